@@ -1,0 +1,120 @@
+"""A bounded cache of arrays, in memory and on disk. Trouble with the disk costs only time."""
+
+import io
+import logging
+import sqlite3
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import diskcache
+import numpy as np
+import xxhash
+from diskcache.core import MODE_BINARY, MODE_RAW
+
+from hescore.arrays import Floats, read_only
+from hescore.paths import cache_folder
+
+_DIGEST_BYTES = 16
+_log = logging.getLogger(__name__)
+
+
+class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
+    """diskcache unpickles whatever its database marks as a pickle (CVE-2025-69872)."""
+
+    def get(self, key: Any, raw: bool) -> Any:
+        if not raw:
+            raise ValueError("a pickled key in the cache")
+        return super().get(key, raw)
+
+    def fetch(self, mode: int, filename: str | None, value: Any, read: bool) -> Any:
+        if mode not in (MODE_RAW, MODE_BINARY):
+            raise ValueError("a pickled value in the cache")
+        return super().fetch(mode, filename, value, read)
+
+
+class ArrayCache:
+    """Arrays by key. Each stored array carries a checksum of its key and content."""
+
+    def __init__(
+        self, folder: Path | None = None, *, disk_bytes: int = 2**30, memory_bytes: int = 2**27
+    ) -> None:
+        self._folder = folder or cache_folder() / "arrays-1"
+        self._disk_bytes, self._memory_bytes = disk_bytes, memory_bytes
+        self._memory: OrderedDict[str, Floats] = OrderedDict()
+        self._held_bytes = 0
+        self._lock = threading.Lock()
+        self._disk: Any = None
+
+    def fetch(self, parts: tuple[object, ...], compute: Callable[[], Floats]) -> Floats:
+        """The array for these key parts, computed if need be. Their reprs make the key."""
+        key = xxhash.xxh3_128_hexdigest(repr(parts).encode())
+        with self._lock:
+            if key in self._memory:
+                self._memory.move_to_end(key)
+                return self._memory[key]
+        array = self._read(key)
+        if array is None:
+            array = compute()
+            self._write(key, array)
+        self._remember(key, read_only(array))
+        return array
+
+    def _remember(self, key: str, array: Floats) -> None:
+        with self._lock:
+            if key not in self._memory:
+                self._memory[key] = array
+                self._held_bytes += array.nbytes + 1024
+            while self._held_bytes > self._memory_bytes:
+                self._held_bytes -= self._memory.popitem(last=False)[1].nbytes + 1024
+
+    def _open(self) -> Any:
+        with self._lock:
+            if self._disk is None:
+                self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+                self._disk = diskcache.Cache(
+                    self._folder, timeout=0.2, disk=_BytesOnly, size_limit=self._disk_bytes
+                )
+            return self._disk
+
+    def _read(self, key: str) -> Floats | None:
+        try:
+            stored = self._open().get(key)
+            if stored is None:
+                return None
+            payload = stored[:-_DIGEST_BYTES]
+            if stored[-_DIGEST_BYTES:] != _digest(key, payload):
+                return None
+            array: Floats = np.load(io.BytesIO(payload), allow_pickle=False)
+        except Exception as error:  # whatever is wrong with the cache, computing is the cure
+            self._recover(error)
+            return None
+        return array
+
+    def _write(self, key: str, array: Floats) -> None:
+        buffer = io.BytesIO()
+        np.save(buffer, array, allow_pickle=False)
+        buffer.write(_digest(key, buffer.getbuffer()))
+        try:
+            self._open().set(key, buffer.getvalue())
+        except Exception as error:
+            self._recover(error)
+
+    def _recover(self, error: Exception) -> None:
+        """Start afresh if the database is damaged, rather than merely busy, full or read-only."""
+        _log.debug("The cache in %s is not usable: %s", self._folder, error)
+        if type(error) is sqlite3.DatabaseError:
+            with self._lock:
+                self._disk = None
+                for path in [*self._folder.glob("cache.db*"), *self._folder.glob("*/*/*.val")]:
+                    with suppress(OSError):
+                        path.unlink()
+
+
+def _digest(key: str, payload: bytes | memoryview) -> bytes:
+    digest = xxhash.xxh3_128(key.encode())
+    digest.update(payload)
+    return digest.digest()

@@ -1,0 +1,63 @@
+"""Compiled kernels, and the threads that run them on all cores.
+
+Kernels are serial and release the GIL. Numba's own ``parallel=True`` aborts a threaded server or
+kills forked children, depending on its threading layer. Numba's cache misses edits to a function
+in another file, so a kernel and all that it calls live in one file.
+"""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from itertools import pairwise
+from typing import Any, TypeVar, cast
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# These let min and max vectorise. Sums keep their order, so every CPU gives the same results.
+_FINITE_MATH = {"nnan", "ninf", "nsz"}
+
+
+def _compile(function: _Function, **options: Any) -> _Function:
+    njit: Any = numba.njit
+    options |= {"nogil": True, "error_model": "numpy", "fastmath": _FINITE_MATH}
+    try:
+        return cast(_Function, njit(cache=True, **options)(function))
+    except RuntimeError:  # nowhere to write Numba's cache, which costs only time
+        return cast(_Function, njit(**options)(function))
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile a function whose numbers are all finite."""
+    return _compile(function)
+
+
+def inlined(function: _Function) -> _Function:
+    """Compile a helper into each kernel that calls it."""
+    return _compile(function, inline="always")
+
+
+def core_count() -> int:
+    """The cores that this process may use; ``HESCORE_THREADS`` overrides it."""
+    wanted = os.environ.get("HESCORE_THREADS", "")
+    if wanted.isdecimal() and int(wanted) > 0:
+        return int(wanted)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _pool(process_id: int) -> ThreadPoolExecutor:
+    # One pool a process, because a forked child inherits the pool but not its threads.
+    return ThreadPoolExecutor(core_count(), thread_name_prefix=f"hescore-{process_id}")
+
+
+def on_all_cores(work: Callable[[int, int], object], count: int, smallest: int = 1) -> None:
+    """Share ``range(count)`` among the cores, as calls of ``work(first, stop)``."""
+    shares = max(1, min(core_count(), count // smallest))
+    spans = list(pairwise(count * share // shares for share in range(shares + 1)))
+    others = [_pool(os.getpid()).submit(work, *span) for span in spans[1:]]
+    work(*spans[0])
+    for other in others:
+        other.result()

@@ -1,0 +1,1 @@
+"""How the plant shares the signal among its assets."""

@@ -1,0 +1,25 @@
+"""Where hescore's own files and the user's are kept."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+
+def packaged_file(name: str) -> Path:
+    """A file of ``data/``, which a wheel carries inside the package."""
+    package = Path(__file__).parent
+    installed = package / "_data"
+    return (installed if installed.is_dir() else package.parent / "data") / name
+
+
+def cache_folder() -> Path:
+    """Results that can be computed again; safe to delete."""
+    return Path(
+        os.environ.get("HESCORE_CACHE_DIR") or platformdirs.user_cache_dir("hescore", False)
+    )
+
+
+def data_folder() -> Path:
+    """The user's imported datasets."""
+    return Path(os.environ.get("HESCORE_DATA_DIR") or platformdirs.user_data_dir("hescore", False))

@@ -1,0 +1,45 @@
+"""Fixtures for the whole suite."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import hescore
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _private_folders(tmp_path_factory):
+    """Keep tests out of the user's cache and datasets."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HESCORE_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("HESCORE_DATA_DIR", str(tmp_path_factory.mktemp("data")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def pjm_data():
+    """The folder of real PJM files, which may not be redistributed."""
+    folder = os.environ.get("HESCORE_PJM_DATA", "")
+    if not (folder and (Path(folder) / "regd_2020-07.csv").is_file()):
+        pytest.skip("real PJM data is absent: set HESCORE_PJM_DATA to its folder")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def real_signal(pjm_data):
+    return hescore.read_signal(pjm_data / "regd_2020-07.csv")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    """With HESCORE_NO_SKIPS set, a skipped test fails."""
+    report = yield
+    if report.skipped and os.environ.get("HESCORE_NO_SKIPS"):
+        report.outcome = "failed"
+        report.longrepr = f"No test may be skipped here. {report.longrepr[-1]}"
+    return report
