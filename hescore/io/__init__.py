@@ -1,0 +1,20 @@
+"""Reading users' files. The readers load on first use, so that the options come cheaply."""
+
+from typing import TYPE_CHECKING
+
+import lazy_loader
+
+if TYPE_CHECKING:
+    from hescore.io.options import AmbiguityError as AmbiguityError
+    from hescore.io.options import ReadOptions as ReadOptions
+    from hescore.io.reader import SignalReading as SignalReading
+    from hescore.io.reader import load_signal as load_signal
+    from hescore.io.reader import read_signal as read_signal
+
+__getattr__, __dir__, __all__ = lazy_loader.attach(
+    __name__,
+    submod_attrs={
+        "options": ["AmbiguityError", "ReadOptions"],
+        "reader": ["SignalReading", "load_signal", "read_signal"],
+    },
+)
