@@ -1,9 +1,15 @@
 from .bidding import Bid as Bid
 from .bidding import optimal_bid as optimal_bid
+from .dispatch.realtime import realtime_dispatch as realtime_dispatch
+from .dispatch.trace import Dispatch as Dispatch
 from .errors import InputError as InputError
+from .io import read_signal as read_signal
 from .plant import Plant as Plant
+from .scoring import paper_revenue as paper_revenue
+from .scoring import performance_score as performance_score
 from .signal import Signal as Signal
 from .sweeps import Sweep as Sweep
 from .sweeps import sweep as sweep
+from .synthetic import synthetic_signal as synthetic_signal
 
 __version__: str

@@ -51,7 +51,8 @@ class Bid:
     ``bid_mw`` is C*. ``max_compliant_bid_mw`` is C̄, the largest compliant bid, and
     ``best_compliant_bid_mw`` is Ĉ, the one that earns most; neither heeds ``max_bid_mw``.
     ``gain`` is the revenue over that of bidding β₁, as a fraction, or None when β₁ is 0.
-    ``curve`` is the sweep over the whole search range.
+    ``compliant_ranges_mw`` are the stretches of bids that comply, and ``curve`` is the sweep over
+    the whole search range.
     """
 
     bid_mw: float
@@ -70,6 +71,7 @@ class Bid:
     resolution_mw: float
     windows: int
     windows_dropped: int
+    compliant_ranges_mw: tuple[tuple[float, float], ...] = field(repr=False)
     curve: Sweep = field(repr=False, compare=False)
     scores: Floats = field(repr=False, compare=False)  # of each window at the bid; empty if none
 
@@ -86,11 +88,28 @@ class Bid:
         """The figures, as one row."""
         return pd.DataFrame([self.to_dict()])
 
+    def selected_bids(self) -> pd.DataFrame:
+        """The paper's Table II for this plant: C* among a few smaller and larger bids."""
+        wanted = _selected_bids_mw(self.beta1_mw or self.beta2_mw)
+        nearest = np.abs(self.curve.bids_mw - wanted[:, None]).argmin(axis=1)
+        bids, scores = self.curve.bids_mw[nearest], self.curve.scores[:, nearest]
+        if self.bid_mw:
+            bids, scores = np.append(bids, self.bid_mw), np.column_stack([scores, self.scores])
+        bids, columns = np.unique(bids, return_index=True)
+        return Sweep(bids, scores[:, columns]).to_frame(self.gamma, self.threshold)
+
 
 def resolution_mw(plant: Plant) -> float:
     """The step of a bid: 0.01 MW, or finer for a plant under 1 MW."""
     size = plant.beta2_mw or 1.0
     return 10.0 ** max(-8, min(0, math.floor(math.log10(size))) - 2)
+
+
+def _selected_bids_mw(knee_mw: float) -> Floats:
+    """The bids of the paper's Table II, scaled from its 8 MW plant to this one's β₁."""
+    knee = knee_mw or 1.0
+    others = [float(f"{knee * mw / 8:.2g}") for mw in (1, 5, 10, 15, 20)]
+    return np.array(sorted([knee, *others]))
 
 
 class BidSearch:
@@ -107,11 +126,13 @@ class BidSearch:
 
         size = plant.beta2_mw or 1.0
         # The grid depends on the plant alone, so that γ and the threshold find it in the cache.
+        bend = max(plant.beta1_mw, size / 20)
         grid = np.concatenate(
             [
-                np.linspace(0, 2.5 * size, 51),
-                np.linspace(2.5 * size, SEARCH_END_KNEES * size, 9),
-                [plant.beta1_mw, size],
+                np.linspace(0, bend, 9),
+                np.geomspace(bend, SEARCH_END_KNEES * size, 48),
+                _selected_bids_mw(plant.beta1_mw or plant.beta2_mw),
+                [size],
             ]
         )
         self.curve = self.add(self.to_ticks(grid))
@@ -126,7 +147,7 @@ class BidSearch:
 
     def to_mw(self, tick: int) -> float:
         """The bid of one tick."""
-        return tick / self._per_mw
+        return int(tick) / self._per_mw
 
     def scores(self, tick: int) -> Floats:
         """Each window's score at a bid that has been added."""
@@ -141,17 +162,32 @@ class BidSearch:
         self.ticks = np.union1d(self.ticks, ticks)
         return sweep
 
+    def _passed(self, threshold: float) -> Bools:
+        """Which windows (columns) reach the threshold at each tick (rows)."""
+        return np.array(
+            [self._scores[t] >= threshold - SCORE_TOLERANCE for t in self.ticks.tolist()]
+        )
+
+    def _paid_mw(self) -> Floats:
+        return np.array([self._paid[tick] for tick in self.ticks.tolist()])
+
+    def complies(self, needed: int, threshold: float) -> Bools:
+        """At which ticks ``needed`` windows reach ``threshold``. Earning nothing is no bid."""
+        return (_count(self._passed(threshold)) >= needed) & (self._paid_mw() > 0)
+
+    def ranges_mw(self, chosen: Bools) -> tuple[tuple[float, float], ...]:
+        """The stretches of neighbouring chosen ticks. One that has the first starts at 0."""
+        edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
+        return tuple(
+            (self.to_mw(self.ticks[first]) if first else 0.0, self.to_mw(self.ticks[stop - 1]))
+            for first, stop in edges
+        )
+
     def solve(self, needed: int, threshold: float, cap: int | None) -> tuple[int, int, int]:
         """C̄, Ĉ and C* in ticks (0 for none), where ``needed`` windows must reach ``threshold``."""
-        passes: dict[int, Bools] = {}
         while True:
-            ticks = self.ticks
-            for tick in ticks.tolist():
-                if tick not in passes:
-                    passes[tick] = self._scores[tick] >= threshold - SCORE_TOLERANCE
-            passed = np.array([passes[tick] for tick in ticks.tolist()])
-            paid = np.array([self._paid[tick] for tick in ticks.tolist()])
-            complies = (_count(passed) >= needed) & (paid > 0)
+            ticks, passed, paid = self.ticks, self._passed(threshold), self._paid_mw()
+            complies = self.complies(needed, threshold)
             # Gap i lies below tick i. It is hopeful if enough windows pass at one end or the other.
             hopeful = np.append(True, _count(passed[1:] | passed[:-1]) >= needed)
 
@@ -205,9 +241,7 @@ def find_bid(simulation: Simulation, rule: BidRule) -> Bid:
     cap = None if rule.max_bid_mw is None else int(search.to_ticks(np.array(rule.max_bid_mw)))
     largest, best, chosen = search.solve(needed, rule.threshold, cap)
 
-    def complies(tick: int) -> bool:
-        return bool((search.scores(tick) >= rule.threshold - SCORE_TOLERANCE).sum() >= needed)
-
+    complies = search.complies(needed, rule.threshold)
     if chosen == 0:
         limit = Limit.NO_BID
     elif chosen != best or (chosen == cap == search.ticks[-1]):
@@ -215,7 +249,7 @@ def find_bid(simulation: Simulation, rule: BidRule) -> Bid:
     elif chosen == search.ticks[-1]:
         limit = Limit.SEARCH_END
     else:
-        limit = Limit.PEAK if complies(search.ticks[search.ticks > chosen][0]) else Limit.CHANCE
+        limit = Limit.PEAK if complies[search.ticks > chosen][0] else Limit.CHANCE
 
     bid_mw = search.to_mw(chosen)
     scores = search.scores(chosen).copy() if chosen else np.empty(0)
@@ -246,6 +280,7 @@ def find_bid(simulation: Simulation, rule: BidRule) -> Bid:
         resolution_mw=search.resolution_mw,
         windows=len(windows),
         windows_dropped=len(windows.dropped_slots),
+        compliant_ranges_mw=search.ranges_mw(complies),
         curve=search.curve,
         scores=scores,
     )

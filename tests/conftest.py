@@ -1,5 +1,6 @@
 """Fixtures for the whole suite."""
 
+import json
 import os
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 from hypothesis import settings
 
 import hescore
+from hescore import cli
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -33,6 +35,28 @@ def pjm_data():
 @pytest.fixture(scope="session")
 def real_signal(pjm_data):
     return hescore.read_signal(pjm_data / "regd_2020-07.csv")
+
+
+@pytest.fixture
+def wave_file(tmp_path):
+    """Two hours of a wave on which the paper's plant bids 12.8 MW."""
+    path = tmp_path / "wave.csv"
+    path.write_text("1\n0.5\n-0.5\n-1\n" * 900)
+    return path
+
+
+@pytest.fixture
+def hes(capsys):
+    """Run the ``hes`` command, and check its exit code."""
+
+    def run(*arguments, code=0):
+        returned = cli.main([str(argument) for argument in arguments])
+        output = capsys.readouterr()
+        assert returned == code, output.err
+        return output
+
+    run.json = lambda *arguments: json.loads(run(*arguments, "--json").out)
+    return run
 
 
 @pytest.hookimpl(wrapper=True)

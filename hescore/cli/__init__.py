@@ -1,0 +1,26 @@
+"""The ``hes`` command.
+
+Each module here adds its commands. They import the library's heavy parts only when they run, so
+that ``hes --help`` is quick.
+"""
+
+import argparse
+from collections.abc import Sequence
+
+import hescore
+from hescore.cli import bidding, signals
+from hescore.cli.common import run_politely, tolerate_any_console
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return the exit code."""
+    tolerate_any_console()
+    parser = argparse.ArgumentParser(
+        prog="hes", description="How many MW of frequency regulation should a hybrid plant bid?"
+    )
+    parser.add_argument("--version", action="version", version=f"hescore {hescore.__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (bidding, signals):
+        module.add_commands(commands)
+    options = parser.parse_args(arguments)
+    return run_politely("hes", lambda: options.run(options))

@@ -1,0 +1,147 @@
+"""What the commands share: options made from declarations, and their output."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hescore.errors import InputError
+from hescore.io.options import ReadOptions
+from hescore.parameters import Parameter
+from hescore.scenario import Scenario
+from hescore.signal import Signal
+
+if TYPE_CHECKING:
+    from hescore.sweeps import Simulation
+
+Commands = Any  # argparse has no public name for what add_subparsers returns
+
+
+def add_options(
+    parser: argparse.ArgumentParser, title: str, parameters: Iterable[Parameter]
+) -> None:
+    """One option a declaration. Values stay text here, so that all errors are reported together."""
+    group = parser.add_argument_group(title)
+    for parameter in parameters:
+        words = parameter.help
+        settings: dict[str, Any] = {"dest": parameter.key, "default": argparse.SUPPRESS}
+        if parameter.kind == "flag":
+            settings["action"] = argparse.BooleanOptionalAction
+        else:
+            kinds = "|".join(value for value, _ in parameter.choices)
+            unit = parameter.unit if parameter.unit.isalpha() else ""
+            settings["metavar"] = kinds or unit or ("TEXT" if parameter.kind == "text" else "N")
+            if parameter.unit and not unit:
+                words += f" In {parameter.unit}."
+            if parameter.default not in (None, ""):
+                words += f" Default: {parameter.default}."
+        group.add_argument(f"--{parameter.key}", help=words.replace("%", "%%"), **settings)
+
+
+def add_command(
+    commands: Commands, name: str, run: Callable[[argparse.Namespace], None], *, signal: bool = True
+) -> argparse.ArgumentParser:
+    """A command, described by the docstring of ``run``."""
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name, help=run.__doc__, description=run.__doc__, allow_abbrev=False
+    )
+    parser.set_defaults(run=run)
+    parser.add_argument("--json", action="store_true", help="Print one JSON object.")
+    if signal:
+        parser.add_argument(
+            "files", nargs="*", type=Path, metavar="FILE",
+            help="Signal files or folders. Without any, the synthetic year is used.",
+        )  # fmt: skip
+        add_options(parser, "reading the signal", ReadOptions.parameters())
+    return parser
+
+
+def add_scenario(parser: argparse.ArgumentParser) -> None:
+    """The options that describe the plant and its market."""
+    add_options(parser, "scenario", Scenario.parameters())
+
+
+def scenario_from(options: argparse.Namespace) -> Scenario:
+    """The scenario that the options describe."""
+    return Scenario.from_keys(vars(options))
+
+
+def read_files(files: Sequence[Path], options: argparse.Namespace) -> Signal:
+    """Read a signal, and tell the user what was assumed."""
+    from hescore.io import load_signal
+
+    signal = load_signal(files, ReadOptions.from_keys(vars(options))).signal
+    for note in signal.notes:
+        warn(note)
+    if signal.clipped:
+        warn(f"Samples clipped to ±1: {signal.clipped:,}.")
+    return signal
+
+
+def signal_from(options: argparse.Namespace) -> Signal:
+    """The signal in the files given, or else the synthetic year."""
+    if options.files:
+        return read_files(options.files, options)
+    unused = [f"--{p.key}" for p in ReadOptions.parameters() if p.key in options]
+    if unused:
+        raise InputError(f"{', '.join(unused)} can only be used with a FILE. Name one.")
+    from hescore.synthetic import synthetic_signal
+
+    warn("No file was given, so this is the synthetic year.")
+    return synthetic_signal()
+
+
+def simulation_from(options: argparse.Namespace, scenario: Scenario) -> "Simulation":
+    """The scenario on the signal that the options name, with the user's cache."""
+    from hescore.cache import ArrayCache
+    from hescore.sweeps import Simulation
+
+    return Simulation(signal_from(options), scenario.plant, scenario.operation, cache=ArrayCache())
+
+
+def warn(message: str) -> None:
+    """Say something beside the result."""
+    print(message, file=sys.stderr)
+
+
+def print_json(signal: Signal | None, result: Mapping[str, object]) -> None:
+    """Print a result, with the signal that it comes from."""
+    source = {} if signal is None else {"signal": signal.label, "synthetic": signal.synthetic}
+    print(json.dumps({**result, **source}, indent=2, allow_nan=False))
+
+
+def print_pairs(pairs: Mapping[str, str]) -> None:
+    """Print labels and values in two columns."""
+    width = max(map(len, pairs))
+    for label, value in pairs.items():
+        print(f"  {label:<{width}}  {value}")
+
+
+def run_politely(program: str, action: Callable[[], None]) -> int:
+    """Run a command. Bad input gives a message and exit code 2, never a traceback."""
+    try:
+        action()
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except InputError as error:
+        for problem in error.problems:
+            warn(f"{program}: {problem}")
+        return 2
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        warn(f"{program}: {where}{error.strerror or error}.")
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def tolerate_any_console() -> None:
+    """Print a stand-in for a symbol that a legacy code page lacks, rather than fail."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")

@@ -1,0 +1,60 @@
+"""Results in words, the same on the command line and in the dashboard."""
+
+import math
+from typing import TYPE_CHECKING
+
+from hescore.signal import Signal
+from hescore.windows import HOUR_S
+
+if TYPE_CHECKING:
+    from hescore.bidding import Bid
+
+
+def megawatts(value: float) -> str:
+    """A power with all the digits that a bid can have, and no more.
+
+    >>> megawatts(12.13), megawatts(8.0), megawatts(0.0758), megawatts(1213.46)
+    ('12.13 MW', '8 MW', '0.0758 MW', '1,213.46 MW')
+    """
+    decimals = 4 if value >= 1 or value <= 0 else 3 - math.floor(math.log10(value))
+    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".") + " MW"
+
+
+def percent(share: float) -> str:
+    """A share, rounded down so that 89.97% does not pass for 90%.
+
+    >>> percent(0.89997), percent(0.9), percent(1.0)
+    ('89.9%', '90%', '100%')
+    """
+    return f"{math.floor(share * 1000 + 1e-6) / 10:g}%"
+
+
+def windows_noun(window_s: int) -> str:
+    """What to call the windows."""
+    return "hours" if window_s == HOUR_S else "half-hours"
+
+
+def signal_line(signal: Signal, window_s: int = HOUR_S) -> str:
+    """The signal's name and how much of it is usable."""
+    windows = signal.windows(window_s)
+    dropped = len(windows.dropped_slots)
+    line = f"{signal.label}: {len(windows):,} {windows_noun(window_s)}"
+    return line + (f", {dropped:,} dropped" if dropped else "")
+
+
+def bid_sentence(bid: "Bid", window_s: int = HOUR_S) -> tuple[str, str]:
+    """The answer, and what stands behind it."""
+    noun = windows_noun(window_s)
+    if bid.compliance is None:
+        within = "" if bid.max_bid_mw is None else f" up to {megawatts(bid.max_bid_mw)}"
+        return (
+            "No compliant bid.",
+            f"No bid{within} scores {bid.threshold:g} or more in {percent(bid.gamma)} of {noun}.",
+        )
+    reason = f"{percent(bid.compliance)} of {noun} score {bid.threshold:g} or more"
+    if bid.gain is not None and abs(bid.gain) >= 0.005:
+        reason += (
+            f", and it earns {abs(bid.gain):.0%} {'more' if bid.gain > 0 else 'less'} than "
+            f"bidding the plant's {megawatts(bid.beta1_mw)}"
+        )
+    return f"Bid {megawatts(bid.bid_mw)}.", reason + "."

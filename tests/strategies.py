@@ -1,0 +1,38 @@
+"""Plants and signals for property tests, with small batteries so that the SoC binds."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+from hescore import Plant, Signal
+
+ratings = st.sampled_from([0.0, 3.0]) | st.floats(0.1, 12)
+bids = st.floats(0.05, 40)
+
+
+@st.composite
+def plants(draw):
+    gen, load = draw(ratings), draw(ratings)
+    low, high = draw(st.floats(0, 0.4)), draw(st.floats(0.6, 1))
+    return Plant(
+        gen_mw=gen,
+        load_mw=load,
+        battery_mw=draw(st.just(5.0) | ratings),
+        battery_mwh=draw(st.sampled_from([0.3, 1.0, 5.0, 0.0]) | st.floats(0.01, 3)),
+        gen_min_mw=draw(st.sampled_from([0, 0, 0.5, 1])) * min(gen, load),
+        charge_efficiency=draw(st.floats(0.6, 1)),
+        discharge_efficiency=draw(st.floats(0.6, 1)),
+        soc_min=low,
+        soc_max=high,
+        soc_start=draw(st.sampled_from([0.5, low, high])),
+    )
+
+
+@st.composite
+def signals(draw, hours=3, step_s=30):
+    """Smooth or jagged, biased, pegged at ±1, and with exact zeros and ties."""
+    random = np.random.default_rng(draw(st.integers(0, 2**16)))
+    width = draw(st.sampled_from([1, 5, 25]))
+    noise = random.normal(size=int(hours * 3600 / step_s) + width - 1)
+    values = np.convolve(noise, np.ones(width) / np.sqrt(width), "valid") * 0.7
+    values = np.clip(values + draw(st.sampled_from([0, -0.3, 0.3])), -1, 1)
+    return Signal.from_array(values.round(draw(st.sampled_from([12, 1]))), step_s)
