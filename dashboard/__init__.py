@@ -1,0 +1,1 @@
+"""The Dash app. No science lives here: pages show what `hescore` computes."""

@@ -1,0 +1,73 @@
+// The scenario: text values by key, held in the URL. Dash loads scripts in the order of their
+// names, and the others build on this one.
+"use strict";
+
+const hes = (window.hes = { actions: {} });
+
+hes.state = new URLSearchParams(location.search);
+
+hes.url = (path = location.pathname) => path + (hes.state.size ? `?${hes.state}` : "");
+
+hes.announce = (source) => document.dispatchEvent(new CustomEvent("hes:state", { detail: source }));
+
+// Browsers limit how often the history may change, so a drag writes the URL when it pauses.
+hes.writeUrl = () => {
+  clearTimeout(hes.writing);
+  hes.writing = setTimeout(() => {
+    history.replaceState(history.state, "", hes.url());
+    for (const link of document.querySelectorAll(".top a")) link.href = hes.url(link.pathname);
+  }, 80);
+};
+
+// Set keys; null restores a default. `source` is the element that already shows the change.
+hes.update = (changes, source) => {
+  for (const [key, value] of Object.entries(changes)) {
+    if (value === null) hes.state.delete(key);
+    else hes.state.set(key, value);
+  }
+  hes.writeUrl();
+  hes.announce(source);
+};
+
+// Changes as the server writes them: a query string in which "!key" restores a default.
+hes.parseChanges = (query) =>
+  Object.fromEntries(
+    [...new URLSearchParams(query)].map(([key, value]) =>
+      key.startsWith("!") ? [key.slice(1), null] : [key, value],
+    ),
+  );
+
+hes.apply = (query) => hes.update(hes.parseChanges(query));
+
+// Call `found` with each element that matches, as Dash adds it to the page.
+hes.whenAdded = (selector, found) =>
+  new MutationObserver((records) => {
+    for (const { addedNodes } of records) {
+      for (const node of addedNodes) {
+        if (!(node instanceof HTMLElement)) continue;
+        if (node.matches(selector)) found(node);
+        node.querySelectorAll(selector).forEach((element) => found(element));
+      }
+    }
+  }).observe(document.body, { childList: true, subtree: true });
+
+// Dash's links drop the query, so each new page gets it back.
+hes.whenAdded(".page", hes.writeUrl);
+
+addEventListener("popstate", () => {
+  hes.state = new URLSearchParams(location.search);
+  hes.announce();
+});
+
+document.addEventListener("click", (event) => {
+  const target = event.target.closest?.("[data-set], [data-action]");
+  if (target?.dataset.action) hes.actions[target.dataset.action](target);
+  else if (target) hes.apply(target.dataset.set);
+});
+
+hes.actions.theme = () => {
+  const root = document.documentElement.dataset;
+  root.bsTheme = root.bsTheme === "dark" ? "light" : "dark";
+  localStorage.setItem("theme", root.bsTheme);
+  hes.announce();
+};

@@ -1,0 +1,151 @@
+// Keeps each section's content in step with the scenario. dashboard/live.py is the other half.
+"use strict";
+
+(() => {
+  const tab = Math.random().toString(36).slice(2);
+  const PROGRESS = `<span class="activity"></span><progress aria-label="Progress"></progress>
+    <button type="button" class="btn btn-sm btn-outline-secondary">Cancel</button>`;
+
+  function question(section) {
+    const keys = section.dataset.keys.split(" ").filter((key) => hes.state.has(key));
+    const query = new URLSearchParams(keys.map((key) => [key, hes.state.get(key)]));
+    return `${query}#${document.documentElement.dataset.bsTheme}`;
+  }
+
+  async function ask(section, asked, seen) {
+    const [query, theme] = asked.split("#");
+    try {
+      const headers = { "X-Tab": tab, "X-Theme": theme, "X-Seen": seen };
+      const response = await fetch(`/_live/${section.dataset.section}?${query}`, { headers });
+      return await response.json();
+    } catch {
+      return { problems: ["The server does not answer. Is hes-dashboard still running?"] };
+    }
+  }
+
+  // One request is in flight at a time, and the next one carries the newest scenario.
+  async function follow(section) {
+    if (section.busy || (section.answered === question(section) && !section.problems?.length)) return;
+    section.busy = true;
+    section.stopped = false;
+    section.classList.add("waiting");
+    try {
+      let asked, seen, reply;
+      do {
+        if (asked !== question(section)) [asked, seen] = [question(section), 0];
+        reply = await ask(section, asked, seen);
+        seen = reply.revision;
+        if (reply.blocks && section.isConnected) await fill(section, reply);
+        section.problems = reply.problems;
+        reply.finished ||= reply.problems.length > 0;
+        section.classList.toggle("waiting", asked !== question(section) || !(seen || reply.finished));
+        section.classList.toggle("refused", reply.problems.length > 0);
+        showProgress(section, reply);
+        showMessages();
+      } while (
+        section.isConnected &&
+        !section.stopped &&
+        !(reply.finished && asked === question(section))
+      );
+      section.answered = reply.finished ? asked : null;
+      if (!reply.finished) {
+        const headers = { "X-Tab": tab };
+        await fetch(`/_live/${section.dataset.section}`, { method: "DELETE", headers }).catch(() => {});
+      }
+    } finally {
+      section.busy = false;
+      if (section.stopped === "undone") follow(section);
+    }
+  }
+
+  async function fill(section, { blocks, finished }) {
+    const slots = [...section.querySelectorAll("[data-slot]")].filter(
+      (slot) => slot.closest("[data-section]") === section,
+    );
+    for (const slot of slots) {
+      const block = blocks[slot.dataset.slot];
+      slot.classList.toggle("outdated", !block);
+      if (block) await hes.fill(slot, block);
+      else if (finished) slot.hidden = true;
+    }
+    section.dispatchEvent(new CustomEvent("hes:drawn", { bubbles: true }));
+  }
+
+  function showProgress(section, { finished, activity, fraction }) {
+    if (section.closest(".sidebar")) return;
+    if (finished) {
+      section.progress?.remove();
+      section.progress = null;
+      return;
+    }
+    if (!section.progress) {
+      section.progress = Object.assign(document.createElement("div"), { innerHTML: PROGRESS });
+      section.progress.className = "progress-line";
+      section.progress.querySelector("button").onclick = () => toggle(section);
+      document.getElementById("progress").append(section.progress);
+    }
+    const [words, bar, button] = section.progress.children;
+    words.textContent = section.stopped ? "Cancelled. What is shown is incomplete." : `${activity}…`;
+    button.textContent = section.stopped ? "Resume" : "Cancel";
+    bar.hidden = Boolean(section.stopped);
+    if (fraction === null || fraction === undefined) bar.removeAttribute("value");
+    else bar.value = fraction;
+    if (!section.isConnected) section.progress.remove();
+  }
+
+  function toggle(section) {
+    if (section.stopped) return resume(section);
+    section.stopped = true;
+    showProgress(section, {});
+  }
+
+  function resume(section) {
+    if (section.busy && section.stopped) section.stopped = "undone";
+    follow(section);
+  }
+
+  function showMessages() {
+    const place = document.getElementById("messages");
+    const sections = [...document.querySelectorAll("[data-section]")];
+    const problems = [...new Set(sections.flatMap((section) => section.problems ?? []))];
+    const known = new Set(place.dataset.known.split(" "));
+    const unknown = [...new Set(hes.state.keys())].filter((key) => !known.has(key));
+    const shown = JSON.stringify([problems, unknown]);
+    if (shown === place.shown) return;
+    place.shown = shown;
+    place.replaceChildren();
+    if (problems.length) {
+      place.append(message("danger", problems, "Reset all", () => [...hes.state.keys()]));
+    }
+    if (unknown.length) {
+      const names = unknown.map((key) => `“${key.slice(0, 40)}”`).join(", ");
+      const words = `This link has settings that hescore does not know, and ignores: ${names}.`;
+      place.append(message("warning", [words], "Remove them", () => unknown));
+    }
+  }
+
+  function message(tone, lines, action, keysToDrop) {
+    const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
+    const note = make("div", { className: `note note-${tone}` });
+    const words = make("span");
+    words.append(...lines.map((line) => make("span", { className: "d-block", textContent: line })));
+    const onclick = () => hes.update(Object.fromEntries(keysToDrop().map((key) => [key, null])));
+    const className = "btn btn-sm btn-outline-secondary";
+    note.append(words, make("button", { className, textContent: action, onclick }));
+    return note;
+  }
+
+  hes.refresh = () => {
+    for (const section of document.querySelectorAll("[data-section]")) {
+      section.answered = null;
+      follow(section);
+    }
+  };
+
+  document.addEventListener("hes:state", () => {
+    document.querySelectorAll("[data-section]").forEach(resume);
+    showMessages();
+  });
+  hes.whenAdded(".page", () => document.getElementById("progress").replaceChildren());
+  hes.whenAdded("[data-section]", follow);
+})();

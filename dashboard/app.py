@@ -1,0 +1,70 @@
+"""The Dash app, put together."""
+
+from functools import partial
+
+import dash
+from dash import MATCH, ClientsideFunction, Input, State, dcc, html
+
+from dashboard import vendored
+from dashboard.controls import Component
+from dashboard.live import live_routes
+from dashboard.pages import PAGES
+from dashboard.pages.base import Page
+from dashboard.sections import source
+from dashboard.shell import shell
+from dashboard.workspace import Workspace
+
+# The theme is set before anything is drawn, so that a dark page never flashes white.
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title>
+<link rel="icon" href="/assets/icon.svg">
+<script>document.documentElement.dataset.bsTheme = localStorage.getItem("theme") ||
+  (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light")</script>
+{%css%}</head>
+<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+</html>"""
+
+
+def create_app(workspace: Workspace) -> dash.Dash:
+    """The app, serving the signals of ``workspace``."""
+    app = dash.Dash(
+        "dashboard",
+        use_pages=True,
+        pages_folder="",
+        assets_folder=str(vendored.ASSETS),
+        external_stylesheets=list(vendored.STYLESHEETS),
+        external_scripts=list(vendored.SCRIPTS),
+        index_string=_INDEX,
+        title="hescore",
+        update_title="",
+        include_pages_meta=False,
+        suppress_callback_exceptions=True,
+    )
+    for page in PAGES:
+        title = f"{page.name} · hescore"
+        dash.register_page(page.name, page.path, title=title, layout=partial(_layout, page))
+    dash.register_page("not_found_404", title="hescore", layout=_not_found)
+
+    sections = {s.name: s for page in PAGES for s in (source.SECTION, *page.sections)}
+    app.layout = shell(PAGES, frozenset().union(*(section.keys for section in sections.values())))
+    app.clientside_callback(
+        ClientsideFunction("hes", "slid"),
+        Input({"slider": MATCH}, "value"),
+        State({"slider": MATCH}, "id"),
+        prevent_initial_call=True,
+    )
+    app.server.register_blueprint(vendored.routes)
+    app.server.register_blueprint(live_routes(workspace, sections))
+    return app
+
+
+def _layout(page: Page, /, **_query: object) -> Component:
+    # The browser fills the controls from the URL, so the query plays no part here.
+    heading = html.H1(page.name, className="visually-hidden")
+    return html.Div([heading, *page.layout()], className="page", key=page.path)
+
+
+def _not_found(**_query: object) -> Component:
+    link = dcc.Link("Go to the Bid page", href="/")
+    return html.Div([html.H1("There is no such page.", className="answer"), link], className="page")

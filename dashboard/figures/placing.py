@@ -1,0 +1,87 @@
+"""Where labels go so that none covers another, and what the legend holds."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from dashboard.figures.spec import Chart, Heatmap, Mark, Region, Rule
+
+# A character's width as a share of the axis, in the narrowest chart that we draw.
+_CHARACTER = 0.024
+
+
+@dataclass(frozen=True)
+class Label:
+    """The names of one or more rules that stand close together."""
+
+    rules: tuple[Rule, ...]
+
+    @property
+    def x(self) -> float:
+        return (self.rules[0].x + self.rules[-1].x) / 2
+
+    @property
+    def text(self) -> str:
+        words = self.rules[0].label
+        for before, rule in zip(self.rules, self.rules[1:], strict=False):
+            words += f" {'=' if math.isclose(before.x, rule.x) else '<'} {rule.label}"
+        return words
+
+    @property
+    def color(self) -> str:
+        colors = {rule.color for rule in self.rules}
+        return colors.pop() if len(colors) == 1 else "ink"
+
+
+def visible_rules(chart: Chart) -> list[Rule]:
+    """The rules within the x axis, from left to right."""
+    low, high = chart.x.limits or (-math.inf, math.inf)
+    return sorted((rule for rule in chart.rules if low <= rule.x <= high), key=lambda r: r.x)
+
+
+def rule_labels(chart: Chart) -> list[Label]:
+    """Labels for the rules, merged wherever two would touch."""
+    labels: list[Label] = []
+    for rule in visible_rules(chart):
+        labels.append(Label((rule,)))
+        while len(labels) > 1 and _touch(labels[-2], labels[-1], _span(chart)):
+            labels[-2:] = [Label(labels[-2].rules + labels[-1].rules)]
+    return labels
+
+
+def visible_regions(chart: Chart) -> list[Region]:
+    """The regions cut to the x axis, without the labels that would not fit."""
+    low, high = chart.x.limits or (-math.inf, math.inf)
+    cut = [replace(r, start=max(r.start, low), end=min(r.end, high)) for r in chart.regions]
+    return [
+        r if r.end - r.start >= len(r.label) * _CHARACTER * _span(chart) else replace(r, label="")
+        for r in cut
+        if r.end > r.start
+    ]
+
+
+def legend_entries(chart: Chart) -> list[Sequence[Mark]]:
+    """The marks behind each entry of the legend. A lone series is named by its axis instead."""
+    entries: dict[str, list[Mark]] = {}
+    for panel in chart.panels:
+        for mark in panel.marks:
+            if mark.name and not isinstance(mark, Heatmap):
+                entries.setdefault(mark.name, []).append(mark)
+    return list(entries.values()) if len(entries) > 1 else []
+
+
+def round_up(value: float) -> float:
+    """The next round number, so that an axis holds still while a slider moves a little."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return next(
+        n * power for n in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if n * power >= value * 0.999
+    )
+
+
+def _span(chart: Chart) -> float:
+    xs = chart.x.limits or [rule.x for rule in chart.rules] or [0.0]
+    return float(max(xs) - min(xs))
+
+
+def _touch(left: Label, right: Label, span: float) -> bool:
+    return right.x - left.x <= ((len(left.text) + len(right.text)) / 2 + 1) * _CHARACTER * span

@@ -1,0 +1,17 @@
+"""What a page declares."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from dashboard.controls import Component
+from dashboard.sections.base import Section
+
+
+@dataclass(frozen=True)
+class Page:
+    """A route, its layout, and the sections that fill the layout's slots."""
+
+    name: str
+    path: str
+    layout: Callable[[], list[Component]]
+    sections: tuple[Section, ...]

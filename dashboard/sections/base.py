@@ -1,0 +1,75 @@
+"""A section: a function from a scenario to blocks of content."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Protocol, TypeVar
+
+from dashboard.figures.spec import Content
+from dashboard.workspace import Workspace
+from hescore.bidding import Bid, find_bid
+from hescore.parameters import Declared
+from hescore.scenario import Scenario
+from hescore.sweeps import Simulation
+
+_Options = TypeVar("_Options", bound=Declared)
+
+
+class Listener(Protocol):
+    """Who hears of a section's progress. Either call may raise, to cancel it."""
+
+    def show(self, partial: Content) -> None: ...
+
+    def report(self, activity: str, fraction: float | None = None) -> None: ...
+
+
+@dataclass
+class Context:
+    """What a section is built from: the URL's keys, checked."""
+
+    workspace: Workspace
+    keys: Mapping[str, str]
+    listener: Listener
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return Scenario.from_keys(self.keys)
+
+    @cached_property
+    def simulation(self) -> Simulation:
+        scenario = self.scenario
+        self.listener.report("Preparing the signal")
+        signal = self.workspace.signal()
+        return Simulation(signal, scenario.plant, scenario.operation, cache=self.workspace.cache)
+
+    @cached_property
+    def bid(self) -> Bid:
+        simulation = self.simulation
+        self.listener.report("Scoring every window")
+        return find_bid(simulation, self.scenario.rule)
+
+    def options(self, declared: type[_Options]) -> _Options:
+        """A page's own settings."""
+        return declared.from_keys(self.keys)
+
+    def progress(self, activity: str) -> Callable[[int, int], None]:
+        """A callback for the library's long computations."""
+        self.listener.report(activity, 0.0)
+        return lambda done, total: self.listener.report(activity, done / max(total, 1))
+
+
+@dataclass(frozen=True)
+class Section:
+    """Blocks that are computed together. ``options`` declares the URL keys of its own."""
+
+    name: str
+    build: Callable[[Context], Content]
+    options: tuple[type[Declared], ...] = ()
+    uses_scenario: bool = True
+
+    @property
+    def keys(self) -> frozenset[str]:
+        """The URL keys that its content depends on."""
+        shared = Scenario.parameters() if self.uses_scenario else ()
+        own = (parameter for declared in self.options for parameter in declared.parameters())
+        return frozenset(parameter.key for parameter in (*shared, *own))

@@ -1,0 +1,96 @@
+"""What every page shares: navigation and the sidebar."""
+
+import json
+from collections.abc import Sequence
+from itertools import groupby
+
+import dash
+import dash_bootstrap_components as dbc
+from dash import dcc, html
+
+from dashboard.controls import Component, aria, controls, data, live, slot
+from dashboard.pages.base import Page
+from dashboard.render.markup import query
+from dashboard.sections import source
+from hescore.paths import packaged_file
+from hescore.plant import Plant
+from hescore.scenario import Scenario
+
+
+def shell(pages: Sequence[Page], known_keys: frozenset[str]) -> Component:
+    """The whole layout, around the current page."""
+    content = html.Main(
+        [
+            html.Div(id="messages", role="alert", **data(known=" ".join(sorted(known_keys)))),
+            dash.page_container,
+            html.Div(id="progress", role="status"),
+        ],
+        id="content",
+        tabIndex=-1,
+    )
+    return html.Div(
+        [
+            html.A("Skip to results", href="#content", className="skip visually-hidden-focusable"),
+            _navigation(pages),
+            html.Div([_sidebar(), content], className="workspace"),
+        ]
+    )
+
+
+def _action(name: str, icon: str, label: str, *, worded: bool = False) -> Component:
+    words = [html.Span(label, className="action-label")] if worded else []
+    return html.Button(
+        [html.I(className=f"bi bi-{icon}", **aria(hidden="true")), *words],
+        className="btn btn-sm action",
+        title=label,
+        **data(action=name),
+        **aria(label=label),
+    )
+
+
+def _navigation(pages: Sequence[Page]) -> Component:
+    links = [dbc.NavLink(page.name, href=page.path, active="exact") for page in pages]
+    return html.Header(
+        [
+            dcc.Link("hescore", href="/", className="brand"),
+            html.Nav(links, className="nav", **aria(label="Pages")),
+            html.Div([_action("theme", "circle-half", "Light or dark")], className="actions"),
+        ],
+        className="top",
+    )
+
+
+def _sidebar() -> Component:
+    parameters = Scenario.parameters()
+    others = sorted((p for p in parameters if p.group), key=lambda p: p.group)
+    groups = [
+        html.Fieldset([html.Legend(group), *controls(members)])
+        for group, members in groupby(others, key=lambda p: p.group)
+    ]
+    return html.Aside(
+        [
+            live(source.SECTION, slot("source")),
+            _presets(),
+            html.Div(controls(p for p in parameters if p.slider), className="sliders"),
+            html.Details([html.Summary(["More", html.Span(id="more-count")]), *groups], id="more"),
+        ],
+        className="sidebar",
+        **aria(label="Scenario"),
+    )
+
+
+def _presets() -> Component:
+    presets = json.loads(packaged_file("presets.json").read_text(encoding="utf-8"))
+    defaults = dict.fromkeys(parameter.key for parameter in Plant.parameters())
+    options = [html.Option(name, value=query(defaults | keys)) for name, keys in presets.items()]
+    return html.Div(
+        [
+            html.Label("Plant", htmlFor="preset"),
+            html.Select(
+                [*options, html.Option("Your own", value="", disabled=True)],
+                id="preset",
+                className="form-select form-select-sm",
+            ),
+        ],
+        className="control control-choice",
+    )

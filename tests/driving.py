@@ -1,0 +1,92 @@
+"""Starting the dashboard, and driving it in Chromium as a user does."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+
+_FLAGS = "--disable-background-networking --disable-component-update --disable-sync --disable-quic"
+
+SETTLED = """() => {
+  const sections = [...document.querySelectorAll(".page [data-section]")];
+  return sections.length && sections.every((section) => section.answered && !section.busy);
+}"""
+
+
+def chromium_path(playwright):
+    """The browser named by HESCORE_CHROMIUM, on the PATH, or installed by Playwright."""
+    names = os.environ.get("HESCORE_CHROMIUM"), "chromium", "google-chrome"
+    found = (shutil.which(name) for name in (*names, playwright.chromium.executable_path) if name)
+    return next(filter(None, found), None)
+
+
+def launch(playwright):
+    return playwright.chromium.launch(
+        executable_path=chromium_path(playwright), args=_FLAGS.split()
+    )
+
+
+@contextmanager
+def serving(*arguments, **options):
+    """A dashboard of our own on a free loopback port; the process has its ``url``."""
+    main = "import sys; from dashboard.command import main; sys.exit(main())"
+    command = [sys.executable, "-c", main, "--no-browser", "--port", "0", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options) as server:
+        try:
+            server.url = re.search(r"http://[\d.:]+", server.stdout.readline())[0]
+            yield server
+        finally:
+            server.terminate()
+
+
+class Tab:
+    """A browser tab that records console errors and requests to any other host."""
+
+    def __init__(self, page, url):
+        self.page, self.url, self.faults = page, url, []
+        page.set_default_timeout(90_000)
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("console", lambda m: m.type == "error" and self.faults.append(m.text))
+        page.on("request", self._check_host)
+
+    def _check_host(self, request):
+        if not request.url.startswith((self.url, "data:", "blob:", "file:")):
+            self.faults.append(f"request to {request.url}")
+
+    def open(self, path="/"):
+        self.page.goto(self.url + path)
+        return self.settle()
+
+    def settle(self):
+        self.page.wait_for_function(SETTLED)
+        return self
+
+    def go_to(self, name):
+        self.page.get_by_role("navigation").get_by_role("link", name=name).click()
+        self.page.get_by_role("heading", name=name, level=1).wait_for(state="attached")
+        return self.settle()
+
+    def enter(self, key, text):
+        box = self.page.locator(f"#control-{key}")
+        box.fill(text)
+        box.press("Enter")
+        return self.settle()
+
+    def choose(self, key, value):
+        self.page.locator(f"#control-{key}").select_option(value)
+        return self.settle()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).first.click()
+        return self.settle()
+
+    def text(self, slot):
+        return self.page.locator(f"#slot-{slot}").inner_text()
+
+    def messages(self):
+        return self.page.locator("#messages").inner_text()
+
+    def plot(self, slot, expression="plot.data"):
+        return self.page.locator(f"#slot-{slot} .plot").evaluate(f"plot => {expression}")
