@@ -34,6 +34,7 @@ class _Model(NamedTuple):
     noise_memory_s: float
     unrest_size: float  # roughly the logarithm of a slow gain on the noise: calm and rough hours
     unrest_memory_s: float
+    unrest_bias: float  # rough hours lean towards import, which skews W as in the real signal
     bias: float
     neutrality_per_h: float  # the pull against each full-signal hour of recent energy
     neutrality_memory_s: float
@@ -105,7 +106,8 @@ def _advance(model: _Model, draws: Floats, state: Floats, out: Floats) -> None:
         noise = noise_keep * noise + noise_kick * (draws[step, 0] - 0.5)
         unrest = unrest_keep * unrest + unrest_kick * (draws[step, 1] - 0.5)
         gain = 1 + unrest + unrest * unrest / 2  # like exp(unrest), and always positive
-        wanted = model.bias + gain * noise - model.neutrality_per_h * energy_h
+        imbalance = model.bias + model.unrest_bias * unrest + gain * noise
+        wanted = imbalance - model.neutrality_per_h * energy_h
         slope = slope_keep * slope + stiffness * (wanted - level)
         level += slope
         sample = min(1.0, max(-1.0, level))
