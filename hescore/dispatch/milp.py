@@ -1,0 +1,256 @@
+"""The paper's offline problem as a Pyomo model, and HiGHS to solve it.
+
+Power is counted in multiples of the mean request, and energy in that power times one step, so the
+solver's tolerances mean the same for a plant of any size.
+"""
+
+import time
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.contrib.solver.common.factory import SolverFactory
+from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
+
+from hescore.arrays import Bools, Floats
+from hescore.dispatch.trace import Dispatch, WindowProblem
+from hescore.windows import HOUR_S
+
+# In units of score: what the search may leave unproven, and what the tie-break may spend.
+SCORE_GAP = 1e-5
+_TIE_SLACK = 1e-10
+
+_NEGLIGIBLE_POWER = 1e-7
+
+# Weights beside battery throughput. Without the second, a shortfall that could fall on any of
+# many steps is scattered over them, and the trace looks like noise.
+_RUNNING_WEIGHT = 1e-2
+_LATENESS_WEIGHT = 1e-3
+
+
+class StepBounds(NamedTuple):
+    """The range of the generator and of the load at each step, in MW."""
+
+    gen_low: Floats
+    gen_high: Floats
+    load_low: Floats
+    load_high: Floats
+
+
+def step_bounds(problem: WindowProblem) -> StepBounds:
+    """The only place where the model learns what the generator and the load can do."""
+    plant, ones = problem.plant, np.ones(len(problem.target_mw))
+    return StepBounds(plant.gen_min_mw * ones, plant.gen_mw * ones, 0 * ones, plant.load_mw * ones)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """How one run of the solver ended. Errors are shares of the request: one minus the score."""
+
+    finished: bool
+    error: float | None
+    least_error: float
+
+
+class OfflineModel:
+    """One window's model. It starts as an LP, and `require_modes` makes it the MILP."""
+
+    def __init__(self, problem: WindowProblem) -> None:
+        self.problem = problem
+        self._bounds = step_bounds(problem)
+        self._unit_mw = float(np.abs(problem.target_mw).mean())
+        self._target = problem.target_mw / self._unit_mw
+        # What the battery can export before the plant overshoots, with the load at its most.
+        self._headroom = (
+            self._target + (self._bounds.load_high - self._bounds.gen_low) / self._unit_mw
+        )
+        self._capacity = problem.plant.battery_mwh * HOUR_S / problem.step_s / self._unit_mw
+        self.model = pyo.ConcreteModel()
+        self._add_assets()
+        self._add_constraints()
+        self._add_objectives()
+        self._solver = SolverFactory("highs")
+
+    def _add_assets(self) -> None:
+        model, plant, soc_start = self.model, self.problem.plant, self.problem.soc_start
+        gen_low, gen_high, load_low, load_high = (
+            (bound / self._unit_mw).tolist() for bound in self._bounds
+        )
+        power = plant.usable_battery_mw / self._unit_mw
+        room = (plant.soc_max - soc_start) * self._capacity
+        held = (soc_start - plant.soc_min) * self._capacity
+        self._most_in = min(power, (room + held) / plant.charge_efficiency)
+        self._most_out = min(power, (room + held) * plant.discharge_efficiency)
+
+        model.steps = pyo.RangeSet(0, len(self._target) - 1)
+        model.gen = pyo.Var(model.steps, bounds=lambda _, k: (gen_low[k], gen_high[k]))
+        model.load_power = pyo.Var(model.steps, bounds=lambda _, k: (load_low[k], load_high[k]))
+        model.charge = pyo.Var(model.steps, bounds=(0, self._most_in))
+        model.discharge = pyo.Var(model.steps, bounds=(0, self._most_out))
+        model.stored = pyo.Var(model.steps, bounds=(-held, room))  # since the start
+        model.over = pyo.Var(model.steps, bounds=(0, None))
+        model.under = pyo.Var(model.steps, bounds=(0, None))
+        model.charging = pyo.Var(model.steps, bounds=(0, 1), dense=False)
+
+    def _add_constraints(self) -> None:
+        model, plant = self.model, self.problem.plant
+        target, headroom = self._target.tolist(), self._headroom.tolist()
+
+        def power_balance(m: Any, k: int) -> Any:
+            output = m.gen[k] - m.load_power[k] + m.discharge[k] - m.charge[k]
+            return output - m.over[k] + m.under[k] == target[k]
+
+        def energy_balance(m: Any, k: int) -> Any:
+            return m.stored[k] == (
+                (m.stored[k - 1] if k else 0)
+                + plant.charge_efficiency * m.charge[k]
+                - m.discharge[k] / plant.discharge_efficiency
+            )
+
+        def discharge_overshoot(m: Any, k: int) -> Any:
+            """No real dispatch is cut off, but the LP can no longer hide a discharge behind a
+            charge. That brings its bound close to the MILP's optimum."""
+            if headroom[k] >= self._most_out or not self._most_out:
+                return pyo.Constraint.Skip
+            if headroom[k] >= 0:
+                return m.over[k] >= m.discharge[k] - headroom[k]
+            return m.over[k] >= m.discharge[k] * (1 - headroom[k] / self._most_out)
+
+        def shared_rating(m: Any, k: int) -> Any:
+            if headroom[k] >= 0 or not self._most_out:
+                return pyo.Constraint.Skip
+            return m.charge[k] + m.discharge[k] * (self._most_in / self._most_out) <= self._most_in
+
+        model.power_balance = pyo.Constraint(model.steps, rule=power_balance)
+        model.energy_balance = pyo.Constraint(model.steps, rule=energy_balance)
+        model.discharge_overshoot = pyo.Constraint(model.steps, rule=discharge_overshoot)
+        model.shared_rating = pyo.Constraint(model.steps, rule=shared_rating)
+        model.charge_only_if_charging = pyo.Constraint(model.steps)
+        model.discharge_only_if_not_charging = pyo.Constraint(model.steps)
+
+    def _add_objectives(self) -> None:
+        model, steps = self.model, len(self._target)
+        error = pyo.quicksum(model.over[k] + model.under[k] for k in model.steps)
+        model.tracking_error = pyo.Objective(expr=error)
+        model.error_allowed = pyo.Param(mutable=True, initialize=0.0)
+        model.keep_score = pyo.Constraint(expr=error <= model.error_allowed)
+        # Times the steps, so that one step's lateness stays above the solver's tolerance.
+        model.effort = pyo.Objective(
+            expr=pyo.quicksum(
+                (steps + _LATENESS_WEIGHT * k) * (model.charge[k] + model.discharge[k])
+                + steps * _RUNNING_WEIGHT * (model.gen[k] + model.load_power[k])
+                for k in model.steps
+            )
+        )
+
+    @property
+    def beyond_load(self) -> Bools:
+        """The steps that ask for more import than the load can take.
+
+        Only there does it pay to burn energy by charging and discharging at once.
+        """
+        return self._headroom < 0
+
+    def overlaps(self) -> Bools:
+        """The steps at which the last solution charges and discharges at once."""
+        both = np.minimum(_values(self.model.charge), _values(self.model.discharge))
+        return both > _NEGLIGIBLE_POWER
+
+    def require_modes(self, steps: Bools) -> None:
+        """Give these steps a variable that says whether the battery may charge or discharge."""
+        model = self.model
+        for k in np.flatnonzero(steps).tolist():
+            if k not in model.charge_only_if_charging:
+                mode = model.charging[k]
+                model.charge_only_if_charging[k] = model.charge[k] <= self._most_in * mode
+                model.discharge_only_if_not_charging[k] = model.discharge[k] <= self._most_out * (
+                    1 - mode
+                )
+
+    def hold_modes(self, battery_mw: Floats) -> None:
+        """Fix each mode to the direction of this battery power, which leaves an LP."""
+        discharging = battery_mw > _NEGLIGIBLE_POWER * self._unit_mw
+        for k, mode in self.model.charging.items():
+            mode.domain = pyo.Reals
+            mode.value = 0 if discharging[k] else 1
+            mode.bounds = (mode.value, mode.value)
+
+    def free_modes(self) -> None:
+        """Make the modes binary. The search starts from the values that they hold."""
+        for mode in self.model.charging.values():
+            mode.domain = pyo.Binary
+            mode.bounds = (0, 1)
+
+    def least_error(self, deadline: float) -> Attempt:
+        """Minimise the tracking error, until ``deadline`` on the monotonic clock."""
+        self.model.effort.deactivate()
+        self.model.keep_score.deactivate()
+        self.model.tracking_error.activate()
+        results = self._run(deadline)
+        steps = len(self._target)
+        finished = _finished(results)
+        if results.solution_status not in (SolutionStatus.optimal, SolutionStatus.feasible):
+            return Attempt(False, None, 0.0)
+        results.solution_loader.load_vars()
+        bound = max(results.objective_bound or 0.0, 0.0)
+        return Attempt(finished, results.incumbent_objective / steps, bound / steps)
+
+    def break_ties(self, error: float, deadline: float) -> bool:
+        """Find the calmest dispatch with this error. Without success, the last solution stays."""
+        self.model.error_allowed = (error + _TIE_SLACK) * len(self._target)
+        self.model.tracking_error.deactivate()
+        self.model.keep_score.activate()
+        self.model.effort.activate()
+        results = self._run(deadline)
+        if _finished(results):
+            results.solution_loader.load_vars()
+        return _finished(results)
+
+    def _run(self, deadline: float) -> Any:
+        return self._solver.solve(
+            self.model,
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+            warmstart_discrete_vars=True,
+            time_limit=max(deadline - time.monotonic(), 0.0),
+            rel_gap=0.0,
+            abs_gap=SCORE_GAP * len(self._target),
+        )
+
+    def dispatch(self) -> Dispatch:
+        """The last solution in MW, with the solver's rounding taken out of every limit.
+
+        Where it charges and discharges at once, the battery does what changes its SoC as much.
+        """
+        problem, model, bounds = self.problem, self.model, self._bounds
+        plant = problem.plant
+        gains = (
+            _values(model.charge).clip(0, self._most_in) * plant.charge_efficiency
+            - _values(model.discharge).clip(0, self._most_out) / plant.discharge_efficiency
+        )
+        soc = [problem.soc_start]
+        for k, gain in enumerate(gains.tolist()):
+            wanted = soc[-1] + (gain / self._capacity if gain else 0.0)
+            soc.append(min(max(wanted, plant.soc_min), plant.soc_max))
+            gains[k] += (soc[-1] - wanted) * self._capacity
+        battery = -gains * np.where(
+            gains > 0, 1 / plant.charge_efficiency, plant.discharge_efficiency
+        )
+        return Dispatch(
+            plant,
+            problem.step_s,
+            problem.target_mw,
+            (_values(model.gen) * self._unit_mw).clip(bounds.gen_low, bounds.gen_high),
+            (_values(model.load_power) * self._unit_mw).clip(bounds.load_low, bounds.load_high),
+            (battery * self._unit_mw).clip(-plant.battery_mw, plant.battery_mw) + 0.0,
+            np.array(soc),
+        )
+
+
+def _finished(results: Any) -> bool:
+    return results.termination_condition is TerminationCondition.convergenceCriteriaSatisfied
+
+
+def _values(variable: Any) -> Floats:
+    return np.array([entry.value for entry in variable.values()], dtype=np.float64)

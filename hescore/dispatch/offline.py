@@ -1,0 +1,164 @@
+"""The best dispatch of one window, with perfect foresight."""
+
+import threading
+import time
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+import pandas as pd
+
+from hescore.dispatch.realtime import follow, window_problem
+from hescore.dispatch.trace import Dispatch, WindowProblem
+from hescore.errors import InputError
+from hescore.parameters import Parameter
+from hescore.plant import Plant
+from hescore.settings import Operation
+from hescore.signal import Signal
+from hescore.sweeps import Simulation
+
+if TYPE_CHECKING:
+    from hescore.dispatch.milp import OfflineModel
+
+TIME_LIMIT = Parameter(
+    "number", 60, key="time-limit", label="Time limit", unit="s", above_low=True, high=86_400,
+    help="How long the offline solver may search.",
+)  # fmt: skip
+
+# Scores this close differ only by the solver's rounding.
+_ROUNDING = 1e-8
+
+# Pyomo redirects the process's output while it solves, and hangs if two threads do so at once.
+_SOLVING = threading.Lock()
+
+
+class SolveError(InputError):
+    """The offline problem was not solved."""
+
+
+class Outcome(StrEnum):
+    """How a solve ended. After ``time_limit`` the dispatch is feasible but may not be the best."""
+
+    optimal = "optimal"
+    time_limit = "time_limit"
+
+
+@dataclass(frozen=True, eq=False)
+class OfflineDispatch:
+    """A solved window. No dispatch scores more than ``score + gap``.
+
+    ``method`` is "lp" if the relaxation never charged and discharged at once, and else "milp".
+    """
+
+    dispatch: Dispatch
+    gap: float
+    outcome: Outcome
+    method: Literal["lp", "milp"]
+
+    @property
+    def score(self) -> float:
+        """The paper's xₚ."""
+        return self.dispatch.score
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a step, with the SoC after it."""
+        return self.dispatch.to_frame()
+
+
+def offline_dispatch(
+    signal: Signal,
+    plant: Plant,
+    bid_mw: float,
+    window: int = 0,
+    *,
+    soc: str = "reset",
+    time_limit_s: float = 60,
+) -> OfflineDispatch:
+    """Solve the paper's offline problem for one window, which counts usable windows from 0.
+
+    Among equally good dispatches it takes the one that uses the battery least, and never runs
+    the generator against the load without need. It solves in this process, one call at a time.
+
+    >>> signal = Signal.from_array([1.0, 0.0, 1.0, 0.0], step_s=900)
+    >>> round(offline_dispatch(signal, Plant(), bid_mw=8).score, 6)
+    1.0
+    """
+    simulation = Simulation(signal, plant, Operation(soc=soc))
+    return solve_offline(window_problem(simulation, bid_mw, window), time_limit_s)
+
+
+def checked_time_limit(time_limit_s: object) -> float:
+    """The limit in seconds, or an `InputError`."""
+    return float(TIME_LIMIT.parse(time_limit_s) or 0)
+
+
+def solve_offline(problem: WindowProblem, time_limit_s: float = 60) -> OfflineDispatch:
+    """The best dispatch, or the best found in time. It never scores below Algorithm 1."""
+    time_limit_s = checked_time_limit(time_limit_s)
+    realtime = follow(problem)
+    floor = realtime.score - _ROUNDING
+    with _SOLVING:
+        from hescore.dispatch.milp import OfflineModel
+
+        deadline = time.monotonic() + time_limit_s
+        result = _solve(OfflineModel(problem), realtime, deadline)
+    if result is not None and result.score >= floor:
+        return result
+    if time.monotonic() < deadline:
+        raise SolveError(
+            "The solver failed on this window. Check for a rating or a bid that is "
+            "millions of times another."
+        )
+    raise SolveError(
+        f"In {time_limit_s:g} s the solver found no offline dispatch as good as real time. "
+        "Allow it more time."
+    )
+
+
+def _solve(model: "OfflineModel", realtime: Dispatch, deadline: float) -> OfflineDispatch | None:
+    started = time.monotonic()
+    relaxed = model.least_error(deadline)
+    if not relaxed.finished or relaxed.error is None:
+        return None
+    ceiling = 1 - relaxed.error
+    finished = model.break_ties(relaxed.error, deadline)
+    best = model.dispatch()
+    if not model.overlaps().any():
+        return _result(best, ceiling, finished, "lp")
+
+    # The search stops early enough to leave the last two LPs as long as the first two took.
+    search_deadline = deadline - (time.monotonic() - started)
+    steps = model.beyond_load | model.overlaps()
+    while True:
+        model.require_modes(steps)
+        for guess in (best, realtime):
+            model.hold_modes(guess.battery_mw)
+            start = model.least_error(deadline)
+            if start.error is not None and 1 - start.error >= realtime.score - _ROUNDING:
+                best = model.dispatch()
+                break
+        model.free_modes()
+        search = model.least_error(search_deadline)
+        ceiling = min(ceiling, 1 - search.least_error)
+        found = best if search.error is None else model.dispatch()
+
+        # Solved again with exact modes, since the search takes nearly whole numbers as whole.
+        model.hold_modes(found.battery_mw)
+        exact = model.least_error(deadline)
+        calm = exact.error is not None and model.break_ties(exact.error, deadline)
+        last = model.dispatch()
+        best = last if last.score >= best.score - _ROUNDING else best
+        finished = search.finished and calm
+        if not finished or not np.any(model.overlaps() & ~steps):
+            return _result(best, ceiling, finished, "milp")
+        steps = steps | model.overlaps()
+
+
+def _result(
+    dispatch: Dispatch, ceiling: float, finished: bool, method: Literal["lp", "milp"]
+) -> OfflineDispatch:
+    gap = max(ceiling - dispatch.score, 0.0)
+    return OfflineDispatch(
+        dispatch, gap, Outcome.optimal if finished else Outcome.time_limit, method
+    )
