@@ -27,7 +27,7 @@ _cutting = threading.Lock()
 
 @dataclass(frozen=True, eq=False)
 class Signal:
-    """A normalised regulation signal. Make one with `from_array` or `read_signal`.
+    """A normalised regulation signal. Make one with `read_signal` or a ``from_`` method.
 
     ``values`` keeps every sample, with NaN for a missing one. A ``start`` without a time zone is
     PJM's wall clock, on which every day has 24 hours; with one, samples are in elapsed time.
@@ -85,6 +85,29 @@ class Signal:
             samples /= scale
         clipped, notes = clean_samples(samples, scale)
         return cls(samples, step_s, first, name, clipped=clipped, notes=notes)
+
+    @classmethod
+    def from_series(
+        cls,
+        series: "pd.Series[Any]",
+        step_s: float | None = None,
+        *,
+        scale: float = 1.0,
+        timezone: str = MARKET_TIMEZONE,
+    ) -> "Signal":
+        """Make a signal from a pandas Series, by the same rules as a file.
+
+        An index of timestamps or time spans gives the step and the gaps. With any other index
+        the samples are ``step_s`` seconds apart, 2 by default. ``timezone`` is that of
+        timestamps without one, and of the hours of the day in results.
+
+        >>> times = pd.date_range("2020-07-16 08:30", periods=2700, freq="4s")
+        >>> Signal.from_series(pd.Series(0.5, times)).windows().label(0)
+        '2020-07-16 09:00'
+        """
+        from hescore.io.series import series_signal  # the readers build on this module
+
+        return series_signal(series, step_s, scale, timezone)
 
     def windows(self, window_s: int = HOUR_S) -> Windows:
         """The signal cut into clock windows. Raises `InputError` if none is usable."""

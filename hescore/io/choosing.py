@@ -1,0 +1,73 @@
+"""Which sheet and which column hold the signal, judged by their names."""
+
+import re
+from collections.abc import Sequence
+
+from hescore.errors import InputError
+from hescore.io.options import AmbiguityError
+
+# Patterns over `words`.
+REGD = r"\breg(ulation)? ?d\b|\bregd|\bdynamic\b"
+REGA = r"\breg(ulation)? ?a\b|\btraditional\b"
+PRICE = r"price|\b(r?m[cp]?cp|lmp|ccp|pcp|usd|mileage|credit)\b|\$"
+TIME = (
+    r"time|date|stamp|epoch|\b(t|s|ts|secs?|seconds?|ms|min|minutes?|h|hours?|utc|ept|zeit|datum)\b"
+)
+_SIGNAL = r"\b(reg|regulation|signal|agc|value)\b|" + REGA
+_NO_SIGNAL = r"\b(quality|status|flags?|id|index|row|unnamed|year|month|day|hour|minute|second)\b"
+
+
+def words(name: str) -> str:
+    """A name in lower case with its words apart.
+
+    >>> words("PJM.RegD_Signal")
+    'pjm reg d signal'
+    """
+    return " ".join(re.findall(r"[^\W_]+|\$", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+
+
+def says(pattern: str, name: str) -> bool:
+    """Whether a name has one of a pattern's words, however it is capitalised."""
+    return bool(re.search(pattern, words(name)) or re.search(pattern, words(name.lower())))
+
+
+def says_synthetic(text: str) -> bool:
+    """Whether a name or a title marks its data as synthetic."""
+    return bool(re.search(r"(?i)(?<!non.)(?<!not.)(?<!non)synthetic", text))
+
+
+def listed(names: Sequence[str]) -> str:
+    """Some names, for a message."""
+    return ", ".join(f"“{name[:40]}”" for name in names[:8]) + (", …" if len(names) > 8 else "")
+
+
+def find_named(wanted: str, names: Sequence[str]) -> int | None:
+    """The place of a name as the user typed it."""
+    for simplify in (str, lambda name: " ".join(name.casefold().split())):
+        simple = [simplify(name) for name in names]
+        if simplify(wanted) in simple:
+            return simple.index(simplify(wanted))
+    return None
+
+
+def not_found(key: str, wanted: str, names: Sequence[str], where: str) -> InputError:
+    """The error for a sheet or column that a file lacks."""
+    problem = f"{where} has no {key} “{wanted[:40]}”. Set --{key} to one of {listed(names)}."
+    return AmbiguityError(problem, key, names)
+
+
+def likeliest(key: str, names: Sequence[str], where: str) -> str:
+    """The one sheet or column that is the signal: RegD if there is one, and never a guess."""
+    likely = [name for name in names if not says(f"{PRICE}|{_NO_SIGNAL}", name)] or list(names)
+    for pattern in (REGD, _SIGNAL):
+        if named := [name for name in likely if says(pattern, name)]:
+            likely = named
+            break
+    if len(likely) == 1:
+        return likely[0]
+    raise AmbiguityError(
+        f"{where} has several {key}s that could be the signal: {listed(likely)}. "
+        f"Choose one with --{key}.",
+        key,
+        names,
+    )

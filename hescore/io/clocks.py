@@ -1,0 +1,126 @@
+"""Clock changes: from a local wall clock to UTC."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from hescore.arrays import Floats, Ints
+from hescore.io.times import DAY_US, MINUTE_US, show_time
+
+# "either" is for wall-clock times that come near no clock change, so that they show nothing.
+Timeline = Literal["utc", "wall", "either"]
+
+
+@dataclass(frozen=True)
+class ClockChange:
+    """The wall-clock times from ``first_us`` to ``end_us`` are skipped, or come twice."""
+
+    first_us: int
+    end_us: int
+    before_us: int
+    after_us: int
+
+    @property
+    def repeats(self) -> bool:
+        """Whether the clock goes back."""
+        return self.after_us < self.before_us
+
+
+def offset_us(utc_us: int, zone: ZoneInfo) -> int:
+    """How far a zone's clock is ahead of UTC."""
+    moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(microseconds=int(utc_us))
+    return (moment.astimezone(zone).utcoffset() or timedelta()) // timedelta(microseconds=1)
+
+
+def clock_changes(first_us: int, last_us: int, zone: ZoneInfo) -> tuple[int, list[ClockChange]]:
+    """The zone's offset shortly before a period, and its changes until shortly after."""
+    days = range((first_us // DAY_US - 1) * DAY_US, last_us + 2 * DAY_US, DAY_US)
+    offsets = [offset_us(day, zone) for day in days]
+    changes = []
+    for day, before, after in zip(days, offsets, offsets[1:], strict=False):
+        if before != after:
+            quarters = range(day, day + DAY_US + 1, 15 * MINUTE_US)
+            at = next(time for time in quarters if offset_us(time, zone) != before)
+            edges = sorted((at + before, at + after))
+            changes.append(ClockChange(edges[0], edges[1], before, after))
+    return offsets[0], changes
+
+
+def follow_clock(
+    wall_us: Ints, values: Floats, zone: ZoneInfo
+) -> tuple[Ints, Timeline, tuple[str, ...]]:
+    """Turn bare local times, oldest first, into UTC if they follow the zone's clock changes.
+
+    Times that run straight through a change stay as they are. ``values`` tell a repeated hour
+    from doubled rows.
+    """
+    initial, changes = clock_changes(int(wall_us.min()), int(wall_us.max()), zone)
+    second_pass: list[tuple[Ints, int]] = []
+    followed, ignored, touched = [], [], False
+    for change, near in zip(changes, _rows_near(wall_us, changes), strict=True):
+        times = wall_us[near]
+        before, after = (times < change.first_us).any(), (times >= change.end_us).any()
+        inside = near[(times >= change.first_us) & (times < change.end_us)]
+        touched |= bool(len(inside) or (before and after))
+        if not change.repeats:
+            if len(inside) > 1:
+                return wall_us, "wall", (_no_changes(change),)
+            followed += [change] if before and after else []
+            continue
+        again = _second_pass(inside, wall_us, values)
+        if len(again):
+            followed.append(change)
+        elif len(inside) and after and not before:
+            again = inside
+        elif len(inside) and after:
+            ignored.append(change)
+        second_pass.append((again, change.before_us - change.after_us))
+    if ignored and not followed:
+        return wall_us, "wall", (_no_changes(ignored[0]),)
+    if not touched and not any(wall_us.min() < c.end_us <= wall_us.max() for c in changes):
+        return wall_us, "either", ()
+
+    offsets = np.array([initial] + [change.after_us for change in changes])
+    utc_us = offsets[np.searchsorted([change.end_us for change in changes], wall_us, "right")]
+    np.subtract(wall_us, utc_us, out=utc_us)
+    for rows, shift in second_pass:
+        utc_us[rows] += shift
+    notes = [
+        f"The hour from {show_time(change.first_us)} came twice, but the file has it once. "
+        "It is taken as the first."
+        for change in ignored
+    ]
+    return utc_us, "utc", tuple(notes)
+
+
+def _rows_near(wall_us: Ints, changes: list[ClockChange]) -> list[Ints]:
+    """For each change, the rows within a day of it. The whole column is searched only once."""
+    if not changes:
+        return []
+    edges = [edge for c in changes for edge in (c.first_us - DAY_US, c.end_us + DAY_US)]
+    places = np.searchsorted(edges, wall_us, "right")
+    places &= 1
+    near = np.flatnonzero(places)
+    times = wall_us[near]
+    return [near[(times >= a) & (times < b)] for a, b in zip(edges[::2], edges[1::2], strict=True)]
+
+
+def _second_pass(rows: Ints, wall_us: Ints, values: Floats) -> Ints:
+    """Those rows of a repeated hour that come after the clock went back."""
+    moves = np.diff(wall_us[rows])
+    if len(moves) and moves.min() < -MINUTE_US:
+        return rows[moves.argmin() + 1 :]
+    # A table sorted by its bare times has the two passes interleaved.
+    twins = np.flatnonzero(moves == 0)
+    differ = np.abs(values[rows[twins]] - values[rows[twins + 1]]) > 0
+    return rows[twins + 1] if differ.any() and 4 * len(twins) > len(rows) else rows[:0]
+
+
+def _no_changes(change: ClockChange) -> str:
+    return (
+        f"The times run straight through the clock change at {show_time(change.first_us)}, so "
+        "every day is taken to have 24 hours. If they are in another zone, give --timezone."
+    )

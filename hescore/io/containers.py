@@ -1,0 +1,196 @@
+"""Opening folders, zips and gzips, and telling a file's format from its content."""
+
+import gzip
+import re
+import tempfile
+import zipfile
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from hescore.errors import InputError
+
+LARGEST_FILE_BYTES = 2 * 1024**3
+LARGEST_UNPACKED_BYTES = 8 * 1024**3
+MOST_FILES = 10_000
+
+# Signals pack about fivefold. Only a large file that packs far better than that is refused.
+_LARGEST_RATIO, _ANY_RATIO_BYTES = 100, 256 * 1024**2
+_DEEPEST_NESTING = 3
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_SIGNATURES = {
+    b"\x1f\x8b": "gzip",
+    b"PK\x03\x04": "zip",
+    b"PK\x05\x06": "zip",
+    b"\xd0\xcf\x11\xe0": "xls",
+    b"PAR1": "parquet",
+    b"\x93NUMPY": "npy",
+    b"MATLAB 5.0 MAT": "mat",
+    b"MATLAB 7.3 MAT": "mat",
+}
+
+
+class UnrelatedFileError(InputError):
+    """A file that holds something else, such as a read-me. In a folder or zip it is passed over."""
+
+
+@dataclass(frozen=True)
+class File:
+    """A file on disk. ``name`` is the user's name for it, which is only ever shown."""
+
+    path: Path
+    name: str
+    format: str
+    bundled: bool
+
+
+@dataclass(frozen=True)
+class _Entry:
+    name: str
+    source: Path | Callable[[], Any]  # a path, or what opens a packed stream
+    depth: int = 0
+    bundled: bool = False
+    packed_bytes: int = 0
+
+
+@contextmanager
+def reading(name: str) -> Iterator[None]:
+    """Turn whatever a parser raises for a damaged file into an `InputError`."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:  # a panic in calamine is not an Exception
+        if isinstance(error, OSError) and error.strerror and error.errno != 22:
+            raise InputError(f"“{name}” cannot be read: {error.strerror}.") from error
+        detail = "".join(filter(str.isprintable, str(error)[:120])) or type(error).__name__
+        raise InputError(
+            f"“{name}” is damaged, incomplete or password-protected ({detail}). "
+            "Download or export it again."
+        ) from error
+
+
+def open_files(
+    paths: Sequence[Path],
+    names: Sequence[str] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Generator[File, None, None]:
+    """Each file in ``paths``, also those inside folders, zips and gzips.
+
+    An unpacked file lasts until the next one is asked for. ``progress`` gets the number of files
+    done and the number known, which grows as zips are opened.
+    """
+    named = zip(paths, names or [path.name or str(path) for path in paths], strict=True)
+    waiting = deque(entry for path, name in named for entry in _listed(path, name))
+    done, room = 0, LARGEST_UNPACKED_BYTES
+    with tempfile.TemporaryDirectory(prefix="hescore-") as folder, ExitStack() as archives:
+        while waiting:
+            if progress:
+                progress(done, done + len(waiting))
+            entry = waiting.popleft()
+            if done + len(waiting) >= MOST_FILES:
+                raise InputError(f"There are more than {MOST_FILES:,} files. Give fewer.")
+            with reading(entry.name):
+                if isinstance(entry.source, Path):
+                    path = entry.source
+                else:
+                    handle, temporary = tempfile.mkstemp(dir=folder)
+                    path = Path(temporary)
+                    room -= _unpack(entry, entry.source, handle, room)
+                found = _format(path, entry.name)
+                if found in ("zip", "gzip"):
+                    waiting.extendleft(reversed(_members(entry, path, found, archives, room)))
+                    continue
+            yield File(path, entry.name, found, entry.bundled)
+            if path is not entry.source:
+                path.unlink()
+            done += 1
+    if progress:
+        progress(done, done)
+
+
+def _listed(path: Path, name: str) -> list[_Entry]:
+    with reading(name):
+        if path.is_dir():
+            inside = {}
+            for file in path.rglob("*"):
+                relative = file.relative_to(path).as_posix()
+                if file.is_file() and not _is_clutter(relative):
+                    inside[relative] = file
+                if len(inside) > MOST_FILES:
+                    raise InputError(f"“{name}” holds more than {MOST_FILES:,} files. Give fewer.")
+            if not inside:
+                raise InputError(f"The folder “{name}” is empty. Put the files in it.")
+            files = [(key, inside[key]) for key in sorted(inside, key=_natural)]
+        elif path.is_file():
+            files = [(name, path)]
+        else:
+            raise InputError(f"There is no file or folder “{name}”. Check the path.")
+        for shown, file in files:
+            if file.stat().st_size > LARGEST_FILE_BYTES:
+                raise InputError(
+                    f"“{shown}” is larger than {LARGEST_FILE_BYTES / 1024**3:.3g} GB. "
+                    "Split it into several files, or save it as Parquet."
+                )
+    return [_Entry(shown, file, bundled=file is not path) for shown, file in files]
+
+
+def _format(path: Path, name: str) -> str:
+    with path.open("rb") as stream:
+        head = stream.read(16)
+    found = next((kind for mark, kind in _SIGNATURES.items() if head.startswith(mark)), "text")
+    if found == "zip":
+        with zipfile.ZipFile(path) as archive:
+            if _WORKBOOK_PARTS & set(archive.namelist()):
+                size = sum(member.file_size for member in archive.infolist())
+                _check_unpacked(name, size, path.stat().st_size, LARGEST_FILE_BYTES)
+                return "xlsx"
+    return found
+
+
+def _members(entry: _Entry, path: Path, found: str, archives: ExitStack, room: int) -> list[_Entry]:
+    if entry.depth >= _DEEPEST_NESTING:
+        raise InputError(f"“{entry.name}” is packed inside too many archives. Unpack it first.")
+    depth, size = entry.depth + 1, path.stat().st_size
+    if found == "gzip":
+        return [_Entry(entry.name, partial(gzip.open, path), depth, entry.bundled, size)]
+    archive = archives.enter_context(zipfile.ZipFile(path))
+    members = [m for m in archive.infolist() if not (m.is_dir() or _is_clutter(m.filename))]
+    if not members:
+        raise InputError(f"The zip “{entry.name}” is empty. Download or pack it again.")
+    _check_unpacked(entry.name, sum(member.file_size for member in members), size, room)
+    members.sort(key=lambda member: _natural(member.filename))
+    return [_Entry(m.filename[-200:], partial(archive.open, m), depth, True, size) for m in members]
+
+
+def _unpack(entry: _Entry, open_stream: Callable[[], Any], handle: int, room: int) -> int:
+    size = 0
+    with open(handle, "wb") as target, open_stream() as stream:
+        while block := stream.read(1 << 22):
+            size += len(block)
+            _check_unpacked(entry.name, size, entry.packed_bytes, room)
+            target.write(block)
+    return size
+
+
+def _check_unpacked(name: str, size: int, packed: int, room: int) -> None:
+    most = min(room, max(_ANY_RATIO_BYTES, _LARGEST_RATIO * packed))
+    if size > most:
+        raise InputError(
+            f"“{name}” unpacks to more than the {most / 1024**2:,.0f} MB allowed for it. "
+            "Give its content as plain files, or a shorter period."
+        )
+
+
+def _is_clutter(name: str) -> bool:
+    """Hidden files, and what macOS, Windows and Excel leave beside the user's."""
+    return bool(re.search(r"(^|/)(\.[^./]|~\$|__MACOSX/|Thumbs\.db$|desktop\.ini$)", name))
+
+
+def _natural(name: str) -> list[str]:
+    """A key that sorts day2 before day10."""
+    return [part.zfill(20) for part in re.split(r"(\d+)", name.casefold())]

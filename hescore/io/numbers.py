@@ -1,0 +1,85 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+from typing import Any, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hescore.arrays import Floats
+
+# A pyarrow.ChunkedArray of text, numbers or timestamps, with null for an empty cell.
+Column: TypeAlias = Any
+
+_MISSING = r"(?i)^(|-+|\.|\?|[+-]?nan|na|n/a|null|none|nat|#[a-z/0!?]+)$"
+_PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+_GROUPED = r"^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$"
+_DECORATION = r"""[\s\pZ'’"=$€%]|(?i:mw|pu|p\.u\.)$"""
+_NUMBER = re.compile(
+    r"""[='"($€\s]*[+\-−–]?\$?(\d+([.,'’\s]\d{3})*([.,]\d*)?|[.,]\d+)(e[+\-−]?\d+)?"""
+    r"""\s?(%|€|mw|pu|p\.u\.)?[-)"]?|[+-]?inf""",
+    re.IGNORECASE,
+)
+
+
+def is_number(cell: str) -> bool:
+    """Whether a cell holds a number, or a mark for a missing one such as NaN or #N/A."""
+    return bool(_NUMBER.fullmatch(cell) or re.match(_MISSING, cell))
+
+
+def to_numbers(column: Column) -> tuple[Floats, tuple[str, ...]]:
+    """A column's numbers, with NaN for a cell that holds none, and a note of unreadable cells.
+
+    >>> to_numbers(pa.chunked_array([["−0,5", " 25 %", "(1)", "#N/A"]]))
+    (array([-0.5 ,  0.25, -1.  ,   nan]), ())
+    """
+    numbers = np.empty(len(column))
+    first, unreadable, example = 0, 0, ""
+    decimal_comma = pa.types.is_string(column.type) and _has_decimal_commas(column)
+    for chunk in column.chunks:
+        try:
+            plain = pc.replace_substring(chunk, ",", ".") if decimal_comma else chunk
+            parsed = plain.cast(pa.float64(), safe=False)
+        except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+            parsed, words = _parse(chunk.cast(pa.string()), decimal_comma)
+            unreadable += len(words)
+            example = example or (words[0].as_py() if len(words) else "")
+        numbers[first : first + len(chunk)] = parsed.to_numpy(zero_copy_only=False)
+        first += len(chunk)
+    numbers[np.isinf(numbers)] = np.nan
+    note = f"Cells that hold no number, such as “{example[:40]}”, taken as missing: {unreadable:,}."
+    return numbers, (note,) if unreadable else ()
+
+
+def _has_decimal_commas(column: Column) -> bool:
+    """Whether commas mark decimals, judged on the whole column because 1,234 alone can't tell."""
+    for chunk in column.chunks:
+        cells = _undecorated(chunk.filter(pc.match_substring(chunk, ","))[:1000])
+        cells = cells.filter(pc.match_substring_regex(cells, r"^[+-]?[\d.]*,\d"))
+        if pc.any(pc.invert(pc.match_substring_regex(cells, _GROUPED))).as_py():
+            return True
+    if not pc.any(pc.match_substring(column, ",")).as_py():
+        return False
+    # Every comma could part thousands. It does if other cells read like 0.5 or 250.
+    return not pc.any(pc.match_substring_regex(column, r"\d\.\d|^\s*-?\d{2,3}\s*$")).as_py()
+
+
+def _undecorated(cells: Any) -> Any:
+    cells = pc.replace_substring_regex(cells, _DECORATION, "")
+    cells = pc.replace_substring_regex(cells, "[−–]", "-")
+    return pc.replace_substring_regex(cells, r"^\((.+)\)$|^(.*\d)-$", r"-\1\2")
+
+
+def _parse(cells: Any, decimal_comma: bool) -> tuple[Any, Any]:
+    """The numbers in text cells, and the cells that are neither number nor missing."""
+    text = _undecorated(cells)
+    if decimal_comma:
+        marked = pc.replace_substring(pc.replace_substring(text, ".", ""), ",", ".")
+        text = pc.if_else(pc.match_substring(text, ","), marked, text)
+    else:
+        text = pc.replace_substring(text, ",", "")
+    plain = pc.match_substring_regex(text, _PLAIN)
+    numbers = pc.if_else(plain, text, None).cast(pa.float64())
+    numbers = pc.if_else(pc.match_substring(cells, "%"), pc.divide(numbers, 100.0), numbers)
+    return numbers, cells.filter(pc.invert(pc.or_(plain, pc.match_substring_regex(text, _MISSING))))

@@ -1,0 +1,77 @@
+"""The sheets of Excel and OpenDocument workbooks."""
+
+import re
+import zipfile
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import timedelta
+from functools import partial
+from operator import itemgetter
+from typing import Any
+
+import pyarrow as pa
+from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+from hescore.errors import InputError
+from hescore.io.containers import File
+from hescore.io.numbers import Column
+from hescore.io.table import SAMPLE_ROWS, Table, find_heading
+
+MOST_CELLS = 50_000_000
+
+
+def workbook_sheets(file: File) -> dict[str, Callable[[], Table | None]]:
+    """What reads each sheet, by the sheet's name."""
+    if file.format == "xlsx":
+        _check_extent(file)
+    with file.path.open("rb") as stream:  # given a path, calamine would trust its suffix
+        book = CalamineWorkbook.from_filelike(stream)
+    sheets = (sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet)
+    return {name: partial(_sheet_table, book, name) for name in sheets}
+
+
+def _check_extent(file: File) -> None:
+    """Calamine fills the rectangle around all cells, so one stray cell can exhaust the memory."""
+    with zipfile.ZipFile(file.path) as archive:
+        for part in archive.namelist():
+            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", part):
+                continue
+            with archive.open(part) as stream:
+                corner = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', stream.read(4096))
+            if corner:
+                width = sum((letter - 64) * 26**i for i, letter in enumerate(corner[1][::-1]))
+                if width * int(corner[2]) > MOST_CELLS:
+                    cell = (corner[1] + corner[2]).decode()
+                    raise InputError(
+                        f"A sheet of “{file.name}” reaches to {cell}, which makes more than "
+                        f"{MOST_CELLS:,} cells. Delete the stray cells, or save the sheet as CSV."
+                    )
+
+
+def _sheet_table(book: CalamineWorkbook, name: str) -> Table | None:
+    rows = book.get_sheet_by_name(name).to_python()
+    heading = find_heading([[_text(cell) for cell in row] for row in rows[:SAMPLE_ROWS]])
+    if heading is None:
+        return None
+    del rows[: heading.first_row]
+
+    def read(numbers: Sequence[int]) -> list[Column]:
+        return [_column(list(map(itemgetter(number), rows))) for number in numbers]
+
+    return heading.table(read)
+
+
+def _column(cells: list[Any]) -> Column:
+    if type(cells[0]) in (float, int) or cells[0] == "":
+        with suppress(pa.ArrowException):
+            return pa.chunked_array([pa.array(cells, pa.float64())])
+        with suppress(pa.ArrowException):
+            return pa.chunked_array([pa.array([None if c == "" else c for c in cells], "float64")])
+    return pa.chunked_array([pa.array([_text(cell) or None for cell in cells], pa.string())])
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds(), 3), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return str(cell).removesuffix(".0")
