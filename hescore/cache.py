@@ -4,7 +4,6 @@ import io
 import logging
 import sqlite3
 import threading
-from collections import OrderedDict
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -13,6 +12,7 @@ from typing import Any
 import diskcache
 import numpy as np
 import xxhash
+from cachetools import LRUCache
 from diskcache.core import MODE_BINARY, MODE_RAW
 
 from hescore.arrays import Floats, read_only
@@ -43,9 +43,8 @@ class ArrayCache:
         self, folder: Path | None = None, *, disk_bytes: int = 2**30, memory_bytes: int = 2**27
     ) -> None:
         self._folder = folder or cache_folder() / "arrays-1"
-        self._disk_bytes, self._memory_bytes = disk_bytes, memory_bytes
-        self._memory: OrderedDict[str, Floats] = OrderedDict()
-        self._held_bytes = 0
+        self._disk_bytes = disk_bytes
+        self._memory: LRUCache[str, Floats] = LRUCache(memory_bytes, lambda a: a.nbytes + 1024)
         self._lock = threading.Lock()
         self._disk: Any = None
 
@@ -54,7 +53,6 @@ class ArrayCache:
         key = xxhash.xxh3_128_hexdigest(repr(parts).encode())
         with self._lock:
             if key in self._memory:
-                self._memory.move_to_end(key)
                 return self._memory[key]
         array = self._read(key)
         if array is None:
@@ -64,12 +62,8 @@ class ArrayCache:
         return array
 
     def _remember(self, key: str, array: Floats) -> None:
-        with self._lock:
-            if key not in self._memory:
-                self._memory[key] = array
-                self._held_bytes += array.nbytes + 1024
-            while self._held_bytes > self._memory_bytes:
-                self._held_bytes -= self._memory.popitem(last=False)[1].nbytes + 1024
+        with self._lock, suppress(ValueError):  # too large to keep
+            self._memory[key] = array
 
     def _open(self) -> Any:
         with self._lock:

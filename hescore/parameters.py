@@ -72,6 +72,16 @@ class Parameter:
             return f"{noun} above {low} and at most {high}"
         return f"{noun} from {low} to {high}"
 
+    def describe(self, value: Value) -> str:
+        """A value in words, with its unit."""
+        if value is None or value == "":
+            return "none"
+        if isinstance(value, bool):
+            return "on" if value else "off"
+        if isinstance(value, str):
+            return dict(self.choices).get(value, value)
+        return f"{value:,.10g} {self.unit}".strip()
+
     def _parse_number(self, raw: Any) -> float:
         try:
             value = math.nan if isinstance(raw, bool) else float(raw)

@@ -1,6 +1,7 @@
 """The score of every window at every bid."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
@@ -106,6 +107,10 @@ class Simulation:
         """What a cached result of this simulation depends on."""
         return ALGORITHM_VERSION, self.signal.fingerprint, self.plant, self.operation
 
+    def remember(self, what: tuple[object, ...], compute: Callable[[], Floats]) -> Floats:
+        """A result of this simulation, from the cache if there is one."""
+        return compute() if self.cache is None else self.cache.fetch((*what, *self.key), compute)
+
     def with_plant(self, **changes: Any) -> Self:
         """The same, with some of the plant's values changed."""
         return replace(self, plant=replace(self.plant, **changes))
@@ -123,11 +128,7 @@ class Simulation:
                 f"{_MOST_SCORES:,} scores of one sweep. Ask for fewer bids at a time."
             )
         ascending, columns = np.unique(bids, return_inverse=True)
-        if self.cache is None:
-            scores = self._scores(ascending)
-        else:
-            key = ("sweep", *self.key, ascending.tobytes())
-            scores = self.cache.fetch(key, lambda: self._scores(ascending))
+        scores = self.remember(("sweep", ascending.tobytes()), lambda: self._scores(ascending))
         if not np.array_equal(ascending, bids):
             scores = scores[:, columns]
         return Sweep(read_only(bids), read_only(scores))

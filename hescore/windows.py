@@ -56,7 +56,11 @@ class Windows:
 
     def label(self, window: int) -> str:
         """A window's start, in words."""
-        return self._labels(self.slots[[window]])[0]
+        return self.labels(np.array([window]))[0]
+
+    def labels(self, windows: Ints) -> list[str]:
+        """Several windows' starts, in words. Each ends in the time of day, as HH:MM."""
+        return self._labels(self.slots[windows])
 
     def dropped_frame(self) -> pd.DataFrame:
         """The start and reason of each dropped window."""

@@ -3,6 +3,7 @@
 import math
 from typing import TYPE_CHECKING
 
+from hescore.dispatch.trace import Dispatch
 from hescore.signal import Signal
 from hescore.windows import HOUR_S
 
@@ -58,3 +59,14 @@ def bid_sentence(bid: "Bid", window_s: int = HOUR_S) -> tuple[str, str]:
             f"bidding the plant's {megawatts(bid.beta1_mw)}"
         )
     return f"Bid {megawatts(bid.bid_mw)}.", reason + "."
+
+
+def theorem_sentence(realtime: Dispatch, offline_score: float | None) -> str:
+    """Whether Theorem 1 applies to a window and, if not, what foresight gained."""
+    if not realtime.soc_binds:
+        return "Theorem 1 applies: the real-time SoC reaches no limit, so foresight gains nothing."
+    cause = "Theorem 1 does not apply, because the real-time SoC reaches a limit"
+    if offline_score is None:
+        return f"{cause}."
+    gain = offline_score - realtime.score
+    return f"{cause}. Foresight gains {f'{gain:.4f}' if gain >= 5e-5 else 'nothing all the same'}."

@@ -4,7 +4,8 @@ import argparse
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ from hescore.errors import InputError
 from hescore.io.options import ReadOptions
 from hescore.parameters import Parameter
 from hescore.scenario import Scenario
+from hescore.scenario_file import LARGEST_BYTES, parse_scenario
 from hescore.signal import Signal
 
 if TYPE_CHECKING:
@@ -61,12 +63,20 @@ def add_command(
 
 def add_scenario(parser: argparse.ArgumentParser) -> None:
     """The options that describe the plant and its market."""
+    parser.add_argument(
+        "--scenario", type=Path, metavar="FILE",
+        help="A scenario file, as the dashboard saves it. Options given beside it win.",
+    )  # fmt: skip
     add_options(parser, "scenario", Scenario.parameters())
 
 
 def scenario_from(options: argparse.Namespace) -> Scenario:
     """The scenario that the options describe."""
-    return Scenario.from_keys(vars(options))
+    saved = {}
+    if options.scenario is not None:
+        with options.scenario.open("rb") as file:
+            saved = parse_scenario(file.read(LARGEST_BYTES + 1)).to_keys()
+    return Scenario.from_keys(saved | vars(options))
 
 
 def read_files(files: Sequence[Path], options: argparse.Namespace) -> Signal:
@@ -105,6 +115,20 @@ def simulation_from(options: argparse.Namespace, scenario: Scenario) -> "Simulat
 def warn(message: str) -> None:
     """Say something beside the result."""
     print(message, file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
+    """A callback for the library's long computations, drawn on stderr after a second."""
+    from tqdm import tqdm
+
+    with tqdm(desc=description, delay=1, mininterval=0.1 if sys.stderr.isatty() else 5) as bar:
+
+        def advance(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield advance
 
 
 def print_json(signal: Signal | None, result: Mapping[str, object]) -> None:

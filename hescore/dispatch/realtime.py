@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hescore.arrays import Floats
 from hescore.dispatch.controllers import PriorityController
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.plant import Plant
@@ -23,6 +24,17 @@ def follow(problem: WindowProblem, controller: str = "priority") -> Dispatch:
     gen, load, battery, soc = np.array([stepper.step(mw) for mw in problem.target_mw.tolist()]).T
     soc = np.append(problem.soc_start, soc)
     return Dispatch(problem.plant, problem.step_s, problem.target_mw, gen, load, battery, soc)
+
+
+def dispatch_window(simulation: Simulation, bid_mw: float, window: int) -> Dispatch:
+    """The real-time dispatch of one window."""
+    return follow(window_problem(simulation, bid_mw, window))
+
+
+def soc_losses(simulation: Simulation, bid_mw: float) -> Floats:
+    """The score that each window loses to the SoC limits."""
+    roomy = simulation.with_plant(battery_mwh=1e6, soc_min=0, soc_start=0.5, soc_max=1)
+    return (roomy.sweep([bid_mw]).scores - simulation.sweep([bid_mw]).scores)[:, 0]
 
 
 def realtime_dispatch(signal: Signal, plant: Plant, bid_mw: float, window: int = 0) -> Dispatch:

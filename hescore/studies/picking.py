@@ -1,0 +1,27 @@
+"""Picking one window to look at."""
+
+import numpy as np
+
+from hescore.dispatch.realtime import soc_losses
+from hescore.errors import InputError
+from hescore.sweeps import Simulation, windows_needed
+
+SHORTCUTS = {"typical": "Typical", "quantile": "At zᵧ", "worst": "Worst", "binds": "SoC binds"}
+
+
+def pick_window(simulation: Simulation, wanted: str, bid_mw: float, gamma: float) -> int | None:
+    """The window with this number or shortcut. None if the SoC is to bind and never does."""
+    count = len(simulation.windows)
+    if wanted.isdecimal() and int(wanted) < count:
+        return int(wanted)
+    if wanted not in SHORTCUTS:
+        raise InputError(
+            f"The window must be a number from 0 to {count - 1} for this signal, or one of "
+            f"{', '.join(SHORTCUTS)}; not “{wanted[:40]}”."
+        )
+    if wanted == "binds":
+        losses = soc_losses(simulation, bid_mw)
+        return int(losses.argmax()) if losses.max() > 1e-9 else None
+    best_first = np.argsort(-simulation.sweep([bid_mw]).scores[:, 0], kind="stable")
+    share = {"typical": 0.5, "quantile": gamma, "worst": 1.0}[wanted]
+    return int(best_first[windows_needed(share, count) - 1])
