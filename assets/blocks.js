@@ -16,7 +16,11 @@
     <div class="plot" role="img"></div><div class="block-body"></div><p class="caption"></p>`;
 
   function setHtml(element, html) {
-    if (element.html !== html) element.innerHTML = element.html = html;
+    if (element.html === html) return;
+    const controls = () => [...element.querySelectorAll("button, select")];
+    const focused = controls().indexOf(document.activeElement);
+    element.innerHTML = element.html = html;
+    controls()[focused]?.focus({ preventScroll: true });
   }
 
   // The server sends each figure whole; what the user zoomed to or hid is laid over it here.
@@ -99,7 +103,12 @@
 
   hes.fill = async (slot, block) => {
     slot.hidden = false;
-    if (block.kind === "answer") return setHtml(slot, block.body);
+    if (block.kind === "answer") {
+      for (const [key, hint] of Object.entries(block.hints)) {
+        document.getElementById(`control-${key}`)?.setAttribute("placeholder", hint);
+      }
+      return setHtml(slot, block.body);
+    }
     const isNew = !slot.dataset.kind;
     if (isNew) {
       slot.dataset.kind = block.kind;

@@ -65,7 +65,7 @@
   document.addEventListener(
     "change",
     ({ target }) => {
-      if (target.id === "preset") hes.apply(target.value);
+      if (target.matches("#preset, [data-chooser]")) hes.apply(target.value);
       else if (target.id.startsWith("control-")) commit(target);
     },
     true,

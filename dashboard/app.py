@@ -5,14 +5,16 @@ from functools import partial
 import dash
 from dash import MATCH, ClientsideFunction, Input, State, dcc, html
 
-from dashboard import vendored
+from dashboard import scenario_routes, vendored
 from dashboard.controls import Component
+from dashboard.export.routes import export_routes
 from dashboard.live import live_routes
 from dashboard.pages import PAGES
 from dashboard.pages.base import Page
 from dashboard.sections import source
 from dashboard.shell import shell
 from dashboard.workspace import Workspace
+from hescore.errors import InputError
 
 # The theme is set before anything is drawn, so that a dark page never flashes white.
 _INDEX = """<!DOCTYPE html>
@@ -54,8 +56,11 @@ def create_app(workspace: Workspace) -> dash.Dash:
         State({"slider": MATCH}, "id"),
         prevent_initial_call=True,
     )
+    app.server.register_error_handler(InputError, lambda error: ({"problems": error.problems}, 400))
     app.server.register_blueprint(vendored.routes)
+    app.server.register_blueprint(scenario_routes.routes)
     app.server.register_blueprint(live_routes(workspace, sections))
+    app.server.register_blueprint(export_routes(workspace, PAGES))
     return app
 
 

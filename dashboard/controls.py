@@ -9,8 +9,6 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import dcc, html
 
-from dashboard.figures.spec import Changes
-from dashboard.render.markup import query
 from dashboard.sections.base import Section
 from hescore.parameters import Parameter, Value
 
@@ -87,10 +85,9 @@ def controls(parameters: Iterable[Parameter]) -> list[Component]:
     return [control(parameter) for parameter in parameters]
 
 
-def button(label: str, changes: Changes, title: str = "") -> Component:
-    """A button that sets some of the URL's keys."""
-    style = "btn btn-sm btn-outline-secondary"
-    return html.Button(label, className=style, title=title, **data(set=query(changes)))
+def heading(words: str) -> Component:
+    """The start of another part of a page."""
+    return html.H2(words, className="part")
 
 
 def slot(name: str, style: str = "") -> Component:
@@ -104,6 +101,6 @@ def live(section: Section, *children: Component) -> Component:
     return html.Div(list(children), className="section", **data(section=section.name, keys=keys))
 
 
-def side_by_side(*children: Component) -> Component:
+def side_by_side(*children: Component, style: str = "") -> Component:
     """Blocks in a row, or in a column where the screen is narrow."""
-    return html.Div(list(children), className="side-by-side")
+    return html.Div(list(children), className=f"side-by-side {style}")

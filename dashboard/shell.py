@@ -19,11 +19,14 @@ from hescore.scenario import Scenario
 
 def shell(pages: Sequence[Page], known_keys: frozenset[str]) -> Component:
     """The whole layout, around the current page."""
+    scenario_keys = " ".join(parameter.key for parameter in Scenario.parameters())
+    keys = data(known=" ".join(sorted(known_keys)), scenario=scenario_keys)
     content = html.Main(
         [
-            html.Div(id="messages", role="alert", **data(known=" ".join(sorted(known_keys)))),
+            html.Div(id="messages", role="alert", **keys),
             dash.page_container,
             html.Div(id="progress", role="status"),
+            html.Div(id="toast", role="status"),
         ],
         id="content",
         tabIndex=-1,
@@ -50,11 +53,17 @@ def _action(name: str, icon: str, label: str, *, worded: bool = False) -> Compon
 
 def _navigation(pages: Sequence[Page]) -> Component:
     links = [dbc.NavLink(page.name, href=page.path, active="exact") for page in pages]
+    actions = [
+        _action("link", "link-45deg", "Copy link", worded=True),
+        _action("export", "download", "Export study", worded=True),
+        _action("present", "easel", "Present", worded=True),
+        _action("theme", "circle-half", "Light or dark"),
+    ]
     return html.Header(
         [
             dcc.Link("hescore", href="/", className="brand"),
             html.Nav(links, className="nav", **aria(label="Pages")),
-            html.Div([_action("theme", "circle-half", "Light or dark")], className="actions"),
+            html.Div(actions, className="actions"),
         ],
         className="top",
     )
@@ -73,6 +82,13 @@ def _sidebar() -> Component:
             _presets(),
             html.Div(controls(p for p in parameters if p.slider), className="sliders"),
             html.Details([html.Summary(["More", html.Span(id="more-count")]), *groups], id="more"),
+            html.Div(
+                [
+                    _action("save", "floppy", "Save scenario", worded=True),
+                    _action("load", "folder2-open", "Load", worded=True),
+                ],
+                className="files",
+            ),
         ],
         className="sidebar",
         **aria(label="Scenario"),

@@ -1,6 +1,7 @@
 """The Bid page's figures and table (the paper's Figures 2 and 4, and Table II)."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def sigma_band(name: str, curve: Sweep, sigmas: int, color: str, opacity: float)
     return Band(name, curve.bids_mw, low, high, color, opacity)
 
 
-def score_chart(bid: Bid, bands: str) -> Chart:
+def score_chart(bid: Bid, axis: Axis, bands: str) -> Chart:
     """The distribution of the score against the bid."""
     curve, x = bid.curve, bid.curve.bids_mw
     marks: list[Mark] = [Line("Mean E[xₚ]", x, curve.mean_score, "primary", width=2.5)]
@@ -34,7 +35,6 @@ def score_chart(bid: Bid, bands: str) -> Chart:
         for share in (0.99, 0.9, 0.75):
             low, high = curve.score_quantile(share), curve.score_quantile(1 - share)
             marks.append(Band("Middle 50, 80, 98%", x, low, high, "primary", 0.12))
-    axis = bid_axis(bid)
     marks += [
         Line("Quantile zᵧ", x, curve.score_quantile(bid.gamma), "quantile"),
         Line("Threshold", [0, x[-1]], [bid.threshold] * 2, "ink", dash="dash", width=1.2),
@@ -59,12 +59,12 @@ def score_chart(bid: Bid, bands: str) -> Chart:
     )
 
 
-def revenue_chart(bid: Bid) -> Chart:
-    """The paid capacity against the bid, with the compliant range."""
-    curve, axis = bid.curve, bid_axis(bid)
-    end = (axis.limits or (0, math.inf))[1]
-    top = max(np.interp(end, curve.bids_mw, curve.paid_mw), bid.paid_mw, end / 10)
-    top = round_up(1.05 * max(top, curve.paid_mw[curve.bids_mw <= end].max(initial=0)))
+def revenue_chart(bid: Bid, axis: Axis, others: Sequence[Bid] = ()) -> Chart:
+    """The paid capacity against the bid, with the compliant range and room for ``others``."""
+    curve, end = bid.curve, (axis.limits or (0, math.inf))[1]
+    shown = np.linspace(0, end, 50)
+    highest = max(np.interp(shown, b.curve.bids_mw, b.curve.paid_mw).max() for b in (bid, *others))
+    top = round_up(1.05 * max(highest, end / 10))
     marks: list[Mark] = [
         Line(
             "C·E[xₚ]",

@@ -191,8 +191,25 @@ class Figure:
 
 
 @dataclass(frozen=True)
+class Choice:
+    """A button, or an entry of a `Chooser`, that applies ``changes``."""
+
+    label: str
+    changes: Changes
+    chosen: bool = False
+
+
+@dataclass(frozen=True)
+class Chooser:
+    """A drop-down list whose entries depend on the data."""
+
+    label: str
+    choices: Sequence[Choice]
+
+
+@dataclass(frozen=True)
 class Answer:
-    """What a page opens with."""
+    """What a page opens with. ``hints`` says, by URL key, what an empty box stands for."""
 
     headline: str
     reason: str = ""
@@ -200,6 +217,9 @@ class Answer:
     detail: str = ""
     figures: Sequence[Figure] = ()
     notes: Sequence[Note] = ()
+    choosers: Sequence[Chooser] = ()
+    buttons: Sequence[Choice] = ()
+    hints: Mapping[str, str] = field(default_factory=dict)
 
 
 Block = Chart | Table | Answer

@@ -24,9 +24,34 @@ _COLORS = {
     "generator": ("#e69f00", "#f0b940"),
     "load": ("#cc79a7", "#e39bc3"),
     "battery": ("#009e73", "#2fd0a2"),
+    "pin1": ("#882255", "#ee99aa"),
+    "pin2": ("#997700", "#eecc66"),
+    "pin3": ("#332288", "#b3a6ff"),
+    "pin4": ("#44aa99", "#a5e3d8"),
 }
+
+
+# An asset's shades, from its smallest rating to its largest, on light and on dark.
+_SHADES = {
+    "generator": (("#f2b01e", "#5c2400"), ("#a86400", "#fff0b3")),
+    "load": (("#e895c2", "#4a1259"), ("#a3508f", "#ffe0f1")),
+}
+
+PIN_COLORS = ("pin1", "pin2", "pin3", "pin4")
+
+
+def shade(asset: str, index: int, count: int) -> str:
+    """The role of one of several ratings of an asset."""
+    return f"{asset}:{index / max(count - 1, 1):.3f}"
 
 
 def color(role: str, theme: Theme = "light") -> str:
     """A role's colour, as #rrggbb."""
-    return _COLORS[role][theme == "dark"]
+    if role in _COLORS:
+        return _COLORS[role][theme == "dark"]
+    asset, share = role.split(":")
+    first, last = (bytes.fromhex(end[1:]) for end in _SHADES[asset][theme == "dark"])
+    return (
+        "#"
+        + bytes(round(a + (b - a) * float(share)) for a, b in zip(first, last, strict=True)).hex()
+    )

@@ -1,6 +1,9 @@
 """The Bid page."""
 
-from dashboard.controls import Component, controls, live, side_by_side, slot, toolbar
+import dash_bootstrap_components as dbc
+from dash import html
+
+from dashboard.controls import Component, controls, data, live, side_by_side, slot, toolbar
 from dashboard.pages.base import Page
 from dashboard.sections.bid import SECTION, BidOptions
 
@@ -11,10 +14,18 @@ def _layout() -> list[Component]:
             SECTION,
             slot("bid-answer", "opening with-figures"),
             side_by_side(slot("score-against-bid", "chart"), slot("revenue-against-bid", "chart")),
-            toolbar(*controls(BidOptions.parameters())),
+            toolbar(*controls(BidOptions.parameters()), _pinning(), slot("pins")),
+            slot("pinned-scenarios"),
             slot("selected-bids"),
         )
     ]
+
+
+def _pinning() -> Component:
+    name = dbc.Input(id="pin-name", placeholder="Name this scenario", size="sm", maxlength=40)
+    label = html.Label("Name of the pin", htmlFor="pin-name", className="visually-hidden")
+    pin = html.Button("Pin to compare", className="btn btn-sm btn-primary", **data(action="pin"))
+    return html.Div([label, name, pin], className="buttons")
 
 
 PAGE = Page("Bid", "/", _layout, (SECTION,))

@@ -1,6 +1,7 @@
 """A chart as a Plotly figure. Plain dictionaries, since graph objects are slow to validate."""
 
 import html
+import math
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from dashboard.figures.style import Theme, color
 Json = dict[str, Any]
 
 _FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "DejaVu Sans", sans-serif'
+_MOST_LABELLED_CELLS = 100
 _SYMBOLS = {"circle": "circle", "diamond": "diamond", "triangle": "triangle-up"}
 
 
@@ -56,6 +58,12 @@ def _list(values: Values) -> list[Any]:
     array = array.astype(float).round(9)
     missing = ~np.isfinite(array)
     return list((np.where(missing, np.array(None), array) if missing.any() else array).tolist())
+
+
+def _short(value: float) -> str:
+    if math.isnan(value):
+        return ""
+    return (f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}").replace("-", "−")
 
 
 def _rgba(role: str, theme: Theme, opacity: float) -> str:
@@ -144,6 +152,9 @@ def _trace(mark: Mark, x: Axis, y: Axis, theme: Theme) -> Json:
             trace["hovertemplate"] = _hover("", x, y, f"<b>{_text(mark.name)}: %{{z:,.4~r}}</b>")
             title = {"text": _text(mark.name), "side": "right"}
             trace["colorbar"] = {"title": title, "thickness": 12, "outlinewidth": 0, "ypad": 0}
+            if mark.z.size <= _MOST_LABELLED_CELLS:
+                trace["text"] = [[_short(z) for z in row] for row in mark.z.tolist()]
+                trace["texttemplate"] = "%{text}"
             if mark.limits is not None:
                 trace["zmin"], trace["zmax"] = mark.limits
             if mark.links:

@@ -32,7 +32,7 @@ def render_block(block: Block, theme: Theme) -> dict[str, Any]:
     """What the browser needs to show one block: ``body`` is HTML, and the rest text or data."""
     macros: Any = templates.get_template("blocks.html").module
     if isinstance(block, Answer):
-        return {"kind": "answer", "body": str(macros.answer(block))}
+        return {"kind": "answer", "body": str(macros.answer(block)), "hints": block.hints}
     framed = {"title": block.title, "caption": block.caption}
     if isinstance(block, Chart):
         legend = str(macros.legend(legend_entries(block), theme))

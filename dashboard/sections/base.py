@@ -7,9 +7,10 @@ from typing import Protocol, TypeVar
 
 from dashboard.figures.spec import Content
 from dashboard.workspace import Workspace
-from hescore.bidding import Bid, find_bid
+from hescore.bidding import Bid
 from hescore.parameters import Declared
 from hescore.scenario import Scenario
+from hescore.signal import Signal
 from hescore.sweeps import Simulation
 
 _Options = TypeVar("_Options", bound=Declared)
@@ -36,17 +37,22 @@ class Context:
         return Scenario.from_keys(self.keys)
 
     @cached_property
+    def signal(self) -> Signal:
+        self.listener.report("Preparing the signal")
+        return self.workspace.signal()
+
+    @cached_property
     def simulation(self) -> Simulation:
         scenario = self.scenario
-        self.listener.report("Preparing the signal")
-        signal = self.workspace.signal()
-        return Simulation(signal, scenario.plant, scenario.operation, cache=self.workspace.cache)
+        return Simulation(
+            self.signal, scenario.plant, scenario.operation, cache=self.workspace.cache
+        )
 
     @cached_property
     def bid(self) -> Bid:
         simulation = self.simulation
         self.listener.report("Scoring every window")
-        return find_bid(simulation, self.scenario.rule)
+        return self.workspace.bid(simulation, self.scenario.rule)
 
     def options(self, declared: type[_Options]) -> _Options:
         """A page's own settings."""
@@ -66,6 +72,7 @@ class Section:
     build: Callable[[Context], Content]
     options: tuple[type[Declared], ...] = ()
     uses_scenario: bool = True
+    exported: bool = True
 
     @property
     def keys(self) -> frozenset[str]:

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from dashboard.figures import bid as figures
+from dashboard.figures.comparison import Pin, differences_table, overlay_revenue, overlay_scores
 from dashboard.figures.spec import Answer, Content, Figure
 from dashboard.sections.base import Context, Section
+from dashboard.sections.pins import Pins, pinned
 from hescore.bidding import Bid
 from hescore.parameters import Declared, choice
 from hescore.wording import bid_sentence, megawatts, percent, windows_noun
@@ -23,12 +25,19 @@ class BidOptions(Declared):
 
 def _build(context: Context) -> Content:
     bands, bid = context.options(BidOptions).bands, context.bid
-    return {
+    pins, pin_buttons = pinned(context)
+    others = [pin.bid for pin in pins]
+    axis = figures.bid_axis(bid, *others)
+    content: Content = {
         "bid-answer": _answer(bid, context.scenario.operation.window_s),
-        "score-against-bid": figures.score_chart(bid, bands),
-        "revenue-against-bid": figures.revenue_chart(bid),
-        "selected-bids": figures.selected_bids_table(bid),
+        "score-against-bid": overlay_scores(figures.score_chart(bid, axis, bands), pins),
+        "revenue-against-bid": overlay_revenue(figures.revenue_chart(bid, axis, others), pins),
+        "pins": pin_buttons,
     }
+    if pins:
+        current = Pin("Current", "primary", context.scenario, bid)
+        content["pinned-scenarios"] = differences_table(current, pins, figures.power_format(bid))
+    return content | {"selected-bids": figures.selected_bids_table(bid)}
 
 
 def _answer(bid: Bid, window_s: int) -> Answer:
@@ -49,4 +58,4 @@ def _answer(bid: Bid, window_s: int) -> Answer:
     )
 
 
-SECTION = Section("bid", _build, (BidOptions,))
+SECTION = Section("bid", _build, (BidOptions, Pins))

@@ -9,4 +9,4 @@ def _build(context: Context) -> Content:
     return {"source": Answer("", detail=signal_line(context.workspace.signal()))}
 
 
-SECTION = Section("source", _build, uses_scenario=False)
+SECTION = Section("source", _build, uses_scenario=False, exported=False)

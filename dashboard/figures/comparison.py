@@ -1,0 +1,92 @@
+"""Pinned scenarios, laid over the Bid page's figures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from dashboard.figures.spec import Chart, Line, Mark, Points, Table
+from hescore.bidding import Bid
+from hescore.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Pin:
+    """A named scenario and its answer."""
+
+    name: str
+    color: str
+    scenario: Scenario
+    bid: Bid
+
+
+def overlay_scores(chart: Chart, pins: Sequence[Pin]) -> Chart:
+    """Add each pin's mean score and best bid."""
+    marks: list[Mark] = []
+    for pin in pins:
+        curve = pin.bid.curve
+        marks += _marks(
+            pin, Line(pin.name, curve.bids_mw, curve.mean_score, pin.color), pin.bid.mean_score
+        )
+    return _with(chart, marks)
+
+
+def overlay_revenue(chart: Chart, pins: Sequence[Pin]) -> Chart:
+    """Add each pin's paid capacity and best bid."""
+    marks: list[Mark] = []
+    for pin in pins:
+        curve = pin.bid.curve
+        marks += _marks(
+            pin, Line(pin.name, curve.bids_mw, curve.paid_mw, pin.color), pin.bid.paid_mw
+        )
+    return _with(chart, marks)
+
+
+def _marks(pin: Pin, line: Line, at_bid: float | None) -> list[Mark]:
+    best = Points(pin.name, [pin.bid.bid_mw], [at_bid], pin.color, symbol="diamond")
+    return [replace(line, dash="dash", width=1.6), *([best] if pin.bid.bid_mw else [])]
+
+
+def _with(chart: Chart, marks: list[Mark]) -> Chart:
+    if not marks:
+        return chart
+    panel = chart.panels[0]
+    return replace(
+        chart,
+        panels=[replace(panel, marks=[*panel.marks, *marks])],
+        caption=chart.caption + " Dashed curves are pinned scenarios, with a diamond at their C*.",
+    )
+
+
+def differences_table(current: Pin, pins: Sequence[Pin], power_format: str) -> Table:
+    """Each scenario's answer, and how its inputs and answer differ from the current one's."""
+    now = current.bid
+    formats = {
+        "C* (MW)": power_format,
+        "Change (MW)": "+" + power_format,
+        "E[xₚ]": ".3f",
+        "Compliance": ".3f",
+        "C·E[xₚ] (MW)": power_format,
+        "Change in revenue": "+.1%",
+    }
+    rows = [
+        (
+            pin.name,
+            _differences(pin.scenario, current.scenario),
+            pin.bid.bid_mw,
+            None if pin is current else pin.bid.bid_mw - now.bid_mw,
+            pin.bid.mean_score,
+            pin.bid.compliance,
+            pin.bid.paid_mw,
+            None if pin is current or not now.paid_mw else pin.bid.paid_mw / now.paid_mw - 1,
+        )
+        for pin in (current, *pins)
+    ]
+    frame = pd.DataFrame(rows, columns=["Scenario", "Differs in", *formats])
+    return Table("Pinned scenarios", frame, formats=formats, highlight=[0])
+
+
+def _differences(scenario: Scenario, current: Scenario) -> str:
+    values, now = scenario.to_keys(), current.to_keys()
+    changed = (p for p in Scenario.parameters() if values[p.key] != now[p.key])
+    return "; ".join(f"{p.label}: {p.describe(values[p.key])}" for p in changed) or "–"
