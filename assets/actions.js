@@ -22,8 +22,15 @@
     return null;
   };
 
+  // What leaves this page names its signal, so that another server can't put its own in its place.
+  const named = () =>
+    new URLSearchParams({
+      dataset: document.getElementById("messages").dataset.dataset,
+      ...Object.fromEntries(hes.state),
+    });
+
   hes.actions.link = async () => {
-    const link = location.origin + hes.url();
+    const link = `${location.origin}${location.pathname}?${named()}`;
     try {
       await navigator.clipboard.writeText(link);
       hes.toast("The link is copied. It restores this page and scenario.");
@@ -33,7 +40,7 @@
   };
 
   hes.actions.save = async () => {
-    const reply = await hes.call(hes.url("/_scenario"));
+    const reply = await hes.call(`/_scenario?${named()}`);
     if (!reply) return;
     const href = URL.createObjectURL(new Blob([reply.file], { type: "application/json" }));
     Object.assign(document.createElement("a"), { href, download: "scenario.json" }).click();
@@ -57,7 +64,7 @@
     if (!free) return hes.toast("Four scenarios are pinned. Unpin one first.", true);
     const box = document.getElementById("pin-name");
     const keys = document.getElementById("messages").dataset.scenario.split(" ");
-    const values = [...hes.state].filter(([key]) => keys.includes(key));
+    const values = [...named()].filter(([key]) => keys.includes(key));
     const name = box.value.trim() || `Scenario ${PINS.indexOf(free) + 1}`;
     hes.update({ [free]: String(new URLSearchParams([["name", name], ...values])) });
     window.dash_clientside.set_props("pin-name", { value: "" });

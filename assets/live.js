@@ -3,13 +3,20 @@
 
 (() => {
   const tab = Math.random().toString(36).slice(2);
+  let libraryChanges = 0;
   const PROGRESS = `<span class="activity"></span><progress aria-label="Progress"></progress>
     <button type="button" class="btn btn-sm btn-outline-secondary">Cancel</button>`;
+
+  hes.progressLine = () => {
+    const line = Object.assign(document.createElement("div"), { innerHTML: PROGRESS });
+    line.className = "progress-line";
+    return document.getElementById("progress").appendChild(line);
+  };
 
   function question(section) {
     const keys = section.dataset.keys.split(" ").filter((key) => hes.state.has(key));
     const query = new URLSearchParams(keys.map((key) => [key, hes.state.get(key)]));
-    return `${query}#${document.documentElement.dataset.bsTheme}`;
+    return `${query}#${document.documentElement.dataset.bsTheme}#${libraryChanges}`;
   }
 
   async function ask(section, asked, seen) {
@@ -79,10 +86,8 @@
       return;
     }
     if (!section.progress) {
-      section.progress = Object.assign(document.createElement("div"), { innerHTML: PROGRESS });
-      section.progress.className = "progress-line";
+      section.progress = Object.assign(hes.progressLine(), { section });
       section.progress.querySelector("button").onclick = () => toggle(section);
-      document.getElementById("progress").append(section.progress);
     }
     const [words, bar, button] = section.progress.children;
     words.textContent = section.stopped ? "Cancelled. What is shown is incomplete." : `${activity}…`;
@@ -136,16 +141,18 @@
   }
 
   hes.refresh = () => {
-    for (const section of document.querySelectorAll("[data-section]")) {
-      section.answered = null;
-      follow(section);
-    }
+    libraryChanges += 1;
+    hes.announce();
   };
 
   document.addEventListener("hes:state", () => {
     document.querySelectorAll("[data-section]").forEach(resume);
     showMessages();
   });
-  hes.whenAdded(".page", () => document.getElementById("progress").replaceChildren());
+  hes.whenAdded(".page", () => {
+    for (const line of document.querySelectorAll(".progress-line")) {
+      if (line.section?.isConnected === false) line.remove();
+    }
+  });
   hes.whenAdded("[data-section]", follow);
 })();

@@ -7,6 +7,7 @@ from dash import MATCH, ClientsideFunction, Input, State, dcc, html
 
 from dashboard import scenario_routes, vendored
 from dashboard.controls import Component
+from dashboard.data_routes import data_routes
 from dashboard.export.routes import export_routes
 from dashboard.live import live_routes
 from dashboard.pages import PAGES
@@ -49,7 +50,8 @@ def create_app(workspace: Workspace) -> dash.Dash:
     dash.register_page("not_found_404", title="hescore", layout=_not_found)
 
     sections = {s.name: s for page in PAGES for s in (source.SECTION, *page.sections)}
-    app.layout = shell(PAGES, frozenset().union(*(section.keys for section in sections.values())))
+    known_keys = frozenset[str]().union(*(section.keys for section in sections.values()))
+    app.layout = shell(PAGES, known_keys, workspace.default_dataset)
     app.clientside_callback(
         ClientsideFunction("hes", "slid"),
         Input({"slider": MATCH}, "value"),
@@ -59,6 +61,7 @@ def create_app(workspace: Workspace) -> dash.Dash:
     app.server.register_error_handler(InputError, lambda error: ({"problems": error.problems}, 400))
     app.server.register_blueprint(vendored.routes)
     app.server.register_blueprint(scenario_routes.routes)
+    app.server.register_blueprint(data_routes(workspace))
     app.server.register_blueprint(live_routes(workspace, sections))
     app.server.register_blueprint(export_routes(workspace, PAGES))
     return app

@@ -97,8 +97,12 @@ def slot(name: str, style: str = "") -> Component:
 
 def live(section: Section, *children: Component) -> Component:
     """A part of the page whose slots follow the URL."""
-    keys = " ".join(sorted(section.keys))
-    return html.Div(list(children), className="section", **data(section=section.name, keys=keys))
+    keys, own_keys = (" ".join(sorted(keys)) for keys in (section.keys, section.own_keys))
+    return html.Div(
+        list(children),
+        className="section",
+        **data(section=section.name, keys=keys, own_keys=own_keys),
+    )
 
 
 def side_by_side(*children: Component, style: str = "") -> Component:

@@ -33,7 +33,7 @@ def live_routes(workspace: Workspace, sections: Mapping[str, Section]) -> flask.
         seen = headers.get("X-Seen", 0, type=int)
         try:
             job = workspace.jobs.watch(
-                (name, *keys.items()),
+                (name, workspace.library.ids(), *keys.items()),
                 watcher(name),
                 lambda job: section.build(Context(workspace, keys, job)),
             )

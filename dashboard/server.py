@@ -9,6 +9,7 @@ from typing import Any
 from waitress.server import create_server
 
 from dashboard.app import create_app
+from dashboard.uploads import LARGEST_BYTES
 from dashboard.workspace import Workspace
 from hescore.errors import InputError
 
@@ -23,7 +24,9 @@ def serve(workspace: Workspace, port: int, *, open_browser: bool) -> None:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
         # Pages wait for their results in open requests, so there are more threads than cores.
-        server: Any = create_server(app.server, host=HOST, port=port, threads=32)
+        server: Any = create_server(
+            app.server, host=HOST, port=port, threads=32, max_request_body_size=LARGEST_BYTES + 1
+        )
     except OSError as error:
         cause = "is in use" if error.errno == errno.EADDRINUSE else f"is refused ({error.strerror})"
         raise InputError(

@@ -17,10 +17,10 @@ from hescore.plant import Plant
 from hescore.scenario import Scenario
 
 
-def shell(pages: Sequence[Page], known_keys: frozenset[str]) -> Component:
+def shell(pages: Sequence[Page], known_keys: frozenset[str], default_dataset: str) -> Component:
     """The whole layout, around the current page."""
     scenario_keys = " ".join(parameter.key for parameter in Scenario.parameters())
-    keys = data(known=" ".join(sorted(known_keys)), scenario=scenario_keys)
+    keys = data(known=" ".join(sorted(known_keys)), scenario=scenario_keys, dataset=default_dataset)
     content = html.Main(
         [
             html.Div(id="messages", role="alert", **keys),

@@ -7,7 +7,7 @@ from typing import Any, Self
 from hescore.errors import InputError
 from hescore.parameters import Declared, Parameter, Value
 from hescore.plant import Plant
-from hescore.settings import BidRule, Operation
+from hescore.settings import BidRule, Operation, Sources
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,7 @@ class Scenario:
     plant: Plant = field(default_factory=Plant)
     rule: BidRule = field(default_factory=BidRule)
     operation: Operation = field(default_factory=Operation)
+    sources: Sources = field(default_factory=Sources)
 
     @classmethod
     def _parts(cls) -> dict[str, type[Declared]]:

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
-from hescore.parameters import Declared, choice, number
+from hescore.parameters import Declared, choice, number, text
 from hescore.plant import LARGEST_MW
 from hescore.windows import HOUR_S
 
 LARGEST_BID_MW = 10 * LARGEST_MW
+SYNTHETIC = "synthetic"  # how a scenario names the synthetic year
 
 
 @dataclass(frozen=True)
@@ -47,4 +48,14 @@ class BidRule(Declared):
         None, key="max-bid", label="Largest bid Cₘₐₓ", unit="MW", above_low=True,
         high=LARGEST_BID_MW, group="Market",
         help="The most that the market lets you offer. Leave it out for no limit.",
+    )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Sources(Declared):
+    """The datasets of a scenario, by name or reference in the user's library."""
+
+    dataset: str = text(
+        key="dataset", label="Signal",
+        help=f"A signal in your library (see hes datasets), or {SYNTHETIC}.",
     )  # fmt: skip

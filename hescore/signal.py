@@ -126,8 +126,16 @@ class Signal:
     @property
     def label(self) -> str:
         """The name to show, which says so if the signal is synthetic."""
-        unsaid = self.synthetic and "synthetic" not in self.name.lower()
-        return f"{self.name} (synthetic)" if unsaid else self.name
+        return labelled(self.name, self.synthetic)
+
+    @property
+    def summary(self) -> str:
+        """The usable hours and their dates, in words."""
+        windows = self.windows()
+        dates = (
+            "" if self.start is None else f", {windows.label(0)[:10]} to {windows.label(-1)[:10]}"
+        )
+        return f"{len(windows):,} hours at {self.step_s:g} s{dates}"
 
     @cached_property
     def fingerprint(self) -> str:
@@ -155,6 +163,11 @@ class Signal:
             f"“{self.name}” has no usable {needed}-minute window ({counted}). Give a signal that "
             "covers at least one whole clock window without a gap."
         )
+
+
+def labelled(name: str, synthetic: bool) -> str:
+    """A dataset's name, with the word synthetic if it needs it."""
+    return f"{name} (synthetic)" if synthetic and "synthetic" not in name.lower() else name
 
 
 def clean_samples(samples: Floats, scale: float = 1.0) -> tuple[int, tuple[str, ...]]:

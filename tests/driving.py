@@ -90,3 +90,21 @@ class Tab:
 
     def plot(self, slot, expression="plot.data"):
         return self.page.locator(f"#slot-{slot} .plot").evaluate(f"plot => {expression}")
+
+    def point(self, slot, x, y):
+        """Where a point of a chart is on the screen."""
+        self.page.locator(f"#slot-{slot} .plot").scroll_into_view_if_needed()
+        return self.page.locator(f"#slot-{slot} .plot").evaluate(
+            """(plot, [x, y]) => {
+              const { xaxis, yaxis } = plot._fullLayout, box = plot.getBoundingClientRect();
+              return [box.x + xaxis._offset + xaxis.d2p(x), box.y + yaxis._offset + yaxis.d2p(y)];
+            }""",
+            [x, y],
+        )
+
+    def click_point(self, slot, x, y):
+        self.page.mouse.move(*self.point(slot, x, y), steps=3)
+        self.page.locator(f"#slot-{slot} .hovertext").wait_for()
+        self.page.mouse.down()
+        self.page.mouse.up()
+        return self.settle()

@@ -8,6 +8,7 @@ import pandas as pd
 from dashboard.figures.spec import Chart, Line, Mark, Points, Table
 from hescore.bidding import Bid
 from hescore.scenario import Scenario
+from hescore.signal import Signal
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Pin:
     color: str
     scenario: Scenario
     bid: Bid
+    signal: Signal
 
 
 def overlay_scores(chart: Chart, pins: Sequence[Pin]) -> Chart:
@@ -72,7 +74,7 @@ def differences_table(current: Pin, pins: Sequence[Pin], power_format: str) -> T
     rows = [
         (
             pin.name,
-            _differences(pin.scenario, current.scenario),
+            _differences(pin, current),
             pin.bid.bid_mw,
             None if pin is current else pin.bid.bid_mw - now.bid_mw,
             pin.bid.mean_score,
@@ -86,7 +88,10 @@ def differences_table(current: Pin, pins: Sequence[Pin], power_format: str) -> T
     return Table("Pinned scenarios", frame, formats=formats, highlight=[0])
 
 
-def _differences(scenario: Scenario, current: Scenario) -> str:
-    values, now = scenario.to_keys(), current.to_keys()
+def _differences(pin: Pin, current: Pin) -> str:
+    values, now = pin.scenario.to_keys(), current.scenario.to_keys()
+    # Two spellings can name one signal, so that is compared by its content.
+    same = pin.signal.fingerprint == current.signal.fingerprint
+    values["dataset"], now["dataset"] = pin.signal.label, pin.signal.label if same else None
     changed = (p for p in Scenario.parameters() if values[p.key] != now[p.key])
     return "; ".join(f"{p.label}: {p.describe(values[p.key])}" for p in changed) or "–"

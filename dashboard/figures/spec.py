@@ -149,6 +149,7 @@ class Table:
     _: KW_ONLY
     formats: Mapping[str, str] = field(default_factory=dict)
     highlight: Sequence[int] = ()
+    row_buttons: Sequence[Sequence["Choice"]] = ()
     caption: str = ""
 
     def cells(self, limit: int | None = None) -> list[list[str]]:
@@ -192,11 +193,15 @@ class Figure:
 
 @dataclass(frozen=True)
 class Choice:
-    """A button, or an entry of a `Chooser`, that applies ``changes``."""
+    """A button, or an entry of a `Chooser`, that applies ``changes``.
+
+    With an ``action``, that function of the page's scripts gets them instead.
+    """
 
     label: str
     changes: Changes
     chosen: bool = False
+    action: str = ""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,5 @@
 """One thin file a page: layout and wiring."""
 
-from dashboard.pages import asymmetry, bid, dispatch, signal
+from dashboard.pages import asymmetry, bid, data, dispatch, signal
 
-PAGES = (bid.PAGE, dispatch.PAGE, asymmetry.PAGE, signal.PAGE)
+PAGES = (bid.PAGE, dispatch.PAGE, asymmetry.PAGE, signal.PAGE, data.PAGE)

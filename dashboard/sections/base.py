@@ -10,6 +10,7 @@ from dashboard.workspace import Workspace
 from hescore.bidding import Bid
 from hescore.parameters import Declared
 from hescore.scenario import Scenario
+from hescore.settings import Sources
 from hescore.signal import Signal
 from hescore.sweeps import Simulation
 
@@ -39,7 +40,7 @@ class Context:
     @cached_property
     def signal(self) -> Signal:
         self.listener.report("Preparing the signal")
-        return self.workspace.signal()
+        return self.workspace.signal(self.options(Sources).dataset)
 
     @cached_property
     def simulation(self) -> Simulation:
@@ -77,6 +78,10 @@ class Section:
     @property
     def keys(self) -> frozenset[str]:
         """The URL keys that its content depends on."""
-        shared = Scenario.parameters() if self.uses_scenario else ()
-        own = (parameter for declared in self.options for parameter in declared.parameters())
-        return frozenset(parameter.key for parameter in (*shared, *own))
+        shared = Scenario.parameters() if self.uses_scenario else Sources.parameters()
+        return self.own_keys | {parameter.key for parameter in shared}
+
+    @property
+    def own_keys(self) -> frozenset[str]:
+        """The URL keys of its options."""
+        return frozenset(p.key for declared in self.options for p in declared.parameters())

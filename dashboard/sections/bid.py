@@ -35,7 +35,7 @@ def _build(context: Context) -> Content:
         "pins": pin_buttons,
     }
     if pins:
-        current = Pin("Current", "primary", context.scenario, bid)
+        current = Pin("Current", "primary", context.scenario, bid, context.signal)
         content["pinned-scenarios"] = differences_table(current, pins, figures.power_format(bid))
     return content | {"selected-bids": figures.selected_bids_table(bid)}
 

@@ -41,7 +41,7 @@ def pinned(context: Context) -> tuple[list[Pin], Answer]:
             name += f" ({key[-1]})"
         other = replace(context, keys=values)
         try:
-            pins.append(Pin(name, color, other.scenario, other.bid))
+            pins.append(Pin(name, color, other.scenario, other.bid, other.signal))
         except InputError as error:
             notes.append(Note(f"“{name}” is left out. {error}", "warning", "Unpin", {key: None}))
         else:

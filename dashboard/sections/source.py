@@ -1,12 +1,32 @@
-"""The sidebar's line on which signal the results come from."""
+"""The sidebar's choice of signal."""
 
-from dashboard.figures.spec import Answer, Content
+from dashboard.figures.spec import Answer, Choice, Chooser, Content
 from dashboard.sections.base import Context, Section
+from hescore.errors import InputError
+from hescore.io.library import reference, refers_to
+from hescore.settings import SYNTHETIC, Sources
 from hescore.wording import signal_line
 
 
 def _build(context: Context) -> Content:
-    return {"source": Answer("", detail=signal_line(context.workspace.signal()))}
+    workspace = context.workspace
+    offered = {SYNTHETIC: "Synthetic RegD year"}
+    if workspace.given is not None:
+        offered = {workspace.default_dataset: workspace.given.label} | offered
+    offered |= {e.reference: e.label for e in workspace.library.entries() if e.kind == "signal"}
+
+    current = context.options(Sources).dataset or workspace.default_dataset
+    try:
+        signal = context.signal
+        detail = signal_line(signal)
+    except InputError:  # the page says why; the list must stay, since it is the cure
+        offered[current], detail = "Not available", ""
+    else:
+        if current not in offered:
+            same = (key for key in offered if refers_to(key, signal.fingerprint))
+            current = next(same, reference(signal.name, signal.fingerprint))
+    choices = [Choice(label, {"dataset": key}, key == current) for key, label in offered.items()]
+    return {"source": Answer("", detail=detail, choosers=[Chooser("Signal", choices)])}
 
 
 SECTION = Section("source", _build, uses_scenario=False, exported=False)

@@ -10,10 +10,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hescore.errors import InputError
+from hescore.io.library import Library
 from hescore.io.options import ReadOptions
 from hescore.parameters import Parameter
 from hescore.scenario import Scenario
 from hescore.scenario_file import LARGEST_BYTES, parse_scenario
+from hescore.settings import SYNTHETIC
 from hescore.signal import Signal
 
 if TYPE_CHECKING:
@@ -53,12 +55,16 @@ def add_command(
     parser.set_defaults(run=run)
     parser.add_argument("--json", action="store_true", help="Print one JSON object.")
     if signal:
-        parser.add_argument(
-            "files", nargs="*", type=Path, metavar="FILE",
-            help="Signal files or folders. Without any, the synthetic year is used.",
-        )  # fmt: skip
-        add_options(parser, "reading the signal", ReadOptions.parameters())
+        add_files(
+            parser, "*", "Signal files or folders. Default: --dataset, or the synthetic year."
+        )
     return parser
+
+
+def add_files(parser: argparse.ArgumentParser, count: str, words: str) -> None:
+    """Files to read, and the options that say how."""
+    parser.add_argument("files", nargs=count, type=Path, metavar="FILE", help=words)
+    add_options(parser, "reading files", ReadOptions.parameters())
 
 
 def add_scenario(parser: argparse.ArgumentParser) -> None:
@@ -73,9 +79,13 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
 def scenario_from(options: argparse.Namespace) -> Scenario:
     """The scenario that the options describe."""
     saved = {}
-    if options.scenario is not None:
+    if getattr(options, "scenario", None) is not None:
         with options.scenario.open("rb") as file:
             saved = parse_scenario(file.read(LARGEST_BYTES + 1)).to_keys()
+    if options.files:
+        if "dataset" in options:
+            raise InputError("Both a FILE and --dataset name the signal. Give one of them.")
+        saved.pop("dataset", None)
     return Scenario.from_keys(saved | vars(options))
 
 
@@ -92,12 +102,15 @@ def read_files(files: Sequence[Path], options: argparse.Namespace) -> Signal:
 
 
 def signal_from(options: argparse.Namespace) -> Signal:
-    """The signal in the files given, or else the synthetic year."""
+    """The signal in the files given, or the scenario's dataset, or else the synthetic year."""
+    dataset = scenario_from(options).sources.dataset
     if options.files:
         return read_files(options.files, options)
     unused = [f"--{p.key}" for p in ReadOptions.parameters() if p.key in options]
     if unused:
         raise InputError(f"{', '.join(unused)} can only be used with a FILE. Name one.")
+    if dataset not in ("", SYNTHETIC):
+        return Library().open(dataset, Signal)
     from hescore.synthetic import synthetic_signal
 
     warn("No file was given, so this is the synthetic year.")

@@ -4,12 +4,14 @@ import argparse
 from collections import Counter
 
 from hescore.cli import common
+from hescore.settings import Sources
 from hescore.wording import signal_line
 
 
 def add_commands(commands: common.Commands) -> None:
     """Add this module's commands."""
-    common.add_command(commands, "signal", _signal)
+    parser = common.add_command(commands, "signal", _signal)
+    common.add_options(parser, "library", Sources.parameters()[:1])
 
 
 def _signal(options: argparse.Namespace) -> None:

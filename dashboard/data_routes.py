@@ -1,0 +1,48 @@
+"""Routes that bring files into the library and take them out. ``assets/data.js`` calls them."""
+
+from typing import Any
+
+import flask
+
+from dashboard.sections.data import Upload, read_upload
+from dashboard.workspace import Workspace
+from hescore.io.sample import pjm_monthly_csv
+from hescore.synthetic import synthetic_signal
+
+
+def data_routes(workspace: Workspace) -> flask.Blueprint:
+    """Upload, keep, discard and remove; and a sample to try them with."""
+    routes = flask.Blueprint("data", __name__, url_prefix="/_data")
+    request = flask.request
+
+    @routes.post("/uploads")
+    def begin() -> Any:
+        return {"token": workspace.uploads.begin()}
+
+    @routes.put("/uploads/<token>")
+    def receive(token: str) -> Any:
+        name, size = request.args.get("name", ""), request.content_length or 0
+        workspace.uploads.receive(token, name, request.stream, size)
+        return {}
+
+    @routes.delete("/uploads/<token>")
+    def discard(token: str) -> Any:
+        workspace.uploads.discard(token)
+        return {}
+
+    @routes.post("/datasets")
+    def keep() -> Any:
+        reading = read_upload(workspace, request.args)
+        entry = workspace.library.add(reading.signal, request.args.get("name", ""))
+        workspace.uploads.discard(Upload.from_keys(request.args).token)
+        return {"name": entry.name, "changes": {"dataset": entry.reference}, "page": "/"}
+
+    @routes.delete("/datasets/<key>")
+    def remove(key: str) -> Any:
+        return {"name": workspace.library.remove(key).name}
+
+    @routes.get("/synthetic-sample.csv")
+    def sample() -> flask.Response:
+        return flask.Response(pjm_monthly_csv(synthetic_signal(days=2)), mimetype="text/csv")
+
+    return routes

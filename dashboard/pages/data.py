@@ -1,0 +1,86 @@
+"""The Data page."""
+
+import dash_bootstrap_components as dbc
+from dash import html
+
+from dashboard import uploads
+from dashboard.controls import Component, aria, controls, data, live, side_by_side, slot, toolbar
+from dashboard.pages.base import Page
+from dashboard.sections.data import LIBRARY, UPLOAD
+from hescore.io.library import LONGEST_NAME
+from hescore.io.options import ReadOptions
+
+_PJM_PAGE = "https://www.pjm.com/markets-and-operations/ancillary-services"
+
+
+def _layout() -> list[Component]:
+    upload = live(
+        UPLOAD,
+        slot("upload-answer"),
+        html.Div(_corrections(), className="panel corrections"),
+        side_by_side(slot("upload-whole"), slot("upload-start")),
+        slot("upload-dropped"),
+    )
+    return [
+        live(LIBRARY, slot("library-answer"), _drop_zone(), upload, slot("library")),
+        html.Div(_sources(), className="panel"),
+    ]
+
+
+def _drop_zone() -> Component:
+    choose = html.Button("Choose files", className="btn btn-primary", **data(action="choose"))
+    return html.Div(
+        [
+            html.I(className="bi bi-cloud-arrow-up", **aria(hidden="true")),
+            html.P(["Drop files here, or ", choose]),
+            html.P(
+                "CSV, TSV, xlsx, xls, Parquet, npy or mat; also gzipped, zipped or several at "
+                f"once. Up to {uploads.LARGEST_BYTES // 2**30} GB. Nothing leaves this machine.",
+                className="caption",
+            ),
+        ],
+        id="drop-zone",
+        **data(bytes=uploads.LARGEST_BYTES, files=uploads.MOST_FILES, refusal=uploads.too_large()),
+    )
+
+
+def _corrections() -> list[Component]:
+    name = dbc.Input(id="control-name", size="sm", maxlength=LONGEST_NAME)
+    discard = html.Button(
+        "Discard this upload",
+        className="btn btn-sm btn-outline-secondary",
+        **data(action="discard"),
+    )
+    return [
+        toolbar(
+            html.Div([html.Label("Name", htmlFor=name.id), name], className="control control-text"),
+            discard,
+        ),
+        html.Details(
+            [
+                html.Summary("Correct how it is read"),
+                html.Div(controls(ReadOptions.parameters()), className="form-grid"),
+            ],
+            open=True,
+        ),
+    ]
+
+
+def _sources() -> list[Component]:
+    link = html.A("Ancillary Services page", href=_PJM_PAGE, target="_blank", rel="noreferrer")
+    sample = html.A(
+        "Download two synthetic days in PJM's layout",
+        href="/_data/synthetic-sample.csv",
+        download="synthetic-sample.csv",
+    )
+    return [
+        html.H2("Where to get a signal"),
+        html.P(["PJM publishes its regulation signal by month on its ", link, ". ", sample, "."]),
+        html.P(
+            "RegD, the paper's signal, was retired on 1 October 2025 in favour of a single signal. "
+            "The year matters too: RegD of 2016 supports far larger bids than that of 2017 to 2020."
+        ),
+    ]
+
+
+PAGE = Page("Data", "/data", _layout, (LIBRARY, UPLOAD))

@@ -1,0 +1,134 @@
+"""The Data page's content: what an upload was understood to be, and the library."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from dashboard.figures import signal as figures
+from dashboard.figures.spec import Answer, Choice, Chooser, Content, Figure, Note, Table
+from dashboard.sections.base import Context, Section
+from dashboard.workspace import Workspace
+from hescore.errors import InputError
+from hescore.io.library import Entry, refers_to
+from hescore.io.options import AmbiguityError, ReadOptions
+from hescore.io.reader import SignalReading, load_signal
+from hescore.parameters import Declared, text
+from hescore.settings import Sources
+from hescore.windows import HOUR_S
+
+_PREVIEW_HOURS = 2
+_MOST_BUTTONS = 12
+
+
+@dataclass(frozen=True)
+class Upload(Declared):
+    """The upload that the Data page is working on."""
+
+    token: str = text(key="upload", label="Upload", help="Set by the Data page.")
+
+
+def read_upload(
+    workspace: Workspace,
+    keys: Mapping[str, str],
+    progress: Callable[[int, int], None] | None = None,
+) -> SignalReading:
+    """Read the upload that the URL names, as its options say."""
+    token, options = Upload.from_keys(keys).token, ReadOptions.from_keys(keys)
+    paths, names = workspace.uploads.files(token)
+    return workspace.readings.get(
+        (token, len(paths), options),
+        lambda: load_signal(paths, options, names=names, progress=progress),
+    )
+
+
+def _build_upload(context: Context) -> Content:
+    if not context.options(Upload).token:
+        return {}
+    try:
+        reading = read_upload(context.workspace, context.keys, context.progress("Reading"))
+        return _signal_preview(reading)
+    except InputError as error:
+        asked = error.choices[:_MOST_BUTTONS] if isinstance(error, AmbiguityError) else ()
+        key = error.key if isinstance(error, AmbiguityError) else ""
+        return {
+            "upload-answer": Answer(
+                "One question." if asked else "This could not be read.",
+                "Your library and your current signal are unchanged.",
+                notes=[Note(problem, "warning") for problem in error.problems],
+                buttons=[Choice(choice, {key: choice}) for choice in asked],
+            )
+        }
+
+
+def _signal_preview(reading: SignalReading) -> Content:
+    signal = reading.signal
+    windows = signal.windows()
+    dropped = len(windows.dropped_slots)
+    offers = (("Sheet", reading.sheets, reading.sheet), ("Column", reading.columns, reading.column))
+    first = int(np.isnan(signal.values).argmin())
+    stop = min(len(signal.values), first + int(_PREVIEW_HOURS * HOUR_S / signal.step_s))
+    content: Content = {
+        "upload-answer": Answer(
+            f"{len(windows):,} usable hours",
+            f"in “{signal.label}”, from {windows.label(0)} to {windows.label(-1)}.",
+            detail=f"Layout: {reading.layout}.",
+            figures=[
+                Figure("Step", f"{signal.step_s:g} s", "between samples"),
+                Figure("Kept", f"{len(windows):,}", "hours to score"),
+                Figure("Dropped", f"{dropped:,}", "hours not scored"),
+                Figure("Clipped", f"{signal.clipped:,}", "samples beyond ±1"),
+            ],
+            notes=[Note(note) for note in signal.notes],
+            choosers=[
+                Chooser(
+                    label, [Choice(name, {label.lower(): name}, name == taken) for name in names]
+                )
+                for label, names, taken in offers
+                if taken and len(names) > 1
+            ],
+            buttons=[Choice("Add to the library and bid on it", {}, action="keep")],
+            hints={"step": f"{signal.step_s:g}", "name": signal.name},
+        ),
+        "upload-whole": replace(
+            figures.trace_chart(signal, 0, len(signal.values)), title="All of it"
+        ),
+        "upload-start": replace(figures.trace_chart(signal, first, stop), title="The first hours"),
+    }
+    return content | ({"upload-dropped": figures.dropped_table(windows)} if dropped else {})
+
+
+def _build_library(context: Context) -> Content:
+    entries = context.workspace.library.entries()
+    sources = context.options(Sources)
+    count = f"{len(entries)} dataset{'s' * (len(entries) > 1)} in your library."
+    content: Content = {
+        "library-answer": Answer(
+            count if entries else "Bid on your own signal.",
+            "Drop PJM's file or a historian's export here, just as it is.",
+        )
+    }
+    if entries:
+        rows = [(entry.label, entry.kind.capitalize(), entry.summary) for entry in entries]
+        content["library"] = Table(
+            "Your library",
+            pd.DataFrame(rows, columns=["Name", "Kind", "Content"]),
+            row_buttons=[_buttons(entry, sources) for entry in entries],
+            caption=f"Stored on this machine, in {context.workspace.library.folder}.",
+        )
+    return content
+
+
+def _buttons(entry: Entry, sources: Sources) -> list[Choice]:
+    buttons = []
+    if entry.kind == "signal":
+        used = refers_to(sources.dataset, entry.id)
+        buttons.append(Choice("In use" if used else "Use", {"dataset": entry.reference}, used))
+    return [*buttons, Choice("Remove", {"id": entry.id, "name": entry.name}, action="remove")]
+
+
+UPLOAD = Section(
+    "upload", _build_upload, (Upload, ReadOptions), uses_scenario=False, exported=False
+)
+LIBRARY = Section("library", _build_library, uses_scenario=False, exported=False)

@@ -1,0 +1,90 @@
+"""Files on their way into the library, held on disk under names of our own."""
+
+import atexit
+import re
+import secrets
+import shutil
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import IO
+
+from hescore.errors import InputError
+from hescore.paths import data_folder
+
+LARGEST_BYTES = 2 * 2**30
+MOST_FILES = 4000
+_STALE_S = 24 * 3600
+
+
+class Uploads:
+    """One folder an upload, holding the files ``0``, ``1``, … and their users' names."""
+
+    def __init__(self) -> None:
+        self._root = data_folder() / "uploads"
+        self._own: set[str] = set()
+        atexit.register(self._discard_own)
+
+    def begin(self) -> str:
+        """Make room for an upload, and return its token."""
+        token = secrets.token_hex(8)
+        try:
+            for leftover in self._root.glob("*"):  # of servers that were killed
+                with suppress(FileNotFoundError):
+                    if time.time() - leftover.stat().st_mtime > _STALE_S:
+                        self.discard(leftover.name)
+            (self._root / token).mkdir(mode=0o700, parents=True)
+        except OSError as error:
+            raise self._no_room(error) from None
+        self._own.add(token)
+        return token
+
+    def receive(self, token: str, name: str, stream: IO[bytes], size: int) -> None:
+        """Copy one file of an upload to the disk."""
+        paths, _ = self.files(token)
+        if len(paths) >= MOST_FILES or size + sum(p.stat().st_size for p in paths) > LARGEST_BYTES:
+            self.discard(token)
+            raise InputError(too_large())
+        path = self._root / token / str(len(paths))
+        try:
+            with path.open("xb") as file:
+                shutil.copyfileobj(stream, file, 2**20)
+            path.with_suffix(".name").write_text(name[-200:] or "upload", encoding="utf-8")
+        except OSError as error:
+            self.discard(token)
+            raise self._no_room(error) from None
+
+    def files(self, token: str) -> tuple[list[Path], list[str]]:
+        """The whole files of an upload, and the user's names for them."""
+        if not _is_token(token) or not (self._root / token).is_dir():
+            raise InputError("That upload is no longer here. Drop the file again.")
+        labels = sorted((self._root / token).glob("*.name"), key=lambda path: int(path.stem))
+        return [p.with_suffix("") for p in labels], [p.read_text(encoding="utf-8") for p in labels]
+
+    def discard(self, token: str) -> None:
+        """Delete an upload."""
+        self._own.discard(token)
+        if _is_token(token):
+            shutil.rmtree(self._root / token, ignore_errors=True)
+
+    def _discard_own(self) -> None:
+        for token in list(self._own):
+            self.discard(token)
+
+    def _no_room(self, error: OSError) -> InputError:
+        return InputError(
+            f"The upload could not be written to {self._root} ({error.strerror}). Make room, or "
+            "set HESCORE_DATA_DIR to another folder."
+        )
+
+
+def too_large() -> str:
+    """The refusal of an upload beyond the limits."""
+    return (
+        f"An upload may have at most {LARGEST_BYTES // 2**30} GB and {MOST_FILES:,} files. "
+        "Zip the files, or import a folder with hes import."
+    )
+
+
+def _is_token(token: str) -> bool:
+    return re.fullmatch(r"[0-9a-f]{16}", token) is not None

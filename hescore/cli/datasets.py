@@ -1,0 +1,68 @@
+"""``hes import``, ``hes datasets`` and ``hes remove``."""
+
+import argparse
+import sys
+
+from hescore.cli import common
+from hescore.errors import InputError
+from hescore.io.library import Entry, Library
+
+
+def add_commands(commands: common.Commands) -> None:
+    """Add this module's commands."""
+    parser = common.add_command(commands, "import", _import, signal=False)
+    common.add_files(parser, "+", "Files or folders, which are joined into one dataset.")
+    parser.add_argument("--name", default="", help="What to call it. Default: the file's name.")
+    common.add_command(commands, "datasets", _list, signal=False)
+    parser = common.add_command(commands, "remove", _remove, signal=False)
+    parser.add_argument("name", metavar="NAME", help="The dataset, as hes datasets lists it.")
+    parser.add_argument("--yes", action="store_true", help="Don't ask first.")
+
+
+def _described(entry: Entry) -> dict[str, object]:
+    described = vars(entry) | {"reference": entry.reference}
+    del described["id"]
+    return described
+
+
+def _import(options: argparse.Namespace) -> None:
+    """Store a file in your library, for --dataset and the dashboard."""
+    entry = Library().add(common.read_files(options.files, options), options.name)
+    if options.name and entry.name != options.name:
+        common.warn(
+            f"That content or that name was stored already, so it is called “{entry.name}”."
+        )
+    if options.json:
+        common.print_json(None, _described(entry))
+    else:
+        print(f"Stored “{entry.label}”: {entry.summary}.")
+
+
+def _list(options: argparse.Namespace) -> None:
+    """List the datasets in your library."""
+    library = Library()
+    entries = library.entries()
+    if options.json:
+        common.print_json(None, {"datasets": [_described(entry) for entry in entries]})
+    elif entries:
+        print(f"In {library.folder}:")
+        common.print_pairs({entry.label: f"{entry.kind}: {entry.summary}" for entry in entries})
+    else:
+        print("The library is empty. Add to it with: hes import FILE")
+
+
+def _remove(options: argparse.Namespace) -> None:
+    """Remove a dataset from your library."""
+    library = Library()
+    entry = library.find(options.name)
+    if not options.yes:
+        if not sys.stdin.isatty():
+            raise InputError(f"Removing “{entry.name}” needs your confirmation. Add --yes.")
+        common.warn(f"Remove “{entry.name}” ({entry.summary})? [y/N]")
+        if sys.stdin.readline().strip().lower() not in ("y", "yes"):
+            raise InputError("Nothing was removed.")
+    library.remove(entry.id)
+    if options.json:
+        common.print_json(None, _described(entry))
+    else:
+        print(f"Removed “{entry.name}”.")

@@ -1,0 +1,79 @@
+import re
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import expect
+
+import hescore
+
+
+def upload(tab, *paths):
+    with tab.page.expect_file_chooser() as chooser:
+        tab.page.get_by_role("button", name="Choose files").click()
+    chooser.value.set_files(paths)
+    return tab.page.locator("#slot-upload-answer")
+
+
+def test_from_the_sample_to_a_bid_and_out_of_the_library_again(synthetic, tmp_path):
+    page = synthetic.open("/data").page
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download two synthetic days").click()
+    download.value.save_as(tmp_path / "sample.csv")
+    expect(upload(synthetic, tmp_path / "sample.csv")).to_contain_text("48 usable hours")
+    page.fill("#control-name", "<i>Mine</i>")
+    page.get_by_role("button", name="Add to the library").click()
+
+    bid = hescore.optimal_bid(hescore.read_signal(tmp_path / "sample.csv"), hescore.Plant())
+    expect(page.locator("#slot-bid-answer")).to_contain_text(f"Bid {bid.bid_mw:g} MW.")
+    expect(page.locator("#slot-source")).to_contain_text("<i>Mine</i> (synthetic): 48 hours")
+    expect(page).to_have_url(re.compile(r"/\?dataset=i-mine-i-\w{12}$"))
+    link = page.url.removeprefix(synthetic.url)
+
+    synthetic.go_to("Data")
+    remove = page.get_by_role("row", name="Mine").get_by_role("button", name="Remove")
+    page.once("dialog", lambda dialog: dialog.dismiss())
+    remove.click()
+    assert "<i>Mine</i>" in synthetic.settle().text("library")
+    page.once("dialog", lambda dialog: dialog.accept())
+    remove.click()
+    expect(remove).to_be_hidden()
+    assert "is not in this library" in synthetic.open(link).messages()
+    assert synthetic.text("bid-answer") == ""
+
+
+def test_a_bad_upload_leaves_the_current_signal_in_place(synthetic, tmp_path):
+    before = synthetic.open().text("bid-answer")
+    (tmp_path / "notes.csv").write_text("Dear colleague,\nthe signal is attached.\n")
+    answer = upload(synthetic.go_to("Data"), tmp_path / "notes.csv")
+    expect(answer).to_contain_text("This could not be read")
+    expect(answer).to_contain_text("notes.csv")
+    assert synthetic.go_to("Bid").text("bid-answer") == before
+
+
+def test_what_is_ambiguous_or_unscaled_is_corrected_on_the_page(synthetic, tmp_path):
+    times = pd.date_range("2024-03-20", periods=1080, freq="10s")
+    wave = 100 * np.sin(np.arange(1080) / 9)
+    pd.DataFrame({"time": times, "north": wave, "south": -wave}).to_csv(
+        tmp_path / "a.csv", index=False
+    )
+    answer = upload(synthetic.open("/data"), tmp_path / "a.csv")
+    answer.get_by_role("button", name="south").click()
+    expect(answer).to_contain_text("MW or percent")
+    assert "3 usable hours" in synthetic.enter("scale", "100").text("upload-answer")
+    assert synthetic.plot("upload-start", "plot.data[0].y[5]") < 0
+    synthetic.press("Discard this upload")
+    expect(answer).to_be_hidden()
+    expect(synthetic.page).to_have_url(synthetic.url + "/data")
+
+
+def test_a_file_dropped_on_any_page_opens_the_data_page(synthetic):
+    page = synthetic.open().page
+    transfer = page.evaluate_handle(
+        """() => {
+          const transfer = new DataTransfer();
+          transfer.items.add(new File(["0.5\\n-0.5\\n".repeat(900)], "dropped.csv"));
+          return transfer;
+        }"""
+    )
+    page.dispatch_event("#content", "drop", {"dataTransfer": transfer})
+    expect(page.locator("#slot-upload-answer")).to_contain_text("“dropped”")

@@ -1,0 +1,31 @@
+import pytest
+
+from dashboard.figures.placing import rule_labels, visible_regions
+from dashboard.figures.spec import Axis, Chart, Region, Rule
+
+
+@pytest.mark.parametrize(
+    ("places", "labels"),
+    [
+        ((2, 8, 14), ["β₁", "β₂", "C*"]),
+        ((8, 8, 14), ["β₁ = β₂", "C*"]),
+        ((8, 8, 8), ["β₁ = β₂ = C*"]),
+        ((2, 14.2, 14), ["β₁", "C* < β₂"]),
+        ((2, 55, 14), ["β₁", "C*"]),
+    ],
+)
+def test_labels_that_would_touch_are_merged(places, labels):
+    rules = [Rule(name, x, "ink") for name, x in zip(("β₁", "β₂", "C*"), places, strict=True)]
+    assert [
+        label.text for label in rule_labels(Chart("", Axis("", (0, 20)), [], rules=rules))
+    ] == labels
+
+
+def test_regions_are_cut_to_the_axis_and_lose_labels_that_do_not_fit():
+    regions = [
+        Region("none", 8, 8, "ink"),
+        Region("narrow", 8, 9, "ink"),
+        Region("wide", 9, 99, "ink"),
+    ]
+    shown = visible_regions(Chart("", Axis("", (0, 20)), [], regions=regions))
+    assert [(region.label, region.end) for region in shown] == [("", 9), ("wide", 20)]
