@@ -17,8 +17,7 @@ from hescore.arrays import Bools, Floats
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.windows import HOUR_S
 
-# In units of score: what the search may leave unproven, and what the tie-break may spend.
-SCORE_GAP = 1e-5
+# The score that the tie-break may spend.
 _TIE_SLACK = 1e-10
 
 _NEGLIGIBLE_POWER = 1e-7
@@ -71,6 +70,8 @@ class OfflineModel:
         self._add_constraints()
         self._add_objectives()
         self._solver = SolverFactory("highs")
+        self._searching = False
+        self._solver_clock_s = 0.0
 
     def _add_assets(self) -> None:
         model, plant, soc_start = self.model, self.problem.plant, self.problem.soc_start
@@ -170,25 +171,33 @@ class OfflineModel:
 
     def hold_modes(self, battery_mw: Floats) -> None:
         """Fix each mode to the direction of this battery power, which leaves an LP."""
+        self._searching = False
         discharging = battery_mw > _NEGLIGIBLE_POWER * self._unit_mw
         for k, mode in self.model.charging.items():
             mode.domain = pyo.Reals
             mode.value = 0 if discharging[k] else 1
             mode.bounds = (mode.value, mode.value)
 
-    def free_modes(self) -> None:
-        """Make the modes binary. The search starts from the values that they hold."""
-        for mode in self.model.charging.values():
-            mode.domain = pyo.Binary
-            mode.bounds = (0, 1)
+    def free_modes(self, steps: Bools) -> None:
+        """Make these steps' modes binary. The search starts from the values that they hold."""
+        for k, mode in self.model.charging.items():
+            if steps[k]:
+                mode.domain = pyo.Binary
+                mode.bounds = (0, 1)
+                self._searching = True
 
-    def least_error(self, deadline: float) -> Attempt:
-        """Minimise the tracking error, until ``deadline`` on the monotonic clock."""
+    def least_error(self, deadline: float, *, gap: float = 0.0, nodes: int = 2**31 - 1) -> Attempt:
+        """Minimise the tracking error, until ``deadline`` on the monotonic clock.
+
+        A search also ends within ``gap`` of the best score, or after so many ``nodes``.
+        """
+        if time.monotonic() >= deadline:
+            return Attempt(False, None, 0.0)
         self.model.effort.deactivate()
         self.model.keep_score.deactivate()
         self.model.tracking_error.activate()
-        results = self._run(deadline)
         steps = len(self._target)
+        results = self._run(deadline, mip_rel_gap=0.0, mip_abs_gap=gap * steps, mip_max_nodes=nodes)
         finished = _finished(results)
         if results.solution_status not in (SolutionStatus.optimal, SolutionStatus.feasible):
             return Attempt(False, None, 0.0)
@@ -198,6 +207,8 @@ class OfflineModel:
 
     def break_ties(self, error: float, deadline: float) -> bool:
         """Find the calmest dispatch with this error. Without success, the last solution stays."""
+        if time.monotonic() >= deadline:
+            return False
         self.model.error_allowed = (error + _TIE_SLACK) * len(self._target)
         self.model.tracking_error.deactivate()
         self.model.keep_score.activate()
@@ -207,16 +218,20 @@ class OfflineModel:
             results.solution_loader.load_vars()
         return _finished(results)
 
-    def _run(self, deadline: float) -> Any:
-        return self._solver.solve(
+    def _run(self, deadline: float, **options: float) -> Any:
+        # HiGHS times an LP from the model's first run, but a search from its own start.
+        spent_s = 0.0 if self._searching else self._solver_clock_s
+        results = self._solver.solve(
             self.model,
             load_solutions=False,
             raise_exception_on_nonoptimal_result=False,
             warmstart_discrete_vars=True,
-            time_limit=max(deadline - time.monotonic(), 0.0),
-            rel_gap=0.0,
-            abs_gap=SCORE_GAP * len(self._target),
+            time_limit=spent_s + max(deadline - time.monotonic(), 0.0),
+            # Otherwise a change of objective prints a notice, in the middle of a command's JSON.
+            solver_options={"output_flag": False, **options},
         )
+        self._solver_clock_s = results.timing_info.highs_time
+        return results
 
     def dispatch(self) -> Dispatch:
         """The last solution in MW, with the solver's rounding taken out of every limit.

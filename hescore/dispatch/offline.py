@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 import pandas as pd
 
+from hescore.arrays import Bools
 from hescore.dispatch.realtime import follow, window_problem
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
@@ -26,8 +27,15 @@ TIME_LIMIT = Parameter(
     help="How long the offline solver may search.",
 )  # fmt: skip
 
+# A dispatch counts as optimal once no other can score this much more.
+OPTIMAL_GAP = 1e-5
+
 # Scores this close differ only by the solver's rounding.
 _ROUNDING = 1e-8
+
+# The first, small search frees this many steps on each side of an overlap, for this many nodes.
+_NEARBY_STEPS = 20
+_NEARBY_NODES = 200
 
 # Pyomo redirects the process's output while it solves, and hangs if two threads do so at once.
 _SOLVING = threading.Lock()
@@ -127,32 +135,53 @@ def _solve(model: "OfflineModel", realtime: Dispatch, deadline: float) -> Offlin
     if not model.overlaps().any():
         return _result(best, ceiling, finished, "lp")
 
-    # The search stops early enough to leave the last two LPs as long as the first two took.
+    # Searches stop early enough to leave the last two LPs as long as the first two took.
     search_deadline = deadline - (time.monotonic() - started)
-    steps = model.beyond_load | model.overlaps()
+    steps = model.beyond_load
     while True:
+        overlaps = model.overlaps()
+        steps = steps | overlaps
         model.require_modes(steps)
-        for guess in (best, realtime):
-            model.hold_modes(guess.battery_mw)
-            start = model.least_error(deadline)
-            if start.error is not None and 1 - start.error >= realtime.score - _ROUNDING:
-                best = model.dispatch()
-                break
-        model.free_modes()
-        search = model.least_error(search_deadline)
-        ceiling = min(ceiling, 1 - search.least_error)
-        found = best if search.error is None else model.dispatch()
+        best = _better(best, _with_modes_of(best, model, deadline))
+        if best.score < realtime.score - _ROUNDING:
+            best = _better(best, _with_modes_of(realtime, model, deadline))
 
-        # Solved again with exact modes, since the search takes nearly whole numbers as whole.
-        model.hold_modes(found.battery_mw)
+        # The relaxation is wrong at few steps, so a search around them mostly closes the gap.
+        if ceiling - best.score > OPTIMAL_GAP:
+            model.hold_modes(best.battery_mw)
+            model.free_modes(_around(overlaps))
+            search = model.least_error(search_deadline, gap=OPTIMAL_GAP / 10, nodes=_NEARBY_NODES)
+            best = _better(best, None if search.error is None else model.dispatch())
+        proven = ceiling - best.score <= OPTIMAL_GAP
+        if not proven:
+            model.hold_modes(best.battery_mw)
+            model.free_modes(steps)
+            search = model.least_error(search_deadline, gap=OPTIMAL_GAP)
+            best = _better(best, None if search.error is None else model.dispatch())
+            ceiling, proven = min(ceiling, 1 - search.least_error), search.finished
+
+        # Solved again with exact modes, since a search takes nearly whole numbers as whole.
+        model.hold_modes(best.battery_mw)
         exact = model.least_error(deadline)
         calm = exact.error is not None and model.break_ties(exact.error, deadline)
-        last = model.dispatch()
-        best = last if last.score >= best.score - _ROUNDING else best
-        finished = search.finished and calm
-        if not finished or not np.any(model.overlaps() & ~steps):
-            return _result(best, ceiling, finished, "milp")
-        steps = steps | model.overlaps()
+        best = _better(best, model.dispatch())
+        if not (proven and calm and np.any(model.overlaps() & ~steps)):
+            return _result(best, ceiling, proven and calm, "milp")
+
+
+def _with_modes_of(guess: Dispatch, model: "OfflineModel", deadline: float) -> Dispatch | None:
+    """The best dispatch that charges and discharges when ``guess`` does."""
+    model.hold_modes(guess.battery_mw)
+    return None if model.least_error(deadline).error is None else model.dispatch()
+
+
+def _better(old: Dispatch, new: Dispatch | None) -> Dispatch:
+    return new if new is not None and new.score >= old.score - _ROUNDING else old
+
+
+def _around(steps: Bools) -> Bools:
+    counts = np.convolve(steps, np.ones(2 * _NEARBY_STEPS + 1))
+    return counts[_NEARBY_STEPS:-_NEARBY_STEPS] > 0
 
 
 def _result(
