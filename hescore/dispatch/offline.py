@@ -35,7 +35,7 @@ _ROUNDING = 1e-8
 
 # The first, small search frees this many steps on each side of an overlap, for this many nodes.
 _NEARBY_STEPS = 20
-_NEARBY_NODES = 200
+_NEARBY_NODES = 20
 
 # Pyomo redirects the process's output while it solves, and hangs if two threads do so at once.
 _SOLVING = threading.Lock()
@@ -150,7 +150,7 @@ def _solve(model: "OfflineModel", realtime: Dispatch, deadline: float) -> Offlin
         if ceiling - best.score > OPTIMAL_GAP:
             model.hold_modes(best.battery_mw)
             model.free_modes(_around(overlaps))
-            search = model.least_error(search_deadline, gap=OPTIMAL_GAP / 10, nodes=_NEARBY_NODES)
+            search = model.least_error(search_deadline, gap=OPTIMAL_GAP, nodes=_NEARBY_NODES)
             best = _better(best, None if search.error is None else model.dispatch())
         proven = ceiling - best.score <= OPTIMAL_GAP
         if not proven:
