@@ -1,31 +1,78 @@
 """The ``hes-dashboard`` command."""
 
 import argparse
+import sys
 from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import hescore
 from hescore.cli import common
 from hescore.io.options import ReadOptions
+from hescore.parameters import Parameter
+from hescore.scenario import Scenario
 from hescore.signal import Signal
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Serve the dashboard, and return the exit code."""
+    """Serve the dashboard or export its study, and return the exit code."""
     common.tolerate_any_console()
+    arguments = sys.argv[1:] if arguments is None else arguments
     parser = argparse.ArgumentParser(
         prog="hes-dashboard", description="Explore regulation bids in the browser."
     )
+    parser.set_defaults(run=_serve, files=[])
     parser.add_argument("--version", action="version", version=f"hescore {hescore.__version__}")
-    parser.add_argument(
-        "--signal", dest="files", nargs="+", type=Path, metavar="FILE", default=[],
-        help="Signal files or folders. Default: the synthetic year.",
-    )  # fmt: skip
     parser.add_argument("--port", type=int, default=8050, help="0 picks a free one. Default: 8050.")
     parser.add_argument("--no-browser", action="store_true", help="Don't open a browser.")
-    common.add_options(parser, "reading the signal", ReadOptions.parameters())
+    _add_signal(parser)
+    export = parser.add_subparsers(title="instead of serving").add_parser(
+        "export", help=_export.__doc__, description=_export.__doc__, allow_abbrev=False,
+        usage="hes-dashboard export DIR [--signal FILE ...] [options]",
+    )  # fmt: skip
+    if "export" in arguments:  # its options come from the pages, which are slow to import
+        _add_export(export)
     options = parser.parse_args(arguments)
-    return common.run_politely("hes-dashboard", lambda: _serve(options))
+    return common.run_politely("hes-dashboard", lambda: options.run(options))
+
+
+def _add_signal(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--signal", dest="files", nargs="+", type=Path, metavar="FILE", default=argparse.SUPPRESS,
+        help="Signal files or folders. Default: the synthetic year.",
+    )  # fmt: skip
+    common.add_options(parser, "reading the signal", ReadOptions.parameters())
+
+
+def _add_export(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(run=_export)
+    parser.add_argument(
+        "export_folder", type=Path, metavar="DIR",
+        help="Where to write. Only the unchanged files of an earlier export are replaced.",
+    )  # fmt: skip
+    _add_signal(parser)
+    common.add_scenario(parser)
+    for page, parameters in _page_options().items():
+        named = (replace(parameter, key=option) for option, parameter in parameters.items())
+        common.add_options(parser, f"the {page} page", named)
+
+
+def _page_options() -> dict[str, dict[str, Parameter]]:
+    """Each page's own settings by option, which is the URL's key unless that is taken."""
+    from dashboard.export.study import exported_sections
+    from dashboard.pages import PAGES
+
+    taken = {"signal", "files", "scenario", "port", *(p.key for p in ReadOptions.parameters())}
+    seen = {parameter.key for parameter in Scenario.parameters()}
+    pages: dict[str, dict[str, Parameter]] = {}
+    for page, section in exported_sections(PAGES):
+        for parameter in (p for declared in section.options for p in declared.parameters()):
+            if parameter.key not in seen:
+                seen.add(parameter.key)
+                prefix = f"{page.name.lower()}-" if parameter.key in taken else ""
+                pages.setdefault(page.name, {})[prefix + parameter.key] = parameter
+    return pages
 
 
 def _given_signal(options: argparse.Namespace) -> Signal | None:
@@ -42,3 +89,26 @@ def _serve(options: argparse.Namespace) -> None:
     from dashboard.workspace import Workspace
 
     serve(Workspace(signal), options.port, open_browser=not options.no_browser)
+
+
+def _export(options: argparse.Namespace) -> None:
+    """Write every figure and table, the scenario and an HTML report into a folder."""
+    from dashboard.controls import as_text
+    from dashboard.export.folder import write_folder
+    from dashboard.pages import PAGES
+    from dashboard.workspace import Workspace
+
+    values = common.scenario_from(options).to_keys() | {
+        parameter.key: parameter.parse(getattr(options, option))
+        for parameters in _page_options().values()
+        for option, parameter in parameters.items()
+        if option in options
+    }
+    keys = {key: as_text(value) for key, value in values.items()}
+    if options.files:
+        keys["dataset"] = ""  # as in hes, a file wins over the scenario's dataset
+    workspace = Workspace(common.signal_from(options))
+    with closing(workspace.solvers):
+        for warning in write_folder(options.export_folder, PAGES, workspace, keys):
+            common.warn(warning)
+    print(f"The study is in {options.export_folder}. Start with report.html.")

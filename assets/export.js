@@ -1,0 +1,127 @@
+// Downloads: a menu on each figure and table, and the whole study.
+// dashboard/export/routes.py is the other half.
+"use strict";
+
+(() => {
+  const SIZES = { column: "Column, 3.5 in", double: "Double column, 7.16 in", slide: "Slide, 16:9" };
+  const PICTURES = Object.entries(SIZES).map(([size, label]) => [
+    label,
+    { SVG: `svg/${size}`, PDF: `pdf/${size}`, PNG: `png/${size}` },
+  ]);
+  const ROWS = {
+    chart: [...PICTURES, ["Data", { CSV: "csv" }]],
+    table: [["Table", { CSV: "csv", LaTeX: "tex" }]],
+  };
+  const BUTTON = "btn btn-sm btn-outline-secondary";
+  const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
+
+  function progressLine(onclick) {
+    const line = make("div", { className: "progress-line export-line" });
+    line.append(
+      make("span", { className: "activity", textContent: "Exporting…" }),
+      make("progress", { ariaLabel: "Progress of the export" }),
+      make("button", { type: "button", className: BUTTON, textContent: "Cancel", onclick }),
+    );
+    return line;
+  }
+
+  // A new page empties #progress, while an export goes on.
+  function show(line) {
+    if (!line.isConnected) document.getElementById("progress").append(line);
+  }
+
+  function tell(words) {
+    const line = progressLine(() => line.remove());
+    const [activity, bar, button] = line.children;
+    line.classList.add("export-problem");
+    Object.assign(activity, { textContent: words, role: "alert" });
+    bar.remove();
+    button.textContent = "Close";
+    show(line);
+  }
+
+  async function save(response) {
+    const download = response.headers.get("Content-Disposition").match(/filename="?([^";]+)/)[1];
+    const href = URL.createObjectURL(await response.blob());
+    make("a", { href, download }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60_000);
+  }
+
+  async function download(path) {
+    document.querySelectorAll(".export-problem").forEach((line) => line.remove());
+    const url = hes.url(`/_export/${path}`);
+    const headers = { "X-Download": Math.random().toString(36).slice(2) };
+    let cancelled = false;
+    const line = progressLine(() => {
+      cancelled = true;
+      line.remove();
+    });
+    const [words, bar] = line.children;
+    try {
+      while (!cancelled) {
+        show(line);
+        const response = await fetch(url, { headers });
+        if (cancelled) break;
+        if (response.status === 200) {
+          await save(response);
+          if (Number(response.headers.get("X-Left-Out"))) {
+            tell("Part of the study could not be computed. The report says which, and why.");
+          }
+          return;
+        }
+        const reply = await response.json().catch(() => ({}));
+        if (!response.ok) {
+          const problems = reply.problems ?? ["The server failed. Its console says more."];
+          return tell(`Nothing was exported. ${problems.join(" ")}`);
+        }
+        words.textContent = `Exporting. ${reply.activity}…`;
+        if (reply.fraction !== null) bar.value = reply.fraction;
+      }
+      await fetch("/_export/download", { method: "DELETE", headers });
+    } catch {
+      tell("Nothing was exported. The server does not answer. Is hes-dashboard still running?");
+    } finally {
+      line.remove();
+    }
+  }
+
+  let study = null;
+  hes.actions.export = () => (study ??= download("study.zip").finally(() => (study = null)));
+
+  function close(menu) {
+    if (menu.contains(document.activeElement)) menu.querySelector("summary").focus();
+    menu.open = false;
+  }
+
+  document.addEventListener("hes:framed", ({ target: slot }) => {
+    const menu = make("details", { className: "download" });
+    const summary = make("summary", { className: "btn btn-sm action", title: "Download" });
+    summary.ariaLabel = "Download";
+    summary.append(make("i", { className: "bi bi-download", ariaHidden: "true" }));
+    const choices = make("div", { className: "download-choices" });
+    for (const [label, formats] of ROWS[slot.dataset.kind]) {
+      choices.append(make("span", { textContent: label }));
+      for (const [format, ending] of Object.entries(formats)) {
+        const onclick = () => {
+          close(menu);
+          download(`${slot.closest("[data-section]").dataset.section}/${slot.dataset.slot}/${ending}`);
+        };
+        const names = { textContent: format, ariaLabel: `${format}, ${label}` };
+        choices.append(make("button", { type: "button", className: BUTTON, onclick, ...names }));
+      }
+    }
+    menu.append(summary, choices);
+    slot.querySelector(".block-tools").append(menu);
+  });
+
+  const openMenus = () => document.querySelectorAll(".download[open]");
+  for (const type of ["pointerdown", "focusin"]) {
+    document.addEventListener(type, ({ target }) =>
+      openMenus().forEach((menu) => {
+        // Safari gives the focus of a clicked button to an ancestor.
+        menu.open = menu.contains(target) || (type === "focusin" && target.contains(menu));
+      }),
+    );
+  }
+  document.addEventListener("keydown", ({ key }) => key === "Escape" && openMenus().forEach(close));
+})();

@@ -1,0 +1,1 @@
+"""Figures, tables and the whole study as files, made with no browser and no network."""
