@@ -23,9 +23,12 @@
     const [query, theme] = asked.split("#");
     try {
       const headers = { "X-Tab": tab, "X-Theme": theme, "X-Seen": seen };
-      const response = await fetch(`/_live/${section.dataset.section}?${query}`, { headers });
-      return await response.json();
-    } catch {
+      // Once a first result is drawn, a newer scenario need not wait for the rest of it.
+      section.polling = seen ? Object.assign(new AbortController(), { asked }) : null;
+      const options = { headers, signal: section.polling?.signal };
+      return await (await fetch(`/_live/${section.dataset.section}?${query}`, options)).json();
+    } catch (error) {
+      if (error.name === "AbortError") return { problems: [], revision: seen, activity: "Computing" };
       return { problems: ["The server does not answer. Is hes-dashboard still running?"] };
     }
   }
@@ -39,7 +42,11 @@
     try {
       let asked, seen, reply;
       do {
-        if (asked !== question(section)) [asked, seen] = [question(section), 0];
+        if (asked !== question(section)) {
+          [asked, seen] = [question(section), 0];
+          showProgress(section, { finished: true }); // a new line stays unseen for its first second
+          showProgress(section, { activity: "Computing" });
+        }
         reply = await ask(section, asked, seen);
         seen = reply.revision;
         if (reply.blocks && section.isConnected) await fill(section, reply);
@@ -105,6 +112,7 @@
   }
 
   function resume(section) {
+    if (section.polling?.asked !== question(section)) section.polling?.abort();
     if (section.busy && section.stopped) section.stopped = "undone";
     follow(section);
   }

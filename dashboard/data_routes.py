@@ -4,8 +4,9 @@ from typing import Any
 
 import flask
 
-from dashboard.sections.data import Upload, read_upload
+from dashboard.sections.data import USES, Upload, read_upload
 from dashboard.workspace import Workspace
+from hescore.io.reader import SignalReading
 from hescore.io.sample import pjm_monthly_csv
 from hescore.synthetic import synthetic_signal
 
@@ -33,9 +34,12 @@ def data_routes(workspace: Workspace) -> flask.Blueprint:
     @routes.post("/datasets")
     def keep() -> Any:
         reading = read_upload(workspace, request.args)
-        entry = workspace.library.add(reading.signal, request.args.get("name", ""))
-        workspace.uploads.discard(Upload.from_keys(request.args).token)
-        return {"name": entry.name, "changes": {"dataset": entry.reference}, "page": "/"}
+        dataset = reading.signal if isinstance(reading, SignalReading) else reading
+        entry = workspace.library.add(dataset, request.args.get("name", ""))
+        upload = Upload.from_keys(request.args)
+        workspace.uploads.discard(upload.token)
+        key, page = USES[upload.kind]
+        return {"name": entry.name, "changes": {key: entry.reference}, "page": page}
 
     @routes.delete("/datasets/<key>")
     def remove(key: str) -> Any:

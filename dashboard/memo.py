@@ -19,6 +19,10 @@ class Memo:
         self._makers: dict[Hashable, threading.Lock] = {}
         self._lock = threading.Lock()
 
+    def __contains__(self, key: Hashable) -> bool:
+        with self._lock:
+            return key in self._values
+
     def get(self, key: Hashable, make: Callable[[], _Value]) -> _Value:
         """The value for ``key``, made if need be."""
         with self._lock:

@@ -25,7 +25,7 @@ def shell(pages: Sequence[Page], known_keys: frozenset[str], default_dataset: st
         [
             html.Div(id="messages", role="alert", **keys),
             dash.page_container,
-            html.Div(id="progress", role="status"),
+            html.Div(id="progress"),
             html.Div(id="toast", role="status"),
         ],
         id="content",

@@ -60,8 +60,14 @@ class Workspace:
     def open(self, wanted: str, expected: type[_Dataset]) -> _Dataset:
         """A dataset of the library."""
         entry = self.library.find(wanted)
-        return self._datasets.get((entry, expected.__name__), lambda: self.library.open(entry.id, expected))
+        return self._datasets.get(
+            (entry, expected.__name__), lambda: self.library.open(entry.id, expected)
+        )
 
     def bid(self, simulation: Simulation, rule: BidRule) -> Bid:
         """The best bid. The latest are kept whole, since every page and pin asks for them again."""
         return self._bids.get((simulation.key, rule), lambda: find_bid(simulation, rule))
+
+    def knows_bid(self, simulation: Simulation, rule: BidRule) -> bool:
+        """Whether `bid` would answer at once."""
+        return (simulation.key, rule) in self._bids

@@ -1,9 +1,16 @@
+from .availability import Profile as Profile
 from .bidding import Bid as Bid
 from .bidding import optimal_bid as optimal_bid
+from .dispatch.controllers import BalancingController as BalancingController
+from .dispatch.controllers import Controller as Controller
+from .dispatch.controllers import PriorityController as PriorityController
+from .dispatch.offline import OfflineDispatch as OfflineDispatch
+from .dispatch.offline import offline_dispatch as offline_dispatch
 from .dispatch.realtime import realtime_dispatch as realtime_dispatch
 from .dispatch.trace import Dispatch as Dispatch
 from .errors import InputError as InputError
 from .io import read_signal as read_signal
+from .io.profiles import read_profile as read_profile
 from .plant import Plant as Plant
 from .scoring import paper_revenue as paper_revenue
 from .scoring import performance_score as performance_score

@@ -13,11 +13,12 @@ from itertools import pairwise
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.extending
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-# These let min and max vectorise. Sums keep their order, so every CPU gives the same results.
-_FINITE_MATH = {"nnan", "ninf", "nsz"}
+# These let min and max vectorise and products fuse with sums. Sums keep their order.
+_FINITE_MATH = {"nnan", "ninf", "nsz", "contract"}
 
 
 def _compile(function: _Function, **options: Any) -> _Function:
@@ -39,6 +40,20 @@ def inlined(function: _Function) -> _Function:
     return _compile(function, inline="always")
 
 
+def _widen_vectors(typing_context: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # Through set.add, because llvmlite's own add takes only the attributes that it lists.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return context.get_dummy_value()
+
+    return numba.types.none(), generate
+
+
+# Call this in a kernel that is bound by arithmetic, to use AVX-512 where the CPU has it. LLVM
+# holds back to 256 bits by default, and Numba has no option for it.
+prefer_widest_vectors = cast(Callable[[], None], numba.extending.intrinsic(_widen_vectors))
+
+
 def core_count() -> int:
     """The cores that this process may use; ``HESCORE_THREADS`` overrides it."""
     wanted = os.environ.get("HESCORE_THREADS", "")
@@ -58,6 +73,13 @@ def on_all_cores(work: Callable[[int, int], object], count: int, smallest: int =
     shares = max(1, min(core_count(), count // smallest))
     spans = list(pairwise(count * share // shares for share in range(shares + 1)))
     others = [_pool(os.getpid()).submit(work, *span) for span in spans[1:]]
-    work(*spans[0])
-    for other in others:
-        other.result()
+    try:
+        work(*spans[0])
+        for span, other in zip(spans[1:], others, strict=True):
+            if other.cancel():  # the pool is busy with someone else's work
+                work(*span)
+            else:
+                other.result()
+    finally:
+        for other in others:
+            other.cancel()

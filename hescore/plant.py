@@ -41,6 +41,16 @@ class Plant(Declared):
         group="Generator and load",
         help="The generator never runs below this; the load absorbs it.",
     )  # fmt: skip
+    gen_ramp_mw_per_min: float | None = number(
+        None, key="gen-ramp", label="Generator ramp", unit="MW/min", above_low=True,
+        high=1000 * LARGEST_MW, group="Generator and load",
+        help="How fast the generator can move, up or down. The battery covers the lag.",
+    )  # fmt: skip
+    load_ramp_mw_per_min: float | None = number(
+        None, key="load-ramp", label="Load ramp", unit="MW/min", above_low=True,
+        high=1000 * LARGEST_MW, group="Generator and load",
+        help="How fast the load can move, up or down. The battery covers the lag.",
+    )  # fmt: skip
     charge_efficiency: float = number(
         0.95, key="charge-efficiency", label="Charge efficiency", low=0.01, high=1, group="Battery",
         help="The share of charging energy that is stored.",
@@ -78,6 +88,22 @@ class Plant(Declared):
                 f"Starting SoC ({self.soc_start:g}) must lie between the lowest "
                 f"({self.soc_min:g}) and the highest ({self.soc_max:g})."
             )
+
+    @property
+    def has_ramps(self) -> bool:
+        """Whether the generator or the load has a ramp limit."""
+        return bool(
+            (self.gen_ramp_mw_per_min and self.gen_mw)
+            or (self.load_ramp_mw_per_min and self.load_mw)
+        )
+
+    def ramps_mw(self, step_s: float) -> tuple[float, float]:
+        """How far the generator and the load can move in one step."""
+        gen, load = self.gen_ramp_mw_per_min, self.load_ramp_mw_per_min
+        return (
+            self.gen_mw if gen is None else gen * step_s / 60,
+            self.load_mw if load is None else load * step_s / 60,
+        )
 
     @property
     def usable_battery_mw(self) -> float:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hescore.parameters import Declared, choice, number, text
+from hescore.parameters import Declared, choice, flag, number, text
 from hescore.plant import LARGEST_MW
 from hescore.windows import HOUR_S
 
@@ -14,6 +14,12 @@ SYNTHETIC = "synthetic"  # how a scenario names the synthetic year
 class Operation(Declared):
     """How the plant follows the signal and is scored. The defaults are the paper's."""
 
+    controller: str = choice(
+        {"priority": "Priority (the paper)", "balancing": "Balancing"},
+        key="controller", label="Controller", group="Operation",
+        help="Priority is the paper's Algorithm 1, which never recharges. Balancing steers the "
+        "SoC with spare generator and load capacity.",
+    )  # fmt: skip
     soc: str = choice(
         {"reset": "Reset (the paper)", "carry": "Carried over"},
         key="soc", label="SoC between windows", group="Operation",
@@ -44,6 +50,10 @@ class BidRule(Declared):
         0.75, key="threshold", label="Threshold", high=1, slider=(0, 1, 0.01),
         help="The lowest acceptable score for a window.",
     )  # fmt: skip
+    cautious: bool = flag(
+        key="cautious", label="Cautious bid", group="Market",
+        help="Bid what meets γ with 95% confidence, given how much signal there is.",
+    )  # fmt: skip
     max_bid_mw: float | None = number(
         None, key="max-bid", label="Largest bid Cₘₐₓ", unit="MW", above_low=True,
         high=LARGEST_BID_MW, group="Market",
@@ -58,4 +68,22 @@ class Sources(Declared):
     dataset: str = text(
         key="dataset", label="Signal",
         help=f"A signal in your library (see hes datasets), or {SYNTHETIC}.",
+    )  # fmt: skip
+    gen_profile: str = text(
+        key="gen-profile", label="Generator availability",
+        help="The generator's hourly availability: a profile in your library, or a file.",
+    )  # fmt: skip
+    load_profile: str = text(
+        key="load-profile", label="Load availability",
+        help="The load's hourly availability: a profile in your library, or a file.",
+    )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Lookback(Declared):
+    """How much of the past the walk-forward test bids from."""
+
+    days: int = number(
+        28, key="lookback", label="Days to look back", whole=True, low=1, high=3660,
+        help="Each day's bid comes from at most this many days before it.",
     )  # fmt: skip

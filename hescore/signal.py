@@ -14,9 +14,8 @@ from numpy.typing import ArrayLike
 
 from hescore.arrays import Floats, read_only
 from hescore.errors import InputError
-from hescore.windows import HOUR_S, SignalStatistics, Windows, cut_windows
+from hescore.windows import HOUR_S, MARKET_TIMEZONE, SignalStatistics, Windows, cut_windows
 
-MARKET_TIMEZONE = "America/New_York"
 SHORTEST_WINDOW_S = 1800
 
 _LARGEST_OVERSHOOT = 1.5

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -10,9 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from hescore.arrays import Floats, read_only
+from hescore.arrays import Bools, Floats, Ints, read_only
+from hescore.availability import Profile
 from hescore.cache import ArrayCache
+from hescore.compiled import on_all_cores
 from hescore.dispatch.runs import sweep_by_runs
+from hescore.dispatch.stepwise import limits_of, sweep_windows
 from hescore.errors import InputError
 from hescore.plant import Plant
 from hescore.settings import LARGEST_BID_MW, BidRule, Operation
@@ -27,6 +30,9 @@ SCORE_TOLERANCE = 1e-12
 
 _SMALLEST_BID_MW = 1e-9
 _MOST_SCORES = 200_000_000
+_QUICK_SAMPLES = 700_000  # about a fortnight
+_LANES = 8  # bids that the CPU works on at once
+_BLOCK = 16  # windows between checkpoints
 
 
 def windows_needed(gamma: float, windows: int) -> int:
@@ -76,6 +82,12 @@ class Sweep:
         passed = self.scores >= BidRule(threshold=threshold).threshold - SCORE_TOLERANCE
         return np.asarray(np.count_nonzero(passed, axis=0) / len(self.scores))
 
+    def complies(self, gamma: float = 0.9, threshold: float = 0.75) -> Bools:
+        """Which bids meet the chance constraint."""
+        return (
+            self.score_quantile(gamma) >= BidRule(threshold=threshold).threshold - SCORE_TOLERANCE
+        )
+
     def to_frame(self, gamma: float = 0.9, threshold: float = 0.75) -> pd.DataFrame:
         """The paper's Table II: one row a bid."""
         return pd.DataFrame(
@@ -88,24 +100,66 @@ class Sweep:
         )
 
 
+def _carry_on(done: int, total: int) -> None:
+    """Report to no one."""
+
+
 @dataclass(frozen=True)
 class Simulation:
-    """All that decides a window's score but the bid. With a ``cache``, sweeps are kept."""
+    """All that decides a window's score but the bid. With a ``cache``, results are kept.
+
+    Long computations call ``checkpoint`` with the windows done and their total; it may raise to
+    cancel them. ``every_nth_day`` above 1 makes a quick approximation from a sample of days.
+    """
 
     signal: Signal
     plant: Plant
     operation: Operation = field(default_factory=Operation)
-    cache: ArrayCache | None = field(default=None, compare=False, kw_only=True)
+    gen_profile: Profile | None = None
+    load_profile: Profile | None = None
+    _: KW_ONLY
+    every_nth_day: int = 1
+    cache: ArrayCache | None = field(default=None, compare=False)
+    checkpoint: Callable[[int, int], None] = field(default=_carry_on, compare=False)
 
     @property
     def windows(self) -> Windows:
         """The signal, cut as the score rule asks."""
-        return self.signal.windows(self.operation.window_s)
+        return self.signal.windows(self.operation.window_s).every_nth_day(self.every_nth_day)
+
+    @property
+    def has_profile(self) -> bool:
+        """Whether availability varies, in which case the knees are the nameplate's."""
+        return self.gen_profile is not None or self.load_profile is not None
+
+    @cached_property
+    def availability(self) -> Floats:
+        """The share of the generator and of the load (columns) that each window has."""
+        windows, profiles = self.windows, (self.gen_profile, self.load_profile)
+        return np.column_stack(
+            [p.shares(windows) if p else np.ones(len(windows)) for p in profiles]
+        )
 
     @property
     def key(self) -> tuple[object, ...]:
         """What a cached result of this simulation depends on."""
-        return ALGORITHM_VERSION, self.signal.fingerprint, self.plant, self.operation
+        data = (self.signal, self.gen_profile, self.load_profile)
+        content = (dataset and dataset.fingerprint for dataset in data)
+        return ALGORITHM_VERSION, *content, self.plant, self.operation, self.every_nth_day
+
+    @property
+    def goes_by_runs(self) -> bool:
+        """Whether the fastest sweep applies: Algorithm 1 just as the paper has it."""
+        plain = replace(self.operation, soc="reset") == Operation()
+        return plain and not self.plant.has_ramps and not self.has_profile
+
+    def draft(self) -> Self | None:
+        """A sample of days that sweeps as fast as a slider moves, or None if the whole does."""
+        effort = 0 if self.goes_by_runs else 2 if self.plant.has_ramps else 1
+        shares = effort * self.windows.values.size / _QUICK_SAMPLES
+        # A few sizes only, since each sample is kept; and none a multiple of a week.
+        nth = next((n for n in (1, 3, 9, 27, 81, 243) if n >= shares), 729)
+        return None if nth == 1 else replace(self, every_nth_day=nth, cache=None)
 
     def remember(self, what: tuple[object, ...], compute: Callable[[], Floats]) -> Floats:
         """A result of this simulation, from the cache if there is one."""
@@ -133,8 +187,53 @@ class Simulation:
             scores = scores[:, columns]
         return Sweep(read_only(bids), read_only(scores))
 
+    @property
+    def scored_steps(self) -> Ints:
+        """The steps at which the score rule samples the output."""
+        return np.empty(0, dtype=np.int64)
+
+    def score(self, windows: slice, errors: Floats, responses: Floats) -> Floats:
+        """Scores (windows × bids) from each one's summed error and its output at `scored_steps`
+        (windows × steps × bids), both as fractions of the bid."""
+        return np.clip(1 - errors / self.windows.total_request[windows, None], 0, 1)
+
     def _scores(self, bids_mw: Floats) -> Floats:
-        return sweep_by_runs(self.windows, self.plant, bids_mw, carry=self.operation.carry)
+        if self.goes_by_runs:
+            return sweep_by_runs(self.windows, self.plant, bids_mw, carry=self.operation.carry)
+        scores = np.empty((len(self.windows), len(bids_mw)))
+        if self.operation.carry:  # each window needs the one before, so the cores share the bids
+            everything = slice(0, len(scores))
+            on_all_cores(
+                lambda a, b: self._step(everything, bids_mw[a:b], scores[:, a:b]),
+                len(bids_mw),
+                _LANES,
+            )
+        else:
+            on_all_cores(lambda a, b: self._step(slice(a, b), bids_mw, scores), len(scores), _BLOCK)
+        return scores
+
+    def _step(self, span: slice, bids_mw: Floats, scores: Floats) -> None:
+        """Fill in some rows of ``scores``, step by step."""
+        windows, plant = self.windows, self.plant
+        limits = limits_of(plant, self.operation.controller, windows.step_s)
+        caps_mw = self.availability * (plant.gen_mw, plant.load_mw)
+        bids = np.resize(bids_mw, -(-len(bids_mw) // _LANES) * _LANES)  # no slow scalar remainder
+        start = [(plant.soc_start - plant.soc_min) * limits.capacity, *[plant.gen_min_mw] * 2]
+        state = np.repeat(np.array(start)[:, None], len(bids), axis=1)
+        kept, order = np.unique(self.scored_steps, return_inverse=True)
+        rows = np.searchsorted(kept, np.arange(windows.values.shape[1]))
+        for first in range(span.start, span.stop, _BLOCK):
+            self.checkpoint(first - span.start, span.stop - span.start)
+            block = slice(first, min(first + _BLOCK, span.stop))
+            outputs = np.empty((block.stop - first, len(kept) + 1, len(bids)))
+            errors = np.empty((block.stop - first, len(bids)))
+            sweep_windows(
+                windows.values[block], caps_mw[block], bids, limits, state, self.operation.carry,
+                rows, outputs, errors,
+            )  # fmt: skip
+            scores[block] = self.score(block, errors / bids, outputs[:, order] / bids)[
+                :, : len(bids_mw)
+            ]
 
 
 def checked_bids(bids_mw: ArrayLike) -> Floats:
@@ -153,11 +252,24 @@ def checked_bids(bids_mw: ArrayLike) -> Floats:
     return bids
 
 
-def sweep(signal: Signal, plant: Plant, bids_mw: ArrayLike, *, soc: str = "reset") -> Sweep:
+def sweep(
+    signal: Signal,
+    plant: Plant,
+    bids_mw: ArrayLike,
+    *,
+    controller: str = "priority",
+    soc: str = "reset",
+    gen_profile: Profile | None = None,
+    load_profile: Profile | None = None,
+) -> Sweep:
     """Dispatch and score every usable window of ``signal`` at each of ``bids_mw``. Never cached.
+
+    ``controller`` is "priority" or "balancing", and ``soc`` is "reset" or "carry". The profiles
+    limit the generator and the load hour by hour.
 
     >>> signal = Signal.from_array([1.0, -1.0] * 900)
     >>> sweep(signal, Plant(), bids_mw=[8, 10, 16]).scores.round(3)
     array([[1. , 0.8, 0.5]])
     """
-    return Simulation(signal, plant, Operation(soc=soc)).sweep(bids_mw)
+    operation = Operation(controller=controller, soc=soc)
+    return Simulation(signal, plant, operation, gen_profile, load_profile).sweep(bids_mw)

@@ -1,7 +1,7 @@
 """Cutting a signal into scored windows, and the paper's statistics of them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 
 from hescore.arrays import Floats, Ints, read_only
 
+MARKET_TIMEZONE = "America/New_York"
 HOUR_S = 3600
 LONGEST_HELD_GAP_S = 10.0
 _BLOCK = 256  # windows at a time, so that no temporary is the size of the signal
@@ -42,6 +43,25 @@ class Windows:
     def starts(self) -> pd.DatetimeIndex:
         """When each window starts. Without dates, the signal starts on 1 January 1970."""
         return self._times(self.slots)
+
+    @cached_property
+    def utc_starts(self) -> pd.DatetimeIndex:
+        """The starts in UTC. A wall-clock hour that a clock change skips or repeats has no single
+        match, and takes that of the hour before."""
+        starts = self.starts
+        if starts.tz is None:
+            matched = starts.tz_localize(MARKET_TIMEZONE, ambiguous="NaT", nonexistent="NaT")
+            back = pd.to_timedelta(np.asarray(matched.isna(), dtype=np.int64), unit="h")
+            starts = (starts - back).tz_localize(MARKET_TIMEZONE)
+        return starts.tz_convert("UTC")
+
+    def every_nth_day(self, n: int) -> "Windows":
+        """A sample of whole days, for a quick approximation."""
+        samples: dict[int, Windows] = self.__dict__.setdefault("_samples", {})
+        if n > 1 and n not in samples:
+            kept = self.days % n == 0
+            samples[n] = replace(self, values=read_only(self.values[kept]), slots=self.slots[kept])
+        return samples.get(n, self)
 
     @cached_property
     def days(self) -> Ints:
@@ -78,6 +98,11 @@ class Windows:
             return list(times.strftime("%Y-%m-%d %H:%M"))
         days = slots * self.window_s // (24 * HOUR_S) + 1
         return [f"day {d}, {t}" for d, t in zip(days, times.strftime("%H:%M"), strict=True)]
+
+    @cached_property
+    def total_request(self) -> Floats:
+        """Σ|r| of each window."""
+        return np.asarray(self.statistics.mean_abs * self.values.shape[1])
 
     @cached_property
     def statistics(self) -> "SignalStatistics":

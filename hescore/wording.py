@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING
 
 from hescore.dispatch.trace import Dispatch
 from hescore.signal import Signal
-from hescore.windows import HOUR_S
+from hescore.windows import HOUR_S, Windows
 
 if TYPE_CHECKING:
     from hescore.bidding import Bid
+
+_FEWEST_FAILURES = 10
 
 
 def megawatts(value: float) -> str:
@@ -46,6 +48,9 @@ def signal_line(signal: Signal, window_s: int = HOUR_S) -> str:
 def bid_sentence(bid: "Bid", window_s: int = HOUR_S) -> tuple[str, str]:
     """The answer, and what stands behind it."""
     noun = windows_noun(window_s)
+    if bid.compliance is None and bid.limit == "confidence":
+        share = f"{percent(bid.gamma)} compliance with 95% confidence"
+        return "No cautious bid.", f"{bid.windows:,} {noun} cannot show {share}."
     if bid.compliance is None:
         within = "" if bid.max_bid_mw is None else f" up to {megawatts(bid.max_bid_mw)}"
         return (
@@ -63,10 +68,38 @@ def bid_sentence(bid: "Bid", window_s: int = HOUR_S) -> tuple[str, str]:
 
 def theorem_sentence(realtime: Dispatch, offline_score: float | None) -> str:
     """Whether Theorem 1 applies to a window and, if not, what foresight gained."""
-    if not realtime.soc_binds:
+    if realtime.plant.has_ramps:
+        cause = "Theorem 1 does not apply with ramp limits"
+    elif realtime.soc_binds:
+        cause = "Theorem 1 does not apply, because the real-time SoC reaches a limit"
+    else:
         return "Theorem 1 applies: the real-time SoC reaches no limit, so foresight gains nothing."
-    cause = "Theorem 1 does not apply, because the real-time SoC reaches a limit"
     if offline_score is None:
         return f"{cause}."
     gain = offline_score - realtime.score
     return f"{cause}. Foresight gains {f'{gain:.4f}' if gain >= 5e-5 else 'nothing all the same'}."
+
+
+def too_few_windows(gamma: float, windows: Windows) -> str:
+    """A warning if so few windows may fail that luck decides the bid; otherwise nothing."""
+    noun, failures = windows_noun(windows.window_s), (1 - gamma) * len(windows)
+    if failures >= _FEWEST_FAILURES - 1e-9:
+        return ""
+    if gamma == 1:
+        return f"At γ = 1 the worst of {len(windows):,} {noun} sets the bid. A worse one will come."
+    deciding, enough = math.floor(failures + 1e-9) + 1, _FEWEST_FAILURES / (1 - gamma)
+    return (
+        f"{len(windows):,} {noun} are too few for γ = {gamma:g}: the bid rests on the worst "
+        f"{deciding}. Use at least {math.ceil(enough - 1e-6):,}."
+    )
+
+
+def interval_sentence(interval_mw: tuple[float, float] | None, windows: Windows) -> str:
+    """How sure the bid is."""
+    if interval_mw is None:
+        return "The signal has too few days to tell how sure the bid is."
+    low, high = (megawatts(mw) for mw in interval_mw)
+    return (
+        f"On other days like these {len(set(windows.days.tolist())):,}, the best bid would be "
+        f"{low.removesuffix(' MW')} to {high} (95% interval)."
+    )

@@ -1,9 +1,11 @@
 """Plants and signals for property tests, with small batteries so that the SoC binds."""
 
+from dataclasses import replace
+
 import numpy as np
 from hypothesis import strategies as st
 
-from hescore import Plant, Signal
+from hescore import Plant, Profile, Signal
 
 ratings = st.sampled_from([0.0, 3.0]) | st.floats(0.1, 12)
 bids = st.floats(0.05, 40)
@@ -36,3 +38,16 @@ def signals(draw, hours=3, step_s=30):
     values = np.convolve(noise, np.ones(width) / np.sqrt(width), "valid") * 0.7
     values = np.clip(values + draw(st.sampled_from([0, -0.3, 0.3])), -1, 1)
     return Signal.from_array(values.round(draw(st.sampled_from([12, 1]))), step_s)
+
+
+@st.composite
+def real_plants(draw):
+    """With ramp limits too."""
+    ramps = st.none() | st.floats(0.05, 10)
+    return replace(
+        draw(plants()), gen_ramp_mw_per_min=draw(ramps), load_ramp_mw_per_min=draw(ramps)
+    )
+
+
+shares = st.sampled_from([0.0, 1.0]) | st.floats(0, 1)
+profiles = st.none() | st.lists(shares, min_size=3, max_size=3).map(lambda day: Profile(day * 8))

@@ -7,9 +7,28 @@ import numpy as np
 
 from dashboard.figures import style
 from dashboard.figures.placing import round_up
-from dashboard.figures.spec import Axis, Band, Chart, Line, Mark, Panel, Points, Region, Rule, Table
+from dashboard.figures.spec import (
+    Axis,
+    Band,
+    Bars,
+    Chart,
+    Line,
+    Mark,
+    Panel,
+    Points,
+    Region,
+    Rule,
+    Table,
+)
+from hescore.arrays import Floats
 from hescore.bidding import Bid
+from hescore.studies.schedules import Schedule
 from hescore.sweeps import Sweep
+from hescore.wording import percent
+
+TIME_OF_DAY = Axis(
+    "Time of day", (0, 24), ticks={hour: f"{hour:02d}:00" for hour in range(0, 25, 6)}
+)
 
 
 def bid_axis(*bids: Bid) -> Axis:
@@ -25,7 +44,7 @@ def sigma_band(name: str, curve: Sweep, sigmas: int, color: str, opacity: float)
     return Band(name, curve.bids_mw, low, high, color, opacity)
 
 
-def score_chart(bid: Bid, axis: Axis, bands: str) -> Chart:
+def score_chart(bid: Bid, axis: Axis, bands: str, nameplate: bool = False) -> Chart:
     """The distribution of the score against the bid."""
     curve, x = bid.curve, bid.curve.bids_mw
     marks: list[Mark] = [Line("Mean E[xₚ]", x, curve.mean_score, "primary", width=2.5)]
@@ -55,7 +74,39 @@ def score_chart(bid: Bid, axis: Axis, bands: str) -> Chart:
         ],
         caption=f"zᵧ is the score that {bid.gamma * 100:g}% of windows reach; a bid complies while "
         "it stays above the threshold. Past the knee β₁ the plant lacks power in one direction, "
-        "and past β₂ in both.",
+        "and past β₂ in both."
+        + " The knees are the nameplate's, at full availability."
+        * nameplate,
+    )
+
+
+def with_ceiling(chart: Chart, bids_mw: Floats, bounds: Floats, loose: bool) -> Chart:
+    """Add the bound on what any dispatch with foresight could score."""
+    caption = "No dispatch, even with foresight, has a mean score above the offline bound"
+    caption += "; it ignores the ramp limits, so it is a looser one." if loose else "."
+    return chart.with_marks(
+        [Line("Offline bound", bids_mw, bounds, "ink", dash="dot", width=1.5)], caption
+    )
+
+
+def hourly_chart(schedule: Schedule, bid: Bid) -> Chart:
+    """The best bid for each hour of the day, beside the one for all."""
+    hours = np.arange(24) + 0.5
+    marks: list[Mark] = [
+        Bars("Bid for that hour", hours, schedule.bids_mw, "primary"),
+        Line("One bid for all hours", [0, 24], [bid.bid_mw] * 2, "bid", dash="dash"),
+    ]
+    gain = (
+        f", and earn {schedule.paid_mw / bid.paid_mw - 1:+.0%} against one bid"
+        if bid.paid_mw
+        else ""
+    )
+    return Chart(
+        "Bid by hour of day",
+        TIME_OF_DAY,
+        [Panel(Axis("Best bid C* (MW)"), marks)],
+        caption=f"Run together, these bids comply in {percent(schedule.compliance)} of the windows "
+        f"that they enter{gain}.",
     )
 
 

@@ -50,14 +50,8 @@ def _marks(pin: Pin, line: Line, at_bid: float | None) -> list[Mark]:
 
 
 def _with(chart: Chart, marks: list[Mark]) -> Chart:
-    if not marks:
-        return chart
-    panel = chart.panels[0]
-    return replace(
-        chart,
-        panels=[replace(panel, marks=[*panel.marks, *marks])],
-        caption=chart.caption + " Dashed curves are pinned scenarios, with a diamond at their C*.",
-    )
+    caption = "Dashed curves are pinned scenarios, with a diamond at their C*."
+    return chart.with_marks(marks, caption) if marks else chart
 
 
 def differences_table(current: Pin, pins: Sequence[Pin], power_format: str) -> Table:

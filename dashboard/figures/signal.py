@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from dashboard.figures.spec import Axis, Bars, Chart, Line, Panel, Rule, Table
+from dashboard.figures.spec import Axis, Bars, Chart, Line, Panel, Rule, Table, Values
 from hescore.arrays import Floats
+from hescore.availability import Profile
 from hescore.signal import Signal
 from hescore.thinning import keep_peaks
 from hescore.windows import HOUR_S, Windows
@@ -66,6 +67,23 @@ def histogram(title: str, label: str, values: Floats, caption: str) -> Chart:
         rules=[Rule(f"mean {mean:.3g}".replace("-", "−"), mean, "quantile", "dash")],
         caption=caption,
     )
+
+
+def profile_chart(profile: Profile) -> Chart:
+    """An availability profile, hour by hour."""
+    kept = keep_peaks(profile.values, _BUCKETS)
+    x: Values = kept
+    if profile.start is not None:
+        x = (
+            pd.DatetimeIndex(profile.start + pd.to_timedelta(kept, unit="h"))
+            .tz_localize(None)
+            .to_numpy()
+        )
+    line = Line(
+        "Availability", x, profile.values[kept], "primary", width=1.2, markers=len(kept) < 50
+    )
+    axis = Axis("Hour") if profile.start is None else Axis("Time", dates=True)
+    return Chart("Availability", axis, [Panel(Axis("Share of the rating", (-0.03, 1.03)), [line])])
 
 
 def dropped_table(windows: Windows) -> Table:

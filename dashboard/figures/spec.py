@@ -5,8 +5,8 @@ chose needs no special care. Colours are roles from `style`.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Literal
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any, Literal, Self
 
 import pandas as pd
 from numpy.typing import NDArray
@@ -138,6 +138,12 @@ class Chart:
     rules: Sequence[Rule] = ()
     regions: Sequence[Region] = ()
     zoom_keys: tuple[str, str] | None = None
+
+    def with_marks(self, marks: Sequence[Mark], caption: str = "") -> Self:
+        """The same chart with more marks on its first panel, and a word on them."""
+        first, *others = self.panels
+        panels = [replace(first, marks=[*first.marks, *marks]), *others]
+        return replace(self, panels=panels, caption=f"{self.caption} {caption}".strip())
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from dashboard.figures import style
+from dashboard.figures.bid import TIME_OF_DAY
 from dashboard.figures.spec import Axis, Band, Chart, Heatmap, Line, Mark, Panel, Points
 from hescore.arrays import Floats
 from hescore.dispatch.trace import Dispatch
@@ -85,11 +86,10 @@ def score_map(windows: Windows, scores: Floats, chosen: int, bid: str) -> Chart:
         Heatmap("Score xₚ", x, hours, grid, links=links.tolist()),
         Points("Shown above", x[[windows.days[chosen]]], hours[[rows[chosen]]], "quantile"),
     ]
-    ticks = {float(hour): f"{hour:02d}:00" for hour in range(0, 25, 6)}
     return Chart(
         f"Scores at a bid of {bid}",
         Axis("Day", dates=windows.origin is not None),
-        [Panel(Axis("Time of day", (0, 24), ticks=ticks), marks)],
+        [Panel(TIME_OF_DAY, marks)],
         caption="Click a window to see its dispatch; the dot marks the one on show. Blank cells "
         "are dropped windows.",
     )

@@ -1,5 +1,5 @@
 """One thin file a page: layout and wiring."""
 
-from dashboard.pages import asymmetry, bid, data, dispatch, signal
+from dashboard.pages import asymmetry, bid, data, dispatch, operation, signal
 
-PAGES = (bid.PAGE, dispatch.PAGE, asymmetry.PAGE, signal.PAGE, data.PAGE)
+PAGES = (bid.PAGE, dispatch.PAGE, asymmetry.PAGE, signal.PAGE, operation.PAGE, data.PAGE)

@@ -13,9 +13,11 @@ def _layout() -> list[Component]:
         live(
             SECTION,
             slot("bid-answer", "opening with-figures"),
+            slot("bid-checks"),
             side_by_side(slot("score-against-bid", "chart"), slot("revenue-against-bid", "chart")),
             toolbar(*controls(BidOptions.parameters()), _pinning(), slot("pins")),
             slot("pinned-scenarios"),
+            slot("bid-by-hour"),
             slot("selected-bids"),
         )
     ]

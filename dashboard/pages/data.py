@@ -6,7 +6,7 @@ from dash import html
 from dashboard import uploads
 from dashboard.controls import Component, aria, controls, data, live, side_by_side, slot, toolbar
 from dashboard.pages.base import Page
-from dashboard.sections.data import LIBRARY, UPLOAD
+from dashboard.sections.data import LIBRARY, UPLOAD, Upload
 from hescore.io.library import LONGEST_NAME
 from hescore.io.options import ReadOptions
 
@@ -33,6 +33,7 @@ def _drop_zone() -> Component:
         [
             html.I(className="bi bi-cloud-arrow-up", **aria(hidden="true")),
             html.P(["Drop files here, or ", choose]),
+            toolbar(*controls(Upload.parameters()[:1])),
             html.P(
                 "CSV, TSV, xlsx, xls, Parquet, npy or mat; also gzipped, zipped or several at "
                 f"once. Up to {uploads.LARGEST_BYTES // 2**30} GB. Nothing leaves this machine.",

@@ -39,12 +39,12 @@ def _build_ratings(context: Context) -> Content:
     for asset, family in families.items():
         curves = {}
         for plant in family:
-            context.listener.report(f"Scoring each {asset}")
+            context.report(f"Scoring each {asset}")
             curves[plant] = score_curve(context.simulation, plant, end_mw)
         content[f"scores-by-{asset}"] = figures.family_chart(
             asset, curves, end_mw, scenario.rule.threshold
         )
-    context.listener.show(dict(content))
+    context.show(content)
 
     # The table always goes on to the large ratings, since they show the saturation.
     ratings = {a: replace(choice, cases="all").ratings_mw(scenario.plant, a) for a in ASSETS}

@@ -1,5 +1,6 @@
 """A section: a function from a scenario to blocks of content."""
 
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,12 +8,15 @@ from typing import Protocol, TypeVar
 
 from dashboard.figures.spec import Content
 from dashboard.workspace import Workspace
+from hescore.availability import Profile
 from hescore.bidding import Bid
 from hescore.parameters import Declared
 from hescore.scenario import Scenario
 from hescore.settings import Sources
 from hescore.signal import Signal
 from hescore.sweeps import Simulation
+
+_REST_S = 0.3
 
 _Options = TypeVar("_Options", bound=Declared)
 
@@ -32,6 +36,8 @@ class Context:
     workspace: Workspace
     keys: Mapping[str, str]
     listener: Listener
+    _activity: str = "Computing"
+    _fraction: float | None = None
 
     @cached_property
     def scenario(self) -> Scenario:
@@ -39,21 +45,36 @@ class Context:
 
     @cached_property
     def signal(self) -> Signal:
-        self.listener.report("Preparing the signal")
+        self.report("Preparing the signal")
         return self.workspace.signal(self.options(Sources).dataset)
 
     @cached_property
     def simulation(self) -> Simulation:
-        scenario = self.scenario
+        scenario, workspace = self.scenario, self.workspace
+        profiles = scenario.sources.gen_profile, scenario.sources.load_profile
+        gen, load = (workspace.open(name, Profile) if name else None for name in profiles)
         return Simulation(
-            self.signal, scenario.plant, scenario.operation, cache=self.workspace.cache
-        )
+            self.signal, scenario.plant, scenario.operation, gen, load, cache=workspace.cache,
+            checkpoint=lambda done, total: self.listener.report(self._activity, self._fraction),
+        )  # fmt: skip
 
     @cached_property
     def bid(self) -> Bid:
         simulation = self.simulation
-        self.listener.report("Scoring every window")
+        self.report("Scoring every window")
         return self.workspace.bid(simulation, self.scenario.rule)
+
+    def report(self, activity: str, fraction: float | None = None) -> None:
+        """Say what is being done. Raises if no one is waiting any more."""
+        self._activity, self._fraction = activity, fraction
+        self.listener.report(activity, fraction)
+
+    def show(self, partial: Content) -> None:
+        """Show what there is, and give a moving slider the time to make the rest needless."""
+        self.listener.show(dict(partial))
+        for _ in range(5):
+            time.sleep(_REST_S / 5)
+            self.report(self._activity)
 
     def options(self, declared: type[_Options]) -> _Options:
         """A page's own settings."""
@@ -61,8 +82,8 @@ class Context:
 
     def progress(self, activity: str) -> Callable[[int, int], None]:
         """A callback for the library's long computations."""
-        self.listener.report(activity, 0.0)
-        return lambda done, total: self.listener.report(activity, done / max(total, 1))
+        self.report(activity, 0.0)
+        return lambda done, total: self.report(activity, done / max(total, 1))
 
 
 @dataclass(frozen=True)

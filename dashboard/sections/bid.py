@@ -1,15 +1,31 @@
-"""The Bid page's content."""
+"""The Bid page's content: the bid at once, and what takes longer when the sliders rest."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from dashboard.figures import bid as figures
 from dashboard.figures.comparison import Pin, differences_table, overlay_revenue, overlay_scores
-from dashboard.figures.spec import Answer, Content, Figure
+from dashboard.figures.spec import Answer, Chart, Content, Figure, Note
 from dashboard.sections.base import Context, Section
 from dashboard.sections.pins import Pins, pinned
-from hescore.bidding import Bid
+from hescore.bidding import Bid, find_bid
+from hescore.confidence import bid_interval
+from hescore.dispatch.bound import offline_bound
 from hescore.parameters import Declared, choice
-from hescore.wording import bid_sentence, megawatts, percent, windows_noun
+from hescore.studies.schedules import bids_by_hour
+from hescore.sweeps import Simulation
+from hescore.wording import (
+    bid_sentence,
+    interval_sentence,
+    megawatts,
+    percent,
+    too_few_windows,
+    windows_noun,
+)
+
+_MANY_WINDOWS = 1000
 
 
 @dataclass(frozen=True)
@@ -24,23 +40,61 @@ class BidOptions(Declared):
 
 
 def _build(context: Context) -> Content:
-    bands, bid = context.options(BidOptions).bands, context.bid
+    simulation, rule = context.simulation, context.scenario.rule
+    bands = context.options(BidOptions).bands
     pins, pin_buttons = pinned(context)
+    draft = simulation.draft()
+    if draft is not None and not context.workspace.knows_bid(simulation, rule):
+        context.show(
+            _main(context, draft, find_bid(draft, replace(rule, cautious=False)), bands, pins)
+        )
+
+    bid = context.bid
+    content = _main(context, simulation, bid, bands, pins) | {"pins": pin_buttons}
+    context.show(content)
+
+    context.report("Checking the bid")
+    content["bid-checks"] = _checks(context, bid)
+    if simulation.has_profile:
+        content["bid-by-hour"] = figures.hourly_chart(bids_by_hour(simulation, rule), bid)
+    context.listener.show(dict(content))
+
+    chart = content["score-against-bid"]
+    if isinstance(chart, Chart):
+        content["score-against-bid"] = _with_ceiling(context, chart, bid)
+    return content
+
+
+def _main(
+    context: Context, simulation: Simulation, bid: Bid, bands: str, pins: Sequence[Pin]
+) -> Content:
     others = [pin.bid for pin in pins]
     axis = figures.bid_axis(bid, *others)
+    scores = overlay_scores(figures.score_chart(bid, axis, bands, simulation.has_profile), pins)
+    revenue = overlay_revenue(figures.revenue_chart(bid, axis, others), pins)
+    answer = _answer(simulation, bid)
+    if simulation.every_nth_day > 1:
+        scores, revenue = (replace(c, title=f"{c.title} (approximate)") for c in (scores, revenue))
+        answer = replace(
+            answer,
+            headline=answer.headline.replace("Bid", "About"),
+            detail=f"Approximate, from 1 day in {simulation.every_nth_day}. The exact bid follows.",
+        )
     content: Content = {
-        "bid-answer": _answer(bid, context.scenario.operation.window_s),
-        "score-against-bid": overlay_scores(figures.score_chart(bid, axis, bands), pins),
-        "revenue-against-bid": overlay_revenue(figures.revenue_chart(bid, axis, others), pins),
-        "pins": pin_buttons,
+        "bid-answer": answer,
+        "score-against-bid": scores,
+        "revenue-against-bid": revenue,
     }
+    if simulation.every_nth_day > 1:
+        return content
     if pins:
         current = Pin("Current", "primary", context.scenario, bid, context.signal)
         content["pinned-scenarios"] = differences_table(current, pins, figures.power_format(bid))
     return content | {"selected-bids": figures.selected_bids_table(bid)}
 
 
-def _answer(bid: Bid, window_s: int) -> Answer:
+def _answer(simulation: Simulation, bid: Bid) -> Answer:
+    window_s = simulation.operation.window_s
     knees = megawatts(bid.beta1_mw).removesuffix(" MW") + ", " + megawatts(bid.beta2_mw)
     score = "–" if bid.mean_score is None else f"{bid.mean_score:.3f}"
     compliance = "–" if bid.compliance is None else percent(bid.compliance)
@@ -52,10 +106,62 @@ def _answer(bid: Bid, window_s: int) -> Answer:
             Figure("C*", megawatts(bid.bid_mw) if bid.bid_mw else "–", "best compliant bid"),
             Figure("E[xₚ]", score, "mean score at C*"),
             Figure("Compliance", compliance, f"of {windows_noun(window_s)} pass"),
-            Figure("β₁, β₂", knees, "weaker, stronger side"),
+            Figure(
+                "β₁, β₂",
+                knees,
+                "nameplate knees" if simulation.has_profile else "weaker, stronger side",
+            ),
             Figure("Gain", gain, "over bidding β₁"),
         ],
     )
+
+
+def _checks(context: Context, bid: Bid) -> Answer:
+    simulation, rule = context.simulation, context.scenario.rule
+    windows = simulation.windows
+    warning = too_few_windows(rule.gamma, windows)
+    return Answer(
+        "",
+        detail=interval_sentence(bid_interval(simulation, rule), windows),
+        notes=[_carry_note(simulation, bid), *([Note(warning, "warning")] if warning else [])],
+    )
+
+
+def _carry_note(simulation: Simulation, bid: Bid) -> Note:
+    """Whether the bid holds when nobody resets the battery, and the cure if not."""
+    operation, cure = simulation.operation, {"soc": "carry", "controller": "balancing"}
+    if operation.carry and operation.controller == "priority":
+        return Note(
+            "The paper's controller never recharges, which holds this bid down.",
+            "info",
+            "Balance the battery",
+            cure,
+        )
+    if operation.carry:
+        return Note("This is for a plant that runs without a break and balances its battery.")
+    if not bid.bid_mw:
+        return Note("As in the paper, the battery is reset for nothing in every window.")
+    carried = simulation.with_operation(soc="carry").sweep([bid.bid_mw])
+    compliance = float(carried.compliance(bid.threshold)[0])
+    share = f"{percent(compliance)} of {windows_noun(operation.window_s)}"
+    if carried.complies(bid.gamma, bid.threshold)[0]:
+        return Note(f"This bid also holds if the battery is never reset: it complies in {share}.")
+    words = f"If the battery is never reset, this bid complies in only {share}."
+    return Note(words, "warning", "Find a bid that holds", cure)
+
+
+def _with_ceiling(context: Context, chart: Chart, bid: Bid) -> Chart:
+    simulation, swept = context.simulation, bid.curve.bids_mw
+    shown = swept[: np.searchsorted(swept, (chart.x.limits or (0, np.inf))[1]) + 1]
+    # A long signal gets fewer points; the knees stay, since the curve bends there.
+    knees = shown[np.abs(shown - np.array([[bid.beta1_mw], [bid.beta2_mw]])).argmin(axis=1)]
+    stride = 1 if len(simulation.windows) < _MANY_WINDOWS else 4
+    bids_mw = np.union1d(shown[::-stride], [shown[0], *knees])
+    progress, bounds = context.progress("Finding the offline bound"), []
+    for bid_mw in bids_mw.tolist():
+        bounds.append(offline_bound(simulation, bid_mw).offline_mean_score)
+        progress(len(bounds), len(bids_mw))
+    return figures.with_ceiling(chart, bids_mw, np.array(bounds), simulation.plant.has_ramps)
 
 
 SECTION = Section("bid", _build, (BidOptions, Pins))

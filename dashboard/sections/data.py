@@ -10,22 +10,44 @@ from dashboard.figures import signal as figures
 from dashboard.figures.spec import Answer, Choice, Chooser, Content, Figure, Note, Table
 from dashboard.sections.base import Context, Section
 from dashboard.workspace import Workspace
+from hescore.availability import Profile
 from hescore.errors import InputError
 from hescore.io.library import Entry, refers_to
 from hescore.io.options import AmbiguityError, ReadOptions
+from hescore.io.profiles import load_profile
 from hescore.io.reader import SignalReading, load_signal
-from hescore.parameters import Declared, text
+from hescore.parameters import Declared, choice, text
 from hescore.settings import Sources
 from hescore.windows import HOUR_S
 
 _PREVIEW_HOURS = 2
 _MOST_BUTTONS = 12
+_USE_BUTTONS = {
+    "signal": {"dataset": "Use"},
+    "profile": {"gen-profile": "For the generator", "load-profile": "For the load"},
+}
+
+
+# By kind of upload: the URL key that puts it to use, and the page that shows its effect.
+USES = {
+    "signal": ("dataset", "/"),
+    "gen-profile": ("gen-profile", "/"),
+    "load-profile": ("load-profile", "/"),
+}
 
 
 @dataclass(frozen=True)
 class Upload(Declared):
     """The upload that the Data page is working on."""
 
+    kind: str = choice(
+        {
+            "signal": "a regulation signal",
+            "gen-profile": "the generator's availability",
+            "load-profile": "the load's availability",
+        },
+        key="kind", label="The file holds", help="What the file is to be read as.",
+    )  # fmt: skip
     token: str = text(key="upload", label="Upload", help="Set by the Data page.")
 
 
@@ -33,14 +55,17 @@ def read_upload(
     workspace: Workspace,
     keys: Mapping[str, str],
     progress: Callable[[int, int], None] | None = None,
-) -> SignalReading:
+) -> SignalReading | Profile:
     """Read the upload that the URL names, as its options say."""
-    token, options = Upload.from_keys(keys).token, ReadOptions.from_keys(keys)
-    paths, names = workspace.uploads.files(token)
-    return workspace.readings.get(
-        (token, len(paths), options),
-        lambda: load_signal(paths, options, names=names, progress=progress),
-    )
+    upload, options = Upload.from_keys(keys), ReadOptions.from_keys(keys)
+    paths, names = workspace.uploads.files(upload.token)
+
+    def read() -> SignalReading | Profile:
+        if upload.kind == "signal":
+            return load_signal(paths, options, names=names, progress=progress)
+        return load_profile(paths, options, names=names)
+
+    return workspace.readings.get((upload, len(paths), options), read)
 
 
 def _build_upload(context: Context) -> Content:
@@ -48,7 +73,11 @@ def _build_upload(context: Context) -> Content:
         return {}
     try:
         reading = read_upload(context.workspace, context.keys, context.progress("Reading"))
-        return _signal_preview(reading)
+        return (
+            _signal_preview(reading)
+            if isinstance(reading, SignalReading)
+            else _hourly_preview(reading)
+        )
     except InputError as error:
         asked = error.choices[:_MOST_BUTTONS] if isinstance(error, AmbiguityError) else ()
         key = error.key if isinstance(error, AmbiguityError) else ""
@@ -99,6 +128,19 @@ def _signal_preview(reading: SignalReading) -> Content:
     return content | ({"upload-dropped": figures.dropped_table(windows)} if dropped else {})
 
 
+def _hourly_preview(dataset: Profile) -> Content:
+    return {
+        "upload-answer": Answer(
+            f"“{dataset.label}”",
+            f"holds {dataset.summary}.",
+            notes=[Note(note) for note in dataset.notes],
+            buttons=[Choice("Add to the library and use it", {}, action="keep")],
+            hints={"name": dataset.name, "step": ""},
+        ),
+        "upload-whole": figures.profile_chart(dataset),
+    }
+
+
 def _build_library(context: Context) -> Content:
     entries = context.workspace.library.entries()
     sources = context.options(Sources)
@@ -122,9 +164,9 @@ def _build_library(context: Context) -> Content:
 
 def _buttons(entry: Entry, sources: Sources) -> list[Choice]:
     buttons = []
-    if entry.kind == "signal":
-        used = refers_to(sources.dataset, entry.id)
-        buttons.append(Choice("In use" if used else "Use", {"dataset": entry.reference}, used))
+    for key, label in _USE_BUTTONS.get(entry.kind, {}).items():
+        used = refers_to(str(sources.to_keys()[key]), entry.id)
+        buttons.append(Choice(label, {key: None if used else entry.reference}, used))
     return [*buttons, Choice("Remove", {"id": entry.id, "name": entry.name}, action="remove")]
 
 

@@ -29,11 +29,11 @@ def _build(context: Context) -> Content:
         answer = _answer(realtime, offline, where, notes)
         return {"dispatch-answer": answer, "dispatch": chart, **settled}
 
-    context.listener.show(content(None, []))
+    context.show(content(None, []))
     try:
         offline = context.workspace.solvers.solve(
             window_problem(simulation, bid_mw, window),
-            waiting=lambda: context.listener.report("Solving the offline optimum"),
+            waiting=lambda: context.report("Solving the offline optimum"),
         )
     except SolveError as error:
         return content(None, [Note(str(error), "warning")])

@@ -1,6 +1,6 @@
 """The sidebar's choice of signal."""
 
-from dashboard.figures.spec import Answer, Choice, Chooser, Content
+from dashboard.figures.spec import Answer, Choice, Chooser, Content, Note
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
 from hescore.io.library import reference, refers_to
@@ -26,7 +26,19 @@ def _build(context: Context) -> Content:
             same = (key for key in offered if refers_to(key, signal.fingerprint))
             current = next(same, reference(signal.name, signal.fingerprint))
     choices = [Choice(label, {"dataset": key}, key == current) for key, label in offered.items()]
-    return {"source": Answer("", detail=detail, choosers=[Chooser("Signal", choices)])}
+    notes = [
+        Note(f"{parameter.label}: {_name(context, wanted)}", "info", "Off", {parameter.key: None})
+        for parameter in Sources.parameters()
+        if parameter.key.endswith("profile") and (wanted := context.keys.get(parameter.key))
+    ]
+    return {"source": Answer("", detail=detail, notes=notes, choosers=[Chooser("Signal", choices)])}
+
+
+def _name(context: Context, wanted: str) -> str:
+    try:
+        return context.workspace.library.find(wanted).label
+    except InputError:
+        return "not available"
 
 
 SECTION = Section("source", _build, uses_scenario=False, exported=False)

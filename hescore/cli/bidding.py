@@ -4,12 +4,29 @@ import argparse
 
 from hescore.cli import common
 from hescore.errors import InputError
-from hescore.wording import bid_sentence, megawatts, signal_line
+from hescore.settings import Lookback
+from hescore.wording import (
+    bid_sentence,
+    interval_sentence,
+    megawatts,
+    percent,
+    signal_line,
+    too_few_windows,
+)
 
 
 def add_commands(commands: common.Commands) -> None:
     """Add this module's commands."""
-    common.add_scenario(common.add_command(commands, "bid", _bid))
+    parser = common.add_command(commands, "bid", _bid)
+    parser.add_argument(
+        "--by-hour", action="store_true", help="Also give a bid for each hour of the day."
+    )
+    parser.add_argument(
+        "--walk-forward", action="store_true",
+        help="Also bid each day from the days before it, and report the compliance achieved.",
+    )  # fmt: skip
+    common.add_options(parser, "walk-forward test", Lookback.parameters())
+    common.add_scenario(parser)
     parser = common.add_command(commands, "sweep", _sweep)
     parser.add_argument(
         "--bids", metavar="MW,MW,...", help="The bids to score. Default: a range around the best."
@@ -20,23 +37,45 @@ def add_commands(commands: common.Commands) -> None:
 def _bid(options: argparse.Namespace) -> None:
     """Find the best compliant bid."""
     scenario = common.scenario_from(options)
+    lookback_days = Lookback.from_keys(vars(options)).days
     from hescore.bidding import find_bid
+    from hescore.confidence import bid_interval
+    from hescore.studies.schedules import bids_by_hour, walk_forward
 
-    simulation = common.simulation_from(options, scenario)
-    bid = find_bid(simulation, scenario.rule)
-    if options.json:
-        common.print_json(simulation.signal, bid.to_dict())
-        return
-    window_s = scenario.operation.window_s
-    print(*bid_sentence(bid, window_s))
-    print(bid.limit.words, end="\n\n")
-    pairs = {"Signal": signal_line(simulation.signal, window_s)}
+    simulation, rule = common.simulation_from(options, scenario), scenario.rule
+    windows = simulation.windows
+    bid = find_bid(simulation, rule)
+    interval_mw = bid_interval(simulation, rule)
+    if warning := too_few_windows(rule.gamma, windows):
+        common.warn(warning)
+
+    result = bid.to_dict() | {"bid_interval_mw": interval_mw}
+    pairs = {"Signal": signal_line(simulation.signal, windows.window_s)}
     if bid.bid_mw:
         pairs["Mean score"] = f"{bid.mean_score:.4f}"
         pairs["Score quantile"] = f"{bid.score_quantile:.4f}"
         pairs["Compliance"] = f"{bid.compliance:.4f}"
     pairs["Largest compliant bid"] = megawatts(bid.max_compliant_bid_mw)
-    pairs["Knees"] = f"{megawatts(bid.beta1_mw)} and {megawatts(bid.beta2_mw)}"
+    knees = "Nameplate knees" if simulation.has_profile else "Knees"
+    pairs[knees] = f"{megawatts(bid.beta1_mw)} and {megawatts(bid.beta2_mw)}"
+    if options.walk_forward:
+        walk = walk_forward(simulation, rule, lookback_days)
+        result["walk_forward"] = walk.to_dict()
+        pairs["Walk-forward compliance"] = (
+            f"{percent(walk.compliance)} over {len(walk.bids_mw)} days"
+        )
+    if options.by_hour:
+        hourly = bids_by_hour(simulation, rule)
+        result["by_hour"] = hourly.to_dict()
+        pairs |= {
+            f"Bid from {hour:02d}:00": megawatts(mw) for hour, mw in enumerate(hourly.bids_mw)
+        }
+        pairs["Compliance of these"] = percent(hourly.compliance)
+    if options.json:
+        common.print_json(simulation.signal, result)
+        return
+    print(*bid_sentence(bid, windows.window_s))
+    print(bid.limit.words, interval_sentence(interval_mw, windows), sep="\n", end="\n\n")
     common.print_pairs(pairs)
 
 

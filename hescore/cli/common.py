@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hescore.availability import Profile
 from hescore.errors import InputError
 from hescore.io.library import Library
 from hescore.io.options import ReadOptions
@@ -122,7 +123,27 @@ def simulation_from(options: argparse.Namespace, scenario: Scenario) -> "Simulat
     from hescore.cache import ArrayCache
     from hescore.sweeps import Simulation
 
-    return Simulation(signal_from(options), scenario.plant, scenario.operation, cache=ArrayCache())
+    gen, load = map(profile_from, (scenario.sources.gen_profile, scenario.sources.load_profile))
+    signal = signal_from(options)
+    return Simulation(signal, scenario.plant, scenario.operation, gen, load, cache=ArrayCache())
+
+
+def profile_from(wanted: str) -> Profile | None:
+    """The profile in the file or the library that an option names, if it names one."""
+    if not wanted:
+        return None
+    if not Path(wanted).exists():
+        return Library().open(wanted, Profile)
+    from hescore.io.profiles import load_profile
+
+    try:
+        profile = load_profile([Path(wanted)], ReadOptions())
+    except InputError as error:
+        cure = "To give it options, store it first: hes import --kind profile FILE --name NAME."
+        raise InputError(*error.problems, cure) from None
+    for note in profile.notes:
+        warn(f"{profile.name}: {note}")
+    return profile
 
 
 def warn(message: str) -> None:

@@ -6,6 +6,8 @@ import sys
 from hescore.cli import common
 from hescore.errors import InputError
 from hescore.io.library import Entry, Library
+from hescore.io.options import ReadOptions
+from hescore.io.stored import Dataset
 
 
 def add_commands(commands: common.Commands) -> None:
@@ -13,6 +15,10 @@ def add_commands(commands: common.Commands) -> None:
     parser = common.add_command(commands, "import", _import, signal=False)
     common.add_files(parser, "+", "Files or folders, which are joined into one dataset.")
     parser.add_argument("--name", default="", help="What to call it. Default: the file's name.")
+    parser.add_argument(
+        "--kind", choices=["signal", "profile"], default="signal",
+        help="What the file holds. A profile is hourly availability. Default: signal.",
+    )  # fmt: skip
     common.add_command(commands, "datasets", _list, signal=False)
     parser = common.add_command(commands, "remove", _remove, signal=False)
     parser.add_argument("name", metavar="NAME", help="The dataset, as hes datasets lists it.")
@@ -25,9 +31,20 @@ def _described(entry: Entry) -> dict[str, object]:
     return described
 
 
+def _read(options: argparse.Namespace) -> Dataset:
+    if options.kind == "signal":
+        return common.read_files(options.files, options)
+    from hescore.io.profiles import load_profile
+
+    dataset = load_profile(options.files, ReadOptions.from_keys(vars(options)))
+    for note in dataset.notes:
+        common.warn(note)
+    return dataset
+
+
 def _import(options: argparse.Namespace) -> None:
     """Store a file in your library, for --dataset and the dashboard."""
-    entry = Library().add(common.read_files(options.files, options), options.name)
+    entry = Library().add(_read(options), options.name)
     if options.name and entry.name != options.name:
         common.warn(
             f"That content or that name was stored already, so it is called “{entry.name}”."

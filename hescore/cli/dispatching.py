@@ -61,7 +61,7 @@ def _dispatch(options: argparse.Namespace) -> None:
         bid_mw = best.bid_mw
 
     problem = window_problem(simulation, bid_mw, window)
-    realtime = follow(problem)
+    realtime = follow(problem, scenario.operation.controller)
     with closing(SolverPool(simulation.cache, workers=1)) as pool:
         offline = pool.solve(problem, request.time_limit_s)
     if offline.outcome is Outcome.time_limit:

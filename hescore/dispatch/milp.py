@@ -14,6 +14,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 
 from hescore.arrays import Bools, Floats
+from hescore.dispatch.controllers import reach
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.windows import HOUR_S
 
@@ -39,8 +40,17 @@ class StepBounds(NamedTuple):
 
 def step_bounds(problem: WindowProblem) -> StepBounds:
     """The only place where the model learns what the generator and the load can do."""
-    plant, ones = problem.plant, np.ones(len(problem.target_mw))
-    return StepBounds(plant.gen_min_mw * ones, plant.gen_mw * ones, 0 * ones, plant.load_mw * ones)
+    plant, (gen_mw, load_mw) = problem.plant, problem.available_mw
+    limits = [min(plant.gen_min_mw, gen_mw), gen_mw, 0.0, load_mw]
+    bounds = np.outer(limits, np.ones(len(problem.target_mw)))
+    # Availability can change only as the window starts, where it overrides the ramp limits.
+    (gen_before, load_before), (gen_ramp, load_ramp) = (
+        problem.running_mw,
+        plant.ramps_mw(problem.step_s),
+    )
+    bounds[:2, 0] = reach(gen_before, plant.gen_min_mw, gen_mw, gen_ramp)
+    bounds[2:, 0] = reach(load_before, 0.0, load_mw, load_ramp)
+    return StepBounds(*bounds)
 
 
 @dataclass(frozen=True)
@@ -68,6 +78,7 @@ class OfflineModel:
         self.model = pyo.ConcreteModel()
         self._add_assets()
         self._add_constraints()
+        self._add_ramps()
         self._add_objectives()
         self._solver = SolverFactory("highs")
         self._searching = False
@@ -129,6 +140,18 @@ class OfflineModel:
         model.shared_rating = pyo.Constraint(model.steps, rule=shared_rating)
         model.charge_only_if_charging = pyo.Constraint(model.steps)
         model.discharge_only_if_not_charging = pyo.Constraint(model.steps)
+
+    def _add_ramps(self) -> None:
+        model, plant = self.model, self.problem.plant
+
+        def ramp_limit(power: Any, ramp_mw: float, rating_mw: float) -> Any:
+            limit = ramp_mw / self._unit_mw
+            steps = range(1, len(self._target) if ramp_mw < rating_mw else 1)
+            return pyo.Constraint(steps, rule=lambda _, k: (-limit, power[k] - power[k - 1], limit))
+
+        gen_ramp, load_ramp = plant.ramps_mw(self.problem.step_s)
+        model.gen_ramp = ramp_limit(model.gen, gen_ramp, plant.gen_mw)
+        model.load_ramp = ramp_limit(model.load_power, load_ramp, plant.load_mw)
 
     def _add_objectives(self) -> None:
         model, steps = self.model, len(self._target)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hescore.arrays import Bools
+from hescore.availability import Profile
 from hescore.dispatch.realtime import follow, window_problem
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
@@ -80,19 +81,25 @@ def offline_dispatch(
     bid_mw: float,
     window: int = 0,
     *,
+    controller: str = "priority",
     soc: str = "reset",
+    gen_profile: Profile | None = None,
+    load_profile: Profile | None = None,
     time_limit_s: float = 60,
 ) -> OfflineDispatch:
     """Solve the paper's offline problem for one window, which counts usable windows from 0.
 
     Among equally good dispatches it takes the one that uses the battery least, and never runs
     the generator against the load without need. It solves in this process, one call at a time.
+    With ``soc="carry"`` the window starts as ``controller`` would start it.
 
     >>> signal = Signal.from_array([1.0, 0.0, 1.0, 0.0], step_s=900)
     >>> round(offline_dispatch(signal, Plant(), bid_mw=8).score, 6)
     1.0
     """
-    simulation = Simulation(signal, plant, Operation(soc=soc))
+    simulation = Simulation(
+        signal, plant, Operation(controller=controller, soc=soc), gen_profile, load_profile
+    )
     return solve_offline(window_problem(simulation, bid_mw, window), time_limit_s)
 
 

@@ -14,12 +14,29 @@ SOC_TOLERANCE = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class WindowProblem:
-    """What the plant is asked in one window, and how it stands at the start."""
+    """What the plant is asked in one window, and how it stands at the start.
+
+    Availability is a share of the rating, and holds for the whole window. ``before_mw`` is what
+    the generator and the load did one step earlier, or None if they are at rest.
+    """
 
     plant: Plant
     step_s: float
     target_mw: Floats
     soc_start: float
+    gen_available: float = 1.0
+    load_available: float = 1.0
+    before_mw: tuple[float, float] | None = None
+
+    @property
+    def available_mw(self) -> tuple[float, float]:
+        """The most that the generator and the load can do."""
+        return self.gen_available * self.plant.gen_mw, self.load_available * self.plant.load_mw
+
+    @property
+    def running_mw(self) -> tuple[float, float]:
+        """What they did one step earlier. At rest, the load absorbs the generator's minimum."""
+        return self.before_mw or (self.plant.gen_min_mw, self.plant.gen_min_mw)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -137,9 +137,7 @@ class Library:
             header = read_header(self._path(key))
         except InputError as error:
             return Entry(key, "unreadable", key, str(error))
-        return Entry(
-            key, header["kind"], header["name"], header["summary"], header.get("synthetic", False)
-        )
+        return Entry(key, header["kind"], header["name"], header["summary"], header["synthetic"])
 
     def _free_name(self, wanted: str) -> str:
         printable = "".join(letter if letter.isprintable() else " " for letter in wanted)

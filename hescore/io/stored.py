@@ -14,6 +14,7 @@ from typing import IO, Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from hescore.availability import Profile
 from hescore.errors import InputError
 from hescore.signal import Signal
 
@@ -23,7 +24,7 @@ _HEADER = "dataset.json"
 
 _Result = TypeVar("_Result")
 
-Dataset = Signal
+Dataset = Signal | Profile
 Fields = dict[str, Any]  # arrays, and values that JSON can hold
 
 
@@ -41,22 +42,48 @@ def _encode_signal(signal: Signal) -> Fields:
         "step_s": signal.step_s,
         "start": None if start is None else start.isoformat(),
         "timezone": getattr(start and start.tz, "key", None),
-        "synthetic": signal.synthetic,
         "clipped": int(signal.clipped),
     }
 
 
 def _decode_signal(fields: Fields) -> Signal:
-    start = None if fields["start"] is None else pd.Timestamp(str(fields["start"]))
-    if start is not None and fields["timezone"]:
-        start = start.tz_convert(fields["timezone"])
     return Signal(
-        fields["values"], fields["step_s"], start, fields["name"], fields["synthetic"],
-        fields["clipped"], tuple(fields["notes"]),
-    )  # fmt: skip
+        fields["values"],
+        fields["step_s"],
+        _start(fields),
+        clipped=fields["clipped"],
+        **_common(fields),
+    )
 
 
-_CODECS = {"signal": _Codec(Signal, _encode_signal, _decode_signal)}
+def _encode_profile(profile: Profile) -> Fields:
+    start = None if profile.start is None else profile.start.isoformat()
+    return {"values": profile.values, "start": start}
+
+
+def _decode_profile(fields: Fields) -> Profile:
+    return Profile(fields["values"], _start(fields), **_common(fields))
+
+
+def _start(fields: Fields) -> pd.Timestamp | None:
+    if fields["start"] is None:
+        return None
+    start = pd.Timestamp(str(fields["start"]))
+    return start.tz_convert(fields["timezone"]) if fields.get("timezone") else start
+
+
+def _common(fields: Fields) -> Fields:
+    return {
+        "name": fields["name"],
+        "synthetic": fields["synthetic"],
+        "notes": tuple(fields["notes"]),
+    }
+
+
+_CODECS = {
+    "signal": _Codec(Signal, _encode_signal, _decode_signal),
+    "profile": _Codec(Profile, _encode_profile, _decode_profile),
+}
 
 
 def kind_of(dataset: Dataset) -> str:
@@ -70,7 +97,8 @@ def write_dataset(file: IO[bytes], dataset: Dataset, name: str) -> None:
     fields = _CODECS[kind].encode(dataset)
     arrays = {key: fields.pop(key) for key in list(fields) if isinstance(fields[key], np.ndarray)}
     header = {"format": FORMAT, "version": VERSION, "kind": kind, "name": name}
-    header |= {"summary": dataset.summary, "notes": dataset.notes, **fields}
+    header |= {"summary": dataset.summary, "synthetic": dataset.synthetic}
+    header |= {"notes": dataset.notes, **fields}
     with zipfile.ZipFile(file, "w") as archive:
         archive.writestr(_HEADER, json.dumps(header, indent=2))
         for key, array in arrays.items():

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hescore.bidding import SEARCH_END_KNEES, resolution_mw
 from hescore.dispatch.realtime import dispatch_window
 from hescore.dispatch.trace import Dispatch
 from hescore.plant import LARGEST_MW, Plant
+from hescore.search import SEARCH_END_KNEES, resolution_mw
 from hescore.studies.ratings import Asset, other_asset, reference_mw, resized
 from hescore.sweeps import Simulation
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hescore.dispatch.realtime import soc_losses
+from hescore.dispatch.realtime import ledger
 from hescore.errors import InputError
 from hescore.sweeps import Simulation, windows_needed
 
@@ -19,9 +19,9 @@ def pick_window(simulation: Simulation, wanted: str, bid_mw: float, gamma: float
             f"The window must be a number from 0 to {count - 1} for this signal, or one of "
             f"{', '.join(SHORTCUTS)}; not “{wanted[:40]}”."
         )
-    if wanted == "binds":
-        losses = soc_losses(simulation, bid_mw)
-        return int(losses.argmax()) if losses.max() > 1e-9 else None
     best_first = np.argsort(-simulation.sweep([bid_mw]).scores[:, 0], kind="stable")
+    if wanted == "binds":
+        binding = best_first[ledger(simulation, bid_mw).soc_binds[best_first] > 0]
+        return int(binding[len(binding) // 2]) if binding.size else None
     share = {"typical": 0.5, "quantile": gamma, "worst": 1.0}[wanted]
     return int(best_first[windows_needed(share, count) - 1])

@@ -1,0 +1,145 @@
+"""`Controller.step`, compiled: for many bids at once, or with full traces for one.
+
+This serves what cannot go by runs: balancing, ramp limits, availability and PJM's scores. In the
+sweep the bids are the inner loop, so that it vectorises.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hescore.arrays import Floats, Ints
+from hescore.compiled import inlined, kernel, prefer_widest_vectors
+from hescore.dispatch.controllers import CONTROLLERS
+from hescore.plant import Plant
+from hescore.windows import HOUR_S
+
+
+class Limits(NamedTuple):
+    """A plant and its controller as plain numbers. Energy is in MW·steps above the lowest SoC."""
+
+    capacity: float
+    full: float
+    band_low: float
+    band_high: float
+    battery_mw: float
+    charge_efficiency: float
+    discharge_efficiency: float
+    gen_min_mw: float
+    gen_ramp_mw: float
+    load_ramp_mw: float
+    ramped: bool
+
+
+def limits_of(plant: Plant, controller: str, step_s: float) -> Limits:
+    """What the kernels need to know."""
+    capacity = plant.battery_mwh * HOUR_S / step_s
+    band = CONTROLLERS[controller].soc_band(plant)
+    full, low, high = ((soc - plant.soc_min) * capacity for soc in (plant.soc_max, *band))
+    return Limits(
+        capacity, full, low, high, plant.battery_mw, plant.charge_efficiency,
+        plant.discharge_efficiency, plant.gen_min_mw, *plant.ramps_mw(step_s), plant.has_ramps,
+    )  # fmt: skip
+
+
+@inlined
+def _reach(before: float, floor: float, available: float, ramp: float) -> tuple[float, float]:
+    return min(max(before - ramp, floor), available), min(max(before + ramp, floor), available)
+
+
+@inlined
+def _share(
+    target: float, stored: float, least: float, most: float, limits: Limits
+) -> tuple[float, float, float]:
+    """The battery's power, generator minus load, and the energy stored afterwards."""
+    gain, kept = limits.charge_efficiency, limits.discharge_efficiency
+    # The power that would bring the SoC to its band: none inside it, and negative below.
+    battery = min(
+        max((stored - limits.band_high) * kept, 0.0), (stored - limits.band_low) * (1 / gain)
+    )
+    battery = min(max(battery, target - most), target - least)
+    battery = max(battery, max(-limits.battery_mw, (stored - limits.full) * (1 / gain)))
+    battery = min(battery, min(limits.battery_mw, stored * kept))
+    net = min(max(target - battery, least), most)
+    return battery, net, min(stored - battery * (1 / kept), stored - battery * gain)
+
+
+@inlined
+def _step(
+    target: float, stored: float, gen: float, load: float, gen_cap: float, load_cap: float,
+    limits: Limits,
+) -> tuple[float, float, float, float]:  # fmt: skip
+    """The battery's power, the energy stored afterwards, the generator and the load."""
+    gen_low, gen_high = _reach(gen, min(limits.gen_min_mw, gen_cap), gen_cap, limits.gen_ramp_mw)
+    load_low, load_high = _reach(load, 0.0, load_cap, limits.load_ramp_mw)
+    battery, net, stored = _share(target, stored, gen_low - load_high, gen_high - load_low, limits)
+    gen = max(gen_low, net + load_low)
+    return battery, stored, gen, gen - net
+
+
+@kernel
+def sweep_windows(
+    values: Floats, caps_mw: Floats, bids_mw: Floats, limits: Limits, state: Floats, carry: bool,
+    rows: Ints, outputs_mw: Floats, errors_mw: Floats,
+) -> None:  # fmt: skip
+    """Fill in each window's summed error (windows × bids), and its output at chosen steps.
+
+    ``caps_mw`` is windows × (generator, load). ``state`` is (stored, generator, load) × bids, and
+    with ``carry`` is left as the last window ends. Step k writes to row ``rows[k]`` of its
+    window's ``outputs_mw``, so a row keeps the last step that writes to it.
+    """
+    prefer_widest_vectors()
+    count = len(bids_mw)
+    stored, gen, load = state[0].copy(), state[1].copy(), state[2].copy()
+    error = np.empty(count)
+    for window in range(len(values)):
+        if not carry:
+            for bid in range(count):
+                stored[bid], gen[bid], load[bid] = state[0, bid], state[1, bid], state[2, bid]
+        error[:] = 0.0
+        gen_cap, load_cap = caps_mw[window, 0], caps_mw[window, 1]
+        least = min(limits.gen_min_mw, gen_cap) - load_cap
+        for step in range(values.shape[1]):
+            signal, row = values[window, step], np.uint64(rows[step])
+            if limits.ramped:
+                for bid in range(count):
+                    target = signal * bids_mw[bid]
+                    battery, stored[bid], gen_mw, load_mw = _step(
+                        target, stored[bid], gen[bid], load[bid], gen_cap, load_cap, limits
+                    )
+                    gen[bid], load[bid] = gen_mw, load_mw
+                    error[bid] += abs(target - battery - (gen_mw - load_mw))
+                    outputs_mw[window, row, bid] = battery + (gen_mw - load_mw)
+            else:
+                for bid in range(count):
+                    target = signal * bids_mw[bid]
+                    battery, net, stored[bid] = _share(target, stored[bid], least, gen_cap, limits)
+                    error[bid] += abs(target - battery - net)
+                    outputs_mw[window, row, bid] = battery + net
+        for bid in range(count):
+            errors_mw[window, bid] = error[bid]
+    if carry:
+        for bid in range(count):
+            state[0, bid], state[1, bid], state[2, bid] = stored[bid], gen[bid], load[bid]
+
+
+@kernel
+def trace_windows(
+    targets_mw: Floats, caps_mw: Floats, limits: Limits, state: Floats, carry: bool, traces: Floats
+) -> None:
+    """Fill in ``traces``: (stored, generator, load, battery) × windows × (the start, then steps).
+
+    ``state`` is (stored, generator, load), and with ``carry`` is left as the last window ends.
+    """
+    for window in range(len(targets_mw)):
+        stored, gen, load, battery = state[0], state[1], state[2], 0.0
+        gen_cap, load_cap = caps_mw[window, 0], caps_mw[window, 1]
+        for step in range(targets_mw.shape[1] + 1):
+            if step:
+                battery, stored, gen, load = _step(
+                    targets_mw[window, step - 1], stored, gen, load, gen_cap, load_cap, limits
+                )
+            traces[0, window, step], traces[1, window, step] = stored, gen
+            traces[2, window, step], traces[3, window, step] = load, battery
+        if carry:
+            state[0], state[1], state[2] = stored, gen, load

@@ -1,0 +1,97 @@
+"""Bids that change with time: by hour of day, or day by day from the past."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hescore.arrays import Bools, Floats, Ints
+from hescore.dispatch.realtime import ledger
+from hescore.errors import InputError
+from hescore.search import BidSearch
+from hescore.settings import BidRule
+from hescore.sweeps import SCORE_TOLERANCE, Simulation
+
+_FIRST_PAST_DAYS = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """One bid a period, and what running the plant on them achieved.
+
+    A period is an hour of the day, or a day counted from the signal's first. ``entered`` counts
+    its windows with a bid above 0, and ``passed`` those that reached the threshold. ``paid_mw``
+    is the mean of bid × score over all windows of the periods.
+    """
+
+    periods: Ints
+    bids_mw: Floats
+    entered: Floats
+    passed: Floats
+    paid_mw: float
+
+    @property
+    def compliance(self) -> float:
+        """The share of entered windows that passed; 0 if none was entered."""
+        return float(self.passed.sum() / max(self.entered.sum(), 1))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The bids and their outcome."""
+        return {
+            "bids_mw": self.bids_mw.tolist(),
+            "windows": int(self.entered.sum()),
+            "compliance": self.compliance,
+            "paid_mw": self.paid_mw,
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a period."""
+        columns = {"bid_mw": self.bids_mw, "entered": self.entered, "passed": self.passed}
+        return pd.DataFrame(columns, index=pd.Index(self.periods, name="period"))
+
+
+def bids_by_hour(simulation: Simulation, rule: BidRule) -> Schedule:
+    """The best bid for each hour of the day.
+
+    With ``carry``, each is chosen as if it were bid all day. The compliance is that of really
+    running them in turn.
+    """
+    hours, search = simulation.windows.hours_of_day, BidSearch(simulation, rule)
+    bids = np.array([search.to_mw(tick) for tick in search.solve_cases(hours, np.eye(24))])
+    return _run(simulation, rule, np.arange(24), bids, hours, np.ones(24, dtype=bool))
+
+
+def walk_forward(simulation: Simulation, rule: BidRule, lookback_days: int = 28) -> Schedule:
+    """Bid each day from the days before it, and see what compliance follows.
+
+    The first week (or half, of a signal under a fortnight) is only learnt from. The plant runs
+    through it on the first bid, so that with ``carry`` the test starts from a realistic SoC.
+    """
+    days, groups = np.unique(simulation.windows.days, return_inverse=True)
+    if len(days) < 2:
+        raise InputError("A walk-forward test needs a signal of at least two days.")
+    first = min(_FIRST_PAST_DAYS, lookback_days, len(days) // 2)
+    age = np.maximum(np.arange(len(days)), first)[:, None] - np.arange(len(days))
+    search = BidSearch(simulation, rule)
+    ticks = search.solve_cases(groups, ((age > 0) & (age <= lookback_days)).astype(np.float64))
+    bids = np.array([search.to_mw(tick) for tick in ticks])
+    return _run(simulation, rule, days, bids, groups, np.arange(len(days)) >= first)
+
+
+def _run(
+    simulation: Simulation,
+    rule: BidRule,
+    periods: Ints,
+    bids_mw: Floats,
+    groups: Ints,
+    counted: Bools,
+) -> Schedule:
+    run = ledger(simulation, bids_mw[groups])
+    passed = run.score >= rule.threshold - SCORE_TOLERANCE
+    entered, passes = (
+        np.bincount(groups, flags, len(periods)).astype(np.float64)[counted]
+        for flags in (run.bid_mw > 0, passed)
+    )
+    paid_mw = float(np.nan_to_num(run.bid_mw * run.score)[counted[groups]].mean())
+    return Schedule(periods[counted], bids_mw[counted], entered, passes, paid_mw)
