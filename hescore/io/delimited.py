@@ -142,17 +142,24 @@ class _Text:
             return "error" if has_data or remarks > _MOST_REMARKS else "skip"
 
         types = {str(n): _type(self.heading.sample[n]) if typed else pa.string() for n in numbers}
-        with self.file.path.open(encoding=self.encoding, errors="replace", newline="") as text:
-            source: Any = _Utf8(text)
+        source: Any
+        # Arrow's threads must not call Python, so only a tidy UTF-8 file gets them.
+        if direct := typed and self.encoding == "utf-8":
+            source = pa.OSFile(str(self.file.path))
+        else:
+            source = _Utf8(self.file.path.open(encoding=self.encoding, errors="replace"))
+        with source:
             table = pyarrow.csv.read_csv(
                 source,
                 pyarrow.csv.ReadOptions(
-                    use_threads=False,
+                    use_threads=direct,
                     skip_rows=self.heading.first_row,
                     column_names=[str(n) for n in range(self.width)],
                 ),
                 pyarrow.csv.ParseOptions(
-                    delimiter=self.delimiter, ignore_empty_lines=False, invalid_row_handler=ragged
+                    delimiter=self.delimiter,
+                    ignore_empty_lines=False,
+                    invalid_row_handler=None if direct else ragged,
                 ),
                 pyarrow.csv.ConvertOptions(
                     column_types=types,
@@ -181,6 +188,10 @@ class _Utf8(io.RawIOBase):
 
     def __init__(self, text: io.TextIOBase) -> None:
         self._text = text
+
+    def close(self) -> None:
+        self._text.close()
+        super().close()
 
     def readable(self) -> bool:
         return True

@@ -12,7 +12,7 @@ from hescore.errors import InputError
 from hescore.io.choosing import PRICE, REGD, TIME, find_named, likeliest, listed, not_found, says
 from hescore.io.containers import UnrelatedFileError
 from hescore.io.grid import Piece, assumed_step_us, is_newest_first, past_midnights, timed_piece
-from hescore.io.numbers import Column, to_numbers
+from hescore.io.numbers import Column, is_empty, is_number, to_numbers
 from hescore.io.options import ReadOptions
 from hescore.io.table import Table
 from hescore.io.times import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, day_us, is_time, to_times
@@ -178,7 +178,8 @@ class _Layout:
 
     def _read_timed(self) -> None:
         self.found.layout = "a column of times and a column of samples"
-        if self.day is None and self._read_matrix():
+        from_midnight = re.fullmatch("[0:.,]+", self.table.sample[self.clocks[0]][0])
+        if from_midnight and self.day is None and self._read_matrix():
             return
         number = self._choose_column()
         clocks = self._choose_clocks()
@@ -242,8 +243,15 @@ class _Layout:
         self._refuse_unread_times()
         columns = self.table.read([number, *(n for n in self.candidates[:3] if n != number)])
         values = self._numbers(columns[0])
-        if columns[0].null_count:
-            empty = np.all([column.is_null().to_numpy() for column in columns], axis=0)
+        if self.table.titles:
+            headings = listed([*self.table.titles, *filter(None, self.table.header)])
+            self.found.notes.append(f"The samples are taken to start after {headings}.")
+        if np.isnan(values).any():
+            empty = np.all([is_empty(column) for column in columns], axis=0)
+            if pa.types.is_string(columns[0].type):  # words after the last sample are a footer
+                end = int(np.flatnonzero(~np.isnan(values)).max(initial=0)) + 1
+                cells = columns[0][end : end + 100].to_pylist()
+                empty[end : end + 100] |= np.array([not is_number(c or "") for c in cells], bool)
             counted = len(self.candidates) < self.table.kinds.count("number")
             values = values if counted else self._without_spacers(values, empty)
         piece = Piece(values, 0, self._step_us(), "undated", self.where)

@@ -1,13 +1,14 @@
 """Numbers as people and spreadsheets write them."""
 
 import re
+import unicodedata
 from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hescore.arrays import Floats
+from hescore.arrays import Bools, Floats
 
 # A pyarrow.ChunkedArray of text, numbers or timestamps, with null for an empty cell.
 Column: TypeAlias = Any
@@ -25,7 +26,7 @@ _NUMBER = re.compile(
 
 def is_number(cell: str) -> bool:
     """Whether a cell holds a number, or a mark for a missing one such as NaN or #N/A."""
-    return bool(_NUMBER.fullmatch(cell) or re.match(_MISSING, cell))
+    return bool(_NUMBER.fullmatch(unicodedata.normalize("NFKC", cell)) or re.match(_MISSING, cell))
 
 
 def to_numbers(column: Column) -> tuple[Floats, tuple[str, ...]]:
@@ -52,6 +53,12 @@ def to_numbers(column: Column) -> tuple[Floats, tuple[str, ...]]:
     return numbers, (note,) if unreadable else ()
 
 
+def is_empty(column: Column) -> Bools:
+    """Which cells hold nothing but spaces. A quoted empty text is a missing value instead."""
+    spaces = pc.utf8_is_space(column) if pa.types.is_string(column.type) else column.is_null()
+    return np.asarray(spaces.fill_null(True).to_numpy(), dtype=bool)
+
+
 def _has_decimal_commas(column: Column) -> bool:
     """Whether commas mark decimals, judged on the whole column because 1,234 alone can't tell."""
     for chunk in column.chunks:
@@ -66,7 +73,7 @@ def _has_decimal_commas(column: Column) -> bool:
 
 
 def _undecorated(cells: Any) -> Any:
-    cells = pc.replace_substring_regex(cells, _DECORATION, "")
+    cells = pc.replace_substring_regex(pc.utf8_normalize(cells, "NFKC"), _DECORATION, "")
     cells = pc.replace_substring_regex(cells, "[−–]", "-")
     return pc.replace_substring_regex(cells, r"^\((.+)\)$|^(.*\d)-$", r"-\1\2")
 

@@ -124,6 +124,10 @@ def load_signal(
     if passed_over:
         gathered.notes.append(f"Files without a signal are left out: {listed(list(passed_over))}.")
 
+    taken = list(dict.fromkeys(filter(None, gathered.taken_columns)))
+    if len(taken) > 1:
+        gathered.notes.append(f"Columns with different names are joined: {listed(taken)}.")
+
     name = _stem(names[0]) + (f" and {len(names) - 1} more" if len(names) > 1 else "")
     signal = to_signal(gathered.take_pieces(), options, name, gathered.notes)
     signal = replace(signal, synthetic=gathered.synthetic, notes=_merged(signal.notes))
@@ -133,7 +137,7 @@ def load_signal(
         signal,
         layout + (f", in {gathered.files} files" if gathered.files > 1 else ""),
         gathered.taken_sheets[0] if len(set(gathered.taken_sheets)) == 1 else "",
-        next(filter(None, gathered.taken_columns), ""),
+        taken[0] if taken else "",
         tuple(dict.fromkeys(filter(None, gathered.sheets))),
         tuple(dict.fromkeys(gathered.columns)),
     )

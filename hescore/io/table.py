@@ -106,6 +106,8 @@ def _usual_kind(cells: Sequence[str]) -> Kind:
 
 def _is_data(row: list[str], usual: dict[int, Kind], key: int | None) -> bool:
     """``key`` is a first column that is never blank in the data, though its header may be."""
+    if all(_UNIT.fullmatch(cell) for cell in row):
+        return False
     pairs = {(kind, _kind(row[i])) for i, kind in usual.items()}
     if ("number", "time") in pairs or (key is not None and not row[key]):
         return False

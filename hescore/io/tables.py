@@ -15,6 +15,7 @@ from hescore.errors import InputError
 from hescore.io.containers import LARGEST_UNPACKED_BYTES, File, open_files, reading
 from hescore.io.delimited import text_table
 from hescore.io.numbers import Column
+from hescore.io.rehearsal import rehearse
 from hescore.io.table import MOST_COLUMNS, SAMPLE_ROWS, Table
 from hescore.io.workbooks import workbook_sheets
 
@@ -134,6 +135,7 @@ def _matlab_variables(file: File) -> Sheets:
         stream.seek(0)
         _check_size(file, sum(math.prod(shape) for _, shape, _ in scipy.io.whosmat(stream)))
         stream.seek(0)
+        rehearse("import scipy.io; scipy.io.loadmat(stream)", file)
         arrays = dict(_numeric_arrays(scipy.io.loadmat(stream, simplify_cells=True)))
     clocks = [n for n in arrays if re.fullmatch(r"(?i)(.*\.)?(t|times?|timestamps?|t(ime)?_s)", n)]
 

@@ -1,6 +1,7 @@
 """Timestamps, times of day and serial times, as microseconds."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
@@ -21,7 +22,7 @@ NO_TIME = np.iinfo(np.int64).min
 
 _LATEST_US = 84_000 * DAY_US  # the year 2199
 _EXCEL_1970, _MATLAB_1970 = 25_569, 719_529
-_BLOCK = 1 << 19
+_BLOCK = 1 << 18
 _ZONE_HOURS = {"": 0, "z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cst": -6, "cdt": -5}
 _ZONE_HOURS |= {"mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "cet": 1, "cest": 2}
 _SPACE = "[ \t\u00a0\u202f]*"
@@ -72,11 +73,14 @@ def day_us(day: date) -> int:
 
 def to_times(column: Column, name: str, date_order: str, where: str) -> Times:
     """Read a column of times. Its ``name`` may give their unit, or say that they are UTC."""
+    if len(column) == 0:
+        return Times(np.empty(0, np.int64), "local")
     if pa.types.is_date(column.type):
         column = column.cast(pa.timestamp("us"))
     if pa.types.is_timestamp(column.type):
         stamps = column.cast(pa.timestamp("us", column.type.tz), safe=False).cast(pa.int64())
-        values = np.require(stamps.fill_null(NO_TIME).to_numpy(), requirements="W")
+        stamps = stamps.fill_null(NO_TIME) if stamps.null_count else stamps
+        values = np.concatenate([chunk.to_numpy() for chunk in stamps.chunks])
         times = Times(values, "utc" if column.type.tz else "local")
         if (values[:100] < 0).all() and (values[:100] != NO_TIME).any():  # Excel's day zero
             times = Times(np.where(values == NO_TIME, NO_TIME, values % DAY_US), "daily")
@@ -189,33 +193,53 @@ def _after_colon(texts: Any) -> Ints:
     return np.array(rows, dtype=np.int64)
 
 
+def _cut_at_colon(cells: Any) -> tuple[Any, Any]:
+    """What comes before and after each cell's first colon, both dictionary-encoded."""
+    # Mostly the colon is equally far from every cell's end, and slicing is quicker than searching.
+    if width := len(cells[0].as_py().partition(":")[2].encode()):
+        raw = cells.cast(pa.binary())
+        before = pc.binary_slice(raw, 0, -width - 1).dictionary_encode()
+        after = pc.binary_slice(raw, -width - 1, 1000).dictionary_encode()
+        cut_well = pc.all(pc.starts_with(after.dictionary, ":")).as_py()
+        if cut_well and not pc.any(pc.match_substring(before.dictionary, ":")).as_py():
+            sides = ((before, before.dictionary), (after, pc.binary_slice(after.dictionary, 1, 99)))
+            with suppress(pa.ArrowInvalid):  # a character was cut in two
+                before, after = (
+                    pa.DictionaryArray.from_arrays(side.indices, texts.cast(pa.string()))
+                    for side, texts in sides
+                )
+                return before, after
+    if not pc.any(pc.match_substring(cells, ":")).as_py():
+        cells = pc.replace_substring_regex(cells, _WITHOUT_COLONS, r"\1\2:\3:\4")
+    if not pc.all(timed := pc.match_substring(cells, ":")).as_py():
+        # A mark stands in for the hour of a bare date, which is how Excel writes midnight.
+        cells = pc.if_else(timed, cells, pc.binary_join_element_wise(cells, "\x00:00", ""))
+    parts = pc.split_pattern(cells, ":", max_splits=1)
+    before, after = (pc.list_element(parts, side).dictionary_encode() for side in (0, 1))
+    return before, after
+
+
 def _from_text(column: Column, date_order: str, where: str) -> Times:
     values, day_numbers = np.empty(len(column), np.int64), np.empty(len(column), np.int32)
     readable, zoned = np.empty(len(column), bool), np.empty(len(column), bool)
     days = {"": 0}
     for first in range(0, len(column), _BLOCK):
         block = slice(first, first + _BLOCK)
-        cells = column[block].combine_chunks().fill_null("")
-        timed = pc.match_substring(cells, ":")
-        if not pc.all(timed).as_py():
-            if not pc.any(timed).as_py():
-                cells = pc.replace_substring_regex(cells, _WITHOUT_COLONS, r"\1\2:\3:\4")
-            # A mark stands in for the hour of a bare date, which is how Excel writes midnight.
-            marked = pc.binary_join_element_wise(cells, "\x00:00", "")
-            cells = pc.if_else(pc.match_substring(cells, ":"), cells, marked)
-        sides = pc.split_pattern(cells, ":", max_splits=1)
-        before, after = (pc.list_element(sides, i).dictionary_encode() for i in (0, 1))
+        before, after = _cut_at_colon(column[block].combine_chunks().fill_null(""))
         heads = [
             _day_and_hour(text.removesuffix("\x00"), not text.endswith("\x00"))
             for text in before.dictionary.to_pylist()
         ]
-        rows, tails = before.indices.to_numpy(), after.indices.to_numpy()
-        day_numbers[block] = np.array([days.setdefault(day, len(days)) for day, _ in heads])[rows]
-        hours = np.array([hour for _, hour in heads])[rows]
-        within, half, zoned[block], offset = _after_colon(after.dictionary)[:, tails]
-        readable[block] = (hours >= 0) & (within >= 0)
-        hours += 12 * ((half == 2) & (hours < 12)) - 12 * ((half == 1) & (hours == 12))
-        values[block] = hours * HOUR_US + within - offset
+        rows, tails = (side.indices.to_numpy().astype(np.intp) for side in (before, after))
+        numbers = np.array([days.setdefault(day, len(days)) for day, _ in heads], np.int32)
+        hours = np.array([hour for _, hour in heads])
+        within, half, has_zone, offset = _after_colon(after.dictionary)
+        day_numbers[block], zoned[block] = numbers[rows], (has_zone > 0)[tails]
+        readable[block] = (hours >= 0)[rows] & (within >= 0)[tails]
+        # Each hour three times over: on a 24-hour clock, before noon and after noon.
+        hours = np.r_[hours, hours - 12 * (hours == 12), hours + 12 * (hours < 12)]
+        rows += (half * len(heads))[tails]
+        np.add((hours * HOUR_US)[rows], (within - offset)[tails], out=values[block])
 
     dates, notes = to_dates(list(days), date_order, where)
     # Spreadsheets put a time of day on their day zero, in 1899, 1900 or 1904.
@@ -225,7 +249,8 @@ def _from_text(column: Column, date_order: str, where: str) -> Times:
     if np.count_nonzero(daily) > np.count_nonzero(dated):
         values[~daily] = NO_TIME
         return Times(values, "daily", notes)
-    values += midnights[day_numbers]
+    for first in range(0, len(values), _BLOCK):
+        values[first : first + _BLOCK] += midnights[day_numbers[first : first + _BLOCK]]
     with_zone = 2 * np.count_nonzero(zoned & dated) > np.count_nonzero(dated)
     values[~dated | (zoned != with_zone)] = NO_TIME
     return Times(values, "utc" if with_zone else "local", notes)

@@ -15,19 +15,31 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 from hescore.errors import InputError
 from hescore.io.containers import File
 from hescore.io.numbers import Column
-from hescore.io.table import SAMPLE_ROWS, Table, find_heading
+from hescore.io.rehearsal import rehearse
+from hescore.io.table import MOST_COLUMNS, SAMPLE_ROWS, Table, find_heading
 
 MOST_CELLS = 50_000_000
+
+_LARGE_BYTES = 1 << 20
+_OPEN_SHEETS = """
+from python_calamine import CalamineWorkbook
+book = CalamineWorkbook.from_filelike(stream)
+for name in book.sheet_names:
+    book.get_sheet_by_name(name)
+"""
 
 
 def workbook_sheets(file: File) -> dict[str, Callable[[], Table | None]]:
     """What reads each sheet, by the sheet's name."""
     if file.format == "xlsx":
         _check_extent(file)
+    # A large xlsx is not read twice: its compression shows damage, and it has told its extent.
+    if file.format == "xls" or file.path.stat().st_size < _LARGE_BYTES:
+        rehearse(_OPEN_SHEETS, file)
     with file.path.open("rb") as stream:  # given a path, calamine would trust its suffix
         book = CalamineWorkbook.from_filelike(stream)
     sheets = (sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet)
-    return {name: partial(_sheet_table, book, name) for name in sheets}
+    return {name: partial(_sheet_table, file, book, name) for name in sheets}
 
 
 def _check_extent(file: File) -> None:
@@ -48,8 +60,14 @@ def _check_extent(file: File) -> None:
                     )
 
 
-def _sheet_table(book: CalamineWorkbook, name: str) -> Table | None:
-    rows = book.get_sheet_by_name(name).to_python()
+def _sheet_table(file: File, book: CalamineWorkbook, name: str) -> Table | None:
+    sheet = book.get_sheet_by_name(name)
+    if sheet.width > MOST_COLUMNS or sheet.width * sheet.height > MOST_CELLS:
+        raise InputError(
+            f"The sheet “{name}” of “{file.name}” spans {sheet.height:,} rows and {sheet.width:,} "
+            "columns, which is too many. Delete the stray cells, or save the sheet as CSV."
+        )
+    rows = sheet.to_python()
     heading = find_heading([[_text(cell) for cell in row] for row in rows[:SAMPLE_ROWS]])
     if heading is None:
         return None

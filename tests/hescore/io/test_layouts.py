@@ -295,9 +295,16 @@ def damaged(content, rng):
 def test_damage_gives_a_signal_or_our_error(save, kind):
     content, rng, refused = SMALL[kind](), np.random.default_rng(4), 0
     assert len(read_signal(save(content)).values) >= 120
-    for _ in range(25):
+    for _ in range({"mat": 4, "xls": 8}.get(kind, 25)):  # these start a process each
         try:
             assert np.nanmax(np.abs(read_signal(save(damaged(content, rng))).values)) <= 1
         except InputError:
             refused += 1
     assert refused > 0
+
+
+def test_damage_that_crashes_a_parser(save):
+    content = bytearray(SMALL["mat"]())
+    content[184] = 255  # the type of the samples, which SciPy uses as an index unchecked
+    with pytest.raises(InputError, match="damaged"):
+        read_signal(save(bytes(content)))

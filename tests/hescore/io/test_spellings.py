@@ -121,6 +121,12 @@ def test_missing_sample_keeps_its_place_in_a_bare_column(save, wave, mark):
     np.testing.assert_array_equal(values, wave.mask(np.arange(720) == 2))
 
 
+def test_bare_column_with_units_spaces_and_a_footer(save, wave):
+    cells = ["RegD", "-", *wave.astype(str), "End of report"]
+    cells.insert(9, "   ")
+    np.testing.assert_array_equal(read_signal(save("\n".join(cells)), step_s=10).values, wave)
+
+
 def test_empty_rows_in_a_bare_column(save, wave):
     cells = wave.astype(str).tolist()
     cells[400:420] = [""] * 20

@@ -1,0 +1,105 @@
+"""How fast signal files are read, against the libraries underneath."""
+
+import argparse
+import multiprocessing
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+import xlsxwriter
+from harness import peak_memory_gb, report, seconds
+from python_calamine import CalamineWorkbook
+
+from hescore import read_signal
+
+DAY_ROWS = 43_200
+
+
+def samples(count, seed):
+    """Synthetic noise, with as many digits as PJM's samples."""
+    return np.random.default_rng(seed).uniform(-1, 1, count).round(6)
+
+
+def write_workbook(path):
+    """A month in PJM's layout, with both of its sheets."""
+    with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
+        day, clock = (book.add_format({"num_format": style}) for style in ("m/d/yy", "h:mm:ss"))
+        for seed, name in enumerate(["Dynamic", "Traditional"]):
+            sheet = book.add_worksheet(name)
+            sheet.write_row(0, 1, [date(2020, 7, n) for n in range(1, 32)], day)
+            for row, values in enumerate(samples((DAY_ROWS + 1, 31), seed).tolist()):
+                sheet.write_number(row + 1, 0, row / DAY_ROWS, clock)
+                sheet.write_row(row + 1, 1, values)
+
+
+def write_year(path, year, american=False):
+    """A year of bare local times at 2 s, with both clock changes."""
+    first, end = (pd.Timestamp(y, 1, 1, tz="US/Eastern") for y in (year, year + 1))
+    wall = pd.date_range(first, end, freq="2s", unit="s")[:-1].tz_localize(None)
+    day_style, time_style = ("%m/%d/%Y", "%I:%M:%S %p") if american else ("%Y-%m-%d", "%H:%M:%S")
+    days, clock = np.divmod(wall.asi8 - wall.asi8[0], 86_400)
+    dates = pa.array(pd.date_range(wall[0], periods=366).strftime(day_style).tolist())
+    hours = pa.array(pd.date_range(wall[0], periods=86_400, freq="s").strftime(time_style).tolist())
+    stamps = pc.binary_join_element_wise(dates.take(days), hours.take(clock), " ")
+    table = pa.table({"Time": stamps, "RegD": samples(len(wall), year)})
+    pyarrow.csv.write_csv(table, path, pyarrow.csv.WriteOptions(quoting_style="none"))
+
+
+def read_sheet(path):
+    return CalamineWorkbook.from_path(path).get_sheet_by_name("Dynamic").to_python()
+
+
+def measure(read, source, repeats):
+    import hescore.io.reader  # noqa: F401 (importing is not reading)
+
+    return seconds(lambda: read(source), repeats), peak_memory_gb()
+
+
+def apart(action, *arguments):
+    """Run in a new process, so that one run's memory is not counted in the next."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(action, *arguments).result()
+
+
+def compare(what, ours_s, baseline_s, baseline, most):
+    ratio = ours_s / baseline_s
+    measured = f"{ours_s:.2f} s, {ratio:.2f}× {baseline} ({baseline_s:.2f} s)"
+    report(what, measured, f"≤ {most}×", ratio <= most)
+
+
+def main(ten_years=True):
+    with tempfile.TemporaryDirectory() as temporary:
+        folder = Path(temporary)
+        workbook = folder / "07 2020.xlsx"
+        apart(write_workbook, workbook)
+        ours_s, baseline_s = (apart(measure, f, workbook, 3)[0] for f in (read_signal, read_sheet))
+        compare("Monthly workbook", ours_s, baseline_s, "calamine", 1.5)
+
+        years = [folder / f"{year}.csv" for year in range(2011, 2021)]
+        for times in ("12-hour", "ISO"):
+            apart(write_year, years[0], 2011, times == "12-hour")
+            year_s, year_gb = apart(measure, read_signal, years[0], 1)
+            pandas_s, pandas_gb = apart(measure, pd.read_csv, years[0], 1)
+            what = f"A year of long CSV, {times} times"
+            compare(what, year_s, pandas_s, "read_csv", 2)
+            memory = f"{year_gb:.2f} GB (read_csv {pandas_gb:.2f} GB)"
+            report(f"{what}: peak memory", memory, "< 1.5 GB", year_gb < 1.5)
+
+        if ten_years:
+            for path in years[1:]:
+                apart(write_year, path, int(path.stem))
+            decade_s, decade_gb = apart(measure, read_signal, years, 1)
+            compare("Ten years of long CSV, a file a year", decade_s, year_s, "one year", 12)
+            report("Ten years: peak memory", f"{decade_gb:.2f} GB")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="leave out ten years (5 GB of files)")
+    main(ten_years=not parser.parse_args().quick)
