@@ -1,0 +1,1 @@
+"""From score to money: prices, settlement, running costs and wear."""
