@@ -97,7 +97,11 @@ class Sheet:
         daily = [n for n in self.clocks if re.match(r"\d+:|1899|190[04]", self._cell(n))]
         hours = [n for n in self.find(_HOUR) if self.kinds[n] == "number"]
         if not daily and not hours:
-            return None
+            # A spreadsheet's times of day lose their format as fractions of a day.
+            days = self.calendar(r"^time( of day)?$")
+            if days is None or np.nanmax(days, initial=0) >= 1:
+                return None
+            return np.asarray(np.round(days * DAY_S, -1))
         number = min(daily or hours, key=lambda n: says(_ENDING, self.names[n]))
         minutes = None if daily else self.calendar(r"^min(ute)?s?$")
         seconds = _seconds(self.times(number)) if daily else self.numbers(number) * HOUR_S

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from hescore.arrays import Bools, Floats, Ints
 from hescore.economics.prices import LARGEST_MILEAGE_RATIO, Prices, means_within
@@ -75,6 +76,8 @@ def load_prices(
             f"{first.tz_convert(options.zone):%Y-%m-%d %H:%M}."
         )
     capability, performance = (prices[key].to_numpy(np.float64) for key in _PRICES)
+    if halves := np.count_nonzero(np.isnan(capability) != np.isnan(performance)):
+        notes.append(f"Intervals with only one of the two prices: {halves:,}.")
     return Prices(
         start_s, length_s, capability, performance, ratio, found.name, found.synthetic, tuple(notes)
     )
@@ -124,7 +127,8 @@ def _rows_of(sheet: Sheet, column: str, pattern: str, wanted: str) -> Bools:
     kept = np.array(True)
     for number in sheet.find(column):
         cells = sheet.table.read([number])[0].cast(pa.string()).fill_null("")
-        labels = {cell.strip(): cell for cell in cells.unique().to_pylist() if cell.strip()}
+        cells = pc.utf8_trim_whitespace(pc.utf8_normalize(cells, "NFKC"))
+        labels = list(filter(None, cells.unique().to_pylist()))
         others = [label for label in labels if not says(pattern, label)]
         if not others:
             continue
@@ -134,7 +138,7 @@ def _rows_of(sheet: Sheet, column: str, pattern: str, wanted: str) -> Bools:
                 f"{listed(others)}. Export it again with service REG and locale PJM_RTO."
             )
         sheet.notes.append(f"Rows for {listed(others)} are left out.")
-        kept = kept & ~cells.to_pandas().str.strip().isin(others).to_numpy()
+        kept = kept & ~cells.to_pandas().isin(others).to_numpy()
     return kept
 
 

@@ -24,7 +24,7 @@ _LEAP_DAY = slice(59 * _DAY, 60 * _DAY)
 _WANTED = "an availability profile"
 _LAYOUTS = "Give 24 values for a repeating day, 8,760 for a year, or a column of times."
 _MARKET = r"\b(rm[cp]cp|[cp]cp|clearing|mileage)\b"
-_CALENDAR = r"^(year|month|day|hours?|hr|he|min|minutes?)( (of (the )?\w+|ending|beginning))?$"
+_CALENDAR = r"^(year|month|day|time|hours?|hr|he|min|minutes?)( (of (the )?\w+|ending|beginning))?$"
 _UNLIKELY = (
     r"\b(quality|status|flags?|id|index|row|unnamed|temp|speed|albedo|[gd][hn]i|humidity)\b"
     r"|irradiance|temperature|pressure|direction"
@@ -92,6 +92,8 @@ def _read_sheet(sheet: Sheet) -> _Part:
         kept = (start_s != NO_START) & ~np.isnan(values)
         if hourly.usual_step_s(stamps.seconds) > HOUR_S:
             raise InputError(f"{sheet.where} has less than one value an hour. Give every hour.")
+        if blank := np.count_nonzero((start_s != NO_START) & ~kept):
+            sheet.notes.append(f"Rows with a time but no value, left out: {blank:,}.")
         return _Part(_shares(values[kept], sheet), start_s[kept], not stamps.in_utc)
     _refuse_unread_times(sheet)
     if seconds is None and counters:
@@ -231,9 +233,11 @@ def _by_counter(values: Floats, seconds: Floats, sheet: Sheet) -> Floats:
             if len(values) > length:
                 sheet.notes.append("Values within one hour are averaged.")
             return np.asarray(means, dtype=np.float64)
+    blank = means.index[means.isna()]
+    first = f" The hour from {blank[0] % _DAY:02.0f}:00 has no number." if len(blank) else ""
     raise UnrelatedFileError(
         f"{sheet.where} has values for {means.count():,} hours, which do not make a whole day or "
-        f"year. {_LAYOUTS}"
+        f"year.{first} {_LAYOUTS}"
     )
 
 

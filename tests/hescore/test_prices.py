@@ -137,6 +137,14 @@ def test_a_change_of_interval_with_blank_doubled_and_missing_rows(save):
     assert "missing for 1.00 h in all, first at 2024-07-16 02:05" in prices.notes[-1]
 
 
+def test_labels_are_matched_loosely_and_a_lone_price_is_noted(save):
+    services = ["\uff32\uff25\uff27", " reg ", "Regulation"]
+    table = feed(starts(count=3), service=services, reg_ccp=[None, 4, 8], reg_pcp=1)
+    prices = read_prices(save(table))
+    assert (prices.intervals, prices.mean_capability_price) == (3, 6)
+    assert prices.notes[-1] == "Intervals with only one of the two prices: 1."
+
+
 def test_overlapping_files_keep_the_shorter_intervals(save):
     hourly = feed(starts(count=3), rmccp=5, rmpcp=1)
     finer = feed(starts("2024-07-16 01:00", 12, "5min"), reg_ccp=7, reg_pcp=1)

@@ -31,6 +31,7 @@ def read(tmp_path):
         {"hour": range(24), "pv": DAY},
         {"hour": range(23, -1, -1), "pv": DAY[::-1]},
         {"Hour Ending": range(1, 25), "pv": DAY},
+        {"time": (np.arange(24) / 24).round(5), "pv": DAY},
         {"n": range(1, 25), "pv": DAY},
         {"time": [f"{hour:02}:00" for hour in range(24)], "pv": DAY},
         {"time": [f"{hour}:00" for hour in range(1, 25)], "pv": DAY},
@@ -116,6 +117,12 @@ def test_dated_files_are_joined_and_gaps_stay_missing(tmp_path):
     assert "Hours without a value: 24." in profile.notes
 
 
+def test_a_blank_first_value_is_noted(read):
+    profile = read({"time": HOURS, "pv": np.r_[np.nan, DAY[1:]]})
+    assert profile.start == HOURS[1].tz_localize(ZONE)
+    assert "Rows with a time but no value, left out: 1." in profile.notes
+
+
 def test_several_columns_need_a_choice(read):
     table = {"hour": range(24), "pv": DAY, "wind": 100 * YEAR[:24]}
     with pytest.raises(AmbiguityError) as raised:
@@ -154,7 +161,7 @@ HOURS = pd.date_range("2024-07-16", periods=24, freq="h")
         ({"pv": 3 * DAY}, "--scale"),
         ({"pv": np.r_[-9999, DAY[1:]]}, "cannot be negative"),
         ({"pv": DAY[1:]}, "23 values"),
-        ({"hour": range(24), "pv": np.r_[DAY[:9], np.nan, DAY[10:]]}, "23 hours"),
+        ({"hour": range(24), "pv": np.r_[DAY[:9], np.nan, DAY[10:]]}, "09:00 has no number"),
         ({"time": pd.date_range("2024", periods=24), "pv": DAY}, "every hour"),
         ({"time": HOURS.repeat(2), "pv": YEAR[:48]}, "more than one value"),
     ],
