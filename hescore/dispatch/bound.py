@@ -23,7 +23,7 @@ import pandas as pd
 
 from hescore.arrays import Floats, read_only
 from hescore.compiled import inlined, kernel, on_all_cores
-from hescore.dispatch.realtime import ledger
+from hescore.dispatch.stepwise import limits_of, sweep_windows
 from hescore.dispatch.trace import WindowProblem
 from hescore.errors import InputError
 from hescore.plant import Plant
@@ -101,7 +101,7 @@ def offline_bound(simulation: Simulation, bid_mw: float) -> Bound:
     >>> round(bound.realtime_mean_score, 6), bound.offline_mean_score
     (0.85, 1.0)
     """
-    bid_mw = checked_bids(bid_mw).item()
+    bid_mw, simulation = checked_bids(bid_mw).item(), simulation.with_operation(score="paper")
     realtime, bounds = simulation.remember(("bound", bid_mw), lambda: _scores(simulation, bid_mw))
     return Bound(bid_mw, read_only(realtime), read_only(bounds), simulation.plant.has_ramps)
 
@@ -110,9 +110,8 @@ def _scores(simulation: Simulation, bid_mw: float) -> Floats:
     """Real time's scores and their bounds, as two rows."""
     windows, plant = simulation.windows, simulation.plant
     if simulation.operation.carry:
-        past = ledger(simulation, bid_mw)
-        realtime, soc = past.score, past.soc_start
-    else:  # a sweep is far quicker than the ledger's traces
+        realtime, soc = _carried(simulation, bid_mw)
+    else:
         realtime = simulation.sweep(bid_mw).scores[:, 0]
         soc = np.full(len(windows), plant.soc_start)
     request_mw = bid_mw * windows.total_request
@@ -125,6 +124,26 @@ def _scores(simulation: Simulation, bid_mw: float) -> Floats:
         work = partial(_raise_to_bound, values, bid_mw, starts[rows], battery, scores[1, rows])
         on_all_cores(work, len(values), _SMALLEST_SHARE)
     return scores
+
+
+def _carried(simulation: Simulation, bid_mw: float) -> tuple[Floats, Floats]:
+    """Each window's real-time score and starting SoC, without the cost of the ledger's traces."""
+    windows, plant = simulation.windows, simulation.plant
+    limits = limits_of(plant, simulation.operation.controller, windows.step_s)
+    caps_mw = simulation.availability * (plant.gen_mw, plant.load_mw)
+    rest, bids = plant.gen_min_mw, np.array([bid_mw])
+    state = np.array([[(plant.soc_start - plant.soc_min) * limits.capacity], [rest], [rest]])
+    rows, unused = np.zeros(windows.values.shape[1], dtype=np.int64), np.empty((1, 1, 1))
+    stored, errors = np.empty(len(windows)), np.empty((len(windows), 1))
+    for window in range(len(windows)):
+        if window % _BLOCK == 0:
+            simulation.checkpoint(window, len(windows))
+        stored[window], one = state[0, 0], slice(window, window + 1)
+        sweep_windows(
+            windows.values[one], caps_mw[one], bids, limits, state, True, rows, unused, errors[one]
+        )
+    scores = np.maximum(1 - errors[:, 0] / (bid_mw * windows.total_request), 0)
+    return scores, plant.soc_min + stored / (limits.capacity or 1)
 
 
 class _Battery(NamedTuple):

@@ -1,0 +1,66 @@
+"""The fast bound against the Pyomo solve, on windows where the SoC binds; and over a year."""
+
+import os
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import hescore
+from benchmarks.harness import report, seconds
+from hescore.dispatch.bound import offline_bound, window_bound
+from hescore.dispatch.offline import solve_offline
+from hescore.dispatch.realtime import ledger, window_problem
+from hescore.sweeps import Simulation
+
+BID_MW = 12.21
+WINDOWS = 4
+
+
+def against_pyomo(signal):
+    simulation = Simulation(signal, hescore.Plant())
+    binding = np.flatnonzero(ledger(simulation, BID_MW).soc_binds)
+    chosen = np.random.default_rng(0).permutation(binding)[:WINDOWS]
+    problems = [window_problem(simulation, BID_MW, window) for window in chosen]
+    tiny = hescore.Signal.from_array([1.0, 0.0, 1.0, 0.0], step_s=900)
+    solve_offline(window_problem(Simulation(tiny, hescore.Plant()), 8, 0))  # import Pyomo
+    bounds = [window_bound(problem) for problem in problems]  # and compile
+
+    solved = []
+    slow = seconds(lambda: solved.extend(map(solve_offline, problems))) / len(problems)
+    fast = seconds(lambda: list(map(window_bound, problems)), repeats=25) / len(problems)
+    above = np.array(bounds) - [result.score for result in solved]
+    print(f"{signal.label}: {len(problems)} windows where the SoC binds at {BID_MW} MW")
+    report("Pyomo solve, a window", f"{slow:.2f} s")
+    report(
+        "Bound, a window", f"{fast * 1e6:.0f} µs, {slow / fast:,.0f}× faster", "≥ 300×",
+        slow / fast >= 300,
+    )  # fmt: skip
+    report(
+        "Bound minus MILP", f"{above.min():.0e} to {above.max():.0e}", "0 to 1e-4",
+        above.min() > -1e-7 and above.max() <= 1e-4,
+    )  # fmt: skip
+
+
+def over_a_year(year):
+    paper = Simulation(year, hescore.Plant())
+    cases = {
+        "the paper's plant": paper,
+        "1 MWh": paper.with_plant(battery_mwh=1),
+        "ramp limits": paper.with_plant(gen_ramp_mw_per_min=1),
+        "carry": paper.with_operation(soc="carry"),
+    }
+    for name, simulation in cases.items():
+        share = offline_bound(simulation, BID_MW).optimal_share
+        taken = seconds(partial(offline_bound, simulation, BID_MW), repeats=3)
+        report(f"Bound, a synthetic year, {name}", f"{taken:.3f} s, {share:.0%} already optimal")
+
+
+def main():
+    year, folder = hescore.synthetic_signal(), os.environ.get("HESCORE_PJM_DATA")
+    against_pyomo(hescore.read_signal(Path(folder) / "regd_2020-07.csv") if folder else year)
+    over_a_year(year)
+
+
+if __name__ == "__main__":
+    main()
