@@ -117,7 +117,8 @@
       slot.dispatchEvent(new CustomEvent("hes:framed", { bubbles: true }));
     }
     slot.querySelector("h2").textContent = block.title;
-    slot.querySelector(":scope > .caption").textContent = block.caption;
+    slot.querySelector(":scope > .caption").textContent =
+      `${block.caption} ${(hes.update && block.tip) || ""}`.trim();
     setHtml(slot.querySelector(".block-body"), block.body);
     if (block.kind !== "chart") return;
     slot.querySelector(".plot").setAttribute("aria-label", block.title);

@@ -52,7 +52,7 @@ def _add_export(parser: argparse.ArgumentParser) -> None:
         help="Where to write. Only the unchanged files of an earlier export are replaced.",
     )  # fmt: skip
     _add_signal(parser)
-    common.add_scenario(parser)
+    common.add_scenario(parser, money=True)
     for page, parameters in _page_options().items():
         named = (replace(parameter, key=option) for option, parameter in parameters.items())
         common.add_options(parser, f"the {page} page", named)

@@ -85,6 +85,16 @@ def controls(parameters: Iterable[Parameter]) -> list[Component]:
     return [control(parameter) for parameter in parameters]
 
 
+def grouped(parameters: Iterable[Parameter]) -> list[Component]:
+    """Controls under the names of their groups."""
+    groups: dict[str, list[Parameter]] = {}
+    for parameter in parameters:
+        groups.setdefault(parameter.group, []).append(parameter)
+    return [
+        html.Fieldset([html.Legend(name), *controls(members)]) for name, members in groups.items()
+    ]
+
+
 def heading(words: str) -> Component:
     """The start of another part of a page."""
     return html.H2(words, className="part")

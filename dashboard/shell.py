@@ -2,16 +2,16 @@
 
 import json
 from collections.abc import Sequence
-from itertools import groupby
 
 import dash
 import dash_bootstrap_components as dbc
 from dash import dcc, html
 
-from dashboard.controls import Component, aria, controls, data, live, slot
+from dashboard.controls import Component, aria, controls, data, grouped, live, slot
+from dashboard.figures.spec import query
 from dashboard.pages.base import Page
-from dashboard.render.markup import query
 from dashboard.sections import source
+from hescore.economics.assumptions import Economics
 from hescore.paths import packaged_file
 from hescore.plant import Plant
 from hescore.scenario import Scenario
@@ -71,11 +71,7 @@ def _navigation(pages: Sequence[Page]) -> Component:
 
 def _sidebar() -> Component:
     parameters = Scenario.parameters()
-    others = sorted((p for p in parameters if p.group), key=lambda p: p.group)
-    groups = [
-        html.Fieldset([html.Legend(group), *controls(members)])
-        for group, members in groupby(others, key=lambda p: p.group)
-    ]
+    groups = grouped(p for p in parameters if p.group and p not in Economics.parameters())
     return html.Aside(
         [
             live(source.SECTION, slot("source")),

@@ -80,7 +80,9 @@ class Profile:
         if self.start is None:
             starts = windows.starts
             # 29 February repeats the 28th.
-            day = np.asarray(starts.dayofyear - 1 - (starts.is_leap_year & (starts.dayofyear > 59)))
+            day = np.asarray(
+                starts.day_of_year - 1 - (starts.is_leap_year & (starts.day_of_year > 59))
+            )
             return np.asarray(self.values[(day * _DAY + windows.hours_of_day) % len(self.values)])
         cure = "or give 24 or 8,760 values without times, which repeat."
         if windows.origin is None:

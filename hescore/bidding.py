@@ -23,6 +23,7 @@ class Limit(StrEnum):
     CHANCE = "chance_constraint"
     PEAK = "revenue_peak"
     MAX_BID = "max_bid"
+    CAPABILITY = "capability"
     SEARCH_END = "search_end"
     CONFIDENCE = "confidence"
     NO_BID = "no_compliant_bid"
@@ -34,6 +35,7 @@ class Limit(StrEnum):
             Limit.CHANCE: "The chance constraint decides: a larger bid fails too many windows.",
             Limit.PEAK: "The revenue peak decides: a larger bid would comply, but earn no more.",
             Limit.MAX_BID: "Your largest bid, Cₘₐₓ, decides: the plant could offer more.",
+            Limit.CAPABILITY: "The cap decides: the plant can deliver no more than β₁ both ways.",
             Limit.SEARCH_END: "The search ends here, at 4·β₂: a larger bid may comply as well.",
             Limit.CONFIDENCE: "Caution decides: a larger bid meets γ with under 95% confidence.",
             Limit.NO_BID: "No bid complies. Lower γ or the threshold, or enlarge the plant.",
@@ -44,7 +46,8 @@ class Limit(StrEnum):
 class Bid:
     """The best compliant bid. Without one, ``bid_mw`` is 0 and the scores are None.
 
-    ``bid_mw`` is C*. ``max_compliant_bid_mw`` is C̄, the largest compliant bid, and
+    ``bid_mw`` is C*, and ``offer_mw`` the largest compliant multiple of 0.1 MW up to it, as PJM
+    takes offers. ``max_compliant_bid_mw`` is C̄, the largest compliant bid, and
     ``best_compliant_bid_mw`` is Ĉ, the one that earns most; neither heeds ``max_bid_mw``.
     ``gain`` is the revenue over that of bidding β₁, as a fraction, or None when β₁ is 0.
     ``compliant_ranges_mw`` are the stretches of bids that comply, and ``curve`` is the sweep over
@@ -52,6 +55,7 @@ class Bid:
     """
 
     bid_mw: float
+    offer_mw: float
     limit: Limit
     max_compliant_bid_mw: float
     best_compliant_bid_mw: float
@@ -75,6 +79,11 @@ class Bid:
     def paid_mw(self) -> float:
         """C*·E[xₚ], to which the paper's revenue is proportional."""
         return self.bid_mw * (self.mean_score or 0.0)
+
+    @property
+    def exceeds_capability(self) -> bool:
+        """Whether the bid is more than the plant can deliver in both directions."""
+        return self.bid_mw > self.beta1_mw + 1e-9
 
     def to_dict(self) -> dict[str, Any]:
         """The figures, without the arrays."""
@@ -106,7 +115,7 @@ def find_bid(simulation: Simulation, rule: BidRule) -> Bid:
     if chosen == 0:
         limit = Limit.NO_BID
     elif chosen != best or (chosen == search.cap == search.ticks[-1]):
-        limit = Limit.MAX_BID
+        limit = Limit.MAX_BID if rule.limit_mw(plant) == rule.max_bid_mw else Limit.CAPABILITY
     elif chosen == search.ticks[-1]:
         limit = Limit.SEARCH_END
     else:
@@ -128,10 +137,11 @@ def find_bid(simulation: Simulation, rule: BidRule) -> Bid:
             gain = float(bid_mw * mean_score / at_knee - 1) if at_knee > 0 else None
     return Bid(
         bid_mw=bid_mw,
+        offer_mw=search.offer_mw(chosen, needed),
         limit=limit,
         max_compliant_bid_mw=search.to_mw(largest),
         best_compliant_bid_mw=search.to_mw(best),
-        max_bid_mw=rule.max_bid_mw,
+        max_bid_mw=rule.limit_mw(plant),
         mean_score=mean_score,
         score_quantile=quantile,
         compliance=compliance,
@@ -156,21 +166,26 @@ def optimal_bid(
     threshold: float = 0.75,
     *,
     max_bid_mw: float | None = None,
+    cap: bool = False,
     cautious: bool = False,
     controller: str = "priority",
     soc: str = "reset",
+    score: str = "paper",
     gen_profile: Profile | None = None,
     load_profile: Profile | None = None,
 ) -> Bid:
     """The bid that earns most while a share ``gamma`` of windows score at least ``threshold``.
 
-    A ``cautious`` bid does so with 95% confidence. The other options are those of `sweep`.
+    A ``cautious`` bid does so with 95% confidence, and ``cap`` keeps the bid within β₁.
+    The other options are those of `sweep`.
 
     >>> signal = Signal.from_array([1.0, 0.5, -0.5, -1.0] * 450)
     >>> bid = optimal_bid(signal, Plant(), gamma=0.9, threshold=0.75)
     >>> bid.bid_mw, str(bid.limit)
     (12.8, 'chance_constraint')
     """
-    rule = BidRule(gamma=gamma, threshold=threshold, max_bid_mw=max_bid_mw, cautious=cautious)
-    operation = Operation(controller=controller, soc=soc)
+    rule = BidRule(
+        gamma=gamma, threshold=threshold, max_bid_mw=max_bid_mw, cap=cap, cautious=cautious
+    )
+    operation = Operation(controller, soc, score)
     return find_bid(Simulation(signal, plant, operation, gen_profile, load_profile), rule)

@@ -49,21 +49,29 @@ class ArrayCache:
         self._disk: Any = None
 
     def fetch(self, parts: tuple[object, ...], compute: Callable[[], Floats]) -> Floats:
-        """The array for these key parts, computed if need be. Their reprs make the key."""
-        key = xxhash.xxh3_128_hexdigest(repr(parts).encode())
+        """The array for these key parts, computed if need be."""
+        array = self.get(parts)
+        return self.put(parts, compute()) if array is None else array
+
+    def get(self, parts: tuple[object, ...]) -> Floats | None:
+        """The array for these key parts, whose reprs make the key, if it is kept."""
+        key = _key(parts)
         with self._lock:
             if key in self._memory:
                 return self._memory[key]
         array = self._read(key)
-        if array is None:
-            array = compute()
-            self._write(key, array)
-        self._remember(key, read_only(array))
-        return array
+        return None if array is None else self._remember(key, array)
 
-    def _remember(self, key: str, array: Floats) -> None:
+    def put(self, parts: tuple[object, ...], array: Floats) -> Floats:
+        """Keep an array, which becomes read-only."""
+        key = _key(parts)
+        self._write(key, array)
+        return self._remember(key, array)
+
+    def _remember(self, key: str, array: Floats) -> Floats:
         with self._lock, suppress(ValueError):  # too large to keep
             self._memory[key] = array
+        return read_only(array)
 
     def _open(self) -> Any:
         with self._lock:
@@ -106,6 +114,10 @@ class ArrayCache:
                 for path in [*self._folder.glob("cache.db*"), *self._folder.glob("*/*/*.val")]:
                     with suppress(OSError):
                         path.unlink()
+
+
+def _key(parts: tuple[object, ...]) -> str:
+    return xxhash.xxh3_128_hexdigest(repr(parts).encode())
 
 
 def _digest(key: str, payload: bytes | memoryview) -> bytes:

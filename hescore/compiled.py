@@ -6,8 +6,10 @@ in another file, so a kernel and all that it calls live in one file.
 """
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar, cast
@@ -19,6 +21,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # These let min and max vectorise and products fuse with sums. Sums keep their order.
 _FINITE_MATH = {"nnan", "ninf", "nsz", "contract"}
+
+_single = ContextVar("single", default=False)
 
 
 def _compile(function: _Function, **options: Any) -> _Function:
@@ -56,10 +60,22 @@ prefer_widest_vectors = cast(Callable[[], None], numba.extending.intrinsic(_wide
 
 def core_count() -> int:
     """The cores that this process may use; ``HESCORE_THREADS`` overrides it."""
+    if _single.get():
+        return 1
     wanted = os.environ.get("HESCORE_THREADS", "")
     if wanted.isdecimal() and int(wanted) > 0:
         return int(wanted)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def on_one_core() -> Iterator[None]:
+    """Keep this thread's kernels to itself, where other tasks use the other cores."""
+    token = _single.set(True)
+    try:
+        yield
+    finally:
+        _single.reset(token)
 
 
 @cache

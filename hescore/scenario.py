@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
+from hescore.economics.assumptions import Economics
 from hescore.errors import InputError
 from hescore.parameters import Declared, Parameter, Value
 from hescore.plant import Plant
@@ -18,6 +19,7 @@ class Scenario:
     rule: BidRule = field(default_factory=BidRule)
     operation: Operation = field(default_factory=Operation)
     sources: Sources = field(default_factory=Sources)
+    economics: Economics = field(default_factory=Economics)
 
     @classmethod
     def _parts(cls) -> dict[str, type[Declared]]:

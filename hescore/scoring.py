@@ -1,9 +1,14 @@
 """The performance score and revenue of one window."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hescore.arrays import Floats
 from hescore.errors import InputError
+
+_Values = TypeVar("_Values", float, Floats)
 
 
 def performance_score(target_mw: ArrayLike, output_mw: ArrayLike) -> float:
@@ -24,8 +29,8 @@ def performance_score(target_mw: ArrayLike, output_mw: ArrayLike) -> float:
 
 
 def paper_revenue(
-    bid_mw: float, score: float, capacity_price: float, mileage_price: float, mileage: float
-) -> float:
+    bid_mw: float, score: _Values, capacity_price: _Values, mileage_price: float, mileage: _Values
+) -> _Values:
     """The paper's revenue for an hour in $ (equation 10): C·xₚ·(λc + λm·M).
 
     ``capacity_price`` is in $/MW and ``mileage_price`` in $/MW per unit of mileage. The latter is

@@ -11,7 +11,7 @@ import numpy as np
 
 from hescore.arrays import Bools, Floats, Ints
 from hescore.plant import Plant
-from hescore.settings import BidRule
+from hescore.settings import OFFER_STEP_MW, BidRule
 from hescore.sweeps import SCORE_TOLERANCE, Simulation, Sweep
 
 SEARCH_END_KNEES = 4  # lenient scores never fall to a low threshold, so the search must end
@@ -37,11 +37,12 @@ class BidSearch:
     """The bids scored so far for one simulation, as whole numbers of the resolution."""
 
     def __init__(self, simulation: Simulation, rule: BidRule) -> None:
-        plant, max_bid_mw = simulation.plant, rule.max_bid_mw
+        plant, max_bid_mw = simulation.plant, rule.limit_mw(simulation.plant)
         self.rule = rule
         self.simulation = simulation
         self.resolution_mw = resolution_mw(plant)
         self._per_mw = round(1 / self.resolution_mw)
+        self._offer = round(OFFER_STEP_MW * self._per_mw)
         self.ticks: Ints = np.empty(0, dtype=np.int64)
         self._scores: dict[int, Floats] = {}
         self._paid: dict[int, float] = {}
@@ -128,7 +129,21 @@ class BidSearch:
             if not wanted.any():
                 return answers[0], answers[1], answers[2]
             spans = zip(lower[wanted].tolist(), ticks[wanted].tolist(), strict=True)
-            self.add(np.concatenate([_inside(low, high) for low, high in spans]))
+            # The offer below a gap costs little here, and saves `offer_mw` a sweep of its own.
+            offers = np.setdiff1d(lower[wanted] // self._offer * self._offer, ticks)
+            self.add(np.concatenate([offers, *(_inside(low, high) for low, high in spans)]))
+
+    def offer_mw(self, tick: int, needed: int) -> float:
+        """The largest compliant offer up to a tick, or 0 if there is none."""
+        for offer in range(tick // self._offer * self._offer, 0, -self._offer):
+            if offer not in self._scores:
+                self.add(np.arange(offer, 0, -self._offer)[: _POINTS_A_GAP // 3])
+            if (
+                np.count_nonzero(self._scores[offer] >= self.rule.threshold - SCORE_TOLERANCE)
+                >= needed
+            ):
+                return self.to_mw(offer)
+        return 0.0
 
     def solve_cases(self, groups: Ints, weights: Floats) -> Ints:
         """C* in ticks for many cases at once, each counting the windows differently.

@@ -1,12 +1,19 @@
 """How the plant is operated and scored, and what a bid must satisfy."""
 
+import math
 from dataclasses import dataclass
 
 from hescore.parameters import Declared, choice, flag, number, text
-from hescore.plant import LARGEST_MW
+from hescore.plant import LARGEST_MW, Plant
 from hescore.windows import HOUR_S
 
 LARGEST_BID_MW = 10 * LARGEST_MW
+
+# PJM's limits. Its 0.75, the pass mark of the qualification test, is the default threshold.
+FORFEIT_BELOW = 0.25
+DISQUALIFIED_BELOW, ROLLING_HOURS = 0.40, 100
+OFFER_STEP_MW = 0.1
+
 SYNTHETIC = "synthetic"  # how a scenario names the synthetic year
 
 
@@ -26,6 +33,18 @@ class Operation(Declared):
         help="Reset hands the battery back at its starting SoC in every window, for nothing. "
         "Carry starts each window where the last one ended.",
     )  # fmt: skip
+    score: str = choice(
+        {"paper": "The paper's xₚ", "pjm-legacy": "PJM until October 2025",
+         "pjm-2025": "PJM since October 2025"},
+        key="score", label="Score rule", group="Market",
+        help="PJM's rules are rebuilt from public descriptions, and are not official scores. "
+        "The 2025 rule scores half-hours.",
+    )  # fmt: skip
+    basis: str = choice(
+        {"30": "30 minutes", "5": "5 minutes"},
+        key="score-basis", label="Basis of the 2025 rule", group="Market",
+        help="The period over which that rule averages the signal's size. Sources disagree.",
+    )  # fmt: skip
 
     @property
     def carry(self) -> bool:
@@ -35,7 +54,7 @@ class Operation(Declared):
     @property
     def window_s(self) -> int:
         """The length of a scored window."""
-        return HOUR_S
+        return HOUR_S // 2 if self.score == "pjm-2025" else HOUR_S
 
 
 @dataclass(frozen=True)
@@ -54,11 +73,19 @@ class BidRule(Declared):
         key="cautious", label="Cautious bid", group="Market",
         help="Bid what meets γ with 95% confidence, given how much signal there is.",
     )  # fmt: skip
+    cap: bool = flag(
+        key="cap", label="Cap at what the plant can deliver", group="Market",
+        help="Bid at most β₁. PJM may not admit a bid above the plant's real capability.",
+    )  # fmt: skip
     max_bid_mw: float | None = number(
         None, key="max-bid", label="Largest bid Cₘₐₓ", unit="MW", above_low=True,
         high=LARGEST_BID_MW, group="Market",
         help="The most that the market lets you offer. Leave it out for no limit.",
     )  # fmt: skip
+
+    def limit_mw(self, plant: Plant) -> float | None:
+        """The largest bid allowed, if there is a limit."""
+        return min(self.max_bid_mw or math.inf, plant.beta1_mw) if self.cap else self.max_bid_mw
 
 
 @dataclass(frozen=True)
@@ -77,6 +104,10 @@ class Sources(Declared):
         key="load-profile", label="Load availability",
         help="The load's hourly availability: a profile in your library, or a file.",
     )  # fmt: skip
+    prices: str = text(
+        key="prices", label="Prices",
+        help="Regulation prices in your library, or a file or folder. Default: the typed prices.",
+    )  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -86,4 +117,14 @@ class Lookback(Declared):
     days: int = number(
         28, key="lookback", label="Days to look back", whole=True, low=1, high=3660,
         help="Each day's bid comes from at most this many days before it.",
+    )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class BidChoice(Declared):
+    """Which bid to look at."""
+
+    bid_mw: float | None = number(
+        None, key="bid", label="Bid", unit="MW", above_low=True, high=LARGEST_BID_MW,
+        help="The bid to look at. Leave it out for the best bid, C*.",
     )  # fmt: skip

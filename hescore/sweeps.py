@@ -4,18 +4,19 @@ import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypedDict
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from hescore import pjm
 from hescore.arrays import Bools, Floats, Ints, read_only
 from hescore.availability import Profile
 from hescore.cache import ArrayCache
 from hescore.compiled import on_all_cores
 from hescore.dispatch.runs import sweep_by_runs
-from hescore.dispatch.stepwise import limits_of, sweep_windows
+from hescore.dispatch.stepwise import LANES, at_rest, limits_of, padded, sweep_windows
 from hescore.errors import InputError
 from hescore.plant import Plant
 from hescore.settings import LARGEST_BID_MW, BidRule, Operation
@@ -31,7 +32,6 @@ SCORE_TOLERANCE = 1e-12
 _SMALLEST_BID_MW = 1e-9
 _MOST_SCORES = 200_000_000
 _QUICK_SAMPLES = 700_000  # about a fortnight
-_LANES = 8  # bids that the CPU works on at once
 _BLOCK = 16  # windows between checkpoints
 
 
@@ -100,6 +100,16 @@ class Sweep:
         )
 
 
+class Settings(TypedDict, total=False):
+    """The keyword arguments of `sweep`, which the other public functions take as well."""
+
+    controller: str
+    soc: str
+    score: str
+    gen_profile: Profile | None
+    load_profile: Profile | None
+
+
 def _carry_on(done: int, total: int) -> None:
     """Report to no one."""
 
@@ -122,6 +132,21 @@ class Simulation:
     cache: ArrayCache | None = field(default=None, compare=False)
     checkpoint: Callable[[int, int], None] = field(default=_carry_on, compare=False)
 
+    @classmethod
+    def of(
+        cls,
+        signal: Signal,
+        plant: Plant,
+        *,
+        controller: str = "priority",
+        soc: str = "reset",
+        score: str = "paper",
+        gen_profile: Profile | None = None,
+        load_profile: Profile | None = None,
+    ) -> Self:
+        """From the arguments of the public functions."""
+        return cls(signal, plant, Operation(controller, soc, score), gen_profile, load_profile)
+
     @property
     def windows(self) -> Windows:
         """The signal, cut as the score rule asks."""
@@ -140,6 +165,11 @@ class Simulation:
             [p.shares(windows) if p else np.ones(len(windows)) for p in profiles]
         )
 
+    @cached_property
+    def available_mw(self) -> Floats:
+        """The same, in MW."""
+        return np.asarray(self.availability * (self.plant.gen_mw, self.plant.load_mw))
+
     @property
     def key(self) -> tuple[object, ...]:
         """What a cached result of this simulation depends on."""
@@ -150,12 +180,13 @@ class Simulation:
     @property
     def goes_by_runs(self) -> bool:
         """Whether the fastest sweep applies: Algorithm 1 just as the paper has it."""
-        plain = replace(self.operation, soc="reset") == Operation()
+        plain = (self.operation.controller, self.operation.score) == ("priority", "paper")
         return plain and not self.plant.has_ramps and not self.has_profile
 
     def draft(self) -> Self | None:
         """A sample of days that sweeps as fast as a slider moves, or None if the whole does."""
         effort = 0 if self.goes_by_runs else 2 if self.plant.has_ramps else 1
+        effort += {"paper": 0, "pjm-2025": 1, "pjm-legacy": 6}[self.operation.score]
         shares = effort * self.windows.values.size / _QUICK_SAMPLES
         # A few sizes only, since each sample is kept; and none a multiple of a week.
         nth = next((n for n in (1, 3, 9, 27, 81, 243) if n >= shares), 729)
@@ -187,15 +218,29 @@ class Simulation:
             scores = scores[:, columns]
         return Sweep(read_only(bids), read_only(scores))
 
-    @property
+    @cached_property
     def scored_steps(self) -> Ints:
-        """The steps at which the score rule samples the output."""
-        return np.empty(0, dtype=np.int64)
+        """The steps at which the score rule samples the output. The paper's needs none."""
+        if self.operation.score == "paper":
+            return np.empty(0, dtype=np.int64)
+        windows = self.windows
+        return pjm.sampled_steps(windows.step_s, windows.window_s, windows.values.shape[1])
 
     def score(self, windows: slice, errors: Floats, responses: Floats) -> Floats:
         """Scores (windows × bids) from each one's summed error and its output at `scored_steps`
         (windows × steps × bids), both as fractions of the bid."""
-        return np.clip(1 - errors / self.windows.total_request[windows, None], 0, 1)
+        if self.operation.score == "paper":
+            return np.clip(1 - errors / self.windows.total_request[windows, None], 0, 1)
+        signals = self.windows.values[windows, self.scored_steps]
+        if self.operation.score == "pjm-legacy":
+            return pjm.score_legacy(signals, responses)
+        return pjm.score_2025(signals, responses, int(self.operation.basis))
+
+    def score_outputs(self, windows: slice, bids_mw: Floats, outputs_mw: Floats) -> Floats:
+        """Each window's score, from its bid and the plant's output at every step."""
+        responses = outputs_mw / bids_mw[:, None]
+        errors = np.abs(self.windows.values[windows] - responses).sum(axis=1, keepdims=True)
+        return self.score(windows, errors, responses[:, self.scored_steps, None])[:, 0]
 
     def _scores(self, bids_mw: Floats) -> Floats:
         if self.goes_by_runs:
@@ -206,7 +251,7 @@ class Simulation:
             on_all_cores(
                 lambda a, b: self._step(everything, bids_mw[a:b], scores[:, a:b]),
                 len(bids_mw),
-                _LANES,
+                LANES,
             )
         else:
             on_all_cores(lambda a, b: self._step(slice(a, b), bids_mw, scores), len(scores), _BLOCK)
@@ -216,10 +261,8 @@ class Simulation:
         """Fill in some rows of ``scores``, step by step."""
         windows, plant = self.windows, self.plant
         limits = limits_of(plant, self.operation.controller, windows.step_s)
-        caps_mw = self.availability * (plant.gen_mw, plant.load_mw)
-        bids = np.resize(bids_mw, -(-len(bids_mw) // _LANES) * _LANES)  # no slow scalar remainder
-        start = [(plant.soc_start - plant.soc_min) * limits.capacity, *[plant.gen_min_mw] * 2]
-        state = np.repeat(np.array(start)[:, None], len(bids), axis=1)
+        caps_mw, bids = self.available_mw, padded(bids_mw)
+        state = np.repeat(at_rest(plant, limits)[:, None], len(bids), axis=1)
         kept, order = np.unique(self.scored_steps, return_inverse=True)
         rows = np.searchsorted(kept, np.arange(windows.values.shape[1]))
         for first in range(span.start, span.stop, _BLOCK):
@@ -259,17 +302,18 @@ def sweep(
     *,
     controller: str = "priority",
     soc: str = "reset",
+    score: str = "paper",
     gen_profile: Profile | None = None,
     load_profile: Profile | None = None,
 ) -> Sweep:
     """Dispatch and score every usable window of ``signal`` at each of ``bids_mw``. Never cached.
 
-    ``controller`` is "priority" or "balancing", and ``soc`` is "reset" or "carry". The profiles
-    limit the generator and the load hour by hour.
+    ``controller`` is "priority" or "balancing", ``soc`` is "reset" or "carry", and ``score`` is
+    "paper", "pjm-legacy" or "pjm-2025". The profiles limit the generator and the load hour by hour.
 
     >>> signal = Signal.from_array([1.0, -1.0] * 900)
     >>> sweep(signal, Plant(), bids_mw=[8, 10, 16]).scores.round(3)
     array([[1. , 0.8, 0.5]])
     """
-    operation = Operation(controller=controller, soc=soc)
+    operation = Operation(controller, soc, score)
     return Simulation(signal, plant, operation, gen_profile, load_profile).sweep(bids_mw)

@@ -4,11 +4,13 @@ import math
 from typing import TYPE_CHECKING
 
 from hescore.dispatch.trace import Dispatch
+from hescore.settings import DISQUALIFIED_BELOW, FORFEIT_BELOW, ROLLING_HOURS
 from hescore.signal import Signal
 from hescore.windows import HOUR_S, Windows
 
 if TYPE_CHECKING:
     from hescore.bidding import Bid
+    from hescore.pjm import Standing
 
 _FEWEST_FAILURES = 10
 
@@ -103,3 +105,40 @@ def interval_sentence(interval_mw: tuple[float, float] | None, windows: Windows)
         f"On other days like these {len(set(windows.days.tolist())):,}, the best bid would be "
         f"{low.removesuffix(' MW')} to {high} (95% interval)."
     )
+
+
+def capability_sentence(bid: "Bid") -> str:
+    """A warning for a bid above β₁."""
+    return (
+        f"PJM may not admit a bid above the {megawatts(bid.beta1_mw)} that the plant can deliver."
+    )
+
+
+def standing_sentence(limits: "Standing", windows: Windows) -> str:
+    """How a bid's scores stand against PJM's forfeit and disqualification."""
+    noun = windows_noun(windows.window_s)
+    mean = f"lowest {ROLLING_HOURS}-hour mean" if windows.hours >= ROLLING_HOURS else "mean"
+    verdict = "which disqualifies" if limits.disqualified else "and disqualification is"
+    return (
+        f"{limits.forfeited_windows or 'No'} {noun} forfeit (under {FORFEIT_BELOW:g}). The {mean} "
+        f"is {limits.lowest_rolling_score:.2f}, {verdict} under {DISQUALIFIED_BELOW:.2f}."
+    )
+
+
+def dollars(amount: float) -> str:
+    """Money, to about three digits.
+
+    >>> dollars(2_345_678), dollars(-51_234), dollars(7.4)
+    ('$2.35M', '−$51.2k', '$7')
+    """
+    size, suffix = next(
+        ((s, x) for s, x in ((1e9, "B"), (1e6, "M"), (1e3, "k")) if abs(amount) >= 0.9995 * s),
+        (1, ""),
+    )
+    scaled = abs(amount) / size
+    digits = f"{scaled:.3g}" if suffix and scaled < 999 else f"{scaled:,.0f}"
+    return f"{'−' if amount <= -0.5 else ''}${digits}{suffix}"
+
+
+NO_CEILING = "The offline optimum minimises the paper's error, so under this rule it is no ceiling."
+FREE_RESETS = "The battery is reset for nothing in every window, which flatters the profit."

@@ -29,7 +29,7 @@ def family_chart(
     """Mean score ± σ against the bid, for each rating of one asset."""
     marks: list[Mark] = []
     for index, (plant, curve) in enumerate(curves.items()):
-        name, color = megawatts(rating_mw(plant, asset)), style.shade(asset, index, len(curves))
+        name, color = _name(asset, plant), style.shade(asset, index, len(curves))
         marks += [
             Line(name, curve.bids_mw, curve.mean_score, color),
             sigma_band(name, curve, 1, color, 0.13),
@@ -43,9 +43,9 @@ def family_chart(
         ]
         labels = [f"{knee}, {name}" for name in names]
         marks.append(
-            Points(knee, bids, scores, "ink", symbol="diamond", size=9, labels=labels)
+            Points(knee, bids, scores, "ink", symbol="diamond", size=12, labels=labels)
             if knee == "β₁"
-            else Points(knee, bids, scores, "primary", symbol="triangle", size=9, labels=labels)
+            else Points(knee, bids, scores, "primary", symbol="triangle", size=7, labels=labels)
         )
     lowest = min(np.interp(end_mw, c.bids_mw, c.mean_score - c.score_std) for c in curves.values())
     floor = max(0.0, np.floor(10 * min(lowest, threshold - 0.05)) / 10)
@@ -53,7 +53,7 @@ def family_chart(
     return Chart(
         f"Score as the {asset} varies",
         Axis(style.BID, (0, end_mw)),
-        [Panel(Axis(style.SCORE, (floor, 1.03)), marks)],
+        [Panel(Axis("Score xₚ, mean ± σ", (floor, 1.03)), marks)],
         caption=f"Mean score ± σ, with the {other} at {megawatts(rating_mw(fixed, other))}. "
         "The plant runs out of power in one direction at the knee β₁, and in both at β₂.",
     )
@@ -97,7 +97,7 @@ def ratings_table(study: Asymmetry, power_format: str) -> Table:
         "Best bids of asymmetric plants",
         pd.concat(halves, axis="columns"),
         formats=formats,
-        caption="The paper's Table III for this plant: on the left the generator varies, on the "
+        caption="On the left the generator varies, on the "
         "right the load. A bid of 0 means that none complies.",
     )
 
@@ -152,10 +152,11 @@ def bid_map(ratings_mw: Floats, bids_mw: Floats, plant: Plant) -> Chart:
     limits = (-half, ratings_mw[-1] + half)
     marks: list[Mark] = [Heatmap("Best bid C* (MW)", ratings_mw, ratings_mw, bids_mw, links=links)]
     if max(plant.gen_mw, plant.load_mw) <= limits[1]:
-        marks.append(Points("Your plant", [plant.gen_mw], [plant.load_mw], "quantile"))
+        marks.append(Points("Current plant", [plant.gen_mw], [plant.load_mw], "quantile"))
     return Chart(
         "Best bid by generator and load",
         Axis("Generator (MW)", limits),
         [Panel(Axis("Load (MW)", limits), marks)],
-        caption="Click a cell to load that plant. The dot marks yours.",
+        caption="The dot marks the current plant.",
+        tip="Click a cell to load that plant.",
     )

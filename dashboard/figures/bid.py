@@ -22,6 +22,7 @@ from dashboard.figures.spec import (
 )
 from hescore.arrays import Floats
 from hescore.bidding import Bid
+from hescore.settings import DISQUALIFIED_BELOW, FORFEIT_BELOW, ROLLING_HOURS
 from hescore.studies.schedules import Schedule
 from hescore.sweeps import Sweep
 from hescore.wording import percent
@@ -78,6 +79,23 @@ def score_chart(bid: Bid, axis: Axis, bands: str, nameplate: bool = False) -> Ch
         + " The knees are the nameplate's, at full availability."
         * nameplate,
     )
+
+
+def with_pjm_limits(chart: Chart) -> Chart:
+    """Add PJM's two limits beside the user's own threshold."""
+    span = list(chart.x.limits or ())
+    marks = [
+        Line(
+            f"Disqualified ({ROLLING_HOURS} h mean)",
+            span,
+            [DISQUALIFIED_BELOW] * 2,
+            "pin1",
+            dash="dash",
+            width=1,
+        ),
+        Line("Forfeit", span, [FORFEIT_BELOW] * 2, "pin1", dash="dot", width=1.2),
+    ]
+    return chart.with_marks(marks, "The score follows PJM's rule as far as it is public.")
 
 
 def with_ceiling(chart: Chart, bids_mw: Floats, bounds: Floats, loose: bool) -> Chart:
@@ -165,7 +183,7 @@ def selected_bids_table(bid: Bid) -> Table:
         frame.set_axis(list(formats), axis="columns"),
         formats=formats,
         highlight=best,
-        caption="The paper's Table II for this plant." + (" C* is highlighted." if best else ""),
+        caption="Performance at bids around the plant's rating." + " C* is marked." * bool(best),
     )
 
 

@@ -14,7 +14,7 @@ from hescore.arrays import Floats, Ints
 from hescore.studies.operation import Run
 from hescore.studies.schedules import Schedule
 from hescore.windows import HOUR_S, Windows
-from hescore.wording import percent
+from hescore.wording import NO_CEILING, percent
 
 _BUCKETS = 400
 _COMPLIANCE = "Compliance (%)"
@@ -171,13 +171,14 @@ def controllers_table(
         )
         for run, best_mw, bound in zip(runs, bids_mw, bounds, strict=True)
     ]  # fmt: skip
-    loose = (
-        " It ignores the ramp limits, so it is a looser one." * runs[0].simulation.plant.has_ramps
-    )
+    bound = "No dispatch with foresight of each window, from the same SoC, beats the bound."
+    if None in bounds:
+        bound = NO_CEILING
+    elif runs[0].simulation.plant.has_ramps:
+        bound += " It ignores the ramp limits, so it is a looser one."
     return Table(
         "The controllers side by side",
         pd.DataFrame(rows, columns=["Controller, SoC", *formats]),
         formats=formats,
-        caption=f"All columns but the first bid are at {bid}. No dispatch with foresight of each "
-        f"window, from the same starting SoC, has a mean xₚ above the bound.{loose}",
+        caption=f"All columns after the first bid are at {bid}. {bound}",
     )

@@ -1,10 +1,9 @@
 """Where labels go so that none covers another, and what the legend holds."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from dashboard.figures.spec import Chart, Heatmap, Mark, Region, Rule
+from dashboard.figures.spec import Chart, Heatmap, Line, Mark, Region, Rule
 
 # A character's width as a share of the axis, in the narrowest chart that we draw.
 _CHARACTER = 0.024
@@ -60,14 +59,16 @@ def visible_regions(chart: Chart) -> list[Region]:
     ]
 
 
-def legend_entries(chart: Chart) -> list[Sequence[Mark]]:
+def legend_entries(chart: Chart) -> list[list[Mark]]:
     """The marks behind each entry of the legend. A lone series is named by its axis instead."""
     entries: dict[str, list[Mark]] = {}
     for panel in chart.panels:
         for mark in panel.marks:
             if mark.name and not isinstance(mark, Heatmap):
                 entries.setdefault(mark.name, []).append(mark)
-    return list(entries.values()) if len(entries) > 1 else []
+    # Reference lines come last, so that they never part a family of curves.
+    ordered = sorted(entries.values(), key=lambda marks: _is_level(marks[0]))
+    return ordered if len(entries) > 1 else []
 
 
 def round_up(value: float) -> float:
@@ -75,6 +76,12 @@ def round_up(value: float) -> float:
     power = 10.0 ** math.floor(math.log10(value))
     return next(
         n * power for n in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if n * power >= value * 0.999
+    )
+
+
+def _is_level(mark: Mark) -> bool:
+    return (
+        isinstance(mark, Line) and not mark.markers and len(mark.y) == 2 and mark.y[0] == mark.y[1]
     )
 
 

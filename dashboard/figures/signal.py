@@ -6,6 +6,7 @@ import pandas as pd
 from dashboard.figures.spec import Axis, Bars, Chart, Line, Panel, Rule, Table, Values
 from hescore.arrays import Floats
 from hescore.availability import Profile
+from hescore.economics.prices import Prices
 from hescore.signal import Signal
 from hescore.thinning import keep_peaks
 from hescore.windows import HOUR_S, Windows
@@ -43,7 +44,8 @@ def trace_chart(
                 ],
             )
         ],
-        caption=(shown or "Every sample is shown.") + (" Drag to zoom in." if zoom_keys else ""),
+        caption=shown or "Every sample is shown.",
+        tip="Drag to zoom in.",
         zoom_keys=zoom_keys,
     )
 
@@ -84,6 +86,18 @@ def profile_chart(profile: Profile) -> Chart:
     )
     axis = Axis("Hour") if profile.start is None else Axis("Time", dates=True)
     return Chart("Availability", axis, [Panel(Axis("Share of the rating", (-0.03, 1.03)), [line])])
+
+
+def price_chart(prices: Prices) -> Chart:
+    """Both prices over time, thinned so that every peak shows."""
+    times, lines = prices.start_s.astype("datetime64[s]"), []
+    for name, values, color in (
+        ("Capability", prices.capability, "primary"),
+        ("Performance", prices.performance, "quantile"),
+    ):
+        kept = keep_peaks(values, _BUCKETS)
+        lines.append(Line(name, times[kept], values[kept], color, width=1))
+    return Chart("Prices", Axis("Time (UTC)", dates=True), [Panel(Axis("Price ($/MW·h)"), lines)])
 
 
 def dropped_table(windows: Windows) -> Table:

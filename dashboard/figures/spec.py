@@ -7,6 +7,7 @@ chose needs no special care. Colours are roles from `style`.
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal, Self
+from urllib.parse import urlencode
 
 import pandas as pd
 from numpy.typing import NDArray
@@ -14,6 +15,13 @@ from numpy.typing import NDArray
 Values = NDArray[Any] | Sequence[Any]
 Changes = Mapping[str, object]  # URL keys to set; None restores the default
 Dash = Literal["solid", "dash", "dot"]
+
+
+def query(changes: Changes) -> str:
+    """Changes to the URL's keys as a query string, in which ``!key`` restores a default."""
+    return urlencode(
+        {(f"!{k}" if v is None else k): "" if v is None else v for k, v in changes.items()}
+    )
 
 
 @dataclass(frozen=True)
@@ -128,13 +136,17 @@ class Panel:
 
 @dataclass(frozen=True)
 class Chart:
-    """Panels stacked over one x axis. ``zoom_keys`` are URL keys that a zoom sets to its range."""
+    """Panels stacked over one x axis.
+
+    ``tip`` is a caption for the live page alone. A zoom sets ``zoom_keys`` in the URL to its range.
+    """
 
     title: str
     x: Axis
     panels: Sequence[Panel]
     _: KW_ONLY
     caption: str = ""
+    tip: str = ""
     rules: Sequence[Rule] = ()
     regions: Sequence[Region] = ()
     zoom_keys: tuple[str, str] | None = None

@@ -9,6 +9,7 @@ from hescore.arrays import Floats
 from hescore.dispatch.trace import Dispatch
 from hescore.plant import Plant
 from hescore.windows import HOUR_S, Windows
+from hescore.wording import megawatts
 
 
 def minutes(dispatch: Dispatch) -> Floats:
@@ -16,9 +17,10 @@ def minutes(dispatch: Dispatch) -> Floats:
     return np.arange(len(dispatch.soc), dtype=np.float64) * (dispatch.step_s / 60)
 
 
-def time_axis(windows: Windows, window: int) -> Axis:
-    """Minutes into one window."""
-    return Axis(f"Time from {windows.label(window)} (min)", (0, windows.window_s / 60))
+def time_axis(windows: Windows, window: int, bid_mw: float | None = None) -> Axis:
+    """Minutes into one window. It names the bid, since a figure in a paper has no title."""
+    bid = "" if bid_mw is None else f", bidding {megawatts(bid_mw)}"
+    return Axis(f"Minutes from {windows.label(window)}{bid}", (0, windows.window_s / 60))
 
 
 def soc_panel(plant: Plant, marks: list[Mark], span: list[object], label: str = style.SOC) -> Panel:
@@ -83,13 +85,13 @@ def score_map(windows: Windows, scores: Floats, chosen: int, bid: str) -> Chart:
     x = x if windows.origin is None else first + days
     hours = (np.arange(len(grid)) + 0.5) / per_hour
     marks: list[Mark] = [
-        Heatmap("Score xₚ", x, hours, grid, links=links.tolist()),
-        Points("Shown above", x[[windows.days[chosen]]], hours[[rows[chosen]]], "quantile"),
+        Heatmap(f"Score xₚ at {bid}", x, hours, grid, links=links.tolist()),
+        Points("Window on show", x[[windows.days[chosen]]], hours[[rows[chosen]]], "quantile"),
     ]
     return Chart(
         f"Scores at a bid of {bid}",
         Axis("Day", dates=windows.origin is not None),
         [Panel(TIME_OF_DAY, marks)],
-        caption="Click a window to see its dispatch; the dot marks the one on show. Blank cells "
-        "are dropped windows.",
+        caption="The dot marks the window on show. Blank cells are dropped windows.",
+        tip="Click a window to see its dispatch.",
     )

@@ -3,7 +3,7 @@
 from dashboard.controls import Component, controls, heading, live, side_by_side, slot, toolbar
 from dashboard.pages.base import Page
 from dashboard.sections.asymmetry import DRIFT, MAP, RATINGS
-from dashboard.sections.windows import BidChoice
+from hescore.settings import BidChoice
 from hescore.studies.ratings import RatingChoice
 
 

@@ -3,7 +3,7 @@
 from dashboard.controls import Component, controls, live, slot, toolbar
 from dashboard.pages.base import Page
 from dashboard.sections.dispatch import SECTION
-from dashboard.sections.windows import BidChoice
+from hescore.settings import BidChoice
 
 
 def _layout() -> list[Component]:

@@ -3,8 +3,7 @@
 from dashboard.controls import Component, controls, live, side_by_side, slot, toolbar
 from dashboard.pages.base import Page
 from dashboard.sections.operation import SECTION
-from dashboard.sections.windows import BidChoice
-from hescore.settings import Lookback
+from hescore.settings import BidChoice, Lookback
 
 
 def _layout() -> list[Component]:

@@ -1,22 +1,13 @@
 """Answers, tables and the frames of charts as HTML, with all text escaped."""
 
 from typing import Any
-from urllib.parse import urlencode
 
 import jinja2
 
 from dashboard.figures.placing import legend_entries
-from dashboard.figures.spec import Answer, Block, Changes, Chart
+from dashboard.figures.spec import Answer, Block, Chart, query
 from dashboard.figures.style import Theme, color
 from dashboard.render.browser import to_plotly
-
-
-def query(changes: Changes) -> str:
-    """Changes to the URL's keys as a query string, in which ``!key`` restores a default."""
-    return urlencode(
-        {(f"!{k}" if v is None else k): "" if v is None else v for k, v in changes.items()}
-    )
-
 
 templates = jinja2.Environment(
     loader=jinja2.PackageLoader("dashboard.render"),
@@ -36,5 +27,10 @@ def render_block(block: Block, theme: Theme) -> dict[str, Any]:
     framed = {"title": block.title, "caption": block.caption}
     if isinstance(block, Chart):
         legend = str(macros.legend(legend_entries(block), theme))
-        return framed | {"kind": "chart", "body": legend, "figure": to_plotly(block, theme)}
+        return framed | {
+            "kind": "chart",
+            "body": legend,
+            "figure": to_plotly(block, theme),
+            "tip": block.tip,
+        }
     return framed | {"kind": "table", "body": str(macros.table(block))}

@@ -11,8 +11,9 @@ from dashboard.figures.placing import round_up
 from dashboard.figures.spec import Answer, Choice, Content
 from dashboard.figures.windows import time_axis
 from dashboard.sections.base import Context, Section
-from dashboard.sections.windows import BidChoice, WindowChoice, chosen_window
+from dashboard.sections.windows import WindowChoice, chosen_window
 from hescore.plant import LARGEST_MW, Plant
+from hescore.settings import BidChoice
 from hescore.studies.asymmetry import Asymmetry, fill_bid_map, score_curve, vary_ratings
 from hescore.studies.drift import drift, extreme_case
 from hescore.studies.ratings import ASSETS, Asset, RatingChoice, reference_mw, resized
@@ -103,7 +104,6 @@ def _build_drift(context: Context) -> Content:
     if not simulation.plant.usable_battery_mw:
         return {"drift-window": Answer("", detail="Without a battery there is no SoC to drift.")}
     bid_mw, window, picker = chosen_window(context)
-    axis = time_axis(simulation.windows, window)
     traces = {
         asset: [drift(simulation, plant, bid_mw, window) for plant in family]
         for asset, family in families.items()
@@ -111,8 +111,10 @@ def _build_drift(context: Context) -> Content:
     extremes = [extreme_case(simulation, asset, window) for asset in ASSETS]
     return {
         "drift-window": picker,
-        "soc-drift": figures.drift_chart(axis, bid_mw, traces),
-        "soc-extreme": figures.extreme_chart(axis, extremes),
+        "soc-drift": figures.drift_chart(
+            time_axis(simulation.windows, window, bid_mw), bid_mw, traces
+        ),
+        "soc-extreme": figures.extreme_chart(time_axis(simulation.windows, window), extremes),
     }
 
 

@@ -14,17 +14,21 @@ from hescore.bidding import Bid, find_bid
 from hescore.confidence import bid_interval
 from hescore.dispatch.bound import offline_bound
 from hescore.parameters import Declared, choice
+from hescore.pjm import standing
 from hescore.studies.schedules import bids_by_hour
 from hescore.sweeps import Simulation
 from hescore.wording import (
     bid_sentence,
+    capability_sentence,
     interval_sentence,
     megawatts,
     percent,
+    standing_sentence,
     too_few_windows,
     windows_noun,
 )
 
+CURE = {"soc": "carry", "controller": "balancing"}
 _MANY_WINDOWS = 1000
 
 
@@ -60,7 +64,7 @@ def _build(context: Context) -> Content:
     context.listener.show(dict(content))
 
     chart = content["score-against-bid"]
-    if isinstance(chart, Chart):
+    if isinstance(chart, Chart) and simulation.operation.score == "paper":
         content["score-against-bid"] = _with_ceiling(context, chart, bid)
     return content
 
@@ -72,6 +76,8 @@ def _main(
     axis = figures.bid_axis(bid, *others)
     scores = overlay_scores(figures.score_chart(bid, axis, bands, simulation.has_profile), pins)
     revenue = overlay_revenue(figures.revenue_chart(bid, axis, others), pins)
+    if simulation.operation.score != "paper":
+        scores = figures.with_pjm_limits(scores)
     answer = _answer(simulation, bid)
     if simulation.every_nth_day > 1:
         scores, revenue = (replace(c, title=f"{c.title} (approximate)") for c in (scores, revenue))
@@ -102,6 +108,7 @@ def _answer(simulation: Simulation, bid: Bid) -> Answer:
     return Answer(
         *bid_sentence(bid, window_s),
         detail=bid.limit.words,
+        notes=[_offer_note(bid)],
         figures=[
             Figure("C*", megawatts(bid.bid_mw) if bid.bid_mw else "–", "best compliant bid"),
             Figure("E[xₚ]", score, "mean score at C*"),
@@ -116,26 +123,38 @@ def _answer(simulation: Simulation, bid: Bid) -> Answer:
     )
 
 
+def _offer_note(bid: Bid) -> Note:
+    if not bid.offer_mw:
+        return Note("PJM takes offers from 0.1 MW, and none of those complies.")
+    offer = f"In steps of 0.1 MW, offer {megawatts(bid.offer_mw)}."
+    if bid.exceeds_capability:
+        return Note(f"{offer} {capability_sentence(bid)}", "info", "Cap the bid", {"cap": "true"})
+    return Note(f"{offer} The plant has the power to deliver that both ways.")
+
+
 def _checks(context: Context, bid: Bid) -> Answer:
     simulation, rule = context.simulation, context.scenario.rule
     windows = simulation.windows
     warning = too_few_windows(rule.gamma, windows)
+    detail = interval_sentence(bid_interval(simulation, rule), windows)
+    if bid.bid_mw and simulation.operation.score != "paper":
+        detail += f" {standing_sentence(standing(bid.scores, windows.window_s), windows)}"
     return Answer(
         "",
-        detail=interval_sentence(bid_interval(simulation, rule), windows),
+        detail=detail,
         notes=[_carry_note(simulation, bid), *([Note(warning, "warning")] if warning else [])],
     )
 
 
 def _carry_note(simulation: Simulation, bid: Bid) -> Note:
     """Whether the bid holds when nobody resets the battery, and the cure if not."""
-    operation, cure = simulation.operation, {"soc": "carry", "controller": "balancing"}
+    operation = simulation.operation
     if operation.carry and operation.controller == "priority":
         return Note(
             "The paper's controller never recharges, which holds this bid down.",
             "info",
             "Balance the battery",
-            cure,
+            CURE,
         )
     if operation.carry:
         return Note("This is for a plant that runs without a break and balances its battery.")
@@ -147,7 +166,7 @@ def _carry_note(simulation: Simulation, bid: Bid) -> Note:
     if carried.complies(bid.gamma, bid.threshold)[0]:
         return Note(f"This bid also holds if the battery is never reset: it complies in {share}.")
     words = f"If the battery is never reset, this bid complies in only {share}."
-    return Note(words, "warning", "Find a bid that holds", cure)
+    return Note(words, "warning", "Find a bid that holds", CURE)
 
 
 def _with_ceiling(context: Context, chart: Chart, bid: Bid) -> Chart:

@@ -11,9 +11,11 @@ from dashboard.figures.spec import Answer, Choice, Chooser, Content, Figure, Not
 from dashboard.sections.base import Context, Section
 from dashboard.workspace import Workspace
 from hescore.availability import Profile
+from hescore.economics.prices import Prices
 from hescore.errors import InputError
 from hescore.io.library import Entry, refers_to
 from hescore.io.options import AmbiguityError, ReadOptions
+from hescore.io.prices import load_prices
 from hescore.io.profiles import load_profile
 from hescore.io.reader import SignalReading, load_signal
 from hescore.parameters import Declared, choice, text
@@ -25,6 +27,7 @@ _MOST_BUTTONS = 12
 _USE_BUTTONS = {
     "signal": {"dataset": "Use"},
     "profile": {"gen-profile": "For the generator", "load-profile": "For the load"},
+    "prices": {"prices": "Use"},
 }
 
 
@@ -33,6 +36,7 @@ USES = {
     "signal": ("dataset", "/"),
     "gen-profile": ("gen-profile", "/"),
     "load-profile": ("load-profile", "/"),
+    "prices": ("prices", "/economics"),
 }
 
 
@@ -45,6 +49,7 @@ class Upload(Declared):
             "signal": "a regulation signal",
             "gen-profile": "the generator's availability",
             "load-profile": "the load's availability",
+            "prices": "regulation prices",
         },
         key="kind", label="The file holds", help="What the file is to be read as.",
     )  # fmt: skip
@@ -55,14 +60,16 @@ def read_upload(
     workspace: Workspace,
     keys: Mapping[str, str],
     progress: Callable[[int, int], None] | None = None,
-) -> SignalReading | Profile:
+) -> SignalReading | Profile | Prices:
     """Read the upload that the URL names, as its options say."""
     upload, options = Upload.from_keys(keys), ReadOptions.from_keys(keys)
     paths, names = workspace.uploads.files(upload.token)
 
-    def read() -> SignalReading | Profile:
+    def read() -> SignalReading | Profile | Prices:
         if upload.kind == "signal":
             return load_signal(paths, options, names=names, progress=progress)
+        if upload.kind == "prices":
+            return load_prices(paths, options, names=names)
         return load_profile(paths, options, names=names)
 
     return workspace.readings.get((upload, len(paths), options), read)
@@ -128,7 +135,7 @@ def _signal_preview(reading: SignalReading) -> Content:
     return content | ({"upload-dropped": figures.dropped_table(windows)} if dropped else {})
 
 
-def _hourly_preview(dataset: Profile) -> Content:
+def _hourly_preview(dataset: Profile | Prices) -> Content:
     return {
         "upload-answer": Answer(
             f"“{dataset.label}”",
@@ -137,7 +144,9 @@ def _hourly_preview(dataset: Profile) -> Content:
             buttons=[Choice("Add to the library and use it", {}, action="keep")],
             hints={"name": dataset.name, "step": ""},
         ),
-        "upload-whole": figures.profile_chart(dataset),
+        "upload-whole": figures.profile_chart(dataset)
+        if isinstance(dataset, Profile)
+        else figures.price_chart(dataset),
     }
 
 

@@ -3,11 +3,11 @@
 from dashboard.figures import windows as figures
 from dashboard.figures.spec import Answer, Content, Note
 from dashboard.sections.base import Context, Section
-from dashboard.sections.windows import BidChoice, WindowChoice, chosen_window
-from hescore.dispatch.offline import OfflineDispatch, SolveError
-from hescore.dispatch.realtime import dispatch_window, window_problem
-from hescore.dispatch.trace import Dispatch
-from hescore.wording import megawatts, theorem_sentence
+from dashboard.sections.windows import WindowChoice, chosen_window
+from hescore.dispatch.offline import OfflineDispatch, Outcome, SolveError
+from hescore.dispatch.realtime import dispatch_window, score_by_rule, window_problem
+from hescore.settings import BidChoice
+from hescore.wording import NO_CEILING, megawatts, theorem_sentence
 
 
 def _build(context: Context) -> Content:
@@ -23,10 +23,21 @@ def _build(context: Context) -> Content:
 
     def content(offline: OfflineDispatch | None, notes: list[Note]) -> Content:
         chart = figures.dispatch_chart(
-            figures.time_axis(windows, window), bid, realtime, offline.dispatch if offline else None
+            figures.time_axis(windows, window, bid_mw),
+            bid,
+            realtime,
+            offline.dispatch if offline else None,
         )
         where = f"At {bid} from {windows.label(window)} (window {window})."
-        answer = _answer(realtime, offline, where, notes)
+        headline = f"Real time scores {scores[window]:.4f}"
+        if offline is not None:
+            headline += (
+                f", offline {score_by_rule(simulation, bid_mw, window, offline.dispatch):.4f}"
+            )
+        detail = NO_CEILING
+        if simulation.operation.score == "paper":
+            detail = theorem_sentence(realtime, offline.score if offline else None)
+        answer = Answer(f"{headline}.", where, detail=detail, notes=notes)
         return {"dispatch-answer": answer, "dispatch": chart, **settled}
 
     context.show(content(None, []))
@@ -37,24 +48,8 @@ def _build(context: Context) -> Content:
         )
     except SolveError as error:
         return content(None, [Note(str(error), "warning")])
-    return content(offline, [])
-
-
-def _answer(
-    realtime: Dispatch, offline: OfflineDispatch | None, where: str, notes: list[Note]
-) -> Answer:
-    headline = f"Real time scores {realtime.score:.4f}"
-    if offline is None:
-        return Answer(f"{headline}.", where, detail=theorem_sentence(realtime, None), notes=notes)
-    if offline.outcome != "optimal":
-        gap = f"The solver ran out of time: the optimum may be up to {offline.gap:.4f} higher."
-        notes = [*notes, Note(gap, "warning")]
-    return Answer(
-        f"{headline}, offline {offline.score:.4f}.",
-        where,
-        detail=theorem_sentence(realtime, offline.score),
-        notes=notes,
-    )
+    gap = f"The solver ran out of time: the optimum may be up to {offline.gap:.4f} higher."
+    return content(offline, [] if offline.outcome is Outcome.optimal else [Note(gap, "warning")])
 
 
 SECTION = Section("dispatch", _build, (BidChoice, WindowChoice))

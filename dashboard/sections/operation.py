@@ -6,10 +6,10 @@ from dashboard.figures import operation as figures
 from dashboard.figures.bid import power_format
 from dashboard.figures.spec import Answer, Content, Note
 from dashboard.sections.base import Context, Section
-from dashboard.sections.windows import BidChoice, chosen_bid
+from dashboard.sections.windows import chosen_bid
 from hescore.dispatch.bound import offline_bound
 from hescore.errors import InputError
-from hescore.settings import Lookback
+from hescore.settings import BidChoice, Lookback
 from hescore.studies.operation import Run, compare_controllers
 from hescore.studies.schedules import walk_forward
 from hescore.wording import megawatts, percent, windows_noun
@@ -33,7 +33,8 @@ def _build(context: Context) -> Content:
     for done, run in enumerate(runs):
         context.report("Finding each controller's bid and bound", done / len(runs))
         best_mw.append(context.workspace.bid(run.simulation, rule).bid_mw)
-        bounds.append(offline_bound(run.simulation, bid_mw).offline_mean_score)
+        papers = simulation.operation.score == "paper"
+        bounds.append(offline_bound(run.simulation, bid_mw).offline_mean_score if papers else None)
     content["controllers"] = figures.controllers_table(
         runs, best_mw, bounds, bid, power_format(context.bid)
     )

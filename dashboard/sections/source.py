@@ -29,7 +29,7 @@ def _build(context: Context) -> Content:
     notes = [
         Note(f"{parameter.label}: {_name(context, wanted)}", "info", "Off", {parameter.key: None})
         for parameter in Sources.parameters()
-        if parameter.key.endswith("profile") and (wanted := context.keys.get(parameter.key))
+        if parameter.key != "dataset" and (wanted := context.keys.get(parameter.key))
     ]
     return {"source": Answer("", detail=detail, notes=notes, choosers=[Chooser("Signal", choices)])}
 

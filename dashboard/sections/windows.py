@@ -6,21 +6,11 @@ import numpy as np
 
 from dashboard.figures.spec import Answer, Choice, Chooser, Note
 from dashboard.sections.base import Context
-from hescore.parameters import Declared, number, text
-from hescore.settings import LARGEST_BID_MW
+from hescore.parameters import Declared, text
+from hescore.settings import BidChoice
 from hescore.studies.picking import SHORTCUTS, pick_window
 from hescore.windows import Windows
 from hescore.wording import megawatts
-
-
-@dataclass(frozen=True)
-class BidChoice(Declared):
-    """Which bid a page looks at."""
-
-    bid_mw: float | None = number(
-        None, key="bid", label="Bid", unit="MW", above_low=True, high=LARGEST_BID_MW,
-        help="The bid to look at. Leave it out for the best bid, C*.",
-    )  # fmt: skip
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,16 @@ import argparse
 from collections.abc import Sequence
 
 import hescore
-from hescore.cli import asymmetry, benchmarking, bidding, datasets, dispatching, prices, signals
+from hescore.cli import (
+    asymmetry,
+    benchmarking,
+    bidding,
+    datasets,
+    dispatching,
+    economics,
+    prices,
+    signals,
+)
 from hescore.cli.common import run_politely, tolerate_any_console
 
 
@@ -20,7 +29,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"hescore {hescore.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (bidding, dispatching, benchmarking, asymmetry, signals, prices, datasets):
+    for module in (
+        bidding,
+        dispatching,
+        benchmarking,
+        asymmetry,
+        economics,
+        signals,
+        prices,
+        datasets,
+    ):
         module.add_commands(commands)
     options = parser.parse_args(arguments)
     return run_politely("hes", lambda: options.run(options))

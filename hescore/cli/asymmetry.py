@@ -13,6 +13,7 @@ def add_commands(commands: common.Commands) -> None:
     parser = common.add_command(commands, "asymmetry", _asymmetry)
     cases, *lists = RatingChoice.parameters()
     common.add_options(parser, "ratings", [replace(cases, default="all"), *lists])
+    common.add_scheduler(parser)
     common.add_scenario(parser)
 
 
@@ -22,10 +23,11 @@ def _asymmetry(options: argparse.Namespace) -> None:
     choice = RatingChoice.from_keys({"cases": "all"} | vars(options))
     ratings = {asset: choice.ratings_mw(scenario.plant, asset) for asset in ASSETS}
     from hescore.studies.asymmetry import vary_ratings
+    from hescore.studies.running import cluster
 
     simulation = common.simulation_from(options, scenario)
-    with common.progress_bar("Plants") as progress:
-        study = vary_ratings(simulation, scenario.rule, ratings, progress=progress)
+    with cluster(options.scheduler) as executor, common.progress_bar("Plants") as progress:
+        study = vary_ratings(simulation, scenario.rule, ratings, executor, progress)
     if options.json:
         common.print_json(simulation.signal, {"rows": [vars(row) for row in study.rows]})
         return

@@ -4,21 +4,24 @@ import argparse
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from hescore.cli import common
-from hescore.errors import InputError
 from hescore.parameters import Declared, number
-from hescore.settings import LARGEST_BID_MW, BidRule
-from hescore.wording import bid_sentence, megawatts, percent, signal_line, windows_noun
+from hescore.settings import BidChoice
+from hescore.wording import NO_CEILING, megawatts, percent, signal_line, windows_noun
 
 if TYPE_CHECKING:
+    from hescore.dispatch.bound import Bound
     from hescore.sweeps import Simulation
 
 
 @dataclass(frozen=True)
 class _Request(Declared):
-    bid_mw: float | None = number(
-        None, key="bid", label="Bid", unit="MW", above_low=True, high=LARGEST_BID_MW,
-        help="The bid to follow. Default: the best compliant bid.",
+    solves: int = number(
+        0, key="milp", label="Windows to solve", whole=True, high=10**6,
+        help="Also solve the MILP in this many windows, those where the bound gains most. Each "
+        "takes seconds.",
     )  # fmt: skip
 
 
@@ -41,7 +44,8 @@ class _Result:
 def add_commands(commands: common.Commands) -> None:
     """Add this module's commands."""
     parser = common.add_command(commands, "benchmark", _benchmark)
-    common.add_options(parser, "benchmark", _Request.parameters())
+    common.add_options(parser, "benchmark", [*BidChoice.parameters(), *_Request.parameters()])
+    common.add_scheduler(parser)
     common.add_scenario(parser)
 
 
@@ -49,35 +53,60 @@ def _benchmark(options: argparse.Namespace) -> None:
     """Compare real-time dispatch with a bound on the offline optimum, over all windows."""
     scenario, request = common.scenario_from(options), _Request.from_keys(vars(options))
     simulation = common.simulation_from(options, scenario)
-    result = _gather(simulation, request.bid_mw or _best_bid_mw(simulation, scenario.rule))
+    bid_mw = common.bid_from(options, simulation, scenario.rule)
+    if scenario.operation.score != "paper":
+        common.warn(f"{NO_CEILING} These figures are in the paper's hourly score.")
+        simulation = simulation.with_operation(score="paper")
+    from hescore.dispatch.bound import offline_bound
+
+    bound = offline_bound(simulation, bid_mw)
+    result = _summary(simulation, bound)
+    solved = _solve(simulation, bound, request.solves, options.scheduler)
     if result.loose:
         common.warn(
             "The bound ignores ramp limits, which makes it looser: the optimum may lie well below "
             "it, and real time may be optimal more often."
         )
     if options.json:
-        common.print_json(simulation.signal, asdict(result))
-    else:
-        _print(simulation, result)
+        common.print_json(simulation.signal, asdict(result) | {"milp": solved})
+        return
+    _print(simulation, result)
+    if solved:
+        print("", pd.DataFrame(solved).to_string(index=False), sep="\n")
 
 
-def _best_bid_mw(simulation: "Simulation", rule: BidRule) -> float:
-    from hescore.bidding import find_bid
+def _solve(
+    simulation: "Simulation", bound: "Bound", count: int, scheduler: str | None
+) -> list[dict[str, float]]:
+    if not count:
+        return []
+    from hescore.studies.foresight import solve_windows
+    from hescore.studies.running import cluster
 
-    best = find_bid(simulation, rule)
-    if not best.bid_mw:
-        reason = bid_sentence(best, simulation.windows.window_s)[1]
-        raise InputError(f"{reason} Name a bid with --bid.")
-    return best.bid_mw
+    losses = bound.realtime_scores - bound.bound_scores
+    windows = sorted(losses.argsort(kind="stable")[:count].tolist())
+    with cluster(scheduler) as executor, common.progress_bar("Windows") as progress:
+        solved = solve_windows(
+            simulation, bound.bid_mw, windows, executor=executor, progress=progress
+        )
+    return [
+        {
+            "window": window,
+            "realtime_score": bound.realtime_scores[window],
+            "offline_score": offline.score,
+            "offline_gap": offline.gap,
+            "bound_score": bound.bound_scores[window],
+        }
+        for window, offline in zip(windows, solved, strict=True)
+    ]
 
 
-def _gather(simulation: "Simulation", bid_mw: float) -> _Result:
-    from hescore.dispatch.bound import OPTIMAL_WITHIN, offline_bound
+def _summary(simulation: "Simulation", bound: "Bound") -> _Result:
+    from hescore.dispatch.bound import OPTIMAL_WITHIN
 
-    bound = offline_bound(simulation, bid_mw)
     gains = bound.bound_scores - bound.realtime_scores
     return _Result(
-        bid_mw=bid_mw,
+        bid_mw=bound.bid_mw,
         windows=len(simulation.windows),
         windows_dropped=len(simulation.windows.dropped_slots),
         realtime_mean_score=bound.realtime_mean_score,

@@ -7,10 +7,12 @@ from hescore.errors import InputError
 from hescore.settings import Lookback
 from hescore.wording import (
     bid_sentence,
+    capability_sentence,
     interval_sentence,
     megawatts,
     percent,
     signal_line,
+    standing_sentence,
     too_few_windows,
 )
 
@@ -40,6 +42,7 @@ def _bid(options: argparse.Namespace) -> None:
     lookback_days = Lookback.from_keys(vars(options)).days
     from hescore.bidding import find_bid
     from hescore.confidence import bid_interval
+    from hescore.pjm import standing
     from hescore.studies.schedules import bids_by_hour, walk_forward
 
     simulation, rule = common.simulation_from(options, scenario), scenario.rule
@@ -49,12 +52,20 @@ def _bid(options: argparse.Namespace) -> None:
     if warning := too_few_windows(rule.gamma, windows):
         common.warn(warning)
 
+    if bid.exceeds_capability:
+        common.warn(f"{capability_sentence(bid)} --cap keeps the bid within it.")
+
     result = bid.to_dict() | {"bid_interval_mw": interval_mw}
+    result["exceeds_capability"] = bid.exceeds_capability
     pairs = {"Signal": signal_line(simulation.signal, windows.window_s)}
     if bid.bid_mw:
+        limits = standing(bid.scores, windows.window_s)
+        result |= vars(limits) | {"disqualified": limits.disqualified}
+        pairs["Offer, in 0.1 MW steps"] = megawatts(bid.offer_mw)
         pairs["Mean score"] = f"{bid.mean_score:.4f}"
         pairs["Score quantile"] = f"{bid.score_quantile:.4f}"
         pairs["Compliance"] = f"{bid.compliance:.4f}"
+        pairs["PJM's limits"] = standing_sentence(limits, windows)
     pairs["Largest compliant bid"] = megawatts(bid.max_compliant_bid_mw)
     knees = "Nameplate knees" if simulation.has_profile else "Knees"
     pairs[knees] = f"{megawatts(bid.beta1_mw)} and {megawatts(bid.beta2_mw)}"

@@ -6,21 +6,30 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import pandas as pd
 
 from hescore.availability import Profile
+from hescore.economics.assumptions import Economics
+from hescore.economics.prices import Prices
 from hescore.errors import InputError
 from hescore.io.library import Library
 from hescore.io.options import ReadOptions
-from hescore.parameters import Parameter
+from hescore.parameters import Parameter, Value
 from hescore.scenario import Scenario
 from hescore.scenario_file import LARGEST_BYTES, parse_scenario
-from hescore.settings import SYNTHETIC
+from hescore.settings import SYNTHETIC, BidChoice, BidRule
 from hescore.signal import Signal
+from hescore.spreadsheet import csv_text
+from hescore.wording import bid_sentence
 
 if TYPE_CHECKING:
     from hescore.sweeps import Simulation
+
+_Hourly = TypeVar("_Hourly", Profile, Prices)
 
 Commands = Any  # argparse has no public name for what add_subparsers returns
 
@@ -68,13 +77,25 @@ def add_files(parser: argparse.ArgumentParser, count: str, words: str) -> None:
     add_options(parser, "reading files", ReadOptions.parameters())
 
 
-def add_scenario(parser: argparse.ArgumentParser) -> None:
-    """The options that describe the plant and its market."""
+def add_scenario(
+    parser: argparse.ArgumentParser, *, money: bool = False, **defaults: Value
+) -> None:
+    """The options that describe the plant and its market, with ``money`` its economics too.
+
+    ``defaults`` replace the usual ones, and those of a scenario file.
+    """
     parser.add_argument(
         "--scenario", type=Path, metavar="FILE",
         help="A scenario file, as the dashboard saves it. Options given beside it win.",
     )  # fmt: skip
-    add_options(parser, "scenario", Scenario.parameters())
+    priced = [p for p in Scenario.parameters() if p in Economics.parameters() or p.key == "prices"]
+    others = (p for p in Scenario.parameters() if p not in priced)
+    add_options(
+        parser, "scenario", (replace(p, default=defaults.get(p.key, p.default)) for p in others)
+    )
+    if money:
+        add_options(parser, "economics", priced)
+    parser.set_defaults(**defaults)
 
 
 def scenario_from(options: argparse.Namespace) -> Scenario:
@@ -123,27 +144,86 @@ def simulation_from(options: argparse.Namespace, scenario: Scenario) -> "Simulat
     from hescore.cache import ArrayCache
     from hescore.sweeps import Simulation
 
-    gen, load = map(profile_from, (scenario.sources.gen_profile, scenario.sources.load_profile))
+    names = scenario.sources.gen_profile, scenario.sources.load_profile
+    gen, load = (hourly_from(name, Profile) for name in names)
     signal = signal_from(options)
     return Simulation(signal, scenario.plant, scenario.operation, gen, load, cache=ArrayCache())
 
 
-def profile_from(wanted: str) -> Profile | None:
-    """The profile in the file or the library that an option names, if it names one."""
+def read_hourly(files: Sequence[Path], options: ReadOptions, kind: type[_Hourly]) -> _Hourly:
+    """Read a profile or prices, and tell the user what was assumed."""
+    from hescore.io.prices import load_prices
+    from hescore.io.profiles import load_profile
+
+    load: Any = load_prices if kind is Prices else load_profile
+    dataset: _Hourly = load(files, options)
+    for note in dataset.notes:
+        warn(f"{dataset.name}: {note}")
+    return dataset
+
+
+def hourly_from(wanted: str, kind: type[_Hourly]) -> _Hourly | None:
+    """The profile or prices in the file or the library that an option names, if it names any."""
     if not wanted:
         return None
     if not Path(wanted).exists():
-        return Library().open(wanted, Profile)
-    from hescore.io.profiles import load_profile
-
+        try:
+            return Library().open(wanted, kind)
+        except InputError as error:
+            raise InputError(f"There is no file “{wanted}”. {error}") from None
     try:
-        profile = load_profile([Path(wanted)], ReadOptions())
+        return read_hourly([Path(wanted)], ReadOptions(), kind)
     except InputError as error:
-        cure = "To give it options, store it first: hes import --kind profile FILE --name NAME."
+        cure = f"For options, store it first: hes import --kind {kind.__name__.lower()} FILE"
         raise InputError(*error.problems, cure) from None
-    for note in profile.notes:
-        warn(f"{profile.name}: {note}")
-    return profile
+
+
+def bid_from(options: argparse.Namespace, simulation: "Simulation", rule: BidRule) -> float:
+    """The bid that --bid names, or else the best one."""
+    from hescore.bidding import find_bid
+
+    if bid_mw := BidChoice.from_keys(vars(options)).bid_mw:
+        return bid_mw
+    best = find_bid(simulation, rule)
+    if not best.bid_mw:
+        raise InputError(
+            f"{bid_sentence(best, simulation.windows.window_s)[1]} Name a bid with --bid."
+        )
+    return best.bid_mw
+
+
+def add_scheduler(parser: argparse.ArgumentParser) -> None:
+    """The option that sends a study to a Dask cluster."""
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS",
+        help="Run on the Dask scheduler at this address. Default: the local cores.",
+    )  # fmt: skip
+
+
+def add_csv(parser: argparse.ArgumentParser, what: str) -> None:
+    """The option that writes a table."""
+    parser.add_argument("--csv", type=Path, metavar="PATH", help=f"Write {what} to this file.")
+
+
+def check_csv(options: argparse.Namespace) -> None:
+    """Refuse a bad --csv before the work, which may take minutes."""
+    path = options.csv
+    if path is None:
+        return
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"--csv needs a file in a folder that exists, not “{path}”.")
+    others = (
+        getattr(options, key, None) for key in ("scenario", "prices", "gen-profile", "load-profile")
+    )
+    if path.resolve() in [Path(source).resolve() for source in (*options.files, *others) if source]:
+        raise InputError(f"--csv would overwrite the input “{path}”. Choose another name.")
+
+
+def write_csv(options: argparse.Namespace, table: pd.DataFrame, signal: Signal) -> None:
+    """Write the table if --csv asks for it. Each row says so if the signal is synthetic."""
+    if options.csv is not None:
+        marked = table.assign(signal="synthetic") if signal.synthetic else table
+        options.csv.write_text(csv_text(marked), encoding="utf-8")
 
 
 def warn(message: str) -> None:

@@ -3,7 +3,9 @@
 import argparse
 import sys
 
+from hescore.availability import Profile
 from hescore.cli import common
+from hescore.economics.prices import Prices
 from hescore.errors import InputError
 from hescore.io.library import Entry, Library
 from hescore.io.options import ReadOptions
@@ -16,7 +18,7 @@ def add_commands(commands: common.Commands) -> None:
     common.add_files(parser, "+", "Files or folders, which are joined into one dataset.")
     parser.add_argument("--name", default="", help="What to call it. Default: the file's name.")
     parser.add_argument(
-        "--kind", choices=["signal", "profile"], default="signal",
+        "--kind", choices=["signal", "profile", "prices"], default="signal",
         help="What the file holds. A profile is hourly availability. Default: signal.",
     )  # fmt: skip
     common.add_command(commands, "datasets", _list, signal=False)
@@ -34,12 +36,10 @@ def _described(entry: Entry) -> dict[str, object]:
 def _read(options: argparse.Namespace) -> Dataset:
     if options.kind == "signal":
         return common.read_files(options.files, options)
-    from hescore.io.profiles import load_profile
-
-    dataset = load_profile(options.files, ReadOptions.from_keys(vars(options)))
-    for note in dataset.notes:
-        common.warn(note)
-    return dataset
+    reading = ReadOptions.from_keys(vars(options))
+    if options.kind == "profile":
+        return common.read_hourly(options.files, reading, Profile)
+    return common.read_hourly(options.files, reading, Prices)
 
 
 def _import(options: argparse.Namespace) -> None:

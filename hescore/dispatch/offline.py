@@ -4,21 +4,19 @@ import threading
 import time
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, Unpack
 
 import numpy as np
 import pandas as pd
 
 from hescore.arrays import Bools
-from hescore.availability import Profile
 from hescore.dispatch.realtime import follow, window_problem
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
 from hescore.parameters import Parameter
 from hescore.plant import Plant
-from hescore.settings import Operation
 from hescore.signal import Signal
-from hescore.sweeps import Simulation
+from hescore.sweeps import Settings, Simulation
 
 if TYPE_CHECKING:
     from hescore.dispatch.milp import OfflineModel
@@ -81,25 +79,20 @@ def offline_dispatch(
     bid_mw: float,
     window: int = 0,
     *,
-    controller: str = "priority",
-    soc: str = "reset",
-    gen_profile: Profile | None = None,
-    load_profile: Profile | None = None,
     time_limit_s: float = 60,
+    **settings: Unpack[Settings],
 ) -> OfflineDispatch:
     """Solve the paper's offline problem for one window, which counts usable windows from 0.
 
     Among equally good dispatches it takes the one that uses the battery least, and never runs
     the generator against the load without need. It solves in this process, one call at a time.
-    With ``soc="carry"`` the window starts as ``controller`` would start it.
+    ``settings`` are those of `sweep`; with carry, the window starts as the controller starts it.
 
     >>> signal = Signal.from_array([1.0, 0.0, 1.0, 0.0], step_s=900)
     >>> round(offline_dispatch(signal, Plant(), bid_mw=8).score, 6)
     1.0
     """
-    simulation = Simulation(
-        signal, plant, Operation(controller=controller, soc=soc), gen_profile, load_profile
-    )
+    simulation = Simulation.of(signal, plant, **settings)
     return solve_offline(window_problem(simulation, bid_mw, window), time_limit_s)
 
 

@@ -1,22 +1,21 @@
 """Real-time dispatch with full traces: of one window, or of all, a block at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields
 from numbers import Integral
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from hescore.arrays import Floats
-from hescore.availability import Profile
-from hescore.dispatch.stepwise import limits_of, trace_windows
+from hescore.dispatch.stepwise import at_rest, limits_of, trace_windows
 from hescore.dispatch.trace import SOC_TOLERANCE, Dispatch, WindowProblem
 from hescore.errors import InputError
 from hescore.plant import Plant
-from hescore.settings import Operation
 from hescore.signal import Signal
-from hescore.sweeps import Simulation, checked_bids
+from hescore.sweeps import Settings, Simulation, checked_bids
 from hescore.windows import HOUR_S
 
 _BLOCK = 32  # windows traced at a time, to stay in the CPU's cache
@@ -69,10 +68,8 @@ def trace_all(simulation: Simulation, bids_mw: ArrayLike) -> Iterator[Traces]:
     """Dispatch every window, at one bid or at one bid a window."""
     windows, plant, operation = simulation.windows, simulation.plant, simulation.operation
     bids = np.broadcast_to(np.asarray(bids_mw, dtype=np.float64), len(windows))
-    caps_mw = simulation.availability * (plant.gen_mw, plant.load_mw)
     limits = limits_of(plant, operation.controller, windows.step_s)
-    rest = plant.gen_min_mw
-    state = np.array([(plant.soc_start - plant.soc_min) * limits.capacity, rest, rest])
+    state, caps_mw = at_rest(plant, limits), simulation.available_mw
     for first in range(0, len(windows), _BLOCK):
         simulation.checkpoint(first, len(windows))
         rows = slice(first, min(first + _BLOCK, len(windows)))
@@ -111,18 +108,13 @@ def summed(simulation: Simulation, bids_mw: Floats, traces: Traces) -> Ledger:
         traces.battery_mw,
         traces.soc,
     )
-    output = gen - load + battery
-    errors = np.abs(traces.target_mw - output).sum(axis=1)
-    steps = simulation.scored_steps
-    some_bid = np.where(bids_mw > 0, bids_mw, 1.0)[:, None]
-    scores = simulation.score(
-        traces.windows, errors[:, None] / some_bid, (output[:, steps] / some_bid)[..., None]
-    )
+    some_bid = np.where(bids_mw > 0, bids_mw, 1.0)
+    scores = simulation.score_outputs(traces.windows, some_bid, gen - load + battery)
     lowest, highest = soc[:, 1:].min(axis=1), soc[:, 1:].max(axis=1)
     binds = (lowest <= plant.soc_min + SOC_TOLERANCE) | (highest >= plant.soc_max - SOC_TOLERANCE)
     return Ledger(
         bid_mw=bids_mw,
-        score=np.where(bids_mw > 0, scores[:, 0], np.nan),
+        score=np.where(bids_mw > 0, scores, np.nan),
         soc_start=soc[:, 0],
         soc_end=soc[:, -1],
         soc_lowest=lowest,
@@ -137,19 +129,36 @@ def summed(simulation: Simulation, bids_mw: Floats, traces: Traces) -> Ledger:
     )
 
 
+def window_problems(
+    simulation: Simulation, bid_mw: float, chosen: Iterable[int]
+) -> Iterator[WindowProblem]:
+    """Some windows' tasks, each starting as the real-time controller starts it."""
+    windows, plant, bid_mw = simulation.windows, simulation.plant, checked_bids([bid_mw]).item()
+    past = ledger(simulation, bid_mw) if simulation.operation.carry else None
+    for window in chosen:
+        if not isinstance(window, Integral) or not 0 <= window < len(windows):
+            raise InputError(
+                f"There is no window {window}. Choose one from 0 to {len(windows) - 1}."
+            )
+        soc, before = plant.soc_start, None
+        if past is not None:
+            soc = float(past.soc_start[window])
+            before = float(past.gen_before_mw[window]), float(past.load_before_mw[window])
+        gen, load = simulation.availability[window].tolist()
+        yield WindowProblem(
+            plant, windows.step_s, bid_mw * windows.values[window], soc, gen, load, before
+        )
+
+
 def window_problem(simulation: Simulation, bid_mw: float, window: int) -> WindowProblem:
-    """One window's task, starting as the real-time controller starts it."""
-    windows, plant = simulation.windows, simulation.plant
-    if not isinstance(window, Integral) or not 0 <= window < len(windows):
-        raise InputError(f"There is no window {window}. Choose one from 0 to {len(windows) - 1}.")
-    target = checked_bids(bid_mw)[0] * windows.values[window]
-    soc, before = plant.soc_start, None
-    if simulation.operation.carry:
-        past = ledger(simulation, bid_mw)
-        soc = float(past.soc_start[window])
-        before = float(past.gen_before_mw[window]), float(past.load_before_mw[window])
-    gen_available, load_available = simulation.availability[window].tolist()
-    return WindowProblem(plant, windows.step_s, target, soc, gen_available, load_available, before)
+    """One window's task."""
+    return next(window_problems(simulation, bid_mw, [window]))
+
+
+def score_by_rule(simulation: Simulation, bid_mw: float, window: int, dispatch: Dispatch) -> float:
+    """A window's dispatch, scored by the simulation's rule rather than always the paper's."""
+    rows = slice(window, window + 1)
+    return float(simulation.score_outputs(rows, np.array([bid_mw]), dispatch.output_mw[None])[0])
 
 
 def follow(problem: WindowProblem, controller: str = "priority") -> Dispatch:
@@ -171,23 +180,14 @@ def dispatch_window(simulation: Simulation, bid_mw: float, window: int) -> Dispa
 
 
 def realtime_dispatch(
-    signal: Signal,
-    plant: Plant,
-    bid_mw: float,
-    window: int = 0,
-    *,
-    controller: str = "priority",
-    soc: str = "reset",
-    gen_profile: Profile | None = None,
-    load_profile: Profile | None = None,
+    signal: Signal, plant: Plant, bid_mw: float, window: int = 0, **settings: Unpack[Settings]
 ) -> Dispatch:
-    """Run a real-time controller over one hour, which counts usable hours from 0.
+    """Run a real-time controller over one window, which counts usable windows from 0.
+
+    ``settings`` are those of `sweep`. The result's ``score`` is always the paper's.
 
     >>> signal = Signal.from_array([1.0, -1.0] * 900)
     >>> realtime_dispatch(signal, Plant(), bid_mw=10)
     Dispatch(1800 steps of 2 s, score=0.8000)
     """
-    operation = Operation(controller=controller, soc=soc)
-    return dispatch_window(
-        Simulation(signal, plant, operation, gen_profile, load_profile), bid_mw, window
-    )
+    return dispatch_window(Simulation.of(signal, plant, **settings), bid_mw, window)

@@ -117,17 +117,12 @@ class SolverPool:
             self._idle.put(worker)
 
     def _recall(self, problem: WindowProblem) -> OfflineDispatch | None:
-        def absent() -> Floats:
-            raise KeyError
-
-        if self._cache is not None:
-            with suppress(KeyError):
-                return _unpack(problem, self._cache.fetch(_key(problem), absent))
-        return None
+        packed = None if self._cache is None else self._cache.get(_key(problem))
+        return None if packed is None else _unpack(problem, packed)
 
     def _keep(self, problem: WindowProblem, result: OfflineDispatch) -> OfflineDispatch:
         if self._cache is not None and result.outcome is Outcome.optimal:
-            self._cache.fetch(_key(problem), lambda: _pack(result))
+            self._cache.put(_key(problem), _pack(result))
         return result
 
 

@@ -14,6 +14,8 @@ from hescore.dispatch.controllers import CONTROLLERS
 from hescore.plant import Plant
 from hescore.windows import HOUR_S
 
+LANES = 8  # bids that the CPU works on at once
+
 
 class Limits(NamedTuple):
     """A plant and its controller as plain numbers. Energy is in MW·steps above the lowest SoC."""
@@ -40,6 +42,17 @@ def limits_of(plant: Plant, controller: str, step_s: float) -> Limits:
         capacity, full, low, high, plant.battery_mw, plant.charge_efficiency,
         plant.discharge_efficiency, plant.gen_min_mw, *plant.ramps_mw(step_s), plant.has_ramps,
     )  # fmt: skip
+
+
+def at_rest(plant: Plant, limits: Limits) -> Floats:
+    """The state at the start: the energy stored, the generator and the load."""
+    stored = (plant.soc_start - plant.soc_min) * limits.capacity
+    return np.array([stored, plant.gen_min_mw, plant.gen_min_mw])
+
+
+def padded(bids_mw: Floats) -> Floats:
+    """The bids, repeated up to a whole number of lanes, since a remainder runs slowly."""
+    return np.resize(bids_mw, -(-len(bids_mw) // LANES) * LANES)
 
 
 @inlined
@@ -121,6 +134,53 @@ def sweep_windows(
     if carry:
         for bid in range(count):
             state[0, bid], state[1, bid], state[2, bid] = stored[bid], gen[bid], load[bid]
+
+
+@kernel
+def meter_windows(
+    values: Floats, caps_mw: Floats, bids_mw: Floats, limits: Limits, state: Floats, carry: bool,
+    sums_mw: Floats, levels: Floats,
+) -> None:  # fmt: skip
+    """As `sweep_windows`, but fill in ``sums_mw``, windows × (generator, load, charge, discharge)
+    × bids, and ``levels``, the SoC above its lowest as windows × (the start, then steps) × bids.
+    """
+    prefer_widest_vectors()
+    count = len(bids_mw)
+    per_unit = 1 / limits.capacity if limits.capacity else 0.0
+    for window in range(len(values)):
+        stored, gen, load = state[0].copy(), state[1].copy(), state[2].copy()
+        made, used, charged, discharged = (
+            np.zeros(count),
+            np.zeros(count),
+            np.zeros(count),
+            np.zeros(count),
+        )
+        gen_cap, load_cap = caps_mw[window, 0], caps_mw[window, 1]
+        for bid in range(count):
+            levels[window, 0, bid] = stored[bid] * per_unit
+        for step in range(values.shape[1]):
+            signal = values[window, step]
+            for bid in range(count):
+                battery, left, gen_mw, load_mw = _step(
+                    signal * bids_mw[bid],
+                    stored[bid],
+                    gen[bid],
+                    load[bid],
+                    gen_cap,
+                    load_cap,
+                    limits,
+                )
+                stored[bid], gen[bid], load[bid] = left, gen_mw, load_mw
+                made[bid] += gen_mw
+                used[bid] += load_mw
+                charged[bid] += max(-battery, 0.0)
+                discharged[bid] += max(battery, 0.0)
+                levels[window, step + 1, bid] = left * per_unit
+        for bid in range(count):
+            sums_mw[window, 0, bid], sums_mw[window, 1, bid] = made[bid], used[bid]
+            sums_mw[window, 2, bid], sums_mw[window, 3, bid] = charged[bid], discharged[bid]
+            if carry:
+                state[0, bid], state[1, bid], state[2, bid] = stored[bid], gen[bid], load[bid]
 
 
 @kernel

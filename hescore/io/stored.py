@@ -15,16 +15,18 @@ import numpy as np
 import pandas as pd
 
 from hescore.availability import Profile
+from hescore.economics.prices import Prices
 from hescore.errors import InputError
 from hescore.signal import Signal
 
 FORMAT = "hescore-dataset"
 VERSION = 1
 _HEADER = "dataset.json"
+_PRICE_ARRAYS = ("start_s", "length_s", "capability", "performance", "mileage_ratio")
 
 _Result = TypeVar("_Result")
 
-Dataset = Signal | Profile
+Dataset = Signal | Profile | Prices
 Fields = dict[str, Any]  # arrays, and values that JSON can hold
 
 
@@ -65,6 +67,14 @@ def _decode_profile(fields: Fields) -> Profile:
     return Profile(fields["values"], _start(fields), **_common(fields))
 
 
+def _encode_prices(prices: Prices) -> Fields:
+    return {name: getattr(prices, name) for name in _PRICE_ARRAYS}
+
+
+def _decode_prices(fields: Fields) -> Prices:
+    return Prices(**{name: fields[name] for name in _PRICE_ARRAYS}, **_common(fields))
+
+
 def _start(fields: Fields) -> pd.Timestamp | None:
     if fields["start"] is None:
         return None
@@ -83,6 +93,7 @@ def _common(fields: Fields) -> Fields:
 _CODECS = {
     "signal": _Codec(Signal, _encode_signal, _decode_signal),
     "profile": _Codec(Profile, _encode_profile, _decode_profile),
+    "prices": _Codec(Prices, _encode_prices, _decode_prices),
 }
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,10 @@ from hescore.arrays import Floats
 from hescore.bidding import find_bid
 from hescore.plant import Plant
 from hescore.settings import BidRule
-from hescore.studies.ratings import Asset, resized
-from hescore.studies.running import Progress, run_each
-from hescore.sweeps import Simulation, Sweep
+from hescore.signal import Signal
+from hescore.studies.ratings import ASSETS, Asset, RatingChoice, resized
+from hescore.studies.running import Progress, for_each
+from hescore.sweeps import Settings, Simulation, Sweep
 
 _NEARLY_ALL = 0.97  # of the best bid; a rating that reaches it is where the bid saturates
 
@@ -61,7 +63,10 @@ def vary_ratings(
     """The best bid as each asset takes each of its ratings, with the rest of the plant fixed."""
     cases = [(asset, mw) for asset, ratings in ratings_mw.items() for mw in sorted(ratings)]
     plants = [resized(simulation.plant, **{asset: mw}) for asset, mw in cases]
-    found = dict(run_each(partial(_bid_and_score, rule), simulation, plants, executor, progress))
+    found = {
+        index: answer.tolist()
+        for index, answer in _bids(simulation, rule, plants, executor, progress)
+    }
     return Asymmetry(
         tuple(
             RatingBid(
@@ -86,8 +91,7 @@ def fill_bid_map(
         for gen in ratings_mw.tolist()
     ]
     bids = np.full((len(ratings_mw), len(ratings_mw)), np.nan)
-    task = partial(_bid_and_score, rule)
-    for index, (bid_mw, _) in run_each(task, simulation, plants, executor, progress):
+    for index, (bid_mw, _) in _bids(simulation, rule, plants, executor, progress):
         bids.flat[index] = bid_mw
         yield bids.copy()
 
@@ -98,13 +102,43 @@ def score_curve(simulation: Simulation, plant: Plant, end_mw: float) -> Sweep:
     return replace(simulation, plant=plant).sweep(np.unique(bids[bids > 1e-9]))
 
 
-def _bid_and_score(rule: BidRule, simulation: Simulation, plant: Plant) -> tuple[float, float]:
-    changed = replace(simulation, plant=plant)
+def _bids(
+    simulation: Simulation, rule: BidRule, plants: Sequence[Plant], executor: Executor | None,
+    progress: Progress | None,
+) -> Iterator[tuple[int, Floats]]:  # fmt: skip
+    task = partial(_bid_and_score, rule)
+    variants = [replace(simulation, plant=plant) for plant in plants]
+    return for_each(task, ("bid", rule), variants, executor, progress)
 
-    def compute() -> Floats:
-        # Only the answer is kept: a study's sweeps would push everything else out of the cache.
-        bid = find_bid(replace(changed, cache=None), rule)
-        return np.array([bid.bid_mw, bid.mean_score or 0.0])
 
-    bid_mw, score = changed.remember(("bid", rule), compute).tolist()
-    return bid_mw, score
+def _bid_and_score(rule: BidRule, simulation: Simulation) -> Floats:
+    bid = find_bid(simulation, rule)
+    return np.array([bid.bid_mw, bid.mean_score or 0.0])
+
+
+def asymmetry_study(
+    signal: Signal,
+    plant: Plant,
+    *,
+    gen_mw: Sequence[float] | None = None,
+    load_mw: Sequence[float] | None = None,
+    gamma: float = 0.9,
+    threshold: float = 0.75,
+    executor: Executor | None = None,
+    **settings: Unpack[Settings],
+) -> Asymmetry:
+    """The paper's Table III: the best bid at each generator rating, and at each load rating.
+
+    The ratings default to the paper's, scaled to the plant. It runs on ``executor`` or the local
+    cores, and ``settings`` are those of `sweep`.
+
+    >>> signal = Signal.from_array([1.0, 0.5, -0.5, -1.0] * 450)
+    >>> asymmetry_study(signal, Plant(), gen_mw=[0, 3], load_mw=[]).to_frame()["bid_mw"].tolist()
+    [10.28, 12.8]
+    """
+    ratings = {
+        asset: RatingChoice(cases="all").ratings_mw(plant, asset) if given is None else given
+        for asset, given in zip(ASSETS, (gen_mw, load_mw), strict=True)
+    }
+    rule = BidRule(gamma=gamma, threshold=threshold)
+    return vary_ratings(Simulation.of(signal, plant, **settings), rule, ratings, executor)

@@ -36,7 +36,7 @@ def reference_mw(plant: Plant) -> float:
     return plant.usable_battery_mw or plant.beta2_mw or 1.0
 
 
-def parse_ratings(words: str, label: str) -> list[float]:
+def parse_ratings(words: str, label: str, most: int = MOST_RATINGS) -> list[float]:
     """Ratings typed as a list, in order and without repeats.
 
     >>> parse_ratings("8, 0; 2.5", "Load ratings")
@@ -45,8 +45,8 @@ def parse_ratings(words: str, label: str) -> list[float]:
     declared = replace(Plant.parameters()[0], label=f"Each of the {label.lower()}")
     parsed = (declared.parse(word) for word in re.split(r"[,;\s]+", words) if word)
     ratings = sorted({value for value in parsed if isinstance(value, float)})
-    if not 1 <= len(ratings) <= MOST_RATINGS:
-        raise InputError(f"{label} must be a list of 1 to {MOST_RATINGS} numbers, such as 0, 3, 8.")
+    if not 1 <= len(ratings) <= most:
+        raise InputError(f"{label} must be a list of 1 to {most} numbers, such as 0, 3, 8.")
     return ratings
 
 

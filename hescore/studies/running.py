@@ -1,34 +1,141 @@
-"""Running one task for many items, on any executor."""
+"""Running a study's many tasks on any ``concurrent.futures`` executor."""
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, as_completed
-from typing import TypeVar
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, contextmanager
+from itertools import islice
+from typing import Any, TypeVar
 
+from hescore.arrays import Floats
+from hescore.compiled import core_count, on_one_core
+from hescore.errors import InputError
+from hescore.signal import Signal
 from hescore.sweeps import Simulation
 
 Progress = Callable[[int, int], None]  # done, total; it may raise to cancel
 
-_Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
+_MOST_IN_FLIGHT = 256
+_CONNECT_S = 15
+_TRAVELLING = ("plant", "operation", "gen_profile", "load_profile", "every_nth_day")
 
 
-def run_each(
-    task: Callable[[Simulation, _Item], _Result],
-    simulation: Simulation,
-    items: Sequence[_Item],
+def as_done(
+    task: Callable[..., _Result], arguments: Iterable[tuple[Any, ...]], executor: Executor | None
+) -> Iterator[tuple[int, _Result]]:
+    """Yield each task's index and result as it is done; by default on one thread a core.
+
+    Only a few tasks wait at a time, and those are cancelled if the caller stops early.
+    """
+    waiting, running = enumerate(arguments), dict[Future[_Result], int]()
+    with ExitStack() as stack:
+        if executor is None:
+            executor = ThreadPoolExecutor(core_count())  # the kernels release the GIL
+            stack.callback(executor.shutdown, wait=False)
+        try:
+            while True:
+                for index, values in islice(waiting, _MOST_IN_FLIGHT - len(running)):
+                    running[executor.submit(task, *values)] = index
+                if not running:
+                    return
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    yield running.pop(future), future.result()
+        finally:
+            for future in running:
+                future.cancel()
+
+
+def for_each(
+    task: Callable[[Simulation], Floats],
+    what: tuple[object, ...],
+    variants: Sequence[Simulation],
     executor: Executor | None = None,
     progress: Progress | None = None,
-) -> Iterator[tuple[int, _Result]]:
-    """Yield each item's index and result as it is done.
+) -> Iterator[tuple[int, Floats]]:
+    """Yield each variant's index and result as it is done. They share one signal and cache.
 
-    Without an executor the items run in turn, and each sweep uses all cores.
+    Each result goes into the cache under ``what`` as it arrives, so an interrupted study resumes.
+    The sweeps behind it do not: they would push everything else out.
     """
-    if executor is None:
-        results = ((index, task(simulation, item)) for index, item in enumerate(items))
-    else:
-        futures = {executor.submit(task, simulation, item): i for i, item in enumerate(items)}
-        results = ((futures[future], future.result()) for future in as_completed(futures))
-    for done, result in enumerate(results, 1):
+
+    def results() -> Iterator[tuple[int, Floats]]:
+        missing = []
+        for index, variant in enumerate(variants):
+            known = variant.cache and variant.cache.get((*what, *variant.key))
+            if known is None:
+                missing.append(index)
+            else:
+                yield index, known
+        if not missing:
+            return
+        signal = _shared(variants[0].signal, executor)
+        # A checkpoint reports to this process, so only our own threads get it.
+        sent = [*_TRAVELLING, *(["checkpoint"] if executor is None else [])]
+        arguments = (
+            (task, signal, {name: getattr(variants[i], name) for name in sent}) for i in missing
+        )
+        for place, result in as_done(_run, arguments, executor):
+            variant = variants[missing[place]]
+            if variant.cache:
+                variant.cache.put((*what, *variant.key), result)
+            yield missing[place], result
+
+    for done, result in enumerate(results(), 1):
         if progress:
-            progress(done, len(items))
+            progress(done, len(variants))
         yield result
+
+
+def _run(task: Callable[[Simulation], Floats], signal: Signal, rest: dict[str, Any]) -> Floats:
+    with on_one_core():  # the executor decides how many cores work
+        return task(Simulation(signal, **rest))
+
+
+def _shared(signal: Signal, executor: Executor | None) -> Any:
+    """What stands for the signal in a task. On Dask, each worker then fetches it once.
+
+    It is a task's result rather than scattered data, so Dask can restore it if a worker is lost.
+    """
+    client = getattr(executor, "_client", None)  # only Dask's executor has one
+    if client is None:
+        return signal
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        return client.submit(_Parcel(signal).open, key=f"signal-{signal.fingerprint}")
+
+
+class _Parcel:
+    """Hides a signal from Dask, which would take a dataclass apart to look for futures in it."""
+
+    def __init__(self, signal: Signal) -> None:
+        self._signal = signal
+
+    def open(self) -> Signal:
+        return self._signal
+
+
+@contextmanager
+def cluster(address: str | None) -> Iterator[Executor | None]:
+    """An executor on the Dask scheduler at ``address``, or None for the local cores."""
+    if not address:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask. In the checkout, run: pip install ".[dask]"'
+        ) from None
+    connect: Any = Client
+    try:
+        client = connect(address, timeout=_CONNECT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at “{address}” ({error}). Give an address such as "
+            "tcp://127.0.0.1:8786, and start one there with: dask scheduler"
+        ) from None
+    with client:
+        if not client.nthreads():
+            warnings.warn(f"The scheduler at {address} has no worker yet; waiting.", stacklevel=1)
+        yield client.get_executor(pure=False)

@@ -19,7 +19,7 @@ def test_the_bid_page_warns_of_carry_and_cures_it_in_one_click(real):
 
 def test_the_operation_page_compares_the_controllers(real):
     real.open("/operation?bid=12.21")
-    assert "complies in 79" in real.text("operation-answer")
+    assert "complies in 78.8%" in real.text("operation-answer")
     assert "Priority, carry\t11.02" in real.text("controllers")
     assert "Balancing, carry\t12.09" in real.text("controllers")
     assert "achieved, against 90%" in real.text("walk-forward")

@@ -27,9 +27,7 @@ def test_asymmetry_follows_its_ratings_and_a_click_loads_a_plant(real):
     assert "Up to 18.72 MW" in real.text("asymmetry-answer")
     assert "8\t14.45\t0.840\t8\t16.38\t0.814" in real.text("asymmetric-bids")
     assert "first reaches a limit at a bid of" in real.text("soc-extreme")
-    curves = (
-        "plot.data.filter((t) => t.mode === 'lines' && t.name.endsWith('MW')).map((t) => t.name)"
-    )
+    curves = "plot.data.flatMap((t) => (t.line && t.name.match(/\\d+ MW/)) || [])"
     assert real.enter("gen-ratings", "1, 9").plot("scores-by-generator", curves) == ["1 MW", "9 MW"]
     assert real.press("Case III").plot("scores-by-generator", curves) == ["3 MW", "8 MW"]
     real.click_point("bid-map", 8, 2)
