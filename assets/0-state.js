@@ -4,6 +4,19 @@
 
 const hes = (window.hes = { actions: {} });
 
+hes.UNANSWERED = {
+  problems: ["The server does not answer. Is hes-dashboard still running?"],
+  passing: true,
+};
+
+hes.make = (tag, properties) => Object.assign(document.createElement(tag), properties);
+
+hes.save = (blob, download) => {
+  const href = URL.createObjectURL(blob);
+  hes.make("a", { href, download }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+};
+
 hes.state = new URLSearchParams(location.search);
 
 hes.url = (path = location.pathname) => path + (hes.state.size ? `?${hes.state}` : "");

@@ -15,8 +15,7 @@
 
   // The server's reply, or null once the user has been told why there is none.
   hes.call = async (url, options) => {
-    const unanswered = { problems: ["The server does not answer. Is hes-dashboard still running?"] };
-    const reply = await fetch(url, options).then((response) => response.json()).catch(() => unanswered);
+    const reply = await fetch(url, options).then((response) => response.json()).catch(() => hes.UNANSWERED);
     if (!reply.problems?.length) return reply;
     hes.toast(reply.problems.join(" "), true);
     return null;
@@ -41,14 +40,11 @@
 
   hes.actions.save = async () => {
     const reply = await hes.call(`/_scenario?${named()}`);
-    if (!reply) return;
-    const href = URL.createObjectURL(new Blob([reply.file], { type: "application/json" }));
-    Object.assign(document.createElement("a"), { href, download: "scenario.json" }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 10000);
+    if (reply) hes.save(new Blob([reply.file], { type: "application/json" }), "scenario.json");
   };
 
   hes.actions.load = () => {
-    const input = Object.assign(document.createElement("input"), { type: "file", accept: ".json" });
+    const input = hes.make("input", { type: "file", accept: ".json" });
     input.onchange = async () => {
       const body = input.files[0].slice(0, 200000); // enough for the server to call it too large
       const reply = await hes.call("/_scenario", { method: "POST", body });

@@ -101,6 +101,7 @@
   hes.redraw = () =>
     document.querySelectorAll(".slot").forEach((slot) => slot.figure && !slot.hidden && draw(slot));
 
+  // Resolves to true if a chart had to be drawn.
   hes.fill = async (slot, block) => {
     slot.hidden = false;
     if (block.kind === "answer") {
@@ -122,8 +123,11 @@
     setHtml(slot.querySelector(".block-body"), block.body);
     if (block.kind !== "chart") return;
     slot.querySelector(".plot").setAttribute("aria-label", block.title);
-    slot.figure = block.figure;
+    const drawn = JSON.stringify(block.figure);
+    if (drawn === slot.drawn) return;
+    Object.assign(slot, { drawn, figure: block.figure });
     await draw(slot);
     if (isNew) listen(slot);
+    return true;
   };
 })();

@@ -61,7 +61,7 @@
   }
 
   hes.actions.choose = () => {
-    const input = Object.assign(document.createElement("input"), { type: "file", multiple: true });
+    const input = hes.make("input", { type: "file", multiple: true });
     input.onchange = () => input.files.length && upload([...input.files]);
     input.click();
   };

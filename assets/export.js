@@ -13,57 +13,28 @@
     table: [["Table", { CSV: "csv", LaTeX: "tex" }]],
   };
   const BUTTON = "btn btn-sm btn-outline-secondary";
-  const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
-
-  function progressLine(onclick) {
-    const line = make("div", { className: "progress-line export-line" });
-    line.append(
-      make("span", { className: "activity", textContent: "Exporting…" }),
-      make("progress", { ariaLabel: "Progress of the export" }),
-      make("button", { type: "button", className: BUTTON, textContent: "Cancel", onclick }),
-    );
-    return line;
-  }
-
-  // A new page empties #progress, while an export goes on.
-  function show(line) {
-    if (!line.isConnected) document.getElementById("progress").append(line);
-  }
-
-  function tell(words) {
-    const line = progressLine(() => line.remove());
-    const [activity, bar, button] = line.children;
-    line.classList.add("export-problem");
-    Object.assign(activity, { textContent: words, role: "alert" });
-    bar.remove();
-    button.textContent = "Close";
-    show(line);
-  }
-
-  async function save(response) {
-    const download = response.headers.get("Content-Disposition").match(/filename="?([^";]+)/)[1];
-    const href = URL.createObjectURL(await response.blob());
-    make("a", { href, download }).click();
-    setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  }
+  const { make } = hes;
+  const tell = (words) => hes.toast(words, true);
 
   async function download(path) {
-    document.querySelectorAll(".export-problem").forEach((line) => line.remove());
     const url = hes.url(`/_export/${path}`);
     const headers = { "X-Download": Math.random().toString(36).slice(2) };
     let cancelled = false;
-    const line = progressLine(() => {
+    const line = hes.progressLine();
+    line.classList.add("export-line");
+    line.querySelector(".activity").textContent = "Exporting…";
+    line.querySelector("button").onclick = () => {
       cancelled = true;
       line.remove();
-    });
+    };
     const [words, bar] = line.children;
     try {
       while (!cancelled) {
-        show(line);
         const response = await fetch(url, { headers });
         if (cancelled) break;
         if (response.status === 200) {
-          await save(response);
+          const name = response.headers.get("Content-Disposition").match(/filename="?([^";]+)/)[1];
+          hes.save(await response.blob(), name);
           if (Number(response.headers.get("X-Left-Out"))) {
             tell("Part of the study could not be computed. The report says which, and why.");
           }
@@ -79,7 +50,7 @@
       }
       await fetch("/_export/download", { method: "DELETE", headers });
     } catch {
-      tell("Nothing was exported. The server does not answer. Is hes-dashboard still running?");
+      tell(`Nothing was exported. ${hes.UNANSWERED.problems}`);
     } finally {
       line.remove();
     }

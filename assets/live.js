@@ -3,13 +3,12 @@
 
 (() => {
   const tab = Math.random().toString(36).slice(2);
-  let libraryChanges = 0;
+  let [turn, libraryChanges] = [0, 0];
   const PROGRESS = `<span class="activity"></span><progress aria-label="Progress"></progress>
     <button type="button" class="btn btn-sm btn-outline-secondary">Cancel</button>`;
 
   hes.progressLine = () => {
-    const line = Object.assign(document.createElement("div"), { innerHTML: PROGRESS });
-    line.className = "progress-line";
+    const line = hes.make("div", { innerHTML: PROGRESS, className: "progress-line" });
     return document.getElementById("progress").appendChild(line);
   };
 
@@ -22,14 +21,14 @@
   async function ask(section, asked, seen) {
     const [query, theme] = asked.split("#");
     try {
-      const headers = { "X-Tab": tab, "X-Theme": theme, "X-Seen": seen };
+      const headers = { "X-Tab": tab, "X-Theme": theme, "X-Seen": seen, "X-Turn": ++turn };
       // Once a first result is drawn, a newer scenario need not wait for the rest of it.
       section.polling = seen ? Object.assign(new AbortController(), { asked }) : null;
       const options = { headers, signal: section.polling?.signal };
       return await (await fetch(`/_live/${section.dataset.section}?${query}`, options)).json();
     } catch (error) {
       if (error.name === "AbortError") return { problems: [], revision: seen, activity: "Computing" };
-      return { problems: ["The server does not answer. Is hes-dashboard still running?"] };
+      return hes.UNANSWERED;
     }
   }
 
@@ -53,7 +52,9 @@
         section.problems = reply.problems;
         reply.finished ||= reply.problems.length > 0;
         section.classList.toggle("waiting", asked !== question(section) || !(seen || reply.finished));
-        section.classList.toggle("refused", reply.problems.length > 0);
+        // What was drawn before a failure still holds, and the failure may well pass.
+        section.classList.toggle("refused", reply.problems.length > 0 && !seen);
+        section.mayRetry = reply.problems.length > 0 && Boolean(seen || reply.passing);
         showProgress(section, reply);
         showMessages();
       } while (
@@ -63,7 +64,7 @@
       );
       section.answered = reply.finished ? asked : null;
       if (!reply.finished) {
-        const headers = { "X-Tab": tab };
+        const headers = { "X-Tab": tab, "X-Turn": ++turn };
         await fetch(`/_live/${section.dataset.section}`, { method: "DELETE", headers }).catch(() => {});
       }
     } finally {
@@ -72,6 +73,13 @@
     }
   }
 
+  // A hidden tab paints no frames, hence the timer.
+  const painted = () =>
+    new Promise((resolve) => {
+      requestAnimationFrame(() => setTimeout(resolve));
+      setTimeout(resolve, 100);
+    });
+
   async function fill(section, { blocks, finished }) {
     const slots = [...section.querySelectorAll("[data-slot]")].filter(
       (slot) => slot.closest("[data-section]") === section,
@@ -79,10 +87,9 @@
     for (const slot of slots) {
       const block = blocks[slot.dataset.slot];
       slot.classList.toggle("outdated", !block);
-      if (block) await hes.fill(slot, block);
-      else if (finished) slot.hidden = true;
+      if (!block) slot.hidden ||= finished;
+      else if (await hes.fill(slot, block)) await painted(); // each chart shows as soon as it can
     }
-    section.dispatchEvent(new CustomEvent("hes:drawn", { bubbles: true }));
   }
 
   function showProgress(section, { finished, activity, fraction }) {
@@ -127,8 +134,12 @@
     if (shown === place.shown) return;
     place.shown = shown;
     place.replaceChildren();
-    if (problems.length) {
-      place.append(message("danger", problems, "Reset all", () => [...hes.state.keys()]));
+    if (sections.some((section) => section.mayRetry)) {
+      place.append(message("danger", problems, "Try again", () => []));
+    } else if (problems.length) {
+      const settings = () => [...hes.state.keys()].filter((key) => !/^(pin|dataset)/.test(key));
+      const all = () => (settings().length ? settings() : [...hes.state.keys()]);
+      place.append(message("danger", problems, "Reset all", all));
     }
     if (unknown.length) {
       const names = unknown.map((key) => `“${key.slice(0, 40)}”`).join(", ");
@@ -138,7 +149,7 @@
   }
 
   function message(tone, lines, action, keysToDrop) {
-    const make = (tag, properties) => Object.assign(document.createElement(tag), properties);
+    const { make } = hes;
     const note = make("div", { className: `note note-${tone}` });
     const words = make("span");
     words.append(...lines.map((line) => make("span", { className: "d-block", textContent: line })));

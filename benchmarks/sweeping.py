@@ -5,33 +5,57 @@ import itertools
 import numpy as np
 
 import hescore
-from benchmarks.harness import YEAR_BIDS_MW, numpy_baseline, peak_memory_gb, report, seconds
+from benchmarks.harness import YEAR_BIDS_MW, peak_memory_gb, report, run_baseline, seconds
 from hescore.dispatch.runs import prepare
+
+PLANTS = (hescore.Plant(gen_mw=3 + 0.01 * n) for n in itertools.count())
+
+
+def sweep_s(signal, repeats, **settings):
+    return seconds(lambda: hescore.sweep(signal, next(PLANTS), YEAR_BIDS_MW, **settings), repeats)
+
+
+def faster(what, fast_s, baseline_s, target=None):
+    ratio = baseline_s / fast_s
+    wanted = (f"≥ {target}×", ratio >= target) if target else ()
+    report(what, f"{fast_s:.3f} s, {ratio:.0f}× the baseline's speed", *wanted)
 
 
 def main():
-    hescore.sweep(hescore.synthetic_signal(days=1), hescore.Plant(), [1])  # compile
+    for score in ("paper", "pjm-legacy"):  # compile
+        sweep_s(hescore.synthetic_signal(days=1), 1, score=score)
     year = hescore.synthetic_signal()
-    preparing = seconds(lambda: prepare(year.windows()))
-    plants = (hescore.Plant(gen_mw=3 + 0.01 * n) for n in itertools.count())
-    fast = seconds(lambda: hescore.sweep(year, next(plants), YEAR_BIDS_MW), repeats=9)
+    preparing_s, year_s = seconds(lambda: prepare(year.windows())), sweep_s(year, 15)
+    baseline_s, plain = run_baseline(year)
+    error = np.abs(hescore.sweep(year, hescore.Plant(), YEAR_BIDS_MW).scores - plain).max()
 
-    plain = []
-    baseline = seconds(
-        lambda: plain.append(numpy_baseline(year.windows(), hescore.Plant(), YEAR_BIDS_MW))
-    )
-    error = np.abs(hescore.sweep(year, hescore.Plant(), YEAR_BIDS_MW).scores - plain[0]).max()
-
-    report("NumPy baseline, a year × 100 bids", f"{baseline:.1f} s")
-    report(
-        "Sweep", f"{fast:.3f} s, {baseline / fast:.0f}× faster", "≥ 200×", baseline / fast >= 200
-    )
+    report("NumPy baseline, a year × 100 bids", f"{baseline_s:.1f} s")
+    faster("The same by runs", year_s, baseline_s, 200)
     report("Largest difference in a score", f"{error:.0e}", "< 1e-9", error < 1e-9)
-    share = baseline / preparing
-    report(
-        "Preparing the year", f"{preparing:.2f} s, 1/{share:.0f} of baseline", "< 1/20", share > 20
+    faster("Preparing the year, once", preparing_s, baseline_s, 20)
+    faster("With carry", sweep_s(year, 5, soc="carry"), baseline_s)
+    faster(
+        "With carry and balancing",
+        sweep_s(year, 3, soc="carry", controller="balancing"),
+        baseline_s,
+        20,
     )
+    for score in ("pjm-2025", "pjm-legacy"):
+        faster(f"Scored by {score}", sweep_s(year, 1, score=score), baseline_s)
     report("Memory of the process", f"{peak_memory_gb():.2f} GB", "< 1 GB", peak_memory_gb() < 1)
+
+    decade = hescore.synthetic_signal(days=3650)
+    decade_preparing_s = seconds(lambda: prepare(decade.windows()))
+    # In turns, so that both see the same weather on a shared machine.
+    ratio = np.median([sweep_s(decade, 1) / sweep_s(year, 5) for _ in range(5)])
+    report("Ten years by runs", f"{ratio:.1f}× one year", "≤ 12×", ratio <= 12)
+    ratio = decade_preparing_s / preparing_s
+    report(
+        "Preparing ten years",
+        f"{decade_preparing_s:.1f} s, {ratio:.1f}× one year",
+        "≤ 12×",
+        ratio <= 12,
+    )
 
 
 if __name__ == "__main__":

@@ -9,6 +9,8 @@ from dashboard import scenario_routes, vendored
 from dashboard.controls import Component
 from dashboard.data_routes import data_routes
 from dashboard.export.routes import export_routes
+from dashboard.guard import guard
+from dashboard.jobs import Busy
 from dashboard.live import live_routes
 from dashboard.pages import PAGES
 from dashboard.pages.base import Page
@@ -29,7 +31,9 @@ _INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-def create_app(workspace: Workspace) -> dash.Dash:
+def create_app(
+    workspace: Workspace, host: str = "127.0.0.1", token: str | None = None
+) -> dash.Dash:
     """The app, serving the signals of ``workspace``."""
     app = dash.Dash(
         "dashboard",
@@ -59,11 +63,14 @@ def create_app(workspace: Workspace) -> dash.Dash:
         prevent_initial_call=True,
     )
     app.server.register_error_handler(InputError, lambda error: ({"problems": error.problems}, 400))
+    busy = {"problems": ["The server is busy. Try again in a moment."], "passing": True}
+    app.server.register_error_handler(Busy, lambda error: (busy, 503))
     app.server.register_blueprint(vendored.routes)
     app.server.register_blueprint(scenario_routes.routes)
     app.server.register_blueprint(data_routes(workspace))
     app.server.register_blueprint(live_routes(workspace, sections))
     app.server.register_blueprint(export_routes(workspace, PAGES))
+    guard(app.server, host, token)
     return app
 
 

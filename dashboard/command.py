@@ -6,9 +6,12 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import hescore
+from hescore.availability import Profile
 from hescore.cli import common
+from hescore.economics.prices import Prices
 from hescore.io.options import ReadOptions
 from hescore.parameters import Parameter
 from hescore.scenario import Scenario
@@ -25,6 +28,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.set_defaults(run=_serve, files=[])
     parser.add_argument("--version", action="version", version=f"hescore {hescore.__version__}")
     parser.add_argument("--port", type=int, default=8050, help="0 picks a free one. Default: 8050.")
+    parser.add_argument(
+        "--host", default="127.0.0.1",
+        help="The address to listen on. Beyond loopback, users need the access token that is "
+        "printed at the start, or that you set in HESCORE_TOKEN. Default: 127.0.0.1.",
+    )  # fmt: skip
     parser.add_argument("--no-browser", action="store_true", help="Don't open a browser.")
     _add_signal(parser)
     export = parser.add_subparsers(title="instead of serving").add_parser(
@@ -84,11 +92,14 @@ def _given_signal(options: argparse.Namespace) -> Signal | None:
 
 
 def _serve(options: argparse.Namespace) -> None:
-    signal = _given_signal(options)
-    from dashboard.server import serve
-    from dashboard.workspace import Workspace
+    from dashboard.server import listen, serve
 
-    serve(Workspace(signal), options.port, open_browser=not options.no_browser)
+    with listen(options.host, options.port) as listener:
+        signal = _given_signal(options)
+        from dashboard.workspace import Workspace
+
+        common.announce_compiling()
+        serve(Workspace(signal), listener, open_browser=not options.no_browser)
 
 
 def _export(options: argparse.Namespace) -> None:
@@ -105,10 +116,14 @@ def _export(options: argparse.Namespace) -> None:
         if option in options
     }
     keys = {key: as_text(value) for key, value in values.items()}
-    if options.files:
-        keys["dataset"] = ""  # as in hes, a file wins over the scenario's dataset
+    common.announce_compiling()
     workspace = Workspace(common.signal_from(options))
-    with closing(workspace.solvers):
+    keys["dataset"] = workspace.default_dataset
+    kinds: dict[str, Any] = {"gen-profile": Profile, "load-profile": Profile, "prices": Prices}
+    for key, kind in kinds.items():
+        if dataset := common.hourly_from(keys[key], kind):
+            keys[key] = workspace.lend(dataset)
+    with closing(workspace):
         for warning in write_folder(options.export_folder, PAGES, workspace, keys):
             common.warn(warning)
     print(f"The study is in {options.export_folder}. Start with report.html.")

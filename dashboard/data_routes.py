@@ -5,6 +5,7 @@ from typing import Any
 import flask
 
 from dashboard.sections.data import USES, Upload, read_upload
+from dashboard.uploads import LARGEST_BYTES
 from dashboard.workspace import Workspace
 from hescore.io.reader import SignalReading
 from hescore.io.sample import pjm_monthly_csv
@@ -22,6 +23,7 @@ def data_routes(workspace: Workspace) -> flask.Blueprint:
 
     @routes.put("/uploads/<token>")
     def receive(token: str) -> Any:
+        request.max_content_length = LARGEST_BYTES
         name, size = request.args.get("name", ""), request.content_length or 0
         workspace.uploads.receive(token, name, request.stream, size)
         return {}

@@ -49,7 +49,7 @@ class Job:
 
     def __init__(self) -> None:
         self.status = Status()
-        self.watchers: set[Hashable] = set()
+        self.watchers: dict[Hashable, int] = {}
         self.cancelled = False
         self._seen_at = time.monotonic()
         self._changed = threading.Condition()
@@ -106,10 +106,16 @@ class Jobs:
         self._lock = threading.Lock()
         self._places = threading.BoundedSemaphore(MOST_RUNNING)
 
-    def watch(self, key: Hashable, watcher: Hashable, work: Callable[[Job], Any]) -> Job:
-        """The job for ``key``, started if need be. A watcher waits for one job at a time."""
+    def watch(
+        self, key: Hashable, watcher: Hashable, work: Callable[[Job], Any], turn: int = 0
+    ) -> Job:
+        """The job for ``key``, started if need be. A watcher waits for one job at a time.
+
+        Requests can overtake each other, so a watcher numbers them by ``turn``, and never gives
+        up a job for an older one.
+        """
         with self._lock:
-            self._release(watcher, keep=key)
+            self._release(watcher, turn, keep=key)
             job = self._jobs.get(key)
             # A failure is told to those who waited for it, and tried again for anyone else.
             if (
@@ -122,21 +128,27 @@ class Jobs:
                 job = self._jobs[key] = Job()
                 threading.Thread(target=self._run, args=(job, work), daemon=True).start()
             self._jobs.move_to_end(key)
-            job.watchers.add(watcher)
+            job.watchers[watcher] = max(turn, job.watchers.get(watcher, turn))
             finished = [key for key, job in self._jobs.items() if job.status.finished]
             for old in finished[:-_MOST_FINISHED]:
                 del self._jobs[old]
             return job
 
-    def release(self, watcher: Hashable) -> None:
-        """Stop waiting, and cancel the job if no one else waits for it."""
+    def release(self, watcher: Hashable, turn: int = 0) -> None:
+        """Stop waiting for what was asked up to this turn, and cancel it if no one else waits."""
         with self._lock:
-            self._release(watcher, keep=None)
+            self._release(watcher, turn, keep=None)
 
-    def _release(self, watcher: Hashable, keep: Hashable) -> None:
+    def cancel_all(self) -> None:
+        """Stop every job at its next report of progress."""
+        with self._lock:
+            for job in self._jobs.values():
+                job.cancelled = True
+
+    def _release(self, watcher: Hashable, turn: int, keep: Hashable) -> None:
         for key, job in self._jobs.items():
-            if key != keep and watcher in job.watchers:
-                job.watchers.remove(watcher)
+            if key != keep and job.watchers.get(watcher, turn + 1) <= turn:
+                del job.watchers[watcher]
                 job.cancelled |= not job.watchers and not job.status.finished
 
     def _run(self, job: Job, work: Callable[[Job], Any]) -> None:

@@ -4,49 +4,58 @@ A page keeps one request in flight for each section, and then sends the newest s
 drag never queues work. Routes under ``/_`` are internal.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 import flask
 
+from dashboard.figures.spec import Content
 from dashboard.figures.style import Theme
-from dashboard.jobs import Busy, Status
+from dashboard.jobs import Job, Status
 from dashboard.render.markup import render_block
 from dashboard.sections.base import Context, Section
 from dashboard.workspace import Workspace
+from hescore.compiled import compiling
+from hescore.wording import COMPILING
 
 _LONGEST_WAIT_S = 0.7
+
+
+def asked(known: Iterable[str]) -> dict[str, str]:
+    """The request's values for some URL keys."""
+    return {key: flask.request.args[key] for key in sorted(known) if key in flask.request.args}
+
+
+def question(workspace: Workspace, section: Section) -> tuple[Hashable, Callable[[Job], Content]]:
+    """The key and the work of the job that builds a section for this request."""
+    keys = asked(section.keys)
+    key = section.name, workspace.library.ids(), *keys.items()
+    return key, lambda job: section.build(Context(workspace, keys, job))
 
 
 def live_routes(workspace: Workspace, sections: Mapping[str, Section]) -> flask.Blueprint:
     """Routes to wait for a section's content, and to stop waiting."""
     routes = flask.Blueprint("live", __name__, url_prefix="/_live")
 
-    def watcher(name: str) -> tuple[str, str]:
-        return flask.request.headers.get("X-Tab", "")[:40], name
+    def asker(name: str) -> tuple[Hashable, int]:
+        headers = flask.request.headers
+        # A client that names no tab shares nothing with others that name none.
+        tab = headers.get("X-Tab", "")[:40] or flask.request.query_string
+        return (tab, name), headers.get("X-Turn", 0, type=int)
 
     @routes.get("/<name>")
     def content(name: str) -> Any:
-        section = sections.get(name) or flask.abort(404)
-        headers, asked = flask.request.headers, flask.request.args
-        keys = {key: asked[key] for key in sorted(section.keys) if key in asked}
+        key, work = question(workspace, sections.get(name) or flask.abort(404))
+        (watcher, turn), headers = asker(name), flask.request.headers
         seen = headers.get("X-Seen", 0, type=int)
-        try:
-            job = workspace.jobs.watch(
-                (name, workspace.library.ids(), *keys.items()),
-                watcher(name),
-                lambda job: section.build(Context(workspace, keys, job)),
-            )
-        except Busy:
-            return {"problems": ["The server is busy. Try again in a moment."]}, 503
-        status = job.wait(seen, _LONGEST_WAIT_S)
+        status = workspace.jobs.watch(key, watcher, work, turn).wait(seen, _LONGEST_WAIT_S)
         if status.finished:
-            workspace.jobs.release(watcher(name))
+            workspace.jobs.release(watcher, turn)
         return _reply(status, seen, "dark" if headers.get("X-Theme") == "dark" else "light")
 
     @routes.delete("/<name>")
     def cancel(name: str) -> Any:
-        workspace.jobs.release(watcher(name))
+        workspace.jobs.release(*asker(name))
         return {}
 
     return routes
@@ -54,6 +63,8 @@ def live_routes(workspace: Workspace, sections: Mapping[str, Section]) -> flask.
 
 def _reply(status: Status, seen: int, theme: Theme) -> dict[str, Any]:
     reply = {key: value for key, value in vars(status).items() if key != "result"}
+    if compiling.depth:
+        reply["activity"] = COMPILING
     if status.revision not in (0, seen):
         reply["blocks"] = {name: render_block(b, theme) for name, b in status.result.items()}
     return reply

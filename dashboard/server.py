@@ -1,40 +1,88 @@
 """Serving the app with waitress."""
 
 import errno
+import ipaddress
 import logging
+import os
+import secrets
+import signal
+import socket
 import threading
 import webbrowser
-from typing import Any
+from contextlib import closing, suppress
+from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
 
 from waitress.server import create_server
 
-from dashboard.app import create_app
-from dashboard.uploads import LARGEST_BYTES
-from dashboard.workspace import Workspace
 from hescore.errors import InputError
 
-HOST = "127.0.0.1"
+if TYPE_CHECKING:
+    from dashboard.workspace import Workspace
+
+_THREADS = 48  # pages wait for their results in open requests, so far more than cores
+_SHORTEST_TOKEN = 16
 
 
-def serve(workspace: Workspace, port: int, *, open_browser: bool) -> None:
-    """Serve until interrupted."""
+def listen(host: str, port: int) -> socket.socket:
+    """Claim the port, before the slow part of the start."""
     if not 0 <= port <= 65535:
         raise InputError(f"--port must be from 0 to 65535, not {port}.")
-    app = create_app(workspace)
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     try:
-        # Pages wait for their results in open requests, so there are more threads than cores.
-        server: Any = create_server(
-            app.server, host=HOST, port=port, threads=32, max_request_body_size=LARGEST_BYTES + 1
+        return socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
         )
     except OSError as error:
-        cause = "is in use" if error.errno == errno.EADDRINUSE else f"is refused ({error.strerror})"
+        if error.errno == errno.EADDRINUSE:
+            raise InputError(
+                f"Port {port} is in use. If that is another dashboard, open {_url(host, port)}; "
+                "otherwise choose another port with --port, or any free one with --port 0."
+            ) from None
         raise InputError(
-            f"Port {port} {cause}. If that is another dashboard, open http://{HOST}:{port}/; "
-            "otherwise choose another port with --port, or any free one with --port 0."
+            f"The server cannot listen on {host}, port {port} ({error.strerror}). Check --host "
+            "and --port."
         ) from None
-    url = f"http://{HOST}:{server.effective_port}/"
-    print(f"The dashboard is at {url} (Ctrl-C stops it)", flush=True)
-    if open_browser:
-        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
-    server.run()
+
+
+def access_token(address: str) -> str | None:
+    """None on loopback; otherwise ``HESCORE_TOKEN`` or a new one."""
+    if ipaddress.ip_address(address).is_loopback:
+        return None
+    token = os.environ.get("HESCORE_TOKEN") or secrets.token_urlsafe(24)
+    if len(token) < _SHORTEST_TOKEN:
+        raise InputError(
+            f"HESCORE_TOKEN needs at least {_SHORTEST_TOKEN} characters. Unset it for a random one."
+        )
+    return token
+
+
+def serve(workspace: "Workspace", listener: socket.socket, *, open_browser: bool) -> None:
+    """Serve until interrupted, and leave nothing running."""
+    address, port = listener.getsockname()[:2]
+    token = access_token(address)
+    threading.Thread(target=workspace.warm_up, daemon=True).start()
+    from dashboard.app import create_app
+    from dashboard.uploads import LARGEST_BYTES
+
+    app = create_app(workspace, address, token)
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    server: Any = create_server(
+        app.server, sockets=[listener], threads=_THREADS, connection_limit=400,
+        max_request_body_size=LARGEST_BYTES + 1,
+    )  # fmt: skip
+    url = _url(address, port) + (f"?token={quote(token)}" if token else "")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with closing(workspace), suppress(KeyboardInterrupt):
+        print(f"The dashboard is at {url} (Ctrl-C stops it)", flush=True)
+        if token:
+            print(
+                "Anyone with that link can use it, and the connection is not encrypted.", flush=True
+            )
+        if open_browser:
+            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
+        server.run()
+
+
+def _url(host: str, port: int) -> str:
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    return f"http://{f'[{host}]' if ':' in host else host}:{port}/"

@@ -1,6 +1,5 @@
 """Files on their way into the library, held on disk under names of our own."""
 
-import atexit
 import re
 import secrets
 import shutil
@@ -23,7 +22,6 @@ class Uploads:
     def __init__(self) -> None:
         self._root = data_folder() / "uploads"
         self._own: set[str] = set()
-        atexit.register(self._discard_own)
 
     def begin(self) -> str:
         """Make room for an upload, and return its token."""
@@ -67,7 +65,8 @@ class Uploads:
         if _is_token(token):
             shutil.rmtree(self._root / token, ignore_errors=True)
 
-    def _discard_own(self) -> None:
+    def discard_own(self) -> None:
+        """Delete the uploads that this server began."""
         for token in list(self._own):
             self.discard(token)
 

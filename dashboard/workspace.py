@@ -9,9 +9,11 @@ from dashboard.memo import Memo
 from dashboard.uploads import Uploads
 from hescore.bidding import Bid, find_bid
 from hescore.cache import ArrayCache
+from hescore.dispatch.runs import prepare
 from hescore.dispatch.solving import SolverPool
 from hescore.io.library import Library, reference, refers_to
 from hescore.io.stored import Dataset
+from hescore.plant import Plant
 from hescore.settings import SYNTHETIC, BidRule
 from hescore.signal import Signal
 from hescore.sweeps import Simulation
@@ -30,6 +32,7 @@ class Workspace:
 
     def __init__(self, given: Signal | None = None) -> None:
         self.given = given
+        self._lent: dict[str, Dataset] = {}
         self.cache = ArrayCache()
         self.jobs = Jobs()
         self.library = Library()
@@ -41,28 +44,29 @@ class Workspace:
         )
         self._bids = Memo(2**27, lambda bid: 2 * bid.curve.scores.nbytes + 2**16)
 
-    @property
-    def default_dataset(self) -> str:
-        """The reference of the signal that is shown when a link names none."""
-        return (
-            SYNTHETIC if self.given is None else reference(self.given.name, self.given.fingerprint)
-        )
+        # The signal that is shown when a link names none.
+        self.default_dataset = SYNTHETIC if given is None else self.lend(given)
+
+    def lend(self, dataset: Dataset) -> str:
+        """Offer a dataset that is not in the library, and return its reference."""
+        self._lent[dataset.fingerprint] = dataset
+        return reference(dataset.name, dataset.fingerprint)
 
     def signal(self, wanted: str = "") -> Signal:
         """The signal that a link names. One that is missing raises, rather than fall back."""
         wanted = wanted or self.default_dataset
-        if self.given is not None and refers_to(wanted, self.given.fingerprint):
-            return self.given
         if wanted == SYNTHETIC:
             return self._datasets.get(SYNTHETIC, synthetic_signal)
         return self.open(wanted, Signal)
 
     def open(self, wanted: str, expected: type[_Dataset]) -> _Dataset:
-        """A dataset of the library."""
+        """A dataset that is lent or in the library."""
+        for fingerprint, dataset in self._lent.items():
+            if refers_to(wanted, fingerprint) and isinstance(dataset, expected):
+                return dataset
         entry = self.library.find(wanted)
-        return self._datasets.get(
-            (entry, expected.__name__), lambda: self.library.open(entry.id, expected)
-        )
+        key = entry, expected.__name__
+        return self._datasets.get(key, lambda: self.library.open(entry.id, expected))
 
     def bid(self, simulation: Simulation, rule: BidRule) -> Bid:
         """The best bid. The latest are kept whole, since every page and pin asks for them again."""
@@ -71,3 +75,15 @@ class Workspace:
     def knows_bid(self, simulation: Simulation, rule: BidRule) -> bool:
         """Whether `bid` would answer at once."""
         return (simulation.key, rule) in self._bids
+
+    def warm_up(self) -> None:
+        """Prepare the signal and the first page's bid while the browser starts."""
+        signal = self.signal()
+        prepare(signal.windows())
+        self.bid(Simulation(signal, Plant(), cache=self.cache), BidRule())
+
+    def close(self) -> None:
+        """Stop all work, end the solvers and delete unfinished uploads."""
+        self.jobs.cancel_all()
+        self.solvers.close()
+        self.uploads.discard_own()

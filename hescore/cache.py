@@ -19,6 +19,7 @@ from hescore.arrays import Floats, read_only
 from hescore.paths import cache_folder
 
 _DIGEST_BYTES = 16
+_LARGE_BYTES = 2**15
 _log = logging.getLogger(__name__)
 
 
@@ -101,7 +102,10 @@ class ArrayCache:
         np.save(buffer, array, allow_pickle=False)
         buffer.write(_digest(key, buffer.getbuffer()))
         try:
-            self._open().set(key, buffer.getvalue())
+            # Given plain bytes, diskcache would write a large array a "line" at a time.
+            large = array.nbytes > _LARGE_BYTES
+            buffer.seek(0)
+            self._open().set(key, buffer if large else buffer.getvalue(), read=large)
         except Exception as error:
             self._recover(error)
 

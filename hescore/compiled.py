@@ -16,6 +16,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numba.extending
+from numba.core import event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -39,6 +40,11 @@ def kernel(function: _Function) -> _Function:
     return _compile(function)
 
 
+def borrowing(function: _Function) -> _Function:
+    """Compile a short, much-called helper that makes no array, without counting references."""
+    return _compile(function, _nrt=False)
+
+
 def inlined(function: _Function) -> _Function:
     """Compile a helper into each kernel that calls it."""
     return _compile(function, inline="always")
@@ -56,6 +62,27 @@ def _widen_vectors(typing_context: Any) -> Any:
 # Call this in a kernel that is bound by arithmetic, to use AVX-512 where the CPU has it. LLVM
 # holds back to 256 bits by default, and Numba has no option for it.
 prefer_widest_vectors = cast(Callable[[], None], numba.extending.intrinsic(_widen_vectors))
+
+
+class _CompileWatcher(event.Listener):
+    """Numba reports only real compilation, not loading from its cache."""
+
+    def __init__(self) -> None:
+        self.depth = 0
+        self.first_time: Callable[[], None] | None = None
+
+    def on_start(self, event: Any) -> None:
+        self.depth += 1
+        tell, self.first_time = self.first_time, None
+        if tell is not None:
+            tell()
+
+    def on_end(self, event: Any) -> None:
+        self.depth -= 1
+
+
+compiling = _CompileWatcher()
+event.register("numba:compile", compiling)  # type: ignore[no-untyped-call]
 
 
 def core_count() -> int:

@@ -5,7 +5,6 @@ the scores of the continuous run, and does not run the plant through the shuffle
 """
 
 import numpy as np
-from scipy.special import bdtrc
 
 from hescore.arrays import Ints
 from hescore.search import BidSearch
@@ -35,6 +34,8 @@ def cautious_tick(search: BidSearch, plain_tick: int) -> int:
     It must pass both the bootstrap and an exact binomial test. The bootstrap knows that hours
     are not independent, and the binomial test that a short signal without a failure proves little.
     """
+    from scipy.special import bdtrc  # slow to import, and seldom needed
+
     windows = len(search.simulation.windows)
     # The chance of more than k passes, were the true compliance only γ.
     unlikely = bdtrc(np.arange(windows), windows, search.rule.gamma) <= 1 - CONFIDENCE

@@ -12,10 +12,11 @@ import numpy as np
 from hescore.arrays import Bools, Floats, Ints
 from hescore.plant import Plant
 from hescore.settings import OFFER_STEP_MW, BidRule
-from hescore.sweeps import SCORE_TOLERANCE, Simulation, Sweep
+from hescore.sweeps import Simulation, Sweep, passes
 
 SEARCH_END_KNEES = 4  # lenient scores never fall to a low threshold, so the search must end
 _POINTS_A_GAP = 24
+_GUESSES = 2
 _POINTS_FOR_CASES = 128
 _RIVAL_PEAK = 0.995  # a local peak this near the best may hide the true one beside it
 
@@ -45,6 +46,7 @@ class BidSearch:
         self._offer = round(OFFER_STEP_MW * self._per_mw)
         self.ticks: Ints = np.empty(0, dtype=np.int64)
         self._scores: dict[int, Floats] = {}
+        self._passes: dict[int, Bools] = {}
         self._paid: dict[int, float] = {}
 
         size = plant.beta2_mw or 1.0
@@ -52,8 +54,8 @@ class BidSearch:
         bend = max(plant.beta1_mw, size / 20)
         grid = np.concatenate(
             [
-                np.linspace(0, bend, 9),
-                np.geomspace(bend, SEARCH_END_KNEES * size, 48),
+                np.linspace(0, bend, 7),
+                np.geomspace(bend, SEARCH_END_KNEES * size, 32),
                 selected_bids_mw(plant.beta1_mw or plant.beta2_mw),
                 [size],
             ]
@@ -81,17 +83,17 @@ class BidSearch:
         """Score more bids."""
         ticks = np.unique(np.maximum(ticks, 1) if ticks.max() < 1 else ticks[ticks > 0])
         sweep = self.simulation.sweep(ticks / self._per_mw)
-        self._scores |= zip(ticks.tolist(), np.ascontiguousarray(sweep.scores.T), strict=True)
+        self._scores |= zip(ticks.tolist(), sweep.scores.T, strict=True)
+        self._passes |= zip(
+            ticks.tolist(), passes(sweep.scores.T, self.rule.threshold), strict=True
+        )
         self._paid |= zip(ticks.tolist(), sweep.paid_mw.tolist(), strict=True)
         self.ticks = np.union1d(self.ticks, ticks)
         return sweep
 
     def _passed(self) -> Bools:
         """Which windows (columns) reach the threshold at each tick (rows)."""
-        threshold = self.rule.threshold
-        return np.array(
-            [self._scores[t] >= threshold - SCORE_TOLERANCE for t in self.ticks.tolist()]
-        )
+        return np.array([self._passes[tick] for tick in self.ticks.tolist()])
 
     def _paid_mw(self) -> Floats:
         return np.array([self._paid[tick] for tick in self.ticks.tolist()])
@@ -110,6 +112,7 @@ class BidSearch:
 
     def solve(self, needed: int, cap: int | None) -> tuple[int, int, int]:
         """C̄, Ĉ and C* in ticks (0 for none), where ``needed`` windows must reach the threshold."""
+        tried = 0
         while True:
             ticks, passed, paid = self.ticks, self._passed(), self._paid_mw()
             complies = self.complies(needed)
@@ -129,19 +132,29 @@ class BidSearch:
             if not wanted.any():
                 return answers[0], answers[1], answers[2]
             spans = zip(lower[wanted].tolist(), ticks[wanted].tolist(), strict=True)
+            finer = np.concatenate([self._inside(low, high, needed, tried) for low, high in spans])
             # The offer below a gap costs little here, and saves `offer_mw` a sweep of its own.
-            offers = np.setdiff1d(lower[wanted] // self._offer * self._offer, ticks)
-            self.add(np.concatenate([offers, *(_inside(low, high) for low, high in spans)]))
+            self.add(np.setdiff1d(np.append(finer, finer // self._offer * self._offer), ticks))
+            tried += 1
+
+    def _inside(self, low: int, high: int, needed: int, tried: int) -> Ints:
+        """The ticks of a gap to score next."""
+        if low and tried < _GUESSES:
+            ends = [np.partition(self._scores[tick], -needed)[-needed] for tick in (low, high)]
+            if ends[0] > self.rule.threshold > ends[1]:  # guess where the quantile crosses
+                guess = low + (high - low) * (ends[0] - self.rule.threshold) / (ends[0] - ends[1])
+                # In whole tens, so that a nearby γ or threshold finds them in the cache.
+                first, last = (round(guess) - 2) // 10 * 10, (round(guess) + 2) // 10 * 10 + 10
+                return np.arange(max(first, low + 1), min(last + 1, high))
+        stride = 1 if high - low <= 2 * _POINTS_A_GAP else math.ceil((high - low) / _POINTS_A_GAP)
+        return np.arange(low + stride, high, stride)
 
     def offer_mw(self, tick: int, needed: int) -> float:
         """The largest compliant offer up to a tick, or 0 if there is none."""
         for offer in range(tick // self._offer * self._offer, 0, -self._offer):
             if offer not in self._scores:
                 self.add(np.arange(offer, 0, -self._offer)[: _POINTS_A_GAP // 3])
-            if (
-                np.count_nonzero(self._scores[offer] >= self.rule.threshold - SCORE_TOLERANCE)
-                >= needed
-            ):
+            if np.count_nonzero(self._passes[offer]) >= needed:
                 return self.to_mw(offer)
         return 0.0
 
@@ -182,12 +195,6 @@ class BidSearch:
 
 def _count(passed: Bools) -> Ints:
     return np.array([np.count_nonzero(row) for row in passed], dtype=np.int64)
-
-
-def _inside(low: int, high: int) -> Ints:
-    """Every tick of a narrow gap, or an even choice from a wide one."""
-    stride = 1 if high - low <= 2 * _POINTS_A_GAP else math.ceil((high - low) / _POINTS_A_GAP)
-    return np.arange(low + stride, high, stride)
 
 
 def _best_and_gaps(paid: Floats, complies: Bools, hopeful: Bools) -> tuple[int | None, Bools]:

@@ -35,6 +35,11 @@ _QUICK_SAMPLES = 700_000  # about a fortnight
 _BLOCK = 16  # windows between checkpoints
 
 
+def passes(scores: Floats, threshold: float) -> Bools:
+    """Which scores reach the threshold."""
+    return scores >= threshold - SCORE_TOLERANCE
+
+
 def windows_needed(gamma: float, windows: int) -> int:
     """⌈γH⌉, the windows that must comply.
 
@@ -79,14 +84,12 @@ class Sweep:
 
     def compliance(self, threshold: float = 0.75) -> Floats:
         """The share of windows that score at least ``threshold``, at each bid."""
-        passed = self.scores >= BidRule(threshold=threshold).threshold - SCORE_TOLERANCE
+        passed = passes(self.scores, BidRule(threshold=threshold).threshold)
         return np.asarray(np.count_nonzero(passed, axis=0) / len(self.scores))
 
     def complies(self, gamma: float = 0.9, threshold: float = 0.75) -> Bools:
         """Which bids meet the chance constraint."""
-        return (
-            self.score_quantile(gamma) >= BidRule(threshold=threshold).threshold - SCORE_TOLERANCE
-        )
+        return passes(self.score_quantile(gamma), BidRule(threshold=threshold).threshold)
 
     def to_frame(self, gamma: float = 0.9, threshold: float = 0.75) -> pd.DataFrame:
         """The paper's Table II: one row a bid."""
@@ -243,9 +246,10 @@ class Simulation:
         return self.score(windows, errors, responses[:, self.scored_steps, None])[:, 0]
 
     def _scores(self, bids_mw: Floats) -> Floats:
+        self.checkpoint(0, len(self.windows))
         if self.goes_by_runs:
             return sweep_by_runs(self.windows, self.plant, bids_mw, carry=self.operation.carry)
-        scores = np.empty((len(self.windows), len(bids_mw)))
+        scores = np.empty((len(self.windows), len(bids_mw)), order="F")
         if self.operation.carry:  # each window needs the one before, so the cores share the bids
             everything = slice(0, len(scores))
             on_all_cores(

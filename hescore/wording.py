@@ -142,3 +142,4 @@ def dollars(amount: float) -> str:
 
 NO_CEILING = "The offline optimum minimises the paper's error, so under this rule it is no ceiling."
 FREE_RESETS = "The battery is reset for nothing in every window, which flatters the profit."
+COMPILING = "Compiling for this machine, which happens only once"

@@ -1,11 +1,14 @@
 """Starting the dashboard, and driving it in Chromium as a user does."""
 
+import json
 import os
 import re
 import shutil
 import subprocess
 import sys
+import urllib.request
 from contextlib import contextmanager
+from urllib.parse import urlencode
 
 _FLAGS = "--disable-background-networking --disable-component-update --disable-sync --disable-quic"
 
@@ -39,6 +42,26 @@ def serving(*arguments, **options):
             yield server
         finally:
             server.terminate()
+
+
+def fetch(url, timeout=120, **request):
+    """The body of a reply from our own server, never through a proxy."""
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with opener.open(urllib.request.Request(url, **request), timeout=timeout) as response:
+        return response.read()
+
+
+def live(url, section, keys, *, tab="test", whole=True):
+    """A section's blocks, waited for as a page does: all, or only the first that come."""
+    seen, blocks = 0, {}
+    for _ in range(1000):
+        headers = {"X-Tab": tab, "X-Seen": str(seen)}
+        reply = json.loads(fetch(f"{url}/_live/{section}?{urlencode(keys)}", headers=headers))
+        assert not reply["problems"], reply["problems"]
+        seen, blocks = reply["revision"], reply.get("blocks", blocks)
+        if reply["finished"] or (blocks and not whole):
+            return blocks
+    raise TimeoutError(section)
 
 
 class Tab:

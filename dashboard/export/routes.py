@@ -7,7 +7,7 @@ instead, asks again until the file comes, and can be cancelled.
 import io
 import tempfile
 import uuid
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import IO, Any, NoReturn
 
 import flask
@@ -15,11 +15,11 @@ import flask
 from dashboard.export.files import MEDIA_TYPES, Variant, block_files, variants
 from dashboard.export.study import exported_sections, write_study
 from dashboard.figures.spec import Answer
-from dashboard.jobs import Busy, Job
+from dashboard.jobs import Job
+from dashboard.live import asked, question
 from dashboard.pages.base import Page
 from dashboard.sections.base import Context
 from dashboard.workspace import Workspace
-from hescore.errors import InputError
 from hescore.scenario import Scenario
 
 _LONGEST_WAIT_S = 0.5
@@ -33,23 +33,14 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
         *(section.keys for _, section in exported_sections(pages))
     )
 
-    @routes.errorhandler(InputError)
-    def refused(error: InputError) -> Any:
-        return {"problems": error.problems}, 400
-
     @routes.get("/<section_name>/<name>/<suffix>")
     @routes.get("/<section_name>/<name>/<suffix>/<size>")
     def single(section_name: str, name: str, suffix: str, size: str = "") -> Any:
         section = sections.get(section_name)
         if section is None:
             _refuse(404, f"There is no section “{section_name[:40]}”. Reload the page.")
-        keys = _asked(section.keys)
         # The page's own question, so that what it shows is not computed again.
-        job = _finished(
-            workspace,
-            (section.name, workspace.library.ids(), *keys.items()),
-            lambda job: section.build(Context(workspace, keys, job)),
-        )
+        job = _finished(workspace, *question(workspace, section))
         blocks = {n: b for n, b in job.status.result.items() if not isinstance(b, Answer)}
         if name not in blocks:
             known = ", ".join(blocks) or "none"
@@ -58,13 +49,13 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
         if variant not in offered:
             known = ", ".join("/".join(filter(None, each)) for each in offered)
             _refuse(404, f"“{name}” does not come in that format or size. It comes as: {known}.")
-        signal = Context(workspace, keys, Job()).signal
+        signal = Context(workspace, asked(section.keys), Job()).signal
         ((file_name, content),) = block_files(name, blocks[name], signal, [variant])
         return _attachment(io.BytesIO(content), file_name, MEDIA_TYPES[suffix])
 
     @routes.get("/study.zip")
     def study() -> Any:
-        keys = _asked(study_keys)
+        keys = asked(study_keys)
         Scenario.from_keys(keys)
 
         def work(job: Job) -> tuple[IO[bytes], list[str]]:
@@ -92,20 +83,13 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
     return routes
 
 
-def _asked(known: Iterable[str]) -> dict[str, str]:
-    return {key: flask.request.args[key] for key in sorted(known) if key in flask.request.args}
-
-
 def _watcher() -> tuple[str, str]:
     named = flask.request.headers.get("X-Download", "")[:40]
     return "export", flask.g.setdefault("download", named or uuid.uuid4().hex)
 
 
 def _finished(workspace: Workspace, key: Hashable, work: Callable[[Job], Any]) -> Job:
-    try:
-        job = workspace.jobs.watch(key, _watcher(), work)
-    except Busy:
-        _refuse(503, "The server is busy. Try again in a moment.")
+    job = workspace.jobs.watch(key, _watcher(), work)
     while not (status := job.wait(job.status.revision, _LONGEST_WAIT_S)).finished:
         if flask.request.headers.get("X-Download"):
             progress = {"activity": status.activity, "fraction": status.fraction}

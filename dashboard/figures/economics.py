@@ -74,7 +74,15 @@ def profit_chart(curve: Sequence[Statement], bid: Bid, best: Statement | None) -
     return Chart(
         "Profit against bid",
         Axis(style.BID, (0, x[-1])),
-        [Panel(Axis(f"Money ({unit} a year)"), marks)],
+        [
+            Panel(
+                Axis(
+                    f"Money ({unit} a year)",
+                    (1.1 * min(profits) / size, 1.08 * max(credits + profits) / size or 1),
+                ),
+                marks,
+            )
+        ],
         rules=[Rule("C*", bid.bid_mw, "bid", "solid")] if bid.bid_mw else [],
         regions=[Region("compliant", *span, "good") for span in bid.compliant_ranges_mw],
     )

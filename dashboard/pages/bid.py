@@ -13,7 +13,8 @@ def _layout() -> list[Component]:
         live(
             SECTION,
             slot("bid-answer", "opening with-figures"),
-            slot("bid-checks"),
+            slot("bid-interval"),
+            side_by_side(slot("bid-carry", "remark"), slot("bid-offer", "remark")),
             side_by_side(slot("score-against-bid", "chart"), slot("revenue-against-bid", "chart")),
             toolbar(*controls(BidOptions.parameters()), _pinning(), slot("pins")),
             slot("pinned-scenarios"),

@@ -25,7 +25,12 @@ def to_plotly(chart: Chart, theme: Theme = "light") -> Json:
         "font": {"family": _FONT, "size": 12, "color": color("ink", theme)},
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
-        "margin": {"l": 62, "r": 18, "t": 24 if chart.rules else 10, "b": 46},
+        "margin": {
+            "l": 62,
+            "r": 18,
+            "t": 24 if chart.rules else 10,
+            "b": 58 if chart.x.dates else 46,
+        },
         "showlegend": False,
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": color("paper", theme), "font": {"color": color("ink", theme)}},

@@ -16,7 +16,7 @@ from hescore.settings import Sources
 from hescore.signal import Signal
 from hescore.sweeps import Simulation
 
-_REST_S = 0.3
+_REST_S = 0.6
 
 _Options = TypeVar("_Options", bound=Declared)
 
@@ -72,8 +72,8 @@ class Context:
     def show(self, partial: Content) -> None:
         """Show what there is, and give a moving slider the time to make the rest needless."""
         self.listener.show(dict(partial))
-        for _ in range(5):
-            time.sleep(_REST_S / 5)
+        for _ in range(12):
+            time.sleep(_REST_S / 12)
             self.report(self._activity)
 
     def options(self, declared: type[_Options]) -> _Options:

@@ -58,7 +58,8 @@ def _build(context: Context) -> Content:
     context.show(content)
 
     context.report("Checking the bid")
-    content["bid-checks"] = _checks(context, bid)
+    content["bid-interval"] = _interval(context, bid)
+    content["bid-carry"] = Answer("", notes=[_carry_note(simulation, bid)])
     if simulation.has_profile:
         content["bid-by-hour"] = figures.hourly_chart(bids_by_hour(simulation, rule), bid)
     context.listener.show(dict(content))
@@ -96,6 +97,7 @@ def _main(
     if pins:
         current = Pin("Current", "primary", context.scenario, bid, context.signal)
         content["pinned-scenarios"] = differences_table(current, pins, figures.power_format(bid))
+    content["bid-offer"] = Answer("", notes=[_offer_note(bid)])
     return content | {"selected-bids": figures.selected_bids_table(bid)}
 
 
@@ -108,7 +110,6 @@ def _answer(simulation: Simulation, bid: Bid) -> Answer:
     return Answer(
         *bid_sentence(bid, window_s),
         detail=bid.limit.words,
-        notes=[_offer_note(bid)],
         figures=[
             Figure("C*", megawatts(bid.bid_mw) if bid.bid_mw else "–", "best compliant bid"),
             Figure("E[xₚ]", score, "mean score at C*"),
@@ -126,13 +127,13 @@ def _answer(simulation: Simulation, bid: Bid) -> Answer:
 def _offer_note(bid: Bid) -> Note:
     if not bid.offer_mw:
         return Note("PJM takes offers from 0.1 MW, and none of those complies.")
-    offer = f"In steps of 0.1 MW, offer {megawatts(bid.offer_mw)}."
+    offer = f"Offer {megawatts(bid.offer_mw)} (in 0.1 MW steps)."
     if bid.exceeds_capability:
-        return Note(f"{offer} {capability_sentence(bid)}", "info", "Cap the bid", {"cap": "true"})
+        return Note(f"{offer} {capability_sentence(bid)}", "info", "Cap it", {"cap": "true"})
     return Note(f"{offer} The plant has the power to deliver that both ways.")
 
 
-def _checks(context: Context, bid: Bid) -> Answer:
+def _interval(context: Context, bid: Bid) -> Answer:
     simulation, rule = context.simulation, context.scenario.rule
     windows = simulation.windows
     warning = too_few_windows(rule.gamma, windows)
@@ -142,7 +143,7 @@ def _checks(context: Context, bid: Bid) -> Answer:
     return Answer(
         "",
         detail=detail,
-        notes=[_carry_note(simulation, bid), *([Note(warning, "warning")] if warning else [])],
+        notes=[Note(warning, "warning")] if warning else [],
     )
 
 
@@ -153,7 +154,7 @@ def _carry_note(simulation: Simulation, bid: Bid) -> Note:
         return Note(
             "The paper's controller never recharges, which holds this bid down.",
             "info",
-            "Balance the battery",
+            "Balance it",
             CURE,
         )
     if operation.carry:
@@ -166,7 +167,7 @@ def _carry_note(simulation: Simulation, bid: Bid) -> Note:
     if carried.complies(bid.gamma, bid.threshold)[0]:
         return Note(f"This bid also holds if the battery is never reset: it complies in {share}.")
     words = f"If the battery is never reset, this bid complies in only {share}."
-    return Note(words, "warning", "Find a bid that holds", CURE)
+    return Note(words, "warning", "Make it hold", CURE)
 
 
 def _with_ceiling(context: Context, chart: Chart, bid: Bid) -> Chart:

@@ -4,7 +4,7 @@ from dashboard.figures import windows as figures
 from dashboard.figures.spec import Answer, Content, Note
 from dashboard.sections.base import Context, Section
 from dashboard.sections.windows import WindowChoice, chosen_window
-from hescore.dispatch.offline import OfflineDispatch, Outcome, SolveError
+from hescore.dispatch.offline import OfflineDispatch, Outcome
 from hescore.dispatch.realtime import dispatch_window, score_by_rule, window_problem
 from hescore.settings import BidChoice
 from hescore.wording import NO_CEILING, megawatts, theorem_sentence
@@ -41,13 +41,10 @@ def _build(context: Context) -> Content:
         return {"dispatch-answer": answer, "dispatch": chart, **settled}
 
     context.show(content(None, []))
-    try:
-        offline = context.workspace.solvers.solve(
-            window_problem(simulation, bid_mw, window),
-            waiting=lambda: context.report("Solving the offline optimum"),
-        )
-    except SolveError as error:
-        return content(None, [Note(str(error), "warning")])
+    offline = context.workspace.solvers.solve(
+        window_problem(simulation, bid_mw, window),
+        waiting=lambda: context.report("Solving the offline optimum"),
+    )
     gap = f"The solver ran out of time: the optimum may be up to {offline.gap:.4f} higher."
     return content(offline, [] if offline.outcome is Outcome.optimal else [Note(gap, "warning")])
 

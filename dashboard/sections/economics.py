@@ -150,6 +150,10 @@ def _build_sizing(context: Context) -> Content:
         notes.append(
             Note(f"Approximate, from 1 day in {simulation.every_nth_day}. See “Days to use”.")
         )
+    if best["npv"] > 0 and any(len(v) > 1 and best[name] == v[-1] for name, v in ratings.items()):
+        notes.append(
+            Note("It lies at the top of a range, so a larger plant may do better, if prices hold.")
+        )
     answer = Answer(
         "",
         detail=f"A {sizing.plant_name(best)} {worth} It earns {dollars(best['gain_over_battery'])} "

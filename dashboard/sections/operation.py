@@ -55,9 +55,8 @@ def _answer(runs: Sequence[Run], bid_mw: float, notes: list[Note]) -> Answer:
     noun = windows_noun(runs[0].simulation.windows.window_s)
     return Answer(
         f"Without a break, {megawatts(bid_mw)}",
-        f"complies in {priority} of {noun} under the paper's controller, and in {balancing} with "
-        "balancing.",
-        detail=f"With a free reset of the battery in every window, as in the paper, it is {paper}.",
+        f"complies in {priority} of {noun}, or {balancing} with balancing.",
+        detail=f"The paper's controller reaches {paper} only with a free reset in every window.",
         notes=notes,
         hints={"bid": f"{bid_mw:g}"},
     )

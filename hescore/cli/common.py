@@ -24,7 +24,7 @@ from hescore.scenario_file import LARGEST_BYTES, parse_scenario
 from hescore.settings import SYNTHETIC, BidChoice, BidRule
 from hescore.signal import Signal
 from hescore.spreadsheet import csv_text
-from hescore.wording import bid_sentence
+from hescore.wording import COMPILING, bid_sentence
 
 if TYPE_CHECKING:
     from hescore.sweeps import Simulation
@@ -144,6 +144,7 @@ def simulation_from(options: argparse.Namespace, scenario: Scenario) -> "Simulat
     from hescore.cache import ArrayCache
     from hescore.sweeps import Simulation
 
+    announce_compiling()
     names = scenario.sources.gen_profile, scenario.sources.load_profile
     gen, load = (hourly_from(name, Profile) for name in names)
     signal = signal_from(options)
@@ -224,6 +225,13 @@ def write_csv(options: argparse.Namespace, table: pd.DataFrame, signal: Signal) 
     if options.csv is not None:
         marked = table.assign(signal="synthetic") if signal.synthetic else table
         options.csv.write_text(csv_text(marked), encoding="utf-8")
+
+
+def announce_compiling() -> None:
+    """Explain the wait, if this run is the first and has to compile."""
+    from hescore.compiled import compiling
+
+    compiling.first_time = lambda: warn(f"{COMPILING}…")
 
 
 def warn(message: str) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 from hescore.arrays import Floats, Ints
 from hescore.dispatch.controllers import CONTROLLERS
 from hescore.dispatch.realtime import Ledger, ledger
-from hescore.sweeps import SCORE_TOLERANCE, Simulation
+from hescore.sweeps import Simulation, passes
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Run:
     @property
     def passed(self) -> Floats:
         """1 for each window that reaches the threshold, and else 0."""
-        return (self.ledger.score >= self.threshold - SCORE_TOLERANCE).astype(np.float64)
+        return passes(self.ledger.score, self.threshold).astype(np.float64)
 
     @property
     def compliance(self) -> float:

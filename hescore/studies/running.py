@@ -62,7 +62,7 @@ def for_each(
     def results() -> Iterator[tuple[int, Floats]]:
         missing = []
         for index, variant in enumerate(variants):
-            known = variant.cache and variant.cache.get((*what, *variant.key))
+            known = variant.cache.get((*what, *variant.key)) if variant.cache else None
             if known is None:
                 missing.append(index)
             else:
@@ -89,7 +89,9 @@ def for_each(
 
 def _run(task: Callable[[Simulation], Floats], signal: Signal, rest: dict[str, Any]) -> Floats:
     with on_one_core():  # the executor decides how many cores work
-        return task(Simulation(signal, **rest))
+        simulation = Simulation(signal, **rest)
+        simulation.checkpoint(0, 1)
+        return task(simulation)
 
 
 def _shared(signal: Signal, executor: Executor | None) -> Any:

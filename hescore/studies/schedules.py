@@ -11,7 +11,7 @@ from hescore.dispatch.realtime import ledger
 from hescore.errors import InputError
 from hescore.search import BidSearch
 from hescore.settings import BidRule
-from hescore.sweeps import SCORE_TOLERANCE, Simulation
+from hescore.sweeps import Simulation, passes
 
 _FIRST_PAST_DAYS = 7
 
@@ -88,10 +88,9 @@ def _run(
     counted: Bools,
 ) -> Schedule:
     run = ledger(simulation, bids_mw[groups])
-    passed = run.score >= rule.threshold - SCORE_TOLERANCE
-    entered, passes = (
+    entered, passed = (
         np.bincount(groups, flags, len(periods)).astype(np.float64)[counted]
-        for flags in (run.bid_mw > 0, passed)
+        for flags in (run.bid_mw > 0, passes(run.score, rule.threshold))
     )
     paid_mw = float(np.nan_to_num(run.bid_mw * run.score)[counted[groups]].mean())
-    return Schedule(periods[counted], bids_mw[counted], entered, passes, paid_mw)
+    return Schedule(periods[counted], bids_mw[counted], entered, passed, paid_mw)

@@ -48,5 +48,5 @@ def test_a_pjm_rule_shows_its_limits_and_no_ceiling(real):
     names = real.plot("score-against-bid", "plot.data.map((trace) => trace.name)")
     assert {"Forfeit", "Disqualified (100 h mean)"} <= set(names)
     assert "Offline bound" not in names
-    assert "Bid 8 MW" in real.press("Cap the bid").text("bid-answer")
+    assert "Bid 8 MW" in real.press("Cap it").text("bid-answer")
     assert "it is no ceiling" in real.go_to("Dispatch").text("dispatch-answer")

@@ -4,16 +4,16 @@ from tests.browser.test_data import upload
 
 
 def test_the_bid_page_warns_of_carry_and_cures_it_in_one_click(real):
-    checks = real.open("/?gen=8").text("bid-checks")
+    checks = real.open("/?gen=8").text("bid-carry")
     assert "If the battery is never reset, this bid complies in only" in checks
-    assert "95% interval" in checks
+    assert "95% interval" in real.text("bid-interval")
     bound, mean = (
         real.plot("score-against-bid", f"plot.data.find((t) => t.name.startsWith('{name}')).y")
         for name in ("Offline bound", "Mean")
     )
     assert all(high >= low for high, low in zip(bound, mean, strict=False))
     assert bound[-1] > mean[len(bound) - 1]
-    assert "Bid 14.47 MW" in real.press("Find a bid that holds").text("bid-answer")
+    assert "Bid 14.47 MW" in real.press("Make it hold").text("bid-answer")
     expect(real.page.locator("#control-controller")).to_have_value("balancing")
 
 

@@ -48,3 +48,13 @@ def test_the_number_of_running_jobs_is_bounded():
         jobs.release(n)
         finished(job)
     assert finished(jobs.watch("one more", "tab", lambda job: 1)).result == 1
+
+
+def test_an_overtaken_request_does_not_cancel_the_newer_one():
+    jobs = Jobs()
+    newer = jobs.watch("newer", "tab", endless, turn=2)
+    older = jobs.watch("older", "tab", endless, turn=1)
+    jobs.release("tab", turn=1)
+    assert (older.cancelled, newer.cancelled) == (True, False)
+    jobs.cancel_all()
+    assert finished(newer).problems

@@ -88,7 +88,7 @@ def test_half_hours_are_paid_half_at_their_own_prices():
     assert statement.total("performance_credit") == pytest.approx(2)
 
 
-@pytest.mark.parametrize("cycle_life", [100, 1000, 30_000])
+@pytest.mark.parametrize("cycle_life", [100, 500, 30_000])
 def test_the_most_profitable_bid_is_that_of_trying_every_bid(cycle_life):
     signal = Signal.from_array(hescore.synthetic_signal(days=1).values[::15], step_s=30)
     simulation, economics = Simulation(signal, Plant()), Economics(cycle_life=cycle_life)

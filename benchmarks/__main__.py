@@ -1,0 +1,30 @@
+"""Run every benchmark, or those named, each in its own process: ``make bench ARGS=sweeping``."""
+
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+
+NAMES = ["sweeping", "browsing", "bounding", "sizing", "reading", "crowding"]
+
+
+def main():
+    names = sys.argv[1:] or NAMES
+    if unknown := set(names) - set(NAMES):
+        sys.exit(f"There is no benchmark {', '.join(unknown)}. Choose from {', '.join(NAMES)}.")
+    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
+    with tempfile.TemporaryDirectory() as folder:
+        environment = os.environ | {"HESCORE_CACHE_DIR": folder, "HESCORE_DATA_DIR": folder}
+        environment["HESCORE_BASELINE_FILE"] = f"{folder}/baseline"
+        failed = []
+        for name in names:
+            print(f"\n{name}", flush=True)
+            if subprocess.run(
+                [sys.executable, "-m", f"benchmarks.{name}"], env=environment
+            ).returncode:
+                failed.append(name)
+    sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)
+
+
+main()

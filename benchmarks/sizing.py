@@ -1,0 +1,44 @@
+"""A sizing study of 1,000 plants: its time against the plants, and against Dask workers."""
+
+import numpy as np
+from distributed import Client, LocalCluster
+
+import hescore
+from benchmarks.harness import fortnight, report, seconds
+
+
+def study_s(signal, energies, executor=None, powers=(3, 4, 5, 6, 7)):
+    ratings = {"gen_mw": range(1, 6), "load_mw": range(1, 6), "battery_mw": powers}
+    ratings["battery_mwh"] = np.linspace(3, 8, energies)
+    return seconds(
+        lambda: hescore.sizing_study(signal, hescore.Plant(), ratings, executor=executor)
+    )
+
+
+def main():
+    signal = fortnight()
+    study_s(signal, 1, powers=[5])  # compile
+    few, many = study_s(signal, 2), study_s(signal, 8)
+    report(f"250 plants on {signal.label}", f"{few:.1f} s")
+    report(
+        "1,000 plants",
+        f"{many:.1f} s, {many / few:.2f}× as long",
+        "≤ 4.4× (linear)",
+        many / few <= 4.4,
+    )
+
+    times = []
+    for workers in (1, 2):
+        cluster = LocalCluster(
+            n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        )
+        with cluster, Client(cluster) as client:
+            study_s(signal, 1, client.get_executor(), powers=[5])  # import and load the kernels
+            times.append(study_s(signal, 2, client.get_executor()))
+    gain = times[0] / times[1]
+    report("250 plants on one Dask worker", f"{times[0]:.1f} s")
+    report("On two", f"{times[1]:.1f} s, {gain:.2f}× as fast", "≥ 1.6×", gain >= 1.6)
+
+
+if __name__ == "__main__":
+    main()
