@@ -1,4 +1,4 @@
-// Uploads and the library. dashboard/data_routes.py is the other half.
+// Uploads and the library. dashboard/routes/data.py is the other half.
 "use strict";
 
 (() => {

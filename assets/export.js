@@ -1,5 +1,5 @@
 // Downloads: a menu on each figure and table, and the whole study.
-// dashboard/export/routes.py is the other half.
+// dashboard/routes/export.py is the other half.
 "use strict";
 
 (() => {

@@ -1,4 +1,4 @@
-// Keeps each section's content in step with the scenario. dashboard/live.py is the other half.
+// Keeps each section's content in step with the scenario. dashboard/routes/live.py is the other half.
 "use strict";
 
 (() => {

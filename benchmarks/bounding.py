@@ -8,10 +8,10 @@ import numpy as np
 
 import hescore
 from benchmarks.harness import report, seconds
-from hescore.dispatch.bound import offline_bound, window_bound
+from hescore.dispatch.bound import bound_windows, window_bound
 from hescore.dispatch.offline import solve_offline
 from hescore.dispatch.realtime import ledger, window_problem
-from hescore.sweeps import Simulation
+from hescore.simulation import Simulation
 
 BID_MW = 12.21
 WINDOWS = 4
@@ -51,8 +51,8 @@ def over_a_year(year):
         "carry": paper.with_operation(soc="carry"),
     }
     for name, simulation in cases.items():
-        share = offline_bound(simulation, BID_MW).optimal_share
-        taken = seconds(partial(offline_bound, simulation, BID_MW), repeats=3)
+        share = bound_windows(simulation, BID_MW).optimal_share
+        taken = seconds(partial(bound_windows, simulation, BID_MW), repeats=3)
         report(f"Bound, a synthetic year, {name}", f"{taken:.3f} s, {share:.0%} already optimal")
 
 

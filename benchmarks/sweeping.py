@@ -6,7 +6,7 @@ import numpy as np
 
 import hescore
 from benchmarks.harness import YEAR_BIDS_MW, peak_memory_gb, report, run_baseline, seconds
-from hescore.dispatch.runs import prepare
+from hescore.control.runs import prepare
 
 PLANTS = (hescore.Plant(gen_mw=3 + 0.01 * n) for n in itertools.count())
 

@@ -5,15 +5,16 @@ from functools import partial
 import dash
 from dash import MATCH, ClientsideFunction, Input, State, dcc, html
 
-from dashboard import scenario_routes, vendored
+from dashboard import vendored
 from dashboard.controls import Component
-from dashboard.data_routes import data_routes
-from dashboard.export.routes import export_routes
-from dashboard.guard import guard
 from dashboard.jobs import Busy
-from dashboard.live import live_routes
 from dashboard.pages import PAGES
 from dashboard.pages.base import Page
+from dashboard.routes import scenario
+from dashboard.routes.data import data_routes
+from dashboard.routes.export import export_routes
+from dashboard.routes.guard import guard
+from dashboard.routes.live import live_routes
 from dashboard.sections import source
 from dashboard.shell import shell
 from dashboard.workspace import Workspace
@@ -66,7 +67,7 @@ def create_app(
     busy = {"problems": ["The server is busy. Try again in a moment."], "passing": True}
     app.server.register_error_handler(Busy, lambda error: (busy, 503))
     app.server.register_blueprint(vendored.routes)
-    app.server.register_blueprint(scenario_routes.routes)
+    app.server.register_blueprint(scenario.routes)
     app.server.register_blueprint(data_routes(workspace))
     app.server.register_blueprint(live_routes(workspace, sections))
     app.server.register_blueprint(export_routes(workspace, PAGES))

@@ -10,18 +10,18 @@ from typing import Any
 
 import hescore
 from hescore.availability import Profile
-from hescore.cli import common
-from hescore.economics.prices import Prices
+from hescore.cli import arguments, inputs, output
 from hescore.io.options import ReadOptions
-from hescore.parameters import Parameter
+from hescore.prices import Prices
 from hescore.scenario import Scenario
 from hescore.signal import Signal
+from hescore.support.parameters import Parameter
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def main(words: Sequence[str] | None = None) -> int:
     """Serve the dashboard or export its study, and return the exit code."""
-    common.tolerate_any_console()
-    arguments = sys.argv[1:] if arguments is None else arguments
+    output.tolerate_any_console()
+    words = sys.argv[1:] if words is None else words
     parser = argparse.ArgumentParser(
         prog="hes-dashboard", description="Explore regulation bids in the browser."
     )
@@ -39,10 +39,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         "export", help=_export.__doc__, description=_export.__doc__, allow_abbrev=False,
         usage="hes-dashboard export DIR [--signal FILE ...] [options]",
     )  # fmt: skip
-    if "export" in arguments:  # its options come from the pages, which are slow to import
+    if "export" in words:  # its options come from the pages, which are slow to import
         _add_export(export)
-    options = parser.parse_args(arguments)
-    return common.run_politely("hes-dashboard", lambda: options.run(options))
+    options = parser.parse_args(words)
+    return output.run_politely("hes-dashboard", lambda: options.run(options))
 
 
 def _add_signal(parser: argparse.ArgumentParser) -> None:
@@ -50,7 +50,7 @@ def _add_signal(parser: argparse.ArgumentParser) -> None:
         "--signal", dest="files", nargs="+", type=Path, metavar="FILE", default=argparse.SUPPRESS,
         help="Signal files or folders. Default: the synthetic year.",
     )  # fmt: skip
-    common.add_options(parser, "reading the signal", ReadOptions.parameters())
+    arguments.add_options(parser, "reading the signal", ReadOptions.parameters())
 
 
 def _add_export(parser: argparse.ArgumentParser) -> None:
@@ -60,10 +60,10 @@ def _add_export(parser: argparse.ArgumentParser) -> None:
         help="Where to write. Only the unchanged files of an earlier export are replaced.",
     )  # fmt: skip
     _add_signal(parser)
-    common.add_scenario(parser, money=True)
+    arguments.add_scenario(parser, money=True)
     for page, parameters in _page_options().items():
         named = (replace(parameter, key=option) for option, parameter in parameters.items())
-        common.add_options(parser, f"the {page} page", named)
+        arguments.add_options(parser, f"the {page} page", named)
 
 
 def _page_options() -> dict[str, dict[str, Parameter]]:
@@ -86,7 +86,7 @@ def _page_options() -> dict[str, dict[str, Parameter]]:
 def _given_signal(options: argparse.Namespace) -> Signal | None:
     if not options.files:
         return None
-    signal = common.read_files(options.files, options)
+    signal = inputs.read_files(options.files, options)
     signal.windows()  # refuse now what no page could use
     return signal
 
@@ -98,7 +98,7 @@ def _serve(options: argparse.Namespace) -> None:
         signal = _given_signal(options)
         from dashboard.workspace import Workspace
 
-        common.announce_compiling()
+        output.announce_compiling()
         serve(Workspace(signal), listener, open_browser=not options.no_browser)
 
 
@@ -109,21 +109,21 @@ def _export(options: argparse.Namespace) -> None:
     from dashboard.pages import PAGES
     from dashboard.workspace import Workspace
 
-    values = common.scenario_from(options).to_keys() | {
+    values = inputs.scenario_from(options).to_keys() | {
         parameter.key: parameter.parse(getattr(options, option))
         for parameters in _page_options().values()
         for option, parameter in parameters.items()
         if option in options
     }
     keys = {key: as_text(value) for key, value in values.items()}
-    common.announce_compiling()
-    workspace = Workspace(common.signal_from(options))
+    output.announce_compiling()
+    workspace = Workspace(inputs.signal_from(options))
     keys["dataset"] = workspace.default_dataset
     kinds: dict[str, Any] = {"gen-profile": Profile, "load-profile": Profile, "prices": Prices}
     for key, kind in kinds.items():
-        if dataset := common.hourly_from(keys[key], kind):
+        if dataset := inputs.hourly_from(keys[key], kind):
             keys[key] = workspace.lend(dataset)
     with closing(workspace):
         for warning in write_folder(options.export_folder, PAGES, workspace, keys):
-            common.warn(warning)
+            output.warn(warning)
     print(f"The study is in {options.export_folder}. Start with report.html.")

@@ -10,7 +10,7 @@ import dash_bootstrap_components as dbc
 from dash import dcc, html
 
 from dashboard.sections.base import Section
-from hescore.parameters import Parameter, Value
+from hescore.support.parameters import Parameter, Value
 
 Component = Any  # dash-bootstrap-components has no types, and Dash's admit no data attributes
 

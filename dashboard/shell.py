@@ -12,9 +12,9 @@ from dashboard.figures.spec import query
 from dashboard.pages.base import Page
 from dashboard.sections import source
 from hescore.economics.assumptions import Economics
-from hescore.paths import packaged_file
 from hescore.plant import Plant
 from hescore.scenario import Scenario
+from hescore.support.paths import packaged_file
 
 
 def shell(pages: Sequence[Page], known_keys: frozenset[str], default_dataset: str) -> Component:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import IO
 
 from hescore.errors import InputError
-from hescore.paths import data_folder
+from hescore.support.paths import data_folder
 
 LARGEST_BYTES = 2 * 2**30
 MOST_FILES = 4000

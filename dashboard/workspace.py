@@ -7,16 +7,16 @@ import numpy as np
 from dashboard.jobs import Jobs
 from dashboard.memo import Memo
 from dashboard.uploads import Uploads
-from hescore.bidding import Bid, find_bid
-from hescore.cache import ArrayCache
-from hescore.dispatch.runs import prepare
+from hescore.bidding.optimal import Bid, find_bid
+from hescore.control.runs import prepare
 from hescore.dispatch.solving import SolverPool
 from hescore.io.library import Library, reference, refers_to
 from hescore.io.stored import Dataset
 from hescore.plant import Plant
 from hescore.settings import SYNTHETIC, BidRule
 from hescore.signal import Signal
-from hescore.sweeps import Simulation
+from hescore.simulation import Simulation
+from hescore.support.cache import ArrayCache
 from hescore.synthetic import synthetic_signal
 
 _Dataset = TypeVar("_Dataset", bound=Dataset)

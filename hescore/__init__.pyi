@@ -1,9 +1,11 @@
 from .availability import Profile as Profile
-from .bidding import Bid as Bid
-from .bidding import optimal_bid as optimal_bid
-from .dispatch.controllers import BalancingController as BalancingController
-from .dispatch.controllers import Controller as Controller
-from .dispatch.controllers import PriorityController as PriorityController
+from .bidding.confidence import bid_interval as bid_interval
+from .bidding.optimal import Bid as Bid
+from .bidding.optimal import optimal_bid as optimal_bid
+from .control.controllers import BalancingController as BalancingController
+from .control.controllers import Controller as Controller
+from .control.controllers import PriorityController as PriorityController
+from .dispatch.bound import offline_bound as offline_bound
 from .dispatch.offline import OfflineDispatch as OfflineDispatch
 from .dispatch.offline import offline_dispatch as offline_dispatch
 from .dispatch.realtime import realtime_dispatch as realtime_dispatch
@@ -11,18 +13,19 @@ from .dispatch.trace import Dispatch as Dispatch
 from .economics.assumptions import Economics as Economics
 from .economics.profit import revenue as revenue
 from .errors import InputError as InputError
-from .io import read_signal as read_signal
 from .io.prices import read_prices as read_prices
 from .io.profiles import read_profile as read_profile
+from .io.reader import read_signal as read_signal
 from .plant import Plant as Plant
-from .scoring import paper_revenue as paper_revenue
-from .scoring import performance_score as performance_score
+from .scoring.paper import paper_revenue as paper_revenue
+from .scoring.paper import performance_score as performance_score
 from .signal import Signal as Signal
+from .simulation import sweep as sweep
 from .studies.asymmetry import asymmetry_study as asymmetry_study
 from .studies.foresight import offline_study as offline_study
+from .studies.schedules import walk_forward as walk_forward
 from .studies.sizing import sizing_study as sizing_study
 from .sweeps import Sweep as Sweep
-from .sweeps import sweep as sweep
 from .synthetic import synthetic_signal as synthetic_signal
 
 __version__: str

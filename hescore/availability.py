@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import xxhash
 
-from hescore.arrays import Floats, read_only
 from hescore.errors import InputError
 from hescore.signal import labelled
+from hescore.support.arrays import Floats, read_only
 from hescore.windows import Windows
 
 _DAY, _YEAR = 24, 8760

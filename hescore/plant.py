@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 
-from hescore.parameters import Declared, number
+from hescore.support.parameters import Declared, number
 
 LARGEST_MW = 100_000
 

@@ -6,9 +6,9 @@ from typing import Any, Self
 
 from hescore.economics.assumptions import Economics
 from hescore.errors import InputError
-from hescore.parameters import Declared, Parameter, Value
 from hescore.plant import Plant
 from hescore.settings import BidRule, Operation, Sources
+from hescore.support.parameters import Declared, Parameter, Value
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from hescore.parameters import Declared, choice, flag, number, text
 from hescore.plant import LARGEST_MW, Plant
+from hescore.support.parameters import Declared, choice, flag, number, text
 from hescore.windows import HOUR_S
 
 LARGEST_BID_MW = 10 * LARGEST_MW

@@ -12,8 +12,8 @@ import pandas as pd
 import xxhash
 from numpy.typing import ArrayLike
 
-from hescore.arrays import Floats, read_only
 from hescore.errors import InputError
+from hescore.support.arrays import Floats, read_only
 from hescore.windows import HOUR_S, MARKET_TIMEZONE, SignalStatistics, Windows, cut_windows
 
 SHORTEST_WINDOW_S = 1800

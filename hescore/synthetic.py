@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hescore.arrays import Floats
-from hescore.compiled import inlined, kernel
 from hescore.errors import InputError
-from hescore.paths import packaged_file
 from hescore.signal import Signal
+from hescore.support.arrays import Floats
+from hescore.support.compiled import inlined, kernel
+from hescore.support.paths import packaged_file
 from hescore.windows import HOUR_S
 
 DEFAULT_SEED = 2021

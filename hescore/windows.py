@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from hescore.arrays import Floats, Ints, read_only
+from hescore.support.arrays import Floats, Ints, read_only
 
 MARKET_TIMEZONE = "America/New_York"
 HOUR_S = 3600

@@ -9,8 +9,8 @@ from hescore.signal import Signal
 from hescore.windows import HOUR_S, Windows
 
 if TYPE_CHECKING:
-    from hescore.bidding import Bid
-    from hescore.pjm import Standing
+    from hescore.bidding.optimal import Bid
+    from hescore.scoring.pjm import Standing
 
 _FEWEST_FAILURES = 10
 

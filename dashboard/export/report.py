@@ -12,7 +12,7 @@ from dashboard.controls import as_text
 from dashboard.figures.spec import Answer, Block, Chart
 from dashboard.render.markup import render_block, templates
 from dashboard.sections.base import Context
-from hescore.parameters import Parameter, Value
+from hescore.support.parameters import Parameter, Value
 from hescore.wording import signal_line
 
 

@@ -9,12 +9,12 @@ from dashboard.figures import style
 from dashboard.figures.bid import sigma_band
 from dashboard.figures.spec import Axis, Chart, Heatmap, Line, Mark, Panel, Points, Table
 from dashboard.figures.windows import minutes, soc_panel
-from hescore.arrays import Floats
 from hescore.dispatch.trace import Dispatch
 from hescore.plant import Plant
 from hescore.studies.asymmetry import Asymmetry
 from hescore.studies.drift import Extreme
 from hescore.studies.ratings import ASSETS, Asset, other_asset, rating_mw
+from hescore.support.arrays import Floats
 from hescore.sweeps import Sweep
 from hescore.wording import megawatts
 

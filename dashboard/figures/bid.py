@@ -20,10 +20,10 @@ from dashboard.figures.spec import (
     Rule,
     Table,
 )
-from hescore.arrays import Floats
-from hescore.bidding import Bid
+from hescore.bidding.optimal import Bid
 from hescore.settings import DISQUALIFIED_BELOW, FORFEIT_BELOW, ROLLING_HOURS
 from hescore.studies.schedules import Schedule
+from hescore.support.arrays import Floats
 from hescore.sweeps import Sweep
 from hescore.wording import percent
 

@@ -1,12 +1,13 @@
 """Pinned scenarios, laid over the Bid page's figures."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Literal
 
 import pandas as pd
 
 from dashboard.figures.spec import Chart, Line, Mark, Points, Table
-from hescore.bidding import Bid
+from hescore.bidding.optimal import Bid
 from hescore.scenario import Scenario
 from hescore.signal import Signal
 
@@ -22,34 +23,22 @@ class Pin:
     signal: Signal
 
 
-def overlay_scores(chart: Chart, pins: Sequence[Pin]) -> Chart:
-    """Add each pin's mean score and best bid."""
+def overlay(chart: Chart, pins: Sequence[Pin], quantity: Literal["mean_score", "paid_mw"]) -> Chart:
+    """Add each pin's curve of one quantity, and its best bid."""
     marks: list[Mark] = []
     for pin in pins:
-        curve = pin.bid.curve
-        marks += _marks(
-            pin, Line(pin.name, curve.bids_mw, curve.mean_score, pin.color), pin.bid.mean_score
+        bid, curve = pin.bid, pin.bid.curve
+        marks.append(
+            Line(
+                pin.name, curve.bids_mw, getattr(curve, quantity), pin.color, dash="dash", width=1.6
+            )
         )
-    return _with(chart, marks)
-
-
-def overlay_revenue(chart: Chart, pins: Sequence[Pin]) -> Chart:
-    """Add each pin's paid capacity and best bid."""
-    marks: list[Mark] = []
-    for pin in pins:
-        curve = pin.bid.curve
-        marks += _marks(
-            pin, Line(pin.name, curve.bids_mw, curve.paid_mw, pin.color), pin.bid.paid_mw
-        )
-    return _with(chart, marks)
-
-
-def _marks(pin: Pin, line: Line, at_bid: float | None) -> list[Mark]:
-    best = Points(pin.name, [pin.bid.bid_mw], [at_bid], pin.color, symbol="diamond")
-    return [replace(line, dash="dash", width=1.6), *([best] if pin.bid.bid_mw else [])]
-
-
-def _with(chart: Chart, marks: list[Mark]) -> Chart:
+        if bid.bid_mw:
+            marks.append(
+                Points(
+                    pin.name, [bid.bid_mw], [getattr(bid, quantity)], pin.color, symbol="diamond"
+                )
+            )
     caption = "Dashed curves are pinned scenarios, with a diamond at their C*."
     return chart.with_marks(marks, caption) if marks else chart
 

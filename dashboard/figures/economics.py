@@ -7,7 +7,7 @@ import pandas as pd
 
 from dashboard.figures import style
 from dashboard.figures.spec import Axis, Bars, Chart, Line, Mark, Panel, Points, Region, Rule, Table
-from hescore.bidding import Bid
+from hescore.bidding.optimal import Bid
 from hescore.economics.settlement import ITEMS, LINES, Statement
 from hescore.wording import dollars, megawatts
 

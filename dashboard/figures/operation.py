@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from dashboard.figures.bid import TIME_OF_DAY
 from dashboard.figures.spec import Axis, Band, Chart, Line, Mark, Panel, Table
 from dashboard.figures.windows import soc_panel
-from hescore.arrays import Floats, Ints
 from hescore.studies.operation import Run
 from hescore.studies.schedules import Schedule
+from hescore.support.arrays import Floats, Ints
 from hescore.windows import HOUR_S, Windows
 from hescore.wording import NO_CEILING, percent
 

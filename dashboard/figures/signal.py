@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from dashboard.figures.spec import Axis, Bars, Chart, Line, Panel, Rule, Table, Values
-from hescore.arrays import Floats
 from hescore.availability import Profile
-from hescore.economics.prices import Prices
+from hescore.prices import Prices
 from hescore.signal import Signal
-from hescore.thinning import keep_peaks
+from hescore.support.arrays import Floats
+from hescore.support.thinning import keep_peaks
 from hescore.windows import HOUR_S, Windows
 
 _BUCKETS = 1000

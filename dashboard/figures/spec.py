@@ -201,7 +201,7 @@ class Note:
 
 
 @dataclass(frozen=True)
-class Figure:
+class KeyFigure:
     """One headline number, explained in plain words."""
 
     label: str
@@ -238,7 +238,7 @@ class Answer:
     reason: str = ""
     _: KW_ONLY
     detail: str = ""
-    figures: Sequence[Figure] = ()
+    figures: Sequence[KeyFigure] = ()
     notes: Sequence[Note] = ()
     choosers: Sequence[Chooser] = ()
     buttons: Sequence[Choice] = ()

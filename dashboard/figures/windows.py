@@ -5,9 +5,9 @@ import numpy as np
 from dashboard.figures import style
 from dashboard.figures.bid import TIME_OF_DAY
 from dashboard.figures.spec import Axis, Band, Chart, Heatmap, Line, Mark, Panel, Points
-from hescore.arrays import Floats
 from hescore.dispatch.trace import Dispatch
 from hescore.plant import Plant
+from hescore.support.arrays import Floats
 from hescore.windows import HOUR_S, Windows
 from hescore.wording import megawatts
 

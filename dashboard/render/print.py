@@ -21,10 +21,9 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 
 from dashboard.figures.placing import legend_entries, rule_labels, visible_regions, visible_rules
-from dashboard.figures.spec import Axis, Band, Bars, Chart, Heatmap, Line, Mark, Points, Values
+from dashboard.figures.spec import Axis, Bars, Chart, Heatmap, Points
 from dashboard.figures.style import color
-from dashboard.render.tabular import split_math
-from hescore.arrays import Floats
+from dashboard.render.painting import DASHES, Painter, mathtext, positions
 
 DPI = 300
 
@@ -46,10 +45,7 @@ SIZES = {
     "slide": Size(40 / 3, 6.0, 17, 1.3, height_in=7.5),
 }
 
-_DASHES: dict[str, Any] = {"solid": "-", "dash": (0, (4, 2.5)), "dot": (0, (1, 1.8))}
-_SYMBOLS = {"circle": "o", "diamond": "D", "triangle": "^"}
 _DATE_OFFSETS = ["", "%Y", "%b %Y", "%d %b %Y", "%d %b %Y", "%d %b %Y, %H:%M"]
-_MS_A_DAY = 86_400_000
 
 # Matplotlib's settings, its font cache and its parser of math all belong to the whole process.
 _drawing = threading.RLock()
@@ -84,17 +80,6 @@ def drawn(chart: Chart, size: str, source: str, *, synthetic: bool) -> Iterator[
         yield _Drawing(chart, SIZES[size]).finish(source, synthetic)
 
 
-def mathtext(text: str) -> str:
-    """Text for Matplotlib, in which our symbols are math and nothing else is."""
-    typeset = ""
-    for plain, math in split_math(text):
-        if math:  # a backslash would escape the dollar that opens the math
-            kept = plain.rstrip("\\")
-            plain, math = kept, "$" + r"\backslash " * (len(plain) - len(kept)) + math + "$"
-        typeset += plain.replace("$", r"\$") + math
-    return typeset
-
-
 def _printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
@@ -122,19 +107,6 @@ def _settings(size: Size) -> dict[str, Any]:
     return settings
 
 
-def _numbers(values: Values, axis: Axis) -> Floats:
-    if axis.dates:
-        return np.asarray(dates.date2num(np.asarray(values, "datetime64[ms]")))  # type: ignore[no-untyped-call]
-    return np.asarray(values, dtype=float)
-
-
-def _edges(centres: Floats) -> Floats:
-    if len(centres) == 1:
-        return np.linspace(centres[0] - 0.5, centres[0] + 0.5, 2, dtype=np.float64)
-    middles = (centres[1:] + centres[:-1]) / 2
-    return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])
-
-
 def _collide(texts: Sequence[Text], gap_px: float = 1.0) -> bool:
     boxes = [text.get_window_extent().padded(gap_px) for text in texts if text.get_text()]
     return any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
@@ -153,14 +125,14 @@ class _Drawing:
         self.marks = [mark for panel in chart.panels for mark in panel.marks]
         self.em_in = size.font_pt / 72
         self.handles: dict[int, Any] = {}
-        self.bar_labels: list[tuple[Axes, list[Text]]] = []
+        self.painter = Painter(self.figure, chart.x, size.stroke, self._small_pt)
         self.labelled: list[tuple[Any, str]] = []  # upright axis labels, wrapped once laid out
 
     def finish(self, source: str, synthetic: bool) -> Figure:
         chart = self.chart
         for axes, panel in zip(self.axes, chart.panels, strict=True):
             for mark in panel.marks:
-                self.handles[id(mark)] = self._mark(axes, mark, panel.y)
+                self.handles[id(mark)] = self.painter.paint(axes, mark, panel.y)
             self._scale(axes.yaxis, panel.y, axes.set_ylim)
             self.labelled.append((axes, panel.y.label))
         bottom = self.axes[-1]
@@ -179,66 +151,6 @@ class _Drawing:
         engine.execute(self.figure)
         return self.figure
 
-    def _mark(self, axes: Axes, mark: Mark, y_axis: Axis) -> Any:
-        x, stroke = _numbers(mark.x, self.chart.x), self.size.stroke
-        if isinstance(mark, Heatmap):
-            return self._heatmap(axes, mark, x, _numbers(mark.y, y_axis))
-        ink = color(mark.color)
-        if isinstance(mark, Band):
-            low, high = _numbers(mark.low, y_axis), _numbers(mark.high, y_axis)
-            return axes.fill_between(x, low, high, color=ink, alpha=mark.opacity, linewidth=0)
-        y = _numbers(mark.y, y_axis)
-        if isinstance(mark, Line):
-            (line,) = axes.plot(
-                x, y, color=ink, linewidth=mark.width * stroke, linestyle=_DASHES[mark.dash],
-                marker="o" if mark.markers else "", markersize=5 * stroke,
-            )  # fmt: skip
-            return self._unclip(line, y_axis) if mark.markers else line
-        if isinstance(mark, Points):
-            (points,) = axes.plot(
-                x, y, linestyle="", marker=_SYMBOLS[mark.symbol], color=ink, zorder=4,
-                markersize=mark.size * stroke * (0.8 if mark.symbol == "diamond" else 1),
-                markeredgecolor="white", markeredgewidth=stroke * (mark.size > 7),
-            )  # fmt: skip
-            return self._unclip(points, y_axis)
-        base = None if mark.base is None else _numbers(mark.base, y_axis)
-        width = mark.width / (_MS_A_DAY if self.chart.x.dates else 1)
-        bars = axes.bar(x, y, width, bottom=base, color=ink, linewidth=0, zorder=1.5)
-        axes.grid(visible=False, axis="x")
-        if base is not None:  # else the axis would end at the foot of a floating bar
-            for bar in bars:
-                bar.sticky_edges.y[:] = [0]
-        if len(mark.labels):
-            words = [mathtext(label) for label in mark.labels]
-            labels = axes.bar_label(bars, words, padding=3 * stroke, fontsize=self._small_pt)
-            self.bar_labels.append((axes, list(labels)))
-        return bars[0] if len(bars) else None
-
-    def _unclip(self, line: Any, y_axis: Axis) -> Any:
-        """Draw a marker on the frame whole, unless others lie beyond it."""
-        inside = all(
-            axis.limits is None
-            or np.allclose(at, np.clip(at, *np.sort(_numbers(axis.limits, axis))), equal_nan=True)
-            for at, axis in zip(line.get_data(), (self.chart.x, y_axis), strict=True)
-        )
-        line.set(clip_on=not inside, in_layout=False)
-        return line
-
-    def _heatmap(self, axes: Axes, mark: Heatmap, x: Floats, y: Floats) -> None:
-        if not mark.z.size:
-            return
-        low, high = mark.limits or (None, None)
-        # Edges in the cells' own colour close the seams that PDF viewers show between them.
-        mesh = axes.pcolormesh(
-            _edges(x), _edges(y), np.ma.masked_invalid(mark.z), cmap="viridis", vmin=low,
-            vmax=high, edgecolors="face", linewidth=0.15,
-        )  # fmt: skip
-        axes.grid(visible=False)
-        bar: Any = self.figure.colorbar(mesh, ax=axes, pad=0.02, aspect=24, use_gridspec=False)
-        bar.solids.set(rasterized=False, edgecolor="face")
-        bar.outline.set_visible(False)
-        self.labelled.append((bar.ax, mark.name))
-
     def _scale(self, scale: Any, axis: Axis, set_limits: Any) -> None:
         if axis.dates:
             most = 6 if self.size.width_in < 5 or scale.axis_name == "y" else 10
@@ -251,7 +163,7 @@ class _Drawing:
             scale.get_major_locator().set_params(steps=[1, 2, 5, 10], min_n_ticks=3)
         limits = scale.get_view_interval().copy()
         if axis.limits is not None:
-            limits = _numbers(axis.limits, axis)
+            limits = positions(axis.limits, axis)
         if axis.ticks:
             scale.set_ticks(list(axis.ticks), [mathtext(name) for name in axis.ticks.values()])
         if (axis.ticks or axis.limits is not None) and limits[0] != limits[1]:
@@ -271,7 +183,7 @@ class _Drawing:
                 ink = color(region.color)
                 axes.axvspan(region.start, region.end, color=ink, alpha=0.08, lw=0, zorder=0)
             for rule in visible_rules(chart):
-                style = {"linestyle": _DASHES[rule.dash], "linewidth": 1.3 * self.size.stroke}
+                style = {"linestyle": DASHES[rule.dash], "linewidth": 1.3 * self.size.stroke}
                 axes.axvline(rule.x, color=color(rule.color), **style)
         top.set_xlim(limits)
         notes = [(top, n.text, n.x, 1, n.color, self.size.font_pt) for n in rule_labels(chart)] + [
@@ -335,7 +247,7 @@ class _Drawing:
         return None
 
     def _label_upright(self, panel_in: float) -> None:
-        for axes, label in self.labelled:
+        for axes, label in (*self.labelled, *self.painter.colorbars):
             axes.set_ylabel(self._wrap(label, 0.9 * panel_in))
 
     def _fit_ticks(self) -> None:
@@ -368,7 +280,9 @@ class _Drawing:
 
     def _fit_bar_labels(self) -> None:
         for axes in self.axes:
-            labels = [text for owner, texts in self.bar_labels if owner is axes for text in texts]
+            labels = [
+                text for owner, texts in self.painter.bar_labels if owner is axes for text in texts
+            ]
             if _collide(labels):
                 for label in labels:
                     label.set_rotation(90)

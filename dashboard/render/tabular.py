@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.figures.spec import Axis, Band, Bars, Chart, Heatmap, Mark, Points, Table, Values
-from hescore.spreadsheet import csv_text
+from hescore.support.spreadsheet import csv_text
 
 _GREEK = {
     letter: "\\" + unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")

@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dashboard.figures import bid as figures
-from dashboard.figures.comparison import Pin, differences_table, overlay_revenue, overlay_scores
-from dashboard.figures.spec import Answer, Chart, Content, Figure, Note
+from dashboard.figures.comparison import Pin, differences_table, overlay
+from dashboard.figures.spec import Answer, Chart, Content, KeyFigure, Note
 from dashboard.sections.base import Context, Section
 from dashboard.sections.pins import Pins, pinned
-from hescore.bidding import Bid, find_bid
-from hescore.confidence import bid_interval
-from hescore.dispatch.bound import offline_bound
-from hescore.parameters import Declared, choice
-from hescore.pjm import standing
+from hescore.bidding.confidence import find_interval
+from hescore.bidding.optimal import Bid, find_bid
+from hescore.dispatch.bound import bound_windows
+from hescore.scoring.pjm import standing
+from hescore.simulation import Simulation
 from hescore.studies.schedules import bids_by_hour
-from hescore.sweeps import Simulation
+from hescore.support.parameters import Declared, choice
 from hescore.wording import (
     bid_sentence,
     capability_sentence,
@@ -75,8 +75,10 @@ def _main(
 ) -> Content:
     others = [pin.bid for pin in pins]
     axis = figures.bid_axis(bid, *others)
-    scores = overlay_scores(figures.score_chart(bid, axis, bands, simulation.has_profile), pins)
-    revenue = overlay_revenue(figures.revenue_chart(bid, axis, others), pins)
+    scores = overlay(
+        figures.score_chart(bid, axis, bands, simulation.has_profile), pins, "mean_score"
+    )
+    revenue = overlay(figures.revenue_chart(bid, axis, others), pins, "paid_mw")
     if simulation.operation.score != "paper":
         scores = figures.with_pjm_limits(scores)
     answer = _answer(simulation, bid)
@@ -111,15 +113,15 @@ def _answer(simulation: Simulation, bid: Bid) -> Answer:
         *bid_sentence(bid, window_s),
         detail=bid.limit.words,
         figures=[
-            Figure("C*", megawatts(bid.bid_mw) if bid.bid_mw else "–", "best compliant bid"),
-            Figure("E[xₚ]", score, "mean score at C*"),
-            Figure("Compliance", compliance, f"of {windows_noun(window_s)} pass"),
-            Figure(
+            KeyFigure("C*", megawatts(bid.bid_mw) if bid.bid_mw else "–", "best compliant bid"),
+            KeyFigure("E[xₚ]", score, "mean score at C*"),
+            KeyFigure("Compliance", compliance, f"of {windows_noun(window_s)} pass"),
+            KeyFigure(
                 "β₁, β₂",
                 knees,
                 "nameplate knees" if simulation.has_profile else "weaker, stronger side",
             ),
-            Figure("Gain", gain, "over bidding β₁"),
+            KeyFigure("Gain", gain, "over bidding β₁"),
         ],
     )
 
@@ -137,7 +139,7 @@ def _interval(context: Context, bid: Bid) -> Answer:
     simulation, rule = context.simulation, context.scenario.rule
     windows = simulation.windows
     warning = too_few_windows(rule.gamma, windows)
-    detail = interval_sentence(bid_interval(simulation, rule), windows)
+    detail = interval_sentence(find_interval(simulation, rule), windows)
     if bid.bid_mw and simulation.operation.score != "paper":
         detail += f" {standing_sentence(standing(bid.scores, windows.window_s), windows)}"
     return Answer(
@@ -179,7 +181,7 @@ def _with_ceiling(context: Context, chart: Chart, bid: Bid) -> Chart:
     bids_mw = np.union1d(shown[::-stride], [shown[0], *knees])
     progress, bounds = context.progress("Finding the offline bound"), []
     for bid_mw in bids_mw.tolist():
-        bounds.append(offline_bound(simulation, bid_mw).offline_mean_score)
+        bounds.append(bound_windows(simulation, bid_mw).offline_mean_score)
         progress(len(bounds), len(bids_mw))
     return figures.with_ceiling(chart, bids_mw, np.array(bounds), simulation.plant.has_ramps)
 

@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 
 from dashboard.figures import signal as figures
-from dashboard.figures.spec import Answer, Choice, Chooser, Content, Figure, Note, Table
+from dashboard.figures.spec import Answer, Choice, Chooser, Content, KeyFigure, Note, Table
 from dashboard.sections.base import Context, Section
 from dashboard.workspace import Workspace
 from hescore.availability import Profile
-from hescore.economics.prices import Prices
 from hescore.errors import InputError
 from hescore.io.library import Entry, refers_to
 from hescore.io.options import AmbiguityError, ReadOptions
 from hescore.io.prices import load_prices
 from hescore.io.profiles import load_profile
 from hescore.io.reader import SignalReading, load_signal
-from hescore.parameters import Declared, choice, text
+from hescore.prices import Prices
 from hescore.settings import Sources
+from hescore.support.parameters import Declared, choice, text
 from hescore.windows import HOUR_S
 
 _PREVIEW_HOURS = 2
@@ -111,10 +111,10 @@ def _signal_preview(reading: SignalReading) -> Content:
             f"in “{signal.label}”, from {windows.label(0)} to {windows.label(-1)}.",
             detail=f"Layout: {reading.layout}.",
             figures=[
-                Figure("Step", f"{signal.step_s:g} s", "between samples"),
-                Figure("Kept", f"{len(windows):,}", "hours to score"),
-                Figure("Dropped", f"{dropped:,}", "hours not scored"),
-                Figure("Clipped", f"{signal.clipped:,}", "samples beyond ±1"),
+                KeyFigure("Step", f"{signal.step_s:g} s", "between samples"),
+                KeyFigure("Kept", f"{len(windows):,}", "hours to score"),
+                KeyFigure("Dropped", f"{dropped:,}", "hours not scored"),
+                KeyFigure("Clipped", f"{signal.clipped:,}", "samples beyond ±1"),
             ],
             notes=[Note(note) for note in signal.notes],
             choosers=[

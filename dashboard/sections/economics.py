@@ -8,19 +8,19 @@ import numpy as np
 from dashboard.figures import economics as figures
 from dashboard.figures import sizing
 from dashboard.figures.placing import round_up
-from dashboard.figures.spec import Answer, Changes, Choice, Chooser, Content, Figure, Note
+from dashboard.figures.spec import Answer, Changes, Choice, Chooser, Content, KeyFigure, Note
 from dashboard.sections.base import Context, Section
 from dashboard.sections.bid import CURE
 from dashboard.sections.windows import chosen_bid
-from hescore.economics.prices import Prices
 from hescore.economics.profit import most_profitable
 from hescore.economics.settlement import Statement, Tariff, settle, tariff
 from hescore.errors import InputError
 from hescore.io.library import refers_to
-from hescore.parameters import Declared, choice
+from hescore.prices import Prices
 from hescore.settings import BidChoice
 from hescore.studies.ranges import SizeRanges
 from hescore.studies.sizing import size_plants, thinned
+from hescore.support.parameters import Declared, choice
 from hescore.wording import FREE_RESETS, dollars, megawatts
 
 _CURVE_POINTS = 16
@@ -87,13 +87,17 @@ def _answer(
         f"{dollars(abs(profit))} {'profit' if profit >= 0 else 'loss'} a year",
         f"at a bid of {megawatts(statement.bid_mw)}, before capital. {verdict}",
         figures=[
-            Figure("C*", megawatts(optimal_mw) if optimal_mw else "–", "most revenue"),
-            Figure(
+            KeyFigure("C*", megawatts(optimal_mw) if optimal_mw else "–", "most revenue"),
+            KeyFigure(
                 "Best profit at", megawatts(best.bid_mw) if best else "–", "among compliant bids"
             ),
-            Figure("PJM's settlement", dollars(statement.yearly("pjm_revenue")), "revenue a year"),
-            Figure("Paper's formula", dollars(statement.yearly("paper_revenue")), "revenue a year"),
-            Figure("Battery life", life, "set by its cycles" if by_cycles else "set by its age"),
+            KeyFigure(
+                "PJM's settlement", dollars(statement.yearly("pjm_revenue")), "revenue a year"
+            ),
+            KeyFigure(
+                "Paper's formula", dollars(statement.yearly("paper_revenue")), "revenue a year"
+            ),
+            KeyFigure("Battery life", life, "set by its cycles" if by_cycles else "set by its age"),
         ],
         notes=notes,
         hints={"bid": f"{statement.bid_mw:g}"},

@@ -7,11 +7,11 @@ from dashboard.figures.bid import power_format
 from dashboard.figures.spec import Answer, Content, Note
 from dashboard.sections.base import Context, Section
 from dashboard.sections.windows import chosen_bid
-from hescore.dispatch.bound import offline_bound
+from hescore.dispatch.bound import bound_windows
 from hescore.errors import InputError
 from hescore.settings import BidChoice, Lookback
 from hescore.studies.operation import Run, compare_controllers
-from hescore.studies.schedules import walk_forward
+from hescore.studies.schedules import walk_days
 from hescore.wording import megawatts, percent, windows_noun
 
 
@@ -34,7 +34,7 @@ def _build(context: Context) -> Content:
         context.report("Finding each controller's bid and bound", done / len(runs))
         best_mw.append(context.workspace.bid(run.simulation, rule).bid_mw)
         papers = simulation.operation.score == "paper"
-        bounds.append(offline_bound(run.simulation, bid_mw).offline_mean_score if papers else None)
+        bounds.append(bound_windows(run.simulation, bid_mw).offline_mean_score if papers else None)
     content["controllers"] = figures.controllers_table(
         runs, best_mw, bounds, bid, power_format(context.bid)
     )
@@ -42,7 +42,7 @@ def _build(context: Context) -> Content:
 
     context.report("Walking forward")
     try:
-        walk = walk_forward(simulation, rule, lookback_days)
+        walk = walk_days(simulation, rule, lookback_days)
     except InputError as error:
         return {**content, "walk-forward-note": Answer("", notes=[Note(str(error))])}
     setting = f"the {simulation.operation.controller} controller and {simulation.operation.soc}"

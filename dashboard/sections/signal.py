@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from dashboard.figures import signal as figures
-from dashboard.figures.spec import Answer, Choice, Content, Figure, Note
+from dashboard.figures.spec import Answer, Choice, Content, KeyFigure, Note
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
-from hescore.parameters import Declared, text
 from hescore.signal import Signal
+from hescore.support.parameters import Declared, text
 from hescore.windows import HOUR_S
 
 _ZOOM_KEYS = ("zoom-from", "zoom-to")
@@ -44,11 +44,11 @@ def _build_summary(context: Context) -> Content:
             "per MW bid.",
             detail=f"{signal.label}, from {windows.label(0)} to {windows.label(-1)}.",
             figures=[
-                Figure("Step", f"{signal.step_s:g} s", "between samples"),
-                Figure("Worst drift W∞", f"{statistics.drift.max():.2f}", "MWh per MW bid"),
-                Figure("Mileage M", f"{statistics.mileage.mean():.1f}", "movement an hour"),
-                Figure("Dropped", f"{dropped:,}", "hours not scored"),
-                Figure("Clipped", f"{signal.clipped:,}", "samples beyond ±1"),
+                KeyFigure("Step", f"{signal.step_s:g} s", "between samples"),
+                KeyFigure("Worst drift W∞", f"{statistics.drift.max():.2f}", "MWh per MW bid"),
+                KeyFigure("Mileage M", f"{statistics.mileage.mean():.1f}", "movement an hour"),
+                KeyFigure("Dropped", f"{dropped:,}", "hours not scored"),
+                KeyFigure("Clipped", f"{signal.clipped:,}", "samples beyond ±1"),
             ],
             notes=signal_notes(signal),
         ),

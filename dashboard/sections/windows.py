@@ -6,9 +6,9 @@ import numpy as np
 
 from dashboard.figures.spec import Answer, Choice, Chooser, Note
 from dashboard.sections.base import Context
-from hescore.parameters import Declared, text
 from hescore.settings import BidChoice
 from hescore.studies.picking import SHORTCUTS, pick_window
+from hescore.support.parameters import Declared, text
 from hescore.windows import Windows
 from hescore.wording import megawatts
 

@@ -18,7 +18,7 @@ from hescore.cli import (
     prices,
     signals,
 )
-from hescore.cli.common import run_politely, tolerate_any_console
+from hescore.cli.output import run_politely, tolerate_any_console
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

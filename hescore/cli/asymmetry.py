@@ -3,33 +3,33 @@
 import argparse
 from dataclasses import replace
 
-from hescore.cli import common
+from hescore.cli import arguments, inputs, output
 from hescore.studies.ratings import ASSETS, RatingChoice
 from hescore.wording import signal_line
 
 
-def add_commands(commands: common.Commands) -> None:
+def add_commands(commands: arguments.Commands) -> None:
     """Add this module's commands."""
-    parser = common.add_command(commands, "asymmetry", _asymmetry)
+    parser = arguments.add_command(commands, "asymmetry", _asymmetry)
     cases, *lists = RatingChoice.parameters()
-    common.add_options(parser, "ratings", [replace(cases, default="all"), *lists])
-    common.add_scheduler(parser)
-    common.add_scenario(parser)
+    arguments.add_options(parser, "ratings", [replace(cases, default="all"), *lists])
+    arguments.add_scheduler(parser)
+    arguments.add_scenario(parser)
 
 
 def _asymmetry(options: argparse.Namespace) -> None:
     """Find the best bid as the generator varies, and as the load does (Table III)."""
-    scenario = common.scenario_from(options)
+    scenario = inputs.scenario_from(options)
     choice = RatingChoice.from_keys({"cases": "all"} | vars(options))
     ratings = {asset: choice.ratings_mw(scenario.plant, asset) for asset in ASSETS}
     from hescore.studies.asymmetry import vary_ratings
     from hescore.studies.running import cluster
 
-    simulation = common.simulation_from(options, scenario)
-    with cluster(options.scheduler) as executor, common.progress_bar("Plants") as progress:
+    simulation = inputs.simulation_from(options, scenario)
+    with cluster(options.scheduler) as executor, output.progress_bar("Plants") as progress:
         study = vary_ratings(simulation, scenario.rule, ratings, executor, progress)
     if options.json:
-        common.print_json(simulation.signal, {"rows": [vars(row) for row in study.rows]})
+        output.print_json(simulation.signal, {"rows": [vars(row) for row in study.rows]})
         return
     print(signal_line(simulation.signal, scenario.operation.window_s), end="\n\n")
     table = study.to_frame().astype({"mean_score": float}).round({"mean_score": 3})

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from hescore.cli import common
-from hescore.parameters import Declared, number
+from hescore.cli import arguments, inputs, output
 from hescore.settings import BidChoice
+from hescore.support.parameters import Declared, number
 from hescore.wording import NO_CEILING, megawatts, percent, signal_line, windows_noun
 
 if TYPE_CHECKING:
     from hescore.dispatch.bound import Bound
-    from hescore.sweeps import Simulation
+    from hescore.simulation import Simulation
 
 
 @dataclass(frozen=True)
@@ -41,34 +41,34 @@ class _Result:
     loose: bool
 
 
-def add_commands(commands: common.Commands) -> None:
+def add_commands(commands: arguments.Commands) -> None:
     """Add this module's commands."""
-    parser = common.add_command(commands, "benchmark", _benchmark)
-    common.add_options(parser, "benchmark", [*BidChoice.parameters(), *_Request.parameters()])
-    common.add_scheduler(parser)
-    common.add_scenario(parser)
+    parser = arguments.add_command(commands, "benchmark", _benchmark)
+    arguments.add_options(parser, "benchmark", [*BidChoice.parameters(), *_Request.parameters()])
+    arguments.add_scheduler(parser)
+    arguments.add_scenario(parser)
 
 
 def _benchmark(options: argparse.Namespace) -> None:
     """Compare real-time dispatch with a bound on the offline optimum, over all windows."""
-    scenario, request = common.scenario_from(options), _Request.from_keys(vars(options))
-    simulation = common.simulation_from(options, scenario)
-    bid_mw = common.bid_from(options, simulation, scenario.rule)
+    scenario, request = inputs.scenario_from(options), _Request.from_keys(vars(options))
+    simulation = inputs.simulation_from(options, scenario)
+    bid_mw = inputs.bid_from(options, simulation, scenario.rule)
     if scenario.operation.score != "paper":
-        common.warn(f"{NO_CEILING} These figures are in the paper's hourly score.")
+        output.warn(f"{NO_CEILING} These figures are in the paper's hourly score.")
         simulation = simulation.with_operation(score="paper")
-    from hescore.dispatch.bound import offline_bound
+    from hescore.dispatch.bound import bound_windows
 
-    bound = offline_bound(simulation, bid_mw)
+    bound = bound_windows(simulation, bid_mw)
     result = _summary(simulation, bound)
     solved = _solve(simulation, bound, request.solves, options.scheduler)
     if result.loose:
-        common.warn(
+        output.warn(
             "The bound ignores ramp limits, which makes it looser: the optimum may lie well below "
             "it, and real time may be optimal more often."
         )
     if options.json:
-        common.print_json(simulation.signal, asdict(result) | {"milp": solved})
+        output.print_json(simulation.signal, asdict(result) | {"milp": solved})
         return
     _print(simulation, result)
     if solved:
@@ -85,7 +85,7 @@ def _solve(
 
     losses = bound.realtime_scores - bound.bound_scores
     windows = sorted(losses.argsort(kind="stable")[:count].tolist())
-    with cluster(scheduler) as executor, common.progress_bar("Windows") as progress:
+    with cluster(scheduler) as executor, output.progress_bar("Windows") as progress:
         solved = solve_windows(
             simulation, bound.bid_mw, windows, executor=executor, progress=progress
         )
@@ -136,4 +136,4 @@ def _print(simulation: "Simulation", result: _Result) -> None:
         )
     if simulation.operation.carry:
         pairs["Each window starts"] = "from the real-time controller's SoC, also offline"
-    common.print_pairs(pairs)
+    output.print_pairs(pairs)

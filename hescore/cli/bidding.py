@@ -2,7 +2,7 @@
 
 import argparse
 
-from hescore.cli import common
+from hescore.cli import arguments, inputs, output
 from hescore.errors import InputError
 from hescore.settings import Lookback
 from hescore.wording import (
@@ -17,9 +17,9 @@ from hescore.wording import (
 )
 
 
-def add_commands(commands: common.Commands) -> None:
+def add_commands(commands: arguments.Commands) -> None:
     """Add this module's commands."""
-    parser = common.add_command(commands, "bid", _bid)
+    parser = arguments.add_command(commands, "bid", _bid)
     parser.add_argument(
         "--by-hour", action="store_true", help="Also give a bid for each hour of the day."
     )
@@ -27,33 +27,33 @@ def add_commands(commands: common.Commands) -> None:
         "--walk-forward", action="store_true",
         help="Also bid each day from the days before it, and report the compliance achieved.",
     )  # fmt: skip
-    common.add_options(parser, "walk-forward test", Lookback.parameters())
-    common.add_scenario(parser)
-    parser = common.add_command(commands, "sweep", _sweep)
+    arguments.add_options(parser, "walk-forward test", Lookback.parameters())
+    arguments.add_scenario(parser)
+    parser = arguments.add_command(commands, "sweep", _sweep)
     parser.add_argument(
         "--bids", metavar="MW,MW,...", help="The bids to score. Default: a range around the best."
     )
-    common.add_scenario(parser)
+    arguments.add_scenario(parser)
 
 
 def _bid(options: argparse.Namespace) -> None:
     """Find the best compliant bid."""
-    scenario = common.scenario_from(options)
+    scenario = inputs.scenario_from(options)
     lookback_days = Lookback.from_keys(vars(options)).days
-    from hescore.bidding import find_bid
-    from hescore.confidence import bid_interval
-    from hescore.pjm import standing
-    from hescore.studies.schedules import bids_by_hour, walk_forward
+    from hescore.bidding.confidence import find_interval
+    from hescore.bidding.optimal import find_bid
+    from hescore.scoring.pjm import standing
+    from hescore.studies.schedules import bids_by_hour, walk_days
 
-    simulation, rule = common.simulation_from(options, scenario), scenario.rule
+    simulation, rule = inputs.simulation_from(options, scenario), scenario.rule
     windows = simulation.windows
     bid = find_bid(simulation, rule)
-    interval_mw = bid_interval(simulation, rule)
+    interval_mw = find_interval(simulation, rule)
     if warning := too_few_windows(rule.gamma, windows):
-        common.warn(warning)
+        output.warn(warning)
 
     if bid.exceeds_capability:
-        common.warn(f"{capability_sentence(bid)} --cap keeps the bid within it.")
+        output.warn(f"{capability_sentence(bid)} --cap keeps the bid within it.")
 
     result = bid.to_dict() | {"bid_interval_mw": interval_mw}
     result["exceeds_capability"] = bid.exceeds_capability
@@ -70,7 +70,7 @@ def _bid(options: argparse.Namespace) -> None:
     knees = "Nameplate knees" if simulation.has_profile else "Knees"
     pairs[knees] = f"{megawatts(bid.beta1_mw)} and {megawatts(bid.beta2_mw)}"
     if options.walk_forward:
-        walk = walk_forward(simulation, rule, lookback_days)
+        walk = walk_days(simulation, rule, lookback_days)
         result["walk_forward"] = walk.to_dict()
         pairs["Walk-forward compliance"] = (
             f"{percent(walk.compliance)} over {len(walk.bids_mw)} days"
@@ -83,26 +83,26 @@ def _bid(options: argparse.Namespace) -> None:
         }
         pairs["Compliance of these"] = percent(hourly.compliance)
     if options.json:
-        common.print_json(simulation.signal, result)
+        output.print_json(simulation.signal, result)
         return
     print(*bid_sentence(bid, windows.window_s))
     print(bid.limit.words, interval_sentence(interval_mw, windows), sep="\n", end="\n\n")
-    common.print_pairs(pairs)
+    output.print_pairs(pairs)
 
 
 def _sweep(options: argparse.Namespace) -> None:
     """Score a list of bids."""
-    scenario = common.scenario_from(options)
-    from hescore.bidding import find_bid
+    scenario = inputs.scenario_from(options)
+    from hescore.bidding.optimal import find_bid
 
     bids_mw = None if options.bids is None else _parse_bids(options.bids)
-    simulation = common.simulation_from(options, scenario)
+    simulation = inputs.simulation_from(options, scenario)
     if bids_mw is None:
         table = find_bid(simulation, scenario.rule).selected_bids()
     else:
         table = simulation.sweep(bids_mw).to_frame(scenario.rule.gamma, scenario.rule.threshold)
     if options.json:
-        common.print_json(simulation.signal, {"rows": table.to_dict("records")})
+        output.print_json(simulation.signal, {"rows": table.to_dict("records")})
         return
     print(signal_line(simulation.signal, scenario.operation.window_s), end="\n\n")
     header = ["Bid (MW)", "Mean score", "Score quantile", "Compliance"]

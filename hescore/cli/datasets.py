@@ -4,25 +4,25 @@ import argparse
 import sys
 
 from hescore.availability import Profile
-from hescore.cli import common
-from hescore.economics.prices import Prices
+from hescore.cli import arguments, inputs, output
 from hescore.errors import InputError
 from hescore.io.library import Entry, Library
 from hescore.io.options import ReadOptions
 from hescore.io.stored import Dataset
+from hescore.prices import Prices
 
 
-def add_commands(commands: common.Commands) -> None:
+def add_commands(commands: arguments.Commands) -> None:
     """Add this module's commands."""
-    parser = common.add_command(commands, "import", _import, signal=False)
-    common.add_files(parser, "+", "Files or folders, which are joined into one dataset.")
+    parser = arguments.add_command(commands, "import", _import, signal=False)
+    arguments.add_files(parser, "+", "Files or folders, which are joined into one dataset.")
     parser.add_argument("--name", default="", help="What to call it. Default: the file's name.")
     parser.add_argument(
         "--kind", choices=["signal", "profile", "prices"], default="signal",
         help="What the file holds. A profile is hourly availability. Default: signal.",
     )  # fmt: skip
-    common.add_command(commands, "datasets", _list, signal=False)
-    parser = common.add_command(commands, "remove", _remove, signal=False)
+    arguments.add_command(commands, "datasets", _list, signal=False)
+    parser = arguments.add_command(commands, "remove", _remove, signal=False)
     parser.add_argument("name", metavar="NAME", help="The dataset, as hes datasets lists it.")
     parser.add_argument("--yes", action="store_true", help="Don't ask first.")
 
@@ -35,22 +35,22 @@ def _described(entry: Entry) -> dict[str, object]:
 
 def _read(options: argparse.Namespace) -> Dataset:
     if options.kind == "signal":
-        return common.read_files(options.files, options)
+        return inputs.read_files(options.files, options)
     reading = ReadOptions.from_keys(vars(options))
     if options.kind == "profile":
-        return common.read_hourly(options.files, reading, Profile)
-    return common.read_hourly(options.files, reading, Prices)
+        return inputs.read_hourly(options.files, reading, Profile)
+    return inputs.read_hourly(options.files, reading, Prices)
 
 
 def _import(options: argparse.Namespace) -> None:
     """Store a file in your library, for --dataset and the dashboard."""
     entry = Library().add(_read(options), options.name)
     if options.name and entry.name != options.name:
-        common.warn(
+        output.warn(
             f"That content or that name was stored already, so it is called “{entry.name}”."
         )
     if options.json:
-        common.print_json(None, _described(entry))
+        output.print_json(None, _described(entry))
     else:
         print(f"Stored “{entry.label}”: {entry.summary}.")
 
@@ -60,10 +60,10 @@ def _list(options: argparse.Namespace) -> None:
     library = Library()
     entries = library.entries()
     if options.json:
-        common.print_json(None, {"datasets": [_described(entry) for entry in entries]})
+        output.print_json(None, {"datasets": [_described(entry) for entry in entries]})
     elif entries:
         print(f"In {library.folder}:")
-        common.print_pairs({entry.label: f"{entry.kind}: {entry.summary}" for entry in entries})
+        output.print_pairs({entry.label: f"{entry.kind}: {entry.summary}" for entry in entries})
     else:
         print("The library is empty. Add to it with: hes import FILE")
 
@@ -75,11 +75,11 @@ def _remove(options: argparse.Namespace) -> None:
     if not options.yes:
         if not sys.stdin.isatty():
             raise InputError(f"Removing “{entry.name}” needs your confirmation. Add --yes.")
-        common.warn(f"Remove “{entry.name}” ({entry.summary})? [y/N]")
+        output.warn(f"Remove “{entry.name}” ({entry.summary})? [y/N]")
         if sys.stdin.readline().strip().lower() not in ("y", "yes"):
             raise InputError("Nothing was removed.")
     library.remove(entry.id)
     if options.json:
-        common.print_json(None, _described(entry))
+        output.print_json(None, _described(entry))
     else:
         print(f"Removed “{entry.name}”.")

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from hescore.cli import common
+from hescore.cli import arguments, inputs, output
 from hescore.dispatch.trace import Dispatch
-from hescore.parameters import Declared, number
 from hescore.settings import BidChoice
+from hescore.support.parameters import Declared, number
 from hescore.wording import NO_CEILING, megawatts, signal_line
 
 
@@ -25,40 +25,40 @@ class _Request(Declared):
     )  # fmt: skip
 
 
-def add_commands(commands: common.Commands) -> None:
+def add_commands(commands: arguments.Commands) -> None:
     """Add this module's commands."""
-    parser = common.add_command(commands, "dispatch", _dispatch)
-    common.add_csv(parser, "both traces")
-    common.add_options(parser, "dispatch", [*BidChoice.parameters(), *_Request.parameters()])
-    common.add_scenario(parser)
+    parser = arguments.add_command(commands, "dispatch", _dispatch)
+    arguments.add_csv(parser, "both traces")
+    arguments.add_options(parser, "dispatch", [*BidChoice.parameters(), *_Request.parameters()])
+    arguments.add_scenario(parser)
 
 
 def _dispatch(options: argparse.Namespace) -> None:
     """Compare real-time dispatch with the offline optimum, in one window."""
-    scenario, request = common.scenario_from(options), _Request.from_keys(vars(options))
-    common.check_csv(options)
+    scenario, request = inputs.scenario_from(options), _Request.from_keys(vars(options))
+    output.check_csv(options)
     from hescore.dispatch.offline import Outcome
     from hescore.dispatch.realtime import follow, score_by_rule, window_problem
     from hescore.dispatch.solving import SolverPool
 
-    simulation = common.simulation_from(options, scenario)
+    simulation = inputs.simulation_from(options, scenario)
     windows, window = simulation.windows, request.window
-    bid_mw = common.bid_from(options, simulation, scenario.rule)
+    bid_mw = inputs.bid_from(options, simulation, scenario.rule)
     problem = window_problem(simulation, bid_mw, window)
     realtime = follow(problem, scenario.operation.controller)
     with closing(SolverPool(simulation.cache, workers=1)) as pool:
         offline = pool.solve(problem, request.time_limit_s)
     if offline.outcome is Outcome.time_limit:
-        common.warn(
+        output.warn(
             f"The solver ran out of time, so the optimum may lie up to {offline.gap:.2g} above "
             "this offline score. Raise --time-limit to let it finish."
         )
-    common.write_csv(options, _both_traces(realtime, offline.dispatch), simulation.signal)
+    output.write_csv(options, _both_traces(realtime, offline.dispatch), simulation.signal)
     realtime_score, offline_score = (
         score_by_rule(simulation, bid_mw, window, d) for d in (realtime, offline.dispatch)
     )
     if scenario.operation.score != "paper":
-        common.warn(NO_CEILING)
+        output.warn(NO_CEILING)
     if options.json:
         result = {
             "window": window,
@@ -71,9 +71,9 @@ def _dispatch(options: argparse.Namespace) -> None:
             "offline_outcome": offline.outcome,
             "offline_method": offline.method,
         }
-        common.print_json(simulation.signal, result)
+        output.print_json(simulation.signal, result)
         return
-    common.print_pairs(
+    output.print_pairs(
         {
             "Signal": signal_line(simulation.signal, windows.window_s),
             "Window": f"{window} ({windows.label(window)})",

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from hescore.cli import common
-from hescore.economics.prices import Prices
+from hescore.cli import arguments, inputs, output
+from hescore.prices import Prices
 from hescore.scenario import Scenario
 from hescore.settings import BidChoice
 from hescore.studies.ranges import SizeRanges
@@ -20,38 +20,38 @@ if TYPE_CHECKING:
 _ROWS_SHOWN = 15
 
 
-def add_commands(commands: common.Commands) -> None:
+def add_commands(commands: arguments.Commands) -> None:
     """Add this module's commands."""
-    parser = common.add_command(commands, "revenue", _revenue)
-    common.add_csv(parser, "the ledger, one row a window,")
-    common.add_options(parser, "revenue", BidChoice.parameters())
-    common.add_scenario(parser, money=True)
+    parser = arguments.add_command(commands, "revenue", _revenue)
+    arguments.add_csv(parser, "the ledger, one row a window,")
+    arguments.add_options(parser, "revenue", BidChoice.parameters())
+    arguments.add_scenario(parser, money=True)
 
-    parser = common.add_command(commands, "size", _size)
-    common.add_csv(parser, "every plant")
-    common.add_scheduler(parser)
-    common.add_options(parser, "ranges", SizeRanges.parameters())
-    common.add_scenario(parser, money=True, controller="balancing", soc="carry")
+    parser = arguments.add_command(commands, "size", _size)
+    arguments.add_csv(parser, "every plant")
+    arguments.add_scheduler(parser)
+    arguments.add_options(parser, "ranges", SizeRanges.parameters())
+    arguments.add_scenario(parser, money=True, controller="balancing", soc="carry")
 
 
 def _revenue(options: argparse.Namespace) -> None:
     """Itemise revenue and profit at a bid, and find the most profitable compliant one."""
-    scenario = common.scenario_from(options)
-    common.check_csv(options)
-    from hescore.bidding import find_bid
+    scenario = inputs.scenario_from(options)
+    output.check_csv(options)
+    from hescore.bidding.optimal import find_bid
     from hescore.economics.profit import most_profitable
     from hescore.economics.settlement import settle, tariff
 
-    prices = common.hourly_from(scenario.sources.prices, Prices)
-    simulation, economics = common.simulation_from(options, scenario), scenario.economics
+    prices = inputs.hourly_from(scenario.sources.prices, Prices)
+    simulation, economics = inputs.simulation_from(options, scenario), scenario.economics
     matched = tariff(simulation, economics, prices)
     for note in (*matched.notes, *([] if scenario.operation.carry else [FREE_RESETS])):
-        common.warn(note)
+        output.warn(note)
     bid = find_bid(simulation, scenario.rule)
-    bid_mw = common.bid_from(options, simulation, scenario.rule)
+    bid_mw = inputs.bid_from(options, simulation, scenario.rule)
     (statement,) = settle(simulation, np.array([bid_mw]), economics, matched)
     best = most_profitable(simulation, bid, economics, matched)
-    common.write_csv(options, statement.to_frame(), simulation.signal)
+    output.write_csv(options, statement.to_frame(), simulation.signal)
     if options.json:
         result = statement.to_dict() | {
             "optimal_bid_mw": bid.bid_mw,
@@ -59,7 +59,7 @@ def _revenue(options: argparse.Namespace) -> None:
             "prices": prices and prices.label,
             "assumptions": economics.to_keys(),
         }
-        common.print_json(simulation.signal, result)
+        output.print_json(simulation.signal, result)
         return
     print(signal_line(simulation.signal, scenario.operation.window_s))
     _print_statement(statement)
@@ -71,7 +71,7 @@ def _revenue(options: argparse.Namespace) -> None:
     }
     if scenario.plant.battery_mwh:
         pairs["Battery life"] = f"{statement.battery_life_years:.1f} years"
-    common.print_pairs(pairs)
+    output.print_pairs(pairs)
     _print_assumptions(scenario, prices, capital=False)
 
 
@@ -97,30 +97,30 @@ def _print_assumptions(scenario: Scenario, prices: Prices | None, *, capital: bo
     if economics.mileage_ratio is None:
         pairs["--mileage-ratio"] = "from the price files, or else 2.26 (1 under pjm-2025)"
     print("\nAssumptions:")
-    common.print_pairs(pairs)
+    output.print_pairs(pairs)
 
 
 def _size(options: argparse.Namespace) -> None:
     """Find which plant to build. Run it again to resume after an interruption."""
-    scenario, ranges = common.scenario_from(options), SizeRanges.from_keys(vars(options))
+    scenario, ranges = inputs.scenario_from(options), SizeRanges.from_keys(vars(options))
     ratings = ranges.ratings(scenario.plant)
-    common.check_csv(options)
+    output.check_csv(options)
     from hescore.economics.settlement import tariff
     from hescore.studies.running import cluster
     from hescore.studies.sizing import size_plants, thinned
 
-    prices = common.hourly_from(scenario.sources.prices, Prices)
-    simulation = thinned(common.simulation_from(options, scenario), ranges.sample_days)
+    prices = inputs.hourly_from(scenario.sources.prices, Prices)
+    simulation = thinned(inputs.simulation_from(options, scenario), ranges.sample_days)
     if simulation.every_nth_day > 1:
-        common.warn(f"This uses 1 day in {simulation.every_nth_day}. Raise --sample-days for more.")
+        output.warn(f"This uses 1 day in {simulation.every_nth_day}. Raise --sample-days for more.")
     for note in tariff(simulation, scenario.economics, prices).notes:
-        common.warn(note)
-    with cluster(options.scheduler) as executor, common.progress_bar("Plants") as progress:
+        output.warn(note)
+    with cluster(options.scheduler) as executor, output.progress_bar("Plants") as progress:
         study = size_plants(
             simulation, scenario.rule, ratings, scenario.economics, prices, executor, progress
         )
     table = study.to_frame()
-    common.write_csv(options, table, simulation.signal)
+    output.write_csv(options, table, simulation.signal)
     if options.json:
         result = {
             "rows": json.loads(table.to_json(orient="records", double_precision=15)),
@@ -129,7 +129,7 @@ def _size(options: argparse.Namespace) -> None:
             "soc": scenario.operation.soc,
             "assumptions": scenario.economics.to_keys(),
         }
-        common.print_json(simulation.signal, result)
+        output.print_json(simulation.signal, result)
         return
     print(signal_line(simulation.signal, scenario.operation.window_s))
     print(f"The best {min(_ROWS_SHOWN, len(table))} of {len(table):,} plants; --csv writes all.\n")

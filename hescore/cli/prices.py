@@ -5,7 +5,7 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from hescore.cli import common
+from hescore.cli import arguments, output
 from hescore.io.options import ReadOptions
 
 _READ_KEYS = ("sheet", "date-order", "timezone")
@@ -15,15 +15,15 @@ _HELP = {
 }
 
 
-def add_commands(commands: common.Commands) -> None:
+def add_commands(commands: arguments.Commands) -> None:
     """Add this module's commands."""
-    parser = common.add_command(commands, "prices", _prices, signal=False)
+    parser = arguments.add_command(commands, "prices", _prices, signal=False)
     parser.add_argument(
         "files", nargs="+", type=Path, metavar="FILE",
         help="Files or folders of prices and of mileage, from Data Miner or gridstatus.",
     )  # fmt: skip
     offered = (p for p in ReadOptions.parameters() if p.key in _READ_KEYS)
-    common.add_options(
+    arguments.add_options(
         parser, "reading files", [replace(p, help=_HELP.get(p.key, p.help)) for p in offered]
     )
 
@@ -34,7 +34,7 @@ def _prices(options: argparse.Namespace) -> None:
 
     prices = load_prices(options.files, ReadOptions.from_keys(vars(options)))
     for note in prices.notes:
-        common.warn(note)
+        output.warn(note)
     means = {
         "mean_capability_price": prices.mean_capability_price,
         "mean_performance_price": prices.mean_performance_price,
@@ -43,7 +43,7 @@ def _prices(options: argparse.Namespace) -> None:
     if options.json:
         known = {key: None if math.isnan(mean) else mean for key, mean in means.items()}
         source = {"prices": prices.label, "synthetic": prices.synthetic}
-        common.print_json(None, {"intervals": prices.intervals, **known, **source})
+        output.print_json(None, {"intervals": prices.intervals, **known, **source})
         return
     capability, performance, ratio = (
         "not in the files" if math.isnan(mean) else f"{mean:,.3f}{unit}"
@@ -51,7 +51,7 @@ def _prices(options: argparse.Namespace) -> None:
     )
     lengths = ", then ".join(f"{s / 60:g} min" for s in dict.fromkeys(prices.length_s.tolist()))
     print(f"{prices.label}: {prices.summary}", end="\n\n")
-    common.print_pairs(
+    output.print_pairs(
         {
             "Interval": lengths,
             "Capability price, mean": capability,

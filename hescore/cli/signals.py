@@ -3,20 +3,20 @@
 import argparse
 from collections import Counter
 
-from hescore.cli import common
+from hescore.cli import arguments, inputs, output
 from hescore.settings import Sources
 from hescore.wording import signal_line
 
 
-def add_commands(commands: common.Commands) -> None:
+def add_commands(commands: arguments.Commands) -> None:
     """Add this module's commands."""
-    parser = common.add_command(commands, "signal", _signal)
-    common.add_options(parser, "library", Sources.parameters()[:1])
+    parser = arguments.add_command(commands, "signal", _signal)
+    arguments.add_options(parser, "library", Sources.parameters()[:1])
 
 
 def _signal(options: argparse.Namespace) -> None:
     """Describe a signal: its usable hours, energy drift and mileage."""
-    signal = common.signal_from(options)
+    signal = inputs.signal_from(options)
     windows, statistics = signal.windows(), signal.statistics()
     dropped = Counter(windows.dropped_reasons)
     result = {
@@ -32,10 +32,10 @@ def _signal(options: argparse.Namespace) -> None:
         "dropped": windows.dropped_frame().to_dict("records"),
     }
     if options.json:
-        common.print_json(signal, result)
+        output.print_json(signal, result)
         return
     print(signal_line(signal), end="\n\n")
-    common.print_pairs(
+    output.print_pairs(
         {
             "Hours": f"{windows.label(0)} to {windows.label(-1)}",
             "Step": f"{signal.step_s:g} s",

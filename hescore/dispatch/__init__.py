@@ -1,1 +1,1 @@
-"""How the plant shares the signal among its assets."""
+"""Whole traces of a window: in real time, with foresight, and a bound on that."""

@@ -16,18 +16,20 @@ are all the state there is, unless a full battery trims the chords, which must t
 
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
 
-from hescore.arrays import Floats, read_only
-from hescore.compiled import inlined, kernel, on_all_cores
-from hescore.dispatch.stepwise import limits_of, sweep_windows
+from hescore.control.stepwise import limits_of, sweep_windows
 from hescore.dispatch.trace import WindowProblem
 from hescore.errors import InputError
 from hescore.plant import Plant
-from hescore.sweeps import SCORE_TOLERANCE, Simulation, checked_bids
+from hescore.signal import Signal
+from hescore.simulation import Settings, Simulation, checked_bids
+from hescore.support.arrays import Floats, read_only
+from hescore.support.compiled import inlined, kernel, on_all_cores
+from hescore.sweeps import SCORE_TOLERANCE
 from hescore.windows import HOUR_S
 
 # Real time counts as optimal in a window where it scores within this of the bound.
@@ -90,20 +92,29 @@ def window_bound(problem: WindowProblem) -> float:
     return float(scores[0])
 
 
-def offline_bound(simulation: Simulation, bid_mw: float) -> Bound:
+def bound_windows(simulation: Simulation, bid_mw: float) -> Bound:
     """Bound the offline optimum of every window, in the paper's score.
 
     With carry, each window starts from the SoC that the simulation's controller had there.
-
-    >>> from hescore import Signal
-    >>> signal = Signal.from_array([1.0, 0.0, 1.0, 0.0], step_s=900)
-    >>> bound = offline_bound(Simulation(signal, Plant()), bid_mw=8)
-    >>> round(bound.realtime_mean_score, 6), bound.offline_mean_score
-    (0.85, 1.0)
     """
     bid_mw, simulation = checked_bids(bid_mw).item(), simulation.with_operation(score="paper")
     realtime, bounds = simulation.remember(("bound", bid_mw), lambda: _scores(simulation, bid_mw))
     return Bound(bid_mw, read_only(realtime), read_only(bounds), simulation.plant.has_ramps)
+
+
+def offline_bound(
+    signal: Signal, plant: Plant, bid_mw: float, **settings: Unpack[Settings]
+) -> Bound:
+    """For every hour, a score that no dispatch can beat even with foresight, beside real time's.
+
+    ``settings`` are those of `sweep`, but the score is always the paper's.
+
+    >>> signal = Signal.from_array([1.0, 0.0, 1.0, 0.0], step_s=900)
+    >>> bound = offline_bound(signal, Plant(), bid_mw=8)
+    >>> round(bound.realtime_mean_score, 6), bound.offline_mean_score
+    (0.85, 1.0)
+    """
+    return bound_windows(Simulation.of(signal, plant, **settings), bid_mw)
 
 
 def _scores(simulation: Simulation, bid_mw: float) -> Floats:

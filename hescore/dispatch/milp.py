@@ -13,9 +13,9 @@ import pyomo.environ as pyo
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 
-from hescore.arrays import Bools, Floats
-from hescore.dispatch.controllers import reach
+from hescore.control.controllers import reach
 from hescore.dispatch.trace import Dispatch, WindowProblem
+from hescore.support.arrays import Bools, Floats
 from hescore.windows import HOUR_S
 
 # The score that the tie-break may spend.

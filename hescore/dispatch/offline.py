@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Literal, Unpack
 import numpy as np
 import pandas as pd
 
-from hescore.arrays import Bools
 from hescore.dispatch.realtime import follow, window_problem
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
-from hescore.parameters import Parameter
 from hescore.plant import Plant
 from hescore.signal import Signal
-from hescore.sweeps import Settings, Simulation
+from hescore.simulation import Settings, Simulation
+from hescore.support.arrays import Bools
+from hescore.support.parameters import Parameter
 
 if TYPE_CHECKING:
     from hescore.dispatch.milp import OfflineModel

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from hescore.arrays import Floats
-from hescore.dispatch.stepwise import at_rest, limits_of, trace_windows
+from hescore.control.stepwise import at_rest, limits_of, trace_windows
 from hescore.dispatch.trace import SOC_TOLERANCE, Dispatch, WindowProblem
 from hescore.errors import InputError
 from hescore.plant import Plant
 from hescore.signal import Signal
-from hescore.sweeps import Settings, Simulation, checked_bids
+from hescore.simulation import Settings, Simulation, checked_bids
+from hescore.support.arrays import Floats
 from hescore.windows import HOUR_S
 
 _BLOCK = 32  # windows traced at a time, to stay in the CPU's cache

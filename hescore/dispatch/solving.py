@@ -15,8 +15,6 @@ from typing import Any
 
 import numpy as np
 
-from hescore.arrays import Floats
-from hescore.cache import ArrayCache
 from hescore.dispatch.offline import (
     OfflineDispatch,
     Outcome,
@@ -26,6 +24,8 @@ from hescore.dispatch.offline import (
 )
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
+from hescore.support.arrays import Floats
+from hescore.support.cache import ArrayCache
 
 # Part of every cache key. Raise it with any change to the model or its tie-break.
 MODEL_VERSION = 1

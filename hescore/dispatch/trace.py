@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hescore.arrays import Floats
 from hescore.plant import Plant
-from hescore.scoring import performance_score
+from hescore.scoring.paper import performance_score
+from hescore.support.arrays import Floats
 
 SOC_TOLERANCE = 1e-9
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from hescore.parameters import Declared, choice, number
 from hescore.settings import FORFEIT_BELOW
+from hescore.support.parameters import Declared, choice, number
 
 _DEAREST = 1e6
 

@@ -4,13 +4,13 @@ from typing import Unpack
 
 import numpy as np
 
-from hescore.bidding import Bid, Limit
+from hescore.bidding.optimal import Bid, Limit
 from hescore.economics.assumptions import Economics
-from hescore.economics.prices import Prices
 from hescore.economics.settlement import Statement, Tariff, settle, tariff
 from hescore.plant import Plant
+from hescore.prices import Prices
 from hescore.signal import Signal
-from hescore.sweeps import Settings, Simulation, checked_bids
+from hescore.simulation import Settings, Simulation, checked_bids
 
 _POINTS = 8  # as many as the CPU works on at once
 

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hescore.arrays import Floats
 from hescore.economics.assumptions import Economics
 from hescore.economics.finance import cells_usd
-from hescore.economics.prices import Prices
 from hescore.economics.usage import Usage, usage
 from hescore.economics.wear import life_used
-from hescore.scoring import paper_revenue
-from hescore.sweeps import Simulation
+from hescore.prices import Prices
+from hescore.scoring.paper import paper_revenue
+from hescore.simulation import Simulation
+from hescore.support.arrays import Floats
 from hescore.windows import HOUR_S, Windows
 
 HOURS_A_YEAR = 8760

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hescore.arrays import Floats
-from hescore.compiled import on_all_cores
-from hescore.dispatch.stepwise import LANES, at_rest, limits_of, meter_windows, padded
+from hescore.control.stepwise import LANES, at_rest, limits_of, meter_windows, padded
 from hescore.economics.wear import Rainflow
-from hescore.sweeps import Simulation
+from hescore.simulation import Simulation
+from hescore.support.arrays import Floats
+from hescore.support.compiled import on_all_cores
 from hescore.windows import HOUR_S
 
 _BLOCK = 4  # windows metered at a time, to stay in the CPU's cache

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hescore.arrays import Floats, Ints
-from hescore.compiled import inlined, kernel
+from hescore.support.arrays import Floats, Ints
+from hescore.support.compiled import inlined, kernel
 
 RATED_DEPTH = 0.8
 

@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from hescore.arrays import Floats, Ints
 from hescore.io.times import DAY_US, MINUTE_US, show_time
+from hescore.support.arrays import Floats, Ints
 
 # "either" is for wall-clock times that come near no clock change, so that they show nothing.
 Timeline = Literal["utc", "wall", "either"]

@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 
-from hescore.arrays import Bools, Floats, Ints
 from hescore.errors import InputError
 from hescore.io.clocks import follow_clock, offset_us
 from hescore.io.options import ReadOptions
@@ -19,6 +18,7 @@ from hescore.io.times import (
     day_us,
     show_time,
 )
+from hescore.support.arrays import Bools, Floats, Ints
 
 MOST_YEARS = 11
 MOST_SAMPLES = 350_000_000  # eleven years at one second

@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hescore.arrays import Bools, Floats, Ints
 from hescore.errors import InputError
 from hescore.io.choosing import find_named, listed, not_found, says, says_synthetic
 from hescore.io.containers import UnrelatedFileError, open_files
@@ -21,6 +20,7 @@ from hescore.io.options import AmbiguityError, ReadOptions
 from hescore.io.table import Table
 from hescore.io.tables import sheets_of
 from hescore.io.times import DAY_US, NO_TIME, SECOND_US, Times, to_times
+from hescore.support.arrays import Bools, Floats, Ints
 from hescore.windows import HOUR_S
 
 Source = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]

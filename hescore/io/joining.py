@@ -7,13 +7,13 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from hescore.arrays import Floats
 from hescore.errors import InputError
 from hescore.io.clocks import clock_changes, offset_us
 from hescore.io.grid import Piece, check_length, disagree
 from hescore.io.options import AmbiguityError, ReadOptions
 from hescore.io.times import DAY_US, SECOND_US, show_time
 from hescore.signal import Signal, clean_samples
+from hescore.support.arrays import Floats
 
 
 def to_signal(pieces: list[Piece], options: ReadOptions, name: str, notes: list[str]) -> Signal:

@@ -7,7 +7,6 @@ from datetime import date
 import numpy as np
 import pyarrow as pa
 
-from hescore.arrays import Bools, Floats, Ints
 from hescore.errors import InputError
 from hescore.io.choosing import PRICE, REGD, TIME, find_named, likeliest, listed, not_found, says
 from hescore.io.containers import UnrelatedFileError
@@ -16,6 +15,7 @@ from hescore.io.numbers import Column, is_empty, is_number, to_numbers
 from hescore.io.options import ReadOptions
 from hescore.io.table import Table
 from hescore.io.times import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, day_us, is_time, to_times
+from hescore.support.arrays import Bools, Floats, Ints
 
 _DAY_ROWS = 43_200
 _LONGEST_SPACER_ROWS = 2

@@ -15,9 +15,9 @@ from typing import TypeVar
 
 from hescore.errors import InputError
 from hescore.io.stored import Dataset, kind_of, read_dataset, read_header, write_dataset
-from hescore.paths import data_folder
 from hescore.settings import SYNTHETIC
 from hescore.signal import labelled
+from hescore.support.paths import data_folder
 
 LONGEST_NAME = 80
 _ID_LENGTH = 12

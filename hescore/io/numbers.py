@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hescore.arrays import Bools, Floats
+from hescore.support.arrays import Bools, Floats
 
 # A pyarrow.ChunkedArray of text, numbers or timestamps, with null for an empty cell.
 Column: TypeAlias = Any

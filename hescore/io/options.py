@@ -7,7 +7,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from hescore.errors import InputError
-from hescore.parameters import Declared, choice, number, text
+from hescore.support.parameters import Declared, choice, number, text
 
 _GROUP = "Reading the signal"
 

@@ -8,14 +8,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hescore.arrays import Bools, Floats, Ints
-from hescore.economics.prices import LARGEST_MILEAGE_RATIO, Prices, means_within
 from hescore.errors import InputError
 from hescore.io import hourly
 from hescore.io.choosing import listed, says
 from hescore.io.containers import UnrelatedFileError
 from hescore.io.hourly import NO_START, Sheet
 from hescore.io.options import ReadOptions
+from hescore.prices import LARGEST_MILEAGE_RATIO, Prices, means_within
+from hescore.support.arrays import Bools, Floats, Ints
 from hescore.windows import HOUR_S, MARKET_TIMEZONE
 
 # Each quantity's names, as patterns over `words`, the surest first. In Data Miner, `regd_mileage`

@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hescore.arrays import Floats, Ints
 from hescore.availability import Profile
 from hescore.errors import InputError
 from hescore.io import hourly
@@ -15,6 +14,7 @@ from hescore.io.choosing import PRICE, REGD, find_named, listed, not_found, says
 from hescore.io.containers import UnrelatedFileError
 from hescore.io.hourly import DAY_S, NO_START, Sheet, Stamps
 from hescore.io.options import AmbiguityError, ReadOptions
+from hescore.support.arrays import Floats, Ints
 from hescore.windows import HOUR_S
 
 # An inverter draws a little at night, and gives a little more than its rating on a cold day.

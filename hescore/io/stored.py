@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 
 from hescore.availability import Profile
-from hescore.economics.prices import Prices
 from hescore.errors import InputError
+from hescore.prices import Prices
 from hescore.signal import Signal
 
 FORMAT = "hescore-dataset"

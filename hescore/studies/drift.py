@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hescore.bidding.search import SEARCH_END_KNEES, resolution_mw
 from hescore.dispatch.realtime import dispatch_window
 from hescore.dispatch.trace import Dispatch
 from hescore.plant import LARGEST_MW, Plant
-from hescore.search import SEARCH_END_KNEES, resolution_mw
+from hescore.simulation import Simulation
 from hescore.studies.ratings import Asset, other_asset, reference_mw, resized
-from hescore.sweeps import Simulation
 
 _EXTREME = 10  # times the battery's power
 _PAPERS_BID = 4  # times the battery's power: 20 MW for Table I's

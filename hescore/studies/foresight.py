@@ -5,14 +5,14 @@ from concurrent.futures import Executor
 from contextlib import closing
 from typing import Unpack
 
-from hescore.compiled import core_count
 from hescore.dispatch.offline import OfflineDispatch, solve_offline
 from hescore.dispatch.realtime import window_problems
 from hescore.dispatch.solving import SolverPool
 from hescore.plant import Plant
 from hescore.signal import Signal
+from hescore.simulation import Settings, Simulation
 from hescore.studies.running import Progress, as_done
-from hescore.sweeps import Settings, Simulation
+from hescore.support.compiled import core_count
 
 
 def solve_windows(

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hescore.arrays import Floats, Ints
-from hescore.dispatch.controllers import CONTROLLERS
+from hescore.control.controllers import CONTROLLERS
 from hescore.dispatch.realtime import Ledger, ledger
-from hescore.sweeps import Simulation, passes
+from hescore.simulation import Simulation
+from hescore.support.arrays import Floats, Ints
+from hescore.sweeps import passes
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,9 +5,9 @@ import re
 from dataclasses import dataclass
 
 from hescore.errors import InputError
-from hescore.parameters import Declared, number, text
 from hescore.plant import Plant
 from hescore.studies.ratings import parse_ratings, reference_mw
+from hescore.support.parameters import Declared, number, text
 
 MOST_PLANTS = 20_000
 _MOST_VALUES = 100

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from hescore.errors import InputError
-from hescore.parameters import Declared, choice, text
 from hescore.plant import Plant
+from hescore.support.parameters import Declared, choice, text
 
 Asset = Literal["generator", "load"]
 ASSETS: tuple[Asset, Asset] = ("generator", "load")

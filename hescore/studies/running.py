@@ -7,11 +7,11 @@ from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import Any, TypeVar
 
-from hescore.arrays import Floats
-from hescore.compiled import core_count, on_one_core
 from hescore.errors import InputError
 from hescore.signal import Signal
-from hescore.sweeps import Simulation
+from hescore.simulation import Simulation
+from hescore.support.arrays import Floats
+from hescore.support.compiled import core_count, on_one_core
 
 Progress = Callable[[int, int], None]  # done, total; it may raise to cancel
 

@@ -1,17 +1,20 @@
 """Bids that change with time: by hour of day, or day by day from the past."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
-from hescore.arrays import Bools, Floats, Ints
+from hescore.bidding.search import BidSearch
 from hescore.dispatch.realtime import ledger
 from hescore.errors import InputError
-from hescore.search import BidSearch
-from hescore.settings import BidRule
-from hescore.sweeps import Simulation, passes
+from hescore.plant import Plant
+from hescore.settings import BidRule, Lookback
+from hescore.signal import Signal
+from hescore.simulation import Settings, Simulation
+from hescore.support.arrays import Bools, Floats, Ints
+from hescore.sweeps import passes
 
 _FIRST_PAST_DAYS = 7
 
@@ -62,7 +65,29 @@ def bids_by_hour(simulation: Simulation, rule: BidRule) -> Schedule:
     return _run(simulation, rule, np.arange(24), bids, hours, np.ones(24, dtype=bool))
 
 
-def walk_forward(simulation: Simulation, rule: BidRule, lookback_days: int = 28) -> Schedule:
+def walk_forward(
+    signal: Signal,
+    plant: Plant,
+    gamma: float = 0.9,
+    threshold: float = 0.75,
+    *,
+    lookback_days: int = 28,
+    **settings: Unpack[Settings],
+) -> Schedule:
+    """Bid each day from at most ``lookback_days`` before it, and report the compliance achieved.
+
+    ``settings`` are those of `sweep`.
+
+    >>> like_days = Signal.from_array([1.0, 0.5, -0.5, -1.0] * 15 * 72, step_s=60)
+    >>> walk = walk_forward(like_days, Plant())
+    >>> walk.bids_mw, walk.compliance
+    (array([12.8, 12.8]), 1.0)
+    """
+    rule = BidRule(gamma=gamma, threshold=threshold)
+    return walk_days(Simulation.of(signal, plant, **settings), rule, Lookback(lookback_days).days)
+
+
+def walk_days(simulation: Simulation, rule: BidRule, lookback_days: int = 28) -> Schedule:
     """Bid each day from the days before it, and see what compliance follows.
 
     The first week (or half, of a signal under a fortnight) is only learnt from. The plant runs

@@ -11,21 +11,21 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from hescore.arrays import Floats
-from hescore.bidding import find_bid
+from hescore.bidding.optimal import find_bid
 from hescore.economics import finance
 from hescore.economics.assumptions import Economics
-from hescore.economics.prices import Prices
 from hescore.economics.profit import most_profitable
 from hescore.economics.settlement import tariff
 from hescore.errors import InputError
 from hescore.plant import Plant
+from hescore.prices import Prices
 from hescore.settings import BidRule
 from hescore.signal import Signal
+from hescore.simulation import Settings, Simulation
 from hescore.studies.ranges import MOST_PLANTS
 from hescore.studies.ratings import resized
 from hescore.studies.running import Progress, for_each
-from hescore.sweeps import Settings, Simulation
+from hescore.support.arrays import Floats
 
 RATINGS = ("gen_mw", "load_mw", "battery_mw", "battery_mwh")
 

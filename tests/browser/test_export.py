@@ -9,8 +9,8 @@ from werkzeug.serving import make_server
 
 import hescore
 from dashboard import app
-from dashboard.export.routes import export_routes
 from dashboard.pages import bid
+from dashboard.routes.export import export_routes
 from dashboard.workspace import Workspace
 
 SIGNAL = hescore.synthetic_signal(days=2)

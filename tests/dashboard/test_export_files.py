@@ -21,9 +21,10 @@ from PIL import Image
 from dashboard.figures import spec
 from dashboard.figures.spec import Axis, Band, Bars, Chart, Heatmap, Line, Panel, Points, Table
 from dashboard.figures.style import color
-from dashboard.render.print import SIZES, drawn, mathtext, to_files
+from dashboard.render.painting import mathtext
+from dashboard.render.print import SIZES, drawn, to_files
 from dashboard.render.tabular import latex_text, to_csv, to_latex
-from hescore.spreadsheet import csv_text
+from hescore.support.spreadsheet import csv_text
 
 AWKWARD = r"=A1 $5 & $6_{x} 100% #1 ~^ \input{x} <b> [é] \β₁ \$ 電"
 SOURCE = "Synthetic RegD, 2 days"

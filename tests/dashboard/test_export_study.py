@@ -12,13 +12,13 @@ import pytest
 
 import hescore
 from dashboard import command
-from dashboard.export.routes import export_routes
 from dashboard.export.study import CHECKSUMS
 from dashboard.figures.spec import Answer, Table
 from dashboard.jobs import Cancelled
-from dashboard.live import live_routes
 from dashboard.pages import bid
 from dashboard.pages.base import Page
+from dashboard.routes.export import export_routes
+from dashboard.routes.live import live_routes
 from dashboard.sections.base import Section
 from dashboard.sections.bid import BidOptions
 from dashboard.workspace import Workspace

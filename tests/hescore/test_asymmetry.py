@@ -6,12 +6,12 @@ from hypothesis import strategies as st
 import hescore
 from hescore import InputError, Plant, Signal
 from hescore.settings import BidRule
+from hescore.simulation import Simulation
 from hescore.studies.asymmetry import fill_bid_map, vary_ratings
 from hescore.studies.drift import extreme_case
 from hescore.studies.picking import pick_window
 from hescore.studies.ratings import RatingChoice
-from hescore.sweeps import Simulation
-from hescore.thinning import keep_peaks
+from hescore.support.thinning import keep_peaks
 
 
 @pytest.fixture(scope="module")

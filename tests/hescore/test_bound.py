@@ -10,15 +10,15 @@ from scipy.optimize import linprog
 
 from hescore import Plant, Signal
 from hescore.availability import Profile
-from hescore.cache import ArrayCache
 from hescore.dispatch import bound as bounding
-from hescore.dispatch.bound import offline_bound, window_bound
+from hescore.dispatch.bound import bound_windows, window_bound
 from hescore.dispatch.offline import solve_offline
 from hescore.dispatch.realtime import follow, ledger, window_problem
 from hescore.dispatch.trace import WindowProblem
 from hescore.errors import InputError
 from hescore.settings import Operation
-from hescore.sweeps import Simulation
+from hescore.simulation import Simulation
+from hescore.support.cache import ArrayCache
 from tests.strategies import bids, plants, signals
 
 CONTROLLERS = ("priority", "balancing")
@@ -111,7 +111,7 @@ def test_forced_export_counts_as_error():
 )  # fmt: skip
 def test_all_windows_at_once_equal_each_alone(signal, plant, bid_mw, controller, soc, gen, load):
     simulation = Simulation(signal, plant, Operation(controller=controller, soc=soc), gen, load)
-    bound = offline_bound(simulation, bid_mw)
+    bound = bound_windows(simulation, bid_mw)
     each = [window_problem(simulation, bid_mw, w) for w in range(len(simulation.windows))]
     assert bound.bound_scores == pytest.approx([window_bound(p) for p in each], abs=1e-9)
     realtime = [follow(problem, controller).score for problem in each]
@@ -126,7 +126,7 @@ def pauses():
 
 
 def test_the_summary(pauses):
-    bound = offline_bound(Simulation(pauses, Plant()), 8)
+    bound = bound_windows(Simulation(pauses, Plant()), 8)
     assert bound.realtime_mean_score == pytest.approx(3.85 / 4)
     assert (bound.offline_mean_score, bound.optimal_share, bound.loose) == (1, 0.75, False)
     assert bound.to_frame().loc[0].to_dict() == pytest.approx(
@@ -137,12 +137,12 @@ def test_the_summary(pauses):
 def test_blocks_and_threads_change_nothing(monkeypatch):
     signal = Signal.from_array(np.random.default_rng(0).uniform(-1, 1, 12 * 50), step_s=300)
     simulation = Simulation(signal, Plant(battery_mwh=0.5))
-    whole = offline_bound(simulation, 9)
+    whole = bound_windows(simulation, 9)
     monkeypatch.setattr(bounding, "_BLOCK", 16)
     monkeypatch.setattr(bounding, "_SMALLEST_SHARE", 1)
     monkeypatch.setenv("HESCORE_THREADS", "3")
     assert whole.optimal_share < 0.5
-    assert np.array_equal(offline_bound(simulation, 9).bound_scores, whole.bound_scores)
+    assert np.array_equal(bound_windows(simulation, 9).bound_scores, whole.bound_scores)
 
 
 def test_it_can_be_cancelled_and_is_remembered(pauses):
@@ -152,21 +152,21 @@ def test_it_can_be_cancelled_and_is_remembered(pauses):
     simulation = Simulation(pauses, Plant(), cache=ArrayCache())
     cancelling = replace(simulation, checkpoint=cancel)
     with pytest.raises(TimeoutError):
-        offline_bound(cancelling, 8.5)
-    first = offline_bound(simulation, 8.5)
-    assert offline_bound(cancelling, 8.5).to_frame().equals(first.to_frame())
+        bound_windows(cancelling, 8.5)
+    first = bound_windows(simulation, 8.5)
+    assert bound_windows(cancelling, 8.5).to_frame().equals(first.to_frame())
 
 
 def test_bad_input_is_refused(pauses):
     with pytest.raises(InputError, match="above 0"):
-        offline_bound(Simulation(pauses, Plant()), 0)
+        bound_windows(Simulation(pauses, Plant()), 0)
     for sample in (0.0, np.nan):
         with pytest.raises(InputError, match="no score"):
             window_bound(WindowProblem(Plant(), 2, np.full(4, sample), 0.5))
 
 
 def test_reference_windows(real_signal):
-    table = offline_bound(Simulation(real_signal, Plant()), 12.21).to_frame().loc[[0, 14, 26]]
+    table = bound_windows(Simulation(real_signal, Plant()), 12.21).to_frame().loc[[0, 14, 26]]
     assert list(table.realtime_score) == pytest.approx([0.827017, 0.680310, 0.647480], abs=1e-6)
     assert list(table.bound_score) == pytest.approx([0.827017, 0.701997, 0.762595], abs=1e-6)
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hescore import Plant, Signal, sweeps
-from hescore.cache import ArrayCache
-from hescore.sweeps import Simulation
+from hescore import Plant, Signal, simulation
+from hescore.simulation import Simulation
+from hescore.support.cache import ArrayCache
 
 ARRAY = np.arange(20_000.0)
 
@@ -37,7 +37,7 @@ def test_the_key_covers_signal_plant_operation_bids_and_version(tmp_path, monkey
     base.with_plant(soc_start=0.4).sweep([8])
     base.with_operation(soc="carry").sweep([8])
     base.sweep([9])
-    monkeypatch.setattr(sweeps, "ALGORITHM_VERSION", -1)
+    monkeypatch.setattr(simulation, "ALGORITHM_VERSION", -1)
     base.sweep([8])
     assert len(computed) == 6
 

@@ -4,11 +4,11 @@ from scipy.stats import binomtest
 
 import hescore
 from hescore import Plant, Profile, Signal
-from hescore.confidence import bid_interval
-from hescore.search import BidSearch
+from hescore.bidding.confidence import find_interval
+from hescore.bidding.search import BidSearch
 from hescore.settings import BidRule
-from hescore.studies.schedules import bids_by_hour, walk_forward
-from hescore.sweeps import Simulation
+from hescore.simulation import Simulation
+from hescore.studies.schedules import bids_by_hour, walk_days
 from hescore.wording import too_few_windows
 
 DAY = 43_200
@@ -33,8 +33,8 @@ def test_weighted_days_give_the_bid_of_the_signal_that_they_spell(days):
 
 def test_the_interval_on_the_real_fortnight(real_signal):
     simulation = Simulation(real_signal, Plant())
-    assert bid_interval(simulation, BidRule()) == pytest.approx((11.9, 12.4), abs=0.1)
-    assert bid_interval(simulation, BidRule()) == bid_interval(simulation, BidRule())
+    assert find_interval(simulation, BidRule()) == pytest.approx((11.9, 12.4), abs=0.1)
+    assert find_interval(simulation, BidRule()) == find_interval(simulation, BidRule())
 
 
 def test_a_cautious_bid_meets_gamma_with_confidence(days):
@@ -56,7 +56,7 @@ def test_enough_windows_raise_no_warning(days):
 
 
 def test_walking_forward_bids_from_the_past_alone(days):
-    walk = walk_forward(days, BidRule(), lookback_days=2)
+    walk = walk_days(days, BidRule(), lookback_days=2)
     by_day = days.signal.values.reshape(6, DAY)
     assert walk.periods.tolist() == [2, 3, 4, 5]
     assert walk.bids_mw == pytest.approx(
@@ -72,7 +72,7 @@ def test_walking_forward_bids_from_the_past_alone(days):
 def test_walking_forward_shows_a_signal_that_turns_harder():
     mild, harsh = np.tile([0.5, -0.4], DAY), np.tile([1.0, -0.9], DAY // 2)
     simulation = Simulation(Signal.from_array(np.append(mild, harsh)), Plant())
-    assert walk_forward(simulation, BidRule()).passed.tolist() == [24, 0]
+    assert walk_days(simulation, BidRule()).passed.tolist() == [24, 0]
 
 
 def test_each_hour_gets_the_bid_of_its_availability(days):

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 
 import hescore
 from hescore import BalancingController, InputError, Plant, Profile, Signal
-from hescore.dispatch.controllers import CONTROLLERS
+from hescore.control.controllers import CONTROLLERS
 from hescore.dispatch.offline import solve_offline
 from hescore.dispatch.realtime import dispatch_window, ledger, trace_all, window_problem
 from hescore.settings import Operation
-from hescore.sweeps import Simulation
+from hescore.simulation import Simulation
 from tests import reference, strategies
 
 TOLERANCE = 1e-7

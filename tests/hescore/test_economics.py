@@ -7,16 +7,16 @@ from hypothesis import strategies as st
 
 import hescore
 from hescore import Economics, Plant, Signal
-from hescore.bidding import find_bid
+from hescore.bidding.optimal import find_bid
 from hescore.dispatch.realtime import ledger, trace_all
 from hescore.economics import finance
-from hescore.economics.prices import Prices
 from hescore.economics.profit import most_profitable
 from hescore.economics.settlement import ITEMS, settle, tariff
 from hescore.economics.usage import usage
 from hescore.economics.wear import Rainflow
+from hescore.prices import Prices
 from hescore.settings import BidRule
-from hescore.sweeps import Simulation
+from hescore.simulation import Simulation
 from tests import strategies
 from tests.hescore.test_controllers import simulations
 

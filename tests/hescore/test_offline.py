@@ -24,7 +24,7 @@ from hescore.dispatch.offline import (
 )
 from hescore.dispatch.realtime import follow, window_problem
 from hescore.dispatch.trace import WindowProblem
-from hescore.sweeps import Simulation
+from hescore.simulation import Simulation
 from tests import strategies
 
 # A battery alone, full, that loses half of what passes through it in each direction.

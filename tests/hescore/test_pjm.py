@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import hescore
 from hescore import Plant, Signal
-from hescore.pjm import sampled_steps, score_2025, score_legacy, standing
+from hescore.scoring.pjm import sampled_steps, score_2025, score_legacy, standing
 from tests import strategies
 
 WAVE = np.sin(2 * np.pi * np.arange(360) / 90)

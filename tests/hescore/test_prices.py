@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hescore import InputError
-from hescore.economics.prices import LARGEST_MILEAGE_RATIO, Prices, means_within
 from hescore.io.prices import read_prices
+from hescore.prices import LARGEST_MILEAGE_RATIO, Prices, means_within
 from hescore.windows import cut_windows
 
 ZONE = "America/New_York"

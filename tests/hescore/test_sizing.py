@@ -8,12 +8,12 @@ from distributed import Client, LocalCluster
 
 import hescore
 from hescore import Economics, InputError, Plant, Signal
-from hescore.cache import ArrayCache
 from hescore.settings import BidRule, Operation
+from hescore.simulation import Simulation
 from hescore.studies import sizing
 from hescore.studies.ranges import SizeRanges
 from hescore.studies.sizing import size_plants, thinned
-from hescore.sweeps import Simulation
+from hescore.support.cache import ArrayCache
 
 RATINGS = {"gen_mw": [0, 2, 4], "load_mw": [0, 2, 4], "battery_mwh": [1, 5]}
 

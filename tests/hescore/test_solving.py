@@ -14,11 +14,11 @@ import numpy as np
 import pytest
 
 from hescore import Plant
-from hescore.cache import ArrayCache
 from hescore.dispatch import solving
 from hescore.dispatch.offline import Outcome, SolveError, solve_offline
 from hescore.dispatch.solving import SolverPool
 from hescore.dispatch.trace import WindowProblem
+from hescore.support.cache import ArrayCache
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 

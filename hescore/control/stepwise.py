@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hescore.arrays import Floats, Ints
-from hescore.compiled import inlined, kernel, prefer_widest_vectors
-from hescore.dispatch.controllers import CONTROLLERS
+from hescore.control.controllers import CONTROLLERS
 from hescore.plant import Plant
+from hescore.support.arrays import Floats, Ints
+from hescore.support.compiled import inlined, kernel, prefer_widest_vectors
 from hescore.windows import HOUR_S
 
 LANES = 8  # bids that the CPU works on at once

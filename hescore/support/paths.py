@@ -8,7 +8,7 @@ import platformdirs
 
 def packaged_file(name: str) -> Path:
     """A file of ``data/``, which a wheel carries inside the package."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     installed = package / "_data"
     return (installed if installed.is_dir() else package.parent / "data") / name
 

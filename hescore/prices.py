@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 import xxhash
 
-from hescore.arrays import Floats, Ints, read_only
 from hescore.errors import InputError
 from hescore.signal import labelled
+from hescore.support.arrays import Floats, Ints, read_only
 from hescore.windows import HOUR_S, MARKET_TIMEZONE, Windows
 
 # RegD's mileage over RegA's runs into the hundreds when RegA barely moves, and is infinite when it

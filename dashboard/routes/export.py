@@ -16,8 +16,8 @@ from dashboard.export.files import MEDIA_TYPES, Variant, block_files, variants
 from dashboard.export.study import exported_sections, write_study
 from dashboard.figures.spec import Answer
 from dashboard.jobs import Job
-from dashboard.live import asked, question
 from dashboard.pages.base import Page
+from dashboard.routes.live import asked, question
 from dashboard.sections.base import Context
 from dashboard.workspace import Workspace
 from hescore.scenario import Scenario

@@ -15,7 +15,7 @@ from dashboard.jobs import Job, Status
 from dashboard.render.markup import render_block
 from dashboard.sections.base import Context, Section
 from dashboard.workspace import Workspace
-from hescore.compiled import compiling
+from hescore.support.compiled import compiling
 from hescore.wording import COMPILING
 
 _LONGEST_WAIT_S = 0.7

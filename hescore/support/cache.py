@@ -15,8 +15,8 @@ import xxhash
 from cachetools import LRUCache
 from diskcache.core import MODE_BINARY, MODE_RAW
 
-from hescore.arrays import Floats, read_only
-from hescore.paths import cache_folder
+from hescore.support.arrays import Floats, read_only
+from hescore.support.paths import cache_folder
 
 _DIGEST_BYTES = 16
 _LARGE_BYTES = 2**15

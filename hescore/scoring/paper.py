@@ -5,8 +5,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hescore.arrays import Floats
 from hescore.errors import InputError
+from hescore.support.arrays import Floats
 
 _Values = TypeVar("_Values", float, Floats)
 

@@ -4,12 +4,16 @@ Hours of one day resemble each other, so the bootstrap draws whole days. With ``
 the scores of the continuous run, and does not run the plant through the shuffled days.
 """
 
+from typing import Unpack
+
 import numpy as np
 
-from hescore.arrays import Ints
-from hescore.search import BidSearch
+from hescore.bidding.search import BidSearch
+from hescore.plant import Plant
 from hescore.settings import BidRule
-from hescore.sweeps import Simulation
+from hescore.signal import Signal
+from hescore.simulation import Settings, Simulation
+from hescore.support.arrays import Ints
 
 CONFIDENCE = 0.95
 _DRAWS = 1000
@@ -17,7 +21,26 @@ _SEED = 0
 _FEWEST_DAYS = 3
 
 
-def bid_interval(simulation: Simulation, rule: BidRule) -> tuple[float, float] | None:
+def bid_interval(
+    signal: Signal,
+    plant: Plant,
+    gamma: float = 0.9,
+    threshold: float = 0.75,
+    **settings: Unpack[Settings],
+) -> tuple[float, float] | None:
+    """A 95% interval for the best bid in MW, from a seeded bootstrap over whole days.
+
+    It is None with fewer than three days. ``settings`` are those of `sweep`.
+
+    >>> like_days = Signal.from_array([1.0, 0.5, -0.5, -1.0] * 15 * 72, step_s=60)
+    >>> bid_interval(like_days, Plant())
+    (12.8, 12.8)
+    """
+    rule = BidRule(gamma=gamma, threshold=threshold)
+    return find_interval(Simulation.of(signal, plant, **settings), rule)
+
+
+def find_interval(simulation: Simulation, rule: BidRule) -> tuple[float, float] | None:
     """The middle 95% of C* over resampled days, or None with fewer than three days."""
     search = BidSearch(simulation, rule)
     ticks = _resampled_bids(search)

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hescore.arrays import Floats
 from hescore.availability import Profile
-from hescore.confidence import cautious_tick
+from hescore.bidding.confidence import cautious_tick
+from hescore.bidding.search import BidSearch, selected_bids_mw
 from hescore.plant import Plant
-from hescore.search import BidSearch, selected_bids_mw
 from hescore.settings import BidRule, Operation
 from hescore.signal import Signal
-from hescore.sweeps import Simulation, Sweep, windows_needed
+from hescore.simulation import Simulation
+from hescore.support.arrays import Floats
+from hescore.sweeps import Sweep, windows_needed
 
 
 class Limit(StrEnum):

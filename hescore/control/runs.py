@@ -14,9 +14,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from hescore.arrays import Floats, Ints
-from hescore.compiled import borrowing, kernel, on_all_cores
 from hescore.plant import Plant
+from hescore.support.arrays import Floats, Ints
+from hescore.support.compiled import borrowing, kernel, on_all_cores
 from hescore.windows import HOUR_S, Windows
 
 _SIZE_BITS = 47  # of a sort key; the bits above number the run

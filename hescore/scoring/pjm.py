@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hescore.arrays import Floats, Ints
-from hescore.compiled import kernel, prefer_widest_vectors
 from hescore.settings import DISQUALIFIED_BELOW, FORFEIT_BELOW, ROLLING_HOURS
+from hescore.support.arrays import Floats, Ints
+from hescore.support.compiled import kernel, prefer_widest_vectors
 from hescore.windows import HOUR_S
 
 SAMPLE_S = 10

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from hescore.arrays import Floats, Ints
+from hescore.support.arrays import Floats, Ints
 
 
 def keep_peaks(values: Floats, buckets: int) -> Ints:

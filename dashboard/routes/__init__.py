@@ -1,0 +1,1 @@
+"""The server's routes. Those under ``/_`` are internal, and may change."""

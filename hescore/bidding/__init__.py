@@ -1,0 +1,1 @@
+"""From sweeps to the bid, and how sure it is."""

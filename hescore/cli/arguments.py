@@ -1,0 +1,91 @@
+"""The commands' options, made from the declarations."""
+
+import argparse
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from hescore.economics.assumptions import Economics
+from hescore.io.options import ReadOptions
+from hescore.scenario import Scenario
+from hescore.support.parameters import Parameter, Value
+
+Commands = Any  # argparse has no public name for what add_subparsers returns
+
+
+def add_options(
+    parser: argparse.ArgumentParser, title: str, parameters: Iterable[Parameter]
+) -> None:
+    """One option a declaration. Values stay text here, so that all errors are reported together."""
+    group = parser.add_argument_group(title)
+    for parameter in parameters:
+        words = parameter.help
+        settings: dict[str, Any] = {"dest": parameter.key, "default": argparse.SUPPRESS}
+        if parameter.kind == "flag":
+            settings["action"] = argparse.BooleanOptionalAction
+        else:
+            kinds = "|".join(value for value, _ in parameter.choices)
+            unit = parameter.unit if parameter.unit.isalpha() else ""
+            settings["metavar"] = kinds or unit or ("TEXT" if parameter.kind == "text" else "N")
+            if parameter.unit and not unit:
+                words += f" In {parameter.unit}."
+            if parameter.default not in (None, ""):
+                words += f" Default: {parameter.default}."
+        group.add_argument(f"--{parameter.key}", help=words.replace("%", "%%"), **settings)
+
+
+def add_command(
+    commands: Commands, name: str, run: Callable[[argparse.Namespace], None], *, signal: bool = True
+) -> argparse.ArgumentParser:
+    """A command, described by the docstring of ``run``."""
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name, help=run.__doc__, description=run.__doc__, allow_abbrev=False
+    )
+    parser.set_defaults(run=run)
+    parser.add_argument("--json", action="store_true", help="Print one JSON object.")
+    if signal:
+        add_files(
+            parser, "*", "Signal files or folders. Default: --dataset, or the synthetic year."
+        )
+    return parser
+
+
+def add_files(parser: argparse.ArgumentParser, count: str, words: str) -> None:
+    """Files to read, and the options that say how."""
+    parser.add_argument("files", nargs=count, type=Path, metavar="FILE", help=words)
+    add_options(parser, "reading files", ReadOptions.parameters())
+
+
+def add_scenario(
+    parser: argparse.ArgumentParser, *, money: bool = False, **defaults: Value
+) -> None:
+    """The options that describe the plant and its market, with ``money`` its economics too.
+
+    ``defaults`` replace the usual ones, and those of a scenario file.
+    """
+    parser.add_argument(
+        "--scenario", type=Path, metavar="FILE",
+        help="A scenario file, as the dashboard saves it. Options given beside it win.",
+    )  # fmt: skip
+    priced = [p for p in Scenario.parameters() if p in Economics.parameters() or p.key == "prices"]
+    others = (p for p in Scenario.parameters() if p not in priced)
+    add_options(
+        parser, "scenario", (replace(p, default=defaults.get(p.key, p.default)) for p in others)
+    )
+    if money:
+        add_options(parser, "economics", priced)
+    parser.set_defaults(**defaults)
+
+
+def add_scheduler(parser: argparse.ArgumentParser) -> None:
+    """The option that sends a study to a Dask cluster."""
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS",
+        help="Run on the Dask scheduler at this address. Default: the local cores.",
+    )  # fmt: skip
+
+
+def add_csv(parser: argparse.ArgumentParser, what: str) -> None:
+    """The option that writes a table."""
+    parser.add_argument("--csv", type=Path, metavar="PATH", help=f"Write {what} to this file.")

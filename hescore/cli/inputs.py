@@ -1,0 +1,118 @@
+"""From parsed options to scenarios, signals and simulations."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from hescore.availability import Profile
+from hescore.cli.output import announce_compiling, warn
+from hescore.errors import InputError
+from hescore.io.library import Library
+from hescore.io.options import ReadOptions
+from hescore.prices import Prices
+from hescore.scenario import Scenario
+from hescore.scenario_file import LARGEST_BYTES, parse_scenario
+from hescore.settings import SYNTHETIC, BidChoice, BidRule
+from hescore.signal import Signal
+from hescore.wording import bid_sentence
+
+if TYPE_CHECKING:
+    from hescore.simulation import Simulation
+
+_Hourly = TypeVar("_Hourly", Profile, Prices)
+
+
+def scenario_from(options: argparse.Namespace) -> Scenario:
+    """The scenario that the options describe."""
+    saved = {}
+    if getattr(options, "scenario", None) is not None:
+        with options.scenario.open("rb") as file:
+            saved = parse_scenario(file.read(LARGEST_BYTES + 1)).to_keys()
+    if options.files:
+        if "dataset" in options:
+            raise InputError("Both a FILE and --dataset name the signal. Give one of them.")
+        saved.pop("dataset", None)
+    return Scenario.from_keys(saved | vars(options))
+
+
+def read_files(files: Sequence[Path], options: argparse.Namespace) -> Signal:
+    """Read a signal, and tell the user what was assumed."""
+    from hescore.io import load_signal
+
+    signal = load_signal(files, ReadOptions.from_keys(vars(options))).signal
+    for note in signal.notes:
+        warn(note)
+    if signal.clipped:
+        warn(f"Samples clipped to ±1: {signal.clipped:,}.")
+    return signal
+
+
+def signal_from(options: argparse.Namespace) -> Signal:
+    """The signal in the files given, or the scenario's dataset, or else the synthetic year."""
+    dataset = scenario_from(options).sources.dataset
+    if options.files:
+        return read_files(options.files, options)
+    unused = [f"--{p.key}" for p in ReadOptions.parameters() if p.key in options]
+    if unused:
+        raise InputError(f"{', '.join(unused)} can only be used with a FILE. Name one.")
+    if dataset not in ("", SYNTHETIC):
+        return Library().open(dataset, Signal)
+    from hescore.synthetic import synthetic_signal
+
+    warn("No file was given, so this is the synthetic year.")
+    return synthetic_signal()
+
+
+def simulation_from(options: argparse.Namespace, scenario: Scenario) -> "Simulation":
+    """The scenario on the signal that the options name, with the user's cache."""
+    from hescore.simulation import Simulation
+    from hescore.support.cache import ArrayCache
+
+    announce_compiling()
+    names = scenario.sources.gen_profile, scenario.sources.load_profile
+    gen, load = (hourly_from(name, Profile) for name in names)
+    signal = signal_from(options)
+    return Simulation(signal, scenario.plant, scenario.operation, gen, load, cache=ArrayCache())
+
+
+def read_hourly(files: Sequence[Path], options: ReadOptions, kind: type[_Hourly]) -> _Hourly:
+    """Read a profile or prices, and tell the user what was assumed."""
+    from hescore.io.prices import load_prices
+    from hescore.io.profiles import load_profile
+
+    load: Any = load_prices if kind is Prices else load_profile
+    dataset: _Hourly = load(files, options)
+    for note in dataset.notes:
+        warn(f"{dataset.name}: {note}")
+    return dataset
+
+
+def hourly_from(wanted: str, kind: type[_Hourly]) -> _Hourly | None:
+    """The profile or prices in the file or the library that an option names, if it names any."""
+    if not wanted:
+        return None
+    if not Path(wanted).exists():
+        try:
+            return Library().open(wanted, kind)
+        except InputError as error:
+            raise InputError(f"There is no file “{wanted}”. {error}") from None
+    try:
+        return read_hourly([Path(wanted)], ReadOptions(), kind)
+    except InputError as error:
+        cure = f"For options, store it first: hes import --kind {kind.__name__.lower()} FILE"
+        raise InputError(*error.problems, cure) from None
+
+
+def bid_from(options: argparse.Namespace, simulation: "Simulation", rule: BidRule) -> float:
+    """The bid that --bid names, or else the best one."""
+    from hescore.bidding.optimal import find_bid
+
+    if bid_mw := BidChoice.from_keys(vars(options)).bid_mw:
+        return bid_mw
+    best = find_bid(simulation, rule)
+    if not best.bid_mw:
+        raise InputError(
+            f"{bid_sentence(best, simulation.windows.window_s)[1]} Name a bid with --bid."
+        )
+    return best.bid_mw

@@ -1,0 +1,1 @@
+"""The real-time controllers: as plain Python, and compiled for sweeps."""

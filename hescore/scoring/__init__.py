@@ -1,0 +1,1 @@
+"""A window's score, by the paper's rule or PJM's."""

@@ -1,0 +1,43 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from dashboard.pages import PAGES
+
+QUICK = "gen-range=0,3&load-range=3&battery-range=5&energy-range=5"
+PHONE = {"viewport": {"width": 390, "height": 844}, "color_scheme": "dark"}
+
+
+@pytest.mark.parametrize("screen", [{}, PHONE], ids=["desk", "dark phone"])
+def test_every_page_fits_its_screen_and_has_no_serious_violation(new_tab, real_url, screen):
+    tab = new_tab(real_url, **screen).open(f"/?{QUICK}&pin1=gen%3D8")
+    tab.page.locator("#more summary").click()
+    for page in PAGES:
+        tab.go_to(page.name)
+        expect(tab.page.locator(".page .slot").first).to_have_css("opacity", "1")
+        assert tab.messages() == ""
+        assert tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.name
+        violations = Axe().run(tab.page).response["violations"]
+        serious = [v for v in violations if v["impact"] in ("serious", "critical")]
+        assert [(page.name, v["id"], v["nodes"][0]["html"]) for v in serious] == []
+
+
+def test_the_keyboard_moves_a_slider_and_opens_a_page(real):
+    page = real.open().page
+    for _ in range(25):
+        page.keyboard.press("Tab")
+        if page.evaluate("document.activeElement.ariaLabel") == "Generator":
+            break
+    page.keyboard.press("Home")
+    expect(page.locator("#slot-bid-answer")).to_contain_text("Bid 10.06 MW")
+    page.get_by_role("link", name="Operation").press("Enter")
+    expect(page.locator("#slot-operation-answer")).to_contain_text("Without a break, 10.06 MW")
+
+
+def test_long_work_can_be_cancelled_and_resumed(synthetic):
+    page = synthetic.page
+    page.goto(f"{synthetic.url}/economics?gen-range=0:40:1&load-range=0:9:1")
+    line = page.locator(".progress-line", has_text="Appraising")
+    line.get_by_role("button", name="Cancel").click()
+    page.get_by_role("button", name="Resume").click()
+    expect(line).to_be_visible()
