@@ -7,7 +7,6 @@ from dash import MATCH, ClientsideFunction, Input, State, dcc, html
 
 from dashboard import vendored
 from dashboard.controls import Component
-from dashboard.jobs import Busy
 from dashboard.pages import PAGES
 from dashboard.pages.base import Page
 from dashboard.routes import scenario
@@ -15,10 +14,10 @@ from dashboard.routes.data import data_routes
 from dashboard.routes.export import export_routes
 from dashboard.routes.guard import guard
 from dashboard.routes.live import live_routes
+from dashboard.routes.refusals import explain_refusals
 from dashboard.sections import source
 from dashboard.shell import shell
 from dashboard.workspace import Workspace
-from hescore.errors import InputError
 
 # The theme is set before anything is drawn, so that a dark page never flashes white.
 _INDEX = """<!DOCTYPE html>
@@ -63,9 +62,7 @@ def create_app(
         State({"slider": MATCH}, "id"),
         prevent_initial_call=True,
     )
-    app.server.register_error_handler(InputError, lambda error: ({"problems": error.problems}, 400))
-    busy = {"problems": ["The server is busy. Try again in a moment."], "passing": True}
-    app.server.register_error_handler(Busy, lambda error: (busy, 503))
+    explain_refusals(app.server)
     app.server.register_blueprint(vendored.routes)
     app.server.register_blueprint(scenario.routes)
     app.server.register_blueprint(data_routes(workspace))

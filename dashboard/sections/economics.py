@@ -17,7 +17,7 @@ from hescore.economics.settlement import Statement, Tariff, settle, tariff
 from hescore.errors import InputError
 from hescore.io.library import refers_to
 from hescore.prices import Prices
-from hescore.settings import BidChoice
+from hescore.settings import LARGEST_BID_MW, BidChoice
 from hescore.studies.ranges import SizeRanges
 from hescore.studies.sizing import size_plants, thinned
 from hescore.support.parameters import Declared, choice
@@ -62,7 +62,7 @@ def _build_profit(context: Context) -> Content:
     }
     context.show(content)
 
-    end_mw = round_up(1.25 * max(context.bid.max_compliant_bid_mw, bid_mw))
+    end_mw = min(round_up(1.25 * max(context.bid.max_compliant_bid_mw, bid_mw)), LARGEST_BID_MW)
     marked = [statement, *([best] if best else [])]
     curve = settle(simulation, np.linspace(0, end_mw, _CURVE_POINTS + 1)[1:], economics, matched)
     curve = sorted([*curve, *marked], key=lambda each: each.bid_mw)

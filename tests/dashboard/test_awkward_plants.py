@@ -22,7 +22,7 @@ SCENARIOS = {
     "50 kW": "gen=0.03&load=0.03&battery=0.05&energy=0.05&cautious=true",
     "largest": "gen=1e5&load=1e5&battery=1e5&energy=1e6&threshold=0&max-bid=1e6",
     "tiny": "gen=1e-300&load=0&battery=1e-7&energy=1e-7&gamma=1&max-bid=1e-12",
-    "everything on": "gen-min=1&gen-ramp=1&soc=carry&controller=balancing&score=pjm-2025&soc-start=0.1",
+    "real": "gen-min=1&gen-ramp=1&soc=carry&controller=balancing&score=pjm-2025&soc-start=0.1",
 }
 
 

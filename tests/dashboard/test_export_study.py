@@ -19,6 +19,7 @@ from dashboard.pages import bid
 from dashboard.pages.base import Page
 from dashboard.routes.export import export_routes
 from dashboard.routes.live import live_routes
+from dashboard.routes.refusals import explain_refusals
 from dashboard.sections.base import Section
 from dashboard.sections.bid import BidOptions
 from dashboard.workspace import Workspace
@@ -51,6 +52,7 @@ def workspace():
 
 def client(workspace, *pages):
     app = flask.Flask(__name__)
+    explain_refusals(app)
     app.register_blueprint(export_routes(workspace, pages))
     return app.test_client()
 

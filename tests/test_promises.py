@@ -1,0 +1,69 @@
+"""What users' programs and files rely on. Add to ``formats/``; never change what is there."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import hescore
+from dashboard.pages import PAGES
+from hescore.io.library import Library
+from hescore.prices import Prices
+from hescore.scenario_file import parse_scenario
+
+FORMATS = Path(__file__).parent / "formats"
+INTERFACE = json.loads((FORMATS / "interface.json").read_text())
+
+
+def test_names_routes_and_url_keys_stay():
+    assert sorted(hescore.__all__) == INTERFACE["names"]
+    assert all(getattr(hescore, name).__doc__ for name in INTERFACE["names"])
+    assert {page.path for page in PAGES} >= set(INTERFACE["routes"])
+    assert {k for page in PAGES for s in page.sections for k in s.keys} >= set(
+        INTERFACE["url_keys"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("command", "keys"),
+    [
+        (
+            "bid",
+            "bid_mw max_compliant_bid_mw mean_score score_quantile compliance beta1_mw beta2_mw",
+        ),
+        ("bid", "offer_mw limit gain bid_interval_mw windows windows_dropped"),
+        ("signal", "windows windows_dropped step_s mean_abs mean_energy max_drift mean_mileage"),
+        ("benchmark", "realtime_mean_score offline_mean_score optimal_share milp"),
+        ("revenue", "total_usd yearly_usd battery_life_years most_profitable assumptions"),
+    ],
+)
+def test_json_keys_stay(hes, wave_file, command, keys):
+    assert hes.json(command, wave_file).keys() >= set(keys.split())
+
+
+def test_a_scenario_of_version_1_opens_whole():
+    content = (FORMATS / "scenario-1.json").read_bytes()
+    assert parse_scenario(content).to_keys().items() >= json.loads(content)["values"].items()
+
+
+def test_datasets_of_version_1_open_whole():
+    library = Library(FORMATS / "datasets-1")
+    signal = library.open("Autumn", hescore.Signal)
+    np.testing.assert_array_equal(signal.values, [1, 0.5, np.nan, -1] + [0.25] * 36)
+    assert (signal.step_s, signal.clipped, signal.notes, signal.synthetic) == (
+        300,
+        1,
+        ("A note.",),
+        True,
+    )
+    assert signal.windows().labels(np.arange(2)) == ["2024-11-03 01:00"] * 2
+    profile = library.open("Dawn", hescore.Profile)
+    assert (profile.values.tolist(), profile.start.isoformat()) == (
+        [0, 0.5, 1],
+        "2024-08-01T00:00:00+00:00",
+    )
+    prices = library.open("Two prices", Prices)
+    np.testing.assert_array_equal(prices.to_frame(), [[3600, 10, 1, 2], [300, 40, 2, np.nan]])
+    # Links hold these ids, so the same content must always get the same one.
+    assert {dataset.fingerprint[:12] for dataset in (signal, profile, prices)} == set(library.ids())
