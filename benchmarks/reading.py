@@ -13,9 +13,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 import xlsxwriter
-from harness import peak_memory_gb, report, seconds
 from python_calamine import CalamineWorkbook
 
+from benchmarks.harness import peak_memory_gb, report, seconds
 from hescore import read_signal
 
 DAY_ROWS = 43_200

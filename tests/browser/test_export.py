@@ -85,5 +85,5 @@ def test_an_export_can_be_cancelled_and_a_refusal_is_shown(new_tab, url):
 
     page.goto(f"{url}/?gen=-1")
     page.locator("[data-action=export]").click()
-    expect(progress.get_by_role("alert")).to_contain_text("Nothing was exported. Generator must")
+    expect(page.locator("#toast")).to_contain_text("Nothing was exported. Generator must")
     tab.faults[:] = [fault for fault in tab.faults if "status of 400" not in fault]
