@@ -1,6 +1,8 @@
 """Timestamps, times of day and serial times, as microseconds."""
 
 import re
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -219,13 +221,22 @@ def _cut_at_colon(cells: Any) -> tuple[Any, Any]:
     return before, after
 
 
+def _cut_blocks(column: Column) -> Iterator[tuple[slice, Any, Any]]:
+    """`_cut_at_colon`, a block at a time. Arrow releases the GIL, so threads work ahead."""
+
+    def cut(first: int) -> tuple[slice, Any, Any]:
+        block = slice(first, first + _BLOCK)
+        return block, *_cut_at_colon(column[block].combine_chunks().fill_null(""))
+
+    with ThreadPoolExecutor(2) as pool:
+        yield from pool.map(cut, range(0, len(column), _BLOCK))
+
+
 def _from_text(column: Column, date_order: str, where: str) -> Times:
     values, day_numbers = np.empty(len(column), np.int64), np.empty(len(column), np.int32)
     readable, zoned = np.empty(len(column), bool), np.empty(len(column), bool)
     days = {"": 0}
-    for first in range(0, len(column), _BLOCK):
-        block = slice(first, first + _BLOCK)
-        before, after = _cut_at_colon(column[block].combine_chunks().fill_null(""))
+    for block, before, after in _cut_blocks(column):
         heads = [
             _day_and_hour(text.removesuffix("\x00"), not text.endswith("\x00"))
             for text in before.dictionary.to_pylist()
