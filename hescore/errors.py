@@ -10,3 +10,9 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+def require(value: object, expected: type, cure: str) -> None:
+    """Refuse an argument of the wrong kind, such as a file's name in place of its content."""
+    if not isinstance(value, expected):
+        raise InputError(f"A {expected.__name__} is needed, not a {type(value).__name__}. {cure}")

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from hescore.availability import Profile
 from hescore.control.runs import sweep_by_runs
 from hescore.control.stepwise import LANES, at_rest, limits_of, padded, sweep_windows
-from hescore.errors import InputError
+from hescore.errors import InputError, require
 from hescore.plant import Plant
 from hescore.scoring import pjm
 from hescore.settings import LARGEST_BID_MW, Operation
@@ -62,6 +62,13 @@ class Simulation:
     every_nth_day: int = 1
     cache: ArrayCache | None = field(default=None, compare=False)
     checkpoint: Callable[[int, int], None] = field(default=_carry_on, compare=False)
+
+    def __post_init__(self) -> None:
+        require(self.signal, Signal, "Make one with read_signal or Signal.from_series.")
+        require(self.plant, Plant, "Make one like Plant(gen_mw=3).")
+        for profile in (self.gen_profile, self.load_profile):
+            if profile is not None:
+                require(profile, Profile, "Make one with read_profile or Profile(values).")
 
     @classmethod
     def of(

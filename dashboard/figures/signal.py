@@ -1,5 +1,7 @@
 """The Signal page's figures (the paper's Figure 3)."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -7,47 +9,45 @@ from dashboard.figures.spec import Axis, Bars, Chart, Line, Panel, Rule, Table, 
 from hescore.availability import Profile
 from hescore.prices import Prices
 from hescore.signal import Signal
-from hescore.support.arrays import Floats
-from hescore.support.thinning import keep_peaks
+from hescore.support.arrays import Floats, Ints
+from hescore.support.thinning import bucket_means, keep_peaks
 from hescore.windows import HOUR_S, Windows
 
 _BUCKETS = 1000
+_CROWDED = 20_000
 
 
 def trace_chart(
     signal: Signal, first: int, stop: int, zoom_keys: tuple[str, str] | None = None
 ) -> Chart:
     """A stretch of the signal, thinned so that every peak and gap shows."""
-    kept = first + keep_peaks(signal.values[first:stop], _BUCKETS)
-    seconds = np.concatenate([[first, stop - 1], kept]) * signal.step_s
-    if signal.start is None:
-        x, label = seconds / HOUR_S, "Time from the start (h)"
-    else:
-        times = pd.DatetimeIndex(signal.start + pd.to_timedelta(seconds, unit="s"))
-        x, label = times.tz_localize(None).to_numpy(), "Local time"
-    thinned = len(kept) < stop - first
-    shown = f"{stop - first:,} samples, thinned so that every peak shows." if thinned else ""
+    values, dated = signal.values[first:stop], signal.start is not None
+    kept = keep_peaks(values, _BUCKETS)
+    marks = [Line("Signal r", _times(signal, first + kept), values[kept], "primary", width=1.5)]
+    caption = "Every sample is shown."
+    if len(values) > _CROWDED:  # the peaks merge into a block, so a mean shows how it leans
+        middles, means = bucket_means(values, _BUCKETS // 5)
+        mean = Line("Local mean", _times(signal, first + middles), means, "primary", width=1.5)
+        marks = [replace(marks[0], color="faint", width=1), mean]
+    if len(kept) < len(values):
+        caption = f"{len(values):,} samples, thinned so that every peak shows."
+    ends = _times(signal, np.array([first, stop - 1]))
     return Chart(
         "The signal",
-        Axis(label, (x[0], x[1]), dates=signal.start is not None),
-        [
-            Panel(
-                Axis("Signal r (export is positive)", (-1.08, 1.08)),
-                [
-                    Line(
-                        "Signal r",
-                        x[2:],
-                        signal.values[kept],
-                        "primary",
-                        width=0.6 if thinned else 1.5,
-                    )
-                ],
-            )
-        ],
-        caption=shown or "Every sample is shown.",
+        Axis("Local time" if dated else "Time from the start (h)", (ends[0], ends[1]), dates=dated),
+        [Panel(Axis("Signal r (export is positive)", (-1.08, 1.08)), marks)],
+        caption=caption,
         tip="Drag to zoom in.",
         zoom_keys=zoom_keys,
     )
+
+
+def _times(signal: Signal, samples: Ints) -> Values:
+    seconds = samples * signal.step_s
+    if signal.start is None:
+        return seconds / HOUR_S
+    times = pd.DatetimeIndex(signal.start + pd.to_timedelta(seconds, unit="s"))
+    return times.tz_localize(None).to_numpy()
 
 
 def histogram(title: str, label: str, values: Floats, caption: str) -> Chart:

@@ -44,14 +44,14 @@ def sizing_map(table: pd.DataFrame, on_loading: Changes) -> Chart:
     across, up = sorted(RATINGS, key=lambda name: table[name].nunique() == 1)[:2]
     xs, ys = np.unique(table[across]), np.unique(table[up])
     size, unit = money_unit(table["npv"].tolist())
-    best = table.drop_duplicates([across, up]).sort_values([up, across])  # the table is best first
-    links = np.reshape(
-        [query(loading(row, on_loading)) for row in best.to_dict("records")], (len(ys), -1)
-    )
-    values = best["npv"].to_numpy().reshape(links.shape) / size
-    cells = Heatmap(
-        f"NPV ({unit})", np.arange(len(xs)), np.arange(len(ys)), values, links=links.tolist()
-    )
+    values, links = np.full((len(ys), len(xs)), np.nan), [[""] * len(xs) for _ in ys]
+    for best in table.drop_duplicates([across, up]).to_dict("records"):  # the table is best first
+        row, column = np.searchsorted(ys, best[up]), np.searchsorted(xs, best[across])
+        values[row, column], links[row][column] = (
+            best["npv"] / size,
+            query(loading(best, on_loading)),
+        )
+    cells = Heatmap(f"NPV ({unit})", np.arange(len(xs)), np.arange(len(ys)), values, links=links)
     return Chart(
         "Net present value",
         _axis(across, xs.tolist()),

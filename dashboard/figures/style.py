@@ -16,6 +16,7 @@ _COLORS = {
     "grid": ("#e8ebee", "#343c46"),
     "paper": ("#ffffff", "#1c2128"),
     "primary": ("#0072b2", "#56b4e9"),
+    "faint": ("#a9cfe6", "#33566e"),
     "quantile": ("#d55e00", "#ff9147"),
     "bid": ("#007a5a", "#2fd0a2"),
     "good": ("#009e73", "#2fd0a2"),

@@ -147,7 +147,7 @@ def _build_sizing(context: Context) -> Content:
     # Loading a plant also fixes the ranges, which would otherwise move with it.
     on_loading: Changes = {**operation, **{k: ranges.to_keys()[k] or v for k, v in typed.items()}}
     best = table.iloc[0].to_dict()
-    worth = f"has the best net present value of {count:,}: {dollars(best['npv'])}"
+    worth = f"has the best net present value of {len(table):,}: {dollars(best['npv'])}"
     worth += "." if best["npv"] > 0 else ". So none pays from regulation alone."
     notes = []
     if simulation.every_nth_day > 1:

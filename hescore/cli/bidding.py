@@ -73,7 +73,7 @@ def _bid(options: argparse.Namespace) -> None:
         walk = walk_days(simulation, rule, lookback_days)
         result["walk_forward"] = walk.to_dict()
         pairs["Walk-forward compliance"] = (
-            f"{percent(walk.compliance)} over {len(walk.bids_mw)} days"
+            f"{percent(walk.compliance)} of {walk.entered.sum():,.0f} windows"
         )
     if options.by_hour:
         hourly = bids_by_hour(simulation, rule)

@@ -44,11 +44,13 @@ def _read(options: argparse.Namespace) -> Dataset:
 
 def _import(options: argparse.Namespace) -> None:
     """Store a file in your library, for --dataset and the dashboard."""
-    entry = Library().add(_read(options), options.name)
-    if options.name and entry.name != options.name:
-        output.warn(
-            f"That content or that name was stored already, so it is called “{entry.name}”."
-        )
+    library = Library()
+    before = library.ids()
+    entry = library.add(_read(options), options.name)
+    if entry.id in before:
+        output.warn(f"This content is in the library already, as “{entry.name}”.")
+    elif options.name and entry.name != options.name:
+        output.warn(f"That name is taken or too long, so it is called “{entry.name}”.")
     if options.json:
         output.print_json(None, _described(entry))
     else:

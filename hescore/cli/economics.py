@@ -12,7 +12,7 @@ from hescore.prices import Prices
 from hescore.scenario import Scenario
 from hescore.settings import BidChoice
 from hescore.studies.ranges import SizeRanges
-from hescore.wording import FREE_RESETS, dollars, megawatts, signal_line
+from hescore.wording import FREE_RESETS, capability_sentence, dollars, megawatts, signal_line
 
 if TYPE_CHECKING:
     from hescore.economics.settlement import Statement
@@ -49,6 +49,8 @@ def _revenue(options: argparse.Namespace) -> None:
         output.warn(note)
     bid = find_bid(simulation, scenario.rule)
     bid_mw = inputs.bid_from(options, simulation, scenario.rule)
+    if bid_mw > scenario.plant.beta1_mw:
+        output.warn(capability_sentence(bid))
     (statement,) = settle(simulation, np.array([bid_mw]), economics, matched)
     best = most_profitable(simulation, bid, economics, matched)
     output.write_csv(options, statement.to_frame(), simulation.signal)
@@ -57,7 +59,7 @@ def _revenue(options: argparse.Namespace) -> None:
             "optimal_bid_mw": bid.bid_mw,
             "most_profitable": best and best.to_dict(),
             "prices": prices and prices.label,
-            "assumptions": economics.to_keys(),
+            "assumptions": _assumptions(scenario, prices),
         }
         output.print_json(simulation.signal, result)
         return
@@ -73,6 +75,11 @@ def _revenue(options: argparse.Namespace) -> None:
         pairs["Battery life"] = f"{statement.battery_life_years:.1f} years"
     output.print_pairs(pairs)
     _print_assumptions(scenario, prices, capital=False)
+
+
+def _assumptions(scenario: Scenario, prices: Prices | None) -> dict[str, object]:
+    replaced = () if prices is None else ("capability-price", "performance-price")
+    return {**scenario.economics.to_keys(), **dict.fromkeys(replaced)}
 
 
 def _print_statement(statement: "Statement") -> None:
@@ -127,7 +134,7 @@ def _size(options: argparse.Namespace) -> None:
             "windows": len(simulation.windows),
             "controller": scenario.operation.controller,
             "soc": scenario.operation.soc,
-            "assumptions": scenario.economics.to_keys(),
+            "assumptions": _assumptions(scenario, prices),
         }
         output.print_json(simulation.signal, result)
         return

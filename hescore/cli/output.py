@@ -4,6 +4,7 @@ import argparse
 import json
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -23,6 +24,8 @@ def check_csv(options: argparse.Namespace) -> None:
         return
     if path.is_dir() or not path.parent.is_dir():
         raise InputError(f"--csv needs a file in a folder that exists, not “{path}”.")
+    if path.suffix.lower() in (".xlsx", ".xls"):
+        raise InputError(f"--csv writes CSV, which Excel opens. Name the file {path.stem}.csv.")
     others = (
         getattr(options, key, None) for key in ("scenario", "prices", "gen-profile", "load-profile")
     )
@@ -54,6 +57,7 @@ def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
     """A callback for the library's long computations, drawn on stderr after a second."""
     from tqdm import tqdm
 
+    tqdm.set_lock(threading.RLock())  # its own is a semaphore, which is reported as leaked
     with tqdm(desc=description, delay=1, mininterval=0.1 if sys.stderr.isatty() else 5) as bar:
 
         def advance(done: int, total: int) -> None:

@@ -1,5 +1,6 @@
 """Every assumption behind a dollar figure. The defaults are placeholders for your own."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from hescore.settings import FORFEIT_BELOW
@@ -99,3 +100,10 @@ class Economics(Declared):
         8.0, key="discount-rate", label="Discount rate", unit="%/year", high=100, group="Capital",
         help="Real, since prices and costs stay as they are today.",
     )  # fmt: skip
+
+    def _conflicts(self) -> Iterator[str]:
+        if 0 < self.discount_percent < 0.5:  # most other rates here are shares of 1
+            yield (
+                f"Discount rate is in percent: write {100 * self.discount_percent:g} for "
+                f"{self.discount_percent:.0%}, or 0 for no discounting."
+            )

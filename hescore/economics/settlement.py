@@ -11,6 +11,7 @@ from hescore.economics.assumptions import Economics
 from hescore.economics.finance import cells_usd
 from hescore.economics.usage import Usage, usage
 from hescore.economics.wear import life_used
+from hescore.errors import require
 from hescore.prices import Prices
 from hescore.scoring.paper import paper_revenue
 from hescore.simulation import Simulation
@@ -48,6 +49,7 @@ class Tariff:
 
 def tariff(simulation: Simulation, economics: Economics, prices: Prices | None) -> Tariff:
     """The typed prices, or those of a file matched to the signal's windows."""
+    require(economics, Economics, "Make one like Economics(fuel_cost=55).")
     count = len(simulation.windows)
     usual_ratio = 1.0 if simulation.operation.score == "pjm-2025" else 2.26
     if prices is None:
@@ -55,6 +57,7 @@ def tariff(simulation: Simulation, economics: Economics, prices: Prices | None) 
         capability, performance, ratio = (np.full(count, value) for value in typed)
         notes: tuple[str, ...] = ()
     else:
+        require(prices, Prices, "Read them with read_prices.")
         matched = prices.matched(simulation.windows)
         capability, performance, notes = matched.capability, matched.performance, matched.notes
         ratio = np.nan_to_num(matched.mileage_ratio, nan=usual_ratio)

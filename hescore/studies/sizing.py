@@ -63,6 +63,7 @@ def size_plants(
     progress: Progress | None = None,
 ) -> Sizing:
     """Appraise every combination of ``ratings``, which are by the plant's field."""
+    tariff(simulation, economics, prices)  # refuse bad prices here, not in every worker
     plants = _combinations(simulation.plant, ratings)
     alone = [resized(plant, generator=0, load=0) for plant in plants]
     task = partial(_appraise, rule, economics, prices)
@@ -94,10 +95,13 @@ def _combinations(plant: Plant, ratings: Mapping[str, Sequence[float]]) -> list[
     values = [list(ratings.get(name, [getattr(plant, name)])) for name in RATINGS]
     if not 1 <= (count := math.prod(map(len, values))) <= MOST_PLANTS:
         raise InputError(f"These ranges make {count:,} plants. Choose from 1 to {MOST_PLANTS:,}.")
-    return [
-        resized(replace(plant, battery_mw=power, battery_mwh=energy), generator=gen, load=load)
-        for gen, load, power, energy in product(*values)
-    ]
+    plants = []
+    for gen, load, power, energy in product(*values):
+        # Cells without power, or power without cells, are no battery and are not paid for.
+        battery = (power, energy) if power and energy else (0, 0)
+        sized = replace(plant, battery_mw=battery[0], battery_mwh=battery[1])
+        plants.append(resized(sized, generator=gen, load=load))
+    return list(dict.fromkeys(plants))
 
 
 def _appraise(

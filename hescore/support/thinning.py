@@ -23,3 +23,13 @@ def keep_peaks(values: Floats, buckets: int) -> Ints:
             found += [np.nanargmin(bucket), np.nanargmax(bucket)]
         kept.update(first + int(position) for position in found)
     return np.array(sorted(kept))
+
+
+def bucket_means(values: Floats, buckets: int) -> tuple[Ints, Floats]:
+    """Each bucket's middle position and its mean, which is NaN if it has a gap.
+
+    >>> bucket_means(np.array([1.0, 3, 5, 7]), buckets=2)
+    (array([1, 3]), array([2., 6.]))
+    """
+    edges = np.linspace(0, len(values), buckets + 1).astype(np.int64)
+    return (edges[:-1] + edges[1:]) // 2, np.add.reduceat(values, edges[:-1]) / np.diff(edges)

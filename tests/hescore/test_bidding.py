@@ -91,3 +91,12 @@ def test_the_real_fortnight(real_signal):
 def test_asymmetric_plants_on_the_real_fortnight(real_signal, asset, expected):
     plants = [Plant(**{asset: rating}) for rating in (0, 5, 8, 13, 25, 50)]
     assert [hescore.optimal_bid(real_signal, plant).bid_mw for plant in plants] == expected
+
+
+def test_an_argument_of_the_wrong_kind_names_the_cure():
+    with pytest.raises(hescore.InputError, match="read_signal"):
+        hescore.optimal_bid("signal.csv", Plant())
+    with pytest.raises(hescore.InputError, match="read_profile"):
+        hescore.optimal_bid(WAVE, Plant(), gen_profile=[0.5] * 24)
+    with pytest.raises(hescore.InputError, match="read_prices"):
+        hescore.revenue(WAVE, Plant(), 8, prices="prices.csv")

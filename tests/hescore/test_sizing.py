@@ -161,3 +161,11 @@ def test_thinning_keeps_whole_days_of_every_weekday():
     signal = Signal.from_array([0.5] * 24 * 70, step_s=3600, start="2024-01-01")
     windows = thinned(Simulation(signal, Plant()), 10).windows
     assert (len(windows), len(set(windows.starts.day_of_week))) == (24 * 9, 7)
+
+
+def test_half_a_battery_is_none_and_a_share_is_no_discount_rate():
+    ratings = {"battery_mw": [0], "battery_mwh": [1, 5]}
+    table = hescore.sizing_study(Signal.from_array([1, -1] * 900), Plant(), ratings).to_frame()
+    assert table[["battery_mwh", "capital"]].to_numpy().tolist() == [[0, 3_000_000]]
+    with pytest.raises(InputError, match="write 8 for 8%"):
+        Economics(discount_percent=0.08)
