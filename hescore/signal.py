@@ -2,9 +2,11 @@
 
 import math
 import threading
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from datetime import datetime
 from functools import cached_property
+from numbers import Real
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +15,7 @@ import xxhash
 from numpy.typing import ArrayLike
 
 from hescore.errors import InputError
-from hescore.support.arrays import Floats, read_only
+from hescore.support.arrays import Bools, Floats, read_only
 from hescore.windows import HOUR_S, MARKET_TIMEZONE, SignalStatistics, Windows, cut_windows
 
 SHORTEST_WINDOW_S = 1800
@@ -21,6 +23,8 @@ SHORTEST_WINDOW_S = 1800
 _LARGEST_OVERSHOOT = 1.5
 _UNSCALED_BEYOND, _UNSCALED_SHARE = 1.05, 0.05
 _SHORTEST_STEP_S = 0.1
+_FAINTEST_PEAK, _LONGEST_ONE_SIDED_S = 0.05, 2 * HOUR_S
+_USUAL_MARKERS = (999, 999.9, 9999, 9999.9, 99_999, 999_999, 32_767, 32_768, 65_535)
 _cutting = threading.Lock()
 
 
@@ -66,8 +70,8 @@ class Signal:
     ) -> Self:
         """Make a signal from samples ``step_s`` seconds apart, each divided by ``scale``.
 
-        Overshoots up to ±1.5 are clipped and counted. A rare value beyond that, such as −9999,
-        is a missing sample, like NaN.
+        Overshoots up to ±1.5 are clipped and counted. A rare value beyond that, or a marker such
+        as −9999, is a missing sample, like NaN. A Series with times belongs in `from_series`.
 
         >>> signal = Signal.from_array([0.5, -1.02] * 1800, step_s=2)
         >>> len(signal.windows()), signal.clipped
@@ -80,9 +84,12 @@ class Signal:
             first = None if start is None else pd.Timestamp(start)
         except (TypeError, ValueError) as error:
             raise InputError(f"A signal needs numbers and a readable start: {error}.") from None
+        if isinstance(values, pd.Series):
+            indexed = _start_of(values.index, step_s)
+            first = indexed if first is None else first
         if scale != 1:
             samples /= scale
-        clipped, notes = clean_samples(samples, scale)
+        clipped, notes = clean_samples(samples, step_s, scale)
         return cls(samples, step_s, first, name, clipped=clipped, notes=notes)
 
     @classmethod
@@ -96,9 +103,9 @@ class Signal:
     ) -> "Signal":
         """Make a signal from a pandas Series, by the same rules as a file.
 
-        An index of timestamps or time spans gives the step and the gaps. With any other index
-        the samples are ``step_s`` seconds apart, 2 by default. ``timezone`` is that of
-        timestamps without one, and of the hours of the day in results.
+        An index of timestamps, time spans, or Unix or elapsed seconds gives the step and the gaps.
+        With one that counts rows, the samples are ``step_s`` seconds apart, 2 by default.
+        ``timezone`` is that of timestamps without one, and of the hours of the day in results.
 
         >>> times = pd.date_range("2020-07-16 08:30", periods=2700, freq="4s")
         >>> Signal.from_series(pd.Series(0.5, times)).windows().label(0)
@@ -110,6 +117,8 @@ class Signal:
 
     def windows(self, window_s: int = HOUR_S) -> Windows:
         """The signal cut into clock windows. Raises `InputError` if none is usable."""
+        if not isinstance(window_s, Real) or not 1 <= window_s < math.inf:
+            raise InputError(f"window_s must be 1 second or more, such as 3600, not {window_s!r}.")
         with _cutting:
             cuts: dict[int, Windows] = self.__dict__.setdefault("_cuts", {})
             if window_s not in cuts:
@@ -158,9 +167,10 @@ class Signal:
             )
         reasons = pd.Series(windows.dropped_reasons).value_counts()
         counted = ", ".join(f"{count} × {reason}" for reason, count in reasons.items())
+        causes = "".join(f" {note}" for note in self.notes if "as missing" in note)
         return (
             f"“{self.name}” has no usable {needed}-minute window ({counted}). Give a signal that "
-            "covers at least one whole clock window without a gap."
+            f"covers at least one whole clock window without a gap.{causes}"
         )
 
 
@@ -169,24 +179,83 @@ def labelled(name: str, synthetic: bool) -> str:
     return f"{name} (synthetic)" if synthetic and "synthetic" not in name.lower() else name
 
 
-def clean_samples(samples: Floats, scale: float = 1.0) -> tuple[int, tuple[str, ...]]:
+def _start_of(index: "pd.Index[Any]", step_s: float) -> pd.Timestamp | None:
+    """Where an index of times starts. One that says more than a start and this step is refused."""
+    if not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex) or len(index) == 0:
+        return None
+    if not np.allclose(pd.TimedeltaIndex(index.diff()[1:]).total_seconds(), step_s):
+        raise InputError(
+            f"The Series has times that are not {step_s:g} s apart throughout. Use "
+            "Signal.from_series, which takes the step and the gaps from them."
+        )
+    if isinstance(index, pd.TimedeltaIndex):
+        return None
+    return index[0].tz_convert(MARKET_TIMEZONE) if index.tz else index[0]
+
+
+def clean_samples(
+    samples: Floats, step_s: float, scale: float = 1.0
+) -> tuple[int, tuple[str, ...]]:
     """Apply the rules for dirty signals in place. Returns the count clipped, and notes.
 
     ``samples`` have been divided by ``scale`` already; it only goes into the advice.
     """
     beyond = (samples > 1) | (samples < -1)
     sizes = np.abs(samples[beyond])
-    present = samples.size - np.count_nonzero(np.isnan(samples))
+    present = samples.size - int(np.count_nonzero(np.isnan(samples)))
+    notes = []
+    if np.count_nonzero(sizes > _UNSCALED_BEYOND) > _UNSCALED_SHARE * present:
+        # With nothing but zeros beside them, the large values are the signal itself.
+        unmarked = sizes[~_are_markers(sizes, abs(scale))]
+        if len(unmarked) == 0 and not np.any(np.abs(samples[~beyond]) > 0):
+            unmarked = sizes
+        marked = len(sizes) - len(unmarked)
+        _refuse_unscaled(unmarked, present - marked, abs(scale))
+        notes.append(
+            f"{marked / present:.0%} of the samples are a marker for no data, such as "
+            f"±{sizes.max() * abs(scale):g}, and are taken as missing."
+        )
+    wild = sizes > _LARGEST_OVERSHOOT
+    samples[beyond] = np.where(wild, np.nan, np.sign(samples[beyond]))
+    if lost := int(np.count_nonzero(wild)):
+        notes.append(f"Samples beyond ±{_LARGEST_OVERSHOOT}, taken as missing: {lost:,}.")
+    return len(sizes) - lost, (*notes, *_doubts(samples, (present - lost) * step_s))
+
+
+def _are_markers(sizes: Floats, scale: float) -> Bools:
+    """Which sizes stand for no data: the usual codes, and up to three far above all others."""
+    distinct = np.unique(sizes)
+    usual = np.isclose(distinct[:, None] * scale, _USUAL_MARKERS, rtol=1e-7).any(axis=1)
+    largest = np.r_[1.0, distinct][-4:]
+    apart = largest[1:][(largest[1:] > 10 * largest[:-1]) & (largest[1:] * scale >= 99)]
+    markers = distinct[usual & (distinct > _LARGEST_OVERSHOOT)]
+    return np.asarray(np.isin(sizes, markers) | (sizes >= apart.min(initial=np.inf)))
+
+
+def _refuse_unscaled(sizes: Floats, present: int, scale: float) -> None:
     suspect = np.count_nonzero(sizes > _UNSCALED_BEYOND)
     if suspect > _UNSCALED_SHARE * present:
-        peak = float(np.quantile(sizes, 0.99, method="lower")) * abs(scale)
+        peak = float(np.quantile(sizes, 0.99, method="lower")) * scale
         raise InputError(
             f"{suspect / present:.0%} of the samples lie beyond ±{_UNSCALED_BEYOND}, so the signal "
             f"is probably in MW or percent. Give the value that stands for a full signal as the "
             f"scale; its peaks suggest --scale {peak:.4g}."
         )
-    wild = sizes > _LARGEST_OVERSHOOT
-    samples[beyond] = np.where(wild, np.nan, np.sign(samples[beyond]))
-    lost = int(np.count_nonzero(wild))
-    note = f"Samples beyond ±{_LARGEST_OVERSHOOT}, taken as missing: {lost:,}."
-    return len(sizes) - lost, (note,) if lost else ()
+
+
+def _doubts(samples: Floats, duration_s: float) -> Iterator[str]:
+    """What makes samples unlike a regulation signal. A constant is taken to be meant."""
+    low, high = (f.reduce(samples, axis=None, initial=np.nan) for f in (np.fmin, np.fmax))
+    if not low < high:
+        return
+    if (peak := max(-low, high)) < _FAINTEST_PEAK:
+        yield (
+            f"The signal never goes beyond ±{peak:.2g}, where a full signal is ±1. Check the "
+            "scale and the column."
+        )
+    if (low >= 0 or high <= 0) and duration_s >= _LONGEST_ONE_SIDED_S:
+        yield (
+            f"The signal is never {'negative' if low >= 0 else 'positive'} in "
+            f"{duration_s / HOUR_S:,.0f} hours, though regulation swings both ways. If its "
+            "neutral point is not 0, shift it to run from −1 to 1."
+        )

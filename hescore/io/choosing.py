@@ -15,6 +15,7 @@ TIME = (
 )
 _SIGNAL = r"\b(reg|regulation|signal|agc|value)\b|" + REGA
 _NO_SIGNAL = r"\b(quality|status|flags?|id|index|row|unnamed|year|month|day|hour|minute|second)\b"
+_DERIVED = r"\b(response|actual|output|feedback|measured|error|score)\b"
 
 
 def words(name: str) -> str:
@@ -50,23 +51,43 @@ def find_named(wanted: str, names: Sequence[str]) -> int | None:
     return None
 
 
+def wished_signal(wanted: str) -> str:
+    """The pattern of RegD or RegA, if what the user typed is no more than a name for one."""
+    return next((p for p in (REGD, REGA) if re.fullmatch(p, words(wanted.lower()))), "")
+
+
+def are_one_signal(names: Sequence[str]) -> bool:
+    """Whether columns of different files can be the same signal, going by their names."""
+    named = {words(name.lower()): name for name in names if not name.isdecimal()}.values()
+    if len(named) < 2:
+        return True
+    both = any(says(REGD, n) for n in named) and any(says(REGA, n) for n in named)
+    return not both and all(says(f"{REGD}|{_SIGNAL}", n) and not says(_DERIVED, n) for n in named)
+
+
+def no_sheets(names: Sequence[str]) -> InputError:
+    """The error for a sheet that is asked of files which have none."""
+    return InputError(f"There are no sheets in {listed(names)}. Leave out --sheet.")
+
+
 def not_found(key: str, wanted: str, names: Sequence[str], where: str) -> InputError:
     """The error for a sheet or column that a file lacks."""
     problem = f"{where} has no {key} “{wanted[:40]}”. Set --{key} to one of {listed(names)}."
     return AmbiguityError(problem, key, names)
 
 
-def likeliest(key: str, names: Sequence[str], where: str) -> str:
+def likeliest(key: str, names: Sequence[str], where: str, noun: str = "") -> str:
     """The one sheet or column that is the signal: RegD if there is one, and never a guess."""
     likely = [name for name in names if not says(f"{PRICE}|{_NO_SIGNAL}", name)] or list(names)
     for pattern in (REGD, _SIGNAL):
         if named := [name for name in likely if says(pattern, name)]:
-            likely = named
+            # A plant's response is named after the signal too.
+            likely = likely if all(says(_DERIVED, name) for name in named) else named
             break
     if len(likely) == 1:
         return likely[0]
     raise AmbiguityError(
-        f"{where} has several {key}s that could be the signal: {listed(likely)}. "
+        f"{where} has several {noun or key}s that could be the signal: {listed(likely)}. "
         f"Choose one with --{key}.",
         key,
         names,

@@ -55,11 +55,12 @@ def follow_clock(
     """Turn bare local times, oldest first, into UTC if they follow the zone's clock changes.
 
     Times that run straight through a change stay as they are. ``values`` tell a repeated hour
-    from doubled rows.
+    from doubled rows, and are set to NaN where its two passes cannot be told apart.
     """
     initial, changes = clock_changes(int(wall_us.min()), int(wall_us.max()), zone)
     second_pass: list[tuple[Ints, int]] = []
     followed, ignored, touched = [], [], False
+    notes: list[str] = []
     for change, near in zip(changes, _rows_near(wall_us, changes), strict=True):
         times = wall_us[near]
         before, after = (times < change.first_us).any(), (times >= change.end_us).any()
@@ -70,7 +71,7 @@ def follow_clock(
                 return wall_us, "wall", (_no_changes(change),)
             followed += [change] if before and after else []
             continue
-        again = _second_pass(inside, wall_us, values)
+        again = _second_pass(inside, wall_us, values, notes)
         if len(again):
             followed.append(change)
         elif len(inside) and after and not before:
@@ -88,7 +89,7 @@ def follow_clock(
     np.subtract(wall_us, utc_us, out=utc_us)
     for rows, shift in second_pass:
         utc_us[rows] += shift
-    notes = [
+    notes += [
         f"The hour from {show_time(change.first_us)} came twice, but the file has it once. "
         "It is taken as the first."
         for change in ignored
@@ -108,7 +109,7 @@ def _rows_near(wall_us: Ints, changes: list[ClockChange]) -> list[Ints]:
     return [near[(times >= a) & (times < b)] for a, b in zip(edges[::2], edges[1::2], strict=True)]
 
 
-def _second_pass(rows: Ints, wall_us: Ints, values: Floats) -> Ints:
+def _second_pass(rows: Ints, wall_us: Ints, values: Floats, notes: list[str]) -> Ints:
     """Those rows of a repeated hour that come after the clock went back."""
     moves = np.diff(wall_us[rows])
     if len(moves) and moves.min() < -MINUTE_US:
@@ -116,7 +117,49 @@ def _second_pass(rows: Ints, wall_us: Ints, values: Floats) -> Ints:
     # A table sorted by its bare times has the two passes interleaved.
     twins = np.flatnonzero(moves == 0)
     differ = np.abs(values[rows[twins]] - values[rows[twins + 1]]) > 0
-    return rows[twins + 1] if differ.any() and 4 * len(twins) > len(rows) else rows[:0]
+    if not differ.any() or 4 * len(twins) <= len(rows):
+        return rows[:0]
+    upper, lower = rows[twins], rows[twins + 1]
+    before = values[rows[0] - 1] if rows[0] else np.nan
+    after = values[rows[-1] + 1] if rows[-1] + 1 < len(values) else np.nan
+    order = _order_of_twins(values[upper], values[lower], before, after)
+    told = {
+        "as listed": "The upper row of each pair is taken as the earlier.",
+        "swapped": "The lower row of each pair is taken as the earlier, as the signal runs on so.",
+        "unknown": "They cannot be told apart, so both hours are left out. Export the rows in the "
+        "order of recording, or in UTC, to keep them.",
+    }
+    notes.append(
+        f"The hour from {show_time(wall_us[rows[0]])} came twice, and sorting has mixed the rows "
+        f"of the two. {told[order]}"
+    )
+    if order == "unknown":
+        values[rows] = np.nan
+    return upper if order == "swapped" else lower
+
+
+def _order_of_twins(
+    upper: Floats, lower: Floats, before: float, after: float
+) -> Literal["as listed", "swapped", "unknown"]:
+    """Which row of each pair came first, judged by where the signal runs on without a jump."""
+    known = ~np.isnan(upper + lower)
+    upper, lower = upper[known], lower[known]
+    if len(upper) < 2:
+        return "unknown"
+    straight = np.abs(np.diff(upper)) + np.abs(np.diff(lower))
+    crossed = np.abs(upper[1:] - lower[:-1]) + np.abs(lower[1:] - upper[:-1])
+    least = np.minimum(straight, crossed)
+    if least.mean() > np.abs(upper - lower).mean():
+        return "as listed"  # the signal moves more in a step than the two hours differ
+    if (straight - crossed > 2 * np.quantile(least, 0.99)).any():
+        return "unknown"  # an unstable sort; where the hours cross, no rule can follow them
+
+    def jumps(first: Floats, second: Floats) -> float:
+        seams = [before - first[0], first[-1] - second[0], second[-1] - after]
+        return float(np.nansum(np.abs(seams)))
+
+    kept, swapped = jumps(upper, lower), jumps(lower, upper)
+    return "as listed" if 2 * kept < swapped else "swapped" if 2 * swapped < kept else "unknown"
 
 
 def _no_changes(change: ClockChange) -> str:

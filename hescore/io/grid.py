@@ -182,6 +182,9 @@ def _on_grid(piece: Piece, stamps: Ints, options: ReadOptions, notes: list[str])
             f"The file's step of {own_us / SECOND_US:g} s is changed to {step_us / SECOND_US:g} s."
         )
     check_length(int(stamps[0]), int(stamps[-1]), step_us, len(stamps), piece.where)
+    # Gaps and jitter show at the file's own step, unless it is only the commonest of many.
+    held = step_us < own_us and np.mean(np.diff(stamps) < 0.6 * own_us) < 0.01
+    step_us = own_us if held else step_us
 
     start_us = int(stamps[0])
     slots = stamps - start_us
@@ -192,6 +195,8 @@ def _on_grid(piece: Piece, stamps: Ints, options: ReadOptions, notes: list[str])
     grid = np.full(int(slots[-1]) + 1, np.nan)
     grid[slots] = values
     _hold_deadband(grid, slots, values, step_us, options.scale, notes)
+    if held:
+        grid, step_us = grid[np.arange(0, len(grid) * own_us, asked_us) // own_us], asked_us
     return replace(piece, values=grid, start_us=start_us, step_us=step_us)
 
 

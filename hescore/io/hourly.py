@@ -1,8 +1,7 @@
 """What the readers of profiles and prices share: finding tables, and dating their rows."""
 
-import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from hescore.errors import InputError
-from hescore.io.choosing import find_named, listed, not_found, says, says_synthetic
+from hescore.io.choosing import find_named, listed, no_sheets, not_found, says, says_synthetic
 from hescore.io.containers import UnrelatedFileError, open_files
 from hescore.io.numbers import to_numbers
 from hescore.io.options import AmbiguityError, ReadOptions
@@ -23,7 +22,6 @@ from hescore.io.times import DAY_US, NO_TIME, SECOND_US, Times, to_times
 from hescore.support.arrays import Bools, Floats, Ints
 from hescore.windows import HOUR_S
 
-Source = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 DAY_S = 24 * HOUR_S
 NO_START = NO_TIME
 
@@ -247,11 +245,12 @@ def gather(
     names = names or [path.name or path.resolve().name for path in paths]
     parts: list[_Read] = []
     notes: list[str] = []
-    marks, refusals = list(names), {}
+    marks, refusals, has_sheets = list(names), {}, False
     with closing(open_files(paths, names)) as files:
         for file in files:
             sheets, taken, problems = sheets_of(file), [], []
             chosen = list(sheets)
+            has_sheets |= any(chosen)
             if (asked := options.sheet.strip()) and any(chosen):
                 if (place := find_named(asked, chosen)) is None:
                     raise not_found("sheet", asked, chosen, f"“{file.name}”")
@@ -281,18 +280,10 @@ def gather(
                 notes.append(f"Of the sheets {listed(chosen)}, only {listed(taken)} is read.")
     if not parts:
         raise InputError(*list(refusals.values())[:3])
+    if options.sheet.strip() and not has_sheets:
+        raise no_sheets(names)
     if refusals:
         notes.append(f"Files without {wanted} are left out: {listed(list(refusals))}.")
     stem = re.sub(r"(?i).*[/\\]|\.[a-z][a-z0-9]{1,6}(\.gz)?$", "", names[0])[:100] or "data"
     name = stem + (f" and {len(names) - 1} more" if len(names) > 1 else "")
     return Gathered(parts, name, any(map(says_synthetic, marks)), list(dict.fromkeys(notes)))
-
-
-def to_paths(source: Source, function: str) -> list[Path]:
-    """The paths that a public reader was given."""
-    sources = list(source) if isinstance(source, Iterable) and not isinstance(source, str) else []
-    sources = [source] if isinstance(source, str | os.PathLike) else sources
-    in_memory = isinstance(source, pd.DataFrame)
-    if in_memory or not all(isinstance(path, str | os.PathLike) and str(path) for path in sources):
-        raise InputError(f"{function} takes paths. Save data that is in memory as CSV or Parquet.")
-    return [Path(path) for path in sources]

@@ -47,7 +47,7 @@ def to_signal(pieces: list[Piece], options: ReadOptions, name: str, notes: list[
             values /= options.scale
     if options.sign == "import":
         np.subtract(0.0, values, out=values)
-    clipped, told = clean_samples(values, options.scale)
+    clipped, told = clean_samples(values, step_us / SECOND_US, options.scale)
     return Signal(values, step_us / SECOND_US, start, name, clipped=clipped, notes=(*notes, *told))
 
 

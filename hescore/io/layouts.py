@@ -1,6 +1,7 @@
 """The layouts of a signal in a table: a column a day, a column with times, or bare values."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -8,17 +9,36 @@ import numpy as np
 import pyarrow as pa
 
 from hescore.errors import InputError
-from hescore.io.choosing import PRICE, REGD, TIME, find_named, likeliest, listed, not_found, says
+from hescore.io import companions
+from hescore.io.choosing import (
+    PRICE,
+    REGD,
+    find_named,
+    likeliest,
+    listed,
+    not_found,
+    says,
+    wished_signal,
+)
 from hescore.io.containers import UnrelatedFileError
+from hescore.io.dates import lacks_year
 from hescore.io.grid import Piece, assumed_step_us, is_newest_first, past_midnights, timed_piece
-from hescore.io.numbers import Column, is_empty, is_number, to_numbers
-from hescore.io.options import ReadOptions
+from hescore.io.numbers import (
+    PERCENT_NOTE,
+    Column,
+    is_empty,
+    is_number,
+    to_numbers,
+    without_spacers,
+)
+from hescore.io.options import AmbiguityError, ReadOptions
+from hescore.io.roles import choose_clocks, is_day, role_of
 from hescore.io.table import Table
-from hescore.io.times import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, day_us, is_time, to_times
-from hescore.support.arrays import Bools, Floats, Ints
+from hescore.io.times import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, day_us, to_times
+from hescore.support.arrays import Floats, Ints
 
 _DAY_ROWS = 43_200
-_LONGEST_SPACER_ROWS = 2
+_MOST_DATES_IN_SAMPLE = 3
 
 
 @dataclass
@@ -32,13 +52,20 @@ class Found:
     columns: tuple[str, ...] = ()
 
 
-def read_layout(table: Table, options: ReadOptions, where: str, day: date | None) -> Found:
-    """Find the signal in a table. ``day`` is the date in the name of its sheet or file."""
-    return _Layout(table, options, where, day).read()
+def read_layout(
+    table: Table, options: ReadOptions, where: str, title: str, day: Callable[[], date | None]
+) -> Found:
+    """Find the signal in a table. ``title`` is the name of its sheet or file.
+
+    ``day`` gives the date in that name. It is asked only if needed, as a name may be ambiguous.
+    """
+    return _Layout(table, options, where, day).read(title)
 
 
 class _Layout:
-    def __init__(self, table: Table, options: ReadOptions, where: str, day: date | None) -> None:
+    def __init__(
+        self, table: Table, options: ReadOptions, where: str, day: Callable[[], date | None]
+    ) -> None:
         self.table, self.options, self.where, self.day = table, options, where, day
         self.found = Found()
         header, kinds = table.header, table.kinds
@@ -48,55 +75,34 @@ class _Layout:
         ]
         self.clocks = [n for n, kind in enumerate(kinds) if kind == "time"]
         self.candidates = []
+        self.parts = companions.part_columns(table)
+        self.tag = companions.tag_column(table)
         for n, kind in enumerate(kinds):
-            role = self._role(n) if kind == "number" else "value"
+            if n in self.parts.values():
+                continue
+            role = role_of(table, n) if kind == "number" else "value"
             if role == "time":
                 self.clocks.append(n)
             # A named column may start with a long gap, or with a historian's words for one.
             late = header[n] and (kind == "blank" or says(f"{REGD}|value", header[n]))
             if role == "value" and (kind == "number" or (late and kind != "time")):
                 self.candidates.append(n)
+        if any(len(set(table.sample[n])) > _MOST_DATES_IN_SAMPLE for n in self.clocks):
+            self.parts = {}  # there is a whole time beside them, not just a date
 
-    def _sample(self, number: int) -> Column:
-        return pa.chunked_array([[cell or None for cell in self.table.sample[number]]], pa.string())
-
-    def _role(self, number: int) -> str:
-        """Whether a column of numbers is a time, a row counter or a value."""
-        name = self.table.header[number]
-        numbers = to_numbers(self._sample(number))[0]
-        numbers = numbers[~np.isnan(numbers)]
-        moves = np.diff(numbers)
-        if len(self.names) == 1 or len(moves) < 2 or says(REGD, name) or _is_day(name):
-            return "value"
-        if says("date|datum", name) and numbers.min() > 20_000:
-            return "time"
-        moving = moves[moves != 0]
-        usual = float(np.median(moving)) if len(moving) else 0.0
-        steady = np.count_nonzero(np.abs(moving - usual) < 0.6 * abs(usual)) > 0.9 * len(moving)
-        one_way = max(np.count_nonzero(moving > 0), np.count_nonzero(moving < 0))
-        if one_way < 0.9 * len(moving) or len(moving) < 0.3 * len(moves) or numbers.min() < 0:
-            return "value"
-        if says(TIME, name):
-            return "time"
-        if abs(usual) == 1 and steady and numbers.max() < 3e8:
-            return "counter"
-        leading = not any(any(cells) for cells in self.table.sample[:number])
-        seconds = abs(usual) * 86_400  # if these are fractions of a day
-        like_time = abs(usual) >= 0.5 or (0.5 < seconds < 11 and steady) or numbers.min() > 20_000
-        return "time" if leading and not name and like_time else "value"
-
-    def read(self) -> Found:
+    def read(self, title: str) -> Found:
         header = self.table.header
         self._refuse_prices()
-        days = [n for n, name in enumerate(header) if n not in self.clocks and _is_day(name)]
+        days = [n for n, name in enumerate(header) if n not in self.clocks and is_day(name)]
         if days and 2 * len(days) >= len(self.candidates):
+            self._refuse_column(title)
             self._read_days(days)
         elif not self.candidates:
             raise UnrelatedFileError(
                 f"{self.where} has no column of numbers for a signal. Give a file with one sample "
                 "in each row, or one in PJM's monthly layout."
             )
-        elif self.clocks:
+        elif self.clocks or self.parts:
             self._read_timed()
         else:
             self._read_bare()
@@ -117,14 +123,36 @@ class _Layout:
                 "signal. Give it where prices are asked for, and give the signal's file here."
             )
 
+    def _refuse_column(self, title: str) -> None:
+        """Columns that are days offer no choice, but the table may be the signal wished for."""
+        wanted = self.options.column.strip()
+        wish, titles = wished_signal(wanted), (title, self.table.header[0], *self.table.titles)
+        if wanted and not (wish and any(says(wish, text) for text in titles)):
+            raise InputError(
+                f"{self.where} has one column a day, so --column “{wanted[:40]}” does not apply. "
+                "Leave it out: --sheet chooses the signal, and --from and --to the days."
+            )
+
+    def _wanted_tag(self) -> str:
+        wanted = self.options.column.strip()
+        numbered = wanted.isdecimal() or find_named(wanted, self.names) is not None
+        return "" if self.tag is None or numbered else wanted
+
     def _choose_column(self) -> int:
         offered = self.found.columns = tuple(self.names[n] for n in self.candidates)
-        if wanted := self.options.column.strip():
+        if (wanted := self.options.column.strip()) and not self._wanted_tag():
             number = find_named(wanted, self.names)
             if number is None and re.fullmatch("[0-9]{1,6}", wanted):
                 number = int(wanted) - 1
             if number is None or number not in range(len(self.names)) or number in self.clocks:
                 raise not_found("column", wanted, offered, self.where)
+        elif len(days := list(filter(lacks_year, offered))) > 1:
+            raise AmbiguityError(
+                f"{self.where} has columns named for days without a year: {listed(days)}. Name "
+                "them like 2020-07-16, or read one with --column.",
+                "column",
+                offered,
+            )
         else:
             number = self.names.index(likeliest("column", offered, self.where))
             if len(offered) > 1:
@@ -134,8 +162,39 @@ class _Layout:
         self.found.column = self.names[number]
         return number
 
+    def _read(self, numbers: list[int | None]) -> dict[int, Column]:
+        """Columns by their number, with the rows of one tag if the table has several."""
+        needed = [n for n in dict.fromkeys([*numbers, self.tag]) if n is not None]
+        columns = dict(zip(needed, self.table.read(needed), strict=True))
+        if self.tag is None:
+            return columns
+        tags, wanted = companions.labels_of(columns[self.tag]), self._wanted_tag()
+        if wanted and (place := find_named(wanted, tags)) is not None:
+            tag = tags[place]
+        elif wanted:
+            raise not_found("column", wanted, tags, self.where)
+        elif len(tags) > 1:
+            tag = likeliest("column", tags, self.where, "tag")
+            self.found.notes.append(f"Of the tags {listed(tags)}, “{tag}” is taken.")
+        if len(tags) < 2:
+            return columns
+        self.found.column, self.found.columns = tag, tuple(tags)
+        rows = pa.array(companions.rows_where(columns[self.tag], tag.__eq__))
+        return {n: column.filter(rows) for n, column in columns.items()}
+
+    def _samples(self, columns: dict[int, Column], number: int, quality: int | None) -> Floats:
+        values = self._numbers(columns[number])
+        if quality is not None:
+            name, notes = self.names[quality], self.found.notes
+            values[companions.bad_rows(columns[quality], name, self.where, notes)] = np.nan
+        return values
+
     def _numbers(self, column: Column) -> Floats:
         values, notes = to_numbers(column)
+        if PERCENT_NOTE in notes and self.options.scale == 100:
+            raise InputError(
+                f"{self.where} has % signs, which divide by 100 already. Leave out --scale."
+            )
         self.found.notes += notes
         return values
 
@@ -162,6 +221,8 @@ class _Layout:
         columns = self.table.read(days + self.clocks[:1])
         if self.clocks:
             times = self._times(columns.pop(), self.clocks[0])
+            if (half := companions.half_day_column(self.table)) is not None:
+                times = companions.with_half_days(times, self.table.read([half])[0])
             rows, clock_us = _one_day(times, self.where)
         else:
             step_us = self._step_us()
@@ -178,50 +239,45 @@ class _Layout:
 
     def _read_timed(self) -> None:
         self.found.layout = "a column of times and a column of samples"
-        from_midnight = re.fullmatch("[0:.,]+", self.table.sample[self.clocks[0]][0])
-        if from_midnight and self.day is None and self._read_matrix():
+        first = self.table.sample[self.clocks[0]][0] if self.clocks else ""
+        if re.fullmatch("[0:.,]+", first) and self._read_matrix():
             return
         number = self._choose_column()
-        clocks = self._choose_clocks()
-        columns = self.table.read([*clocks, number])
-        values = self._numbers(columns.pop())
-        times = self._times(columns.pop(), clocks[-1])
-        if columns:
-            dates = self._times(columns.pop(), clocks[0])
+        clocks = self.clocks[:1]
+        if not self.parts:
+            clocks = choose_clocks(self.table, self.clocks, self.options.date_order)
+        quality = companions.quality_column(self.table, number)
+        half = companions.half_day_column(self.table)
+        columns = self._read([*clocks, *self.parts.values(), number, quality, half])
+        values = self._samples(columns, number, quality)
+        del columns[number]
+        if self.parts:
+            parts = {part: columns[n] for part, n in self.parts.items()}
+            times = companions.times_from_parts(parts, self.where)
+        else:
+            times = self._times(columns.pop(clocks[-1]), clocks[-1])
+        if half is not None:
+            times = companions.with_half_days(times, columns[half])
+        if times.clock == "daily" and clocks and clocks[0] in columns:
+            dates = self._times(columns.pop(clocks[0]), clocks[0])
             known = (dates.values_us != NO_TIME) & (times.values_us != NO_TIME)
             stamps = np.where(known, dates.values_us // DAY_US * DAY_US + times.values_us, NO_TIME)
             in_utc = any(says("utc|gmt", self.names[n]) for n in clocks)
             times = Times(stamps, "utc" if in_utc else "local")
-        elif times.clock == "daily" and self.day:
+        elif times.clock == "daily" and (day := self.day()):
             rows, clock_us = _one_day(times, self.where)
-            times, values = Times(clock_us + day_us(self.day), "local"), values[rows]
+            times, values = Times(clock_us + day_us(day), "local"), values[rows]
+        columns.clear()
         pa.default_memory_pool().release_unused()
         self._add(times, values, self.where)
-
-    def _choose_clocks(self) -> list[int]:
-        """The column of times, UTC if there is a choice, or one of dates and one of times."""
-        order = self.options.date_order.replace("auto", "month-first")
-        ranks, dates, daily = {}, [], []
-        for n in self.clocks:
-            try:
-                times = to_times(self._sample(n), self.names[n], order, self.where)
-            except InputError:  # day first, or a fault that the whole column will show again
-                times = Times(
-                    np.array([any(":" in cell for cell in self.table.sample[n])]), "local"
-                )
-            stamps = times.values_us[times.values_us != NO_TIME]
-            dated = times.clock in ("utc", "local")
-            dates += [n] if dated and not (stamps % DAY_US).any() else []
-            daily += [n] if times.clock == "daily" else []
-            ranks[n] = (n not in dates, len(set(stamps)) != 1, dated, times.clock == "utc")
-        best = max(self.clocks, key=ranks.__getitem__)
-        return [dates[0], best] if dates and best in daily else [best]
 
     def _read_matrix(self) -> bool:
         """Read nameless columns of 43,200 rows as days, if that is what the table has."""
         names = [self.table.header[n] for n in self.candidates]
         nameless = all(re.fullmatch(r"(?i)(day|d|var|v)?[ _]?\d*", name) for name in names)
         if len(names) < 2 or not nameless or self.options.column.strip():
+            return False
+        if self.clocks and self.day():
             return False
         columns = self.table.read(self.candidates)
         days = np.array([self._numbers(column) for column in columns])
@@ -241,8 +297,9 @@ class _Layout:
         self.found.layout = "a column of samples without times"
         number = self._choose_column()
         self._refuse_unread_times()
-        columns = self.table.read([number, *(n for n in self.candidates[:3] if n != number)])
-        values = self._numbers(columns[0])
+        quality = companions.quality_column(self.table, number)
+        read = self._read([number, *self.candidates[:3], quality])
+        values, columns = self._samples(read, number, quality), list(read.values())
         if self.table.titles:
             headings = listed([*self.table.titles, *filter(None, self.table.header)])
             self.found.notes.append(f"The samples are taken to start after {headings}.")
@@ -253,7 +310,7 @@ class _Layout:
                 cells = columns[0][end : end + 100].to_pylist()
                 empty[end : end + 100] |= np.array([not is_number(c or "") for c in cells], bool)
             counted = len(self.candidates) < self.table.kinds.count("number")
-            values = values if counted else self._without_spacers(values, empty)
+            values = values if counted else without_spacers(values, empty, self.found.notes)
         piece = Piece(values, 0, self._step_us(), "undated", self.where)
         first, *rest = self.table.sample[number]
         whole_hours = (len(values) - 1) * piece.step_us % HOUR_US == 0
@@ -265,7 +322,20 @@ class _Layout:
         ):
             self.found.notes.append("The 0 in the first row is taken as the column's name.")
             piece = replace(piece, values=values[1:])
-        self.found.pieces.append(piece)
+        self._place_bare(piece)
+
+    def _place_bare(self, piece: Piece) -> None:
+        """A whole day of bare samples takes the date that it is named for."""
+        rows = DAY_US // piece.step_us
+        if len(piece.values) == rows + 1:
+            self.found.notes.append("A day's extra last row, the next midnight, is passed over.")
+            piece = replace(piece, values=piece.values[:rows])
+        if len(piece.values) == rows and (day := self.day()):
+            self.found.notes.append("A day of samples takes the date in its name, from midnight.")
+            stamps = day_us(day) + piece.step_us * np.arange(rows)
+            self._add(Times(stamps, "local"), piece.values, self.where, True)
+        else:
+            self.found.pieces.append(piece)
 
     def _refuse_unread_times(self) -> None:
         """Times in an unknown spelling must not quietly give way to the default step."""
@@ -277,28 +347,6 @@ class _Layout:
                     f"{self.where} has times that cannot be read, such as “{cell[:40]}”. Write "
                     "them like 2020-07-16 13:00:02, or give --step to do without them."
                 )
-
-    def _without_spacers(self, values: Floats, empty: Bools) -> Floats:
-        """Without times, an empty row or two is spacing, and a longer run is missing samples."""
-        edges = np.flatnonzero(np.diff(empty, prepend=False, append=False))
-        firsts, ends = edges[::2], edges[1::2]
-        last = np.flatnonzero(~np.isnan(values)).max(initial=0)
-        inner = (firsts > 0) & (ends <= last)
-        missing = inner & (ends - firsts > _LONGEST_SPACER_ROWS)
-        if skipped := int((ends - firsts)[inner & ~missing].sum()):
-            self.found.notes.append(
-                f"Empty rows, passed over: {skipped:,}. If they are missing samples, write NaN."
-            )
-        kept = ~empty
-        kept[empty] = np.repeat(missing, ends - firsts)
-        return values[kept]
-
-
-def _is_day(name: str) -> bool:
-    """Whether a column's name is a date, perhaps as Excel's serial number or as its digits."""
-    if re.fullmatch(r"[345]\d{4}([.,]0*)?", name):
-        return True
-    return is_time(name) and not re.match(r"\d+:", name)
 
 
 def _one_day(times: Times, where: str) -> tuple[Ints, Ints]:

@@ -13,6 +13,9 @@ from hescore.support.arrays import Bools, Floats
 # A pyarrow.ChunkedArray of text, numbers or timestamps, with null for an empty cell.
 Column: TypeAlias = Any
 
+PERCENT_NOTE = "Cells with a % sign are divided by 100."
+
+_LONGEST_SPACER_ROWS = 2
 _MISSING = r"(?i)^(|-+|\.|\?|[+-]?nan|na|n/a|null|none|nat|#[a-z/0!?]+)$"
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _GROUPED = r"^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$"
@@ -30,13 +33,13 @@ def is_number(cell: str) -> bool:
 
 
 def to_numbers(column: Column) -> tuple[Floats, tuple[str, ...]]:
-    """A column's numbers, with NaN for a cell that holds none, and a note of unreadable cells.
+    """A column's numbers, with NaN for a cell that holds none, and notes of what was assumed.
 
     >>> to_numbers(pa.chunked_array([["−0,5", " 25 %", "(1)", "#N/A"]]))
-    (array([-0.5 ,  0.25, -1.  ,   nan]), ())
+    (array([-0.5 ,  0.25, -1.  ,   nan]), ('Cells with a % sign are divided by 100.',))
     """
     numbers = np.empty(len(column))
-    first, unreadable, example = 0, 0, ""
+    first, unreadable, example, percent = 0, 0, "", False
     decimal_comma = pa.types.is_string(column.type) and _has_decimal_commas(column)
     for chunk in column.chunks:
         try:
@@ -44,19 +47,37 @@ def to_numbers(column: Column) -> tuple[Floats, tuple[str, ...]]:
             parsed = plain.cast(pa.float64(), safe=False)
         except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
             parsed, words = _parse(chunk.cast(pa.string()), decimal_comma)
+            signs = pc.match_substring(chunk.cast(pa.string()), "%")
+            percent |= bool(pc.any(pc.and_(signs, parsed.is_valid())).as_py())
             unreadable += len(words)
             example = example or (words[0].as_py() if len(words) else "")
         numbers[first : first + len(chunk)] = parsed.to_numpy(zero_copy_only=False)
         first += len(chunk)
     numbers[np.isinf(numbers)] = np.nan
     note = f"Cells that hold no number, such as “{example[:40]}”, taken as missing: {unreadable:,}."
-    return numbers, (note,) if unreadable else ()
+    return numbers, (note,) * bool(unreadable) + (PERCENT_NOTE,) * percent
 
 
 def is_empty(column: Column) -> Bools:
     """Which cells hold nothing but spaces. A quoted empty text is a missing value instead."""
     spaces = pc.utf8_is_space(column) if pa.types.is_string(column.type) else column.is_null()
     return np.asarray(spaces.fill_null(True).to_numpy(), dtype=bool)
+
+
+def without_spacers(values: Floats, empty: Bools, notes: list[str]) -> Floats:
+    """Without times, an empty row or two is spacing, and a longer run is missing samples."""
+    edges = np.flatnonzero(np.diff(empty, prepend=False, append=False))
+    firsts, ends = edges[::2], edges[1::2]
+    last = np.flatnonzero(~np.isnan(values)).max(initial=0)
+    inner = (firsts > 0) & (ends <= last)
+    missing = inner & (ends - firsts > _LONGEST_SPACER_ROWS)
+    if skipped := int((ends - firsts)[inner & ~missing].sum()):
+        notes.append(
+            f"Empty rows, passed over: {skipped:,}. If they are missing samples, write NaN."
+        )
+    kept = ~empty
+    kept[empty] = np.repeat(missing, ends - firsts)
+    return values[kept]
 
 
 def _has_decimal_commas(column: Column) -> bool:

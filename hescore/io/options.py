@@ -37,7 +37,7 @@ class ReadOptions(Declared):
     column: str = text(
         key="column",
         label="Column",
-        help="The signal's column, by name or by number from 1. By default, the one with RegD.",
+        help="The signal's column or tag, by name or by number from 1. By default, RegD.",
         group=_GROUP,
     )
     step_s: float | None = number(
@@ -73,7 +73,12 @@ class ReadOptions(Declared):
         key="to", label="To", help="The last day to keep, as YYYY-MM-DD.", group=_GROUP
     )
     date_order: str = choice(
-        {"auto": "From the file", "day-first": "Day first", "month-first": "Month first"},
+        {
+            "auto": "From the file",
+            "day-first": "Day first",
+            "month-first": "Month first",
+            "year-first": "Year first",
+        },
         key="date-order",
         label="Date order",
         help="Whether 01/02/2024 is 1 February (day first) or 2 January (month first).",

@@ -1,6 +1,7 @@
 """Reading regulation prices and mileage from PJM's Data Miner feeds and gridstatus frames."""
 
 from collections.abc import Sequence
+from datetime import tzinfo
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import pyarrow.compute as pc
 
 from hescore.errors import InputError
 from hescore.io import hourly
+from hescore.io.arguments import Source, to_options, to_paths
 from hescore.io.choosing import listed, says
 from hescore.io.containers import UnrelatedFileError
 from hescore.io.hourly import NO_START, Sheet
@@ -36,20 +38,28 @@ _FEEDS = "reg_zone_prelim_bill, reserve_market_results or reg_prices"
 
 
 def read_prices(
-    source: hourly.Source,
+    source: Source,
     *,
     sheet: str | None = None,
     date_order: str = "auto",
-    timezone: str = ReadOptions.timezone,
+    timezone: str | tzinfo = ReadOptions.timezone,
 ) -> Prices:
     """Read PJM's regulation prices from a file, a folder, a zip or several of them.
 
     These are Data Miner's reg_zone_prelim_bill, reserve_market_results and reg_prices, or
     gridstatus's frames of them. The mileage in reg_market_results is merged by time. The other
     arguments are those of `read_signal`. `Prices.notes` says what was assumed.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     hours = pd.date_range("2024-08-01", periods=24, freq="h", name="datetime_beginning_utc")
+    ...     pd.DataFrame({"rmccp": 30.0, "rmpcp": 2.0}, hours).to_csv(f"{folder}/prices.csv")
+    ...     prices = read_prices(f"{folder}/prices.csv")
+    >>> prices.name, len(prices.start_s)
+    ('prices', 24)
     """
-    options = ReadOptions(sheet=sheet or "", date_order=date_order, timezone=timezone)
-    return load_prices(hourly.to_paths(source, "read_prices"), options)
+    options = to_options(sheet=sheet, date_order=date_order, timezone=timezone)
+    return load_prices(to_paths(source, "read_prices"), options)
 
 
 def load_prices(

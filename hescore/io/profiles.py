@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import tzinfo
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from hescore.availability import Profile
 from hescore.errors import InputError
 from hescore.io import hourly
+from hescore.io.arguments import Source, to_options, to_paths
 from hescore.io.choosing import PRICE, REGD, find_named, listed, not_found, says
 from hescore.io.containers import UnrelatedFileError
 from hescore.io.hourly import DAY_S, NO_START, Sheet, Stamps
@@ -41,28 +43,35 @@ class _Part:
 
 
 def read_profile(
-    source: hourly.Source,
+    source: Source,
     *,
     sheet: str | None = None,
     column: str | int | None = None,
     scale: float = 1.0,
     date_order: str = "auto",
-    timezone: str = ReadOptions.timezone,
+    timezone: str | tzinfo = ReadOptions.timezone,
 ) -> Profile:
     """Read the hourly availability of a generator or a load from one file or several.
 
     A file has 24 or 8,760 values, which repeat and may stand beside an hour counter, or values
     with times, which are averaged to hours. They are divided by ``scale``, such as the rating or
     100. The other arguments are those of `read_signal`. `Profile.notes` says what was assumed.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     np.savetxt(f"{folder}/pv.csv", [0] * 8 + [2.5] * 8 + [0] * 8, fmt="%.1f")
+    ...     profile = read_profile(f"{folder}/pv.csv", scale=5)
+    >>> profile.values[7:10].tolist()
+    [0.0, 0.5, 0.5]
     """
-    options = ReadOptions(
-        sheet=sheet or "",
-        column="" if column is None else str(column),
+    options = to_options(
+        sheet=sheet,
+        column=column,
         scale=scale,
         date_order=date_order,
         timezone=timezone,
     )
-    return load_profile(hourly.to_paths(source, "read_profile"), options)
+    return load_profile(to_paths(source, "read_profile"), options)
 
 
 def load_profile(

@@ -1,37 +1,41 @@
 """The one signal reader, behind `read_signal`, the commands and the dashboard."""
 
-import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, tzinfo
+from functools import partial
 from pathlib import Path
 
 from hescore.errors import InputError
+from hescore.io.arguments import Source, to_options, to_paths
 from hescore.io.choosing import (
     REGA,
     REGD,
+    are_one_signal,
     find_named,
     likeliest,
     listed,
+    no_sheets,
     not_found,
     says,
     says_synthetic,
+    wished_signal,
 )
 from hescore.io.containers import File, UnrelatedFileError, open_files
-from hescore.io.dates import readings, to_dates
+from hescore.io.dates import lacks_year, to_dates
 from hescore.io.grid import MOST_SAMPLES, MOST_YEARS, Piece
 from hescore.io.joining import to_signal
 from hescore.io.layouts import read_layout
-from hescore.io.options import ReadOptions
+from hescore.io.naming import date_in, shared_date_order, stem
+from hescore.io.options import AmbiguityError, ReadOptions
 from hescore.io.table import Table
 from hescore.io.tables import Sheets, sheets_of
 from hescore.signal import SHORTEST_WINDOW_S, Signal
 
 _FEWEST_ROWS = 30
 _MOST_NOTES = 20
-_DATE_IN_NAME = r"(?<!\d)(\d{4}[-_. ]\d\d[-_. ]\d\d|\d\d?[-_. ]\d\d?[-_. ]\d{4}|\d{8})(?!\d)"
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ class SignalReading:
 
 
 def read_signal(
-    source: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    source: Source,
     *,
     sheet: str | None = None,
     column: str | int | None = None,
@@ -61,28 +65,34 @@ def read_signal(
     first_day: str | date | None = None,
     last_day: str | date | None = None,
     date_order: str = "auto",
-    timezone: str = ReadOptions.timezone,
+    timezone: str | tzinfo = ReadOptions.timezone,
 ) -> Signal:
     """Read a regulation signal from a file, a folder, a zip or several of them.
 
     CSV and TSV (also gzipped), xlsx, xls, Parquet, npy and mat are told apart by their content.
     RegD is preferred unless ``sheet`` or ``column`` (a name, or a number from 1) says otherwise.
     Samples are divided by ``scale``, and turned over if ``sign`` is "import". ``first_day`` and
-    ``last_day`` are both kept. ``date_order`` is "auto", "day-first" or "month-first".
-    ``timezone`` is that of times which name none. `Signal.notes` says what was assumed.
+    ``last_day`` are both kept. ``date_order`` is "auto", "day-first", "month-first" or
+    "year-first". ``timezone`` is that of times which name none. `Signal.notes` says what was
+    assumed.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "regd.csv")
+    ...     _ = path.write_text("RegD\\n" + "50\\n-25\\n" * 1800)
+    ...     signal = read_signal(path, step_s=2, scale=100)
+    >>> signal.summary, signal.values[:2].tolist()
+    ('2 hours at 2 s', [0.5, -0.25])
     """
-    sources = [source] if isinstance(source, str | os.PathLike) else list(source)
-    if not all(isinstance(path, str | os.PathLike) and str(path) for path in sources):
-        raise InputError(
-            "read_signal takes paths. For data in memory, use Signal.from_array or "
-            "Signal.from_series."
-        )
+    paths = to_paths(
+        source, "read_signal", "For data in memory, use Signal.from_array or Signal.from_series."
+    )
     first, last = (
         f"{day:%Y-%m-%d}" if isinstance(day, date) else day or "" for day in (first_day, last_day)
     )
-    options = ReadOptions(
-        sheet=sheet or "",
-        column="" if column is None else str(column),
+    options = to_options(
+        sheet=sheet,
+        column=column,
         step_s=step_s,
         scale=scale,
         sign=sign,
@@ -91,7 +101,7 @@ def read_signal(
         date_order=date_order,
         timezone=timezone,
     )
-    return load_signal([Path(path) for path in sources], options).signal
+    return load_signal(paths, options).signal
 
 
 def load_signal(
@@ -109,7 +119,24 @@ def load_signal(
     if not paths:
         raise InputError("No file was given. Give a signal's file, folder or zip.")
     names = names or [path.name or path.resolve().name for path in paths]
-    gathered = _Gathered(options, synthetic=any(map(says_synthetic, names)))
+    try:
+        return _load(paths, options, names, progress, [])
+    except AmbiguityError as error:
+        unsettled = error.key == "date-order" and options.date_order == "auto"
+        if not (unsettled and (order := shared_date_order(paths, names))):
+            raise
+    note = f"Dates are read {order}, as the files show when taken together."
+    return _load(paths, replace(options, date_order=order), names, progress, [note])
+
+
+def _load(
+    paths: Sequence[Path],
+    options: ReadOptions,
+    names: Sequence[str],
+    progress: Callable[[int, int], None] | None,
+    notes: list[str],
+) -> SignalReading:
+    gathered = _Gathered(options, synthetic=any(map(says_synthetic, names)), notes=notes)
     passed_over: dict[str, InputError] = {}
     with closing(open_files(paths, names, progress)) as files:
         for file in files:
@@ -124,12 +151,21 @@ def load_signal(
     if passed_over:
         gathered.notes.append(f"Files without a signal are left out: {listed(list(passed_over))}.")
 
-    taken = list(dict.fromkeys(filter(None, gathered.taken_columns)))
+    if options.sheet.strip() and not any(gathered.sheets):
+        raise no_sheets(names)
+
+    pieces = gathered.take_pieces()
+    taken = list(dict.fromkeys(column for _, column in gathered.taken_columns if column))
+    if not (options.column.strip() or are_one_signal(taken)):
+        raise InputError(
+            f"The files hold different quantities: {listed(taken)}. Give only those of one "
+            "signal or, if these are one, give the column's number as --column."
+        )
     if len(taken) > 1:
         gathered.notes.append(f"Columns with different names are joined: {listed(taken)}.")
 
-    name = _stem(names[0]) + (f" and {len(names) - 1} more" if len(names) > 1 else "")
-    signal = to_signal(gathered.take_pieces(), options, name, gathered.notes)
+    name = stem(names[0]) + (f" and {len(names) - 1} more" if len(names) > 1 else "")
+    signal = to_signal(pieces, options, name, gathered.notes)
     signal = replace(signal, synthetic=gathered.synthetic, notes=_merged(signal.notes))
     replace(signal).windows(SHORTEST_WINDOW_S)  # on a twin, so that the signal keeps no such cut
     layout = "; ".join(dict.fromkeys(gathered.layouts))
@@ -157,21 +193,21 @@ class _Gathered:
     sheets: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
     taken_sheets: list[str] = field(default_factory=list)
-    taken_columns: list[str] = field(default_factory=list)
+    taken_columns: list[tuple[str, str]] = field(default_factory=list)
 
     def add(self, file: File) -> None:
         sheets = sheets_of(file)
         tables = 0
         for sheet, table, day in self._tables(file, sheets):
             where = f"“{file.name}”" + (f", sheet “{sheet}”" if sheet and len(sheets) > 1 else "")
-            found = read_layout(table, self.options, where, day)
-            daily = sheet and _date_in(sheet) and found.column
+            found = read_layout(table, self.options, where, sheet or file.name, day)
+            daily = sheet and date_in(sheet) and found.column
             self.layouts.append("one sheet a day" if daily else found.layout)
             self.pieces += [(file.name, piece) for piece in found.pieces]
             self.notes += found.notes
             self.columns += found.columns
             self.taken_sheets.append(sheet)
-            self.taken_columns.append(found.column)
+            self.taken_columns.append((file.name, found.column))
             marks = (file.name, sheet, *table.titles, *table.header)
             self.synthetic |= any(map(says_synthetic, marks))
             self.samples += sum(len(piece.values) for piece in found.pieces)
@@ -189,20 +225,38 @@ class _Gathered:
         self.sheets += sheets
         self.files += 1
 
-    def _tables(self, file: File, sheets: Sheets) -> Iterator[tuple[str, Table, date | None]]:
-        """The sheets to read, each with the date that it or its file is named for."""
+    def _tables(
+        self, file: File, sheets: Sheets
+    ) -> Iterator[tuple[str, Table, Callable[[], date | None]]]:
+        """The sheets to read, each with what gives the date that it or its file is named for."""
         where, names = f"“{file.name}”", list(sheets)
-        daily = [name for name in names if _date_in(name)]
-        # Unless they are of one signal, such as "RegA 2025-10-01" and "RegD 2025-10-01".
-        daily = [name for name in daily if says(REGD, name)] or daily
-        loaded: dict[str, Table | None] = {}
         wanted = self.options.sheet.strip()
-        if wanted and any(names):
-            if (place := find_named(wanted, names)) is None:
-                raise not_found("sheet", wanted, names, where)
+        wish = wished_signal(wanted or self.options.column)
+        wished = [name for name in names if wish and says(wish, name)]
+        daily = [name for name in names if date_in(name)]
+        # Unless they are of one signal, such as "RegA 2025-10-01" and "RegD 2025-10-01".
+        daily = [name for name in daily if says(wish or REGD, name)] or daily
+        loaded: dict[str, Table | None] = {}
+        if wanted and (place := find_named(wanted, names)) is not None:
             chosen = [names[place]]
+        elif len(wished) == 1 or (wished and wished == daily):
+            chosen = wished
+        elif wanted and any(names):
+            raise not_found("sheet", wanted, names, where)
         elif daily or len(names) < 2:
             chosen = daily or names
+            if undated := [name for name in names if name not in chosen and not date_in(name)]:
+                self.notes.append(
+                    f"Sheets without a full date in their name are left out: {listed(undated)}. "
+                    "If one is a day, name it like 2020-07-16."
+                )
+        elif len(days := list(filter(lacks_year, names))) > 1:
+            raise AmbiguityError(
+                f"{where} has sheets named for days without a year: {listed(days)}. Name them "
+                "like 2020-07-16, or read one with --sheet.",
+                "sheet",
+                names,
+            )
         else:
             likely = [name for name in names if says(REGD, name)]
             if len(likely) != 1:
@@ -214,16 +268,11 @@ class _Gathered:
             self.notes += [f"Of the sheets {listed(names)}, “{name}” is taken." for name in chosen]
         for name in chosen:
             if table := loaded.get(name) or sheets[name]():
-                yield name, table, self._day(table, name, daily, file)
+                yield name, table, partial(self._day, name, daily, file)
 
-    def _day(self, table: Table, sheet: str, daily: list[str], file: File) -> date | None:
-        cells = [column[-1] for column in table.sample]
-        if not any(re.fullmatch(r"\d+:[\d:.,]+\W*([AaPp]\W*[Mm]\.?)?|0[.,]\d+", c) for c in cells):
-            return None  # only times of day need a date, so an ambiguous name does no harm
-        names = daily if sheet in daily else [_stem(file.name)]
-        texts = [_date_in(name) for name in names]
-        if sheet not in daily and not any(":" in cell for cell in cells):
-            return None
+    def _day(self, sheet: str, daily: list[str], file: File) -> date | None:
+        names = daily if sheet in daily else [stem(file.name)]
+        texts = [date_in(name) for name in names]
         dates, notes = to_dates(texts, self.options.date_order, f"“{file.name}”")
         self.notes += notes
         return dates[daily.index(sheet) if sheet in daily else 0]
@@ -236,19 +285,16 @@ class _Gathered:
             other = []
         if other:
             self.notes.append(f"RegD is taken, and RegA is left out: {listed(other)}.")
+        self.taken_columns = [taken for taken in self.taken_columns if taken[0] not in other]
+        texts = [date_in(stem(name)) for name in names]
+        if len(set(texts)) > 1 and all(texts) and self.pieces[0][1].timeline == "undated":
+            dates, notes = to_dates(texts, self.options.date_order, "the files' names")
+            days = dict(zip(names, dates, strict=True))
+            self.pieces.sort(key=lambda named: days[named[0]] or date.min)
+            self.notes += notes
         pieces = [piece for name, piece in self.pieces if name not in other]
         self.pieces.clear()
         return pieces
-
-
-def _date_in(name: str) -> str:
-    """The date in a sheet's or a file's name, or nothing."""
-    return next((t for t in (name, *re.findall(_DATE_IN_NAME, name)) if any(readings(t))), "")
-
-
-def _stem(name: str) -> str:
-    last = re.split(r"[/\\]", name)[-1]
-    return re.sub(r"(?i)(\.[a-z][a-z0-9]{1,6})?(\.gz)?$", "", last, count=1)[:100] or "signal"
 
 
 def _merged(notes: Iterable[str]) -> tuple[str, ...]:

@@ -8,12 +8,14 @@ import pandas as pd
 import pyarrow as pa
 
 from hescore.errors import InputError
-from hescore.io.choosing import says_synthetic
+from hescore.io.arguments import to_options
+from hescore.io.choosing import TIME, says, says_synthetic
 from hescore.io.grid import Piece, assumed_step_us, timed_piece
 from hescore.io.joining import to_signal
-from hescore.io.options import ReadOptions
 from hescore.io.times import is_time, to_times
 from hescore.signal import Signal
+
+_EARLIEST_UNIX_S = 3e8
 
 
 def series_signal(
@@ -22,7 +24,7 @@ def series_signal(
     """See `Signal.from_series`."""
     if not isinstance(series, pd.Series) or series.empty or series.index.nlevels > 1:
         raise InputError("Give a Series with samples and a plain index, such as frame['RegD'].")
-    options = ReadOptions(step_s=step_s, scale=scale, timezone=timezone)
+    options = to_options(step_s=step_s, scale=scale, timezone=timezone)
     name = "signal" if series.name is None else str(series.name)
     try:
         values = series.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
@@ -31,12 +33,32 @@ def series_signal(
     index, where = series.index, f"“{name}”"
     notes: list[str] = []
     stamped = isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex)
-    if stamped or is_time(str(index[0])):
-        cells = pa.array(index) if stamped else pa.array(index.astype(str)).cast(pa.string())
+    numbered = index.dtype.kind in "fiu"
+    if stamped or (_numbers_are_times(index, step_s) if numbered else is_time(str(index[0]))):
+        cells = pa.array(index if stamped or numbered else index.astype(str))
+        cells = cells if stamped else cells.cast(pa.float64() if numbered else pa.string(), False)
         times = to_times(pa.chunked_array([cells]), str(index.name), "auto", where)
         notes += times.notes
         piece = timed_piece(times, values, options, where, notes)
     else:
         piece = Piece(values, 0, assumed_step_us(options, notes), "undated", where)
+    notes = [note.replace("--step", "step_s").replace("--time", "time") for note in notes]
     signal = to_signal([piece] if piece else [], options, name, notes)
     return replace(signal, synthetic=says_synthetic(name))
+
+
+def _numbers_are_times(index: "pd.Index[Any]", step_s: float | None) -> bool:
+    """Whether an index of numbers holds times, rather than counting rows."""
+    if index.min() > _EARLIEST_UNIX_S or says(TIME, str(index.name or "")):
+        return True
+    if step_s is not None or len(index) < 2:
+        return False
+    moves = np.abs(np.diff(index.to_numpy(np.float64)))
+    if not index.is_monotonic_increasing or np.any(moves == 1):
+        return False
+    if isinstance(index, pd.RangeIndex):  # as slicing with a stride leaves it
+        raise InputError(
+            f"The index rises by {moves[0]:g}, which may be seconds or rows. Give step_s, the "
+            "seconds between samples."
+        )
+    return True

@@ -148,6 +148,9 @@ def _from_numbers(numbers: Floats, name: str) -> Times:
         clock, unit, told = "elapsed", MINUTE_US, "minutes"
     elif words & {"ms", "millis", "milliseconds"}:
         clock, unit, told = "elapsed", 1e3, "milliseconds"
+    elif words <= {"time", "hhmmss", "utc", "ept"} and _are_hhmmss(known):
+        numbers = numbers // 10_000 * 3600 + numbers // 100 % 100 * 60 + numbers % 100
+        clock, unit, told = "daily", SECOND_US, "hhmmss"
     elif step < 0.001:
         clock, unit, told = "daily", DAY_US, "fractions of a day"
     else:
@@ -156,6 +159,20 @@ def _from_numbers(numbers: Floats, name: str) -> Times:
         milliseconds = np.rint((numbers - zero) * (unit / 1000))
     milliseconds[~(np.abs(milliseconds) < _LATEST_US / 1000)] = -1
     return Times(milliseconds.astype(np.int64) * 1000, clock, (f"Times are read as {told}.",))
+
+
+def _are_hhmmss(numbers: Floats) -> bool:
+    """Whether numbers leap from 59 to 100 as a clock's digits do, and seconds do not."""
+    if len(numbers) < 30 or np.ptp(numbers) < 100 or not (numbers % 100).any():
+        return False
+    return bool(((numbers % 100 < 60) & (numbers % 10_000 < 6000) & (numbers <= 240_000)).all())
+
+
+def date_in_cell(cell: str) -> str:
+    """The part of a cell that is a date, or nothing."""
+    before, colon, _ = re.sub(_WITHOUT_COLONS, r"\1\2:\3:\4", cell[:80]).partition(":")
+    day = _day_and_hour(before, bool(colon))[0]
+    return day if any(readings(day)) else ""
 
 
 def _day_and_hour(before: str, has_colon: bool) -> tuple[str, int]:

@@ -97,3 +97,37 @@ def test_statistics_of_the_real_fortnight(real_signal):
     assert statistics.energy.mean() == pytest.approx(-0.0489, abs=5e-5)
     assert statistics.drift.max() == pytest.approx(0.6244, abs=5e-5)
     assert statistics.mileage.mean() == pytest.approx(24.21, abs=5e-3)
+
+
+def swings(count):
+    return np.clip(1.2 * np.sin(np.arange(1800 * count) / 50), -1, 1)
+
+
+@pytest.mark.parametrize(("full", "marker"), [(100, -9999), (5000, -9999), (100, 1e30)])
+def test_markers_do_not_drive_the_suggested_scale(full, marker):
+    values = full * swings(2)
+    values[:100] = marker
+    with pytest.raises(InputError, match=rf"--scale {full}\.$"):
+        Signal.from_array(values)
+
+
+def test_many_markers_are_missing_samples():
+    values = swings(1)
+    values[:180] = -9999
+    signal = Signal.from_array(values)
+    assert np.isnan(signal.values).sum() == 180
+    with pytest.raises(InputError, match="10% of the samples are a marker"):
+        signal.windows()
+
+
+def test_faint_and_one_sided_signals_are_noted():
+    assert "never goes beyond ±0.01" in Signal.from_array(swings(2) / 100).notes[0]
+    assert "never negative" in Signal.from_array(swings(2) / 2 + 0.5).notes[0]
+    assert Signal.from_array(swings(1) / 2 + 0.5).notes == ()
+    assert Signal.from_array(swings(2)).notes == ()
+
+
+@pytest.mark.parametrize("window_s", [0, -60, None])
+def test_window_needs_a_length(window_s):
+    with pytest.raises(InputError, match="window_s"):
+        Signal.from_array(hours(1)).windows(window_s)

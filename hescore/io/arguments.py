@@ -1,0 +1,44 @@
+"""The arguments that `read_signal`, `read_profile` and `read_prices` share."""
+
+import os
+from collections.abc import Iterable
+from datetime import tzinfo
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hescore.errors import InputError
+from hescore.io.options import ReadOptions
+
+Source = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+
+def to_paths(
+    source: Source, function: str, cure: str = "Save data that is in memory as CSV or Parquet."
+) -> list[Path]:
+    """The paths that a public reader was given. ``cure`` says what to do with anything else."""
+    # Frames and open files are iterable too, and would give their labels or lines as paths.
+    whole = isinstance(source, str | pd.DataFrame | pd.Series) or hasattr(source, "read")
+    sources: list[Any] = list(source) if isinstance(source, Iterable) and not whole else [source]
+    if not all(isinstance(path, str | os.PathLike) and str(path) for path in sources):
+        raise InputError(f"{function} takes paths of files or folders. {cure}")
+    return [Path(path) for path in sources]
+
+
+def to_options(
+    *,
+    timezone: str | tzinfo,
+    sheet: str | None = None,
+    column: str | int | None = None,
+    **others: Any,
+) -> ReadOptions:
+    """The options that a public reader was given."""
+    if not isinstance(sheet, str | None):
+        raise InputError(f"sheet takes a name, such as sheet='Dynamic', not {sheet!r}.")
+    return ReadOptions(
+        sheet=sheet or "",
+        column="" if column is None else str(column),
+        timezone=str(timezone) if isinstance(timezone, tzinfo) else timezone,
+        **others,
+    )
