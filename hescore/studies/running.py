@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -16,6 +16,7 @@ from hescore.support.compiled import core_count, on_one_core
 Progress = Callable[[int, int], None]  # done, total; it may raise to cancel
 
 _Result = TypeVar("_Result")
+_SignalSource = Signal | Callable[[], Signal]
 _MOST_IN_FLIGHT = 256
 _CONNECT_S = 15
 _TRAVELLING = ("plant", "operation", "gen_profile", "load_profile", "every_nth_day")
@@ -69,17 +70,17 @@ def for_each(
                 yield index, known
         if not missing:
             return
-        signal = _shared(variants[0].signal, executor)
         # A checkpoint reports to this process, so only our own threads get it.
         sent = [*_TRAVELLING, *(["checkpoint"] if executor is None else [])]
-        arguments = (
-            (task, signal, {name: getattr(variants[i], name) for name in sent}) for i in missing
-        )
-        for place, result in as_done(_run, arguments, executor):
-            variant = variants[missing[place]]
-            if variant.cache:
-                variant.cache.put((*what, *variant.key), result)
-            yield missing[place], result
+        with _shared(variants[0].signal, executor) as signal:
+            arguments = (
+                (task, signal, {name: getattr(variants[i], name) for name in sent}) for i in missing
+            )
+            for place, result in as_done(_run, arguments, executor):
+                variant = variants[missing[place]]
+                if variant.cache:
+                    variant.cache.put((*what, *variant.key), result)
+                yield missing[place], result
 
     for done, result in enumerate(results(), 1):
         if progress:
@@ -87,34 +88,23 @@ def for_each(
         yield result
 
 
-def _run(task: Callable[[Simulation], Floats], signal: Signal, rest: dict[str, Any]) -> Floats:
+def _run(
+    task: Callable[[Simulation], Floats], signal: _SignalSource, rest: dict[str, Any]
+) -> Floats:
     with on_one_core():  # the executor decides how many cores work
-        simulation = Simulation(signal, **rest)
+        simulation = Simulation(signal if isinstance(signal, Signal) else signal(), **rest)
         simulation.checkpoint(0, 1)
         return task(simulation)
 
 
-def _shared(signal: Signal, executor: Executor | None) -> Any:
-    """What stands for the signal in a task. On Dask, each worker then fetches it once.
-
-    It is a task's result rather than scattered data, so Dask can restore it if a worker is lost.
-    """
+def _shared(signal: Signal, executor: Executor | None) -> AbstractContextManager[_SignalSource]:
+    """What stands for the signal in a task."""
     client = getattr(executor, "_client", None)  # only Dask's executor has one
     if client is None:
-        return signal
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sending large graph")
-        return client.submit(_Parcel(signal).open, key=f"signal-{signal.fingerprint}")
+        return nullcontext(signal)
+    from hescore.studies.handover import handed_over
 
-
-class _Parcel:
-    """Hides a signal from Dask, which would take a dataclass apart to look for futures in it."""
-
-    def __init__(self, signal: Signal) -> None:
-        self._signal = signal
-
-    def open(self) -> Signal:
-        return self._signal
+    return handed_over(signal, client)
 
 
 @contextmanager
