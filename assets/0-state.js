@@ -11,6 +11,13 @@ hes.UNANSWERED = {
 
 hes.make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
+// The input is kept, since a browser may collect one that is not on the page before it is used.
+hes.pickFiles = (properties, picked) => {
+  hes.picker = hes.make("input", { type: "file", ...properties });
+  hes.picker.onchange = ({ target }) => target.files.length && picked([...target.files]);
+  hes.picker.click();
+};
+
 hes.save = (blob, download) => {
   const href = URL.createObjectURL(blob);
   hes.make("a", { href, download }).click();

@@ -43,17 +43,14 @@
     if (reply) hes.save(new Blob([reply.file], { type: "application/json" }), "scenario.json");
   };
 
-  hes.actions.load = () => {
-    const input = hes.make("input", { type: "file", accept: ".json" });
-    input.onchange = async () => {
-      const body = input.files[0].slice(0, 200000); // enough for the server to call it too large
+  hes.actions.load = () =>
+    hes.pickFiles({ accept: ".json" }, async ([file]) => {
+      const body = file.slice(0, 200000); // enough for the server to call it too large
       const reply = await hes.call("/_scenario", { method: "POST", body });
       if (!reply) return;
       hes.update(reply.changes);
-      hes.toast(`Loaded ${input.files[0].name}.`);
-    };
-    input.click();
-  };
+      hes.toast(`Loaded ${file.name}.`);
+    });
 
   hes.actions.pin = () => {
     const free = PINS.find((key) => !hes.state.has(key));

@@ -20,7 +20,9 @@
     const controls = () => [...element.querySelectorAll("button, select")];
     const focused = controls().indexOf(document.activeElement);
     element.innerHTML = element.html = html;
-    controls()[focused]?.focus({ preventScroll: true });
+    if (focused < 0) return;
+    element.tabIndex = -1; // so that the keyboard keeps its place even if the button is gone
+    (controls()[focused] ?? element).focus({ preventScroll: true });
   }
 
   // The server sends each figure whole; what the user zoomed to or hid is laid over it here.

@@ -35,12 +35,23 @@
     setProps({ slider: control.dataset.key }, { max, step, value: control.slid });
   }
 
+  function inWords(control) {
+    const [{ label, unit }, value] = [control.dataset, valueOf(control)];
+    const option = [...control.querySelectorAll("option")].find((each) => each.value === value);
+    return `${label}: ${option?.text ?? (value === "true" ? "on" : value)} ${unit}`.trim();
+  }
+
   function showSummary() {
     const changed = [...document.querySelectorAll("#more [data-key]")].filter(
       (control) => valueOf(control) !== control.dataset.default,
     );
     const count = document.getElementById("more-count");
     if (count) count.textContent = changed.length ? ` (${changed.length} changed)` : "";
+
+    // For a presentation, which hides the controls.
+    const summary = document.getElementById("scenario-summary");
+    const stated = [...document.querySelectorAll(".sliders [data-key]"), ...changed];
+    if (summary) summary.textContent = stated.map(inWords).join(" · ");
 
     const presets = document.getElementById("preset");
     if (!presets) return;

@@ -60,11 +60,7 @@
     }
   }
 
-  hes.actions.choose = () => {
-    const input = hes.make("input", { type: "file", multiple: true });
-    input.onchange = () => input.files.length && upload([...input.files]);
-    input.click();
-  };
+  hes.actions.choose = () => hes.pickFiles({ multiple: true }, upload);
 
   hes.actions.discard = () => forget();
 
@@ -88,6 +84,7 @@
     const used = [...hes.state].filter(([key, value]) => !key.startsWith("pin") && value.endsWith(id));
     hes.update(Object.fromEntries(used.map(([key]) => [key, null])));
     hes.refresh();
+    hes.toast(`“${name}” is removed.${used.length ? " The scenario no longer uses it." : ""}`);
   };
 
   async function filesIn(entry) {

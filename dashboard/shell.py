@@ -75,6 +75,7 @@ def _sidebar() -> Component:
     return html.Aside(
         [
             live(source.SECTION, slot("source")),
+            html.P(id="scenario-summary"),
             _presets(),
             html.Div(controls(p for p in parameters if p.slider), className="sliders"),
             html.Details([html.Summary(["More", html.Span(id="more-count")]), *groups], id="more"),

@@ -65,6 +65,8 @@ def bid_sentence(bid: "Bid", window_s: int = HOUR_S) -> tuple[str, str]:
             f", and it earns {abs(bid.gain):.0%} {'more' if bid.gain > 0 else 'less'} than "
             f"bidding the plant's {megawatts(bid.beta1_mw)}"
         )
+        if bid.gain < 0 and bid.max_compliant_bid_mw < bid.beta1_mw:
+            reason += ", which fails"
     return f"Bid {megawatts(bid.bid_mw)}.", reason + "."
 
 
@@ -101,10 +103,10 @@ def interval_sentence(interval_mw: tuple[float, float] | None, windows: Windows)
     if interval_mw is None:
         return "The signal has too few days to tell how sure the bid is."
     low, high = (megawatts(mw) for mw in interval_mw)
-    return (
-        f"On other days like these {len(set(windows.days.tolist())):,}, the best bid would be "
-        f"{low.removesuffix(' MW')} to {high} (95% interval)."
-    )
+    others = f"On other days like these {len(set(windows.days.tolist())):,}"
+    if low == high:
+        return f"{others}, the answer would be the same (95% interval)."
+    return f"{others}, the best bid would be {low.removesuffix(' MW')} to {high} (95% interval)."
 
 
 def capability_sentence(bid: "Bid") -> str:

@@ -149,14 +149,15 @@ def bid_map(ratings_mw: Floats, bids_mw: Floats, plant: Plant) -> Chart:
     """C* over generator and load. A click loads that plant."""
     links = [[f"gen={gen:.9g}&load={load:.9g}" for gen in ratings_mw] for load in ratings_mw]
     half = (ratings_mw[1] - ratings_mw[0]) / 2
+    ticks = {mw: f"{mw:g}" for mw in ratings_mw.tolist()}
     limits = (-half, ratings_mw[-1] + half)
     marks: list[Mark] = [Heatmap("Best bid C* (MW)", ratings_mw, ratings_mw, bids_mw, links=links)]
     if max(plant.gen_mw, plant.load_mw) <= limits[1]:
         marks.append(Points("Current plant", [plant.gen_mw], [plant.load_mw], "quantile"))
     return Chart(
         "Best bid by generator and load",
-        Axis("Generator (MW)", limits),
-        [Panel(Axis("Load (MW)", limits), marks)],
+        Axis("Generator (MW)", limits, ticks=ticks),
+        [Panel(Axis("Load (MW)", limits, ticks=ticks), marks)],
         caption="The dot marks the current plant.",
         tip="Click a cell to load that plant.",
     )

@@ -100,7 +100,7 @@ def with_pjm_limits(chart: Chart) -> Chart:
 
 def with_ceiling(chart: Chart, bids_mw: Floats, bounds: Floats, loose: bool) -> Chart:
     """Add the bound on what any dispatch with foresight could score."""
-    caption = "No dispatch, even with foresight, has a mean score above the offline bound"
+    caption = "From each window's starting SoC, not even foresight beats the offline bound"
     caption += "; it ignores the ramp limits, so it is a looser one." if loose else "."
     return chart.with_marks(
         [Line("Offline bound", bids_mw, bounds, "ink", dash="dot", width=1.5)], caption

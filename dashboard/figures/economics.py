@@ -51,7 +51,9 @@ def waterfall(statement: Statement) -> Chart:
     )
 
 
-def profit_chart(curve: Sequence[Statement], bid: Bid, best: Statement | None) -> Chart:
+def profit_chart(
+    curve: Sequence[Statement], bid: Bid, best: Statement | None, shown_mw: float
+) -> Chart:
     """Credits and profit against the bid."""
     x = [0.0, *(statement.bid_mw for statement in curve)]
     credits = [0.0, *(sum(map(s.yearly, list(ITEMS)[:3])) for s in curve)]
@@ -71,6 +73,9 @@ def profit_chart(curve: Sequence[Statement], bid: Bid, best: Statement | None) -
                 symbol="diamond",
             )
         )
+    rules = [Rule("C*", bid.bid_mw, "bid", "solid")] if bid.bid_mw else []
+    if shown_mw != bid.bid_mw:
+        rules.append(Rule("on show", shown_mw, "ink"))
     return Chart(
         "Profit against bid",
         Axis(style.BID, (0, x[-1])),
@@ -83,7 +88,7 @@ def profit_chart(curve: Sequence[Statement], bid: Bid, best: Statement | None) -
                 marks,
             )
         ],
-        rules=[Rule("C*", bid.bid_mw, "bid", "solid")] if bid.bid_mw else [],
+        rules=rules,
         regions=[Region("compliant", *span, "good") for span in bid.compliant_ranges_mw],
     )
 

@@ -157,7 +157,7 @@ def controllers_table(
     """The ways of operating side by side, with the offline bound."""
     formats = {
         "Own best bid C* (MW)": power_format,
-        "Compliance": ".3f",
+        "Compliance": ".1%",
         "Mean score": ".4f",
         "Offline bound": ".4f",
         "Battery throughput (MWh/day)": power_format,

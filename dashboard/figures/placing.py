@@ -14,10 +14,18 @@ class Label:
     """The names of one or more rules that stand close together."""
 
     rules: tuple[Rule, ...]
+    limits: tuple[float, float]
+
+    @property
+    def half_width(self) -> float:
+        return len(self.text) / 2 * _CHARACTER * (self.limits[1] - self.limits[0])
 
     @property
     def x(self) -> float:
-        return (self.rules[0].x + self.rules[-1].x) / 2
+        """Between its rules, and no further out than the chart's margin allows."""
+        inset = 0.7 * self.half_width if len(self.rules) > 1 else 0.0
+        middle = (self.rules[0].x + self.rules[-1].x) / 2
+        return min(max(middle, self.limits[0] + inset), self.limits[1] - inset)
 
     @property
     def text(self) -> str:
@@ -42,18 +50,21 @@ def rule_labels(chart: Chart) -> list[Label]:
     """Labels for the rules, merged wherever two would touch."""
     labels: list[Label] = []
     for rule in visible_rules(chart):
-        labels.append(Label((rule,)))
-        while len(labels) > 1 and _touch(labels[-2], labels[-1], _span(chart)):
-            labels[-2:] = [Label(labels[-2].rules + labels[-1].rules)]
+        labels.append(Label((rule,), _limits(chart)))
+        while len(labels) > 1 and _touch(labels[-2], labels[-1]):
+            labels[-2:] = [Label(labels[-2].rules + labels[-1].rules, _limits(chart))]
     return labels
 
 
 def visible_regions(chart: Chart) -> list[Region]:
     """The regions cut to the x axis, without the labels that would not fit."""
+    if not chart.regions:
+        return []
     low, high = chart.x.limits or (-math.inf, math.inf)
+    character = _CHARACTER * (_limits(chart)[1] - _limits(chart)[0])
     cut = [replace(r, start=max(r.start, low), end=min(r.end, high)) for r in chart.regions]
     return [
-        r if r.end - r.start >= len(r.label) * _CHARACTER * _span(chart) else replace(r, label="")
+        r if r.end - r.start >= len(r.label) * character else replace(r, label="")
         for r in cut
         if r.end > r.start
     ]
@@ -85,10 +96,11 @@ def _is_level(mark: Mark) -> bool:
     )
 
 
-def _span(chart: Chart) -> float:
+def _limits(chart: Chart) -> tuple[float, float]:
     xs = chart.x.limits or [rule.x for rule in chart.rules] or [0.0]
-    return float(max(xs) - min(xs))
+    return float(min(xs)), float(max(xs))
 
 
-def _touch(left: Label, right: Label, span: float) -> bool:
-    return right.x - left.x <= ((len(left.text) + len(right.text)) / 2 + 1) * _CHARACTER * span
+def _touch(left: Label, right: Label) -> bool:
+    space = _CHARACTER * (left.limits[1] - left.limits[0])
+    return right.x - left.x <= left.half_width + right.half_width + space

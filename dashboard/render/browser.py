@@ -149,7 +149,7 @@ def _trace(mark: Mark, x: Axis, y: Axis, theme: Theme) -> Json:
                 trace["base"] = _list(mark.base)
             if mark.labels:
                 trace |= {"text": [_text(label) for label in mark.labels], "cliponaxis": False}
-                trace |= {"textposition": "outside", "constraintext": "none"}
+                trace |= {"textposition": "outside", "constraintext": "outside"}
                 trace["hovertemplate"] = "%{x}: %{text}<extra></extra>"
         case Heatmap():
             trace |= {"type": "heatmap", "z": _list(mark.z), "colorscale": "Viridis"}

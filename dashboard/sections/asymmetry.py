@@ -90,11 +90,11 @@ def _answer(study: Asymmetry, own_bid_mw: float) -> Answer:
         findings.append(
             f"The bid still grows at the largest {asset} tried ({bid} at {rating})."
             if knee == study.of(asset)[-1] and len(study.of(asset)) > 1
-            else f"The {asset} adds little beyond {rating} (a bid of {bid})."
+            else f"From a {asset} of {rating} on, the bid ({bid}) levels off or falls."
         )
     return Answer(
-        f"Up to {megawatts(best.bid_mw)}",
-        f"can be bid with the {best.asset} at {megawatts(best.rating_mw)}, {own}.",
+        f"{megawatts(best.bid_mw)} is the best bid",
+        f"of the ratings tried, with the {best.asset} at {megawatts(best.rating_mw)}, {own}.",
         detail=" ".join(findings),
     )
 

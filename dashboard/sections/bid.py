@@ -87,7 +87,7 @@ def _main(
         answer = replace(
             answer,
             headline=answer.headline.replace("Bid", "About"),
-            detail=f"Approximate, from 1 day in {simulation.every_nth_day}. The exact bid follows.",
+            detail=f"Approximate, from 1 day in {simulation.every_nth_day}.",
         )
     content: Content = {
         "bid-answer": answer,
@@ -99,7 +99,7 @@ def _main(
     if pins:
         current = Pin("Current", "primary", context.scenario, bid, context.signal)
         content["pinned-scenarios"] = differences_table(current, pins, figures.power_format(bid))
-    content["bid-offer"] = Answer("", notes=[_offer_note(bid)])
+    content["bid-offer"] = Answer("", notes=[_offer_note(simulation, bid)])
     return content | {"selected-bids": figures.selected_bids_table(bid)}
 
 
@@ -126,12 +126,14 @@ def _answer(simulation: Simulation, bid: Bid) -> Answer:
     )
 
 
-def _offer_note(bid: Bid) -> Note:
+def _offer_note(simulation: Simulation, bid: Bid) -> Note:
     if not bid.offer_mw:
         return Note("PJM takes offers from 0.1 MW, and none of those complies.")
     offer = f"Offer {megawatts(bid.offer_mw)} (in 0.1 MW steps)."
-    if bid.exceeds_capability:
+    if bid.offer_mw > bid.beta1_mw + 1e-9:
         return Note(f"{offer} {capability_sentence(bid)}", "info", "Cap it", {"cap": "true"})
+    if simulation.has_profile:
+        return Note(f"{offer} The nameplate covers that, but hours of low availability may not.")
     return Note(f"{offer} The plant has the power to deliver that both ways.")
 
 
@@ -152,6 +154,11 @@ def _interval(context: Context, bid: Bid) -> Answer:
 def _carry_note(simulation: Simulation, bid: Bid) -> Note:
     """Whether the bid holds when nobody resets the battery, and the cure if not."""
     operation = simulation.operation
+    plant = simulation.plant
+    if not plant.usable_battery_mw:
+        return Note("Without a battery there is no SoC to reset or carry over.")
+    if operation.carry and not (plant.gen_mw or plant.load_mw):
+        return Note("Without a generator or load, only the signal itself can recharge the battery.")
     if operation.carry and operation.controller == "priority":
         return Note(
             "The paper's controller never recharges, which holds this bid down.",

@@ -13,7 +13,7 @@ from dashboard.workspace import Workspace
 from hescore.availability import Profile
 from hescore.errors import InputError
 from hescore.io.library import Entry, refers_to
-from hescore.io.options import AmbiguityError, ReadOptions
+from hescore.io.options import PRICE_KEYS, PROFILE_KEYS, AmbiguityError, ReadOptions
 from hescore.io.prices import load_prices
 from hescore.io.profiles import load_profile
 from hescore.io.reader import SignalReading, load_signal
@@ -62,7 +62,10 @@ def read_upload(
     progress: Callable[[int, int], None] | None = None,
 ) -> SignalReading | Profile | Prices:
     """Read the upload that the URL names, as its options say."""
-    upload, options = Upload.from_keys(keys), ReadOptions.from_keys(keys)
+    upload = Upload.from_keys(keys)
+    # The page hides the options that don't apply to this kind of file.
+    shown = {"signal": keys, "prices": PRICE_KEYS}.get(upload.kind, PROFILE_KEYS)
+    options = ReadOptions.from_keys({key: keys[key] for key in shown if key in keys})
     paths, names = workspace.uploads.files(upload.token)
 
     def read() -> SignalReading | Profile | Prices:

@@ -51,7 +51,7 @@ def _build_profit(context: Context) -> Content:
     (statement,) = settle(simulation, np.array([bid_mw]), economics, matched)
     best = most_profitable(simulation, context.bid, economics, matched)
     notes += [Note(note) for note in matched.notes]
-    if not simulation.operation.carry:
+    if simulation.plant.usable_battery_mw and not simulation.operation.carry:
         notes.append(Note(FREE_RESETS, "warning", "Run without resets", CURE))
     content: Content = {
         "profit-answer": _answer(context, statement, best, notes),
@@ -66,7 +66,7 @@ def _build_profit(context: Context) -> Content:
     marked = [statement, *([best] if best else [])]
     curve = settle(simulation, np.linspace(0, end_mw, _CURVE_POINTS + 1)[1:], economics, matched)
     curve = sorted([*curve, *marked], key=lambda each: each.bid_mw)
-    return {**content, "profit-against-bid": figures.profit_chart(curve, context.bid, best)}
+    return {**content, "profit-against-bid": figures.profit_chart(curve, context.bid, best, bid_mw)}
 
 
 def _answer(
@@ -78,7 +78,9 @@ def _answer(
     elif best.bid_mw == statement.bid_mw:
         verdict = "No compliant bid makes more."
     else:
-        verdict = f"Bidding {megawatts(best.bid_mw)} makes {dollars(best.yearly())}."
+        verdict = (
+            f"The best compliant bid, {megawatts(best.bid_mw)}, makes {dollars(best.yearly())}."
+        )
     life = (
         f"{statement.battery_life_years:.1f} years" if context.scenario.plant.battery_mwh else "–"
     )
@@ -147,8 +149,10 @@ def _build_sizing(context: Context) -> Content:
     # Loading a plant also fixes the ranges, which would otherwise move with it.
     on_loading: Changes = {**operation, **{k: ranges.to_keys()[k] or v for k, v in typed.items()}}
     best = table.iloc[0].to_dict()
-    worth = f"has the best net present value of {len(table):,}: {dollars(best['npv'])}"
-    worth += "." if best["npv"] > 0 else ". So none pays from regulation alone."
+    worth = f"has the best net present value, {dollars(best['npv'])}"
+    worth += "." if best["npv"] > 0 else ", so none pays from regulation alone."
+    if best["battery_mwh"]:
+        worth += f" That counts new cells every {best['battery_life_years']:.1f} years."
     notes = []
     if simulation.every_nth_day > 1:
         notes.append(
@@ -160,9 +164,9 @@ def _build_sizing(context: Context) -> Content:
         )
     answer = Answer(
         "",
-        detail=f"A {sizing.plant_name(best)} {worth} It earns {dollars(best['gain_over_battery'])} "
-        f"a year over its battery alone, or {dollars(best['gain_over_reset_battery'])} if that "
-        "battery were recharged for nothing.",
+        detail=f"Of the {len(table):,} plants tried, the one with a {sizing.plant_name(best)} "
+        f"{worth} It earns {dollars(best['gain_over_battery'])} a year more than its battery "
+        f"alone, or {dollars(best['gain_over_reset_battery'])} more than one reset for free.",
         notes=notes,
         buttons=[Choice("Load the best plant", sizing.loading(best, on_loading))],
         hints=typed,

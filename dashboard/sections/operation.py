@@ -56,7 +56,7 @@ def _answer(runs: Sequence[Run], bid_mw: float, notes: list[Note]) -> Answer:
     return Answer(
         f"Without a break, {megawatts(bid_mw)}",
         f"complies in {priority} of {noun}, or {balancing} with balancing.",
-        detail=f"The paper's controller reaches {paper} only with a free reset in every window.",
+        detail=f"With a free reset of the battery in every window, as in the paper: {paper}.",
         notes=notes,
         hints={"bid": f"{bid_mw:g}"},
     )

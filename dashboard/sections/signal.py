@@ -45,8 +45,8 @@ def _build_summary(context: Context) -> Content:
             detail=f"{signal.label}, from {windows.label(0)} to {windows.label(-1)}.",
             figures=[
                 KeyFigure("Step", f"{signal.step_s:g} s", "between samples"),
-                KeyFigure("Worst drift W∞", f"{statistics.drift.max():.2f}", "MWh per MW bid"),
-                KeyFigure("Mileage M", f"{statistics.mileage.mean():.1f}", "movement an hour"),
+                KeyFigure("Worst drift W∞", f"{statistics.drift.max():.2f}", "worst hour, MWh/MW"),
+                KeyFigure("Mileage M", f"{statistics.mileage.mean():.1f}", "in the mean hour"),
                 KeyFigure("Dropped", f"{dropped:,}", "hours not scored"),
                 KeyFigure("Clipped", f"{signal.clipped:,}", "samples beyond ±1"),
             ],

@@ -12,7 +12,7 @@ def _build(context: Context) -> Content:
     workspace = context.workspace
     offered = {SYNTHETIC: "Synthetic RegD year"}
     if workspace.given is not None:
-        offered = {workspace.default_dataset: workspace.given.label} | offered
+        offered = {workspace.default_dataset: f"{workspace.given.label} (file)"} | offered
     offered |= {e.reference: e.label for e in workspace.library.entries() if e.kind == "signal"}
 
     current = context.options(Sources).dataset or workspace.default_dataset
@@ -27,7 +27,12 @@ def _build(context: Context) -> Content:
             current = next(same, reference(signal.name, signal.fingerprint))
     choices = [Choice(label, {"dataset": key}, key == current) for key, label in offered.items()]
     notes = [
-        Note(f"{parameter.label}: {_name(context, wanted)}", "info", "Off", {parameter.key: None})
+        Note(
+            f"{parameter.label}: {_name(context, wanted)}",
+            "info",
+            "Turn off",
+            {parameter.key: None},
+        )
         for parameter in Sources.parameters()
         if parameter.key != "dataset" and (wanted := context.keys.get(parameter.key))
     ]

@@ -10,7 +10,7 @@ from hescore.settings import BidChoice
 from hescore.studies.picking import SHORTCUTS, pick_window
 from hescore.support.parameters import Declared, text
 from hescore.windows import Windows
-from hescore.wording import megawatts
+from hescore.wording import megawatts, percent, windows_noun
 
 
 @dataclass(frozen=True)
@@ -24,12 +24,21 @@ class WindowChoice(Declared):
 
 
 def chosen_bid(context: Context) -> tuple[float, list[Note]]:
-    """The bid that the user typed, or C*, or else the plant's size with a note that says so."""
-    bid_mw = context.options(BidChoice).bid_mw or context.bid.bid_mw
-    if bid_mw:
+    """The bid that the user typed, or C*, or else the plant's size; and a note unless it is C*."""
+    best, typed_mw = context.bid, context.options(BidChoice).bid_mw
+    bid_mw = typed_mw or best.bid_mw or context.scenario.plant.beta2_mw or 1.0
+    if bid_mw == best.bid_mw:
         return bid_mw, []
-    bid_mw = context.scenario.plant.beta2_mw or 1.0
-    return bid_mw, [Note(f"No bid complies, so this shows {megawatts(bid_mw)}.", "warning")]
+    if not typed_mw:
+        return bid_mw, [Note(f"No bid complies, so this shows {megawatts(bid_mw)}.", "warning")]
+    sweep = context.simulation.sweep([bid_mw])
+    share = percent(float(sweep.compliance(best.threshold)[0]))
+    noun = windows_noun(context.scenario.operation.window_s)
+    words = f"Your own bid of {megawatts(bid_mw)} reaches the threshold in {share} of {noun}"
+    if sweep.complies(best.gamma, best.threshold)[0]:
+        return bid_mw, [Note(f"{words}.", "info", "Use C*", {"bid": None})]
+    words += f", short of the {percent(best.gamma)} asked for."
+    return bid_mw, [Note(words, "warning", "Use C*", {"bid": None})]
 
 
 def chosen_window(context: Context) -> tuple[float, int, Answer]:

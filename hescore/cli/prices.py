@@ -6,9 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from hescore.cli import arguments, output
-from hescore.io.options import ReadOptions
+from hescore.io.options import PRICE_KEYS, ReadOptions
 
-_READ_KEYS = ("sheet", "date-order", "timezone")
 _HELP = {
     "sheet": "The workbook's sheet. By default, every one with prices or mileage.",
     "timezone": "The zone of times that name none.",
@@ -22,7 +21,7 @@ def add_commands(commands: arguments.Commands) -> None:
         "files", nargs="+", type=Path, metavar="FILE",
         help="Files or folders of prices and of mileage, from Data Miner or gridstatus.",
     )  # fmt: skip
-    offered = (p for p in ReadOptions.parameters() if p.key in _READ_KEYS)
+    offered = (p for p in ReadOptions.parameters() if p.key in PRICE_KEYS)
     arguments.add_options(
         parser, "reading files", [replace(p, help=_HELP.get(p.key, p.help)) for p in offered]
     )

@@ -237,11 +237,17 @@ def gather(
     read: Callable[[Sheet], _Read],
     *,
     wanted: str,
+    keys: Sequence[str],
     one_sheet: bool = False,
 ) -> Gathered[_Read]:
     """Read every table. Unrelated sheets, and unrelated files in a folder, are passed over."""
     if not paths:
         raise InputError(f"No file was given. Give a file with {wanted}.")
+    usual = ReadOptions().to_keys()
+    if unused := [
+        f"--{k}" for k, v in options.to_keys().items() if k not in keys and v != usual[k]
+    ]:
+        raise InputError(f"{', '.join(unused)} cannot be used with {wanted}. Leave that out.")
     names = names or [path.name or path.resolve().name for path in paths]
     parts: list[_Read] = []
     notes: list[str] = []

@@ -11,6 +11,10 @@ from hescore.support.parameters import Declared, choice, number, text
 
 _GROUP = "Reading the signal"
 
+# The options that apply to the other kinds of file.
+PRICE_KEYS = ("sheet", "date-order", "timezone")
+PROFILE_KEYS = (*PRICE_KEYS, "column", "scale")
+
 
 class AmbiguityError(InputError):
     """A file that can be read in several ways. Setting option ``key`` to a choice settles it."""

@@ -15,7 +15,7 @@ from hescore.io.arguments import Source, to_options, to_paths
 from hescore.io.choosing import listed, says
 from hescore.io.containers import UnrelatedFileError
 from hescore.io.hourly import NO_START, Sheet
-from hescore.io.options import ReadOptions
+from hescore.io.options import PRICE_KEYS, ReadOptions
 from hescore.prices import LARGEST_MILEAGE_RATIO, Prices, means_within
 from hescore.support.arrays import Bools, Floats, Ints
 from hescore.windows import HOUR_S, MARKET_TIMEZONE
@@ -66,7 +66,9 @@ def load_prices(
     paths: Sequence[Path], options: ReadOptions, *, names: Sequence[str] | None = None
 ) -> Prices:
     """Read and join files. ``names`` are the user's names for files stored under other paths."""
-    found = hourly.gather(paths, options, names, _read_sheet, wanted="regulation prices")
+    found = hourly.gather(
+        paths, options, names, _read_sheet, wanted="regulation prices", keys=PRICE_KEYS
+    )
     notes = found.notes
     if not any(key in part for part in found.parts for key in _PRICES):
         raise InputError(

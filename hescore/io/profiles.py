@@ -15,7 +15,7 @@ from hescore.io.arguments import Source, to_options, to_paths
 from hescore.io.choosing import PRICE, REGD, find_named, listed, not_found, says
 from hescore.io.containers import UnrelatedFileError
 from hescore.io.hourly import DAY_S, NO_START, Sheet, Stamps
-from hescore.io.options import AmbiguityError, ReadOptions
+from hescore.io.options import PROFILE_KEYS, AmbiguityError, ReadOptions
 from hescore.support.arrays import Floats, Ints
 from hescore.windows import HOUR_S
 
@@ -78,7 +78,9 @@ def load_profile(
     paths: Sequence[Path], options: ReadOptions, *, names: Sequence[str] | None = None
 ) -> Profile:
     """Read and join files. ``names`` are the user's names for files stored under other paths."""
-    found = hourly.gather(paths, options, names, _read_sheet, wanted=_WANTED, one_sheet=True)
+    found = hourly.gather(
+        paths, options, names, _read_sheet, wanted=_WANTED, keys=PROFILE_KEYS, one_sheet=True
+    )
     notes, start = found.notes, None
     if all(part.start_s is not None for part in found.parts):
         values, start = _by_hour(found.parts, options, notes)

@@ -12,6 +12,8 @@ SMALL = "gen-range=0,3&load-range=1,3&battery-range=5&energy-range=4"
 def test_assumptions_move_the_profit_and_a_click_loads_a_plant(real):
     real.open(f"/economics?{SMALL}")
     assert "profit a year at a bid of 12.13 MW" in real.text("profit-answer")
+    assert "in 4.6% of hours, short of the 90%" in real.enter("bid", "20").text("profit-answer")
+    assert "12.13 MW" in real.press("Use C*").text("profit-answer")
     assert "loss a year" in real.enter("capability-price", "0").text("profit-answer")
     assert "none pays" in real.text("sizing-answer")
     real.enter("capability-price", "29.9").click_point("sizing-map", 0, 0)

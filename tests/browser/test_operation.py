@@ -44,4 +44,4 @@ def test_an_uploaded_profile_gives_a_bid_for_each_hour(real, tmp_path):
     expect(real.page.locator("#slot-bid-answer")).to_contain_text("nameplate knees")
     bids = real.settle().plot("bid-by-hour", "plot.data[0].y")
     assert sum(bids[6:18]) > 1.1 * sum(bids[:6] + bids[18:])
-    assert "Bid 12.13 MW" in real.press("Off").text("bid-answer")
+    assert "Bid 12.13 MW" in real.press("Turn off").text("bid-answer")

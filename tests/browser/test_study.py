@@ -24,7 +24,7 @@ def test_dispatch_shows_real_time_first_and_then_what_foresight_gains(real):
 
 def test_asymmetry_follows_its_ratings_and_a_click_loads_a_plant(real):
     real.open("/asymmetry")
-    assert "Up to 18.72 MW" in real.text("asymmetry-answer")
+    assert "18.72 MW is the best bid" in real.text("asymmetry-answer")
     assert "8\t14.45\t0.840\t8\t16.38\t0.814" in real.text("asymmetric-bids")
     assert "first reaches a limit at a bid of" in real.text("soc-extreme")
     curves = "plot.data.flatMap((t) => (t.line && t.name.match(/\\d+ MW/)) || [])"

@@ -2,6 +2,7 @@ import json
 from contextlib import closing
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import hescore
@@ -31,11 +32,17 @@ class Patient(Job):
         """No page polls here."""
 
 
-@pytest.fixture(scope="module")
-def workspace():
+@pytest.fixture(
+    scope="module",
+    params=[None, pd.Timestamp("2024-11-02", tz="America/New_York")],
+    ids=["undated", "dated"],
+)
+def workspace(request):
     values = hescore.synthetic_signal(days=3).values[::60].copy()
     values[100:200] = np.nan
-    with closing(Workspace(hescore.Signal.from_array(values, step_s=120))) as workspace:
+    with closing(
+        Workspace(hescore.Signal.from_array(values, step_s=120, start=request.param))
+    ) as workspace:
         yield workspace
 
 

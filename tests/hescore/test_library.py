@@ -107,3 +107,8 @@ def test_import_list_use_and_remove(hes, library, wave_file):
     assert "--yes" in hes("remove", "Wave", code=2).err
     hes("remove", "Wave", "--yes")
     assert "not in this library" in hes("bid", "--dataset", "wave", code=2).err
+
+
+def test_an_option_that_cannot_apply_is_refused(hes, library, wave_file):
+    refusal = hes("import", wave_file, "--kind", "prices", "--from", "2024-08-20", code=2).err
+    assert "--from cannot be used with regulation prices" in refusal
