@@ -48,7 +48,7 @@
 
   function enlarge(layout) {
     layout.font.size = 16;
-    Object.assign(layout.margin, { l: 80, b: 60, t: layout.margin.t + 6 });
+    Object.assign(layout.margin, { l: layout.margin.l * 1.3, b: layout.margin.b * 1.3, t: layout.margin.t + 6 });
     for (const note of layout.annotations) note.font.size += 4;
     for (const [key, axis] of Object.entries(layout)) {
       if (/^[xy]axis/.test(key)) axis.title.font.size = 16;

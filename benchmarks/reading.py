@@ -84,8 +84,12 @@ def main(ten_years=True):
         years = [folder / f"{year}.csv" for year in range(2011, 2021)]
         for times in ("12-hour", "ISO"):
             apart(write_year, years[0], 2011, times == "12-hour")
-            year_s, year_gb = apart(measure, read_signal, years[0], 1)
-            pandas_s, pandas_gb = apart(measure, pd.read_csv, years[0], 1)
+            # In turns, so that both see the same weather on a shared machine.
+            runs = [
+                [apart(measure, f, years[0], 1) for f in (read_signal, pd.read_csv)]
+                for _ in range(3)
+            ]
+            (year_s, year_gb), (pandas_s, pandas_gb) = np.median(runs, axis=0)
             what = f"A year of long CSV, {times} times"
             compare(what, year_s, pandas_s, "read_csv", 2)
             memory = f"{year_gb:.2f} GB (read_csv {pandas_gb:.2f} GB)"

@@ -6,10 +6,12 @@ from distributed import Client, LocalCluster
 import hescore
 from benchmarks.harness import fortnight, report, seconds
 
+ENERGIES = np.linspace(3, 8, 8)
+
 
 def study_s(signal, energies, executor=None, powers=(3, 4, 5, 6, 7)):
     ratings = {"gen_mw": range(1, 6), "load_mw": range(1, 6), "battery_mw": powers}
-    ratings["battery_mwh"] = np.linspace(3, 8, energies)
+    ratings["battery_mwh"] = energies
     return seconds(
         lambda: hescore.sizing_study(signal, hescore.Plant(), ratings, executor=executor)
     )
@@ -17,8 +19,12 @@ def study_s(signal, energies, executor=None, powers=(3, 4, 5, 6, 7)):
 
 def main():
     signal = fortnight()
-    study_s(signal, 1, powers=[5])  # compile
-    few, many = study_s(signal, 2), study_s(signal, 8)
+    study_s(signal, [5], powers=[5])  # compile
+    # Like plants on both sides of the large study, since a shared machine's speed drifts.
+    before, many, after = (
+        study_s(signal, mwh) for mwh in (ENERGIES[1::4], ENERGIES, ENERGIES[2::4])
+    )
+    few = (before + after) / 2
     report(f"250 plants on {signal.label}", f"{few:.1f} s")
     report(
         "1,000 plants",
@@ -33,10 +39,10 @@ def main():
             n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
         )
         with cluster, Client(cluster) as client:
-            study_s(signal, 1, client.get_executor(), powers=[5])  # import and load the kernels
-            times.append(study_s(signal, 2, client.get_executor()))
+            study_s(signal, [5], client.get_executor(), powers=[5])  # import and load the kernels
+            times.append(study_s(signal, [5], client.get_executor()))
     gain = times[0] / times[1]
-    report("250 plants on one Dask worker", f"{times[0]:.1f} s")
+    report("125 plants on one Dask worker", f"{times[0]:.1f} s")
     report("On two", f"{times[1]:.1f} s, {gain:.2f}× as fast", "≥ 1.6×", gain >= 1.6)
 
 

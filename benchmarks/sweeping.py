@@ -25,8 +25,11 @@ def main():
     for score in ("paper", "pjm-legacy"):  # compile
         sweep_s(hescore.synthetic_signal(days=1), 1, score=score)
     year = hescore.synthetic_signal()
-    preparing_s, year_s = seconds(lambda: prepare(year.windows())), sweep_s(year, 15)
+    preparing_s = seconds(lambda: prepare(year.windows()))
+    # Before and after the baseline, since a shared machine's speed drifts.
+    before = [sweep_s(year, 1) for _ in range(15)]
     baseline_s, plain = run_baseline(year)
+    year_s = np.median(before + [sweep_s(year, 1) for _ in range(15)])
     error = np.abs(hescore.sweep(year, hescore.Plant(), YEAR_BIDS_MW).scores - plain).max()
 
     report("NumPy baseline, a year × 100 bids", f"{baseline_s:.1f} s")

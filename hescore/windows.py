@@ -152,7 +152,12 @@ def cut_windows(
     firsts = np.ceil((np.arange(count) * window_s - lead_s) / step_s - 1e-6).astype(np.int64)
     samples = _hold_short_gaps(samples, step_s)
 
-    faults = [_fault(samples, first, length) for first in firsts.tolist()]
+    # One pass clears most windows: those that are whole, have no gap and do not start at 0.
+    starts = firsts.clip(0, len(samples) - 1)
+    sound = (firsts >= 0) & (firsts + length <= len(samples)) & (samples[starts] != 0)
+    sound &= ~np.isnan(np.add.reduceat(samples, starts))
+    checked = zip(sound.tolist(), firsts.tolist(), strict=True)
+    faults = ["" if cleared else _fault(samples, first, length) for cleared, first in checked]
     usable = np.array([not fault for fault in faults])
     kept = firsts[usable]
     if len(kept) == 0:

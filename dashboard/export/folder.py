@@ -3,7 +3,6 @@
 import hashlib
 import sys
 import tempfile
-import threading
 import zipfile
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -22,7 +21,6 @@ class _Progress:
 
     def __init__(self) -> None:
         layout = "{percentage:3.0f}%|{bar:20}| {desc}"
-        tqdm.set_lock(threading.RLock())  # its own is a semaphore, which is reported as leaked
         self.bar = tqdm(total=1.0, bar_format=layout, disable=None, leave=False, miniters=0)
         self._said: set[str] = set()
 

@@ -17,8 +17,8 @@ def _layout() -> list[Component]:
     upload = live(
         UPLOAD,
         slot("upload-answer"),
-        html.Div(_corrections(), className="panel corrections"),
         side_by_side(slot("upload-whole"), slot("upload-start")),
+        html.Div(_corrections(), className="panel corrections"),
         slot("upload-dropped"),
     )
     return [

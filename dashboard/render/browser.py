@@ -26,7 +26,7 @@ def to_plotly(chart: Chart, theme: Theme = "light") -> Json:
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
         "margin": {
-            "l": 62,
+            "l": 76 if count > 3 else 62,
             "r": 18,
             "t": 24 if chart.rules else 10,
             "b": 58 if chart.x.dates else 46,
@@ -45,6 +45,9 @@ def to_plotly(chart: Chart, theme: Theme = "light") -> Json:
         top = 1 - index * (1 + gap) / count
         domain = [max(0.0, top - (1 + gap) / count + gap), top]
         layout[f"yaxis{number}"] = _axis(panel.y, theme) | {"domain": domain, "anchor": "x"}
+        if count > 3:  # low panels have no room for a label on one line
+            title = layout[f"yaxis{number}"]["title"]
+            title["text"] = title["text"].replace(" (", "<br>(")
         for mark in sorted(panel.marks, key=lambda mark: not isinstance(mark, Band)):
             trace = _trace(mark, chart.x, panel.y, theme)
             data.append(trace | {"name": _text(mark.name), "yaxis": f"y{number}"})

@@ -4,7 +4,6 @@ import argparse
 import json
 import os
 import sys
-import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -57,7 +56,6 @@ def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
     """A callback for the library's long computations, drawn on stderr after a second."""
     from tqdm import tqdm
 
-    tqdm.set_lock(threading.RLock())  # its own is a semaphore, which is reported as leaked
     with tqdm(desc=description, delay=1, mininterval=0.1 if sys.stderr.isatty() else 5) as bar:
 
         def advance(done: int, total: int) -> None:

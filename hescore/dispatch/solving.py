@@ -211,6 +211,9 @@ def _interrupts_held() -> Iterator[None]:
 def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
+    if sys.platform != "win32":
+        # Nothing forks here. But under "spawn" Pyomo's lock gets a name, which a kill would leak.
+        multiprocessing.set_start_method("fork", force=True)
     import hescore.dispatch.milp  # noqa: F401  # now, so that it counts against no time limit
 
     with suppress(EOFError, OSError):

@@ -13,6 +13,8 @@ from hescore.support.arrays import Floats, Ints
 # "either" is for wall-clock times that come near no clock change, so that they show nothing.
 Timeline = Literal["utc", "wall", "either"]
 
+_BLOCK = 2**16
+
 
 @dataclass(frozen=True)
 class ClockChange:
@@ -98,15 +100,17 @@ def follow_clock(
 
 
 def _rows_near(wall_us: Ints, changes: list[ClockChange]) -> list[Ints]:
-    """For each change, the rows within a day of it. The whole column is searched only once."""
-    if not changes:
-        return []
-    edges = [edge for c in changes for edge in (c.first_us - DAY_US, c.end_us + DAY_US)]
-    places = np.searchsorted(edges, wall_us, "right")
-    places &= 1
-    near = np.flatnonzero(places)
-    times = wall_us[near]
-    return [near[(times >= a) & (times < b)] for a, b in zip(edges[::2], edges[1::2], strict=True)]
+    """For each change, the rows within a day of it. Only blocks that reach there are searched."""
+    firsts = np.arange(0, len(wall_us), _BLOCK)
+    earliest, latest = np.minimum.reduceat(wall_us, firsts), np.maximum.reduceat(wall_us, firsts)
+    rows = []
+    for change in changes:
+        start, end = change.first_us - DAY_US, change.end_us + DAY_US
+        blocks = firsts[(latest >= start) & (earliest < end)]
+        near = (blocks[:, None] + np.arange(_BLOCK)).ravel()
+        near = near[near < len(wall_us)]
+        rows.append(near[(wall_us[near] >= start) & (wall_us[near] < end)])
+    return rows
 
 
 def _second_pass(rows: Ints, wall_us: Ints, values: Floats, notes: list[str]) -> Ints:
