@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from hescore.errors import InputError
-from hescore.io.containers import LARGEST_UNPACKED_BYTES, File, open_files, reading
+from hescore.io.containers import LARGEST_UNPACKED_BYTES, File, reading
 from hescore.io.delimited import text_table
 from hescore.io.numbers import Column
 from hescore.io.rehearsal import rehearse
@@ -22,14 +21,6 @@ from hescore.io.workbooks import workbook_sheets
 Sheets = Mapping[str, Callable[[], Table | None]]
 
 _MOST_VALUES = LARGEST_UNPACKED_BYTES // 16
-
-
-def read_tables(paths: Sequence[Path], names: Sequence[str] | None = None) -> Iterator[Table]:
-    """Every table in some files, folders or zips. Read a table's columns before the next table."""
-    for file in open_files(paths, names):
-        for load in sheets_of(file).values():
-            if table := load():
-                yield table
 
 
 def sheets_of(file: File) -> Sheets:

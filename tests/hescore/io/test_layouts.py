@@ -14,9 +14,10 @@ import xlwt
 
 from hescore import InputError, Signal, read_signal
 from hescore.io import AmbiguityError, ReadOptions, load_signal
+from hescore.io.containers import open_files
 from hescore.io.numbers import to_numbers
 from hescore.io.sample import pjm_monthly_csv
-from hescore.io.tables import read_tables
+from hescore.io.tables import sheets_of
 from hescore.io.times import to_times
 
 STEP_S, ROWS = 60, 1440
@@ -259,7 +260,8 @@ def test_sample_needs_a_whole_day():
 
 def test_tables_serve_other_files_too(save):
     path = save("Prices\n\nHour;Price\n13.07.2020 01:00;1.234,5\n13.07.2020 02:00;7,25\n")
-    table = next(read_tables([path]))
+    files = open_files([path])
+    table = sheets_of(next(files))[""]()
     hours, prices = table.columns
     assert (table.titles, table.header) == (("Prices",), ("Hour", "Price"))
     assert to_numbers(prices)[0].tolist() == [1234.5, 7.25]
