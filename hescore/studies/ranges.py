@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from hescore.errors import InputError
-from hescore.plant import Plant
+from hescore.plant import LARGEST_MW, Plant
 from hescore.studies.ratings import parse_ratings, reference_mw
 from hescore.support.parameters import Declared, number, text
 
@@ -33,12 +33,12 @@ class SizeRanges(Declared):
         >>> SizeRanges(gen_mw="0:6:3").ratings(Plant())["gen_mw"]
         [0.0, 3.0, 6.0]
         """
-        power = reference_mw(plant)
+        power = min(reference_mw(plant), LARGEST_MW)
         energy = plant.battery_mwh or power
         usual = {
             "gen_mw": [share * power for share in (0, 0.3, 0.6, 0.9)],
             "load_mw": [share * power for share in (0, 0.3, 0.6, 0.9)],
-            "battery_mw": [power, 2 * power],
+            "battery_mw": [power, min(2 * power, LARGEST_MW)],
             "battery_mwh": [energy / 2, energy],
         }
         return {
