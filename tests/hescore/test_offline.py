@@ -312,7 +312,7 @@ def test_command_defaults_to_the_best_bid(hes, pauses_file):
         ("--time-limit 0", "Time limit must be"),
         ("--gen 0 --load 0 --battery 0", "--bid"),
         ("--csv missing/traces.csv", "folder that exists"),
-        ("--csv pauses.csv", "overwrite the signal"),
+        ("--csv pauses.csv", "overwrite the input"),
     ],
 )
 def test_command_refuses(hes, pauses_file, monkeypatch, arguments, words):
