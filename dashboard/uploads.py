@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import IO
 
 from hescore.errors import InputError
+from hescore.io.containers import LARGEST_FILE_BYTES
 from hescore.support.paths import data_folder
 
-LARGEST_BYTES = 2 * 2**30
+LARGEST_BYTES = LARGEST_FILE_BYTES  # for all files of an upload together
 MOST_FILES = 4000
 _STALE_S = 24 * 3600
 

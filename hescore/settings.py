@@ -128,3 +128,13 @@ class BidChoice(Declared):
         None, key="bid", label="Bid", unit="MW", above_low=True, high=LARGEST_BID_MW,
         help="The bid to look at. Leave it out for the best bid, C*.",
     )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class TimeLimit(Declared):
+    """How long one offline solve may take."""
+
+    seconds: float = number(
+        60, key="time-limit", label="Time limit", unit="s", above_low=True, high=86_400,
+        help="How long the offline solver may search.",
+    )  # fmt: skip

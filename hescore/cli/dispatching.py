@@ -8,7 +8,7 @@ import pandas as pd
 
 from hescore.cli import arguments, inputs, output
 from hescore.dispatch.trace import Dispatch
-from hescore.settings import BidChoice
+from hescore.settings import BidChoice, TimeLimit
 from hescore.support.parameters import Declared, number
 from hescore.wording import NO_CEILING, megawatts, signal_line
 
@@ -19,23 +19,24 @@ class _Request(Declared):
         0, key="window", label="Window", whole=True, high=10**9,
         help="The window to dispatch, counting usable windows from 0.",
     )  # fmt: skip
-    time_limit_s: float = number(
-        60, key="time-limit", label="Time limit", unit="s", above_low=True, high=86_400,
-        help="How long the offline solver may search.",
-    )  # fmt: skip
 
 
 def add_commands(commands: arguments.Commands) -> None:
     """Add this module's commands."""
     parser = arguments.add_command(commands, "dispatch", _dispatch)
     arguments.add_csv(parser, "both traces")
-    arguments.add_options(parser, "dispatch", [*BidChoice.parameters(), *_Request.parameters()])
+    arguments.add_options(
+        parser,
+        "dispatch",
+        [*BidChoice.parameters(), *_Request.parameters(), *TimeLimit.parameters()],
+    )
     arguments.add_scenario(parser)
 
 
 def _dispatch(options: argparse.Namespace) -> None:
     """Compare real-time dispatch with the offline optimum, in one window."""
     scenario, request = inputs.scenario_from(options), _Request.from_keys(vars(options))
+    time_limit_s = TimeLimit.from_keys(vars(options)).seconds
     output.check_csv(options)
     from hescore.dispatch.offline import Outcome
     from hescore.dispatch.realtime import follow, score_by_rule, window_problem
@@ -47,7 +48,7 @@ def _dispatch(options: argparse.Namespace) -> None:
     problem = window_problem(simulation, bid_mw, window)
     realtime = follow(problem, scenario.operation.controller)
     with closing(SolverPool(simulation.cache, workers=1)) as pool:
-        offline = pool.solve(problem, request.time_limit_s)
+        offline = pool.solve(problem, time_limit_s)
     if offline.outcome is Outcome.time_limit:
         output.warn(
             f"The solver ran out of time, so the optimum may lie up to {offline.gap:.2g} above "

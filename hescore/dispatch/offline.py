@@ -13,18 +13,13 @@ from hescore.dispatch.realtime import follow, window_problem
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
 from hescore.plant import Plant
+from hescore.settings import TimeLimit
 from hescore.signal import Signal
 from hescore.simulation import Settings, Simulation
 from hescore.support.arrays import Bools
-from hescore.support.parameters import Parameter
 
 if TYPE_CHECKING:
     from hescore.dispatch.milp import OfflineModel
-
-TIME_LIMIT = Parameter(
-    "number", 60, key="time-limit", label="Time limit", unit="s", above_low=True, high=86_400,
-    help="How long the offline solver may search.",
-)  # fmt: skip
 
 # A dispatch counts as optimal once no other can score this much more.
 OPTIMAL_GAP = 1e-5
@@ -96,9 +91,9 @@ def offline_dispatch(
     return solve_offline(window_problem(simulation, bid_mw, window), time_limit_s)
 
 
-def checked_time_limit(time_limit_s: object) -> float:
+def checked_time_limit(time_limit_s: float) -> float:
     """The limit in seconds, or an `InputError`."""
-    return float(TIME_LIMIT.parse(time_limit_s) or 0)
+    return TimeLimit(time_limit_s).seconds
 
 
 def solve_offline(problem: WindowProblem, time_limit_s: float = 60) -> OfflineDispatch:
