@@ -19,6 +19,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
 from dashboard.figures.placing import legend_entries, rule_labels, visible_regions, visible_rules
 from dashboard.figures.spec import Axis, Bars, Chart, Heatmap, Points
@@ -144,12 +145,20 @@ class _Drawing:
         engine = self._surround(source, synthetic)
         panel_in = engine.get()["rect"][3] * self.figure.get_figheight() - 4 * self.em_in
         self._label_upright(panel_in / len(self.axes))
-        engine.execute(self.figure)
+        self._lay_out(engine)
         self._fit_ticks()
         self._fit_bar_labels()
         self.figure.align_ylabels(self.axes)
-        engine.execute(self.figure)
+        self._lay_out(engine)
         return self.figure
+
+    def _lay_out(self, engine: ConstrainedLayoutEngine) -> None:
+        engine.execute(self.figure)
+        # The solver's last bit depends on where its variables lie in memory, and an SVG's ids are
+        # hashes of these positions. Rounded, the same chart gives the same bytes.
+        for axes in self.figure.axes:
+            axes.set_position(Bbox(axes.get_position(original=True).get_points().round(9)))
+            axes.set_in_layout(True)
 
     def _scale(self, scale: Any, axis: Axis, set_limits: Any) -> None:
         if axis.dates:

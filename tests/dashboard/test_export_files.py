@@ -15,6 +15,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 from PIL import Image
 
@@ -121,6 +122,22 @@ def test_threads_draw_the_same_bytes_in_the_colours_of_the_screen():
         files = list(pool.map(draw, ["column", "slide"] * 2))
     assert files[:2] == files[2:]
     assert f"stroke: {color('primary')}".encode() in files[0]
+
+
+@pytest.mark.parametrize("chart", [CURVES, MAP, BARS], ids=lambda chart: chart.title)
+def test_the_last_bit_of_the_layout_does_not_reach_the_file(chart, monkeypatch):
+    execute = ConstrainedLayoutEngine.execute
+
+    def nudged(engine, figure):
+        execute(engine, figure)
+        for axes in figure.axes:
+            axes.set_position(np.nextafter(axes.get_position(original=True).bounds, 1))
+            axes.set_in_layout(True)
+
+    first = to_files(chart, "column", ["svg", "pdf"], SOURCE, synthetic=True)
+    monkeypatch.setattr(ConstrainedLayoutEngine, "execute", nudged)
+    same = to_files(chart, "column", ["svg", "pdf"], SOURCE, synthetic=True) == first
+    assert same  # compared outside the assertion, which would print both files
 
 
 @pytest.mark.parametrize(
