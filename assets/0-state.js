@@ -34,7 +34,9 @@ hes.announce = (source) => document.dispatchEvent(new CustomEvent("hes:state", {
 hes.writeUrl = () => {
   clearTimeout(hes.writing);
   hes.writing = setTimeout(() => {
-    history.replaceState(history.state, "", hes.url());
+    const isStep = hes.stepping && hes.url() !== location.pathname + location.search;
+    history[isStep ? "pushState" : "replaceState"](history.state, "", hes.url());
+    hes.stepping = false;
     for (const link of document.querySelectorAll(".top a")) link.href = hes.url(link.pathname);
   }, 80);
 };
@@ -49,6 +51,14 @@ hes.update = (changes, source) => {
   hes.announce(source);
 };
 
+// The same, as a step that Back undoes. One source's changes in quick succession are one step.
+hes.change = (changes, source) => {
+  const now = performance.now();
+  hes.stepping ||= !source || source !== hes.lastChange?.source || now - hes.lastChange.at > 1500;
+  hes.lastChange = { source, at: now };
+  hes.update(changes, source);
+};
+
 // Changes as the server writes them: a query string in which "!key" restores a default.
 hes.parseChanges = (query) =>
   Object.fromEntries(
@@ -57,7 +67,7 @@ hes.parseChanges = (query) =>
     ),
   );
 
-hes.apply = (query) => hes.update(hes.parseChanges(query));
+hes.apply = (query) => hes.change(hes.parseChanges(query));
 
 // Call `found` with each element that matches, as Dash adds it to the page.
 hes.whenAdded = (selector, found) =>
@@ -76,6 +86,8 @@ hes.whenAdded(".page", hes.writeUrl);
 
 addEventListener("popstate", () => {
   hes.state = new URLSearchParams(location.search);
+  hes.stepping = hes.lastChange = null;
+  hes.writeUrl();
   hes.announce();
 });
 

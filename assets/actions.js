@@ -48,7 +48,7 @@
       const body = file.slice(0, 200000); // enough for the server to call it too large
       const reply = await hes.call("/_scenario", { method: "POST", body });
       if (!reply) return;
-      hes.update(reply.changes);
+      hes.change(reply.changes);
       hes.toast(`Loaded ${file.name}.`);
     });
 
@@ -59,7 +59,7 @@
     const keys = document.getElementById("messages").dataset.scenario.split(" ");
     const values = [...named()].filter(([key]) => keys.includes(key));
     const name = box.value.trim() || `Scenario ${PINS.indexOf(free) + 1}`;
-    hes.update({ [free]: String(new URLSearchParams([["name", name], ...values])) });
+    hes.change({ [free]: String(new URLSearchParams([["name", name], ...values])) });
     window.dash_clientside.set_props("pin-name", { value: "" });
   };
 

@@ -7,7 +7,7 @@
   const valueOf = (control) => hes.state.get(control.dataset.key) ?? control.dataset.default;
 
   function set(control, text, source) {
-    hes.update({ [control.dataset.key]: text === control.dataset.default ? null : text }, source);
+    hes.change({ [control.dataset.key]: text === control.dataset.default ? null : text }, source);
   }
 
   function show(control, source) {

@@ -153,7 +153,7 @@
     const note = make("div", { className: `note note-${tone}` });
     const words = make("span");
     words.append(...lines.map((line) => make("span", { className: "d-block", textContent: line })));
-    const onclick = () => hes.update(Object.fromEntries(keysToDrop().map((key) => [key, null])));
+    const onclick = () => hes.change(Object.fromEntries(keysToDrop().map((key) => [key, null])));
     const className = "btn btn-sm btn-outline-secondary";
     note.append(words, make("button", { className, textContent: action, onclick }));
     return note;

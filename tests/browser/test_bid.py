@@ -67,6 +67,21 @@ def test_a_preset_sets_the_plant(real):
     expect(real.page.locator("#control-energy")).to_have_value("5")
 
 
+def test_back_undoes_one_change_at_a_time(real):
+    page = real.open().enter("gen", "0").page
+    expect(page).to_have_url(re.compile(r"\?gen=0$"))
+    page.select_option("#preset", label="Case III: 8 MW load")
+    expect(page).to_have_url(re.compile(r"\?load=8$"))
+    for move, gen, bid in [
+        (page.go_back, "0", "10.06"), (page.go_back, "3", "12.13"), (page.go_forward, "0", "10.06")
+    ]:  # fmt: skip
+        move()
+        expect(page.locator("#slot-bid-answer")).to_contain_text(f"Bid {bid} MW")
+        expect(page.locator("#control-gen")).to_have_value(gen)
+        expect(page.get_by_role("slider", name="Generator")).to_have_attribute("aria-valuenow", gen)
+    assert "against 10.06 MW now" in real.go_to("Asymmetry").text("asymmetry-answer")
+
+
 def test_bad_input_gives_a_message_in_place(synthetic):
     assert "Generator is empty" in synthetic.open().enter("gen", "").messages()
     assert synthetic.enter("gen", "4").messages() == ""
