@@ -60,7 +60,10 @@ def serve(workspace: "Workspace", listener: socket.socket, *, open_browser: bool
     """Serve until interrupted, and leave nothing running."""
     address, port = listener.getsockname()[:2]
     token = access_token(address)
+    url = _url(address, port) + (f"?token={quote(token)}" if token else "")
     threading.Thread(target=workspace.warm_up, daemon=True).start()
+    if open_browser:  # it starts while Dash is imported, and its request waits on the socket
+        threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     from dashboard.app import create_app
     from dashboard.uploads import LARGEST_BYTES
 
@@ -70,7 +73,6 @@ def serve(workspace: "Workspace", listener: socket.socket, *, open_browser: bool
         app.server, sockets=[listener], threads=_THREADS, connection_limit=400,
         max_request_body_size=LARGEST_BYTES + 1,
     )  # fmt: skip
-    url = _url(address, port) + (f"?token={quote(token)}" if token else "")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with closing(workspace), suppress(KeyboardInterrupt):
         print(f"The dashboard is at {url} (Ctrl-C stops it)", flush=True)
@@ -78,8 +80,6 @@ def serve(workspace: "Workspace", listener: socket.socket, *, open_browser: bool
             print(
                 "Anyone with that link can use it, and the connection is not encrypted.", flush=True
             )
-        if open_browser:
-            threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
         server.run()
 
 

@@ -42,7 +42,8 @@ class Workspace:
         self._datasets = Memo(
             _MOST_SAMPLES_HELD, lambda d: np.size(getattr(d, "values", 0)) + 10**6
         )
-        self._bids = Memo(2**27, lambda bid: 2 * bid.curve.scores.nbytes + 2**16)
+        # At most 128 MB, and at most 128 bids of a short signal, which are quick to find again.
+        self._bids = Memo(2**27, lambda bid: max(2 * bid.curve.scores.nbytes, 2**20))
 
         # The signal that is shown when a link names none.
         self.default_dataset = SYNTHETIC if given is None else self.lend(given)

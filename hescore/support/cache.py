@@ -20,6 +20,7 @@ from hescore.support.paths import cache_folder
 
 _DIGEST_BYTES = 16
 _LARGE_BYTES = 2**15
+_MOST_IN_MEMORY = 256  # small arrays are as quick to read from the disk
 _log = logging.getLogger(__name__)
 
 
@@ -45,7 +46,9 @@ class ArrayCache:
     ) -> None:
         self._folder = folder or cache_folder() / "arrays-1"
         self._disk_bytes = disk_bytes
-        self._memory: LRUCache[str, Floats] = LRUCache(memory_bytes, lambda a: a.nbytes + 1024)
+        self._memory: LRUCache[str, Floats] = LRUCache(
+            memory_bytes, lambda array: max(array.nbytes, memory_bytes // _MOST_IN_MEMORY)
+        )
         self._lock = threading.Lock()
         self._disk: Any = None
 
