@@ -3,18 +3,15 @@
 import re
 import secrets
 import shutil
-import time
-from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
 from hescore.errors import InputError
 from hescore.io.containers import LARGEST_FILE_BYTES
-from hescore.support.paths import data_folder
+from hescore.support.paths import data_folder, leftovers
 
 LARGEST_BYTES = LARGEST_FILE_BYTES  # for all files of an upload together
 MOST_FILES = 4000
-_STALE_S = 24 * 3600
 
 
 class Uploads:
@@ -28,10 +25,8 @@ class Uploads:
         """Make room for an upload, and return its token."""
         token = secrets.token_hex(8)
         try:
-            for leftover in self._root.glob("*"):  # of servers that were killed
-                with suppress(FileNotFoundError):
-                    if time.time() - leftover.stat().st_mtime > _STALE_S:
-                        self.discard(leftover.name)
+            for leftover in leftovers(self._root, "*"):
+                self.discard(leftover.name)
             (self._root / token).mkdir(mode=0o700, parents=True)
         except OSError as error:
             raise self._no_room(error) from None

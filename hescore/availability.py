@@ -43,7 +43,7 @@ class Profile:
             raise InputError(
                 f"“{self.name}” runs from {np.nanmin(values):g} to {np.nanmax(values):g}, but "
                 "availability is a share of the rating, from 0 to 1. If it is in MW or percent, "
-                "give the rating, or 100, as the scale (--scale)."
+                "divide it by the rating, or by 100."
             )
         if self.start is None and (len(values) not in (_DAY, _YEAR) or np.isnan(values).any()):
             raise InputError(

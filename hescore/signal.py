@@ -89,7 +89,10 @@ class Signal:
             first = indexed if first is None else first
         if scale != 1:
             samples /= scale
-        clipped, notes = clean_samples(samples, step_s, scale)
+        try:
+            clipped, notes = clean_samples(samples, step_s, scale)
+        except InputError as error:
+            raise InputError(str(error).replace("--scale ", "scale=")) from None
         return cls(samples, step_s, first, name, clipped=clipped, notes=notes)
 
     @classmethod

@@ -35,7 +35,7 @@ def trace_chart(
     return Chart(
         "The signal",
         Axis("Local time" if dated else "Time from the start (h)", (ends[0], ends[1]), dates=dated),
-        [Panel(Axis("Signal r (export is positive)", (-1.08, 1.08)), marks)],
+        [Panel(Axis("Signal r (+ is export)", (-1.08, 1.08)), marks)],
         caption=caption,
         tip="Drag to zoom in.",
         zoom_keys=zoom_keys,

@@ -190,12 +190,15 @@ def _cell(value: Any, spec: str) -> str:
     return "–" if pd.isna(value) else format(value, spec).replace("-", "−")
 
 
+Tone = Literal["info", "warning"]
+
+
 @dataclass(frozen=True)
 class Note:
     """A line to heed, with a button that applies ``changes``."""
 
     text: str
-    tone: Literal["info", "warning"] = "info"
+    tone: Tone = "info"
     action: str = ""
     changes: Changes = field(default_factory=dict)
 

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from dashboard.figures import signal as figures
-from dashboard.figures.spec import Answer, Choice, Chooser, Content, KeyFigure, Note, Table
+from dashboard.figures.spec import Answer, Choice, Chooser, Content, KeyFigure, Table
 from dashboard.sections.base import Context, Section
+from dashboard.sections.signal import reading_notes, signal_figures
 from dashboard.workspace import Workspace
 from hescore.availability import Profile
 from hescore.errors import InputError
@@ -95,7 +96,7 @@ def _build_upload(context: Context) -> Content:
             "upload-answer": Answer(
                 "One question." if asked else "This could not be read.",
                 "Your library and your current signal are unchanged.",
-                notes=[Note(problem, "warning") for problem in error.problems],
+                notes=reading_notes(error.problems, "warning"),
                 buttons=[Choice(choice, {key: choice}) for choice in asked],
             )
         }
@@ -113,13 +114,10 @@ def _signal_preview(reading: SignalReading) -> Content:
             f"{len(windows):,} usable hours",
             f"in “{signal.label}”, from {windows.label(0)} to {windows.label(-1)}.",
             detail=f"Layout: {reading.layout}.",
-            figures=[
-                KeyFigure("Step", f"{signal.step_s:g} s", "between samples"),
-                KeyFigure("Kept", f"{len(windows):,}", "hours to score"),
-                KeyFigure("Dropped", f"{dropped:,}", "hours not scored"),
-                KeyFigure("Clipped", f"{signal.clipped:,}", "samples beyond ±1"),
-            ],
-            notes=[Note(note) for note in signal.notes],
+            figures=signal_figures(
+                signal, KeyFigure("Kept", f"{len(windows):,}", "hours to score")
+            ),
+            notes=reading_notes(signal.notes),
             choosers=[
                 Chooser(
                     label, [Choice(name, {label.lower(): name}, name == taken) for name in names]
@@ -143,7 +141,7 @@ def _hourly_preview(dataset: Profile | Prices) -> Content:
         "upload-answer": Answer(
             f"“{dataset.label}”",
             f"holds {dataset.summary}.",
-            notes=[Note(note) for note in dataset.notes],
+            notes=reading_notes(dataset.notes),
             buttons=[Choice("Add to the library and use it", {}, action="keep")],
             hints={"name": dataset.name, "step": ""},
         ),

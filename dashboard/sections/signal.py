@@ -1,13 +1,15 @@
 """The Signal page's content."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import pandas as pd
 
 from dashboard.figures import signal as figures
-from dashboard.figures.spec import Answer, Choice, Content, KeyFigure, Note
+from dashboard.figures.spec import Answer, Choice, Content, KeyFigure, Note, Tone
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
+from hescore.io.flags import with_labels
 from hescore.signal import Signal
 from hescore.support.parameters import Declared, text
 from hescore.windows import HOUR_S
@@ -24,18 +26,27 @@ class Zoom(Declared):
     last: str = text(key=_ZOOM_KEYS[1], label="To", help="Where the signal's trace ends.")
 
 
-def signal_notes(signal: Signal) -> list[Note]:
-    """What a user should know of a signal."""
-    notes = [Note(note) for note in signal.notes]
-    if signal.synthetic:
-        notes.append(Note("This signal is synthetic. Use a real one before you bid.", "warning"))
-    return notes
+def reading_notes(notes: Iterable[str], tone: Tone = "info") -> list[Note]:
+    """What a reader said, with its options named as the Data page labels them."""
+    return [Note(with_labels(note), tone) for note in notes]
+
+
+def signal_figures(signal: Signal, *others: KeyFigure) -> list[KeyFigure]:
+    """A signal's step, some other figures, and what was dropped and clipped."""
+    return [
+        KeyFigure("Step", f"{signal.step_s:g} s", "between samples"),
+        *others,
+        KeyFigure("Dropped", f"{len(signal.windows().dropped_slots):,}", "hours not scored"),
+        KeyFigure("Clipped", f"{signal.clipped:,}", "samples beyond ±1"),
+    ]
 
 
 def _build_summary(context: Context) -> Content:
     signal = context.signal
     windows, statistics = signal.windows(), signal.statistics()
-    dropped = len(windows.dropped_slots)
+    notes = reading_notes(signal.notes)
+    if signal.synthetic:
+        notes.append(Note("This signal is synthetic. Use a real one before you bid.", "warning"))
     lean = "import" if statistics.energy.mean() < 0 else "export"
     content: Content = {
         "signal-answer": Answer(
@@ -43,14 +54,12 @@ def _build_summary(context: Context) -> Content:
             f"On average each asks for a net {lean} of {abs(statistics.energy.mean()):.3f} MWh "
             "per MW bid.",
             detail=f"{signal.label}, from {windows.label(0)} to {windows.label(-1)}.",
-            figures=[
-                KeyFigure("Step", f"{signal.step_s:g} s", "between samples"),
+            figures=signal_figures(
+                signal,
                 KeyFigure("Worst drift W∞", f"{statistics.drift.max():.2f}", "worst hour, MWh/MW"),
                 KeyFigure("Mileage M", f"{statistics.mileage.mean():.1f}", "in the mean hour"),
-                KeyFigure("Dropped", f"{dropped:,}", "hours not scored"),
-                KeyFigure("Clipped", f"{signal.clipped:,}", "samples beyond ±1"),
-            ],
-            notes=signal_notes(signal),
+            ),
+            notes=notes,
         ),
         "net-energy": figures.histogram(
             "Net energy W", "W (MWh per MW)", statistics.energy,
@@ -65,7 +74,7 @@ def _build_summary(context: Context) -> Content:
             "The sum of the signal's moves, up and down, in an hour.",
         ),
     }  # fmt: skip
-    if dropped:
+    if len(windows.dropped_slots):
         content["dropped-hours"] = figures.dropped_table(windows)
     return content
 

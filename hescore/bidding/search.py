@@ -101,7 +101,8 @@ class BidSearch:
 
     def complies(self, needed: int) -> Bools:
         """At which ticks ``needed`` windows reach the threshold. Earning nothing is no bid."""
-        return (_count(self._passed()) >= needed) & (self._paid_mw() > 0)
+        counts = _count(self._passes[tick] for tick in self.ticks.tolist())
+        return (counts >= needed) & (self._paid_mw() > 0)
 
     def ranges_mw(self, chosen: Bools) -> tuple[tuple[float, float], ...]:
         """The stretches of neighbouring chosen ticks. One that has the first starts at 0."""
@@ -194,7 +195,7 @@ class BidSearch:
         return np.where(top[:, 0] > 0, np.argmax(paid >= top * (1 - 1e-12), axis=1) + 1, 0)
 
 
-def _count(passed: Bools) -> Ints:
+def _count(passed: Iterable[Bools]) -> Ints:
     return np.array([np.count_nonzero(row) for row in passed], dtype=np.int64)
 
 

@@ -101,7 +101,7 @@ def settle_order(texts: Sequence[str], date_order: str, where: str) -> tuple[str
     if possible and date_order not in ("auto", possible[0]):
         raise AmbiguityError(
             f"{where} has the date “{only[possible[0]][0]}”, which cannot be {date_order}. "
-            f"Use --date-order {possible[0]}.",
+            f"Set --date-order to {possible[0]}.",
             "date-order",
             possible,
         )
@@ -117,7 +117,7 @@ def settle_order(texts: Sequence[str], date_order: str, where: str) -> tuple[str
         return likely[0], (note,)
     raise AmbiguityError(
         f"In {where}, “{text}” may be {day_first:%d %B %Y} or {month_first:%d %B %Y}. "
-        "Say which with --date-order day-first or --date-order month-first.",
+        "Set --date-order to day-first or month-first.",
         "date-order",
         sorted(_ORDERS),
     )
@@ -138,8 +138,8 @@ def _shows_year_first(texts: Sequence[str], where: str) -> str:
     if span == shortest and "." not in texts[0]:
         order, days = others.popitem()
         raise AmbiguityError(
-            f"In {where}, “{texts[0]}” may be {ours[0]:%d %B %Y} or {days[0]:%d %B %Y}. Say which "
-            f"with --date-order {' or '.join(['year-first', order, *others])}.",
+            f"In {where}, “{texts[0]}” may be {ours[0]:%d %B %Y} or {days[0]:%d %B %Y}. Set "
+            f"--date-order to {' or '.join(['year-first', order, *others])}.",
             "date-order",
             ["year-first", order, *others],
         )

@@ -200,7 +200,7 @@ def _to_utc(wall_s: Ints, values: Floats, sheet: Sheet) -> Ints:
     if (skipped := wall[utc_s == NO_START]).size:
         sheet.notes.append(
             f"The clock skipped {skipped[0]:%Y-%m-%d %H:%M}, so that hour is left out. If the "
-            "times are in UTC, or in Eastern standard time all year, give --timezone UTC or EST."
+            "times are in UTC, or in Eastern standard time all year, set --timezone to UTC or EST."
         )
     return utc_s
 

@@ -11,17 +11,12 @@ import pyarrow as pa
 from hescore.errors import InputError
 from hescore.io import companions
 from hescore.io.choosing import (
-    PRICE,
-    REGD,
-    find_named,
-    likeliest,
     listed,
-    not_found,
     says,
     wished_signal,
 )
+from hescore.io.columns import Columns
 from hescore.io.containers import UnrelatedFileError
-from hescore.io.dates import lacks_year
 from hescore.io.grid import Piece, assumed_step_us, is_newest_first, past_midnights, timed_piece
 from hescore.io.numbers import (
     PERCENT_NOTE,
@@ -31,14 +26,13 @@ from hescore.io.numbers import (
     to_numbers,
     without_spacers,
 )
-from hescore.io.options import AmbiguityError, ReadOptions
-from hescore.io.roles import choose_clocks, is_day, role_of
+from hescore.io.options import ReadOptions
+from hescore.io.roles import choose_clocks, is_day
 from hescore.io.table import Table
 from hescore.io.times import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, day_us, to_times
 from hescore.support.arrays import Floats, Ints
 
 _DAY_ROWS = 43_200
-_MOST_DATES_IN_SAMPLE = 3
 
 
 @dataclass
@@ -68,64 +62,29 @@ class _Layout:
     ) -> None:
         self.table, self.options, self.where, self.day = table, options, where, day
         self.found = Found()
-        header, kinds = table.header, table.kinds
-        self.names = [
-            name if name and header.count(name) == 1 else f"{name} (column {n})" if name else str(n)
-            for n, name in enumerate(header, 1)
-        ]
-        self.clocks = [n for n, kind in enumerate(kinds) if kind == "time"]
-        self.candidates = []
-        self.parts = companions.part_columns(table)
-        self.tag = companions.tag_column(table)
-        for n, kind in enumerate(kinds):
-            if n in self.parts.values():
-                continue
-            role = role_of(table, n) if kind == "number" else "value"
-            if role == "time":
-                self.clocks.append(n)
-            # A named column may start with a long gap, or with a historian's words for one.
-            late = header[n] and (kind == "blank" or says(f"{REGD}|value", header[n]))
-            if role == "value" and (kind == "number" or (late and kind != "time")):
-                self.candidates.append(n)
-        if any(len(set(table.sample[n])) > _MOST_DATES_IN_SAMPLE for n in self.clocks):
-            self.parts = {}  # there is a whole time beside them, not just a date
+        self.columns = Columns(table, options.column, where, self.found.notes)
 
     def read(self, title: str) -> Found:
         header = self.table.header
-        self._refuse_prices()
-        days = [n for n, name in enumerate(header) if n not in self.clocks and is_day(name)]
-        if days and 2 * len(days) >= len(self.candidates):
+        self.columns.refuse_prices()
+        days = [n for n, name in enumerate(header) if n not in self.columns.clocks and is_day(name)]
+        if days and 2 * len(days) >= len(self.columns.candidates):
             self._refuse_column(title)
             self._read_days(days)
-        elif not self.candidates:
+        elif not self.columns.candidates:
             raise UnrelatedFileError(
                 f"{self.where} has no column of numbers for a signal. Give a file with one sample "
                 "in each row, or one in PJM's monthly layout."
             )
-        elif self.clocks or self.parts:
+        elif self.columns.clocks or self.columns.parts:
             self._read_timed()
         else:
             self._read_bare()
-        return self.found
-
-    def _refuse_prices(self) -> None:
-        prices = [name for name in self.table.header if says(PRICE, name)]
-        if not prices:
-            return
-        unrelated = all(says(PRICE, self.names[n]) for n in self.candidates)
-        if self.clocks and not unrelated:
-            stamps = [cell for cell in self.table.sample[self.clocks[0]] if cell]
-            # In a table of prices, no time has seconds.
-            unrelated = all(re.search(r"(^|[ T])\d+:\d[05](:00)?(?![:\d])", s) for s in stamps)
-        if unrelated:
-            raise UnrelatedFileError(
-                f"{self.where} holds prices or market results ({listed(prices)}), not a regulation "
-                "signal. Give it where prices are asked for, and give the signal's file here."
-            )
+        return replace(self.found, column=self.columns.taken, columns=self.columns.offered)
 
     def _refuse_column(self, title: str) -> None:
         """Columns that are days offer no choice, but the table may be the signal wished for."""
-        wanted = self.options.column.strip()
+        wanted = self.columns.wanted
         wish, titles = wished_signal(wanted), (title, self.table.header[0], *self.table.titles)
         if wanted and not (wish and any(says(wish, text) for text in titles)):
             raise InputError(
@@ -133,59 +92,10 @@ class _Layout:
                 "Leave it out: --sheet chooses the signal, and --from and --to the days."
             )
 
-    def _wanted_tag(self) -> str:
-        wanted = self.options.column.strip()
-        numbered = wanted.isdecimal() or find_named(wanted, self.names) is not None
-        return "" if self.tag is None or numbered else wanted
-
-    def _choose_column(self) -> int:
-        offered = self.found.columns = tuple(self.names[n] for n in self.candidates)
-        if (wanted := self.options.column.strip()) and not self._wanted_tag():
-            number = find_named(wanted, self.names)
-            if number is None and re.fullmatch("[0-9]{1,6}", wanted):
-                number = int(wanted) - 1
-            if number is None or number not in range(len(self.names)) or number in self.clocks:
-                raise not_found("column", wanted, offered, self.where)
-        elif len(days := list(filter(lacks_year, offered))) > 1:
-            raise AmbiguityError(
-                f"{self.where} has columns named for days without a year: {listed(days)}. Name "
-                "them like 2020-07-16, or read one with --column.",
-                "column",
-                offered,
-            )
-        else:
-            number = self.names.index(likeliest("column", offered, self.where))
-            if len(offered) > 1:
-                self.found.notes.append(
-                    f"Of the columns {listed(offered)}, “{self.names[number]}” is taken."
-                )
-        self.found.column = self.names[number]
-        return number
-
-    def _read(self, numbers: list[int | None]) -> dict[int, Column]:
-        """Columns by their number, with the rows of one tag if the table has several."""
-        needed = [n for n in dict.fromkeys([*numbers, self.tag]) if n is not None]
-        columns = dict(zip(needed, self.table.read(needed), strict=True))
-        if self.tag is None:
-            return columns
-        tags, wanted = companions.labels_of(columns[self.tag]), self._wanted_tag()
-        if wanted and (place := find_named(wanted, tags)) is not None:
-            tag = tags[place]
-        elif wanted:
-            raise not_found("column", wanted, tags, self.where)
-        elif len(tags) > 1:
-            tag = likeliest("column", tags, self.where, "tag")
-            self.found.notes.append(f"Of the tags {listed(tags)}, “{tag}” is taken.")
-        if len(tags) < 2:
-            return columns
-        self.found.column, self.found.columns = tag, tuple(tags)
-        rows = pa.array(companions.rows_where(columns[self.tag], tag.__eq__))
-        return {n: column.filter(rows) for n, column in columns.items()}
-
     def _samples(self, columns: dict[int, Column], number: int, quality: int | None) -> Floats:
         values = self._numbers(columns[number])
         if quality is not None:
-            name, notes = self.names[quality], self.found.notes
+            name, notes = self.columns.names[quality], self.found.notes
             values[companions.bad_rows(columns[quality], name, self.where, notes)] = np.nan
         return values
 
@@ -199,7 +109,7 @@ class _Layout:
         return values
 
     def _times(self, column: Column, number: int) -> Times:
-        times = to_times(column, self.names[number], self.options.date_order, self.where)
+        times = to_times(column, self.columns.names[number], self.options.date_order, self.where)
         self.found.notes += times.notes
         return times
 
@@ -213,14 +123,14 @@ class _Layout:
 
     def _read_days(self, days: list[int]) -> None:
         self.found.layout = "PJM's monthly layout, one column a day"
-        if others := [self.names[n] for n in self.candidates if n not in days]:
+        if others := [self.columns.names[n] for n in self.columns.candidates if n not in days]:
             self.found.notes.append(f"Columns without a date are left out: {listed(others)}.")
         titles = pa.chunked_array([[self.table.header[n] for n in days]])
         dates = to_times(titles, "date", self.options.date_order, self.where)
         self.found.notes += dates.notes
-        columns = self.table.read(days + self.clocks[:1])
-        if self.clocks:
-            times = self._times(columns.pop(), self.clocks[0])
+        columns = self.table.read(days + self.columns.clocks[:1])
+        if self.columns.clocks:
+            times = self._times(columns.pop(), self.columns.clocks[0])
             if (half := companions.half_day_column(self.table)) is not None:
                 times = companions.with_half_days(times, self.table.read([half])[0])
             rows, clock_us = _one_day(times, self.where)
@@ -233,26 +143,28 @@ class _Layout:
             # A month's workbook has empty columns for the days still to come.
             if midnight_us != NO_TIME and not np.isnan(values).all():
                 stamps = Times(clock_us + midnight_us // DAY_US * DAY_US, "local")
-                self._add(stamps, values, f"{self.where}, column “{self.names[number]}”", True)
+                self._add(
+                    stamps, values, f"{self.where}, column “{self.columns.names[number]}”", True
+                )
         if not self.found.pieces and not any(self.options.days):
             raise UnrelatedFileError(f"{self.where} has dates but no samples. Export it again.")
 
     def _read_timed(self) -> None:
         self.found.layout = "a column of times and a column of samples"
-        first = self.table.sample[self.clocks[0]][0] if self.clocks else ""
+        first = self.table.sample[self.columns.clocks[0]][0] if self.columns.clocks else ""
         if re.fullmatch("[0:.,]+", first) and self._read_matrix():
             return
-        number = self._choose_column()
-        clocks = self.clocks[:1]
-        if not self.parts:
-            clocks = choose_clocks(self.table, self.clocks, self.options.date_order)
+        number = self.columns.choose()
+        clocks = self.columns.clocks[:1]
+        if not self.columns.parts:
+            clocks = choose_clocks(self.table, self.columns.clocks, self.options.date_order)
         quality = companions.quality_column(self.table, number)
         half = companions.half_day_column(self.table)
-        columns = self._read([*clocks, *self.parts.values(), number, quality, half])
+        columns = self.columns.read([*clocks, *self.columns.parts.values(), number, quality, half])
         values = self._samples(columns, number, quality)
         del columns[number]
-        if self.parts:
-            parts = {part: columns[n] for part, n in self.parts.items()}
+        if self.columns.parts:
+            parts = {part: columns[n] for part, n in self.columns.parts.items()}
             times = companions.times_from_parts(parts, self.where)
         else:
             times = self._times(columns.pop(clocks[-1]), clocks[-1])
@@ -262,7 +174,7 @@ class _Layout:
             dates = self._times(columns.pop(clocks[0]), clocks[0])
             known = (dates.values_us != NO_TIME) & (times.values_us != NO_TIME)
             stamps = np.where(known, dates.values_us // DAY_US * DAY_US + times.values_us, NO_TIME)
-            in_utc = any(says("utc|gmt", self.names[n]) for n in clocks)
+            in_utc = any(says("utc|gmt", self.columns.names[n]) for n in clocks)
             times = Times(stamps, "utc" if in_utc else "local")
         elif times.clock == "daily" and (day := self.day()):
             rows, clock_us = _one_day(times, self.where)
@@ -273,19 +185,19 @@ class _Layout:
 
     def _read_matrix(self) -> bool:
         """Read nameless columns of 43,200 rows as days, if that is what the table has."""
-        names = [self.table.header[n] for n in self.candidates]
+        names = [self.table.header[n] for n in self.columns.candidates]
         nameless = all(re.fullmatch(r"(?i)(day|d|var|v)?[ _]?\d*", name) for name in names)
-        if len(names) < 2 or not nameless or self.options.column.strip():
+        if len(names) < 2 or not nameless or self.columns.wanted:
             return False
-        if self.clocks and self.day():
+        if self.columns.clocks and self.day():
             return False
-        columns = self.table.read(self.candidates)
+        columns = self.table.read(self.columns.candidates)
         days = np.array([self._numbers(column) for column in columns])
         days = days[:, np.any([np.asarray(column.is_valid()) for column in columns], axis=0)]
         if days.shape[1] not in (_DAY_ROWS, _DAY_ROWS + 1):
             return False
         self.found.layout = "a matrix with one column a day"
-        self.found.columns = tuple(self.names[n] for n in self.candidates)
+        self.columns.offered = tuple(self.columns.names[n] for n in self.columns.candidates)
         self.found.notes.append(f"The {len(days)} columns are taken as consecutive days.")
         values = days[:, :_DAY_ROWS].ravel()
         self.found.pieces.append(Piece(values, 0, self._step_us(), "undated", self.where))
@@ -295,10 +207,10 @@ class _Layout:
         if self._read_matrix():
             return
         self.found.layout = "a column of samples without times"
-        number = self._choose_column()
+        number = self.columns.choose()
         self._refuse_unread_times()
         quality = companions.quality_column(self.table, number)
-        read = self._read([number, *self.candidates[:3], quality])
+        read = self.columns.read([number, *self.columns.candidates[:3], quality])
         values, columns = self._samples(read, number, quality), list(read.values())
         if self.table.titles:
             headings = listed([*self.table.titles, *filter(None, self.table.header)])
@@ -309,7 +221,7 @@ class _Layout:
                 end = int(np.flatnonzero(~np.isnan(values)).max(initial=0)) + 1
                 cells = columns[0][end : end + 100].to_pylist()
                 empty[end : end + 100] |= np.array([not is_number(c or "") for c in cells], bool)
-            counted = len(self.candidates) < self.table.kinds.count("number")
+            counted = len(self.columns.candidates) < self.table.kinds.count("number")
             values = values if counted else without_spacers(values, empty, self.found.notes)
         piece = Piece(values, 0, self._step_us(), "undated", self.where)
         first, *rest = self.table.sample[number]
@@ -341,7 +253,7 @@ class _Layout:
         """Times in an unknown spelling must not quietly give way to the default step."""
         for n, kind in enumerate(self.table.kinds):
             cell = self.table.sample[n][-1]
-            timed = says("time|date", self.names[n]) or re.search(r"\d:\d\d", cell)
+            timed = says("time|date", self.columns.names[n]) or re.search(r"\d:\d\d", cell)
             if kind == "text" and timed and self.options.step_s is None:
                 raise InputError(
                     f"{self.where} has times that cannot be read, such as “{cell[:40]}”. Write "

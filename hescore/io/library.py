@@ -7,7 +7,6 @@ disk. So a kill, a full disk or a second server leaves the library intact.
 import os
 import re
 import tempfile
-import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,12 +16,11 @@ from hescore.errors import InputError
 from hescore.io.stored import Dataset, kind_of, read_dataset, read_header, write_dataset
 from hescore.settings import SYNTHETIC
 from hescore.signal import labelled
-from hescore.support.paths import data_folder
+from hescore.support.paths import data_folder, leftovers
 
 LONGEST_NAME = 80
 _ID_LENGTH = 12
 _SUFFIX = ".hesdata"
-_STALE_S = 24 * 3600
 
 _Dataset = TypeVar("_Dataset", bound=Dataset)
 
@@ -151,10 +149,9 @@ class Library:
 
     def _write(self, path: Path, dataset: Dataset, name: str) -> None:
         self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        for leftover in self.folder.glob("*.partial"):  # of imports that were killed
+        for leftover in leftovers(self.folder, "*.partial"):
             with suppress(OSError):
-                if time.time() - leftover.stat().st_mtime > _STALE_S:
-                    leftover.unlink()
+                leftover.unlink()
         descriptor, partial = tempfile.mkstemp(suffix=".partial", dir=self.folder)
         try:
             with os.fdopen(descriptor, "wb") as file:

@@ -14,6 +14,7 @@ from hescore.io import hourly
 from hescore.io.arguments import Source, to_options, to_paths
 from hescore.io.choosing import listed, says
 from hescore.io.containers import UnrelatedFileError
+from hescore.io.flags import naming_keywords
 from hescore.io.hourly import NO_START, Sheet
 from hescore.io.options import PRICE_KEYS, ReadOptions
 from hescore.prices import LARGEST_MILEAGE_RATIO, Prices, means_within
@@ -37,6 +38,7 @@ _ONE_SIGNAL_FROM_S = pd.Timestamp("2025-10-01", tz=MARKET_TIMEZONE).timestamp()
 _FEEDS = "reg_zone_prelim_bill, reserve_market_results or reg_prices"
 
 
+@naming_keywords
 def read_prices(
     source: Source,
     *,

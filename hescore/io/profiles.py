@@ -14,6 +14,7 @@ from hescore.io import hourly
 from hescore.io.arguments import Source, to_options, to_paths
 from hescore.io.choosing import PRICE, REGD, find_named, listed, not_found, says
 from hescore.io.containers import UnrelatedFileError
+from hescore.io.flags import naming_keywords
 from hescore.io.hourly import DAY_S, NO_START, Sheet, Stamps
 from hescore.io.options import PROFILE_KEYS, AmbiguityError, ReadOptions
 from hescore.support.arrays import Floats, Ints
@@ -42,6 +43,7 @@ class _Part:
     local: bool = False
 
 
+@naming_keywords
 def read_profile(
     source: Source,
     *,
@@ -270,7 +272,7 @@ def _shares(values: Floats, sheet: Sheet) -> Floats:
     if values.max() > 1 + _LARGEST_CLIP:
         raise InputError(
             f"{sheet.where} reaches {values.max() * scale:g}, but full availability is {scale:g}. "
-            "Give the rating in the file's unit, or 100 for percent, as the scale (--scale)."
+            "Set --scale to the rating in the file's unit, or to 100 for percent."
         )
     if values.min() < -_LARGEST_CLIP:
         raise InputError(

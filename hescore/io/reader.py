@@ -25,6 +25,7 @@ from hescore.io.choosing import (
 )
 from hescore.io.containers import File, UnrelatedFileError, open_files
 from hescore.io.dates import lacks_year, to_dates
+from hescore.io.flags import naming_keywords
 from hescore.io.grid import MOST_SAMPLES, MOST_YEARS, Piece
 from hescore.io.joining import to_signal
 from hescore.io.layouts import read_layout
@@ -54,6 +55,7 @@ class SignalReading:
     columns: tuple[str, ...] = ()
 
 
+@naming_keywords
 def read_signal(
     source: Source,
     *,

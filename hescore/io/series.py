@@ -10,6 +10,7 @@ import pyarrow as pa
 from hescore.errors import InputError
 from hescore.io.arguments import to_options
 from hescore.io.choosing import TIME, says, says_synthetic
+from hescore.io.flags import naming_keywords
 from hescore.io.grid import Piece, assumed_step_us, timed_piece
 from hescore.io.joining import to_signal
 from hescore.io.times import is_time, to_times
@@ -18,6 +19,7 @@ from hescore.signal import Signal
 _EARLIEST_UNIX_S = 3e8
 
 
+@naming_keywords
 def series_signal(
     series: "pd.Series[Any]", step_s: float | None, scale: float, timezone: str
 ) -> Signal:
@@ -42,7 +44,6 @@ def series_signal(
         piece = timed_piece(times, values, options, where, notes)
     else:
         piece = Piece(values, 0, assumed_step_us(options, notes), "undated", where)
-    notes = [note.replace("--step", "step_s").replace("--time", "time") for note in notes]
     signal = to_signal([piece] if piece else [], options, name, notes)
     return replace(signal, synthetic=says_synthetic(name))
 

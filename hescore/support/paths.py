@@ -1,9 +1,14 @@
 """Where hescore's own files and the user's are kept."""
 
 import os
+import time
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
+
+_STALE_S = 24 * 3600
 
 
 def packaged_file(name: str) -> Path:
@@ -23,3 +28,11 @@ def cache_folder() -> Path:
 def data_folder() -> Path:
     """The user's imported datasets."""
     return Path(os.environ.get("HESCORE_DATA_DIR") or platformdirs.user_data_dir("hescore", False))
+
+
+def leftovers(folder: Path, pattern: str) -> Iterator[Path]:
+    """Temporary files so old that whoever wrote them must have been killed."""
+    for path in folder.glob(pattern):
+        with suppress(OSError):  # another process may have got there first
+            if time.time() - path.stat().st_mtime > _STALE_S:
+                yield path

@@ -3,6 +3,8 @@ import sys
 
 import pytest
 
+import hescore
+
 
 def test_bid(hes, wave_file):
     bid = hes.json("bid", wave_file, "--max-bid", "11")
@@ -70,3 +72,13 @@ def test_help_imports_neither_numba_nor_pyomo():
     imported = {line.split("|")[-1].strip() for line in result.stderr.splitlines()}
     assert "hescore.cli" in imported
     assert not imported & {"numba", "pyomo"}
+
+
+def test_a_message_names_an_option_as_its_reader_spells_it(hes, tmp_path):
+    path = tmp_path / "a --step b.csv"
+    path.write_text("0.5\n-0.5\n" * 900)
+    assert "Give --step if it differs" in hes("signal", path).err
+    assert "Give step_s if it differs" in hescore.read_signal(path).notes[0]
+    assert "--from and --to" in hes("signal", path, "--to", "2020-07-16", code=2).err
+    with pytest.raises(hescore.InputError, match=r"“a --step b.csv” .* first_day and last_day"):
+        hescore.read_signal(path, last_day="2020-07-16")

@@ -31,7 +31,7 @@ def test_overshoots_are_clipped_and_wild_values_are_gaps():
 
 
 def test_a_signal_in_percent_is_refused_with_a_scale():
-    with pytest.raises(InputError, match=r"MW or percent.*--scale 100"):
+    with pytest.raises(InputError, match=r"MW or percent.*scale=100"):
         Signal.from_array(hours(1, 100.0))
     assert Signal.from_array(hours(1, 50.0), scale=100).values[0] == 0.5
 
@@ -107,7 +107,7 @@ def swings(count):
 def test_markers_do_not_drive_the_suggested_scale(full, marker):
     values = full * swings(2)
     values[:100] = marker
-    with pytest.raises(InputError, match=rf"--scale {full}\.$"):
+    with pytest.raises(InputError, match=rf"scale={full}\.$"):
         Signal.from_array(values)
 
 

@@ -224,7 +224,7 @@ def test_reading_says_what_it_took(save):
 
 
 def test_two_likely_sheets(save):
-    with pytest.raises(AmbiguityError, match="--sheet") as caught:
+    with pytest.raises(AmbiguityError, match="with sheet") as caught:
         read_signal(save(as_xlsx({"North": long_rows(), "South": long_rows()})))
     assert (caught.value.key, caught.value.choices) == ("sheet", ("North", "South"))
 
@@ -240,7 +240,7 @@ def test_date_range(save, layout):
     path = save(DATED[layout]())
     np.testing.assert_array_equal(read_signal(path, first_day=DATES[1]).values, DAYS[1])
     np.testing.assert_array_equal(read_signal(path, last_day="2020-07-16").values, DAYS[0])
-    with pytest.raises(InputError, match="--from"):
+    with pytest.raises(InputError, match="first_day"):
         read_signal(path, first_day="2021-01-01")
 
 
