@@ -8,7 +8,7 @@ import pandas as pd
 import xxhash
 
 from hescore.errors import InputError
-from hescore.signal import labelled
+from hescore.signal import checked_start, labelled
 from hescore.support.arrays import Floats, read_only
 from hescore.windows import Windows
 
@@ -20,7 +20,8 @@ class Profile:
     """The share of an asset's rating that is available in each hour, from 0 to 1.
 
     With a ``start``, which needs a time zone, the hours are matched to the signal by time, and
-    NaN marks one that is missing. Without, 24 or 8,760 values repeat by local day or year.
+    NaN marks one that is missing. A Series brings its own. Without, 24 or 8,760 values repeat by
+    local day or year.
 
     >>> Profile([0] * 6 + [1] * 12 + [0] * 6, name="daylight").summary
     'a repeating day, 50% available on average'
@@ -33,6 +34,10 @@ class Profile:
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        if not isinstance(self.start, pd.Timestamp | None):
+            object.__setattr__(self, "start", checked_start(self.start))
+        if isinstance(index := getattr(self.values, "index", None), pd.DatetimeIndex):
+            object.__setattr__(self, "start", self._start_of(index))
         try:
             values = np.array(self.values, dtype=np.float64)
         except (TypeError, ValueError):
@@ -55,6 +60,15 @@ class Profile:
         ):
             raise InputError(f"“{self.name}” must start on the hour, at a time with a time zone.")
         object.__setattr__(self, "values", read_only(values))
+
+    def _start_of(self, index: pd.DatetimeIndex) -> pd.Timestamp:
+        hourly = len(index) and (index.diff()[1:] == pd.Timedelta(hours=1)).all()
+        if not hourly or index.tz is None or self.start not in (None, index[0]):
+            raise InputError(
+                "A Series must have every hour, a time zone and no other start. Use tz_localize "
+                "and resample('h').mean(), or to_numpy() for a day or a year that repeats."
+            )
+        return index[0]
 
     @property
     def label(self) -> str:

@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
-from datetime import datetime
+from datetime import date, datetime, timezone
 from functools import cached_property
 from numbers import Real
 from typing import Any, Self
@@ -81,9 +81,11 @@ class Signal:
             raise InputError(f"The scale must be a number other than 0, not {scale}.")
         try:
             samples = np.ma.filled(np.ma.array(values, dtype=np.float64, copy=True), np.nan)
-            first = None if start is None else pd.Timestamp(start)
         except (TypeError, ValueError) as error:
-            raise InputError(f"A signal needs numbers and a readable start: {error}.") from None
+            raise InputError(f"A signal needs numbers: {error}.") from None
+        if not isinstance(step_s, Real):
+            raise InputError(f"step_s is a number of seconds, such as 2, not {step_s!r}.")
+        first = None if start is None else checked_start(start)
         if isinstance(values, pd.Series):
             indexed = _start_of(values.index, step_s)
             first = indexed if first is None else first
@@ -180,6 +182,18 @@ class Signal:
 def labelled(name: str, synthetic: bool) -> str:
     """A dataset's name, with the word synthetic if it needs it."""
     return f"{name} (synthetic)" if synthetic and "synthetic" not in name.lower() else name
+
+
+def checked_start(start: object) -> pd.Timestamp:
+    """A user's time. One in UTC, or with a bare offset, is put in the market's zone."""
+    try:
+        time = pd.Timestamp(start) if isinstance(start, str | date | np.datetime64) else pd.NaT
+    except ValueError:
+        time = pd.NaT
+    if not isinstance(time, pd.Timestamp):
+        raise InputError(f"start must be a time such as '2020-07-16 13:00', not {start!r}.")
+    bare = isinstance(time.tz, timezone) or str(time.tz) == "UTC"
+    return time.tz_convert(MARKET_TIMEZONE) if bare else time
 
 
 def _start_of(index: "pd.Index[Any]", step_s: float) -> pd.Timestamp | None:

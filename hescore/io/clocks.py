@@ -168,6 +168,6 @@ def _order_of_twins(
 
 def _no_changes(change: ClockChange) -> str:
     return (
-        f"The times run straight through the clock change at {show_time(change.first_us)}, so "
-        "every day is taken to have 24 hours. If they are in another zone, give --timezone."
+        f"The times run straight through the clock change at {show_time(change.first_us)}, with "
+        "24 hours in every day. If they are in UTC, or in standard time all year, give --timezone."
     )

@@ -63,7 +63,7 @@ def _on_one_timeline(pieces: list[Piece], options: ReadOptions, notes: list[str]
         if any(options.days):
             raise InputError(f"{undated.where} has no dates. Leave out --from and --to.")
         return _end_to_end(pieces, notes)
-    if "wall" in timelines and "utc" not in timelines:
+    if "wall" in timelines and "utc" not in timelines and options.in_market_time:
         return [replace(piece, timeline="wall") for piece in pieces]
     if timelines != {"utc"}:
         notes.append(f"Times without a zone are taken as {options.zone.key}.")
@@ -107,7 +107,7 @@ def _in_utc(piece: Piece, zone: ZoneInfo, notes: list[str]) -> Iterator[Piece]:
         if first > end:
             notes.append(
                 f"The hour from {show_time(change.first_us)} in {piece.where} is left out, "
-                "because the clock of the other files skips it."
+                f"because the clock in {zone.key} skips it."
             )
     yield from part(first, len(piece.values), offset)
 

@@ -120,6 +120,11 @@ class ReadOptions(Declared):
         return ZoneInfo("UTC" if name.upper() == "UTC" else name)
 
     @property
+    def in_market_time(self) -> bool:
+        """Whether the zone is PJM's, the only one whose clock a signal can keep without a zone."""
+        return self.zone.key in (ReadOptions.timezone, "US/Eastern", "EST5EDT")
+
+    @property
     def days(self) -> tuple[date | None, date | None]:
         """The first and the last day to keep."""
         first, last = self.first_day.strip(), self.last_day.strip()

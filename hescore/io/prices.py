@@ -74,7 +74,8 @@ def load_prices(
     notes = found.notes
     if not any(key in part for part in found.parts for key in _PRICES):
         raise InputError(
-            f"“{found.name}” has mileage but no prices. Give it together with a file of {_FEEDS}."
+            f"“{found.name}” has mileage but no prices. Give it together with a file of {_FEEDS}"
+            ", or give a folder that holds both."
         )
     prices = _joined(found.parts, _PRICES, "prices", notes)
     mileage = _joined(found.parts, _MILEAGE, "mileage", notes)

@@ -52,10 +52,15 @@ def _numbers_are_times(index: "pd.Index[Any]", step_s: float | None) -> bool:
     """Whether an index of numbers holds times, rather than counting rows."""
     if index.min() > _EARLIEST_UNIX_S or says(TIME, str(index.name or "")):
         return True
-    if step_s is not None or len(index) < 2:
+    if len(index) < 2 or not index.is_monotonic_increasing:
         return False
-    moves = np.abs(np.diff(index.to_numpy(np.float64)))
-    if not index.is_monotonic_increasing or np.any(moves == 1):
+    moves = np.diff(index.to_numpy(np.float64))
+    if np.any(moves == 1) and np.any(moves > 1):
+        raise InputError(
+            "The index counts rows, but skips some. If they are missing samples, keep them as NaN "
+            "with reindex; if not, close the holes with reset_index(drop=True)."
+        )
+    if step_s is not None or np.any(moves == 1):
         return False
     if isinstance(index, pd.RangeIndex):  # as slicing with a stride leaves it
         raise InputError(

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import hescore
 from hescore import InputError
 from hescore.io import AmbiguityError
 from hescore.io.profiles import read_profile
@@ -169,3 +170,17 @@ HOURS = pd.date_range("2024-07-16", periods=24, freq="h")
 def test_what_is_no_profile_is_refused(read, table, message):
     with pytest.raises(InputError, match=message):
         read(table)
+
+
+def test_a_series_keeps_its_times_or_is_refused():
+    hours = pd.date_range("2020-07-16", periods=24, freq="h", tz="UTC")
+    series = pd.Series([0.0] * 4 + [1.0] * 20, hours)
+    signal = hescore.Signal.from_array([0.5], 3600, start="2020-07-16")  # 04:00 in UTC
+    for profile in (
+        hescore.Profile(series),
+        hescore.Profile(series.to_numpy(), "2020-07-16 00:00Z"),
+    ):
+        assert profile.shares(signal.windows()).tolist() == [1]
+    for unusable in (series.tz_localize(None), series.resample("15min").ffill()):
+        with pytest.raises(InputError, match="every hour, a time zone"):
+            hescore.Profile(unusable)

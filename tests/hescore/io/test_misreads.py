@@ -193,3 +193,24 @@ def test_index_of_numbers(wave, is_wave):
     assert noted(Signal.from_series(counted), "Give step_s")
     with pytest.raises(InputError, match="seconds or rows"):
         Signal.from_series(counted[::5])
+
+
+def test_holes_in_an_index_of_rows_are_not_closed(wave):
+    with pytest.raises(InputError, match="skips some"):
+        Signal.from_series(wave.reset_index(drop=True).drop(range(100, 200)), 10)
+
+
+def test_a_start_in_utc_gives_local_hours_and_a_number_is_no_start(wave, is_wave):
+    for start in ("2020-07-17 03:00Z", pd.Timestamp("2020-07-17 03:00", tz=ZoneInfo("UTC"))):
+        is_wave(Signal.from_array(wave.to_numpy(), 10, start=start))
+    with pytest.raises(InputError, match="start must be a time"):
+        Signal.from_array(wave.to_numpy(), 10, start=1594872000)
+
+
+@pytest.mark.parametrize(
+    ("zone", "utc"), [("UTC", "00:00"), ("America/Chicago", "05:00"), ("US/Eastern", "04:00")]
+)
+def test_the_monthly_layout_is_in_the_zone_given(save, zone, utc):
+    path = save("Time,2020-07-16\n" + "".join(f"0:{minute:02d}:00,0.5\n" for minute in range(60)))
+    windows = read_signal(path, timezone=zone).windows()
+    assert (windows.label(0), f"{windows.utc_starts[0]:%H:%M}") == ("2020-07-16 00:00", utc)
