@@ -23,6 +23,7 @@ from .signal import Signal as Signal
 from .simulation import sweep as sweep
 from .studies.asymmetry import asymmetry_study as asymmetry_study
 from .studies.foresight import offline_study as offline_study
+from .studies.schedules import hourly_bids as hourly_bids
 from .studies.schedules import walk_forward as walk_forward
 from .studies.sizing import sizing_study as sizing_study
 from .sweeps import Sweep as Sweep

@@ -18,6 +18,8 @@ from hescore.windows import HOUR_S, MARKET_TIMEZONE, Windows
 # about the 99th percentile of 2016.
 LARGEST_MILEAGE_RATIO = 10.0
 
+_ONE_SIGNAL_FROM_S = pd.Timestamp("2025-10-01", tz=MARKET_TIMEZONE).timestamp()
+
 _SERIES = {
     "capability": "capability price",
     "performance": "performance price",
@@ -113,6 +115,11 @@ class Prices:
         """The mean over time, or NaN if there is no mileage."""
         return self._mean(self.mileage_ratio)
 
+    @property
+    def has_old_mileage(self) -> bool:
+        """Whether any mileage ratio is from before October 2025, when its meaning changed."""
+        return bool(np.isfinite(self.mileage_ratio[self.start_s < _ONE_SIGNAL_FROM_S]).any())
+
     def _mean(self, values: Floats) -> float:
         return float(_group_means(np.zeros(len(values), np.int64), 1, values, self.length_s)[0])
 
@@ -146,9 +153,8 @@ class Prices:
             series["performance"][:] = 0
             notes.append(f"“{self.name}” has no performance prices, so they are taken as 0.")
         noun = "hours" if windows.window_s == HOUR_S else "half-hours"
-        cause = "The signal has no dates" if windows.origin is None else f"“{self.name}” has gaps"
-        if windows.origin is not None and len(windows) in lacking:
-            cause = f"“{self.name}” does not cover the signal"
+        share = "does not cover" if len(windows) in lacking else "covers only part of"
+        cause = f"“{self.name}” {share} the signal" if windows.origin else "The signal has no dates"
         filled = [
             f"{cause}, so {count:,} of {len(windows):,} {noun} take the mean "
             f"{' and '.join(words)} of their hour of day."

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from hescore.plant import LARGEST_MW, Plant
+from hescore.plant import LARGEST_MW
 from hescore.support.parameters import Declared, choice, flag, number, text
 from hescore.windows import HOUR_S
 
@@ -75,7 +75,8 @@ class BidRule(Declared):
     )  # fmt: skip
     cap: bool = flag(
         key="cap", label="Cap at what the plant can deliver", group="Market",
-        help="Bid at most β₁. PJM may not admit a bid above the plant's real capability.",
+        help="Bid at most β₁, less what is unavailable in the worst hour. PJM may not admit a bid "
+        "above the plant's real capability.",
     )  # fmt: skip
     max_bid_mw: float | None = number(
         None, key="max-bid", label="Largest bid Cₘₐₓ", unit="MW", above_low=True,
@@ -83,9 +84,9 @@ class BidRule(Declared):
         help="The most that the market lets you offer. Leave it out for no limit.",
     )  # fmt: skip
 
-    def limit_mw(self, plant: Plant) -> float | None:
+    def limit_mw(self, capability_mw: float) -> float | None:
         """The largest bid allowed, if there is a limit."""
-        return min(self.max_bid_mw or math.inf, plant.beta1_mw) if self.cap else self.max_bid_mw
+        return min(self.max_bid_mw or math.inf, capability_mw) if self.cap else self.max_bid_mw
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
+from numbers import Real
 from typing import Any, Self, TypedDict
 
 import numpy as np
@@ -23,7 +24,7 @@ from hescore.sweeps import Sweep
 from hescore.windows import Windows
 
 # Part of every cache key. Raise it with any change to a controller, a score or the windows.
-ALGORITHM_VERSION = 1
+ALGORITHM_VERSION = 2
 
 _SMALLEST_BID_MW = 1e-9
 _MOST_SCORES = 200_000_000
@@ -107,6 +108,13 @@ class Simulation:
     def available_mw(self) -> Floats:
         """The same, in MW."""
         return np.asarray(self.availability * (self.plant.gen_mw, self.plant.load_mw))
+
+    @cached_property
+    def capability_mw(self) -> Floats:
+        """What the plant can deliver both ways in each window: β₁, less what is unavailable."""
+        (gen, load), plant = self.available_mw.T, self.plant
+        weaker = np.minimum(gen, load - np.minimum(plant.gen_min_mw, gen))
+        return np.asarray(np.maximum(weaker + plant.usable_battery_mw, 0))
 
     @property
     def key(self) -> tuple[object, ...]:
@@ -232,6 +240,13 @@ def checked_bids(bids_mw: ArrayLike) -> Floats:
             f"A bid must be above 0 and at most {LARGEST_BID_MW:,} MW, not {bad[0]:g}."
         )
     return bids
+
+
+def checked_bid(bid_mw: float) -> float:
+    """One bid, or an `InputError`."""
+    if not isinstance(bid_mw, Real):
+        raise InputError(f"The bid must be one number of MW, not a {type(bid_mw).__name__}.")
+    return checked_bids(bid_mw).item()
 
 
 def sweep(

@@ -3,14 +3,17 @@
 import math
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from hescore.dispatch.trace import Dispatch
-from hescore.settings import DISQUALIFIED_BELOW, FORFEIT_BELOW, ROLLING_HOURS
+from hescore.settings import DISQUALIFIED_BELOW, FORFEIT_BELOW, ROLLING_HOURS, BidRule
 from hescore.signal import Signal
 from hescore.windows import HOUR_S, Windows
 
 if TYPE_CHECKING:
     from hescore.bidding.optimal import Bid
     from hescore.scoring.pjm import Standing
+    from hescore.sweeps import Sweep
 
 _FEWEST_FAILURES = 10
 
@@ -110,10 +113,47 @@ def interval_sentence(interval_mw: tuple[float, float] | None, windows: Windows)
 
 
 def capability_sentence(bid: "Bid") -> str:
-    """A warning for a bid above β₁."""
-    return (
-        f"PJM may not admit a bid above the {megawatts(bid.beta1_mw)} that the plant can deliver."
+    """A warning for a bid above what the plant can deliver."""
+    when = " at its lowest availability" if bid.capability_mw < bid.beta1_mw - 1e-9 else ""
+    most = megawatts(bid.capability_mw)
+    return f"PJM may not admit a bid above the {most} that the plant can deliver{when}."
+
+
+def own_bid_sentence(sweep: "Sweep", bid: "Bid", windows: Windows) -> str:
+    """How the one bid of ``sweep`` fares by the rule of the best ``bid``, and by PJM's."""
+    from hescore.scoring.pjm import standing  # it brings in Numba
+
+    share = percent(float(sweep.compliance(bid.threshold)[0]))
+    words = (
+        f"Your own bid of {megawatts(sweep.bids_mw[0])} reaches the threshold in {share} of "
+        f"{windows_noun(windows.window_s)}"
     )
+    if not sweep.complies(bid.gamma, bid.threshold)[0]:
+        words += f", short of the {percent(bid.gamma)} asked for"
+    if standing(sweep.scores[:, 0], windows.window_s).disqualified:
+        words += (
+            f". Its mean score falls under {DISQUALIFIED_BELOW:.2f}, so PJM would disqualify it"
+        )
+    return f"{words}."
+
+
+def hourly_doubts(rule: BidRule, windows: Windows, compliance: float) -> list[str]:
+    """What to know before using a bid for each hour of the day."""
+    each = math.ceil(len(windows) / len(set(windows.hours_of_day.tolist())))
+    doubts = [PLAIN_BIDS] if rule.cautious else []
+    if (1 - rule.gamma) * each < _FEWEST_FAILURES:
+        noun = windows_noun(windows.window_s)
+        doubts.append(f"Each hour's bid rests on only {each:,} {noun}, so luck plays a large part.")
+    if 0 < compliance < rule.gamma - 1e-9:
+        doubts.append(f"Run in turn, the hourly bids fall short of γ = {rule.gamma:g}.")
+    return doubts
+
+
+def overbidding_sentence(plants: pd.DataFrame) -> str:
+    """A warning if plants of a sizing study bid more than they can deliver; otherwise nothing."""
+    count = int((plants["bid_mw"] > plants["capability_mw"] + 1e-9).sum())
+    words = f"{count:,} of the plants bid more than they can deliver, which PJM may not admit."
+    return words if count else ""
 
 
 def standing_sentence(limits: "Standing", windows: Windows) -> str:
@@ -144,4 +184,5 @@ def dollars(amount: float) -> str:
 
 NO_CEILING = "The offline optimum minimises the paper's error, so under this rule it is no ceiling."
 FREE_RESETS = "The battery is reset for nothing in every window, which flatters the profit."
+PLAIN_BIDS = "Bids by hour or by day are the plain best ones: caution does not apply to them."
 COMPILING = "Compiling for this machine, which happens only once"

@@ -13,7 +13,7 @@ from hescore.dispatch.trace import Dispatch
 from hescore.plant import Plant
 from hescore.studies.asymmetry import Asymmetry
 from hescore.studies.drift import Extreme
-from hescore.studies.ratings import ASSETS, Asset, other_asset, rating_mw
+from hescore.studies.ratings import ASSETS, Asset, other_asset, rating_mw, resized
 from hescore.support.arrays import Floats
 from hescore.sweeps import Sweep
 from hescore.wording import megawatts
@@ -147,7 +147,13 @@ def extreme_chart(axis: Axis, extremes: Sequence[Extreme]) -> Chart:
 
 def bid_map(ratings_mw: Floats, bids_mw: Floats, plant: Plant) -> Chart:
     """C* over generator and load. A click loads that plant."""
-    links = [[f"gen={gen:.9g}&load={load:.9g}" for gen in ratings_mw] for load in ratings_mw]
+
+    def link(gen: float, load: float) -> str:
+        minimum = resized(plant, generator=gen, load=load).gen_min_mw
+        shrunk = f"&gen-min={minimum:.9g}" if minimum < plant.gen_min_mw else ""
+        return f"gen={gen:.9g}&load={load:.9g}{shrunk}"
+
+    links = [[link(gen, load) for gen in ratings_mw] for load in ratings_mw]
     half = (ratings_mw[1] - ratings_mw[0]) / 2
     ticks = {mw: f"{mw:g}" for mw in ratings_mw.tolist()}
     limits = (-half, ratings_mw[-1] + half)

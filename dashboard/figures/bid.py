@@ -107,7 +107,7 @@ def with_ceiling(chart: Chart, bids_mw: Floats, bounds: Floats, loose: bool) -> 
     )
 
 
-def hourly_chart(schedule: Schedule, bid: Bid) -> Chart:
+def hourly_chart(schedule: Schedule, bid: Bid, doubts: Sequence[str]) -> Chart:
     """The best bid for each hour of the day, beside the one for all."""
     hours = np.arange(24) + 0.5
     marks: list[Mark] = [
@@ -119,12 +119,15 @@ def hourly_chart(schedule: Schedule, bid: Bid) -> Chart:
         if bid.paid_mw
         else ""
     )
+    outcome = (
+        f"Run together, these bids comply in {percent(schedule.compliance)} of the windows that "
+        f"they enter{gain}."
+    )
     return Chart(
         "Bid by hour of day",
         TIME_OF_DAY,
         [Panel(Axis("Best bid C* (MW)"), marks)],
-        caption=f"Run together, these bids comply in {percent(schedule.compliance)} of the windows "
-        f"that they enter{gain}.",
+        caption=" ".join([outcome, *doubts]),
     )
 
 

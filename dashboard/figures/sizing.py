@@ -36,7 +36,12 @@ def plant_name(row: Mapping[Any, Any]) -> str:
 
 def loading(row: Mapping[Any, Any], others: Changes) -> Changes:
     """The changes to the URL that load a plant."""
-    return {**{_DECLARED[name].key: f"{row[name]:.9g}" for name in RATINGS}, **others}
+    ratings = {_DECLARED[name].key: f"{row[name]:.9g}" for name in RATINGS}
+    return {
+        **ratings,
+        "gen-min": f"{row['gen_min_mw']:.9g}" if row["gen_min_mw"] else None,
+        **others,
+    }
 
 
 def sizing_map(table: pd.DataFrame, on_loading: Changes) -> Chart:
@@ -121,6 +126,7 @@ def sizing_table(table: pd.DataFrame) -> Table:
         table[list(columns)].set_axis([heading for heading, _ in columns.values()], axis="columns"),
         formats=dict(columns.values()),
         highlight=[0],
-        caption="The bid is the most profitable compliant one, or 0 if none pays. NPV counts "
-        "upkeep and each replacement of the cells. A dash for payback means never.",
+        caption="The bid is the compliant one that earns most after the cost of cells, or 0 if "
+        "none pays. NPV and payback count upkeep and each replacement of the cells, for wear or "
+        "for age. A dash for payback means never.",
     )

@@ -20,6 +20,7 @@ from hescore.support.parameters import Declared, choice
 from hescore.wording import (
     bid_sentence,
     capability_sentence,
+    hourly_doubts,
     interval_sentence,
     megawatts,
     percent,
@@ -61,7 +62,9 @@ def _build(context: Context) -> Content:
     content["bid-interval"] = _interval(context, bid)
     content["bid-carry"] = Answer("", notes=[_carry_note(simulation, bid)])
     if simulation.has_profile:
-        content["bid-by-hour"] = figures.hourly_chart(bids_by_hour(simulation, rule), bid)
+        hourly = bids_by_hour(simulation, rule)
+        doubts = hourly_doubts(rule, simulation.windows, hourly.compliance)
+        content["bid-by-hour"] = figures.hourly_chart(hourly, bid, doubts)
     context.listener.show(dict(content))
 
     chart = content["score-against-bid"]
@@ -99,7 +102,7 @@ def _main(
     if pins:
         current = Pin("Current", "primary", context.scenario, bid, context.signal)
         content["pinned-scenarios"] = differences_table(current, pins, figures.power_format(bid))
-    content["bid-offer"] = Answer("", notes=[_offer_note(simulation, bid)])
+    content["bid-offer"] = Answer("", notes=[_offer_note(bid)])
     return content | {"selected-bids": figures.selected_bids_table(bid)}
 
 
@@ -126,14 +129,12 @@ def _answer(simulation: Simulation, bid: Bid) -> Answer:
     )
 
 
-def _offer_note(simulation: Simulation, bid: Bid) -> Note:
+def _offer_note(bid: Bid) -> Note:
     if not bid.offer_mw:
         return Note("PJM takes offers from 0.1 MW, and none of those complies.")
     offer = f"Offer {megawatts(bid.offer_mw)} (in 0.1 MW steps)."
-    if bid.offer_mw > bid.beta1_mw + 1e-9:
+    if bid.offer_mw > bid.capability_mw + 1e-9:
         return Note(f"{offer} {capability_sentence(bid)}", "info", "Cap it", {"cap": "true"})
-    if simulation.has_profile:
-        return Note(f"{offer} The nameplate covers that, but hours of low availability may not.")
     return Note(f"{offer} The plant has the power to deliver that both ways.")
 
 

@@ -21,7 +21,7 @@ from hescore.settings import LARGEST_BID_MW, BidChoice
 from hescore.studies.ranges import SizeRanges
 from hescore.studies.sizing import size_plants, thinned
 from hescore.support.parameters import Declared, choice
-from hescore.wording import FREE_RESETS, dollars, megawatts
+from hescore.wording import FREE_RESETS, dollars, megawatts, overbidding_sentence
 
 _CURVE_POINTS = 16
 _MOST_PLANTS = 2000
@@ -162,6 +162,8 @@ def _build_sizing(context: Context) -> Content:
         notes.append(
             Note("It lies at the top of a range, so a larger plant may do better, if prices hold.")
         )
+    if overbidding := overbidding_sentence(table):
+        notes.append(Note(overbidding, "info", "Cap them", {"cap": "true"}))
     answer = Answer(
         "",
         detail=f"Of the {len(table):,} plants tried, the one with a {sizing.plant_name(best)} "

@@ -1,6 +1,7 @@
 """The Operation page's content."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from dashboard.figures import operation as figures
 from dashboard.figures.bid import power_format
@@ -12,7 +13,7 @@ from hescore.errors import InputError
 from hescore.settings import BidChoice, Lookback
 from hescore.studies.operation import Run, compare_controllers
 from hescore.studies.schedules import walk_days
-from hescore.wording import megawatts, percent, windows_noun
+from hescore.wording import PLAIN_BIDS, megawatts, percent, windows_noun
 
 
 def _build(context: Context) -> Content:
@@ -47,6 +48,8 @@ def _build(context: Context) -> Content:
         return {**content, "walk-forward-note": Answer("", notes=[Note(str(error))])}
     setting = f"the {simulation.operation.controller} controller and {simulation.operation.soc}"
     chart = figures.walk_forward_chart(simulation.windows, walk, rule.gamma, setting)
+    if rule.cautious:
+        chart = replace(chart, caption=f"{chart.caption} {PLAIN_BIDS}")
     return {**content, "walk-forward": chart}
 
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.figures.spec import Answer, Choice, Chooser, Note
+from dashboard.figures.spec import Answer, Choice, Chooser, Note, Tone
 from dashboard.sections.base import Context
 from hescore.settings import BidChoice
 from hescore.studies.picking import SHORTCUTS, pick_window
 from hescore.support.parameters import Declared, text
 from hescore.windows import Windows
-from hescore.wording import megawatts, percent, windows_noun
+from hescore.wording import megawatts, own_bid_sentence
 
 
 @dataclass(frozen=True)
@@ -32,13 +32,9 @@ def chosen_bid(context: Context) -> tuple[float, list[Note]]:
     if not typed_mw:
         return bid_mw, [Note(f"No bid complies, so this shows {megawatts(bid_mw)}.", "warning")]
     sweep = context.simulation.sweep([bid_mw])
-    share = percent(float(sweep.compliance(best.threshold)[0]))
-    noun = windows_noun(context.scenario.operation.window_s)
-    words = f"Your own bid of {megawatts(bid_mw)} reaches the threshold in {share} of {noun}"
-    if sweep.complies(best.gamma, best.threshold)[0]:
-        return bid_mw, [Note(f"{words}.", "info", "Use C*", {"bid": None})]
-    words += f", short of the {percent(best.gamma)} asked for."
-    return bid_mw, [Note(words, "warning", "Use C*", {"bid": None})]
+    words = own_bid_sentence(sweep, best, context.simulation.windows)
+    tone: Tone = "info" if sweep.complies(best.gamma, best.threshold)[0] else "warning"
+    return bid_mw, [Note(words, tone, "Use C*", {"bid": None})]
 
 
 def chosen_window(context: Context) -> tuple[float, int, Answer]:

@@ -36,7 +36,7 @@ class Limit(StrEnum):
             Limit.CHANCE: "The chance constraint decides: a larger bid fails too many windows.",
             Limit.PEAK: "The revenue peak decides: a larger bid would comply, but earn no more.",
             Limit.MAX_BID: "Your largest bid, Cₘₐₓ, decides: the plant could offer more.",
-            Limit.CAPABILITY: "The cap decides: the plant can deliver no more than β₁ both ways.",
+            Limit.CAPABILITY: "The cap decides: the plant can deliver no more in both directions.",
             Limit.SEARCH_END: "The search ends here, at 4·β₂: a larger bid may comply as well.",
             Limit.CONFIDENCE: "Caution decides: a larger bid meets γ with under 95% confidence.",
             Limit.NO_BID: "No bid complies. Lower γ or the threshold, or enlarge the plant.",
@@ -51,8 +51,9 @@ class Bid:
     takes offers. ``max_compliant_bid_mw`` is C̄, the largest compliant bid, and
     ``best_compliant_bid_mw`` is Ĉ, the one that earns most; neither heeds ``max_bid_mw``.
     ``gain`` is the revenue over that of bidding β₁, as a fraction, or None when β₁ is 0.
-    ``compliant_ranges_mw`` are the stretches of bids that comply, and ``curve`` is the sweep over
-    the whole search range.
+    ``capability_mw`` is what the plant can deliver both ways in every window, which is β₁ unless
+    a profile lowers it. ``compliant_ranges_mw`` are the stretches of bids that comply, and
+    ``curve`` is the sweep over the whole search range.
     """
 
     bid_mw: float
@@ -67,6 +68,7 @@ class Bid:
     gain: float | None
     beta1_mw: float
     beta2_mw: float
+    capability_mw: float
     gamma: float
     threshold: float
     resolution_mw: float
@@ -84,7 +86,7 @@ class Bid:
     @property
     def exceeds_capability(self) -> bool:
         """Whether the bid is more than the plant can deliver in both directions."""
-        return self.bid_mw > self.beta1_mw + 1e-9
+        return self.bid_mw > self.capability_mw + 1e-9
 
     def to_dict(self) -> dict[str, Any]:
         """The figures, without the arrays."""
@@ -113,10 +115,10 @@ def find_bid(simulation: Simulation, rule: BidRule) -> Bid:
     largest, best, chosen = search.solve(needed, search.cap)
     complies = search.complies(needed)
     ranges_mw = search.ranges_mw(complies)
-    if chosen == 0:
+    if chosen == 0 and not (search.cap == 0 and best):
         limit = Limit.NO_BID
     elif chosen != best or (chosen == search.cap == search.ticks[-1]):
-        limit = Limit.MAX_BID if rule.limit_mw(plant) == rule.max_bid_mw else Limit.CAPABILITY
+        limit = Limit.MAX_BID if search.max_bid_mw == rule.max_bid_mw else Limit.CAPABILITY
     elif chosen == search.ticks[-1]:
         limit = Limit.SEARCH_END
     else:
@@ -142,13 +144,14 @@ def find_bid(simulation: Simulation, rule: BidRule) -> Bid:
         limit=limit,
         max_compliant_bid_mw=search.to_mw(largest),
         best_compliant_bid_mw=search.to_mw(best),
-        max_bid_mw=rule.limit_mw(plant),
+        max_bid_mw=search.max_bid_mw,
         mean_score=mean_score,
         score_quantile=quantile,
         compliance=compliance,
         gain=gain,
         beta1_mw=plant.beta1_mw,
         beta2_mw=plant.beta2_mw,
+        capability_mw=search.capability_mw,
         gamma=rule.gamma,
         threshold=rule.threshold,
         resolution_mw=search.resolution_mw,
@@ -177,8 +180,8 @@ def optimal_bid(
 ) -> Bid:
     """The bid that earns most while a share ``gamma`` of windows score at least ``threshold``.
 
-    A ``cautious`` bid does so with 95% confidence, and ``cap`` keeps the bid within β₁.
-    The other options are those of `sweep`.
+    A ``cautious`` bid does so with 95% confidence, and ``cap`` keeps the bid within what the
+    plant can deliver. The other options are those of `sweep`.
 
     >>> signal = Signal.from_array([1.0, 0.5, -0.5, -1.0] * 450)
     >>> bid = optimal_bid(signal, Plant(), gamma=0.9, threshold=0.75)

@@ -39,7 +39,9 @@ class BidSearch:
     """The bids scored so far for one simulation, as whole numbers of the resolution."""
 
     def __init__(self, simulation: Simulation, rule: BidRule) -> None:
-        plant, max_bid_mw = simulation.plant, rule.limit_mw(simulation.plant)
+        plant = simulation.plant
+        self.capability_mw = float(simulation.capability_mw.min())
+        self.max_bid_mw = max_bid_mw = rule.limit_mw(self.capability_mw)
         self.rule = rule
         self.simulation = simulation
         self.resolution_mw = resolution_mw(plant)
@@ -160,14 +162,18 @@ class BidSearch:
                 return self.to_mw(offer)
         return 0.0
 
-    def solve_cases(self, groups: Ints, weights: Floats) -> Ints:
+    def solve_cases(self, groups: Ints, weights: Floats, caps_mw: Floats | None = None) -> Ints:
         """C* in ticks for many cases at once, each counting the windows differently.
 
         ``groups`` numbers each window's group, and ``weights`` (cases × groups) says how often a
         case counts it. The cases share one refinement, which is to the resolution if their bids
-        lie close together, and coarser if not.
+        lie close together, and coarser if not. ``caps_mw`` gives each case its own limit.
         """
-        chosen = self._choose(groups, weights)
+        caps = np.array([np.inf if self.cap is None else self.cap])
+        if caps_mw is not None:
+            self.add(own := self.to_ticks(caps_mw))
+            caps = np.minimum(caps, own)
+        chosen = self._choose(groups, weights, caps)
         bounds = np.append(0, self.ticks)
         # The gaps on both sides: the constraint may bind above, or revenue may peak below.
         gaps = np.unique(np.concatenate([chosen - 1, chosen]))
@@ -176,9 +182,9 @@ class BidSearch:
         finer = np.concatenate([np.arange(bounds[g] + stride, bounds[g + 1], stride) for g in gaps])
         if finer.size:
             self.add(finer)
-        return np.append(0, self.ticks)[self._choose(groups, weights)]
+        return np.append(0, self.ticks)[self._choose(groups, weights, caps)]
 
-    def _choose(self, groups: Ints, weights: Floats) -> Ints:
+    def _choose(self, groups: Ints, weights: Floats, caps: Floats) -> Ints:
         """Each case's best compliant tick, by its place from 1; 0 for none."""
 
         def totals(rows: Iterable[Floats | Bools]) -> Floats:
@@ -187,9 +193,7 @@ class BidSearch:
             )
 
         needed = np.ceil(np.round(self.rule.gamma * totals([np.ones(len(groups))]), 9))
-        allowed = totals(self._passed()) >= needed
-        if self.cap is not None:
-            allowed &= self.ticks <= self.cap
+        allowed = (totals(self._passed()) >= needed) & (self.ticks <= caps[:, None])
         paid = np.where(allowed, totals(map(self.scores, self.ticks.tolist())) * self.ticks, 0)
         top = paid.max(axis=1, keepdims=True)
         return np.where(top[:, 0] > 0, np.argmax(paid >= top * (1 - 1e-12), axis=1) + 1, 0)

@@ -9,9 +9,21 @@ from typing import Any
 from hescore.economics.assumptions import Economics
 from hescore.io.options import ReadOptions
 from hescore.scenario import Scenario
+from hescore.settings import Sources
 from hescore.support.parameters import Parameter, Value
 
 Commands = Any  # argparse has no public name for what add_subparsers returns
+
+
+class _Once(argparse.Action):
+    """A second file must not quietly replace the first."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, options: Any, value: Any, flag: str | None = None
+    ) -> None:
+        if self.dest in options:
+            parser.error(f"{flag} is given twice. Give it once; several files can go in a folder.")
+        setattr(options, self.dest, value)
 
 
 def add_options(
@@ -25,6 +37,7 @@ def add_options(
         if parameter.kind == "flag":
             settings["action"] = argparse.BooleanOptionalAction
         else:
+            settings["action"] = _Once if parameter in Sources.parameters() else "store"
             kinds = "|".join(value for value, _ in parameter.choices)
             unit = parameter.unit if parameter.unit.isalpha() else ""
             settings["metavar"] = kinds or unit or ("TEXT" if parameter.kind == "text" else "N")

@@ -6,8 +6,10 @@ from hescore.cli import arguments, inputs, output
 from hescore.errors import InputError
 from hescore.settings import Lookback
 from hescore.wording import (
+    PLAIN_BIDS,
     bid_sentence,
     capability_sentence,
+    hourly_doubts,
     interval_sentence,
     megawatts,
     percent,
@@ -72,11 +74,18 @@ def _bid(options: argparse.Namespace) -> None:
     if options.walk_forward:
         walk = walk_days(simulation, rule, lookback_days)
         result["walk_forward"] = walk.to_dict()
+        entered = walk.entered.sum()
         pairs["Walk-forward compliance"] = (
-            f"{percent(walk.compliance)} of {walk.entered.sum():,.0f} windows"
+            f"{percent(walk.compliance)} of {entered:,.0f} windows"
+            if entered
+            else "no day has a bid"
         )
+        if rule.cautious and not options.by_hour:
+            output.warn(PLAIN_BIDS)
     if options.by_hour:
         hourly = bids_by_hour(simulation, rule)
+        for doubt in hourly_doubts(rule, windows, hourly.compliance):
+            output.warn(doubt)
         result["by_hour"] = hourly.to_dict()
         pairs |= {
             f"Bid from {hour:02d}:00": megawatts(mw) for hour, mw in enumerate(hourly.bids_mw)

@@ -8,14 +8,25 @@ import numpy as np
 import pandas as pd
 
 from hescore.cli import arguments, inputs, output
+from hescore.economics.assumptions import Economics
 from hescore.prices import Prices
 from hescore.scenario import Scenario
 from hescore.settings import BidChoice
 from hescore.studies.ranges import SizeRanges
-from hescore.wording import FREE_RESETS, capability_sentence, dollars, megawatts, signal_line
+from hescore.wording import (
+    FREE_RESETS,
+    capability_sentence,
+    dollars,
+    megawatts,
+    overbidding_sentence,
+    own_bid_sentence,
+    signal_line,
+    too_few_windows,
+)
 
 if TYPE_CHECKING:
-    from hescore.economics.settlement import Statement
+    from hescore.economics.settlement import Statement, Tariff
+    from hescore.simulation import Simulation
 
 _ROWS_SHOWN = 15
 
@@ -42,14 +53,15 @@ def _revenue(options: argparse.Namespace) -> None:
     from hescore.economics.profit import most_profitable
     from hescore.economics.settlement import settle, tariff
 
-    prices = inputs.hourly_from(scenario.sources.prices, Prices)
+    prices = _prices(scenario)
     simulation, economics = inputs.simulation_from(options, scenario), scenario.economics
     matched = tariff(simulation, economics, prices)
-    for note in (*matched.notes, *([] if scenario.operation.carry else [FREE_RESETS])):
-        output.warn(note)
+    _warn_of_doubts(simulation, scenario, matched)
     bid = find_bid(simulation, scenario.rule)
     bid_mw = inputs.bid_from(options, simulation, scenario.rule)
-    if bid_mw > scenario.plant.beta1_mw:
+    if bid_mw != bid.bid_mw:
+        output.warn(own_bid_sentence(simulation.sweep([bid_mw]), bid, simulation.windows))
+    if bid_mw > bid.capability_mw + 1e-9:
         output.warn(capability_sentence(bid))
     (statement,) = settle(simulation, np.array([bid_mw]), economics, matched)
     best = most_profitable(simulation, bid, economics, matched)
@@ -71,10 +83,28 @@ def _revenue(options: argparse.Namespace) -> None:
         if best is None
         else f"{megawatts(best.bid_mw)}, ${best.yearly():,.0f} a year",
     }
-    if scenario.plant.battery_mwh:
-        pairs["Battery life"] = f"{statement.battery_life_years:.1f} years"
+    for each in (statement, best):
+        if each is not None and scenario.plant.battery_mwh:
+            pairs[f"Battery life at {megawatts(each.bid_mw)}"] = (
+                f"{each.battery_life_years:.1f} years"
+            )
     output.print_pairs(pairs)
-    _print_assumptions(scenario, prices, capital=False)
+    _print_assumptions(scenario, prices, matched, capital=False)
+
+
+def _prices(scenario: Scenario) -> Prices | None:
+    prices, typed = inputs.hourly_from(scenario.sources.prices, Prices), scenario.economics
+    usual = Economics.capability_price, Economics.performance_price
+    if prices and (typed.capability_price, typed.performance_price) != usual:
+        output.warn(f"“{prices.label}” replaces --capability-price and --performance-price.")
+    return prices
+
+
+def _warn_of_doubts(simulation: "Simulation", scenario: Scenario, matched: "Tariff") -> None:
+    resets = "" if scenario.operation.carry else FREE_RESETS
+    few = too_few_windows(scenario.rule.gamma, simulation.windows)
+    for doubt in filter(None, (*matched.notes, resets, few)):
+        output.warn(doubt)
 
 
 def _assumptions(scenario: Scenario, prices: Prices | None) -> dict[str, object]:
@@ -92,7 +122,9 @@ def _print_statement(statement: "Statement") -> None:
     print(table.to_string(float_format="{:,.0f}".format, col_space=14), end="\n\n")
 
 
-def _print_assumptions(scenario: Scenario, prices: Prices | None, *, capital: bool) -> None:
+def _print_assumptions(
+    scenario: Scenario, prices: Prices | None, matched: "Tariff", *, capital: bool
+) -> None:
     economics = scenario.economics
     pairs = {
         f"--{parameter.key}": parameter.describe(getattr(economics, parameter.name))
@@ -102,7 +134,7 @@ def _print_assumptions(scenario: Scenario, prices: Prices | None, *, capital: bo
     if prices is not None:
         pairs["--capability-price"] = pairs["--performance-price"] = f"from {prices.label}"
     if economics.mileage_ratio is None:
-        pairs["--mileage-ratio"] = "from the price files, or else 2.26 (1 under pjm-2025)"
+        pairs["--mileage-ratio"] = f"{matched.mileage_ratio.mean():.3g} × on average"
     print("\nAssumptions:")
     output.print_pairs(pairs)
 
@@ -116,17 +148,23 @@ def _size(options: argparse.Namespace) -> None:
     from hescore.studies.running import cluster
     from hescore.studies.sizing import size_plants, thinned
 
-    prices = inputs.hourly_from(scenario.sources.prices, Prices)
+    prices = _prices(scenario)
     simulation = thinned(inputs.simulation_from(options, scenario), ranges.sample_days)
     if simulation.every_nth_day > 1:
         output.warn(f"This uses 1 day in {simulation.every_nth_day}. Raise --sample-days for more.")
-    for note in tariff(simulation, scenario.economics, prices).notes:
-        output.warn(note)
+    matched = tariff(simulation, scenario.economics, prices)
+    _warn_of_doubts(simulation, scenario, matched)
     with cluster(options.scheduler) as executor, output.progress_bar("Plants") as progress:
         study = size_plants(
             simulation, scenario.rule, ratings, scenario.economics, prices, executor, progress
         )
     table = study.to_frame()
+    if overbidding := overbidding_sentence(table):
+        output.warn(f"{overbidding} --cap prevents that.")
+    if (table["gen_min_mw"] < scenario.plant.gen_min_mw).any():
+        output.warn(
+            "Where the generator or the load is under --gen-min, the minimum shrinks to fit."
+        )
     output.write_csv(options, table, simulation.signal)
     if options.json:
         result = {
@@ -138,7 +176,10 @@ def _size(options: argparse.Namespace) -> None:
         }
         output.print_json(simulation.signal, result)
         return
-    print(signal_line(simulation.signal, scenario.operation.window_s))
+    operation, used = scenario.operation, len(simulation.windows)
+    line = signal_line(simulation.signal, operation.window_s)
+    print(line + (f"; {used:,} are used" if simulation.every_nth_day > 1 else ""))
+    print(f"Operated with --controller {operation.controller} and --soc {operation.soc}.")
     print(f"The best {min(_ROWS_SHOWN, len(table))} of {len(table):,} plants; --csv writes all.\n")
     shown = pd.DataFrame(
         {
@@ -156,4 +197,4 @@ def _size(options: argparse.Namespace) -> None:
         }
     )
     print(shown.head(_ROWS_SHOWN).to_string(index=False, na_rep="never"))
-    _print_assumptions(scenario, prices, capital=True)
+    _print_assumptions(scenario, prices, matched, capital=True)

@@ -25,10 +25,10 @@ _Hourly = TypeVar("_Hourly", Profile, Prices)
 
 def scenario_from(options: argparse.Namespace) -> Scenario:
     """The scenario that the options describe."""
-    saved = {}
-    if getattr(options, "scenario", None) is not None:
-        with options.scenario.open("rb") as file:
-            saved = parse_scenario(file.read(LARGEST_BYTES + 1)).to_keys()
+    if isinstance(getattr(options, "scenario", None), Path) and "saved" not in options:
+        with options.scenario.open("rb") as file:  # only once, since it may be a pipe
+            options.saved = parse_scenario(file.read(LARGEST_BYTES + 1)).to_keys()
+    saved = dict(getattr(options, "saved", {}))
     if options.files:
         if "dataset" in options:
             raise InputError("Both a FILE and --dataset name the signal. Give one of them.")

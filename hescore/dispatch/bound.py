@@ -26,7 +26,7 @@ from hescore.dispatch.trace import WindowProblem
 from hescore.errors import InputError
 from hescore.plant import Plant
 from hescore.signal import Signal
-from hescore.simulation import Settings, Simulation, checked_bids
+from hescore.simulation import Settings, Simulation, checked_bid
 from hescore.support.arrays import Floats, read_only
 from hescore.support.compiled import inlined, kernel, on_all_cores
 from hescore.sweeps import SCORE_TOLERANCE
@@ -97,7 +97,7 @@ def bound_windows(simulation: Simulation, bid_mw: float) -> Bound:
 
     With carry, each window starts from the SoC that the simulation's controller had there.
     """
-    bid_mw, simulation = checked_bids(bid_mw).item(), simulation.with_operation(score="paper")
+    bid_mw, simulation = checked_bid(bid_mw), simulation.with_operation(score="paper")
     realtime, bounds = simulation.remember(("bound", bid_mw), lambda: _scores(simulation, bid_mw))
     return Bound(bid_mw, read_only(realtime), read_only(bounds), simulation.plant.has_ramps)
 

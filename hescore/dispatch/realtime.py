@@ -14,7 +14,7 @@ from hescore.dispatch.trace import SOC_TOLERANCE, Dispatch, WindowProblem
 from hescore.errors import InputError
 from hescore.plant import Plant
 from hescore.signal import Signal
-from hescore.simulation import Settings, Simulation, checked_bids
+from hescore.simulation import Settings, Simulation, checked_bid
 from hescore.support.arrays import Floats
 from hescore.windows import HOUR_S
 
@@ -133,7 +133,7 @@ def window_problems(
     simulation: Simulation, bid_mw: float, chosen: Iterable[int]
 ) -> Iterator[WindowProblem]:
     """Some windows' tasks, each starting as the real-time controller starts it."""
-    windows, plant, bid_mw = simulation.windows, simulation.plant, checked_bids([bid_mw]).item()
+    windows, plant, bid_mw = simulation.windows, simulation.plant, checked_bid(bid_mw)
     past = ledger(simulation, bid_mw) if simulation.operation.carry else None
     for window in chosen:
         if not isinstance(window, Integral) or not 0 <= window < len(windows):

@@ -102,6 +102,11 @@ class Economics(Declared):
     )  # fmt: skip
 
     def _conflicts(self) -> Iterator[str]:
+        if 0 < self.upkeep_percent < 0.1:
+            yield (
+                f"Upkeep is in percent: write {100 * self.upkeep_percent:g} for "
+                f"{100 * self.upkeep_percent:g}%, or 0 for none."
+            )
         if 0 < self.discount_percent < 0.5:  # most other rates here are shares of 1
             yield (
                 f"Discount rate is in percent: write {100 * self.discount_percent:g} for "

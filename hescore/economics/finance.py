@@ -27,6 +27,15 @@ def capital_usd(plant: Plant, economics: Economics) -> float:
     return 1000 * per_kw + cells_usd(plant, economics)
 
 
+def ageing_usd(plant: Plant, economics: Economics, yearly_wear_usd: float) -> float:
+    """The yearly cost of cells beyond their wear, where age ends their life before cycling does.
+
+    >>> ageing_usd(Plant(), Economics(calendar_life_years=15), 40_000)
+    60000.0
+    """
+    return max(cells_usd(plant, economics) / economics.calendar_life_years - yearly_wear_usd, 0.0)
+
+
 def net_present_value_usd(
     plant: Plant, economics: Economics, yearly_cash_usd: float, battery_life_years: float
 ) -> float:
@@ -49,7 +58,7 @@ def net_present_value_usd(
 
 
 def payback_years(plant: Plant, economics: Economics, yearly_profit_usd: float) -> float:
-    """Capital over the yearly profit after wear and upkeep, undiscounted; NaN for never."""
+    """Capital over the yearly profit after cells and upkeep, undiscounted; NaN for never."""
     capital = capital_usd(plant, economics)
     left = yearly_profit_usd - capital * economics.upkeep_percent / 100
     return capital / left if left > 0 else math.nan

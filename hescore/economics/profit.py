@@ -1,5 +1,6 @@
 """The compliant bid with the largest profit, which running costs can put below C*."""
 
+from collections.abc import Callable
 from typing import Unpack
 
 import numpy as np
@@ -10,15 +11,19 @@ from hescore.economics.settlement import Statement, Tariff, settle, tariff
 from hescore.plant import Plant
 from hescore.prices import Prices
 from hescore.signal import Signal
-from hescore.simulation import Settings, Simulation, checked_bids
+from hescore.simulation import Settings, Simulation, checked_bid
 
 _POINTS = 8  # as many as the CPU works on at once
 
 
 def most_profitable(
-    simulation: Simulation, bid: Bid, economics: Economics, prices: Tariff
+    simulation: Simulation,
+    bid: Bid,
+    economics: Economics,
+    prices: Tariff,
+    worth: Callable[[Statement], float] = Statement.total,
 ) -> Statement | None:
-    """The best compliant bid within the user's limits, or None if none makes a profit."""
+    """The compliant bid of most ``worth`` within the user's limits, or None if none has any."""
     per_mw = round(1 / bid.resolution_mw)
     top = round(per_mw * (bid.max_compliant_bid_mw if bid.limit is Limit.PEAK else bid.bid_mw))
     if bid.max_bid_mw is not None:
@@ -39,7 +44,7 @@ def most_profitable(
         statements |= {
             t: s if ok else None for t, s, ok in zip(ticks, settled, complies, strict=True)
         }
-        profits = {tick: s.total() for tick, s in statements.items() if s is not None}
+        profits = {tick: worth(s) for tick, s in statements.items() if s is not None}
         best = max(profits, key=profits.__getitem__)
         below = max((tick for tick in statements if tick < best), default=0)
         above = min((tick for tick in statements if tick > best), default=best)
@@ -63,5 +68,5 @@ def revenue(
     (40, -40)
     """
     simulation, economics = Simulation.of(signal, plant, **settings), economics or Economics()
-    bids_mw = checked_bids([bid_mw])
+    bids_mw = np.array([checked_bid(bid_mw)])
     return settle(simulation, bids_mw, economics, tariff(simulation, economics, prices))[0]

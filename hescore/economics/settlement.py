@@ -63,17 +63,30 @@ def tariff(simulation: Simulation, economics: Economics, prices: Prices | None) 
         ratio = np.nan_to_num(matched.mileage_ratio, nan=usual_ratio)
     if economics.mileage_ratio is not None:
         ratio = np.full(count, economics.mileage_ratio)
+    elif prices and simulation.operation.score == "pjm-2025" and prices.has_old_mileage:
+        notes += (
+            "The price files give RegD's mileage over RegA's, but since October 2025 the ratio is "
+            "about 1. Set the mileage ratio to 1 for today's market.",
+        )
+    if simulation.gen_profile is not None and economics.fuel_cost == Economics.fuel_cost:
+        notes += (
+            f"The generator pays {economics.fuel_cost:g} $/MWh for fuel. For PV or wind, set 0.",
+        )
     return Tariff(capability, performance, ratio, notes)
 
 
 @dataclass(frozen=True, eq=False)
 class Statement:
-    """The money at one bid, in $. ``columns`` has one value a window, and its `ITEMS` add up."""
+    """The money at one bid, in $. ``columns`` has one value a window, and its `ITEMS` add up.
+
+    ``notes`` says what was assumed, such as prices that do not cover the signal.
+    """
 
     bid_mw: float
     calendar_life_years: float
     windows: Windows = field(repr=False)
     columns: dict[str, Floats] = field(repr=False)
+    notes: tuple[str, ...] = ()
 
     def total(self, column: str = "profit") -> float:
         """A column's sum over the signal."""
@@ -101,6 +114,7 @@ class Statement:
             "bid_mw": self.bid_mw,
             "hours": self.windows.hours,
             "mean_score": float(self.columns["score"].mean()),
+            "mean_mileage_ratio": float(self.columns["mileage_ratio"].mean()),
             "total_usd": {name: self.total(name) for name in LINES},
             "yearly_usd": {name: self.yearly(name) for name in LINES},
             "cycle_life_years": cycle_life if math.isfinite(cycle_life) else None,
@@ -110,7 +124,10 @@ class Statement:
     def to_frame(self) -> pd.DataFrame:
         """The ledger: one row a window."""
         starts = self.windows.labels(np.arange(len(self.windows)))
-        return pd.DataFrame({"start": starts, "bid_mw": self.bid_mw, **self.columns})
+        times = {"start": starts}
+        if self.windows.origin is not None:  # local times repeat when the clock goes back
+            times["start_utc"] = list(self.windows.utc_starts.strftime("%Y-%m-%d %H:%M"))
+        return pd.DataFrame({**times, "bid_mw": self.bid_mw, **self.columns})
 
 
 def settle(
@@ -170,4 +187,4 @@ def _statement(
         "discharged_mwh": used.discharged_mwh,
         "battery_life_used": life,
     }
-    return Statement(bid_mw, economics.calendar_life_years, windows, columns)
+    return Statement(bid_mw, economics.calendar_life_years, windows, columns, prices.notes)

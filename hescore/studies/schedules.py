@@ -1,6 +1,6 @@
 """Bids that change with time: by hour of day, or day by day from the past."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -54,14 +54,41 @@ class Schedule:
         return pd.DataFrame(columns, index=pd.Index(self.periods, name="period"))
 
 
+def hourly_bids(
+    signal: Signal,
+    plant: Plant,
+    gamma: float = 0.9,
+    threshold: float = 0.75,
+    *,
+    cap: bool = False,
+    **settings: Unpack[Settings],
+) -> Schedule:
+    """The best bid for each hour of the day, which a profile makes worth having.
+
+    ``cap`` keeps each within what the plant can deliver then. ``settings`` are those of `sweep`.
+
+    >>> from hescore import Profile
+    >>> day = Signal.from_array([1.0, 0.5, -0.5, -1.0] * 15 * 24, step_s=60)
+    >>> daylight = Profile([0] * 6 + [1] * 12 + [0] * 6)
+    >>> hourly_bids(day, Plant(), cap=True, gen_profile=daylight).bids_mw[4:8]
+    array([5., 5., 8., 8.])
+    """
+    rule = BidRule(gamma=gamma, threshold=threshold, cap=cap)
+    return bids_by_hour(Simulation.of(signal, plant, **settings), rule)
+
+
 def bids_by_hour(simulation: Simulation, rule: BidRule) -> Schedule:
     """The best bid for each hour of the day.
 
     With ``carry``, each is chosen as if it were bid all day. The compliance is that of really
     running them in turn.
     """
-    hours, search = simulation.windows.hours_of_day, BidSearch(simulation, rule)
-    bids = np.array([search.to_mw(tick) for tick in search.solve_cases(hours, np.eye(24))])
+    hours, caps_mw = simulation.windows.hours_of_day, None
+    if rule.cap:
+        caps_mw = np.full(24, simulation.capability_mw.max())
+        np.minimum.at(caps_mw, hours, simulation.capability_mw)
+    search = BidSearch(simulation, replace(rule, cap=False))
+    bids = np.array([search.to_mw(tick) for tick in search.solve_cases(hours, np.eye(24), caps_mw)])
     return _run(simulation, rule, np.arange(24), bids, hours, np.ones(24, dtype=bool))
 
 

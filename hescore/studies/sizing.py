@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from hescore.bidding.optimal import find_bid
 from hescore.economics import finance
 from hescore.economics.assumptions import Economics
 from hescore.economics.profit import most_profitable
-from hescore.economics.settlement import tariff
+from hescore.economics.settlement import Statement, tariff
 from hescore.errors import InputError
 from hescore.plant import Plant
 from hescore.prices import Prices
@@ -34,10 +34,12 @@ RATINGS = ("gen_mw", "load_mw", "battery_mw", "battery_mwh")
 class Sizing:
     """One row a plant, best net present value first. Money is in $, and profit is for a year.
 
-    ``bid_mw`` is the most profitable compliant bid, or 0 if none pays. ``gain_over_battery`` is
-    the profit beyond that of the same battery alone, operated the same way. Alone, a battery
-    cannot recharge, so ``gain_over_reset_battery`` also compares with one that is reset for free.
-    ``on_frontier`` marks plants that earn more than any that costs no more.
+    ``ageing`` is what the cells cost a year beyond the wear in ``profit``, where age ends their
+    life first. ``bid_mw`` is the compliant bid with the most profit less ageing, or 0 if none pays.
+    ``gain_over_battery`` is the gain in that figure over the same battery alone, operated the same
+    way. Alone, a battery cannot recharge, so ``gain_over_reset_battery`` also compares with one
+    that is reset for free. ``on_frontier`` marks plants with more profit than any that costs no
+    more.
     """
 
     table: pd.DataFrame
@@ -47,9 +49,25 @@ class Sizing:
         return self.table.copy()
 
 
+class _Appraisal(NamedTuple):
+    """One plant at its chosen bid. Money is for a year."""
+
+    optimal_bid_mw: float
+    bid_mw: float
+    profit: float
+    wear: float
+    ageing: float
+    life_years: float
+    capability_mw: float
+
+    @property
+    def after_cells(self) -> float:
+        return self.profit - self.ageing
+
+
 def thinned(simulation: Simulation, days: int) -> Simulation:
     """The simulation on about this many days, evenly spread and over all days of the week."""
-    nth = math.ceil(len(np.unique(simulation.windows.days)) / days)
+    nth = max(round(len(np.unique(simulation.windows.days)) / days), 1)
     return replace(simulation, every_nth_day=nth + (nth % 7 == 0))
 
 
@@ -92,7 +110,7 @@ def size_plants(
 def _combinations(plant: Plant, ratings: Mapping[str, Sequence[float]]) -> list[Plant]:
     if unknown := sorted(ratings.keys() - set(RATINGS)):
         raise InputError(f"A sizing study varies {', '.join(RATINGS)}; not {', '.join(unknown)}.")
-    values = [list(ratings.get(name, [getattr(plant, name)])) for name in RATINGS]
+    values = [np.ravel(ratings.get(name, getattr(plant, name))).tolist() for name in RATINGS]
     if not 1 <= (count := math.prod(map(len, values))) <= MOST_PLANTS:
         raise InputError(f"These ranges make {count:,} plants. Choose from 1 to {MOST_PLANTS:,}.")
     plants = []
@@ -107,29 +125,40 @@ def _combinations(plant: Plant, ratings: Mapping[str, Sequence[float]]) -> list[
 def _appraise(
     rule: BidRule, economics: Economics, prices: Prices | None, simulation: Simulation
 ) -> Floats:
-    """C*, the most profitable bid, its yearly profit and wear, and the battery's life."""
-    bid = find_bid(simulation, rule)
-    best = most_profitable(simulation, bid, economics, tariff(simulation, economics, prices))
-    if best is None:
-        return np.array([bid.bid_mw, 0, 0, 0, economics.calendar_life_years], dtype=np.float64)
-    wear = -best.yearly("battery_wear")
-    return np.array([bid.bid_mw, best.bid_mw, best.yearly(), wear, best.battery_life_years])
+    """An `_Appraisal`, as an array for the cache."""
+    bid, plant = find_bid(simulation, rule), simulation.plant
+    idle = finance.ageing_usd(plant, economics, 0)
+
+    def ageing(statement: Statement) -> float:
+        return finance.ageing_usd(plant, economics, -statement.yearly("battery_wear"))
+
+    # Wear costs nothing more as long as the cells would be replaced for their age anyway.
+    best = most_profitable(
+        simulation, bid, economics, tariff(simulation, economics, prices),
+        lambda statement: statement.yearly() - ageing(statement) + idle,
+    )  # fmt: skip
+    outcome = [0, 0, 0, idle, economics.calendar_life_years]
+    if best is not None:
+        wear = -best.yearly("battery_wear")
+        outcome = [best.bid_mw, best.yearly(), wear, ageing(best), best.battery_life_years]
+    return np.array([bid.bid_mw, *outcome, bid.capability_mw], dtype=np.float64)
 
 
-def _row(
-    plant: Plant, economics: Economics, own: Floats, alone: Floats, reset: Floats
-) -> dict[str, float]:
-    best_revenue_mw, bid_mw, profit, wear, life_years = own.tolist()
-    return {name: getattr(plant, name) for name in RATINGS} | {
-        "optimal_bid_mw": best_revenue_mw,
-        "bid_mw": bid_mw,
-        "profit": profit,
+def _row(plant: Plant, economics: Economics, *appraisals: Floats) -> dict[str, float]:
+    own, alone, reset = (_Appraisal(*numbers.tolist()) for numbers in appraisals)
+    cash = own.profit + own.wear
+    return {name: getattr(plant, name) for name in (*RATINGS, "gen_min_mw")} | {
+        "capability_mw": own.capability_mw,
+        "optimal_bid_mw": own.optimal_bid_mw,
+        "bid_mw": own.bid_mw,
+        "profit": own.profit,
+        "ageing": own.ageing,
         "capital": finance.capital_usd(plant, economics),
-        "npv": finance.net_present_value_usd(plant, economics, profit + wear, life_years),
-        "payback_years": finance.payback_years(plant, economics, profit),
-        "battery_life_years": life_years if plant.battery_mwh else math.nan,
-        "gain_over_battery": profit - alone[2],
-        "gain_over_reset_battery": profit - reset[2],
+        "npv": finance.net_present_value_usd(plant, economics, cash, own.life_years),
+        "payback_years": finance.payback_years(plant, economics, own.after_cells),
+        "battery_life_years": own.life_years if plant.battery_mwh else math.nan,
+        "gain_over_battery": own.after_cells - alone.after_cells,
+        "gain_over_reset_battery": own.after_cells - reset.after_cells,
     }
 
 

@@ -82,3 +82,9 @@ def test_a_message_names_an_option_as_its_reader_spells_it(hes, tmp_path):
     assert "--from and --to" in hes("signal", path, "--to", "2020-07-16", code=2).err
     with pytest.raises(hescore.InputError, match=r"“a --step b.csv” .* first_day and last_day"):
         hescore.read_signal(path, last_day="2020-07-16")
+
+
+def test_a_second_file_does_not_replace_the_first(hes, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        hes("revenue", "--prices", "a.csv", "--prices", "b.csv")
+    assert "--prices is given twice" in capsys.readouterr().err

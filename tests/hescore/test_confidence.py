@@ -93,3 +93,27 @@ def test_hes_takes_a_profile_from_a_file_or_the_library(hes, wave_file, tmp_path
     for profile in (path, "Night"):
         result = hes.json("bid", wave_file, "--gen-profile", profile, "--by-hour")
         assert result["bid_mw"] == result["by_hour"]["bids_mw"][0] == without
+
+
+def test_the_cap_follows_availability(days):
+    daylight = Profile([0] * 6 + [1] * 12 + [0] * 6)
+    free, capped = (
+        hescore.optimal_bid(days.signal, Plant(), max_bid_mw=7, cap=cap, gen_profile=daylight)
+        for cap in (False, True)
+    )
+    assert (free.bid_mw, free.capability_mw, free.exceeds_capability) == (7, 5, True)
+    assert (capped.bid_mw, capped.limit) == (5, "capability")
+    hourly = hescore.hourly_bids(days.signal, Plant(), cap=True, gen_profile=daylight)
+    assert hourly.bids_mw.tolist() == [5] * 6 + [8] * 12 + [5] * 6
+    alone = Plant(battery_mw=0)
+    nothing = hescore.optimal_bid(days.signal, alone, gamma=0.3, cap=True, gen_profile=daylight)
+    assert (nothing.bid_mw, nothing.limit) == (0, "capability")
+
+
+def test_bids_by_hour_and_by_day_say_what_they_rest_on(hes, tmp_path):
+    path = tmp_path / "days.csv"
+    path.write_text("1\n0.5\n-0.5\n-1\n" * 15 * 72)
+    command = "bid", path, "--step", "60"
+    assert "rests on only 3 hours" in hes(*command, "--by-hour").err
+    assert "caution does not apply" in hes(*command, "--walk-forward", "--cautious").err
+    assert "no day has a bid" in hes(*command, "--walk-forward", "--gen=0", "--battery=0").out

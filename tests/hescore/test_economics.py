@@ -135,3 +135,31 @@ def test_the_ledger_adds_up_to_the_total_on_real_prices(hes, pjm_data, tmp_path)
     output = hes(*arguments)
     assert "of their hour of day" in output.err
     assert f"{result['yearly_usd']['profit']:,.0f}" in output.out
+
+
+def test_a_statement_says_what_was_assumed():
+    start = int(pd.Timestamp("2016-08-01 04:00", tz="UTC").timestamp())
+    prices, sun = Prices([start], [3600], [10], [1], [3]), hescore.Profile([1] * 24)
+    signal = Signal.from_array([0.5, -0.5] * 900, start="2024-08-01")
+    statement = hescore.revenue(
+        signal, Plant(), 2, prices=prices, score="pjm-2025", gen_profile=sun
+    )
+    notes = " ".join(statement.notes)
+    assert all(words in notes for words in ("does not cover", "ratio to 1", "PV or wind"))
+    assert statement.to_frame()["start_utc"].tolist() == ["2024-08-01 04:00", "2024-08-01 04:30"]
+    assert hescore.revenue(signal, Plant(), 2).notes == ()
+
+
+def test_hes_revenue_warns_of_a_bid_that_fails_and_gives_each_bids_battery_life(hes, wave_file):
+    told = hes("revenue", wave_file, "--bid", "60")
+    assert all(words in told.err for words in ("short of the 90%", "would disqualify"))
+    assert all(f"Battery life at {mw} MW" in told.out for mw in (60, 12.8))
+    assert "2.26 × on average" in told.out
+
+
+@pytest.mark.parametrize(
+    "function", [hescore.revenue, hescore.offline_bound, hescore.realtime_dispatch]
+)
+def test_several_bids_are_refused_where_one_is_needed(function):
+    with pytest.raises(hescore.InputError, match="one number of MW, not a list"):
+        function(SQUARE, Plant(), [8, 10])

@@ -1,6 +1,7 @@
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 
+import numpy as np
 import pandas as pd
 import psutil
 import pytest
@@ -8,6 +9,7 @@ from distributed import Client, LocalCluster
 
 import hescore
 from hescore import Economics, InputError, Plant, Signal
+from hescore.economics import finance
 from hescore.settings import BidRule, Operation
 from hescore.simulation import Simulation
 from hescore.studies import sizing
@@ -57,6 +59,30 @@ def test_each_row_is_that_plants_own_result(simulation, local):
     assert best["gain_over_reset_battery"] == pytest.approx(
         best["profit"] - reset.to_frame()["profit"][0]
     )
+
+
+def test_the_bid_has_the_best_net_present_value_where_age_ends_the_cells(simulation):
+    plant, settings = Plant(), {"controller": "balancing", "soc": "carry"}
+    economics = Economics(capability_price=6, calendar_life_years=10, discount_percent=0)
+    row = hescore.sizing_study(simulation.signal, plant, {}, economics).to_frame().iloc[0]
+
+    def npv(bid_mw):
+        money = hescore.revenue(simulation.signal, plant, bid_mw, economics, **settings)
+        cash = money.yearly() - money.yearly("battery_wear")
+        return finance.net_present_value_usd(plant, economics, cash, money.battery_life_years)
+
+    assert row["npv"] == pytest.approx(npv(row["bid_mw"]))
+    assert row["npv"] >= max(map(npv, np.arange(1, row["optimal_bid_mw"], 0.25))) - 1e-6
+
+
+def test_payback_counts_cells_that_are_replaced_for_their_age(simulation):
+    economics = Economics(capability_price=8, calendar_life_years=8)
+    study = hescore.sizing_study(simulation.signal, Plant(), {"battery_mwh": 20}, economics)
+    row = study.to_frame().iloc[0]
+    upkeep = 0.02 * row["capital"]
+    assert row["battery_life_years"] == 8
+    assert upkeep < row["profit"] < upkeep + row["ageing"] < upkeep + 6e6 / 8
+    assert np.isnan(row["payback_years"])
 
 
 def test_the_frontier_holds_the_plants_that_none_beats(local):
@@ -141,7 +167,9 @@ def test_hes_size_carries_and_balances_unless_told(hes, wave_file):
     result = hes.json("size", wave_file, *ranges)
     assert (result["controller"], result["soc"], len(result["rows"])) == ("balancing", "carry", 2)
     assert hes.json("size", wave_file, *ranges, "--soc", "reset")["soc"] == "reset"
-    assert "--discount-rate" in hes("size", wave_file, *ranges).out
+    told = hes("size", wave_file, *ranges, "--gen-min", "1")
+    assert all(words in told.out for words in ("--discount-rate", "--soc carry"))
+    assert all(words in told.err for words in ("more than they can deliver", "minimum shrinks"))
 
 
 @pytest.mark.parametrize(
@@ -161,6 +189,7 @@ def test_thinning_keeps_whole_days_of_every_weekday():
     signal = Signal.from_array([0.5] * 24 * 70, step_s=3600, start="2024-01-01")
     windows = thinned(Simulation(signal, Plant()), 10).windows
     assert (len(windows), len(set(windows.starts.day_of_week))) == (24 * 9, 7)
+    assert thinned(Simulation(signal, Plant()), 69).every_nth_day == 1
 
 
 def test_half_a_battery_is_none_and_a_share_is_no_discount_rate():
@@ -169,3 +198,5 @@ def test_half_a_battery_is_none_and_a_share_is_no_discount_rate():
     assert table[["battery_mwh", "capital"]].to_numpy().tolist() == [[0, 3_000_000]]
     with pytest.raises(InputError, match="write 8 for 8%"):
         Economics(discount_percent=0.08)
+    with pytest.raises(InputError, match="write 2 for 2%"):
+        Economics(upkeep_percent=0.02)
