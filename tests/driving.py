@@ -108,6 +108,18 @@ class Tab:
     def text(self, slot):
         return self.page.locator(f"#slot-{slot}").inner_text()
 
+    def record(self, slot):
+        """Keep every text that a slot shows from the next page on, however briefly."""
+        self.page.add_init_script(
+            f"""window.shown = [];
+            new MutationObserver(() => {{
+              const place = document.getElementById("slot-{slot}");
+              const text = place?.textContent.replace(/\\s+/g, " ");
+              if (text && text !== shown.at(-1)) shown.push(text);
+            }}).observe(document, {{ childList: true, subtree: true }});"""
+        )
+        return lambda: self.page.evaluate("shown")
+
     def messages(self):
         return self.page.locator("#messages").inner_text()
 

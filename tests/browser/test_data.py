@@ -57,6 +57,7 @@ def test_what_is_ambiguous_or_unscaled_is_corrected_on_the_page(synthetic, tmp_p
         tmp_path / "a.csv", index=False
     )
     answer = upload(synthetic.open("/data"), tmp_path / "a.csv")
+    expect(answer).to_contain_text("Choose one with “Column”.")
     answer.get_by_role("button", name="south").click()
     expect(answer).to_contain_text("MW or percent")
     assert "3 usable hours" in synthetic.enter("scale", "100").text("upload-answer")

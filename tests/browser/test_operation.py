@@ -27,12 +27,10 @@ def test_the_operation_page_compares_the_controllers(real):
 
 
 def test_a_slow_setting_shows_a_marked_approximation_first(synthetic):
-    synthetic.page.goto(synthetic.url + "/?controller=balancing&soc=carry&gen=4.4")
-    answer = synthetic.page.locator("#slot-bid-answer")
-    synthetic.page.wait_for_function(
-        "document.querySelector('#slot-bid-answer')?.innerText.includes('Approximate')"
-    )
-    expect(answer).to_contain_text("Bid 1")
+    shown = synthetic.record("bid-answer")
+    synthetic.open("/?controller=balancing&soc=carry&gen=4.4")
+    assert "Approximate" in shown()[0]
+    assert "Bid 1" in synthetic.text("bid-answer")
     expect(synthetic.page.locator("#content")).not_to_contain_text("pproximate")
 
 

@@ -5,10 +5,11 @@ from playwright.sync_api import expect
 
 
 def test_dispatch_shows_real_time_first_and_then_what_foresight_gains(real):
-    real.page.goto(real.url + "/dispatch?window=26&bid=12.21")
+    shown = real.record("dispatch-answer")
+    real.open("/dispatch?window=26&bid=12.21")
     answer = real.page.locator("#slot-dispatch-answer")
-    expect(answer).to_contain_text("Real time scores 0.6475.")
-    assert "Real time scores 0.6475, offline 0.7626." in real.settle().text("dispatch-answer")
+    assert "Real time scores 0.6475." in shown()[0]
+    assert "Real time scores 0.6475, offline 0.7626." in real.text("dispatch-answer")
     assert "Foresight gains 0.1151" in real.text("dispatch-answer")
     offline = "plot.data.filter((trace) => trace.name === 'Offline optimum').length"
     assert real.plot("dispatch", offline) == 4
