@@ -32,7 +32,7 @@ def with_labels(message: str) -> str:
 
 
 def _with_keywords(messages: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(_renamed(message, lambda parameter: parameter.name) for message in messages)
+    return tuple(_renamed(message, lambda parameter: f"`{parameter.name}`") for message in messages)
 
 
 def naming_keywords(read: Callable[_Arguments, _Dataset]) -> Callable[_Arguments, _Dataset]:

@@ -78,9 +78,9 @@ def test_a_message_names_an_option_as_its_reader_spells_it(hes, tmp_path):
     path = tmp_path / "a --step b.csv"
     path.write_text("0.5\n-0.5\n" * 900)
     assert "Give --step if it differs" in hes("signal", path).err
-    assert "Give step_s if it differs" in hescore.read_signal(path).notes[0]
+    assert "Give `step_s` if it differs" in hescore.read_signal(path).notes[0]
     assert "--from and --to" in hes("signal", path, "--to", "2020-07-16", code=2).err
-    with pytest.raises(hescore.InputError, match=r"“a --step b.csv” .* first_day and last_day"):
+    with pytest.raises(hescore.InputError, match=r"“a --step b.csv” .* `first_day` and `last_day`"):
         hescore.read_signal(path, last_day="2020-07-16")
 
 

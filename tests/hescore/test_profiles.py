@@ -137,7 +137,7 @@ def test_several_sheets_need_a_choice(tmp_path):
     with pd.ExcelWriter(path) as book:
         pd.DataFrame({"share": DAY}).to_excel(book, sheet_name="PV")
         pd.DataFrame({"share": YEAR[:24]}).to_excel(book, sheet_name="Wind")
-    with pytest.raises(AmbiguityError, match="Choose one with sheet"):
+    with pytest.raises(AmbiguityError, match="Choose one with `sheet`"):
         read_profile(path)
     assert read_profile(path, sheet="wind").values == pytest.approx(YEAR[:24])
 
@@ -159,7 +159,7 @@ HOURS = pd.date_range("2024-07-16", periods=24, freq="h")
         ({"value": WAVE[:1800]}, "regulation signal"),
         ({"time": pd.date_range("2024", periods=8760, freq="2s"), "x": YEAR}, "every 2 s"),
         ({"time": HOURS, "rmccp": DAY, "rmpcp": DAY, "total_mw": DAY}, "holds prices"),
-        ({"pv": 3 * DAY}, "Set scale to the rating"),
+        ({"pv": 3 * DAY}, "Set `scale` to the rating"),
         ({"pv": np.r_[-9999, DAY[1:]]}, "cannot be negative"),
         ({"pv": DAY[1:]}, "23 values"),
         ({"hour": range(24), "pv": np.r_[DAY[:9], np.nan, DAY[10:]]}, "09:00 has no number"),

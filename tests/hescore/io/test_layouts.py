@@ -224,7 +224,7 @@ def test_reading_says_what_it_took(save):
 
 
 def test_two_likely_sheets(save):
-    with pytest.raises(AmbiguityError, match="with sheet") as caught:
+    with pytest.raises(AmbiguityError, match="with `sheet`") as caught:
         read_signal(save(as_xlsx({"North": long_rows(), "South": long_rows()})))
     assert (caught.value.key, caught.value.choices) == ("sheet", ("North", "South"))
 

@@ -30,7 +30,7 @@ def test_percent_signs(save, wave, is_wave):
     path = save(wave.map("{:.2%}".format))
     is_wave(signal := read_signal(path))
     assert noted(signal, "% sign")
-    with pytest.raises(InputError, match="Leave out scale"):
+    with pytest.raises(InputError, match="Leave out `scale`"):
         read_signal(path, scale=100)
 
 
@@ -137,7 +137,7 @@ def test_tags(save, wave, is_wave, interleaved):
 
 
 def test_response_is_not_preferred(save, wave):
-    with pytest.raises(AmbiguityError, match="with column"):
+    with pytest.raises(AmbiguityError, match="with `column`"):
         read_signal(save(pd.DataFrame({"RegD response": wave / 2, "Signal": wave})))
 
 
@@ -190,7 +190,7 @@ def test_index_of_numbers(wave, is_wave):
     is_wave(Signal.from_series(wave.set_axis(unix)))
     assert Signal.from_series(wave.set_axis(np.arange(720) * 10)).step_s == 10
     counted = wave.reset_index(drop=True)
-    assert noted(Signal.from_series(counted), "Give step_s")
+    assert noted(Signal.from_series(counted), "Give `step_s`")
     with pytest.raises(InputError, match="seconds or rows"):
         Signal.from_series(counted[::5])
 

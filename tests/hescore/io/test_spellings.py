@@ -83,7 +83,7 @@ def test_reshapes(save, wave, is_wave, reshape):
 def test_scale_and_sign(save, wave, is_wave):
     path = save(wave * -20)
     is_wave(read_signal(path, scale=20, sign="import"))
-    with pytest.raises(ValueError, match="suggest scale"):
+    with pytest.raises(ValueError, match="suggest `scale`"):
         read_signal(path)
 
 
@@ -106,7 +106,7 @@ def test_consecutive_days_settle_the_order(save, wave, style):
 def test_two_likely_columns(save, wave, is_wave):
     path = save(pd.DataFrame({"north": wave / 2, "south": wave}))
     for column in (None, "east"):
-        with pytest.raises(AmbiguityError, match=r"(with|Set) column") as caught:
+        with pytest.raises(AmbiguityError, match="`column`") as caught:
             read_signal(path, column=column)
         assert (caught.value.key, caught.value.choices) == ("column", ("north", "south"))
     is_wave(read_signal(path, column="South"))

@@ -55,7 +55,7 @@ def test_another_zone(save):
     true = hours("2020-10-25", zone="Europe/Berlin")
     path = save(true.tz_localize(None))
     assert read_signal(path, timezone="Europe/Berlin").start == true.index[0]
-    with pytest.raises(InputError, match="give timezone"):
+    with pytest.raises(InputError, match="give `timezone`"):
         read_signal(path)
 
 
@@ -113,7 +113,7 @@ def test_files_that_disagree(save, wave):
 def test_files_with_different_steps(save):
     true = hours("2020-07-16", 2, step_s=2)
     paths = [save(true.iloc[:1800], "a.csv"), save(true.iloc[1800::2], "b.csv")]
-    with pytest.raises(AmbiguityError, match="with step_s"):
+    with pytest.raises(AmbiguityError, match="with `step_s`"):
         read_signal(paths)
     np.testing.assert_array_equal(read_signal(paths, step_s=4).values[:1800], true.iloc[::2])
 
