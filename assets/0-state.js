@@ -9,6 +9,8 @@ hes.UNANSWERED = {
   passing: true,
 };
 
+hes.DATASET_KEYS = ["dataset", "gen-profile", "load-profile", "prices"];
+
 hes.make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
 // The input is kept, since a browser may collect one that is not on the page before it is used.
@@ -30,15 +32,18 @@ hes.url = (path = location.pathname) => path + (hes.state.size ? `?${hes.state}`
 
 hes.announce = (source) => document.dispatchEvent(new CustomEvent("hes:state", { detail: source }));
 
+hes.writeUrlNow = () => {
+  clearTimeout(hes.writing);
+  const isStep = hes.stepping && hes.url() !== location.pathname + location.search;
+  history[isStep ? "pushState" : "replaceState"](history.state, "", hes.url());
+  hes.stepping = false;
+  for (const link of document.querySelectorAll(".top a")) link.href = hes.url(link.pathname);
+};
+
 // Browsers limit how often the history may change, so a drag writes the URL when it pauses.
 hes.writeUrl = () => {
   clearTimeout(hes.writing);
-  hes.writing = setTimeout(() => {
-    const isStep = hes.stepping && hes.url() !== location.pathname + location.search;
-    history[isStep ? "pushState" : "replaceState"](history.state, "", hes.url());
-    hes.stepping = false;
-    for (const link of document.querySelectorAll(".top a")) link.href = hes.url(link.pathname);
-  }, 80);
+  hes.writing = setTimeout(hes.writeUrlNow, 80);
 };
 
 // Set keys; null restores a default. `source` is the element that already shows the change.
@@ -52,9 +57,13 @@ hes.update = (changes, source) => {
 };
 
 // The same, as a step that Back undoes. One source's changes in quick succession are one step.
+// No step leads back to an emptied box, or to an upload, which is gone once it has been used.
 hes.change = (changes, source) => {
   const now = performance.now();
-  hes.stepping ||= !source || source !== hes.lastChange?.source || now - hes.lastChange.at > 1500;
+  const isNew = !source || source !== hes.lastChange?.source || now - hes.lastChange.at > 1500;
+  const isUploading = hes.state.has("upload") && document.getElementById("drop-zone");
+  const wasEmpty = Object.keys(changes).some((key) => hes.state.get(key) === "");
+  hes.stepping ||= isNew && !isUploading && !wasEmpty;
   hes.lastChange = { source, at: now };
   hes.update(changes, source);
 };
@@ -81,15 +90,34 @@ hes.whenAdded = (selector, found) =>
     }
   }).observe(document.body, { childList: true, subtree: true });
 
-// Dash's links drop the query, so each new page gets it back.
+// Dash's links drop the query, so each new page gets it back. Dash must hear only of a move to
+// another page, or it would build the same one again.
 hes.whenAdded(".page", hes.writeUrl);
+hes.path = location.pathname;
 
-addEventListener("popstate", () => {
+addEventListener("popstate", (event) => {
+  if (location.pathname === hes.path) event.stopImmediatePropagation();
+  hes.path = location.pathname;
   hes.state = new URLSearchParams(location.search);
   hes.stepping = hes.lastChange = null;
   hes.writeUrl();
   hes.announce();
 });
+
+document.addEventListener(
+  "click",
+  (event) => {
+    const link = event.target.closest?.(".top a, .to-page");
+    if (!link || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+    hes.writeUrlNow();
+    if (link.pathname === hes.path) {
+      event.preventDefault();
+      event.stopPropagation();
+    }
+    hes.path = link.pathname;
+  },
+  true,
+);
 
 document.addEventListener("click", (event) => {
   const target = event.target.closest?.("[data-set], [data-action]");

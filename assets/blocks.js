@@ -60,7 +60,7 @@
     if (keys) {
       // The server resamples this chart, so its zoom is part of the URL.
       const [from, to] = ranges.xaxis ?? [null, null];
-      hes.update({ [keys[0]]: from, [keys[1]]: to });
+      hes.change({ [keys[0]]: from, [keys[1]]: to });
     } else {
       slot.zoom = ranges;
       slot.querySelector(".unzoom").hidden = false;

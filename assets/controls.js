@@ -42,15 +42,17 @@
   }
 
   function showSummary() {
-    const changed = [...document.querySelectorAll("#more [data-key]")].filter(
-      (control) => valueOf(control) !== control.dataset.default,
+    const [changed, assumed] = ["#more", ".assumptions"].map((place) =>
+      [...document.querySelectorAll(`${place} [data-key]`)].filter(
+        (control) => valueOf(control) !== control.dataset.default,
+      ),
     );
     const count = document.getElementById("more-count");
     if (count) count.textContent = changed.length ? ` (${changed.length} changed)` : "";
 
     // For a presentation, which hides the controls.
     const summary = document.getElementById("scenario-summary");
-    const stated = [...document.querySelectorAll(".sliders [data-key]"), ...changed];
+    const stated = [...document.querySelectorAll(".sliders [data-key]"), ...changed, ...assumed];
     if (summary) summary.textContent = stated.map(inWords).join(" · ");
 
     const presets = document.getElementById("preset");
@@ -88,7 +90,7 @@
   });
 
   hes.whenAdded("[data-key]", show);
-  hes.whenAdded(".sidebar", showSummary);
+  hes.whenAdded(".sidebar, .page", showSummary);
   hes.whenAdded("[data-key] [role=slider]", (thumb) =>
     thumb.setAttribute("aria-label", thumb.closest("[data-key]").dataset.label),
   );

@@ -81,8 +81,9 @@
     const { id, name } = hes.parseChanges(button.dataset.set);
     if (!confirm(`Remove “${name}” from the library? Links to it will stop working.`)) return;
     if (!(await hes.call(`/_data/datasets/${encodeURIComponent(id)}`, { method: "DELETE" }))) return;
-    const used = [...hes.state].filter(([key, value]) => !key.startsWith("pin") && value.endsWith(id));
-    hes.update(Object.fromEntries(used.map(([key]) => [key, null])));
+    const isIt = (wanted) => wanted.endsWith(id) || wanted.trim().toLowerCase() === name.toLowerCase();
+    const used = hes.DATASET_KEYS.filter((key) => isIt(hes.state.get(key) ?? ""));
+    hes.update(Object.fromEntries(used.map((key) => [key, null])));
     hes.refresh();
     hes.toast(`“${name}” is removed.${used.length ? " The scenario no longer uses it." : ""}`);
   };

@@ -134,8 +134,13 @@
     if (shown === place.shown) return;
     place.shown = shown;
     place.replaceChildren();
+    const lacking = hes.DATASET_KEYS.filter((key) =>
+      problems.some((problem) => problem.includes(`“${hes.state.get(key)}” is not in this library`)),
+    );
     if (sections.some((section) => section.mayRetry)) {
       place.append(message("danger", problems, "Try again", () => []));
+    } else if (problems.length && lacking.length) {
+      place.append(message("danger", problems, "Go on without it", () => lacking));
     } else if (problems.length) {
       const settings = () => [...hes.state.keys()].filter((key) => !/^(pin|dataset)/.test(key));
       const all = () => (settings().length ? settings() : [...hes.state.keys()]);

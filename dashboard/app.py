@@ -1,6 +1,7 @@
 """The Dash app, put together."""
 
 from functools import partial
+from uuid import uuid4
 
 import dash
 from dash import MATCH, ClientsideFunction, Input, State, dcc, html
@@ -73,11 +74,12 @@ def create_app(
 
 
 def _layout(page: Page, /, **_query: object) -> Component:
-    # The browser fills the controls from the URL, so the query plays no part here.
+    # The browser fills the controls from the URL, so the query plays no part here. It does so as
+    # they appear, hence a new key each time: React must not reset the old ones to their defaults.
     heading = html.H1(page.name, className="visually-hidden")
-    return html.Div([heading, *page.layout()], className="page", key=page.path)
+    return html.Div([heading, *page.layout()], className="page", key=uuid4().hex)
 
 
 def _not_found(**_query: object) -> Component:
-    link = dcc.Link("Go to the Bid page", href="/")
+    link = dcc.Link("Go to the Bid page", href="/", className="to-page")
     return html.Div([html.H1("There is no such page.", className="answer"), link], className="page")

@@ -30,7 +30,7 @@ class Operation(Declared):
     soc: str = choice(
         {"reset": "Reset (the paper)", "carry": "Carried over"},
         key="soc", label="SoC between windows", group="Operation",
-        help="Reset hands the battery back at its starting SoC in every window, for nothing. "
+        help="Reset hands the battery back at its starting SoC in every window, at no cost. "
         "Carry starts each window where the last one ended.",
     )  # fmt: skip
     score: str = choice(

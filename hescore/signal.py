@@ -253,6 +253,8 @@ def _refuse_unscaled(sizes: Floats, present: int, scale: float) -> None:
     suspect = np.count_nonzero(sizes > _UNSCALED_BEYOND)
     if suspect > _UNSCALED_SHARE * present:
         peak = float(np.quantile(sizes, 0.99, method="lower")) * scale
+        if math.isclose(rounded := float(f"{peak:.2g}"), peak, rel_tol=1e-3):
+            peak = rounded  # 100, rather than 99.99
         raise InputError(
             f"{suspect / present:.0%} of the samples lie beyond ±{_UNSCALED_BEYOND}, so the signal "
             f"is probably in MW or percent. Give the value that stands for a full signal as the "

@@ -63,10 +63,11 @@ def bid_sentence(bid: "Bid", window_s: int = HOUR_S) -> tuple[str, str]:
             f"No bid{within} scores {bid.threshold:g} or more in {percent(bid.gamma)} of {noun}.",
         )
     reason = f"{percent(bid.compliance)} of {noun} score {bid.threshold:g} or more"
+    whose = "nameplate" if bid.capability_mw < bid.beta1_mw - 1e-9 else "plant's"
     if bid.gain is not None and abs(bid.gain) >= 0.005:
         reason += (
             f", and it earns {abs(bid.gain):.0%} {'more' if bid.gain > 0 else 'less'} than "
-            f"bidding the plant's {megawatts(bid.beta1_mw)}"
+            f"bidding the {whose} {megawatts(bid.beta1_mw)}"
         )
         if bid.gain < 0 and bid.max_compliant_bid_mw < bid.beta1_mw:
             reason += ", which fails"
@@ -183,6 +184,7 @@ def dollars(amount: float) -> str:
 
 
 NO_CEILING = "The offline optimum minimises the paper's error, so under this rule it is no ceiling."
-FREE_RESETS = "The battery is reset for nothing in every window, which flatters the profit."
+FREE_RESETS = "The battery is reset at no cost in every window, which flatters the profit."
 PLAIN_BIDS = "Bids by hour or by day are the plain best ones: caution does not apply to them."
+SHRUNK_MINIMUM = "The generator's minimum shrinks to fit a plant with a smaller generator or load."
 COMPILING = "Compiling for this machine, which happens only once"

@@ -89,11 +89,10 @@ def with_pjm_limits(chart: Chart) -> Chart:
             f"Disqualified ({ROLLING_HOURS} h mean)",
             span,
             [DISQUALIFIED_BELOW] * 2,
-            "pin1",
-            dash="dash",
+            "muted",
             width=1,
         ),
-        Line("Forfeit", span, [FORFEIT_BELOW] * 2, "pin1", dash="dot", width=1.2),
+        Line("Forfeit", span, [FORFEIT_BELOW] * 2, "poor", dash="dot", width=1.2),
     ]
     return chart.with_marks(marks, "The score follows PJM's rule as far as it is public.")
 

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from dashboard.figures.spec import Chart, Heatmap, Line, Mark, Region, Rule
 
 # A character's width as a share of the axis, in the narrowest chart that we draw.
 _CHARACTER = 0.024
+_MOST_LABELLED_CELLS = 100
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,25 @@ def visible_regions(chart: Chart) -> list[Region]:
         for r in cut
         if r.end > r.start
     ]
+
+
+def region_label_x(chart: Chart, region: Region) -> float:
+    """The middle of the region's widest stretch that no rule crosses, if the label fits there."""
+    inside = [rule.x for rule in visible_rules(chart) if region.start < rule.x < region.end]
+    start, end = max(pairwise([region.start, *inside, region.end]), key=lambda s: s[1] - s[0])
+    half = len(region.label) / 2 * _CHARACTER * (_limits(chart)[1] - _limits(chart)[0])
+    return min(max((start + end) / 2, region.start + half), region.end - half)
+
+
+def cell_labels(heatmap: Heatmap) -> list[list[str]]:
+    """Each cell's value in few digits, or nothing if there are too many cells."""
+
+    def short(value: float) -> str:
+        words = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+        return "" if math.isnan(value) else words.replace("-", "−")
+
+    few = heatmap.z.size <= _MOST_LABELLED_CELLS
+    return [[short(value) for value in row] for row in heatmap.z.tolist()] if few else []
 
 
 def legend_entries(chart: Chart) -> list[list[Mark]]:

@@ -19,7 +19,7 @@ def minutes(dispatch: Dispatch) -> Floats:
 
 def time_axis(windows: Windows, window: int, bid_mw: float | None = None) -> Axis:
     """Minutes into one window. It names the bid, since a figure in a paper has no title."""
-    bid = "" if bid_mw is None else f", bidding {megawatts(bid_mw)}"
+    bid = "" if bid_mw is None else f", bid {megawatts(bid_mw)}"
     return Axis(f"Minutes from {windows.label(window)}{bid}", (0, windows.window_s / 60))
 
 

@@ -1,19 +1,23 @@
 """A chart as a Plotly figure. Plain dictionaries, since graph objects are slow to validate."""
 
 import html
-import math
 from typing import Any
 
 import numpy as np
 
-from dashboard.figures.placing import rule_labels, visible_regions, visible_rules
+from dashboard.figures.placing import (
+    cell_labels,
+    region_label_x,
+    rule_labels,
+    visible_regions,
+    visible_rules,
+)
 from dashboard.figures.spec import Axis, Band, Bars, Chart, Heatmap, Line, Mark, Points, Values
 from dashboard.figures.style import Theme, color
 
 Json = dict[str, Any]
 
 _FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "DejaVu Sans", sans-serif'
-_MOST_LABELLED_CELLS = 100
 _SYMBOLS = {"circle": "circle", "diamond": "diamond", "triangle": "triangle-up"}
 
 
@@ -39,6 +43,9 @@ def to_plotly(chart: Chart, theme: Theme = "light") -> Json:
         "shapes": _shapes(chart, theme),
         "annotations": _annotations(chart, theme),
     }
+    if any(isinstance(mark, Bars) for panel in chart.panels for mark in panel.marks):
+        layout["xaxis"] |= {"showgrid": False, "zeroline": False}
+        layout["uniformtext"] = {"mode": "show", "minsize": 8}
     data = []
     for index, panel in enumerate(chart.panels):
         number = str(index + 1) if index else ""
@@ -66,12 +73,6 @@ def _list(values: Values) -> list[Any]:
     array = array.astype(float).round(9)
     missing = ~np.isfinite(array)
     return list((np.where(missing, np.array(None), array) if missing.any() else array).tolist())
-
-
-def _short(value: float) -> str:
-    if math.isnan(value):
-        return ""
-    return (f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}").replace("-", "−")
 
 
 def _rgba(role: str, theme: Theme, opacity: float) -> str:
@@ -160,9 +161,8 @@ def _trace(mark: Mark, x: Axis, y: Axis, theme: Theme) -> Json:
             trace["hovertemplate"] = _hover("", x, y, f"<b>{_text(mark.name)}: %{{z:,.4~r}}</b>")
             title = {"text": _text(mark.name), "side": "right"}
             trace["colorbar"] = {"title": title, "thickness": 12, "outlinewidth": 0, "ypad": 0}
-            if mark.z.size <= _MOST_LABELLED_CELLS:
-                trace["text"] = [[_short(z) for z in row] for row in mark.z.tolist()]
-                trace["texttemplate"] = "%{text}"
+            if labels := cell_labels(mark):
+                trace |= {"text": labels, "texttemplate": "%{text}"}
             if mark.limits is not None:
                 trace["zmin"], trace["zmax"] = mark.limits
             if mark.links:
@@ -193,7 +193,7 @@ def _annotations(chart: Chart, theme: Theme) -> list[Json]:
         return place | {"text": _text(text), "font": font}
 
     return [note(label.text, label.x, 1, label.color, 13) for label in rule_labels(chart)] + [
-        note(region.label, (region.start + region.end) / 2, 0.01, "muted", 12)
+        note(region.label, region_label_x(chart, region), 0.01, "muted", 12)
         for region in visible_regions(chart)
         if region.label
     ]

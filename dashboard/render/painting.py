@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from dashboard.figures.placing import cell_labels
 from dashboard.figures.spec import Axis, Band, Heatmap, Line, Mark, Points, Values
 from dashboard.figures.style import color
 from dashboard.render.tabular import split_math
@@ -110,7 +111,21 @@ class Painter:
             vmax=high, edgecolors="face", linewidth=0.15,
         )  # fmt: skip
         axes.grid(visible=False)
+        self._label_cells(axes, mark, x, y, mesh)
         bar: Any = self.figure.colorbar(mesh, ax=axes, pad=0.02, aspect=24, use_gridspec=False)
         bar.solids.set(rasterized=False, edgecolor="face")
         bar.outline.set_visible(False)
         self.colorbars.append((bar.ax, mark.name))
+
+    def _label_cells(self, axes: Axes, mark: Heatmap, x: Floats, y: Floats, mesh: Any) -> None:
+        labels = cell_labels(mark)
+        longest = max((len(label) for row in labels for label in row), default=0)
+        # The axes are not laid out yet, but will get about this much of the figure.
+        width_pt, height_pt = 72 * 0.65 * self.figure.get_size_inches() / (len(x), len(y))
+        if 0.55 * longest * self.label_pt > width_pt or 1.2 * self.label_pt > height_pt:
+            return
+        for up, words, values in zip(y, labels, mark.z, strict=False):
+            for across, label, value in zip(x, words, values, strict=True):
+                ink = "black" if mesh.norm(value) > 0.5 else "white"
+                style: Any = {"color": ink, "fontsize": self.label_pt, "in_layout": False}
+                axes.text(across, up, label, ha="center", va="center", **style)

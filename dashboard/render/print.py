@@ -21,7 +21,13 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
-from dashboard.figures.placing import legend_entries, rule_labels, visible_regions, visible_rules
+from dashboard.figures.placing import (
+    legend_entries,
+    region_label_x,
+    rule_labels,
+    visible_regions,
+    visible_rules,
+)
 from dashboard.figures.spec import Axis, Bars, Chart, Heatmap, Points
 from dashboard.figures.style import color
 from dashboard.render.painting import DASHES, Painter, mathtext, positions
@@ -196,7 +202,7 @@ class _Drawing:
                 axes.axvline(rule.x, color=color(rule.color), **style)
         top.set_xlim(limits)
         notes = [(top, n.text, n.x, 1, n.color, self.size.font_pt) for n in rule_labels(chart)] + [
-            (self.axes[-1], r.label, (r.start + r.end) / 2, 0, "muted", self._small_pt)
+            (self.axes[-1], r.label, region_label_x(chart, r), 0, "muted", self._small_pt)
             for r in visible_regions(chart)
         ]
         for axes, text, x, y, role, font_pt in notes:

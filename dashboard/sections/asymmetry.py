@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.figures import asymmetry as figures
 from dashboard.figures.bid import power_format
 from dashboard.figures.placing import round_up
-from dashboard.figures.spec import Answer, Choice, Content
+from dashboard.figures.spec import Answer, Choice, Content, Note
 from dashboard.figures.windows import time_axis
 from dashboard.sections.base import Context, Section
 from dashboard.sections.windows import WindowChoice, chosen_window
@@ -17,7 +17,7 @@ from hescore.settings import BidChoice
 from hescore.studies.asymmetry import Asymmetry, fill_bid_map, score_curve, vary_ratings
 from hescore.studies.drift import drift, extreme_case
 from hescore.studies.ratings import ASSETS, Asset, RatingChoice, reference_mw, resized
-from hescore.wording import megawatts
+from hescore.wording import SHRUNK_MINIMUM, megawatts
 
 _MAP_CELLS = 9
 _MAP_REDRAW_S = 0.5
@@ -51,8 +51,9 @@ def _build_ratings(context: Context) -> Content:
     ratings = {a: replace(choice, cases="all").ratings_mw(scenario.plant, a) for a in ASSETS}
     progress = context.progress("Finding each plant's bid")
     study = vary_ratings(context.simulation, scenario.rule, ratings, progress=progress)
+    notes = [Note(SHRUNK_MINIMUM)] if scenario.plant.gen_min_mw else []
     return (
-        {"asymmetry-answer": _answer(study, context.bid.bid_mw)}
+        {"asymmetry-answer": replace(_answer(study, context.bid.bid_mw), notes=notes)}
         | content
         | {
             "bid-against-rating": figures.saturation_chart(study),
@@ -94,7 +95,7 @@ def _answer(study: Asymmetry, own_bid_mw: float) -> Answer:
         )
     return Answer(
         f"{megawatts(best.bid_mw)} is the best bid",
-        f"of the ratings tried, with the {best.asset} at {megawatts(best.rating_mw)}, {own}.",
+        f"as one rating varies, with the {best.asset} at {megawatts(best.rating_mw)}, {own}.",
         detail=" ".join(findings),
     )
 

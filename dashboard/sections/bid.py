@@ -170,7 +170,7 @@ def _carry_note(simulation: Simulation, bid: Bid) -> Note:
     if operation.carry:
         return Note("This is for a plant that runs without a break and balances its battery.")
     if not bid.bid_mw:
-        return Note("As in the paper, the battery is reset for nothing in every window.")
+        return Note("As in the paper, the battery is reset at no cost in every window.")
     carried = simulation.with_operation(soc="carry").sweep([bid.bid_mw])
     compliance = float(carried.compliance(bid.threshold)[0])
     share = f"{percent(compliance)} of {windows_noun(operation.window_s)}"

@@ -13,7 +13,8 @@ from dashboard.sections.signal import reading_notes, signal_figures
 from dashboard.workspace import Workspace
 from hescore.availability import Profile
 from hescore.errors import InputError
-from hescore.io.library import Entry, refers_to
+from hescore.io.containers import UnrelatedFileError
+from hescore.io.library import Entry
 from hescore.io.options import PRICE_KEYS, PROFILE_KEYS, AmbiguityError, ReadOptions
 from hescore.io.prices import load_prices
 from hescore.io.profiles import load_profile
@@ -92,12 +93,17 @@ def _build_upload(context: Context) -> Content:
     except InputError as error:
         asked = error.choices[:_MOST_BUTTONS] if isinstance(error, AmbiguityError) else ()
         key = error.key if isinstance(error, AmbiguityError) else ""
+        buttons = [Choice(choice, {key: choice}) for choice in asked]
+        if not asked and (isinstance(error, UnrelatedFileError) or "price" in str(error)):
+            kind, taken = Upload.parameters()[0], context.options(Upload).kind
+            others = (pair for pair in kind.choices if pair[0] != taken)
+            buttons = [Choice(f"Read it as {label}", {kind.key: other}) for other, label in others]
         return {
             "upload-answer": Answer(
                 "One question." if asked else "This could not be read.",
                 "Your library and your current signal are unchanged.",
                 notes=reading_notes(error.problems, "warning"),
-                buttons=[Choice(choice, {key: choice}) for choice in asked],
+                buttons=buttons,
             )
         }
 
@@ -175,7 +181,7 @@ def _build_library(context: Context) -> Content:
 def _buttons(entry: Entry, sources: Sources) -> list[Choice]:
     buttons = []
     for key, label in _USE_BUTTONS.get(entry.kind, {}).items():
-        used = refers_to(str(sources.to_keys()[key]), entry.id)
+        used = entry.answers_to(str(sources.to_keys()[key]))
         buttons.append(Choice(label, {key: None if used else entry.reference}, used))
     return [*buttons, Choice("Remove", {"id": entry.id, "name": entry.name}, action="remove")]
 

@@ -15,13 +15,12 @@ from dashboard.sections.windows import chosen_bid
 from hescore.economics.profit import most_profitable
 from hescore.economics.settlement import Statement, Tariff, settle, tariff
 from hescore.errors import InputError
-from hescore.io.library import refers_to
 from hescore.prices import Prices
 from hescore.settings import LARGEST_BID_MW, BidChoice
 from hescore.studies.ranges import SizeRanges
 from hescore.studies.sizing import size_plants, thinned
 from hescore.support.parameters import Declared, choice
-from hescore.wording import FREE_RESETS, dollars, megawatts, overbidding_sentence
+from hescore.wording import FREE_RESETS, SHRUNK_MINIMUM, dollars, megawatts, overbidding_sentence
 
 _CURVE_POINTS = 16
 _MOST_PLANTS = 2000
@@ -94,10 +93,12 @@ def _answer(
                 "Best profit at", megawatts(best.bid_mw) if best else "–", "among compliant bids"
             ),
             KeyFigure(
-                "PJM's settlement", dollars(statement.yearly("pjm_revenue")), "revenue a year"
+                "Revenue, PJM", dollars(statement.yearly("pjm_revenue")), "a year, as PJM settles"
             ),
             KeyFigure(
-                "Paper's formula", dollars(statement.yearly("paper_revenue")), "revenue a year"
+                "Revenue, paper",
+                dollars(statement.yearly("paper_revenue")),
+                "a year, by its formula",
             ),
             KeyFigure("Battery life", life, "set by its cycles" if by_cycles else "set by its age"),
         ],
@@ -110,10 +111,7 @@ def _price_source(context: Context, prices: Prices | None, matched: Tariff) -> A
     wanted = context.scenario.sources.prices
     files = (entry for entry in context.workspace.library.entries() if entry.kind == "prices")
     choices = [Choice("Typed below", {"prices": None}, not wanted)]
-    choices += [
-        Choice(e.label, {"prices": e.reference}, refers_to(wanted, e.id) or wanted == e.name)
-        for e in files
-    ]
+    choices += [Choice(e.label, {"prices": e.reference}, e.answers_to(wanted)) for e in files]
     detail = "To use PJM's price files instead, add them on the Data page."
     if prices is not None:
         detail = (
@@ -164,11 +162,15 @@ def _build_sizing(context: Context) -> Content:
         )
     if overbidding := overbidding_sentence(table):
         notes.append(Note(overbidding, "info", "Cap them", {"cap": "true"}))
+    if (table["gen_min_mw"] < scenario.plant.gen_min_mw).any():
+        notes.append(Note(SHRUNK_MINIMUM))
+    how = " with carry and balancing" if operation else ""
     answer = Answer(
         "",
-        detail=f"Of the {len(table):,} plants tried, the one with a {sizing.plant_name(best)} "
-        f"{worth} It earns {dollars(best['gain_over_battery'])} a year more than its battery "
-        f"alone, or {dollars(best['gain_over_reset_battery'])} more than one reset for free.",
+        detail=f"Of the {len(table):,} plants tried{how}, the one with a "
+        f"{sizing.plant_name(best)} {worth} It earns {dollars(best['gain_over_battery'])} a year "
+        f"more than its battery alone, or {dollars(best['gain_over_reset_battery'])} more if that "
+        "battery were reset at no cost.",
         notes=notes,
         buttons=[Choice("Load the best plant", sizing.loading(best, on_loading))],
         hints=typed,

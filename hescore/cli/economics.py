@@ -15,6 +15,7 @@ from hescore.settings import BidChoice
 from hescore.studies.ranges import SizeRanges
 from hescore.wording import (
     FREE_RESETS,
+    SHRUNK_MINIMUM,
     capability_sentence,
     dollars,
     megawatts,
@@ -162,9 +163,7 @@ def _size(options: argparse.Namespace) -> None:
     if overbidding := overbidding_sentence(table):
         output.warn(f"{overbidding} --cap prevents that.")
     if (table["gen_min_mw"] < scenario.plant.gen_min_mw).any():
-        output.warn(
-            "Where the generator or the load is under --gen-min, the minimum shrinks to fit."
-        )
+        output.warn(SHRUNK_MINIMUM)
     output.write_csv(options, table, simulation.signal)
     if options.json:
         result = {

@@ -57,7 +57,11 @@ def signal_from(options: argparse.Namespace) -> Signal:
     if unused:
         raise InputError(f"{', '.join(unused)} can only be used with a FILE. Name one.")
     if dataset not in ("", SYNTHETIC):
-        return Library().open(dataset, Signal)
+        try:
+            return Library().open(dataset, Signal)
+        except InputError as error:
+            cure = [] if "dataset" in options else ["Or give the signal's file beside --scenario."]
+            raise InputError(*error.problems, *cure) from None
     from hescore.synthetic import synthetic_signal
 
     warn("No file was given, so this is the synthetic year.")

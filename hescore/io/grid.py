@@ -173,9 +173,9 @@ def _on_grid(piece: Piece, stamps: Ints, options: ReadOptions, notes: list[str])
     step_us = asked_us or own_us
     if step_us >= _COARSEST_STEP_US and not asked_us:
         raise InputError(
-            f"{piece.where} has a row every {step_us / MINUTE_US:g} minutes, like a price file, "
-            "but a regulation signal has one every few seconds. Give the signal's file, or "
-            "confirm the step with --step."
+            f"{piece.where} has a row every {step_us / MINUTE_US:g} minutes, like a price file "
+            "or a profile, but a regulation signal has one every few seconds. Give the signal's "
+            "file, or confirm the step with --step."
         )
     if step_us != own_us:
         notes.append(

@@ -55,6 +55,10 @@ class Entry:
         """What to put in a link."""
         return reference(self.name, self.id)
 
+    def answers_to(self, wanted: str) -> bool:
+        """Whether this is its reference or its name."""
+        return refers_to(wanted, self.id) or self.name.casefold() == wanted.strip().casefold()
+
     @property
     def label(self) -> str:
         """The name to show, which says so if the data is synthetic."""
@@ -79,7 +83,7 @@ class Library:
         """The dataset with this reference or name."""
         entries = self.entries()
         found = [entry for entry in entries if refers_to(wanted, entry.id)] or [
-            entry for entry in entries if entry.name.casefold() == wanted.strip().casefold()
+            entry for entry in entries if entry.answers_to(wanted)
         ]
         if len(found) > 1:
             choices = ", ".join(entry.reference for entry in found)

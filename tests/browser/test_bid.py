@@ -82,6 +82,24 @@ def test_back_undoes_one_change_at_a_time(real):
     assert "against 10.06 MW now" in real.go_to("Asymmetry").text("asymmetry-answer")
 
 
+def test_a_pages_own_controls_and_the_url_outlast_back_and_its_own_tab(real):
+    page = (
+        real.open("/signal?bands=percentile").go_to("Bid").enter("gen", "").enter("gen", "8").page
+    )
+    real.go_to("Bid")
+    expect(page).to_have_url(f"{real.url}/?bands=percentile&gen=8")
+    for move, address in [
+        (page.go_back, "/?bands=percentile"), (page.go_back, "/signal?bands=percentile"),
+        (page.go_forward, "/?bands=percentile"), (page.go_forward, "/?bands=percentile&gen=8"),
+    ]:  # fmt: skip
+        move()
+        expect(page).to_have_url(real.url + address)
+        if address.startswith("/?"):
+            expect(page.locator("#slot-bid-answer")).to_contain_text("Bid 1")
+            assert real.settle().page.input_value("#control-bands") == "percentile"
+    assert "Bid 14.45 MW" in real.text("bid-answer")
+
+
 def test_bad_input_gives_a_message_in_place(synthetic):
     assert "Generator is empty" in synthetic.open().enter("gen", "").messages()
     assert synthetic.enter("gen", "4").messages() == ""

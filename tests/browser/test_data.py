@@ -39,6 +39,8 @@ def test_from_the_sample_to_a_bid_and_out_of_the_library_again(synthetic, tmp_pa
     expect(remove).to_be_hidden()
     assert "is not in this library" in synthetic.open(link).messages()
     assert synthetic.text("bid-answer") == ""
+    synthetic.open(f"{link}&gen=8").press("Go on without it")
+    expect(page).to_have_url(f"{synthetic.url}/?gen=8")
 
 
 def test_a_bad_upload_leaves_the_current_signal_in_place(synthetic, tmp_path):

@@ -22,10 +22,11 @@ def test_assumptions_move_the_profit_and_a_click_loads_a_plant(real):
 
 
 def test_uploaded_prices_reach_a_ledger_that_adds_up(real, pjm_data):
-    real.open(f"/data?{SMALL}").choose("kind", "prices")
+    real.open(f"/data?{SMALL}")
     answer = upload(
         real, pjm_data / "reg_zone_prelim_bill_2016.csv", pjm_data / "reg_market_results_2016.csv"
     )
+    answer.get_by_role("button", name="Read it as regulation prices").click()
     expect(answer).to_contain_text("8,784 intervals")
     real.page.get_by_role("button", name="Add to the library").click()
     expect(real.page.locator("#slot-profit-answer")).to_contain_text("of their hour of day")

@@ -106,6 +106,7 @@ def test_no_label_is_tiny_cut_off_or_over_another(chart, size, monkeypatch):
     assert f"Signal: {SOURCE}" in words
     assert chart is not BARS or sum(word.startswith(r"\$") for word in words) == 7
     assert chart is not BARS or set(STEPS) <= {word.replace("\n", " ") for word in words}
+    assert chart is not MAP or {"1", "4", "6"} <= set(words)
     for text, box in shown.items():
         assert text.get_fontsize() >= 7
         assert figure.bbox.contains(*box.min), text

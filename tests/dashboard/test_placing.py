@@ -1,6 +1,6 @@
 import pytest
 
-from dashboard.figures.placing import rule_labels, visible_regions
+from dashboard.figures.placing import region_label_x, rule_labels, visible_regions
 from dashboard.figures.spec import Axis, Chart, Region, Rule
 
 
@@ -29,3 +29,10 @@ def test_regions_are_cut_to_the_axis_and_lose_labels_that_do_not_fit():
     ]
     shown = visible_regions(Chart("", Axis("", (0, 20)), [], regions=regions))
     assert [(region.label, region.end) for region in shown] == [("", 9), ("wide", 20)]
+
+
+@pytest.mark.parametrize(("rule_x", "label_x"), [(15, 6), (5, 8.5), (8, 4)])
+def test_a_regions_label_keeps_clear_of_a_rule(rule_x, label_x):
+    region = Region("compliant", 0, 12, "good")
+    chart = Chart("", Axis("", (0, 20)), [], rules=[Rule("C*", rule_x, "bid")], regions=[region])
+    assert region_label_x(chart, region) == label_x
