@@ -18,7 +18,7 @@ from hescore.windows import HOUR_S, MARKET_TIMEZONE, Windows
 # about the 99th percentile of 2016.
 LARGEST_MILEAGE_RATIO = 10.0
 
-_ONE_SIGNAL_FROM_S = pd.Timestamp("2025-10-01", tz=MARKET_TIMEZONE).timestamp()
+ONE_SIGNAL_FROM_S = pd.Timestamp("2025-10-01", tz=MARKET_TIMEZONE).timestamp()
 
 _SERIES = {
     "capability": "capability price",
@@ -118,7 +118,7 @@ class Prices:
     @property
     def has_old_mileage(self) -> bool:
         """Whether any mileage ratio is from before October 2025, when its meaning changed."""
-        return bool(np.isfinite(self.mileage_ratio[self.start_s < _ONE_SIGNAL_FROM_S]).any())
+        return bool(np.isfinite(self.mileage_ratio[self.start_s < ONE_SIGNAL_FROM_S]).any())
 
     def _mean(self, values: Floats) -> float:
         return float(_group_means(np.zeros(len(values), np.int64), 1, values, self.length_s)[0])

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from hescore.cli import arguments, inputs, output
 from hescore.studies.ratings import ASSETS, RatingChoice
-from hescore.wording import signal_line
+from hescore.wording import SHRUNK_MINIMUM, signal_line
 
 
 def add_commands(commands: arguments.Commands) -> None:
@@ -26,6 +26,8 @@ def _asymmetry(options: argparse.Namespace) -> None:
     from hescore.studies.running import cluster
 
     simulation = inputs.simulation_from(options, scenario)
+    if min(map(min, ratings.values())) < scenario.plant.gen_min_mw:
+        output.warn(SHRUNK_MINIMUM)
     with cluster(options.scheduler) as executor, output.progress_bar("Plants") as progress:
         study = vary_ratings(simulation, scenario.rule, ratings, executor, progress)
     if options.json:

@@ -28,10 +28,7 @@ class Columns:
         self.taken = ""
         self.offered: tuple[str, ...] = ()
         header, kinds = table.header, table.kinds
-        self.names = [
-            name if name and header.count(name) == 1 else f"{name} (column {n})" if name else str(n)
-            for n, name in enumerate(header, 1)
-        ]
+        self.names = table.names
         self.clocks = [n for n, kind in enumerate(kinds) if kind == "time"]
         self.candidates: list[int] = []
         self.parts = companions.part_columns(table)

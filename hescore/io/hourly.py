@@ -38,13 +38,9 @@ class Sheet:
     def __init__(self, table: Table, where: str, options: ReadOptions) -> None:
         self.table, self.where, self.options = table, where, options
         self.notes: list[str] = []
-        header = table.header
-        self.names = [
-            name if name and header.count(name) == 1 else f"{name} (column {n})" if name else str(n)
-            for n, name in enumerate(header, 1)
-        ]
+        self.names = table.names
         self.kinds = table.kinds
-        self.clocks = [n for n in range(len(header)) if self._holds_times(n)]
+        self.clocks = [n for n in range(len(self.names)) if self._holds_times(n)]
 
     def _holds_times(self, number: int) -> bool:
         name = self.table.header[number]

@@ -17,9 +17,9 @@ from hescore.io.containers import UnrelatedFileError
 from hescore.io.flags import naming_keywords
 from hescore.io.hourly import NO_START, Sheet
 from hescore.io.options import PRICE_KEYS, ReadOptions
-from hescore.prices import LARGEST_MILEAGE_RATIO, Prices, means_within
+from hescore.prices import LARGEST_MILEAGE_RATIO, ONE_SIGNAL_FROM_S, Prices, means_within
 from hescore.support.arrays import Bools, Floats, Ints
-from hescore.windows import HOUR_S, MARKET_TIMEZONE
+from hescore.windows import HOUR_S
 
 # Each quantity's names, as patterns over `words`, the surest first. In Data Miner, `regd_mileage`
 # is an average over weeks, so it serves only in a file that lacks the hour's own.
@@ -34,7 +34,6 @@ _COLUMNS = {
     "rega": (r"^reg ?a hourly( mileage)?$", r"^reg ?a mileage$"),
 }
 _PRICES, _MILEAGE = ["capability", "performance"], ["ratio", "regd", "rega"]
-_ONE_SIGNAL_FROM_S = pd.Timestamp("2025-10-01", tz=MARKET_TIMEZONE).timestamp()
 _FEEDS = "reg_zone_prelim_bill, reserve_market_results or reg_prices"
 
 
@@ -213,7 +212,7 @@ def _ratios(mileage: pd.DataFrame, notes: list[str]) -> Floats:
     start_s = _intervals(mileage)[0]
     values = mileage[_MILEAGE].set_axis(pd.to_datetime(start_s, unit="s"))
     values = values.where(values >= 0)
-    one_signal = (start_s >= _ONE_SIGNAL_FROM_S) & ~(values["regd"] > 0)
+    one_signal = (start_s >= ONE_SIGNAL_FROM_S) & ~(values["regd"] > 0)
     moved = values["rega"].where(one_signal)
     recent = moved / moved.rolling("30D").mean()
     if (recent.notna() & values["ratio"].isna()).any():

@@ -33,6 +33,15 @@ class Table:
     titles: tuple[str, ...] = ()
 
     @property
+    def names(self) -> list[str]:
+        """What to call each column: its header, with its number if that is blank or repeated."""
+        header = self.header
+        return [
+            name if name and header.count(name) == 1 else f"{name} (column {n})" if name else str(n)
+            for n, name in enumerate(header, 1)
+        ]
+
+    @property
     def columns(self) -> list[Column]:
         """Every column, for `to_numbers` and `to_times`."""
         return self.read(range(len(self.header)))
