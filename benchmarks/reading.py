@@ -67,6 +67,11 @@ def apart(action, *arguments):
         return pool.submit(action, *arguments).result()
 
 
+def in_turns(source, *readers):
+    """Each reader's median time and memory. They take turns, since a shared machine drifts."""
+    return np.median([[apart(measure, f, source, 1) for f in readers] for _ in range(5)], axis=0)
+
+
 def compare(what, ours_s, baseline_s, baseline, most):
     ratio = ours_s / baseline_s
     measured = f"{ours_s:.2f} s, {ratio:.2f}× {baseline} ({baseline_s:.2f} s)"
@@ -78,18 +83,13 @@ def main(ten_years=True):
         folder = Path(temporary)
         workbook = folder / "07 2020.xlsx"
         apart(write_workbook, workbook)
-        ours_s, baseline_s = (apart(measure, f, workbook, 3)[0] for f in (read_signal, read_sheet))
+        (ours_s, _), (baseline_s, _) = in_turns(workbook, read_signal, read_sheet)
         compare("Monthly workbook", ours_s, baseline_s, "calamine", 1.5)
 
         years = [folder / f"{year}.csv" for year in range(2011, 2021)]
         for times in ("12-hour", "ISO"):
             apart(write_year, years[0], 2011, times == "12-hour")
-            # In turns, so that both see the same weather on a shared machine.
-            runs = [
-                [apart(measure, f, years[0], 1) for f in (read_signal, pd.read_csv)]
-                for _ in range(3)
-            ]
-            (year_s, year_gb), (pandas_s, pandas_gb) = np.median(runs, axis=0)
+            (year_s, year_gb), (pandas_s, pandas_gb) = in_turns(years[0], read_signal, pd.read_csv)
             what = f"A year of long CSV, {times} times"
             compare(what, year_s, pandas_s, "read_csv", 2)
             memory = f"{year_gb:.2f} GB (read_csv {pandas_gb:.2f} GB)"

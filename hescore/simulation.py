@@ -211,7 +211,8 @@ class Simulation:
         caps_mw, bids = self.available_mw, padded(bids_mw)
         state = np.repeat(at_rest(plant, limits)[:, None], len(bids), axis=1)
         kept, order = np.unique(self.scored_steps, return_inverse=True)
-        rows = np.searchsorted(kept, np.arange(windows.values.shape[1]))
+        rows = np.full(windows.values.shape[1], len(kept))
+        rows[kept] = np.arange(len(kept))
         for first in range(span.start, span.stop, _BLOCK):
             self.checkpoint(first - span.start, span.stop - span.start)
             block = slice(first, min(first + _BLOCK, span.stop))

@@ -66,13 +66,13 @@ def _share(
 ) -> tuple[float, float, float]:
     """The battery's power, generator minus load, and the energy stored afterwards."""
     gain, kept = limits.charge_efficiency, limits.discharge_efficiency
+    # The power that would empty the battery in a step, and the power that would have filled it.
+    out, into = stored * kept, stored * (1 / gain)
     # The power that would bring the SoC to its band: none inside it, and negative below.
-    battery = min(
-        max((stored - limits.band_high) * kept, 0.0), (stored - limits.band_low) * (1 / gain)
-    )
+    battery = min(max(out - limits.band_high * kept, 0.0), into - limits.band_low * (1 / gain))
     battery = min(max(battery, target - most), target - least)
-    battery = max(battery, max(-limits.battery_mw, (stored - limits.full) * (1 / gain)))
-    battery = min(battery, min(limits.battery_mw, stored * kept))
+    battery = max(battery, max(-limits.battery_mw, into - limits.full * (1 / gain)))
+    battery = min(battery, min(limits.battery_mw, out))
     net = min(max(target - battery, least), most)
     return battery, net, min(stored - battery * (1 / kept), stored - battery * gain)
 
@@ -99,12 +99,12 @@ def sweep_windows(
 
     ``caps_mw`` is windows × (generator, load). ``state`` is (stored, generator, load) × bids, and
     with ``carry`` is left as the last window ends. Step k writes to row ``rows[k]`` of its
-    window's ``outputs_mw``, so a row keeps the last step that writes to it.
+    window's ``outputs_mw``, whose last row is a spare for the steps that are not wanted.
     """
     prefer_widest_vectors()
     count = len(bids_mw)
     stored, gen, load = state[0].copy(), state[1].copy(), state[2].copy()
-    error = np.empty(count)
+    error, spare = np.empty(count), np.uint64(outputs_mw.shape[1] - 1)
     for window in range(len(values)):
         if not carry:
             for bid in range(count):
@@ -123,6 +123,11 @@ def sweep_windows(
                     gen[bid], load[bid] = gen_mw, load_mw
                     error[bid] += abs(target - battery - (gen_mw - load_mw))
                     outputs_mw[window, row, bid] = battery + (gen_mw - load_mw)
+            elif row == spare:  # a tenth quicker for writing no output
+                for bid in range(count):
+                    target = signal * bids_mw[bid]
+                    battery, net, stored[bid] = _share(target, stored[bid], least, gen_cap, limits)
+                    error[bid] += abs(target - battery - net)
             else:
                 for bid in range(count):
                     target = signal * bids_mw[bid]

@@ -21,7 +21,7 @@ from typing import NamedTuple, Unpack
 import numpy as np
 import pandas as pd
 
-from hescore.control.stepwise import limits_of, sweep_windows
+from hescore.control.stepwise import at_rest, limits_of, sweep_windows
 from hescore.dispatch.trace import WindowProblem
 from hescore.errors import InputError
 from hescore.plant import Plant
@@ -141,9 +141,8 @@ def _carried(simulation: Simulation, bid_mw: float) -> tuple[Floats, Floats]:
     """Each window's real-time score and starting SoC, without the cost of the ledger's traces."""
     windows, plant = simulation.windows, simulation.plant
     limits = limits_of(plant, simulation.operation.controller, windows.step_s)
-    caps_mw = simulation.availability * (plant.gen_mw, plant.load_mw)
-    rest, bids = plant.gen_min_mw, np.array([bid_mw])
-    state = np.array([[(plant.soc_start - plant.soc_min) * limits.capacity], [rest], [rest]])
+    caps_mw, bids = simulation.available_mw, np.array([bid_mw])
+    state = at_rest(plant, limits).reshape(3, 1)
     rows, unused = np.zeros(windows.values.shape[1], dtype=np.int64), np.empty((1, 1, 1))
     stored, errors = np.empty(len(windows)), np.empty((len(windows), 1))
     for window in range(len(windows)):

@@ -59,11 +59,14 @@ def follow_clock(
     Times that run straight through a change stay as they are. ``values`` tell a repeated hour
     from doubled rows, and are set to NaN where its two passes cannot be told apart.
     """
-    initial, changes = clock_changes(int(wall_us.min()), int(wall_us.max()), zone)
+    blocks = _Blocks(wall_us)
+    earliest, latest = int(blocks.earliest.min()), int(blocks.latest.max())
+    initial, changes = clock_changes(earliest, latest, zone)
     second_pass: list[tuple[Ints, int]] = []
     followed, ignored, touched = [], [], False
     notes: list[str] = []
-    for change, near in zip(changes, _rows_near(wall_us, changes), strict=True):
+    for change in changes:
+        near = blocks.rows_between(change.first_us - DAY_US, change.end_us + DAY_US)
         times = wall_us[near]
         before, after = (times < change.first_us).any(), (times >= change.end_us).any()
         inside = near[(times >= change.first_us) & (times < change.end_us)]
@@ -83,12 +86,11 @@ def follow_clock(
         second_pass.append((again, change.before_us - change.after_us))
     if ignored and not followed:
         return wall_us, "wall", (_no_changes(ignored[0]),)
-    if not touched and not any(wall_us.min() < c.end_us <= wall_us.max() for c in changes):
+    if not touched and not any(earliest < c.end_us <= latest for c in changes):
         return wall_us, "either", ()
 
     offsets = np.array([initial] + [change.after_us for change in changes])
-    utc_us = offsets[np.searchsorted([change.end_us for change in changes], wall_us, "right")]
-    np.subtract(wall_us, utc_us, out=utc_us)
+    utc_us = blocks.minus(offsets, [change.end_us for change in changes])
     for rows, shift in second_pass:
         utc_us[rows] += shift
     notes += [
@@ -99,18 +101,29 @@ def follow_clock(
     return utc_us, "utc", tuple(notes)
 
 
-def _rows_near(wall_us: Ints, changes: list[ClockChange]) -> list[Ints]:
-    """For each change, the rows within a day of it. Only blocks that reach there are searched."""
-    firsts = np.arange(0, len(wall_us), _BLOCK)
-    earliest, latest = np.minimum.reduceat(wall_us, firsts), np.maximum.reduceat(wall_us, firsts)
-    rows = []
-    for change in changes:
-        start, end = change.first_us - DAY_US, change.end_us + DAY_US
-        blocks = firsts[(latest >= start) & (earliest < end)]
-        near = (blocks[:, None] + np.arange(_BLOCK)).ravel()
-        near = near[near < len(wall_us)]
-        rows.append(near[(wall_us[near] >= start) & (wall_us[near] < end)])
-    return rows
+class _Blocks:
+    """Times in blocks with a known range, few of which come near a clock change."""
+
+    def __init__(self, times_us: Ints) -> None:
+        self.times_us, self.firsts = times_us, np.arange(0, len(times_us), _BLOCK)
+        self.earliest = np.minimum.reduceat(times_us, self.firsts)
+        self.latest = np.maximum.reduceat(times_us, self.firsts)
+
+    def rows_between(self, start_us: int, end_us: int) -> Ints:
+        firsts = self.firsts[(self.latest >= start_us) & (self.earliest < end_us)]
+        rows = (firsts[:, None] + np.arange(_BLOCK)).ravel()
+        rows = rows[rows < len(self.times_us)]
+        return np.asarray(rows[(self.times_us[rows] >= start_us) & (self.times_us[rows] < end_us)])
+
+    def minus(self, offsets_us: Ints, edges_us: list[int]) -> Ints:
+        """The times less their offsets, of which there is one before, between and after edges."""
+        shifted = np.empty_like(self.times_us)
+        lows, highs = np.searchsorted(edges_us, [self.earliest, self.latest], "right")
+        for first, low, high in zip(self.firsts, lows, highs, strict=True):
+            times = self.times_us[first : first + _BLOCK]
+            places = low if low == high else np.searchsorted(edges_us, times, "right")
+            np.subtract(times, offsets_us[places], out=shifted[first : first + _BLOCK])
+        return shifted
 
 
 def _second_pass(rows: Ints, wall_us: Ints, values: Floats, notes: list[str]) -> Ints:

@@ -93,9 +93,10 @@ def to_times(column: Column, name: str, date_order: str, where: str) -> Times:
         times = _from_numbers(to_numbers(column)[0], name)
     else:
         times = _from_text(column.cast(pa.string()), date_order, where)
-    lost = (times.values_us < 0) | (times.values_us > _LATEST_US)
-    times.values_us[lost] = NO_TIME
-    notes = times.notes + _unreadable(column.filter(lost), len(column), where)
+    notes = times.notes
+    if (lost := times.values_us.view(np.uint64) > _LATEST_US).any():  # the negative ones too
+        times.values_us[lost] = NO_TIME
+        notes += _unreadable(column.filter(lost), len(column), where)
     in_utc = times.clock == "local" and re.search(r"(?i)(?<![a-z])(utc|gmt)(?!\s?[+-]\d)", name)
     return Times(times.values_us, "utc" if in_utc else times.clock, notes)
 

@@ -6,7 +6,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import timedelta
 from functools import partial
-from operator import itemgetter
 from typing import Any
 
 import pyarrow as pa
@@ -21,6 +20,7 @@ from hescore.io.table import MOST_COLUMNS, SAMPLE_ROWS, Table, find_heading
 MOST_CELLS = 50_000_000
 
 _LARGE_BYTES = 1 << 20
+_BLOCK = 512  # rows turned into columns at a time, to stay in the CPU's cache
 _OPEN_SHEETS = """
 from python_calamine import CalamineWorkbook
 book = CalamineWorkbook.from_filelike(stream)
@@ -72,20 +72,33 @@ def _sheet_table(file: File, book: CalamineWorkbook, name: str) -> Table | None:
     if heading is None:
         return None
     del rows[: heading.first_row]
-
-    def read(numbers: Sequence[int]) -> list[Column]:
-        return [_column(list(map(itemgetter(number), rows))) for number in numbers]
-
-    return heading.table(read)
+    return heading.table(partial(_columns, rows))
 
 
-def _column(cells: list[Any]) -> Column:
-    if type(cells[0]) in (float, int) or cells[0] == "":
-        with suppress(pa.ArrowException):
-            return pa.chunked_array([pa.array(cells, pa.float64())])
-        with suppress(pa.ArrowException):
-            return pa.chunked_array([pa.array([None if c == "" else c for c in cells], "float64")])
-    return pa.chunked_array([pa.array([_text(cell) or None for cell in cells], pa.string())])
+def _columns(rows: list[list[Any]], numbers: Sequence[int]) -> list[Column]:
+    """Each column as numbers if all its cells are, and else as text."""
+    numeric: dict[int, list[Any]] = {
+        n: [] for n in numbers if type(rows[0][n]) in (float, int) or rows[0][n] == ""
+    }
+    for first in range(0, len(rows), _BLOCK):
+        block = rows[first : first + _BLOCK]
+        for n in list(numeric):
+            try:
+                numeric[n].append(_floats([row[n] for row in block]))
+            except pa.ArrowException:
+                del numeric[n]
+
+    def texts(n: int) -> Any:
+        return pa.array([_text(row[n]) or None for row in rows], pa.string())
+
+    arrays = (pa.concat_arrays(numeric[n]) if n in numeric else texts(n) for n in numbers)
+    return [pa.chunked_array([array]) for array in arrays]
+
+
+def _floats(cells: list[Any]) -> Any:
+    with suppress(pa.ArrowException):
+        return pa.array(cells, pa.float64())
+    return pa.array([None if cell == "" else cell for cell in cells], pa.float64())
 
 
 def _text(cell: Any) -> str:

@@ -1,11 +1,13 @@
 """Clock changes, uneven times and overlaps."""
 
+from zoneinfo import ZoneInfo
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from hescore import InputError, Signal, read_signal
-from hescore.io import AmbiguityError
+from hescore.io import AmbiguityError, clocks
 
 CHANGES = ["2020-03-08", "2020-11-01"]
 
@@ -128,3 +130,21 @@ def test_series(wave, is_wave):
     pd.testing.assert_series_equal(wave, kept)
     with pytest.raises(InputError, match="Series"):
         Signal.from_series(wave.to_frame())
+
+
+@pytest.mark.parametrize("block", [1, 7, 100, 2**16])
+def test_clock_changes_agree_with_pandas_in_blocks_of_any_size(block, monkeypatch):
+    monkeypatch.setattr(clocks, "_BLOCK", block)
+    times = pd.date_range("2021-03-01", "2021-11-20", freq="20min", tz="US/Eastern", unit="us")
+    wall_us, values = times.tz_localize(None).asi8, np.arange(len(times), dtype=float)
+    utc_us, timeline, _ = clocks.follow_clock(wall_us, values, ZoneInfo("US/Eastern"))
+    assert (utc_us.tolist(), timeline) == (times.asi8.tolist(), "utc")
+
+
+def test_a_blank_or_a_word_far_down_a_workbook_is_one_missing_sample(wave, tmp_path):
+    for cell in (None, "Bad"):
+        dirty = wave.astype(object)
+        dirty.iloc[700] = cell
+        dirty.to_frame().to_excel(tmp_path / "late.xlsx")
+        values = read_signal(tmp_path / "late.xlsx").values
+        np.testing.assert_allclose(values, wave.mask(wave.index == wave.index[700]))
