@@ -20,7 +20,7 @@ class Label:
 
     @property
     def half_width(self) -> float:
-        return len(self.text) / 2 * _CHARACTER * (self.limits[1] - self.limits[0])
+        return len(self.text) / 2 * _character_width(self.limits)
 
     @property
     def x(self) -> float:
@@ -63,7 +63,7 @@ def visible_regions(chart: Chart) -> list[Region]:
     if not chart.regions:
         return []
     low, high = chart.x.limits or (-math.inf, math.inf)
-    character = _CHARACTER * (_limits(chart)[1] - _limits(chart)[0])
+    character = _character_width(_limits(chart))
     cut = [replace(r, start=max(r.start, low), end=min(r.end, high)) for r in chart.regions]
     return [
         r if r.end - r.start >= len(r.label) * character else replace(r, label="")
@@ -76,7 +76,7 @@ def region_label_x(chart: Chart, region: Region) -> float:
     """The middle of the region's widest stretch that no rule crosses, if the label fits there."""
     inside = [rule.x for rule in visible_rules(chart) if region.start < rule.x < region.end]
     start, end = max(pairwise([region.start, *inside, region.end]), key=lambda s: s[1] - s[0])
-    half = len(region.label) / 2 * _CHARACTER * (_limits(chart)[1] - _limits(chart)[0])
+    half = len(region.label) / 2 * _character_width(_limits(chart))
     return min(max((start + end) / 2, region.start + half), region.end - half)
 
 
@@ -122,6 +122,10 @@ def _limits(chart: Chart) -> tuple[float, float]:
     return float(min(xs)), float(max(xs))
 
 
+def _character_width(limits: tuple[float, float]) -> float:
+    return _CHARACTER * (limits[1] - limits[0])
+
+
 def _touch(left: Label, right: Label) -> bool:
-    space = _CHARACTER * (left.limits[1] - left.limits[0])
+    space = _character_width(left.limits)
     return right.x - left.x <= left.half_width + right.half_width + space

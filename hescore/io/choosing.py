@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from hescore.errors import InputError
+from hescore.io.dates import lacks_year
 from hescore.io.options import AmbiguityError
 
 # Patterns over `words`.
@@ -74,6 +75,17 @@ def not_found(key: str, wanted: str, names: Sequence[str], where: str) -> InputE
     """The error for a sheet or column that a file lacks."""
     problem = f"{where} has no {key} “{wanted[:40]}”. Set --{key} to one of {listed(names)}."
     return AmbiguityError(problem, key, names)
+
+
+def refuse_days_without_year(key: str, names: Sequence[str], where: str) -> None:
+    """Raise if several sheets or columns are named like “Oct 3”, so that none can be dated."""
+    if len(days := list(filter(lacks_year, names))) > 1:
+        raise AmbiguityError(
+            f"{where} has {key}s named for days without a year: {listed(days)}. Name them like "
+            f"2020-07-16, or read one with --{key}.",
+            key,
+            names,
+        )
 
 
 def likeliest(key: str, names: Sequence[str], where: str, noun: str = "") -> str:

@@ -5,11 +5,18 @@ import re
 import pyarrow as pa
 
 from hescore.io import companions
-from hescore.io.choosing import PRICE, REGD, find_named, likeliest, listed, not_found, says
+from hescore.io.choosing import (
+    PRICE,
+    REGD,
+    find_named,
+    likeliest,
+    listed,
+    not_found,
+    refuse_days_without_year,
+    says,
+)
 from hescore.io.containers import UnrelatedFileError
-from hescore.io.dates import lacks_year
 from hescore.io.numbers import Column
-from hescore.io.options import AmbiguityError
 from hescore.io.roles import role_of
 from hescore.io.table import Table
 
@@ -71,14 +78,8 @@ class Columns:
                 number = int(self.wanted) - 1
             if number is None or number not in range(len(self.names)) or number in self.clocks:
                 raise not_found("column", self.wanted, offered, self.where)
-        elif len(days := list(filter(lacks_year, offered))) > 1:
-            raise AmbiguityError(
-                f"{self.where} has columns named for days without a year: {listed(days)}. Name "
-                "them like 2020-07-16, or read one with --column.",
-                "column",
-                offered,
-            )
         else:
+            refuse_days_without_year("column", offered, self.where)
             number = self.names.index(likeliest("column", offered, self.where))
             if len(offered) > 1:
                 self.notes.append(

@@ -9,7 +9,6 @@ from typing import Generic, TypeVar
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from hescore.errors import InputError
 from hescore.io.choosing import find_named, listed, no_sheets, not_found, says, says_synthetic
@@ -57,8 +56,7 @@ class Sheet:
 
     def sample(self, number: int) -> Floats:
         """A column's first numbers."""
-        cells = [cell or None for cell in self.table.sample[number]]
-        return to_numbers(pa.chunked_array([cells], pa.string()))[0]
+        return to_numbers(self.table.sample_column(number))[0]
 
     def numbers(self, number: int) -> Floats:
         """A column's numbers, with NaN where it has none."""

@@ -19,12 +19,13 @@ from hescore.io.choosing import (
     listed,
     no_sheets,
     not_found,
+    refuse_days_without_year,
     says,
     says_synthetic,
     wished_signal,
 )
 from hescore.io.containers import File, UnrelatedFileError, open_files
-from hescore.io.dates import lacks_year, to_dates
+from hescore.io.dates import to_dates
 from hescore.io.flags import naming_keywords
 from hescore.io.grid import MOST_SAMPLES, MOST_YEARS, Piece
 from hescore.io.joining import to_signal
@@ -252,14 +253,8 @@ class _Gathered:
                     f"Sheets without a full date in their name are left out: {listed(undated)}. "
                     "If one is a day, name it like 2020-07-16."
                 )
-        elif len(days := list(filter(lacks_year, names))) > 1:
-            raise AmbiguityError(
-                f"{where} has sheets named for days without a year: {listed(days)}. Name them "
-                "like 2020-07-16, or read one with --sheet.",
-                "sheet",
-                names,
-            )
         else:
+            refuse_days_without_year("sheet", names, where)
             likely = [name for name in names if says(REGD, name)]
             if len(likely) != 1:
                 loaded = {name: sheets[name]() for name in names}

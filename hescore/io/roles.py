@@ -3,23 +3,18 @@
 import re
 
 import numpy as np
-import pyarrow as pa
 
 from hescore.errors import InputError
 from hescore.io.choosing import REGD, TIME, says
-from hescore.io.numbers import Column, to_numbers
+from hescore.io.numbers import to_numbers
 from hescore.io.table import Table
 from hescore.io.times import DAY_US, NO_TIME, Times, is_time, to_times
-
-
-def _sample(table: Table, number: int) -> Column:
-    return pa.chunked_array([[cell or None for cell in table.sample[number]]], pa.string())
 
 
 def role_of(table: Table, number: int) -> str:
     """Whether a column of numbers is a time, a row counter or a value."""
     name = table.header[number]
-    numbers = to_numbers(_sample(table, number))[0]
+    numbers = to_numbers(table.sample_column(number))[0]
     numbers = numbers[~np.isnan(numbers)]
     moves = np.diff(numbers)
     if len(table.header) == 1 or len(moves) < 2 or says(REGD, name) or is_day(name):
@@ -48,7 +43,7 @@ def choose_clocks(table: Table, clocks: list[int], date_order: str) -> list[int]
     ranks, dates, daily = {}, [], []
     for n in clocks:
         try:
-            times = to_times(_sample(table, n), table.header[n], order, "")
+            times = to_times(table.sample_column(n), table.header[n], order, "")
         except InputError:  # day first, or a fault that the whole column will show again
             times = Times(np.array([any(":" in cell for cell in table.sample[n])]), "local")
         stamps = times.values_us[times.values_us != NO_TIME]

@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+import pyarrow as pa
+
 from hescore.io.numbers import Column, is_number
 from hescore.io.times import is_time
 
@@ -40,6 +42,10 @@ class Table:
             name if name and header.count(name) == 1 else f"{name} (column {n})" if name else str(n)
             for n, name in enumerate(header, 1)
         ]
+
+    def sample_column(self, number: int) -> Column:
+        """A column's first cells, for `to_numbers` and `to_times`."""
+        return pa.chunked_array([[cell or None for cell in self.sample[number]]], pa.string())
 
     @property
     def columns(self) -> list[Column]:
