@@ -76,6 +76,9 @@
       if (moved.length) zoomTo(slot, { ...slot.zoom, ...Object.fromEntries(ranges) });
     });
     plot.on("plotly_doubleclick", () => zoomTo(slot, {}));
+    // Plotly looks under the pointer at most every 50 ms, and reports a click on what it saw last.
+    // Forgetting that makes it look again, so a quick click can't take a cell that was only passed.
+    plot.addEventListener("pointerdown", () => Plotly.Fx.unhover(plot));
     plot.on("plotly_click", ({ points }) => {
       if (points[0].customdata) hes.apply?.(points[0].customdata);
     });

@@ -36,6 +36,17 @@ def test_asymmetry_follows_its_ratings_and_a_click_loads_a_plant(real):
     expect(real.page.locator("#control-load")).to_have_value("2")
 
 
+def test_a_quick_click_takes_the_cell_under_it_not_one_that_was_passed(real):
+    page = real.open("/asymmetry").page
+    passed, wanted = real.point("bid-map", 14, 4), real.point("bid-map", 8, 2)
+    page.clock.install(time=0)
+    page.clock.pause_at(3600)  # no time goes by between the two cells
+    page.mouse.move(*passed)
+    page.mouse.click(*wanted)
+    page.clock.resume()
+    expect(page).to_have_url(f"{real.url}/asymmetry?gen=8&load=2")
+
+
 def test_the_year_is_resampled_as_the_signal_is_zoomed(synthetic):
     synthetic.open("/signal")
     assert "8,760 usable hours" in synthetic.text("signal-answer")
