@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from hescore.dispatch.trace import Dispatch
-from hescore.settings import DISQUALIFIED_BELOW, FORFEIT_BELOW, ROLLING_HOURS, BidRule
+from hescore.settings import DISQUALIFIED_BELOW, ROLLING_HOURS, BidRule
 from hescore.signal import Signal
 from hescore.windows import HOUR_S, Windows
 
@@ -163,8 +163,9 @@ def standing_sentence(limits: "Standing", windows: Windows) -> str:
     mean = f"lowest {ROLLING_HOURS}-hour mean" if windows.hours >= ROLLING_HOURS else "mean"
     verdict = "which disqualifies" if limits.disqualified else "and disqualification is"
     return (
-        f"{limits.forfeited_windows or 'No'} {noun} forfeit (under {FORFEIT_BELOW:g}). The {mean} "
-        f"is {limits.lowest_rolling_score:.2f}, {verdict} under {DISQUALIFIED_BELOW:.2f}."
+        f"{limits.forfeited_windows or 'No'} {noun} forfeit (under {limits.forfeit_below:g}). "
+        f"The {mean} is {limits.lowest_rolling_score:.2f}, {verdict} under "
+        f"{DISQUALIFIED_BELOW:.2f}."
     )
 
 

@@ -21,7 +21,7 @@ from dashboard.figures.spec import (
     Table,
 )
 from hescore.bidding.optimal import Bid
-from hescore.settings import DISQUALIFIED_BELOW, FORFEIT_BELOW, ROLLING_HOURS
+from hescore.settings import DISQUALIFIED_BELOW, ROLLING_HOURS
 from hescore.studies.schedules import Schedule
 from hescore.support.arrays import Floats
 from hescore.sweeps import Sweep
@@ -81,7 +81,7 @@ def score_chart(bid: Bid, axis: Axis, bands: str, nameplate: bool = False) -> Ch
     )
 
 
-def with_pjm_limits(chart: Chart) -> Chart:
+def with_pjm_limits(chart: Chart, forfeit_below: float) -> Chart:
     """Add PJM's two limits beside the user's own threshold."""
     span = list(chart.x.limits or ())
     marks = [
@@ -92,7 +92,7 @@ def with_pjm_limits(chart: Chart) -> Chart:
             "muted",
             width=1,
         ),
-        Line("Forfeit", span, [FORFEIT_BELOW] * 2, "poor", dash="dot", width=1.2),
+        Line("Forfeit", span, [forfeit_below] * 2, "poor", dash="dot", width=1.2),
     ]
     return chart.with_marks(marks, "The score follows PJM's rule as far as it is public.")
 

@@ -83,7 +83,7 @@ def _main(
     )
     revenue = overlay(figures.revenue_chart(bid, axis, others), pins, "paid_mw")
     if simulation.operation.score != "paper":
-        scores = figures.with_pjm_limits(scores)
+        scores = figures.with_pjm_limits(scores, context.scenario.economics.forfeit_below)
     answer = _answer(simulation, bid)
     if simulation.every_nth_day > 1:
         scores, revenue = (replace(c, title=f"{c.title} (approximate)") for c in (scores, revenue))
@@ -144,7 +144,8 @@ def _interval(context: Context, bid: Bid) -> Answer:
     warning = too_few_windows(rule.gamma, windows)
     detail = interval_sentence(find_interval(simulation, rule), windows)
     if bid.bid_mw and simulation.operation.score != "paper":
-        detail += f" {standing_sentence(standing(bid.scores, windows.window_s), windows)}"
+        limits = standing(bid.scores, windows.window_s, context.scenario.economics.forfeit_below)
+        detail += f" {standing_sentence(limits, windows)}"
     return Answer(
         "",
         detail=detail,

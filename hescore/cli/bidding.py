@@ -61,7 +61,7 @@ def _bid(options: argparse.Namespace) -> None:
     result["exceeds_capability"] = bid.exceeds_capability
     pairs = {"Signal": signal_line(simulation.signal, windows.window_s)}
     if bid.bid_mw:
-        limits = standing(bid.scores, windows.window_s)
+        limits = standing(bid.scores, windows.window_s, scenario.economics.forfeit_below)
         result |= vars(limits) | {"disqualified": limits.disqualified}
         pairs["Offer, in 0.1 MW steps"] = megawatts(bid.offer_mw)
         pairs["Mean score"] = f"{bid.mean_score:.4f}"

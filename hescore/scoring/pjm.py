@@ -127,6 +127,7 @@ def _correlation_plus_delay(signals: Floats, responses: Floats) -> Floats:
 class Standing:
     """How scores stand against PJM's limits. A signal under 100 hours is averaged whole."""
 
+    forfeit_below: float
     forfeited_windows: int
     lowest_rolling_score: float
 
@@ -136,7 +137,7 @@ class Standing:
         return self.lowest_rolling_score < DISQUALIFIED_BELOW
 
 
-def standing(scores: Floats, window_s: int) -> Standing:
+def standing(scores: Floats, window_s: int, forfeit_below: float = FORFEIT_BELOW) -> Standing:
     """Count the forfeited windows, and find the lowest mean over 100 scored hours.
 
     >>> standing(np.array([1.0] * 100 + [0.2] * 80), 3600).disqualified
@@ -144,4 +145,4 @@ def standing(scores: Floats, window_s: int) -> Standing:
     """
     span = min(len(scores), ROLLING_HOURS * HOUR_S // window_s)
     lowest = float(pd.Series(scores).rolling(span).mean().min())
-    return Standing(int(np.count_nonzero(scores < FORFEIT_BELOW)), lowest)
+    return Standing(forfeit_below, int(np.count_nonzero(scores < forfeit_below)), lowest)

@@ -46,7 +46,9 @@ def test_uploaded_prices_reach_a_ledger_that_adds_up(real, pjm_data):
 
 
 def test_a_pjm_rule_shows_its_limits_and_no_ceiling(real):
-    real.open("/?score=pjm-2025")
+    real.open("/?score=pjm-2025&forfeit-below=0.3")
+    assert "forfeit (under 0.3)" in real.text("bid-interval")
+    assert real.plot("score-against-bid", "plot.data.find((t) => t.name === 'Forfeit').y[0]") == 0.3
     assert "of half-hours" in real.text("bid-answer")
     names = real.plot("score-against-bid", "plot.data.map((trace) => trace.name)")
     assert {"Forfeit", "Disqualified (100 h mean)"} <= set(names)

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -108,9 +110,17 @@ def test_the_real_fortnight(real_signal, rule, windows, means):
 def test_disqualification_needs_100_bad_hours_in_a_row():
     good, bad = [0.9] * 300, [0.2] * 100
     assert vars(standing(np.array(good + bad), 3600)) == pytest.approx(
-        {"forfeited_windows": 100, "lowest_rolling_score": 0.2}
+        {"forfeit_below": 0.25, "forfeited_windows": 100, "lowest_rolling_score": 0.2}
     )
     assert not standing(np.array(good + bad), 1800).disqualified
+
+
+def test_the_bid_counts_forfeits_by_the_scenarios_own_limit(hes, wave_file, tmp_path):
+    saved = {"format": "hescore-scenario", "version": 1, "values": {"forfeit-below": 0.8}}
+    (tmp_path / "strict.json").write_text(json.dumps(saved))
+    assert "No hours forfeit (under 0.25)" in hes("bid", wave_file).out
+    strict = hes("bid", wave_file, "--scenario", tmp_path / "strict.json")
+    assert "2 hours forfeit (under 0.8)" in strict.out
 
 
 def test_the_cap_and_the_offer(hes, wave_file):
