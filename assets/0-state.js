@@ -34,8 +34,9 @@ hes.announce = (source) => document.dispatchEvent(new CustomEvent("hes:state", {
 
 hes.writeUrlNow = () => {
   clearTimeout(hes.writing);
-  const isStep = hes.stepping && hes.url() !== location.pathname + location.search;
-  history[isStep ? "pushState" : "replaceState"](history.state, "", hes.url());
+  if (hes.url() !== location.pathname + location.search) {
+    history[hes.stepping ? "pushState" : "replaceState"](history.state, "", hes.url());
+  }
   hes.stepping = false;
   for (const link of document.querySelectorAll(".top a")) link.href = hes.url(link.pathname);
 };

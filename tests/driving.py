@@ -13,8 +13,9 @@ from urllib.parse import urlencode
 _FLAGS = "--disable-background-networking --disable-component-update --disable-sync --disable-quic"
 
 SETTLED = """() => {
-  const sections = [...document.querySelectorAll(".page [data-section]")];
-  return sections.length && sections.every((section) => section.answered && !section.busy);
+  const sections = [...document.querySelectorAll("[data-section]")];
+  const isDone = (section) => section.answered && !section.busy;
+  return document.querySelector(".page [data-section]") && sections.every(isDone);
 }"""
 
 

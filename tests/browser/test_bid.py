@@ -96,8 +96,8 @@ def test_a_pages_own_controls_and_the_url_outlast_back_and_its_own_tab(real):
         expect(page).to_have_url(real.url + address)
         if address.startswith("/?"):
             expect(page.locator("#slot-bid-answer")).to_contain_text("Bid 1")
-            assert real.settle().page.input_value("#control-bands") == "percentile"
-    assert "Bid 14.45 MW" in real.text("bid-answer")
+            expect(real.settle().page.locator("#control-bands")).to_have_value("percentile")
+    expect(page.locator("#slot-bid-answer")).to_contain_text("Bid 14.45 MW")
 
 
 def test_bad_input_gives_a_message_in_place(synthetic):

@@ -17,9 +17,9 @@ def test_dispatch_shows_real_time_first_and_then_what_foresight_gains(real):
     real.click_point("score-map", "2020-07-16", 0.5)
     expect(answer).to_contain_text("0.8270, offline 0.8270. At 12.21 MW from 2020-07-16 00:00")
     expect(answer).to_contain_text("Theorem 1 applies")
-    real.page.get_by_label("Day", exact=False).first.select_option(label="2020-07-20")
+    real.settle().page.get_by_label("Day", exact=False).first.select_option(label="2020-07-20")
     expect(answer).to_contain_text("from 2020-07-20 00:00")
-    real.page.get_by_role("button", name="SoC binds").click()
+    real.settle().press("SoC binds")
     expect(answer).to_contain_text("Theorem 1 does not apply")
 
 

@@ -121,7 +121,8 @@ def test_the_study_reports_progress_and_stops_when_cancelled(workspace):
 
     asking = client(workspace, Page("Slow", "/", list, (Section("slow", endless),)))
     headers = {"X-Download": "one"}
-    response = asking.get("/_export/study.zip", headers=headers)
+    polls = (asking.get("/_export/study.zip", headers=headers) for _ in range(100))
+    response = next(poll for poll in polls if poll.json["fraction"])
     assert (response.status_code, response.json["activity"]) == (202, "Slow: Waiting")
     assert 0 < response.json["fraction"] < 1
     asking.delete("/_export/download", headers=headers)

@@ -8,6 +8,7 @@ import socket
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from urllib.error import HTTPError
 
 import psutil
@@ -41,8 +42,9 @@ def bid_mw(url, keys, **options):
 def solver_of(server):
     for _ in range(600):
         for child in psutil.Process(server.pid).children():
-            if "spawn_main" in " ".join(child.cmdline()):
-                return child
+            with suppress(psutil.NoSuchProcess):  # another child, which has just ended
+                if "spawn_main" in " ".join(child.cmdline()):
+                    return child
         time.sleep(0.05)
     raise TimeoutError
 
