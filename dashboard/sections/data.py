@@ -13,7 +13,7 @@ from dashboard.sections.signal import reading_notes, signal_figures
 from dashboard.workspace import Workspace
 from hescore.availability import Profile
 from hescore.errors import InputError
-from hescore.io.containers import UnrelatedFileError
+from hescore.io.containers import WrongKindError
 from hescore.io.library import Entry
 from hescore.io.options import PRICE_KEYS, PROFILE_KEYS, AmbiguityError, ReadOptions
 from hescore.io.prices import load_prices
@@ -94,7 +94,7 @@ def _build_upload(context: Context) -> Content:
         asked = error.choices[:_MOST_BUTTONS] if isinstance(error, AmbiguityError) else ()
         key = error.key if isinstance(error, AmbiguityError) else ""
         buttons = [Choice(choice, {key: choice}) for choice in asked]
-        if not asked and (isinstance(error, UnrelatedFileError) or "price" in str(error)):
+        if isinstance(error, WrongKindError):
             kind, taken = Upload.parameters()[0], context.options(Upload).kind
             others = (pair for pair in kind.choices if pair[0] != taken)
             buttons = [Choice(f"Read it as {label}", {kind.key: other}) for other, label in others]

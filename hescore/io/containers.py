@@ -34,7 +34,11 @@ _SIGNATURES = {
 }
 
 
-class UnrelatedFileError(InputError):
+class WrongKindError(InputError):
+    """Input that may be of another kind than was asked for, such as prices for a signal."""
+
+
+class UnrelatedFileError(WrongKindError):
     """A file that holds something else, such as a read-me. In a folder or zip it is passed over."""
 
 

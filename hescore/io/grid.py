@@ -7,6 +7,7 @@ import numpy as np
 
 from hescore.errors import InputError
 from hescore.io.clocks import follow_clock, offset_us
+from hescore.io.containers import WrongKindError
 from hescore.io.options import ReadOptions
 from hescore.io.times import (
     DAY_US,
@@ -172,7 +173,7 @@ def _on_grid(piece: Piece, stamps: Ints, options: ReadOptions, notes: list[str])
     own_us = _usual_step_us(stamps)
     step_us = asked_us or own_us
     if step_us >= _COARSEST_STEP_US and not asked_us:
-        raise InputError(
+        raise WrongKindError(
             f"{piece.where} has a row every {step_us / MINUTE_US:g} minutes, like a price file "
             "or a profile, but a regulation signal has one every few seconds. Give the signal's "
             "file, or confirm the step with --step."

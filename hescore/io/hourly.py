@@ -12,7 +12,8 @@ import pandas as pd
 
 from hescore.errors import InputError
 from hescore.io.choosing import find_named, listed, no_sheets, not_found, says, says_synthetic
-from hescore.io.containers import UnrelatedFileError, open_files
+from hescore.io.containers import UnrelatedFileError, WrongKindError, open_files
+from hescore.io.naming import joint_name
 from hescore.io.numbers import to_numbers
 from hescore.io.options import AmbiguityError, ReadOptions
 from hescore.io.table import Table
@@ -275,15 +276,14 @@ def gather(
                 problems.append(f"“{file.name}” holds no table of numbers. Give {wanted}.")
                 refusals[file.name] = problems[0]
                 if not file.bundled:
-                    raise InputError(problems[0])
+                    raise WrongKindError(problems[0])
             elif len(taken) < len(chosen):
                 notes.append(f"Of the sheets {listed(chosen)}, only {listed(taken)} is read.")
     if not parts:
-        raise InputError(*list(refusals.values())[:3])
+        raise WrongKindError(*list(refusals.values())[:3])
     if options.sheet.strip() and not has_sheets:
         raise no_sheets(names)
     if refusals:
         notes.append(f"Files without {wanted} are left out: {listed(list(refusals))}.")
-    stem = re.sub(r"(?i).*[/\\]|\.[a-z][a-z0-9]{1,6}(\.gz)?$", "", names[0])[:100] or "data"
-    name = stem + (f" and {len(names) - 1} more" if len(names) > 1 else "")
+    name = joint_name(names, "data")
     return Gathered(parts, name, any(map(says_synthetic, marks)), list(dict.fromkeys(notes)))

@@ -1,4 +1,4 @@
-"""Dates in the names of files and sheets, and the date order that a set of files shows."""
+"""What the names of files and sheets tell: a title, a date, and the order of dates."""
 
 import re
 from collections.abc import Sequence
@@ -20,8 +20,15 @@ def date_in(name: str) -> str:
 
 
 def stem(name: str) -> str:
+    """A file's name without its folders and its extension."""
     last = re.split(r"[/\\]", name)[-1]
-    return re.sub(r"(?i)(\.[a-z][a-z0-9]{1,6})?(\.gz)?$", "", last, count=1)[:100] or "signal"
+    return re.sub(r"(?i)(\.[a-z][a-z0-9]{1,6})?(\.gz)?$", "", last, count=1)[:100]
+
+
+def joint_name(names: Sequence[str], otherwise: str) -> str:
+    """What to call the content of one or more files."""
+    more = f" and {len(names) - 1} more" if len(names) > 1 else ""
+    return (stem(names[0]) or otherwise) + more
 
 
 def shared_date_order(paths: Sequence[Path], names: Sequence[str]) -> str:

@@ -24,13 +24,13 @@ from hescore.io.choosing import (
     says_synthetic,
     wished_signal,
 )
-from hescore.io.containers import File, UnrelatedFileError, open_files
+from hescore.io.containers import File, UnrelatedFileError, WrongKindError, open_files
 from hescore.io.dates import to_dates
 from hescore.io.flags import naming_keywords
 from hescore.io.grid import MOST_SAMPLES, MOST_YEARS, Piece
 from hescore.io.joining import to_signal
 from hescore.io.layouts import read_layout
-from hescore.io.naming import date_in, shared_date_order, stem
+from hescore.io.naming import date_in, joint_name, shared_date_order, stem
 from hescore.io.options import AmbiguityError, ReadOptions
 from hescore.io.table import Table
 from hescore.io.tables import Sheets, sheets_of
@@ -150,7 +150,7 @@ def _load(
                     raise
                 passed_over[file.name] = error
     if not gathered.layouts:
-        raise InputError(*[str(error) for error in passed_over.values()][:3])
+        raise WrongKindError(*[str(error) for error in passed_over.values()][:3])
     if passed_over:
         gathered.notes.append(f"Files without a signal are left out: {listed(list(passed_over))}.")
 
@@ -167,8 +167,7 @@ def _load(
     if len(taken) > 1:
         gathered.notes.append(f"Columns with different names are joined: {listed(taken)}.")
 
-    name = stem(names[0]) + (f" and {len(names) - 1} more" if len(names) > 1 else "")
-    signal = to_signal(pieces, options, name, gathered.notes)
+    signal = to_signal(pieces, options, joint_name(names, "signal"), gathered.notes)
     signal = replace(signal, synthetic=gathered.synthetic, notes=_merged(signal.notes))
     replace(signal).windows(SHORTEST_WINDOW_S)  # on a twin, so that the signal keeps no such cut
     layout = "; ".join(dict.fromkeys(gathered.layouts))

@@ -69,6 +69,22 @@ def test_what_is_ambiguous_or_unscaled_is_corrected_on_the_page(synthetic, tmp_p
     expect(synthetic.page).to_have_url(synthetic.url + "/data")
 
 
+def test_another_kind_is_offered_by_what_a_file_holds_and_not_by_its_name(synthetic, tmp_path):
+    times = pd.date_range("2024-03-20", periods=1080, freq="10s")
+    pd.DataFrame({"time": times, "RegD": 100 * np.sin(np.arange(1080) / 9)}).to_csv(
+        tmp_path / "a.csv", index=False
+    )
+    answer = upload(synthetic.open("/data?kind=gen-profile"), tmp_path / "a.csv")
+    answer.get_by_role("button", name="Read it as a regulation signal").click()
+    expect(answer).to_contain_text("MW or percent")
+
+    (tmp_path / "no prices.csv").write_text("time,RegD\n" + "2024-03-20 00:00:02,0.5\n" * 50)
+    answer = upload(synthetic.open("/data?sheet=RegD"), tmp_path / "no prices.csv")
+    expect(answer).to_contain_text("This could not be read")
+    expect(answer).to_contain_text("no prices")
+    expect(answer.get_by_role("button", name="Read it as")).to_have_count(0)
+
+
 def test_a_file_dropped_on_any_page_opens_the_data_page(synthetic):
     page = synthetic.open().page
     transfer = page.evaluate_handle(
