@@ -61,20 +61,40 @@ def _reach(before: float, floor: float, available: float, ramp: float) -> tuple[
 
 
 @inlined
+def _steering(target: float, stored: float, least: float, most: float, limits: Limits) -> float:
+    """Of the battery's powers that would track the target, the nearest to what its band asks."""
+    fill, kept = 1 / limits.charge_efficiency, limits.discharge_efficiency
+    # The power that would bring the SoC to its band: none inside it, and negative below.
+    battery = max(stored * kept - limits.band_high * kept, 0.0)
+    battery = min(battery, stored * fill - limits.band_low * fill)
+    return min(max(battery, target - most), target - least)
+
+
+@inlined
+def _lowest(stored: float, limits: Limits) -> float:
+    fill = 1 / limits.charge_efficiency
+    return max(-limits.battery_mw, stored * fill - limits.full * fill)
+
+
+@inlined
+def _highest(stored: float, limits: Limits) -> float:
+    return min(limits.battery_mw, stored * limits.discharge_efficiency)
+
+
+@inlined
+def _left(stored: float, battery: float, limits: Limits) -> float:
+    drain = 1 / limits.discharge_efficiency
+    return min(stored - battery * drain, stored - battery * limits.charge_efficiency)
+
+
+@inlined
 def _share(
     target: float, stored: float, least: float, most: float, limits: Limits
 ) -> tuple[float, float, float]:
     """The battery's power, generator minus load, and the energy stored afterwards."""
-    gain, kept = limits.charge_efficiency, limits.discharge_efficiency
-    # The power that would empty the battery in a step, and the power that would have filled it.
-    out, into = stored * kept, stored * (1 / gain)
-    # The power that would bring the SoC to its band: none inside it, and negative below.
-    battery = min(max(out - limits.band_high * kept, 0.0), into - limits.band_low * (1 / gain))
-    battery = min(max(battery, target - most), target - least)
-    battery = max(battery, max(-limits.battery_mw, into - limits.full * (1 / gain)))
-    battery = min(battery, min(limits.battery_mw, out))
-    net = min(max(target - battery, least), most)
-    return battery, net, min(stored - battery * (1 / kept), stored - battery * gain)
+    battery = _steering(target, stored, least, most, limits)
+    battery = min(max(battery, _lowest(stored, limits)), _highest(stored, limits))
+    return battery, min(max(target - battery, least), most), _left(stored, battery, limits)
 
 
 @inlined
@@ -123,11 +143,22 @@ def sweep_windows(
                     gen[bid], load[bid] = gen_mw, load_mw
                     error[bid] += abs(target - battery - (gen_mw - load_mw))
                     outputs_mw[window, row, bid] = battery + (gen_mw - load_mw)
-            elif row == spare:  # a tenth quicker for writing no output
+            # Where generator and load can cancel out, the plant falls short only in the signal's
+            # direction, and only that end of the SoC's range can stop it. That saves a fifth.
+            elif row == spare and least <= 0 < signal:
                 for bid in range(count):
-                    target = signal * bids_mw[bid]
-                    battery, net, stored[bid] = _share(target, stored[bid], least, gen_cap, limits)
-                    error[bid] += abs(target - battery - net)
+                    target, held = signal * bids_mw[bid], stored[bid]
+                    battery = _steering(target, held, least, gen_cap, limits)
+                    battery = min(max(battery, -limits.battery_mw), _highest(held, limits))
+                    stored[bid] = _left(held, battery, limits)
+                    error[bid] += max(target - gen_cap - battery, 0.0)
+            elif row == spare and least <= 0:
+                for bid in range(count):
+                    target, held = signal * bids_mw[bid], stored[bid]
+                    battery = _steering(target, held, least, gen_cap, limits)
+                    battery = min(max(battery, _lowest(held, limits)), limits.battery_mw)
+                    stored[bid] = _left(held, battery, limits)
+                    error[bid] += max(battery - (target - least), 0.0)
             else:
                 for bid in range(count):
                     target = signal * bids_mw[bid]
