@@ -50,16 +50,10 @@ class Sweep:
         """C·E[xₚ] at each bid, to which the paper's revenue is proportional."""
         return self.bids_mw * self.mean_score
 
-    @cached_property
-    def _ranked(self) -> Floats:
-        ranked = self.scores.T.copy()
-        ranked.sort(axis=1)
-        return ranked
-
     def score_quantile(self, gamma: float = 0.9) -> Floats:
         """The score that a share γ of windows reach: the ⌈γH⌉-th largest, not interpolated."""
         needed = windows_needed(BidRule(gamma=gamma).gamma, len(self.scores))
-        return self._ranked[:, -needed].copy()
+        return np.array([np.partition(column, -needed)[-needed] for column in self.scores.T])
 
     def compliance(self, threshold: float = 0.75) -> Floats:
         """The share of windows that score at least ``threshold``, at each bid."""

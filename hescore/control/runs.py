@@ -16,12 +16,13 @@ from numpy.typing import NDArray
 
 from hescore.plant import Plant
 from hescore.support.arrays import Floats, Ints
-from hescore.support.compiled import borrowing, kernel, on_all_cores
+from hescore.support.compiled import borrowing, kernel, on_all_cores, prefetch
 from hescore.windows import HOUR_S, Windows
 
 _SIZE_BITS = 47  # of a sort key; the bits above number the run
 _CELLS = 4096  # into which |r| is divided, to find a sample's place among the caps
 _BLOCK = 128  # windows sorted at a time, to stay in the CPU's cache
+_LINE_BYTES = 64  # that the CPU loads at a time
 
 
 class SortedRuns(NamedTuple):
@@ -32,6 +33,14 @@ class SortedRuns(NamedTuple):
     first_run: Ints  # windows + 1: where each window's runs start in `run_ends`
     run_ends: Ints  # the sample after each run's last
     starts_with_import: NDArray[np.bool_]
+
+
+class _Caps(NamedTuple):
+    """The |r| that one direction can follow at each bid, without the battery and with it."""
+
+    sizes: Floats  # ascending
+    slots: NDArray[np.uint32]  # each one's bid; with the battery, plus the number of bids
+    places: NDArray[np.uint32]  # how many lie under each cell
 
 
 _prepared: WeakKeyDictionary[Windows, SortedRuns] = WeakKeyDictionary()
@@ -47,7 +56,7 @@ def prepare(windows: Windows) -> SortedRuns:
 
 
 def sweep_by_runs(windows: Windows, plant: Plant, bids_mw: Floats, *, carry: bool) -> Floats:
-    """The paper's score of every window (rows) at each of the ascending bids (columns)."""
+    """The paper's score of every window (rows) at each of the bids (columns)."""
     runs = prepare(windows)
     scores = np.empty((len(bids_mw), len(windows)))  # by bid, as every summary reads them
     # Energy is counted in MW·steps above the lowest SoC.
@@ -58,23 +67,26 @@ def sweep_by_runs(windows: Windows, plant: Plant, bids_mw: Floats, *, carry: boo
         plant.charge_efficiency,
         plant.discharge_efficiency,
     )
-    powers = np.array(
-        [plant.gen_mw, plant.export_mw, plant.load_mw - plant.gen_min_mw, plant.import_mw]
-    )
 
     def work(rows: tuple[int, int], columns: tuple[int, int]) -> None:
-        bids = bids_mw[slice(*columns)][::-1].copy()  # descending bids give ascending caps
-        caps = np.full((4, len(bids) + 1), 3.0)  # the last ends every search
-        caps[:, :-1] = np.minimum(powers[:, None] / bids, 2.0)
-        cells = np.arange(_CELLS + 2) / _CELLS
-        places = np.array([np.searchsorted(row, cells) for row in caps], dtype=np.uint32)
-        _sweep(runs, rows, bids, caps, places, battery, carry, scores, columns[1] - 1)
+        bids = bids_mw[slice(*columns)].copy()
+        exports = _caps(plant.gen_mw, plant.export_mw, bids)
+        imports = _caps(plant.load_mw - plant.gen_min_mw, plant.import_mw, bids)
+        _sweep(runs, rows, bids, exports, imports, battery, carry, scores[slice(*columns)])
 
     if carry:  # each window needs the one before, so the cores share the bids
         on_all_cores(lambda *span: work((0, len(windows)), span), len(bids_mw), smallest=8)
     else:
         on_all_cores(lambda *span: work(span, (0, len(bids_mw))), len(windows), smallest=256)
     return scores.T
+
+
+def _caps(alone_mw: float, helped_mw: float, bids_mw: Floats) -> _Caps:
+    sizes = np.minimum(np.concatenate([alone_mw / bids_mw, helped_mw / bids_mw]), 2.0)
+    slots = np.argsort(sizes).astype(np.uint32)
+    sizes = np.append(sizes[slots], 3.0)  # the last ends every search
+    places = np.searchsorted(sizes, np.arange(_CELLS + 2) / _CELLS)
+    return _Caps(sizes, slots, places.astype(np.uint32))
 
 
 def _sort_runs(values: Floats) -> SortedRuns:
@@ -142,59 +154,56 @@ def _accumulate(keys: Ints, peaks: Floats, totals: Floats, cells: Any) -> None:
 
 @borrowing
 def _capped_sums(
-    totals: Floats, cells: Any, first: Any, stop: Any, caps: Floats, places: Any, below: Any,
-    sums: Floats,
-) -> None:  # fmt: skip
-    """Σ min(|r|, cap) over one sorted run, for each cap. ``places`` counts the caps under a cell.
+    totals: Floats, cells: Any, first: Any, stop: Any, caps: _Caps, below: Any, sums: Floats
+) -> bool:
+    """Σ min(|r|, cap) over one sorted run, for each cap; or False if no cap bites.
 
     Each sample marks the first cap in a higher cell, which avoids the mispredicted branches of a
     merge. Marks left by earlier runs are smaller than ``first``, so they need no clearing. Indices
     are unsigned, which spares Numba's test for negative ones.
     """
     one = np.uint64(1)
+    sizes, slots, places = caps
     base, largest = totals[first], totals[stop] - totals[stop - one]
     biting = np.uint64(places[cells[stop - one]])
-    while caps[biting] < largest:
+    while sizes[biting] < largest:
         biting += one
-    if biting > 0:
-        lowest, highest = int(caps[0] * _CELLS), int(caps[biting - one] * _CELLS)
-        low, span = first, stop - first
-        while span > one:  # skip the samples under the smallest cap, without a branch to guess
-            half = span >> one
-            low += half * np.uint64(cells[low + half - one] < lowest)
-            span -= half
-        for sample in range(low, stop):
-            if cells[sample] >= highest:
-                break
-            below[places[cells[sample] + one]] = sample + one
-        for cap in range(biting):
-            low = max(low, below[cap])
-            while (
-                low < stop and totals[low + one] - totals[low] < caps[cap]
-            ):  # in the cap's own cell
-                low += one
-            sums[cap] = totals[low] - base + np.int64(stop - low) * caps[cap]
+    if biting == 0:
+        return False
     whole = totals[stop] - base
-    for cap in range(biting, np.uint64(len(sums))):
-        sums[cap] = whole
+    for slot in range(len(sums)):
+        sums[slot] = whole
+    lowest, highest = int(sizes[0] * _CELLS), int(sizes[biting - one] * _CELLS)
+    low, span = first, stop - first
+    while span > one:  # skip the samples under the smallest cap, without a branch to guess
+        half = span >> one
+        low += half * np.uint64(cells[low + half - one] < lowest)
+        span -= half
+    for sample in range(low, stop):
+        if cells[sample] >= highest:
+            break
+        below[places[cells[sample] + one]] = sample + one
+    for cap in range(biting):
+        low = max(low, below[cap])
+        while low < stop and totals[low + one] - totals[low] < sizes[cap]:  # in its own cell
+            low += one
+        sums[slots[cap]] = totals[low] - base + np.int64(stop - low) * sizes[cap]
+    return True
 
 
 @kernel
 def _sweep(
-    runs: SortedRuns, rows: tuple[int, int], bids: Floats, caps: Floats, places: Any,
-    battery: tuple[float, float, float, float], carry: bool, scores: Floats, last_column: int,
+    runs: SortedRuns, rows: tuple[int, int], bids: Floats, export_caps: _Caps, import_caps: _Caps,
+    battery: tuple[float, float, float, float], carry: bool, scores: Floats,
 ) -> None:  # fmt: skip
-    """``caps`` and ``places`` have four rows: export without and with the battery, then import."""
+    """Fill in ``scores`` (bids × windows) for some windows."""
     start, full, charge_efficiency, discharge_efficiency = battery
     drain, fill = 1 / discharge_efficiency, 1 / charge_efficiency
     count, width = len(bids), runs.totals.shape[1]
     totals, cells, run_ends = runs.totals.reshape(-1), runs.cells.reshape(-1), runs.run_ends
     stored, error = np.full(count, start), np.empty(count)
-    alone, helped = np.empty(count), np.empty(count)
-    below_alone, below_helped = np.zeros(count + 1, np.uint64), np.zeros(count + 1, np.uint64)
-    # Taken apart here, because a view made in the loop costs two atomic operations.
-    gen_caps, export_caps, load_caps, import_caps = caps[0], caps[1], caps[2], caps[3]
-    gen_at, export_at, load_at, import_at = places[0], places[1], places[2], places[3]
+    sums, below = np.empty(2 * count), np.zeros(2 * count + 1, np.uint64)
+    alone, helped = sums[:count], sums[count:]
     for window in range(rows[0], rows[1]):
         if not carry:
             stored[:] = start
@@ -203,22 +212,21 @@ def _sweep(
         first = np.uint64(window * width)
         for run in range(runs.first_run[window], runs.first_run[window + 1]):
             stop = np.uint64(window * width + run_ends[run])
+            # A year is far larger than the CPU's cache, so the next window is sent for meanwhile.
+            ahead = np.int64(first) + width, np.int64(stop) + width
+            for sample in range(ahead[0], ahead[1], _LINE_BYTES // 8):
+                prefetch(totals, sample)
+            for sample in range(ahead[0], ahead[1], _LINE_BYTES // 2):
+                prefetch(cells, sample)
             whole = totals[stop] - totals[first]
             if importing:
-                _capped_sums(totals, cells, first, stop, load_caps, load_at, below_alone, alone)
-                _capped_sums(
-                    totals, cells, first, stop, import_caps, import_at, below_helped, helped
-                )
-                for bid in range(count):
-                    asked = bids[bid] * (helped[bid] - alone[bid])
-                    given = min(asked, (full - stored[bid]) * fill)
-                    stored[bid] += given * charge_efficiency
-                    error[bid] += bids[bid] * (whole - helped[bid]) + (asked - given)
-            else:
-                _capped_sums(totals, cells, first, stop, gen_caps, gen_at, below_alone, alone)
-                _capped_sums(
-                    totals, cells, first, stop, export_caps, export_at, below_helped, helped
-                )
+                if _capped_sums(totals, cells, first, stop, import_caps, below, sums):
+                    for bid in range(count):
+                        asked = bids[bid] * (helped[bid] - alone[bid])
+                        given = min(asked, (full - stored[bid]) * fill)
+                        stored[bid] += given * charge_efficiency
+                        error[bid] += bids[bid] * (whole - helped[bid]) + (asked - given)
+            elif _capped_sums(totals, cells, first, stop, export_caps, below, sums):
                 for bid in range(count):
                     asked = bids[bid] * (helped[bid] - alone[bid])
                     given = min(asked, stored[bid] * discharge_efficiency)
@@ -227,4 +235,4 @@ def _sweep(
             first, importing = stop, not importing
         for bid in range(count):
             score = 1 - error[bid] / (bids[bid] * totals[first])
-            scores[last_column - bid, window] = min(max(score, 0.0), 1.0)
+            scores[bid, window] = min(max(score, 0.0), 1.0)

@@ -16,7 +16,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numba.extending
-from numba.core import event
+from llvmlite import ir
+from numba.core import cgutils, event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -62,6 +63,23 @@ def _widen_vectors(typing_context: Any) -> Any:
 # Call this in a kernel that is bound by arithmetic, to use AVX-512 where the CPU has it. LLVM
 # holds back to 256 bits by default, and Numba has no option for it.
 prefer_widest_vectors = cast(Callable[[], None], numba.extending.intrinsic(_widen_vectors))
+
+
+def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
+        flags = [cgutils.int32_t(flag) for flag in (0, 3, 1)]  # to read, to keep close, data
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *(flag.type for flag in flags)])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+        builder.call(hint, [address, *flags])
+        return context.get_dummy_value()
+
+    return numba.types.none(array, index), generate
+
+
+# In a kernel, start to load an item of a flat array. An index past the end is harmless.
+prefetch = cast(Callable[[Any, Any], None], numba.extending.intrinsic(_prefetch))
 
 
 class _CompileWatcher(event.Listener):
