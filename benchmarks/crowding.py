@@ -1,7 +1,7 @@
 """Eight clients with different plants for two minutes, with solves and an export running.
 
 It starts a server of its own on loopback, checks every answer against the library, and stops by
-itself.
+itself. Then it exports the study again and again, which is what takes most memory.
 """
 
 import io
@@ -12,6 +12,7 @@ import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 import hescore
@@ -21,6 +22,7 @@ from tests.driving import fetch, live, serving
 
 DURATION_S = 120
 CLIENTS = 8
+EXPORTS = 6
 
 
 def bid_client(url, number, deadline):
@@ -51,6 +53,17 @@ def export_client(url):
         return len(archive.namelist())
 
 
+def memory_gb(server):
+    return psutil.Process(server.pid).memory_info().rss / 1e9
+
+
+def report_memory(what, readings, parts):
+    """The most in each part of the readings, and whether the last part has stopped growing."""
+    peaks = [part.max() for part in np.array_split(readings, parts)]
+    figures = ", ".join(f"{gb:.2f}" for gb in peaks)
+    report(f"The server's memory {what} (GB)", figures, "levels off", peaks[-1] <= 1.1 * peaks[-2])
+
+
 def main():
     folder = tempfile.TemporaryDirectory()
     path = real_file() or Path(folder.name) / "synthetic.csv"
@@ -64,10 +77,14 @@ def main():
             pool.submit(export_client, server.url),
         )
         while time.monotonic() < deadline:
-            memory.append(psutil.Process(server.pid).memory_info().rss / 1e9)
+            memory.append(memory_gb(server))
             time.sleep(1)
         answers = [answer for client in clients for answer in client.result()]
         report("Solves and exported files", f"{solves.result()} and {export.result()}")
+        after_exports = []
+        for _ in range(EXPORTS):
+            export_client(server.url)
+            after_exports.append(memory_gb(server))
 
     signal = hescore.read_signal(path)
     wrong = sum(
@@ -80,14 +97,8 @@ def main():
         "0 wrong",
         not wrong,
     )
-    quarters = [max(memory[n * len(memory) // 4 : (n + 1) * len(memory) // 4]) for n in range(4)]
-    level = quarters[3] <= 1.1 * quarters[2]
-    report(
-        "The server's memory by quarter (GB)",
-        ", ".join(f"{gb:.2f}" for gb in quarters),
-        "levels off",
-        level,
-    )
+    report_memory("by quarter", memory, 4)
+    report_memory("over 3 more exports, and 3 more", after_exports, 2)
 
 
 if __name__ == "__main__":

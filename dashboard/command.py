@@ -92,8 +92,9 @@ def _given_signal(options: argparse.Namespace) -> Signal | None:
 
 
 def _serve(options: argparse.Namespace) -> None:
-    from dashboard.server import listen, serve
+    from dashboard.server import listen, serve, share_freed_memory
 
+    share_freed_memory()
     with listen(options.host, options.port) as listener:
         signal = _given_signal(options)
         from dashboard.workspace import Workspace

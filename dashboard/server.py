@@ -1,5 +1,6 @@
 """Serving the app with waitress."""
 
+import ctypes
 import errno
 import ipaddress
 import logging
@@ -7,6 +8,7 @@ import os
 import secrets
 import signal
 import socket
+import sys
 import threading
 import webbrowser
 from contextlib import closing, suppress
@@ -22,6 +24,18 @@ if TYPE_CHECKING:
 
 _THREADS = 48  # pages wait for their results in open requests, so far more than cores
 _SHORTEST_TOKEN = 16
+_M_ARENA_MAX = -8  # from glibc's malloc.h
+
+
+def share_freed_memory() -> None:
+    """Have threads reuse each other's memory. Call it before any is started.
+
+    glibc spreads threads over eight heaps a core, and each heap keeps much of what was freed in
+    it. Every job has a new thread, so every export would add over 100 MB.
+    """
+    if sys.platform == "linux":
+        with suppress(AttributeError, OSError):  # another C library
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)
 
 
 def listen(host: str, port: int) -> socket.socket:
