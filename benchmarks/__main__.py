@@ -6,6 +6,8 @@ import subprocess
 import sys
 import tempfile
 
+import psutil
+
 NAMES = ["sweeping", "browsing", "bounding", "sizing", "reading", "crowding"]
 
 
@@ -20,10 +22,14 @@ def main():
         failed = []
         for name in names:
             print(f"\n{name}", flush=True)
+            psutil.cpu_times_percent()  # starts the count
             if subprocess.run(
                 [sys.executable, "-m", f"benchmarks.{name}"], env=environment
             ).returncode:
                 failed.append(name)
+            # A virtual machine's host may give its cores to others, most of all when both are busy.
+            if (stolen := getattr(psutil.cpu_times_percent(), "steal", 0)) >= 1:
+                print(f"The host withheld {stolen:.0f}% of the cores' time.", flush=True)
     sys.exit(f"Failed: {', '.join(failed)}" if failed else 0)
 
 
