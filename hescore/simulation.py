@@ -112,9 +112,12 @@ class Simulation:
     @cached_property
     def capability_mw(self) -> Floats:
         """What the plant can deliver both ways in each window: β₁, less what is unavailable."""
-        (gen, load), plant = self.available_mw.T, self.plant
-        weaker = np.minimum(gen, load - np.minimum(plant.gen_min_mw, gen))
-        return np.asarray(np.maximum(weaker + plant.usable_battery_mw, 0))
+        return np.asarray(np.maximum(self._without_battery_mw + self.plant.usable_battery_mw, 0))
+
+    @property
+    def _without_battery_mw(self) -> Floats:
+        gen, load = self.available_mw.T
+        return np.asarray(np.minimum(gen, load - np.minimum(self.plant.gen_min_mw, gen)))
 
     @property
     def key(self) -> tuple[object, ...]:
@@ -189,19 +192,29 @@ class Simulation:
         return self.score(windows, errors, responses[:, self.scored_steps, None])[:, 0]
 
     def _scores(self, bids_mw: Floats) -> Floats:
+        """Every window's score at each of the ascending bids."""
         self.checkpoint(0, len(self.windows))
         if self.goes_by_runs:
             return sweep_by_runs(self.windows, self.plant, bids_mw, carry=self.operation.carry)
-        scores = np.empty((len(self.windows), len(bids_mw)), order="F")
+        scores = np.ones((len(self.windows), len(bids_mw)), order="F")
+        first = 0
+        if self.operation.score == "paper" and not self.plant.has_ramps:
+            # What generator and load can follow alone is tracked perfectly, whatever the SoC.
+            first = int(np.searchsorted(bids_mw, self._without_battery_mw.min(), "right"))
+        if first == len(bids_mw):
+            return scores
+
+        def some_bids(start: int, stop: int) -> None:
+            columns = slice(first + start * LANES, first + stop * LANES)
+            self._step(slice(0, len(scores)), bids_mw[columns], scores[:, columns])
+
+        def some_windows(start: int, stop: int) -> None:
+            self._step(slice(start, stop), bids_mw[first:], scores[:, first:])
+
         if self.operation.carry:  # each window needs the one before, so the cores share the bids
-            everything = slice(0, len(scores))
-            on_all_cores(
-                lambda a, b: self._step(everything, bids_mw[a:b], scores[:, a:b]),
-                len(bids_mw),
-                LANES,
-            )
+            on_all_cores(some_bids, len(padded(bids_mw[first:])) // LANES)
         else:
-            on_all_cores(lambda a, b: self._step(slice(a, b), bids_mw, scores), len(scores), _BLOCK)
+            on_all_cores(some_windows, len(scores), _BLOCK)
         return scores
 
     def _step(self, span: slice, bids_mw: Floats, scores: Floats) -> None:

@@ -105,6 +105,23 @@ def test_threads_and_blocks_change_nothing(soc, monkeypatch):
         np.testing.assert_allclose([fast, ledger(simulation, bid).score], [plain] * 2, atol=1e-9)
 
 
+@pytest.mark.parametrize("soc", ["reset", "carry"])
+def test_bids_around_what_needs_no_battery_equal_stepping_a_controller(soc, monkeypatch):
+    monkeypatch.setenv("HESCORE_THREADS", "3")
+    signal = Signal.from_array(np.random.default_rng(3).choice([-1, 0.3, 1], 48 * 6), step_s=600)
+    plant = Plant(gen_mw=4, load_mw=4, gen_min_mw=1, battery_mwh=0.01)
+    simulation = Simulation(
+        signal, plant, Operation("balancing", soc), Profile(np.linspace(0.5, 1, 24))
+    )
+    bids = np.arange(1, 31) / 5
+    scores = simulation.sweep(bids).scores
+    for bid, fast in zip(bids, scores.T, strict=True):
+        gen, load, battery, _ = stepped(simulation, bid)
+        plain = map(hescore.performance_score, bid * signal.windows().values, gen - load + battery)
+        np.testing.assert_allclose(fast, list(plain), rtol=0, atol=1e-9)
+    assert bids[(scores == 1).all(axis=0)].max() == 2
+
+
 @given(simulations(), strategies.bids, st.integers(1, 359))
 def test_later_samples_never_change_earlier_output(simulation, bid, cut):
     changed = simulation.signal.values.copy()
