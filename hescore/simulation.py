@@ -201,20 +201,16 @@ class Simulation:
         if self.operation.score == "paper" and not self.plant.has_ramps:
             # What generator and load can follow alone is tracked perfectly, whatever the SoC.
             first = int(np.searchsorted(bids_mw, self._without_battery_mw.min(), "right"))
-        if first == len(bids_mw):
+        bids, rest = bids_mw[first:], scores[:, first:]
+        if not bids.size:
             return scores
-
-        def some_bids(start: int, stop: int) -> None:
-            columns = slice(first + start * LANES, first + stop * LANES)
-            self._step(slice(0, len(scores)), bids_mw[columns], scores[:, columns])
-
-        def some_windows(start: int, stop: int) -> None:
-            self._step(slice(start, stop), bids_mw[first:], scores[:, first:])
-
         if self.operation.carry:  # each window needs the one before, so the cores share the bids
-            on_all_cores(some_bids, len(padded(bids_mw[first:])) // LANES)
+            everything = slice(0, len(scores))
+            on_all_cores(
+                lambda a, b: self._step(everything, bids[a:b], rest[:, a:b]), len(bids), group=LANES
+            )
         else:
-            on_all_cores(some_windows, len(scores), _BLOCK)
+            on_all_cores(lambda a, b: self._step(slice(a, b), bids, rest), len(scores), _BLOCK)
         return scores
 
     def _step(self, span: slice, bids_mw: Floats, scores: Floats) -> None:

@@ -72,17 +72,20 @@ def _steering(target: float, stored: float, least: float, most: float, limits: L
 
 @inlined
 def _lowest(stored: float, limits: Limits) -> float:
+    """The battery's lowest power: charging at its rating, or until it is full."""
     fill = 1 / limits.charge_efficiency
     return max(-limits.battery_mw, stored * fill - limits.full * fill)
 
 
 @inlined
 def _highest(stored: float, limits: Limits) -> float:
+    """Its highest: discharging at its rating, or until it is empty."""
     return min(limits.battery_mw, stored * limits.discharge_efficiency)
 
 
 @inlined
 def _left(stored: float, battery: float, limits: Limits) -> float:
+    """The energy stored after a step at that power."""
     drain = 1 / limits.discharge_efficiency
     return min(stored - battery * drain, stored - battery * limits.charge_efficiency)
 

@@ -37,7 +37,7 @@ def usage(simulation: Simulation, bids_mw: Floats, wear_exponent: float) -> Usag
             lanes = _meter(simulation, padded(bids_mw[first:stop]), wear_exponent)
             metered[..., first:stop] = lanes[..., : stop - first]
 
-        on_all_cores(work, len(bids_mw), smallest=LANES)
+        on_all_cores(work, len(bids_mw), group=LANES)
         return metered
 
     return Usage(*simulation.remember(("usage", bids_mw.tobytes(), wear_exponent), compute))

@@ -129,10 +129,17 @@ def _pool(process_id: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(core_count(), thread_name_prefix=f"hescore-{process_id}")
 
 
-def on_all_cores(work: Callable[[int, int], object], count: int, smallest: int = 1) -> None:
-    """Share ``range(count)`` among the cores, as calls of ``work(first, stop)``."""
-    shares = max(1, min(core_count(), count // smallest))
-    spans = list(pairwise(count * share // shares for share in range(shares + 1)))
+def on_all_cores(
+    work: Callable[[int, int], object], count: int, smallest: int = 1, group: int = 1
+) -> None:
+    """Share ``range(count)`` among the cores, as calls of ``work(first, stop)``.
+
+    Each share but the last is a whole number of ``group``s.
+    """
+    groups = -(-count // group)
+    shares = max(1, min(core_count(), count // smallest, groups))
+    edges = (min(count, groups * share // shares * group) for share in range(shares + 1))
+    spans = list(pairwise(edges))
     others = [_pool(os.getpid()).submit(work, *span) for span in spans[1:]]
     try:
         work(*spans[0])
