@@ -11,7 +11,7 @@ from benchmarks.harness import report, seconds
 from hescore.dispatch.bound import bound_windows, window_bound
 from hescore.dispatch.offline import solve_offline
 from hescore.dispatch.realtime import ledger, window_problem
-from hescore.simulation import Simulation
+from hescore.simulation.simulation import Simulation
 
 BID_MW = 12.21
 WINDOWS = 4

@@ -17,7 +17,7 @@ import psutil
 
 import hescore
 from benchmarks.harness import fortnight, real_file, report
-from hescore.io.sample import pjm_monthly_csv
+from hescore.io.signals.sample_file import pjm_monthly_csv
 from tests.driving import fetch, live, serving
 
 DURATION_S = 120

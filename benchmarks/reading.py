@@ -56,7 +56,7 @@ def read_sheet(path):
 
 
 def measure(read, source, repeats):
-    import hescore.io.reader  # noqa: F401 (importing is not reading)
+    import hescore.io.signals.reader  # noqa: F401 (importing is not reading)
 
     return seconds(lambda: read(source), repeats), peak_memory_gb()
 

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import Any
 
 import hescore
-from hescore.availability import Profile
 from hescore.cli import arguments, inputs, output
 from hescore.io.options import ReadOptions
-from hescore.prices import Prices
-from hescore.scenario import Scenario
-from hescore.signal import Signal
+from hescore.model.availability import Profile
+from hescore.model.prices import Prices
+from hescore.model.signal import Signal
+from hescore.scenarios.scenario import Scenario
 from hescore.support.parameters import Parameter
 
 

@@ -12,8 +12,8 @@ from dashboard.figures.spec import query
 from dashboard.pages.base import Page
 from dashboard.sections import source
 from hescore.economics.assumptions import Economics
-from hescore.plant import Plant
-from hescore.scenario import Scenario
+from hescore.model.plant import Plant
+from hescore.scenarios.scenario import Scenario
 from hescore.support.paths import packaged_file
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import IO
 
 from hescore.errors import InputError
-from hescore.io.containers import LARGEST_FILE_BYTES
+from hescore.io.tables.containers import LARGEST_FILE_BYTES
 from hescore.support.paths import data_folder, leftovers
 
 LARGEST_BYTES = LARGEST_FILE_BYTES  # for all files of an upload together

@@ -10,14 +10,14 @@ from dashboard.uploads import Uploads
 from hescore.bidding.optimal import Bid, find_bid
 from hescore.control.runs import prepare
 from hescore.dispatch.solving import SolverPool
-from hescore.io.library import Library, reference, refers_to
-from hescore.io.stored import Dataset
-from hescore.plant import Plant
+from hescore.io.library.catalogue import Library, reference, refers_to
+from hescore.io.library.stored import Dataset
+from hescore.model.plant import Plant
+from hescore.model.signal import Signal
 from hescore.settings import SYNTHETIC, BidRule
-from hescore.signal import Signal
-from hescore.simulation import Simulation
+from hescore.simulation.simulation import Simulation
 from hescore.support.cache import ArrayCache
-from hescore.synthetic import synthetic_signal
+from hescore.synthetic.regd import synthetic_signal
 
 _Dataset = TypeVar("_Dataset", bound=Dataset)
 

@@ -1,4 +1,3 @@
-from .availability import Profile as Profile
 from .bidding.confidence import bid_interval as bid_interval
 from .bidding.optimal import Bid as Bid
 from .bidding.optimal import optimal_bid as optimal_bid
@@ -13,20 +12,21 @@ from .dispatch.trace import Dispatch as Dispatch
 from .economics.assumptions import Economics as Economics
 from .economics.profit import revenue as revenue
 from .errors import InputError as InputError
-from .io.prices import read_prices as read_prices
-from .io.profiles import read_profile as read_profile
-from .io.reader import read_signal as read_signal
-from .plant import Plant as Plant
-from .scoring.paper import paper_revenue as paper_revenue
-from .scoring.paper import performance_score as performance_score
-from .signal import Signal as Signal
-from .simulation import sweep as sweep
+from .io.prices.regulation import read_prices as read_prices
+from .io.profiles.reader import read_profile as read_profile
+from .io.signals.reader import read_signal as read_signal
+from .markets.scores.paper import paper_revenue as paper_revenue
+from .markets.scores.paper import performance_score as performance_score
+from .model.availability import Profile as Profile
+from .model.plant import Plant as Plant
+from .model.signal import Signal as Signal
+from .simulation.simulation import sweep as sweep
+from .simulation.sweeps import Sweep as Sweep
 from .studies.asymmetry import asymmetry_study as asymmetry_study
 from .studies.foresight import offline_study as offline_study
 from .studies.schedules import hourly_bids as hourly_bids
 from .studies.schedules import walk_forward as walk_forward
 from .studies.sizing import sizing_study as sizing_study
-from .sweeps import Sweep as Sweep
-from .synthetic import synthetic_signal as synthetic_signal
+from .synthetic.regd import synthetic_signal as synthetic_signal
 
 __version__: str

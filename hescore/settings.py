@@ -3,9 +3,9 @@
 import math
 from dataclasses import dataclass
 
-from hescore.plant import LARGEST_MW
+from hescore.model.plant import LARGEST_MW
+from hescore.model.windows import HOUR_S
 from hescore.support.parameters import Declared, choice, flag, number, text
-from hescore.windows import HOUR_S
 
 LARGEST_BID_MW = 10 * LARGEST_MW
 

@@ -10,7 +10,7 @@ import pytest
 import hescore
 from dashboard import command
 from hescore import cli
-from hescore.io.sample import pjm_monthly_csv
+from hescore.io.signals.sample_file import pjm_monthly_csv
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

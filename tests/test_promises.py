@@ -8,9 +8,9 @@ import pytest
 
 import hescore
 from dashboard.pages import PAGES
-from hescore.io.library import Library
-from hescore.prices import Prices
-from hescore.scenario_file import parse_scenario
+from hescore.io.library.catalogue import Library
+from hescore.model.prices import Prices
+from hescore.scenarios.saving import parse_scenario
 
 FORMATS = Path(__file__).parent / "formats"
 INTERFACE = json.loads((FORMATS / "interface.json").read_text())

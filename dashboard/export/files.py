@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dashboard.figures.spec import Chart, Table
 from dashboard.render.tabular import to_csv, to_latex
-from hescore.signal import Signal
+from hescore.model.signal import Signal
 
 MEDIA_TYPES = {
     "svg": "image/svg+xml",

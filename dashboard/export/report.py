@@ -13,7 +13,7 @@ from dashboard.figures.spec import Answer, Block, Chart
 from dashboard.render.markup import render_block, templates
 from dashboard.sections.base import Context
 from hescore.support.parameters import Parameter, Value
-from hescore.wording import signal_line
+from hescore.wording.bids import signal_line
 
 
 @dataclass

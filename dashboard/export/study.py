@@ -14,7 +14,7 @@ from dashboard.pages.base import Page
 from dashboard.sections.base import Context, Listener, Section
 from dashboard.workspace import Workspace
 from hescore.errors import InputError
-from hescore.scenario_file import scenario_json
+from hescore.scenarios.saving import scenario_json
 
 CHECKSUMS = "hescore-export.sha256"
 

@@ -10,13 +10,13 @@ from dashboard.figures.bid import sigma_band
 from dashboard.figures.spec import Axis, Chart, Heatmap, Line, Mark, Panel, Points, Table
 from dashboard.figures.windows import minutes, soc_panel
 from hescore.dispatch.trace import Dispatch
-from hescore.plant import Plant
+from hescore.model.plant import Plant
+from hescore.simulation.sweeps import Sweep
 from hescore.studies.asymmetry import Asymmetry
 from hescore.studies.drift import Extreme
 from hescore.studies.ratings import ASSETS, Asset, other_asset, rating_mw, resized
 from hescore.support.arrays import Floats
-from hescore.sweeps import Sweep
-from hescore.wording import megawatts
+from hescore.wording.bids import megawatts
 
 
 def _name(asset: Asset, plant: Plant) -> str:

@@ -22,10 +22,10 @@ from dashboard.figures.spec import (
 )
 from hescore.bidding.optimal import Bid
 from hescore.settings import DISQUALIFIED_BELOW, ROLLING_HOURS
+from hescore.simulation.sweeps import Sweep
 from hescore.studies.schedules import Schedule
 from hescore.support.arrays import Floats
-from hescore.sweeps import Sweep
-from hescore.wording import percent
+from hescore.wording.bids import percent
 
 TIME_OF_DAY = Axis(
     "Time of day", (0, 24), ticks={hour: f"{hour:02d}:00" for hour in range(0, 25, 6)}

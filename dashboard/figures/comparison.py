@@ -8,8 +8,8 @@ import pandas as pd
 
 from dashboard.figures.spec import Chart, Line, Mark, Points, Table
 from hescore.bidding.optimal import Bid
-from hescore.scenario import Scenario
-from hescore.signal import Signal
+from hescore.model.signal import Signal
+from hescore.scenarios.scenario import Scenario
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from dashboard.figures import style
 from dashboard.figures.spec import Axis, Bars, Chart, Line, Mark, Panel, Points, Region, Rule, Table
 from hescore.bidding.optimal import Bid
 from hescore.economics.settlement import ITEMS, LINES, Statement
-from hescore.wording import dollars, megawatts
+from hescore.wording.bids import dollars, megawatts
 
 _SHORT = ("Capability", "Performance", "Forfeits", "Fuel", "Energy", "Load", "Wear", "Profit")
 

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from dashboard.figures.bid import TIME_OF_DAY
 from dashboard.figures.spec import Axis, Band, Chart, Line, Mark, Panel, Table
 from dashboard.figures.windows import soc_panel
+from hescore.model.windows import HOUR_S, Windows
 from hescore.studies.operation import Run
 from hescore.studies.schedules import Schedule
 from hescore.support.arrays import Floats, Ints
-from hescore.windows import HOUR_S, Windows
-from hescore.wording import NO_CEILING, percent
+from hescore.wording.bids import NO_CEILING, percent
 
 _BUCKETS = 400
 _COMPLIANCE = "Compliance (%)"

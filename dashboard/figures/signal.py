@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from dashboard.figures.spec import Axis, Bars, Chart, Line, Panel, Rule, Table, Values
-from hescore.availability import Profile
-from hescore.prices import Prices
-from hescore.signal import Signal
+from hescore.model.availability import Profile
+from hescore.model.prices import Prices
+from hescore.model.signal import Signal
+from hescore.model.windows import HOUR_S, Windows
 from hescore.support.arrays import Floats, Ints
 from hescore.support.thinning import bucket_means, keep_peaks
-from hescore.windows import HOUR_S, Windows
 
 _BUCKETS = 1000
 _CROWDED = 20_000

@@ -19,7 +19,7 @@ from dashboard.figures.spec import (
     Table,
     query,
 )
-from hescore.plant import Plant
+from hescore.model.plant import Plant
 from hescore.studies.sizing import RATINGS
 
 _DECLARED = {parameter.name: parameter for parameter in Plant.parameters()}

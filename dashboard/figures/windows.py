@@ -6,10 +6,10 @@ from dashboard.figures import style
 from dashboard.figures.bid import TIME_OF_DAY
 from dashboard.figures.spec import Axis, Band, Chart, Heatmap, Line, Mark, Panel, Points
 from hescore.dispatch.trace import Dispatch
-from hescore.plant import Plant
+from hescore.model.plant import Plant
+from hescore.model.windows import HOUR_S, Windows
 from hescore.support.arrays import Floats
-from hescore.windows import HOUR_S, Windows
-from hescore.wording import megawatts
+from hescore.wording.bids import megawatts
 
 
 def minutes(dispatch: Dispatch) -> Floats:

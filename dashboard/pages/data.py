@@ -7,7 +7,7 @@ from dashboard import uploads
 from dashboard.controls import Component, aria, controls, data, live, side_by_side, slot, toolbar
 from dashboard.pages.base import Page
 from dashboard.sections.data import LIBRARY, UPLOAD, Upload
-from hescore.io.library import LONGEST_NAME
+from hescore.io.library.catalogue import LONGEST_NAME
 from hescore.io.options import ReadOptions
 
 _PJM_PAGE = "https://www.pjm.com/markets-and-operations/ancillary-services"

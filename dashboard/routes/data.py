@@ -7,9 +7,9 @@ import flask
 from dashboard.sections.data import USES, Upload, read_upload
 from dashboard.uploads import LARGEST_BYTES
 from dashboard.workspace import Workspace
-from hescore.io.reader import SignalReading
-from hescore.io.sample import pjm_monthly_csv
-from hescore.synthetic import synthetic_signal
+from hescore.io.signals.reader import SignalReading
+from hescore.io.signals.sample_file import pjm_monthly_csv
+from hescore.synthetic.regd import synthetic_signal
 
 
 def data_routes(workspace: Workspace) -> flask.Blueprint:

@@ -20,7 +20,7 @@ from dashboard.pages.base import Page
 from dashboard.routes.live import asked, question
 from dashboard.sections.base import Context
 from dashboard.workspace import Workspace
-from hescore.scenario import Scenario
+from hescore.scenarios.scenario import Scenario
 
 _LONGEST_WAIT_S = 0.5
 

@@ -16,7 +16,7 @@ from dashboard.render.markup import render_block
 from dashboard.sections.base import Context, Section
 from dashboard.workspace import Workspace
 from hescore.support.compiled import compiling
-from hescore.wording import COMPILING
+from hescore.wording.bids import COMPILING
 
 _LONGEST_WAIT_S = 0.7
 

@@ -5,8 +5,8 @@ from typing import Any
 import flask
 
 from dashboard.controls import as_text
-from hescore.scenario import Scenario
-from hescore.scenario_file import LARGEST_BYTES, parse_scenario, scenario_json
+from hescore.scenarios.saving import LARGEST_BYTES, parse_scenario, scenario_json
+from hescore.scenarios.scenario import Scenario
 
 routes = flask.Blueprint("scenario", __name__, url_prefix="/_scenario")
 

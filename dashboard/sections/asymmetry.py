@@ -12,12 +12,12 @@ from dashboard.figures.spec import Answer, Choice, Content, Note
 from dashboard.figures.windows import time_axis
 from dashboard.sections.base import Context, Section
 from dashboard.sections.windows import WindowChoice, chosen_window
-from hescore.plant import LARGEST_MW, Plant
+from hescore.model.plant import LARGEST_MW, Plant
 from hescore.settings import BidChoice
 from hescore.studies.asymmetry import Asymmetry, fill_bid_map, score_curve, vary_ratings
 from hescore.studies.drift import drift, extreme_case
 from hescore.studies.ratings import ASSETS, Asset, RatingChoice, reference_mw, resized
-from hescore.wording import SHRUNK_MINIMUM, megawatts
+from hescore.wording.bids import SHRUNK_MINIMUM, megawatts
 
 _MAP_CELLS = 9
 _MAP_REDRAW_S = 0.5

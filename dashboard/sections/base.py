@@ -8,12 +8,12 @@ from typing import Protocol, TypeVar
 
 from dashboard.figures.spec import Content
 from dashboard.workspace import Workspace
-from hescore.availability import Profile
 from hescore.bidding.optimal import Bid
-from hescore.scenario import Scenario
+from hescore.model.availability import Profile
+from hescore.model.signal import Signal
+from hescore.scenarios.scenario import Scenario
 from hescore.settings import Sources
-from hescore.signal import Signal
-from hescore.simulation import Simulation
+from hescore.simulation.simulation import Simulation
 from hescore.support.parameters import Declared
 
 _REST_S = 0.6

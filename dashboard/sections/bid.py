@@ -13,11 +13,11 @@ from dashboard.sections.pins import Pins, pinned
 from hescore.bidding.confidence import find_interval
 from hescore.bidding.optimal import Bid, find_bid
 from hescore.dispatch.bound import bound_windows
-from hescore.scoring.pjm import standing
-from hescore.simulation import Simulation
+from hescore.markets.scores.pjm import standing
+from hescore.simulation.simulation import Simulation
 from hescore.studies.schedules import bids_by_hour
 from hescore.support.parameters import Declared, choice
-from hescore.wording import (
+from hescore.wording.bids import (
     bid_sentence,
     capability_sentence,
     hourly_doubts,

@@ -11,18 +11,18 @@ from dashboard.figures.spec import Answer, Choice, Chooser, Content, KeyFigure, 
 from dashboard.sections.base import Context, Section
 from dashboard.sections.signal import reading_notes, signal_figures
 from dashboard.workspace import Workspace
-from hescore.availability import Profile
 from hescore.errors import InputError
-from hescore.io.containers import WrongKindError
-from hescore.io.library import Entry
+from hescore.io.library.catalogue import Entry
 from hescore.io.options import PRICE_KEYS, PROFILE_KEYS, AmbiguityError, ReadOptions
-from hescore.io.prices import load_prices
-from hescore.io.profiles import load_profile
-from hescore.io.reader import SignalReading, load_signal
-from hescore.prices import Prices
+from hescore.io.prices.regulation import load_prices
+from hescore.io.profiles.reader import load_profile
+from hescore.io.signals.reader import SignalReading, load_signal
+from hescore.io.tables.containers import WrongKindError
+from hescore.model.availability import Profile
+from hescore.model.prices import Prices
+from hescore.model.windows import HOUR_S
 from hescore.settings import Sources
 from hescore.support.parameters import Declared, choice, text
-from hescore.windows import HOUR_S
 
 _PREVIEW_HOURS = 2
 _MOST_BUTTONS = 12

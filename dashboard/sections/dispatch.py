@@ -7,7 +7,7 @@ from dashboard.sections.windows import WindowChoice, chosen_window
 from hescore.dispatch.offline import OfflineDispatch, Outcome
 from hescore.dispatch.realtime import dispatch_window, score_by_rule, window_problem
 from hescore.settings import BidChoice
-from hescore.wording import NO_CEILING, megawatts, theorem_sentence
+from hescore.wording.bids import NO_CEILING, megawatts, theorem_sentence
 
 
 def _build(context: Context) -> Content:

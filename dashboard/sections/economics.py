@@ -15,12 +15,18 @@ from dashboard.sections.windows import chosen_bid
 from hescore.economics.profit import most_profitable
 from hescore.economics.settlement import Statement, Tariff, settle, tariff
 from hescore.errors import InputError
-from hescore.prices import Prices
+from hescore.model.prices import Prices
 from hescore.settings import LARGEST_BID_MW, BidChoice
 from hescore.studies.ranges import SizeRanges
 from hescore.studies.sizing import size_plants, thinned
 from hescore.support.parameters import Declared, choice
-from hescore.wording import FREE_RESETS, SHRUNK_MINIMUM, dollars, megawatts, overbidding_sentence
+from hescore.wording.bids import (
+    FREE_RESETS,
+    SHRUNK_MINIMUM,
+    dollars,
+    megawatts,
+    overbidding_sentence,
+)
 
 _CURVE_POINTS = 16
 _MOST_PLANTS = 2000

@@ -13,7 +13,7 @@ from hescore.errors import InputError
 from hescore.settings import BidChoice, Lookback
 from hescore.studies.operation import Run, compare_controllers
 from hescore.studies.schedules import walk_days
-from hescore.wording import PLAIN_BIDS, megawatts, percent, windows_noun
+from hescore.wording.bids import PLAIN_BIDS, megawatts, percent, windows_noun
 
 
 def _build(context: Context) -> Content:

@@ -8,7 +8,7 @@ from dashboard.figures.spec import Answer, Choice, Note
 from dashboard.figures.style import PIN_COLORS
 from dashboard.sections.base import Context
 from hescore.errors import InputError
-from hescore.scenario import Scenario
+from hescore.scenarios.scenario import Scenario
 from hescore.support.parameters import Declared, text
 
 _HELP = "A scenario to compare, as a query string such as name=Big&gen=8."

@@ -10,9 +10,9 @@ from dashboard.figures.spec import Answer, Choice, Content, KeyFigure, Note, Ton
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
 from hescore.io.flags import with_labels
-from hescore.signal import Signal
+from hescore.model.signal import Signal
+from hescore.model.windows import HOUR_S
 from hescore.support.parameters import Declared, text
-from hescore.windows import HOUR_S
 
 _ZOOM_KEYS = ("zoom-from", "zoom-to")
 _FEWEST_SAMPLES = 10

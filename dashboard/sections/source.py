@@ -3,9 +3,9 @@
 from dashboard.figures.spec import Answer, Choice, Chooser, Content, Note
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
-from hescore.io.library import reference, refers_to
+from hescore.io.library.catalogue import reference, refers_to
 from hescore.settings import SYNTHETIC, Sources
-from hescore.wording import signal_line
+from hescore.wording.bids import signal_line
 
 
 def _build(context: Context) -> Content:

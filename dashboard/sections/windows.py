@@ -6,11 +6,11 @@ import numpy as np
 
 from dashboard.figures.spec import Answer, Choice, Chooser, Note, Tone
 from dashboard.sections.base import Context
+from hescore.model.windows import Windows
 from hescore.settings import BidChoice
 from hescore.studies.picking import SHORTCUTS, pick_window
 from hescore.support.parameters import Declared, text
-from hescore.windows import Windows
-from hescore.wording import megawatts, own_bid_sentence
+from hescore.wording.bids import megawatts, own_bid_sentence
 
 
 @dataclass(frozen=True)

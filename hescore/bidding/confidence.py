@@ -9,10 +9,10 @@ from typing import Unpack
 import numpy as np
 
 from hescore.bidding.search import BidSearch
-from hescore.plant import Plant
+from hescore.model.plant import Plant
+from hescore.model.signal import Signal
 from hescore.settings import BidRule
-from hescore.signal import Signal
-from hescore.simulation import Settings, Simulation
+from hescore.simulation.simulation import Settings, Simulation
 from hescore.support.arrays import Ints
 
 CONFIDENCE = 0.95

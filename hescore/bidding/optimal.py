@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hescore.availability import Profile
 from hescore.bidding.confidence import cautious_tick
 from hescore.bidding.search import BidSearch, selected_bids_mw
-from hescore.plant import Plant
+from hescore.model.availability import Profile
+from hescore.model.plant import Plant
+from hescore.model.signal import Signal
 from hescore.settings import BidRule, Operation
-from hescore.signal import Signal
-from hescore.simulation import Simulation
+from hescore.simulation.simulation import Simulation
+from hescore.simulation.sweeps import Sweep, windows_needed
 from hescore.support.arrays import Floats
-from hescore.sweeps import Sweep, windows_needed
 
 
 class Limit(StrEnum):

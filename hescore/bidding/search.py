@@ -9,11 +9,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hescore.plant import Plant
+from hescore.model.plant import Plant
 from hescore.settings import OFFER_STEP_MW, BidRule
-from hescore.simulation import Simulation
+from hescore.simulation.simulation import Simulation
+from hescore.simulation.sweeps import Sweep, passes
 from hescore.support.arrays import Bools, Floats, Ints
-from hescore.sweeps import Sweep, passes
 
 SEARCH_END_KNEES = 4  # lenient scores never fall to a low threshold, so the search must end
 _POINTS_A_GAP = 24

@@ -8,7 +8,7 @@ from typing import Any
 
 from hescore.economics.assumptions import Economics
 from hescore.io.options import ReadOptions
-from hescore.scenario import Scenario
+from hescore.scenarios.scenario import Scenario
 from hescore.settings import Sources
 from hescore.support.parameters import Parameter, Value
 

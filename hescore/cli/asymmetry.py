@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from hescore.cli import arguments, inputs, output
 from hescore.studies.ratings import ASSETS, RatingChoice
-from hescore.wording import SHRUNK_MINIMUM, signal_line
+from hescore.wording.bids import SHRUNK_MINIMUM, signal_line
 
 
 def add_commands(commands: arguments.Commands) -> None:

@@ -9,11 +9,11 @@ import pandas as pd
 from hescore.cli import arguments, inputs, output
 from hescore.settings import BidChoice
 from hescore.support.parameters import Declared, number
-from hescore.wording import NO_CEILING, megawatts, percent, signal_line, windows_noun
+from hescore.wording.bids import NO_CEILING, megawatts, percent, signal_line, windows_noun
 
 if TYPE_CHECKING:
     from hescore.dispatch.bound import Bound
-    from hescore.simulation import Simulation
+    from hescore.simulation.simulation import Simulation
 
 
 @dataclass(frozen=True)

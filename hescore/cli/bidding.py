@@ -5,7 +5,7 @@ import argparse
 from hescore.cli import arguments, inputs, output
 from hescore.errors import InputError
 from hescore.settings import Lookback
-from hescore.wording import (
+from hescore.wording.bids import (
     PLAIN_BIDS,
     bid_sentence,
     capability_sentence,
@@ -44,7 +44,7 @@ def _bid(options: argparse.Namespace) -> None:
     lookback_days = Lookback.from_keys(vars(options)).days
     from hescore.bidding.confidence import find_interval
     from hescore.bidding.optimal import find_bid
-    from hescore.scoring.pjm import standing
+    from hescore.markets.scores.pjm import standing
     from hescore.studies.schedules import bids_by_hour, walk_days
 
     simulation, rule = inputs.simulation_from(options, scenario), scenario.rule

@@ -3,13 +3,13 @@
 import argparse
 import sys
 
-from hescore.availability import Profile
 from hescore.cli import arguments, inputs, output
 from hescore.errors import InputError
-from hescore.io.library import Entry, Library
+from hescore.io.library.catalogue import Entry, Library
+from hescore.io.library.stored import Dataset
 from hescore.io.options import ReadOptions
-from hescore.io.stored import Dataset
-from hescore.prices import Prices
+from hescore.model.availability import Profile
+from hescore.model.prices import Prices
 
 
 def add_commands(commands: arguments.Commands) -> None:

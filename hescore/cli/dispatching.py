@@ -10,7 +10,7 @@ from hescore.cli import arguments, inputs, output
 from hescore.dispatch.trace import Dispatch
 from hescore.settings import BidChoice, TimeLimit
 from hescore.support.parameters import Declared, number
-from hescore.wording import NO_CEILING, megawatts, signal_line
+from hescore.wording.bids import NO_CEILING, megawatts, signal_line
 
 
 @dataclass(frozen=True)

@@ -9,11 +9,11 @@ import pandas as pd
 
 from hescore.cli import arguments, inputs, output
 from hescore.economics.assumptions import Economics
-from hescore.prices import Prices
-from hescore.scenario import Scenario
+from hescore.model.prices import Prices
+from hescore.scenarios.scenario import Scenario
 from hescore.settings import BidChoice
 from hescore.studies.ranges import SizeRanges
-from hescore.wording import (
+from hescore.wording.bids import (
     FREE_RESETS,
     SHRUNK_MINIMUM,
     capability_sentence,
@@ -27,7 +27,7 @@ from hescore.wording import (
 
 if TYPE_CHECKING:
     from hescore.economics.settlement import Statement, Tariff
-    from hescore.simulation import Simulation
+    from hescore.simulation.simulation import Simulation
 
 _ROWS_SHOWN = 15
 

@@ -5,20 +5,20 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from hescore.availability import Profile
 from hescore.cli.output import announce_compiling, warn
 from hescore.errors import InputError
-from hescore.io.library import Library
+from hescore.io.library.catalogue import Library
 from hescore.io.options import ReadOptions
-from hescore.prices import Prices
-from hescore.scenario import Scenario
-from hescore.scenario_file import LARGEST_BYTES, parse_scenario
+from hescore.model.availability import Profile
+from hescore.model.prices import Prices
+from hescore.model.signal import Signal
+from hescore.scenarios.saving import LARGEST_BYTES, parse_scenario
+from hescore.scenarios.scenario import Scenario
 from hescore.settings import SYNTHETIC, BidChoice, BidRule
-from hescore.signal import Signal
-from hescore.wording import bid_sentence
+from hescore.wording.bids import bid_sentence
 
 if TYPE_CHECKING:
-    from hescore.simulation import Simulation
+    from hescore.simulation.simulation import Simulation
 
 _Hourly = TypeVar("_Hourly", Profile, Prices)
 
@@ -62,7 +62,7 @@ def signal_from(options: argparse.Namespace) -> Signal:
         except InputError as error:
             cure = [] if "dataset" in options else ["Or give the signal's file beside --scenario."]
             raise InputError(*error.problems, *cure) from None
-    from hescore.synthetic import synthetic_signal
+    from hescore.synthetic.regd import synthetic_signal
 
     warn("No file was given, so this is the synthetic year.")
     return synthetic_signal()
@@ -70,7 +70,7 @@ def signal_from(options: argparse.Namespace) -> Signal:
 
 def simulation_from(options: argparse.Namespace, scenario: Scenario) -> "Simulation":
     """The scenario on the signal that the options name, with the user's cache."""
-    from hescore.simulation import Simulation
+    from hescore.simulation.simulation import Simulation
     from hescore.support.cache import ArrayCache
 
     announce_compiling()
@@ -82,8 +82,8 @@ def simulation_from(options: argparse.Namespace, scenario: Scenario) -> "Simulat
 
 def read_hourly(files: Sequence[Path], options: ReadOptions, kind: type[_Hourly]) -> _Hourly:
     """Read a profile or prices, and tell the user what was assumed."""
-    from hescore.io.prices import load_prices
-    from hescore.io.profiles import load_profile
+    from hescore.io.prices.regulation import load_prices
+    from hescore.io.profiles.reader import load_profile
 
     load: Any = load_prices if kind is Prices else load_profile
     dataset: _Hourly = load(files, options)

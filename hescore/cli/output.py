@@ -11,9 +11,9 @@ from pathlib import Path
 import pandas as pd
 
 from hescore.errors import InputError
-from hescore.signal import Signal
+from hescore.model.signal import Signal
 from hescore.support.spreadsheet import csv_text
-from hescore.wording import COMPILING
+from hescore.wording.bids import COMPILING
 
 
 def check_csv(options: argparse.Namespace) -> None:

@@ -29,7 +29,7 @@ def add_commands(commands: arguments.Commands) -> None:
 
 def _prices(options: argparse.Namespace) -> None:
     """Describe files of regulation prices: their period and their means."""
-    from hescore.io.prices import load_prices
+    from hescore.io.prices.regulation import load_prices
 
     prices = load_prices(options.files, ReadOptions.from_keys(vars(options)))
     for note in prices.notes:

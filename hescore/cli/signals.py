@@ -5,7 +5,7 @@ from collections import Counter
 
 from hescore.cli import arguments, inputs, output
 from hescore.settings import Sources
-from hescore.wording import signal_line
+from hescore.wording.bids import signal_line
 
 
 def add_commands(commands: arguments.Commands) -> None:

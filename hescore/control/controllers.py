@@ -10,8 +10,8 @@ from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from hescore.errors import InputError
-from hescore.plant import Plant
-from hescore.windows import HOUR_S
+from hescore.model.plant import Plant
+from hescore.model.windows import HOUR_S
 
 
 class Setpoint(NamedTuple):

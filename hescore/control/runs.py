@@ -14,10 +14,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from hescore.plant import Plant
+from hescore.model.plant import Plant
+from hescore.model.windows import HOUR_S, Windows
 from hescore.support.arrays import Floats, Ints
 from hescore.support.compiled import borrowing, kernel, on_all_cores, prefetch
-from hescore.windows import HOUR_S, Windows
 
 _SIZE_BITS = 47  # of a sort key; the bits above number the run
 _CELLS = 4096  # into which |r| is divided, to find a sample's place among the caps

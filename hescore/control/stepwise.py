@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hescore.control.controllers import CONTROLLERS
-from hescore.plant import Plant
+from hescore.model.plant import Plant
+from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Floats, Ints
 from hescore.support.compiled import inlined, kernel, prefer_widest_vectors
-from hescore.windows import HOUR_S
 
 LANES = 8  # bids that the CPU works on at once
 

@@ -24,13 +24,13 @@ import pandas as pd
 from hescore.control.stepwise import at_rest, limits_of, sweep_windows
 from hescore.dispatch.trace import WindowProblem
 from hescore.errors import InputError
-from hescore.plant import Plant
-from hescore.signal import Signal
-from hescore.simulation import Settings, Simulation, checked_bid
+from hescore.model.plant import Plant
+from hescore.model.signal import Signal
+from hescore.model.windows import HOUR_S
+from hescore.simulation.simulation import Settings, Simulation, checked_bid
+from hescore.simulation.sweeps import SCORE_TOLERANCE
 from hescore.support.arrays import Floats, read_only
 from hescore.support.compiled import inlined, kernel, on_all_cores
-from hescore.sweeps import SCORE_TOLERANCE
-from hescore.windows import HOUR_S
 
 # Real time counts as optimal in a window where it scores within this of the bound.
 OPTIMAL_WITHIN = 1e-6

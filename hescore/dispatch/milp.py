@@ -15,8 +15,8 @@ from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondi
 
 from hescore.control.controllers import reach
 from hescore.dispatch.trace import Dispatch, WindowProblem
+from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Bools, Floats
-from hescore.windows import HOUR_S
 
 # The score that the tie-break may spend.
 _TIE_SLACK = 1e-10

@@ -12,10 +12,10 @@ import pandas as pd
 from hescore.dispatch.realtime import follow, window_problem
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
-from hescore.plant import Plant
+from hescore.model.plant import Plant
+from hescore.model.signal import Signal
 from hescore.settings import TimeLimit
-from hescore.signal import Signal
-from hescore.simulation import Settings, Simulation
+from hescore.simulation.simulation import Settings, Simulation
 from hescore.support.arrays import Bools
 
 if TYPE_CHECKING:

@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 from hescore.control.stepwise import at_rest, limits_of, trace_windows
 from hescore.dispatch.trace import SOC_TOLERANCE, Dispatch, WindowProblem
 from hescore.errors import InputError
-from hescore.plant import Plant
-from hescore.signal import Signal
-from hescore.simulation import Settings, Simulation, checked_bid
+from hescore.model.plant import Plant
+from hescore.model.signal import Signal
+from hescore.model.windows import HOUR_S
+from hescore.simulation.simulation import Settings, Simulation, checked_bid
 from hescore.support.arrays import Floats
-from hescore.windows import HOUR_S
 
 _BLOCK = 32  # windows traced at a time, to stay in the CPU's cache
 

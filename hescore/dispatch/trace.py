@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hescore.plant import Plant
-from hescore.scoring.paper import performance_score
+from hescore.markets.scores.paper import performance_score
+from hescore.model.plant import Plant
 from hescore.support.arrays import Floats
 
 SOC_TOLERANCE = 1e-9

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hescore.economics.assumptions import Economics
-from hescore.plant import Plant
+from hescore.model.plant import Plant
 
 
 def cells_usd(plant: Plant, economics: Economics) -> float:

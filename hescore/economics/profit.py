@@ -8,10 +8,10 @@ import numpy as np
 from hescore.bidding.optimal import Bid, Limit
 from hescore.economics.assumptions import Economics
 from hescore.economics.settlement import Statement, Tariff, settle, tariff
-from hescore.plant import Plant
-from hescore.prices import Prices
-from hescore.signal import Signal
-from hescore.simulation import Settings, Simulation, checked_bid
+from hescore.model.plant import Plant
+from hescore.model.prices import Prices
+from hescore.model.signal import Signal
+from hescore.simulation.simulation import Settings, Simulation, checked_bid
 
 _POINTS = 8  # as many as the CPU works on at once
 

@@ -10,13 +10,13 @@ import pandas as pd
 from hescore.economics.assumptions import Economics
 from hescore.economics.finance import cells_usd
 from hescore.economics.usage import Usage, usage
-from hescore.economics.wear import life_used
 from hescore.errors import require
-from hescore.prices import Prices
-from hescore.scoring.paper import paper_revenue
-from hescore.simulation import Simulation
+from hescore.markets.scores.paper import paper_revenue
+from hescore.model.prices import Prices
+from hescore.model.windows import HOUR_S, Windows
+from hescore.simulation.simulation import Simulation
+from hescore.simulation.wear import life_used
 from hescore.support.arrays import Floats
-from hescore.windows import HOUR_S, Windows
 
 HOURS_A_YEAR = 8760
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hescore.control.stepwise import LANES, at_rest, limits_of, meter_windows, padded
-from hescore.economics.wear import Rainflow
-from hescore.simulation import Simulation
+from hescore.model.windows import HOUR_S
+from hescore.simulation.simulation import Simulation
+from hescore.simulation.wear import Rainflow
 from hescore.support.arrays import Floats
 from hescore.support.compiled import on_all_cores
-from hescore.windows import HOUR_S
 
 _BLOCK = 4  # windows metered at a time, to stay in the CPU's cache
 

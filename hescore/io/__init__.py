@@ -7,14 +7,14 @@ import lazy_loader
 if TYPE_CHECKING:
     from hescore.io.options import AmbiguityError as AmbiguityError
     from hescore.io.options import ReadOptions as ReadOptions
-    from hescore.io.reader import SignalReading as SignalReading
-    from hescore.io.reader import load_signal as load_signal
-    from hescore.io.reader import read_signal as read_signal
+    from hescore.io.signals.reader import SignalReading as SignalReading
+    from hescore.io.signals.reader import load_signal as load_signal
+    from hescore.io.signals.reader import read_signal as read_signal
 
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
         "options": ["AmbiguityError", "ReadOptions"],
-        "reader": ["SignalReading", "load_signal", "read_signal"],
+        "signals.reader": ["SignalReading", "load_signal", "read_signal"],
     },
 )

@@ -7,8 +7,8 @@ import numpy as np
 
 from hescore.errors import InputError
 from hescore.io.clocks import follow_clock, offset_us
-from hescore.io.containers import WrongKindError
 from hescore.io.options import ReadOptions
+from hescore.io.tables.containers import WrongKindError
 from hescore.io.times import (
     DAY_US,
     HOUR_US,

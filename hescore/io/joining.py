@@ -12,7 +12,7 @@ from hescore.io.clocks import clock_changes, offset_us
 from hescore.io.grid import Piece, check_length, disagree
 from hescore.io.options import AmbiguityError, ReadOptions
 from hescore.io.times import DAY_US, SECOND_US, show_time
-from hescore.signal import Signal, clean_samples
+from hescore.model.signal import Signal, clean_samples
 from hescore.support.arrays import Floats
 
 

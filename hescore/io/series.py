@@ -9,12 +9,12 @@ import pyarrow as pa
 
 from hescore.errors import InputError
 from hescore.io.arguments import to_options
-from hescore.io.choosing import TIME, says, says_synthetic
 from hescore.io.flags import naming_keywords
 from hescore.io.grid import Piece, assumed_step_us, timed_piece
 from hescore.io.joining import to_signal
+from hescore.io.names import TIME, says, says_synthetic
 from hescore.io.times import is_time, to_times
-from hescore.signal import Signal
+from hescore.model.signal import Signal
 
 _EARLIEST_UNIX_S = 3e8
 

@@ -15,8 +15,8 @@ import pyarrow.compute as pc
 
 from hescore.errors import InputError
 from hescore.io.dates import readings, to_dates
-from hescore.io.numbers import Column, is_number, to_numbers
 from hescore.support.arrays import Floats, Ints
+from hescore.support.numbers import Column, is_number, to_numbers
 
 SECOND_US = 1_000_000
 MINUTE_US, HOUR_US, DAY_US = 60 * SECOND_US, 3600 * SECOND_US, 86_400 * SECOND_US

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 
 from hescore.bidding.optimal import find_bid
-from hescore.plant import Plant
+from hescore.model.plant import Plant
+from hescore.model.signal import Signal
 from hescore.settings import BidRule
-from hescore.signal import Signal
-from hescore.simulation import Settings, Simulation
+from hescore.simulation.simulation import Settings, Simulation
+from hescore.simulation.sweeps import Sweep
 from hescore.studies.ratings import ASSETS, Asset, RatingChoice, resized
 from hescore.studies.running import Progress, for_each
 from hescore.support.arrays import Floats
-from hescore.sweeps import Sweep
 
 _NEARLY_ALL = 0.97  # of the best bid; a rating that reaches it is where the bid saturates
 

@@ -7,8 +7,8 @@ import numpy as np
 from hescore.bidding.search import SEARCH_END_KNEES, resolution_mw
 from hescore.dispatch.realtime import dispatch_window
 from hescore.dispatch.trace import Dispatch
-from hescore.plant import LARGEST_MW, Plant
-from hescore.simulation import Simulation
+from hescore.model.plant import LARGEST_MW, Plant
+from hescore.simulation.simulation import Simulation
 from hescore.studies.ratings import Asset, other_asset, reference_mw, resized
 
 _EXTREME = 10  # times the battery's power

@@ -8,9 +8,9 @@ from typing import Unpack
 from hescore.dispatch.offline import OfflineDispatch, solve_offline
 from hescore.dispatch.realtime import window_problems
 from hescore.dispatch.solving import SolverPool
-from hescore.plant import Plant
-from hescore.signal import Signal
-from hescore.simulation import Settings, Simulation
+from hescore.model.plant import Plant
+from hescore.model.signal import Signal
+from hescore.simulation.simulation import Settings, Simulation
 from hescore.studies.running import Progress, as_done
 from hescore.support.compiled import core_count
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from distributed import WorkerPlugin, get_worker
 
-from hescore.signal import Signal
+from hescore.model.signal import Signal
 
 
 class _Handover(WorkerPlugin):

@@ -7,9 +7,9 @@ import pandas as pd
 
 from hescore.control.controllers import CONTROLLERS
 from hescore.dispatch.realtime import Ledger, ledger
-from hescore.simulation import Simulation
+from hescore.simulation.simulation import Simulation
+from hescore.simulation.sweeps import passes
 from hescore.support.arrays import Floats, Ints
-from hescore.sweeps import passes
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,8 @@ import numpy as np
 
 from hescore.dispatch.realtime import ledger
 from hescore.errors import InputError
-from hescore.simulation import Simulation
-from hescore.sweeps import windows_needed
+from hescore.simulation.simulation import Simulation
+from hescore.simulation.sweeps import windows_needed
 
 SHORTCUTS = {"typical": "Typical", "quantile": "At zᵧ", "worst": "Worst", "binds": "SoC binds"}
 

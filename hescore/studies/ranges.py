@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from hescore.errors import InputError
-from hescore.plant import LARGEST_MW, Plant
+from hescore.model.plant import LARGEST_MW, Plant
 from hescore.studies.ratings import parse_ratings, reference_mw
 from hescore.support.parameters import Declared, number, text
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from hescore.errors import InputError
-from hescore.plant import Plant
+from hescore.model.plant import Plant
 from hescore.support.parameters import Declared, choice, text
 
 Asset = Literal["generator", "load"]

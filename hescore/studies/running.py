@@ -8,8 +8,8 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from hescore.errors import InputError
-from hescore.signal import Signal
-from hescore.simulation import Simulation
+from hescore.model.signal import Signal
+from hescore.simulation.simulation import Simulation
 from hescore.support.arrays import Floats
 from hescore.support.compiled import core_count, on_one_core
 

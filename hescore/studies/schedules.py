@@ -9,12 +9,12 @@ import pandas as pd
 from hescore.bidding.search import BidSearch
 from hescore.dispatch.realtime import ledger
 from hescore.errors import InputError
-from hescore.plant import Plant
+from hescore.model.plant import Plant
+from hescore.model.signal import Signal
 from hescore.settings import BidRule, Lookback
-from hescore.signal import Signal
-from hescore.simulation import Settings, Simulation
+from hescore.simulation.simulation import Settings, Simulation
+from hescore.simulation.sweeps import passes
 from hescore.support.arrays import Bools, Floats, Ints
-from hescore.sweeps import passes
 
 _FIRST_PAST_DAYS = 7
 

@@ -17,11 +17,11 @@ from hescore.economics.assumptions import Economics
 from hescore.economics.profit import most_profitable
 from hescore.economics.settlement import Statement, tariff
 from hescore.errors import InputError
-from hescore.plant import Plant
-from hescore.prices import Prices
+from hescore.model.plant import Plant
+from hescore.model.prices import Prices
+from hescore.model.signal import Signal
 from hescore.settings import BidRule
-from hescore.signal import Signal
-from hescore.simulation import Settings, Simulation
+from hescore.simulation.simulation import Settings, Simulation
 from hescore.studies.ranges import MOST_PLANTS
 from hescore.studies.ratings import resized
 from hescore.studies.running import Progress, for_each

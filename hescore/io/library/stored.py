@@ -1,0 +1,159 @@
+"""The stored form of a dataset, which every later release must open.
+
+A dataset is one zip file: ``dataset.json`` and one ``.npy`` file an array. The zip's checksums
+catch damage. To change the form, raise `VERSION` and keep reading the older ones.
+"""
+
+import json
+import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from hescore.errors import InputError
+from hescore.model.availability import Profile
+from hescore.model.prices import Prices
+from hescore.model.signal import Signal
+
+FORMAT = "hescore-dataset"
+VERSION = 1
+_HEADER = "dataset.json"
+_PRICE_ARRAYS = ("start_s", "length_s", "capability", "performance", "mileage_ratio")
+
+_Result = TypeVar("_Result")
+
+Dataset = Signal | Profile | Prices
+Fields = dict[str, Any]  # arrays, and values that JSON can hold
+
+
+@dataclass(frozen=True)
+class _Codec:
+    type: type
+    encode: Callable[[Any], Fields]
+    decode: Callable[[Fields], Dataset]
+
+
+def _encode_signal(signal: Signal) -> Fields:
+    start = signal.start
+    return {
+        "values": signal.values,
+        "step_s": signal.step_s,
+        "start": None if start is None else start.isoformat(),
+        "timezone": getattr(start and start.tz, "key", None),
+        "clipped": int(signal.clipped),
+    }
+
+
+def _decode_signal(fields: Fields) -> Signal:
+    return Signal(
+        fields["values"],
+        fields["step_s"],
+        _start(fields),
+        clipped=fields["clipped"],
+        **_common(fields),
+    )
+
+
+def _encode_profile(profile: Profile) -> Fields:
+    start = None if profile.start is None else profile.start.isoformat()
+    return {"values": profile.values, "start": start}
+
+
+def _decode_profile(fields: Fields) -> Profile:
+    return Profile(fields["values"], _start(fields), **_common(fields))
+
+
+def _encode_prices(prices: Prices) -> Fields:
+    return {name: getattr(prices, name) for name in _PRICE_ARRAYS}
+
+
+def _decode_prices(fields: Fields) -> Prices:
+    return Prices(**{name: fields[name] for name in _PRICE_ARRAYS}, **_common(fields))
+
+
+def _start(fields: Fields) -> pd.Timestamp | None:
+    if fields["start"] is None:
+        return None
+    start = pd.Timestamp(str(fields["start"]))
+    return start.tz_convert(fields["timezone"]) if fields.get("timezone") else start
+
+
+def _common(fields: Fields) -> Fields:
+    return {
+        "name": fields["name"],
+        "synthetic": fields["synthetic"],
+        "notes": tuple(fields["notes"]),
+    }
+
+
+_CODECS = {
+    "signal": _Codec(Signal, _encode_signal, _decode_signal),
+    "profile": _Codec(Profile, _encode_profile, _decode_profile),
+    "prices": _Codec(Prices, _encode_prices, _decode_prices),
+}
+
+
+def kind_of(dataset: Dataset) -> str:
+    """What a dataset is, in one word."""
+    return next(kind for kind, codec in _CODECS.items() if isinstance(dataset, codec.type))
+
+
+def write_dataset(file: IO[bytes], dataset: Dataset, name: str) -> None:
+    """Write a dataset under a name."""
+    kind = kind_of(dataset)
+    fields = _CODECS[kind].encode(dataset)
+    arrays = {key: fields.pop(key) for key in list(fields) if isinstance(fields[key], np.ndarray)}
+    header = {"format": FORMAT, "version": VERSION, "kind": kind, "name": name}
+    header |= {"summary": dataset.summary, "synthetic": dataset.synthetic}
+    header |= {"notes": dataset.notes, **fields}
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr(_HEADER, json.dumps(header, indent=2))
+        for key, array in arrays.items():
+            with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
+                np.save(member, array, allow_pickle=False)
+
+
+def read_header(path: Path) -> Fields:
+    """All of a dataset but its arrays."""
+    return _read(path, _header)
+
+
+def read_dataset(path: Path) -> Dataset:
+    """A whole dataset."""
+
+    def decode(archive: zipfile.ZipFile) -> Dataset:
+        fields = _header(archive)
+        for name in archive.namelist():
+            if name.endswith(".npy"):
+                with archive.open(name) as member:
+                    fields[name.removesuffix(".npy")] = np.load(member, allow_pickle=False)
+                    if member.read(1):  # the checksum is tested only at the member's end
+                        raise ValueError("an array is shorter than its file")
+        return _CODECS[fields["kind"]].decode(fields)
+
+    return _read(path, decode)
+
+
+def _header(archive: zipfile.ZipFile) -> Fields:
+    header: Fields = json.loads(archive.read(_HEADER))
+    if header["format"] != FORMAT or not isinstance(header["name"], str):
+        raise ValueError("not a dataset")
+    if header["version"] != VERSION or header["kind"] not in _CODECS:
+        raise InputError(f"“{header['name']}” was stored by a newer hescore. Upgrade to open it.")
+    return header
+
+
+def _read(path: Path, decode: Callable[[zipfile.ZipFile], _Result]) -> _Result:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return decode(archive)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # damage can take any form
+        raise InputError(
+            f"The stored dataset {path.stem} cannot be read ({error}). Import its file again."
+        ) from None

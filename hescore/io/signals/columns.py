@@ -1,0 +1,113 @@
+"""What each column of a table is for, and which one holds the signal."""
+
+import re
+
+import pyarrow as pa
+
+from hescore.io.names import (
+    PRICE,
+    REGD,
+    find_named,
+    likeliest,
+    listed,
+    not_found,
+    refuse_days_without_year,
+    says,
+)
+from hescore.io.signals import companions
+from hescore.io.signals.roles import role_of
+from hescore.io.tables.containers import UnrelatedFileError
+from hescore.io.tables.table import Table
+from hescore.support.numbers import Column
+
+_MOST_DATES_IN_SAMPLE = 3
+
+
+class Columns:
+    """A table's columns, by number: ``clocks``, ``parts`` of a time, a ``tag`` and ``candidates``.
+
+    ``wanted`` is the user's choice, if any. ``taken`` and ``offered`` name what was chosen and
+    what else could have been, and ``notes`` gains a line where that was not obvious.
+    """
+
+    def __init__(self, table: Table, wanted: str, where: str, notes: list[str]) -> None:
+        self.table, self.wanted, self.where, self.notes = table, wanted.strip(), where, notes
+        self.taken = ""
+        self.offered: tuple[str, ...] = ()
+        header, kinds = table.header, table.kinds
+        self.names = table.names
+        self.clocks = [n for n, kind in enumerate(kinds) if kind == "time"]
+        self.candidates: list[int] = []
+        self.parts = companions.part_columns(table)
+        self.tag = companions.tag_column(table)
+        for n, kind in enumerate(kinds):
+            if n in self.parts.values():
+                continue
+            role = role_of(table, n) if kind == "number" else "value"
+            if role == "time":
+                self.clocks.append(n)
+            # A named column may start with a long gap, or with a historian's words for one.
+            late = header[n] and (kind == "blank" or says(f"{REGD}|value", header[n]))
+            if role == "value" and (kind == "number" or (late and kind != "time")):
+                self.candidates.append(n)
+        if any(len(set(table.sample[n])) > _MOST_DATES_IN_SAMPLE for n in self.clocks):
+            self.parts = {}  # there is a whole time beside them, not just a date
+
+    def refuse_prices(self) -> None:
+        """Raise if this is a table of prices, rather than a signal with a price beside it."""
+        prices = [name for name in self.table.header if says(PRICE, name)]
+        if not prices:
+            return
+        unrelated = all(says(PRICE, self.names[n]) for n in self.candidates)
+        if self.clocks and not unrelated:
+            stamps = [cell for cell in self.table.sample[self.clocks[0]] if cell]
+            # In a table of prices, no time has seconds.
+            unrelated = all(re.search(r"(^|[ T])\d+:\d[05](:00)?(?![:\d])", s) for s in stamps)
+        if unrelated:
+            raise UnrelatedFileError(
+                f"{self.where} holds prices or market results ({listed(prices)}), not a regulation "
+                "signal. Give it where prices are asked for, and give the signal's file here."
+            )
+
+    def choose(self) -> int:
+        """The signal's column."""
+        offered = self.offered = tuple(self.names[n] for n in self.candidates)
+        if self.wanted and not self._wanted_tag():
+            number = find_named(self.wanted, self.names)
+            if number is None and re.fullmatch("[0-9]{1,6}", self.wanted):
+                number = int(self.wanted) - 1
+            if number is None or number not in range(len(self.names)) or number in self.clocks:
+                raise not_found("column", self.wanted, offered, self.where)
+        else:
+            refuse_days_without_year("column", offered, self.where)
+            number = self.names.index(likeliest("column", offered, self.where))
+            if len(offered) > 1:
+                self.notes.append(
+                    f"Of the columns {listed(offered)}, “{self.names[number]}” is taken."
+                )
+        self.taken = self.names[number]
+        return number
+
+    def read(self, numbers: list[int | None]) -> dict[int, Column]:
+        """Columns by their number, with the rows of one tag if the table has several."""
+        needed = [n for n in dict.fromkeys([*numbers, self.tag]) if n is not None]
+        columns = dict(zip(needed, self.table.read(needed), strict=True))
+        if self.tag is None:
+            return columns
+        tags, wanted = companions.labels_of(columns[self.tag]), self._wanted_tag()
+        if wanted and (place := find_named(wanted, tags)) is not None:
+            tag = tags[place]
+        elif wanted:
+            raise not_found("column", wanted, tags, self.where)
+        elif len(tags) > 1:
+            tag = likeliest("column", tags, self.where, "tag")
+            self.notes.append(f"Of the tags {listed(tags)}, “{tag}” is taken.")
+        if len(tags) < 2:
+            return columns
+        self.taken, self.offered = tag, tuple(tags)
+        rows = pa.array(companions.rows_where(columns[self.tag], tag.__eq__))
+        return {n: column.filter(rows) for n, column in columns.items()}
+
+    def _wanted_tag(self) -> str:
+        numbered = self.wanted.isdecimal() or find_named(self.wanted, self.names) is not None
+        return "" if self.tag is None or numbered else self.wanted

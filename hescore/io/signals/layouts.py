@@ -1,0 +1,274 @@
+"""The layouts of a signal in a table: a column a day, a column with times, or bare values."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+import numpy as np
+import pyarrow as pa
+
+from hescore.errors import InputError
+from hescore.io.grid import Piece, assumed_step_us, is_newest_first, past_midnights, timed_piece
+from hescore.io.names import (
+    listed,
+    says,
+    wished_signal,
+)
+from hescore.io.options import ReadOptions
+from hescore.io.signals import companions
+from hescore.io.signals.columns import Columns
+from hescore.io.signals.roles import choose_clocks, is_day
+from hescore.io.tables.containers import UnrelatedFileError
+from hescore.io.tables.table import Table
+from hescore.io.times import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, day_us, to_times
+from hescore.support.arrays import Floats, Ints
+from hescore.support.numbers import (
+    PERCENT_NOTE,
+    Column,
+    is_empty,
+    is_number,
+    to_numbers,
+    without_spacers,
+)
+
+_DAY_ROWS = 43_200
+
+
+@dataclass
+class Found:
+    """The pieces of signal in one table, and what was understood on the way."""
+
+    layout: str = ""
+    pieces: list[Piece] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    column: str = ""
+    columns: tuple[str, ...] = ()
+
+
+def read_layout(
+    table: Table, options: ReadOptions, where: str, title: str, day: Callable[[], date | None]
+) -> Found:
+    """Find the signal in a table. ``title`` is the name of its sheet or file.
+
+    ``day`` gives the date in that name. It is asked only if needed, as a name may be ambiguous.
+    """
+    return _Layout(table, options, where, day).read(title)
+
+
+class _Layout:
+    def __init__(
+        self, table: Table, options: ReadOptions, where: str, day: Callable[[], date | None]
+    ) -> None:
+        self.table, self.options, self.where, self.day = table, options, where, day
+        self.found = Found()
+        self.columns = Columns(table, options.column, where, self.found.notes)
+
+    def read(self, title: str) -> Found:
+        header = self.table.header
+        self.columns.refuse_prices()
+        days = [n for n, name in enumerate(header) if n not in self.columns.clocks and is_day(name)]
+        if days and 2 * len(days) >= len(self.columns.candidates):
+            self._refuse_column(title)
+            self._read_days(days)
+        elif not self.columns.candidates:
+            raise UnrelatedFileError(
+                f"{self.where} has no column of numbers for a signal. Give a file with one sample "
+                "in each row, or one in PJM's monthly layout."
+            )
+        elif self.columns.clocks or self.columns.parts:
+            self._read_timed()
+        else:
+            self._read_bare()
+        return replace(self.found, column=self.columns.taken, columns=self.columns.offered)
+
+    def _refuse_column(self, title: str) -> None:
+        """Columns that are days offer no choice, but the table may be the signal wished for."""
+        wanted = self.columns.wanted
+        wish, titles = wished_signal(wanted), (title, self.table.header[0], *self.table.titles)
+        if wanted and not (wish and any(says(wish, text) for text in titles)):
+            raise InputError(
+                f"{self.where} has one column a day, so --column “{wanted[:40]}” does not apply. "
+                "Leave it out: --sheet chooses the signal, and --from and --to the days."
+            )
+
+    def _samples(self, columns: dict[int, Column], number: int, quality: int | None) -> Floats:
+        values = self._numbers(columns[number])
+        if quality is not None:
+            name, notes = self.columns.names[quality], self.found.notes
+            values[companions.bad_rows(columns[quality], name, self.where, notes)] = np.nan
+        return values
+
+    def _numbers(self, column: Column) -> Floats:
+        values, notes = to_numbers(column)
+        if PERCENT_NOTE in notes and self.options.scale == 100:
+            raise InputError(
+                f"{self.where} has % signs, which divide by 100 already. Leave out --scale."
+            )
+        self.found.notes += notes
+        return values
+
+    def _times(self, column: Column, number: int) -> Times:
+        times = to_times(column, self.columns.names[number], self.options.date_order, self.where)
+        self.found.notes += times.notes
+        return times
+
+    def _step_us(self) -> int:
+        return assumed_step_us(self.options, self.found.notes)
+
+    def _add(self, times: Times, values: Floats, where: str, wall_clock: bool = False) -> None:
+        notes = self.found.notes
+        if piece := timed_piece(times, values, self.options, where, notes, wall_clock=wall_clock):
+            self.found.pieces.append(piece)
+
+    def _read_days(self, days: list[int]) -> None:
+        self.found.layout = "PJM's monthly layout, one column a day"
+        if others := [self.columns.names[n] for n in self.columns.candidates if n not in days]:
+            self.found.notes.append(f"Columns without a date are left out: {listed(others)}.")
+        titles = pa.chunked_array([[self.table.header[n] for n in days]])
+        dates = to_times(titles, "date", self.options.date_order, self.where)
+        self.found.notes += dates.notes
+        columns = self.table.read(days + self.columns.clocks[:1])
+        if self.columns.clocks:
+            times = self._times(columns.pop(), self.columns.clocks[0])
+            if (half := companions.half_day_column(self.table)) is not None:
+                times = companions.with_half_days(times, self.table.read([half])[0])
+            rows, clock_us = _one_day(times, self.where)
+        else:
+            step_us = self._step_us()
+            rows = np.arange(min(len(columns[0]), DAY_US // step_us))
+            clock_us = rows * step_us
+        for number, midnight_us, column in zip(days, dates.values_us, columns, strict=True):
+            values = self._numbers(column)[rows]
+            # A month's workbook has empty columns for the days still to come.
+            if midnight_us != NO_TIME and not np.isnan(values).all():
+                stamps = Times(clock_us + midnight_us // DAY_US * DAY_US, "local")
+                self._add(
+                    stamps, values, f"{self.where}, column “{self.columns.names[number]}”", True
+                )
+        if not self.found.pieces and not any(self.options.days):
+            raise UnrelatedFileError(f"{self.where} has dates but no samples. Export it again.")
+
+    def _read_timed(self) -> None:
+        self.found.layout = "a column of times and a column of samples"
+        first = self.table.sample[self.columns.clocks[0]][0] if self.columns.clocks else ""
+        if re.fullmatch("[0:.,]+", first) and self._read_matrix():
+            return
+        number = self.columns.choose()
+        clocks = self.columns.clocks[:1]
+        if not self.columns.parts:
+            clocks = choose_clocks(self.table, self.columns.clocks, self.options.date_order)
+        quality = companions.quality_column(self.table, number)
+        half = companions.half_day_column(self.table)
+        columns = self.columns.read([*clocks, *self.columns.parts.values(), number, quality, half])
+        values = self._samples(columns, number, quality)
+        del columns[number]
+        if self.columns.parts:
+            parts = {part: columns[n] for part, n in self.columns.parts.items()}
+            times = companions.times_from_parts(parts, self.where)
+        else:
+            times = self._times(columns.pop(clocks[-1]), clocks[-1])
+        if half is not None:
+            times = companions.with_half_days(times, columns[half])
+        if times.clock == "daily" and clocks and clocks[0] in columns:
+            dates = self._times(columns.pop(clocks[0]), clocks[0])
+            known = (dates.values_us != NO_TIME) & (times.values_us != NO_TIME)
+            stamps = np.where(known, dates.values_us // DAY_US * DAY_US + times.values_us, NO_TIME)
+            in_utc = any(says("utc|gmt", self.columns.names[n]) for n in clocks)
+            times = Times(stamps, "utc" if in_utc else "local")
+        elif times.clock == "daily" and (day := self.day()):
+            rows, clock_us = _one_day(times, self.where)
+            times, values = Times(clock_us + day_us(day), "local"), values[rows]
+        columns.clear()
+        pa.default_memory_pool().release_unused()
+        self._add(times, values, self.where)
+
+    def _read_matrix(self) -> bool:
+        """Read nameless columns of 43,200 rows as days, if that is what the table has."""
+        names = [self.table.header[n] for n in self.columns.candidates]
+        nameless = all(re.fullmatch(r"(?i)(day|d|var|v)?[ _]?\d*", name) for name in names)
+        if len(names) < 2 or not nameless or self.columns.wanted:
+            return False
+        if self.columns.clocks and self.day():
+            return False
+        columns = self.table.read(self.columns.candidates)
+        days = np.array([self._numbers(column) for column in columns])
+        days = days[:, np.any([np.asarray(column.is_valid()) for column in columns], axis=0)]
+        if days.shape[1] not in (_DAY_ROWS, _DAY_ROWS + 1):
+            return False
+        self.found.layout = "a matrix with one column a day"
+        self.columns.offered = tuple(self.columns.names[n] for n in self.columns.candidates)
+        self.found.notes.append(f"The {len(days)} columns are taken as consecutive days.")
+        values = days[:, :_DAY_ROWS].ravel()
+        self.found.pieces.append(Piece(values, 0, self._step_us(), "undated", self.where))
+        return True
+
+    def _read_bare(self) -> None:
+        if self._read_matrix():
+            return
+        self.found.layout = "a column of samples without times"
+        number = self.columns.choose()
+        self._refuse_unread_times()
+        quality = companions.quality_column(self.table, number)
+        read = self.columns.read([number, *self.columns.candidates[:3], quality])
+        values, columns = self._samples(read, number, quality), list(read.values())
+        if self.table.titles:
+            headings = listed([*self.table.titles, *filter(None, self.table.header)])
+            self.found.notes.append(f"The samples are taken to start after {headings}.")
+        if np.isnan(values).any():
+            empty = np.all([is_empty(column) for column in columns], axis=0)
+            if pa.types.is_string(columns[0].type):  # words after the last sample are a footer
+                end = int(np.flatnonzero(~np.isnan(values)).max(initial=0)) + 1
+                cells = columns[0][end : end + 100].to_pylist()
+                empty[end : end + 100] |= np.array([not is_number(c or "") for c in cells], bool)
+            counted = len(self.columns.candidates) < self.table.kinds.count("number")
+            values = values if counted else without_spacers(values, empty, self.found.notes)
+        piece = Piece(values, 0, self._step_us(), "undated", self.where)
+        first, *rest = self.table.sample[number]
+        whole_hours = (len(values) - 1) * piece.step_us % HOUR_US == 0
+        if (
+            first == "0"
+            and whole_hours
+            and all("." in cell for cell in rest)
+            and not self.table.header[number]
+        ):
+            self.found.notes.append("The 0 in the first row is taken as the column's name.")
+            piece = replace(piece, values=values[1:])
+        self._place_bare(piece)
+
+    def _place_bare(self, piece: Piece) -> None:
+        """A whole day of bare samples takes the date that it is named for."""
+        rows = DAY_US // piece.step_us
+        if len(piece.values) == rows + 1:
+            self.found.notes.append("A day's extra last row, the next midnight, is passed over.")
+            piece = replace(piece, values=piece.values[:rows])
+        if len(piece.values) == rows and (day := self.day()):
+            self.found.notes.append("A day of samples takes the date in its name, from midnight.")
+            stamps = day_us(day) + piece.step_us * np.arange(rows)
+            self._add(Times(stamps, "local"), piece.values, self.where, True)
+        else:
+            self.found.pieces.append(piece)
+
+    def _refuse_unread_times(self) -> None:
+        """Times in an unknown spelling must not quietly give way to the default step."""
+        for n, kind in enumerate(self.table.kinds):
+            cell = self.table.sample[n][-1]
+            timed = says("time|date", self.columns.names[n]) or re.search(r"\d:\d\d", cell)
+            if kind == "text" and timed and self.options.step_s is None:
+                raise InputError(
+                    f"{self.where} has times that cannot be read, such as “{cell[:40]}”. Write "
+                    "them like 2020-07-16 13:00:02, or give --step to do without them."
+                )
+
+
+def _one_day(times: Times, where: str) -> tuple[Ints, Ints]:
+    """The rows of one day and their times of day, without PJM's last row for the next midnight."""
+    rows = np.flatnonzero(times.values_us != NO_TIME)
+    if len(rows) == 0:
+        raise InputError(f"{where} has no readable times of day. Write them like 13:00:02.")
+    rows = rows[::-1] if is_newest_first(times.values_us[rows]) else rows
+    clock_us = times.values_us[rows] % DAY_US
+    # Times that a spreadsheet has added up are a little off.
+    midnight = (clock_us + SECOND_US // 20) % DAY_US < SECOND_US // 10
+    end = len(rows) if midnight.all() else len(rows) - int(np.argmin(midnight[::-1]))
+    return rows[:end], past_midnights(clock_us[:end])

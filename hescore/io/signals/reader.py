@@ -1,0 +1,305 @@
+"""The one signal reader, behind `read_signal`, the commands and the dashboard."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from datetime import date, tzinfo
+from functools import partial
+from pathlib import Path
+
+from hescore.errors import InputError
+from hescore.io.arguments import Source, to_options, to_paths
+from hescore.io.dates import to_dates
+from hescore.io.flags import naming_keywords
+from hescore.io.grid import MOST_SAMPLES, MOST_YEARS, Piece
+from hescore.io.joining import to_signal
+from hescore.io.names import (
+    REGA,
+    REGD,
+    are_one_signal,
+    find_named,
+    likeliest,
+    listed,
+    no_sheets,
+    not_found,
+    refuse_days_without_year,
+    says,
+    says_synthetic,
+    wished_signal,
+)
+from hescore.io.options import AmbiguityError, ReadOptions
+from hescore.io.signals.layouts import read_layout
+from hescore.io.tables.containers import File, UnrelatedFileError, WrongKindError, open_files
+from hescore.io.tables.filenames import date_in, joint_name, shared_date_order, stem
+from hescore.io.tables.formats import Sheets, sheets_of
+from hescore.io.tables.table import Table
+from hescore.model.signal import SHORTEST_WINDOW_S, Signal
+
+_FEWEST_ROWS = 30
+_MOST_NOTES = 20
+
+
+@dataclass(frozen=True)
+class SignalReading:
+    """A signal, with what was taken from its files and what else they offer.
+
+    ``sheet`` is empty if there are no sheets or several were joined, and ``column`` is empty if
+    the columns are days.
+    """
+
+    signal: Signal
+    layout: str
+    sheet: str = ""
+    column: str = ""
+    sheets: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+
+
+@naming_keywords
+def read_signal(
+    source: Source,
+    *,
+    sheet: str | None = None,
+    column: str | int | None = None,
+    step_s: float | None = None,
+    scale: float = 1.0,
+    sign: str = "export",
+    first_day: str | date | None = None,
+    last_day: str | date | None = None,
+    date_order: str = "auto",
+    timezone: str | tzinfo = ReadOptions.timezone,
+) -> Signal:
+    """Read a regulation signal from a file, a folder, a zip or several of them.
+
+    CSV and TSV (also gzipped), xlsx, xls, Parquet, npy and mat are told apart by their content.
+    RegD is preferred unless ``sheet`` or ``column`` (a name, or a number from 1) says otherwise.
+    Samples are divided by ``scale``, and turned over if ``sign`` is "import". ``first_day`` and
+    ``last_day`` are both kept. ``date_order`` is "auto", "day-first", "month-first" or
+    "year-first". ``timezone`` is that of times which name none. `Signal.notes` says what was
+    assumed.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = Path(folder, "regd.csv")
+    ...     _ = path.write_text("RegD\\n" + "50\\n-25\\n" * 1800)
+    ...     signal = read_signal(path, step_s=2, scale=100)
+    >>> signal.summary, signal.values[:2].tolist()
+    ('2 hours at 2 s', [0.5, -0.25])
+    """
+    paths = to_paths(
+        source, "read_signal", "For data in memory, use Signal.from_array or Signal.from_series."
+    )
+    first, last = (
+        f"{day:%Y-%m-%d}" if isinstance(day, date) else day or "" for day in (first_day, last_day)
+    )
+    options = to_options(
+        sheet=sheet,
+        column=column,
+        step_s=step_s,
+        scale=scale,
+        sign=sign,
+        first_day=first,
+        last_day=last,
+        date_order=date_order,
+        timezone=timezone,
+    )
+    return load_signal(paths, options).signal
+
+
+def load_signal(
+    paths: Sequence[Path],
+    options: ReadOptions,
+    *,
+    names: Sequence[str] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> SignalReading:
+    """Read and join files, and tell what was understood.
+
+    ``names`` are the user's names for files stored under other paths. ``progress`` is called
+    with the files done and the files known so far; what it raises stops the reading.
+    """
+    if not paths:
+        raise InputError("No file was given. Give a signal's file, folder or zip.")
+    names = names or [path.name or path.resolve().name for path in paths]
+    try:
+        return _load(paths, options, names, progress, [])
+    except AmbiguityError as error:
+        unsettled = error.key == "date-order" and options.date_order == "auto"
+        if not (unsettled and (order := shared_date_order(paths, names))):
+            raise
+    note = f"Dates are read {order}, as the files show when taken together."
+    return _load(paths, replace(options, date_order=order), names, progress, [note])
+
+
+def _load(
+    paths: Sequence[Path],
+    options: ReadOptions,
+    names: Sequence[str],
+    progress: Callable[[int, int], None] | None,
+    notes: list[str],
+) -> SignalReading:
+    gathered = _Gathered(options, synthetic=any(map(says_synthetic, names)), notes=notes)
+    passed_over: dict[str, InputError] = {}
+    with closing(open_files(paths, names, progress)) as files:
+        for file in files:
+            try:
+                gathered.add(file)
+            except UnrelatedFileError as error:
+                if not file.bundled:
+                    raise
+                passed_over[file.name] = error
+    if not gathered.layouts:
+        raise WrongKindError(*[str(error) for error in passed_over.values()][:3])
+    if passed_over:
+        gathered.notes.append(f"Files without a signal are left out: {listed(list(passed_over))}.")
+
+    if options.sheet.strip() and not any(gathered.sheets):
+        raise no_sheets(names)
+
+    pieces = gathered.take_pieces()
+    taken = list(dict.fromkeys(column for _, column in gathered.taken_columns if column))
+    if not (options.column.strip() or are_one_signal(taken)):
+        raise InputError(
+            f"The files hold different quantities: {listed(taken)}. Give only those of one "
+            "signal or, if these are one, give the column's number as --column."
+        )
+    if len(taken) > 1:
+        gathered.notes.append(f"Columns with different names are joined: {listed(taken)}.")
+
+    signal = to_signal(pieces, options, joint_name(names, "signal"), gathered.notes)
+    signal = replace(signal, synthetic=gathered.synthetic, notes=_merged(signal.notes))
+    replace(signal).windows(SHORTEST_WINDOW_S)  # on a twin, so that the signal keeps no such cut
+    layout = "; ".join(dict.fromkeys(gathered.layouts))
+    return SignalReading(
+        signal,
+        layout + (f", in {gathered.files} files" if gathered.files > 1 else ""),
+        gathered.taken_sheets[0] if len(set(gathered.taken_sheets)) == 1 else "",
+        taken[0] if taken else "",
+        tuple(dict.fromkeys(filter(None, gathered.sheets))),
+        tuple(dict.fromkeys(gathered.columns)),
+    )
+
+
+@dataclass
+class _Gathered:
+    """What the files have given so far."""
+
+    options: ReadOptions
+    synthetic: bool
+    files: int = 0
+    samples: int = 0
+    pieces: list[tuple[str, Piece]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    layouts: list[str] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    taken_sheets: list[str] = field(default_factory=list)
+    taken_columns: list[tuple[str, str]] = field(default_factory=list)
+
+    def add(self, file: File) -> None:
+        sheets = sheets_of(file)
+        tables = 0
+        for sheet, table, day in self._tables(file, sheets):
+            where = f"“{file.name}”" + (f", sheet “{sheet}”" if sheet and len(sheets) > 1 else "")
+            found = read_layout(table, self.options, where, sheet or file.name, day)
+            daily = sheet and date_in(sheet) and found.column
+            self.layouts.append("one sheet a day" if daily else found.layout)
+            self.pieces += [(file.name, piece) for piece in found.pieces]
+            self.notes += found.notes
+            self.columns += found.columns
+            self.taken_sheets.append(sheet)
+            self.taken_columns.append((file.name, found.column))
+            marks = (file.name, sheet, *table.titles, *table.header)
+            self.synthetic |= any(map(says_synthetic, marks))
+            self.samples += sum(len(piece.values) for piece in found.pieces)
+            if self.samples > MOST_SAMPLES:
+                raise InputError(
+                    f"The files hold more than the limit of {MOST_SAMPLES:,} samples ({MOST_YEARS} "
+                    "years at 1 s). Give fewer, or choose a period with --from and --to."
+                )
+            tables += 1
+        if not tables:
+            raise UnrelatedFileError(
+                f"“{file.name}” holds no table of numbers. Give a file with one sample in each "
+                "row, or one in PJM's monthly layout."
+            )
+        self.sheets += sheets
+        self.files += 1
+
+    def _tables(
+        self, file: File, sheets: Sheets
+    ) -> Iterator[tuple[str, Table, Callable[[], date | None]]]:
+        """The sheets to read, each with what gives the date that it or its file is named for."""
+        where, names = f"“{file.name}”", list(sheets)
+        wanted = self.options.sheet.strip()
+        wish = wished_signal(wanted or self.options.column)
+        wished = [name for name in names if wish and says(wish, name)]
+        daily = [name for name in names if date_in(name)]
+        # Unless they are of one signal, such as "RegA 2025-10-01" and "RegD 2025-10-01".
+        daily = [name for name in daily if says(wish or REGD, name)] or daily
+        loaded: dict[str, Table | None] = {}
+        if wanted and (place := find_named(wanted, names)) is not None:
+            chosen = [names[place]]
+        elif len(wished) == 1 or (wished and wished == daily):
+            chosen = wished
+        elif wanted and any(names):
+            raise not_found("sheet", wanted, names, where)
+        elif daily or len(names) < 2:
+            chosen = daily or names
+            if undated := [name for name in names if name not in chosen and not date_in(name)]:
+                self.notes.append(
+                    f"Sheets without a full date in their name are left out: {listed(undated)}. "
+                    "If one is a day, name it like 2020-07-16."
+                )
+        else:
+            refuse_days_without_year("sheet", names, where)
+            likely = [name for name in names if says(REGD, name)]
+            if len(likely) != 1:
+                loaded = {name: sheets[name]() for name in names}
+                full = {n: t for n, t in loaded.items() if t and len(t.sample[0]) >= _FEWEST_ROWS}
+                likely = [n for n, t in full.items() if any(says(REGD, h) for h in t.header)]
+                likely = likely or list(full)
+            chosen = [likeliest("sheet", likely, where)] if likely else []
+            self.notes += [f"Of the sheets {listed(names)}, “{name}” is taken." for name in chosen]
+        for name in chosen:
+            if table := loaded.get(name) or sheets[name]():
+                yield name, table, partial(self._day, name, daily, file)
+
+    def _day(self, sheet: str, daily: list[str], file: File) -> date | None:
+        names = daily if sheet in daily else [stem(file.name)]
+        texts = [date_in(name) for name in names]
+        dates, notes = to_dates(texts, self.options.date_order, f"“{file.name}”")
+        self.notes += notes
+        return dates[daily.index(sheet) if sheet in daily else 0]
+
+    def take_pieces(self) -> list[Piece]:
+        """Hand over the pieces, without those of RegA's files if there are RegD's too."""
+        names = dict.fromkeys(name for name, _ in self.pieces)
+        other = [name for name in names if says(REGA, name) and not says(REGD, name)]
+        if not any(says(REGD, name) for name in names):
+            other = []
+        if other:
+            self.notes.append(f"RegD is taken, and RegA is left out: {listed(other)}.")
+        self.taken_columns = [taken for taken in self.taken_columns if taken[0] not in other]
+        texts = [date_in(stem(name)) for name in names]
+        if len(set(texts)) > 1 and all(texts) and self.pieces[0][1].timeline == "undated":
+            dates, notes = to_dates(texts, self.options.date_order, "the files' names")
+            days = dict(zip(names, dates, strict=True))
+            self.pieces.sort(key=lambda named: days[named[0]] or date.min)
+            self.notes += notes
+        pieces = [piece for name, piece in self.pieces if name not in other]
+        self.pieces.clear()
+        return pieces
+
+
+def _merged(notes: Iterable[str]) -> tuple[str, ...]:
+    """Each note once, with the counts at the end of like notes added up."""
+    counts: dict[str, int] = {}
+    for note in notes:
+        counted = re.fullmatch(r"(.*): (\d[\d,]*)\.", note)
+        text, count = (counted[1], int(counted[2].replace(",", ""))) if counted else (note, 0)
+        counts[text] = counts.get(text, 0) + count
+    merged = [f"{text}: {count:,}." if count else text for text, count in counts.items()]
+    more = len(merged) - _MOST_NOTES
+    return (*merged[:_MOST_NOTES], *([f"Further notes: {more}."] if more > 0 else []))

@@ -1,0 +1,1 @@
+"""From bytes to tables, with no knowledge of what the tables mean."""

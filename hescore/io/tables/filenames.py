@@ -1,0 +1,52 @@
+"""What the names of files and sheets tell: a title, a date, and the order of dates."""
+
+import re
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from pathlib import Path
+
+from hescore.errors import InputError
+from hescore.io.dates import readings, settle_order
+from hescore.io.tables.containers import UnrelatedFileError, open_files
+from hescore.io.tables.formats import sheets_of
+from hescore.io.times import date_in_cell
+
+_DATE_IN_NAME = r"(?<!\d)(\d{4}[-_. ]\d\d[-_. ]\d\d|\d\d?[-_. ]\d\d?[-_. ]\d{4}|\d{8})(?!\d)"
+
+
+def date_in(name: str) -> str:
+    """The date in a sheet's or a file's name, or nothing."""
+    return next((t for t in (name, *re.findall(_DATE_IN_NAME, name)) if any(readings(t))), "")
+
+
+def stem(name: str) -> str:
+    """A file's name without its folders and its extension."""
+    last = re.split(r"[/\\]", name)[-1]
+    return re.sub(r"(?i)(\.[a-z][a-z0-9]{1,6})?(\.gz)?$", "", last, count=1)[:100]
+
+
+def joint_name(names: Sequence[str], otherwise: str) -> str:
+    """What to call the content of one or more files."""
+    more = f" and {len(names) - 1} more" if len(names) > 1 else ""
+    return (stem(names[0]) or otherwise) + more
+
+
+def shared_date_order(paths: Sequence[Path], names: Sequence[str]) -> str:
+    """The date order that files show together, in their names and first rows, or nothing."""
+    in_names: list[str] = []
+    in_cells: set[str] = set()
+    with closing(open_files(paths, names)) as files:
+        for file in files:
+            with suppress(UnrelatedFileError):
+                sheets = sheets_of(file)
+                for table in filter(None, (load() for load in sheets.values())):
+                    in_names += map(date_in, [stem(file.name), *sheets])
+                    clocks = [table.sample[n] for n, k in enumerate(table.kinds) if k == "time"]
+                    in_cells.update(date_in_cell(c) for row in (table.header, *clocks) for c in row)
+    # Names and cells may follow different customs, so neither settles the other.
+    try:
+        orders = {settle_order(sorted(texts), "auto", "")[0] for texts in (in_names, in_cells)}
+    except InputError:
+        return ""
+    orders.discard("")
+    return orders.pop() if len(orders) == 1 else ""

@@ -1,0 +1,147 @@
+"""The tables in a file of any format, with no knowledge of what they mean."""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet
+
+from hescore.errors import InputError
+from hescore.io.tables.containers import LARGEST_UNPACKED_BYTES, File, reading
+from hescore.io.tables.delimited import text_table
+from hescore.io.tables.rehearsal import rehearse
+from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, Table
+from hescore.io.tables.workbooks import workbook_sheets
+from hescore.support.numbers import Column
+
+Sheets = Mapping[str, Callable[[], Table | None]]
+
+_MOST_VALUES = LARGEST_UNPACKED_BYTES // 16
+
+
+def sheets_of(file: File) -> Sheets:
+    """What reads each sheet or MATLAB variable, by its name. Other files have one, named "".
+
+    A sheet without numbers or times gives None.
+    """
+    with reading(file.name):
+        if file.format in ("xlsx", "xls"):
+            sheets: Sheets = workbook_sheets(file)
+        elif file.format == "mat":
+            sheets = _matlab_variables(file)
+        else:
+            readers = {"text": text_table, "parquet": _parquet_table, "npy": _numpy_table}
+            sheets = {"": partial(readers[file.format], file)}
+    return {name: partial(_guarded, file.name, load) for name, load in sheets.items()}
+
+
+def _guarded(name: str, load: Callable[[], Table | None]) -> Table | None:
+    with reading(name):
+        return load()
+
+
+def _check_size(file: File, values: int) -> None:
+    if values > _MOST_VALUES:
+        raise InputError(
+            f"“{file.name}” holds more than {_MOST_VALUES:,} values. Give a shorter period."
+        )
+
+
+def _sample(columns: Sequence[Column]) -> tuple[tuple[str, ...], ...]:
+    heads = (column[:SAMPLE_ROWS].to_pylist() for column in columns)
+    return tuple(tuple("" if cell is None else str(cell) for cell in head) for head in heads)
+
+
+def _parquet_table(file: File) -> Table | None:
+    with pyarrow.parquet.ParquetFile(file.path) as parquet:
+        _check_size(file, parquet.metadata.num_rows)
+        head = next(parquet.iter_batches(SAMPLE_ROWS), None)
+    if head is None:
+        return None
+    names = head.schema.names
+
+    def read(numbers: Sequence[int]) -> list[Column]:
+        with reading(file.name), pyarrow.parquet.ParquetFile(file.path) as parquet:
+            table = parquet.read([names[number] for number in numbers])
+            return [_plain(table[names[number]]) for number in numbers]
+
+    header = tuple("" if name.startswith("__index_level_") else name for name in names)
+    return Table(header, _sample(head.columns), read)
+
+
+def _plain(column: Column) -> Column:
+    """One of the few types that `to_numbers` and `to_times` take."""
+    kind = column.type
+    if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind):
+        return column.cast(pa.float64(), safe=False).fill_null(math.nan)
+    if pa.types.is_timestamp(kind) or pa.types.is_duration(kind):
+        return column
+    return column.cast(pa.string())
+
+
+def _numpy_table(file: File) -> Table | None:
+    with file.path.open("rb") as stream:
+        if b"O'" in stream.read(1024).partition(b"'fortran_order'")[0]:
+            raise InputError(
+                f"“{file.name}” holds Python objects, which are unsafe to load. Save an array of "
+                "floats."
+            )
+    array = np.load(file.path, allow_pickle=False)
+    if array.dtype.names:
+        return _array_table([array[name].ravel() for name in array.dtype.names], array.dtype.names)
+    return _matrix_table(file, array)
+
+
+def _matrix_table(file: File, array: Any, name: str = "") -> Table | None:
+    array = np.atleast_1d(np.squeeze(array))
+    if array.dtype.kind not in "fiu" or array.ndim > 2 or array.size == 0:
+        raise InputError(
+            f"“{file.name}” holds an array of shape {array.shape} and type {array.dtype}. Save a "
+            "vector of real numbers, or a matrix with one day in each column."
+        )
+    if array.ndim == 1:
+        return _array_table([array], [name])
+    columns = array if array.shape[0] < array.shape[1] else array.T
+    if len(columns) > MOST_COLUMNS:
+        raise InputError(f"“{file.name}” has more than {MOST_COLUMNS:,} columns. Give fewer days.")
+    return _array_table(list(columns), [""] * len(columns))
+
+
+def _array_table(arrays: Sequence[Any], names: Sequence[str]) -> Table:
+    native = (array.astype(array.dtype.newbyteorder("="), copy=False) for array in arrays)
+    columns = [_plain(pa.chunked_array([pa.array(array)])) for array in native]
+    return Table(tuple(names), _sample(columns), lambda numbers: [columns[n] for n in numbers])
+
+
+def _matlab_variables(file: File) -> Sheets:
+    import scipy.io  # slow to import, and few files need it
+
+    with file.path.open("rb") as stream:
+        if stream.read(10) == b"MATLAB 7.3":
+            raise InputError(f"“{file.name}” is a MATLAB 7.3 file. Save it with save(…, '-v7').")
+        stream.seek(0)
+        _check_size(file, sum(math.prod(shape) for _, shape, _ in scipy.io.whosmat(stream)))
+        stream.seek(0)
+        rehearse("import scipy.io; scipy.io.loadmat(stream)", file)
+        arrays = dict(_numeric_arrays(scipy.io.loadmat(stream, simplify_cells=True)))
+    clocks = [n for n in arrays if re.fullmatch(r"(?i)(.*\.)?(t|times?|timestamps?|t(ime)?_s)", n)]
+
+    def load(name: str) -> Table | None:
+        for clock in clocks:
+            if arrays[name].ndim == 1 and arrays[clock].shape == arrays[name].shape:
+                return _array_table([arrays[clock], arrays[name]], [clock, name])
+        return _matrix_table(file, arrays[name], name)
+
+    return {name: partial(load, name) for name in arrays if name not in clocks}
+
+
+def _numeric_arrays(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in variables.items():
+        if isinstance(value, dict):
+            yield from _numeric_arrays(value, f"{prefix}{name}.")
+        elif isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and name[:2] != "__":
+            yield prefix + name, value

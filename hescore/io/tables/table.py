@@ -1,0 +1,141 @@
+"""A table of any file format, and finding its header among title rows."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import pyarrow as pa
+
+from hescore.io.times import is_time
+from hescore.support.numbers import Column, is_number
+
+SAMPLE_ROWS = 200
+MOST_COLUMNS = 5000
+
+Kind = Literal["blank", "number", "time", "text"]
+
+_UNIT = re.compile(
+    r"(?i)[\[(].*[\])]|[-=_ ]*|s|sec|p\.?u\.?|[mk]w|%|units?|[hmsdy]+[:/-][hmsdy:/ -]+"
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    """A header and its columns, which are read when asked for.
+
+    ``header`` has "" for a column without a name. ``sample`` holds each column's first cells as
+    text, and ``titles`` the text above the header. ``read`` takes column numbers from 0.
+    """
+
+    header: tuple[str, ...]
+    sample: tuple[tuple[str, ...], ...]
+    read: Callable[[Sequence[int]], list[Column]]
+    titles: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> list[str]:
+        """What to call each column: its header, with its number if that is blank or repeated."""
+        header = self.header
+        return [
+            name if name and header.count(name) == 1 else f"{name} (column {n})" if name else str(n)
+            for n, name in enumerate(header, 1)
+        ]
+
+    def sample_column(self, number: int) -> Column:
+        """A column's first cells, for `to_numbers` and `to_times`."""
+        return pa.chunked_array([[cell or None for cell in self.sample[number]]], pa.string())
+
+    @property
+    def columns(self) -> list[Column]:
+        """Every column, for `to_numbers` and `to_times`."""
+        return self.read(range(len(self.header)))
+
+    @property
+    def kinds(self) -> list[Kind]:
+        """What each column starts with."""
+        return [_usual_kind(cells) for cells in self.sample]
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What precedes a table's data, which start at row ``first_row``."""
+
+    first_row: int
+    header: tuple[str, ...]
+    sample: tuple[tuple[str, ...], ...]
+    titles: tuple[str, ...]
+
+    def table(self, read: Callable[[Sequence[int]], list[Column]]) -> Table:
+        """The table with this heading."""
+        return Table(self.header, self.sample, read, self.titles)
+
+
+def find_heading(first_rows: Sequence[Sequence[str]]) -> Heading | None:
+    """Find where numbers or times begin in a table's first rows, or None if they never do."""
+    width = max(map(len, first_rows), default=0)
+    rows = [[" ".join(c.split()) for c in row] + [""] * (width - len(row)) for row in first_rows]
+    filled = [number for number, row in enumerate(rows) if any(row)]
+    body = list(zip(*(rows[number] for number in filled[len(filled) // 2 :]), strict=True))
+    kinds = enumerate(map(_usual_kind, body))
+    usual: dict[int, Kind] = {i: kind for i, kind in kinds if kind in ("number", "time")}
+    if not usual:
+        return None
+    key = min(usual) if all(body[min(usual)]) else None
+    fits = [_is_data(rows[number], usual, key) for number in filled]
+    runs = (at for at in range(len(fits)) if fits[at] and _run_follows(fits, at, rows, filled))
+    start = next(runs, None)
+    if start is None:
+        return None
+    above = [rows[number] for number in filled[:start]]
+    header = max(reversed(above), key=lambda row: _header_rank(row, usual), default=[""] * width)
+    if not any(header[i] for i in usual) or 2 * sum(map(bool, header)) < len(usual):
+        header = [""] * width
+    titles = tuple(" ".join(filter(None, row)) for row in above if row is not header)
+    sample = tuple(zip(*(rows[number] for number in filled[start:]), strict=True))
+    return Heading(
+        filled[start], tuple(name.lstrip("# ") or name for name in header), sample, titles
+    )
+
+
+def _run_follows(fits: list[bool], at: int, rows: list[list[str]], filled: list[int]) -> bool:
+    """Whether a row starts the data, unlike a date or a count among the titles."""
+    if all(fits[at : at + 4]):
+        return True
+    # A historian's "Bad" among the first samples is no header: decimals come before it.
+    return any(re.fullmatch(r"-?\d?[.,]\d{2,}", cell) for cell in rows[filled[at]])
+
+
+def _kind(cell: str) -> Kind:
+    if not cell:
+        return "blank"
+    return "number" if is_number(cell) else "time" if is_time(cell) else "text"
+
+
+def _usual_kind(cells: Sequence[str]) -> Kind:
+    filled = [cell for cell in cells if cell]
+    kinds = Counter(map(_kind, filled[:: len(filled) // 20 + 1]))
+    return kinds.most_common(1)[0][0] if kinds else "blank"
+
+
+def _is_data(row: list[str], usual: dict[int, Kind], key: int | None) -> bool:
+    """``key`` is a first column that is never blank in the data, though its header may be."""
+    if all(_UNIT.fullmatch(cell) for cell in row):
+        return False
+    pairs = {(kind, _kind(row[i])) for i, kind in usual.items()}
+    if ("number", "time") in pairs or (key is not None and not row[key]):
+        return False
+    if ("time", "time") in pairs:
+        return True
+    return ("number", "number") in pairs and not pairs & {("number", "text"), ("time", "text")}
+
+
+def _header_rank(row: list[str], usual: dict[int, Kind]) -> tuple[bool, bool, bool]:
+    """A row of dates ranks first, then one that names the columns, unless it only gives units."""
+    cells = [row[i] for i in usual if row[i]]
+    return (
+        sum(_kind(cell) == "time" for cell in cells) > max(1, len(usual) // 2),
+        len(cells) >= max(1, len(usual) - 1),
+        not all(_UNIT.fullmatch(cell) for cell in cells),
+    )

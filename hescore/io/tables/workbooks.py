@@ -1,0 +1,108 @@
+"""The sheets of Excel and OpenDocument workbooks."""
+
+import re
+import zipfile
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+import pyarrow as pa
+from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+from hescore.errors import InputError
+from hescore.io.tables.containers import File
+from hescore.io.tables.rehearsal import rehearse
+from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, Table, find_heading
+from hescore.support.numbers import Column
+
+MOST_CELLS = 50_000_000
+
+_LARGE_BYTES = 1 << 20
+_BLOCK = 512  # rows turned into columns at a time, to stay in the CPU's cache
+_OPEN_SHEETS = """
+from python_calamine import CalamineWorkbook
+book = CalamineWorkbook.from_filelike(stream)
+for name in book.sheet_names:
+    book.get_sheet_by_name(name)
+"""
+
+
+def workbook_sheets(file: File) -> dict[str, Callable[[], Table | None]]:
+    """What reads each sheet, by the sheet's name."""
+    if file.format == "xlsx":
+        _check_extent(file)
+    # A large xlsx is not read twice: its compression shows damage, and it has told its extent.
+    if file.format == "xls" or file.path.stat().st_size < _LARGE_BYTES:
+        rehearse(_OPEN_SHEETS, file)
+    with file.path.open("rb") as stream:  # given a path, calamine would trust its suffix
+        book = CalamineWorkbook.from_filelike(stream)
+    sheets = (sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet)
+    return {name: partial(_sheet_table, file, book, name) for name in sheets}
+
+
+def _check_extent(file: File) -> None:
+    """Calamine fills the rectangle around all cells, so one stray cell can exhaust the memory."""
+    with zipfile.ZipFile(file.path) as archive:
+        for part in archive.namelist():
+            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", part):
+                continue
+            with archive.open(part) as stream:
+                corner = re.search(rb'dimension ref="\w+:([A-Z]+)(\d+)"', stream.read(4096))
+            if corner:
+                width = sum((letter - 64) * 26**i for i, letter in enumerate(corner[1][::-1]))
+                if width * int(corner[2]) > MOST_CELLS:
+                    cell = (corner[1] + corner[2]).decode()
+                    raise InputError(
+                        f"A sheet of “{file.name}” reaches to {cell}, which makes more than "
+                        f"{MOST_CELLS:,} cells. Delete the stray cells, or save the sheet as CSV."
+                    )
+
+
+def _sheet_table(file: File, book: CalamineWorkbook, name: str) -> Table | None:
+    sheet = book.get_sheet_by_name(name)
+    if sheet.width > MOST_COLUMNS or sheet.width * sheet.height > MOST_CELLS:
+        raise InputError(
+            f"The sheet “{name}” of “{file.name}” spans {sheet.height:,} rows and {sheet.width:,} "
+            "columns, which is too many. Delete the stray cells, or save the sheet as CSV."
+        )
+    rows = sheet.to_python()
+    heading = find_heading([[_text(cell) for cell in row] for row in rows[:SAMPLE_ROWS]])
+    if heading is None:
+        return None
+    del rows[: heading.first_row]
+    return heading.table(partial(_columns, rows))
+
+
+def _columns(rows: list[list[Any]], numbers: Sequence[int]) -> list[Column]:
+    """Each column as numbers if all its cells are, and else as text."""
+    numeric: dict[int, list[Any]] = {
+        n: [] for n in numbers if type(rows[0][n]) in (float, int) or rows[0][n] == ""
+    }
+    for first in range(0, len(rows), _BLOCK):
+        block = rows[first : first + _BLOCK]
+        for n in list(numeric):
+            try:
+                numeric[n].append(_floats([row[n] for row in block]))
+            except pa.ArrowException:
+                del numeric[n]
+
+    def texts(n: int) -> Any:
+        return pa.array([_text(row[n]) or None for row in rows], pa.string())
+
+    arrays = (pa.concat_arrays(numeric[n]) if n in numeric else texts(n) for n in numbers)
+    return [pa.chunked_array([array]) for array in arrays]
+
+
+def _floats(cells: list[Any]) -> Any:
+    with suppress(pa.ArrowException):
+        return pa.array(cells, pa.float64())
+    return pa.array([None if cell == "" else cell for cell in cells], pa.float64())
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds(), 3), 60)
+        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return str(cell).removesuffix(".0")

@@ -1,0 +1,1 @@
+"""Frozen, validated values: what the rest of the library computes with."""

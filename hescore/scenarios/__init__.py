@@ -1,0 +1,1 @@
+"""Every input of a study as one value, and its file."""

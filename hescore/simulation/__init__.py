@@ -1,0 +1,1 @@
+"""A plant on a signal: its settings, its sweeps and its replay."""

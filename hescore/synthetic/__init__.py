@@ -1,0 +1,1 @@
+"""Made-up signals for trying the tool, always labelled so."""

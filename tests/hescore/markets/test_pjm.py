@@ -1,0 +1,133 @@
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import hescore
+from hescore import Plant, Signal
+from hescore.markets.scores.pjm import sampled_steps, score_2025, score_legacy, standing
+from tests import strategies
+
+WAVE = np.sin(2 * np.pi * np.arange(360) / 90)
+
+
+def legacy(signal, response):
+    return score_legacy(signal[None], response[None, :, None]).item()
+
+
+def new(signal, response, basis=30):
+    return score_2025(signal[None], response[None, :, None], basis).item()
+
+
+def plain_legacy(s, y):
+    """The rule, as docs/market.md words it."""
+    parts, time = [], np.arange(30)
+    for first in range(len(s) - 29):
+        asked = s[first : first + 30]
+        if asked.std() < 0.01:
+            slopes = [29 * np.polyfit(time, part, 1)[0] for part in (asked, y[first : first + 30])]
+            parts.append(1 + max(0, 1 - abs(slopes[0] - slopes[1])))
+            continue
+        shifted = np.lib.stride_tricks.sliding_window_view(y[first : first + 60], 30)
+        moving = shifted.std(axis=1) >= 1e-6
+        correlation = np.corrcoef(asked, shifted[moving])[0, 1:] if moving.any() else np.empty(0)
+        delay = np.minimum(1, 1 - (10 * np.flatnonzero(moving) - 10) / 300)
+        parts.append((correlation.clip(0, 1) + delay).max(initial=0))
+    return (np.mean(parts) + max(0, 1 - np.abs(y - s).mean() / np.abs(s).mean())) / 3
+
+
+def plain_2025(s, y):
+    errors = [min(abs(y[k] - s[k]), abs(y[min(k + 1, len(s) - 1)] - s[k])) for k in range(len(s))]
+    return 1 - np.mean(errors) / (0.5 * np.abs(s).mean() + 0.5)
+
+
+def test_legacy_cases_by_hand():
+    assert legacy(WAVE, WAVE) == pytest.approx(1)
+    assert legacy(WAVE, WAVE / 2) == pytest.approx((1 + 1 + 0.5) / 3)
+    assert legacy(WAVE, 0 * WAVE) == 0
+    flat = np.full(360, 0.8)
+    assert legacy(flat, flat / 2) == pytest.approx((1 + 1 + 0.5) / 3)
+    assert legacy(flat, 0 * flat) == pytest.approx(2 / 3)
+
+
+def test_legacy_with_a_delay_of_60_s_by_hand():
+    # One pulse in every 300 s correlates only at its own delay. Then 325 stretches score
+    # 1 + (1 − 50/300). The last 6 have no room for that shift, and score 0 + 1. No pulse is met.
+    pulses = np.tile(np.eye(30)[10], 12)
+    expected = (325 * (2 - 50 / 300) + 6) / 331 / 3
+    assert legacy(pulses, np.roll(pulses, 6)) == pytest.approx(expected)
+
+
+def test_2025_cases_by_hand():
+    square = np.repeat([1.0, -1.0], 90)
+    assert new(square, square) == 1
+    assert new(square, square / 2) == 0.5
+    assert new(square, 0 * square) == 0
+    assert new(square / 2, 0 * square) == pytest.approx(1 / 3)
+    assert new(square, -square) == pytest.approx(1 - 179 * 2 / 180)
+    assert new(square, np.append([1], square[:-1])) == 1  # 10 s late is free
+    assert new(square, np.append([1] * 6, square[:-6])) == pytest.approx(1 - 5 * 2 / 180)
+    uneven = np.repeat([1.0, 0.0], 90)
+    assert (new(uneven, 0 * uneven), new(uneven, 0 * uneven, 5)) == pytest.approx((1 / 3, 1 / 2))
+
+
+def test_a_step_that_does_not_divide_10_s_gives_the_latest_sample():
+    assert sampled_steps(4, 3600, 900)[:5].tolist() == [0, 2, 5, 7, 10]
+    assert sampled_steps(7, 1800, 257)[-1] == 255
+
+
+@settings(max_examples=12)
+@given(
+    st.sampled_from([4, 10, 30]).flatmap(lambda step: strategies.signals(hours=1, step_s=step)),
+    strategies.real_plants(),
+    strategies.bids,
+    st.sampled_from([("pjm-legacy", plain_legacy), ("pjm-2025", plain_2025)]),
+)
+def test_the_sweep_equals_the_rule_as_worded(signal, plant, bid, rule):
+    name, plain = rule
+    scores = hescore.sweep(signal, plant, [bid], score=name, soc="carry").scores[:, 0]
+    for window, score in enumerate(scores):
+        trace = hescore.realtime_dispatch(signal, plant, bid, window, score=name, soc="carry")
+        samples = (np.arange(0, len(trace.target_mw) * signal.step_s, 10) // signal.step_s).astype(
+            int
+        )
+        expected = plain(trace.target_mw[samples] / bid, trace.output_mw[samples] / bid)
+        assert score == pytest.approx(expected, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("rule", "windows", "means"),
+    [("pjm-legacy", 322, [0.9198, 0.8092]), ("pjm-2025", 652, [0.8814, 0.7321])],
+)
+def test_the_real_fortnight(real_signal, rule, windows, means):
+    sweep = hescore.sweep(real_signal, Plant(), [12.21, 20], score=rule)
+    assert len(sweep.scores) == windows
+    assert sweep.mean_score == pytest.approx(means, abs=6e-5)
+
+
+def test_disqualification_needs_100_bad_hours_in_a_row():
+    good, bad = [0.9] * 300, [0.2] * 100
+    assert vars(standing(np.array(good + bad), 3600)) == pytest.approx(
+        {"forfeit_below": 0.25, "forfeited_windows": 100, "lowest_rolling_score": 0.2}
+    )
+    assert not standing(np.array(good + bad), 1800).disqualified
+
+
+def test_the_bid_counts_forfeits_by_the_scenarios_own_limit(hes, wave_file, tmp_path):
+    saved = {"format": "hescore-scenario", "version": 1, "values": {"forfeit-below": 0.8}}
+    (tmp_path / "strict.json").write_text(json.dumps(saved))
+    assert "No hours forfeit (under 0.25)" in hes("bid", wave_file).out
+    strict = hes("bid", wave_file, "--scenario", tmp_path / "strict.json")
+    assert "2 hours forfeit (under 0.8)" in strict.out
+
+
+def test_the_cap_and_the_offer(hes, wave_file):
+    output = hes("bid", wave_file, "--gen", "3.17", "--load", "3.17")
+    assert "may not admit a bid above the 8.17 MW" in output.err
+    capped = hes.json("bid", wave_file, "--gen", "3.17", "--load", "3.17", "--cap")
+    assert (capped["bid_mw"], capped["offer_mw"], capped["limit"]) == (8.17, 8.1, "capability")
+    assert not capped["exceeds_capability"]
+    tiny = Plant(0.01, 0.01, 0.02, 0.02)
+    assert hescore.optimal_bid(Signal.from_array([1, -1] * 900), tiny).offer_mw == 0
