@@ -1,30 +1,11 @@
-// Sharing, saving, pinning and presenting a scenario.
+// Sharing, saving and opening a study, and the menus and the sidebar that hold those buttons.
 "use strict";
 
 (() => {
-  const PINS = ["pin1", "pin2", "pin3", "pin4"];
-
-  hes.toast = (words, isProblem = false) => {
-    const toast = document.getElementById("toast");
-    toast.textContent = words;
-    toast.className = `note note-${isProblem ? "danger" : "info"}`;
-    clearTimeout(toast.hiding);
-    toast.onclick = () => toast.replaceChildren();
-    toast.hiding = setTimeout(toast.onclick, isProblem ? 15000 : 3000);
-  };
-
-  // The server's reply, or null once the user has been told why there is none.
-  hes.call = async (url, options) => {
-    const reply = await fetch(url, options).then((response) => response.json()).catch(() => hes.UNANSWERED);
-    if (!reply.problems?.length) return reply;
-    hes.toast(reply.problems.join(" "), true);
-    return null;
-  };
-
   // What leaves this page names its signal, so that another server can't put its own in its place.
   const named = () =>
     new URLSearchParams({
-      dataset: document.getElementById("messages").dataset.dataset,
+      dataset: hes.one("#messages").dataset.dataset ?? "",
       ...Object.fromEntries(hes.state),
     });
 
@@ -32,15 +13,17 @@
     const link = `${location.origin}${location.pathname}?${named()}`;
     try {
       await navigator.clipboard.writeText(link);
-      hes.toast("The link is copied. It restores this page and scenario.");
+      hes.toast("The link is copied. It restores this page and the whole study.");
     } catch {
       prompt("Copy this link:", link); // browsers give no clipboard to a plain HTTP host
     }
   };
 
   hes.actions.save = async () => {
-    const reply = await hes.call(`/_scenario?${named()}`);
-    if (reply) hes.save(new Blob([reply.file], { type: "application/json" }), "scenario.json");
+    const keys = named();
+    keys.set("page", location.pathname);
+    const reply = await hes.call(`/_scenario?${keys}`);
+    if (reply) hes.save(new Blob([reply.file], { type: "application/json" }), "study.json");
   };
 
   hes.actions.load = () =>
@@ -48,30 +31,28 @@
       const body = file.slice(0, 200000); // enough for the server to call it too large
       const reply = await hes.call("/_scenario", { method: "POST", body });
       if (!reply) return;
-      hes.change(reply.changes);
-      hes.toast(`Loaded ${file.name}.`);
+      const cleared = [...hes.state.keys()].map((key) => [key, null]);
+      hes.apply({ ...Object.fromEntries(cleared), ...reply.keys });
+      hes.toast(`Opened ${file.name}.`);
     });
 
-  hes.actions.pin = () => {
-    const free = PINS.find((key) => !hes.state.has(key));
-    if (!free) return hes.toast("Four scenarios are pinned. Unpin one first.", true);
-    const box = document.getElementById("pin-name");
-    const keys = document.getElementById("messages").dataset.scenario.split(" ");
-    const values = [...named()].filter(([key]) => keys.includes(key));
-    const name = box.value.trim() || `Scenario ${PINS.indexOf(free) + 1}`;
-    hes.change({ [free]: String(new URLSearchParams([["name", name], ...values])) });
-    window.dash_clientside.set_props("pin-name", { value: "" });
+  // The sidebar is out of sight on a phone and in a presentation, until it is asked for.
+  hes.actions.controls = () => {
+    const isOpen = document.body.classList.toggle("controls-open");
+    for (const button of hes.all("[data-action=controls]")) button.ariaExpanded = String(isOpen);
+    hes.one(isOpen ? ".sidebar [role=slider]" : "#content").focus({ preventScroll: true });
   };
 
-  hes.actions.present = () => {
-    const presenting = document.body.classList.toggle("presenting");
-    document.querySelector("[data-action=present]").setAttribute("aria-pressed", presenting);
-    if (presenting) hes.toast("Press Esc to leave the presentation.");
-    hes.redraw();
-  };
-
-  document.addEventListener("keydown", ({ key, target }) => {
-    if (key === "Escape" && document.body.classList.contains("presenting")) hes.actions.present();
-    if (key === "Enter" && target.id === "pin-name") hes.actions.pin();
-  });
+  // A menu closes once it is used or left.
+  /** @param {(menu: HTMLElement) => boolean} isDone */
+  function closeMenus(isDone) {
+    for (const menu of hes.all(".menu[open]").filter(isDone)) {
+      if (menu.contains(document.activeElement)) hes.one("summary", menu).focus();
+      menu.removeAttribute("open");
+    }
+  }
+  hes.on("click", "*", (target) =>
+    closeMenus((menu) => !menu.contains(target) || Boolean(target.closest("button"))),
+  );
+  hes.on("keydown", "*", (_, { key }) => closeMenus(() => key === "Escape"));
 })();

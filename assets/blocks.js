@@ -15,67 +15,155 @@
     <button type="button" class="btn btn-sm action unzoom" hidden>Reset zoom</button></div></div>
     <div class="plot" role="img"></div><div class="block-body"></div><p class="caption"></p>`;
 
+  /** @type {Hes["one"]} */
+  const part = (selector, slot) => /** @type {Json} */ (slot?.querySelector(selector));
+
+  /** Makes one node like another in place, so that what is being typed or clicked stays.
+   * @param {ChildNode} old @param {ChildNode} fresh */
+  function patch(old, fresh) {
+    if (old.isEqualNode(fresh)) return;
+    if (!(old instanceof Element && fresh instanceof Element) || old.tagName !== fresh.tagName) {
+      return old.replaceWith(fresh);
+    }
+    if (old instanceof HTMLInputElement && fresh instanceof HTMLInputElement) {
+      const isTyping = old === document.activeElement && old.value !== old.defaultValue;
+      if (old.defaultValue !== fresh.value && !isTyping) old.value = fresh.value;
+    }
+    const chosen = fresh instanceof HTMLSelectElement && fresh.value;
+    for (const name of old.getAttributeNames())
+      if (!fresh.hasAttribute(name)) old.removeAttribute(name);
+    for (const { name, value } of fresh.attributes) old.setAttribute(name, value);
+    const [had, wanted] = [[...old.childNodes], [...fresh.childNodes]];
+    for (const [at, node] of wanted.entries()) had[at] ? patch(had[at], node) : old.append(node);
+    for (const node of had.slice(wanted.length)) node.remove();
+    if (old instanceof HTMLSelectElement && chosen !== false) old.value = chosen;
+  }
+
+  /** @param {HTMLElement & {html?: string}} element @param {string} html */
   function setHtml(element, html) {
     if (element.html === html) return;
-    const controls = () => [...element.querySelectorAll("button, select")];
-    const focused = controls().indexOf(document.activeElement);
+    if (element.querySelector("[data-box]")) {
+      element.html = html;
+      const fresh = /** @type {Element} */ (element.cloneNode());
+      fresh.innerHTML = html;
+      return patch(element, fresh);
+    }
+    const controls = () =>
+      /** @type {HTMLElement[]} */ ([...element.querySelectorAll("button, select")]);
+    const focused = controls().indexOf(/** @type {HTMLElement} */ (document.activeElement));
     element.innerHTML = element.html = html;
     if (focused < 0) return;
     element.tabIndex = -1; // so that the keyboard keeps its place even if the button is gone
     (controls()[focused] ?? element).focus({ preventScroll: true });
   }
 
-  // The server sends each figure whole; what the user zoomed to or hid is laid over it here.
+  // On the live page a figure's edits are part of the study. A report keeps them in the slot.
+  /** @type {Pick<Hes["edits"], "of" | "change">} */
+  const ownEdits = {
+    of: (slot) => slot.edit ?? {},
+    change: (slot, changes) => Object.assign(slot, { edit: { ...slot.edit, ...changes } }),
+  };
+  const edits = () => hes.edits ?? ownEdits;
+
+  const layoutKey = (/** @type {string} */ axis) => `${axis[0]}axis${axis.slice(1)}`;
+
+  /** The original names of the series that an entry of the legend stands for.
+   * @param {Slot} slot @param {string} shown @returns {string[]} */
+  function namesBehind(slot, shown) {
+    const { names } = edits().of(slot);
+    const originals = slot.figure.original.parts.map((/** @type {string[]} */ [name]) => name);
+    return originals.filter((/** @type {string} */ name) => (names?.[name] || name) === shown);
+  }
+
+  /** What the user zoomed to or hid is laid over the server's figure, so that it shows at once.
+   * @param {Slot} slot */
   function draw(slot) {
     const { data, layout, zoomKeys } = slot.figure;
+    const { ranges = {}, hidden = [], names } = edits().of(slot);
     const shown = structuredClone(layout);
-    for (const [axis, range] of Object.entries(slot.zoom)) {
-      if (shown[axis]) shown[axis].range = [...range];
+    for (const [name, range] of Object.entries(ranges)) {
+      const axis = shown[layoutKey(name)];
+      if (axis?.type === (typeof range[0] === "number" ? "linear" : "date"))
+        axis.range = [...range];
     }
     if (document.body.classList.contains("presenting")) enlarge(shown);
     if (matchMedia("(pointer: coarse)").matches) shown.dragmode = false; // let fingers scroll
-    const escaped = (text) =>
-      text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
-    const hidden = new Set([...slot.unseen].map(escaped));
+    const escaped = (/** @type {string} */ text) =>
+      text
+        .replaceAll("&", "&amp;")
+        .replaceAll("<", "&lt;")
+        .replaceAll(">", "&gt;")
+        .replaceAll("%{", "%&#123;");
+    const unseen = hidden.map((name) => names?.[name] || name);
     for (const entry of slot.querySelectorAll(".legend-entry")) {
-      entry.setAttribute("aria-pressed", !slot.unseen.has(entry.dataset.series));
+      entry.ariaPressed = String(!unseen.includes(entry.getAttribute("data-series") ?? ""));
     }
-    const zoomed = Object.keys(slot.zoom).length || zoomKeys?.some((key) => hes.state?.has(key));
-    slot.querySelector(".unzoom").hidden = !zoomed;
-    const traces = data.map((trace) => ({ ...trace, visible: !hidden.has(trace.name) }));
-    return Plotly.react(slot.querySelector(".plot"), traces, shown, CONFIG);
+    const zoomed =
+      Object.keys(ranges).length ||
+      zoomKeys?.some((/** @type {string} */ key) => hes.state?.has(key));
+    part(".unzoom", slot).hidden = !zoomed;
+    const switched = (/** @type {Json} */ mark) => ({
+      ...mark,
+      visible: !unseen.map(escaped).includes(mark.name),
+    });
+    shown.shapes = shown.shapes.map(switched);
+    slot.drawn = pictureOf(slot);
+    return Plotly.react(part(".plot", slot), data.map(switched), shown, CONFIG);
   }
 
+  /** @param {Slot} slot */
+  const pictureOf = (slot) => JSON.stringify([slot.figure, edits().of(slot)]);
+
+  /** @param {Json} layout */
   function enlarge(layout) {
     layout.font.size = 16;
-    Object.assign(layout.margin, { l: layout.margin.l * 1.3, b: layout.margin.b * 1.3, t: layout.margin.t + 6 });
+    Object.assign(layout.margin, {
+      l: layout.margin.l * 1.3,
+      b: layout.margin.b * 1.3,
+      t: layout.margin.t + 6,
+    });
     for (const note of layout.annotations) note.font.size += 4;
     for (const [key, axis] of Object.entries(layout)) {
       if (/^[xy]axis/.test(key)) axis.title.font.size = 16;
     }
   }
 
-  function zoomTo(slot, ranges) {
-    const keys = hes.update && slot.figure.zoomKeys;
+  hes.zoomTo = (slot, ranges) => {
+    const keys = hes.state && slot.figure.zoomKeys;
     if (keys) {
-      // The server resamples this chart, so its zoom is part of the URL.
-      const [from, to] = ranges.xaxis ?? [null, null];
-      hes.change({ [keys[0]]: from, [keys[1]]: to });
+      // The server resamples this chart along x, so that range has keys of its own.
+      const { x, ...others } = ranges;
+      const [from, to] = x?.map(String) ?? [null, null];
+      if (x || !Object.keys(others).length) hes.change({ [keys[0]]: from, [keys[1]]: to }, slot);
+      edits().change(slot, { ranges: others });
     } else {
-      slot.zoom = ranges;
-      slot.querySelector(".unzoom").hidden = false;
+      edits().change(slot, { ranges });
     }
-    if (!Object.keys(ranges).length) draw(slot);
+    if (Object.keys(ranges).length) part(".unzoom", slot).hidden = false;
+    else draw(slot);
+  };
+
+  /** A dragged range, in no more digits than a pixel is worth.
+   * @param {Json[]} range */
+  function rounded(range) {
+    if (typeof range[0] !== "number") return range.map((time) => time.replace(/\.\d+$/, ""));
+    const digits = 3 - Math.floor(Math.log10(range[1] - range[0]));
+    return range.map((end) => Number(end.toFixed(Math.min(Math.max(digits, 0), 20))));
   }
 
+  /** @param {Slot} slot */
   function listen(slot) {
-    const plot = slot.querySelector(".plot");
+    const plot = part(".plot", slot);
     plot.on("plotly_relayout", (change) => {
       const moved = Object.keys(change).flatMap((key) => key.match(/^\w+(?=\.range)/) ?? []);
-      const ranges = moved.map((axis) => [axis, [...plot.layout[axis].range]]);
-      if (moved.length) zoomTo(slot, { ...slot.zoom, ...Object.fromEntries(ranges) });
+      const ranges = moved.map((key) => [
+        plot.layout[key].matches ?? key.replace("axis", ""),
+        rounded(plot.layout[key].range),
+      ]);
+      const kept = edits().of(slot).ranges;
+      if (moved.length) hes.zoomTo(slot, { ...kept, ...Object.fromEntries(ranges) });
     });
-    plot.on("plotly_doubleclick", () => zoomTo(slot, {}));
+    plot.on("plotly_doubleclick", () => hes.zoomTo(slot, {}));
     // Plotly looks under the pointer at most every 50 ms, and reports a click on what it saw last.
     // Forgetting that makes it look again, so a quick click can't take a cell that was only passed.
     plot.addEventListener("pointerdown", () => Plotly.Fx.unhover(plot));
@@ -83,10 +171,15 @@
       if (points[0].customdata) hes.apply?.(points[0].customdata);
     });
     slot.addEventListener("click", ({ target }) => {
-      if (target.closest(".unzoom")) zoomTo(slot, {});
+      if (!(target instanceof Element)) return;
+      if (target.closest(".unzoom")) hes.zoomTo(slot, {});
       const series = target.closest(".legend-entry")?.dataset.series;
       if (series === undefined) return;
-      if (!slot.unseen.delete(series)) slot.unseen.add(series);
+      const [names, hidden] = [namesBehind(slot, series), edits().of(slot).hidden ?? []];
+      const others = hidden.filter((name) => !names.includes(name));
+      edits().change(slot, {
+        hidden: others.length < hidden.length ? others : [...hidden, ...names],
+      });
       draw(slot);
     });
     let size = `${plot.clientWidth} ${plot.clientHeight}`;
@@ -103,34 +196,44 @@
     resizing.observe(plot);
   }
 
-  hes.redraw = () =>
-    document.querySelectorAll(".slot").forEach((slot) => slot.figure && !slot.hidden && draw(slot));
+  /** A caption carries its caveats into files. On the page, those above it need no repeating.
+   * @param {Slot} slot @param {Block} block */
+  function onPage(slot, { caption, tip = "" }) {
+    const around = slot.closest("[role=tabpanel], [data-section]");
+    const said = around ? hes.all(".opening .note > span", around) : [];
+    const rest = said.reduce((words, note) => words.replace(note.textContent ?? "", ""), caption);
+    const hint = hes.make("span", { className: "tip", textContent: ` ${tip}` });
+    return [rest.replace(/ +/g, " ").trim(), ...(tip ? [hint] : [])].filter(Boolean);
+  }
+
+  hes.redraw = () => {
+    for (const slot of hes.all(".slot")) if (slot.figure && !slot.hidden) draw(slot);
+  };
 
   // Resolves to true if a chart had to be drawn.
   hes.fill = async (slot, block) => {
     slot.hidden = false;
     if (block.kind === "answer") {
-      for (const [key, hint] of Object.entries(block.hints)) {
+      for (const [key, hint] of Object.entries(block.hints ?? {})) {
         document.getElementById(`control-${key}`)?.setAttribute("placeholder", hint);
       }
-      return setHtml(slot, block.body);
+      setHtml(slot, block.body);
+      return false;
     }
     const isNew = !slot.dataset.kind;
     if (isNew) {
       slot.dataset.kind = block.kind;
       slot.innerHTML = FRAME;
-      Object.assign(slot, { zoom: {}, unseen: new Set() });
       slot.dispatchEvent(new CustomEvent("hes:framed", { bubbles: true }));
     }
-    slot.querySelector("h2").textContent = block.title;
-    slot.querySelector(":scope > .caption").textContent =
-      `${block.caption} ${(hes.update && block.tip) || ""}`.trim();
-    setHtml(slot.querySelector(".block-body"), block.body);
-    if (block.kind !== "chart") return;
-    slot.querySelector(".plot").setAttribute("aria-label", block.title);
-    const drawn = JSON.stringify(block.figure);
-    if (drawn === slot.drawn) return;
-    Object.assign(slot, { drawn, figure: block.figure });
+    part("h2", slot).textContent = block.title;
+    const caption = hes.state ? onPage(slot, block) : [block.caption];
+    part(":scope > .caption", slot).replaceChildren(...caption);
+    setHtml(part(".block-body", slot), block.body);
+    if (block.kind !== "chart") return false;
+    part(".plot", slot).setAttribute("aria-label", block.title);
+    slot.figure = block.figure;
+    if (slot.drawn === pictureOf(slot)) return false;
     await draw(slot);
     if (isNew) listen(slot);
     return true;

@@ -1,29 +1,62 @@
-// Keeps the controls and the scenario in step. The server checks every value; this checks none.
+// Keeps the controls and the study in step. The server checks every value; this checks none.
 "use strict";
 
 (() => {
   const TYPING_PAUSE_MS = 400;
-  const setProps = (id, props) => window.dash_clientside.set_props(id, props);
-  const valueOf = (control) => hes.state.get(control.dataset.key) ?? control.dataset.default;
+  /** @type {WeakMap<Element, number>} */
+  const typing = new WeakMap();
 
+  /** @param {Control} control */
+  const defaultOf = (control) =>
+    hes.market().defaults[control.dataset.key] ?? control.dataset.default;
+  /** @param {Control} control */
+  const textOf = (control) => hes.state.get(control.dataset.key) ?? defaultOf(control);
+  /** @param {Control} control */
+  const isChanged = (control) => !control.hidden && textOf(control) !== defaultOf(control);
+
+  /** @param {Control} control @param {string} text @param {Element} source */
   function set(control, text, source) {
-    hes.change({ [control.dataset.key]: text === control.dataset.default ? null : text }, source);
+    hes.change({ [control.dataset.key]: text === defaultOf(control) ? null : text }, source);
   }
 
+  /** @param {Control} control @param {Element | null} [source] */
   function show(control, source) {
-    const text = valueOf(control);
+    const text = textOf(control);
     if (text === (control.shown ?? control.dataset.default)) return;
     control.shown = text;
-    const box = control.querySelector("[id^='control-']");
+    const box = hes.one("select, input", control);
     if (box !== source) {
       const isOn = ["1", "true", "yes", "on"].includes(text.toLowerCase());
-      setProps(box.id, { value: box.type === "checkbox" ? isOn : text });
+      const value = box.type === "checkbox" ? isOn : text;
+      queueMicrotask(() => dash_clientside.set_props(box.id, { value })); // after the requests
     }
-    if (control.dataset.slider && control !== source) moveSlider(control, text);
+    if (control.slider && control.slider !== source) moveSlider(control, control.slider, text);
   }
 
-  // A rating's slider rescales by tens to hold the value, so 500 MW and 50 kW both drag well.
-  function moveSlider(control, text) {
+  /** The browser's own slider, since Dash's takes a seventh of the time from a move to its chart.
+   * @param {Control} control */
+  function addSlider(control) {
+    if (!control.dataset.slider) return;
+    const slider = hes.make("input", { type: "range", ariaLabel: control.dataset.label });
+    slider.role = "slider";
+    slider.oninput = () => {
+      paint(slider);
+      set(control, slider.value, slider);
+    };
+    control.slider = hes.one(".track", control).appendChild(slider);
+    moveSlider(control, slider, control.dataset.default);
+  }
+
+  /** @param {HTMLInputElement} slider */
+  function paint(slider) {
+    const [value, min, max] = [slider.value, slider.min, slider.max].map(Number);
+    slider.style.setProperty("--share", `${(100 * (value - min)) / (max - min)}%`);
+    slider.ariaValueNow = slider.value;
+  }
+
+  /** A rating's slider rescales by tens to hold the value, so 500 MW and 50 kW both drag well.
+   * @param {Control} control @param {HTMLInputElement} slider @param {string} text */
+  function moveSlider(control, slider, text) {
     const value = Number(text);
     if (!text.trim() || !(value >= 0 && value < 1e7)) return;
     let [min, max, step] = control.dataset.slider.split(",").map(Number);
@@ -31,77 +64,82 @@
       const power = Math.max(Math.ceil(Math.log10(value / max)), -6);
       [max, step] = [max, step].map((number) => Number(`${number}e${power}`));
     }
-    control.slid = Math.min(Math.max(value, min), max);
-    setProps({ slider: control.dataset.key }, { max, step, value: control.slid });
+    Object.assign(slider, { min, max, step, value });
+    paint(slider);
   }
 
+  /** @param {Control} control */
   function inWords(control) {
-    const [{ label, unit }, value] = [control.dataset, valueOf(control)];
-    const option = [...control.querySelectorAll("option")].find((each) => each.value === value);
-    return `${label}: ${option?.text ?? (value === "true" ? "on" : value)} ${unit}`.trim();
+    const text = textOf(control);
+    const option = hes.all("option", control).find((each) => each.value === text);
+    const unit = Number.isNaN(Number(text))
+      ? ""
+      : control.dataset.unit.replace("$", hes.market().currency);
+    const words = option?.text ?? { true: "on", false: "off" }[text] ?? text;
+    return `${control.dataset.label}: ${words} ${unit}`.trim();
   }
 
   function showSummary() {
-    const [changed, assumed] = ["#more", ".assumptions"].map((place) =>
-      [...document.querySelectorAll(`${place} [data-key]`)].filter(
-        (control) => valueOf(control) !== control.dataset.default,
-      ),
+    for (const fold of hes.all(".fold")) {
+      const count = hes.all("[data-key]", fold).filter(isChanged).length;
+      hes.one(".fold-count", fold).textContent = count ? ` (${count} changed)` : "";
+    }
+
+    // Where the sidebar is out of sight, its contents in a line.
+    const chosen = [
+      hes.market().label,
+      ...hes.all(".source select").map((list) => list.selectedOptions[0]?.text),
+    ];
+    hes.one("#settings-summary").textContent = chosen.join(" · ");
+    const stated = hes
+      .all(".sidebar [data-key], .page .fold [data-key]")
+      .filter(
+        (control) =>
+          !control.hidden &&
+          !control.closest(".market") &&
+          (control.dataset.slider || isChanged(control)),
+      );
+    hes.one("#scenario-summary").textContent = [...chosen, ...stated.map(inWords)].join(" · ");
+
+    const presets = hes.one(".presets select");
+    const current = [...presets.options].find(({ value }) =>
+      Object.entries(hes.parseChanges(value)).every(([key, text]) => hes.state.get(key) === text),
     );
-    const count = document.getElementById("more-count");
-    if (count) count.textContent = changed.length ? ` (${changed.length} changed)` : "";
-
-    // For a presentation, which hides the controls.
-    const summary = document.getElementById("scenario-summary");
-    const stated = [...document.querySelectorAll(".sliders [data-key]"), ...changed, ...assumed];
-    if (summary) summary.textContent = stated.map(inWords).join(" · ");
-
-    const presets = document.getElementById("preset");
-    if (!presets) return;
-    const isCurrent = ({ value }) =>
-      Object.entries(hes.parseChanges(value)).every(([key, text]) => hes.state.get(key) === text);
-    presets.value = [...presets.options].find(isCurrent).value;
+    presets.value = current?.value ?? "";
   }
 
+  /** @param {HTMLInputElement} box */
   function commit(box) {
-    const control = box.closest("[data-key]");
-    clearTimeout(box.typing);
+    const control = box.type === "range" ? null : box.closest("[data-key]");
+    clearTimeout(typing.get(box));
     const text = box.type === "checkbox" ? String(box.checked) : box.value.trim();
-    if (control && text !== valueOf(control)) set(control, text, box);
+    if (control && text !== textOf(control)) set(control, text, box);
   }
 
-  document.addEventListener("input", ({ target }) => {
-    if (!target.matches("[data-key] .form-control")) return;
-    clearTimeout(target.typing);
-    target.typing = setTimeout(() => commit(target), TYPING_PAUSE_MS);
+  hes.on("input", "[data-key] input", (box) => {
+    clearTimeout(typing.get(box));
+    typing.set(box, setTimeout(commit, TYPING_PAUSE_MS, box));
   });
-
-  document.addEventListener(
+  hes.on("change", "[data-key] select, [data-key] input", commit, true);
+  hes.on(
     "change",
-    ({ target }) => {
-      if (target.matches("#preset, [data-chooser]")) hes.apply(target.value);
-      else if (target.id.startsWith("control-")) commit(target);
+    ".presets select, .chooser select",
+    (list) => {
+      const changes = hes.parseChanges(list.value);
+      // An entry that leads to another page is not a choice that the list should keep.
+      if (changes.page) for (const option of list.options) option.selected = option.defaultSelected;
+      hes.apply(changes);
     },
     true,
   );
 
   document.addEventListener("hes:state", ({ detail: source }) => {
-    document.querySelectorAll("[data-key]").forEach((control) => show(control, source));
+    for (const control of hes.all("[data-key]")) show(control, source);
     showSummary();
   });
 
+  document.addEventListener("hes:filled", showSummary);
+  hes.whenAdded("[data-key]", addSlider);
   hes.whenAdded("[data-key]", show);
   hes.whenAdded(".sidebar, .page", showSummary);
-  hes.whenAdded("[data-key] [role=slider]", (thumb) =>
-    thumb.setAttribute("aria-label", thumb.closest("[data-key]").dataset.label),
-  );
-
-  window.dash_clientside = window.dash_clientside || {};
-  window.dash_clientside.hes = {
-    slid(value, id) {
-      const control = document.querySelector(`[data-key="${id.slider}"]`);
-      if (value === null || value === control.slid) return; // our own move, coming back
-      control.slid = value;
-      set(control, String(Number(value.toPrecision(12))), control);
-    },
-  };
 })();

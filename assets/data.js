@@ -2,20 +2,20 @@
 "use strict";
 
 (() => {
-  const goTo = (path) =>
-    path === location.pathname ||
-    [...document.querySelectorAll(".top .nav-link")].find((link) => link.pathname === path).click();
-
-  // Forget the current upload, and the options that were set to read it.
+  /** Forget the current upload, and the options that were set to read it.
+   * @param {Changes} changes */
   function forget(changes = {}) {
     const token = hes.state.get("upload");
-    if (token) fetch(`/_data/uploads/${encodeURIComponent(token)}`, { method: "DELETE" }).catch(() => {});
-    const keys = document.querySelector("[data-section=upload]").dataset.ownKeys.split(" ");
+    if (token)
+      fetch(`/_data/uploads/${encodeURIComponent(token)}`, { method: "DELETE" }).catch(() => {});
+    const keys = hes.one("[data-section=upload]").dataset.ownKeys?.split(" ") ?? [];
     window.dash_clientside.set_props("control-name", { value: "" });
     hes.update({ ...Object.fromEntries(keys.map((key) => [key, null])), ...changes });
   }
 
-  // XMLHttpRequest, because fetch reports no progress. The browser streams the file from its disk.
+  /** XMLHttpRequest, because fetch reports no progress. The browser streams the file from its disk.
+   * @param {string} url @param {File} file @param {HTMLElement} line
+   * @param {(loaded: number) => void} report @returns {Promise<string[]>} */
   function send(url, file, line, report) {
     return new Promise((resolve) => {
       const request = new XMLHttpRequest();
@@ -27,23 +27,30 @@
         const failed = `“${file.name}” could not be sent. If it is a folder, drop its files instead.`;
         resolve(request.status === 200 ? [] : (request.response?.problems ?? [failed]));
       };
-      line.querySelector("button").onclick = () => request.abort();
+      hes.one("button", line).onclick = () => request.abort();
       request.send(file);
     });
   }
 
+  /** @param {File[]} files */
   async function upload(files) {
-    const limits = document.getElementById("drop-zone").dataset;
+    const limits = hes.one("#drop-zone").dataset;
     const total = files.reduce((sum, file) => sum + file.size, 0);
-    if (total > limits.bytes || files.length > limits.files) return hes.toast(limits.refusal, true);
+    if (total > Number(limits.bytes) || files.length > Number(limits.files)) {
+      return hes.toast(limits.refusal ?? "", true);
+    }
     const { token } = (await hes.call("/_data/uploads", { method: "POST" })) ?? {};
     if (!token) return;
     const line = hes.progressLine();
-    let [sent, problems] = [0, []];
+    let sent = 0;
+    /** @type {string[]} */
+    let problems = [];
     for (const file of files) {
-      line.querySelector(".activity").textContent = `Uploading ${file.name}…`;
+      hes.one(".activity", line).textContent = `Uploading ${file.name}…`;
       const url = `/_data/uploads/${token}?name=${encodeURIComponent(file.name)}`;
-      const report = (loaded) => (line.querySelector("progress").value = (sent + loaded) / (total || 1));
+      const report = (/** @type {number} */ loaded) => {
+        hes.one("progress", line).value = (sent + loaded) / (total || 1);
+      };
       problems = await send(url, file, line, report);
       if (problems.length) break;
       sent += file.size;
@@ -52,12 +59,26 @@
     if (problems.length) {
       hes.toast(problems.join(" "), true);
       fetch(`/_data/uploads/${token}`, { method: "DELETE" }).catch(() => {});
-    } else if (document.getElementById("drop-zone")) {
-      forget({ upload: token, kind: hes.state.get("kind") });
+      return;
+    }
+    const kind = await kindOf(token);
+    if (document.getElementById("drop-zone")) {
+      forget({ upload: token, kind });
     } else {
-      hes.update({ upload: token });
+      hes.update({ upload: token, kind });
       hes.toast("The upload is waiting on the Data page.");
     }
+  }
+
+  /** The kind that the user chose before dropping the files, or else the one that they show.
+   * @param {string} token @returns {Promise<string | null>} */
+  async function kindOf(token) {
+    const chosen = hes.state.get("kind");
+    if (chosen && !hes.state.get("upload")) return chosen;
+    const { kind, label } = (await hes.call(`/_data/uploads/${token}/kind`, {})) ?? {};
+    if (!kind || kind === "signal") return null;
+    hes.toast(`The file seems to hold ${label}.`);
+    return kind;
   }
 
   hes.actions.choose = () => hes.pickFiles({ multiple: true }, upload);
@@ -66,42 +87,49 @@
 
   hes.actions.keep = async (button) => {
     const query = new URLSearchParams(hes.state);
-    query.set("name", document.getElementById("control-name").value);
-    button.disabled = true;
+    query.set("name", /** @type {HTMLInputElement} */ (hes.one("#control-name")).value);
+    button.toggleAttribute("disabled", true);
     const reply = await hes.call(`/_data/datasets?${query}`, { method: "POST" });
-    button.disabled = false;
+    button.toggleAttribute("disabled", false);
     if (!reply) return;
     forget(reply.changes);
     hes.refresh();
     hes.toast(`“${reply.name}” is in your library.`);
-    goTo(reply.page);
+    hes.goTo(reply.page);
   };
 
   hes.actions.remove = async (button) => {
-    const { id, name } = hes.parseChanges(button.dataset.set);
+    const { id, name } = hes.parseChanges(button.dataset.set ?? "");
+    if (!id || !name) return;
     if (!confirm(`Remove “${name}” from the library? Links to it will stop working.`)) return;
-    if (!(await hes.call(`/_data/datasets/${encodeURIComponent(id)}`, { method: "DELETE" }))) return;
-    const isIt = (wanted) => wanted.endsWith(id) || wanted.trim().toLowerCase() === name.toLowerCase();
-    const used = hes.DATASET_KEYS.filter((key) => isIt(hes.state.get(key) ?? ""));
+    if (!(await hes.call(`/_data/datasets/${encodeURIComponent(id)}`, { method: "DELETE" })))
+      return;
+    const isIt = (/** @type {string} */ wanted) =>
+      wanted.endsWith(id) || wanted.trim().toLowerCase() === name.toLowerCase();
+    const used = hes.datasetKeys().filter((key) => isIt(hes.state.get(key) ?? ""));
     hes.update(Object.fromEntries(used.map((key) => [key, null])));
     hes.refresh();
     hes.toast(`“${name}” is removed.${used.length ? " The scenario no longer uses it." : ""}`);
   };
 
+  /** @param {Json} entry A file or a folder. @returns {Promise<File[]>} */
   async function filesIn(entry) {
     if (entry.name.startsWith(".")) return [];
     if (entry.isFile) return [await new Promise((resolve) => entry.file(resolve))];
-    const [reader, files] = [entry.createReader(), []];
-    for (let batch; (batch = await new Promise((resolve) => reader.readEntries(resolve))).length; ) {
+    const reader = entry.createReader();
+    const files = [];
+    while (true) {
+      const batch = await new Promise((resolve) => reader.readEntries(resolve));
+      if (!batch.length) return files;
       for (const child of batch) files.push(...(await filesIn(child)));
     }
-    return files;
   }
 
-  // Files and folders may be dropped on any page.
+  // Files and folders may be dropped on any page, or chosen in its sidebar.
+  /** @type {File[] | null} */
   let waiting = null;
-  const hasFiles = (event) => event.dataTransfer?.types.includes("Files");
-  for (const type of ["dragover", "dragleave", "drop"]) {
+  const hasFiles = (/** @type {DragEvent} */ event) => event.dataTransfer?.types.includes("Files");
+  for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
     document.addEventListener(type, (event) => {
       if (!hasFiles(event)) return;
       event.preventDefault();
@@ -110,16 +138,23 @@
   }
   document.addEventListener("drop", async (event) => {
     if (!hasFiles(event)) return;
-    const dropped = [...event.dataTransfer.items].map((item) => {
+    const dropped = [...(event.dataTransfer?.items ?? [])].map((item) => {
       const entry = item.webkitGetAsEntry();
       return entry?.isDirectory ? filesIn(entry) : item.getAsFile();
     });
-    const files = (await Promise.all(dropped)).flat().filter(Boolean);
+    const files = (await Promise.all(dropped)).flat().filter((file) => file !== null);
     if (!files.length) return hes.toast("That folder holds no files.", true);
+    receive(files);
+  });
+  hes.actions.upload = () => hes.pickFiles({ multiple: true }, receive);
+
+  /** @param {File[]} files */
+  function receive(files) {
     if (document.getElementById("drop-zone")) return upload(files);
     waiting = files;
-    goTo("/data");
-  });
+    hes.goTo("/data");
+  }
+
   hes.whenAdded("#drop-zone", () => {
     if (waiting) upload(waiting);
     waiting = null;

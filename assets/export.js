@@ -1,43 +1,51 @@
-// Downloads: a menu on each figure and table, and the whole study.
+// Downloads, and their menu on each figure and table.
 // dashboard/routes/export.py is the other half.
 "use strict";
 
 (() => {
-  const SIZES = { column: "Column, 3.5 in", double: "Double column, 7.16 in", slide: "Slide, 16:9" };
-  const PICTURES = Object.entries(SIZES).map(([size, label]) => [
+  hes.PRINT_SIZES = {
+    column: "Column, 3.5 in",
+    double: "Double column, 7.16 in",
+    slide: "Slide, 16:9",
+  };
+  const PICTURES = Object.entries(hes.PRINT_SIZES).map(([size, label]) => [
     label,
     { SVG: `svg/${size}`, PDF: `pdf/${size}`, PNG: `png/${size}` },
   ]);
+  /** @type {Json} */
   const ROWS = {
     chart: [...PICTURES, ["Data", { CSV: "csv" }]],
-    table: [["Table", { CSV: "csv", LaTeX: "tex" }]],
+    table: [["Table", { CSV: "csv", LaTeX: "tex", Excel: "xlsx" }]],
   };
   const BUTTON = "btn btn-sm btn-outline-secondary";
   const { make } = hes;
-  const tell = (words) => hes.toast(words, true);
+  const tell = (/** @type {string} */ words) => hes.toast(words, true);
 
-  async function download(path) {
-    const url = hes.url(`/_export/${path}`);
+  hes.exportPath = (slot, ending) =>
+    `/_export/${slot.closest("[data-section]")?.dataset.section}/${slot.dataset.slot}/${ending}`;
+
+  hes.download = async (path, choices = {}) => {
+    const url = `${path}?${new URLSearchParams({ ...Object.fromEntries(hes.state), ...choices })}`;
     const headers = { "X-Download": Math.random().toString(36).slice(2) };
     let cancelled = false;
     const line = hes.progressLine();
     line.classList.add("export-line");
-    line.querySelector(".activity").textContent = "Exporting…";
-    line.querySelector("button").onclick = () => {
+    hes.one(".activity", line).textContent = "Exporting…";
+    hes.one("button", line).onclick = () => {
       cancelled = true;
       line.remove();
     };
-    const [words, bar] = line.children;
+    const [words, bar] = [hes.one(".activity", line), hes.one("progress", line)];
     try {
       while (!cancelled) {
         const response = await fetch(url, { headers });
         if (cancelled) break;
         if (response.status === 200) {
-          const name = response.headers.get("Content-Disposition").match(/filename="?([^";]+)/)[1];
+          const name =
+            response.headers.get("Content-Disposition")?.match(/filename="?([^";]+)/)?.[1] ?? path;
           hes.save(await response.blob(), name);
-          if (Number(response.headers.get("X-Left-Out"))) {
-            tell("Part of the study could not be computed. The report says which, and why.");
-          }
+          const warning = decodeURIComponent(response.headers.get("X-Warning") ?? "");
+          if (warning) tell(warning);
           return;
         }
         const reply = await response.json().catch(() => ({}));
@@ -54,13 +62,29 @@
     } finally {
       line.remove();
     }
-  }
+  };
 
-  let study = null;
-  hes.actions.export = () => (study ??= download("study.zip").finally(() => (study = null)));
+  // `body` is our own HTML. The dialog goes once it is closed.
+  hes.dialog = (title, className, body) => {
+    const innerHTML = `<div class="sheet-head"><h2></h2>
+      <button type="button" class="btn-close" aria-label="Close"></button></div>${body}`;
+    const dialog = make("dialog", { className: `sheet ${className}`, innerHTML, ariaLabel: title });
+    hes.one("h2", dialog).textContent = title;
+    hes.one(".btn-close", dialog).onclick = () => dialog.close();
+    const leaving = new AbortController();
+    addEventListener("popstate", () => dialog.close(), { signal: leaving.signal, capture: true });
+    dialog.addEventListener("close", () => {
+      leaving.abort();
+      dialog.remove();
+    });
+    document.body.append(dialog);
+    dialog.showModal();
+    return dialog;
+  };
 
+  /** @param {HTMLDetailsElement} menu */
   function close(menu) {
-    if (menu.contains(document.activeElement)) menu.querySelector("summary").focus();
+    if (menu.contains(document.activeElement)) hes.one("summary", menu).focus();
     menu.open = false;
   }
 
@@ -70,29 +94,30 @@
     summary.ariaLabel = "Download";
     summary.append(make("i", { className: "bi bi-download", ariaHidden: "true" }));
     const choices = make("div", { className: "download-choices" });
-    for (const [label, formats] of ROWS[slot.dataset.kind]) {
+    for (const [label, formats] of ROWS[slot.dataset.kind ?? ""]) {
       choices.append(make("span", { textContent: label }));
       for (const [format, ending] of Object.entries(formats)) {
         const onclick = () => {
           close(menu);
-          download(`${slot.closest("[data-section]").dataset.section}/${slot.dataset.slot}/${ending}`);
+          hes.download(hes.exportPath(slot, ending));
         };
         const names = { textContent: format, ariaLabel: `${format}, ${label}` };
         choices.append(make("button", { type: "button", className: BUTTON, onclick, ...names }));
       }
     }
     menu.append(summary, choices);
-    slot.querySelector(".block-tools").append(menu);
+    hes.one(".block-tools", slot).append(menu);
   });
 
-  const openMenus = () => document.querySelectorAll(".download[open]");
+  const openMenus = () => hes.all("details").filter((menu) => menu.matches(".download[open]"));
   for (const type of ["pointerdown", "focusin"]) {
-    document.addEventListener(type, ({ target }) =>
-      openMenus().forEach((menu) => {
+    document.addEventListener(type, ({ target }) => {
+      if (!(target instanceof Node)) return;
+      for (const menu of openMenus()) {
         // Safari gives the focus of a clicked button to an ancestor.
         menu.open = menu.contains(target) || (type === "focusin" && target.contains(menu));
-      }),
-    );
+      }
+    });
   }
   document.addEventListener("keydown", ({ key }) => key === "Escape" && openMenus().forEach(close));
 })();

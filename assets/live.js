@@ -1,4 +1,5 @@
-// Keeps each section's content in step with the scenario. dashboard/routes/live.py is the other half.
+// Keeps the sections that are in sight in step with the study.
+// dashboard/routes/live.py is the other half.
 "use strict";
 
 (() => {
@@ -7,70 +8,89 @@
   const PROGRESS = `<span class="activity"></span><progress aria-label="Progress"></progress>
     <button type="button" class="btn btn-sm btn-outline-secondary">Cancel</button>`;
 
-  hes.progressLine = () => {
-    const line = hes.make("div", { innerHTML: PROGRESS, className: "progress-line" });
-    return document.getElementById("progress").appendChild(line);
-  };
+  const newLine = () => hes.make("div", { innerHTML: PROGRESS, className: "progress-line" });
+  hes.progressLine = () => hes.one("#progress").appendChild(newLine());
 
+  /** The place of the Run button, in a section that runs only when asked.
+   * @param {Section} section */
+  const runner = (section) => section.querySelector(":scope > .runner");
+
+  /** @param {Section} section */
+  const isWanted = (section) => section.isConnected && hes.isShown(section);
+
+  /** @param {Section} section */
   function question(section) {
     const keys = section.dataset.keys.split(" ").filter((key) => hes.state.has(key));
-    const query = new URLSearchParams(keys.map((key) => [key, hes.state.get(key)]));
-    return `${query}#${document.documentElement.dataset.bsTheme}#${libraryChanges}`;
+    const query = new URLSearchParams(keys.map((key) => [key, hes.state.get(key) ?? ""]));
+    const theme = document.documentElement.dataset.bsTheme;
+    return `${query}#${theme}#${hes.edits.query(section)}#${libraryChanges}`;
   }
 
+  /** @param {Section} section @param {string} asked @param {number} seen
+   * @returns {Promise<Reply>} */
   async function ask(section, asked, seen) {
-    const [query, theme] = asked.split("#");
+    const [query, theme, edits] = asked.split("#");
+    const headers = new Headers({ "X-Tab": tab, "X-Theme": theme, "X-Seen": `${seen}` });
+    headers.set("X-Turn", `${++turn}`);
+    if (runner(section) && section.requested !== query) headers.set("X-Unasked", "1");
+    // Once a first result is drawn, a newer study need not wait for the rest of it.
+    section.polling = seen ? Object.assign(new AbortController(), { asked }) : null;
     try {
-      const headers = { "X-Tab": tab, "X-Theme": theme, "X-Seen": seen, "X-Turn": ++turn };
-      // Once a first result is drawn, a newer scenario need not wait for the rest of it.
-      section.polling = seen ? Object.assign(new AbortController(), { asked }) : null;
       const options = { headers, signal: section.polling?.signal };
-      return await (await fetch(`/_live/${section.dataset.section}?${query}`, options)).json();
+      const url = `/_live/${section.dataset.section}?${query}${edits}`;
+      return await (await fetch(url, options)).json();
     } catch (error) {
-      if (error.name === "AbortError") return { problems: [], revision: seen, activity: "Computing" };
-      return hes.UNANSWERED;
+      const isAborted = error instanceof Error && error.name === "AbortError";
+      return isAborted ? { problems: [], revision: seen, activity: "Computing" } : hes.UNANSWERED;
     }
   }
 
-  // One request is in flight at a time, and the next one carries the newest scenario.
+  /** One request is in flight at a time, and the next one carries the newest study.
+   * @param {Section} section */
   async function follow(section) {
-    if (section.busy || (section.answered === question(section) && !section.problems?.length)) return;
+    const isAnswered = section.answered === question(section) && !section.problems?.length;
+    if (section.busy || isAnswered || !isWanted(section)) return;
     section.busy = true;
     section.stopped = false;
     section.classList.add("waiting");
+    let [asked, seen, finished] = ["", 0, false];
     try {
-      let asked, seen, reply;
-      do {
+      // A run that was asked for goes on behind another tab.
+      const goesOn = () => isWanted(section) || (section.isConnected && runner(section));
+      while (goesOn() && !section.stopped && !(finished && asked === question(section))) {
         if (asked !== question(section)) {
           [asked, seen] = [question(section), 0];
-          showProgress(section, { finished: true }); // a new line stays unseen for its first second
+          endProgress(section); // a new line stays unseen for its first second
           showProgress(section, { activity: "Computing" });
         }
-        reply = await ask(section, asked, seen);
-        seen = reply.revision;
-        if (reply.blocks && section.isConnected) await fill(section, reply);
-        section.problems = reply.problems;
-        reply.finished ||= reply.problems.length > 0;
-        section.classList.toggle("waiting", asked !== question(section) || !(seen || reply.finished));
+        const reply = await ask(section, asked, seen);
+        [seen, finished] = [reply.revision ?? 0, reply.finished || reply.problems.length > 0];
+        if (reply.blocks && section.isConnected) await fill(section, reply.blocks, finished);
+        Object.assign(section, { problems: reply.problems, cure: reply.cure });
+        section.classList.toggle("unasked", Boolean(reply.unasked));
+        section.classList.toggle("waiting", asked !== question(section) || !(seen || finished));
         // What was drawn before a failure still holds, and the failure may well pass.
         section.classList.toggle("refused", reply.problems.length > 0 && !seen);
         section.mayRetry = reply.problems.length > 0 && Boolean(seen || reply.passing);
         showProgress(section, reply);
-        showMessages();
-      } while (
-        section.isConnected &&
-        !section.stopped &&
-        !(reply.finished && asked === question(section))
-      );
-      section.answered = reply.finished ? asked : null;
-      if (!reply.finished) {
-        const headers = { "X-Tab": tab, "X-Turn": ++turn };
-        await fetch(`/_live/${section.dataset.section}`, { method: "DELETE", headers }).catch(() => {});
+        hes.showMessages();
+        document.dispatchEvent(new Event("hes:filled"));
       }
+      section.answered = finished ? asked : null;
+      if (finished || !section.stopped || runner(section)) endProgress(section);
+      if (!finished) await release(section);
     } finally {
       section.busy = false;
-      if (section.stopped === "undone") follow(section);
+      // It may have been resumed, or come into sight again, in the meantime.
+      if (!section.stopped && section.answered !== question(section)) follow(section);
+      document.dispatchEvent(new Event("hes:filled"));
     }
+  }
+
+  /** @param {Section} section */
+  async function release(section) {
+    const headers = { "X-Tab": tab, "X-Turn": `${++turn}` };
+    await fetch(`/_live/${section.dataset.section}`, { method: "DELETE", headers }).catch(() => {});
   }
 
   // A hidden tab paints no frames, hence the timer.
@@ -80,103 +100,98 @@
       setTimeout(resolve, 100);
     });
 
-  async function fill(section, { blocks, finished }) {
-    const slots = [...section.querySelectorAll("[data-slot]")].filter(
-      (slot) => slot.closest("[data-section]") === section,
-    );
-    for (const slot of slots) {
+  /** @param {Section} section @param {Record<string, Block>} blocks @param {boolean} finished */
+  async function fill(section, blocks, finished) {
+    for (const slot of hes.all(".slot", section)) {
+      if (slot.closest("[data-section]") !== section) continue;
       const block = blocks[slot.dataset.slot];
       slot.classList.toggle("outdated", !block);
-      if (!block) slot.hidden ||= finished;
-      else if (await hes.fill(slot, block)) await painted(); // each chart shows as soon as it can
+      slot.deferred = block?.kind === "chart" && !hes.isShown(slot) ? block : null;
+      if (!block) slot.hidden ||= finished || slot.matches(".notice");
+      // Each chart shows as soon as it can.
+      else if (!slot.deferred && (await hes.fill(slot, block))) await painted();
     }
   }
 
-  function showProgress(section, { finished, activity, fraction }) {
-    if (section.closest(".sidebar")) return;
-    if (finished) {
-      section.progress?.remove();
-      section.progress = null;
-      return;
-    }
+  /** @param {Section} section */
+  function endProgress(section) {
+    section.progress?.remove();
+    section.progress = null;
+  }
+
+  /** @param {Section} section @param {Partial<Reply>} reply */
+  function showProgress(section, { activity, fraction }) {
+    if (section.closest(".sidebar") || !section.isConnected) return;
     if (!section.progress) {
-      section.progress = Object.assign(hes.progressLine(), { section });
-      section.progress.querySelector("button").onclick = () => toggle(section);
+      section.progress = runner(section)?.appendChild(newLine()) ?? hes.progressLine();
+      section.progress.dataset.of = section.dataset.section;
+      hes.one("button", section.progress).onclick = () => toggle(section);
     }
-    const [words, bar, button] = section.progress.children;
-    words.textContent = section.stopped ? "Cancelled. What is shown is incomplete." : `${activity}…`;
-    button.textContent = section.stopped ? "Resume" : "Cancel";
-    bar.hidden = Boolean(section.stopped);
+    const [line, isStopped] = [section.progress, Boolean(section.stopped)];
+    const words = isStopped ? "Cancelled. What is shown is incomplete." : `${activity}…`;
+    hes.one(".activity", line).textContent = words;
+    hes.one("button", line).textContent = isStopped ? "Resume" : "Cancel";
+    const bar = hes.one("progress", line);
+    bar.hidden = isStopped;
     if (fraction === null || fraction === undefined) bar.removeAttribute("value");
     else bar.value = fraction;
-    if (!section.isConnected) section.progress.remove();
   }
 
+  /** @param {Section} section */
   function toggle(section) {
-    if (section.stopped) return resume(section);
-    section.stopped = true;
-    showProgress(section, {});
+    if (runner(section)) {
+      section.requested = null; // its next request gives the work up, and the button comes back
+    } else if (section.stopped) {
+      resume(section);
+    } else {
+      section.stopped = true;
+      showProgress(section, {});
+    }
   }
 
+  /** @param {Section} section */
   function resume(section) {
     if (section.polling?.asked !== question(section)) section.polling?.abort();
-    if (section.busy && section.stopped) section.stopped = "undone";
+    section.stopped = false;
     follow(section);
   }
 
-  function showMessages() {
-    const place = document.getElementById("messages");
-    const sections = [...document.querySelectorAll("[data-section]")];
-    const problems = [...new Set(sections.flatMap((section) => section.problems ?? []))];
-    const known = new Set(place.dataset.known.split(" "));
-    const unknown = [...new Set(hes.state.keys())].filter((key) => !known.has(key));
-    const shown = JSON.stringify([problems, unknown]);
-    if (shown === place.shown) return;
-    place.shown = shown;
-    place.replaceChildren();
-    const lacking = hes.DATASET_KEYS.filter((key) =>
-      problems.some((problem) => problem.includes(`“${hes.state.get(key)}” is not in this library`)),
-    );
-    if (sections.some((section) => section.mayRetry)) {
-      place.append(message("danger", problems, "Try again", () => []));
-    } else if (problems.length && lacking.length) {
-      place.append(message("danger", problems, "Go on without it", () => lacking));
-    } else if (problems.length) {
-      const settings = () => [...hes.state.keys()].filter((key) => !/^(pin|dataset)/.test(key));
-      const all = () => (settings().length ? settings() : [...hes.state.keys()]);
-      place.append(message("danger", problems, "Reset all", all));
-    }
-    if (unknown.length) {
-      const names = unknown.map((key) => `“${key.slice(0, 40)}”`).join(", ");
-      const words = `This link has settings that hescore does not know, and ignores: ${names}.`;
-      place.append(message("warning", [words], "Remove them", () => unknown));
-    }
-  }
-
-  function message(tone, lines, action, keysToDrop) {
-    const { make } = hes;
-    const note = make("div", { className: `note note-${tone}` });
-    const words = make("span");
-    words.append(...lines.map((line) => make("span", { className: "d-block", textContent: line })));
-    const onclick = () => hes.change(Object.fromEntries(keysToDrop().map((key) => [key, null])));
-    const className = "btn btn-sm btn-outline-secondary";
-    note.append(words, make("button", { className, textContent: action, onclick }));
-    return note;
-  }
+  hes.actions.run = (button) => {
+    const section = button.closest("[data-section]");
+    if (!section) return;
+    Object.assign(section, { requested: question(section).split("#")[0], answered: null });
+    section.classList.remove("unasked");
+    resume(section);
+  };
 
   hes.refresh = () => {
     libraryChanges += 1;
     hes.announce();
   };
 
-  document.addEventListener("hes:state", () => {
-    document.querySelectorAll("[data-section]").forEach(resume);
-    showMessages();
-  });
-  hes.whenAdded(".page", () => {
-    for (const line of document.querySelectorAll(".progress-line")) {
-      if (line.section?.isConnected === false) line.remove();
+  // Lines that were cancelled stay, until their section goes out of sight.
+  function tidyProgress() {
+    for (const line of hes.all("#progress [data-of]")) {
+      const section = hes.all("[data-section]").find((each) => each.progress === line);
+      if (!section || !isWanted(section)) line.remove();
     }
+  }
+
+  document.addEventListener("hes:state", () => {
+    hes.all("[data-section]").forEach(resume);
+    hes.showMessages();
   });
+  document.addEventListener("hes:shown", () => {
+    tidyProgress();
+    hes.all("[data-section]").forEach(follow);
+    for (const slot of hes.all(".slot")) {
+      const block = slot.deferred;
+      if (!block || !hes.isShown(slot)) continue;
+      slot.deferred = null;
+      hes.fill(slot, block);
+    }
+    hes.showMessages();
+  });
+  hes.whenAdded(".page", tidyProgress);
   hes.whenAdded("[data-section]", follow);
 })();

@@ -8,7 +8,19 @@ import tempfile
 
 import psutil
 
-NAMES = ["sweeping", "browsing", "bounding", "sizing", "reading", "crowding"]
+NAMES = [
+    "sweeping",
+    "containing",
+    "covering",
+    "browsing",
+    "bounding",
+    "sizing",
+    "planning",
+    "reading",
+    "holding",
+    "crowding",
+    "exporting",
+]
 
 
 def main():

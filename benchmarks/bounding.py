@@ -1,4 +1,4 @@
-"""The fast bound against the Pyomo solve, on windows where the SoC binds; and over a year."""
+"""The bound and the fast trace against the Pyomo solve, where the SoC binds; and over a year."""
 
 import os
 from functools import partial
@@ -9,12 +9,13 @@ import numpy as np
 import hescore
 from benchmarks.harness import report, seconds
 from hescore.dispatch.bound import bound_windows, window_bound
-from hescore.dispatch.offline import solve_offline
-from hescore.dispatch.realtime import ledger, window_problem
+from hescore.dispatch.offline import solve_fast, solve_offline
+from hescore.dispatch.realtime import window_problem
+from hescore.simulation.replay import ledger
 from hescore.simulation.simulation import Simulation
 
 BID_MW = 12.21
-WINDOWS = 4
+WINDOWS = 8
 
 
 def against_pyomo(signal):
@@ -26,20 +27,32 @@ def against_pyomo(signal):
     solve_offline(window_problem(Simulation(tiny, hescore.Plant()), 8, 0))  # import Pyomo
     bounds = [window_bound(problem) for problem in problems]  # and compile
 
+    traced = [solve_fast(window_problem(simulation, BID_MW, window)) for window in binding]
+
     solved = []
-    slow = seconds(lambda: solved.extend(map(solve_offline, problems))) / len(problems)
+    slow_s = [seconds(lambda p=p: solved.append(solve_offline(p))) for p in problems]
+    slow = np.mean(slow_s)
+    trace_s = [seconds(partial(solve_fast, problem), repeats=25) for problem in problems]
+    least, gap = min(np.divide(slow_s, trace_s)), max(result.gap for result in traced)
     fast = seconds(lambda: list(map(window_bound, problems)), repeats=25) / len(problems)
     above = np.array(bounds) - [result.score for result in solved]
     print(f"{signal.label}: {len(problems)} windows where the SoC binds at {BID_MW} MW")
-    report("Pyomo solve, a window", f"{slow:.2f} s")
+    report("Pyomo solve, a window", f"{slow:.2f} s, from {min(slow_s):.2f} to {max(slow_s):.2f}")
+    speed = f"{np.mean(trace_s) * 1e3:.2f} ms, at least {least:,.0f}× faster"
+    report("Fast trace, a window", speed, "≥ 100×", least >= 100)
+    report(f"Bound minus fast trace, worst of {len(traced)}", f"{gap:.0e}", "< 1e-3", gap < 1e-3)
     report(
-        "Bound, a window", f"{fast * 1e6:.0f} µs, {slow / fast:,.0f}× faster", "≥ 300×",
+        "Bound, a window",
+        f"{fast * 1e6:.0f} µs, {slow / fast:,.0f}× faster",
+        "≥ 300×",
         slow / fast >= 300,
-    )  # fmt: skip
+    )
     report(
-        "Bound minus MILP", f"{above.min():.0e} to {above.max():.0e}", "0 to 1e-4",
+        "Bound minus MILP",
+        f"{above.min():.0e} to {above.max():.0e}",
+        "0 to 1e-4",
         above.min() > -1e-7 and above.max() <= 1e-4,
-    )  # fmt: skip
+    )
 
 
 def over_a_year(year):

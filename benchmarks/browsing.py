@@ -50,7 +50,7 @@ def first_chart_s(page, environment):
 
 
 def main():
-    limit_s = baseline_s() / 100
+    limit_s = baseline_s() / 150
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         page = launch(playwright).new_page(viewport={"width": 1366, "height": 768})
         environment = os.environ | {"NUMBA_CACHE_DIR": folder, "HESCORE_CACHE_DIR": folder}
@@ -60,9 +60,9 @@ def main():
         with serving(env=environment) as server:
             tab = Tab(page, server.url).open()
             new = latency_s(tab, "Generator", "ArrowRight")
-            share = f"1/{100 * limit_s / new:.0f} of the baseline"
+            share = f"1/{150 * limit_s / new:.0f} of the baseline"
             report(
-                "A new plant, slider to chart", f"{new:.3f} s, {share}", "< 1/100", new < limit_s
+                "A new plant, slider to chart", f"{new:.3f} s, {share}", "< 1/150", new < limit_s
             )
             for what, slider, key in [
                 ("A cached plant", "Generator", "ArrowLeft"),

@@ -38,7 +38,9 @@ def bid_client(url, number, deadline):
 def solve_client(url, deadline):
     window = 0
     while time.monotonic() < deadline:
-        body = live(url, "dispatch", {"window": window}, tab="solver")["dispatch-answer"]["body"]
+        body = live(url, "dispatch", {"window": window, "solver": "highs"}, tab="solver")[
+            "dispatch-answer"
+        ]["body"]
         assert ", offline " in body, body
         window += 1
     return window

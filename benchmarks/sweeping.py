@@ -22,7 +22,7 @@ def faster(what, fast_s, baseline_s, target=None):
 
 
 def main():
-    for score in ("paper", "pjm-legacy"):  # compile
+    for score in ("paper", "pjm-2025", "pjm-legacy"):  # compile
         sweep_s(hescore.synthetic_signal(days=1), 1, score=score)
     year = hescore.synthetic_signal()
     preparing_s = seconds(lambda: prepare(year.windows()))
@@ -33,18 +33,17 @@ def main():
     error = np.abs(hescore.sweep(year, hescore.Plant(), YEAR_BIDS_MW).scores - plain).max()
 
     report("NumPy baseline, a year × 100 bids", f"{baseline_s:.1f} s")
-    faster("The same by runs", year_s, baseline_s, 200)
+    faster("The same by runs", year_s, baseline_s, 400)
     report("Largest difference in a score", f"{error:.0e}", "< 1e-9", error < 1e-9)
     faster("Preparing the year, once", preparing_s, baseline_s, 20)
     faster("With carry", sweep_s(year, 5, soc="carry"), baseline_s)
-    faster(
-        "With carry and balancing",
-        sweep_s(year, 3, soc="carry", controller="balancing"),
-        baseline_s,
-        20,
-    )
-    for score in ("pjm-2025", "pjm-legacy"):
-        faster(f"Scored by {score}", sweep_s(year, 1, score=score), baseline_s)
+    running = {"soc": "carry", "controller": "balancing"}
+    faster("With carry and balancing", sweep_s(year, 5, **running), baseline_s, 35)
+    for score, target in (("pjm-2025", 25), ("pjm-legacy", 6)):
+        scored_s = sweep_s(year, 3, score=score, **running)
+        faster(f"The same scored by {score}", scored_s, baseline_s, target)
+    answer_s = seconds(lambda: hescore.optimal_bid(year, next(PLANTS), market="pjm"), 5)
+    faster("The exact answer for PJM today", answer_s, baseline_s, 30)
     report("Memory of the process", f"{peak_memory_gb():.2f} GB", "< 1 GB", peak_memory_gb() < 1)
 
     decade = hescore.synthetic_signal(days=3650)

@@ -1,24 +1,27 @@
 """The Dash app, put together."""
 
+from collections.abc import Sequence
 from functools import partial
 from uuid import uuid4
 
 import dash
-from dash import MATCH, ClientsideFunction, Input, State, dcc, html
+from dash import dcc, html
 
 from dashboard import vendored
 from dashboard.controls import Component
 from dashboard.pages import PAGES
 from dashboard.pages.base import Page
-from dashboard.routes import scenario
 from dashboard.routes.data import data_routes
 from dashboard.routes.export import export_routes
 from dashboard.routes.guard import guard
 from dashboard.routes.live import live_routes
 from dashboard.routes.refusals import explain_refusals
+from dashboard.routes.scenario import study_routes
 from dashboard.sections import source
+from dashboard.sections.data import UPLOAD
 from dashboard.shell import shell
 from dashboard.workspace import Workspace
+from hescore.figures import editing
 
 # The theme is set before anything is drawn, so that a dark page never flashes white.
 _INDEX = """<!DOCTYPE html>
@@ -33,7 +36,10 @@ _INDEX = """<!DOCTYPE html>
 
 
 def create_app(
-    workspace: Workspace, host: str = "127.0.0.1", token: str | None = None
+    workspace: Workspace,
+    host: str = "127.0.0.1",
+    token: str | None = None,
+    pages: Sequence[Page] = PAGES,
 ) -> dash.Dash:
     """The app, serving the signals of ``workspace``."""
     app = dash.Dash(
@@ -49,26 +55,25 @@ def create_app(
         include_pages_meta=False,
         suppress_callback_exceptions=True,
     )
-    for page in PAGES:
+    for page in pages:
         title = f"{page.name} · hescore"
         dash.register_page(page.name, page.path, title=title, layout=partial(_layout, page))
     dash.register_page("not_found_404", title="hescore", layout=_not_found)
 
-    sections = {s.name: s for page in PAGES for s in (source.SECTION, *page.sections)}
-    known_keys = frozenset[str]().union(*(section.keys for section in sections.values()))
-    app.layout = shell(PAGES, known_keys, workspace.default_dataset)
-    app.clientside_callback(
-        ClientsideFunction("hes", "slid"),
-        Input({"slider": MATCH}, "value"),
-        State({"slider": MATCH}, "id"),
-        prevent_initial_call=True,
+    sections = {
+        s.name: s for page in pages for s in (source.SECTION, source.DATASETS, *page.sections)
+    }
+    known_keys = frozenset({"tab", editing.KEY}).union(
+        *(section.keys for section in sections.values())
     )
+    app.layout = shell(pages, known_keys, workspace)
     explain_refusals(app.server)
     app.server.register_blueprint(vendored.routes)
-    app.server.register_blueprint(scenario.routes)
+    # An upload is gone once it has been used, and so is how it was read.
+    app.server.register_blueprint(study_routes(known_keys - UPLOAD.own_keys | {"page"}))
     app.server.register_blueprint(data_routes(workspace))
     app.server.register_blueprint(live_routes(workspace, sections))
-    app.server.register_blueprint(export_routes(workspace, PAGES))
+    app.server.register_blueprint(export_routes(workspace, pages))
     guard(app.server, host, token)
     return app
 

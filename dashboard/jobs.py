@@ -15,6 +15,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from hescore.errors import InputError
+from hescore.figures.spec import Changes
+from hescore.support.shortage import shortage_message
 
 MOST_RUNNING = 32
 _MOST_FINISHED = 48
@@ -32,6 +34,14 @@ class Busy(Exception):
     """Too many jobs are running to take another."""
 
 
+class Curable(InputError):
+    """A problem that a button cures, by making ``changes`` to the URL's keys."""
+
+    def __init__(self, problem: str, action: str, changes: Changes) -> None:
+        super().__init__(problem)
+        self.cure = action, changes
+
+
 @dataclass(frozen=True)
 class Status:
     """How a job stands. ``revision`` changes with ``result``, which is partial until finished."""
@@ -40,6 +50,7 @@ class Status:
     result: Any = None
     finished: bool = False
     problems: tuple[str, ...] = ()
+    cure: tuple[str, Changes] | None = None
     activity: str = "Computing"
     fraction: float | None = None
 
@@ -80,12 +91,14 @@ class Job:
             self._update(result=work(self), revision=next(_revisions), finished=True)
         except Cancelled:
             self._update(problems=("The work was cancelled.",), finished=True)
+        except Curable as error:
+            self._update(problems=error.problems, cure=error.cure, finished=True)
         except InputError as error:
             self._update(problems=error.problems, finished=True)
         except Exception as error:
             _log.exception("A job failed")
             problem = f"This could not be computed ({type(error).__name__}). The console says more."
-            self._update(problems=(problem,), finished=True)
+            self._update(problems=(shortage_message(error) or problem,), finished=True)
 
     def _stop_if_unwanted(self) -> None:
         self.cancelled |= time.monotonic() - self._seen_at > _ABANDONED_AFTER_S
@@ -133,6 +146,12 @@ class Jobs:
             for old in finished[:-_MOST_FINISHED]:
                 del self._jobs[old]
             return job
+
+    def answers(self, key: Hashable) -> bool:
+        """Whether the job for ``key`` has been done, and is still kept."""
+        with self._lock:
+            job = self._jobs.get(key)
+            return job is not None and job.status.finished and not job.status.problems
 
     def release(self, watcher: Hashable, turn: int = 0) -> None:
         """Stop waiting for what was asked up to this turn, and cancel it if no one else waits."""

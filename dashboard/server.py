@@ -13,7 +13,7 @@ import threading
 import webbrowser
 from contextlib import closing, suppress
 from typing import TYPE_CHECKING, Any
-from urllib.parse import quote
+from urllib.parse import quote, urlencode
 
 from waitress.server import create_server
 
@@ -72,9 +72,14 @@ def access_token(address: str) -> str | None:
 
 def serve(workspace: "Workspace", listener: socket.socket, *, open_browser: bool) -> None:
     """Serve until interrupted, and leave nothing running."""
+    from hescore.simulation.settings import Operation
+
     address, port = listener.getsockname()[:2]
     token = access_token(address)
-    url = _url(address, port) + (f"?token={quote(token)}" if token else "")
+    market = workspace.first_market.name
+    keys = {"token": token, "market": market if market != Operation.market else None}
+    query = urlencode({key: value for key, value in keys.items() if value}, quote_via=quote)
+    url = _url(address, port) + (f"?{query}" if query else "")
     threading.Thread(target=workspace.warm_up, daemon=True).start()
     if open_browser:  # it starts while Dash is imported, and its request waits on the socket
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
@@ -84,9 +89,12 @@ def serve(workspace: "Workspace", listener: socket.socket, *, open_browser: bool
     app = create_app(workspace, address, token)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server: Any = create_server(
-        app.server, sockets=[listener], threads=_THREADS, connection_limit=400,
+        app.server,
+        sockets=[listener],
+        threads=_THREADS,
+        connection_limit=400,
         max_request_body_size=LARGEST_BYTES + 1,
-    )  # fmt: skip
+    )
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with closing(workspace), suppress(KeyboardInterrupt):
         print(f"The dashboard is at {url} (Ctrl-C stops it)", flush=True)

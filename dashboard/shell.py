@@ -1,26 +1,27 @@
-"""What every page shares: navigation and the sidebar."""
+"""What every page shares: navigation, messages and the bars of a phone and a presentation."""
 
-import json
 from collections.abc import Sequence
 
 import dash
 import dash_bootstrap_components as dbc
 from dash import dcc, html
 
-from dashboard.controls import Component, aria, controls, data, grouped, live, slot
-from dashboard.figures.spec import query
+from dashboard.controls import Component, action, aria, data
 from dashboard.pages.base import Page
-from dashboard.sections import source
-from hescore.economics.assumptions import Economics
-from hescore.model.plant import Plant
+from dashboard.sidebar import sidebar
+from dashboard.workspace import Workspace
 from hescore.scenarios.scenario import Scenario
-from hescore.support.paths import packaged_file
+from hescore.simulation.settings import Sources
 
 
-def shell(pages: Sequence[Page], known_keys: frozenset[str], default_dataset: str) -> Component:
+def shell(pages: Sequence[Page], known_keys: frozenset[str], workspace: Workspace) -> Component:
     """The whole layout, around the current page."""
     scenario_keys = " ".join(parameter.key for parameter in Scenario.parameters())
-    keys = data(known=" ".join(sorted(known_keys)), scenario=scenario_keys, dataset=default_dataset)
+    keys = data(
+        known=" ".join(sorted(known_keys)),
+        scenario=scenario_keys,
+        dataset_keys=" ".join(parameter.key for parameter in Sources.parameters()),
+    )
     content = html.Main(
         [
             html.Div(id="messages", role="alert", **keys),
@@ -35,29 +36,32 @@ def shell(pages: Sequence[Page], known_keys: frozenset[str], default_dataset: st
         [
             html.A("Skip to results", href="#content", className="skip visually-hidden-focusable"),
             _navigation(pages),
-            html.Div([_sidebar(), content], className="workspace"),
+            html.Div([sidebar(workspace), content], className="workspace"),
+            _settings_bar(),
+            _stage_bar(),
         ]
     )
 
 
-def _action(name: str, icon: str, label: str, *, worded: bool = False) -> Component:
-    words = [html.Span(label, className="action-label")] if worded else []
-    return html.Button(
-        [html.I(className=f"bi bi-{icon}", **aria(hidden="true")), *words],
-        className="btn btn-sm action",
-        title=label,
-        **data(action=name),
-        **aria(label=label),
-    )
-
-
 def _navigation(pages: Sequence[Page]) -> Component:
-    links = [dbc.NavLink(page.name, href=page.path, active="exact") for page in pages]
+    links = [
+        dbc.NavLink(
+            page.name,
+            href=page.path,
+            active="exact",
+            className="presented" if any(section.exported for section in page.sections) else "",
+        )
+        for page in pages
+    ]
+    share = html.Summary(["Share", _icon("chevron-down")], className="btn btn-sm action")
+    choices = [
+        action("link", "link-45deg", "Copy link"),
+        action("export", "download", "Export study"),
+    ]
     actions = [
-        _action("link", "link-45deg", "Copy link", worded=True),
-        _action("export", "download", "Export study", worded=True),
-        _action("present", "easel", "Present", worded=True),
-        _action("theme", "circle-half", "Light or dark"),
+        html.Details([share, html.Div(choices)], className="menu", id="share"),
+        action("present", "easel", "Present"),
+        action("theme", "circle-half", "Light or dark", worded=False),
     ]
     return html.Header(
         [
@@ -69,41 +73,30 @@ def _navigation(pages: Sequence[Page]) -> Component:
     )
 
 
-def _sidebar() -> Component:
-    parameters = Scenario.parameters()
-    groups = grouped(p for p in parameters if p.group and p not in Economics.parameters())
-    return html.Aside(
-        [
-            live(source.SECTION, slot("source")),
-            html.P(id="scenario-summary"),
-            _presets(),
-            html.Div(controls(p for p in parameters if p.slider), className="sliders"),
-            html.Details([html.Summary(["More", html.Span(id="more-count")]), *groups], id="more"),
-            html.Div(
-                [
-                    _action("save", "floppy", "Save scenario", worded=True),
-                    _action("load", "folder2-open", "Load", worded=True),
-                ],
-                className="files",
-            ),
-        ],
-        className="sidebar",
-        **aria(label="Scenario"),
+def _icon(name: str) -> Component:
+    return html.I(className=f"bi bi-{name}", **aria(hidden="true"))
+
+
+def _settings_bar() -> Component:
+    """What stands for the sidebar on a phone."""
+    words = [html.Strong("Settings"), html.Span(id="settings-summary")]
+    return html.Button(
+        [_icon("sliders"), *words, _icon("chevron-up")],
+        className="settings-bar",
+        **data(action="controls"),
+        **aria(expanded="false"),
     )
 
 
-def _presets() -> Component:
-    presets = json.loads(packaged_file("presets.json").read_text(encoding="utf-8"))
-    defaults = dict.fromkeys(parameter.key for parameter in Plant.parameters())
-    options = [html.Option(name, value=query(defaults | keys)) for name, keys in presets.items()]
-    return html.Div(
-        [
-            html.Label("Plant", htmlFor="preset"),
-            html.Select(
-                [*options, html.Option("Your own", value="", disabled=True)],
-                id="preset",
-                className="form-select form-select-sm",
-            ),
-        ],
-        className="control control-choice",
+def _stage_bar() -> Component:
+    """The foot of a presentation."""
+    buttons = [
+        action("previous", "arrow-left", "Previous figure", worded=False),
+        action("next", "arrow-right", "Next figure", worded=False),
+        action("controls", "sliders", "Sliders (S)"),
+        action("leave", "x-lg", "Leave (Esc)"),
+    ]
+    return html.Footer(
+        [html.Span(id="stage-place"), html.Span(id="scenario-summary"), html.Div(buttons)],
+        id="stage-bar",
     )

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import IO
 
 from hescore.errors import InputError
-from hescore.io.tables.containers import LARGEST_FILE_BYTES
+from hescore.io.tables.containers import LARGEST_FILE_BYTES, MOST_FILES
 from hescore.support.paths import data_folder, leftovers
 
 LARGEST_BYTES = LARGEST_FILE_BYTES  # for all files of an upload together
-MOST_FILES = 4000
+
+_GONE = "That upload is no longer here. Drop the file again."
 
 
 class Uploads:
@@ -19,7 +20,7 @@ class Uploads:
 
     def __init__(self) -> None:
         self._root = data_folder() / "uploads"
-        self._own: set[str] = set()
+        self._own: dict[str, tuple[int, int]] = {}  # the files and the bytes received so far
 
     def begin(self) -> str:
         """Make room for an upload, and return its token."""
@@ -30,19 +31,22 @@ class Uploads:
             (self._root / token).mkdir(mode=0o700, parents=True)
         except OSError as error:
             raise self._no_room(error) from None
-        self._own.add(token)
+        self._own[token] = 0, 0
         return token
 
     def receive(self, token: str, name: str, stream: IO[bytes], size: int) -> None:
         """Copy one file of an upload to the disk."""
-        paths, _ = self.files(token)
-        if len(paths) >= MOST_FILES or size + sum(p.stat().st_size for p in paths) > LARGEST_BYTES:
+        if token not in self._own:
+            raise InputError(_GONE)
+        count, received = self._own[token]
+        if count >= MOST_FILES or received + size > LARGEST_BYTES:
             self.discard(token)
             raise InputError(too_large())
-        path = self._root / token / str(len(paths))
+        path = self._root / token / str(count)
         try:
             with path.open("xb") as file:
                 shutil.copyfileobj(stream, file, 2**20)
+                self._own[token] = count + 1, received + file.tell()
             path.with_suffix(".name").write_text(name[-200:] or "upload", encoding="utf-8")
         except OSError as error:
             self.discard(token)
@@ -51,13 +55,13 @@ class Uploads:
     def files(self, token: str) -> tuple[list[Path], list[str]]:
         """The whole files of an upload, and the user's names for them."""
         if not _is_token(token) or not (self._root / token).is_dir():
-            raise InputError("That upload is no longer here. Drop the file again.")
+            raise InputError(_GONE)
         labels = sorted((self._root / token).glob("*.name"), key=lambda path: int(path.stem))
         return [p.with_suffix("") for p in labels], [p.read_text(encoding="utf-8") for p in labels]
 
     def discard(self, token: str) -> None:
         """Delete an upload."""
-        self._own.discard(token)
+        self._own.pop(token, None)
         if _is_token(token):
             shutil.rmtree(self._root / token, ignore_errors=True)
 

@@ -21,7 +21,26 @@ PLOTLY_JS = _package_folder("plotly") / "package_data" / "plotly.min.js"
 STYLESHEETS = ["/_vendor/css/bootstrap.min.css", "/_vendor/css/font/bootstrap-icons.min.css"]
 SCRIPTS = ["/_vendor/plotly.min.js"]
 
+# Flask and Dash take these from Windows' registry, which often calls a script plain text. A browser
+# then refuses to run it, and the page stays on "Loading…".
+_MEDIA_TYPES = {
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+    ".woff2": "font/woff2",
+}
+_FOLDERS = ("/assets/", "/_vendor/", "/_dash-component-suites/")
+
 routes = flask.Blueprint("vendored", __name__, url_prefix="/_vendor")
+
+
+@routes.after_app_request
+def _name_media_type(response: flask.Response) -> flask.Response:
+    path = flask.request.path
+    media_type = _MEDIA_TYPES.get(Path(path).suffix)
+    if media_type and path.startswith(_FOLDERS) and response.status_code == 200:
+        response.mimetype = media_type
+    return response
 
 
 @routes.get("/css/<path:name>")

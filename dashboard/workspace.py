@@ -10,14 +10,17 @@ from dashboard.uploads import Uploads
 from hescore.bidding.optimal import Bid, find_bid
 from hescore.control.runs import prepare
 from hescore.dispatch.solving import SolverPool
-from hescore.io.library.catalogue import Library, reference, refers_to
+from hescore.io.library import Library, reference, refers_to
 from hescore.io.library.stored import Dataset
-from hescore.model.plant import Plant
+from hescore.markets import market_for
+from hescore.markets.market import Market
+from hescore.markets.paper import PAPER
 from hescore.model.signal import Signal
-from hescore.settings import SYNTHETIC, BidRule
+from hescore.scenarios.scenario import Scenario
+from hescore.simulation.settings import SYNTHETIC, BidRule
 from hescore.simulation.simulation import Simulation
 from hescore.support.cache import ArrayCache
-from hescore.synthetic.regd import synthetic_signal
+from hescore.synthetic.inputs import synthetic_input
 
 _Dataset = TypeVar("_Dataset", bound=Dataset)
 
@@ -33,7 +36,7 @@ class Workspace:
     def __init__(self, given: Signal | None = None) -> None:
         self.given = given
         self._lent: dict[str, Dataset] = {}
-        self.cache = ArrayCache()
+        self.cache = ArrayCache(quick_s=0.05)  # writing those would slow a slider
         self.jobs = Jobs()
         self.library = Library()
         self.uploads = Uploads()
@@ -44,20 +47,28 @@ class Workspace:
         )
         # At most 128 MB, and at most 128 bids of a short signal, which are quick to find again.
         self._bids = Memo(2**27, lambda bid: max(2 * bid.curve.scores.nbytes, 2**20))
-
-        # The signal that is shown when a link names none.
         self.default_dataset = SYNTHETIC if given is None else self.lend(given)
+
+    @property
+    def first_market(self) -> Market:
+        """The market to open on: the paper's, unless it cannot follow the given signal."""
+        return market_for(self.given.quantity) if self.given else PAPER
 
     def lend(self, dataset: Dataset) -> str:
         """Offer a dataset that is not in the library, and return its reference."""
         self._lent[dataset.fingerprint] = dataset
         return reference(dataset.name, dataset.fingerprint)
 
-    def signal(self, wanted: str = "") -> Signal:
+    def dataset_for(self, market: Market) -> str:
+        """The signal that is shown when a link names none: the given one, if it can be."""
+        fits = self.given is not None and self.given.quantity == market.quantity
+        return self.default_dataset if fits else SYNTHETIC
+
+    def signal(self, wanted: str = "", market: Market = PAPER) -> Signal:
         """The signal that a link names. One that is missing raises, rather than fall back."""
-        wanted = wanted or self.default_dataset
+        wanted = wanted or self.dataset_for(market)
         if wanted == SYNTHETIC:
-            return self._datasets.get(SYNTHETIC, synthetic_signal)
+            return self._datasets.get(market.quantity, lambda: synthetic_input(market))
         return self.open(wanted, Signal)
 
     def open(self, wanted: str, expected: type[_Dataset]) -> _Dataset:
@@ -79,9 +90,12 @@ class Workspace:
 
     def warm_up(self) -> None:
         """Prepare the signal and the first page's bid while the browser starts."""
-        signal = self.signal()
-        prepare(signal.windows())
-        self.bid(Simulation(signal, Plant(), cache=self.cache), BidRule())
+        market = self.first_market
+        scenario = Scenario.from_keys({"market": market.name})
+        signal = self.signal("", market)
+        simulation = Simulation(signal, scenario.plant, scenario.operation, cache=self.cache)
+        prepare(simulation.windows)
+        self.bid(simulation, scenario.rule)
 
     def close(self) -> None:
         """Stop all work, end the solvers and delete unfinished uploads."""

@@ -1,3 +1,4 @@
+from .bidding.arguments import sweep as sweep
 from .bidding.confidence import bid_interval as bid_interval
 from .bidding.optimal import Bid as Bid
 from .bidding.optimal import optimal_bid as optimal_bid
@@ -10,23 +11,26 @@ from .dispatch.offline import offline_dispatch as offline_dispatch
 from .dispatch.realtime import realtime_dispatch as realtime_dispatch
 from .dispatch.trace import Dispatch as Dispatch
 from .economics.assumptions import Economics as Economics
+from .economics.planning.plan import plan_offer as plan_offer
+from .economics.planning.result import OfferPlan as OfferPlan
 from .economics.profit import revenue as revenue
 from .errors import InputError as InputError
-from .io.prices.regulation import read_prices as read_prices
-from .io.profiles.reader import read_profile as read_profile
+from .io.prices import read_energy_prices as read_energy_prices
+from .io.prices import read_prices as read_prices
+from .io.profiles import read_profile as read_profile
 from .io.signals.reader import read_signal as read_signal
 from .markets.scores.paper import paper_revenue as paper_revenue
 from .markets.scores.paper import performance_score as performance_score
 from .model.availability import Profile as Profile
 from .model.plant import Plant as Plant
 from .model.signal import Signal as Signal
-from .simulation.simulation import sweep as sweep
 from .simulation.sweeps import Sweep as Sweep
 from .studies.asymmetry import asymmetry_study as asymmetry_study
 from .studies.foresight import offline_study as offline_study
 from .studies.schedules import hourly_bids as hourly_bids
 from .studies.schedules import walk_forward as walk_forward
 from .studies.sizing import sizing_study as sizing_study
+from .synthetic.frequency import synthetic_frequency as synthetic_frequency
 from .synthetic.regd import synthetic_signal as synthetic_signal
 
 __version__: str

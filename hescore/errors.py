@@ -1,4 +1,7 @@
-"""The one error that bad input raises."""
+"""The error that bad input raises, and the kinds of it that have a cure of their own."""
+
+from collections.abc import Iterable
+from typing import Any
 
 
 class InputError(ValueError):
@@ -10,6 +13,26 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+class AmbiguityError(InputError):
+    """A file that can be read in several ways. Setting option ``key`` to a choice settles it."""
+
+    def __init__(self, problem: str, key: str, choices: Iterable[str]) -> None:
+        super().__init__(problem)
+        self.key = key
+        self.choices = tuple(choices)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.problems[0], self.key, self.choices)
+
+
+class WrongKindError(InputError):
+    """Input that may be of another kind than was asked for, such as prices for a signal."""
+
+
+class UnrelatedFileError(WrongKindError):
+    """A file that holds something else, such as a read-me. In a folder or zip it is passed over."""
 
 
 def require(value: object, expected: type, cure: str) -> None:

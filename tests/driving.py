@@ -11,11 +11,13 @@ from contextlib import contextmanager
 from urllib.parse import urlencode
 
 _FLAGS = "--disable-background-networking --disable-component-update --disable-sync --disable-quic"
+_MAIN = "import sys; from dashboard.command import main; sys.exit(main())"
 
 SETTLED = """() => {
-  const sections = [...document.querySelectorAll("[data-section]")];
+  if (!window.hes) return false;
+  const sections = [...document.querySelectorAll("[data-section]")].filter(hes.isShown);
   const isDone = (section) => section.answered && !section.busy;
-  return document.querySelector(".page [data-section]") && sections.every(isDone);
+  return sections.some((section) => section.closest(".page")) && sections.every(isDone);
 }"""
 
 
@@ -33,10 +35,9 @@ def launch(playwright):
 
 
 @contextmanager
-def serving(*arguments, **options):
+def serving(*arguments, program=("-c", _MAIN), **options):
     """A dashboard of our own on a free loopback port; the process has its ``url``."""
-    main = "import sys; from dashboard.command import main; sys.exit(main())"
-    command = [sys.executable, "-c", main, "--no-browser", "--port", "0", *map(str, arguments)]
+    command = [sys.executable, *program, "--no-browser", "--port", "0", *map(str, arguments)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options) as server:
         try:
             server.url = re.search(r"http://[\d.:]+", server.stdout.readline())[0]
@@ -92,6 +93,15 @@ class Tab:
         self.page.get_by_role("heading", name=name, level=1).wait_for(state="attached")
         return self.settle()
 
+    def show(self, label):
+        """Open one of the page's tabs."""
+        self.page.get_by_role("tab", name=label, exact=True).click()
+        return self.settle()
+
+    def unfold(self, title):
+        self.page.locator(".fold:not([open]) > summary", has_text=title).click()
+        return self.settle()
+
     def enter(self, key, text):
         box = self.page.locator(f"#control-{key}")
         box.fill(text)
@@ -103,6 +113,8 @@ class Tab:
         return self.settle()
 
     def press(self, name):
+        if self.page.locator("#share:not([open]) button", has_text=name).count():
+            self.page.locator("#share summary").click()
         self.page.get_by_role("button", name=name).first.click()
         return self.settle()
 

@@ -1,6 +1,7 @@
 """What users' programs and files rely on. Add to ``formats/``; never change what is there."""
 
 import json
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
@@ -8,17 +9,20 @@ import pytest
 
 import hescore
 from dashboard.pages import PAGES
-from hescore.io.library.catalogue import Library
+from hescore.figures.editing import Edits
+from hescore.io.library import Library
 from hescore.model.prices import Prices
-from hescore.scenarios.saving import parse_scenario
+from hescore.scenarios.saving import parse_study
+from hescore.scenarios.scenario import Scenario
 
 FORMATS = Path(__file__).parent / "formats"
 INTERFACE = json.loads((FORMATS / "interface.json").read_text())
+ADDED = json.loads((FORMATS / "interface-2.json").read_text())
 
 
 def test_names_routes_and_url_keys_stay():
-    assert sorted(hescore.__all__) == INTERFACE["names"]
-    assert all(getattr(hescore, name).__doc__ for name in INTERFACE["names"])
+    assert sorted(hescore.__all__) == sorted(INTERFACE["names"] + ADDED["names"])
+    assert all(getattr(hescore, name).__doc__ for name in hescore.__all__)
     assert {page.path for page in PAGES} >= set(INTERFACE["routes"])
     assert {k for page in PAGES for s in page.sections for k in s.keys} >= set(
         INTERFACE["url_keys"]
@@ -42,9 +46,26 @@ def test_json_keys_stay(hes, wave_file, command, keys):
     assert hes.json(command, wave_file).keys() >= set(keys.split())
 
 
+def test_a_bid_can_be_made_from_its_first_fields():
+    found = hescore.optimal_bid(hescore.Signal.from_array([1, 0.5, -1] * 600), hescore.Plant())
+    made = hescore.Bid(*(getattr(found, field.name) for field in fields(found)[:21]))
+    assert made == found
+    assert made.to_dict() == found.to_dict() | {"cause": None}
+    assert made.exceeds_capability
+
+
+def test_a_study_of_version_2_opens_whole():
+    content = (FORMATS / "scenario-2.json").read_bytes()
+    keys, saved = parse_study(content), json.loads(content)
+    assert Scenario.from_keys(keys).to_keys().items() >= saved["values"].items()
+    assert keys.items() >= saved["pages"].items()
+    assert Edits(keys["edits"]).of("score-against-bid").title == "Süd"
+
+
 def test_a_scenario_of_version_1_opens_whole():
     content = (FORMATS / "scenario-1.json").read_bytes()
-    assert parse_scenario(content).to_keys().items() >= json.loads(content)["values"].items()
+    scenario = Scenario.from_keys(parse_study(content))
+    assert scenario.to_keys().items() >= json.loads(content)["values"].items()
 
 
 def test_datasets_of_version_1_open_whole():

@@ -1,20 +1,25 @@
 """One figure or table as files."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from dashboard.figures.spec import Chart, Table
-from dashboard.render.tabular import to_csv, to_latex
-from hescore.model.signal import Signal
+from hescore.figures.sizes import SIZES
+from hescore.figures.spec import Chart, Table
+from hescore.figures.tabular import to_csv, to_latex
+from hescore.figures.workbook import to_workbook
 
+PICTURES = ("svg", "pdf", "png")
 MEDIA_TYPES = {
     "svg": "image/svg+xml",
     "pdf": "application/pdf",
     "png": "image/png",
     "csv": "text/csv",
     "tex": "application/x-tex",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
+
+File = tuple[str, bytes]
 
 
 class Variant(NamedTuple):
@@ -29,32 +34,52 @@ class Variant(NamedTuple):
         return f"-{self.size}.{self.suffix}" if self.size else f".{self.suffix}"
 
 
+class Source(NamedTuple):
+    """What a file says of its signal."""
+
+    label: str
+    synthetic: bool
+
+
 def variants(block: Chart | Table) -> list[Variant]:
     """Every file that can be made of the block."""
     if isinstance(block, Table):
-        return [Variant("csv"), Variant("tex")]
-    sizes, suffixes = ("column", "double", "slide"), ("svg", "pdf", "png")
-    return [Variant("csv"), *(Variant(suffix, size) for size in sizes for suffix in suffixes)]
+        return [Variant("csv"), Variant("tex"), Variant("xlsx")]
+    return [Variant("csv"), *(Variant(suffix, size) for size in SIZES for suffix in PICTURES)]
 
 
 def block_files(
-    name: str, block: Chart | Table, signal: Signal, wanted: Sequence[Variant]
-) -> Iterator[tuple[str, bytes]]:
+    path: str, block: Chart | Table, source: Source, wanted: Sequence[Variant]
+) -> list[File]:
     """The name and content of each file. Pictures of one size in a row are drawn only once."""
-    for size, group in groupby(wanted, key=lambda variant: variant.size):
-        same = list(group)
+    contents = []
+    for size, same in groupby(wanted, key=lambda variant: variant.size):
+        suffixes = [variant.suffix for variant in same]
         if size and isinstance(block, Chart):
             # Matplotlib takes a second to import, which the server's start need not wait for.
-            from dashboard.render.print import to_files
+            from hescore.figures.printing.pictures import to_files
 
-            suffixes = [variant.suffix for variant in same]
-            files = to_files(block, size, suffixes, signal.label, synthetic=signal.synthetic)
+            contents += to_files(block, size, suffixes, source.label, synthetic=source.synthetic)
         else:
-            files = [_text_file(name, block, signal.label, variant) for variant in same]
-        yield from zip((name + variant.ending for variant in same), files, strict=True)
+            name = path.rpartition("/")[2]
+            contents += [_data_file(name, block, source.label, suffix) for suffix in suffixes]
+    return [(path + each.ending, content) for each, content in zip(wanted, contents, strict=True)]
 
 
-def _text_file(name: str, block: Chart | Table, source: str, variant: Variant) -> bytes:
-    if variant.suffix == "tex" and isinstance(block, Table):
+def _data_file(name: str, block: Chart | Table, source: str, suffix: str) -> bytes:
+    if suffix == "tex" and isinstance(block, Table):
         return to_latex(block, source, name).encode("ascii")
+    if suffix == "xlsx" and isinstance(block, Table):
+        return to_workbook({name: block}, source)
     return to_csv(block, source).encode("utf-8-sig", "replace")  # Excel needs the mark to see UTF-8
+
+
+def font_warning(words: Sequence[str]) -> str:
+    """A sentence on the characters that cannot be printed, if there are any."""
+    from hescore.figures.printing.pictures import unprintable
+
+    missing = unprintable(words)
+    return missing and (
+        f"No font on this machine has {' '.join(missing[:10])}, so PDF and PNG show boxes. Install "
+        "one, such as Noto Sans CJK, and start hescore again."
+    )

@@ -1,58 +1,142 @@
-"""The whole study as a zip: every page's figures and tables, the scenario and the report."""
+"""A study as files: the figures and tables that were ordered, its study file and its report."""
 
 import hashlib
-import re
 import zipfile
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Generator, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import groupby
 from typing import IO
 
-from dashboard.export.files import Variant, block_files, variants
-from dashboard.export.report import Chapter, report_html
-from dashboard.figures.spec import Answer, Chart, Content
-from dashboard.pages.base import Page
-from dashboard.sections.base import Context, Listener, Section
-from dashboard.workspace import Workspace
+from dashboard.export.choosing import Order, Part
+from dashboard.export.files import File, Source, block_files, font_warning
+from dashboard.export.printers import Printers
+from dashboard.export.report import Chapter, report_html, settings_of
+from dashboard.sections.base import Context, Listener
 from hescore.errors import InputError
-from hescore.scenarios.saving import scenario_json
+from hescore.figures import editing
+from hescore.figures.spec import Answer, Chart, Content, Table
+from hescore.figures.workbook import to_workbook
+from hescore.scenarios.saving import study_json
 
 CHECKSUMS = "hescore-export.sha256"
+REPORT, STUDY_FILE, WORKBOOK = "report.html", "scenario.json", "tables.xlsx"
 
-_CHART_FILES = [
-    Variant("csv"),
-    Variant("pdf", "column"),
-    *(Variant(suffix, "double") for suffix in ("svg", "pdf", "png")),
-    Variant("png", "slide"),
-]
+_COMPUTED, _WRITTEN = 0.7, 0.98  # shares of the progress
 
 
-def exported_sections(pages: Sequence[Page]) -> list[tuple[Page, Section]]:
-    """The sections of the study, each under the first page that shows it."""
-    found: dict[str, tuple[Page, Section]] = {}
-    for page in pages:
-        for section in page.sections:
-            if section.exported:
-                found.setdefault(section.name, (page, section))
-    return list(found.values())
+@dataclass
+class Export:
+    """One export. ``address`` is where its link leads, and ``warnings`` fills as it is made."""
+
+    study: Context
+    order: Order
+    address: str = "http://127.0.0.1:8050"
+    warnings: list[str] = field(default_factory=list, init=False)
+    _chapters: dict[str, Chapter] = field(default_factory=dict, init=False)
+    _tables: dict[str, Table] = field(default_factory=dict, init=False)
+    _words: list[str] = field(default_factory=list, init=False)
+
+    def write_zip(self, file: IO[bytes]) -> None:
+        """Write all files, and their checksums."""
+        digests = {}
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, content in self.files():
+                archive.writestr(name, content)
+                digests[name] = digest(content)
+            archive.writestr(CHECKSUMS, checksum_lines(digests))
+
+    def files(self) -> Generator[File, None, None]:
+        """Each file's path and content."""
+        study, order, listener = self.study, self.order, self.study.listener
+        # What no section could use is refused now.
+        self._edits.check()
+        saved = study_json(study.keys, f"Study on {study.signal.label}")
+        with closing(Printers(order.figure_count if order.pictures else 0)) as printers:
+            study.simulation.windows  # noqa: B018
+            length = _COMPUTED / max(len(order.parts), 1)
+            for index, part in enumerate(order.parts):
+                share = _Share(listener, part.page.name, index * length, length)
+                self._add(part, self._content(part, share), printers)
+            count, tabled = len(printers), bool(self._tables) and "xlsx" in order.formats
+            for done, files in enumerate(printers.results()):
+                fraction = _COMPUTED + (_WRITTEN - _COMPUTED) * done / count
+                listener.report("Writing figures and tables", fraction)
+                yield from files
+        if not (count or tabled):
+            self.warnings.append(
+                f"No figure or table of those chosen came as {' or '.join(order.formats)}. "
+                "Figures come as svg, pdf, png and csv, and tables as csv, tex and xlsx."
+            )
+        if order.pictures and (lacking := font_warning([*self._words, study.signal.label])):
+            self.warnings.append(lacking)
+        listener.report("Writing the report", _WRITTEN)
+        chapters = list(self._chapters.values())
+        if tabled:
+            about = [sentence for chapter in chapters for sentence in chapter.sentences]
+            settings = settings_of(study, chapters)
+            yield WORKBOOK, to_workbook(self._tables, study.signal.label, about, settings)
+        yield STUDY_FILE, saved.encode()
+        yield REPORT, report_html(study, chapters, self.address).encode(errors="replace")
+
+    @property
+    def left_out(self) -> int:
+        """How many sections could not be computed."""
+        return sum(len(chapter.failures) for chapter in self._chapters.values())
+
+    @property
+    def _edits(self) -> editing.Edits:
+        return editing.Edits(self.study.keys.get(editing.KEY, ""))
+
+    def _content(self, part: Part, share: "_Share") -> Content:
+        """The section's blocks in the page's order, or none if it fails."""
+        study, section, page = self.study, part.section, part.page.name
+        chapter = self._chapters.setdefault(page, Chapter(page))
+        chapter.state((p for each in section.options for p in each.parameters()), study.keys)
+        share.report("Computing")
+        keys = {key: study.keys[key] for key in section.keys if key in study.keys}
+        try:
+            content = section.build(Context(study.workspace, keys, share, watched=False))
+        except InputError as error:
+            chapter.failures.append((section.name, error.problems))
+            self.warnings.append(
+                f"The section “{section.name}” of the {page} page was left out. "
+                + " ".join(error.problems)
+            )
+            return {}
+        if absent := sorted(part.chosen - content.keys()):
+            notice = content.get(section.notice)
+            reason = f" {notice.notes[0].text}" if isinstance(notice, Answer) else ""
+            self.warnings.append(f"This study has no {', '.join(absent)}.{reason}")
+        return {name: content[name] for name in (*part.slots, *content) if name in content}
+
+    def _add(self, part: Part, content: Content, printers: Printers) -> None:
+        chapter, signal = self._chapters[part.page.name], self.study.signal
+        source = Source(signal.label, signal.synthetic)
+        for name, block in content.items():
+            if isinstance(block, Answer):
+                chapter.add(block)
+            elif part.takes(name):
+                if isinstance(block, Chart):
+                    block = self._edits.of(name).for_files(block)
+                    self._words += block.words
+                else:
+                    self._tables[name] = block
+                chapter.add(block)
+                for _, same in groupby(self.order.variants(block), key=lambda each: each.size):
+                    path = f"{part.folder}/{name}"
+                    printers.add(partial(block_files, path, block, source, list(same)))
 
 
-def write_study(
-    file: IO[bytes], pages: Sequence[Page], workspace: Workspace, keys: Mapping[str, str],
-    listener: Listener,
-) -> list[str]:  # fmt: skip
-    """Write the zip, one file at a time. Returns a line on each section that was left out."""
-    chapters: dict[str, Chapter] = {}
-    checksums = []
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in _files(pages, Context(workspace, keys, listener), chapters):
-            archive.writestr(name, content)
-            checksums.append(f"{hashlib.sha256(content).hexdigest()}  {name}\n")
-        archive.writestr(CHECKSUMS, "".join(checksums))
-    return [
-        f"The section “{section}” of the {chapter.name} page was left out. {' '.join(problems)}"
-        for chapter in chapters.values()
-        for section, problems in chapter.failures
-    ]
+def digest(content: bytes) -> str:
+    """What tells whether a file is still as it was exported."""
+    return hashlib.sha256(content).hexdigest()
+
+
+def checksum_lines(digests: Mapping[str, str]) -> str:
+    """The files' digests, as ``sha256sum --check`` reads them."""
+    return "".join(f"{digests[name]}  {name}\n" for name in sorted(digests))
 
 
 @dataclass
@@ -69,42 +153,5 @@ class _Share:
         self.report("Computing")
 
     def report(self, activity: str, fraction: float | None = None) -> None:
-        self.advance(activity, (fraction or 0.0) / 2)
-
-    def advance(self, activity: str, done: float) -> None:
-        self.done = max(self.done, done)
+        self.done = max(self.done, fraction or 0.0)
         self.listener.report(f"{self.page}: {activity}", self.start + self.length * self.done)
-
-
-def _files(
-    pages: Sequence[Page], study: Context, chapters: dict[str, Chapter]
-) -> Iterator[tuple[str, bytes]]:
-    signal = study.signal
-    signal.windows(study.scenario.operation.window_s)  # refuse now what no section could use
-    sections = exported_sections(pages)
-    length = 0.98 / max(len(sections), 1)
-    for index, (page, section) in enumerate(sections):
-        chapter = chapters.setdefault(page.name, Chapter(page.name))
-        chapter.state(
-            (p for declared in section.options for p in declared.parameters()), study.keys
-        )
-        share = _Share(study.listener, page.name, index * length, length)
-        share.report("Computing")
-        keys = {key: study.keys[key] for key in section.keys if key in study.keys}
-        try:
-            content = section.build(Context(study.workspace, keys, share))
-        except InputError as error:
-            chapter.failures.append((section.name, error.problems))
-            continue
-        folder = re.sub(r"\W+", "-", page.name.lower())
-        for number, (name, block) in enumerate(content.items()):
-            chapter.add(block)
-            if isinstance(block, Answer):
-                continue
-            wanted = _CHART_FILES if isinstance(block, Chart) else variants(block)
-            for file_name, data in block_files(name, block, signal, wanted):
-                share.advance("Writing figures and tables", (1 + number / len(content)) / 2)
-                yield f"{folder}/{file_name}", data
-    study.listener.report("Writing the report", 0.98)
-    yield "scenario.json", scenario_json(study.scenario, f"Study on {signal.label}").encode()
-    yield "report.html", report_html(study, list(chapters.values())).encode(errors="replace")

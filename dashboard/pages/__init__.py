@@ -1,13 +1,14 @@
 """One thin file a page: layout and wiring."""
 
-from dashboard.pages import asymmetry, bid, data, dispatch, economics, operation, signal
+from dashboard.pages import asymmetry, bid, compare, data, dispatch, economics, operation, signal
 
 PAGES = (
     bid.PAGE,
     dispatch.PAGE,
     asymmetry.PAGE,
-    signal.PAGE,
-    operation.PAGE,
+    compare.PAGE,
     economics.PAGE,
+    operation.PAGE,
+    signal.PAGE,
     data.PAGE,
 )

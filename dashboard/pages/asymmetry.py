@@ -1,30 +1,38 @@
 """The Asymmetry page."""
 
-from dashboard.controls import Component, controls, heading, live, side_by_side, slot, toolbar
+from dashboard.controls import Component, controls, live, slot, tab, tabs, toolbar
 from dashboard.pages.base import Page
-from dashboard.sections.asymmetry import DRIFT, MAP, RATINGS
-from hescore.settings import BidChoice
+from dashboard.sections.asymmetry import CURVES, DRIFT, MAP, RATINGS, FamilyOptions
+from hescore.simulation.settings import BidChoice
 from hescore.studies.ratings import RatingChoice
 
 
 def _layout() -> list[Component]:
-    lists = (parameter for parameter in RatingChoice.parameters() if parameter.kind == "text")
+    lists = [parameter for parameter in RatingChoice.parameters() if parameter.kind == "text"]
+    curves = live(
+        CURVES,
+        slot("asymmetry-answer", "opening"),
+        slot("bid-against-rating", "chart lead"),
+        slot("gain-from-splitting", "chart"),
+    )
+    scores = live(
+        RATINGS,
+        slot("ratings-answer", "opening"),
+        slot("scores-by-rating", "chart lead"),
+        toolbar(*controls([*lists, *FamilyOptions.parameters()]), slot("asymmetry-cases")),
+        slot("asymmetric-bids", "tabular"),
+    )
+    drift = live(
+        DRIFT,
+        slot("drift-answer", "opening"),
+        slot("soc-drift", "chart tall"),
+        toolbar(*controls(BidChoice.parameters()), slot("drift-window")),
+        slot("soc-extreme", "chart"),
+    )
+    both = live(MAP, slot("map-answer", "opening"), slot("bid-map", "chart lead"))
     return [
-        live(
-            RATINGS,
-            slot("asymmetry-answer", "opening"),
-            side_by_side(slot("scores-by-generator", "chart"), slot("scores-by-load", "chart")),
-            toolbar(*controls(lists), slot("asymmetry-cases")),
-            side_by_side(slot("bid-against-rating", "chart"), slot("asymmetric-bids")),
-        ),
-        live(
-            DRIFT,
-            heading("What asymmetry does to the battery"),
-            toolbar(*controls(BidChoice.parameters()), slot("drift-window")),
-            side_by_side(slot("soc-drift", "chart tall"), slot("soc-extreme", "chart tall")),
-        ),
-        live(MAP, heading("Both ratings at once"), slot("bid-map", "chart tall")),
+        tabs(tab("Bid", curves), tab("Scores", scores), tab("Battery", drift), tab("Map", both))
     ]
 
 
-PAGE = Page("Asymmetry", "/asymmetry", _layout, (RATINGS, DRIFT, MAP))
+PAGE = Page("Asymmetry", "/asymmetry", _layout, (CURVES, RATINGS, DRIFT, MAP))

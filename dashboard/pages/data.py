@@ -7,8 +7,9 @@ from dashboard import uploads
 from dashboard.controls import Component, aria, controls, data, live, side_by_side, slot, toolbar
 from dashboard.pages.base import Page
 from dashboard.sections.data import LIBRARY, UPLOAD, Upload
-from hescore.io.library.catalogue import LONGEST_NAME
+from hescore.io.library import LONGEST_NAME
 from hescore.io.options import ReadOptions
+from hescore.io.tables.containers import MOST_FILES
 
 _PJM_PAGE = "https://www.pjm.com/markets-and-operations/ancillary-services"
 
@@ -23,7 +24,7 @@ def _layout() -> list[Component]:
     )
     return [
         live(LIBRARY, slot("library-answer"), _drop_zone(), upload, slot("library")),
-        html.Div(_sources(), className="panel"),
+        html.Div(_sources(), className="panel sources"),
     ]
 
 
@@ -41,7 +42,7 @@ def _drop_zone() -> Component:
             ),
         ],
         id="drop-zone",
-        **data(bytes=uploads.LARGEST_BYTES, files=uploads.MOST_FILES, refusal=uploads.too_large()),
+        **data(bytes=uploads.LARGEST_BYTES, files=MOST_FILES, refusal=uploads.too_large()),
     )
 
 
@@ -74,12 +75,21 @@ def _sources() -> list[Component]:
         href="/_data/synthetic-sample.csv",
         download="synthetic-sample.csv",
     )
+    places: dict[str, Component] = {
+        "PJM's signal": ["By month, on PJM's ", link, ". ", sample, "."],
+        "Grid frequency": "By month, from netztransparenz.de, or from your own meter.",
+        "Regulation prices": "PJM's Data Miner, ERCOT's through gridstatus, or FCR's results "
+        "from regelleistung.net.",
+        "Energy prices": "PJM's LMP feeds, gridstatus, SMARD, or any table of time and price.",
+        "Profiles": "PVWatts, PVGIS, Renewables.ninja, SAM, EnergyPlus, or a meter's export.",
+    }
     return [
-        html.H2("Where to get a signal"),
-        html.P(["PJM publishes its regulation signal by month on its ", link, ". ", sample, "."]),
+        html.H2("Where to get data"),
+        html.Dl([part for what, at in places.items() for part in (html.Dt(what), html.Dd(at))]),
         html.P(
             "RegD, the paper's signal, was retired on 1 October 2025 in favour of a single signal. "
-            "The year matters too: RegD of 2016 supports far larger bids than that of 2017 to 2020."
+            "The year matters too: RegD of 2016 allows far larger bids than that of 2017 to 2020.",
+            className="caption",
         ),
     ]
 

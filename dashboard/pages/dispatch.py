@@ -1,21 +1,25 @@
 """The Dispatch page."""
 
-from dashboard.controls import Component, controls, live, slot, toolbar
+from dashboard.controls import Component, controls, live, slot, tab, tabs, toolbar
 from dashboard.pages.base import Page
-from dashboard.sections.dispatch import SECTION
-from hescore.settings import BidChoice
+from dashboard.sections.dispatch import MAP, SECTION
+from hescore.dispatch.choices import DownChoice
+from hescore.simulation.settings import BidChoice
 
 
 def _layout() -> list[Component]:
+    bids = controls([*BidChoice.parameters(), *DownChoice.parameters()])
     return [
         live(
             SECTION,
             slot("dispatch-answer", "opening"),
-            toolbar(*controls(BidChoice.parameters()), slot("dispatch-window")),
-            slot("dispatch", "chart tall"),
-            slot("score-map", "chart"),
+            toolbar(*bids, slot("dispatch-window")),
+            tabs(
+                tab("Traces", slot("dispatch", "chart tall"), slot("dispatch-solver")),
+                tab("Whole signal", live(MAP, slot("score-map", "chart lead"))),
+            ),
         )
     ]
 
 
-PAGE = Page("Dispatch", "/dispatch", _layout, (SECTION,))
+PAGE = Page("Dispatch", "/dispatch", _layout, (SECTION, MAP))

@@ -2,53 +2,46 @@
 
 from dash import html
 
-from dashboard.controls import (
-    Component,
-    controls,
-    grouped,
-    heading,
-    live,
-    side_by_side,
-    slot,
-    toolbar,
-)
+from dashboard.controls import Component, controls, fold, grouped, live, slot, tab, tabs, toolbar
 from dashboard.pages.base import Page
+from dashboard.pages.offer import offer_tab
 from dashboard.sections.economics import PROFIT, SIZING, SizingSetting
+from dashboard.sections.offer import OFFER
+from hescore.dispatch.choices import DownChoice
 from hescore.economics.assumptions import Economics
-from hescore.settings import BidChoice
+from hescore.simulation.settings import BidChoice
 from hescore.studies.ranges import SizeRanges
+
+_SIZING = "Which plant is worth building? Every combination of the ranges below is appraised."
 
 
 def _layout() -> list[Component]:
     running = [parameter for parameter in Economics.parameters() if parameter.group != "Capital"]
     capital = [parameter for parameter in Economics.parameters() if parameter not in running]
-    return [
-        live(
-            PROFIT,
-            slot("profit-answer", "opening with-figures"),
-            side_by_side(slot("waterfall", "chart"), slot("profit-against-bid", "chart")),
-            toolbar(*controls(BidChoice.parameters())),
-            _assumptions("Assumptions", slot("price-source"), *grouped(running)),
-            slot("statement"),
-            slot("ledger", "long"),
+    ranges = html.Fieldset(controls([*SizeRanges.parameters(), *SizingSetting.parameters()]))
+    sizing = live(
+        SIZING,
+        slot("sizing-answer", "opening"),
+        slot("sizing-map", "chart"),
+        slot("sizing", "tabular long"),
+        slot("sizing-frontier", "chart"),
+        fold("Ranges and capital costs", ranges, *grouped(capital)),
+    )
+    bids = *BidChoice.parameters(), *DownChoice.parameters()
+    members = (
+        tab(
+            "Gain",
+            slot("profit-answer", "opening in-line"),
+            slot("waterfall", "chart lead"),
+            toolbar(*controls(bids)),
         ),
-        live(
-            SIZING,
-            heading("Which plant to build"),
-            slot("sizing-answer", "opening"),
-            side_by_side(slot("sizing-map", "chart"), slot("sizing-frontier", "chart")),
-            _assumptions(
-                "Ranges and capital costs",
-                html.Fieldset(controls([*SizeRanges.parameters(), *SizingSetting.parameters()])),
-                *grouped(capital),
-            ),
-            slot("sizing", "long"),
-        ),
-    ]
+        tab("By bid", slot("best-bid-answer", "opening"), slot("profit-against-bid", "chart lead")),
+        tab("Ledger", slot("statement", "tabular"), slot("ledger", "tabular long")),
+        offer_tab(),
+        tab("Sizing", html.P(_SIZING, className="text-muted m-0"), sizing),
+    )
+    assumptions = fold("Prices and costs", slot("price-source"), *grouped(running))
+    return [live(PROFIT, tabs(*members), assumptions)]
 
 
-def _assumptions(title: str, *children: Component) -> Component:
-    return html.Details([html.Summary(title), *children], open=True, className="panel assumptions")
-
-
-PAGE = Page("Economics", "/economics", _layout, (PROFIT, SIZING))
+PAGE = Page("Economics", "/economics", _layout, (PROFIT, OFFER, SIZING))

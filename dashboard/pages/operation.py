@@ -1,25 +1,29 @@
 """The Operation page."""
 
-from dashboard.controls import Component, controls, live, side_by_side, slot, toolbar
+from dashboard.controls import Component, controls, live, slot, tab, tabs, toolbar
 from dashboard.pages.base import Page
-from dashboard.sections.operation import SECTION
-from hescore.settings import BidChoice, Lookback
+from dashboard.sections.operation import COMPLIANCE, CONTROLLERS, SECTION, WALK
+from hescore.dispatch.choices import DownChoice
+from hescore.simulation.settings import BidChoice, Lookback
 
 
 def _layout() -> list[Component]:
+    bids = toolbar(*controls([*BidChoice.parameters(), *DownChoice.parameters()]))
+    compliance = (slot(name, "chart") for name in ("compliance-over-time", "compliance-by-hour"))
+    walk = slot("walk-forward", "chart lead"), toolbar(*controls(Lookback.parameters()))
     return [
         live(
             SECTION,
             slot("operation-answer", "opening"),
-            toolbar(*controls(BidChoice.parameters())),
-            slot("soc-over-time", "chart"),
-            slot("controllers"),
-            side_by_side(slot("compliance-by-week", "chart"), slot("compliance-by-hour", "chart")),
-            toolbar(*controls(Lookback.parameters())),
-            slot("walk-forward", "chart"),
-            slot("walk-forward-note"),
+            tabs(
+                tab("State of charge", slot("no-battery"), slot("soc-over-time", "chart lead")),
+                tab("Compliance", live(COMPLIANCE, *compliance)),
+                tab("Controllers", live(CONTROLLERS, slot("controllers", "tabular"))),
+                tab("Walk forward", live(WALK, *walk)),
+                beside=bids,
+            ),
         )
     ]
 
 
-PAGE = Page("Operation", "/operation", _layout, (SECTION,))
+PAGE = Page("Operation", "/operation", _layout, (SECTION, COMPLIANCE, CONTROLLERS, WALK))

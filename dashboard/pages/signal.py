@@ -1,21 +1,27 @@
 """The Signal page."""
 
-from dashboard.controls import Component, live, side_by_side, slot
+from dashboard.controls import Component, live, side_by_side, slot, tab, tabs
 from dashboard.pages.base import Page
-from dashboard.sections.signal import SUMMARY, TRACE
+from dashboard.sections.signal import SPREAD, SUMMARY, TRACE
 
 
 def _layout() -> list[Component]:
-    histograms = (slot(name, "chart short") for name in ("net-energy", "worst-drift", "mileage"))
+    trace = live(TRACE, slot("signal-trace", "chart lead"), slot("signal-zoom"))
+    energy = side_by_side(slot("net-energy", "chart lead"), slot("worst-drift", "chart lead"))
     return [
         live(
             SUMMARY,
-            slot("signal-answer", "opening with-figures"),
-            live(TRACE, slot("signal-trace", "chart"), slot("signal-zoom")),
-            side_by_side(*histograms, style="thirds"),
-            slot("dropped-hours"),
+            slot("signal-answer", "opening"),
+            tabs(
+                tab("Trace", trace),
+                tab("Spread", live(SPREAD, slot("signal-spread", "chart lead"))),
+                tab("Energy", energy),
+                tab("Mileage", slot("mileage", "chart lead")),
+                tab("Dropped", slot("none-dropped"), slot("dropped-hours", "tabular")),
+            ),
+            slot("signal-figures", "in-line"),
         )
     ]
 
 
-PAGE = Page("Signal", "/signal", _layout, (SUMMARY, TRACE))
+PAGE = Page("Signal", "/signal", _layout, (SUMMARY, TRACE, SPREAD))

@@ -1,1 +1,1 @@
-"""One description of a figure or table, rendered for the browser or for a file."""
+"""The descriptions of `hescore.figures`, rendered for the browser."""

@@ -1,30 +1,48 @@
 """A chart as a Plotly figure. Plain dictionaries, since graph objects are slow to validate."""
 
 import html
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from dashboard.figures.placing import (
+from hescore.figures.placing import (
+    axis_id,
     cell_labels,
     region_label_x,
+    ring_places,
     rule_labels,
+    shared_axes,
     visible_regions,
     visible_rules,
 )
-from dashboard.figures.spec import Axis, Band, Bars, Chart, Heatmap, Line, Mark, Points, Values
-from dashboard.figures.style import Theme, color
+from hescore.figures.spec import (
+    Area,
+    Axis,
+    Band,
+    Bars,
+    Chart,
+    Heatmap,
+    Level,
+    Line,
+    Points,
+    Rule,
+    Values,
+    vertices,
+)
+from hescore.figures.style import DASHES, Symbol, Theme, color
 
 Json = dict[str, Any]
 
 _FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "DejaVu Sans", sans-serif'
-_SYMBOLS = {"circle": "circle", "diamond": "diamond", "triangle": "triangle-up"}
+
+_Traced = Line | Band | Area | Points | Bars | Heatmap
 
 
 def to_plotly(chart: Chart, theme: Theme = "light") -> Json:
     """The figure's data and layout. The legend is HTML beside it, which wraps on any screen."""
-    count = len(chart.panels)
-    gap = 0.14 / count
+    sides, count = chart.sides, len(chart.panels)
+    is_pair, has_rules = len(sides) > 1, any(side.rules for side in sides)
     layout: Json = {
         "font": {"family": _FONT, "size": 12, "color": color("ink", theme)},
         "paper_bgcolor": "rgba(0,0,0,0)",
@@ -32,33 +50,88 @@ def to_plotly(chart: Chart, theme: Theme = "light") -> Json:
         "margin": {
             "l": 76 if count > 3 else 62,
             "r": 18,
-            "t": 24 if chart.rules else 10,
+            "t": (24 if has_rules else 10) + 18 * is_pair,
             "b": 58 if chart.x.dates else 46,
         },
         "showlegend": False,
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": color("paper", theme), "font": {"color": color("ink", theme)}},
         "barmode": "overlay",
-        "xaxis": _axis(chart.x, theme) | {"anchor": f"y{count if count > 1 else ''}"},
-        "shapes": _shapes(chart, theme),
-        "annotations": _annotations(chart, theme),
+        "shapes": [],
+        "annotations": [],
     }
-    if any(isinstance(mark, Bars) for panel in chart.panels for mark in panel.marks):
-        layout["xaxis"] |= {"showgrid": False, "zeroline": False}
-        layout["uniformtext"] = {"mode": "show", "minsize": 8}
-    data = []
-    for index, panel in enumerate(chart.panels):
-        number = str(index + 1) if index else ""
-        top = 1 - index * (1 + gap) / count
-        domain = [max(0.0, top - (1 + gap) / count + gap), top]
-        layout[f"yaxis{number}"] = _axis(panel.y, theme) | {"domain": domain, "anchor": "x"}
-        if count > 3:  # low panels have no room for a label on one line
-            title = layout[f"yaxis{number}"]["title"]
-            title["text"] = title["text"].replace(" (", "<br>(")
-        for mark in sorted(panel.marks, key=lambda mark: not isinstance(mark, Band)):
-            trace = _trace(mark, chart.x, panel.y, theme)
-            data.append(trace | {"name": _text(mark.name), "yaxis": f"y{number}"})
+    data: list[Json] = []
+    for place, side in enumerate(sides):
+        x, ys = axis_id("x", place), [axis_id("y", place + n) for n in range(len(side.panels))]
+        layout[_key(x)] = _axis(side.x, theme) | {"anchor": ys[-1]}
+        if any(isinstance(mark, Bars) for mark in side.marks):
+            layout[_key(x)] |= {"showgrid": False, "zeroline": False}
+            layout["uniformtext"] = {"mode": "show", "minsize": 8}
+        for y, panel, span in zip(
+            ys, side.panels, _spans(len(ys), 0.14 / count)[::-1], strict=True
+        ):
+            layout[_key(y)] = _axis(panel.y, theme) | {"domain": span, "anchor": x}
+            if count > 3:  # low panels have no room for a label on one line
+                title = layout[_key(y)]["title"]
+                title["text"] = title["text"].replace(" (", "<br>(")
+            for mark in sorted(panel.marks, key=lambda mark: not isinstance(mark, Band | Area)):
+                if isinstance(mark, Level):
+                    layout["shapes"].append(_level(mark, x, y, theme))
+                    continue
+                on = {"name": _text(mark.name), "xaxis": x, "yaxis": y}
+                data += [trace | on for trace in _traces(mark, side.x, panel.y, theme)]
+        refs = {"xref": x, "yref": f"{ys[0]} domain" if is_pair else "paper"}
+        layout["shapes"] += [refs | shape for shape in _shapes(side, theme)]
+        layout["annotations"] += [refs | note for note in _annotations(side, theme)]
+        if is_pair:
+            title = _note(side.title, 0, 1, color("ink", theme), 13) | {"xref": f"{x} domain"}
+            layout["annotations"].append(
+                refs | title | {"xanchor": "left", "yshift": 20 if has_rules else 2}
+            )
+    if is_pair:
+        _set_side_by_side(chart, layout, data)
     return {"data": data, "layout": layout, "zoomKeys": chart.zoom_keys}
+
+
+def _outline(band: Band) -> Json:
+    """A closed shape for each stretch between gaps, since Plotly fills each one on its own."""
+    (along, low), (_, high) = vertices(band, band.low), vertices(band, band.high)
+    xs: list[object] = []
+    ys: list[object] = []
+    points = zip(_list(along), _list(low), _list(high), strict=True)
+    for is_gap, stretch in groupby(points, key=lambda point: None in point):
+        if not is_gap:
+            x, lows, highs = zip(*stretch, strict=True)
+            xs += [None, *x, *x[::-1]]
+            ys += [None, *lows, *highs[::-1]]
+    return {"x": xs[1:], "y": ys[1:]}
+
+
+def _key(name: str) -> str:
+    return f"{name[0]}axis{name[1:]}"
+
+
+def _spans(count: int, gap: float) -> list[list[float]]:
+    """Equal shares of the range from 0 to 1, with gaps between them."""
+    pitch = (1 + gap) / count
+    return [[n * pitch, min(1.0, (n + 1) * pitch - gap)] for n in range(count)]
+
+
+def _set_side_by_side(chart: Chart, layout: Json, data: list[Json]) -> None:
+    one_x, one_y = shared_axes(chart)
+    has_scales = any(isinstance(mark, Heatmap) for mark in chart.marks)
+    spans = _spans(len(chart.panels), 0.16 if has_scales else 0.04 if one_y else 0.1)
+    for place, span in enumerate(spans):
+        x, y = (layout[_key(axis_id(letter, place))] for letter in "xy")
+        x["domain"] = span
+        if place and one_x:
+            x["matches"] = "x"
+        if place and one_y:
+            y |= {"matches": "y", "showticklabels": False}
+            y["title"]["text"] = ""
+    for trace in data:
+        if "colorbar" in trace:
+            trace["colorbar"]["x"] = layout[_key(trace["xaxis"])]["domain"][1]
 
 
 def _text(words: str) -> str:
@@ -111,14 +184,36 @@ def _hover(name: str, x: Axis, y: Axis, extra: str = "") -> str:
     return "<br>".join(filter(None, lines)) + "<extra></extra>"
 
 
-def _trace(mark: Mark, x: Axis, y: Axis, theme: Theme) -> Json:
+def _pen(mark: Line | Level | Rule | Area, theme: Theme) -> Json:
+    width = mark.width if isinstance(mark, Line | Level) else 1.3
+    lengths = ",".join(f"{n * max(width, 1.5):.3g}px" for n in DASHES[mark.dash or "solid"])
+    ink = color(mark.color, theme)
+    return {"color": ink, "width": width if mark.dash else 0, "dash": lengths or "solid"}
+
+
+def _symbol(symbol: Symbol) -> str:
+    return "triangle-up" if symbol == "triangle" else symbol
+
+
+def _traces(mark: _Traced, x: Axis, y: Axis, theme: Theme) -> list[Json]:
+    trace = _trace(mark, x, y, theme)
+    if not (isinstance(mark, Line) and mark.rings):
+        return [trace]
+    places = ring_places(mark, x)
+    marker = {"symbol": _symbol(mark.rings), "size": 7, "color": color("paper", theme)}
+    rings = {"type": "scatter", "mode": "markers", "hoverinfo": "skip"}
+    edge = {"line": {"color": color(mark.color, theme), "width": 1.3}}
+    at = {letter: [trace[letter][place] for place in places] for letter in "xy"}
+    return [trace, rings | at | {"marker": marker | edge}]
+
+
+def _trace(mark: _Traced, x: Axis, y: Axis, theme: Theme) -> Json:
     trace: Json = {"type": "scatter", "x": _list(mark.x)}
     trace["hovertemplate"] = _hover(_text(mark.name), x, y)
     if isinstance(mark, Band):
         return {
             "type": "scatter",
-            "x": trace["x"] + trace["x"][::-1],
-            "y": _list(mark.low) + _list(mark.high)[::-1],
+            **_outline(mark),
             "mode": "none",
             "fill": "toself",
             "fillcolor": _rgba(mark.color, theme, mark.opacity),
@@ -128,17 +223,23 @@ def _trace(mark: Mark, x: Axis, y: Axis, theme: Theme) -> Json:
     match mark:
         case Line():
             trace["mode"] = "lines+markers" if mark.markers else "lines"
-            trace["line"] = {"color": color(mark.color, theme), "width": mark.width}
-            trace["line"]["dash"] = {"solid": "solid", "dash": "6px,4px", "dot": "2px,3px"}[
-                mark.dash
-            ]
+            trace |= {"line": _pen(mark, theme), "marker": {"symbol": _symbol(mark.symbol)}}
+            if mark.steps:
+                trace["x"], trace["y"] = map(_list, vertices(mark, mark.y))
+        case Area():
+            trace |= {letter: trace[letter] + trace[letter][:1] for letter in "xy"}
+            trace |= {"mode": "lines", "line": _pen(mark, theme), "hoveron": "points"}
+            trace |= {"fill": "toself", "fillcolor": _rgba(mark.color, theme, mark.opacity)}
+            if mark.hatch:
+                inks = {"fgcolor": color(mark.color, theme), "bgcolor": trace["fillcolor"]}
+                trace["fillpattern"] = inks | {"shape": mark.hatch, "solidity": 0.1}
         case Points():
             trace["mode"] = "markers"
             trace["cliponaxis"] = False
             trace["marker"] = {
                 "color": color(mark.color, theme),
                 "size": mark.size,
-                "symbol": _SYMBOLS[mark.symbol],
+                "symbol": _symbol(mark.symbol),
                 "line": {"color": color("paper", theme), "width": 1 if mark.size > 7 else 0},
             }
             if mark.labels:
@@ -149,6 +250,9 @@ def _trace(mark: Mark, x: Axis, y: Axis, theme: Theme) -> Json:
         case Bars():
             trace |= {"type": "bar", "marker": {"color": color(mark.color, theme)}}
             trace["width"] = mark.width
+            if mark.hatch:
+                ink = {"fgcolor": color("paper", theme), "fillmode": "overlay", "fgopacity": 0.8}
+                trace["marker"]["pattern"] = ink | {"shape": mark.hatch, "size": 6, "solidity": 0.2}
             if mark.base is not None:
                 trace["base"] = _list(mark.base)
             if mark.labels:
@@ -170,8 +274,13 @@ def _trace(mark: Mark, x: Axis, y: Axis, theme: Theme) -> Json:
     return trace
 
 
+def _level(level: Level, x: str, y: str, theme: Theme) -> Json:
+    across = {"type": "line", "xref": f"{x} domain", "x0": 0, "x1": 1, "name": _text(level.name)}
+    return across | {"yref": y, "y0": level.y, "y1": level.y, "line": _pen(level, theme)}
+
+
 def _shapes(chart: Chart, theme: Theme) -> list[Json]:
-    upright = {"yref": "paper", "y0": 0, "y1": 1}
+    upright = {"y0": 0, "y1": 1}
     regions = [
         upright
         | {"type": "rect", "x0": region.start, "x1": region.end, "layer": "below"}
@@ -179,21 +288,19 @@ def _shapes(chart: Chart, theme: Theme) -> list[Json]:
         for region in visible_regions(chart)
     ]
     return regions + [
-        upright
-        | {"type": "line", "x0": rule.x, "x1": rule.x}
-        | {"line": {"color": color(rule.color, theme), "width": 1.3, "dash": rule.dash}}
+        upright | {"type": "line", "x0": rule.x, "x1": rule.x, "line": _pen(rule, theme)}
         for rule in visible_rules(chart)
     ]
 
 
-def _annotations(chart: Chart, theme: Theme) -> list[Json]:
-    def note(text: str, x: float, y: float, role: str, size: int) -> Json:
-        font = {"color": color(role, theme), "size": size}
-        place = {"x": x, "y": y, "yref": "paper", "yanchor": "bottom", "showarrow": False}
-        return place | {"text": _text(text), "font": font}
+def _note(text: str, x: float, y: float, ink: str, size: int) -> Json:
+    place = {"x": x, "y": y, "yanchor": "bottom", "showarrow": False}
+    return place | {"text": _text(text), "font": {"color": ink, "size": size}}
 
-    return [note(label.text, label.x, 1, label.color, 13) for label in rule_labels(chart)] + [
-        note(region.label, region_label_x(chart, region), 0.01, "muted", 12)
+
+def _annotations(chart: Chart, theme: Theme) -> list[Json]:
+    return [_note(n.text, n.x, 1, color(n.color, theme), 13) for n in rule_labels(chart)] + [
+        _note(region.label, region_label_x(chart, region), 0.01, color("muted", theme), 12)
         for region in visible_regions(chart)
         if region.label
     ]

@@ -4,10 +4,12 @@ from typing import Any
 
 import jinja2
 
-from dashboard.figures.placing import legend_entries
-from dashboard.figures.spec import Answer, Block, Chart, query
-from dashboard.figures.style import Theme, color
 from dashboard.render.browser import to_plotly
+from hescore.errors import InputError
+from hescore.figures.editing import Edit, Edits, axes_of, parts_of, side_titles
+from hescore.figures.placing import legend_entries
+from hescore.figures.spec import Answer, Block, Chart, query
+from hescore.figures.style import DASHES, Theme, color
 
 templates = jinja2.Environment(
     loader=jinja2.PackageLoader("dashboard.render"),
@@ -17,20 +19,42 @@ templates = jinja2.Environment(
     lstrip_blocks=True,
 )
 templates.filters |= {"query": query, "color": color, "kind": lambda x: type(x).__name__.lower()}
+templates.globals["DASHES"] = DASHES
 
 
-def render_block(block: Block, theme: Theme) -> dict[str, Any]:
-    """What the browser needs to show one block: ``body`` is HTML, and the rest text or data."""
+def render_block(
+    block: Block, theme: Theme, edits: Edits | None = None, name: str = ""
+) -> dict[str, Any]:
+    """What the browser needs to show one block: ``body`` is HTML, and the rest text or data.
+
+    With ``edits``, a chart is drawn with those under its ``name``, and can be edited further.
+    """
     macros: Any = templates.get_template("blocks.html").module
     if isinstance(block, Answer):
         return {"kind": "answer", "body": str(macros.answer(block)), "hints": block.hints}
-    framed = {"title": block.title, "caption": block.caption}
-    if isinstance(block, Chart):
-        legend = str(macros.legend(legend_entries(block), theme))
-        return framed | {
-            "kind": "chart",
-            "body": legend,
-            "figure": to_plotly(block, theme),
-            "tip": block.tip,
-        }
-    return framed | {"kind": "table", "body": str(macros.table(block))}
+    framed: dict[str, Any] = {"title": block.title, "caption": block.caption, "tip": block.tip}
+    if not isinstance(block, Chart):
+        return framed | {"kind": "table", "body": str(macros.table(block))}
+    edit, original = Edit(), _editable(block)
+    try:
+        edit = edits.of(name) if edits else edit
+    except InputError as error:
+        framed["tip"] = original["problem"] = f"This figure is shown unedited. {error}"
+    chart = edit.for_page(block)
+    return framed | {
+        "kind": "chart",
+        "title": chart.title,
+        "body": str(macros.legend(legend_entries(chart), theme)),
+        "figure": to_plotly(chart, theme) | {"original": original},
+    }
+
+
+def _editable(chart: Chart) -> dict[str, Any]:
+    """What the editor offers, as it is before any edit."""
+    colors = parts_of(chart).items()
+    return {
+        "title": chart.title,
+        "sides": list(side_titles(chart).items()),
+        "axes": [(name, axis.label) for name, axis in axes_of(chart).items()],
+        "parts": [(name, role and color(role)) for name, role in colors],
+    }

@@ -5,10 +5,15 @@ from typing import Any
 import flask
 
 from dashboard.sections.data import USES, Upload, read_upload
+from dashboard.sections.source import use_signal
 from dashboard.uploads import LARGEST_BYTES
 from dashboard.workspace import Workspace
+from hescore.figures.spec import Changes
+from hescore.io.kinds import recognise
 from hescore.io.signals.reader import SignalReading
 from hescore.io.signals.sample_file import pjm_monthly_csv
+from hescore.model.signal import Signal
+from hescore.simulation.settings import Operation
 from hescore.synthetic.regd import synthetic_signal
 
 
@@ -28,6 +33,11 @@ def data_routes(workspace: Workspace) -> flask.Blueprint:
         workspace.uploads.receive(token, name, request.stream, size)
         return {}
 
+    @routes.get("/uploads/<token>/kind")
+    def kind(token: str) -> Any:
+        found = recognise(*workspace.uploads.files(token))
+        return {"kind": found, "label": dict(Upload.parameters()[0].choices)[found]}
+
     @routes.delete("/uploads/<token>")
     def discard(token: str) -> Any:
         workspace.uploads.discard(token)
@@ -41,7 +51,11 @@ def data_routes(workspace: Workspace) -> flask.Blueprint:
         upload = Upload.from_keys(request.args)
         workspace.uploads.discard(upload.token)
         key, page = USES[upload.kind]
-        return {"name": entry.name, "changes": {key: entry.reference}, "page": page}
+        changes: Changes = {key: entry.reference}
+        if isinstance(dataset, Signal):
+            market = Operation(market=request.args.get("market", Operation.market)).venue
+            changes = use_signal(entry.reference, dataset.quantity, market)
+        return {"name": entry.name, "changes": changes, "page": page}
 
     @routes.delete("/datasets/<key>")
     def remove(key: str) -> Any:

@@ -8,30 +8,32 @@ import io
 import tempfile
 import uuid
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from typing import IO, Any, NoReturn
+from urllib.parse import quote
 
 import flask
 
-from dashboard.export.files import MEDIA_TYPES, Variant, block_files, variants
-from dashboard.export.study import exported_sections, write_study
-from dashboard.figures.spec import Answer
+from dashboard.export.choosing import Order, parts_of, study_keys
+from dashboard.export.files import MEDIA_TYPES, Source, Variant, block_files, font_warning, variants
+from dashboard.export.study import Export
 from dashboard.jobs import Job
 from dashboard.pages.base import Page
-from dashboard.routes.live import asked, question
+from dashboard.routes.live import asked, asked_edits, question
 from dashboard.sections.base import Context
 from dashboard.workspace import Workspace
+from hescore.figures.spec import Answer, Chart
 from hescore.scenarios.scenario import Scenario
+from hescore.support.shortage import writing_to
 
 _LONGEST_WAIT_S = 0.5
+_LONGEST_WARNING = 600  # characters, since it travels in a header
 
 
 def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprint:
     """Routes for one file, for the whole study, and to stop waiting for either."""
     routes = flask.Blueprint("export", __name__, url_prefix="/_export")
     sections = {section.name: section for page in pages for section in page.sections}
-    study_keys = {p.key for p in Scenario.parameters()}.union(
-        *(section.keys for _, section in exported_sections(pages))
-    )
 
     @routes.get("/<section_name>/<name>/<suffix>")
     @routes.get("/<section_name>/<name>/<suffix>/<size>")
@@ -50,29 +52,50 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
             known = ", ".join("/".join(filter(None, each)) for each in offered)
             _refuse(404, f"“{name}” does not come in that format or size. It comes as: {known}.")
         signal = Context(workspace, asked(section.keys), Job()).signal
-        ((file_name, content),) = block_files(name, blocks[name], signal, [variant])
-        return _attachment(io.BytesIO(content), file_name, MEDIA_TYPES[suffix])
+        block, source, warning = blocks[name], Source(signal.label, signal.synthetic), ""
+        if isinstance(block, Chart):
+            block = asked_edits().of(name).for_files(block)
+            warning = size and font_warning([*block.words, signal.label])
+        ((file_name, content),) = block_files(name, block, source, [variant])
+        return _attachment(io.BytesIO(content), file_name, MEDIA_TYPES[suffix], warning)
+
+    @routes.get("/choices")
+    def choices() -> Any:
+        listed: dict[str, Any] = {}
+        for part in parts_of(pages):
+            page = listed.setdefault(part.folder, {"name": part.page.name, "blocks": []})
+            page["blocks"] += [(name, part.slots[name]) for name in part.names]
+        return {"pages": list(listed.items())}
 
     @routes.get("/study.zip")
     def study() -> Any:
-        keys = asked(study_keys)
-        Scenario.from_keys(keys)
+        keys, wanted = asked(study_keys(pages)), asked(["only", "formats", "sizes"])
+        market, order = Scenario.from_keys(keys).market, Order.parse(pages, **wanted)
+        # The study names its signal, so that another server can't put its own in its place.
+        keys["dataset"] = keys.get("dataset") or workspace.dataset_for(market)
+        address = flask.request.host_url.rstrip("/")
 
-        def work(job: Job) -> tuple[IO[bytes], list[str]]:
+        def work(job: Job) -> tuple[IO[bytes], list[str], int]:
+            export = Export(Context(workspace, keys, job), order, address)
             # On disk and nameless, so that it costs no memory and cannot be left behind.
             file = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
             try:
-                return file, write_study(file, pages, workspace, keys, job)
+                with writing_to(tempfile.gettempdir(), "export fewer figures"):
+                    export.write_zip(file)
+                    file.flush()
             except BaseException:
-                file.close()
+                with suppress(OSError):  # closing writes what is left, and the disk is still full
+                    file.close()
                 raise
+            return file, export.warnings, export.left_out
 
-        file, left_out = _finished(workspace, (_watcher(), *keys.items()), work).status.result
+        key = _watcher(), *keys.items(), *wanted.items()
+        file, warnings, left_out = _finished(workspace, key, work).status.result
         if file.closed:
             _refuse(410, "This export has been downloaded already. Start another.")
         file.seek(0)
-        response = _attachment(file, "hescore-study.zip", "application/zip")
-        response.headers["X-Left-Out"] = str(len(left_out))
+        response = _attachment(file, "hescore-study.zip", "application/zip", " ".join(warnings))
+        response.headers["X-Left-Out"] = str(left_out)
         return response
 
     @routes.delete("/download")
@@ -104,7 +127,8 @@ def _refuse(code: int, *problems: str) -> NoReturn:
     flask.abort(flask.make_response({"problems": problems}, code))
 
 
-def _attachment(file: IO[bytes], name: str, media_type: str) -> flask.Response:
+def _attachment(file: IO[bytes], name: str, media_type: str, warning: str) -> flask.Response:
     response = flask.send_file(file, media_type, as_attachment=True, download_name=name)
     response.headers["Cache-Control"] = "no-store"
+    response.headers["X-Warning"] = quote(warning[:_LONGEST_WARNING])
     return response

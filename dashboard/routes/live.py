@@ -9,14 +9,15 @@ from typing import Any
 
 import flask
 
-from dashboard.figures.spec import Content
-from dashboard.figures.style import Theme
 from dashboard.jobs import Job, Status
 from dashboard.render.markup import render_block
 from dashboard.sections.base import Context, Section
 from dashboard.workspace import Workspace
+from hescore.figures import editing
+from hescore.figures.spec import Content
+from hescore.figures.style import Theme
 from hescore.support.compiled import compiling
-from hescore.wording.bids import COMPILING
+from hescore.wording.units import COMPILING
 
 _LONGEST_WAIT_S = 0.7
 
@@ -24,6 +25,11 @@ _LONGEST_WAIT_S = 0.7
 def asked(known: Iterable[str]) -> dict[str, str]:
     """The request's values for some URL keys."""
     return {key: flask.request.args[key] for key in sorted(known) if key in flask.request.args}
+
+
+def asked_edits() -> editing.Edits:
+    """The request's edits of figures."""
+    return editing.Edits(flask.request.args.get(editing.KEY, ""))
 
 
 def question(workspace: Workspace, section: Section) -> tuple[Hashable, Callable[[Job], Content]]:
@@ -47,6 +53,9 @@ def live_routes(workspace: Workspace, sections: Mapping[str, Section]) -> flask.
     def content(name: str) -> Any:
         key, work = question(workspace, sections.get(name) or flask.abort(404))
         (watcher, turn), headers = asker(name), flask.request.headers
+        if "X-Unasked" in headers and not workspace.jobs.answers(key):
+            workspace.jobs.release(watcher, turn)
+            return {"problems": [], "finished": True, "unasked": True}
         seen = headers.get("X-Seen", 0, type=int)
         status = workspace.jobs.watch(key, watcher, work, turn).wait(seen, _LONGEST_WAIT_S)
         if status.finished:
@@ -66,5 +75,6 @@ def _reply(status: Status, seen: int, theme: Theme) -> dict[str, Any]:
     if compiling.depth:
         reply["activity"] = COMPILING
     if status.revision not in (0, seen):
-        reply["blocks"] = {name: render_block(b, theme) for name, b in status.result.items()}
+        edits = asked_edits()  # they are no part of the job, so an edit computes nothing again
+        reply["blocks"] = {n: render_block(b, theme, edits, n) for n, b in status.result.items()}
     return reply

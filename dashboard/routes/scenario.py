@@ -1,27 +1,25 @@
-"""Saving the URL's scenario as a file, and loading one."""
+"""Saving the URL's study as a file, and opening one."""
 
+from collections.abc import Set
 from typing import Any
 
 import flask
 
-from dashboard.controls import as_text
-from hescore.scenarios.saving import LARGEST_BYTES, parse_scenario, scenario_json
-from hescore.scenarios.scenario import Scenario
-
-routes = flask.Blueprint("scenario", __name__, url_prefix="/_scenario")
+from hescore.scenarios.saving import LARGEST_BYTES, parse_study, study_json
 
 
-@routes.get("")
-def _save() -> Any:
-    return {"file": scenario_json(Scenario.from_keys(flask.request.args))}
+def study_routes(saved_keys: Set[str]) -> flask.Blueprint:
+    """Routes that turn these keys of a URL into a file, and a file into keys."""
+    routes = flask.Blueprint("scenario", __name__, url_prefix="/_scenario")
 
-
-@routes.post("")
-def _load() -> Any:
-    values = parse_scenario(flask.request.stream.read(LARGEST_BYTES + 1)).to_keys()
-    return {
-        "changes": {
-            p.key: None if values[p.key] == p.default else as_text(values[p.key])
-            for p in Scenario.parameters()
+    @routes.get("")
+    def save() -> Any:
+        return {
+            "file": study_json({k: v for k, v in flask.request.args.items() if k in saved_keys})
         }
-    }
+
+    @routes.post("")
+    def reopen() -> Any:
+        return {"keys": parse_study(flask.request.stream.read(LARGEST_BYTES + 1))}
+
+    return routes

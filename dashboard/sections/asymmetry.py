@@ -1,137 +1,177 @@
 """The Asymmetry page's content."""
 
-import time
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dashboard.figures import asymmetry as figures
-from dashboard.figures.bid import power_format
-from dashboard.figures.placing import round_up
-from dashboard.figures.spec import Answer, Choice, Content, Note
-from dashboard.figures.windows import time_axis
-from dashboard.sections.base import Context, Section
+from dashboard.sections.base import Context, NotApplicable, Section
 from dashboard.sections.windows import WindowChoice, chosen_window
-from hescore.model.plant import LARGEST_MW, Plant
-from hescore.settings import BidChoice
-from hescore.studies.asymmetry import Asymmetry, fill_bid_map, score_curve, vary_ratings
+from hescore.figures.charts import asymmetry as figures
+from hescore.figures.charts.families import Member, deciding_measure
+from hescore.figures.charts.windows import time_axis
+from hescore.figures.describing import notes_of
+from hescore.figures.spec import Answer, Choice, Content
+from hescore.model.plant import Plant
+from hescore.simulation.settings import BidChoice
+from hescore.simulation.simulation import Simulation
+from hescore.studies.asymmetry import fill_bid_map, map_ratings_mw, vary_ratings
+from hescore.studies.balance import fine_ratings_mw, trace_curves
 from hescore.studies.drift import drift, extreme_case
-from hescore.studies.ratings import ASSETS, Asset, RatingChoice, reference_mw, resized
-from hescore.wording.bids import SHRUNK_MINIMUM, megawatts
+from hescore.studies.outcomes import find_outcomes
+from hescore.studies.ratings import ASSETS, Asset, RatingChoice, with_ratings
+from hescore.studies.running import now_and_then
+from hescore.support.lists import shown
+from hescore.support.parameters import Declared, choice
+from hescore.wording import asymmetry as wording
+from hescore.wording.units import megawatts
 
-_MAP_CELLS = 9
-_MAP_REDRAW_S = 0.5
+_QUICK_HOURS = 750
+_STRIDES = (1, 3, 9, 27, 81, 243)  # those of `Simulation.draft`, whose samples are kept
 
 
-def _families(context: Context) -> dict[Asset, list[Plant]]:
-    choice, plant = context.options(RatingChoice), context.scenario.plant
+@dataclass(frozen=True)
+class FamilyOptions(Declared):
+    """How a family of curves is drawn."""
+
+    curves: str = choice(
+        "curves", "Curves", {"quantile": "The quantile that decides", "mean": "Mean (the paper)"}
+    )
+    """Which score to draw against the bid for each rating."""
+
+
+def _build_curves(context: Context) -> Content:
+    simulation, rule = context.simulation, context.scenario.rule
+    ratings = {asset: fine_ratings_mw(simulation.plant, asset) for asset in ASSETS}
+    # A long signal is first shown from a sample of its days.
+    nth = next((n for n in _STRIDES if simulation.windows.hours <= n * _QUICK_HOURS), _STRIDES[-1])
+    if nth > 1 and context.watched:
+        sample, plain = replace(simulation, every_nth_day=nth), replace(rule, cautious=False)
+        rough = trace_curves(sample, plain, ratings, progress=context.progress("Sketching"))
+        aside = f"Approximate, from 1 day in {nth}."
+        context.listener.show(figures.curves_content(rough, simulation, rule, aside))
+    progress = context.progress("Finding each plant's bid")
+    curves = trace_curves(simulation, rule, ratings, progress=progress)
+    return figures.curves_content(curves, simulation, rule)
+
+
+def _families(context: Context) -> dict[Asset, list[Simulation]]:
+    chosen, simulation = context.options(RatingChoice), context.simulation
     return {
-        asset: [resized(plant, **{asset: mw}) for mw in choice.ratings_mw(plant, asset)]
+        asset: [
+            with_ratings(simulation, **{asset: mw})
+            for mw in chosen.ratings_mw(simulation.plant, asset)
+        ]
         for asset in ASSETS
     }
 
 
 def _build_ratings(context: Context) -> Content:
-    choice, scenario = context.options(RatingChoice), context.scenario
-    families = _families(context)
-    largest = max(plant.beta2_mw for family in families.values() for plant in family)
-    end_mw = round_up(max(1.1 * largest, 3 * scenario.plant.beta2_mw) or 1.0)
-    content: Content = {"asymmetry-cases": _cases(choice, scenario.plant)}
-    for asset, family in families.items():
-        curves = {}
-        for plant in family:
-            context.report(f"Scoring each {asset}")
-            curves[plant] = score_curve(context.simulation, plant, end_mw)
-        content[f"scores-by-{asset}"] = figures.family_chart(
-            asset, curves, end_mw, scenario.rule.threshold
-        )
-    context.show(content)
-
-    # The table always goes on to the large ratings, since they show the saturation.
-    ratings = {a: replace(choice, cases="all").ratings_mw(scenario.plant, a) for a in ASSETS}
-    progress = context.progress("Finding each plant's bid")
-    study = vary_ratings(context.simulation, scenario.rule, ratings, progress=progress)
-    notes = [Note(SHRUNK_MINIMUM)] if scenario.plant.gen_min_mw else []
-    return (
-        {"asymmetry-answer": replace(_answer(study, context.bid.bid_mw), notes=notes)}
-        | content
-        | {
-            "bid-against-rating": figures.saturation_chart(study),
-            "asymmetric-bids": figures.ratings_table(study, power_format(context.bid)),
-        }
+    chosen, families = context.options(RatingChoice), _families(context)
+    simulation, rule, plant = context.simulation, context.scenario.rule, context.scenario.plant
+    wanted = [(variant, rule) for family in families.values() for variant in family]
+    found = dict(
+        find_outcomes(wanted, None, context.progress("Scoring each plant"), explained=True)
     )
+    outcomes, graded = map(found.get, range(len(wanted))), simulation.score_rule.graded
+    members = {
+        asset: [
+            Member(figures.rating_name(asset, variant.plant), *look, outcome, rule, graded)
+            for variant, look in zip(family, figures.looks(asset, len(family)), strict=True)
+            if (outcome := next(outcomes))
+        ]
+        for asset, family in families.items()
+    }
+    measure = deciding_measure(members["load"])
+    if graded and context.options(FamilyOptions).curves == "mean":
+        measure = "mean"
+    is_typed = bool(chosen.gen_ratings or chosen.load_ratings)
+    own_mw = 0.0 if is_typed else context.bid.bid_mw
+    named = {member.name: member.outcome for family in members.values() for member in family}
+    bids_mw = {name: outcome.bid_mw for name, outcome in named.items()}
+    unbroken = [outcome.compliance_without_resets for outcome in named.values()]
+    content: Content = {
+        "ratings-answer": Answer(
+            *wording.family_sentence(bids_mw, equal=simulation.market.split),
+            notes=notes_of(*wording.asymmetry_caveats(simulation, rule, unbroken)),
+        ),
+        "asymmetry-cases": _cases(chosen, plant),
+        "scores-by-rating": figures.families_chart(members, plant, measure, own_mw),
+    }
+    context.listener.show(dict(content))
+
+    # The table always goes on to the large ratings, as the paper's does.
+    ratings = {asset: replace(chosen, cases="all").ratings_mw(plant, asset) for asset in ASSETS}
+    study = vary_ratings(simulation, rule, ratings, progress=context.progress("Filling the table"))
+    return content | {"asymmetric-bids": figures.ratings_table(study, simulation)}
 
 
-def _cases(choice: RatingChoice, plant: Plant) -> Answer:
-    typed = choice.gen_ratings or choice.load_ratings
+def _cases(chosen: RatingChoice, plant: Plant) -> Answer:
+    typed = chosen.gen_ratings or chosen.load_ratings
     cases, *lists = RatingChoice.parameters()
     cleared = dict.fromkeys(parameter.key for parameter in lists)
     return Answer(
         "",
         buttons=[
-            Choice(label, cleared | {cases.key: key}, key == choice.cases and not typed)
+            Choice(label, cleared | {cases.key: key}, key == chosen.cases and not typed)
             for key, label in cases.choices
         ],
         hints={
-            parameter.key: ", ".join(f"{mw:g}" for mw in choice.ratings_mw(plant, asset))
+            parameter.key: shown(chosen.ratings_mw(plant, asset))
             for parameter, asset in zip(lists, ASSETS, strict=True)
         },
-    )
-
-
-def _answer(study: Asymmetry, own_bid_mw: float) -> Answer:
-    best = max(study.rows, key=lambda row: row.bid_mw)
-    if not best.bid_mw:
-        return Answer("No plant here has a compliant bid.", "Lower γ or the threshold.")
-    own = f"against {megawatts(own_bid_mw)} now" if own_bid_mw else "where none complies now"
-    findings = []
-    for asset in ASSETS:
-        knee = study.saturation(asset)
-        bid, rating = megawatts(knee.bid_mw), megawatts(knee.rating_mw)
-        findings.append(
-            f"The bid still grows at the largest {asset} tried ({bid} at {rating})."
-            if knee == study.of(asset)[-1] and len(study.of(asset)) > 1
-            else f"From a {asset} of {rating} on, the bid ({bid}) levels off or falls."
-        )
-    return Answer(
-        f"{megawatts(best.bid_mw)} is the best bid",
-        f"as one rating varies, with the {best.asset} at {megawatts(best.rating_mw)}, {own}.",
-        detail=" ".join(findings),
     )
 
 
 def _build_drift(context: Context) -> Content:
     simulation, families = context.simulation, _families(context)
     if not simulation.plant.usable_battery_mw:
-        return {"drift-window": Answer("", detail="Without a battery there is no SoC to drift.")}
+        raise NotApplicable("Without a battery there is no state of charge to drift.")
     bid_mw, window, picker = chosen_window(context)
     traces = {
-        asset: [drift(simulation, plant, bid_mw, window) for plant in family]
+        asset: [drift(variant, variant.plant, bid_mw, window) for variant in family]
         for asset, family in families.items()
     }
-    extremes = [extreme_case(simulation, asset, window) for asset in ASSETS]
+    at_zero, windows = with_ratings(simulation, basepoint=0.0), simulation.windows
+    extremes = [extreme_case(at_zero, asset, window) for asset in ASSETS]
     return {
+        "drift-answer": Answer(*wording.drift_sentence(traces, bid_mw, windows.noun)),
         "drift-window": picker,
-        "soc-drift": figures.drift_chart(
-            time_axis(simulation.windows, window, bid_mw), bid_mw, traces
-        ),
-        "soc-extreme": figures.extreme_chart(time_axis(simulation.windows, window), extremes),
+        "soc-drift": figures.drift_chart(time_axis(windows, window, bid_mw), bid_mw, traces),
+        "soc-extreme": figures.extreme_chart(time_axis(windows, window), extremes),
     }
 
 
 def _build_map(context: Context) -> Content:
-    plant, rule = context.scenario.plant, context.scenario.rule
-    step_mw = min(round_up(3 * reference_mw(plant) / (_MAP_CELLS - 1)), LARGEST_MW / _MAP_CELLS)
-    ratings = (np.arange(_MAP_CELLS, dtype=np.float64) * step_mw).round(9)
-    shown_at = time.monotonic()
-    progress = context.progress("Filling in the map")
-    for bids in fill_bid_map(context.simulation, rule, ratings, progress=progress):
-        if time.monotonic() - shown_at > _MAP_REDRAW_S:
-            context.listener.show({"bid-map": figures.bid_map(ratings, bids, plant)})
-            shown_at = time.monotonic()
-    return {"bid-map": figures.bid_map(ratings, bids, plant)}
+    simulation, rule = context.simulation, context.scenario.rule
+    gen_mw, load_mw = (map_ratings_mw(simulation.plant, asset) for asset in ASSETS)
+    bids, unbroken = np.full((2, len(load_mw), len(gen_mw)), np.nan)
+    filling = fill_bid_map(simulation, rule, gen_mw, load_mw, context.progress("Filling the map"))
+    for (bids, unbroken), is_due in now_and_then(filling):  # noqa: B007 (the last ones are used)
+        if is_due:
+            chart = figures.bid_map(gen_mw, load_mw, bids, simulation, "Unfinished.")
+            context.listener.show({"bid-map": chart})
+    caveats = wording.asymmetry_caveats(simulation, rule, unbroken[np.isfinite(unbroken)].tolist())
+    row, column = divmod(int(bids.argmax()), len(gen_mw))
+    where = f"{megawatts(gen_mw[column])} of generator and {megawatts(load_mw[row])} of load"
+    basepoint = simulation.operation.basepoint
+    around = f"the {basepoint} basepoint" if isinstance(basepoint, str) else megawatts(basepoint)
+    answer = Answer("No plant on this map has a compliant bid.")
+    if bids.any():
+        which = "equal bids" if simulation.market.split else "bids"
+        ties = int((bids == bids.max()).sum()) - 1
+        answer = Answer(
+            f"The map's {which} run from {megawatts(bids.min())} to {megawatts(bids.max())}.",
+            f"The largest is with {where}"
+            + f", and in {ties} more of its cells" * bool(ties)
+            + ".",
+            notes=notes_of(*caveats),
+        )
+    caption = " ".join([f"Each plant regulates around {around}.", *(c.text for c in caveats)])
+    chart = figures.bid_map(gen_mw, load_mw, bids, simulation, caption)
+    return {"map-answer": answer, "bid-map": chart}
 
 
-RATINGS = Section("ratings", _build_ratings, (RatingChoice,))
+CURVES = Section("rating-curves", _build_curves)
+RATINGS = Section("ratings", _build_ratings, (RatingChoice, FamilyOptions))
 DRIFT = Section("drift", _build_drift, (RatingChoice, BidChoice, WindowChoice))
 MAP = Section("bid-map", _build_map)

@@ -1,33 +1,29 @@
 """The Bid page's content: the bid at once, and what takes longer when the sliders rest."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dashboard.figures import bid as figures
-from dashboard.figures.comparison import Pin, differences_table, overlay
-from dashboard.figures.spec import Answer, Chart, Content, KeyFigure, Note
 from dashboard.sections.base import Context, Section
-from dashboard.sections.pins import Pins, pinned
+from hescore.bidding.checks import standing_of
 from hescore.bidding.confidence import find_interval
 from hescore.bidding.optimal import Bid, find_bid
 from hescore.dispatch.bound import bound_windows
-from hescore.markets.scores.pjm import standing
-from hescore.simulation.simulation import Simulation
+from hescore.figures.charts import bid as figures
+from hescore.figures.describing import notes_of as notes_of
+from hescore.figures.spec import Answer, Chart, Content, KeyFigure
 from hescore.studies.schedules import bids_by_hour
 from hescore.support.parameters import Declared, choice
 from hescore.wording.bids import (
     bid_sentence,
-    capability_sentence,
+    cause_sentence,
     hourly_doubts,
+    hourly_sentence,
     interval_sentence,
-    megawatts,
-    percent,
     standing_sentence,
-    too_few_windows,
-    windows_noun,
 )
+from hescore.wording.caveats import bid_caveats, overbid_caveat, successor_caveat
+from hescore.wording.units import megawatts
 
 CURE = {"soc": "carry", "controller": "balancing"}
 _MANY_WINDOWS = 1000
@@ -38,147 +34,95 @@ class BidOptions(Declared):
     """How the Bid page draws."""
 
     bands: str = choice(
-        {"sigma": "±1, 2, 3σ (the paper)", "percentile": "Percentiles"},
-        key="bands", label="Bands",
-        help="How to show the spread of scores, which is far from normal.",
-    )  # fmt: skip
+        "bands", "Bands", {"sigma": "±1, 2, 3σ (the paper)", "percentile": "Percentiles"}
+    )
+    """How to show the spread of scores, which is far from normal."""
 
 
 def _build(context: Context) -> Content:
     simulation, rule = context.simulation, context.scenario.rule
-    bands = context.options(BidOptions).bands
-    pins, pin_buttons = pinned(context)
-    draft = simulation.draft()
+    draft = simulation.draft() if context.watched else None
     if draft is not None and not context.workspace.knows_bid(simulation, rule):
-        context.show(
-            _main(context, draft, find_bid(draft, replace(rule, cautious=False)), bands, pins)
-        )
+        context.show(_approximate(context, find_bid(draft, replace(rule, cautious=False))))
 
     bid = context.bid
-    content = _main(context, simulation, bid, bands, pins) | {"pins": pin_buttons}
+    caveats = bid_caveats(bid, checked=False)
+    answer = Answer(*bid_sentence(bid), detail=bid.limit.words, notes=notes_of(*caveats))
+    content = _charts(context, bid) | {"bid-answer": answer, "bid-figures": _figures(bid)}
     context.show(content)
 
+    content["selected-bids"] = figures.selected_bids_table(bid)
     context.report("Checking the bid")
-    content["bid-interval"] = _interval(context, bid)
-    content["bid-carry"] = Answer("", notes=[_carry_note(simulation, bid)])
+    notes = notes_of(*bid_caveats(bid, simulation), successor_caveat(bid, simulation))
+    content["bid-answer"] = replace(answer, detail=cause_sentence(bid), notes=notes)
+    context.listener.show(dict(content))
+    content["bid-figures"] = replace(_figures(bid), detail=_certainty(context, bid))
     if simulation.has_profile:
-        hourly = bids_by_hour(simulation, rule)
-        doubts = hourly_doubts(rule, simulation.windows, hourly.compliance)
-        content["bid-by-hour"] = figures.hourly_chart(hourly, bid, doubts)
+        hourly, windows = bids_by_hour(simulation, rule), simulation.windows
+        words = [hourly_sentence(hourly, rule, windows), *hourly_doubts(rule, windows)]
+        content["bid-by-hour"] = figures.hourly_chart(hourly, bid, words)
     context.listener.show(dict(content))
 
     chart = content["score-against-bid"]
-    if isinstance(chart, Chart) and simulation.operation.score == "paper":
+    if isinstance(chart, Chart) and simulation.score_rule.is_tracking:
         content["score-against-bid"] = _with_ceiling(context, chart, bid)
     return content
 
 
-def _main(
-    context: Context, simulation: Simulation, bid: Bid, bands: str, pins: Sequence[Pin]
-) -> Content:
-    others = [pin.bid for pin in pins]
-    axis = figures.bid_axis(bid, *others)
-    scores = overlay(
-        figures.score_chart(bid, axis, bands, simulation.has_profile), pins, "mean_score"
-    )
-    revenue = overlay(figures.revenue_chart(bid, axis, others), pins, "paid_mw")
-    if simulation.operation.score != "paper":
-        scores = figures.with_pjm_limits(scores, context.scenario.economics.forfeit_below)
-    answer = _answer(simulation, bid)
-    if simulation.every_nth_day > 1:
-        scores, revenue = (replace(c, title=f"{c.title} (approximate)") for c in (scores, revenue))
-        answer = replace(
-            answer,
-            headline=answer.headline.replace("Bid", "About"),
-            detail=f"Approximate, from 1 day in {simulation.every_nth_day}.",
-        )
-    content: Content = {
-        "bid-answer": answer,
-        "score-against-bid": scores,
-        "revenue-against-bid": revenue,
+def _charts(context: Context, bid: Bid) -> Content:
+    bands, forfeit = context.options(BidOptions).bands, context.scenario.economics.forfeit_below
+    return {
+        "score-against-bid": figures.deciding_chart(bid, bands, forfeit),
+        "revenue-against-bid": figures.revenue_chart(bid, figures.bid_axis(bid)),
     }
-    if simulation.every_nth_day > 1:
-        return content
-    if pins:
-        current = Pin("Current", "primary", context.scenario, bid, context.signal)
-        content["pinned-scenarios"] = differences_table(current, pins, figures.power_format(bid))
-    content["bid-offer"] = Answer("", notes=[_offer_note(bid)])
-    return content | {"selected-bids": figures.selected_bids_table(bid)}
 
 
-def _answer(simulation: Simulation, bid: Bid) -> Answer:
-    window_s = simulation.operation.window_s
-    knees = megawatts(bid.beta1_mw).removesuffix(" MW") + ", " + megawatts(bid.beta2_mw)
-    score = "–" if bid.mean_score is None else f"{bid.mean_score:.3f}"
-    compliance = "–" if bid.compliance is None else percent(bid.compliance)
-    gain = "–" if bid.gain is None else f"{bid.gain:+.1%}".replace("-", "−")
-    return Answer(
-        *bid_sentence(bid, window_s),
-        detail=bid.limit.words,
-        figures=[
-            KeyFigure("C*", megawatts(bid.bid_mw) if bid.bid_mw else "–", "best compliant bid"),
-            KeyFigure("E[xₚ]", score, "mean score at C*"),
-            KeyFigure("Compliance", compliance, f"of {windows_noun(window_s)} pass"),
-            KeyFigure(
-                "β₁, β₂",
-                knees,
-                "nameplate knees" if simulation.has_profile else "weaker, stronger side",
-            ),
-            KeyFigure("Gain", gain, "over bidding β₁"),
-        ],
+def _approximate(context: Context, bid: Bid) -> Content:
+    headline, reason = bid_sentence(bid)
+    answer = Answer(
+        headline.replace("Bid", "About"),
+        reason,
+        detail=f"Approximate, from 1 day in {bid.simulation.every_nth_day}.",
+        notes=notes_of(*bid_caveats(bid, context.simulation, checked=False)),
     )
+    charts = _charts(context, bid).items()
+    marked = {
+        name: replace(chart, title=f"{chart.title} (approximate)")
+        for name, chart in charts
+        if isinstance(chart, Chart)
+    }
+    return {"bid-answer": answer, "bid-figures": _figures(bid), **marked}
 
 
-def _offer_note(bid: Bid) -> Note:
-    if not bid.offer_mw:
-        return Note("PJM takes offers from 0.1 MW, and none of those complies.")
-    offer = f"Offer {megawatts(bid.offer_mw)} (in 0.1 MW steps)."
-    if bid.offer_mw > bid.capability_mw + 1e-9:
-        return Note(f"{offer} {capability_sentence(bid)}", "info", "Cap it", {"cap": "true"})
-    return Note(f"{offer} The plant has the power to deliver that both ways.")
+def _figures(bid: Bid) -> Answer:
+    simulation, shown = bid.simulation, []
+    step_mw = simulation.market.offer_step_mw
+    if bid.pair is not None:
+        for way, score in zip(("up", "down"), bid.pair.mean_scores, strict=True):
+            shown += [] if score is None else [KeyFigure(f"Mean score {way}", f"{score:.3f}", "")]
+    elif bid.mean_score is not None:
+        shown.append(KeyFigure("Mean score E[xₚ]", f"{bid.mean_score:.3f}", ""))
+    if bid.bid_mw != bid.offer_mw:
+        offer = megawatts(bid.offer_mw) if bid.offer_mw else "none"
+        shown.append(KeyFigure(f"In steps of {megawatts(step_mw)}", offer, ""))
+    knees = f"{megawatts(bid.beta1_mw).removesuffix(' MW')} and {megawatts(bid.beta2_mw)}"
+    whose = "Nameplate knees" if simulation.has_profile else "Knees"
+    shown.append(KeyFigure(f"{whose} β₁, β₂", knees, ""))
+    if bid.pair is None and bid.gain is not None and abs(bid.gain) >= 0.005:
+        shown.append(KeyFigure("Revenue against β₁", f"{bid.gain:+.1%}".replace("-", "−"), ""))
+    return Answer("", figures=shown, notes=notes_of(overbid_caveat(bid)))
 
 
-def _interval(context: Context, bid: Bid) -> Answer:
-    simulation, rule = context.simulation, context.scenario.rule
-    windows = simulation.windows
-    warning = too_few_windows(rule.gamma, windows)
-    detail = interval_sentence(find_interval(simulation, rule), windows)
-    if bid.bid_mw and simulation.operation.score != "paper":
-        limits = standing(bid.scores, windows.window_s, context.scenario.economics.forfeit_below)
-        detail += f" {standing_sentence(limits, windows)}"
-    return Answer(
-        "",
-        detail=detail,
-        notes=[Note(warning, "warning")] if warning else [],
-    )
-
-
-def _carry_note(simulation: Simulation, bid: Bid) -> Note:
-    """Whether the bid holds when nobody resets the battery, and the cure if not."""
-    operation = simulation.operation
-    plant = simulation.plant
-    if not plant.usable_battery_mw:
-        return Note("Without a battery there is no SoC to reset or carry over.")
-    if operation.carry and not (plant.gen_mw or plant.load_mw):
-        return Note("Without a generator or load, only the signal itself can recharge the battery.")
-    if operation.carry and operation.controller == "priority":
-        return Note(
-            "The paper's controller never recharges, which holds this bid down.",
-            "info",
-            "Balance it",
-            CURE,
-        )
-    if operation.carry:
-        return Note("This is for a plant that runs without a break and balances its battery.")
-    if not bid.bid_mw:
-        return Note("As in the paper, the battery is reset at no cost in every window.")
-    carried = simulation.with_operation(soc="carry").sweep([bid.bid_mw])
-    compliance = float(carried.compliance(bid.threshold)[0])
-    share = f"{percent(compliance)} of {windows_noun(operation.window_s)}"
-    if carried.complies(bid.gamma, bid.threshold)[0]:
-        return Note(f"This bid also holds if the battery is never reset: it complies in {share}.")
-    words = f"If the battery is never reset, this bid complies in only {share}."
-    return Note(words, "warning", "Make it hold", CURE)
+def _certainty(context: Context, bid: Bid) -> str:
+    simulation = context.simulation
+    if not bid.bid_mw or bid.pair is not None:
+        return ""
+    words = interval_sentence(find_interval(simulation, bid.rule), simulation.windows)
+    if not simulation.score_rule.is_tracking and (
+        limits := standing_of(bid, context.scenario.economics.forfeit_below)
+    ):
+        words += f" {standing_sentence(limits, simulation.windows)}"
+    return words
 
 
 def _with_ceiling(context: Context, chart: Chart, bid: Bid) -> Chart:
@@ -195,4 +139,4 @@ def _with_ceiling(context: Context, chart: Chart, bid: Bid) -> Chart:
     return figures.with_ceiling(chart, bids_mw, np.array(bounds), simulation.plant.has_ramps)
 
 
-SECTION = Section("bid", _build, (BidOptions, Pins))
+SECTION = Section("bid", _build, (BidOptions,))

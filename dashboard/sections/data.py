@@ -1,35 +1,41 @@
-"""The Data page's content: what an upload was understood to be, and the library."""
+"""The Data page's content: reading an upload, and the library."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from dashboard.figures import signal as figures
-from dashboard.figures.spec import Answer, Choice, Chooser, Content, KeyFigure, Table
 from dashboard.sections.base import Context, Section
-from dashboard.sections.signal import reading_notes, signal_figures
+from dashboard.sections.previews import price_preview, profile_preview, signal_preview
+from dashboard.sections.signal import reading_notes
+from dashboard.sections.source import use_signal
 from dashboard.workspace import Workspace
-from hescore.errors import InputError
-from hescore.io.library.catalogue import Entry
-from hescore.io.options import PRICE_KEYS, PROFILE_KEYS, AmbiguityError, ReadOptions
-from hescore.io.prices.regulation import load_prices
-from hescore.io.profiles.reader import load_profile
+from hescore.errors import AmbiguityError, InputError, WrongKindError
+from hescore.figures.spec import Answer, Changes, Choice, Content, Table
+from hescore.io.library import Entry
+from hescore.io.options import (
+    ENERGY_PRICE_KEYS,
+    NO_SIGNAL_KEYS,
+    PRICE_KEYS,
+    PROFILE_KEYS,
+    ReadOptions,
+)
+from hescore.io.prices import load_energy_prices, load_prices
+from hescore.io.profiles import load_profile
 from hescore.io.signals.reader import SignalReading, load_signal
-from hescore.io.tables.containers import WrongKindError
+from hescore.markets.market import Market
 from hescore.model.availability import Profile
-from hescore.model.prices import Prices
-from hescore.model.windows import HOUR_S
-from hescore.settings import Sources
+from hescore.model.prices import EnergyPrices, Prices
+from hescore.simulation.settings import Sources
 from hescore.support.parameters import Declared, choice, text
 
-_PREVIEW_HOURS = 2
 _MOST_BUTTONS = 12
 _USE_BUTTONS = {
     "signal": {"dataset": "Use"},
     "profile": {"gen-profile": "For the generator", "load-profile": "For the load"},
     "prices": {"prices": "Use"},
+    "energy-prices": {"energy-prices": "Use"},
+    "frequency": {"dataset": "Use"},
 }
 
 
@@ -39,6 +45,7 @@ USES = {
     "gen-profile": ("gen-profile", "/"),
     "load-profile": ("load-profile", "/"),
     "prices": ("prices", "/economics"),
+    "energy-prices": ("energy-prices", "/economics"),
 }
 
 
@@ -47,34 +54,45 @@ class Upload(Declared):
     """The upload that the Data page is working on."""
 
     kind: str = choice(
+        "kind",
+        "The file holds",
         {
-            "signal": "a regulation signal",
+            "signal": "a regulation signal or frequency",
             "gen-profile": "the generator's availability",
             "load-profile": "the load's availability",
             "prices": "regulation prices",
+            "energy-prices": "energy prices",
         },
-        key="kind", label="The file holds", help="What the file is to be read as.",
-    )  # fmt: skip
-    token: str = text(key="upload", label="Upload", help="Set by the Data page.")
+    )
+    """What the file is to be read as."""
+    token: str = text("upload", "Upload")
+    """Set by the Data page."""
 
 
 def read_upload(
     workspace: Workspace,
     keys: Mapping[str, str],
     progress: Callable[[int, int], None] | None = None,
-) -> SignalReading | Profile | Prices:
+) -> SignalReading | Profile | Prices | EnergyPrices:
     """Read the upload that the URL names, as its options say."""
     upload = Upload.from_keys(keys)
     # The page hides the options that don't apply to this kind of file.
-    shown = {"signal": keys, "prices": PRICE_KEYS}.get(upload.kind, PROFILE_KEYS)
+    by_kind = {
+        "signal": set(keys) - set(NO_SIGNAL_KEYS),
+        "prices": PRICE_KEYS,
+        "energy-prices": ENERGY_PRICE_KEYS,
+    }
+    shown = by_kind.get(upload.kind, PROFILE_KEYS)
     options = ReadOptions.from_keys({key: keys[key] for key in shown if key in keys})
     paths, names = workspace.uploads.files(upload.token)
 
-    def read() -> SignalReading | Profile | Prices:
+    def read() -> SignalReading | Profile | Prices | EnergyPrices:
         if upload.kind == "signal":
             return load_signal(paths, options, names=names, progress=progress)
         if upload.kind == "prices":
             return load_prices(paths, options, names=names)
+        if upload.kind == "energy-prices":
+            return load_energy_prices(paths, options, names=names)
         return load_profile(paths, options, names=names)
 
     return workspace.readings.get((upload, len(paths), options), read)
@@ -85,76 +103,34 @@ def _build_upload(context: Context) -> Content:
         return {}
     try:
         reading = read_upload(context.workspace, context.keys, context.progress("Reading"))
-        return (
-            _signal_preview(reading)
-            if isinstance(reading, SignalReading)
-            else _hourly_preview(reading)
-        )
+        if isinstance(reading, SignalReading):
+            return signal_preview(reading, context)
+        if isinstance(reading, Profile):
+            return profile_preview(reading, context)
+        return price_preview(reading)
     except InputError as error:
-        asked = error.choices[:_MOST_BUTTONS] if isinstance(error, AmbiguityError) else ()
-        key = error.key if isinstance(error, AmbiguityError) else ""
-        buttons = [Choice(choice, {key: choice}) for choice in asked]
-        if isinstance(error, WrongKindError):
-            kind, taken = Upload.parameters()[0], context.options(Upload).kind
-            others = (pair for pair in kind.choices if pair[0] != taken)
-            buttons = [Choice(f"Read it as {label}", {kind.key: other}) for other, label in others]
-        return {
-            "upload-answer": Answer(
-                "One question." if asked else "This could not be read.",
-                "Your library and your current signal are unchanged.",
-                notes=reading_notes(error.problems, "warning"),
-                buttons=buttons,
-            )
-        }
+        return {"upload-answer": _question(error, context.options(Upload).kind)}
 
 
-def _signal_preview(reading: SignalReading) -> Content:
-    signal = reading.signal
-    windows = signal.windows()
-    dropped = len(windows.dropped_slots)
-    offers = (("Sheet", reading.sheets, reading.sheet), ("Column", reading.columns, reading.column))
-    first = int(np.isnan(signal.values).argmin())
-    stop = min(len(signal.values), first + int(_PREVIEW_HOURS * HOUR_S / signal.step_s))
-    content: Content = {
-        "upload-answer": Answer(
-            f"{len(windows):,} usable hours",
-            f"in “{signal.label}”, from {windows.label(0)} to {windows.label(-1)}.",
-            detail=f"Layout: {reading.layout}.",
-            figures=signal_figures(
-                signal, KeyFigure("Kept", f"{len(windows):,}", "hours to score")
-            ),
-            notes=reading_notes(signal.notes),
-            choosers=[
-                Chooser(
-                    label, [Choice(name, {label.lower(): name}, name == taken) for name in names]
-                )
-                for label, names, taken in offers
-                if taken and len(names) > 1
-            ],
-            buttons=[Choice("Add to the library and bid on it", {}, action="keep")],
-            hints={"step": f"{signal.step_s:g}", "name": signal.name},
-        ),
-        "upload-whole": replace(
-            figures.trace_chart(signal, 0, len(signal.values)), title="All of it"
-        ),
-        "upload-start": replace(figures.trace_chart(signal, first, stop), title="The first hours"),
-    }
-    return content | ({"upload-dropped": figures.dropped_table(windows)} if dropped else {})
-
-
-def _hourly_preview(dataset: Profile | Prices) -> Content:
-    return {
-        "upload-answer": Answer(
-            f"“{dataset.label}”",
-            f"holds {dataset.summary}.",
-            notes=reading_notes(dataset.notes),
-            buttons=[Choice("Add to the library and use it", {}, action="keep")],
-            hints={"name": dataset.name, "step": ""},
-        ),
-        "upload-whole": figures.profile_chart(dataset)
-        if isinstance(dataset, Profile)
-        else figures.price_chart(dataset),
-    }
+def _question(error: InputError, taken: str) -> Answer:
+    headline, buttons = "This could not be read.", []
+    if isinstance(error, AmbiguityError) and error.choices:
+        label = next(p.label for p in ReadOptions.parameters() if p.key == error.key)
+        headline = "One question."
+        buttons = [
+            Choice(f"{label}: {choice}", {error.key: choice})
+            for choice in error.choices[:_MOST_BUTTONS]
+        ]
+    elif isinstance(error, WrongKindError):
+        kind = Upload.parameters()[0]
+        others = (pair for pair in kind.choices if pair[0] != taken)
+        buttons = [Choice(f"Read it as {label}", {kind.key: other}) for other, label in others]
+    return Answer(
+        headline,
+        "Nothing is stored yet, and your current signal is unchanged.",
+        notes=reading_notes(error.problems, "warning"),
+        buttons=buttons,
+    )
 
 
 def _build_library(context: Context) -> Content:
@@ -164,25 +140,34 @@ def _build_library(context: Context) -> Content:
     content: Content = {
         "library-answer": Answer(
             count if entries else "Bid on your own signal.",
-            "Drop PJM's file or a historian's export here, just as it is.",
+            "Drop a signal, a solar, wind or load profile, or prices here, just as they are.",
         )
     }
     if entries:
-        rows = [(entry.label, entry.kind.capitalize(), entry.summary) for entry in entries]
+        rows = [
+            (entry.label, entry.kind.replace("-", " ").capitalize(), entry.summary)
+            for entry in entries
+        ]
         content["library"] = Table(
             "Your library",
             pd.DataFrame(rows, columns=["Name", "Kind", "Content"]),
-            row_buttons=[_buttons(entry, sources) for entry in entries],
+            row_buttons=[_buttons(entry, sources, context.market) for entry in entries],
             caption=f"Stored on this machine, in {context.workspace.library.folder}.",
         )
     return content
 
 
-def _buttons(entry: Entry, sources: Sources) -> list[Choice]:
+def _buttons(entry: Entry, sources: Sources, market: Market) -> list[Choice]:
     buttons = []
     for key, label in _USE_BUTTONS.get(entry.kind, {}).items():
         used = entry.answers_to(str(sources.to_keys()[key]))
-        buttons.append(Choice(label, {key: None if used else entry.reference}, used))
+        changes: Changes = {key: None if used else entry.reference}
+        if key == "dataset" and not used:
+            frequency = entry.kind == "frequency"
+            changes = use_signal(
+                entry.reference, "frequency" if frequency else "regulation", market
+            )
+        buttons.append(Choice(label, changes, used))
     return [*buttons, Choice("Remove", {"id": entry.id, "name": entry.name}, action="remove")]
 
 

@@ -1,52 +1,105 @@
-"""The Dispatch page's content."""
+"""The Dispatch page's content: the fast trace at once, and the MILP only where it is called for."""
 
-from dashboard.figures import windows as figures
-from dashboard.figures.spec import Answer, Content, Note
+from dataclasses import dataclass, replace
+
 from dashboard.sections.base import Context, Section
-from dashboard.sections.windows import WindowChoice, chosen_window
-from hescore.dispatch.offline import OfflineDispatch, Outcome
-from hescore.dispatch.realtime import dispatch_window, score_by_rule, window_problem
-from hescore.settings import BidChoice
-from hescore.wording.bids import NO_CEILING, megawatts, theorem_sentence
+from dashboard.sections.bid import notes_of
+from dashboard.sections.windows import WindowChoice, chosen_offer, window_picker
+from hescore.dispatch.bound import no_optimum
+from hescore.dispatch.choices import LARGEST_FAST_GAP, SOLVERS, DownChoice
+from hescore.dispatch.offline import OfflineDispatch, Outcome, solve_fast
+from hescore.dispatch.realtime import dispatch_window, window_problem
+from hescore.dispatch.review import Review
+from hescore.figures.charts import windows as figures
+from hescore.figures.spec import Answer, Content, Note
+from hescore.model.offer import Offer
+from hescore.simulation.settings import BidChoice
+from hescore.studies.picking import window_scores
+from hescore.support.parameters import Declared, choice
+from hescore.wording import dispatch as words
+from hescore.wording.caveats import standing_caveats
+from hescore.wording.units import percent
+
+
+@dataclass(frozen=True)
+class LiveSolver(Declared):
+    """How the page finds the offline dispatch."""
+
+    solver: str = choice("solver", "Solver", dict(sorted(SOLVERS.items())))
+    """fast follows the sliders, and gives way to the MILP where ramps or its gap call for that."""
+
+
+def _chosen(context: Context) -> tuple[Offer, int, Answer]:
+    offer, notes = chosen_offer(context)
+    usual = "gain" if context.simulation.score_rule.graded else "worst"
+    return offer, *window_picker(context, offer, notes, usual)
 
 
 def _build(context: Context) -> Content:
-    simulation = context.simulation
-    bid_mw, window, picker = chosen_window(context)
-    windows, bid = simulation.windows, megawatts(bid_mw)
-    realtime = dispatch_window(simulation, bid_mw, window)
-    scores = simulation.sweep([bid_mw]).scores[:, 0]
-    settled: Content = {
-        "dispatch-window": picker,
-        "score-map": figures.score_map(windows, scores, window, bid),
-    }
-
-    def content(offline: OfflineDispatch | None, notes: list[Note]) -> Content:
-        chart = figures.dispatch_chart(
-            figures.time_axis(windows, window, bid_mw),
-            bid,
-            realtime,
-            offline.dispatch if offline else None,
-        )
-        where = f"At {bid} from {windows.label(window)} (window {window})."
-        headline = f"Real time scores {scores[window]:.4f}"
-        if offline is not None:
-            headline += (
-                f", offline {score_by_rule(simulation, bid_mw, window, offline.dispatch):.4f}"
-            )
-        detail = NO_CEILING
-        if simulation.operation.score == "paper":
-            detail = theorem_sentence(realtime, offline.score if offline else None)
-        answer = Answer(f"{headline}.", where, detail=detail, notes=notes)
-        return {"dispatch-answer": answer, "dispatch": chart, **settled}
-
-    context.show(content(None, []))
-    offline = context.workspace.solvers.solve(
-        window_problem(simulation, bid_mw, window),
-        waiting=lambda: context.report("Solving the offline optimum"),
+    simulation, asked = context.simulation, context.options(LiveSolver).solver == "highs"
+    offer, window, picker = _chosen(context)
+    realtime = Review(simulation, offer, window, dispatch_window(simulation, offer, window))
+    notes = [*picker.notes, *notes_of(*standing_caveats(simulation))]
+    where = (
+        f"At {words.bids_words(offer)}{words.basepoint_words(realtime)} from "
+        f"{simulation.windows.label(window)}."
     )
-    gap = f"The solver ran out of time: the optimum may be up to {offline.gap:.4f} higher."
-    return content(offline, [] if offline.outcome is Outcome.optimal else [Note(gap, "warning")])
+
+    def content(answer: Answer, offline: OfflineDispatch | None, how: Note | None) -> Content:
+        if simulation.signal.quantity == "frequency":
+            chart = figures.frequency_chart(realtime)
+        else:
+            chart = figures.dispatch_chart(realtime, offline.dispatch if offline else None)
+        return {
+            "dispatch-answer": replace(answer, notes=notes),
+            "dispatch-window": replace(picker, notes=()),
+            "dispatch": chart,
+            **({"dispatch-solver": Answer("", notes=[how])} if how else {}),
+        }
+
+    if not simulation.score_rule.graded:
+        share = percent(float(window_scores(simulation, offer).mean()))
+        overall = f"Of all {simulation.windows.noun}s, {share} comply."
+        detail = " ".join(filter(None, (where, words.trades_sentence(realtime), overall)))
+        answer = Answer(*words.verdict_sentence(realtime), detail=detail)
+        return content(answer, None, Note(no_optimum(simulation.operation)))
+
+    problem, fast, how = window_problem(simulation, offer, window), None, None
+    if not simulation.plant.has_ramps:
+        fast = solve_fast(problem, realtime.dispatch)
+        how = Note(words.gap_sentence(fast), "info", "Solve the MILP", {"solver": "highs"})
+    first = content(_answer(realtime, fast, where), fast, how)
+    if fast is not None and fast.gap <= LARGEST_FAST_GAP and not asked:
+        return first
+
+    context.show(first)
+    milp = context.workspace.solvers.solve(
+        problem, waiting=lambda: context.report("Solving the MILP")
+    )
+    best = fast if fast and milp.outcome is Outcome.time_limit and fast.gap < milp.gap else milp
+    how = Note(words.gap_sentence(best), "warning" if best.gap > LARGEST_FAST_GAP else "info")
+    if asked and fast:
+        how = replace(how, action="Use the fast trace", changes={"solver": None})
+    return content(_answer(realtime, best, where), best, how)
 
 
-SECTION = Section("dispatch", _build, (BidChoice, WindowChoice))
+def _answer(realtime: Review, offline: OfflineDispatch | None, where: str) -> Answer:
+    scores = words.score_words(realtime)
+    if offline is not None:
+        foreseen = words.score_words(replace(realtime, dispatch=offline.dispatch))
+        if realtime.simulation.score_rule.split:  # four numbers are too many for a headline
+            where = f"Offline scores {foreseen}. {where}"
+        else:
+            scores += f", offline {foreseen}"
+    theorem = words.theorem_sentence(realtime, offline.score if offline else None)
+    detail = f"{theorem} {words.trades_sentence(realtime)}".strip()
+    return Answer(f"Real time scores {scores}.", where, detail=detail)
+
+
+def _build_map(context: Context) -> Content:
+    offer, window, _ = _chosen(context)
+    return {"score-map": figures.window_map(context.simulation, offer, window)}
+
+
+SECTION = Section("dispatch", _build, (BidChoice, DownChoice, WindowChoice, LiveSolver))
+MAP = Section("window-map", _build_map, (BidChoice, DownChoice, WindowChoice))

@@ -3,66 +3,114 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dashboard.figures import operation as figures
-from dashboard.figures.bid import power_format
-from dashboard.figures.spec import Answer, Content, Note
-from dashboard.sections.base import Context, Section
-from dashboard.sections.windows import chosen_bid
+from dashboard.sections.base import Context, NotApplicable, Section
+from dashboard.sections.bid import notes_of
+from dashboard.sections.windows import chosen_offer, offer_hints
 from hescore.dispatch.bound import bound_windows
+from hescore.dispatch.choices import DownChoice
 from hescore.errors import InputError
-from hescore.settings import BidChoice, Lookback
-from hescore.studies.operation import Run, compare_controllers
+from hescore.figures.charts import operation as figures
+from hescore.figures.spec import Answer, Content, Note
+from hescore.simulation.settings import BidChoice, Lookback
+from hescore.simulation.simulation import Simulation
+from hescore.studies.operation import Run, compare_controllers, has_power_to_trade, way_of
 from hescore.studies.schedules import walk_days
-from hescore.wording.bids import PLAIN_BIDS, megawatts, percent, windows_noun
+from hescore.wording.bids import PLAIN_BIDS
+from hescore.wording.caveats import standing_caveats
+from hescore.wording.dispatch import bids_words
+from hescore.wording.units import percent
+
+_TOO_FEW_DAYS = "The signal has too few days to show how compliance varies."
+
+
+def _runs(context: Context) -> tuple[list[Run], list[Note]]:
+    offer, notes = chosen_offer(context)
+    context.report("Running each controller")
+    return compare_controllers(context.simulation, offer, context.scenario.rule.threshold), notes
 
 
 def _build(context: Context) -> Content:
+    simulation, (runs, notes) = context.simulation, _runs(context)
+    notes += notes_of(*standing_caveats(simulation))
+    answer = replace(
+        _answer(simulation, runs), notes=notes, hints=offer_hints(runs[0].ledger.offer)
+    )
+    if not simulation.plant.usable_battery_mw:
+        note = Note(
+            "Without a battery there is no SoC to show.",
+            "info",
+            "See compliance",
+            {"tab": "compliance"},
+        )
+        return {"operation-answer": answer, "no-battery": Answer("", notes=[note])}
+    carried = [run for run in runs if run.simulation.operation.carry]
+    return {"operation-answer": answer, "soc-over-time": figures.soc_chart(carried)}
+
+
+def _answer(simulation: Simulation, runs: Sequence[Run]) -> Answer:
+    """About the user's own way of operating; or, if that is a reset, about doing without."""
+    noun, carried = simulation.windows.noun, simulation.with_operation(soc="carry", recharge=False)
+    way = way_of(simulation if simulation.operation.carry else carried)
+    own = next(run for run in runs if way_of(run.simulation) == way)
+    headline = f"Without a break, {bids_words(own.ledger.offer)}"
+    reason = f"complies in {percent(own.compliance)} of {noun}s"
+    if simulation.score_rule.split:
+        reason += " in its worse direction"
+    if not simulation.plant.usable_battery_mw:
+        return Answer(headline, f"{reason}.")
+
+    def setting(run: Run) -> str:
+        controller, _, recharges = way_of(run.simulation)
+        if not run.simulation.operation.carry:
+            return f"{controller} and a free reset every {noun}"
+        return controller + (" and recharging" if recharges else " alone" * simulation.recharges)
+
+    others = [f"With {setting(run)}: {percent(run.compliance)}." for run in runs if run is not own]
+    if simulation.recharges and not has_power_to_trade(simulation, own.ledger.offer):
+        others.insert(0, "This bid leaves no power free to recharge with.")
+    return Answer(headline, f"{reason}, with {setting(own)}.", detail=" ".join(others[::-1]))
+
+
+def _build_compliance(context: Context) -> Content:
+    runs, gamma = _runs(context)[0], context.scenario.rule.gamma
+    if not context.simulation.plant.usable_battery_mw:
+        runs = [run for run in runs if way_of(run.simulation) == way_of(context.simulation)]
+    charts = {
+        "compliance-over-time": figures.compliance_chart(runs, gamma),
+        "compliance-by-hour": figures.daily_chart(runs, gamma),
+    }
+    if not any(charts.values()):
+        raise NotApplicable(_TOO_FEW_DAYS)
+    return {name: chart for name, chart in charts.items() if chart}
+
+
+def _build_table(context: Context) -> Content:
+    runs, rule = _runs(context)[0], context.scenario.rule
+    bests, bounds = [], []
+    for done, run in enumerate(runs):
+        context.report("Finding each controller's bid", done / len(runs))
+        bests.append(context.workspace.bid(run.simulation, rule))
+        if run.simulation.score_rule.is_tracking:
+            bounds.append(bound_windows(run.simulation, run.ledger.offer).offline_mean_score)
+    return {"controllers": figures.controllers_table(runs, bests, bounds)}
+
+
+def _build_walk(context: Context) -> Content:
     simulation, rule = context.simulation, context.scenario.rule
     lookback_days = context.options(Lookback).days
-    bid_mw, notes = chosen_bid(context)
-    bid = megawatts(bid_mw)
-    context.report("Running each controller")
-    runs = compare_controllers(simulation, bid_mw, rule.threshold)
-    content: Content = {"operation-answer": _answer(runs, bid_mw, notes)}
-    if simulation.plant.usable_battery_mw:
-        content["soc-over-time"] = figures.soc_chart(runs[1:], bid)
-    content["compliance-by-week"] = figures.weekly_chart(runs, rule.gamma)
-    content["compliance-by-hour"] = figures.daily_chart(runs, rule.gamma)
-    context.show(content)
-
-    best_mw, bounds = [], []
-    for done, run in enumerate(runs):
-        context.report("Finding each controller's bid and bound", done / len(runs))
-        best_mw.append(context.workspace.bid(run.simulation, rule).bid_mw)
-        papers = simulation.operation.score == "paper"
-        bounds.append(bound_windows(run.simulation, bid_mw).offline_mean_score if papers else None)
-    content["controllers"] = figures.controllers_table(
-        runs, best_mw, bounds, bid, power_format(context.bid)
-    )
-    context.listener.show(dict(content))
-
+    simulation.windows  # noqa: B018 (a signal that cannot be used is an error, and no mere note)
     context.report("Walking forward")
     try:
         walk = walk_days(simulation, rule, lookback_days)
     except InputError as error:
-        return {**content, "walk-forward-note": Answer("", notes=[Note(str(error))])}
-    setting = f"the {simulation.operation.controller} controller and {simulation.operation.soc}"
-    chart = figures.walk_forward_chart(simulation.windows, walk, rule.gamma, setting)
+        raise NotApplicable(str(error)) from None
+    chart = figures.walk_forward_chart(simulation, walk, rule.gamma)
     if rule.cautious:
         chart = replace(chart, caption=f"{chart.caption} {PLAIN_BIDS}")
-    return {**content, "walk-forward": chart}
+    return {"walk-forward": chart}
 
 
-def _answer(runs: Sequence[Run], bid_mw: float, notes: list[Note]) -> Answer:
-    paper, priority, balancing = (percent(run.compliance) for run in runs)
-    noun = windows_noun(runs[0].simulation.windows.window_s)
-    return Answer(
-        f"Without a break, {megawatts(bid_mw)}",
-        f"complies in {priority} of {noun}, or {balancing} with balancing.",
-        detail=f"With a free reset of the battery in every window, as in the paper: {paper}.",
-        notes=notes,
-        hints={"bid": f"{bid_mw:g}"},
-    )
-
-
-SECTION = Section("operation", _build, (BidChoice, Lookback))
+SECTION = Section("operation", _build, (BidChoice, DownChoice))
+COMPLIANCE = Section("compliance", _build_compliance, (BidChoice, DownChoice))
+CONTROLLERS = Section("controllers", _build_table, (BidChoice, DownChoice))
+WALK = Section("walk-forward", _build_walk, (Lookback,))

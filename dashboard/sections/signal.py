@@ -1,17 +1,19 @@
 """The Signal page's content."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from dashboard.figures import signal as figures
-from dashboard.figures.spec import Answer, Choice, Content, KeyFigure, Note, Tone
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
-from hescore.io.flags import with_labels
+from hescore.figures.charts import signal as figures
+from hescore.figures.spec import Answer, Choice, Content, KeyFigure, Note, Tone
+from hescore.io.arguments import with_labels
 from hescore.model.signal import Signal
 from hescore.model.windows import HOUR_S
+from hescore.simulation.settings import Operation, with_market_defaults
+from hescore.support.arrays import deviation_of
 from hescore.support.parameters import Declared, text
 
 _ZOOM_KEYS = ("zoom-from", "zoom-to")
@@ -22,8 +24,10 @@ _FEWEST_SAMPLES = 10
 class Zoom(Declared):
     """The stretch of the signal on show: local times, or hours if the signal has no dates."""
 
-    first: str = text(key=_ZOOM_KEYS[0], label="From", help="Where the signal's trace starts.")
-    last: str = text(key=_ZOOM_KEYS[1], label="To", help="Where the signal's trace ends.")
+    first: str = text(_ZOOM_KEYS[0], "From")
+    """Where the signal's trace starts."""
+    last: str = text(_ZOOM_KEYS[1], "To")
+    """Where the signal's trace ends."""
 
 
 def reading_notes(notes: Iterable[str], tone: Tone = "info") -> list[Note]:
@@ -36,51 +40,64 @@ def signal_figures(signal: Signal, *others: KeyFigure) -> list[KeyFigure]:
     return [
         KeyFigure("Step", f"{signal.step_s:g} s", "between samples"),
         *others,
-        KeyFigure("Dropped", f"{len(signal.windows().dropped_slots):,}", "hours not scored"),
+        KeyFigure("Dropped", f"{len(signal.windows().dropped_slots):,}", "hours left out"),
         KeyFigure("Clipped", f"{signal.clipped:,}", "samples beyond ±1"),
     ]
 
 
+def _on_the_markets_clock(context: Context) -> Signal:
+    """The input as it was read, with the times of day that the other pages give."""
+    source, start = context.signal, context.market.signal(context.signal).start
+    return source if repr(start) == repr(source.start) else replace(source, start=start)
+
+
 def _build_summary(context: Context) -> Content:
-    signal = context.signal
-    windows, statistics = signal.windows(), signal.statistics()
-    notes = reading_notes(signal.notes)
-    if signal.synthetic:
+    source, market = context.signal, context.market
+    chosen = {key: value for key, value in context.keys.items() if key in ("market", "score")}
+    windows = market.signal(source).windows(
+        Operation.from_keys(with_market_defaults(chosen)).window_s
+    )
+    statistics, noun = windows.statistics, windows.noun
+    notes = reading_notes(source.notes)
+    if source.synthetic:
         notes.append(Note("This signal is synthetic. Use a real one before you bid.", "warning"))
     lean = "import" if statistics.energy.mean() < 0 else "export"
+    energy_mwh = abs(statistics.energy.mean())
+    reason = f"On average each asks for a net {lean} of {energy_mwh:.3f} MWh per MW bid."
+    if source.quantity == "frequency":
+        reason = (
+            f"The frequency varies by {1000 * deviation_of(source.values):.1f} mHz (σ), and on "
+            f"average calls on {statistics.mean_abs.mean():.1%} of the bid."
+        )
+    shown = [
+        KeyFigure("Step", f"{source.step_s:g} s", ""),
+        KeyFigure("Mean of |r|", f"{statistics.mean_abs.mean():.3f}", ""),
+        KeyFigure("Worst drift W∞", f"{statistics.drift.max():.2f} MWh per MW", ""),
+        KeyFigure("Mean mileage M", f"{statistics.mileage.mean():.1f} per {noun}", ""),
+        *[KeyFigure("Samples clipped to ±1", f"{source.clipped:,}", "")] * bool(source.clipped),
+    ]
     content: Content = {
         "signal-answer": Answer(
-            f"{len(windows):,} usable hours.",
-            f"On average each asks for a net {lean} of {abs(statistics.energy.mean()):.3f} MWh "
-            "per MW bid.",
-            detail=f"{signal.label}, from {windows.label(0)} to {windows.label(-1)}.",
-            figures=signal_figures(
-                signal,
-                KeyFigure("Worst drift W∞", f"{statistics.drift.max():.2f}", "worst hour, MWh/MW"),
-                KeyFigure("Mileage M", f"{statistics.mileage.mean():.1f}", "in the mean hour"),
-            ),
+            f"{len(windows):,} usable {noun}{'s' * (len(windows) != 1)}.",
+            reason,
+            detail=f"{source.label}, from {windows.label(0)} to {windows.label(-1)}.",
             notes=notes,
         ),
-        "net-energy": figures.histogram(
-            "Net energy W", "W (MWh per MW)", statistics.energy,
-            "The energy that an hour asks for in all. Zero is neutral.",
-        ),
-        "worst-drift": figures.histogram(
-            "Worst drift W∞", "W∞ (MWh per MW)", statistics.drift,
-            "The largest running total within an hour, which a battery alone must hold.",
-        ),
-        "mileage": figures.histogram(
-            "Mileage M", "M (per hour)", statistics.mileage,
-            "The sum of the signal's moves, up and down, in an hour.",
-        ),
-    }  # fmt: skip
+        "signal-figures": Answer("", figures=shown),
+        **figures.statistics_charts(statistics, noun),
+    }
     if len(windows.dropped_slots):
-        content["dropped-hours"] = figures.dropped_table(windows)
-    return content
+        return content | {"dropped-hours": figures.dropped_table(windows)}
+    return content | {"none-dropped": Answer("", detail=f"No {noun} is dropped.")}
+
+
+def _build_spread(context: Context) -> Content:
+    context.market.signal(context.signal)  # refuse an input of another kind
+    return {"signal-spread": figures.spread_chart(context.signal)}
 
 
 def _build_trace(context: Context) -> Content:
-    signal, zoom = context.signal, context.options(Zoom)
+    signal, zoom = _on_the_markets_clock(context), context.options(Zoom)
     count = len(signal.values)
     first = _sample_at(signal, zoom.first) if zoom.first else 0
     stop = _sample_at(signal, zoom.last) + 1 if zoom.last else count
@@ -117,4 +134,5 @@ def _sample_at(signal: Signal, position: str) -> int:
 
 
 SUMMARY = Section("signal", _build_summary, uses_scenario=False)
+SPREAD = Section("spread", _build_spread, uses_scenario=False)
 TRACE = Section("trace", _build_trace, (Zoom,), uses_scenario=False)

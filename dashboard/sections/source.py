@@ -1,42 +1,72 @@
-"""The sidebar's choice of signal."""
+"""The sidebar's choice of signal, and of the other datasets."""
 
-from dashboard.figures.spec import Answer, Choice, Chooser, Content, Note
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
-from hescore.io.library.catalogue import reference, refers_to
-from hescore.settings import SYNTHETIC, Sources
-from hescore.wording.bids import signal_line
+from hescore.figures.spec import Answer, Changes, Choice, Chooser, Content, Note
+from hescore.io.library import reference, refers_to
+from hescore.markets import market_for
+from hescore.markets.market import Market
+from hescore.model.signal import Quantity, Signal
+from hescore.simulation.settings import SYNTHETIC, Operation, Sources
+from hescore.wording.units import left_out
+
+_SYNTHETIC_YEARS = {"regulation": "Synthetic RegD year", "frequency": "Synthetic frequency year"}
+# By the library's name for each kind.
+_QUANTITIES: dict[str, Quantity] = {"signal": "regulation", "frequency": "frequency"}
+# By URL key: the library's kind, and what holds without such a dataset.
+_OTHERS = {
+    "gen-profile": ("profile", "Always available"),
+    "load-profile": ("profile", "Always available"),
+    "prices": ("prices", "As typed under Economics"),
+    "energy-prices": ("energy-prices", "As typed under Economics"),
+}
 
 
-def _build(context: Context) -> Content:
-    workspace = context.workspace
-    offered = {SYNTHETIC: "Synthetic RegD year"}
-    if workspace.given is not None:
-        offered = {workspace.default_dataset: f"{workspace.given.label} (file)"} | offered
-    offered |= {e.reference: e.label for e in workspace.library.entries() if e.kind == "signal"}
+def use_signal(wanted: str, quantity: Quantity, market: Market) -> Changes:
+    """The changes that choose a signal, and a market that follows it if this one does not."""
+    fitting = {} if quantity == market.quantity else {"market": market_for(quantity).name}
+    return {"dataset": wanted, **fitting}
 
-    current = context.options(Sources).dataset or workspace.default_dataset
+
+def _signal(context: Context) -> Content:
+    workspace, market = context.workspace, context.market
+    offered = {SYNTHETIC: (_SYNTHETIC_YEARS[market.quantity], market.quantity)}
+    if given := workspace.given:
+        offered = {workspace.default_dataset: (f"{given.label} (file)", given.quantity)} | offered
+    for entry in workspace.library.entries():
+        if entry.kind in _QUANTITIES:
+            offered[entry.reference] = entry.label, _QUANTITIES[entry.kind]
+
+    current = context.options(Sources).dataset or workspace.dataset_for(market)
+    detail = ""
     try:
-        signal = context.signal
-        detail = signal_line(signal)
+        signal = workspace.signal(current, market)
     except InputError:  # the page says why; the list must stay, since it is the cure
-        offered[current], detail = "Not available", ""
+        offered[current] = "Not available", market.quantity
     else:
         if current not in offered:
             same = (key for key in offered if refers_to(key, signal.fingerprint))
             current = next(same, reference(signal.name, signal.fingerprint))
-    choices = [Choice(label, {"dataset": key}, key == current) for key, label in offered.items()]
+        detail = _count(context, signal)
+    choices = [
+        Choice(label, use_signal(key, quantity, market), key == current)
+        for key, (label, quantity) in offered.items()
+    ]
     notes = [
-        Note(
-            f"{parameter.label}: {_name(context, wanted)}",
-            "info",
-            "Turn off",
-            {parameter.key: None},
-        )
-        for parameter in Sources.parameters()
-        if parameter.key != "dataset" and (wanted := context.keys.get(parameter.key))
+        Note(f"{p.label}: {_name(context, wanted)}", "info", "Turn off", {p.key: None})
+        for p in Sources.parameters()
+        if p.key in _OTHERS and (wanted := context.keys.get(p.key))
     ]
     return {"source": Answer("", detail=detail, notes=notes, choosers=[Chooser("Signal", choices)])}
+
+
+def _count(context: Context, signal: Signal) -> str:
+    try:
+        windows = context.market.signal(signal).windows(context.options(Operation).window_s)
+    except InputError:  # the page says why
+        return ""
+    words = f"{len(windows):,} {'synthetic ' * signal.synthetic}{windows.noun}"
+    return words + "s" * (len(windows) != 1) + left_out(windows)
 
 
 def _name(context: Context, wanted: str) -> str:
@@ -46,4 +76,19 @@ def _name(context: Context, wanted: str) -> str:
         return "not available"
 
 
-SECTION = Section("source", _build, uses_scenario=False, exported=False)
+def _others(context: Context) -> Content:
+    entries, choosers = context.workspace.library.entries(), []
+    for parameter in (p for p in Sources.parameters() if p.key in _OTHERS):
+        (kind, without), wanted = _OTHERS[parameter.key], context.keys.get(parameter.key, "")
+        choices = [Choice(without, {parameter.key: None})] + [
+            Choice(entry.label, {parameter.key: entry.reference}, entry.answers_to(wanted))
+            for entry in entries
+            if entry.kind == kind
+        ]
+        choices.append(Choice("Upload a file…", {"page": "/data", "kind": parameter.key}))
+        choosers.append(Chooser(parameter.label, choices))
+    return {"datasets": Answer("", choosers=choosers)}
+
+
+SECTION = Section("source", _signal, uses_scenario=False, exported=False)
+DATASETS = Section("datasets", _others, uses_scenario=False, exported=False)

@@ -1,18 +1,23 @@
 """How sure a bid is, given that it rests on a limited stretch of signal.
 
 Hours of one day resemble each other, so the bootstrap draws whole days. With ``carry`` it draws
-the scores of the continuous run, and does not run the plant through the shuffled days.
+the scores of the continuous run, and does not run the plant through the shuffled days. A few
+days tell too little of how days differ, so an exact binomial test stands beside the bootstrap.
 """
 
+import math
 from typing import Unpack
 
 import numpy as np
 
+from hescore.bidding.arguments import Settings, configured
+from hescore.bidding.basepoint import fitted
 from hescore.bidding.search import BidSearch
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
-from hescore.settings import BidRule
-from hescore.simulation.simulation import Settings, Simulation
+from hescore.simulation.settings import BidRule
+from hescore.simulation.simulation import Simulation
+from hescore.simulation.sweeps import passes
 from hescore.support.arrays import Ints
 
 CONFIDENCE = 0.95
@@ -28,27 +33,62 @@ def bid_interval(
     threshold: float = 0.75,
     **settings: Unpack[Settings],
 ) -> tuple[float, float] | None:
-    """A 95% interval for the best bid in MW, from a seeded bootstrap over whole days.
+    """A 95% confidence interval, in MW, for the best bid over very many days like the signal's.
 
-    It is None with fewer than three days. ``settings`` are those of `sweep`.
+    The best bid on the next few days may well lie outside it. It is None with fewer than three
+    days. ``settings`` are those of `sweep`.
 
     >>> like_days = Signal.from_array([1.0, 0.5, -0.5, -1.0] * 15 * 72, step_s=60)
     >>> bid_interval(like_days, Plant())
     (12.8, 12.8)
     """
-    rule = BidRule(gamma=gamma, threshold=threshold)
-    return find_interval(Simulation.of(signal, plant, **settings), rule)
+    return find_interval(*configured(signal, plant, settings, gamma=gamma, threshold=threshold))
 
 
 def find_interval(simulation: Simulation, rule: BidRule) -> tuple[float, float] | None:
-    """The middle 95% of C* over resampled days, or None with fewer than three days."""
-    search = BidSearch(simulation, rule)
+    """The wider of the bootstrap's and the binomial interval; None with fewer than three days."""
+    search = BidSearch(fitted(simulation, rule), rule)
     ticks = _resampled_bids(search)
     if ticks is None:
         return None
     tail = (1 - CONFIDENCE) / 2
     low, high = np.quantile(ticks, [tail, 1 - tail], method="inverted_cdf")
-    return search.to_mw(low), search.to_mw(high)
+    most, fewest = _plausible_passes(search)
+    strict = _sure_tick(search) if most is None else search.solve(most, search.cap)[2]
+    lenient = search.solve(fewest, search.cap)[2]
+    return search.to_mw(min(low, strict)), search.to_mw(max(high, lenient))
+
+
+def _plausible_passes(search: BidSearch) -> tuple[int | None, int]:
+    """The most and the fewest windows that could pass by luck at a bid that just meets γ.
+
+    The most is None if even a bid that never fails may miss γ. Windows that fail together on one
+    day count as fewer.
+    """
+    from scipy.special import bdtr  # slow to import, and seldom needed
+
+    windows, gamma = search.simulation.windows, search.rule.gamma
+    clustering = 1.0
+    if tick := search.solve(search.needed, search.cap)[2]:
+        passed = passes(search.scores(tick), search.rule.threshold)
+        by_day = np.bincount(
+            np.unique(windows.days, return_inverse=True)[1], passed - passed.mean()
+        )
+        if 0 < passed.mean() < 1:
+            clustering = max(1.0, by_day.var(ddof=1) * len(by_day) / (len(passed) * passed.var()))
+    count = max(round(len(windows) / clustering), 1)
+    at_most, tail = bdtr(np.arange(count + 1), count, gamma), (1 - CONFIDENCE) / 2
+    fewest, most = np.searchsorted(at_most, [tail, 1 - tail]) * len(windows) / count
+    provable = gamma**count <= 1 - CONFIDENCE
+    return min(math.ceil(most) + 1, len(windows)) if provable else None, max(math.floor(fewest), 1)
+
+
+def _sure_tick(search: BidSearch) -> int:
+    """The bid that complies on any signal: what generator and load follow alone, and at once."""
+    simulation = search.simulation
+    if simulation.plant.has_ramps or simulation.operation.delay_s or simulation.recharges:
+        return 0
+    return max(int(search.to_ticks(simulation.room.flexible_mw.min(keepdims=True))[0]), 0)
 
 
 def cautious_tick(search: BidSearch, plain_tick: int) -> int:

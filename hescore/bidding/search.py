@@ -10,9 +10,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from hescore.model.plant import Plant
-from hescore.settings import OFFER_STEP_MW, BidRule
+from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
-from hescore.simulation.sweeps import Sweep, passes
+from hescore.simulation.sweeps import Sweep, passes, windows_needed
 from hescore.support.arrays import Bools, Floats, Ints
 
 SEARCH_END_KNEES = 4  # lenient scores never fall to a low threshold, so the search must end
@@ -28,6 +28,12 @@ def resolution_mw(plant: Plant) -> float:
     return 10.0 ** max(-8, min(0, math.floor(math.log10(size))) - 2)
 
 
+def bid_step_mw(simulation: Simulation) -> float:
+    """The market's step where it takes nothing finer, and else the plant's resolution."""
+    market = simulation.market
+    return market.offer_step_mw if market.smallest_offer_mw else resolution_mw(simulation.centred)
+
+
 def selected_bids_mw(knee_mw: float) -> Floats:
     """The bids of the paper's Table II, scaled from its 8 MW plant to this one's β₁."""
     knee = knee_mw or 1.0
@@ -36,21 +42,40 @@ def selected_bids_mw(knee_mw: float) -> Floats:
 
 
 class BidSearch:
-    """The bids scored so far for one simulation, as whole numbers of the resolution."""
+    """The bids scored so far for one simulation, as whole numbers of the resolution.
 
-    def __init__(self, simulation: Simulation, rule: BidRule) -> None:
-        plant = simulation.plant
+    A ``brief`` search starts from a coarser grid, and finds only C*.
+    """
+
+    def __init__(self, simulation: Simulation, rule: BidRule, *, brief: bool = False) -> None:
+        plant, market = simulation.centred, simulation.market
         self.capability_mw = float(simulation.capability_mw.min())
-        self.max_bid_mw = max_bid_mw = rule.limit_mw(self.capability_mw)
+        self.max_bid_mw = max_bid_mw = (
+            min(rule.max_bid_mw or math.inf, self.capability_mw)
+            if simulation.operation.cap
+            else rule.max_bid_mw
+        )
         self.rule = rule
         self.simulation = simulation
-        self.resolution_mw = resolution_mw(plant)
-        self._per_mw = round(1 / self.resolution_mw)
-        self._offer = round(OFFER_STEP_MW * self._per_mw)
+        self.resolution_mw = bid_step_mw(simulation)
+        self.needed = windows_needed(rule.gamma, len(simulation.windows))
+        self._brief = brief
+        self._per_mw = round(1 / self.resolution_mw, 6)
+        self._offer = max(round(market.offer_step_mw * self._per_mw), 1)
+        self._smallest = max(math.ceil(market.smallest_offer_mw * self._per_mw - 1e-6), 1)
         self.ticks: Ints = np.empty(0, dtype=np.int64)
-        self._scores: dict[int, Floats] = {}
-        self._passes: dict[int, Bools] = {}
+        self._columns: dict[int, tuple[Sweep, int]] = {}
+        self._passes: dict[int, Bools] = {}  # sides × windows
         self._paid: dict[int, float] = {}
+
+        # A side that is scored in fewer windows needs fewer passes, and is credited the rest.
+        self._scored = np.ones((1, len(simulation.windows)), dtype=bool)
+        if simulation.score_rule.split:
+            self._scored = simulation.windows.requests > 0
+        counts = self._scored.sum(axis=1).tolist()
+        self._credit = np.array(
+            [self.needed - min(windows_needed(rule.gamma, n), n) for n in counts]
+        )
 
         size = plant.beta2_mw or 1.0
         # The grid depends on the plant alone, so that γ and the threshold find it in the cache.
@@ -58,17 +83,22 @@ class BidSearch:
         grid = np.concatenate(
             [
                 np.linspace(0, bend, 7),
-                np.geomspace(bend, SEARCH_END_KNEES * size, 32),
+                np.geomspace(bend, SEARCH_END_KNEES * size, 20 if market.smallest_offer_mw else 32),
                 selected_bids_mw(plant.beta1_mw or plant.beta2_mw),
                 [size],
             ]
         )
-        self.curve = self.add(self.to_ticks(grid))
+        if brief:
+            grid = np.geomspace(bend, SEARCH_END_KNEES * size, 8)
         self.cap = None if max_bid_mw is None else int(self.to_ticks(np.array(max_bid_mw)))
+        # The market's cap depends on the plant alone too, and so is swept with the grid.
+        self.curve = self.add(
+            self.to_ticks(np.append(grid, [self.capability_mw] * simulation.operation.cap))
+        )
         if max_bid_mw is not None and max_bid_mw > SEARCH_END_KNEES * size:
             self.add(self.to_ticks(np.geomspace(SEARCH_END_KNEES * size, max_bid_mw, 17)))
-        elif max_bid_mw is not None:
-            self.add(self.to_ticks(np.array([max_bid_mw])))
+        elif self.cap and self.cap not in self._paid:
+            self.add(np.array([self.cap]))
 
     def to_ticks(self, bids_mw: Floats) -> Ints:
         """Bids rounded down to the resolution."""
@@ -80,30 +110,44 @@ class BidSearch:
 
     def scores(self, tick: int) -> Floats:
         """Each window's score at a bid that has been added."""
-        return self._scores[tick]
+        sweep, column = self._columns[tick]
+        return sweep.scores[:, column]
+
+    def at(self, tick: int) -> Sweep:
+        """The same, as a sweep of one bid."""
+        sweep, column = self._columns[tick]
+        return sweep.chosen(np.array([column]))
 
     def add(self, ticks: Ints) -> Sweep:
         """Score more bids."""
         ticks = np.unique(np.maximum(ticks, 1) if ticks.max() < 1 else ticks[ticks > 0])
         sweep = self.simulation.sweep(ticks / self._per_mw)
-        self._scores |= zip(ticks.tolist(), sweep.scores.T, strict=True)
-        self._passes |= zip(
-            ticks.tolist(), passes(sweep.scores.T, self.rule.threshold), strict=True
+        sides = sweep.scores[None] if sweep.sides is None else sweep.sides
+        paid_mw = sweep.paid_mw if self.simulation.score_rule.graded else sweep.bids_mw
+        passed = passes(np.moveaxis(sides, 2, 0), self.rule.threshold)
+        self._columns |= {tick: (sweep, column) for column, tick in enumerate(ticks.tolist())}
+        self._passes |= zip(ticks.tolist(), passed, strict=True)
+        self._paid |= zip(
+            ticks.tolist(), (paid_mw * (ticks >= self._smallest)).tolist(), strict=True
         )
-        self._paid |= zip(ticks.tolist(), sweep.paid_mw.tolist(), strict=True)
         self.ticks = np.union1d(self.ticks, ticks)
         return sweep
 
     def _passed(self) -> Bools:
-        """Which windows (columns) reach the threshold at each tick (rows)."""
+        """Where the threshold is reached: ticks × sides × windows."""
         return np.array([self._passes[tick] for tick in self.ticks.tolist()])
+
+    def _count(self, passed: Iterable[Bools]) -> Ints:
+        """For each of some ticks, how many windows pass on the worse side."""
+        counts = [[np.count_nonzero(side) for side in sides] for sides in passed]
+        return np.asarray((np.reshape(counts, (-1, len(self._credit))) + self._credit).min(axis=1))
 
     def _paid_mw(self) -> Floats:
         return np.array([self._paid[tick] for tick in self.ticks.tolist()])
 
     def complies(self, needed: int) -> Bools:
         """At which ticks ``needed`` windows reach the threshold. Earning nothing is no bid."""
-        counts = _count(self._passes[tick] for tick in self.ticks.tolist())
+        counts = self._count(self._passes[tick] for tick in self.ticks.tolist())
         return (counts >= needed) & (self._paid_mw() > 0)
 
     def ranges_mw(self, chosen: Bools) -> tuple[tuple[float, float], ...]:
@@ -121,15 +165,17 @@ class BidSearch:
             ticks, passed, paid = self.ticks, self._passed(), self._paid_mw()
             complies = self.complies(needed)
             # Gap i lies below tick i. It is hopeful if enough windows pass at one end or the other.
-            hopeful = np.append(True, _count(passed[1:] | passed[:-1]) >= needed)
+            hopeful = np.append(True, self._count(passed[1:] | passed[:-1]) >= needed)
 
             largest = int(ticks[complies].max(initial=0))
-            wanted = hopeful & (ticks > largest) & (paid > 0)
-            answers = [largest]
-            for allowed in (ticks > 0, ticks <= (ticks[-1] if cap is None else cap)):
+            wanted = hopeful & (ticks > largest) & (paid > 0) & (not self._brief)
+            answers, within = [largest], ticks <= (ticks[-1] if cap is None else cap)
+            for allowed in (within if self._brief else ticks > 0, within):
                 best, gaps = _best_and_gaps(paid, complies & allowed, hopeful & allowed)
                 answers.append(0 if best is None else int(ticks[best]))
-                wanted |= gaps
+                # No score is above 1, so a bid under the best pay cannot beat it.
+                least = 0.0 if best is None else paid[best] * self._per_mw * (1 - 1e-9)
+                wanted |= gaps & (ticks - 1 >= least)
 
             lower = np.append(0, ticks[:-1])
             wanted &= ticks - lower > 1
@@ -141,10 +187,15 @@ class BidSearch:
             self.add(np.setdiff1d(np.append(finer, finer // self._offer * self._offer), ticks))
             tried += 1
 
+    def best(self) -> tuple[float, float]:
+        """What C* earns, as C·E[xₚ], and C* itself."""
+        tick = self.solve(self.needed, self.cap)[2]
+        return self._paid.get(tick, 0.0), self.to_mw(tick)
+
     def _inside(self, low: int, high: int, needed: int, tried: int) -> Ints:
         """The ticks of a gap to score next."""
         if low and tried < _GUESSES:
-            ends = [np.partition(self._scores[tick], -needed)[-needed] for tick in (low, high)]
+            ends = [np.partition(self.scores(tick), -needed)[-needed] for tick in (low, high)]
             if ends[0] > self.rule.threshold > ends[1]:  # guess where the quantile crosses
                 guess = low + (high - low) * (ends[0] - self.rule.threshold) / (ends[0] - ends[1])
                 # In whole tens, so that a nearby γ or threshold finds them in the cache.
@@ -156,9 +207,9 @@ class BidSearch:
     def offer_mw(self, tick: int, needed: int) -> float:
         """The largest compliant offer up to a tick, or 0 if there is none."""
         for offer in range(tick // self._offer * self._offer, 0, -self._offer):
-            if offer not in self._scores:
+            if offer not in self._paid:
                 self.add(np.arange(offer, 0, -self._offer)[: _POINTS_A_GAP // 3])
-            if np.count_nonzero(self._passes[offer]) >= needed:
+            if self._count([self._passes[offer]])[0] >= needed:
                 return self.to_mw(offer)
         return 0.0
 
@@ -167,9 +218,10 @@ class BidSearch:
 
         ``groups`` numbers each window's group, and ``weights`` (cases × groups) says how often a
         case counts it. The cases share one refinement, which is to the resolution if their bids
-        lie close together, and coarser if not. ``caps_mw`` gives each case its own limit.
+        lie close together, and coarser if not. ``caps_mw`` replaces the market's cap.
         """
-        caps = np.array([np.inf if self.cap is None else self.cap])
+        limit_mw = self.max_bid_mw if caps_mw is None else self.rule.max_bid_mw
+        caps = np.array([np.inf if limit_mw is None else self.to_ticks(np.array(limit_mw))])
         if caps_mw is not None:
             self.add(own := self.to_ticks(caps_mw))
             caps = np.minimum(caps, own)
@@ -192,15 +244,15 @@ class BidSearch:
                 weights @ np.array([np.bincount(groups, row, weights.shape[1]) for row in rows]).T
             )
 
-        needed = np.ceil(np.round(self.rule.gamma * totals([np.ones(len(groups))]), 9))
-        allowed = (totals(self._passed()) >= needed) & (self.ticks <= caps[:, None])
-        paid = np.where(allowed, totals(map(self.scores, self.ticks.tolist())) * self.ticks, 0)
+        allowed = (self.ticks <= caps[:, None]) & (self.ticks >= self._smallest)
+        for scored, passed in zip(self._scored, np.moveaxis(self._passed(), 1, 0), strict=True):
+            needed = np.ceil(np.round(self.rule.gamma * totals([scored]), 9))
+            allowed = allowed & (totals(passed) >= needed)
+        scores = map(self.scores, self.ticks.tolist())
+        earned = totals(scores if self.simulation.score_rule.graded else self._scored[:1])
+        paid = np.where(allowed, earned * self.ticks, 0)
         top = paid.max(axis=1, keepdims=True)
         return np.where(top[:, 0] > 0, np.argmax(paid >= top * (1 - 1e-12), axis=1) + 1, 0)
-
-
-def _count(passed: Iterable[Bools]) -> Ints:
-    return np.array([np.count_nonzero(row) for row in passed], dtype=np.int64)
 
 
 def _best_and_gaps(paid: Floats, complies: Bools, hopeful: Bools) -> tuple[int | None, Bools]:

@@ -12,13 +12,16 @@ from hescore.cli import (
     asymmetry,
     benchmarking,
     bidding,
+    comparing,
     datasets,
     dispatching,
     economics,
+    offering,
     prices,
     signals,
 )
-from hescore.cli.output import run_politely, tolerate_any_console
+from hescore.cli.console import tolerate_any_console
+from hescore.cli.output import run_politely
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -34,11 +37,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         dispatching,
         benchmarking,
         asymmetry,
+        comparing,
         economics,
+        offering,
         signals,
         prices,
         datasets,
     ):
         module.add_commands(commands)
-    options = parser.parse_args(arguments)
-    return run_politely("hes", lambda: options.run(options))
+    return run_politely("hes", parser.parse_args(arguments))

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from hescore.economics.assumptions import Economics
-from hescore.io.options import ReadOptions
+from hescore.io.options import NO_SIGNAL_KEYS, ReadOptions
 from hescore.scenarios.scenario import Scenario
-from hescore.settings import Sources
+from hescore.simulation.settings import Sources
 from hescore.support.parameters import Parameter, Value
 
 Commands = Any  # argparse has no public name for what add_subparsers returns
+SIGNAL_READING = [p for p in ReadOptions.parameters() if p.key not in NO_SIGNAL_KEYS]
 
 
 class _Once(argparse.Action):
@@ -67,7 +68,13 @@ def add_command(
 def add_files(parser: argparse.ArgumentParser, count: str, words: str) -> None:
     """Files to read, and the options that say how."""
     parser.add_argument("files", nargs=count, type=Path, metavar="FILE", help=words)
-    add_options(parser, "reading files", ReadOptions.parameters())
+    add_options(parser, "reading files", SIGNAL_READING)
+
+
+def add_price_reading(parser: argparse.ArgumentParser) -> None:
+    """The options that only files of profiles or prices have."""
+    offered = (p for p in ReadOptions.parameters() if p not in SIGNAL_READING)
+    add_options(parser, "reading profiles and prices", offered)
 
 
 def add_scenario(
@@ -78,25 +85,32 @@ def add_scenario(
     ``defaults`` replace the usual ones, and those of a scenario file.
     """
     parser.add_argument(
-        "--scenario", type=Path, metavar="FILE",
+        "--scenario",
+        type=Path,
+        metavar="FILE",
         help="A scenario file, as the dashboard saves it. Options given beside it win.",
-    )  # fmt: skip
-    priced = [p for p in Scenario.parameters() if p in Economics.parameters() or p.key == "prices"]
+    )
+    priced = [p for p in Scenario.parameters() if p in Economics.parameters() or "prices" in p.key]
     others = (p for p in Scenario.parameters() if p not in priced)
     add_options(
         parser, "scenario", (replace(p, default=defaults.get(p.key, p.default)) for p in others)
     )
     if money:
         add_options(parser, "economics", priced)
+    else:
+        directed = (p for p in priced if p.key in ("up-price", "down-price", "prices"))
+        add_options(parser, "prices that decide the best pair of bids up and down", directed)
+        parser.set_defaults(only_bids=True)
     parser.set_defaults(**defaults)
 
 
 def add_scheduler(parser: argparse.ArgumentParser) -> None:
     """The option that sends a study to a Dask cluster."""
     parser.add_argument(
-        "--scheduler", metavar="ADDRESS",
+        "--scheduler",
+        metavar="ADDRESS",
         help="Run on the Dask scheduler at this address. Default: the local cores.",
-    )  # fmt: skip
+    )
 
 
 def add_csv(parser: argparse.ArgumentParser, what: str) -> None:

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from hescore.cli import arguments, inputs, output
 from hescore.studies.ratings import ASSETS, RatingChoice
-from hescore.wording.bids import SHRUNK_MINIMUM, signal_line
+from hescore.wording import asymmetry as wording
+from hescore.wording.units import signal_line
 
 
 def add_commands(commands: arguments.Commands) -> None:
@@ -13,27 +14,34 @@ def add_commands(commands: arguments.Commands) -> None:
     parser = arguments.add_command(commands, "asymmetry", _asymmetry)
     cases, *lists = RatingChoice.parameters()
     arguments.add_options(parser, "ratings", [replace(cases, default="all"), *lists])
+    arguments.add_csv(parser, "the curves, a row for each rating and basepoint,")
     arguments.add_scheduler(parser)
     arguments.add_scenario(parser)
 
 
 def _asymmetry(options: argparse.Namespace) -> None:
-    """Find the best bid as the generator varies, and as the load does (Table III)."""
+    """Find the best bid as the generator varies, and as the load does, at two basepoints."""
     scenario = inputs.scenario_from(options)
-    choice = RatingChoice.from_keys({"cases": "all"} | vars(options))
+    choice = RatingChoice.from_keys({**inputs.keys_from(options), "cases": "all"} | vars(options))
     ratings = {asset: choice.ratings_mw(scenario.plant, asset) for asset in ASSETS}
-    from hescore.studies.asymmetry import vary_ratings
+    output.check_csv(options)
+    from hescore.figures.charts.asymmetry import ratings_table
+    from hescore.studies.asymmetry import study_asymmetry
     from hescore.studies.running import cluster
 
-    simulation = inputs.simulation_from(options, scenario)
-    if min(map(min, ratings.values())) < scenario.plant.gen_min_mw:
-        output.warn(SHRUNK_MINIMUM)
+    simulation, rule = inputs.simulation_from(options, scenario), scenario.rule
     with cluster(options.scheduler) as executor, output.progress_bar("Plants") as progress:
-        study = vary_ratings(simulation, scenario.rule, ratings, executor, progress)
+        study = study_asymmetry(simulation, rule, ratings, executor, progress)
+    caveats = wording.curve_caveats(study.curves, simulation, rule)
+    for caveat in caveats:
+        output.warn(str(caveat))
+    sentences = [" ".join(pair).strip() for pair in wording.findings(study.curves, simulation)]
+    output.write_csv(options, study.curves_frame(), simulation.signal)
     if options.json:
-        output.print_json(simulation.signal, {"rows": [vars(row) for row in study.rows]})
+        said = {"findings": sentences, "caveats": [caveat.text for caveat in caveats]}
+        result = study.to_dict() | {"market": simulation.market.name} | said
+        output.print_json(simulation.signal, result)
         return
-    print(signal_line(simulation.signal, scenario.operation.window_s), end="\n\n")
-    table = study.to_frame().astype({"mean_score": float}).round({"mean_score": 3})
-    header = ["Varied", "Rating (MW)", "Bid (MW)", "Mean score", "Knee 1 (MW)", "Knee 2 (MW)"]
-    print(table.to_string(index=False, header=header, na_rep="-", col_space=12))
+    print(signal_line(simulation.signal, simulation.windows.window_s))
+    print(*sentences, sep="\n", end="\n\n")
+    output.print_table(ratings_table(study, simulation))

@@ -1,22 +1,25 @@
 """``hes bid`` and ``hes sweep``."""
 
 import argparse
+from typing import TYPE_CHECKING
 
 from hescore.cli import arguments, inputs, output
 from hescore.errors import InputError
-from hescore.settings import Lookback
+from hescore.simulation.settings import Lookback
 from hescore.wording.bids import (
     PLAIN_BIDS,
     bid_sentence,
-    capability_sentence,
+    cause_sentence,
     hourly_doubts,
+    hourly_sentence,
     interval_sentence,
-    megawatts,
-    percent,
-    signal_line,
     standing_sentence,
-    too_few_windows,
 )
+from hescore.wording.caveats import bid_caveats, overbid_caveat, standing_caveats, successor_caveat
+from hescore.wording.units import megawatts, percent, signal_line
+
+if TYPE_CHECKING:
+    from hescore.bidding.optimal import Bid
 
 
 def add_commands(commands: arguments.Commands) -> None:
@@ -26,9 +29,10 @@ def add_commands(commands: arguments.Commands) -> None:
         "--by-hour", action="store_true", help="Also give a bid for each hour of the day."
     )
     parser.add_argument(
-        "--walk-forward", action="store_true",
+        "--walk-forward",
+        action="store_true",
         help="Also bid each day from the days before it, and report the compliance achieved.",
-    )  # fmt: skip
+    )
     arguments.add_options(parser, "walk-forward test", Lookback.parameters())
     arguments.add_scenario(parser)
     parser = arguments.add_command(commands, "sweep", _sweep)
@@ -42,41 +46,38 @@ def _bid(options: argparse.Namespace) -> None:
     """Find the best compliant bid."""
     scenario = inputs.scenario_from(options)
     lookback_days = Lookback.from_keys(vars(options)).days
+    from hescore.bidding.checks import standing_of, unbroken_compliance
     from hescore.bidding.confidence import find_interval
     from hescore.bidding.optimal import find_bid
-    from hescore.markets.scores.pjm import standing
     from hescore.studies.schedules import bids_by_hour, walk_days
 
     simulation, rule = inputs.simulation_from(options, scenario), scenario.rule
     windows = simulation.windows
     bid = find_bid(simulation, rule)
     interval_mw = find_interval(simulation, rule)
-    if warning := too_few_windows(rule.gamma, windows):
-        output.warn(warning)
+    caveats = [caveat for caveat in (*bid_caveats(bid), overbid_caveat(bid)) if caveat]
+    for caveat in caveats:
+        output.warn(str(caveat))
 
-    if bid.exceeds_capability:
-        output.warn(f"{capability_sentence(bid)} --cap keeps the bid within it.")
-
-    result = bid.to_dict() | {"bid_interval_mw": interval_mw}
-    result["exceeds_capability"] = bid.exceeds_capability
-    pairs = {"Signal": signal_line(simulation.signal, windows.window_s)}
-    if bid.bid_mw:
-        limits = standing(bid.scores, windows.window_s, scenario.economics.forfeit_below)
+    result = bid.to_dict() | {
+        "bid_interval_mw": interval_mw,
+        "exceeds_capability": bid.exceeds_capability,
+        "compliance_without_resets": unbroken_compliance(bid),
+        "caveats": [caveat.text for caveat in caveats],
+    }
+    if bid.pair is not None:
+        result["up_mean_score"], result["down_mean_score"] = bid.pair.mean_scores
+        result["up_compliance"], result["down_compliance"] = bid.pair.compliances
+    pairs = {"Signal": signal_line(simulation.signal, windows.window_s), **_figures(bid)}
+    if limits := standing_of(bid, scenario.economics.forfeit_below):
         result |= vars(limits) | {"disqualified": limits.disqualified}
-        pairs["Offer, in 0.1 MW steps"] = megawatts(bid.offer_mw)
-        pairs["Mean score"] = f"{bid.mean_score:.4f}"
-        pairs["Score quantile"] = f"{bid.score_quantile:.4f}"
-        pairs["Compliance"] = f"{bid.compliance:.4f}"
-        pairs["PJM's limits"] = standing_sentence(limits, windows)
-    pairs["Largest compliant bid"] = megawatts(bid.max_compliant_bid_mw)
-    knees = "Nameplate knees" if simulation.has_profile else "Knees"
-    pairs[knees] = f"{megawatts(bid.beta1_mw)} and {megawatts(bid.beta2_mw)}"
+        pairs[f"{simulation.market.operator}'s limits"] = standing_sentence(limits, windows)
     if options.walk_forward:
         walk = walk_days(simulation, rule, lookback_days)
         result["walk_forward"] = walk.to_dict()
         entered = walk.entered.sum()
         pairs["Walk-forward compliance"] = (
-            f"{percent(walk.compliance)} of {entered:,.0f} windows"
+            f"{percent(walk.compliance)} of {entered:,.0f} {windows.noun}s"
             if entered
             else "no day has a bid"
         )
@@ -84,19 +85,49 @@ def _bid(options: argparse.Namespace) -> None:
             output.warn(PLAIN_BIDS)
     if options.by_hour:
         hourly = bids_by_hour(simulation, rule)
-        for doubt in hourly_doubts(rule, windows, hourly.compliance):
+        for doubt in hourly_doubts(rule, windows):
             output.warn(doubt)
         result["by_hour"] = hourly.to_dict()
-        pairs |= {
-            f"Bid from {hour:02d}:00": megawatts(mw) for hour, mw in enumerate(hourly.bids_mw)
-        }
-        pairs["Compliance of these"] = percent(hourly.compliance)
+        hours = sorted(set(windows.hours_of_day.tolist()))
+        pairs |= {f"Bid from {hour:02d}:00": megawatts(hourly.bids_mw[hour]) for hour in hours}
+        pairs["Compliance of these"] = hourly_sentence(hourly, rule, windows)
     if options.json:
         output.print_json(simulation.signal, result)
         return
-    print(*bid_sentence(bid, windows.window_s))
-    print(bid.limit.words, interval_sentence(interval_mw, windows), sep="\n", end="\n\n")
+    print(*bid_sentence(bid))
+    print(cause_sentence(bid))
+    if bid.bid_mw and bid.pair is None:
+        print(interval_sentence(interval_mw, windows))
+    if live := successor_caveat(bid):
+        print(live)
+    print()
     output.print_pairs(pairs)
+
+
+def _figures(bid: "Bid") -> dict[str, str]:
+    simulation, pairs = bid.simulation, {}
+    market = simulation.market
+    if bid.pair is not None:
+        for way, score in zip(("up", "down"), bid.pair.mean_scores, strict=True):
+            pairs[f"Mean score {way}"] = "not bid" if score is None else f"{score:.4f}"
+        return pairs
+    if bid.bid_mw and not market.smallest_offer_mw:
+        pairs[f"Offer, in {megawatts(market.offer_step_mw)} steps"] = megawatts(bid.offer_mw)
+    shares = {
+        "Mean score": bid.mean_score,
+        "Score quantile": bid.score_quantile,
+        "Compliance": bid.compliance,
+    }
+    pairs |= {label: f"{share:.4f}" for label, share in shares.items() if share is not None}
+    if bid.gain is not None and abs(bid.gain) >= 0.005:
+        pairs["Revenue against bidding β₁"] = f"{bid.gain:+.1%}"
+    if len(limits_mw := simulation.room.limits_mw) > 1:
+        pairs |= {f"Cap by {words}": megawatts(round(mw, 2)) for words, mw in limits_mw.items()}
+    if bid.max_compliant_bid_mw:
+        uncapped = ", without the cap" if simulation.operation.cap else ""
+        pairs[f"Largest compliant bid{uncapped}"] = megawatts(bid.max_compliant_bid_mw)
+    knees = "Nameplate knees" if simulation.has_profile else "Knees"
+    return pairs | {knees: f"{megawatts(bid.beta1_mw)} and {megawatts(bid.beta2_mw)}"}
 
 
 def _sweep(options: argparse.Namespace) -> None:
@@ -106,16 +137,24 @@ def _sweep(options: argparse.Namespace) -> None:
 
     bids_mw = None if options.bids is None else _parse_bids(options.bids)
     simulation = inputs.simulation_from(options, scenario)
+    for caveat in standing_caveats(simulation):
+        output.warn(str(caveat))
     if bids_mw is None:
         table = find_bid(simulation, scenario.rule).selected_bids()
     else:
         table = simulation.sweep(bids_mw).to_frame(scenario.rule.gamma, scenario.rule.threshold)
-    if options.json:
-        output.print_json(simulation.signal, {"rows": table.to_dict("records")})
-        return
-    print(signal_line(simulation.signal, scenario.operation.window_s), end="\n\n")
     header = ["Bid (MW)", "Mean score", "Score quantile", "Compliance"]
-    print(table.to_string(index=False, header=header, float_format="{:.4f}".format, col_space=12))
+    graded = simulation.score_rule.graded
+    if options.json:
+        rows = table if graded else table.assign(mean_score=None, score_quantile=None)
+        source = {"market": scenario.market.name, "basepoint_mw": simulation.basepoint_mw}
+        output.print_json(simulation.signal, {"rows": rows.to_dict("records"), **source})
+        return
+    print(signal_line(simulation.signal, scenario.operation.window_s))
+    if scenario.market.split:
+        print("Each bid is offered both ways, and the worse direction decides.")
+    shown = table.set_axis(header, axis="columns")[header if graded else header[::3]]
+    print("", shown.to_string(index=False, float_format="{:.4f}".format, col_space=12), sep="\n")
 
 
 def _parse_bids(words: str) -> list[float]:

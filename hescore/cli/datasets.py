@@ -5,22 +5,24 @@ import sys
 
 from hescore.cli import arguments, inputs, output
 from hescore.errors import InputError
-from hescore.io.library.catalogue import Entry, Library
+from hescore.io.library import Entry, Library
 from hescore.io.library.stored import Dataset
-from hescore.io.options import ReadOptions
+from hescore.io.options import NO_SIGNAL_KEYS, PRICE_KEYS, PROFILE_KEYS, ReadOptions
 from hescore.model.availability import Profile
-from hescore.model.prices import Prices
+from hescore.model.prices import EnergyPrices, Prices
 
 
 def add_commands(commands: arguments.Commands) -> None:
     """Add this module's commands."""
     parser = arguments.add_command(commands, "import", _import, signal=False)
     arguments.add_files(parser, "+", "Files or folders, which are joined into one dataset.")
+    arguments.add_price_reading(parser)
     parser.add_argument("--name", default="", help="What to call it. Default: the file's name.")
     parser.add_argument(
-        "--kind", choices=["signal", "profile", "prices"], default="signal",
-        help="What the file holds. A profile is hourly availability. Default: signal.",
-    )  # fmt: skip
+        "--kind",
+        choices=["signal", "profile", "prices", "energy-prices"],
+        help="What the file holds. A profile is hourly availability. Default: what it looks like.",
+    )
     arguments.add_command(commands, "datasets", _list, signal=False)
     parser = arguments.add_command(commands, "remove", _remove, signal=False)
     parser.add_argument("name", metavar="NAME", help="The dataset, as hes datasets lists it.")
@@ -33,12 +35,28 @@ def _described(entry: Entry) -> dict[str, object]:
     return described
 
 
+def _kind(options: argparse.Namespace) -> str:
+    from hescore.io.kinds import recognise
+
+    for_signals = {p.key for p in ReadOptions.parameters()} - {*PROFILE_KEYS, *PRICE_KEYS}
+    kind: str = "signal" if for_signals & vars(options).keys() else recognise(options.files)
+    if kind != "signal":
+        kind = "profile" if kind.endswith("profile") else kind
+        output.warn(f"This looks like --kind {kind}, and is read so.")
+    return kind
+
+
 def _read(options: argparse.Namespace) -> Dataset:
+    options.kind = options.kind or _kind(options)
     if options.kind == "signal":
+        if unused := [f"--{key}" for key in NO_SIGNAL_KEYS if key in options]:
+            raise InputError(f"{', '.join(unused)} cannot be used with a signal. Check --kind.")
         return inputs.read_files(options.files, options)
     reading = ReadOptions.from_keys(vars(options))
     if options.kind == "profile":
         return inputs.read_hourly(options.files, reading, Profile)
+    if options.kind == "energy-prices":
+        return inputs.read_hourly(options.files, reading, EnergyPrices)
     return inputs.read_hourly(options.files, reading, Prices)
 
 

@@ -7,33 +7,48 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from hescore.cli.output import announce_compiling, warn
 from hescore.errors import InputError
-from hescore.io.library.catalogue import Library
+from hescore.io.library import Library
+from hescore.io.library.stored import kind_for
 from hescore.io.options import ReadOptions
 from hescore.model.availability import Profile
-from hescore.model.prices import Prices
+from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
-from hescore.scenarios.saving import LARGEST_BYTES, parse_scenario
+from hescore.scenarios.saving import LARGEST_BYTES, laid_over, parse_study
 from hescore.scenarios.scenario import Scenario
-from hescore.settings import SYNTHETIC, BidChoice, BidRule
-from hescore.wording.bids import bid_sentence
+from hescore.simulation.settings import SYNTHETIC, BidChoice, BidRule, Sources
+from hescore.wording.bids import bid_sentence, cause_sentence
 
 if TYPE_CHECKING:
     from hescore.simulation.simulation import Simulation
 
-_Hourly = TypeVar("_Hourly", Profile, Prices)
+_Hourly = TypeVar("_Hourly", Profile, Prices, EnergyPrices)
 
 
-def scenario_from(options: argparse.Namespace) -> Scenario:
-    """The scenario that the options describe."""
+def keys_from(options: argparse.Namespace) -> dict[str, object]:
+    """The keys of the study file, if one is named, with the typed options laid over them."""
     if isinstance(getattr(options, "scenario", None), Path) and "saved" not in options:
         with options.scenario.open("rb") as file:  # only once, since it may be a pipe
-            options.saved = parse_scenario(file.read(LARGEST_BYTES + 1)).to_keys()
+            options.saved = parse_study(file.read(LARGEST_BYTES + 1))
     saved = dict(getattr(options, "saved", {}))
     if options.files:
         if "dataset" in options:
             raise InputError("Both a FILE and --dataset name the signal. Give one of them.")
         saved.pop("dataset", None)
-    return Scenario.from_keys(saved | vars(options))
+    return laid_over(saved, vars(options))
+
+
+def scenario_from(options: argparse.Namespace) -> Scenario:
+    """The scenario that the options describe."""
+    scenario = Scenario.from_keys(keys_from(options))
+    return scenario.with_prices(prices_from(options)) if scenario.market.split else scenario
+
+
+def prices_from(options: argparse.Namespace) -> Prices | None:
+    """The regulation prices that the options name, read only once."""
+    if "read_prices" not in options:
+        options.read_prices = hourly_from(Sources.from_keys(keys_from(options)).prices, Prices)
+    prices: Prices | None = options.read_prices
+    return prices
 
 
 def read_files(files: Sequence[Path], options: argparse.Namespace) -> Signal:
@@ -50,7 +65,8 @@ def read_files(files: Sequence[Path], options: argparse.Namespace) -> Signal:
 
 def signal_from(options: argparse.Namespace) -> Signal:
     """The signal in the files given, or the scenario's dataset, or else the synthetic year."""
-    dataset = scenario_from(options).sources.dataset
+    scenario = scenario_from(options)
+    dataset = scenario.sources.dataset
     if options.files:
         return read_files(options.files, options)
     unused = [f"--{p.key}" for p in ReadOptions.parameters() if p.key in options]
@@ -62,31 +78,40 @@ def signal_from(options: argparse.Namespace) -> Signal:
         except InputError as error:
             cure = [] if "dataset" in options else ["Or give the signal's file beside --scenario."]
             raise InputError(*error.problems, *cure) from None
-    from hescore.synthetic.regd import synthetic_signal
+    from hescore.synthetic.inputs import synthetic_input
 
     warn("No file was given, so this is the synthetic year.")
-    return synthetic_signal()
+    return synthetic_input(scenario.market)
 
 
 def simulation_from(options: argparse.Namespace, scenario: Scenario) -> "Simulation":
     """The scenario on the signal that the options name, with the user's cache."""
+    from hescore.bidding.basepoint import fitted
     from hescore.simulation.simulation import Simulation
     from hescore.support.cache import ArrayCache
 
     announce_compiling()
+    for key in sorted(scenario.market.unused.intersection(vars(options))):
+        warn(f"--{key} is not meant for the market “{scenario.market.name}”.")
+    if "prices" in options and "only_bids" in options and not scenario.market.split:
+        warn("--prices moves only a pair of bids up and down, so it is not used here.")
     names = scenario.sources.gen_profile, scenario.sources.load_profile
     gen, load = (hourly_from(name, Profile) for name in names)
     signal = signal_from(options)
-    return Simulation(signal, scenario.plant, scenario.operation, gen, load, cache=ArrayCache())
+    scenario.market.signal(signal)  # refuse the wrong kind before anything is printed
+    simulation = Simulation(
+        signal, scenario.plant, scenario.operation, gen, load, cache=ArrayCache()
+    )
+    return fitted(simulation, scenario.rule)
 
 
 def read_hourly(files: Sequence[Path], options: ReadOptions, kind: type[_Hourly]) -> _Hourly:
     """Read a profile or prices, and tell the user what was assumed."""
-    from hescore.io.prices.regulation import load_prices
-    from hescore.io.profiles.reader import load_profile
+    from hescore.io.prices import load_energy_prices, load_prices
+    from hescore.io.profiles import load_profile
 
-    load: Any = load_prices if kind is Prices else load_profile
-    dataset: _Hourly = load(files, options)
+    loaders: Any = {Profile: load_profile, Prices: load_prices, EnergyPrices: load_energy_prices}
+    dataset: _Hourly = loaders[kind](files, options)
     for note in dataset.notes:
         warn(f"{dataset.name}: {note}")
     return dataset
@@ -101,11 +126,14 @@ def hourly_from(wanted: str, kind: type[_Hourly]) -> _Hourly | None:
             return Library().open(wanted, kind)
         except InputError as error:
             raise InputError(f"There is no file “{wanted}”. {error}") from None
+    cure = f"For options, store it first: hes import --kind {kind_for(kind)} FILE"
     try:
-        return read_hourly([Path(wanted)], ReadOptions(), kind)
+        dataset = read_hourly([Path(wanted)], ReadOptions(), kind)
     except InputError as error:
-        cure = f"For options, store it first: hes import --kind {kind.__name__.lower()} FILE"
         raise InputError(*error.problems, cure) from None
+    if any("--" in note for note in dataset.notes):  # here, those would apply to the signal
+        warn(cure)
+    return dataset
 
 
 def bid_from(options: argparse.Namespace, simulation: "Simulation", rule: BidRule) -> float:
@@ -116,7 +144,5 @@ def bid_from(options: argparse.Namespace, simulation: "Simulation", rule: BidRul
         return bid_mw
     best = find_bid(simulation, rule)
     if not best.bid_mw:
-        raise InputError(
-            f"{bid_sentence(best, simulation.windows.window_s)[1]} Name a bid with --bid."
-        )
+        raise InputError(f"{bid_sentence(best)[1]} {cause_sentence(best)} Name a bid with --bid.")
     return best.bid_mw

@@ -7,36 +7,43 @@ import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from hescore.cli.console import expanded
 from hescore.errors import InputError
 from hescore.model.signal import Signal
+from hescore.support.shortage import disk_is_full, shortage_message, write_whole
 from hescore.support.spreadsheet import csv_text
-from hescore.wording.bids import COMPILING
+from hescore.wording.units import COMPILING
+
+if TYPE_CHECKING:
+    from hescore.figures.spec import Table
 
 
-def check_csv(options: argparse.Namespace) -> None:
-    """Refuse a bad --csv before the work, which may take minutes."""
-    path = options.csv
+def check_csv(options: argparse.Namespace, option: str = "csv") -> None:
+    """Refuse a bad --csv, or another such option, before the work, which may take minutes."""
+    path = getattr(options, option)
     if path is None:
         return
     if path.is_dir() or not path.parent.is_dir():
-        raise InputError(f"--csv needs a file in a folder that exists, not “{path}”.")
+        raise InputError(f"--{option} needs a file in a folder that exists, not “{path}”.")
     if path.suffix.lower() in (".xlsx", ".xls"):
-        raise InputError(f"--csv writes CSV, which Excel opens. Name the file {path.stem}.csv.")
-    others = (
-        getattr(options, key, None) for key in ("scenario", "prices", "gen-profile", "load-profile")
-    )
+        raise InputError(
+            f"--{option} writes CSV, which Excel opens. Name the file {path.stem}.csv."
+        )
+    keys = "scenario", "prices", "energy-prices", "gen-profile", "load-profile"
+    others = (getattr(options, key, None) for key in keys)
     if path.resolve() in [Path(source).resolve() for source in (*options.files, *others) if source]:
-        raise InputError(f"--csv would overwrite the input “{path}”. Choose another name.")
+        raise InputError(f"--{option} would overwrite the input “{path}”. Choose another name.")
 
 
 def write_csv(options: argparse.Namespace, table: pd.DataFrame, signal: Signal) -> None:
     """Write the table if --csv asks for it. Each row says so if the signal is synthetic."""
     if options.csv is not None:
         marked = table.assign(signal="synthetic") if signal.synthetic else table
-        options.csv.write_text(csv_text(marked), encoding="utf-8")
+        write_whole(options.csv, csv_text(marked).encode())
 
 
 def announce_compiling() -> None:
@@ -78,28 +85,56 @@ def print_pairs(pairs: Mapping[str, str]) -> None:
         print(f"  {label:<{width}}  {value}")
 
 
-def run_politely(program: str, action: Callable[[], None]) -> int:
-    """Run a command. Bad input gives a message and exit code 2, never a traceback."""
+def print_table(table: "Table") -> None:
+    """Print a table as a page shows it, with numbers to the right."""
+    rows = [[str(heading) for heading in table.frame.columns], *table.cells()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    aligns = [">" if is_number else "<" for is_number in table.numeric]
+    for row in rows:
+        cells = zip(row, aligns, widths, strict=True)
+        print("  ".join(f"{cell:{align}{width}}" for cell, align, width in cells).rstrip())
+
+
+def run_politely(program: str, options: argparse.Namespace) -> int:
+    """Run a parsed command. Bad input, or a lack of memory or disk, gives a message and code 2."""
     try:
-        action()
+        if "files" in options:
+            options.files = expanded(options.files)
+        options.run(options)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as head, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except InputError as error:
-        for problem in error.problems:
-            warn(f"{program}: {problem}")
-        return 2
-    except OSError as error:
-        where = f"{error.filename}: " if error.filename else ""
-        warn(f"{program}: {where}{error.strerror or error}.")
-        return 2
+        _drop_output()
     except KeyboardInterrupt:
         return 130
+    except Exception as error:
+        for problem in _problems(error):
+            warn(f"{program}: {problem}")
+        return 2
     return 0
 
 
-def tolerate_any_console() -> None:
-    """Print a stand-in for a symbol that a legacy code page lacks, rather than fail."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+def _problems(error: Exception) -> tuple[str, ...]:
+    if isinstance(error, InputError):
+        return error.problems
+    if disk_is_full(error) and not _output_fits():
+        _drop_output()
+        return ("The disk that the output is sent to is full. Make room on it, and try again.",)
+    if message := shortage_message(error):
+        return (message,)
+    if not isinstance(error, OSError):
+        raise error
+    where = f"{error.filename}: " if error.filename else ""
+    return (f"{where}{error.strerror or error}.",)
+
+
+def _output_fits() -> bool:
+    try:
+        print(flush=True)
+    except OSError:
+        return False
+    return True
+
+
+def _drop_output() -> None:
+    """Otherwise Python tries what is left again as it exits, and reports that failure too."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -3,26 +3,33 @@
 import argparse
 from collections import Counter
 
+import numpy as np
+
 from hescore.cli import arguments, inputs, output
-from hescore.settings import Sources
-from hescore.wording.bids import signal_line
+from hescore.simulation.settings import Operation, Sources
+from hescore.wording.units import signal_line
 
 
 def add_commands(commands: arguments.Commands) -> None:
     """Add this module's commands."""
     parser = arguments.add_command(commands, "signal", _signal)
-    arguments.add_options(parser, "library", Sources.parameters()[:1])
+    market = [parameter for parameter in Operation.parameters() if parameter.key == "market"]
+    arguments.add_options(parser, "scenario", [Sources.parameters()[0], *market])
 
 
 def _signal(options: argparse.Namespace) -> None:
-    """Describe a signal: its usable hours, energy drift and mileage."""
-    signal = inputs.signal_from(options)
-    windows, statistics = signal.windows(), signal.statistics()
+    """Describe a signal: its usable periods, energy drift and mileage."""
+    scenario, source = inputs.scenario_from(options), inputs.signal_from(options)
+    signal, window_s = scenario.market.signal(source), scenario.operation.window_s
+    windows = signal.windows(window_s)
+    statistics, noun = windows.statistics, windows.noun
     dropped = Counter(windows.dropped_reasons)
     result = {
         "windows": len(windows),
         "windows_dropped": len(windows.dropped_slots),
+        "days_unrecorded": windows.break_days,
         "step_s": signal.step_s,
+        "market": scenario.market.name,
         "mean_abs": statistics.mean_abs.mean(),
         "mean_energy": statistics.energy.mean(),
         "mean_drift": statistics.drift.mean(),
@@ -31,19 +38,24 @@ def _signal(options: argparse.Namespace) -> None:
         "samples_clipped": signal.clipped,
         "dropped": windows.dropped_frame().to_dict("records"),
     }
+    frequency = {}
+    if source.quantity == "frequency":
+        result["frequency_std_hz"] = std_hz = float(np.nanstd(source.values))
+        frequency["Frequency, standard deviation"] = f"{1000 * std_hz:.1f} mHz"
     if options.json:
         output.print_json(signal, result)
         return
-    print(signal_line(signal), end="\n\n")
+    print(signal_line(signal, window_s), end="\n\n")
     output.print_pairs(
         {
-            "Hours": f"{windows.label(0)} to {windows.label(-1)}",
+            f"{noun.capitalize()}s": f"{windows.label(0)} to {windows.label(-1)}",
             "Step": f"{signal.step_s:g} s",
+            **frequency,
             "Mean of |r|": f"{result['mean_abs']:.4f}",
             "Net energy W, mean": f"{result['mean_energy']:.4f} MWh per MW",
             "Drift W∞, mean": f"{result['mean_drift']:.4f} MWh per MW",
             "Drift W∞, largest": f"{result['max_drift']:.4f} MWh per MW",
-            "Mileage an hour, mean": f"{result['mean_mileage']:.2f}",
+            f"Mileage per {noun}, mean": f"{result['mean_mileage']:.2f}",
             **{f"Dropped: {reason}": f"{count:,}" for reason, count in dropped.items()},
         }
     )

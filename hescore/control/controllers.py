@@ -29,13 +29,17 @@ class Setpoint(NamedTuple):
 
 
 class Controller(ABC):
-    """A causal controller for your own loop. Set ``soc`` to a measured value at any time."""
+    """A causal controller for your own loop. Set ``soc`` to a measured value at any time.
 
-    def __init__(self, plant: Plant, step_s: float = 2.0) -> None:
+    It starts at ``basepoint_mw``, and takes its band from the room that is left around that.
+    """
+
+    def __init__(self, plant: Plant, step_s: float = 2.0, *, basepoint_mw: float = 0.0) -> None:
         if not 0 < step_s <= HOUR_S:
             raise InputError(f"The step must be above 0 and at most {HOUR_S} s, not {step_s}.")
         self.plant = plant
         self.step_s = step_s
+        self.basepoint_mw = basepoint_mw
         self.reset()
 
     @staticmethod
@@ -44,14 +48,15 @@ class Controller(ABC):
         """The lowest and highest SoC at which the battery is left alone."""
 
     def reset(self) -> None:
-        """Return to the starting SoC, with generator and load at rest."""
+        """Return to the starting SoC, with generator and load at the basepoint."""
         self.soc = self.plant.soc_start
-        self.gen_mw = self.load_mw = self.plant.gen_min_mw
+        self.gen_mw = max(self.plant.gen_min_mw, self.basepoint_mw)
+        self.load_mw = self.gen_mw - self.basepoint_mw
 
     def step(
         self, target_mw: float, *, gen_available: float = 1.0, load_available: float = 1.0
     ) -> Setpoint:
-        """Follow ``target_mw``, the signal times the bid, for one step.
+        """Follow ``target_mw``, the basepoint plus the signal times the bid, for one step.
 
         Availability is a share of the rating. It overrides ramp limits and the generator's minimum.
         """
@@ -67,7 +72,7 @@ class Controller(ABC):
         load_low, load_high = reach(self.load_mw, 0.0, load_available * plant.load_mw, load_ramp)
         least, most = gen_low - load_high, gen_high - load_low
 
-        low, high = self.soc_band(plant)
+        low, high = self.soc_band(plant.around(self.basepoint_mw))
         battery = self._power_to_reach(_clip(self.soc, low, high))
         battery = _clip(battery, target_mw - most, target_mw - least)
         battery = _clip(
@@ -123,20 +128,36 @@ class BalancingController(Controller):
         """A band around the middle of the usable range, which depends on the plant alone.
 
         A plant with more generator than load can refill its battery more easily than empty it, so
-        it keeps the SoC lower, and within a narrower band; and the other way round.
+        it keeps the SoC lower, and within a narrower band; and the other way round. With no load
+        it never charges by choice, since only the signal could make room again.
         """
         up, down = plant.gen_mw, plant.load_mw - plant.gen_min_mw
         lean = (up - down) / (up + down) if up + down else 0.0
         usable = plant.soc_max - plant.soc_min
-        middle = plant.soc_min + usable * (1 / 2 - 5 / 16 * lean)
-        half_width = usable * (1 / 8 - abs(lean) / 16)
-        return middle - half_width, middle + half_width
+        middle = 1 / 2 - 5 / 16 * lean - 3 / 16 * max(lean, 0) ** 4
+        half_width = min(1 / 8 - abs(lean) / 16, middle / 2)
+        low, high = (plant.soc_min + usable * (middle + way * half_width) for way in (-1, 1))
+        return low, high
 
 
 CONTROLLERS: dict[str, type[Controller]] = {
     "priority": PriorityController,
     "balancing": BalancingController,
 }
+
+
+def recharging_band(plant: Plant) -> tuple[float, float]:
+    """The SoC that trades aim for: the balancing band, as far as generator and load can hold it.
+
+    Beside a large battery a small generator steers little, and then trades keep to the middle.
+    """
+    gap_mw = abs(plant.gen_mw - (plant.load_mw - plant.gen_min_mw))
+    weight = min(gap_mw / plant.battery_mw, 1.0) if plant.battery_mw else 1.0
+    lopsided, even = map(
+        BalancingController.soc_band, (plant, plant.around(sum(plant.range_mw) / 2))
+    )
+    low, high = (a * weight + b * (1 - weight) for a, b in zip(lopsided, even, strict=True))
+    return low, high
 
 
 def reach(

@@ -55,8 +55,13 @@ def prepare(windows: Windows) -> SortedRuns:
         return _prepared[windows]
 
 
-def sweep_by_runs(windows: Windows, plant: Plant, bids_mw: Floats, *, carry: bool) -> Floats:
-    """The paper's score of every window (rows) at each of the bids (columns)."""
+def sweep_by_runs(
+    windows: Windows, plant: Plant, room_mw: tuple[float, float], bids_mw: Floats, *, carry: bool
+) -> Floats:
+    """The paper's score of every window (rows) at each of the bids (columns).
+
+    ``room_mw`` is how far generator and load can go above the basepoint, and below it.
+    """
     runs = prepare(windows)
     scores = np.empty((len(bids_mw), len(windows)))  # by bid, as every summary reads them
     # Energy is counted in MW·steps above the lowest SoC.
@@ -70,8 +75,7 @@ def sweep_by_runs(windows: Windows, plant: Plant, bids_mw: Floats, *, carry: boo
 
     def work(rows: tuple[int, int], columns: tuple[int, int]) -> None:
         bids = bids_mw[slice(*columns)].copy()
-        exports = _caps(plant.gen_mw, plant.export_mw, bids)
-        imports = _caps(plant.load_mw - plant.gen_min_mw, plant.import_mw, bids)
+        exports, imports = (_caps(mw, mw + plant.usable_battery_mw, bids) for mw in room_mw)
         _sweep(runs, rows, bids, exports, imports, battery, carry, scores[slice(*columns)])
 
     if carry:  # each window needs the one before, so the cores share the bids
@@ -193,9 +197,15 @@ def _capped_sums(
 
 @kernel
 def _sweep(
-    runs: SortedRuns, rows: tuple[int, int], bids: Floats, export_caps: _Caps, import_caps: _Caps,
-    battery: tuple[float, float, float, float], carry: bool, scores: Floats,
-) -> None:  # fmt: skip
+    runs: SortedRuns,
+    rows: tuple[int, int],
+    bids: Floats,
+    export_caps: _Caps,
+    import_caps: _Caps,
+    battery: tuple[float, float, float, float],
+    carry: bool,
+    scores: Floats,
+) -> None:
     """Fill in ``scores`` (bids × windows) for some windows."""
     start, full, charge_efficiency, discharge_efficiency = battery
     drain, fill = 1 / discharge_efficiency, 1 / charge_efficiency

@@ -1,36 +1,30 @@
-"""A fast upper bound on the offline optimum, for every window.
+"""A fast upper bound on the offline optimum, for every window. `envelope` has the method."""
 
-A step's error is piecewise linear in the energy that the battery gains. It is convex, except where
-the signal asks for more import than the load can take; there a chord takes its place, which is why
-this is a bound. The least error so far, as a function of the energy stored, is then convex too.
-From an empty battery to a full one, its pieces are:
-
-1. the chords, steepest first, each with a slope of its own;
-2. energy shed by exporting more than was asked, at the discharge efficiency;
-3. a flat piece, along which generator and load steer the SoC for nothing;
-4. energy kept by exporting less than was asked, at the discharge efficiency.
-
-A step lengthens each piece, and the SoC limits trim the ends. So the corners between the pieces
-are all the state there is, unless a full battery trims the chords, which must then be sorted.
-"""
-
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple, Unpack
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
-from hescore.control.stepwise import at_rest, limits_of, sweep_windows
+from hescore.bidding.arguments import Settings, configured
+from hescore.dispatch.envelope import battery_of, raise_to_bound
+from hescore.dispatch.realtime import Bids, checked_offer
 from hescore.dispatch.trace import WindowProblem
 from hescore.errors import InputError
+from hescore.markets.scores.paper import TRACKING
+from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
-from hescore.model.windows import HOUR_S
-from hescore.simulation.simulation import Settings, Simulation, checked_bid
+from hescore.model.windows import HOUR_S, window_noun
+from hescore.simulation.replay import ledger
+from hescore.simulation.settings import Operation
+from hescore.simulation.simulation import Simulation
+from hescore.simulation.stepping import Offers, blocks
 from hescore.simulation.sweeps import SCORE_TOLERANCE
 from hescore.support.arrays import Floats, read_only
-from hescore.support.compiled import inlined, kernel, on_all_cores
+from hescore.support.compiled import on_all_cores
+from hescore.support.displayed import Displayed, names_its_signal
 
 # Real time counts as optimal in a window where it scores within this of the bound.
 OPTIMAL_WITHIN = 1e-6
@@ -40,10 +34,11 @@ _SMALLEST_SHARE = 64  # windows that are worth a thread
 
 
 @dataclass(frozen=True, eq=False)
-class Bound:
+class Bound(Displayed):
     """Each window's xₚ in real time, and a score that no dispatch of that window can beat.
 
-    It is ``loose`` if the plant has ramp limits, which the bound ignores.
+    It is ``loose`` if the plant has ramp limits, which the bound ignores. ``bid_mw`` is the mean of
+    up and down. A window that asks nothing of a one-sided bid counts as followed perfectly.
     """
 
     bid_mw: float
@@ -62,14 +57,38 @@ class Bound:
         return float(self.bound_scores.mean())
 
     @property
+    def gains(self) -> Floats:
+        """The most that foresight can add to each window's score."""
+        return self.bound_scores - self.realtime_scores
+
+    @property
     def optimal_share(self) -> float:
         """The share of windows in which real time reaches the bound, and so is optimal."""
-        return float(np.mean(self.bound_scores - self.realtime_scores <= OPTIMAL_WITHIN))
+        return float(np.mean(self.gains <= OPTIMAL_WITHIN))
+
+    @property
+    def largest_gain_window(self) -> int | None:
+        """Where foresight can gain most, or None if real time is optimal everywhere."""
+        return int(self.gains.argmax()) if self.gains.max() > OPTIMAL_WITHIN else None
 
     def to_frame(self) -> pd.DataFrame:
         """One row a window."""
         scores = {"realtime_score": self.realtime_scores, "bound_score": self.bound_scores}
         return pd.DataFrame(scores).rename_axis("window")
+
+
+def require_score(operation: Operation) -> None:
+    """Refuse a market in which there is nothing for foresight to maximise."""
+    if not operation.score_rule.graded:
+        raise InputError(f"{no_optimum(operation)} Real-time dispatch shows what the plant does.")
+
+
+def no_optimum(operation: Operation) -> str:
+    """Why such a market has no offline optimum."""
+    return (
+        f"{operation.venue.label} has no offline optimum: a {window_noun(operation.window_s)} "
+        "either complies or does not, so foresight has nothing to maximise."
+    )
 
 
 def window_bound(problem: WindowProblem) -> float:
@@ -79,207 +98,88 @@ def window_bound(problem: WindowProblem) -> float:
     >>> window_bound(WindowProblem(Plant(), 900, target_mw, soc_start=0.5))
     1.0
     """
-    target_mw = np.array(problem.target_mw, dtype=np.float64, ndmin=2)
-    request_mw = np.abs(target_mw).sum(axis=1)
-    if not 0 < request_mw[0] < np.inf:
+    request_mw = np.abs(problem.request_mw).sum()
+    if not 0 < request_mw < np.inf:
         raise InputError("A target that is all zero or has gaps has no score. Drop this window.")
-    plant, scores = problem.plant, np.zeros(1)
-    availability = np.array([[problem.gen_available, problem.load_available]])
-    starts = _starts(plant, problem.step_s, np.array([problem.soc_start]), availability, request_mw)
-    _raise_to_bound(
-        read_only(target_mw), 1.0, starts, _battery(plant, problem.step_s), scores, 0, 1
-    )
+    targets = read_only(np.array(problem.target_mw, dtype=np.float64, ndmin=2))
+    starts = np.array([[problem.stored, *problem.range_mw, 1.0, 1.0, request_mw]])
+    battery, scores = battery_of(problem.plant, problem.step_s), np.zeros(1)
+    raise_to_bound(targets, starts, battery, SCORE_TOLERANCE, scores, 0, 1)
     return float(scores[0])
 
 
-def bound_windows(simulation: Simulation, bid_mw: float) -> Bound:
-    """Bound the offline optimum of every window, in the paper's score.
+def bound_windows(simulation: Simulation, offer: Bids) -> Bound:
+    """Bound the offline optimum of each of the simulation's windows, in the paper's score.
 
-    With carry, each window starts from the SoC that the simulation's controller had there.
+    With carry, each window starts from the SoC that the simulation's controller had there, and
+    keeps the basepoint that recharging gave it.
     """
-    bid_mw, simulation = checked_bid(bid_mw), simulation.with_operation(score="paper")
-    realtime, bounds = simulation.remember(("bound", bid_mw), lambda: _scores(simulation, bid_mw))
-    return Bound(bid_mw, read_only(realtime), read_only(bounds), simulation.plant.has_ramps)
+    require_score(simulation.operation)
+    offer = checked_offer(simulation, offer)
+    realtime, bounds = simulation.remember(("bound", offer.key), lambda: _scores(simulation, offer))
+    bid_mw, loose = float(offer.bid_mw.max()), simulation.plant.has_ramps
+    return Bound(bid_mw, read_only(realtime), read_only(bounds), loose)
 
 
+def with_usual_windows(simulation: Simulation) -> Simulation:
+    """Without a score rule that the user chose, so that the windows are the market's own."""
+    return simulation.with_operation(score=simulation.market.defaults.get("score", Operation.score))
+
+
+@names_its_signal
 def offline_bound(
-    signal: Signal, plant: Plant, bid_mw: float, **settings: Unpack[Settings]
+    signal: Signal, plant: Plant, bid_mw: Bids, **settings: Unpack[Settings]
 ) -> Bound:
-    """For every hour, a score that no dispatch can beat even with foresight, beside real time's.
+    """For every window, a score that no dispatch can beat even with foresight, beside real time's.
 
-    ``settings`` are those of `sweep`, but the score is always the paper's.
+    ``settings`` are those of `sweep`, but the score is always the paper's. Where up and down are
+    bid apart, ``bid_mw`` may be a pair: (up, down).
 
     >>> signal = Signal.from_array([1.0, 0.0, 1.0, 0.0], step_s=900)
     >>> bound = offline_bound(signal, Plant(), bid_mw=8)
     >>> round(bound.realtime_mean_score, 6), bound.offline_mean_score
     (0.85, 1.0)
     """
-    return bound_windows(Simulation.of(signal, plant, **settings), bid_mw)
+    return bound_windows(with_usual_windows(configured(signal, plant, settings)[0]), bid_mw)
 
 
-def _scores(simulation: Simulation, bid_mw: float) -> Floats:
+def _scores(simulation: Simulation, offer: Offer) -> Floats:
     """Real time's scores and their bounds, as two rows."""
     windows, plant = simulation.windows, simulation.plant
+    soc, basepoint_mw = np.full(len(windows), plant.soc_start), offer.basepoint_mw
     if simulation.operation.carry:
-        realtime, soc = _carried(simulation, bid_mw)
-    else:
-        realtime = simulation.sweep(bid_mw).scores[:, 0]
-        soc = np.full(len(windows), plant.soc_start)
-    request_mw = bid_mw * windows.total_request
-    starts = _starts(plant, windows.step_s, soc, simulation.availability, request_mw)
-    battery, scores = _battery(plant, windows.step_s), np.array([realtime, realtime])
+        past = ledger(simulation, offer)
+        (moves_mw,) = past.moves_mw
+        soc, basepoint_mw = past.soc_start, basepoint_mw + moves_mw
+    starts = np.column_stack(
+        [
+            (soc - plant.soc_min) * plant.battery_mwh * HOUR_S / windows.step_s,
+            *(end_mw - basepoint_mw for end_mw in simulation.setup.range_mw),
+            offer.up_mw,
+            offer.down_mw,
+            (windows.requests * (offer.up_mw, offer.down_mw)).sum(axis=0),
+        ]
+    )
+    battery = battery_of(plant, windows.step_s)
+    scores, unasked = np.tile(_realtime_scores(simulation, offer), (2, 1)), starts[:, -1] == 0
+    scores[:, unasked], starts[unasked, -1] = 1.0, 1.0
     for first in range(0, len(windows), _BLOCK):
         simulation.checkpoint(first, len(windows))
         rows = slice(first, first + _BLOCK)
-        values = windows.values[rows]
-        work = partial(_raise_to_bound, values, bid_mw, starts[rows], battery, scores[1, rows])
+        values, raised = windows.values[rows], scores[1, rows]
+        work = partial(raise_to_bound, values, starts[rows], battery, SCORE_TOLERANCE, raised)
         on_all_cores(work, len(values), _SMALLEST_SHARE)
     return scores
 
 
-def _carried(simulation: Simulation, bid_mw: float) -> tuple[Floats, Floats]:
-    """Each window's real-time score and starting SoC, without the cost of the ledger's traces."""
-    windows, plant = simulation.windows, simulation.plant
-    limits = limits_of(plant, simulation.operation.controller, windows.step_s)
-    caps_mw, bids = simulation.available_mw, np.array([bid_mw])
-    state = at_rest(plant, limits).reshape(3, 1)
-    rows, unused = np.zeros(windows.values.shape[1], dtype=np.int64), np.empty((1, 1, 1))
-    stored, errors = np.empty(len(windows)), np.empty((len(windows), 1))
-    for window in range(len(windows)):
-        if window % _BLOCK == 0:
-            simulation.checkpoint(window, len(windows))
-        stored[window], one = state[0, 0], slice(window, window + 1)
-        sweep_windows(
-            windows.values[one], caps_mw[one], bids, limits, state, True, rows, unused, errors[one]
-        )
-    scores = np.maximum(1 - errors[:, 0] / (bid_mw * windows.total_request), 0)
-    return scores, plant.soc_min + stored / (limits.capacity or 1)
-
-
-class _Battery(NamedTuple):
-    """Energy is in MW·steps above the lowest SoC."""
-
-    full: float
-    most_in_mw: float
-    most_out_mw: float
-    charge_efficiency: float
-    discharge_efficiency: float
-
-
-def _battery(plant: Plant, step_s: float) -> _Battery:
-    full = (plant.soc_max - plant.soc_min) * plant.battery_mwh * HOUR_S / step_s
-    gain, kept = plant.charge_efficiency, plant.discharge_efficiency
-    # No step can move more than a full battery, and shorter chords lie closer to the truth.
-    most_in, most_out = min(plant.battery_mw, full / gain), min(plant.battery_mw, full * kept)
-    return _Battery(full, most_in, most_out, gain, kept)
-
-
-def _starts(
-    plant: Plant, step_s: float, soc: Floats, availability: Floats, request_mw: Floats
-) -> Floats:
-    """Windows × (energy stored, least and most of generator minus load, summed request)."""
-    gen_mw, load_mw = (availability * (plant.gen_mw, plant.load_mw)).T
-    stored = (soc - plant.soc_min) * plant.battery_mwh * HOUR_S / step_s
-    least_mw = np.minimum(plant.gen_min_mw, gen_mw) - load_mw
-    return np.column_stack([stored, least_mw, gen_mw, request_mw])
-
-
-@inlined
-def _gain(battery_mw: float, battery: _Battery) -> float:
-    """The energy gained in a step at this power, or at the nearest that the battery can do."""
-    power = min(max(battery_mw, -battery.most_in_mw), battery.most_out_mw)
-    return -max(power * (1 / battery.discharge_efficiency), power * battery.charge_efficiency)
-
-
-@inlined
-def _power_error(row: Floats, bid_mw: float, least: float, most: float, battery: _Battery) -> float:
-    """The error that the power ratings cause, whatever the SoC."""
-    lowest, highest = least - battery.most_in_mw, most + battery.most_out_mw
-    error = 0.0
-    for step in range(len(row)):
-        target = row[step] * bid_mw
-        error += max(max(target - highest, lowest - target), 0.0)
-    return error
-
-
-@inlined
-def _energy_error(
-    row: Floats, bid_mw: float, stored: float, least: float, most: float, battery: _Battery
-) -> tuple[float, int]:
-    """The error that the SoC limits add outside the chords, and the steps until the last in which
-    a full battery trims a chord."""
-    full, drain = battery.full, _gain(battery.most_out_mw, battery)
-    chords_end = flat_start = flat_end = stored
-    missed, chord_steps = 0.0, 0
-    for step in range(len(row)):
-        target = row[step] * bid_mw
-        least_gain = _gain(target - least, battery)
-        chords_end += least_gain if least_gain > 0 else drain
-        flat_start += least_gain
-        flat_end += _gain(target - most, battery)
-        missed += max(flat_start - max(chords_end, full), 0.0) - min(flat_end, 0.0)
-        chord_steps = step + 1 if chords_end > full else chord_steps
-        chords_end = min(max(chords_end, 0.0), full)
-        flat_start = min(max(flat_start, 0.0), full)
-        flat_end = min(max(flat_end, 0.0), full)
-    return missed * battery.discharge_efficiency, chord_steps
-
-
-@inlined
-def _chord_error(
-    row: Floats, bid_mw: float, stored: float, least: float, battery: _Battery, chords: Floats
-) -> float:
-    """The error of the chords that a full battery trims. ``chords`` is room to sort them in."""
-    slopes, lengths = chords[0], chords[1]
-    drain = _gain(battery.most_out_mw, battery)
-    start = end = stored
-    gentlest = stop = 0
-    error = 0.0
-    for step in range(len(row)):
-        gain = _gain(row[step] * bid_mw - least, battery)
-        start += drain
-        end += gain if gain > 0 else drain
-        if gain > 0:
-            slope = (battery.most_out_mw + gain / battery.charge_efficiency) / (gain - drain)
-            if stop > gentlest and slopes[stop - 1] == slope:  # as at full power, which is common
-                lengths[stop - 1] += gain - drain
-            else:
-                place = stop
-                while place > gentlest and slopes[place - 1] > slope:
-                    slopes[place], lengths[place] = slopes[place - 1], lengths[place - 1]
-                    place -= 1
-                slopes[place], lengths[place] = slope, gain - drain
-                stop += 1
-        while start < 0 and stop > gentlest:
-            cut = min(-start, lengths[stop - 1])
-            start += cut
-            lengths[stop - 1] -= cut
-            if lengths[stop - 1] <= 0:
-                stop -= 1
-        excess = end - battery.full
-        while excess > 0 and stop > gentlest:
-            cut = min(excess, lengths[gentlest])
-            error += cut * slopes[gentlest]
-            excess -= cut
-            lengths[gentlest] -= cut
-            if lengths[gentlest] <= 0:
-                gentlest += 1
-        start, end = max(start, 0.0), min(max(end, 0.0), battery.full)
-    return error
-
-
-@kernel
-def _raise_to_bound(
-    values: Floats, bid_mw: float, starts: Floats, battery: _Battery, scores: Floats,
-    first: int, stop: int,
-) -> None:  # fmt: skip
-    """Raise some windows' ``scores``, each one known to be within reach, to their bounds."""
-    chords = np.empty((2, values.shape[1]))
-    for window in range(first, stop):
-        row = values[window]
-        stored, least, most, request = starts[window]
-        error = _power_error(row, bid_mw, least, most, battery)
-        if 1 - error / request > scores[window] + SCORE_TOLERANCE:  # else the SoC cost nothing
-            more, steps = _energy_error(row, bid_mw, stored, least, most, battery)
-            error += more + _chord_error(row[:steps], bid_mw, stored, least, battery, chords)
-            scores[window] = max(scores[window], 1 - error / request)
+def _realtime_scores(simulation: Simulation, offer: Offer) -> Floats:
+    """The paper's score of each window, from what is likely to be known already."""
+    if simulation.score_rule.is_tracking:
+        if simulation.operation.carry or np.ptp([offer.up_mw, offer.down_mw]):
+            return ledger(simulation, offer).score
+        if np.array_equal(offer.basepoint_mw, simulation.room.basepoint_mw):
+            return simulation.sweep(offer.up_mw[0]).scores[:, 0]
+    offers = Offers(offer.up_mw[:, None], offer.down_mw[:, None], offer.basepoint_mw[:, None])
+    tracked = blocks(replace(simulation.setup, rule=TRACKING), offers)
+    with np.errstate(invalid="ignore", divide="ignore"):  # where nothing is asked
+        return np.concatenate([block.scores[0, :, 0] for block in tracked])

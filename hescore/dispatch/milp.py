@@ -68,7 +68,7 @@ class OfflineModel:
     def __init__(self, problem: WindowProblem) -> None:
         self.problem = problem
         self._bounds = step_bounds(problem)
-        self._unit_mw = float(np.abs(problem.target_mw).mean())
+        self._unit_mw = float(np.abs(problem.request_mw).mean())
         self._target = problem.target_mw / self._unit_mw
         # What the battery can export before the plant overshoots, with the load at its most.
         self._headroom = (
@@ -275,10 +275,7 @@ class OfflineModel:
         battery = -gains * np.where(
             gains > 0, 1 / plant.charge_efficiency, plant.discharge_efficiency
         )
-        return Dispatch(
-            plant,
-            problem.step_s,
-            problem.target_mw,
+        return problem.answered(
             (_values(model.gen) * self._unit_mw).clip(bounds.gen_low, bounds.gen_high),
             (_values(model.load_power) * self._unit_mw).clip(bounds.load_low, bounds.load_high),
             (battery * self._unit_mw).clip(-plant.battery_mw, plant.battery_mw) + 0.0,

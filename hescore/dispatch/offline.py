@@ -9,14 +9,18 @@ from typing import TYPE_CHECKING, Literal, Unpack
 import numpy as np
 import pandas as pd
 
-from hescore.dispatch.realtime import follow, window_problem
+from hescore.bidding.arguments import Settings, configured
+from hescore.dispatch.bound import require_score, window_bound
+from hescore.dispatch.choices import SolverChoice
+from hescore.dispatch.fast import fast_trace
+from hescore.dispatch.realtime import Bids, follow, window_problem
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
-from hescore.settings import TimeLimit
-from hescore.simulation.simulation import Settings, Simulation
+from hescore.simulation.settings import TimeLimit
 from hescore.support.arrays import Bools
+from hescore.support.displayed import Displayed, names_its_signal
 
 if TYPE_CHECKING:
     from hescore.dispatch.milp import OfflineModel
@@ -40,23 +44,28 @@ class SolveError(InputError):
 
 
 class Outcome(StrEnum):
-    """How a solve ended. After ``time_limit`` the dispatch is feasible but may not be the best."""
+    """How a solve ended. Every dispatch is feasible, but only an ``optimal`` one is the best.
+
+    ``near_optimal`` is a fast trace that stays more than 1e-5 below the bound; see its ``gap``.
+    """
 
     optimal = "optimal"
     time_limit = "time_limit"
+    near_optimal = "near_optimal"
 
 
 @dataclass(frozen=True, eq=False)
-class OfflineDispatch:
+class OfflineDispatch(Displayed):
     """A solved window. No dispatch scores more than ``score + gap``.
 
-    ``method`` is "lp" if the relaxation never charged and discharged at once, and else "milp".
+    ``method`` is "lp" if the relaxation never charged and discharged at once, and else "milp";
+    or "fast", whose ``gap`` is its distance from the bound.
     """
 
     dispatch: Dispatch
     gap: float
     outcome: Outcome
-    method: Literal["lp", "milp"]
+    method: Literal["lp", "milp", "fast"]
 
     @property
     def score(self) -> float:
@@ -68,12 +77,14 @@ class OfflineDispatch:
         return self.dispatch.to_frame()
 
 
+@names_its_signal
 def offline_dispatch(
     signal: Signal,
     plant: Plant,
-    bid_mw: float,
+    bid_mw: Bids,
     window: int = 0,
     *,
+    solver: Literal["highs", "fast"] = "highs",
     time_limit_s: float = 60,
     **settings: Unpack[Settings],
 ) -> OfflineDispatch:
@@ -81,19 +92,42 @@ def offline_dispatch(
 
     Among equally good dispatches it takes the one that uses the battery least, and never runs
     the generator against the load without need. It solves in this process, one call at a time.
-    ``settings`` are those of `sweep`; with carry, the window starts as the controller starts it.
+    ``settings`` are those of `sweep`; with carry, the window starts as the controller starts it,
+    and keeps the basepoint that recharging gave it. Foresight makes up for any delay. Where up and
+    down are bid apart, ``bid_mw`` may be a pair: (up, down).
+
+    The ``solver`` "fast" takes about a millisecond instead of seconds, and keeps no ramp limits.
 
     >>> signal = Signal.from_array([1.0, 0.0, 1.0, 0.0], step_s=900)
     >>> round(offline_dispatch(signal, Plant(), bid_mw=8).score, 6)
     1.0
+    >>> fast = offline_dispatch(signal, Plant(), bid_mw=8, solver="fast")
+    >>> round(fast.score, 9), round(fast.gap, 9)
+    (1.0, 0.0)
     """
-    simulation = Simulation.of(signal, plant, **settings)
-    return solve_offline(window_problem(simulation, bid_mw, window), time_limit_s)
+    simulation = configured(signal, plant, settings)[0]
+    require_score(simulation.operation)
+    fast, time_limit_s = SolverChoice(solver).fast, checked_time_limit(time_limit_s)
+    problem = window_problem(simulation, bid_mw, window)
+    return solve_fast(problem) if fast else solve_offline(problem, time_limit_s)
 
 
 def checked_time_limit(time_limit_s: float) -> float:
     """The limit in seconds, or an `InputError`."""
     return TimeLimit(time_limit_s).seconds
+
+
+def solve_fast(problem: WindowProblem, realtime: Dispatch | None = None) -> OfflineDispatch:
+    """The fast trace, with its distance from the bound.
+
+    It never scores below ``realtime``, which by default is Algorithm 1's dispatch.
+    """
+    ceiling, best = window_bound(problem), fast_trace(problem)
+    if ceiling - best.score > _ROUNDING:  # with few, long steps the bound may mislead it
+        best = _better(realtime or follow(problem), best)
+    gap = max(ceiling - best.score, 0.0)
+    outcome = Outcome.optimal if gap <= OPTIMAL_GAP else Outcome.near_optimal
+    return OfflineDispatch(best, gap, outcome, "fast")
 
 
 def solve_offline(problem: WindowProblem, time_limit_s: float = 60) -> OfflineDispatch:

@@ -1,16 +1,13 @@
 """Offline solves in worker processes, so that a server outlives them and can cancel them."""
 
 import multiprocessing
-import os
 import queue
-import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
-from multiprocessing import resource_tracker
 from typing import Any
 
 import numpy as np
@@ -22,10 +19,11 @@ from hescore.dispatch.offline import (
     checked_time_limit,
     solve_offline,
 )
-from hescore.dispatch.trace import Dispatch, WindowProblem
+from hescore.dispatch.trace import WindowProblem
 from hescore.errors import InputError
 from hescore.support.arrays import Floats
 from hescore.support.cache import ArrayCache
+from hescore.support.children import follow_parent, interrupts_held
 
 # Part of every cache key. Raise it with any change to the model or its tie-break.
 MODEL_VERSION = 1
@@ -166,7 +164,7 @@ class _Worker:
             self._pipe, theirs = context.Pipe()
             process = context.Process(target=_serve, args=(theirs,), daemon=True)
             try:
-                with theirs, _interrupts_held():
+                with theirs, interrupts_held():
                     process.start()
                     self._process = process
             except OSError as error:
@@ -194,23 +192,8 @@ class _Worker:
             tick()
 
 
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """A child inherits the mask, which shields it from Ctrl-C while it is still importing."""
-    if sys.platform == "win32":
-        yield
-        return
-    resource_tracker.ensure_running()  # starting it would clear the mask
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
 def _serve(pipe: Any) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    follow_parent()
     if sys.platform != "win32":
         # Nothing forks here. But under "spawn" Pyomo's lock gets a name, which a kill would leak.
         multiprocessing.set_start_method("fork", force=True)
@@ -224,13 +207,6 @@ def _serve(pipe: Any) -> None:
                 pipe.send(solve_offline(problem, time_limit_s))
             except InputError as error:
                 pipe.send(error)
-
-
-def _exit_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    if parent is not None:
-        parent.join()
-        os._exit(1)
 
 
 def _key(problem: WindowProblem) -> tuple[object, ...]:
@@ -258,5 +234,5 @@ def _unpack(problem: WindowProblem, packed: Floats) -> OfflineDispatch:
     (gap, milp), gen, load, battery, soc = np.split(
         packed, 2 + len(problem.target_mw) * np.arange(4)
     )
-    trace = Dispatch(problem.plant, problem.step_s, problem.target_mw, gen, load, battery, soc)
+    trace = problem.answered(gen, load, battery, soc)
     return OfflineDispatch(trace, float(gap), Outcome.optimal, "milp" if milp else "lp")

@@ -1,9 +1,11 @@
-"""Every assumption behind a dollar figure. The defaults are placeholders for your own."""
+"""Every assumption behind a figure in money. The defaults are placeholders for your own."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from typing import Self
 
-from hescore.settings import FORFEIT_BELOW
+from hescore.markets.market import Market
+from hescore.markets.scores.pjm import FORFEIT_BELOW
 from hescore.support.parameters import Declared, choice, number
 
 _DEAREST = 1e6
@@ -13,93 +15,133 @@ _DEAREST = 1e6
 class Economics(Declared):
     """Prices, running costs, wear and capital costs.
 
-    The default regulation prices are PJM's means for August 2024. Wear follows Xu, Shi, Kirschen
-    and Zhang (2018). The other defaults are round numbers, not market data.
+    Amounts are in the market's currency. The default regulation prices are PJM's means for
+    August 2024; `of` gives another market's. Wear follows Xu, Shi, Kirschen and Zhang (2018).
+    The other defaults are round numbers, not market data.
 
     >>> Economics(fuel_cost=55).fuel_cost
     55.0
     """
 
     settlement: str = choice(
+        "settlement",
+        "Revenue by",
         {"pjm": "PJM's settlement", "paper": "The paper's formula"},
-        key="settlement", label="Revenue by", group="Regulation prices",
-        help="PJM pays the performance price times a mileage ratio, and nothing for a very low "
-        "score. The paper pays λₘ times the mileage itself.",
-    )  # fmt: skip
+        group="Regulation prices",
+    )
+    """PJM pays the performance price times a mileage ratio, and nothing for a very low score. The
+    paper pays λₘ times the mileage itself."""
     capability_price: float = number(
-        29.9, key="capability-price", label="Capability price", unit="$/MW·h", high=_DEAREST,
-        group="Regulation prices", help="The paper's capacity price too. A price file replaces it.",
-    )  # fmt: skip
+        "capability-price",
+        "Capability price",
+        29.9,
+        "$/MW·h",
+        high=_DEAREST,
+        group="Regulation prices",
+    )
+    """What a MW both ways earns in an hour, however long the market's period. A price file
+    replaces it."""
     performance_price: float = number(
-        0.67, key="performance-price", label="Performance price", unit="$/MW·h", high=_DEAREST,
-        group="Regulation prices", help="As PJM publishes it. A price file replaces it.",
-    )  # fmt: skip
+        "performance-price",
+        "Performance price",
+        0.67,
+        "$/MW·h",
+        high=_DEAREST,
+        group="Regulation prices",
+    )
+    """As PJM publishes it. A price file replaces it."""
     mileage_ratio: float | None = number(
-        None, key="mileage-ratio", label="Mileage ratio", unit="×", high=1000,
-        group="Regulation prices",
-        help="Left out, it comes from the price files, or is 2.26 (1 under the 2025 rule).",
-    )  # fmt: skip
+        "mileage-ratio", "Mileage ratio", None, "×", high=1000, group="Regulation prices"
+    )
+    """Left out, it comes from the price files, or is 2.26 (1 under the 2025 rule)."""
     mileage_price: float = number(
-        0.06, key="mileage-price", label="The paper's λₘ", unit="$/MW·mile", high=_DEAREST,
+        "mileage-price",
+        "The paper's λₘ",
+        0.06,
+        "$/MW·mile",
+        high=_DEAREST,
         group="Regulation prices",
-        help="For the paper's formula only. It is not PJM's performance price, which is larger.",
-    )  # fmt: skip
+    )
+    """For the paper's formula only. It is not PJM's performance price, which is larger."""
     forfeit_below: float = number(
-        FORFEIT_BELOW, key="forfeit-below", label="Forfeit below", unit="score", high=1,
-        group="Regulation prices", help="PJM pays nothing for a window that scores less.",
-    )  # fmt: skip
-    fuel_cost: float = number(
-        40.0, key="fuel-cost", label="Fuel", unit="$/MWh", high=_DEAREST, group="Energy",
-        help="The generator's cost for each MWh that it makes.",
-    )  # fmt: skip
+        "forfeit-below", "Forfeit below", FORFEIT_BELOW, "score", high=1, group="Regulation prices"
+    )
+    """PJM pays nothing for a window that scores less."""
+    fuel_cost: float = number("fuel-cost", "Fuel", 40.0, "$/MWh", high=_DEAREST, group="Energy")
+    """The generator's cost for each MWh that it makes."""
     energy_price: float = number(
-        35.0, key="energy-price", label="Energy price", unit="$/MWh", low=-_DEAREST, high=_DEAREST,
-        group="Energy", help="Earned on net export, and paid on net import.",
-    )  # fmt: skip
+        "energy-price", "Energy price", 35.0, "$/MWh", low=-_DEAREST, high=_DEAREST, group="Energy"
+    )
+    """Earned on net export, and paid on net import."""
     load_value: float = number(
-        30.0, key="load-value", label="Value of the load", unit="$/MWh", low=-_DEAREST,
-        high=_DEAREST, group="Energy", help="What each MWh that the load consumes is worth to you.",
-    )  # fmt: skip
+        "load-value",
+        "Value of the load",
+        30.0,
+        "$/MWh",
+        low=-_DEAREST,
+        high=_DEAREST,
+        group="Energy",
+    )
+    """What each MWh that the load consumes is worth to you."""
     battery_cost_per_kwh: float = number(
-        300.0, key="battery-cost", label="Battery cells", unit="$/kWh", high=_DEAREST,
-        group="Battery wear", help="The cost of the cells, new and at each replacement.",
-    )  # fmt: skip
+        "battery-cost", "Battery cells", 300.0, "$/kWh", high=_DEAREST, group="Battery wear"
+    )
+    """The cost of the cells, new and at each replacement."""
     cycle_life: float = number(
-        3000.0, key="cycle-life", label="Cycle life", unit="cycles", low=1, high=1e7,
-        group="Battery wear", help="Cycles of 80% depth until the cells must be replaced.",
-    )  # fmt: skip
+        "cycle-life", "Cycle life", 3000.0, "cycles", low=1, high=1e7, group="Battery wear"
+    )
+    """Cycles of 80% depth until the cells must be replaced."""
     wear_exponent: float = number(
-        2.03, key="wear-exponent", label="Depth exponent", unit="power", low=1, high=5,
-        group="Battery wear", help="A cycle's wear grows with its depth to this power.",
-    )  # fmt: skip
+        "wear-exponent", "Depth exponent", 2.03, "power", low=1, high=5, group="Battery wear"
+    )
+    """A cycle's wear grows with its depth to this power."""
     calendar_life_years: float = number(
-        15.0, key="calendar-life", label="Calendar life", unit="years", low=1, high=100,
-        group="Battery wear", help="The cells are replaced at this age, however little they cycle.",
-    )  # fmt: skip
+        "calendar-life", "Calendar life", 15.0, "years", low=1, high=100, group="Battery wear"
+    )
+    """The cells are replaced at this age, however little they cycle."""
     gen_cost_per_kw: float = number(
-        800.0, key="gen-cost", label="Generator", unit="$/kW", high=_DEAREST, group="Capital",
-        help="Set it to 0 for a generator that you own already.",
-    )  # fmt: skip
+        "gen-cost", "Generator", 800.0, "$/kW", high=_DEAREST, group="Capital"
+    )
+    """Set it to 0 for a generator that you own already."""
     load_cost_per_kw: float = number(
-        200.0, key="load-cost", label="Flexible load", unit="$/kW", high=_DEAREST, group="Capital",
-        help="The cost of the load, or only of making it flexible.",
-    )  # fmt: skip
+        "load-cost", "Flexible load", 200.0, "$/kW", high=_DEAREST, group="Capital"
+    )
+    """The cost of the load, or only of making it flexible."""
     battery_cost_per_kw: float = number(
-        250.0, key="inverter-cost", label="Battery power", unit="$/kW", high=_DEAREST,
-        group="Capital", help="The inverter and the rest of the system, beside the cells.",
-    )  # fmt: skip
-    upkeep_percent: float = number(
-        2.0, key="upkeep", label="Upkeep", unit="%/year", high=100, group="Capital",
-        help="Fixed operation and maintenance, as a share of the capital.",
-    )  # fmt: skip
+        "inverter-cost", "Battery power", 250.0, "$/kW", high=_DEAREST, group="Capital"
+    )
+    """The inverter and the rest of the system, beside the cells."""
+    upkeep_percent: float = number("upkeep", "Upkeep", 2.0, "%/year", high=100, group="Capital")
+    """Fixed operation and maintenance, as a share of the capital."""
     lifetime_years: int = number(
-        20, key="lifetime", label="Project lifetime", unit="years", whole=True, low=1, high=100,
-        group="Capital", help="How long the plant earns.",
-    )  # fmt: skip
+        "lifetime", "Project lifetime", 20, "years", whole=True, low=1, high=100, group="Capital"
+    )
+    """How long the plant earns."""
     discount_percent: float = number(
-        8.0, key="discount-rate", label="Discount rate", unit="%/year", high=100, group="Capital",
-        help="Real, since prices and costs stay as they are today.",
-    )  # fmt: skip
+        "discount-rate", "Discount rate", 8.0, "%/year", high=100, group="Capital"
+    )
+    """Real, since prices and costs stay as they are today."""
+    _: KW_ONLY
+    up_price: float | None = number(
+        "up-price", "Up price", None, "$/MW·h", high=_DEAREST, group="Regulation prices"
+    )
+    """Where up and down are bid apart. Left out, it is half the capability price."""
+    down_price: float | None = number(
+        "down-price", "Down price", None, "$/MW·h", high=_DEAREST, group="Regulation prices"
+    )
+    """Where up and down are bid apart. Left out, it is half the capability price."""
+
+    @classmethod
+    def of(cls, market: Market) -> Self:
+        """The placeholders of a market."""
+        return cls.from_keys(market.defaults)
+
+    @property
+    def directed_prices(self) -> tuple[float, float]:
+        """The typed prices of a MW up and of a MW down."""
+        half = self.capability_price / 2
+        up, down = (half if price is None else price for price in (self.up_price, self.down_price))
+        return up, down
 
     def _conflicts(self) -> Iterator[str]:
         if 0 < self.upkeep_percent < 0.1:

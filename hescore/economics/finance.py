@@ -36,6 +36,12 @@ def ageing_usd(plant: Plant, economics: Economics, yearly_wear_usd: float) -> fl
     return max(cells_usd(plant, economics) / economics.calendar_life_years - yearly_wear_usd, 0.0)
 
 
+def annuity(economics: Economics) -> float:
+    """What 1 at the end of each year of the project is worth now."""
+    factor = 1 / (1 + economics.discount_percent / 100)
+    return float((factor ** np.arange(1, economics.lifetime_years + 1)).sum())
+
+
 def net_present_value_usd(
     plant: Plant, economics: Economics, yearly_cash_usd: float, battery_life_years: float
 ) -> float:
@@ -46,19 +52,34 @@ def net_present_value_usd(
     """
     years, capital = economics.lifetime_years, capital_usd(plant, economics)
     factor = 1 / (1 + economics.discount_percent / 100)
-    annuity = float((factor ** np.arange(1, years + 1)).sum())
     sets = math.ceil(years / battery_life_years - 1e-9)
     per_life = factor**battery_life_years
     replacements = sets - 1 if per_life == 1 else (per_life - per_life**sets) / (1 - per_life)
     remainder = (sets - years / battery_life_years) * factor**years
     cash = yearly_cash_usd - capital * economics.upkeep_percent / 100
     return float(
-        cash * annuity - capital - (replacements - remainder) * cells_usd(plant, economics)
+        cash * annuity(economics)
+        - capital
+        - (replacements - remainder) * cells_usd(plant, economics)
     )
 
 
-def payback_years(plant: Plant, economics: Economics, yearly_profit_usd: float) -> float:
-    """Capital over the yearly profit after cells and upkeep, undiscounted; NaN for never."""
-    capital = capital_usd(plant, economics)
-    left = yearly_profit_usd - capital * economics.upkeep_percent / 100
-    return capital / left if left > 0 else math.nan
+def payback_years(
+    plant: Plant, economics: Economics, yearly_cash_usd: float, battery_life_years: float
+) -> float:
+    """When the cash, less upkeep, first covers the capital and the cells replaced until then.
+
+    It is undiscounted, and NaN for never. The cash is that of `net_present_value_usd`: before
+    wear, since the capital holds the first cells.
+
+    >>> battery = Plant(0, 0, 1, 1)  # 550,000, of which the cells are 300,000
+    >>> payback_years(battery, Economics(upkeep_percent=0), 100_000, battery_life_years=5)
+    8.5
+    """
+    capital, cells = capital_usd(plant, economics), cells_usd(plant, economics)
+    cash = yearly_cash_usd - capital * economics.upkeep_percent / 100
+    left_by_a_set = cash * battery_life_years - cells
+    if left_by_a_set <= 0:
+        return math.nan
+    sets = max(math.ceil((capital - cells) / left_by_a_set - 1e-9), 1)
+    return (capital + (sets - 1) * cells) / cash

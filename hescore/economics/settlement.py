@@ -1,190 +1,219 @@
-"""Revenue and profit at a bid, item by item and window by window."""
+"""Settling offers: replaying them, and pricing what they came to beside the baseline."""
 
-import math
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import TypeVar
 
 import numpy as np
-import pandas as pd
 
 from hescore.economics.assumptions import Economics
-from hescore.economics.finance import cells_usd
-from hescore.economics.usage import Usage, usage
-from hescore.errors import require
+from hescore.economics.baseline import run_for_energy
+from hescore.economics.margins import wear_cost
+from hescore.economics.rates import Rates, Timeline
+from hescore.economics.statement import CREDITS, RUNNING, Statement
+from hescore.economics.tariffs import Tariff
+from hescore.economics.year import HOURS_A_YEAR, Year, relaid
+from hescore.markets.pay import Credits, Sale
 from hescore.markets.scores.paper import paper_revenue
-from hescore.model.prices import Prices
-from hescore.model.windows import HOUR_S, Windows
+from hescore.model.offer import Offer
+from hescore.model.plant import Plant
+from hescore.simulation.replay import Ledger, replay
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.wear import life_used
 from hescore.support.arrays import Floats
 
-HOURS_A_YEAR = 8760
-
-# The items that add up to the profit. Costs are negative.
-ITEMS = {
-    "capability_credit": "Capability credit",
-    "performance_credit": "Performance credit",
-    "forfeits": "Forfeits",
-    "fuel": "Fuel",
-    "net_energy": "Net energy",
-    "load_value": "Value of the load",
-    "battery_wear": "Battery wear",
-}
-LINES = ITEMS | {
-    "profit": "Profit",
-    "pjm_revenue": "Revenue by PJM's settlement",
-    "paper_revenue": "Revenue by the paper's formula",
-}
-
-
-@dataclass(frozen=True, eq=False)
-class Tariff:
-    """Each window's prices in $/MW·h and its mileage ratio, with what the user should know."""
-
-    capability: Floats
-    performance: Floats
-    mileage_ratio: Floats
-    notes: tuple[str, ...]
-
-
-def tariff(simulation: Simulation, economics: Economics, prices: Prices | None) -> Tariff:
-    """The typed prices, or those of a file matched to the signal's windows."""
-    require(economics, Economics, "Make one like Economics(fuel_cost=55).")
-    count = len(simulation.windows)
-    usual_ratio = 1.0 if simulation.operation.score == "pjm-2025" else 2.26
-    if prices is None:
-        typed = economics.capability_price, economics.performance_price, usual_ratio
-        capability, performance, ratio = (np.full(count, value) for value in typed)
-        notes: tuple[str, ...] = ()
-    else:
-        require(prices, Prices, "Read them with read_prices.")
-        matched = prices.matched(simulation.windows)
-        capability, performance, notes = matched.capability, matched.performance, matched.notes
-        ratio = np.nan_to_num(matched.mileage_ratio, nan=usual_ratio)
-    if economics.mileage_ratio is not None:
-        ratio = np.full(count, economics.mileage_ratio)
-    elif prices and simulation.operation.score == "pjm-2025" and prices.has_old_mileage:
-        notes += (
-            "The price files give RegD's mileage over RegA's, but since October 2025 the ratio is "
-            "about 1. Set the mileage ratio to 1 for today's market.",
-        )
-    if simulation.gen_profile is not None and economics.fuel_cost == Economics.fuel_cost:
-        notes += (
-            f"The generator pays {economics.fuel_cost:g} $/MWh for fuel. For PV or wind, set 0.",
-        )
-    return Tariff(capability, performance, ratio, notes)
-
-
-@dataclass(frozen=True, eq=False)
-class Statement:
-    """The money at one bid, in $. ``columns`` has one value a window, and its `ITEMS` add up.
-
-    ``notes`` says what was assumed, such as prices that do not cover the signal.
-    """
-
-    bid_mw: float
-    calendar_life_years: float
-    windows: Windows = field(repr=False)
-    columns: dict[str, Floats] = field(repr=False)
-    notes: tuple[str, ...] = ()
-
-    def total(self, column: str = "profit") -> float:
-        """A column's sum over the signal."""
-        return float(self.columns[column].sum())
-
-    def yearly(self, column: str = "profit") -> float:
-        """The same, scaled to 8,760 hours."""
-        return self.total(column) * HOURS_A_YEAR / self.windows.hours
-
-    @property
-    def cycle_life_years(self) -> float:
-        """How long the cells last at this rate of wear; infinite if they do not cycle."""
-        used = self.yearly("battery_life_used")
-        return 1 / used if used > 1e-12 else math.inf
-
-    @property
-    def battery_life_years(self) -> float:
-        """The shorter of the cycle life and the calendar life."""
-        return min(self.cycle_life_years, self.calendar_life_years)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The totals."""
-        cycle_life = self.cycle_life_years
-        return {
-            "bid_mw": self.bid_mw,
-            "hours": self.windows.hours,
-            "mean_score": float(self.columns["score"].mean()),
-            "mean_mileage_ratio": float(self.columns["mileage_ratio"].mean()),
-            "total_usd": {name: self.total(name) for name in LINES},
-            "yearly_usd": {name: self.yearly(name) for name in LINES},
-            "cycle_life_years": cycle_life if math.isfinite(cycle_life) else None,
-            "battery_life_years": self.battery_life_years,
-        }
-
-    def to_frame(self) -> pd.DataFrame:
-        """The ledger: one row a window."""
-        starts = self.windows.labels(np.arange(len(self.windows)))
-        times = {"start": starts}
-        if self.windows.origin is not None:  # local times repeat when the clock goes back
-            times["start_utc"] = list(self.windows.utc_starts.strftime("%Y-%m-%d %H:%M"))
-        return pd.DataFrame({**times, "bid_mw": self.bid_mw, **self.columns})
+Columns = dict[str, Floats]
+_Amount = TypeVar("_Amount", float, Floats)
 
 
 def settle(
-    simulation: Simulation, bids_mw: Floats, economics: Economics, prices: Tariff
+    simulation: Simulation, offers: Sequence[Offer], economics: Economics, prices: Tariff
 ) -> list[Statement]:
-    """One statement a bid."""
-    scores = simulation.sweep(bids_mw).scores
-    used = usage(simulation, bids_mw, economics.wear_exponent)
+    """One statement an offer, be it flat or planned."""
+    ledgers = replay(simulation, offers, economics.wear_exponent, prices.timeline.edges_s)
+    years = [prices.year if _is_flat(simulation, o) else prices.year_as_met for o in offers]
+    met = [(simulation, ledger) for ledger in ledgers]
+    if prices.year.stand_in and (flat := [n for n, y in enumerate(years) if y is prices.year]):
+        other = relaid(simulation, prices.year.stand_in)
+        again = replay(other, [_admitted(other, offers[n]) for n in flat], economics.wear_exponent)
+        for n, ledger in zip(flat, again, strict=True):
+            met[n] = other, ledger
     return [
-        _statement(
-            simulation, bid_mw, scores[:, n], Usage(*(u[:, n] for u in used)), economics, prices
-        )
-        for n, bid_mw in enumerate(bids_mw.tolist())
+        _statement(simulation, ledger, economics, prices, year, yearly)
+        for ledger, year, yearly in zip(ledgers, years, met, strict=True)
     ]
 
 
-def _statement(
-    simulation: Simulation, bid_mw: float, score: Floats, used: Usage, economics: Economics,
-    prices: Tariff,
-) -> Statement:  # fmt: skip
-    windows = simulation.windows
-    hours, mileage = windows.window_s / HOUR_S, windows.statistics.mileage
-    capability = bid_mw * score * hours * prices.capability
-    performance = bid_mw * score * hours * prices.mileage_ratio * prices.performance
-    forfeits = np.where(score < economics.forfeit_below, -(capability + performance), 0.0)
-    by_pjm = capability + performance + forfeits
-    by_paper = paper_revenue(
-        bid_mw, score, hours * prices.capability, economics.mileage_price, mileage
-    )
-    if economics.settlement == "paper":
-        performance, forfeits = by_paper - capability, np.zeros_like(forfeits)
+def credits(
+    simulation: Simulation, economics: Economics, prices: Rates, offer: Offer, parts: Floats
+) -> Credits:
+    """What regulation pays in each window, if its score rule's parts (rows) score so."""
+    by_market = _by_market(simulation, economics, prices, offer, parts)
+    if economics.settlement != "paper" or "settlement" in simulation.market.unused:
+        return by_market
+    by_paper = _by_paper(simulation, economics, prices, offer, parts)
+    return Credits(by_market.capability, by_paper - by_market.capability, np.zeros(len(by_paper)))
 
-    exported_mwh = used.gen_mwh - used.load_mwh + used.discharged_mwh - used.charged_mwh
-    life = life_used(used.stress, economics.cycle_life, economics.wear_exponent)
-    items = {
-        "capability_credit": capability,
-        "performance_credit": performance,
-        "forfeits": forfeits,
-        "fuel": 0.0 - economics.fuel_cost * used.gen_mwh,
-        "net_energy": economics.energy_price * exported_mwh,
-        "load_value": economics.load_value * used.load_mwh,
-        "battery_wear": 0.0 - cells_usd(simulation.plant, economics) * life,
+
+@lru_cache(maxsize=16)  # every bid of a search has the same one
+def baseline(plant: Plant, economics: Economics, timeline: Timeline) -> Columns:
+    """The columns of the plant run for energy alone, with one value a period of the timeline."""
+    lasts = timeline.hours > 0
+    hours, price = timeline.hours[lasts], timeline.energy[lasts]
+    available_mw = timeline.availability[lasts] * (plant.gen_mw, plant.load_mw)
+    run = run_for_energy(plant, economics, hours, price, available_mw)
+    exported_mwh = run.gen_mwh - run.load_mwh + run.discharged_mwh - run.charged_mwh
+    columns = _running(
+        plant, economics, run.gen_mwh, run.load_mwh, price * exported_mwh, run.stress
+    )
+    columns |= {
+        "profit": run.profit,
+        "gen_mwh": run.gen_mwh,
+        "unused_mwh": hours * available_mw[:, 0] - run.gen_mwh,
+        "battery_life_used": life_used(run.stress, economics.cycle_life, economics.wear_exponent),
     }
+    periods = np.nonzero(lasts)[0]
+    return {name: np.asarray(np.bincount(periods, values)) for name, values in columns.items()}
+
+
+def yearly_baseline(
+    plant: Plant, economics: Economics, prices: Tariff, year: Year
+) -> dict[str, float]:
+    """The sums of those columns for a year."""
+    if year.timeline is None:
+        columns, weights = baseline(plant, economics, prices.timeline), year.weights
+    else:
+        columns, hours = baseline(plant, economics, year.timeline), year.timeline.hours
+        weights = np.full(len(hours), HOURS_A_YEAR / hours.sum())
+    return {name: float(values @ weights) for name, values in columns.items()}
+
+
+def _is_flat(simulation: Simulation, offer: Offer) -> bool:
+    same = not (offer.schedule or np.ptp(offer.up_mw) or np.ptp(offer.down_mw))
+    return same and np.array_equal(offer.basepoint_mw, simulation.room.basepoint_mw)
+
+
+def _admitted(simulation: Simulation, offer: Offer) -> Offer:
+    """A flat offer in other windows, cut to what the market's cap admits in each."""
+    wanted_mw, market, room = (offer.up_mw[0], offer.down_mw[0]), simulation.market, simulation.room
+    if not simulation.operation.cap:
+        return simulation.offer(*wanted_mw)
+    most_mw = np.array(
+        [room.up_mw, room.down_mw] if market.split else [simulation.capability_mw] * 2
+    )
+    if market.smallest_offer_mw:
+        most_mw = np.floor(most_mw / market.offer_step_mw + 1e-6) * market.offer_step_mw
+    return simulation.offer(*np.minimum(most_mw, np.array(wanted_mw)[:, None]))
+
+
+def _by_market(
+    simulation: Simulation, economics: Economics, prices: Rates, offer: Offer, parts: Floats
+) -> Credits:
+    paid = np.array([prices.capability, prices.mileage_ratio * prices.performance])[:, None]
+    if isinstance(prices, Tariff) and prices.parts is not None:
+        paid = prices.parts if len(parts) in (1, prices.parts.shape[1]) else paid
+    hours, directed = simulation.windows.hours_each, (prices.up, prices.down)
+    sale = Sale(offer, hours, parts, paid[0], paid[1], *directed, economics.forfeit_below)
+    return simulation.market.pay.credits(sale)
+
+
+def _by_paper(
+    simulation: Simulation, economics: Economics, prices: Rates, offer: Offer, parts: Floats
+) -> Floats:
+    windows, score = simulation.windows, np.nan_to_num(simulation.score_rule.overall(parts))
+    capacity, mileage = windows.hours_each * prices.capability, windows.statistics.mileage
+    return offer.bid_mw * paper_revenue(1.0, score, capacity, economics.mileage_price, mileage)
+
+
+def _running(
+    plant: Plant,
+    economics: Economics,
+    gen_mwh: Floats,
+    load_mwh: Floats,
+    net_energy: Floats,
+    stress: Floats,
+) -> Columns:
+    fuel, wear = economics.fuel_cost * gen_mwh, wear_cost(plant, economics, stress)
+    amounts = 0.0 - fuel, net_energy, economics.load_value * load_mwh, 0.0 - wear
+    return dict(zip(RUNNING, amounts, strict=True))
+
+
+def _columns(simulation: Simulation, used: Ledger, economics: Economics, prices: Rates) -> Columns:
+    windows, sold = simulation.windows, (simulation, economics, prices, used.offer, used.parts)
+    net_energy = prices.energy * (
+        used.gen_mwh - used.load_mwh + used.discharged_mwh - used.charged_mwh
+    )
+    if isinstance(prices, Tariff) and len(used.exported_mwh):
+        net_energy = (prices.timeline.energy.T * used.exported_mwh).sum(axis=0)
+    items = dict(zip(CREDITS, credits(*sold), strict=True)) | _running(
+        simulation.plant, economics, used.gen_mwh, used.load_mwh, net_energy, used.stress
+    )
     columns = {
-        "score": score,
+        "score": used.score,
         **items,
         "profit": np.sum(list(items.values()), axis=0),
-        "pjm_revenue": by_pjm,
-        "paper_revenue": by_paper,
+        "pjm_revenue": np.sum(_by_market(*sold), axis=0),
+        "paper_revenue": _by_paper(*sold),
         "capability_price": prices.capability,
         "performance_price": prices.performance,
         "mileage_ratio": prices.mileage_ratio,
-        "mileage": mileage,
+        "mileage": windows.statistics.mileage,
         "gen_mwh": used.gen_mwh,
         "load_mwh": used.load_mwh,
         "charged_mwh": used.charged_mwh,
         "discharged_mwh": used.discharged_mwh,
-        "battery_life_used": life,
+        "battery_life_used": life_used(used.stress, economics.cycle_life, economics.wear_exponent),
+        "bought_mwh": used.bought_mwh,
+        "sold_mwh": used.sold_mwh,
+        "energy_price": prices.energy,
+        "up_price": prices.up,
+        "down_price": prices.down,
+        "capability_per_mw": prices.capability * windows.hours_each,
     }
-    return Statement(bid_mw, economics.calendar_life_years, windows, columns, prices.notes)
+    if simulation.market.split:
+        unscored = np.isnan(used.score)  # as a window with no offer is
+        columns["up_score"], columns["down_score"] = np.where(unscored, np.nan, used.parts)
+    return columns
+
+
+def _statement(
+    simulation: Simulation,
+    used: Ledger,
+    economics: Economics,
+    prices: Tariff,
+    year: Year,
+    yearly: tuple[Simulation, Ledger],
+) -> Statement:
+    plant = simulation.plant
+    curtails = plant.gen_mw > 0 and (simulation.gen_profile is not None or not economics.fuel_cost)
+    columns = _columns(simulation, used, economics, prices)
+    priced = columns if year.rates is None else _columns(*yearly, economics, year.rates)
+    a_year = {name: float(np.nansum(values * year.weights)) for name, values in priced.items()}
+    columns |= _beside(columns, baseline(plant, economics, prices.timeline), curtails)
+    a_year |= _beside(a_year, yearly_baseline(plant, economics, prices, year), curtails)
+    return Statement(
+        used.offer,
+        plant,
+        simulation.operation,
+        economics,
+        prices,
+        year,
+        simulation.windows,
+        columns,
+        a_year,
+        priced,
+        simulation.market.caveats(simulation.signal),
+        curtails,
+    )
+
+
+def _beside(
+    own: dict[str, _Amount], idle: dict[str, _Amount], curtails: bool
+) -> dict[str, _Amount]:
+    """The baseline's amounts, and those that compare with it."""
+    unused_mwh = idle["unused_mwh"] + idle["gen_mwh"] - own["gen_mwh"]
+    return {f"baseline_{name}": amount for name, amount in idle.items()} | {
+        "gain": own["profit"] - idle["profit"],
+        "curtailed_mwh": unused_mwh * (unused_mwh > 1e-9) * curtails + 0.0,
+        "baseline_curtailed_mwh": idle["unused_mwh"] * curtails,
+    }

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 import lazy_loader
 
 if TYPE_CHECKING:
-    from hescore.io.options import AmbiguityError as AmbiguityError
     from hescore.io.options import ReadOptions as ReadOptions
     from hescore.io.signals.reader import SignalReading as SignalReading
     from hescore.io.signals.reader import load_signal as load_signal
@@ -14,7 +13,7 @@ if TYPE_CHECKING:
 __getattr__, __dir__, __all__ = lazy_loader.attach(
     __name__,
     submod_attrs={
-        "options": ["AmbiguityError", "ReadOptions"],
+        "options": ["ReadOptions"],
         "signals.reader": ["SignalReading", "load_signal", "read_signal"],
     },
 )

@@ -10,8 +10,21 @@ import pandas as pd
 
 from hescore.errors import InputError
 from hescore.io.options import ReadOptions
+from hescore.support.flags import naming_keywords_of, renamed
 
 Source = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+
+naming_keywords = naming_keywords_of(ReadOptions)
+
+
+def with_labels(message: str) -> str:
+    """A message with options named as a form labels them.
+
+    >>> with_labels("“a --to b.csv” has no times. Give --step.")
+    '“a --to b.csv” has no times. Give “Step”.'
+    """
+    return renamed(message, ReadOptions, lambda parameter: f"“{parameter.label}”")
 
 
 def to_paths(

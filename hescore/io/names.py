@@ -3,44 +3,18 @@
 import re
 from collections.abc import Sequence
 
-from hescore.errors import InputError
-from hescore.io.dates import lacks_year
-from hescore.io.options import AmbiguityError
+from hescore.clocks.dates import lacks_year
+from hescore.errors import AmbiguityError, InputError
+from hescore.model.frequency import FREQUENCY
+from hescore.support.words import listed, says, words
 
 # Patterns over `words`.
 REGD = r"\breg(ulation)? ?d\b|\bregd|\bdynamic\b"
 REGA = r"\breg(ulation)? ?a\b|\btraditional\b"
 PRICE = r"price|\b(r?m[cp]?cp|lmp|ccp|pcp|usd|mileage|credit)\b|\$"
-TIME = (
-    r"time|date|stamp|epoch|\b(t|s|ts|secs?|seconds?|ms|min|minutes?|h|hours?|utc|ept|zeit|datum)\b"
-)
 _SIGNAL = r"\b(reg|regulation|signal|agc|value)\b|" + REGA
 _NO_SIGNAL = r"\b(quality|status|flags?|id|index|row|unnamed|year|month|day|hour|minute|second)\b"
 _DERIVED = r"\b(response|actual|output|feedback|measured|error|score)\b"
-
-
-def words(name: str) -> str:
-    """A name in lower case with its words apart.
-
-    >>> words("PJM.RegD_Signal")
-    'pjm reg d signal'
-    """
-    return " ".join(re.findall(r"[^\W_]+|\$", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
-
-
-def says(pattern: str, name: str) -> bool:
-    """Whether a name has one of a pattern's words, however it is capitalised."""
-    return bool(re.search(pattern, words(name)) or re.search(pattern, words(name.lower())))
-
-
-def says_synthetic(text: str) -> bool:
-    """Whether a name or a title marks its data as synthetic."""
-    return bool(re.search(r"(?i)(?<!non.)(?<!not.)(?<!non)synthetic", text))
-
-
-def listed(names: Sequence[str]) -> str:
-    """Some names, for a message."""
-    return ", ".join(f"“{name[:40]}”" for name in names[:8]) + (", …" if len(names) > 8 else "")
 
 
 def find_named(wanted: str, names: Sequence[str]) -> int | None:
@@ -50,6 +24,21 @@ def find_named(wanted: str, names: Sequence[str]) -> int | None:
         if simplify(wanted) in simple:
             return simple.index(simplify(wanted))
     return None
+
+
+def find_column(
+    wanted: str, names: Sequence[str], clocks: Sequence[int], offered: Sequence[str], where: str
+) -> int:
+    """The column that the user gives by its name or its number. It cannot be one of times."""
+    number = find_named(wanted, names)
+    bare = [re.split(r" *[(\[|]", name)[0].casefold() for name in names]  # without the unit
+    if number is None and bare.count(wanted.casefold()) == 1:
+        number = bare.index(wanted.casefold())
+    if number is None and re.fullmatch("[0-9]{1,6}", wanted):
+        number = int(wanted) - 1
+    if number is None or number not in range(len(names)) or number in clocks:
+        raise not_found("column", wanted, offered, where)
+    return number
 
 
 def wished_signal(wanted: str) -> str:
@@ -91,7 +80,7 @@ def refuse_days_without_year(key: str, names: Sequence[str], where: str) -> None
 def likeliest(key: str, names: Sequence[str], where: str, noun: str = "") -> str:
     """The one sheet or column that is the signal: RegD if there is one, and never a guess."""
     likely = [name for name in names if not says(f"{PRICE}|{_NO_SIGNAL}", name)] or list(names)
-    for pattern in (REGD, _SIGNAL):
+    for pattern in (REGD, _SIGNAL, FREQUENCY):
         if named := [name for name in likely if says(pattern, name)]:
             # A plant's response is named after the signal too.
             likely = likely if all(says(_DERIVED, name) for name in named) else named

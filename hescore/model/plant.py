@@ -1,11 +1,12 @@
 """The hybrid plant: a generator, a flexible load and a battery."""
 
 from collections.abc import Iterator
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 
 from hescore.support.parameters import Declared, number
 
 LARGEST_MW = 100_000
+SOC_TOLERANCE = 1e-9  # an SoC this near a limit has reached it
 
 
 @dataclass(frozen=True)
@@ -19,68 +20,62 @@ class Plant(Declared):
     (8.0, 13.0)
     """
 
-    gen_mw: float = number(
-        3.0, key="gen", label="Generator", unit="MW", high=LARGEST_MW, slider=(0, 25, 0.1),
-        help="The most that the generator can produce.",
-    )  # fmt: skip
-    load_mw: float = number(
-        3.0, key="load", label="Load", unit="MW", high=LARGEST_MW, slider=(0, 25, 0.1),
-        help="The most that the flexible load can consume.",
-    )  # fmt: skip
+    gen_mw: float = number("gen", "Generator", 3.0, "MW", high=LARGEST_MW, slider=(0, 25, 0.1))
+    """The most that the generator can produce."""
+    load_mw: float = number("load", "Load", 3.0, "MW", high=LARGEST_MW, slider=(0, 25, 0.1))
+    """The most that the flexible load can consume."""
     battery_mw: float = number(
-        5.0, key="battery", label="Battery power", unit="MW", high=LARGEST_MW, slider=(0, 25, 0.1),
-        help="The most that the battery can charge or discharge.",
-    )  # fmt: skip
+        "battery", "Battery power", 5.0, "MW", high=LARGEST_MW, slider=(0, 25, 0.1)
+    )
+    """The most that the battery can charge or discharge."""
     battery_mwh: float = number(
-        5.0, key="energy", label="Battery energy", unit="MWh", high=10 * LARGEST_MW,
-        slider=(0, 25, 0.1), help="The battery's capacity, from empty to full.",
-    )  # fmt: skip
+        "energy", "Battery energy", 5.0, "MWh", high=10 * LARGEST_MW, slider=(0, 25, 0.1)
+    )
+    """The battery's capacity, from empty to full."""
     _: KW_ONLY
     gen_min_mw: float = number(
-        0.0, key="gen-min", label="Generator minimum", unit="MW", high=LARGEST_MW,
-        group="Generator and load",
-        help="The generator never runs below this; the load absorbs it.",
-    )  # fmt: skip
+        "gen-min", "Generator minimum", 0.0, "MW", high=LARGEST_MW, group="Generator and load"
+    )
+    """The generator never runs below this. What the load cannot absorb needs a basepoint."""
     gen_ramp_mw_per_min: float | None = number(
-        None, key="gen-ramp", label="Generator ramp", unit="MW/min", above_low=True,
-        high=1000 * LARGEST_MW, group="Generator and load",
-        help="How fast the generator can move, up or down. The battery covers the lag.",
-    )  # fmt: skip
+        "gen-ramp",
+        "Generator ramp",
+        None,
+        "MW/min",
+        above_low=True,
+        high=1000 * LARGEST_MW,
+        group="Generator and load",
+    )
+    """How fast the generator can move, up or down. The battery covers the lag."""
     load_ramp_mw_per_min: float | None = number(
-        None, key="load-ramp", label="Load ramp", unit="MW/min", above_low=True,
-        high=1000 * LARGEST_MW, group="Generator and load",
-        help="How fast the load can move, up or down. The battery covers the lag.",
-    )  # fmt: skip
+        "load-ramp",
+        "Load ramp",
+        None,
+        "MW/min",
+        above_low=True,
+        high=1000 * LARGEST_MW,
+        group="Generator and load",
+    )
+    """How fast the load can move, up or down. The battery covers the lag."""
     charge_efficiency: float = number(
-        0.95, key="charge-efficiency", label="Charge efficiency", low=0.01, high=1, group="Battery",
-        help="The share of charging energy that is stored.",
-    )  # fmt: skip
+        "charge-efficiency", "Charge efficiency", 0.95, low=0.01, high=1, group="Battery"
+    )
+    """The share of charging energy that is stored."""
     discharge_efficiency: float = number(
-        0.95, key="discharge-efficiency", label="Discharge efficiency", low=0.01, high=1,
-        group="Battery", help="The share of stored energy that reaches the grid.",
-    )  # fmt: skip
-    soc_min: float = number(
-        0.1, key="soc-min", label="Lowest SoC", high=1, group="Battery",
-        help="The lowest state of charge allowed, as a share of the battery's energy.",
-    )  # fmt: skip
-    soc_max: float = number(
-        0.9, key="soc-max", label="Highest SoC", high=1, group="Battery",
-        help="The highest state of charge allowed, as a share of the battery's energy.",
-    )  # fmt: skip
-    soc_start: float = number(
-        0.5, key="soc-start", label="Starting SoC", high=1, group="Battery",
-        help="The state of charge at the start, as a share of the battery's energy.",
-    )  # fmt: skip
+        "discharge-efficiency", "Discharge efficiency", 0.95, low=0.01, high=1, group="Battery"
+    )
+    """The share of stored energy that reaches the grid."""
+    soc_min: float = number("soc-min", "Lowest SoC", 0.1, high=1, group="Battery")
+    """The lowest state of charge allowed, as a share of the battery's energy."""
+    soc_max: float = number("soc-max", "Highest SoC", 0.9, high=1, group="Battery")
+    """The highest state of charge allowed, as a share of the battery's energy."""
+    soc_start: float = number("soc-start", "Starting SoC", 0.5, high=1, group="Battery")
+    """The state of charge at the start, as a share of the battery's energy."""
 
     def _conflicts(self) -> Iterator[str]:
         minimum = f"Generator minimum ({self.gen_min_mw:g} MW)"
         if self.gen_min_mw > self.gen_mw:
             yield f"{minimum} is above the generator's rating ({self.gen_mw:g} MW). Lower it."
-        if self.gen_min_mw > self.load_mw:
-            yield (
-                f"{minimum} is more than the load can absorb ({self.load_mw:g} MW). "
-                "Lower it, or raise the load."
-            )
         if self.soc_min >= self.soc_max:
             yield f"Lowest SoC ({self.soc_min:g}) must be below the highest ({self.soc_max:g})."
         elif self.soc_start < self.soc_min or self.soc_start > self.soc_max:
@@ -106,6 +101,27 @@ class Plant(Declared):
         )
 
     @property
+    def range_mw(self) -> tuple[float, float]:
+        """The least and the most that generator and load can export together, and so hold."""
+        return self.gen_min_mw - self.load_mw, self.gen_mw
+
+    def around(self, basepoint_mw: float) -> "Plant":
+        """The plant that regulates around 0 as this one does around a basepoint in its range.
+
+        >>> centred = Plant(gen_mw=8).around(2.5)
+        >>> centred.gen_mw, centred.load_mw, centred.beta1_mw
+        (5.5, 5.5, 10.5)
+        """
+        least, most = self.range_mw
+        if basepoint_mw == 0 and least <= 0:
+            return self
+        up, down = (
+            min(max(round(mw, 12), 0), LARGEST_MW)
+            for mw in (most - basepoint_mw, basepoint_mw - least)
+        )
+        return replace(self, gen_mw=up, load_mw=down, gen_min_mw=0)
+
+    @property
     def usable_battery_mw(self) -> float:
         """The battery's power, or 0 if it can store nothing."""
         return self.battery_mw if self.battery_mwh > 0 else 0.0
@@ -118,7 +134,7 @@ class Plant(Declared):
     @property
     def import_mw(self) -> float:
         """The most that the plant can take from the grid."""
-        return self.load_mw - self.gen_min_mw + self.usable_battery_mw
+        return max(self.load_mw - self.gen_min_mw + self.usable_battery_mw, 0.0)
 
     @property
     def beta1_mw(self) -> float:

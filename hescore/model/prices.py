@@ -1,54 +1,172 @@
-"""Regulation prices over time, and matching them to a signal's windows."""
+"""Regulation and energy prices over time, and matching them to periods."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import tzinfo
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 import xxhash
 
 from hescore.errors import InputError
+from hescore.model.periods import Periods, group_means, local_times, means_by_hour, means_within
 from hescore.model.signal import labelled
-from hescore.model.windows import HOUR_S, MARKET_TIMEZONE, Windows
-from hescore.support.arrays import Floats, Ints, read_only
-
-# RegD's mileage over RegA's runs into the hundreds when RegA barely moves, and is infinite when it
-# stands still, so that a few hours would decide the revenue. The ratio is capped here instead, at
-# about the 99th percentile of 2016.
-LARGEST_MILEAGE_RATIO = 10.0
+from hescore.model.windows import MARKET_TIMEZONE, Windows
+from hescore.support.arrays import Bools, Floats, Ints, read_only
+from hescore.support.displayed import Displayed
 
 ONE_SIGNAL_FROM_S = pd.Timestamp("2025-10-01", tz=MARKET_TIMEZONE).timestamp()
 
-_SERIES = {
-    "capability": "capability price",
-    "performance": "performance price",
-    "mileage_ratio": "mileage ratio",
-}
+_SYMMETRIC = ("capability", "performance", "mileage_ratio")
+_SPLIT = ("up", "down")
+CURRENCY_SYMBOLS = {"USD": "$", "EUR": "€", "GBP": "£"}
+
+
+class _ByInterval(Displayed):
+    """What all prices share: series by interval, with NaN where a value is absent."""
+
+    _SERIES: ClassVar[Mapping[str, str]]  # each one's field, and its name in a note
+    _PER: ClassVar[str]
+
+    start_s: Ints
+    length_s: Ints
+    name: str
+    synthetic: bool
+    notes: tuple[str, ...]
+    currency: str | None
+    timezone: str
+
+    def _check(self) -> None:
+        for key in ("start_s", "length_s", *self._SERIES):
+            try:
+                array = np.array(getattr(self, key), float if key in self._SERIES else np.int64)
+            except (TypeError, ValueError, OverflowError):
+                raise InputError(f"The prices' {key} must be a list of numbers.") from None
+            if array.ndim != 1 or array.shape != np.shape(self.start_s) or np.isinf(array).any():
+                raise InputError(f"The prices' {key} must have one finite value an interval.")
+            object.__setattr__(self, key, read_only(array))
+        if (self.length_s <= 0).any() or (np.diff(self.start_s) < self.length_s[:-1]).any():
+            raise InputError(f"The intervals of “{self.name}” must ascend and must not overlap.")
+        key, words = next(iter(self._SERIES.items()))
+        if not self._has(key):
+            raise InputError(f"“{self.name}” has no {words}s. Give a period with some.")
+        object.__setattr__(self, "notes", tuple(self.notes))
+
+    @property
+    def label(self) -> str:
+        """The name to show, which says so if the prices are synthetic."""
+        return labelled(self.name, self.synthetic)
+
+    @property
+    def unit(self) -> str:
+        """The prices' unit, such as €/MWh."""
+        money = self.currency and CURRENCY_SYMBOLS.get(self.currency, self.currency)
+        return f"{money}/{self._PER}" if money else f"per {self._PER}"
+
+    def check_currency(self, currency: str | None) -> None:
+        """Refuse prices that are known to be in another currency."""
+        if currency and self.currency and currency != self.currency:
+            raise InputError(
+                f"“{self.name}” is in {self.currency}, but this market pays in {currency}, and "
+                "hescore does not convert. Give this market's prices, or choose another --market."
+            )
+
+    def _has(self, key: str) -> bool:
+        return not np.isnan(getattr(self, key)).all()
+
+    def _span(self, count: int) -> str:
+        first, last = local_times(self.start_s[[0, -1]], self.timezone)
+        return (
+            f"{count:,} interval{'' if count == 1 else 's'} from {first:%Y-%m-%d} to "
+            f"{last:%Y-%m-%d}"
+        )
+
+    def _hash(self, kind: str, keys: Sequence[str]) -> str:
+        arrays = (getattr(self, key).tobytes() for key in ("start_s", "length_s", *keys))
+        # Dollars go unnamed, so that stored prices keep their ids.
+        currency = "" if self.currency in (None, "USD") else f" {self.currency}"
+        return xxhash.xxh3_128_hexdigest(f"{kind}{currency}".encode() + b"".join(arrays))
+
+    def _mean(self, values: Floats) -> float:
+        return float(group_means(np.zeros(len(values), np.int64), 1, values, self.length_s)[0])
+
+    def _frame(self, keys: Sequence[str]) -> pd.DataFrame:
+        columns = {key: getattr(self, key) for key in ("length_s", *keys)}
+        return pd.DataFrame(columns, index=local_times(self.start_s, "UTC").rename("start"))
+
+    def _match(
+        self, wanted: Windows | Periods, currency: str | None, noted: Sequence[str]
+    ) -> tuple[dict[str, Floats], Bools, list[str]]:
+        """Each series by period, the periods that the first one covers, and notes on some."""
+        self.check_currency(currency)
+        periods = wanted if isinstance(wanted, Periods) else Periods.of(wanted)
+        intervals = self.start_s, self.length_s
+        series, covered, notes = {}, [], []
+        lacking: dict[int, list[str]] = {}
+        for key, words in self._SERIES.items():
+            values, means = getattr(self, key), np.full(len(periods), np.nan)
+            if periods.zone and self._has(key):
+                means = means_within(periods.start_s, periods.length_s, *intervals, values)
+            uncovered = np.isnan(means)
+            if uncovered.any() and self._has(key):
+                by_hour = means_by_hour(*intervals, values, periods.zone or self.timezone)
+                usual = periods.means_of_day(by_hour)[uncovered]
+                means[uncovered] = np.nan_to_num(usual, nan=self._mean(values))
+                if key in noted:
+                    lacking.setdefault(len(usual), []).append(words)
+                if key in noted and np.isnan(usual).any():
+                    notes = ["An hour of the day that the prices never cover takes their mean."]
+            series[key] = read_only(means)
+            covered.append(~uncovered)
+        share = "does not cover" if len(periods) in lacking else "covers only part of"
+        subject = "the periods" if periods is wanted else "the signal"
+        cause = f"“{self.name}” {share} {subject}" if periods.zone else "The signal has no dates"
+        filled = [
+            f"{cause}, so {count:,} of {len(periods):,} {periods.noun}s take the mean "
+            f"{' and '.join(words)} of their hour of day."
+            for count, words in lacking.items()
+        ]
+        return series, read_only(covered[0]), filled + notes
 
 
 @dataclass(frozen=True, eq=False)
 class MatchedPrices:
-    """Prices in $/MW for an hour, and the mileage ratio, with one value a window.
+    """Prices per MW and hour, and the mileage ratio, with one value a period.
 
     The prices are never NaN. ``mileage_ratio`` is NaN throughout if no mileage is known.
+    ``covered`` marks the periods that have a capability price of their own.
     """
 
     capability: Floats
     performance: Floats
     mileage_ratio: Floats
+    up: Floats
+    down: Floats
+    covered: Bools
     notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
-class Prices:
-    """Clearing prices in $/MW for an hour, and the mileage ratio, with NaN where one is absent.
+class Prices(_ByInterval):
+    """Clearing prices per MW and hour, and the mileage ratio, with NaN where one is absent.
 
-    ``start_s`` counts seconds from 1970 in UTC. Intervals ascend and never overlap.
+    ``start_s`` counts seconds from 1970 in UTC. Intervals ascend and never overlap. ``capability``
+    is what a symmetric MW earns: where each direction has a price, ``up`` plus ``down``.
+    ``currency`` is None if the file names none, and ``timezone`` is that of their market.
 
     >>> Prices([0, 3600], [3600, 1800], [10, 40], [1, 1], [2, 2]).mean_capability_price
     20.0
     """
+
+    _SERIES: ClassVar[Mapping[str, str]] = {
+        "capability": "capability price",
+        "performance": "performance price",
+        "mileage_ratio": "mileage ratio",
+        "up": "up price",
+        "down": "down price",
+    }
+    _PER = "MW·h"
 
     start_s: Ints = field(repr=False)
     length_s: Ints = field(repr=False)
@@ -58,42 +176,36 @@ class Prices:
     name: str = "prices"
     synthetic: bool = False
     notes: tuple[str, ...] = ()
+    up: Floats = field(default_factory=lambda: np.empty(0), repr=False)
+    down: Floats = field(default_factory=lambda: np.empty(0), repr=False)
+    currency: str | None = None
+    timezone: str = MARKET_TIMEZONE
 
     def __post_init__(self) -> None:
-        for key in ("start_s", "length_s", *_SERIES):
-            try:
-                array = np.array(getattr(self, key), np.float64 if key in _SERIES else np.int64)
-            except (TypeError, ValueError, OverflowError):
-                raise InputError(f"The prices' {key} must be a list of numbers.") from None
-            if array.ndim != 1 or array.shape != np.shape(self.start_s) or np.isinf(array).any():
-                raise InputError(f"The prices' {key} must have one finite value an interval.")
-            object.__setattr__(self, key, read_only(array))
-        if (self.length_s <= 0).any() or (np.diff(self.start_s) < self.length_s[:-1]).any():
-            raise InputError(f"The intervals of “{self.name}” must ascend and must not overlap.")
-        if np.isnan(self.capability).all():
-            raise InputError(f"“{self.name}” has no capability prices. Give a period with some.")
-        object.__setattr__(self, "notes", tuple(self.notes))
+        for key in _SPLIT:
+            if not np.size(getattr(self, key)):
+                object.__setattr__(self, key, np.full(np.shape(self.start_s), np.nan))
+        self._check()
 
     @property
-    def label(self) -> str:
-        """The name to show, which says so if the prices are synthetic."""
-        return labelled(self.name, self.synthetic)
+    def split(self) -> bool:
+        """Whether each direction has its own price."""
+        return all(map(self._has, _SPLIT))
 
     @property
     def summary(self) -> str:
         """What it covers, in words."""
-        first, last = _local(self.start_s[[0, -1]], MARKET_TIMEZONE)
-        mileage = "without" if np.isnan(self.mileage_ratio).all() else "with"
-        return (
-            f"{self.intervals:,} interval{'' if self.intervals == 1 else 's'} from "
-            f"{first:%Y-%m-%d} to {last:%Y-%m-%d}, {mileage} mileage"
-        )
+        if self._has("performance") or self._has("mileage_ratio"):
+            detail = f"{'with' if self._has('mileage_ratio') else 'without'} mileage"
+        else:
+            detail = "up and down" if self.split else "capability alone"
+        currency = "" if self.currency in (None, "USD") else f", in {self.currency}"
+        return f"{self._span(self.intervals)}, {detail}{currency}"
 
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the values and their times."""
-        arrays = (self.start_s, self.length_s, *(getattr(self, key) for key in _SERIES))
-        return xxhash.xxh3_128_hexdigest(b"prices" + b"".join(a.tobytes() for a in arrays))
+        return self._hash("prices", _SYMMETRIC + _SPLIT * self.split)
 
     @property
     def intervals(self) -> int:
@@ -102,12 +214,12 @@ class Prices:
 
     @property
     def mean_capability_price(self) -> float:
-        """The mean over time, in $/MW."""
+        """The mean over time, per MW and hour."""
         return self._mean(self.capability)
 
     @property
     def mean_performance_price(self) -> float:
-        """The mean over time in $/MW, or NaN if there are no performance prices."""
+        """The mean over time per MW and hour, or NaN if there are no performance prices."""
         return self._mean(self.performance)
 
     @property
@@ -116,77 +228,116 @@ class Prices:
         return self._mean(self.mileage_ratio)
 
     @property
+    def mean_up_price(self) -> float:
+        """The mean over time per MW and hour, or NaN if the directions share one price."""
+        return self._mean(self.up)
+
+    @property
+    def mean_down_price(self) -> float:
+        """The same, downwards."""
+        return self._mean(self.down)
+
+    @property
     def has_old_mileage(self) -> bool:
         """Whether any mileage ratio is from before October 2025, when its meaning changed."""
         return bool(np.isfinite(self.mileage_ratio[self.start_s < ONE_SIGNAL_FROM_S]).any())
 
-    def _mean(self, values: Floats) -> float:
-        return float(_group_means(np.zeros(len(values), np.int64), 1, values, self.length_s)[0])
+    def to_frame(self) -> pd.DataFrame:
+        """One row an interval, by its start in UTC."""
+        return self._frame(_SYMMETRIC + _SPLIT * self.split)
+
+    def matched(
+        self,
+        windows: Windows | Periods,
+        currency: str | None = None,
+        uses: Sequence[str] = _SYMMETRIC,
+    ) -> MatchedPrices:
+        """Each period's mean over time, or that of its local hour of day if nothing covers it.
+
+        Prices in another ``currency`` are refused. The notes speak only of the series that the
+        caller ``uses``.
+        """
+        directed = "up" in uses
+        noted = [*uses, "capability"] if directed and not self.split else uses
+        series, covered, notes = self._match(windows, currency, noted)
+        if not self._has("performance"):
+            series["performance"] = read_only(np.zeros(len(covered)))
+            if "performance" in uses:
+                notes.append(f"“{self.name}” has no performance prices, so they are taken as 0.")
+        if not self.split:
+            series["up"] = series["down"] = read_only(series["capability"] / 2)
+            if directed:
+                notes.append(f"“{self.name}” has one price for both directions, so each gets half.")
+        elif not directed:
+            notes.append(f"A symmetric MW earns both the up and the down price of “{self.name}”.")
+        return MatchedPrices(**series, covered=covered, notes=tuple(notes))
+
+
+@dataclass(frozen=True, eq=False)
+class MatchedEnergyPrices:
+    """One price a period, never NaN. ``covered`` marks the periods that have one of their own."""
+
+    per_mwh: Floats
+    covered: Bools
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class EnergyPrices(_ByInterval):
+    """Energy prices per MWh, which may be negative. Make them with `read_energy_prices`.
+
+    The other fields are those of `Prices`.
+
+    >>> prices = EnergyPrices([0, 900], [900, 2700], [-20, 20])
+    >>> prices.matched(Periods([0], 3600)).per_mwh.tolist()
+    [10.0]
+    """
+
+    _SERIES: ClassVar[Mapping[str, str]] = {"per_mwh": "energy price"}
+    _PER = "MWh"
+
+    start_s: Ints = field(repr=False)
+    length_s: Ints = field(repr=False)
+    per_mwh: Floats = field(repr=False)
+    name: str = "energy prices"
+    synthetic: bool = False
+    notes: tuple[str, ...] = ()
+    currency: str | None = None
+    timezone: str = MARKET_TIMEZONE
+
+    def __post_init__(self) -> None:
+        self._check()
+
+    @property
+    def summary(self) -> str:
+        """What it covers, in words."""
+        return f"{self._span(self.intervals)}, with a mean of {self.mean_price:,.2f} {self.unit}"
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the values and their times."""
+        return self._hash("energy prices", ["per_mwh"])
+
+    @property
+    def intervals(self) -> int:
+        """How many intervals have a price."""
+        return int(np.count_nonzero(~np.isnan(self.per_mwh)))
+
+    @property
+    def mean_price(self) -> float:
+        """The mean over time, per MWh."""
+        return self._mean(self.per_mwh)
 
     def to_frame(self) -> pd.DataFrame:
         """One row an interval, by its start in UTC."""
-        columns = {key: getattr(self, key) for key in ("length_s", *_SERIES)}
-        return pd.DataFrame(columns, index=_local(self.start_s, "UTC").rename("start"))
+        return self._frame(["per_mwh"])
 
-    def matched(self, windows: Windows) -> MatchedPrices:
-        """Each window's mean over time, or that of its local hour of day if nothing covers it."""
-        start_s = windows.utc_starts.tz_convert(None).as_unit("s").to_numpy().astype(np.int64)
-        length_s = np.full(len(windows), windows.window_s)
-        hours = np.asarray(_local(self.start_s, windows.starts.tz or MARKET_TIMEZONE).hour)
-        series, notes = {}, []
-        lacking: dict[int, list[str]] = {}
-        for key, words in _SERIES.items():
-            values = getattr(self, key)
-            means = series[key] = np.full(len(windows), np.nan)
-            if np.isnan(values).all():
-                continue
-            if windows.origin is not None:
-                means[:] = means_within(start_s, length_s, self.start_s, self.length_s, values)
-            usual = _group_means(hours, 24, values, self.length_s)[windows.hours_of_day]
-            uncovered = np.isnan(means)
-            means[uncovered] = np.nan_to_num(usual[uncovered], nan=self._mean(values))
-            if uncovered.any():
-                lacking.setdefault(int(uncovered.sum()), []).append(words)
-            if (uncovered & np.isnan(usual)).any():
-                notes.append("An hour of the day that the prices never cover takes their mean.")
-        if np.isnan(self.performance).all():
-            series["performance"][:] = 0
-            notes.append(f"“{self.name}” has no performance prices, so they are taken as 0.")
-        noun = "hours" if windows.window_s == HOUR_S else "half-hours"
-        share = "does not cover" if len(windows) in lacking else "covers only part of"
-        cause = f"“{self.name}” {share} the signal" if windows.origin else "The signal has no dates"
-        filled = [
-            f"{cause}, so {count:,} of {len(windows):,} {noun} take the mean "
-            f"{' and '.join(words)} of their hour of day."
-            for count, words in lacking.items()
-        ]
-        capability, performance, ratio = map(read_only, series.values())
-        return MatchedPrices(capability, performance, ratio, (*filled, *dict.fromkeys(notes)))
+    def matched(
+        self, windows: Windows | Periods, currency: str | None = None
+    ) -> MatchedEnergyPrices:
+        """Each period's mean over time, or that of its local hour of day if nothing covers it.
 
-
-def means_within(
-    period_start_s: Ints, period_length_s: Ints, start_s: Ints, length_s: Ints, values: Floats
-) -> Floats:
-    """The mean over time of ascending intervals' values in each period, or NaN if it has none."""
-    end_s, period_end_s = start_s + length_s, period_start_s + period_length_s
-    firsts = np.searchsorted(end_s, period_start_s, "right")
-    counts = np.searchsorted(start_s, period_end_s, "left") - firsts
-    # One entry for each pair of a period and an interval that overlap.
-    periods = np.repeat(np.arange(len(counts)), counts)
-    rows = np.arange(len(periods)) + (firsts - np.cumsum(counts) + counts)[periods]
-    shared_s = np.minimum(end_s[rows], period_end_s[periods])
-    shared_s -= np.maximum(start_s[rows], period_start_s[periods])
-    return _group_means(periods, len(counts), values[rows], shared_s)
-
-
-def _group_means(groups: Ints, count: int, values: Floats, weights: Ints) -> Floats:
-    known = ~np.isnan(values)
-    sums = np.bincount(groups[known], values[known] * weights[known], count)
-    totals = np.bincount(groups[known], weights[known], count)
-    means = np.full(count, np.nan)
-    np.divide(sums, totals, out=means, where=totals > 0)
-    return means
-
-
-def _local(start_s: Ints, zone: str | tzinfo) -> pd.DatetimeIndex:
-    return pd.DatetimeIndex(start_s.astype("datetime64[s]"), tz="UTC").tz_convert(zone)
+        Prices in another ``currency`` are refused.
+        """
+        series, covered, notes = self._match(windows, currency, ["per_mwh"])
+        return MatchedEnergyPrices(series["per_mwh"], covered, tuple(notes))

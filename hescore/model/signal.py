@@ -1,40 +1,50 @@
-"""The regulation signal: evenly spaced samples between −1 (import) and 1 (export)."""
+"""What a plant follows: a regulation signal from −1 (import) to 1 (export), or grid frequency."""
 
 import math
+import re
 import threading
-from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
-from datetime import date, datetime, timezone
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
+from datetime import date, datetime, timezone, tzinfo
 from functools import cached_property
 from numbers import Real
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 import xxhash
 from numpy.typing import ArrayLike
 
+from hescore.clocks.sampling import Sampling
 from hescore.errors import InputError
+from hescore.model import frequency
+from hescore.model.cleaning import clean_samples
 from hescore.model.windows import HOUR_S, MARKET_TIMEZONE, SignalStatistics, Windows, cut_windows
-from hescore.support.arrays import Bools, Floats, read_only
+from hescore.support.arrays import Floats, read_only
+from hescore.support.displayed import Displayed, names_its_signal
+from hescore.support.flags import naming_keywords_of
+from hescore.support.words import says_synthetic
+
+if TYPE_CHECKING:
+    from hescore.clocks.joining import Recording
+
+Quantity = Literal["regulation", "frequency"]
 
 SHORTEST_WINDOW_S = 1800
 
-_LARGEST_OVERSHOOT = 1.5
-_UNSCALED_BEYOND, _UNSCALED_SHARE = 1.05, 0.05
 _SHORTEST_STEP_S = 0.1
-_FAINTEST_PEAK, _LONGEST_ONE_SIDED_S = 0.05, 2 * HOUR_S
-_USUAL_MARKERS = (999, 999.9, 9999, 9999.9, 99_999, 999_999, 32_767, 32_768, 65_535)
 _cutting = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
-class Signal:
+class Signal(Displayed):
     """A normalised regulation signal. Make one with `read_signal` or a ``from_`` method.
 
     ``values`` keeps every sample, with NaN for a missing one. A ``start`` without a time zone is
     PJM's wall clock, on which every day has 24 hours; with one, samples are in elapsed time.
     ``clipped`` counts overshoots cut to ±1, and ``notes`` tells the user what was assumed.
+
+    Where the ``quantity`` is "frequency", ``values`` are f − 50 Hz, and a market turns them into r.
     """
 
     values: Floats = field(repr=False)
@@ -44,6 +54,7 @@ class Signal:
     synthetic: bool = False
     clipped: int = 0
     notes: tuple[str, ...] = ()
+    quantity: Quantity = "regulation"
 
     def __post_init__(self) -> None:
         if not _SHORTEST_STEP_S <= self.step_s <= HOUR_S:
@@ -67,11 +78,13 @@ class Signal:
         start: str | datetime | None = None,
         scale: float = 1.0,
         name: str = "signal",
+        unit: str = "auto",
     ) -> Self:
         """Make a signal from samples ``step_s`` seconds apart, each divided by ``scale``.
 
         Overshoots up to ±1.5 are clipped and counted. A rare value beyond that, or a marker such
         as −9999, is a missing sample, like NaN. A Series with times belongs in `from_series`.
+        Grid frequency is known by its values. For its deviation, ``unit`` is "hz" or "mhz".
 
         >>> signal = Signal.from_array([0.5, -1.02] * 1800, step_s=2)
         >>> len(signal.windows()), signal.clipped
@@ -89,36 +102,54 @@ class Signal:
         if isinstance(values, pd.Series):
             indexed = _start_of(values.index, step_s)
             first = indexed if first is None else first
-        if scale != 1:
-            samples /= scale
+        told: list[str] = []
+        called = str(values.name or name) if isinstance(values, pd.Series) else name
         try:
-            clipped, notes = clean_samples(samples, step_s, scale)
+            quantity = _quantity_of(samples, called, unit, scale, told)
+            clipped, notes = _tidy(samples, quantity, step_s, scale, told)
         except InputError as error:
-            raise InputError(str(error).replace("--scale ", "scale=")) from None
-        return cls(samples, step_s, first, name, clipped=clipped, notes=notes)
+            raise InputError(_in_python(str(error))) from None
+        notes = tuple(map(_in_python, notes))
+        return cls(samples, step_s, first, name, clipped=clipped, notes=notes, quantity=quantity)
 
     @classmethod
+    @naming_keywords_of(Sampling)
     def from_series(
         cls,
         series: "pd.Series[Any]",
         step_s: float | None = None,
         *,
         scale: float = 1.0,
-        timezone: str = MARKET_TIMEZONE,
+        timezone: str | None = None,
+        unit: str = "auto",
     ) -> "Signal":
         """Make a signal from a pandas Series, by the same rules as a file.
 
         An index of timestamps, time spans, or Unix or elapsed seconds gives the step and the gaps.
         With one that counts rows, the samples are ``step_s`` seconds apart, 2 by default.
-        ``timezone`` is that of timestamps without one, and of the hours of the day in results.
+        ``timezone`` is that of timestamps without one, and of the hours of the day in results:
+        by default New York's, and Berlin's for grid frequency. ``unit`` is as in `from_array`.
 
         >>> times = pd.date_range("2020-07-16 08:30", periods=2700, freq="4s")
         >>> Signal.from_series(pd.Series(0.5, times)).windows().label(0)
         '2020-07-16 09:00'
         """
-        from hescore.io.series import series_signal  # the readers build on this module
+        from hescore.clocks.series import series_recording  # Arrow is slow to import
 
-        return series_signal(series, step_s, scale, timezone)
+        zone = str(timezone) if isinstance(timezone, tzinfo) else timezone
+        options = Sampling(step_s=step_s, scale=scale, timezone=zone or "")
+        samples, notes = np.empty(0), list[str]()
+        with suppress(AttributeError, TypeError, ValueError):  # the recording says what is wrong
+            samples = series.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
+        quantity: Quantity = "regulation"
+        if samples.ndim == 1 and samples.size:
+            quantity = _quantity_of(samples, str(series.name or "signal"), unit, scale, notes)
+        if quantity == "frequency":
+            series = pd.Series(samples, series.index, name=series.name, copy=False)
+            options = replace(options, usual_zone=frequency.CONTINENTAL_ZONE)
+        recording = series_recording(series, options)
+        notes = [*map(_in_python, notes), *recording.notes]
+        return recorded_signal(replace(recording, notes=tuple(notes)), quantity, options.scale)
 
     def windows(self, window_s: int = HOUR_S) -> Windows:
         """The signal cut into clock windows. Raises `InputError` if none is usable."""
@@ -132,6 +163,7 @@ class Signal:
             raise InputError(self._why_unusable(cuts[window_s]))
         return cuts[window_s]
 
+    @names_its_signal
     def statistics(self) -> SignalStatistics:
         """W, W∞ and mileage of each usable hour."""
         return self.windows().statistics
@@ -156,6 +188,8 @@ class Signal:
         digest = xxhash.xxh3_128(self.values.data)
         zone = None if self.start is None else self.start.tz
         digest.update(f"{self.step_s!r} {self.start} {zone}".encode())
+        if self.quantity != "regulation":  # which has none, so that stored signals keep their ids
+            digest.update(self.quantity.encode())
         return digest.hexdigest()
 
     def __getstate__(self) -> dict[str, Any]:
@@ -177,6 +211,52 @@ class Signal:
             f"“{self.name}” has no usable {needed}-minute window ({counted}). Give a signal that "
             f"covers at least one whole clock window without a gap.{causes}"
         )
+
+
+def recorded_signal(
+    recording: "Recording", quantity: Quantity, scale: float = 1.0, imports: bool = False
+) -> Signal:
+    """Scale and clean a recording in place. One of frequency holds f − 50 Hz already.
+
+    With ``imports``, positive samples of a regulation signal ask for import.
+    """
+    values, step_s, name = recording.values, recording.step_s, recording.name
+    if imports and quantity == "regulation":
+        np.subtract(0.0, values, out=values)
+    clipped, notes = _tidy(values, quantity, step_s, scale, list(recording.notes))
+    synthetic = says_synthetic(name)
+    return Signal(values, step_s, recording.start, name, synthetic, clipped, notes, quantity)
+
+
+def _quantity_of(samples: Floats, name: str, unit: str, scale: float, notes: list[str]) -> Quantity:
+    """What samples in memory are. Frequency is turned into f − 50 Hz on the way."""
+    found = samples.ndim == 1 and frequency.as_deviation(
+        samples, f"“{name}”", notes, name=name, unit=unit, scale=scale
+    )
+    return "frequency" if found else "regulation"
+
+
+def _tidy(
+    samples: Floats, quantity: Quantity, step_s: float, scale: float, notes: list[str]
+) -> tuple[int, tuple[str, ...]]:
+    """Bring samples within ±1 in place. Returns the count clipped, and all notes."""
+    if quantity == "frequency":
+        clipped = int(np.count_nonzero(samples > 1) + np.count_nonzero(samples < -1))
+        np.clip(samples, -1, 1, out=samples)
+        return clipped, (*notes, *frequency.doubts(samples, step_s, tuple(notes)))
+    if scale != 1:
+        with np.errstate(over="ignore"):
+            samples /= scale
+    clipped, told = clean_samples(samples, step_s, scale)
+    return clipped, (*notes, *told)
+
+
+def _in_python(message: str) -> str:
+    """A message that names arguments rather than options. Samples in memory have no ``sign``."""
+    message = message.replace("set --sign to import", "negate them")
+    message = message.replace("--column and ", "").replace("--market fcr", 'market="fcr"')
+    message = re.sub(r"--scale (?=\d)", "scale=", message)
+    return re.sub(r"--(scale|unit)\b", r"`\1`", message)
 
 
 def labelled(name: str, synthetic: bool) -> str:
@@ -208,73 +288,3 @@ def _start_of(index: "pd.Index[Any]", step_s: float) -> pd.Timestamp | None:
     if isinstance(index, pd.TimedeltaIndex):
         return None
     return index[0].tz_convert(MARKET_TIMEZONE) if index.tz else index[0]
-
-
-def clean_samples(
-    samples: Floats, step_s: float, scale: float = 1.0
-) -> tuple[int, tuple[str, ...]]:
-    """Apply the rules for dirty signals in place. Returns the count clipped, and notes.
-
-    ``samples`` have been divided by ``scale`` already; it only goes into the advice.
-    """
-    beyond = (samples > 1) | (samples < -1)
-    sizes = np.abs(samples[beyond])
-    present = samples.size - int(np.count_nonzero(np.isnan(samples)))
-    notes = []
-    if np.count_nonzero(sizes > _UNSCALED_BEYOND) > _UNSCALED_SHARE * present:
-        # With nothing but zeros beside them, the large values are the signal itself.
-        unmarked = sizes[~_are_markers(sizes, abs(scale))]
-        if len(unmarked) == 0 and not np.any(np.abs(samples[~beyond]) > 0):
-            unmarked = sizes
-        marked = len(sizes) - len(unmarked)
-        _refuse_unscaled(unmarked, present - marked, abs(scale))
-        notes.append(
-            f"{marked / present:.0%} of the samples are a marker for no data, such as "
-            f"±{sizes.max() * abs(scale):g}, and are taken as missing."
-        )
-    wild = sizes > _LARGEST_OVERSHOOT
-    samples[beyond] = np.where(wild, np.nan, np.sign(samples[beyond]))
-    if lost := int(np.count_nonzero(wild)):
-        notes.append(f"Samples beyond ±{_LARGEST_OVERSHOOT}, taken as missing: {lost:,}.")
-    return len(sizes) - lost, (*notes, *_doubts(samples, (present - lost) * step_s))
-
-
-def _are_markers(sizes: Floats, scale: float) -> Bools:
-    """Which sizes stand for no data: the usual codes, and up to three far above all others."""
-    distinct = np.unique(sizes)
-    usual = np.isclose(distinct[:, None] * scale, _USUAL_MARKERS, rtol=1e-7).any(axis=1)
-    largest = np.r_[1.0, distinct][-4:]
-    apart = largest[1:][(largest[1:] > 10 * largest[:-1]) & (largest[1:] * scale >= 99)]
-    markers = distinct[usual & (distinct > _LARGEST_OVERSHOOT)]
-    return np.asarray(np.isin(sizes, markers) | (sizes >= apart.min(initial=np.inf)))
-
-
-def _refuse_unscaled(sizes: Floats, present: int, scale: float) -> None:
-    suspect = np.count_nonzero(sizes > _UNSCALED_BEYOND)
-    if suspect > _UNSCALED_SHARE * present:
-        peak = float(np.quantile(sizes, 0.99, method="lower")) * scale
-        if math.isclose(rounded := float(f"{peak:.2g}"), peak, rel_tol=1e-3):
-            peak = rounded  # 100, rather than 99.99
-        raise InputError(
-            f"{suspect / present:.0%} of the samples lie beyond ±{_UNSCALED_BEYOND}, so the signal "
-            f"is probably in MW or percent. Give the value that stands for a full signal as the "
-            f"scale; its peaks suggest --scale {peak:.4g}."
-        )
-
-
-def _doubts(samples: Floats, duration_s: float) -> Iterator[str]:
-    """What makes samples unlike a regulation signal. A constant is taken to be meant."""
-    low, high = (f.reduce(samples, axis=None, initial=np.nan) for f in (np.fmin, np.fmax))
-    if not low < high:
-        return
-    if (peak := max(-low, high)) < _FAINTEST_PEAK:
-        yield (
-            f"The signal never goes beyond ±{peak:.2g}, where a full signal is ±1. Check the "
-            "scale and the column."
-        )
-    if (low >= 0 or high <= 0) and duration_s >= _LONGEST_ONE_SIDED_S:
-        yield (
-            f"The signal is never {'negative' if low >= 0 else 'positive'} in "
-            f"{duration_s / HOUR_S:,.0f} hours, though regulation swings both ways. If its "
-            "neutral point is not 0, shift it to run from −1 to 1."
-        )

@@ -1,17 +1,21 @@
 """Cutting a signal into scored windows, and the paper's statistics of them."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from hescore.support.arrays import Floats, Ints, read_only
+from hescore.model.sampling import balanced_days
+from hescore.support.arrays import Bools, Floats, Ints, read_only
+from hescore.support.displayed import Displayed
 
 MARKET_TIMEZONE = "America/New_York"
 HOUR_S = 3600
 LONGEST_HELD_GAP_S = 10.0
+SHORTEST_BREAK_DAYS = 7
+_NO_DATA, _PARTIAL = "no data", "partial window"
 _BLOCK = 256  # windows at a time, so that no temporary is the size of the signal
 
 
@@ -20,7 +24,10 @@ class Windows:
     """The usable windows of a signal, and the dropped ones with their reasons.
 
     ``slots`` numbers each usable window among all of them, dropped ones included. ``origin`` is
-    the start of slot 0, or None for a signal without dates.
+    the start of slot 0, or None for a signal without dates. A window of several hours follows the
+    local clock, and so is shorter or longer when that changes: ``values`` is as wide as the
+    longest, and filled up with zeros after each one's ``steps``. A week or more without any data
+    is a break between recordings: its windows count as ``unrecorded``, and not as dropped.
     """
 
     values: Floats
@@ -30,6 +37,8 @@ class Windows:
     origin: pd.Timestamp | None
     dropped_slots: Ints
     dropped_reasons: tuple[str, ...]
+    steps: Ints
+    unrecorded: int = 0
 
     def __len__(self) -> int:
         return len(self.values)
@@ -37,7 +46,34 @@ class Windows:
     @property
     def hours(self) -> float:
         """The length of all usable windows together."""
-        return len(self) * self.window_s / HOUR_S
+        return float(self.hours_each.sum())
+
+    @cached_property
+    def hours_each(self) -> Floats:
+        """The length of each window."""
+        if self.window_s <= HOUR_S:
+            return read_only(np.full(len(self), self.window_s / HOUR_S))
+        lengths = self._times(self.slots + 1) - self.starts
+        return read_only(np.asarray(lengths.total_seconds() / HOUR_S))
+
+    @property
+    def break_days(self) -> float:
+        """The length of all breaks together."""
+        return self.unrecorded * self.window_s / (24 * HOUR_S)
+
+    @property
+    def noun(self) -> str:
+        """What to call one."""
+        return window_noun(self.window_s)
+
+    def with_past(self, rows: slice, steps: int) -> Floats:
+        """Some windows, each after the samples before it; zeros where no window adjoins."""
+        chosen = np.arange(len(self))[rows]
+        adjoins = (chosen > 0) & (self.slots[chosen] - self.slots[chosen - 1] == 1)
+        before = chosen[:, None] - 1
+        columns = self.steps[before] - steps + np.arange(steps)
+        past = np.where(adjoins[:, None] & (columns >= 0), self.values[before, columns.clip(0)], 0)
+        return np.hstack([past, self.values[rows]])
 
     @cached_property
     def starts(self) -> pd.DatetimeIndex:
@@ -55,13 +91,22 @@ class Windows:
             starts = (starts - back).tz_localize(MARKET_TIMEZONE)
         return starts.tz_convert("UTC")
 
-    def every_nth_day(self, n: int) -> "Windows":
-        """A sample of whole days, for a quick approximation."""
-        samples: dict[int, Windows] = self.__dict__.setdefault("_samples", {})
-        if n > 1 and n not in samples:
+    def every_nth_day(self, n: int, *, balanced: bool = False) -> "Windows":
+        """A sample of whole days, for a quick approximation.
+
+        A ``balanced`` one takes any one day of each n, so as to ask as much of a plant as all do.
+        """
+        samples: dict[tuple[int, bool], Windows] = self.__dict__.setdefault("_samples", {})
+        if n > 1 and (n, balanced) not in samples:
             kept = self.days % n == 0
-            samples[n] = replace(self, values=read_only(self.values[kept]), slots=self.slots[kept])
-        return samples.get(n, self)
+            if balanced:
+                of = self.statistics
+                sizes = of.mean_abs, of.drift, np.abs(of.energy)
+                traits = np.array([of.energy, of.mileage, *sizes, *np.square(sizes)])
+                kept = np.isin(self.days, balanced_days(self.days, traits, n))
+            values, steps = read_only(self.values[kept]), read_only(self.steps[kept])
+            samples[n, balanced] = replace(self, values=values, slots=self.slots[kept], steps=steps)
+        return samples.get((n, balanced), self)
 
     @cached_property
     def days(self) -> Ints:
@@ -90,7 +135,7 @@ class Windows:
 
     def _times(self, slots: Ints) -> pd.DatetimeIndex:
         origin = pd.Timestamp(0, unit="s") if self.origin is None else self.origin
-        return pd.DatetimeIndex(origin + pd.to_timedelta(slots * self.window_s, unit="s"))
+        return _slot_times(origin, slots, self.window_s)
 
     def _labels(self, slots: Ints) -> list[str]:
         times = self._times(slots)
@@ -102,7 +147,13 @@ class Windows:
     @cached_property
     def total_request(self) -> Floats:
         """Σ|r| of each window."""
-        return np.asarray(self.statistics.mean_abs * self.values.shape[1])
+        return np.asarray(self.statistics.mean_abs * self.steps)
+
+    @cached_property
+    def requests(self) -> Floats:
+        """The same over the samples that ask for export, and for import, as two rows."""
+        blocks = (self.values[first : first + _BLOCK] for first in range(0, len(self), _BLOCK))
+        return np.hstack([[b.clip(0).sum(axis=1), -b.clip(None, 0).sum(axis=1)] for b in blocks])
 
     @cached_property
     def statistics(self) -> "SignalStatistics":
@@ -110,18 +161,22 @@ class Windows:
         columns = np.empty((4, len(self)))
         for first in range(0, len(self), _BLOCK):
             block = self.values[first : first + _BLOCK]
+            steps = self.steps[first : first + _BLOCK]
+            into_filling = np.abs(block[np.arange(len(block)), steps - 1]) * (
+                steps < block.shape[1]
+            )
             energy = np.cumsum(block, axis=1) * (self.step_s / HOUR_S)
             columns[:, first : first + _BLOCK] = (
                 energy[:, -1],
                 np.abs(energy).max(axis=1),
-                np.abs(np.diff(block, axis=1)).sum(axis=1),
-                np.abs(block).mean(axis=1),
+                np.abs(np.diff(block, axis=1)).sum(axis=1) - into_filling,
+                np.abs(block).sum(axis=1) / steps,
             )
         return SignalStatistics(*read_only(columns))
 
 
 @dataclass(frozen=True, eq=False)
-class SignalStatistics:
+class SignalStatistics(Displayed):
     """The paper's statistics (Section V-A), one value a window.
 
     ``energy`` is W, the net energy, and ``drift`` is W∞, the largest running total on the way;
@@ -135,7 +190,7 @@ class SignalStatistics:
 
     def to_frame(self) -> pd.DataFrame:
         """One row a window."""
-        return pd.DataFrame(vars(self)).rename_axis("window")
+        return pd.DataFrame(asdict(self)).rename_axis("window")
 
 
 def cut_windows(
@@ -145,69 +200,117 @@ def cut_windows(
 
     With a step that does not divide the window, each window takes the whole steps that fit.
     """
-    lead_s = 0.0 if start is None else _seconds_into_window(start, window_s)
-    origin = None if start is None else start - pd.Timedelta(seconds=lead_s)
-    length = max(1, math.floor(window_s / step_s + 1e-9))
-    count = math.floor((lead_s + (len(samples) - 1) * step_s) / window_s + 1e-9) + 1
-    firsts = np.ceil((np.arange(count) * window_s - lead_s) / step_s - 1e-6).astype(np.int64)
-    samples = _hold_short_gaps(samples, step_s)
+    origin, edges_s = _edges(start, (len(samples) - 1) * step_s, window_s)
+    lengths = np.floor(np.diff(edges_s).round() / step_s + 1e-9).astype(np.int64).clip(1)
+    firsts = np.ceil(edges_s[:-1] / step_s - 1e-6).astype(np.int64)
+    places, fills = _holds(samples, step_s)
+
+    def held(first: int, length: int) -> Floats:
+        """A window with its short gaps filled. Filling the whole signal would take a copy of it."""
+        window, inside = (
+            samples[first : first + length],
+            places.searchsorted([first, first + length]),
+        )
+        if inside[0] < inside[1]:
+            window = window.copy()
+            window[places[slice(*inside)] - first] = fills[slice(*inside)]
+        return window
+
+    def fault_of(first: int, length: int) -> str:
+        whole = first >= 0 and first + length <= len(samples)
+        return _fault(held(first, length), first == 0) if whole else _PARTIAL
 
     # One pass clears most windows: those that are whole, have no gap and do not start at 0.
     starts = firsts.clip(0, len(samples) - 1)
-    sound = (firsts >= 0) & (firsts + length <= len(samples)) & (samples[starts] != 0)
+    sound = (firsts >= 0) & (firsts + lengths <= len(samples)) & (samples[starts] != 0)
     sound &= ~np.isnan(np.add.reduceat(samples, starts))
-    checked = zip(sound.tolist(), firsts.tolist(), strict=True)
-    faults = ["" if cleared else _fault(samples, first, length) for cleared, first in checked]
+    checked = zip(sound.tolist(), firsts.tolist(), lengths.tolist(), strict=True)
+    faults = ["" if cleared else fault_of(*span) for cleared, *span in checked]
     usable = np.array([not fault for fault in faults])
-    kept = firsts[usable]
-    if len(kept) == 0:
-        values = np.empty((0, length))
-    elif (np.diff(kept) == length).all():
+    kept, steps = firsts[usable], lengths[usable]
+    length = int(steps.max() if len(kept) else lengths[0])
+    adjoining = len(kept) and (np.diff(kept) == length).all() and (steps == length).all()
+    if adjoining and not len(places):
         values = samples[kept[0] : kept[-1] + length].reshape(-1, length)
     else:
-        values = np.lib.stride_tricks.sliding_window_view(samples, length)[kept]
+        values = np.zeros((len(kept), length))
+        for row, first, count in zip(values, kept.tolist(), steps.tolist(), strict=True):
+            row[:count] = held(first, count)
+    unrecorded = _in_breaks(faults, window_s)
+    dropped = np.flatnonzero(~usable & ~unrecorded)
     return Windows(
         values=read_only(values),
         step_s=step_s,
         window_s=window_s,
         slots=read_only(np.flatnonzero(usable)),
         origin=origin,
-        dropped_slots=read_only(np.flatnonzero(~usable)),
-        dropped_reasons=tuple(fault for fault in faults if fault),
+        dropped_slots=read_only(dropped),
+        dropped_reasons=tuple(faults[slot] for slot in dropped.tolist()),
+        steps=read_only(steps),
+        unrecorded=int(unrecorded.sum()),
     )
 
 
-def _seconds_into_window(time: pd.Timestamp, window_s: int) -> float:
-    return (time.hour * HOUR_S + time.minute * 60 + time.second + time.microsecond / 1e6) % window_s
+def window_noun(window_s: int) -> str:
+    """What to call a window of this length."""
+    return {HOUR_S: "hour", HOUR_S // 2: "half-hour", HOUR_S // 4: "quarter-hour"}.get(
+        window_s, "block"
+    )
 
 
-def _fault(samples: Floats, first: int, length: int) -> str:
+def _edges(
+    start: pd.Timestamp | None, last_s: float, window_s: int
+) -> tuple[pd.Timestamp | None, Floats]:
+    """When the first window starts, and the edges of all in seconds from the first sample."""
+    slots = np.arange(math.floor(last_s / window_s) + 4)
+    origin, edges_s = None, np.asarray(slots * float(window_s))
+    if start is not None:
+        clock_s = start.hour * HOUR_S + start.minute * 60 + start.second + start.microsecond / 1e6
+        lead = pd.Timedelta(seconds=clock_s % window_s)
+        origin = start - lead
+        if window_s > HOUR_S and start.tz is not None:
+            origin = (start.tz_localize(None) - lead).tz_localize(start.tz, True, "shift_forward")
+        edges_s = np.asarray((_slot_times(origin, slots, window_s) - start).total_seconds())
+    return origin, edges_s[: np.searchsorted(edges_s, last_s + 1e-9 * window_s, "right") + 1]
+
+
+def _slot_times(origin: pd.Timestamp, slots: Ints, window_s: int) -> pd.DatetimeIndex:
+    after = pd.to_timedelta(slots * window_s, unit="s")
+    if window_s <= HOUR_S or origin.tz is None:
+        return pd.DatetimeIndex(origin + after)
+    clock = pd.DatetimeIndex(origin.tz_localize(None) + after)
+    return clock.tz_localize(origin.tz, np.ones(len(clock), dtype=bool), "shift_forward")
+
+
+def _fault(window: Floats, is_first: bool) -> str:
     """Why a window cannot be scored, or nothing."""
-    if first < 0 or first + length > len(samples):
-        return "partial window"
-    window = samples[first : first + length]
     peak = np.abs(window).max()
     if np.isnan(peak):
         if np.isnan(window).all():
-            return "no data"
-        if first == 0 and np.isnan(window[0]):
-            return "partial window"
+            return _NO_DATA
+        if is_first and np.isnan(window[0]):
+            return _PARTIAL
         return f"gap longer than {LONGEST_HELD_GAP_S:g} s"
     return "" if peak > 0 else "all zero"
 
 
-def _hold_short_gaps(samples: Floats, step_s: float) -> Floats:
-    missing = np.isnan(samples)
-    if not missing.any():
-        return samples
-    edges = np.flatnonzero(np.diff(missing, prepend=False, append=False))
+def _in_breaks(faults: list[str], window_s: int) -> Bools:
+    """Which windows lie in a long stretch without data, with data before and after it."""
+    empty = np.array([fault == _NO_DATA for fault in faults])
+    in_breaks = np.zeros(len(faults), dtype=bool)
+    for first, end in np.flatnonzero(np.diff(empty, prepend=False, append=False)).reshape(-1, 2):
+        long = (end - first) * window_s >= SHORTEST_BREAK_DAYS * 24 * HOUR_S
+        in_breaks[first:end] = long and first > 0 and end < len(faults)
+    return in_breaks
+
+
+def _holds(samples: Floats, step_s: float) -> tuple[Ints, Floats]:
+    """The places in short gaps, ascending, and the value that each holds."""
+    if not np.isnan(samples.sum()):  # which spares three masks as long as the signal
+        return np.empty(0, dtype=np.int64), np.empty(0)
+    edges = np.flatnonzero(np.diff(np.isnan(samples), prepend=False, append=False))
     firsts, lengths = edges[::2], edges[1::2] - edges[::2]
     short = (lengths * step_s <= LONGEST_HELD_GAP_S + 1e-9) & (firsts > 0)
-    if not short.any():
-        return samples
     firsts, lengths = firsts[short], lengths[short]
-    held = samples.copy()
-    for offset in range(lengths.max()):
-        open_gaps = firsts[lengths > offset]
-        held[open_gaps + offset] = samples[open_gaps - 1]
-    return held
+    places = np.arange(lengths.sum()) + np.repeat(firsts - (lengths.cumsum() - lengths), lengths)
+    return places, np.repeat(samples[firsts - 1], lengths)

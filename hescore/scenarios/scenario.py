@@ -1,13 +1,16 @@
 """A scenario: every input of a study, as one value."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 from hescore.economics.assumptions import Economics
 from hescore.errors import InputError
+from hescore.markets.market import Market
 from hescore.model.plant import Plant
-from hescore.settings import BidRule, Operation, Sources
+from hescore.model.prices import Prices
+from hescore.simulation.room import check_reach
+from hescore.simulation.settings import BidRule, Operation, Sources, with_market_defaults
 from hescore.support.parameters import Declared, Parameter, Value
 
 
@@ -21,6 +24,14 @@ class Scenario:
     sources: Sources = field(default_factory=Sources)
     economics: Economics = field(default_factory=Economics)
 
+    def __post_init__(self) -> None:
+        check_reach(self.plant, self.operation.basepoint)
+
+    @property
+    def market(self) -> Market:
+        """Where the plant bids."""
+        return self.operation.venue
+
     @classmethod
     def _parts(cls) -> dict[str, type[Declared]]:
         declared: dict[str, Any] = {f.name: f.default_factory for f in fields(cls)}
@@ -33,7 +44,8 @@ class Scenario:
 
     @classmethod
     def from_keys(cls, values: Mapping[str, object]) -> Self:
-        """Build from URL or option keys, reporting the problems of all parts together."""
+        """Build from URL or option keys over their market's defaults, reporting all problems."""
+        values = with_market_defaults(values)
         parts: dict[str, Any] = {}
         problems: list[str] = []
         for name, part in cls._parts().items():
@@ -43,7 +55,15 @@ class Scenario:
                 problems += error.problems
         if problems:
             raise InputError(*problems)
-        return cls(**parts)
+        return cls(**parts).with_prices(None)
+
+    def with_prices(self, prices: Prices | None) -> Self:
+        """The same, with a best pair that follows this file's prices, or else the typed ones."""
+        if not self.market.split:
+            return self
+        from hescore.economics.tariffs import priced_rule  # it brings in Numba
+
+        return replace(self, rule=priced_rule(self.rule, self.market, self.economics, prices))
 
     def to_keys(self) -> dict[str, Value]:
         """Every value, by its URL key."""

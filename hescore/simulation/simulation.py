@@ -1,49 +1,38 @@
-"""A plant on a signal: the one value that sweeps, bids and studies start from."""
+"""A plant on a signal in a market: the one value that sweeps, bids and studies start from."""
 
+import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from numbers import Real
-from typing import Any, Self, TypedDict
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hescore.control.runs import sweep_by_runs
-from hescore.control.stepwise import LANES, at_rest, limits_of, padded, sweep_windows
+from hescore.control.controllers import CONTROLLERS, recharging_band
 from hescore.errors import InputError, require
-from hescore.markets.scores import pjm
+from hescore.markets.market import Market
+from hescore.markets.scores.rule import ScoreRule
 from hescore.model.availability import Profile
+from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
 from hescore.model.windows import Windows
-from hescore.settings import LARGEST_BID_MW, Operation
+from hescore.simulation.kernels import draft_stride, score_flat
+from hescore.simulation.room import Room, basepoint_of, check_reach
+from hescore.simulation.settings import LARGEST_BID_MW, Operation
+from hescore.simulation.setup import Band, Setup, kernel_limits, kernel_trading, no_trading
 from hescore.simulation.sweeps import Sweep
-from hescore.support.arrays import Floats, Ints, read_only
+from hescore.support.arrays import Floats, read_only
 from hescore.support.cache import ArrayCache
-from hescore.support.compiled import on_all_cores
-
-# Part of every cache key. Raise it with any change to a controller, a score or the windows.
-ALGORITHM_VERSION = 2
 
 _SMALLEST_BID_MW = 1e-9
 _MOST_SCORES = 200_000_000
-_QUICK_SAMPLES = 700_000  # about a fortnight
-_BLOCK = 16  # windows between checkpoints
 
 
-class Settings(TypedDict, total=False):
-    """The keyword arguments of `sweep`, which the other public functions take as well."""
-
-    controller: str
-    soc: str
-    score: str
-    gen_profile: Profile | None
-    load_profile: Profile | None
-
-
-def _carry_on(done: int, total: int) -> None:
-    """Report to no one."""
+def unwatched(done: int, total: int) -> None:
+    """The checkpoint that reports to no one."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +40,9 @@ class Simulation:
     """All that decides a window's score but the bid. With a ``cache``, results are kept.
 
     Long computations call ``checkpoint`` with the windows done and their total; it may raise to
-    cancel them. ``every_nth_day`` above 1 makes a quick approximation from a sample of days.
+    cancel them. ``every_nth_day`` above 1 makes a quick approximation from a sample of days,
+    which is slower to choose and closer if it is ``balanced``.
+    ``lean`` places the ``best`` basepoint in its range, and is set by `bidding.basepoint.fitted`.
     """
 
     signal: Signal
@@ -61,8 +52,11 @@ class Simulation:
     load_profile: Profile | None = None
     _: KW_ONLY
     every_nth_day: int = 1
+    balanced: bool = False
+    lean: float = 0.5
+    fitted_to: object = field(default=None, compare=False, repr=False)
     cache: ArrayCache | None = field(default=None, compare=False)
-    checkpoint: Callable[[int, int], None] = field(default=_carry_on, compare=False)
+    checkpoint: Callable[[int, int], None] = field(default=unwatched, compare=False)
 
     def __post_init__(self) -> None:
         require(self.signal, Signal, "Make one with read_signal or Signal.from_series.")
@@ -70,31 +64,34 @@ class Simulation:
         for profile in (self.gen_profile, self.load_profile):
             if profile is not None:
                 require(profile, Profile, "Make one with read_profile or Profile(values).")
-
-    @classmethod
-    def of(
-        cls,
-        signal: Signal,
-        plant: Plant,
-        *,
-        controller: str = "priority",
-        soc: str = "reset",
-        score: str = "paper",
-        gen_profile: Profile | None = None,
-        load_profile: Profile | None = None,
-    ) -> Self:
-        """From the arguments of the public functions."""
-        return cls(signal, plant, Operation(controller, soc, score), gen_profile, load_profile)
+        check_reach(self.plant, self.operation.basepoint)
 
     @property
+    def market(self) -> Market:
+        """Where the plant bids."""
+        return self.operation.venue
+
+    @property
+    def score_rule(self) -> ScoreRule:
+        """How it is scored."""
+        return self.operation.score_rule
+
+    @cached_property
     def windows(self) -> Windows:
-        """The signal, cut as the score rule asks."""
-        return self.signal.windows(self.operation.window_s).every_nth_day(self.every_nth_day)
+        """The signal r, cut into the market's periods."""
+        signal = self.market.signal(self.signal)
+        whole = signal.windows(self.score_rule.window_s)
+        return whole.every_nth_day(self.every_nth_day, balanced=self.balanced)
 
     @property
     def has_profile(self) -> bool:
         """Whether availability varies, in which case the knees are the nameplate's."""
         return self.gen_profile is not None or self.load_profile is not None
+
+    @property
+    def recharges(self) -> bool:
+        """Whether the basepoint moves to restore the SoC, which needs one to be carried."""
+        return self.operation.recharge and self.operation.carry and self.plant.usable_battery_mw > 0
 
     @cached_property
     def availability(self) -> Floats:
@@ -110,35 +107,64 @@ class Simulation:
         return np.asarray(self.availability * (self.plant.gen_mw, self.plant.load_mw))
 
     @cached_property
+    def basepoint_mw(self) -> float:
+        """The basepoint at full availability, before any recharging."""
+        return float(basepoint_of(*self.plant.range_mw, self.operation.basepoint, self.lean))
+
+    @cached_property
+    def centred(self) -> Plant:
+        """The paper's plant that this one is around its basepoint. It has the knees."""
+        return self.plant.around(self.basepoint_mw)
+
+    @cached_property
+    def room(self) -> Room:
+        """Each window's basepoint, and what the plant may offer around it."""
+        choice = self.operation.basepoint, self.lean
+        return Room.of(self.plant, self.available_mw, self.market, *choice)
+
+    @property
     def capability_mw(self) -> Floats:
-        """What the plant can deliver both ways in each window: β₁, less what is unavailable."""
-        return np.asarray(np.maximum(self._without_battery_mw + self.plant.usable_battery_mw, 0))
+        """What the plant may offer both ways in each window, under the market's cap."""
+        return np.asarray(np.minimum(self.room.up_mw, self.room.down_mw))
 
     @property
-    def _without_battery_mw(self) -> Floats:
-        gen, load = self.available_mw.T
-        return np.asarray(np.minimum(gen, load - np.minimum(self.plant.gen_min_mw, gen)))
+    def band(self) -> Band:
+        """The SoC at which the controller leaves the battery alone, before any working range."""
+        return CONTROLLERS[self.operation.controller].soc_band(self.centred)
 
-    @property
+    @cached_property
+    def setup(self) -> Setup:
+        """The same, for the kernels."""
+        windows, plant, operation = self.windows, self.plant, self.operation
+        trading = no_trading(windows.values.shape[1])
+        if self.recharges:
+            how, band = self.market.recharging, recharging_band(self.centred)
+            notice_s = 60 * operation.notice_minutes
+            trading = kernel_trading(how, notice_s, plant, band, windows, capped=operation.cap)
+        return Setup(
+            windows,
+            plant,
+            self.score_rule,
+            kernel_limits(plant, self.band, windows.step_s, carry=operation.carry),
+            trading,
+            math.ceil(operation.delay_s / windows.step_s - 1e-9),
+            self.available_mw,
+            self.room.flexible_mw,
+            self.market.working_range_h,
+            self.checkpoint,
+        )
+
+    @cached_property
     def key(self) -> tuple[object, ...]:
         """What a cached result of this simulation depends on."""
         data = (self.signal, self.gen_profile, self.load_profile)
         content = (dataset and dataset.fingerprint for dataset in data)
-        return ALGORITHM_VERSION, *content, self.plant, self.operation, self.every_nth_day
-
-    @property
-    def goes_by_runs(self) -> bool:
-        """Whether the fastest sweep applies: Algorithm 1 just as the paper has it."""
-        plain = (self.operation.controller, self.operation.score) == ("priority", "paper")
-        return plain and not self.plant.has_ramps and not self.has_profile
+        sample = self.every_nth_day, self.balanced and self.every_nth_day > 1
+        return *self.setup.key, *content, self.operation, self.basepoint_mw, *sample
 
     def draft(self) -> Self | None:
         """A sample of days that sweeps as fast as a slider moves, or None if the whole does."""
-        effort = 0 if self.goes_by_runs else 2 if self.plant.has_ramps else 1
-        effort += {"paper": 0, "pjm-2025": 1, "pjm-legacy": 6}[self.operation.score]
-        shares = effort * self.windows.values.size / _QUICK_SAMPLES
-        # A few sizes only, since each sample is kept; and none a multiple of a week.
-        nth = next((n for n in (1, 3, 9, 27, 81, 243) if n >= shares), 729)
+        nth = draft_stride(self.setup)
         return None if nth == 1 else replace(self, every_nth_day=nth, cache=None)
 
     def remember(self, what: tuple[object, ...], compute: Callable[[], Floats]) -> Floats:
@@ -153,87 +179,37 @@ class Simulation:
         """The same, operated or scored another way."""
         return replace(self, operation=replace(self.operation, **changes))
 
+    def offer(self, up_mw: Offer | ArrayLike, down_mw: ArrayLike | None = None) -> Offer:
+        """One bid, or one a window, around this simulation's basepoint. An offer stays as it is."""
+        if isinstance(up_mw, Offer):
+            return up_mw
+        up, down = (
+            np.broadcast_to(np.asarray(mw, dtype=np.float64), len(self.windows))
+            for mw in (up_mw, up_mw if down_mw is None else down_mw)
+        )
+        return Offer(up, down, self.room.basepoint_mw)
+
     def sweep(self, bids_mw: ArrayLike) -> Sweep:
         """Score every window at each bid."""
         bids = checked_bids(bids_mw)
-        if len(bids) * len(self.windows) > _MOST_SCORES:
+        ascending, columns = np.unique(bids, return_inverse=True)
+        sides = self.score_pairs(ascending, ascending)
+        if not np.array_equal(ascending, bids):
+            sides = read_only(sides[..., columns])
+        scores = read_only(self.score_rule.overall(sides))
+        return Sweep(read_only(bids), scores, sides if self.score_rule.split else None)
+
+    def score_pairs(self, up_mw: Floats, down_mw: Floats) -> Floats:
+        """Sides × windows × offers, at flat offers that ascend. See `kernels.score_flat`."""
+        if len(up_mw) * len(self.windows) > _MOST_SCORES:
             raise InputError(
-                f"{len(bids):,} bids × {len(self.windows):,} windows is more than the "
+                f"{len(up_mw):,} bids × {len(self.windows):,} windows is more than the "
                 f"{_MOST_SCORES:,} scores of one sweep. Ask for fewer bids at a time."
             )
-        ascending, columns = np.unique(bids, return_inverse=True)
-        scores = self.remember(("sweep", ascending.tobytes()), lambda: self._scores(ascending))
-        if not np.array_equal(ascending, bids):
-            scores = scores[:, columns]
-        return Sweep(read_only(bids), read_only(scores))
-
-    @cached_property
-    def scored_steps(self) -> Ints:
-        """The steps at which the score rule samples the output. The paper's needs none."""
-        if self.operation.score == "paper":
-            return np.empty(0, dtype=np.int64)
-        windows = self.windows
-        return pjm.sampled_steps(windows.step_s, windows.window_s, windows.values.shape[1])
-
-    def score(self, windows: slice, errors: Floats, responses: Floats) -> Floats:
-        """Scores (windows × bids) from each one's summed error and its output at `scored_steps`
-        (windows × steps × bids), both as fractions of the bid."""
-        if self.operation.score == "paper":
-            return np.clip(1 - errors / self.windows.total_request[windows, None], 0, 1)
-        signals = self.windows.values[windows, self.scored_steps]
-        if self.operation.score == "pjm-legacy":
-            return pjm.score_legacy(signals, responses)
-        return pjm.score_2025(signals, responses, int(self.operation.basis))
-
-    def score_outputs(self, windows: slice, bids_mw: Floats, outputs_mw: Floats) -> Floats:
-        """Each window's score, from its bid and the plant's output at every step."""
-        responses = outputs_mw / bids_mw[:, None]
-        errors = np.abs(self.windows.values[windows] - responses).sum(axis=1, keepdims=True)
-        return self.score(windows, errors, responses[:, self.scored_steps, None])[:, 0]
-
-    def _scores(self, bids_mw: Floats) -> Floats:
-        """Every window's score at each of the ascending bids."""
-        self.checkpoint(0, len(self.windows))
-        if self.goes_by_runs:
-            return sweep_by_runs(self.windows, self.plant, bids_mw, carry=self.operation.carry)
-        scores = np.ones((len(self.windows), len(bids_mw)), order="F")
-        first = 0
-        if self.operation.score == "paper" and not self.plant.has_ramps:
-            # What generator and load can follow alone is tracked perfectly, whatever the SoC.
-            first = int(np.searchsorted(bids_mw, self._without_battery_mw.min(), "right"))
-        bids, rest = bids_mw[first:], scores[:, first:]
-        if not bids.size:
-            return scores
-        if self.operation.carry:  # each window needs the one before, so the cores share the bids
-            everything = slice(0, len(scores))
-            on_all_cores(
-                lambda a, b: self._step(everything, bids[a:b], rest[:, a:b]), len(bids), group=LANES
-            )
-        else:
-            on_all_cores(lambda a, b: self._step(slice(a, b), bids, rest), len(scores), _BLOCK)
-        return scores
-
-    def _step(self, span: slice, bids_mw: Floats, scores: Floats) -> None:
-        """Fill in some rows of ``scores``, step by step."""
-        windows, plant = self.windows, self.plant
-        limits = limits_of(plant, self.operation.controller, windows.step_s)
-        caps_mw, bids = self.available_mw, padded(bids_mw)
-        state = np.repeat(at_rest(plant, limits)[:, None], len(bids), axis=1)
-        kept, order = np.unique(self.scored_steps, return_inverse=True)
-        rows = np.full(windows.values.shape[1], len(kept))
-        rows[kept] = np.arange(len(kept))
-        for first in range(span.start, span.stop, _BLOCK):
-            self.checkpoint(first - span.start, span.stop - span.start)
-            block = slice(first, min(first + _BLOCK, span.stop))
-            outputs = np.empty((block.stop - first, len(kept) + 1, len(bids)))
-            errors = np.empty((block.stop - first, len(bids)))
-            sweep_windows(
-                windows.values[block], caps_mw[block], bids, limits, state, self.operation.carry,
-                rows, outputs, errors,
-            )  # fmt: skip
-            scores[block] = self.score(block, errors / bids, outputs[:, order] / bids)[
-                :, : len(bids_mw)
-            ]
+        return self.remember(
+            ("sweep", up_mw.tobytes(), down_mw.tobytes()),
+            lambda: score_flat(self.setup, up_mw, down_mw, self.room.basepoint_mw),
+        )
 
 
 def checked_bids(bids_mw: ArrayLike) -> Floats:
@@ -257,27 +233,3 @@ def checked_bid(bid_mw: float) -> float:
     if not isinstance(bid_mw, Real):
         raise InputError(f"The bid must be one number of MW, not a {type(bid_mw).__name__}.")
     return checked_bids(bid_mw).item()
-
-
-def sweep(
-    signal: Signal,
-    plant: Plant,
-    bids_mw: ArrayLike,
-    *,
-    controller: str = "priority",
-    soc: str = "reset",
-    score: str = "paper",
-    gen_profile: Profile | None = None,
-    load_profile: Profile | None = None,
-) -> Sweep:
-    """Dispatch and score every usable window of ``signal`` at each of ``bids_mw``. Never cached.
-
-    ``controller`` is "priority" or "balancing", ``soc`` is "reset" or "carry", and ``score`` is
-    "paper", "pjm-legacy" or "pjm-2025". The profiles limit the generator and the load hour by hour.
-
-    >>> signal = Signal.from_array([1.0, -1.0] * 900)
-    >>> sweep(signal, Plant(), bids_mw=[8, 10, 16]).scores.round(3)
-    array([[1. , 0.8, 0.5]])
-    """
-    operation = Operation(controller, soc, score)
-    return Simulation(signal, plant, operation, gen_profile, load_profile).sweep(bids_mw)

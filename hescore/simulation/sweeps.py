@@ -7,16 +7,17 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from hescore.settings import BidRule
-from hescore.support.arrays import Bools, Floats
+from hescore.simulation.settings import BidRule
+from hescore.support.arrays import Bools, Floats, Ints
+from hescore.support.displayed import Displayed
 
 # A score that equals the threshold on paper must not fail it by rounding.
 SCORE_TOLERANCE = 1e-12
 
 
-def passes(scores: Floats, threshold: float) -> Bools:
+def passes(scores: Floats | float, threshold: float) -> Bools:
     """Which scores reach the threshold."""
-    return scores >= threshold - SCORE_TOLERANCE
+    return np.asarray(scores >= threshold - SCORE_TOLERANCE)
 
 
 def windows_needed(gamma: float, windows: int) -> int:
@@ -29,11 +30,28 @@ def windows_needed(gamma: float, windows: int) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Sweep:
-    """``scores`` has one row a window and one column for each of ``bids_mw``."""
+class Sweep(Displayed):
+    """``scores`` has one row a window and one column for each of ``bids_mw``.
+
+    Where up and down are scored apart, ``sides`` has such a table for each, with NaN in a window
+    that never asks for it. ``scores`` is then their mean, and the worse side decides compliance.
+    """
 
     bids_mw: Floats
     scores: Floats = field(repr=False)
+    sides: Floats | None = field(default=None, repr=False)
+
+    def chosen(self, columns: Ints) -> "Sweep":
+        """Some of the bids."""
+        sides = None if self.sides is None else self.sides[..., columns]
+        return Sweep(self.bids_mw[columns], self.scores[:, columns], sides)
+
+    def _judged(self) -> list[Floats]:
+        """The tables that must each comply."""
+        if self.sides is None:
+            return [self.scores]
+        scored = (side[~np.isnan(side[:, 0])] for side in self.sides)
+        return [side for side in scored if len(side)]
 
     @cached_property
     def mean_score(self) -> Floats:
@@ -52,13 +70,17 @@ class Sweep:
 
     def score_quantile(self, gamma: float = 0.9) -> Floats:
         """The score that a share γ of windows reach: the ⌈γH⌉-th largest, not interpolated."""
-        needed = windows_needed(BidRule(gamma=gamma).gamma, len(self.scores))
-        return np.array([np.partition(column, -needed)[-needed] for column in self.scores.T])
+        gamma, quantiles = BidRule(gamma=gamma).gamma, []
+        for table in self._judged():
+            needed = windows_needed(gamma, len(table))
+            quantiles.append([np.partition(column, -needed)[-needed] for column in table.T])
+        return np.asarray(np.min(quantiles, axis=0))
 
     def compliance(self, threshold: float = 0.75) -> Floats:
         """The share of windows that score at least ``threshold``, at each bid."""
-        passed = passes(self.scores, BidRule(threshold=threshold).threshold)
-        return np.asarray(np.count_nonzero(passed, axis=0) / len(self.scores))
+        threshold = BidRule(threshold=threshold).threshold
+        shares = [np.count_nonzero(passes(t, threshold), axis=0) / len(t) for t in self._judged()]
+        return np.asarray(np.min(shares, axis=0))
 
     def complies(self, gamma: float = 0.9, threshold: float = 0.75) -> Bools:
         """Which bids meet the chance constraint."""

@@ -89,9 +89,15 @@ def _take_rest(points: Floats, windows: Ints, depth: int, exponent: float, stres
 
 @kernel
 def _count(
-    soc: Floats, first_window: int, points: Floats, windows: Ints, depths: Ints, exponent: float,
-    apart: bool, stress: Floats,
-) -> None:  # fmt: skip
+    soc: Floats,
+    first_window: int,
+    points: Floats,
+    windows: Ints,
+    depths: Ints,
+    exponent: float,
+    apart: bool,
+    stress: Floats,
+) -> None:
     for row in range(len(soc)):
         for trace in range(soc.shape[2]):
             stack, places, depth = points[trace], windows[trace], depths[trace]

@@ -28,11 +28,18 @@ class Extreme:
     dispatch: Dispatch
 
 
-def drift(simulation: Simulation, plant: Plant, bid_mw: float, window: int) -> Dispatch:
-    """Another plant's dispatch in one window, from the starting SoC so that plants compare."""
-    return dispatch_window(
-        replace(simulation, plant=plant).with_operation(soc="reset"), bid_mw, window
-    )
+def drift(
+    simulation: Simulation, plant: Plant, bid_mw: float | tuple[float, float], window: int
+) -> Dispatch:
+    """Another plant's dispatch in one window, from the starting SoC so that plants compare.
+
+    A typed basepoint that this plant cannot hold moves to the nearest that it can.
+    """
+    basepoint, (least, most) = simulation.operation.basepoint, plant.range_mw
+    if not isinstance(basepoint, str):
+        basepoint = min(max(basepoint, least), most)
+    operation = replace(simulation.operation, soc="reset", basepoint=basepoint)
+    return dispatch_window(replace(simulation, plant=plant, operation=operation), bid_mw, window)
 
 
 def extreme_case(simulation: Simulation, asset: Asset, window: int) -> Extreme:

@@ -1,4 +1,4 @@
-"""Running one bid without a break, under each controller."""
+"""Running one offer without a break, under each controller."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,10 @@ import numpy as np
 import pandas as pd
 
 from hescore.control.controllers import CONTROLLERS
-from hescore.dispatch.realtime import Ledger, ledger
+from hescore.dispatch.realtime import Bids, checked_offer
+from hescore.model.offer import Offer
+from hescore.simulation.replay import Ledger, ledger
+from hescore.simulation.settings import Operation
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.sweeps import passes
 from hescore.support.arrays import Floats, Ints
@@ -14,33 +17,65 @@ from hescore.support.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """One way of operating the plant at one bid."""
+    """One way of operating the plant at one offer."""
 
     simulation: Simulation
     ledger: Ledger
     threshold: float
 
     @property
-    def passed(self) -> Floats:
-        """1 for each window that reaches the threshold, and else 0."""
-        return passes(self.ledger.score, self.threshold).astype(np.float64)
+    def passed(self) -> pd.DataFrame:
+        """1 for each window that reaches the threshold, 0 if not, and NaN if it is not scored.
+
+        It has one column, or two where up and down are scored apart. The worse one decides.
+        """
+        book = self.ledger
+        scores = book.parts if self.simulation.score_rule.split else book.score[None]
+        return pd.DataFrame(np.where(np.isnan(scores), np.nan, passes(scores, self.threshold)).T)
 
     @property
     def compliance(self) -> float:
-        """The share of windows that reach the threshold."""
-        return float(self.passed.mean())
+        """The share of windows that reach the threshold; 0 if none is scored."""
+        return float(np.nan_to_num(self.passed.mean().min()))
 
     def compliance_by(self, groups: Ints) -> "pd.Series[float]":
         """The compliance of each group of windows."""
-        return pd.Series(self.passed).groupby(groups).mean()
+        return self.passed.groupby(groups).mean().min(axis="columns")
 
     def per_day(self, energies_mwh: Floats) -> float:
         """An energy of the ledger, for 24 usable hours."""
         return float(energies_mwh.sum() * 24 / self.simulation.windows.hours)
 
 
-def compare_controllers(simulation: Simulation, bid_mw: float, threshold: float) -> list[Run]:
-    """The paper's way of operating, and then each controller with the SoC carried over."""
-    ways = [("priority", "reset"), *((controller, "carry") for controller in CONTROLLERS)]
-    simulations = (simulation.with_operation(controller=c, soc=soc) for c, soc in ways)
-    return [Run(each, ledger(each, bid_mw), threshold) for each in simulations]
+def way_of(simulation: Simulation) -> tuple[str, str, bool]:
+    """Its controller, what becomes of the SoC, and whether it is recharged."""
+    return simulation.operation.controller, simulation.operation.soc, simulation.recharges
+
+
+def has_power_to_trade(simulation: Simulation, offer: Offer) -> bool:
+    """Whether the cap leaves the basepoint any room to move beside this offer."""
+    (least, most), battery_mw = simulation.setup.range_mw, simulation.plant.usable_battery_mw
+    above = most + battery_mw - offer.basepoint_mw - offer.up_mw
+    below = offer.basepoint_mw - offer.down_mw - least + battery_mw
+    return not simulation.operation.cap or bool(np.maximum(above, below).max() > 1e-9)
+
+
+def compare_controllers(simulation: Simulation, bids: Bids, threshold: float) -> list[Run]:
+    """The paper's free resets, each controller with the SoC carried, and the simulation's own way.
+
+    The resets are left out in a market that carries the SoC. Controllers differ only in how they
+    share the work between the battery and the rest, so a plant that lacks either runs just its own.
+    """
+    plant = simulation.plant
+    shares = plant.usable_battery_mw > 0 and np.ptp(plant.range_mw) > 0
+    controllers = CONTROLLERS if shares else [simulation.operation.controller]
+    ways = [(controller, "carry", False) for controller in controllers]
+    if "soc" not in simulation.market.defaults:
+        ways.insert(0, (ways[0][0], Operation.soc, False))
+    offer, runs = checked_offer(simulation, bids), []
+    for way in dict.fromkeys([*ways, way_of(simulation)]):
+        each = simulation
+        if way != way_of(simulation):
+            each = simulation.with_operation(controller=way[0], soc=way[1], recharge=way[2])
+        runs.append(Run(each, ledger(each, offer), threshold))
+    return runs

@@ -1,10 +1,7 @@
 """Which plants a sizing study tries."""
 
-import math
-import re
 from dataclasses import dataclass
 
-from hescore.errors import InputError
 from hescore.model.plant import LARGEST_MW, Plant
 from hescore.studies.ratings import parse_ratings, reference_mw
 from hescore.support.parameters import Declared, number, text
@@ -18,14 +15,12 @@ _HELP = "A list such as 0,3,6, or from:to:step such as 0:12:3. Default: a few ar
 class SizeRanges(Declared):
     """The ratings to combine, and how much of a long signal to use."""
 
-    gen_mw: str = text(key="gen-range", label="Generators", unit="MW", help=_HELP)
-    load_mw: str = text(key="load-range", label="Loads", unit="MW", help=_HELP)
-    battery_mw: str = text(key="battery-range", label="Battery powers", unit="MW", help=_HELP)
-    battery_mwh: str = text(key="energy-range", label="Battery energies", unit="MWh", help=_HELP)
-    sample_days: int = number(
-        31, key="sample-days", label="Days to use", whole=True, low=1, high=4000,
-        help="A longer signal is thinned to about this many days, evenly spread.",
-    )  # fmt: skip
+    gen_mw: str = text("gen-range", "Generators", unit="MW", help=_HELP)
+    load_mw: str = text("load-range", "Loads", unit="MW", help=_HELP)
+    battery_mw: str = text("battery-range", "Battery powers", unit="MW", help=_HELP)
+    battery_mwh: str = text("energy-range", "Battery energies", unit="MWh", help=_HELP)
+    sample_days: int = number("sample-days", "Days to use", 31, whole=True, low=1, high=4000)
+    """About so many days of a longer signal rank the plants. The best few then use all days."""
 
     def ratings(self, plant: Plant) -> dict[str, list[float]]:
         """The values to try, by the plant's field.
@@ -42,25 +37,9 @@ class SizeRanges(Declared):
             "battery_mwh": [energy / 2, energy],
         }
         return {
-            p.name: _parse(typed, p.label)
+            p.name: parse_ratings(typed, p.label, _MOST_VALUES)
             if (typed := getattr(self, p.name).strip())
             else [float(f"{value:.6g}") for value in usual[p.name]]
             for p in self.parameters()
             if p.name in usual
         }
-
-
-def _parse(words: str, label: str) -> list[float]:
-    if ":" not in words:
-        return parse_ratings(words, label, _MOST_VALUES)
-    try:
-        first, last, step = map(float, re.split(r"\s*:\s*", words))
-        count = math.floor((last - first) / step + 1e-9) + 1
-    except (ValueError, ZeroDivisionError, OverflowError):
-        count = 0
-    if not 1 <= count <= _MOST_VALUES:
-        raise InputError(
-            f"{label} must be from:to:step with 1 to {_MOST_VALUES} values, such as 0:12:3; "
-            f"not “{words[:40]}”."
-        )
-    return parse_ratings(",".join(f"{first + n * step:.9g}" for n in range(count)), label, count)

@@ -1,12 +1,14 @@
 """Which ratings a study tries."""
 
-import re
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from hescore.errors import InputError
 from hescore.model.plant import Plant
+from hescore.support.lists import parse_values
 from hescore.support.parameters import Declared, choice, text
+
+if TYPE_CHECKING:
+    from hescore.simulation.simulation import Simulation
 
 Asset = Literal["generator", "load"]
 ASSETS: tuple[Asset, Asset] = ("generator", "load")
@@ -36,18 +38,35 @@ def reference_mw(plant: Plant) -> float:
     return plant.usable_battery_mw or plant.beta2_mw or 1.0
 
 
+def with_ratings(
+    simulation: "Simulation",
+    *,
+    generator: float | None = None,
+    load: float | None = None,
+    basepoint: float | str | None = None,
+) -> "Simulation":
+    """The simulation with other ratings, and perhaps another basepoint.
+
+    What no longer fits gives way: the generator's minimum, and a basepoint in MW other than 0.
+    """
+    basepoint = simulation.operation.basepoint if basepoint is None else basepoint
+    plant = resized(simulation.plant, generator=generator, load=load)
+    if basepoint != 0:
+        plant = replace(plant, gen_min_mw=min(simulation.plant.gen_min_mw, plant.gen_mw))
+    if not isinstance(basepoint, str):
+        basepoint = min(max(basepoint, plant.range_mw[0]), plant.range_mw[1])
+    operation = replace(simulation.operation, basepoint=basepoint)
+    return replace(simulation, plant=plant, operation=operation, lean=0.5)
+
+
 def parse_ratings(words: str, label: str, most: int = MOST_RATINGS) -> list[float]:
-    """Ratings typed as a list, in order and without repeats.
+    """Ratings typed as a list or a range, in order and without repeats.
 
     >>> parse_ratings("8, 0; 2.5", "Load ratings")
     [0.0, 2.5, 8.0]
     """
-    declared = replace(Plant.parameters()[0], label=f"Each of the {label.lower()}")
-    parsed = (declared.parse(word) for word in re.split(r"[,;\s]+", words) if word)
-    ratings = sorted({value for value in parsed if isinstance(value, float)})
-    if not 1 <= len(ratings) <= most:
-        raise InputError(f"{label} must be a list of 1 to {most} numbers, such as 0, 3, 8.")
-    return ratings
+    values = parse_values(words, Plant.parameters()[0], label, most)
+    return sorted(value for value in values if isinstance(value, float))
 
 
 @dataclass(frozen=True)
@@ -55,20 +74,22 @@ class RatingChoice(Declared):
     """The ratings of an asymmetry study: the paper's cases for this plant, or a typed list."""
 
     cases: str = choice(
-        {"i-iii": "Cases I–III", "i": "Case I", "ii": "Case II", "iii": "Case III",
-         "all": "Table III"},
-        key="cases", label="Cases",
-        help="The paper's cases: the asset absent (I), as large as the battery (II), or as large "
-        "as the battery and the other asset together (III); all adds larger ones.",
-    )  # fmt: skip
-    gen_ratings: str = text(
-        key="gen-ratings", label="Generator ratings", unit="MW",
-        help="Generator ratings to try instead of the cases, such as 0,3,8.",
-    )  # fmt: skip
-    load_ratings: str = text(
-        key="load-ratings", label="Load ratings", unit="MW",
-        help="Load ratings to try instead of the cases, such as 0,3,8.",
-    )  # fmt: skip
+        "cases",
+        "Cases",
+        {
+            "i-iii": "Cases I–III",
+            "i": "Case I",
+            "ii": "Case II",
+            "iii": "Case III",
+            "all": "Table III",
+        },
+    )
+    """The paper's cases: the asset absent (I), as large as the battery (II), or as large as the
+    battery and the other asset together (III); all adds larger ones."""
+    gen_ratings: str = text("gen-ratings", "Generator ratings", unit="MW")
+    """Generator ratings to try instead of the cases, such as 0,3,8 or 0:12:3."""
+    load_ratings: str = text("load-ratings", "Load ratings", unit="MW")
+    """Load ratings to try instead of the cases, such as 0,3,8 or 0:12:3."""
 
     def ratings_mw(self, plant: Plant, asset: Asset) -> list[float]:
         """The ratings to try for one asset; the cases include the plant's own.

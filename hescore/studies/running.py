@@ -1,9 +1,12 @@
 """Running a study's many tasks on any ``concurrent.futures`` executor."""
 
+import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -19,7 +22,16 @@ _Result = TypeVar("_Result")
 _SignalSource = Signal | Callable[[], Signal]
 _MOST_IN_FLIGHT = 256
 _CONNECT_S = 15
-_TRAVELLING = ("plant", "operation", "gen_profile", "load_profile", "every_nth_day")
+_REDRAW_S = 0.6
+_TRAVELLING = (
+    "plant",
+    "operation",
+    "gen_profile",
+    "load_profile",
+    "every_nth_day",
+    "balanced",
+    "lean",
+)
 
 
 def as_done(
@@ -47,6 +59,36 @@ def as_done(
                 future.cancel()
 
 
+def now_and_then(results: Iterable[_Result]) -> Iterator[tuple[_Result, bool]]:
+    """Each of a study's partial results, and whether it is time to show one."""
+    shown_at = time.monotonic()
+    for result in results:
+        is_due = time.monotonic() - shown_at > _REDRAW_S
+        yield result, is_due
+        if is_due:
+            shown_at = time.monotonic()
+
+
+@dataclass(frozen=True)
+class Task:
+    """A function of a simulation. ``what`` is all else that its result depends on."""
+
+    run: Callable[[Simulation], Floats]
+    what: tuple[object, ...]
+    simulation: Simulation
+
+    @cached_property
+    def key(self) -> tuple[object, ...]:
+        """Where its result is in the cache."""
+        # From a copy, or each of a study's thousands would hold on to arrays as long as the signal.
+        return *self.what, *replace(self.simulation).key
+
+    def known(self) -> Floats | None:
+        """Its result, if the cache has it."""
+        cache = self.simulation.cache
+        return cache.get(self.key) if cache else None
+
+
 def for_each(
     task: Callable[[Simulation], Floats],
     what: tuple[object, ...],
@@ -54,38 +96,51 @@ def for_each(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Iterator[tuple[int, Floats]]:
-    """Yield each variant's index and result as it is done. They share one signal and cache.
+    """`run_tasks`, for one function of many simulations."""
+    return run_tasks([Task(task, what, variant) for variant in variants], executor, progress)
 
-    Each result goes into the cache under ``what`` as it arrives, so an interrupted study resumes.
+
+def run_tasks(
+    tasks: Sequence[Task], executor: Executor | None = None, progress: Progress | None = None
+) -> Iterator[tuple[int, Floats]]:
+    """Yield each task's index and result as it is done. Equal tasks are run once.
+
+    Each result goes into its simulation's cache as it arrives, so an interrupted study resumes.
     The sweeps behind it do not: they would push everything else out.
     """
-
-    def results() -> Iterator[tuple[int, Floats]]:
-        missing = []
-        for index, variant in enumerate(variants):
-            known = variant.cache.get((*what, *variant.key)) if variant.cache else None
-            if known is None:
-                missing.append(index)
-            else:
-                yield index, known
-        if not missing:
-            return
-        # A checkpoint reports to this process, so only our own threads get it.
-        sent = [*_TRAVELLING, *(["checkpoint"] if executor is None else [])]
-        with _shared(variants[0].signal, executor) as signal:
-            arguments = (
-                (task, signal, {name: getattr(variants[i], name) for name in sent}) for i in missing
-            )
-            for place, result in as_done(_run, arguments, executor):
-                variant = variants[missing[place]]
-                if variant.cache:
-                    variant.cache.put((*what, *variant.key), result)
-                yield missing[place], result
-
-    for done, result in enumerate(results(), 1):
+    for done, result in enumerate(_results(tasks, executor), 1):
         if progress:
-            progress(done, len(variants))
+            progress(done, len(tasks))
         yield result
+
+
+def _results(tasks: Sequence[Task], executor: Executor | None) -> Iterator[tuple[int, Floats]]:
+    missing: dict[str, list[int]] = {}
+    for index, task in enumerate(tasks):
+        if (known := task.known()) is not None:
+            yield index, known
+        else:
+            missing.setdefault(repr(task.key), []).append(index)
+    alike = list(missing.values())
+    todo = [tasks[indices[0]] for indices in alike]
+    # A checkpoint reports to this process, so only our own threads get it.
+    sent = [*_TRAVELLING, *(["checkpoint"] if executor is None else [])]
+    with ExitStack() as stack:
+        signals = {task.simulation.signal.fingerprint: task.simulation.signal for task in todo}
+        shared = {key: stack.enter_context(_shared(s, executor)) for key, s in signals.items()}
+        arguments = (
+            (
+                task.run,
+                shared[task.simulation.signal.fingerprint],
+                {name: getattr(task.simulation, name) for name in sent},
+            )
+            for task in todo
+        )
+        for place, result in as_done(_run, arguments, executor):
+            if cache := todo[place].simulation.cache:
+                cache.put(todo[place].key, result)
+            for index in alike[place]:
+                yield index, result
 
 
 def _run(

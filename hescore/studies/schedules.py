@@ -6,26 +6,35 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from hescore.bidding.arguments import Settings, configured
+from hescore.bidding.basepoint import fitted
 from hescore.bidding.search import BidSearch
-from hescore.dispatch.realtime import ledger
 from hescore.errors import InputError
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
-from hescore.settings import BidRule, Lookback
-from hescore.simulation.simulation import Settings, Simulation
-from hescore.simulation.sweeps import passes
+from hescore.simulation.replay import ledger
+from hescore.simulation.settings import BidRule, Lookback
+from hescore.simulation.simulation import Simulation
+from hescore.studies.operation import Run
 from hescore.support.arrays import Bools, Floats, Ints
+from hescore.support.displayed import Displayed, names_its_signal
 
 _FIRST_PAST_DAYS = 7
+_MOST_FOLDS = 15  # which is no multiple of a week
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
+class Schedule(Displayed):
     """One bid a period, and what running the plant on them achieved.
 
     A period is an hour of the day, or a day counted from the signal's first. ``entered`` counts
     its windows with a bid above 0, and ``passed`` those that reached the threshold. ``paid_mw``
-    is the mean of bid × score over all windows of the periods.
+    is the mean of bid × score over all windows of the periods. All three are of days that played
+    no part in choosing their bids, unless the signal has only one. ``fitted_compliance`` is what
+    bids by hour achieve on the days that they were fitted to, if that is another figure.
+
+    Where up and down are scored apart, each bid is offered both ways and the worse direction is
+    counted. Where a window is longer than an hour, only the hours in which one starts have a bid.
     """
 
     periods: Ints
@@ -33,6 +42,7 @@ class Schedule:
     entered: Floats
     passed: Floats
     paid_mw: float
+    fitted_compliance: float | None = None
 
     @property
     def compliance(self) -> float:
@@ -46,6 +56,7 @@ class Schedule:
             "windows": int(self.entered.sum()),
             "compliance": self.compliance,
             "paid_mw": self.paid_mw,
+            "fitted_compliance": self.fitted_compliance,
         }
 
     def to_frame(self) -> pd.DataFrame:
@@ -54,13 +65,12 @@ class Schedule:
         return pd.DataFrame(columns, index=pd.Index(self.periods, name="period"))
 
 
+@names_its_signal
 def hourly_bids(
     signal: Signal,
     plant: Plant,
     gamma: float = 0.9,
     threshold: float = 0.75,
-    *,
-    cap: bool = False,
     **settings: Unpack[Settings],
 ) -> Schedule:
     """The best bid for each hour of the day, which a profile makes worth having.
@@ -73,25 +83,40 @@ def hourly_bids(
     >>> hourly_bids(day, Plant(), cap=True, gen_profile=daylight).bids_mw[4:8]
     array([5., 5., 8., 8.])
     """
-    rule = BidRule(gamma=gamma, threshold=threshold, cap=cap)
-    return bids_by_hour(Simulation.of(signal, plant, **settings), rule)
+    return bids_by_hour(*configured(signal, plant, settings, gamma=gamma, threshold=threshold))
 
 
 def bids_by_hour(simulation: Simulation, rule: BidRule) -> Schedule:
     """The best bid for each hour of the day.
 
     With ``carry``, each is chosen as if it were bid all day. The compliance is that of really
-    running them in turn.
+    running them in turn, each day on the bids that are fitted without it.
     """
-    hours, caps_mw = simulation.windows.hours_of_day, None
-    if rule.cap:
-        caps_mw = np.full(24, simulation.capability_mw.max())
-        np.minimum.at(caps_mw, hours, simulation.capability_mw)
-    search = BidSearch(simulation, replace(rule, cap=False))
-    bids = np.array([search.to_mw(tick) for tick in search.solve_cases(hours, np.eye(24), caps_mw)])
-    return _run(simulation, rule, np.arange(24), bids, hours, np.ones(24, dtype=bool))
+    simulation = fitted(simulation, rule)
+    hours = simulation.windows.hours_of_day
+    folds = np.unique(simulation.windows.days, return_inverse=True)[1] % _MOST_FOLDS
+    count = int(folds.max()) + 1
+    caps_mw = np.full(24, simulation.capability_mw.max())
+    np.minimum.at(caps_mw, hours, simulation.capability_mw)
+    search = BidSearch(simulation, rule)
+
+    def bids_mw(days: Floats) -> Floats:
+        """The 24 bids for each row of weights on the folds."""
+        caps = np.tile(caps_mw, len(days)) if simulation.operation.cap else None
+        weights = np.kron(days, np.eye(24)).astype(np.float64)
+        ticks = search.solve_cases(24 * folds + hours, weights, caps)
+        return np.array([search.to_mw(tick) for tick in ticks])
+
+    bids, every = bids_mw(np.ones((1, count))), np.ones(24, dtype=bool)
+    own = _run(simulation, rule, np.arange(24), bids, hours, every)
+    if count == 1:
+        return own
+    unseen = bids_mw(1 - np.eye(count))[24 * folds + hours]
+    left_out = _run(simulation, rule, np.arange(24), bids, hours, every, unseen)
+    return replace(left_out, fitted_compliance=own.compliance)
 
 
+@names_its_signal
 def walk_forward(
     signal: Signal,
     plant: Plant,
@@ -110,8 +135,8 @@ def walk_forward(
     >>> walk.bids_mw, walk.compliance
     (array([12.8, 12.8]), 1.0)
     """
-    rule = BidRule(gamma=gamma, threshold=threshold)
-    return walk_days(Simulation.of(signal, plant, **settings), rule, Lookback(lookback_days).days)
+    simulation, rule = configured(signal, plant, settings, gamma=gamma, threshold=threshold)
+    return walk_days(simulation, rule, Lookback(lookback_days).days)
 
 
 def walk_days(simulation: Simulation, rule: BidRule, lookback_days: int = 28) -> Schedule:
@@ -138,11 +163,15 @@ def _run(
     bids_mw: Floats,
     groups: Ints,
     counted: Bools,
+    run_mw: Floats | None = None,
 ) -> Schedule:
-    run = ledger(simulation, bids_mw[groups])
+    run = ledger(simulation, simulation.offer(bids_mw[groups] if run_mw is None else run_mw))
+    sides = Run(simulation, run, rule.threshold).passed
+    worse = sides[sides[counted[groups]].mean().fillna(1).idxmin()].to_numpy()
     entered, passed = (
         np.bincount(groups, flags, len(periods)).astype(np.float64)[counted]
-        for flags in (run.bid_mw > 0, passes(run.score, rule.threshold))
+        for flags in (~np.isnan(worse), worse == 1)
     )
-    paid_mw = float(np.nan_to_num(run.bid_mw * run.score)[counted[groups]].mean())
+    earned = run.score if simulation.score_rule.graded else 1.0
+    paid_mw = float(np.nan_to_num(run.bid_mw * earned)[counted[groups]].mean())
     return Schedule(periods[counted], bids_mw[counted], entered, passed, paid_mw)

@@ -4,6 +4,7 @@ import io
 import logging
 import sqlite3
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -39,13 +40,22 @@ class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
 
 
 class ArrayCache:
-    """Arrays by key. Each stored array carries a checksum of its key and content."""
+    """Arrays by key. Each stored array carries a checksum of its key and content.
+
+    What `fetch` computes in under ``quick_s`` is kept only in memory.
+    """
 
     def __init__(
-        self, folder: Path | None = None, *, disk_bytes: int = 2**30, memory_bytes: int = 2**27
+        self,
+        folder: Path | None = None,
+        *,
+        disk_bytes: int = 2**30,
+        memory_bytes: int = 2**27,
+        quick_s: float = 0.0,
     ) -> None:
         self._folder = folder or cache_folder() / "arrays-1"
         self._disk_bytes = disk_bytes
+        self._quick_s = quick_s
         self._memory: LRUCache[str, Floats] = LRUCache(
             memory_bytes, lambda array: max(array.nbytes, memory_bytes // _MOST_IN_MEMORY)
         )
@@ -54,8 +64,13 @@ class ArrayCache:
 
     def fetch(self, parts: tuple[object, ...], compute: Callable[[], Floats]) -> Floats:
         """The array for these key parts, computed if need be."""
-        array = self.get(parts)
-        return self.put(parts, compute()) if array is None else array
+        if (array := self.get(parts)) is not None:
+            return array
+        start = time.perf_counter()
+        array = compute()
+        if time.perf_counter() - start < self._quick_s:
+            return self._remember(_key(parts), array)
+        return self.put(parts, array)
 
     def get(self, parts: tuple[object, ...]) -> Floats | None:
         """The array for these key parts, whose reprs make the key, if it is kept."""

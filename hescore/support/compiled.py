@@ -18,6 +18,9 @@ import numba
 import numba.extending
 from llvmlite import ir
 from numba.core import cgutils, event
+from numba.core.cpu import CPUTargetOptions
+
+from hescore.support.kernel_cache import guard_cache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -31,9 +34,11 @@ def _compile(function: _Function, **options: Any) -> _Function:
     njit: Any = numba.njit
     options |= {"nogil": True, "error_model": "numpy", "fastmath": _FINITE_MATH}
     try:
-        return cast(_Function, njit(cache=True, **options)(function))
+        compiled = njit(cache=True, **options)(function)
     except RuntimeError:  # nowhere to write Numba's cache, which costs only time
-        return cast(_Function, njit(**options)(function))
+        compiled = njit(**options)(function)
+    guard_cache(compiled)
+    return cast(_Function, compiled)
 
 
 def kernel(function: _Function) -> _Function:
@@ -42,8 +47,10 @@ def kernel(function: _Function) -> _Function:
 
 
 def borrowing(function: _Function) -> _Function:
-    """Compile a short, much-called helper that makes no array, without counting references."""
-    return _compile(function, _nrt=False)
+    """Compile a much-called helper that makes no array, without counting references."""
+    # The option is private to Numba. Without it the helper is slower, and as right.
+    private = {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
+    return _compile(function, **private)
 
 
 def inlined(function: _Function) -> _Function:
@@ -54,7 +61,8 @@ def inlined(function: _Function) -> _Function:
 def _widen_vectors(typing_context: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         # Through set.add, because llvmlite's own add takes only the attributes that it lists.
-        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        if isinstance(attributes := builder.function.attributes, set):
+            set.add(attributes, '"prefer-vector-width"="512"')
         return context.get_dummy_value()
 
     return numba.types.none(), generate

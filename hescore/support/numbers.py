@@ -15,10 +15,13 @@ Column: TypeAlias = Any
 
 PERCENT_NOTE = "Cells with a % sign are divided by 100."
 
+_POINTS_NOTE = "Points are taken to part thousands, as in 1.234, since all other cells are whole."
+
 _LONGEST_SPACER_ROWS = 2
 _MISSING = r"(?i)^(|-+|\.|\?|[+-]?nan|na|n/a|null|none|nat|#[a-z/0!?]+)$"
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _GROUPED = r"^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$"
+_POINTED = r"^[+-]?(0|[1-9]\d{0,2}(\.\d{3})*)$"
 _DECORATION = r"""[\s\pZ'’"=$€%]|(?i:mw|pu|p\.u\.)$"""
 _NUMBER = re.compile(
     r"""[='"($€\s]*[+\-−–]?\$?(\d+([.,'’\s]\d{3})*([.,]\d*)?|[.,]\d+)(e[+\-−]?\d+)?"""
@@ -32,15 +35,21 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(unicodedata.normalize("NFKC", cell)) or re.match(_MISSING, cell))
 
 
-def to_numbers(column: Column) -> tuple[Floats, tuple[str, ...]]:
+def to_numbers(column: Column, decimal_point: bool = False) -> tuple[Floats, tuple[str, ...]]:
     """A column's numbers, with NaN for a cell that holds none, and notes of what was assumed.
+
+    With ``decimal_point``, 1,234 is over a thousand unless other cells show a decimal comma.
 
     >>> to_numbers(pa.chunked_array([["−0,5", " 25 %", "(1)", "#N/A"]]))
     (array([-0.5 ,  0.25, -1.  ,   nan]), ('Cells with a % sign are divided by 100.',))
     """
     numbers = np.empty(len(column))
     first, unreadable, example, percent = 0, 0, "", False
-    decimal_comma = pa.types.is_string(column.type) and _has_decimal_commas(column)
+    decimal_comma = pa.types.is_string(column.type) and _has_decimal_commas(column, decimal_point)
+    if decimal_comma and pc.any(pc.match_substring_regex(column, r"\d\.\d{3},")).as_py():
+        column = pc.replace_substring(column, ".", "")  # so that 1.093 is like 1.093,25
+    if pointed := not decimal_point and _has_thousands_points(column):
+        column = pc.replace_substring(column, ".", "")
     for chunk in column.chunks:
         try:
             plain = pc.replace_substring(chunk, ",", ".") if decimal_comma else chunk
@@ -55,7 +64,8 @@ def to_numbers(column: Column) -> tuple[Floats, tuple[str, ...]]:
         first += len(chunk)
     numbers[np.isinf(numbers)] = np.nan
     note = f"Cells that hold no number, such as “{example[:40]}”, taken as missing: {unreadable:,}."
-    return numbers, (note,) * bool(unreadable) + (PERCENT_NOTE,) * percent
+    told = {note: unreadable, PERCENT_NOTE: percent, _POINTS_NOTE: pointed}
+    return numbers, tuple(words for words, applies in told.items() if applies)
 
 
 def is_empty(column: Column) -> Bools:
@@ -80,17 +90,33 @@ def without_spacers(values: Floats, empty: Bools, notes: list[str]) -> Floats:
     return values[kept]
 
 
-def _has_decimal_commas(column: Column) -> bool:
+def _has_decimal_commas(column: Column, decimal_point: bool) -> bool:
     """Whether commas mark decimals, judged on the whole column because 1,234 alone can't tell."""
     for chunk in column.chunks:
         cells = _undecorated(chunk.filter(pc.match_substring(chunk, ","))[:1000])
         cells = cells.filter(pc.match_substring_regex(cells, r"^[+-]?[\d.]*,\d"))
         if pc.any(pc.invert(pc.match_substring_regex(cells, _GROUPED))).as_py():
             return True
-    if not pc.any(pc.match_substring(column, ",")).as_py():
+    if decimal_point or not pc.any(pc.match_substring(column, ",")).as_py():
         return False
     # Every comma could part thousands. It does if other cells read like 0.5 or 250.
     return not pc.any(pc.match_substring_regex(column, r"\d\.\d|^\s*-?\d{2,3}\s*$")).as_py()
+
+
+def may_part_thousands(cells: Column) -> bool:
+    """Whether all cells of text are whole numbers, if points part thousands as in 1.234."""
+    return bool(pc.all(pc.match_substring_regex(cells, _POINTED)).as_py())
+
+
+def _has_thousands_points(column: Column) -> bool:
+    """Whether cells such as 1.034 stand among several such as 259 and 966, and no decimals."""
+    if not pa.types.is_string(column.type):
+        return False
+    filled = (chunk.drop_null() for chunk in column.chunks if chunk.null_count < len(chunk))
+    if not all(map(may_part_thousands, filled)):
+        return False
+    hundreds = pc.unique(column.filter(pc.match_substring_regex(column, r"^[+-]?\d{2,3}$")))
+    return len(hundreds) > 2 and bool(pc.any(pc.match_substring(column, ".")).as_py())
 
 
 def _undecorated(cells: Any) -> Any:

@@ -1,18 +1,23 @@
 """Parameters declared once, as dataclass fields.
 
 The slider, the URL key, the command-line option and the validation all come from a field's
-declaration, so a new parameter is one edit.
+declaration, so a new parameter is one edit. The docstring under the field is its help.
 """
 
+import ast
+import inspect
 import math
+import textwrap
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
+from itertools import pairwise
 from typing import Any, Literal, Self
 
 from hescore.errors import InputError
 
 Value = float | int | bool | str | None
+Kind = Literal["number", "integer", "choice", "flag", "text"]
 
 _YES = {"1", "true", "yes", "on"}
 _NO = {"0", "false", "no", "off"}
@@ -23,19 +28,26 @@ _LONGEST_TEXT = 2000
 class Parameter:
     """One input: ``key`` in URLs, files and options, ``name`` in Python."""
 
-    kind: Literal["number", "integer", "choice", "flag", "text"]
+    kind: Kind
     default: Value
     key: str
     label: str
-    help: str
+    help: str = ""
     unit: str = ""
     low: float = 0.0
     high: float = math.inf
     above_low: bool = False
     slider: tuple[float, float, float] | None = None
-    choices: tuple[tuple[str, str], ...] = ()
+    offered: Mapping[str, object] = field(default_factory=dict, compare=False)
+    # The texts that other keys must have for this one to matter.
+    only_with: Mapping[str, str] = field(default_factory=dict, compare=False)
     group: str = ""
     name: str = ""
+
+    @property
+    def choices(self) -> tuple[tuple[str, str], ...]:
+        """The words that it takes, with their labels. A number may take some too."""
+        return tuple((word, str(label)) for word, label in self.offered.items())
 
     def parse(self, raw: object) -> Value:
         """The checked value of what a user typed or a program passed."""
@@ -47,13 +59,12 @@ class Parameter:
             if self.default is None:
                 return None
             raise InputError(f"{self.label} is empty. Enter {self.allowed}.")
-        if self.kind == "choice":
-            word = str(raw).strip().lower()
-            if word not in dict(self.choices):
-                raise self._refusal(self.allowed, raw)
+        word = str(raw).strip().lower()
+        if word in self.offered:
             return word
+        if self.kind == "choice":
+            raise self._refusal(self.allowed, raw)
         if self.kind == "flag":
-            word = str(raw).strip().lower()
             if word not in _YES | _NO:
                 raise self._refusal(self.allowed, raw)
             return word in _YES
@@ -70,7 +81,7 @@ class Parameter:
         low, high = f"{self.low:,.10g}", f"{self.high:,.10g} {self.unit}".strip()
         if self.above_low:
             return f"{noun} above {low} and at most {high}"
-        return f"{noun} from {low} to {high}"
+        return " or ".join([f"{noun} from {low} to {high}", *self.offered])
 
     def describe(self, value: Value) -> str:
         """A value in words, with its unit."""
@@ -97,35 +108,62 @@ class Parameter:
         return InputError(f"{self.label} must be {wanted}, not “{str(raw)[:40]}”.")
 
 
+def as_text(value: object) -> str:
+    """A value as a URL or a box spells it."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return str(value).removesuffix(".0")
+    return "" if value is None else str(value)
+
+
 def _declare(parameter: Parameter) -> Any:
     return field(default=parameter.default, metadata={"parameter": parameter})
 
 
-def number(default: float | None, *, high: float, whole: bool = False, **declaration: Any) -> Any:
+def number(
+    key: str, label: str, default: float | None, unit: str = "", *, high: float, **more: Any
+) -> Any:
     """Declare a number; a default of None makes it optional. ``slider`` is (from, to, step)."""
-    return _declare(Parameter("integer" if whole else "number", default, high=high, **declaration))
+    whole = more.pop("whole", False)
+    kind: Kind = "integer" if whole else "number"
+    return _declare(Parameter(kind, default, key, label, unit=unit, high=high, **more))
 
 
-def choice(choices: Mapping[str, str], **declaration: Any) -> Any:
+def choice(key: str, label: str, choices: Mapping[str, object], **more: Any) -> Any:
     """Declare one of several words, given with their labels. The first is the default."""
-    options = tuple(choices.items())
-    return _declare(Parameter("choice", options[0][0], choices=options, **declaration))
+    return _declare(Parameter("choice", next(iter(choices)), key, label, offered=choices, **more))
 
 
-def flag(**declaration: Any) -> Any:
+def flag(key: str, label: str, **more: Any) -> Any:
     """Declare a switch that is off by default."""
-    return _declare(Parameter("flag", False, **declaration))
+    return _declare(Parameter("flag", False, key, label, **more))
 
 
-def text(default: str = "", **declaration: Any) -> Any:
+def text(key: str, label: str, default: str = "", **more: Any) -> Any:
     """Declare free text."""
-    return _declare(Parameter("text", default, **declaration))
+    return _declare(Parameter("text", default, key, label, **more))
 
 
 @cache
 def _parameters_of(cls: Any) -> tuple[Parameter, ...]:
-    declared = (f for f in fields(cls) if "parameter" in f.metadata)
-    return tuple(replace(f.metadata["parameter"], name=f.name) for f in declared)
+    helps = {name: words for base in cls.__mro__[::-1] for name, words in _docstrings(base)}
+    declared = ((f.name, f.metadata["parameter"]) for f in fields(cls) if "parameter" in f.metadata)
+    return tuple(replace(p, name=name, help=p.help or helps.get(name, "")) for name, p in declared)
+
+
+def _docstrings(cls: type) -> Iterator[tuple[str, str]]:
+    """Each field's name and the docstring under it, which Python itself does not keep."""
+    if not vars(cls).get("__dataclass_fields__"):
+        return
+    try:
+        (definition,) = ast.parse(textwrap.dedent(inspect.getsource(cls))).body
+    except (OSError, TypeError):  # a class typed at the prompt has no source, and needs no help
+        return
+    for pair in pairwise(ast.iter_child_nodes(definition)):
+        match pair:
+            case ast.AnnAssign(ast.Name(name)), ast.Expr(ast.Constant(str(words))):
+                yield name, " ".join(words.split())
 
 
 @dataclass(frozen=True)

@@ -6,21 +6,17 @@ results, so agreement with those is no evidence for the method. See ``docs/synth
 
 import json
 import math
-from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from hescore.errors import InputError
 from hescore.model.signal import Signal
 from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Floats
 from hescore.support.compiled import inlined, kernel
 from hescore.support.paths import packaged_file
-
-DEFAULT_SEED = 2021
-MOST_DAYS = 3660
+from hescore.synthetic.request import DEFAULT_SEED, checked_name
 
 _START = "2021-01-01"
 _STEP_S = 2.0
@@ -51,23 +47,9 @@ def synthetic_signal(days: int = 365, seed: int = DEFAULT_SEED) -> Signal:
     >>> signal.name, len(signal.windows())
     ('Synthetic RegD, 2 days', 48)
     """
-    if not _is_whole(days) or not 1 <= days <= MOST_DAYS:
-        raise InputError(
-            f"A synthetic signal lasts a whole number of days from 1 to {MOST_DAYS}, not {days!r}."
-        )
-    if not _is_whole(seed) or seed < 0:
-        raise InputError(f"The seed must be a whole number, 0 or more, not {seed!r}.")
-    name = {1: "Synthetic RegD, 1 day", 365: "Synthetic RegD year"}.get(
-        days, f"Synthetic RegD, {days} days"
-    )
-    if seed != DEFAULT_SEED:
-        name += f", seed {seed}"
+    name = checked_name("RegD", days, seed)
     values = _generate(_calibrated_model(), days, seed)
     return Signal(values, _STEP_S, pd.Timestamp(_START), name, synthetic=True)
-
-
-def _is_whole(value: object) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool)
 
 
 def _calibrated_model() -> _Model:

@@ -1,91 +1,129 @@
-"""Results in words, the same on the command line and in the dashboard."""
+"""Sentences about a bid."""
 
 import math
 from typing import TYPE_CHECKING
 
-import pandas as pd
+import numpy as np
 
-from hescore.dispatch.trace import Dispatch
-from hescore.model.signal import Signal
-from hescore.model.windows import HOUR_S, Windows
-from hescore.settings import DISQUALIFIED_BELOW, ROLLING_HOURS, BidRule
+from hescore.markets.scores.pjm import DISQUALIFIED_BELOW, ROLLING_HOURS
+from hescore.model.windows import Windows
+from hescore.simulation.settings import BidRule
+from hescore.wording.units import megawatts, percent, windows_noun
 
 if TYPE_CHECKING:
     from hescore.bidding.optimal import Bid
     from hescore.markets.scores.pjm import Standing
-    from hescore.simulation.sweeps import Sweep
+    from hescore.studies.schedules import Schedule
 
 _FEWEST_FAILURES = 10
+_BECAUSE = {
+    "export_power": ("the plant lacks power to export", "Add a generator or a battery"),
+    "import_power": ("the plant lacks power to import", "Add a load or a battery"),
+    "stored_energy": ("the battery runs full or empty", "Add storage, or lower γ"),
+    "ramps": ("generator or load ramps too slowly", "Add a battery to cover the lag"),
+    "delay": ("the plant answers too late", "Shorten the delay"),
+    "market_cap": ("at times the plant cannot deliver both ways", "Add a battery"),
+}
+PLAIN_BIDS = "Bids by hour or by day are the plain best ones: caution does not apply to them."
+SHRUNK_MINIMUM = "The generator's minimum shrinks to fit a plant with a smaller generator or load."
 
 
-def megawatts(value: float) -> str:
-    """A power with all the digits that a bid can have, and no more.
-
-    >>> megawatts(12.13), megawatts(8.0), megawatts(0.0758), megawatts(1213.46)
-    ('12.13 MW', '8 MW', '0.0758 MW', '1,213.46 MW')
-    """
-    decimals = 4 if value >= 1 or value <= 0 else 3 - math.floor(math.log10(value))
-    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".") + " MW"
-
-
-def percent(share: float) -> str:
-    """A share, rounded down so that 89.97% does not pass for 90%.
-
-    >>> percent(0.89997), percent(0.9), percent(1.0)
-    ('89.9%', '90%', '100%')
-    """
-    return f"{math.floor(share * 1000 + 1e-6) / 10:g}%"
+def offer_words(bid: "Bid") -> str:
+    """The MW, with the basepoint unless that is 0."""
+    words = megawatts(bid.bid_mw)
+    if bid.pair is not None:
+        words = f"{megawatts(bid.up_mw)} up and {megawatts(bid.down_mw)} down"
+    basepoints = bid.simulation.room.basepoint_mw
+    if np.ptp(basepoints) > 1e-9:
+        low, high = (megawatts(round(mw, 2)) for mw in (basepoints.min(), basepoints.max()))
+        return f"{words} around a basepoint of {low.removesuffix(' MW')} to {high}"
+    return f"{words} around a basepoint of {megawatts(mw)}" if (mw := basepoints[0]) else words
 
 
-def windows_noun(window_s: int) -> str:
-    """What to call the windows."""
-    return "hours" if window_s == HOUR_S else "half-hours"
-
-
-def signal_line(signal: Signal, window_s: int = HOUR_S) -> str:
-    """The signal's name and how much of it is usable."""
-    windows = signal.windows(window_s)
-    dropped = len(windows.dropped_slots)
-    line = f"{signal.label}: {len(windows):,} {windows_noun(window_s)}"
-    return line + (f", {dropped:,} dropped" if dropped else "")
-
-
-def bid_sentence(bid: "Bid", window_s: int = HOUR_S) -> tuple[str, str]:
+def bid_sentence(bid: "Bid") -> tuple[str, str]:
     """The answer, and what stands behind it."""
-    noun = windows_noun(window_s)
+    simulation, pair = bid.simulation, bid.pair
+    noun, graded = f"{simulation.windows.noun}s", simulation.score_rule.graded
+    if pair is not None and (pair.up_mw or pair.down_mw):
+        sides = zip(pair.compliances, ("up", "down"), strict=True)
+        shares = " and ".join(f"{percent(s)} {way}" for s, way in sides if s is not None)
+        equal = (
+            f"The best equal bid is {megawatts(bid.bid_mw)}"
+            if bid.bid_mw
+            else "No equal bid complies"
+        )
+        return (
+            f"Bid {offer_words(bid)}.",
+            f"Of the {noun}, {shares} score {bid.threshold:g} or more. {equal}.",
+        )
     if bid.compliance is None and bid.limit == "confidence":
         share = f"{percent(bid.gamma)} compliance with 95% confidence"
         return "No cautious bid.", f"{bid.windows:,} {noun} cannot show {share}."
+    if (
+        bid.compliance is None
+        and (bid.max_bid_mw or 0) < bid.resolution_mw
+        and bid.max_bid_mw is not None
+    ):
+        return "No compliant bid.", f"The most that may be offered is {megawatts(bid.max_bid_mw)}."
     if bid.compliance is None:
         within = "" if bid.max_bid_mw is None else f" up to {megawatts(bid.max_bid_mw)}"
+        does = f"scores {bid.threshold:g} or more" if graded else "complies"
+        return "No compliant bid.", f"No bid{within} {does} in {percent(bid.gamma)} of {noun}."
+    do = f"score {bid.threshold:g} or more" if graded else "comply"
+    return f"Bid {offer_words(bid)}.", f"{percent(bid.compliance)} of {noun} {do}."
+
+
+def cause_sentence(bid: "Bid") -> str:
+    """What limits the bid, in the user's terms; without a bid, also the cure."""
+    simulation, cause = bid.simulation, bid.cause
+    market, offered = simulation.market, bid.up_mw or bid.down_mw
+    if cause == "smallest_offer":
         return (
-            "No compliant bid.",
-            f"No bid{within} scores {bid.threshold:g} or more in {percent(bid.gamma)} of {noun}.",
+            f"That is under the market's smallest offer, {megawatts(market.smallest_offer_mw)}. "
+            "Pool the plant with others, or enlarge it."
         )
-    reason = f"{percent(bid.compliance)} of {noun} score {bid.threshold:g} or more"
-    whose = "nameplate" if bid.capability_mw < bid.beta1_mw - 1e-9 else "plant's"
-    if bid.gain is not None and abs(bid.gain) >= 0.005:
-        reason += (
-            f", and it earns {abs(bid.gain):.0%} {'more' if bid.gain > 0 else 'less'} than "
-            f"bidding the {whose} {megawatts(bid.beta1_mw)}"
-        )
-        if bid.gain < 0 and bid.max_compliant_bid_mw < bid.beta1_mw:
-            reason += ", which fails"
-    return f"Bid {megawatts(bid.bid_mw)}.", reason + "."
+    if cause == "market_cap" and offered:
+        return _cap_sentence(bid)
+    if cause == "max_bid":
+        return "Your largest bid, Cₘₐₓ, decides: the plant could offer more."
+    lead = "A larger bid would fail too often." if bid.pair and offered else bid.limit.words
+    if cause is None or bid.limit == "search_end":
+        return lead
+    because, cure = _BECAUSE[cause]
+    if offered or bid.limit == "confidence":
+        return f"{lead.removesuffix('.')}, because {because}."
+    least, most = simulation.plant.range_mw
+    if cause in ("export_power", "import_power", "market_cap"):
+        if least < most and not isinstance(simulation.operation.basepoint, str):
+            cure = "Move the basepoint to the middle"
+        elif simulation.has_profile:
+            cure = "Bid only in the hours in which it is available, or add a battery"
+    elif cause == "stored_energy" and not simulation.recharges:
+        cure = "Carry the SoC and recharge it, or add storage"
+    return f"{because[0].upper()}{because[1:]}. {cure}."
 
 
-def theorem_sentence(realtime: Dispatch, offline_score: float | None) -> str:
-    """Whether Theorem 1 applies to a window and, if not, what foresight gained."""
-    if realtime.plant.has_ramps:
-        cause = "Theorem 1 does not apply with ramp limits"
-    elif realtime.soc_binds:
-        cause = "Theorem 1 does not apply, because the real-time SoC reaches a limit"
+def _cap_sentence(bid: "Bid") -> str:
+    simulation = bid.simulation
+    room, operator = simulation.room, simulation.market.operator
+    when = " at its lowest availability" if simulation.has_profile else ""
+    if (
+        list(room.battery_limits.values()) == [(simulation.plant.usable_battery_mw,) * 2]
+        or not simulation.plant.usable_battery_mw
+    ):
+        most = f"no more than the plant can deliver both ways{when}"
+        return f"The cap decides: {operator} admits {most}."
+    if bid.pair is None:
+        rule = next(iter(room.limits_mw))
     else:
-        return "Theorem 1 applies: the real-time SoC reaches no limit, so foresight gains nothing."
-    if offline_score is None:
-        return f"{cause}."
-    gain = offline_score - realtime.score
-    return f"{cause}. Foresight gains {f'{gain:.4f}' if gain >= 5e-5 else 'nothing all the same'}."
+        rule = min(room.battery_limits, key=lambda words: min(room.battery_limits[words]))
+    flexible_mw = float(room.flexible_mw.min())
+    beside = (
+        f", beside {megawatts(round(flexible_mw, 2))} of generator and load{when}"
+        if flexible_mw > 0
+        else ""
+    )
+    return f"The cap decides: {operator} counts only {rule}{beside}."
 
 
 def too_few_windows(gamma: float, windows: Windows) -> str:
@@ -107,59 +145,45 @@ def interval_sentence(interval_mw: tuple[float, float] | None, windows: Windows)
     if interval_mw is None:
         return "The signal has too few days to tell how sure the bid is."
     low, high = (megawatts(mw) for mw in interval_mw)
-    others = f"On other days like these {len(set(windows.days.tolist())):,}"
-    if low == high:
-        return f"{others}, the answer would be the same (95% interval)."
-    return f"{others}, the best bid would be {low.removesuffix(' MW')} to {high} (95% interval)."
+    days = f"days like these {len(set(windows.days.tolist())):,}"
+    span = high if low == high else f"{low.removesuffix(' MW')} to {high}"
+    return f"Over very many {days}, the best bid is {span}, with 95% confidence."
 
 
 def capability_sentence(bid: "Bid") -> str:
     """A warning for a bid above what the plant can deliver."""
-    when = " at its lowest availability" if bid.capability_mw < bid.beta1_mw - 1e-9 else ""
-    most = megawatts(bid.capability_mw)
-    return f"PJM may not admit a bid above the {most} that the plant can deliver{when}."
-
-
-def own_bid_sentence(sweep: "Sweep", bid: "Bid", windows: Windows) -> str:
-    """How the one bid of ``sweep`` fares by the rule of the best ``bid``, and by PJM's."""
-    from hescore.markets.scores.pjm import standing  # it brings in Numba
-
-    share = percent(float(sweep.compliance(bid.threshold)[0]))
-    words = (
-        f"Your own bid of {megawatts(sweep.bids_mw[0])} reaches the threshold in {share} of "
-        f"{windows_noun(windows.window_s)}"
+    is_lowered = bid.simulation.has_profile and bid.capability_mw < bid.beta1_mw - 1e-9
+    when, most = " at its lowest availability" * is_lowered, megawatts(bid.capability_mw)
+    operator = bid.simulation.market.operator
+    return (
+        f"{operator[0].upper()}{operator[1:]} may not admit a bid above the {most} that the plant "
+        f"can deliver{when}."
     )
-    if not sweep.complies(bid.gamma, bid.threshold)[0]:
-        words += f", short of the {percent(bid.gamma)} asked for"
-    if standing(sweep.scores[:, 0], windows.window_s).disqualified:
-        words += (
-            f". Its mean score falls under {DISQUALIFIED_BELOW:.2f}, so PJM would disqualify it"
-        )
-    return f"{words}."
 
 
-def hourly_doubts(rule: BidRule, windows: Windows, compliance: float) -> list[str]:
-    """What to know before using a bid for each hour of the day."""
+def hourly_sentence(hourly: "Schedule", rule: BidRule, windows: Windows) -> str:
+    """How a bid for each hour of the day fares, and on which days."""
+    share = f"{percent(hourly.compliance)} of the {windows.noun}s that they enter"
+    if hourly.fitted_compliance is None:
+        return f"These bids comply in {share}, on the one day that they were fitted to."
+    short = f", short of γ = {rule.gamma:g}" * (0 < hourly.compliance < rule.gamma - 1e-9)
+    return f"On days left out of the fit, such bids comply in {share}{short}."
+
+
+def hourly_doubts(rule: BidRule, windows: Windows) -> list[str]:
+    """What else to know before using them."""
     each = math.ceil(len(windows) / len(set(windows.hours_of_day.tolist())))
     doubts = [PLAIN_BIDS] if rule.cautious else []
     if (1 - rule.gamma) * each < _FEWEST_FAILURES:
-        noun = windows_noun(windows.window_s)
-        doubts.append(f"Each hour's bid rests on only {each:,} {noun}, so luck plays a large part.")
-    if 0 < compliance < rule.gamma - 1e-9:
-        doubts.append(f"Run in turn, the hourly bids fall short of γ = {rule.gamma:g}.")
+        doubts.append(f"Each rests on only {each:,} {windows.noun}s, so luck plays a large part.")
     return doubts
-
-
-def overbidding_sentence(plants: pd.DataFrame) -> str:
-    """A warning if plants of a sizing study bid more than they can deliver; otherwise nothing."""
-    count = int((plants["bid_mw"] > plants["capability_mw"] + 1e-9).sum())
-    words = f"{count:,} of the plants bid more than they can deliver, which PJM may not admit."
-    return words if count else ""
 
 
 def standing_sentence(limits: "Standing", windows: Windows) -> str:
     """How a bid's scores stand against PJM's forfeit and disqualification."""
-    noun = windows_noun(windows.window_s)
+    noun, period_s = f"{windows.noun}s", limits.forfeit_period_s
+    if period_s != windows.window_s:
+        noun = f"{period_s // 60}-minute intervals"
     mean = f"lowest {ROLLING_HOURS}-hour mean" if windows.hours >= ROLLING_HOURS else "mean"
     verdict = "which disqualifies" if limits.disqualified else "and disqualification is"
     return (
@@ -167,25 +191,3 @@ def standing_sentence(limits: "Standing", windows: Windows) -> str:
         f"The {mean} is {limits.lowest_rolling_score:.2f}, {verdict} under "
         f"{DISQUALIFIED_BELOW:.2f}."
     )
-
-
-def dollars(amount: float) -> str:
-    """Money, to about three digits.
-
-    >>> dollars(2_345_678), dollars(-51_234), dollars(7.4)
-    ('$2.35M', '−$51.2k', '$7')
-    """
-    size, suffix = next(
-        ((s, x) for s, x in ((1e9, "B"), (1e6, "M"), (1e3, "k")) if abs(amount) >= 0.9995 * s),
-        (1, ""),
-    )
-    scaled = abs(amount) / size
-    digits = f"{scaled:.3g}" if suffix and scaled < 999 else f"{scaled:,.0f}"
-    return f"{'−' if amount <= -0.5 else ''}${digits}{suffix}"
-
-
-NO_CEILING = "The offline optimum minimises the paper's error, so under this rule it is no ceiling."
-FREE_RESETS = "The battery is reset at no cost in every window, which flatters the profit."
-PLAIN_BIDS = "Bids by hour or by day are the plain best ones: caution does not apply to them."
-SHRUNK_MINIMUM = "The generator's minimum shrinks to fit a plant with a smaller generator or load."
-COMPILING = "Compiling for this machine, which happens only once"

@@ -10,18 +10,18 @@ MEAN_CURVE = "plot.data.find((trace) => trace.name.startsWith('Mean')).y.join()"
 def test_the_real_file_opens_on_its_bid_within_one_screen(real):
     real.open()
     assert "Bid 12.13 MW. 90% of hours score 0.75 or more" in real.text("bid-answer")
-    assert "26% more" in real.text("bid-answer")
+    assert "+25.9%" in real.text("bid-figures")
     assert "322 hours, 14 dropped" in real.text("source")
-    assert "12.13\t0.829\t0.750\t0.901" in real.text("selected-bids")
     for part in ("#slot-score-against-bid .plot", "#control-threshold", "#slot-bid-answer"):
         expect(real.page.locator(part)).to_be_in_viewport(ratio=1)
+    assert "12.13\t0.829\t0.750\t0.901" in real.show("Table").text("selected-bids")
 
 
 def test_the_chart_follows_a_drag_and_ends_on_the_right_bid(synthetic):
     page = synthetic.open().page
     assert "Synthetic" in synthetic.text("source")
-    thumb = page.get_by_role("slider", name="Generator").bounding_box()
-    x, y = thumb["x"] + thumb["width"] / 2, thumb["y"] + thumb["height"] / 2
+    track = page.get_by_role("slider", name="Generator").bounding_box()
+    x, y = track["x"] + 0.15 * track["width"], track["y"] + track["height"] / 2
     page.mouse.move(x, y)
     page.mouse.down()
     curves = [synthetic.plot("score-against-bid", MEAN_CURVE)]
@@ -58,7 +58,7 @@ def test_the_url_fills_the_controls_and_two_tabs_stay_apart(real, new_tab):
 def test_a_typed_value_is_neither_snapped_nor_cut_to_the_slider(real):
     real.open().enter("gen", "500.123")
     expect(real.page).to_have_url(re.compile(r"\?gen=500.123$"))
-    assert "8, 505.123 MW" in real.text("bid-answer")
+    assert "8 and 505.123 MW" in real.text("bid-figures")
 
 
 def test_a_preset_sets_the_plant(real):
@@ -79,7 +79,7 @@ def test_back_undoes_one_change_at_a_time(real):
         expect(page.locator("#slot-bid-answer")).to_contain_text(f"Bid {bid} MW")
         expect(page.locator("#control-gen")).to_have_value(gen)
         expect(page.get_by_role("slider", name="Generator")).to_have_attribute("aria-valuenow", gen)
-    assert "against 10.06 MW now" in real.go_to("Asymmetry").text("asymmetry-answer")
+    assert "Generator at 0 MW" in real.go_to("Asymmetry").text("bid-against-rating")
 
 
 def test_a_pages_own_controls_and_the_url_outlast_back_and_its_own_tab(real):

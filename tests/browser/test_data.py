@@ -25,7 +25,8 @@ def test_from_the_sample_to_a_bid_and_out_of_the_library_again(synthetic, tmp_pa
 
     bid = hescore.optimal_bid(hescore.read_signal(tmp_path / "sample.csv"), hescore.Plant())
     expect(page.locator("#slot-bid-answer")).to_contain_text(f"Bid {bid.bid_mw:g} MW.")
-    expect(page.locator("#slot-source")).to_contain_text("<i>Mine</i> (synthetic): 48 hours")
+    expect(page.locator("#slot-source")).to_contain_text("48 synthetic hours")
+    expect(page.locator("#slot-source option:checked")).to_have_text("<i>Mine</i> (synthetic)")
     expect(page).to_have_url(re.compile(r"/\?dataset=i-mine-i-\w{12}$"))
     link = page.url.removeprefix(synthetic.url)
 
@@ -96,3 +97,49 @@ def test_a_file_dropped_on_any_page_opens_the_data_page(synthetic):
     )
     page.dispatch_event("#content", "drop", {"dataTransfer": transfer})
     expect(page.locator("#slot-upload-answer")).to_contain_text("“dropped”")
+
+
+def test_a_profile_is_recognised_and_put_on_the_right_clock(synthetic, tmp_path):
+    times = pd.date_range("2024", "2025", freq="h", inclusive="left")
+    sun = np.cos((times.hour.to_numpy() - 16.5) * np.pi / 12).clip(0).round(3)  # in UTC, unsaid
+    pd.DataFrame({"time": times, "pv": 40 * sun}).to_csv(tmp_path / "roof.csv", index=False)
+    answer = upload(synthetic.open("/data"), tmp_path / "roof.csv")
+    expect(answer).to_contain_text("Set “Scale” to the rating")
+    expect(synthetic.page.locator("#control-kind")).to_have_value("gen-profile")
+    answer.get_by_role("button", name="Scale: 39.64").click()
+    expect(answer).to_contain_text("since the day of a clock change has 24 hours")
+    peak = "plot.data[0].x[plot.data[0].y.indexOf(Math.max(...plot.data[0].y))]"
+    assert synthetic.settle().plot("upload-whole", peak) == 17
+    answer.get_by_role("button", name="Use UTC").click()
+    expect(answer).to_contain_text("Times are in UTC, as “Time zone” says.")
+    assert synthetic.settle().plot("upload-whole", peak) == 12
+    assert synthetic.plot("upload-start", "plot.data.map((line) => line.y.length)") == [366] * 3
+    synthetic.page.get_by_role("button", name="Add to the library").click()
+    expect(synthetic.page).to_have_url(re.compile(r"/\?gen-profile=roof-\w{12}$"))
+
+
+def test_energy_prices_of_several_nodes_get_a_question(synthetic, tmp_path):
+    times = pd.date_range("2021-03-01", periods=48, freq="h").repeat(2)
+    prices = {"pnode_name": ["BGE", "<b>DOM</b>"] * 48, "total_lmp_rt": [30, -5] * 48}
+    pd.DataFrame({"datetime_beginning_utc": times} | prices).to_csv(tmp_path / "a.csv", index=False)
+    answer = upload(synthetic.open("/data"), tmp_path / "a.csv")
+    expect(answer).to_contain_text("One question.")
+    answer.get_by_role("button", name="Node or zone: <b>DOM</b>").click()
+    expect(answer).to_contain_text(re.compile(r"48 intervals .* [-−]5.00 \$/MWh"))
+    synthetic.page.get_by_role("button", name="Add to the library").click()
+    expect(synthetic.page).to_have_url(re.compile(r"/economics\?energy-prices=a-\w{12}$"))
+
+
+def test_frequency_leads_to_its_market(synthetic, tmp_path):
+    times = pd.date_range("2025-05-20", periods=2880, freq="10s", name="time")
+    hertz = (50 + 0.02 * np.sin(np.arange(2880) / 9)).round(3)
+    pd.Series(hertz, times, name="f").to_csv(tmp_path / "meter.csv")
+    answer = upload(synthetic.open("/data"), tmp_path / "meter.csv")
+    expect(answer).to_contain_text("2 usable blocks")
+    expect(answer).to_contain_text("Times are shown in Europe/Berlin.")
+    synthetic.page.get_by_role("button", name="Add to the library").click()
+    expect(synthetic.page.locator("#slot-bid-answer")).to_contain_text("Bid 7 MW.")
+    expect(synthetic.page).to_have_url(re.compile("market=fcr"))
+    stored = synthetic.open("/data").page.get_by_role("row", name="meter")
+    stored.get_by_role("button", name="Use").click()
+    expect(synthetic.page).to_have_url(re.compile("(?=.*market=fcr).*dataset=meter"))

@@ -11,10 +11,12 @@ PHONE = {"viewport": {"width": 390, "height": 844}, "color_scheme": "dark"}
 @pytest.mark.parametrize("screen", [{}, PHONE], ids=["desk", "dark phone"])
 def test_every_page_fits_its_screen_and_has_no_serious_violation(new_tab, real_url, screen):
     tab = new_tab(real_url, **screen).open(f"/?{QUICK}&pin1=gen%3D8")
-    tab.page.locator("#more summary").click()
+    if screen:
+        tab.press("Settings")
+    tab.unfold("More")
     for page in PAGES:
         tab.go_to(page.name)
-        expect(tab.page.locator(".page .slot").first).to_have_css("opacity", "1")
+        expect(tab.page.locator(".page .slot:visible").first).to_have_css("opacity", "1")
         assert tab.messages() == ""
         assert tab.page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.name
         violations = Axe().run(tab.page).response["violations"]
@@ -36,8 +38,8 @@ def test_the_keyboard_moves_a_slider_and_opens_a_page(real):
 
 def test_long_work_can_be_cancelled_and_resumed(synthetic):
     page = synthetic.page
-    page.goto(f"{synthetic.url}/economics?gen-range=0:40:1&load-range=0:9:1")
-    line = page.locator(".progress-line", has_text="Appraising")
+    page.goto(f"{synthetic.url}/asymmetry?tab=map&controller=balancing")
+    line = page.locator(".progress-line", has_text="Filling the map")
     line.get_by_role("button", name="Cancel").click()
     page.get_by_role("button", name="Resume").click()
     expect(line).to_be_visible()

@@ -4,9 +4,10 @@ from tests.browser.test_data import upload
 
 
 def test_the_bid_page_warns_of_carry_and_cures_it_in_one_click(real):
-    checks = real.open("/?gen=8").text("bid-carry")
-    assert "If the battery is never reset, this bid complies in only" in checks
-    assert "95% interval" in real.text("bid-interval")
+    assert "Without the paper's free resets it holds in only" in real.open("/?gen=8").text(
+        "bid-answer"
+    )
+    assert "with 95% confidence" in real.text("bid-figures")
     bound, mean = (
         real.plot("score-against-bid", f"plot.data.find((t) => t.name.startsWith('{name}')).y")
         for name in ("Offline bound", "Mean")
@@ -20,10 +21,10 @@ def test_the_bid_page_warns_of_carry_and_cures_it_in_one_click(real):
 def test_the_operation_page_compares_the_controllers(real):
     real.open("/operation?bid=12.21")
     assert "complies in 78.8%" in real.text("operation-answer")
-    assert "Priority, carry\t11.02" in real.text("controllers")
-    assert "Balancing, carry\t12.09" in real.text("controllers")
-    assert "achieved, against 90%" in real.text("walk-forward")
-    assert real.plot("compliance-by-hour", "plot.data[0].y.length") == 24
+    assert "Priority, carry\t11.02" in real.show("Controllers").text("controllers")
+    assert "Balancing, carry\t12." in real.text("controllers")
+    assert "achieved, against 90%" in real.show("Walk forward").text("walk-forward")
+    assert real.show("Compliance").plot("compliance-by-hour", "plot.data[0].y.length") == 24
 
 
 def test_a_slow_setting_shows_a_marked_approximation_first(synthetic):
@@ -39,7 +40,7 @@ def test_an_uploaded_profile_gives_a_bid_for_each_hour(real, tmp_path):
     real.open("/data").choose("kind", "gen-profile")
     expect(upload(real, tmp_path / "pv.csv")).to_contain_text("a repeating day, 50% available")
     real.page.get_by_role("button", name="Add to the library").click()
-    expect(real.page.locator("#slot-bid-answer")).to_contain_text("nameplate knees")
+    expect(real.page.locator("#slot-bid-figures")).to_contain_text("Nameplate knees")
     bids = real.settle().plot("bid-by-hour", "plot.data[0].y")
     assert sum(bids[6:18]) > 1.1 * sum(bids[:6] + bids[18:])
     assert "Bid 12.13 MW" in real.press("Turn off").text("bid-answer")

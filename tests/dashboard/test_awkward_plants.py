@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 
 import hescore
-from dashboard.figures.spec import Answer
 from dashboard.jobs import Job
 from dashboard.pages import PAGES
 from dashboard.render.markup import render_block
 from dashboard.sections import base
 from dashboard.workspace import Workspace
+from hescore.figures.spec import Answer
 
 SCENARIOS = {
     "no generator": "gen=0",

@@ -1,10 +1,19 @@
 """The whole study, through the routes and the command."""
 
+import errno
 import hashlib
+import html
 import io
+import itertools
 import json
+import re
+import shutil
 import threading
 import zipfile
+from contextlib import suppress
+from pathlib import Path
+from unittest.mock import Mock
+from urllib.parse import parse_qsl, unquote, urlsplit
 
 import flask
 import pandas as pd
@@ -12,18 +21,20 @@ import pytest
 
 import hescore
 from dashboard import command
+from dashboard.export.choosing import parts_of
 from dashboard.export.study import CHECKSUMS
-from dashboard.figures.spec import Answer, Table
 from dashboard.jobs import Cancelled
-from dashboard.pages import bid
+from dashboard.pages import PAGES, bid
 from dashboard.pages.base import Page
 from dashboard.routes.export import export_routes
 from dashboard.routes.live import live_routes
 from dashboard.routes.refusals import explain_refusals
-from dashboard.sections.base import Section
+from dashboard.sections.base import Context, Section
 from dashboard.sections.bid import BidOptions
 from dashboard.workspace import Workspace
 from hescore.errors import InputError
+from hescore.figures.spec import Answer, Chart, Table
+from hescore.scenarios.saving import study_json
 
 MARKUP = "</script><img src=x>"
 
@@ -67,7 +78,13 @@ def test_the_zip_holds_the_study_and_names_what_failed(workspace):
     assert {"bid/selected-bids.tex", "other/plants.csv"} <= files.keys()
     assert json.loads(files["scenario.json"])["values"]["gen"] == 8
     sums = files.pop(CHECKSUMS).decode().splitlines()
-    assert sums == [f"{hashlib.sha256(data).hexdigest()}  {name}" for name, data in files.items()]
+    assert set(sums) == {f"{hashlib.sha256(v).hexdigest()}  {name}" for name, v in files.items()}
+    sheets = pd.read_excel(
+        io.BytesIO(files.pop("tables.xlsx")), None, header=None, engine="openpyxl"
+    )
+    assert list(sheets) == ["About", "plants", "selected-bids"]
+    assert workspace.signal().label in sheets["About"].iloc[0].tolist()
+    assert "free resets" in " ".join(sheets["About"][1].dropna())
     for name, data in files.items():
         assert b"Synthetic" in data or "Synthetic".encode("utf-16-be") in data, name
 
@@ -85,6 +102,11 @@ def test_the_zip_holds_the_study_and_names_what_failed(workspace):
     [
         ("study.zip?gen=-1", 400, "Generator must be"),
         ("plants/plants/csv?gamma=2", 400, "not “2”"),
+        ("study.zip?only=bid,score", 400, "“score”. Choose from these: other:  bid: score-against"),
+        ("study.zip?formats=jpg", 400, "no format “jpg”. Choose from svg"),
+        ("study.zip?sizes=a4", 400, "no size “a4”"),
+        ('study.zip?edits={"a":{"legend":1}}', 400, "edits of “a” are wrong"),
+        ('bid/score-against-bid/svg/column?edits={"score', 400, "link was cut short"),
         ("prices/any/csv", 400, "No prices"),
         ("nothing/plants/csv", 404, "no section “nothing”"),
         ("plants/said/csv", 404, "There are: plants."),
@@ -96,6 +118,56 @@ def test_a_bad_request_says_why(workspace, path, code, words):
     response = client(workspace, OTHER, bid.PAGE).get(f"/_export/{path}")
     assert response.status_code == code
     assert words in " ".join(response.json["problems"])
+
+
+def exported(workspace, query):
+    with client(workspace, OTHER, bid.PAGE).get("/_export/study.zip", query_string=query) as reply:
+        archive = zipfile.ZipFile(io.BytesIO(reply.data))
+    return {name: archive.read(name) for name in archive.namelist()}, reply.headers["X-Warning"]
+
+
+@pytest.mark.parametrize(
+    ("query", "names", "warning"),
+    [
+        (
+            "only=bid&formats=svg",
+            {"bid/score-against-bid-double.svg", "bid/revenue-against-bid-double.svg"},
+            "",
+        ),
+        (
+            "only=bid/revenue-against-bid,Selected-Bids&formats=svg,xlsx&sizes=column",
+            {"bid/revenue-against-bid-column.svg", "tables.xlsx"},
+            "",
+        ),
+        ("only=bid-by-hour&formats=csv", set(), "This study has no bid-by-hour."),
+        ("only=selected-bids&formats=png", set(), "No figure or table of those chosen came as png"),
+    ],
+)
+def test_only_what_was_asked_for_is_exported(workspace, query, names, warning):
+    files, said = exported(workspace, query)
+    assert files.keys() == names | {"report.html", "scenario.json", CHECKSUMS}
+    assert unquote(said).startswith(warning)
+    assert bool(said) == bool(warning)
+
+
+def test_the_report_opens_with_the_answer_and_ends_with_the_parameters_and_the_link(workspace):
+    query = {"gen": "8", "load": "3", "bands": "percentile", "only": "bid", "formats": "tex"}
+    report = exported(workspace, query)[0]["report.html"].decode()
+    body = report[report.index("<body>") : report.index("</main>")]
+    places = [body.index(words) for words in ("<strong>Bid ", "Score against", "<dd>8 MW</dd>")]
+    assert places == sorted(places)
+    link = urlsplit(html.unescape(re.findall('href="(.*?)"', body)[-1]))
+    keys = {"gen": "8", "bands": "percentile", "dataset": workspace.default_dataset}
+    assert (link.netloc, dict(parse_qsl(link.query))) == ("localhost", keys)
+
+
+def test_every_figure_and_table_can_be_chosen(workspace):
+    for part in parts_of(PAGES):
+        if not part.section.on_request:
+            content = part.section.build(Context(workspace, {}, Mock(), watched=False))
+            kinds = {Chart: "figure", Table: "table", Answer: ""}
+            for name, block in content.items():
+                assert part.slots.get(name) == kinds[type(block)], f"the style of the slot {name}"
 
 
 def test_a_download_does_not_compute_what_the_page_shows_again(workspace):
@@ -169,9 +241,79 @@ def test_the_command_takes_options_and_replaces_only_its_own_files(export):
     assert (export.folder / "notes.txt").read_text() == "mine"
 
 
-@pytest.mark.parametrize("option", ["--gen", "--bands"])
+def test_an_export_that_stops_at_any_write_can_be_run_again(export, monkeypatch):
+    class Killed(BaseException):
+        pass
+
+    def contents():
+        files = (path for path in export.folder.rglob("*") if path.is_file())
+        return {path: path.read_bytes() for path in files}
+
+    def stopping(method):
+        def call(path, *arguments):
+            if export.folder in path.parents and next(writes) >= last:
+                if method is write:
+                    write(path, arguments[0][:9])
+                raise Killed
+            return method(path, *arguments)
+
+        return call
+
+    export("--gen", "9")
+    whole, write = contents(), Path.write_bytes
+    for last in itertools.count():  # noqa: B007 (`stopping` reads it)
+        writes = itertools.count()
+        with monkeypatch.context() as patch, suppress(Killed):
+            patch.setattr(Path, "write_bytes", stopping(write))
+            patch.setattr(Path, "replace", stopping(Path.replace))
+            patch.setattr(shutil, "rmtree", lambda *_, **__: None)  # the dead tidy nothing
+            export("--gen", "8")
+            break
+        export("--gen", "9")
+        assert contents() == whole
+    assert last > 2 * len(whole)
+
+
+def test_a_full_disk_is_named_and_leaves_the_earlier_export_whole(export, monkeypatch):
+    export()
+    before = sorted(export.folder.rglob("*")), (export.folder / "scenario.json").read_bytes()
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "write_bytes", Mock(side_effect=OSError(errno.ENOSPC, "No space")))
+        assert f"“{export.folder}” is full" in export("--gen", "8", code=2)
+    assert before == (
+        sorted(export.folder.rglob("*")),
+        (export.folder / "scenario.json").read_bytes(),
+    )
+    export("--gen", "8")
+
+
+def test_a_file_that_was_cut_short_is_replaced(export):
+    (export.folder / "other").mkdir(parents=True)
+    (export.folder / "other/plants.tex").write_text("% Needs")
+    export()
+    assert "end{table" in (export.folder / "other/plants.tex").read_text()
+
+
+def test_an_exports_own_study_file_makes_the_same_files(tmp_path, wave_file):
+    edits = {"score-against-bid": {"title": "My plant", "hidden": ["Threshold"]}}
+    keys = {"gen": 8, "bands": "percentile", "edits": json.dumps(edits), "case1": "name=A&gen=1"}
+    (tmp_path / "scenario.json").write_text(study_json(keys))
+    folders = [tmp_path, tmp_path / "first", tmp_path / "second"]
+    for source, folder in itertools.pairwise(folders):
+        options = "--scenario", source / "scenario.json", "--signal", wave_file
+        choices = "--only", "score-against-bid", "selected-bids", "--sizes", "column"
+        assert command.main(list(map(str, ["export", folder, *options, *choices]))) == 0
+    assert (folders[1] / CHECKSUMS).read_text() == (folders[2] / CHECKSUMS).read_text()
+    assert json.loads((folders[2] / "scenario.json").read_text())["pages"]["case1"] == keys["case1"]
+    svg = (folders[2] / "bid/score-against-bid-column.svg").read_text("utf-8")
+    assert ">My plant</text>" in svg
+    assert "Middle 50" in svg
+    assert "Threshold" not in svg
+
+
+@pytest.mark.parametrize("option", ["--gen", "--bands", "--only", "--formats", "--sizes"])
 def test_the_command_refuses_a_bad_option_before_it_writes(export, option):
-    assert "not “many”" in export(option, "many", code=2)
+    assert "“many”" in export(option, "many", code=2)
     assert not export.folder.exists()
 
 

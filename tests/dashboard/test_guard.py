@@ -1,6 +1,10 @@
+import mimetypes
+import re
+
 import pytest
 
 import hescore
+from dashboard import uploads
 from dashboard.app import create_app
 from dashboard.server import access_token
 from dashboard.workspace import Workspace
@@ -99,7 +103,7 @@ def test_only_loopback_goes_without_a_token(monkeypatch):
         ("dispatch", "bid", "-0"),
         ("ratings", "gen-ratings", ",".join(map(str, range(400)))),
         ("sizing", "gen-range", "0:1e12:1"),
-        ("operation", "lookback", "1.5"),
+        ("walk-forward", "lookback", "1.5"),
         ("profit", "cycle-life", "0"),
         ("trace", "zoom-from", "never"),
     ],
@@ -131,3 +135,24 @@ def test_an_upload_over_the_limit_is_refused_before_it_is_read(local):
     size = {"CONTENT_LENGTH": str(3 * 2**30)}
     response = local.put(f"/_data/uploads/{token}", data=b"0", environ_overrides=size)
     assert "at most 2 GB" in response.json["problems"][0]
+
+
+def test_an_upload_takes_as_many_files_as_the_reader(local, monkeypatch):
+    assert "10,000 files" in uploads.too_large()
+    monkeypatch.setattr(uploads, "MOST_FILES", 2)
+    token = local.post("/_data/uploads").json["token"]
+    replies = [local.put(f"/_data/uploads/{token}", data=b"0") for _ in range(3)]
+    assert [reply.status_code for reply in replies] == [200, 200, 400]
+    assert "2 files" in replies[-1].json["problems"][0]
+
+
+def test_files_keep_their_types_where_the_system_calls_them_plain_text(local, monkeypatch):
+    expected = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+    mimetypes.init()
+    for suffix in expected:
+        monkeypatch.setitem(mimetypes.types_map, suffix, "text/plain")
+    linked = re.findall(r'(?:src|href)="([^"?]+(\.js|\.css|\.svg))[?"]', local.get("/").text)
+    assert {path.split("/")[1] for path, _ in linked} >= {"assets", "_dash-component-suites"}
+    for path, suffix in linked:
+        with local.get(path) as response:
+            assert response.mimetype == expected[suffix], path

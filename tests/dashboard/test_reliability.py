@@ -102,7 +102,7 @@ def test_clients_get_their_own_bids_a_solver_may_die_and_ctrl_c_ends_all(folders
         serving("--signal", wave_file, env=folders, start_new_session=True) as server,
         ThreadPoolExecutor(9) as pool,
     ):
-        solve = pool.submit(live, server.url, "dispatch", {})
+        solve = pool.submit(live, server.url, "dispatch", {"solver": "highs"})
         solver_of(server).kill()
         assert list(pool.map(client, range(8))) == [
             [hescore.optimal_bid(wave, hescore.Plant(gen, load)).bid_mw for gen in range(3)]
@@ -110,7 +110,10 @@ def test_clients_get_their_own_bids_a_solver_may_die_and_ctrl_c_ends_all(folders
         ]
         with pytest.raises(AssertionError, match="solver stopped unexpectedly"):
             solve.result()
-        assert ", offline 0.75" in live(server.url, "dispatch", {})["dispatch-answer"]["body"]
+        assert (
+            ", offline 0.75"
+            in live(server.url, "dispatch", {"solver": "highs"})["dispatch-answer"]["body"]
+        )
 
         fetch(f"{server.url}/_live/sizing?gen-range=0:40:1&load-range=0:9:1&dataset=synthetic")
         family = [psutil.Process(server.pid), *psutil.Process(server.pid).children(recursive=True)]

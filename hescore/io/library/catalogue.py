@@ -13,9 +13,16 @@ from pathlib import Path
 from typing import TypeVar
 
 from hescore.errors import InputError
-from hescore.io.library.stored import Dataset, kind_of, read_dataset, read_header, write_dataset
+from hescore.io.library.stored import (
+    Dataset,
+    kind_for,
+    kind_of,
+    read_dataset,
+    read_header,
+    write_dataset,
+)
 from hescore.model.signal import labelled
-from hescore.settings import SYNTHETIC
+from hescore.simulation.settings import SYNTHETIC
 from hescore.support.paths import data_folder, leftovers
 
 LONGEST_NAME = 80
@@ -101,7 +108,7 @@ class Library:
         dataset = read_dataset(self._path(entry.id))
         if not isinstance(dataset, expected):
             raise InputError(
-                f"“{entry.name}” is of the kind {entry.kind}, where {expected.__name__.lower()} "
+                f"“{entry.name}” is of the kind {entry.kind}, where {kind_for(expected)} "
                 "is needed. Choose another dataset."
             )
         return dataset

@@ -8,6 +8,7 @@ import json
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
@@ -16,17 +17,19 @@ import pandas as pd
 
 from hescore.errors import InputError
 from hescore.model.availability import Profile
-from hescore.model.prices import Prices
-from hescore.model.signal import Signal
+from hescore.model.prices import EnergyPrices, Prices
+from hescore.model.signal import Quantity, Signal
 
 FORMAT = "hescore-dataset"
-VERSION = 1
+VERSION = 2  # added frequency, energy prices, up and down prices, currencies and zones
 _HEADER = "dataset.json"
+_PROFILE_CLOCK = ("timezone", "standard_time", "follows_signal")
 _PRICE_ARRAYS = ("start_s", "length_s", "capability", "performance", "mileage_ratio")
+_ENERGY_FIELDS = ("start_s", "length_s", "per_mwh", "currency", "timezone")
 
 _Result = TypeVar("_Result")
 
-Dataset = Signal | Profile | Prices
+Dataset = Signal | Profile | Prices | EnergyPrices
 Fields = dict[str, Any]  # arrays, and values that JSON can hold
 
 
@@ -48,31 +51,48 @@ def _encode_signal(signal: Signal) -> Fields:
     }
 
 
-def _decode_signal(fields: Fields) -> Signal:
+def _decode_signal(fields: Fields, quantity: Quantity = "regulation") -> Signal:
     return Signal(
         fields["values"],
         fields["step_s"],
         _start(fields),
         clipped=fields["clipped"],
+        quantity=quantity,
         **_common(fields),
     )
 
 
 def _encode_profile(profile: Profile) -> Fields:
     start = None if profile.start is None else profile.start.isoformat()
-    return {"values": profile.values, "start": start}
+    return {"values": profile.values, "start": start} | {
+        name: getattr(profile, name) for name in _PROFILE_CLOCK
+    }
 
 
 def _decode_profile(fields: Fields) -> Profile:
-    return Profile(fields["values"], _start(fields), **_common(fields))
+    clock = {name: fields[name] for name in _PROFILE_CLOCK if name in fields}
+    start = None if fields["start"] is None else pd.Timestamp(str(fields["start"]))
+    return Profile(fields["values"], start, **_common(fields), **clock)
 
 
 def _encode_prices(prices: Prices) -> Fields:
-    return {name: getattr(prices, name) for name in _PRICE_ARRAYS}
+    names = *_PRICE_ARRAYS, *("up", "down") * prices.split, "currency", "timezone"
+    return {name: getattr(prices, name) for name in names}
 
 
 def _decode_prices(fields: Fields) -> Prices:
-    return Prices(**{name: fields[name] for name in _PRICE_ARRAYS}, **_common(fields))
+    later = {name: fields[name] for name in ("up", "down", "timezone") if name in fields}
+    currency = fields.get("currency", "USD")  # version 1 held dollars alone
+    arrays = {name: fields[name] for name in _PRICE_ARRAYS}
+    return Prices(**arrays, **later, currency=currency, **_common(fields))
+
+
+def _encode_energy_prices(prices: EnergyPrices) -> Fields:
+    return {name: getattr(prices, name) for name in _ENERGY_FIELDS}
+
+
+def _decode_energy_prices(fields: Fields) -> EnergyPrices:
+    return EnergyPrices(**{name: fields[name] for name in _ENERGY_FIELDS}, **_common(fields))
 
 
 def _start(fields: Fields) -> pd.Timestamp | None:
@@ -94,12 +114,21 @@ _CODECS = {
     "signal": _Codec(Signal, _encode_signal, _decode_signal),
     "profile": _Codec(Profile, _encode_profile, _decode_profile),
     "prices": _Codec(Prices, _encode_prices, _decode_prices),
+    "energy-prices": _Codec(EnergyPrices, _encode_energy_prices, _decode_energy_prices),
+    "frequency": _Codec(Signal, _encode_signal, partial(_decode_signal, quantity="frequency")),
 }
 
 
 def kind_of(dataset: Dataset) -> str:
     """What a dataset is, in one word."""
-    return next(kind for kind, codec in _CODECS.items() if isinstance(dataset, codec.type))
+    if isinstance(dataset, Signal) and dataset.quantity == "frequency":
+        return "frequency"
+    return kind_for(type(dataset))
+
+
+def kind_for(held_as: type) -> str:
+    """The word for a type of dataset, as hes import --kind takes it."""
+    return next(kind for kind, codec in _CODECS.items() if issubclass(held_as, codec.type))
 
 
 def write_dataset(file: IO[bytes], dataset: Dataset, name: str) -> None:
@@ -142,7 +171,7 @@ def _header(archive: zipfile.ZipFile) -> Fields:
     header: Fields = json.loads(archive.read(_HEADER))
     if header["format"] != FORMAT or not isinstance(header["name"], str):
         raise ValueError("not a dataset")
-    if header["version"] != VERSION or header["kind"] not in _CODECS:
+    if header["version"] not in range(1, VERSION + 1) or header["kind"] not in _CODECS:
         raise InputError(f"“{header['name']}” was stored by a newer hescore. Upgrade to open it.")
     return header
 

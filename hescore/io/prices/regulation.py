@@ -1,40 +1,42 @@
-"""Reading regulation prices and mileage from PJM's Data Miner feeds and gridstatus frames."""
+"""Reading regulation prices and mileage: PJM's feeds, ERCOT's up and down prices, and FCR's."""
 
+import re
 from collections.abc import Sequence
 from datetime import tzinfo
+from functools import partial, reduce
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.compute as pc
 
-from hescore.errors import InputError
-from hescore.io.arguments import Source, to_options, to_paths
-from hescore.io.flags import naming_keywords
-from hescore.io.hourly import gathering as hourly
-from hescore.io.hourly.gathering import NO_START, Sheet
-from hescore.io.names import listed, says
+from hescore.clocks.intervals import Stamps
+from hescore.errors import InputError, UnrelatedFileError
+from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
+from hescore.io.hourly.dating import find_stamps
+from hescore.io.hourly.gathering import gather
+from hescore.io.hourly.nodes import check_one_node, rows_of_node
+from hescore.io.hourly.sheet import Sheet
 from hescore.io.options import PRICE_KEYS, ReadOptions
-from hescore.io.tables.containers import UnrelatedFileError
-from hescore.model.prices import LARGEST_MILEAGE_RATIO, ONE_SIGNAL_FROM_S, Prices, means_within
+from hescore.io.prices import rows
+from hescore.io.prices.blocks import per_hour, read_blocks
+from hescore.io.prices.columns import (
+    block_columns,
+    energy_columns,
+    long_columns,
+    regulation_columns,
+)
+from hescore.io.prices.mileage import MILEAGE, mileage_ratios
+from hescore.io.prices.rows import Part, RowLimit
+from hescore.model.periods import means_within
+from hescore.model.prices import ONE_SIGNAL_FROM_S, Prices
 from hescore.model.windows import HOUR_S
-from hescore.support.arrays import Bools, Floats, Ints
+from hescore.support.arrays import Bools, Floats
+from hescore.support.words import listed, says
 
-# Each quantity's names, as patterns over `words`, the surest first. In Data Miner, `regd_mileage`
-# is an average over weeks, so it serves only in a file that lacks the hour's own.
-_COLUMNS = {
-    "capability": (r"\b(rm|reg ?)?ccp\b|capability.*price", r"^capability( usd| \$|$)"),
-    "performance": (
-        r"\b(rm|reg ?)?pcp\b|performance.*price",
-        r"\brmmcp\b|mileage.*price|^performance( usd| \$|$)",
-    ),
-    "ratio": (r"^(reg ?d )?mileage ratio$",),
-    "regd": (r"^reg ?d hourly( mileage)?$", r"^reg ?d mileage$"),
-    "rega": (r"^reg ?a hourly( mileage)?$", r"^reg ?a mileage$"),
-}
-_PRICES, _MILEAGE = ["capability", "performance"], ["ratio", "regd", "rega"]
+_PRICES = ["capability", "performance", "up", "down"]
 _FEEDS = "reg_zone_prelim_bill, reserve_market_results or reg_prices"
+_SERVICE = r"^(ancillary )?service( type)?$"
+_PJM = r"ccp|\bept\b|\brto\b|reg ?[ad] (hourly|mileage)"
 
 
 @naming_keywords
@@ -44,12 +46,17 @@ def read_prices(
     sheet: str | None = None,
     date_order: str = "auto",
     timezone: str | tzinfo = ReadOptions.timezone,
+    daylight: str = "auto",
+    stamps: str = "auto",
+    node: str | None = None,
+    mileage_cap: float = ReadOptions.mileage_cap,
 ) -> Prices:
-    """Read PJM's regulation prices from a file, a folder, a zip or several of them.
+    """Read regulation prices from a file, a folder, a zip or several of them.
 
-    These are Data Miner's reg_zone_prelim_bill, reserve_market_results and reg_prices, or
-    gridstatus's frames of them. The mileage in reg_market_results is merged by time. The other
-    arguments are those of `read_signal`. `Prices.notes` says what was assumed.
+    These are PJM's Data Miner feeds, gridstatus's frames of PJM's or ERCOT's prices, or
+    regelleistung.net's results for FCR, of which ``node`` chooses the country. PJM's mileage is
+    merged by time, and its ratio is cut at ``mileage_cap``. The other arguments are those of
+    `read_profile`. `Prices.notes` says what was assumed.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -59,7 +66,15 @@ def read_prices(
     >>> prices.name, len(prices.start_s)
     ('prices', 24)
     """
-    options = to_options(sheet=sheet, date_order=date_order, timezone=timezone)
+    options = to_options(
+        sheet=sheet,
+        date_order=date_order,
+        timezone=timezone,
+        daylight=daylight,
+        stamps=stamps,
+        node=node or "",
+        mileage_cap=mileage_cap,
+    )
     return load_prices(to_paths(source, "read_prices"), options)
 
 
@@ -67,163 +82,163 @@ def load_prices(
     paths: Sequence[Path], options: ReadOptions, *, names: Sequence[str] | None = None
 ) -> Prices:
     """Read and join files. ``names`` are the user's names for files stored under other paths."""
-    found = hourly.gather(
-        paths, options, names, _read_sheet, wanted="regulation prices", keys=PRICE_KEYS
-    )
-    notes = found.notes
-    if not any(key in part for part in found.parts for key in _PRICES):
+    read = partial(_read_sheet, limit=RowLimit())
+    found = gather(paths, options, names, read, wanted="regulation prices", keys=PRICE_KEYS)
+    parts, notes = found.parts, found.notes
+    check_one_node(parts, options.node, found.name, notes)
+    priced = [part for part in parts if any(key in part.rows for key in _PRICES)]
+    if not priced:
         raise InputError(
             f"“{found.name}” has mileage but no prices. Give it together with a file of {_FEEDS}"
             ", or give a folder that holds both."
         )
-    prices = _joined(found.parts, _PRICES, "prices", notes)
-    mileage = _joined(found.parts, _MILEAGE, "mileage", notes)
-    start_s, length_s = _intervals(prices)
-    ratio = means_within(start_s, length_s, *_intervals(mileage), _ratios(mileage, notes))
+    currency = rows.shared_currency(priced, found.name)
+    prices = rows.joined(parts, _PRICES, "prices", notes)
+    mileage = rows.joined(parts, MILEAGE, "mileage", notes)
+    start_s, length_s = rows.intervals(prices)
+    ratios = mileage_ratios(mileage, options.mileage_cap, notes)
+    ratio = means_within(start_s, length_s, *rows.intervals(mileage), ratios)
     if len(mileage) and np.isnan(ratio).all():
         notes.append("The mileage gives no ratio for the prices' dates, and is left out.")
-    gaps_s = np.diff(start_s) - length_s[:-1]
-    if (gaps := np.flatnonzero(gaps_s > 0)).size:
-        first = pd.Timestamp(int((start_s + length_s)[gaps[0]]), unit="s", tz="UTC")
-        notes.append(
-            f"Prices are missing for {gaps_s.sum() / HOUR_S:,.2f} h in all, first at "
-            f"{first.tz_convert(options.zone):%Y-%m-%d %H:%M}."
-        )
-    capability, performance = (prices[key].to_numpy(np.float64) for key in _PRICES)
-    if halves := np.count_nonzero(np.isnan(capability) != np.isnan(performance)):
-        notes.append(f"Intervals with only one of the two prices: {halves:,}.")
+    notes += rows.gap_notes(prices, priced[0].zone)
+
+    capability, performance, up, down = (prices[key].to_numpy(np.float64) for key in _PRICES)
+    if np.isnan(up).all() != np.isnan(down).all():
+        if np.isnan(capability).all():
+            raise InputError(
+                f"“{found.name}” prices only one direction. Give both “regulation up” and "
+                "“regulation down”, in one file or in two."
+            )
+        up = down = np.full(len(up), np.nan)
+    halves = np.isnan(up) != np.isnan(down)
+    if not np.isnan(performance).all():
+        halves |= np.isnan(capability) != np.isnan(performance)
+    if halves.any():
+        notes.append(f"Intervals with only one of the two prices: {halves.sum():,}.")
+    capability = np.where(np.isnan(capability), up + down, capability)
+    series = start_s, length_s, capability, performance, ratio
     return Prices(
-        start_s, length_s, capability, performance, ratio, found.name, found.synthetic, tuple(notes)
+        *series, found.name, found.synthetic, tuple(notes), up, down, currency, priced[0].zone
     )
 
 
-def _read_sheet(sheet: Sheet) -> pd.DataFrame:
-    """A table's intervals, with those of the quantities in `_COLUMNS` that it has."""
-    columns = _find_columns(sheet)
-    stamps = sheet.stamps()
-    hourly.refuse_signal(sheet, stamps.seconds if stamps else sheet.seconds_of_day(), "prices")
-    if not columns:
-        header = list(filter(None, sheet.table.header))
-        raise UnrelatedFileError(
-            f"{sheet.where} has no regulation prices{f', only {listed(header)}' if header else ''}"
-            f". Give Data Miner's {_FEEDS}, or name the columns “capability price” and "
-            "“performance price”. If it is a regulation signal, give it as the signal."
-        )
-    if stamps is None:
-        raise InputError(
-            f"{sheet.where} has no column of dates and times that can be read. Keep "
-            "datetime_beginning_utc, or write each interval's start like 2024-08-01 13:00."
-        )
-    rows = pd.DataFrame({key: sheet.numbers(number) for key, number in columns.items()})
-    kept = _rows_of(sheet, r"^(ancillary )?service( type)?$", r"\breg(ulation)?\b", "regulation")
-    kept &= _rows_of(sheet, r"^(locale|area|(reserve )?zone)$", r"\brto\b|^pjm$", "PJM_RTO")
-    rows["start_s"] = stamps.utc_starts_s(sheet, rows.to_numpy(), np.broadcast_to(kept, len(rows)))
-    rows = rows[rows["start_s"] != NO_START]
-    return rows.assign(length_s=_lengths_s(rows["start_s"].to_numpy()))
+def _read_sheet(sheet: Sheet, limit: RowLimit) -> Part:
+    """A table's intervals, with those of the quantities that it has."""
+    if block_columns(sheet):
+        limit.check(sheet)
+        return read_blocks(sheet)
+    columns, long = regulation_columns(sheet), long_columns(sheet)
+    if not columns and not long:
+        _refuse(sheet)
+    limit.check(sheet)
+    kept = _rows_of(sheet, r"^(locale|area|(reserve )?zone)$", r"\brto\b|^pjm$", "PJM_RTO")
+    if columns:
+        kept = kept & _rows_of(sheet, _SERVICE, r"\breg(ulation)?\b", "regulation")
+    kept, nodes, node = rows_of_node(sheet, kept)
+    if nodes and not node:
+        return Part(nodes=nodes)
+
+    numbers = [n for ranked in columns.values() for n in ranked[0]] or list(long or ())
+    in_pjm = any(says(_PJM, name) for name in sheet.table.header)
+    of_fcr = any(says(r"\b(fcr|prl)\b", sheet.table.header[n]) for n in numbers)
+    usual = "EUR" if of_fcr else "USD" if in_pjm or rows.in_ercot(sheet) else None
+    currency = rows.currency_of(sheet, numbers) or usual
+    zone = rows.settle_zone(sheet, currency, in_pjm=in_pjm)
+    stamps = rows.stamps_of(sheet, "prices")
+    if long and not columns:
+        return Part(_read_long(sheet, stamps, kept, *long), currency, zone, nodes, node)
+    values = {key: _values(sheet, stamps, key, ranked) for key, ranked in columns.items()}
+    dated = rows.dated(sheet, stamps, pd.DataFrame(values), rows.current_rows(sheet, kept))
+    if currency == "EUR" and "capability" in columns:
+        dated = _as_blocks(sheet, dated, sheet.table.header[columns["capability"][0][0]])
+    return Part(dated, currency, zone, nodes, node)
 
 
-def _find_columns(sheet: Sheet) -> dict[str, int]:
-    columns = {}
-    for key, patterns in _COLUMNS.items():
-        found = next(filter(None, map(sheet.find, patterns)), [])
-        if len(found) > 1:
+def _refuse(sheet: Sheet) -> None:
+    find_stamps(sheet, "prices")
+    header = list(filter(None, sheet.table.header))
+    other = (
+        "These look like energy prices: give them as --energy-prices, or --kind energy-prices."
+        if energy_columns(sheet)
+        else "If it is a regulation signal, give it as the signal."
+    )
+    raise UnrelatedFileError(
+        f"{sheet.where} has no regulation prices{f', only {listed(header)}' if header else ''}. "
+        "Give the operator's file as downloaded, or name the columns “capability price” and "
+        f"“performance price”, or “regulation up” and “regulation down”. {other}"
+    )
+
+
+def _values(sheet: Sheet, stamps: Stamps, key: str, ranked: list[list[int]]) -> Floats:
+    """A quantity from its surest column, and from the next where that one is blank."""
+    values = np.array(np.nan)
+    for numbers in ranked:
+        read = {n: sheet.numbers(n) for n in numbers}
+        filled = [n for n in numbers if not np.isnan(read[n]).all()] or numbers[:1]
+        if len(filled) > 1 and np.isnan(values).all():
             raise InputError(
                 f"{sheet.where} has several columns for one quantity: "
-                f"{listed([sheet.names[n] for n in found])}. Delete or rename all but one."
+                f"{listed([sheet.names[n] for n in filled])}. Delete or rename all but one."
             )
-        if found:
-            columns[key] = found[0]
-    return columns
+        blank = np.isnan(values)
+        if key in MILEAGE and not blank.all():  # an average over weeks is no hour's mileage
+            blank = blank & (stamps.seconds >= ONE_SIGNAL_FROM_S)
+        if len(filled) == 1:
+            values = np.where(blank, read[filled[0]], values)
+    return values
+
+
+def _read_long(sheet: Sheet, stamps: Stamps, kept: Bools, label: int, value: int) -> pd.DataFrame:
+    """A table that has a row for each interval and service."""
+    services, numbers = sheet.labels(label), sheet.numbers(value)
+    names = list(services.categories)
+    found = {
+        key: np.asarray(services.isin([names[n] for places in ranked for n in places]))
+        for key, ranked in regulation_columns(sheet, names).items()
+    }
+    if not found:
+        raise UnrelatedFileError(
+            f"{sheet.where} has no rows for regulation: “{sheet.names[label]}” is only ever "
+            f"{listed(names)}. Export it again with the rows for regulation."
+        )
+    kept = rows.current_rows(sheet, kept & np.any(list(found.values()), axis=0))
+    tables = [
+        rows.dated(sheet, stamps, pd.DataFrame({key: numbers}), kept & its)
+        for key, its in found.items()
+    ]
+    # Doubled rows pair up in their order, so that none is multiplied.
+    times = ["start_s", "length_s"]
+    tables = [table.assign(copy=table.groupby(times).cumcount()) for table in tables]
+    return reduce(partial(pd.merge, how="outer", on=[*times, "copy"]), tables)
+
+
+def _as_blocks(sheet: Sheet, dated: pd.DataFrame, name: str) -> pd.DataFrame:
+    """Europe's prices are for a block, unless their name says that they are for an hour."""
+    blocks = rows.lengthened(dated)
+    if re.search(r"(?i)mw[\s)/·*_]*(h|per[ _]hour)|hourly", name):
+        return blocks
+    if (blocks["length_s"] > HOUR_S).any():
+        return per_hour(sheet, blocks)
+    sheet.notes.append("The prices are taken to be per MW and hour, not for a whole block.")
+    return blocks
 
 
 def _rows_of(sheet: Sheet, column: str, pattern: str, wanted: str) -> Bools:
     """Which rows are of one service or locale. A single True stands for all of them."""
     kept = np.array(True)
     for number in sheet.find(column):
-        cells = sheet.table.read([number])[0].cast(pa.string()).fill_null("")
-        cells = pc.utf8_trim_whitespace(pc.utf8_normalize(cells, "NFKC"))
-        labels = list(filter(None, cells.unique().to_pylist()))
+        cells = sheet.labels(number)
+        labels = list(filter(None, cells.categories))
         others = [label for label in labels if not says(pattern, label)]
         if not others:
             continue
         if len(others) == len(labels):
+            if wanted == "PJM_RTO" and not any(says(_PJM, name) for name in sheet.table.header):
+                continue  # another operator's zones
             raise UnrelatedFileError(
                 f"{sheet.where} has no rows for {wanted}: “{sheet.names[number]}” is only ever "
                 f"{listed(others)}. Export it again with service REG and locale PJM_RTO."
             )
         sheet.notes.append(f"Rows for {listed(others)} are left out.")
-        kept = kept & ~cells.to_pandas().isin(others).to_numpy()
+        kept = kept & ~cells.isin(others)
     return kept
-
-
-def _lengths_s(start_s: Ints) -> Ints:
-    """Each interval's length: the largest step that its clock hour's starts all lie on.
-
-    Missing rows can make an hour look coarse, so none is coarser than both of its neighbours.
-    """
-    hours, places = np.unique(start_s // HOUR_S, return_inverse=True)
-    steps_s = np.full(len(hours), HOUR_S)
-    np.gcd.at(steps_s, places, start_s % HOUR_S)
-    if len(hours) > 1:
-        # PJM's intervals have only ever got shorter, so a first hour may well be coarser.
-        around_s = np.maximum(np.r_[HOUR_S, steps_s[:-1]], np.r_[steps_s[1:], 0])
-        steps_s = np.minimum(steps_s, around_s)
-    return steps_s[places]
-
-
-def _intervals(rows: pd.DataFrame) -> tuple[Ints, Ints]:
-    return rows["start_s"].to_numpy(np.int64), rows["length_s"].to_numpy(np.int64)
-
-
-def _joined(
-    parts: list[pd.DataFrame], keys: list[str], what: str, notes: list[str]
-) -> pd.DataFrame:
-    """One row an interval, in order. Where files overlap, the shorter intervals are kept."""
-    times = ["start_s", "length_s"]
-    having = [part for part in parts if any(key in part for key in keys)]
-    every = pd.concat(having or [parts[0][:0]], ignore_index=True).reindex(columns=times + keys)
-    filled = every.dropna(how="all", subset=keys)
-    groups = filled.groupby(times)
-    rows = groups.last().reset_index()
-    clashes = int((groups.max() > groups.min()).any(axis=1).sum())
-    if clashes > max(2, 0.1 * len(rows)):
-        raise InputError(
-            f"The rows disagree on the {what} of {clashes:,} intervals. Give one market's rows, "
-            "each with its date and its time of day."
-        )
-    covered = np.zeros(len(rows), bool)
-    start_s, length_s = _intervals(rows)
-    for length in np.unique(length_s)[:-1]:
-        finer = (length_s == length) & ~covered
-        overlap = means_within(start_s, length_s, *_intervals(rows[finer]), np.ones(finer.sum()))
-        covered |= (length_s > length) & ~np.isnan(overlap)
-    counts = {
-        f"Rows with blank {what}, left out": len(every) - len(filled),
-        f"Rows that repeat an interval's {what}, merged": len(filled) - len(rows),
-        f"Intervals whose rows disagree on the {what}, and take the last": clashes,
-        f"Intervals whose {what} give way to those of shorter ones": int(covered.sum()),
-    }
-    notes += [f"{words}: {count:,}." for words, count in counts.items() if count]
-    return rows[~covered]
-
-
-def _ratios(mileage: pd.DataFrame, notes: list[str]) -> Floats:
-    """RegD's mileage over RegA's or, since RegD was retired, mileage over its recent mean."""
-    start_s = _intervals(mileage)[0]
-    values = mileage[_MILEAGE].set_axis(pd.to_datetime(start_s, unit="s"))
-    values = values.where(values >= 0)
-    one_signal = (start_s >= ONE_SIGNAL_FROM_S) & ~(values["regd"] > 0)
-    moved = values["rega"].where(one_signal)
-    recent = moved / moved.rolling("30D").mean()
-    if (recent.notna() & values["ratio"].isna()).any():
-        notes.append(
-            "From October 2025, the mileage ratio is taken as an interval's mileage over the mean "
-            "of the 30 days before, or of as many as the files have. This rule is unconfirmed."
-        )
-    ratios = values["ratio"].fillna(recent.where(one_signal, values["regd"] / values["rega"]))
-    if capped := int((ratios > LARGEST_MILEAGE_RATIO).sum()):
-        notes.append(
-            f"Mileage ratios capped at {LARGEST_MILEAGE_RATIO:g}, as when RegA barely moves: "
-            f"{capped:,}."
-        )
-    return ratios.clip(upper=LARGEST_MILEAGE_RATIO).to_numpy(np.float64)

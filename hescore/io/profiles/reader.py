@@ -1,46 +1,52 @@
 """Reading availability profiles: a repeating day or year, or values with times."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import tzinfo
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from hescore.clocks.intervals import DAY_S, HOUR_S, NO_START, Placed, Stamps
+from hescore.clocks.zones import zone_of
 from hescore.errors import InputError
-from hescore.io.arguments import Source, to_options, to_paths
-from hescore.io.flags import naming_keywords
-from hescore.io.hourly import gathering as hourly
-from hescore.io.hourly.gathering import DAY_S, NO_START, Sheet, Stamps
-from hescore.io.names import PRICE, REGD, find_named, listed, not_found, says
-from hescore.io.options import PROFILE_KEYS, AmbiguityError, ReadOptions
-from hescore.io.tables.containers import UnrelatedFileError
+from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
+from hescore.io.hourly.dating import find_stamps, placed
+from hescore.io.hourly.gathering import gather
+from hescore.io.hourly.nodes import check_one_node, rows_of_node
+from hescore.io.hourly.sheet import Sheet
+from hescore.io.options import PROFILE_KEYS, ReadOptions
+from hescore.io.profiles.columns import WANTED, choose_column, doubts, off_noon, scale_of, to_shares
+from hescore.io.profiles.repeating import (
+    SIGNALS_ZONE,
+    fill_short_gaps,
+    is_typical_year,
+    read_repeating,
+)
 from hescore.model.availability import Profile
-from hescore.model.windows import HOUR_S
-from hescore.support.arrays import Floats, Ints
+from hescore.support.arrays import Floats
+from hescore.support.words import says
 
-# An inverter draws a little at night, and gives a little more than its rating on a cold day.
-_LARGEST_CLIP = 0.05
-_DAY, _YEAR, _LEAP_YEAR = 24, 8760, 8784
-_LEAP_DAY = slice(59 * _DAY, 60 * _DAY)
-_WANTED = "an availability profile"
-_LAYOUTS = "Give 24 values for a repeating day, 8,760 for a year, or a column of times."
-_MARKET = r"\b(rm[cp]cp|[cp]cp|clearing|mileage)\b"
-_CALENDAR = r"^(year|month|day|time|hours?|hr|he|min|minutes?)( (of (the )?\w+|ending|beginning))?$"
-_UNLIKELY = (
-    r"\b(quality|status|flags?|id|index|row|unnamed|temp|speed|albedo|[gd][hn]i|humidity)\b"
-    r"|irradiance|temperature|pressure|direction"
+MOST_YEARS = 50
+
+_FEW_HOURS = 3
+_NIGHT_H, _DUSK_SHARE = range(4, 19), 0.2
+# Beside nodes and zones, what tells one series of a long table from another.
+_SERIES = (
+    r"^(load area|respondent|fuel ?(type|category)|production type|plant|site|meter|channel)$",
 )
 
 
 @dataclass(frozen=True)
 class _Part:
-    """One table's values. Without ``start_s``, they are a whole day or year."""
+    """One table's shares and their clock. Without starts, they are a whole day or year."""
 
-    values: Floats
-    start_s: Ints | None = None
-    local: bool = False
+    shares: Floats
+    scale: float
+    times: Placed
+    nodes: tuple[str, ...] = ()
+    node: str = ""
 
 
 @naming_keywords
@@ -52,12 +58,18 @@ def read_profile(
     scale: float = 1.0,
     date_order: str = "auto",
     timezone: str | tzinfo = ReadOptions.timezone,
+    daylight: str = "auto",
+    stamps: str = "auto",
+    node: str = "",
 ) -> Profile:
     """Read the hourly availability of a generator or a load from one file or several.
 
-    A file has 24 or 8,760 values, which repeat and may stand beside an hour counter, or values
-    with times, which are averaged to hours. They are divided by ``scale``, such as the rating or
-    100. The other arguments are those of `read_signal`. `Profile.notes` says what was assumed.
+    A file has a day or a year that repeats, or values with times, which are averaged to hours.
+    They are divided by ``scale``, such as the rating or 100, or else by a capacity in the header.
+    The zone is the file's own, or ``timezone``, or else the signal's. ``daylight`` ("yes" or "no")
+    says whether the clock changes, and ``stamps`` ("start" or "end") what a row's time marks.
+    ``node`` picks the rows of one area or kind of plant. The other arguments are those of
+    `read_signal`. `Profile.notes` says what was assumed.
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -72,6 +84,9 @@ def read_profile(
         scale=scale,
         date_order=date_order,
         timezone=timezone,
+        daylight=daylight,
+        stamps=stamps,
+        node=node,
     )
     return load_profile(to_paths(source, "read_profile"), options)
 
@@ -80,104 +95,94 @@ def load_profile(
     paths: Sequence[Path], options: ReadOptions, *, names: Sequence[str] | None = None
 ) -> Profile:
     """Read and join files. ``names`` are the user's names for files stored under other paths."""
-    found = hourly.gather(
-        paths, options, names, _read_sheet, wanted=_WANTED, keys=PROFILE_KEYS, one_sheet=True
+    found = gather(
+        paths, options, names, _read_sheet, wanted=WANTED, keys=PROFILE_KEYS, one_sheet=True
     )
     notes, start = found.notes, None
-    if all(part.start_s is not None for part in found.parts):
-        values, start = _by_hour(found.parts, options, notes)
-    elif len(found.parts) == 1:
-        values = found.parts[0].values
+    check_one_node(found.parts, options.node, found.name, notes)
+    parts = [part for part in found.parts if len(part.shares)]
+    if all(len(part.times.start_s) for part in parts):
+        zone = parts[0].times.zone
+        shares, start = _by_hour(parts, zone_of(zone) if zone else options.zone, notes)
+    elif len(parts) == 1:
+        shares = parts[0].shares
     else:
         raise InputError("Only profiles with dates can be joined. Give one file, or add dates.")
-    return Profile(values, start, found.name, found.synthetic, tuple(notes))
+    clock = parts[0].times
+    clocks = {(part.times.zone, part.times.standard) for part in parts}
+    if options.daylight == "auto" and clocks == {(clock.zone, True), (clock.zone, None)}:
+        # A summer month shows nothing of its clock, but the files beside it do.
+        told = load_profile(paths, replace(options, daylight="no"), names=names)
+        notes = [n.replace("as --daylight says", "as one of the files shows") for n in told.notes]
+        return replace(told, notes=tuple(notes))
+    notes += doubts(shares, parts[0].scale)
+    assumed = all(part.times.assumed and part.times.zone == clock.zone for part in parts)
+    if assumed or not (start or clock.zone):
+        notes += off_noon(shares, start.hour if start else 0)
+    standard = next((p.times.standard for p in parts if p.times.standard is not None), None)
+    about = found.name, found.synthetic, tuple(notes)
+    return Profile(shares, start, *about, clock.zone, standard, assumed)
 
 
 def _read_sheet(sheet: Sheet) -> _Part:
-    counters = [n for n in range(len(sheet.names)) if _counts(sheet, n)]
-    stamps = sheet.stamps() or _calendar_stamps(sheet)
-    seconds = stamps.seconds if stamps else sheet.seconds_of_day()
-    hourly.refuse_signal(sheet, seconds, _WANTED)
-    number = _choose_column(sheet, counters)
-    values = sheet.numbers(number) / sheet.options.scale
-    if stamps:
-        start_s = stamps.utc_starts_s(sheet, values)
-        kept = (start_s != NO_START) & ~np.isnan(values)
-        if hourly.usual_step_s(stamps.seconds) > HOUR_S:
-            raise InputError(f"{sheet.where} has less than one value an hour. Give every hour.")
-        if blank := np.count_nonzero((start_s != NO_START) & ~kept):
-            sheet.notes.append(f"Rows with a time but no value, left out: {blank:,}.")
-        return _Part(_shares(values[kept], sheet), start_s[kept], not stamps.in_utc)
-    _refuse_unread_times(sheet)
-    if seconds is None and counters:
-        seconds = _counted_seconds(sheet, counters[0])
-    if seconds is None:
-        values = _bare(values, sheet, number)
+    stamps = find_stamps(sheet, WANTED)
+    number = choose_column(sheet)
+    values, scale = sheet.numbers(number), scale_of(sheet, number)
+    if stamps is None or not (sheet.options.node or _repeats_times(stamps)):
+        return _read_rows(sheet, stamps, values, number, scale)
+    kept, nodes, node = rows_of_node(sheet, ~np.isnan(stamps.seconds), _SERIES)
+    if not kept.any():
+        return _Part(np.empty(0), scale, Placed(np.empty(0, np.int64)), nodes)
+    stamps = replace(stamps, seconds=np.where(kept, stamps.seconds, np.nan))
+    part = _read_rows(sheet, stamps, np.where(kept, values, np.nan), number, scale)
+    return replace(part, nodes=nodes, node=node)
+
+
+def _repeats_times(stamps: Stamps) -> bool:
+    known = stamps.seconds[~np.isnan(stamps.seconds)]
+    return stamps.frame != "day" and len(known) > 1.1 * len(np.unique(known)) + 12
+
+
+def _read_rows(
+    sheet: Sheet, stamps: Stamps | None, values: Floats, number: int, scale: float
+) -> _Part:
+    if stamps and stamps.starting:
+        sheet.notes.append(f"Each time is taken as the start of its interval, {stamps.starting}.")
+    if stamps is None or stamps.frame == "day":
+        _refuse_unread_times(sheet)
     else:
-        values = _by_counter(values, seconds, sheet)
-    if len(values) == _LEAP_YEAR:
-        values = np.delete(values, _LEAP_DAY)
-        sheet.notes.append("The year has 8,784 hours, so 29 February is left out.")
-    period = "day, from midnight" if len(values) == _DAY else "year, from 1 January"
-    sheet.notes.append(f"The values repeat every {period} by the local clock.")
-    return _Part(_shares(values, sheet))
-
-
-def _counts(sheet: Sheet, number: int) -> bool:
-    """Whether a column counts rows or hours, upwards or downwards."""
-    if sheet.kinds[number] != "number" or number in sheet.clocks or len(sheet.names) == 1:
-        return False
-    numbers = sheet.sample(number)
-    moves = np.abs(np.diff(numbers[~np.isnan(numbers)]))
-    return number < 3 and len(moves) > 2 and bool(np.mean(moves == 1) > 0.9)
-
-
-def _choose_column(sheet: Sheet, counters: list[int]) -> int:
-    names, where = sheet.names, sheet.where
-    times = {*sheet.clocks, *sheet.find(_CALENDAR), *counters[:1]}
-    offered = [
-        name
-        for n, (name, kind) in enumerate(zip(names, sheet.kinds, strict=True))
-        if n not in times and (kind == "number" or (kind == "blank" and sheet.table.header[n]))
-    ]
-    if not offered:
-        raise UnrelatedFileError(f"{where} has no column of numbers for availability. {_LAYOUTS}")
-    if wanted := sheet.options.column.strip():
-        number = find_named(wanted, names)
-        if number is None and wanted.isdecimal() and len(wanted) < 7:
-            number = int(wanted) - 1
-        if number is None or number not in range(len(names)) or number in sheet.clocks:
-            raise not_found("column", wanted, offered, where)
-        return number
-    prices = [name for name in offered if says(PRICE, name)]
-    if prices == offered or sheet.find(_MARKET):
-        raise UnrelatedFileError(
-            f"{where} holds prices or market results ({listed(prices or offered)}), not "
-            f"{_WANTED}. Give it where prices are asked for."
+        _check_step(sheet, stamps, number)
+    if stamps is None or stamps.frame in ("day", "year") or is_typical_year(stamps):
+        hourly, clock = read_repeating(sheet, stamps, values, number)
+        times = Placed(np.empty(0, np.int64), clock.zone, clock.daylight is False)
+        return _Part(to_shares(hourly, scale, sheet), scale, times)
+    times = placed(sheet, stamps, values, unnamed=SIGNALS_ZONE)
+    if stamps.frame == "utc":
+        sheet.notes.append("The times are in UTC, or carry their offset from it.")
+    timed = times.start_s != NO_START
+    kept = timed & ~np.isnan(values)
+    if blanks := np.flatnonzero(timed & ~kept).tolist():
+        sheet.notes.append(
+            f"Rows with a time but no value, in {sheet.places(blanks)}: {len(blanks):,}."
         )
-    if all(says(REGD, name) for name in offered):
-        raise UnrelatedFileError(
-            f"{where} holds a regulation signal, not {_WANTED}. Give it as the signal."
+    times = replace(times, start_s=times.start_s[kept])
+    return _Part(to_shares(values[kept], scale, sheet), scale, times)
+
+
+def _check_step(sheet: Sheet, stamps: Stamps, number: int) -> None:
+    if stamps.step_s > HOUR_S:
+        raise InputError(f"{sheet.where} has less than one value an hour. Give every hour.")
+    if stamps.step_s < HOUR_S and says(r"\b[kmg]?wh\b", name := sheet.names[number]):
+        sheet.notes.append(
+            f"“{name[:40]}” is the energy of {stamps.step_s / 60:g} minutes, so its --scale is the "
+            f"rating times {stamps.step_s / HOUR_S:.3g} h."
         )
-    likely = [name for name in offered if not says(f"{PRICE}|{_UNLIKELY}", name)] or offered
-    if any(says(r"\bac\b", name) for name in likely):  # what reaches the grid
-        likely = [name for name in likely if says(r"\bac\b", name) or not says(r"\bdc\b", name)]
-    if len(likely) > 1:
-        raise AmbiguityError(
-            f"{where} has several columns that could be the availability: {listed(likely)}. "
-            "Choose one with --column.",
-            "column",
-            offered,
-        )
-    if len(offered) > 1:
-        sheet.notes.append(f"Of the columns {listed(offered)}, “{likely[0]}” is taken.")
-    return names.index(likely[0])
 
 
 def _refuse_unread_times(sheet: Sheet) -> None:
     """A dated day or year must not quietly become a repeating one."""
-    for number in sheet.find("time|date"):
-        cell = sheet.table.sample[number][0]
+    for number in sheet.find("time|date|datum|period|mtu"):
+        cell = sheet.first_cell(number)
         if sheet.kinds[number] == "text" and any(map(str.isdigit, cell)):
             raise InputError(
                 f"{sheet.where} has times that cannot be read, such as “{cell[:40]}”. Write them "
@@ -185,112 +190,10 @@ def _refuse_unread_times(sheet: Sheet) -> None:
             )
 
 
-def _midnights_s(sheet: Sheet, years: Floats | int) -> Floats | None:
-    """Each row's midnight, from columns of months and days."""
-    months, days = sheet.calendar("^month$"), sheet.calendar("^day( of month)?$")
-    if months is None or days is None:
-        return None
-    parts = pd.DataFrame({"year": years, "month": months, "day": days})
-    dates = pd.to_datetime(parts.where(parts.abs() < 2200), errors="coerce")
-    return np.asarray((dates - pd.Timestamp(0)).dt.total_seconds(), dtype=np.float64)
-
-
-def _calendar_stamps(sheet: Sheet) -> Stamps | None:
-    years = sheet.calendar("^year$")
-    if years is None or (midnights := _midnights_s(sheet, years)) is None:
-        return None
-    days = np.unique(midnights[~np.isnan(midnights)])
-    if len(days) == 365 and days[-1] - days[0] > 366 * DAY_S:
-        return None  # a typical year, which takes each month from another year
-    within = sheet.seconds_of_day()
-    return None if within is None else Stamps(midnights + within, in_utc=False)
-
-
-def _counted_seconds(sheet: Sheet, number: int) -> Floats:
-    counts = sheet.numbers(number)
-    if np.nanmin(counts) == 1:
-        sheet.notes.append("The rows count from 1, which is taken as the hour from midnight.")
-        counts -= 1
-    return counts * HOUR_S
-
-
-def _bare(values: Floats, sheet: Sheet, number: int) -> Floats:
-    known = values[~np.isnan(values)]
-    first, *rest = sheet.table.sample[number]
-    one_over = len(known) - 1 in (_DAY, _YEAR, _LEAP_YEAR) and not sheet.table.header[number]
-    if one_over and first == "0" and all("." in cell for cell in rest):  # as pandas saves a Series
-        sheet.notes.append("The 0 in the first row is taken as the column's name.")
-        return known[1:]
-    if len(known) not in (_DAY, _YEAR, _LEAP_YEAR):
-        _refuse_swings(known, sheet)
-        raise UnrelatedFileError(
-            f"{sheet.where} has {len(known):,} values and no times. {_LAYOUTS}"
-        )
-    return known
-
-
-def _by_counter(values: Floats, seconds: Floats, sheet: Sheet) -> Floats:
-    """The mean of each hour of a day or a year, all of which must be there."""
-    if (midnights := _midnights_s(sheet, 1972)) is not None:  # any leap year will do
-        days = (midnights - pd.Timestamp("1972-01-01").timestamp()) // DAY_S
-        days -= (days > 59) & (59 not in days)
-        seconds = seconds + DAY_S * (days if np.nanmax(days, initial=0) > np.nanmin(days) else 0)
-    timed = ~np.isnan(seconds)
-    values, seconds = values[timed], seconds[timed]
-    if len(seconds) > 2 * len(np.unique(seconds)):  # the hours start again every day
-        seconds = seconds + DAY_S * np.r_[0, np.cumsum(np.diff(seconds) < 0)]
-    means = pd.Series(values).groupby(seconds // HOUR_S).mean()
-    _refuse_swings(values, sheet)
-    for length in (_DAY, _YEAR, _LEAP_YEAR):
-        if means.index.tolist() == list(range(length)) and means.notna().all():
-            if len(values) > length:
-                sheet.notes.append("Values within one hour are averaged.")
-            return np.asarray(means, dtype=np.float64)
-    blank = means.index[means.isna()]
-    first = f" The hour from {blank[0] % _DAY:02.0f}:00 has no number." if len(blank) else ""
-    raise UnrelatedFileError(
-        f"{sheet.where} has values for {means.count():,} hours, which do not make a whole day or "
-        f"year.{first} {_LAYOUTS}"
-    )
-
-
-def _refuse_swings(values: Floats, sheet: Sheet) -> None:
-    low, high = np.nanmin(values, initial=0), np.nanmax(values, initial=0)
-    if np.count_nonzero(values < -0.1 * high) > 0.1 * len(values) and min(-low, high) > 0.1:
-        raise UnrelatedFileError(
-            f"{sheet.where} swings from {low:g} to {high:g}, so it looks like a regulation signal, "
-            f"not {_WANTED}. Give it as the signal, or give shares of the rating from 0 to 1."
-        )
-
-
-def _shares(values: Floats, sheet: Sheet) -> Floats:
-    """Check the range, and clip what lies just outside it."""
-    if len(values) == 0:
-        raise UnrelatedFileError(f"{sheet.where} has times but no values. Export it again.")
-    _refuse_swings(values, sheet)
-    scale = sheet.options.scale
-    if values.max() > 1 + _LARGEST_CLIP:
-        raise InputError(
-            f"{sheet.where} reaches {values.max() * scale:g}, but full availability is {scale:g}. "
-            "Set --scale to the rating in the file's unit, or to 100 for percent."
-        )
-    if values.min() < -_LARGEST_CLIP:
-        raise InputError(
-            f"{sheet.where} falls to {values.min() * scale:g}, but availability cannot be "
-            "negative. Correct those values, or leave them blank if they are missing."
-        )
-    for outside, words in ((values < 0, "below 0, raised to 0"), (values > 1, "above 1, cut to 1")):
-        if outside.any():
-            sheet.notes.append(f"Shares slightly {words}: {np.count_nonzero(outside):,}.")
-    return np.clip(values, 0, 1)
-
-
-def _by_hour(
-    parts: list[_Part], options: ReadOptions, notes: list[str]
-) -> tuple[Floats, pd.Timestamp]:
+def _by_hour(parts: list[_Part], zone: tzinfo, notes: list[str]) -> tuple[Floats, pd.Timestamp]:
     """The mean of each hour from the first to the last, and the first."""
-    start_s = np.concatenate([part.start_s for part in parts if part.start_s is not None])
-    rows = pd.DataFrame({"start_s": start_s, "share": np.concatenate([p.values for p in parts])})
+    start_s = np.concatenate([part.times.start_s for part in parts])
+    rows = pd.DataFrame({"start_s": start_s, "share": np.concatenate([p.shares for p in parts])})
     rows = rows.drop_duplicates()
     if (clashes := int(rows["start_s"].duplicated().sum())) > max(2, 0.1 * len(rows)):
         raise InputError(
@@ -299,20 +202,41 @@ def _by_hour(
     if len(rows) - clashes < len(start_s):
         doubled = len(start_s) - len(rows) + clashes
         notes.append(f"Rows that repeat a time, averaged with the first: {doubled:,}.")
-    first = pd.Timestamp(int(start_s.min()), unit="s", tz="UTC").tz_convert(options.zone)
+    first = pd.Timestamp(int(start_s.min()), unit="s", tz="UTC").tz_convert(zone)
     first -= pd.Timedelta(minutes=first.minute)
+    if np.ptp(start_s) > MOST_YEARS * 366 * DAY_S:
+        raise InputError(
+            f"The profile runs from {first.year} for more than the limit of {MOST_YEARS} years. "
+            "Correct any wrong dates, or give fewer."
+        )
     means = rows["share"].groupby((rows["start_s"] - int(first.timestamp())) // HOUR_S).mean()
     if len(means) < len(rows) - clashes:
         notes.append("Values within one hour are averaged.")
-    values = means.reindex(range(means.index[-1] + 1)).to_numpy(copy=True)
-    if any(part.local for part in parts):
-        again = pd.date_range(first, periods=len(values), freq="h").tz_localize(None).duplicated()
-        lacking = np.flatnonzero(again & np.isnan(values))
-        values[lacking] = values[lacking - 1]
-        if len(lacking):
-            notes.append(
-                "The hour that came twice when the clock went back has one value for both."
-            )
-    if missing := np.count_nonzero(np.isnan(values)):
+    shares = means.reindex(range(means.index[-1] + 1)).to_numpy(copy=True)
+    _fill(shares, pd.date_range(first, periods=len(shares), freq="h"), notes)
+    return shares, first
+
+
+def _fill(shares: Floats, times: pd.DatetimeIndex, notes: list[str]) -> None:
+    """Fill a missing 29 February, a solar plant's nights and a few short gaps, in place."""
+    gaps = np.flatnonzero(np.diff(np.isnan(shares), prepend=False, append=False)).reshape(-1, 2)
+    for first, end in gaps:
+        if end - first == 24 <= first and "02-29" in times[[first, end - 1]].strftime("%m-%d"):
+            shares[first:end] = shares[first - 24 : first]
+            notes.append(f"29 February {times[first].year} is missing, and repeats the 28th.")
+    # Many inverters log nothing while they sleep.
+    dusk = _DUSK_SHARE * np.nanmax(shares)
+    dark = [(a, b) for a, b in gaps if b - a in _NIGHT_H and max(shares[[a - 1, b]]) < dusk]
+    usual = np.bincount([(a + b) // 2 % 24 for a, b in dark], minlength=1).argmax()
+    nights = [(a, b) for a, b in dark if (usual - a) % 24 < b - a]
+    if 2 * len(nights) >= max(len(shares) // 24, 3):
+        for first, end in nights:
+            shares[first:end] = 0
+        notes.append(f"Nights without values, taken as 0 as for a solar plant: {len(nights):,}.")
+    if filled := fill_short_gaps(shares, _FEW_HOURS):
+        notes.append(
+            f"Hours without a value, the first from {times[filled[0]]:%Y-%m-%d %H:%M}, which take "
+            f"that of the hour before: {len(filled):,}."
+        )
+    if missing := np.count_nonzero(np.isnan(shares)):
         notes.append(f"Hours without a value: {missing:,}.")
-    return values, first

@@ -4,21 +4,21 @@ import re
 
 import pyarrow as pa
 
+from hescore.errors import UnrelatedFileError
 from hescore.io.names import (
     PRICE,
     REGD,
+    find_column,
     find_named,
     likeliest,
-    listed,
     not_found,
     refuse_days_without_year,
-    says,
 )
 from hescore.io.signals import companions
 from hescore.io.signals.roles import role_of
-from hescore.io.tables.containers import UnrelatedFileError
 from hescore.io.tables.table import Table
 from hescore.support.numbers import Column
+from hescore.support.words import listed, says
 
 _MOST_DATES_IN_SAMPLE = 3
 
@@ -73,11 +73,7 @@ class Columns:
         """The signal's column."""
         offered = self.offered = tuple(self.names[n] for n in self.candidates)
         if self.wanted and not self._wanted_tag():
-            number = find_named(self.wanted, self.names)
-            if number is None and re.fullmatch("[0-9]{1,6}", self.wanted):
-                number = int(self.wanted) - 1
-            if number is None or number not in range(len(self.names)) or number in self.clocks:
-                raise not_found("column", self.wanted, offered, self.where)
+            number = find_column(self.wanted, self.names, self.clocks, offered, self.where)
         else:
             refuse_days_without_year("column", offered, self.where)
             number = self.names.index(likeliest("column", offered, self.where))

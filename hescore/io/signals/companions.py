@@ -4,16 +4,16 @@ import re
 from collections.abc import Callable, Mapping
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from hescore.clocks.stamps import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, midnights_s
 from hescore.errors import InputError
-from hescore.io.names import REGA, REGD, listed, says, words
+from hescore.io.names import REGA, REGD
 from hescore.io.tables.table import Table
-from hescore.io.times import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times
 from hescore.support.arrays import Bools
 from hescore.support.numbers import Column, is_number, to_numbers
+from hescore.support.words import listed, says, words
 
 _TAG = r"^(pi )?(tag|point|signal|series|item|variable|channel|metric|name)( ?(name|id|type))?$"
 _QUALITY = r"\b(quality|qual|status|flags?)\b"
@@ -124,9 +124,7 @@ def times_from_parts(columns: Mapping[str, Column], where: str) -> Times:
         raise InputError(f"{where} counts its hours up to 24. Count them from 0 to 23.")
     seconds = parts["hour"] * 3600 + parts["minute"] * 60 + parts.get("second", 0)
     if dated := {"year", "month", "day"} <= set(parts):
-        days = pd.DataFrame({part: parts[part] for part in ("year", "month", "day")})
-        dates = pd.to_datetime(days.where(days.abs() < 2200), errors="coerce")
-        seconds += (dates - pd.Timestamp(0)).dt.total_seconds().to_numpy()
+        seconds += midnights_s(parts["year"], parts["month"], parts["day"])
     known = (seconds >= 0) & (seconds < 7e9)
     if not known.any():
         raise InputError(f"{where} has no readable times. Write them like 2020-07-16 13:00:02.")

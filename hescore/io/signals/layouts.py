@@ -4,24 +4,29 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import reduce
 
 import numpy as np
 import pyarrow as pa
 
-from hescore.errors import InputError
-from hescore.io.grid import Piece, assumed_step_us, is_newest_first, past_midnights, timed_piece
-from hescore.io.names import (
-    listed,
-    says,
-    wished_signal,
+from hescore.clocks.grid import (
+    Piece,
+    assumed_step_us,
+    check_count,
+    is_newest_first,
+    past_midnights,
+    timed_piece,
 )
+from hescore.clocks.stamps import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, day_us, to_times
+from hescore.errors import InputError, UnrelatedFileError
+from hescore.io.names import wished_signal
 from hescore.io.options import ReadOptions
 from hescore.io.signals import companions
 from hescore.io.signals.columns import Columns
+from hescore.io.signals.grids import Grid, grid_of
 from hescore.io.signals.roles import choose_clocks, is_day
-from hescore.io.tables.containers import UnrelatedFileError
 from hescore.io.tables.table import Table
-from hescore.io.times import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, day_us, to_times
+from hescore.model.frequency import as_deviation
 from hescore.support.arrays import Floats, Ints
 from hescore.support.numbers import (
     PERCENT_NOTE,
@@ -31,19 +36,25 @@ from hescore.support.numbers import (
     to_numbers,
     without_spacers,
 )
+from hescore.support.words import listed, says
 
 _DAY_ROWS = 43_200
+_MATRIX_ROWS = (_DAY_ROWS, _DAY_ROWS + 1)
 
 
 @dataclass
 class Found:
-    """The pieces of signal in one table, and what was understood on the way."""
+    """The pieces of signal in one table, and what was understood on the way.
+
+    ``grids`` has the grid of each column of frequency, and None for a regulation signal.
+    """
 
     layout: str = ""
     pieces: list[Piece] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     column: str = ""
     columns: tuple[str, ...] = ()
+    grids: set[Grid | None] = field(default_factory=set)
 
 
 def read_layout(
@@ -53,23 +64,28 @@ def read_layout(
 
     ``day`` gives the date in that name. It is asked only if needed, as a name may be ambiguous.
     """
-    return _Layout(table, options, where, day).read(title)
+    return _Layout(table, options, where, title, day).read()
 
 
 class _Layout:
     def __init__(
-        self, table: Table, options: ReadOptions, where: str, day: Callable[[], date | None]
+        self,
+        table: Table,
+        options: ReadOptions,
+        where: str,
+        title: str,
+        day: Callable[[], date | None],
     ) -> None:
         self.table, self.options, self.where, self.day = table, options, where, day
-        self.found = Found()
+        self.title, self.found = title, Found()
         self.columns = Columns(table, options.column, where, self.found.notes)
 
-    def read(self, title: str) -> Found:
+    def read(self) -> Found:
         header = self.table.header
         self.columns.refuse_prices()
         days = [n for n, name in enumerate(header) if n not in self.columns.clocks and is_day(name)]
         if days and 2 * len(days) >= len(self.columns.candidates):
-            self._refuse_column(title)
+            self._refuse_column()
             self._read_days(days)
         elif not self.columns.candidates:
             raise UnrelatedFileError(
@@ -82,10 +98,10 @@ class _Layout:
             self._read_bare()
         return replace(self.found, column=self.columns.taken, columns=self.columns.offered)
 
-    def _refuse_column(self, title: str) -> None:
+    def _refuse_column(self) -> None:
         """Columns that are days offer no choice, but the table may be the signal wished for."""
         wanted = self.columns.wanted
-        wish, titles = wished_signal(wanted), (title, self.table.header[0], *self.table.titles)
+        wish, titles = wished_signal(wanted), (self.title, self.table.header[0], *self.table.titles)
         if wanted and not (wish and any(says(wish, text) for text in titles)):
             raise InputError(
                 f"{self.where} has one column a day, so --column “{wanted[:40]}” does not apply. "
@@ -97,6 +113,27 @@ class _Layout:
         if quality is not None:
             name, notes = self.columns.names[quality], self.found.notes
             values[companions.bad_rows(columns[quality], name, self.where, notes)] = np.nan
+        return self._recognised(values)
+
+    def _recognised(self, values: Floats) -> Floats:
+        """The samples, as f − 50 Hz if they are frequency. Times are then on its grid's clock."""
+        options, titles = self.options, self.table.titles
+        units = [title for title in titles if len(title) < 40 and says(r"\bm? ?hz\b", title)]
+        if as_deviation(
+            values,
+            self.where,
+            self.found.notes,
+            name=" ".join([self.columns.taken, *units[-1:]]).strip(),
+            title=" ".join([self.title, *titles]),
+            unit=options.unit,
+            scale=options.scale,
+            falling=options.sign == "import",
+        ):
+            grid = grid_of(self.table, self.title)
+            self.found.grids.add(grid)
+            self.options = replace(options, usual_zone=grid.zone)
+        elif np.fmax.reduce(values, initial=0) or np.fmin.reduce(values, initial=0):
+            self.found.grids.add(None)
         return values
 
     def _numbers(self, column: Column) -> Floats:
@@ -139,7 +176,7 @@ class _Layout:
             rows = np.arange(min(len(columns[0]), DAY_US // step_us))
             clock_us = rows * step_us
         for number, midnight_us, column in zip(days, dates.values_us, columns, strict=True):
-            values = self._numbers(column)[rows]
+            values = self._recognised(self._numbers(column)[rows])
             # A month's workbook has empty columns for the days still to come.
             if midnight_us != NO_TIME and not np.isnan(values).all():
                 stamps = Times(clock_us + midnight_us // DAY_US * DAY_US, "local")
@@ -155,6 +192,8 @@ class _Layout:
         if re.fullmatch("[0:.,]+", first) and self._read_matrix():
             return
         number = self.columns.choose()
+        if not (any(self.options.days) or self.options.step_s or self.columns.tag is not None):
+            check_count(self.table.rows or 0, 0, self.where)  # the times are yet to give a step
         clocks = self.columns.clocks[:1]
         if not self.columns.parts:
             clocks = choose_clocks(self.table, self.columns.clocks, self.options.date_order)
@@ -191,15 +230,19 @@ class _Layout:
             return False
         if self.columns.clocks and self.day():
             return False
+        if self.table.rows in _MATRIX_ROWS:
+            check_count(len(names) * _DAY_ROWS, assumed_step_us(self.options, []), self.where)
         columns = self.table.read(self.columns.candidates)
-        days = np.array([self._numbers(column) for column in columns])
-        days = days[:, np.any([np.asarray(column.is_valid()) for column in columns], axis=0)]
-        if days.shape[1] not in (_DAY_ROWS, _DAY_ROWS + 1):
+        rows = np.flatnonzero(reduce(np.logical_or, (np.asarray(c.is_valid()) for c in columns)))
+        if len(rows) not in _MATRIX_ROWS:
             return False
+        days = np.empty((len(columns), _DAY_ROWS))
+        for day in days:
+            day[:] = self._numbers(columns.pop(0))[rows[:_DAY_ROWS]]
         self.found.layout = "a matrix with one column a day"
         self.columns.offered = tuple(self.columns.names[n] for n in self.columns.candidates)
         self.found.notes.append(f"The {len(days)} columns are taken as consecutive days.")
-        values = days[:, :_DAY_ROWS].ravel()
+        values = self._recognised(days.ravel())
         self.found.pieces.append(Piece(values, 0, self._step_us(), "undated", self.where))
         return True
 
@@ -209,6 +252,7 @@ class _Layout:
         self.found.layout = "a column of samples without times"
         number = self.columns.choose()
         self._refuse_unread_times()
+        check_count(self.table.rows or 0, assumed_step_us(self.options, []), self.where)
         quality = companions.quality_column(self.table, number)
         read = self.columns.read([number, *self.columns.candidates[:3], quality])
         values, columns = self._samples(read, number, quality), list(read.values())

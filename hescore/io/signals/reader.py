@@ -8,33 +8,34 @@ from datetime import date, tzinfo
 from functools import partial
 from pathlib import Path
 
-from hescore.errors import InputError
-from hescore.io.arguments import Source, to_options, to_paths
-from hescore.io.dates import to_dates
-from hescore.io.flags import naming_keywords
-from hescore.io.grid import MOST_SAMPLES, MOST_YEARS, Piece
-from hescore.io.joining import to_signal
+import pyarrow as pa
+
+from hescore.clocks.dates import to_dates
+from hescore.clocks.grid import MOST_SAMPLES, MOST_YEARS, Piece
+from hescore.clocks.joining import join
+from hescore.errors import AmbiguityError, InputError, UnrelatedFileError, WrongKindError
+from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
 from hescore.io.names import (
     REGA,
     REGD,
     are_one_signal,
     find_named,
     likeliest,
-    listed,
     no_sheets,
     not_found,
     refuse_days_without_year,
-    says,
-    says_synthetic,
     wished_signal,
 )
-from hescore.io.options import AmbiguityError, ReadOptions
+from hescore.io.options import ReadOptions
+from hescore.io.signals.grids import Grid
 from hescore.io.signals.layouts import read_layout
-from hescore.io.tables.containers import File, UnrelatedFileError, WrongKindError, open_files
+from hescore.io.tables.containers import File, open_files
 from hescore.io.tables.filenames import date_in, joint_name, shared_date_order, stem
 from hescore.io.tables.formats import Sheets, sheets_of
 from hescore.io.tables.table import Table
-from hescore.model.signal import SHORTEST_WINDOW_S, Signal
+from hescore.model.frequency import REGULATION, other_grid_note, resembled_unit
+from hescore.model.signal import SHORTEST_WINDOW_S, Quantity, Signal, recorded_signal
+from hescore.support.words import listed, says, says_synthetic
 
 _FEWEST_ROWS = 30
 _MOST_NOTES = 20
@@ -65,12 +66,13 @@ def read_signal(
     step_s: float | None = None,
     scale: float = 1.0,
     sign: str = "export",
+    unit: str = "auto",
     first_day: str | date | None = None,
     last_day: str | date | None = None,
     date_order: str = "auto",
     timezone: str | tzinfo = ReadOptions.timezone,
 ) -> Signal:
-    """Read a regulation signal from a file, a folder, a zip or several of them.
+    """Read a regulation signal or grid frequency from a file, a folder, a zip or several.
 
     CSV and TSV (also gzipped), xlsx, xls, Parquet, npy and mat are told apart by their content.
     RegD is preferred unless ``sheet`` or ``column`` (a name, or a number from 1) says otherwise.
@@ -78,6 +80,9 @@ def read_signal(
     ``last_day`` are both kept. ``date_order`` is "auto", "day-first", "month-first" or
     "year-first". ``timezone`` is that of times which name none. `Signal.notes` says what was
     assumed.
+
+    Frequency, and a deviation that is named so, are recognised and kept as f − 50 Hz, for
+    ``market="fcr"``. Where the file does not tell, ``unit`` is "hz", "mhz" or "regulation".
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
@@ -99,6 +104,7 @@ def read_signal(
         step_s=step_s,
         scale=scale,
         sign=sign,
+        unit=unit,
         first_day=first,
         last_day=last,
         date_order=date_order,
@@ -122,14 +128,35 @@ def load_signal(
     if not paths:
         raise InputError("No file was given. Give a signal's file, folder or zip.")
     names = names or [path.name or path.resolve().name for path in paths]
+    reading = _load_in_any_order(paths, options, names, progress, [])
+    signal = reading.signal
+    named = any(says(REGULATION, name) for name in (reading.column, reading.sheet, *names))
+    unnamed = options.unit == "auto" and options.scale == 1 and not named
+    if unnamed and signal.quantity == "regulation" and resembled_unit(signal.values) == "hz":
+        note = (
+            "The values are faint and move like a frequency's deviation, so they are read as one. "
+            "If they are a regulation signal, set --unit to regulation."
+        )
+        del reading, signal
+        return _load_in_any_order(paths, replace(options, unit="hz"), names, progress, [note])
+    return reading
+
+
+def _load_in_any_order(
+    paths: Sequence[Path],
+    options: ReadOptions,
+    names: Sequence[str],
+    progress: Callable[[int, int], None] | None,
+    notes: list[str],
+) -> SignalReading:
     try:
-        return _load(paths, options, names, progress, [])
+        return _load(paths, options, names, progress, list(notes))
     except AmbiguityError as error:
         unsettled = error.key == "date-order" and options.date_order == "auto"
         if not (unsettled and (order := shared_date_order(paths, names))):
             raise
     note = f"Dates are read {order}, as the files show when taken together."
-    return _load(paths, replace(options, date_order=order), names, progress, [note])
+    return _load(paths, replace(options, date_order=order), names, progress, [*notes, note])
 
 
 def _load(
@@ -157,9 +184,11 @@ def _load(
     if options.sheet.strip() and not any(gathered.sheets):
         raise no_sheets(names)
 
+    pa.default_memory_pool().release_unused()
     pieces = gathered.take_pieces()
     taken = list(dict.fromkeys(column for _, column in gathered.taken_columns if column))
-    if not (options.column.strip() or are_one_signal(taken)):
+    grid = gathered.grid()
+    if not (grid or options.column.strip() or are_one_signal(taken)):
         raise InputError(
             f"The files hold different quantities: {listed(taken)}. Give only those of one "
             "signal or, if these are one, give the column's number as --column."
@@ -167,13 +196,20 @@ def _load(
     if len(taken) > 1:
         gathered.notes.append(f"Columns with different names are joined: {listed(taken)}.")
 
-    signal = to_signal(pieces, options, joint_name(names, "signal"), gathered.notes)
+    quantity: Quantity = "frequency" if grid else "regulation"
+    if grid:
+        options = replace(options, usual_zone=grid.zone)
+        gathered.notes[:0] = [other_grid_note(grid.other)] if grid.other else []
+    recording = join(pieces, options, joint_name(names, "signal"), gathered.notes)
+    signal = recorded_signal(recording, quantity, options.scale, options.sign == "import")
     signal = replace(signal, synthetic=gathered.synthetic, notes=_merged(signal.notes))
     replace(signal).windows(SHORTEST_WINDOW_S)  # on a twin, so that the signal keeps no such cut
     layout = "; ".join(dict.fromkeys(gathered.layouts))
     return SignalReading(
         signal,
-        layout + (f", in {gathered.files} files" if gathered.files > 1 else ""),
+        "grid frequency, as " * bool(grid)
+        + layout
+        + (f", in {gathered.files} files" if gathered.files > 1 else ""),
         gathered.taken_sheets[0] if len(set(gathered.taken_sheets)) == 1 else "",
         taken[0] if taken else "",
         tuple(dict.fromkeys(filter(None, gathered.sheets))),
@@ -196,6 +232,21 @@ class _Gathered:
     columns: list[str] = field(default_factory=list)
     taken_sheets: list[str] = field(default_factory=list)
     taken_columns: list[tuple[str, str]] = field(default_factory=list)
+    grids: dict[Grid | None, str] = field(default_factory=dict)  # each with its first file
+
+    def grid(self) -> Grid | None:
+        """The grid whose frequency the files hold, or None for a regulation signal."""
+        if len(self.grids) > 1:
+            held = [
+                f"“{name}” holds "
+                + (f"{grid.other or 'Continental'} frequency" if grid else "a regulation signal")
+                for grid, name in self.grids.items()
+            ]
+            raise InputError(
+                f"{', but '.join(held)}. Give the files of one recording, or say with --unit "
+                "what all of them hold."
+            )
+        return next(iter(self.grids), None)
 
     def add(self, file: File) -> None:
         sheets = sheets_of(file)
@@ -207,6 +258,7 @@ class _Gathered:
             self.layouts.append("one sheet a day" if daily else found.layout)
             self.pieces += [(file.name, piece) for piece in found.pieces]
             self.notes += found.notes
+            self.grids = dict.fromkeys(found.grids, file.name) | self.grids
             self.columns += found.columns
             self.taken_sheets.append(sheet)
             self.taken_columns.append((file.name, found.column))

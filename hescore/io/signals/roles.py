@@ -4,11 +4,12 @@ import re
 
 import numpy as np
 
+from hescore.clocks.stamps import DAY_US, NO_TIME, Times, is_time, to_times
 from hescore.errors import InputError
-from hescore.io.names import REGD, TIME, says
+from hescore.io.names import REGD
 from hescore.io.tables.table import Table
-from hescore.io.times import DAY_US, NO_TIME, Times, is_time, to_times
 from hescore.support.numbers import to_numbers
+from hescore.support.words import TIME, says
 
 
 def role_of(table: Table, number: int) -> str:

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from hescore.errors import InputError
+from hescore.support.shortage import out_of_memory, writing_to
 
 LARGEST_FILE_BYTES = 2 * 1024**3
 LARGEST_UNPACKED_BYTES = 8 * 1024**3
@@ -32,14 +33,6 @@ _SIGNATURES = {
     b"MATLAB 5.0 MAT": "mat",
     b"MATLAB 7.3 MAT": "mat",
 }
-
-
-class WrongKindError(InputError):
-    """Input that may be of another kind than was asked for, such as prices for a signal."""
-
-
-class UnrelatedFileError(WrongKindError):
-    """A file that holds something else, such as a read-me. In a folder or zip it is passed over."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +62,11 @@ def reading(name: str) -> Iterator[None]:
     except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
+        if out_of_memory(error):
+            raise InputError(
+                f"There is not enough memory to read “{name}”. Close other programs, or give a "
+                "shorter period."
+            ) from error
         if isinstance(error, OSError) and error.strerror and error.errno != 22:
             raise InputError(f"“{name}” cannot be read: {error.strerror}.") from error
         detail = "".join(filter(str.isprintable, str(error)[:120])) or type(error).__name__
@@ -102,9 +100,10 @@ def open_files(
                 if isinstance(entry.source, Path):
                     path = entry.source
                 else:
-                    handle, temporary = tempfile.mkstemp(dir=folder)
+                    with writing_to(Path(folder).parent, "set TMPDIR to another folder"):
+                        handle, temporary = tempfile.mkstemp(dir=folder)
+                        room -= _unpack(entry, entry.source, handle, room)
                     path = Path(temporary)
-                    room -= _unpack(entry, entry.source, handle, room)
                 found = _format(path, entry.name)
                 if found in ("zip", "gzip"):
                     waiting.extendleft(reversed(_members(entry, path, found, archives, room)))

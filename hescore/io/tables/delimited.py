@@ -1,24 +1,24 @@
-"""Delimited text: its encoding, its delimiter and its columns."""
+"""Delimited text: its encoding and its columns."""
 
 import codecs
-import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.csv
 
-from hescore.errors import InputError
-from hescore.io.tables.containers import File, UnrelatedFileError, reading
+from hescore.errors import InputError, UnrelatedFileError
+from hescore.io.tables.containers import File, reading
+from hescore.io.tables.lines import find_delimiter, rows_of, split
 from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, Heading, Table, find_heading
-from hescore.io.times import is_time
-from hescore.support.numbers import Column, is_number
+from hescore.support.numbers import Column, is_number, may_part_thousands
 
 _HEAD_BYTES = 1 << 20
 _MARKS = {
@@ -28,7 +28,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_NO_DELIMITER = "\x1f"
 _MOST_REMARKS = 1000
 
 
@@ -45,12 +44,14 @@ def text_table(file: File) -> Table | None:
         )
     lines = re.split(r"\r\n|\r|\n", text, maxsplit=SAMPLE_ROWS)
     lines = lines[:-1] if len(lines) > 1 else lines  # the last may be cut short
-    delimiter = _delimiter([line for line in lines if line.strip()])
+    joined = list(rows_of(lines))
+    lines = [line for line, _ in joined]
+    delimiter = find_delimiter([line for line in lines if line.strip()], file.name)
     if any(line.count(delimiter) > MOST_COLUMNS for line in lines if delimiter != " "):
         raise InputError(
             f"“{file.name}” has more than {MOST_COLUMNS:,} columns. Put one sample in each row."
         )
-    rows = [_split(line, delimiter) for line in lines]
+    rows = [split(line, delimiter) for line in lines]
     heading = find_heading(rows)
     if heading is None:
         return None
@@ -58,7 +59,9 @@ def text_table(file: File) -> Table | None:
     if delimiter == ",":
         _check_commas(file.name, heading)
     width = Counter(map(len, data)).most_common(1)[0][0]
-    return heading.table(_Text(file, encoding, delimiter, heading, width).read)
+    heading = replace(heading, first_row=sum(count for _, count in joined[: heading.first_row]))
+    table = heading.table(_Text(file, encoding, delimiter, heading, width).read)
+    return replace(table, decimal_point=delimiter == ",")
 
 
 def _encoding(head: bytes) -> str:
@@ -73,33 +76,6 @@ def _encoding(head: bytes) -> str:
     except UnicodeDecodeError:
         return "cp1252"  # digits are the same in every code page, so only a name can suffer
     return "utf-8"
-
-
-def _delimiter(lines: list[str]) -> str:
-    body = lines[len(lines) // 2 :]
-    unquoted = [re.sub(r'"[^"]*"', "q", line) for line in body]
-    for delimiter in "\t;|,":
-        if 2 * sum(delimiter in line for line in unquoted) > len(body):
-            break
-    else:
-        delimiter = "," if any("," in line for line in unquoted) else ""
-    if delimiter == ",":
-        # In 0,25 alone on each line the comma is decimal, unless what precedes it counts rows.
-        wholes = [m[1] for t in body if (m := re.fullmatch(r"\s*([-−+]?\d+)(,[\dEe+-]+)?\s*", t))]
-        if len(wholes) > 0.8 * len(body) and len(set(wholes)) < len(wholes):
-            return _NO_DELIMITER
-    if delimiter:
-        return delimiter
-    cells = [line.strip() for line in body]
-    spaced = sum(" " in cell and not (is_number(cell) or is_time(cell)) for cell in cells)
-    return " " if 2 * spaced > len(body) else _NO_DELIMITER
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    line = line.strip() if delimiter == " " else line.rstrip("\r\n")
-    if '"' in line:
-        return next(csv.reader([line[:100_000]], delimiter=delimiter, skipinitialspace=True))
-    return (line.split() if delimiter == " " else line.split(delimiter)) if line else []
 
 
 def _check_commas(name: str, heading: Heading) -> None:
@@ -137,11 +113,11 @@ class _Text:
         def ragged(row: Any) -> str:
             nonlocal remarks
             remarks += 1
-            cells = [cell.strip() for cell in _split(row.text, self.delimiter)]
+            cells = [cell.strip() for cell in split(row.text, self.delimiter)]
             has_data = any(cell and is_number(cell) for cell in cells)
             return "error" if has_data or remarks > _MOST_REMARKS else "skip"
 
-        types = {str(n): _type(self.heading.sample[n]) if typed else pa.string() for n in numbers}
+        types = {str(n): self._type(n) if typed else pa.string() for n in numbers}
         source: Any
         # Arrow's threads must not call Python, so only a tidy UTF-8 file gets them.
         if direct := typed and self.encoding == "utf-8":
@@ -170,13 +146,36 @@ class _Text:
                     quoted_strings_can_be_null=self.width > 1,
                 ),
             )
+        if self._quoted_lines not in (None, self.heading.first_row + len(table) + remarks):
+            raise pa.ArrowInvalid("a quote spans lines, and may hide rows")
         return [table[str(n)] for n in numbers]
+
+    def _type(self, number: int) -> Any:
+        cells = pa.array([cell for cell in self.heading.sample[number] if cell], pa.string())
+        if self.delimiter != "," and may_part_thousands(cells):
+            return pa.string()  # only the whole column's text can tell
+        for candidate in (pa.float64(), pa.timestamp("us"), pa.timestamp("us", "UTC")):
+            with suppress(pa.ArrowInvalid):
+                return cells.cast(candidate).type
+        return pa.string()
+
+    @cached_property
+    def _quoted_lines(self) -> int | None:
+        """How many lines the file has, if it has any quote."""
+        with self.file.path.open("rb") as stream:
+            if not any(b'"' in block for block in iter(lambda: stream.read(_HEAD_BYTES), b"")):
+                return None
+        count, last = 0, "\n"
+        with self.file.path.open(encoding=self.encoding, errors="replace") as text:
+            for block in iter(lambda: text.read(_HEAD_BYTES), ""):
+                count, last = count + block.count("\n"), block.rstrip("\x1a")[-1:]
+        return count + (last != "\n")
 
     def _read_by_line(self, numbers: Sequence[int]) -> list[Column]:
         chunks: list[list[Any]] = [[] for _ in numbers]
         with self.file.path.open(encoding=self.encoding, errors="replace") as text:
-            for lines in _batches(islice(text, self.heading.first_row, None)):
-                rows = [_split(line.lstrip("\ufeff"), self.delimiter) for line in lines]
+            for lines in _batches(rows_of(islice(text, self.heading.first_row, None))):
+                rows = [split(line.lstrip("\ufeff"), self.delimiter) for line, _ in lines]
                 for n, column in zip(numbers, chunks, strict=True):
                     cells = [row[n] or None if n < len(row) else None for row in rows]
                     column.append(pa.array(cells, pa.string()))
@@ -201,14 +200,6 @@ class _Utf8(io.RawIOBase):
         return self._text.read(size // 4).replace("\ufeff", "").replace("\x1a", "").encode()
 
 
-def _batches(lines: Iterable[str]) -> Iterator[list[str]]:
+def _batches(lines: Iterable[tuple[str, int]]) -> Iterator[list[tuple[str, int]]]:
     rest = iter(lines)
     return iter(lambda: list(islice(rest, 20_000)), [])
-
-
-def _type(sample: Sequence[str]) -> Any:
-    cells = pa.array([cell for cell in sample if cell], pa.string())
-    for candidate in (pa.float64(), pa.timestamp("us"), pa.timestamp("us", "UTC")):
-        with suppress(pa.ArrowInvalid):
-            return cells.cast(candidate).type
-    return pa.string()

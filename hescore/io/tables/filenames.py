@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 
-from hescore.errors import InputError
-from hescore.io.dates import readings, settle_order
-from hescore.io.tables.containers import UnrelatedFileError, open_files
+from hescore.clocks.dates import readings, settle_order
+from hescore.clocks.stamps import date_in_cell
+from hescore.errors import InputError, UnrelatedFileError
+from hescore.io.tables.containers import open_files
 from hescore.io.tables.formats import sheets_of
-from hescore.io.times import date_in_cell
 
 _DATE_IN_NAME = r"(?<!\d)(\d{4}[-_. ]\d\d[-_. ]\d\d|\d\d?[-_. ]\d\d?[-_. ]\d{4}|\d{8})(?!\d)"
 
@@ -22,7 +22,7 @@ def date_in(name: str) -> str:
 def stem(name: str) -> str:
     """A file's name without its folders and its extension."""
     last = re.split(r"[/\\]", name)[-1]
-    return re.sub(r"(?i)(\.[a-z][a-z0-9]{1,6})?(\.gz)?$", "", last, count=1)[:100]
+    return re.sub(r"(?i)(\.[ct]sv\.zip|(\.[a-z][a-z0-9]{1,6})?(\.gz)?)$", "", last, count=1)[:100]
 
 
 def joint_name(names: Sequence[str], otherwise: str) -> str:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -58,7 +59,7 @@ def _sample(columns: Sequence[Column]) -> tuple[tuple[str, ...], ...]:
 
 def _parquet_table(file: File) -> Table | None:
     with pyarrow.parquet.ParquetFile(file.path) as parquet:
-        _check_size(file, parquet.metadata.num_rows)
+        _check_size(file, rows := parquet.metadata.num_rows)
         head = next(parquet.iter_batches(SAMPLE_ROWS), None)
     if head is None:
         return None
@@ -70,14 +71,15 @@ def _parquet_table(file: File) -> Table | None:
             return [_plain(table[names[number]]) for number in numbers]
 
     header = tuple("" if name.startswith("__index_level_") else name for name in names)
-    return Table(header, _sample(head.columns), read)
+    return Table(header, _sample(head.columns), read, rows=rows)
 
 
 def _plain(column: Column) -> Column:
     """One of the few types that `to_numbers` and `to_times` take."""
     kind = column.type
     if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind):
-        return column.cast(pa.float64(), safe=False).fill_null(math.nan)
+        numbers = column.cast(pa.float64(), safe=False)
+        return numbers.fill_null(math.nan) if numbers.null_count else numbers  # which copies
     if pa.types.is_timestamp(kind) or pa.types.is_duration(kind):
         return column
     return column.cast(pa.string())
@@ -90,13 +92,26 @@ def _numpy_table(file: File) -> Table | None:
                 f"“{file.name}” holds Python objects, which are unsafe to load. Save an array of "
                 "floats."
             )
-    array = np.load(file.path, allow_pickle=False)
+    # The map gives the shape and the first rows at no cost. It is not kept, as it locks the file.
+    mapped = _columns_of(file, np.load(file.path, mmap_mode="r"))
+
+    def read(numbers: Sequence[int]) -> list[Column]:
+        with reading(file.name):
+            columns = _columns_of(file, np.load(file.path), gathered=True)
+            return [_array_column(columns[number][1]) for number in numbers]
+
+    return replace(_array_table(mapped), read=read)
+
+
+def _columns_of(
+    file: File, array: Any, name: str = "", gathered: bool = False
+) -> list[tuple[str, Any]]:
+    """The names and the values of an array's fields, or of its columns.
+
+    ``gathered`` copies the columns into one block. Many small copies would never be given back.
+    """
     if array.dtype.names:
-        return _array_table([array[name].ravel() for name in array.dtype.names], array.dtype.names)
-    return _matrix_table(file, array)
-
-
-def _matrix_table(file: File, array: Any, name: str = "") -> Table | None:
+        return [(field, array[field].reshape(-1)) for field in array.dtype.names]
     array = np.atleast_1d(np.squeeze(array))
     if array.dtype.kind not in "fiu" or array.ndim > 2 or array.size == 0:
         raise InputError(
@@ -104,17 +119,27 @@ def _matrix_table(file: File, array: Any, name: str = "") -> Table | None:
             "vector of real numbers, or a matrix with one day in each column."
         )
     if array.ndim == 1:
-        return _array_table([array], [name])
+        return [(name, array)]
     columns = array if array.shape[0] < array.shape[1] else array.T
     if len(columns) > MOST_COLUMNS:
         raise InputError(f"“{file.name}” has more than {MOST_COLUMNS:,} columns. Give fewer days.")
-    return _array_table(list(columns), [""] * len(columns))
+    columns = np.ascontiguousarray(columns, np.float64) if gathered else columns
+    return [("", column) for column in columns]
 
 
-def _array_table(arrays: Sequence[Any], names: Sequence[str]) -> Table:
-    native = (array.astype(array.dtype.newbyteorder("="), copy=False) for array in arrays)
-    columns = [_plain(pa.chunked_array([pa.array(array)])) for array in native]
-    return Table(tuple(names), _sample(columns), lambda numbers: [columns[n] for n in numbers])
+def _array_table(columns: Sequence[tuple[str, Any]]) -> Table:
+    names, arrays = zip(*columns, strict=True)
+    return Table(
+        names,
+        _sample([_array_column(array[:SAMPLE_ROWS]) for array in arrays]),
+        lambda numbers: [_array_column(arrays[number]) for number in numbers],
+        rows=len(arrays[0]),
+    )
+
+
+def _array_column(array: Any) -> Column:
+    kind = np.float64 if array.dtype.kind in "fiu" else array.dtype.newbyteorder("=")
+    return _plain(pa.chunked_array([pa.array(np.ascontiguousarray(array, kind))]))
 
 
 def _matlab_variables(file: File) -> Sheets:
@@ -133,8 +158,8 @@ def _matlab_variables(file: File) -> Sheets:
     def load(name: str) -> Table | None:
         for clock in clocks:
             if arrays[name].ndim == 1 and arrays[clock].shape == arrays[name].shape:
-                return _array_table([arrays[clock], arrays[name]], [clock, name])
-        return _matrix_table(file, arrays[name], name)
+                return _array_table([(clock, arrays[clock]), (name, arrays[name])])
+        return _array_table(_columns_of(file, arrays[name], name))
 
     return {name: partial(load, name) for name in arrays if name not in clocks}
 

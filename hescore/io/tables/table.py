@@ -8,7 +8,8 @@ from typing import Literal
 
 import pyarrow as pa
 
-from hescore.io.times import is_time
+from hescore.clocks.stamps import is_time
+from hescore.io.tables.weather import weather_header
 from hescore.support.numbers import Column, is_number
 
 SAMPLE_ROWS = 200
@@ -16,8 +17,11 @@ MOST_COLUMNS = 5000
 
 Kind = Literal["blank", "number", "time", "text"]
 
+# Anything in brackets is a unit, other than an accountant's negative number.
 _UNIT = re.compile(
-    r"(?i)[\[(].*[\])]|[-=_ ]*|s|sec|p\.?u\.?|[mk]w|%|units?|[hmsdy]+[:/-][hmsdy:/ -]+"
+    r"(?i)[\[(](?!\$?\d[\d.,]*[.,]\d+\)).*[\])]"
+    r"|[-=_ ]*|s|sec|p\.?u\.?|[mk]?wh?|%|units?|[hmsdy]+[:/-][hmsdy:/ -]+"
+    r"|k?wh?/m.{1,2}|m/s|[°º]c?|[av]|ratio"
 )
 
 
@@ -26,13 +30,22 @@ class Table:
     """A header and its columns, which are read when asked for.
 
     ``header`` has "" for a column without a name. ``sample`` holds each column's first cells as
-    text, and ``titles`` the text above the header. ``read`` takes column numbers from 0.
+    text, and ``preamble`` the rows above them, other than the header. ``read`` takes column
+    numbers from 0. The data start in ``first_line``, and have ``rows``, where these are known.
     """
 
     header: tuple[str, ...]
     sample: tuple[tuple[str, ...], ...]
     read: Callable[[Sequence[int]], list[Column]]
-    titles: tuple[str, ...] = ()
+    preamble: tuple[tuple[str, ...], ...] = ()
+    first_line: int = 0
+    decimal_point: bool = False  # as is likely where commas part the columns
+    rows: int | None = None
+
+    @property
+    def titles(self) -> tuple[str, ...]:
+        """The text of each row of the preamble."""
+        return tuple(" ".join(filter(None, row)) for row in self.preamble)
 
     @property
     def names(self) -> list[str]:
@@ -65,17 +78,19 @@ class Heading:
     first_row: int
     header: tuple[str, ...]
     sample: tuple[tuple[str, ...], ...]
-    titles: tuple[str, ...]
+    preamble: tuple[tuple[str, ...], ...]
 
     def table(self, read: Callable[[Sequence[int]], list[Column]]) -> Table:
         """The table with this heading."""
-        return Table(self.header, self.sample, read, self.titles)
+        return Table(self.header, self.sample, read, self.preamble, self.first_row + 1)
 
 
 def find_heading(first_rows: Sequence[Sequence[str]]) -> Heading | None:
     """Find where numbers or times begin in a table's first rows, or None if they never do."""
     width = max(map(len, first_rows), default=0)
     rows = [[" ".join(c.split()) for c in row] + [""] * (width - len(row)) for row in first_rows]
+    if width and (known := weather_header(rows)):
+        return _heading(rows, *known)
     filled = [number for number, row in enumerate(rows) if any(row)]
     body = list(zip(*(rows[number] for number in filled[len(filled) // 2 :]), strict=True))
     kinds = enumerate(map(_usual_kind, body))
@@ -92,11 +107,13 @@ def find_heading(first_rows: Sequence[Sequence[str]]) -> Heading | None:
     header = max(reversed(above), key=lambda row: _header_rank(row, usual), default=[""] * width)
     if not any(header[i] for i in usual) or 2 * sum(map(bool, header)) < len(usual):
         header = [""] * width
-    titles = tuple(" ".join(filter(None, row)) for row in above if row is not header)
-    sample = tuple(zip(*(rows[number] for number in filled[start:]), strict=True))
-    return Heading(
-        filled[start], tuple(name.lstrip("# ") or name for name in header), sample, titles
-    )
+    return _heading(rows, filled[start], header)
+
+
+def _heading(rows: list[list[str]], first_row: int, header: list[str]) -> Heading:
+    preamble = tuple(tuple(row) for row in rows[:first_row] if any(row) and row is not header)
+    sample = tuple(zip(*filter(any, rows[first_row:]), strict=True))
+    return Heading(first_row, tuple(name.lstrip("# ") or name for name in header), sample, preamble)
 
 
 def _run_follows(fits: list[bool], at: int, rows: list[list[str]], filled: list[int]) -> bool:
@@ -128,6 +145,8 @@ def _is_data(row: list[str], usual: dict[int, Kind], key: int | None) -> bool:
         return False
     if ("time", "time") in pairs:
         return True
+    if {("time", "number"), ("number", "blank")} <= pairs:  # a smaller table among the titles
+        return False
     return ("number", "number") in pairs and not pairs & {("number", "text"), ("time", "text")}
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hescore.errors import InputError
+from hescore.markets.scores.rule import Response, ScoreRule
 from hescore.support.arrays import Floats
 
 _Values = TypeVar("_Values", float, Floats)
@@ -26,6 +27,15 @@ def performance_score(target_mw: ArrayLike, output_mw: ArrayLike) -> float:
     if not asked > 0:
         raise InputError("A target that is all zero or has gaps has no score. Drop this window.")
     return max(float(1 - np.abs(target - output).sum() / asked), 0.0)
+
+
+def _tracking(response: Response) -> Floats:
+    asked_mw = response.asked[0, :, None] * response.up_mw
+    asked_mw += response.asked[1, :, None] * response.down_mw
+    return np.asarray(np.clip(1 - response.errors_mw.sum(axis=0) / asked_mw, 0, 1)[None])
+
+
+TRACKING = ScoreRule("paper", "The paper's xₚ", _tracking, is_tracking=True)
 
 
 def paper_revenue(

@@ -6,7 +6,7 @@ import hescore
 from hescore import Plant, Profile, Signal
 from hescore.bidding.confidence import find_interval
 from hescore.bidding.search import BidSearch
-from hescore.settings import BidRule
+from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 from hescore.studies.schedules import bids_by_hour, walk_days
 from hescore.wording.bids import too_few_windows
@@ -81,7 +81,7 @@ def test_each_hour_gets_the_bid_of_its_availability(days):
     by_hour = days.windows.values.reshape(6, 24, -1)
     assert hourly.bids_mw[3] == pytest.approx(bid_on(by_hour[:, 3], Plant(gen_mw=0)), abs=0.07)
     assert hourly.bids_mw[12] == pytest.approx(bid_on(by_hour[:, 12]), abs=0.07)
-    assert hourly.compliance >= 0.9
+    assert hourly.fitted_compliance >= 0.9
 
 
 def test_hes_takes_a_profile_from_a_file_or_the_library(hes, wave_file, tmp_path, monkeypatch):

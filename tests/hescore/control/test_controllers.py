@@ -10,8 +10,9 @@ import hescore
 from hescore import BalancingController, InputError, Plant, Profile, Signal
 from hescore.control.controllers import CONTROLLERS
 from hescore.dispatch.offline import solve_offline
-from hescore.dispatch.realtime import dispatch_window, ledger, trace_all, window_problem
-from hescore.settings import Operation
+from hescore.dispatch.realtime import dispatch_window, window_problem
+from hescore.simulation.replay import ledger, trace_all
+from hescore.simulation.settings import Operation
 from hescore.simulation.simulation import Simulation
 from tests import reference, strategies
 
@@ -81,7 +82,7 @@ def test_the_compiled_paths_equal_stepping_a_controller(simulation, bids):
     for bid, fast in zip(bids, scores.T, strict=True):
         gen, load, battery, soc = stepped(simulation, bid)
         (traces,) = trace_all(simulation, bid)
-        compiled = traces.gen_mw[:, 1:], traces.load_mw[:, 1:], traces.battery_mw, traces.soc[:, 1:]
+        compiled = traces.gen_mw, traces.load_mw, traces.battery_mw, traces.soc[:, 1:]
         np.testing.assert_allclose(compiled, [gen, load, battery, soc], atol=1e-9)
         plain = list(map(hescore.performance_score, traces.target_mw, gen - load + battery))
         np.testing.assert_allclose([fast, ledger(simulation, bid).score], [plain] * 2, atol=1e-9)
@@ -169,11 +170,24 @@ def test_a_profile_repeats_or_is_matched_by_time():
 
 
 @pytest.mark.parametrize(
-    ("gen", "load", "least"), [(3, 3, 12.0), (8, 3, 14.2), (3, 8, 16.0), (0, 3, 9.3), (3, 0, 5.8)]
+    ("gen", "load", "least"), [(3, 3, 12.09), (8, 3, 14.4), (3, 8, 16.2), (0, 3, 9.4), (3, 0, 6.6)]
 )
 def test_balancing_holds_the_bid_on_the_real_fortnight(real_signal, gen, load, least):
     bid = hescore.optimal_bid(real_signal, Plant(gen, load), controller="balancing", soc="carry")
     assert bid.bid_mw >= least
+
+
+def test_under_balancing_a_larger_generator_or_load_costs_under_one_percent(real_signal):
+    sizes, how = (0, 1.5, 3, 6, 12), {"controller": "balancing", "soc": "carry"}
+    bids = np.array(
+        [
+            [hescore.optimal_bid(real_signal, Plant(g, n), **how).bid_mw for n in sizes]
+            for g in sizes
+        ]
+    )
+    for axis in (0, 1):
+        assert (bids >= 0.99 * np.maximum.accumulate(bids, axis)).all()
+    assert bids[3, 0] >= 6.9
 
 
 def test_the_papers_bid_fails_without_resets_and_balancing_costs_little_wear(real_signal):

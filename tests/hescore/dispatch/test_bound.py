@@ -9,19 +9,20 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from hescore import Plant, Signal
+from hescore.control.controllers import CONTROLLERS
 from hescore.dispatch import bound as bounding
 from hescore.dispatch.bound import bound_windows, window_bound
 from hescore.dispatch.offline import solve_offline
-from hescore.dispatch.realtime import follow, ledger, window_problem
+from hescore.dispatch.realtime import follow, window_problem
 from hescore.dispatch.trace import WindowProblem
 from hescore.errors import InputError
 from hescore.model.availability import Profile
-from hescore.settings import Operation
+from hescore.simulation.replay import ledger
+from hescore.simulation.settings import Operation
 from hescore.simulation.simulation import Simulation
 from hescore.support.cache import ArrayCache
 from tests.strategies import bids, plants, signals
 
-CONTROLLERS = ("priority", "balancing")
 shares = st.sampled_from([1.0, 0.0]) | st.floats(0.01, 1)
 ramps = st.sampled_from([None, None, 0.2, 2.0])
 profiles = st.none() | st.lists(shares, min_size=3, max_size=3).map(lambda s: Profile(s * 8))
@@ -86,7 +87,10 @@ def test_it_equals_the_relaxation_when_imports_of_many_sizes_fill_the_battery(se
 @given(problems())
 def test_no_controller_beats_it(problem):
     for controller in CONTROLLERS:
-        assert follow(problem, controller).score <= window_bound(problem) + 1e-12
+        assert (
+            follow(problem, CONTROLLERS[controller].soc_band(problem.plant)).score
+            <= window_bound(problem) + 1e-12
+        )
 
 
 @settings(max_examples=20)
@@ -106,7 +110,7 @@ def test_forced_export_counts_as_error():
 
 
 @given(
-    signals(), ramped_plants(), bids, st.sampled_from(CONTROLLERS),
+    signals(), ramped_plants(), bids, st.sampled_from(list(CONTROLLERS)),
     st.sampled_from(["reset", "carry"]), profiles, profiles,
 )  # fmt: skip
 def test_all_windows_at_once_equal_each_alone(signal, plant, bid_mw, controller, soc, gen, load):
@@ -114,7 +118,9 @@ def test_all_windows_at_once_equal_each_alone(signal, plant, bid_mw, controller,
     bound = bound_windows(simulation, bid_mw)
     each = [window_problem(simulation, bid_mw, w) for w in range(len(simulation.windows))]
     assert bound.bound_scores == pytest.approx([window_bound(p) for p in each], abs=1e-9)
-    realtime = [follow(problem, controller).score for problem in each]
+    realtime = [
+        follow(problem, CONTROLLERS[controller].soc_band(problem.plant)).score for problem in each
+    ]
     assert bound.realtime_scores == pytest.approx(realtime, abs=1e-9)
     assert bound.loose == plant.has_ramps
 

@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 import hescore
 from hescore import Economics, Plant, Signal
 from hescore.bidding.optimal import find_bid
-from hescore.dispatch.realtime import ledger, trace_all
-from hescore.economics import finance
 from hescore.economics.profit import most_profitable
-from hescore.economics.settlement import ITEMS, settle, tariff
-from hescore.economics.usage import usage
+from hescore.economics.settlement import settle
+from hescore.economics.statement import ITEMS
+from hescore.economics.tariffs import tariff
 from hescore.model.prices import Prices
-from hescore.settings import BidRule
+from hescore.simulation.replay import replay, trace_all
+from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.wear import Rainflow
 from tests import strategies
@@ -41,12 +41,13 @@ def test_rainflow_equals_the_package_however_it_is_fed(seed, decimals, block):
 @settings(max_examples=30)
 @given(simulations(), strategies.bids)
 def test_metering_equals_the_full_traces(simulation, bid):
-    used, book = usage(simulation, np.array([1.0, bid]), 2.03), ledger(simulation, bid)
-    for name in ("gen_mwh", "load_mwh", "charged_mwh", "discharged_mwh"):
-        np.testing.assert_allclose(getattr(used, name)[:, 1], getattr(book, name), atol=1e-9)
+    _, used = replay(simulation, [simulation.offer(1.0), simulation.offer(bid)], 2.03)
     (traces,) = trace_all(simulation, bid)
+    powers = traces.gen_mw, traces.load_mw, (-traces.battery_mw).clip(0), traces.battery_mw.clip(0)
+    energies = used.gen_mwh, used.load_mwh, used.charged_mwh, used.discharged_mwh
+    np.testing.assert_allclose(energies, np.sum(powers, axis=2) * 30 / 3600, atol=1e-9)
     stretches = [traces.soc.ravel()] if simulation.operation.carry else traces.soc
-    assert used.stress[:, 1].sum() == pytest.approx(sum(map(package_stress, stretches)), abs=1e-9)
+    assert used.stress.sum() == pytest.approx(sum(map(package_stress, stretches)), abs=1e-9)
 
 
 def test_an_hour_by_hand():
@@ -93,7 +94,8 @@ def test_the_most_profitable_bid_is_that_of_trying_every_bid(cycle_life):
     signal = Signal.from_array(hescore.synthetic_signal(days=1).values[::15], step_s=30)
     simulation, economics = Simulation(signal, Plant()), Economics(cycle_life=cycle_life)
     bid, prices = find_bid(simulation, BidRule()), tariff(simulation, economics, None)
-    every = settle(simulation, np.arange(1, round(bid.bid_mw * 100) + 1) / 100, economics, prices)
+    offers = [simulation.offer(tick / 100) for tick in range(1, round(bid.bid_mw * 100) + 1)]
+    every = settle(simulation, offers, economics, prices)
     best = most_profitable(simulation, bid, economics, prices)
     assert best.bid_mw == max(every, key=lambda statement: statement.total()).bid_mw
     assert (best.bid_mw == bid.bid_mw) == (cycle_life == 30_000)
@@ -106,22 +108,6 @@ def test_no_bid_is_best_when_all_lose_money():
     )
     bid = find_bid(simulation, BidRule())
     assert most_profitable(simulation, bid, economics, tariff(simulation, economics, None)) is None
-
-
-def test_net_present_value_by_hand():
-    plant = Plant(0, 0, 1, 1)  # $250,000 and $300,000
-    economics = Economics(lifetime_years=5, discount_percent=10, upkeep_percent=0)
-    cash = sum(200_000 / 1.1**year for year in range(1, 6))
-    cells = 300_000 * (1 / 1.1**2 + 1 / 1.1**4 - 0.5 / 1.1**5)
-    assert finance.net_present_value_usd(plant, economics, 200_000, 2) == pytest.approx(
-        cash - 550_000 - cells
-    )
-    free = Economics(lifetime_years=4, discount_percent=0, upkeep_percent=10)
-    assert finance.net_present_value_usd(plant, free, 0, 2) == pytest.approx(
-        -550_000 * 1.4 - 300_000
-    )
-    assert finance.payback_years(plant, free, 165_000) == pytest.approx(5)
-    assert np.isnan(finance.payback_years(plant, free, 55_000))
 
 
 def test_the_ledger_adds_up_to_the_total_on_real_prices(hes, pjm_data, tmp_path):

@@ -7,18 +7,19 @@ from hypothesis import strategies as st
 
 import hescore
 from hescore import Plant, Signal
-from hescore.markets.scores.pjm import sampled_steps, score_2025, score_legacy, standing
+from hescore.markets.scores.pjm import LEGACY, since_2025, standing
+from hescore.markets.scores.pjm_kernels import score_2025, score_legacy
 from tests import strategies
 
 WAVE = np.sin(2 * np.pi * np.arange(360) / 90)
 
 
 def legacy(signal, response):
-    return score_legacy(signal[None], response[None, :, None]).item()
+    return score_legacy(signal[None], response[None, :, None], np.ones((1, 1))).item()
 
 
 def new(signal, response, basis=30):
-    return score_2025(signal[None], response[None, :, None], basis).item()
+    return score_2025(signal[None], response[None, :, None], np.ones((1, 1)), 6 * basis).mean()
 
 
 def plain_legacy(s, y):
@@ -74,8 +75,8 @@ def test_2025_cases_by_hand():
 
 
 def test_a_step_that_does_not_divide_10_s_gives_the_latest_sample():
-    assert sampled_steps(4, 3600, 900)[:5].tolist() == [0, 2, 5, 7, 10]
-    assert sampled_steps(7, 1800, 257)[-1] == 255
+    assert LEGACY.sampled_steps(4, 900)[:5].tolist() == [0, 2, 5, 7, 10]
+    assert since_2025(30).sampled_steps(7, 257)[-1] == 255
 
 
 @settings(max_examples=12)
@@ -88,6 +89,8 @@ def test_a_step_that_does_not_divide_10_s_gives_the_latest_sample():
 def test_the_sweep_equals_the_rule_as_worded(signal, plant, bid, rule):
     name, plain = rule
     scores = hescore.sweep(signal, plant, [bid], score=name, soc="carry").scores[:, 0]
+    among_others = hescore.sweep(signal, plant, [bid, *range(1, 21)], score=name, soc="carry")
+    np.testing.assert_allclose(among_others.scores[:, 0], scores, atol=1e-7)
     for window, score in enumerate(scores):
         trace = hescore.realtime_dispatch(signal, plant, bid, window, score=name, soc="carry")
         samples = (np.arange(0, len(trace.target_mw) * signal.step_s, 10) // signal.step_s).astype(
@@ -110,7 +113,12 @@ def test_the_real_fortnight(real_signal, rule, windows, means):
 def test_disqualification_needs_100_bad_hours_in_a_row():
     good, bad = [0.9] * 300, [0.2] * 100
     assert vars(standing(np.array(good + bad), 3600)) == pytest.approx(
-        {"forfeit_below": 0.25, "forfeited_windows": 100, "lowest_rolling_score": 0.2}
+        {
+            "forfeit_below": 0.25,
+            "forfeited_windows": 100,
+            "lowest_rolling_score": 0.2,
+            "forfeit_period_s": 3600,
+        }
     )
     assert not standing(np.array(good + bad), 1800).disqualified
 

@@ -23,9 +23,9 @@ def test_knees(plant, knees):
 
 def test_impossible_values_are_reported_together():
     with pytest.raises(InputError) as caught:
-        Plant(gen_mw=-1, charge_efficiency=95, gen_min_mw=4, soc_start=0.95)
+        Plant(load_mw=-1, charge_efficiency=95, gen_min_mw=4, soc_start=0.95)
     assert [problem.split(" ", 2)[:2] for problem in caught.value.problems] == [
-        ["Generator", "must"],
+        ["Load", "must"],
         ["Charge", "efficiency"],
         ["Generator", "minimum"],
         ["Starting", "SoC"],

@@ -1,6 +1,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from hescore import InputError, Signal
@@ -131,3 +132,23 @@ def test_faint_and_one_sided_signals_are_noted():
 def test_window_needs_a_length(window_s):
     with pytest.raises(InputError, match="window_s"):
         Signal.from_array(hours(1)).windows(window_s)
+
+
+@pytest.mark.parametrize(("gap", "dropped", "break_days"), [(167, 167, 0), (168, 0, 7)])
+def test_a_week_without_data_is_a_break(gap, dropped, break_days):
+    windows = Signal.from_array(np.r_[hours(1), hours(gap, np.nan), hours(1)]).windows()
+    assert (len(windows.dropped_frame()), windows.break_days) == (dropped, break_days)
+    assert windows.slots.tolist() == [0, gap + 1]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_gaps_are_held_or_dropped_as_pandas_would(seed):
+    random = np.random.default_rng(seed)
+    values = random.uniform(-1, 1, 1800 * 12)
+    for first in [*random.integers(1, len(values), 15), 1798, 3600]:
+        values[first : first + random.integers(1, 8)] = np.nan
+    series = pd.Series(values)
+    gap = series.isna().groupby(series.notna().cumsum()).transform("sum")
+    rows = series.where(gap > 5, series.ffill()).to_numpy().reshape(12, 1800)
+    windows = Signal.from_array(values).windows()
+    np.testing.assert_array_equal(windows.values, rows[~np.isnan(rows).any(axis=1)])

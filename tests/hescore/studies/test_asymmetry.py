@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import hescore
 from hescore import InputError, Plant, Signal
-from hescore.settings import BidRule
+from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 from hescore.studies.asymmetry import fill_bid_map, vary_ratings
 from hescore.studies.drift import extreme_case
@@ -26,14 +26,29 @@ def test_table_iii_on_the_real_fortnight(hes, pjm_data):
         *(10.06, 12.13, 13.18, 14.45, 14.12, 13.83, 13.83),
         *(8.92, 12.13, 13.97, 16.38, 18.72, 18.09, 18.09),
     ]
+    assert [row["free_bid_mw"] for row in rows[1:6:2]] == [12.13, 15.98, 28.95]
+    assert rows[7]["compliance_without_resets"] == pytest.approx(0.35, abs=0.005)
 
 
 def test_the_table_prints_plants_without_a_bid(hes, wave_file):
     table = hes("asymmetry", wave_file, "--battery", "0", "--gen-ratings", "0,3").out
-    assert table.splitlines()[3].split()[:4] == ["generator", "0.0", "0.00", "-"]
+    assert ["Generator", "0", "0.00", "–"] in [line.split()[:4] for line in table.splitlines()]
 
 
-@pytest.mark.parametrize("typed", ["3, x", "-1", "nan", ",", ",".join(map(str, range(13)))])
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "3, x",
+        "-1",
+        "nan",
+        ",",
+        "0,5; 1,5",
+        "0,5 1,5",
+        "1,000",
+        "3:0:1",
+        ",".join(map(str, range(13))),
+    ],
+)
 def test_bad_ratings_are_refused(typed):
     with pytest.raises(InputError, match=r"[Ll]oad ratings"):
         RatingChoice(load_ratings=typed).ratings_mw(Plant(), "load")
@@ -45,7 +60,8 @@ def test_the_generators_minimum_shrinks_with_the_rating(days):
 
 
 def test_the_map_fills_in_with_loads_along_its_rows(days):
-    maps = list(fill_bid_map(days, BidRule(), np.array([0.0, 8.0])))
+    ratings = np.array([0.0, 8.0])
+    maps = [bids for bids, _ in fill_bid_map(days, BidRule(), ratings, ratings)]
     assert [np.isnan(bids).sum() for bids in maps] == [3, 2, 1, 0]
     assert maps[-1][0, 1] == hescore.optimal_bid(days.signal, Plant(8, 0)).bid_mw
 

@@ -10,7 +10,7 @@ from distributed import Client, LocalCluster
 import hescore
 from hescore import Economics, InputError, Plant, Signal
 from hescore.economics import finance
-from hescore.settings import BidRule, Operation
+from hescore.simulation.settings import BidRule, Operation
 from hescore.simulation.simulation import Simulation
 from hescore.studies import sizing
 from hescore.studies.ranges import SizeRanges
@@ -104,8 +104,8 @@ def test_an_interrupted_study_resumes(simulation, local, tmp_path, monkeypatch):
 
     with pytest.raises(KeyboardInterrupt):
         study(interrupt)
-    appraised, appraise = [], sizing._appraise
-    monkeypatch.setattr(sizing, "_appraise", lambda *given: appraised.append(1) or appraise(*given))
+    appraised, appraise = [], sizing.appraise
+    monkeypatch.setattr(sizing, "appraise", lambda *given: appraised.append(1) or appraise(*given))
     pd.testing.assert_frame_equal(study(), local)
     assert len(appraised) == 20 - 12
 
@@ -169,7 +169,7 @@ def test_hes_size_carries_and_balances_unless_told(hes, wave_file):
     assert hes.json("size", wave_file, *ranges, "--soc", "reset")["soc"] == "reset"
     told = hes("size", wave_file, *ranges, "--gen-min", "1")
     assert all(words in told.out for words in ("--discount-rate", "--soc carry"))
-    assert all(words in told.err for words in ("more than they can deliver", "minimum shrinks"))
+    assert all(words in told.err for words in ("more than it can deliver", "minimum shrinks"))
 
 
 @pytest.mark.parametrize(

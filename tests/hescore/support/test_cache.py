@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hescore import Plant, Signal
-from hescore.simulation import simulation
+from hescore.simulation import setup, simulation
 from hescore.simulation.simulation import Simulation
 from hescore.support.cache import ArrayCache
 
@@ -28,7 +28,9 @@ def test_an_array_is_kept_across_restarts(tmp_path):
 
 def test_the_key_covers_signal_plant_operation_bids_and_version(tmp_path, monkeypatch):
     computed = []
-    monkeypatch.setattr(Simulation, "_scores", lambda *_: computed.append(1) or np.ones((1, 1)))
+    monkeypatch.setattr(
+        simulation, "score_flat", lambda *_: computed.append(1) or np.ones((1, 1, 1))
+    )
     cache = ArrayCache(tmp_path)
     base = Simulation(Signal.from_array([0.5] * 1800), Plant(), cache=cache)
     base.sweep([8])
@@ -38,8 +40,8 @@ def test_the_key_covers_signal_plant_operation_bids_and_version(tmp_path, monkey
     base.with_plant(soc_start=0.4).sweep([8])
     base.with_operation(soc="carry").sweep([8])
     base.sweep([9])
-    monkeypatch.setattr(simulation, "ALGORITHM_VERSION", -1)
-    base.sweep([8])
+    monkeypatch.setattr(setup, "ALGORITHM_VERSION", -1)
+    base.with_plant().sweep([8])
     assert len(computed) == 6
 
 
@@ -81,3 +83,9 @@ def test_the_size_is_bounded(tmp_path):
         is_computed(cache, key)
     assert sum(path.stat().st_size for path in tmp_path.rglob("*.val")) <= 2_000_000
     assert [is_computed(cache, 59), is_computed(cache, 0)] == [False, True]
+
+
+def test_what_is_quick_to_compute_stays_off_the_disk(tmp_path):
+    cache = ArrayCache(tmp_path, quick_s=3600)
+    assert [is_computed(cache), is_computed(cache)] == [True, False]
+    assert is_computed(ArrayCache(tmp_path))

@@ -5,8 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hescore import InputError
-from hescore.io.prices.regulation import read_prices
-from hescore.model.prices import LARGEST_MILEAGE_RATIO, Prices, means_within
+from hescore.io.prices import read_prices
+from hescore.model.periods import means_within
+from hescore.model.prices import Prices
 from hescore.model.windows import cut_windows
 
 ZONE = "America/New_York"
@@ -41,17 +42,6 @@ def windows(start, count, window_s=3600):
     return cut_windows(np.ones(count * window_s // 10), 10, start, window_s)
 
 
-@pytest.fixture
-def save(tmp_path):
-    def run(*tables, suffix="csv"):
-        paths = [tmp_path / f"feed{number}.{suffix}" for number in range(len(tables))]
-        for table, path in zip(tables, paths, strict=True):
-            (table.to_csv if suffix == "csv" else table.to_excel)(path, index=False)
-        return paths
-
-    return run
-
-
 def test_real_2016_with_its_mileage(pjm_data):
     prices = read_prices(pjm_data.glob("reg_*_2016.csv"))
     assert prices.intervals == 8784
@@ -59,7 +49,7 @@ def test_real_2016_with_its_mileage(pjm_data):
     assert prices.mean_capability_price == pytest.approx(13.937, abs=5e-4)
     assert prices.mean_performance_price == pytest.approx(1.563, abs=5e-4)
     assert np.nanmedian(prices.mileage_ratio) == pytest.approx(2.127, abs=1e-3)
-    assert np.nanmax(prices.mileage_ratio) == LARGEST_MILEAGE_RATIO
+    assert np.nanmax(prices.mileage_ratio) == 10
 
 
 def test_real_2016_by_its_local_times_alone(pjm_data, save):
@@ -155,8 +145,66 @@ def test_mileage_is_merged_by_time_and_guarded(save):
     hours = {"rega_hourly": [5, 0, 0, 0.1], "regd_hourly": [15, 12, 0, 14]}
     mileage = feed(starts(count=4), rega_mileage=6, regd_mileage=6, **hours)
     prices = read_prices(save(mileage, feed(starts(count=10, step="30min"), rmccp=9, rmpcp=1)))
-    expected = [3, LARGEST_MILEAGE_RATIO, np.nan, LARGEST_MILEAGE_RATIO, np.nan]
+    expected = [3, 10, np.nan, 10, np.nan]
     np.testing.assert_allclose(prices.mileage_ratio, np.repeat(expected, 2))
+
+
+def test_the_cap_on_the_mileage_ratio_can_be_set(save, hes):
+    mileage = {"rega_hourly": [2] * 3 + [5] * 21, "regd_hourly": 30}
+    paths = save(feed(starts(count=24), rmccp=30, rmpcp=2, **mileage))
+    assert "capped at 10 (--mileage-cap), as when RegA barely moves: 3" in hes("prices", *paths).err
+    assert hes.json("prices", *paths)["mean_mileage_ratio"] == 6.5
+    assert hes.json("prices", *paths, "--mileage-cap", 20)["mean_mileage_ratio"] == 7.125
+    assert read_prices(paths, mileage_cap=5).mean_mileage_ratio == 5
+
+
+def test_the_real_bill_with_credit_totals(pjm_data):
+    path = pjm_data / "reg_zone_prelim_bill_2020.csv"
+    prices, table = read_prices(path), pd.read_csv(path)
+    assert prices.capability.tolist() == table["rmccp"][::-1].tolist()
+    assert (prices.performance.tolist(), prices.currency) == (table["rmpcp"][::-1].tolist(), "USD")
+
+
+def test_credit_totals_are_no_prices(save):
+    table = feed(starts(), total_pjm_rmccp_cr=6938, rmccp=11, rmpcp=1, total_pjm_rmpcp_cr=1483)
+    prices = read_prices(save(table))
+    assert (prices.mean_capability_price, prices.mean_performance_price) == (11, 1)
+
+
+def test_superseded_rows_are_passed_over(save):
+    table = feed(starts(count=4).repeat(2), rmccp=[30, 300] * 4, rmpcp=2)
+    prices = read_prices(save(table.assign(row_is_current=[True, False] * 4)))
+    assert prices.capability.tolist() == [30] * 4
+    assert "Superseded rows, left out: 4." in prices.notes
+
+
+def test_an_empty_column_hides_no_filled_one(save):
+    table = feed(starts("2025-11-10", 48, "30min"), rmccp=30, rmpcp=2, rega_mileage=[6, 10] * 24)
+    blank = table.assign(regd_mileage=None, rega_hourly=None, regd_hourly=None, reg_ccp=None)
+    plain, padded = map(read_prices, save(table, blank))
+    assert padded.mean_mileage_ratio == pytest.approx(1.0116, abs=5e-5)
+    assert padded.fingerprint == plain.fingerprint
+
+
+def test_a_price_that_changes_its_column(save):
+    table = feed(starts(count=4), rmccp=9, rmpcp=[1, 2, None, None], rmmcp=[None, None, 3, 4])
+    assert read_prices(save(table)).performance.tolist() == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("local", [False, True])
+def test_the_long_feed_of_ancillary_services(save, local):
+    times = starts("2024-11-03", 25)
+    services = {
+        "MAD Synchronized Reserve": 99,
+        "RTO Regulation Capability": np.arange(25),
+        "RTO Regulation Mileage": 2,
+        "RTO Mileage Ratio": 5,
+    }
+    table = pd.concat(feed(times, ancillary_service=s, value=v) for s, v in services.items())
+    prices = read_prices(save(table.sort_index(kind="stable").iloc[:, int(local) :]))
+    assert (prices.start_s.tolist(), prices.capability.tolist()) == (seconds(times), [*range(25)])
+    assert (prices.mean_performance_price, prices.mean_mileage_ratio) == (2, 5)
+    assert not any("merged" in note for note in prices.notes)
 
 
 def test_mileage_of_the_single_signal(save):

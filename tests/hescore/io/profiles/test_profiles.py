@@ -4,8 +4,8 @@ import pytest
 
 import hescore
 from hescore import InputError
-from hescore.io import AmbiguityError
-from hescore.io.profiles.reader import read_profile
+from hescore.errors import AmbiguityError
+from hescore.io.profiles import read_profile
 
 DAY = np.array([0] * 6 + [0.1, 0.3, 0.5, 0.7, 0.9, 1, 0.95, 0.8, 0.6, 0.4, 0.2, 0.05] + [0] * 6)
 YEAR = np.random.default_rng(0).random(8760).round(3)
@@ -87,8 +87,16 @@ def test_times_through_a_clock_change(read, day, clock, per_hour):
     assert profile.values == pytest.approx(values.reshape(30, -1).mean(axis=1))
 
 
-def test_days_of_24_hours_all_year_leave_no_gap(read):
+def test_days_of_24_hours_all_year_are_in_standard_time(read):
     profile = read({"time": pd.date_range("2023", periods=8760, freq="h"), "pv": YEAR})
+    assert profile.start == pd.Timestamp("2023", tz=ZONE)
+    assert profile.values == pytest.approx(YEAR)
+    assert any("standard time all year" in note for note in profile.notes)
+
+
+def test_days_of_24_hours_on_the_local_clock_leave_no_gap(read):
+    table = {"time": pd.date_range("2023", periods=8760, freq="h"), "pv": YEAR}
+    profile = read(table, daylight="yes")
     noon = (pd.Timestamp("2023-07-01 12:00", tz=ZONE) - profile.start) // pd.Timedelta(hours=1)
     assert profile.values[noon] == YEAR[181 * 24 + 12]
     assert not np.isnan(profile.values).any()
@@ -121,7 +129,7 @@ def test_dated_files_are_joined_and_gaps_stay_missing(tmp_path):
 def test_a_blank_first_value_is_noted(read):
     profile = read({"time": HOURS, "pv": np.r_[np.nan, DAY[1:]]})
     assert profile.start == HOURS[1].tz_localize(ZONE)
-    assert "Rows with a time but no value, left out: 1." in profile.notes
+    assert "Rows with a time but no value, in line 2: 1." in profile.notes
 
 
 def test_several_columns_need_a_choice(read):
@@ -184,3 +192,67 @@ def test_a_series_keeps_its_times_or_is_refused():
     for unusable in (series.tz_localize(None), series.resample("15min").ffill()):
         with pytest.raises(InputError, match="every hour, a time zone"):
             hescore.Profile(unusable)
+
+
+def test_a_long_table_needs_a_choice_of_area(read):
+    table = {"time": HOURS.repeat(2), "area": ["RTO", "WEST"] * 24, "mw": YEAR[:48]}
+    with pytest.raises(AmbiguityError) as raised:
+        read(table)
+    assert (raised.value.key, raised.value.choices) == ("node", ("RTO", "WEST"))
+    assert read(table, node="west").values == pytest.approx(YEAR[1:48:2])
+
+
+def test_nights_that_an_inverter_skips_are_zero_but_an_outage_is_missing(read):
+    days = pd.Series(np.tile(DAY, 5), pd.date_range("2024-07-16", periods=120, freq="h"))
+    logged = days[days > 0].drop(days["2024-07-18 10:00":"2024-07-18 14:00"].index)
+    values = read(logged.to_csv()).values
+    np.testing.assert_allclose(
+        values, days.reindex(days.index[6:-6]).where((days == 0) | days.index.isin(logged.index))
+    )
+
+
+def test_a_sun_far_from_noon_is_questioned(read):
+    assert "centred on 17:00" in read({"time": HOURS, "pv": np.roll(DAY, 5)}).notes[-1]
+    for table in ({"time": HOURS, "pv": DAY}, {"time": HOURS, "on": np.roll(DAY > 0, 5) * 1}):
+        assert "centred" not in " ".join(read(table).notes)
+
+
+@pytest.mark.parametrize("form", ["date and time", "one column"])
+def test_midnight_may_keep_the_date_of_the_day_it_ends(read, form):
+    clock = [f"{hour % 24:02}:00" for hour in range(1, 25)]
+    table = {"date": "2024-07-16", "time": clock}
+    table = table if form == "date and time" else {"time": [f"2024-07-16 {t}" for t in clock]}
+    profile = read({**table, "pv": DAY})
+    assert (profile.start, profile.values.tolist()) == (HOURS[0].tz_localize(ZONE), DAY.tolist())
+
+
+def test_the_25th_hour_may_stand_beside_the_second(read):
+    profile = read({"date": "2024-11-03", "HE": [1, 2, 25, *range(3, 25)], "mw": YEAR[:25]})
+    assert profile.values == pytest.approx(YEAR[:25])
+
+
+def test_the_zone_of_the_data_counts_before_that_of_the_site(read):
+    above = "SiteID,5,Site Timezone,-9,Data Timezone,0\n"
+    table = {"Year": 2024, "Month": 7, "Day": 16, "Hour": range(24), "Minute": 0, "power": DAY}
+    assert read(table, above=above).start == pd.Timestamp("2024-07-16", tz="UTC")
+
+
+def test_points_that_part_thousands(read):
+    rows = (f"{hour};{round(1200 * share):,}".replace(",", ".") for hour, share in enumerate(DAY))
+    profile = read("\n".join(["Stunde;Leistung", *rows]), scale=1200)
+    assert profile.values == pytest.approx(DAY)
+    assert "part thousands" in " ".join(profile.notes)
+
+
+@pytest.mark.parametrize("spelling", ["{:.3f}", "{:g}"])
+def test_points_between_semicolons_are_otherwise_decimal(read, spelling):
+    values = np.r_[10, 20, 30, 1.125, np.full(19, 40), 2.5]
+    rows = (f"{hour};{spelling.format(value)}" for hour, value in enumerate(values))
+    assert read("\n".join(["hour;pv", *rows]), scale=40).values == pytest.approx(values / 40)
+
+
+def test_a_row_without_its_hour_is_named_and_a_total_passed_over(read):
+    table = {"date": "2024-07-15", "hour ending": ["", *range(2, 25)], "pv": DAY}
+    profile = read(table, below=f"Total,299,{DAY.sum()}\n")
+    assert profile.values == pytest.approx(DAY[1:])
+    assert "Rows with a value but no time, in lines 2, 26, left out: 2." in profile.notes

@@ -13,11 +13,12 @@ import xlsxwriter
 import xlwt
 
 from hescore import InputError, Signal, read_signal
-from hescore.io import AmbiguityError, ReadOptions, load_signal
+from hescore.clocks.stamps import to_times
+from hescore.errors import AmbiguityError
+from hescore.io import ReadOptions, load_signal
 from hescore.io.signals.sample_file import pjm_monthly_csv
 from hescore.io.tables.containers import open_files
 from hescore.io.tables.formats import sheets_of
-from hescore.io.times import to_times
 from hescore.support.numbers import to_numbers
 
 STEP_S, ROWS = 60, 1440

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from hescore import InputError, Signal, read_prices, read_profile, read_signal
-from hescore.io import AmbiguityError
+from hescore.errors import AmbiguityError
 
 
 def noted(signal, words):
@@ -214,3 +214,8 @@ def test_the_monthly_layout_is_in_the_zone_given(save, zone, utc):
     path = save("Time,2020-07-16\n" + "".join(f"0:{minute:02d}:00,0.5\n" for minute in range(60)))
     windows = read_signal(path, timezone=zone).windows()
     assert (windows.label(0), f"{windows.utc_starts[0]:%H:%M}") == ("2020-07-16 00:00", utc)
+
+
+def test_an_accountants_negative_numbers_are_no_units(save):
+    signal = read_signal(save("RegD\n(p.u.)\n" + "(0.25)\n(0.5)\n0.75\n" * 600))
+    assert signal.values.tolist() == [-0.25, -0.5, 0.75] * 600

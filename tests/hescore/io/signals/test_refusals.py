@@ -12,7 +12,8 @@ import pytest
 import xlsxwriter
 
 from hescore import InputError, read_signal
-from hescore.io import AmbiguityError, ReadOptions
+from hescore.errors import AmbiguityError
+from hescore.io import ReadOptions
 from hescore.io.tables import containers
 
 HOURLY = pd.date_range("2020-07-16", periods=48, freq="h", name="time")
@@ -100,3 +101,32 @@ def test_ambiguity_crosses_processes():
 def test_options_import_nothing_heavy():
     code = "import sys, hescore.io.options; print({'numba', 'pyarrow', 'scipy'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    ("shape", "options", "message"),
+    [
+        ((12 * 365 * 43_200,), {}, "189,216,000 samples, which at 2 s last 12.0 years"),
+        ((43_200, 12 * 365), {}, "189,216,000 samples, which at 2 s last 12.0 years"),
+        ((12 * 365 * 86_400,), {"step_s": 0.1, "unit": "mhz"}, "limit of 350,000,000"),
+    ],
+)
+def test_too_long_an_array_is_refused_unread(tmp_path, monkeypatch, shape, options, message):
+    np.lib.format.open_memmap(tmp_path / "a.npy", "w+", np.int8, shape).flush()  # sparse on disk
+    load = np.load
+    monkeypatch.setattr(np, "load", lambda path, *, mmap_mode: load(path, mmap_mode))
+    with pytest.raises(InputError, match=message):
+        read_signal(tmp_path / "a.npy", **options)
+
+
+def test_too_many_samples_without_dates_are_not_blamed_on_dates(save):
+    with pytest.raises(InputError, match=r"at 3600 s last 11\.4 years") as caught:
+        read_signal(save("0.5\n" * 100_000), step_s=3600)
+    assert "dates" not in str(caught.value)
+
+
+def test_an_array_that_is_cut_short(tmp_path):
+    np.save(tmp_path / "a.npy", np.full(3600, 0.5))
+    (tmp_path / "a.npy").write_bytes((tmp_path / "a.npy").read_bytes()[:-80])
+    with pytest.raises(InputError, match="damaged, incomplete"):
+        read_signal(tmp_path / "a.npy")

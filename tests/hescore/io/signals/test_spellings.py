@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hescore import read_signal
-from hescore.io import AmbiguityError
-from hescore.io.times import to_times
+from hescore.clocks.stamps import to_times
+from hescore.errors import AmbiguityError
 from hescore.support.numbers import to_numbers
 
 TIME_FORMATS = [

@@ -1,0 +1,80 @@
+// Small tools for all the scripts. Dash loads them in the order of their names.
+"use strict";
+
+window.hes = /** @type {Hes} */ ({ actions: {} });
+
+hes.UNANSWERED = {
+  problems: ["The server does not answer. Is hes-dashboard still running?"],
+  passing: true,
+};
+
+hes.make = (tag, properties) => Object.assign(document.createElement(tag), properties);
+
+hes.one = (selector, root = document) => {
+  const found = root.querySelector(selector);
+  if (!found) throw new Error(`The page has no ${selector}`);
+  return found;
+};
+
+hes.all = (selector, root = document) => /** @type {Json} */ ([...root.querySelectorAll(selector)]);
+
+// Listen for an event in every element that matches, now or later.
+hes.on = (type, selector, handle, capture = false) =>
+  document.addEventListener(
+    type,
+    (event) => {
+      const element = event.target instanceof Element && event.target.closest(selector);
+      if (element) handle(element, event);
+    },
+    capture,
+  );
+
+// Call `found` with each element that matches, as Dash adds it to the page.
+hes.whenAdded = (selector, found) =>
+  new MutationObserver((records) => {
+    for (const node of records.flatMap(({ addedNodes }) => [...addedNodes])) {
+      if (!(node instanceof HTMLElement)) continue;
+      if (node.matches(selector)) found(/** @type {Json} */ (node));
+      for (const element of hes.all(selector, node)) found(element);
+    }
+  }).observe(document.body, { childList: true, subtree: true });
+
+hes.isShown = (element) => !element.closest("[role=tabpanel][hidden], .fold:not([open])");
+
+(() => {
+  // The input is kept, since a browser may collect one that is not on the page before it is used.
+  /** @type {HTMLInputElement} */
+  let picker;
+  hes.pickFiles = (properties, picked) => {
+    picker = hes.make("input", { type: "file", ...properties });
+    picker.onchange = () => picker.files?.length && picked([...picker.files]);
+    picker.click();
+  };
+
+  let hiding = 0;
+  hes.toast = (words, isProblem = false) => {
+    const toast = hes.one("#toast");
+    toast.textContent = words;
+    toast.className = `note note-${isProblem ? "danger" : "info"}`;
+    const hide = () => toast.replaceChildren();
+    toast.onclick = hide;
+    clearTimeout(hiding);
+    hiding = setTimeout(hide, isProblem ? 15000 : 3000);
+  };
+})();
+
+hes.save = (blob, download) => {
+  const href = URL.createObjectURL(blob);
+  hes.make("a", { href, download }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+};
+
+// The server's reply, or null once the user has been told why there is none.
+hes.call = async (url, options) => {
+  const reply = await fetch(url, options)
+    .then((response) => response.json())
+    .catch(() => hes.UNANSWERED);
+  if (!reply.problems?.length) return reply;
+  hes.toast(reply.problems.join(" "), true);
+  return null;
+};

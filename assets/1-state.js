@@ -1,0 +1,131 @@
+// The study: text values by key, held in the URL.
+"use strict";
+
+(() => {
+  let [path, writing, isStep] = [location.pathname, 0, false];
+  /** @type {{source?: Element, at: number} | null} */
+  let lastChange = null;
+  /** @type {string | null} The tab to open on the page that is being moved to. */
+  let nextTab = null;
+
+  hes.state = new URLSearchParams(location.search);
+
+  hes.url = (to = location.pathname) => to + (hes.state.size ? `?${hes.state}` : "");
+
+  hes.announce = (source) =>
+    document.dispatchEvent(new CustomEvent("hes:state", { detail: source }));
+
+  hes.datasetKeys = () => hes.one("#messages").dataset.datasetKeys?.split(" ") ?? [];
+
+  function writeUrlNow() {
+    clearTimeout(writing);
+    if (hes.url() !== location.pathname + location.search) {
+      history[isStep ? "pushState" : "replaceState"](history.state, "", hes.url());
+    }
+    isStep = false;
+    const carried = new URLSearchParams(hes.state);
+    carried.delete("tab");
+    for (const link of hes.all(".top a")) link.search = String(carried);
+  }
+
+  // Browsers limit how often the history may change, so a drag writes the URL when it pauses.
+  function writeUrl() {
+    clearTimeout(writing);
+    writing = setTimeout(writeUrlNow, 80);
+  }
+
+  /** @param {Changes} changes */
+  function store(changes) {
+    for (const [key, value] of Object.entries(changes)) {
+      if (value === null) hes.state.delete(key);
+      else hes.state.set(key, value);
+    }
+  }
+
+  // Set keys; null restores a default. `source` is the element that already shows the change.
+  hes.update = (changes, source) => {
+    store(changes);
+    writeUrl();
+    hes.announce(source);
+  };
+
+  // The same, as a step that Back undoes. One source's changes in quick succession are one step.
+  // No step leads back to an emptied box, or to an upload, which is gone once it has been used.
+  hes.change = (changes, source) => {
+    const now = performance.now();
+    const isNew = !source || source !== lastChange?.source || now - lastChange.at > 1500;
+    const isUploading = hes.state.has("upload") && document.getElementById("drop-zone");
+    const wasEmpty = Object.keys(changes).some((key) => hes.state.get(key) === "");
+    isStep ||= isNew && !isUploading && !wasEmpty;
+    lastChange = { source, at: now };
+    hes.update(hes.inMarket(changes), source);
+  };
+
+  // Changes as the server writes them: a query string in which "!key" restores a default.
+  hes.parseChanges = (query) =>
+    Object.fromEntries(
+      [...new URLSearchParams(query)].map(([key, value]) =>
+        key.startsWith("!") ? [key.slice(1), null] : [key, value],
+      ),
+    );
+
+  // Among them, "page" is a path to go to.
+  hes.apply = (given) => {
+    const { page, ...changes } = typeof given === "string" ? hes.parseChanges(given) : given;
+    if (!page || page === path) return hes.change(changes);
+    const { tab, ...others } = changes;
+    hes.change(others);
+    hes.goTo(page, tab);
+  };
+
+  hes.goTo = (to, tab = null) => {
+    if (to === path) return hes.update({ tab });
+    nextTab = tab;
+    hes
+      .all(".top .nav-link")
+      .find((link) => link.pathname === to)
+      ?.click();
+  };
+
+  // Dash's links drop the query, so each new page gets it back. Dash must hear only of a move to
+  // another page, or it would build the same one again.
+  hes.whenAdded(".page", writeUrl);
+
+  addEventListener("popstate", (event) => {
+    if (location.pathname === path) event.stopImmediatePropagation();
+    path = location.pathname;
+    hes.state = new URLSearchParams(location.search);
+    [isStep, lastChange] = [false, null];
+    writeUrl();
+    hes.announce();
+  });
+
+  hes.on(
+    "click",
+    ".to-page, .top a",
+    (link, event) => {
+      if (event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;
+      writeUrlNow();
+      if (link.pathname === path) {
+        event.preventDefault();
+        event.stopPropagation();
+      } else {
+        store({ tab: nextTab });
+      }
+      [path, nextTab] = [link.pathname, null];
+    },
+    true,
+  );
+
+  hes.on("click", "[data-set], [data-action]", (target) => {
+    if (target.dataset.action) hes.actions[target.dataset.action](target);
+    else hes.apply(target.dataset.set ?? "");
+  });
+
+  hes.actions.theme = () => {
+    const root = document.documentElement.dataset;
+    root.bsTheme = root.bsTheme === "dark" ? "light" : "dark";
+    localStorage.setItem("theme", root.bsTheme);
+    hes.announce();
+  };
+})();

@@ -1,0 +1,113 @@
+// The cases of the Compare page, which hescore/scenarios/cases.py reads from the URL.
+"use strict";
+
+(() => {
+  /** @param {string} word @param {number} length */
+  const numbered = (word, length) => Array.from({ length }, (_, index) => `${word}${index + 1}`);
+  const [PINS, CASES] = [numbered("pin", 4), numbered("case", 12)];
+  const LONGEST_TEXT = 200;
+  const PINS_MOVED = `<span>This link's pinned scenarios are on the Compare page.</span>
+    <button type="button" class="btn btn-sm btn-primary" data-set="page=/compare">See them</button>`;
+
+  // As the server reads them: pins come first, after the scenario that they were set against.
+  function read() {
+    const held = (/** @type {string[]} */ keys) =>
+      keys.flatMap((key) => hes.state.get(key) || []).map((query) => new URLSearchParams(query));
+    const [pins, cases] = [held(PINS), held(CASES)];
+    for (const pin of pins) pin.set("fixed", "true");
+    const hasRoom = pins.length && pins.length + cases.length < CASES.length;
+    return [...(hasRoom ? [new URLSearchParams({ name: "Current" })] : []), ...pins, ...cases];
+  }
+
+  /** False if they are too many. @param {URLSearchParams[]} cases */
+  function write(cases) {
+    if (cases.length > CASES.length) {
+      const over = cases.length - CASES.length;
+      hes.toast(`Compare holds ${CASES.length} cases. Remove ${over} there first.`, true);
+      return false;
+    }
+    const kept = CASES.map((key, index) => [key, cases[index]?.toString() ?? null]);
+    hes.change(Object.fromEntries([...PINS.map((key) => [key, null]), ...kept]));
+    return true;
+  }
+
+  /** @param {URLSearchParams[]} cases */
+  function freeName(cases) {
+    const names = numbered("Case ", 2 * cases.length + 1).slice(cases.length);
+    return names.find((name) => cases.every((each) => each.get("name") !== name)) ?? "";
+  }
+
+  /** @param {HTMLElement} button */
+  const rowOf = (button) => Number(hes.parseChanges(button.dataset.set ?? "").row);
+
+  // A snapshot of the sidebar, which later changes to the sidebar leave alone.
+  hes.actions.compare = () => {
+    const cases = read();
+    const { scenario = "", dataset = "" } = hes.one("#messages").dataset;
+    const keys = scenario.split(" ");
+    const typed = Object.fromEntries([...hes.state].filter(([key]) => keys.includes(key)));
+    const name = freeName(cases);
+    if (write([...cases, new URLSearchParams({ name, fixed: "true", dataset, ...typed })])) {
+      hes.toast(`Added as “${name}”. See it on the Compare page.`);
+    }
+  };
+
+  hes.actions.addCase = () => write([...read(), new URLSearchParams({ name: freeName(read()) })]);
+
+  hes.actions.addCases = (button) => {
+    const had = read().map((each) => each.get("name"));
+    const offered = [...new URLSearchParams(button.dataset.set)];
+    const wanted = offered.filter(([name]) => !had.includes(name));
+    if (wanted.length) write([...read(), ...wanted.map(([, query]) => new URLSearchParams(query))]);
+    else hes.toast("They are all in the table already.");
+  };
+
+  hes.actions.copyCase = (button) => {
+    const [cases, row] = [read(), rowOf(button)];
+    const copy = new URLSearchParams(cases[row]);
+    copy.set("name", freeName(cases));
+    cases.splice(row + 1, 0, copy);
+    write(cases);
+  };
+
+  hes.actions.removeCase = (button) => write(read().filter((_, row) => row !== rowOf(button)));
+
+  hes.on("change", "#slot-cases [data-box]", (element) => {
+    const box = /** @type {HTMLInputElement} */ (element);
+    const [row, key] = (box.dataset.box ?? "").split(" ");
+    const [cases, text] = [read(), box.value.trim().slice(0, LONGEST_TEXT)];
+    const edited = cases[Number(row)];
+    if (!edited || (key === "name" && !text)) {
+      box.value = box.defaultValue;
+      return;
+    }
+    if (box.tagName === "INPUT") box.defaultValue = box.value; // it is no longer being typed
+    if (text) edited.set(key, text);
+    else edited.delete(key);
+    if (!edited.size) edited.set("name", "");
+    write(cases);
+  });
+
+  // Typed values belong to the parameter that they were typed for.
+  hes.on("change", "#control-vary, #control-vary2", (list) =>
+    hes.update({ [list.id.replace("control-vary", "values")]: null }),
+  );
+
+  function show() {
+    const link = hes.all(".top .nav-link").find(({ pathname }) => pathname === "/compare");
+    if (link) link.dataset.count = String(read().length || "");
+    document.querySelector("#pins-moved")?.remove();
+    if (location.pathname === "/" && PINS.some((key) => hes.state.get(key))) {
+      const note = hes.make("p", { id: "pins-moved", className: "note", innerHTML: PINS_MOVED });
+      document.querySelector(".page")?.append(note);
+    }
+    const second = document.getElementById("control-values2")?.closest("[data-key]");
+    second?.classList.toggle(
+      "d-none",
+      ["none", "cases"].includes(hes.state.get("vary2") ?? "none"),
+    );
+  }
+
+  document.addEventListener("hes:state", show);
+  hes.whenAdded(".page", show);
+})();

@@ -1,0 +1,50 @@
+"""Planning and replaying the synthetic year, against the NumPy baseline."""
+
+import numpy as np
+
+import hescore
+from benchmarks.harness import baseline_s, peak_memory_gb, report, seconds
+from hescore.markets import MARKETS
+from hescore.model.prices import EnergyPrices, Prices
+from hescore.synthetic.inputs import synthetic_input
+
+
+def made_up_prices(signal):
+    """Hourly prices with a daily shape, spikes and negative energy prices, so that no two days
+    have the same plan. With typed prices the solver would have almost nothing to do."""
+    random, hours = np.random.default_rng(0), np.arange(365 * 24)
+    start_s, length_s = int(signal.start.timestamp()) + 3600 * hours, np.full(len(hours), 3600)
+    up, down = random.lognormal(2.3, 0.8, (2, len(hours)))
+    energy = 35 - 25 * np.cos(hours * np.pi / 12) + 12 * random.standard_t(3, len(hours))
+    return (
+        Prices(start_s, length_s, up + down, up / 20, np.full(len(hours), 1.0), up=up, down=down),
+        EnergyPrices(start_s, length_s, energy),
+    )
+
+
+def plan_s(market, days):
+    """The time of all that ``hes offer`` computes, the best flat bid and the baseline included."""
+    signal = synthetic_input(MARKETS[market], days)
+    prices = made_up_prices(signal)
+
+    def plan():
+        found = hescore.plan_offer(signal, hescore.Plant(), None, *prices, market=market)
+        assert not found.stopped, found.stopped
+        assert found.compliance >= found.rule.gamma
+
+    return seconds(plan)
+
+
+def main():
+    plain_s = baseline_s()
+    for market in MARKETS:
+        plan_s(market, 10)  # compile
+        year_s = plan_s(market, 365)
+        ratio = year_s / plain_s
+        measured = f"{year_s:.1f} s, {ratio:.2f}× the baseline"
+        report(f"A year planned and replayed under {market}", measured, "≤ 4×", ratio <= 4)
+    report("Memory of the process", f"{peak_memory_gb():.2f} GB")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,24 @@
+"""The Compare page."""
+
+from dashboard.controls import Component, controls, live, slot, tab, tabs, toolbar
+from dashboard.pages.base import Page
+from dashboard.sections.compare import CASES, SWEEP, CaseOptions
+from hescore.scenarios.variations import SweepChoice
+
+
+def _layout() -> list[Component]:
+    curves, _ = CaseOptions.parameters()
+    cases = live(
+        CASES,
+        slot("cases-answer", "opening"),
+        slot("cases", "tabular slide"),
+        slot("case-actions"),
+        slot("curves-by-case", "chart lead"),
+        toolbar(*controls([curves])),
+    )
+    sweep = live(SWEEP, slot("sweep-answer", "opening"), slot("sweep", "chart lead"))
+    asked = toolbar(*controls(SweepChoice.parameters()))
+    return [tabs(tab("Cases", cases), tab("Sweep", asked, sweep))]
+
+
+PAGE = Page("Compare", "/compare", _layout, (CASES, SWEEP))

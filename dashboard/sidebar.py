@@ -1,0 +1,100 @@
+"""The sidebar: one scenario for all pages."""
+
+import json
+
+from dash import html
+
+from dashboard.controls import (
+    Component,
+    action,
+    aria,
+    control,
+    controls,
+    data,
+    fold,
+    grouped,
+    live,
+    slot,
+)
+from dashboard.sections import source
+from dashboard.workspace import Workspace
+from hescore.economics.assumptions import Economics
+from hescore.figures.spec import query
+from hescore.markets import MARKETS
+from hescore.markets.market import Market
+from hescore.model.plant import Plant
+from hescore.model.prices import CURRENCY_SYMBOLS
+from hescore.scenarios.scenario import Scenario
+from hescore.support.parameters import Parameter, as_text
+from hescore.support.paths import packaged_file
+
+
+def sidebar(workspace: Workspace) -> Component:
+    """The market, the signal and the plant, and all else under More."""
+    rest = {p.key: p for p in Scenario.parameters() if p not in Economics.parameters()}
+    market, basepoint = rest.pop("market"), rest.pop("basepoint")
+    ratings = [p for p in Plant.parameters() if p.slider]
+    rule = [p for p in rest.values() if p.slider and p not in ratings]
+    style = "btn btn-sm btn-outline-secondary"
+    upload = html.Button("Upload", className=style, **data(action="upload"))
+    datasets = html.Fieldset([html.Legend("Datasets"), live(source.DATASETS, slot("datasets"))])
+    files = [action("save", "floppy", "Save study"), action("load", "folder2-open", "Open")]
+    return html.Aside(
+        [
+            _market(market, workspace),
+            html.Div([live(source.SECTION, slot("source")), upload], className="source"),
+            _presets(),
+            html.Div(controls(ratings), className="sliders"),
+            control(basepoint),
+            html.Div(controls(rule), className="sliders"),
+            fold("More", *grouped(p for p in rest.values() if p.group), datasets, id="more"),
+            html.Div(files, className="files"),
+        ],
+        className="sidebar",
+        **aria(label="Scenario"),
+    )
+
+
+def _market(parameter: Parameter, workspace: Workspace) -> Component:
+    facts = {name: _facts(market, workspace) for name, market in MARKETS.items()}
+    rules = html.Details(
+        [html.Summary("Its rules"), html.Div(html.Ul())], "rules", className="menu"
+    )
+    return html.Div(
+        [control(parameter), rules], className="market", **data(markets=json.dumps(facts))
+    )
+
+
+def _facts(market: Market, workspace: Workspace) -> dict[str, object]:
+    """What ``assets/2-markets.js`` needs to know of a market."""
+    values = Scenario.from_keys({"market": market.name}).to_keys() | {
+        "market": Scenario().market.name
+    }
+    return {
+        "name": market.name,
+        "label": market.label,
+        "defaults": {key: as_text(value) for key, value in values.items()},
+        "supplies": list(market.defaults),
+        "unused": sorted(market.unused),
+        "quantity": market.quantity,
+        "currency": CURRENCY_SYMBOLS[market.currency],
+        "dataset": workspace.dataset_for(market),
+        "summary": market.summary,
+    }
+
+
+def _presets() -> Component:
+    presets = json.loads(packaged_file("presets.json").read_text(encoding="utf-8"))
+    defaults = dict.fromkeys(parameter.key for parameter in Plant.parameters())
+    options = [html.Option(name, value=query(defaults | keys)) for name, keys in presets.items()]
+    return html.Div(
+        [
+            html.Label("Plant", htmlFor="preset"),
+            html.Select(
+                [*options, html.Option("Your own", value="", disabled=True)],
+                id="preset",
+                className="form-select form-select-sm",
+            ),
+        ],
+        className="control control-choice presets",
+    )

@@ -1,0 +1,62 @@
+"""What else to know of a bid: how it fares without free resets, and what would do better."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from hescore.bidding.optimal import Bid, find_bid
+from hescore.errors import InputError
+from hescore.markets import MARKETS
+from hescore.markets.scores.pjm import Standing
+from hescore.simulation.replay import ledger
+from hescore.simulation.settings import Operation
+from hescore.simulation.simulation import Simulation
+from hescore.simulation.sweeps import Sweep
+
+
+def unbroken_compliance(bid: Bid) -> float | None:
+    """The share of windows that comply if the battery is never reset; None without a bid."""
+    if not (bid.up_mw or bid.down_mw):
+        return None
+    carried = bid.simulation.with_operation(soc="carry")
+    up_mw, down_mw = bid.offer.up_mw[:1], bid.offer.down_mw[:1]
+    sides = carried.score_pairs(up_mw, down_mw)
+    return float(Sweep(up_mw, sides[0], sides).compliance(bid.threshold)[0])
+
+
+def in_market(simulation: Simulation, name: str) -> Simulation:
+    """The simulation as choosing another market leaves it: what that supplies is reset."""
+    keys = {**simulation.operation.to_keys(), **MARKETS[name].defaults, "market": name}
+    return replace(simulation, operation=Operation.from_keys(keys))
+
+
+def successor_bid(bid: Bid, simulation: Simulation | None = None) -> Bid | None:
+    """The bid in the live market that this one stands for, if there is one that can use the signal.
+
+    ``simulation`` is the bid's own, with whoever should hear of the progress.
+    """
+    simulation = simulation or bid.simulation
+    if name := simulation.market.successor:
+        with suppress(InputError):
+            return find_bid(in_market(simulation, name), bid.rule)
+    return None
+
+
+def centred_bid(bid: Bid, simulation: Simulation | None = None) -> Bid | None:
+    """The bid around the middle basepoint, if the plant is held away from that."""
+    simulation = simulation or bid.simulation
+    middle = simulation.with_operation(basepoint="middle")
+    if isinstance(simulation.operation.basepoint, str) or middle.basepoint_mw == bid.basepoint_mw:
+        return None
+    return find_bid(middle, bid.rule)
+
+
+def standing_of(bid: Bid, forfeit_below: float) -> Standing | None:
+    """How the bid stands against the market's forfeit and disqualification, if it has those."""
+    simulation = bid.simulation
+    market, scores, period_s = simulation.market, bid.scores, simulation.windows.window_s
+    if market.standing is None or not bid.bid_mw:
+        return None
+    if market.judges_parts:
+        parts = ledger(simulation, bid.offer).parts
+        scores, period_s = parts.T.ravel(), period_s // len(parts)
+    return market.standing(scores, period_s, forfeit_below)

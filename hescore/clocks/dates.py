@@ -1,0 +1,150 @@
+"""Calendar dates in their many spellings, and whether the day or the month comes first."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+from functools import lru_cache
+
+import numpy as np
+
+from hescore.errors import AmbiguityError, InputError
+
+_MONTHS = "jan feb mar|mär|mrz apr may|mai jun jul aug sep oct|okt nov dec|dez"
+_FILLER = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\b(of|at)\b")
+_ORDERS = ("month-first", "day-first")
+
+
+@lru_cache(maxsize=8192)
+def readings(text: str) -> tuple[date | None, date | None]:
+    """A date read month first and day first. The two are the same where the spelling settles it.
+
+    >>> readings("13/2/24")
+    (None, datetime.date(2024, 2, 13))
+    """
+    parts = re.findall(r"[0-9]+|[^\W\d_]+", _FILLER.sub(" ", text[:60].lower()))
+    if len(parts) == 1 and len(digits := parts[0]) == 8 and digits.isdecimal():
+        if whole := _date(digits[:4], digits[4:6], digits[6:]):
+            return whole, whole
+        parts = [digits[:2], digits[2:4], digits[4:]]
+    words = [part for part in parts if not part.isdecimal()]
+    if len(parts) != 3 or len(words) > 1:
+        return None, None
+    if words:
+        months = [n for n, name in enumerate(_MONTHS.split(), 1) if re.match(name, words[0])]
+        day, year = (part for part in parts if part.isdecimal())
+        day, year = (year, day) if len(day) == 4 else (day, year)
+        named = _date(year, str(months[0]), day) if months else None
+        return named, named
+    if len(parts[0]) == 4:
+        return _date(*parts), _date(*parts)
+    return _date(parts[2], parts[0], parts[1]), _date(parts[2], parts[1], parts[0])
+
+
+def _date(year: str, month: str, day: str) -> date | None:
+    if len(year) == 2:
+        year = ("19" if year >= "70" else "20") + year
+    try:
+        return date(int(year), int(month), int(day)) if 1899 <= int(year) < 2200 else None
+    except (ValueError, OverflowError):
+        return None
+
+
+def lacks_year(name: str) -> bool:
+    """Whether a name is a day and a month alone, such as “Oct 3” or “7/16”."""
+    spelled = re.search(r"[^\W\d]|\d[-/]\d|\d\.\d+\.", name)
+    return bool(spelled) and not any(readings(name)) and any(readings(f"{name} 2000"))
+
+
+def _year_first(text: str) -> date | None:
+    short = re.fullmatch(r"(\d\d)[-/._ ](\d\d)[-/._ ](\d\d)", text.strip())
+    if short:
+        return _date(*short.groups())
+    month_first, day_first = readings(text)
+    return month_first if month_first == day_first else None
+
+
+def _read(texts: Sequence[str], order: str) -> list[date | None]:
+    if order == "year-first":
+        return [_year_first(text) for text in texts]
+    return [readings(text)[order == "day-first"] for text in texts]
+
+
+def to_dates(
+    texts: Sequence[str], date_order: str, where: str
+) -> tuple[list[date | None], tuple[str, ...]]:
+    """Read all of a file's dates in one order, with a note if that order had to be inferred."""
+    order, notes = settle_order(texts, date_order, where)
+    return _read(texts, order), notes
+
+
+def settle_order(texts: Sequence[str], date_order: str, where: str) -> tuple[str, tuple[str, ...]]:
+    """The order of some dates, or "" if it makes no difference, and a note if it is inferred."""
+    if date_order == "year-first":
+        return date_order, ()
+    if date_order == "auto" and (text := _shows_year_first(texts, where)):
+        note = f"Dates such as “{text}” are read year-first, which keeps the days together."
+        return "year-first", (note,)
+    pairs = [readings(text) for text in texts]
+    dates = {order: [pair[side] for pair in pairs] for side, order in enumerate(_ORDERS)}
+    # For each order, the dates that can only be read that way.
+    only = {
+        order: [t for t, pair in zip(texts, pairs, strict=True) if pair[i] and not pair[1 - i]]
+        for i, order in enumerate(_ORDERS)
+    }
+    possible = [order for order in _ORDERS if only[order]]
+    if len(possible) == 2:
+        raise InputError(
+            f"{where} mixes month-first dates (“{only['month-first'][0]}”) with day-first ones "
+            f"(“{only['day-first'][0]}”). Export it again with dates like 2020-07-16."
+        )
+    if possible and date_order not in ("auto", possible[0]):
+        raise AmbiguityError(
+            f"{where} has the date “{only[possible[0]][0]}”, which cannot be {date_order}. "
+            f"Set --date-order to {possible[0]}.",
+            "date-order",
+            possible,
+        )
+    if possible or date_order != "auto":
+        return possible[0] if possible else date_order, ()
+    unsure = [(text, pair) for text, pair in zip(texts, pairs, strict=True) if pair[0] != pair[1]]
+    if not unsure:
+        return "", ()
+    text, (month_first, day_first) = unsure[0]
+    likely = [order for order in _ORDERS if _are_consecutive(dates[order])]
+    if len(likely) == 1:
+        note = f"Dates such as “{text}” are read {likely[0]}, which makes the days consecutive."
+        return likely[0], (note,)
+    raise AmbiguityError(
+        f"In {where}, “{text}” may be {day_first:%d %B %Y} or {month_first:%d %B %Y}. "
+        "Set --date-order to day-first or month-first.",
+        "date-order",
+        sorted(_ORDERS),
+    )
+
+
+def _shows_year_first(texts: Sequence[str], where: str) -> str:
+    """A date such as 20-07-16, if the dates lie closest together with the year first."""
+    texts = [text for text in dict.fromkeys(texts) if any(readings(text))]
+    ours = list(filter(None, _read(texts, "year-first")))
+    if len(ours) < len(texts):
+        return ""
+    others = {order: list(filter(None, _read(texts, order))) for order in _ORDERS}
+    others = {order: days for order, days in others.items() if len(days) == len(texts)}
+    if not others or ours in others.values():
+        return ""
+    span, shortest = max(ours) - min(ours), min(max(days) - min(days) for days in others.values())
+    # A lone date with dots has its day first, wherever dots are in use.
+    if span == shortest and "." not in texts[0]:
+        order, days = others.popitem()
+        raise AmbiguityError(
+            f"In {where}, “{texts[0]}” may be {ours[0]:%d %B %Y} or {days[0]:%d %B %Y}. Set "
+            f"--date-order to {' or '.join(['year-first', order, *others])}.",
+            "date-order",
+            ["year-first", order, *others],
+        )
+    return texts[0] if span < shortest else ""
+
+
+def _are_consecutive(dates: list[date | None]) -> bool:
+    days = np.unique([day.toordinal() for day in dates if day])
+    return len(days) > 1 and bool((np.diff(days) == 1).all())

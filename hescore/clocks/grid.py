@@ -1,0 +1,323 @@
+"""From samples with times to evenly spaced pieces of signal."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from hescore.clocks.changes import follow_clock, offset_us
+from hescore.clocks.sampling import Sampling
+from hescore.clocks.stamps import (
+    DAY_US,
+    HOUR_US,
+    MINUTE_US,
+    NO_TIME,
+    SECOND_US,
+    Times,
+    day_us,
+    show_time,
+)
+from hescore.errors import InputError, WrongKindError
+from hescore.support.arrays import Bools, Floats, Ints
+
+MOST_YEARS = 11
+MOST_SAMPLES = 350_000_000  # eleven years at one second
+
+_LONGEST_US = MOST_YEARS * 366 * DAY_US
+_COARSEST_STEP_US = 5 * MINUTE_US
+_STRAY_ROWS = 10
+_LONGEST_DEADBAND_US = 30 * MINUTE_US
+_AT_LIMIT = 0.98
+_LARGE_GRID, _SPARSEST_SHARE = 20_000_000, 0.001
+
+# The timelines of `follow_clock`, and one for a signal without dates.
+Timeline = Literal["utc", "wall", "either", "undated"]
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Evenly spaced samples, with NaN for a missing one. ``where`` names their source."""
+
+    values: Floats
+    start_us: int
+    step_us: int
+    timeline: Timeline
+    where: str
+
+    @property
+    def end_us(self) -> int:
+        """When the sample after the last would come."""
+        return self.start_us + len(self.values) * self.step_us
+
+
+def disagree(ours: Floats, theirs: Floats) -> Bools:
+    """Where two records of the same samples differ by more than rounding."""
+    return np.abs(ours - theirs) > 1e-6 + 1e-5 * np.abs(ours)
+
+
+def check_count(samples: int, step_us: int, where: str) -> None:
+    """Refuse too many samples, where their number and their step are all that is known."""
+    if samples > MOST_SAMPLES:
+        raise InputError(
+            f"{where} has {samples:,} samples, more than the limit of {MOST_SAMPLES:,}. Give a "
+            "shorter period."
+        )
+    if samples * step_us > _LONGEST_US:
+        raise InputError(
+            f"{where} has {samples:,} samples, which at {step_us / SECOND_US:g} s last "
+            f"{samples * step_us / DAY_US / 365.25:,.1f} years, more than the limit of "
+            f"{MOST_YEARS} years. Give a shorter period, or --step if they are closer together."
+        )
+
+
+def check_length(start_us: int, end_us: int, step_us: int, present: int, where: str) -> None:
+    """Refuse a period that is too long, before any memory is spent on it."""
+    samples = (end_us - start_us) // step_us
+    if end_us - start_us > _LONGEST_US or samples > MOST_SAMPLES:
+        fault = f"more than the limit of {MOST_YEARS} years or {MOST_SAMPLES:,} samples"
+    elif samples > _LARGE_GRID and present < _SPARSEST_SHARE * samples:
+        fault = "nearly all gap"
+    else:
+        return
+    raise InputError(
+        f"{where} runs from {show_time(start_us)} to {show_time(end_us)}, which is {fault}. "
+        "Correct any wrong dates, or choose a period with --from and --to."
+    )
+
+
+def assumed_step_us(options: Sampling, notes: list[str]) -> int:
+    """The step of samples without times: the user's, or else PJM's with a note."""
+    if options.step_s is None:
+        notes.append("There are no times, so the step is taken as 2 s. Give --step if it differs.")
+    return round((options.step_s or 2) * SECOND_US)
+
+
+def is_newest_first(times_us: Ints) -> bool:
+    """Whether most rows are earlier than the one above."""
+    later, earlier = times_us[1:] > times_us[:-1], times_us[1:] < times_us[:-1]
+    return bool(np.count_nonzero(earlier) > np.count_nonzero(later))
+
+
+def past_midnights(times_us: Ints) -> Ints:
+    """Let times of day, oldest first, count on past midnight."""
+    return times_us + DAY_US * np.cumsum(np.diff(times_us, prepend=times_us[0]) < -12 * HOUR_US)
+
+
+def timed_piece(
+    times: Times,
+    values: Floats,
+    options: Sampling,
+    where: str,
+    notes: list[str],
+    *,
+    wall_clock: bool = False,
+) -> Piece | None:
+    """Put samples on an even grid. Gives None if none lies in the chosen days.
+
+    With ``wall_clock``, local times are known to have no clock changes.
+    """
+    stamps = times.values_us
+    if not (known := stamps != NO_TIME).all():
+        stamps, values = stamps[known], values[known]
+    if len(stamps) == 0:
+        raise InputError(f"{where} has no readable times. Write them like 2020-07-16 13:00:02.")
+    if is_newest_first(stamps):
+        stamps, values = stamps[::-1], values[::-1]
+    if times.clock == "daily":
+        stamps = past_midnights(stamps)
+    stamps, values = _restore_seconds(stamps, values, notes)
+
+    timeline: Timeline = "utc" if times.clock == "utc" else "wall" if wall_clock else "undated"
+    if times.clock == "local" and not wall_clock:
+        stamps, timeline, told = follow_clock(stamps, values, options.zone)
+        notes += told
+    if timeline != "undated" and any(options.days):
+        first_us, end_us = chosen_period(options, timeline)
+        chosen = (stamps >= first_us) & (stamps < end_us)
+        if not chosen.any():
+            return None
+        stamps, values = stamps[chosen], values[chosen]
+    piece = Piece(values, int(stamps[0]), 0, timeline, where)
+    piece = _on_grid(piece, stamps, options, notes)
+    return replace(piece, start_us=0) if times.clock == "elapsed" else piece
+
+
+def chosen_period(options: Sampling, timeline: Timeline) -> tuple[int, int]:
+    """The start of the first chosen day and the end of the last."""
+
+    def midnight(wall_us: int) -> int:
+        if timeline != "utc" or not 0 <= wall_us < 100_000 * DAY_US:
+            return wall_us
+        return wall_us - offset_us(wall_us - offset_us(wall_us, options.zone), options.zone)
+
+    first, last = options.days
+    return (
+        midnight(day_us(first)) if first else -(2**62),
+        midnight(day_us(last) + DAY_US) if last else 2**62,
+    )
+
+
+def _restore_seconds(stamps: Ints, values: Floats, notes: list[str]) -> tuple[Ints, Floats]:
+    """Spread each minute's rows over it, where Excel has saved the times without their seconds."""
+    if (stamps[:1000] % MINUTE_US).any() or (stamps % MINUTE_US).any():
+        return stamps, values
+    firsts = np.flatnonzero(np.diff(stamps, prepend=stamps[0] - 1))
+    counts = np.diff(firsts, append=len(stamps))
+    usual = int(np.bincount(counts).argmax())
+    if usual < 6 or len(counts) < 3:
+        return stamps, values
+    places = np.arange(len(stamps)) - np.repeat(firsts, counts)
+    places[: counts[0]] += usual - counts[0]
+    # In a minute with rows missing or doubled, no row's second is known.
+    whole = counts == usual
+    whole[[0, -1]] = counts[[0, -1]] <= usual
+    kept = np.repeat(whole, counts)
+    notes.append(f"The times have no seconds, so each minute's {usual} rows are spread over it.")
+    return (stamps + places * MINUTE_US // usual)[kept], values[kept]
+
+
+def _on_grid(piece: Piece, stamps: Ints, options: Sampling, notes: list[str]) -> Piece:
+    values = piece.values
+    asked_us = round((options.step_s or 0) * SECOND_US)
+    step_us = asked_us or (int(stamps[1] - stamps[0]) if len(stamps) > 1 else 2 * SECOND_US)
+    if 0 < step_us < _COARSEST_STEP_US and (np.diff(stamps) == step_us).all():
+        return replace(piece, step_us=step_us)
+
+    stamps, values = _in_order(piece, stamps, options, notes)
+    stamps, values = _without_strays(stamps, values, notes)
+    own_us = _usual_step_us(stamps)
+    step_us = asked_us or own_us
+    if step_us >= _COARSEST_STEP_US and not asked_us:
+        raise WrongKindError(
+            f"{piece.where} has a row every {step_us / MINUTE_US:g} minutes, like a price file "
+            "or a profile, but a regulation signal has one every few seconds. Give the signal's "
+            "file, or confirm the step with --step."
+        )
+    if step_us != own_us:
+        notes.append(
+            f"The file's step of {own_us / SECOND_US:g} s is changed to {step_us / SECOND_US:g} s."
+        )
+    check_length(int(stamps[0]), int(stamps[-1]), step_us, len(stamps), piece.where)
+    # Gaps and jitter show at the file's own step, unless it is only the commonest of many.
+    held = step_us < own_us and np.mean(np.diff(stamps) < 0.6 * own_us) < 0.01
+    step_us = own_us if held else step_us
+
+    start_us = int(stamps[0])
+    slots = stamps - start_us
+    if (slots % step_us).any():
+        start_us, slots, values = _snap(stamps, values, step_us, own_us, notes)
+    else:
+        slots //= step_us
+    grid = np.full(int(slots[-1]) + 1, np.nan)
+    grid[slots] = values
+    _hold_deadband(grid, slots, values, step_us, options.scale, notes)
+    if held:
+        grid, step_us = grid[np.arange(0, len(grid) * own_us, asked_us) // own_us], asked_us
+    return replace(piece, values=grid, start_us=start_us, step_us=step_us)
+
+
+def _in_order(
+    piece: Piece, stamps: Ints, options: Sampling, notes: list[str]
+) -> tuple[Ints, Floats]:
+    """Sort the rows, and keep one of each set of doubled rows."""
+    values = piece.values
+    if (stamps[1:] < stamps[:-1]).any():
+        order = np.argsort(stamps, kind="stable")
+        stamps, values = stamps[order], values[order]
+    fresh = np.append(True, stamps[1:] != stamps[:-1])
+    if fresh.all():
+        return stamps, values
+    firsts = np.flatnonzero(fresh)
+    stamps, highest = stamps[firsts], np.fmax.reduceat(values, firsts)
+    lowest = np.fmin.reduceat(values, firsts)
+    if len(clashes := np.flatnonzero(disagree(lowest, highest))):
+        at, time_us = clashes[0], int(stamps[clashes[0]])
+        time_us += offset_us(time_us, options.zone) if piece.timeline == "utc" else 0
+        raise InputError(
+            f"{piece.where} has rows that disagree about {show_time(time_us)}: {lowest[at]:g} and "
+            f"{highest[at]:g}. Times with such rows: {len(clashes):,}. Keep one row for each "
+            "time, or give --timezone if the clock went back then."
+        )
+    notes.append(f"Doubled rows, read once: {len(values) - len(firsts):,}.")
+    return stamps, highest
+
+
+def _without_strays(stamps: Ints, values: Floats, notes: list[str]) -> tuple[Ints, Floats]:
+    """Leave out a few rows that lie more than a day from all others."""
+    edges = np.flatnonzero(np.diff(stamps) > DAY_US) + 1
+    counts = np.diff(edges, prepend=0, append=len(stamps))
+    stray = counts <= _STRAY_ROWS
+    if not stray.any() or stray.all():
+        return stamps, values
+    lost = np.repeat(stray, counts)
+    notes.append(
+        f"Stray rows far from all others, such as one on {show_time(stamps[lost][0])[:10]}, "
+        f"left out: {np.count_nonzero(lost):,}."
+    )
+    return stamps[~lost], values[~lost]
+
+
+def _usual_step_us(stamps: Ints) -> int:
+    """The commonest step, averaged over its jitter and rounded to what a logger would use."""
+    if len(stamps) < 2:
+        return 2 * SECOND_US
+    picked = slice(None, None, len(stamps) // 200_000 + 1)
+    steps = stamps[1:][picked] - stamps[:-1][picked]
+    fine_us = SECOND_US // 20
+    unit_us = SECOND_US if np.median(steps) >= 0.75 * SECOND_US else fine_us
+    rounded, counts = np.unique(np.maximum(np.rint(steps / unit_us), 1), return_counts=True)
+    commonest = rounded[counts.argmax()] * unit_us
+    near = steps[np.abs(steps - commonest) < 0.6 * commonest]
+    mean = float(near.mean()) if len(near) else commonest
+    whole = round(mean / SECOND_US) * SECOND_US
+    exact = len(near) and (near == near[0]).all() and near[0] % fine_us == 0
+    if not exact and abs(mean - whole) < 0.15 * whole:
+        return whole
+    return max(round(mean / fine_us), 1) * fine_us
+
+
+def _snap(
+    stamps: Ints, values: Floats, step_us: int, own_us: int, notes: list[str]
+) -> tuple[int, Ints, Floats]:
+    """Give each step its nearest sample. Gives the start, the slots and the samples kept."""
+    turns = np.exp(2j * np.pi * (stamps[:: len(stamps) // 50_000 + 1] % step_us) / step_us).mean()
+    # A logger's steady delay is allowed for, so that it tips no sample into the next step.
+    jittered = step_us == own_us
+    delay_us = round(np.angle(turns) / (2 * np.pi) * step_us) if jittered else 0
+    slots = (stamps + (min(step_us, own_us) // 2 - delay_us)) // step_us
+    if slots[-1] - slots[0] + 1 == len(slots) and (slots[1:] == slots[:-1]).any():
+        in_turn = np.arange(slots[0], slots[-1] + 1)
+        slots = in_turn if np.abs(in_turn - slots).max() <= 1 else slots
+    if jittered:
+        notes.append(f"Uneven times are moved to the nearest step of {step_us / SECOND_US:g} s.")
+    if (slots[1:] == slots[:-1]).any():
+        misses = np.where(np.isnan(values), step_us, np.abs(stamps - delay_us - slots * step_us))
+        order = np.lexsort((misses, slots))
+        nearest = order[np.diff(slots, prepend=slots[0] - 1) > 0]
+        notes.append(f"Rows between steps, left out: {len(slots) - len(nearest):,}.")
+        slots, values = slots[nearest], values[nearest]
+    return int(slots[0]) * step_us, slots - slots[0], values
+
+
+def _hold_deadband(
+    grid: Floats, slots: Ints, values: Floats, step_us: int, scale: float, notes: list[str]
+) -> None:
+    """Fill the long silences of a historian that records changes only, where the signal stood.
+
+    Such a file has many gaps and hardly a repeated value. A silence anywhere but at a limit or
+    between equal values may as well be an outage, and stays a gap.
+    """
+    moves = np.diff(slots)
+    gaps = np.flatnonzero(moves > 1)
+    repeats = np.count_nonzero((values[1:] == values[:-1]) & (moves == 1))
+    if len(gaps) < 10 or repeats > len(gaps) / 10:
+        return
+    stood = (np.abs(values[gaps]) >= _AT_LIMIT * scale) | (values[gaps] == values[gaps + 1])
+    gaps = gaps[stood & (moves[gaps] * step_us <= _LONGEST_DEADBAND_US)]
+    for gap in gaps.tolist():
+        grid[slots[gap] : slots[gap + 1]] = values[gap]
+    if len(gaps):
+        notes.append(
+            "The file seems to record changes only. Gaps where the signal stood still, filled "
+            f"with its last value: {len(gaps):,}."
+        )

@@ -1,0 +1,224 @@
+"""When the rows of an hourly table start, whatever clock and convention their stamps follow."""
+
+from dataclasses import dataclass, field, replace
+from datetime import tzinfo
+from typing import Literal
+
+import numpy as np
+
+from hescore.clocks.changes import ClockChange, clock_changes, first_pass_utc
+from hescore.clocks.sampling import Sampling
+from hescore.clocks.stamps import NO_TIME, SECOND_US, show_time
+from hescore.clocks.zones import Clock, is_fixed, standard_time, zone_of
+from hescore.errors import InputError
+from hescore.support.arrays import Bools, Floats, Ints
+
+HOUR_S, DAY_S = 3600, 86_400
+NO_START = NO_TIME
+
+# Between them, these change their clocks at every time that a market's region does.
+_CHANGING = ("America/New_York", "Europe/Berlin", "Europe/London", "Europe/Helsinki")
+
+# What stamps count from: 1970 in UTC or on a local clock, a nameless leap year, or a midnight.
+Frame = Literal["utc", "local", "year", "day"]
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """Each row's time in seconds, or NaN, and what the table says of them.
+
+    ``ending`` is why they are taken as the ends of their intervals. If it is empty they are
+    starts, and ``starting`` is why.
+    """
+
+    seconds: Floats
+    frame: Frame = "local"
+    ending: str = ""
+    clock: Clock = field(default_factory=Clock)
+    starting: str = ""
+
+    @property
+    def step_s(self) -> int:
+        """The usual time between rows, or an hour if there is only one."""
+        steps = np.diff(np.unique(self.seconds[~np.isnan(self.seconds)]))
+        return int(np.quantile(steps, 0.5, method="lower")) if len(steps) else HOUR_S
+
+    def lead_s(self, notes: list[str]) -> int:
+        """How long before its stamp each interval starts."""
+        if not self.ending:
+            return 0
+        notes.append(f"Each time is taken as the end of its interval, {self.ending}.")
+        return min(round(self.step_s / 60) * 60, HOUR_S)
+
+
+@dataclass(frozen=True)
+class Placed:
+    """When each row starts, in UTC, with `NO_START` for one that is left out.
+
+    ``zone`` is that of the clock they were read off. If ``assumed``, nobody named it.
+    ``standard`` is None if nothing showed whether that clock has daylight saving.
+    """
+
+    start_s: Ints
+    zone: str = ""
+    standard: bool | None = False
+    assumed: bool = False
+
+
+def settled(stated: Clock, options: Sampling, where: str) -> Clock:
+    """The clock that a file and the user's options give together. A quarrel is refused."""
+    clock, typed = stated, options.timezone.strip()
+    if typed and stated.zone:
+        if standard_time(zone_of(stated.zone)) != standard_time(options.zone):
+            raise InputError(
+                f"{where} has its times in {stated.zone}, {stated.reason}, so --timezone "
+                f"“{typed[:40]}” cannot apply. Leave it out, or correct the file."
+            )
+        if is_fixed(options.zone):
+            clock = Clock(typed, False, "as --timezone says")
+    elif typed:
+        clock = Clock(typed, stated.daylight, "as --timezone says")
+    if options.daylight == "auto":
+        return clock
+    if options.daylight == "yes" and clock.zone and is_fixed(zone_of(clock.zone)):
+        raise InputError(
+            f"{where} has its times in {clock.zone}, {clock.reason}, which has no daylight "
+            "saving. Leave out --daylight."
+        )
+    return replace(clock, daylight=options.daylight == "yes", reason="as --daylight says")
+
+
+def describe(clock: Clock, unnamed: str) -> str:
+    """A note of the clock that is taken. ``unnamed`` is what to call a zone that nobody named."""
+    if clock.zone and is_fixed(zone_of(clock.zone)):
+        return f"Times are in {clock.zone}, {clock.reason}."
+    kept = "in standard time all year" if clock.daylight is False else "on the local clock"
+    cure = "" if clock.zone else " If not, give --timezone or --daylight."
+    return f"Times are {kept}, in {clock.zone or unnamed}, {clock.reason}.{cure}"
+
+
+def place(
+    stamps: Stamps,
+    values: Floats,
+    kept: Bools | None,
+    options: Sampling,
+    where: str,
+    notes: list[str],
+    unnamed: str = "",
+) -> Placed:
+    """Put dated rows in UTC. ``values`` tell the two passes of an hour from a doubled row."""
+    timed = ~np.isnan(stamps.seconds)
+    rows = np.flatnonzero(timed if kept is None else timed & kept)
+    moves = np.diff(stamps.seconds[rows])
+    rows = rows[::-1] if np.sum(moves < 0) > np.sum(moves > 0) else rows
+    # Spreadsheets leave times a little off the minute.
+    seconds = np.rint(stamps.seconds[rows] / 60).astype(np.int64) * 60
+    lead_s = stamps.lead_s(notes)
+    starts = np.full(len(timed), NO_START)
+    if stamps.frame == "utc" or len(rows) == 0:
+        if options.daylight != "auto":
+            raise InputError(f"{where} has times that carry their zone. Leave out --daylight.")
+        if options.timezone.strip():
+            notes.append("The times carry their zone, so --timezone only sets where days begin.")
+        starts[rows] = seconds - lead_s
+        return Placed(starts, options.timezone.strip())
+
+    values = values[rows].reshape(len(rows), -1)
+    clock = settled(stamps.clock, options, where)
+    assumed = not clock.zone
+    # Some exports keep a blank row for the hour that the clock skips.
+    filled_s = seconds[~np.isnan(values).all(axis=1)]
+    clock, name, early_s = _shown_clock(clock, filled_s, lead_s, options)
+    notes.append(describe(clock, unnamed or name))
+    standard = None if clock.daylight is None else not clock.daylight
+    zone = zone_of(name)
+    if standard:
+        zone = standard_time(zone, 1970 + int(np.median(seconds) / DAY_S / 365.25))
+    utc_s = _in_utc(seconds - early_s, values, zone, notes)
+    starts[rows] = np.where(utc_s == NO_START, NO_START, utc_s - (lead_s - early_s))
+    return Placed(starts, name, standard, assumed)
+
+
+def _shown_clock(
+    clock: Clock, wall_s: Ints, lead_s: int, options: Sampling
+) -> tuple[Clock, str, int]:
+    """The clock as the rows show it, its zone, and how much of the lead to take off its readings.
+
+    The hour before the clock goes back ends at 01:00 in some files and at 02:00 in others.
+    """
+    own = clock.zone or options.usual_zone
+    if options.daylight == "no":
+        return clock, own, lead_s
+    fits = {
+        (name, early_s): _fits(wall_s - early_s, zone_of(name))
+        for name in dict.fromkeys([own] if clock.zone else [own, *_CHANGING])
+        for early_s in dict.fromkeys([lead_s, 0])
+    }
+    followed = {key: sum(fit) for key, fit in fits.items() if max(fit, default=0) > 0.5}
+    if followed:
+        name, early_s = max(followed, key=followed.__getitem__)
+        reason = clock.reason if clock.zone else "since they follow its changes"
+        return Clock(clock.zone, True, reason), name, early_s
+    if clock.daylight is None and fits[own, lead_s]:
+        return Clock(clock.zone, False, "since the day of a clock change has 24 hours"), own, lead_s
+    return replace(clock, reason=clock.reason or "since the file names no zone"), own, lead_s
+
+
+def on_the_clock(days_s: Floats, into_s: Floats, step_s: int, zone: str) -> Floats:
+    """The times of day of intervals that are numbered through days of 23 and 25 hours.
+
+    ``into_s`` is each interval's start, as its number gives it. Other days stay as they are.
+    """
+    into_s, known_s = into_s.copy(), days_s[~np.isnan(days_s)].astype(np.int64)
+    late = np.flatnonzero(into_s[1:] >= DAY_S) + 1
+    if len(late := late[into_s[late - 1] < 4 * HOUR_S]):  # 25 names the hour that comes twice
+        into_s[late] = into_s[late - 1]
+    for name in dict.fromkeys([zone, *_CHANGING]):
+        for change in _changes(np.r_[known_s, known_s + DAY_S], zone_of(name)):
+            day_s, at_s = divmod(change.first_us // SECOND_US, DAY_S)
+            shift_s = (change.after_us - change.before_us) // SECOND_US
+            day = days_s == day_s * DAY_S
+            if np.nanmax(into_s[day], initial=0) + step_s == DAY_S - shift_s:
+                into_s[day & (into_s >= at_s + max(-shift_s, 0))] += shift_s
+    return into_s
+
+
+def _changes(wall_s: Ints, zone: tzinfo) -> list[ClockChange]:
+    if len(wall_s) == 0:
+        return []
+    return clock_changes(int(wall_s.min()) * SECOND_US, int(wall_s.max()) * SECOND_US, zone)[1]
+
+
+def _fits(wall_s: Ints, zone: tzinfo) -> list[float]:
+    """How well the rows follow each clock change that they cross: 1 wholly, and 0 not at all."""
+    fits, wall_us = [], np.sort(wall_s) * SECOND_US
+    for change in _changes(wall_s, zone):
+        edges = change.first_us + (change.end_us - change.first_us) * np.arange(-1, 3)
+        before, inside, after = np.diff(np.searchsorted(wall_us, edges))
+        if (before and after) or (change.repeats and inside > before + after > 0):
+            gained = inside / max(before, after) - 1
+            fits.append(float(gained if change.repeats else -gained))
+    return fits
+
+
+def _in_utc(wall_s: Ints, values: Floats, zone: tzinfo, notes: list[str]) -> Ints:
+    """Clock readings, oldest first, in UTC."""
+    wall_us = wall_s * SECOND_US
+    utc_us, changes = first_pass_utc(wall_us, zone)
+    skipped = np.zeros(len(wall_s), bool)
+    for change in changes:
+        inside = np.flatnonzero((wall_us >= change.first_us) & (wall_us < change.end_us))
+        if not change.repeats:
+            skipped[inside] = True
+            continue
+        for time in np.unique(wall_us[inside]):
+            first, *others = inside[wall_us[inside] == time]
+            for row in others:
+                if row == others[-1] or not np.array_equal(values[row], values[first], True):
+                    utc_us[row] += change.before_us - change.after_us
+    if (lost := skipped & ~np.isnan(values).all(axis=1)).any():
+        notes.append(
+            f"The clock skipped {show_time(wall_us[lost][0])[:16]}, so that hour is left out. If "
+            "the times are in standard time all year, set --daylight to no."
+        )
+    return np.where(skipped, NO_START, utc_us // SECOND_US)

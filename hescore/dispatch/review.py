@@ -1,0 +1,91 @@
+"""One window's dispatch, as its market sees it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from hescore.dispatch.trace import Dispatch
+from hescore.model.offer import Offer
+from hescore.model.plant import SOC_TOLERANCE
+from hescore.model.windows import HOUR_S
+from hescore.simulation.setup import Band, Setup
+from hescore.simulation.simulation import Simulation
+from hescore.simulation.stepping import Offers, score_outputs
+from hescore.support.arrays import Floats
+
+
+def working_ranges(simulation: Simulation, offer: Offer) -> tuple[Floats, Floats]:
+    """The lowest and the highest SoC that the market allows, in each window."""
+    plant = simulation.plant
+    kept_mwh = simulation.setup.kept_mwh(slice(None), offer.up_mw[:, None])[:, 0]
+    kept = kept_mwh / plant.battery_mwh if plant.battery_mwh else 0 * kept_mwh
+    return plant.soc_min + kept, plant.soc_max - kept
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    """A dispatch of one of the simulation's windows, judged by its rule and not the paper's."""
+
+    simulation: Simulation
+    offer: Offer
+    window: int
+    dispatch: Dispatch
+
+    @cached_property
+    def parts(self) -> Floats:
+        """The rule's parts of the score, such as up and down."""
+        return self._parts(self.simulation.setup)
+
+    @property
+    def score(self) -> float:
+        """The window's score; 1 or 0 where it only complies or fails."""
+        return float(self.simulation.score_rule.overall(self.parts[:, None])[0])
+
+    @property
+    def falls_short(self) -> bool:
+        """Whether its output costs any score, whatever its SoC does."""
+        return bool(np.any(self._parts(replace(self.simulation.setup, working_range_h=0)) < 1))
+
+    @cached_property
+    def working_range(self) -> Band | None:
+        """The SoC that the market demands, if that is narrower than the battery's limits."""
+        low, high = (float(end[self.window]) for end in working_ranges(self.simulation, self.offer))
+        return (low, high) if low > self.simulation.plant.soc_min else None
+
+    @property
+    def strays(self) -> bool:
+        """Whether the SoC leaves that range."""
+        (low, high), soc = self.working_range or (0, 1), self.dispatch.soc[1:]
+        return bool(soc.min() < low - SOC_TOLERANCE or soc.max() > high + SOC_TOLERANCE)
+
+    @property
+    def trades_mw(self) -> Floats:
+        """How recharging moves the basepoint at each step. A sale is positive."""
+        moves = self.dispatch.basepoint_mw - self.offer.basepoint_mw[self.window]
+        return np.broadcast_to(np.round(moves, 12) + 0.0, self.dispatch.target_mw.shape)
+
+    @property
+    def traded_mwh(self) -> tuple[float, float]:
+        """The energy bought and sold."""
+        energies = self.trades_mw * self.dispatch.step_s / HOUR_S
+        return float(np.maximum(-energies, 0).sum()), float(np.maximum(energies, 0).sum())
+
+    @property
+    def inputs(self) -> Floats:
+        """The window's samples as they were read, before the market made a signal of them."""
+        simulation, first_s = self.simulation, 0.0
+        windows, start = simulation.windows, simulation.market.signal(simulation.signal).start
+        if start is None:
+            first_s = windows.slots[self.window] * windows.window_s
+        else:
+            first_s = (windows.starts[self.window] - start).total_seconds()
+        first = int(np.ceil(first_s / windows.step_s - 1e-6))
+        return simulation.signal.values[first : first + windows.steps[self.window]]
+
+    def _parts(self, setup: Setup) -> Floats:
+        offer, dispatch, rows = self.offer, self.dispatch, slice(self.window, self.window + 1)
+        given = np.zeros_like(setup.windows.values[rows])
+        given[0, : len(dispatch.target_mw)] = dispatch.output_mw - dispatch.basepoint_mw
+        sizes = Offers(offer.up_mw[rows, None], offer.down_mw[rows, None], np.zeros((1, 1)))
+        return score_outputs(setup, rows, sizes, given, dispatch.soc[None, 1:])[:, 0]

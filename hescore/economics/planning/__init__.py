@@ -1,0 +1,1 @@
+"""Planning an offer together with energy."""

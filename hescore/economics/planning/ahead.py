@@ -1,0 +1,106 @@
+"""Days that have prices but no signal yet, and the recent days that stand in for them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+
+import numpy as np
+import pandas as pd
+
+from hescore.errors import InputError
+from hescore.model.periods import Periods, local_times
+from hescore.model.prices import EnergyPrices, Prices
+from hescore.model.windows import HOUR_S
+from hescore.simulation.simulation import Simulation
+from hescore.support.arrays import Bools, Ints
+
+MOST_DAYS = 7  # a longer stretch of prices is history, not a forecast
+RECENT_DAYS = 14
+
+_DAY = pd.DateOffset(days=1)
+
+
+@dataclass(frozen=True)
+class Days:
+    """Whole local days, from ``start`` up to ``end``. ``alone`` means instead of the signal's."""
+
+    start: pd.Timestamp
+    end: pd.Timestamp
+    alone: bool = True
+
+    @property
+    def count(self) -> int:
+        """How many they are."""
+        return round((self.end - self.start) / pd.Timedelta(days=1))
+
+
+def named_day(simulation: Simulation, day: str, datasets: Sequence[Prices | EnergyPrices]) -> Days:
+    """The day that the user named, which some prices must cover if any are given."""
+    start = pd.Timestamp(day).tz_localize(_zone(simulation), True, "shift_forward")
+    if datasets and not any(_priced(each, pd.DatetimeIndex([start])).all() for each in datasets):
+        held = "; ".join(f"“{each.name}” has {each.summary}" for each in datasets)
+        raise InputError(f"There are no prices for {day}: {held}. Choose one of those days.")
+    return Days(start, start + _DAY)
+
+
+def days_ahead(simulation: Simulation, datasets: Sequence[Prices | EnergyPrices]) -> Days | None:
+    """The few days that prices have beyond the signal, or wholly apart from it."""
+    windows, zone = simulation.windows, _zone(simulation)
+    found: list[tuple[pd.DatetimeIndex, bool]] = []
+    for dataset in datasets:
+        first, last = local_times(dataset.start_s[[0, -1]], zone).normalize()
+        apart = not dataset.matched(windows).covered.any()
+        if not apart:
+            first = windows.utc_starts[-1].tz_convert(zone).normalize() + _DAY
+        days = pd.date_range(first, last, freq="D")
+        if len(days) and (priced := _priced(dataset, days)).any():
+            found.append((days[priced], apart))
+    if not found:
+        return None
+    shared = sorted(set.intersection(*(set(days) for days, _ in found)))
+    if not shared:
+        return None
+    ahead = Days(shared[0], shared[-1] + _DAY, any(apart for _, apart in found))
+    return ahead if ahead.count <= MOST_DAYS else None
+
+
+def stand_ins(simulation: Simulation, days: Days) -> list[Simulation]:
+    """The signal's most recent stretches of that length, newest first, each dated as ``days``.
+
+    Dropped periods are closed up, and a signal that is too short is repeated.
+    """
+    signal, windows = simulation.signal, simulation.windows
+    needed = math.ceil((days.end - days.start).total_seconds() / signal.step_s)
+    remaining = np.cumsum(windows.steps[::-1])[::-1]
+    day_starts = np.flatnonzero(np.diff(windows.days, prepend=-1))
+    long_enough = day_starts[remaining[day_starts] >= needed][:: -days.count]
+    firsts, trials = first_samples(simulation), []
+    for start in long_enough[: RECENT_DAYS // days.count].tolist() or [0]:
+        rows = slice(start, start + needed // int(windows.steps.min()) + 1)
+        spans = zip(firsts[rows], windows.steps[rows], strict=True)
+        samples = np.concatenate([signal.values[first : first + count] for first, count in spans])
+        held = pd.Series(np.resize(samples, needed)).ffill().bfill().to_numpy()
+        dated = replace(signal, values=np.asarray(held), start=days.start)
+        trials.append(replace(simulation, signal=dated, cache=None))
+    # Closing up can leave a period all zero, and so dropped.
+    most = max(len(trial.windows) for trial in trials)
+    return [trial for trial in trials if len(trial.windows) == most]
+
+
+def first_samples(simulation: Simulation) -> Ints:
+    """Where each period starts among the signal's samples."""
+    signal, starts = simulation.market.signal(simulation.signal), simulation.windows.starts
+    elapsed_s = (starts - (signal.start or pd.Timestamp(0))).total_seconds().to_numpy()
+    return np.asarray(np.ceil(elapsed_s / signal.step_s - 1e-6), dtype=np.int64)
+
+
+def _zone(simulation: Simulation) -> str | tzinfo:
+    return simulation.windows.starts.tz or simulation.market.timezone
+
+
+def _priced(dataset: Prices | EnergyPrices, days: pd.DatetimeIndex) -> Bools:
+    """Which days have prices for most of their hours."""
+    hours_s = days.as_unit("s").astype("int64").to_numpy()[:, None] + HOUR_S * np.arange(24)
+    covered = dataset.matched(Periods(hours_s.ravel(), np.array(HOUR_S))).covered
+    return np.asarray(covered.reshape(-1, 24).mean(axis=1) > 0.5)

@@ -1,0 +1,224 @@
+"""Planning an offer: over the signal's span, and for days that have prices but no signal."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Unpack
+
+import numpy as np
+
+from hescore.bidding.arguments import Settings, configured
+from hescore.bidding.optimal import find_bid
+from hescore.economics.assumptions import Economics
+from hescore.economics.planning.ahead import Days, days_ahead, first_samples, named_day, stand_ins
+from hescore.economics.planning.forecast import Forecast, from_previous_day, known
+from hescore.economics.planning.options import PlanOptions
+from hescore.economics.planning.result import OfferPlan, compliance_of, mean_score_of
+from hescore.economics.planning.rolling import Draft, Lessons, Progress, plan_days
+from hescore.economics.planning.solver import NoPlanError
+from hescore.economics.planning.terms import Terms, terms_of
+from hescore.economics.profit import most_profitable
+from hescore.economics.rates import Quotes
+from hescore.economics.settlement import settle
+from hescore.economics.statement import Statement
+from hescore.economics.tariffs import Tariff, priced_rule, tariff
+from hescore.errors import InputError, require
+from hescore.model.offer import Offer
+from hescore.model.plant import Plant
+from hescore.model.prices import EnergyPrices, Prices
+from hescore.model.signal import Signal
+from hescore.simulation.settings import BidRule
+from hescore.simulation.simulation import Simulation, unwatched
+
+
+def plan_offer(
+    signal: Signal,
+    plant: Plant,
+    economics: Economics | None = None,
+    prices: Prices | None = None,
+    energy_prices: EnergyPrices | None = None,
+    *,
+    gamma: float = 0.9,
+    threshold: float = 0.75,
+    max_bid_mw: float | None = None,
+    plan_from: str = "known",
+    day: str = "",
+    time_limit_s: float = PlanOptions.time_limit_s,
+    progress: Progress = unwatched,
+    **settings: Unpack[Settings],
+) -> OfferPlan:
+    """Plan the MW and the basepoint of every period with energy, then replay and settle them.
+
+    The replay carries the SoC, and a share ``gamma`` of the periods with an offer score at least
+    ``threshold``. ``plan_from`` is "known" or "previous-day". A ``day`` such as "2025-05-31" is
+    planned alone, and tested on the signal's most recent days. ``progress`` gets the days done
+    and their total, and may raise to cancel. ``settings`` are those of `sweep`.
+
+    >>> signal = Signal.from_array([1.0, -1.0] * 1800)
+    >>> plan = plan_offer(signal, Plant(battery_mw=0), Economics(capability_price=50))
+    >>> plan.offer.bid_mw.tolist(), plan.compliance
+    ([3.0, 3.0], 1.0)
+    """
+    options = PlanOptions(plan_from, str(day or ""), time_limit_s)
+    rule = {"gamma": gamma, "threshold": threshold, "max_bid_mw": max_bid_mw}
+    simulation, checked = configured(signal, plant, settings, **rule)
+    for given, kind, reader in (
+        (prices, Prices, "read_prices"),
+        (energy_prices, EnergyPrices, "read_energy_prices"),
+    ):
+        if given is not None:
+            require(given, kind, f"Read them with {reader}.")
+    quotes = Quotes(economics or Economics.of(simulation.market), prices, energy_prices)
+    require(quotes.economics, Economics, "Make one like Economics(fuel_cost=55).")
+    return find_plan(simulation, checked, quotes, options, progress)
+
+
+def find_plan(
+    simulation: Simulation,
+    rule: BidRule,
+    quotes: Quotes,
+    options: PlanOptions,
+    progress: Progress = unwatched,
+) -> OfferPlan:
+    """The same, for a simulation."""
+    simulation = as_running(simulation)
+    planner = _Planner(simulation, rule, quotes, options, progress, time.monotonic())
+    datasets = [each for each in (quotes.prices, quotes.energy_prices) if each is not None]
+    if options.day:
+        return planner.for_days(named_day(simulation, options.day, datasets))
+    days = days_ahead(simulation, datasets)
+    if days and days.alone:
+        return planner.for_days(days)
+    plan = planner.over_the_signal()
+    if days is None or plan.stopped:
+        return plan
+    try:
+        return replace(plan, ahead=planner.for_days(days))
+    except InputError as error:  # such as a profile that ends with the signal
+        return replace(plan, stopped=f"The days after the signal are not planned. {error}")
+
+
+def as_running(simulation: Simulation) -> Simulation:
+    """A plan gets no free resets and offers only what it can deliver, so nor does a flat bid."""
+    if not simulation.operation.carry:
+        simulation = simulation.with_operation(soc="carry", controller="balancing")
+    return simulation.with_operation(cap=True)
+
+
+@dataclass(frozen=True)
+class _Planner:
+    simulation: Simulation
+    rule: BidRule
+    quotes: Quotes
+    options: PlanOptions
+    progress: Progress
+    started: float
+
+    @cached_property
+    def terms(self) -> Terms:
+        return terms_of(self.simulation, self.quotes.economics, self.rule.max_bid_mw)
+
+    @property
+    def deadline(self) -> float:
+        return self.started + self.options.time_limit_s
+
+    def over_the_signal(self) -> OfferPlan:
+        simulation = self.simulation
+        prices = self._tariff(simulation)
+        expected = self._forecast(simulation, prices)
+        outcome = plan_days(
+            simulation,
+            self.terms,
+            self.quotes.economics,
+            self.rule,
+            expected,
+            self.deadline,
+            self.progress,
+        )
+        if outcome.stopped:
+            simulation = _first_periods(simulation, outcome.draft.done)
+            prices = self._tariff(simulation)
+        plan = self._settled(outcome.draft, expected, [simulation], prices)
+        return replace(plan, stopped=outcome.stopped)
+
+    def for_days(self, days: Days) -> OfferPlan:
+        trials = stand_ins(self.simulation, days)
+        prices = self._tariff(trials[0])
+        expected = self._forecast(trials[0], prices)
+
+        def tested(terms: Terms, lessons: Lessons) -> tuple[Draft, tuple[Statement, ...]]:
+            self.progress(0, days.count)
+            draft, count = Draft(trials[0], terms, expected, lessons), len(trials[0].windows)
+            try:
+                draft.extend(count, count, terms.home_mwh, self.deadline)
+            except NoPlanError as error:
+                raise NoPlanError(f"The plan for {days.start:%Y-%m-%d} {error}") from None
+            return draft, self._replayed(trials, draft.offer, prices)
+
+        pilot, replays = tested(self.terms, Lessons())
+        wear = -sum(each.total("battery_wear") for each in replays) / len(replays)
+        scores = np.full(pilot.done, mean_score_of(replays) or 1.0)
+        lessons = pilot.learn(scores, wear, len(replays) * days.count)
+        attempts = (tested(terms, lessons) for terms in self.terms.with_growing_caution())
+        draft = next(draft for draft, replays in attempts if self._complies(replays))
+        self.progress(days.count, days.count)
+        return replace(self._settled(draft, expected, trials, prices), days=days)
+
+    def _tariff(self, simulation: Simulation) -> Tariff:
+        prices = tariff(simulation, *self.quotes)
+        return replace(prices, year=prices.year_as_met)  # no other year is replayed
+
+    def _forecast(self, simulation: Simulation, prices: Tariff) -> Forecast:
+        if self.options.plan_from == PlanOptions.plan_from:
+            return known(simulation, self.quotes, prices)
+        return from_previous_day(simulation, self.quotes)
+
+    def _replayed(
+        self, trials: Sequence[Simulation], offer: Offer, prices: Tariff
+    ) -> tuple[Statement, ...]:
+        return tuple(settle(each, [offer], self.quotes.economics, prices)[0] for each in trials)
+
+    def _complies(self, statements: tuple[Statement, ...]) -> bool:
+        share = compliance_of(statements, self.rule.threshold)
+        return share is None or share >= self.rule.gamma - 1e-12
+
+    def _settled(
+        self, draft: Draft, expected: Forecast, trials: Sequence[Simulation], prices: Tariff
+    ) -> OfferPlan:
+        offer = draft.offer
+        return OfferPlan(
+            offer=offer,
+            planned=draft.money,
+            replays=self._replayed(trials, offer, prices),
+            flats=self._best_flat(trials, prices),
+            simulation=replace(trials[0], checkpoint=unwatched),  # it outlives whoever watched
+            recorded=replace(self.simulation, checkpoint=unwatched),
+            rule=self.rule,
+            options=self.options,
+            terms=draft.terms,
+            forecast=expected,
+            held_back=draft.terms != self.terms,
+        )
+
+    def _best_flat(self, trials: Sequence[Simulation], prices: Tariff) -> tuple[Statement, ...]:
+        """Of the bids that gain most on each trial, the one that does so on all and complies."""
+        economics = self.quotes.economics
+        rule = priced_rule(self.rule, self.simulation.market, economics, self.quotes.prices)
+        bests = (
+            most_profitable(each, find_bid(each, rule), economics, prices, _gain) for each in trials
+        )
+        found = {best.offer.key: best for best in bests if best}.values()
+        tested = (self._replayed(trials, best.offer, prices) for best in found)
+        return max(filter(self._complies, tested), key=lambda x: sum(map(_gain, x)), default=())
+
+
+def _gain(statement: Statement) -> float:
+    return statement.total("gain")
+
+
+def _first_periods(simulation: Simulation, count: int) -> Simulation:
+    end = first_samples(simulation)[count - 1] + simulation.windows.steps[count - 1]
+    return replace(
+        simulation, signal=replace(simulation.signal, values=simulation.signal.values[:end])
+    )

@@ -1,0 +1,222 @@
+"""Planning day by day, each from the SoC that the replay reached, until the replay complies."""
+
+import copy
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from hescore.economics.assumptions import Economics
+from hescore.economics.margins import Range, ranges, wear_cost
+from hescore.economics.planning.forecast import Forecast
+from hescore.economics.planning.solver import NoPlanError, Outlook, Solver
+from hescore.economics.planning.terms import Terms
+from hescore.model.offer import Offer, Schedule
+from hescore.model.windows import HOUR_S
+from hescore.simulation.settings import BidRule
+from hescore.simulation.setup import soc_of
+from hescore.simulation.simulation import Simulation
+from hescore.simulation.stepping import Offers, blocks, starting_state
+from hescore.simulation.sweeps import passes
+from hescore.simulation.wear import Rainflow
+from hescore.support.arrays import Floats
+
+Progress = Callable[[int, int], None]
+
+# The items of a planned profit. Costs are negative.
+PLANNED_ITEMS = "regulation", "net_energy", "load_value", "fuel", "battery_wear"
+
+_HORIZON_S = 48 * HOUR_S
+_WEAR_SCALES = 0.25, 4.0
+_DECIMALS = 6  # of a MW, so that a basepoint is a number that can be submitted
+
+
+@dataclass(frozen=True)
+class Lessons:
+    """The score that a plan expects, and the wear of regulation over its first estimate."""
+
+    score: float = 1.0
+    wear_scale: float = 1.0
+
+
+class Draft:
+    """A plan as it is filled in. The first ``done`` periods are planned."""
+
+    def __init__(
+        self,
+        simulation: Simulation,
+        terms: Terms,
+        forecast: Forecast,
+        lessons: Lessons | None = None,
+    ) -> None:
+        count = len(simulation.windows)
+        self.terms, self.done, self._forecast = terms, 0, forecast
+        self._hours = simulation.windows.hours_each
+        self._ranges = ranges(terms.plant, self._hours, simulation.available_mw)
+        self._solvers: dict[tuple[float, ...], Solver] = {}
+        self._schedule = Schedule(
+            np.zeros((count, 3, 3)),
+            np.zeros((count, 2)),
+            np.zeros(count, dtype=bool),
+            gen_first=terms.fuel_cost < terms.load_value,
+        )
+        up_mw, down_mw, basepoint_mw = np.zeros((3, count))
+        self.whole = Offer(up_mw, down_mw, basepoint_mw, self._schedule)
+        self._lessons, self._trading_wear, self._regulation_wear = lessons or Lessons(), 0.0, 0.0
+        self._money = {item: np.zeros(count) for item in PLANNED_ITEMS}
+
+    @property
+    def offer(self) -> Offer:
+        """The offer of the periods that are done."""
+        whole, schedule, done = self.whole, self._schedule, slice(self.done)
+        arrays = schedule.powers_mw[done], schedule.stored_mwh[done], schedule.replanned[done]
+        promised = whole.up_mw[done], whole.down_mw[done], whole.basepoint_mw[done]
+        return Offer(*promised, Schedule(*arrays, schedule.gen_first))
+
+    @property
+    def money(self) -> dict[str, Floats]:
+        """What the plan expects of them, by item."""
+        return {item: amounts[: self.done] for item, amounts in self._money.items()}
+
+    def extend(self, kept: int, seen: int, stored_mwh: float, deadline: float) -> None:
+        """Plan the next ``seen`` periods from this stored energy, and keep the first ``kept``."""
+        horizon = slice(self.done, self.done + seen)
+        hours = self._hours[horizon]
+        up, down, energy = self._forecast.over(horizon, kept)
+        gen, load = (Range(*(limit[horizon] for limit in asset)) for asset in self._ranges)
+        paid_h = hours * self._lessons.score
+        outlook = Outlook(up * paid_h, down * paid_h, energy, gen, load, self._lessons.wear_scale)
+        if (shape := tuple(hours.tolist())) not in self._solvers:
+            self._solvers[shape] = Solver(self.terms, shape)
+        before_mw = None
+        if self.done:
+            gen_mw, load_mw, _ = self._schedule.powers_mw[self.done - 1, 0]
+            before_mw = {"gen": gen_mw, "load": load_mw}
+        plan = self._solvers[shape].plan(outlook, kept, stored_mwh, before_mw, deadline)
+        self._keep(plan, outlook, stored_mwh)
+
+    def learn(self, scores: Floats, wear: float, days: int) -> Lessons:
+        """Expect from now on what the replay of the periods so far has shown.
+
+        ``scores`` are the shares of their pay that they earned. For the wear, the first estimate
+        counts as one more of the ``days`` that were replayed.
+        """
+        score, scale = 1.0, 1.0
+        weights = np.where(np.isnan(scores), 0, self.whole.bid_mw[: self.done])
+        if weights.any():
+            score = float(np.average(np.nan_to_num(scores), weights=weights))
+        if self._regulation_wear > 1e-9:
+            found = (wear - self._trading_wear) / self._regulation_wear
+            scale = (days * float(np.clip(found, *_WEAR_SCALES)) + 1) / (days + 1)
+        self._lessons = Lessons(score, scale)
+        return self._lessons
+
+    def _keep(self, plan: Mapping[str, Floats], outlook: Outlook, stored_mwh: float) -> None:
+        terms, schedule, kept = self.terms, self._schedule, len(plan["up_mw"])
+        rows = slice(self.done, self.done + kept)
+        battery_mw = plan["discharge_mw"] - plan["charge_mw"]
+        schedule.powers_mw[rows, 0] = np.column_stack([plan["gen_mw"], plan["load_mw"], battery_mw])
+        for row, way in enumerate(("up", "down"), 1):
+            shares = [plan[f"{asset}_{way}_mw"] for asset in ("gen", "load", "battery")]
+            schedule.powers_mw[rows, row] = np.column_stack(shares)
+        levels = np.append(stored_mwh, plan["stored_mwh"])
+        schedule.stored_mwh[rows] = np.column_stack([levels[:-1], levels[1:]])
+        schedule.replanned[self.done] = True
+        self.whole.up_mw[rows], self.whole.down_mw[rows] = plan["up_mw"], plan["down_mw"]
+        basepoint_mw = plan["gen_mw"] - plan["load_mw"] + battery_mw
+        self.whole.basepoint_mw[rows] = basepoint_mw.round(_DECIMALS) + 0.0
+        trading_wear = terms.trading_wear * plan["drawn_mwh"]
+        self._trading_wear += trading_wear.sum()
+        self._regulation_wear += plan["regulation_wear"].sum()
+        amounts = (
+            outlook.up_pay[:kept] * plan["up_mw"] + outlook.down_pay[:kept] * plan["down_mw"],
+            outlook.energy_price[:kept] * plan["export_mwh"],
+            terms.load_value * plan["load_mwh"],
+            -terms.fuel_cost * plan["gen_mwh"],
+            -trading_wear - outlook.wear_scale * plan["regulation_wear"],
+        )
+        for item, amount in zip(PLANNED_ITEMS, amounts, strict=True):
+            self._money[item][rows] = amount
+        self.done += kept
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A draft, and why it ``stopped`` short if it did."""
+
+    draft: Draft
+    stopped: str = ""
+
+
+def plan_days(
+    simulation: Simulation,
+    terms: Terms,
+    economics: Economics,
+    rule: BidRule,
+    forecast: Forecast,
+    deadline: float,
+    progress: Progress,
+) -> Outcome:
+    """The boldest plan whose replay complies. ``progress`` starts again with each attempt."""
+    attempts = (
+        _attempt(simulation, Draft(simulation, each, forecast), economics, rule, deadline, progress)
+        for each in terms.with_growing_caution()
+    )
+    return next(filter(None, attempts))  # the last offers nothing, and so complies
+
+
+def _attempt(
+    simulation: Simulation,
+    draft: Draft,
+    economics: Economics,
+    rule: BidRule,
+    deadline: float,
+    progress: Progress,
+) -> Outcome | None:
+    """Plan and replay each day in turn. Gives up once compliance is out of likely reach."""
+    windows, setup, offer = simulation.windows, simulation.setup, draft.whole
+    offers = Offers(offer.up_mw[:, None], offer.down_mw[:, None], offer.basepoint_mw[:, None])
+    lengths = np.unique(windows.days, return_counts=True)[1].tolist()
+    stored_mwh, state, parts = draft.terms.home_mwh, None, []
+    plant = simulation.plant
+    rainflow = Rainflow(len(windows), np.array([plant.soc_start]), economics.wear_exponent)
+    for day, kept in enumerate(lengths):
+        progress(day, len(lengths))
+        span, left = slice(draft.done, draft.done + kept), len(windows) - draft.done
+        try:
+            draft.extend(kept, min(_HORIZON_S // windows.window_s, left), stored_mwh, deadline)
+        except NoPlanError as error:
+            stopped = f"The plan for {windows.label(span.start)[:-6].rstrip(',')} {error}"
+            if not day:
+                raise NoPlanError(stopped) from None
+            return Outcome(
+                draft, f"{stopped} The {day:,} of {len(lengths):,} days before it are kept."
+            )
+        if state is None:
+            state = starting_state(setup, offer.basepoint_mw[:1], offer.schedule)
+        for block in blocks(setup, offers, "meters", span, schedule=offer.schedule, state=state):
+            parts.append(block.scores[..., 0])
+            rainflow.feed(soc_of(block.record.stored, plant, windows.step_s))
+        stress = copy.deepcopy(rainflow).finish()
+        stored_mwh = state[0, 0] * windows.step_s / HOUR_S
+        parts = [np.hstack(parts)]
+        paid = setup.rule.overall(parts[0]) if setup.rule.graded else np.ones(draft.done)
+        draft.learn(paid, wear_cost(plant, economics, stress).sum(), day + 1)
+        to_come = left - kept
+        hoped = min(to_come, max(to_come / 8, 30 * kept))
+        if not _may_comply(simulation, offer, parts[0], rule, hoped):
+            return None
+    progress(len(lengths), len(lengths))
+    return Outcome(draft)
+
+
+def _may_comply(
+    simulation: Simulation, offer: Offer, parts: Floats, rule: BidRule, hoped: float
+) -> bool:
+    """Whether the first periods comply in each direction, with ``hoped`` more that all pass."""
+    scores, sizes = parts, np.array([offer.up_mw, offer.down_mw])[:, : parts.shape[1]]
+    if not simulation.score_rule.split:
+        scores, sizes = simulation.score_rule.overall(parts)[None], sizes[:1]
+    scored = (sizes > 0) & ~np.isnan(scores)
+    failed = (scored & ~passes(scores, rule.threshold)).sum(axis=1)
+    return bool((failed <= (1 - rule.gamma) * (scored.sum(axis=1) + hoped) + 1e-9).all())

@@ -1,0 +1,194 @@
+"""What a plan takes as given on every day."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from hescore.economics.assumptions import Economics
+from hescore.economics.margins import trading_wear, wear_cost
+from hescore.model.plant import Plant
+from hescore.model.windows import HOUR_S, Windows
+from hescore.simulation.simulation import Simulation
+from hescore.simulation.wear import Rainflow
+from hescore.support.arrays import Floats
+from hescore.support.compiled import kernel
+
+_WEAR_PIECES = 6
+_SAMPLED_STEPS = 1_000_000  # that show how the signal wears a battery
+_LONGEST_REACH_MIN = 5.0
+
+# Each step of caution: the hours of its share that the battery keeps beyond the market's, and the
+# part of their ramps that generator and load are counted on for.
+_CAUTIONS = (
+    (0.0, 1.0),
+    (0.06, 0.7),
+    (0.15, 0.5),
+    (0.3, 0.35),
+    (0.6, 0.2),
+    (1.2, 0.1),
+    (3.0, 0.03),
+    (math.inf, 0.0),
+)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The plant, its costs, the market's limits and the signal's habits, as plain numbers.
+
+    ``mean_up`` and ``mean_down`` are the signal's mean r⁺ and r⁻. A share is one that a ramp
+    delivers within ``reach_min``, and a schedule moves within ``move_min`` under the largest
+    offer. ``regulation_wear`` has the intercept and slope of each piece of an hour's wear against
+    the battery's share. The battery can sustain its shares for ``sustain_h``, and with
+    ``both_ends`` keeps that much of either share from both ends. With ``steady``, a schedule moves
+    as little under any offer as under the largest.
+    """
+
+    plant: Plant
+    fuel_cost: float = 0.0
+    load_value: float = 0.0
+    trading_wear: float = 0.0
+    regulation_wear: tuple[tuple[float, float], ...] = ()
+    mean_up: float = 0.0
+    mean_down: float = 0.0
+    split: bool = False
+    step_mw: float = 0.0
+    smallest_mw: float = 0.0
+    largest_mw: float = math.inf
+    battery_shares_mw: tuple[float, float] = (math.inf, math.inf)
+    sustain_h: float = 0.25
+    both_ends: bool = False
+    reach_min: float = 1.0
+    move_min: float = _LONGEST_REACH_MIN
+    steady: bool = False
+
+    @property
+    def usable_mwh(self) -> float:
+        """The energy between the lowest SoC and the highest."""
+        return (self.plant.soc_max - self.plant.soc_min) * self.plant.battery_mwh
+
+    @property
+    def home_mwh(self) -> float:
+        """The energy above the lowest SoC at the start, to which a plan returns."""
+        return (self.plant.soc_start - self.plant.soc_min) * self.plant.battery_mwh
+
+    @property
+    def span_mw(self) -> float:
+        """The most that up and down can come to together."""
+        plant = self.plant
+        return plant.gen_mw - plant.gen_min_mw + plant.load_mw + 2 * plant.usable_battery_mw
+
+    @property
+    def most_mw(self) -> float:
+        """No offer can be larger than this, by the ratings and the market's rules alone."""
+        plant = self.plant
+        flexible_mw = plant.gen_mw - plant.gen_min_mw + plant.load_mw
+        if self.split:
+            return flexible_mw + max(self.battery_shares_mw)
+        return flexible_mw / 2 + min(self.battery_shares_mw)
+
+    @property
+    def ramps_mw_per_min(self) -> dict[str, float]:
+        """The ramp of each asset that has a limit."""
+        plant = self.plant
+        ramps = {"gen": plant.gen_ramp_mw_per_min, "load": plant.load_ramp_mw_per_min}
+        return {asset: ramp for asset, ramp in ramps.items() if ramp and self.span_mw}
+
+    @property
+    def largest_shares_mw(self) -> dict[str, tuple[float, float]]:
+        """The most that an asset may carry up and down, apart from its range."""
+        followed = {asset: ramp * self.reach_min for asset, ramp in self.ramps_mw_per_min.items()}
+        return {asset: (mw, mw) for asset, mw in followed.items()} | {
+            "battery": self.battery_shares_mw
+        }
+
+    def with_growing_caution(self) -> Iterator["Terms"]:
+        """These terms, then ever more cautious ones, and at last those that offer nothing."""
+        tried = None
+        for margin_h, counted in _CAUTIONS:
+            terms = self
+            if self.plant.usable_battery_mw and math.isfinite(margin_h):
+                terms = replace(terms, sustain_h=self.sustain_h + margin_h)
+            elif self.plant.usable_battery_mw:
+                terms = replace(terms, battery_shares_mw=(0.0, 0.0))
+            if self.ramps_mw_per_min:
+                reach_min, move_min = self.reach_min * counted, self.move_min * counted
+                terms = replace(terms, reach_min=reach_min, move_min=move_min, steady=counted < 0.3)
+            if terms != tried:
+                yield (tried := terms)
+        yield replace(self, largest_mw=0.0)
+
+
+def terms_of(simulation: Simulation, economics: Economics, max_bid_mw: float | None) -> Terms:
+    """The boldest terms that the market allows."""
+    plant, market, windows = simulation.plant, simulation.market, simulation.windows
+    mean_up, mean_down = windows.requests.sum(axis=1) / windows.steps.sum()
+    # The program itself keeps what the battery can sustain from each period's SoC.
+    fullest, emptiest = (
+        market.battery_limits(replace(plant, soc_start=soc)).values()
+        for soc in (plant.soc_max, plant.soc_min)
+    )
+    shares_mw = min(up for up, _ in fullest), min(down for _, down in emptiest)
+    usable_mwh = (plant.soc_max - plant.soc_min) * plant.battery_mwh
+    sustained_mw = min(max(shares_mw), usable_mwh / (2 * market.sustain_h))
+    terms = Terms(
+        plant,
+        fuel_cost=economics.fuel_cost,
+        load_value=economics.load_value,
+        trading_wear=trading_wear(plant, economics),
+        regulation_wear=_wear_pieces(windows, plant, economics, sustained_mw),
+        mean_up=float(mean_up),
+        mean_down=float(mean_down),
+        split=market.split,
+        step_mw=market.offer_step_mw,
+        smallest_mw=market.smallest_offer_mw,
+        largest_mw=max_bid_mw or math.inf,
+        battery_shares_mw=shares_mw,
+        sustain_h=market.sustain_h,
+        both_ends=market.working_range_h > 0,
+        reach_min=market.reach_s / 60 if math.isfinite(market.reach_s) else _reach_min(windows),
+        move_min=min(market.reach_s / 60, _LONGEST_REACH_MIN),
+    )
+    most_mw = min(terms.span_mw / 2, terms.largest_mw)
+    if not terms.smallest_mw and 0 < most_mw < terms.step_mw:  # any size is taken
+        return replace(terms, step_mw=10.0 ** (math.floor(math.log10(most_mw)) - 1))
+    return terms
+
+
+def _reach_min(windows: Windows) -> float:
+    """A ramp follows the signal if it is twice as fast as the signal's mean speed."""
+    per_min = float(windows.statistics.mileage.sum()) / (60 * windows.hours)
+    return 1 / max(2 * per_min, 1 / _LONGEST_REACH_MIN)
+
+
+def _wear_pieces(
+    windows: Windows, plant: Plant, economics: Economics, most_mw: float
+) -> tuple[tuple[float, float], ...]:
+    """Chords of an hour's rainflow wear against the battery's share, on a sample of days."""
+    if not most_mw or not economics.battery_cost_per_kwh:
+        return ()
+    sample = windows.every_nth_day(-(-windows.values.size // _SAMPLED_STEPS))
+    signal = sample.values[np.arange(sample.values.shape[1]) < sample.steps[:, None]]
+    shares_mw = np.linspace(0, most_mw, _WEAR_PIECES + 1)
+    per_step = shares_mw[1:] * windows.step_s / HOUR_S / plant.battery_mwh
+    depth = plant.soc_max - plant.soc_min
+    rainflow = Rainflow(1, np.full(_WEAR_PIECES, depth / 2), economics.wear_exponent)
+    rainflow.feed(_levels(signal - signal.mean(), per_step, depth)[None])
+    costs = np.append(0, wear_cost(plant, economics, rainflow.finish()[0]) / sample.hours)
+    # Wear stops growing where the battery fills and empties, but an LP needs it convex.
+    slopes = isotonic_regression(np.diff(costs) / np.diff(shares_mw)).x
+    costs = np.append(0, np.cumsum(slopes * np.diff(shares_mw)))
+    return tuple(zip((costs[:-1] - slopes * shares_mw[:-1]).tolist(), slopes.tolist(), strict=True))
+
+
+@kernel
+def _levels(signal: Floats, per_step: Floats, depth: float) -> Floats:
+    """Steps × shares: the SoC above its lowest, of a battery that starts in the middle."""
+    levels, level = np.empty((len(signal), len(per_step))), np.full(len(per_step), depth / 2)
+    for step in range(len(signal)):
+        for share in range(len(per_step)):
+            level[share] = min(max(level[share] - signal[step] * per_step[share], 0.0), depth)
+            levels[step, share] = level[share]
+    return levels

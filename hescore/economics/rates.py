@@ -1,0 +1,116 @@
+"""The prices and the availability of some periods, typed or from files."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+
+from hescore.economics.assumptions import Economics
+from hescore.model.availability import Profile
+from hescore.model.periods import Periods
+from hescore.model.prices import EnergyPrices, Prices
+from hescore.model.windows import HOUR_S, Windows
+from hescore.simulation.simulation import Simulation
+from hescore.support.arrays import Floats
+
+_FINEST_S = 300  # finer energy prices are averaged to this
+
+
+@dataclass(frozen=True, eq=False)
+class Rates:
+    """One price a period, for a MW and an hour, or for a MWh of ``energy``."""
+
+    capability: Floats
+    performance: Floats
+    mileage_ratio: Floats
+    up: Floats
+    down: Floats
+    energy: Floats
+
+
+RATES = tuple(each.name for each in fields(Rates))
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Periods (rows) in slices of at most an hour. Those past a period's end last 0 hours."""
+
+    slice_s: int
+    hours: Floats
+    energy: Floats  # the price
+    availability: Floats  # periods × slices × (generator, load), as shares
+
+    @property
+    def mean_energy(self) -> Floats:
+        """Each period's mean price."""
+        first = self.energy[:, :1]  # so that a price that holds throughout comes back exactly
+        beyond = np.average(self.energy - first, axis=1, weights=self.hours)
+        return np.asarray(first[:, 0] + beyond)
+
+    @property
+    def edges_s(self) -> tuple[int, ...]:
+        """Where to meter the export, if the price ever changes within a period."""
+        if ((self.energy == self.energy[:, :1]) | (self.hours == 0)).all():
+            return ()
+        return tuple(range(0, self.slice_s * self.hours.shape[1] + 1, self.slice_s))
+
+
+class Quotes(NamedTuple):
+    """Where prices come from: the files, or else what is typed."""
+
+    economics: Economics
+    prices: Prices | None
+    energy_prices: EnergyPrices | None
+
+    def regulation(
+        self, simulation: Simulation, periods: Windows | Periods
+    ) -> tuple[dict[str, Floats], tuple[str, ...]]:
+        """Each of the `Rates` but energy, and what had to be assumed."""
+        economics, market, count = self.economics, simulation.market, len(periods)
+        usual_ratio, notes = simulation.score_rule.mileage_ratio, tuple[str, ...]()
+        if self.prices is None:
+            up, down = economics.directed_prices
+            capability = up + down if market.split else economics.capability_price
+            typed = capability, economics.performance_price, usual_ratio, up, down
+            rates = {key: np.full(count, value) for key, value in zip(RATES, typed, strict=False)}
+        else:
+            matched = self.prices.matched(periods, market.currency, market.pay.prices)
+            rates, notes = {key: getattr(matched, key) for key in RATES[:-1]}, matched.notes
+            rates["mileage_ratio"] = np.nan_to_num(matched.mileage_ratio, nan=usual_ratio)
+        if economics.mileage_ratio is not None:
+            rates["mileage_ratio"] = np.full(count, economics.mileage_ratio)
+        return rates, notes
+
+    def slice_s(self, window_s: int) -> int:
+        """How long one energy price and one availability hold, at the least."""
+        longest_s = min(window_s, HOUR_S)
+        if self.energy_prices is None:
+            return longest_s
+        return max(math.gcd(longest_s, int(np.gcd.reduce(self.energy_prices.length_s))), _FINEST_S)
+
+    def energy(self, simulation: Simulation, periods: Periods) -> Floats:
+        """The energy price of each period."""
+        if self.energy_prices is None:
+            return np.full(len(periods), self.economics.energy_price)
+        return self.energy_prices.matched(periods, simulation.market.currency).per_mwh
+
+
+def sliced(periods: Periods, slice_s: int) -> tuple[Periods, Floats]:
+    """The slices of all periods, end to end, and their hours as periods × slices.
+
+    A short period repeats its last slice, for 0 hours.
+    """
+    wanted_s = np.arange(0, periods.length_s.max(), slice_s)
+    hours = np.clip(periods.length_s[:, None] - wanted_s, 0, slice_s) / HOUR_S
+    into_s = np.minimum(wanted_s, (periods.length_s[:, None] - 1) // slice_s * slice_s)
+    start_s = (periods.start_s[:, None] + into_s).ravel()
+    if periods.length_s.max() > HOUR_S:
+        return Periods(start_s, np.full(len(start_s), slice_s), periods.zone), hours
+    of_day = np.repeat(periods.hours_of_day, len(wanted_s))
+    return Periods(start_s, np.full(len(start_s), slice_s), periods.zone, "period", of_day), hours
+
+
+def shares(profile: Profile | None, periods: Periods) -> Floats:
+    """The availability in each period."""
+    return np.ones(len(periods)) if profile is None else profile.shares(periods)

@@ -1,0 +1,116 @@
+"""The prices that a simulation's windows meet, and the year that they stand for."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hescore.bidding.pairs import directed_prices
+from hescore.economics.assumptions import Economics
+from hescore.economics.rates import Quotes, Rates, Timeline, shares, sliced
+from hescore.economics.year import Year, by_hour_of_day, year_of
+from hescore.errors import require
+from hescore.markets.market import Market
+from hescore.model.periods import Periods
+from hescore.model.prices import EnergyPrices, Prices
+from hescore.simulation.settings import BidRule
+from hescore.simulation.simulation import Simulation
+from hescore.support.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Tariff(Rates):
+    """Each window's prices, with what the user should know. It holds for any ratings."""
+
+    parts: Floats | None  # (capability, performance × mileage ratio) × parts × windows
+    timeline: Timeline
+    year: Year  # of a bid that is the same in every window
+    year_as_met: Year  # of an offer that follows these windows' prices
+    prices_label: str  # empty if they are typed
+    energy_label: str
+    notes: tuple[str, ...]
+
+
+def tariff(
+    simulation: Simulation,
+    economics: Economics,
+    prices: Prices | None = None,
+    energy_prices: EnergyPrices | None = None,
+) -> Tariff:
+    """The typed prices, or those of files matched to the signal's windows."""
+    require(economics, Economics, "Make one like Economics(fuel_cost=55).")
+    if prices is not None:
+        require(prices, Prices, "Read them with read_prices.")
+    if energy_prices is not None:
+        require(energy_prices, EnergyPrices, "Read them with read_energy_prices.")
+    windows, market = simulation.windows, simulation.market
+    quotes, periods = Quotes(economics, prices, energy_prices), Periods.of(windows)
+    rates, notes = quotes.regulation(simulation, windows)
+    if energy_prices is not None:
+        notes += energy_prices.matched(windows, market.currency).notes
+
+    parts = None
+    if prices is not None and market.pay.parts > 1 and windows.window_s % market.pay.parts == 0:
+        part_s = windows.window_s // market.pay.parts
+        fine = quotes.regulation(simulation, sliced(periods, part_s)[0])[0]
+        paid = np.array([fine["capability"], fine["performance"] * fine["mileage_ratio"]])
+        parts = paid.reshape(2, len(windows), -1).transpose(0, 2, 1)
+
+    slice_s = quotes.slice_s(windows.window_s)
+    slices, hours = sliced(periods, slice_s)
+    available = [shares(p, slices) for p in (simulation.gen_profile, simulation.load_profile)]
+    timeline = Timeline(
+        slice_s,
+        hours,
+        quotes.energy(simulation, slices).reshape(hours.shape),
+        np.column_stack(available).reshape(*hours.shape, 2),
+    )
+    return Tariff(
+        **rates,
+        energy=timeline.mean_energy,
+        parts=parts,
+        timeline=timeline,
+        year=year_of(simulation, quotes),
+        year_as_met=by_hour_of_day(windows),
+        prices_label=prices.label if prices else "",
+        energy_label=energy_prices.label if energy_prices else "",
+        notes=(*notes, *_doubts(simulation, quotes)),
+    )
+
+
+def _doubts(simulation: Simulation, quotes: Quotes) -> Iterator[str]:
+    economics, prices, energy_prices = quotes
+    market, usual = simulation.market, Economics.of(simulation.market)
+    one_signal = simulation.score_rule.mileage_since_s > 0
+    if prices and one_signal and prices.has_old_mileage and economics.mileage_ratio is None:
+        yield (
+            "The price files give RegD's mileage over RegA's, but since October 2025 the ratio is "
+            "about 1. Set the mileage ratio to 1 for today's market."
+        )
+    if simulation.gen_profile is not None and economics.fuel_cost == usual.fuel_cost:
+        yield f"The generator pays {economics.fuel_cost:g} a MWh for fuel. For PV or wind, set 0."
+    directed = (economics.up_price, economics.down_price) != (None, None)
+    if directed and not market.split:
+        yield "This market has one price for both directions, so up and down prices are not used."
+    typed = economics.capability_price not in (usual.capability_price, Economics.capability_price)
+    if prices and (typed or directed or economics.performance_price != usual.performance_price):
+        yield f"“{prices.label}” replaces the typed regulation prices."
+    if energy_prices and economics.energy_price != usual.energy_price:
+        yield f"“{energy_prices.label}” replaces the typed energy price."
+
+
+def priced_rule(
+    rule: BidRule, market: Market, economics: Economics, prices: Prices | None = None
+) -> BidRule:
+    """The rule whose best pair follows the mean up and down prices, where they are bid apart.
+
+    >>> from hescore.markets import UP_DOWN
+    >>> priced_rule(BidRule(), UP_DOWN, Economics(up_price=9, down_price=3)).up_share
+    0.75
+    """
+    if not market.split:
+        return rule
+    up, down = directed_prices(*economics.directed_prices, prices)
+    if prices is not None:
+        prices.check_currency(market.currency)
+    return rule.at_prices(up, down)

@@ -1,0 +1,1 @@
+"""Pure functions from a result to the description of a chart or table."""

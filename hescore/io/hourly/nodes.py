@@ -1,0 +1,101 @@
+"""Choosing one node, zone or country from files that have rows for several."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+
+from hescore.errors import AmbiguityError, InputError
+from hescore.io.hourly.sheet import Sheet
+from hescore.io.names import not_found
+from hescore.support.arrays import Bools
+from hescore.support.words import listed, words
+
+_PLACE = r"(p ?node|node|location|settlement ?point|bus|hub|(price |bidding )?(zone|area)|region)"
+# What tells one series from another, the most telling first.
+_COLUMNS = (
+    rf"^{_PLACE} name$",
+    r"^(p ?node|node|location|settlement ?point|bus|hub|name)$",
+    rf"^{_PLACE}$|^(country|map code)$",
+    rf"^{_PLACE} ?id$|^ptid$",
+    r"^(market( run id| type)?|sequence|settlement point type)$",
+)
+_APART = " / "
+
+
+class Choosing(Protocol):
+    """What was read from a table: the ``nodes`` that it offers, and the one taken."""
+
+    @property
+    def nodes(self) -> tuple[str, ...]: ...
+
+    @property
+    def node(self) -> str: ...
+
+
+def find_node(wanted: str, nodes: Sequence[str]) -> list[str]:
+    """The nodes that answer to what the user typed: by their whole name, or a part of it."""
+    whole = [node for node in nodes if words(node.lower()) == words(wanted.lower())]
+    return whole or [
+        node
+        for node in nodes
+        if words(wanted.lower()) in (words(part) for part in node.lower().split("/"))
+    ]
+
+
+def rows_of_node(
+    sheet: Sheet, kept: Bools, others: Sequence[str] = ()
+) -> tuple[Bools, tuple[str, ...], str]:
+    """Those of some rows that are of one node, the nodes on offer, and the one taken.
+
+    None is taken, and no row, if the table leaves the choice open or lacks the user's node.
+    ``others`` are patterns of further columns that tell series apart.
+    """
+    numbers = list(
+        dict.fromkeys(n for pattern in (*_COLUMNS, *others) for n in sheet.find(pattern))
+    )
+    if not numbers:
+        return kept, (), ""
+    cells = pd.DataFrame({n: sheet.labels(n) for n in numbers})
+    kept = kept & (cells != "").any(axis=1).to_numpy()
+    distinct = cells[kept].drop_duplicates()
+    telling: list[int] = []
+    for n in numbers:  # a column joins the name only if it tells more nodes apart
+        told = len(distinct[telling].drop_duplicates()) if telling else 0
+        if (distinct[n] != "").any() and len(distinct[[*telling, n]].drop_duplicates()) > told:
+            telling.append(n)
+    if not telling:
+        return np.array(True), (), ""
+    rows = {_APART.join(filter(None, row)): row for row in distinct[telling].to_numpy().tolist()}
+    chosen = list(rows)
+    if wanted := sheet.options.node.strip():
+        by_other = distinct[(distinct == wanted).any(axis=1)][telling].to_numpy().tolist()
+        chosen = find_node(wanted, chosen) or [name for name in rows if rows[name] in by_other]
+    if len(chosen) != 1:
+        return np.array(False), tuple(chosen or rows), ""
+    return kept & (cells[telling] == rows[chosen[0]]).all(axis=1).to_numpy(), tuple(rows), chosen[0]
+
+
+def check_one_node(parts: Sequence[Choosing], wanted: str, name: str, notes: list[str]) -> None:
+    """Ask for a node unless the tables, taken together, settle on one."""
+    offered = list(dict.fromkeys(node for part in parts for node in part.nodes))
+    taken = list(dict.fromkeys(part.node for part in parts if part.node))
+    wanted = wanted.strip()
+    if wanted and not offered:
+        raise InputError(f"“{name}” names no nodes or zones. Leave out --node.")
+    if wanted and not taken and not find_node(wanted, offered):
+        raise not_found("node", wanted, offered, f"“{name}”")
+    undecided = any(part.nodes and not part.node for part in parts)
+    if not taken if wanted else (undecided or len(taken) > 1):
+        if offered:
+            raise AmbiguityError(
+                f"“{name}” has rows for {len(offered):,} nodes or zones: {listed(offered)}. "
+                "Choose one with --node.",
+                "node",
+                offered,
+            )
+    elif len(offered) > 1 and not wanted:
+        notes.append(
+            f"Of {len(offered):,} zones, “{taken[0]}” is taken. Choose another with --node."
+        )

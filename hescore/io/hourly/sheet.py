@@ -1,0 +1,103 @@
+"""A table of hourly or finer rows, as the readers of profiles and prices see it."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hescore.clocks.spellings import dated_in_leap_year
+from hescore.clocks.stamps import Times, is_time, to_times
+from hescore.errors import AmbiguityError
+from hescore.io.options import ReadOptions
+from hescore.io.tables.table import Table
+from hescore.support.arrays import Floats, Ints
+from hescore.support.numbers import to_numbers
+from hescore.support.words import says
+
+_NAMES_TIMES = r"time|date|datum|stamp|epoch|\b(utc|ept|start|end)\b"
+_NAMES_UNIT = r"\b([kmg] ?)?(wh?|j)\b"
+
+
+class Sheet:
+    """One table, with what was assumed while reading it.
+
+    ``clocks`` are the columns of dates and times. Those in ``yearless`` name no year.
+    ``origins`` gives each row's place in the file, if the table has been rearranged.
+    """
+
+    def __init__(
+        self, table: Table, where: str, options: ReadOptions, origins: Ints | None = None
+    ) -> None:
+        self.table, self.where, self.options, self._origins = table, where, options, origins
+        self.notes: list[str] = []
+        self.names = table.names
+        self.kinds = table.kinds
+        numbers = range(len(self.names))
+        self.yearless = [n for n in numbers if self.kinds[n] == "text" and self._lacks_year(n)]
+        self.clocks = [n for n in numbers if n in self.yearless or self._holds_times(n)]
+
+    def _lacks_year(self, number: int) -> bool:
+        cell = dated_in_leap_year(self.table.sample_column(number)[:1])[0].as_py()
+        return bool(cell and is_time(cell.strip()))
+
+    def _holds_times(self, number: int) -> bool:
+        name = self.table.header[number]
+        if self.kinds[number] != "number":
+            return self.kinds[number] == "time"
+        named = says(_NAMES_TIMES, name) and not says(_NAMES_UNIT, name)
+        serial = named or (number == 0 and not name and len(self.names) > 1)
+        if not serial or not np.nanmin(values := self.sample(number), initial=np.inf) > 20_000:
+            return False
+        moves = np.diff(values[~np.isnan(values)])  # a meter's readings rise and fall
+        return bool(min(np.sum(moves > 0), np.sum(moves < 0)) <= 0.1 * len(moves) + 1)
+
+    def find(self, pattern: str) -> list[int]:
+        """The columns, other than those of times, whose names have a pattern's words."""
+        header = self.table.header
+        return [n for n, name in enumerate(header) if n not in self.clocks and says(pattern, name)]
+
+    def first_cell(self, number: int) -> str:
+        """A column's first cell that is not blank."""
+        return next(filter(None, self.table.sample[number]), "")
+
+    def sample(self, number: int) -> Floats:
+        """A column's first numbers."""
+        return to_numbers(self.table.sample_column(number))[0]
+
+    def numbers(self, number: int) -> Floats:
+        """A column's numbers, with NaN where it has none."""
+        values, notes = to_numbers(self.table.read([number])[0], self.table.decimal_point)
+        self.notes += notes
+        return values
+
+    def labels(self, number: int) -> pd.Categorical:
+        """A column's cells as trimmed text."""
+        cells = self.table.read([number])[0].cast(pa.string()).fill_null("")
+        cells = pc.utf8_trim_whitespace(pc.utf8_normalize(cells, "NFKC"))
+        return pd.Categorical(cells.dictionary_encode().to_pandas())
+
+    def times(self, number: int) -> Times:
+        """A column's times."""
+        column, name = self.table.read([number])[0], self.names[number]
+        column = dated_in_leap_year(column) if number in self.yearless else column
+        try:
+            times = to_times(column, name, self.options.date_order, self.where)
+        except AmbiguityError:
+            spelled = r"[1-9]\d?/[1-9]\d?/\d{4} \d+:\d\d:\d\d [AP]M"
+            as_exported = "datetime_" in name and re.fullmatch(spelled, self.first_cell(number))
+            if not (self.options.date_order == "auto" and as_exported):
+                raise
+            times = to_times(column, name, "month-first", self.where)
+            self.notes.append("Dates are read month first, as Data Miner writes them.")
+        self.notes += times.notes
+        return times
+
+    def places(self, rows: Sequence[int]) -> str:
+        """Where some rows are, for a message."""
+        first = self.table.first_line
+        rows = rows if self._origins is None else np.unique(self._origins[list(rows)]).tolist()
+        shown = ", ".join(f"{row + (first or 1):,}" for row in rows[:5]) + ", …" * (len(rows) > 5)
+        return f"{'line' if first else 'row'}{'s' * (len(rows) > 1)} {shown}"

@@ -1,0 +1,115 @@
+"""Telling what some files hold, where the user has not said."""
+
+import re
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from itertools import islice
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from hescore.clocks.stamps import NO_TIME, SECOND_US, to_times
+from hescore.errors import InputError
+from hescore.io.hourly.dating import part_columns
+from hescore.io.hourly.sheet import Sheet
+from hescore.io.hourly.wide import with_a_row_a_time
+from hescore.io.names import REGA, REGD
+from hescore.io.options import ReadOptions
+from hescore.io.prices.columns import kind_of_prices
+from hescore.io.profiles.columns import LOAD, OUTPUT, WEATHER
+from hescore.io.profiles.repeating import BARE_ROWS
+from hescore.io.tables.containers import open_files
+from hescore.io.tables.formats import sheets_of
+from hescore.model.frequency import FREQUENCY
+from hescore.support.arrays import Floats
+from hescore.support.words import says
+
+Kind = Literal["signal", "gen-profile", "load-profile", "prices", "energy-prices"]
+
+# A look inside a larger workbook or archive would take as long as reading it.
+_LARGEST_BYTES, _PACKED = 2**23, (b"PK", b"\x1f\x8b", b"\xd0\xcf")
+_MOST_FILES, _MOST_SHEETS = 8, 4
+_FINEST_STEP_S, _USUAL_STEP_S = 60, 300
+_SIGNAL = rf"{REGD}|{REGA}|{FREQUENCY}|\b(agc|signal)\b"
+
+
+def recognise(paths: Sequence[Path], names: Sequence[str] | None = None) -> Kind:
+    """What the first tables of some files show them to be. In any doubt, a signal."""
+    names = names or [path.name for path in paths]
+    kinds: list[Kind | None] = []
+    with suppress(InputError, OSError):  # the reader will say what is wrong
+        if any(map(_is_slow_to_open, paths[:_MOST_FILES])):
+            return "signal"
+        with closing(open_files(paths, names)) as files:
+            for file in islice(files, _MOST_FILES):
+                small = file.path.stat().st_size <= _LARGEST_BYTES
+                for load in islice(sheets_of(file).values(), _MOST_SHEETS):
+                    with suppress(InputError):
+                        if table := load():
+                            kinds.append(_kind_of(Sheet(table, file.name, ReadOptions()), small))
+                    if "signal" in kinds:
+                        return "signal"
+    return next(filter(None, kinds), "signal")
+
+
+def _is_slow_to_open(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return path.stat().st_size > _LARGEST_BYTES and file.read(2) in _PACKED
+
+
+def _kind_of(sheet: Sheet, small: bool) -> Kind | None:
+    step_s = _step_s(sheet)
+    if step_s < _FINEST_STEP_S:
+        return "signal"
+    if prices := kind_of_prices(sheet):
+        return prices
+    if sheet.find(_SIGNAL):
+        return "signal"
+    outputs = sheet.find(f"{OUTPUT}|{WEATHER}")
+    if step_s < _USUAL_STEP_S and not outputs:
+        return "signal"
+    hour = part_columns(sheet).get("hour")
+    hourly = np.isfinite(step_s) or (
+        hour is not None and np.ptp(np.nan_to_num(sheet.sample(hour))) > 2
+    )
+    if not (hourly or (small and (with_a_row_a_time(sheet) is not sheet or _is_bare(sheet)))):
+        return None
+    named = [sheet.names[n] for n in outputs] or [sheet.where]
+    return "load-profile" if all(says(LOAD, name) for name in named) else "gen-profile"
+
+
+def _step_s(sheet: Sheet) -> float:
+    """The usual time between the first rows, or infinity if they have no times of day."""
+    steps = []
+    for number in sheet.clocks:
+        if number in sheet.yearless:
+            steps.append(float(_USUAL_STEP_S))
+            continue
+        for order in ("month-first", "day-first"):
+            with suppress(InputError):
+                times_us = to_times(sheet.table.sample_column(number), "", order, "").values_us
+                known = times_us[times_us != NO_TIME]
+                moves = np.diff(np.unique(known)) / SECOND_US
+                # Rows a minute apart by their stamps may have lost their seconds.
+                crowded = len(moves) and np.median(moves) == 60 and len(known) > 5 * len(moves)
+                timed = any(re.search(r"\d:\d", cell) for cell in sheet.table.sample[number])
+                if len(moves) and (timed or np.median(moves) < 86_400):
+                    steps.append(1.0 if crowded else float(np.median(moves)))
+                break
+    return min(steps, default=np.inf)
+
+
+def _is_bare(sheet: Sheet) -> bool:
+    """Whether the last column is as long as a day or a year, and never far below 0."""
+    numbers = [n for n, kind in enumerate(sheet.kinds) if kind == "number"]
+    values = sheet.numbers(numbers[-1]) if numbers else np.empty(0)
+    known = values[~np.isnan(values)]
+    fits = any(count in BARE_ROWS for n in (len(values), len(known)) for count in (n, n - 1))
+    return bool(fits and len(known) and known.min() >= -0.05 * known.max() and not _is_hz(known))
+
+
+def _is_hz(values: Floats) -> bool:
+    return bool(np.abs(values - 50).max() < 1)

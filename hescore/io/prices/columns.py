@@ -1,0 +1,119 @@
+"""Which columns hold which prices, judged by their names."""
+
+from typing import Literal
+
+from hescore.io.hourly.sheet import Sheet
+from hescore.support.words import says
+
+# Each quantity's names, as patterns over `words`, the surest first. In Data Miner, `regd_mileage`
+# is an average over weeks, so it serves only where the hour's own is lacking.
+_REGULATION = {
+    "capability": (
+        r"\b(rm|reg ?)?ccp\b|capability.*price",
+        r"^capability( usd| eur| \$|$)|^rto regulation capability$",
+        r"\b(fcr|prl)\b.*(price|preis|eur)|(price|preis).*\b(fcr|prl)\b|^(fcr|prl)( mw)?$",
+    ),
+    "performance": (
+        r"\b(rm|reg ?)?pcp\b|performance.*price",
+        r"\brmmcp\b|mileage.*price|^performance( usd| \$|$)",
+        r"^rto regulation (mileage|performance)$",
+    ),
+    "up": (r"^(?!.*mileage).*\b(reg(ulation)? ?up|up (reg(ulation)?|price))\b|^up( usd| \$|$)",),
+    "down": (
+        r"^(?!.*mileage).*\b(reg(ulation)? ?(down|dn)|down (reg(ulation)?|price))\b",
+        r"^down( usd| \$|$)",
+    ),
+    "ratio": (r"^(reg ?d |rto )?mileage ratio$",),
+    "regd": (r"^reg ?d hourly( mileage)?$", r"^reg ?d mileage$"),
+    "rega": (r"^reg ?a hourly( mileage)?$", r"^reg ?a mileage$"),
+}
+_SUMS = r"\b(cr|credits?|charges?|revenue|procure\w*|requirement|awards?|quantity|demand)\b"
+_IN_MW = r"^(?!.*(price|preis|\$|usd|eur|fcr|prl)).*\bmw\b"
+_ENERGY = (
+    r"^total lmp( rt| da)?$",
+    r"^(lmp|lbmp|spp|rrp)( \$| usd|$)|settlement ?point ?price|locational marginal",
+    r"price|preis|prix|precio|prezzo|\blmp\b|(eur|usd|gbp|\$).* [mk] ?wh\b",
+)
+_NOT_ENERGY = (
+    r"congestion|\bloss(es)?\b|\breg(ulation)?\b|reserve|capacity|capability|mileage|performance"
+    r"|\b(fcr|prl|afrr|mfrr|area|zone|type|node)\b"
+)
+_CALENDAR = (
+    r"^(delivery |opr |settlement )?(year|month|day|hour|hr|he|hb|minute|interval|period|stunde)\b"
+    r"|hour ?(ending|beginning)|\b(id|ptid|index|row|version|flag|group|pos|voltage)\b|^unnamed"
+)
+
+
+def regulation_columns(sheet: Sheet, names: list[str] | None = None) -> dict[str, list[list[int]]]:
+    """The columns for each quantity, a list for each of its patterns that some name has.
+
+    With ``names``, such as the labels in a long table, places among those are given instead.
+    """
+    header = dict(enumerate(names or sheet.table.header))
+    usable = [n for n in header if names or n not in sheet.clocks]
+    usable = [n for n in usable if not says(_SUMS, header[n]) and not _in_mw(header[n])]
+    found = {
+        key: [ns for pattern in patterns if (ns := [n for n in usable if says(pattern, header[n])])]
+        for key, patterns in _REGULATION.items()
+    }
+    return {key: ranked for key, ranked in found.items() if ranked}
+
+
+def _in_mw(name: str) -> bool:
+    return says(_IN_MW, name) and not says(r"ccp|pcp", name) and "€" not in name
+
+
+def long_columns(sheet: Sheet) -> tuple[int, int] | None:
+    """The columns of labels and of values, in a table that has a row for each service."""
+    label = sheet.find(r"^(ancillary|as) ?(service|type)( type)?$")
+    value = sheet.find(r"^(value|price|mcpc)$")
+    return (label[0], value[0]) if label and value else None
+
+
+def block_columns(sheet: Sheet) -> list[int]:
+    """The countries' columns of prices in regelleistung.net's results for FCR."""
+    return sheet.find(r"settlement ?capacity price") if sheet.find(r"^product ?name$") else []
+
+
+def holds_regulation(sheet: Sheet) -> bool:
+    """Whether a table has regulation prices or mileage."""
+    return bool(regulation_columns(sheet) or long_columns(sheet) or block_columns(sheet))
+
+
+def plain_columns(sheet: Sheet) -> list[int]:
+    """The columns of numbers that are neither times nor counters."""
+    header = sheet.table.header
+    return [
+        n
+        for n, kind in enumerate(sheet.kinds)
+        if n not in sheet.clocks
+        and (kind == "number" or (kind == "blank" and header[n]))
+        and not says(_CALENDAR, header[n].replace("Day-ahead", "").replace("Day Ahead", ""))
+    ]
+
+
+def energy_columns(sheet: Sheet) -> list[int]:
+    """The columns whose names are surest to be those of an energy price."""
+    header = sheet.table.header
+    if long_columns(sheet):
+        return []
+    if sheet.find(r"^lmp type$"):
+        return sheet.find(r"^(mw|prc|value)$")
+    usable = [
+        n
+        for n, kind in enumerate(sheet.kinds)
+        if n not in sheet.clocks and kind in ("number", "blank")
+        if not says(_NOT_ENERGY, header[n])
+    ]
+    spelt = {n: header[n].replace("€", " eur ").replace("£", " gbp ") for n in usable}
+    for pattern in _ENERGY:
+        if found := [n for n in usable if says(pattern, spelt[n])]:
+            return [n for n in found if sheet.kinds[n] == "number"] or found
+    return []
+
+
+def kind_of_prices(sheet: Sheet) -> Literal["prices", "energy-prices"] | None:
+    """The kind of dataset that a table's header shows it to be, if it is one of prices."""
+    if holds_regulation(sheet):
+        return "prices"
+    return "energy-prices" if energy_columns(sheet) else None

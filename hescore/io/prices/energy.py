@@ -1,0 +1,193 @@
+"""Reading energy prices: PJM's LMP feeds, gridstatus, SMARD, or any table of time and price."""
+
+import re
+from collections.abc import Sequence
+from datetime import tzinfo
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hescore.errors import AmbiguityError, InputError, UnrelatedFileError
+from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
+from hescore.io.hourly.gathering import gather
+from hescore.io.hourly.nodes import check_one_node, find_node, rows_of_node
+from hescore.io.hourly.sheet import Sheet
+from hescore.io.names import find_named, not_found
+from hescore.io.options import ENERGY_PRICE_KEYS, ReadOptions
+from hescore.io.prices import rows
+from hescore.io.prices.columns import energy_columns, holds_regulation, plain_columns
+from hescore.io.prices.rows import Part, RowLimit
+from hescore.model.prices import EnergyPrices
+from hescore.model.windows import HOUR_S
+from hescore.support.words import listed, says
+
+_WANTED = "energy prices"
+_GERMANY = r"^(germany|deutschland) luxemb|^(germany|deutschland|de lu)$"
+_IN_DOLLARS = r"\b(lmp|lbmp|spp)\b|settlement ?point"
+_CENTS = r"(?i)(?<![a-z])(ct|c|¢|cents?|p|pence|øre|öre)\s*(/|per|_)"
+# Europe's exchanges clear from −500 to 4,000, and ERCOT's cap was 9,000.
+_MARKER_FROM = 99_999
+
+
+@naming_keywords
+def read_energy_prices(
+    source: Source,
+    *,
+    node: str | int | None = None,
+    column: str | int | None = None,
+    sheet: str | None = None,
+    date_order: str = "auto",
+    timezone: str | tzinfo = ReadOptions.timezone,
+    daylight: str = "auto",
+    stamps: str = "auto",
+) -> EnergyPrices:
+    """Read energy prices from a file, a folder, a zip or several of them.
+
+    These are PJM's LMP feeds, gridstatus's frames, SMARD's downloads, or any table of time and
+    price. ``node`` chooses among nodes or zones; SMARD's default is Germany/Luxembourg. The other
+    arguments are those of `read_profile`. `EnergyPrices.notes` says what was assumed.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     hours = pd.date_range("2025-05-01", periods=24, freq="h", name="start")
+    ...     pd.DataFrame({"EUR/MWh": [-5.0, 45.0] * 12}, hours).to_csv(f"{folder}/spot.csv")
+    ...     prices = read_energy_prices(f"{folder}/spot.csv")
+    >>> prices.mean_price, prices.currency, prices.timezone
+    (20.0, 'EUR', 'Europe/Berlin')
+    """
+    options = to_options(
+        node="" if node is None else str(node),
+        column=column,
+        sheet=sheet,
+        date_order=date_order,
+        timezone=timezone,
+        daylight=daylight,
+        stamps=stamps,
+    )
+    return load_energy_prices(to_paths(source, "read_energy_prices"), options)
+
+
+def load_energy_prices(
+    paths: Sequence[Path], options: ReadOptions, *, names: Sequence[str] | None = None
+) -> EnergyPrices:
+    """Read and join files. ``names`` are the user's names for files stored under other paths."""
+    read = partial(_read_sheet, limit=RowLimit())
+    found = gather(paths, options, names, read, wanted=_WANTED, keys=ENERGY_PRICE_KEYS)
+    parts, notes = found.parts, found.notes
+    check_one_node(parts, options.node, found.name, notes)
+    currency = rows.shared_currency(parts, found.name)
+    prices = rows.joined(parts, ["per_mwh"], "prices", notes)
+    zone = next(part.zone for part in parts if part.zone)
+    start_s, length_s = rows.intervals(prices)
+    if len(prices) and length_s.min() > HOUR_S:
+        notes.append(f"Each price holds for {np.median(length_s) / HOUR_S:g} hours.")
+    notes += rows.gap_notes(prices, zone)
+    per_mwh = prices["per_mwh"].to_numpy(np.float64)
+    return EnergyPrices(
+        start_s, length_s, per_mwh, found.name, found.synthetic, tuple(notes), currency, zone
+    )
+
+
+def _read_sheet(sheet: Sheet, limit: RowLimit) -> Part:
+    offered = _offered_columns(sheet)
+    limit.check(sheet)
+    zones = {_zone_of(sheet.names[n]): n for n in offered} if len(offered) > 1 else {}
+    kept = np.array(True)
+    for number in sheet.find(r"^lmp type$"):  # CAISO's rows for each part of the price
+        kept = kept & rows.saying(sheet.labels(number), "^lmp$")
+    kept, nodes, node = rows_of_node(sheet, kept)
+    if len(zones) == len(offered) and (len(nodes) < 2) and _are_zones(sheet, zones):
+        kept, nodes, node = np.array(True), tuple(zones), _choose_zone(sheet, list(zones))
+        offered = [zones[node]] if node else offered
+    elif len(offered) > 1:
+        names = [sheet.names[n] for n in offered]
+        raise AmbiguityError(
+            f"{sheet.where} has several columns that could be the energy price: {listed(names)}. "
+            "Choose one with --column.",
+            "column",
+            names,
+        )
+    if nodes and not node:
+        return Part(nodes=nodes)
+
+    (number,) = offered
+    name = sheet.table.header[number]
+    currency = rows.currency_of(sheet, offered) or ("USD" if says(_IN_DOLLARS, name) else None)
+    in_pjm = any(says(r"\bept\b", header) for header in sheet.table.header)
+    zone = rows.settle_zone(sheet, currency, in_pjm=in_pjm)
+    stamps = rows.stamps_of(sheet, _WANTED)
+    prices = sheet.numbers(number) * _to_mwh(sheet, number)
+    if (marked := np.abs(prices) >= _MARKER_FROM).any():
+        prices[marked] = np.nan
+        sheet.notes.append(f"Prices of ±{_MARKER_FROM:,} or more, left out: {marked.sum():,}.")
+    dated = rows.dated(
+        sheet, stamps, pd.DataFrame({"per_mwh": prices}), rows.current_rows(sheet, kept)
+    )
+    return Part(rows.lengthened(dated), currency, zone, nodes, node)
+
+
+def _offered_columns(sheet: Sheet) -> list[int]:
+    """The user's column, or those named as a price, or else all columns of numbers."""
+    plain = plain_columns(sheet)
+    if wanted := sheet.options.column.strip():
+        number = find_named(wanted, sheet.names)
+        if number is None:
+            number = find_named(wanted, [_zone_of(name) for name in sheet.names])
+        if number is None and re.fullmatch("[0-9]{1,6}", wanted):
+            number = int(wanted) - 1
+        if number is None or number not in range(len(sheet.names)) or number in sheet.clocks:
+            raise not_found("column", wanted, [sheet.names[n] for n in plain], sheet.where)
+        return [number]
+    if named := energy_columns(sheet):
+        return named
+    if holds_regulation(sheet):
+        raise UnrelatedFileError(
+            f"{sheet.where} has regulation prices or mileage, not energy prices. Give it as the "
+            "regulation prices."
+        )
+    other = r"\b([mkg]wh?|hz|load|demand|output|generation|reg ?[ad]|frequency|temp\w*)\b"
+    unnamed = [n for n in plain if not says(other, sheet.table.header[n])]
+    if not unnamed or not sheet.clocks:
+        only = listed(list(filter(None, sheet.table.header)))
+        raise UnrelatedFileError(
+            f"{sheet.where} has no dated energy prices{only and f', only {only}'}"
+            ". Give a table with each interval's start and its price per MWh, and name the price's "
+            "column “price” or give it as --column."
+        )
+    if len(unnamed) == 1:
+        sheet.notes.append(f"The column “{sheet.names[unnamed[0]]}” is taken as the price per MWh.")
+    return unnamed
+
+
+def _zone_of(name: str) -> str:
+    """A column's name without its unit and what follows it."""
+    return re.split(r"\s*[\[(][^\])]*Wh", name)[0] or name
+
+
+def _are_zones(sheet: Sheet, zones: dict[str, int]) -> bool:
+    """Whether columns are named for places, rather than for kinds of price."""
+    wanted = sheet.options.node.strip()
+    chosen = bool(wanted and find_node(wanted, list(zones)))
+    return chosen or not any(says(r"price|preis|prix|lmp|^\d+$", zone) for zone in zones)
+
+
+def _choose_zone(sheet: Sheet, zones: list[str]) -> str:
+    wanted = sheet.options.node.strip()
+    found = find_node(wanted, zones) if wanted else [z for z in zones if says(_GERMANY, z)]
+    return found[0] if len(found) == 1 else ""
+
+
+def _to_mwh(sheet: Sheet, number: int) -> float:
+    """What turns a column's prices into prices per MWh."""
+    units = [sheet.table.sample[n][0] for n in sheet.find(r"^(units?|einheit)$")]
+    texts = (sheet.table.header[number], *units, *sheet.table.titles)
+    unit = next((text for text in texts if re.search(r"(?i)[km]wh", text)), "")
+    if "kwh" not in unit.lower():
+        return 1.0
+    if re.search(r"(?i)mwh", unit):
+        raise InputError(f"{sheet.where} names both kWh and MWh in “{unit[:40]}”. Keep one.")
+    factor = 10 if re.search(_CENTS, unit) else 1000
+    sheet.notes.append(f"Prices in “{unit[:40]}” are multiplied by {factor:,}, to be per MWh.")
+    return float(factor)

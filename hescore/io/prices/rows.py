@@ -1,0 +1,212 @@
+"""What the readers of all prices share: from a table's rows to intervals that never overlap."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from hescore.clocks.intervals import NO_START, Stamps
+from hescore.errors import InputError
+from hescore.io.hourly.dating import find_stamps, placed
+from hescore.io.hourly.sheet import Sheet
+from hescore.io.options import ReadOptions
+from hescore.model.periods import means_within
+from hescore.model.windows import HOUR_S
+from hescore.support.arrays import Bools, Ints
+from hescore.support.words import listed, says
+
+MOST_ROWS = 5_000_000  # in all files together; eleven years of five minutes are 1.2 million
+
+_TIMES = ["start_s", "length_s"]
+_LONGEST_INTERVAL_S = 25 * HOUR_S
+# A dollar sign alone comes last, since other countries have dollars too.
+_CURRENCIES = {
+    "EUR": "€|euros?|eur",
+    "GBP": "£|gbp",
+    **{code: code for code in ("CHF", "DKK", "NOK", "SEK", "PLN", "CZK", "AUD", "CAD", "NZD")},
+    "USD": r"\$|usd",
+}
+_ZONES = {"EUR": "Europe/Berlin", "GBP": "Europe/London"}
+_ERCOT = r"ercot|responsive reserve|\b(rrs|regdn|mcpc|spp|dst ?flag)\b|settlement ?point"
+
+
+@dataclass(frozen=True)
+class Part:
+    """A table's intervals, with ``start_s``, ``length_s`` and a column for each quantity.
+
+    ``nodes`` are all that the table offers, and ``node`` is the one that was taken.
+    """
+
+    rows: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_TIMES, dtype=int))
+    currency: str | None = None
+    zone: str = ""
+    nodes: tuple[str, ...] = ()
+    node: str = ""
+
+
+class RowLimit:
+    """Counts the rows of the tables as they come, and stops at too many."""
+
+    def __init__(self) -> None:
+        self._rows = 0
+
+    def check(self, sheet: Sheet) -> None:
+        """Count a table's rows, which takes no more than reading one column."""
+        self._rows += sheet.table.rows or len(sheet.table.read([0])[0])
+        if self._rows > MOST_ROWS:
+            raise InputError(
+                f"With {sheet.where}, the prices have more than the limit of {MOST_ROWS:,} rows. "
+                "Export one node, or a shorter period."
+            )
+
+
+def saying(cells: pd.Categorical, pattern: str) -> Bools:
+    """Which cells have a pattern's words."""
+    return np.asarray(cells.isin([label for label in cells.categories if says(pattern, label)]))
+
+
+def current_rows(sheet: Sheet, kept: Bools) -> Bools:
+    """Those of some rows that no later version has replaced. A single True stands for all."""
+    for number in sheet.find(r"^(row )?is current$"):
+        stale = kept & saying(sheet.labels(number), r"^(false|falsch|faux|no|f|n|0)$")
+        if stale.any():
+            sheet.notes.append(f"Superseded rows, left out: {np.count_nonzero(stale):,}.")
+        kept = kept & ~stale
+    return kept
+
+
+def currency_of(sheet: Sheet, numbers: Iterable[int]) -> str | None:
+    """The currency in the names or cells of columns, in a column of its own, or in a title."""
+    table, numbers = sheet.table, list(numbers)
+    own = [*(table.header[n] for n in numbers), *(c for n in numbers for c in table.sample[n][:20])]
+    beside = [table.sample[n][0] for n in sheet.find(r"^(currency|units?|währung|einheit)$")]
+    for texts in (own, beside, table.titles):
+        for code, marks in _CURRENCIES.items():
+            if any(_has_mark(marks, text) for text in texts):
+                return code
+    return None
+
+
+def _has_mark(marks: str, text: str) -> bool:
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])|(?=[€£$])|(?<=[€£$])", " ", text)
+    return bool(re.search(rf"(?i)(?<![a-z])({marks})(?![a-z])", apart))
+
+
+def in_ercot(sheet: Sheet) -> bool:
+    """Whether a table has ERCOT's words in its header."""
+    return any(says(_ERCOT, name) for name in sheet.table.header)
+
+
+def settle_zone(sheet: Sheet, currency: str | None, *, in_pjm: bool = False) -> str:
+    """Let times without a zone take that of their source, if it shows. Gives the local zone."""
+    options = sheet.options
+    zone = _ZONES.get(currency or "", ReadOptions.usual_zone if in_pjm else options.usual_zone)
+    if in_ercot(sheet):
+        zone = "America/Chicago"
+    sheet.options = replace(options, usual_zone=zone)
+    # A typed UTC or EST says how the times are written, not where the market lies.
+    return typed if re.match(r"(?!Etc)\w+/", typed := options.timezone.strip()) else zone
+
+
+def stamps_of(sheet: Sheet, wanted: str) -> Stamps:
+    """Each row's date and time."""
+    stamps = find_stamps(sheet, wanted)
+    if stamps is None or stamps.frame not in ("utc", "local"):
+        raise InputError(
+            f"{sheet.where} has no column of dates and times that can be read. Keep "
+            "datetime_beginning_utc, or write each interval's start like 2024-08-01 13:00."
+        )
+    return stamps
+
+
+def dated(sheet: Sheet, stamps: Stamps, rows: pd.DataFrame, kept: Bools) -> pd.DataFrame:
+    """The kept rows, each with the start and the length of its interval."""
+    start_s = placed(sheet, stamps, rows.to_numpy(), np.broadcast_to(kept, len(rows))).start_s
+    timed = np.flatnonzero(start_s != NO_START)
+    return rows.take(timed).assign(start_s=start_s[timed], length_s=_lengths_s(start_s[timed]))
+
+
+def _lengths_s(start_s: Ints) -> Ints:
+    """Each interval's length: the largest step that its clock hour's starts all lie on.
+
+    Missing rows can make an hour look coarse, so none is coarser than both of its neighbours.
+    """
+    hours, places = np.unique(start_s // HOUR_S, return_inverse=True)
+    steps_s = np.full(len(hours), HOUR_S)
+    np.gcd.at(steps_s, places, start_s % HOUR_S)
+    if len(hours) > 1:
+        # Markets' intervals have only ever got shorter, so a first hour may well be coarser.
+        around_s = np.maximum(np.r_[HOUR_S, steps_s[:-1]], np.r_[steps_s[1:], 0])
+        steps_s = np.minimum(steps_s, around_s)
+    return steps_s[places]
+
+
+def lengthened(rows: pd.DataFrame) -> pd.DataFrame:
+    """Let rows that are all hours apart, such as blocks or days, last until the next."""
+    starts_s, places = np.unique(rows["start_s"].to_numpy(), return_inverse=True)
+    moves_s = np.diff(starts_s)
+    if len(moves_s) < 2 or moves_s.min() < 2 * HOUR_S:
+        return rows
+    usual_s = int(np.quantile(moves_s, 0.5, method="lower"))
+    if usual_s > _LONGEST_INTERVAL_S:
+        return rows
+    # A clock change adds an hour; more than that is a gap.
+    lengths_s = np.append(np.where(moves_s <= usual_s + HOUR_S, moves_s, usual_s), usual_s)
+    return rows.assign(length_s=lengths_s[places])
+
+
+def intervals(rows: pd.DataFrame) -> tuple[Ints, Ints]:
+    """The starts and the lengths."""
+    return rows["start_s"].to_numpy(np.int64), rows["length_s"].to_numpy(np.int64)
+
+
+def joined(parts: Sequence[Part], keys: list[str], what: str, notes: list[str]) -> pd.DataFrame:
+    """One row an interval, in order. Where files overlap, the shorter intervals are kept."""
+    having = [part.rows for part in parts if any(key in part.rows for key in keys)]
+    every = pd.concat(having or [Part().rows], ignore_index=True).reindex(columns=_TIMES + keys)
+    filled = every.dropna(how="all", subset=keys)
+    groups = filled.groupby(_TIMES)
+    rows = groups.last().reset_index()
+    clashes = int((groups.max() > groups.min()).any(axis=1).sum())
+    if clashes > max(2, 0.1 * len(rows)):
+        raise InputError(
+            f"The rows disagree on the {what} of {clashes:,} intervals. Give one market's rows, "
+            "each with its date and its time of day."
+        )
+    covered = np.zeros(len(rows), bool)
+    start_s, length_s = intervals(rows)
+    for length in np.unique(length_s)[:-1]:
+        finer = (length_s == length) & ~covered
+        overlap = means_within(start_s, length_s, *intervals(rows[finer]), np.ones(finer.sum()))
+        covered |= (length_s > length) & ~np.isnan(overlap)
+    counts = {
+        f"Rows with blank {what}, left out": len(every) - len(filled),
+        f"Rows that repeat an interval's {what}, merged": len(filled) - len(rows),
+        f"Intervals whose rows disagree on the {what}, and take the last": clashes,
+        f"Intervals whose {what} give way to those of shorter ones": int(covered.sum()),
+    }
+    notes += [f"{words}: {count:,}." for words, count in counts.items() if count]
+    return rows[~covered]
+
+
+def gap_notes(rows: pd.DataFrame, zone: str) -> list[str]:
+    """Where joined intervals leave time without a price."""
+    start_s, length_s = intervals(rows)
+    gaps_s = np.diff(start_s) - length_s[:-1]
+    if not (gaps := np.flatnonzero(gaps_s > 0)).size:
+        return []
+    first = pd.Timestamp(int((start_s + length_s)[gaps[0]]), unit="s", tz="UTC").tz_convert(zone)
+    return [
+        f"Prices are missing for {gaps_s.sum() / HOUR_S:,.2f} h in all, first at "
+        f"{first:%Y-%m-%d %H:%M}."
+    ]
+
+
+def shared_currency(parts: Sequence[Part], name: str) -> str | None:
+    """The currency of all tables that name one."""
+    named = list(dict.fromkeys(part.currency for part in parts if part.currency))
+    if len(named) > 1:
+        raise InputError(f"“{name}” mixes prices in {listed(named)}. Give those of one currency.")
+    return named[0] if named else None

@@ -1,0 +1,99 @@
+"""Lines of delimited text: their delimiter, their cells, and cells that run over several."""
+
+import csv
+import re
+from collections import deque
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from hescore.clocks.stamps import is_time
+from hescore.errors import InputError
+from hescore.support.numbers import is_number
+
+NO_DELIMITER = "\x1f"
+
+_DELIMITERS = "\t;|,"
+_MOST_LINES_A_ROW = 20
+_OPENS = re.compile(r"""(?:^|[\t;|,]) *"(?:[^"]|"")*$""")
+_CLOSES = re.compile(r"""(?:[^"]|"")*" *(?:[\t;|,]|$)""")
+
+
+def rows_of(lines: Iterable[str]) -> Iterator[tuple[str, int]]:
+    """Each row's text, and the lines it takes: several, if a quoted cell has line breaks.
+
+    A quote that is never closed must not swallow the rows below it, so it ends with its line.
+
+    >>> list(rows_of(['1,"North', 'side"', '2,"South', '3,East']))
+    [('1,"North side"', 2), ('2,"South', 1), ('3,East', 1)]
+    """
+    rest, ahead = iter(lines), deque[str]()
+    while (line := ahead.popleft() if ahead else next(rest, None)) is not None:
+        count = 1
+        if line.count('"') % 2 and _OPENS.search(line[-10_000:]):
+            ahead.extend(islice(rest, _MOST_LINES_A_ROW - len(ahead)))
+            count += _lines_to_close(line, ahead)
+            line = " ".join([line.rstrip("\r\n"), *(ahead.popleft() for _ in range(count - 1))])
+        yield line, count
+
+
+def _lines_to_close(first: str, following: Iterable[str]) -> int:
+    for count, line in enumerate(following, 1):
+        if _shape(line) == _shape(first) and any(map(str.isdigit, line[:30])):
+            break  # a row like the first, and no part of a remark
+        if _CLOSES.match(line.rstrip("\r\n")[:10_000]) and line.count('"') % 2:
+            return count
+    return 0
+
+
+def _shape(line: str) -> str:
+    """What precedes a line's first letter or quote, without its numbers."""
+    return re.sub(r"[-+.\d]", "", re.split(r'[^\W\dT]|"', line.lstrip('"')[:200])[0])
+
+
+def find_delimiter(lines: list[str], name: str) -> str:
+    """What parts the cells of a file's first rows."""
+    body = lines[len(lines) // 2 :]
+    unquoted = [re.sub(r'"[^"]*"', "q", line) for line in body]
+    common = [d for d in _DELIMITERS if 2 * sum(d in line for line in unquoted) > len(body)]
+    delimiter = _not_mixed(common, unquoted, name) if common else "," * ("," in "".join(unquoted))
+    if delimiter == ",":
+        # In 0,25 alone on each line the comma is decimal, unless what precedes it counts rows.
+        wholes = [m[1] for t in body if (m := re.fullmatch(r"\s*([-−+]?\d+)(,[\dEe+-]+)?\s*", t))]
+        if len(wholes) > 0.8 * len(body) and len(set(wholes)) < len(wholes):
+            return NO_DELIMITER
+    if delimiter:
+        return delimiter
+    cells = [line.strip() for line in body]
+    spaced = sum(" " in cell and not _is_value(cell) for cell in cells)
+    return " " if 2 * spaced > len(body) else NO_DELIMITER
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell.strip()) or is_time(cell.strip())
+
+
+def _not_mixed(common: list[str], lines: list[str], name: str) -> str:
+    """The first delimiter that leaves no times joined to numbers by another."""
+
+    def joined(line: str, delimiter: str) -> bool:
+        cells = (cell for cell in line[:2000].split(delimiter) if not _is_value(cell))
+        pieces = (re.split(f"[{_DELIMITERS}]", cell) for cell in cells)
+        return any(all(map(_is_value, p)) and any(map(is_time, p)) for p in pieces)
+
+    if len(common) == 1:
+        return common[0]
+    for delimiter in common:
+        if not all(joined(line, delimiter) for line in lines[:10]):
+            return delimiter
+    raise InputError(
+        f"“{name}” mixes separators, as in “{lines[0][:60]}”. Use one between all columns."
+    )
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """A row's cells."""
+    line = line.strip() if delimiter == " " else line.rstrip("\r\n")
+    if '"' in line:
+        line = re.sub(r"[\r\n]+", " ", line[:100_000])
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return (line.split() if delimiter == " " else line.split(delimiter)) if line else []

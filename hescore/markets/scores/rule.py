@@ -1,0 +1,64 @@
+"""What a score rule is, and what it gets to see."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hescore.model.windows import HOUR_S
+from hescore.support.arrays import Floats, Ints
+
+
+class Response(NamedTuple):
+    """How the plant answered in some windows, for several offers at once."""
+
+    up_mw: Floats  # windows × offers
+    down_mw: Floats
+    asked: Floats  # (up, down) × windows: Σ|r| over that direction's samples
+    errors_mw: Floats  # (up, down, neither) × windows × offers: summed over those samples
+    signals: Floats  # windows × samples, at the rule's own step
+    outputs_mw: Floats  # windows × samples × offers, less the basepoint
+    strayed_mwh: Floats  # windows × offers: how far the stored energy left its working range
+
+
+@dataclass(frozen=True)
+class ScoreRule:
+    """How a window is scored.
+
+    ``score`` gives parts × windows × offers. The parts are equal stretches of the window, whose
+    mean is its score; or, if the rule is ``split``, up and down, with NaN for one that is not
+    asked for.
+    """
+
+    name: str
+    label: str
+    score: Callable[[Response], Floats]
+    window_s: int = HOUR_S
+    sample_s: float | None = None  # how often it samples the output; None if it needs only errors
+    grace_s: float = 0.0  # how late a slow plant's output may be without error
+    split: bool = False
+    graded: bool = True  # or a window just passes (1) or fails (0), and that costs no pay
+    is_tracking: bool = False  # it is the paper's xₚ, which the offline optimum maximises
+    effort: int = 0  # what it costs to compute, in sweeps
+    mileage_ratio: float = 2.26  # the usual one, where no file gives it
+    mileage_since_s: float = -np.inf  # ratios from before this time meant something else
+    caveat: str = ""
+
+    def __str__(self) -> str:
+        return self.label
+
+    def sampled_steps(self, step_s: float, steps: int) -> Ints:
+        """The latest step at each of the rule's sampling times."""
+        if self.sample_s is None:
+            return np.empty(0, dtype=np.int64)
+        latest = np.floor(np.arange(0, self.window_s, self.sample_s) / step_s + 1e-9)
+        return np.minimum(latest.astype(np.int64), steps - 1)
+
+    def overall(self, parts: Floats) -> Floats:
+        """Each window's one score, from its parts; NaN if none of them is scored."""
+        if len(parts) == 1:
+            return np.asarray(parts[0])
+        if not self.split:
+            return np.asarray(parts.mean(axis=0))
+        return np.asarray((np.fmin(*parts) + np.fmax(*parts)) / 2)

@@ -1,0 +1,52 @@
+"""Separate up and down products: the shape of ERCOT's, CAISO's and SPP's, and no one's rule."""
+
+import numpy as np
+
+from hescore.markets.market import RUNNING, BatteryLimits, Market, battery_power
+from hescore.markets.pay import BY_DIRECTION
+from hescore.markets.scores.rule import Response, ScoreRule
+from hescore.model.plant import Plant
+from hescore.model.signal import Signal
+from hescore.support.arrays import Floats
+
+_SUSTAIN_H = 0.5
+
+
+def _each_direction(response: Response) -> Floats:
+    asked_mw = response.asked[..., None] * np.array([response.up_mw, response.down_mw])
+    missed = np.full(asked_mw.shape, np.nan)
+    np.divide(response.errors_mw[:2], asked_mw, out=missed, where=asked_mw > 0)
+    return np.asarray(np.clip(1 - missed, 0, 1))
+
+
+def _battery_limits(plant: Plant) -> BatteryLimits:
+    held_mwh = (plant.soc_start - plant.soc_min) * plant.battery_mwh * plant.discharge_efficiency
+    room_mwh = (plant.soc_max - plant.soc_start) * plant.battery_mwh / plant.charge_efficiency
+    sustained_mw = held_mwh / _SUSTAIN_H, room_mwh / _SUSTAIN_H
+    return battery_power(plant) | {"what the battery can sustain for 30 minutes": sustained_mw}
+
+
+def _caveats(signal: Signal) -> tuple[str, ...]:
+    return ("These are no operator's own rules, and the score is the paper's.",)
+
+
+UP_DOWN = Market(
+    "up-down",
+    "Up and down apart",
+    summary=(
+        "One offer up and one down, by the hour, in steps of 0.1 MW, each with its own price.",
+        "Each must fit the plant's ratings, and the battery must be able to sustain its part for "
+        "30 minutes from the starting SoC.",
+        "Each direction is scored alone by the paper's score, and both must comply.",
+        "This is the shape of ERCOT's, CAISO's and SPP's products, and not the rule of any.",
+    ),
+    defaults=RUNNING | {"score": "paper", "score-basis": "30"},
+    unused=frozenset({"score", "score-basis", "bands"}),
+    caveats=_caveats,
+    score=ScoreRule("up-down", "The paper's xₚ each way", _each_direction, split=True),
+    smallest_offer_mw=0.1,
+    battery_limits=_battery_limits,
+    sustain_h=_SUSTAIN_H,
+    pay=BY_DIRECTION,
+    buyer="one large operator",
+)

@@ -1,0 +1,117 @@
+"""Periods of time, and the mean within each of a series that is held by intervals."""
+
+from dataclasses import dataclass, field
+from datetime import tzinfo
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from hescore.errors import InputError
+from hescore.model.windows import HOUR_S, MARKET_TIMEZONE, Windows
+from hescore.support.arrays import Floats, Ints, read_only
+
+
+@dataclass(frozen=True, eq=False)
+class Periods:
+    """Periods that want a price each, in any order. ``start_s`` counts seconds from 1970 in UTC.
+
+    ``zone`` gives the hours of the day. It is None for the periods of a signal without dates,
+    whose ``start_s`` then count from its first midnight. ``noun`` is what a note calls a period.
+    ``hours_of_day`` are those of the starts, and follow from the zone unless they are given.
+
+    >>> Periods([0, 900], 900, "Europe/Berlin").hours_of_day.tolist()
+    [1, 1]
+    """
+
+    start_s: Ints = field(repr=False)
+    length_s: Ints = field(repr=False)
+    zone: str | tzinfo | None = MARKET_TIMEZONE
+    noun: str = "period"
+    hours_of_day: Ints = field(default_factory=lambda: np.empty(0, np.int64), repr=False)
+
+    def __post_init__(self) -> None:
+        start_s = read_only(np.array(self.start_s, np.int64))
+        length_s = np.broadcast_to(np.rint(self.length_s).astype(np.int64), start_s.shape)
+        if start_s.ndim != 1 or (length_s <= 0).any():
+            raise InputError("Periods need a list of starts, and a positive length for each.")
+        object.__setattr__(self, "start_s", start_s)
+        object.__setattr__(self, "length_s", length_s)
+        if not len(self.hours_of_day):
+            object.__setattr__(self, "hours_of_day", local_hours(start_s, self.zone or "UTC"))
+
+    def __len__(self) -> int:
+        return len(self.start_s)
+
+    @classmethod
+    def of(cls, windows: Windows) -> Self:
+        """A signal's usable windows."""
+        dated = windows.origin is not None
+        starts = windows.utc_starts.tz_convert(None) if dated else windows.starts
+        return cls(
+            starts.as_unit("s").to_numpy().astype(np.int64),
+            np.rint(windows.hours_each * HOUR_S).astype(np.int64),
+            (windows.starts.tz or MARKET_TIMEZONE) if dated else None,
+            windows.noun,
+            windows.hours_of_day,
+        )
+
+    def means_of_day(self, by_hour: Floats) -> Floats:
+        """Each period's mean of 24 values, one for each hour of the day."""
+        rows, start_s, length_s = cut_at_hours(self.start_s, self.length_s)
+        zone = self.zone or "UTC"
+        later = local_hours(start_s, zone) - local_hours(self.start_s, zone)[rows]
+        values = by_hour[(self.hours_of_day[rows] + later) % 24]
+        return group_means(rows, len(self), values, length_s)
+
+
+def means_within(
+    period_start_s: Ints, period_length_s: Ints, start_s: Ints, length_s: Ints, values: Floats
+) -> Floats:
+    """The mean over time of ascending intervals' values in each period, or NaN if it has none."""
+    end_s, period_end_s = start_s + length_s, period_start_s + period_length_s
+    firsts = np.searchsorted(end_s, period_start_s, "right")
+    # One entry for each pair of a period and an interval that overlap.
+    periods, rows = _runs(firsts, np.searchsorted(start_s, period_end_s, "left") - firsts)
+    shared_s = np.minimum(end_s[rows], period_end_s[periods])
+    shared_s -= np.maximum(start_s[rows], period_start_s[periods])
+    return group_means(periods, len(firsts), values[rows], shared_s)
+
+
+def means_by_hour(start_s: Ints, length_s: Ints, values: Floats, zone: str | tzinfo) -> Floats:
+    """The mean over time of intervals' values in each hour of the day, or NaN if it has none."""
+    rows, start_s, length_s = cut_at_hours(start_s, length_s)
+    return group_means(local_hours(start_s, zone), 24, values[rows], length_s)
+
+
+def cut_at_hours(start_s: Ints, length_s: Ints) -> tuple[Ints, Ints, Ints]:
+    """Intervals in pieces of at most an hour: each piece's interval, start and length."""
+    rows, hours = _runs(np.zeros_like(start_s), -(-length_s // HOUR_S))
+    into_s = hours * HOUR_S
+    return rows, start_s[rows] + into_s, np.minimum(length_s[rows] - into_s, HOUR_S)
+
+
+def _runs(firsts: Ints, counts: Ints) -> tuple[Ints, Ints]:
+    """Runs of consecutive numbers, end to end: which run each is of, and the numbers."""
+    runs = np.repeat(np.arange(len(counts)), counts)
+    return runs, np.arange(len(runs)) + (firsts - np.cumsum(counts) + counts)[runs]
+
+
+def group_means(groups: Ints, count: int, values: Floats, weights: Ints) -> Floats:
+    """The weighted mean of each group's known values, or NaN if it has none."""
+    known = ~np.isnan(values)
+    sums = np.bincount(groups[known], values[known] * weights[known], count)
+    totals = np.bincount(groups[known], weights[known], count)
+    means = np.full(count, np.nan)
+    np.divide(sums, totals, out=means, where=totals > 0)
+    return means
+
+
+def local_times(start_s: Ints, zone: str | tzinfo) -> pd.DatetimeIndex:
+    """Seconds from 1970 in UTC, on a zone's clock."""
+    return pd.DatetimeIndex(start_s.astype("datetime64[s]"), tz="UTC").tz_convert(zone)
+
+
+def local_hours(start_s: Ints, zone: str | tzinfo) -> Ints:
+    """The hour of the day, from 0 to 23, of seconds from 1970 in UTC."""
+    return np.asarray(local_times(start_s, zone).hour, dtype=np.int64)

@@ -1,0 +1,195 @@
+"""Replaying offers on the signal: what each window came to, and the traces behind that."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+from hescore.model.offer import Offer
+from hescore.model.plant import SOC_TOLERANCE
+from hescore.model.windows import HOUR_S
+from hescore.simulation.setup import Setup, soc_of
+from hescore.simulation.simulation import Simulation
+from hescore.simulation.stepping import Block, Detail, Offers, blocks
+from hescore.simulation.wear import Rainflow
+from hescore.support.arrays import Floats
+from hescore.support.compiled import on_all_cores
+from hescore.support.lanes import LANES, padded
+
+
+@dataclass(frozen=True, eq=False)
+class Ledger:
+    """What each window came to. Energies are at the terminals; no offer has a score of NaN.
+
+    With ``reset``, the return to the starting SoC costs neither energy nor wear.
+    """
+
+    offer: Offer
+    parts: Floats  # the score rule's parts × windows
+    moves_mw: Floats  # periods × windows: how recharging moved the basepoint
+    exported_mwh: Floats  # slices × windows: the net export, if it was asked for in slices
+    score: Floats
+    soc_start: Floats
+    soc_end: Floats
+    soc_lowest: Floats
+    soc_highest: Floats
+    soc_binds: Floats  # 1 where the SoC reaches a limit
+    gen_before_mw: Floats
+    load_before_mw: Floats
+    gen_mwh: Floats
+    load_mwh: Floats
+    charged_mwh: Floats
+    discharged_mwh: Floats
+    bought_mwh: Floats  # by recharging
+    sold_mwh: Floats
+    stress: Floats  # that of `Rainflow`, or 0 if no wear was asked for
+
+    @property
+    def bid_mw(self) -> Floats:
+        """The offer's."""
+        return self.offer.bid_mw
+
+    @property
+    def throughput_mwh(self) -> Floats:
+        """The energy into and out of the battery."""
+        return self.charged_mwh + self.discharged_mwh
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row a window."""
+        return self.offer.to_frame().assign(**{name: getattr(self, name) for name in _COLUMNS})
+
+
+_COLUMNS = [f.name for f in fields(Ledger)[4:]]
+
+
+@dataclass(frozen=True, eq=False)
+class Traces:
+    """Consecutive windows (rows) at each step (columns). ``soc`` starts with one more column.
+
+    A window that is shorter than the others is filled up with zeros.
+    """
+
+    windows: slice
+    basepoint_mw: Floats
+    target_mw: Floats
+    soc: Floats
+    gen_mw: Floats
+    load_mw: Floats
+    battery_mw: Floats
+
+
+def replay(
+    simulation: Simulation,
+    offers: Sequence[Offer],
+    wear_exponent: float | None = None,
+    slices_s: Sequence[int] = (),
+) -> list[Ledger]:
+    """Run each offer through every window. Cycles are counted if a wear exponent is given.
+
+    The net export is also metered between the ``slices_s``, in seconds from each window's start.
+    """
+    setup = simulation.setup
+    if len(offers) > 1 and any(offer.schedule for offer in offers):  # those run one at a time
+        return [replay(simulation, [offer], wear_exponent, slices_s)[0] for offer in offers]
+
+    def compute() -> Floats:
+        shares: dict[int, Floats] = {}
+
+        def work(first: int, stop: int) -> None:
+            metered = _meter(setup, offers[first:stop], wear_exponent, slices_s)
+            shares[first] = np.moveaxis(metered, 2, 0)[: stop - first]
+
+        on_all_cores(work, len(offers), group=LANES)
+        return np.concatenate([shares[first] for first in sorted(shares)])
+
+    what = "replay", wear_exponent, *slices_s, *(offer.key for offer in offers)
+    periods = len(_COLUMNS) + -(-setup.windows.values.shape[1] // setup.trading.steps)
+    slices = periods + len(slices_s[1:])
+    return [
+        Ledger(
+            offer,
+            rows[slices:],
+            rows[len(_COLUMNS) : periods],
+            rows[periods:slices],
+            *rows[: len(_COLUMNS)],
+        )
+        for offer, rows in zip(offers, simulation.remember(what, compute), strict=True)
+    ]
+
+
+def ledger(simulation: Simulation, offer: Offer | float) -> Ledger:
+    """Replay one offer, or one bid in every window."""
+    return replay(simulation, [simulation.offer(offer)])[0]
+
+
+def trace_all(simulation: Simulation, offer: Offer | float) -> Iterator[Traces]:
+    """The same step by step, a block of windows at a time."""
+    setup, offer = simulation.setup, simulation.offer(offer)
+    windows = setup.windows
+    steps = np.arange(windows.values.shape[1])
+    for rows, _, record in blocks(setup, _together([offer]), "traces", schedule=offer.schedule):
+        values, moves = windows.values[rows], record.moves_mw[:, steps // setup.trading.steps, 0]
+        base = (offer.basepoint_mw[rows, None] + moves) * (steps < windows.steps[rows, None])
+        sizes = np.where(values > 0, offer.up_mw[rows, None], offer.down_mw[rows, None])
+        soc = soc_of(record.stored[..., 0], setup.plant, windows.step_s)
+        yield Traces(rows, base, base + values * sizes, soc, *record.powers_mw[..., 0])
+
+
+def _together(offers: Sequence[Offer]) -> Offers:
+    return Offers(
+        *(padded(np.column_stack([getattr(o, name) for o in offers])) for name in Offers._fields)
+    )
+
+
+def _meter(
+    setup: Setup, chosen: Sequence[Offer], wear_exponent: float | None, slices_s: Sequence[int]
+) -> Floats:
+    """(The ledger's columns, its moves, its slices, its parts) × windows × offers."""
+    windows, offers = setup.windows, _together(chosen)
+    starts = np.full(offers.up_mw.shape[1], setup.limits.start)
+    rainflow = Rainflow(len(windows), starts, wear_exponent or 1, apart=not setup.limits.carry)
+    summaries = []
+    # The hours that each step (columns) spends in each slice (rows).
+    steps_s = np.arange(windows.values.shape[1] + 1) * windows.step_s
+    edges_s = np.array(slices_s, dtype=np.float64)[:, None]
+    spent_h = np.diff(np.clip(steps_s, edges_s[:-1], edges_s[1:])) / HOUR_S
+    detail: Detail = "traces" if slices_s else "meters"
+    for block in blocks(setup, offers, detail, schedule=chosen[0].schedule):
+        summaries.append(_kept(block, spent_h))
+        if wear_exponent:
+            rainflow.feed(block.record.stored)
+    parts, moves, exports, sums, before, ends, extremes = (
+        np.concatenate(arrays, axis=1) for arrays in zip(*summaries, strict=True)
+    )
+    plant, hours = setup.plant, windows.step_s / HOUR_S
+    start, end, lowest, highest = soc_of(
+        np.array([before[0], ends[0], *extremes]), plant, windows.step_s
+    )
+    binds = (lowest <= plant.soc_min + SOC_TOLERANCE) | (highest >= plant.soc_max - SOC_TOLERANCE)
+    offered = offers.up_mw + offers.down_mw > 0
+    period_h = min(setup.trading.steps, windows.values.shape[1]) * hours
+    per_unit = hours / plant.battery_mwh if plant.battery_mwh else 0.0
+    return np.array(
+        [
+            np.where(offered, setup.rule.overall(parts), np.nan),
+            *(start, end, lowest, highest, binds * (plant.usable_battery_mw > 0), *before[1:]),
+            *(sums * hours),
+            *(np.maximum(sign * moves, 0).sum(axis=0) * period_h for sign in (-1, 1)),
+            rainflow.finish() * per_unit ** (wear_exponent or 1),
+            *moves,
+            *exports,
+            *parts,
+        ]
+    )
+
+
+def _kept(block: Block, spent_h: Floats) -> tuple[Floats, ...]:
+    """What the ledger needs of a block, each with windows as its second axis."""
+    record = block.record
+    moves, ends = np.moveaxis(record.moves_mw, 1, 0), record.stored[None, :, -1].copy()
+    exports = np.empty((0, *ends.shape[1:]))
+    if len(spent_h):
+        gen, load, battery = record.powers_mw
+        exports = np.moveaxis(spent_h @ (gen - load + battery), 1, 0)
+    return block.scores, moves, exports, record.sums_mw, record.starts, ends, record.extremes

@@ -1,0 +1,92 @@
+"""Running out of memory or disk, which is no fault of the input."""
+
+import errno
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from hescore.errors import InputError
+
+NO_MEMORY = "There is not enough memory for this. Close other programs, or use a shorter signal."
+
+# Libraries that have no MemoryError for it: pandas' parser, Arrow, HiGHS, threads and the loader.
+_MEMORY_WORDS = re.compile(
+    r"out of memory|bad_alloc|cannot allocate memory|can't start new thread"
+    r"|failed to launch worker thread|failed to map segment|paging file is too small",
+    re.IGNORECASE,
+)
+_FULL = {errno.ENOSPC, errno.EDQUOT}
+
+
+def out_of_memory(error: BaseException) -> bool:
+    """Whether this error, or one that led to it, came of a lack of memory.
+
+    >>> out_of_memory(RuntimeError("can't start new thread")), out_of_memory(ValueError("bad"))
+    (True, False)
+    """
+    if isinstance(error, InputError):  # it is explained already, and may quote the user's text
+        return False
+    if isinstance(error, OSError) and error.errno:
+        return error.errno == errno.ENOMEM
+    if isinstance(error, MemoryError) or _MEMORY_WORDS.search(str(error)):
+        return True
+    return error.__cause__ is not None and out_of_memory(error.__cause__)
+
+
+def disk_is_full(error: BaseException) -> bool:
+    """Whether this error came of a full disk, or of a user's quota on it."""
+    return isinstance(error, OSError) and error.errno in _FULL
+
+
+def shortage_message(error: BaseException) -> str | None:
+    """The cause and the cure, if memory or a disk ran out."""
+    if isinstance(error, OSError) and disk_is_full(error):
+        disk = f"The disk that holds “{error.filename}”" if error.filename else "A disk"
+        return f"{disk} is full. Make room on it, and try again."
+    return NO_MEMORY if out_of_memory(error) else None
+
+
+@contextmanager
+def writing_to(place: Path | str, other: str = "choose another place") -> Iterator[None]:
+    """Name ``place`` if its disk fills, since the system's error for a failed write names none."""
+    try:
+        yield
+    except OSError as error:
+        if not disk_is_full(error):
+            raise
+        raise InputError(
+            f"The disk that holds “{place}” is full. Make room on it, or {other}."
+        ) from None
+
+
+def write_whole(path: Path, content: bytes | Iterable[bytes]) -> None:
+    """Write a file wholly or not at all, so that a failure leaves an earlier one as it was."""
+
+    def write(place: Path) -> None:
+        if isinstance(content, bytes):
+            place.write_bytes(content)
+            return
+        with place.open("wb") as file:
+            file.writelines(content)
+
+    with writing_to(path):
+        if path.exists() and not path.is_file():  # a pipe or a device
+            write(path)
+            return
+        target = path.resolve()
+        partial = target.with_name(f".{secrets.token_hex(4)}.partial")
+        try:
+            write(partial)
+            if target.exists():
+                os.close(os.open(target, os.O_WRONLY))  # a read-only file is not replaced
+                shutil.copymode(target, partial)
+            partial.replace(target)
+        except OSError as error:
+            error.filename, error.filename2 = str(path), None
+            raise
+        finally:
+            partial.unlink(missing_ok=True)

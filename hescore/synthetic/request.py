@@ -1,0 +1,28 @@
+"""What the synthetic signals share: checking what is asked for, and naming it."""
+
+from numbers import Integral
+
+from hescore.errors import InputError
+
+DEFAULT_SEED = 2021
+MOST_DAYS = 3660
+
+
+def checked_name(what: str, days: int, seed: int) -> str:
+    """The name of a synthetic signal of this length and seed, if there can be one.
+
+    >>> checked_name("RegD", 30, 7)
+    'Synthetic RegD, 30 days, seed 7'
+    """
+    if not _is_whole(days) or not 1 <= days <= MOST_DAYS:
+        raise InputError(
+            f"A synthetic signal lasts a whole number of days from 1 to {MOST_DAYS}, not {days!r}."
+        )
+    if not _is_whole(seed) or seed < 0:
+        raise InputError(f"The seed must be a whole number, 0 or more, not {seed!r}.")
+    length = {1: ", 1 day", 365: " year"}.get(days, f", {days} days")
+    return f"Synthetic {what}{length}" + (f", seed {seed}" if seed != DEFAULT_SEED else "")
+
+
+def _is_whole(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)

@@ -1,0 +1,60 @@
+"""Amounts and names in words."""
+
+import math
+
+from hescore.model.signal import Signal
+from hescore.model.windows import HOUR_S, Windows, window_noun
+
+COMPILING = "Compiling for this machine, which happens only once"
+
+
+def megawatts(value: float) -> str:
+    """A power with all the digits that a bid can have, and no more.
+
+    >>> megawatts(12.13), megawatts(8.0), megawatts(0.0758), megawatts(1213.46)
+    ('12.13 MW', '8 MW', '0.0758 MW', '1,213.46 MW')
+    """
+    decimals = 4 if value >= 1 or value <= 0 else 3 - math.floor(math.log10(value))
+    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".") + " MW"
+
+
+def percent(share: float) -> str:
+    """A share, rounded down so that 89.97% does not pass for 90%.
+
+    >>> percent(0.89997), percent(0.9), percent(1.0)
+    ('89.9%', '90%', '100%')
+    """
+    return f"{math.floor(share * 1000 + 1e-6) / 10:g}%"
+
+
+def windows_noun(window_s: int) -> str:
+    """What to call the windows."""
+    return f"{window_noun(window_s)}s"
+
+
+def signal_line(signal: Signal, window_s: int = HOUR_S) -> str:
+    """The signal's name and how much of it is usable."""
+    windows = signal.windows(window_s)
+    noun = windows.noun + "s" * (len(windows) != 1)
+    return f"{signal.label}: {len(windows):,} {noun}{left_out(windows)}"
+
+
+def left_out(windows: Windows) -> str:
+    """What follows a count of windows: those that are dropped, and the breaks between them."""
+    dropped, days = len(windows.dropped_slots), windows.break_days
+    return f", {dropped:,} dropped" * bool(dropped) + f", {days:,.0f} days unrecorded" * bool(days)
+
+
+def dollars(amount: float) -> str:
+    """Money, to about three digits.
+
+    >>> dollars(2_345_678), dollars(-51_234), dollars(7.4)
+    ('$2.35M', '−$51.2k', '$7')
+    """
+    size, suffix = next(
+        ((s, x) for s, x in ((1e9, "B"), (1e6, "M"), (1e3, "k")) if abs(amount) >= 0.9995 * s),
+        (1, ""),
+    )
+    scaled = abs(amount) / size
+    digits = f"{scaled:.3g}" if suffix and scaled < 999 else f"{scaled:,.0f}"
+    return f"{'−' if amount <= -0.5 else ''}${digits}{suffix}"

@@ -1,0 +1,110 @@
+"""The Dispatch, Operation and Signal pages, in each market."""
+
+import re
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import hescore
+from dashboard.pages import dispatch, operation, signal
+from dashboard.render.markup import render_block
+from dashboard.sections import base
+from dashboard.workspace import Workspace
+from hescore.dispatch.offline import solve_offline
+from hescore.figures.spec import Chart
+from tests.dashboard.test_awkward_plants import Patient
+
+SECTIONS = [section for page in (dispatch, operation, signal) for section in page.PAGE.sections]
+PLANTS = ["", "gen=0&load=0", "gen=20&load=0&battery=0&gen-min=8&basepoint=middle", "delay=120"]
+
+
+@pytest.fixture
+def build(monkeypatch):
+    """A section's content on three days. ``solved`` counts the MILPs, which run in this process."""
+    monkeypatch.setattr(base, "_REST_S", 0)
+    regulation = hescore.Signal.from_array(hescore.synthetic_signal(days=3).values[::60], 120)
+    frequency = hescore.synthetic_frequency(days=3)
+    frequency = replace(frequency, values=frequency.values[::10], step_s=10)
+
+    def build(section, query):
+        keys = dict(pair.split("=") for pair in query.split("&") if pair)
+        keys["dataset"] = workspace.lend(frequency if keys.get("market") == "fcr" else regulation)
+        return section.build(base.Context(workspace, keys, Patient()))
+
+    def solve(problem, waiting):
+        build.solved += 1
+        return solve_offline(problem)
+
+    with closing(Workspace()) as workspace:
+        build.solved = 0
+        monkeypatch.setattr(workspace.solvers, "solve", solve)
+        yield build
+
+
+def words_of(content):
+    for block in content.values():
+        if isinstance(block, Chart):
+            yield from (*block.words, block.caption, block.tip)
+        else:
+            rendered = render_block(block, "light")
+            yield re.sub("<[^>]*>", " ", f"{rendered['body']} {rendered.get('caption', '')}")
+
+
+@pytest.mark.parametrize("plant", PLANTS)
+@pytest.mark.parametrize(
+    ("market", "untrue"),
+    [
+        ("pjm", r"\$|(?<!alf-)(?<!An )\bhours?\b"),
+        ("up-down", r"\$|PJM|half-hour"),
+        ("fcr", r"\$|PJM|[Ss]core|(?<!An )\bhours?\b|Theorem"),
+    ],
+)
+def test_no_word_is_untrue_of_the_market(build, market, untrue, plant):
+    for section in SECTIONS:
+        words = " ".join(words_of(build(section, f"market={market}&{plant}")))
+        assert words.strip()
+        assert not re.findall(rf"{untrue}|\bnan\b|\bNone\b", words), words
+
+
+@pytest.mark.parametrize(
+    ("query", "solved", "words"),
+    [
+        ("energy=5&window=0&bid=2", 0, "fast trace"),
+        ("energy=5&window=0&bid=2&solver=highs", 1, "MILP"),
+        ("gen-ramp=0.5", 1, "MILP"),
+        ("gen=0&load=0&energy=0.3&bid=9&window=gain", 1, "MILP"),  # steps so long leave a gap
+    ],
+)
+def test_the_milp_runs_only_where_it_is_called_for(build, query, solved, words):
+    (note,) = build(dispatch.SECTION, query)["dispatch-solver"].notes
+    assert (build.solved, words in note.text) == (solved, True)
+
+
+def test_dispatch_opens_on_a_difference_or_says_that_there_is_none(build):
+    assert "Foresight gains 0." in build(dispatch.SECTION, "energy=1")["dispatch-answer"].detail
+    notes = build(dispatch.SECTION, "bid=2")["dispatch-answer"].notes
+    assert "Foresight gains in no hour" in notes[-1].text
+    late = build(dispatch.SECTION, "bid=2&delay=120")["dispatch-answer"]
+    assert "does not apply with a delay. Foresight gains 1.0000" in late.detail
+
+
+def test_a_block_shows_the_frequency_the_trades_and_the_working_range(build):
+    chart = build(dispatch.SECTION, "market=fcr&gen=0&load=0&bid=4&window=trades")["dispatch"]
+    marks = {mark.name: mark for mark in chart.marks[::-1]}
+    assert np.abs(marks["Frequency"].y - 50).max() < 0.3
+    assert marks["Recharge trades"].y.any()
+    assert marks["Working range"].low[0] == pytest.approx(0.1 + 4 / 15)
+    assert chart.x.limits == (0, 240)
+
+
+def test_the_signal_page_describes_the_frequency(build):
+    deviation_mhz = 1000 * hescore.synthetic_frequency(days=3).values[::10].std()
+    answer = build(signal.SUMMARY, "market=fcr")["signal-answer"]
+    assert answer.headline == "18 usable blocks."
+    assert f"{deviation_mhz:.1f} mHz" in answer.reason
+    (bars,) = build(signal.SPREAD, "market=fcr")["signal-spread"].marks
+    assert 1000 * np.sqrt(np.cov(bars.x, aweights=bars.y, ddof=0)) == pytest.approx(
+        deviation_mhz, rel=0.02
+    )

@@ -1,0 +1,56 @@
+"""Plans on real signals and prices."""
+
+import pytest
+
+from hescore import Economics, Plant, plan_offer, read_energy_prices, read_prices, read_signal
+from tests.plans import check_plan
+
+
+@pytest.fixture(scope="module")
+def week(pjm_data):
+    return (
+        read_signal(pjm_data / "regd_2016-03.csv"),
+        read_prices(pjm_data / "reg_zone_prelim_bill_2016.csv"),
+        read_energy_prices(pjm_data / "rt_hrl_lmps_2016.csv"),
+    )
+
+
+@pytest.mark.parametrize(
+    ("ratings", "fuel", "load_value", "baseline", "best"),
+    [
+        ((3, 3, 5, 5), 40, 30, 5_273, 25_043),
+        ((8, 3, 5, 5), 20, 200, 96_941, 120_783),
+        ((0, 0, 5, 5), 40, 30, 1_396, 15_407),
+        ((8, 3, 0, 0), 20, 30, 10_737, 23_873),
+    ],
+)
+def test_the_2016_week_comes_near_one_lp_for_all_of_it(
+    week, ratings, fuel, load_value, baseline, best
+):
+    """``best`` is from a separate LP, which knows the whole week and has no steps."""
+    costs = Economics(
+        fuel_cost=fuel, load_value=load_value, battery_cost_per_kwh=0, mileage_ratio=2.26
+    )
+    plan = plan_offer(week[0], Plant(*ratings), costs, *week[1:])
+    assert plan.baseline_profit == pytest.approx(baseline, abs=1)
+    assert 0.98 * best <= plan.profit <= 1.002 * best
+    check_plan(plan)
+
+
+@pytest.mark.parametrize("market", ["paper", "pjm", "up-down"])
+def test_july_2020_earns_what_was_planned(real_signal, pjm_data, market):
+    prices = read_prices(pjm_data / "reg_zone_prelim_bill_2020.csv")
+    plan = plan_offer(real_signal, Plant(), None, prices, market=market)
+    assert plan.profit >= 0.95 * plan.planned_profit > 0
+    check_plan(plan)
+
+
+def test_ercots_prices_lean_a_day_each_way(real_signal, pjm_data):
+    prices = read_prices(pjm_data / "ercot_as_prices_2024.csv")
+    plant, free = Plant(8, 0, 0, 0), Economics(fuel_cost=35)
+    plan = plan_offer(real_signal, plant, free, prices, market="up-down", day="2024-07-16")
+    frame = plan.to_frame().query("up_price != down_price")
+    dearer_up = frame["up_price"] > frame["down_price"]
+    assert 0 < dearer_up.mean() < 1
+    assert frame["up_mw"].tolist() == (8 * dearer_up).tolist()
+    assert frame["down_mw"].tolist() == (8 * ~dearer_up).tolist()
