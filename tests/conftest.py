@@ -37,6 +37,18 @@ def real_signal(pjm_data):
     return hescore.read_signal(pjm_data / "regd_2020-07.csv")
 
 
+@pytest.fixture(scope="module")
+def client():
+    """Two Dask workers of our own, each in its own process."""
+    from distributed import Client, LocalCluster
+
+    cluster = LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    )
+    with cluster, Client(cluster, set_as_default=False) as client:
+        yield client
+
+
 @pytest.fixture
 def wave_file(tmp_path):
     """Two hours of a wave on which the paper's plant bids 12.8 MW."""

@@ -12,6 +12,7 @@ from hescore.bidding.optimal import find_bid
 from hescore.cli import inputs
 from hescore.economics.profit import yearly_gain
 from hescore.io.signals.sample_file import pjm_monthly_csv
+from hescore.markets import MARKETS
 from hescore.scenarios.saving import study_json
 from hescore.scenarios.scenario import Scenario
 from hescore.simulation.simulation import Simulation
@@ -68,6 +69,22 @@ def test_each_point_of_a_map_is_its_own_bid(hes, wave_file):
         assert row["bid_mw"] == bid.bid_mw
     printed = hes("compare", wave_file, *asked).out.splitlines()[-1]
     assert [float(cell) for cell in printed.split()] == [8, rows[2]["bid_mw"], rows[5]["bid_mw"]]
+
+
+def test_a_cluster_gives_the_local_results_in_every_market(hes, day, client, tmp_path, monkeypatch):
+    sun = tmp_path / "sun.csv"
+    sun.write_text("solar\n" + "0\n" * 6 + "0.8\n" * 12 + "0\n" * 6)
+    cases = [f"{name}: market={name} gen=8" for name in MARKETS]
+    cases += [f"Solar: gen=10 gen-profile={sun}", "Best: load=0 basepoint=best"]
+    asked = "compare", day, *(word for case in cases for word in ("--case", case))
+    monkeypatch.setenv("HESCORE_CACHE_DIR", str(tmp_path / "local"))
+    local = hes.json(*asked)["rows"]
+    assert all(row["bid_mw"] and row["yearly_gain"] for row in local)
+    monkeypatch.setenv("HESCORE_CACHE_DIR", str(tmp_path / "remote"))
+    before = client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+    assert hes.json(*asked, "--scheduler", client.scheduler.address)["rows"] == local
+    after = client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+    assert after - before >= 2 * len(cases)  # a search and a settlement for each
 
 
 def test_a_price_moves_the_gain_alone_and_all_runs_on_the_executor(hes, day, monkeypatch):

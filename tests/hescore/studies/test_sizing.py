@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
-from distributed import Client, LocalCluster
 
 import hescore
 from hescore import Economics, InputError, Plant, Signal
@@ -28,15 +27,6 @@ def simulation():
 @pytest.fixture(scope="module")
 def local(simulation):
     return hescore.sizing_study(simulation.signal, Plant(), RATINGS).to_frame()
-
-
-@pytest.fixture(scope="module")
-def client():
-    cluster = LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-    )
-    with cluster, Client(cluster, set_as_default=False) as client:
-        yield client
 
 
 def test_each_row_is_that_plants_own_result(simulation, local):
