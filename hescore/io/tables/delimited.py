@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import pyarrow as pa
@@ -161,9 +161,12 @@ class _Text:
 
     @cached_property
     def _quoted_lines(self) -> int | None:
-        """How many lines the file has, if it has any quote."""
+        """How many lines the file has, if it may have a quote below its heading."""
         with self.file.path.open("rb") as stream:
-            if not any(b'"' in block for block in iter(lambda: stream.read(_HEAD_BYTES), b"")):
+            # UTF-16 has more of these bytes than line ends, so this never skips too far.
+            below = stream.read(_HEAD_BYTES).splitlines()[self.heading.first_row :]
+            blocks = chain(below, iter(lambda: stream.read(_HEAD_BYTES), b""))
+            if not any(b'"' in block for block in blocks):
                 return None
         count, last = 0, "\n"
         with self.file.path.open(encoding=self.encoding, errors="replace") as text:

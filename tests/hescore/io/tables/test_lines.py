@@ -20,6 +20,16 @@ def test_two_stray_quotes_keep_the_rows_between(wave, save, is_wave):
     is_wave(read_signal(save("\n".join(["Time,RegD,Remark", *lines]))))
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("row", [0, 700])  # the first, and one past the first megabyte
+def test_a_quoted_heading_hides_no_stray_quote(wave, save, is_wave, row, ending, encoding):
+    lines = [f"{time},{value},{'ok' * 800}" for time, value in wave.items()]
+    lines[row] = lines[row].replace("ok", '"ok', 1)
+    text = "\n".join(['"A title"', '"Time","RegD","Remark"', *lines, ""]).replace("\n", ending)
+    is_wave(read_signal(save(text.encode(encoding))))
+
+
 def test_line_breaks_in_titles_and_names(save):
     rows = [f"{hour},{'' if hour == 99 else 0.5}" for hour in range(8760)]
     text = "\n".join(['"A title\nin two lines"', 'Hour,"Output\n(MW)"', *rows])
