@@ -28,6 +28,17 @@ def test_the_papers_seven_are_one_click_and_twelve_is_the_limit(real):
     expect(real.page.locator("#slot-cases")).to_be_hidden()
 
 
+def test_on_a_phone_a_cases_results_need_no_scrolling(new_tab, real_url):
+    tab = new_tab(real_url, viewport={"width": 360, "height": 844})
+    tab.open("/compare?" + urlencode({"case1": "name=Unbroken&soc=carry&load=0"}))
+    for cell in row(tab, 0).locator("td").all():
+        expect(cell).to_be_in_viewport(ratio=1)
+    limit = row(tab, 0).locator("td", has_text="Stored energy")
+    assert limit.evaluate("cell => getComputedStyle(cell, '::before').content") == '"Limited by"'
+    row(tab, 0).get_by_role("button", name="Remove").click()
+    expect(tab.page.locator("#slot-cases")).to_be_hidden()
+
+
 def test_typing_goes_on_while_results_arrive_and_back_undoes_it(real):
     page, name = real.open("/compare").press("Add a case").page, '<img src=x> & "风"'
     box(real, "Case of Case 1").fill(name)
