@@ -156,12 +156,20 @@ def test_the_study_downloads_and_its_report_works_offline(new_tab, url, tmp_path
 def test_an_export_can_be_cancelled_and_a_refusal_is_shown(new_tab, url):
     tab = new_tab(url).open()
     page, progress = tab.page, tab.page.locator("#progress")
-    export(tab)
+    saved = []
+    page.on("download", lambda download: saved.append(download.suggested_filename))
+
+    def cancel_on_the_way(route):  # the request is held, or a quick export would finish first
+        progress.get_by_role("button", name="Cancel").click()
+        route.continue_()
+
+    page.route(re.compile(r"/study\.zip"), cancel_on_the_way, times=1)
     with page.expect_response(lambda response: response.url.endswith("/_export/download")):
-        progress.get_by_role("button", name="Cancel").dispatch_event("click")
+        export(tab)
     expect(progress).to_be_empty()
 
     page.goto(f"{url}/?gen=-1")
     export(tab)
     expect(page.locator("#toast")).to_contain_text("Nothing was exported. Generator must")
+    assert saved == []
     tab.faults[:] = [fault for fault in tab.faults if "status of 400" not in fault]
