@@ -10,8 +10,9 @@ from dashboard.pages.base import Page
 from dashboard.sections.base import Section
 from hescore.errors import InputError
 from hescore.figures import editing
+from hescore.figures.blocks import Table
 from hescore.figures.sizes import SIZES
-from hescore.figures.spec import Chart, Table
+from hescore.figures.spec import Chart
 from hescore.scenarios.scenario import Scenario
 
 _USUAL_SIZES = {"svg": ["double"], "pdf": ["column", "double"], "png": ["double", "slide"]}

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from hescore.figures.blocks import Table
 from hescore.figures.sizes import SIZES
-from hescore.figures.spec import Chart, Table
+from hescore.figures.spec import Chart
 from hescore.figures.tabular import to_csv, to_latex
 from hescore.figures.workbook import to_workbook
 

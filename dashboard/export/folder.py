@@ -18,7 +18,7 @@ from dashboard.export.study import CHECKSUMS, REPORT, STUDY_FILE, Export, checks
 from dashboard.sections.base import Context
 from dashboard.workspace import Workspace
 from hescore.errors import InputError
-from hescore.figures.spec import Content
+from hescore.figures.blocks import Content
 from hescore.support.shortage import writing_to
 
 UNFINISHED = ".hescore-export-unfinished"

@@ -11,7 +11,8 @@ import hescore
 from dashboard import vendored
 from dashboard.render.markup import render_block, templates
 from dashboard.sections.base import Context
-from hescore.figures.spec import Answer, Block, Chart
+from hescore.figures.blocks import Answer, Block
+from hescore.figures.spec import Chart
 from hescore.model.prices import CURRENCY_SYMBOLS
 from hescore.scenarios.saving import changed_keys
 from hescore.support.parameters import Parameter, Value, as_text

@@ -16,7 +16,8 @@ from dashboard.export.report import Chapter, report_html, settings_of
 from dashboard.sections.base import Context, Listener
 from hescore.errors import InputError
 from hescore.figures import editing
-from hescore.figures.spec import Answer, Chart, Content, Table
+from hescore.figures.blocks import Answer, Content, Table
+from hescore.figures.spec import Chart
 from hescore.figures.workbook import to_workbook
 from hescore.scenarios.saving import study_json
 

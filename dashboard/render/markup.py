@@ -6,9 +6,10 @@ import jinja2
 
 from dashboard.render.browser import to_plotly
 from hescore.errors import InputError
+from hescore.figures.blocks import Answer, Block
 from hescore.figures.editing import Edit, Edits, axes_of, parts_of, side_titles
 from hescore.figures.placing import legend_entries
-from hescore.figures.spec import Answer, Block, Chart, query
+from hescore.figures.spec import Chart, query
 from hescore.figures.style import DASHES, Theme, color
 
 templates = jinja2.Environment(

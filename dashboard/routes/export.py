@@ -22,7 +22,8 @@ from dashboard.pages.base import Page
 from dashboard.routes.live import asked, asked_edits, question
 from dashboard.sections.base import Context
 from dashboard.workspace import Workspace
-from hescore.figures.spec import Answer, Chart
+from hescore.figures.blocks import Answer
+from hescore.figures.spec import Chart
 from hescore.scenarios.scenario import Scenario
 from hescore.support.shortage import writing_to
 

@@ -14,7 +14,7 @@ from dashboard.render.markup import render_block
 from dashboard.sections.base import Context, Section
 from dashboard.workspace import Workspace
 from hescore.figures import editing
-from hescore.figures.spec import Content
+from hescore.figures.blocks import Content
 from hescore.figures.style import Theme
 from hescore.support.compiled import compiling
 from hescore.wording.units import COMPILING

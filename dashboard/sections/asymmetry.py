@@ -6,11 +6,11 @@ import numpy as np
 
 from dashboard.sections.base import Context, NotApplicable, Section
 from dashboard.sections.windows import WindowChoice, chosen_window
+from hescore.figures.blocks import Answer, Choice, Content
 from hescore.figures.charts import asymmetry as figures
 from hescore.figures.charts.families import Member, deciding_measure
 from hescore.figures.charts.windows import time_axis
 from hescore.figures.describing import notes_of
-from hescore.figures.spec import Answer, Choice, Content
 from hescore.model.plant import Plant
 from hescore.simulation.settings import BidChoice
 from hescore.simulation.simulation import Simulation

@@ -10,7 +10,8 @@ from dashboard.jobs import Curable
 from dashboard.workspace import Workspace
 from hescore.bidding.basepoint import fitted
 from hescore.bidding.optimal import Bid
-from hescore.figures.spec import Answer, Changes, Content, Note
+from hescore.figures.blocks import Answer, Content, Note
+from hescore.figures.spec import Changes
 from hescore.markets import market_for
 from hescore.markets.market import Market
 from hescore.model.availability import Profile

@@ -9,9 +9,10 @@ from hescore.bidding.checks import standing_of
 from hescore.bidding.confidence import find_interval
 from hescore.bidding.optimal import Bid, find_bid
 from hescore.dispatch.bound import bound_windows
+from hescore.figures.blocks import Answer, Content, KeyFigure
 from hescore.figures.charts import bid as figures
 from hescore.figures.describing import notes_of as notes_of
-from hescore.figures.spec import Answer, Chart, Content, KeyFigure
+from hescore.figures.spec import Chart
 from hescore.studies.schedules import bids_by_hour
 from hescore.support.parameters import Declared, choice
 from hescore.wording.bids import (

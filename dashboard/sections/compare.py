@@ -10,10 +10,10 @@ from typing import cast
 from dashboard.jobs import Curable
 from dashboard.sections.base import Context, NotApplicable, Section
 from hescore.errors import InputError
+from hescore.figures.blocks import Answer, Box, Choice, Chooser, Content, Note
 from hescore.figures.charts import comparison as figures
 from hescore.figures.charts.families import Measure
 from hescore.figures.describing import notes_of
-from hescore.figures.spec import Answer, Box, Choice, Chooser, Content, Note
 from hescore.markets.market import Market
 from hescore.model.availability import Profile
 from hescore.model.prices import EnergyPrices, Prices

@@ -11,7 +11,8 @@ from dashboard.sections.signal import reading_notes
 from dashboard.sections.source import use_signal
 from dashboard.workspace import Workspace
 from hescore.errors import AmbiguityError, InputError, WrongKindError
-from hescore.figures.spec import Answer, Changes, Choice, Content, Table
+from hescore.figures.blocks import Answer, Choice, Content, Table
+from hescore.figures.spec import Changes
 from hescore.io.library import Entry
 from hescore.io.options import (
     ENERGY_PRICE_KEYS,

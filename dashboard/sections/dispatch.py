@@ -10,8 +10,8 @@ from hescore.dispatch.choices import LARGEST_FAST_GAP, SOLVERS, DownChoice
 from hescore.dispatch.offline import OfflineDispatch, Outcome, solve_fast
 from hescore.dispatch.realtime import dispatch_window, window_problem
 from hescore.dispatch.review import Review
+from hescore.figures.blocks import Answer, Content, Note
 from hescore.figures.charts import windows as figures
-from hescore.figures.spec import Answer, Content, Note
 from hescore.model.offer import Offer
 from hescore.simulation.settings import BidChoice
 from hescore.studies.picking import window_scores

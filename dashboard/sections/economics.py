@@ -14,10 +14,11 @@ from hescore.economics.settlement import settle
 from hescore.economics.statement import Statement
 from hescore.economics.tariffs import Tariff, tariff
 from hescore.errors import InputError
+from hescore.figures.blocks import Answer, Choice, Chooser, Content
 from hescore.figures.charts import economics as figures
 from hescore.figures.charts import sizing
 from hescore.figures.placing import round_up
-from hescore.figures.spec import Answer, Changes, Choice, Chooser, Content
+from hescore.figures.spec import Changes
 from hescore.simulation.settings import LARGEST_BID_MW, BidChoice
 from hescore.studies.ranges import SizeRanges
 from hescore.studies.sizing import size_plants, thinned

@@ -3,8 +3,8 @@
 from dashboard.sections.base import Context, Section
 from hescore.economics.planning.options import PlanOptions
 from hescore.economics.rates import Quotes
+from hescore.figures.blocks import Content
 from hescore.figures.charts.offer import offer_content
-from hescore.figures.spec import Content
 
 
 def _build(context: Context) -> Content:

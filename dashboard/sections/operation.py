@@ -9,8 +9,8 @@ from dashboard.sections.windows import chosen_offer, offer_hints
 from hescore.dispatch.bound import bound_windows
 from hescore.dispatch.choices import DownChoice
 from hescore.errors import InputError
+from hescore.figures.blocks import Answer, Content, Note
 from hescore.figures.charts import operation as figures
-from hescore.figures.spec import Answer, Content, Note
 from hescore.simulation.settings import BidChoice, Lookback
 from hescore.simulation.simulation import Simulation
 from hescore.studies.operation import Run, compare_controllers, has_power_to_trade, way_of

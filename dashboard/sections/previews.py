@@ -8,10 +8,10 @@ import numpy as np
 
 from dashboard.sections.base import Context
 from hescore.errors import InputError
+from hescore.figures.blocks import Answer, Choice, Chooser, Content, KeyFigure, Note
 from hescore.figures.charts import signal as figures
 from hescore.figures.charts.availability import mean_day_chart, profile_chart
 from hescore.figures.charts.prices import price_chart
-from hescore.figures.spec import Answer, Choice, Chooser, Content, KeyFigure, Note
 from hescore.io.arguments import with_labels
 from hescore.io.signals.reader import SignalReading
 from hescore.markets import market_for

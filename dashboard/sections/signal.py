@@ -7,8 +7,8 @@ import pandas as pd
 
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
+from hescore.figures.blocks import Answer, Choice, Content, KeyFigure, Note, Tone
 from hescore.figures.charts import signal as figures
-from hescore.figures.spec import Answer, Choice, Content, KeyFigure, Note, Tone
 from hescore.io.arguments import with_labels
 from hescore.model.signal import Signal
 from hescore.model.windows import HOUR_S

@@ -2,7 +2,8 @@
 
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
-from hescore.figures.spec import Answer, Changes, Choice, Chooser, Content, Note
+from hescore.figures.blocks import Answer, Choice, Chooser, Content, Note
+from hescore.figures.spec import Changes
 from hescore.io.library import reference, refers_to
 from hescore.markets import market_for
 from hescore.markets.market import Market

@@ -6,7 +6,7 @@ import numpy as np
 
 from dashboard.sections.base import Context
 from hescore.dispatch.choices import SHORTCUTS, DownChoice
-from hescore.figures.spec import Answer, Choice, Chooser, Note, Tone
+from hescore.figures.blocks import Answer, Choice, Chooser, Note, Tone
 from hescore.model.offer import Offer
 from hescore.model.windows import Windows
 from hescore.simulation.replay import ledger

@@ -21,7 +21,7 @@ from hescore.scenarios.variations import EACH_CASE, NOTHING, RESULTS, SweepChoic
 from hescore.simulation.settings import SYNTHETIC, Sources
 
 if TYPE_CHECKING:
-    from hescore.figures.spec import Table
+    from hescore.figures.blocks import Table
     from hescore.studies.comparing import Entry
     from hescore.studies.trials import Bench, Datasets
     from hescore.wording.caveats import Caveat

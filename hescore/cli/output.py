@@ -19,7 +19,7 @@ from hescore.support.spreadsheet import csv_text
 from hescore.wording.units import COMPILING
 
 if TYPE_CHECKING:
-    from hescore.figures.spec import Table
+    from hescore.figures.blocks import Table
 
 
 def check_csv(options: argparse.Namespace, option: str = "csv") -> None:

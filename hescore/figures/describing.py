@@ -2,7 +2,7 @@
 
 from functools import singledispatch
 
-from hescore.figures.spec import Content, Note
+from hescore.figures.blocks import Content, Note
 from hescore.wording.caveats import Caveat
 
 

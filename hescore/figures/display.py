@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from hescore.errors import InputError
 from hescore.figures import charts
+from hescore.figures.blocks import Answer, Content, Table
 from hescore.figures.describing import describe
 from hescore.figures.editing import Edit
 from hescore.figures.sizes import SIZES
-from hescore.figures.spec import Answer, Chart, Content, Table
+from hescore.figures.spec import Chart
 from hescore.support.displayed import source_of
 
 if TYPE_CHECKING:

@@ -8,25 +8,14 @@ from hescore.dispatch.bound import Bound
 from hescore.dispatch.offline import OfflineDispatch
 from hescore.dispatch.trace import Dispatch
 from hescore.figures import style
+from hescore.figures.blocks import Answer, Content, Note, Table
 from hescore.figures.charts import bid as bids
 from hescore.figures.charts.availability import profile_chart
 from hescore.figures.charts.prices import price_chart
 from hescore.figures.charts.signal import statistics_charts, trace_chart
 from hescore.figures.charts.windows import minutes, soc_panel
 from hescore.figures.describing import describe
-from hescore.figures.spec import (
-    Answer,
-    Axis,
-    Band,
-    Bars,
-    Chart,
-    Content,
-    Line,
-    Mark,
-    Note,
-    Panel,
-    Table,
-)
+from hescore.figures.spec import Axis, Band, Bars, Chart, Line, Mark, Panel
 from hescore.model.availability import Profile
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal

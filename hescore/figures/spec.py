@@ -1,4 +1,4 @@
-"""Descriptions of what a page shows, independent of how it is drawn.
+"""Descriptions of charts, independent of how they are drawn.
 
 All text is plain, with symbols in Unicode, and every renderer escapes it. So a name that a user
 chose needs no special care. Colours are roles from `style`.
@@ -10,7 +10,6 @@ from typing import Any, Literal, Self
 from urllib.parse import urlencode
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from hescore.figures.style import Dash, Symbol
@@ -288,115 +287,3 @@ def _shared(axes: Sequence[Axis]) -> Sequence[Axis]:
         return [replace(axis, limits=None) for axis in axes]
     widest = min(low for low, _ in limits), max(high for _, high in limits)
     return [replace(axis, limits=widest) for axis in axes]
-
-
-@dataclass(frozen=True)
-class Box:
-    """Where a cell is typed, or chosen among ``options``: values with their labels.
-
-    The page's scripts hear of a change by ``key``. ``hint`` is what an empty box stands for.
-    """
-
-    key: str
-    value: str
-    hint: str = ""
-    options: Mapping[str, str] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Table:
-    """A frame whose column names are its headings. ``formats`` holds format specs by heading.
-
-    On the live page alone, each row's ``boxes`` stand in for its first cells.
-    """
-
-    title: str
-    frame: pd.DataFrame
-    _: KW_ONLY
-    formats: Mapping[str, str] = field(default_factory=dict)
-    highlight: Sequence[int] = ()
-    row_buttons: Sequence[Sequence["Choice"]] = ()
-    boxes: Sequence[Sequence[Box]] = ()
-    caption: str = ""
-    tip: str = ""
-
-    def cells(self, limit: int | None = None) -> list[list[str]]:
-        """The first rows, as text."""
-        specs = [self.formats.get(heading, "") for heading in self.frame.columns]
-        return [
-            [_cell(value, spec) for value, spec in zip(row, specs, strict=True)]
-            for row in self.frame.iloc[:limit].itertuples(index=False)
-        ]
-
-    @property
-    def numeric(self) -> list[bool]:
-        """Which columns hold numbers, and so align right."""
-        return [heading in self.formats for heading in self.frame.columns]
-
-
-def _cell(value: Any, spec: str) -> str:
-    if isinstance(value, str):
-        return value
-    return "–" if pd.isna(value) else format(value, spec).replace("-", "−")
-
-
-Tone = Literal["info", "warning"]
-
-
-@dataclass(frozen=True)
-class Note:
-    """A line to heed, with a button that applies ``changes``."""
-
-    text: str
-    tone: Tone = "info"
-    action: str = ""
-    changes: Changes = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class KeyFigure:
-    """One headline number, explained in plain words."""
-
-    label: str
-    value: str
-    meaning: str
-
-
-@dataclass(frozen=True)
-class Choice:
-    """A button, or an entry of a `Chooser`, that applies ``changes``.
-
-    With an ``action``, that function of the page's scripts gets them instead.
-    """
-
-    label: str
-    changes: Changes
-    chosen: bool = False
-    action: str = ""
-
-
-@dataclass(frozen=True)
-class Chooser:
-    """A drop-down list whose entries depend on the data."""
-
-    label: str
-    choices: Sequence[Choice]
-
-
-@dataclass(frozen=True)
-class Answer:
-    """What a page opens with. ``hints`` says, by URL key, what an empty box stands for."""
-
-    headline: str
-    reason: str = ""
-    _: KW_ONLY
-    detail: str = ""
-    figures: Sequence[KeyFigure] = ()
-    notes: Sequence[Note] = ()
-    choosers: Sequence[Chooser] = ()
-    buttons: Sequence[Choice] = ()
-    hints: Mapping[str, str] = field(default_factory=dict)
-
-
-Block = Chart | Table | Answer
-Content = dict[str, Block]

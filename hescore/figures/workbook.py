@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hescore.figures.spec import Table
+from hescore.figures.blocks import Table
 from hescore.figures.symbols import printable
 
 _LONGEST_SHEET_NAME = 31

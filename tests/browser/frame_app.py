@@ -11,7 +11,7 @@ from dashboard.pages.base import Page
 from dashboard.sections.base import NotApplicable, Section
 from dashboard.server import listen
 from dashboard.workspace import Workspace
-from hescore.figures.spec import Answer
+from hescore.figures.blocks import Answer
 from hescore.simulation.settings import Lookback
 
 

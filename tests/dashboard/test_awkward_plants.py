@@ -11,7 +11,7 @@ from dashboard.pages import PAGES
 from dashboard.render.markup import render_block
 from dashboard.sections import base
 from dashboard.workspace import Workspace
-from hescore.figures.spec import Answer
+from hescore.figures.blocks import Answer
 
 SCENARIOS = {
     "no generator": "gen=0",

@@ -33,7 +33,8 @@ from dashboard.sections.base import Context, Section
 from dashboard.sections.bid import BidOptions
 from dashboard.workspace import Workspace
 from hescore.errors import InputError
-from hescore.figures.spec import Answer, Chart, Table
+from hescore.figures.blocks import Answer, Table
+from hescore.figures.spec import Chart
 from hescore.scenarios.saving import study_json
 
 MARKUP = "</script><img src=x>"

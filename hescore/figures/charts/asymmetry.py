@@ -8,6 +8,7 @@ import pandas as pd
 from hescore.bidding.search import bid_step_mw
 from hescore.dispatch.trace import Dispatch
 from hescore.figures import style
+from hescore.figures.blocks import Answer, Content, Table
 from hescore.figures.charts.families import (
     Measure,
     Member,
@@ -18,17 +19,14 @@ from hescore.figures.charts.families import (
 from hescore.figures.charts.windows import minutes, soc_panel
 from hescore.figures.describing import describe, notes_of
 from hescore.figures.spec import (
-    Answer,
     Axis,
     Chart,
-    Content,
     Heatmap,
     Line,
     Mark,
     Panel,
     Points,
     Rule,
-    Table,
     paired,
     query,
 )

@@ -7,6 +7,7 @@ import numpy as np
 
 from hescore.bidding.optimal import Bid
 from hescore.figures import style
+from hescore.figures.blocks import Table
 from hescore.figures.charts.admission import compliance_chart, pair_chart
 from hescore.figures.placing import round_up
 from hescore.figures.spec import (
@@ -21,7 +22,6 @@ from hescore.figures.spec import (
     Points,
     Region,
     Rule,
-    Table,
 )
 from hescore.markets.scores.pjm import DISQUALIFIED_BELOW, FORFEIT_BELOW, ROLLING_HOURS
 from hescore.model.windows import HOUR_S

@@ -7,6 +7,7 @@ import pandas as pd
 
 from hescore.bidding.search import bid_step_mw
 from hescore.figures import style
+from hescore.figures.blocks import Table
 from hescore.figures.charts.families import (
     Measure,
     Member,
@@ -15,19 +16,7 @@ from hescore.figures.charts.families import (
     family_chart,
     framing_mw,
 )
-from hescore.figures.spec import (
-    Axis,
-    Bars,
-    Chart,
-    Heatmap,
-    Line,
-    Mark,
-    Panel,
-    Points,
-    Rule,
-    Table,
-    query,
-)
+from hescore.figures.spec import Axis, Bars, Chart, Heatmap, Line, Mark, Panel, Points, Rule, query
 from hescore.markets.market import Market
 from hescore.scenarios.cases import RATINGS
 from hescore.scenarios.variations import SETTINGS, Result, Variation, heading, in_currency

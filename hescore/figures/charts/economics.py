@@ -8,24 +8,20 @@ import pandas as pd
 from hescore.bidding.optimal import Bid
 from hescore.economics.statement import CREDITS, ITEMS, REVENUES, Statement
 from hescore.figures import style
+from hescore.figures.blocks import Answer, Content, KeyFigure, Note, Table
 from hescore.figures.describing import describe
 from hescore.figures.spec import (
-    Answer,
     Axis,
     Bars,
     Chart,
-    Content,
     Hatch,
-    KeyFigure,
     Level,
     Line,
     Mark,
-    Note,
     Panel,
     Points,
     Region,
     Rule,
-    Table,
 )
 from hescore.support.arrays import Bools
 from hescore.wording.money import (

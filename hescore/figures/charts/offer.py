@@ -8,21 +8,9 @@ from numpy.typing import NDArray
 
 from hescore.economics.planning.result import OfferPlan
 from hescore.figures import style
+from hescore.figures.blocks import Answer, Content, KeyFigure, Note, Table
 from hescore.figures.describing import describe
-from hescore.figures.spec import (
-    Answer,
-    Axis,
-    Band,
-    Chart,
-    Content,
-    KeyFigure,
-    Level,
-    Line,
-    Mark,
-    Note,
-    Panel,
-    Table,
-)
+from hescore.figures.spec import Axis, Band, Chart, Level, Line, Mark, Panel
 from hescore.model.windows import Windows
 from hescore.support.arrays import Floats
 from hescore.wording.money import bid_words, money, symbol

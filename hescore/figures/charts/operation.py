@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from hescore.bidding.optimal import Bid
 from hescore.dispatch.review import working_ranges
 from hescore.figures import style
+from hescore.figures.blocks import Table
 from hescore.figures.charts.bid import TIME_OF_DAY, power_format
 from hescore.figures.charts.windows import soc_panel
-from hescore.figures.spec import Axis, Band, Chart, Level, Line, Mark, Panel, Table, Values
+from hescore.figures.spec import Axis, Band, Chart, Level, Line, Mark, Panel, Values
 from hescore.model.windows import HOUR_S, Windows
 from hescore.simulation.simulation import Simulation
 from hescore.studies.operation import Run, way_of

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hescore.figures.spec import Axis, Bars, Chart, Line, Panel, Rule, Table, Values
+from hescore.figures.blocks import Table
+from hescore.figures.spec import Axis, Bars, Chart, Line, Panel, Rule, Values
 from hescore.model.frequency import NOMINAL_HZ
 from hescore.model.signal import Signal
 from hescore.model.windows import HOUR_S, LONGEST_HELD_GAP_S, SignalStatistics, Windows

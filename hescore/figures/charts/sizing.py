@@ -6,23 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hescore.figures.blocks import Answer, Content, Note, Table
 from hescore.figures.charts.economics import money_unit
 from hescore.figures.describing import describe
-from hescore.figures.spec import (
-    Answer,
-    Axis,
-    Changes,
-    Chart,
-    Content,
-    Heatmap,
-    Line,
-    Mark,
-    Note,
-    Panel,
-    Points,
-    Table,
-    query,
-)
+from hescore.figures.spec import Axis, Changes, Chart, Heatmap, Line, Mark, Panel, Points, query
 from hescore.model.plant import Plant
 from hescore.studies.sizing import RATINGS, Sizing
 from hescore.wording.money import symbol

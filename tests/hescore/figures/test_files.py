@@ -23,10 +23,11 @@ from matplotlib.text import Text
 from PIL import Image
 
 from hescore.figures import spec
+from hescore.figures.blocks import Table
 from hescore.figures.printing.lettering import mathtext
 from hescore.figures.printing.pictures import drawn, to_files, unprintable
 from hescore.figures.sizes import SIZES
-from hescore.figures.spec import Axis, Band, Bars, Chart, Heatmap, Line, Panel, Points, Table
+from hescore.figures.spec import Axis, Band, Bars, Chart, Heatmap, Line, Panel, Points
 from hescore.figures.style import color
 from hescore.figures.tabular import latex_text, to_csv, to_latex
 from hescore.figures.workbook import to_workbook
