@@ -26,7 +26,6 @@ from hescore.wording.bids import (
 from hescore.wording.caveats import bid_caveats, overbid_caveat, successor_caveat
 from hescore.wording.units import megawatts
 
-CURE = {"soc": "carry", "controller": "balancing"}
 _MANY_WINDOWS = 1000
 
 

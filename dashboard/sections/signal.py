@@ -35,16 +35,6 @@ def reading_notes(notes: Iterable[str], tone: Tone = "info") -> list[Note]:
     return [Note(with_labels(note), tone) for note in notes]
 
 
-def signal_figures(signal: Signal, *others: KeyFigure) -> list[KeyFigure]:
-    """A signal's step, some other figures, and what was dropped and clipped."""
-    return [
-        KeyFigure("Step", f"{signal.step_s:g} s", "between samples"),
-        *others,
-        KeyFigure("Dropped", f"{len(signal.windows().dropped_slots):,}", "hours left out"),
-        KeyFigure("Clipped", f"{signal.clipped:,}", "samples beyond ±1"),
-    ]
-
-
 def _on_the_markets_clock(context: Context) -> Signal:
     """The input as it was read, with the times of day that the other pages give."""
     source, start = context.signal, context.market.signal(context.signal).start

@@ -42,11 +42,6 @@ def study_json(keys: Mapping[str, object], name: str = "") -> str:
     return text
 
 
-def scenario_json(scenario: Scenario, name: str = "") -> str:
-    """The text of a file that holds only a scenario."""
-    return study_json(scenario.to_keys(), name)
-
-
 def parse_study(content: bytes) -> dict[str, str]:
     """The URL keys in a file. A value at its market's default is left out, as in a link.
 
