@@ -23,7 +23,7 @@ from hescore.simulation.settings import LARGEST_BID_MW, BidChoice
 from hescore.studies.ranges import SizeRanges
 from hescore.studies.sizing import size_plants, thinned
 from hescore.support.parameters import Declared, choice
-from hescore.wording.caveats import standing_caveats
+from hescore.wording.caveats import WITHOUT_RESETS, standing_caveats
 from hescore.wording.money import (
     best_bid_sentence,
     bid_words,
@@ -37,7 +37,6 @@ from hescore.wording.sizing import sizing_caveats, sizing_sentence
 
 _CURVE_POINTS = 16
 _MOST_PLANTS = 2000
-_CARRIED = {"soc": "carry", "controller": "balancing"}
 
 
 @dataclass(frozen=True)
@@ -149,7 +148,7 @@ def _build_sizing(context: Context) -> Content:
             f"These ranges make {count:,} plants, and this page takes {_MOST_PLANTS:,}. Narrow "
             "them, or use hes size."
         )
-    operation = _CARRIED if context.options(SizingSetting).size_with == "balancing" else {}
+    operation = WITHOUT_RESETS if context.options(SizingSetting).size_with == "balancing" else {}
     simulation = thinned(context.simulation.with_operation(**operation), ranges.sample_days)
     typed = {
         p.key: ",".join(f"{v:.9g}" for v in ratings[p.name])

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from hescore.wording.bids import SHRUNK_MINIMUM, too_few_windows
-from hescore.wording.caveats import Caveat, standing_caveats
+from hescore.wording.caveats import WITHOUT_RESETS, Caveat, standing_caveats
 from hescore.wording.units import megawatts, percent
 
 if TYPE_CHECKING:
@@ -178,8 +178,7 @@ def asymmetry_caveats(
             f"{which} of these bids need the paper's free resets; without them, the worst holds "
             f"in {percent(min(short))} of {simulation.windows.noun}s."
         )
-        cure = {"soc": "carry", "controller": "balancing"}
-        caveats.insert(0, Caveat(words, True, "Run without resets", cure))
+        caveats.insert(0, Caveat(words, True, "Run without resets", WITHOUT_RESETS))
     if few := too_few_windows(rule.gamma, simulation.windows):
         caveats.append(Caveat(few, warns=True))
     return caveats + [Caveat(SHRUNK_MINIMUM)] * bool(simulation.plant.gen_min_mw)

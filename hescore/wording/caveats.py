@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from hescore.bidding.optimal import Bid
     from hescore.simulation.simulation import Simulation
 
+WITHOUT_RESETS: Mapping[str, str] = {"soc": "carry", "controller": "balancing"}
 _WORTH_SAYING = 1.03  # times the bid
 
 

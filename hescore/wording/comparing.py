@@ -13,7 +13,7 @@ from hescore.studies.outcomes import Outcome
 from hescore.studies.trials import Trial
 from hescore.support.parameters import as_text
 from hescore.wording.bids import too_few_windows
-from hescore.wording.caveats import Caveat, standing_caveats
+from hescore.wording.caveats import WITHOUT_RESETS, Caveat, standing_caveats
 from hescore.wording.money import (
     money,
     placeholder_caveat,
@@ -225,7 +225,7 @@ def _on_resets(trials: Sequence[Trial]) -> Iterator[Caveat]:
         f"{which} the paper's free resets; without them, {'the worst' if short[1:] else 'it'} "
         f"holds in {percent(worst)} of {trial.simulation.windows.noun}s."
     )
-    yield Caveat(words, True, "Run without resets", {"soc": "carry", "controller": "balancing"})
+    yield Caveat(words, True, "Run without resets", WITHOUT_RESETS)
 
 
 def trial_caveats(trials: Sequence[Trial]) -> list[Caveat]:

@@ -8,7 +8,7 @@ from hescore.markets.scores.pjm import DISQUALIFIED_BELOW
 from hescore.model.windows import Windows
 from hescore.support.arrays import Floats
 from hescore.wording.bids import capability_sentence
-from hescore.wording.caveats import Caveat
+from hescore.wording.caveats import WITHOUT_RESETS, Caveat
 from hescore.wording.units import dollars, megawatts, percent
 
 if TYPE_CHECKING:
@@ -113,8 +113,7 @@ def money_caveats(statement: "Statement") -> list[Caveat]:
         *price_caveats(statement.tariff, market),
     ]
     if plant.usable_battery_mw and not statement.operation.carry and not offer.schedule:
-        cure = {"soc": "carry", "controller": "balancing"}
-        caveats.append(Caveat(FREE_RESETS, True, "Run without resets", cure))
+        caveats.append(Caveat(FREE_RESETS, True, "Run without resets", WITHOUT_RESETS))
     return [caveat for caveat in caveats if caveat]
 
 
