@@ -30,6 +30,13 @@ def test_table_iii_on_the_real_fortnight(hes, pjm_data):
     assert rows[7]["compliance_without_resets"] == pytest.approx(0.35, abs=0.005)
 
 
+def test_a_rating_saturates_where_it_gives_nearly_the_best_bid(pjm_data):
+    signal = hescore.read_signal(pjm_data / "regd_2020-07.csv")
+    ratings = dict.fromkeys(("generator", "load"), (0, 3, 5, 8, 13, 25, 50))
+    study = vary_ratings(Simulation(signal, Plant()), BidRule(), ratings)
+    assert [study.saturation(asset).rating_mw for asset in ratings] == [8, 13]
+
+
 def test_the_table_prints_plants_without_a_bid(hes, wave_file):
     table = hes("asymmetry", wave_file, "--battery", "0", "--gen-ratings", "0,3").out
     assert ["Generator", "0", "0.00", "–"] in [line.split()[:4] for line in table.splitlines()]
