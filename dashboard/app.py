@@ -21,7 +21,7 @@ from dashboard.sections import source
 from dashboard.sections.data import UPLOAD
 from dashboard.shell import shell
 from dashboard.workspace import Workspace
-from hescore.figures import editing
+from hescore.figures.edits import EDITS_KEY
 
 # The theme is set before anything is drawn, so that a dark page never flashes white.
 _INDEX = """<!DOCTYPE html>
@@ -63,7 +63,7 @@ def create_app(
     sections = {
         s.name: s for page in pages for s in (source.SECTION, source.DATASETS, *page.sections)
     }
-    known_keys = frozenset({"tab", editing.KEY}).union(
+    known_keys = frozenset({"tab", EDITS_KEY}).union(
         *(section.keys for section in sections.values())
     )
     app.layout = shell(pages, known_keys, workspace)

@@ -15,8 +15,8 @@ from hescore.io.options import ReadOptions
 from hescore.model.availability import Profile
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
-from hescore.scenarios.saving import changed_keys
-from hescore.scenarios.scenario import Scenario
+from hescore.study.scenario import Scenario
+from hescore.study.study_file import changed_keys
 from hescore.support.parameters import Parameter
 
 
@@ -80,8 +80,8 @@ def _add_export(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_choices(parser: argparse.ArgumentParser) -> None:
-    from dashboard.export.choosing import names_by_page, parts_of
     from dashboard.export.files import MEDIA_TYPES
+    from dashboard.export.selection import names_by_page, parts_of
     from dashboard.pages import PAGES
     from hescore.figures.sizes import SIZES
 
@@ -99,7 +99,7 @@ def _add_choices(parser: argparse.ArgumentParser) -> None:
 
 def _page_options() -> dict[str, dict[str, Parameter]]:
     """Each page's own settings by option, which is the URL's key unless that is taken."""
-    from dashboard.export.choosing import parts_of
+    from dashboard.export.selection import parts_of
     from dashboard.pages import PAGES
 
     taken = {"signal", "files", "scenario", "port", "only", "formats", "sizes"}
@@ -138,9 +138,9 @@ def _serve(options: argparse.Namespace) -> None:
 def _export(options: argparse.Namespace) -> None:
     """Write every figure and table, or those chosen, with the study file and an HTML report."""
     from dashboard.controls import as_text
-    from dashboard.export.choosing import Order, study_keys
+    from dashboard.export.drawing_pool import rare_collection
     from dashboard.export.folder import write_folder
-    from dashboard.export.printers import rare_collection
+    from dashboard.export.selection import Order, study_keys
     from dashboard.pages import PAGES
     from dashboard.workspace import Workspace
 

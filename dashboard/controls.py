@@ -11,7 +11,7 @@ import dash_bootstrap_components as dbc
 from dash import html
 
 from dashboard.sections.base import Section
-from hescore.figures.spec import query
+from hescore.figures.charts import query
 from hescore.support.parameters import Parameter
 from hescore.support.parameters import as_text as as_text
 

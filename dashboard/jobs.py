@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from hescore.errors import InputError
-from hescore.figures.spec import Changes
+from hescore.figures.charts import Changes
 from hescore.support.shortage import shortage_message
 
 MOST_RUNNING = 32

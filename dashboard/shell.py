@@ -10,8 +10,8 @@ from dashboard.controls import Component, action, aria, data
 from dashboard.pages.base import Page
 from dashboard.sidebar import sidebar
 from dashboard.workspace import Workspace
-from hescore.scenarios.scenario import Scenario
 from hescore.simulation.settings import Sources
+from hescore.study.scenario import Scenario
 
 
 def shell(pages: Sequence[Page], known_keys: frozenset[str], workspace: Workspace) -> Component:

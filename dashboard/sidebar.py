@@ -19,12 +19,12 @@ from dashboard.controls import (
 from dashboard.sections import source
 from dashboard.workspace import Workspace
 from hescore.economics.assumptions import Economics
-from hescore.figures.spec import query
+from hescore.figures.charts import query
 from hescore.markets import MARKETS
 from hescore.markets.market import Market
 from hescore.model.plant import Plant
 from hescore.model.prices import CURRENCY_SYMBOLS
-from hescore.scenarios.scenario import Scenario
+from hescore.study.scenario import Scenario
 from hescore.support.parameters import Parameter, as_text
 from hescore.support.paths import packaged_file
 

@@ -5,21 +5,21 @@ from typing import TypeVar
 import numpy as np
 
 from dashboard.jobs import Jobs
-from dashboard.memo import Memo
 from dashboard.uploads import Uploads
 from hescore.bidding.optimal import Bid, find_bid
 from hescore.control.runs import prepare
-from hescore.dispatch.solving import SolverPool
+from hescore.dispatch.solver_pool import SolverPool
 from hescore.io.library import Library, reference, refers_to
 from hescore.io.library.stored import Dataset
 from hescore.markets import market_for
 from hescore.markets.market import Market
 from hescore.markets.paper import PAPER
 from hescore.model.signal import Signal
-from hescore.scenarios.scenario import Scenario
 from hescore.simulation.settings import SYNTHETIC, BidRule
 from hescore.simulation.simulation import Simulation
+from hescore.study.scenario import Scenario
 from hescore.support.cache import ArrayCache
+from hescore.support.memo import Memo
 from hescore.synthetic.inputs import synthetic_input
 
 _Dataset = TypeVar("_Dataset", bound=Dataset)

@@ -25,11 +25,11 @@ from .model.availability import Profile as Profile
 from .model.plant import Plant as Plant
 from .model.signal import Signal as Signal
 from .simulation.sweeps import Sweep as Sweep
-from .studies.asymmetry import asymmetry_study as asymmetry_study
-from .studies.foresight import offline_study as offline_study
-from .studies.schedules import hourly_bids as hourly_bids
-from .studies.schedules import walk_forward as walk_forward
-from .studies.sizing import sizing_study as sizing_study
+from .study.asymmetry import asymmetry_study as asymmetry_study
+from .study.bid_schedules import hourly_bids as hourly_bids
+from .study.bid_schedules import walk_forward as walk_forward
+from .study.offline_study import offline_study as offline_study
+from .study.sizing import sizing_study as sizing_study
 from .synthetic.frequency import synthetic_frequency as synthetic_frequency
 from .synthetic.regd import synthetic_signal as synthetic_signal
 

@@ -9,11 +9,11 @@ import pytest
 
 import hescore
 from dashboard.pages import PAGES
-from hescore.figures.editing import Edits
+from hescore.figures.edits import Edits
 from hescore.io.library import Library
 from hescore.model.prices import Prices
-from hescore.scenarios.saving import parse_study
-from hescore.scenarios.scenario import Scenario
+from hescore.study.scenario import Scenario
+from hescore.study.study_file import parse_study
 
 FORMATS = Path(__file__).parent / "formats"
 INTERFACE = json.loads((FORMATS / "interface.json").read_text())

@@ -5,8 +5,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from hescore.figures.blocks import Table
+from hescore.figures.charts import Chart
 from hescore.figures.sizes import SIZES
-from hescore.figures.spec import Chart
 from hescore.figures.tabular import to_csv, to_latex
 from hescore.figures.workbook import to_workbook
 

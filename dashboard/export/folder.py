@@ -13,7 +13,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from dashboard.export.choosing import Order
+from dashboard.export.selection import Order
 from dashboard.export.study import CHECKSUMS, REPORT, STUDY_FILE, Export, checksum_lines, digest
 from dashboard.sections.base import Context
 from dashboard.workspace import Workspace

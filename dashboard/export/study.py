@@ -9,17 +9,17 @@ from functools import partial
 from itertools import groupby
 from typing import IO
 
-from dashboard.export.choosing import Order, Part
+from dashboard.export.drawing_pool import Printers
 from dashboard.export.files import File, Source, block_files, font_warning
-from dashboard.export.printers import Printers
-from dashboard.export.report import Chapter, report_html, settings_of
+from dashboard.export.html_report import Chapter, report_html, settings_of
+from dashboard.export.selection import Order, Part
 from dashboard.sections.base import Context, Listener
 from hescore.errors import InputError
-from hescore.figures import editing
 from hescore.figures.blocks import Answer, Content, Table
-from hescore.figures.spec import Chart
+from hescore.figures.charts import Chart
+from hescore.figures.edits import EDITS_KEY, Edits
 from hescore.figures.workbook import to_workbook
-from hescore.scenarios.saving import study_json
+from hescore.study.study_file import study_json
 
 CHECKSUMS = "hescore-export.sha256"
 REPORT, STUDY_FILE, WORKBOOK = "report.html", "scenario.json", "tables.xlsx"
@@ -87,8 +87,8 @@ class Export:
         return sum(len(chapter.failures) for chapter in self._chapters.values())
 
     @property
-    def _edits(self) -> editing.Edits:
-        return editing.Edits(self.study.keys.get(editing.KEY, ""))
+    def _edits(self) -> Edits:
+        return Edits(self.study.keys.get(EDITS_KEY, ""))
 
     def _content(self, part: Part, share: "_Share") -> Content:
         """The section's blocks in the page's order, or none if it fails."""

@@ -4,7 +4,7 @@ from dashboard.controls import Component, controls, live, slot, tab, tabs, toolb
 from dashboard.pages.base import Page
 from dashboard.sections.asymmetry import CURVES, DRIFT, MAP, RATINGS, FamilyOptions
 from hescore.simulation.settings import BidChoice
-from hescore.studies.ratings import RatingChoice
+from hescore.study.ratings import RatingChoice
 
 
 def _layout() -> list[Component]:

@@ -3,7 +3,7 @@
 from dashboard.controls import Component, controls, live, slot, tab, tabs, toolbar
 from dashboard.pages.base import Page
 from dashboard.sections.compare import CASES, SWEEP, CaseOptions
-from hescore.scenarios.variations import SweepChoice
+from hescore.study.variations import SweepChoice
 
 
 def _layout() -> list[Component]:

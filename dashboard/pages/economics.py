@@ -7,10 +7,10 @@ from dashboard.pages.base import Page
 from dashboard.pages.offer import offer_tab
 from dashboard.sections.economics import PROFIT, SIZING, SizingSetting
 from dashboard.sections.offer import OFFER
-from hescore.dispatch.choices import DownChoice
+from hescore.dispatch.options import DownChoice
 from hescore.economics.assumptions import Economics
 from hescore.simulation.settings import BidChoice
-from hescore.studies.ranges import SizeRanges
+from hescore.study.sizing_ranges import SizeRanges
 
 _SIZING = "Which plant is worth building? Every combination of the ranges below is appraised."
 

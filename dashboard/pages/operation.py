@@ -3,7 +3,7 @@
 from dashboard.controls import Component, controls, live, slot, tab, tabs, toolbar
 from dashboard.pages.base import Page
 from dashboard.sections.operation import COMPLIANCE, CONTROLLERS, SECTION, WALK
-from hescore.dispatch.choices import DownChoice
+from hescore.dispatch.options import DownChoice
 from hescore.simulation.settings import BidChoice, Lookback
 
 

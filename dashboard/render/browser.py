@@ -6,17 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hescore.figures.placing import (
-    axis_id,
-    cell_labels,
-    region_label_x,
-    ring_places,
-    rule_labels,
-    shared_axes,
-    visible_regions,
-    visible_rules,
-)
-from hescore.figures.spec import (
+from hescore.figures.charts import (
     Area,
     Axis,
     Band,
@@ -29,6 +19,16 @@ from hescore.figures.spec import (
     Rule,
     Values,
     vertices,
+)
+from hescore.figures.label_layout import (
+    axis_id,
+    cell_labels,
+    region_label_x,
+    ring_places,
+    rule_labels,
+    shared_axes,
+    visible_regions,
+    visible_rules,
 )
 from hescore.figures.style import DASHES, Symbol, Theme, color
 

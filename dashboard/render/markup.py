@@ -7,9 +7,9 @@ import jinja2
 from dashboard.render.browser import to_plotly
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Block
-from hescore.figures.editing import Edit, Edits, axes_of, parts_of, side_titles
-from hescore.figures.placing import legend_entries
-from hescore.figures.spec import Chart, query
+from hescore.figures.charts import Chart, query
+from hescore.figures.edits import Edit, Edits, axes_of, parts_of, side_titles
+from hescore.figures.label_layout import legend_entries
 from hescore.figures.style import DASHES, Theme, color
 
 templates = jinja2.Environment(

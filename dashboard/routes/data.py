@@ -8,7 +8,7 @@ from dashboard.sections.data import USES, Upload, read_upload
 from dashboard.sections.source import use_signal
 from dashboard.uploads import LARGEST_BYTES
 from dashboard.workspace import Workspace
-from hescore.figures.spec import Changes
+from hescore.figures.charts import Changes
 from hescore.io.kinds import recognise
 from hescore.io.signals.reader import SignalReading
 from hescore.io.signals.sample_file import pjm_monthly_csv

@@ -14,8 +14,8 @@ from urllib.parse import quote
 
 import flask
 
-from dashboard.export.choosing import Order, parts_of, study_keys
 from dashboard.export.files import MEDIA_TYPES, Source, Variant, block_files, font_warning, variants
+from dashboard.export.selection import Order, parts_of, study_keys
 from dashboard.export.study import Export
 from dashboard.jobs import Job
 from dashboard.pages.base import Page
@@ -23,8 +23,8 @@ from dashboard.routes.live import asked, asked_edits, question
 from dashboard.sections.base import Context
 from dashboard.workspace import Workspace
 from hescore.figures.blocks import Answer
-from hescore.figures.spec import Chart
-from hescore.scenarios.scenario import Scenario
+from hescore.figures.charts import Chart
+from hescore.study.scenario import Scenario
 from hescore.support.shortage import writing_to
 
 _LONGEST_WAIT_S = 0.5

@@ -13,11 +13,11 @@ from dashboard.jobs import Job, Status
 from dashboard.render.markup import render_block
 from dashboard.sections.base import Context, Section
 from dashboard.workspace import Workspace
-from hescore.figures import editing
 from hescore.figures.blocks import Content
+from hescore.figures.edits import EDITS_KEY, Edits
 from hescore.figures.style import Theme
+from hescore.reports.quantities import COMPILING
 from hescore.support.compiled import compiling
-from hescore.wording.units import COMPILING
 
 _LONGEST_WAIT_S = 0.7
 
@@ -27,9 +27,9 @@ def asked(known: Iterable[str]) -> dict[str, str]:
     return {key: flask.request.args[key] for key in sorted(known) if key in flask.request.args}
 
 
-def asked_edits() -> editing.Edits:
+def asked_edits() -> Edits:
     """The request's edits of figures."""
-    return editing.Edits(flask.request.args.get(editing.KEY, ""))
+    return Edits(flask.request.args.get(EDITS_KEY, ""))
 
 
 def question(workspace: Workspace, section: Section) -> tuple[Hashable, Callable[[Job], Content]]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import flask
 
-from hescore.scenarios.saving import LARGEST_BYTES, parse_study, study_json
+from hescore.study.study_file import LARGEST_BYTES, parse_study, study_json
 
 
 def study_routes(saved_keys: Set[str]) -> flask.Blueprint:

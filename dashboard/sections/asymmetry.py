@@ -7,23 +7,23 @@ import numpy as np
 from dashboard.sections.base import Context, NotApplicable, Section
 from dashboard.sections.windows import WindowChoice, chosen_window
 from hescore.figures.blocks import Answer, Choice, Content
-from hescore.figures.charts import asymmetry as figures
-from hescore.figures.charts.families import Member, deciding_measure
-from hescore.figures.charts.windows import time_axis
-from hescore.figures.describing import notes_of
 from hescore.model.plant import Plant
+from hescore.reports.asymmetry import charts as figures
+from hescore.reports.asymmetry import sentences as wording
+from hescore.reports.bid.family_charts import Member, deciding_measure
+from hescore.reports.describing import notes_of
+from hescore.reports.dispatch.charts import time_axis
+from hescore.reports.quantities import megawatts
 from hescore.simulation.settings import BidChoice
 from hescore.simulation.simulation import Simulation
-from hescore.studies.asymmetry import fill_bid_map, map_ratings_mw, vary_ratings
-from hescore.studies.balance import fine_ratings_mw, trace_curves
-from hescore.studies.drift import drift, extreme_case
-from hescore.studies.outcomes import find_outcomes
-from hescore.studies.ratings import ASSETS, Asset, RatingChoice, with_ratings
-from hescore.studies.running import now_and_then
+from hescore.study.asymmetry import fill_bid_map, map_ratings_mw, vary_ratings
+from hescore.study.bid_summary import find_outcomes
+from hescore.study.executors import now_and_then
+from hescore.study.rating_curves import fine_ratings_mw, trace_curves
+from hescore.study.ratings import ASSETS, Asset, RatingChoice, with_ratings
+from hescore.study.soc_drift import drift, extreme_case
 from hescore.support.lists import shown
 from hescore.support.parameters import Declared, choice
-from hescore.wording import asymmetry as wording
-from hescore.wording.units import megawatts
 
 _QUICK_HOURS = 750
 _STRIDES = (1, 3, 9, 27, 81, 243)  # those of `Simulation.draft`, whose samples are kept

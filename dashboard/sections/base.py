@@ -11,15 +11,15 @@ from dashboard.workspace import Workspace
 from hescore.bidding.basepoint import fitted
 from hescore.bidding.optimal import Bid
 from hescore.figures.blocks import Answer, Content, Note
-from hescore.figures.spec import Changes
+from hescore.figures.charts import Changes
 from hescore.markets import market_for
 from hescore.markets.market import Market
 from hescore.model.availability import Profile
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
-from hescore.scenarios.scenario import Scenario
 from hescore.simulation.settings import Operation, Sources, with_market_defaults
 from hescore.simulation.simulation import Simulation
+from hescore.study.scenario import Scenario
 from hescore.support.parameters import Declared
 
 _REST_S = 0.6

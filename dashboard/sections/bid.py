@@ -10,12 +10,9 @@ from hescore.bidding.confidence import find_interval
 from hescore.bidding.optimal import Bid, find_bid
 from hescore.dispatch.bound import bound_windows
 from hescore.figures.blocks import Answer, Content, KeyFigure
-from hescore.figures.charts import bid as figures
-from hescore.figures.describing import notes_of as notes_of
-from hescore.figures.spec import Chart
-from hescore.studies.schedules import bids_by_hour
-from hescore.support.parameters import Declared, choice
-from hescore.wording.bids import (
+from hescore.figures.charts import Chart
+from hescore.reports.bid import charts as figures
+from hescore.reports.bid.sentences import (
     bid_sentence,
     cause_sentence,
     hourly_doubts,
@@ -23,8 +20,11 @@ from hescore.wording.bids import (
     interval_sentence,
     standing_sentence,
 )
-from hescore.wording.caveats import bid_caveats, overbid_caveat, successor_caveat
-from hescore.wording.units import megawatts
+from hescore.reports.caveats import bid_caveats, overbid_caveat, successor_caveat
+from hescore.reports.describing import notes_of as notes_of
+from hescore.reports.quantities import megawatts
+from hescore.study.bid_schedules import bids_by_hour
+from hescore.support.parameters import Declared, choice
 
 _MANY_WINDOWS = 1000
 

@@ -11,21 +11,21 @@ from dashboard.jobs import Curable
 from dashboard.sections.base import Context, NotApplicable, Section
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Box, Choice, Chooser, Content, Note
-from hescore.figures.charts import comparison as figures
-from hescore.figures.charts.families import Measure
-from hescore.figures.describing import notes_of
 from hescore.markets.market import Market
 from hescore.model.availability import Profile
 from hescore.model.prices import EnergyPrices, Prices
-from hescore.scenarios.cases import MOST_CASES, Case, CaseKeys, paper_cases
-from hescore.scenarios.variations import EACH_CASE, MOST_VALUES, RESULTS, SETTINGS, SweepChoice
+from hescore.reports.bid.family_charts import Measure
+from hescore.reports.compare import charts as figures
+from hescore.reports.compare import sentences as wording
+from hescore.reports.describing import notes_of
 from hescore.simulation.settings import SYNTHETIC, Sources, with_market_defaults
-from hescore.studies.comparing import Entry, Grid, advanced, enter_cases, trials_of
-from hescore.studies.running import Progress
-from hescore.studies.trials import Bench, Datasets, Trial, as_far_as_known
+from hescore.study.cases import MOST_CASES, Case, CaseKeys, paper_cases
+from hescore.study.comparison import Entry, Grid, advanced, enter_cases, trials_of
+from hescore.study.executors import Progress
+from hescore.study.trials import Bench, Datasets, Trial, as_far_as_known
+from hescore.study.variations import EACH_CASE, MOST_VALUES, RESULTS, SETTINGS, SweepChoice
 from hescore.support.lists import shown
 from hescore.support.parameters import Declared, Parameter, as_text, choice
-from hescore.wording import comparing as wording
 
 MOST_POINTS = 625
 

@@ -12,7 +12,7 @@ from dashboard.sections.source import use_signal
 from dashboard.workspace import Workspace
 from hescore.errors import AmbiguityError, InputError, WrongKindError
 from hescore.figures.blocks import Answer, Choice, Content, Table
-from hescore.figures.spec import Changes
+from hescore.figures.charts import Changes
 from hescore.io.library import Entry
 from hescore.io.options import (
     ENERGY_PRICE_KEYS,

@@ -6,19 +6,19 @@ from dashboard.sections.base import Context, Section
 from dashboard.sections.bid import notes_of
 from dashboard.sections.windows import WindowChoice, chosen_offer, window_picker
 from hescore.dispatch.bound import no_optimum
-from hescore.dispatch.choices import LARGEST_FAST_GAP, SOLVERS, DownChoice
 from hescore.dispatch.offline import OfflineDispatch, Outcome, solve_fast
+from hescore.dispatch.options import LARGEST_FAST_GAP, SOLVERS, DownChoice
+from hescore.dispatch.period_selection import window_scores
 from hescore.dispatch.realtime import dispatch_window, window_problem
 from hescore.dispatch.review import Review
 from hescore.figures.blocks import Answer, Content, Note
-from hescore.figures.charts import windows as figures
 from hescore.model.offer import Offer
+from hescore.reports.caveats import standing_caveats
+from hescore.reports.dispatch import charts as figures
+from hescore.reports.dispatch import sentences as words
+from hescore.reports.quantities import percent
 from hescore.simulation.settings import BidChoice
-from hescore.studies.picking import window_scores
 from hescore.support.parameters import Declared, choice
-from hescore.wording import dispatch as words
-from hescore.wording.caveats import standing_caveats
-from hescore.wording.units import percent
 
 
 @dataclass(frozen=True)

@@ -8,23 +8,18 @@ import numpy as np
 from dashboard.sections.base import Context, Section
 from dashboard.sections.bid import notes_of
 from dashboard.sections.windows import chosen_offer, offer_hints
-from hescore.dispatch.choices import DownChoice
+from hescore.dispatch.options import DownChoice
 from hescore.economics.profit import most_profitable
 from hescore.economics.settlement import settle
 from hescore.economics.statement import Statement
 from hescore.economics.tariffs import Tariff, tariff
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Choice, Chooser, Content
-from hescore.figures.charts import economics as figures
-from hescore.figures.charts import sizing
-from hescore.figures.placing import round_up
-from hescore.figures.spec import Changes
-from hescore.simulation.settings import LARGEST_BID_MW, BidChoice
-from hescore.studies.ranges import SizeRanges
-from hescore.studies.sizing import size_plants, thinned
-from hescore.support.parameters import Declared, choice
-from hescore.wording.caveats import WITHOUT_RESETS, standing_caveats
-from hescore.wording.money import (
+from hescore.figures.charts import Changes
+from hescore.figures.label_layout import round_up
+from hescore.reports.caveats import WITHOUT_RESETS, standing_caveats
+from hescore.reports.gain import charts as figures
+from hescore.reports.gain.sentences import (
     best_bid_sentence,
     bid_words,
     curtailment_sentence,
@@ -33,7 +28,12 @@ from hescore.wording.money import (
     offer_caveats,
     symbol,
 )
-from hescore.wording.sizing import sizing_caveats, sizing_sentence
+from hescore.reports.sizing import charts as sizing
+from hescore.reports.sizing.sentences import sizing_caveats, sizing_sentence
+from hescore.simulation.settings import LARGEST_BID_MW, BidChoice
+from hescore.study.sizing import size_plants, thinned
+from hescore.study.sizing_ranges import SizeRanges
+from hescore.support.parameters import Declared, choice
 
 _CURVE_POINTS = 16
 _MOST_PLANTS = 2000

@@ -4,7 +4,7 @@ from dashboard.sections.base import Context, Section
 from hescore.economics.planning.options import PlanOptions
 from hescore.economics.rates import Quotes
 from hescore.figures.blocks import Content
-from hescore.figures.charts.offer import offer_content
+from hescore.reports.offer.charts import offer_content
 
 
 def _build(context: Context) -> Content:

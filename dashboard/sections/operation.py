@@ -7,18 +7,23 @@ from dashboard.sections.base import Context, NotApplicable, Section
 from dashboard.sections.bid import notes_of
 from dashboard.sections.windows import chosen_offer, offer_hints
 from hescore.dispatch.bound import bound_windows
-from hescore.dispatch.choices import DownChoice
+from hescore.dispatch.controller_comparison import (
+    Run,
+    compare_controllers,
+    has_power_to_trade,
+    way_of,
+)
+from hescore.dispatch.options import DownChoice
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Content, Note
-from hescore.figures.charts import operation as figures
+from hescore.reports.bid.sentences import PLAIN_BIDS
+from hescore.reports.caveats import standing_caveats
+from hescore.reports.dispatch.sentences import bids_words
+from hescore.reports.operation import charts as figures
+from hescore.reports.quantities import percent
 from hescore.simulation.settings import BidChoice, Lookback
 from hescore.simulation.simulation import Simulation
-from hescore.studies.operation import Run, compare_controllers, has_power_to_trade, way_of
-from hescore.studies.schedules import walk_days
-from hescore.wording.bids import PLAIN_BIDS
-from hescore.wording.caveats import standing_caveats
-from hescore.wording.dispatch import bids_words
-from hescore.wording.units import percent
+from hescore.study.bid_schedules import walk_days
 
 _TOO_FEW_DAYS = "The signal has too few days to show how compliance varies."
 

@@ -9,9 +9,6 @@ import numpy as np
 from dashboard.sections.base import Context
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Choice, Chooser, Content, KeyFigure, Note
-from hescore.figures.charts import signal as figures
-from hescore.figures.charts.availability import mean_day_chart, profile_chart
-from hescore.figures.charts.prices import price_chart
 from hescore.io.arguments import with_labels
 from hescore.io.signals.reader import SignalReading
 from hescore.markets import market_for
@@ -20,6 +17,9 @@ from hescore.model.periods import Periods
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
 from hescore.model.windows import HOUR_S, Windows
+from hescore.reports.datasets.price_charts import price_chart
+from hescore.reports.datasets.profile_charts import mean_day_chart, profile_chart
+from hescore.reports.signal import charts as figures
 from hescore.simulation.settings import Operation, with_market_defaults
 
 _PREVIEW_HOURS = 2

@@ -8,10 +8,10 @@ import pandas as pd
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Choice, Content, KeyFigure, Note, Tone
-from hescore.figures.charts import signal as figures
 from hescore.io.arguments import with_labels
 from hescore.model.signal import Signal
 from hescore.model.windows import HOUR_S
+from hescore.reports.signal import charts as figures
 from hescore.simulation.settings import Operation, with_market_defaults
 from hescore.support.arrays import deviation_of
 from hescore.support.parameters import Declared, text

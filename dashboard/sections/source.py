@@ -3,13 +3,13 @@
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Choice, Chooser, Content, Note
-from hescore.figures.spec import Changes
+from hescore.figures.charts import Changes
 from hescore.io.library import reference, refers_to
 from hescore.markets import market_for
 from hescore.markets.market import Market
 from hescore.model.signal import Quantity, Signal
+from hescore.reports.quantities import left_out
 from hescore.simulation.settings import SYNTHETIC, Operation, Sources
-from hescore.wording.units import left_out
 
 _SYNTHETIC_YEARS = {"regulation": "Synthetic RegD year", "frequency": "Synthetic frequency year"}
 # By the library's name for each kind.

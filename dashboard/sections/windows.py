@@ -5,18 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.sections.base import Context
-from hescore.dispatch.choices import SHORTCUTS, DownChoice
+from hescore.dispatch.controller_comparison import Run
+from hescore.dispatch.options import SHORTCUTS, DownChoice
+from hescore.dispatch.period_selection import pick_window, shortcuts_for, typed_offer
 from hescore.figures.blocks import Answer, Choice, Chooser, Note, Tone
 from hescore.model.offer import Offer
 from hescore.model.windows import Windows
+from hescore.reports.dispatch.sentences import none_such, own_offer_sentence
+from hescore.reports.gain.sentences import own_bid_sentence
+from hescore.reports.quantities import megawatts
 from hescore.simulation.replay import ledger
 from hescore.simulation.settings import BidChoice
-from hescore.studies.operation import Run
-from hescore.studies.picking import pick_window, shortcuts_for, typed_offer
 from hescore.support.parameters import Declared, text
-from hescore.wording.dispatch import none_such, own_offer_sentence
-from hescore.wording.money import own_bid_sentence
-from hescore.wording.units import megawatts
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from typing import Any
 
 from hescore.economics.assumptions import Economics
 from hescore.io.options import NO_SIGNAL_KEYS, ReadOptions
-from hescore.scenarios.scenario import Scenario
 from hescore.simulation.settings import Sources
+from hescore.study.scenario import Scenario
 from hescore.support.parameters import Parameter, Value
 
 Commands = Any  # argparse has no public name for what add_subparsers returns

@@ -4,9 +4,9 @@ import argparse
 from dataclasses import replace
 
 from hescore.cli import arguments, inputs, output
-from hescore.studies.ratings import ASSETS, RatingChoice
-from hescore.wording import asymmetry as wording
-from hescore.wording.units import signal_line
+from hescore.reports.asymmetry import sentences as wording
+from hescore.reports.quantities import signal_line
+from hescore.study.ratings import ASSETS, RatingChoice
 
 
 def add_commands(commands: arguments.Commands) -> None:
@@ -25,9 +25,9 @@ def _asymmetry(options: argparse.Namespace) -> None:
     choice = RatingChoice.from_keys({**inputs.keys_from(options), "cases": "all"} | vars(options))
     ratings = {asset: choice.ratings_mw(scenario.plant, asset) for asset in ASSETS}
     output.check_csv(options)
-    from hescore.figures.charts.asymmetry import ratings_table
-    from hescore.studies.asymmetry import study_asymmetry
-    from hescore.studies.running import cluster
+    from hescore.reports.asymmetry.charts import ratings_table
+    from hescore.study.asymmetry import study_asymmetry
+    from hescore.study.executors import cluster
 
     simulation, rule = inputs.simulation_from(options, scenario), scenario.rule
     with cluster(options.scheduler) as executor, output.progress_bar("Plants") as progress:

@@ -8,12 +8,12 @@ import pandas as pd
 
 from hescore.cli import arguments, inputs, output
 from hescore.cli.dispatching import BIDS, offer_from, offer_keys, warn_of
-from hescore.dispatch.choices import SolverChoice
+from hescore.dispatch.options import SolverChoice
 from hescore.model.offer import Offer
+from hescore.reports.dispatch.sentences import NO_CEILING, bids_words
+from hescore.reports.quantities import percent, signal_line
 from hescore.support.arrays import Floats
 from hescore.support.parameters import Declared, number
-from hescore.wording.dispatch import NO_CEILING, bids_words
-from hescore.wording.units import percent, signal_line
 
 if TYPE_CHECKING:
     from hescore.dispatch.bound import Bound
@@ -46,7 +46,7 @@ def _benchmark(options: argparse.Namespace) -> None:
     fast = SolverChoice.from_keys(vars(options)).fast
     from hescore.dispatch.bound import bound_windows, require_score, with_usual_windows
     from hescore.dispatch.fast import require_no_ramps
-    from hescore.studies.foresight import fast_scores
+    from hescore.study.offline_study import fast_scores
 
     require_score(scenario.operation)
     if fast:
@@ -85,8 +85,8 @@ def _solve(
 ) -> list[dict[str, float]]:
     if not count:
         return []
-    from hescore.studies.foresight import solve_windows
-    from hescore.studies.running import cluster
+    from hescore.study.executors import cluster
+    from hescore.study.offline_study import solve_windows
 
     windows = sorted((-bound.gains).argsort(kind="stable")[:count].tolist())
     with cluster(scheduler) as executor, output.progress_bar("Windows") as progress:

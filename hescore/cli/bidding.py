@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 
 from hescore.cli import arguments, inputs, output
 from hescore.errors import InputError
-from hescore.simulation.settings import Lookback
-from hescore.wording.bids import (
+from hescore.reports.bid.sentences import (
     PLAIN_BIDS,
     bid_sentence,
     cause_sentence,
@@ -15,8 +14,9 @@ from hescore.wording.bids import (
     interval_sentence,
     standing_sentence,
 )
-from hescore.wording.caveats import bid_caveats, overbid_caveat, standing_caveats, successor_caveat
-from hescore.wording.units import megawatts, percent, signal_line
+from hescore.reports.caveats import bid_caveats, overbid_caveat, standing_caveats, successor_caveat
+from hescore.reports.quantities import megawatts, percent, signal_line
+from hescore.simulation.settings import Lookback
 
 if TYPE_CHECKING:
     from hescore.bidding.optimal import Bid
@@ -49,7 +49,7 @@ def _bid(options: argparse.Namespace) -> None:
     from hescore.bidding.checks import standing_of, unbroken_compliance
     from hescore.bidding.confidence import find_interval
     from hescore.bidding.optimal import find_bid
-    from hescore.studies.schedules import bids_by_hour, walk_days
+    from hescore.study.bid_schedules import bids_by_hour, walk_days
 
     simulation, rule = inputs.simulation_from(options, scenario), scenario.rule
     windows = simulation.windows

@@ -15,16 +15,16 @@ from hescore.markets.market import Market
 from hescore.model.availability import Profile
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
-from hescore.scenarios.cases import MOST_CASES, Case, CaseKeys, named, paper_cases
-from hescore.scenarios.scenario import Scenario
-from hescore.scenarios.variations import EACH_CASE, NOTHING, RESULTS, SweepChoice
 from hescore.simulation.settings import SYNTHETIC, Sources
+from hescore.study.cases import MOST_CASES, Case, CaseKeys, named, paper_cases
+from hescore.study.scenario import Scenario
+from hescore.study.variations import EACH_CASE, NOTHING, RESULTS, SweepChoice
 
 if TYPE_CHECKING:
     from hescore.figures.blocks import Table
-    from hescore.studies.comparing import Entry
-    from hescore.studies.trials import Bench, Datasets
-    from hescore.wording.caveats import Caveat
+    from hescore.reports.caveats import Caveat
+    from hescore.study.comparison import Entry
+    from hescore.study.trials import Bench, Datasets
 
 _NOTHING_ASKED = (
     'Name what to compare: cases such as --case "Big: gen=8 load=5", the paper\'s seven with '
@@ -65,8 +65,8 @@ def _compare(options: argparse.Namespace) -> None:
     if choice:
         choice.variations(scenario)  # refuse bad values before the signal is read
     output.check_csv(options)
-    from hescore.studies.running import cluster
-    from hescore.studies.trials import Bench
+    from hescore.study.executors import cluster
+    from hescore.study.trials import Bench
     from hescore.support.cache import ArrayCache
 
     output.announce_compiling()
@@ -113,7 +113,7 @@ def _check(case: Case, keys: Mapping[str, object]) -> None:
 
 def _opener(options: argparse.Namespace, base: Scenario) -> Callable[[Sources, Market], "Datasets"]:
     """Opens each dataset once. The FILE stands for the signal of the scenario file too."""
-    from hescore.studies.trials import Datasets
+    from hescore.study.trials import Datasets
     from hescore.synthetic.inputs import synthetic_input
 
     given = inputs.signal_from(options)
@@ -140,7 +140,7 @@ def _opener(options: argparse.Namespace, base: Scenario) -> Callable[[Sources, M
 
 
 def _run(entries: Sequence["Entry"], bench: "Bench", *, explained: bool) -> list["Entry"]:
-    from hescore.studies.comparing import advanced
+    from hescore.study.comparison import advanced
 
     with output.progress_bar("Bids") as progress:
         entries = advanced(
@@ -153,9 +153,9 @@ def _run(entries: Sequence["Entry"], bench: "Bench", *, explained: bool) -> list
 def _compare_cases(
     options: argparse.Namespace, cases: Sequence[Case], keys: Mapping[str, object], bench: "Bench"
 ) -> None:
-    from hescore.figures.charts.comparison import case_columns, cases_table
-    from hescore.studies.comparing import enter_cases, trials_of
-    from hescore.wording import comparing as wording
+    from hescore.reports.compare import sentences as wording
+    from hescore.reports.compare.charts import case_columns, cases_table
+    from hescore.study.comparison import enter_cases, trials_of
 
     base, entries = bench.trial(Scenario.from_keys(keys)), enter_cases(cases, keys, bench)
     if problems := [f"“{e.case.name}”: {e.problem}" for e in entries if e.problem]:
@@ -178,9 +178,9 @@ def _sweep(
     keys: Mapping[str, object],
     bench: "Bench",
 ) -> None:
-    from hescore.figures.charts.comparison import sweep_table
-    from hescore.studies.comparing import Grid, trials_of
-    from hescore.wording import comparing as wording
+    from hescore.reports.compare import sentences as wording
+    from hescore.reports.compare.charts import sweep_table
+    from hescore.study.comparison import Grid, trials_of
 
     result = RESULTS[choice.result]
     grid = Grid.of(choice.variations(Scenario.from_keys(keys)), cases, keys, bench)

@@ -10,15 +10,15 @@ import numpy as np
 import pandas as pd
 
 from hescore.cli import arguments, inputs, output
-from hescore.dispatch.choices import LARGEST_FAST_GAP, SHORTCUTS, DownChoice, SolverChoice
+from hescore.dispatch.options import LARGEST_FAST_GAP, SHORTCUTS, DownChoice, SolverChoice
 from hescore.errors import InputError
 from hescore.model.frequency import NOMINAL_HZ
 from hescore.model.offer import Offer
+from hescore.reports.caveats import standing_caveats
+from hescore.reports.dispatch import sentences as words
+from hescore.reports.quantities import signal_line
 from hescore.simulation.settings import BidChoice, BidRule, TimeLimit
 from hescore.support.parameters import Declared, number
-from hescore.wording import dispatch as words
-from hescore.wording.caveats import standing_caveats
-from hescore.wording.units import signal_line
 
 if TYPE_CHECKING:
     from hescore.dispatch.offline import OfflineDispatch
@@ -47,7 +47,7 @@ def add_commands(commands: arguments.Commands) -> None:
 def offer_from(options: argparse.Namespace, simulation: "Simulation", rule: BidRule) -> Offer:
     """The offer that --bid and --down-bid name, or else the best one."""
     from hescore.bidding.optimal import find_bid
-    from hescore.studies.picking import typed_offer
+    from hescore.dispatch.period_selection import typed_offer
 
     best = partial(find_bid, simulation, rule)
     typed = BidChoice.from_keys(vars(options)).bid_mw, DownChoice.from_keys(vars(options)).down_mw
@@ -82,9 +82,9 @@ def _dispatch(options: argparse.Namespace) -> None:
     time_limit_s = TimeLimit.from_keys(vars(options)).seconds
     output.check_csv(options)
     from hescore.dispatch.bound import no_optimum
+    from hescore.dispatch.period_selection import pick_window
     from hescore.dispatch.realtime import dispatch_window
     from hescore.dispatch.review import Review
-    from hescore.studies.picking import pick_window
 
     simulation = inputs.simulation_from(options, scenario)
     offer, windows = offer_from(options, simulation, scenario.rule), simulation.windows
@@ -131,7 +131,7 @@ def _dispatch(options: argparse.Namespace) -> None:
 def _solve(realtime: "Review", fast: bool, time_limit_s: float) -> "OfflineDispatch":
     from hescore.dispatch.offline import Outcome, solve_fast
     from hescore.dispatch.realtime import window_problem
-    from hescore.dispatch.solving import SolverPool
+    from hescore.dispatch.solver_pool import SolverPool
 
     simulation = realtime.simulation
     problem = window_problem(simulation, realtime.offer, realtime.window)

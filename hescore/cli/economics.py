@@ -11,12 +11,10 @@ import pandas as pd
 from hescore.cli import arguments, inputs, output
 from hescore.cli.dispatching import BIDS, offer_from
 from hescore.model.prices import EnergyPrices
-from hescore.scenarios.scenario import Scenario
-from hescore.studies.ranges import SizeRanges
-from hescore.wording.bids import too_few_windows
-from hescore.wording.caveats import Caveat, standing_caveats
-from hescore.wording.dispatch import own_offer_sentence
-from hescore.wording.money import (
+from hescore.reports.bid.sentences import too_few_windows
+from hescore.reports.caveats import Caveat, standing_caveats
+from hescore.reports.dispatch.sentences import own_offer_sentence
+from hescore.reports.gain.sentences import (
     bid_words,
     curtailment_sentence,
     gain_sentence,
@@ -26,8 +24,10 @@ from hescore.wording.money import (
     price_words,
     symbol,
 )
-from hescore.wording.sizing import sizing_caveats, sizing_sentence
-from hescore.wording.units import megawatts, signal_line
+from hescore.reports.quantities import megawatts, signal_line
+from hescore.reports.sizing.sentences import sizing_caveats, sizing_sentence
+from hescore.study.scenario import Scenario
+from hescore.study.sizing_ranges import SizeRanges
 
 if TYPE_CHECKING:
     from hescore.economics.statement import Statement
@@ -132,7 +132,7 @@ def _assumed(scenario: Scenario, matched: "Tariff") -> dict[str, object]:
 
 
 def _print_statement(statement: "Statement") -> None:
-    from hescore.figures.charts.economics import statement_table
+    from hescore.reports.gain.charts import statement_table
 
     table = statement_table(statement)
     frame = pd.DataFrame(table.cells(), columns=table.frame.columns).set_index("Item")
@@ -163,8 +163,8 @@ def _size(options: argparse.Namespace) -> None:
     scenario, ranges = inputs.scenario_from(options), SizeRanges.from_keys(vars(options))
     ratings = ranges.ratings(scenario.plant)
     output.check_csv(options)
-    from hescore.studies.running import cluster
-    from hescore.studies.sizing import size_plants, thinned
+    from hescore.study.executors import cluster
+    from hescore.study.sizing import size_plants, thinned
 
     prices, energy_prices = inputs.prices_from(options), _energy_prices(scenario)
     whole = inputs.simulation_from(options, scenario)

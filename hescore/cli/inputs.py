@@ -13,10 +13,10 @@ from hescore.io.options import ReadOptions
 from hescore.model.availability import Profile
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
-from hescore.scenarios.saving import LARGEST_BYTES, laid_over, parse_study
-from hescore.scenarios.scenario import Scenario
+from hescore.reports.bid.sentences import bid_sentence, cause_sentence
 from hescore.simulation.settings import SYNTHETIC, BidChoice, BidRule, Sources
-from hescore.wording.bids import bid_sentence, cause_sentence
+from hescore.study.scenario import Scenario
+from hescore.study.study_file import LARGEST_BYTES, laid_over, parse_study
 
 if TYPE_CHECKING:
     from hescore.simulation.simulation import Simulation

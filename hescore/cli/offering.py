@@ -9,8 +9,8 @@ from hescore.cli import arguments, inputs, output
 from hescore.economics.planning.options import PlanOptions
 from hescore.errors import InputError
 from hescore.model.prices import EnergyPrices
+from hescore.reports.quantities import signal_line
 from hescore.support.shortage import write_whole
-from hescore.wording.units import signal_line
 
 if TYPE_CHECKING:
     from hescore.economics.planning.result import OfferPlan
@@ -39,7 +39,7 @@ def _offer(options: argparse.Namespace) -> None:
         raise InputError("--csv and --trace name the same file. Give each its own.")
     from hescore.economics.planning.plan import find_plan
     from hescore.economics.rates import Quotes
-    from hescore.wording.offer import offer_caveats
+    from hescore.reports.offer.sentences import offer_caveats
 
     quotes = Quotes(
         scenario.economics,
@@ -66,8 +66,8 @@ def _offer(options: argparse.Namespace) -> None:
 
 
 def _print_plan(plan: "OfferPlan") -> None:
-    from hescore.wording.money import symbol
-    from hescore.wording.offer import compared, offer_sentence, span_words
+    from hescore.reports.gain.sentences import symbol
+    from hescore.reports.offer.sentences import compared, offer_sentence, span_words
 
     print("", *offer_sentence(plan), "", sep="\n")
     table = compared(plan).rename_axis(columns=f"{symbol(plan.currency)} {span_words(plan)}")

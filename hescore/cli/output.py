@@ -14,9 +14,9 @@ import pandas as pd
 from hescore.cli.console import expanded
 from hescore.errors import InputError
 from hescore.model.signal import Signal
+from hescore.reports.quantities import COMPILING
 from hescore.support.shortage import disk_is_full, shortage_message, write_whole
 from hescore.support.spreadsheet import csv_text
-from hescore.wording.units import COMPILING
 
 if TYPE_CHECKING:
     from hescore.figures.blocks import Table

@@ -6,8 +6,8 @@ from collections import Counter
 import numpy as np
 
 from hescore.cli import arguments, inputs, output
+from hescore.reports.quantities import signal_line
 from hescore.simulation.settings import Operation, Sources
-from hescore.wording.units import signal_line
 
 
 def add_commands(commands: arguments.Commands) -> None:

@@ -11,7 +11,7 @@ from hescore.clocks.joining import Recording, join
 from hescore.clocks.sampling import Sampling
 from hescore.clocks.stamps import is_time, to_times
 from hescore.errors import InputError
-from hescore.support.words import TIME, says
+from hescore.support.name_matching import TIME, says
 
 _EARLIEST_UNIX_S = 3e8
 

@@ -11,8 +11,8 @@ import pandas as pd
 
 from hescore.bidding.arguments import Settings, configured
 from hescore.dispatch.bound import require_score, window_bound
-from hescore.dispatch.choices import SolverChoice
 from hescore.dispatch.fast import fast_trace
+from hescore.dispatch.options import SolverChoice
 from hescore.dispatch.realtime import Bids, follow, window_problem
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError

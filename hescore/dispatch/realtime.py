@@ -9,7 +9,7 @@ import numpy as np
 from hescore.bidding.arguments import Settings, configured
 from hescore.control.operands import Course
 from hescore.control.stepwise import step_windows
-from hescore.dispatch.choices import SPLIT_MARKET
+from hescore.dispatch.options import SPLIT_MARKET
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
 from hescore.model.offer import Offer

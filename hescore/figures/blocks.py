@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from hescore.figures.spec import Changes, Chart
+from hescore.figures.charts import Changes, Chart
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import cycle
 from typing import Any, get_args
 
-from hescore.figures.spec import Area, Bars, Chart, Hatch, Line, Mark, Points
+from hescore.figures.charts import Area, Bars, Chart, Hatch, Line, Mark, Points
 from hescore.figures.style import Symbol, lightness
 
 _CLEAR_GREY_STEP = 25  # in L*, which runs from 0 to 100

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hescore.figures.blocks import Table
-from hescore.figures.spec import Axis, Band, Bars, Chart, Heatmap, Level, Mark, Points, Values
+from hescore.figures.charts import Axis, Band, Bars, Chart, Heatmap, Level, Mark, Points, Values
 from hescore.figures.symbols import split_math
 from hescore.support.spreadsheet import csv_text
 

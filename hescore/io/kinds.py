@@ -11,19 +11,19 @@ import numpy as np
 
 from hescore.clocks.stamps import NO_TIME, SECOND_US, to_times
 from hescore.errors import InputError
-from hescore.io.hourly.dating import part_columns
+from hescore.io.hourly.row_times import part_columns
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.hourly.wide import with_a_row_a_time
 from hescore.io.names import REGA, REGD
 from hescore.io.options import ReadOptions
 from hescore.io.prices.columns import kind_of_prices
 from hescore.io.profiles.columns import LOAD, OUTPUT, WEATHER
-from hescore.io.profiles.repeating import BARE_ROWS
+from hescore.io.profiles.typical_periods import BARE_ROWS
 from hescore.io.tables.containers import open_files
 from hescore.io.tables.formats import sheets_of
 from hescore.model.frequency import FREQUENCY
 from hescore.support.arrays import Floats
-from hescore.support.words import says
+from hescore.support.name_matching import says
 
 Kind = Literal["signal", "gen-profile", "load-profile", "prices", "energy-prices"]
 

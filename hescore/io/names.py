@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from hescore.clocks.dates import lacks_year
 from hescore.errors import AmbiguityError, InputError
 from hescore.model.frequency import FREQUENCY
-from hescore.support.words import listed, says, words
+from hescore.support.name_matching import listed, says, words
 
 # Patterns over `words`.
 REGD = r"\breg(ulation)? ?d\b|\bregd|\bdynamic\b"

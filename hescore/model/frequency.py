@@ -6,7 +6,7 @@ import numpy as np
 
 from hescore.errors import InputError
 from hescore.support.arrays import Floats
-from hescore.support.words import says
+from hescore.support.name_matching import says
 
 NOMINAL_HZ = 50.0
 CONTINENTAL_ZONE = "Europe/Berlin"

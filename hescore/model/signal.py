@@ -23,7 +23,7 @@ from hescore.model.windows import HOUR_S, MARKET_TIMEZONE, SignalStatistics, Win
 from hescore.support.arrays import Floats, read_only
 from hescore.support.displayed import Displayed, names_its_signal
 from hescore.support.flags import naming_keywords_of
-from hescore.support.words import says_synthetic
+from hescore.support.name_matching import says_synthetic
 
 if TYPE_CHECKING:
     from hescore.clocks.joining import Recording

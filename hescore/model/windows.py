@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from hescore.model.sampling import balanced_days
+from hescore.model.typical_days import balanced_days
 from hescore.support.arrays import Bools, Floats, Ints, read_only
 from hescore.support.displayed import Displayed
 

@@ -19,8 +19,8 @@ from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
 from hescore.model.windows import Windows
+from hescore.simulation.headroom import Room, basepoint_of, check_reach
 from hescore.simulation.kernels import draft_stride, score_flat
-from hescore.simulation.room import Room, basepoint_of, check_reach
 from hescore.simulation.settings import LARGEST_BID_MW, Operation
 from hescore.simulation.setup import Band, Setup, kernel_limits, kernel_trading, no_trading
 from hescore.simulation.sweeps import Sweep

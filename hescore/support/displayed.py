@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_BACKEND = "hescore.figures.display"
+_BACKEND = "hescore.reports.notebook"
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")

@@ -15,9 +15,9 @@ from dashboard.sections.compare import CASES, SWEEP
 from dashboard.workspace import Workspace
 from hescore.figures.tabular import to_csv, to_latex
 from hescore.markets import MARKETS
-from hescore.scenarios.cases import Case, CaseKeys, paper_cases
-from hescore.scenarios.scenario import Scenario
-from hescore.scenarios.variations import RESULTS, SweepChoice
+from hescore.study.cases import Case, CaseKeys, paper_cases
+from hescore.study.scenario import Scenario
+from hescore.study.variations import RESULTS, SweepChoice
 
 
 class Listener:

@@ -21,7 +21,7 @@ import pytest
 
 import hescore
 from dashboard import command
-from dashboard.export.choosing import parts_of
+from dashboard.export.selection import parts_of
 from dashboard.export.study import CHECKSUMS
 from dashboard.jobs import Cancelled
 from dashboard.pages import PAGES, bid
@@ -34,8 +34,8 @@ from dashboard.sections.bid import BidOptions
 from dashboard.workspace import Workspace
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Table
-from hescore.figures.spec import Chart
-from hescore.scenarios.saving import study_json
+from hescore.figures.charts import Chart
+from hescore.study.study_file import study_json
 
 MARKUP = "</script><img src=x>"
 

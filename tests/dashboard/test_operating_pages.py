@@ -13,7 +13,7 @@ from dashboard.render.markup import render_block
 from dashboard.sections import base
 from dashboard.workspace import Workspace
 from hescore.dispatch.offline import solve_offline
-from hescore.figures.spec import Chart
+from hescore.figures.charts import Chart
 from tests.dashboard.test_awkward_plants import Patient
 
 SECTIONS = [section for page in (dispatch, operation, signal) for section in page.PAGE.sections]

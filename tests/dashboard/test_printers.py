@@ -6,9 +6,9 @@ from functools import partial
 import psutil
 import pytest
 
+from dashboard.export.drawing_pool import Printers
 from dashboard.export.files import Source, Variant, block_files
-from dashboard.export.printers import Printers
-from hescore.figures.spec import Axis, Chart, Line, Panel
+from hescore.figures.charts import Axis, Chart, Line, Panel
 
 CHART = Chart("Line", Axis("Bid C (MW)"), [Panel(Axis("xₚ"), [Line("", [0, 1], [2, 3], "ink")])])
 PICTURES = [Variant(suffix, "column") for suffix in ("svg", "pdf", "png")]

@@ -1,8 +1,8 @@
 import numpy as np
 
 from dashboard.render.markup import render_block
-from hescore.figures.editing import Edits
-from hescore.figures.spec import Axis, Band, Chart, Panel
+from hescore.figures.charts import Axis, Band, Chart, Panel
+from hescore.figures.edits import Edits
 
 
 def test_a_band_with_a_gap_is_two_closed_shapes():

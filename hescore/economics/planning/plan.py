@@ -11,8 +11,14 @@ import numpy as np
 from hescore.bidding.arguments import Settings, configured
 from hescore.bidding.optimal import find_bid
 from hescore.economics.assumptions import Economics
-from hescore.economics.planning.ahead import Days, days_ahead, first_samples, named_day, stand_ins
 from hescore.economics.planning.forecast import Forecast, from_previous_day, known
+from hescore.economics.planning.future_days import (
+    Days,
+    days_ahead,
+    first_samples,
+    named_day,
+    stand_ins,
+)
 from hescore.economics.planning.options import PlanOptions
 from hescore.economics.planning.result import OfferPlan, compliance_of, mean_score_of
 from hescore.economics.planning.rolling import Draft, Lessons, Progress, plan_days

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hescore.economics.planning.ahead import Days
 from hescore.economics.planning.forecast import Forecast
+from hescore.economics.planning.future_days import Days
 from hescore.economics.planning.options import PlanOptions
 from hescore.economics.planning.terms import Terms
 from hescore.economics.statement import CREDITS, RUNNING, Statement

@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
-from hescore.figures.printing.fitting import fit_bar_labels, fit_ticks
-from hescore.figures.printing.framing import Frames
-from hescore.figures.printing.lettering import LAYOUT_DPI, RULER, inches, wrap
+from hescore.figures.charts import Chart
+from hescore.figures.printing.axes import Frames
+from hescore.figures.printing.text import LAYOUT_DPI, RULER, inches, wrap
+from hescore.figures.printing.tick_labels import fit_bar_labels, fit_ticks
 from hescore.figures.sizes import Size
-from hescore.figures.spec import Chart
 from hescore.figures.style import color
 from hescore.support.arrays import Floats
 

@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hescore.errors import InputError
-from hescore.figures.printing.framing import Frames
+from hescore.figures.charts import Chart
+from hescore.figures.printing.axes import Frames
 from hescore.figures.printing.layout import Layout
-from hescore.figures.printing.lettering import fallback_fonts, mathtext
 from hescore.figures.printing.pictures import styled
+from hescore.figures.printing.text import fallback_fonts, mathtext
 from hescore.figures.sizes import Size
-from hescore.figures.spec import Chart
 from hescore.figures.style import color
 
 

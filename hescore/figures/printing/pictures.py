@@ -12,12 +12,12 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from hescore.figures.charts import Chart
 from hescore.figures.greyscale import distinct
-from hescore.figures.printing.encoding import png_bytes, with_whole_words
+from hescore.figures.printing.image_encoding import png_bytes, with_whole_words
 from hescore.figures.printing.layout import LEGEND, Layout
-from hescore.figures.printing.lettering import SANS, SERIF, all_truetype, both_have, fallback_fonts
+from hescore.figures.printing.text import SANS, SERIF, all_truetype, both_have, fallback_fonts
 from hescore.figures.sizes import SIZES, Size
-from hescore.figures.spec import Chart
 from hescore.figures.style import color
 from hescore.figures.symbols import printable
 

@@ -10,7 +10,7 @@ from hescore.errors import AmbiguityError, InputError
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.names import not_found
 from hescore.support.arrays import Bools
-from hescore.support.words import listed, words
+from hescore.support.name_matching import listed, words
 
 _PLACE = r"(p ?node|node|location|settlement ?point|bus|hub|(price |bidding )?(zone|area)|region)"
 # What tells one series from another, the most telling first.

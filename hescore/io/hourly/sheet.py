@@ -14,8 +14,8 @@ from hescore.errors import AmbiguityError
 from hescore.io.options import ReadOptions
 from hescore.io.tables.table import Table
 from hescore.support.arrays import Floats, Ints
+from hescore.support.name_matching import says
 from hescore.support.numbers import to_numbers
-from hescore.support.words import says
 
 _NAMES_TIMES = r"time|date|datum|stamp|epoch|\b(utc|ept|start|end)\b"
 _NAMES_UNIT = r"\b([kmg] ?)?(wh?|j)\b"

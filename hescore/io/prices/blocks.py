@@ -9,8 +9,8 @@ from hescore.clocks.intervals import Stamps
 from hescore.clocks.stamps import DAY_US, NO_TIME, SECOND_US
 from hescore.clocks.zones import Clock
 from hescore.errors import InputError
-from hescore.io.hourly.dating import placed
 from hescore.io.hourly.nodes import find_node
+from hescore.io.hourly.row_times import placed
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.prices import rows
 from hescore.io.prices.columns import block_columns

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from hescore.io.hourly.sheet import Sheet
-from hescore.support.words import says
+from hescore.support.name_matching import says
 
 # Each quantity's names, as patterns over `words`, the surest first. In Data Miner, `regd_mileage`
 # is an average over weeks, so it serves only where the hour's own is lacking.

@@ -11,7 +11,7 @@ import pandas as pd
 
 from hescore.errors import AmbiguityError, InputError, UnrelatedFileError
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
-from hescore.io.hourly.gathering import gather
+from hescore.io.hourly.file_tables import gather
 from hescore.io.hourly.nodes import check_one_node, find_node, rows_of_node
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.names import find_named, not_found
@@ -21,7 +21,7 @@ from hescore.io.prices.columns import energy_columns, holds_regulation, plain_co
 from hescore.io.prices.rows import Part, RowLimit
 from hescore.model.prices import EnergyPrices
 from hescore.model.windows import HOUR_S
-from hescore.support.words import listed, says
+from hescore.support.name_matching import listed, says
 
 _WANTED = "energy prices"
 _GERMANY = r"^(germany|deutschland) luxemb|^(germany|deutschland|de lu)$"

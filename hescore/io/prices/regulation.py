@@ -12,9 +12,9 @@ import pandas as pd
 from hescore.clocks.intervals import Stamps
 from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
-from hescore.io.hourly.dating import find_stamps
-from hescore.io.hourly.gathering import gather
+from hescore.io.hourly.file_tables import gather
 from hescore.io.hourly.nodes import check_one_node, rows_of_node
+from hescore.io.hourly.row_times import find_stamps
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.options import PRICE_KEYS, ReadOptions
 from hescore.io.prices import rows
@@ -31,7 +31,7 @@ from hescore.model.periods import means_within
 from hescore.model.prices import ONE_SIGNAL_FROM_S, Prices
 from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Bools, Floats
-from hescore.support.words import listed, says
+from hescore.support.name_matching import listed, says
 
 _PRICES = ["capability", "performance", "up", "down"]
 _FEEDS = "reg_zone_prelim_bill, reserve_market_results or reg_prices"

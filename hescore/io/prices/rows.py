@@ -9,13 +9,13 @@ import pandas as pd
 
 from hescore.clocks.intervals import NO_START, Stamps
 from hescore.errors import InputError
-from hescore.io.hourly.dating import find_stamps, placed
+from hescore.io.hourly.row_times import find_stamps, placed
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.options import ReadOptions
 from hescore.model.periods import means_within
 from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Bools, Ints
-from hescore.support.words import listed, says
+from hescore.support.name_matching import listed, says
 
 MOST_ROWS = 5_000_000  # in all files together; eleven years of five minutes are 1.2 million
 

@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from hescore.errors import AmbiguityError, InputError, UnrelatedFileError
-from hescore.io.hourly.dating import part_columns
+from hescore.io.hourly.row_times import part_columns
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.names import PRICE, REGD, find_column
 from hescore.model.availability import FAINTEST_PEAK
 from hescore.support.arrays import Floats
+from hescore.support.name_matching import listed, says
 from hescore.support.numbers import to_numbers
-from hescore.support.words import listed, says
 
 WANTED = "an availability profile"
 LAYOUTS = "Give 24 values for a repeating day, 8,760 for a year, or a column of times."

@@ -12,13 +12,13 @@ from hescore.clocks.intervals import DAY_S, HOUR_S, NO_START, Placed, Stamps
 from hescore.clocks.zones import zone_of
 from hescore.errors import InputError
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
-from hescore.io.hourly.dating import find_stamps, placed
-from hescore.io.hourly.gathering import gather
+from hescore.io.hourly.file_tables import gather
 from hescore.io.hourly.nodes import check_one_node, rows_of_node
+from hescore.io.hourly.row_times import find_stamps, placed
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.options import PROFILE_KEYS, ReadOptions
 from hescore.io.profiles.columns import WANTED, choose_column, doubts, off_noon, scale_of, to_shares
-from hescore.io.profiles.repeating import (
+from hescore.io.profiles.typical_periods import (
     SIGNALS_ZONE,
     fill_short_gaps,
     is_typical_year,
@@ -26,7 +26,7 @@ from hescore.io.profiles.repeating import (
 )
 from hescore.model.availability import Profile
 from hescore.support.arrays import Floats
-from hescore.support.words import says
+from hescore.support.name_matching import says
 
 MOST_YEARS = 50
 

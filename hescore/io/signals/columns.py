@@ -14,11 +14,11 @@ from hescore.io.names import (
     not_found,
     refuse_days_without_year,
 )
-from hescore.io.signals import companions
+from hescore.io.signals import qualifier_columns as companions
 from hescore.io.signals.roles import role_of
 from hescore.io.tables.table import Table
+from hescore.support.name_matching import listed, says
 from hescore.support.numbers import Column
-from hescore.support.words import listed, says
 
 _MOST_DATES_IN_SAMPLE = 3
 

@@ -21,13 +21,14 @@ from hescore.clocks.stamps import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, da
 from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.names import wished_signal
 from hescore.io.options import ReadOptions
-from hescore.io.signals import companions
+from hescore.io.signals import qualifier_columns as companions
 from hescore.io.signals.columns import Columns
-from hescore.io.signals.grids import Grid, grid_of
+from hescore.io.signals.power_grids import Grid, grid_of
 from hescore.io.signals.roles import choose_clocks, is_day
 from hescore.io.tables.table import Table
 from hescore.model.frequency import as_deviation
 from hescore.support.arrays import Floats, Ints
+from hescore.support.name_matching import listed, says
 from hescore.support.numbers import (
     PERCENT_NOTE,
     Column,
@@ -36,7 +37,6 @@ from hescore.support.numbers import (
     to_numbers,
     without_spacers,
 )
-from hescore.support.words import listed, says
 
 _DAY_ROWS = 43_200
 _MATRIX_ROWS = (_DAY_ROWS, _DAY_ROWS + 1)

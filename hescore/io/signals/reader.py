@@ -17,12 +17,12 @@ from hescore.io.names import (
     no_sheets,
 )
 from hescore.io.options import ReadOptions
-from hescore.io.signals.gathering import Gathered
+from hescore.io.signals.sheet_selection import Gathered
 from hescore.io.tables.containers import open_files
 from hescore.io.tables.filenames import joint_name, shared_date_order
 from hescore.model.frequency import REGULATION, other_grid_note, resembled_unit
 from hescore.model.signal import SHORTEST_WINDOW_S, Quantity, Signal, recorded_signal
-from hescore.support.words import listed, says, says_synthetic
+from hescore.support.name_matching import listed, says, says_synthetic
 
 _MOST_NOTES = 20
 

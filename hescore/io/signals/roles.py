@@ -8,8 +8,8 @@ from hescore.clocks.stamps import DAY_US, NO_TIME, Times, is_time, to_times
 from hescore.errors import InputError
 from hescore.io.names import REGD
 from hescore.io.tables.table import Table
+from hescore.support.name_matching import TIME, says
 from hescore.support.numbers import to_numbers
-from hescore.support.words import TIME, says
 
 
 def role_of(table: Table, number: int) -> str:

@@ -14,8 +14,8 @@ import pyarrow.parquet
 from hescore.errors import InputError
 from hescore.io.tables.containers import LARGEST_UNPACKED_BYTES, File, reading
 from hescore.io.tables.delimited import text_table
-from hescore.io.tables.rehearsal import rehearse
 from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, Table
+from hescore.io.tables.trial_parse import rehearse
 from hescore.io.tables.workbooks import workbook_sheets
 from hescore.support.numbers import Column
 

@@ -13,8 +13,8 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from hescore.errors import InputError
 from hescore.io.tables.containers import File
-from hescore.io.tables.rehearsal import rehearse
 from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, Table, find_heading
+from hescore.io.tables.trial_parse import rehearse
 from hescore.support.numbers import Column
 
 MOST_CELLS = 50_000_000

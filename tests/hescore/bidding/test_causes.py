@@ -2,7 +2,7 @@ import pytest
 
 import hescore
 from hescore import Plant, Signal
-from hescore.wording.bids import cause_sentence
+from hescore.reports.bid.sentences import cause_sentence
 
 DAY = hescore.synthetic_signal(days=2)
 

@@ -13,10 +13,10 @@ from hescore.cli import inputs
 from hescore.economics.profit import yearly_gain
 from hescore.io.signals.sample_file import pjm_monthly_csv
 from hescore.markets import MARKETS
-from hescore.scenarios.saving import study_json
-from hescore.scenarios.scenario import Scenario
 from hescore.simulation.simulation import Simulation
-from hescore.studies import running
+from hescore.study import executors as running
+from hescore.study.scenario import Scenario
+from hescore.study.study_file import study_json
 
 
 @pytest.fixture(scope="module")

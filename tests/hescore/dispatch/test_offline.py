@@ -271,7 +271,7 @@ def test_threads_may_solve_and_nothing_is_printed(capfd):
 
 
 def test_importing_does_not_load_pyomo():
-    code = "import sys, hescore.dispatch.solving; sys.exit('pyomo' in sys.modules)"
+    code = "import sys, hescore.dispatch.solver_pool; sys.exit('pyomo' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

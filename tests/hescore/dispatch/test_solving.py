@@ -14,9 +14,9 @@ import numpy as np
 import pytest
 
 from hescore import Plant
-from hescore.dispatch import solving
+from hescore.dispatch import solver_pool as solving
 from hescore.dispatch.offline import Outcome, SolveError, solve_offline
-from hescore.dispatch.solving import SolverPool
+from hescore.dispatch.solver_pool import SolverPool
 from hescore.dispatch.trace import WindowProblem
 from hescore.support.cache import ArrayCache
 
@@ -139,7 +139,7 @@ def test_a_busy_worker_dies_with_its_killed_parent():
     code = """
 import os, numpy as np
 from hescore import Plant
-from hescore.dispatch.solving import SolverPool, WindowProblem
+from hescore.dispatch.solver_pool import SolverPool, WindowProblem
 pool = SolverPool(None)
 target = np.random.default_rng(0).uniform(-8, 0, 3600)
 waiting = lambda: pool._workers[-1].busy and os.kill(os.getpid(), 9)

@@ -10,7 +10,7 @@ import hescore
 from hescore import Economics, Plant, Profile, Signal
 from hescore.bidding.optimal import optimal_bid
 from hescore.model.prices import EnergyPrices, Prices
-from hescore.wording.money import offer_caveats
+from hescore.reports.gain.sentences import offer_caveats
 from tests.hescore.economics.test_gain import SUN
 
 WAVE = np.tile([1, 0.5, -0.5, -1], 15)  # an hour of minutes, which 2 MW follows exactly

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hescore.errors import InputError
-from hescore.figures.editing import Edit, Edits, axes_of, parts_of
-from hescore.figures.placing import legend_entries, shared_axes
-from hescore.figures.spec import Axis, Band, Chart, Line, Panel, Points, Region, Rule, paired
+from hescore.figures.charts import Axis, Band, Chart, Line, Panel, Points, Region, Rule, paired
+from hescore.figures.edits import Edit, Edits, axes_of, parts_of
+from hescore.figures.label_layout import legend_entries, shared_axes
 
 X = [0, 1, 2]
 MARKS = [

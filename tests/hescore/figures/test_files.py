@@ -22,12 +22,12 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 from PIL import Image
 
-from hescore.figures import spec
+from hescore.figures import charts as spec
 from hescore.figures.blocks import Table
-from hescore.figures.printing.lettering import mathtext
+from hescore.figures.charts import Axis, Band, Bars, Chart, Heatmap, Line, Panel, Points
 from hescore.figures.printing.pictures import drawn, to_files, unprintable
+from hescore.figures.printing.text import mathtext
 from hescore.figures.sizes import SIZES
-from hescore.figures.spec import Axis, Band, Bars, Chart, Heatmap, Line, Panel, Points
 from hescore.figures.style import color
 from hescore.figures.tabular import latex_text, to_csv, to_latex
 from hescore.figures.workbook import to_workbook

@@ -9,9 +9,7 @@ import pytest
 
 from dashboard.render.browser import to_plotly
 from hescore.figures import style
-from hescore.figures.greyscale import distinct
-from hescore.figures.printing.pictures import drawn
-from hescore.figures.spec import (
+from hescore.figures.charts import (
     Area,
     Axis,
     Bars,
@@ -24,6 +22,8 @@ from hescore.figures.spec import (
     for_files,
     paired,
 )
+from hescore.figures.greyscale import distinct
+from hescore.figures.printing.pictures import drawn
 from hescore.figures.tabular import chart_frame
 
 
@@ -97,13 +97,14 @@ def test_files_leave_out_what_is_for_the_screen():
     assert ([mark.name for mark in kept.marks], kept.tip) == (["Mean"], "")
 
 
-def test_results_and_the_command_import_no_figures(wave_file):
+def test_results_and_the_command_do_not_import_matplotlib(wave_file):
     program = f"""
 import sys, hescore, hescore.cli
 [getattr(hescore, name) for name in hescore.__all__]
 repr(hescore.optimal_bid(hescore.synthetic_signal(days=1), hescore.Plant()))
 assert hescore.cli.main(["bid", {str(wave_file)!r}]) == 0
-sys.exit(" ".join(m for m in sys.modules if m.startswith(("matplotlib", "hescore.figures"))) or 0)
+drawing = "matplotlib", "hescore.figures.printing"
+sys.exit(" ".join(m for m in sys.modules if m.startswith(drawing)) or 0)
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

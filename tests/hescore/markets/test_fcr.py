@@ -8,8 +8,8 @@ import hescore
 from hescore import Plant, Signal
 from hescore.bidding.arguments import configured
 from hescore.markets import FCR
+from hescore.reports.bid.sentences import cause_sentence
 from hescore.simulation.replay import ledger
-from hescore.wording.bids import cause_sentence
 from tests import reference, strategies
 
 BATTERY = Plant(0, 0)

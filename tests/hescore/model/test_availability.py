@@ -6,9 +6,9 @@ import pytest
 
 from hescore import InputError, Plant, Profile, Signal, read_profile
 from hescore.io.library import Library
-from hescore.scenarios.scenario import Scenario
+from hescore.reports.caveats import standing_caveats
 from hescore.simulation.simulation import Simulation
-from hescore.wording.caveats import standing_caveats
+from hescore.study.scenario import Scenario
 
 BERLIN, EAST = "Europe/Berlin", "America/New_York"
 RISING, FALLING = np.arange(24) / 100, np.arange(24)[::-1] / 100

@@ -3,7 +3,7 @@ import math
 import pytest
 
 from hescore import InputError, Plant
-from hescore.scenarios.scenario import Scenario
+from hescore.study.scenario import Scenario
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hescore.model.sampling import balanced_days
+from hescore.model.typical_days import balanced_days
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hescore import Economics, InputError, Plant, plan_offer
-from hescore.wording.offer import offer_sentence
+from hescore.reports.offer.sentences import offer_sentence
 from tests.plans import check_plan, regulation_prices, signal_for, wild_prices
 
 GENERATOR, COSTS = Plant(4, 0, 0, 0), Economics(fuel_cost=45)

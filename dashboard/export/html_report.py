@@ -1,0 +1,116 @@
+"""The study as one HTML file that needs no server and no network."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+import hescore
+from dashboard import vendored
+from dashboard.render.markup import render_block, templates
+from dashboard.sections.base import Context
+from hescore.figures.blocks import Answer, Block
+from hescore.figures.charts import Chart
+from hescore.model.prices import CURRENCY_SYMBOLS
+from hescore.study.study_file import changed_keys
+from hescore.support.parameters import Parameter, Value, as_text
+
+
+@dataclass
+class Chapter:
+    """What the report shows of one page."""
+
+    name: str
+    blocks: list[Block] = field(default_factory=list)
+    failures: list[tuple[str, tuple[str, ...]]] = field(default_factory=list)
+    chosen: dict[str, tuple[Parameter, str]] = field(default_factory=dict)
+
+    def add(self, block: Block) -> None:
+        """Keep a block, without its controls, which would have no server to ask."""
+        if isinstance(block, Answer):
+            notes = [replace(note, action="") for note in block.notes if note.text]
+            block = replace(block, notes=notes, choosers=(), buttons=(), hints={})
+            if not (block.headline or block.detail or block.figures or notes):
+                return
+        elif not isinstance(block, Chart):
+            block = replace(block, row_buttons=(), tip="")
+        self.blocks.append(block)
+
+    def state(self, parameters: Iterable[Parameter], keys: Mapping[str, str]) -> None:
+        """Record those of the page's own settings that the user chose."""
+        self.chosen |= {p.key: (p, keys[p.key]) for p in parameters if keys.get(p.key)}
+
+    @property
+    def sentences(self) -> list[tuple[str, str]]:
+        """Its answers and their caveats, each beside the page's name."""
+        answers = (block for block in self.blocks if isinstance(block, Answer))
+        said = (
+            " ".join(filter(None, [a.headline, a.reason, a.detail, *(n.text for n in a.notes)]))
+            for a in answers
+        )
+        return [(self.name, words) for words in said if words]
+
+
+def report_html(context: Context, chapters: Sequence[Chapter], address: str) -> str:
+    """The report, with its scripts and styles inside it. Its link leads to ``address``."""
+    answers = (b for chapter in chapters for b in chapter.blocks if isinstance(b, Answer))
+    opening = next((answer for answer in answers if answer.headline), None)
+    scenario, keys = context.scenario, dict(context.keys)
+    usual = scenario.to_keys().keys() - changed_keys(scenario).keys()
+    path = keys.pop("page", "/")
+    query = urlencode({key: value for key, value in keys.items() if key not in usual})
+    return templates.get_template("report.html").render(
+        version=hescore.__version__,
+        signal=context.signal,
+        market=context.market,
+        windows=context.simulation.windows,
+        opening=opening and _rendered(opening),
+        chapters=[
+            (chapter, [_rendered(block) for block in chapter.blocks if block is not opening])
+            for chapter in chapters
+        ],
+        settings=settings_of(context, chapters),
+        link=f"{address}{path if re.fullmatch('/[a-z-]*', path) else '/'}?{query}",
+        styles=map(
+            _inline, [vendored.BOOTSTRAP / "bootstrap.min.css", vendored.ASSETS / "blocks.css"]
+        ),
+        scripts=map(_inline, [vendored.PLOTLY_JS, vendored.ASSETS / "blocks.js"]),
+    )
+
+
+def settings_of(context: Context, chapters: Sequence[Chapter]) -> list[tuple[str, str]]:
+    """Every parameter that matters in this market, and what was chosen on the pages."""
+    values, market = context.scenario.to_keys(), context.market
+    settings: list[tuple[str, Parameter, Value]] = [
+        (p.label, p, values[p.key])
+        for p in context.scenario.parameters()
+        if p.key not in {"dataset", *market.unused}
+        and all(as_text(values.get(key)) == text for key, text in p.only_with.items())
+    ]
+    settings += [
+        (f"{chapter.name}: {p.label}", p, text)
+        for chapter in chapters
+        for p, text in chapter.chosen.values()
+    ]
+    symbol = CURRENCY_SYMBOLS[market.currency]
+    return [
+        (label, _in_words(replace(p, unit=p.unit.replace("$", symbol)), value))
+        for label, p, value in settings
+    ]
+
+
+def _in_words(parameter: Parameter, value: Value) -> str:
+    is_amount = isinstance(value, str) and value not in parameter.offered and parameter.unit
+    return f"{value} {parameter.unit}" if is_amount else parameter.describe(value)
+
+
+def _rendered(block: Block) -> dict[str, Any]:
+    panels = len(block.sides[0].panels) if isinstance(block, Chart) else 0
+    return render_block(block, "light") | {"panels": panels}
+
+
+def _inline(path: Path) -> str:
+    text = re.sub(r"/\*# sourceMappingURL=.*?\*/", "", path.read_text(encoding="utf-8"))
+    return text.replace("</script", r"<\/script")

@@ -1,0 +1,85 @@
+"""Picking the offer and the one window to look at."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hescore.bidding.optimal import Bid
+from hescore.dispatch.bound import bound_windows
+from hescore.dispatch.options import SHORTCUTS
+from hescore.dispatch.realtime import Bids, checked_offer
+from hescore.dispatch.review import working_ranges
+from hescore.errors import InputError
+from hescore.model.offer import Offer
+from hescore.simulation.replay import ledger
+from hescore.simulation.simulation import Simulation
+from hescore.simulation.sweeps import windows_needed
+from hescore.support.arrays import Floats, Ints
+
+
+def typed_offer(
+    simulation: Simulation, bid_mw: float | None, down_mw: float | None, best: Callable[[], Bid]
+) -> Offer | None:
+    """The offer of a typed bid and bid down, if either is typed. Up defaults to the best."""
+    if down_mw is None:
+        return None if bid_mw is None else checked_offer(simulation, bid_mw)
+    return checked_offer(simulation, (bid_mw or best().up_mw, down_mw))
+
+
+def shortcuts_for(simulation: Simulation) -> dict[str, str]:
+    """The shortcuts that can mean something here, with their labels."""
+    graded, stores = simulation.score_rule.graded, simulation.plant.usable_battery_mw > 0
+    needs = {"gain": graded, "quantile": graded, "binds": stores, "trades": simulation.recharges}
+    return {key: label for key, label in SHORTCUTS.items() if needs.get(key, True)}
+
+
+def pick_window(simulation: Simulation, wanted: str, bids: Bids, gamma: float) -> int | None:
+    """The window with this number or shortcut, or None if no window is as the shortcut says."""
+    count = len(simulation.windows)
+    if wanted.isdecimal() and int(wanted) < count:
+        return int(wanted)
+    if wanted not in SHORTCUTS:
+        raise InputError(
+            f"There is no window “{wanted[:40]}”. Choose one from 0 to {count - 1}, or one of "
+            f"{', '.join(shortcuts_for(simulation))}."
+        )
+    offer = checked_offer(simulation, bids)
+    if wanted == "gain":
+        graded = simulation.score_rule.graded
+        return bound_windows(simulation, offer).largest_gain_window if graded else None
+    if wanted == "trades":
+        past = ledger(simulation, offer)
+        traded_mwh = past.bought_mwh + past.sold_mwh
+        return int(traded_mwh.argmax()) if traded_mwh.any() else None
+    best_first = _best_first(simulation, offer)
+    if wanted == "binds":
+        binding = best_first[ledger(simulation, offer).soc_binds[best_first] > 0]
+        return int(binding[len(binding) // 2]) if binding.size else None
+    share = {"typical": 0.5, "quantile": gamma, "worst": 1.0}[wanted]
+    return int(best_first[windows_needed(share, len(best_first)) - 1])
+
+
+def window_scores(simulation: Simulation, offer: Offer) -> Floats:
+    """Each window's score; that of its worse direction, where each is scored alone."""
+    if simulation.score_rule.split:
+        return np.asarray(np.fmin(*ledger(simulation, offer).parts))
+    if simulation.operation.carry:  # the window's start needs this replay in any case
+        return ledger(simulation, offer).score
+    return simulation.sweep(offer.up_mw[0]).scores[:, 0]
+
+
+def soc_margins(simulation: Simulation, offer: Offer) -> Floats:
+    """How near each window's SoC comes to the ends of its working range; negative beyond them."""
+    past, (low, high) = ledger(simulation, offer), working_ranges(simulation, offer)
+    return np.asarray(np.minimum(past.soc_lowest - low, high - past.soc_highest))
+
+
+def _best_first(simulation: Simulation, offer: Offer) -> Ints:
+    """The scored windows. Those that only pass or fail are told apart by what they take."""
+    scores = window_scores(simulation, offer)
+    keys = [-scores]
+    if not simulation.score_rule.graded:
+        keys[:0] = simulation.windows.statistics.mean_abs, -soc_margins(simulation, offer)
+    order = np.lexsort(keys)
+    scored = order[~np.isnan(scores[order])]
+    return scored if scored.size else order

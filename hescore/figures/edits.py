@@ -1,0 +1,269 @@
+"""What a user changed in a figure, and the figure that results.
+
+The URL key ``edits`` holds a JSON object with one `Edit` for each figure's name. An edit names a
+series by its original name, and an axis by its place: x, x2, … and y, y2, …. Whatever the figure
+no longer has is passed over, since a slider can rename a series.
+"""
+
+import json
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Self, TypeVar, get_args
+
+import numpy as np
+
+from hescore.errors import InputError
+from hescore.figures.charts import (
+    Axis,
+    Chart,
+    Heatmap,
+    LegendPlace,
+    Mark,
+    Points,
+    Region,
+    Rule,
+    for_files,
+)
+from hescore.figures.greyscale import distinct
+from hescore.figures.label_layout import axis_id, shared_axes
+
+EDITS_KEY = "edits"
+MOST_CHARACTERS = 20_000
+LONGEST_TEXT = 200
+_LARGEST_END = 1e15
+
+_Guide = TypeVar("_Guide", Rule, Region)
+
+
+@dataclass(frozen=True)
+class Edit:
+    """``labels`` are by axis, or by a, b, … for the titles of a pair's sides.
+
+    ``hidden``, ``names`` and ``colors`` (#rrggbb) take series, bands, rules and regions.
+    """
+
+    title: str = ""
+    titled: bool | None = None  # whether the title is printed; by default, if it is edited
+    legend: LegendPlace = "auto"
+    labels: Mapping[str, str] = field(default_factory=dict)
+    ranges: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    hidden: Sequence[str] = ()
+    names: Mapping[str, str] = field(default_factory=dict)
+    colors: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def checked(cls, given: object) -> Self:
+        """The edit that a mapping spells, or an error that says what is wrong with it."""
+        known = ", ".join(each.name for each in fields(cls))
+        if not isinstance(given, Mapping):
+            raise InputError(f"A figure's edit must be an object with some of: {known}.")
+        for name, value in given.items():
+            if name not in _RULES:
+                raise InputError(f"A figure has no edit “{str(name)[:40]}”. It has: {known}.")
+            holds, words = _RULES[name]
+            if not holds(value):
+                raise InputError(f"In a figure's edit, “{name}” must be {words}.")
+        return cls(**given)
+
+    def refuse_unknown(self, chart: Chart) -> None:
+        """Where nothing moves under an edit, a name that the chart lacks is a slip."""
+        axes = axes_of(chart)
+        for what, wanted, known in (
+            ("series", [*self.hidden, *self.names, *self.colors], list(parts_of(chart))),
+            ("axis", self.ranges, list(axes)),
+            ("label", self.labels, [*axes, *side_titles(chart)]),
+        ):
+            for name in wanted:
+                if name not in known:
+                    listed = ", ".join(f"“{each}”" for each in known)
+                    raise InputError(f"This figure has no {what} “{name}”. It has: {listed}.")
+        for name, ends in self.ranges.items():
+            if _is_number(ends[0]) == axes[name].dates:
+                kind = "dates" if axes[name].dates else "numbers"
+                raise InputError(f"The range of {name} must be two {kind}.")
+
+    def for_page(self, chart: Chart) -> Chart:
+        """The edited chart. It keeps its hidden marks, which the page's legend switches."""
+        chart = distinct(chart.with_each_mark(self._recolored).with_each_mark(self._with_owners))
+        chart = chart.with_each_mark(lambda mark: replace(mark, name=self.name_of(mark.name)))
+        one_x, one_y = shared_axes(chart)
+        panels = []
+        for place, panel in enumerate(chart.panels):
+            half = panel.half and self._side(panel.half, 0 if one_x else place)
+            if half and (title := self.labels.get(_letter(place))):
+                half = replace(half, title=title)
+            y = self._axis(panel.y, axis_id("y", 0 if one_y else place))
+            panels.append(replace(panel, y=y, half=half))
+        return replace(
+            self._side(chart, 0),
+            title=self.title or chart.title,
+            titled=bool(self.title or chart.titled) if self.titled is None else self.titled,
+            legend=chart.legend if self.legend == "auto" else self.legend,
+            panels=panels,
+        )
+
+    def for_files(self, chart: Chart) -> Chart:
+        """The edited chart, without what is hidden or only makes sense on the live page."""
+        chart = for_files(chart)
+        page = self.for_page(chart)
+        panels = []
+        for old, new in zip(chart.panels, page.panels, strict=True):
+            pairs = zip(old.marks, new.marks, strict=True)
+            marks = [mark for original, mark in pairs if original.name not in self.hidden]
+            panels.append(replace(new, marks=marks))
+        # A lone series has no legend unless one is asked for. Its axis may no longer name it.
+        asked = page.legend == "auto" and bool(parts_of(chart).keys() & {*self.hidden, *self.names})
+        legend = "below" if asked else page.legend
+        return replace(page, panels=[p for p in panels if p.marks] or panels, legend=legend)
+
+    def name_of(self, original: str) -> str:
+        """What a series is now called."""
+        return self.names.get(original) or original
+
+    def _with_owners(self, mark: Mark) -> Mark:
+        if not (isinstance(mark, Points) and mark.owners):
+            return mark
+        hidden = [owner in self.hidden for owner in mark.owners]
+        return replace(mark, y=np.where(hidden, np.nan, mark.y))
+
+    def _recolored(self, mark: Mark) -> Mark:
+        if isinstance(mark, Heatmap) or mark.name not in self.colors:
+            return mark
+        return replace(mark, color=self.colors[mark.name])
+
+    def _side(self, chart: Chart, place: int) -> Chart:
+        x = self._axis(chart.x, axis_id("x", place))
+        return replace(
+            chart, x=x, rules=self._guides(chart.rules), regions=self._guides(chart.regions)
+        )
+
+    def _guides(self, guides: Sequence[_Guide]) -> list[_Guide]:
+        return [
+            replace(g, label=self.name_of(g.label), color=self.colors.get(g.label, g.color))
+            for g in guides
+            if g.label not in self.hidden
+        ]
+
+    def _axis(self, axis: Axis, name: str) -> Axis:
+        axis, ends = replace(axis, label=self.labels.get(name) or axis.label), self.ranges.get(name)
+        if ends is None or _is_number(ends[0]) == axis.dates:  # another signal may have no dates
+            return axis
+        low, high = map(_instant if axis.dates else float, ends)
+        return replace(axis, limits=(low, high))
+
+
+@dataclass(frozen=True)
+class Edits:
+    """The edits of all figures, as the URL spells them."""
+
+    text: str = ""
+
+    def of(self, name: str) -> Edit:
+        """One figure's."""
+        return Edit.checked(self._by_name().get(name, {}))
+
+    def check(self) -> None:
+        """Refuse them if any is wrong."""
+        for name in self._by_name():
+            try:
+                self.of(name)
+            except InputError as error:
+                raise InputError(f"The edits of “{name[:40]}” are wrong. {error}") from None
+
+    def _by_name(self) -> dict[str, object]:
+        if len(self.text) > MOST_CHARACTERS:
+            raise InputError(
+                f"The figures' edits are over {MOST_CHARACTERS:,} characters. Reset some figures."
+            )
+        try:
+            edits = json.loads(self.text or "{}")
+        except (ValueError, RecursionError):
+            edits = None
+        if not isinstance(edits, dict):
+            raise InputError(
+                f"“{EDITS_KEY}” is no JSON object, perhaps because the link was cut short. Copy the link "
+                "again, or edit a figure to start afresh."
+            )
+        return edits
+
+
+def axes_of(chart: Chart) -> dict[str, Axis]:
+    """The axes that can be edited, by name. A shared one counts once."""
+    one_x, one_y = shared_axes(chart)
+    xs = [side.x for side in chart.sides][: 1 if one_x else None]
+    ys = [panel.y for panel in chart.panels][: 1 if one_y else None]
+    return {
+        axis_id(letter, place): axis
+        for letter, axes in (("x", xs), ("y", ys))
+        for place, axis in enumerate(axes)
+    }
+
+
+def side_titles(chart: Chart) -> dict[str, str]:
+    """The titles of a pair's sides, by letter."""
+    return {_letter(place): p.half.title for place, p in enumerate(chart.panels) if p.half}
+
+
+def parts_of(chart: Chart) -> dict[str, str | None]:
+    """The colour of each named series, band, rule and region. A map has none."""
+    named = [(m.name, None if isinstance(m, Heatmap) else m.color) for m in chart.marks]
+    for side in chart.sides:
+        named += [(rule.label, rule.color) for rule in side.rules]
+        named += [(region.label, region.color) for region in side.regions]
+    first = dict(reversed(named))
+    return {name: first[name] for name, _ in named if name}
+
+
+def _letter(place: int) -> str:
+    return chr(ord("a") + place)
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and len(value) <= LONGEST_TEXT
+
+
+def _is_color(value: object) -> bool:
+    return isinstance(value, str) and bool(re.fullmatch("#[0-9a-fA-F]{6}", value))
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float | np.integer | np.floating) and not isinstance(value, bool)
+
+
+def _instant(value: object) -> Any:
+    """A local time such as 2020-07-16 08:30, or else NaT."""
+    spelt = re.fullmatch(r"[12]\d{3}-\d\d-\d\d([ T]\d\d(:\d\d(:\d\d(\.\d{1,9})?)?)?)?", str(value))
+    try:
+        return np.datetime64(spelt[0] if spelt else "NaT", "ms")
+    except ValueError:
+        return np.datetime64("NaT", "ms")
+
+
+def _is_range(ends: Any) -> bool:
+    if not isinstance(ends, list | tuple) or len(ends) != 2:
+        return False
+    if not all(map(_is_number, ends)):
+        return bool(_instant(ends[0]) < _instant(ends[1]))
+    return bool(-_LARGEST_END < ends[0] < ends[1] < _LARGEST_END) and not math.isclose(*ends)
+
+
+def _each(holds: Callable[[Any], bool]) -> Callable[[Any], bool]:
+    return lambda given: isinstance(given, Mapping) and all(map(holds, given.values()))
+
+
+_TEXT = f"text of at most {LONGEST_TEXT} characters"
+_RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
+    "title": (_is_text, _TEXT),
+    "titled": (lambda value: isinstance(value, bool), "true or false"),
+    "legend": (get_args(LegendPlace).__contains__, f"one of {', '.join(get_args(LegendPlace))}"),
+    "labels": (_each(_is_text), f"{_TEXT} for each axis"),
+    "ranges": (_each(_is_range), "two numbers or two dates for each axis, the lower one first"),
+    "hidden": (
+        lambda value: isinstance(value, list | tuple) and all(isinstance(v, str) for v in value),
+        "a list of names",
+    ),
+    "names": (_each(_is_text), f"{_TEXT} for each series"),
+    "colors": (_each(_is_color), "a colour such as #0072b2 for each series"),
+}

@@ -1,0 +1,62 @@
+"""Labels of ticks and bars, wrapped, turned or thinned until none covers another."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from hescore.figures.charts import Axis
+from hescore.figures.printing.text import LAYOUT_DPI, RULER, collide, wrap
+
+_MOST_WRAPPED_TICKS = 12
+
+
+def fit_ticks(figure: Figure, x: Axis, column: Sequence[Axes], em_in: float) -> None:
+    """Fit the ticks of panels that stand over one x axis."""
+    bottom, named = column[-1], x.ticks
+    gap = 0.15 * em_in * LAYOUT_DPI
+    if 1 < len(named) <= _MOST_WRAPPED_TICKS and collide(_tick_labels(bottom.xaxis), gap):
+        places = bottom.transData.transform([(at, 0) for at in sorted(named)])[:, 0]
+        room = 0.9 * np.abs(np.diff(places)).min() / LAYOUT_DPI
+        wrapped = [wrap(figure, name, room, whole=True) for name in named.values()]
+        bottom.set_xticks(list(named), wrapped)
+        if collide(_tick_labels(bottom.xaxis), gap):
+            names = [wrap(figure, name, 8 * em_in) for name in named.values()]
+            bottom.set_xticks(list(named), names, rotation=90)
+    scales: list[Any] = [(bottom.xaxis, gap), *((axes.yaxis, 0.0) for axes in column)]
+    for scale, space in scales:
+        labels = _tick_labels(scale)
+        step = next((n for n in range(1, len(labels) + 1) if not collide(labels[::n], space)), 1)
+        if step > 1:
+            which = int(scale.axis_name == "y")
+            kept = {text.get_position()[which]: text.get_text() for text in labels[::step]}
+            offset = scale.get_major_formatter().get_offset()
+            scale.set_ticks(list(kept), list(kept.values()))
+            scale.get_major_formatter().get_offset = lambda offset=offset: offset
+
+
+def _tick_labels(scale: Any) -> list[Text]:
+    low, high = sorted(scale.get_view_interval())
+    pairs = zip(scale.get_majorticklocs(), scale.get_majorticklabels(), strict=False)
+    return [label for place, label in pairs if low <= place <= high]
+
+
+def fit_bar_labels(axes: Axes, labels: Sequence[Text], *, may_grow: bool) -> None:
+    """Make room for the numbers on bars, and hide those that still have none."""
+    if collide(labels):
+        for label in labels:
+            label.set_rotation(90)
+    for _ in range(3 if may_grow else 0):  # more room moves the labels, by less each time
+        boxes = [
+            label.get_window_extent(RULER).padded(3) for label in labels if label.get_visible()
+        ]
+        ends = [(0, y) for box in (axes.bbox, *boxes) for y in (box.y0, box.y1)]
+        heights = axes.transData.inverted().transform(ends)[:, 1]
+        axes.set_ylim(np.nanmin(heights), np.nanmax(heights))
+    shown: list[Text] = []
+    for label in labels:
+        label.set_visible(not any(collide([label, other]) for other in shown))
+        shown += [label] if label.get_visible() else []

@@ -1,0 +1,90 @@
+"""What a table says about its own clock: in its titles, its header and its cells."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import product
+
+from hescore.clocks.zones import Clock, clock_named, offset_name
+from hescore.io.tables.table import Table
+from hescore.support.name_matching import says
+
+_ZONE_FIELD = r"(?i)\W*(?:time ?_?zone|tz|zeitzone|utc ?_?offset|time reference)\b(?: ?\(.*?\))?"
+# The zone of the data, which counts for more than that of the site.
+_DATA_ZONE_FIELD = r"(?i)\W*(?:data ?_?time ?_?zone|utc_offset_seconds)\b"
+_SITE_ZONE_FIELD = r"(?i)\W*(?:site|station) ?_?time ?_?zone\b"
+_OF_TIMES = r"(?i)\b(time(stamp|zone)?s?|dates|hours?|stamps?|zeit\w*)\b|^\W*(utc|gmt)\b"
+_OF_THE_FILE = r"(?i)\b(created|exported|generated|downloaded|updated|printed)\b|\d:\d\d:\d\d"
+_SMARD = r"(?i)(original|berechnete |calculated ) ?(aufl\S+sungen|resolutions)"
+
+
+def stated_clock(table: Table, number: int | None) -> Clock:
+    """The clock of a column of times, or of a table without one. The nearest word counts."""
+    return next(filter(None, _statements(table, number)), Clock())
+
+
+def from_eia(table: Table) -> bool:
+    """Whether a table is from EIA's API, whose hours end at their stamps, in UTC."""
+    return {"period", "respondent"} <= set(table.header)
+
+
+def _statements(table: Table, number: int | None) -> Iterator[Clock | None]:
+    name = "" if number is None else table.header[number]
+    named = clock_named(name, f"as “{name[:40]}” says")
+    if named and named.zone:
+        yield named
+    if number is not None:
+        cell = next(filter(None, table.sample[number]), "")
+        yield clock_named("".join(re.findall(r"\(.*\)", cell[:100])), "as its cells say")
+        if re.fullmatch(r"\d{8}:\d{4}", cell):
+            yield Clock("UTC", False, "as PVGIS writes them")
+    for column, cells in zip(table.header, table.sample, strict=True):
+        if re.fullmatch(_ZONE_FIELD, column):
+            yield clock_named(" ".join(set(cells)), f"as “{column[:40]}” says")
+    for title in table.titles if name else ():
+        # Such as “time in UTC, local_time in Europe/Berlin”.
+        for said in re.findall(rf"(?<![\w-]){re.escape(name)} (?:is )?in (\S+)", title):
+            yield clock_named(said, "as the title says")
+    if not says(r"\blocal\b", name):
+        yield from _in_fields(table.preamble)
+        yield _in_titles(table.titles)
+    if any(re.search(_SMARD, column) for column in table.header):
+        yield Clock("Europe/Berlin", True, "as SMARD writes them")
+    if re.fullmatch(r"(?i)settlement ?_?period", name):
+        yield Clock("Europe/London", True, "as Britain's settlement periods are")
+    if from_eia(table):
+        yield Clock("UTC", False, "as EIA writes them")
+    yield named
+
+
+def _in_fields(rows: tuple[tuple[str, ...], ...]) -> Iterator[Clock | None]:
+    """A field for the zone has its value after its name, beside it or below it."""
+    pairs = list(zip(rows, (*rows[1:], ()), strict=False))
+    for field, (row, below) in product((_DATA_ZONE_FIELD, _ZONE_FIELD, _SITE_ZONE_FIELD), pairs):
+        for n, cell in enumerate(row):
+            if key := re.match(field, cell):
+                yield from map(_value, (cell[key.end() :], *row[n + 1 : n + 2], *below[n : n + 1]))
+    first = rows[0] if rows else ()
+    if first[:1] == ("LOCATION",) and len(first) > 8:  # EPW
+        yield _value(first[8])
+    if re.match(
+        r"\d+,[^\d,][^,]*,[^,]*(,-?[\d.]+){4}(,|$)", ",".join(c.replace(",", "") for c in first)
+    ):
+        yield _value(first[3])  # TMY3: a station, its name and state, the zone and its position
+
+
+def _value(text: str) -> Clock | None:
+    reason = "as the file's header says"
+    with suppress(ValueError):
+        hours = float(text.strip(" :="))
+        hours /= 3600 if abs(hours) >= 3600 and hours % 900 == 0 else 1
+        return Clock(offset_name(hours), False, reason) if -12 <= hours <= 14 else None
+    return clock_named(text, reason)
+
+
+def _in_titles(titles: tuple[str, ...]) -> Clock | None:
+    """The one zone that titles give for times, other than for the time of the export."""
+    phrases = (phrase for title in titles for phrase in re.split(r"[,;]", title[:2000]))
+    about = (p for p in phrases if re.search(_OF_TIMES, p) and not re.search(_OF_THE_FILE, p))
+    clocks = {clock_named(phrase, "as the title says") for phrase in about} - {None}
+    return clocks.pop() if len(clocks) == 1 else None

@@ -1,0 +1,262 @@
+"""Finding each row's time in a sheet: in one column, in a date and an hour, or in their parts."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hescore.clocks.intervals import DAY_S, HOUR_S, Frame, Placed, Stamps, on_the_clock, place
+from hescore.clocks.spellings import LEAP_YEAR, is_interval
+from hescore.clocks.stamps import NO_TIME, SECOND_US, Times, midnights_s
+from hescore.clocks.zones import Clock
+from hescore.errors import InputError, UnrelatedFileError
+from hescore.io.hourly.clock_hints import from_eia, stated_clock
+from hescore.io.hourly.sheet import Sheet
+from hescore.support.arrays import Bools, Floats
+from hescore.support.name_matching import says
+from hescore.support.numbers import to_numbers
+
+_LONGEST_SIGNAL_STEP_S = 10
+_ENDING = r"\b(end|ending|ende|bis|he)\b|hourending"
+_STARTING = r"\b(start|starting|begin|beginning|beginn|anfang|von|from|hb)\b"
+_TITLE_ENDING = (
+    r"(?i)\b(hour|period|interval)[- ]ending|\bend of (the |each )?(hour|period|interval)"
+)
+_BOOKKEEPING = r"modified|updated|created|publish"
+_TIME_OF_DAY = r"\d\d?:|1899|190[04]|0 days"
+_PARTS = {
+    "year": r"^(year|yr|jahr)$",
+    "month": r"^(month|mo|monat)$",
+    "day": r"^(day|dy|tag|day of (the )?month)$",
+    "day of year": r"^(doy|day of (the )?year)$",
+    "hour": r"^(hour|hours|hr|he|hb|stunde)\b(?!.*\b[km]?wh?\b)|^h$|^opr hr$"
+    r"|^hour(ending|beginning)",
+    "period": r"^(settlement|trading) ?period$",
+    "minute": r"^min(ute)?s?$",
+    "fraction": r"^time( of day)?$",
+}
+
+
+def part_columns(sheet: Sheet) -> dict[str, int]:
+    """The columns of numbers that hold a part of the date or the time, by that part."""
+    parts = {}
+    for part, pattern in _PARTS.items():
+        if found := [n for n in sheet.find(pattern) if sheet.kinds[n] == "number"]:
+            parts[part] = min(found, key=lambda n: says(_ENDING, sheet.names[n]))
+    return parts
+
+
+def find_stamps(sheet: Sheet, wanted: str) -> Stamps | None:
+    """Each row's time, if the sheet has any. Rows that are only seconds apart are refused."""
+    stamps = _whole(sheet) or _from_parts(sheet)
+    if stamps and stamps.step_s <= _LONGEST_SIGNAL_STEP_S:
+        raise UnrelatedFileError(
+            f"{sheet.where} has a row every {stamps.step_s:g} s, so it looks like a regulation "
+            f"signal, not {wanted}. Give it as the signal, or average it to hours."
+        )
+    return stamps
+
+
+def placed(
+    sheet: Sheet, stamps: Stamps, values: Floats, kept: Bools | None = None, unnamed: str = ""
+) -> Placed:
+    """When each row of a sheet starts. See `place`."""
+    note_untimed(sheet, stamps, values, kept)
+    return place(stamps, values, kept, sheet.options, sheet.where, sheet.notes, unnamed)
+
+
+def note_untimed(sheet: Sheet, stamps: Stamps, values: Floats, kept: Bools | None = None) -> None:
+    """Name the rows that have a value but no time, unless a note has told of them."""
+    lost = np.isnan(stamps.seconds) & ~np.isnan(np.c_[values]).all(axis=1)
+    rows = np.flatnonzero(lost if kept is None else lost & kept).tolist()
+    # A column of times tells of the cells that it cannot read, but not of empty ones.
+    told = (re.match(r"Rows with no readable time.*: ([\d,]+)\.$", note) for note in sheet.notes)
+    if len(rows) > sum(int(found[1].replace(",", "")) for found in told if found):
+        sheet.notes.append(
+            f"Rows with a value but no time, in {sheet.places(rows)}, left out: {len(rows):,}."
+        )
+
+
+def _seconds(times: Times) -> Floats:
+    return np.where(times.values_us == NO_TIME, np.nan, np.rint(times.values_us / SECOND_US))
+
+
+def _whole(sheet: Sheet) -> Stamps | None:
+    """From a column of dates, preferring starts to ends and UTC to local times."""
+    dated = [
+        n
+        for n in sheet.clocks
+        if not says(_BOOKKEEPING, sheet.names[n])
+        and not re.match(_TIME_OF_DAY, sheet.first_cell(n))
+    ]
+
+    def rank(n: int) -> tuple[bool, ...]:
+        name, cells = sheet.names[n], sheet.table.sample[n]
+        timed = any(re.search(r":[1-5]|:0[1-9]|([1-9]|[12]0):|\d{5}\.\d", c) for c in cells)
+        zoned = says(r"utc|gmt", name) or _written_offset_s(sheet.first_cell(n)) is not None
+        return timed, not says(_ENDING, name), zoned, not says(r"\blocal\b", name)
+
+    if not dated:
+        return None
+    number = max(dated, key=rank)
+    times = sheet.times(number)
+    seconds = _seconds(times)
+    if times.clock not in ("utc", "local") or np.isnan(seconds).all():
+        return None
+    frame: Frame = "year" if number in sheet.yearless else times.clock
+    clock = stated_clock(sheet.table, number)
+    if not np.nansum(seconds % DAY_S) and (within := _within_day(sheet)):
+        return _on_days(sheet, seconds, within, frame, clock)
+    twins = [n for n in dated if n != number and rank(n) == (*rank(number)[:3], False)]
+    if frame == "local" and not clock.zone and twins and rank(number)[3]:
+        if np.nanmin(np.abs(_seconds(sheet.times(twins[0])) - seconds), initial=DAY_S):
+            clock = Clock("UTC", False, f"since “{sheet.names[twins[0]]}” has the local ones")
+        else:
+            seconds = _seconds(sheet.times(twins[0]))
+    return _with_convention(sheet, Stamps(_past_midnight(seconds), frame, clock=clock), number)
+
+
+def _from_parts(sheet: Sheet) -> Stamps | None:
+    """From columns of years, months and days, or from a time of day or a count of hours alone."""
+    if not (within := _within_day(sheet)):
+        return None
+    parts = part_columns(sheet)
+    if {"month", "day"} <= set(parts) or "day of year" in parts:
+        years = sheet.numbers(parts["year"]) if "year" in parts else LEAP_YEAR
+        if "month" in parts and "day" in parts:
+            days_s = midnights_s(years, sheet.numbers(parts["month"]), sheet.numbers(parts["day"]))
+        elif "year" in parts:
+            days = sheet.numbers(parts["day of year"])
+            days_s = midnights_s(years, 1 + 0 * days, 1) + (days - 1) * DAY_S
+        else:
+            return within
+        if np.nanmax(within.seconds, initial=0) > 2 * DAY_S:  # hours of the year beside the dates
+            within = replace(within, seconds=_wrapped(within))
+        return _on_days(sheet, days_s, within, "local" if "year" in parts else "year", Clock())
+    return within
+
+
+def _wrapped(within: Stamps) -> Floats:
+    lead_s = within.lead_s([])
+    return np.asarray((within.seconds - lead_s) % DAY_S + lead_s)
+
+
+def _on_days(sheet: Sheet, days_s: Floats, within: Stamps, frame: Frame, clock: Clock) -> Stamps:
+    clock, lead_s = clock if clock.zone else within.clock, within.lead_s([])
+    # A row of totals has no date, and adds up the hours too.
+    seconds, column = np.where(np.isnan(days_s), np.nan, within.seconds), _hour_column(sheet)
+    if frame == "local" and column not in sheet.clocks:
+        zone = clock.zone or sheet.options.zone.key
+        seconds = on_the_clock(days_s, seconds - lead_s, within.step_s, zone) + lead_s
+    if np.nanmax(seconds, initial=0) - lead_s >= DAY_S:
+        raise InputError(f"{sheet.where} has more than 24 hours in a day. Give its times in UTC.")
+    stamps = Stamps(_past_midnight(days_s + seconds), frame, within.ending, clock)
+    return stamps if within.ending else _with_convention(sheet, stamps, column)
+
+
+def _past_midnight(seconds: Floats) -> Floats:
+    """A day's last interval may end at 00:00 and keep that day's date."""
+    midnight, back_s = seconds % DAY_S == 0, -np.diff(seconds, prepend=np.nan)
+    late = midnight & (back_s >= DAY_S - HOUR_S) & (back_s < DAY_S)
+    return seconds + DAY_S * late if 2 * late.sum() > midnight.sum() else seconds
+
+
+def _hour_column(sheet: Sheet) -> int | None:
+    daily = [n for n in sheet.clocks if re.match(_TIME_OF_DAY, sheet.first_cell(n))]
+    parts = part_columns(sheet)
+    fallback = parts.get("hour", parts.get("period", parts.get("fraction")))
+    return min(daily, key=lambda n: says(_ENDING, sheet.names[n]), default=fallback)
+
+
+def _within_day(sheet: Sheet) -> Stamps | None:
+    """From a column of times of day or of hours, if there is one."""
+    parts, number = part_columns(sheet), _hour_column(sheet)
+    if number is None:
+        return None
+    if number in sheet.clocks:
+        seconds = _seconds(sheet.times(number))
+    elif number == parts.get("hour"):
+        seconds = np.round(_hours(sheet, number) * HOUR_S / 60) * 60
+    elif number == parts.get("period"):
+        clock = stated_clock(sheet.table, number)
+        ends_s = sheet.numbers(number) * HOUR_S / 2
+        return Stamps(ends_s, "day", "as half-hours are numbered from 1", clock)
+    else:  # a spreadsheet's times of day lose their format as fractions of a day
+        seconds = np.round(sheet.numbers(number) * DAY_S, -1)
+        if np.nanmax(seconds, initial=0) >= DAY_S:
+            return None
+    stamps = Stamps(seconds, "day", clock=stated_clock(sheet.table, number))
+    stamps = _with_convention(sheet, stamps, number)
+    if number in sheet.clocks or "minute" not in parts:
+        return stamps
+    minutes_s = 60 * sheet.numbers(parts["minute"])
+    if np.nanmin(seconds, initial=DAY_S) == 0 or not stamps.ending:
+        return _with_convention(sheet, replace(stamps, seconds=seconds + minutes_s), number)
+    # Hours are numbered from 1, and minutes say where in its hour a row ends or starts.
+    if len(np.unique(minutes_s[~np.isnan(minutes_s)])) > 1:
+        step_s = Stamps(minutes_s).step_s
+        ends_s = minutes_s if np.nanmax(minutes_s) == HOUR_S else minutes_s + step_s
+        return replace(stamps, seconds=seconds - HOUR_S + ends_s)
+    return stamps
+
+
+def _hours(sheet: Sheet, number: int) -> Floats:
+    """A column of hours, in which 02X or 2* may be the hour that comes twice."""
+    column = sheet.table.read([number])[0]
+    if pa.types.is_string(column.type):
+        column = pc.replace_substring_regex(column, r"^ *(0?[1-3]) ?[xX*ABab]$", r"\1")
+    hours, notes = to_numbers(column)
+    sheet.notes += notes
+    return hours
+
+
+def _written_offset_s(cell: str) -> int | None:
+    if not (found := re.search(r":.*(?:Z|([+-])(\d\d):?(\d\d))$", cell)):
+        return None
+    return int(f"{found[1]}{int(found[2]) * HOUR_S + int(found[3]) * 60}") if found[1] else 0
+
+
+def _with_convention(sheet: Sheet, stamps: Stamps, number: int | None) -> Stamps:
+    """The stamps, with why they end their intervals if they do."""
+    name, cells = ("", ()) if number is None else (sheet.names[number], sheet.table.sample[number])
+    ending, starting = "", "since nothing says otherwise. If not, set --stamps to end"
+    if sheet.options.stamps != "auto":
+        starting = "as --stamps says"
+        ending = starting * (sheet.options.stamps == "end")
+    elif cells and is_interval(cells[0]):
+        starting = "as the cells give both ends"
+    elif says(_STARTING, name):
+        starting = f"as “{name[:40]}” says"
+    elif says(_ENDING, name):
+        ending = f"as “{name[:40]}” says"
+    elif any(re.search(_TITLE_ENDING, title) for title in sheet.table.titles):
+        ending = "as the title says"
+    elif from_eia(sheet.table):
+        ending = "as EIA writes them"
+    elif _end_at_midnight(stamps, cells):
+        ending = "since the days run to 24:00. If not, set --stamps to start"
+    if ending and not np.nansum((stamps.seconds + 60) % 300):  # 00:14 is a quarter's last minute
+        return replace(stamps, seconds=stamps.seconds + 60, ending=ending)
+    return replace(stamps, ending=ending, starting="" if ending else starting)
+
+
+def _end_at_midnight(stamps: Stamps, cells: tuple[str, ...]) -> bool:
+    """Whether the rows start a step after a midnight, and end on one."""
+    known, step_s = stamps.seconds[~np.isnan(stamps.seconds)], stamps.step_s
+    if len(known) < 3 or step_s > HOUR_S:
+        return False
+    if stamps.frame == "day":
+        return bool(known.min() == step_s and known.max() >= DAY_S)
+    if sum(bool(re.search(r"[ T]24:00", cell)) for cell in cells) > any(
+        " 00:00" in c for c in cells
+    ):
+        return True
+    first, last = known[[0, -1]] if known[1] > known[0] else known[[-1, 0]]
+    offset_s = (cells and _written_offset_s(cells[0])) or 0
+    if offset_s and first % DAY_S == 0:
+        return False  # whole days of UTC, written in local time
+    # With an offset, the clock may have changed between the first row and the last.
+    lasts = last + offset_s + np.array([0, -HOUR_S, HOUR_S] if offset_s else [0])
+    return bool((first + offset_s) % DAY_S == step_s and (lasts % DAY_S == 0).any())

@@ -1,0 +1,213 @@
+"""A day or a year that repeats, from bare values, counted hours or dates of no single year."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from hescore.clocks.intervals import DAY_S, HOUR_S, Stamps, describe, settled
+from hescore.clocks.spellings import LEAP_YEAR
+from hescore.clocks.zones import Clock
+from hescore.errors import InputError, UnrelatedFileError
+from hescore.io.hourly.clock_hints import stated_clock
+from hescore.io.hourly.row_times import note_untimed
+from hescore.io.hourly.sheet import Sheet
+from hescore.io.profiles.columns import LAYOUTS, counter_column, refuse_swings
+from hescore.support.arrays import Floats
+
+SIGNALS_ZONE = "the signal's zone"
+
+_DAY, _YEAR, _LEAP_YEAR = 24, 8760, 8784
+_LEAP_DAY = slice(59 * _DAY, 60 * _DAY)
+_LONGEST_FILL_H, _MOST_FILLED_SHARE = 3, 0.01
+# The rows of a year at each step from an hour to five minutes, with how many make an hour.
+_YEAR_ROWS = {hours * n: n for hours in (_YEAR, _LEAP_YEAR) for n in (1, 2, 3, 4, 5, 6, 10, 12)}
+BARE_ROWS = {_DAY: 1} | _YEAR_ROWS
+
+
+def is_typical_year(stamps: Stamps) -> bool:
+    """Whether dated rows cover the calendar once, with its months taken from several years."""
+    known = stamps.seconds[~np.isnan(stamps.seconds)]
+    hours = np.unique((known - stamps.lead_s([])) // HOUR_S)
+    if not 0.99 * _YEAR < len(hours) <= _LEAP_YEAR or np.ptp(hours) < _LEAP_YEAR + _DAY:
+        return False
+    return len(np.unique(_in_leap_year(hours * HOUR_S))) > 0.99 * _YEAR
+
+
+def read_repeating(
+    sheet: Sheet, stamps: Stamps | None, values: Floats, number: int
+) -> tuple[Floats, Clock]:
+    """The mean of each hour of a day or a year, and the clock that they keep."""
+    refuse_swings(values, sheet)
+    if stamps := stamps or _counted(sheet):
+        note_untimed(sheet, stamps, values)
+    stamps = stamps or _bare(sheet, values, number)
+    stated = Clock("UTC", False, "as they say") if stamps.frame == "utc" else stamps.clock
+    timed = ~np.isnan(stamps.seconds)
+    seconds = stamps.seconds[timed] - stamps.lead_s(sheet.notes)
+    blanks, values = np.flatnonzero(timed & np.isnan(values)), values[timed]
+    if stamps.frame == "day":
+        seconds = _through_days(seconds)
+    else:
+        seconds = _in_leap_year(seconds)
+        if stamps.frame == "year" and (first := _last_start(seconds)):
+            sheet.notes.append(f"Rows before the year starts, left out: {first:,}.")
+            seconds, values = seconds[first:], values[first:]
+        if np.ptp(seconds) < DAY_S:
+            seconds, stamps = seconds % DAY_S, replace(stamps, frame="day")
+        elif stated.daylight is None and _skips_and_repeats(seconds):
+            stated = Clock(stated.zone, True, "since they follow its changes")
+    hourly = _hourly(sheet, seconds, values, stamps.frame != "day")
+    hourly = _whole(sheet, hourly, blanks.tolist())
+
+    clock = settled(stated, sheet.options, sheet.where)
+    if len(hourly) == _YEAR and clock.daylight is None:
+        clock = Clock(clock.zone, False, "as a typical year's are")
+    period = "day, from midnight" if len(hourly) == _DAY else "year, from 1 January"
+    clock = replace(clock, reason=clock.reason or "since the file names no zone")
+    sheet.notes.append(f"The values repeat every {period}. {describe(clock, SIGNALS_ZONE)}")
+    return hourly, clock
+
+
+def _counted(sheet: Sheet) -> Stamps | None:
+    """The hours in a nameless column that counts them, unless it counts shorter intervals."""
+    if (number := counter_column(sheet)) is None:
+        return None
+    counts = sheet.numbers(number)
+    steps = _YEAR_ROWS.get(len(np.unique(counts[~np.isnan(counts)])), 1)
+    if np.nanmin(counts) == 1:
+        sheet.notes.append("The rows count from 1, which is taken as the first from midnight.")
+        counts -= 1
+    return Stamps(counts * HOUR_S / steps, "day", clock=stated_clock(sheet.table, None))
+
+
+def _bare(sheet: Sheet, values: Floats, number: int) -> Stamps:
+    """The times of values that have none, from how many there are."""
+    if sheet.options.stamps != "auto":
+        raise InputError(f"{sheet.where} has no times. Leave out --stamps.")
+    known = np.flatnonzero(~np.isnan(values))
+    first, *rest = sheet.table.sample[number]
+    spanned = np.arange(known[0], known[-1] + 1) if len(known) else known
+    if len(spanned) - 1 in BARE_ROWS and len(known) not in BARE_ROWS:
+        if np.isclose(np.nansum(values[spanned[:-1]]), values[spanned[-1]], rtol=1e-3):
+            sheet.notes.append("The last row is the total, and is left out.")
+            spanned = spanned[:-1]
+        elif first == "0" and not sheet.table.header[number] and all("." in c for c in rest):
+            sheet.notes.append("The 0 in the first row is taken as the column's name.")  # pandas
+            spanned = spanned[1:]
+    every = np.arange(len(values))
+    rows = next((rows for rows in (spanned, known, every) if len(rows) in BARE_ROWS), None)
+    if rows is None:
+        blanks = np.setdiff1d(spanned, known).tolist()
+        named = f", and blanks in {sheet.places(blanks)}" if blanks else ""
+        raise UnrelatedFileError(
+            f"{sheet.where} has {len(known):,} values and no times{named}. {LAYOUTS}"
+        )
+    if (steps := BARE_ROWS[len(rows)]) > 1:
+        _refuse_several_years(sheet, np.nan_to_num(values[rows]), steps)
+        sheet.notes.append(f"{len(rows):,} values are a year in steps of {60 // steps} minutes.")
+    seconds = np.full(len(values), np.nan)
+    seconds[rows] = np.arange(len(rows)) * (HOUR_S // steps)
+    return Stamps(seconds, "day", clock=stated_clock(sheet.table, None))
+
+
+def _refuse_several_years(sheet: Sheet, values: Floats, steps: int) -> None:
+    """As many rows make several years of hours. Their daily cycle would be 24 rows long."""
+    half, day, longer = (values.reshape(-1, n).mean(axis=0).var() for n in (12, 24, 24 * steps))
+    if day > 0.8 * longer and day > 2 * half and day > 1e-9 * values.mean() ** 2:
+        raise InputError(
+            f"{sheet.where} has {len(values):,} values that swing every 24 rows, like {steps} "
+            "years of hours. Give one year, or add a column of times."
+        )
+
+
+def _through_days(seconds: Floats) -> Floats:
+    """Times of day, counting on where they start again."""
+    seconds = np.where(seconds < 0, seconds + DAY_S, seconds)
+    if len(seconds) > 2 * len(np.unique(seconds)):
+        return np.asarray(seconds + DAY_S * np.r_[0, np.cumsum(np.diff(seconds) < 0)])
+    return seconds
+
+
+def _in_leap_year(seconds: Floats) -> Floats:
+    """The seconds from New Year to the same dates and times in a leap year."""
+    times = pd.DatetimeIndex(seconds.astype("datetime64[s]"))
+    days = times.day_of_year - 1 + (~times.is_leap_year & (times.month > 2))
+    return np.asarray(days * DAY_S + seconds % DAY_S, dtype=np.float64)
+
+
+def _last_start(seconds: Floats) -> int:
+    """The row that starts the year, which EnergyPlus lets follow its design days."""
+    return int(np.flatnonzero(seconds[: len(seconds) // 10] == 0)[:1].sum())
+
+
+def _skips_and_repeats(seconds: Floats) -> bool:
+    """Whether one hour of a year has no row and another has twice its share."""
+    counts = np.bincount((seconds // HOUR_S).astype(np.int64), minlength=_LEAP_YEAR)
+    counts = np.delete(counts, _LEAP_DAY)
+    return bool(np.sum(counts == 0) == np.sum(counts == 2 * np.median(counts)) == 1)
+
+
+def _hourly(sheet: Sheet, seconds: Floats, values: Floats, by_calendar: bool) -> Floats:
+    """Each hour's mean, for a day or a year without 29 February."""
+    if np.count_nonzero(pd.Index(seconds).duplicated()) > 0.1 * len(seconds):
+        raise InputError(
+            f"{sheet.where} has times with more than one value. Give one asset's rows."
+        )
+    means = pd.Series(values).groupby(seconds // HOUR_S).mean()
+    last = means.index.max()
+    length = _DAY if last < _DAY else _LEAP_YEAR if by_calendar or last >= _YEAR else _YEAR
+    if not len(means) or last >= length or means.count() < 0.9 * length:
+        raise UnrelatedFileError(
+            f"{sheet.where} has values for {means.count():,} hours, which do not make a whole day "
+            f"or year. {LAYOUTS}"
+        )
+    if len(values) > len(means) + 1:
+        sheet.notes.append("Values within one hour are averaged.")
+    hourly = np.array(means.reindex(range(length)), np.float64)
+    if length != _LEAP_YEAR:
+        return hourly
+    before, leap, after = hourly[58 * _DAY : 61 * _DAY].reshape(3, _DAY)
+    if not np.isnan(leap).any():
+        sheet.notes.append("The year has 8,784 hours, so 29 February is left out.")
+    # A change of zone, or a stamp at the interval's end, moves a neighbour's hours onto that day.
+    for day in (before, after):
+        np.copyto(day, leap, where=np.isnan(day))
+    return np.asarray(np.delete(hourly, _LEAP_DAY), np.float64)
+
+
+def fill_short_gaps(hourly: Floats, most: float) -> list[int]:
+    """Let a few short gaps hold the value before them, in place. Gives the hours filled."""
+    missing = np.isnan(hourly)
+    edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
+    short = edges[np.diff(edges)[:, 0] <= _LONGEST_FILL_H]
+    if np.diff(short).sum() > max(most, _MOST_FILLED_SHARE * len(hourly)):
+        return []
+    for first, end in short:
+        hourly[first:end] = hourly[first - 1 if first else end]
+    filled: list[int] = np.flatnonzero(missing & ~np.isnan(hourly)).tolist()
+    return filled
+
+
+def _whole(sheet: Sheet, hourly: Floats, blanks: list[int]) -> Floats:
+    """Fill a few blanks and name them. More are refused."""
+
+    def name(hour: int) -> str:
+        time = pd.Timestamp(LEAP_YEAR + 1, 1, 1) + pd.Timedelta(hours=hour)
+        return f"{time:%H:%M}" if len(hourly) == _DAY else f"{time.day} {time:%B, %H:%M}"
+
+    lines = f" (blank in {sheet.places(blanks)})" if blanks else ""
+    filled = fill_short_gaps(hourly, 0)
+    if len(missing := np.flatnonzero(np.isnan(hourly))):
+        raise InputError(
+            f"{sheet.where} lacks {len(missing):,} of its {len(hourly):,} hours{lines}. The hour "
+            f"from {name(missing[0])} has no number. Fill them in."
+        )
+    if filled:
+        sheet.notes.append(
+            f"Hours without a value{lines}, the first from {name(filled[0])}, which take that of "
+            f"the hour before: {len(filled):,}."
+        )
+    elif blanks:
+        sheet.notes.append(f"Rows without a value, left out{lines}.")
+    return hourly

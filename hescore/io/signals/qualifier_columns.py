@@ -1,0 +1,133 @@
+"""Columns that qualify a signal's rows: a tag, a quality, AM or PM, and the parts of a time."""
+
+import re
+from collections.abc import Callable, Mapping
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hescore.clocks.stamps import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, midnights_s
+from hescore.errors import InputError
+from hescore.io.names import REGA, REGD
+from hescore.io.tables.table import Table
+from hescore.support.arrays import Bools
+from hescore.support.name_matching import listed, says, words
+from hescore.support.numbers import Column, is_number, to_numbers
+
+_TAG = r"^(pi )?(tag|point|signal|series|item|variable|channel|metric|name)( ?(name|id|type))?$"
+_QUALITY = r"\b(quality|qual|status|flags?)\b"
+_BAD = (
+    r"\b(bad|invalid|uncertain|questionable|suspect|stale|fail\w*|error|timeout|no data|not good)\b"
+)
+_OPC_GOOD = 192
+_PARTS = {
+    "year": "year|yr|yyyy",
+    "month": "month",
+    "day": "day( of month)?",
+    "hour": "hours?|hr|hh?",
+    "minute": "minutes?|min",
+    "second": "seconds?|secs?|ss?",
+}
+
+
+def labels_of(column: Column) -> list[str]:
+    """The different texts in a column."""
+    texts = column.unique().cast(pa.string()).drop_null().to_pylist()
+    return list(dict.fromkeys(filter(None, map(str.strip, texts))))
+
+
+def rows_where(column: Column, test: Callable[[str], object]) -> Bools:
+    """The rows whose text passes a test, which sees each different text once."""
+    cells = column.unique().drop_null()
+    passed = [bool(test(text.strip())) for text in cells.cast(pa.string()).to_pylist()]
+    return np.asarray(pc.is_in(column, cells.filter(pa.array(passed, pa.bool_()))), dtype=bool)
+
+
+def tag_column(table: Table) -> int | None:
+    """The column that says which signal each row belongs to."""
+    for n, kind in enumerate(table.kinds):
+        if kind == "text" and not says(f"{REGD}|{REGA}", table.header[n]):
+            named = says(f"{REGD}|{REGA}", " ".join(set(table.sample[n])))
+            if named or says(_TAG, table.header[n]):
+                return n
+    return None
+
+
+def quality_column(table: Table, signal: int) -> int | None:
+    """The column of a signal's quality: the one named after it, or else the next after it."""
+    header = table.header
+    found = [n for n, name in enumerate(header) if n != signal and says(_QUALITY, name)]
+    others = [words(name) for n, name in enumerate(header) if n != signal and n not in found]
+    found = [n for n in found if words(header[n]).rpartition(" ")[0] not in filter(None, others)]
+    return min(
+        found,
+        key=lambda n: (words(header[signal]) not in words(header[n]), n < signal),
+        default=None,
+    )
+
+
+def bad_rows(column: Column, name: str, where: str, notes: list[str]) -> Bools:
+    """The rows whose quality is bad, in words or in OPC's codes."""
+    labels = labels_of(column)
+    if str(_OPC_GOOD) in labels:
+        bad = [label for label in labels if label.isdecimal() and int(label) < _OPC_GOOD]
+    else:
+        bad = [label for label in labels if says(_BAD, label)]
+    if not bad and len(labels) > 1:
+        if says("quality", name) and all(is_number(label) or len(label) == 1 for label in labels):
+            raise InputError(
+                f"{where} has the codes {listed(labels)} in “{name}”, and does not say which are "
+                "bad. Write Good and Bad instead, or delete the column to use every row."
+            )
+        notes.append(f"Every row is used, whatever “{name}” says ({listed(labels)}).")
+    rows = rows_where(column, set(bad).__contains__)
+    if bad:
+        notes.append(f"Rows whose “{name}” is {listed(bad)}, taken as missing: {rows.sum():,}.")
+    return rows
+
+
+def half_day_column(table: Table) -> int | None:
+    """The column that says AM or PM."""
+    for n, cells in enumerate(table.sample):
+        if any(cells) and all(re.fullmatch(r"(?i)([ap]\.? ?m\.?)?", cell) for cell in cells):
+            return n
+    return None
+
+
+def with_half_days(times: Times, halves: Column) -> Times:
+    """Times on a 12-hour clock, moved to the half of the day that stands beside them."""
+    before, after = (rows_where(halves, re.compile(f"(?i){half}").match) for half in "ap")
+    hours = times.values_us % DAY_US // HOUR_US
+    shifts = (after & (hours < 12)).astype(np.int64) - (before & (hours == 12))
+    known = (before | after) & (times.values_us != NO_TIME)
+    return Times(np.where(known, times.values_us + 12 * HOUR_US * shifts, NO_TIME), times.clock)
+
+
+def part_columns(table: Table) -> dict[str, int]:
+    """The columns of a time that is split into hours, minutes and more, by their part."""
+    if any(":" in cell for cells in table.sample for cell in cells[:20]):
+        return {}
+    parts = {
+        part: n
+        for n, kind in enumerate(table.kinds)
+        for part, pattern in _PARTS.items()
+        if kind == "number" and re.fullmatch(pattern, words(table.header[n]))
+    }
+    return parts if {"hour", "minute"} <= set(parts) else {}
+
+
+def times_from_parts(columns: Mapping[str, Column], where: str) -> Times:
+    """The times that columns of their parts add up to. Without a year, they are times of day."""
+    parts = {part: to_numbers(column)[0] for part, column in columns.items()}
+    if np.any((parts["hour"] == 24) & (parts["minute"] > 0)):
+        raise InputError(f"{where} counts its hours up to 24. Count them from 0 to 23.")
+    seconds = parts["hour"] * 3600 + parts["minute"] * 60 + parts.get("second", 0)
+    if dated := {"year", "month", "day"} <= set(parts):
+        seconds += midnights_s(parts["year"], parts["month"], parts["day"])
+    known = (seconds >= 0) & (seconds < 7e9)
+    if not known.any():
+        raise InputError(f"{where} has no readable times. Write them like 2020-07-16 13:00:02.")
+    values = np.full(len(seconds), NO_TIME)
+    values[known] = np.rint(seconds[known] * SECOND_US)
+    return Times(values, "local" if dated else "daily")

@@ -1,0 +1,157 @@
+"""Which sheets of each file hold the signal, and what they give."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from functools import partial
+
+from hescore.clocks.dates import to_dates
+from hescore.clocks.grid import MOST_SAMPLES, MOST_YEARS, Piece
+from hescore.errors import InputError, UnrelatedFileError
+from hescore.io.names import (
+    REGA,
+    REGD,
+    find_named,
+    likeliest,
+    not_found,
+    refuse_days_without_year,
+    wished_signal,
+)
+from hescore.io.options import ReadOptions
+from hescore.io.signals.layouts import read_layout
+from hescore.io.signals.power_grids import Grid
+from hescore.io.tables.containers import File
+from hescore.io.tables.filenames import date_in, stem
+from hescore.io.tables.formats import Sheets, sheets_of
+from hescore.io.tables.table import Table
+from hescore.support.name_matching import listed, says, says_synthetic
+
+_FEWEST_ROWS = 30
+
+
+@dataclass
+class Gathered:
+    """What the files have given so far."""
+
+    options: ReadOptions
+    synthetic: bool
+    files: int = 0
+    samples: int = 0
+    pieces: list[tuple[str, Piece]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    layouts: list[str] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)
+    taken_sheets: list[str] = field(default_factory=list)
+    taken_columns: list[tuple[str, str]] = field(default_factory=list)
+    grids: dict[Grid | None, str] = field(default_factory=dict)  # each with its first file
+
+    def grid(self) -> Grid | None:
+        """The grid whose frequency the files hold, or None for a regulation signal."""
+        if len(self.grids) > 1:
+            held = [
+                f"“{name}” holds "
+                + (f"{grid.other or 'Continental'} frequency" if grid else "a regulation signal")
+                for grid, name in self.grids.items()
+            ]
+            raise InputError(
+                f"{', but '.join(held)}. Give the files of one recording, or say with --unit "
+                "what all of them hold."
+            )
+        return next(iter(self.grids), None)
+
+    def add(self, file: File) -> None:
+        sheets = sheets_of(file)
+        tables = 0
+        for sheet, table, day in self._tables(file, sheets):
+            where = f"“{file.name}”" + (f", sheet “{sheet}”" if sheet and len(sheets) > 1 else "")
+            found = read_layout(table, self.options, where, sheet or file.name, day)
+            daily = sheet and date_in(sheet) and found.column
+            self.layouts.append("one sheet a day" if daily else found.layout)
+            self.pieces += [(file.name, piece) for piece in found.pieces]
+            self.notes += found.notes
+            self.grids = dict.fromkeys(found.grids, file.name) | self.grids
+            self.columns += found.columns
+            self.taken_sheets.append(sheet)
+            self.taken_columns.append((file.name, found.column))
+            marks = (file.name, sheet, *table.titles, *table.header)
+            self.synthetic |= any(map(says_synthetic, marks))
+            self.samples += sum(len(piece.values) for piece in found.pieces)
+            if self.samples > MOST_SAMPLES:
+                raise InputError(
+                    f"The files hold more than the limit of {MOST_SAMPLES:,} samples ({MOST_YEARS} "
+                    "years at 1 s). Give fewer, or choose a period with --from and --to."
+                )
+            tables += 1
+        if not tables:
+            raise UnrelatedFileError(
+                f"“{file.name}” holds no table of numbers. Give a file with one sample in each "
+                "row, or one in PJM's monthly layout."
+            )
+        self.sheets += sheets
+        self.files += 1
+
+    def _tables(
+        self, file: File, sheets: Sheets
+    ) -> Iterator[tuple[str, Table, Callable[[], date | None]]]:
+        """The sheets to read, each with what gives the date that it or its file is named for."""
+        where, names = f"“{file.name}”", list(sheets)
+        wanted = self.options.sheet.strip()
+        wish = wished_signal(wanted or self.options.column)
+        wished = [name for name in names if wish and says(wish, name)]
+        daily = [name for name in names if date_in(name)]
+        # Unless they are of one signal, such as "RegA 2025-10-01" and "RegD 2025-10-01".
+        daily = [name for name in daily if says(wish or REGD, name)] or daily
+        loaded: dict[str, Table | None] = {}
+        if wanted and (place := find_named(wanted, names)) is not None:
+            chosen = [names[place]]
+        elif len(wished) == 1 or (wished and wished == daily):
+            chosen = wished
+        elif wanted and any(names):
+            raise not_found("sheet", wanted, names, where)
+        elif daily or len(names) < 2:
+            chosen = daily or names
+            if undated := [name for name in names if name not in chosen and not date_in(name)]:
+                self.notes.append(
+                    f"Sheets without a full date in their name are left out: {listed(undated)}. "
+                    "If one is a day, name it like 2020-07-16."
+                )
+        else:
+            refuse_days_without_year("sheet", names, where)
+            likely = [name for name in names if says(REGD, name)]
+            if len(likely) != 1:
+                loaded = {name: sheets[name]() for name in names}
+                full = {n: t for n, t in loaded.items() if t and len(t.sample[0]) >= _FEWEST_ROWS}
+                likely = [n for n, t in full.items() if any(says(REGD, h) for h in t.header)]
+                likely = likely or list(full)
+            chosen = [likeliest("sheet", likely, where)] if likely else []
+            self.notes += [f"Of the sheets {listed(names)}, “{name}” is taken." for name in chosen]
+        for name in chosen:
+            if table := loaded.get(name) or sheets[name]():
+                yield name, table, partial(self._day, name, daily, file)
+
+    def _day(self, sheet: str, daily: list[str], file: File) -> date | None:
+        names = daily if sheet in daily else [stem(file.name)]
+        texts = [date_in(name) for name in names]
+        dates, notes = to_dates(texts, self.options.date_order, f"“{file.name}”")
+        self.notes += notes
+        return dates[daily.index(sheet) if sheet in daily else 0]
+
+    def take_pieces(self) -> list[Piece]:
+        """Hand over the pieces, without those of RegA's files if there are RegD's too."""
+        names = dict.fromkeys(name for name, _ in self.pieces)
+        other = [name for name in names if says(REGA, name) and not says(REGD, name)]
+        if not any(says(REGD, name) for name in names):
+            other = []
+        if other:
+            self.notes.append(f"RegD is taken, and RegA is left out: {listed(other)}.")
+        self.taken_columns = [taken for taken in self.taken_columns if taken[0] not in other]
+        texts = [date_in(stem(name)) for name in names]
+        if len(set(texts)) > 1 and all(texts) and self.pieces[0][1].timeline == "undated":
+            dates, notes = to_dates(texts, self.options.date_order, "the files' names")
+            days = dict(zip(names, dates, strict=True))
+            self.pieces.sort(key=lambda named: days[named[0]] or date.min)
+            self.notes += notes
+        pieces = [piece for name, piece in self.pieces if name not in other]
+        self.pieces.clear()
+        return pieces

@@ -1,0 +1,1 @@
+"""How does the bid change when the generator and the load differ in size?"""

@@ -1,0 +1,1 @@
+"""How many MW should the plant bid?"""

@@ -1,0 +1,1 @@
+"""How do several cases, or the values of a setting, compare?"""

@@ -1,0 +1,1 @@
+"""What does a file of prices or availability hold?"""

@@ -1,0 +1,1 @@
+"""How does the plant follow the signal, and how much better could foresight do?"""

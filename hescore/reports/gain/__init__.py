@@ -1,0 +1,1 @@
+"""What does a flat bid gain over not regulating?"""

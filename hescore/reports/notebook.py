@@ -1,0 +1,90 @@
+"""Results in a notebook: the backend of `support.displayed`."""
+
+import pkgutil
+from collections.abc import Iterator, Mapping
+from functools import cache
+from html import escape
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hescore import reports
+from hescore.errors import InputError
+from hescore.figures.blocks import Answer, Content, Table
+from hescore.figures.charts import Chart
+from hescore.figures.edits import Edit
+from hescore.figures.sizes import SIZES
+from hescore.reports.describing import describe
+from hescore.support.displayed import source_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_ROWS = 16
+
+
+@cache
+def _register() -> None:
+    for module in pkgutil.walk_packages(reports.__path__, f"{reports.__name__}."):
+        import_module(module.name)
+
+
+def content_of(result: object) -> Content:
+    """The result's blocks by name."""
+    _register()
+    return describe(result)
+
+
+def plot(result: object, ax: Any, name: str, size: str, edits: Mapping[str, Any]) -> "Figure":
+    """See `Displayed.plot`."""
+    from hescore.figures.printing.notebook import draw_on, new_figure
+
+    found = {key: b for key, b in content_of(result).items() if isinstance(b, Chart)}
+    if not found:
+        raise InputError("This result has nothing to draw. Display it to see why.")
+    if name and name not in found:
+        raise InputError(f"This result has no figure “{name}”. It has: {', '.join(found)}.")
+    if size not in SIZES:
+        raise InputError(f"The size must be one of {', '.join(SIZES)}, not “{size}”.")
+    chart, edit = found[name or next(iter(found))], Edit.checked(edits)
+    edit.refuse_unknown(chart)
+    (source, synthetic), printed = source_of(result), edit.for_files(chart)
+    if ax is None:
+        return new_figure(printed, SIZES[size], source, synthetic=synthetic)
+    return draw_on(ax, printed, source if synthetic else "")
+
+
+def to_html(result: object) -> str:
+    """The result's sentences and the top of its first table."""
+    content, (source, _) = content_of(result), source_of(result)
+    parts = [html for b in content.values() if isinstance(b, Answer) for html in _answer(b)]
+    parts += [_table(b) for b in content.values() if isinstance(b, Table)][:1]
+    names = [name for name, block in content.items() if isinstance(block, Chart)]
+    foot = [f"Data: {source}."] * bool(source)
+    foot += [f"Figures for .plot(figure=…): {', '.join(names)}."] * (len(names) > 1)
+    parts.append(f"<p><small>{escape(' '.join(foot))}</small></p>")
+    # The classes keep MathJax from reading what lies between two dollar signs.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def _answer(answer: Answer) -> Iterator[str]:
+    if answer.headline or answer.detail:
+        words = escape(f"{answer.reason} {answer.detail}".strip())
+        yield f"<p><strong>{escape(answer.headline)}</strong> {words}</p>"
+    if answer.figures:
+        pairs = (f"{escape(f.label)}: <b>{escape(f.value)}</b>" for f in answer.figures)
+        yield f"<p>{' · '.join(pairs)}</p>"
+    if answer.notes:
+        yield f"<ul>{''.join(f'<li>{escape(note.text)}</li>' for note in answer.notes)}</ul>"
+
+
+def _table(table: Table) -> str:
+    head = "".join(f"<th>{escape(str(heading))}</th>" for heading in table.frame.columns)
+    rows = []
+    for index, cells in enumerate(table.cells(_MOST_ROWS)):
+        bold = ' style="font-weight: bold"' * (index in table.highlight)
+        rows.append(f"<tr{bold}>{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>")
+    cut = f" The first {len(rows)} of {len(table.frame):,} rows." * (len(rows) < len(table.frame))
+    return (
+        f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
+        f"<p><small>{escape(f'{table.title}. {table.caption}{cut}')}</small></p>"
+    )

@@ -1,0 +1,1 @@
+"""What should the plant offer in each period?"""

@@ -1,0 +1,1 @@
+"""Does the bid hold when the plant runs without a break?"""

@@ -1,0 +1,1 @@
+"""What does the signal ask of a plant?"""

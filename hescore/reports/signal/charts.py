@@ -1,0 +1,134 @@
+"""The Signal page's figures (the paper's Figure 3)."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from hescore.figures.blocks import Table
+from hescore.figures.charts import Axis, Bars, Chart, Line, Panel, Rule, Values
+from hescore.model.frequency import NOMINAL_HZ
+from hescore.model.signal import Signal
+from hescore.model.windows import HOUR_S, LONGEST_HELD_GAP_S, SignalStatistics, Windows
+from hescore.support.arrays import Floats, Ints
+from hescore.support.downsampling import bucket_means, keep_peaks
+
+_BUCKETS = 1000
+_CROWDED = 20_000
+_BINS = 41
+
+FREQUENCY = "Frequency (Hz)"
+_SIGNAL = "Signal r (+ is export)"
+
+
+def trace_chart(
+    signal: Signal, first: int, stop: int, zoom_keys: tuple[str, str] | None = None
+) -> Chart:
+    """A stretch of the signal, thinned so that every peak and gap shows."""
+    values, dated = signal.values[first:stop], signal.start is not None
+    kept = keep_peaks(values, _BUCKETS)
+    title, name, axis, centre = "The signal", "Signal r", Axis(_SIGNAL, (-1.08, 1.08)), 0.0
+    if signal.quantity == "frequency":
+        title, name, axis, centre = "The grid's frequency", "Frequency", Axis(FREQUENCY), NOMINAL_HZ
+    marks = [Line(name, _times(signal, first + kept), centre + values[kept], "primary", width=1.5)]
+    caption = "Every sample is shown."
+    if len(values) > _CROWDED:  # the peaks merge into a block, so a mean shows how it leans
+        middles, means = bucket_means(values, _BUCKETS // 5)
+        x = _times(signal, first + middles)
+        mean = Line("Local mean", x, centre + means, "primary", width=1.5)
+        marks = [replace(marks[0], color="faint", width=1), mean]
+    if len(kept) < len(values):
+        caption = f"{len(values):,} samples, thinned so that every peak shows."
+    ends = _times(signal, np.array([first, stop - 1]))
+    return Chart(
+        title,
+        Axis("Local time" if dated else "Time from the start (h)", (ends[0], ends[1]), dates=dated),
+        [Panel(axis, marks)],
+        caption=caption,
+        tip="Drag to zoom in.",
+        zoom_keys=zoom_keys,
+    )
+
+
+def _times(signal: Signal, samples: Ints) -> Values:
+    seconds = samples * signal.step_s
+    if signal.start is None:
+        return seconds / HOUR_S
+    times = pd.DatetimeIndex(signal.start + pd.to_timedelta(seconds, unit="s"))
+    return times.tz_localize(None).to_numpy()
+
+
+def spread_chart(signal: Signal) -> Chart:
+    """The share of the time that the signal spends at each level."""
+    title, label, centre, width, reach = "Spread of the signal", _SIGNAL, 0.0, 0.05, _BINS // 2
+    caption = "The bars at ±1 are the time for which the whole bid is asked."
+    if signal.quantity == "frequency":
+        title, label, centre = "Spread of the frequency", FREQUENCY, NOMINAL_HZ
+        low, high = np.fmin.reduce(signal.values), np.fmax.reduce(signal.values)
+        # An odd number of mHz, so that samples in whole mHz never lie on an edge.
+        width = (2 * int(1000 * max(-low, high) / _BINS) + 1) / 1000
+        reach = int(np.ceil(max(-low, high) / width))
+        caption = f"It ranges from {centre + low:.3f} to {centre + high:.3f} Hz."
+    end = (reach + 0.5) * width
+    counts, _ = np.histogram(signal.values, 2 * reach + 1, (-end, end))
+    x, shares = centre + width * np.arange(-reach, reach + 1), 100 * counts / counts.sum()
+    bars = Bars("Samples", x, shares, "primary", width=0.92 * width)
+    panel = Panel(Axis("Share of the time (%)"), [bars])
+    return Chart(title, Axis(label, (centre - end, centre + end)), [panel], caption=caption)
+
+
+def statistics_charts(statistics: SignalStatistics, noun: str) -> dict[str, Chart]:
+    """W, W∞ and the mileage. ``noun`` is what a window is called."""
+    return {
+        "net-energy": histogram(
+            "Net energy W",
+            "Net energy W (MWh per MW)",
+            statistics.energy,
+            noun,
+            f"The energy that each {noun} asks for in all. Export is positive.",
+        ),
+        "worst-drift": histogram(
+            "Worst drift W∞",
+            "Worst drift W∞ (MWh per MW)",
+            statistics.drift,
+            noun,
+            f"The largest running total within each {noun}, which a battery alone must hold.",
+        ),
+        "mileage": histogram(
+            "Mileage M",
+            f"Mileage M (per {noun})",
+            statistics.mileage,
+            noun,
+            f"The sum of the signal's moves, up and down, in each {noun}.",
+        ),
+    }
+
+
+def histogram(title: str, label: str, values: Floats, noun: str, caption: str) -> Chart:
+    """The distribution of a statistic that each window has. ``noun`` is what one is called."""
+    spread = np.ptp(values) > 1e-9
+    bins = int(np.clip(np.sqrt(len(values)), 5, 40))
+    counts, edges = np.histogram(
+        values, bins, None if spread else (values[0] - 0.5, values[0] + 0.5)
+    )
+    width = edges[1] - edges[0]
+    x, shares = edges[:-1] + width / 2, 100 * counts / len(values)
+    bars = Bars(f"{noun.capitalize()}s", x, shares, "primary", width=0.92 * width)
+    mean = float(values.mean())
+    return Chart(
+        title,
+        Axis(label),
+        [Panel(Axis(f"Share of {noun}s (%)"), [bars])],
+        rules=[Rule(f"mean {mean:.3g}".replace("-", "−"), mean, "quantile", "dash")],
+        caption=caption,
+    )
+
+
+def dropped_table(windows: Windows) -> Table:
+    """The windows that are left out, and why."""
+    return Table(
+        f"Dropped {windows.noun}s",
+        windows.dropped_frame().set_axis(["Start", "Reason"], axis="columns"),
+        caption=f"A gap of up to {LONGEST_HELD_GAP_S:g} s holds the last value. Any {windows.noun} "
+        "that has a longer gap, is partial or asks for nothing is left out.",
+    )

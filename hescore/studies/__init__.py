@@ -1,1 +1,0 @@
-"""Studies of many plants or windows."""
