@@ -20,7 +20,7 @@ _KINDS = {"chart": "figure", "slide": "figure", "tabular": "table"}  # by the st
 
 
 @dataclass(frozen=True)
-class Part:
+class ExportPart:
     """A section, under the first page that shows it.
 
     ``slots`` holds the names of its blocks in the page's order, each with its kind: "figure",
@@ -46,13 +46,13 @@ class Part:
         return not self.chosen or name in self.chosen
 
 
-def parts_of(pages: Sequence[Page]) -> list[Part]:
+def parts_of(pages: Sequence[Page]) -> list[ExportPart]:
     """All that can be exported. The layouts tell, so nothing is computed."""
-    parts: dict[str, Part] = {}
+    parts: dict[str, ExportPart] = {}
     for page in pages:
         for section in page.sections:
             if section.exported:
-                parts.setdefault(section.name, Part(page, section))
+                parts.setdefault(section.name, ExportPart(page, section))
         for section_name, name, kind in _slots(page.layout(), ""):
             if section_name in parts:
                 parts[section_name].slots.setdefault(name, kind)
@@ -80,7 +80,7 @@ def _slots(component: Any, section: str) -> Iterator[tuple[str, str, str]]:
 class Order:
     """The parts to export, and as what. Without ``sizes``, each format has its usual ones."""
 
-    parts: Sequence[Part]
+    parts: Sequence[ExportPart]
     formats: Sequence[str] = tuple(MEDIA_TYPES)
     sizes: Sequence[str] = ()
 
@@ -128,7 +128,7 @@ def _among(what: str, words: list[str], known: list[str]) -> list[str]:
     return words
 
 
-def _chosen(parts: list[Part], words: list[str]) -> list[Part]:
+def _chosen(parts: list[ExportPart], words: list[str]) -> list[ExportPart]:
     whole = {part.folder for part in parts} & {*words}  # a page wins over a figure of its name
     named = [
         {n: spelt for n in part.names if (spelt := {n, f"{part.folder}/{n}"} & {*words} - whole)}
@@ -147,7 +147,7 @@ def _chosen(parts: list[Part], words: list[str]) -> list[Part]:
     ]
 
 
-def names_by_page(parts: Sequence[Part]) -> dict[str, list[str]]:
+def names_by_page(parts: Sequence[ExportPart]) -> dict[str, list[str]]:
     """The figures and tables in each page's folder."""
     folders: dict[str, list[str]] = {}
     for part in parts:

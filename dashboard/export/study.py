@@ -12,7 +12,7 @@ from typing import IO
 from dashboard.export.drawing_pool import Printers
 from dashboard.export.files import File, Source, block_files, font_warning
 from dashboard.export.html_report import Chapter, report_html, settings_of
-from dashboard.export.selection import Order, Part
+from dashboard.export.selection import ExportPart, Order
 from dashboard.sections.base import Context, Listener
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Content, Table
@@ -90,7 +90,7 @@ class Export:
     def _edits(self) -> Edits:
         return Edits(self.study.keys.get(EDITS_KEY, ""))
 
-    def _content(self, part: Part, share: "_Share") -> Content:
+    def _content(self, part: ExportPart, share: "_Share") -> Content:
         """The section's blocks in the page's order, or none if it fails."""
         study, section, page = self.study, part.section, part.page.name
         chapter = self._chapters.setdefault(page, Chapter(page))
@@ -112,7 +112,7 @@ class Export:
             self.warnings.append(f"This study has no {', '.join(absent)}.{reason}")
         return {name: content[name] for name in (*part.slots, *content) if name in content}
 
-    def _add(self, part: Part, content: Content, printers: Printers) -> None:
+    def _add(self, part: ExportPart, content: Content, printers: Printers) -> None:
         chapter, signal = self._chapters[part.page.name], self.study.signal
         source = Source(signal.label, signal.synthetic)
         for name, block in content.items():

@@ -20,7 +20,7 @@ from hescore.reports.compare import sentences as wording
 from hescore.reports.describing import notes_of
 from hescore.simulation.settings import SYNTHETIC, Sources, with_market_defaults
 from hescore.study.cases import MOST_CASES, Case, CaseKeys, paper_cases
-from hescore.study.comparison import Entry, Grid, advanced, enter_cases, trials_of
+from hescore.study.comparison import CaseRun, SweepGrid, advanced, enter_cases, trials_of
 from hescore.study.executors import Progress
 from hescore.study.trials import Bench, Datasets, Trial, as_far_as_known
 from hescore.study.variations import EACH_CASE, MOST_VALUES, RESULTS, SETTINGS, SweepChoice
@@ -99,7 +99,7 @@ def _build_cases(context: Context) -> Content:
     keys = figures.case_columns(entries, base, options.column * (options.column in SETTINGS))
     problems = [Note(f"“{e.case.name}”: {e.problem}", "warning") for e in entries if e.problem]
 
-    def tabled(entries: Sequence[Entry]) -> Content:
+    def tabled(entries: Sequence[CaseRun]) -> Content:
         table = figures.cases_table(entries, keys, base)
         if context.watched:
             table = replace(
@@ -159,7 +159,7 @@ def _actions(cases: Sequence[Case], keys: Sequence[str], trials: Sequence[Trial]
     return Answer("", buttons=buttons, choosers=[Chooser("Add a column", [first, *columns])])
 
 
-def _boxes(context: Context, row: int, entry: Entry, keys: Sequence[str]) -> Iterator[Box]:
+def _boxes(context: Context, row: int, entry: CaseRun, keys: Sequence[str]) -> Iterator[Box]:
     """What the case has set stands in its boxes, and what it takes from elsewhere is their hint."""
     case = entry.case
     yield Box(f"{row} name", case.name)
@@ -217,7 +217,7 @@ def _build_sweep(context: Context) -> Content:
         )
     context.signal  # noqa: B018 (as above)
     bench = _bench(context)
-    grid = Grid.of(variations, cases, context.keys, bench)
+    grid = SweepGrid.of(variations, cases, context.keys, bench)
     if misfit := grid.misfit(result):
         raise NotApplicable(misfit)
     grid = grid.after(partial(bench.with_bids, progress=context.progress("Finding each bid")))

@@ -13,7 +13,7 @@ from dashboard.workspace import Workspace
 from hescore.errors import AmbiguityError, InputError, WrongKindError
 from hescore.figures.blocks import Answer, Choice, Content, Table
 from hescore.figures.charts import Changes
-from hescore.io.library import Entry
+from hescore.io.library import LibraryEntry
 from hescore.io.options import (
     ENERGY_PRICE_KEYS,
     NO_SIGNAL_KEYS,
@@ -158,7 +158,7 @@ def _build_library(context: Context) -> Content:
     return content
 
 
-def _buttons(entry: Entry, sources: Sources, market: Market) -> list[Choice]:
+def _buttons(entry: LibraryEntry, sources: Sources, market: Market) -> list[Choice]:
     buttons = []
     for key, label in _USE_BUTTONS.get(entry.kind, {}).items():
         used = entry.answers_to(str(sources.to_keys()[key]))

@@ -6,7 +6,7 @@ from dashboard.sections.base import Context, Section
 from dashboard.sections.bid import notes_of
 from dashboard.sections.windows import WindowChoice, chosen_offer, window_picker
 from hescore.dispatch.bound import no_optimum
-from hescore.dispatch.offline import OfflineDispatch, Outcome, solve_fast
+from hescore.dispatch.offline import OfflineDispatch, SolveStatus, solve_fast
 from hescore.dispatch.options import LARGEST_FAST_GAP, SOLVERS, DownChoice
 from hescore.dispatch.period_selection import window_scores
 from hescore.dispatch.realtime import dispatch_window, window_problem
@@ -76,7 +76,7 @@ def _build(context: Context) -> Content:
     milp = context.workspace.solvers.solve(
         problem, waiting=lambda: context.report("Solving the MILP")
     )
-    best = fast if fast and milp.outcome is Outcome.time_limit and fast.gap < milp.gap else milp
+    best = fast if fast and milp.outcome is SolveStatus.time_limit and fast.gap < milp.gap else milp
     how = Note(words.gap_sentence(best), "warning" if best.gap > LARGEST_FAST_GAP else "info")
     if asked and fast:
         how = replace(how, action="Use the fast trace", changes={"solver": None})

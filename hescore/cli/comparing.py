@@ -23,7 +23,7 @@ from hescore.study.variations import EACH_CASE, NOTHING, RESULTS, SweepChoice
 if TYPE_CHECKING:
     from hescore.figures.blocks import Table
     from hescore.reports.caveats import Caveat
-    from hescore.study.comparison import Entry
+    from hescore.study.comparison import CaseRun
     from hescore.study.trials import Bench, Datasets
 
 _NOTHING_ASKED = (
@@ -139,7 +139,7 @@ def _opener(options: argparse.Namespace, base: Scenario) -> Callable[[Sources, M
     )
 
 
-def _run(entries: Sequence["Entry"], bench: "Bench", *, explained: bool) -> list["Entry"]:
+def _run(entries: Sequence["CaseRun"], bench: "Bench", *, explained: bool) -> list["CaseRun"]:
     from hescore.study.comparison import advanced
 
     with output.progress_bar("Bids") as progress:
@@ -180,10 +180,10 @@ def _sweep(
 ) -> None:
     from hescore.reports.compare import sentences as wording
     from hescore.reports.compare.charts import sweep_table
-    from hescore.study.comparison import Grid, trials_of
+    from hescore.study.comparison import SweepGrid, trials_of
 
     result = RESULTS[choice.result]
-    grid = Grid.of(choice.variations(Scenario.from_keys(keys)), cases, keys, bench)
+    grid = SweepGrid.of(choice.variations(Scenario.from_keys(keys)), cases, keys, bench)
     if misfit := grid.misfit(result):
         raise InputError(misfit)
     grid = replace(grid, entries=_run(grid.entries, bench, explained=False))
@@ -196,7 +196,7 @@ def _sweep(
 
 def _report(
     options: argparse.Namespace,
-    entries: Sequence["Entry"],
+    entries: Sequence["CaseRun"],
     rows: Sequence[Mapping[str, object]],
     sentence: tuple[str, str],
     caveats: Sequence["Caveat"],

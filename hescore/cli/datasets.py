@@ -5,7 +5,7 @@ import sys
 
 from hescore.cli import arguments, inputs, output
 from hescore.errors import InputError
-from hescore.io.library import Entry, Library
+from hescore.io.library import Library, LibraryEntry
 from hescore.io.library.stored import Dataset
 from hescore.io.options import NO_SIGNAL_KEYS, PRICE_KEYS, PROFILE_KEYS, ReadOptions
 from hescore.model.availability import Profile
@@ -29,7 +29,7 @@ def add_commands(commands: arguments.Commands) -> None:
     parser.add_argument("--yes", action="store_true", help="Don't ask first.")
 
 
-def _described(entry: Entry) -> dict[str, object]:
+def _described(entry: LibraryEntry) -> dict[str, object]:
     described = vars(entry) | {"reference": entry.reference}
     del described["id"]
     return described

@@ -129,7 +129,7 @@ def _dispatch(options: argparse.Namespace) -> None:
 
 
 def _solve(realtime: "Review", fast: bool, time_limit_s: float) -> "OfflineDispatch":
-    from hescore.dispatch.offline import Outcome, solve_fast
+    from hescore.dispatch.offline import SolveStatus, solve_fast
     from hescore.dispatch.realtime import window_problem
     from hescore.dispatch.solver_pool import SolverPool
 
@@ -140,7 +140,7 @@ def _solve(realtime: "Review", fast: bool, time_limit_s: float) -> "OfflineDispa
     else:
         with closing(SolverPool(simulation.cache, workers=1)) as pool:
             solved = pool.solve(problem, time_limit_s)
-    if solved.outcome is Outcome.time_limit:
+    if solved.outcome is SolveStatus.time_limit:
         output.warn(f"{words.gap_sentence(solved)} Raise --time-limit to let it finish.")
     elif fast and solved.gap > LARGEST_FAST_GAP:
         output.warn(f"{words.gap_sentence(solved)} --solver highs finds that.")

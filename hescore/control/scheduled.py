@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from hescore.control.operands import Course, Limits, Record, Trading
-from hescore.model.offer import Schedule
+from hescore.model.offer import AssetSchedule
 from hescore.support.arrays import Bools, Floats
 from hescore.support.compiled import inlined, kernel
 
@@ -19,7 +19,7 @@ _LEEWAY = 1 / 8
 
 
 class Duties(NamedTuple):
-    """A `Schedule` for some windows. No trade corrects a drift from it within the ``leeway``."""
+    """Some periods of an `AssetSchedule`. No trade corrects a drift within the ``leeway``."""
 
     powers_mw: Floats
     stored: Floats
@@ -28,7 +28,9 @@ class Duties(NamedTuple):
     leeway: float
 
     @classmethod
-    def of(cls, schedule: Schedule, rows: slice, steps_an_hour: float, *, strict: bool) -> Self:
+    def of(
+        cls, schedule: AssetSchedule, rows: slice, steps_an_hour: float, *, strict: bool
+    ) -> Self:
         """Those of ``rows``, in the kernel's units. A ``strict`` working range leaves no leeway."""
         stored, leeway = schedule.stored_mwh[rows] * steps_an_hour, 0.0 if strict else _LEEWAY
         powers_mw, replanned = schedule.powers_mw[rows], schedule.replanned[rows]

@@ -43,7 +43,7 @@ class SolveError(InputError):
     """The offline problem was not solved."""
 
 
-class Outcome(StrEnum):
+class SolveStatus(StrEnum):
     """How a solve ended. Every dispatch is feasible, but only an ``optimal`` one is the best.
 
     ``near_optimal`` is a fast trace that stays more than 1e-5 below the bound; see its ``gap``.
@@ -64,7 +64,7 @@ class OfflineDispatch(Displayed):
 
     dispatch: Dispatch
     gap: float
-    outcome: Outcome
+    outcome: SolveStatus
     method: Literal["lp", "milp", "fast"]
 
     @property
@@ -126,7 +126,7 @@ def solve_fast(problem: WindowProblem, realtime: Dispatch | None = None) -> Offl
     if ceiling - best.score > _ROUNDING:  # with few, long steps the bound may mislead it
         best = _better(realtime or follow(problem), best)
     gap = max(ceiling - best.score, 0.0)
-    outcome = Outcome.optimal if gap <= OPTIMAL_GAP else Outcome.near_optimal
+    outcome = SolveStatus.optimal if gap <= OPTIMAL_GAP else SolveStatus.near_optimal
     return OfflineDispatch(best, gap, outcome, "fast")
 
 
@@ -218,5 +218,5 @@ def _result(
 ) -> OfflineDispatch:
     gap = max(ceiling - dispatch.score, 0.0)
     return OfflineDispatch(
-        dispatch, gap, Outcome.optimal if finished else Outcome.time_limit, method
+        dispatch, gap, SolveStatus.optimal if finished else SolveStatus.time_limit, method
     )

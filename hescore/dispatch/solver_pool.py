@@ -14,8 +14,8 @@ import numpy as np
 
 from hescore.dispatch.offline import (
     OfflineDispatch,
-    Outcome,
     SolveError,
+    SolveStatus,
     checked_time_limit,
     solve_offline,
 )
@@ -119,7 +119,7 @@ class SolverPool:
         return None if packed is None else _unpack(problem, packed)
 
     def _keep(self, problem: WindowProblem, result: OfflineDispatch) -> OfflineDispatch:
-        if self._cache is not None and result.outcome is Outcome.optimal:
+        if self._cache is not None and result.outcome is SolveStatus.optimal:
             self._cache.put(_key(problem), _pack(result))
         return result
 
@@ -235,4 +235,4 @@ def _unpack(problem: WindowProblem, packed: Floats) -> OfflineDispatch:
         packed, 2 + len(problem.target_mw) * np.arange(4)
     )
     trace = problem.answered(gen, load, battery, soc)
-    return OfflineDispatch(trace, float(gap), Outcome.optimal, "milp" if milp else "lp")
+    return OfflineDispatch(trace, float(gap), SolveStatus.optimal, "milp" if milp else "lp")

@@ -183,8 +183,8 @@ class Edits:
             edits = None
         if not isinstance(edits, dict):
             raise InputError(
-                f"“{EDITS_KEY}” is no JSON object, perhaps because the link was cut short. Copy the link "
-                "again, or edit a figure to start afresh."
+                f"“{EDITS_KEY}” is no JSON object, perhaps because the link was cut short. "
+                "Copy the link again, or edit a figure to start afresh."
             )
         return edits
 

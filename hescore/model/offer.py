@@ -9,7 +9,7 @@ from hescore.support.arrays import Bools, Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Schedule:
+class AssetSchedule:
     """How a plan shares an offer among the assets. Each array has a row a window."""
 
     powers_mw: Floats  # (scheduled, share up, share down) × (generator, load, battery)
@@ -40,7 +40,7 @@ class Offer:
     up_mw: Floats
     down_mw: Floats
     basepoint_mw: Floats
-    schedule: Schedule | None = None
+    schedule: AssetSchedule | None = None
 
     @property
     def bid_mw(self) -> Floats:

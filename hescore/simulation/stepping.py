@@ -9,7 +9,7 @@ from hescore.control.operands import Course, Record
 from hescore.control.scheduled import Duties, follow_schedule
 from hescore.control.stepwise import step_windows
 from hescore.markets.scores.rule import Response
-from hescore.model.offer import Schedule
+from hescore.model.offer import AssetSchedule
 from hescore.model.windows import HOUR_S
 from hescore.simulation.setup import Setup
 from hescore.support.arrays import Floats, read_only
@@ -40,7 +40,9 @@ class Block(NamedTuple):
     record: Record
 
 
-def starting_state(setup: Setup, basepoints_mw: Floats, schedule: Schedule | None = None) -> Floats:
+def starting_state(
+    setup: Setup, basepoints_mw: Floats, schedule: AssetSchedule | None = None
+) -> Floats:
     """The kernels' state: the starting SoC, with generator and load at each offer's basepoint."""
     state = np.zeros((4 + setup.trading.lead, len(basepoints_mw)))
     state[0], state[1] = setup.limits.start, np.maximum(setup.limits.gen_min_mw, basepoints_mw)
@@ -56,7 +58,7 @@ def blocks(
     detail: Detail = "scores",
     span: slice | None = None,
     *,
-    schedule: Schedule | None = None,
+    schedule: AssetSchedule | None = None,
     state: Floats | None = None,
 ) -> Iterator[Block]:
     """Run all windows, or a ``span`` of them from the starting SoC or on from a ``state``.

@@ -13,7 +13,7 @@ from hescore.model.plant import LARGEST_MW, Plant
 from hescore.model.signal import Signal
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
-from hescore.study.bid_summary import Outcome, find_outcomes
+from hescore.study.bid_summary import BidSummary, find_outcomes
 from hescore.study.executors import Progress
 from hescore.study.rating_curves import RatingCurve, fine_ratings_mw, free_basepoint, trace_curves
 from hescore.study.ratings import (
@@ -110,7 +110,9 @@ def vary_ratings(
     return Asymmetry(tuple(rows), (), simulation, rule)
 
 
-def _row(asset: Asset, mw: float, variant: Simulation, own: Outcome, free: Outcome) -> RatingBid:
+def _row(
+    asset: Asset, mw: float, variant: Simulation, own: BidSummary, free: BidSummary
+) -> RatingBid:
     plant = variant.plant.around(replace(variant, lean=own.lean).basepoint_mw)
     return RatingBid(
         *(asset, mw, own.bid_mw, own.mean_score, plant.beta1_mw, plant.beta2_mw),

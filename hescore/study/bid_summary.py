@@ -35,7 +35,7 @@ class Curve(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class BidSummary:
     """The figures of a `Bid`. ``paid_mw`` is that of the pair, where up and down are bid apart.
 
     Only an outcome that was asked to be explained has a ``limit``, a ``cause`` and a ``curve``.
@@ -106,7 +106,7 @@ class Outcome:
         )
 
 
-_FIGURES = [each.name for each in fields(Outcome)][:-3]
+_FIGURES = [each.name for each in fields(BidSummary)][:-3]
 
 
 def find_outcomes(
@@ -115,15 +115,15 @@ def find_outcomes(
     progress: Progress | None = None,
     *,
     explained: bool = False,
-) -> Iterator[tuple[int, Outcome]]:
+) -> Iterator[tuple[int, BidSummary]]:
     """Yield the index and the outcome of each simulation under its rule, as it is found."""
     tasks = [outcome_task(simulation, rule, explained=explained) for simulation, rule in wanted]
     for index, array in run_tasks(tasks, executor, progress):
-        yield index, Outcome.unpacked(array)
+        yield index, BidSummary.unpacked(array)
 
 
 def outcome_task(simulation: Simulation, rule: BidRule, *, explained: bool = False) -> Task:
-    """The task whose result is a packed `Outcome`."""
+    """The task whose result is a packed `BidSummary`."""
     layout = "outcome", explained, *_FIGURES, *Limit, *Cause
     return Task(partial(_find, rule, explained), (*layout, rule), simulation)
 
@@ -131,10 +131,10 @@ def outcome_task(simulation: Simulation, rule: BidRule, *, explained: bool = Fal
 def _find(rule: BidRule, explained: bool, simulation: Simulation) -> Floats:
     simulation = fitted(simulation, rule)
     outcome = None if explained else near_cap(simulation, rule)
-    return (outcome or Outcome.of(find_bid(simulation, rule), explained=explained)).packed()
+    return (outcome or BidSummary.of(find_bid(simulation, rule), explained=explained)).packed()
 
 
-def near_cap(simulation: Simulation, rule: BidRule) -> Outcome | None:
+def near_cap(simulation: Simulation, rule: BidRule) -> BidSummary | None:
     """The outcome of a running plant, if the few offers just under the cap prove what it is.
 
     No offer is paid for more than its size. So one that complies, and is paid more than the size
@@ -158,7 +158,7 @@ def near_cap(simulation: Simulation, rule: BidRule) -> Outcome | None:
         return None
     bid_mw, paid_mw = float(bids_mw[best]), float(paid[best])
     compliance = float(sweep.compliance(rule.threshold)[best])
-    equal = Outcome(
+    equal = BidSummary(
         *(bid_mw, bid_mw, bid_mw, paid_mw, paid_mw),
         round(simulation.basepoint_mw, 9),
         simulation.lean,
@@ -170,8 +170,8 @@ def near_cap(simulation: Simulation, rule: BidRule) -> Outcome | None:
 
 
 def _pair_near_cap(
-    simulation: Simulation, rule: BidRule, tops: Sequence[int], per_mw: float, equal: Outcome
-) -> Outcome | None:
+    simulation: Simulation, rule: BidRule, tops: Sequence[int], per_mw: float, equal: BidSummary
+) -> BidSummary | None:
     if min(tops) < _PAIR_STEPS or not simulation.windows.requests.any(axis=1).all():
         return None
     ticks = (np.arange(top - _PAIR_STEPS, top) + 1 for top in tops)

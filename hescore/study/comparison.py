@@ -19,7 +19,7 @@ _Run = Callable[[Sequence[Trial]], list[Trial]]
 
 
 @dataclass(frozen=True)
-class Entry:
+class CaseRun:
     """A case's trial, or else the ``problem`` that it cannot be run for."""
 
     case: Case
@@ -38,34 +38,34 @@ class Entry:
         )
 
 
-def trials_of(entries: Sequence[Entry]) -> list[Trial]:
+def trials_of(entries: Sequence[CaseRun]) -> list[Trial]:
     """Those that there are."""
     return [entry.trial for entry in entries if entry.trial]
 
 
-def advanced(entries: Sequence[Entry], run: _Run) -> list[Entry]:
+def advanced(entries: Sequence[CaseRun], run: _Run) -> list[CaseRun]:
     """The entries after a step of a `Bench` on their trials."""
     done = iter(run(trials_of(entries)))
     return [replace(entry, trial=next(done)) if entry.trial else entry for entry in entries]
 
 
-def enter_cases(cases: Sequence[Case], shared: Mapping[str, object], bench: Bench) -> list[Entry]:
+def enter_cases(cases: Sequence[Case], shared: Mapping[str, object], bench: Bench) -> list[CaseRun]:
     """Each case over the ``shared`` keys, checked. One that is wrong does not stop the others."""
 
-    def entry(case: Case) -> Entry:
+    def entry(case: Case) -> CaseRun:
         try:
             trial = bench.trial(Scenario.from_keys(case.keys(shared)))
             trial.tariff()
         except InputError as error:
-            return Entry(case, problem=" ".join(error.problems))
-        return Entry(case, trial)
+            return CaseRun(case, problem=" ".join(error.problems))
+        return CaseRun(case, trial)
 
     return list(map(entry, cases))
 
 
-def telling_keys(entries: Sequence[Entry], base: Trial) -> list[str]:
+def telling_keys(entries: Sequence[CaseRun], base: Trial) -> list[str]:
     """The settings that some case has of its own, beside those of the ``base``."""
-    usual, found = Entry(Case(""), base).row(list(SETTINGS)), set[str]()
+    usual, found = CaseRun(Case(""), base).row(list(SETTINGS)), set[str]()
     for entry in entries:
         case, own = entry.case, entry.row(list(SETTINGS))
         if not case.fixed or entry.trial is None:
@@ -80,7 +80,7 @@ def telling_keys(entries: Sequence[Entry], base: Trial) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Grid:
+class SweepGrid:
     """A sweep's points, in the order of a table: the first variation changes fastest.
 
     Each row is a value of the second variation, or else one of the ``cases``.
@@ -89,7 +89,7 @@ class Grid:
     base: Scenario
     variations: Sequence[Variation]
     cases: Sequence[Case]
-    entries: Sequence[Entry]
+    entries: Sequence[CaseRun]
 
     @classmethod
     def of(
@@ -102,13 +102,13 @@ class Grid:
         """The trials, not yet run. A point that is impossible is a gap, unless all are."""
         keys = [variation.parameter.key for variation in variations]
 
-        def entry(case: Case, values: Sequence[Value]) -> Entry:
+        def entry(case: Case, values: Sequence[Value]) -> CaseRun:
             point = Case(case.name, dict(zip(keys, values, strict=True)))
             try:
                 scenario = Scenario.from_keys(varied(case.keys(shared), point.changes))
-                return Entry(point, bench.trial(scenario))
+                return CaseRun(point, bench.trial(scenario))
             except InputError as error:
-                return Entry(point, problem=" ".join(error.problems))
+                return CaseRun(point, problem=" ".join(error.problems))
 
         points = [values[::-1] for values in product(*(v.values for v in variations[::-1]))]
         entries = [entry(case, values) for case in cases or [Case("")] for values in points]

@@ -11,7 +11,7 @@ import numpy as np
 from hescore.model.plant import LARGEST_MW, Plant
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
-from hescore.study.bid_summary import Outcome, find_outcomes
+from hescore.study.bid_summary import BidSummary, find_outcomes
 from hescore.study.executors import Progress
 from hescore.study.ratings import Asset, rating_mw, resized, with_ratings
 from hescore.support.lists import round_up
@@ -27,8 +27,8 @@ class RatingPoint:
     """One rating's outcome around 0 MW, and around the free basepoint."""
 
     rating_mw: float
-    zero: Outcome
-    free: Outcome
+    zero: BidSummary
+    free: BidSummary
 
 
 @dataclass(frozen=True)
@@ -136,7 +136,7 @@ def trace_curves(
     return extended(coarse, [_around_peak(curve) for curve in coarse], None)
 
 
-def _placed(outcome: Outcome, simulation: Simulation) -> Outcome:
+def _placed(outcome: BidSummary, simulation: Simulation) -> BidSummary:
     basepoint_mw = replace(simulation, lean=outcome.lean).basepoint_mw
     return replace(outcome, basepoint_mw=round(basepoint_mw, 9))
 

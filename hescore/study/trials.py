@@ -17,7 +17,7 @@ from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
 from hescore.simulation.settings import Sources
 from hescore.simulation.simulation import Simulation, unwatched
-from hescore.study.bid_summary import Outcome, find_outcomes, outcome_task
+from hescore.study.bid_summary import BidSummary, find_outcomes, outcome_task
 from hescore.study.executors import Progress, Task, run_tasks
 from hescore.study.scenario import Scenario
 from hescore.support.arrays import Floats
@@ -46,7 +46,7 @@ class Trial:
     scenario: Scenario
     data: Datasets
     bench: "Bench"
-    outcome: Outcome | None = None
+    outcome: BidSummary | None = None
     yearly_gain: float | None = None
 
     @property
@@ -115,7 +115,7 @@ def as_far_as_known(trials: Sequence[Trial]) -> list[Trial]:
         packed = outcome_task(trial.simulation, trial.scenario.rule, explained=True).known()
         if packed is None:
             return trial
-        trial = replace(trial, outcome=Outcome.unpacked(packed))
+        trial = replace(trial, outcome=BidSummary.unpacked(packed))
         gain = _gain_task(trial).known()
         return trial if gain is None else replace(trial, yearly_gain=gain.item())
 

@@ -23,7 +23,7 @@ _MINUTE_S, _QUARTER_S = 60, 900
 _SLOW_PROCESSES = 4
 
 
-class _Model(NamedTuple):
+class _FrequencyModel(NamedTuple):
     """Sizes are standard deviations, in mHz but for the unrest's. A memory is a time constant."""
 
     bias_mhz: float
@@ -59,14 +59,14 @@ def synthetic_frequency(days: int = 365, seed: int = DEFAULT_SEED) -> Signal:
     return Signal(values, 1.0, _START, name, synthetic=True, quantity="frequency")
 
 
-def _calibrated_model() -> tuple[_Model, Floats]:
+def _calibrated_model() -> tuple[_FrequencyModel, Floats]:
     """The parameters, and the sawtooth's usual height in each hour of the day."""
     parameters = json.loads(packaged_file("synthetic-frequency.json").read_text(encoding="utf-8"))
     ramps_mhz = np.array(parameters.pop("ramp_by_hour_mhz"), np.float64)
-    return _Model(**{key: float(value) for key, value in parameters.items()}), ramps_mhz
+    return _FrequencyModel(**{key: float(value) for key, value in parameters.items()}), ramps_mhz
 
 
-def _generate(model: _Model, ramps_mhz: Floats, seed: int) -> Floats:
+def _generate(model: _FrequencyModel, ramps_mhz: Floats, seed: int) -> Floats:
     # As for RegD, uniform draws and no exp or log give the same samples on every machine.
     random = np.random.Generator(np.random.PCG64(seed))
     values, state = np.empty((len(ramps_mhz), HOUR_S)), np.zeros(6)
@@ -84,7 +84,9 @@ def _wander(value: float, size: float, memory_s: float, step_s: float, draw: flo
 
 
 @kernel
-def _advance(model: _Model, ramp_mhz: float, draws: Floats, state: Floats, out: Floats) -> None:
+def _advance(
+    model: _FrequencyModel, ramp_mhz: float, draws: Floats, state: Floats, out: Floats
+) -> None:
     """Fill ``out`` with the next hour, and leave ``state`` ready for the one after it."""
     imbalance, drift, unrest, ramp, level, jitter = state
     pace = 1 / model.smoothing_s

@@ -23,7 +23,7 @@ _STEP_S = 2.0
 _STEPS_A_DAY = 43_200
 
 
-class _Model(NamedTuple):
+class _SignalModel(NamedTuple):
     """Sizes are standard deviations, and a memory is a time constant."""
 
     noise_size: float  # the grid's imbalance, in units of a full signal
@@ -52,12 +52,12 @@ def synthetic_signal(days: int = 365, seed: int = DEFAULT_SEED) -> Signal:
     return Signal(values, _STEP_S, pd.Timestamp(_START), name, synthetic=True)
 
 
-def _calibrated_model() -> _Model:
+def _calibrated_model() -> _SignalModel:
     parameters = json.loads(packaged_file("synthetic.json").read_text(encoding="utf-8"))
-    return _Model(**{key: float(value) for key, value in parameters.items()})
+    return _SignalModel(**{key: float(value) for key, value in parameters.items()})
 
 
-def _generate(model: _Model, days: int, seed: int) -> Floats:
+def _generate(model: _SignalModel, days: int, seed: int) -> Floats:
     # Uniform draws from a named generator, and no exp or log, keep the samples independent of the
     # machine's maths library and of NumPy's defaults. Filtering makes the draws all but normal.
     random = np.random.Generator(np.random.PCG64(seed))
@@ -75,7 +75,7 @@ def _keep_and_kick(size: float, memory_s: float) -> tuple[float, float]:
 
 
 @kernel
-def _advance(model: _Model, draws: Floats, state: Floats, out: Floats) -> None:
+def _advance(model: _SignalModel, draws: Floats, state: Floats, out: Floats) -> None:
     """Fill ``out`` with the next samples, and leave ``state`` ready for those after them."""
     noise_keep, noise_kick = _keep_and_kick(model.noise_size, model.noise_memory_s)
     unrest_keep, unrest_kick = _keep_and_kick(model.unrest_size, model.unrest_memory_s)

@@ -12,7 +12,7 @@ from hescore.economics.planning.future_days import Days
 from hescore.economics.planning.options import PlanOptions
 from hescore.economics.planning.terms import Terms
 from hescore.economics.statement import CREDITS, RUNNING, Statement
-from hescore.model.offer import Offer, Schedule
+from hescore.model.offer import AssetSchedule, Offer
 from hescore.simulation.replay import trace_all
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
@@ -57,7 +57,7 @@ class OfferPlan(Displayed):
         return self.simulation.market.currency
 
     @property
-    def schedule(self) -> Schedule:
+    def schedule(self) -> AssetSchedule:
         """What each asset does of the offer."""
         assert self.offer.schedule is not None
         return self.offer.schedule

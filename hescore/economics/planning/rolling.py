@@ -11,7 +11,7 @@ from hescore.economics.margins import Range, ranges, wear_cost
 from hescore.economics.planning.forecast import Forecast
 from hescore.economics.planning.solver import NoPlanError, Outlook, Solver
 from hescore.economics.planning.terms import Terms
-from hescore.model.offer import Offer, Schedule
+from hescore.model.offer import AssetSchedule, Offer
 from hescore.model.windows import HOUR_S
 from hescore.simulation.settings import BidRule
 from hescore.simulation.setup import soc_of
@@ -54,7 +54,7 @@ class Draft:
         self._hours = simulation.windows.hours_each
         self._ranges = ranges(terms.plant, self._hours, simulation.available_mw)
         self._solvers: dict[tuple[float, ...], Solver] = {}
-        self._schedule = Schedule(
+        self._schedule = AssetSchedule(
             np.zeros((count, 3, 3)),
             np.zeros((count, 2)),
             np.zeros(count, dtype=bool),
@@ -71,7 +71,7 @@ class Draft:
         whole, schedule, done = self.whole, self._schedule, slice(self.done)
         arrays = schedule.powers_mw[done], schedule.stored_mwh[done], schedule.replanned[done]
         promised = whole.up_mw[done], whole.down_mw[done], whole.basepoint_mw[done]
-        return Offer(*promised, Schedule(*arrays, schedule.gen_first))
+        return Offer(*promised, AssetSchedule(*arrays, schedule.gen_first))
 
     @property
     def money(self) -> dict[str, Floats]:
@@ -141,7 +141,7 @@ class Draft:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class PlanAttempt:
     """A draft, and why it ``stopped`` short if it did."""
 
     draft: Draft
@@ -156,7 +156,7 @@ def plan_days(
     forecast: Forecast,
     deadline: float,
     progress: Progress,
-) -> Outcome:
+) -> PlanAttempt:
     """The boldest plan whose replay complies. ``progress`` starts again with each attempt."""
     attempts = (
         _attempt(simulation, Draft(simulation, each, forecast), economics, rule, deadline, progress)
@@ -172,7 +172,7 @@ def _attempt(
     rule: BidRule,
     deadline: float,
     progress: Progress,
-) -> Outcome | None:
+) -> PlanAttempt | None:
     """Plan and replay each day in turn. Gives up once compliance is out of likely reach."""
     windows, setup, offer = simulation.windows, simulation.setup, draft.whole
     offers = Offers(offer.up_mw[:, None], offer.down_mw[:, None], offer.basepoint_mw[:, None])
@@ -189,7 +189,7 @@ def _attempt(
             stopped = f"The plan for {windows.label(span.start)[:-6].rstrip(',')} {error}"
             if not day:
                 raise NoPlanError(stopped) from None
-            return Outcome(
+            return PlanAttempt(
                 draft, f"{stopped} The {day:,} of {len(lengths):,} days before it are kept."
             )
         if state is None:
@@ -207,7 +207,7 @@ def _attempt(
         if not _may_comply(simulation, offer, parts[0], rule, hoped):
             return None
     progress(len(lengths), len(lengths))
-    return Outcome(draft)
+    return PlanAttempt(draft)
 
 
 def _may_comply(

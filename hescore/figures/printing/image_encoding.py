@@ -46,7 +46,7 @@ _STAND_INS = {SERIF: "'Times New Roman', Times, 'Liberation Serif'", SANS: "Verd
 
 
 @dataclass
-class _Run:
+class _TextRun:
     x: float
     y: str
     style: str
@@ -59,8 +59,8 @@ def with_whole_words(svg: str) -> str:
 
 
 def _joined(label: re.Match[str]) -> str:
-    glyphs = [_Run(float(x), *rest) for x, *rest in _GLYPH.findall(label[1])]
-    runs: list[_Run] = []
+    glyphs = [_TextRun(float(x), *rest) for x, *rest in _GLYPH.findall(label[1])]
+    runs: list[_TextRun] = []
     for glyph in sorted(glyphs, key=lambda glyph: glyph.x):
         glyph.text = glyph.text.replace("\xa0", " ")
         if runs and (runs[-1].y, runs[-1].style) == (glyph.y, glyph.style):

@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import product
 
 from hescore.clocks.zones import Clock, clock_named, offset_name
-from hescore.io.tables.table import Table
+from hescore.io.tables.table import FileTable
 from hescore.support.name_matching import says
 
 _ZONE_FIELD = r"(?i)\W*(?:time ?_?zone|tz|zeitzone|utc ?_?offset|time reference)\b(?: ?\(.*?\))?"
@@ -18,17 +18,17 @@ _OF_THE_FILE = r"(?i)\b(created|exported|generated|downloaded|updated|printed)\b
 _SMARD = r"(?i)(original|berechnete |calculated ) ?(aufl\S+sungen|resolutions)"
 
 
-def stated_clock(table: Table, number: int | None) -> Clock:
+def stated_clock(table: FileTable, number: int | None) -> Clock:
     """The clock of a column of times, or of a table without one. The nearest word counts."""
     return next(filter(None, _statements(table, number)), Clock())
 
 
-def from_eia(table: Table) -> bool:
+def from_eia(table: FileTable) -> bool:
     """Whether a table is from EIA's API, whose hours end at their stamps, in UTC."""
     return {"period", "respondent"} <= set(table.header)
 
 
-def _statements(table: Table, number: int | None) -> Iterator[Clock | None]:
+def _statements(table: FileTable, number: int | None) -> Iterator[Clock | None]:
     name = "" if number is None else table.header[number]
     named = clock_named(name, f"as “{name[:40]}” says")
     if named and named.zone:

@@ -20,7 +20,7 @@ _Read = TypeVar("_Read")
 
 
 @dataclass(frozen=True)
-class Gathered(Generic[_Read]):
+class ReadTables(Generic[_Read]):
     """What was read from each table, and what holds for all of them."""
 
     parts: list[_Read]
@@ -38,7 +38,7 @@ def gather(
     wanted: str,
     keys: Sequence[str],
     one_sheet: bool = False,
-) -> Gathered[_Read]:
+) -> ReadTables[_Read]:
     """Read every table. Unrelated sheets, and unrelated files in a folder, are passed over."""
     if not paths:
         raise InputError(f"No file was given. Give a file with {wanted}.")
@@ -90,4 +90,4 @@ def gather(
     if refusals:
         notes.append(f"Files without {wanted} are left out: {listed(list(refusals))}.")
     name = joint_name(names, "data")
-    return Gathered(parts, name, any(map(says_synthetic, marks)), list(dict.fromkeys(notes)))
+    return ReadTables(parts, name, any(map(says_synthetic, marks)), list(dict.fromkeys(notes)))

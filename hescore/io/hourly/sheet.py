@@ -12,7 +12,7 @@ from hescore.clocks.spellings import dated_in_leap_year
 from hescore.clocks.stamps import Times, is_time, to_times
 from hescore.errors import AmbiguityError
 from hescore.io.options import ReadOptions
-from hescore.io.tables.table import Table
+from hescore.io.tables.table import FileTable
 from hescore.support.arrays import Floats, Ints
 from hescore.support.name_matching import says
 from hescore.support.numbers import to_numbers
@@ -29,7 +29,7 @@ class Sheet:
     """
 
     def __init__(
-        self, table: Table, where: str, options: ReadOptions, origins: Ints | None = None
+        self, table: FileTable, where: str, options: ReadOptions, origins: Ints | None = None
     ) -> None:
         self.table, self.where, self.options, self._origins = table, where, options, origins
         self.notes: list[str] = []

@@ -48,7 +48,7 @@ def refers_to(wanted: str, fingerprint: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Entry:
+class LibraryEntry:
     """A line of the library's list. ``kind`` is "unreadable" for a file that does not open."""
 
     id: str
@@ -82,11 +82,11 @@ class Library:
         """What is stored now; quick enough to ask at every request."""
         return tuple(sorted(path.stem for path in self.folder.glob(f"*{_SUFFIX}")))
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[LibraryEntry]:
         """Every dataset, by name."""
         return sorted(map(self._entry, self.ids()), key=lambda entry: entry.name.casefold())
 
-    def find(self, wanted: str) -> Entry:
+    def find(self, wanted: str) -> LibraryEntry:
         """The dataset with this reference or name."""
         entries = self.entries()
         found = [entry for entry in entries if refers_to(wanted, entry.id)] or [
@@ -113,7 +113,7 @@ class Library:
             )
         return dataset
 
-    def add(self, dataset: Dataset, name: str = "") -> Entry:
+    def add(self, dataset: Dataset, name: str = "") -> LibraryEntry:
         """Store a dataset. Content that is stored already keeps its name."""
         key = dataset.fingerprint[:_ID_LENGTH]
         with suppress(InputError):
@@ -129,7 +129,7 @@ class Library:
             ) from None
         return self._entry(key)
 
-    def remove(self, wanted: str) -> Entry:
+    def remove(self, wanted: str) -> LibraryEntry:
         """Delete a dataset. The file that it was imported from is not touched."""
         entry = self.find(wanted)
         try:
@@ -141,12 +141,14 @@ class Library:
     def _path(self, key: str) -> Path:
         return self.folder / f"{key}{_SUFFIX}"
 
-    def _entry(self, key: str) -> Entry:
+    def _entry(self, key: str) -> LibraryEntry:
         try:
             header = read_header(self._path(key))
         except InputError as error:
-            return Entry(key, "unreadable", key, str(error))
-        return Entry(key, header["kind"], header["name"], header["summary"], header["synthetic"])
+            return LibraryEntry(key, "unreadable", key, str(error))
+        return LibraryEntry(
+            key, header["kind"], header["name"], header["summary"], header["synthetic"]
+        )
 
     def _free_name(self, wanted: str) -> str:
         printable = "".join(letter if letter.isprintable() else " " for letter in wanted)

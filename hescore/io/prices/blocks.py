@@ -14,7 +14,7 @@ from hescore.io.hourly.row_times import placed
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.prices import rows
 from hescore.io.prices.columns import block_columns
-from hescore.io.prices.rows import Part
+from hescore.io.prices.rows import PriceRows
 from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Floats
 
@@ -32,7 +32,7 @@ _COUNTRIES = {
 }
 
 
-def read_blocks(sheet: Sheet) -> Part:
+def read_blocks(sheet: Sheet) -> PriceRows:
     """One country's prices in the first tender, per MW and hour."""
     columns: dict[str, list[int]] = {}
     for number in block_columns(sheet):
@@ -41,7 +41,7 @@ def read_blocks(sheet: Sheet) -> Part:
     wanted = _country(sheet.options.node) or ("Germany" if len(columns) > 1 else "")
     chosen = find_node(wanted, list(columns)) if wanted else list(columns)
     if len(chosen) != 1:
-        return Part(nodes=tuple(columns))
+        return PriceRows(nodes=tuple(columns))
     zone = rows.settle_zone(sheet, "EUR")
     first_s, end_s = _edges_s(sheet)
     prices = np.fmax.reduce([sheet.numbers(number) for number in columns[chosen[0]]])
@@ -57,7 +57,7 @@ def read_blocks(sheet: Sheet) -> Part:
     )
     blocks = pd.DataFrame({"start_s": start_s, "length_s": stop_s - start_s})
     blocks = per_hour(sheet, blocks.assign(capability=prices[kept]))
-    return Part(blocks, "EUR", zone, tuple(columns), chosen[0])
+    return PriceRows(blocks, "EUR", zone, tuple(columns), chosen[0])
 
 
 def per_hour(sheet: Sheet, blocks: pd.DataFrame) -> pd.DataFrame:

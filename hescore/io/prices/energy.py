@@ -18,7 +18,7 @@ from hescore.io.names import find_named, not_found
 from hescore.io.options import ENERGY_PRICE_KEYS, ReadOptions
 from hescore.io.prices import rows
 from hescore.io.prices.columns import energy_columns, holds_regulation, plain_columns
-from hescore.io.prices.rows import Part, RowLimit
+from hescore.io.prices.rows import PriceRows, RowLimit
 from hescore.model.prices import EnergyPrices
 from hescore.model.windows import HOUR_S
 from hescore.support.name_matching import listed, says
@@ -90,7 +90,7 @@ def load_energy_prices(
     )
 
 
-def _read_sheet(sheet: Sheet, limit: RowLimit) -> Part:
+def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
     offered = _offered_columns(sheet)
     limit.check(sheet)
     zones = {_zone_of(sheet.names[n]): n for n in offered} if len(offered) > 1 else {}
@@ -110,7 +110,7 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> Part:
             names,
         )
     if nodes and not node:
-        return Part(nodes=nodes)
+        return PriceRows(nodes=nodes)
 
     (number,) = offered
     name = sheet.table.header[number]
@@ -125,7 +125,7 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> Part:
     dated = rows.dated(
         sheet, stamps, pd.DataFrame({"per_mwh": prices}), rows.current_rows(sheet, kept)
     )
-    return Part(rows.lengthened(dated), currency, zone, nodes, node)
+    return PriceRows(rows.lengthened(dated), currency, zone, nodes, node)
 
 
 def _offered_columns(sheet: Sheet) -> list[int]:

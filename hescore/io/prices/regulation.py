@@ -26,7 +26,7 @@ from hescore.io.prices.columns import (
     regulation_columns,
 )
 from hescore.io.prices.mileage import MILEAGE, mileage_ratios
-from hescore.io.prices.rows import Part, RowLimit
+from hescore.io.prices.rows import PriceRows, RowLimit
 from hescore.model.periods import means_within
 from hescore.model.prices import ONE_SIGNAL_FROM_S, Prices
 from hescore.model.windows import HOUR_S
@@ -122,7 +122,7 @@ def load_prices(
     )
 
 
-def _read_sheet(sheet: Sheet, limit: RowLimit) -> Part:
+def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
     """A table's intervals, with those of the quantities that it has."""
     if block_columns(sheet):
         limit.check(sheet)
@@ -136,7 +136,7 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> Part:
         kept = kept & _rows_of(sheet, _SERVICE, r"\breg(ulation)?\b", "regulation")
     kept, nodes, node = rows_of_node(sheet, kept)
     if nodes and not node:
-        return Part(nodes=nodes)
+        return PriceRows(nodes=nodes)
 
     numbers = [n for ranked in columns.values() for n in ranked[0]] or list(long or ())
     in_pjm = any(says(_PJM, name) for name in sheet.table.header)
@@ -146,12 +146,12 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> Part:
     zone = rows.settle_zone(sheet, currency, in_pjm=in_pjm)
     stamps = rows.stamps_of(sheet, "prices")
     if long and not columns:
-        return Part(_read_long(sheet, stamps, kept, *long), currency, zone, nodes, node)
+        return PriceRows(_read_long(sheet, stamps, kept, *long), currency, zone, nodes, node)
     values = {key: _values(sheet, stamps, key, ranked) for key, ranked in columns.items()}
     dated = rows.dated(sheet, stamps, pd.DataFrame(values), rows.current_rows(sheet, kept))
     if currency == "EUR" and "capability" in columns:
         dated = _as_blocks(sheet, dated, sheet.table.header[columns["capability"][0][0]])
-    return Part(dated, currency, zone, nodes, node)
+    return PriceRows(dated, currency, zone, nodes, node)
 
 
 def _refuse(sheet: Sheet) -> None:

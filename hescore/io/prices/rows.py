@@ -33,7 +33,7 @@ _ERCOT = r"ercot|responsive reserve|\b(rrs|regdn|mcpc|spp|dst ?flag)\b|settlemen
 
 
 @dataclass(frozen=True)
-class Part:
+class PriceRows:
     """A table's intervals, with ``start_s``, ``length_s`` and a column for each quantity.
 
     ``nodes`` are all that the table offers, and ``node`` is the one that was taken.
@@ -162,10 +162,14 @@ def intervals(rows: pd.DataFrame) -> tuple[Ints, Ints]:
     return rows["start_s"].to_numpy(np.int64), rows["length_s"].to_numpy(np.int64)
 
 
-def joined(parts: Sequence[Part], keys: list[str], what: str, notes: list[str]) -> pd.DataFrame:
+def joined(
+    parts: Sequence[PriceRows], keys: list[str], what: str, notes: list[str]
+) -> pd.DataFrame:
     """One row an interval, in order. Where files overlap, the shorter intervals are kept."""
     having = [part.rows for part in parts if any(key in part.rows for key in keys)]
-    every = pd.concat(having or [Part().rows], ignore_index=True).reindex(columns=_TIMES + keys)
+    every = pd.concat(having or [PriceRows().rows], ignore_index=True).reindex(
+        columns=_TIMES + keys
+    )
     filled = every.dropna(how="all", subset=keys)
     groups = filled.groupby(_TIMES)
     rows = groups.last().reset_index()
@@ -204,7 +208,7 @@ def gap_notes(rows: pd.DataFrame, zone: str) -> list[str]:
     ]
 
 
-def shared_currency(parts: Sequence[Part], name: str) -> str | None:
+def shared_currency(parts: Sequence[PriceRows], name: str) -> str | None:
     """The currency of all tables that name one."""
     named = list(dict.fromkeys(part.currency for part in parts if part.currency))
     if len(named) > 1:

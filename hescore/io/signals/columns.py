@@ -16,7 +16,7 @@ from hescore.io.names import (
 )
 from hescore.io.signals import qualifier_columns as companions
 from hescore.io.signals.roles import role_of
-from hescore.io.tables.table import Table
+from hescore.io.tables.table import FileTable
 from hescore.support.name_matching import listed, says
 from hescore.support.numbers import Column
 
@@ -30,7 +30,7 @@ class Columns:
     what else could have been, and ``notes`` gains a line where that was not obvious.
     """
 
-    def __init__(self, table: Table, wanted: str, where: str, notes: list[str]) -> None:
+    def __init__(self, table: FileTable, wanted: str, where: str, notes: list[str]) -> None:
         self.table, self.wanted, self.where, self.notes = table, wanted.strip(), where, notes
         self.taken = ""
         self.offered: tuple[str, ...] = ()

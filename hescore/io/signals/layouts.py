@@ -23,9 +23,9 @@ from hescore.io.names import wished_signal
 from hescore.io.options import ReadOptions
 from hescore.io.signals import qualifier_columns as companions
 from hescore.io.signals.columns import Columns
-from hescore.io.signals.power_grids import Grid, grid_of
+from hescore.io.signals.power_grids import PowerGrid, grid_of
 from hescore.io.signals.roles import choose_clocks, is_day
-from hescore.io.tables.table import Table
+from hescore.io.tables.table import FileTable
 from hescore.model.frequency import as_deviation
 from hescore.support.arrays import Floats, Ints
 from hescore.support.name_matching import listed, says
@@ -54,11 +54,11 @@ class Found:
     notes: list[str] = field(default_factory=list)
     column: str = ""
     columns: tuple[str, ...] = ()
-    grids: set[Grid | None] = field(default_factory=set)
+    grids: set[PowerGrid | None] = field(default_factory=set)
 
 
 def read_layout(
-    table: Table, options: ReadOptions, where: str, title: str, day: Callable[[], date | None]
+    table: FileTable, options: ReadOptions, where: str, title: str, day: Callable[[], date | None]
 ) -> Found:
     """Find the signal in a table. ``title`` is the name of its sheet or file.
 
@@ -70,7 +70,7 @@ def read_layout(
 class _Layout:
     def __init__(
         self,
-        table: Table,
+        table: FileTable,
         options: ReadOptions,
         where: str,
         title: str,

@@ -3,26 +3,26 @@
 import re
 from dataclasses import dataclass
 
-from hescore.io.tables.table import Table
+from hescore.io.tables.table import FileTable
 from hescore.model.frequency import CONTINENTAL_ZONE
 from hescore.support.name_matching import says, words
 
 
 @dataclass(frozen=True)
-class Grid:
+class PowerGrid:
     """``zone`` is that of times which name none. ``other`` is empty for Continental Europe."""
 
     zone: str
     other: str = ""
 
 
-CONTINENTAL = Grid(CONTINENTAL_ZONE)
-_BRITISH = Grid("UTC", "Great Britain's")
-_NORDIC = Grid("Europe/Helsinki", "the Nordic grid's")
+CONTINENTAL = PowerGrid(CONTINENTAL_ZONE)
+_BRITISH = PowerGrid("UTC", "Great Britain's")
+_NORDIC = PowerGrid("Europe/Helsinki", "the Nordic grid's")
 _BRITISH_HEADERS = ({"dtm", "f"}, {"measurementtime", "frequency"})  # NESO's and Elexon's
 
 
-def grid_of(table: Table, title: str) -> Grid:
+def grid_of(table: FileTable, title: str) -> PowerGrid:
     """The grid of a table of frequency. ``title`` is the name of its file or sheet."""
     header = {words(name).replace(" ", "") for name in table.header} - {""}
     if any(names <= header for names in _BRITISH_HEADERS):

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from hescore.clocks.stamps import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, midnights_s
 from hescore.errors import InputError
 from hescore.io.names import REGA, REGD
-from hescore.io.tables.table import Table
+from hescore.io.tables.table import FileTable
 from hescore.support.arrays import Bools
 from hescore.support.name_matching import listed, says, words
 from hescore.support.numbers import Column, is_number, to_numbers
@@ -44,7 +44,7 @@ def rows_where(column: Column, test: Callable[[str], object]) -> Bools:
     return np.asarray(pc.is_in(column, cells.filter(pa.array(passed, pa.bool_()))), dtype=bool)
 
 
-def tag_column(table: Table) -> int | None:
+def tag_column(table: FileTable) -> int | None:
     """The column that says which signal each row belongs to."""
     for n, kind in enumerate(table.kinds):
         if kind == "text" and not says(f"{REGD}|{REGA}", table.header[n]):
@@ -54,7 +54,7 @@ def tag_column(table: Table) -> int | None:
     return None
 
 
-def quality_column(table: Table, signal: int) -> int | None:
+def quality_column(table: FileTable, signal: int) -> int | None:
     """The column of a signal's quality: the one named after it, or else the next after it."""
     header = table.header
     found = [n for n, name in enumerate(header) if n != signal and says(_QUALITY, name)]
@@ -87,7 +87,7 @@ def bad_rows(column: Column, name: str, where: str, notes: list[str]) -> Bools:
     return rows
 
 
-def half_day_column(table: Table) -> int | None:
+def half_day_column(table: FileTable) -> int | None:
     """The column that says AM or PM."""
     for n, cells in enumerate(table.sample):
         if any(cells) and all(re.fullmatch(r"(?i)([ap]\.? ?m\.?)?", cell) for cell in cells):
@@ -104,7 +104,7 @@ def with_half_days(times: Times, halves: Column) -> Times:
     return Times(np.where(known, times.values_us + 12 * HOUR_US * shifts, NO_TIME), times.clock)
 
 
-def part_columns(table: Table) -> dict[str, int]:
+def part_columns(table: FileTable) -> dict[str, int]:
     """The columns of a time that is split into hours, minutes and more, by their part."""
     if any(":" in cell for cells in table.sample for cell in cells[:20]):
         return {}

@@ -17,7 +17,7 @@ from hescore.io.names import (
     no_sheets,
 )
 from hescore.io.options import ReadOptions
-from hescore.io.signals.sheet_selection import Gathered
+from hescore.io.signals.sheet_selection import SignalPieces
 from hescore.io.tables.containers import open_files
 from hescore.io.tables.filenames import joint_name, shared_date_order
 from hescore.model.frequency import REGULATION, other_grid_note, resembled_unit
@@ -152,7 +152,7 @@ def _load(
     progress: Callable[[int, int], None] | None,
     notes: list[str],
 ) -> SignalReading:
-    gathered = Gathered(options, synthetic=any(map(says_synthetic, names)), notes=notes)
+    gathered = SignalPieces(options, synthetic=any(map(says_synthetic, names)), notes=notes)
     passed_over: dict[str, InputError] = {}
     with closing(open_files(paths, names, progress)) as files:
         for file in files:

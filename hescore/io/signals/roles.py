@@ -7,12 +7,12 @@ import numpy as np
 from hescore.clocks.stamps import DAY_US, NO_TIME, Times, is_time, to_times
 from hescore.errors import InputError
 from hescore.io.names import REGD
-from hescore.io.tables.table import Table
+from hescore.io.tables.table import FileTable
 from hescore.support.name_matching import TIME, says
 from hescore.support.numbers import to_numbers
 
 
-def role_of(table: Table, number: int) -> str:
+def role_of(table: FileTable, number: int) -> str:
     """Whether a column of numbers is a time, a row counter or a value."""
     name = table.header[number]
     numbers = to_numbers(table.sample_column(number))[0]
@@ -38,7 +38,7 @@ def role_of(table: Table, number: int) -> str:
     return "time" if leading and not name and like_time else "value"
 
 
-def choose_clocks(table: Table, clocks: list[int], date_order: str) -> list[int]:
+def choose_clocks(table: FileTable, clocks: list[int], date_order: str) -> list[int]:
     """The column of times, UTC if there is a choice, or one of dates and one of times."""
     order = date_order.replace("auto", "month-first")
     ranks, dates, daily = {}, [], []

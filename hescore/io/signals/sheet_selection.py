@@ -19,18 +19,18 @@ from hescore.io.names import (
 )
 from hescore.io.options import ReadOptions
 from hescore.io.signals.layouts import read_layout
-from hescore.io.signals.power_grids import Grid
+from hescore.io.signals.power_grids import PowerGrid
 from hescore.io.tables.containers import File
 from hescore.io.tables.filenames import date_in, stem
 from hescore.io.tables.formats import Sheets, sheets_of
-from hescore.io.tables.table import Table
+from hescore.io.tables.table import FileTable
 from hescore.support.name_matching import listed, says, says_synthetic
 
 _FEWEST_ROWS = 30
 
 
 @dataclass
-class Gathered:
+class SignalPieces:
     """What the files have given so far."""
 
     options: ReadOptions
@@ -44,9 +44,9 @@ class Gathered:
     columns: list[str] = field(default_factory=list)
     taken_sheets: list[str] = field(default_factory=list)
     taken_columns: list[tuple[str, str]] = field(default_factory=list)
-    grids: dict[Grid | None, str] = field(default_factory=dict)  # each with its first file
+    grids: dict[PowerGrid | None, str] = field(default_factory=dict)  # each with its first file
 
-    def grid(self) -> Grid | None:
+    def grid(self) -> PowerGrid | None:
         """The grid whose frequency the files hold, or None for a regulation signal."""
         if len(self.grids) > 1:
             held = [
@@ -93,7 +93,7 @@ class Gathered:
 
     def _tables(
         self, file: File, sheets: Sheets
-    ) -> Iterator[tuple[str, Table, Callable[[], date | None]]]:
+    ) -> Iterator[tuple[str, FileTable, Callable[[], date | None]]]:
         """The sheets to read, each with what gives the date that it or its file is named for."""
         where, names = f"“{file.name}”", list(sheets)
         wanted = self.options.sheet.strip()
@@ -102,7 +102,7 @@ class Gathered:
         daily = [name for name in names if date_in(name)]
         # Unless they are of one signal, such as "RegA 2025-10-01" and "RegD 2025-10-01".
         daily = [name for name in daily if says(wish or REGD, name)] or daily
-        loaded: dict[str, Table | None] = {}
+        loaded: dict[str, FileTable | None] = {}
         if wanted and (place := find_named(wanted, names)) is not None:
             chosen = [names[place]]
         elif len(wished) == 1 or (wished and wished == daily):

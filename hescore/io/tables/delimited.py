@@ -17,7 +17,7 @@ import pyarrow.csv
 from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.tables.containers import File, reading
 from hescore.io.tables.lines import find_delimiter, rows_of, split
-from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, Heading, Table, find_heading
+from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, FileTable, Heading, find_heading
 from hescore.support.numbers import Column, is_number, may_part_thousands
 
 _HEAD_BYTES = 1 << 20
@@ -31,7 +31,7 @@ _MARKS = {
 _MOST_REMARKS = 1000
 
 
-def text_table(file: File) -> Table | None:
+def text_table(file: File) -> FileTable | None:
     """The table in a text file, or None if it has none."""
     with file.path.open("rb") as stream:
         head = stream.read(_HEAD_BYTES)

@@ -14,12 +14,12 @@ import pyarrow.parquet
 from hescore.errors import InputError
 from hescore.io.tables.containers import LARGEST_UNPACKED_BYTES, File, reading
 from hescore.io.tables.delimited import text_table
-from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, Table
+from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, FileTable
 from hescore.io.tables.trial_parse import rehearse
 from hescore.io.tables.workbooks import workbook_sheets
 from hescore.support.numbers import Column
 
-Sheets = Mapping[str, Callable[[], Table | None]]
+Sheets = Mapping[str, Callable[[], FileTable | None]]
 
 _MOST_VALUES = LARGEST_UNPACKED_BYTES // 16
 
@@ -40,7 +40,7 @@ def sheets_of(file: File) -> Sheets:
     return {name: partial(_guarded, file.name, load) for name, load in sheets.items()}
 
 
-def _guarded(name: str, load: Callable[[], Table | None]) -> Table | None:
+def _guarded(name: str, load: Callable[[], FileTable | None]) -> FileTable | None:
     with reading(name):
         return load()
 
@@ -57,7 +57,7 @@ def _sample(columns: Sequence[Column]) -> tuple[tuple[str, ...], ...]:
     return tuple(tuple("" if cell is None else str(cell) for cell in head) for head in heads)
 
 
-def _parquet_table(file: File) -> Table | None:
+def _parquet_table(file: File) -> FileTable | None:
     with pyarrow.parquet.ParquetFile(file.path) as parquet:
         _check_size(file, rows := parquet.metadata.num_rows)
         head = next(parquet.iter_batches(SAMPLE_ROWS), None)
@@ -71,7 +71,7 @@ def _parquet_table(file: File) -> Table | None:
             return [_plain(table[names[number]]) for number in numbers]
 
     header = tuple("" if name.startswith("__index_level_") else name for name in names)
-    return Table(header, _sample(head.columns), read, rows=rows)
+    return FileTable(header, _sample(head.columns), read, rows=rows)
 
 
 def _plain(column: Column) -> Column:
@@ -85,7 +85,7 @@ def _plain(column: Column) -> Column:
     return column.cast(pa.string())
 
 
-def _numpy_table(file: File) -> Table | None:
+def _numpy_table(file: File) -> FileTable | None:
     with file.path.open("rb") as stream:
         if b"O'" in stream.read(1024).partition(b"'fortran_order'")[0]:
             raise InputError(
@@ -127,9 +127,9 @@ def _columns_of(
     return [("", column) for column in columns]
 
 
-def _array_table(columns: Sequence[tuple[str, Any]]) -> Table:
+def _array_table(columns: Sequence[tuple[str, Any]]) -> FileTable:
     names, arrays = zip(*columns, strict=True)
-    return Table(
+    return FileTable(
         names,
         _sample([_array_column(array[:SAMPLE_ROWS]) for array in arrays]),
         lambda numbers: [_array_column(arrays[number]) for number in numbers],
@@ -155,7 +155,7 @@ def _matlab_variables(file: File) -> Sheets:
         arrays = dict(_numeric_arrays(scipy.io.loadmat(stream, simplify_cells=True)))
     clocks = [n for n in arrays if re.fullmatch(r"(?i)(.*\.)?(t|times?|timestamps?|t(ime)?_s)", n)]
 
-    def load(name: str) -> Table | None:
+    def load(name: str) -> FileTable | None:
         for clock in clocks:
             if arrays[name].ndim == 1 and arrays[clock].shape == arrays[name].shape:
                 return _array_table([(clock, arrays[clock]), (name, arrays[name])])

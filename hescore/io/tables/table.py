@@ -26,7 +26,7 @@ _UNIT = re.compile(
 
 
 @dataclass(frozen=True)
-class Table:
+class FileTable:
     """A header and its columns, which are read when asked for.
 
     ``header`` has "" for a column without a name. ``sample`` holds each column's first cells as
@@ -80,9 +80,9 @@ class Heading:
     sample: tuple[tuple[str, ...], ...]
     preamble: tuple[tuple[str, ...], ...]
 
-    def table(self, read: Callable[[Sequence[int]], list[Column]]) -> Table:
+    def table(self, read: Callable[[Sequence[int]], list[Column]]) -> FileTable:
         """The table with this heading."""
-        return Table(self.header, self.sample, read, self.preamble, self.first_row + 1)
+        return FileTable(self.header, self.sample, read, self.preamble, self.first_row + 1)
 
 
 def find_heading(first_rows: Sequence[Sequence[str]]) -> Heading | None:

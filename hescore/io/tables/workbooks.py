@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from hescore.errors import InputError
 from hescore.io.tables.containers import File
-from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, Table, find_heading
+from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, FileTable, find_heading
 from hescore.io.tables.trial_parse import rehearse
 from hescore.support.numbers import Column
 
@@ -29,7 +29,7 @@ for name in book.sheet_names:
 """
 
 
-def workbook_sheets(file: File) -> dict[str, Callable[[], Table | None]]:
+def workbook_sheets(file: File) -> dict[str, Callable[[], FileTable | None]]:
     """What reads each sheet, by the sheet's name."""
     if file.format == "xlsx":
         _check_extent(file)
@@ -60,7 +60,7 @@ def _check_extent(file: File) -> None:
                     )
 
 
-def _sheet_table(file: File, book: CalamineWorkbook, name: str) -> Table | None:
+def _sheet_table(file: File, book: CalamineWorkbook, name: str) -> FileTable | None:
     sheet = book.get_sheet_by_name(name)
     if sheet.width > MOST_COLUMNS or sheet.width * sheet.height > MOST_CELLS:
         raise InputError(

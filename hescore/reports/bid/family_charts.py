@@ -10,7 +10,7 @@ from hescore.figures import style
 from hescore.figures.charts import Axis, Chart, Level, Line, Mark, Panel, Points
 from hescore.reports.quantities import megawatts
 from hescore.simulation.settings import BidRule
-from hescore.study.bid_summary import Curve, Outcome
+from hescore.study.bid_summary import BidSummary, Curve
 from hescore.support.arrays import Floats
 from hescore.support.lists import round_up
 
@@ -24,7 +24,7 @@ class Member:
     name: str
     color: str
     dash: style.Dash
-    outcome: Outcome
+    outcome: BidSummary
     rule: BidRule
     graded: bool
 

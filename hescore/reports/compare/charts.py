@@ -31,7 +31,7 @@ from hescore.reports.bid.family_charts import (
 )
 from hescore.reports.compare import sentences as wording
 from hescore.study.cases import RATINGS
-from hescore.study.comparison import Entry, Grid, telling_keys, trials_of
+from hescore.study.comparison import CaseRun, SweepGrid, telling_keys, trials_of
 from hescore.study.trials import Trial
 from hescore.study.variations import SETTINGS, Result, Variation, heading, in_currency
 from hescore.support.arrays import Floats
@@ -42,12 +42,12 @@ _MOST_TICKS = 13
 _TITLES = {"quantile": "Score", "mean": "Mean score", "paid": "Paid capacity"}
 
 
-def case_columns(entries: Sequence[Entry], base: Trial, extra: str = "") -> list[str]:
+def case_columns(entries: Sequence[CaseRun], base: Trial, extra: str = "") -> list[str]:
     """The keys of the settings that a table of these cases shows."""
     return list(dict.fromkeys(filter(None, [*RATINGS, *telling_keys(entries, base), extra])))
 
 
-def cases_table(entries: Sequence[Entry], keys: Sequence[str], base: Trial) -> Table:
+def cases_table(entries: Sequence[CaseRun], keys: Sequence[str], base: Trial) -> Table:
     """One row a case: its name, its values of ``keys``, and what is known of its results."""
     trials = trials_of(entries) or [base]
     markets = list(dict.fromkeys(trial.scenario.market for trial in trials))
@@ -96,13 +96,13 @@ def _words(parameter: Parameter, value: object) -> str:
     return parameter.describe(value if isinstance(value, str | bool) else None)
 
 
-def _limit(entry: Entry) -> str:
+def _limit(entry: CaseRun) -> str:
     if entry.trial is None:
         return "Cannot be run"
     return wording.limit_words(entry.trial.outcome) if entry.trial.outcome else "…"
 
 
-def cases_chart(entries: Sequence[Entry], measure: Measure | None = None) -> Chart:
+def cases_chart(entries: Sequence[CaseRun], measure: Measure | None = None) -> Chart:
     """Each case's curve against the bid; by default the one that decides."""
     members = [
         Member(
@@ -131,7 +131,7 @@ def cases_chart(entries: Sequence[Entry], measure: Measure | None = None) -> Cha
     return family_chart(title, members, measure, end_mw).with_marks([], " ".join(words))
 
 
-def sweep_chart(grid: Grid, result: Result, caveats: str = "") -> Chart:
+def sweep_chart(grid: SweepGrid, result: Result, caveats: str = "") -> Chart:
     """The result against one parameter, or as a map of two. A click on a map loads its point."""
     values = grid.values(result) * (100 if result.unit == "%" else 1)
     result, market = wording.shown_result(grid, result)
@@ -147,7 +147,7 @@ def sweep_chart(grid: Grid, result: Result, caveats: str = "") -> Chart:
     return Chart(title, x, [panel], rules=rules, caption=caption, tip=tip)
 
 
-def sweep_table(grid: Grid, result: Result) -> Table:
+def sweep_table(grid: SweepGrid, result: Result) -> Table:
     """The same as numbers: a row for each value of the first parameter."""
     values = grid.values(result) * (100 if result.unit == "%" else 1)
     (result, market), (first, *second) = wording.shown_result(grid, result), grid.variations
@@ -164,7 +164,7 @@ def sweep_table(grid: Grid, result: Result) -> Table:
 _Drawn = tuple[Axis, Panel, list[Rule]]
 
 
-def _lines(grid: Grid, values: Floats, label: str, market: Market) -> _Drawn:
+def _lines(grid: SweepGrid, values: Floats, label: str, market: Market) -> _Drawn:
     (variation,) = grid.variations
     names, marks = [case.name for case in grid.cases] or [""], list[Mark]()
     if variation.is_numeric:
@@ -189,7 +189,7 @@ def _lines(grid: Grid, values: Floats, label: str, market: Market) -> _Drawn:
     return axis, Panel(Axis(label, limits), marks), rules
 
 
-def _map(grid: Grid, values: Floats, label: str, market: Market) -> _Drawn:
+def _map(grid: SweepGrid, values: Floats, label: str, market: Market) -> _Drawn:
     (x, across), (y, down) = (_cells(variation, market) for variation in grid.variations)
     # The usual values would otherwise move with the scenario.
     held = dict(zip(("values", "values2"), (shown(v.values) for v in grid.variations), strict=True))

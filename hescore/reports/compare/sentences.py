@@ -16,9 +16,9 @@ from hescore.reports.gain.sentences import (
     smallest_caveat,
 )
 from hescore.reports.quantities import megawatts, percent
-from hescore.study.bid_summary import Outcome
+from hescore.study.bid_summary import BidSummary
 from hescore.study.cases import Case
-from hescore.study.comparison import Entry, Grid, trials_of
+from hescore.study.comparison import CaseRun, SweepGrid, trials_of
 from hescore.study.trials import Trial
 from hescore.study.variations import RESULTS, SETTINGS, Result, in_currency
 from hescore.support.parameters import as_text
@@ -40,12 +40,12 @@ _LIMITS = {
 }
 
 
-def limit_words(outcome: Outcome) -> str:
+def limit_words(outcome: BidSummary) -> str:
     """What limits a bid, in a word or two."""
     return _LIMITS.get(str(outcome.limit)) or _CAUSES.get(str(outcome.cause), "–")
 
 
-def cases_sentence(entries: Sequence[Entry]) -> tuple[str, str]:
+def cases_sentence(entries: Sequence[CaseRun]) -> tuple[str, str]:
     """Which case bids the most, and which the least. A pair counts by its mean."""
     found = {e.case.name: e.trial.outcome for e in entries if e.trial and e.trial.outcome}
     if not found:
@@ -73,13 +73,13 @@ def cases_sentence(entries: Sequence[Entry]) -> tuple[str, str]:
     return who(most, "most"), who(least, "least")
 
 
-def _offer(outcome: Outcome) -> str:
+def _offer(outcome: BidSummary) -> str:
     if outcome.up_mw != outcome.down_mw:
         return f"{megawatts(outcome.up_mw)} up and {megawatts(outcome.down_mw)} down"
     return megawatts(outcome.up_mw) if outcome.offers else "nothing"
 
 
-def shown_result(grid: Grid, result: Result) -> tuple[Result, Market]:
+def shown_result(grid: SweepGrid, result: Result) -> tuple[Result, Market]:
     """The result as these markets name it, and the market whose currency it is in."""
     markets = [trial.scenario.market for trial in trials_of(grid.entries)]
     if any(market.split for market in markets):
@@ -92,7 +92,7 @@ def shown_result(grid: Grid, result: Result) -> tuple[Result, Market]:
     return result, markets[0]
 
 
-def sweep_sentence(grid: Grid, result: Result) -> tuple[str, str]:
+def sweep_sentence(grid: SweepGrid, result: Result) -> tuple[str, str]:
     """The span of the result, and where it is largest."""
     values, (result, market) = grid.values(result).ravel(), shown_result(grid, result)
     if np.isnan(values).all():
@@ -108,7 +108,7 @@ def sweep_sentence(grid: Grid, result: Result) -> tuple[str, str]:
     return f"{result} runs from {least} to {most}.", f"It is highest with {at}{others}."
 
 
-def point_words(entry: Entry, market: Market) -> str:
+def point_words(entry: CaseRun, market: Market) -> str:
     """Where a point of a sweep lies."""
     settings = []
     for key, value in entry.case.changes.items():
@@ -133,7 +133,7 @@ def _amount(value: float, result: Result, market: Market) -> str:
     return f"{money(value, market.currency)} a year" if result.unit else f"{value:.3f}"
 
 
-def sweep_caveats(grid: Grid, result: Result) -> list[Caveat]:
+def sweep_caveats(grid: SweepGrid, result: Result) -> list[Caveat]:
     """What goes with a sweep's result."""
     trials, caveats = trials_of(grid.entries), []
     if gaps := [entry for entry in grid.entries if entry.problem]:
@@ -152,7 +152,7 @@ def sweep_caveats(grid: Grid, result: Result) -> list[Caveat]:
     return _followed([*grid.cases, *(entry.case for entry in grid.entries[:1])], caveats)
 
 
-def case_caveats(entries: Sequence[Entry]) -> list[Caveat]:
+def case_caveats(entries: Sequence[CaseRun]) -> list[Caveat]:
     """What goes with the bids of some cases."""
     trials = trials_of(entries)
     return _followed(

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from hescore import Plant, Signal
 from hescore.bidding.arguments import configured
-from hescore.model.offer import Offer, Schedule
+from hescore.model.offer import AssetSchedule, Offer
 from hescore.simulation.replay import ledger, trace_all
 from tests.strategies import profiles, real_plants, signals
 
@@ -104,7 +104,7 @@ def any_offer(simulation, seed):
     powers[:, 0, 2] = random.uniform(-0.3, 0.3, count) * ratings[2]
     powers[:, 1:] *= random.random((count, 1, 1)) > 0.15
     stored = random.random((count, 2)) * (plant.soc_max - plant.soc_min) * plant.battery_mwh
-    schedule = Schedule(powers, stored, random.random(count) < 0.2, bool(seed % 2))
+    schedule = AssetSchedule(powers, stored, random.random(count) < 0.2, bool(seed % 2))
     return Offer(*powers[:, 1:].sum(axis=2).T, powers[:, 0] @ [1, -1, 1], schedule)
 
 
@@ -160,7 +160,7 @@ def test_the_cheaper_asset_covers_an_empty_battery(gen_first, gen, load):
     plant = Plant(soc_start=0.1)
     simulation, _ = configured(Signal.from_array([1.0] * 120, STEP_S), plant, {"soc": "carry"})
     powers = np.array([[[1.0, 2, 0], [0, 0, 2], [0, 0, 2]]])
-    schedule = Schedule(powers, np.zeros((1, 2)), np.array([True]), gen_first)
+    schedule = AssetSchedule(powers, np.zeros((1, 2)), np.array([True]), gen_first)
     offer = Offer(*np.array([[2.0], [2], [-1]]), schedule)
     (traces,) = trace_all(simulation, offer)
     assert (set(traces.gen_mw[0]), set(traces.load_mw[0])) == ({gen}, {load})

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from hescore import InputError, Plant, Signal, offline_dispatch, read_signal
 from hescore.dispatch.bound import window_bound
 from hescore.dispatch.fast import fast_trace
-from hescore.dispatch.offline import Outcome, solve_fast, solve_offline
+from hescore.dispatch.offline import SolveStatus, solve_fast, solve_offline
 from hescore.dispatch.realtime import follow, window_problems
 from hescore.dispatch.trace import WindowProblem
 from hescore.simulation.simulation import Simulation
@@ -60,7 +60,7 @@ def test_it_is_feasible_between_real_time_and_the_bound(problem):
     fast, bound = solve_fast(problem), window_bound(problem)
     assert follow(problem).score - 1e-8 <= fast.score <= bound + 1e-9
     assert fast.gap == pytest.approx(bound - fast.score, abs=1e-9)
-    assert (fast.outcome is Outcome.optimal) == (fast.gap <= 1e-5)
+    assert (fast.outcome is SolveStatus.optimal) == (fast.gap <= 1e-5)
 
 
 @settings(max_examples=200)

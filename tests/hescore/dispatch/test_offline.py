@@ -17,8 +17,8 @@ from hescore import InputError, Plant, Signal
 from hescore.dispatch.milp import Attempt, OfflineModel
 from hescore.dispatch.offline import (
     OPTIMAL_GAP,
-    Outcome,
     SolveError,
+    SolveStatus,
     offline_dispatch,
     solve_offline,
 )
@@ -98,7 +98,7 @@ def test_real_windows(real_signal, window, realtime, offline, method):
     result = solve_offline(problem, 300)
     assert follow(problem).score == pytest.approx(realtime, abs=1e-6)
     assert result.score == pytest.approx(offline, abs=1e-6 if method == "lp" else OPTIMAL_GAP)
-    assert (result.outcome, result.method) == (Outcome.optimal, method)
+    assert (result.outcome, result.method) == (SolveStatus.optimal, method)
     assert result.gap <= OPTIMAL_GAP
     assert_feasible(result.dispatch)
 
@@ -134,7 +134,7 @@ def test_offline_is_feasible_and_never_below_real_time(plant, signal, bid_mw):
     problem = window_problem(Simulation(signal, plant), bid_mw, 0)
     realtime, offline = follow(problem), solve_offline(problem)
     assert_feasible(offline.dispatch)
-    assert offline.outcome is Outcome.optimal
+    assert offline.outcome is SolveStatus.optimal
     assert offline.gap <= OPTIMAL_GAP + 1e-7
     assert offline.score >= realtime.score - 1e-8
     if not realtime.soc_binds:
@@ -241,7 +241,7 @@ def test_a_time_out_at_any_stage_is_honest(monkeypatch, runs_in_time):
 
     monkeypatch.setattr(OfflineModel, "_run", hurried)
     result = solve_offline(problem)
-    assert result.outcome is Outcome.time_limit
+    assert result.outcome is SolveStatus.time_limit
     assert_feasible(result.dispatch)
     assert follow(problem).score <= result.score <= optimum + OPTIMAL_GAP
     assert result.score + result.gap >= optimum - 1e-9

@@ -9,7 +9,7 @@ from hescore import Plant
 from hescore.bidding.arguments import configured
 from hescore.reports.asymmetry.sentences import basepoint_sentence, shape_sentence
 from hescore.reports.notebook import content_of
-from hescore.study.bid_summary import Outcome
+from hescore.study.bid_summary import BidSummary
 from hescore.study.rating_curves import RatingCurve, RatingPoint, trace_curves
 from hescore.study.ratings import with_ratings
 
@@ -18,7 +18,7 @@ DAY = hescore.synthetic_signal(days=1)
 
 def curve_of(zero, free=None):
     def outcome(mw):
-        return Outcome(mw, mw, mw, mw, mw, 0.0, 0.5, 1.0, 1.0, 1.0)
+        return BidSummary(mw, mw, mw, mw, mw, 0.0, 0.5, 1.0, 1.0, 1.0)
 
     bids = enumerate(zip(zero, free or zero, strict=True))
     return RatingCurve("generator", tuple(RatingPoint(n, *map(outcome, pair)) for n, pair in bids))

@@ -7,7 +7,7 @@ import hescore
 from hescore import Plant
 from hescore.bidding.arguments import configured
 from hescore.bidding.optimal import find_bid
-from hescore.study.bid_summary import Outcome, find_outcomes, near_cap
+from hescore.study.bid_summary import BidSummary, find_outcomes, near_cap
 
 
 def minutes(signal):
@@ -24,7 +24,7 @@ def test_what_the_offers_under_the_cap_prove_is_what_the_search_finds(market):
         rule = {"gamma": random.choice([0.5, 0.9, 1]), "max_bid_mw": random.choice([None, 4.25])}
         simulation, rule = configured(signal, plant, settings, **rule)
         rule = replace(rule, up_share=random.choice([0.2, 0.5]))
-        quick, searched = near_cap(simulation, rule), Outcome.of(find_bid(simulation, rule))
+        quick, searched = near_cap(simulation, rule), BidSummary.of(find_bid(simulation, rule))
         proved.append(quick is not None)
         if quick:
             np.testing.assert_allclose(quick.packed(), searched.packed(), atol=1e-9)
