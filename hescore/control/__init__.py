@@ -1,1 +1,1 @@
-"""The real-time controllers: as plain Python, and compiled for sweeps."""
+"""The real-time controllers, in plain Python and as compiled kernels for sweeps."""

@@ -1,8 +1,9 @@
-"""Real-time controllers, one sample at a time.
+"""Real-time controllers, which share a target among the assets one sample at a time.
 
-Any battery power between the target minus the most that generator and load can export, and the
-target minus the least, tracks the target exactly. Controllers differ only in which they pick:
-each names a band of SoC, moves towards it when outside, and spares the battery when inside.
+The generator and the load can cover a range of net output, so a range of battery powers meets the
+target exactly. Controllers differ only in which of those powers they choose. Each controller has a
+band of state of charge (SoC). Outside the band it steers the battery towards the band, and inside
+the band it uses the battery as little as possible.
 """
 
 import math
@@ -15,7 +16,21 @@ from hescore.model.windows import HOUR_S
 
 
 class Setpoint(NamedTuple):
-    """What each asset does for one step, and the SoC after it. Discharge is positive."""
+    """The power of each asset during one step, and the state of charge after the step.
+
+    Attributes
+    ----------
+    gen_mw : float
+        The generator's output, in MW.
+    load_mw : float
+        The load's consumption, in MW.
+    battery_mw : float
+        The battery's power, in MW. Discharge is positive and charge is negative.
+    soc : float
+        The state of charge at the end of the step, from 0 to 1.
+    output_mw : float
+        The plant's net export, ``gen_mw - load_mw + battery_mw``, in MW.
+    """
 
     gen_mw: float
     load_mw: float
@@ -24,14 +39,41 @@ class Setpoint(NamedTuple):
 
     @property
     def output_mw(self) -> float:
-        """The plant's net export."""
+        """The plant's net export, in MW."""
         return self.gen_mw - self.load_mw + self.battery_mw
 
 
 class Controller(ABC):
-    """A causal controller for your own loop. Set ``soc`` to a measured value at any time.
+    """Base class of the real-time controllers, which you can call from your own loop.
 
-    It starts at ``basepoint_mw``, and takes its band from the room that is left around that.
+    A controller sees only the present target and never a later one. Use `PriorityController` or
+    `BalancingController`, or write a subclass that defines `soc_band`.
+
+    Parameters
+    ----------
+    plant : Plant
+        The ratings and limits of the plant.
+    step_s : float, default 2.0
+        The time between two calls of `step`, in seconds. It must be above 0 and at most 3600.
+    basepoint_mw : float, default 0.0
+        The net export around which the plant regulates, in MW. The generator and the load start at
+        this export. The SoC band is worked out from the headroom that they have around it.
+
+    Attributes
+    ----------
+    soc : float
+        The present state of charge, from 0 to 1. You may set it to a measured value at any time.
+    gen_mw, load_mw : float
+        The latest power of the generator and of the load, in MW. Ramp limits count from here.
+
+    Examples
+    --------
+    >>> class KeepFull(Controller):
+    ...     @staticmethod
+    ...     def soc_band(plant):
+    ...         return plant.soc_max, plant.soc_max
+    >>> KeepFull(Plant()).step(0).battery_mw  # the generator charges the battery
+    -3.0
     """
 
     def __init__(self, plant: Plant, step_s: float = 2.0, *, basepoint_mw: float = 0.0) -> None:
@@ -45,10 +87,21 @@ class Controller(ABC):
     @staticmethod
     @abstractmethod
     def soc_band(plant: Plant) -> tuple[float, float]:
-        """The lowest and highest SoC at which the battery is left alone."""
+        """Return the band of state of charge inside which the controller does not steer.
+
+        Parameters
+        ----------
+        plant : Plant
+            The plant as seen from its basepoint (see `Plant.around`).
+
+        Returns
+        -------
+        tuple of float
+            The lowest and the highest state of charge of the band, each from 0 to 1.
+        """
 
     def reset(self) -> None:
-        """Return to the starting SoC, with generator and load at the basepoint."""
+        """Go back to the starting state of charge, with generator and load at the basepoint."""
         self.soc = self.plant.soc_start
         self.gen_mw = max(self.plant.gen_min_mw, self.basepoint_mw)
         self.load_mw = self.gen_mw - self.basepoint_mw
@@ -56,14 +109,39 @@ class Controller(ABC):
     def step(
         self, target_mw: float, *, gen_available: float = 1.0, load_available: float = 1.0
     ) -> Setpoint:
-        """Follow ``target_mw``, the basepoint plus the signal times the bid, for one step.
+        """Share the target among the generator, the load and the battery for one step.
 
-        Availability is a share of the rating. It overrides ramp limits and the generator's minimum.
+        The battery takes the power that brings it closest to its SoC band while the plant still
+        meets the target. If the plant cannot meet the target, it gets as close as its limits allow.
+        The controller's ``soc``, ``gen_mw`` and ``load_mw`` are updated.
+
+        Parameters
+        ----------
+        target_mw : float
+            The net export that is asked for, in MW: the basepoint plus the signal times the bid. A
+            negative target asks for import.
+        gen_available : float, default 1.0
+            The share of the generator's rating that is available in this step, from 0 to 1. It
+            overrides the ramp limit and the generator's minimum.
+        load_available : float, default 1.0
+            The share of the load's rating that is available in this step, from 0 to 1. It overrides
+            the ramp limit.
+
+        Returns
+        -------
+        Setpoint
+            ``gen_mw``, ``load_mw``, ``battery_mw`` (discharge is positive) and their net export
+            ``output_mw``, all in MW, and the ``soc`` at the end of the step.
+
+        Raises
+        ------
+        InputError
+            If the target is not finite, or an availability or ``soc`` is not from 0 to 1.
         """
         if not math.isfinite(target_mw):
             raise InputError(f"The target must be a number of MW, not {target_mw}.")
         if not all(0 <= share <= 1 for share in (gen_available, load_available, self.soc)):
-            raise InputError("Availability and SoC must be shares from 0 to 1.")
+            raise InputError("Availability and state of charge must be shares from 0 to 1.")
         plant = self.plant
         gen_ramp, load_ramp = plant.ramps_mw(self.step_s)
         gen_low, gen_high = reach(
@@ -81,7 +159,8 @@ class Controller(ABC):
             _clip(self._power_to_reach(plant.soc_min), 0, plant.battery_mw),
         )
         net = _clip(target_mw - battery, least, most)
-        self.gen_mw = max(gen_low, net + load_low)  # never run one against the other without need
+        # The generator feeds the load only where a minimum or a ramp limit forces it to.
+        self.gen_mw = max(gen_low, net + load_low)
         self.load_mw = self.gen_mw - net
         if battery:
             loss = 1 / plant.discharge_efficiency if battery > 0 else plant.charge_efficiency
@@ -92,6 +171,7 @@ class Controller(ABC):
         return Setpoint(self.gen_mw, self.load_mw, battery, self.soc)
 
     def _power_to_reach(self, soc: float) -> float:
+        """Return the battery power that would reach ``soc`` in one step, whatever the rating."""
         plant = self.plant
         surplus = (self.soc - soc) * plant.battery_mwh * HOUR_S / self.step_s
         return surplus * (
@@ -100,8 +180,26 @@ class Controller(ABC):
 
 
 class PriorityController(Controller):
-    """The paper's Algorithm 1: the generator or load first, the battery for what is left.
+    """The paper's Algorithm 1: the generator or the load responds first, then the battery.
 
+    The battery supplies only the part of the target that the generator and the load cannot. Its
+    state of charge is never steered, so it drifts with the signal.
+
+    Parameters
+    ----------
+    plant : Plant
+        The ratings and limits of the plant.
+    step_s : float, default 2.0
+        The time between two calls of `step`, in seconds.
+    basepoint_mw : float, default 0.0
+        The net export around which the plant regulates, in MW.
+
+    See Also
+    --------
+    Controller.step : Follows the target for one step and returns the setpoint of each asset.
+
+    Examples
+    --------
     >>> controller = PriorityController(Plant(), step_s=2)
     >>> setpoint = controller.step(target_mw=7)
     >>> setpoint.gen_mw, setpoint.battery_mw
@@ -110,13 +208,32 @@ class PriorityController(Controller):
 
     @staticmethod
     def soc_band(plant: Plant) -> tuple[float, float]:
-        """Any SoC: it never steers."""
+        """Return the band from 0 to 1, because this controller never steers the battery."""
         return 0.0, 1.0
 
 
 class BalancingController(Controller):
-    """Steers the SoC with spare generator and load capacity, at no cost to that step's tracking.
+    """A controller that steers the state of charge with spare generator and load capacity.
 
+    When the state of charge is outside the band given by `soc_band`, capacity that the target does
+    not need charges or discharges the battery. Steering never adds to the tracking error of the
+    step in which it is done.
+
+    Parameters
+    ----------
+    plant : Plant
+        The ratings and limits of the plant.
+    step_s : float, default 2.0
+        The time between two calls of `step`, in seconds.
+    basepoint_mw : float, default 0.0
+        The net export around which the plant regulates, in MW.
+
+    See Also
+    --------
+    Controller.step : Follows the target for one step and returns the setpoint of each asset.
+
+    Examples
+    --------
     >>> controller = BalancingController(Plant(soc_start=0.2), step_s=2)
     >>> setpoint = controller.step(target_mw=1)
     >>> setpoint.gen_mw, setpoint.battery_mw, setpoint.output_mw
@@ -125,17 +242,29 @@ class BalancingController(Controller):
 
     @staticmethod
     def soc_band(plant: Plant) -> tuple[float, float]:
-        """A band around the middle of the usable range, which depends on the plant alone.
+        """Return a band of state of charge around the middle of the usable range.
 
-        A plant with more generator than load can refill its battery more easily than empty it, so
-        it keeps the SoC lower, and within a narrower band; and the other way round. With no load
-        it never charges by choice, since only the signal could make room again.
+        A plant with more generator than load can charge its battery more easily than it can
+        discharge it, so its band is lower and narrower. A plant with more load has a higher and
+        narrower band. A plant with no load never charges by choice, because only the signal could
+        discharge the battery again.
+
+        Parameters
+        ----------
+        plant : Plant
+            The plant as seen from its basepoint (see `Plant.around`).
+
+        Returns
+        -------
+        tuple of float
+            The lowest and the highest state of charge of the band, each from 0 to 1.
         """
         up, down = plant.gen_mw, plant.load_mw - plant.gen_min_mw
-        lean = (up - down) / (up + down) if up + down else 0.0
+        # The asymmetry runs from −1 for a plant with only a load to 1 for only a generator.
+        asymmetry = (up - down) / (up + down) if up + down else 0.0
         usable = plant.soc_max - plant.soc_min
-        middle = 1 / 2 - 5 / 16 * lean - 3 / 16 * max(lean, 0) ** 4
-        half_width = min(1 / 8 - abs(lean) / 16, middle / 2)
+        middle = 1 / 2 - 5 / 16 * asymmetry - 3 / 16 * max(asymmetry, 0) ** 4
+        half_width = min(1 / 8 - abs(asymmetry) / 16, middle / 2)
         low, high = (plant.soc_min + usable * (middle + way * half_width) for way in (-1, 1))
         return low, high
 
@@ -147,9 +276,11 @@ CONTROLLERS: dict[str, type[Controller]] = {
 
 
 def recharging_band(plant: Plant) -> tuple[float, float]:
-    """The SoC that trades aim for: the balancing band, as far as generator and load can hold it.
+    """Return the band of state of charge that recharging trades aim for.
 
-    Beside a large battery a small generator steers little, and then trades keep to the middle.
+    Where the generator and the load are strong enough to steer the battery, this is the balancing
+    controller's band. A small generator steers a large battery very little, so the band then moves
+    towards the middle of the usable range.
     """
     gap_mw = abs(plant.gen_mw - (plant.load_mw - plant.gen_min_mw))
     weight = min(gap_mw / plant.battery_mw, 1.0) if plant.battery_mw else 1.0
@@ -163,7 +294,7 @@ def recharging_band(plant: Plant) -> tuple[float, float]:
 def reach(
     before_mw: float, minimum_mw: float, available_mw: float, ramp_mw: float
 ) -> tuple[float, float]:
-    """The least and most that the generator or load can do, one step after ``before_mw``."""
+    """Return the lowest and highest power of a generator or load one step after ``before_mw``."""
     floor = min(minimum_mw, available_mw)
     return _clip(before_mw - ramp_mw, floor, available_mw), _clip(
         before_mw + ramp_mw, floor, available_mw
@@ -171,4 +302,4 @@ def reach(
 
 
 def _clip(value: float, low: float, high: float) -> float:
-    return float(min(max(value, low), high)) + 0.0
+    return float(min(max(value, low), high)) + 0.0  # adding 0.0 turns -0.0 into 0.0

@@ -1,10 +1,13 @@
-"""The exact sweep of Algorithm 1, a run of samples at a time.
+"""An exact and fast sweep of Algorithm 1, which handles a whole run of samples at once.
 
-Within a run of samples of one sign, Algorithm 1 moves the SoC one way only. So over the run the
-battery delivers the lesser of what is asked of it and what it holds (or has room for), and what
-is asked depends only on Σ min(|r|, cap) at two caps: the generator's or load's rating over the
-bid, and the same with the battery's power added. With each run's |r| sorted and summed once per
-signal, a window costs about 19 runs a bid rather than 1,800 steps.
+A run is a stretch of samples of one sign. During a run, Algorithm 1 moves the state of charge in
+one direction only. The battery therefore delivers either all the energy that the run asks of it, or
+all that it holds (or has room for), whichever is less.
+
+The energy asked for depends only on Σ min(|r|, cap) at two caps. One cap is the rating of the
+generator or load divided by the bid. The other cap adds the battery's power to that rating. Each
+run's |r| are sorted and summed once per signal. After that, a window costs about 19 runs for each
+bid instead of 1,800 steps.
 """
 
 import threading
@@ -19,28 +22,31 @@ from hescore.model.windows import HOUR_S, Windows
 from hescore.support.arrays import Floats, Ints
 from hescore.support.compiled import borrowing, kernel, on_all_cores, prefetch
 
-_SIZE_BITS = 47  # of a sort key; the bits above number the run
-_CELLS = 4096  # into which |r| is divided, to find a sample's place among the caps
+_SIZE_BITS = 47  # the low bits of a sort key hold |r|, and the higher bits number the run
+_CELLS = 4096  # |r| is divided into this many cells, to find a sample's place among the caps
 _BLOCK = 128  # windows sorted at a time, to stay in the CPU's cache
-_LINE_BYTES = 64  # that the CPU loads at a time
+_LINE_BYTES = 64  # the CPU loads memory in cache lines of this size
 
 
 class SortedRuns(NamedTuple):
     """A signal prepared for the sweep. Runs alternate in sign within a window."""
 
     totals: Floats  # windows × (samples + 1): running sums of |r|, ascending within each run
-    cells: NDArray[np.uint16]  # the same shape: each of those |r| in whole 1/4096ths
+    cells: NDArray[np.uint16]  # shaped like `totals`: each sorted |r| in whole 1/4096ths
     first_run: Ints  # windows + 1: where each window's runs start in `run_ends`
-    run_ends: Ints  # the sample after each run's last
+    run_ends: Ints  # for each run, the position after its last sample
     starts_with_import: NDArray[np.bool_]
 
 
 class _Caps(NamedTuple):
-    """The |r| that one direction can follow at each bid, without the battery and with it."""
+    """The largest |r| that the plant can follow in one direction.
+
+    Each bid has two caps: one without the battery and one with it.
+    """
 
     sizes: Floats  # ascending
-    slots: NDArray[np.uint32]  # each one's bid; with the battery, plus the number of bids
-    places: NDArray[np.uint32]  # how many lie under each cell
+    slots: NDArray[np.uint32]  # each cap's bid index, plus len(bids) if it includes the battery
+    places: NDArray[np.uint32]  # how many caps lie below each cell
 
 
 _prepared: WeakKeyDictionary[Windows, SortedRuns] = WeakKeyDictionary()
@@ -48,7 +54,7 @@ _preparing = threading.Lock()
 
 
 def prepare(windows: Windows) -> SortedRuns:
-    """Sort the runs of a signal, or recall them."""
+    """Return the sorted runs of a signal. They are sorted on the first call and then kept."""
     with _preparing:
         if windows not in _prepared:
             _prepared[windows] = _sort_runs(windows.values)
@@ -58,12 +64,12 @@ def prepare(windows: Windows) -> SortedRuns:
 def sweep_by_runs(
     windows: Windows, plant: Plant, room_mw: tuple[float, float], bids_mw: Floats, *, carry: bool
 ) -> Floats:
-    """The paper's score of every window (rows) at each of the bids (columns).
+    """Return the paper's score of every window (rows) at every bid (columns).
 
-    ``room_mw`` is how far generator and load can go above the basepoint, and below it.
+    ``room_mw`` is how far the generator and load can go above the basepoint and below it.
     """
     runs = prepare(windows)
-    scores = np.empty((len(bids_mw), len(windows)))  # by bid, as every summary reads them
+    scores = np.empty((len(bids_mw), len(windows)))  # stored by bid, as the summaries read them
     # Energy is counted in MW·steps above the lowest SoC.
     capacity = plant.battery_mwh * HOUR_S / windows.step_s
     battery = (
@@ -78,7 +84,7 @@ def sweep_by_runs(
         exports, imports = (_caps(mw, mw + plant.usable_battery_mw, bids) for mw in room_mw)
         _sweep(runs, rows, bids, exports, imports, battery, carry, scores[slice(*columns)])
 
-    if carry:  # each window needs the one before, so the cores share the bids
+    if carry:  # each window depends on the previous one, so the cores share out the bids
         on_all_cores(lambda *span: work((0, len(windows)), span), len(bids_mw), smallest=8)
     else:
         on_all_cores(lambda *span: work(span, (0, len(bids_mw))), len(windows), smallest=256)
@@ -88,7 +94,7 @@ def sweep_by_runs(
 def _caps(alone_mw: float, helped_mw: float, bids_mw: Floats) -> _Caps:
     sizes = np.minimum(np.concatenate([alone_mw / bids_mw, helped_mw / bids_mw]), 2.0)
     slots = np.argsort(sizes).astype(np.uint32)
-    sizes = np.append(sizes[slots], 3.0)  # the last ends every search
+    sizes = np.append(sizes[slots], 3.0)  # a last cap above every |r| ends every search
     places = np.searchsorted(sizes, np.arange(_CELLS + 2) / _CELLS)
     return _Caps(sizes, slots, places.astype(np.uint32))
 
@@ -119,7 +125,10 @@ def _sort_runs(values: Floats) -> SortedRuns:
 
 @kernel
 def _sort_keys(values: Floats, run_counts: Ints) -> tuple[Ints, Floats, Ints]:
-    """Keys that order a window by run and then by |r|, which they keep to 1e-14 of its peak."""
+    """Return the keys that sort each window by run and then by |r|, its peak, and the run ends.
+
+    A key keeps |r| to within 1e-14 of the window's peak.
+    """
     count, length = values.shape
     keys = np.empty((count, length), dtype=np.int64)
     peaks = np.zeros(count)
@@ -145,6 +154,7 @@ def _sort_keys(values: Floats, run_counts: Ints) -> tuple[Ints, Floats, Ints]:
 
 @kernel
 def _accumulate(keys: Ints, peaks: Floats, totals: Floats, cells: Any) -> None:
+    """Turn the sorted keys into the running sums and the cells of `SortedRuns`."""
     for window in range(len(keys)):
         unit = peaks[window] / (1 << _SIZE_BITS - 1)
         total = 0  # in whole numbers, so that no rounding builds up
@@ -160,11 +170,13 @@ def _accumulate(keys: Ints, peaks: Floats, totals: Floats, cells: Any) -> None:
 def _capped_sums(
     totals: Floats, cells: Any, first: Any, stop: Any, caps: _Caps, below: Any, sums: Floats
 ) -> bool:
-    """Σ min(|r|, cap) over one sorted run, for each cap; or False if no cap bites.
+    """Fill ``sums`` with Σ min(|r|, cap) over one sorted run, for each cap.
 
-    Each sample marks the first cap in a higher cell, which avoids the mispredicted branches of a
-    merge. Marks left by earlier runs are smaller than ``first``, so they need no clearing. Indices
-    are unsigned, which spares Numba's test for negative ones.
+    Return False, and leave ``sums`` alone, if no sample of the run exceeds any cap.
+
+    Each sample marks the first cap that lies in a higher cell. This avoids the mispredicted
+    branches of a merge. Marks left by earlier runs are smaller than ``first``, so they need no
+    clearing. Indices are unsigned, so that Numba does not test them for negative values.
     """
     one = np.uint64(1)
     sizes, slots, places = caps
@@ -179,7 +191,7 @@ def _capped_sums(
         sums[slot] = whole
     lowest, highest = int(sizes[0] * _CELLS), int(sizes[biting - one] * _CELLS)
     low, span = first, stop - first
-    while span > one:  # skip the samples under the smallest cap, without a branch to guess
+    while span > one:  # a branch-free binary search skips the samples below the smallest cap
         half = span >> one
         low += half * np.uint64(cells[low + half - one] < lowest)
         span -= half
@@ -222,7 +234,7 @@ def _sweep(
         first = np.uint64(window * width)
         for run in range(runs.first_run[window], runs.first_run[window + 1]):
             stop = np.uint64(window * width + run_ends[run])
-            # A year is far larger than the CPU's cache, so the next window is sent for meanwhile.
+            # A year is far larger than the CPU's cache, so start loading the next window now.
             ahead = np.int64(first) + width, np.int64(stop) + width
             for sample in range(ahead[0], ahead[1], _LINE_BYTES // 8):
                 prefetch(totals, sample)

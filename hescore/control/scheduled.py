@@ -1,7 +1,8 @@
-"""Following a planned offer: each asset does its schedule and its share of the signal.
+"""The kernel that follows a planned offer, in which each asset has its own schedule.
 
-It takes and fills in the same values as `stepwise.step_windows`, for one offer, so that a plan is
-scored and metered as a flat bid is. Energy is in MW·steps above the lowest SoC.
+Each asset runs at its scheduled power plus its share of the signal. The kernel has the same inputs
+and outputs as `stepwise.step_windows` has for one offer, so a plan is scored and metered just like
+a flat bid. Energy is in MW·steps, counted from the lowest state of charge.
 """
 
 from typing import NamedTuple, Self
@@ -13,13 +14,14 @@ from hescore.model.offer import AssetSchedule
 from hescore.support.arrays import Bools, Floats
 from hescore.support.compiled import inlined, kernel
 
-# Of the usable energy. A signal undoes most small drifts itself, and trades that chase them on long
-# notice only deepen the cycles.
+# The share of the usable energy by which the battery may drift from the plan before a trade
+# corrects it. The signal undoes most small drifts itself, and trades that are fixed long in advance
+# would only deepen the battery's cycles.
 _LEEWAY = 1 / 8
 
 
 class Duties(NamedTuple):
-    """Some periods of an `AssetSchedule`. No trade corrects a drift within the ``leeway``."""
+    """Some periods of an `AssetSchedule`. A drift within ``leeway`` is not corrected by a trade."""
 
     powers_mw: Floats
     stored: Floats
@@ -31,7 +33,7 @@ class Duties(NamedTuple):
     def of(
         cls, schedule: AssetSchedule, rows: slice, steps_an_hour: float, *, strict: bool
     ) -> Self:
-        """Those of ``rows``, in the kernel's units. A ``strict`` working range leaves no leeway."""
+        """Convert some ``rows`` to the kernel's units. With ``strict``, there is no leeway."""
         stored, leeway = schedule.stored_mwh[rows] * steps_an_hour, 0.0 if strict else _LEEWAY
         powers_mw, replanned = schedule.powers_mw[rows], schedule.replanned[rows]
         return cls(powers_mw, stored, replanned, schedule.gen_first, leeway)
@@ -44,13 +46,13 @@ def _clip(value: float, low: float, high: float) -> float:
 
 @inlined
 def _drawn(battery: float, limits: Limits) -> float:
-    """The energy that a step at this power takes from the cells."""
+    """Return the energy that one step at this battery power takes from the cells."""
     return max(battery / limits.discharge_efficiency, battery * limits.charge_efficiency)
 
 
 @inlined
 def _emptying(drawn: float, limits: Limits) -> float:
-    """The reverse: the power that takes this energy from the cells in a step."""
+    """Return the battery power that takes this energy from the cells in one step."""
     return min(drawn * limits.discharge_efficiency, drawn / limits.charge_efficiency)
 
 
@@ -64,9 +66,11 @@ def _share_out(
     gen_first: bool,
     limits: Limits,
 ) -> tuple[float, float, float]:
-    """Generator, load and battery. The battery covers the other two, and they cover it.
+    """Return the powers of the generator, the load and the battery that meet the target.
 
-    They do so before the battery eats into the energy ``kept`` from each end.
+    The battery makes up for what the generator and load cannot do, and they make up for what the
+    battery cannot do. They also step in before the battery uses the energy reserve ``kept`` at each
+    end of its range.
     """
     (stored, gen, load), (gen_cap, load_cap) = state, caps
     floor = min(limits.gen_min_mw, gen_cap)
@@ -86,7 +90,7 @@ def _share_out(
     battery = _clip(battery, _emptying(stored - limits.full, limits), _emptying(stored, limits))
     battery = _clip(battery, -limits.battery_mw, limits.battery_mw)
     net = target - battery
-    if (net > gen - load) == gen_first:  # the cheaper one rises, and the dearer one falls
+    if (net > gen - load) == gen_first:  # raise the cheaper asset first, or lower the dearer one
         gen = _clip(net + load, gen_low, gen_high)
     load = _clip(gen - net, load_low, load_high)
     return _clip(net + load, gen_low, gen_high), load, battery
@@ -96,7 +100,10 @@ def _share_out(
 def _wanted_move(
     surplus: float, leeway: float, moves: Floats, limits: Limits, trading: Trading
 ) -> float:
-    """What brings the battery back to the plan, once the moves already fixed have been made."""
+    """Return the basepoint move that brings the stored energy back to the plan.
+
+    The moves that are already fixed are counted as if they had been made.
+    """
     for ahead in range(trading.lead):
         steps = trading.steps if ahead else trading.steps - trading.decided_after
         surplus -= _drawn(moves[ahead] * steps, limits)
@@ -106,7 +113,7 @@ def _wanted_move(
 
 @inlined
 def _within_room(move: float, powers_mw: Floats, limits: Limits, trading: Trading) -> float:
-    """A move in whole steps, within what the battery's schedule and shares leave free."""
+    """Round a move to whole steps, and limit it to the battery power that the plan leaves free."""
     planned, up, down = powers_mw[0, 2], powers_mw[1, 2], powers_mw[2, 2]
     above = max(limits.battery_mw - planned - up, 0.0)
     below = max(limits.battery_mw + planned - down, 0.0)
@@ -121,7 +128,7 @@ def _within_room(move: float, powers_mw: Floats, limits: Limits, trading: Tradin
 def follow_schedule(
     course: Course, duties: Duties, limits: Limits, trading: Trading, state: Floats, record: Record
 ) -> None:
-    """Run some windows, and fill in a metered ``record``. The ``state`` is always carried."""
+    """Run some windows and fill in a metered ``record``. The ``state`` always carries over."""
     stored, gen, load = state[0, 0], state[1, 0], state[2, 0]
     moves = state[3:, 0]
     errors, sums = np.empty(3), np.empty(4)

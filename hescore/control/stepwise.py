@@ -1,8 +1,10 @@
-"""`Controller.step`, compiled for many offers at once, with the recharging that goes with it.
+"""`Controller.step` and recharging, compiled to run many offers at once.
 
-This serves what cannot go by runs: balancing, ramp limits, availability, recharging, delay and
-every score but the paper's. It reads as if for one offer, and runs with an offer in each of the
-CPU's lanes. Powers are in MW, and energy is in MW·steps above the lowest SoC.
+This kernel covers everything that `runs.py` cannot: balancing, ramp limits, availability,
+recharging, delay, and every score other than the paper's. The code reads as if it ran one offer,
+but each of the CPU's vector lanes holds a different offer (see `hescore.support.lanes`).
+
+Powers are in MW. Energy is in MW·steps, counted from the lowest state of charge.
 """
 
 from typing import Any, NamedTuple
@@ -26,12 +28,16 @@ from hescore.support.lanes import (
     where_above,
 )
 
-_ONE = np.uint64(1)  # steps are unsigned, since Numba tests signed indices
-_SIGN = np.uint64(1 << 63)  # of a float's bits; the others rise with its size
+_ONE = np.uint64(1)  # steps are unsigned, so that Numba does not test them for negative values
+_SIGN = np.uint64(1 << 63)  # a float's sign bit; its other bits rise with its magnitude
 
 
 class _Frame(NamedTuple):
-    """For one period: the range of generator minus load around the basepoint, and the band."""
+    """The limits that hold during one trading period.
+
+    ``least`` and ``most`` are the net export of generator and load, relative to the basepoint.
+    ``low`` and ``high`` are the controller's band of stored energy.
+    """
 
     least: float
     most: float
@@ -40,33 +46,34 @@ class _Frame(NamedTuple):
 
 
 class _Bends(NamedTuple):
-    """Values of the signal in one direction, as bits, at which a step is simpler in all lanes."""
+    """Signal values in one direction, as bits, beyond which a step is simpler in every lane."""
 
-    alone: Any  # up to here, generator and load need no help
-    helped: Any  # from here they do
+    alone: Any  # up to this value, no lane needs the battery to meet the target
+    helped: Any  # from this value on, every lane needs the battery
     per_mw: float  # the signal that asks for 1 MW
 
 
 class _Run(NamedTuple):
-    """Where in a window `_one_way` starts, and the step before which it must stop."""
+    """The step of a window at which `_one_way` starts, and the step before which it must stop."""
 
     acted: Floats
-    bits: Any  # the same, as whole numbers, which the CPU compares while it is still adding
+    bits: Any  # `acted` as integers, which the CPU can compare while it is still adding floats
     rows: Ints
     window: int
     lane: int
     first: Any
     stop: Any
-    watched: bool
+    watched: bool  # whether the lowest and highest stored energy are wanted
 
 
 def step_windows(
     course: Course, limits: Limits, trading: Trading, state: Floats, record: Record
 ) -> None:
-    """Run some windows for one offer or a multiple of `LANES`, and fill in the ``record``.
+    """Run some windows for one offer, or for a multiple of `LANES` offers, and fill in ``record``.
 
-    ``state`` is (stored, generator, load, then the moves that are fixed) × offers. With carry it
-    is left as the last window ends.
+    ``state`` has a column for each offer. Its rows are the stored energy, the generator's power,
+    the load's power, and then the basepoint moves that are already fixed. With carry, it is left as
+    it stands at the end of the last window.
     """
     count = state.shape[1]
     if count > 1 and count % LANES:
@@ -97,20 +104,20 @@ def _clip(value: float, low: float, high: float) -> float:
 
 @borrowing
 def _drained(battery: float, limits: Limits) -> float:
-    """The energy that a step at that power takes from the store."""
+    """Return the energy that one step at this battery power takes from the cells."""
     return max(battery * (1 / limits.discharge_efficiency), battery * limits.charge_efficiency)
 
 
 @borrowing
 def _steering(stored: float, low: float, high: float, limits: Limits) -> float:
-    """The power that would bring the battery to its band: none inside it, and negative below."""
+    """Return the power that would bring the battery into its band: 0 inside it, negative below."""
     above = max((stored - high) * limits.discharge_efficiency, 0.0)
     return min(above, (stored - low) * (1 / limits.charge_efficiency))
 
 
 @borrowing
 def _within_room(move: float, above: float, below: float, trading: Trading) -> float:
-    """A move, cut to the power that is free above and below, in whole steps."""
+    """Limit a basepoint move to the free power above and below, and cut it to whole steps."""
     move = _clip(move, -max(below, 0.0), max(above, 0.0))
     if trading.step_mw > 0:
         move = truncated(move / trading.step_mw * (1 + 1e-9)) * trading.step_mw
@@ -121,7 +128,10 @@ def _within_room(move: float, above: float, below: float, trading: Trading) -> f
 def _wanted_move(
     stored: float, state: Floats, lane: int, kept: float, limits: Limits, trading: Trading
 ) -> float:
-    """What brings the battery towards its band, once the moves already fixed have been made."""
+    """Return the basepoint move that brings the battery towards the recharging band.
+
+    The moves that are already fixed are counted as if they had been made.
+    """
     for ahead in range(trading.lead):
         steps = trading.steps if ahead else trading.steps - trading.decided_after
         stored -= _drained(take(state, (3 + ahead, lane), stored) * steps, limits)
@@ -135,7 +145,7 @@ def _wanted_move(
 
 @borrowing
 def _bends(room: float, bid: float, way: Any) -> _Bends:
-    """For generator and load that can go ``room`` from the basepoint in that direction."""
+    """Return the bends for one direction, in which generator and load have ``room`` MW."""
     per_mw = 1 / max(bid, 1e-12)
     alone, helped = abs(largest(-room * per_mw)), abs(largest(room * per_mw))
     return _Bends(
@@ -147,7 +157,10 @@ def _bends(room: float, bid: float, way: Any) -> _Bends:
 def _stretch(
     run: _Run, step: Any, low: Any, high: Any, cap: float, other_cap: float
 ) -> tuple[Any, float, float, float]:
-    """Where the signal's bits leave a range, and until then Σ|r| and each Σ min(|r|, cap)."""
+    """Sum the signal for as long as its bits stay between ``low`` and ``high``.
+
+    Return the first step outside that range, Σ|r|, and Σ min(|r|, cap) for each of the two caps.
+    """
     prefer_widest_vectors()
     whole, capped, other = 0.0, 0.0 * cap, 0.0 * cap
     while step < run.stop and run.bits[step] - low <= high - low:
@@ -167,24 +180,28 @@ def _one_way(
     limits: Limits,
     outputs_mw: Floats,
 ) -> tuple[Any, float, float, float, float]:
-    """`_either_way` in fewer operations, for as long as the signal keeps its sign.
+    """Do the work of `_either_way` in fewer operations, for as long as the signal keeps its sign.
 
-    Generator and load must be able to hold the basepoint, so that the plant falls short only in
-    the signal's direction. While they need help in no lane, or in all, the store moves one way, and
-    sums of the signal say how far. It gives the next step, the energy stored then, its lowest and
-    highest, and the summed error. ``outputs_mw`` must hold those of a battery that never runs out.
+    The generator and load must be able to hold the basepoint, so that the plant can fall short only
+    in the signal's direction. While no lane needs the battery, or while every lane does, the stored
+    energy moves one way only, and sums of the signal tell how far it moves.
+
+    On entry, ``outputs_mw`` must hold the outputs of a battery that never runs out. The result is
+    the next step, the energy stored at that step, the lowest and highest energy on the way, and the
+    summed error.
     """
     prefer_widest_vectors()
     step, way, rating = run.first, bends.alone & _SIGN, limits.battery_mw
     along, against = 1 / limits.discharge_efficiency, limits.charge_efficiency
     to_mw, held, (least, most, low, high) = limits.discharge_efficiency, stored, frame
-    if way:  # the same in a mirror, with the room that is left for the energy stored
+    if way:  # import mirrors export, with the battery's free room in place of its stored energy
         to_mw, held, along, against = -1 / against, limits.full - stored, against, along
         least, most, low, high = -most, -least, limits.full - high, limits.full - low
-    # The sizes at which the battery's power limits what it may take, may give, and must give.
+    # These are the |r| at which the battery's rating starts to limit what it may charge (fed),
+    # what it may discharge (drained), and what it must discharge (spent).
     fed, drained = (most - rating) * bends.per_mw, (least + rating) * bends.per_mw
     spent = (most + rating) * bends.per_mw
-    # From here on, powers are the energy that they would take from the store in a step.
+    # From here on, each power is expressed as the energy that it takes from the cells in a step.
     slope, rating, least, most = bid * along, rating * along, least * along, most * along
     lowest, highest, error, refill = held, held, 0.0 * held, against / along
     while step < run.stop and run.bits[step] & _SIGN == way:
@@ -204,7 +221,7 @@ def _one_way(
             enters_band = any_above(where_above(held, high, high, deepest), deepest)
             if not (enters_band or (outputs_mw.size > 0 and any_above(0.0, fullest))):
                 step, held = end, where_above(held, high, deepest, fullest)
-            while step < end:  # it matters when that happens
+            while step < end:  # the battery enters its band or runs out, so go step by step
                 size = abs(run.acted[step])
                 asked = min(fused(size, slope, -most), rating)
                 if run.rows[step] >= 0:
@@ -237,7 +254,7 @@ def _one_way(
 
 @borrowing
 def _either_way(target: float, held: float, frame: _Frame, limits: Limits) -> tuple[float, float]:
-    """The energy stored after a step, and the output."""
+    """Return the energy stored after one step, and the plant's output during the step."""
     rating, least, most = limits.battery_mw, frame.least, frame.most
     deepest = held - _drained(_clip(target - least, -rating, rating), limits)
     fullest = held - _drained(_clip(target - most, -rating, rating), limits)
@@ -258,7 +275,7 @@ def _window(
     lane: int,
     zero: float,
 ) -> None:
-    """Run one window, for the offers from ``lane`` on."""
+    """Run one window for the offers in the lanes that start at ``lane``."""
     prefer_widest_vectors()
     rating, steps, gen_ramp = limits.battery_mw, course.steps[window], limits.gen_ramp_mw
     wants_errors, watched = record.errors_mw.size > 0, record.extremes.size > 0
@@ -312,20 +329,21 @@ def _window(
             put(outputs_mw, (window, sample, lane), output)
             sample += 1
 
-        for part in range(2):
+        for part in range(2):  # the steps before the next move is fixed, then the steps after
             first, last = (decided, stop) if part else (start, min(decided, stop))
             while quick and first < last:
                 span = np.uint64(first), np.uint64(last)
                 run = _Run(acted, bits, rows, window, lane, span[0], span[1], watched)
                 exporting = bits[first] < _SIGN
                 bid, bends = (up, upward) if exporting else (down, downward)
-                ran = _one_way(run, bid, stored, frame, bends, limits, outputs_mw)
+                first, stored, run_lowest, run_highest, run_error = _one_way(
+                    run, bid, stored, frame, bends, limits, outputs_mw
+                )
                 if exporting:
-                    up_error += ran[4]
+                    up_error += run_error
                 else:
-                    down_error += ran[4]
-                first, stored = ran[:2]
-                lowest, highest = min(lowest, ran[2]), max(highest, ran[3])
+                    down_error += run_error
+                lowest, highest = min(lowest, run_lowest), max(highest, run_highest)
 
             for step in range(first, last):
                 signal, row, held = acted[np.uint64(step)], rows[np.uint64(step)], stored

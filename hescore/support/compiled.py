@@ -1,8 +1,9 @@
-"""Compiled kernels, and the threads that run them on all cores.
+"""Decorators that compile kernels with Numba, and the threads that run kernels on all cores.
 
-Kernels are serial and release the GIL. Numba's own ``parallel=True`` aborts a threaded server or
-kills forked children, depending on its threading layer. Numba's cache misses edits to a function
-in another file, so a kernel and all that it calls live in one file.
+Kernels are serial and release the GIL. Numba's own ``parallel=True`` is not used, because it aborts
+a threaded server or kills forked children, depending on its threading layer. Numba's cache does not
+notice edits to a function in another file, so a kernel lives in one file with everything that it
+calls.
 """
 
 import os
@@ -24,10 +25,10 @@ from hescore.support.kernel_cache import guard_cache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-# These let min and max vectorise and products fuse with sums. Sums keep their order.
+# These flags let LLVM vectorise min and max, and fuse products with sums. Sums keep their order.
 _FINITE_MATH = {"nnan", "ninf", "nsz", "contract"}
 
-_single = ContextVar("single", default=False)
+_one_core_only = ContextVar("single", default=False)
 
 
 def _compile(function: _Function, **options: Any) -> _Function:
@@ -35,7 +36,7 @@ def _compile(function: _Function, **options: Any) -> _Function:
     options |= {"nogil": True, "error_model": "numpy", "fastmath": _FINITE_MATH}
     try:
         compiled = njit(cache=True, **options)(function)
-    except RuntimeError:  # nowhere to write Numba's cache, which costs only time
+    except RuntimeError:  # Numba's cache cannot be written, so compile in every process
         compiled = njit(**options)(function)
     guard_cache(compiled)
     return cast(_Function, compiled)
@@ -47,8 +48,8 @@ def kernel(function: _Function) -> _Function:
 
 
 def borrowing(function: _Function) -> _Function:
-    """Compile a much-called helper that makes no array, without counting references."""
-    # The option is private to Numba. Without it the helper is slower, and as right.
+    """Compile a frequently called helper without reference counting. It must create no array."""
+    # The option is private to Numba. If it goes away, the helper is slower but still correct.
     private = {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
     return _compile(function, **private)
 
@@ -60,7 +61,7 @@ def inlined(function: _Function) -> _Function:
 
 def _widen_vectors(typing_context: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        # Through set.add, because llvmlite's own add takes only the attributes that it lists.
+        # Use set.add, because llvmlite's own add accepts only the attributes that it knows.
         if isinstance(attributes := builder.function.attributes, set):
             set.add(attributes, '"prefer-vector-width"="512"')
         return context.get_dummy_value()
@@ -69,7 +70,7 @@ def _widen_vectors(typing_context: Any) -> Any:
 
 
 # Call this in a kernel that is bound by arithmetic, to use AVX-512 where the CPU has it. LLVM
-# holds back to 256 bits by default, and Numba has no option for it.
+# uses only 256 bits by default, and Numba has no option to change that.
 prefer_widest_vectors = cast(Callable[[], None], numba.extending.intrinsic(_widen_vectors))
 
 
@@ -77,7 +78,7 @@ def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(array)(context, builder, arguments[0]).data
         address = builder.bitcast(builder.gep(data, [arguments[1]]), cgutils.voidptr_t)
-        flags = [cgutils.int32_t(flag) for flag in (0, 3, 1)]  # to read, to keep close, data
+        flags = [cgutils.int32_t(flag) for flag in (0, 3, 1)]  # read, keep in cache, data
         kind = ir.FunctionType(ir.VoidType(), [address.type, *(flag.type for flag in flags)])
         hint = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
         builder.call(hint, [address, *flags])
@@ -91,7 +92,10 @@ prefetch = cast(Callable[[Any, Any], None], numba.extending.intrinsic(_prefetch)
 
 
 class _CompileWatcher(event.Listener):
-    """Numba reports only real compilation, not loading from its cache."""
+    """Tracks whether Numba is compiling. Loading a kernel from the cache does not count.
+
+    ``first_time`` is called once, when the next compilation starts.
+    """
 
     def __init__(self) -> None:
         self.depth = 0
@@ -112,8 +116,8 @@ event.register("numba:compile", compiling)  # type: ignore[no-untyped-call]
 
 
 def core_count() -> int:
-    """The cores that this process may use; ``HESCORE_THREADS`` overrides it."""
-    if _single.get():
+    """Return how many cores this process may use. ``HESCORE_THREADS`` overrides the count."""
+    if _one_core_only.get():
         return 1
     wanted = os.environ.get("HESCORE_THREADS", "")
     if wanted.isdecimal() and int(wanted) > 0:
@@ -123,17 +127,17 @@ def core_count() -> int:
 
 @contextmanager
 def on_one_core() -> Iterator[None]:
-    """Keep this thread's kernels to itself, where other tasks use the other cores."""
-    token = _single.set(True)
+    """Run this thread's kernels on one core, for when other tasks are using the other cores."""
+    token = _one_core_only.set(True)
     try:
         yield
     finally:
-        _single.reset(token)
+        _one_core_only.reset(token)
 
 
 @cache
 def _pool(process_id: int) -> ThreadPoolExecutor:
-    # One pool a process, because a forked child inherits the pool but not its threads.
+    # Each process has its own pool, because a forked child does not inherit the pool's threads.
     return ThreadPoolExecutor(core_count(), thread_name_prefix=f"hescore-{process_id}")
 
 
@@ -142,7 +146,8 @@ def on_all_cores(
 ) -> None:
     """Share ``range(count)`` among the cores, as calls of ``work(first, stop)``.
 
-    Each share but the last is a whole number of ``group``s.
+    The work is split only if each core gets about ``smallest`` items or more. Every share except
+    the last is a multiple of ``group``.
     """
     groups = -(-count // group)
     shares = max(1, min(core_count(), count // smallest, groups))

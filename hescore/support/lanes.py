@@ -1,9 +1,10 @@
-"""A Numba type for several numbers that a kernel works on at once, in the CPU's vector registers.
+"""A Numba type that holds several numbers, or lanes, in the CPU's vector registers.
 
-A kernel is written as if for one float: ``+ - * /``, `min`, `max` and `abs` act lane by lane, and
-take plain floats too. Numba vectorises only loops over arrays, whose values then go through memory
-at every step; these stay in registers. The numbers must be finite. Only `padded` has a
-meaning outside a kernel.
+A kernel is written as if it worked on one float. ``+ - * /``, `min`, `max` and `abs` act on each
+lane, and also accept plain floats. Numba itself vectorises only loops over arrays, whose values
+pass through memory at every step, whereas lanes stay in registers.
+
+The numbers must be finite. `padded` is the only function that works outside a kernel.
 """
 
 import operator
@@ -23,19 +24,20 @@ from hescore.support.arrays import Floats
 
 def _has_avx512() -> bool:
     with suppress(RuntimeError):  # LLVM cannot tell on every platform
-        chosen = getattr(config, "CPU_FEATURES", None) is not None  # and so compiled for any host
+        chosen = getattr(config, "CPU_FEATURES", None) is not None  # the user named a target CPU
         return not chosen and bool(binding.get_host_cpu_features().get("avx512f"))
     return False
 
 
-# Two vector registers, whose work overlaps. More would not fit in them, and so be slower.
+# The lanes fill two vector registers, whose work the CPU overlaps. With more lanes, a kernel's
+# variables would not fit in the registers, and it would be slower.
 LANES = 16 if _has_avx512() else 8
 
 _FINITE = ("nnan", "ninf", "nsz", "contract")
 
 
 def padded(values: Floats, *, alone: bool = True) -> Floats:
-    """The last axis, filled up to a whole number of `LANES`. One value may stay ``alone``."""
+    """Pad the last axis to a multiple of `LANES`. With ``alone``, a single value is not padded."""
     count = values.shape[-1]
     if count % LANES == 0 or (count == 1 and alone):
         return values
@@ -47,57 +49,57 @@ def _only_compiled() -> NoReturn:
 
 
 def many() -> float:
-    """Zero in each of `LANES` lanes."""
+    """Return zero in each of `LANES` lanes."""
     _only_compiled()
 
 
 def one() -> float:
-    """Zero in a single lane."""
+    """Return zero in a single lane."""
     _only_compiled()
 
 
 def take(array: Any, index: tuple[int, ...], like: float) -> float:
-    """As many lanes as ``like`` has, from an index on along the last axis of a C array."""
+    """Read as many lanes as ``like`` has, along the last axis of a C array from ``index`` on."""
     _only_compiled()
 
 
 def put(array: Any, index: tuple[int, ...], lanes: float) -> None:
-    """Write lanes where `take` would read them."""
+    """Write lanes to the place from which `take` would read them."""
     _only_compiled()
 
 
 def fused(left: float, right: float, addend: float) -> float:
-    """``left * right + addend`` in one instruction, even where the product is needed twice."""
+    """Return ``left * right + addend`` in one instruction, even if the product is used again."""
     _only_compiled()
 
 
 def where_above(left: float, right: float, then: float, otherwise: float) -> float:
-    """``then if left > right else otherwise``."""
+    """Return ``then if left > right else otherwise`` in each lane."""
     _only_compiled()
 
 
 def any_above(left: float, right: float) -> bool:
-    """Whether ``left > right`` in any lane."""
+    """Return whether ``left > right`` in any lane."""
     _only_compiled()
 
 
 def largest(lanes: float) -> float:
-    """The largest of the lanes, as a plain float."""
+    """Return the largest of the lanes, as a plain float."""
     _only_compiled()
 
 
 def truncated(lanes: float) -> float:
-    """Rounded towards zero."""
+    """Round each lane towards zero."""
     _only_compiled()
 
 
 def rounded(lanes: float) -> float:
-    """Rounded to the nearest whole number, and halves to the even one."""
+    """Round each lane to the nearest whole number, and a half to the even number."""
     _only_compiled()
 
 
 def root(lanes: float) -> float:
-    """The square root."""
+    """Return the square root of each lane."""
     _only_compiled()
 
 
@@ -196,8 +198,8 @@ for _name, _operators in {
 }.items():
     for _operator in _operators:
         _lanewise(_operator, 2, partial(_instruction, _name))
-_ALONE: dict[Any, str] = {abs: "fabs", truncated: "trunc", rounded: "rint", root: "sqrt"}
-for _function, _name in _ALONE.items():
+_UNARY: dict[Any, str] = {abs: "fabs", truncated: "trunc", rounded: "rint", root: "sqrt"}
+for _function, _name in _UNARY.items():
     _lanewise(_function, 1, partial(_intrinsic, _name))
 _lanewise(operator.neg, 1, partial(_instruction, "fneg"))
 _lanewise(max, 2, lambda builder, a, b: _select(builder, a, b, a, b))
