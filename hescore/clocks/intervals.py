@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from hescore.clocks.changes import ClockChange, clock_changes, first_pass_utc
-from hescore.clocks.sampling import Sampling
-from hescore.clocks.stamps import NO_TIME, SECOND_US, show_time
+from hescore.clocks.daylight_saving import ClockChange, clock_changes, first_pass_utc
+from hescore.clocks.sampling_options import Sampling
+from hescore.clocks.timestamps import NO_TIME, SECOND_US, show_time
 from hescore.clocks.zones import Clock, is_fixed, standard_time, zone_of
 from hescore.errors import InputError
 from hescore.support.arrays import Bools, Floats, Ints

@@ -7,10 +7,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from hescore.clocks.changes import clock_changes, offset_us
-from hescore.clocks.grid import Piece, check_count, check_length, disagree
-from hescore.clocks.sampling import Sampling
-from hescore.clocks.stamps import DAY_US, SECOND_US, show_time
+from hescore.clocks.daylight_saving import clock_changes, offset_us
+from hescore.clocks.resampling import Piece, check_count, check_length, disagree
+from hescore.clocks.sampling_options import Sampling
+from hescore.clocks.timestamps import DAY_US, SECOND_US, show_time
 from hescore.errors import AmbiguityError, InputError
 from hescore.support.arrays import Floats
 

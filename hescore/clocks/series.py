@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from hescore.clocks.grid import Piece, assumed_step_us, timed_piece
 from hescore.clocks.joining import Recording, join
-from hescore.clocks.sampling import Sampling
-from hescore.clocks.stamps import is_time, to_times
+from hescore.clocks.resampling import Piece, assumed_step_us, timed_piece
+from hescore.clocks.sampling_options import Sampling
+from hescore.clocks.timestamps import is_time, to_times
 from hescore.errors import InputError
 from hescore.support.name_matching import TIME, says
 

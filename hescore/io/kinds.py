@@ -9,12 +9,12 @@ from typing import Literal
 
 import numpy as np
 
-from hescore.clocks.stamps import NO_TIME, SECOND_US, to_times
+from hescore.clocks.timestamps import NO_TIME, SECOND_US, to_times
 from hescore.errors import InputError
+from hescore.io.hourly.day_per_row import with_a_row_a_time
 from hescore.io.hourly.row_times import part_columns
 from hescore.io.hourly.sheet import Sheet
-from hescore.io.hourly.wide import with_a_row_a_time
-from hescore.io.names import REGA, REGD
+from hescore.io.name_lookup import REGA, REGD
 from hescore.io.options import ReadOptions
 from hescore.io.prices.columns import kind_of_prices
 from hescore.io.profiles.columns import LOAD, OUTPUT, WEATHER

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hescore.clocks.sampling import GROUP, Sampling
+from hescore.clocks.sampling_options import GROUP, Sampling
 from hescore.model.frequency import UNITS
 from hescore.support.parameters import choice, number, text
 

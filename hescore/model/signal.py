@@ -15,7 +15,7 @@ import pandas as pd
 import xxhash
 from numpy.typing import ArrayLike
 
-from hescore.clocks.sampling import Sampling
+from hescore.clocks.sampling_options import Sampling
 from hescore.errors import InputError
 from hescore.model import frequency
 from hescore.model.cleaning import clean_samples

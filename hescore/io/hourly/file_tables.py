@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from hescore.errors import AmbiguityError, InputError, UnrelatedFileError, WrongKindError
+from hescore.io.hourly.day_per_row import with_a_row_a_time
 from hescore.io.hourly.sheet import Sheet
-from hescore.io.hourly.wide import with_a_row_a_time
-from hescore.io.names import find_named, no_sheets, not_found
+from hescore.io.name_lookup import find_named, no_sheets, not_found
 from hescore.io.options import ReadOptions
 from hescore.io.tables.containers import open_files
 from hescore.io.tables.filenames import joint_name

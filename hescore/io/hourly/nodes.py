@@ -8,7 +8,7 @@ import pandas as pd
 
 from hescore.errors import AmbiguityError, InputError
 from hescore.io.hourly.sheet import Sheet
-from hescore.io.names import not_found
+from hescore.io.name_lookup import not_found
 from hescore.support.arrays import Bools
 from hescore.support.name_matching import listed, words
 

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from hescore.clocks.intervals import DAY_S, HOUR_S, Frame, Placed, Stamps, on_the_clock, place
 from hescore.clocks.spellings import LEAP_YEAR, is_interval
-from hescore.clocks.stamps import NO_TIME, SECOND_US, Times, midnights_s
+from hescore.clocks.timestamps import NO_TIME, SECOND_US, Times, midnights_s
 from hescore.clocks.zones import Clock
 from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.hourly.clock_hints import from_eia, stated_clock

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hescore.clocks.spellings import dated_in_leap_year
-from hescore.clocks.stamps import Times, is_time, to_times
+from hescore.clocks.timestamps import Times, is_time, to_times
 from hescore.errors import AmbiguityError
 from hescore.io.options import ReadOptions
 from hescore.io.tables.table import FileTable

@@ -14,11 +14,11 @@ from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
 from hescore.io.hourly.file_tables import gather
 from hescore.io.hourly.nodes import check_one_node, find_node, rows_of_node
 from hescore.io.hourly.sheet import Sheet
-from hescore.io.names import find_named, not_found
+from hescore.io.name_lookup import find_named, not_found
 from hescore.io.options import ENERGY_PRICE_KEYS, ReadOptions
-from hescore.io.prices import rows
+from hescore.io.prices import price_rows as rows
 from hescore.io.prices.columns import energy_columns, holds_regulation, plain_columns
-from hescore.io.prices.rows import PriceRows, RowLimit
+from hescore.io.prices.price_rows import PriceRows, RowLimit
 from hescore.model.prices import EnergyPrices
 from hescore.model.windows import HOUR_S
 from hescore.support.name_matching import listed, says

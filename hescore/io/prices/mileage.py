@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hescore.io.prices.rows import intervals
+from hescore.io.prices.price_rows import intervals
 from hescore.model.prices import ONE_SIGNAL_FROM_S
 from hescore.support.arrays import Floats
 

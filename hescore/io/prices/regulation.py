@@ -17,16 +17,16 @@ from hescore.io.hourly.nodes import check_one_node, rows_of_node
 from hescore.io.hourly.row_times import find_stamps
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.options import PRICE_KEYS, ReadOptions
-from hescore.io.prices import rows
-from hescore.io.prices.blocks import per_hour, read_blocks
+from hescore.io.prices import price_rows as rows
 from hescore.io.prices.columns import (
     block_columns,
     energy_columns,
     long_columns,
     regulation_columns,
 )
+from hescore.io.prices.fcr_blocks import per_hour, read_blocks
 from hescore.io.prices.mileage import MILEAGE, mileage_ratios
-from hescore.io.prices.rows import PriceRows, RowLimit
+from hescore.io.prices.price_rows import PriceRows, RowLimit
 from hescore.model.periods import means_within
 from hescore.model.prices import ONE_SIGNAL_FROM_S, Prices
 from hescore.model.windows import HOUR_S

@@ -7,7 +7,7 @@ import numpy as np
 from hescore.errors import AmbiguityError, InputError, UnrelatedFileError
 from hescore.io.hourly.row_times import part_columns
 from hescore.io.hourly.sheet import Sheet
-from hescore.io.names import PRICE, REGD, find_column
+from hescore.io.name_lookup import PRICE, REGD, find_column
 from hescore.model.availability import FAINTEST_PEAK
 from hescore.support.arrays import Floats
 from hescore.support.name_matching import listed, says

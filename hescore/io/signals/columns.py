@@ -5,7 +5,7 @@ import re
 import pyarrow as pa
 
 from hescore.errors import UnrelatedFileError
-from hescore.io.names import (
+from hescore.io.name_lookup import (
     PRICE,
     REGD,
     find_column,
@@ -15,7 +15,7 @@ from hescore.io.names import (
     refuse_days_without_year,
 )
 from hescore.io.signals import qualifier_columns as companions
-from hescore.io.signals.roles import role_of
+from hescore.io.signals.column_roles import role_of
 from hescore.io.tables.table import FileTable
 from hescore.support.name_matching import listed, says
 from hescore.support.numbers import Column

@@ -9,7 +9,7 @@ from functools import reduce
 import numpy as np
 import pyarrow as pa
 
-from hescore.clocks.grid import (
+from hescore.clocks.resampling import (
     Piece,
     assumed_step_us,
     check_count,
@@ -17,14 +17,14 @@ from hescore.clocks.grid import (
     past_midnights,
     timed_piece,
 )
-from hescore.clocks.stamps import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, day_us, to_times
+from hescore.clocks.timestamps import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, day_us, to_times
 from hescore.errors import InputError, UnrelatedFileError
-from hescore.io.names import wished_signal
+from hescore.io.name_lookup import wished_signal
 from hescore.io.options import ReadOptions
 from hescore.io.signals import qualifier_columns as companions
+from hescore.io.signals.column_roles import choose_clocks, is_day
 from hescore.io.signals.columns import Columns
 from hescore.io.signals.power_grids import PowerGrid, grid_of
-from hescore.io.signals.roles import choose_clocks, is_day
 from hescore.io.tables.table import FileTable
 from hescore.model.frequency import as_deviation
 from hescore.support.arrays import Floats, Ints

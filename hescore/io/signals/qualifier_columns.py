@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hescore.clocks.stamps import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, midnights_s
+from hescore.clocks.timestamps import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, midnights_s
 from hescore.errors import InputError
-from hescore.io.names import REGA, REGD
+from hescore.io.name_lookup import REGA, REGD
 from hescore.io.tables.table import FileTable
 from hescore.support.arrays import Bools
 from hescore.support.name_matching import listed, says, words

@@ -12,7 +12,7 @@ import pyarrow as pa
 from hescore.clocks.joining import join
 from hescore.errors import AmbiguityError, InputError, UnrelatedFileError, WrongKindError
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
-from hescore.io.names import (
+from hescore.io.name_lookup import (
     are_one_signal,
     no_sheets,
 )

@@ -6,9 +6,9 @@ from datetime import date
 from functools import partial
 
 from hescore.clocks.dates import to_dates
-from hescore.clocks.grid import MOST_SAMPLES, MOST_YEARS, Piece
+from hescore.clocks.resampling import MOST_SAMPLES, MOST_YEARS, Piece
 from hescore.errors import InputError, UnrelatedFileError
-from hescore.io.names import (
+from hescore.io.name_lookup import (
     REGA,
     REGD,
     find_named,

@@ -16,7 +16,7 @@ import pyarrow.csv
 
 from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.tables.containers import File, reading
-from hescore.io.tables.lines import find_delimiter, rows_of, split
+from hescore.io.tables.line_splitting import find_delimiter, rows_of, split
 from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, FileTable, Heading, find_heading
 from hescore.support.numbers import Column, is_number, may_part_thousands
 

@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from hescore.clocks.dates import readings, settle_order
-from hescore.clocks.stamps import date_in_cell
+from hescore.clocks.timestamps import date_in_cell
 from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.tables.containers import open_files
 from hescore.io.tables.formats import sheets_of

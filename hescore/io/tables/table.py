@@ -8,8 +8,8 @@ from typing import Literal
 
 import pyarrow as pa
 
-from hescore.clocks.stamps import is_time
-from hescore.io.tables.weather import weather_header
+from hescore.clocks.timestamps import is_time
+from hescore.io.tables.weather_headers import weather_header
 from hescore.support.numbers import Column, is_number
 
 SAMPLE_ROWS = 200

@@ -5,7 +5,7 @@ import pytest
 from hescore import InputError, read_energy_prices
 from hescore.errors import AmbiguityError
 from hescore.io.library import Library
-from hescore.io.prices import rows
+from hescore.io.prices import price_rows
 from hescore.model.prices import EnergyPrices
 
 BERLIN, NEW_YORK = "Europe/Berlin", "America/New_York"
@@ -146,7 +146,7 @@ def test_what_is_no_energy_price_is_refused(save, table, message):
 
 
 def test_too_many_rows_are_refused(save, monkeypatch):
-    monkeypatch.setattr(rows, "MOST_ROWS", 40)
+    monkeypatch.setattr(price_rows, "MOST_ROWS", 40)
     with pytest.raises(InputError, match="limit of 40 rows"):
         read_energy_prices(save(lmps(), lmps()))
 

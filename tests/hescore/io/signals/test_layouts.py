@@ -13,7 +13,7 @@ import xlsxwriter
 import xlwt
 
 from hescore import InputError, Signal, read_signal
-from hescore.clocks.stamps import to_times
+from hescore.clocks.timestamps import to_times
 from hescore.errors import AmbiguityError
 from hescore.io import ReadOptions, load_signal
 from hescore.io.signals.sample_file import pjm_monthly_csv

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hescore import read_signal
-from hescore.clocks.stamps import to_times
+from hescore.clocks.timestamps import to_times
 from hescore.errors import AmbiguityError
 from hescore.support.numbers import to_numbers
 

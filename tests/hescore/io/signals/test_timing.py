@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from hescore import InputError, Signal, read_signal
-from hescore.clocks import changes
+from hescore.clocks import daylight_saving
 from hescore.errors import AmbiguityError
 
 CHANGES = ["2020-03-08", "2020-11-01"]
@@ -135,10 +135,10 @@ def test_series(wave, is_wave):
 
 @pytest.mark.parametrize("block", [1, 7, 100, 2**16])
 def test_clock_changes_agree_with_pandas_in_blocks_of_any_size(block, monkeypatch):
-    monkeypatch.setattr(changes, "_BLOCK", block)
+    monkeypatch.setattr(daylight_saving, "_BLOCK", block)
     times = pd.date_range("2021-03-01", "2021-11-20", freq="20min", tz="US/Eastern", unit="us")
     wall_us, values = times.tz_localize(None).asi8, np.arange(len(times), dtype=float)
-    utc_us, timeline, _ = changes.follow_clock(wall_us, values, ZoneInfo("US/Eastern"))
+    utc_us, timeline, _ = daylight_saving.follow_clock(wall_us, values, ZoneInfo("US/Eastern"))
     assert (utc_us.tolist(), timeline) == (times.asi8.tolist(), "utc")
 
 

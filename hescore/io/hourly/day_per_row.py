@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from hescore.clocks.stamps import is_time
+from hescore.clocks.timestamps import is_time
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.tables.table import SAMPLE_ROWS
 from hescore.support.numbers import Column

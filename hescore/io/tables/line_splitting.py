@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from hescore.clocks.stamps import is_time
+from hescore.clocks.timestamps import is_time
 from hescore.errors import InputError
 from hescore.support.numbers import is_number
 

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from hescore.clocks.stamps import DAY_US, NO_TIME, Times, is_time, to_times
+from hescore.clocks.timestamps import DAY_US, NO_TIME, Times, is_time, to_times
 from hescore.errors import InputError
-from hescore.io.names import REGD
+from hescore.io.name_lookup import REGD
 from hescore.io.tables.table import FileTable
 from hescore.support.name_matching import TIME, says
 from hescore.support.numbers import to_numbers

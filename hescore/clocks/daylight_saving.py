@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from hescore.clocks.stamps import DAY_US, MINUTE_US, show_time
+from hescore.clocks.timestamps import DAY_US, MINUTE_US, show_time
 from hescore.support.arrays import Floats, Ints
 
 # "either" is for wall-clock times that come near no clock change, so that they show nothing.

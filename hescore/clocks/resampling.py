@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from hescore.clocks.changes import follow_clock, offset_us
-from hescore.clocks.sampling import Sampling
-from hescore.clocks.stamps import (
+from hescore.clocks.daylight_saving import follow_clock, offset_us
+from hescore.clocks.sampling_options import Sampling
+from hescore.clocks.timestamps import (
     DAY_US,
     HOUR_US,
     MINUTE_US,

@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 
 from hescore.clocks.intervals import Stamps
-from hescore.clocks.stamps import DAY_US, NO_TIME, SECOND_US
+from hescore.clocks.timestamps import DAY_US, NO_TIME, SECOND_US
 from hescore.clocks.zones import Clock
 from hescore.errors import InputError
 from hescore.io.hourly.nodes import find_node
 from hescore.io.hourly.row_times import placed
 from hescore.io.hourly.sheet import Sheet
-from hescore.io.prices import rows
+from hescore.io.prices import price_rows as rows
 from hescore.io.prices.columns import block_columns
-from hescore.io.prices.rows import PriceRows
+from hescore.io.prices.price_rows import PriceRows
 from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Floats
 
