@@ -40,3 +40,14 @@ class ReadOptions(Sampling):
     mileage_cap: float = number("mileage-cap", "Mileage cap", 10.0, low=1, high=1e6, group=GROUP)
     """The largest mileage ratio to take from price files, so that a few hours in which RegA
     barely moves do not decide the revenue."""
+
+
+# The options that apply to each kind of dataset.
+OPTION_KEYS = {
+    "signal": tuple(p.key for p in ReadOptions.parameters() if p.key not in NO_SIGNAL_KEYS),
+    "profile": PROFILE_KEYS,
+    "gen-profile": PROFILE_KEYS,
+    "load-profile": PROFILE_KEYS,
+    "prices": PRICE_KEYS,
+    "energy-prices": ENERGY_PRICE_KEYS,
+}
