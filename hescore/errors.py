@@ -1,11 +1,35 @@
-"""The error that bad input raises, and the kinds of it that have a cure of their own."""
+"""The error that bad input raises, and the subclasses that callers handle in their own way."""
 
 from collections.abc import Iterable
 from typing import Any
 
 
 class InputError(ValueError):
-    """Input that cannot be used. Each of its ``problems`` names a cause and its cure."""
+    """Raised when an argument, a setting or a file cannot be used.
+
+    It is a `ValueError`. When several settings are wrong, one error lists all of them, and
+    ``str(error)`` has one line for each.
+
+    Parameters
+    ----------
+    *problems : str
+        One message for each problem. A message names the cause and how to fix it.
+
+    Attributes
+    ----------
+    problems : tuple of str
+        The messages, in the order given.
+
+    Examples
+    --------
+    >>> import hescore
+    >>> try:
+    ...     hescore.Plant(gen_mw=-1, load_mw="three")
+    ... except hescore.InputError as error:
+    ...     print(error)
+    Generator must be a number from 0 to 100,000 MW, not “-1”.
+    Load must be a number from 0 to 100,000 MW, not “three”.
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
@@ -16,7 +40,7 @@ class InputError(ValueError):
 
 
 class AmbiguityError(InputError):
-    """A file that can be read in several ways. Setting option ``key`` to a choice settles it."""
+    """A file can be read in several ways. The user must set ``key`` to one of ``choices``."""
 
     def __init__(self, problem: str, key: str, choices: Iterable[str]) -> None:
         super().__init__(problem)
@@ -28,14 +52,14 @@ class AmbiguityError(InputError):
 
 
 class WrongKindError(InputError):
-    """Input that may be of another kind than was asked for, such as prices for a signal."""
+    """The input may be of another kind than was asked for, such as prices instead of a signal."""
 
 
 class UnrelatedFileError(WrongKindError):
-    """A file that holds something else, such as a read-me. In a folder or zip it is passed over."""
+    """A file holds something else, such as a read-me. In a folder or a zip, the file is skipped."""
 
 
-def require(value: object, expected: type, cure: str) -> None:
-    """Refuse an argument of the wrong kind, such as a file's name in place of its content."""
+def require(value: object, expected: type, fix: str) -> None:
+    """Refuse an argument of the wrong type, such as a file name where a `Signal` is needed."""
     if not isinstance(value, expected):
-        raise InputError(f"A {expected.__name__} is needed, not a {type(value).__name__}. {cure}")
+        raise InputError(f"A {expected.__name__} is needed, not a {type(value).__name__}. {fix}")

@@ -1,1 +1,1 @@
-"""Frozen, validated values: what the rest of the library computes with."""
+"""The frozen, validated values with which the rest of the library computes."""

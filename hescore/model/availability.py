@@ -10,13 +10,13 @@ import xxhash
 
 from hescore.clocks.zones import clock_readings, instants_of, is_fixed, zone_of
 from hescore.errors import InputError
-from hescore.model.periods import Periods
+from hescore.model.periods import Periods, cut_at_hours, local_times
 from hescore.model.signal import checked_start, labelled
 from hescore.model.windows import HOUR_S, MARKET_TIMEZONE, Windows
 from hescore.support.arrays import Bools, Floats, Ints, read_only
 from hescore.support.displayed import Displayed
 
-FAINTEST_PEAK = 0.05  # below this, the scale is likely to be wrong
+FAINTEST_PEAK = 0.05  # a profile that never reaches this share probably has the wrong scale
 
 _DAY, _YEAR = 24, 8760
 _HOUR = pd.Timedelta(hours=1)
@@ -25,17 +25,36 @@ _REPEAT = "or give 24 or 8,760 values without times, which repeat."
 
 @dataclass(frozen=True, eq=False)
 class Profile(Displayed):
-    """The share of an asset's rating that is available in each hour, from 0 to 1.
+    """The share of an asset's rating that is available in each hour, such as a solar profile.
 
-    With a ``start``, which needs a time zone, the hours are matched to the signal by time, and
-    NaN marks one that is missing. A Series brings its own. Days of another year repeat by their
-    date. Without a start, 24 or 8,760 values repeat every day or year.
+    Pass it as ``gen_profile`` or ``load_profile``. `read_profile` makes one from a file.
 
-    ``timezone`` names the clock that the hours keep: for values that repeat, the signal's by
-    default. With ``standard_time`` that clock has no daylight saving, as in a typical year; None
-    leaves that open, so that it has none if dated hours run evenly through a change of the clock.
-    ``follows_signal`` says that the zone of dated hours is a guess, and gives way to the signal's.
+    Parameters
+    ----------
+    values : array_like or pandas.Series
+        The availability in each hour, from 0 to 1. Without a ``start``, give 24 values that repeat
+        every day or 8,760 that repeat every year. With a ``start``, NaN marks a missing hour. A
+        Series with an hourly index in a time zone supplies its own ``start``.
+    start : pandas.Timestamp or str, optional
+        The start of the first hour, with a time zone. The hours are then matched to the signal by
+        time. If the signal is from another year, they are matched by calendar day.
+    name : str, default "profile"
+        The name shown in results and figures.
+    synthetic : bool, default False
+        Whether the profile is synthetic. Results then say so.
+    notes : tuple of str, default ()
+        What had to be assumed or repaired when the profile was read.
+    timezone : str, default ""
+        The time zone whose clock the hours follow, such as "Europe/Berlin". Values that repeat
+        follow the signal's clock by default.
+    standard_time : bool or None, default False
+        If True, that clock has no daylight saving time, as in a typical meteorological year. If
+        None, standard time is assumed when dated hours run evenly through a clock change.
+    follows_signal : bool, default False
+        If True, the time zone of dated hours is only a guess, and the signal's is used instead.
 
+    Examples
+    --------
     >>> Profile([0] * 6 + [1] * 12 + [0] * 6, name="daylight").summary
     'a repeating day, 50% available on average'
     """
@@ -57,7 +76,7 @@ class Profile(Displayed):
         try:
             values = np.array(self.values, dtype=np.float64)
         except (TypeError, ValueError):
-            raise InputError("An availability profile is a list of numbers.") from None
+            raise InputError("An availability profile must be a list of numbers.") from None
         if values.ndim != 1 or np.isnan(values).all():
             raise InputError(f"“{self.name}” must be one column of hourly availability.")
         if np.nanmin(values) < 0 or np.nanmax(values) > 1:
@@ -84,7 +103,7 @@ class Profile(Displayed):
         object.__setattr__(self, "values", read_only(values))
 
     def _start_of(self, index: pd.DatetimeIndex) -> pd.Timestamp:
-        hourly = len(index) and (index.diff()[1:] == pd.Timedelta(hours=1)).all()
+        hourly = len(index) and (index.diff()[1:] == _HOUR).all()
         if not hourly or index.tz is None or self.start not in (None, index[0]):
             raise InputError(
                 "A Series must have every hour, a time zone and no other start. Use tz_localize "
@@ -99,10 +118,12 @@ class Profile(Displayed):
 
     @property
     def summary(self) -> str:
-        """What it covers, in words."""
+        """The period that the profile covers and its mean availability, as text."""
         span = f"a repeating {'day' if len(self.values) == _DAY else 'year'}"
         if self.timezone:
-            span += f" in {self.timezone}" + " standard time" * self._stays_behind
+            span += f" in {self.timezone}"
+            if self.standard_time and not is_fixed(zone_of(self.timezone)):
+                span += " standard time"
         elif self.standard_time:
             span += " in standard time"
         if self.start is not None:
@@ -113,36 +134,52 @@ class Profile(Displayed):
     def fingerprint(self) -> str:
         """A hash of the values and their times."""
         start = None if self.start is None else self.start.timestamp()
-        clock = self.timezone, self.standard_time, self.follows_signal
-        # Links name a profile by this hash, so the reading that needs no word keeps it plain.
-        plain = not self.standard_time and (not self.timezone or self._guesses_the_market)
-        times = f"profile {start}" + f" {clock}" * (not plain)
+        times = f"profile {start}"
+        # Links name a profile by this hash. The default clock is left out, so that they still open.
+        if self.standard_time or (self.timezone and not self._guesses_the_market):
+            times += f" {(self.timezone, self.standard_time, self.follows_signal)}"
         return xxhash.xxh3_128_hexdigest(times.encode() + self.values.tobytes())
 
     @property
     def _guesses_the_market(self) -> bool:
-        """Whether nothing but the hours themselves spoke for the clock, which is the usual one."""
+        """Whether the clock is the default one, guessed from nothing but the hours themselves."""
         guessed = self.follows_signal and self.timezone == MARKET_TIMEZONE
         return guessed and (
             self.standard_time is None or self._spans_change(zone_of(self.timezone))
         )
 
     def _spans_change(self, zone: tzinfo) -> bool:
+        """Return whether the dated hours run through a clock change of this zone."""
         if self.start is None:
             return False
         readings = pd.date_range(self.start, periods=len(self.values), freq="h").tz_localize(None)
         offsets = instants_of(readings, zone).tz_convert(None) - readings
         return bool(offsets.min() != offsets.max())
 
-    @property
-    def _stays_behind(self) -> bool:
-        return bool(self.standard_time) and not is_fixed(zone_of(self.timezone))
-
     def shares(self, windows: Windows | Periods) -> Floats:
-        """The availability in each window: its lowest hour's, as an offer holds throughout."""
-        periods = windows if isinstance(windows, Periods) else Periods.of(windows)
+        """Return the availability in each window.
+
+        An offer must hold throughout a window, so a window of several hours takes its lowest hour.
+
+        Parameters
+        ----------
+        windows : Windows or Periods
+            The windows of a signal, from `Signal.windows`.
+
+        Returns
+        -------
+        ndarray
+            The available share of the rating in each window, from 0 to 1.
+
+        Raises
+        ------
+        InputError
+            If the profile has no value for some window.
+        """
+        periods = Periods.of(windows)
         hours, firsts = _hours_of(periods)
-        shares = np.minimum.reduceat(self._hourly(hours)[0], firsts)
+        hourly, _ = self._hourly(hours)
+        shares = np.minimum.reduceat(hourly, firsts)
         if (missing := np.flatnonzero(np.isnan(shares))).size:
             first = pd.Timestamp(periods.start_s[missing[0]], unit="s", tz=periods.zone)
             raise InputError(
@@ -152,36 +189,37 @@ class Profile(Displayed):
         return np.asarray(shares)
 
     def caveats(self, windows: Windows | Periods) -> tuple[str, ...]:
-        """What had to be assumed to lay the profile on these windows."""
-        periods = windows if isinstance(windows, Periods) else Periods.of(windows)
+        """Return a sentence for each assumption needed to match the profile to these windows."""
+        periods = Periods.of(windows)
         hours, firsts = _hours_of(periods)
-        shares, moved = self._hourly(hours)
-        said = {
-            f"“{self.name}” is of another year, and repeats by calendar day.": moved,
-            f"Each {periods.noun} has the availability of its lowest hour in “{self.name}”.": (
-                np.minimum.reduceat(shares, firsts) < np.maximum.reduceat(shares, firsts)
-            ).any(),
-            f"“{self.name}” never exceeds {np.nanmax(self.values):.2g} of the rating. Check its "
-            "scale.": np.nanmax(self.values) < FAINTEST_PEAK,
-        }
-        return tuple(words for words, holds in said.items() if holds)
+        shares, from_other_years = self._hourly(hours)
+        name, caveats = f"“{self.name}”", []
+        if from_other_years:
+            caveats.append(f"{name} is from another year, so it is matched by calendar day.")
+        if (np.minimum.reduceat(shares, firsts) < np.maximum.reduceat(shares, firsts)).any():
+            caveats.append(
+                f"Each {periods.noun} has the availability of its lowest hour in {name}."
+            )
+        if (peak := np.nanmax(self.values)) < FAINTEST_PEAK:
+            caveats.append(f"{name} never exceeds {peak:.2g} of the rating. Check its scale.")
+        return tuple(caveats)
 
     def on_clock(self, zone: str | tzinfo, year: int) -> "pd.Series[float]":
-        """Each hour's share by its start on the clock of a signal in a zone.
+        """Return the hourly availability as a signal in ``zone`` would see it, indexed by time.
 
-        A day or a year that repeats is laid on ``year``.
+        A day or a year that repeats is laid over the given ``year``.
         """
         first, count = pd.Timestamp(year, 1, 1, tz=zone), _YEAR
-        if self.start is not None:  # with a day to spare, should the zone give way to the signal's
+        if self.start is not None:  # add a day at each end, in case the signal's zone moves it
             first, count = self.start.tz_convert(zone) - _DAY * _HOUR, len(self.values) + 2 * _DAY
         times = pd.date_range(first, periods=count, freq="h", unit="s")
         start_s = times.tz_convert(None).to_numpy().astype(np.int64)
-        shares = self._hourly(Periods(start_s, np.full(count, HOUR_S), zone))[0]
+        shares, _ = self._hourly(Periods(start_s, np.full(count, HOUR_S), zone))
         return pd.Series(shares, times).dropna()
 
     def _hourly(self, hours: Periods) -> tuple[Floats, int]:
-        """The availability at each start, or NaN, and how many are of another year."""
-        instants = pd.DatetimeIndex(hours.start_s.astype("datetime64[s]"), tz="UTC")
+        """Return each hour's availability or NaN, and how many were taken from another year."""
+        instants = local_times(hours.start_s, "UTC")
         if self.start is None:
             return self._repeated(hours, instants), 0
         if hours.zone is None:
@@ -202,21 +240,22 @@ class Profile(Displayed):
         return shares, int(np.count_nonzero(outside & ~np.isnan(shares)))
 
     def _moved_to_own_zone(self, instants: pd.DatetimeIndex, zone: tzinfo) -> pd.DatetimeIndex:
-        """When the profile's clock shows what another zone's shows at some instants."""
+        """Return the instants at which the profile's clock reads what ``zone``'s reads at these."""
         standard = self._spans_change(zone) if self.standard_time is None else self.standard_time
         readings = clock_readings(instants, zone, standard)
         again = np.asarray(readings == clock_readings(instants - _HOUR, zone, standard))
         return instants_of(readings, zone_of(self.timezone), bool(self.standard_time), again)
 
     def _dated(self, instants: pd.DatetimeIndex) -> tuple[Floats, Bools]:
-        """The values at some instants, and which of those lie outside the profile."""
+        """Return the values at some instants, and a mask of the instants outside the profile."""
         assert self.start is not None
-        places = np.asarray((instants - self.start) // pd.Timedelta(hours=1))
+        places = np.asarray((instants - self.start) // _HOUR)
         outside = (places < 0) | (places >= len(self.values))
         return np.where(outside, np.nan, self.values[np.where(outside, 0, places)]), outside
 
     def _repeated(self, hours: Periods, instants: pd.DatetimeIndex) -> Floats:
-        if hours.zone is None:  # the signal starts at a midnight in the market's winter
+        """Return the values of a repeating day or year at some hours."""
+        if hours.zone is None:  # a signal without dates starts at midnight, in standard time
             instants = instants_of(instants.tz_localize(None), _zone(hours), True)
         zone = zone_of(self.timezone) if self.timezone else _zone(hours)
         times = clock_readings(instants, zone, bool(self.standard_time) or hours.zone is None)
@@ -232,11 +271,9 @@ def _zone(periods: Periods) -> tzinfo:
 
 
 def _hours_of(periods: Periods) -> tuple[Periods, Ints]:
-    """Each hour of each period, and the place of each period's first."""
-    counts = -(-periods.length_s // HOUR_S)
-    if (counts == 1).all():
+    """Split periods into hours. Return the hours, and the position of each period's first hour."""
+    if (periods.length_s <= HOUR_S).all():
         return periods, np.arange(len(periods))
-    firsts = np.cumsum(counts) - counts
-    later = np.arange(counts.sum()) - np.repeat(firsts, counts)
-    start_s = np.repeat(periods.start_s, counts) + later * HOUR_S
+    rows, start_s, _ = cut_at_hours(periods.start_s, periods.length_s)
+    firsts = np.searchsorted(rows, np.arange(len(periods)))
     return Periods(start_s, np.full(len(start_s), HOUR_S), periods.zone), firsts

@@ -1,4 +1,4 @@
-"""The rules for a dirty regulation signal: overshoots, markers for no data, a wrong scale."""
+"""Cleaning a regulation signal of overshoots and markers for no data, and checking its scale."""
 
 import math
 from collections.abc import Iterator
@@ -11,25 +11,28 @@ from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Bools, Floats
 
 _LARGEST_OVERSHOOT = 1.5
+# A signal is taken to be unscaled if more than 5% of its samples lie beyond ±1.05.
 _UNSCALED_BEYOND, _UNSCALED_SHARE = 1.05, 0.05
-_FAINTEST_PEAK, _LONGEST_ONE_SIDED_S = 0.05, 2 * HOUR_S
+_FAINTEST_PEAK = 0.05
+_LONGEST_ONE_SIDED_S = 2 * HOUR_S
 _USUAL_MARKERS = (999, 999.9, 9999, 9999.9, 99_999, 999_999, 32_767, 32_768, 65_535)
 
 
 def clean_samples(
     samples: Floats, step_s: float, scale: float = 1.0
 ) -> tuple[int, tuple[str, ...]]:
-    """Apply the rules for dirty signals in place. Returns the count clipped, and notes.
+    """Clean the samples in place. Return the number clipped, and notes for the user.
 
-    ``samples`` have been divided by ``scale`` already; it only goes into the advice.
+    ``samples`` have already been divided by ``scale``. It is needed to recognise markers and to
+    suggest a better scale.
     """
     beyond = (samples > 1) | (samples < -1)
     sizes = np.abs(samples[beyond])
     present = samples.size - int(np.count_nonzero(np.isnan(samples)))
     notes = []
     if np.count_nonzero(sizes > _UNSCALED_BEYOND) > _UNSCALED_SHARE * present:
-        # With nothing but zeros beside them, the large values are the signal itself.
         unmarked = sizes[~_are_markers(sizes, abs(scale))]
+        # If every other sample is zero, the large values are the signal and not markers.
         if len(unmarked) == 0 and not np.any(np.abs(samples[~beyond]) > 0):
             unmarked = sizes
         marked = len(sizes) - len(unmarked)
@@ -46,7 +49,7 @@ def clean_samples(
 
 
 def _are_markers(sizes: Floats, scale: float) -> Bools:
-    """Which sizes stand for no data: the usual codes, and up to three far above all others."""
+    """Mark the values that mean no data: the usual codes, and up to three far above the rest."""
     distinct = np.unique(sizes)
     usual = np.isclose(distinct[:, None] * scale, _USUAL_MARKERS, rtol=1e-7).any(axis=1)
     largest = np.r_[1.0, distinct][-4:]
@@ -56,33 +59,37 @@ def _are_markers(sizes: Floats, scale: float) -> Bools:
 
 
 def _refuse_unscaled(samples: Floats, sizes: Floats, present: int, scale: float) -> None:
+    """Raise an error that suggests a scale if too many samples lie well beyond ±1."""
     suspect = np.count_nonzero(sizes > _UNSCALED_BEYOND)
     if suspect > _UNSCALED_SHARE * present:
         peak = float(np.quantile(sizes, 0.99, method="lower")) * scale
         if math.isclose(rounded := float(f"{peak:.2g}"), peak, rel_tol=1e-3):
             peak = rounded  # 100, rather than 99.99
-        other = (
-            " But they also move like grid frequency's deviation in mHz. If they are that, set "
-            "--unit to mhz instead, and use --market fcr."
-        )
-        raise InputError(
+        problem = (
             f"{suspect / present:.0%} of the samples lie beyond ±{_UNSCALED_BEYOND}, so the signal "
             f"is probably in MW or percent. Give the value that stands for a full signal as the "
             f"scale; its peaks suggest --scale {peak:.4g}."
-            + other
-            * (scale == 1 and resembled_unit(samples) == "mhz")
         )
+        if scale == 1 and resembled_unit(samples) == "mhz":
+            problem += (
+                " The samples also move like a deviation of grid frequency in mHz. In that case, "
+                "set --unit to mhz instead, and use --market fcr."
+            )
+        raise InputError(problem)
 
 
 def _doubts(samples: Floats, duration_s: float) -> Iterator[str]:
-    """What makes samples unlike a regulation signal. A constant is taken to be meant."""
+    """Yield a warning for each way in which the samples are unlike a regulation signal.
+
+    A constant signal gets no warning, because it is assumed to be deliberate.
+    """
     low, high = (f.reduce(samples, axis=None, initial=np.nan) for f in (np.fmin, np.fmax))
     if not low < high:
         return
     if resembled_unit(samples) == "hz":
         yield (
-            "The signal is faint, and moves like grid frequency's deviation in Hz. If it is that, "
-            "set --unit to hz, and use --market fcr."
+            "The signal is faint, and moves like a deviation of grid frequency in Hz. In that "
+            "case, set --unit to hz, and use --market fcr."
         )
     elif (peak := max(-low, high)) < _FAINTEST_PEAK:
         yield (

@@ -1,4 +1,4 @@
-"""Grid frequency: telling it from a regulation signal, and bringing it to f − 50 Hz."""
+"""Telling grid frequency from a regulation signal, and converting it to f − 50 Hz."""
 
 from collections.abc import Iterator
 
@@ -16,7 +16,7 @@ UNITS = {
     "hz": "Frequency, in Hz",
     "mhz": "Frequency, in mHz",
 }
-# Patterns over `words`.
+# Column names that suggest each quantity, as patterns for `name_matching.says`.
 FREQUENCY = r"\b(m ?hz|hz|hertz|d ?f|delta ?f|δ ?f|f|f ?dev|taajuus)\b|fr[eé]q|frecuencia|frekven"
 REGULATION = r"\b(reg ?[ad]?|regulation|agc|response|activation|setpoint|p ?u|[mk]w)\b"
 
@@ -25,10 +25,10 @@ _PER_HZ = {"hz": 1.0, "mhz": 1000.0}
 _WORDS = {"hz": "Hz", "mhz": "mHz"}
 _NOT_CONTINENTAL = "not Continental Europe's"
 _AMERICAN_HZ = 60.0
-_FEWEST_TO_JUDGE, _LOOKED_AT = 600, 200_000
+_FEWEST_TO_JUDGE, _MOST_TO_JUDGE = 600, 200_000
 _BLOCK = 1 << 20
 _MARKER_MHZ = 999
-# Generators disconnect beyond 47.5 Hz, so a value further out is no measurement.
+# Generators disconnect beyond 47.5 Hz, so a value further out cannot be a measurement.
 _FURTHEST_HZ = 2.5
 # Usual sizes of the deviation. Continental Europe's is about 22 mHz, and Great Britain's about 70.
 _CALMEST_HZ, _CONTINENTAL_HZ, _ROUGHEST_HZ = 0.002, 0.035, 0.3
@@ -46,10 +46,12 @@ def as_deviation(
     scale: float = 1.0,
     falling: bool = False,
 ) -> bool:
-    """Whether samples are grid frequency. If so, they become f − 50 Hz in place.
+    """Return whether the samples are grid frequency. If so, convert them to f − 50 Hz in place.
 
-    Frequency itself is known by its values, and a deviation by the ``name`` of its column, the
-    ``title`` of its file, or one of `UNITS`. With ``falling``, a deviation is 50 Hz − f.
+    Absolute frequency is recognised by its values. A deviation is recognised by the ``name`` of its
+    column, the ``title`` of its file, or a ``unit`` from `UNITS`. With ``falling``, the deviation
+    is given as 50 Hz − f. ``where`` names the samples in errors, and assumptions are added to
+    ``notes``.
 
     >>> hertz, millihertz = np.array([49.98, 50.01]), np.array([-20.0, 10.0])
     >>> as_deviation(hertz, "", []), as_deviation(millihertz, "", [], name="df")
@@ -59,11 +61,11 @@ def as_deviation(
     """
     if unit not in UNITS:
         raise InputError(f"--unit must be one of {', '.join(UNITS)}, not “{str(unit)[:40]}”.")
-    told = unit in _PER_HZ
-    if unit == "regulation" or (says(REGULATION, name) and not told):
+    unit_given = unit in _PER_HZ
+    if unit == "regulation" or (says(REGULATION, name) and not unit_given):
         return False
-    some, stated = _some(values), unit if told else _stated_unit(name)
-    named = told or says(f"{FREQUENCY}|{_DEVIATION}", name)
+    some, stated = _spread_samples(values), unit if unit_given else _stated_unit(name)
+    named = unit_given or says(f"{FREQUENCY}|{_DEVIATION}", name)
     found = absolute = _absolute_unit(some, where, named, stated)
     if not found and named:
         found = _deviation_unit(some, where, stated)
@@ -71,7 +73,7 @@ def as_deviation(
         found = resembled_unit(values)
     if not found:
         return False
-    if scale != 1 and not (absolute or told):
+    if scale != 1 and not (absolute or unit_given):
         notes.append(
             "The column is named like a frequency's deviation, but --scale makes it a regulation "
             "signal. Check its sign, or leave out --scale and use --market fcr."
@@ -93,15 +95,16 @@ def as_deviation(
 
 
 def resembled_unit(values: Floats) -> str:
-    """The unit in which samples move as a frequency's deviation does, or nothing.
+    """Return "hz" or "mhz" if the samples move like a frequency deviation in that unit, or "".
 
-    That is smoothly, around zero, and with rare peaks where a regulation signal has a ceiling.
+    A frequency deviation moves smoothly around zero and has rare peaks, whereas a regulation signal
+    often sits at its limit.
     """
-    some = _some(values)
+    some = _spread_samples(values)
     if len(some) < _FEWEST_TO_JUDGE or not (spread := float(some.std())):
         return ""
     first = int(np.isfinite(values).argmax())
-    moves = _some(np.diff(values[first : first + _LOOKED_AT]), zeros=True)
+    moves = _spread_samples(np.diff(values[first : first + _MOST_TO_JUDGE]), zeros=True)
     smooth = len(moves) > 0 and np.median(np.abs(moves)) < spread / 2
     if smooth and abs(some.mean()) < spread and np.abs(some).max() > 2.5 * spread:
         return next((unit for unit, per_hz in _PER_HZ.items() if 0.008 < spread / per_hz < 0.1), "")
@@ -109,7 +112,7 @@ def resembled_unit(values: Floats) -> str:
 
 
 def other_grid_note(grid: str) -> str:
-    """Says that a frequency is that of another grid, such as "Great Britain's"."""
+    """Return the warning that a frequency is from another grid, such as "Great Britain's"."""
     return (
         f"This frequency is {grid}, {_NOT_CONTINENTAL}. That grid swings more and has reserves of "
         "its own, so a bid by the Continental rules holds in neither."
@@ -117,16 +120,19 @@ def other_grid_note(grid: str) -> str:
 
 
 def other_grid_notes(notes: tuple[str, ...]) -> tuple[str, ...]:
-    """Those of a signal's notes which say that it is of another grid."""
+    """Return the notes which say that a frequency is not from Continental Europe."""
     return tuple(note for note in notes if _NOT_CONTINENTAL in note)
 
 
 def doubts(deviation_hz: Floats, step_s: float, notes: tuple[str, ...]) -> Iterator[str]:
-    """What makes a frequency unlike Continental Europe's, beyond what the ``notes`` say."""
-    # Single hours differ more than grids do.
+    """Yield a warning if the frequency varies too much to be Continental Europe's.
+
+    No warning is added if the ``notes`` already have one.
+    """
+    # Less than a day is too short to judge, because single hours differ more than grids do.
     if len(deviation_hz) * step_s < _DAY_S or other_grid_notes(notes):
         return
-    some = _some(deviation_hz, zeros=True)
+    some = _spread_samples(deviation_hz, zeros=True)
     if len(some) and (spread := float(some.std())) > _CONTINENTAL_HZ:
         yield (
             f"With a standard deviation of {1000 * spread:.0f} mHz, this frequency is probably "
@@ -135,9 +141,9 @@ def doubts(deviation_hz: Floats, step_s: float, notes: tuple[str, ...]) -> Itera
         )
 
 
-def _some(values: Floats, zeros: bool = False) -> Floats:
-    """Samples from all over. Loggers write 0 for no data, so that counts only if asked for."""
-    some = values[:: len(values) // _LOOKED_AT + 1]
+def _spread_samples(values: Floats, zeros: bool = False) -> Floats:
+    """Return evenly spread samples. Loggers write 0 for no data, so zeros are kept on request."""
+    some = values[:: len(values) // _MOST_TO_JUDGE + 1]
     return np.asarray(some[(np.abs(some) < 1e9) & (zeros | (some != 0))])
 
 
@@ -146,7 +152,7 @@ def _stated_unit(name: str) -> str:
 
 
 def _absolute_unit(some: Floats, where: str, named: bool, stated: str) -> str:
-    """The unit in which samples stay near 50 Hz, or nothing."""
+    """Return the unit in which the samples stay near 50 Hz, or "". Refuse a 60 Hz grid."""
     for unit, per_hz in _PER_HZ.items():
         hertz = some / per_hz
         if expected := named and stated in ("", unit):
@@ -166,27 +172,30 @@ def _absolute_unit(some: Floats, where: str, named: bool, stated: str) -> str:
 
 
 def _deviation_unit(some: Floats, where: str, stated: str) -> str:
-    """The unit of what is called a frequency but is not near 50 Hz, if it is one."""
+    """Return the unit of a column that is named like frequency but is not near 50 Hz.
+
+    Return "" if the column is more likely a regulation signal.
+    """
     if len(some) == 0:
         return stated or "hz"
     size = float(np.median(np.abs(some)))
     fitting = [
         unit for unit, per_hz in _PER_HZ.items() if _CALMEST_HZ < size / per_hz < _ROUGHEST_HZ
     ]
-    if not stated and (fitting or size <= 1):  # or else a regulation signal, under an odd name
+    if not stated and (fitting or size <= 1):  # if no unit fits, it is a regulation signal
         return fitting[0] if fitting else ""
     if stated and fitting in ([], [stated]) and size / _PER_HZ[stated] <= 1:
         return stated
     low, high = np.quantile(some, [0.01, 0.99])
-    cure = f"They fit --unit {fitting[0]}." if fitting else "Check --column and --unit."
+    fix = f"They fit --unit {fitting[0]}." if fitting else "Check --column and --unit."
     raise InputError(
         f"{where} has values from {low:g} to {high:g}, which in {_WORDS[stated or 'hz']} are "
-        f"neither a grid frequency near 50 Hz nor its deviation. {cure}"
+        f"neither a grid frequency near 50 Hz nor its deviation. {fix}"
     )
 
 
 def _convert(values: Floats, per_hz: float, zero_hz: float) -> int:
-    """Bring samples to f − 50 Hz in place, and count those that are lost."""
+    """Convert samples to f − 50 Hz in place. Return how many were impossible and became NaN."""
     lost = 0
     for first in range(0, len(values), _BLOCK):
         block = values[first : first + _BLOCK]
@@ -196,6 +205,6 @@ def _convert(values: Floats, per_hz: float, zero_hz: float) -> int:
         wild |= np.abs(block) > _FURTHEST_HZ
         block[wild] = np.nan
         lost += int(np.count_nonzero(wild))
-        # To the µHz and without −0, so that every spelling of a recording is the same signal.
+        # Round to 1 µHz and turn −0 into 0, so that a recording gives the same signal in any unit.
         np.add(block.round(6), 0.0, out=block)
     return lost

@@ -1,24 +1,24 @@
-"""Periods of time, and the mean within each of a series that is held by intervals."""
+"""Periods of time, and averaging a series of intervals, such as prices, over each period."""
 
 from dataclasses import dataclass, field
 from datetime import tzinfo
-from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from hescore.errors import InputError
 from hescore.model.windows import HOUR_S, MARKET_TIMEZONE, Windows
-from hescore.support.arrays import Floats, Ints, read_only
+from hescore.support.arrays import Floats, Ints, joined_ranges, read_only
 
 
 @dataclass(frozen=True, eq=False)
 class Periods:
-    """Periods that want a price each, in any order. ``start_s`` counts seconds from 1970 in UTC.
+    """Periods of time, in any order, to which prices or availability are matched.
 
-    ``zone`` gives the hours of the day. It is None for the periods of a signal without dates,
-    whose ``start_s`` then count from its first midnight. ``noun`` is what a note calls a period.
-    ``hours_of_day`` are those of the starts, and follow from the zone unless they are given.
+    ``start_s`` counts seconds from 1970 in UTC, and ``zone`` is the time zone that gives the hours
+    of the day. For a signal without dates, ``zone`` is None and ``start_s`` counts from the
+    signal's first midnight. ``noun`` is the word for a period in messages. ``hours_of_day`` is the
+    local hour at which each period starts, and is worked out from the zone unless it is given.
 
     >>> Periods([0, 900], 900, "Europe/Berlin").hours_of_day.tolist()
     [1, 1]
@@ -44,8 +44,10 @@ class Periods:
         return len(self.start_s)
 
     @classmethod
-    def of(cls, windows: Windows) -> Self:
-        """A signal's usable windows."""
+    def of(cls, windows: "Windows | Periods") -> "Periods":
+        """Return a signal's usable windows as periods. Periods are returned as they are."""
+        if isinstance(windows, Periods):
+            return windows
         dated = windows.origin is not None
         starts = windows.utc_starts.tz_convert(None) if dated else windows.starts
         return cls(
@@ -57,7 +59,7 @@ class Periods:
         )
 
     def means_of_day(self, by_hour: Floats) -> Floats:
-        """Each period's mean of 24 values, one for each hour of the day."""
+        """Average a daily pattern of 24 hourly values over each period."""
         rows, start_s, length_s = cut_at_hours(self.start_s, self.length_s)
         zone = self.zone or "UTC"
         later = local_hours(start_s, zone) - local_hours(self.start_s, zone)[rows]
@@ -68,37 +70,34 @@ class Periods:
 def means_within(
     period_start_s: Ints, period_length_s: Ints, start_s: Ints, length_s: Ints, values: Floats
 ) -> Floats:
-    """The mean over time of ascending intervals' values in each period, or NaN if it has none."""
+    """Average the values of ascending intervals over each period, weighted by time.
+
+    A period that no interval covers gets NaN.
+    """
     end_s, period_end_s = start_s + length_s, period_start_s + period_length_s
     firsts = np.searchsorted(end_s, period_start_s, "right")
     # One entry for each pair of a period and an interval that overlap.
-    periods, rows = _runs(firsts, np.searchsorted(start_s, period_end_s, "left") - firsts)
+    periods, rows = joined_ranges(firsts, np.searchsorted(start_s, period_end_s, "left") - firsts)
     shared_s = np.minimum(end_s[rows], period_end_s[periods])
     shared_s -= np.maximum(start_s[rows], period_start_s[periods])
     return group_means(periods, len(firsts), values[rows], shared_s)
 
 
 def means_by_hour(start_s: Ints, length_s: Ints, values: Floats, zone: str | tzinfo) -> Floats:
-    """The mean over time of intervals' values in each hour of the day, or NaN if it has none."""
+    """Average the intervals' values by hour of the day. An hour with no value gets NaN."""
     rows, start_s, length_s = cut_at_hours(start_s, length_s)
     return group_means(local_hours(start_s, zone), 24, values[rows], length_s)
 
 
 def cut_at_hours(start_s: Ints, length_s: Ints) -> tuple[Ints, Ints, Ints]:
-    """Intervals in pieces of at most an hour: each piece's interval, start and length."""
-    rows, hours = _runs(np.zeros_like(start_s), -(-length_s // HOUR_S))
+    """Cut intervals into pieces of up to an hour. Return each piece's row, start and length."""
+    rows, hours = joined_ranges(np.zeros_like(start_s), -(-length_s // HOUR_S))
     into_s = hours * HOUR_S
     return rows, start_s[rows] + into_s, np.minimum(length_s[rows] - into_s, HOUR_S)
 
 
-def _runs(firsts: Ints, counts: Ints) -> tuple[Ints, Ints]:
-    """Runs of consecutive numbers, end to end: which run each is of, and the numbers."""
-    runs = np.repeat(np.arange(len(counts)), counts)
-    return runs, np.arange(len(runs)) + (firsts - np.cumsum(counts) + counts)[runs]
-
-
 def group_means(groups: Ints, count: int, values: Floats, weights: Ints) -> Floats:
-    """The weighted mean of each group's known values, or NaN if it has none."""
+    """Return the weighted mean of each group, ignoring NaN. A group with no value gets NaN."""
     known = ~np.isnan(values)
     sums = np.bincount(groups[known], values[known] * weights[known], count)
     totals = np.bincount(groups[known], weights[known], count)
@@ -108,10 +107,10 @@ def group_means(groups: Ints, count: int, values: Floats, weights: Ints) -> Floa
 
 
 def local_times(start_s: Ints, zone: str | tzinfo) -> pd.DatetimeIndex:
-    """Seconds from 1970 in UTC, on a zone's clock."""
+    """Convert seconds from 1970 in UTC to times in a time zone."""
     return pd.DatetimeIndex(start_s.astype("datetime64[s]"), tz="UTC").tz_convert(zone)
 
 
 def local_hours(start_s: Ints, zone: str | tzinfo) -> Ints:
-    """The hour of the day, from 0 to 23, of seconds from 1970 in UTC."""
+    """Convert seconds from 1970 in UTC to the local hour of the day, from 0 to 23."""
     return np.asarray(local_times(start_s, zone).hour, dtype=np.int64)

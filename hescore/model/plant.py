@@ -6,28 +6,75 @@ from dataclasses import KW_ONLY, dataclass, replace
 from hescore.support.parameters import Declared, number
 
 LARGEST_MW = 100_000
-SOC_TOLERANCE = 1e-9  # an SoC this near a limit has reached it
+SOC_TOLERANCE = 1e-9  # a state of charge this close to a limit counts as having reached it
 
 
 @dataclass(frozen=True)
 class Plant(Declared):
-    """Ratings and limits of the plant. The defaults are the paper's Table I.
+    """The ratings and limits of a hybrid plant: a generator, a flexible load and a battery.
 
-    Any rating may be zero. Impossible values raise one `InputError` that lists them all.
+    The defaults are those of the paper's Table I. Any rating may be zero. A plant cannot be
+    changed, so use `dataclasses.replace` to make a variant. The arguments after ``battery_mwh``
+    must be given by keyword.
 
+    Parameters
+    ----------
+    gen_mw : float, default 3.0
+        The generator's maximum output, in MW.
+    load_mw : float, default 3.0
+        The flexible load's maximum consumption, in MW.
+    battery_mw : float, default 5.0
+        The battery's maximum power for charging and for discharging, in MW.
+    battery_mwh : float, default 5.0
+        The battery's energy capacity from empty to full, in MWh.
+    gen_min_mw : float, default 0.0
+        The generator's minimum output, in MW. If the load cannot absorb it, the plant must regulate
+        around a basepoint above zero.
+    gen_ramp_mw_per_min : float, optional
+        The generator's ramp limit, up and down, in MW per minute. By default there is no limit.
+    load_ramp_mw_per_min : float, optional
+        The load's ramp limit, up and down, in MW per minute. By default there is no limit.
+    charge_efficiency : float, default 0.95
+        The share of the charging energy that is stored, from 0.01 to 1.
+    discharge_efficiency : float, default 0.95
+        The share of the energy taken from the cells that reaches the grid, from 0.01 to 1.
+    soc_min : float, default 0.1
+        The lowest state of charge allowed, as a share of ``battery_mwh``.
+    soc_max : float, default 0.9
+        The highest state of charge allowed, as a share of ``battery_mwh``.
+    soc_start : float, default 0.5
+        The state of charge at the start, from ``soc_min`` to ``soc_max``.
+
+    Attributes
+    ----------
+    export_mw : float
+        The most that the plant can export, ``gen_mw + battery_mw``, in MW.
+    import_mw : float
+        The most that the plant can import, ``load_mw - gen_min_mw + battery_mw``, in MW.
+    beta1_mw, beta2_mw : float
+        The paper's knees, in MW. β₁ is the smaller of ``export_mw`` and ``import_mw``, and β₂ is
+        the larger.
+
+    Raises
+    ------
+    InputError
+        If any value is impossible. The error lists every such value.
+
+    Examples
+    --------
     >>> plant = Plant(gen_mw=8)
     >>> plant.beta1_mw, plant.beta2_mw
     (8.0, 13.0)
     """
 
     gen_mw: float = number("gen", "Generator", 3.0, "MW", high=LARGEST_MW, slider=(0, 25, 0.1))
-    """The most that the generator can produce."""
+    """The generator's maximum output."""
     load_mw: float = number("load", "Load", 3.0, "MW", high=LARGEST_MW, slider=(0, 25, 0.1))
-    """The most that the flexible load can consume."""
+    """The flexible load's maximum consumption."""
     battery_mw: float = number(
         "battery", "Battery power", 5.0, "MW", high=LARGEST_MW, slider=(0, 25, 0.1)
     )
-    """The most that the battery can charge or discharge."""
+    """The battery's maximum power, for both charging and discharging."""
     battery_mwh: float = number(
         "energy", "Battery energy", 5.0, "MWh", high=10 * LARGEST_MW, slider=(0, 25, 0.1)
     )
@@ -36,7 +83,7 @@ class Plant(Declared):
     gen_min_mw: float = number(
         "gen-min", "Generator minimum", 0.0, "MW", high=LARGEST_MW, group="Generator and load"
     )
-    """The generator never runs below this. What the load cannot absorb needs a basepoint."""
+    """The generator never runs below this. If the load cannot absorb it, set a basepoint."""
     gen_ramp_mw_per_min: float | None = number(
         "gen-ramp",
         "Generator ramp",
@@ -46,7 +93,7 @@ class Plant(Declared):
         high=1000 * LARGEST_MW,
         group="Generator and load",
     )
-    """How fast the generator can move, up or down. The battery covers the lag."""
+    """How fast the generator can ramp up or down. The battery covers the lag."""
     load_ramp_mw_per_min: float | None = number(
         "load-ramp",
         "Load ramp",
@@ -56,7 +103,7 @@ class Plant(Declared):
         high=1000 * LARGEST_MW,
         group="Generator and load",
     )
-    """How fast the load can move, up or down. The battery covers the lag."""
+    """How fast the load can ramp up or down. The battery covers the lag."""
     charge_efficiency: float = number(
         "charge-efficiency", "Charge efficiency", 0.95, low=0.01, high=1, group="Battery"
     )
@@ -93,7 +140,19 @@ class Plant(Declared):
         )
 
     def ramps_mw(self, step_s: float) -> tuple[float, float]:
-        """How far the generator and the load can move in one step."""
+        """Return how far the generator and the load can ramp in one step.
+
+        Parameters
+        ----------
+        step_s : float
+            The length of a step, in seconds.
+
+        Returns
+        -------
+        tuple of float
+            The generator's and the load's largest change, in MW. An asset with no ramp limit can
+            change by its whole rating.
+        """
         gen, load = self.gen_ramp_mw_per_min, self.load_ramp_mw_per_min
         return (
             self.gen_mw if gen is None else gen * step_s / 60,
@@ -102,12 +161,25 @@ class Plant(Declared):
 
     @property
     def range_mw(self) -> tuple[float, float]:
-        """The least and the most that generator and load can export together, and so hold."""
+        """The lowest and highest net export that the plant can hold without its battery, in MW."""
         return self.gen_min_mw - self.load_mw, self.gen_mw
 
     def around(self, basepoint_mw: float) -> "Plant":
-        """The plant that regulates around 0 as this one does around a basepoint in its range.
+        """Return the plant as seen from a basepoint.
 
+        Parameters
+        ----------
+        basepoint_mw : float
+            The net export around which the plant regulates, in MW, within `range_mw`.
+
+        Returns
+        -------
+        Plant
+            A plant that regulates around 0 MW as this plant does around the basepoint. Its
+            generator is the headroom above the basepoint, and its load is the room below.
+
+        Examples
+        --------
         >>> centred = Plant(gen_mw=8).around(2.5)
         >>> centred.gen_mw, centred.load_mw, centred.beta1_mw
         (5.5, 5.5, 10.5)
@@ -123,17 +195,17 @@ class Plant(Declared):
 
     @property
     def usable_battery_mw(self) -> float:
-        """The battery's power, or 0 if it can store nothing."""
+        """The battery's power in MW, or 0 if the battery can store no energy."""
         return self.battery_mw if self.battery_mwh > 0 else 0.0
 
     @property
     def export_mw(self) -> float:
-        """The most that the plant can deliver to the grid."""
+        """The most that the plant can deliver to the grid, in MW."""
         return self.gen_mw + self.usable_battery_mw
 
     @property
     def import_mw(self) -> float:
-        """The most that the plant can take from the grid."""
+        """The most that the plant can take from the grid, in MW."""
         return max(self.load_mw - self.gen_min_mw + self.usable_battery_mw, 0.0)
 
     @property
@@ -143,5 +215,5 @@ class Plant(Declared):
 
     @property
     def beta2_mw(self) -> float:
-        """The second knee, β₂: above it the plant falls short in both directions."""
+        """The second knee, β₂: above this bid the plant lacks power in both directions."""
         return max(self.export_mw, self.import_mw)

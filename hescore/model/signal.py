@@ -1,4 +1,4 @@
-"""What a plant follows: a regulation signal from −1 (import) to 1 (export), or grid frequency."""
+"""The signal that a plant follows: regulation from −1 (import) to 1 (export), or grid frequency."""
 
 import math
 import re
@@ -38,13 +38,36 @@ _cutting = threading.Lock()
 
 @dataclass(frozen=True, eq=False)
 class Signal(Displayed):
-    """A normalised regulation signal. Make one with `read_signal` or a ``from_`` method.
+    """A regulation signal, or a recording of grid frequency, sampled at a fixed step.
 
-    ``values`` keeps every sample, with NaN for a missing one. A ``start`` without a time zone is
-    PJM's wall clock, on which every day has 24 hours; with one, samples are in elapsed time.
-    ``clipped`` counts overshoots cut to ±1, and ``notes`` tells the user what was assumed.
+    Make one with `read_signal`, `Signal.from_array` or `Signal.from_series`, which scale and clean
+    the samples. The constructor itself only checks them.
 
-    Where the ``quantity`` is "frequency", ``values`` are f − 50 Hz, and a market turns them into r.
+    Parameters
+    ----------
+    values : ndarray
+        Every sample, with NaN for a missing one. A regulation signal runs from −1 (import the whole
+        bid) to 1 (export the whole bid). Grid frequency is held as f − 50 Hz, in Hz.
+    step_s : float
+        The time between samples, from 0.1 to 3600 seconds.
+    start : pandas.Timestamp, optional
+        The time of the first sample. With a time zone, the samples are evenly spaced in elapsed
+        time. Without one, they follow PJM's wall clock, on which every day has 24 hours.
+    name : str, default "signal"
+        The name shown in results and figures.
+    synthetic : bool, default False
+        Whether the signal is synthetic. Results then say so.
+    clipped : int, default 0
+        The number of samples that overshot and were clipped to ±1.
+    notes : tuple of str, default ()
+        What had to be assumed or repaired when the signal was read.
+    quantity : {"regulation", "frequency"}, default "regulation"
+        What the samples measure. A market turns frequency into a regulation signal by its own rule.
+
+    Examples
+    --------
+    >>> Signal.from_array([0.5, -0.5] * 1800, step_s=2, start="2020-07-16").summary
+    '2 hours at 2 s, 2020-07-16 to 2020-07-16'
     """
 
     values: Floats = field(repr=False)
@@ -80,12 +103,41 @@ class Signal(Displayed):
         name: str = "signal",
         unit: str = "auto",
     ) -> Self:
-        """Make a signal from samples ``step_s`` seconds apart, each divided by ``scale``.
+        """Make a signal from evenly spaced samples.
 
-        Overshoots up to ±1.5 are clipped and counted. A rare value beyond that, or a marker such
-        as −9999, is a missing sample, like NaN. A Series with times belongs in `from_series`.
-        Grid frequency is known by its values. For its deviation, ``unit`` is "hz" or "mhz".
+        Samples that overshoot up to ±1.5 are clipped to ±1 and counted. A rare sample beyond that,
+        or a marker for no data such as −9999, is treated as missing, like NaN.
 
+        Parameters
+        ----------
+        values : array_like
+            The samples. For a Series with uneven times or gaps, use `from_series`.
+        step_s : float, default 2.0
+            The time between samples, in seconds.
+        start : str or datetime, optional
+            The time of the first sample, such as "2020-07-16 13:00". By default the signal has no
+            dates, unless ``values`` is a Series with timestamps.
+        scale : float, default 1.0
+            The value that stands for a full signal, such as 100 for percent. Every sample is
+            divided by it.
+        name : str, default "signal"
+            The name shown in results and figures.
+        unit : {"auto", "regulation", "hz", "mhz"}, default "auto"
+            What the samples are. "auto" recognises grid frequency by its values near 50 Hz. For a
+            deviation from 50 Hz, give "hz" or "mhz".
+
+        Returns
+        -------
+        Signal
+            The cleaned signal. Its ``notes`` say what was assumed.
+
+        Raises
+        ------
+        InputError
+            If the samples are not numbers, or so many lie beyond ±1 that the scale must be wrong.
+
+        Examples
+        --------
         >>> signal = Signal.from_array([0.5, -1.02] * 1800, step_s=2)
         >>> len(signal.windows()), signal.clipped
         (2, 1800)
@@ -102,11 +154,11 @@ class Signal(Displayed):
         if isinstance(values, pd.Series):
             indexed = _start_of(values.index, step_s)
             first = indexed if first is None else first
-        told: list[str] = []
-        called = str(values.name or name) if isinstance(values, pd.Series) else name
+        unit_notes: list[str] = []
+        column = str(values.name or name) if isinstance(values, pd.Series) else name
         try:
-            quantity = _quantity_of(samples, called, unit, scale, told)
-            clipped, notes = _tidy(samples, quantity, step_s, scale, told)
+            quantity = _quantity_of(samples, column, unit, scale, unit_notes)
+            clipped, notes = _tidy(samples, quantity, step_s, scale, unit_notes)
         except InputError as error:
             raise InputError(_in_python(str(error))) from None
         notes = tuple(map(_in_python, notes))
@@ -123,13 +175,31 @@ class Signal(Displayed):
         timezone: str | None = None,
         unit: str = "auto",
     ) -> "Signal":
-        """Make a signal from a pandas Series, by the same rules as a file.
+        """Make a signal from a pandas Series, by the same rules as `read_signal` uses for a file.
 
-        An index of timestamps, time spans, or Unix or elapsed seconds gives the step and the gaps.
-        With one that counts rows, the samples are ``step_s`` seconds apart, 2 by default.
-        ``timezone`` is that of timestamps without one, and of the hours of the day in results:
-        by default New York's, and Berlin's for grid frequency. ``unit`` is as in `from_array`.
+        Parameters
+        ----------
+        series : pandas.Series
+            The samples. An index of timestamps, time spans, Unix seconds or elapsed seconds gives
+            the step and the gaps.
+        step_s : float, optional
+            The time between samples, in seconds. By default it comes from the index, or is 2 s if
+            the index only counts rows.
+        scale : float, default 1.0
+            The value that stands for a full signal. Every sample is divided by it.
+        timezone : str, optional
+            The time zone of timestamps that have none, and of the hours of the day in results. The
+            default is America/New_York, or Europe/Berlin for grid frequency.
+        unit : {"auto", "regulation", "hz", "mhz"}, default "auto"
+            What the samples are, as in `from_array`.
 
+        Returns
+        -------
+        Signal
+            The cleaned signal, named after the Series. Its ``notes`` say what was assumed.
+
+        Examples
+        --------
         >>> times = pd.date_range("2020-07-16 08:30", periods=2700, freq="4s")
         >>> Signal.from_series(pd.Series(0.5, times)).windows().label(0)
         '2020-07-16 09:00'
@@ -139,7 +209,7 @@ class Signal(Displayed):
         zone = str(timezone) if isinstance(timezone, tzinfo) else timezone
         options = Sampling(step_s=step_s, scale=scale, timezone=zone or "")
         samples, notes = np.empty(0), list[str]()
-        with suppress(AttributeError, TypeError, ValueError):  # the recording says what is wrong
+        with suppress(AttributeError, TypeError, ValueError):  # series_recording reports these
             samples = series.to_numpy(dtype=np.float64, na_value=np.nan, copy=True)
         quantity: Quantity = "regulation"
         if samples.ndim == 1 and samples.size:
@@ -152,7 +222,23 @@ class Signal(Displayed):
         return recorded_signal(replace(recording, notes=tuple(notes)), quantity, options.scale)
 
     def windows(self, window_s: int = HOUR_S) -> Windows:
-        """The signal cut into clock windows. Raises `InputError` if none is usable."""
+        """Cut the signal into windows that start at round clock times.
+
+        Parameters
+        ----------
+        window_s : int, default 3600
+            The length of a window, in seconds.
+
+        Returns
+        -------
+        Windows
+            The usable windows, and the dropped ones with the reason for each.
+
+        Raises
+        ------
+        InputError
+            If no window is usable.
+        """
         if not isinstance(window_s, Real) or not 1 <= window_s < math.inf:
             raise InputError(f"window_s must be 1 second or more, such as 3600, not {window_s!r}.")
         with _cutting:
@@ -165,7 +251,13 @@ class Signal(Displayed):
 
     @names_its_signal
     def statistics(self) -> SignalStatistics:
-        """W, W∞ and mileage of each usable hour."""
+        """Compute the paper's statistics of each usable hour.
+
+        Returns
+        -------
+        SignalStatistics
+            The net energy W, the drift W∞, the mileage and the mean |r| of each hour.
+        """
         return self.windows().statistics
 
     @property
@@ -175,7 +267,7 @@ class Signal(Displayed):
 
     @property
     def summary(self) -> str:
-        """The usable hours and their dates, in words."""
+        """The number of usable hours, the step and the dates, as text."""
         windows = self.windows()
         dates = (
             "" if self.start is None else f", {windows.label(0)[:10]} to {windows.label(-1)[:10]}"
@@ -184,11 +276,12 @@ class Signal(Displayed):
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the samples and their times, whatever the signal is called."""
+        """A hash of the samples and their times. It does not depend on the signal's name."""
         digest = xxhash.xxh3_128(self.values.data)
         zone = None if self.start is None else self.start.tz
         digest.update(f"{self.step_s!r} {self.start} {zone}".encode())
-        if self.quantity != "regulation":  # which has none, so that stored signals keep their ids
+        # "regulation" is left out of the hash, so that stored signals keep their ids.
+        if self.quantity != "regulation":
             digest.update(self.quantity.encode())
         return digest.hexdigest()
 
@@ -216,9 +309,10 @@ class Signal(Displayed):
 def recorded_signal(
     recording: "Recording", quantity: Quantity, scale: float = 1.0, imports: bool = False
 ) -> Signal:
-    """Scale and clean a recording in place. One of frequency holds f − 50 Hz already.
+    """Make a signal from a recording, whose samples are scaled and cleaned in place.
 
-    With ``imports``, positive samples of a regulation signal ask for import.
+    A recording of frequency must already hold f − 50 Hz. With ``imports``, the positive samples of
+    a regulation signal ask for import, so their sign is reversed.
     """
     values, step_s, name = recording.values, recording.step_s, recording.name
     if imports and quantity == "regulation":
@@ -229,7 +323,7 @@ def recorded_signal(
 
 
 def _quantity_of(samples: Floats, name: str, unit: str, scale: float, notes: list[str]) -> Quantity:
-    """What samples in memory are. Frequency is turned into f − 50 Hz on the way."""
+    """Return what the samples measure. Frequency is converted to f − 50 Hz in place."""
     found = samples.ndim == 1 and frequency.as_deviation(
         samples, f"“{name}”", notes, name=name, unit=unit, scale=scale
     )
@@ -239,7 +333,7 @@ def _quantity_of(samples: Floats, name: str, unit: str, scale: float, notes: lis
 def _tidy(
     samples: Floats, quantity: Quantity, step_s: float, scale: float, notes: list[str]
 ) -> tuple[int, tuple[str, ...]]:
-    """Bring samples within ±1 in place. Returns the count clipped, and all notes."""
+    """Bring samples within ±1 in place. Return the number clipped, and all the notes."""
     if quantity == "frequency":
         clipped = int(np.count_nonzero(samples > 1) + np.count_nonzero(samples < -1))
         np.clip(samples, -1, 1, out=samples)
@@ -247,12 +341,15 @@ def _tidy(
     if scale != 1:
         with np.errstate(over="ignore"):
             samples /= scale
-    clipped, told = clean_samples(samples, step_s, scale)
-    return clipped, (*notes, *told)
+    clipped, cleaning_notes = clean_samples(samples, step_s, scale)
+    return clipped, (*notes, *cleaning_notes)
 
 
 def _in_python(message: str) -> str:
-    """A message that names arguments rather than options. Samples in memory have no ``sign``."""
+    """Reword a message to name Python arguments instead of command-line options.
+
+    There is no ``sign`` argument for samples in memory, so the advice is to negate them.
+    """
     message = message.replace("set --sign to import", "negate them")
     message = message.replace("--column and ", "").replace("--market fcr", 'market="fcr"')
     message = re.sub(r"--scale (?=\d)", "scale=", message)
@@ -260,12 +357,12 @@ def _in_python(message: str) -> str:
 
 
 def labelled(name: str, synthetic: bool) -> str:
-    """A dataset's name, with the word synthetic if it needs it."""
+    """Return a dataset's name, with "(synthetic)" added if it is synthetic and does not say so."""
     return f"{name} (synthetic)" if synthetic and "synthetic" not in name.lower() else name
 
 
 def checked_start(start: object) -> pd.Timestamp:
-    """A user's time. One in UTC, or with a bare offset, is put in the market's zone."""
+    """Parse a user's start time. A time in UTC or with a bare offset moves to the market's zone."""
     try:
         time = pd.Timestamp(start) if isinstance(start, str | date | np.datetime64) else pd.NaT
     except ValueError:
@@ -277,7 +374,7 @@ def checked_start(start: object) -> pd.Timestamp:
 
 
 def _start_of(index: "pd.Index[Any]", step_s: float) -> pd.Timestamp | None:
-    """Where an index of times starts. One that says more than a start and this step is refused."""
+    """Return the first timestamp of an index, if any. Refuse times that are not one step apart."""
     if not isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex) or len(index) == 0:
         return None
     if not np.allclose(pd.TimedeltaIndex(index.diff()[1:]).total_seconds(), step_s):

@@ -1,4 +1,4 @@
-"""Choosing a few days that are like all days."""
+"""Choosing a few days that are typical of all the days of a signal."""
 
 import numpy as np
 
@@ -8,10 +8,10 @@ _PASSES = 4
 
 
 def balanced_days(days: Ints, traits: Floats, n: int) -> Ints:
-    """One day from each run of ``n``, such that the means of the traits are nearly all days'.
+    """Choose one day out of every ``n``, so that their mean traits are close to those of all days.
 
-    ``traits`` has a column for each of the ``days``, which may repeat. Each run in turn takes the
-    day that best offsets the others.
+    ``days`` gives the day of each window, and ``traits`` has a column for each window. Each group
+    of ``n`` days in turn picks the day that best offsets the days chosen by the other groups.
 
     >>> balanced_days(np.arange(4), np.array([[9.0, 5, 1, 5]]), 2).tolist()
     [0, 2]
@@ -19,10 +19,10 @@ def balanced_days(days: Ints, traits: Floats, n: int) -> Ints:
     present, places = np.unique(days, return_inverse=True)
     excess = np.array([np.bincount(places, row - row.mean()) for row in traits]).T
     excess = excess / np.maximum(excess.std(axis=0), 1e-9)
-    runs = np.split(np.arange(len(present)), np.flatnonzero(np.diff(present // n)) + 1)
-    chosen = np.array([run[0] for run in runs])
+    groups = np.split(np.arange(len(present)), np.flatnonzero(np.diff(present // n)) + 1)
+    chosen = np.array([group[0] for group in groups])
     for _ in range(_PASSES):
-        for place, run in enumerate(runs):
+        for place, group in enumerate(groups):
             others = excess[chosen].sum(axis=0) - excess[chosen[place]]
-            chosen[place] = run[((others + excess[run]) ** 2).sum(axis=1).round(9).argmin()]
+            chosen[place] = group[((others + excess[group]) ** 2).sum(axis=1).round(9).argmin()]
     return np.asarray(present[chosen])

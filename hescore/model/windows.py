@@ -1,4 +1,4 @@
-"""Cutting a signal into scored windows, and the paper's statistics of them."""
+"""Cutting a signal into the windows that are scored, and the paper's statistics of each window."""
 
 import math
 from dataclasses import asdict, dataclass, replace
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hescore.model.typical_days import balanced_days
-from hescore.support.arrays import Bools, Floats, Ints, read_only
+from hescore.support.arrays import Bools, Floats, Ints, joined_ranges, read_only, true_stretches
 from hescore.support.displayed import Displayed
 
 MARKET_TIMEZONE = "America/New_York"
@@ -16,18 +16,46 @@ HOUR_S = 3600
 LONGEST_HELD_GAP_S = 10.0
 SHORTEST_BREAK_DAYS = 7
 _NO_DATA, _PARTIAL = "no data", "partial window"
-_BLOCK = 256  # windows at a time, so that no temporary is the size of the signal
+_BLOCK = 256  # windows handled at a time, so that no temporary array is as large as the signal
 
 
 @dataclass(frozen=True, eq=False)
 class Windows:
-    """The usable windows of a signal, and the dropped ones with their reasons.
+    """A signal cut into the clock windows that are scored, as `Signal.windows` returns it.
 
-    ``slots`` numbers each usable window among all of them, dropped ones included. ``origin`` is
-    the start of slot 0, or None for a signal without dates. A window of several hours follows the
-    local clock, and so is shorter or longer when that changes: ``values`` is as wide as the
-    longest, and filled up with zeros after each one's ``steps``. A week or more without any data
-    is a break between recordings: its windows count as ``unrecorded``, and not as dropped.
+    A gap of up to 10 s is filled with the sample before it. A window is dropped if it has a longer
+    gap, is all zero, or is only partly covered by the signal. ``len(windows)`` counts the usable
+    windows.
+
+    Attributes
+    ----------
+    values : ndarray of shape (windows, steps)
+        The samples of each usable window. A window of several hours follows the local clock, so it
+        is shorter or longer when the clock changes. Shorter windows are padded with zeros.
+    step_s : float
+        The time between samples, in seconds.
+    window_s : int
+        The usual length of a window, in seconds.
+    slots : ndarray of int
+        The number of each usable window among all windows, including the dropped ones.
+    origin : pandas.Timestamp or None
+        The start of slot 0, or None for a signal without dates.
+    dropped_slots : ndarray of int
+        The numbers of the dropped windows.
+    dropped_reasons : tuple of str
+        Why each of the dropped windows was dropped.
+    steps : ndarray of int
+        The number of samples in each usable window, without the padding.
+    unrecorded : int
+        The number of windows in breaks between recordings. A break is a week or more with no data
+        at all, and its windows do not count as dropped.
+
+    Examples
+    --------
+    >>> from hescore import Signal
+    >>> windows = Signal.from_array([0.5] * 10, step_s=900, start="2020-07-16 08:00").windows()
+    >>> len(windows), windows.label(1), windows.dropped_reasons
+    (2, '2020-07-16 09:00', ('partial window',))
     """
 
     values: Floats
@@ -45,12 +73,12 @@ class Windows:
 
     @property
     def hours(self) -> float:
-        """The length of all usable windows together."""
+        """The total length of the usable windows, in hours."""
         return float(self.hours_each.sum())
 
     @cached_property
     def hours_each(self) -> Floats:
-        """The length of each window."""
+        """The length of each window, in hours."""
         if self.window_s <= HOUR_S:
             return read_only(np.full(len(self), self.window_s / HOUR_S))
         lengths = self._times(self.slots + 1) - self.starts
@@ -58,16 +86,19 @@ class Windows:
 
     @property
     def break_days(self) -> float:
-        """The length of all breaks together."""
+        """The total length of the breaks between recordings, in days."""
         return self.unrecorded * self.window_s / (24 * HOUR_S)
 
     @property
     def noun(self) -> str:
-        """What to call one."""
+        """The word for one window in messages, such as "hour" or "block"."""
         return window_noun(self.window_s)
 
     def with_past(self, rows: slice, steps: int) -> Floats:
-        """Some windows, each after the samples before it; zeros where no window adjoins."""
+        """Return some windows, each preceded by the last ``steps`` samples of the window before.
+
+        Where the window before was dropped or does not exist, those samples are zeros.
+        """
         chosen = np.arange(len(self))[rows]
         adjoins = (chosen > 0) & (self.slots[chosen] - self.slots[chosen - 1] == 1)
         before = chosen[:, None] - 1
@@ -77,13 +108,16 @@ class Windows:
 
     @cached_property
     def starts(self) -> pd.DatetimeIndex:
-        """When each window starts. Without dates, the signal starts on 1 January 1970."""
+        """The start of each window. A signal without dates starts on 1 January 1970."""
         return self._times(self.slots)
 
     @cached_property
     def utc_starts(self) -> pd.DatetimeIndex:
-        """The starts in UTC. A wall-clock hour that a clock change skips or repeats has no single
-        match, and takes that of the hour before."""
+        """The start of each window in UTC.
+
+        A wall-clock hour that a clock change skips or repeats has no single time in UTC, so it
+        takes the time of the hour before.
+        """
         starts = self.starts
         if starts.tz is None:
             matched = starts.tz_localize(MARKET_TIMEZONE, ambiguous="NaT", nonexistent="NaT")
@@ -92,17 +126,28 @@ class Windows:
         return starts.tz_convert("UTC")
 
     def every_nth_day(self, n: int, *, balanced: bool = False) -> "Windows":
-        """A sample of whole days, for a quick approximation.
+        """Return a sample of whole days, for a quick approximation.
 
-        A ``balanced`` one takes any one day of each n, so as to ask as much of a plant as all do.
+        Parameters
+        ----------
+        n : int
+            One day out of every ``n`` is kept.
+        balanced : bool, default False
+            If True, the day is chosen from each ``n`` so that the sample is as demanding for a
+            plant as the whole signal. Otherwise the first day of each ``n`` is kept.
+
+        Returns
+        -------
+        Windows
+            The windows of the chosen days.
         """
         samples: dict[tuple[int, bool], Windows] = self.__dict__.setdefault("_samples", {})
         if n > 1 and (n, balanced) not in samples:
             kept = self.days % n == 0
             if balanced:
-                of = self.statistics
-                sizes = of.mean_abs, of.drift, np.abs(of.energy)
-                traits = np.array([of.energy, of.mileage, *sizes, *np.square(sizes)])
+                stats = self.statistics
+                sizes = stats.mean_abs, stats.drift, np.abs(stats.energy)
+                traits = np.array([stats.energy, stats.mileage, *sizes, *np.square(sizes)])
                 kept = np.isin(self.days, balanced_days(self.days, traits, n))
             values, steps = read_only(self.values[kept]), read_only(self.steps[kept])
             samples[n, balanced] = replace(self, values=values, slots=self.slots[kept], steps=steps)
@@ -120,15 +165,15 @@ class Windows:
         return np.asarray(self.starts.hour, dtype=np.int64)
 
     def label(self, window: int) -> str:
-        """A window's start, in words."""
+        """Return the start of a window as text, such as "2020-07-16 09:00" or "day 1, 09:00"."""
         return self.labels(np.array([window]))[0]
 
     def labels(self, windows: Ints) -> list[str]:
-        """Several windows' starts, in words. Each ends in the time of day, as HH:MM."""
+        """Return the starts of several windows as text. Each ends in the time of day, as HH:MM."""
         return self._labels(self.slots[windows])
 
     def dropped_frame(self) -> pd.DataFrame:
-        """The start and reason of each dropped window."""
+        """Return a DataFrame with the ``start`` and the ``reason`` of each dropped window."""
         return pd.DataFrame(
             {"start": self._labels(self.dropped_slots), "reason": list(self.dropped_reasons)}
         )
@@ -146,30 +191,30 @@ class Windows:
 
     @cached_property
     def total_request(self) -> Floats:
-        """Σ|r| of each window."""
+        """The sum of |r| over each window."""
         return np.asarray(self.statistics.mean_abs * self.steps)
 
     @cached_property
     def requests(self) -> Floats:
-        """The same over the samples that ask for export, and for import, as two rows."""
+        """The sums of |r| over each window's export samples (row 0) and import samples (row 1)."""
         blocks = (self.values[first : first + _BLOCK] for first in range(0, len(self), _BLOCK))
         return np.hstack([[b.clip(0).sum(axis=1), -b.clip(None, 0).sum(axis=1)] for b in blocks])
 
     @cached_property
     def statistics(self) -> "SignalStatistics":
-        """W, W∞, mileage and mean |r| of each window."""
+        """The net energy, drift, mileage and mean |r| of each window."""
         columns = np.empty((4, len(self)))
         for first in range(0, len(self), _BLOCK):
             block = self.values[first : first + _BLOCK]
             steps = self.steps[first : first + _BLOCK]
-            into_filling = np.abs(block[np.arange(len(block)), steps - 1]) * (
-                steps < block.shape[1]
-            )
+            # The jump from a short window's last sample to its padding is not mileage.
+            last_samples = block[np.arange(len(block)), steps - 1]
+            into_padding = np.where(steps < block.shape[1], np.abs(last_samples), 0.0)
             energy = np.cumsum(block, axis=1) * (self.step_s / HOUR_S)
             columns[:, first : first + _BLOCK] = (
                 energy[:, -1],
                 np.abs(energy).max(axis=1),
-                np.abs(np.diff(block, axis=1)).sum(axis=1) - into_filling,
+                np.abs(np.diff(block, axis=1)).sum(axis=1) - into_padding,
                 np.abs(block).sum(axis=1) / steps,
             )
         return SignalStatistics(*read_only(columns))
@@ -177,10 +222,24 @@ class Windows:
 
 @dataclass(frozen=True, eq=False)
 class SignalStatistics(Displayed):
-    """The paper's statistics (Section V-A), one value a window.
+    """The paper's statistics of a signal r (Section V-A), with one value for each usable window.
 
-    ``energy`` is W, the net energy, and ``drift`` is W∞, the largest running total on the way;
-    both are in MWh per MW of bid. ``mileage`` is M, the sum of the signal's absolute moves.
+    Attributes
+    ----------
+    energy : ndarray
+        W = Σ r·Δt, the net energy that the window asks for, in MWh per MW of bid.
+    drift : ndarray
+        W∞, the largest absolute running total of r·Δt in the window, in MWh per MW of bid.
+    mileage : ndarray
+        M, the sum of the absolute changes of r from one sample to the next.
+    mean_abs : ndarray
+        The mean of |r|, from 0 to 1.
+
+    Examples
+    --------
+    >>> from hescore import Signal
+    >>> Signal.from_array([1, 1, -0.5, -1], step_s=900).statistics().to_frame().iloc[0].to_dict()
+    {'energy': 0.125, 'drift': 0.5, 'mileage': 2.0, 'mean_abs': 0.875}
     """
 
     energy: Floats
@@ -189,38 +248,37 @@ class SignalStatistics(Displayed):
     mean_abs: Floats
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a window."""
+        """Return a DataFrame with a row for each window and a column for each statistic."""
         return pd.DataFrame(asdict(self)).rename_axis("window")
 
 
 def cut_windows(
     samples: Floats, step_s: float, start: pd.Timestamp | None, window_s: int
 ) -> Windows:
-    """Cut samples (NaN where missing) at clock times that are multiples of ``window_s``.
+    """Cut samples (NaN where missing) at the clock times that are multiples of ``window_s``.
 
-    With a step that does not divide the window, each window takes the whole steps that fit.
+    If the step does not divide the window, each window takes the whole steps that fit.
     """
     origin, edges_s = _edges(start, (len(samples) - 1) * step_s, window_s)
     lengths = np.floor(np.diff(edges_s).round() / step_s + 1e-9).astype(np.int64).clip(1)
     firsts = np.ceil(edges_s[:-1] / step_s - 1e-6).astype(np.int64)
-    places, fills = _holds(samples, step_s)
+    places, fills = _gap_fills(samples, step_s)
 
-    def held(first: int, length: int) -> Floats:
-        """A window with its short gaps filled. Filling the whole signal would take a copy of it."""
-        window, inside = (
-            samples[first : first + length],
-            places.searchsorted([first, first + length]),
-        )
-        if inside[0] < inside[1]:
+    def filled(first: int, length: int) -> Floats:
+        """Return a window with its short gaps filled. Filling the whole signal would copy it."""
+        window = samples[first : first + length]
+        low, high = places.searchsorted([first, first + length])
+        if low < high:
             window = window.copy()
-            window[places[slice(*inside)] - first] = fills[slice(*inside)]
+            window[places[low:high] - first] = fills[low:high]
         return window
 
     def fault_of(first: int, length: int) -> str:
         whole = first >= 0 and first + length <= len(samples)
-        return _fault(held(first, length), first == 0) if whole else _PARTIAL
+        return _fault(filled(first, length), first == 0) if whole else _PARTIAL
 
-    # One pass clears most windows: those that are whole, have no gap and do not start at 0.
+    # Most windows are whole, have no gap and start with a sample other than 0. One vectorised pass
+    # finds them, and only the other windows are checked one by one.
     starts = firsts.clip(0, len(samples) - 1)
     sound = (firsts >= 0) & (firsts + lengths <= len(samples)) & (samples[starts] != 0)
     sound &= ~np.isnan(np.add.reduceat(samples, starts))
@@ -235,7 +293,7 @@ def cut_windows(
     else:
         values = np.zeros((len(kept), length))
         for row, first, count in zip(values, kept.tolist(), steps.tolist(), strict=True):
-            row[:count] = held(first, count)
+            row[:count] = filled(first, count)
     unrecorded = _in_breaks(faults, window_s)
     dropped = np.flatnonzero(~usable & ~unrecorded)
     return Windows(
@@ -252,7 +310,7 @@ def cut_windows(
 
 
 def window_noun(window_s: int) -> str:
-    """What to call a window of this length."""
+    """Return the word for a window of this length."""
     return {HOUR_S: "hour", HOUR_S // 2: "half-hour", HOUR_S // 4: "quarter-hour"}.get(
         window_s, "block"
     )
@@ -261,7 +319,7 @@ def window_noun(window_s: int) -> str:
 def _edges(
     start: pd.Timestamp | None, last_s: float, window_s: int
 ) -> tuple[pd.Timestamp | None, Floats]:
-    """When the first window starts, and the edges of all in seconds from the first sample."""
+    """Return the first window's start, and all windows' edges in seconds from the first sample."""
     slots = np.arange(math.floor(last_s / window_s) + 4)
     origin, edges_s = None, np.asarray(slots * float(window_s))
     if start is not None:
@@ -283,7 +341,7 @@ def _slot_times(origin: pd.Timestamp, slots: Ints, window_s: int) -> pd.Datetime
 
 
 def _fault(window: Floats, is_first: bool) -> str:
-    """Why a window cannot be scored, or nothing."""
+    """Return why a window cannot be scored, or "" if it can."""
     peak = np.abs(window).max()
     if np.isnan(peak):
         if np.isnan(window).all():
@@ -295,22 +353,22 @@ def _fault(window: Floats, is_first: bool) -> str:
 
 
 def _in_breaks(faults: list[str], window_s: int) -> Bools:
-    """Which windows lie in a long stretch without data, with data before and after it."""
+    """Mark the windows that lie in a long stretch with no data, between stretches with data."""
     empty = np.array([fault == _NO_DATA for fault in faults])
     in_breaks = np.zeros(len(faults), dtype=bool)
-    for first, end in np.flatnonzero(np.diff(empty, prepend=False, append=False)).reshape(-1, 2):
+    for first, end in true_stretches(empty):
         long = (end - first) * window_s >= SHORTEST_BREAK_DAYS * 24 * HOUR_S
         in_breaks[first:end] = long and first > 0 and end < len(faults)
     return in_breaks
 
 
-def _holds(samples: Floats, step_s: float) -> tuple[Ints, Floats]:
-    """The places in short gaps, ascending, and the value that each holds."""
-    if not np.isnan(samples.sum()):  # which spares three masks as long as the signal
+def _gap_fills(samples: Floats, step_s: float) -> tuple[Ints, Floats]:
+    """Return the ascending positions of samples in short gaps, and the value that fills each."""
+    if not np.isnan(samples.sum()):  # a quick test that needs no mask as long as the signal
         return np.empty(0, dtype=np.int64), np.empty(0)
-    edges = np.flatnonzero(np.diff(np.isnan(samples), prepend=False, append=False))
-    firsts, lengths = edges[::2], edges[1::2] - edges[::2]
+    firsts, ends = true_stretches(np.isnan(samples)).T
+    lengths = ends - firsts
     short = (lengths * step_s <= LONGEST_HELD_GAP_S + 1e-9) & (firsts > 0)
     firsts, lengths = firsts[short], lengths[short]
-    places = np.arange(lengths.sum()) + np.repeat(firsts - (lengths.cumsum() - lengths), lengths)
-    return places, np.repeat(samples[firsts - 1], lengths)
+    gaps, places = joined_ranges(firsts, lengths)
+    return places, samples[firsts - 1][gaps]

@@ -1,1 +1,1 @@
-"""Tools that know nothing of regulation."""
+"""General tools that know nothing about regulation."""

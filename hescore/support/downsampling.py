@@ -1,4 +1,4 @@
-"""Fewer samples that draw the same picture."""
+"""Reducing a long series to fewer samples that look the same in a chart."""
 
 from itertools import pairwise
 
@@ -8,7 +8,7 @@ from hescore.support.arrays import Floats, Ints
 
 
 def keep_peaks(values: Floats, buckets: int) -> Ints:
-    """The positions of each bucket's lowest and highest sample, and of its first gap, in order.
+    """Return the sorted positions of each bucket's lowest sample, highest sample and first gap.
 
     >>> keep_peaks(np.array([0, 9, 1, 2, 3, 4, -7, 5, 4, 4, 4, 4.0]), buckets=2)
     array([0, 1, 6, 7])
@@ -26,7 +26,7 @@ def keep_peaks(values: Floats, buckets: int) -> Ints:
 
 
 def bucket_means(values: Floats, buckets: int) -> tuple[Ints, Floats]:
-    """Each bucket's middle position and its mean, which is NaN if it has a gap.
+    """Return each bucket's middle position and its mean. A bucket with a gap has a mean of NaN.
 
     >>> bucket_means(np.array([1.0, 3, 5, 7]), buckets=2)
     (array([1, 3]), array([2., 6.]))

@@ -1,7 +1,7 @@
-"""Numba's cache of compiled kernels, guarded so that damage or a full disk costs only time.
+"""A guard on Numba's cache of compiled kernels, so that damage or a full disk costs only time.
 
-Numba trusts its files: one that is cut short raises on every run, and changed machine code would
-be run as it is.
+Numba trusts its cache files. A truncated file would raise an error on every run, and corrupted
+machine code would be run as it is.
 """
 
 import logging
@@ -14,15 +14,16 @@ import xxhash
 from numba.core.serialize import dumps
 
 _log = logging.getLogger(__name__)
-# Numba notices edits to a kernel's own file only, and these go into other files' kernels.
-_SHARED = [
+# Numba notices edits only to a kernel's own file. These two files are compiled into the kernels of
+# other files, so their hashes are part of every cache entry.
+_SHARED_HASHES = [
     xxhash.xxh3_64_digest(Path(__file__).with_name(name).read_bytes())
     for name in ("compiled.py", "lanes.py")
 ]
 
 
-class _Sealed:
-    """Stands in for a kernel's cache files. Each entry carries a checksum and what it is for."""
+class _CheckedFiles:
+    """Wraps a kernel's cache files. Each entry is stored with a checksum, its source and key."""
 
     def __init__(self, files: Any, source: object) -> None:
         self._files, self._source = files, source
@@ -45,7 +46,7 @@ class _Sealed:
         entry = xxhash.xxh3_128_digest(payload), payload
         try:
             self._files.save(key, entry)
-        except Exception:  # a damaged index is replaced, and a full disk is done without
+        except Exception:  # replace a damaged index; if the disk is full, do not cache the kernel
             with suppress(Exception):
                 self._files.flush()
                 self._files.save(key, entry)
@@ -55,7 +56,9 @@ class _Sealed:
 
 
 def guard_cache(kernel: Any) -> None:
-    """Guard a kernel's cache. Numba has no public way in, so one that differs stays unguarded."""
+    """Guard a kernel's cache. This uses Numba's internals, and does nothing if they change."""
     with suppress(AttributeError):
         cache = kernel._cache
-        cache._cache_file = _Sealed(cache._cache_file, (cache._cache_file._source_stamp, _SHARED))
+        cache._cache_file = _CheckedFiles(
+            cache._cache_file, (cache._cache_file._source_stamp, _SHARED_HASHES)
+        )

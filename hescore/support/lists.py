@@ -1,4 +1,4 @@
-"""Lists of a parameter's values, as they are typed, shown and rounded."""
+"""Parsing, showing and rounding lists of a parameter's values."""
 
 import math
 import re
@@ -14,7 +14,9 @@ _THOUSANDS = re.compile(r"\d,0\d")
 
 
 def parse_values(words: str, parameter: Parameter, label: str, most: int) -> list[Value]:
-    """The values in a list, or in a range from:to:step, as typed but without repeats.
+    """Parse a list, or a range written from:to:step. Keep the typed order and drop repeats.
+
+    ``label`` names the list in an error, and ``most`` is the largest number of values allowed.
 
     >>> share = Parameter("number", 0.9, "gamma", "γ", high=1)
     >>> parse_values("0.8:0.9:0.05", share, "Values", 10), parse_values("1; .5,", share, "", 10)
@@ -34,7 +36,7 @@ def parse_values(words: str, parameter: Parameter, label: str, most: int) -> lis
 
 
 def shown(values: Iterable[Value]) -> str:
-    """Values as they could be typed, so that no two read as one number.
+    """Return the values as a user could type them. Semicolons keep the numbers apart.
 
     >>> shown([13.0, 210.0, 1000.5])
     '13; 210; 1000.5'
@@ -43,7 +45,11 @@ def shown(values: Iterable[Value]) -> str:
 
 
 def round_up(value: float) -> float:
-    """The next round number, so that an axis or a list holds still as a slider moves a little."""
+    """Round up to a round number, so that an axis does not jump when a slider moves a little.
+
+    >>> round_up(13.2), round_up(0.7)
+    (15.0, 0.8)
+    """
     power = 10.0 ** math.floor(math.log10(value))
     return next(
         n * power for n in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if n * power >= value * 0.999
@@ -61,6 +67,6 @@ def _range(words: str, label: str, most: int) -> list[str]:
             f"{label} must be from:to:step with 1 to {most} values, such as 0:12:3; "
             f"not “{words[:40]}”."
         )
-    # Summed in floating point, −0.3 and three steps of 0.1 would miss 0.
+    # Round each value, because −0.3 plus three steps of 0.1 is not exactly 0 in floating point.
     digits = 9 - math.floor(math.log10(abs(step))) if math.isfinite(step) else 9
     return [f"{round(first + n * step, digits):.12g}" for n in range(count)]

@@ -1,7 +1,7 @@
-"""Parameters declared once, as dataclass fields.
+"""Parameters that are declared once, as dataclass fields.
 
-The slider, the URL key, the command-line option and the validation all come from a field's
-declaration, so a new parameter is one edit. The docstring under the field is its help.
+A field's declaration gives its slider, its URL key, its command-line option and its validation, so
+adding a parameter takes one edit. The docstring under the field is its help text.
 """
 
 import ast
@@ -26,7 +26,10 @@ _LONGEST_TEXT = 2000
 
 @dataclass(frozen=True)
 class Parameter:
-    """One input: ``key`` in URLs, files and options, ``name`` in Python."""
+    """The declaration of one input.
+
+    It is called ``key`` in URLs, files and options, ``name`` in Python, and ``label`` on a page.
+    """
 
     kind: Kind
     default: Value
@@ -36,21 +39,22 @@ class Parameter:
     unit: str = ""
     low: float = 0.0
     high: float = math.inf
-    above_low: bool = False
-    slider: tuple[float, float, float] | None = None
+    above_low: bool = False  # whether `low` itself is refused
+    slider: tuple[float, float, float] | None = None  # from, to, step
+    # The words that the parameter accepts, each with its label.
     offered: Mapping[str, object] = field(default_factory=dict, compare=False)
-    # The texts that other keys must have for this one to matter.
+    # The parameter matters only while these other keys have these values.
     only_with: Mapping[str, str] = field(default_factory=dict, compare=False)
     group: str = ""
     name: str = ""
 
     @property
     def choices(self) -> tuple[tuple[str, str], ...]:
-        """The words that it takes, with their labels. A number may take some too."""
+        """The words that the parameter accepts, with their labels. A number may accept some too."""
         return tuple((word, str(label)) for word, label in self.offered.items())
 
     def parse(self, raw: object) -> Value:
-        """The checked value of what a user typed or a program passed."""
+        """Check what a user typed or a program passed, and return it as a value."""
         if self.kind == "text":
             if not isinstance(raw, str) or len(raw) > _LONGEST_TEXT:
                 raise self._refusal(f"text of at most {_LONGEST_TEXT} characters", raw)
@@ -72,7 +76,7 @@ class Parameter:
 
     @property
     def allowed(self) -> str:
-        """The values that `parse` takes, in words."""
+        """A description of the values that `parse` accepts."""
         if self.kind == "choice":
             return " or ".join(value for value, _ in self.choices)
         if self.kind == "flag":
@@ -84,7 +88,7 @@ class Parameter:
         return " or ".join([f"{noun} from {low} to {high}", *self.offered])
 
     def describe(self, value: Value) -> str:
-        """A value in words, with its unit."""
+        """Return a value as words, with its unit."""
         if value is None or value == "":
             return "none"
         if isinstance(value, bool):
@@ -109,7 +113,7 @@ class Parameter:
 
 
 def as_text(value: object) -> str:
-    """A value as a URL or a box spells it."""
+    """Return a value as it is written in a URL or an input box."""
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
@@ -124,14 +128,14 @@ def _declare(parameter: Parameter) -> Any:
 def number(
     key: str, label: str, default: float | None, unit: str = "", *, high: float, **more: Any
 ) -> Any:
-    """Declare a number; a default of None makes it optional. ``slider`` is (from, to, step)."""
+    """Declare a number. A default of None makes it optional, and ``whole=True`` an integer."""
     whole = more.pop("whole", False)
     kind: Kind = "integer" if whole else "number"
     return _declare(Parameter(kind, default, key, label, unit=unit, high=high, **more))
 
 
 def choice(key: str, label: str, choices: Mapping[str, object], **more: Any) -> Any:
-    """Declare one of several words, given with their labels. The first is the default."""
+    """Declare a choice among words, each given with its label. The first word is the default."""
     return _declare(Parameter("choice", next(iter(choices)), key, label, offered=choices, **more))
 
 
@@ -153,7 +157,7 @@ def _parameters_of(cls: Any) -> tuple[Parameter, ...]:
 
 
 def _docstrings(cls: type) -> Iterator[tuple[str, str]]:
-    """Each field's name and the docstring under it, which Python itself does not keep."""
+    """Yield each field's name and the docstring under it. Python does not keep these strings."""
     if not vars(cls).get("__dataclass_fields__"):
         return
     try:
@@ -168,7 +172,10 @@ def _docstrings(cls: type) -> Iterator[tuple[str, str]]:
 
 @dataclass(frozen=True)
 class Declared:
-    """Base of frozen dataclasses of declared parameters. All problems are reported together."""
+    """Base class of frozen dataclasses whose fields are declared parameters.
+
+    Every value is checked on construction, and one `InputError` reports all the problems.
+    """
 
     def __post_init__(self) -> None:
         problems: list[str] = []
@@ -177,7 +184,7 @@ class Declared:
                 value = parameter.parse(getattr(self, parameter.name))
             except InputError as error:
                 problems += error.problems
-                # NaN fails every comparison, so a refused number raises no conflict as well.
+                # NaN fails every comparison, so a refused number is not reported as a conflict too.
                 value = math.nan if parameter.kind in ("number", "integer") else parameter.default
             object.__setattr__(self, parameter.name, value)
         problems += self._conflicts()
@@ -185,20 +192,20 @@ class Declared:
             raise InputError(*problems)
 
     def _conflicts(self) -> Iterator[str]:
-        """Problems that lie between parameters."""
+        """Yield a message for each pair of parameters that contradict each other."""
         return iter(())
 
     @classmethod
     def parameters(cls) -> tuple[Parameter, ...]:
-        """The declarations, in order."""
+        """Return the declarations of the class's parameters, in order."""
         owner: type = cls
         return _parameters_of(owner)
 
     @classmethod
     def from_keys(cls, values: Mapping[str, object]) -> Self:
-        """Build from URL or option keys, passing over the keys of other classes."""
+        """Build an instance from URL or option keys. Keys of other classes are ignored."""
         return cls(**{p.name: values[p.key] for p in cls.parameters() if p.key in values})
 
     def to_keys(self) -> dict[str, Value]:
-        """Every value, by its URL key."""
+        """Return every value by its URL key."""
         return {p.key: getattr(self, p.name) for p in self.parameters()}

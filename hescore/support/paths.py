@@ -1,4 +1,4 @@
-"""Where hescore's own files and the user's are kept."""
+"""Where hescore keeps its own files and the user's."""
 
 import os
 import time
@@ -12,27 +12,27 @@ _STALE_S = 24 * 3600
 
 
 def packaged_file(name: str) -> Path:
-    """A file of ``data/``, which a wheel carries inside the package."""
+    """Return the path of a file in ``data/``. In a wheel, that folder is inside the package."""
     package = Path(__file__).parents[1]
     installed = package / "_data"
     return (installed if installed.is_dir() else package.parent / "data") / name
 
 
 def cache_folder() -> Path:
-    """Results that can be computed again; safe to delete."""
+    """Return the folder of cached results, which is safe to delete."""
     return Path(
         os.environ.get("HESCORE_CACHE_DIR") or platformdirs.user_cache_dir("hescore", False)
     )
 
 
 def data_folder() -> Path:
-    """The user's imported datasets."""
+    """Return the folder of the datasets that the user has imported."""
     return Path(os.environ.get("HESCORE_DATA_DIR") or platformdirs.user_data_dir("hescore", False))
 
 
 def leftovers(folder: Path, pattern: str) -> Iterator[Path]:
-    """Temporary files so old that whoever wrote them must have been killed."""
+    """Yield the temporary files that are so old that their writer must have been killed."""
     for path in folder.glob(pattern):
-        with suppress(OSError):  # another process may have got there first
+        with suppress(OSError):  # another process may have deleted the file
             if time.time() - path.stat().st_mtime > _STALE_S:
                 yield path

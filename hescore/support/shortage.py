@@ -1,4 +1,4 @@
-"""Running out of memory or disk, which is no fault of the input."""
+"""Recognising that memory or disk space has run out, and writing files safely in case it does."""
 
 import errno
 import os
@@ -13,7 +13,7 @@ from hescore.errors import InputError
 
 NO_MEMORY = "There is not enough memory for this. Close other programs, or use a shorter signal."
 
-# Libraries that have no MemoryError for it: pandas' parser, Arrow, HiGHS, threads and the loader.
+# pandas' parser, Arrow, HiGHS, threads and the library loader do not raise MemoryError. They say:
 _MEMORY_WORDS = re.compile(
     r"out of memory|bad_alloc|cannot allocate memory|can't start new thread"
     r"|failed to launch worker thread|failed to map segment|paging file is too small",
@@ -23,12 +23,12 @@ _FULL = {errno.ENOSPC, errno.EDQUOT}
 
 
 def out_of_memory(error: BaseException) -> bool:
-    """Whether this error, or one that led to it, came of a lack of memory.
+    """Return whether a lack of memory caused this error, or an error that led to it.
 
     >>> out_of_memory(RuntimeError("can't start new thread")), out_of_memory(ValueError("bad"))
     (True, False)
     """
-    if isinstance(error, InputError):  # it is explained already, and may quote the user's text
+    if isinstance(error, InputError):  # this has its own explanation, and may quote the user's text
         return False
     if isinstance(error, OSError) and error.errno:
         return error.errno == errno.ENOMEM
@@ -38,12 +38,12 @@ def out_of_memory(error: BaseException) -> bool:
 
 
 def disk_is_full(error: BaseException) -> bool:
-    """Whether this error came of a full disk, or of a user's quota on it."""
+    """Return whether a full disk, or the user's disk quota, caused this error."""
     return isinstance(error, OSError) and error.errno in _FULL
 
 
 def shortage_message(error: BaseException) -> str | None:
-    """The cause and the cure, if memory or a disk ran out."""
+    """Return a message with the cause and the fix if memory or disk space ran out, or else None."""
     if isinstance(error, OSError) and disk_is_full(error):
         disk = f"The disk that holds “{error.filename}”" if error.filename else "A disk"
         return f"{disk} is full. Make room on it, and try again."
@@ -52,7 +52,7 @@ def shortage_message(error: BaseException) -> str | None:
 
 @contextmanager
 def writing_to(place: Path | str, other: str = "choose another place") -> Iterator[None]:
-    """Name ``place`` if its disk fills, since the system's error for a failed write names none."""
+    """Turn a full disk into an `InputError` that names ``place``, which the system's does not."""
     try:
         yield
     except OSError as error:
@@ -64,7 +64,7 @@ def writing_to(place: Path | str, other: str = "choose another place") -> Iterat
 
 
 def write_whole(path: Path, content: bytes | Iterable[bytes]) -> None:
-    """Write a file wholly or not at all, so that a failure leaves an earlier one as it was."""
+    """Write a file completely or not at all. A failure leaves an existing file as it was."""
 
     def write(place: Path) -> None:
         if isinstance(content, bytes):

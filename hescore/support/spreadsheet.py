@@ -11,7 +11,7 @@ _AFTER_SEPARATOR = re.compile(r"([;\t\r\n])(?=[\s\"]*[=+\-@＝＋－＠])")
 
 
 def csv_text(frame: pd.DataFrame) -> str:
-    """The frame as CSV, at full precision and without its index.
+    """Return the frame as CSV, at full precision and without its index.
 
     Text that a spreadsheet would run as a formula gets a leading apostrophe. Numbers never do.
     Lines end in a line feed.
@@ -29,6 +29,7 @@ def csv_text(frame: pd.DataFrame) -> str:
 
 
 def _inert(cell: object) -> object:
+    """Return the cell in a form that a spreadsheet will not run as a formula."""
     if not isinstance(cell, str) or _NUMBER.fullmatch(cell):
         return cell
     # The csv module may leave a lone carriage return unquoted, and it would then start a row.

@@ -1,4 +1,4 @@
-"""Worker processes that leave Ctrl-C to their parent, and never outlive it."""
+"""Worker processes that leave Ctrl-C to their parent and exit when the parent does."""
 
 import multiprocessing
 import os
@@ -12,11 +12,11 @@ from multiprocessing import resource_tracker
 
 @contextmanager
 def interrupts_held() -> Iterator[None]:
-    """A child inherits the mask, which shields it from Ctrl-C while it is still importing."""
+    """Block Ctrl-C while starting workers. They inherit the block, which covers their imports."""
     if sys.platform == "win32":
         yield
         return
-    resource_tracker.ensure_running()  # starting it would clear the mask
+    resource_tracker.ensure_running()  # starting the tracker later would lift the block
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
@@ -25,7 +25,7 @@ def interrupts_held() -> Iterator[None]:
 
 
 def follow_parent() -> None:
-    """A worker's first call."""
+    """Make this worker ignore Ctrl-C and exit with its parent. A worker calls this first."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 

@@ -1,1 +1,1 @@
-"""Made-up signals for trying the tool, always labelled so."""
+"""Synthetic signals for trying hescore without data. They are always labelled as synthetic."""

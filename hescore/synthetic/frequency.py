@@ -1,7 +1,7 @@
-"""A synthetic frequency of Continental Europe: noise on three time scales, and trading's sawtooth.
+"""A synthetic grid frequency for Continental Europe: noise plus the sawtooth caused by trading.
 
-The parameters in ``data/synthetic-frequency.json`` are calibrated to statistics of 2025, so
-agreement with those is no evidence for the method. See ``docs/synthetic.md``.
+The parameters in ``data/synthetic-frequency.json`` are calibrated to statistics of 2025. Agreement
+with those statistics is therefore no evidence for the method. See ``docs/synthetic.md``.
 """
 
 import json
@@ -24,30 +24,53 @@ _SLOW_PROCESSES = 4
 
 
 class _FrequencyModel(NamedTuple):
-    """Sizes are standard deviations, in mHz but for the unrest's. A memory is a time constant."""
+    """The model's parameters. A size is a standard deviation, and a memory is a time constant.
+
+    Sizes are in mHz, except ``unrest_size``, which has no unit.
+    """
 
     bias_mhz: float
-    jitter_size: float  # from second to second
+    jitter_size: float  # noise from second to second
     jitter_memory_s: float
-    imbalance_size: float  # what secondary control takes minutes to remove
+    imbalance_size: float  # noise that secondary control takes minutes to remove
     imbalance_memory_s: float
-    drift_size: float  # what lasts for hours, and so gives a block its net energy
+    drift_size: float  # noise that lasts for hours, and so gives a block its net energy
     drift_memory_s: float
-    drift_tail: float  # swells the rare, large drifts, as a long disturbance would
-    unrest_size: float  # roughly the logarithm of a gain on those two: calm and rough days
+    drift_tail: float  # enlarges the rare, large drifts, as a long disturbance would
+    unrest_size: float  # about the log of a gain on imbalance and drift: calm and rough days
     unrest_memory_s: float
-    ramp_size: float  # how far the sawtooth's height strays from that of its hour of day
+    ramp_size: float  # how far the sawtooth's height strays from the usual one for its hour
     ramp_memory_s: float
-    hourly_share: float  # the hour's sawtooth, against the quarter-hour's
+    hourly_share: float  # the height of the hourly sawtooth, relative to the quarter-hourly one
     smoothing_s: float
 
 
 def synthetic_frequency(days: int = 365, seed: int = DEFAULT_SEED) -> Signal:
-    """A synthetic grid frequency like Continental Europe's, at 1 s from 1 January 2025 in Berlin.
+    """Generate a synthetic grid frequency that resembles Continental Europe's, for the FCR market.
 
-    Its values are f − 50 Hz. A seed always gives the same samples, and a shorter signal is the
-    start of a longer one.
+    The signal has a step of 1 s and starts on 1 January 2025, Berlin time. It is for trying
+    hescore: base a real bid on measured frequency.
 
+    Parameters
+    ----------
+    days : int, default 365
+        The length of the signal, from 1 to 3,660 days. A shorter signal is the start of a longer
+        one with the same seed.
+    seed : int, default 2021
+        The seed of the random numbers, 0 or more. A seed always gives the same samples.
+
+    Returns
+    -------
+    Signal
+        The deviation f − 50 Hz, in Hz, with ``quantity`` "frequency" and ``synthetic`` True.
+
+    Notes
+    -----
+    The deviation is the sum of noise on three time scales and a sawtooth at every quarter-hour and
+    hour. ``docs/synthetic.md`` compares the result with measured frequency.
+
+    Examples
+    --------
     >>> signal = synthetic_frequency(days=2)
     >>> signal.name, signal.quantity, len(signal.values)
     ('Synthetic frequency, 2 days', 'frequency', 172800)
@@ -60,7 +83,7 @@ def synthetic_frequency(days: int = 365, seed: int = DEFAULT_SEED) -> Signal:
 
 
 def _calibrated_model() -> tuple[_FrequencyModel, Floats]:
-    """The parameters, and the sawtooth's usual height in each hour of the day."""
+    """Return the parameters, and the sawtooth's usual height in each hour of the day."""
     parameters = json.loads(packaged_file("synthetic-frequency.json").read_text(encoding="utf-8"))
     ramps_mhz = np.array(parameters.pop("ramp_by_hour_mhz"), np.float64)
     return _FrequencyModel(**{key: float(value) for key, value in parameters.items()}), ramps_mhz
@@ -78,7 +101,7 @@ def _generate(model: _FrequencyModel, ramps_mhz: Floats, seed: int) -> Floats:
 
 @kernel
 def _wander(value: float, size: float, memory_s: float, step_s: float, draw: float) -> float:
-    """The next value of a first-order process of this size."""
+    """Return the next value of a first-order random process with standard deviation ``size``."""
     keep = 1 - step_s / memory_s
     return keep * value + size * math.sqrt(12 * (1 - keep * keep)) * (draw - 0.5)
 
@@ -87,7 +110,7 @@ def _wander(value: float, size: float, memory_s: float, step_s: float, draw: flo
 def _advance(
     model: _FrequencyModel, ramp_mhz: float, draws: Floats, state: Floats, out: Floats
 ) -> None:
-    """Fill ``out`` with the next hour, and leave ``state`` ready for the one after it."""
+    """Fill ``out`` with the next hour, and update ``state`` for the next call."""
     imbalance, drift, unrest, ramp, level, jitter = state
     pace = 1 / model.smoothing_s
     for minute in range(len(draws)):

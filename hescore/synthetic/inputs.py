@@ -1,4 +1,4 @@
-"""What stands in for a market's input when the user gives none."""
+"""The synthetic signal that a market runs on when the user gives no signal."""
 
 from hescore.markets.market import Market
 from hescore.model.signal import Signal
@@ -9,5 +9,5 @@ _MAKERS = {"regulation": synthetic_signal, "frequency": synthetic_frequency}
 
 
 def synthetic_input(market: Market, days: int = 365) -> Signal:
-    """The synthetic year that a market runs on. Markets of one ``quantity`` get the same."""
+    """Return a market's synthetic signal. Markets with the same ``quantity`` share one signal."""
     return _MAKERS[market.quantity](days)

@@ -1,7 +1,8 @@
-"""A synthetic RegD signal: smoothed noise that leans back to neutral energy, clipped to ±1.
+"""A synthetic RegD signal: smoothed noise that is pulled back to zero net energy, clipped to ±1.
 
 The parameters in ``data/synthetic.json`` are calibrated to real statistics and to the paper's
-results, so agreement with those is no evidence for the method. See ``docs/synthetic.md``.
+results. Agreement with those figures is therefore no evidence for the method. See
+``docs/synthetic.md``.
 """
 
 import json
@@ -24,7 +25,7 @@ _STEPS_A_DAY = 43_200
 
 
 class _SignalModel(NamedTuple):
-    """Sizes are standard deviations, and a memory is a time constant."""
+    """The model's parameters. A size is a standard deviation, and a memory is a time constant."""
 
     noise_size: float  # the grid's imbalance, in units of a full signal
     noise_memory_s: float
@@ -32,17 +33,39 @@ class _SignalModel(NamedTuple):
     unrest_memory_s: float
     unrest_bias: float  # rough hours lean towards import, which skews W as in the real signal
     bias: float
-    neutrality_per_h: float  # the pull against each full-signal hour of recent energy
+    neutrality_per_h: float  # how strongly an hour of full signal pulls the signal back to zero
     neutrality_memory_s: float
     smoothing_s: float  # a second-order low-pass filter: 1 / its natural angular frequency
     smoothing_damping: float
 
 
 def synthetic_signal(days: int = 365, seed: int = DEFAULT_SEED) -> Signal:
-    """A synthetic signal that resembles PJM's RegD, at a step of 2 s from 1 January 2021.
+    """Generate a synthetic regulation signal that resembles PJM's RegD.
 
-    A seed always gives the same samples, and a shorter signal is the start of a longer one.
+    The signal has a step of 2 s and starts on 1 January 2021. It is for trying hescore: base a real
+    bid on a real signal.
 
+    Parameters
+    ----------
+    days : int, default 365
+        The length of the signal, from 1 to 3,660 days. A shorter signal is the start of a longer
+        one with the same seed.
+    seed : int, default 2021
+        The seed of the random numbers, 0 or more. A seed always gives the same samples.
+
+    Returns
+    -------
+    Signal
+        Samples from −1 to 1, with ``synthetic`` set to True.
+
+    Notes
+    -----
+    The signal is ``bias + unrest_bias·u + (1 + u + u²/2)·n − neutrality_per_h·E``, smoothed by a
+    low-pass filter and clipped to ±1. Here n and u are a fast and a slow random process, and E is
+    the signal's own recent energy. ``docs/synthetic.md`` compares the result with real RegD.
+
+    Examples
+    --------
     >>> signal = synthetic_signal(days=2)
     >>> signal.name, len(signal.windows())
     ('Synthetic RegD, 2 days', 48)
@@ -59,7 +82,7 @@ def _calibrated_model() -> _SignalModel:
 
 def _generate(model: _SignalModel, days: int, seed: int) -> Floats:
     # Uniform draws from a named generator, and no exp or log, keep the samples independent of the
-    # machine's maths library and of NumPy's defaults. Filtering makes the draws all but normal.
+    # machine's maths library and of NumPy's defaults. Filtering makes the noise nearly Gaussian.
     random = np.random.Generator(np.random.PCG64(seed))
     values, state = np.empty((days, _STEPS_A_DAY)), np.zeros(5)
     for day in values:
@@ -69,14 +92,14 @@ def _generate(model: _SignalModel, days: int, seed: int) -> Floats:
 
 @inlined
 def _keep_and_kick(size: float, memory_s: float) -> tuple[float, float]:
-    """What a first-order process of this size keeps each step, and its gain on a uniform draw."""
+    """Return a first-order process's decay factor per step, and its gain on a uniform draw."""
     keep = 1 - _STEP_S / memory_s
     return keep, size * math.sqrt(12 * (1 - keep * keep))
 
 
 @kernel
 def _advance(model: _SignalModel, draws: Floats, state: Floats, out: Floats) -> None:
-    """Fill ``out`` with the next samples, and leave ``state`` ready for those after them."""
+    """Fill ``out`` with the next samples, and update ``state`` for the next call."""
     noise_keep, noise_kick = _keep_and_kick(model.noise_size, model.noise_memory_s)
     unrest_keep, unrest_kick = _keep_and_kick(model.unrest_size, model.unrest_memory_s)
     energy_keep = 1 - _STEP_S / model.neutrality_memory_s

@@ -1,4 +1,4 @@
-"""What the synthetic signals share: checking what is asked for, and naming it."""
+"""Checking the length and seed of a synthetic signal, and naming the signal."""
 
 from numbers import Integral
 
@@ -9,7 +9,7 @@ MOST_DAYS = 3660
 
 
 def checked_name(what: str, days: int, seed: int) -> str:
-    """The name of a synthetic signal of this length and seed, if there can be one.
+    """Check the length and the seed, and return the name of the synthetic signal.
 
     >>> checked_name("RegD", 30, 7)
     'Synthetic RegD, 30 days, seed 7'

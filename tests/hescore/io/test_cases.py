@@ -64,7 +64,7 @@ def test_the_morning_and_the_bid(hes, stored, name, options, right):
 
 def test_a_bid_says_that_its_profile_is_of_another_year(hes):
     said = hes("bid", case("signal_2024-07-15"), "--gen-profile", case("other_year"))
-    assert "is of another year, and repeats by calendar day" in said.out + said.err
+    assert "is from another year, so it is matched by calendar day" in said.out + said.err
 
 
 def test_a_zone_that_the_file_contradicts_is_refused(hes):
