@@ -1,4 +1,7 @@
-"""A chart as a Plotly figure. Plain dictionaries, since graph objects are slow to validate."""
+"""Converting a chart to a Plotly figure.
+
+The figure is built from plain dictionaries, because Plotly's graph objects are slow to validate.
+"""
 
 import html
 from itertools import groupby
@@ -40,7 +43,10 @@ _Traced = Line | Band | Area | Points | Bars | Heatmap
 
 
 def to_plotly(chart: Chart, theme: Theme = "light") -> Json:
-    """The figure's data and layout. The legend is HTML beside it, which wraps on any screen."""
+    """Return the figure's data and layout, without a legend.
+
+    The page draws the legend as HTML beside the figure, so that it wraps on any screen.
+    """
     sides, count = chart.sides, len(chart.panels)
     is_pair, has_rules = len(sides) > 1, any(side.rules for side in sides)
     layout: Json = {
@@ -50,7 +56,7 @@ def to_plotly(chart: Chart, theme: Theme = "light") -> Json:
         "margin": {
             "l": 76 if count > 3 else 62,
             "r": 18,
-            "t": (24 if has_rules else 10) + 18 * is_pair,
+            "t": (24 if has_rules else 10) + (18 if is_pair else 0),
             "b": 58 if chart.x.dates else 46,
         },
         "showlegend": False,
@@ -63,22 +69,22 @@ def to_plotly(chart: Chart, theme: Theme = "light") -> Json:
     data: list[Json] = []
     for place, side in enumerate(sides):
         x, ys = axis_id("x", place), [axis_id("y", place + n) for n in range(len(side.panels))]
-        layout[_key(x)] = _axis(side.x, theme) | {"anchor": ys[-1]}
+        layout[_layout_key(x)] = _axis(side.x, theme) | {"anchor": ys[-1]}
         if any(isinstance(mark, Bars) for mark in side.marks):
-            layout[_key(x)] |= {"showgrid": False, "zeroline": False}
+            layout[_layout_key(x)] |= {"showgrid": False, "zeroline": False}
             layout["uniformtext"] = {"mode": "show", "minsize": 8}
-        for y, panel, span in zip(
-            ys, side.panels, _spans(len(ys), 0.14 / count)[::-1], strict=True
-        ):
-            layout[_key(y)] = _axis(panel.y, theme) | {"domain": span, "anchor": x}
-            if count > 3:  # low panels have no room for a label on one line
-                title = layout[_key(y)]["title"]
+        spans_from_top = reversed(_spans(len(ys), 0.14 / count))
+        for y, panel, span in zip(ys, side.panels, spans_from_top, strict=True):
+            layout[_layout_key(y)] = _axis(panel.y, theme) | {"domain": span, "anchor": x}
+            if count > 3:  # short panels have no room for a label on one line
+                title = layout[_layout_key(y)]["title"]
                 title["text"] = title["text"].replace(" (", "<br>(")
+            # Shaded marks are drawn first, so that they lie behind the others.
             for mark in sorted(panel.marks, key=lambda mark: not isinstance(mark, Band | Area)):
                 if isinstance(mark, Level):
                     layout["shapes"].append(_level(mark, x, y, theme))
                     continue
-                on = {"name": _text(mark.name), "xaxis": x, "yaxis": y}
+                on = {"name": _escaped(mark.name), "xaxis": x, "yaxis": y}
                 data += [trace | on for trace in _traces(mark, side.x, panel.y, theme)]
         refs = {"xref": x, "yref": f"{ys[0]} domain" if is_pair else "paper"}
         layout["shapes"] += [refs | shape for shape in _shapes(side, theme)]
@@ -94,11 +100,11 @@ def to_plotly(chart: Chart, theme: Theme = "light") -> Json:
 
 
 def _outline(band: Band) -> Json:
-    """A closed shape for each stretch between gaps, since Plotly fills each one on its own."""
+    """Return a closed shape for each stretch of a band between gaps, for Plotly to fill."""
     (along, low), (_, high) = vertices(band, band.low), vertices(band, band.high)
     xs: list[object] = []
     ys: list[object] = []
-    points = zip(_list(along), _list(low), _list(high), strict=True)
+    points = zip(_json_list(along), _json_list(low), _json_list(high), strict=True)
     for is_gap, stretch in groupby(points, key=lambda point: None in point):
         if not is_gap:
             x, lows, highs = zip(*stretch, strict=True)
@@ -107,12 +113,13 @@ def _outline(band: Band) -> Json:
     return {"x": xs[1:], "y": ys[1:]}
 
 
-def _key(name: str) -> str:
+def _layout_key(name: str) -> str:
+    """Return an axis's key in the layout, such as "xaxis2" for "x2"."""
     return f"{name[0]}axis{name[1:]}"
 
 
 def _spans(count: int, gap: float) -> list[list[float]]:
-    """Equal shares of the range from 0 to 1, with gaps between them."""
+    """Divide the range from 0 to 1 into equal spans with gaps between them."""
     pitch = (1 + gap) / count
     return [[n * pitch, min(1.0, (n + 1) * pitch - gap)] for n in range(count)]
 
@@ -122,7 +129,7 @@ def _set_side_by_side(chart: Chart, layout: Json, data: list[Json]) -> None:
     has_scales = any(isinstance(mark, Heatmap) for mark in chart.marks)
     spans = _spans(len(chart.panels), 0.16 if has_scales else 0.04 if one_y else 0.1)
     for place, span in enumerate(spans):
-        x, y = (layout[_key(axis_id(letter, place))] for letter in "xy")
+        x, y = (layout[_layout_key(axis_id(letter, place))] for letter in "xy")
         x["domain"] = span
         if place and one_x:
             x["matches"] = "x"
@@ -131,15 +138,16 @@ def _set_side_by_side(chart: Chart, layout: Json, data: list[Json]) -> None:
             y["title"]["text"] = ""
     for trace in data:
         if "colorbar" in trace:
-            trace["colorbar"]["x"] = layout[_key(trace["xaxis"])]["domain"][1]
+            trace["colorbar"]["x"] = layout[_layout_key(trace["xaxis"])]["domain"][1]
 
 
-def _text(words: str) -> str:
+def _escaped(words: str) -> str:
     # Plotly renders some HTML in text, and fills in %{...} in hover templates.
     return html.escape(words, quote=False).replace("%{", "%&#123;")
 
 
-def _list(values: Values) -> list[Any]:
+def _json_list(values: Values) -> list[Any]:
+    """Convert values to a list that JSON can hold: dates become text, and NaN becomes None."""
     array = np.asarray(values)
     if array.dtype.kind == "M":
         return list(np.datetime_as_string(array, unit="s").tolist())
@@ -155,7 +163,7 @@ def _rgba(role: str, theme: Theme, opacity: float) -> str:
 
 def _axis(axis: Axis, theme: Theme) -> Json:
     drawn: Json = {
-        "title": {"text": _text(axis.label), "standoff": 8, "font": {"size": 12}},
+        "title": {"text": _escaped(axis.label), "standoff": 8, "font": {"size": 12}},
         "type": "date" if axis.dates else "linear",
         "gridcolor": color("grid", theme),
         "zerolinecolor": _rgba("muted", theme, 0.5),
@@ -166,11 +174,11 @@ def _axis(axis: Axis, theme: Theme) -> Json:
         "tickcolor": color("muted", theme),
     }
     if axis.limits is not None:
-        drawn["range"] = _list(axis.limits)
+        drawn["range"] = _json_list(axis.limits)
     if axis.ticks:
         drawn |= {
-            "tickvals": _list(list(axis.ticks)),
-            "ticktext": [_text(label) for label in axis.ticks.values()],
+            "tickvals": _json_list(list(axis.ticks)),
+            "ticktext": [_escaped(label) for label in axis.ticks.values()],
             "automargin": True,
         }
     return drawn
@@ -178,7 +186,9 @@ def _axis(axis: Axis, theme: Theme) -> Json:
 
 def _hover(name: str, x: Axis, y: Axis, extra: str = "") -> str:
     def line(axis: Axis, letter: str) -> str:
-        return f"{_text(axis.label)}: %{{{letter}{'' if axis.dates or axis.ticks else ':,.4~r'}}}"
+        return (
+            f"{_escaped(axis.label)}: %{{{letter}{'' if axis.dates or axis.ticks else ':,.4~r'}}}"
+        )
 
     lines = [f"<b>{name}</b>" if name else "", line(x, "x"), line(y, "y"), extra]
     return "<br>".join(filter(None, lines)) + "<extra></extra>"
@@ -196,6 +206,7 @@ def _symbol(symbol: Symbol) -> str:
 
 
 def _traces(mark: _Traced, x: Axis, y: Axis, theme: Theme) -> list[Json]:
+    """Return a mark's trace, and a second trace for a line's hollow markers if it has any."""
     trace = _trace(mark, x, y, theme)
     if not (isinstance(mark, Line) and mark.rings):
         return [trace]
@@ -208,8 +219,8 @@ def _traces(mark: _Traced, x: Axis, y: Axis, theme: Theme) -> list[Json]:
 
 
 def _trace(mark: _Traced, x: Axis, y: Axis, theme: Theme) -> Json:
-    trace: Json = {"type": "scatter", "x": _list(mark.x)}
-    trace["hovertemplate"] = _hover(_text(mark.name), x, y)
+    trace: Json = {"type": "scatter", "x": _json_list(mark.x)}
+    trace["hovertemplate"] = _hover(_escaped(mark.name), x, y)
     if isinstance(mark, Band):
         return {
             "type": "scatter",
@@ -219,13 +230,13 @@ def _trace(mark: _Traced, x: Axis, y: Axis, theme: Theme) -> Json:
             "fillcolor": _rgba(mark.color, theme, mark.opacity),
             "hoverinfo": "skip",
         }
-    trace["y"] = _list(mark.y)
+    trace["y"] = _json_list(mark.y)
     match mark:
         case Line():
             trace["mode"] = "lines+markers" if mark.markers else "lines"
             trace |= {"line": _pen(mark, theme), "marker": {"symbol": _symbol(mark.symbol)}}
             if mark.steps:
-                trace["x"], trace["y"] = map(_list, vertices(mark, mark.y))
+                trace["x"], trace["y"] = map(_json_list, vertices(mark, mark.y))
         case Area():
             trace |= {letter: trace[letter] + trace[letter][:1] for letter in "xy"}
             trace |= {"mode": "lines", "line": _pen(mark, theme), "hoveron": "points"}
@@ -243,7 +254,7 @@ def _trace(mark: _Traced, x: Axis, y: Axis, theme: Theme) -> Json:
                 "line": {"color": color("paper", theme), "width": 1 if mark.size > 7 else 0},
             }
             if mark.labels:
-                trace["text"] = [_text(label) for label in mark.labels]
+                trace["text"] = [_escaped(label) for label in mark.labels]
                 trace["hovertemplate"] = _hover("%{text}", x, y)
             if mark.links:
                 trace["customdata"] = list(mark.links)
@@ -254,16 +265,16 @@ def _trace(mark: _Traced, x: Axis, y: Axis, theme: Theme) -> Json:
                 ink = {"fgcolor": color("paper", theme), "fillmode": "overlay", "fgopacity": 0.8}
                 trace["marker"]["pattern"] = ink | {"shape": mark.hatch, "size": 6, "solidity": 0.2}
             if mark.base is not None:
-                trace["base"] = _list(mark.base)
+                trace["base"] = _json_list(mark.base)
             if mark.labels:
-                trace |= {"text": [_text(label) for label in mark.labels], "cliponaxis": False}
+                trace |= {"text": [_escaped(label) for label in mark.labels], "cliponaxis": False}
                 trace |= {"textposition": "outside", "constraintext": "outside"}
                 trace["hovertemplate"] = "%{x}: %{text}<extra></extra>"
         case Heatmap():
-            trace |= {"type": "heatmap", "z": _list(mark.z), "colorscale": "Viridis"}
+            trace |= {"type": "heatmap", "z": _json_list(mark.z), "colorscale": "Viridis"}
             trace["hoverongaps"] = False
-            trace["hovertemplate"] = _hover("", x, y, f"<b>{_text(mark.name)}: %{{z:,.4~r}}</b>")
-            title = {"text": _text(mark.name), "side": "right"}
+            trace["hovertemplate"] = _hover("", x, y, f"<b>{_escaped(mark.name)}: %{{z:,.4~r}}</b>")
+            title = {"text": _escaped(mark.name), "side": "right"}
             trace["colorbar"] = {"title": title, "thickness": 12, "outlinewidth": 0, "ypad": 0}
             if labels := cell_labels(mark):
                 trace |= {"text": labels, "texttemplate": "%{text}"}
@@ -275,11 +286,12 @@ def _trace(mark: _Traced, x: Axis, y: Axis, theme: Theme) -> Json:
 
 
 def _level(level: Level, x: str, y: str, theme: Theme) -> Json:
-    across = {"type": "line", "xref": f"{x} domain", "x0": 0, "x1": 1, "name": _text(level.name)}
+    across = {"type": "line", "xref": f"{x} domain", "x0": 0, "x1": 1, "name": _escaped(level.name)}
     return across | {"yref": y, "y0": level.y, "y1": level.y, "line": _pen(level, theme)}
 
 
 def _shapes(chart: Chart, theme: Theme) -> list[Json]:
+    """Return the shapes of a chart's regions and rules."""
     upright = {"y0": 0, "y1": 1}
     regions = [
         upright
@@ -295,11 +307,13 @@ def _shapes(chart: Chart, theme: Theme) -> list[Json]:
 
 def _note(text: str, x: float, y: float, ink: str, size: int) -> Json:
     place = {"x": x, "y": y, "yanchor": "bottom", "showarrow": False}
-    return place | {"text": _text(text), "font": {"color": ink, "size": size}}
+    return place | {"text": _escaped(text), "font": {"color": ink, "size": size}}
 
 
 def _annotations(chart: Chart, theme: Theme) -> list[Json]:
-    return [_note(n.text, n.x, 1, color(n.color, theme), 13) for n in rule_labels(chart)] + [
+    """Return the labels of a chart's rules and regions."""
+    rules = [_note(n.text, n.x, 1, color(n.color, theme), 13) for n in rule_labels(chart)]
+    return rules + [
         _note(region.label, region_label_x(chart, region), 0.01, color("muted", theme), 12)
         for region in visible_regions(chart)
         if region.label

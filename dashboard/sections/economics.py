@@ -16,7 +16,6 @@ from hescore.economics.tariffs import Tariff, tariff
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Choice, Chooser, Content
 from hescore.figures.charts import Changes
-from hescore.figures.label_layout import round_up
 from hescore.reports.caveats import WITHOUT_RESETS, standing_caveats
 from hescore.reports.gain import charts as figures
 from hescore.reports.gain.sentences import (
@@ -33,6 +32,7 @@ from hescore.reports.sizing.sentences import sizing_caveats, sizing_sentence
 from hescore.simulation.settings import LARGEST_BID_MW, BidChoice
 from hescore.study.sizing import size_plants, thinned
 from hescore.study.sizing_ranges import SizeRanges
+from hescore.support.lists import round_up
 from hescore.support.parameters import Declared, choice
 
 _CURVE_POINTS = 16

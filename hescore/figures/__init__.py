@@ -1,1 +1,4 @@
-"""One description of a figure or table, and its renderers for files. Imported only when used."""
+"""Descriptions of charts and tables, and the code that turns them into files.
+
+This package imports nothing itself, so Matplotlib is loaded only when a picture is drawn.
+"""

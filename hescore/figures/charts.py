@@ -1,7 +1,7 @@
-"""Descriptions of charts, independent of how they are drawn.
+"""Descriptions of charts that do not depend on how the charts are drawn.
 
-All text is plain, with symbols in Unicode, and every renderer escapes it. So a name that a user
-chose needs no special care. Colours are roles from `style`.
+All text is plain, with symbols in Unicode. Every renderer escapes the text, so a name that a user
+chose needs no special care. A colour is the name of a role in `style`.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -31,18 +31,18 @@ Hatch = Literal["", "/", "\\", "x", ".", "-", "|"]
 
 
 def query(changes: Changes) -> str:
-    """Changes to the URL's keys as a query string, in which ``!key`` restores a default."""
-    return urlencode(
-        {(f"!{k}" if v is None else k): "" if v is None else v for k, v in changes.items()}
-    )
+    """Return changes to the URL's keys as a query string, in which ``!key`` restores a default."""
+    pairs = [(f"!{key}", "") if value is None else (key, value) for key, value in changes.items()]
+    return urlencode(pairs)
 
 
 @dataclass(frozen=True)
 class Line:
-    """A curve, broken at NaN. Marks that share a name share an entry in the legend.
+    """A curve, with a break at each NaN. Marks with the same name share one entry in the legend.
 
-    With ``steps``, each y holds until the next x, and ``x`` may end with one more value to close
-    the last step. ``markers`` puts a ``symbol`` on every point; ``rings`` a hollow one on a few.
+    With ``steps``, each y holds until the next x, and ``x`` may have one extra value that ends the
+    last step. ``markers`` draws the ``symbol`` on every point. ``rings`` draws a hollow symbol on a
+    few points, which tells lines apart in greyscale.
     """
 
     name: str
@@ -60,7 +60,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Level:
-    """A horizontal rule across its panel, named in the legend."""
+    """A horizontal line across its panel, named in the legend."""
 
     name: str
     y: float
@@ -72,7 +72,7 @@ class Level:
 
 @dataclass(frozen=True)
 class Band:
-    """The area between two curves. ``steps`` is as for a `Line`."""
+    """The shaded area between two curves. ``steps`` works as it does for a `Line`."""
 
     name: str
     x: Values
@@ -86,7 +86,7 @@ class Band:
 
 @dataclass(frozen=True)
 class Area:
-    """A shaded polygon through its corners, outlined unless ``dash`` is None."""
+    """A shaded polygon with corners at ``x`` and ``y``, outlined unless ``dash`` is None."""
 
     name: str
     x: Values
@@ -100,10 +100,10 @@ class Area:
 
 @dataclass(frozen=True)
 class Points:
-    """Markers. A click on one applies its entry of ``links``, a query string.
+    """Markers. Clicking one applies its entry of ``links``, which is a query string.
 
-    One that is ``screen_only``, such as a mark of what was clicked, is left out of files. Where
-    each lies on a series, ``owners`` names those, and a marker is hidden with its series.
+    Markers that are ``screen_only``, such as the mark on a clicked point, are left out of files.
+    ``owners`` names the series on which each marker lies, so that hiding a series hides its marker.
     """
 
     name: str
@@ -136,7 +136,10 @@ class Bars:
 
 @dataclass(frozen=True)
 class Heatmap:
-    """Cells of ``z`` (rows along y), blank at NaN. A click applies its entry of ``links``."""
+    """A grid of cells coloured by ``z``, which has a row for each y. A NaN cell is blank.
+
+    Clicking a cell applies its entry of ``links``. ``limits`` is the range of the colour scale.
+    """
 
     name: str
     x: Values
@@ -151,7 +154,7 @@ Mark = Line | Level | Band | Area | Points | Bars | Heatmap
 
 
 def vertices(mark: Line | Band, y: Values) -> tuple[Values, Values]:
-    """The points that straight strokes join to draw one of the mark's curves.
+    """Return the points that draw the curve ``y`` of a mark when joined by straight lines.
 
     >>> [v.tolist() for v in vertices(Line("", [0, 1, 2], [5, 7], "ink", steps=True), [5, 7])]
     [[0, 1, 1, 2], [5, 5, 7, 7]]
@@ -184,7 +187,7 @@ class Region:
 
 @dataclass(frozen=True)
 class Axis:
-    """An axis. Its label carries the unit; ``ticks`` names chosen positions."""
+    """An axis. Its label includes the unit, and ``ticks`` gives names to chosen positions."""
 
     label: str
     limits: tuple[Any, Any] | None = None
@@ -195,20 +198,24 @@ class Axis:
 
 @dataclass(frozen=True)
 class Panel:
-    """Marks that share a y axis."""
+    """Marks that share a y axis.
+
+    In a chart made by `paired`, ``half`` holds this side's own title, x axis, rules and regions.
+    """
 
     y: Axis
     marks: Sequence[Mark]
-    half: "Chart | None" = None  # in a pair: this side's own title, x axis, rules and regions
+    half: "Chart | None" = None
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Panels stacked over one x axis, or side by side if made by `paired`.
+    """Panels stacked over one x axis, or side by side if the chart was made by `paired`.
 
-    ``tip`` is a caption for the live page alone. A zoom sets ``zoom_keys`` in the URL to its range.
-    In print, an automatic ``legend`` stands below, and only slides and charts that are ``titled``
-    show the title, since a journal sets it in the caption.
+    ``tip`` is a caption that only the live page shows. Zooming writes the ends of the x range to
+    the two URL keys in ``zoom_keys``. In print, an automatic ``legend`` goes below the panels. The
+    title is printed only on slides and on ``titled`` charts, because a journal puts it in the
+    caption.
     """
 
     title: str
@@ -224,13 +231,13 @@ class Chart:
     titled: bool = False
 
     def with_marks(self, marks: Sequence[Mark], caption: str = "") -> Self:
-        """The same chart with more marks on its first panel, and a word on them."""
+        """Return the chart with more marks on its first panel, and ``caption`` added to its own."""
         first, *others = self.panels
         panels = [replace(first, marks=[*first.marks, *marks]), *others]
         return replace(self, panels=panels, caption=f"{self.caption} {caption}".strip())
 
     def with_each_mark(self, change: Callable[[Mark], Mark | None]) -> Self:
-        """The same chart with each mark changed, or left out where ``change`` gives None."""
+        """Return the chart with ``change`` applied to each mark. None drops the mark."""
         panels = [replace(p, marks=list(filter(None, map(change, p.marks)))) for p in self.panels]
         return replace(self, panels=panels)
 
@@ -241,7 +248,7 @@ class Chart:
 
     @property
     def words(self) -> list[str]:
-        """All that a picture of it may spell, apart from numbers."""
+        """Every text that a picture of the chart may show, apart from numbers."""
         sides = self.sides
         axes = [*(side.x for side in sides), *(panel.y for panel in self.panels)]
         return [
@@ -254,21 +261,21 @@ class Chart:
 
     @property
     def sides(self) -> list["Chart"]:
-        """Each side of a pair as a chart of its own, or else this chart alone."""
+        """Each side of a pair as a chart of its own, or only this chart if it is not a pair."""
         sides = [replace(p.half, panels=[replace(p, half=None)]) for p in self.panels if p.half]
         return sides or [self]
 
 
 def for_files(chart: Chart) -> Chart:
-    """The chart without what only makes sense on the live page."""
+    """Return the chart without the parts that make sense only on the live page."""
     kept = chart.with_each_mark(lambda m: None if isinstance(m, Points) and m.screen_only else m)
     return replace(kept, tip="", zoom_keys=None)
 
 
 def paired(title: str, *charts: Chart, caption: str = "", tip: str = "") -> Chart:
-    """Charts of one panel each, side by side as (a) and (b), with one legend and one caption.
+    """Put charts of one panel each side by side as (a) and (b), with one legend and one caption.
 
-    Axes with the same label are shared: they span the limits of both, and zoom together.
+    Axes with the same label are shared: they span the limits of both charts, and zoom together.
     """
     xs, ys = _shared([c.x for c in charts]), _shared([c.panels[0].y for c in charts])
     panels = []
@@ -280,6 +287,7 @@ def paired(title: str, *charts: Chart, caption: str = "", tip: str = "") -> Char
 
 
 def _shared(axes: Sequence[Axis]) -> Sequence[Axis]:
+    """Give axes that have the same label the widest of their limits."""
     if len({axis.label for axis in axes}) > 1:
         return axes
     limits = [axis.limits for axis in axes if axis.limits is not None]

@@ -1,8 +1,8 @@
-"""What a user changed in a figure, and the figure that results.
+"""A user's edits to a figure, and how they are applied to its chart.
 
 The URL key ``edits`` holds a JSON object with one `Edit` for each figure's name. An edit names a
-series by its original name, and an axis by its place: x, x2, … and y, y2, …. Whatever the figure
-no longer has is passed over, since a slider can rename a series.
+series by its original name, and an axis by its position: x, x2, … and y, y2, …. An edit to
+something that the figure no longer has is ignored, because moving a slider can rename a series.
 """
 
 import json
@@ -39,13 +39,15 @@ _Guide = TypeVar("_Guide", Rule, Region)
 
 @dataclass(frozen=True)
 class Edit:
-    """``labels`` are by axis, or by a, b, … for the titles of a pair's sides.
+    """The changes to one figure.
 
-    ``hidden``, ``names`` and ``colors`` (#rrggbb) take series, bands, rules and regions.
+    ``labels`` and ``ranges`` are keyed by axis. ``labels`` also takes a, b, … for the titles of a
+    pair's sides. ``hidden``, ``names`` and ``colors`` (#rrggbb) apply to series, bands, rules and
+    regions.
     """
 
     title: str = ""
-    titled: bool | None = None  # whether the title is printed; by default, if it is edited
+    titled: bool | None = None  # whether the title is printed; by default, only if it was edited
     legend: LegendPlace = "auto"
     labels: Mapping[str, str] = field(default_factory=dict)
     ranges: Mapping[str, Sequence[Any]] = field(default_factory=dict)
@@ -55,7 +57,7 @@ class Edit:
 
     @classmethod
     def checked(cls, given: object) -> Self:
-        """The edit that a mapping spells, or an error that says what is wrong with it."""
+        """Build an edit from a mapping, or raise an error that says what is wrong with it."""
         known = ", ".join(each.name for each in fields(cls))
         if not isinstance(given, Mapping):
             raise InputError(f"A figure's edit must be an object with some of: {known}.")
@@ -68,7 +70,10 @@ class Edit:
         return cls(**given)
 
     def refuse_unknown(self, chart: Chart) -> None:
-        """Where nothing moves under an edit, a name that the chart lacks is a slip."""
+        """Refuse an edit that names a series or an axis that the chart does not have.
+
+        This is for a notebook, where no slider renames a series, so an unknown name is a mistake.
+        """
         axes = axes_of(chart)
         for what, wanted, known in (
             ("series", [*self.hidden, *self.names, *self.colors], list(parts_of(chart))),
@@ -85,7 +90,7 @@ class Edit:
                 raise InputError(f"The range of {name} must be two {kind}.")
 
     def for_page(self, chart: Chart) -> Chart:
-        """The edited chart. It keeps its hidden marks, which the page's legend switches."""
+        """Return the edited chart. Hidden marks stay, so that the legend can show them again."""
         chart = distinct(chart.with_each_mark(self._recolored).with_each_mark(self._with_owners))
         chart = chart.with_each_mark(lambda mark: replace(mark, name=self.name_of(mark.name)))
         one_x, one_y = shared_axes(chart)
@@ -105,7 +110,7 @@ class Edit:
         )
 
     def for_files(self, chart: Chart) -> Chart:
-        """The edited chart, without what is hidden or only makes sense on the live page."""
+        """Return the edited chart, without hidden marks and without the parts for the live page."""
         chart = for_files(chart)
         page = self.for_page(chart)
         panels = []
@@ -113,16 +118,18 @@ class Edit:
             pairs = zip(old.marks, new.marks, strict=True)
             marks = [mark for original, mark in pairs if original.name not in self.hidden]
             panels.append(replace(new, marks=marks))
-        # A lone series has no legend unless one is asked for. Its axis may no longer name it.
-        asked = page.legend == "auto" and bool(parts_of(chart).keys() & {*self.hidden, *self.names})
-        legend = "below" if asked else page.legend
+        # A single series normally has no legend, because its axis names it. Once a series has been
+        # hidden or renamed that may no longer be true, so the legend is always printed.
+        series_edited = bool(parts_of(chart).keys() & {*self.hidden, *self.names})
+        legend = "below" if page.legend == "auto" and series_edited else page.legend
         return replace(page, panels=[p for p in panels if p.marks] or panels, legend=legend)
 
     def name_of(self, original: str) -> str:
-        """What a series is now called."""
+        """Return the name of a series after renaming."""
         return self.names.get(original) or original
 
     def _with_owners(self, mark: Mark) -> Mark:
+        """Blank the markers that lie on a hidden series."""
         if not (isinstance(mark, Points) and mark.owners):
             return mark
         hidden = [owner in self.hidden for owner in mark.owners]
@@ -156,16 +163,16 @@ class Edit:
 
 @dataclass(frozen=True)
 class Edits:
-    """The edits of all figures, as the URL spells them."""
+    """The edits of all figures, as the JSON text that the URL holds."""
 
     text: str = ""
 
     def of(self, name: str) -> Edit:
-        """One figure's."""
+        """Return the edit of the figure with this name."""
         return Edit.checked(self._by_name().get(name, {}))
 
     def check(self) -> None:
-        """Refuse them if any is wrong."""
+        """Raise an `InputError` if the edit of any figure is invalid."""
         for name in self._by_name():
             try:
                 self.of(name)
@@ -183,14 +190,14 @@ class Edits:
             edits = None
         if not isinstance(edits, dict):
             raise InputError(
-                f"“{EDITS_KEY}” is no JSON object, perhaps because the link was cut short. "
+                f"“{EDITS_KEY}” is not a JSON object, perhaps because the link was cut short. "
                 "Copy the link again, or edit a figure to start afresh."
             )
         return edits
 
 
 def axes_of(chart: Chart) -> dict[str, Axis]:
-    """The axes that can be edited, by name. A shared one counts once."""
+    """Return the axes that can be edited, by name. A shared axis appears once."""
     one_x, one_y = shared_axes(chart)
     xs = [side.x for side in chart.sides][: 1 if one_x else None]
     ys = [panel.y for panel in chart.panels][: 1 if one_y else None]
@@ -202,18 +209,21 @@ def axes_of(chart: Chart) -> dict[str, Axis]:
 
 
 def side_titles(chart: Chart) -> dict[str, str]:
-    """The titles of a pair's sides, by letter."""
+    """Return the titles of a pair's sides, by letter."""
     return {_letter(place): p.half.title for place, p in enumerate(chart.panels) if p.half}
 
 
 def parts_of(chart: Chart) -> dict[str, str | None]:
-    """The colour of each named series, band, rule and region. A map has none."""
+    """Return the colour of each named series, band, rule and region. A heatmap's is None."""
     named = [(m.name, None if isinstance(m, Heatmap) else m.color) for m in chart.marks]
     for side in chart.sides:
         named += [(rule.label, rule.color) for rule in side.rules]
         named += [(region.label, region.color) for region in side.regions]
-    first = dict(reversed(named))
-    return {name: first[name] for name, _ in named if name}
+    colors: dict[str, str | None] = {}
+    for name, color in named:
+        if name:
+            colors.setdefault(name, color)
+    return colors
 
 
 def _letter(place: int) -> str:
@@ -233,7 +243,7 @@ def _is_number(value: object) -> bool:
 
 
 def _instant(value: object) -> Any:
-    """A local time such as 2020-07-16 08:30, or else NaT."""
+    """Parse a local time such as 2020-07-16 08:30. Return NaT for anything else."""
     spelt = re.fullmatch(r"[12]\d{3}-\d\d-\d\d([ T]\d\d(:\d\d(:\d\d(\.\d{1,9})?)?)?)?", str(value))
     try:
         return np.datetime64(spelt[0] if spelt else "NaT", "ms")
@@ -254,6 +264,7 @@ def _each(holds: Callable[[Any], bool]) -> Callable[[Any], bool]:
 
 
 _TEXT = f"text of at most {LONGEST_TEXT} characters"
+# For each field of an edit: the test that a value must pass, and the words that describe the test.
 _RULES: dict[str, tuple[Callable[[Any], bool], str]] = {
     "title": (_is_text, _TEXT),
     "titled": (lambda value: isinstance(value, bool), "true or false"),

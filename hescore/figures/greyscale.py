@@ -1,4 +1,4 @@
-"""Series that would look alike without colour get a marker or a hatch of their own."""
+"""Giving a marker or a hatch to series that would look alike in greyscale."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -14,7 +14,7 @@ _SPARE_SYMBOLS: tuple[Symbol, ...] = ("square", "triangle", "circle", "triangle-
 
 
 def distinct(chart: Chart) -> Chart:
-    """The chart, with no two named series of a panel that differ in hue alone."""
+    """Return the chart changed so that no two named series of a panel differ only in hue."""
     symbols = {m.symbol for m in chart.marks if isinstance(m, Points | Line) and _has_markers(m)}
     spare = {
         "rings": cycle(_SPARE_SYMBOLS),
@@ -41,13 +41,14 @@ def _has_markers(mark: Mark) -> bool:
 
 
 def _feature(mark: Mark) -> str:
+    """Return the name of the field that can set this mark apart without colour."""
     if isinstance(mark, Bars | Area):
         return "hatch"
     return "symbol" if _has_markers(mark) else "rings"
 
 
 def _named_series(marks: Iterable[Mark]) -> list[Mark]:
-    """Each name's first mark, which is the one that tells its series apart."""
+    """Return the first mark of each name, which is the mark that identifies its series."""
     first: dict[str, Mark] = {}
     for mark in marks:
         if mark.name and isinstance(mark, Line | Points | Bars | Area):
@@ -65,10 +66,10 @@ def _alike(one: Mark, other: Mark) -> bool:
         case Points(), Points():
             return one.symbol == other.symbol and _same_grey(one.color, other.color)
         case Bars(), Bars():
-            # Bars that carry their own numbers, as a waterfall's do, are read without the legend.
+            # Labelled bars, such as a waterfall's, can be read without the legend.
             same = one.hatch == other.hatch and not len(one.labels)
             return same and _same_grey(one.color, other.color)
-        case Area(), Area():  # so pale that no two greys differ
+        case Area(), Area():  # areas are so pale that all their greys look alike
             return (one.hatch, one.dash) == (other.hatch, other.dash)
     return False
 

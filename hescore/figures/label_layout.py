@@ -1,4 +1,4 @@
-"""Where labels go so that none covers another, and what the legend holds."""
+"""Placing a chart's labels so that they do not overlap, and choosing its legend's entries."""
 
 import math
 from dataclasses import dataclass, replace
@@ -20,7 +20,6 @@ from hescore.figures.charts import (
     vertices,
 )
 from hescore.figures.style import Symbol
-from hescore.support.lists import round_up as round_up
 
 # A character's width as a share of the axis, in the narrowest chart that we draw.
 _CHARACTER = 0.024
@@ -41,7 +40,7 @@ class Label:
 
     @property
     def x(self) -> float:
-        """Between its rules, and no further out than the chart's margin allows."""
+        """The label's position: between its rules, but moved in if it would pass the margin."""
         inset = 0.7 * self.half_width if len(self.rules) > 1 else 0.0
         middle = (self.rules[0].x + self.rules[-1].x) / 2
         return min(max(middle, self.limits[0] + inset), self.limits[1] - inset)
@@ -49,7 +48,7 @@ class Label:
     @property
     def text(self) -> str:
         words = self.rules[0].label
-        for before, rule in zip(self.rules, self.rules[1:], strict=False):
+        for before, rule in pairwise(self.rules):
             words += f" {'=' if math.isclose(before.x, rule.x) else '<'} {rule.label}"
         return words
 
@@ -60,13 +59,13 @@ class Label:
 
 
 def visible_rules(chart: Chart) -> list[Rule]:
-    """The rules within the x axis, from left to right."""
+    """Return the rules that lie within the x axis, from left to right."""
     low, high = chart.x.limits or (-math.inf, math.inf)
     return sorted((rule for rule in chart.rules if low <= rule.x <= high), key=lambda r: r.x)
 
 
 def rule_labels(chart: Chart) -> list[Label]:
-    """Labels for the rules, merged wherever two would touch."""
+    """Return the labels of the rules. Labels that would touch are merged into one."""
     labels: list[Label] = []
     for rule in visible_rules(chart):
         labels.append(Label((rule,), _limits(chart)))
@@ -76,7 +75,7 @@ def rule_labels(chart: Chart) -> list[Label]:
 
 
 def visible_regions(chart: Chart) -> list[Region]:
-    """The regions cut to the x axis, without the labels that would not fit."""
+    """Return the regions cut to the x axis. A region too narrow for its label loses the label."""
     if not chart.regions:
         return []
     low, high = chart.x.limits or (-math.inf, math.inf)
@@ -90,7 +89,7 @@ def visible_regions(chart: Chart) -> list[Region]:
 
 
 def region_label_x(chart: Chart, region: Region) -> float:
-    """The middle of the region's widest stretch that no rule crosses, if the label fits there."""
+    """Return where a region's label goes: in its widest part that no rule crosses, if it fits."""
     inside = [rule.x for rule in visible_rules(chart) if region.start < rule.x < region.end]
     start, end = max(pairwise([region.start, *inside, region.end]), key=lambda s: s[1] - s[0])
     half = len(region.label) / 2 * _character_width(_limits(chart))
@@ -98,7 +97,7 @@ def region_label_x(chart: Chart, region: Region) -> float:
 
 
 def cell_labels(heatmap: Heatmap) -> list[list[str]]:
-    """Each cell's value in few digits, or nothing if there are too many cells."""
+    """Return each cell's value as short text, or an empty list if there are too many cells."""
 
     def short(value: float) -> str:
         words = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
@@ -109,12 +108,13 @@ def cell_labels(heatmap: Heatmap) -> list[list[str]]:
 
 
 def legend_entries(chart: Chart) -> list[list[Mark]]:
-    """The marks behind each entry of the legend. A lone series is named by its axis instead."""
+    """Return the marks of each legend entry. A single series gets none, as its axis names it."""
     entries: dict[str, list[Mark]] = {}
     for mark in chart.marks:
         if mark.name and not isinstance(mark, Heatmap):
             entries.setdefault(mark.name, []).append(mark)
-    # Reference lines, and markers on several panels, come last: they must not part a family.
+    # Reference lines and markers that appear on several panels go last, so that related curves
+    # stay together in the legend.
     ordered = sorted(
         entries.values(), key=lambda m: (_is_level(m[0]), isinstance(m[0], Points) and len(m) > 1)
     )
@@ -122,7 +122,10 @@ def legend_entries(chart: Chart) -> list[list[Mark]]:
 
 
 def ring_places(line: Line, axis: Axis) -> list[int]:
-    """Which of a line's vertices carry its rings: a few along the axis, staggered by symbol."""
+    """Return the vertices of a line that get a hollow marker.
+
+    They are spread along the axis, and shifted by symbol so that lines do not share places.
+    """
     kind = "datetime64[s]" if axis.dates else float
     x = np.asarray(vertices(line, line.y)[0], kind).astype(float)
     if not (line.rings and np.isfinite(x).any()):
@@ -135,14 +138,14 @@ def ring_places(line: Line, axis: Axis) -> list[int]:
 
 
 def shared_axes(chart: Chart) -> tuple[bool, bool]:
-    """Whether all panels have one x axis, and whether they have one y axis."""
+    """Return whether all panels share one x axis, and whether they share one y axis."""
     sides = chart.sides
     one_y = len(sides) > 1 and len({panel.y.label for panel in chart.panels}) == 1
     return len({side.x.label for side in sides}) == 1, one_y
 
 
 def axis_id(letter: str, place: int) -> str:
-    """The name of an axis, as Plotly and an edit spell it: x, x2, x3 and so on."""
+    """Return the name of an axis as Plotly and edits write it: x, x2, x3 and so on."""
     return f"{letter}{place + 1 if place else ''}"
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Size:
-    """A printed size. ``stroke`` is the points that stand for one pixel of the screen."""
+    """A printed size. ``stroke`` is the width in points of a line that is one pixel on screen."""
 
     width_in: float
-    panel_in: float  # the height of a lone panel with its axis
+    panel_in: float  # the height of a single panel, with its axis
     font_pt: float
     stroke: float
-    height_in: float | None = None  # a slide's is fixed, and it has no caption to carry the title
+    height_in: float | None = None  # set only for a slide, which has a fixed height and a title
 
     @property
     def em_in(self) -> float:

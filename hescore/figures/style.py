@@ -1,4 +1,7 @@
-"""The one registry of colours and labels. Colours follow Okabe and Ito's colour-blind-safe set."""
+"""The colours, dashes, symbols and axis labels that all charts share.
+
+The colours follow Okabe and Ito's palette, which is safe for colour-blind readers.
+"""
 
 from typing import Literal, NamedTuple, get_args
 
@@ -6,7 +9,7 @@ Theme = Literal["light", "dark"]
 Dash = Literal["solid", "dash", "dashdot", "dot", "longdash", "dashdotdot"]
 Symbol = Literal["circle", "square", "triangle", "diamond", "triangle-down", "cross", "x", "star"]
 
-# Lengths of ink and gap, in widths of the line.
+# The lengths of each dash and gap, in line widths.
 DASHES: dict[Dash, tuple[float, ...]] = {
     "solid": (),
     "dash": (4, 2.5),
@@ -21,7 +24,7 @@ SCORE = "Score xₚ (0 to 1)"
 PAID = "Paid capacity C·E[xₚ] (MW)"
 SOC = "SoC (0 to 1)"
 
-# Role: on a light background, on a dark one.
+# Each role's colour on a light background and on a dark one.
 _COLORS = {
     "ink": ("#1f2933", "#e4e7eb"),
     "muted": ("#616e7c", "#9aa5b1"),
@@ -43,8 +46,7 @@ _COLORS = {
     "pin4": ("#44aa99", "#a5e3d8"),
 }
 
-
-# An asset's shades, from its smallest rating to its largest, on light and on dark.
+# An asset's shades for its smallest and largest rating, on a light background and on a dark one.
 _SHADES = {
     "generator": (("#f2b01e", "#5c2400"), ("#a86400", "#fff0b3")),
     "load": (("#e895c2", "#4a1259"), ("#a3508f", "#ffe0f1")),
@@ -54,7 +56,7 @@ _SERIES_COLORS = ("primary", "quantile", "good", "pin1", "fair", "pin3", "load",
 
 
 class Look(NamedTuple):
-    """What tells one series from the others."""
+    """The colour, dash and symbol that tell one series from the others."""
 
     color: str
     dash: Dash
@@ -62,31 +64,29 @@ class Look(NamedTuple):
 
 
 def series(index: int) -> Look:
-    """The look of one of many cases. Any two of the first 24 differ in dash or in marker."""
+    """Return the look of the series at this index. The first 24 all differ in dash or symbol."""
     cycles = _SERIES_COLORS, get_args(Dash), get_args(Symbol)
     return Look._make(each[index % len(each)] for each in cycles)
 
 
 def lightness(role: str) -> float:
-    """How light a colour prints in grey: CIE L*, from 0 for black to 100 for white."""
+    """Return how light a colour prints in grey, as CIE L*, from 0 for black to 100 for white."""
     red, green, blue = ((part / 255) ** 2.2 for part in bytes.fromhex(color(role)[1:]))
     return max(0.0, float(116 * (0.2126 * red + 0.7152 * green + 0.0722 * blue) ** (1 / 3) - 16))
 
 
 def shade(asset: str, index: int, count: int) -> str:
-    """The role of one of several ratings of an asset."""
+    """Return the colour role for rating number ``index`` of an asset's ``count`` ratings."""
     return f"{asset}:{index / max(count - 1, 1):.3f}"
 
 
 def color(role: str, theme: Theme = "light") -> str:
-    """A role's colour, as #rrggbb. A colour that a user chose is its own role."""
+    """Return a role's colour as #rrggbb. A colour already in that form is returned unchanged."""
     if role.startswith("#"):
         return role
     if role in _COLORS:
         return _COLORS[role][theme == "dark"]
     asset, share = role.split(":")
     first, last = (bytes.fromhex(end[1:]) for end in _SHADES[asset][theme == "dark"])
-    return (
-        "#"
-        + bytes(round(a + (b - a) * float(share)) for a, b in zip(first, last, strict=True)).hex()
-    )
+    blend = bytes(round(a + (b - a) * float(share)) for a, b in zip(first, last, strict=True))
+    return f"#{blend.hex()}"

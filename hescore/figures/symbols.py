@@ -1,4 +1,4 @@
-"""The Unicode symbols of our labels as TeX math, for LaTeX and Matplotlib alike."""
+"""Converting the Unicode symbols in labels to TeX math, for both LaTeX and Matplotlib."""
 
 import re
 import unicodedata
@@ -31,6 +31,8 @@ _SIGNS = {
 }
 _ACCENTS = {"\u0304": r"\bar", "\u0305": r"\bar", "\u0302": r"\hat"}
 _BELOW, _ABOVE = "₀-₎ₐ-ₓₕ-ₜᵢ-ᵪⱼ", "⁰¹²³⁴-⁻"
+# A symbol is either a sign, or a base with an optional accent, subscript and superscript. The base
+# is a Greek letter, or a single Latin letter where its context shows that it is a variable.
 _SYMBOL = re.compile(
     rf"""(?P<base>[{"".join(_GREEK)}] | (?<![^\W\d_])(?:
             Ĉ(?![a-z]) | [A-Za-z](?=[\u0304\u0305\u0302{_BELOW}∞]) | C(?=\*)
@@ -43,12 +45,12 @@ _SYMBOL = re.compile(
 
 
 def printable(text: str) -> str:
-    """The text on one line, without the characters that a font or an XML file cannot hold."""
+    """Return the text on one line, with a space for each character that cannot be printed."""
     return "".join(c if c.isprintable() else " " for c in unicodedata.normalize("NFC", text))
 
 
 def split_math(text: str) -> Iterator[tuple[str, str]]:
-    r"""Pairs of plain text and the TeX math that follows it.
+    r"""Split text into pairs of plain text and the TeX math that follows it.
 
     >>> list(split_math("Knee β₁ (MW)"))
     [('Knee ', '\\beta_{1}'), (' (MW)', '')]

@@ -52,21 +52,27 @@ _DIACRITICS = dict(
     )
 )
 
-_ROWS_A_PAGE = 45
-_CHARACTERS_A_COLUMN, _CHARACTERS_A_PAGE = 58, 118
+# How much of a table fits on a journal's page, and in one of the page's two columns.
+_ROWS_PER_PAGE = 45
+_CHARACTERS_PER_PAGE = 118
+_CHARACTERS_PER_COLUMN = 58
 
 
 def to_csv(block: Chart | Table, source: str) -> str:
-    """The block's data at full precision. The last column names the signal, ``source``."""
+    """Return a chart's or table's data as CSV. The last column names the signal, ``source``."""
     frame = block.frame.copy() if isinstance(block, Table) else chart_frame(block)
     heading = "Signal" if "Signal" not in frame.columns else "Source signal"
-    heading += "" if len(frame) else f": {source}"
+    if not len(frame):  # with no rows, only the heading can name the signal
+        heading += f": {source}"
     frame.insert(len(frame.columns), heading, source, allow_duplicates=True)
     return csv_text(frame)
 
 
 def chart_frame(chart: Chart) -> pd.DataFrame:
-    """One row a point. ``Part`` tells apart marks that share a name, such as nested bands."""
+    """Return a chart's data with a row for each point.
+
+    The column ``Part`` tells apart marks that have the same name, such as nested bands.
+    """
     if len(sides := chart.sides) > 1:
         by_side = {side.title: chart_frame(side) for side in sides}
         return pd.concat(by_side, names=["Panel"]).reset_index(0).reset_index(drop=True)
@@ -96,6 +102,7 @@ def chart_frame(chart: Chart) -> pd.DataFrame:
 
 
 def _columns(mark: Mark, x: Axis, y: Axis) -> dict[str, Any]:
+    """Return the columns of `chart_frame` that one mark fills."""
     if isinstance(mark, Heatmap):
         across, down = np.meshgrid(np.asarray(mark.x), np.asarray(mark.y))
         place = _positions("x", across.ravel(), x) | _positions("y", down.ravel(), y)
@@ -118,6 +125,7 @@ def _columns(mark: Mark, x: Axis, y: Axis) -> dict[str, Any]:
 
 
 def _positions(name: str, values: Values, axis: Axis) -> dict[str, Any]:
+    """Return a column of positions, and a column of their names if the axis has named ticks."""
     array = np.asarray(values)
     if not (axis.ticks and any(value in axis.ticks for value in array)):
         return {name: array}
@@ -125,7 +133,7 @@ def _positions(name: str, values: Values, axis: Axis) -> dict[str, Any]:
 
 
 def to_latex(table: Table, source: str, name: str) -> str:
-    """A booktabs table in plain ASCII, to ``\\input``. Its caption names the signal, ``source``."""
+    """Return a booktabs table in plain ASCII. Its caption names the signal, ``source``."""
     cells, numeric = table.cells(), table.numeric
     headings = [  # a heading is never broken inside brackets
         re.sub(r"\([^()]*\)", lambda found: found[0].replace(" ", "\u00a0"), str(heading))
@@ -150,9 +158,9 @@ def to_latex(table: Table, source: str, name: str) -> str:
     words = " ".join(filter(None, [f"{table.title}.", table.caption, f"Signal: {source}."]))
     caption = rf"\caption{{{latex_text(words)}}}\label{{tab:{name}}}"
     top = [r"\toprule", head + r" \\", r"\midrule"]
-    size = r"\scriptsize" if total > _CHARACTERS_A_PAGE else r"\footnotesize"
+    size = r"\scriptsize" if total > _CHARACTERS_PER_PAGE else r"\footnotesize"
     size += r"\setlength{\tabcolsep}{4pt}"
-    if len(rows) > _ROWS_A_PAGE:
+    if len(rows) > _ROWS_PER_PAGE:
         lines = [
             r"% Needs \usepackage{booktabs,longtable}, and a page of one column.",
             "{" + size,
@@ -167,7 +175,7 @@ def to_latex(table: Table, source: str, name: str) -> str:
             r"\end{longtable}}",
         ]
     else:
-        kind = "table*" if total > _CHARACTERS_A_COLUMN else "table"
+        kind = "table*" if total > _CHARACTERS_PER_COLUMN else "table"
         lines = [
             r"% Needs \usepackage{booktabs}.",
             rf"\begin{{{kind}}}",
@@ -185,6 +193,7 @@ def to_latex(table: Table, source: str, name: str) -> str:
 
 
 def _stack(lines: list[str], right: bool) -> str:
+    """Return a heading of several lines as one LaTeX cell."""
     text = r" \\ ".join(map(latex_text, lines))
     if len(lines) == 1:
         return text
@@ -192,7 +201,7 @@ def _stack(lines: list[str], right: bool) -> str:
 
 
 def latex_text(text: str) -> str:
-    r"""Text for pdflatex. A character that it cannot set is spelt as its code point.
+    r"""Escape text for pdflatex. A character that it cannot typeset is written as a code point.
 
     >>> print(latex_text("Cₘₐₓ ≥ 5% of $3"))
     $C_{\mathrm{max}}$ ${\geq}$ 5\% of \$3

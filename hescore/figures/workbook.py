@@ -1,4 +1,4 @@
-"""Tables as one Excel workbook. Numbers keep every digit, and text is never a formula or a link."""
+"""Tables as one Excel workbook. Numbers keep every digit, and text is never run as a formula."""
 
 import io
 import math
@@ -30,12 +30,16 @@ def to_workbook(
     sentences: Sequence[tuple[str, str]] = (),
     settings: Sequence[tuple[str, str]] = (),
 ) -> bytes:
-    """A sheet a table, with its headings in the first row, after one that says what they hold."""
+    """Return a workbook with a sheet for each table, after an About sheet that describes them.
+
+    The About sheet also names the signal, ``source``, and lists the pages' ``sentences`` and the
+    ``settings``.
+    """
     import xlsxwriter
 
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        book.set_properties({"created": datetime(2000, 1, 1)})  # the same tables, the same bytes
+        book.set_properties({"created": datetime(2000, 1, 1)})  # keeps the bytes reproducible
         styles = {name: book.add_format(style) for name, style in _STYLES.items()}
         about, contents = book.add_worksheet(_ABOUT), []
         for name, table in tables.items():
@@ -44,16 +48,16 @@ def to_workbook(
             contents.append((sheet.name, f"{table.title}. {table.caption}".strip()))
         about.set_column(0, 0, 30)
         about.set_column(1, 1, 110)
+        sections = [[("Signal", source)], [("Sheet", "What it holds"), *contents]]
+        if sentences:
+            sections.append([("Page", "What it says"), *sentences])
+        if settings:
+            sections.append([("Parameter", "Value"), *settings])
         row = 0
-        for heading, pairs in (
-            (("Signal", source), ()),
-            (("Sheet", "What it holds"), contents),
-            *[(("Page", "What it says"), sentences)] * bool(sentences),
-            *[(("Parameter", "Value"), settings)] * bool(settings),
-        ):
-            for pair in (heading, *pairs):
+        for section in sections:
+            for place, pair in enumerate(section):
+                style = styles["heading" if place == 0 else "prose"]
                 for column, words in enumerate(pair):
-                    style = styles["heading" if pair is heading else "prose"]
                     about.write_string(row, column, _text(words), style)
                 row += 1
             row += 1
@@ -61,6 +65,7 @@ def to_workbook(
 
 
 def _sheet_name(name: str, taken: Mapping[str, object]) -> str:
+    """Return a name that Excel accepts for a sheet and that no other sheet has."""
     stem = re.sub(r"[^\w -]", "-", name)[:_LONGEST_SHEET_NAME]
     spellings = (stem, *(f"{stem[:27]} {n}" for n in range(2, len(taken) + 3)))
     return next(each for each in spellings if each.lower() not in map(str.lower, taken))
@@ -92,12 +97,12 @@ def _fill(book: Any, sheet: Any, table: Table, styles: Mapping[str, Any]) -> Non
 
 def _text(value: object) -> str:
     words = printable(str(value))
-    # XlsxWriter takes what lies between <r> and </r> for markup of its own.
+    # XlsxWriter would read text between <r> and </r> as its own markup. A space prevents that.
     return f"{words} " if words.startswith("<r>") and words.endswith("</r>") else words
 
 
 def _number_format(spec: str) -> str:
-    """Excel's spelling of a format spec.
+    """Convert a Python format spec to an Excel number format.
 
     >>> [_number_format(spec) for spec in (",.2f", "+.1%", ".0f", ",.10g")]
     ['#,##0.00', '0.0%', '0', 'General']

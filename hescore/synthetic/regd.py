@@ -21,7 +21,7 @@ from hescore.synthetic.request import DEFAULT_SEED, checked_name
 
 _START = "2021-01-01"
 _STEP_S = 2.0
-_STEPS_A_DAY = 43_200
+_STEPS_PER_DAY = 43_200
 
 
 class _SignalModel(NamedTuple):
@@ -84,9 +84,9 @@ def _generate(model: _SignalModel, days: int, seed: int) -> Floats:
     # Uniform draws from a named generator, and no exp or log, keep the samples independent of the
     # machine's maths library and of NumPy's defaults. Filtering makes the noise nearly Gaussian.
     random = np.random.Generator(np.random.PCG64(seed))
-    values, state = np.empty((days, _STEPS_A_DAY)), np.zeros(5)
+    values, state = np.empty((days, _STEPS_PER_DAY)), np.zeros(5)
     for day in values:
-        _advance(model, random.random((_STEPS_A_DAY, 2)), state, day)
+        _advance(model, random.random((_STEPS_PER_DAY, 2)), state, day)
     return values.ravel()
 
 

@@ -1,4 +1,4 @@
-"""A chart on Matplotlib's axes: its marks, scales, rules and the entries of its legend."""
+"""Drawing a chart's marks, scales, rules and regions on Matplotlib's axes."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +9,7 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from hescore.figures.charts import Axis, Bars, Chart, Heatmap, Line, Points
+from hescore.figures.charts import Axis, Bars, Chart, Heatmap, Line, Mark, Points
 from hescore.figures.label_layout import (
     legend_entries,
     region_label_x,
@@ -26,8 +26,8 @@ from hescore.figures.style import color
 _DATE_OFFSETS = ["", "%Y", "%b %Y", "%d %b %Y", "%d %b %Y", "%d %b %Y, %H:%M"]
 
 
-class Frames:
-    """The panels of a chart, drawn on one of ``axes`` each. Labels are left to the caller."""
+class DrawnPanels:
+    """Draws each panel of a chart on one of ``axes``. The caller adds the labels and legend."""
 
     def __init__(self, chart: Chart, axes: Sequence[Axes], size: Size, *, narrow: bool) -> None:
         self.chart, self.axes, self.size = chart, list(axes), size
@@ -49,25 +49,23 @@ class Frames:
         for side, column in self.sides:
             for one, panel in zip(column, side.panels, strict=True):
                 _scale(one.yaxis, panel.y, one.set_ylim, 6)
-            pointed = (
-                m.markers if isinstance(m, Line) else isinstance(m, Bars | Points)
-                for m in chart.marks
-            )
-            column[-1].set_xmargin(0.03 * any(pointed))
+            column[-1].set_xmargin(0.03 if any(map(_needs_margin, chart.marks)) else 0.0)
             _scale(column[-1].xaxis, side.x, column[-1].set_xlim, 6 if narrow else 10)
             self._rules_and_regions(side, column)
 
     def legend_entries(self) -> list[tuple[str, Any]]:
-        """Each entry's name, and the artists that it shows."""
-        named, marks = legend_entries(self.chart), self.chart.marks
-        if not named and any(isinstance(mark, Heatmap) for mark in marks):
-            named = [[mark] for mark in marks if mark.name]  # no axis names a marker on a map
-        return [
-            (marks[0].name, handles)
-            for marks in named
-            if (handles := tuple(filter(None, (self._handles[id(mark)] for mark in marks[:3]))))
-            and self.chart.legend != "none"
-        ]
+        """Return each legend entry's name, and the artists that the entry shows."""
+        if self.chart.legend == "none":
+            return []
+        groups = legend_entries(self.chart)
+        if not groups and any(isinstance(mark, Heatmap) for mark in self.chart.marks):
+            # No axis names a marker on a heatmap, so even a single one needs the legend.
+            groups = [[mark] for mark in self.chart.marks if mark.name]
+        entries = []
+        for marks in groups:
+            if handles := tuple(filter(None, (self._handles[id(mark)] for mark in marks[:3]))):
+                entries.append((marks[0].name, handles))
+        return entries
 
     def _rules_and_regions(self, chart: Chart, column: list[Axes]) -> None:
         top, size = column[0], self.size
@@ -104,7 +102,13 @@ class Frames:
             )
 
 
+def _needs_margin(mark: Mark) -> bool:
+    """Return whether the mark has markers or bars, which the end of the x axis would cut."""
+    return mark.markers if isinstance(mark, Line) else isinstance(mark, Bars | Points)
+
+
 def _scale(scale: Any, axis: Axis, set_limits: Any, most_dates: int) -> None:
+    """Set the ticks and the limits of one of Matplotlib's axes."""
     if axis.dates:
         calendar: Any = dates
         locator = calendar.AutoDateLocator(minticks=3, maxticks=most_dates + 1, tz=UTC)

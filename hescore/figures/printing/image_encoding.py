@@ -1,4 +1,4 @@
-"""The last step of a picture: quick PNG, and SVG whose text can be found and edited."""
+"""Encoding a drawn figure: a fast PNG writer, and SVG whose text can be searched and edited."""
 
 import re
 import struct
@@ -15,7 +15,10 @@ _UP_FILTER = 2
 
 
 def png_bytes(rgba: NDArray[np.uint8], dpi: float, **notes: str) -> bytes:
-    """A PNG of the pixels. Pillow tries five filters on each row, which takes ten times as long."""
+    """Encode pixels as a PNG, with ``notes`` as its metadata.
+
+    This uses one filter for every row. Pillow tries five, which takes ten times as long.
+    """
     height, width, _ = rgba.shape
     rows, packer, packed = rgba.reshape(height, -1), zlib.compressobj(1), []
     lines = np.full((_ROWS_AT_ONCE, 4 * width + 1), _UP_FILTER, np.uint8)
@@ -41,7 +44,7 @@ def png_bytes(rgba: NDArray[np.uint8], dpi: float, **notes: str) -> bytes:
 _MATH = re.compile(r"<text>\s*(<tspan.*?</tspan>)\s*</text>", re.DOTALL)
 _GLYPH = re.compile(r'<tspan x="([^"]+)" y="([^"]+)" style="([^"]*)">([^<]*)</tspan>')
 _FAMILIES = re.compile(r"""(<(?:text|tspan) [^>]*?font-family: )([^;"]+)""")
-# Fonts of about the same widths, for a reader who lacks Matplotlib's.
+# Fonts with similar widths, for a reader who does not have Matplotlib's fonts.
 _STAND_INS = {SERIF: "'Times New Roman', Times, 'Liberation Serif'", SANS: "Verdana"}
 
 
@@ -54,7 +57,10 @@ class _TextRun:
 
 
 def with_whole_words(svg: str) -> str:
-    """The SVG with its labels in reading order. Matplotlib sets one with math letter by letter."""
+    """Join the letters of the SVG's labels into words, and name fonts to fall back on.
+
+    Matplotlib writes a label that contains math one letter at a time, and out of reading order.
+    """
     return _FAMILIES.sub(_with_stand_ins, _MATH.sub(_joined, svg))
 
 

@@ -1,7 +1,8 @@
-"""A whole figure: its panels, title, legend and the name of its signal, each where it fits.
+"""Laying out a whole figure: its panels, its title, its legend and the name of its signal.
 
-Matplotlib's constrained layout measures every text eight times. Here the panels are put at a
-guess, measured once, and moved; only where the guess was too hopeful are they measured again.
+Matplotlib's constrained layout is slow, because it measures every text eight times. Here the panels
+are placed with guessed margins, measured once and then moved. They are measured again only if the
+guessed margins were too small.
 """
 
 from typing import Any
@@ -13,7 +14,7 @@ from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
 from hescore.figures.charts import Chart
-from hescore.figures.printing.axes import Frames
+from hescore.figures.printing.axes import DrawnPanels
 from hescore.figures.printing.text import LAYOUT_DPI, RULER, inches, wrap
 from hescore.figures.printing.tick_labels import fit_bar_labels, fit_ticks
 from hescore.figures.sizes import Size
@@ -22,7 +23,7 @@ from hescore.support.arrays import Floats
 
 _LEFT, _BELOW, _RIGHT, _ABOVE = range(4)
 
-# In ems.
+# The spacing of the legend, in ems.
 LEGEND = {
     "borderpad": 0.1,
     "borderaxespad": 0,
@@ -46,25 +47,24 @@ class Layout:
         figure.set_dpi(LAYOUT_DPI)
         figure.set_size_inches(size.width_in, size.height_in or self.plot_in, forward=False)
         self.axes: list[Axes] = [figure.add_axes((0.1, 0.1, 0.8, 0.8)) for _ in chart.panels]
-        self.frames = Frames(chart, self.axes, size, narrow=size.width_in < 5 * self.across)
+        self.panels = DrawnPanels(chart, self.axes, size, narrow=size.width_in < 5 * self.across)
 
     def finish(self, source: str, *, synthetic: bool) -> None:
-        """Label the panels and put everything in its place."""
+        """Label the panels, and position them with the title, the legend and the signal's name."""
         room = self._surround(source, synthetic)
-        margins = self._guessed_margins()
-        panel = self._place(room, margins)
+        width, height = self._place(room, self._guessed_margins())
         for _ in range(3):
-            self._label(*panel)
-            margins, hoped = self._measured_margins(), panel
-            panel = self._place(room, margins)
-            if panel[0] >= 0.99 * hoped[0] and panel[1] >= 0.97 * hoped[1]:
+            self._label(width, height)
+            labelled_width, labelled_height = width, height
+            width, height = self._place(room, self._measured_margins())
+            if width >= 0.99 * labelled_width and height >= 0.97 * labelled_height:
                 break
         self._fix_labels()
         if " " in self.chart.legend:  # a corner, such as "upper right"
-            self._legend(0.6 * panel[0], self.axes[0], self.chart.legend, one_column=True)
+            self._legend(0.6 * width, self.axes[0], self.chart.legend, one_column=True)
 
     def _surround(self, source: str, synthetic: bool) -> Bbox:
-        """Add the title, the legend and the signal's name. Returns what is left for the panels."""
+        """Add the title, the legend and the signal's name. Return the room left for the panels."""
         figure, size, place = self.figure, self.size, self.chart.legend
         margin, em = 0.35 if size.height_in else 0.03, size.em_in
         left, right = margin, size.width_in - margin
@@ -105,10 +105,11 @@ class Layout:
         return Bbox.from_extents(left, below, right, top)
 
     def _legend(self, room: float, owner: Any, loc: str, *, one_column: bool = False) -> Any:
-        entries = self.frames.legend_entries()
+        """Add a legend with the fewest rows that fit into a width of ``room``."""
+        entries = self.panels.legend_entries()
         names = [wrap(self.figure, name, room - 3.2 * self.size.em_in) for name, _ in entries]
         inside = {"frameon": True, "edgecolor": "none", "borderaxespad": 0.5, "borderpad": 0.3}
-        # Each number of rows in turn, in the fewest columns that hold the entries.
+        # Try one row, then two and so on, each with the fewest columns that hold the entries.
         for columns in sorted({-(-len(names) // (n + 1)) for n in range(len(names))}, reverse=True):
             if columns > 1 and (one_column or self._row_width(names, columns) > room):
                 continue
@@ -125,18 +126,23 @@ class Layout:
         return float(words + (keys + gaps) * self.size.em_in)
 
     def _guessed_margins(self) -> Floats:
-        """Around each panel, by row and column, with a little to spare."""
+        """Return a generous guess of the four margins of each panel, by row and column."""
         ems = np.tile([4.8, 0.5, 1.2, 0.5], (self.down, self.across, 1))
-        ems[-1 if self.frames.one_x else slice(None), :, _BELOW] = 3.2
-        titles = 2 * self.frames.is_pair + 1.5 * any(side.rules for side in self.chart.sides)
-        ems[slice(None) if self.frames.is_pair else 0, :, _ABOVE] += titles
-        ems[..., _RIGHT] += 5 * bool(self.frames.painter.colorbars)
+        ems[-1 if self.panels.one_x else slice(None), :, _BELOW] = 3.2
+        rule_labels = 1.5 if any(side.rules for side in self.chart.sides) else 0.0
+        if self.panels.is_pair:  # each side has a title of its own
+            ems[..., _ABOVE] += 2 + rule_labels
+        else:
+            ems[0, :, _ABOVE] += rule_labels
+        if self.panels.painter.colorbars:
+            ems[..., _RIGHT] += 5
         return np.asarray(ems * self.size.em_in, dtype=np.float64)
 
     def _measured_margins(self) -> Floats:
+        """Return the four margins that each panel's labels need, by row and column."""
         margins = []
         for axes in self.axes:
-            # Of what is drawn in the panel, only the names of rules may stand outside it.
+            # Only a colour bar and the labels of rules can stick out of the panel.
             outside = [*axes.child_axes, *(t for t in axes.texts if t.get_in_layout())]
             box = axes.get_tightbbox(RULER, bbox_extra_artists=outside, for_layout_only=True)
             margins.append(np.abs(np.subtract((box or axes.bbox).extents, axes.bbox.extents)))
@@ -150,7 +156,7 @@ class Layout:
         """Share the room among equal panels, and return their width and height."""
         left, right = (margins[..., side].max(axis=0) for side in (_LEFT, _RIGHT))
         below, above = (margins[..., side].max(axis=1) for side in (_BELOW, _ABOVE))
-        right[:-1] += self.size.em_in  # or the last tick of (a) runs into the first of (b)
+        right[:-1] += self.size.em_in  # keeps the last tick of (a) away from the first of (b)
         least = 2 * self.size.em_in
         width = max(least, (room.width - left.sum() - right.sum()) / self.across)
         height = max(least, (room.height - below.sum() - above.sum()) / self.down)
@@ -160,37 +166,39 @@ class Layout:
         for index, axes in enumerate(self.axes):
             row, column = divmod(index, self.across)
             axes.set_position(tuple(np.array([xs[column], ys[row], width, height]) / page))
-        self.frames.painter.fit_maps(width, height)
+        self.panels.painter.fit_maps(width, height)
         return width, height
 
     def _label(self, width: float, height: float) -> None:
-        figure, size, frames = self.figure, self.size, self.frames
-        reach = height + (1.5 if self.down == 1 else 0.3) * size.em_in  # of an upright label
-        for axes, labels in frames.painter.bar_labels.items():
+        """Add the axis labels and titles, wrapped to fit panels of this size."""
+        figure, size, panels = self.figure, self.size, self.panels
+        reach = height + (1.5 if self.down == 1 else 0.3) * size.em_in  # room for a y label
+        for axes, labels in panels.painter.bar_labels.items():
             may_grow = self.chart.panels[self.axes.index(axes)].y.limits is None
             fit_bar_labels(axes, labels, may_grow=may_grow)
-        for bar, label in frames.painter.colorbars:
+        for bar, label in panels.painter.colorbars:
             bar.set_ylabel(wrap(figure, label, reach))
-        for side, column in frames.sides:
+        for side, column in panels.sides:
             for axes, panel in zip(column, side.panels, strict=True):
-                if self.across > 1 and frames.one_y and axes is not self.axes[0]:
+                if self.across > 1 and panels.one_y and axes is not self.axes[0]:
                     axes.tick_params(labelleft=False)
                 else:
                     axes.set_ylabel(wrap(figure, panel.y.label, reach))
-                if self.across == 1 and frames.one_x and axes is not self.axes[-1]:
+                if self.across == 1 and panels.one_x and axes is not self.axes[-1]:
                     axes.tick_params(labelbottom=False)
                     axes.xaxis.offsetText.set_visible(False)
                 else:
-                    dated = 14 * size.em_in * side.x.dates * (len(side.x.label) < 12)
+                    # A short label shares its line with the date at the end of the axis.
+                    dated = 14 * size.em_in if side.x.dates and len(side.x.label) < 12 else 0.0
                     axes.set_xlabel(wrap(figure, side.x.label, max(width - dated, width / 2)))
-            if frames.is_pair:
+            if panels.is_pair:
                 pad = size.font_pt * (1.9 if any(s.rules for s in self.chart.sides) else 0.5)
                 words = wrap(figure, side.title, width)
                 column[0].set_title(words, loc="left", size="medium", pad=pad)
             fit_ticks(figure, side.x, column, size.em_in)
 
     def _fix_labels(self) -> None:
-        """Line the y labels up, which also spares each later drawing from placing them again."""
+        """Align the y labels. Their positions are then fixed, which also makes drawing faster."""
         for column in range(self.across):
             stack = self.axes[column :: self.across]
             for axes in stack:

@@ -1,4 +1,4 @@
-"""The marks of a chart, drawn on Matplotlib's axes."""
+"""Drawing each kind of mark on Matplotlib's axes."""
 
 from dataclasses import dataclass, field
 from functools import partial
@@ -31,16 +31,18 @@ from hescore.support.arrays import Floats
 DASHES: dict[str, Any] = {name: (0, ink) if ink else "-" for name, ink in style.DASHES.items()}
 _SYMBOLS = dict(zip(get_args(style.Symbol), "os^DvPX*", strict=True))
 _SYMBOL_SCALES = {"diamond": 0.8, "square": 0.88, "star": 1.4, "cross": 1.1, "x": 1.1}
-_MS_A_DAY = 86_400_000
+_MS_PER_DAY = 86_400_000
 
 
 def positions(values: Values, axis: Axis) -> Floats:
+    """Convert values on an axis, which may be dates, to Matplotlib's coordinates."""
     if axis.dates:
         return np.asarray(dates.date2num(np.asarray(values, "datetime64[ms]")))  # type: ignore[no-untyped-call]
     return np.asarray(values, dtype=float)
 
 
 def _edges(centres: Floats) -> Floats:
+    """Return the edges of the heatmap cells that have these centres."""
     if len(centres) == 1:
         return np.linspace(centres[0] - 0.5, centres[0] + 0.5, 2, dtype=np.float64)
     middles = (centres[1:] + centres[:-1]) / 2
@@ -48,13 +50,13 @@ def _edges(centres: Floats) -> Floats:
 
 
 def _beside(axes: Axes, bounds: tuple[float, float, float, float], *_: object) -> Bbox:
-    """Bounds in shares of a panel, as shares of its figure, at whatever resolution it is drawn."""
+    """Convert bounds from shares of a panel to shares of its figure, at any resolution."""
     return Bbox.from_bounds(*bounds).transformed(axes.transAxes - axes.figure.transSubfigure)
 
 
 @dataclass
 class Painter:
-    """Draws marks, and keeps the labels that the layout must fit afterwards."""
+    """Draws marks, and keeps the labels that the layout must fit in afterwards."""
 
     stroke: float
     label_pt: float
@@ -106,12 +108,13 @@ class Painter:
             )
             return self._unclip(points, x_axis, y_axis)
         base = None if mark.base is None else positions(mark.base, y_axis)
-        width = mark.width / (_MS_A_DAY if x_axis.dates else 1)
+        width = mark.width / (_MS_PER_DAY if x_axis.dates else 1)
         bars = axes.bar(x, y, width, bottom=base, color=ink, linewidth=0, zorder=1.5)
-        for bar in bars if mark.hatch else ():
-            bar.set(hatch=4 * mark.hatch, hatchcolor="white", hatch_linewidth=stroke)
+        if mark.hatch:
+            for bar in bars:
+                bar.set(hatch=4 * mark.hatch, hatchcolor="white", hatch_linewidth=stroke)
         axes.grid(visible=False, axis="x")
-        if base is not None:  # else the axis would end at the foot of a floating bar
+        if base is not None:  # without this, the axis would end at the foot of a floating bar
             for bar in bars:
                 bar.sticky_edges.y[:] = [0]
         if len(mark.labels):
@@ -134,7 +137,7 @@ class Painter:
         return line
 
     def _unclip(self, line: Any, x_axis: Axis, y_axis: Axis) -> Any:
-        """Draw a marker on the frame whole, unless others lie beyond it."""
+        """Draw markers on the frame whole, unless some markers lie outside the axis limits."""
         inside = all(
             axis.limits is None
             or np.allclose(at, np.clip(at, *np.sort(positions(axis.limits, axis))), equal_nan=True)
@@ -174,7 +177,7 @@ class Painter:
         self._maps.append((axes, bar.ax, labels, (len(x), len(y))))
 
     def fit_maps(self, width_in: float, height_in: float) -> None:
-        """Size each map's scale, and show the numbers in its cells if all of them fit."""
+        """Size each heatmap's colour bar, and show the numbers in its cells if they all fit."""
         for axes, bar, labels, (columns, rows) in self._maps:
             em = self.label_pt / 72 / width_in
             bar.set_axes_locator(partial(_beside, axes, (1 + 0.7 * em, 0, 1.1 * em, 1)))

@@ -1,4 +1,4 @@
-"""A chart as a Matplotlib figure that its user goes on with."""
+"""Drawing a chart as a Matplotlib figure that the user can go on working with."""
 
 import io
 from typing import Any
@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from hescore.errors import InputError
 from hescore.figures.charts import Chart
-from hescore.figures.printing.axes import Frames
+from hescore.figures.printing.axes import DrawnPanels
 from hescore.figures.printing.layout import Layout
 from hescore.figures.printing.pictures import styled
 from hescore.figures.printing.text import fallback_fonts, mathtext
@@ -19,7 +19,7 @@ from hescore.figures.style import color
 
 
 class StyledFigure(Figure):
-    """Saves with the settings that it was laid out with, and shows itself without pyplot."""
+    """A figure that keeps the style it was laid out with, and displays itself without pyplot."""
 
     style: tuple[Size, list[str]]
 
@@ -38,7 +38,7 @@ class StyledFigure(Figure):
 
 
 def new_figure(chart: Chart, size: Size, source: str, *, synthetic: bool) -> Figure:
-    """The figure that an export would hold."""
+    """Return the chart as a new figure, laid out as it is in an export."""
     words = [*chart.words, source]
     with styled(size, words):
         figure = StyledFigure()
@@ -48,26 +48,29 @@ def new_figure(chart: Chart, size: Size, source: str, *, synthetic: bool) -> Fig
 
 
 def draw_on(given: Any, chart: Chart, source: str) -> Figure:
-    """Draw on the user's axes, in their style. ``source`` names a synthetic signal."""
+    """Draw a chart on the user's axes, in the user's style.
+
+    ``source`` is the name of a synthetic signal, to print under the chart, or else is empty.
+    """
     axes = _one_for_each_panel(given, chart)
     figure: Any = axes[0].get_figure(root=True)
     width, height = axes[0].bbox.size / figure.dpi
     size = Size(width, height, matplotlib.rcParams["font.size"], 0.7)
     families = [*matplotlib.rcParams["font.family"], *fallback_fonts([*chart.words, source])[0]]
     with matplotlib.rc_context({"font.family": families}):
-        frames = Frames(chart, axes, size, narrow=width < 4)
-        frames.painter.fit_maps(width, height)
-        for bar, label in frames.painter.colorbars:
+        panels = DrawnPanels(chart, axes, size, narrow=width < 4)
+        panels.painter.fit_maps(width, height)
+        for bar, label in panels.painter.colorbars:
             bar.set_ylabel(mathtext(label))
-        for side, column in frames.sides:
+        for side, column in panels.sides:
             for one, panel in zip(column, side.panels, strict=True):
                 one.set_ylabel(mathtext(panel.y.label))
                 one.tick_params(labelbottom=one is column[-1])
             column[-1].set_xlabel(mathtext(side.x.label))
-            if side.title and (frames.is_pair or chart.titled):
+            if side.title and (panels.is_pair or chart.titled):
                 pad = size.font_pt * (1.9 if side.rules else 0.6)
                 column[0].set_title(mathtext(side.title), loc="left", pad=pad)
-        if entries := frames.legend_entries():
+        if entries := panels.legend_entries():
             names, handles = [mathtext(name) for name, _ in entries], [h for _, h in entries]
             place: Any = chart.legend if " " in chart.legend else "best"
             axes[0].legend(handles, names, loc=place, fontsize="small")
@@ -79,12 +82,14 @@ def draw_on(given: Any, chart: Chart, source: str) -> Figure:
 
 
 def _one_for_each_panel(given: Any, chart: Chart) -> list[Axes]:
+    """Return an Axes for each panel. A single subplot is divided among several panels."""
     axes, count = list(np.ravel(given)), len(chart.panels)
     if axes and all(isinstance(one, Axes) for one in axes):
         if len(axes) == count:
             return axes
         if len(axes) == 1 and (cell := axes[0].get_subplotspec()):
-            first, *others = cell.subgridspec(*((1, count) if chart.sides[1:] else (count, 1)))
+            rows, columns = (1, count) if len(chart.sides) > 1 else (count, 1)
+            first, *others = cell.subgridspec(rows, columns)
             axes[0].set_subplotspec(first)
             return [axes[0], *(axes[0].figure.add_subplot(other) for other in others)]
-    raise InputError(f"ax must be one subplot of Matplotlib, or one Axes a panel ({count} here).")
+    raise InputError(f"ax must be one subplot, or one Matplotlib Axes per panel ({count} here).")

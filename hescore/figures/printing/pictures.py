@@ -16,21 +16,31 @@ from hescore.figures.charts import Chart
 from hescore.figures.greyscale import distinct
 from hescore.figures.printing.image_encoding import png_bytes, with_whole_words
 from hescore.figures.printing.layout import LEGEND, Layout
-from hescore.figures.printing.text import SANS, SERIF, all_truetype, both_have, fallback_fonts
+from hescore.figures.printing.text import (
+    SANS,
+    SERIF,
+    all_truetype,
+    built_in_fonts_have,
+    fallback_fonts,
+)
 from hescore.figures.sizes import SIZES, Size
 from hescore.figures.style import color
 from hescore.figures.symbols import printable
 
 DPI = 300
 
-# Matplotlib's settings, its font cache and its parser of math all belong to the whole process.
+# Matplotlib's settings, font cache and math parser are global, so one thread draws at a time.
 _drawing = threading.RLock()
 
 
 def to_files(
     chart: Chart, size: str, formats: Sequence[str], source: str, *, synthetic: bool
 ) -> list[bytes]:
-    """The chart in each format. ``source`` names the signal, in the picture if it is synthetic."""
+    """Return the chart as a file in each format.
+
+    ``source`` names the signal in the file's metadata. It is also printed on a slide, and on every
+    picture of a synthetic signal.
+    """
     title, about = printable(chart.title), printable(f"{chart.caption} Signal: {source}.".strip())
     with drawn(chart, size, source, synthetic=synthetic) as figure:
         return [_ENCODERS[suffix](figure, title, about) for suffix in formats]
@@ -38,10 +48,11 @@ def to_files(
 
 @contextmanager
 def drawn(chart: Chart, size: str, source: str, *, synthetic: bool) -> Iterator[Figure]:
-    """The finished figure, to use while its settings hold."""
+    """Yield the finished figure. Use it inside the ``with`` block, where its style applies."""
     words = [*chart.words, source]
     with styled(SIZES[size], words):
-        if both_have(words):  # Matplotlib looks up every family again each time that it sets a text
+        # Matplotlib looks up every font family for each text, so list only one if one is enough.
+        if built_in_fonts_have(words):
             matplotlib.rcParams["font.family"] = matplotlib.rcParams["font.family"][:1]
         figure = Figure()
         Layout(figure, distinct(chart), SIZES[size]).finish(source, synthetic=synthetic)
@@ -50,7 +61,7 @@ def drawn(chart: Chart, size: str, source: str, *, synthetic: bool) -> Iterator[
 
 @contextmanager
 def styled(size: Size, words: Sequence[str]) -> Iterator[None]:
-    """Our settings in place of the user's, with fonts for all of the words."""
+    """Replace the user's Matplotlib settings with hescore's, with fonts for all the ``words``."""
     with _drawing, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from")  # see `unprintable`
         with matplotlib.style.context(["default", _settings(size, fallback_fonts(words)[0])]):
@@ -58,12 +69,12 @@ def styled(size: Size, words: Sequence[str]) -> Iterator[None]:
 
 
 def unprintable(words: Sequence[str]) -> str:
-    """The characters that no font here has. PDF and PNG show a box for each."""
+    """Return the characters that no installed font has. PDF and PNG show a box for each."""
     with _drawing:
         return fallback_fonts(words)[1]
 
 
-# Without a date, the same figure gives the same bytes.
+# The files carry no date, so that the same figure always gives the same bytes.
 
 
 def _svg(figure: Figure, title: str, about: str) -> bytes:
@@ -98,8 +109,9 @@ def _settings(size: Size, fallbacks: Sequence[str]) -> dict[str, Any]:
         "font.family": [*([SANS, SERIF] if slide else [SERIF, SANS]), *fallbacks],
         "mathtext.fontset": "dejavusans" if slide else "stix",
         "font.size": size.font_pt,
-        "text.hinting": "no_hinting",  # so that a text is as wide in each format as it was measured
-        # Journals refuse Type 3, but Matplotlib can embed PostScript outlines in no other way.
+        "text.hinting": "no_hinting",  # text keeps its measured width in every format
+        # Journals refuse Type 3 fonts, so use that type only for a font with PostScript outlines,
+        # which Matplotlib cannot embed in any other way.
         "pdf.fonttype": 42 if all_truetype(fallbacks) else 3,
         "svg.fonttype": "none",
         "svg.hashsalt": "hescore",

@@ -1,4 +1,4 @@
-"""Text for Matplotlib: its fonts, its symbols, and lines that fit."""
+"""Text for Matplotlib: choosing fonts, typesetting symbols, and wrapping lines to fit."""
 
 import itertools
 import re
@@ -17,14 +17,14 @@ from hescore.figures.symbols import printable, split_math
 SERIF, SANS = "STIXGeneral", "DejaVu Sans"  # both come with Matplotlib
 LAYOUT_DPI = 144
 
-# Matplotlib remembers the size of a text by renderer, so all figures measure with this one.
+# Matplotlib caches text sizes for each renderer, so all figures measure with this one renderer.
 RULER: Any = RendererAgg(1, 1, LAYOUT_DPI)  # type: ignore[no-untyped-call]
 
-_LIKELY_WIDE = re.compile(r"CJK|Han|Hei|Gothic|Song|Sun|Ming|Mincho|PingFang|Hiragino|Meiryo", re.I)
+_LIKELY_CJK = re.compile(r"CJK|Han|Hei|Gothic|Song|Sun|Ming|Mincho|PingFang|Hiragino|Meiryo", re.I)
 
 
 def mathtext(text: str) -> str:
-    """Text for Matplotlib, in which our symbols are math and nothing else is."""
+    """Escape text for Matplotlib, so that hescore's symbols are set as math and nothing else is."""
     pairs = list(split_math(text))
     if not all(_has(SERIF, character) for plain, _ in pairs for character in plain):
         return printable(text).replace("$", r"\$")  # math cannot fall back on another font
@@ -47,14 +47,14 @@ def _has(family: str, character: str) -> bool:
     return character.isascii() or ord(character) in _characters(family)
 
 
-def both_have(words: Iterable[str]) -> bool:
-    """Whether either of our fonts can spell all of the words that are not math."""
+def built_in_fonts_have(words: Iterable[str]) -> bool:
+    """Return whether each of the two built-in fonts has every character that is not math."""
     letters = {c for word in words for plain, _ in split_math(word) for c in plain}
     return all(_has(SERIF, c) and _has(SANS, c) for c in letters)
 
 
 def fallback_fonts(words: Iterable[str]) -> tuple[list[str], str]:
-    """The system's fonts for characters that ours lack, and the characters that no font has."""
+    """Return system fonts for characters that the built-in fonts lack, and those no font has."""
     lacking = sorted(
         c for c in set(printable("".join(words))) if not (_has(SERIF, c) or _has(SANS, c))
     )
@@ -62,9 +62,10 @@ def fallback_fonts(words: Iterable[str]) -> tuple[list[str], str]:
     missing = ""
     for character in lacking:
         if not any(_has(family, character) for family in families):
-            family = _family_with(character)
-            families += [family] if family else []
-            missing += "" if family else character
+            if family := _family_with(character):
+                families.append(family)
+            else:
+                missing += character
     return families, missing
 
 
@@ -74,14 +75,17 @@ def _family_with(character: str) -> str | None:
         try:
             if FT2Font(path).get_char_index(ord(character)) and _has(name, character):
                 return name
-        except (OSError, RuntimeError):  # removed since it was listed, or no font that can be drawn
+        except (OSError, RuntimeError):  # the font has been removed, or cannot be drawn
             continue
     return None
 
 
 @cache
 def _system_fonts() -> list[tuple[str, str]]:
-    """Each upright family and its file. TrueType comes first, since a PDF embeds it best."""
+    """Return each upright font family and its file, in the order in which to try them.
+
+    Likely Chinese and Japanese fonts come first, and then TrueType, which a PDF embeds best.
+    """
     manager = font_manager.fontManager
     # Matplotlib lists the fonts only once, so it misses those that were installed since.
     for path in sorted(set(font_manager.findSystemFonts()) - {f.fname for f in manager.ttflist}):
@@ -92,12 +96,12 @@ def _system_fonts() -> list[tuple[str, str]]:
     upright = (f for f in manager.ttflist if f.style == "normal" and "Last Resort" not in f.name)
     return sorted(
         {f.name: f.fname for f in upright}.items(),
-        key=lambda font: (not _LIKELY_WIDE.search(font[0]), not _is_truetype(font[1]), font[0]),
+        key=lambda font: (not _LIKELY_CJK.search(font[0]), not _is_truetype(font[1]), font[0]),
     )
 
 
 def all_truetype(families: Iterable[str]) -> bool:
-    """Whether the fonts have TrueType outlines, and so can be embedded as such."""
+    """Return whether all the fonts have TrueType outlines, and so can be embedded as TrueType."""
     paths = (font_manager.findfont(font_manager.FontProperties(family=[f])) for f in families)
     return all(map(_is_truetype, paths))
 
@@ -105,19 +109,19 @@ def all_truetype(families: Iterable[str]) -> bool:
 def _is_truetype(path: str) -> bool:
     try:
         with open(path, "rb") as file:  # noqa: PTH123 (Matplotlib's paths are a kind of str)
-            return b"glyf" in file.read(4096)  # in the directory of its tables
+            return b"glyf" in file.read(4096)  # the table of outlines is listed in the header
     except OSError:
         return False
 
 
 def inches(artist: Any) -> tuple[float, float]:
-    """The width and height of a text or a legend."""
+    """Return the width and height of a text or a legend, in inches."""
     box = artist.get_window_extent(RULER)
     return box.width / LAYOUT_DPI, box.height / LAYOUT_DPI
 
 
 def collide(texts: Sequence[Text], gap_px: float = 1.0) -> bool:
-    """Whether any two texts come within twice the gap of each other."""
+    """Return whether any two texts come within twice ``gap_px`` of each other."""
     boxes = [text.get_window_extent(RULER).padded(gap_px) for text in texts if text.get_text()]
     return any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
 
@@ -125,7 +129,7 @@ def collide(texts: Sequence[Text], gap_px: float = 1.0) -> bool:
 def wrap(
     figure: Figure, text: str, room_in: float, font_pt: float | None = None, *, whole: bool = False
 ) -> str:
-    """Typeset text in lines that fit. A word that is too long is split, unless ``whole``."""
+    """Wrap text to a width of ``room_in`` inches. Unless ``whole``, a long word is split too."""
 
     def fits(line: str) -> bool:
         probe = Text(text=mathtext(line), fontsize=font_pt, figure=figure)

@@ -1,4 +1,4 @@
-"""Labels of ticks and bars, wrapped, turned or thinned until none covers another."""
+"""Wrapping, rotating and thinning the labels of ticks and bars until they do not overlap."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -15,7 +15,7 @@ _MOST_WRAPPED_TICKS = 12
 
 
 def fit_ticks(figure: Figure, x: Axis, column: Sequence[Axes], em_in: float) -> None:
-    """Fit the ticks of panels that stand over one x axis."""
+    """Fit the tick labels of a column of panels that share one x axis."""
     bottom, named = column[-1], x.ticks
     gap = 0.15 * em_in * LAYOUT_DPI
     if 1 < len(named) <= _MOST_WRAPPED_TICKS and collide(_tick_labels(bottom.xaxis), gap):
@@ -45,11 +45,11 @@ def _tick_labels(scale: Any) -> list[Text]:
 
 
 def fit_bar_labels(axes: Axes, labels: Sequence[Text], *, may_grow: bool) -> None:
-    """Make room for the numbers on bars, and hide those that still have none."""
+    """Make room for the numbers on bars, and hide the numbers that still overlap."""
     if collide(labels):
         for label in labels:
             label.set_rotation(90)
-    for _ in range(3 if may_grow else 0):  # more room moves the labels, by less each time
+    for _ in range(3 if may_grow else 0):  # extending the axis moves the labels, by less each time
         boxes = [
             label.get_window_extent(RULER).padded(3) for label in labels if label.get_visible()
         ]
@@ -59,4 +59,5 @@ def fit_bar_labels(axes: Axes, labels: Sequence[Text], *, may_grow: bool) -> Non
     shown: list[Text] = []
     for label in labels:
         label.set_visible(not any(collide([label, other]) for other in shown))
-        shown += [label] if label.get_visible() else []
+        if label.get_visible():
+            shown.append(label)

@@ -21,13 +21,13 @@ from hescore.figures.charts import (
     Region,
     Rule,
 )
-from hescore.figures.label_layout import round_up
 from hescore.markets.scores.pjm import DISQUALIFIED_BELOW, FORFEIT_BELOW, ROLLING_HOURS
 from hescore.model.windows import HOUR_S
 from hescore.reports.bid.compliance_charts import compliance_chart, pair_chart
 from hescore.simulation.sweeps import Sweep
 from hescore.study.bid_schedules import Schedule
 from hescore.support.arrays import Floats
+from hescore.support.lists import round_up
 
 TIME_OF_DAY = Axis(
     "Time of day", (0, 24), ticks={hour: f"{hour:02d}:00" for hour in range(0, 25, 6)}

@@ -7,8 +7,8 @@ from hescore.bidding.optimal import Bid
 from hescore.bidding.pairs import Pair, with_grid_through
 from hescore.figures import style
 from hescore.figures.charts import Area, Axis, Chart, Level, Line, Mark, Panel, Points, Rule
-from hescore.figures.label_layout import round_up
 from hescore.reports.quantities import megawatts
+from hescore.support.lists import round_up
 
 
 def compliance_chart(bid: Bid) -> Chart:
