@@ -15,10 +15,10 @@ _ORDERS = ("month-first", "day-first")
 
 
 @lru_cache(maxsize=8192)
-def readings(text: str) -> tuple[date | None, date | None]:
+def possible_dates(text: str) -> tuple[date | None, date | None]:
     """A date read month first and day first. The two are the same where the spelling settles it.
 
-    >>> readings("13/2/24")
+    >>> possible_dates("13/2/24")
     (None, datetime.date(2024, 2, 13))
     """
     parts = re.findall(r"[0-9]+|[^\W\d_]+", _FILLER.sub(" ", text[:60].lower()))
@@ -52,39 +52,41 @@ def _date(year: str, month: str, day: str) -> date | None:
 def lacks_year(name: str) -> bool:
     """Whether a name is a day and a month alone, such as “Oct 3” or “7/16”."""
     spelled = re.search(r"[^\W\d]|\d[-/]\d|\d\.\d+\.", name)
-    return bool(spelled) and not any(readings(name)) and any(readings(f"{name} 2000"))
+    return bool(spelled) and not any(possible_dates(name)) and any(possible_dates(f"{name} 2000"))
 
 
 def _year_first(text: str) -> date | None:
     short = re.fullmatch(r"(\d\d)[-/._ ](\d\d)[-/._ ](\d\d)", text.strip())
     if short:
         return _date(*short.groups())
-    month_first, day_first = readings(text)
+    month_first, day_first = possible_dates(text)
     return month_first if month_first == day_first else None
 
 
-def _read(texts: Sequence[str], order: str) -> list[date | None]:
+def _read_in_order(texts: Sequence[str], order: str) -> list[date | None]:
     if order == "year-first":
         return [_year_first(text) for text in texts]
-    return [readings(text)[order == "day-first"] for text in texts]
+    return [possible_dates(text)[order == "day-first"] for text in texts]
 
 
 def to_dates(
     texts: Sequence[str], date_order: str, where: str
 ) -> tuple[list[date | None], tuple[str, ...]]:
     """Read all of a file's dates in one order, with a note if that order had to be inferred."""
-    order, notes = settle_order(texts, date_order, where)
-    return _read(texts, order), notes
+    order, notes = choose_date_order(texts, date_order, where)
+    return _read_in_order(texts, order), notes
 
 
-def settle_order(texts: Sequence[str], date_order: str, where: str) -> tuple[str, tuple[str, ...]]:
+def choose_date_order(
+    texts: Sequence[str], date_order: str, where: str
+) -> tuple[str, tuple[str, ...]]:
     """The order of some dates, or "" if it makes no difference, and a note if it is inferred."""
     if date_order == "year-first":
         return date_order, ()
     if date_order == "auto" and (text := _shows_year_first(texts, where)):
         note = f"Dates such as “{text}” are read year-first, which keeps the days together."
         return "year-first", (note,)
-    pairs = [readings(text) for text in texts]
+    pairs = [possible_dates(text) for text in texts]
     dates = {order: [pair[side] for pair in pairs] for side, order in enumerate(_ORDERS)}
     # For each order, the dates that can only be read that way.
     only = {
@@ -106,10 +108,12 @@ def settle_order(texts: Sequence[str], date_order: str, where: str) -> tuple[str
         )
     if possible or date_order != "auto":
         return possible[0] if possible else date_order, ()
-    unsure = [(text, pair) for text, pair in zip(texts, pairs, strict=True) if pair[0] != pair[1]]
-    if not unsure:
+    ambiguous = [
+        (text, pair) for text, pair in zip(texts, pairs, strict=True) if pair[0] != pair[1]
+    ]
+    if not ambiguous:
         return "", ()
-    text, (month_first, day_first) = unsure[0]
+    text, (month_first, day_first) = ambiguous[0]
     likely = [order for order in _ORDERS if _are_consecutive(dates[order])]
     if len(likely) == 1:
         note = f"Dates such as “{text}” are read {likely[0]}, which makes the days consecutive."
@@ -124,20 +128,23 @@ def settle_order(texts: Sequence[str], date_order: str, where: str) -> tuple[str
 
 def _shows_year_first(texts: Sequence[str], where: str) -> str:
     """A date such as 20-07-16, if the dates lie closest together with the year first."""
-    texts = [text for text in dict.fromkeys(texts) if any(readings(text))]
-    ours = list(filter(None, _read(texts, "year-first")))
-    if len(ours) < len(texts):
+    texts = [text for text in dict.fromkeys(texts) if any(possible_dates(text))]
+    by_year = list(filter(None, _read_in_order(texts, "year-first")))
+    if len(by_year) < len(texts):
         return ""
-    others = {order: list(filter(None, _read(texts, order))) for order in _ORDERS}
+    others = {order: list(filter(None, _read_in_order(texts, order))) for order in _ORDERS}
     others = {order: days for order, days in others.items() if len(days) == len(texts)}
-    if not others or ours in others.values():
+    if not others or by_year in others.values():
         return ""
-    span, shortest = max(ours) - min(ours), min(max(days) - min(days) for days in others.values())
+    span, shortest = (
+        max(by_year) - min(by_year),
+        min(max(days) - min(days) for days in others.values()),
+    )
     # A lone date with dots has its day first, wherever dots are in use.
     if span == shortest and "." not in texts[0]:
         order, days = others.popitem()
         raise AmbiguityError(
-            f"In {where}, “{texts[0]}” may be {ours[0]:%d %B %Y} or {days[0]:%d %B %Y}. Set "
+            f"In {where}, “{texts[0]}” may be {by_year[0]:%d %B %Y} or {days[0]:%d %B %Y}. Set "
             f"--date-order to {' or '.join(['year-first', order, *others])}.",
             "date-order",
             ["year-first", order, *others],

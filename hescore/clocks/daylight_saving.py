@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from hescore.clocks.timestamps import DAY_US, MINUTE_US, show_time
+from hescore.clocks.timestamps import DAY_US, MINUTE_US, format_time
 from hescore.support.arrays import Floats, Ints
 
 # "either" is for wall-clock times that come near no clock change, so that they show nothing.
@@ -58,7 +58,7 @@ def first_pass_utc(wall_us: Ints, zone: tzinfo) -> tuple[Ints, list[ClockChange]
     return blocks.minus(offsets, [change.end_us for change in changes]), changes
 
 
-def follow_clock(
+def local_to_utc(
     wall_us: Ints, values: Floats, zone: tzinfo
 ) -> tuple[Ints, Timeline, tuple[str, ...]]:
     """Turn bare local times, oldest first, into UTC if they follow the zone's clock changes.
@@ -80,7 +80,7 @@ def follow_clock(
         touched |= bool(len(inside) or (before and after))
         if not change.repeats:
             if len(inside) > 1:
-                return wall_us, "wall", (_no_changes(change),)
+                return wall_us, "wall", (_no_change_note(change),)
             followed += [change] if before and after else []
             continue
         again = _second_pass(inside, wall_us, values, notes)
@@ -92,7 +92,7 @@ def follow_clock(
             ignored.append(change)
         second_pass.append((again, change.before_us - change.after_us))
     if ignored and not followed:
-        return wall_us, "wall", (_no_changes(ignored[0]),)
+        return wall_us, "wall", (_no_change_note(ignored[0]),)
     if not touched and not any(earliest < c.end_us <= latest for c in changes):
         return wall_us, "either", ()
 
@@ -100,7 +100,7 @@ def follow_clock(
     for rows, shift in second_pass:
         utc_us[rows] += shift
     notes += [
-        f"The hour from {show_time(change.first_us)} came twice, but the file has it once. "
+        f"The hour from {format_time(change.first_us)} came twice, but the file has it once. "
         "It is taken as the first."
         for change in ignored
     ]
@@ -138,30 +138,30 @@ def _second_pass(rows: Ints, wall_us: Ints, values: Floats, notes: list[str]) ->
     if len(moves) and moves.min() < -MINUTE_US:
         return rows[moves.argmin() + 1 :]
     # A table sorted by its bare times has the two passes interleaved.
-    twins = np.flatnonzero(moves == 0)
-    differ = np.abs(values[rows[twins]] - values[rows[twins + 1]]) > 0
-    if not differ.any() or 4 * len(twins) <= len(rows):
+    pairs = np.flatnonzero(moves == 0)
+    differ = np.abs(values[rows[pairs]] - values[rows[pairs + 1]]) > 0
+    if not differ.any() or 4 * len(pairs) <= len(rows):
         return rows[:0]
-    upper, lower = rows[twins], rows[twins + 1]
+    upper, lower = rows[pairs], rows[pairs + 1]
     before = values[rows[0] - 1] if rows[0] else np.nan
     after = values[rows[-1] + 1] if rows[-1] + 1 < len(values) else np.nan
-    order = _order_of_twins(values[upper], values[lower], before, after)
-    told = {
+    order = _order_of_pairs(values[upper], values[lower], before, after)
+    explanations = {
         "as listed": "The upper row of each pair is taken as the earlier.",
         "swapped": "The lower row of each pair is taken as the earlier, as the signal runs on so.",
         "unknown": "They cannot be told apart, so both hours are left out. Export the rows in the "
         "order of recording, or in UTC, to keep them.",
     }
     notes.append(
-        f"The hour from {show_time(wall_us[rows[0]])} came twice, and sorting has mixed the rows "
-        f"of the two. {told[order]}"
+        f"The hour from {format_time(wall_us[rows[0]])} came twice, and sorting has mixed the rows "
+        f"of the two. {explanations[order]}"
     )
     if order == "unknown":
         values[rows] = np.nan
     return upper if order == "swapped" else lower
 
 
-def _order_of_twins(
+def _order_of_pairs(
     upper: Floats, lower: Floats, before: float, after: float
 ) -> Literal["as listed", "swapped", "unknown"]:
     """Which row of each pair came first, judged by where the signal runs on without a jump."""
@@ -185,8 +185,8 @@ def _order_of_twins(
     return "as listed" if 2 * kept < swapped else "swapped" if 2 * swapped < kept else "unknown"
 
 
-def _no_changes(change: ClockChange) -> str:
+def _no_change_note(change: ClockChange) -> str:
     return (
-        f"The times run straight through the clock change at {show_time(change.first_us)}, with "
+        f"The times run straight through the clock change at {format_time(change.first_us)}, with "
         "24 hours in every day. If they are in UTC, or in standard time all year, give --timezone."
     )

@@ -8,23 +8,22 @@ import numpy as np
 
 from hescore.clocks.daylight_saving import ClockChange, clock_changes, first_pass_utc
 from hescore.clocks.sampling_options import Sampling
-from hescore.clocks.timestamps import NO_TIME, SECOND_US, show_time
+from hescore.clocks.timestamps import NO_TIME, SECOND_US, format_time
 from hescore.clocks.zones import Clock, is_fixed, standard_time, zone_of
 from hescore.errors import InputError
 from hescore.support.arrays import Bools, Floats, Ints
 
 HOUR_S, DAY_S = 3600, 86_400
-NO_START = NO_TIME
 
 # Between them, these change their clocks at every time that a market's region does.
-_CHANGING = ("America/New_York", "Europe/Berlin", "Europe/London", "Europe/Helsinki")
+_DAYLIGHT_SAVING_ZONES = ("America/New_York", "Europe/Berlin", "Europe/London", "Europe/Helsinki")
 
 # What stamps count from: 1970 in UTC or on a local clock, a nameless leap year, or a midnight.
-Frame = Literal["utc", "local", "year", "day"]
+TimeOrigin = Literal["utc", "local", "year", "day"]
 
 
 @dataclass(frozen=True)
-class Stamps:
+class RowTimes:
     """Each row's time in seconds, or NaN, and what the table says of them.
 
     ``ending`` is why they are taken as the ends of their intervals. If it is empty they are
@@ -32,7 +31,7 @@ class Stamps:
     """
 
     seconds: Floats
-    frame: Frame = "local"
+    frame: TimeOrigin = "local"
     ending: str = ""
     clock: Clock = field(default_factory=Clock)
     starting: str = ""
@@ -52,8 +51,8 @@ class Stamps:
 
 
 @dataclass(frozen=True)
-class Placed:
-    """When each row starts, in UTC, with `NO_START` for one that is left out.
+class RowStarts:
+    """When each row starts, in UTC, with `NO_TIME` for one that is left out.
 
     ``zone`` is that of the clock they were read off. If ``assumed``, nobody named it.
     ``standard`` is None if nothing showed whether that clock has daylight saving.
@@ -65,7 +64,7 @@ class Placed:
     assumed: bool = False
 
 
-def settled(stated: Clock, options: Sampling, where: str) -> Clock:
+def resolve_clock(stated: Clock, options: Sampling, where: str) -> Clock:
     """The clock that a file and the user's options give together. A quarrel is refused."""
     clock, typed = stated, options.timezone.strip()
     if typed and stated.zone:
@@ -88,24 +87,24 @@ def settled(stated: Clock, options: Sampling, where: str) -> Clock:
     return replace(clock, daylight=options.daylight == "yes", reason="as --daylight says")
 
 
-def describe(clock: Clock, unnamed: str) -> str:
+def describe_clock(clock: Clock, unnamed: str) -> str:
     """A note of the clock that is taken. ``unnamed`` is what to call a zone that nobody named."""
     if clock.zone and is_fixed(zone_of(clock.zone)):
         return f"Times are in {clock.zone}, {clock.reason}."
     kept = "in standard time all year" if clock.daylight is False else "on the local clock"
-    cure = "" if clock.zone else " If not, give --timezone or --daylight."
-    return f"Times are {kept}, in {clock.zone or unnamed}, {clock.reason}.{cure}"
+    advice = "" if clock.zone else " If not, give --timezone or --daylight."
+    return f"Times are {kept}, in {clock.zone or unnamed}, {clock.reason}.{advice}"
 
 
-def place(
-    stamps: Stamps,
+def to_row_starts(
+    stamps: RowTimes,
     values: Floats,
     kept: Bools | None,
     options: Sampling,
     where: str,
     notes: list[str],
     unnamed: str = "",
-) -> Placed:
+) -> RowStarts:
     """Put dated rows in UTC. ``values`` tell the two passes of an hour from a doubled row."""
     timed = ~np.isnan(stamps.seconds)
     rows = np.flatnonzero(timed if kept is None else timed & kept)
@@ -114,44 +113,44 @@ def place(
     # Spreadsheets leave times a little off the minute.
     seconds = np.rint(stamps.seconds[rows] / 60).astype(np.int64) * 60
     lead_s = stamps.lead_s(notes)
-    starts = np.full(len(timed), NO_START)
+    starts = np.full(len(timed), NO_TIME)
     if stamps.frame == "utc" or len(rows) == 0:
         if options.daylight != "auto":
             raise InputError(f"{where} has times that carry their zone. Leave out --daylight.")
         if options.timezone.strip():
             notes.append("The times carry their zone, so --timezone only sets where days begin.")
         starts[rows] = seconds - lead_s
-        return Placed(starts, options.timezone.strip())
+        return RowStarts(starts, options.timezone.strip())
 
     values = values[rows].reshape(len(rows), -1)
-    clock = settled(stamps.clock, options, where)
+    clock = resolve_clock(stamps.clock, options, where)
     assumed = not clock.zone
     # Some exports keep a blank row for the hour that the clock skips.
     filled_s = seconds[~np.isnan(values).all(axis=1)]
-    clock, name, early_s = _shown_clock(clock, filled_s, lead_s, options)
-    notes.append(describe(clock, unnamed or name))
+    clock, name, early_s = _infer_clock(clock, filled_s, lead_s, options)
+    notes.append(describe_clock(clock, unnamed or name))
     standard = None if clock.daylight is None else not clock.daylight
     zone = zone_of(name)
     if standard:
         zone = standard_time(zone, 1970 + int(np.median(seconds) / DAY_S / 365.25))
     utc_s = _in_utc(seconds - early_s, values, zone, notes)
-    starts[rows] = np.where(utc_s == NO_START, NO_START, utc_s - (lead_s - early_s))
-    return Placed(starts, name, standard, assumed)
+    starts[rows] = np.where(utc_s == NO_TIME, NO_TIME, utc_s - (lead_s - early_s))
+    return RowStarts(starts, name, standard, assumed)
 
 
-def _shown_clock(
+def _infer_clock(
     clock: Clock, wall_s: Ints, lead_s: int, options: Sampling
 ) -> tuple[Clock, str, int]:
     """The clock as the rows show it, its zone, and how much of the lead to take off its readings.
 
     The hour before the clock goes back ends at 01:00 in some files and at 02:00 in others.
     """
-    own = clock.zone or options.usual_zone
+    own_zone = clock.zone or options.usual_zone
     if options.daylight == "no":
-        return clock, own, lead_s
+        return clock, own_zone, lead_s
     fits = {
-        (name, early_s): _fits(wall_s - early_s, zone_of(name))
-        for name in dict.fromkeys([own] if clock.zone else [own, *_CHANGING])
+        (name, early_s): _clock_change_fits(wall_s - early_s, zone_of(name))
+        for name in dict.fromkeys([own_zone] if clock.zone else [own_zone, *_DAYLIGHT_SAVING_ZONES])
         for early_s in dict.fromkeys([lead_s, 0])
     }
     followed = {key: sum(fit) for key, fit in fits.items() if max(fit, default=0) > 0.5}
@@ -159,12 +158,16 @@ def _shown_clock(
         name, early_s = max(followed, key=followed.__getitem__)
         reason = clock.reason if clock.zone else "since they follow its changes"
         return Clock(clock.zone, True, reason), name, early_s
-    if clock.daylight is None and fits[own, lead_s]:
-        return Clock(clock.zone, False, "since the day of a clock change has 24 hours"), own, lead_s
-    return replace(clock, reason=clock.reason or "since the file names no zone"), own, lead_s
+    if clock.daylight is None and fits[own_zone, lead_s]:
+        return (
+            Clock(clock.zone, False, "since the day of a clock change has 24 hours"),
+            own_zone,
+            lead_s,
+        )
+    return replace(clock, reason=clock.reason or "since the file names no zone"), own_zone, lead_s
 
 
-def on_the_clock(days_s: Floats, into_s: Floats, step_s: int, zone: str) -> Floats:
+def to_times_of_day(days_s: Floats, into_s: Floats, step_s: int, zone: str) -> Floats:
     """The times of day of intervals that are numbered through days of 23 and 25 hours.
 
     ``into_s`` is each interval's start, as its number gives it. Other days stay as they are.
@@ -173,7 +176,7 @@ def on_the_clock(days_s: Floats, into_s: Floats, step_s: int, zone: str) -> Floa
     late = np.flatnonzero(into_s[1:] >= DAY_S) + 1
     if len(late := late[into_s[late - 1] < 4 * HOUR_S]):  # 25 names the hour that comes twice
         into_s[late] = into_s[late - 1]
-    for name in dict.fromkeys([zone, *_CHANGING]):
+    for name in dict.fromkeys([zone, *_DAYLIGHT_SAVING_ZONES]):
         for change in _changes(np.r_[known_s, known_s + DAY_S], zone_of(name)):
             day_s, at_s = divmod(change.first_us // SECOND_US, DAY_S)
             shift_s = (change.after_us - change.before_us) // SECOND_US
@@ -189,7 +192,7 @@ def _changes(wall_s: Ints, zone: tzinfo) -> list[ClockChange]:
     return clock_changes(int(wall_s.min()) * SECOND_US, int(wall_s.max()) * SECOND_US, zone)[1]
 
 
-def _fits(wall_s: Ints, zone: tzinfo) -> list[float]:
+def _clock_change_fits(wall_s: Ints, zone: tzinfo) -> list[float]:
     """How well the rows follow each clock change that they cross: 1 wholly, and 0 not at all."""
     fits, wall_us = [], np.sort(wall_s) * SECOND_US
     for change in _changes(wall_s, zone):
@@ -218,7 +221,7 @@ def _in_utc(wall_s: Ints, values: Floats, zone: tzinfo, notes: list[str]) -> Int
                     utc_us[row] += change.before_us - change.after_us
     if (lost := skipped & ~np.isnan(values).all(axis=1)).any():
         notes.append(
-            f"The clock skipped {show_time(wall_us[lost][0])[:16]}, so that hour is left out. If "
+            f"The clock skipped {format_time(wall_us[lost][0])[:16]}, so that hour is left out. If "
             "the times are in standard time all year, set --daylight to no."
         )
-    return np.where(skipped, NO_START, utc_us // SECOND_US)
+    return np.where(skipped, NO_TIME, utc_us // SECOND_US)

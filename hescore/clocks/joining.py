@@ -10,7 +10,7 @@ import pandas as pd
 from hescore.clocks.daylight_saving import clock_changes, offset_us
 from hescore.clocks.resampling import Piece, check_count, check_length, disagree
 from hescore.clocks.sampling_options import Sampling
-from hescore.clocks.timestamps import DAY_US, SECOND_US, show_time
+from hescore.clocks.timestamps import DAY_US, SECOND_US, format_time
 from hescore.errors import AmbiguityError, InputError
 from hescore.support.arrays import Floats
 
@@ -110,7 +110,7 @@ def _in_utc(piece: Piece, zone: ZoneInfo, notes: list[str]) -> Iterator[Piece]:
         first, offset = index(change.end_us), change.after_us
         if first > end:
             notes.append(
-                f"The hour from {show_time(change.first_us)} in {piece.where} is left out, "
+                f"The hour from {format_time(change.first_us)} in {piece.where} is left out, "
                 f"because the clock in {zone.key} skips it."
             )
     yield from part(first, len(piece.values), offset)
@@ -134,17 +134,17 @@ def _overlay(
         piece = pieces.pop(0)
         values[filled:first] = np.nan
         shared = min(max(filled - first, 0), len(piece.values))
-        ours, theirs = values[first : first + shared], piece.values[:shared]
-        if len(clashes := np.flatnonzero(disagree(ours, theirs))):
+        joined, added = values[first : first + shared], piece.values[:shared]
+        if len(clashes := np.flatnonzero(disagree(joined, added))):
             time_us = piece.start_us + int(clashes[0]) * step_us
             time_us += offset_us(time_us, zone) if piece.timeline == "utc" else 0
             raise InputError(
-                f"{latest} and {piece.where} overlap and disagree, first at {show_time(time_us)} "
-                f"({ours[clashes[0]]:g} and {theirs[clashes[0]]:g}). Leave one of them out, or "
+                f"{latest} and {piece.where} overlap and disagree, first at {format_time(time_us)} "
+                f"({joined[clashes[0]]:g} and {added[clashes[0]]:g}). Leave one of them out, or "
                 "cut it so that they do not overlap."
             )
-        doubled += int(np.count_nonzero(~np.isnan(ours + theirs)))
-        np.copyto(ours, theirs, where=np.isnan(ours))
+        doubled += int(np.count_nonzero(~np.isnan(joined + added)))
+        np.copyto(joined, added, where=np.isnan(joined))
         values[first + shared : first + len(piece.values)] = piece.values[shared:]
         if first + len(piece.values) > filled:
             filled, latest = first + len(piece.values), piece.where

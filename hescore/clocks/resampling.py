@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from hescore.clocks.daylight_saving import follow_clock, offset_us
+from hescore.clocks.daylight_saving import local_to_utc, offset_us
 from hescore.clocks.sampling_options import Sampling
 from hescore.clocks.timestamps import (
     DAY_US,
@@ -15,7 +15,7 @@ from hescore.clocks.timestamps import (
     SECOND_US,
     Times,
     day_us,
-    show_time,
+    format_time,
 )
 from hescore.errors import InputError, WrongKindError
 from hescore.support.arrays import Bools, Floats, Ints
@@ -30,7 +30,7 @@ _LONGEST_DEADBAND_US = 30 * MINUTE_US
 _AT_LIMIT = 0.98
 _LARGE_GRID, _SPARSEST_SHARE = 20_000_000, 0.001
 
-# The timelines of `follow_clock`, and one for a signal without dates.
+# The timelines of `local_to_utc`, and one for a signal without dates.
 Timeline = Literal["utc", "wall", "either", "undated"]
 
 
@@ -80,7 +80,7 @@ def check_length(start_us: int, end_us: int, step_us: int, present: int, where: 
     else:
         return
     raise InputError(
-        f"{where} runs from {show_time(start_us)} to {show_time(end_us)}, which is {fault}. "
+        f"{where} runs from {format_time(start_us)} to {format_time(end_us)}, which is {fault}. "
         "Correct any wrong dates, or choose a period with --from and --to."
     )
 
@@ -98,12 +98,12 @@ def is_newest_first(times_us: Ints) -> bool:
     return bool(np.count_nonzero(earlier) > np.count_nonzero(later))
 
 
-def past_midnights(times_us: Ints) -> Ints:
+def unwrap_midnights(times_us: Ints) -> Ints:
     """Let times of day, oldest first, count on past midnight."""
     return times_us + DAY_US * np.cumsum(np.diff(times_us, prepend=times_us[0]) < -12 * HOUR_US)
 
 
-def timed_piece(
+def to_piece(
     times: Times,
     values: Floats,
     options: Sampling,
@@ -124,13 +124,13 @@ def timed_piece(
     if is_newest_first(stamps):
         stamps, values = stamps[::-1], values[::-1]
     if times.clock == "daily":
-        stamps = past_midnights(stamps)
+        stamps = unwrap_midnights(stamps)
     stamps, values = _restore_seconds(stamps, values, notes)
 
     timeline: Timeline = "utc" if times.clock == "utc" else "wall" if wall_clock else "undated"
     if times.clock == "local" and not wall_clock:
-        stamps, timeline, told = follow_clock(stamps, values, options.zone)
-        notes += told
+        stamps, timeline, clock_notes = local_to_utc(stamps, values, options.zone)
+        notes += clock_notes
     if timeline != "undated" and any(options.days):
         first_us, end_us = chosen_period(options, timeline)
         chosen = (stamps >= first_us) & (stamps < end_us)
@@ -138,7 +138,7 @@ def timed_piece(
             return None
         stamps, values = stamps[chosen], values[chosen]
     piece = Piece(values, int(stamps[0]), 0, timeline, where)
-    piece = _on_grid(piece, stamps, options, notes)
+    piece = _resample(piece, stamps, options, notes)
     return replace(piece, start_us=0) if times.clock == "elapsed" else piece
 
 
@@ -176,14 +176,14 @@ def _restore_seconds(stamps: Ints, values: Floats, notes: list[str]) -> tuple[In
     return (stamps + places * MINUTE_US // usual)[kept], values[kept]
 
 
-def _on_grid(piece: Piece, stamps: Ints, options: Sampling, notes: list[str]) -> Piece:
+def _resample(piece: Piece, stamps: Ints, options: Sampling, notes: list[str]) -> Piece:
     values = piece.values
     asked_us = round((options.step_s or 0) * SECOND_US)
     step_us = asked_us or (int(stamps[1] - stamps[0]) if len(stamps) > 1 else 2 * SECOND_US)
     if 0 < step_us < _COARSEST_STEP_US and (np.diff(stamps) == step_us).all():
         return replace(piece, step_us=step_us)
 
-    stamps, values = _in_order(piece, stamps, options, notes)
+    stamps, values = _sorted_unique(piece, stamps, options, notes)
     stamps, values = _without_strays(stamps, values, notes)
     own_us = _usual_step_us(stamps)
     step_us = asked_us or own_us
@@ -205,18 +205,21 @@ def _on_grid(piece: Piece, stamps: Ints, options: Sampling, notes: list[str]) ->
     start_us = int(stamps[0])
     slots = stamps - start_us
     if (slots % step_us).any():
-        start_us, slots, values = _snap(stamps, values, step_us, own_us, notes)
+        start_us, slots, values = _snap_to_steps(stamps, values, step_us, own_us, notes)
     else:
         slots //= step_us
     grid = np.full(int(slots[-1]) + 1, np.nan)
     grid[slots] = values
     _hold_deadband(grid, slots, values, step_us, options.scale, notes)
     if held:
-        grid, step_us = grid[np.arange(0, len(grid) * own_us, asked_us) // own_us], asked_us
+        grid, step_us = (
+            grid[np.arange(0, len(grid) * own_us, asked_us) // own_us],
+            asked_us,
+        )
     return replace(piece, values=grid, start_us=start_us, step_us=step_us)
 
 
-def _in_order(
+def _sorted_unique(
     piece: Piece, stamps: Ints, options: Sampling, notes: list[str]
 ) -> tuple[Ints, Floats]:
     """Sort the rows, and keep one of each set of doubled rows."""
@@ -234,7 +237,7 @@ def _in_order(
         at, time_us = clashes[0], int(stamps[clashes[0]])
         time_us += offset_us(time_us, options.zone) if piece.timeline == "utc" else 0
         raise InputError(
-            f"{piece.where} has rows that disagree about {show_time(time_us)}: {lowest[at]:g} and "
+            f"{piece.where} has rows that disagree about {format_time(time_us)}: {lowest[at]:g} and "
             f"{highest[at]:g}. Times with such rows: {len(clashes):,}. Keep one row for each "
             "time, or give --timezone if the clock went back then."
         )
@@ -251,7 +254,7 @@ def _without_strays(stamps: Ints, values: Floats, notes: list[str]) -> tuple[Int
         return stamps, values
     lost = np.repeat(stray, counts)
     notes.append(
-        f"Stray rows far from all others, such as one on {show_time(stamps[lost][0])[:10]}, "
+        f"Stray rows far from all others, such as one on {format_time(stamps[lost][0])[:10]}, "
         f"left out: {np.count_nonzero(lost):,}."
     )
     return stamps[~lost], values[~lost]
@@ -276,7 +279,7 @@ def _usual_step_us(stamps: Ints) -> int:
     return max(round(mean / fine_us), 1) * fine_us
 
 
-def _snap(
+def _snap_to_steps(
     stamps: Ints, values: Floats, step_us: int, own_us: int, notes: list[str]
 ) -> tuple[int, Ints, Floats]:
     """Give each step its nearest sample. Gives the start, the slots and the samples kept."""

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow as pa
 
 from hescore.clocks.joining import Recording, join
-from hescore.clocks.resampling import Piece, assumed_step_us, timed_piece
+from hescore.clocks.resampling import Piece, assumed_step_us, to_piece
 from hescore.clocks.sampling_options import Sampling
 from hescore.clocks.timestamps import is_time, to_times
 from hescore.errors import InputError
@@ -36,7 +36,7 @@ def series_recording(series: "pd.Series[Any]", options: Sampling) -> Recording:
         cells = cells if stamped else cells.cast(pa.float64() if numbered else pa.string(), False)
         times = to_times(pa.chunked_array([cells]), str(index.name), "auto", where)
         notes += times.notes
-        piece = timed_piece(times, values, options, where, notes)
+        piece = to_piece(times, values, options, where, notes)
     else:
         piece = Piece(values, 0, assumed_step_us(options, notes), "undated", where)
     return join([piece] if piece else [], options, name, notes)

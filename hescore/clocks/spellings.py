@@ -20,17 +20,17 @@ _SPELLINGS = _INTERVALS | {
     r"^([^:]*\d[ ,]+\d\d?) ?([AaPp]\.?[Mm]\b[^:]*)$": r"\1:00 \2",
     r"^([^:]{8,}[ T_])(\d\d?)[.-]?(\d\d)[.-]?(\d\d(?:\.\d+)?Z?)$": r"\1\2:\3:\4",
 }
-_PATTERNS = {re.compile(pattern, re.ASCII): plain for pattern, plain in _SPELLINGS.items()}
+_PATTERNS = {re.compile(pattern, re.ASCII): respell for pattern, respell in _SPELLINGS.items()}
 _YEARLESS = (
     r"^ *(\d\d?[-/.] ?\d\d?|[A-Za-z]{3,9}\.?[- ]\d\d?|\d\d?\.?[- ][A-Za-z]{3,9})\.?"
     r"(?:[, ]+(\d\d?:.*))?$"
 )
 
 
-def plain(cell: str) -> str:
+def respell(cell: str) -> str:
     """A cell in the usual spelling. An interval gives its start.
 
-    >>> plain("20230101:0010"), plain("01.05.2025 00:00 - 01.05.2025 00:15 (CET/CEST)")
+    >>> respell("20230101:0010"), respell("01.05.2025 00:00 - 01.05.2025 00:15 (CET/CEST)")
     ('20230101 00:10', '01.05.2025 00:00')
     """
     for pattern, spelling in _PATTERNS.items():
@@ -39,8 +39,8 @@ def plain(cell: str) -> str:
     return cell[:100]
 
 
-def plain_column(column: Column) -> Column:
-    """`plain` for a column of text, whose first cells show which spelling it has."""
+def respell_column(column: Column) -> Column:
+    """`respell` for a column of text, whose first cells show which spelling it has."""
     cells = column[:200].drop_null()[:20].to_pylist()
     for pattern, spelling in _PATTERNS.items():
         if any(pattern.match(cell.strip()[:100]) for cell in cells):

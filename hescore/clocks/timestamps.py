@@ -13,8 +13,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hescore.clocks.dates import readings, to_dates
-from hescore.clocks.spellings import plain, plain_column
+from hescore.clocks.dates import possible_dates, to_dates
+from hescore.clocks.spellings import respell, respell_column
 from hescore.clocks.zones import Clock, clock_named
 from hescore.errors import InputError
 from hescore.support.arrays import Floats, Ints
@@ -38,7 +38,7 @@ _AFTER_COLON = (
     rf"(?:(?P<hours>[+-][0-9][0-9]?):?(?P<minutes>[0-9][0-9])?)?){_SPACE}$"
 )
 
-Origin = Literal["utc", "local", "daily", "elapsed"]
+ClockOrigin = Literal["utc", "local", "daily", "elapsed"]
 
 
 @dataclass(frozen=True)
@@ -50,21 +50,21 @@ class Times:
     """
 
     values_us: Ints
-    clock: Origin
+    clock: ClockOrigin
     notes: tuple[str, ...] = ()
 
 
 def is_time(cell: str) -> bool:
     """Whether a cell holds a date, a time of day or both."""
-    before, colon, after = plain(cell).partition(":")
+    before, colon, after = respell(cell).partition(":")
     if not colon:
-        return any(readings(cell))
+        return any(possible_dates(cell))
     day, hour = _day_and_hour(before, True)
-    known = not day or any(readings(day))
+    known = not day or any(possible_dates(day))
     return hour >= 0 and known and bool(re.match(_AFTER_COLON, after))
 
 
-def show_time(time_us: int) -> str:
+def format_time(time_us: int) -> str:
     """A time for a message."""
     return str(pd.Timestamp(int(time_us), unit="us").floor("s")).removeprefix("1970-01-01 ")
 
@@ -100,11 +100,11 @@ def to_times(column: Column, name: str, date_order: str, where: str) -> Times:
     elif _holds_numbers(column):
         times = _from_numbers(to_numbers(column)[0], name)
     else:
-        times = _from_text(plain_column(column.cast(pa.string())), date_order, where)
+        times = _from_text(respell_column(column.cast(pa.string())), date_order, where)
     notes = times.notes
     if (lost := times.values_us.view(np.uint64) > _LATEST_US).any():  # the negative ones too
         times.values_us[lost] = NO_TIME
-        notes += _unreadable(column.filter(lost), len(column), where)
+        notes += _unreadable_notes(column.filter(lost), len(column), where)
     in_utc = times.clock == "local" and (clock_named(name) or Clock()).zone == "UTC"
     return Times(times.values_us, "utc" if in_utc else times.clock, notes)
 
@@ -116,7 +116,7 @@ def _holds_numbers(column: Column) -> bool:
     return 2 * sum(is_number(cell.strip()) for cell in cells) > len(cells)
 
 
-def _unreadable(cells: Column, rows: int, where: str) -> tuple[str, ...]:
+def _unreadable_notes(cells: Column, rows: int, where: str) -> tuple[str, ...]:
     cells = pc.utf8_trim_whitespace(cells.drop_null().cast(pa.string()))
     cells = cells.filter(pc.not_equal(cells, ""))
     if len(cells) == 0:
@@ -147,32 +147,34 @@ def _from_numbers(numbers: Floats, name: str) -> Times:
         return Times(stamps.to_numpy().astype(np.int64), "local")
     words = set(re.findall(r"[a-z]+", name.lower()))
     in_days = step < 0.05 or bool(words & {"date", "day"})
-    clock: Origin
+    clock: ClockOrigin
     zero = 0
     if size > 3e8:
         unit = next((u for u in (1e6, 1e3, 1.0) if size * u < _LATEST_US), 1e-3)
-        clock, told = "utc", "Unix times"
+        clock, description = "utc", "Unix times"
     elif in_days and _EXCEL_1970 <= size < 80_000:
-        clock, unit, zero, told = "local", DAY_US, _EXCEL_1970, "Excel's serial days"
+        clock, unit, zero, description = "local", DAY_US, _EXCEL_1970, "Excel's serial days"
     elif in_days and _MATLAB_1970 <= size < 780_000:
-        clock, unit, zero, told = "local", DAY_US, _MATLAB_1970, "MATLAB's serial days"
+        clock, unit, zero, description = "local", DAY_US, _MATLAB_1970, "MATLAB's serial days"
     elif words & {"h", "hr", "hrs", "hour", "hours"}:
-        clock, unit, told = "elapsed", HOUR_US, "hours"
+        clock, unit, description = "elapsed", HOUR_US, "hours"
     elif words & {"min", "mins", "minute", "minutes"}:
-        clock, unit, told = "elapsed", MINUTE_US, "minutes"
+        clock, unit, description = "elapsed", MINUTE_US, "minutes"
     elif words & {"ms", "millis", "milliseconds"}:
-        clock, unit, told = "elapsed", 1e3, "milliseconds"
+        clock, unit, description = "elapsed", 1e3, "milliseconds"
     elif words <= {"time", "hhmmss", "utc", "ept"} and _are_hhmmss(known):
         numbers = numbers // 10_000 * 3600 + numbers // 100 % 100 * 60 + numbers % 100
-        clock, unit, told = "daily", SECOND_US, "hhmmss"
+        clock, unit, description = "daily", SECOND_US, "hhmmss"
     elif step < 0.001:
-        clock, unit, told = "daily", DAY_US, "fractions of a day"
+        clock, unit, description = "daily", DAY_US, "fractions of a day"
     else:
-        clock, unit, told = "elapsed", SECOND_US, "seconds"
+        clock, unit, description = "elapsed", SECOND_US, "seconds"
     with np.errstate(over="ignore"):
         milliseconds = np.rint((numbers - zero) * (unit / 1000))
     milliseconds[~(np.abs(milliseconds) < _LATEST_US / 1000)] = -1
-    return Times(milliseconds.astype(np.int64) * 1000, clock, (f"Times are read as {told}.",))
+    return Times(
+        milliseconds.astype(np.int64) * 1000, clock, (f"Times are read as {description}.",)
+    )
 
 
 def _are_hhmmss(numbers: Floats) -> bool:
@@ -184,9 +186,9 @@ def _are_hhmmss(numbers: Floats) -> bool:
 
 def date_in_cell(cell: str) -> str:
     """The part of a cell that is a date, or nothing."""
-    before, colon, _ = plain(cell).partition(":")
+    before, colon, _ = respell(cell).partition(":")
     day = _day_and_hour(before, bool(colon))[0]
-    return day if any(readings(day)) else ""
+    return day if any(possible_dates(day)) else ""
 
 
 def _day_and_hour(before: str, has_colon: bool) -> tuple[str, int]:
@@ -202,7 +204,7 @@ def _day_and_hour(before: str, has_colon: bool) -> tuple[str, int]:
     return day, -1 if day and hour > 24 else hour
 
 
-def _after_colon(texts: Any) -> Ints:
+def _parse_after_colon(texts: Any) -> Ints:
     """Rows of: time into the hour (−1 if unreadable), half of the day, zone named, its offset."""
     found = pc.extract_regex(texts, _AFTER_COLON)
 
@@ -273,7 +275,7 @@ def _from_text(column: Column, date_order: str, where: str) -> Times:
         rows, tails = (side.indices.to_numpy().astype(np.intp) for side in (before, after))
         numbers = np.array([days.setdefault(day, len(days)) for day, _ in heads], np.int32)
         hours = np.array([hour for _, hour in heads])
-        within, half, has_zone, offset = _after_colon(after.dictionary)
+        within, half, has_zone, offset = _parse_after_colon(after.dictionary)
         day_numbers[block], zoned[block] = numbers[rows], (has_zone > 0)[tails]
         readable[block] = (hours >= 0)[rows] & (within >= 0)[tails]
         # Each hour three times over: on a 24-hour clock, before noon and after noon.

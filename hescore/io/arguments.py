@@ -28,14 +28,14 @@ def with_labels(message: str) -> str:
 
 
 def to_paths(
-    source: Source, function: str, cure: str = "Save data that is in memory as CSV or Parquet."
+    source: Source, function: str, advice: str = "Save data that is in memory as CSV or Parquet."
 ) -> list[Path]:
     """The paths that a public reader was given. ``cure`` says what to do with anything else."""
     # Frames and open files are iterable too, and would give their labels or lines as paths.
     whole = isinstance(source, str | pd.DataFrame | pd.Series) or hasattr(source, "read")
     sources: list[Any] = list(source) if isinstance(source, Iterable) and not whole else [source]
     if not all(isinstance(path, str | os.PathLike) and str(path) for path in sources):
-        raise InputError(f"{function} takes paths of files or folders. {cure}")
+        raise InputError(f"{function} takes paths of files or folders. {advice}")
     return [Path(path) for path in sources]
 
 

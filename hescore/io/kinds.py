@@ -11,14 +11,14 @@ import numpy as np
 
 from hescore.clocks.timestamps import NO_TIME, SECOND_US, to_times
 from hescore.errors import InputError
-from hescore.io.hourly.day_per_row import with_a_row_a_time
+from hescore.io.hourly.day_per_row import stack_hour_columns
 from hescore.io.hourly.row_times import part_columns
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.name_lookup import REGA, REGD
 from hescore.io.options import ReadOptions
 from hescore.io.prices.columns import kind_of_prices
 from hescore.io.profiles.columns import LOAD, OUTPUT, WEATHER
-from hescore.io.profiles.typical_periods import BARE_ROWS
+from hescore.io.profiles.typical_periods import ROWS_PER_HOUR
 from hescore.io.tables.containers import open_files
 from hescore.io.tables.formats import sheets_of
 from hescore.model.frequency import FREQUENCY
@@ -75,7 +75,7 @@ def _kind_of(sheet: Sheet, small: bool) -> Kind | None:
     hourly = np.isfinite(step_s) or (
         hour is not None and np.ptp(np.nan_to_num(sheet.sample(hour))) > 2
     )
-    if not (hourly or (small and (with_a_row_a_time(sheet) is not sheet or _is_bare(sheet)))):
+    if not (hourly or (small and (stack_hour_columns(sheet) is not sheet or _is_bare(sheet)))):
         return None
     named = [sheet.names[n] for n in outputs] or [sheet.where]
     return "load-profile" if all(says(LOAD, name) for name in named) else "gen-profile"
@@ -107,7 +107,7 @@ def _is_bare(sheet: Sheet) -> bool:
     numbers = [n for n, kind in enumerate(sheet.kinds) if kind == "number"]
     values = sheet.numbers(numbers[-1]) if numbers else np.empty(0)
     known = values[~np.isnan(values)]
-    fits = any(count in BARE_ROWS for n in (len(values), len(known)) for count in (n, n - 1))
+    fits = any(count in ROWS_PER_HOUR for n in (len(values), len(known)) for count in (n, n - 1))
     return bool(fits and len(known) and known.min() >= -0.05 * known.max() and not _is_hz(known))
 
 

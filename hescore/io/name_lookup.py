@@ -37,11 +37,11 @@ def find_column(
     if number is None and re.fullmatch("[0-9]{1,6}", wanted):
         number = int(wanted) - 1
     if number is None or number not in range(len(names)) or number in clocks:
-        raise not_found("column", wanted, offered, where)
+        raise not_found_error("column", wanted, offered, where)
     return number
 
 
-def wished_signal(wanted: str) -> str:
+def signal_pattern(wanted: str) -> str:
     """The pattern of RegD or RegA, if what the user typed is no more than a name for one."""
     return next((p for p in (REGD, REGA) if re.fullmatch(p, words(wanted.lower()))), "")
 
@@ -55,12 +55,12 @@ def are_one_signal(names: Sequence[str]) -> bool:
     return not both and all(says(f"{REGD}|{_SIGNAL}", n) and not says(_DERIVED, n) for n in named)
 
 
-def no_sheets(names: Sequence[str]) -> InputError:
+def no_sheets_error(names: Sequence[str]) -> InputError:
     """The error for a sheet that is asked of files which have none."""
     return InputError(f"There are no sheets in {listed(names)}. Leave out --sheet.")
 
 
-def not_found(key: str, wanted: str, names: Sequence[str], where: str) -> InputError:
+def not_found_error(key: str, wanted: str, names: Sequence[str], where: str) -> InputError:
     """The error for a sheet or column that a file lacks."""
     problem = f"{where} has no {key} “{wanted[:40]}”. Set --{key} to one of {listed(names)}."
     return AmbiguityError(problem, key, names)
@@ -77,7 +77,7 @@ def refuse_days_without_year(key: str, names: Sequence[str], where: str) -> None
         )
 
 
-def likeliest(key: str, names: Sequence[str], where: str, noun: str = "") -> str:
+def likeliest_signal(key: str, names: Sequence[str], where: str, noun: str = "") -> str:
     """The one sheet or column that is the signal: RegD if there is one, and never a guess."""
     likely = [name for name in names if not says(f"{PRICE}|{_NO_SIGNAL}", name)] or list(names)
     for pattern in (REGD, _SIGNAL, FREQUENCY):

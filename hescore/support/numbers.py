@@ -21,7 +21,7 @@ _LONGEST_SPACER_ROWS = 2
 _MISSING = r"(?i)^(|-+|\.|\?|[+-]?nan|na|n/a|null|none|nat|#[a-z/0!?]+)$"
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 _GROUPED = r"^[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$"
-_POINTED = r"^[+-]?(0|[1-9]\d{0,2}(\.\d{3})*)$"
+_WHOLE_WITH_POINTS = r"^[+-]?(0|[1-9]\d{0,2}(\.\d{3})*)$"
 _DECORATION = r"""[\s\pZ'’"=$€%]|(?i:mw|pu|p\.u\.)$"""
 _NUMBER = re.compile(
     r"""[='"($€\s]*[+\-−–]?\$?(\d+([.,'’\s]\d{3})*([.,]\d*)?|[.,]\d+)(e[+\-−]?\d+)?"""
@@ -48,24 +48,24 @@ def to_numbers(column: Column, decimal_point: bool = False) -> tuple[Floats, tup
     decimal_comma = pa.types.is_string(column.type) and _has_decimal_commas(column, decimal_point)
     if decimal_comma and pc.any(pc.match_substring_regex(column, r"\d\.\d{3},")).as_py():
         column = pc.replace_substring(column, ".", "")  # so that 1.093 is like 1.093,25
-    if pointed := not decimal_point and _has_thousands_points(column):
+    if thousands_points := not decimal_point and _has_thousands_points(column):
         column = pc.replace_substring(column, ".", "")
     for chunk in column.chunks:
         try:
             plain = pc.replace_substring(chunk, ",", ".") if decimal_comma else chunk
             parsed = plain.cast(pa.float64(), safe=False)
         except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
-            parsed, words = _parse(chunk.cast(pa.string()), decimal_comma)
+            parsed, unreadable_cells = _parse(chunk.cast(pa.string()), decimal_comma)
             signs = pc.match_substring(chunk.cast(pa.string()), "%")
             percent |= bool(pc.any(pc.and_(signs, parsed.is_valid())).as_py())
-            unreadable += len(words)
-            example = example or (words[0].as_py() if len(words) else "")
+            unreadable += len(unreadable_cells)
+            example = example or (unreadable_cells[0].as_py() if len(unreadable_cells) else "")
         numbers[first : first + len(chunk)] = parsed.to_numpy(zero_copy_only=False)
         first += len(chunk)
     numbers[np.isinf(numbers)] = np.nan
     note = f"Cells that hold no number, such as “{example[:40]}”, taken as missing: {unreadable:,}."
-    told = {note: unreadable, PERCENT_NOTE: percent, _POINTS_NOTE: pointed}
-    return numbers, tuple(words for words, applies in told.items() if applies)
+    told = {note: unreadable, PERCENT_NOTE: percent, _POINTS_NOTE: thousands_points}
+    return numbers, tuple(unreadable_cells for unreadable_cells, applies in told.items() if applies)
 
 
 def is_empty(column: Column) -> Bools:
@@ -74,7 +74,7 @@ def is_empty(column: Column) -> Bools:
     return np.asarray(spaces.fill_null(True).to_numpy(), dtype=bool)
 
 
-def without_spacers(values: Floats, empty: Bools, notes: list[str]) -> Floats:
+def without_spacer_rows(values: Floats, empty: Bools, notes: list[str]) -> Floats:
     """Without times, an empty row or two is spacing, and a longer run is missing samples."""
     edges = np.flatnonzero(np.diff(empty, prepend=False, append=False))
     firsts, ends = edges[::2], edges[1::2]
@@ -103,9 +103,9 @@ def _has_decimal_commas(column: Column, decimal_point: bool) -> bool:
     return not pc.any(pc.match_substring_regex(column, r"\d\.\d|^\s*-?\d{2,3}\s*$")).as_py()
 
 
-def may_part_thousands(cells: Column) -> bool:
+def could_be_thousands(cells: Column) -> bool:
     """Whether all cells of text are whole numbers, if points part thousands as in 1.234."""
-    return bool(pc.all(pc.match_substring_regex(cells, _POINTED)).as_py())
+    return bool(pc.all(pc.match_substring_regex(cells, _WHOLE_WITH_POINTS)).as_py())
 
 
 def _has_thousands_points(column: Column) -> bool:
@@ -113,7 +113,7 @@ def _has_thousands_points(column: Column) -> bool:
     if not pa.types.is_string(column.type):
         return False
     filled = (chunk.drop_null() for chunk in column.chunks if chunk.null_count < len(chunk))
-    if not all(map(may_part_thousands, filled)):
+    if not all(map(could_be_thousands, filled)):
         return False
     hundreds = pc.unique(column.filter(pc.match_substring_regex(column, r"^[+-]?\d{2,3}$")))
     return len(hundreds) > 2 and bool(pc.any(pc.match_substring(column, ".")).as_py())

@@ -23,7 +23,7 @@ def stated_clock(table: FileTable, number: int | None) -> Clock:
     return next(filter(None, _statements(table, number)), Clock())
 
 
-def from_eia(table: FileTable) -> bool:
+def is_from_eia(table: FileTable) -> bool:
     """Whether a table is from EIA's API, whose hours end at their stamps, in UTC."""
     return {"period", "respondent"} <= set(table.header)
 
@@ -52,7 +52,7 @@ def _statements(table: FileTable, number: int | None) -> Iterator[Clock | None]:
         yield Clock("Europe/Berlin", True, "as SMARD writes them")
     if re.fullmatch(r"(?i)settlement ?_?period", name):
         yield Clock("Europe/London", True, "as Britain's settlement periods are")
-    if from_eia(table):
+    if is_from_eia(table):
         yield Clock("UTC", False, "as EIA writes them")
     yield named
 
@@ -63,17 +63,21 @@ def _in_fields(rows: tuple[tuple[str, ...], ...]) -> Iterator[Clock | None]:
     for field, (row, below) in product((_DATA_ZONE_FIELD, _ZONE_FIELD, _SITE_ZONE_FIELD), pairs):
         for n, cell in enumerate(row):
             if key := re.match(field, cell):
-                yield from map(_value, (cell[key.end() :], *row[n + 1 : n + 2], *below[n : n + 1]))
+                yield from map(
+                    _clock_in_field, (cell[key.end() :], *row[n + 1 : n + 2], *below[n : n + 1])
+                )
     first = rows[0] if rows else ()
     if first[:1] == ("LOCATION",) and len(first) > 8:  # EPW
-        yield _value(first[8])
+        yield _clock_in_field(first[8])
     if re.match(
         r"\d+,[^\d,][^,]*,[^,]*(,-?[\d.]+){4}(,|$)", ",".join(c.replace(",", "") for c in first)
     ):
-        yield _value(first[3])  # TMY3: a station, its name and state, the zone and its position
+        yield _clock_in_field(
+            first[3]
+        )  # TMY3: a station, its name and state, the zone and its position
 
 
-def _value(text: str) -> Clock | None:
+def _clock_in_field(text: str) -> Clock | None:
     reason = "as the file's header says"
     with suppress(ValueError):
         hours = float(text.strip(" :="))

@@ -16,7 +16,7 @@ _TIME = r"(?i)\d\d?(:\d\d| ?[ap]m).{0,20}"
 _FEWEST_COLUMNS = 24
 
 
-def with_a_row_a_time(sheet: Sheet) -> Sheet:
+def stack_hour_columns(sheet: Sheet) -> Sheet:
     """The sheet with its columns of hours stacked into one, if it has such columns."""
     table = sheet.table
     hours = {

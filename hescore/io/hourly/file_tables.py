@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Generic, TypeVar
 
 from hescore.errors import AmbiguityError, InputError, UnrelatedFileError, WrongKindError
-from hescore.io.hourly.day_per_row import with_a_row_a_time
+from hescore.io.hourly.day_per_row import stack_hour_columns
 from hescore.io.hourly.sheet import Sheet
-from hescore.io.name_lookup import find_named, no_sheets, not_found
+from hescore.io.name_lookup import find_named, no_sheets_error, not_found_error
 from hescore.io.options import ReadOptions
 from hescore.io.tables.containers import open_files
 from hescore.io.tables.filenames import joint_name
@@ -29,7 +29,7 @@ class ReadTables(Generic[_Read]):
     notes: list[str]
 
 
-def gather(
+def read_tables(
     paths: Sequence[Path],
     options: ReadOptions,
     names: Sequence[str] | None,
@@ -50,7 +50,7 @@ def gather(
     names = names or [path.name or path.resolve().name for path in paths]
     parts: list[_Read] = []
     notes: list[str] = []
-    marks, refusals, has_sheets = list(names), {}, False
+    labels, refusals, has_sheets = list(names), {}, False
     with closing(open_files(paths, names)) as files:
         for file in files:
             sheets, taken, problems = sheets_of(file), [], []
@@ -58,13 +58,13 @@ def gather(
             has_sheets |= any(chosen)
             if (asked := options.sheet.strip()) and any(chosen):
                 if (place := find_named(asked, chosen)) is None:
-                    raise not_found("sheet", asked, chosen, f"“{file.name}”")
+                    raise not_found_error("sheet", asked, chosen, f"“{file.name}”")
                 chosen = [chosen[place]]
             for title in chosen:
                 if not (table := sheets[title]()):
                     continue
                 where = f"“{file.name}”" + (f", sheet “{title}”" if len(sheets) > 1 else "")
-                sheet = with_a_row_a_time(Sheet(table, where, options))
+                sheet = stack_hour_columns(Sheet(table, where, options))
                 try:
                     parts.append(read(sheet))
                 except UnrelatedFileError as error:
@@ -72,7 +72,7 @@ def gather(
                     continue
                 taken.append(title)
                 notes += sheet.notes
-                marks += [file.name, title, *table.titles, *table.header]
+                labels += [file.name, title, *table.titles, *table.header]
             if one_sheet and len(taken) > 1:
                 problem = f"“{file.name}” has several sheets with {wanted}: {listed(taken)}."
                 raise AmbiguityError(f"{problem} Choose one with --sheet.", "sheet", taken)
@@ -86,8 +86,8 @@ def gather(
     if not parts:
         raise WrongKindError(*list(refusals.values())[:3])
     if options.sheet.strip() and not has_sheets:
-        raise no_sheets(names)
+        raise no_sheets_error(names)
     if refusals:
         notes.append(f"Files without {wanted} are left out: {listed(list(refusals))}.")
     name = joint_name(names, "data")
-    return ReadTables(parts, name, any(map(says_synthetic, marks)), list(dict.fromkeys(notes)))
+    return ReadTables(parts, name, any(map(says_synthetic, labels)), list(dict.fromkeys(notes)))

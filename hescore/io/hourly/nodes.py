@@ -8,7 +8,7 @@ import pandas as pd
 
 from hescore.errors import AmbiguityError, InputError
 from hescore.io.hourly.sheet import Sheet
-from hescore.io.name_lookup import not_found
+from hescore.io.name_lookup import not_found_error
 from hescore.support.arrays import Bools
 from hescore.support.name_matching import listed, words
 
@@ -21,10 +21,10 @@ _COLUMNS = (
     rf"^{_PLACE} ?id$|^ptid$",
     r"^(market( run id| type)?|sequence|settlement point type)$",
 )
-_APART = " / "
+_SEPARATOR = " / "
 
 
-class Choosing(Protocol):
+class NodeChoice(Protocol):
     """What was read from a table: the ``nodes`` that it offers, and the one taken."""
 
     @property
@@ -60,24 +60,26 @@ def rows_of_node(
     cells = pd.DataFrame({n: sheet.labels(n) for n in numbers})
     kept = kept & (cells != "").any(axis=1).to_numpy()
     distinct = cells[kept].drop_duplicates()
-    telling: list[int] = []
+    naming: list[int] = []
     for n in numbers:  # a column joins the name only if it tells more nodes apart
-        told = len(distinct[telling].drop_duplicates()) if telling else 0
-        if (distinct[n] != "").any() and len(distinct[[*telling, n]].drop_duplicates()) > told:
-            telling.append(n)
-    if not telling:
+        distinguished = len(distinct[naming].drop_duplicates()) if naming else 0
+        if (distinct[n] != "").any() and len(
+            distinct[[*naming, n]].drop_duplicates()
+        ) > distinguished:
+            naming.append(n)
+    if not naming:
         return np.array(True), (), ""
-    rows = {_APART.join(filter(None, row)): row for row in distinct[telling].to_numpy().tolist()}
+    rows = {_SEPARATOR.join(filter(None, row)): row for row in distinct[naming].to_numpy().tolist()}
     chosen = list(rows)
     if wanted := sheet.options.node.strip():
-        by_other = distinct[(distinct == wanted).any(axis=1)][telling].to_numpy().tolist()
+        by_other = distinct[(distinct == wanted).any(axis=1)][naming].to_numpy().tolist()
         chosen = find_node(wanted, chosen) or [name for name in rows if rows[name] in by_other]
     if len(chosen) != 1:
         return np.array(False), tuple(chosen or rows), ""
-    return kept & (cells[telling] == rows[chosen[0]]).all(axis=1).to_numpy(), tuple(rows), chosen[0]
+    return kept & (cells[naming] == rows[chosen[0]]).all(axis=1).to_numpy(), tuple(rows), chosen[0]
 
 
-def check_one_node(parts: Sequence[Choosing], wanted: str, name: str, notes: list[str]) -> None:
+def check_one_node(parts: Sequence[NodeChoice], wanted: str, name: str, notes: list[str]) -> None:
     """Ask for a node unless the tables, taken together, settle on one."""
     offered = list(dict.fromkeys(node for part in parts for node in part.nodes))
     taken = list(dict.fromkeys(part.node for part in parts if part.node))
@@ -85,7 +87,7 @@ def check_one_node(parts: Sequence[Choosing], wanted: str, name: str, notes: lis
     if wanted and not offered:
         raise InputError(f"“{name}” names no nodes or zones. Leave out --node.")
     if wanted and not taken and not find_node(wanted, offered):
-        raise not_found("node", wanted, offered, f"“{name}”")
+        raise not_found_error("node", wanted, offered, f"“{name}”")
     undecided = any(part.nodes and not part.node for part in parts)
     if not taken if wanted else (undecided or len(taken) > 1):
         if offered:

@@ -7,12 +7,20 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hescore.clocks.intervals import DAY_S, HOUR_S, Frame, Placed, Stamps, on_the_clock, place
+from hescore.clocks.intervals import (
+    DAY_S,
+    HOUR_S,
+    RowStarts,
+    RowTimes,
+    TimeOrigin,
+    to_row_starts,
+    to_times_of_day,
+)
 from hescore.clocks.spellings import LEAP_YEAR, is_interval
 from hescore.clocks.timestamps import NO_TIME, SECOND_US, Times, midnights_s
 from hescore.clocks.zones import Clock
 from hescore.errors import InputError, UnrelatedFileError
-from hescore.io.hourly.clock_hints import from_eia, stated_clock
+from hescore.io.hourly.clock_hints import is_from_eia, stated_clock
 from hescore.io.hourly.sheet import Sheet
 from hescore.support.arrays import Bools, Floats
 from hescore.support.name_matching import says
@@ -48,9 +56,9 @@ def part_columns(sheet: Sheet) -> dict[str, int]:
     return parts
 
 
-def find_stamps(sheet: Sheet, wanted: str) -> Stamps | None:
+def find_row_times(sheet: Sheet, wanted: str) -> RowTimes | None:
     """Each row's time, if the sheet has any. Rows that are only seconds apart are refused."""
-    stamps = _whole(sheet) or _from_parts(sheet)
+    stamps = _from_date_column(sheet) or _from_parts(sheet)
     if stamps and stamps.step_s <= _LONGEST_SIGNAL_STEP_S:
         raise UnrelatedFileError(
             f"{sheet.where} has a row every {stamps.step_s:g} s, so it looks like a regulation "
@@ -59,15 +67,17 @@ def find_stamps(sheet: Sheet, wanted: str) -> Stamps | None:
     return stamps
 
 
-def placed(
-    sheet: Sheet, stamps: Stamps, values: Floats, kept: Bools | None = None, unnamed: str = ""
-) -> Placed:
-    """When each row of a sheet starts. See `place`."""
-    note_untimed(sheet, stamps, values, kept)
-    return place(stamps, values, kept, sheet.options, sheet.where, sheet.notes, unnamed)
+def row_starts(
+    sheet: Sheet, stamps: RowTimes, values: Floats, kept: Bools | None = None, unnamed: str = ""
+) -> RowStarts:
+    """When each row of a sheet starts. See `to_row_starts`."""
+    note_rows_without_time(sheet, stamps, values, kept)
+    return to_row_starts(stamps, values, kept, sheet.options, sheet.where, sheet.notes, unnamed)
 
 
-def note_untimed(sheet: Sheet, stamps: Stamps, values: Floats, kept: Bools | None = None) -> None:
+def note_rows_without_time(
+    sheet: Sheet, stamps: RowTimes, values: Floats, kept: Bools | None = None
+) -> None:
     """Name the rows that have a value but no time, unless a note has told of them."""
     lost = np.isnan(stamps.seconds) & ~np.isnan(np.c_[values]).all(axis=1)
     rows = np.flatnonzero(lost if kept is None else lost & kept).tolist()
@@ -83,7 +93,7 @@ def _seconds(times: Times) -> Floats:
     return np.where(times.values_us == NO_TIME, np.nan, np.rint(times.values_us / SECOND_US))
 
 
-def _whole(sheet: Sheet) -> Stamps | None:
+def _from_date_column(sheet: Sheet) -> RowTimes | None:
     """From a column of dates, preferring starts to ends and UTC to local times."""
     dated = [
         n
@@ -105,20 +115,24 @@ def _whole(sheet: Sheet) -> Stamps | None:
     seconds = _seconds(times)
     if times.clock not in ("utc", "local") or np.isnan(seconds).all():
         return None
-    frame: Frame = "year" if number in sheet.yearless else times.clock
+    frame: TimeOrigin = "year" if number in sheet.yearless else times.clock
     clock = stated_clock(sheet.table, number)
     if not np.nansum(seconds % DAY_S) and (within := _within_day(sheet)):
-        return _on_days(sheet, seconds, within, frame, clock)
-    twins = [n for n in dated if n != number and rank(n) == (*rank(number)[:3], False)]
-    if frame == "local" and not clock.zone and twins and rank(number)[3]:
-        if np.nanmin(np.abs(_seconds(sheet.times(twins[0])) - seconds), initial=DAY_S):
-            clock = Clock("UTC", False, f"since “{sheet.names[twins[0]]}” has the local ones")
+        return _add_to_days(sheet, seconds, within, frame, clock)
+    local_columns = [n for n in dated if n != number and rank(n) == (*rank(number)[:3], False)]
+    if frame == "local" and not clock.zone and local_columns and rank(number)[3]:
+        if np.nanmin(np.abs(_seconds(sheet.times(local_columns[0])) - seconds), initial=DAY_S):
+            clock = Clock(
+                "UTC", False, f"since “{sheet.names[local_columns[0]]}” has the local ones"
+            )
         else:
-            seconds = _seconds(sheet.times(twins[0]))
-    return _with_convention(sheet, Stamps(_past_midnight(seconds), frame, clock=clock), number)
+            seconds = _seconds(sheet.times(local_columns[0]))
+    return _with_start_or_end(
+        sheet, RowTimes(_move_closing_midnights(seconds), frame, clock=clock), number
+    )
 
 
-def _from_parts(sheet: Sheet) -> Stamps | None:
+def _from_parts(sheet: Sheet) -> RowTimes | None:
     """From columns of years, months and days, or from a time of day or a count of hours alone."""
     if not (within := _within_day(sheet)):
         return None
@@ -134,29 +148,31 @@ def _from_parts(sheet: Sheet) -> Stamps | None:
             return within
         if np.nanmax(within.seconds, initial=0) > 2 * DAY_S:  # hours of the year beside the dates
             within = replace(within, seconds=_wrapped(within))
-        return _on_days(sheet, days_s, within, "local" if "year" in parts else "year", Clock())
+        return _add_to_days(sheet, days_s, within, "local" if "year" in parts else "year", Clock())
     return within
 
 
-def _wrapped(within: Stamps) -> Floats:
+def _wrapped(within: RowTimes) -> Floats:
     lead_s = within.lead_s([])
     return np.asarray((within.seconds - lead_s) % DAY_S + lead_s)
 
 
-def _on_days(sheet: Sheet, days_s: Floats, within: Stamps, frame: Frame, clock: Clock) -> Stamps:
+def _add_to_days(
+    sheet: Sheet, days_s: Floats, within: RowTimes, frame: TimeOrigin, clock: Clock
+) -> RowTimes:
     clock, lead_s = clock if clock.zone else within.clock, within.lead_s([])
     # A row of totals has no date, and adds up the hours too.
     seconds, column = np.where(np.isnan(days_s), np.nan, within.seconds), _hour_column(sheet)
     if frame == "local" and column not in sheet.clocks:
         zone = clock.zone or sheet.options.zone.key
-        seconds = on_the_clock(days_s, seconds - lead_s, within.step_s, zone) + lead_s
+        seconds = to_times_of_day(days_s, seconds - lead_s, within.step_s, zone) + lead_s
     if np.nanmax(seconds, initial=0) - lead_s >= DAY_S:
         raise InputError(f"{sheet.where} has more than 24 hours in a day. Give its times in UTC.")
-    stamps = Stamps(_past_midnight(days_s + seconds), frame, within.ending, clock)
-    return stamps if within.ending else _with_convention(sheet, stamps, column)
+    stamps = RowTimes(_move_closing_midnights(days_s + seconds), frame, within.ending, clock)
+    return stamps if within.ending else _with_start_or_end(sheet, stamps, column)
 
 
-def _past_midnight(seconds: Floats) -> Floats:
+def _move_closing_midnights(seconds: Floats) -> Floats:
     """A day's last interval may end at 00:00 and keep that day's date."""
     midnight, back_s = seconds % DAY_S == 0, -np.diff(seconds, prepend=np.nan)
     late = midnight & (back_s >= DAY_S - HOUR_S) & (back_s < DAY_S)
@@ -170,7 +186,7 @@ def _hour_column(sheet: Sheet) -> int | None:
     return min(daily, key=lambda n: says(_ENDING, sheet.names[n]), default=fallback)
 
 
-def _within_day(sheet: Sheet) -> Stamps | None:
+def _within_day(sheet: Sheet) -> RowTimes | None:
     """From a column of times of day or of hours, if there is one."""
     parts, number = part_columns(sheet), _hour_column(sheet)
     if number is None:
@@ -182,21 +198,21 @@ def _within_day(sheet: Sheet) -> Stamps | None:
     elif number == parts.get("period"):
         clock = stated_clock(sheet.table, number)
         ends_s = sheet.numbers(number) * HOUR_S / 2
-        return Stamps(ends_s, "day", "as half-hours are numbered from 1", clock)
+        return RowTimes(ends_s, "day", "as half-hours are numbered from 1", clock)
     else:  # a spreadsheet's times of day lose their format as fractions of a day
         seconds = np.round(sheet.numbers(number) * DAY_S, -1)
         if np.nanmax(seconds, initial=0) >= DAY_S:
             return None
-    stamps = Stamps(seconds, "day", clock=stated_clock(sheet.table, number))
-    stamps = _with_convention(sheet, stamps, number)
+    stamps = RowTimes(seconds, "day", clock=stated_clock(sheet.table, number))
+    stamps = _with_start_or_end(sheet, stamps, number)
     if number in sheet.clocks or "minute" not in parts:
         return stamps
     minutes_s = 60 * sheet.numbers(parts["minute"])
     if np.nanmin(seconds, initial=DAY_S) == 0 or not stamps.ending:
-        return _with_convention(sheet, replace(stamps, seconds=seconds + minutes_s), number)
+        return _with_start_or_end(sheet, replace(stamps, seconds=seconds + minutes_s), number)
     # Hours are numbered from 1, and minutes say where in its hour a row ends or starts.
     if len(np.unique(minutes_s[~np.isnan(minutes_s)])) > 1:
-        step_s = Stamps(minutes_s).step_s
+        step_s = RowTimes(minutes_s).step_s
         ends_s = minutes_s if np.nanmax(minutes_s) == HOUR_S else minutes_s + step_s
         return replace(stamps, seconds=seconds - HOUR_S + ends_s)
     return stamps
@@ -218,7 +234,7 @@ def _written_offset_s(cell: str) -> int | None:
     return int(f"{found[1]}{int(found[2]) * HOUR_S + int(found[3]) * 60}") if found[1] else 0
 
 
-def _with_convention(sheet: Sheet, stamps: Stamps, number: int | None) -> Stamps:
+def _with_start_or_end(sheet: Sheet, stamps: RowTimes, number: int | None) -> RowTimes:
     """The stamps, with why they end their intervals if they do."""
     name, cells = ("", ()) if number is None else (sheet.names[number], sheet.table.sample[number])
     ending, starting = "", "since nothing says otherwise. If not, set --stamps to end"
@@ -233,7 +249,7 @@ def _with_convention(sheet: Sheet, stamps: Stamps, number: int | None) -> Stamps
         ending = f"as “{name[:40]}” says"
     elif any(re.search(_TITLE_ENDING, title) for title in sheet.table.titles):
         ending = "as the title says"
-    elif from_eia(sheet.table):
+    elif is_from_eia(sheet.table):
         ending = "as EIA writes them"
     elif _end_at_midnight(stamps, cells):
         ending = "since the days run to 24:00. If not, set --stamps to start"
@@ -242,7 +258,7 @@ def _with_convention(sheet: Sheet, stamps: Stamps, number: int | None) -> Stamps
     return replace(stamps, ending=ending, starting="" if ending else starting)
 
 
-def _end_at_midnight(stamps: Stamps, cells: tuple[str, ...]) -> bool:
+def _end_at_midnight(stamps: RowTimes, cells: tuple[str, ...]) -> bool:
     """Whether the rows start a step after a midnight, and end on one."""
     known, step_s = stamps.seconds[~np.isnan(stamps.seconds)], stamps.step_s
     if len(known) < 3 or step_s > HOUR_S:

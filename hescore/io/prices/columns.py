@@ -80,7 +80,7 @@ def holds_regulation(sheet: Sheet) -> bool:
     return bool(regulation_columns(sheet) or long_columns(sheet) or block_columns(sheet))
 
 
-def plain_columns(sheet: Sheet) -> list[int]:
+def number_columns(sheet: Sheet) -> list[int]:
     """The columns of numbers that are neither times nor counters."""
     header = sheet.table.header
     return [

@@ -11,13 +11,13 @@ import pandas as pd
 
 from hescore.errors import AmbiguityError, InputError, UnrelatedFileError
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
-from hescore.io.hourly.file_tables import gather
+from hescore.io.hourly.file_tables import read_tables
 from hescore.io.hourly.nodes import check_one_node, find_node, rows_of_node
 from hescore.io.hourly.sheet import Sheet
-from hescore.io.name_lookup import find_named, not_found
+from hescore.io.name_lookup import find_named, not_found_error
 from hescore.io.options import ENERGY_PRICE_KEYS, ReadOptions
-from hescore.io.prices import price_rows as rows
-from hescore.io.prices.columns import energy_columns, holds_regulation, plain_columns
+from hescore.io.prices import price_rows
+from hescore.io.prices.columns import energy_columns, holds_regulation, number_columns
 from hescore.io.prices.price_rows import PriceRows, RowLimit
 from hescore.model.prices import EnergyPrices
 from hescore.model.windows import HOUR_S
@@ -74,16 +74,16 @@ def load_energy_prices(
 ) -> EnergyPrices:
     """Read and join files. ``names`` are the user's names for files stored under other paths."""
     read = partial(_read_sheet, limit=RowLimit())
-    found = gather(paths, options, names, read, wanted=_WANTED, keys=ENERGY_PRICE_KEYS)
+    found = read_tables(paths, options, names, read, wanted=_WANTED, keys=ENERGY_PRICE_KEYS)
     parts, notes = found.parts, found.notes
     check_one_node(parts, options.node, found.name, notes)
-    currency = rows.shared_currency(parts, found.name)
-    prices = rows.joined(parts, ["per_mwh"], "prices", notes)
+    currency = price_rows.shared_currency(parts, found.name)
+    prices = price_rows.join_tables(parts, ["per_mwh"], "prices", notes)
     zone = next(part.zone for part in parts if part.zone)
-    start_s, length_s = rows.intervals(prices)
+    start_s, length_s = price_rows.intervals(prices)
     if len(prices) and length_s.min() > HOUR_S:
         notes.append(f"Each price holds for {np.median(length_s) / HOUR_S:g} hours.")
-    notes += rows.gap_notes(prices, zone)
+    notes += price_rows.gap_notes(prices, zone)
     per_mwh = prices["per_mwh"].to_numpy(np.float64)
     return EnergyPrices(
         start_s, length_s, per_mwh, found.name, found.synthetic, tuple(notes), currency, zone
@@ -96,7 +96,7 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
     zones = {_zone_of(sheet.names[n]): n for n in offered} if len(offered) > 1 else {}
     kept = np.array(True)
     for number in sheet.find(r"^lmp type$"):  # CAISO's rows for each part of the price
-        kept = kept & rows.saying(sheet.labels(number), "^lmp$")
+        kept = kept & price_rows.cells_matching(sheet.labels(number), "^lmp$")
     kept, nodes, node = rows_of_node(sheet, kept)
     if len(zones) == len(offered) and (len(nodes) < 2) and _are_zones(sheet, zones):
         kept, nodes, node = np.array(True), tuple(zones), _choose_zone(sheet, list(zones))
@@ -114,23 +114,25 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
 
     (number,) = offered
     name = sheet.table.header[number]
-    currency = rows.currency_of(sheet, offered) or ("USD" if says(_IN_DOLLARS, name) else None)
+    currency = price_rows.currency_of(sheet, offered) or (
+        "USD" if says(_IN_DOLLARS, name) else None
+    )
     in_pjm = any(says(r"\bept\b", header) for header in sheet.table.header)
-    zone = rows.settle_zone(sheet, currency, in_pjm=in_pjm)
-    stamps = rows.stamps_of(sheet, _WANTED)
+    zone = price_rows.choose_zone(sheet, currency, in_pjm=in_pjm)
+    stamps = price_rows.dated_row_times(sheet, _WANTED)
     prices = sheet.numbers(number) * _to_mwh(sheet, number)
     if (marked := np.abs(prices) >= _MARKER_FROM).any():
         prices[marked] = np.nan
         sheet.notes.append(f"Prices of ±{_MARKER_FROM:,} or more, left out: {marked.sum():,}.")
-    dated = rows.dated(
-        sheet, stamps, pd.DataFrame({"per_mwh": prices}), rows.current_rows(sheet, kept)
+    dated = price_rows.with_intervals(
+        sheet, stamps, pd.DataFrame({"per_mwh": prices}), price_rows.current_rows(sheet, kept)
     )
-    return PriceRows(rows.lengthened(dated), currency, zone, nodes, node)
+    return PriceRows(price_rows.extend_to_next_row(dated), currency, zone, nodes, node)
 
 
 def _offered_columns(sheet: Sheet) -> list[int]:
     """The user's column, or those named as a price, or else all columns of numbers."""
-    plain = plain_columns(sheet)
+    plain = number_columns(sheet)
     if wanted := sheet.options.column.strip():
         number = find_named(wanted, sheet.names)
         if number is None:
@@ -138,7 +140,7 @@ def _offered_columns(sheet: Sheet) -> list[int]:
         if number is None and re.fullmatch("[0-9]{1,6}", wanted):
             number = int(wanted) - 1
         if number is None or number not in range(len(sheet.names)) or number in sheet.clocks:
-            raise not_found("column", wanted, [sheet.names[n] for n in plain], sheet.where)
+            raise not_found_error("column", wanted, [sheet.names[n] for n in plain], sheet.where)
         return [number]
     if named := energy_columns(sheet):
         return named

@@ -5,14 +5,14 @@ import re
 import numpy as np
 import pandas as pd
 
-from hescore.clocks.intervals import Stamps
+from hescore.clocks.intervals import RowTimes
 from hescore.clocks.timestamps import DAY_US, NO_TIME, SECOND_US
 from hescore.clocks.zones import Clock
 from hescore.errors import InputError
 from hescore.io.hourly.nodes import find_node
-from hescore.io.hourly.row_times import placed
+from hescore.io.hourly.row_times import row_starts
 from hescore.io.hourly.sheet import Sheet
-from hescore.io.prices import price_rows as rows
+from hescore.io.prices import price_rows
 from hescore.io.prices.columns import block_columns
 from hescore.io.prices.price_rows import PriceRows
 from hescore.model.windows import HOUR_S
@@ -42,7 +42,7 @@ def read_blocks(sheet: Sheet) -> PriceRows:
     chosen = find_node(wanted, list(columns)) if wanted else list(columns)
     if len(chosen) != 1:
         return PriceRows(nodes=tuple(columns))
-    zone = rows.settle_zone(sheet, "EUR")
+    zone = price_rows.choose_zone(sheet, "EUR")
     first_s, end_s = _edges_s(sheet)
     prices = np.fmax.reduce([sheet.numbers(number) for number in columns[chosen[0]]])
     kept = ~np.isnan(first_s + end_s)
@@ -52,15 +52,15 @@ def read_blocks(sheet: Sheet) -> PriceRows:
         kept &= ~later
     clock = Clock("Europe/Berlin", True, "as the tender defines its blocks")
     start_s, stop_s = (
-        placed(sheet, Stamps(wall_s, clock=clock), prices, kept).start_s[kept]
+        row_starts(sheet, RowTimes(wall_s, clock=clock), prices, kept).start_s[kept]
         for wall_s in (first_s, end_s)
     )
     blocks = pd.DataFrame({"start_s": start_s, "length_s": stop_s - start_s})
-    blocks = per_hour(sheet, blocks.assign(capability=prices[kept]))
+    blocks = to_hourly_prices(sheet, blocks.assign(capability=prices[kept]))
     return PriceRows(blocks, "EUR", zone, tuple(columns), chosen[0])
 
 
-def per_hour(sheet: Sheet, blocks: pd.DataFrame) -> pd.DataFrame:
+def to_hourly_prices(sheet: Sheet, blocks: pd.DataFrame) -> pd.DataFrame:
     """Prices per MW and block, as prices per MW and hour."""
     sheet.notes.append("Each price is for a whole block, and is divided by the block's hours.")
     return blocks.assign(capability=blocks["capability"] / (blocks["length_s"] / HOUR_S))

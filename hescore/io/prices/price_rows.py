@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from hescore.clocks.intervals import NO_START, Stamps
+from hescore.clocks.intervals import RowTimes
+from hescore.clocks.timestamps import NO_TIME
 from hescore.errors import InputError
-from hescore.io.hourly.row_times import find_stamps, placed
+from hescore.io.hourly.row_times import find_row_times, row_starts
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.options import ReadOptions
 from hescore.model.periods import means_within
@@ -62,7 +63,7 @@ class RowLimit:
             )
 
 
-def saying(cells: pd.Categorical, pattern: str) -> Bools:
+def cells_matching(cells: pd.Categorical, pattern: str) -> Bools:
     """Which cells have a pattern's words."""
     return np.asarray(cells.isin([label for label in cells.categories if says(pattern, label)]))
 
@@ -70,7 +71,7 @@ def saying(cells: pd.Categorical, pattern: str) -> Bools:
 def current_rows(sheet: Sheet, kept: Bools) -> Bools:
     """Those of some rows that no later version has replaced. A single True stands for all."""
     for number in sheet.find(r"^(row )?is current$"):
-        stale = kept & saying(sheet.labels(number), r"^(false|falsch|faux|no|f|n|0)$")
+        stale = kept & cells_matching(sheet.labels(number), r"^(false|falsch|faux|no|f|n|0)$")
         if stale.any():
             sheet.notes.append(f"Superseded rows, left out: {np.count_nonzero(stale):,}.")
         kept = kept & ~stale
@@ -94,25 +95,25 @@ def _has_mark(marks: str, text: str) -> bool:
     return bool(re.search(rf"(?i)(?<![a-z])({marks})(?![a-z])", apart))
 
 
-def in_ercot(sheet: Sheet) -> bool:
+def is_from_ercot(sheet: Sheet) -> bool:
     """Whether a table has ERCOT's words in its header."""
     return any(says(_ERCOT, name) for name in sheet.table.header)
 
 
-def settle_zone(sheet: Sheet, currency: str | None, *, in_pjm: bool = False) -> str:
+def choose_zone(sheet: Sheet, currency: str | None, *, in_pjm: bool = False) -> str:
     """Let times without a zone take that of their source, if it shows. Gives the local zone."""
     options = sheet.options
     zone = _ZONES.get(currency or "", ReadOptions.usual_zone if in_pjm else options.usual_zone)
-    if in_ercot(sheet):
+    if is_from_ercot(sheet):
         zone = "America/Chicago"
     sheet.options = replace(options, usual_zone=zone)
     # A typed UTC or EST says how the times are written, not where the market lies.
     return typed if re.match(r"(?!Etc)\w+/", typed := options.timezone.strip()) else zone
 
 
-def stamps_of(sheet: Sheet, wanted: str) -> Stamps:
+def dated_row_times(sheet: Sheet, wanted: str) -> RowTimes:
     """Each row's date and time."""
-    stamps = find_stamps(sheet, wanted)
+    stamps = find_row_times(sheet, wanted)
     if stamps is None or stamps.frame not in ("utc", "local"):
         raise InputError(
             f"{sheet.where} has no column of dates and times that can be read. Keep "
@@ -121,10 +122,10 @@ def stamps_of(sheet: Sheet, wanted: str) -> Stamps:
     return stamps
 
 
-def dated(sheet: Sheet, stamps: Stamps, rows: pd.DataFrame, kept: Bools) -> pd.DataFrame:
+def with_intervals(sheet: Sheet, stamps: RowTimes, rows: pd.DataFrame, kept: Bools) -> pd.DataFrame:
     """The kept rows, each with the start and the length of its interval."""
-    start_s = placed(sheet, stamps, rows.to_numpy(), np.broadcast_to(kept, len(rows))).start_s
-    timed = np.flatnonzero(start_s != NO_START)
+    start_s = row_starts(sheet, stamps, rows.to_numpy(), np.broadcast_to(kept, len(rows))).start_s
+    timed = np.flatnonzero(start_s != NO_TIME)
     return rows.take(timed).assign(start_s=start_s[timed], length_s=_lengths_s(start_s[timed]))
 
 
@@ -143,7 +144,7 @@ def _lengths_s(start_s: Ints) -> Ints:
     return steps_s[places]
 
 
-def lengthened(rows: pd.DataFrame) -> pd.DataFrame:
+def extend_to_next_row(rows: pd.DataFrame) -> pd.DataFrame:
     """Let rows that are all hours apart, such as blocks or days, last until the next."""
     starts_s, places = np.unique(rows["start_s"].to_numpy(), return_inverse=True)
     moves_s = np.diff(starts_s)
@@ -162,7 +163,7 @@ def intervals(rows: pd.DataFrame) -> tuple[Ints, Ints]:
     return rows["start_s"].to_numpy(np.int64), rows["length_s"].to_numpy(np.int64)
 
 
-def joined(
+def join_tables(
     parts: Sequence[PriceRows], keys: list[str], what: str, notes: list[str]
 ) -> pd.DataFrame:
     """One row an interval, in order. Where files overlap, the shorter intervals are kept."""

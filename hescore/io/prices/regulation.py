@@ -9,22 +9,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hescore.clocks.intervals import Stamps
+from hescore.clocks.intervals import RowTimes
 from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
-from hescore.io.hourly.file_tables import gather
+from hescore.io.hourly.file_tables import read_tables
 from hescore.io.hourly.nodes import check_one_node, rows_of_node
-from hescore.io.hourly.row_times import find_stamps
+from hescore.io.hourly.row_times import find_row_times
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.options import PRICE_KEYS, ReadOptions
-from hescore.io.prices import price_rows as rows
+from hescore.io.prices import price_rows
 from hescore.io.prices.columns import (
     block_columns,
     energy_columns,
     long_columns,
     regulation_columns,
 )
-from hescore.io.prices.fcr_blocks import per_hour, read_blocks
+from hescore.io.prices.fcr_blocks import read_blocks, to_hourly_prices
 from hescore.io.prices.mileage import MILEAGE, mileage_ratios
 from hescore.io.prices.price_rows import PriceRows, RowLimit
 from hescore.model.periods import means_within
@@ -83,7 +83,7 @@ def load_prices(
 ) -> Prices:
     """Read and join files. ``names`` are the user's names for files stored under other paths."""
     read = partial(_read_sheet, limit=RowLimit())
-    found = gather(paths, options, names, read, wanted="regulation prices", keys=PRICE_KEYS)
+    found = read_tables(paths, options, names, read, wanted="regulation prices", keys=PRICE_KEYS)
     parts, notes = found.parts, found.notes
     check_one_node(parts, options.node, found.name, notes)
     priced = [part for part in parts if any(key in part.rows for key in _PRICES)]
@@ -92,15 +92,15 @@ def load_prices(
             f"“{found.name}” has mileage but no prices. Give it together with a file of {_FEEDS}"
             ", or give a folder that holds both."
         )
-    currency = rows.shared_currency(priced, found.name)
-    prices = rows.joined(parts, _PRICES, "prices", notes)
-    mileage = rows.joined(parts, MILEAGE, "mileage", notes)
-    start_s, length_s = rows.intervals(prices)
+    currency = price_rows.shared_currency(priced, found.name)
+    prices = price_rows.join_tables(parts, _PRICES, "prices", notes)
+    mileage = price_rows.join_tables(parts, MILEAGE, "mileage", notes)
+    start_s, length_s = price_rows.intervals(prices)
     ratios = mileage_ratios(mileage, options.mileage_cap, notes)
-    ratio = means_within(start_s, length_s, *rows.intervals(mileage), ratios)
+    ratio = means_within(start_s, length_s, *price_rows.intervals(mileage), ratios)
     if len(mileage) and np.isnan(ratio).all():
         notes.append("The mileage gives no ratio for the prices' dates, and is left out.")
-    notes += rows.gap_notes(prices, priced[0].zone)
+    notes += price_rows.gap_notes(prices, priced[0].zone)
 
     capability, performance, up, down = (prices[key].to_numpy(np.float64) for key in _PRICES)
     if np.isnan(up).all() != np.isnan(down).all():
@@ -110,11 +110,11 @@ def load_prices(
                 "“regulation down”, in one file or in two."
             )
         up = down = np.full(len(up), np.nan)
-    halves = np.isnan(up) != np.isnan(down)
+    incomplete = np.isnan(up) != np.isnan(down)
     if not np.isnan(performance).all():
-        halves |= np.isnan(capability) != np.isnan(performance)
-    if halves.any():
-        notes.append(f"Intervals with only one of the two prices: {halves.sum():,}.")
+        incomplete |= np.isnan(capability) != np.isnan(performance)
+    if incomplete.any():
+        notes.append(f"Intervals with only one of the two prices: {incomplete.sum():,}.")
     capability = np.where(np.isnan(capability), up + down, capability)
     series = start_s, length_s, capability, performance, ratio
     return Prices(
@@ -129,11 +129,11 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
         return read_blocks(sheet)
     columns, long = regulation_columns(sheet), long_columns(sheet)
     if not columns and not long:
-        _refuse(sheet)
+        _refuse_without_prices(sheet)
     limit.check(sheet)
-    kept = _rows_of(sheet, r"^(locale|area|(reserve )?zone)$", r"\brto\b|^pjm$", "PJM_RTO")
+    kept = _matching_rows(sheet, r"^(locale|area|(reserve )?zone)$", r"\brto\b|^pjm$", "PJM_RTO")
     if columns:
-        kept = kept & _rows_of(sheet, _SERVICE, r"\breg(ulation)?\b", "regulation")
+        kept = kept & _matching_rows(sheet, _SERVICE, r"\breg(ulation)?\b", "regulation")
     kept, nodes, node = rows_of_node(sheet, kept)
     if nodes and not node:
         return PriceRows(nodes=nodes)
@@ -141,21 +141,23 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
     numbers = [n for ranked in columns.values() for n in ranked[0]] or list(long or ())
     in_pjm = any(says(_PJM, name) for name in sheet.table.header)
     of_fcr = any(says(r"\b(fcr|prl)\b", sheet.table.header[n]) for n in numbers)
-    usual = "EUR" if of_fcr else "USD" if in_pjm or rows.in_ercot(sheet) else None
-    currency = rows.currency_of(sheet, numbers) or usual
-    zone = rows.settle_zone(sheet, currency, in_pjm=in_pjm)
-    stamps = rows.stamps_of(sheet, "prices")
+    usual = "EUR" if of_fcr else "USD" if in_pjm or price_rows.is_from_ercot(sheet) else None
+    currency = price_rows.currency_of(sheet, numbers) or usual
+    zone = price_rows.choose_zone(sheet, currency, in_pjm=in_pjm)
+    stamps = price_rows.dated_row_times(sheet, "prices")
     if long and not columns:
         return PriceRows(_read_long(sheet, stamps, kept, *long), currency, zone, nodes, node)
-    values = {key: _values(sheet, stamps, key, ranked) for key, ranked in columns.items()}
-    dated = rows.dated(sheet, stamps, pd.DataFrame(values), rows.current_rows(sheet, kept))
+    values = {key: _read_quantity(sheet, stamps, key, ranked) for key, ranked in columns.items()}
+    dated = price_rows.with_intervals(
+        sheet, stamps, pd.DataFrame(values), price_rows.current_rows(sheet, kept)
+    )
     if currency == "EUR" and "capability" in columns:
         dated = _as_blocks(sheet, dated, sheet.table.header[columns["capability"][0][0]])
     return PriceRows(dated, currency, zone, nodes, node)
 
 
-def _refuse(sheet: Sheet) -> None:
-    find_stamps(sheet, "prices")
+def _refuse_without_prices(sheet: Sheet) -> None:
+    find_row_times(sheet, "prices")
     header = list(filter(None, sheet.table.header))
     other = (
         "These look like energy prices: give them as --energy-prices, or --kind energy-prices."
@@ -169,7 +171,7 @@ def _refuse(sheet: Sheet) -> None:
     )
 
 
-def _values(sheet: Sheet, stamps: Stamps, key: str, ranked: list[list[int]]) -> Floats:
+def _read_quantity(sheet: Sheet, stamps: RowTimes, key: str, ranked: list[list[int]]) -> Floats:
     """A quantity from its surest column, and from the next where that one is blank."""
     values = np.array(np.nan)
     for numbers in ranked:
@@ -188,7 +190,7 @@ def _values(sheet: Sheet, stamps: Stamps, key: str, ranked: list[list[int]]) -> 
     return values
 
 
-def _read_long(sheet: Sheet, stamps: Stamps, kept: Bools, label: int, value: int) -> pd.DataFrame:
+def _read_long(sheet: Sheet, stamps: RowTimes, kept: Bools, label: int, value: int) -> pd.DataFrame:
     """A table that has a row for each interval and service."""
     services, numbers = sheet.labels(label), sheet.numbers(value)
     names = list(services.categories)
@@ -201,10 +203,10 @@ def _read_long(sheet: Sheet, stamps: Stamps, kept: Bools, label: int, value: int
             f"{sheet.where} has no rows for regulation: “{sheet.names[label]}” is only ever "
             f"{listed(names)}. Export it again with the rows for regulation."
         )
-    kept = rows.current_rows(sheet, kept & np.any(list(found.values()), axis=0))
+    kept = price_rows.current_rows(sheet, kept & np.any(list(found.values()), axis=0))
     tables = [
-        rows.dated(sheet, stamps, pd.DataFrame({key: numbers}), kept & its)
-        for key, its in found.items()
+        price_rows.with_intervals(sheet, stamps, pd.DataFrame({key: numbers}), kept & service_rows)
+        for key, service_rows in found.items()
     ]
     # Doubled rows pair up in their order, so that none is multiplied.
     times = ["start_s", "length_s"]
@@ -214,16 +216,16 @@ def _read_long(sheet: Sheet, stamps: Stamps, kept: Bools, label: int, value: int
 
 def _as_blocks(sheet: Sheet, dated: pd.DataFrame, name: str) -> pd.DataFrame:
     """Europe's prices are for a block, unless their name says that they are for an hour."""
-    blocks = rows.lengthened(dated)
+    blocks = price_rows.extend_to_next_row(dated)
     if re.search(r"(?i)mw[\s)/·*_]*(h|per[ _]hour)|hourly", name):
         return blocks
     if (blocks["length_s"] > HOUR_S).any():
-        return per_hour(sheet, blocks)
+        return to_hourly_prices(sheet, blocks)
     sheet.notes.append("The prices are taken to be per MW and hour, not for a whole block.")
     return blocks
 
 
-def _rows_of(sheet: Sheet, column: str, pattern: str, wanted: str) -> Bools:
+def _matching_rows(sheet: Sheet, column: str, pattern: str, wanted: str) -> Bools:
     """Which rows are of one service or locale. A single True stands for all of them."""
     kept = np.array(True)
     for number in sheet.find(column):

@@ -40,7 +40,7 @@ OUTPUT = (
     rf"solar|availab|capacity factor|share|leistung|erzeugung|{LOAD}"
 )
 # Of two columns that fit, the first is what reaches the grid, or what really happened.
-_RATHER = ((r"\bac\b", r"\bdc\b"), (r"^e grid$", ""), (r"\bactual\b", r"forecast"))
+_PREFERRED = ((r"\bac\b", r"\bdc\b"), (r"^e grid$", ""), (r"\bactual\b", r"forecast"))
 _CAPACITY = (
     r"(?i)(?:system size|nominal power|nameplate|rated power|capacity(?! factor))"
     r"[^\d\n]{0,60}?(\d+(?:\.\d+)?)(?![\d.]|,\d)( ?[kmg]?wp?\b)?"
@@ -63,7 +63,9 @@ def choose_column(sheet: Sheet) -> int:
     """The column that the user names, or else the only one that can be the output."""
     times = {*sheet.clocks, *part_columns(sheet).values(), counter_column(sheet)}
     times |= set(sheet.find(r"^(hour|time) (of (the )?\w+|ending|beginning|number)$"))
-    offered = [sheet.names[n] for n in range(len(sheet.names)) if n not in times and _has(sheet, n)]
+    offered = [
+        sheet.names[n] for n in range(len(sheet.names)) if n not in times and _has_numbers(sheet, n)
+    ]
     if not offered:
         raise UnrelatedFileError(
             f"{sheet.where} has no column of numbers for availability. {LAYOUTS}"
@@ -80,7 +82,7 @@ def choose_column(sheet: Sheet) -> int:
     return number
 
 
-def _has(sheet: Sheet, number: int) -> bool:
+def _has_numbers(sheet: Sheet, number: int) -> bool:
     """Whether a column has any number. One with a name may start with a long gap."""
     if sheet.kinds[number] == "number" and not np.isnan(sheet.sample(number)).all():
         return True
@@ -115,7 +117,7 @@ def _likeliest(sheet: Sheet, offered: list[str]) -> str:
             "column",
             others,
         )
-    for better, worse in _RATHER:
+    for better, worse in _PREFERRED:
         if any(says(better, name) for name in likely):
             likely = [name for name in likely if says(better, name) or not says(worse, name)]
     if len(likely) > 1:
@@ -153,7 +155,7 @@ def _unit(text: str) -> str:
     return found[1] if (found := re.search(_POWER_UNIT, text)) else ""
 
 
-def refuse_swings(values: Floats, sheet: Sheet) -> None:
+def refuse_signal_values(values: Floats, sheet: Sheet) -> None:
     """Stop at values that go far below 0, and often."""
     low, high = np.nanmin(values, initial=0), np.nanmax(values, initial=0)
     if np.count_nonzero(values < -0.1 * high) > 0.1 * len(values) and min(-low, high) > 0.1:
@@ -168,7 +170,7 @@ def to_shares(values: Floats, scale: float, sheet: Sheet) -> Floats:
     if len(values) == 0:
         raise UnrelatedFileError(f"{sheet.where} has times but no values. Export it again.")
     shares = values / scale
-    refuse_swings(shares, sheet)
+    refuse_signal_values(shares, sheet)
     if shares.max() > 1 + _LARGEST_CLIP:
         peak = f"{values.max():.6g}"
         raise AmbiguityError(
@@ -188,7 +190,7 @@ def to_shares(values: Floats, scale: float, sheet: Sheet) -> Floats:
     return np.clip(shares, 0, 1)
 
 
-def doubts(shares: Floats, scale: float) -> list[str]:
+def near_zero_warnings(shares: Floats, scale: float) -> list[str]:
     """A warning if a profile is nearly all zero, which a wrong scale or column would make it."""
     peak, mean = np.nanmax(shares), np.nanmean(shares)
     if peak == 0:
@@ -201,7 +203,7 @@ def doubts(shares: Floats, scale: float) -> list[str]:
     ]
 
 
-def off_noon(shares: Floats, first_hour: int) -> list[str]:
+def solar_noon_warnings(shares: Floats, first_hour: int) -> list[str]:
     """A warning if hours in a zone that nobody named look solar, but their sun is not at noon."""
     hours = (first_hour + np.arange(len(shares))) % 24
     day = np.bincount(hours, np.nan_to_num(shares), 24)

@@ -8,16 +8,24 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hescore.clocks.intervals import DAY_S, HOUR_S, NO_START, Placed, Stamps
+from hescore.clocks.intervals import DAY_S, HOUR_S, RowStarts, RowTimes
+from hescore.clocks.timestamps import NO_TIME
 from hescore.clocks.zones import zone_of
 from hescore.errors import InputError
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
-from hescore.io.hourly.file_tables import gather
+from hescore.io.hourly.file_tables import read_tables
 from hescore.io.hourly.nodes import check_one_node, rows_of_node
-from hescore.io.hourly.row_times import find_stamps, placed
+from hescore.io.hourly.row_times import find_row_times, row_starts
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.options import PROFILE_KEYS, ReadOptions
-from hescore.io.profiles.columns import WANTED, choose_column, doubts, off_noon, scale_of, to_shares
+from hescore.io.profiles.columns import (
+    WANTED,
+    choose_column,
+    near_zero_warnings,
+    scale_of,
+    solar_noon_warnings,
+    to_shares,
+)
 from hescore.io.profiles.typical_periods import (
     SIGNALS_ZONE,
     fill_short_gaps,
@@ -39,12 +47,12 @@ _SERIES = (
 
 
 @dataclass(frozen=True)
-class _Part:
+class _TableProfile:
     """One table's shares and their clock. Without starts, they are a whole day or year."""
 
     shares: Floats
     scale: float
-    times: Placed
+    times: RowStarts
     nodes: tuple[str, ...] = ()
     node: str = ""
 
@@ -95,7 +103,7 @@ def load_profile(
     paths: Sequence[Path], options: ReadOptions, *, names: Sequence[str] | None = None
 ) -> Profile:
     """Read and join files. ``names`` are the user's names for files stored under other paths."""
-    found = gather(
+    found = read_tables(
         paths, options, names, _read_sheet, wanted=WANTED, keys=PROFILE_KEYS, one_sheet=True
     )
     notes, start = found.notes, None
@@ -112,40 +120,42 @@ def load_profile(
     clocks = {(part.times.zone, part.times.standard) for part in parts}
     if options.daylight == "auto" and clocks == {(clock.zone, True), (clock.zone, None)}:
         # A summer month shows nothing of its clock, but the files beside it do.
-        told = load_profile(paths, replace(options, daylight="no"), names=names)
-        notes = [n.replace("as --daylight says", "as one of the files shows") for n in told.notes]
-        return replace(told, notes=tuple(notes))
-    notes += doubts(shares, parts[0].scale)
+        profile = load_profile(paths, replace(options, daylight="no"), names=names)
+        notes = [
+            n.replace("as --daylight says", "as one of the files shows") for n in profile.notes
+        ]
+        return replace(profile, notes=tuple(notes))
+    notes += near_zero_warnings(shares, parts[0].scale)
     assumed = all(part.times.assumed and part.times.zone == clock.zone for part in parts)
     if assumed or not (start or clock.zone):
-        notes += off_noon(shares, start.hour if start else 0)
+        notes += solar_noon_warnings(shares, start.hour if start else 0)
     standard = next((p.times.standard for p in parts if p.times.standard is not None), None)
     about = found.name, found.synthetic, tuple(notes)
     return Profile(shares, start, *about, clock.zone, standard, assumed)
 
 
-def _read_sheet(sheet: Sheet) -> _Part:
-    stamps = find_stamps(sheet, WANTED)
+def _read_sheet(sheet: Sheet) -> _TableProfile:
+    stamps = find_row_times(sheet, WANTED)
     number = choose_column(sheet)
     values, scale = sheet.numbers(number), scale_of(sheet, number)
     if stamps is None or not (sheet.options.node or _repeats_times(stamps)):
         return _read_rows(sheet, stamps, values, number, scale)
     kept, nodes, node = rows_of_node(sheet, ~np.isnan(stamps.seconds), _SERIES)
     if not kept.any():
-        return _Part(np.empty(0), scale, Placed(np.empty(0, np.int64)), nodes)
+        return _TableProfile(np.empty(0), scale, RowStarts(np.empty(0, np.int64)), nodes)
     stamps = replace(stamps, seconds=np.where(kept, stamps.seconds, np.nan))
     part = _read_rows(sheet, stamps, np.where(kept, values, np.nan), number, scale)
     return replace(part, nodes=nodes, node=node)
 
 
-def _repeats_times(stamps: Stamps) -> bool:
+def _repeats_times(stamps: RowTimes) -> bool:
     known = stamps.seconds[~np.isnan(stamps.seconds)]
     return stamps.frame != "day" and len(known) > 1.1 * len(np.unique(known)) + 12
 
 
 def _read_rows(
-    sheet: Sheet, stamps: Stamps | None, values: Floats, number: int, scale: float
-) -> _Part:
+    sheet: Sheet, stamps: RowTimes | None, values: Floats, number: int, scale: float
+) -> _TableProfile:
     if stamps and stamps.starting:
         sheet.notes.append(f"Each time is taken as the start of its interval, {stamps.starting}.")
     if stamps is None or stamps.frame == "day":
@@ -154,22 +164,22 @@ def _read_rows(
         _check_step(sheet, stamps, number)
     if stamps is None or stamps.frame in ("day", "year") or is_typical_year(stamps):
         hourly, clock = read_repeating(sheet, stamps, values, number)
-        times = Placed(np.empty(0, np.int64), clock.zone, clock.daylight is False)
-        return _Part(to_shares(hourly, scale, sheet), scale, times)
-    times = placed(sheet, stamps, values, unnamed=SIGNALS_ZONE)
+        times = RowStarts(np.empty(0, np.int64), clock.zone, clock.daylight is False)
+        return _TableProfile(to_shares(hourly, scale, sheet), scale, times)
+    times = row_starts(sheet, stamps, values, unnamed=SIGNALS_ZONE)
     if stamps.frame == "utc":
         sheet.notes.append("The times are in UTC, or carry their offset from it.")
-    timed = times.start_s != NO_START
+    timed = times.start_s != NO_TIME
     kept = timed & ~np.isnan(values)
     if blanks := np.flatnonzero(timed & ~kept).tolist():
         sheet.notes.append(
             f"Rows with a time but no value, in {sheet.places(blanks)}: {len(blanks):,}."
         )
     times = replace(times, start_s=times.start_s[kept])
-    return _Part(to_shares(values[kept], scale, sheet), scale, times)
+    return _TableProfile(to_shares(values[kept], scale, sheet), scale, times)
 
 
-def _check_step(sheet: Sheet, stamps: Stamps, number: int) -> None:
+def _check_step(sheet: Sheet, stamps: RowTimes, number: int) -> None:
     if stamps.step_s > HOUR_S:
         raise InputError(f"{sheet.where} has less than one value an hour. Give every hour.")
     if stamps.step_s < HOUR_S and says(r"\b[kmg]?wh\b", name := sheet.names[number]):
@@ -190,7 +200,9 @@ def _refuse_unread_times(sheet: Sheet) -> None:
             )
 
 
-def _by_hour(parts: list[_Part], zone: tzinfo, notes: list[str]) -> tuple[Floats, pd.Timestamp]:
+def _by_hour(
+    parts: list[_TableProfile], zone: tzinfo, notes: list[str]
+) -> tuple[Floats, pd.Timestamp]:
     """The mean of each hour from the first to the last, and the first."""
     start_s = np.concatenate([part.times.start_s for part in parts])
     rows = pd.DataFrame({"start_s": start_s, "share": np.concatenate([p.shares for p in parts])})
@@ -213,11 +225,11 @@ def _by_hour(parts: list[_Part], zone: tzinfo, notes: list[str]) -> tuple[Floats
     if len(means) < len(rows) - clashes:
         notes.append("Values within one hour are averaged.")
     shares = means.reindex(range(means.index[-1] + 1)).to_numpy(copy=True)
-    _fill(shares, pd.date_range(first, periods=len(shares), freq="h"), notes)
+    _fill_gaps(shares, pd.date_range(first, periods=len(shares), freq="h"), notes)
     return shares, first
 
 
-def _fill(shares: Floats, times: pd.DatetimeIndex, notes: list[str]) -> None:
+def _fill_gaps(shares: Floats, times: pd.DatetimeIndex, notes: list[str]) -> None:
     """Fill a missing 29 February, a solar plant's nights and a few short gaps, in place."""
     gaps = np.flatnonzero(np.diff(np.isnan(shares), prepend=False, append=False)).reshape(-1, 2)
     for first, end in gaps:

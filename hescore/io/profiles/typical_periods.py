@@ -5,71 +5,71 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hescore.clocks.intervals import DAY_S, HOUR_S, Stamps, describe, settled
+from hescore.clocks.intervals import DAY_S, HOUR_S, RowTimes, describe_clock, resolve_clock
 from hescore.clocks.spellings import LEAP_YEAR
 from hescore.clocks.zones import Clock
 from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.hourly.clock_hints import stated_clock
-from hescore.io.hourly.row_times import note_untimed
+from hescore.io.hourly.row_times import note_rows_without_time
 from hescore.io.hourly.sheet import Sheet
-from hescore.io.profiles.columns import LAYOUTS, counter_column, refuse_swings
+from hescore.io.profiles.columns import LAYOUTS, counter_column, refuse_signal_values
 from hescore.support.arrays import Floats
 
 SIGNALS_ZONE = "the signal's zone"
 
-_DAY, _YEAR, _LEAP_YEAR = 24, 8760, 8784
-_LEAP_DAY = slice(59 * _DAY, 60 * _DAY)
+_DAY_H, _YEAR_H, _LEAP_YEAR_H = 24, 8760, 8784
+_LEAP_DAY = slice(59 * _DAY_H, 60 * _DAY_H)
 _LONGEST_FILL_H, _MOST_FILLED_SHARE = 3, 0.01
 # The rows of a year at each step from an hour to five minutes, with how many make an hour.
-_YEAR_ROWS = {hours * n: n for hours in (_YEAR, _LEAP_YEAR) for n in (1, 2, 3, 4, 5, 6, 10, 12)}
-BARE_ROWS = {_DAY: 1} | _YEAR_ROWS
+_YEAR_ROWS = {hours * n: n for hours in (_YEAR_H, _LEAP_YEAR_H) for n in (1, 2, 3, 4, 5, 6, 10, 12)}
+ROWS_PER_HOUR = {_DAY_H: 1} | _YEAR_ROWS
 
 
-def is_typical_year(stamps: Stamps) -> bool:
+def is_typical_year(stamps: RowTimes) -> bool:
     """Whether dated rows cover the calendar once, with its months taken from several years."""
     known = stamps.seconds[~np.isnan(stamps.seconds)]
     hours = np.unique((known - stamps.lead_s([])) // HOUR_S)
-    if not 0.99 * _YEAR < len(hours) <= _LEAP_YEAR or np.ptp(hours) < _LEAP_YEAR + _DAY:
+    if not 0.99 * _YEAR_H < len(hours) <= _LEAP_YEAR_H or np.ptp(hours) < _LEAP_YEAR_H + _DAY_H:
         return False
-    return len(np.unique(_in_leap_year(hours * HOUR_S))) > 0.99 * _YEAR
+    return len(np.unique(_in_leap_year(hours * HOUR_S))) > 0.99 * _YEAR_H
 
 
 def read_repeating(
-    sheet: Sheet, stamps: Stamps | None, values: Floats, number: int
+    sheet: Sheet, stamps: RowTimes | None, values: Floats, number: int
 ) -> tuple[Floats, Clock]:
     """The mean of each hour of a day or a year, and the clock that they keep."""
-    refuse_swings(values, sheet)
-    if stamps := stamps or _counted(sheet):
-        note_untimed(sheet, stamps, values)
-    stamps = stamps or _bare(sheet, values, number)
+    refuse_signal_values(values, sheet)
+    if stamps := stamps or _times_from_counter(sheet):
+        note_rows_without_time(sheet, stamps, values)
+    stamps = stamps or _times_from_length(sheet, values, number)
     stated = Clock("UTC", False, "as they say") if stamps.frame == "utc" else stamps.clock
     timed = ~np.isnan(stamps.seconds)
     seconds = stamps.seconds[timed] - stamps.lead_s(sheet.notes)
     blanks, values = np.flatnonzero(timed & np.isnan(values)), values[timed]
     if stamps.frame == "day":
-        seconds = _through_days(seconds)
+        seconds = _unwrap_days(seconds)
     else:
         seconds = _in_leap_year(seconds)
-        if stamps.frame == "year" and (first := _last_start(seconds)):
+        if stamps.frame == "year" and (first := _first_row_of_year(seconds)):
             sheet.notes.append(f"Rows before the year starts, left out: {first:,}.")
             seconds, values = seconds[first:], values[first:]
         if np.ptp(seconds) < DAY_S:
             seconds, stamps = seconds % DAY_S, replace(stamps, frame="day")
         elif stated.daylight is None and _skips_and_repeats(seconds):
             stated = Clock(stated.zone, True, "since they follow its changes")
-    hourly = _hourly(sheet, seconds, values, stamps.frame != "day")
-    hourly = _whole(sheet, hourly, blanks.tolist())
+    hourly = _hourly_means(sheet, seconds, values, stamps.frame != "day")
+    hourly = _fill_blanks(sheet, hourly, blanks.tolist())
 
-    clock = settled(stated, sheet.options, sheet.where)
-    if len(hourly) == _YEAR and clock.daylight is None:
+    clock = resolve_clock(stated, sheet.options, sheet.where)
+    if len(hourly) == _YEAR_H and clock.daylight is None:
         clock = Clock(clock.zone, False, "as a typical year's are")
-    period = "day, from midnight" if len(hourly) == _DAY else "year, from 1 January"
+    period = "day, from midnight" if len(hourly) == _DAY_H else "year, from 1 January"
     clock = replace(clock, reason=clock.reason or "since the file names no zone")
-    sheet.notes.append(f"The values repeat every {period}. {describe(clock, SIGNALS_ZONE)}")
+    sheet.notes.append(f"The values repeat every {period}. {describe_clock(clock, SIGNALS_ZONE)}")
     return hourly, clock
 
 
-def _counted(sheet: Sheet) -> Stamps | None:
+def _times_from_counter(sheet: Sheet) -> RowTimes | None:
     """The hours in a nameless column that counts them, unless it counts shorter intervals."""
     if (number := counter_column(sheet)) is None:
         return None
@@ -78,17 +78,17 @@ def _counted(sheet: Sheet) -> Stamps | None:
     if np.nanmin(counts) == 1:
         sheet.notes.append("The rows count from 1, which is taken as the first from midnight.")
         counts -= 1
-    return Stamps(counts * HOUR_S / steps, "day", clock=stated_clock(sheet.table, None))
+    return RowTimes(counts * HOUR_S / steps, "day", clock=stated_clock(sheet.table, None))
 
 
-def _bare(sheet: Sheet, values: Floats, number: int) -> Stamps:
+def _times_from_length(sheet: Sheet, values: Floats, number: int) -> RowTimes:
     """The times of values that have none, from how many there are."""
     if sheet.options.stamps != "auto":
         raise InputError(f"{sheet.where} has no times. Leave out --stamps.")
     known = np.flatnonzero(~np.isnan(values))
     first, *rest = sheet.table.sample[number]
     spanned = np.arange(known[0], known[-1] + 1) if len(known) else known
-    if len(spanned) - 1 in BARE_ROWS and len(known) not in BARE_ROWS:
+    if len(spanned) - 1 in ROWS_PER_HOUR and len(known) not in ROWS_PER_HOUR:
         if np.isclose(np.nansum(values[spanned[:-1]]), values[spanned[-1]], rtol=1e-3):
             sheet.notes.append("The last row is the total, and is left out.")
             spanned = spanned[:-1]
@@ -96,19 +96,19 @@ def _bare(sheet: Sheet, values: Floats, number: int) -> Stamps:
             sheet.notes.append("The 0 in the first row is taken as the column's name.")  # pandas
             spanned = spanned[1:]
     every = np.arange(len(values))
-    rows = next((rows for rows in (spanned, known, every) if len(rows) in BARE_ROWS), None)
+    rows = next((rows for rows in (spanned, known, every) if len(rows) in ROWS_PER_HOUR), None)
     if rows is None:
         blanks = np.setdiff1d(spanned, known).tolist()
         named = f", and blanks in {sheet.places(blanks)}" if blanks else ""
         raise UnrelatedFileError(
             f"{sheet.where} has {len(known):,} values and no times{named}. {LAYOUTS}"
         )
-    if (steps := BARE_ROWS[len(rows)]) > 1:
+    if (steps := ROWS_PER_HOUR[len(rows)]) > 1:
         _refuse_several_years(sheet, np.nan_to_num(values[rows]), steps)
         sheet.notes.append(f"{len(rows):,} values are a year in steps of {60 // steps} minutes.")
     seconds = np.full(len(values), np.nan)
     seconds[rows] = np.arange(len(rows)) * (HOUR_S // steps)
-    return Stamps(seconds, "day", clock=stated_clock(sheet.table, None))
+    return RowTimes(seconds, "day", clock=stated_clock(sheet.table, None))
 
 
 def _refuse_several_years(sheet: Sheet, values: Floats, steps: int) -> None:
@@ -121,7 +121,7 @@ def _refuse_several_years(sheet: Sheet, values: Floats, steps: int) -> None:
         )
 
 
-def _through_days(seconds: Floats) -> Floats:
+def _unwrap_days(seconds: Floats) -> Floats:
     """Times of day, counting on where they start again."""
     seconds = np.where(seconds < 0, seconds + DAY_S, seconds)
     if len(seconds) > 2 * len(np.unique(seconds)):
@@ -136,19 +136,19 @@ def _in_leap_year(seconds: Floats) -> Floats:
     return np.asarray(days * DAY_S + seconds % DAY_S, dtype=np.float64)
 
 
-def _last_start(seconds: Floats) -> int:
+def _first_row_of_year(seconds: Floats) -> int:
     """The row that starts the year, which EnergyPlus lets follow its design days."""
     return int(np.flatnonzero(seconds[: len(seconds) // 10] == 0)[:1].sum())
 
 
 def _skips_and_repeats(seconds: Floats) -> bool:
     """Whether one hour of a year has no row and another has twice its share."""
-    counts = np.bincount((seconds // HOUR_S).astype(np.int64), minlength=_LEAP_YEAR)
+    counts = np.bincount((seconds // HOUR_S).astype(np.int64), minlength=_LEAP_YEAR_H)
     counts = np.delete(counts, _LEAP_DAY)
     return bool(np.sum(counts == 0) == np.sum(counts == 2 * np.median(counts)) == 1)
 
 
-def _hourly(sheet: Sheet, seconds: Floats, values: Floats, by_calendar: bool) -> Floats:
+def _hourly_means(sheet: Sheet, seconds: Floats, values: Floats, by_calendar: bool) -> Floats:
     """Each hour's mean, for a day or a year without 29 February."""
     if np.count_nonzero(pd.Index(seconds).duplicated()) > 0.1 * len(seconds):
         raise InputError(
@@ -156,7 +156,9 @@ def _hourly(sheet: Sheet, seconds: Floats, values: Floats, by_calendar: bool) ->
         )
     means = pd.Series(values).groupby(seconds // HOUR_S).mean()
     last = means.index.max()
-    length = _DAY if last < _DAY else _LEAP_YEAR if by_calendar or last >= _YEAR else _YEAR
+    length = (
+        _DAY_H if last < _DAY_H else _LEAP_YEAR_H if by_calendar or last >= _YEAR_H else _YEAR_H
+    )
     if not len(means) or last >= length or means.count() < 0.9 * length:
         raise UnrelatedFileError(
             f"{sheet.where} has values for {means.count():,} hours, which do not make a whole day "
@@ -165,9 +167,9 @@ def _hourly(sheet: Sheet, seconds: Floats, values: Floats, by_calendar: bool) ->
     if len(values) > len(means) + 1:
         sheet.notes.append("Values within one hour are averaged.")
     hourly = np.array(means.reindex(range(length)), np.float64)
-    if length != _LEAP_YEAR:
+    if length != _LEAP_YEAR_H:
         return hourly
-    before, leap, after = hourly[58 * _DAY : 61 * _DAY].reshape(3, _DAY)
+    before, leap, after = hourly[58 * _DAY_H : 61 * _DAY_H].reshape(3, _DAY_H)
     if not np.isnan(leap).any():
         sheet.notes.append("The year has 8,784 hours, so 29 February is left out.")
     # A change of zone, or a stamp at the interval's end, moves a neighbour's hours onto that day.
@@ -189,12 +191,12 @@ def fill_short_gaps(hourly: Floats, most: float) -> list[int]:
     return filled
 
 
-def _whole(sheet: Sheet, hourly: Floats, blanks: list[int]) -> Floats:
+def _fill_blanks(sheet: Sheet, hourly: Floats, blanks: list[int]) -> Floats:
     """Fill a few blanks and name them. More are refused."""
 
     def name(hour: int) -> str:
         time = pd.Timestamp(LEAP_YEAR + 1, 1, 1) + pd.Timedelta(hours=hour)
-        return f"{time:%H:%M}" if len(hourly) == _DAY else f"{time.day} {time:%B, %H:%M}"
+        return f"{time:%H:%M}" if len(hourly) == _DAY_H else f"{time.day} {time:%B, %H:%M}"
 
     lines = f" (blank in {sheet.places(blanks)})" if blanks else ""
     filled = fill_short_gaps(hourly, 0)

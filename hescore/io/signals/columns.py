@@ -10,11 +10,11 @@ from hescore.io.name_lookup import (
     REGD,
     find_column,
     find_named,
-    likeliest,
-    not_found,
+    likeliest_signal,
+    not_found_error,
     refuse_days_without_year,
 )
-from hescore.io.signals import qualifier_columns as companions
+from hescore.io.signals import qualifier_columns
 from hescore.io.signals.column_roles import role_of
 from hescore.io.tables.table import FileTable
 from hescore.support.name_matching import listed, says
@@ -23,7 +23,7 @@ from hescore.support.numbers import Column
 _MOST_DATES_IN_SAMPLE = 3
 
 
-class Columns:
+class SignalColumns:
     """A table's columns, by number: ``clocks``, ``parts`` of a time, a ``tag`` and ``candidates``.
 
     ``wanted`` is the user's choice, if any. ``taken`` and ``offered`` name what was chosen and
@@ -38,8 +38,8 @@ class Columns:
         self.names = table.names
         self.clocks = [n for n, kind in enumerate(kinds) if kind == "time"]
         self.candidates: list[int] = []
-        self.parts = companions.part_columns(table)
-        self.tag = companions.tag_column(table)
+        self.parts = qualifier_columns.part_columns(table)
+        self.tag = qualifier_columns.tag_column(table)
         for n, kind in enumerate(kinds):
             if n in self.parts.values():
                 continue
@@ -76,7 +76,7 @@ class Columns:
             number = find_column(self.wanted, self.names, self.clocks, offered, self.where)
         else:
             refuse_days_without_year("column", offered, self.where)
-            number = self.names.index(likeliest("column", offered, self.where))
+            number = self.names.index(likeliest_signal("column", offered, self.where))
             if len(offered) > 1:
                 self.notes.append(
                     f"Of the columns {listed(offered)}, “{self.names[number]}” is taken."
@@ -90,18 +90,18 @@ class Columns:
         columns = dict(zip(needed, self.table.read(needed), strict=True))
         if self.tag is None:
             return columns
-        tags, wanted = companions.labels_of(columns[self.tag]), self._wanted_tag()
+        tags, wanted = qualifier_columns.labels_of(columns[self.tag]), self._wanted_tag()
         if wanted and (place := find_named(wanted, tags)) is not None:
             tag = tags[place]
         elif wanted:
-            raise not_found("column", wanted, tags, self.where)
+            raise not_found_error("column", wanted, tags, self.where)
         elif len(tags) > 1:
-            tag = likeliest("column", tags, self.where, "tag")
+            tag = likeliest_signal("column", tags, self.where, "tag")
             self.notes.append(f"Of the tags {listed(tags)}, “{tag}” is taken.")
         if len(tags) < 2:
             return columns
         self.taken, self.offered = tag, tuple(tags)
-        rows = pa.array(companions.rows_where(columns[self.tag], tag.__eq__))
+        rows = pa.array(qualifier_columns.rows_where(columns[self.tag], tag.__eq__))
         return {n: column.filter(rows) for n, column in columns.items()}
 
     def _wanted_tag(self) -> str:

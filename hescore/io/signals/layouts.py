@@ -14,16 +14,16 @@ from hescore.clocks.resampling import (
     assumed_step_us,
     check_count,
     is_newest_first,
-    past_midnights,
-    timed_piece,
+    to_piece,
+    unwrap_midnights,
 )
 from hescore.clocks.timestamps import DAY_US, HOUR_US, NO_TIME, SECOND_US, Times, day_us, to_times
 from hescore.errors import InputError, UnrelatedFileError
-from hescore.io.name_lookup import wished_signal
+from hescore.io.name_lookup import signal_pattern
 from hescore.io.options import ReadOptions
-from hescore.io.signals import qualifier_columns as companions
+from hescore.io.signals import qualifier_columns
 from hescore.io.signals.column_roles import choose_clocks, is_day
-from hescore.io.signals.columns import Columns
+from hescore.io.signals.columns import SignalColumns
 from hescore.io.signals.power_grids import PowerGrid, grid_of
 from hescore.io.tables.table import FileTable
 from hescore.model.frequency import as_deviation
@@ -35,7 +35,7 @@ from hescore.support.numbers import (
     is_empty,
     is_number,
     to_numbers,
-    without_spacers,
+    without_spacer_rows,
 )
 
 _DAY_ROWS = 43_200
@@ -43,7 +43,7 @@ _MATRIX_ROWS = (_DAY_ROWS, _DAY_ROWS + 1)
 
 
 @dataclass
-class Found:
+class TableSignal:
     """The pieces of signal in one table, and what was understood on the way.
 
     ``grids`` has the grid of each column of frequency, and None for a regulation signal.
@@ -59,15 +59,15 @@ class Found:
 
 def read_layout(
     table: FileTable, options: ReadOptions, where: str, title: str, day: Callable[[], date | None]
-) -> Found:
+) -> TableSignal:
     """Find the signal in a table. ``title`` is the name of its sheet or file.
 
     ``day`` gives the date in that name. It is asked only if needed, as a name may be ambiguous.
     """
-    return _Layout(table, options, where, title, day).read()
+    return LayoutReader(table, options, where, title, day).read()
 
 
-class _Layout:
+class LayoutReader:
     def __init__(
         self,
         table: FileTable,
@@ -77,10 +77,10 @@ class _Layout:
         day: Callable[[], date | None],
     ) -> None:
         self.table, self.options, self.where, self.day = table, options, where, day
-        self.title, self.found = title, Found()
-        self.columns = Columns(table, options.column, where, self.found.notes)
+        self.title, self.found = title, TableSignal()
+        self.columns = SignalColumns(table, options.column, where, self.found.notes)
 
-    def read(self) -> Found:
+    def read(self) -> TableSignal:
         header = self.table.header
         self.columns.refuse_prices()
         days = [n for n, name in enumerate(header) if n not in self.columns.clocks and is_day(name)]
@@ -101,8 +101,11 @@ class _Layout:
     def _refuse_column(self) -> None:
         """Columns that are days offer no choice, but the table may be the signal wished for."""
         wanted = self.columns.wanted
-        wish, titles = wished_signal(wanted), (self.title, self.table.header[0], *self.table.titles)
-        if wanted and not (wish and any(says(wish, text) for text in titles)):
+        pattern_asked, titles = (
+            signal_pattern(wanted),
+            (self.title, self.table.header[0], *self.table.titles),
+        )
+        if wanted and not (pattern_asked and any(says(pattern_asked, text) for text in titles)):
             raise InputError(
                 f"{self.where} has one column a day, so --column “{wanted[:40]}” does not apply. "
                 "Leave it out: --sheet chooses the signal, and --from and --to the days."
@@ -112,10 +115,10 @@ class _Layout:
         values = self._numbers(columns[number])
         if quality is not None:
             name, notes = self.columns.names[quality], self.found.notes
-            values[companions.bad_rows(columns[quality], name, self.where, notes)] = np.nan
-        return self._recognised(values)
+            values[qualifier_columns.bad_rows(columns[quality], name, self.where, notes)] = np.nan
+        return self._convert_frequency(values)
 
-    def _recognised(self, values: Floats) -> Floats:
+    def _convert_frequency(self, values: Floats) -> Floats:
         """The samples, as f − 50 Hz if they are frequency. Times are then on its grid's clock."""
         options, titles = self.options, self.table.titles
         units = [title for title in titles if len(title) < 40 and says(r"\bm? ?hz\b", title)]
@@ -155,7 +158,7 @@ class _Layout:
 
     def _add(self, times: Times, values: Floats, where: str, wall_clock: bool = False) -> None:
         notes = self.found.notes
-        if piece := timed_piece(times, values, self.options, where, notes, wall_clock=wall_clock):
+        if piece := to_piece(times, values, self.options, where, notes, wall_clock=wall_clock):
             self.found.pieces.append(piece)
 
     def _read_days(self, days: list[int]) -> None:
@@ -168,15 +171,15 @@ class _Layout:
         columns = self.table.read(days + self.columns.clocks[:1])
         if self.columns.clocks:
             times = self._times(columns.pop(), self.columns.clocks[0])
-            if (half := companions.half_day_column(self.table)) is not None:
-                times = companions.with_half_days(times, self.table.read([half])[0])
+            if (half := qualifier_columns.half_day_column(self.table)) is not None:
+                times = qualifier_columns.with_half_days(times, self.table.read([half])[0])
             rows, clock_us = _one_day(times, self.where)
         else:
             step_us = self._step_us()
             rows = np.arange(min(len(columns[0]), DAY_US // step_us))
             clock_us = rows * step_us
         for number, midnight_us, column in zip(days, dates.values_us, columns, strict=True):
-            values = self._recognised(self._numbers(column)[rows])
+            values = self._convert_frequency(self._numbers(column)[rows])
             # A month's workbook has empty columns for the days still to come.
             if midnight_us != NO_TIME and not np.isnan(values).all():
                 stamps = Times(clock_us + midnight_us // DAY_US * DAY_US, "local")
@@ -197,18 +200,18 @@ class _Layout:
         clocks = self.columns.clocks[:1]
         if not self.columns.parts:
             clocks = choose_clocks(self.table, self.columns.clocks, self.options.date_order)
-        quality = companions.quality_column(self.table, number)
-        half = companions.half_day_column(self.table)
+        quality = qualifier_columns.quality_column(self.table, number)
+        half = qualifier_columns.half_day_column(self.table)
         columns = self.columns.read([*clocks, *self.columns.parts.values(), number, quality, half])
         values = self._samples(columns, number, quality)
         del columns[number]
         if self.columns.parts:
             parts = {part: columns[n] for part, n in self.columns.parts.items()}
-            times = companions.times_from_parts(parts, self.where)
+            times = qualifier_columns.times_from_parts(parts, self.where)
         else:
             times = self._times(columns.pop(clocks[-1]), clocks[-1])
         if half is not None:
-            times = companions.with_half_days(times, columns[half])
+            times = qualifier_columns.with_half_days(times, columns[half])
         if times.clock == "daily" and clocks and clocks[0] in columns:
             dates = self._times(columns.pop(clocks[0]), clocks[0])
             known = (dates.values_us != NO_TIME) & (times.values_us != NO_TIME)
@@ -242,7 +245,7 @@ class _Layout:
         self.found.layout = "a matrix with one column a day"
         self.columns.offered = tuple(self.columns.names[n] for n in self.columns.candidates)
         self.found.notes.append(f"The {len(days)} columns are taken as consecutive days.")
-        values = self._recognised(days.ravel())
+        values = self._convert_frequency(days.ravel())
         self.found.pieces.append(Piece(values, 0, self._step_us(), "undated", self.where))
         return True
 
@@ -253,7 +256,7 @@ class _Layout:
         number = self.columns.choose()
         self._refuse_unread_times()
         check_count(self.table.rows or 0, assumed_step_us(self.options, []), self.where)
-        quality = companions.quality_column(self.table, number)
+        quality = qualifier_columns.quality_column(self.table, number)
         read = self.columns.read([number, *self.columns.candidates[:3], quality])
         values, columns = self._samples(read, number, quality), list(read.values())
         if self.table.titles:
@@ -266,7 +269,7 @@ class _Layout:
                 cells = columns[0][end : end + 100].to_pylist()
                 empty[end : end + 100] |= np.array([not is_number(c or "") for c in cells], bool)
             counted = len(self.columns.candidates) < self.table.kinds.count("number")
-            values = values if counted else without_spacers(values, empty, self.found.notes)
+            values = values if counted else without_spacer_rows(values, empty, self.found.notes)
         piece = Piece(values, 0, self._step_us(), "undated", self.where)
         first, *rest = self.table.sample[number]
         whole_hours = (len(values) - 1) * piece.step_us % HOUR_US == 0
@@ -315,4 +318,4 @@ def _one_day(times: Times, where: str) -> tuple[Ints, Ints]:
     # Times that a spreadsheet has added up are a little off.
     midnight = (clock_us + SECOND_US // 20) % DAY_US < SECOND_US // 10
     end = len(rows) if midnight.all() else len(rows) - int(np.argmin(midnight[::-1]))
-    return rows[:end], past_midnights(clock_us[:end])
+    return rows[:end], unwrap_midnights(clock_us[:end])

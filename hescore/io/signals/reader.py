@@ -14,7 +14,7 @@ from hescore.errors import AmbiguityError, InputError, UnrelatedFileError, Wrong
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
 from hescore.io.name_lookup import (
     are_one_signal,
-    no_sheets,
+    no_sheets_error,
 )
 from hescore.io.options import ReadOptions
 from hescore.io.signals.sheet_selection import SignalPieces
@@ -114,7 +114,7 @@ def load_signal(
     if not paths:
         raise InputError("No file was given. Give a signal's file, folder or zip.")
     names = names or [path.name or path.resolve().name for path in paths]
-    reading = _load_in_any_order(paths, options, names, progress, [])
+    reading = _load_with_shared_date_order(paths, options, names, progress, [])
     signal = reading.signal
     named = any(says(REGULATION, name) for name in (reading.column, reading.sheet, *names))
     unnamed = options.unit == "auto" and options.scale == 1 and not named
@@ -124,11 +124,13 @@ def load_signal(
             "If they are a regulation signal, set --unit to regulation."
         )
         del reading, signal
-        return _load_in_any_order(paths, replace(options, unit="hz"), names, progress, [note])
+        return _load_with_shared_date_order(
+            paths, replace(options, unit="hz"), names, progress, [note]
+        )
     return reading
 
 
-def _load_in_any_order(
+def _load_with_shared_date_order(
     paths: Sequence[Path],
     options: ReadOptions,
     names: Sequence[str],
@@ -153,7 +155,7 @@ def _load(
     notes: list[str],
 ) -> SignalReading:
     gathered = SignalPieces(options, synthetic=any(map(says_synthetic, names)), notes=notes)
-    passed_over: dict[str, InputError] = {}
+    skipped: dict[str, InputError] = {}
     with closing(open_files(paths, names, progress)) as files:
         for file in files:
             try:
@@ -161,14 +163,14 @@ def _load(
             except UnrelatedFileError as error:
                 if not file.bundled:
                     raise
-                passed_over[file.name] = error
+                skipped[file.name] = error
     if not gathered.layouts:
-        raise WrongKindError(*[str(error) for error in passed_over.values()][:3])
-    if passed_over:
-        gathered.notes.append(f"Files without a signal are left out: {listed(list(passed_over))}.")
+        raise WrongKindError(*[str(error) for error in skipped.values()][:3])
+    if skipped:
+        gathered.notes.append(f"Files without a signal are left out: {listed(list(skipped))}.")
 
     if options.sheet.strip() and not any(gathered.sheets):
-        raise no_sheets(names)
+        raise no_sheets_error(names)
 
     pa.default_memory_pool().release_unused()
     pieces = gathered.take_pieces()
@@ -188,7 +190,7 @@ def _load(
         gathered.notes[:0] = [other_grid_note(grid.other)] if grid.other else []
     recording = join(pieces, options, joint_name(names, "signal"), gathered.notes)
     signal = recorded_signal(recording, quantity, options.scale, options.sign == "import")
-    signal = replace(signal, synthetic=gathered.synthetic, notes=_merged(signal.notes))
+    signal = replace(signal, synthetic=gathered.synthetic, notes=_merge_notes(signal.notes))
     replace(signal).windows(SHORTEST_WINDOW_S)  # on a twin, so that the signal keeps no such cut
     layout = "; ".join(dict.fromkeys(gathered.layouts))
     return SignalReading(
@@ -203,7 +205,7 @@ def _load(
     )
 
 
-def _merged(notes: Iterable[str]) -> tuple[str, ...]:
+def _merge_notes(notes: Iterable[str]) -> tuple[str, ...]:
     """Each note once, with the counts at the end of like notes added up."""
     counts: dict[str, int] = {}
     for note in notes:

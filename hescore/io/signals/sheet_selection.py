@@ -12,16 +12,16 @@ from hescore.io.name_lookup import (
     REGA,
     REGD,
     find_named,
-    likeliest,
-    not_found,
+    likeliest_signal,
+    not_found_error,
     refuse_days_without_year,
-    wished_signal,
+    signal_pattern,
 )
 from hescore.io.options import ReadOptions
 from hescore.io.signals.layouts import read_layout
 from hescore.io.signals.power_grids import PowerGrid
 from hescore.io.tables.containers import File
-from hescore.io.tables.filenames import date_in, stem
+from hescore.io.tables.filenames import date_in_name, stem
 from hescore.io.tables.formats import Sheets, sheets_of
 from hescore.io.tables.table import FileTable
 from hescore.support.name_matching import listed, says, says_synthetic
@@ -66,7 +66,7 @@ class SignalPieces:
         for sheet, table, day in self._tables(file, sheets):
             where = f"“{file.name}”" + (f", sheet “{sheet}”" if sheet and len(sheets) > 1 else "")
             found = read_layout(table, self.options, where, sheet or file.name, day)
-            daily = sheet and date_in(sheet) and found.column
+            daily = sheet and date_in_name(sheet) and found.column
             self.layouts.append("one sheet a day" if daily else found.layout)
             self.pieces += [(file.name, piece) for piece in found.pieces]
             self.notes += found.notes
@@ -97,21 +97,21 @@ class SignalPieces:
         """The sheets to read, each with what gives the date that it or its file is named for."""
         where, names = f"“{file.name}”", list(sheets)
         wanted = self.options.sheet.strip()
-        wish = wished_signal(wanted or self.options.column)
-        wished = [name for name in names if wish and says(wish, name)]
-        daily = [name for name in names if date_in(name)]
+        pattern_asked = signal_pattern(wanted or self.options.column)
+        matching = [name for name in names if pattern_asked and says(pattern_asked, name)]
+        daily = [name for name in names if date_in_name(name)]
         # Unless they are of one signal, such as "RegA 2025-10-01" and "RegD 2025-10-01".
-        daily = [name for name in daily if says(wish or REGD, name)] or daily
+        daily = [name for name in daily if says(pattern_asked or REGD, name)] or daily
         loaded: dict[str, FileTable | None] = {}
         if wanted and (place := find_named(wanted, names)) is not None:
             chosen = [names[place]]
-        elif len(wished) == 1 or (wished and wished == daily):
-            chosen = wished
+        elif len(matching) == 1 or (matching and matching == daily):
+            chosen = matching
         elif wanted and any(names):
-            raise not_found("sheet", wanted, names, where)
+            raise not_found_error("sheet", wanted, names, where)
         elif daily or len(names) < 2:
             chosen = daily or names
-            if undated := [name for name in names if name not in chosen and not date_in(name)]:
+            if undated := [name for name in names if name not in chosen and not date_in_name(name)]:
                 self.notes.append(
                     f"Sheets without a full date in their name are left out: {listed(undated)}. "
                     "If one is a day, name it like 2020-07-16."
@@ -124,7 +124,7 @@ class SignalPieces:
                 full = {n: t for n, t in loaded.items() if t and len(t.sample[0]) >= _FEWEST_ROWS}
                 likely = [n for n, t in full.items() if any(says(REGD, h) for h in t.header)]
                 likely = likely or list(full)
-            chosen = [likeliest("sheet", likely, where)] if likely else []
+            chosen = [likeliest_signal("sheet", likely, where)] if likely else []
             self.notes += [f"Of the sheets {listed(names)}, “{name}” is taken." for name in chosen]
         for name in chosen:
             if table := loaded.get(name) or sheets[name]():
@@ -132,7 +132,7 @@ class SignalPieces:
 
     def _day(self, sheet: str, daily: list[str], file: File) -> date | None:
         names = daily if sheet in daily else [stem(file.name)]
-        texts = [date_in(name) for name in names]
+        texts = [date_in_name(name) for name in names]
         dates, notes = to_dates(texts, self.options.date_order, f"“{file.name}”")
         self.notes += notes
         return dates[daily.index(sheet) if sheet in daily else 0]
@@ -146,7 +146,7 @@ class SignalPieces:
         if other:
             self.notes.append(f"RegD is taken, and RegA is left out: {listed(other)}.")
         self.taken_columns = [taken for taken in self.taken_columns if taken[0] not in other]
-        texts = [date_in(stem(name)) for name in names]
+        texts = [date_in_name(stem(name)) for name in names]
         if len(set(texts)) > 1 and all(texts) and self.pieces[0][1].timeline == "undated":
             dates, notes = to_dates(texts, self.options.date_order, "the files' names")
             days = dict(zip(names, dates, strict=True))

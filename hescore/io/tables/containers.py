@@ -87,8 +87,8 @@ def open_files(
     done and the number known, which grows as zips are opened.
     """
     named = zip(paths, names or [path.name or str(path) for path in paths], strict=True)
-    waiting = deque(entry for path, name in named for entry in _listed(path, name))
-    done, room = 0, LARGEST_UNPACKED_BYTES
+    waiting = deque(entry for path, name in named for entry in _entries_at(path, name))
+    done, bytes_left = 0, LARGEST_UNPACKED_BYTES
     with tempfile.TemporaryDirectory(prefix="hescore-") as folder, ExitStack() as archives:
         while waiting:
             if progress:
@@ -102,11 +102,11 @@ def open_files(
                 else:
                     with writing_to(Path(folder).parent, "set TMPDIR to another folder"):
                         handle, temporary = tempfile.mkstemp(dir=folder)
-                        room -= _unpack(entry, entry.source, handle, room)
+                        bytes_left -= _unpack(entry, entry.source, handle, bytes_left)
                     path = Path(temporary)
                 found = _format(path, entry.name)
                 if found in ("zip", "gzip"):
-                    waiting.extendleft(reversed(_members(entry, path, found, archives, room)))
+                    waiting.extendleft(reversed(_members(entry, path, found, archives, bytes_left)))
                     continue
             yield File(path, entry.name, found, entry.bundled)
             if path is not entry.source:
@@ -116,7 +116,7 @@ def open_files(
         progress(done, done)
 
 
-def _listed(path: Path, name: str) -> list[_Entry]:
+def _entries_at(path: Path, name: str) -> list[_Entry]:
     with reading(name):
         if path.is_dir():
             inside = {}
@@ -128,7 +128,7 @@ def _listed(path: Path, name: str) -> list[_Entry]:
                     raise InputError(f"“{name}” holds more than {MOST_FILES:,} files. Give fewer.")
             if not inside:
                 raise InputError(f"The folder “{name}” is empty. Put the files in it.")
-            files = [(key, inside[key]) for key in sorted(inside, key=_natural)]
+            files = [(key, inside[key]) for key in sorted(inside, key=_natural_sort_key)]
         elif path.is_file():
             files = [(name, path)]
         else:
@@ -155,7 +155,9 @@ def _format(path: Path, name: str) -> str:
     return found
 
 
-def _members(entry: _Entry, path: Path, found: str, archives: ExitStack, room: int) -> list[_Entry]:
+def _members(
+    entry: _Entry, path: Path, found: str, archives: ExitStack, bytes_left: int
+) -> list[_Entry]:
     if entry.depth >= _DEEPEST_NESTING:
         raise InputError(f"“{entry.name}” is packed inside too many archives. Unpack it first.")
     depth, size = entry.depth + 1, path.stat().st_size
@@ -165,23 +167,23 @@ def _members(entry: _Entry, path: Path, found: str, archives: ExitStack, room: i
     members = [m for m in archive.infolist() if not (m.is_dir() or _is_clutter(m.filename))]
     if not members:
         raise InputError(f"The zip “{entry.name}” is empty. Download or pack it again.")
-    _check_unpacked(entry.name, sum(member.file_size for member in members), size, room)
-    members.sort(key=lambda member: _natural(member.filename))
+    _check_unpacked(entry.name, sum(member.file_size for member in members), size, bytes_left)
+    members.sort(key=lambda member: _natural_sort_key(member.filename))
     return [_Entry(m.filename[-200:], partial(archive.open, m), depth, True, size) for m in members]
 
 
-def _unpack(entry: _Entry, open_stream: Callable[[], Any], handle: int, room: int) -> int:
+def _unpack(entry: _Entry, open_stream: Callable[[], Any], handle: int, bytes_left: int) -> int:
     size = 0
     with open(handle, "wb") as target, open_stream() as stream:
         while block := stream.read(1 << 22):
             size += len(block)
-            _check_unpacked(entry.name, size, entry.packed_bytes, room)
+            _check_unpacked(entry.name, size, entry.packed_bytes, bytes_left)
             target.write(block)
     return size
 
 
-def _check_unpacked(name: str, size: int, packed: int, room: int) -> None:
-    most = min(room, max(_ANY_RATIO_BYTES, _LARGEST_RATIO * packed))
+def _check_unpacked(name: str, size: int, packed: int, bytes_left: int) -> None:
+    most = min(bytes_left, max(_ANY_RATIO_BYTES, _LARGEST_RATIO * packed))
     if size > most:
         raise InputError(
             f"“{name}” unpacks to more than the {most / 1024**2:,.0f} MB allowed for it. "
@@ -194,6 +196,6 @@ def _is_clutter(name: str) -> bool:
     return bool(re.search(r"(^|/)(\.[^./]|~\$|__MACOSX/|Thumbs\.db$|desktop\.ini$)", name))
 
 
-def _natural(name: str) -> list[str]:
+def _natural_sort_key(name: str) -> list[str]:
     """A key that sorts day2 before day10."""
     return [part.zfill(20) for part in re.split(r"(\d+)", name.casefold())]

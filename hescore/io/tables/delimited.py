@@ -16,12 +16,12 @@ import pyarrow.csv
 
 from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.tables.containers import File, reading
-from hescore.io.tables.line_splitting import find_delimiter, rows_of, split
+from hescore.io.tables.line_splitting import find_delimiter, join_quoted_lines, split
 from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, FileTable, Heading, find_heading
-from hescore.support.numbers import Column, is_number, may_part_thousands
+from hescore.support.numbers import Column, could_be_thousands, is_number
 
 _HEAD_BYTES = 1 << 20
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -31,7 +31,7 @@ _MARKS = {
 _MOST_REMARKS = 1000
 
 
-def text_table(file: File) -> FileTable | None:
+def read_text_table(file: File) -> FileTable | None:
     """The table in a text file, or None if it has none."""
     with file.path.open("rb") as stream:
         head = stream.read(_HEAD_BYTES)
@@ -44,7 +44,7 @@ def text_table(file: File) -> FileTable | None:
         )
     lines = re.split(r"\r\n|\r|\n", text, maxsplit=SAMPLE_ROWS)
     lines = lines[:-1] if len(lines) > 1 else lines  # the last may be cut short
-    joined = list(rows_of(lines))
+    joined = list(join_quoted_lines(lines))
     lines = [line for line, _ in joined]
     delimiter = find_delimiter([line for line in lines if line.strip()], file.name)
     if any(line.count(delimiter) > MOST_COLUMNS for line in lines if delimiter != " "):
@@ -60,12 +60,12 @@ def text_table(file: File) -> FileTable | None:
         _check_commas(file.name, heading)
     width = Counter(map(len, data)).most_common(1)[0][0]
     heading = replace(heading, first_row=sum(count for _, count in joined[: heading.first_row]))
-    table = heading.table(_Text(file, encoding, delimiter, heading, width).read)
+    table = heading.table(_ColumnReader(file, encoding, delimiter, heading, width).read)
     return replace(table, decimal_point=delimiter == ",")
 
 
 def _encoding(head: bytes) -> str:
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
     for encoding, high_bytes in (("utf-16-le", head[1:400:2]), ("utf-16-be", head[:400:2])):
@@ -91,7 +91,7 @@ def _check_commas(name: str, heading: Heading) -> None:
 
 
 @dataclass(frozen=True)
-class _Text:
+class _ColumnReader:
     file: File
     encoding: str
     delimiter: str
@@ -123,7 +123,7 @@ class _Text:
         if direct := typed and self.encoding == "utf-8":
             source = pa.OSFile(str(self.file.path))
         else:
-            source = _Utf8(self.file.path.open(encoding=self.encoding, errors="replace"))
+            source = _Utf8Stream(self.file.path.open(encoding=self.encoding, errors="replace"))
         with source:
             table = pyarrow.csv.read_csv(
                 source,
@@ -152,7 +152,7 @@ class _Text:
 
     def _type(self, number: int) -> Any:
         cells = pa.array([cell for cell in self.heading.sample[number] if cell], pa.string())
-        if self.delimiter != "," and may_part_thousands(cells):
+        if self.delimiter != "," and could_be_thousands(cells):
             return pa.string()  # only the whole column's text can tell
         for candidate in (pa.float64(), pa.timestamp("us"), pa.timestamp("us", "UTC")):
             with suppress(pa.ArrowInvalid):
@@ -177,7 +177,7 @@ class _Text:
     def _read_by_line(self, numbers: Sequence[int]) -> list[Column]:
         chunks: list[list[Any]] = [[] for _ in numbers]
         with self.file.path.open(encoding=self.encoding, errors="replace") as text:
-            for lines in _batches(rows_of(islice(text, self.heading.first_row, None))):
+            for lines in _batches(join_quoted_lines(islice(text, self.heading.first_row, None))):
                 rows = [split(line.lstrip("\ufeff"), self.delimiter) for line, _ in lines]
                 for n, column in zip(numbers, chunks, strict=True):
                     cells = [row[n] or None if n < len(row) else None for row in rows]
@@ -185,7 +185,7 @@ class _Text:
         return [pa.chunked_array(column, pa.string()) for column in chunks]
 
 
-class _Utf8(io.RawIOBase):
+class _Utf8Stream(io.RawIOBase):
     """Text of any encoding as valid UTF-8, which is all that Arrow takes."""
 
     def __init__(self, text: io.TextIOBase) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 
-from hescore.clocks.dates import readings, settle_order
+from hescore.clocks.dates import choose_date_order, possible_dates
 from hescore.clocks.timestamps import date_in_cell
 from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.tables.containers import open_files
@@ -14,9 +14,9 @@ from hescore.io.tables.formats import sheets_of
 _DATE_IN_NAME = r"(?<!\d)(\d{4}[-_. ]\d\d[-_. ]\d\d|\d\d?[-_. ]\d\d?[-_. ]\d{4}|\d{8})(?!\d)"
 
 
-def date_in(name: str) -> str:
+def date_in_name(name: str) -> str:
     """The date in a sheet's or a file's name, or nothing."""
-    return next((t for t in (name, *re.findall(_DATE_IN_NAME, name)) if any(readings(t))), "")
+    return next((t for t in (name, *re.findall(_DATE_IN_NAME, name)) if any(possible_dates(t))), "")
 
 
 def stem(name: str) -> str:
@@ -40,12 +40,12 @@ def shared_date_order(paths: Sequence[Path], names: Sequence[str]) -> str:
             with suppress(UnrelatedFileError):
                 sheets = sheets_of(file)
                 for table in filter(None, (load() for load in sheets.values())):
-                    in_names += map(date_in, [stem(file.name), *sheets])
+                    in_names += map(date_in_name, [stem(file.name), *sheets])
                     clocks = [table.sample[n] for n, k in enumerate(table.kinds) if k == "time"]
                     in_cells.update(date_in_cell(c) for row in (table.header, *clocks) for c in row)
     # Names and cells may follow different customs, so neither settles the other.
     try:
-        orders = {settle_order(sorted(texts), "auto", "")[0] for texts in (in_names, in_cells)}
+        orders = {choose_date_order(sorted(texts), "auto", "")[0] for texts in (in_names, in_cells)}
     except InputError:
         return ""
     orders.discard("")

@@ -13,9 +13,9 @@ import pyarrow.parquet
 
 from hescore.errors import InputError
 from hescore.io.tables.containers import LARGEST_UNPACKED_BYTES, File, reading
-from hescore.io.tables.delimited import text_table
+from hescore.io.tables.delimited import read_text_table
 from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, FileTable
-from hescore.io.tables.trial_parse import rehearse
+from hescore.io.tables.trial_parse import try_in_subprocess
 from hescore.io.tables.workbooks import workbook_sheets
 from hescore.support.numbers import Column
 
@@ -35,7 +35,7 @@ def sheets_of(file: File) -> Sheets:
         elif file.format == "mat":
             sheets = _matlab_variables(file)
         else:
-            readers = {"text": text_table, "parquet": _parquet_table, "npy": _numpy_table}
+            readers = {"text": read_text_table, "parquet": _parquet_table, "npy": _numpy_table}
             sheets = {"": partial(readers[file.format], file)}
     return {name: partial(_guarded, file.name, load) for name, load in sheets.items()}
 
@@ -68,13 +68,13 @@ def _parquet_table(file: File) -> FileTable | None:
     def read(numbers: Sequence[int]) -> list[Column]:
         with reading(file.name), pyarrow.parquet.ParquetFile(file.path) as parquet:
             table = parquet.read([names[number] for number in numbers])
-            return [_plain(table[names[number]]) for number in numbers]
+            return [_to_supported_type(table[names[number]]) for number in numbers]
 
     header = tuple("" if name.startswith("__index_level_") else name for name in names)
     return FileTable(header, _sample(head.columns), read, rows=rows)
 
 
-def _plain(column: Column) -> Column:
+def _to_supported_type(column: Column) -> Column:
     """One of the few types that `to_numbers` and `to_times` take."""
     kind = column.type
     if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind):
@@ -97,14 +97,14 @@ def _numpy_table(file: File) -> FileTable | None:
 
     def read(numbers: Sequence[int]) -> list[Column]:
         with reading(file.name):
-            columns = _columns_of(file, np.load(file.path), gathered=True)
+            columns = _columns_of(file, np.load(file.path), contiguous=True)
             return [_array_column(columns[number][1]) for number in numbers]
 
     return replace(_array_table(mapped), read=read)
 
 
 def _columns_of(
-    file: File, array: Any, name: str = "", gathered: bool = False
+    file: File, array: Any, name: str = "", contiguous: bool = False
 ) -> list[tuple[str, Any]]:
     """The names and the values of an array's fields, or of its columns.
 
@@ -123,7 +123,7 @@ def _columns_of(
     columns = array if array.shape[0] < array.shape[1] else array.T
     if len(columns) > MOST_COLUMNS:
         raise InputError(f"“{file.name}” has more than {MOST_COLUMNS:,} columns. Give fewer days.")
-    columns = np.ascontiguousarray(columns, np.float64) if gathered else columns
+    columns = np.ascontiguousarray(columns, np.float64) if contiguous else columns
     return [("", column) for column in columns]
 
 
@@ -139,7 +139,7 @@ def _array_table(columns: Sequence[tuple[str, Any]]) -> FileTable:
 
 def _array_column(array: Any) -> Column:
     kind = np.float64 if array.dtype.kind in "fiu" else array.dtype.newbyteorder("=")
-    return _plain(pa.chunked_array([pa.array(np.ascontiguousarray(array, kind))]))
+    return _to_supported_type(pa.chunked_array([pa.array(np.ascontiguousarray(array, kind))]))
 
 
 def _matlab_variables(file: File) -> Sheets:
@@ -151,7 +151,7 @@ def _matlab_variables(file: File) -> Sheets:
         stream.seek(0)
         _check_size(file, sum(math.prod(shape) for _, shape, _ in scipy.io.whosmat(stream)))
         stream.seek(0)
-        rehearse("import scipy.io; scipy.io.loadmat(stream)", file)
+        try_in_subprocess("import scipy.io; scipy.io.loadmat(stream)", file)
         arrays = dict(_numeric_arrays(scipy.io.loadmat(stream, simplify_cells=True)))
     clocks = [n for n in arrays if re.fullmatch(r"(?i)(.*\.)?(t|times?|timestamps?|t(ime)?_s)", n)]
 

@@ -18,12 +18,12 @@ _OPENS = re.compile(r"""(?:^|[\t;|,]) *"(?:[^"]|"")*$""")
 _CLOSES = re.compile(r"""(?:[^"]|"")*" *(?:[\t;|,]|$)""")
 
 
-def rows_of(lines: Iterable[str]) -> Iterator[tuple[str, int]]:
+def join_quoted_lines(lines: Iterable[str]) -> Iterator[tuple[str, int]]:
     """Each row's text, and the lines it takes: several, if a quoted cell has line breaks.
 
     A quote that is never closed must not swallow the rows below it, so it ends with its line.
 
-    >>> list(rows_of(['1,"North', 'side"', '2,"South', '3,East']))
+    >>> list(join_quoted_lines(['1,"North', 'side"', '2,"South', '3,East']))
     [('1,"North side"', 2), ('2,"South', 1), ('3,East', 1)]
     """
     rest, ahead = iter(lines), deque[str]()
@@ -55,7 +55,9 @@ def find_delimiter(lines: list[str], name: str) -> str:
     body = lines[len(lines) // 2 :]
     unquoted = [re.sub(r'"[^"]*"', "q", line) for line in body]
     common = [d for d in _DELIMITERS if 2 * sum(d in line for line in unquoted) > len(body)]
-    delimiter = _not_mixed(common, unquoted, name) if common else "," * ("," in "".join(unquoted))
+    delimiter = (
+        _choose_delimiter(common, unquoted, name) if common else "," * ("," in "".join(unquoted))
+    )
     if delimiter == ",":
         # In 0,25 alone on each line the comma is decimal, unless what precedes it counts rows.
         wholes = [m[1] for t in body if (m := re.fullmatch(r"\s*([-−+]?\d+)(,[\dEe+-]+)?\s*", t))]
@@ -72,7 +74,7 @@ def _is_value(cell: str) -> bool:
     return is_number(cell.strip()) or is_time(cell.strip())
 
 
-def _not_mixed(common: list[str], lines: list[str], name: str) -> str:
+def _choose_delimiter(common: list[str], lines: list[str], name: str) -> str:
     """The first delimiter that leaves no times joined to numbers by another."""
 
     def joined(line: str, delimiter: str) -> bool:

@@ -99,7 +99,7 @@ def find_heading(first_rows: Sequence[Sequence[str]]) -> Heading | None:
         return None
     key = min(usual) if all(body[min(usual)]) else None
     fits = [_is_data(rows[number], usual, key) for number in filled]
-    runs = (at for at in range(len(fits)) if fits[at] and _run_follows(fits, at, rows, filled))
+    runs = (at for at in range(len(fits)) if fits[at] and _starts_data(fits, at, rows, filled))
     start = next(runs, None)
     if start is None:
         return None
@@ -116,7 +116,7 @@ def _heading(rows: list[list[str]], first_row: int, header: list[str]) -> Headin
     return Heading(first_row, tuple(name.lstrip("# ") or name for name in header), sample, preamble)
 
 
-def _run_follows(fits: list[bool], at: int, rows: list[list[str]], filled: list[int]) -> bool:
+def _starts_data(fits: list[bool], at: int, rows: list[list[str]], filled: list[int]) -> bool:
     """Whether a row starts the data, unlike a date or a count among the titles."""
     if all(fits[at : at + 4]):
         return True

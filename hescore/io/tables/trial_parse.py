@@ -21,7 +21,7 @@ with contextlib.suppress(BaseException), open(sys.argv[2], "rb") as stream:
 """
 
 
-def rehearse(code: str, file: File) -> None:
+def try_in_subprocess(code: str, file: File) -> None:
     """Run our own ``code`` with the file open as ``stream``. Refuse the file if Python dies."""
     work_s = _WORK_S + file.path.stat().st_size // _BYTES_PER_S
     command = [sys.executable, "-P", "-c", _SCRIPT, code, str(file.path), str(work_s)]

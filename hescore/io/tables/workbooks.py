@@ -14,7 +14,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum
 from hescore.errors import InputError
 from hescore.io.tables.containers import File
 from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, FileTable, find_heading
-from hescore.io.tables.trial_parse import rehearse
+from hescore.io.tables.trial_parse import try_in_subprocess
 from hescore.support.numbers import Column
 
 MOST_CELLS = 50_000_000
@@ -35,7 +35,7 @@ def workbook_sheets(file: File) -> dict[str, Callable[[], FileTable | None]]:
         _check_extent(file)
     # A large xlsx is not read twice: its compression shows damage, and it has told its extent.
     if file.format == "xls" or file.path.stat().st_size < _LARGE_BYTES:
-        rehearse(_OPEN_SHEETS, file)
+        try_in_subprocess(_OPEN_SHEETS, file)
     with file.path.open("rb") as stream:  # given a path, calamine would trust its suffix
         book = CalamineWorkbook.from_filelike(stream)
     sheets = (sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet)
