@@ -1,1 +1,1 @@
-"""From text to instants, and from instants to an even grid, for files and for Series."""
+"""Parse dates and times, handle time zones, and put samples on evenly spaced steps."""

@@ -1,4 +1,4 @@
-"""Calendar dates in their many spellings, and whether the day or the month comes first."""
+"""Parse calendar dates, and decide whether the day, the month or the year comes first."""
 
 import re
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ _ORDERS = ("month-first", "day-first")
 
 @lru_cache(maxsize=8192)
 def possible_dates(text: str) -> tuple[date | None, date | None]:
-    """A date read month first and day first. The two are the same where the spelling settles it.
+    """Return a date read month first and read day first. The two are equal if it is unambiguous.
 
     >>> possible_dates("13/2/24")
     (None, datetime.date(2024, 2, 13))
@@ -50,7 +50,7 @@ def _date(year: str, month: str, day: str) -> date | None:
 
 
 def lacks_year(name: str) -> bool:
-    """Whether a name is a day and a month alone, such as “Oct 3” or “7/16”."""
+    """Return whether a name is only a day and a month, such as “Oct 3” or “7/16”."""
     spelled = re.search(r"[^\W\d]|\d[-/]\d|\d\.\d+\.", name)
     return bool(spelled) and not any(possible_dates(name)) and any(possible_dates(f"{name} 2000"))
 
@@ -80,7 +80,10 @@ def to_dates(
 def choose_date_order(
     texts: Sequence[str], date_order: str, where: str
 ) -> tuple[str, tuple[str, ...]]:
-    """The order of some dates, or "" if it makes no difference, and a note if it is inferred."""
+    """Return the order of some dates, and a note if the order had to be inferred.
+
+    The order is "" if it makes no difference.
+    """
     if date_order == "year-first":
         return date_order, ()
     if date_order == "auto" and (text := _shows_year_first(texts, where)):
@@ -127,7 +130,7 @@ def choose_date_order(
 
 
 def _shows_year_first(texts: Sequence[str], where: str) -> str:
-    """A date such as 20-07-16, if the dates lie closest together with the year first."""
+    """Return an example such as 20-07-16 if the dates lie closest with the year first, else ""."""
     texts = [text for text in dict.fromkeys(texts) if any(possible_dates(text))]
     by_year = list(filter(None, _read_in_order(texts, "year-first")))
     if len(by_year) < len(texts):
@@ -140,7 +143,7 @@ def _shows_year_first(texts: Sequence[str], where: str) -> str:
         max(by_year) - min(by_year),
         min(max(days) - min(days) for days in others.values()),
     )
-    # A lone date with dots has its day first, wherever dots are in use.
+    # A single date with dots is not ambiguous, since countries that use dots put the day first.
     if span == shortest and "." not in texts[0]:
         order, days = others.popitem()
         raise AmbiguityError(

@@ -1,4 +1,4 @@
-"""Clock changes: from a local wall clock to UTC."""
+"""Find the clock changes of daylight saving, and convert local times to UTC across them."""
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta, tzinfo
@@ -9,15 +9,19 @@ import numpy as np
 from hescore.clocks.timestamps import DAY_US, MINUTE_US, format_time
 from hescore.support.arrays import Floats, Ints
 
-# "either" is for wall-clock times that come near no clock change, so that they show nothing.
-Timeline = Literal["utc", "wall", "either"]
+# What a signal's times count in. "wall" is a local clock with 24 hours in every day. "either" is
+# local times that are not near a clock change, and so do not show whether the clock follows one.
+Timeline = Literal["utc", "wall", "either", "undated"]
 
 _BLOCK = 2**16
 
 
 @dataclass(frozen=True)
 class ClockChange:
-    """The wall-clock times from ``first_us`` to ``end_us`` are skipped, or come twice."""
+    """A clock change, in which local times from ``first_us`` to ``end_us`` are skipped or repeated.
+
+    ``before_us`` and ``after_us`` are the offsets from UTC before and after the change.
+    """
 
     first_us: int
     end_us: int
@@ -31,13 +35,13 @@ class ClockChange:
 
 
 def offset_us(utc_us: int, zone: tzinfo) -> int:
-    """How far a zone's clock is ahead of UTC."""
+    """Return how far a zone's clock is ahead of UTC at an instant."""
     moment = datetime(1970, 1, 1, tzinfo=UTC) + timedelta(microseconds=int(utc_us))
     return (moment.astimezone(zone).utcoffset() or timedelta()) // timedelta(microseconds=1)
 
 
 def clock_changes(first_us: int, last_us: int, zone: tzinfo) -> tuple[int, list[ClockChange]]:
-    """The zone's offset shortly before a period, and its changes until shortly after."""
+    """Return a zone's offset shortly before a period, and its changes until shortly after."""
     days = range((first_us // DAY_US - 1) * DAY_US, last_us + 2 * DAY_US, DAY_US)
     offsets = [offset_us(day, zone) for day in days]
     changes = []
@@ -51,7 +55,10 @@ def clock_changes(first_us: int, last_us: int, zone: tzinfo) -> tuple[int, list[
 
 
 def first_pass_utc(wall_us: Ints, zone: tzinfo) -> tuple[Ints, list[ClockChange]]:
-    """Clock readings in UTC, a repeated one as its first pass, and the changes near them."""
+    """Return local times in UTC, and the clock changes near them.
+
+    A time in a repeated hour is taken as the first of its two occurrences.
+    """
     blocks = _Blocks(wall_us)
     initial, changes = clock_changes(int(blocks.earliest.min()), int(blocks.latest.max()), zone)
     offsets = np.array([initial] + [change.after_us for change in changes])
@@ -61,10 +68,11 @@ def first_pass_utc(wall_us: Ints, zone: tzinfo) -> tuple[Ints, list[ClockChange]
 def local_to_utc(
     wall_us: Ints, values: Floats, zone: tzinfo
 ) -> tuple[Ints, Timeline, tuple[str, ...]]:
-    """Turn bare local times, oldest first, into UTC if they follow the zone's clock changes.
+    """Convert local times, oldest first, to UTC if they follow the zone's clock changes.
 
-    Times that run straight through a change stay as they are. ``values`` tell a repeated hour
-    from doubled rows, and are set to NaN where its two passes cannot be told apart.
+    Return the times, their timeline and notes. Times that run straight through a change are
+    returned unchanged. ``values`` distinguish a repeated hour from duplicate rows, and are set to
+    NaN where the two passes of that hour cannot be told apart.
     """
     blocks = _Blocks(wall_us)
     earliest, latest = int(blocks.earliest.min()), int(blocks.latest.max())
@@ -81,7 +89,8 @@ def local_to_utc(
         if not change.repeats:
             if len(inside) > 1:
                 return wall_us, "wall", (_no_change_note(change),)
-            followed += [change] if before and after else []
+            if before and after:
+                followed.append(change)
             continue
         again = _second_pass(inside, wall_us, values, notes)
         if len(again):
@@ -108,7 +117,7 @@ def local_to_utc(
 
 
 class _Blocks:
-    """Times in blocks with a known range, few of which come near a clock change."""
+    """Times in blocks of known range, so that blocks far from a clock change need no search."""
 
     def __init__(self, times_us: Ints) -> None:
         self.times_us, self.firsts = times_us, np.arange(0, len(times_us), _BLOCK)
@@ -122,7 +131,7 @@ class _Blocks:
         return np.asarray(rows[(self.times_us[rows] >= start_us) & (self.times_us[rows] < end_us)])
 
     def minus(self, offsets_us: Ints, edges_us: list[int]) -> Ints:
-        """The times less their offsets, of which there is one before, between and after edges."""
+        """Subtract from each time the offset that holds then. The offset changes at each edge."""
         shifted = np.empty_like(self.times_us)
         lows, highs = np.searchsorted(edges_us, [self.earliest, self.latest], "right")
         for first, low, high in zip(self.firsts, lows, highs, strict=True):
@@ -133,11 +142,11 @@ class _Blocks:
 
 
 def _second_pass(rows: Ints, wall_us: Ints, values: Floats, notes: list[str]) -> Ints:
-    """Those rows of a repeated hour that come after the clock went back."""
+    """Return the rows of a repeated hour that were recorded after the clock went back."""
     moves = np.diff(wall_us[rows])
     if len(moves) and moves.min() < -MINUTE_US:
         return rows[moves.argmin() + 1 :]
-    # A table sorted by its bare times has the two passes interleaved.
+    # In a table that was sorted by local time, the rows of the two passes alternate.
     pairs = np.flatnonzero(moves == 0)
     differ = np.abs(values[rows[pairs]] - values[rows[pairs + 1]]) > 0
     if not differ.any() or 4 * len(pairs) <= len(rows):
@@ -148,7 +157,7 @@ def _second_pass(rows: Ints, wall_us: Ints, values: Floats, notes: list[str]) ->
     order = _order_of_pairs(values[upper], values[lower], before, after)
     explanations = {
         "as listed": "The upper row of each pair is taken as the earlier.",
-        "swapped": "The lower row of each pair is taken as the earlier, as the signal runs on so.",
+        "swapped": "The lower row of each pair is taken as the earlier, which avoids a jump.",
         "unknown": "They cannot be told apart, so both hours are left out. Export the rows in the "
         "order of recording, or in UTC, to keep them.",
     }
@@ -164,7 +173,7 @@ def _second_pass(rows: Ints, wall_us: Ints, values: Floats, notes: list[str]) ->
 def _order_of_pairs(
     upper: Floats, lower: Floats, before: float, after: float
 ) -> Literal["as listed", "swapped", "unknown"]:
-    """Which row of each pair came first, judged by where the signal runs on without a jump."""
+    """Return which row of each pair came first, by which order gives the signal no jump."""
     known = ~np.isnan(upper + lower)
     upper, lower = upper[known], lower[known]
     if len(upper) < 2:
@@ -175,7 +184,7 @@ def _order_of_pairs(
     if least.mean() > np.abs(upper - lower).mean():
         return "as listed"  # the signal moves more in a step than the two hours differ
     if (straight - crossed > 2 * np.quantile(least, 0.99)).any():
-        return "unknown"  # an unstable sort; where the hours cross, no rule can follow them
+        return "unknown"  # the sort has swapped some pairs and not others
 
     def jumps(first: Floats, second: Floats) -> float:
         seams = [before - first[0], first[-1] - second[0], second[-1] - after]

@@ -1,4 +1,4 @@
-"""When the rows of an hourly table start, whatever clock and convention their stamps follow."""
+"""Work out when each row of a profile or a price file starts, in UTC."""
 
 from dataclasses import dataclass, field, replace
 from datetime import tzinfo
@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from hescore.clocks.daylight_saving import ClockChange, clock_changes, first_pass_utc
+from hescore.clocks.resampling import is_newest_first
 from hescore.clocks.sampling_options import Sampling
 from hescore.clocks.timestamps import NO_TIME, SECOND_US, format_time
 from hescore.clocks.zones import Clock, is_fixed, standard_time, zone_of
@@ -15,19 +16,19 @@ from hescore.support.arrays import Bools, Floats, Ints
 
 HOUR_S, DAY_S = 3600, 86_400
 
-# Between them, these change their clocks at every time that a market's region does.
+# Together these zones cover the clock changes of every region that has a market here.
 _DAYLIGHT_SAVING_ZONES = ("America/New_York", "Europe/Berlin", "Europe/London", "Europe/Helsinki")
 
-# What stamps count from: 1970 in UTC or on a local clock, a nameless leap year, or a midnight.
+# What times count from: 1970 in UTC, 1970 on a local clock, an unnamed leap year, or a midnight.
 TimeOrigin = Literal["utc", "local", "year", "day"]
 
 
 @dataclass(frozen=True)
 class RowTimes:
-    """Each row's time in seconds, or NaN, and what the table says of them.
+    """Each row's time in seconds, or NaN, and what the table says about those times.
 
-    ``ending`` is why they are taken as the ends of their intervals. If it is empty they are
-    starts, and ``starting`` is why.
+    If the times mark the ends of their intervals, ``ending`` gives the reason for thinking so.
+    Otherwise ``ending`` is empty, and ``starting`` gives the reason for taking them as starts.
     """
 
     seconds: Floats
@@ -38,12 +39,12 @@ class RowTimes:
 
     @property
     def step_s(self) -> int:
-        """The usual time between rows, or an hour if there is only one."""
+        """The usual time between rows, or an hour if there is only one row."""
         steps = np.diff(np.unique(self.seconds[~np.isnan(self.seconds)]))
         return int(np.quantile(steps, 0.5, method="lower")) if len(steps) else HOUR_S
 
     def lead_s(self, notes: list[str]) -> int:
-        """How long before its stamp each interval starts."""
+        """Return how long before its row's time each interval starts."""
         if not self.ending:
             return 0
         notes.append(f"Each time is taken as the end of its interval, {self.ending}.")
@@ -52,10 +53,11 @@ class RowTimes:
 
 @dataclass(frozen=True)
 class RowStarts:
-    """When each row starts, in UTC, with `NO_TIME` for one that is left out.
+    """The start of each row in UTC, with `NO_TIME` for a row that is left out.
 
-    ``zone`` is that of the clock they were read off. If ``assumed``, nobody named it.
-    ``standard`` is None if nothing showed whether that clock has daylight saving.
+    ``zone`` is the zone of the file's clock, and is ``assumed`` if neither the file nor the user
+    named it. ``standard`` says whether that clock keeps standard time all year, or is None if
+    nothing showed.
     """
 
     start_s: Ints
@@ -65,7 +67,7 @@ class RowStarts:
 
 
 def resolve_clock(stated: Clock, options: Sampling, where: str) -> Clock:
-    """The clock that a file and the user's options give together. A quarrel is refused."""
+    """Combine the clock that a file states with the user's options. Raise if they conflict."""
     clock, typed = stated, options.timezone.strip()
     if typed and stated.zone:
         if standard_time(zone_of(stated.zone)) != standard_time(options.zone):
@@ -88,7 +90,7 @@ def resolve_clock(stated: Clock, options: Sampling, where: str) -> Clock:
 
 
 def describe_clock(clock: Clock, unnamed: str) -> str:
-    """A note of the clock that is taken. ``unnamed`` is what to call a zone that nobody named."""
+    """Return a note on the clock that is used. ``unnamed`` stands in for a zone without a name."""
     if clock.zone and is_fixed(zone_of(clock.zone)):
         return f"Times are in {clock.zone}, {clock.reason}."
     kept = "in standard time all year" if clock.daylight is False else "on the local clock"
@@ -105,11 +107,14 @@ def to_row_starts(
     notes: list[str],
     unnamed: str = "",
 ) -> RowStarts:
-    """Put dated rows in UTC. ``values`` tell the two passes of an hour from a doubled row."""
+    """Return the start of each ``kept`` row in UTC.
+
+    ``values`` distinguish the two passes of a repeated hour from a duplicate row.
+    """
     timed = ~np.isnan(stamps.seconds)
     rows = np.flatnonzero(timed if kept is None else timed & kept)
-    moves = np.diff(stamps.seconds[rows])
-    rows = rows[::-1] if np.sum(moves < 0) > np.sum(moves > 0) else rows
+    if is_newest_first(stamps.seconds[rows]):
+        rows = rows[::-1]
     # Spreadsheets leave times a little off the minute.
     seconds = np.rint(stamps.seconds[rows] / 60).astype(np.int64) * 60
     lead_s = stamps.lead_s(notes)
@@ -141,9 +146,11 @@ def to_row_starts(
 def _infer_clock(
     clock: Clock, wall_s: Ints, lead_s: int, options: Sampling
 ) -> tuple[Clock, str, int]:
-    """The clock as the rows show it, its zone, and how much of the lead to take off its readings.
+    """Infer the clock from how the rows behave at clock changes.
 
-    The hour before the clock goes back ends at 01:00 in some files and at 02:00 in others.
+    Return the clock, its zone, and how many seconds to subtract from the times before converting
+    them to UTC. The last is needed because the hour before the clock goes back ends at 01:00 in
+    some files and at 02:00 in others.
     """
     own_zone = clock.zone or options.usual_zone
     if options.daylight == "no":
@@ -168,9 +175,9 @@ def _infer_clock(
 
 
 def to_times_of_day(days_s: Floats, into_s: Floats, step_s: int, zone: str) -> Floats:
-    """The times of day of intervals that are numbered through days of 23 and 25 hours.
+    """Convert intervals that are numbered through a day of 23 or 25 hours to times of day.
 
-    ``into_s`` is each interval's start, as its number gives it. Other days stay as they are.
+    ``into_s`` is each interval's start according to its number. Days of 24 hours are unchanged.
     """
     into_s, known_s = into_s.copy(), days_s[~np.isnan(days_s)].astype(np.int64)
     late = np.flatnonzero(into_s[1:] >= DAY_S) + 1
@@ -193,7 +200,7 @@ def _changes(wall_s: Ints, zone: tzinfo) -> list[ClockChange]:
 
 
 def _clock_change_fits(wall_s: Ints, zone: tzinfo) -> list[float]:
-    """How well the rows follow each clock change that they cross: 1 wholly, and 0 not at all."""
+    """Score how well the rows follow each clock change that they cross, from 0 (not) to 1."""
     fits, wall_us = [], np.sort(wall_s) * SECOND_US
     for change in _changes(wall_s, zone):
         edges = change.first_us + (change.end_us - change.first_us) * np.arange(-1, 3)
@@ -205,7 +212,7 @@ def _clock_change_fits(wall_s: Ints, zone: tzinfo) -> list[float]:
 
 
 def _in_utc(wall_s: Ints, values: Floats, zone: tzinfo, notes: list[str]) -> Ints:
-    """Clock readings, oldest first, in UTC."""
+    """Convert local times, oldest first, to UTC. A time that the clock skipped gives `NO_TIME`."""
     wall_us = wall_s * SECOND_US
     utc_us, changes = first_pass_utc(wall_us, zone)
     skipped = np.zeros(len(wall_s), bool)

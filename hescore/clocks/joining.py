@@ -1,4 +1,4 @@
-"""Joining pieces from several days, sheets or files into one recording."""
+"""Join the pieces of signal from several days, sheets or files into one recording."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -27,7 +27,7 @@ class Recording:
 
 
 def join(pieces: list[Piece], options: Sampling, name: str, notes: list[str]) -> Recording:
-    """Join the pieces. The list is emptied on the way, to free their memory."""
+    """Join pieces into one recording. The list is emptied in the process, to free their memory."""
     if not pieces:
         raise InputError(f"“{name}” has no samples on the chosen days. Widen --from and --to.")
     steps = sorted({piece.step_us / SECOND_US for piece in pieces if len(piece.values) > 1})
@@ -56,6 +56,7 @@ def join(pieces: list[Piece], options: Sampling, name: str, notes: list[str]) ->
 
 
 def _on_one_timeline(pieces: list[Piece], options: Sampling, notes: list[str]) -> list[Piece]:
+    """Convert the pieces so that all their times count in the same way."""
     timelines = {piece.timeline for piece in pieces}
     if "undated" in timelines:
         undated = next(piece for piece in pieces if piece.timeline == "undated")
@@ -75,6 +76,7 @@ def _on_one_timeline(pieces: list[Piece], options: Sampling, notes: list[str]) -
 
 
 def _end_to_end(pieces: list[Piece], notes: list[str]) -> list[Piece]:
+    """Place pieces without dates one after another, keeping their times of day."""
     placed = pieces[:1]
     for piece in pieces[1:]:
         end_us = placed[-1].end_us
@@ -89,7 +91,7 @@ def _end_to_end(pieces: list[Piece], notes: list[str]) -> list[Piece]:
 
 
 def _in_utc(piece: Piece, zone: ZoneInfo, notes: list[str]) -> Iterator[Piece]:
-    """A wall-clock piece in UTC, cut at each clock change."""
+    """Convert a piece in local time to UTC, cutting it at each clock change."""
     if piece.timeline == "utc":
         yield piece
         return
@@ -119,6 +121,7 @@ def _in_utc(piece: Piece, zone: ZoneInfo, notes: list[str]) -> Iterator[Piece]:
 def _overlay(
     pieces: list[Piece], step_us: int, zone: ZoneInfo, name: str, notes: list[str]
 ) -> tuple[Floats, int]:
+    """Copy the pieces into one array, and return it with its start. Overlaps must agree."""
     pieces.sort(key=lambda piece: piece.start_us)
     start_us, end_us = pieces[0].start_us, max(piece.end_us for piece in pieces)
     if pieces[0].timeline == "undated":

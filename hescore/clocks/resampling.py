@@ -1,11 +1,10 @@
-"""From samples with times to evenly spaced pieces of signal."""
+"""Turn samples with times into evenly spaced pieces of signal."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
-from hescore.clocks.daylight_saving import local_to_utc, offset_us
+from hescore.clocks.daylight_saving import Timeline, local_to_utc, offset_us
 from hescore.clocks.sampling_options import Sampling
 from hescore.clocks.timestamps import (
     DAY_US,
@@ -30,9 +29,6 @@ _LONGEST_DEADBAND_US = 30 * MINUTE_US
 _AT_LIMIT = 0.98
 _LARGE_GRID, _SPARSEST_SHARE = 20_000_000, 0.001
 
-# The timelines of `local_to_utc`, and one for a signal without dates.
-Timeline = Literal["utc", "wall", "either", "undated"]
-
 
 @dataclass(frozen=True)
 class Piece:
@@ -46,17 +42,17 @@ class Piece:
 
     @property
     def end_us(self) -> int:
-        """When the sample after the last would come."""
+        """The time at which the sample after the last would come."""
         return self.start_us + len(self.values) * self.step_us
 
 
 def disagree(ours: Floats, theirs: Floats) -> Bools:
-    """Where two records of the same samples differ by more than rounding."""
+    """Return where two records of the same samples differ by more than rounding."""
     return np.abs(ours - theirs) > 1e-6 + 1e-5 * np.abs(ours)
 
 
 def check_count(samples: int, step_us: int, where: str) -> None:
-    """Refuse too many samples, where their number and their step are all that is known."""
+    """Refuse a signal that is too long, judging only by its number of samples and its step."""
     if samples > MOST_SAMPLES:
         raise InputError(
             f"{where} has {samples:,} samples, more than the limit of {MOST_SAMPLES:,}. Give a "
@@ -76,7 +72,7 @@ def check_length(start_us: int, end_us: int, step_us: int, present: int, where: 
     if end_us - start_us > _LONGEST_US or samples > MOST_SAMPLES:
         fault = f"more than the limit of {MOST_YEARS} years or {MOST_SAMPLES:,} samples"
     elif samples > _LARGE_GRID and present < _SPARSEST_SHARE * samples:
-        fault = "nearly all gap"
+        fault = "a period with samples for almost none of its length"
     else:
         return
     raise InputError(
@@ -86,20 +82,20 @@ def check_length(start_us: int, end_us: int, step_us: int, present: int, where: 
 
 
 def assumed_step_us(options: Sampling, notes: list[str]) -> int:
-    """The step of samples without times: the user's, or else PJM's with a note."""
+    """Return the step of samples without times: the user's step, or else 2 s with a note."""
     if options.step_s is None:
         notes.append("There are no times, so the step is taken as 2 s. Give --step if it differs.")
     return round((options.step_s or 2) * SECOND_US)
 
 
-def is_newest_first(times_us: Ints) -> bool:
-    """Whether most rows are earlier than the one above."""
-    later, earlier = times_us[1:] > times_us[:-1], times_us[1:] < times_us[:-1]
+def is_newest_first(times: Ints | Floats) -> bool:
+    """Return whether most rows are earlier than the row above."""
+    later, earlier = times[1:] > times[:-1], times[1:] < times[:-1]
     return bool(np.count_nonzero(earlier) > np.count_nonzero(later))
 
 
 def unwrap_midnights(times_us: Ints) -> Ints:
-    """Let times of day, oldest first, count on past midnight."""
+    """Add a day to times of day, oldest first, each time that they pass midnight."""
     return times_us + DAY_US * np.cumsum(np.diff(times_us, prepend=times_us[0]) < -12 * HOUR_US)
 
 
@@ -112,9 +108,9 @@ def to_piece(
     *,
     wall_clock: bool = False,
 ) -> Piece | None:
-    """Put samples on an even grid. Gives None if none lies in the chosen days.
+    """Put samples on evenly spaced steps, or return None if none lies in the chosen days.
 
-    With ``wall_clock``, local times are known to have no clock changes.
+    ``wall_clock`` says that the local times are known to have 24 hours in every day.
     """
     stamps = times.values_us
     if not (known := stamps != NO_TIME).all():
@@ -127,12 +123,16 @@ def to_piece(
         stamps = unwrap_midnights(stamps)
     stamps, values = _restore_seconds(stamps, values, notes)
 
-    timeline: Timeline = "utc" if times.clock == "utc" else "wall" if wall_clock else "undated"
-    if times.clock == "local" and not wall_clock:
+    timeline: Timeline = "undated"
+    if times.clock == "utc":
+        timeline = "utc"
+    elif wall_clock:
+        timeline = "wall"
+    elif times.clock == "local":
         stamps, timeline, clock_notes = local_to_utc(stamps, values, options.zone)
         notes += clock_notes
     if timeline != "undated" and any(options.days):
-        first_us, end_us = chosen_period(options, timeline)
+        first_us, end_us = _chosen_period(options, timeline)
         chosen = (stamps >= first_us) & (stamps < end_us)
         if not chosen.any():
             return None
@@ -142,8 +142,8 @@ def to_piece(
     return replace(piece, start_us=0) if times.clock == "elapsed" else piece
 
 
-def chosen_period(options: Sampling, timeline: Timeline) -> tuple[int, int]:
-    """The start of the first chosen day and the end of the last."""
+def _chosen_period(options: Sampling, timeline: Timeline) -> tuple[int, int]:
+    """Return the start of the first chosen day and the end of the last."""
 
     def midnight(wall_us: int) -> int:
         if timeline != "utc" or not 0 <= wall_us < 100_000 * DAY_US:
@@ -177,6 +177,7 @@ def _restore_seconds(stamps: Ints, values: Floats, notes: list[str]) -> tuple[In
 
 
 def _resample(piece: Piece, stamps: Ints, options: Sampling, notes: list[str]) -> Piece:
+    """Return the piece on evenly spaced steps, with NaN in the steps that have no sample."""
     values = piece.values
     asked_us = round((options.step_s or 0) * SECOND_US)
     step_us = asked_us or (int(stamps[1] - stamps[0]) if len(stamps) > 1 else 2 * SECOND_US)
@@ -198,7 +199,8 @@ def _resample(piece: Piece, stamps: Ints, options: Sampling, notes: list[str]) -
             f"The file's step of {own_us / SECOND_US:g} s is changed to {step_us / SECOND_US:g} s."
         )
     check_length(int(stamps[0]), int(stamps[-1]), step_us, len(stamps), piece.where)
-    # Gaps and jitter show at the file's own step, unless it is only the commonest of many.
+    # When a shorter step is asked for, gaps and jitter are found at the file's own step, and each
+    # sample is then held. That is not done if the file has many steps shorter than its usual one.
     held = step_us < own_us and np.mean(np.diff(stamps) < 0.6 * own_us) < 0.01
     step_us = own_us if held else step_us
 
@@ -222,7 +224,7 @@ def _resample(piece: Piece, stamps: Ints, options: Sampling, notes: list[str]) -
 def _sorted_unique(
     piece: Piece, stamps: Ints, options: Sampling, notes: list[str]
 ) -> tuple[Ints, Floats]:
-    """Sort the rows, and keep one of each set of doubled rows."""
+    """Sort the rows by time and drop duplicates. Raise if two rows disagree about one time."""
     values = piece.values
     if (stamps[1:] < stamps[:-1]).any():
         order = np.argsort(stamps, kind="stable")
@@ -237,11 +239,11 @@ def _sorted_unique(
         at, time_us = clashes[0], int(stamps[clashes[0]])
         time_us += offset_us(time_us, options.zone) if piece.timeline == "utc" else 0
         raise InputError(
-            f"{piece.where} has rows that disagree about {format_time(time_us)}: {lowest[at]:g} and "
-            f"{highest[at]:g}. Times with such rows: {len(clashes):,}. Keep one row for each "
+            f"{piece.where} has rows that disagree about {format_time(time_us)}: {lowest[at]:g} "
+            f"and {highest[at]:g}. Times with such rows: {len(clashes):,}. Keep one row for each "
             "time, or give --timezone if the clock went back then."
         )
-    notes.append(f"Doubled rows, read once: {len(values) - len(firsts):,}.")
+    notes.append(f"Duplicate rows, read once: {len(values) - len(firsts):,}.")
     return stamps, highest
 
 
@@ -261,7 +263,7 @@ def _without_strays(stamps: Ints, values: Floats, notes: list[str]) -> tuple[Int
 
 
 def _usual_step_us(stamps: Ints) -> int:
-    """The commonest step, averaged over its jitter and rounded to what a logger would use."""
+    """Return the most common step, averaged over its jitter and rounded as a logger's would be."""
     if len(stamps) < 2:
         return 2 * SECOND_US
     picked = slice(None, None, len(stamps) // 200_000 + 1)
@@ -282,9 +284,9 @@ def _usual_step_us(stamps: Ints) -> int:
 def _snap_to_steps(
     stamps: Ints, values: Floats, step_us: int, own_us: int, notes: list[str]
 ) -> tuple[int, Ints, Floats]:
-    """Give each step its nearest sample. Gives the start, the slots and the samples kept."""
+    """Give each step its nearest sample. Return the start, the steps filled and their values."""
     turns = np.exp(2j * np.pi * (stamps[:: len(stamps) // 50_000 + 1] % step_us) / step_us).mean()
-    # A logger's steady delay is allowed for, so that it tips no sample into the next step.
+    # Subtract a logger's constant delay, so that it does not push samples into the next step.
     jittered = step_us == own_us
     delay_us = round(np.angle(turns) / (2 * np.pi) * step_us) if jittered else 0
     slots = (stamps + (min(step_us, own_us) // 2 - delay_us)) // step_us
@@ -305,10 +307,10 @@ def _snap_to_steps(
 def _hold_deadband(
     grid: Floats, slots: Ints, values: Floats, step_us: int, scale: float, notes: list[str]
 ) -> None:
-    """Fill the long silences of a historian that records changes only, where the signal stood.
+    """Fill the gaps that a historian leaves when it records only changes.
 
-    Such a file has many gaps and hardly a repeated value. A silence anywhere but at a limit or
-    between equal values may as well be an outage, and stays a gap.
+    Such a file has many gaps and hardly any repeated values. A gap is filled only if the signal was
+    at a limit or resumes at the same value. Any other gap could be an outage, and is kept.
     """
     moves = np.diff(slots)
     gaps = np.flatnonzero(moves > 1)

@@ -1,4 +1,4 @@
-"""What a user can say about the times and the size of samples."""
+"""The options that describe the times and the scale of samples, in a file or in a Series."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,10 +13,11 @@ GROUP = "Reading the signal"
 
 @dataclass(frozen=True)
 class Sampling(Declared):
-    """How samples become evenly spaced values. Whatever is left empty is taken from them."""
+    """How to put samples on even steps. An option that is left empty is taken from the data."""
 
     step_s: float | None = number("step", "Step", None, "s", low=0.1, high=3600, group=GROUP)
-    """Seconds between samples. By default it comes from the times, or is 2 s without any."""
+    """The number of seconds between samples. By default the step comes from the file's times, or is
+    2 s if the file has none."""
     scale: float = number("scale", "Scale", 1.0, above_low=True, high=1e9, group=GROUP)
     """The value that stands for a full signal, such as 100 for percent."""
     first_day: str = text("from", "From", group=GROUP)
@@ -36,30 +37,32 @@ class Sampling(Declared):
     )
     """Whether 01/02/2024 is 1 February (day first) or 2 January (month first)."""
     timezone: str = text("timezone", "Time zone", group=GROUP)
-    """The zone of times that name none, and of the hours of the day in results. By default, the
-    source's own, or else the market's."""
+    """The time zone of times that do not state one. Results also give the hours of the day in this
+    zone. By default, the zone of the data's source, or else of the market."""
     daylight: str = choice(
         "daylight",
         "Daylight saving",
         {"auto": "From the file", "yes": "The clock changes", "no": "Standard time all year"},
         group=GROUP,
     )
-    """Whether the times of a profile or of prices follow daylight saving. By default, a year
-    without dates does not, nor does a file with 24 hours on the day of a clock change."""
+    """Whether the times of a profile or of prices follow daylight saving. By default, standard time
+    is assumed for a year without dates, and for a file with 24 hours on the day of a clock
+    change."""
     stamps: str = choice(
         "stamps",
         "Times mark",
         {"auto": "From the file", "start": "An interval's start", "end": "An interval's end"},
         group=GROUP,
     )
-    """Whether a row of a profile or of prices bears the start or the end of its interval."""
-    usual_zone: str = "America/New_York"  # serves where the user names none
+    """Whether each time in a profile or a price file marks the start or the end of its interval."""
+    usual_zone: str = "America/New_York"  # used if the user gives no time zone
 
     def _conflicts(self) -> Iterator[str]:
         days = []
         for key, day in (("from", self.first_day), ("to", self.last_day)):
             try:
-                days += [date.fromisoformat(day.strip())] if day.strip() else []
+                if day.strip():
+                    days.append(date.fromisoformat(day.strip()))
             except ValueError:
                 yield f"--{key} must be a date written like 2020-07-16, not “{day[:40]}”."
         if days != sorted(days):
@@ -82,7 +85,7 @@ class Sampling(Declared):
 
     @property
     def in_market_time(self) -> bool:
-        """Whether the zone is PJM's, the only one whose clock a signal can keep without a zone."""
+        """Whether the zone is PJM's. Only in that zone can a signal keep times without a zone."""
         return self.zone.key in (Sampling.usual_zone, "US/Eastern", "EST5EDT")
 
     @property

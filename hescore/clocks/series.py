@@ -1,4 +1,4 @@
-"""The samples of a pandas Series, on an even grid."""
+"""Put the samples of a pandas Series on evenly spaced steps."""
 
 from typing import Any
 
@@ -17,7 +17,7 @@ _EARLIEST_UNIX_S = 3e8
 
 
 def series_recording(series: "pd.Series[Any]", options: Sampling) -> Recording:
-    """See `Signal.from_series`."""
+    """Return the samples of a Series as a recording, for `Signal.from_series`."""
     if not isinstance(series, pd.Series) or series.empty or series.index.nlevels > 1:
         raise InputError("Give a Series with samples and a plain index, such as frame['RegD'].")
     name = "signal" if series.name is None else str(series.name)
@@ -43,7 +43,7 @@ def series_recording(series: "pd.Series[Any]", options: Sampling) -> Recording:
 
 
 def _numbers_are_times(index: "pd.Index[Any]", step_s: float | None) -> bool:
-    """Whether an index of numbers holds times, rather than counting rows."""
+    """Return whether an index of numbers holds times, as opposed to row numbers."""
     if index.min() > _EARLIEST_UNIX_S or says(TIME, str(index.name or "")):
         return True
     if len(index) < 2 or not index.is_monotonic_increasing:

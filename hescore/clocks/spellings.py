@@ -1,4 +1,4 @@
-"""Unusual spellings of a time, rewritten as a date, hours and minutes."""
+"""Rewrite unusual spellings of a time as a date followed by hours and minutes."""
 
 import re
 
@@ -6,7 +6,7 @@ import pyarrow.compute as pc
 
 from hescore.support.numbers import Column
 
-LEAP_YEAR = 1972  # stands in where dates have no year, so that 29 February has a place
+LEAP_YEAR = 1972  # the year given to dates without one, so that 29 February is valid
 
 # Python and Arrow both read these patterns, so none may look ahead or behind.
 _TIME = r"\d:\d\d(?::[\d.]+)?(?: ?[AaPp][Mm])?(?:Z|[+-]\d\d:\d\d)?"
@@ -28,7 +28,7 @@ _YEARLESS = (
 
 
 def respell(cell: str) -> str:
-    """A cell in the usual spelling. An interval gives its start.
+    """Return a cell in the usual spelling of a time. For an interval, return its start.
 
     >>> respell("20230101:0010"), respell("01.05.2025 00:00 - 01.05.2025 00:15 (CET/CEST)")
     ('20230101 00:10', '01.05.2025 00:00')
@@ -40,7 +40,7 @@ def respell(cell: str) -> str:
 
 
 def respell_column(column: Column) -> Column:
-    """`respell` for a column of text, whose first cells show which spelling it has."""
+    """Apply `respell` to a column of text, using the spelling that its first cells have."""
     cells = column[:200].drop_null()[:20].to_pylist()
     for pattern, spelling in _PATTERNS.items():
         if any(pattern.match(cell.strip()[:100]) for cell in cells):
@@ -50,11 +50,11 @@ def respell_column(column: Column) -> Column:
 
 
 def is_interval(cell: str) -> bool:
-    """Whether a cell gives a start and an end, such as “00:00 to 00:15”."""
+    """Return whether a cell gives a start and an end, such as “00:00 to 00:15”."""
     return any(re.match(pattern, cell[:100]) for pattern in _INTERVALS)
 
 
 def dated_in_leap_year(column: Column) -> Column:
-    """Text such as “Jan 1, 12:00 am” with `LEAP_YEAR` put in, and null for any other."""
+    """Insert `LEAP_YEAR` into cells such as “Jan 1, 12:00 am”. Other cells become null."""
     dated = pc.replace_substring_regex(column, _YEARLESS, rf"\1 {LEAP_YEAR} \2")
     return pc.if_else(pc.match_substring_regex(column, _YEARLESS), dated, None)

@@ -1,4 +1,4 @@
-"""Timestamps, times of day and serial times, as microseconds."""
+"""Parse timestamps, times of day and serial times into microseconds."""
 
 import re
 from collections.abc import Iterator
@@ -30,7 +30,8 @@ _BLOCK = 1 << 18
 _ZONE_HOURS = {"": 0, "z": 0, "utc": 0, "gmt": 0, "est": -5, "edt": -4, "cst": -6, "cdt": -5}
 _ZONE_HOURS |= {"mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "cet": 1, "cest": 2}
 _SPACE = "[ \t\u00a0\u202f]*"
-# A time is cut at its first colon. Either side has few distinct values, and only those are parsed.
+# For speed, a time is cut at its first colon, and only the few distinct texts on each side of the
+# colon are parsed.
 _BEFORE_COLON = re.compile(r"'?(?:(.*?)(?:[\s,;_]+|(?<=\d)[Tt]))??([0-9]{1,4})")
 _AFTER_COLON = (
     rf"(?i)^(?P<minute>[0-5]?[0-9])(?::(?P<second>[0-5]?[0-9](?:[.,][0-9]+)?))?{_SPACE}"
@@ -55,7 +56,7 @@ class Times:
 
 
 def is_time(cell: str) -> bool:
-    """Whether a cell holds a date, a time of day or both."""
+    """Return whether a cell holds a date, a time of day or both."""
     before, colon, after = respell(cell).partition(":")
     if not colon:
         return any(possible_dates(cell))
@@ -65,17 +66,17 @@ def is_time(cell: str) -> bool:
 
 
 def format_time(time_us: int) -> str:
-    """A time for a message."""
+    """Format a time for a message."""
     return str(pd.Timestamp(int(time_us), unit="us").floor("s")).removeprefix("1970-01-01 ")
 
 
 def day_us(day: date) -> int:
-    """A day's midnight."""
+    """Return the microseconds from 1970 to the start of a day."""
     return (day - date(1970, 1, 1)).days * DAY_US
 
 
 def midnights_s(years: Floats | int, months: Floats, days: Floats | int) -> Floats:
-    """The seconds from 1970 to some dates, with NaN where the numbers make none."""
+    """Return the seconds from 1970 to some dates, with NaN where the numbers are not a date."""
     parts = pd.DataFrame({"year": years, "month": months, "day": days})
     dates = pd.to_datetime(parts.where(parts.abs() < 2200), errors="coerce")
     return np.asarray((dates - pd.Timestamp(0)).dt.total_seconds(), dtype=np.float64)
@@ -117,6 +118,7 @@ def _holds_numbers(column: Column) -> bool:
 
 
 def _unreadable_notes(cells: Column, rows: int, where: str) -> tuple[str, ...]:
+    """Return a note about the cells that are not times, or raise if there are many."""
     cells = pc.utf8_trim_whitespace(cells.drop_null().cast(pa.string()))
     cells = cells.filter(pc.not_equal(cells, ""))
     if len(cells) == 0:
@@ -135,7 +137,7 @@ def _unreadable_notes(cells: Column, rows: int, where: str) -> tuple[str, ...]:
 
 
 def _from_numbers(numbers: Floats, name: str) -> Times:
-    """Unix times, serial days or elapsed time, told apart by their size and their step."""
+    """Read numbers as Unix times, serial days or elapsed time, judging by their size and step."""
     known = numbers[np.isfinite(numbers)][:10_000]
     size = float(np.median(known)) if len(known) else 0.0
     steps = np.diff(np.unique(known))
@@ -178,21 +180,21 @@ def _from_numbers(numbers: Floats, name: str) -> Times:
 
 
 def _are_hhmmss(numbers: Floats) -> bool:
-    """Whether numbers leap from 59 to 100 as a clock's digits do, and seconds do not."""
+    """Return whether numbers jump from 59 to 100, as a clock's digits do and seconds do not."""
     if len(numbers) < 30 or np.ptp(numbers) < 100 or not (numbers % 100).any():
         return False
     return bool(((numbers % 100 < 60) & (numbers % 10_000 < 6000) & (numbers <= 240_000)).all())
 
 
 def date_in_cell(cell: str) -> str:
-    """The part of a cell that is a date, or nothing."""
+    """Return the part of a cell that is a date, or ""."""
     before, colon, _ = respell(cell).partition(":")
     day = _day_and_hour(before, bool(colon))[0]
     return day if any(possible_dates(day)) else ""
 
 
 def _day_and_hour(before: str, has_colon: bool) -> tuple[str, int]:
-    """The date's text and the hour (−1 if unreadable) in what precedes a time's first colon."""
+    """Split the text before a time's first colon into its date and its hour (−1 if unreadable)."""
     if not has_colon:
         return before.strip(), 0 if before.strip() else -1
     match = _BEFORE_COLON.fullmatch(before.strip()[:80])
@@ -205,7 +207,11 @@ def _day_and_hour(before: str, has_colon: bool) -> tuple[str, int]:
 
 
 def _parse_after_colon(texts: Any) -> Ints:
-    """Rows of: time into the hour (−1 if unreadable), half of the day, zone named, its offset."""
+    """Parse the texts that follow the first colon, and return four rows of integers.
+
+    The rows are the microseconds into the hour (−1 if unreadable), the half of the day (0 for none,
+    1 for AM, 2 for PM), whether a zone is named, and that zone's offset in microseconds.
+    """
     found = pc.extract_regex(texts, _AFTER_COLON)
 
     def field(name: str) -> Any:
@@ -229,7 +235,7 @@ def _parse_after_colon(texts: Any) -> Ints:
 
 
 def _cut_at_colon(cells: Any) -> tuple[Any, Any]:
-    """What comes before and after each cell's first colon, both dictionary-encoded."""
+    """Return the texts before and after each cell's first colon, both dictionary-encoded."""
     # Mostly the colon is equally far from every cell's end, and slicing is quicker than searching.
     if width := len(cells[0].as_py().partition(":")[2].encode()):
         raw = cells.cast(pa.binary())
@@ -253,7 +259,7 @@ def _cut_at_colon(cells: Any) -> tuple[Any, Any]:
 
 
 def _cut_blocks(column: Column) -> Iterator[tuple[slice, Any, Any]]:
-    """`_cut_at_colon`, a block at a time. Arrow releases the GIL, so threads work ahead."""
+    """Apply `_cut_at_colon` block by block. Arrow releases the GIL, so threads can work ahead."""
 
     def cut(first: int) -> tuple[slice, Any, Any]:
         block = slice(first, first + _BLOCK)
@@ -264,6 +270,7 @@ def _cut_blocks(column: Column) -> Iterator[tuple[slice, Any, Any]]:
 
 
 def _from_text(column: Column, date_order: str, where: str) -> Times:
+    """Read text as dates and times, or as times of day if most cells have no date."""
     values, day_numbers = np.empty(len(column), np.int64), np.empty(len(column), np.int32)
     readable, zoned = np.empty(len(column), bool), np.empty(len(column), bool)
     days = {"": 0}
@@ -278,7 +285,7 @@ def _from_text(column: Column, date_order: str, where: str) -> Times:
         within, half, has_zone, offset = _parse_after_colon(after.dictionary)
         day_numbers[block], zoned[block] = numbers[rows], (has_zone > 0)[tails]
         readable[block] = (hours >= 0)[rows] & (within >= 0)[tails]
-        # Each hour three times over: on a 24-hour clock, before noon and after noon.
+        # List each hour three times: as on a 24-hour clock, with AM, and with PM.
         hours = np.r_[hours, hours - 12 * (hours == 12), hours + 12 * (hours < 12)]
         rows += (half * len(heads))[tails]
         np.add((hours * HOUR_US)[rows], (within - offset)[tails], out=values[block])

@@ -1,4 +1,4 @@
-"""Time zones: their names in files, and their clocks with and without daylight saving."""
+"""Recognise the names of time zones, and convert times with or without daylight saving."""
 
 import re
 from contextlib import suppress
@@ -20,7 +20,8 @@ _AMERICAN = {
     "m": ("mountain", "America/Denver"),
     "p": ("pacific", "America/Los_Angeles"),
 }
-# Each name with its zone, and whether it promises daylight saving. Europe's files say CET all year.
+# Each name's zone, and whether the name implies daylight saving. CET leaves that open, because
+# European files say CET in summer too.
 _NAMES: dict[str, tuple[str, bool | None]] = {
     r"cest|mesz": ("Europe/Berlin", True),
     r"cet|mez|central european": ("Europe/Berlin", None),
@@ -39,10 +40,10 @@ _REGION = r"\b(?:Africa|America|Asia|Atlantic|Australia|Etc|Europe|Indian|Pacifi
 
 @dataclass(frozen=True)
 class Clock:
-    """What is known of the clock that times were read off, and from where.
+    """What is known about the clock of a file's times, and the ``reason`` for believing it.
 
-    ``zone`` is empty if none is named, and ``daylight`` is None if it is open whether the clock
-    is put forward in summer.
+    ``zone`` is empty if no zone is named. ``daylight`` is None if it is unknown whether the clock
+    goes forward in summer.
     """
 
     zone: str = ""
@@ -51,7 +52,7 @@ class Clock:
 
 
 def zone_of(name: str) -> tzinfo:
-    """The zone with a name such as Europe/Berlin, UTC or UTC-05:00.
+    """Return the zone with a name such as Europe/Berlin, UTC or UTC-05:00.
 
     >>> zone_of("utc+5:30").utcoffset(None).seconds / 3600
     5.5
@@ -71,13 +72,14 @@ def _hours(offset: re.Match[str]) -> float:
 
 
 def offset_name(hours: float) -> str:
-    """The name of a zone that is always so many hours ahead of UTC."""
+    """Return the name of the zone that is always ``hours`` ahead of UTC."""
     minutes = round(abs(hours) * 60)
-    return f"UTC{'+-'[hours < 0]}{minutes // 60:02}:{minutes % 60:02}" if minutes else "UTC"
+    sign = "-" if hours < 0 else "+"
+    return f"UTC{sign}{minutes // 60:02}:{minutes % 60:02}" if minutes else "UTC"
 
 
 def clock_named(text: str, reason: str = "") -> Clock | None:
-    """The clock that some words name, if they name one.
+    """Return the clock that a text names, or None if it names none.
 
     >>> clock_named("Hour (PST)")
     Clock(zone='America/Los_Angeles', daylight=False, reason='')
@@ -90,7 +92,7 @@ def clock_named(text: str, reason: str = "") -> Clock | None:
     for pattern, (zone, daylight) in _NAMES.items():
         if re.search(rf"(?<![a-z])({pattern})(?![a-z])", text):
             return Clock(zone, daylight, reason)
-    if (found := re.search(_UNIVERSAL, text)) and abs(_hours(found)) <= 12 + 2 * (found[1] == "+"):
+    if (found := re.search(_UNIVERSAL, text)) and -12 <= _hours(found) <= 14:
         return Clock(offset_name(_hours(found)), False, reason)
     if re.search(r"(?<![a-z])(lst|standard time|(no|without) (daylight|dst))(?![a-z])", text):
         return Clock("", False, reason)
@@ -103,19 +105,19 @@ def _offsets(zone: tzinfo, year: int) -> set[timedelta]:
 
 
 def is_fixed(zone: tzinfo, year: int = 2024) -> bool:
-    """Whether a zone has no daylight saving."""
+    """Return whether a zone has no daylight saving."""
     return len(_offsets(zone, year)) == 1
 
 
 def standard_time(zone: tzinfo, year: int = 2024) -> tzinfo:
-    """A zone's clock without daylight saving."""
+    """Return a zone's clock without daylight saving."""
     return timezone(min(_offsets(zone, year)))
 
 
 def clock_readings(
     instants: "DatetimeIndex", zone: tzinfo, standard: bool = False
 ) -> "DatetimeIndex":
-    """What a zone's clock shows at some instants."""
+    """Return the local times that a zone's clock shows at some instants."""
     zone = standard_time(zone, instants[0].year) if standard else zone
     return instants.tz_convert(zone).tz_localize(None)
 
@@ -123,7 +125,11 @@ def clock_readings(
 def instants_of(
     readings: "DatetimeIndex", zone: tzinfo, standard: bool = False, again: "Bools | bool" = False
 ) -> "DatetimeIndex":
-    """When a zone's clock first shows some times, or shows them ``again``, or has skipped them."""
+    """Return the instants at which a zone's clock shows some local times.
+
+    A repeated time gives its first occurrence, or its second where ``again`` is true. A skipped
+    time gives the end of the skipped hour.
+    """
     zone = standard_time(zone, readings[0].year) if standard else zone
     first = ~np.broadcast_to(again, len(readings))
     return readings.tz_localize(zone, ambiguous=first, nonexistent="shift_forward")

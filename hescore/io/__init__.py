@@ -1,4 +1,7 @@
-"""Reading users' files. The readers load on first use, so that the options come cheaply."""
+"""Readers for users' files.
+
+The readers are imported on first use, so that importing their options alone is quick.
+"""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""The arguments that `read_signal`, `read_profile` and `read_prices` share."""
+"""Turn the arguments of the public `read_*` functions into paths and `ReadOptions`."""
 
 import os
 from collections.abc import Iterable
@@ -19,7 +19,7 @@ naming_keywords = naming_keywords_of(ReadOptions)
 
 
 def with_labels(message: str) -> str:
-    """A message with options named as a form labels them.
+    """Replace each command-line option in a message with the label of its dashboard control.
 
     >>> with_labels("“a --to b.csv” has no times. Give --step.")
     '“a --to b.csv” has no times. Give “Step”.'
@@ -30,7 +30,7 @@ def with_labels(message: str) -> str:
 def to_paths(
     source: Source, function: str, advice: str = "Save data that is in memory as CSV or Parquet."
 ) -> list[Path]:
-    """The paths that a public reader was given. ``cure`` says what to do with anything else."""
+    """Return ``source`` as a list of paths, or raise an error that ends with ``advice``."""
     # Frames and open files are iterable too, and would give their labels or lines as paths.
     whole = isinstance(source, str | pd.DataFrame | pd.Series) or hasattr(source, "read")
     sources: list[Any] = list(source) if isinstance(source, Iterable) and not whole else [source]
@@ -46,7 +46,7 @@ def to_options(
     column: str | int | None = None,
     **others: Any,
 ) -> ReadOptions:
-    """The options that a public reader was given."""
+    """Return the keyword arguments of a public reader as `ReadOptions`."""
     if not isinstance(sheet, str | None):
         raise InputError(f"sheet takes a name, such as sheet='Dynamic', not {sheet!r}.")
     return ReadOptions(

@@ -1,4 +1,4 @@
-"""Telling what some files hold, where the user has not said."""
+"""Recognise the kind of dataset in files, when the user has not given it."""
 
 import re
 from collections.abc import Sequence
@@ -22,20 +22,20 @@ from hescore.io.profiles.typical_periods import ROWS_PER_HOUR
 from hescore.io.tables.containers import open_files
 from hescore.io.tables.formats import sheets_of
 from hescore.model.frequency import FREQUENCY
-from hescore.support.arrays import Floats
 from hescore.support.name_matching import says
 
 Kind = Literal["signal", "gen-profile", "load-profile", "prices", "energy-prices"]
 
-# A look inside a larger workbook or archive would take as long as reading it.
-_LARGEST_BYTES, _PACKED = 2**23, (b"PK", b"\x1f\x8b", b"\xd0\xcf")
+# Looking inside a larger workbook or archive would take as long as reading all of it.
+_LARGEST_BYTES = 8 * 1024**2
+_PACKED = (b"PK", b"\x1f\x8b", b"\xd0\xcf")  # the first bytes of zip, gzip and xls files
 _MOST_FILES, _MOST_SHEETS = 8, 4
 _FINEST_STEP_S, _USUAL_STEP_S = 60, 300
 _SIGNAL = rf"{REGD}|{REGA}|{FREQUENCY}|\b(agc|signal)\b"
 
 
 def recognise(paths: Sequence[Path], names: Sequence[str] | None = None) -> Kind:
-    """What the first tables of some files show them to be. In any doubt, a signal."""
+    """Return the kind of dataset that the files' first tables hold, or "signal" if in doubt."""
     names = names or [path.name for path in paths]
     kinds: list[Kind | None] = []
     with suppress(InputError, OSError):  # the reader will say what is wrong
@@ -61,6 +61,10 @@ def _is_slow_to_open(path: Path) -> bool:
 
 
 def _kind_of(sheet: Sheet, small: bool) -> Kind | None:
+    """Return the kind of dataset in one table, or None if the table gives no clue.
+
+    Only a table from a ``small`` file is read to its end.
+    """
     step_s = _step_s(sheet)
     if step_s < _FINEST_STEP_S:
         return "signal"
@@ -82,7 +86,7 @@ def _kind_of(sheet: Sheet, small: bool) -> Kind | None:
 
 
 def _step_s(sheet: Sheet) -> float:
-    """The usual time between the first rows, or infinity if they have no times of day."""
+    """Return the usual time between the first rows, or infinity if they have no time of day."""
     steps = []
     for number in sheet.clocks:
         if number in sheet.yearless:
@@ -93,7 +97,7 @@ def _step_s(sheet: Sheet) -> float:
                 times_us = to_times(sheet.table.sample_column(number), "", order, "").values_us
                 known = times_us[times_us != NO_TIME]
                 moves = np.diff(np.unique(known)) / SECOND_US
-                # Rows a minute apart by their stamps may have lost their seconds.
+                # Many rows with the same minute are a signal whose times lost their seconds.
                 crowded = len(moves) and np.median(moves) == 60 and len(known) > 5 * len(moves)
                 timed = any(re.search(r"\d:\d", cell) for cell in sheet.table.sample[number])
                 if len(moves) and (timed or np.median(moves) < 86_400):
@@ -103,13 +107,14 @@ def _step_s(sheet: Sheet) -> float:
 
 
 def _is_bare(sheet: Sheet) -> bool:
-    """Whether the last column is as long as a day or a year, and never far below 0."""
+    """Return whether the last column of numbers looks like a profile without times.
+
+    Such a column is as long as a day or a year, is never far below 0, and is not near 50 Hz.
+    """
     numbers = [n for n, kind in enumerate(sheet.kinds) if kind == "number"]
     values = sheet.numbers(numbers[-1]) if numbers else np.empty(0)
     known = values[~np.isnan(values)]
-    fits = any(count in ROWS_PER_HOUR for n in (len(values), len(known)) for count in (n, n - 1))
-    return bool(fits and len(known) and known.min() >= -0.05 * known.max() and not _is_hz(known))
-
-
-def _is_hz(values: Floats) -> bool:
-    return bool(np.abs(values - 50).max() < 1)
+    lengths = (len(values), len(values) - 1, len(known), len(known) - 1)
+    if len(known) == 0 or not any(length in ROWS_PER_HOUR for length in lengths):
+        return False
+    return bool(known.min() >= -0.05 * known.max() and np.abs(known - 50).max() >= 1)

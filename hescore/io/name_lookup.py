@@ -1,4 +1,4 @@
-"""Which sheet and which column hold the signal, judged by their names."""
+"""Find a sheet or a column by the name that the user typed, or by what its name suggests."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from hescore.errors import AmbiguityError, InputError
 from hescore.model.frequency import FREQUENCY
 from hescore.support.name_matching import listed, says, words
 
-# Patterns over `words`.
+# Patterns for `says`.
 REGD = r"\breg(ulation)? ?d\b|\bregd|\bdynamic\b"
 REGA = r"\breg(ulation)? ?a\b|\btraditional\b"
 PRICE = r"price|\b(r?m[cp]?cp|lmp|ccp|pcp|usd|mileage|credit)\b|\$"
@@ -18,7 +18,7 @@ _DERIVED = r"\b(response|actual|output|feedback|measured|error|score)\b"
 
 
 def find_named(wanted: str, names: Sequence[str]) -> int | None:
-    """The place of a name as the user typed it."""
+    """Return the index of the name that the user typed. Case and spacing may differ."""
     for simplify in (str, lambda name: " ".join(name.casefold().split())):
         simple = [simplify(name) for name in names]
         if simplify(wanted) in simple:
@@ -29,11 +29,14 @@ def find_named(wanted: str, names: Sequence[str]) -> int | None:
 def find_column(
     wanted: str, names: Sequence[str], clocks: Sequence[int], offered: Sequence[str], where: str
 ) -> int:
-    """The column that the user gives by its name or its number. It cannot be one of times."""
+    """Return the index of the column that the user gave by its name, or by its number from 1.
+
+    The columns of times in ``clocks`` cannot be chosen. An error lists the ``offered`` names.
+    """
     number = find_named(wanted, names)
-    bare = [re.split(r" *[(\[|]", name)[0].casefold() for name in names]  # without the unit
-    if number is None and bare.count(wanted.casefold()) == 1:
-        number = bare.index(wanted.casefold())
+    without_unit = [re.split(r" *[(\[|]", name)[0].casefold() for name in names]
+    if number is None and without_unit.count(wanted.casefold()) == 1:
+        number = without_unit.index(wanted.casefold())
     if number is None and re.fullmatch("[0-9]{1,6}", wanted):
         number = int(wanted) - 1
     if number is None or number not in range(len(names)) or number in clocks:
@@ -42,12 +45,12 @@ def find_column(
 
 
 def signal_pattern(wanted: str) -> str:
-    """The pattern of RegD or RegA, if what the user typed is no more than a name for one."""
+    """Return the pattern for RegD or RegA if the user typed a name of either, or else ""."""
     return next((p for p in (REGD, REGA) if re.fullmatch(p, words(wanted.lower()))), "")
 
 
 def are_one_signal(names: Sequence[str]) -> bool:
-    """Whether columns of different files can be the same signal, going by their names."""
+    """Return whether the names of columns from different files can mean the same signal."""
     named = {words(name.lower()): name for name in names if not name.isdecimal()}.values()
     if len(named) < 2:
         return True
@@ -56,18 +59,18 @@ def are_one_signal(names: Sequence[str]) -> bool:
 
 
 def no_sheets_error(names: Sequence[str]) -> InputError:
-    """The error for a sheet that is asked of files which have none."""
+    """Return the error for a --sheet that is given with files that have no sheets."""
     return InputError(f"There are no sheets in {listed(names)}. Leave out --sheet.")
 
 
 def not_found_error(key: str, wanted: str, names: Sequence[str], where: str) -> InputError:
-    """The error for a sheet or column that a file lacks."""
+    """Return the error for a sheet, column or node that a file does not have."""
     problem = f"{where} has no {key} “{wanted[:40]}”. Set --{key} to one of {listed(names)}."
     return AmbiguityError(problem, key, names)
 
 
 def refuse_days_without_year(key: str, names: Sequence[str], where: str) -> None:
-    """Raise if several sheets or columns are named like “Oct 3”, so that none can be dated."""
+    """Raise if several sheets or columns are named like “Oct 3”, which gives no year."""
     if len(days := list(filter(lacks_year, names))) > 1:
         raise AmbiguityError(
             f"{where} has {key}s named for days without a year: {listed(days)}. Name them like "
@@ -78,11 +81,14 @@ def refuse_days_without_year(key: str, names: Sequence[str], where: str) -> None
 
 
 def likeliest_signal(key: str, names: Sequence[str], where: str, noun: str = "") -> str:
-    """The one sheet or column that is the signal: RegD if there is one, and never a guess."""
+    """Return the name of the sheet or column that holds the signal, preferring RegD.
+
+    If several names are equally likely, raise an error that asks the user for the option ``key``.
+    """
     likely = [name for name in names if not says(f"{PRICE}|{_NO_SIGNAL}", name)] or list(names)
     for pattern in (REGD, _SIGNAL, FREQUENCY):
         if named := [name for name in likely if says(pattern, name)]:
-            # A plant's response is named after the signal too.
+            # A plant's response is often named after the signal, and must not be taken for it.
             likely = likely if all(says(_DERIVED, name) for name in named) else named
             break
     if len(likely) == 1:

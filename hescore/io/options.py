@@ -1,4 +1,4 @@
-"""What a user can tell the readers."""
+"""The options of the readers, and which of them apply to each kind of dataset."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,6 @@ from hescore.clocks.sampling_options import GROUP, Sampling
 from hescore.model.frequency import UNITS
 from hescore.support.parameters import choice, number, text
 
-# The options that apply to the other kinds of file.
 _TABLE_KEYS = ("sheet", "date-order", "timezone", "daylight", "stamps")
 NO_SIGNAL_KEYS = ("daylight", "stamps", "node", "mileage-cap")
 PRICE_KEYS = (*_TABLE_KEYS, "node", "mileage-cap")
@@ -16,30 +15,31 @@ PROFILE_KEYS = (*_TABLE_KEYS, "node", "column", "scale")
 
 @dataclass(frozen=True)
 class ReadOptions(Sampling):
-    """How to read a file. Whatever is left empty is taken from the file."""
+    """How to read a file. An option that is left empty is worked out from the file."""
 
     sheet: str = text("sheet", "Sheet", group=GROUP)
-    """The workbook's sheet, or the MATLAB variable. By default, the one with RegD."""
+    """The sheet of the workbook, or the MATLAB variable, to read. By default, the sheet that holds
+    RegD."""
     column: str = text("column", "Column", group=GROUP)
-    """The signal's column or tag, by name or by number from 1. By default, RegD."""
+    """The column or tag to read, by its name or by its number counted from 1. By default, RegD."""
     sign: str = choice(
         "sign",
         "Sign",
         {"export": "Positive is export", "import": "Positive is import"},
         group=GROUP,
     )
-    """What a positive value asks of the plant. PJM's signals ask for export. For a frequency's
-    deviation, import means that it is 50 Hz − f."""
+    """Whether a positive value asks the plant to export, as in PJM's signals, or to import. For a
+    frequency deviation, import means that the values are 50 Hz − f."""
     unit: str = choice("unit", "The values are", UNITS, group=GROUP)
-    """Whether the values are a regulation signal, or grid frequency or its deviation from 50 Hz.
-    By default, their size and their column's name tell."""
+    """Whether the values are a regulation signal, or grid frequency or its deviation from 50 Hz. By
+    default, this is judged from the size of the values and the name of their column."""
     node: str = text("node", "Node or zone", group=GROUP)
-    """The node, bidding zone or country whose prices to take. By default, Germany's in a file of
-    Europe's."""
-    # RegD's mileage over RegA's is infinite when RegA stands still. 10 is 2016's 99th percentile.
+    """The node, bidding zone or country whose prices are read. In a file of European prices, the
+    default is Germany."""
+    # The ratio is infinite when RegA stands still. The default is the 99th percentile of 2016.
     mileage_cap: float = number("mileage-cap", "Mileage cap", 10.0, low=1, high=1e6, group=GROUP)
-    """The largest mileage ratio to take from price files, so that a few hours in which RegA
-    barely moves do not decide the revenue."""
+    """The largest mileage ratio to accept from price files. The cap keeps a few hours in which RegA
+    barely moves from deciding the revenue."""
 
 
 # The options that apply to each kind of dataset.

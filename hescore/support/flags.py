@@ -1,4 +1,4 @@
-"""Messages name options as the command line does. Here they get their other names."""
+"""Rename the options in a message, such as --step, for Python or for the dashboard."""
 
 import re
 from collections.abc import Callable
@@ -14,9 +14,9 @@ _Dataset = TypeVar("_Dataset")
 
 
 def renamed(message: str, options: type[Declared], name: Callable[[Parameter], str]) -> str:
-    """A message with each of a class's options under another name."""
+    """Replace each flag of ``options`` in a message with the text that ``name`` gives for it."""
     known = {parameter.key: parameter for parameter in options.parameters()}
-    # What stands in quotes is the user's own text.
+    # Text in quotes is the user's own, and is left as it is.
     flags = rf"“[^”]*”|(?<!\w)--({'|'.join(known)})\b"
     return re.sub(flags, lambda found: name(known[found[1]]) if found[1] else found[0], message)
 
@@ -24,7 +24,7 @@ def renamed(message: str, options: type[Declared], name: Callable[[Parameter], s
 def naming_keywords_of(
     options: type[Declared],
 ) -> Callable[[Callable[_Arguments, _Dataset]], Callable[_Arguments, _Dataset]]:
-    """A decorator that makes a public reader's errors and notes name its own arguments."""
+    """Return a decorator that makes a reader's errors and notes name arguments, not flags."""
 
     def with_keywords(messages: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(renamed(message, options, lambda p: f"`{p.name}`") for message in messages)

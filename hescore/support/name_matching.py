@@ -1,16 +1,16 @@
-"""What a name says, such as that of a column, a sheet or a file."""
+"""Match the names of columns, sheets and files against patterns of words."""
 
 import re
 from collections.abc import Sequence
 
-# A pattern over `words`.
+# A pattern for `says` that matches the name of a column of times.
 TIME = (
     r"time|date|stamp|epoch|\b(t|s|ts|secs?|seconds?|ms|min|minutes?|h|hours?|utc|ept|zeit|datum)\b"
 )
 
 
 def words(name: str) -> str:
-    """A name in lower case with its words apart.
+    """Return a name in lower case, with spaces between its words.
 
     >>> words("PJM.RegD_Signal")
     'pjm reg d signal'
@@ -19,15 +19,15 @@ def words(name: str) -> str:
 
 
 def says(pattern: str, name: str) -> bool:
-    """Whether a name has one of a pattern's words, however it is capitalised."""
+    """Return whether a pattern matches the `words` of a name, however the name is capitalised."""
     return bool(re.search(pattern, words(name)) or re.search(pattern, words(name.lower())))
 
 
 def says_synthetic(text: str) -> bool:
-    """Whether a name or a title marks its data as synthetic."""
+    """Return whether a name or a title marks its data as synthetic."""
     return bool(re.search(r"(?i)(?<!non.)(?<!not.)(?<!non)synthetic", text))
 
 
 def listed(names: Sequence[str]) -> str:
-    """Some names, for a message."""
+    """Return the first few names, in quotes, for use in a message."""
     return ", ".join(f"“{name[:40]}”" for name in names[:8]) + (", …" if len(names) > 8 else "")

@@ -1,4 +1,4 @@
-"""Numbers as people and spreadsheets write them."""
+"""Parse numbers in the forms that people and spreadsheets write them."""
 
 import re
 import unicodedata
@@ -15,7 +15,9 @@ Column: TypeAlias = Any
 
 PERCENT_NOTE = "Cells with a % sign are divided by 100."
 
-_POINTS_NOTE = "Points are taken to part thousands, as in 1.234, since all other cells are whole."
+_POINTS_NOTE = (
+    "Points are read as thousands separators, as in 1.234, since all other cells are whole numbers."
+)
 
 _LONGEST_SPACER_ROWS = 2
 _MISSING = r"(?i)^(|-+|\.|\?|[+-]?nan|na|n/a|null|none|nat|#[a-z/0!?]+)$"
@@ -31,14 +33,14 @@ _NUMBER = re.compile(
 
 
 def is_number(cell: str) -> bool:
-    """Whether a cell holds a number, or a mark for a missing one such as NaN or #N/A."""
+    """Return whether a cell holds a number, or a mark for a missing number such as NaN or #N/A."""
     return bool(_NUMBER.fullmatch(unicodedata.normalize("NFKC", cell)) or re.match(_MISSING, cell))
 
 
 def to_numbers(column: Column, decimal_point: bool = False) -> tuple[Floats, tuple[str, ...]]:
-    """A column's numbers, with NaN for a cell that holds none, and notes of what was assumed.
+    """Return a column's numbers, with NaN for a cell without one, and notes of the assumptions.
 
-    With ``decimal_point``, 1,234 is over a thousand unless other cells show a decimal comma.
+    With ``decimal_point``, 1,234 is read as 1234 unless other cells show a decimal comma.
 
     >>> to_numbers(pa.chunked_array([["−0,5", " 25 %", "(1)", "#N/A"]]))
     (array([-0.5 ,  0.25, -1.  ,   nan]), ('Cells with a % sign are divided by 100.',))
@@ -64,18 +66,21 @@ def to_numbers(column: Column, decimal_point: bool = False) -> tuple[Floats, tup
         first += len(chunk)
     numbers[np.isinf(numbers)] = np.nan
     note = f"Cells that hold no number, such as “{example[:40]}”, taken as missing: {unreadable:,}."
-    told = {note: unreadable, PERCENT_NOTE: percent, _POINTS_NOTE: thousands_points}
-    return numbers, tuple(unreadable_cells for unreadable_cells, applies in told.items() if applies)
+    notes = {note: unreadable, PERCENT_NOTE: percent, _POINTS_NOTE: thousands_points}
+    return numbers, tuple(text for text, applies in notes.items() if applies)
 
 
 def is_empty(column: Column) -> Bools:
-    """Which cells hold nothing but spaces. A quoted empty text is a missing value instead."""
+    """Return which cells hold nothing but spaces. A quoted "" counts as a missing value instead."""
     spaces = pc.utf8_is_space(column) if pa.types.is_string(column.type) else column.is_null()
     return np.asarray(spaces.fill_null(True).to_numpy(), dtype=bool)
 
 
 def without_spacer_rows(values: Floats, empty: Bools, notes: list[str]) -> Floats:
-    """Without times, an empty row or two is spacing, and a longer run is missing samples."""
+    """Drop the empty rows that only space out a column without times.
+
+    One or two empty rows together are spacing. A longer run is kept as missing samples.
+    """
     edges = np.flatnonzero(np.diff(empty, prepend=False, append=False))
     firsts, ends = edges[::2], edges[1::2]
     last = np.flatnonzero(~np.isnan(values)).max(initial=0)
@@ -83,7 +88,7 @@ def without_spacer_rows(values: Floats, empty: Bools, notes: list[str]) -> Float
     missing = inner & (ends - firsts > _LONGEST_SPACER_ROWS)
     if skipped := int((ends - firsts)[inner & ~missing].sum()):
         notes.append(
-            f"Empty rows, passed over: {skipped:,}. If they are missing samples, write NaN."
+            f"Empty rows, skipped: {skipped:,}. If they are missing samples, write NaN in them."
         )
     kept = ~empty
     kept[empty] = np.repeat(missing, ends - firsts)
@@ -91,7 +96,7 @@ def without_spacer_rows(values: Floats, empty: Bools, notes: list[str]) -> Float
 
 
 def _has_decimal_commas(column: Column, decimal_point: bool) -> bool:
-    """Whether commas mark decimals, judged on the whole column because 1,234 alone can't tell."""
+    """Return whether commas mark decimals. A cell such as 1,234 is ambiguous, so all are used."""
     for chunk in column.chunks:
         cells = _undecorated(chunk.filter(pc.match_substring(chunk, ","))[:1000])
         cells = cells.filter(pc.match_substring_regex(cells, r"^[+-]?[\d.]*,\d"))
@@ -99,17 +104,17 @@ def _has_decimal_commas(column: Column, decimal_point: bool) -> bool:
             return True
     if decimal_point or not pc.any(pc.match_substring(column, ",")).as_py():
         return False
-    # Every comma could part thousands. It does if other cells read like 0.5 or 250.
+    # Every comma could be a thousands separator. It is one if other cells look like 0.5 or 250.
     return not pc.any(pc.match_substring_regex(column, r"\d\.\d|^\s*-?\d{2,3}\s*$")).as_py()
 
 
 def could_be_thousands(cells: Column) -> bool:
-    """Whether all cells of text are whole numbers, if points part thousands as in 1.234."""
+    """Return whether all cells are whole numbers, if a point as in 1.234 separates thousands."""
     return bool(pc.all(pc.match_substring_regex(cells, _WHOLE_WITH_POINTS)).as_py())
 
 
 def _has_thousands_points(column: Column) -> bool:
-    """Whether cells such as 1.034 stand among several such as 259 and 966, and no decimals."""
+    """Return whether points separate thousands, as when 1.034 appears among 259 and 966."""
     if not pa.types.is_string(column.type):
         return False
     filled = (chunk.drop_null() for chunk in column.chunks if chunk.null_count < len(chunk))
@@ -120,13 +125,14 @@ def _has_thousands_points(column: Column) -> bool:
 
 
 def _undecorated(cells: Any) -> Any:
+    """Remove spaces, quotes, units and currency signs, and write negative numbers with a -."""
     cells = pc.replace_substring_regex(pc.utf8_normalize(cells, "NFKC"), _DECORATION, "")
     cells = pc.replace_substring_regex(cells, "[−–]", "-")
     return pc.replace_substring_regex(cells, r"^\((.+)\)$|^(.*\d)-$", r"-\1\2")
 
 
 def _parse(cells: Any, decimal_comma: bool) -> tuple[Any, Any]:
-    """The numbers in text cells, and the cells that are neither number nor missing."""
+    """Return the numbers in text cells, and the cells that are neither a number nor missing."""
     text = _undecorated(cells)
     if decimal_comma:
         marked = pc.replace_substring(pc.replace_substring(text, ".", ""), ",", ".")

@@ -1,1 +1,1 @@
-"""What the readers of profiles and of prices share: tables whose rows are intervals of time."""
+"""Code that the profile and price readers share, for tables whose rows are intervals of time."""

@@ -1,4 +1,4 @@
-"""What a table says about its own clock: in its titles, its header and its cells."""
+"""Find the time zone that a table states in its titles, its header or its cells."""
 
 import re
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from hescore.io.tables.table import FileTable
 from hescore.support.name_matching import says
 
 _ZONE_FIELD = r"(?i)\W*(?:time ?_?zone|tz|zeitzone|utc ?_?offset|time reference)\b(?: ?\(.*?\))?"
-# The zone of the data, which counts for more than that of the site.
+# A field for the zone of the data takes priority over a field for the zone of the site.
 _DATA_ZONE_FIELD = r"(?i)\W*(?:data ?_?time ?_?zone|utc_offset_seconds)\b"
 _SITE_ZONE_FIELD = r"(?i)\W*(?:site|station) ?_?time ?_?zone\b"
 _OF_TIMES = r"(?i)\b(time(stamp|zone)?s?|dates|hours?|stamps?|zeit\w*)\b|^\W*(utc|gmt)\b"
@@ -19,16 +19,20 @@ _SMARD = r"(?i)(original|berechnete |calculated ) ?(aufl\S+sungen|resolutions)"
 
 
 def stated_clock(table: FileTable, number: int | None) -> Clock:
-    """The clock of a column of times, or of a table without one. The nearest word counts."""
+    """Return the clock that a table states for the column ``number``, or for no column.
+
+    If there are several statements, the one closest to the column is used.
+    """
     return next(filter(None, _statements(table, number)), Clock())
 
 
 def is_from_eia(table: FileTable) -> bool:
-    """Whether a table is from EIA's API, whose hours end at their stamps, in UTC."""
+    """Return whether a table is from EIA's API, whose times are in UTC and end their hours."""
     return {"period", "respondent"} <= set(table.header)
 
 
 def _statements(table: FileTable, number: int | None) -> Iterator[Clock | None]:
+    """Yield what each part of the table says about the clock, the most reliable first."""
     name = "" if number is None else table.header[number]
     named = clock_named(name, f"as “{name[:40]}” says")
     if named and named.zone:
@@ -58,7 +62,7 @@ def _statements(table: FileTable, number: int | None) -> Iterator[Clock | None]:
 
 
 def _in_fields(rows: tuple[tuple[str, ...], ...]) -> Iterator[Clock | None]:
-    """A field for the zone has its value after its name, beside it or below it."""
+    """Yield the clocks in title fields. A field's value follows its name, or is beside or below."""
     pairs = list(zip(rows, (*rows[1:], ()), strict=False))
     for field, (row, below) in product((_DATA_ZONE_FIELD, _ZONE_FIELD, _SITE_ZONE_FIELD), pairs):
         for n, cell in enumerate(row):
@@ -87,7 +91,10 @@ def _clock_in_field(text: str) -> Clock | None:
 
 
 def _in_titles(titles: tuple[str, ...]) -> Clock | None:
-    """The one zone that titles give for times, other than for the time of the export."""
+    """Return the zone that the titles give for the times, if they give exactly one.
+
+    The zone of the time at which the file was exported is ignored.
+    """
     phrases = (phrase for title in titles for phrase in re.split(r"[,;]", title[:2000]))
     about = (p for p in phrases if re.search(_OF_TIMES, p) and not re.search(_OF_THE_FILE, p))
     clocks = {clock_named(phrase, "as the title says") for phrase in about} - {None}

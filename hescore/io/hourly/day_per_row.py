@@ -1,4 +1,4 @@
-"""Tables with a row a day and a column for each hour or quarter of it, as utilities write them."""
+"""Rearrange tables that have a row for each day and a column for each hour or quarter-hour."""
 
 import re
 from dataclasses import replace
@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from hescore.clocks.timestamps import is_time
 from hescore.io.hourly.sheet import Sheet
-from hescore.io.tables.table import SAMPLE_ROWS
+from hescore.io.tables.table import sample_of
 from hescore.support.numbers import Column
 
 _HOUR = r"(?i)(?:(he|hour ?_?ending)|hb|h|hr|hour|stunde)?[ _]?(\d\d?)(?:\.0)?"
@@ -17,7 +17,7 @@ _FEWEST_COLUMNS = 24
 
 
 def stack_hour_columns(sheet: Sheet) -> Sheet:
-    """The sheet with its columns of hours stacked into one, if it has such columns."""
+    """Return the sheet with a row for each interval, or unchanged if it has no columns of hours."""
     table = sheet.table
     hours = {
         n: found for n, name in enumerate(table.header) if (found := re.fullmatch(_HOUR, name))
@@ -32,7 +32,7 @@ def stack_hour_columns(sheet: Sheet) -> Sheet:
         name = "Time"
     if len(labels) < _FEWEST_COLUMNS:
         return sheet
-    # Totals and the like follow the hours, and say nothing of any one of them.
+    # Columns after the hours hold totals and the like, and are dropped.
     kept = [n for n in range(min(labels)) if table.header[n] or n in sheet.clocks]
     read = table.read([*kept, *labels])
     days, each = np.divmod(np.arange(len(read[0]) * len(labels)), len(labels))
@@ -43,11 +43,10 @@ def stack_hour_columns(sheet: Sheet) -> Sheet:
     wanted = np.asarray(stacked.is_valid()) | (times.to_numpy() != "25")
     columns: list[Column] = [*(column.take(days) for column in read[: len(kept)]), times, stacked]
     columns = [column.filter(wanted) for column in columns]
-    heads = (column[:SAMPLE_ROWS].to_pylist() for column in columns)
     long = replace(
         table,
         header=(*(table.header[n] for n in kept), name, "Value"),
-        sample=tuple(tuple("" if cell is None else str(cell) for cell in head) for head in heads),
+        sample=sample_of(columns),
         read=lambda numbers: [columns[n] for n in numbers],
         rows=None,
     )

@@ -1,4 +1,4 @@
-"""Reading every table of some files, for the readers of profiles and prices."""
+"""Read every table in some files, for the readers of profiles and prices."""
 
 from collections.abc import Callable, Sequence
 from contextlib import closing
@@ -21,7 +21,7 @@ _Read = TypeVar("_Read")
 
 @dataclass(frozen=True)
 class ReadTables(Generic[_Read]):
-    """What was read from each table, and what holds for all of them."""
+    """The result of reading each table, with the name and the notes of the whole dataset."""
 
     parts: list[_Read]
     name: str
@@ -39,7 +39,11 @@ def read_tables(
     keys: Sequence[str],
     one_sheet: bool = False,
 ) -> ReadTables[_Read]:
-    """Read every table. Unrelated sheets, and unrelated files in a folder, are passed over."""
+    """Call ``read`` on every table. Skip unrelated sheets, and unrelated files in a folder.
+
+    ``wanted`` names the kind of data in messages, and ``keys`` are the options that apply to it.
+    With ``one_sheet``, a workbook may have only one sheet with such data.
+    """
     if not paths:
         raise InputError(f"No file was given. Give a file with {wanted}.")
     usual = ReadOptions().to_keys()

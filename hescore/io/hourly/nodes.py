@@ -1,4 +1,4 @@
-"""Choosing one node, zone or country from files that have rows for several."""
+"""Choose one node, zone or country from files that have rows for several."""
 
 from collections.abc import Sequence
 from typing import Protocol
@@ -13,7 +13,7 @@ from hescore.support.arrays import Bools
 from hescore.support.name_matching import listed, words
 
 _PLACE = r"(p ?node|node|location|settlement ?point|bus|hub|(price |bidding )?(zone|area)|region)"
-# What tells one series from another, the most telling first.
+# The columns that can distinguish one series from another, the most informative first.
 _COLUMNS = (
     rf"^{_PLACE} name$",
     r"^(p ?node|node|location|settlement ?point|bus|hub|name)$",
@@ -25,7 +25,7 @@ _SEPARATOR = " / "
 
 
 class NodeChoice(Protocol):
-    """What was read from a table: the ``nodes`` that it offers, and the one taken."""
+    """The ``nodes`` that a table offers, and the ``node`` that was read from it."""
 
     @property
     def nodes(self) -> tuple[str, ...]: ...
@@ -35,7 +35,7 @@ class NodeChoice(Protocol):
 
 
 def find_node(wanted: str, nodes: Sequence[str]) -> list[str]:
-    """The nodes that answer to what the user typed: by their whole name, or a part of it."""
+    """Return the nodes whose whole name, or a part between slashes, is what the user typed."""
     whole = [node for node in nodes if words(node.lower()) == words(wanted.lower())]
     return whole or [
         node
@@ -47,10 +47,10 @@ def find_node(wanted: str, nodes: Sequence[str]) -> list[str]:
 def rows_of_node(
     sheet: Sheet, kept: Bools, others: Sequence[str] = ()
 ) -> tuple[Bools, tuple[str, ...], str]:
-    """Those of some rows that are of one node, the nodes on offer, and the one taken.
+    """Return the ``kept`` rows that belong to one node, the names of all nodes, and that node.
 
-    None is taken, and no row, if the table leaves the choice open or lacks the user's node.
-    ``others`` are patterns of further columns that tell series apart.
+    No rows and no node are returned if the choice is open, or if the table lacks the user's node.
+    ``others`` are patterns for further columns that distinguish series.
     """
     numbers = list(
         dict.fromkeys(n for pattern in (*_COLUMNS, *others) for n in sheet.find(pattern))
@@ -80,7 +80,7 @@ def rows_of_node(
 
 
 def check_one_node(parts: Sequence[NodeChoice], wanted: str, name: str, notes: list[str]) -> None:
-    """Ask for a node unless the tables, taken together, settle on one."""
+    """Raise an error that asks for a node, unless the tables together come down to one node."""
     offered = list(dict.fromkeys(node for part in parts for node in part.nodes))
     taken = list(dict.fromkeys(part.node for part in parts if part.node))
     wanted = wanted.strip()
@@ -88,8 +88,11 @@ def check_one_node(parts: Sequence[NodeChoice], wanted: str, name: str, notes: l
         raise InputError(f"“{name}” names no nodes or zones. Leave out --node.")
     if wanted and not taken and not find_node(wanted, offered):
         raise not_found_error("node", wanted, offered, f"“{name}”")
-    undecided = any(part.nodes and not part.node for part in parts)
-    if not taken if wanted else (undecided or len(taken) > 1):
+    if wanted:
+        undecided = not taken
+    else:
+        undecided = len(taken) > 1 or any(part.nodes and not part.node for part in parts)
+    if undecided:
         if offered:
             raise AmbiguityError(
                 f"“{name}” has rows for {len(offered):,} nodes or zones: {listed(offered)}. "

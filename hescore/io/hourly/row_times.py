@@ -1,4 +1,4 @@
-"""Finding each row's time in a sheet: in one column, in a date and an hour, or in their parts."""
+"""Find each row's time in a sheet: in one column, in a date and an hour, or split into parts."""
 
 import re
 from dataclasses import replace
@@ -48,7 +48,7 @@ _PARTS = {
 
 
 def part_columns(sheet: Sheet) -> dict[str, int]:
-    """The columns of numbers that hold a part of the date or the time, by that part."""
+    """Return the columns of numbers that hold a part of the date or the time, keyed by part."""
     parts = {}
     for part, pattern in _PARTS.items():
         if found := [n for n in sheet.find(pattern) if sheet.kinds[n] == "number"]:
@@ -57,7 +57,7 @@ def part_columns(sheet: Sheet) -> dict[str, int]:
 
 
 def find_row_times(sheet: Sheet, wanted: str) -> RowTimes | None:
-    """Each row's time, if the sheet has any. Rows that are only seconds apart are refused."""
+    """Return each row's time, or None if there are no times. Refuse rows only seconds apart."""
     stamps = _from_date_column(sheet) or _from_parts(sheet)
     if stamps and stamps.step_s <= _LONGEST_SIGNAL_STEP_S:
         raise UnrelatedFileError(
@@ -70,7 +70,7 @@ def find_row_times(sheet: Sheet, wanted: str) -> RowTimes | None:
 def row_starts(
     sheet: Sheet, stamps: RowTimes, values: Floats, kept: Bools | None = None, unnamed: str = ""
 ) -> RowStarts:
-    """When each row of a sheet starts. See `to_row_starts`."""
+    """Return the start of each row of a sheet in UTC, and note the rows that have no time."""
     note_rows_without_time(sheet, stamps, values, kept)
     return to_row_starts(stamps, values, kept, sheet.options, sheet.where, sheet.notes, unnamed)
 
@@ -78,12 +78,12 @@ def row_starts(
 def note_rows_without_time(
     sheet: Sheet, stamps: RowTimes, values: Floats, kept: Bools | None = None
 ) -> None:
-    """Name the rows that have a value but no time, unless a note has told of them."""
+    """Add a note on the rows that have a value but no time, unless a note counts them already."""
     lost = np.isnan(stamps.seconds) & ~np.isnan(np.c_[values]).all(axis=1)
     rows = np.flatnonzero(lost if kept is None else lost & kept).tolist()
-    # A column of times tells of the cells that it cannot read, but not of empty ones.
-    told = (re.match(r"Rows with no readable time.*: ([\d,]+)\.$", note) for note in sheet.notes)
-    if len(rows) > sum(int(found[1].replace(",", "")) for found in told if found):
+    # `to_times` adds a note on the cells that it cannot read, but not on empty cells.
+    counted = (re.match(r"Rows with no readable time.*: ([\d,]+)\.$", note) for note in sheet.notes)
+    if len(rows) > sum(int(found[1].replace(",", "")) for found in counted if found):
         sheet.notes.append(
             f"Rows with a value but no time, in {sheet.places(rows)}, left out: {len(rows):,}."
         )
@@ -94,7 +94,7 @@ def _seconds(times: Times) -> Floats:
 
 
 def _from_date_column(sheet: Sheet) -> RowTimes | None:
-    """From a column of dates, preferring starts to ends and UTC to local times."""
+    """Read the times from a column of dates, preferring starts to ends and UTC to local time."""
     dated = [
         n
         for n in sheet.clocks
@@ -103,6 +103,7 @@ def _from_date_column(sheet: Sheet) -> RowTimes | None:
     ]
 
     def rank(n: int) -> tuple[bool, ...]:
+        """Prefer times of day, then starts, then a stated zone, then a name without "local"."""
         name, cells = sheet.names[n], sheet.table.sample[n]
         timed = any(re.search(r":[1-5]|:0[1-9]|([1-9]|[12]0):|\d{5}\.\d", c) for c in cells)
         zoned = says(r"utc|gmt", name) or _written_offset_s(sheet.first_cell(n)) is not None
@@ -133,7 +134,7 @@ def _from_date_column(sheet: Sheet) -> RowTimes | None:
 
 
 def _from_parts(sheet: Sheet) -> RowTimes | None:
-    """From columns of years, months and days, or from a time of day or a count of hours alone."""
+    """Read the times from columns of years, months and days, or from hours or times alone."""
     if not (within := _within_day(sheet)):
         return None
     parts = part_columns(sheet)
@@ -147,21 +148,18 @@ def _from_parts(sheet: Sheet) -> RowTimes | None:
         else:
             return within
         if np.nanmax(within.seconds, initial=0) > 2 * DAY_S:  # hours of the year beside the dates
-            within = replace(within, seconds=_wrapped(within))
+            lead_s = within.lead_s([])
+            within = replace(within, seconds=(within.seconds - lead_s) % DAY_S + lead_s)
         return _add_to_days(sheet, days_s, within, "local" if "year" in parts else "year", Clock())
     return within
-
-
-def _wrapped(within: RowTimes) -> Floats:
-    lead_s = within.lead_s([])
-    return np.asarray((within.seconds - lead_s) % DAY_S + lead_s)
 
 
 def _add_to_days(
     sheet: Sheet, days_s: Floats, within: RowTimes, frame: TimeOrigin, clock: Clock
 ) -> RowTimes:
+    """Add the times of day in ``within`` to each row's date."""
     clock, lead_s = clock if clock.zone else within.clock, within.lead_s([])
-    # A row of totals has no date, and adds up the hours too.
+    # Ignore the hour in a row without a date, which is a row of totals.
     seconds, column = np.where(np.isnan(days_s), np.nan, within.seconds), _hour_column(sheet)
     if frame == "local" and column not in sheet.clocks:
         zone = clock.zone or sheet.options.zone.key
@@ -173,7 +171,7 @@ def _add_to_days(
 
 
 def _move_closing_midnights(seconds: Floats) -> Floats:
-    """A day's last interval may end at 00:00 and keep that day's date."""
+    """Move 00:00 to the next day, in files where it ends a day and carries that day's date."""
     midnight, back_s = seconds % DAY_S == 0, -np.diff(seconds, prepend=np.nan)
     late = midnight & (back_s >= DAY_S - HOUR_S) & (back_s < DAY_S)
     return seconds + DAY_S * late if 2 * late.sum() > midnight.sum() else seconds
@@ -187,7 +185,7 @@ def _hour_column(sheet: Sheet) -> int | None:
 
 
 def _within_day(sheet: Sheet) -> RowTimes | None:
-    """From a column of times of day or of hours, if there is one."""
+    """Read the times of day from a column of times or of hours, or return None if there is none."""
     parts, number = part_columns(sheet), _hour_column(sheet)
     if number is None:
         return None
@@ -219,7 +217,7 @@ def _within_day(sheet: Sheet) -> RowTimes | None:
 
 
 def _hours(sheet: Sheet, number: int) -> Floats:
-    """A column of hours, in which 02X or 2* may be the hour that comes twice."""
+    """Read a column of hours, in which 02X or 2* may stand for the repeated hour."""
     column = sheet.table.read([number])[0]
     if pa.types.is_string(column.type):
         column = pc.replace_substring_regex(column, r"^ *(0?[1-3]) ?[xX*ABab]$", r"\1")
@@ -235,12 +233,12 @@ def _written_offset_s(cell: str) -> int | None:
 
 
 def _with_start_or_end(sheet: Sheet, stamps: RowTimes, number: int | None) -> RowTimes:
-    """The stamps, with why they end their intervals if they do."""
+    """Decide whether the times mark the starts or the ends of intervals, and record the reason."""
     name, cells = ("", ()) if number is None else (sheet.names[number], sheet.table.sample[number])
     ending, starting = "", "since nothing says otherwise. If not, set --stamps to end"
     if sheet.options.stamps != "auto":
         starting = "as --stamps says"
-        ending = starting * (sheet.options.stamps == "end")
+        ending = starting if sheet.options.stamps == "end" else ""
     elif cells and is_interval(cells[0]):
         starting = "as the cells give both ends"
     elif says(_STARTING, name):
@@ -259,15 +257,14 @@ def _with_start_or_end(sheet: Sheet, stamps: RowTimes, number: int | None) -> Ro
 
 
 def _end_at_midnight(stamps: RowTimes, cells: tuple[str, ...]) -> bool:
-    """Whether the rows start a step after a midnight, and end on one."""
+    """Return whether the rows start one step after a midnight and end on a midnight."""
     known, step_s = stamps.seconds[~np.isnan(stamps.seconds)], stamps.step_s
     if len(known) < 3 or step_s > HOUR_S:
         return False
     if stamps.frame == "day":
         return bool(known.min() == step_s and known.max() >= DAY_S)
-    if sum(bool(re.search(r"[ T]24:00", cell)) for cell in cells) > any(
-        " 00:00" in c for c in cells
-    ):
+    at_24 = sum(bool(re.search(r"[ T]24:00", cell)) for cell in cells)
+    if at_24 > 1 or (at_24 and not any(" 00:00" in cell for cell in cells)):
         return True
     first, last = known[[0, -1]] if known[1] > known[0] else known[[-1, 0]]
     offset_s = (cells and _written_offset_s(cells[0])) or 0

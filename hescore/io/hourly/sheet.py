@@ -1,4 +1,4 @@
-"""A table of hourly or finer rows, as the readers of profiles and prices see it."""
+"""A table of hourly or shorter intervals, with the methods that profile and price readers use."""
 
 import re
 from collections.abc import Sequence
@@ -22,10 +22,10 @@ _NAMES_UNIT = r"\b([kmg] ?)?(wh?|j)\b"
 
 
 class Sheet:
-    """One table, with what was assumed while reading it.
+    """One table, with notes of what was assumed while reading it.
 
-    ``clocks`` are the columns of dates and times. Those in ``yearless`` name no year.
-    ``origins`` gives each row's place in the file, if the table has been rearranged.
+    ``clocks`` are the numbers of the columns of dates and times, and ``yearless`` are those whose
+    dates have no year. If the table was rearranged, ``origins`` gives each row's row in the file.
     """
 
     def __init__(
@@ -55,32 +55,32 @@ class Sheet:
         return bool(min(np.sum(moves > 0), np.sum(moves < 0)) <= 0.1 * len(moves) + 1)
 
     def find(self, pattern: str) -> list[int]:
-        """The columns, other than those of times, whose names have a pattern's words."""
+        """Return the columns whose names match a pattern, apart from the columns of times."""
         header = self.table.header
         return [n for n, name in enumerate(header) if n not in self.clocks and says(pattern, name)]
 
     def first_cell(self, number: int) -> str:
-        """A column's first cell that is not blank."""
+        """Return a column's first cell that is not blank."""
         return next(filter(None, self.table.sample[number]), "")
 
     def sample(self, number: int) -> Floats:
-        """A column's first numbers."""
+        """Return the numbers in a column's first rows."""
         return to_numbers(self.table.sample_column(number))[0]
 
     def numbers(self, number: int) -> Floats:
-        """A column's numbers, with NaN where it has none."""
+        """Return a column's numbers, with NaN for a cell without one."""
         values, notes = to_numbers(self.table.read([number])[0], self.table.decimal_point)
         self.notes += notes
         return values
 
     def labels(self, number: int) -> pd.Categorical:
-        """A column's cells as trimmed text."""
+        """Return a column's cells as trimmed text."""
         cells = self.table.read([number])[0].cast(pa.string()).fill_null("")
         cells = pc.utf8_trim_whitespace(pc.utf8_normalize(cells, "NFKC"))
         return pd.Categorical(cells.dictionary_encode().to_pandas())
 
     def times(self, number: int) -> Times:
-        """A column's times."""
+        """Return a column's times."""
         column, name = self.table.read([number])[0], self.names[number]
         column = dated_in_leap_year(column) if number in self.yearless else column
         try:
@@ -96,8 +96,11 @@ class Sheet:
         return times
 
     def places(self, rows: Sequence[int]) -> str:
-        """Where some rows are, for a message."""
+        """Describe where some rows are in the file, such as “lines 4, 9”, for a message."""
         first = self.table.first_line
         rows = rows if self._origins is None else np.unique(self._origins[list(rows)]).tolist()
-        shown = ", ".join(f"{row + (first or 1):,}" for row in rows[:5]) + ", …" * (len(rows) > 5)
-        return f"{'line' if first else 'row'}{'s' * (len(rows) > 1)} {shown}"
+        shown = ", ".join(f"{row + (first or 1):,}" for row in rows[:5])
+        if len(rows) > 5:
+            shown += ", …"
+        noun = "line" if first else "row"
+        return f"{noun}s {shown}" if len(rows) > 1 else f"{noun} {shown}"

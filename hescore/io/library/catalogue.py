@@ -1,7 +1,7 @@
-"""The user's imported datasets: one file each, named for its content.
+"""The library of imported datasets, which keeps each in a file named after its fingerprint.
 
-There is no index to fall out of step, and a file gets its name only once it is whole on the
-disk. So a kill, a full disk or a second server leaves the library intact.
+There is no index that could go out of date, and a file gets its name only when it is completely
+written. So a killed process, a full disk or a second server cannot damage the library.
 """
 
 import os
@@ -33,7 +33,9 @@ _Dataset = TypeVar("_Dataset", bound=Dataset)
 
 
 def reference(name: str, fingerprint: str) -> str:
-    """How links and scenario files name a dataset. Only the end, its content's id, must match.
+    """Return the text by which links and study files name a dataset.
+
+    The words are for people. Only the end, which comes from the fingerprint, has to match.
 
     >>> reference("July 2020 / RegD", "0123456789abcdef")
     'july-2020-regd-0123456789ab'
@@ -43,13 +45,13 @@ def reference(name: str, fingerprint: str) -> str:
 
 
 def refers_to(wanted: str, fingerprint: str) -> bool:
-    """Whether a reference is to this content."""
+    """Return whether a reference names the dataset with this fingerprint."""
     return wanted.rsplit("-", 1)[-1] == fingerprint[:_ID_LENGTH]
 
 
 @dataclass(frozen=True)
 class LibraryEntry:
-    """A line of the library's list. ``kind`` is "unreadable" for a file that does not open."""
+    """One dataset in the library's list. ``kind`` is "unreadable" if its file does not open."""
 
     id: str
     kind: str
@@ -59,11 +61,11 @@ class LibraryEntry:
 
     @property
     def reference(self) -> str:
-        """What to put in a link."""
+        """The text by which links and study files name this dataset."""
         return reference(self.name, self.id)
 
     def answers_to(self, wanted: str) -> bool:
-        """Whether this is its reference or its name."""
+        """Return whether ``wanted`` is this dataset's reference or name."""
         return refers_to(wanted, self.id) or self.name.casefold() == wanted.strip().casefold()
 
     @property
@@ -79,15 +81,15 @@ class Library:
         self.folder = folder or data_folder() / "datasets"
 
     def ids(self) -> tuple[str, ...]:
-        """What is stored now; quick enough to ask at every request."""
+        """Return the ids of the stored datasets. This is quick enough to call for every request."""
         return tuple(sorted(path.stem for path in self.folder.glob(f"*{_SUFFIX}")))
 
     def entries(self) -> list[LibraryEntry]:
-        """Every dataset, by name."""
+        """Return an entry for every dataset, sorted by name."""
         return sorted(map(self._entry, self.ids()), key=lambda entry: entry.name.casefold())
 
     def find(self, wanted: str) -> LibraryEntry:
-        """The dataset with this reference or name."""
+        """Return the entry of the dataset with this reference or name."""
         entries = self.entries()
         found = [entry for entry in entries if refers_to(wanted, entry.id)] or [
             entry for entry in entries if entry.answers_to(wanted)
@@ -114,7 +116,7 @@ class Library:
         return dataset
 
     def add(self, dataset: Dataset, name: str = "") -> LibraryEntry:
-        """Store a dataset. Content that is stored already keeps its name."""
+        """Store a dataset. If the same content is stored already, it keeps its existing name."""
         key = dataset.fingerprint[:_ID_LENGTH]
         with suppress(InputError):
             read_dataset(self._path(key))
@@ -151,6 +153,7 @@ class Library:
         )
 
     def _free_name(self, wanted: str) -> str:
+        """Return a printable name that no dataset has yet, adding a number if necessary."""
         printable = "".join(letter if letter.isprintable() else " " for letter in wanted)
         base = name = " ".join(printable.split())[:LONGEST_NAME] or "dataset"
         taken = {SYNTHETIC, *(entry.name.casefold() for entry in self.entries())}

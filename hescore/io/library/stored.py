@@ -1,7 +1,7 @@
-"""The stored form of a dataset, which every later release must open.
+"""The file format of a stored dataset, which every later release must be able to open.
 
-A dataset is one zip file: ``dataset.json`` and one ``.npy`` file an array. The zip's checksums
-catch damage. To change the form, raise `VERSION` and keep reading the older ones.
+A dataset is one zip file, with ``dataset.json`` and a ``.npy`` file for each array. The zip's
+checksums detect damage. To change the format, raise `VERSION` and keep reading the older versions.
 """
 
 import json
@@ -35,6 +35,8 @@ Fields = dict[str, Any]  # arrays, and values that JSON can hold
 
 @dataclass(frozen=True)
 class _Codec:
+    """Converts one type of dataset to and from its stored fields."""
+
     type: type
     encode: Callable[[Any], Fields]
     decode: Callable[[Fields], Dataset]
@@ -52,10 +54,13 @@ def _encode_signal(signal: Signal) -> Fields:
 
 
 def _decode_signal(fields: Fields, quantity: Quantity = "regulation") -> Signal:
+    start = _start(fields)
+    if start is not None and fields.get("timezone"):
+        start = start.tz_convert(fields["timezone"])
     return Signal(
         fields["values"],
         fields["step_s"],
-        _start(fields),
+        start,
         clipped=fields["clipped"],
         quantity=quantity,
         **_common(fields),
@@ -71,12 +76,13 @@ def _encode_profile(profile: Profile) -> Fields:
 
 def _decode_profile(fields: Fields) -> Profile:
     clock = {name: fields[name] for name in _PROFILE_CLOCK if name in fields}
-    start = None if fields["start"] is None else pd.Timestamp(str(fields["start"]))
-    return Profile(fields["values"], start, **_common(fields), **clock)
+    return Profile(fields["values"], _start(fields), **_common(fields), **clock)
 
 
 def _encode_prices(prices: Prices) -> Fields:
-    names = *_PRICE_ARRAYS, *("up", "down") * prices.split, "currency", "timezone"
+    names = [*_PRICE_ARRAYS, "currency", "timezone"]
+    if prices.split:
+        names += ["up", "down"]
     return {name: getattr(prices, name) for name in names}
 
 
@@ -96,10 +102,7 @@ def _decode_energy_prices(fields: Fields) -> EnergyPrices:
 
 
 def _start(fields: Fields) -> pd.Timestamp | None:
-    if fields["start"] is None:
-        return None
-    start = pd.Timestamp(str(fields["start"]))
-    return start.tz_convert(fields["timezone"]) if fields.get("timezone") else start
+    return None if fields["start"] is None else pd.Timestamp(str(fields["start"]))
 
 
 def _common(fields: Fields) -> Fields:
@@ -120,14 +123,14 @@ _CODECS = {
 
 
 def kind_of(dataset: Dataset) -> str:
-    """What a dataset is, in one word."""
+    """Return the kind under which a dataset is stored and listed."""
     if isinstance(dataset, Signal) and dataset.quantity == "frequency":
         return "frequency"
     return kind_for(type(dataset))
 
 
 def kind_for(held_as: type) -> str:
-    """The word for a type of dataset, as hes import --kind takes it."""
+    """Return the word that `hes import --kind` uses for a type of dataset."""
     return next(kind for kind, codec in _CODECS.items() if issubclass(held_as, codec.type))
 
 
@@ -147,12 +150,12 @@ def write_dataset(file: IO[bytes], dataset: Dataset, name: str) -> None:
 
 
 def read_header(path: Path) -> Fields:
-    """All of a dataset but its arrays."""
+    """Read a dataset's description, without its arrays."""
     return _read(path, _header)
 
 
 def read_dataset(path: Path) -> Dataset:
-    """A whole dataset."""
+    """Read a whole dataset."""
 
     def decode(archive: zipfile.ZipFile) -> Dataset:
         fields = _header(archive)

@@ -1,12 +1,12 @@
-"""Which columns hold which prices, judged by their names."""
+"""Find the columns that hold each kind of price, by their names."""
 
 from typing import Literal
 
 from hescore.io.hourly.sheet import Sheet
 from hescore.support.name_matching import says
 
-# Each quantity's names, as patterns over `words`, the surest first. In Data Miner, `regd_mileage`
-# is an average over weeks, so it serves only where the hour's own is lacking.
+# Patterns for each quantity's names, the most reliable first. In Data Miner, `regd_mileage` is an
+# average over weeks, so it is used only if the hourly mileage is missing.
 _REGULATION = {
     "capability": (
         r"\b(rm|reg ?)?ccp\b|capability.*price",
@@ -45,9 +45,10 @@ _CALENDAR = (
 
 
 def regulation_columns(sheet: Sheet, names: list[str] | None = None) -> dict[str, list[list[int]]]:
-    """The columns for each quantity, a list for each of its patterns that some name has.
+    """Return the columns for each quantity, as one list for each pattern that matches.
 
-    With ``names``, such as the labels in a long table, places among those are given instead.
+    If ``names`` are given, such as the services in a long table, they are searched instead of the
+    header, and the lists hold indexes into them.
     """
     header = dict(enumerate(names or sheet.table.header))
     usable = [n for n in header if names or n not in sheet.clocks]
@@ -64,24 +65,24 @@ def _in_mw(name: str) -> bool:
 
 
 def long_columns(sheet: Sheet) -> tuple[int, int] | None:
-    """The columns of labels and of values, in a table that has a row for each service."""
+    """Return the columns of services and of values, if the table has a row for each service."""
     label = sheet.find(r"^(ancillary|as) ?(service|type)( type)?$")
     value = sheet.find(r"^(value|price|mcpc)$")
     return (label[0], value[0]) if label and value else None
 
 
 def block_columns(sheet: Sheet) -> list[int]:
-    """The countries' columns of prices in regelleistung.net's results for FCR."""
+    """Return the price column of each country in regelleistung.net's results for FCR."""
     return sheet.find(r"settlement ?capacity price") if sheet.find(r"^product ?name$") else []
 
 
 def holds_regulation(sheet: Sheet) -> bool:
-    """Whether a table has regulation prices or mileage."""
+    """Return whether a table has regulation prices or mileage."""
     return bool(regulation_columns(sheet) or long_columns(sheet) or block_columns(sheet))
 
 
 def number_columns(sheet: Sheet) -> list[int]:
-    """The columns of numbers that are neither times nor counters."""
+    """Return the columns of numbers that are neither times nor counters."""
     header = sheet.table.header
     return [
         n
@@ -93,7 +94,7 @@ def number_columns(sheet: Sheet) -> list[int]:
 
 
 def energy_columns(sheet: Sheet) -> list[int]:
-    """The columns whose names are surest to be those of an energy price."""
+    """Return the columns whose names are the most likely to mean an energy price."""
     header = sheet.table.header
     if long_columns(sheet):
         return []
@@ -113,7 +114,7 @@ def energy_columns(sheet: Sheet) -> list[int]:
 
 
 def kind_of_prices(sheet: Sheet) -> Literal["prices", "energy-prices"] | None:
-    """The kind of dataset that a table's header shows it to be, if it is one of prices."""
+    """Return the kind of prices that a table's header shows, or None if it shows no prices."""
     if holds_regulation(sheet):
         return "prices"
     return "energy-prices" if energy_columns(sheet) else None

@@ -1,4 +1,4 @@
-"""Reading energy prices: PJM's LMP feeds, gridstatus, SMARD, or any table of time and price."""
+"""Read energy prices from PJM's LMP feeds, gridstatus, SMARD, or any table of time and price."""
 
 import re
 from collections.abc import Sequence
@@ -27,7 +27,8 @@ _WANTED = "energy prices"
 _GERMANY = r"^(germany|deutschland) luxemb|^(germany|deutschland|de lu)$"
 _IN_DOLLARS = r"\b(lmp|lbmp|spp)\b|settlement ?point"
 _CENTS = r"(?i)(?<![a-z])(ct|c|¢|cents?|p|pence|øre|öre)\s*(/|per|_)"
-# Europe's exchanges clear from −500 to 4,000, and ERCOT's cap was 9,000.
+# A price this large marks a missing value. Europe's exchanges clear between −500 and 4,000, and
+# ERCOT's cap was 9,000.
 _MARKER_FROM = 99_999
 
 
@@ -43,12 +44,50 @@ def read_energy_prices(
     daylight: str = "auto",
     stamps: str = "auto",
 ) -> EnergyPrices:
-    """Read energy prices from a file, a folder, a zip or several of them.
+    """Read energy prices from files.
 
-    These are PJM's LMP feeds, gridstatus's frames, SMARD's downloads, or any table of time and
-    price. ``node`` chooses among nodes or zones; SMARD's default is Germany/Luxembourg. The other
-    arguments are those of `read_profile`. `EnergyPrices.notes` says what was assumed.
+    The files may be PJM's LMP feeds, gridstatus's tables, SMARD's downloads, or any table of time
+    and price.
 
+    Parameters
+    ----------
+    source : str, path-like, or iterable of these
+        One or more files, folders or zips. Their contents are joined in time order.
+    node : str or int, optional
+        The node or bidding zone whose prices are read, by its name or its id. For SMARD, the
+        default is Germany/Luxembourg.
+    column : str or int, optional
+        The column to read, by its name or by its number counted from 1. By default, the column that
+        is named as an energy price.
+    sheet : str, optional
+        The sheet of the workbook, or the MATLAB variable, to read. By default, every sheet that
+        holds energy prices.
+    date_order : {"auto", "day-first", "month-first", "year-first"}, default "auto"
+        How to read a date such as 01/02/2024. With "auto", the dates in the files decide, and an
+        error is raised if they are ambiguous.
+    timezone : str or tzinfo, optional
+        The time zone of times that do not state one, such as "America/Chicago" or "UTC". By
+        default, the zone of the market that the prices come from.
+    daylight : {"auto", "yes", "no"}, default "auto"
+        Whether the times follow daylight saving ("yes") or keep standard time all year ("no"). With
+        "auto", the file decides.
+    stamps : {"auto", "start", "end"}, default "auto"
+        Whether each time marks the start or the end of its interval. With "auto", it marks the
+        start unless the file shows otherwise.
+
+    Returns
+    -------
+    EnergyPrices
+        The price of each interval, per MWh. Prices per kWh are converted. ``notes`` lists what was
+        assumed or left out.
+
+    Raises
+    ------
+    InputError
+        If the files cannot be read or are ambiguous. The message gives the cause and the fix.
+
+    Examples
+    --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     hours = pd.date_range("2025-05-01", periods=24, freq="h", name="start")
@@ -72,7 +111,7 @@ def read_energy_prices(
 def load_energy_prices(
     paths: Sequence[Path], options: ReadOptions, *, names: Sequence[str] | None = None
 ) -> EnergyPrices:
-    """Read and join files. ``names`` are the user's names for files stored under other paths."""
+    """Read and join files of energy prices. ``names`` are as for `load_signal`."""
     read = partial(_read_sheet, limit=RowLimit())
     found = read_tables(paths, options, names, read, wanted=_WANTED, keys=ENERGY_PRICE_KEYS)
     parts, notes = found.parts, found.notes
@@ -95,7 +134,7 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
     limit.check(sheet)
     zones = {_zone_of(sheet.names[n]): n for n in offered} if len(offered) > 1 else {}
     kept = np.array(True)
-    for number in sheet.find(r"^lmp type$"):  # CAISO's rows for each part of the price
+    for number in sheet.find(r"^lmp type$"):  # CAISO has a row for each part of the price
         kept = kept & price_rows.cells_matching(sheet.labels(number), "^lmp$")
     kept, nodes, node = rows_of_node(sheet, kept)
     if len(zones) == len(offered) and (len(nodes) < 2) and _are_zones(sheet, zones):
@@ -131,7 +170,7 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
 
 
 def _offered_columns(sheet: Sheet) -> list[int]:
-    """The user's column, or those named as a price, or else all columns of numbers."""
+    """Return the user's column, or else the columns named as prices, or else any of numbers."""
     plain = number_columns(sheet)
     if wanted := sheet.options.column.strip():
         number = find_named(wanted, sheet.names)
@@ -152,11 +191,12 @@ def _offered_columns(sheet: Sheet) -> list[int]:
     other = r"\b([mkg]wh?|hz|load|demand|output|generation|reg ?[ad]|frequency|temp\w*)\b"
     unnamed = [n for n in plain if not says(other, sheet.table.header[n])]
     if not unnamed or not sheet.clocks:
-        only = listed(list(filter(None, sheet.table.header)))
+        header = list(filter(None, sheet.table.header))
+        only = f", only {listed(header)}" if header else ""
         raise UnrelatedFileError(
-            f"{sheet.where} has no dated energy prices{only and f', only {only}'}"
-            ". Give a table with each interval's start and its price per MWh, and name the price's "
-            "column “price” or give it as --column."
+            f"{sheet.where} has no dated energy prices{only}. Give a table with each interval's "
+            "start and its price per MWh, and name the price's column “price” or give it as "
+            "--column."
         )
     if len(unnamed) == 1:
         sheet.notes.append(f"The column “{sheet.names[unnamed[0]]}” is taken as the price per MWh.")
@@ -164,12 +204,12 @@ def _offered_columns(sheet: Sheet) -> list[int]:
 
 
 def _zone_of(name: str) -> str:
-    """A column's name without its unit and what follows it."""
+    """Return a column's name without its unit and any text after the unit."""
     return re.split(r"\s*[\[(][^\])]*Wh", name)[0] or name
 
 
 def _are_zones(sheet: Sheet, zones: dict[str, int]) -> bool:
-    """Whether columns are named for places, rather than for kinds of price."""
+    """Return whether the columns are named after places, as opposed to kinds of price."""
     wanted = sheet.options.node.strip()
     chosen = bool(wanted and find_node(wanted, list(zones)))
     return chosen or not any(says(r"price|preis|prix|lmp|^\d+$", zone) for zone in zones)
@@ -182,7 +222,7 @@ def _choose_zone(sheet: Sheet, zones: list[str]) -> str:
 
 
 def _to_mwh(sheet: Sheet, number: int) -> float:
-    """What turns a column's prices into prices per MWh."""
+    """Return the factor that converts a column's prices to prices per MWh."""
     units = [sheet.table.sample[n][0] for n in sheet.find(r"^(units?|einheit)$")]
     texts = (sheet.table.header[number], *units, *sheet.table.titles)
     unit = next((text for text in texts if re.search(r"(?i)[km]wh", text)), "")

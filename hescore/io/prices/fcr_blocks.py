@@ -1,4 +1,4 @@
-"""FCR's prices by block, from the results that regelleistung.net publishes."""
+"""Read FCR's prices for blocks of hours from the results that regelleistung.net publishes."""
 
 import re
 
@@ -33,7 +33,7 @@ _COUNTRIES = {
 
 
 def read_blocks(sheet: Sheet) -> PriceRows:
-    """One country's prices in the first tender, per MW and hour."""
+    """Return one country's prices in the first tender, per MW and hour."""
     columns: dict[str, list[int]] = {}
     for number in block_columns(sheet):
         prefix = re.split(r"(?i)[_ ]*settlement", sheet.table.header[number])[0]
@@ -61,7 +61,7 @@ def read_blocks(sheet: Sheet) -> PriceRows:
 
 
 def to_hourly_prices(sheet: Sheet, blocks: pd.DataFrame) -> pd.DataFrame:
-    """Prices per MW and block, as prices per MW and hour."""
+    """Convert prices per MW and block to prices per MW and hour."""
     sheet.notes.append("Each price is for a whole block, and is divided by the block's hours.")
     return blocks.assign(capability=blocks["capability"] / (blocks["length_s"] / HOUR_S))
 
@@ -72,7 +72,7 @@ def _country(name: str) -> str:
 
 
 def _edges_s(sheet: Sheet) -> tuple[Floats, Floats]:
-    """When each row's block starts and ends on the local clock, or NaN if it names none."""
+    """Return the local start and end of each row's block, with NaN for a row without a block."""
     products = sheet.labels(sheet.find(r"^product ?name$")[0])
     hours = pd.Series(products).astype(str).str.extract(r"(?i)^NEGPOS_(\d\d)_(\d\d)$")
     first_h, end_h = hours.to_numpy(np.float64).T

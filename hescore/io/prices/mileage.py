@@ -1,4 +1,4 @@
-"""PJM's mileage ratio, from the mileage in its feeds."""
+"""Compute PJM's mileage ratio from the mileage in its feeds."""
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ MILEAGE = ["ratio", "regd", "rega"]
 
 
 def mileage_ratios(mileage: pd.DataFrame, cap: float, notes: list[str]) -> Floats:
-    """RegD's mileage over RegA's or, since RegD was retired, mileage over its recent mean."""
+    """Return RegD's mileage over RegA's or, after RegD's retirement, over its 30-day mean."""
     start_s = intervals(mileage)[0]
     values = mileage[MILEAGE].set_axis(pd.to_datetime(start_s, unit="s"))
     values = values.where(values >= 0)
@@ -20,8 +20,9 @@ def mileage_ratios(mileage: pd.DataFrame, cap: float, notes: list[str]) -> Float
     recent = moved / moved.rolling("30D").mean()
     if (recent.notna() & values["ratio"].isna()).any():
         notes.append(
-            "From October 2025, the mileage ratio is taken as an interval's mileage over the mean "
-            "of the 30 days before, or of as many as the files have. This rule is unconfirmed."
+            "From October 2025, the mileage ratio is taken as an interval's mileage over the "
+            "mean of the 30 days before, or of as many days as the files have. This rule is "
+            "unconfirmed."
         )
     ratios = values["ratio"].fillna(recent.where(one_signal, values["regd"] / values["rega"]))
     if capped := int((ratios > cap).sum()):

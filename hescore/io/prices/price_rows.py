@@ -1,4 +1,4 @@
-"""What the readers of all prices share: from a table's rows to intervals that never overlap."""
+"""Turn the rows of price tables into intervals that do not overlap, for both price readers."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -37,7 +37,7 @@ _ERCOT = r"ercot|responsive reserve|\b(rrs|regdn|mcpc|spp|dst ?flag)\b|settlemen
 class PriceRows:
     """A table's intervals, with ``start_s``, ``length_s`` and a column for each quantity.
 
-    ``nodes`` are all that the table offers, and ``node`` is the one that was taken.
+    ``nodes`` are all the nodes that the table offers, and ``node`` is the one that was read.
     """
 
     rows: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_TIMES, dtype=int))
@@ -48,13 +48,13 @@ class PriceRows:
 
 
 class RowLimit:
-    """Counts the rows of the tables as they come, and stops at too many."""
+    """Counts the rows of the tables as they are read, and refuses too many."""
 
     def __init__(self) -> None:
         self._rows = 0
 
     def check(self, sheet: Sheet) -> None:
-        """Count a table's rows, which takes no more than reading one column."""
+        """Add a table's rows to the count. This reads at most one column."""
         self._rows += sheet.table.rows or len(sheet.table.read([0])[0])
         if self._rows > MOST_ROWS:
             raise InputError(
@@ -64,12 +64,12 @@ class RowLimit:
 
 
 def cells_matching(cells: pd.Categorical, pattern: str) -> Bools:
-    """Which cells have a pattern's words."""
+    """Return which cells match a pattern."""
     return np.asarray(cells.isin([label for label in cells.categories if says(pattern, label)]))
 
 
 def current_rows(sheet: Sheet, kept: Bools) -> Bools:
-    """Those of some rows that no later version has replaced. A single True stands for all."""
+    """Return the ``kept`` rows that no later version replaces. A single True means all rows."""
     for number in sheet.find(r"^(row )?is current$"):
         stale = kept & cells_matching(sheet.labels(number), r"^(false|falsch|faux|no|f|n|0)$")
         if stale.any():
@@ -79,7 +79,7 @@ def current_rows(sheet: Sheet, kept: Bools) -> Bools:
 
 
 def currency_of(sheet: Sheet, numbers: Iterable[int]) -> str | None:
-    """The currency in the names or cells of columns, in a column of its own, or in a title."""
+    """Return the currency shown in the price columns, in a column of units, or in a title."""
     table, numbers = sheet.table, list(numbers)
     own = [*(table.header[n] for n in numbers), *(c for n in numbers for c in table.sample[n][:20])]
     beside = [table.sample[n][0] for n in sheet.find(r"^(currency|units?|währung|einheit)$")]
@@ -96,12 +96,12 @@ def _has_mark(marks: str, text: str) -> bool:
 
 
 def is_from_ercot(sheet: Sheet) -> bool:
-    """Whether a table has ERCOT's words in its header."""
+    """Return whether a table's header uses ERCOT's terms."""
     return any(says(_ERCOT, name) for name in sheet.table.header)
 
 
 def choose_zone(sheet: Sheet, currency: str | None, *, in_pjm: bool = False) -> str:
-    """Let times without a zone take that of their source, if it shows. Gives the local zone."""
+    """Return the market's time zone, and set the sheet to assume it for times without a zone."""
     options = sheet.options
     zone = _ZONES.get(currency or "", ReadOptions.usual_zone if in_pjm else options.usual_zone)
     if is_from_ercot(sheet):
@@ -112,7 +112,7 @@ def choose_zone(sheet: Sheet, currency: str | None, *, in_pjm: bool = False) -> 
 
 
 def dated_row_times(sheet: Sheet, wanted: str) -> RowTimes:
-    """Each row's date and time."""
+    """Return each row's date and time, or raise if the table has no dates."""
     stamps = find_row_times(sheet, wanted)
     if stamps is None or stamps.frame not in ("utc", "local"):
         raise InputError(
@@ -123,16 +123,17 @@ def dated_row_times(sheet: Sheet, wanted: str) -> RowTimes:
 
 
 def with_intervals(sheet: Sheet, stamps: RowTimes, rows: pd.DataFrame, kept: Bools) -> pd.DataFrame:
-    """The kept rows, each with the start and the length of its interval."""
+    """Return the ``kept`` rows, each with the start and the length of its interval."""
     start_s = row_starts(sheet, stamps, rows.to_numpy(), np.broadcast_to(kept, len(rows))).start_s
     timed = np.flatnonzero(start_s != NO_TIME)
     return rows.take(timed).assign(start_s=start_s[timed], length_s=_lengths_s(start_s[timed]))
 
 
 def _lengths_s(start_s: Ints) -> Ints:
-    """Each interval's length: the largest step that its clock hour's starts all lie on.
+    """Return each interval's length: the largest step that fits all the starts in its hour.
 
-    Missing rows can make an hour look coarse, so none is coarser than both of its neighbours.
+    Missing rows can make that step too long, so it is limited to the longer of the steps in the two
+    neighbouring hours.
     """
     hours, places = np.unique(start_s // HOUR_S, return_inverse=True)
     steps_s = np.full(len(hours), HOUR_S)
@@ -145,7 +146,7 @@ def _lengths_s(start_s: Ints) -> Ints:
 
 
 def extend_to_next_row(rows: pd.DataFrame) -> pd.DataFrame:
-    """Let rows that are all hours apart, such as blocks or days, last until the next."""
+    """Make rows that are all several hours apart, such as blocks or days, last until the next."""
     starts_s, places = np.unique(rows["start_s"].to_numpy(), return_inverse=True)
     moves_s = np.diff(starts_s)
     if len(moves_s) < 2 or moves_s.min() < 2 * HOUR_S:
@@ -159,14 +160,14 @@ def extend_to_next_row(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def intervals(rows: pd.DataFrame) -> tuple[Ints, Ints]:
-    """The starts and the lengths."""
+    """Return the starts and the lengths of the rows, in seconds."""
     return rows["start_s"].to_numpy(np.int64), rows["length_s"].to_numpy(np.int64)
 
 
 def join_tables(
     parts: Sequence[PriceRows], keys: list[str], what: str, notes: list[str]
 ) -> pd.DataFrame:
-    """One row an interval, in order. Where files overlap, the shorter intervals are kept."""
+    """Join tables into one row for each interval. Where they overlap, shorter intervals win."""
     having = [part.rows for part in parts if any(key in part.rows for key in keys)]
     every = pd.concat(having or [PriceRows().rows], ignore_index=True).reindex(
         columns=_TIMES + keys
@@ -189,15 +190,15 @@ def join_tables(
     counts = {
         f"Rows with blank {what}, left out": len(every) - len(filled),
         f"Rows that repeat an interval's {what}, merged": len(filled) - len(rows),
-        f"Intervals whose rows disagree on the {what}, and take the last": clashes,
-        f"Intervals whose {what} give way to those of shorter ones": int(covered.sum()),
+        f"Intervals whose rows disagree on the {what}, where the last row is used": clashes,
+        f"Intervals whose {what} are replaced by those of shorter intervals": int(covered.sum()),
     }
     notes += [f"{words}: {count:,}." for words, count in counts.items() if count]
     return rows[~covered]
 
 
 def gap_notes(rows: pd.DataFrame, zone: str) -> list[str]:
-    """Where joined intervals leave time without a price."""
+    """Return a note on the time between the intervals that has no price, if there is any."""
     start_s, length_s = intervals(rows)
     gaps_s = np.diff(start_s) - length_s[:-1]
     if not (gaps := np.flatnonzero(gaps_s > 0)).size:
@@ -210,7 +211,7 @@ def gap_notes(rows: pd.DataFrame, zone: str) -> list[str]:
 
 
 def shared_currency(parts: Sequence[PriceRows], name: str) -> str | None:
-    """The currency of all tables that name one."""
+    """Return the currency that the tables name, or raise if they name different currencies."""
     named = list(dict.fromkeys(part.currency for part in parts if part.currency))
     if len(named) > 1:
         raise InputError(f"“{name}” mixes prices in {listed(named)}. Give those of one currency.")

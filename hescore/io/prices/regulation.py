@@ -1,4 +1,4 @@
-"""Reading regulation prices and mileage: PJM's feeds, ERCOT's up and down prices, and FCR's."""
+"""Read regulation prices and mileage: PJM's feeds, ERCOT's up and down prices, and FCR's."""
 
 import re
 from collections.abc import Sequence
@@ -51,13 +51,50 @@ def read_prices(
     node: str | None = None,
     mileage_cap: float = ReadOptions.mileage_cap,
 ) -> Prices:
-    """Read regulation prices from a file, a folder, a zip or several of them.
+    """Read regulation prices from files.
 
-    These are PJM's Data Miner feeds, gridstatus's frames of PJM's or ERCOT's prices, or
-    regelleistung.net's results for FCR, of which ``node`` chooses the country. PJM's mileage is
-    merged by time, and its ratio is cut at ``mileage_cap``. The other arguments are those of
-    `read_profile`. `Prices.notes` says what was assumed.
+    The files may be PJM's Data Miner feeds, gridstatus's tables of PJM's or ERCOT's prices, or
+    regelleistung.net's results for FCR. PJM's mileage, which may be in a separate file, is matched
+    to the prices by time.
 
+    Parameters
+    ----------
+    source : str, path-like, or iterable of these
+        One or more files, folders or zips. Their contents are joined in time order.
+    sheet : str, optional
+        The sheet of the workbook, or the MATLAB variable, to read. By default, every sheet that
+        holds prices or mileage.
+    date_order : {"auto", "day-first", "month-first", "year-first"}, default "auto"
+        How to read a date such as 01/02/2024. With "auto", the dates in the files decide, and an
+        error is raised if they are ambiguous.
+    timezone : str or tzinfo, optional
+        The time zone of times that do not state one, such as "America/Chicago" or "UTC". By
+        default, the zone of the market that the prices come from.
+    daylight : {"auto", "yes", "no"}, default "auto"
+        Whether the times follow daylight saving ("yes") or keep standard time all year ("no"). With
+        "auto", the file decides.
+    stamps : {"auto", "start", "end"}, default "auto"
+        Whether each time marks the start or the end of its interval. With "auto", it marks the
+        start unless the file shows otherwise.
+    node : str, optional
+        The country or zone whose prices are read. For FCR, the default is Germany.
+    mileage_cap : float, default 10
+        The largest mileage ratio to accept. The ratio of RegD's mileage to RegA's becomes huge in
+        hours when RegA barely moves.
+
+    Returns
+    -------
+    Prices
+        The prices of each interval, per MW and hour, and the mileage ratio where the files give it.
+        ``notes`` lists what was assumed or left out.
+
+    Raises
+    ------
+    InputError
+        If the files cannot be read or are ambiguous. The message gives the cause and the fix.
+
+    Examples
+    --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     hours = pd.date_range("2024-08-01", periods=24, freq="h", name="datetime_beginning_utc")
@@ -81,7 +118,7 @@ def read_prices(
 def load_prices(
     paths: Sequence[Path], options: ReadOptions, *, names: Sequence[str] | None = None
 ) -> Prices:
-    """Read and join files. ``names`` are the user's names for files stored under other paths."""
+    """Read and join files of regulation prices. ``names`` are as for `load_signal`."""
     read = partial(_read_sheet, limit=RowLimit())
     found = read_tables(paths, options, names, read, wanted="regulation prices", keys=PRICE_KEYS)
     parts, notes = found.parts, found.notes
@@ -116,14 +153,24 @@ def load_prices(
     if incomplete.any():
         notes.append(f"Intervals with only one of the two prices: {incomplete.sum():,}.")
     capability = np.where(np.isnan(capability), up + down, capability)
-    series = start_s, length_s, capability, performance, ratio
     return Prices(
-        *series, found.name, found.synthetic, tuple(notes), up, down, currency, priced[0].zone
+        start_s,
+        length_s,
+        capability,
+        performance,
+        ratio,
+        name=found.name,
+        synthetic=found.synthetic,
+        notes=tuple(notes),
+        up=up,
+        down=down,
+        currency=currency,
+        timezone=priced[0].zone,
     )
 
 
 def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
-    """A table's intervals, with those of the quantities that it has."""
+    """Return a table's intervals, with the prices and the mileage that the table has."""
     if block_columns(sheet):
         limit.check(sheet)
         return read_blocks(sheet)
@@ -157,7 +204,7 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
 
 
 def _refuse_without_prices(sheet: Sheet) -> None:
-    find_row_times(sheet, "prices")
+    find_row_times(sheet, "prices")  # raises a more helpful error if the table is a signal
     header = list(filter(None, sheet.table.header))
     other = (
         "These look like energy prices: give them as --energy-prices, or --kind energy-prices."
@@ -172,7 +219,7 @@ def _refuse_without_prices(sheet: Sheet) -> None:
 
 
 def _read_quantity(sheet: Sheet, stamps: RowTimes, key: str, ranked: list[list[int]]) -> Floats:
-    """A quantity from its surest column, and from the next where that one is blank."""
+    """Read a quantity from its most reliable column, and fill blanks from the next best."""
     values = np.array(np.nan)
     for numbers in ranked:
         read = {n: sheet.numbers(n) for n in numbers}
@@ -183,7 +230,7 @@ def _read_quantity(sheet: Sheet, stamps: RowTimes, key: str, ranked: list[list[i
                 f"{listed([sheet.names[n] for n in filled])}. Delete or rename all but one."
             )
         blank = np.isnan(values)
-        if key in MILEAGE and not blank.all():  # an average over weeks is no hour's mileage
+        if key in MILEAGE and not blank.all():  # a long-run average cannot fill a blank hour
             blank = blank & (stamps.seconds >= ONE_SIGNAL_FROM_S)
         if len(filled) == 1:
             values = np.where(blank, read[filled[0]], values)
@@ -191,7 +238,7 @@ def _read_quantity(sheet: Sheet, stamps: RowTimes, key: str, ranked: list[list[i
 
 
 def _read_long(sheet: Sheet, stamps: RowTimes, kept: Bools, label: int, value: int) -> pd.DataFrame:
-    """A table that has a row for each interval and service."""
+    """Read a table that has a row for each interval and service."""
     services, numbers = sheet.labels(label), sheet.numbers(value)
     names = list(services.categories)
     found = {
@@ -208,14 +255,14 @@ def _read_long(sheet: Sheet, stamps: RowTimes, kept: Bools, label: int, value: i
         price_rows.with_intervals(sheet, stamps, pd.DataFrame({key: numbers}), kept & service_rows)
         for key, service_rows in found.items()
     ]
-    # Doubled rows pair up in their order, so that none is multiplied.
+    # Number duplicate rows, so that the merge pairs them in order and does not multiply them.
     times = ["start_s", "length_s"]
     tables = [table.assign(copy=table.groupby(times).cumcount()) for table in tables]
     return reduce(partial(pd.merge, how="outer", on=[*times, "copy"]), tables)
 
 
 def _as_blocks(sheet: Sheet, dated: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Europe's prices are for a block, unless their name says that they are for an hour."""
+    """Treat European prices as prices for a block, unless the column's name says per hour."""
     blocks = price_rows.extend_to_next_row(dated)
     if re.search(r"(?i)mw[\s)/·*_]*(h|per[ _]hour)|hourly", name):
         return blocks
@@ -226,7 +273,7 @@ def _as_blocks(sheet: Sheet, dated: pd.DataFrame, name: str) -> pd.DataFrame:
 
 
 def _matching_rows(sheet: Sheet, column: str, pattern: str, wanted: str) -> Bools:
-    """Which rows are of one service or locale. A single True stands for all of them."""
+    """Return which rows belong to one service or locale. A single True stands for all rows."""
     kept = np.array(True)
     for number in sheet.find(column):
         cells = sheet.labels(number)

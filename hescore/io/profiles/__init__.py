@@ -1,4 +1,4 @@
-"""From tables to an availability profile."""
+"""Read an availability profile from tables."""
 
 from hescore.io.profiles.reader import load_profile, read_profile
 

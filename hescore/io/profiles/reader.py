@@ -1,4 +1,4 @@
-"""Reading availability profiles: a repeating day or year, or values with times."""
+"""Read availability profiles: a day or a year that repeats, or values with dates and times."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,17 +18,12 @@ from hescore.io.hourly.nodes import check_one_node, rows_of_node
 from hescore.io.hourly.row_times import find_row_times, row_starts
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.options import PROFILE_KEYS, ReadOptions
-from hescore.io.profiles.columns import (
-    WANTED,
-    choose_column,
-    near_zero_warnings,
-    scale_of,
-    solar_noon_warnings,
-    to_shares,
-)
+from hescore.io.profiles.columns import WANTED, choose_column
+from hescore.io.profiles.scaling import near_zero_warnings, scale_of, solar_noon_warnings, to_shares
 from hescore.io.profiles.typical_periods import (
     SIGNALS_ZONE,
     fill_short_gaps,
+    find_gaps,
     is_typical_year,
     read_repeating,
 )
@@ -40,7 +35,7 @@ MOST_YEARS = 50
 
 _FEW_HOURS = 3
 _NIGHT_H, _DUSK_SHARE = range(4, 19), 0.2
-# Beside nodes and zones, what tells one series of a long table from another.
+# The columns, other than nodes and zones, that distinguish the series in a long table.
 _SERIES = (
     r"^(load area|respondent|fuel ?(type|category)|production type|plant|site|meter|channel)$",
 )
@@ -48,7 +43,7 @@ _SERIES = (
 
 @dataclass(frozen=True)
 class _TableProfile:
-    """One table's shares and their clock. Without starts, they are a whole day or year."""
+    """One table's shares of the rating. If it has no starts, it is a repeating day or year."""
 
     shares: Floats
     scale: float
@@ -70,15 +65,52 @@ def read_profile(
     stamps: str = "auto",
     node: str = "",
 ) -> Profile:
-    """Read the hourly availability of a generator or a load from one file or several.
+    """Read the hourly availability of a generator or a load from files.
 
-    A file has a day or a year that repeats, or values with times, which are averaged to hours.
-    They are divided by ``scale``, such as the rating or 100, or else by a capacity in the header.
-    The zone is the file's own, or ``timezone``, or else the signal's. ``daylight`` ("yes" or "no")
-    says whether the clock changes, and ``stamps`` ("start" or "end") what a row's time marks.
-    ``node`` picks the rows of one area or kind of plant. The other arguments are those of
-    `read_signal`. `Profile.notes` says what was assumed.
+    A file holds either a day or a year that repeats, or values with dates and times. Intervals
+    shorter than an hour are averaged.
 
+    Parameters
+    ----------
+    source : str, path-like, or iterable of these
+        One or more files, folders or zips. Their contents are joined in time order.
+    sheet : str, optional
+        The sheet of the workbook, or the MATLAB variable, to read. It is needed if several sheets
+        hold a profile.
+    column : str or int, optional
+        The column to read, by its name or by its number counted from 1. By default, the only column
+        that can be a plant's output or a load.
+    scale : float, default 1
+        The value at full availability in the file's unit, such as the rating, or 100 for percent.
+        The values are divided by it. If it is 1, a capacity in the file's header is used.
+    date_order : {"auto", "day-first", "month-first", "year-first"}, default "auto"
+        How to read a date such as 01/02/2024. With "auto", the dates in the files decide, and an
+        error is raised if they are ambiguous.
+    timezone : str or tzinfo, optional
+        The time zone of times that do not state one, such as "America/Chicago" or "UTC". By
+        default, the zone of the signal that the profile is used with.
+    daylight : {"auto", "yes", "no"}, default "auto"
+        Whether the times follow daylight saving ("yes") or keep standard time all year ("no"). With
+        "auto", the file decides.
+    stamps : {"auto", "start", "end"}, default "auto"
+        Whether each time marks the start or the end of its interval. With "auto", it marks the
+        start unless the file shows otherwise.
+    node : str, optional
+        The area, zone or kind of plant whose rows are read, if the file has several.
+
+    Returns
+    -------
+    Profile
+        The share of the rating that is available in each hour, from 0 to 1. ``notes`` lists what
+        was assumed or left out.
+
+    Raises
+    ------
+    InputError
+        If the files cannot be read or are ambiguous. The message gives the cause and the fix.
+
+    Examples
+    --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     np.savetxt(f"{folder}/pv.csv", [0] * 8 + [2.5] * 8 + [0] * 8, fmt="%.1f")
@@ -102,7 +134,7 @@ def read_profile(
 def load_profile(
     paths: Sequence[Path], options: ReadOptions, *, names: Sequence[str] | None = None
 ) -> Profile:
-    """Read and join files. ``names`` are the user's names for files stored under other paths."""
+    """Read and join files of one availability profile. ``names`` are as for `load_signal`."""
     found = read_tables(
         paths, options, names, _read_sheet, wanted=WANTED, keys=PROFILE_KEYS, one_sheet=True
     )
@@ -119,7 +151,7 @@ def load_profile(
     clock = parts[0].times
     clocks = {(part.times.zone, part.times.standard) for part in parts}
     if options.daylight == "auto" and clocks == {(clock.zone, True), (clock.zone, None)}:
-        # A summer month shows nothing of its clock, but the files beside it do.
+        # A summer month does not show whether its clock changes, but another of the files does.
         profile = load_profile(paths, replace(options, daylight="no"), names=names)
         notes = [
             n.replace("as --daylight says", "as one of the files shows") for n in profile.notes
@@ -130,8 +162,9 @@ def load_profile(
     if assumed or not (start or clock.zone):
         notes += solar_noon_warnings(shares, start.hour if start else 0)
     standard = next((p.times.standard for p in parts if p.times.standard is not None), None)
-    about = found.name, found.synthetic, tuple(notes)
-    return Profile(shares, start, *about, clock.zone, standard, assumed)
+    return Profile(
+        shares, start, found.name, found.synthetic, tuple(notes), clock.zone, standard, assumed
+    )
 
 
 def _read_sheet(sheet: Sheet) -> _TableProfile:
@@ -149,6 +182,7 @@ def _read_sheet(sheet: Sheet) -> _TableProfile:
 
 
 def _repeats_times(stamps: RowTimes) -> bool:
+    """Return whether many times occur more than once, as in a table with several series."""
     known = stamps.seconds[~np.isnan(stamps.seconds)]
     return stamps.frame != "day" and len(known) > 1.1 * len(np.unique(known)) + 12
 
@@ -190,7 +224,7 @@ def _check_step(sheet: Sheet, stamps: RowTimes, number: int) -> None:
 
 
 def _refuse_unread_times(sheet: Sheet) -> None:
-    """A dated day or year must not quietly become a repeating one."""
+    """Raise if there are dates that cannot be read, so that the values do not silently repeat."""
     for number in sheet.find("time|date|datum|period|mtu"):
         cell = sheet.first_cell(number)
         if sheet.kinds[number] == "text" and any(map(str.isdigit, cell)):
@@ -203,7 +237,7 @@ def _refuse_unread_times(sheet: Sheet) -> None:
 def _by_hour(
     parts: list[_TableProfile], zone: tzinfo, notes: list[str]
 ) -> tuple[Floats, pd.Timestamp]:
-    """The mean of each hour from the first to the last, and the first."""
+    """Return the mean of each hour from the first to the last, and the first hour's start."""
     start_s = np.concatenate([part.times.start_s for part in parts])
     rows = pd.DataFrame({"start_s": start_s, "share": np.concatenate([p.shares for p in parts])})
     rows = rows.drop_duplicates()
@@ -231,12 +265,12 @@ def _by_hour(
 
 def _fill_gaps(shares: Floats, times: pd.DatetimeIndex, notes: list[str]) -> None:
     """Fill a missing 29 February, a solar plant's nights and a few short gaps, in place."""
-    gaps = np.flatnonzero(np.diff(np.isnan(shares), prepend=False, append=False)).reshape(-1, 2)
+    gaps = find_gaps(shares)
     for first, end in gaps:
         if end - first == 24 <= first and "02-29" in times[[first, end - 1]].strftime("%m-%d"):
             shares[first:end] = shares[first - 24 : first]
             notes.append(f"29 February {times[first].year} is missing, and repeats the 28th.")
-    # Many inverters log nothing while they sleep.
+    # Many inverters log nothing at night.
     dusk = _DUSK_SHARE * np.nanmax(shares)
     dark = [(a, b) for a, b in gaps if b - a in _NIGHT_H and max(shares[[a - 1, b]]) < dusk]
     usual = np.bincount([(a + b) // 2 % 24 for a, b in dark], minlength=1).argmax()
@@ -247,8 +281,8 @@ def _fill_gaps(shares: Floats, times: pd.DatetimeIndex, notes: list[str]) -> Non
         notes.append(f"Nights without values, taken as 0 as for a solar plant: {len(nights):,}.")
     if filled := fill_short_gaps(shares, _FEW_HOURS):
         notes.append(
-            f"Hours without a value, the first from {times[filled[0]]:%Y-%m-%d %H:%M}, which take "
-            f"that of the hour before: {len(filled):,}."
+            f"Hours without a value, the first from {times[filled[0]]:%Y-%m-%d %H:%M}, filled "
+            f"from the hour before: {len(filled):,}."
         )
     if missing := np.count_nonzero(np.isnan(shares)):
         notes.append(f"Hours without a value: {missing:,}.")

@@ -1,4 +1,4 @@
-"""A day or a year that repeats, from bare values, counted hours or dates of no single year."""
+"""Read a day or a year that repeats, from values alone, numbered hours or dates of mixed years."""
 
 from dataclasses import replace
 
@@ -12,21 +12,22 @@ from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.hourly.clock_hints import stated_clock
 from hescore.io.hourly.row_times import note_rows_without_time
 from hescore.io.hourly.sheet import Sheet
-from hescore.io.profiles.columns import LAYOUTS, counter_column, refuse_signal_values
-from hescore.support.arrays import Floats
+from hescore.io.profiles.columns import LAYOUTS, counter_column
+from hescore.io.profiles.scaling import refuse_signal_values
+from hescore.support.arrays import Floats, Ints
 
 SIGNALS_ZONE = "the signal's zone"
 
 _DAY_H, _YEAR_H, _LEAP_YEAR_H = 24, 8760, 8784
 _LEAP_DAY = slice(59 * _DAY_H, 60 * _DAY_H)
 _LONGEST_FILL_H, _MOST_FILLED_SHARE = 3, 0.01
-# The rows of a year at each step from an hour to five minutes, with how many make an hour.
+# The number of rows in a year at each step from an hour to five minutes, and the rows in an hour.
 _YEAR_ROWS = {hours * n: n for hours in (_YEAR_H, _LEAP_YEAR_H) for n in (1, 2, 3, 4, 5, 6, 10, 12)}
 ROWS_PER_HOUR = {_DAY_H: 1} | _YEAR_ROWS
 
 
 def is_typical_year(stamps: RowTimes) -> bool:
-    """Whether dated rows cover the calendar once, with its months taken from several years."""
+    """Return whether dated rows cover the calendar once, with months from several years."""
     known = stamps.seconds[~np.isnan(stamps.seconds)]
     hours = np.unique((known - stamps.lead_s([])) // HOUR_S)
     if not 0.99 * _YEAR_H < len(hours) <= _LEAP_YEAR_H or np.ptp(hours) < _LEAP_YEAR_H + _DAY_H:
@@ -37,12 +38,16 @@ def is_typical_year(stamps: RowTimes) -> bool:
 def read_repeating(
     sheet: Sheet, stamps: RowTimes | None, values: Floats, number: int
 ) -> tuple[Floats, Clock]:
-    """The mean of each hour of a day or a year, and the clock that they keep."""
+    """Return the mean of each hour of a day or a year, and the clock that those hours follow."""
     refuse_signal_values(values, sheet)
     if stamps := stamps or _times_from_counter(sheet):
         note_rows_without_time(sheet, stamps, values)
     stamps = stamps or _times_from_length(sheet, values, number)
-    stated = Clock("UTC", False, "as they say") if stamps.frame == "utc" else stamps.clock
+    stated = (
+        Clock("UTC", False, "as the times themselves say")
+        if stamps.frame == "utc"
+        else stamps.clock
+    )
     timed = ~np.isnan(stamps.seconds)
     seconds = stamps.seconds[timed] - stamps.lead_s(sheet.notes)
     blanks, values = np.flatnonzero(timed & np.isnan(values)), values[timed]
@@ -62,7 +67,7 @@ def read_repeating(
 
     clock = resolve_clock(stated, sheet.options, sheet.where)
     if len(hourly) == _YEAR_H and clock.daylight is None:
-        clock = Clock(clock.zone, False, "as a typical year's are")
+        clock = Clock(clock.zone, False, "as is usual for a typical year")
     period = "day, from midnight" if len(hourly) == _DAY_H else "year, from 1 January"
     clock = replace(clock, reason=clock.reason or "since the file names no zone")
     sheet.notes.append(f"The values repeat every {period}. {describe_clock(clock, SIGNALS_ZONE)}")
@@ -70,19 +75,19 @@ def read_repeating(
 
 
 def _times_from_counter(sheet: Sheet) -> RowTimes | None:
-    """The hours in a nameless column that counts them, unless it counts shorter intervals."""
+    """Return the times in a column that counts the hours, or the shorter intervals of a year."""
     if (number := counter_column(sheet)) is None:
         return None
     counts = sheet.numbers(number)
     steps = _YEAR_ROWS.get(len(np.unique(counts[~np.isnan(counts)])), 1)
     if np.nanmin(counts) == 1:
-        sheet.notes.append("The rows count from 1, which is taken as the first from midnight.")
+        sheet.notes.append("The rows count from 1, and row 1 is taken to start at midnight.")
         counts -= 1
     return RowTimes(counts * HOUR_S / steps, "day", clock=stated_clock(sheet.table, None))
 
 
 def _times_from_length(sheet: Sheet, values: Floats, number: int) -> RowTimes:
-    """The times of values that have none, from how many there are."""
+    """Return times for values that have none, judging by how many values there are."""
     if sheet.options.stamps != "auto":
         raise InputError(f"{sheet.where} has no times. Leave out --stamps.")
     known = np.flatnonzero(~np.isnan(values))
@@ -93,7 +98,9 @@ def _times_from_length(sheet: Sheet, values: Floats, number: int) -> RowTimes:
             sheet.notes.append("The last row is the total, and is left out.")
             spanned = spanned[:-1]
         elif first == "0" and not sheet.table.header[number] and all("." in c for c in rest):
-            sheet.notes.append("The 0 in the first row is taken as the column's name.")  # pandas
+            sheet.notes.append(
+                "The 0 in the first row is taken as the column's name."
+            )  # as in pandas
             spanned = spanned[1:]
     every = np.arange(len(values))
     rows = next((rows for rows in (spanned, known, every) if len(rows) in ROWS_PER_HOUR), None)
@@ -112,7 +119,7 @@ def _times_from_length(sheet: Sheet, values: Floats, number: int) -> RowTimes:
 
 
 def _refuse_several_years(sheet: Sheet, values: Floats, steps: int) -> None:
-    """As many rows make several years of hours. Their daily cycle would be 24 rows long."""
+    """Raise if the values repeat every 24 rows, as several years of hours would."""
     half, day, longer = (values.reshape(-1, n).mean(axis=0).var() for n in (12, 24, 24 * steps))
     if day > 0.8 * longer and day > 2 * half and day > 1e-9 * values.mean() ** 2:
         raise InputError(
@@ -122,7 +129,7 @@ def _refuse_several_years(sheet: Sheet, values: Floats, steps: int) -> None:
 
 
 def _unwrap_days(seconds: Floats) -> Floats:
-    """Times of day, counting on where they start again."""
+    """Add a day to times of day each time that they start again, if they cover several days."""
     seconds = np.where(seconds < 0, seconds + DAY_S, seconds)
     if len(seconds) > 2 * len(np.unique(seconds)):
         return np.asarray(seconds + DAY_S * np.r_[0, np.cumsum(np.diff(seconds) < 0)])
@@ -130,26 +137,26 @@ def _unwrap_days(seconds: Floats) -> Floats:
 
 
 def _in_leap_year(seconds: Floats) -> Floats:
-    """The seconds from New Year to the same dates and times in a leap year."""
+    """Return the seconds from 1 January to the same dates and times in a leap year."""
     times = pd.DatetimeIndex(seconds.astype("datetime64[s]"))
     days = times.day_of_year - 1 + (~times.is_leap_year & (times.month > 2))
     return np.asarray(days * DAY_S + seconds % DAY_S, dtype=np.float64)
 
 
 def _first_row_of_year(seconds: Floats) -> int:
-    """The row that starts the year, which EnergyPlus lets follow its design days."""
+    """Return the row that starts the year. EnergyPlus writes its design days before that row."""
     return int(np.flatnonzero(seconds[: len(seconds) // 10] == 0)[:1].sum())
 
 
 def _skips_and_repeats(seconds: Floats) -> bool:
-    """Whether one hour of a year has no row and another has twice its share."""
+    """Return whether one hour of the year has no row and another has twice the usual number."""
     counts = np.bincount((seconds // HOUR_S).astype(np.int64), minlength=_LEAP_YEAR_H)
     counts = np.delete(counts, _LEAP_DAY)
     return bool(np.sum(counts == 0) == np.sum(counts == 2 * np.median(counts)) == 1)
 
 
 def _hourly_means(sheet: Sheet, seconds: Floats, values: Floats, by_calendar: bool) -> Floats:
-    """Each hour's mean, for a day or a year without 29 February."""
+    """Return each hour's mean, for a day or for a year without 29 February."""
     if np.count_nonzero(pd.Index(seconds).duplicated()) > 0.1 * len(seconds):
         raise InputError(
             f"{sheet.where} has times with more than one value. Give one asset's rows."
@@ -172,16 +179,24 @@ def _hourly_means(sheet: Sheet, seconds: Floats, values: Floats, by_calendar: bo
     before, leap, after = hourly[58 * _DAY_H : 61 * _DAY_H].reshape(3, _DAY_H)
     if not np.isnan(leap).any():
         sheet.notes.append("The year has 8,784 hours, so 29 February is left out.")
-    # A change of zone, or a stamp at the interval's end, moves a neighbour's hours onto that day.
+    # A shift of zone, or times that end their intervals, can move hours onto 29 February.
     for day in (before, after):
         np.copyto(day, leap, where=np.isnan(day))
     return np.asarray(np.delete(hourly, _LEAP_DAY), np.float64)
 
 
+def find_gaps(hourly: Floats) -> Ints:
+    """Return a row for each run of missing hours, with its first index and its end."""
+    return np.flatnonzero(np.diff(np.isnan(hourly), prepend=False, append=False)).reshape(-1, 2)
+
+
 def fill_short_gaps(hourly: Floats, most: float) -> list[int]:
-    """Let a few short gaps hold the value before them, in place. Gives the hours filled."""
+    """Fill short gaps in place with the value before them, and return the hours that were filled.
+
+    Nothing is filled if the short gaps add up to more than ``most`` hours and 1% of all hours.
+    """
     missing = np.isnan(hourly)
-    edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)
+    edges = find_gaps(hourly)
     short = edges[np.diff(edges)[:, 0] <= _LONGEST_FILL_H]
     if np.diff(short).sum() > max(most, _MOST_FILLED_SHARE * len(hourly)):
         return []
@@ -192,7 +207,7 @@ def fill_short_gaps(hourly: Floats, most: float) -> list[int]:
 
 
 def _fill_blanks(sheet: Sheet, hourly: Floats, blanks: list[int]) -> Floats:
-    """Fill a few blanks and name them. More are refused."""
+    """Fill a few blank hours and add a note on them. Raise if there are more."""
 
     def name(hour: int) -> str:
         time = pd.Timestamp(LEAP_YEAR + 1, 1, 1) + pd.Timedelta(hours=hour)
@@ -207,8 +222,8 @@ def _fill_blanks(sheet: Sheet, hourly: Floats, blanks: list[int]) -> Floats:
         )
     if filled:
         sheet.notes.append(
-            f"Hours without a value{lines}, the first from {name(filled[0])}, which take that of "
-            f"the hour before: {len(filled):,}."
+            f"Hours without a value{lines}, the first from {name(filled[0])}, filled from the "
+            f"hour before: {len(filled):,}."
         )
     elif blanks:
         sheet.notes.append(f"Rows without a value, left out{lines}.")

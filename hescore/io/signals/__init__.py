@@ -1,1 +1,1 @@
-"""From tables to a signal."""
+"""Read a regulation signal or grid frequency from tables."""

@@ -1,4 +1,4 @@
-"""What a table's columns are for, judged by their names and their first cells."""
+"""Tell columns of times, dates and row numbers from columns of samples."""
 
 import re
 
@@ -13,7 +13,7 @@ from hescore.support.numbers import to_numbers
 
 
 def role_of(table: FileTable, number: int) -> str:
-    """Whether a column of numbers is a time, a row counter or a value."""
+    """Judge from its name and first cells whether a column is a "time", "counter" or "value"."""
     name = table.header[number]
     numbers = to_numbers(table.sample_column(number))[0]
     numbers = numbers[~np.isnan(numbers)]
@@ -39,25 +39,27 @@ def role_of(table: FileTable, number: int) -> str:
 
 
 def choose_clocks(table: FileTable, clocks: list[int], date_order: str) -> list[int]:
-    """The column of times, UTC if there is a choice, or one of dates and one of times."""
+    """Return the column of timestamps, preferring UTC, or a column of dates and one of times."""
     order = date_order.replace("auto", "month-first")
     ranks, dates, daily = {}, [], []
     for n in clocks:
         try:
             times = to_times(table.sample_column(n), table.header[n], order, "")
-        except InputError:  # day first, or a fault that the whole column will show again
+        except InputError:  # the dates are day first, or have a fault that is reported later
             times = Times(np.array([any(":" in cell for cell in table.sample[n])]), "local")
         stamps = times.values_us[times.values_us != NO_TIME]
         dated = times.clock in ("utc", "local")
-        dates += [n] if dated and not (stamps % DAY_US).any() else []
-        daily += [n] if times.clock == "daily" else []
+        if dated and not (stamps % DAY_US).any():
+            dates.append(n)
+        if times.clock == "daily":
+            daily.append(n)
         ranks[n] = (n not in dates, len(set(stamps)) != 1, dated, times.clock == "utc")
     best = max(clocks, key=ranks.__getitem__)
     return [dates[0], best] if dates and best in daily else [best]
 
 
 def is_day(name: str) -> bool:
-    """Whether a column's name is a date, perhaps as Excel's serial number or as its digits."""
+    """Return whether a column's name is a date, which may be written as Excel's serial number."""
     if re.fullmatch(r"[345]\d{4}([.,]0*)?", name):
         return True
     return is_time(name) and not re.match(r"\d+:", name)

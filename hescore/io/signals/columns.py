@@ -1,4 +1,4 @@
-"""What each column of a table is for, and which one holds the signal."""
+"""Sort a table's columns by their role, and choose the column that holds the signal."""
 
 import re
 
@@ -24,10 +24,11 @@ _MOST_DATES_IN_SAMPLE = 3
 
 
 class SignalColumns:
-    """A table's columns, by number: ``clocks``, ``parts`` of a time, a ``tag`` and ``candidates``.
+    """The numbers of a table's columns, by their role.
 
-    ``wanted`` is the user's choice, if any. ``taken`` and ``offered`` name what was chosen and
-    what else could have been, and ``notes`` gains a line where that was not obvious.
+    ``clocks`` hold times, ``parts`` hold the parts of a time, ``tag`` says which signal a row
+    belongs to, and ``candidates`` could hold the signal. ``wanted`` is the user's choice, if any.
+    After `choose`, ``taken`` names the chosen column and ``offered`` names the alternatives.
     """
 
     def __init__(self, table: FileTable, wanted: str, where: str, notes: list[str]) -> None:
@@ -46,12 +47,12 @@ class SignalColumns:
             role = role_of(table, n) if kind == "number" else "value"
             if role == "time":
                 self.clocks.append(n)
-            # A named column may start with a long gap, or with a historian's words for one.
+            # A named column may start with a long gap, or with words such as "Bad".
             late = header[n] and (kind == "blank" or says(f"{REGD}|value", header[n]))
             if role == "value" and (kind == "number" or (late and kind != "time")):
                 self.candidates.append(n)
         if any(len(set(table.sample[n])) > _MOST_DATES_IN_SAMPLE for n in self.clocks):
-            self.parts = {}  # there is a whole time beside them, not just a date
+            self.parts = {}  # another column has whole timestamps, not just dates
 
     def refuse_prices(self) -> None:
         """Raise if this is a table of prices, rather than a signal with a price beside it."""
@@ -61,7 +62,7 @@ class SignalColumns:
         unrelated = all(says(PRICE, self.names[n]) for n in self.candidates)
         if self.clocks and not unrelated:
             stamps = [cell for cell in self.table.sample[self.clocks[0]] if cell]
-            # In a table of prices, no time has seconds.
+            # Prices are for whole multiples of five minutes, so their times have no seconds.
             unrelated = all(re.search(r"(^|[ T])\d+:\d[05](:00)?(?![:\d])", s) for s in stamps)
         if unrelated:
             raise UnrelatedFileError(
@@ -70,7 +71,7 @@ class SignalColumns:
             )
 
     def choose(self) -> int:
-        """The signal's column."""
+        """Return the number of the signal's column."""
         offered = self.offered = tuple(self.names[n] for n in self.candidates)
         if self.wanted and not self._wanted_tag():
             number = find_column(self.wanted, self.names, self.clocks, offered, self.where)
@@ -85,7 +86,7 @@ class SignalColumns:
         return number
 
     def read(self, numbers: list[int | None]) -> dict[int, Column]:
-        """Columns by their number, with the rows of one tag if the table has several."""
+        """Read columns, keyed by number. If the table has several tags, keep one tag's rows."""
         needed = [n for n in dict.fromkeys([*numbers, self.tag]) if n is not None]
         columns = dict(zip(needed, self.table.read(needed), strict=True))
         if self.tag is None:

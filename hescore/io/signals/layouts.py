@@ -1,4 +1,4 @@
-"""The layouts of a signal in a table: a column a day, a column with times, or bare values."""
+"""Read a signal from a table with a column for each day, a column of times, or values alone."""
 
 import re
 from collections.abc import Callable
@@ -44,9 +44,9 @@ _MATRIX_ROWS = (_DAY_ROWS, _DAY_ROWS + 1)
 
 @dataclass
 class TableSignal:
-    """The pieces of signal in one table, and what was understood on the way.
+    """The pieces of signal in one table, with their layout and notes of the assumptions.
 
-    ``grids`` has the grid of each column of frequency, and None for a regulation signal.
+    ``grids`` has the power grid of each column of frequency, and None for a regulation signal.
     """
 
     layout: str = ""
@@ -57,17 +57,13 @@ class TableSignal:
     grids: set[PowerGrid | None] = field(default_factory=set)
 
 
-def read_layout(
-    table: FileTable, options: ReadOptions, where: str, title: str, day: Callable[[], date | None]
-) -> TableSignal:
-    """Find the signal in a table. ``title`` is the name of its sheet or file.
-
-    ``day`` gives the date in that name. It is asked only if needed, as a name may be ambiguous.
-    """
-    return LayoutReader(table, options, where, title, day).read()
-
-
 class LayoutReader:
+    """Finds the layout of one table and reads its signal.
+
+    ``title`` is the name of the table's sheet or file. ``day`` returns the date in that name, and
+    is called only when needed, because it raises an error for an ambiguous date.
+    """
+
     def __init__(
         self,
         table: FileTable,
@@ -81,6 +77,7 @@ class LayoutReader:
         self.columns = SignalColumns(table, options.column, where, self.found.notes)
 
     def read(self) -> TableSignal:
+        """Return the signal in the table."""
         header = self.table.header
         self.columns.refuse_prices()
         days = [n for n, name in enumerate(header) if n not in self.columns.clocks and is_day(name)]
@@ -99,7 +96,7 @@ class LayoutReader:
         return replace(self.found, column=self.columns.taken, columns=self.columns.offered)
 
     def _refuse_column(self) -> None:
-        """Columns that are days offer no choice, but the table may be the signal wished for."""
+        """Refuse --column when the columns are days, unless it names the whole table's signal."""
         wanted = self.columns.wanted
         pattern_asked, titles = (
             signal_pattern(wanted),
@@ -119,7 +116,7 @@ class LayoutReader:
         return self._convert_frequency(values)
 
     def _convert_frequency(self, values: Floats) -> Floats:
-        """The samples, as f − 50 Hz if they are frequency. Times are then on its grid's clock."""
+        """Convert frequency to f − 50 Hz in place, and assume its grid's time zone from then on."""
         options, titles = self.options, self.table.titles
         units = [title for title in titles if len(title) < 40 and says(r"\bm? ?hz\b", title)]
         if as_deviation(
@@ -162,6 +159,7 @@ class LayoutReader:
             self.found.pieces.append(piece)
 
     def _read_days(self, days: list[int]) -> None:
+        """Read PJM's monthly layout, in which the columns ``days`` are headed by their dates."""
         self.found.layout = "PJM's monthly layout, one column a day"
         if others := [self.columns.names[n] for n in self.columns.candidates if n not in days]:
             self.found.notes.append(f"Columns without a date are left out: {listed(others)}.")
@@ -190,13 +188,14 @@ class LayoutReader:
             raise UnrelatedFileError(f"{self.where} has dates but no samples. Export it again.")
 
     def _read_timed(self) -> None:
+        """Read a table in which each row has a time and a sample."""
         self.found.layout = "a column of times and a column of samples"
         first = self.table.sample[self.columns.clocks[0]][0] if self.columns.clocks else ""
         if re.fullmatch("[0:.,]+", first) and self._read_matrix():
             return
         number = self.columns.choose()
         if not (any(self.options.days) or self.options.step_s or self.columns.tag is not None):
-            check_count(self.table.rows or 0, 0, self.where)  # the times are yet to give a step
+            check_count(self.table.rows or 0, 0, self.where)  # the step is not known yet
         clocks = self.columns.clocks[:1]
         if not self.columns.parts:
             clocks = choose_clocks(self.table, self.columns.clocks, self.options.date_order)
@@ -226,7 +225,7 @@ class LayoutReader:
         self._add(times, values, self.where)
 
     def _read_matrix(self) -> bool:
-        """Read nameless columns of 43,200 rows as days, if that is what the table has."""
+        """Read unnamed columns of 43,200 rows as days. Return False for any other table."""
         names = [self.table.header[n] for n in self.columns.candidates]
         nameless = all(re.fullmatch(r"(?i)(day|d|var|v)?[ _]?\d*", name) for name in names)
         if len(names) < 2 or not nameless or self.columns.wanted:
@@ -250,6 +249,7 @@ class LayoutReader:
         return True
 
     def _read_bare(self) -> None:
+        """Read samples that have no times."""
         if self._read_matrix():
             return
         self.found.layout = "a column of samples without times"
@@ -284,38 +284,42 @@ class LayoutReader:
         self._place_bare(piece)
 
     def _place_bare(self, piece: Piece) -> None:
-        """A whole day of bare samples takes the date that it is named for."""
+        """Add samples without times. A whole day takes the date in its sheet's or file's name."""
         rows = DAY_US // piece.step_us
         if len(piece.values) == rows + 1:
-            self.found.notes.append("A day's extra last row, the next midnight, is passed over.")
+            self.found.notes.append(
+                "The day's extra last row is the next midnight, and is left out."
+            )
             piece = replace(piece, values=piece.values[:rows])
         if len(piece.values) == rows and (day := self.day()):
-            self.found.notes.append("A day of samples takes the date in its name, from midnight.")
+            self.found.notes.append(
+                "The samples are taken to start at midnight on the date in the name."
+            )
             stamps = day_us(day) + piece.step_us * np.arange(rows)
             self._add(Times(stamps, "local"), piece.values, self.where, True)
         else:
             self.found.pieces.append(piece)
 
     def _refuse_unread_times(self) -> None:
-        """Times in an unknown spelling must not quietly give way to the default step."""
+        """Raise if there are times that cannot be read, so that the default step is not assumed."""
         for n, kind in enumerate(self.table.kinds):
             cell = self.table.sample[n][-1]
             timed = says("time|date", self.columns.names[n]) or re.search(r"\d:\d\d", cell)
             if kind == "text" and timed and self.options.step_s is None:
                 raise InputError(
                     f"{self.where} has times that cannot be read, such as “{cell[:40]}”. Write "
-                    "them like 2020-07-16 13:00:02, or give --step to do without them."
+                    "them like 2020-07-16 13:00:02, or give --step to ignore them."
                 )
 
 
 def _one_day(times: Times, where: str) -> tuple[Ints, Ints]:
-    """The rows of one day and their times of day, without PJM's last row for the next midnight."""
+    """Return the rows of one day and their times, without PJM's last row for the next midnight."""
     rows = np.flatnonzero(times.values_us != NO_TIME)
     if len(rows) == 0:
         raise InputError(f"{where} has no readable times of day. Write them like 13:00:02.")
     rows = rows[::-1] if is_newest_first(times.values_us[rows]) else rows
     clock_us = times.values_us[rows] % DAY_US
-    # Times that a spreadsheet has added up are a little off.
+    # Times that a spreadsheet computed by repeated addition have rounding errors.
     midnight = (clock_us + SECOND_US // 20) % DAY_US < SECOND_US // 10
     end = len(rows) if midnight.all() else len(rows) - int(np.argmin(midnight[::-1]))
     return rows[:end], unwrap_midnights(clock_us[:end])

@@ -1,4 +1,4 @@
-"""Whose frequency a file holds, and so on which clock, going by its layout."""
+"""Recognise which power grid a file of frequency comes from, and so its time zone."""
 
 import re
 from dataclasses import dataclass
@@ -10,7 +10,10 @@ from hescore.support.name_matching import says, words
 
 @dataclass(frozen=True)
 class PowerGrid:
-    """``zone`` is that of times which name none. ``other`` is empty for Continental Europe."""
+    """A synchronous grid, with the ``zone`` to assume for its times.
+
+    ``other`` names the grid in messages, and is empty for Continental Europe.
+    """
 
     zone: str
     other: str = ""
@@ -23,12 +26,12 @@ _BRITISH_HEADERS = ({"dtm", "f"}, {"measurementtime", "frequency"})  # NESO's an
 
 
 def grid_of(table: FileTable, title: str) -> PowerGrid:
-    """The grid of a table of frequency. ``title`` is the name of its file or sheet."""
+    """Return the grid of a table of frequency. ``title`` is the name of its file or sheet."""
     header = {words(name).replace(" ", "") for name in table.header} - {""}
     if any(names <= header for names in _BRITISH_HEADERS):
         return _BRITISH
     cells = (cell for column in table.sample[:3] for cell in column)
-    # Many meters call their columns so, but Fingrid's times also go by tenths of a second.
+    # Many meters have the columns Time and Value, but only Fingrid's step by tenths of a second.
     tenths = {m[1] for cell in cells if (m := re.search(r":\d\d\.(\d)00$", cell))}
     if (header == {"time", "value"} and len(tenths) == 10) or says("fingrid|taajuus", title):
         return _NORDIC

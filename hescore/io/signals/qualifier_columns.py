@@ -32,20 +32,20 @@ _PARTS = {
 
 
 def labels_of(column: Column) -> list[str]:
-    """The different texts in a column."""
+    """Return the distinct texts in a column."""
     texts = column.unique().cast(pa.string()).drop_null().to_pylist()
     return list(dict.fromkeys(filter(None, map(str.strip, texts))))
 
 
 def rows_where(column: Column, test: Callable[[str], object]) -> Bools:
-    """The rows whose text passes a test, which sees each different text once."""
+    """Return which rows pass a test of their text. Each distinct text is tested once."""
     cells = column.unique().drop_null()
     passed = [bool(test(text.strip())) for text in cells.cast(pa.string()).to_pylist()]
     return np.asarray(pc.is_in(column, cells.filter(pa.array(passed, pa.bool_()))), dtype=bool)
 
 
 def tag_column(table: FileTable) -> int | None:
-    """The column that says which signal each row belongs to."""
+    """Return the column that says which signal each row belongs to, if there is one."""
     for n, kind in enumerate(table.kinds):
         if kind == "text" and not says(f"{REGD}|{REGA}", table.header[n]):
             named = says(f"{REGD}|{REGA}", " ".join(set(table.sample[n])))
@@ -55,7 +55,7 @@ def tag_column(table: FileTable) -> int | None:
 
 
 def quality_column(table: FileTable, signal: int) -> int | None:
-    """The column of a signal's quality: the one named after it, or else the next after it."""
+    """Return a signal's quality column: the one named after the signal, or else the next one."""
     header = table.header
     found = [n for n, name in enumerate(header) if n != signal and says(_QUALITY, name)]
     others = [words(name) for n, name in enumerate(header) if n != signal and n not in found]
@@ -68,7 +68,7 @@ def quality_column(table: FileTable, signal: int) -> int | None:
 
 
 def bad_rows(column: Column, name: str, where: str, notes: list[str]) -> Bools:
-    """The rows whose quality is bad, in words or in OPC's codes."""
+    """Return which rows are of bad quality, according to words or to OPC's codes."""
     labels = labels_of(column)
     if str(_OPC_GOOD) in labels:
         bad = [label for label in labels if label.isdecimal() and int(label) < _OPC_GOOD]
@@ -88,7 +88,7 @@ def bad_rows(column: Column, name: str, where: str, notes: list[str]) -> Bools:
 
 
 def half_day_column(table: FileTable) -> int | None:
-    """The column that says AM or PM."""
+    """Return the column that says AM or PM, if there is one."""
     for n, cells in enumerate(table.sample):
         if any(cells) and all(re.fullmatch(r"(?i)([ap]\.? ?m\.?)?", cell) for cell in cells):
             return n
@@ -96,7 +96,7 @@ def half_day_column(table: FileTable) -> int | None:
 
 
 def with_half_days(times: Times, halves: Column) -> Times:
-    """Times on a 12-hour clock, moved to the half of the day that stands beside them."""
+    """Convert times on a 12-hour clock to 24 hours, using a column of AM and PM."""
     before, after = (rows_where(halves, re.compile(f"(?i){half}").match) for half in "ap")
     hours = times.values_us % DAY_US // HOUR_US
     shifts = (after & (hours < 12)).astype(np.int64) - (before & (hours == 12))
@@ -105,7 +105,7 @@ def with_half_days(times: Times, halves: Column) -> Times:
 
 
 def part_columns(table: FileTable) -> dict[str, int]:
-    """The columns of a time that is split into hours, minutes and more, by their part."""
+    """Return the columns of a time that is split into hour, minute and so on, keyed by part."""
     if any(":" in cell for cells in table.sample for cell in cells[:20]):
         return {}
     parts = {
@@ -118,7 +118,7 @@ def part_columns(table: FileTable) -> dict[str, int]:
 
 
 def times_from_parts(columns: Mapping[str, Column], where: str) -> Times:
-    """The times that columns of their parts add up to. Without a year, they are times of day."""
+    """Combine the parts of a time. Without a year, month and day, the result is times of day."""
     parts = {part: to_numbers(column)[0] for part, column in columns.items()}
     if np.any((parts["hour"] == 24) & (parts["minute"] > 0)):
         raise InputError(f"{where} counts its hours up to 24. Count them from 0 to 23.")

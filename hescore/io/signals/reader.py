@@ -1,4 +1,4 @@
-"""The one signal reader, behind `read_signal`, the commands and the dashboard."""
+"""Read a regulation signal or grid frequency, for Python, the commands and the dashboard."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -29,10 +29,10 @@ _MOST_NOTES = 20
 
 @dataclass(frozen=True)
 class SignalReading:
-    """A signal, with what was taken from its files and what else they offer.
+    """A signal, with the sheet and column that it came from and the others that could be chosen.
 
-    ``sheet`` is empty if there are no sheets or several were joined, and ``column`` is empty if
-    the columns are days.
+    ``sheet`` is empty if the files have no sheets or several sheets were joined. ``column`` is
+    empty if the columns are days.
     """
 
     signal: Signal
@@ -58,18 +58,57 @@ def read_signal(
     date_order: str = "auto",
     timezone: str | tzinfo = ReadOptions.timezone,
 ) -> Signal:
-    """Read a regulation signal or grid frequency from a file, a folder, a zip or several.
+    """Read a regulation signal or grid frequency from files.
 
-    CSV and TSV (also gzipped), xlsx, xls, Parquet, npy and mat are told apart by their content.
-    RegD is preferred unless ``sheet`` or ``column`` (a name, or a number from 1) says otherwise.
-    Samples are divided by ``scale``, and turned over if ``sign`` is "import". ``first_day`` and
-    ``last_day`` are both kept. ``date_order`` is "auto", "day-first", "month-first" or
-    "year-first". ``timezone`` is that of times which name none. `Signal.notes` says what was
-    assumed.
+    CSV and TSV (also gzipped), xlsx, xls, Parquet, npy and mat files are recognised by their
+    content. Grid frequency is recognised too, and is stored as f − 50 Hz for ``market="fcr"``.
 
-    Frequency, and a deviation that is named so, are recognised and kept as f − 50 Hz, for
-    ``market="fcr"``. Where the file does not tell, ``unit`` is "hz", "mhz" or "regulation".
+    Parameters
+    ----------
+    source : str, path-like, or iterable of these
+        One or more files, folders or zips. Their contents are joined in time order.
+    sheet : str, optional
+        The sheet of the workbook, or the MATLAB variable, to read. By default, the sheet that holds
+        RegD, or all the sheets that are named after a date.
+    column : str or int, optional
+        The column or tag to read, by its name or by its number counted from 1. By default, RegD.
+    step_s : float, optional
+        The time between samples, in seconds. By default it comes from the file's times, or is 2 s
+        if the file has none. A file with times is resampled to this step.
+    scale : float, default 1
+        The value, in the file's unit, that stands for a full signal, such as 100 for percent. The
+        samples are divided by it.
+    sign : {"export", "import"}, default "export"
+        What a positive value asks the plant to do. For a frequency deviation, "import" means that
+        the values are 50 Hz − f.
+    unit : {"auto", "regulation", "hz", "mhz"}, default "auto"
+        Whether the values are a regulation signal, or a frequency or its deviation in Hz or mHz.
+        With "auto", their size and the name of their column decide.
+    first_day : str or date, optional
+        The first day to keep, such as "2020-07-16". By default, the first day in the files.
+    last_day : str or date, optional
+        The last day to keep, which is included. By default, the last day in the files.
+    date_order : {"auto", "day-first", "month-first", "year-first"}, default "auto"
+        How to read a date such as 01/02/2024. With "auto", the dates in the files decide, and an
+        error is raised if they are ambiguous.
+    timezone : str or tzinfo, optional
+        The time zone of times that do not state one, such as "America/Chicago" or "UTC". By
+        default, America/New_York for a regulation signal, and the zone of the power grid for
+        frequency.
 
+    Returns
+    -------
+    Signal
+        Evenly spaced samples, with NaN where one is missing. A regulation signal lies between −1
+        and 1, and a frequency deviation is in Hz. ``notes`` lists what was assumed or left out.
+
+    Raises
+    ------
+    InputError
+        If the files cannot be read or are ambiguous. The message gives the cause and the fix.
+
+    Examples
+    --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = Path(folder, "regd.csv")
@@ -106,10 +145,11 @@ def load_signal(
     names: Sequence[str] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> SignalReading:
-    """Read and join files, and tell what was understood.
+    """Read and join signal files, and report how they were understood.
 
-    ``names`` are the user's names for files stored under other paths. ``progress`` is called
-    with the files done and the files known so far; what it raises stops the reading.
+    ``names`` are the user's names for files that are stored under other paths. ``progress`` is
+    called with the number of files done and the number known so far, and can raise to stop the
+    reading.
     """
     if not paths:
         raise InputError("No file was given. Give a signal's file, folder or zip.")
@@ -120,8 +160,8 @@ def load_signal(
     unnamed = options.unit == "auto" and options.scale == 1 and not named
     if unnamed and signal.quantity == "regulation" and resembled_unit(signal.values) == "hz":
         note = (
-            "The values are faint and move like a frequency's deviation, so they are read as one. "
-            "If they are a regulation signal, set --unit to regulation."
+            "The values are very small and move like a frequency deviation, so they are read as "
+            "one. If they are a regulation signal, set --unit to regulation."
         )
         del reading, signal
         return _load_with_shared_date_order(
@@ -137,6 +177,7 @@ def _load_with_shared_date_order(
     progress: Callable[[int, int], None] | None,
     notes: list[str],
 ) -> SignalReading:
+    """Load the files. If one file's date order is ambiguous, use the order that the others show."""
     try:
         return _load(paths, options, names, progress, list(notes))
     except AmbiguityError as error:
@@ -178,8 +219,8 @@ def _load(
     grid = gathered.grid()
     if not (grid or options.column.strip() or are_one_signal(taken)):
         raise InputError(
-            f"The files hold different quantities: {listed(taken)}. Give only those of one "
-            "signal or, if these are one, give the column's number as --column."
+            f"The files hold different quantities: {listed(taken)}. Give only the files of one "
+            "signal. If these columns are the same signal, give the column's number as --column."
         )
     if len(taken) > 1:
         gathered.notes.append(f"Columns with different names are joined: {listed(taken)}.")
@@ -187,31 +228,36 @@ def _load(
     quantity: Quantity = "frequency" if grid else "regulation"
     if grid:
         options = replace(options, usual_zone=grid.zone)
-        gathered.notes[:0] = [other_grid_note(grid.other)] if grid.other else []
+        if grid.other:
+            gathered.notes.insert(0, other_grid_note(grid.other))
     recording = join(pieces, options, joint_name(names, "signal"), gathered.notes)
     signal = recorded_signal(recording, quantity, options.scale, options.sign == "import")
     signal = replace(signal, synthetic=gathered.synthetic, notes=_merge_notes(signal.notes))
-    replace(signal).windows(SHORTEST_WINDOW_S)  # on a twin, so that the signal keeps no such cut
+    # Refuse a signal without one usable period. A copy is cut, so that the signal caches nothing.
+    replace(signal).windows(SHORTEST_WINDOW_S)
     layout = "; ".join(dict.fromkeys(gathered.layouts))
+    if grid:
+        layout = f"grid frequency, as {layout}"
+    if gathered.files > 1:
+        layout += f", in {gathered.files} files"
     return SignalReading(
         signal,
-        "grid frequency, as " * bool(grid)
-        + layout
-        + (f", in {gathered.files} files" if gathered.files > 1 else ""),
-        gathered.taken_sheets[0] if len(set(gathered.taken_sheets)) == 1 else "",
-        taken[0] if taken else "",
-        tuple(dict.fromkeys(filter(None, gathered.sheets))),
-        tuple(dict.fromkeys(gathered.columns)),
+        layout,
+        sheet=gathered.taken_sheets[0] if len(set(gathered.taken_sheets)) == 1 else "",
+        column=taken[0] if taken else "",
+        sheets=tuple(dict.fromkeys(filter(None, gathered.sheets))),
+        columns=tuple(dict.fromkeys(gathered.columns)),
     )
 
 
 def _merge_notes(notes: Iterable[str]) -> tuple[str, ...]:
-    """Each note once, with the counts at the end of like notes added up."""
+    """Return each note once. Notes that differ only in the count at their end are added up."""
     counts: dict[str, int] = {}
     for note in notes:
         counted = re.fullmatch(r"(.*): (\d[\d,]*)\.", note)
         text, count = (counted[1], int(counted[2].replace(",", ""))) if counted else (note, 0)
         counts[text] = counts.get(text, 0) + count
     merged = [f"{text}: {count:,}." if count else text for text, count in counts.items()]
-    more = len(merged) - _MOST_NOTES
-    return (*merged[:_MOST_NOTES], *([f"Further notes: {more}."] if more > 0 else []))
+    if len(merged) > _MOST_NOTES:
+        merged[_MOST_NOTES:] = [f"Further notes: {len(merged) - _MOST_NOTES}."]
+    return tuple(merged)

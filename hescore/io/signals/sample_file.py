@@ -1,4 +1,4 @@
-"""Writing a signal in PJM's monthly layout."""
+"""Write a signal as a sample file in PJM's monthly layout."""
 
 import numpy as np
 import pandas as pd
@@ -10,11 +10,11 @@ _DAY_S = 86_400
 
 
 def pjm_monthly_csv(signal: Signal) -> str:
-    """The signal's whole days as CSV: one date a column, and times of day down the first.
+    """Return the signal's whole days as CSV, with a column for each date and a row for each time.
 
-    The layout gives every day 24 hours, so an hour that the clock skipped is blank, and of one
-    that it repeated the first is kept. A synthetic signal says so in the corner cell. A signal
-    without dates starts on 1 January 1970.
+    The layout gives every day 24 hours. An hour that the clock skipped is blank, and only the first
+    pass of a repeated hour is kept. A synthetic signal says so in the corner cell. A signal without
+    dates starts on 1 January 1970.
     """
     rows = round(_DAY_S / signal.step_s)
     if signal.step_s != round(signal.step_s) or rows * signal.step_s != _DAY_S:

@@ -1,4 +1,4 @@
-"""Which sheets of each file hold the signal, and what they give."""
+"""Choose the sheets of each file that hold the signal, and collect their pieces of signal."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ from hescore.io.name_lookup import (
     signal_pattern,
 )
 from hescore.io.options import ReadOptions
-from hescore.io.signals.layouts import read_layout
+from hescore.io.signals.layouts import LayoutReader
 from hescore.io.signals.power_grids import PowerGrid
 from hescore.io.tables.containers import File
 from hescore.io.tables.filenames import date_in_name, stem
@@ -31,7 +31,7 @@ _FEWEST_ROWS = 30
 
 @dataclass
 class SignalPieces:
-    """What the files have given so far."""
+    """The pieces of signal from the files read so far, with their sheets and columns."""
 
     options: ReadOptions
     synthetic: bool
@@ -47,7 +47,7 @@ class SignalPieces:
     grids: dict[PowerGrid | None, str] = field(default_factory=dict)  # each with its first file
 
     def grid(self) -> PowerGrid | None:
-        """The grid whose frequency the files hold, or None for a regulation signal."""
+        """Return the grid whose frequency the files hold, or None for a regulation signal."""
         if len(self.grids) > 1:
             held = [
                 f"“{name}” holds "
@@ -61,11 +61,12 @@ class SignalPieces:
         return next(iter(self.grids), None)
 
     def add(self, file: File) -> None:
+        """Read the signal in one more file."""
         sheets = sheets_of(file)
         tables = 0
         for sheet, table, day in self._tables(file, sheets):
             where = f"“{file.name}”" + (f", sheet “{sheet}”" if sheet and len(sheets) > 1 else "")
-            found = read_layout(table, self.options, where, sheet or file.name, day)
+            found = LayoutReader(table, self.options, where, sheet or file.name, day).read()
             daily = sheet and date_in_name(sheet) and found.column
             self.layouts.append("one sheet a day" if daily else found.layout)
             self.pieces += [(file.name, piece) for piece in found.pieces]
@@ -94,13 +95,13 @@ class SignalPieces:
     def _tables(
         self, file: File, sheets: Sheets
     ) -> Iterator[tuple[str, FileTable, Callable[[], date | None]]]:
-        """The sheets to read, each with what gives the date that it or its file is named for."""
+        """Yield each sheet to read: its name, its table, and a function that returns its date."""
         where, names = f"“{file.name}”", list(sheets)
         wanted = self.options.sheet.strip()
         pattern_asked = signal_pattern(wanted or self.options.column)
         matching = [name for name in names if pattern_asked and says(pattern_asked, name)]
         daily = [name for name in names if date_in_name(name)]
-        # Unless they are of one signal, such as "RegA 2025-10-01" and "RegD 2025-10-01".
+        # Of sheets such as "RegA 2025-10-01" and "RegD 2025-10-01", read only one signal's.
         daily = [name for name in daily if says(pattern_asked or REGD, name)] or daily
         loaded: dict[str, FileTable | None] = {}
         if wanted and (place := find_named(wanted, names)) is not None:
@@ -138,7 +139,7 @@ class SignalPieces:
         return dates[daily.index(sheet) if sheet in daily else 0]
 
     def take_pieces(self) -> list[Piece]:
-        """Hand over the pieces, without those of RegA's files if there are RegD's too."""
+        """Remove and return the pieces, leaving out RegA's files if there are files of RegD."""
         names = dict.fromkeys(name for name, _ in self.pieces)
         other = [name for name in names if says(REGA, name) and not says(REGD, name)]
         if not any(says(REGD, name) for name in names):

@@ -1,1 +1,1 @@
-"""From bytes to tables, with no knowledge of what the tables mean."""
+"""Read files of any format as tables, without interpreting their columns."""

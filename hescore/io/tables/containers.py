@@ -1,4 +1,4 @@
-"""Opening folders, zips and gzips, and telling a file's format from its content."""
+"""Open folders, zips and gzips, and recognise each file's format from its content."""
 
 import gzip
 import re
@@ -19,7 +19,7 @@ LARGEST_FILE_BYTES = 2 * 1024**3
 LARGEST_UNPACKED_BYTES = 8 * 1024**3
 MOST_FILES = 10_000
 
-# Signals pack about fivefold. Only a large file that packs far better than that is refused.
+# Signals compress about fivefold. A file is refused only if it is large and compresses far more.
 _LARGEST_RATIO, _ANY_RATIO_BYTES = 100, 256 * 1024**2
 _DEEPEST_NESTING = 3
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
@@ -37,7 +37,10 @@ _SIGNATURES = {
 
 @dataclass(frozen=True)
 class File:
-    """A file on disk. ``name`` is the user's name for it, which is only ever shown."""
+    """A file on disk, with the name by which the user knows it.
+
+    ``name`` is never used as a path. ``bundled`` is true if the file came from a folder or a zip.
+    """
 
     path: Path
     name: str
@@ -47,8 +50,10 @@ class File:
 
 @dataclass(frozen=True)
 class _Entry:
+    """A file, or a member of an archive, that is waiting to be opened."""
+
     name: str
-    source: Path | Callable[[], Any]  # a path, or what opens a packed stream
+    source: Path | Callable[[], Any]  # a path, or a function that opens a packed stream
     depth: int = 0
     bundled: bool = False
     packed_bytes: int = 0
@@ -81,10 +86,10 @@ def open_files(
     names: Sequence[str] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Generator[File, None, None]:
-    """Each file in ``paths``, also those inside folders, zips and gzips.
+    """Yield each file in ``paths``, including the files inside folders, zips and gzips.
 
-    An unpacked file lasts until the next one is asked for. ``progress`` gets the number of files
-    done and the number known, which grows as zips are opened.
+    An unpacked file is deleted when the next file is asked for. ``progress`` is called with the
+    number of files done and the number known so far, which grows as zips are opened.
     """
     named = zip(paths, names or [path.name or str(path) for path in paths], strict=True)
     waiting = deque(entry for path, name in named for entry in _entries_at(path, name))
@@ -95,7 +100,7 @@ def open_files(
                 progress(done, done + len(waiting))
             entry = waiting.popleft()
             if done + len(waiting) >= MOST_FILES:
-                raise InputError(f"There are more than {MOST_FILES:,} files. Give fewer.")
+                raise InputError(f"There are more than {MOST_FILES:,} files. Give fewer files.")
             with reading(entry.name):
                 if isinstance(entry.source, Path):
                     path = entry.source
@@ -117,6 +122,7 @@ def open_files(
 
 
 def _entries_at(path: Path, name: str) -> list[_Entry]:
+    """Return the file at a path, or the files of a folder in order of name."""
     with reading(name):
         if path.is_dir():
             inside = {}
@@ -125,7 +131,9 @@ def _entries_at(path: Path, name: str) -> list[_Entry]:
                 if file.is_file() and not _is_clutter(relative):
                     inside[relative] = file
                 if len(inside) > MOST_FILES:
-                    raise InputError(f"“{name}” holds more than {MOST_FILES:,} files. Give fewer.")
+                    raise InputError(
+                        f"“{name}” holds more than {MOST_FILES:,} files. Give fewer files."
+                    )
             if not inside:
                 raise InputError(f"The folder “{name}” is empty. Put the files in it.")
             files = [(key, inside[key]) for key in sorted(inside, key=_natural_sort_key)]
@@ -158,6 +166,7 @@ def _format(path: Path, name: str) -> str:
 def _members(
     entry: _Entry, path: Path, found: str, archives: ExitStack, bytes_left: int
 ) -> list[_Entry]:
+    """Return the files in a zip, or the one file in a gzip."""
     if entry.depth >= _DEEPEST_NESTING:
         raise InputError(f"“{entry.name}” is packed inside too many archives. Unpack it first.")
     depth, size = entry.depth + 1, path.stat().st_size
@@ -173,6 +182,7 @@ def _members(
 
 
 def _unpack(entry: _Entry, open_stream: Callable[[], Any], handle: int, bytes_left: int) -> int:
+    """Write a packed stream to the open file ``handle``, and return its size in bytes."""
     size = 0
     with open(handle, "wb") as target, open_stream() as stream:
         while block := stream.read(1 << 22):
@@ -192,10 +202,10 @@ def _check_unpacked(name: str, size: int, packed: int, bytes_left: int) -> None:
 
 
 def _is_clutter(name: str) -> bool:
-    """Hidden files, and what macOS, Windows and Excel leave beside the user's."""
+    """Return whether a file is hidden, or was left behind by macOS, Windows or Excel."""
     return bool(re.search(r"(^|/)(\.[^./]|~\$|__MACOSX/|Thumbs\.db$|desktop\.ini$)", name))
 
 
 def _natural_sort_key(name: str) -> list[str]:
-    """A key that sorts day2 before day10."""
+    """Return a key that sorts day2 before day10."""
     return [part.zfill(20) for part in re.split(r"(\d+)", name.casefold())]

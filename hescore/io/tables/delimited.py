@@ -1,10 +1,10 @@
-"""Delimited text: its encoding and its columns."""
+"""Read CSV and other delimited text, in any encoding, as a table."""
 
 import codecs
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -32,7 +32,7 @@ _MOST_REMARKS = 1000
 
 
 def read_text_table(file: File) -> FileTable | None:
-    """The table in a text file, or None if it has none."""
+    """Return the table in a text file, or None if the file has no numbers or times."""
     with file.path.open("rb") as stream:
         head = stream.read(_HEAD_BYTES)
     encoding = _encoding(head)
@@ -74,12 +74,12 @@ def _encoding(head: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
-        return "cp1252"  # digits are the same in every code page, so only a name can suffer
+        return "cp1252"  # digits are the same in every code page, so only names can be garbled
     return "utf-8"
 
 
 def _check_commas(name: str, heading: Heading) -> None:
-    """Refuse decimal commas between commas, which would cut 0,25 into 0 and 25."""
+    """Refuse a comma-separated file with decimal commas, where 0,25 would become 0 and 25."""
     named = [number for number, title in enumerate(heading.header) if title]
     if named and named[-1] + 1 < len(heading.sample):
         wholes, extra = heading.sample[named[-1]], heading.sample[named[-1] + 1]
@@ -92,6 +92,8 @@ def _check_commas(name: str, heading: Heading) -> None:
 
 @dataclass(frozen=True)
 class _ColumnReader:
+    """Reads whole columns of a text file whose heading is known."""
+
     file: File
     encoding: str
     delimiter: str
@@ -99,7 +101,7 @@ class _ColumnReader:
     width: int
 
     def read(self, numbers: Sequence[int]) -> list[Column]:
-        """Try the quickest way first: typed, then as text, then line by line."""
+        """Read columns by the quickest way that works: typed, as text, or line by line."""
         with reading(self.file.name):
             if self.delimiter != " " and max(numbers) < self.width:
                 for typed in (True, False):
@@ -111,6 +113,7 @@ class _ColumnReader:
         remarks = 0
 
         def ragged(row: Any) -> str:
+            """Skip a row of the wrong width if it is a remark, and fail if it holds numbers."""
             nonlocal remarks
             remarks += 1
             cells = [cell.strip() for cell in split(row.text, self.delimiter)]
@@ -153,7 +156,7 @@ class _ColumnReader:
     def _type(self, number: int) -> Any:
         cells = pa.array([cell for cell in self.heading.sample[number] if cell], pa.string())
         if self.delimiter != "," and could_be_thousands(cells):
-            return pa.string()  # only the whole column's text can tell
+            return pa.string()  # only the whole column shows whether 1.234 means 1234
         for candidate in (pa.float64(), pa.timestamp("us"), pa.timestamp("us", "UTC")):
             with suppress(pa.ArrowInvalid):
                 return cells.cast(candidate).type
@@ -161,7 +164,7 @@ class _ColumnReader:
 
     @cached_property
     def _quoted_lines(self) -> int | None:
-        """How many lines the file has, if it may have a quote below its heading."""
+        """The number of lines in the file, or None if there is no quote below the heading."""
         with self.file.path.open("rb") as stream:
             # UTF-16 has more of these bytes than line ends, so this never skips too far.
             below = stream.read(_HEAD_BYTES).splitlines()[self.heading.first_row :]
@@ -177,7 +180,8 @@ class _ColumnReader:
     def _read_by_line(self, numbers: Sequence[int]) -> list[Column]:
         chunks: list[list[Any]] = [[] for _ in numbers]
         with self.file.path.open(encoding=self.encoding, errors="replace") as text:
-            for lines in _batches(join_quoted_lines(islice(text, self.heading.first_row, None))):
+            remaining = join_quoted_lines(islice(text, self.heading.first_row, None))
+            while lines := list(islice(remaining, 20_000)):
                 rows = [split(line.lstrip("\ufeff"), self.delimiter) for line, _ in lines]
                 for n, column in zip(numbers, chunks, strict=True):
                     cells = [row[n] or None if n < len(row) else None for row in rows]
@@ -186,7 +190,7 @@ class _ColumnReader:
 
 
 class _Utf8Stream(io.RawIOBase):
-    """Text of any encoding as valid UTF-8, which is all that Arrow takes."""
+    """Presents text of any encoding as valid UTF-8, the only encoding that Arrow reads."""
 
     def __init__(self, text: io.TextIOBase) -> None:
         self._text = text
@@ -201,8 +205,3 @@ class _Utf8Stream(io.RawIOBase):
     def read(self, size: int = -1) -> bytes:
         # A character takes up to four bytes. \x1a is the end-of-file mark of DOS.
         return self._text.read(size // 4).replace("\ufeff", "").replace("\x1a", "").encode()
-
-
-def _batches(lines: Iterable[tuple[str, int]]) -> Iterator[list[tuple[str, int]]]:
-    rest = iter(lines)
-    return iter(lambda: list(islice(rest, 20_000)), [])

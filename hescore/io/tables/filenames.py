@@ -1,4 +1,4 @@
-"""What the names of files and sheets tell: a title, a date, and the order of dates."""
+"""Get a dataset's name, a date and the order of dates from the names of files and sheets."""
 
 import re
 from collections.abc import Sequence
@@ -15,24 +15,24 @@ _DATE_IN_NAME = r"(?<!\d)(\d{4}[-_. ]\d\d[-_. ]\d\d|\d\d?[-_. ]\d\d?[-_. ]\d{4}|
 
 
 def date_in_name(name: str) -> str:
-    """The date in a sheet's or a file's name, or nothing."""
+    """Return the part of a sheet's or a file's name that is a date, or ""."""
     return next((t for t in (name, *re.findall(_DATE_IN_NAME, name)) if any(possible_dates(t))), "")
 
 
 def stem(name: str) -> str:
-    """A file's name without its folders and its extension."""
+    """Return a file's name without its folders and its extension."""
     last = re.split(r"[/\\]", name)[-1]
     return re.sub(r"(?i)(\.[ct]sv\.zip|(\.[a-z][a-z0-9]{1,6})?(\.gz)?)$", "", last, count=1)[:100]
 
 
 def joint_name(names: Sequence[str], otherwise: str) -> str:
-    """What to call the content of one or more files."""
+    """Return a name for the dataset in one or more files, such as “July and 2 more”."""
     more = f" and {len(names) - 1} more" if len(names) > 1 else ""
     return (stem(names[0]) or otherwise) + more
 
 
 def shared_date_order(paths: Sequence[Path], names: Sequence[str]) -> str:
-    """The date order that files show together, in their names and first rows, or nothing."""
+    """Return the date order that the files' names and first rows show together, or ""."""
     in_names: list[str] = []
     in_cells: set[str] = set()
     with closing(open_files(paths, names)) as files:
@@ -43,7 +43,7 @@ def shared_date_order(paths: Sequence[Path], names: Sequence[str]) -> str:
                     in_names += map(date_in_name, [stem(file.name), *sheets])
                     clocks = [table.sample[n] for n, k in enumerate(table.kinds) if k == "time"]
                     in_cells.update(date_in_cell(c) for row in (table.header, *clocks) for c in row)
-    # Names and cells may follow different customs, so neither settles the other.
+    # Names and cells may use different orders, so each is judged alone and they must agree.
     try:
         orders = {choose_date_order(sorted(texts), "auto", "")[0] for texts in (in_names, in_cells)}
     except InputError:

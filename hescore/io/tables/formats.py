@@ -1,4 +1,4 @@
-"""The tables in a file of any format, with no knowledge of what they mean."""
+"""Choose the parser for a file's format, and read Parquet, NumPy and MATLAB files."""
 
 import math
 import re
@@ -14,7 +14,7 @@ import pyarrow.parquet
 from hescore.errors import InputError
 from hescore.io.tables.containers import LARGEST_UNPACKED_BYTES, File, reading
 from hescore.io.tables.delimited import read_text_table
-from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, FileTable
+from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, FileTable, sample_of
 from hescore.io.tables.trial_parse import try_in_subprocess
 from hescore.io.tables.workbooks import workbook_sheets
 from hescore.support.numbers import Column
@@ -25,9 +25,10 @@ _MOST_VALUES = LARGEST_UNPACKED_BYTES // 16
 
 
 def sheets_of(file: File) -> Sheets:
-    """What reads each sheet or MATLAB variable, by its name. Other files have one, named "".
+    """Return a function that loads each sheet or MATLAB variable, keyed by its name.
 
-    A sheet without numbers or times gives None.
+    A file of any other format has one sheet, named "". The function returns None for a sheet
+    without numbers or times.
     """
     with reading(file.name):
         if file.format in ("xlsx", "xls"):
@@ -37,12 +38,8 @@ def sheets_of(file: File) -> Sheets:
         else:
             readers = {"text": read_text_table, "parquet": _parquet_table, "npy": _numpy_table}
             sheets = {"": partial(readers[file.format], file)}
-    return {name: partial(_guarded, file.name, load) for name, load in sheets.items()}
-
-
-def _guarded(name: str, load: Callable[[], FileTable | None]) -> FileTable | None:
-    with reading(name):
-        return load()
+    report_damage = reading(file.name)  # used as a decorator
+    return {name: report_damage(load) for name, load in sheets.items()}
 
 
 def _check_size(file: File, values: int) -> None:
@@ -50,11 +47,6 @@ def _check_size(file: File, values: int) -> None:
         raise InputError(
             f"“{file.name}” holds more than {_MOST_VALUES:,} values. Give a shorter period."
         )
-
-
-def _sample(columns: Sequence[Column]) -> tuple[tuple[str, ...], ...]:
-    heads = (column[:SAMPLE_ROWS].to_pylist() for column in columns)
-    return tuple(tuple("" if cell is None else str(cell) for cell in head) for head in heads)
 
 
 def _parquet_table(file: File) -> FileTable | None:
@@ -71,11 +63,11 @@ def _parquet_table(file: File) -> FileTable | None:
             return [_to_supported_type(table[names[number]]) for number in numbers]
 
     header = tuple("" if name.startswith("__index_level_") else name for name in names)
-    return FileTable(header, _sample(head.columns), read, rows=rows)
+    return FileTable(header, sample_of(head.columns), read, rows=rows)
 
 
 def _to_supported_type(column: Column) -> Column:
-    """One of the few types that `to_numbers` and `to_times` take."""
+    """Cast a column to one of the few types that `to_numbers` and `to_times` accept."""
     kind = column.type
     if pa.types.is_floating(kind) or pa.types.is_integer(kind) or pa.types.is_decimal(kind):
         numbers = column.cast(pa.float64(), safe=False)
@@ -92,7 +84,7 @@ def _numpy_table(file: File) -> FileTable | None:
                 f"“{file.name}” holds Python objects, which are unsafe to load. Save an array of "
                 "floats."
             )
-    # The map gives the shape and the first rows at no cost. It is not kept, as it locks the file.
+    # A memory map gives the shape and first rows cheaply. It locks the file, so it is not kept.
     mapped = _columns_of(file, np.load(file.path, mmap_mode="r"))
 
     def read(numbers: Sequence[int]) -> list[Column]:
@@ -106,9 +98,10 @@ def _numpy_table(file: File) -> FileTable | None:
 def _columns_of(
     file: File, array: Any, name: str = "", contiguous: bool = False
 ) -> list[tuple[str, Any]]:
-    """The names and the values of an array's fields, or of its columns.
+    """Return the name and the values of each field, or each column, of an array.
 
-    ``gathered`` copies the columns into one block. Many small copies would never be given back.
+    ``contiguous`` copies the columns into one block of memory, because the memory of many small
+    copies would never be returned to the system.
     """
     if array.dtype.names:
         return [(field, array[field].reshape(-1)) for field in array.dtype.names]
@@ -131,7 +124,7 @@ def _array_table(columns: Sequence[tuple[str, Any]]) -> FileTable:
     names, arrays = zip(*columns, strict=True)
     return FileTable(
         names,
-        _sample([_array_column(array[:SAMPLE_ROWS]) for array in arrays]),
+        sample_of([_array_column(array[:SAMPLE_ROWS]) for array in arrays]),
         lambda numbers: [_array_column(arrays[number]) for number in numbers],
         rows=len(arrays[0]),
     )

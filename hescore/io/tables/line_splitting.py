@@ -1,4 +1,4 @@
-"""Lines of delimited text: their delimiter, their cells, and cells that run over several."""
+"""Find the delimiter of a text file, join rows that span lines, and split rows into cells."""
 
 import csv
 import re
@@ -19,9 +19,9 @@ _CLOSES = re.compile(r"""(?:[^"]|"")*" *(?:[\t;|,]|$)""")
 
 
 def join_quoted_lines(lines: Iterable[str]) -> Iterator[tuple[str, int]]:
-    """Each row's text, and the lines it takes: several, if a quoted cell has line breaks.
+    """Yield each row's text and its number of lines, which line breaks in a quoted cell add to.
 
-    A quote that is never closed must not swallow the rows below it, so it ends with its line.
+    A quote that is never closed ends with its line, so that it cannot swallow the rows below.
 
     >>> list(join_quoted_lines(['1,"North', 'side"', '2,"South', '3,East']))
     [('1,"North side"', 2), ('2,"South', 1), ('3,East', 1)]
@@ -37,29 +37,31 @@ def join_quoted_lines(lines: Iterable[str]) -> Iterator[tuple[str, int]]:
 
 
 def _lines_to_close(first: str, following: Iterable[str]) -> int:
+    """Return how many more lines it takes to close the quote in ``first``, or 0 if none does."""
     for count, line in enumerate(following, 1):
         if _shape(line) == _shape(first) and any(map(str.isdigit, line[:30])):
-            break  # a row like the first, and no part of a remark
+            break  # this is the next row of data, not the rest of a quoted remark
         if _CLOSES.match(line.rstrip("\r\n")[:10_000]) and line.count('"') % 2:
             return count
     return 0
 
 
 def _shape(line: str) -> str:
-    """What precedes a line's first letter or quote, without its numbers."""
+    """Return the punctuation that comes before a line's first letter or quote."""
     return re.sub(r"[-+.\d]", "", re.split(r'[^\W\dT]|"', line.lstrip('"')[:200])[0])
 
 
 def find_delimiter(lines: list[str], name: str) -> str:
-    """What parts the cells of a file's first rows."""
+    """Return the character that separates the cells in a file's first lines."""
     body = lines[len(lines) // 2 :]
     unquoted = [re.sub(r'"[^"]*"', "q", line) for line in body]
     common = [d for d in _DELIMITERS if 2 * sum(d in line for line in unquoted) > len(body)]
-    delimiter = (
-        _choose_delimiter(common, unquoted, name) if common else "," * ("," in "".join(unquoted))
-    )
+    if common:
+        delimiter = _choose_delimiter(common, unquoted, name)
+    else:
+        delimiter = "," if "," in "".join(unquoted) else ""
     if delimiter == ",":
-        # In 0,25 alone on each line the comma is decimal, unless what precedes it counts rows.
+        # Lines such as 0,25 have a decimal comma, unless the number before it counts the rows.
         wholes = [m[1] for t in body if (m := re.fullmatch(r"\s*([-−+]?\d+)(,[\dEe+-]+)?\s*", t))]
         if len(wholes) > 0.8 * len(body) and len(set(wholes)) < len(wholes):
             return NO_DELIMITER
@@ -75,7 +77,7 @@ def _is_value(cell: str) -> bool:
 
 
 def _choose_delimiter(common: list[str], lines: list[str], name: str) -> str:
-    """The first delimiter that leaves no times joined to numbers by another."""
+    """Return the first delimiter that leaves no cell with a time and a number still joined."""
 
     def joined(line: str, delimiter: str) -> bool:
         cells = (cell for cell in line[:2000].split(delimiter) if not _is_value(cell))
@@ -93,7 +95,7 @@ def _choose_delimiter(common: list[str], lines: list[str], name: str) -> str:
 
 
 def split(line: str, delimiter: str) -> list[str]:
-    """A row's cells."""
+    """Split a row into its cells."""
     line = line.strip() if delimiter == " " else line.rstrip("\r\n")
     if '"' in line:
         line = re.sub(r"[\r\n]+", " ", line[:100_000])

@@ -1,4 +1,4 @@
-"""A table of any file format, and finding its header among title rows."""
+"""The table that every file format is read into, and the search for its header row."""
 
 import re
 from collections import Counter
@@ -27,11 +27,12 @@ _UNIT = re.compile(
 
 @dataclass(frozen=True)
 class FileTable:
-    """A header and its columns, which are read when asked for.
+    """A table's header and first rows. Whole columns are read only when they are asked for.
 
     ``header`` has "" for a column without a name. ``sample`` holds each column's first cells as
-    text, and ``preamble`` the rows above them, other than the header. ``read`` takes column
-    numbers from 0. The data start in ``first_line``, and have ``rows``, where these are known.
+    text, and ``preamble`` holds the rows above the data, apart from the header. ``read`` returns
+    the columns with the given numbers, counted from 0. ``first_line`` is the line of the file on
+    which the data start, and ``rows`` is their number, where these are known.
     """
 
     header: tuple[str, ...]
@@ -39,7 +40,7 @@ class FileTable:
     read: Callable[[Sequence[int]], list[Column]]
     preamble: tuple[tuple[str, ...], ...] = ()
     first_line: int = 0
-    decimal_point: bool = False  # as is likely where commas part the columns
+    decimal_point: bool = False  # True in a comma-separated file, where decimal commas are rare
     rows: int | None = None
 
     @property
@@ -49,7 +50,7 @@ class FileTable:
 
     @property
     def names(self) -> list[str]:
-        """What to call each column: its header, with its number if that is blank or repeated."""
+        """Each column's name, with its number added if its header is blank or repeated."""
         header = self.header
         return [
             name if name and header.count(name) == 1 else f"{name} (column {n})" if name else str(n)
@@ -57,23 +58,18 @@ class FileTable:
         ]
 
     def sample_column(self, number: int) -> Column:
-        """A column's first cells, for `to_numbers` and `to_times`."""
+        """Return a column's first cells in the form that `to_numbers` and `to_times` accept."""
         return pa.chunked_array([[cell or None for cell in self.sample[number]]], pa.string())
 
     @property
-    def columns(self) -> list[Column]:
-        """Every column, for `to_numbers` and `to_times`."""
-        return self.read(range(len(self.header)))
-
-    @property
     def kinds(self) -> list[Kind]:
-        """What each column starts with."""
+        """The kind of cell that is most common in each column's first rows."""
         return [_usual_kind(cells) for cells in self.sample]
 
 
 @dataclass(frozen=True)
 class Heading:
-    """What precedes a table's data, which start at row ``first_row``."""
+    """The title rows and the header of a table whose data start at row ``first_row``."""
 
     first_row: int
     header: tuple[str, ...]
@@ -81,12 +77,22 @@ class Heading:
     preamble: tuple[tuple[str, ...], ...]
 
     def table(self, read: Callable[[Sequence[int]], list[Column]]) -> FileTable:
-        """The table with this heading."""
+        """Return the table with this heading, whose columns are loaded by ``read``."""
         return FileTable(self.header, self.sample, read, self.preamble, self.first_row + 1)
 
 
+def sample_of(columns: Sequence[Column]) -> tuple[tuple[str, ...], ...]:
+    """Return the first cells of each column as text."""
+    heads = (column[:SAMPLE_ROWS].to_pylist() for column in columns)
+    return tuple(tuple("" if cell is None else str(cell) for cell in head) for head in heads)
+
+
 def find_heading(first_rows: Sequence[Sequence[str]]) -> Heading | None:
-    """Find where numbers or times begin in a table's first rows, or None if they never do."""
+    """Find the header and the first row of data, or return None if no row has numbers or times.
+
+    The lower half of the rows shows which columns hold numbers or times. The data start at the
+    first row that fits those columns.
+    """
     width = max(map(len, first_rows), default=0)
     rows = [[" ".join(c.split()) for c in row] + [""] * (width - len(row)) for row in first_rows]
     if width and (known := weather_header(rows)):
@@ -117,10 +123,10 @@ def _heading(rows: list[list[str]], first_row: int, header: list[str]) -> Headin
 
 
 def _starts_data(fits: list[bool], at: int, rows: list[list[str]], filled: list[int]) -> bool:
-    """Whether a row starts the data, unlike a date or a count among the titles."""
+    """Return whether the data start at a row, which might only be a date or a count in a title."""
     if all(fits[at : at + 4]):
         return True
-    # A historian's "Bad" among the first samples is no header: decimals come before it.
+    # A row with decimals is data, even if a historian's "Bad" follows and looks like a header.
     return any(re.fullmatch(r"-?\d?[.,]\d{2,}", cell) for cell in rows[filled[at]])
 
 
@@ -137,7 +143,10 @@ def _usual_kind(cells: Sequence[str]) -> Kind:
 
 
 def _is_data(row: list[str], usual: dict[int, Kind], key: int | None) -> bool:
-    """``key`` is a first column that is never blank in the data, though its header may be."""
+    """Return whether a row's cells are of the kinds that are ``usual`` in their columns.
+
+    ``key`` is a first column that is never blank in the data, though its header may be blank.
+    """
     if all(_UNIT.fullmatch(cell) for cell in row):
         return False
     pairs = {(kind, _kind(row[i])) for i, kind in usual.items()}
@@ -151,7 +160,7 @@ def _is_data(row: list[str], usual: dict[int, Kind], key: int | None) -> bool:
 
 
 def _header_rank(row: list[str], usual: dict[int, Kind]) -> tuple[bool, bool, bool]:
-    """A row of dates ranks first, then one that names the columns, unless it only gives units."""
+    """Rank a possible header: dates are best, then names for the columns, and units are worst."""
     cells = [row[i] for i in usual if row[i]]
     return (
         sum(_kind(cell) == "time" for cell in cells) > max(1, len(usual) // 2),

@@ -1,4 +1,4 @@
-"""Trying a parser in a process of its own, because damage can make it crash or never return."""
+"""Try a parser in a subprocess first, because a damaged file can make it crash or hang."""
 
 import subprocess
 import sys
@@ -6,7 +6,8 @@ import sys
 from hescore.errors import InputError
 from hescore.io.tables.containers import File
 
-# Processor time, so that a busy machine refuses no sound file. Windows has only the clock's limit.
+# The limit is on processor time, so that a busy machine does not refuse a sound file. Windows has
+# no such limit, so there is also a limit on elapsed time, which is longer by `_SLOWDOWN`.
 _WORK_S, _BYTES_PER_S, _SLOWDOWN = 6, 1_000_000, 10
 # An ordinary exception is left for the real reading to report.
 _SCRIPT = """
@@ -22,7 +23,7 @@ with contextlib.suppress(BaseException), open(sys.argv[2], "rb") as stream:
 
 
 def try_in_subprocess(code: str, file: File) -> None:
-    """Run our own ``code`` with the file open as ``stream``. Refuse the file if Python dies."""
+    """Run a parser's ``code`` with the file open as ``stream``. Raise if it crashes or hangs."""
     work_s = _WORK_S + file.path.stat().st_size // _BYTES_PER_S
     command = [sys.executable, "-P", "-c", _SCRIPT, code, str(file.path), str(work_s)]
     try:

@@ -1,4 +1,4 @@
-"""Weather files whose columns go by their place, so that no header can be found for them."""
+"""Column names for weather files, whose columns are identified only by their position."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,7 @@ _SRW_FIELDS = {"temperature", "pressure", "speed", "direction"}
 
 
 def weather_header(rows: Sequence[Sequence[str]]) -> tuple[int, list[str]] | None:
-    """The first row of data and the columns' names, in EnergyPlus's EPW or in SAM's SRW."""
+    """Return the first row of data and the column names of an EPW or SRW file, or else None."""
     if len(rows) <= _EPW_HEADING_ROWS:
         return None
     if rows[0][0] == "LOCATION" and rows[_EPW_HEADING_ROWS - 1][0] == "DATA PERIODS":

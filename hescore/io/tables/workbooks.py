@@ -1,4 +1,4 @@
-"""The sheets of Excel and OpenDocument workbooks."""
+"""Read the sheets of Excel and OpenDocument workbooks as tables."""
 
 import re
 import zipfile
@@ -30,10 +30,10 @@ for name in book.sheet_names:
 
 
 def workbook_sheets(file: File) -> dict[str, Callable[[], FileTable | None]]:
-    """What reads each sheet, by the sheet's name."""
+    """Return a function that loads each sheet, keyed by the sheet's name."""
     if file.format == "xlsx":
         _check_extent(file)
-    # A large xlsx is not read twice: its compression shows damage, and it has told its extent.
+    # A large xlsx is too slow to read twice. Its checksums reveal damage, and its size is checked.
     if file.format == "xls" or file.path.stat().st_size < _LARGE_BYTES:
         try_in_subprocess(_OPEN_SHEETS, file)
     with file.path.open("rb") as stream:  # given a path, calamine would trust its suffix
@@ -43,7 +43,10 @@ def workbook_sheets(file: File) -> dict[str, Callable[[], FileTable | None]]:
 
 
 def _check_extent(file: File) -> None:
-    """Calamine fills the rectangle around all cells, so one stray cell can exhaust the memory."""
+    """Refuse a sheet that declares too many cells.
+
+    Calamine fills the whole rectangle around the cells, so one stray cell can exhaust the memory.
+    """
     with zipfile.ZipFile(file.path) as archive:
         for part in archive.namelist():
             if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", part):
@@ -76,7 +79,7 @@ def _sheet_table(file: File, book: CalamineWorkbook, name: str) -> FileTable | N
 
 
 def _columns(rows: list[list[Any]], numbers: Sequence[int]) -> list[Column]:
-    """Each column as numbers if all its cells are, and else as text."""
+    """Return each column as numbers if all its cells are numbers, and otherwise as text."""
     numeric: dict[int, list[Any]] = {
         n: [] for n in numbers if type(rows[0][n]) in (float, int) or rows[0][n] == ""
     }

@@ -241,7 +241,7 @@ def test_points_that_part_thousands(read):
     rows = (f"{hour};{round(1200 * share):,}".replace(",", ".") for hour, share in enumerate(DAY))
     profile = read("\n".join(["Stunde;Leistung", *rows]), scale=1200)
     assert profile.values == pytest.approx(DAY)
-    assert "part thousands" in " ".join(profile.notes)
+    assert "read as thousands separators" in " ".join(profile.notes)
 
 
 @pytest.mark.parametrize("spelling", ["{:.3f}", "{:g}"])

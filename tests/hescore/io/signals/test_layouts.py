@@ -263,7 +263,7 @@ def test_tables_serve_other_files_too(save):
     path = save("Prices\n\nHour;Price\n13.07.2020 01:00;1.234,5\n13.07.2020 02:00;7,25\n")
     files = open_files([path])
     table = sheets_of(next(files))[""]()
-    hours, prices = table.columns
+    hours, prices = table.read([0, 1])
     assert (table.titles, table.header) == (("Prices",), ("Hour", "Price"))
     assert to_numbers(prices)[0].tolist() == [1234.5, 7.25]
     assert to_times(hours, "Hour", "auto", "").values_us[0] == 1_594_602_000_000_000

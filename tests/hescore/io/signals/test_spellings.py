@@ -133,7 +133,7 @@ def test_empty_rows_in_a_bare_column(save, wave):
     cells.insert(100, "")
     signal = read_signal(save("\n".join(cells) + "\n\n\n\n"), step_s=10)
     np.testing.assert_array_equal(signal.values, wave.mask(np.arange(720) // 20 == 20))
-    assert "Empty rows, passed over: 1." in signal.notes[0]
+    assert "Empty rows, skipped: 1." in signal.notes[0]
 
 
 @pytest.mark.parametrize(

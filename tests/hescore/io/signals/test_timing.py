@@ -138,7 +138,7 @@ def test_clock_changes_agree_with_pandas_in_blocks_of_any_size(block, monkeypatc
     monkeypatch.setattr(daylight_saving, "_BLOCK", block)
     times = pd.date_range("2021-03-01", "2021-11-20", freq="20min", tz="US/Eastern", unit="us")
     wall_us, values = times.tz_localize(None).asi8, np.arange(len(times), dtype=float)
-    utc_us, timeline, _ = daylight_saving.follow_clock(wall_us, values, ZoneInfo("US/Eastern"))
+    utc_us, timeline, _ = daylight_saving.local_to_utc(wall_us, values, ZoneInfo("US/Eastern"))
     assert (utc_us.tolist(), timeline) == (times.asi8.tolist(), "utc")
 
 
