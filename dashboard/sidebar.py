@@ -23,7 +23,7 @@ from hescore.figures.charts import query
 from hescore.markets import MARKETS
 from hescore.markets.market import Market
 from hescore.model.plant import Plant
-from hescore.model.prices import CURRENCY_SYMBOLS
+from hescore.model.prices import currency_sign
 from hescore.study.scenario import Scenario
 from hescore.support.parameters import Parameter, as_text
 from hescore.support.paths import packaged_file
@@ -77,7 +77,7 @@ def _facts(market: Market, workspace: Workspace) -> dict[str, object]:
         "supplies": list(market.defaults),
         "unused": sorted(market.unused),
         "quantity": market.quantity,
-        "currency": CURRENCY_SYMBOLS[market.currency],
+        "currency": currency_sign(market.currency),
         "dataset": workspace.dataset_for(market),
         "summary": market.summary,
     }

@@ -13,7 +13,7 @@ from dashboard.render.markup import render_block, templates
 from dashboard.sections.base import Context
 from hescore.figures.blocks import Answer, Block
 from hescore.figures.charts import Chart
-from hescore.model.prices import CURRENCY_SYMBOLS
+from hescore.model.prices import currency_sign
 from hescore.study.study_file import changed_keys
 from hescore.support.parameters import Parameter, Value, as_text
 
@@ -94,7 +94,7 @@ def settings_of(context: Context, chapters: Sequence[Chapter]) -> list[tuple[str
         for chapter in chapters
         for p, text in chapter.chosen.values()
     ]
-    symbol = CURRENCY_SYMBOLS[market.currency]
+    symbol = currency_sign(market.currency)
     return [
         (label, _in_words(replace(p, unit=p.unit.replace("$", symbol)), value))
         for label, p, value in settings

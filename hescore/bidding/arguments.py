@@ -1,7 +1,9 @@
 """From the arguments of the public functions to a simulation and a rule."""
 
-from collections.abc import Mapping
-from typing import Any, TypedDict, Unpack
+import inspect
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, TypedDict, TypeVar, Unpack
 
 from numpy.typing import ArrayLike
 
@@ -13,6 +15,44 @@ from hescore.simulation.settings import BidRule, Operation, with_market_defaults
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.sweeps import Sweep
 from hescore.support.displayed import names_its_signal
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+_SETTINGS_SECTION = """\
+Other Parameters
+----------------
+market : {"paper", "pjm", "up-down", "fcr"}, default "paper"
+    Where the plant bids. The market supplies every setting below that is left out. The defaults
+    given here are those of the paper's market.
+controller : {"priority", "balancing"}, default "priority"
+    How the assets share the work. "priority" is the paper's Algorithm 1. "balancing" also uses
+    spare generator and load capacity to steer the battery's state of charge.
+soc : {"reset", "carry"}, default "reset"
+    Whether the state of charge returns to its starting value in every period at no cost, or
+    carries over from one period to the next.
+score : {"paper", "pjm-legacy", "pjm-2025"}, default "paper"
+    The rule that scores a period. The "up-down" and "fcr" markets have rules of their own.
+basepoint : float or {"middle", "best"}, default 0
+    The net export that regulation moves around. [MW] "middle" is the centre of what generator
+    and load can do. "best" is fitted to the signal, with a γ of 0.9 and a threshold of 0.75 if
+    the function takes neither.
+recharge : bool, default False
+    Whether to restore a carried state of charge by moving the basepoint of later periods.
+notice : float, default 60
+    How long before its period a move of the basepoint is fixed. [minutes]
+delay : float, default 0
+    How late the plant acts on the signal. [s]
+cap : bool, default False
+    Whether to keep bids and basepoint moves within what the plant can deliver.
+gen_profile : Profile, optional
+    The share of the generator's rating that is available in each hour.
+load_profile : Profile, optional
+    The share of the load's rating that is available in each hour.
+"""
+# What follows "Other Parameters" in a NumPy-style docstring.
+_LATER_SECTION = re.compile(
+    r"^(?:(?:Raises|Warns|Warnings|See Also|Notes|References|Examples)\n-+$|>>> )", re.MULTILINE
+)
 
 
 class Settings(TypedDict, total=False):
@@ -31,6 +71,16 @@ class Settings(TypedDict, total=False):
     load_profile: Profile | None
 
 
+def documents_settings(function: _Function) -> _Function:
+    """Add the description of the shared ``**settings`` to a public function's docstring."""
+    if function.__doc__:  # python -OO drops docstrings
+        text = inspect.cleandoc(function.__doc__) + "\n\n"
+        later = _LATER_SECTION.search(text)
+        at = later.start() if later else len(text)
+        function.__doc__ = f"{text[:at]}{_SETTINGS_SECTION}\n{text[at:]}".rstrip() + "\n"
+    return function
+
+
 def configured(
     signal: Signal, plant: Plant, settings: Mapping[str, Any], **rule: Any
 ) -> tuple[Simulation, BidRule]:
@@ -42,23 +92,31 @@ def configured(
     return fitted(Simulation(signal, plant, operation, *profiles), checked), checked
 
 
+@documents_settings
 @names_its_signal
 def sweep(signal: Signal, plant: Plant, bids_mw: ArrayLike, **settings: Unpack[Settings]) -> Sweep:
-    """Dispatch and score every usable window of ``signal`` at each of ``bids_mw``. Never cached.
+    """Dispatch the plant and score every usable period of a signal, at each of several bids.
 
-    The ``settings`` are below. The market supplies those that are left out, and the first value
-    named is the paper's.
+    The result is never cached.
 
-    - ``market``: "paper", "pjm", "up-down" or "fcr".
-    - ``controller``: "priority" or "balancing". ``soc``: "reset" or "carry".
-    - ``score``: "paper", "pjm-legacy" or "pjm-2025".
-    - ``basepoint``: 0 or another net export in MW, "middle", or "best", which is fitted to the
-      signal (where no γ or threshold is given, for 0.9 and 0.75).
-    - ``recharge``: False, or True to restore the SoC by moving the basepoint ``notice`` minutes
-      (60) ahead. ``delay``: how many seconds late the plant acts (0).
-    - ``cap``: False, or True to keep bids and moves within what the plant can deliver.
-    - ``gen_profile`` and ``load_profile`` limit the generator and the load hour by hour.
+    Parameters
+    ----------
+    signal : Signal
+        The regulation signal, or grid frequency for the "fcr" market.
+    plant : Plant
+        The generator, the load and the battery.
+    bids_mw : float or array-like
+        The bids to score, each above 0. [MW]
+    **settings
+        The market and how the plant is operated. See Other Parameters.
 
+    Returns
+    -------
+    Sweep
+        The score of every period at every bid, with the mean score and compliance of each bid.
+
+    Examples
+    --------
     >>> signal = Signal.from_array([1.0, -1.0] * 900)
     >>> sweep(signal, Plant(), bids_mw=[8, 10, 16]).scores.round(3)
     array([[1. , 0.8, 0.5]])

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hescore.bidding.offers import run_search
 from hescore.bidding.pairs import find_pair
 from hescore.bidding.search import BidSearch
 from hescore.simulation.settings import BidRule
@@ -27,6 +28,20 @@ def fitted(simulation: Simulation, rule: BidRule) -> Simulation:
     return replace(simulation, lean=float(lean), fitted_to=(plain.key, rule))
 
 
+def _paid_and_size_mw(simulation: Simulation, rule: BidRule) -> tuple[float, float]:
+    """Return the paid MW of the best offer around one basepoint, and the offer's size."""
+
+    def of_pair() -> tuple[float, float]:
+        pair = find_pair(simulation, rule)
+        return pair.paid_mw, pair.up_mw + pair.down_mw
+
+    return run_search(
+        simulation.market,
+        equal_bid=lambda: BidSearch(simulation, rule, brief=True).best(),
+        pair=of_pair,
+    )
+
+
 def _best_lean(simulation: Simulation, rule: BidRule) -> Floats:
     """Of the places that pay as good as the most, the one with the largest bid."""
     found: dict[int, tuple[float, float]] = {}
@@ -34,11 +49,7 @@ def _best_lean(simulation: Simulation, rule: BidRule) -> Floats:
     def best_paid(places: range) -> int:
         for place in set(places).intersection(range(_PLACES + 1)) - found.keys():
             leaning = replace(simulation, lean=place / _PLACES, cache=None)
-            if simulation.market.split:
-                pair = find_pair(leaning, rule)
-                found[place] = pair.paid_mw, pair.up_mw + pair.down_mw
-            else:
-                found[place] = BidSearch(leaning, rule, brief=True).best()
+            found[place] = _paid_and_size_mw(leaning, rule)
         return max(sorted(found), key=lambda place: round(found[place][0], 9))
 
     top = best_paid(range(0, _PLACES + 1, _STRIDE))

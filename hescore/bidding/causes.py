@@ -4,8 +4,8 @@ from enum import StrEnum
 
 import numpy as np
 
+from hescore.simulation.scores import passes
 from hescore.simulation.simulation import Simulation
-from hescore.simulation.sweeps import passes
 from hescore.support.arrays import Bools, Floats
 
 _ENDLESS_MWH = 1e6
@@ -31,8 +31,8 @@ def replayed_cause(
     """What costs the failing windows most of their score at an offer; None if nothing does."""
 
     def scores(variant: Simulation) -> Floats:
-        sides = variant.score_pairs(np.array([up_mw]), np.array([down_mw]))[..., 0]
-        return np.asarray(np.nan_to_num(sides, nan=1.0).min(axis=0))
+        worst = variant.scores(np.array([up_mw]), np.array([down_mw])).worst[:, 0]
+        return np.asarray(np.nan_to_num(worst, nan=1.0))
 
     before = scores(simulation)
     failing = ~passes(before, threshold)

@@ -10,7 +10,6 @@ from hescore.markets.scores.pjm import Standing
 from hescore.simulation.replay import ledger
 from hescore.simulation.settings import Operation
 from hescore.simulation.simulation import Simulation
-from hescore.simulation.sweeps import Sweep
 
 
 def unbroken_compliance(bid: Bid) -> float | None:
@@ -19,8 +18,7 @@ def unbroken_compliance(bid: Bid) -> float | None:
         return None
     carried = bid.simulation.with_operation(soc="carry")
     up_mw, down_mw = bid.offer.up_mw[:1], bid.offer.down_mw[:1]
-    sides = carried.score_pairs(up_mw, down_mw)
-    return float(Sweep(up_mw, sides[0], sides).compliance(bid.threshold)[0])
+    return float(carried.scores(up_mw, down_mw).compliance(bid.threshold)[0])
 
 
 def in_market(simulation: Simulation, name: str) -> Simulation:
@@ -52,11 +50,12 @@ def centred_bid(bid: Bid, simulation: Simulation | None = None) -> Bid | None:
 
 def standing_of(bid: Bid, forfeit_below: float) -> Standing | None:
     """How the bid stands against the market's forfeit and disqualification, if it has those."""
-    simulation = bid.simulation
-    market, scores, period_s = simulation.market, bid.scores, simulation.windows.window_s
-    if market.standing is None or not bid.bid_mw:
+    if not bid.bid_mw:
         return None
-    if market.judges_parts:
-        parts = ledger(simulation, bid.offer).parts
-        scores, period_s = parts.T.ravel(), period_s // len(parts)
-    return market.standing(scores, period_s, forfeit_below)
+    simulation = bid.simulation
+    return simulation.market.standing_of(
+        bid.scores,
+        lambda: ledger(simulation, bid.offer).parts,
+        simulation.windows.window_s,
+        forfeit_below,
+    )

@@ -15,9 +15,9 @@ from hescore.bidding.basepoint import fitted
 from hescore.bidding.search import BidSearch
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
+from hescore.simulation.scores import passes
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
-from hescore.simulation.sweeps import passes
 from hescore.support.arrays import Ints
 
 CONFIDENCE = 0.95
@@ -56,7 +56,7 @@ def find_interval(simulation: Simulation, rule: BidRule) -> tuple[float, float] 
     most, fewest = _plausible_passes(search)
     strict = _sure_tick(search) if most is None else search.solve(most, search.cap)[2]
     lenient = search.solve(fewest, search.cap)[2]
-    return search.to_mw(min(low, strict)), search.to_mw(max(high, lenient))
+    return search.grid.mw(min(low, strict)), search.grid.mw(max(high, lenient))
 
 
 def _plausible_passes(search: BidSearch) -> tuple[int | None, int]:
@@ -88,7 +88,8 @@ def _sure_tick(search: BidSearch) -> int:
     simulation = search.simulation
     if simulation.plant.has_ramps or simulation.operation.delay_s or simulation.recharges:
         return 0
-    return max(int(search.to_ticks(simulation.room.flexible_mw.min(keepdims=True))[0]), 0)
+    tick = search.grid.steps(float(simulation.room.flexible_mw.min()))
+    return tick if tick >= search.grid.smallest_steps else 0
 
 
 def cautious_tick(search: BidSearch, plain_tick: int) -> int:

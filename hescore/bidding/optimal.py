@@ -12,13 +12,16 @@ from hescore.bidding.arguments import Settings, configured
 from hescore.bidding.basepoint import fitted
 from hescore.bidding.causes import Cause, replayed_cause
 from hescore.bidding.confidence import cautious_tick
+from hescore.bidding.offers import BestOffer, run_search
 from hescore.bidding.pairs import Pair, directed_prices, find_pair
 from hescore.bidding.search import BidSearch, selected_bids_mw
 from hescore.markets import MARKETS
+from hescore.markets.products import BOTH
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.prices import Prices
 from hescore.model.signal import Signal
+from hescore.simulation.scores import ProductFigures
 from hescore.simulation.settings import BidRule, Operation
 from hescore.simulation.simulation import Simulation, unwatched
 from hescore.simulation.sweeps import Sweep
@@ -101,19 +104,38 @@ class Bid(Displayed):
         return self.bid_mw * (1.0 if self.mean_score is None else self.mean_score)
 
     @cached_property
+    def best(self) -> BestOffer:
+        """The offer to make: C* in both directions, or the best pair where they are bid apart."""
+        return run_search(
+            MARKETS[self.market],
+            equal_bid=self._equal_offer,
+            pair=lambda: find_pair(self.simulation, self.rule),
+        )
+
+    def _equal_offer(self) -> BestOffer:
+        figures = ProductFigures(BOTH, self.bid_mw, self.mean_score, self.compliance)
+        limit_mw = self.max_bid_mw or np.inf
+        return BestOffer(self.bid_mw, self.bid_mw, self.paid_mw, (figures,), (limit_mw, limit_mw))
+
+    @property
+    def by_product(self) -> tuple[ProductFigures, ...]:
+        """The MW to offer, the mean score and the compliance of each of the market's products."""
+        return self.best.by_product
+
+    @property
     def pair(self) -> Pair | None:
         """The search for the best pair, where up and down are bid apart."""
-        return find_pair(self.simulation, self.rule) if MARKETS[self.market].split else None
+        return self.best if isinstance(self.best, Pair) else None
 
     @property
     def up_mw(self) -> float:
         """The MW to offer upwards."""
-        return self.bid_mw if self.pair is None else self.pair.up_mw
+        return self.best.up_mw
 
     @property
     def down_mw(self) -> float:
         """The MW to offer downwards."""
-        return self.bid_mw if self.pair is None else self.pair.down_mw
+        return self.best.down_mw
 
     @property
     def offer(self) -> Offer:
@@ -129,20 +151,21 @@ class Bid(Displayed):
         offered = self.up_mw, self.down_mw
         if not any(offered) and 0 < self.capability_mw < simulation.market.smallest_offer_mw:
             return Cause.SMALLEST
-        limits_mw = self.pair.limits_mw if self.pair else [self.max_bid_mw or np.inf] * 2
-        stopped = [mw + step > most + 1e-9 for mw, most in zip(offered, limits_mw, strict=True)]
+        larger = [max(mw + step, simulation.market.smallest_offer_mw) for mw in offered]
+        stopped = [mw > most + 1e-9 for mw, most in zip(larger, self.best.limits_mw, strict=True)]
+        # ``limit`` is that of the equal bid, and says nothing of a pair.
         if self.pair is None and self.limit in (Limit.MAX_BID, Limit.CAPABILITY):
             stopped = [True, True]  # even if the best bid under the limit lies short of it
         if all(stopped):
-            typed = max(offered) + step > (self.rule.max_bid_mw or np.inf) + 1e-9
+            typed = max(larger) > (self.rule.max_bid_mw or np.inf) + 1e-9
             return Cause.MAX_BID if typed else Cause.CAP
-        up_mw, down_mw = (mw + step * (not end) for mw, end in zip(offered, stopped, strict=True))
+        up_mw, down_mw = np.where(stopped, offered, larger).tolist()
         return replayed_cause(simulation, up_mw, down_mw, self.threshold)
 
     @property
     def exceeds_capability(self) -> bool:
         """Whether the bid is more than the plant can deliver in both directions."""
-        if self.pair is None:
+        if not self.simulation:
             return self.bid_mw > self.capability_mw + 1e-9
         return self.simulation.room.beyond_mw(self.up_mw, self.down_mw) > 1e-9
 
@@ -186,16 +209,16 @@ def find_bid(simulation: Simulation, rule: BidRule) -> Bid:
     if rule.cautious and chosen and (cautious := cautious_tick(search, chosen)) < chosen:
         chosen, limit = cautious, Limit.CONFIDENCE
 
-    bid_mw = search.to_mw(chosen)
+    bid_mw = search.grid.mw(chosen)
     scores = search.scores(chosen).copy() if chosen else np.empty(0)
     mean_score = quantile = compliance = gain = None
     if chosen:
         at_bid = search.at(chosen)
         compliance = float(at_bid.compliance(rule.threshold)[0])
-    if chosen and simulation.score_rule.graded:
+    if chosen and at_bid.mean_score is not None:
         mean_score = float(at_bid.mean_score[0])
-        quantile = float(at_bid.score_quantile(rule.gamma)[0])
-        if plant.beta1_mw >= search.resolution_mw:
+        quantile = float(at_bid.quantile(rule.gamma)[0])
+        if plant.beta1_mw >= search.grid.step_mw:
             # β₁ is on the grid, or less than one tick above a bid that is.
             at_knee = np.interp(plant.beta1_mw, search.curve.bids_mw, search.curve.paid_mw)
             gain = float(bid_mw * mean_score / at_knee - 1) if at_knee > 0 else None
@@ -203,8 +226,8 @@ def find_bid(simulation: Simulation, rule: BidRule) -> Bid:
         bid_mw=bid_mw,
         offer_mw=search.offer_mw(chosen, needed),
         limit=limit,
-        max_compliant_bid_mw=search.to_mw(largest),
-        best_compliant_bid_mw=search.to_mw(best),
+        max_compliant_bid_mw=search.grid.mw(largest),
+        best_compliant_bid_mw=search.grid.mw(best),
         max_bid_mw=search.max_bid_mw,
         mean_score=mean_score,
         score_quantile=quantile,
@@ -215,7 +238,7 @@ def find_bid(simulation: Simulation, rule: BidRule) -> Bid:
         capability_mw=search.capability_mw,
         gamma=rule.gamma,
         threshold=rule.threshold,
-        resolution_mw=search.resolution_mw,
+        resolution_mw=search.grid.step_mw,
         windows=len(windows),
         windows_dropped=len(windows.dropped_slots),
         market=simulation.market.name,

@@ -8,15 +8,17 @@ import math
 from dataclasses import dataclass, field, replace
 from itertools import product
 from numbers import Real
+from typing import NamedTuple
 
 import numpy as np
 
-from hescore.bidding.search import SEARCH_END_KNEES, bid_step_mw
+from hescore.bidding.offers import BestOffer, bid_grid
+from hescore.bidding.search import SEARCH_END_KNEES
 from hescore.errors import InputError, require
 from hescore.model.prices import Prices
+from hescore.simulation.scores import ProductFigures, Scores, passes
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
-from hescore.simulation.sweeps import passes, windows_needed
 from hescore.support.arrays import Bools, Floats
 
 # The coarse grid in each direction, as multiples of what the plant can deliver that way.
@@ -28,7 +30,7 @@ _Ticks = tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
-class Pair:
+class Pair(BestOffer):
     """The compliant pair that earns most, or 0 and 0. Figures are for up and for down, and are
     None for a direction that is not bid or never asked for.
 
@@ -36,24 +38,29 @@ class Pair:
     coarse grid, with ``grid_down_mw`` as its rows and ``grid_up_mw`` as its columns.
     """
 
-    up_mw: float
-    down_mw: float
-    paid_mw: float
-    mean_scores: tuple[float | None, ...]
-    compliances: tuple[float | None, ...]
-    limits_mw: tuple[float, float]  # the largest that may be offered; infinite without a limit
     grid_up_mw: Floats = field(repr=False)
     grid_down_mw: Floats = field(repr=False)
     complies: Bools = field(repr=False)
     margins: Floats = field(repr=False)  # the lower quantile of the two, less the threshold
 
+    @property
+    def mean_scores(self) -> tuple[float | None, ...]:
+        """The mean score up and down."""
+        return tuple(figures.mean_score for figures in self.by_product)
 
-@dataclass(frozen=True)
-class _Outcome:
+    @property
+    def compliances(self) -> tuple[float | None, ...]:
+        """The compliance up and down."""
+        return tuple(figures.compliance for figures in self.by_product)
+
+
+class _TriedPair(NamedTuple):
+    """A pair that was scored as one of the offers of ``scores``."""
+
+    scores: Scores
+    offer: int
     paid_mw: float
     margin: float
-    mean_scores: tuple[float | None, ...]
-    compliances: tuple[float | None, ...]
 
 
 def directed_prices(
@@ -72,36 +79,37 @@ def directed_prices(
 
 def find_pair(simulation: Simulation, rule: BidRule) -> Pair:
     """The pair that earns most while each direction meets the chance constraint."""
-    per_mw, room = round(1 / bid_step_mw(simulation), 9), simulation.room
-    plant, cap = simulation.centred, simulation.operation.cap
-    found: dict[_Ticks, _Outcome] = {}
+    grid, plant = bid_grid(simulation, rule), simulation.centred
+    found: dict[_Ticks, _TriedPair] = {}
 
     def score(pairs: set[_Ticks]) -> None:
         if new := sorted(pairs - found.keys() - {(0, 0)}):
-            up, down = np.array(new).T / per_mw
-            sides = simulation.score_pairs(up, down)
-            for n, pair in enumerate(new):
-                found[pair] = _outcome((up[n], down[n]), sides[..., n], rule)
+            up_mw, down_mw = grid.mw(np.array(new).T)
+            scores = simulation.scores(up_mw, down_mw)
+            paid_mw = scores.weighted_paid_mw(rule.price_shares).tolist()
+            margins = _margins(scores, rule).tolist()
+            for offer, pair in enumerate(new):
+                found[pair] = _TriedPair(scores, offer, paid_mw[offer], margins[offer])
 
-    limits_mw = [
-        min(rule.max_bid_mw or math.inf, float(mw.min()) if cap else math.inf)
-        for mw in (room.up_mw, room.down_mw)
-    ]
     # A direction without power of its own still borrows a little from the other's size.
     sizes = [max(mw, plant.beta2_mw / 100) for mw in (plant.export_mw, plant.import_mw)]
     ends = [
-        math.floor(per_mw * min(limit, SEARCH_END_KNEES * size) + 1e-6)
-        for limit, size in zip(limits_mw, sizes, strict=True)
+        grid.steps(min(limit, SEARCH_END_KNEES * size))
+        for limit, size in zip(grid.limits_mw, sizes, strict=True)
     ]
     ups, downs = (
-        sorted({end, *(math.floor(per_mw * size * share + 1e-6) for share in _GRID)})
+        sorted({end, *(grid.steps(size * share) for share in _GRID)})
         for size, end in zip(sizes, ends, strict=True)
     )
     score(set(product(ups, downs)))
+    if grid.smallest_steps > 1:  # the coarse grid may miss the few sizes that are large enough
+        sizes_from_zero = 0, grid.smallest_steps
+        score(set(product(sizes_from_zero, sizes_from_zero)))
 
     def worth(pair: _Ticks) -> float:
-        outcome, allowed = found.get(pair), pair[0] <= ends[0] and pair[1] <= ends[1]
-        return outcome.paid_mw if outcome and allowed and passes(outcome.margin, 0) else 0.0
+        tried = found.get(pair)
+        allowed = pair[0] <= ends[0] and pair[1] <= ends[1] and grid.is_large_enough(*pair)
+        return tried.paid_mw if tried and allowed and passes(tried.margin, 0) else 0.0
 
     def around(pair: _Ticks, strides: list[int]) -> set[_Ticks]:
         up, down = (
@@ -111,7 +119,7 @@ def find_pair(simulation: Simulation, rule: BidRule) -> Pair:
         return set(product(up, down))
 
     tops = sorted([(0, 0), *found], key=worth, reverse=True)[:_STARTS]
-    strides = [max(1, round(per_mw * size / 12)) for size in sizes]
+    strides = [max(1, round(grid.in_steps(size) / 12)) for size in sizes]
     while True:
         near = [around(top, strides) for top in tops]
         score(set().union(*near))
@@ -121,20 +129,22 @@ def find_pair(simulation: Simulation, rule: BidRule) -> Pair:
         tops, strides = list(dict.fromkeys(moved)), [max(1, s // 2) for s in strides]
 
     best = max([(0, 0), *tops], key=worth)
-    nothing = _Outcome(0.0, 1 - rule.threshold, (None, None), (None, None))
-    margins = np.array([[found.get((up, down), nothing).margin for up in ups] for down in downs])
-    outcome = found.get(best, nothing)
+    margin_at = {(0, 0): 1 - rule.threshold} | {pair: each.margin for pair, each in found.items()}
+    margins = np.array([[margin_at[up, down] for up in ups] for down in downs])
+    if chosen := found.get(best):
+        by_product = chosen.scores.by_product(rule.threshold, chosen.offer)
+    else:
+        by_product = tuple(ProductFigures(p, 0.0, None, None) for p in simulation.market.products)
     return Pair(
-        best[0] / per_mw,
-        best[1] / per_mw,
-        outcome.paid_mw,
-        outcome.mean_scores,
-        outcome.compliances,
-        (limits_mw[0], limits_mw[1]),
-        np.array(ups) / per_mw,
-        np.array(downs) / per_mw,
-        passes(margins, 0),
-        margins,
+        up_mw=grid.mw(best[0]),
+        down_mw=grid.mw(best[1]),
+        paid_mw=worth(best),
+        by_product=by_product,
+        limits_mw=grid.limits_mw,
+        grid_up_mw=grid.mw(np.array(ups)),
+        grid_down_mw=grid.mw(np.array(downs)),
+        complies=passes(margins, 0),
+        margins=margins,
     )
 
 
@@ -149,23 +159,11 @@ def with_grid_through(pair: Pair, simulation: Simulation, rule: BidRule, equal_m
     margins[np.ix_(np.isin(downs, pair.grid_down_mw), np.isin(ups, pair.grid_up_mw))] = pair.margins
     columns, rows = np.nonzero(np.isnan(margins.T))
     if columns.size:
-        sides = simulation.score_pairs(ups[columns], downs[rows])
-        for n, (row, column) in enumerate(zip(rows, columns, strict=True)):
-            margins[row, column] = _outcome((ups[column], downs[row]), sides[..., n], rule).margin
+        margins[rows, columns] = _margins(simulation.scores(ups[columns], downs[rows]), rule)
     complies = passes(margins, 0)
     return replace(pair, grid_up_mw=ups, grid_down_mw=downs, complies=complies, margins=margins)
 
 
-def _outcome(bids_mw: tuple[float, float], sides: Floats, rule: BidRule) -> _Outcome:
-    paid_mw, lowest = 0.0, 1.0
-    means: list[float | None] = [None, None]
-    compliances: list[float | None] = [None, None]
-    for side, (bid_mw, share) in enumerate(zip(bids_mw, rule.price_shares, strict=True)):
-        scores = sides[side][~np.isnan(sides[side])]
-        if scores.size:  # without evidence, a bid counts for nothing
-            needed = windows_needed(rule.gamma, len(scores))
-            lowest = min(lowest, float(np.partition(scores, -needed)[-needed]))
-            means[side] = mean = float(scores.mean())
-            compliances[side] = float(passes(scores, rule.threshold).mean())
-            paid_mw += share * float(bid_mw) * mean
-    return _Outcome(paid_mw, lowest - rule.threshold, tuple(means), tuple(compliances))
+def _margins(scores: Scores, rule: BidRule) -> Floats:
+    """Return each pair's deciding quantile less the threshold. An unscored pair counts as 1."""
+    return np.asarray(np.fmin(scores.quantile(rule.gamma), 1.0) - rule.threshold)

@@ -9,10 +9,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hescore.model.plant import Plant
+from hescore.bidding.offers import bid_grid
+from hescore.simulation.scores import Scores, passes_needed, windows_needed
 from hescore.simulation.settings import BidRule
-from hescore.simulation.simulation import Simulation
-from hescore.simulation.sweeps import Sweep, passes, windows_needed
+from hescore.simulation.simulation import Simulation, checked_bids
+from hescore.simulation.sweeps import Sweep
 from hescore.support.arrays import Bools, Floats, Ints
 
 SEARCH_END_KNEES = 4  # lenient scores never fall to a low threshold, so the search must end
@@ -22,16 +23,9 @@ _POINTS_FOR_CASES = 128
 _RIVAL_PEAK = 0.995  # a local peak this near the best may hide the true one beside it
 
 
-def resolution_mw(plant: Plant) -> float:
-    """The step of a bid: 0.01 MW, or finer for a plant under 1 MW."""
-    size = plant.beta2_mw or 1.0
-    return 10.0 ** max(-8, min(0, math.floor(math.log10(size))) - 2)
-
-
 def bid_step_mw(simulation: Simulation) -> float:
-    """The market's step where it takes nothing finer, and else the plant's resolution."""
-    market = simulation.market
-    return market.offer_step_mw if market.smallest_offer_mw else resolution_mw(simulation.centred)
+    """Return the step of the grid on which bids are sought."""
+    return bid_grid(simulation).step_mw
 
 
 def selected_bids_mw(knee_mw: float) -> Floats:
@@ -50,32 +44,18 @@ class BidSearch:
     def __init__(self, simulation: Simulation, rule: BidRule, *, brief: bool = False) -> None:
         plant, market = simulation.centred, simulation.market
         self.capability_mw = float(simulation.capability_mw.min())
-        self.max_bid_mw = max_bid_mw = (
-            min(rule.max_bid_mw or math.inf, self.capability_mw)
-            if simulation.operation.cap
-            else rule.max_bid_mw
-        )
+        self.grid = bid_grid(simulation, rule)
+        self.max_bid_mw = max_bid_mw = self.grid.largest_mw
+        self.cap = self.grid.largest_steps
         self.rule = rule
         self.simulation = simulation
-        self.resolution_mw = bid_step_mw(simulation)
         self.needed = windows_needed(rule.gamma, len(simulation.windows))
         self._brief = brief
-        self._per_mw = round(1 / self.resolution_mw, 6)
-        self._offer = max(round(market.offer_step_mw * self._per_mw), 1)
-        self._smallest = max(math.ceil(market.smallest_offer_mw * self._per_mw - 1e-6), 1)
+        self._offer = max(self.grid.steps(market.offer_step_mw), 1)
         self.ticks: Ints = np.empty(0, dtype=np.int64)
-        self._columns: dict[int, tuple[Sweep, int]] = {}
-        self._passes: dict[int, Bools] = {}  # sides × windows
+        self._columns: dict[int, tuple[Scores, int]] = {}
+        self._passes: dict[int, Bools] = {}  # products × windows
         self._paid: dict[int, float] = {}
-
-        # A side that is scored in fewer windows needs fewer passes, and is credited the rest.
-        self._scored = np.ones((1, len(simulation.windows)), dtype=bool)
-        if simulation.score_rule.split:
-            self._scored = simulation.windows.requests > 0
-        counts = self._scored.sum(axis=1).tolist()
-        self._credit = np.array(
-            [self.needed - min(windows_needed(rule.gamma, n), n) for n in counts]
-        )
 
         size = plant.beta2_mw or 1.0
         # The grid depends on the plant alone, so that γ and the threshold find it in the cache.
@@ -83,63 +63,59 @@ class BidSearch:
         grid = np.concatenate(
             [
                 np.linspace(0, bend, 7),
-                np.geomspace(bend, SEARCH_END_KNEES * size, 20 if market.smallest_offer_mw else 32),
+                np.geomspace(bend, SEARCH_END_KNEES * size, 32 if market.takes_any_size else 20),
                 selected_bids_mw(plant.beta1_mw or plant.beta2_mw),
                 [size],
             ]
         )
         if brief:
             grid = np.geomspace(bend, SEARCH_END_KNEES * size, 8)
-        self.cap = None if max_bid_mw is None else int(self.to_ticks(np.array(max_bid_mw)))
         # The market's cap depends on the plant alone too, and so is swept with the grid.
-        self.curve = self.add(
-            self.to_ticks(np.append(grid, [self.capability_mw] * simulation.operation.cap))
-        )
+        if simulation.operation.cap:
+            grid = np.append(grid, self.capability_mw)
+        first = self.add(self.grid.steps(grid))
+        self.curve = Sweep.of(first)
+
+        # A product that is scored in fewer windows needs fewer passes, and is credited the rest.
+        smallest = first.of_offer(0)
+        self._scored = smallest.scored[..., 0]
+        self._credit = self.needed - passes_needed(rule.gamma, smallest.counts[:, 0])
+
         if max_bid_mw is not None and max_bid_mw > SEARCH_END_KNEES * size:
-            self.add(self.to_ticks(np.geomspace(SEARCH_END_KNEES * size, max_bid_mw, 17)))
+            self.add(self.grid.steps(np.geomspace(SEARCH_END_KNEES * size, max_bid_mw, 17)))
         elif self.cap and self.cap not in self._paid:
             self.add(np.array([self.cap]))
 
-    def to_ticks(self, bids_mw: Floats) -> Ints:
-        """Bids rounded down to the resolution."""
-        return np.floor(bids_mw * self._per_mw + 1e-6).astype(np.int64)
-
-    def to_mw(self, tick: int) -> float:
-        """The bid of one tick."""
-        return int(tick) / self._per_mw
-
     def scores(self, tick: int) -> Floats:
-        """Each window's score at a bid that has been added."""
-        sweep, column = self._columns[tick]
-        return sweep.scores[:, column]
+        """Return each window's score at a bid that has been added."""
+        scores, column = self._columns[tick]
+        return scores.overall[:, column]
 
-    def at(self, tick: int) -> Sweep:
-        """The same, as a sweep of one bid."""
-        sweep, column = self._columns[tick]
-        return sweep.chosen(np.array([column]))
+    def at(self, tick: int) -> Scores:
+        """Return the scores of a bid that has been added."""
+        scores, column = self._columns[tick]
+        return scores.of_offer(column)
 
-    def add(self, ticks: Ints) -> Sweep:
+    def add(self, ticks: Ints) -> Scores:
         """Score more bids."""
         ticks = np.unique(np.maximum(ticks, 1) if ticks.max() < 1 else ticks[ticks > 0])
-        sweep = self.simulation.sweep(ticks / self._per_mw)
-        sides = sweep.scores[None] if sweep.sides is None else sweep.sides
-        paid_mw = sweep.paid_mw if self.simulation.score_rule.graded else sweep.bids_mw
-        passed = passes(np.moveaxis(sides, 2, 0), self.rule.threshold)
-        self._columns |= {tick: (sweep, column) for column, tick in enumerate(ticks.tolist())}
+        bids_mw = checked_bids(self.grid.mw(ticks))
+        scores = self.simulation.scores(bids_mw, bids_mw)
+        passed = np.moveaxis(scores.passed(self.rule.threshold), 2, 0)
+        paid_mw = scores.paid_mw * (ticks >= self.grid.smallest_steps)
+        self._columns |= {tick: (scores, column) for column, tick in enumerate(ticks.tolist())}
         self._passes |= zip(ticks.tolist(), passed, strict=True)
-        self._paid |= zip(
-            ticks.tolist(), (paid_mw * (ticks >= self._smallest)).tolist(), strict=True
-        )
+        self._paid |= zip(ticks.tolist(), paid_mw.tolist(), strict=True)
         self.ticks = np.union1d(self.ticks, ticks)
-        return sweep
+        return scores
 
     def _passed(self) -> Bools:
-        """Where the threshold is reached: ticks × sides × windows."""
+        """Where the threshold is reached: ticks × products × windows."""
         return np.array([self._passes[tick] for tick in self.ticks.tolist()])
 
     def _count(self, passed: Iterable[Bools]) -> Ints:
-        """For each of some ticks, how many windows pass on the worse side."""
-        counts = [[np.count_nonzero(side) for side in sides] for sides in passed]
+        """For each of some ticks, how many windows pass for the worst product."""
+        counts = [[np.count_nonzero(row) for row in by_product] for by_product in passed]
         return np.asarray((np.reshape(counts, (-1, len(self._credit))) + self._credit).min(axis=1))
 
     def _paid_mw(self) -> Floats:
@@ -154,7 +130,7 @@ class BidSearch:
         """The stretches of neighbouring chosen ticks. One that has the first starts at 0."""
         edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
         return tuple(
-            (self.to_mw(self.ticks[first]) if first else 0.0, self.to_mw(self.ticks[stop - 1]))
+            (self.grid.mw(self.ticks[first]) if first else 0.0, self.grid.mw(self.ticks[stop - 1]))
             for first, stop in edges
         )
 
@@ -174,7 +150,7 @@ class BidSearch:
                 best, gaps = _best_and_gaps(paid, complies & allowed, hopeful & allowed)
                 answers.append(0 if best is None else int(ticks[best]))
                 # No score is above 1, so a bid under the best pay cannot beat it.
-                least = 0.0 if best is None else paid[best] * self._per_mw * (1 - 1e-9)
+                least = 0.0 if best is None else self.grid.in_steps(paid[best]) * (1 - 1e-9)
                 wanted |= gaps & (ticks - 1 >= least)
 
             lower = np.append(0, ticks[:-1])
@@ -190,7 +166,7 @@ class BidSearch:
     def best(self) -> tuple[float, float]:
         """What C* earns, as C·E[xₚ], and C* itself."""
         tick = self.solve(self.needed, self.cap)[2]
-        return self._paid.get(tick, 0.0), self.to_mw(tick)
+        return self._paid.get(tick, 0.0), self.grid.mw(tick)
 
     def _inside(self, low: int, high: int, needed: int, tried: int) -> Ints:
         """The ticks of a gap to score next."""
@@ -210,7 +186,7 @@ class BidSearch:
             if offer not in self._paid:
                 self.add(np.arange(offer, 0, -self._offer)[: _POINTS_A_GAP // 3])
             if self._count([self._passes[offer]])[0] >= needed:
-                return self.to_mw(offer)
+                return self.grid.mw(offer)
         return 0.0
 
     def solve_cases(self, groups: Ints, weights: Floats, caps_mw: Floats | None = None) -> Ints:
@@ -221,9 +197,9 @@ class BidSearch:
         lie close together, and coarser if not. ``caps_mw`` replaces the market's cap.
         """
         limit_mw = self.max_bid_mw if caps_mw is None else self.rule.max_bid_mw
-        caps = np.array([np.inf if limit_mw is None else self.to_ticks(np.array(limit_mw))])
+        caps = np.array([np.inf if limit_mw is None else self.grid.steps(limit_mw)])
         if caps_mw is not None:
-            self.add(own := self.to_ticks(caps_mw))
+            self.add(own := self.grid.steps(caps_mw))
             caps = np.minimum(caps, own)
         chosen = self._choose(groups, weights, caps)
         bounds = np.append(0, self.ticks)
@@ -244,12 +220,12 @@ class BidSearch:
                 weights @ np.array([np.bincount(groups, row, weights.shape[1]) for row in rows]).T
             )
 
-        allowed = (self.ticks <= caps[:, None]) & (self.ticks >= self._smallest)
+        allowed = (self.ticks <= caps[:, None]) & (self.ticks >= self.grid.smallest_steps)
         for scored, passed in zip(self._scored, np.moveaxis(self._passed(), 1, 0), strict=True):
-            needed = np.ceil(np.round(self.rule.gamma * totals([scored]), 9))
+            needed = passes_needed(self.rule.gamma, totals([scored]))
             allowed = allowed & (totals(passed) >= needed)
-        scores = map(self.scores, self.ticks.tolist())
-        earned = totals(scores if self.simulation.score_rule.graded else self._scored[:1])
+        columns = (self._columns[tick] for tick in self.ticks.tolist())
+        earned = totals(scores.paid_shares[:, column] for scores, column in columns)
         paid = np.where(allowed, earned * self.ticks, 0)
         top = paid.max(axis=1, keepdims=True)
         return np.where(top[:, 0] > 0, np.argmax(paid >= top * (1 - 1e-12), axis=1) + 1, 0)

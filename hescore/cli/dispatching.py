@@ -152,7 +152,7 @@ def _solve(realtime: "Review", fast: bool, time_limit_s: float) -> "OfflineDispa
 def _result(
     realtime: "Review", offline: "Review | None", solved: "OfflineDispatch | None", rule: BidRule
 ) -> dict[str, object]:
-    from hescore.simulation.sweeps import passes
+    from hescore.simulation.scores import passes
 
     simulation, window = realtime.simulation, realtime.window
     split, (bought_mwh, sold_mwh) = simulation.score_rule.split, realtime.traded_mwh

@@ -18,10 +18,10 @@ from hescore.model.plant import Plant
 from hescore.model.signal import Signal
 from hescore.model.windows import HOUR_S, window_noun
 from hescore.simulation.replay import ledger
+from hescore.simulation.scores import SCORE_TOLERANCE
 from hescore.simulation.settings import Operation
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.stepping import Offers, blocks
-from hescore.simulation.sweeps import SCORE_TOLERANCE
 from hescore.support.arrays import Floats, read_only
 from hescore.support.compiled import on_all_cores
 from hescore.support.displayed import Displayed, names_its_signal
@@ -77,9 +77,14 @@ class Bound(Displayed):
         return pd.DataFrame(scores).rename_axis("window")
 
 
+def has_optimum(operation: Operation) -> bool:
+    """Say whether the market gives a score for foresight to maximise, and not just pass or fail."""
+    return operation.score_rule.graded
+
+
 def require_score(operation: Operation) -> None:
     """Refuse a market in which there is nothing for foresight to maximise."""
-    if not operation.score_rule.graded:
+    if not has_optimum(operation):
         raise InputError(f"{no_optimum(operation)} Real-time dispatch shows what the plant does.")
 
 
@@ -174,7 +179,7 @@ def _scores(simulation: Simulation, offer: Offer) -> Floats:
 
 def _realtime_scores(simulation: Simulation, offer: Offer) -> Floats:
     """The paper's score of each window, from what is likely to be known already."""
-    if simulation.score_rule.is_tracking:
+    if simulation.score_rule == TRACKING:
         if simulation.operation.carry or np.ptp([offer.up_mw, offer.down_mw]):
             return ledger(simulation, offer).score
         if np.array_equal(offer.basepoint_mw, simulation.room.basepoint_mw):

@@ -11,7 +11,6 @@ from hescore.model.offer import Offer
 from hescore.simulation.replay import Ledger, ledger
 from hescore.simulation.settings import Operation
 from hescore.simulation.simulation import Simulation
-from hescore.simulation.sweeps import passes
 from hescore.support.arrays import Floats, Ints
 
 
@@ -24,23 +23,17 @@ class Run:
     threshold: float
 
     @property
-    def passed(self) -> pd.DataFrame:
-        """1 for each window that reaches the threshold, 0 if not, and NaN if it is not scored.
-
-        It has one column, or two where up and down are scored apart. The worse one decides.
-        """
-        book = self.ledger
-        scores = book.parts if self.simulation.score_rule.split else book.score[None]
-        return pd.DataFrame(np.where(np.isnan(scores), np.nan, passes(scores, self.threshold)).T)
-
-    @property
     def compliance(self) -> float:
         """The share of windows that reach the threshold; 0 if none is scored."""
-        return float(np.nan_to_num(self.passed.mean().min()))
+        return float(np.nan_to_num(self.ledger.scores.compliance(self.threshold)[0]))
 
     def compliance_by(self, groups: Ints) -> "pd.Series[float]":
-        """The compliance of each group of windows."""
-        return self.passed.groupby(groups).mean().min(axis="columns")
+        """Return the compliance of each group of windows, or NaN if none of them is scored."""
+        labels, numbers = np.unique(groups, return_inverse=True)
+        scored, passed = self.ledger.scores.tally(self.threshold, numbers)
+        shares = passed / np.where(scored > 0, scored, np.nan)
+        worst: list[float] = np.fmin.reduce(shares, axis=0).tolist()
+        return pd.Series(worst, index=labels)
 
     def per_day(self, energies_mwh: Floats) -> float:
         """An energy of the ledger, for 24 usable hours."""

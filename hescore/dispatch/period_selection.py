@@ -5,15 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from hescore.bidding.optimal import Bid
-from hescore.dispatch.bound import bound_windows
+from hescore.dispatch.bound import bound_windows, has_optimum
 from hescore.dispatch.options import SHORTCUTS
 from hescore.dispatch.realtime import Bids, checked_offer
 from hescore.dispatch.review import working_ranges
 from hescore.errors import InputError
 from hescore.model.offer import Offer
 from hescore.simulation.replay import ledger
+from hescore.simulation.scores import Scores, windows_needed
 from hescore.simulation.simulation import Simulation
-from hescore.simulation.sweeps import windows_needed
 from hescore.support.arrays import Floats, Ints
 
 
@@ -28,8 +28,8 @@ def typed_offer(
 
 def shortcuts_for(simulation: Simulation) -> dict[str, str]:
     """The shortcuts that can mean something here, with their labels."""
-    graded, stores = simulation.score_rule.graded, simulation.plant.usable_battery_mw > 0
-    needs = {"gain": graded, "quantile": graded, "binds": stores, "trades": simulation.recharges}
+    scored, stores = has_optimum(simulation.operation), simulation.plant.usable_battery_mw > 0
+    needs = {"gain": scored, "quantile": scored, "binds": stores, "trades": simulation.recharges}
     return {key: label for key, label in SHORTCUTS.items() if needs.get(key, True)}
 
 
@@ -45,8 +45,9 @@ def pick_window(simulation: Simulation, wanted: str, bids: Bids, gamma: float) -
         )
     offer = checked_offer(simulation, bids)
     if wanted == "gain":
-        graded = simulation.score_rule.graded
-        return bound_windows(simulation, offer).largest_gain_window if graded else None
+        if not has_optimum(simulation.operation):
+            return None
+        return bound_windows(simulation, offer).largest_gain_window
     if wanted == "trades":
         past = ledger(simulation, offer)
         traded_mwh = past.bought_mwh + past.sold_mwh
@@ -59,13 +60,17 @@ def pick_window(simulation: Simulation, wanted: str, bids: Bids, gamma: float) -
     return int(best_first[windows_needed(share, len(best_first)) - 1])
 
 
+def offer_scores(simulation: Simulation, offer: Offer) -> Scores:
+    """Return the scores of one offer, from the replay or the sweep that is likely to be cached."""
+    is_one_bid = np.ptp([offer.up_mw, offer.down_mw]) == 0
+    if simulation.operation.carry or not is_one_bid:
+        return ledger(simulation, offer).scores
+    return simulation.scores(offer.up_mw[:1].copy(), offer.down_mw[:1].copy())
+
+
 def window_scores(simulation: Simulation, offer: Offer) -> Floats:
-    """Each window's score; that of its worse direction, where each is scored alone."""
-    if simulation.score_rule.split:
-        return np.asarray(np.fmin(*ledger(simulation, offer).parts))
-    if simulation.operation.carry:  # the window's start needs this replay in any case
-        return ledger(simulation, offer).score
-    return simulation.sweep(offer.up_mw[0]).scores[:, 0]
+    """Return the score of each window's worst product."""
+    return offer_scores(simulation, offer).worst[:, 0]
 
 
 def soc_margins(simulation: Simulation, offer: Offer) -> Floats:
@@ -76,10 +81,11 @@ def soc_margins(simulation: Simulation, offer: Offer) -> Floats:
 
 def _best_first(simulation: Simulation, offer: Offer) -> Ints:
     """The scored windows. Those that only pass or fail are told apart by what they take."""
-    scores = window_scores(simulation, offer)
-    keys = [-scores]
-    if not simulation.score_rule.graded:
+    scores = offer_scores(simulation, offer)
+    worst = scores.worst[:, 0]
+    keys = [-worst]
+    if scores.mean_score is None:
         keys[:0] = simulation.windows.statistics.mean_abs, -soc_margins(simulation, offer)
     order = np.lexsort(keys)
-    scored = order[~np.isnan(scores[order])]
+    scored = order[~np.isnan(worst[order])]
     return scored if scored.size else order

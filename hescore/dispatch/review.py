@@ -9,6 +9,7 @@ from hescore.dispatch.trace import Dispatch
 from hescore.model.offer import Offer
 from hescore.model.plant import SOC_TOLERANCE
 from hescore.model.windows import HOUR_S
+from hescore.simulation.scores import Scores
 from hescore.simulation.setup import Band, Setup
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.stepping import Offers, score_outputs
@@ -37,10 +38,21 @@ class Review:
         """The rule's parts of the score, such as up and down."""
         return self._parts(self.simulation.setup)
 
+    @cached_property
+    def scores(self) -> Scores:
+        """The window's scores by product, as the only period of one offer."""
+        rows, rule = slice(self.window, self.window + 1), self.simulation.score_rule
+        up_mw, down_mw = self.offer.up_mw[rows], self.offer.down_mw[rows]
+        return Scores.of_parts(rule, self.parts[:, None], up_mw, down_mw)
+
+    def complies(self, threshold: float) -> bool:
+        """Say whether every product that is scored in this window reaches the threshold."""
+        return bool(self.scores.complies(1.0, threshold)[0])
+
     @property
     def score(self) -> float:
         """The window's score; 1 or 0 where it only complies or fails."""
-        return float(self.simulation.score_rule.overall(self.parts[:, None])[0])
+        return float(self.scores.overall[0, 0])
 
     @property
     def falls_short(self) -> bool:

@@ -7,12 +7,14 @@ import numpy as np
 
 from hescore.bidding.arguments import Settings, configured
 from hescore.bidding.basepoint import fitted
+from hescore.bidding.offers import bid_grid, run_search
 from hescore.bidding.optimal import Bid, Limit
 from hescore.economics.assumptions import Economics
 from hescore.economics.settlement import settle
 from hescore.economics.statement import Statement
 from hescore.economics.tariffs import Tariff, priced_rule, tariff
 from hescore.errors import InputError
+from hescore.markets.products import DOWN
 from hescore.model.plant import Plant
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
@@ -52,7 +54,7 @@ def most_profitable(
 
     A pair is first scaled as a whole, and then each direction alone.
     """
-    per_mw = round(1 / bid.resolution_mw)
+    grid = bid_grid(bid.simulation, bid.rule)
     statements: dict[_Ticks, Statement] = {}
     worths: dict[_Ticks, float] = {(0, 0): 0.0}
 
@@ -62,12 +64,14 @@ def most_profitable(
         tried: set[int] = set()
         while not wanted <= tried:
             tried |= wanted
-            if new := sorted(set(map(pair, wanted)) - worths.keys()):
-                offers = [simulation.offer(up / per_mw, down / per_mw) for up, down in new]
+            pairs = set(map(pair, wanted))
+            worths.update({ticks: -np.inf for ticks in pairs if not grid.is_large_enough(*ticks)})
+            if new := sorted(pairs - worths.keys()):
+                offers = [simulation.offer(grid.mw(up), grid.mw(down)) for up, down in new]
                 for ticks, each in zip(
                     new, settle(simulation, offers, economics, prices), strict=True
                 ):
-                    complies = each.compliance(bid.threshold) >= bid.gamma - 1e-12
+                    complies = each.scores.complies(bid.gamma, bid.threshold)[0]
                     statements[ticks], worths[ticks] = each, worth(each) if complies else -np.inf
             # Where none gains, the least loss shows where one still might.
             best = max(sorted(tried - {0}) or [0], key=lambda tick: worths[pair(tick)])
@@ -76,16 +80,20 @@ def most_profitable(
             wanted = set(np.linspace(below, above, _POINTS + 2).round().astype(int).tolist())
         return max(worths, key=worths.__getitem__)
 
-    if bid.pair is None:
-        top = round(per_mw * (bid.max_compliant_bid_mw if bid.limit is Limit.PEAK else bid.bid_mw))
+    def best_equal_bid() -> _Ticks:
+        top = grid.steps(bid.max_compliant_bid_mw if bid.limit is Limit.PEAK else bid.bid_mw)
         if bid.max_bid_mw is not None:
-            top = min(top, int(bid.max_bid_mw * per_mw + 1e-6))
-        return statements.get(climb(lambda tick: (tick, tick), top, round(per_mw * bid.bid_mw)))
-    up, down = round(per_mw * bid.up_mw), round(per_mw * bid.down_mw)
-    top = max(up, down, 1)
-    first = climb(lambda tick: (tick * up // top, tick * down // top), top, top)
-    second = climb(lambda tick: (tick, first[1]), up, first[0])
-    return statements.get(climb(lambda tick: (second[0], tick), down, second[1]))
+            top = min(top, grid.steps(bid.max_bid_mw))
+        return climb(lambda tick: (tick, tick), top, grid.steps(bid.bid_mw))
+
+    def best_pair() -> _Ticks:
+        up, down = grid.steps(bid.up_mw), grid.steps(bid.down_mw)
+        top = max(up, down, 1)
+        first = climb(lambda tick: (tick * up // top, tick * down // top), top, top)
+        second = climb(lambda tick: (tick, first[1]), up, first[0])
+        return climb(lambda tick: (second[0], tick), down, second[1])
+
+    return statements.get(run_search(simulation.market, equal_bid=best_equal_bid, pair=best_pair))
 
 
 @names_its_signal
@@ -114,7 +122,7 @@ def revenue(
     market, economics = simulation.market, economics or Economics.of(simulation.market)
     matched = tariff(simulation, economics, prices, energy_prices)
     simulation = fitted(simulation, priced_rule(rule, market, economics, prices))
-    if down_mw is not None and not market.split:
+    if down_mw is not None and DOWN not in market.products:
         raise InputError('down_mw needs a market that bids up and down apart, such as "up-down".')
     if down_mw is None:
         offer = simulation.offer(checked_bid(bid_mw))

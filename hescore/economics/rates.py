@@ -71,7 +71,8 @@ class Quotes(NamedTuple):
         usual_ratio, notes = simulation.score_rule.mileage_ratio, tuple[str, ...]()
         if self.prices is None:
             up, down = economics.directed_prices
-            capability = up + down if market.split else economics.capability_price
+            by_series = {"capability": economics.capability_price, "up": up, "down": down}
+            capability = sum(by_series[product.price_series] for product in market.products)
             typed = capability, economics.performance_price, usual_ratio, up, down
             rates = {key: np.full(count, value) for key, value in zip(RATES, typed, strict=False)}
         else:

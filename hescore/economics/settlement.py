@@ -95,15 +95,18 @@ def _is_flat(simulation: Simulation, offer: Offer) -> bool:
 
 def _admitted(simulation: Simulation, offer: Offer) -> Offer:
     """A flat offer in other windows, cut to what the market's cap admits in each."""
-    wanted_mw, market, room = (offer.up_mw[0], offer.down_mw[0]), simulation.market, simulation.room
+    market, room = simulation.market, simulation.room
+    wanted_mw = {"up": offer.up_mw[0], "down": offer.down_mw[0]}
     if not simulation.operation.cap:
-        return simulation.offer(*wanted_mw)
-    most_mw = np.array(
-        [room.up_mw, room.down_mw] if market.split else [simulation.capability_mw] * 2
-    )
-    if market.smallest_offer_mw:
-        most_mw = np.floor(most_mw / market.offer_step_mw + 1e-6) * market.offer_step_mw
-    return simulation.offer(*np.minimum(most_mw, np.array(wanted_mw)[:, None]))
+        return simulation.offer(wanted_mw["up"], wanted_mw["down"])
+    admitted_mw = {}
+    for product in market.products:
+        most_mw = np.min(product.covered(room.up_mw, room.down_mw), axis=0)
+        if not market.takes_any_size:
+            most_mw = market.offer_grid.rounded_down(most_mw)
+        for direction in product.directions:
+            admitted_mw[direction] = np.minimum(most_mw, wanted_mw[direction])
+    return simulation.offer(admitted_mw["up"], admitted_mw["down"])
 
 
 def _by_market(
@@ -170,9 +173,8 @@ def _columns(simulation: Simulation, used: Ledger, economics: Economics, prices:
         "down_price": prices.down,
         "capability_per_mw": prices.capability * windows.hours_each,
     }
-    if simulation.market.split:
-        unscored = np.isnan(used.score)  # as a window with no offer is
-        columns["up_score"], columns["down_score"] = np.where(unscored, np.nan, used.parts)
+    for product, scores in zip(used.scores.products, used.scores.values, strict=True):
+        columns[product.key("score")] = scores[:, 0]
     return columns
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,8 @@ from hescore.markets.market import Market
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.windows import Windows
+from hescore.simulation.scores import ProductFigures, Scores
 from hescore.simulation.settings import Operation
-from hescore.simulation.sweeps import passes
 from hescore.support.arrays import Floats
 from hescore.support.displayed import Displayed
 
@@ -81,7 +82,7 @@ class Statement(Displayed):
 
     @property
     def currency(self) -> str:
-        """USD or EUR."""
+        """The ISO code of the market's currency, such as USD."""
         return self.market.currency
 
     @property
@@ -125,21 +126,39 @@ class Statement(Displayed):
         """The same for a year of 8,760 hours, on its `basis`."""
         return self.a_year[column]
 
+    def _scores(self, columns: dict[str, Floats], up_mw: Floats, down_mw: Floats) -> Scores:
+        rule = self.operation.score_rule
+        values = np.array([columns[product.key("score")] for product in rule.products])
+        return Scores(
+            values[..., None], up_mw[:, None], down_mw[:, None], rule.products, rule.graded
+        )
+
+    @cached_property
+    def scores(self) -> Scores:
+        """The offer's scores in the signal's windows, by product."""
+        return self._scores(self.columns, self.offer.up_mw, self.offer.down_mw)
+
+    def by_product(self, threshold: float) -> tuple[ProductFigures, ...]:
+        """Return the largest MW, the mean score and the compliance of each product."""
+        return self.scores.by_product(threshold)
+
     @property
     def mean_score(self) -> float | None:
         """Over the windows that have an offer; None if there is none, or no score."""
-        scores = self.columns["score"][~np.isnan(self.columns["score"])]
-        return float(scores.mean()) if scores.size and self.operation.score_rule.graded else None
+        means = self.scores.mean_score
+        return None if means is None or np.isnan(means[0]) else float(means[0])
 
     def compliance(self, threshold: float, *, yearly: bool = False) -> float:
         """The share of scored windows that reach the threshold; of a pair, the worse side's.
 
         The ``yearly`` one differs only where the year meets another availability than the signal.
         """
-        columns = self.year_columns if yearly else self.columns
-        names = ("up_score", "down_score") if self.market.split else ("score",)
-        sides = (columns[name][~np.isnan(columns[name])] for name in names)
-        return min((float(passes(s, threshold).mean()) for s in sides if s.size), default=1.0)
+        scores = self.scores
+        if yearly:
+            scores = self._scores(
+                self.year_columns, np.array([self.up_mw]), np.array([self.down_mw])
+            )
+        return float(np.nan_to_num(scores.compliance(threshold)[0], nan=1.0))
 
     @property
     def yearly_credits(self) -> float:
@@ -220,8 +239,7 @@ class Statement(Displayed):
         absent |= {c for key in _PRICED.keys() - set(self.market.pay.prices) for c in _PRICED[key]}
         absent |= {c for c in self.columns if c.startswith("baseline_")} - {"baseline_profit"}
         frame = pd.DataFrame({**times, "bid_mw": self.offer.bid_mw, **self.columns})
-        offered = ["up_mw", "down_mw"] * self.market.split + ["basepoint_mw"]
+        offered = [*self.market.mw_keys, "basepoint_mw"]
         frame = frame.assign(**{name: getattr(self.offer, name) for name in offered})
         frame = frame.drop(columns=[*absent, "capability_per_mw"], errors="ignore")
-        graded = self.operation.score_rule.graded
-        return frame if graded else frame.rename(columns={"score": "complies"})
+        return frame.rename(columns={"score": self.operation.score_rule.score_column})

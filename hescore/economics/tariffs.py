@@ -11,6 +11,7 @@ from hescore.economics.rates import Quotes, Rates, Timeline, shares, sliced
 from hescore.economics.year import Year, by_hour_of_day, year_of
 from hescore.errors import require
 from hescore.markets.market import Market
+from hescore.markets.products import UP
 from hescore.model.periods import Periods
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.simulation.settings import BidRule
@@ -90,7 +91,7 @@ def _doubts(simulation: Simulation, quotes: Quotes) -> Iterator[str]:
     if simulation.gen_profile is not None and economics.fuel_cost == usual.fuel_cost:
         yield f"The generator pays {economics.fuel_cost:g} a MWh for fuel. For PV or wind, set 0."
     directed = (economics.up_price, economics.down_price) != (None, None)
-    if directed and not market.split:
+    if directed and UP not in market.products:
         yield "This market has one price for both directions, so up and down prices are not used."
     typed = economics.capability_price not in (usual.capability_price, Economics.capability_price)
     if prices and (typed or directed or economics.performance_price != usual.performance_price):
@@ -108,7 +109,7 @@ def priced_rule(
     >>> priced_rule(BidRule(), UP_DOWN, Economics(up_price=9, down_price=3)).up_share
     0.75
     """
-    if not market.split:
+    if UP not in market.products:
         return rule
     up, down = directed_prices(*economics.directed_prices, prices)
     if prices is not None:

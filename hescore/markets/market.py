@@ -7,10 +7,13 @@ from dataclasses import KW_ONLY, dataclass, field
 from weakref import WeakKeyDictionary
 
 from hescore.errors import InputError
+from hescore.markets.offer_grid import OfferGrid
 from hescore.markets.pay import BY_WINDOW, Pay
+from hescore.markets.products import BOTH, Product
 from hescore.markets.scores import SCORES
 from hescore.markets.scores.pjm import TIMEZONE, Standing
 from hescore.markets.scores.rule import ScoreRule
+from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.signal import Quantity, Signal
 from hescore.support.arrays import Floats
@@ -58,7 +61,7 @@ class Recharging:
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """One market. The defaults are those of the paper's."""
+    """One market. Most defaults are those of the paper's market."""
 
     name: str
     label: str
@@ -78,7 +81,8 @@ class Market:
     judges_parts: bool = False  # each part of a window, rather than the whole, may forfeit
 
     offer_step_mw: float = 0.1
-    smallest_offer_mw: float = 0.0  # above 0, every bid is a whole number of steps
+    smallest_offer_mw: float = 0.0  # it is rounded up to a whole number of steps, at least one
+    takes_any_size: bool = False  # a bid need not be whole steps, and there is no smallest offer
     battery_limits: Callable[[Plant], BatteryLimits] = battery_power
     reach_s: float = math.inf  # generator and load count for what they can move in this time
     sustain_h: float = 0.25  # how long a plan keeps the battery able to hold its part
@@ -96,6 +100,9 @@ class Market:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "unused", self.unused | self.pay.unused)
+        if not self.takes_any_size:
+            grid = self.offer_grid
+            object.__setattr__(self, "smallest_offer_mw", grid.mw(grid.smallest_steps))
 
     def __str__(self) -> str:
         return self.label
@@ -104,6 +111,39 @@ class Market:
     def split(self) -> bool:
         """Whether up and down are bid apart."""
         return self.score is not None and self.score.split
+
+    @property
+    def products(self) -> tuple[Product, ...]:
+        """What the market buys: regulation in both directions as one product, or up and down."""
+        return self.score.products if self.score else (BOTH,)
+
+    @property
+    def offer_grid(self) -> OfferGrid:
+        """The sizes in which the market takes offers."""
+        return OfferGrid(self.offer_step_mw, self.smallest_offer_mw)
+
+    @property
+    def mw_keys(self) -> tuple[str, ...]:
+        """The keys that state an offer's size: ``bid_mw``, and then each other product's key."""
+        return tuple(dict.fromkeys(product.mw_key for product in (BOTH, *self.products)))
+
+    def by_product(self, offer: Offer) -> dict[Product, Floats]:
+        """Return the MW that an offer holds of each product, with one value a window."""
+        return {product: product.mw(offer.up_mw, offer.down_mw) for product in self.products}
+
+    def standing_of(
+        self, scores: Floats, parts: Callable[[], Floats], window_s: int, forfeit_below: float
+    ) -> Standing | None:
+        """Judge the windows' scores by the market's forfeit and disqualification, if it has any.
+
+        ``parts`` gives the parts × windows, and is called only if the market judges each part.
+        """
+        if self.standing is None:
+            return None
+        if not self.judges_parts:
+            return self.standing(scores, window_s, forfeit_below)
+        by_part = parts()
+        return self.standing(by_part.T.ravel(), window_s // len(by_part), forfeit_below)
 
     def score_rule(self, chosen: str, basis_minutes: int) -> ScoreRule:
         """Its own rule, or else the one that the user chose."""

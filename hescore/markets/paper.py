@@ -14,4 +14,5 @@ PAPER = Market(
     operator="PJM",
     successor="pjm",
     standing=standing,
+    takes_any_size=True,
 )

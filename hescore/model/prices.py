@@ -20,7 +20,16 @@ ONE_SIGNAL_FROM_S = pd.Timestamp("2025-10-01", tz=MARKET_TIMEZONE).timestamp()
 
 _SYMMETRIC = ("capability", "performance", "mileage_ratio")
 _SPLIT = ("up", "down")
-CURRENCY_SYMBOLS = {"USD": "$", "EUR": "€", "GBP": "£"}
+_CURRENCY_SIGNS = {"USD": "$", "EUR": "€", "GBP": "£"}
+
+
+def currency_sign(currency: str) -> str:
+    """Return the sign of a currency, or its ISO code if it has no well-known sign.
+
+    >>> currency_sign("GBP"), currency_sign("CHF")
+    ('£', 'CHF')
+    """
+    return _CURRENCY_SIGNS.get(currency, currency)
 
 
 class _ByInterval(Displayed):
@@ -61,7 +70,7 @@ class _ByInterval(Displayed):
     @property
     def unit(self) -> str:
         """The prices' unit, such as €/MWh."""
-        money = self.currency and CURRENCY_SYMBOLS.get(self.currency, self.currency)
+        money = self.currency and currency_sign(self.currency)
         return f"{money}/{self._PER}" if money else f"per {self._PER}"
 
     def check_currency(self, currency: str | None) -> None:

@@ -29,10 +29,7 @@ def draft_stride(setup: Setup) -> int:
 
 
 def score_flat(setup: Setup, up_mw: Floats, down_mw: Floats, basepoints_mw: Floats) -> Floats:
-    """Sides × windows × offers, for offers of the same MW in every window, ascending.
-
-    There is one side, or up and down under a split rule.
-    """
+    """Return products × windows × offers, for ascending offers of the same MW in every window."""
     windows, rule = setup.windows, setup.rule
     setup.checkpoint(0, len(windows))
     least, most = setup.range_mw
@@ -41,7 +38,8 @@ def score_flat(setup: Setup, up_mw: Floats, down_mw: Floats, basepoints_mw: Floa
         room_mw = float(up_room[0]), float(down_room[0])
         return sweep_by_runs(windows, setup.plant, room_mw, up_mw, carry=setup.limits.carry)[None]
 
-    by_offer = np.ones((len(up_mw), 1 + rule.split, len(windows)))  # as every summary reads them
+    # Each offer's scores lie together in memory, as every summary reads them.
+    by_offer = np.ones((len(up_mw), len(rule.products), len(windows)))
     scores, first = by_offer.transpose(1, 2, 0), 0
     if _is_prompt(setup):
         # What generator and load can follow alone is tracked perfectly, whatever the SoC.
@@ -55,7 +53,7 @@ def score_flat(setup: Setup, up_mw: Floats, down_mw: Floats, basepoints_mw: Floa
         offers = Offers(*np.broadcast_arrays(*sizes, basepoints_mw[:, None]))
         for block in blocks(setup, offers, span=span):
             parts = block.scores[..., : stop - start]
-            scores[:, block.rows, columns] = parts if rule.split else rule.overall(parts)
+            scores[:, block.rows, columns] = rule.by_product(parts)
 
     count = len(up_mw) - first
     if setup.limits.carry:  # each window needs the one before, so the cores share the offers

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from hescore.markets.scores.rule import ScoreRule
 from hescore.model.offer import Offer
 from hescore.model.plant import SOC_TOLERANCE
 from hescore.model.windows import HOUR_S
+from hescore.simulation.scores import Scores
 from hescore.simulation.setup import Setup, soc_of
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.stepping import Block, Detail, Offers, blocks
@@ -26,6 +29,7 @@ class Ledger:
     """
 
     offer: Offer
+    rule: ScoreRule
     parts: Floats  # the score rule's parts × windows
     moves_mw: Floats  # periods × windows: how recharging moved the basepoint
     exported_mwh: Floats  # slices × windows: the net export, if it was asked for in slices
@@ -45,6 +49,11 @@ class Ledger:
     sold_mwh: Floats
     stress: Floats  # that of `Rainflow`, or 0 if no wear was asked for
 
+    @cached_property
+    def scores(self) -> Scores:
+        """The scores by product, which give the compliance and the paid MW."""
+        return Scores.of_parts(self.rule, self.parts, self.offer.up_mw, self.offer.down_mw)
+
     @property
     def bid_mw(self) -> Floats:
         """The offer's."""
@@ -60,7 +69,7 @@ class Ledger:
         return self.offer.to_frame().assign(**{name: getattr(self, name) for name in _COLUMNS})
 
 
-_COLUMNS = [f.name for f in fields(Ledger)[4:]]
+_COLUMNS = [f.name for f in fields(Ledger)[5:]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +118,7 @@ def replay(
     return [
         Ledger(
             offer,
+            setup.rule,
             rows[slices:],
             rows[len(_COLUMNS) : periods],
             rows[periods:slices],

@@ -21,6 +21,7 @@ from hescore.model.signal import Signal
 from hescore.model.windows import Windows
 from hescore.simulation.headroom import Room, basepoint_of, check_reach
 from hescore.simulation.kernels import draft_stride, score_flat
+from hescore.simulation.scores import Scores
 from hescore.simulation.settings import LARGEST_BID_MW, Operation
 from hescore.simulation.setup import Band, Setup, kernel_limits, kernel_trading, no_trading
 from hescore.simulation.sweeps import Sweep
@@ -193,14 +194,19 @@ class Simulation:
         """Score every window at each bid."""
         bids = checked_bids(bids_mw)
         ascending, columns = np.unique(bids, return_inverse=True)
-        sides = self.score_pairs(ascending, ascending)
+        scores = self.scores(ascending, ascending)
         if not np.array_equal(ascending, bids):
-            sides = read_only(sides[..., columns])
-        scores = read_only(self.score_rule.overall(sides))
-        return Sweep(read_only(bids), scores, sides if self.score_rule.split else None)
+            values = read_only(scores.values[..., columns])
+            scores = replace(scores, values=values, up_mw=bids[None], down_mw=bids[None])
+        return Sweep.of(scores)
+
+    def scores(self, up_mw: Floats, down_mw: Floats) -> Scores:
+        """Score offers that are the same in every window. ``up_mw`` must ascend."""
+        rule, values = self.score_rule, self.score_pairs(up_mw, down_mw)
+        return Scores(values, up_mw[None], down_mw[None], rule.products, rule.graded)
 
     def score_pairs(self, up_mw: Floats, down_mw: Floats) -> Floats:
-        """Sides × windows × offers, at flat offers that ascend. See `kernels.score_flat`."""
+        """Return the values of `scores`, as products × windows × offers."""
         if len(up_mw) * len(self.windows) > _MOST_SCORES:
             raise InputError(
                 f"{len(up_mw):,} bids × {len(self.windows):,} windows is more than the "

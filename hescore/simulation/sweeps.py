@@ -1,32 +1,16 @@
 """The score of every window at every bid."""
 
-import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from hescore.markets.products import DOWN, UP
+from hescore.simulation.scores import Scores
 from hescore.simulation.settings import BidRule
-from hescore.support.arrays import Bools, Floats, Ints
+from hescore.support.arrays import Bools, Floats, Ints, read_only
 from hescore.support.displayed import Displayed
-
-# A score that equals the threshold on paper must not fail it by rounding.
-SCORE_TOLERANCE = 1e-12
-
-
-def passes(scores: Floats | float, threshold: float) -> Bools:
-    """Which scores reach the threshold."""
-    return np.asarray(scores >= threshold - SCORE_TOLERANCE)
-
-
-def windows_needed(gamma: float, windows: int) -> int:
-    """⌈γH⌉, the windows that must comply.
-
-    >>> windows_needed(0.07, 100)  # 0.07 * 100 is 7.000000000000001 in floating point
-    7
-    """
-    return max(1, math.ceil(round(gamma * windows, 9)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,22 +25,33 @@ class Sweep(Displayed):
     scores: Floats = field(repr=False)
     sides: Floats | None = field(default=None, repr=False)
 
+    @classmethod
+    def of(cls, scores: Scores) -> "Sweep":
+        """Make the sweep of bids that are equal in both directions from their scores."""
+        sides = scores.values if len(scores.products) > 1 else None
+        return cls(read_only(scores.up_mw[0]), read_only(scores.overall), sides)
+
     def chosen(self, columns: Ints) -> "Sweep":
         """Some of the bids."""
         sides = None if self.sides is None else self.sides[..., columns]
         return Sweep(self.bids_mw[columns], self.scores[:, columns], sides)
 
-    def _judged(self) -> list[Floats]:
-        """The tables that must each comply."""
-        if self.sides is None:
-            return [self.scores]
-        scored = (side[~np.isnan(side[:, 0])] for side in self.sides)
-        return [side for side in scored if len(side)]
+    @cached_property
+    def _overall(self) -> Scores:
+        """Each window's one score. A sweep averages these even where they only pass or fail."""
+        return Scores(self.scores[None], self.bids_mw[None], self.bids_mw[None])
 
     @cached_property
+    def _judged(self) -> Scores:
+        """The scores of the products, which must each comply."""
+        if self.sides is None:
+            return self._overall
+        return Scores(self.sides, self.bids_mw[None], self.bids_mw[None], (UP, DOWN))
+
+    @property
     def mean_score(self) -> Floats:
         """E[xₚ] at each bid."""
-        return np.asarray(self.scores.mean(axis=0))
+        return np.asarray(self._overall.mean_score)
 
     @cached_property
     def score_std(self) -> Floats:
@@ -66,25 +61,20 @@ class Sweep(Displayed):
     @property
     def paid_mw(self) -> Floats:
         """C·E[xₚ] at each bid, to which the paper's revenue is proportional."""
-        return self.bids_mw * self.mean_score
+        return self._overall.paid_mw
 
     def score_quantile(self, gamma: float = 0.9) -> Floats:
         """The score that a share γ of windows reach: the ⌈γH⌉-th largest, not interpolated."""
-        gamma, quantiles = BidRule(gamma=gamma).gamma, []
-        for table in self._judged():
-            needed = windows_needed(gamma, len(table))
-            quantiles.append([np.partition(column, -needed)[-needed] for column in table.T])
-        return np.asarray(np.min(quantiles, axis=0))
+        return self._judged.quantile(BidRule(gamma=gamma).gamma)
 
     def compliance(self, threshold: float = 0.75) -> Floats:
         """The share of windows that score at least ``threshold``, at each bid."""
-        threshold = BidRule(threshold=threshold).threshold
-        shares = [np.count_nonzero(passes(t, threshold), axis=0) / len(t) for t in self._judged()]
-        return np.asarray(np.min(shares, axis=0))
+        return self._judged.compliance(BidRule(threshold=threshold).threshold)
 
     def complies(self, gamma: float = 0.9, threshold: float = 0.75) -> Bools:
         """Which bids meet the chance constraint."""
-        return passes(self.score_quantile(gamma), BidRule(threshold=threshold).threshold)
+        rule = BidRule(gamma=gamma, threshold=threshold)
+        return self._judged.complies(rule.gamma, rule.threshold)
 
     def to_frame(self, gamma: float = 0.9, threshold: float = 0.75) -> pd.DataFrame:
         """The paper's Table II: one row a bid."""

@@ -75,8 +75,8 @@ class Asymmetry(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         """The rows, and the points of the curves."""
-        split = self.simulation is not None and self.simulation.market.split
-        points = [point for curve in self.curves for point in curve.rows(split)]
+        products = self.simulation.market.products if self.simulation else ()
+        points = [point for curve in self.curves for point in curve.rows(products)]
         return {"rows": [vars(row) for row in self.rows], "curves": points}
 
     def to_frame(self) -> pd.DataFrame:

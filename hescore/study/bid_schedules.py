@@ -9,7 +9,6 @@ import pandas as pd
 from hescore.bidding.arguments import Settings, configured
 from hescore.bidding.basepoint import fitted
 from hescore.bidding.search import BidSearch
-from hescore.dispatch.controller_comparison import Run
 from hescore.errors import InputError
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
@@ -105,7 +104,7 @@ def bids_by_hour(simulation: Simulation, rule: BidRule) -> Schedule:
         caps = np.tile(caps_mw, len(days)) if simulation.operation.cap else None
         weights = np.kron(days, np.eye(24)).astype(np.float64)
         ticks = search.solve_cases(24 * folds + hours, weights, caps)
-        return np.array([search.to_mw(tick) for tick in ticks])
+        return search.grid.mw(ticks)
 
     bids, every = bids_mw(np.ones((1, count))), np.ones(24, dtype=bool)
     own = _run(simulation, rule, np.arange(24), bids, hours, every)
@@ -152,7 +151,7 @@ def walk_days(simulation: Simulation, rule: BidRule, lookback_days: int = 28) ->
     age = np.maximum(np.arange(len(days)), first)[:, None] - np.arange(len(days))
     search = BidSearch(simulation, rule)
     ticks = search.solve_cases(groups, ((age > 0) & (age <= lookback_days)).astype(np.float64))
-    bids = np.array([search.to_mw(tick) for tick in ticks])
+    bids = search.grid.mw(ticks)
     return _run(simulation, rule, days, bids, groups, np.arange(len(days)) >= first)
 
 
@@ -166,12 +165,13 @@ def _run(
     run_mw: Floats | None = None,
 ) -> Schedule:
     run = ledger(simulation, simulation.offer(bids_mw[groups] if run_mw is None else run_mw))
-    sides = Run(simulation, run, rule.threshold).passed
-    worse = sides[sides[counted[groups]].mean().fillna(1).idxmin()].to_numpy()
-    entered, passed = (
-        np.bincount(groups, flags, len(periods)).astype(np.float64)[counted]
-        for flags in (~np.isnan(worse), worse == 1)
+    scores = run.scores.in_periods(counted[groups])
+    worst = np.nan_to_num(scores.product_compliance(rule.threshold)[:, 0], nan=1.0).argmin()
+    entered, passed = run.scores.tally(rule.threshold, groups, len(periods))
+    return Schedule(
+        periods[counted],
+        bids_mw[counted],
+        entered[worst, counted],
+        passed[worst, counted],
+        float(np.nan_to_num(scores.paid_mw[0])),
     )
-    earned = run.score if simulation.score_rule.graded else 1.0
-    paid_mw = float(np.nan_to_num(run.bid_mw * earned)[counted[groups]].mean())
-    return Schedule(periods[counted], bids_mw[counted], entered, passed, paid_mw)

@@ -12,16 +12,13 @@ import numpy as np
 from hescore.bidding.basepoint import fitted
 from hescore.bidding.causes import Cause
 from hescore.bidding.checks import unbroken_compliance
+from hescore.bidding.near_cap import best_near_cap
 from hescore.bidding.optimal import Bid, Limit, find_bid
-from hescore.bidding.search import bid_step_mw
 from hescore.simulation.settings import LARGEST_BID_MW, BidRule
 from hescore.simulation.simulation import Simulation
-from hescore.simulation.sweeps import Sweep
 from hescore.study.executors import Progress, Task, run_tasks
 from hescore.support.arrays import Floats
-from hescore.support.lanes import LANES
 
-_PAIR_STEPS = 4  # tried under the cap in each direction
 _AROUND = np.array([0.01, 0.8, 0.9, 0.95, 1, 1.05, 1.12, 1.2])  # times C*
 
 
@@ -58,13 +55,13 @@ class BidSummary:
     @classmethod
     def of(cls, bid: Bid, *, explained: bool = False) -> Self:
         """The figures of a bid, at the cost of a few more replays."""
-        simulation, pair = bid.simulation, bid.pair
-        is_known = simulation.operation.carry and pair is None
+        simulation = bid.simulation
+        is_known = simulation.operation.carry and bid.up_mw == bid.down_mw == bid.bid_mw
         outcome = cls(
             bid.bid_mw,
             bid.up_mw,
             bid.down_mw,
-            bid.paid_mw if pair is None else pair.paid_mw,
+            bid.best.paid_mw,
             bid.paid_mw,
             bid.basepoint_mw,
             simulation.lean,
@@ -135,60 +132,22 @@ def _find(rule: BidRule, explained: bool, simulation: Simulation) -> Floats:
 
 
 def near_cap(simulation: Simulation, rule: BidRule) -> BidSummary | None:
-    """The outcome of a running plant, if the few offers just under the cap prove what it is.
-
-    No offer is paid for more than its size. So one that complies, and is paid more than the size
-    of every offer that was not tried, is the best. That spares the search its dearest sweeps.
-    """
-    operation, market, room = simulation.operation, simulation.market, simulation.room
-    if rule.cautious or not (operation.cap and operation.carry):
+    """Return the summary of a running plant's bid, if the offers just under the cap prove it."""
+    proved = best_near_cap(simulation, rule)
+    if proved is None:
         return None
-    per_mw = round(1 / bid_step_mw(simulation), 9)
-    tops = [
-        math.floor(per_mw * min(rule.max_bid_mw or math.inf, mw.min()) + 1e-6)
-        for mw in (room.up_mw, room.down_mw)
-    ]
-    bids_mw = np.arange(max(min(tops) - LANES, 0) + 1, min(tops) + 1) / per_mw
-    if not bids_mw.size or bids_mw[0] < market.smallest_offer_mw - 1e-9:
-        return None
-    sweep, graded = simulation.sweep(bids_mw), simulation.score_rule.graded
-    paid = (sweep.paid_mw if graded else bids_mw) * sweep.complies(rule.gamma, rule.threshold)
-    best = int(paid.argmax())
-    if paid[best] <= bids_mw[0] - 1 / per_mw + 1e-9:
-        return None
-    bid_mw, paid_mw = float(bids_mw[best]), float(paid[best])
-    compliance = float(sweep.compliance(rule.threshold)[best])
-    equal = BidSummary(
-        *(bid_mw, bid_mw, bid_mw, paid_mw, paid_mw),
-        round(simulation.basepoint_mw, 9),
-        simulation.lean,
-        float(sweep.mean_score[best]) if graded else None,
-        compliance,
-        compliance,
-    )
-    return _pair_near_cap(simulation, rule, tops, per_mw, equal) if market.split else equal
-
-
-def _pair_near_cap(
-    simulation: Simulation, rule: BidRule, tops: Sequence[int], per_mw: float, equal: BidSummary
-) -> BidSummary | None:
-    if min(tops) < _PAIR_STEPS or not simulation.windows.requests.any(axis=1).all():
-        return None
-    ticks = (np.arange(top - _PAIR_STEPS, top) + 1 for top in tops)
-    pairs_mw = np.reshape(np.meshgrid(*ticks, indexing="ij"), (2, -1)) / per_mw
-    sides, shares = simulation.score_pairs(*pairs_mw), np.array(rule.price_shares)
-    sweep = Sweep(pairs_mw[0], sides[0], sides)
-    paid = shares @ (pairs_mw * np.nanmean(sides, axis=1))
-    paid *= sweep.complies(rule.gamma, rule.threshold)
-    best = int(paid.argmax())
-    if paid[best] <= (shares @ tops - shares.min() * _PAIR_STEPS) / per_mw + 1e-9:
-        return None
-    return replace(
-        equal,
-        up_mw=float(pairs_mw[0, best]),
-        down_mw=float(pairs_mw[1, best]),
-        paid_mw=float(paid[best]),
-        compliance_without_resets=float(sweep.compliance(rule.threshold)[best]),
+    equal, best = proved
+    return BidSummary(
+        bid_mw=equal.up_mw,
+        up_mw=best.up_mw,
+        down_mw=best.down_mw,
+        paid_mw=best.paid_mw,
+        equal_paid_mw=equal.paid_mw,
+        basepoint_mw=round(simulation.basepoint_mw, 9),
+        lean=simulation.lean,
+        mean_score=equal.mean_score,
+        compliance=equal.compliance,
+        compliance_without_resets=best.compliance,
     )
 
 

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from hescore.markets.products import UP, Product
 from hescore.model.plant import LARGEST_MW, Plant
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
@@ -70,10 +71,11 @@ class RatingCurve:
         """The point of a rating, if it has one."""
         return next((point for point in self.points if point.rating_mw == mw), None)
 
-    def rows(self, split: bool) -> list[dict[str, Any]]:
+    def rows(self, products: tuple[Product, ...]) -> list[dict[str, Any]]:
         """One row a rating and basepoint."""
         names = ["basepoint_mw", "bid_mw", "mean_score", "compliance_without_resets"]
-        names += ["up_mw", "down_mw", "paid_mw", "equal_paid_mw"] * split
+        if UP in products:
+            names += ["up_mw", "down_mw", "paid_mw", "equal_paid_mw"]
         return [
             {"asset": self.asset, "rating_mw": point.rating_mw, "basepoint": basepoint}
             | {name: getattr(outcome, name) for name in names}

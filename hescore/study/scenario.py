@@ -7,6 +7,7 @@ from typing import Any, Self
 from hescore.economics.assumptions import Economics
 from hescore.errors import InputError
 from hescore.markets.market import Market
+from hescore.markets.products import UP
 from hescore.model.plant import Plant
 from hescore.model.prices import Prices
 from hescore.simulation.headroom import check_reach
@@ -59,7 +60,7 @@ class Scenario:
 
     def with_prices(self, prices: Prices | None) -> Self:
         """The same, with a best pair that follows this file's prices, or else the typed ones."""
-        if not self.market.split:
+        if UP not in self.market.products:
             return self
         from hescore.economics.tariffs import priced_rule  # it brings in Numba
 

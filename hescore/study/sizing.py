@@ -18,6 +18,7 @@ from hescore.economics.assumptions import Economics
 from hescore.economics.tariffs import Tariff, priced_rule, tariff
 from hescore.errors import InputError
 from hescore.markets.market import Market
+from hescore.markets.products import BOTH
 from hescore.model.plant import Plant
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
@@ -184,8 +185,7 @@ def _row(plant: Plant, economics: Economics, market: Market, own: Appraisal) -> 
     return {name: getattr(plant, name) for name in (*RATINGS, "gen_min_mw")} | {
         "capability_mw": own.capability_mw,
         "optimal_bid_mw": own.optimal_bid_mw,
-        "bid_mw": round((run.up_mw + run.down_mw) / 2, 12),
-        **({"up_mw": run.up_mw, "down_mw": run.down_mw} if market.split else {}),
+        **{p.mw_key: round(p.mw(run.up_mw, run.down_mw), 12) for p in (BOTH, *market.products)},
         "profit": run.profit,
         "ageing": run.ageing(plant, economics),
         "capital": finance.capital_usd(plant, economics),

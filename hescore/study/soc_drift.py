@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hescore.bidding.search import SEARCH_END_KNEES, resolution_mw
+from hescore.bidding.offers import fine_grid
+from hescore.bidding.search import SEARCH_END_KNEES
 from hescore.dispatch.realtime import dispatch_window
 from hescore.dispatch.trace import Dispatch
 from hescore.model.plant import LARGEST_MW, Plant
@@ -47,18 +48,19 @@ def extreme_case(simulation: Simulation, asset: Asset, window: int) -> Extreme:
     battery_mw = reference_mw(simulation.plant)
     ratings = {asset: min(_EXTREME * battery_mw, LARGEST_MW), other_asset(asset): 0.0}
     plant = resized(simulation.plant, **ratings)
-    step = resolution_mw(simulation.plant)
+    grid = fine_grid(simulation.plant)
 
     def at(tick: int) -> Extreme:
-        bid_mw = round(tick * step, 9)
+        bid_mw = grid.mw(tick)
         return Extreme(asset, bid_mw, drift(simulation, plant, bid_mw, window))
 
     free = 0
-    for bound in np.geomspace(1, SEARCH_END_KNEES * plant.beta2_mw / step, 48).astype(int).tolist():
+    end = grid.in_steps(SEARCH_END_KNEES * plant.beta2_mw)
+    for bound in np.geomspace(1, end, 48).astype(int).tolist():
         if at(bound).dispatch.soc_binds:
             while bound - free > 1:
                 middle = (free + bound) // 2
                 free, bound = (free, middle) if at(middle).dispatch.soc_binds else (middle, bound)
             return at(bound)
         free = bound
-    return at(round(_PAPERS_BID * battery_mw / step))
+    return at(round(grid.in_steps(_PAPERS_BID * battery_mw)))

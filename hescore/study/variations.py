@@ -10,7 +10,7 @@ import numpy as np
 from hescore.errors import InputError
 from hescore.markets import MARKETS
 from hescore.markets.market import Market
-from hescore.model.prices import CURRENCY_SYMBOLS
+from hescore.model.prices import currency_sign
 from hescore.study.scenario import Scenario
 from hescore.support.lists import parse_values, round_up
 from hescore.support.parameters import Declared, Parameter, Value, choice, text
@@ -57,7 +57,7 @@ RESULTS = {
 
 def in_currency(words: str, *markets: Market) -> str:
     """A unit, with the markets' own signs for money."""
-    signs = dict.fromkeys(CURRENCY_SYMBOLS[market.currency] for market in markets)
+    signs = dict.fromkeys(currency_sign(market.currency) for market in markets)
     return words.replace("$", " or ".join(signs))
 
 

@@ -42,7 +42,7 @@ class Forecast:
 def known(simulation: Simulation, quotes: Quotes, prices: Tariff) -> Forecast:
     """What the settlement itself pays for a MW that scores in full, and for energy."""
     hours = simulation.windows.hours_each
-    full = np.ones((1 + simulation.score_rule.split, len(hours)))
+    full = np.ones((len(simulation.market.products), len(hours)))
     offers = simulation.offer(1.0, 0.0), simulation.offer(0.0, 1.0)
     paid = (np.sum(credits(simulation, quotes.economics, prices, o, full), axis=0) for o in offers)
     return Forecast(np.array([*(amount / hours for amount in paid), prices.energy]))

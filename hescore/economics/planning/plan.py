@@ -34,6 +34,7 @@ from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
+from hescore.simulation.scores import meets_gamma
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation, unwatched
 
@@ -187,7 +188,7 @@ class _Planner:
 
     def _complies(self, statements: tuple[Statement, ...]) -> bool:
         share = compliance_of(statements, self.rule.threshold)
-        return share is None or share >= self.rule.gamma - 1e-12
+        return share is None or meets_gamma(share, self.rule.gamma)
 
     def _settled(
         self, draft: Draft, expected: Forecast, trials: Sequence[Simulation], prices: Tariff

@@ -40,8 +40,10 @@ class _Rules:
         yield m.gen_down_mw[t] + m.load_down_mw[t] + m.battery_down_mw[t] == m.down_mw[t]
 
     def symmetry(self, m: Any, t: int) -> Any:
-        if not self.terms.split:
-            yield m.up_mw[t] == m.down_mw[t]
+        for product in self.terms.products:
+            first, *others = product.covered(m.up_mw[t], m.down_mw[t])
+            for other in others:
+                yield first == other
 
     def gen_range(self, m: Any, t: int) -> Any:
         yield m.gen_mw[t] + m.gen_up_mw[t] <= m.gen_high_mw[t]

@@ -53,7 +53,7 @@ class OfferPlan(Displayed):
 
     @property
     def currency(self) -> str:
-        """USD or EUR."""
+        """The ISO code of the market's currency, such as USD."""
         return self.simulation.market.currency
 
     @property
@@ -155,7 +155,7 @@ class OfferPlan(Displayed):
         end. ``regulation_price`` is for a MW and an hour. Only a replayed period has a ``profit``.
         """
         simulation, plant, ledger = self.simulation, self.terms.plant, self.replays[0].to_frame()
-        offer, split = self.offer, simulation.market.split
+        offer, market = self.offer, simulation.market
         up, down, energy = self.forecast.prices[:, : len(ledger)]
         soc = plant.soc_min + self.schedule.stored_mwh[:, 1] / (plant.battery_mwh or np.nan)
         scheduled = np.column_stack([self.schedule.powers_mw[:, 0], soc]).round(6).T + 0.0
@@ -164,15 +164,10 @@ class OfferPlan(Displayed):
             {
                 **ledger.filter(["start", "start_utc"]),
                 "hours": simulation.windows.hours_each,
-                "bid_mw": offer.bid_mw.round(9),
-                **({"up_mw": offer.up_mw, "down_mw": offer.down_mw} if split else {}),
+                **{key: getattr(offer, key).round(9) for key in market.mw_keys},
                 "basepoint_mw": offer.basepoint_mw,
                 **dict(zip(("gen_mw", "load_mw", "battery_mw", "soc"), scheduled, strict=True)),
-                **(
-                    {"up_price": up, "down_price": down}
-                    if split
-                    else {"regulation_price": up + down}
-                ),
+                **{f"{p.name}_price": sum(p.covered(up, down)) for p in market.products},
                 "energy_price": energy,
                 "planned_profit": np.sum(list(self.planned.values()), axis=0),
                 **({} if self.days else replayed),

@@ -13,11 +13,11 @@ from hescore.economics.planning.solver import NoPlanError, Outlook, Solver
 from hescore.economics.planning.terms import Terms
 from hescore.model.offer import AssetSchedule, Offer
 from hescore.model.windows import HOUR_S
+from hescore.simulation.scores import Scores
 from hescore.simulation.settings import BidRule
 from hescore.simulation.setup import soc_of
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.stepping import Offers, blocks, starting_state
-from hescore.simulation.sweeps import passes
 from hescore.simulation.wear import Rainflow
 from hescore.support.arrays import Floats
 
@@ -200,23 +200,12 @@ def _attempt(
         stress = copy.deepcopy(rainflow).finish()
         stored_mwh = state[0, 0] * windows.step_s / HOUR_S
         parts = [np.hstack(parts)]
-        paid = setup.rule.overall(parts[0]) if setup.rule.graded else np.ones(draft.done)
-        draft.learn(paid, wear_cost(plant, economics, stress).sum(), day + 1)
+        done = draft.offer
+        scores = Scores.of_parts(setup.rule, parts[0], done.up_mw, done.down_mw)
+        draft.learn(scores.paid_shares[:, 0], wear_cost(plant, economics, stress).sum(), day + 1)
         to_come = left - kept
         hoped = min(to_come, max(to_come / 8, 30 * kept))
-        if not _may_comply(simulation, offer, parts[0], rule, hoped):
+        if not scores.may_comply(rule.gamma, rule.threshold, hoped)[0]:
             return None
     progress(len(lengths), len(lengths))
     return PlanAttempt(draft)
-
-
-def _may_comply(
-    simulation: Simulation, offer: Offer, parts: Floats, rule: BidRule, hoped: float
-) -> bool:
-    """Whether the first periods comply in each direction, with ``hoped`` more that all pass."""
-    scores, sizes = parts, np.array([offer.up_mw, offer.down_mw])[:, : parts.shape[1]]
-    if not simulation.score_rule.split:
-        scores, sizes = simulation.score_rule.overall(parts)[None], sizes[:1]
-    scored = (sizes > 0) & ~np.isnan(scores)
-    failed = (scored & ~passes(scores, rule.threshold)).sum(axis=1)
-    return bool((failed <= (1 - rule.gamma) * (scored.sum(axis=1) + hoped) + 1e-9).all())

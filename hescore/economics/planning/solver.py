@@ -155,16 +155,14 @@ class Solver:
         )
 
     def _floored(self, offers_mw: Floats) -> Floats:
-        step = self.terms.step_mw
-        if step:
-            slack_mw = min(_NEGLIGIBLE_MW, step / 2)
-            offers_mw = (np.floor((offers_mw + slack_mw) / step) * step).round(9)
-        return np.where(offers_mw < max(self.terms.smallest_mw, _NEGLIGIBLE_MW), 0.0, offers_mw)
+        grid = self.terms.grid
+        rounded_mw = grid.rounded_down(offers_mw, min(grid.in_steps(_NEGLIGIBLE_MW), 0.5))
+        return np.where(rounded_mw < _NEGLIGIBLE_MW, 0.0, rounded_mw)
 
     def _round(self, kept: int) -> bool:
         """Bound the offers that are between steps, and say whether there were any."""
         step = self.terms.step_mw
-        ways = ("up_mw", "down_mw") if self.terms.split else ("up_mw",)
+        ways = [f"{product.directions[0]}_mw" for product in self.terms.products]
         columns = np.concatenate([self._columns[way][:kept] for way in ways])
         offers = self._values[columns]
         floors = self._floored(offers)

@@ -9,6 +9,8 @@ from scipy.optimize import isotonic_regression
 
 from hescore.economics.assumptions import Economics
 from hescore.economics.margins import trading_wear, wear_cost
+from hescore.markets.offer_grid import OfferGrid
+from hescore.markets.products import BOTH, Product
 from hescore.model.plant import Plant
 from hescore.model.windows import HOUR_S, Windows
 from hescore.simulation.simulation import Simulation
@@ -53,8 +55,8 @@ class Terms:
     regulation_wear: tuple[tuple[float, float], ...] = ()
     mean_up: float = 0.0
     mean_down: float = 0.0
-    split: bool = False
-    step_mw: float = 0.0
+    products: tuple[Product, ...] = (BOTH,)
+    step_mw: float = 0.1
     smallest_mw: float = 0.0
     largest_mw: float = math.inf
     battery_shares_mw: tuple[float, float] = (math.inf, math.inf)
@@ -63,6 +65,11 @@ class Terms:
     reach_min: float = 1.0
     move_min: float = _LONGEST_REACH_MIN
     steady: bool = False
+
+    @property
+    def grid(self) -> OfferGrid:
+        """The sizes that a planned offer may have."""
+        return OfferGrid(self.step_mw, self.smallest_mw)
 
     @property
     def usable_mwh(self) -> float:
@@ -85,9 +92,10 @@ class Terms:
         """No offer can be larger than this, by the ratings and the market's rules alone."""
         plant = self.plant
         flexible_mw = plant.gen_mw - plant.gen_min_mw + plant.load_mw
-        if self.split:
-            return flexible_mw + max(self.battery_shares_mw)
-        return flexible_mw / 2 + min(self.battery_shares_mw)
+        return max(
+            flexible_mw / len(product.directions) + min(product.covered(*self.battery_shares_mw))
+            for product in self.products
+        )
 
     @property
     def ramps_mw_per_min(self) -> dict[str, float]:
@@ -141,7 +149,7 @@ def terms_of(simulation: Simulation, economics: Economics, max_bid_mw: float | N
         regulation_wear=_wear_pieces(windows, plant, economics, sustained_mw),
         mean_up=float(mean_up),
         mean_down=float(mean_down),
-        split=market.split,
+        products=market.products,
         step_mw=market.offer_step_mw,
         smallest_mw=market.smallest_offer_mw,
         largest_mw=max_bid_mw or math.inf,
@@ -152,7 +160,7 @@ def terms_of(simulation: Simulation, economics: Economics, max_bid_mw: float | N
         move_min=min(market.reach_s / 60, _LONGEST_REACH_MIN),
     )
     most_mw = min(terms.span_mw / 2, terms.largest_mw)
-    if not terms.smallest_mw and 0 < most_mw < terms.step_mw:  # any size is taken
+    if market.takes_any_size and 0 < most_mw < terms.step_mw:
         return replace(terms, step_mw=10.0 ** (math.floor(math.log10(most_mw)) - 1))
     return terms
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hescore.markets.products import BOTH, DOWN, UP, Product
 from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Floats, Ints
 
@@ -55,10 +56,27 @@ class ScoreRule:
         latest = np.floor(np.arange(0, self.window_s, self.sample_s) / step_s + 1e-9)
         return np.minimum(latest.astype(np.int64), steps - 1)
 
+    @property
+    def products(self) -> tuple[Product, ...]:
+        """The products that are each scored on their own."""
+        return (UP, DOWN) if self.split else (BOTH,)
+
+    @property
+    def score_column(self) -> str:
+        """The name of the column that holds each period's score in a table."""
+        return "score" if self.graded else "complies"
+
+    def by_product(self, parts: Floats) -> Floats:
+        """Return the scores with a row for each product, from those with a row for each part."""
+        return parts if self.split or len(parts) == 1 else parts.mean(axis=0, keepdims=True)
+
     def overall(self, parts: Floats) -> Floats:
-        """Each window's one score, from its parts; NaN if none of them is scored."""
-        if len(parts) == 1:
-            return np.asarray(parts[0])
-        if not self.split:
-            return np.asarray(parts.mean(axis=0))
-        return np.asarray((np.fmin(*parts) + np.fmax(*parts)) / 2)
+        """Return each window's one score from its parts, or NaN if no part is scored."""
+        return mean_of_products(self.by_product(parts))
+
+
+def mean_of_products(scores: Floats) -> Floats:
+    """Average the scores of one or two products (rows), leaving out a score of NaN."""
+    if len(scores) == 1:
+        return np.asarray(scores[0])
+    return np.asarray((np.fmin(*scores) + np.fmax(*scores)) / 2)

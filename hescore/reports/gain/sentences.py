@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from hescore.economics.assumptions import Economics
 from hescore.markets.market import Market
 from hescore.markets.scores.pjm import DISQUALIFIED_BELOW
+from hescore.model.prices import currency_sign
 from hescore.model.windows import Windows
 from hescore.reports.bid.sentences import capability_sentence
 from hescore.reports.caveats import WITHOUT_RESETS, Caveat
@@ -21,12 +22,11 @@ if TYPE_CHECKING:
 FREE_RESETS = "The battery is reset at no cost in every period, which flatters the profit."
 LARGE_SHARE = 0.02  # of a market, from which a bid may move its price
 _LUCK = 0.03  # in the compliance of a sample of days
-_SYMBOLS = {"USD": "$", "EUR": "€"}
 
 
 def symbol(currency: str) -> str:
     """The sign of a currency."""
-    return _SYMBOLS[currency]
+    return currency_sign(currency)
 
 
 def money(amount: float, currency: str) -> str:
