@@ -1,4 +1,6 @@
 from .bidding.arguments import sweep as sweep
+from .bidding.bid_schedules import hourly_bids as hourly_bids
+from .bidding.bid_schedules import walk_forward as walk_forward
 from .bidding.confidence import bid_interval as bid_interval
 from .bidding.optimal import Bid as Bid
 from .bidding.optimal import optimal_bid as optimal_bid
@@ -26,8 +28,6 @@ from .model.plant import Plant as Plant
 from .model.signal import Signal as Signal
 from .simulation.sweeps import Sweep as Sweep
 from .study.asymmetry import asymmetry_study as asymmetry_study
-from .study.bid_schedules import hourly_bids as hourly_bids
-from .study.bid_schedules import walk_forward as walk_forward
 from .study.offline_study import offline_study as offline_study
 from .study.sizing import sizing_study as sizing_study
 from .synthetic.frequency import synthetic_frequency as synthetic_frequency

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dashboard.sections.base import Context, Section
+from hescore.bidding.bid_schedules import bids_by_hour
 from hescore.bidding.checks import standing_of
 from hescore.bidding.confidence import find_interval
 from hescore.bidding.optimal import Bid, find_bid
@@ -23,7 +24,6 @@ from hescore.reports.bid.sentences import (
 from hescore.reports.caveats import bid_caveats, overbid_caveat, successor_caveat
 from hescore.reports.describing import notes_of as notes_of
 from hescore.reports.quantities import megawatts
-from hescore.study.bid_schedules import bids_by_hour
 from hescore.support.parameters import Declared, choice
 
 _MANY_WINDOWS = 1000

@@ -6,6 +6,7 @@ from dataclasses import replace
 from dashboard.sections.base import Context, NotApplicable, Section
 from dashboard.sections.bid import notes_of
 from dashboard.sections.windows import chosen_offer, offer_hints
+from hescore.bidding.bid_schedules import walk_days
 from hescore.dispatch.bound import bound_windows
 from hescore.dispatch.controller_comparison import (
     Run,
@@ -23,7 +24,6 @@ from hescore.reports.operation import charts as figures
 from hescore.reports.quantities import percent
 from hescore.simulation.settings import BidChoice, Lookback
 from hescore.simulation.simulation import Simulation
-from hescore.study.bid_schedules import walk_days
 
 _TOO_FEW_DAYS = "The signal has too few days to show how compliance varies."
 

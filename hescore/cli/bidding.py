@@ -46,10 +46,10 @@ def _bid(options: argparse.Namespace) -> None:
     """Find the best compliant bid."""
     scenario = inputs.scenario_from(options)
     lookback_days = Lookback.from_keys(vars(options)).days
+    from hescore.bidding.bid_schedules import bids_by_hour, walk_days
     from hescore.bidding.checks import standing_of, unbroken_compliance
     from hescore.bidding.confidence import find_interval
     from hescore.bidding.optimal import find_bid
-    from hescore.study.bid_schedules import bids_by_hour, walk_days
 
     simulation, rule = inputs.simulation_from(options, scenario), scenario.rule
     windows = simulation.windows

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from hescore.bidding.bid_schedules import Schedule
 from hescore.bidding.optimal import Bid
 from hescore.dispatch.bound import Bound
 from hescore.dispatch.offline import OfflineDispatch
@@ -25,7 +26,6 @@ from hescore.reports.quantities import megawatts, percent
 from hescore.reports.signal.charts import statistics_charts, trace_chart
 from hescore.simulation.settings import BidRule
 from hescore.simulation.sweeps import Sweep
-from hescore.study.bid_schedules import Schedule
 
 _MOST_MARKERS = 20
 

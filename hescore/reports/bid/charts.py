@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hescore.bidding.bid_schedules import Schedule
 from hescore.bidding.optimal import Bid
 from hescore.figures import style
 from hescore.figures.blocks import Table
@@ -25,7 +26,6 @@ from hescore.markets.scores.pjm import DISQUALIFIED_BELOW, FORFEIT_BELOW, ROLLIN
 from hescore.model.windows import HOUR_S
 from hescore.reports.bid.compliance_charts import compliance_chart, pair_chart
 from hescore.simulation.sweeps import Sweep
-from hescore.study.bid_schedules import Schedule
 from hescore.support.arrays import Floats
 from hescore.support.lists import round_up
 

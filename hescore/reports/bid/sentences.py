@@ -11,9 +11,9 @@ from hescore.reports.quantities import megawatts, percent, windows_noun
 from hescore.simulation.settings import BidRule
 
 if TYPE_CHECKING:
+    from hescore.bidding.bid_schedules import Schedule
     from hescore.bidding.optimal import Bid
     from hescore.markets.scores.pjm import Standing
-    from hescore.study.bid_schedules import Schedule
 
 _FEWEST_FAILURES = 10
 _BECAUSE = {

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from hescore.bidding.bid_schedules import Schedule
 from hescore.bidding.optimal import Bid
 from hescore.dispatch.controller_comparison import Run, way_of
 from hescore.dispatch.review import working_ranges
@@ -19,7 +20,6 @@ from hescore.reports.dispatch.charts import soc_panel
 from hescore.reports.dispatch.sentences import NO_CEILING, bids_words, way_words
 from hescore.reports.quantities import percent
 from hescore.simulation.simulation import Simulation
-from hescore.study.bid_schedules import Schedule
 from hescore.support.arrays import Floats, Ints
 
 _BUCKETS = 400

@@ -4,12 +4,12 @@ from scipy.stats import binomtest
 
 import hescore
 from hescore import Plant, Profile, Signal
+from hescore.bidding.bid_schedules import bids_by_hour, walk_days
 from hescore.bidding.confidence import find_interval
 from hescore.bidding.search import BidSearch
 from hescore.reports.bid.sentences import too_few_windows
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
-from hescore.study.bid_schedules import bids_by_hour, walk_days
 
 DAY = 43_200
 
