@@ -228,9 +228,10 @@ def test_neso_is_known_in_any_order_and_beside_other_columns(save, row):
     check(read_signal(save("\n".join([row.format(dtm="dtm", f="f"), *rows]))), series)
 
 
-def test_the_months_between_two_files_are_not_dropped_blocks(save, hes):
-    files = [save(german(deviation(f"2025-{m}-20", 9)), f"{m}.csv") for m in ("03", "10")]
+def test_the_weeks_between_two_files_are_not_dropped_blocks(save, hes):
+    days = ("2025-03-20", "2025-04-03")  # with a clock change between them
+    files = [save(german(deviation(day, 9)), f"{day}.csv") for day in days]
     told = hes.json("signal", *files, "--market", "fcr")
     assert (told["windows"], told["windows_dropped"]) == (4, 2)
-    assert told["days_unrecorded"] == 213.5
-    assert "4 blocks, 2 dropped, 214 days unrecorded" in hes("bid", *files, "--market", "fcr").out
+    assert told["days_unrecorded"] == 13.5
+    assert "4 blocks, 2 dropped, 14 days unrecorded" in hes("bid", *files, "--market", "fcr").out

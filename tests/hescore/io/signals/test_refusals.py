@@ -107,7 +107,7 @@ def test_options_import_nothing_heavy():
     ("shape", "options", "message"),
     [
         ((12 * 365 * 43_200,), {}, "189,216,000 samples, which at 2 s last 12.0 years"),
-        ((43_200, 12 * 365), {}, "189,216,000 samples, which at 2 s last 12.0 years"),
+        ((43_200, 146), {"step_s": 60}, "6,307,200 samples, which at 60 s last 12.0 years"),
         ((12 * 365 * 86_400,), {"step_s": 0.1, "unit": "mhz"}, "limit of 350,000,000"),
     ],
 )
