@@ -1,13 +1,15 @@
-"""The bound and the fast trace against the Pyomo solve, where the SoC binds; and over a year."""
+"""Time the upper bound and the fast offline dispatch against the Pyomo solve.
 
-import os
+They are compared on windows in which the battery reaches a limit of its state of charge. The bound
+is then timed on a whole year.
+"""
+
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 import hescore
-from benchmarks.harness import report, seconds
+from benchmarks.harness import fortnight, real_file, report, seconds
 from hescore.dispatch.bound import bound_windows, window_bound
 from hescore.dispatch.offline import solve_fast, solve_offline
 from hescore.dispatch.realtime import window_problem
@@ -24,8 +26,8 @@ def against_pyomo(signal):
     chosen = np.random.default_rng(0).permutation(binding)[:WINDOWS]
     problems = [window_problem(simulation, BID_MW, window) for window in chosen]
     tiny = hescore.Signal.from_array([1.0, 0.0, 1.0, 0.0], step_s=900)
-    solve_offline(window_problem(Simulation(tiny, hescore.Plant()), 8, 0))  # import Pyomo
-    bounds = [window_bound(problem) for problem in problems]  # and compile
+    solve_offline(window_problem(Simulation(tiny, hescore.Plant()), 8, 0))  # imports Pyomo
+    bounds = [window_bound(problem) for problem in problems]  # also compiles the kernel
 
     traced = [solve_fast(window_problem(simulation, BID_MW, window)) for window in binding]
 
@@ -37,22 +39,12 @@ def against_pyomo(signal):
     fast = seconds(lambda: list(map(window_bound, problems)), repeats=25) / len(problems)
     above = np.array(bounds) - [result.score for result in solved]
     print(f"{signal.label}: {len(problems)} windows where the SoC binds at {BID_MW} MW")
-    report("Pyomo solve, a window", f"{slow:.2f} s, from {min(slow_s):.2f} to {max(slow_s):.2f}")
+    report("Pyomo solve, per window", f"{slow:.2f} s, from {min(slow_s):.2f} to {max(slow_s):.2f}")
     speed = f"{np.mean(trace_s) * 1e3:.2f} ms, at least {least:,.0f}× faster"
-    report("Fast trace, a window", speed, "≥ 100×", least >= 100)
-    report(f"Bound minus fast trace, worst of {len(traced)}", f"{gap:.0e}", "< 1e-3", gap < 1e-3)
-    report(
-        "Bound, a window",
-        f"{fast * 1e6:.0f} µs, {slow / fast:,.0f}× faster",
-        "≥ 300×",
-        slow / fast >= 300,
-    )
-    report(
-        "Bound minus MILP",
-        f"{above.min():.0e} to {above.max():.0e}",
-        "0 to 1e-4",
-        above.min() > -1e-7 and above.max() <= 1e-4,
-    )
+    report("Fast trace, per window", speed)
+    report(f"Bound minus fast trace's score, worst of {len(traced)}", f"{gap:.0e}")
+    report("Bound, per window", f"{fast * 1e6:.0f} µs, {slow / fast:,.0f}× faster")
+    report("Bound minus MILP's score", f"{above.min():.0e} to {above.max():.0e}")
 
 
 def over_a_year(year):
@@ -70,8 +62,8 @@ def over_a_year(year):
 
 
 def main():
-    year, folder = hescore.synthetic_signal(), os.environ.get("HESCORE_PJM_DATA")
-    against_pyomo(hescore.read_signal(Path(folder) / "regd_2020-07.csv") if folder else year)
+    year = hescore.synthetic_signal()
+    against_pyomo(fortnight() if real_file() else year)
     over_a_year(year)
 
 

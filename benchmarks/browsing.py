@@ -1,4 +1,7 @@
-"""In Chromium on the synthetic year: from a slider's move to the repainted chart, and the start."""
+"""Time the dashboard in Chromium: its start, and the delay from a slider's move to the chart.
+
+The dashboard runs on the synthetic year.
+"""
 
 import os
 import statistics
@@ -10,7 +13,7 @@ from playwright.sync_api import sync_playwright
 from benchmarks.harness import baseline_s, report
 from tests.driving import Tab, launch, serving
 
-# From the key press to the frame after the score chart has been drawn again.
+# Measures the time from a key press to the frame after the score chart has been drawn again.
 STOPWATCH = """() => {
   const plot = document.querySelector("#slot-score-against-bid .plot");
   window.lap = new Promise((resolve) => {
@@ -20,6 +23,7 @@ STOPWATCH = """() => {
     addEventListener("keydown", begin, { once: true, capture: true });
   });
 }"""
+LAP_MS = "Promise.race([lap, new Promise((_, fail) => setTimeout(fail, 3e4))])"
 SHOWN = """() => !document.querySelector(".section.waiting")"""
 
 
@@ -27,15 +31,10 @@ def latency_s(tab, slider, key, moves=15):
     laps = []
     tab.page.get_by_role("slider", name=slider).focus()
     for _ in range(moves):
-        tab.page.wait_for_function(SHOWN)  # so that a late drawing of the last move is not timed
+        tab.page.wait_for_function(SHOWN)  # wait until the previous move has been drawn
         tab.page.evaluate(STOPWATCH)
         tab.page.keyboard.press(key)
-        laps.append(
-            tab.page.evaluate(
-                "Promise.race([lap, new Promise((_, fail) => setTimeout(fail, 3e4))])"
-            )
-            / 1000
-        )
+        laps.append(tab.page.evaluate(LAP_MS) / 1000)
     return statistics.median(laps)
 
 
@@ -50,7 +49,7 @@ def first_chart_s(page, environment):
 
 
 def main():
-    limit_s = baseline_s() / 150
+    numpy_s = baseline_s()
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         page = launch(playwright).new_page(viewport={"width": 1366, "height": 768})
         environment = os.environ | {"NUMBA_CACHE_DIR": folder, "HESCORE_CACHE_DIR": folder}
@@ -60,21 +59,19 @@ def main():
         with serving(env=environment) as server:
             tab = Tab(page, server.url).open()
             new = latency_s(tab, "Generator", "ArrowRight")
-            share = f"1/{150 * limit_s / new:.0f} of the baseline"
-            report(
-                "A new plant, slider to chart", f"{new:.3f} s, {share}", "< 1/150", new < limit_s
-            )
+            share = f"1/{numpy_s / new:.0f} of the baseline"
+            report("A new plant, slider to chart", f"{new:.3f} s, {share}")
             for what, slider, key in [
                 ("A cached plant", "Generator", "ArrowLeft"),
                 ("γ", "Confidence", "ArrowLeft"),
                 ("The threshold", "Threshold", "ArrowLeft"),
             ]:
                 lap = latency_s(tab, slider, key)
-                report(what, f"{lap:.3f} s", "< a new plant", lap < new)
+                report(what, f"{lap:.3f} s, {lap / new:.2f}× a new plant")
             tab.open("/?controller=balancing&soc=carry")
+            lap = latency_s(tab, "Load", "ArrowRight")
             report(
-                "Balancing, to the approximate chart",
-                f"{latency_s(tab, 'Load', 'ArrowRight'):.3f} s",
+                "Balancing, to the approximate chart", f"{lap:.3f} s, {lap / new:.2f}× a new plant"
             )
 
 

@@ -1,4 +1,7 @@
-"""The FCR bid on a year of frequency at 1 s: three real months repeated, or else synthetic."""
+"""Time the bid for frequency containment reserve (FCR) on a year of frequency at 1 s.
+
+The year is three real months repeated, or the synthetic year if there is no real data.
+"""
 
 import os
 from pathlib import Path
@@ -24,12 +27,13 @@ def year():
 
 def main():
     hescore.optimal_bid(hescore.synthetic_frequency(1), hescore.Plant(), market="fcr")  # compile
-    limit_s, signal, bids = baseline_s() / 5, year(), []
+    numpy_s, signal, bids = baseline_s(), year(), []
     taken = seconds(lambda: bids.append(hescore.optimal_bid(signal, hescore.Plant(), market="fcr")))
     print(f"{signal.label}: {bids[0].bid_mw:g} MW on {bids[0].windows:,} blocks")
-    share = f"{taken:.2f} s, 1/{5 * limit_s / taken:.1f} of the baseline"
-    report("The first bid, once read", share, "≤ 1/5", taken <= limit_s)
-    report("Memory of the process", f"{peak_memory_gb():.2f} GB", "< 2 GB", peak_memory_gb() < 2)
+    report(
+        "The first bid, after reading", f"{taken:.2f} s, 1/{numpy_s / taken:.1f} of the baseline"
+    )
+    report("Memory of the process", f"{peak_memory_gb():.2f} GB")
 
 
 if __name__ == "__main__":

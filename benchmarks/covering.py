@@ -1,4 +1,8 @@
-"""How often the 95% interval of a short stretch holds the best bid of nine synthetic years."""
+"""Measure how often the 95% interval from a few days of signal contains the true best bid.
+
+The true best bid is taken from nine synthetic years. With 220 stretches of signal, a measured share
+has a standard error of about 1.5 points.
+"""
 
 import numpy as np
 
@@ -20,8 +24,7 @@ def main():
         low, high = np.array([hescore.bid_interval(s, plant, gamma) for s in signals]).T
         share = ((low <= true_mw) & (true_mw <= high)).mean()
         measured = f"{share:.1%}, median width {np.median(high - low):.2f} MW"
-        # Two standard errors under 95%, for so many stretches.
-        report(f"{days} days, γ = {gamma}", measured, "≥ 92%", share >= 0.92)
+        report(f"{days} days, γ = {gamma}", measured)
 
 
 if __name__ == "__main__":

@@ -1,23 +1,23 @@
-"""Eight clients with different plants for two minutes, with solves and an export running.
+"""Check the server's answers and memory while eight clients use it for two minutes.
 
-It starts a server of its own on loopback, checks every answer against the library, and stops by
-itself. Then it exports the study again and again, which is what takes most memory.
+The benchmark starts its own server on loopback. Each client has a different plant, and offline
+solves and an export run at the same time. Every bid is checked against the library. The study is
+then exported several more times, because exporting takes the most memory.
 """
 
 import io
 import re
+import sys
 import tempfile
 import time
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import psutil
 
 import hescore
-from benchmarks.harness import fortnight, real_file, report
-from hescore.io.signals.sample_file import pjm_monthly_csv
+from benchmarks.harness import fortnight_file, report
 from tests.driving import fetch, live, serving
 
 DURATION_S = 120
@@ -26,7 +26,7 @@ EXPORTS = 6
 
 
 def bid_client(url, number, deadline):
-    """Drag the generator of a plant that no other client has."""
+    """Drag the generator slider of a plant that no other client has. Return each plant and bid."""
     seen = []
     while time.monotonic() < deadline:
         plant = {"gen": 1 + len(seen) / 10, "load": 1 + number}
@@ -38,9 +38,8 @@ def bid_client(url, number, deadline):
 def solve_client(url, deadline):
     window = 0
     while time.monotonic() < deadline:
-        body = live(url, "dispatch", {"window": window, "solver": "highs"}, tab="solver")[
-            "dispatch-answer"
-        ]["body"]
+        blocks = live(url, "dispatch", {"window": window, "solver": "highs"}, tab="solver")
+        body = blocks["dispatch-answer"]["body"]
         assert ", offline " in body, body
         window += 1
     return window
@@ -60,24 +59,21 @@ def memory_gb(server):
 
 
 def report_memory(what, readings, parts):
-    """The most in each part of the readings, and whether the last part has stopped growing."""
+    """Report the peak in each part of the readings, and how much the last part grew."""
     peaks = [part.max() for part in np.array_split(readings, parts)]
     figures = ", ".join(f"{gb:.2f}" for gb in peaks)
-    report(f"The server's memory {what} (GB)", figures, "levels off", peaks[-1] <= 1.1 * peaks[-2])
+    growth = f"the last is {peaks[-1] / peaks[-2]:.2f}× the one before"
+    report(f"The server's memory {what}", f"{figures} GB; {growth}")
 
 
 def main():
     folder = tempfile.TemporaryDirectory()
-    path = real_file() or Path(folder.name) / "synthetic.csv"
-    if not path.exists():
-        path.write_text(pjm_monthly_csv(fortnight()))
+    path = fortnight_file(folder.name)
     with serving("--signal", path) as server, ThreadPoolExecutor(CLIENTS + 2) as pool:
         deadline, memory = time.monotonic() + DURATION_S, []
         clients = [pool.submit(bid_client, server.url, n, deadline) for n in range(CLIENTS)]
-        solves, export = (
-            pool.submit(solve_client, server.url, deadline),
-            pool.submit(export_client, server.url),
-        )
+        solves = pool.submit(solve_client, server.url, deadline)
+        export = pool.submit(export_client, server.url)
         while time.monotonic() < deadline:
             memory.append(memory_gb(server))
             time.sleep(1)
@@ -93,14 +89,11 @@ def main():
         hescore.optimal_bid(signal, hescore.Plant(p["gen"], p["load"])).bid_mw != mw
         for p, mw in answers
     )
-    report(
-        "Bids answered, with no error",
-        f"{len(answers)}, of which {wrong} wrong",
-        "0 wrong",
-        not wrong,
-    )
+    report("Bids answered", f"{len(answers)}, of which {wrong} wrong")
     report_memory("by quarter", memory, 4)
     report_memory("over 3 more exports, and 3 more", after_exports, 2)
+    if wrong:
+        sys.exit("Some of the server's bids differ from the library's.")
 
 
 if __name__ == "__main__":

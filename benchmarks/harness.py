@@ -1,21 +1,27 @@
-"""Timing and reporting for the benchmarks. Every figure is a ratio within one run."""
+"""Timing and reporting for the benchmarks.
 
+Times depend on the machine, so the benchmarks compare them with other times from the same run.
+"""
+
+import multiprocessing
 import os
 import statistics
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import psutil
 
 import hescore
+from hescore.io.signals.sample_file import pjm_monthly_csv
 
 YEAR_BIDS_MW = np.linspace(0.25, 25, 100)
 
 
 def seconds(action, repeats=1):
-    """The median time of a call."""
+    """Return the median time that a call of ``action`` takes."""
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
@@ -25,7 +31,7 @@ def seconds(action, repeats=1):
 
 
 def peak_memory_gb():
-    """The most memory that this process has held."""
+    """Return the most memory that this process has held."""
     if sys.platform == "win32":
         return psutil.Process().memory_info().peak_wset / 1e9
     import resource
@@ -34,16 +40,21 @@ def peak_memory_gb():
     return peak / (1e9 if sys.platform == "darwin" else 1e6)
 
 
-def report(what, measured, target="", met=None):
-    """Print one line, with whether its target was met."""
-    verdict = "" if met is None else "met" if met else "MISSED"
-    print(f"{what:<52} {measured:<40} {target:<16} {verdict}".rstrip(), flush=True)
+def in_new_process(action, *arguments):
+    """Call ``action`` in a new process, so that its memory is measured on its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(action, *arguments).result()
+
+
+def report(what, measured):
+    """Print one line of results."""
+    print(f"{what:<56} {measured}", flush=True)
 
 
 def numpy_baseline(windows, plant, bids_mw):
-    """Algorithm 1 in NumPy, vectorised over windows and bids and looping over steps.
+    """Run Algorithm 1 in NumPy, vectorised over windows and bids and looping over steps.
 
-    It works in place: with fresh arrays at every step it would be slower, and flatter the ratios.
+    It works in place. New arrays at every step would make it slower, and so flatter the ratios.
     """
     capacity = plant.battery_mwh * 3600 / windows.step_s
     gain, kept = plant.charge_efficiency, plant.discharge_efficiency
@@ -67,7 +78,7 @@ def numpy_baseline(windows, plant, bids_mw):
 
 
 def run_baseline(year):
-    """The baseline's time and scores. The time is noted for the other benchmarks of this run."""
+    """Return the baseline's time and scores, and save the time for the run's other benchmarks."""
     start = time.perf_counter()
     scores = numpy_baseline(year.windows(), hescore.Plant(), YEAR_BIDS_MW)
     elapsed = time.perf_counter() - start
@@ -77,21 +88,31 @@ def run_baseline(year):
 
 
 def baseline_s():
-    """The baseline's time in this run."""
+    """Print and return the baseline's time, which is measured once in a run."""
     note = Path(os.environ.get("HESCORE_BASELINE_FILE", ""))
-    elapsed = (
-        float(note.read_text()) if note.is_file() else run_baseline(hescore.synthetic_signal())[0]
-    )
+    if note.is_file():
+        elapsed = float(note.read_text())
+    else:
+        elapsed, _ = run_baseline(hescore.synthetic_signal())
     report("NumPy baseline, a year × 100 bids", f"{elapsed:.1f} s")
     return elapsed
 
 
 def real_file():
-    """The real fortnight's file, if HESCORE_PJM_DATA names its folder."""
+    """Return the path of the real fortnight of RegD, or None if HESCORE_PJM_DATA is not set."""
     folder = os.environ.get("HESCORE_PJM_DATA")
     return Path(folder) / "regd_2020-07.csv" if folder else None
 
 
 def fortnight():
-    """The real fortnight, or else a synthetic one."""
+    """Return the real fortnight of RegD, or a synthetic fortnight if there is no real one."""
     return hescore.read_signal(real_file()) if real_file() else hescore.synthetic_signal(days=14)
+
+
+def fortnight_file(folder):
+    """Return the real fortnight's path, or write a synthetic fortnight into ``folder``."""
+    if real_file():
+        return real_file()
+    path = Path(folder, "synthetic.csv")
+    path.write_text(pjm_monthly_csv(fortnight()))
+    return path

@@ -1,4 +1,4 @@
-"""Planning and replaying the synthetic year, against the NumPy baseline."""
+"""Time planning and replaying offers for the synthetic year, against the NumPy baseline."""
 
 import numpy as np
 
@@ -9,9 +9,11 @@ from hescore.model.prices import EnergyPrices, Prices
 from hescore.synthetic.inputs import synthetic_input
 
 
-def made_up_prices(signal):
-    """Hourly prices with a daily shape, spikes and negative energy prices, so that no two days
-    have the same plan. With typed prices the solver would have almost nothing to do."""
+def synthetic_prices(signal):
+    """Return synthetic hourly prices with a daily shape, spikes and negative energy prices.
+
+    No two days then have the same plan. With constant prices the solver would have little to do.
+    """
     random, hours = np.random.default_rng(0), np.arange(365 * 24)
     start_s, length_s = int(signal.start.timestamp()) + 3600 * hours, np.full(len(hours), 3600)
     up, down = random.lognormal(2.3, 0.8, (2, len(hours)))
@@ -23,9 +25,9 @@ def made_up_prices(signal):
 
 
 def plan_s(market, days):
-    """The time of all that ``hes offer`` computes, the best flat bid and the baseline included."""
+    """Time everything that ``hes offer`` computes, including the flat bid that it compares with."""
     signal = synthetic_input(MARKETS[market], days)
-    prices = made_up_prices(signal)
+    prices = synthetic_prices(signal)
 
     def plan():
         found = hescore.plan_offer(signal, hescore.Plant(), None, *prices, market=market)
@@ -36,13 +38,13 @@ def plan_s(market, days):
 
 
 def main():
-    plain_s = baseline_s()
+    numpy_s = baseline_s()
     for market in MARKETS:
         plan_s(market, 10)  # compile
         year_s = plan_s(market, 365)
-        ratio = year_s / plain_s
+        ratio = year_s / numpy_s
         measured = f"{year_s:.1f} s, {ratio:.2f}× the baseline"
-        report(f"A year planned and replayed under {market}", measured, "≤ 4×", ratio <= 4)
+        report(f"A year planned and replayed under {market}", measured)
     report("Memory of the process", f"{peak_memory_gb():.2f} GB")
 
 

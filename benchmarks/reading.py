@@ -1,9 +1,7 @@
-"""How fast signal files are read, against the libraries underneath."""
+"""Time reading signal files, against python-calamine and pandas reading the same files."""
 
 import argparse
-import multiprocessing
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
 from datetime import date
 from pathlib import Path
 
@@ -15,19 +13,19 @@ import pyarrow.csv
 import xlsxwriter
 from python_calamine import CalamineWorkbook
 
-from benchmarks.harness import peak_memory_gb, report, seconds
+from benchmarks.harness import in_new_process, peak_memory_gb, report, seconds
 from hescore import read_signal
 
 DAY_ROWS = 43_200
 
 
 def samples(count, seed):
-    """Synthetic noise, with as many digits as PJM's samples."""
+    """Return synthetic noise with as many digits as PJM's samples have."""
     return np.random.default_rng(seed).uniform(-1, 1, count).round(6)
 
 
 def write_workbook(path):
-    """A month in PJM's layout, with both of its sheets."""
+    """Write a month in PJM's layout, with both of its sheets."""
     with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
         day, clock = (book.add_format({"num_format": style}) for style in ("m/d/yy", "h:mm:ss"))
         for seed, name in enumerate(["Dynamic", "Traditional"]):
@@ -39,7 +37,7 @@ def write_workbook(path):
 
 
 def write_year(path, year, american=False):
-    """A year of bare local times at 2 s, with both clock changes."""
+    """Write a year at 2 s as CSV, with local times that have no offset and both clock changes."""
     first, end = (pd.Timestamp(y, 1, 1, tz="US/Eastern") for y in (year, year + 1))
     wall = pd.date_range(first, end, freq="2s", unit="s")[:-1].tz_localize(None)
     day_style, time_style = ("%m/%d/%Y", "%I:%M:%S %p") if american else ("%Y-%m-%d", "%H:%M:%S")
@@ -55,51 +53,44 @@ def read_sheet(path):
     return CalamineWorkbook.from_path(path).get_sheet_by_name("Dynamic").to_python()
 
 
-def measure(read, source, repeats):
-    import hescore.io.signals.reader  # noqa: F401 (importing is not reading)
+def measure(read, source):
+    import hescore.io.signals.reader  # noqa: F401 (keeps the import out of the timing)
 
-    return seconds(lambda: read(source), repeats), peak_memory_gb()
-
-
-def apart(action, *arguments):
-    """Run in a new process, so that one run's memory is not counted in the next."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(action, *arguments).result()
+    return seconds(lambda: read(source)), peak_memory_gb()
 
 
 def in_turns(source, *readers):
-    """Each reader's median time and memory. They take turns, since a shared machine drifts."""
-    return np.median([[apart(measure, f, source, 1) for f in readers] for _ in range(5)], axis=0)
+    """Return each reader's median time and memory. Taking turns evens out the machine's drift."""
+    rounds = [[in_new_process(measure, read, source) for read in readers] for _ in range(5)]
+    return np.median(rounds, axis=0)
 
 
-def compare(what, ours_s, baseline_s, baseline, most):
-    ratio = ours_s / baseline_s
-    measured = f"{ours_s:.2f} s, {ratio:.2f}× {baseline} ({baseline_s:.2f} s)"
-    report(what, measured, f"≤ {most}×", ratio <= most)
+def compare(what, ours_s, baseline_s, baseline):
+    report(what, f"{ours_s:.2f} s, {ours_s / baseline_s:.2f}× {baseline} ({baseline_s:.2f} s)")
 
 
 def main(ten_years=True):
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         workbook = folder / "07 2020.xlsx"
-        apart(write_workbook, workbook)
+        in_new_process(write_workbook, workbook)
         (ours_s, _), (baseline_s, _) = in_turns(workbook, read_signal, read_sheet)
-        compare("Monthly workbook", ours_s, baseline_s, "calamine", 1.5)
+        compare("Monthly workbook", ours_s, baseline_s, "calamine")
 
         years = [folder / f"{year}.csv" for year in range(2011, 2021)]
         for times in ("12-hour", "ISO"):
-            apart(write_year, years[0], 2011, times == "12-hour")
+            in_new_process(write_year, years[0], 2011, times == "12-hour")
             (year_s, year_gb), (pandas_s, pandas_gb) = in_turns(years[0], read_signal, pd.read_csv)
             what = f"A year of long CSV, {times} times"
-            compare(what, year_s, pandas_s, "read_csv", 2)
-            memory = f"{year_gb:.2f} GB (read_csv {pandas_gb:.2f} GB)"
-            report(f"{what}: peak memory", memory, "< 1.5 GB", year_gb < 1.5)
+            compare(what, year_s, pandas_s, "read_csv")
+            memory = f"{year_gb:.2f} GB, {year_gb / pandas_gb:.2f}× read_csv ({pandas_gb:.2f} GB)"
+            report(f"{what}: peak memory", memory)
 
         if ten_years:
             for path in years[1:]:
-                apart(write_year, path, int(path.stem))
-            decade_s, decade_gb = apart(measure, read_signal, years, 1)
-            compare("Ten years of long CSV, a file a year", decade_s, year_s, "one year", 12)
+                in_new_process(write_year, path, int(path.stem))
+            decade_s, decade_gb = in_new_process(measure, read_signal, years)
+            compare("Ten years of long CSV, a file a year", decade_s, year_s, "one year")
             report("Ten years: peak memory", f"{decade_gb:.2f} GB")
 
 

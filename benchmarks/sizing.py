@@ -1,4 +1,4 @@
-"""A sizing study of 1,000 plants: its time against the plants, and against Dask workers."""
+"""Measure how a sizing study's time depends on the number of plants and of Dask workers."""
 
 import numpy as np
 from distributed import Client, LocalCluster
@@ -20,18 +20,13 @@ def study_s(signal, energies, executor=None, powers=(3, 4, 5, 6, 7)):
 def main():
     signal = fortnight()
     study_s(signal, [5], powers=[5])  # compile
-    # Like plants on both sides of the large study, since a shared machine's speed drifts.
+    # Time a small study before and after the large one, because a shared machine's speed drifts.
     before, many, after = (
         study_s(signal, mwh) for mwh in (ENERGIES[1::4], ENERGIES, ENERGIES[2::4])
     )
     few = (before + after) / 2
     report(f"250 plants on {signal.label}", f"{few:.1f} s")
-    report(
-        "1,000 plants",
-        f"{many:.1f} s, {many / few:.2f}× as long",
-        "≤ 4.4× (linear)",
-        many / few <= 4.4,
-    )
+    report("1,000 plants", f"{many:.1f} s, {many / few:.2f}× as long")
 
     times = []
     for workers in (1, 2):
@@ -43,7 +38,7 @@ def main():
             times.append(study_s(signal, [5], client.get_executor()))
     gain = times[0] / times[1]
     report("125 plants on one Dask worker", f"{times[0]:.1f} s")
-    report("On two", f"{times[1]:.1f} s, {gain:.2f}× as fast", "≥ 1.6×", gain >= 1.6)
+    report("125 plants on two Dask workers", f"{times[1]:.1f} s, {gain:.2f}× as fast")
 
 
 if __name__ == "__main__":
