@@ -15,6 +15,11 @@ def year():
     return synthetic_signal()
 
 
+@pytest.fixture(scope="module")
+def centred(year):
+    return year.values - year.values.mean()
+
+
 def plain_samples(model, draws, nudge=0.0):
     """The equations of docs/synthetic.md, one step at a time."""
 
@@ -108,8 +113,8 @@ def test_it_pegs_and_changes_sign_as_often_as_regd(year):
 
 
 @pytest.mark.parametrize(("lag_s", "real"), [(10, 0.988), (60, 0.786), (300, 0.221), (900, -0.054)])
-def test_autocorrelation_resembles_regd(year, lag_s, real):
-    centred, lag = year.values - year.values.mean(), lag_s // 2
+def test_autocorrelation_resembles_regd(centred, lag_s, real):
+    lag = lag_s // 2
     assert centred[lag:] @ centred[:-lag] / (centred @ centred) == pytest.approx(real, abs=0.1)
 
 

@@ -16,19 +16,24 @@ def year():
     return synthetic_frequency()
 
 
-def test_the_default_is_a_whole_year_of_blocks_called_synthetic(year):
+@pytest.fixture(scope="module")
+def regulation(year):
+    """The year as FCR's regulation signal. It keeps its blocks once they have been cut."""
+    return FCR.signal(year)
+
+
+def test_the_default_is_a_whole_year_of_blocks_called_synthetic(year, regulation):
     assert (year.name, year.synthetic, year.step_s) == ("Synthetic frequency year", True, 1)
     assert year.start == pd.Timestamp("2025-01-01", tz="Europe/Berlin")
-    hours = FCR.signal(year).windows(4 * 3600).hours_each
+    hours = regulation.windows(4 * 3600).hours_each
     assert dict(zip(*np.unique(hours, return_counts=True), strict=True)) == {3: 1, 4: 2188, 5: 1}
 
 
-def test_it_has_the_statistics_of_2025(year):
-    signal = FCR.signal(year)
-    energy = np.abs(signal.windows(4 * 3600).statistics.energy)
+def test_it_has_the_statistics_of_2025(year, regulation):
+    energy = np.abs(regulation.windows(4 * 3600).statistics.energy)
     assert year.values.std() == pytest.approx(0.0222, rel=0.01)
-    assert np.abs(signal.values).mean() == pytest.approx(0.0876, rel=0.01)
-    assert signal.values.mean() == pytest.approx(-0.0072, rel=0.02)
+    assert np.abs(regulation.values).mean() == pytest.approx(0.0876, rel=0.01)
+    assert regulation.values.mean() == pytest.approx(-0.0072, rel=0.02)
     assert [np.quantile(energy, 0.99), energy.max()] == pytest.approx([0.36, 0.72], rel=0.05)
 
 
