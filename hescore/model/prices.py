@@ -1,4 +1,4 @@
-"""Regulation and energy prices over time, and matching them to periods."""
+"""Regulation and energy prices over time, and matching them to the periods of a signal."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,6 +16,7 @@ from hescore.model.windows import MARKET_TIMEZONE, Windows
 from hescore.support.arrays import Bools, Floats, Ints, read_only
 from hescore.support.displayed import Displayed
 
+# PJM replaced RegA and RegD with one signal on this date, which changed the mileage ratio.
 ONE_SIGNAL_FROM_S = pd.Timestamp("2025-10-01", tz=MARKET_TIMEZONE).timestamp()
 
 _SYMMETRIC = ("capability", "performance", "mileage_ratio")
@@ -33,10 +34,10 @@ def currency_sign(currency: str) -> str:
 
 
 class _ByInterval(Displayed):
-    """What all prices share: series by interval, with NaN where a value is absent."""
+    """Base class of both kinds of prices: series of values by interval, with NaN for no value."""
 
-    _SERIES: ClassVar[Mapping[str, str]]  # each one's field, and its name in a note
-    _PER: ClassVar[str]
+    _SERIES: ClassVar[Mapping[str, str]]  # each series' field, and its name in messages
+    _PER: ClassVar[str]  # what a price is per, such as MWh
 
     start_s: Ints
     length_s: Ints
@@ -47,19 +48,20 @@ class _ByInterval(Displayed):
     timezone: str
 
     def _check(self) -> None:
+        """Convert the series to read-only arrays, and refuse any that are malformed."""
         for key in ("start_s", "length_s", *self._SERIES):
             try:
                 array = np.array(getattr(self, key), float if key in self._SERIES else np.int64)
             except (TypeError, ValueError, OverflowError):
                 raise InputError(f"The prices' {key} must be a list of numbers.") from None
             if array.ndim != 1 or array.shape != np.shape(self.start_s) or np.isinf(array).any():
-                raise InputError(f"The prices' {key} must have one finite value an interval.")
+                raise InputError(f"The prices' {key} must have one finite value per interval.")
             object.__setattr__(self, key, read_only(array))
         if (self.length_s <= 0).any() or (np.diff(self.start_s) < self.length_s[:-1]).any():
             raise InputError(f"The intervals of “{self.name}” must ascend and must not overlap.")
         key, words = next(iter(self._SERIES.items()))
         if not self._has(key):
-            raise InputError(f"“{self.name}” has no {words}s. Give a period with some.")
+            raise InputError(f"“{self.name}” has no {words}s. Give a period that has some.")
         object.__setattr__(self, "notes", tuple(self.notes))
 
     @property
@@ -74,7 +76,7 @@ class _ByInterval(Displayed):
         return f"{money}/{self._PER}" if money else f"per {self._PER}"
 
     def check_currency(self, currency: str | None) -> None:
-        """Refuse prices that are known to be in another currency."""
+        """Raise an `InputError` if the prices are known to be in another currency."""
         if currency and self.currency and currency != self.currency:
             raise InputError(
                 f"“{self.name}” is in {self.currency}, but this market pays in {currency}, and "
@@ -93,7 +95,7 @@ class _ByInterval(Displayed):
 
     def _hash(self, kind: str, keys: Sequence[str]) -> str:
         arrays = (getattr(self, key).tobytes() for key in ("start_s", "length_s", *keys))
-        # Dollars go unnamed, so that stored prices keep their ids.
+        # USD is left out of the hash, so that stored prices keep their ids.
         currency = "" if self.currency in (None, "USD") else f" {self.currency}"
         return xxhash.xxh3_128_hexdigest(f"{kind}{currency}".encode() + b"".join(arrays))
 
@@ -107,12 +109,16 @@ class _ByInterval(Displayed):
     def _match(
         self, wanted: Windows | Periods, currency: str | None, noted: Sequence[str]
     ) -> tuple[dict[str, Floats], Bools, list[str]]:
-        """Each series by period, the periods that the first one covers, and notes on some."""
+        """Average each series over each period, and fill the periods that it does not cover.
+
+        Return the series by name, a mask of the periods that the first series covers, and notes on
+        what was filled in the ``noted`` series.
+        """
         self.check_currency(currency)
-        periods = wanted if isinstance(wanted, Periods) else Periods.of(wanted)
+        periods = Periods.of(wanted)
         intervals = self.start_s, self.length_s
         series, covered, notes = {}, [], []
-        lacking: dict[int, list[str]] = {}
+        lacking: dict[int, list[str]] = {}  # the series' names, by how many periods they lack
         for key, words in self._SERIES.items():
             values, means = getattr(self, key), np.full(len(periods), np.nan)
             if periods.zone and self._has(key):
@@ -141,10 +147,18 @@ class _ByInterval(Displayed):
 
 @dataclass(frozen=True, eq=False)
 class MatchedPrices:
-    """Prices per MW and hour, and the mileage ratio, with one value a period.
+    """Regulation prices with one value for each period, as `Prices.matched` returns them.
 
-    The prices are never NaN. ``mileage_ratio`` is NaN throughout if no mileage is known.
-    ``covered`` marks the periods that have a capability price of their own.
+    Attributes
+    ----------
+    capability, performance, up, down : ndarray
+        The prices per MW and hour, as in `Prices`. They are never NaN.
+    mileage_ratio : ndarray
+        The mileage ratio. It is NaN throughout if the prices have no mileage.
+    covered : ndarray of bool
+        Which periods have a capability price of their own, and not a filled one.
+    notes : tuple of str
+        What had to be filled in or assumed.
     """
 
     capability: Floats
@@ -158,12 +172,39 @@ class MatchedPrices:
 
 @dataclass(frozen=True, eq=False)
 class Prices(_ByInterval):
-    """Clearing prices per MW and hour, and the mileage ratio, with NaN where one is absent.
+    """Regulation clearing prices over time, as `read_prices` returns them.
 
-    ``start_s`` counts seconds from 1970 in UTC. Intervals ascend and never overlap. ``capability``
-    is what a symmetric MW earns: where each direction has a price, ``up`` plus ``down``.
-    ``currency`` is None if the file names none, and ``timezone`` is that of their market.
+    Every array has one value for each interval, with NaN where a value is missing. The intervals
+    ascend and do not overlap.
 
+    Attributes
+    ----------
+    start_s : ndarray of int
+        The start of each interval, in seconds from 1970 in UTC.
+    length_s : ndarray of int
+        The length of each interval, in seconds.
+    capability : ndarray
+        What one MW offered in both directions earns per hour. Where each direction has its own
+        price, this is ``up`` plus ``down``.
+    performance : ndarray
+        The performance price, per MW and hour.
+    mileage_ratio : ndarray
+        The ratio by which the performance price is multiplied.
+    name : str
+        The name shown in results and figures.
+    synthetic : bool
+        Whether the prices are synthetic.
+    notes : tuple of str
+        What had to be assumed or repaired when the prices were read.
+    up, down : ndarray
+        The price of each direction per MW and hour, or NaN if the directions share one price.
+    currency : str or None
+        A code such as "USD" or "EUR", or None if the file names no currency.
+    timezone : str
+        The time zone of the prices' market.
+
+    Examples
+    --------
     >>> Prices([0, 3600], [3600, 1800], [10, 40], [1, 1], [2, 2]).mean_capability_price
     20.0
     """
@@ -203,7 +244,7 @@ class Prices(_ByInterval):
 
     @property
     def summary(self) -> str:
-        """What it covers, in words."""
+        """The period that the prices cover and the series that they have, as text."""
         if self._has("performance") or self._has("mileage_ratio"):
             detail = f"{'with' if self._has('mileage_ratio') else 'without'} mileage"
         else:
@@ -214,7 +255,11 @@ class Prices(_ByInterval):
     @cached_property
     def fingerprint(self) -> str:
         """A hash of the values and their times."""
-        return self._hash("prices", _SYMMETRIC + _SPLIT * self.split)
+        return self._hash("prices", self._columns)
+
+    @property
+    def _columns(self) -> tuple[str, ...]:
+        return _SYMMETRIC + _SPLIT if self.split else _SYMMETRIC
 
     @property
     def intervals(self) -> int:
@@ -223,27 +268,27 @@ class Prices(_ByInterval):
 
     @property
     def mean_capability_price(self) -> float:
-        """The mean over time, per MW and hour."""
+        """The time-weighted mean capability price, per MW and hour."""
         return self._mean(self.capability)
 
     @property
     def mean_performance_price(self) -> float:
-        """The mean over time per MW and hour, or NaN if there are no performance prices."""
+        """The time-weighted mean performance price per MW and hour, or NaN if there is none."""
         return self._mean(self.performance)
 
     @property
     def mean_mileage_ratio(self) -> float:
-        """The mean over time, or NaN if there is no mileage."""
+        """The time-weighted mean mileage ratio, or NaN if there is no mileage."""
         return self._mean(self.mileage_ratio)
 
     @property
     def mean_up_price(self) -> float:
-        """The mean over time per MW and hour, or NaN if the directions share one price."""
+        """The time-weighted mean up price per MW and hour, or NaN if there is none."""
         return self._mean(self.up)
 
     @property
     def mean_down_price(self) -> float:
-        """The same, downwards."""
+        """The time-weighted mean down price per MW and hour, or NaN if there is none."""
         return self._mean(self.down)
 
     @property
@@ -252,8 +297,8 @@ class Prices(_ByInterval):
         return bool(np.isfinite(self.mileage_ratio[self.start_s < ONE_SIGNAL_FROM_S]).any())
 
     def to_frame(self) -> pd.DataFrame:
-        """One row an interval, by its start in UTC."""
-        return self._frame(_SYMMETRIC + _SPLIT * self.split)
+        """Return a DataFrame with a row for each interval, indexed by its start in UTC."""
+        return self._frame(self._columns)
 
     def matched(
         self,
@@ -261,10 +306,24 @@ class Prices(_ByInterval):
         currency: str | None = None,
         uses: Sequence[str] = _SYMMETRIC,
     ) -> MatchedPrices:
-        """Each period's mean over time, or that of its local hour of day if nothing covers it.
+        """Average the prices over each window of a signal.
 
-        Prices in another ``currency`` are refused. The notes speak only of the series that the
-        caller ``uses``.
+        A window that the prices do not cover takes the mean price of its local hour of the day.
+
+        Parameters
+        ----------
+        windows : Windows or Periods
+            The windows of a signal, from `Signal.windows`.
+        currency : str, optional
+            The market's currency. Prices known to be in another currency raise an `InputError`.
+        uses : sequence of str, default ("capability", "performance", "mileage_ratio")
+            The series that the caller needs, which may also be "up" and "down". The notes mention
+            only these series.
+
+        Returns
+        -------
+        MatchedPrices
+            One value of each series for each window.
         """
         directed = "up" in uses
         noted = [*uses, "capability"] if directed and not self.split else uses
@@ -284,7 +343,17 @@ class Prices(_ByInterval):
 
 @dataclass(frozen=True, eq=False)
 class MatchedEnergyPrices:
-    """One price a period, never NaN. ``covered`` marks the periods that have one of their own."""
+    """Energy prices with one value for each period, as `EnergyPrices.matched` returns them.
+
+    Attributes
+    ----------
+    per_mwh : ndarray
+        The price per MWh. It is never NaN.
+    covered : ndarray of bool
+        Which periods have a price of their own, and not a filled one.
+    notes : tuple of str
+        What had to be filled in.
+    """
 
     per_mwh: Floats
     covered: Bools
@@ -293,10 +362,31 @@ class MatchedEnergyPrices:
 
 @dataclass(frozen=True, eq=False)
 class EnergyPrices(_ByInterval):
-    """Energy prices per MWh, which may be negative. Make them with `read_energy_prices`.
+    """Energy prices over time, as `read_energy_prices` returns them.
 
-    The other fields are those of `Prices`.
+    Every array has one value for each interval. The intervals ascend and do not overlap.
 
+    Attributes
+    ----------
+    start_s : ndarray of int
+        The start of each interval, in seconds from 1970 in UTC.
+    length_s : ndarray of int
+        The length of each interval, in seconds.
+    per_mwh : ndarray
+        The price per MWh, which may be negative, or NaN where it is missing.
+    name : str
+        The name shown in results and figures.
+    synthetic : bool
+        Whether the prices are synthetic.
+    notes : tuple of str
+        What had to be assumed or repaired when the prices were read.
+    currency : str or None
+        A code such as "USD" or "EUR", or None if the file names no currency.
+    timezone : str
+        The time zone of the prices' market.
+
+    Examples
+    --------
     >>> prices = EnergyPrices([0, 900], [900, 2700], [-20, 20])
     >>> prices.matched(Periods([0], 3600)).per_mwh.tolist()
     [10.0]
@@ -319,7 +409,7 @@ class EnergyPrices(_ByInterval):
 
     @property
     def summary(self) -> str:
-        """What it covers, in words."""
+        """The period that the prices cover and their mean, as text."""
         return f"{self._span(self.intervals)}, with a mean of {self.mean_price:,.2f} {self.unit}"
 
     @cached_property
@@ -334,19 +424,31 @@ class EnergyPrices(_ByInterval):
 
     @property
     def mean_price(self) -> float:
-        """The mean over time, per MWh."""
+        """The time-weighted mean price, per MWh."""
         return self._mean(self.per_mwh)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row an interval, by its start in UTC."""
+        """Return a DataFrame with a row for each interval, indexed by its start in UTC."""
         return self._frame(["per_mwh"])
 
     def matched(
         self, windows: Windows | Periods, currency: str | None = None
     ) -> MatchedEnergyPrices:
-        """Each period's mean over time, or that of its local hour of day if nothing covers it.
+        """Average the prices over each window of a signal.
 
-        Prices in another ``currency`` are refused.
+        A window that the prices do not cover takes the mean price of its local hour of the day.
+
+        Parameters
+        ----------
+        windows : Windows or Periods
+            The windows of a signal, from `Signal.windows`.
+        currency : str, optional
+            The market's currency. Prices known to be in another currency raise an `InputError`.
+
+        Returns
+        -------
+        MatchedEnergyPrices
+            One price for each window.
         """
         series, covered, notes = self._match(windows, currency, ["per_mwh"])
         return MatchedEnergyPrices(series["per_mwh"], covered, tuple(notes))
