@@ -9,15 +9,45 @@ from pathlib import Path
 from typing import Any
 
 import hescore
-from hescore.cli import arguments, inputs, output
+from hescore.cli import output, settings
 from hescore.cli.console import tolerate_any_console
+from hescore.cli.files import CommandDatasets, read_files
+from hescore.cli.options import (
+    HELP_ALL,
+    SIGNAL_READING,
+    Option,
+    add_options,
+    declared,
+    option,
+    scenario_groups,
+    wrapped,
+)
 from hescore.io.options import ReadOptions
 from hescore.model.availability import Profile
 from hescore.model.prices import EnergyPrices, Prices
-from hescore.model.signal import Signal
+from hescore.simulation.settings import SYNTHETIC
 from hescore.study.scenario import Scenario
 from hescore.study.study_file import changed_keys
-from hescore.support.parameters import Parameter
+from hescore.support.parameters import Parameter, as_text
+
+_EXPORT = "Write every figure and table, or those chosen, with the study file and an HTML report."
+_EXPORT_MAIN = ("signal", "scenario", "only", "formats", "sizes", "market")
+_SIGNAL = option(
+    "signal",
+    "Signal files or folders. Default: the synthetic year.",
+    dest="files",
+    nargs="+",
+    type=Path,
+    metavar="FILE",
+    default=argparse.SUPPRESS,
+)
+_SIGNAL_GROUP = {"reading the signal": [_SIGNAL, *declared(SIGNAL_READING)]}
+_HOURLY_KINDS: dict[str, Any] = {
+    "gen-profile": Profile,
+    "load-profile": Profile,
+    "prices": Prices,
+    "energy-prices": EnergyPrices,
+}
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -36,34 +66,22 @@ def main(words: Sequence[str] | None = None) -> int:
         help="The address to listen on. Beyond loopback, users need the access token that is "
         "printed at the start, or that you set in HESCORE_TOKEN. Default: 127.0.0.1.",
     )
-    parser.add_argument("--no-browser", action="store_true", help="Don't open a browser.")
-    _add_signal(parser)
+    parser.add_argument("--no-browser", action="store_true", help="Do not open a browser.")
+    add_options(parser, _SIGNAL_GROUP, brief=False)
     export = parser.add_subparsers(title="instead of serving").add_parser(
         "export",
-        help=_export.__doc__,
-        description=_export.__doc__,
+        help=_EXPORT,
+        description=wrapped(_EXPORT),
         allow_abbrev=False,
         usage="hes-dashboard export DIR [--signal FILE ...] [options]",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     if "export" in words:  # its options come from the pages, which are slow to import
-        _add_export(export)
+        _add_export_options(export, brief=HELP_ALL not in words)
     return output.run_politely("hes-dashboard", parser.parse_args(words))
 
 
-def _add_signal(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--signal",
-        dest="files",
-        nargs="+",
-        type=Path,
-        metavar="FILE",
-        default=argparse.SUPPRESS,
-        help="Signal files or folders. Default: the synthetic year.",
-    )
-    arguments.add_options(parser, "reading the signal", arguments.SIGNAL_READING)
-
-
-def _add_export(parser: argparse.ArgumentParser) -> None:
+def _add_export_options(parser: argparse.ArgumentParser, *, brief: bool) -> None:
     parser.set_defaults(run=_export)
     parser.add_argument(
         "export_folder",
@@ -71,15 +89,17 @@ def _add_export(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="Where to write. Only the unchanged files of an earlier export are replaced.",
     )
-    _add_choices(parser)
-    _add_signal(parser)
-    arguments.add_scenario(parser, money=True)
+    groups = {
+        "what to export": _selection_options(),
+        **_SIGNAL_GROUP,
+        **scenario_groups(money=True),
+    }
     for page, parameters in _page_options().items():
-        named = (replace(parameter, key=option) for option, parameter in parameters.items())
-        arguments.add_options(parser, f"the {page} page", named)
+        groups[f"the {page} page"] = declared(replace(p, key=key) for key, p in parameters.items())
+    add_options(parser, groups, _EXPORT_MAIN, brief=brief)
 
 
-def _add_choices(parser: argparse.ArgumentParser) -> None:
+def _selection_options() -> list[Option]:
     from dashboard.export.files import MEDIA_TYPES
     from dashboard.export.selection import names_by_page, parts_of
     from dashboard.pages import PAGES
@@ -87,18 +107,17 @@ def _add_choices(parser: argparse.ArgumentParser) -> None:
 
     pages = (f"{page} ({', '.join(n)})" for page, n in names_by_page(parts_of(PAGES)).items())
     usual = "Default: SVG double, PDF column and double, PNG double and slide."
-    group = parser.add_argument_group("what to export")
-    for option, words in {
+    helps = {
         "only": f"Pages, figures or tables: {'; '.join(pages)}. Default: all.",
         "formats": f"Some of {', '.join(MEDIA_TYPES)}. Default: all.",
         "sizes": f"Some of {', '.join(SIZES)}. {usual}",
-    }.items():
-        many: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "NAME"}
-        group.add_argument(f"--{option}", dest=f"export_{option}", help=words, **many)
+    }
+    many: dict[str, Any] = {"nargs": "+", "action": "extend", "default": [], "metavar": "NAME"}
+    return [option(key, words, dest=f"export_{key}", **many) for key, words in helps.items()]
 
 
 def _page_options() -> dict[str, dict[str, Parameter]]:
-    """Each page's own settings by option, which is the URL's key unless that is taken."""
+    """Return each page's own settings by option, which is the URL's key unless that is taken."""
     from dashboard.export.selection import parts_of
     from dashboard.pages import PAGES
 
@@ -106,21 +125,14 @@ def _page_options() -> dict[str, dict[str, Parameter]]:
     taken |= {parameter.key for parameter in ReadOptions.parameters()}
     seen = {parameter.key for parameter in Scenario.parameters()}
     pages: dict[str, dict[str, Parameter]] = {}
-    for page, section in ((part.page, part.section) for part in parts_of(PAGES)):
-        for parameter in (p for declared in section.options for p in declared.parameters()):
+    for part in parts_of(PAGES):
+        page = part.page.name
+        for parameter in (p for each in part.section.options for p in each.parameters()):
             if parameter.key not in seen:
                 seen.add(parameter.key)
-                prefix = f"{page.name.lower()}-" if parameter.key in taken else ""
-                pages.setdefault(page.name, {})[prefix + parameter.key] = parameter
+                prefix = f"{page.lower()}-" if parameter.key in taken else ""
+                pages.setdefault(page, {})[prefix + parameter.key] = parameter
     return pages
-
-
-def _given_signal(options: argparse.Namespace) -> Signal | None:
-    if not options.files:
-        return None
-    signal = inputs.read_files(options.files, options)
-    signal.windows()  # refuse now what no page could use
-    return signal
 
 
 def _serve(options: argparse.Namespace) -> None:
@@ -128,7 +140,10 @@ def _serve(options: argparse.Namespace) -> None:
 
     share_freed_memory()
     with listen(options.host, options.port) as listener:
-        signal = _given_signal(options)
+        signal = None
+        if options.files:
+            signal = read_files("signal", options.files, ReadOptions.from_keys(vars(options)))
+            signal.windows()  # refuse now what no page could use
         from dashboard.workspace import Workspace
 
         output.announce_compiling()
@@ -136,40 +151,45 @@ def _serve(options: argparse.Namespace) -> None:
 
 
 def _export(options: argparse.Namespace) -> None:
-    """Write every figure and table, or those chosen, with the study file and an HTML report."""
-    from dashboard.controls import as_text
     from dashboard.export.drawing_pool import rare_collection
     from dashboard.export.folder import write_folder
-    from dashboard.export.selection import Order, study_keys
+    from dashboard.export.selection import Order
     from dashboard.pages import PAGES
     from dashboard.workspace import Workspace
 
     wanted = options.export_only, options.export_formats, options.export_sizes
-    order, scenario = Order.parse(PAGES, *map(",".join, wanted)), inputs.scenario_from(options)
-    saved, known = getattr(options, "saved", {}), study_keys(PAGES)
-    if unknown := sorted(key[:40] for key in saved.keys() - known):
-        output.warn(f"The export has no use for these settings: {', '.join(unknown[:10])}.")
-    values = {key: saved[key] for key in saved.keys() & known - scenario.to_keys().keys()}
-    values |= changed_keys(scenario) | {
-        parameter.key: parameter.parse(getattr(options, option))
-        for parameters in _page_options().values()
-        for option, parameter in parameters.items()
-        if option in options
-    }
-    keys = {key: as_text(value) for key, value in sorted(values.items())}
+    order = Order.parse(PAGES, *map(",".join, wanted))
+    scenario = Scenario.from_keys(settings.keys_of(options))
+    keys = _export_keys(options, scenario)
     output.announce_compiling()
-    workspace = Workspace(inputs.signal_from(options))
-    keys["dataset"] = workspace.default_dataset
-    kinds: dict[str, Any] = {
-        "gen-profile": Profile,
-        "load-profile": Profile,
-        "prices": Prices,
-        "energy-prices": EnergyPrices,
-    }
-    for key, kind in kinds.items():
-        if dataset := inputs.hourly_from(keys.get(key, ""), kind):
-            keys[key] = workspace.lend(dataset)
-    with closing(workspace), rare_collection():
+
+    # The exported study names each dataset by its content, so that it opens on another machine.
+    datasets = CommandDatasets(options, scenario)
+    name = scenario.sources.dataset or datasets.default_signal(scenario.market)
+    keys["dataset"] = name if name == SYNTHETIC else datasets.lend(datasets.signal(name))
+    for key in _HOURLY_KINDS.keys() & keys.keys():
+        keys[key] = datasets.lend(datasets.open(keys[key], _HOURLY_KINDS[key]))
+
+    with closing(Workspace(datasets)) as workspace, rare_collection():
         for warning in write_folder(options.export_folder, order, workspace, keys):
             output.warn(warning)
     print(f"The study is in {options.export_folder}. Start with report.html.")
+
+
+def _export_keys(options: argparse.Namespace, scenario: Scenario) -> dict[str, str]:
+    """Return the URL keys of the study to export: the scenario's, and the pages' own."""
+    from dashboard.export.selection import study_keys
+    from dashboard.pages import PAGES
+
+    saved, known = settings.saved_keys(options), study_keys(PAGES)
+    if unknown := sorted(key[:40] for key in saved.keys() - known):
+        output.warn(f"The export has no use for these settings: {', '.join(unknown[:10])}.")
+    values: dict[str, object] = {
+        k: saved[k] for k in saved.keys() & known - scenario.to_keys().keys()
+    }
+    values |= changed_keys(scenario)
+    for parameters in _page_options().values():
+        for key, parameter in parameters.items():
+            if key in options:
+                values[parameter.key] = parameter.parse(getattr(options, key))
+    return {key: as_text(value) for key, value in sorted(values.items())}

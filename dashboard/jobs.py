@@ -16,6 +16,7 @@ from typing import Any
 
 from hescore.errors import InputError
 from hescore.figures.charts import Changes
+from hescore.reports.report import FixableError
 from hescore.support.shortage import shortage_message
 
 MOST_RUNNING = 32
@@ -32,14 +33,6 @@ class Cancelled(Exception):
 
 class Busy(Exception):
     """Too many jobs are running to take another."""
-
-
-class Curable(InputError):
-    """A problem that a button cures, by making ``changes`` to the URL's keys."""
-
-    def __init__(self, problem: str, action: str, changes: Changes) -> None:
-        super().__init__(problem)
-        self.cure = action, changes
 
 
 @dataclass(frozen=True)
@@ -91,8 +84,9 @@ class Job:
             self._update(result=work(self), revision=next(_revisions), finished=True)
         except Cancelled:
             self._update(problems=("The work was cancelled.",), finished=True)
-        except Curable as error:
-            self._update(problems=error.problems, cure=error.cure, finished=True)
+        except FixableError as error:
+            cure = (error.caveat.action, error.caveat.changes) if error.caveat.action else None
+            self._update(problems=error.problems, cure=cure, finished=True)
         except InputError as error:
             self._update(problems=error.problems, finished=True)
         except Exception as error:

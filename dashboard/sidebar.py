@@ -78,7 +78,7 @@ def _facts(market: Market, workspace: Workspace) -> dict[str, object]:
         "unused": sorted(market.unused),
         "quantity": market.quantity,
         "currency": currency_sign(market.currency),
-        "dataset": workspace.dataset_for(market),
+        "dataset": workspace.datasets.default_signal(market),
         "summary": market.summary,
     }
 

@@ -30,8 +30,8 @@ class Chapter:
     def add(self, block: Block) -> None:
         """Keep a block, without its controls, which would have no server to ask."""
         if isinstance(block, Answer):
-            notes = [replace(note, action="") for note in block.notes if note.text]
-            block = replace(block, notes=notes, choosers=(), buttons=(), hints={})
+            notes = [replace(note, action="") for note in block.caveats if note.text]
+            block = replace(block, caveats=notes, choosers=(), buttons=(), hints={})
             if not (block.headline or block.detail or block.figures or notes):
                 return
         elif not isinstance(block, Chart):
@@ -47,7 +47,7 @@ class Chapter:
         """Its answers and their caveats, each beside the page's name."""
         answers = (block for block in self.blocks if isinstance(block, Answer))
         said = (
-            " ".join(filter(None, [a.headline, a.reason, a.detail, *(n.text for n in a.notes)]))
+            " ".join(filter(None, [a.headline, a.reason, a.detail, *(n.text for n in a.caveats)]))
             for a in answers
         )
         return [(self.name, words) for words in said if words]

@@ -13,12 +13,13 @@ from dashboard.export.drawing_pool import Printers
 from dashboard.export.files import File, Source, block_files, font_warning
 from dashboard.export.html_report import Chapter, report_html, settings_of
 from dashboard.export.selection import ExportPart, Order
-from dashboard.sections.base import Context, Listener
+from dashboard.sections.base import Context
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Content, Table
 from hescore.figures.charts import Chart
 from hescore.figures.edits import EDITS_KEY, Edits
 from hescore.figures.workbook import to_workbook
+from hescore.reports.request import Listener
 from hescore.study.study_file import study_json
 
 CHECKSUMS = "hescore-export.sha256"
@@ -98,7 +99,7 @@ class Export:
         share.report("Computing")
         keys = {key: study.keys[key] for key in section.keys if key in study.keys}
         try:
-            content = section.build(Context(study.workspace, keys, share, watched=False))
+            content = section.build(Context(study.resources, keys, share, interactive=False))
         except InputError as error:
             chapter.failures.append((section.name, error.problems))
             self.warnings.append(
@@ -108,7 +109,7 @@ class Export:
             return {}
         if absent := sorted(part.chosen - content.keys()):
             notice = content.get(section.notice)
-            reason = f" {notice.notes[0].text}" if isinstance(notice, Answer) else ""
+            reason = f" {notice.caveats[0].text}" if isinstance(notice, Answer) else ""
             self.warnings.append(f"This study has no {', '.join(absent)}.{reason}")
         return {name: content[name] for name in (*part.slots, *content) if name in content}
 

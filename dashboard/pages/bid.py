@@ -2,7 +2,11 @@
 
 from dashboard.controls import Component, action, controls, live, slot, tab, tabs, toolbar
 from dashboard.pages.base import Page
-from dashboard.sections.bid import SECTION, BidOptions
+from dashboard.sections.base import Section
+from hescore.reports.bid.options import BidChartOptions
+from hescore.reports.bid.report import bid_report
+
+SECTION = Section("bid", bid_report, (BidChartOptions,))
 
 
 def _layout() -> list[Component]:
@@ -10,7 +14,7 @@ def _layout() -> list[Component]:
         "Compliance",
         slot("score-against-bid", "chart lead"),
         slot("bid-figures", "in-line"),
-        toolbar(*controls(BidOptions.parameters())),
+        toolbar(*controls(BidChartOptions.parameters())),
         slot("bid-by-hour", "slide"),
     )
     revenue = tab("Revenue", slot("revenue-against-bid", "chart lead"))

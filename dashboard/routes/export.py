@@ -73,7 +73,7 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
         keys, wanted = asked(study_keys(pages)), asked(["only", "formats", "sizes"])
         market, order = Scenario.from_keys(keys).market, Order.parse(pages, **wanted)
         # The study names its signal, so that another server can't put its own in its place.
-        keys["dataset"] = keys.get("dataset") or workspace.dataset_for(market)
+        keys["dataset"] = keys.get("dataset") or workspace.datasets.default_signal(market)
         address = flask.request.host_url.rstrip("/")
 
         def work(job: Job) -> tuple[IO[bytes], list[str], int]:

@@ -4,16 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dashboard.sections.base import Context, NotApplicable, Section
+from dashboard.sections.base import Context, Section
 from dashboard.sections.windows import WindowChoice, chosen_window
 from hescore.figures.blocks import Answer, Choice, Content
 from hescore.model.plant import Plant
 from hescore.reports.asymmetry import charts as figures
 from hescore.reports.asymmetry import sentences as wording
 from hescore.reports.bid.family_charts import Member, deciding_measure
-from hescore.reports.describing import notes_of
+from hescore.reports.caveats import distinct
 from hescore.reports.dispatch.charts import time_axis
 from hescore.reports.quantities import megawatts
+from hescore.reports.report import NotApplicable
 from hescore.simulation.settings import BidChoice
 from hescore.simulation.simulation import Simulation
 from hescore.study.asymmetry import fill_bid_map, map_ratings_mw, vary_ratings
@@ -44,7 +45,7 @@ def _build_curves(context: Context) -> Content:
     ratings = {asset: fine_ratings_mw(simulation.plant, asset) for asset in ASSETS}
     # A long signal is first shown from a sample of its days.
     nth = next((n for n in _STRIDES if simulation.windows.hours <= n * _QUICK_HOURS), _STRIDES[-1])
-    if nth > 1 and context.watched:
+    if nth > 1 and context.interactive:
         sample, plain = replace(simulation, every_nth_day=nth), replace(rule, cautious=False)
         rough = trace_curves(sample, plain, ratings, progress=context.progress("Sketching"))
         aside = f"Approximate, from 1 day in {nth}."
@@ -92,7 +93,7 @@ def _build_ratings(context: Context) -> Content:
     content: Content = {
         "ratings-answer": Answer(
             *wording.family_sentence(bids_mw, equal=simulation.market.split),
-            notes=notes_of(*wording.asymmetry_caveats(simulation, rule, unbroken)),
+            caveats=distinct(*wording.asymmetry_caveats(simulation, rule, unbroken)),
         ),
         "asymmetry-cases": _cases(chosen, plant),
         "scores-by-rating": figures.families_chart(members, plant, measure, own_mw),
@@ -164,7 +165,7 @@ def _build_map(context: Context) -> Content:
             f"The largest is with {where}"
             + f", and in {ties} more of its cells" * bool(ties)
             + ".",
-            notes=notes_of(*caveats),
+            caveats=distinct(*caveats),
         )
     caption = " ".join([f"Each plant regulates around {around}.", *(c.text for c in caveats)])
     chart = figures.bid_map(gen_mw, load_mw, bids, simulation, caption)

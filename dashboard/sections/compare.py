@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import cast
 
-from dashboard.jobs import Curable
-from dashboard.sections.base import Context, NotApplicable, Section
+from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
-from hescore.figures.blocks import Answer, Box, Choice, Chooser, Content, Note
+from hescore.figures.blocks import Answer, Box, Caveat, Choice, Chooser, Content
 from hescore.markets.market import Market
 from hescore.model.availability import Profile
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.reports.bid.family_charts import Measure
+from hescore.reports.caveats import distinct
 from hescore.reports.compare import charts as figures
 from hescore.reports.compare import sentences as wording
-from hescore.reports.describing import notes_of
+from hescore.reports.report import FixableError, NotApplicable
 from hescore.simulation.settings import SYNTHETIC, Sources, with_market_defaults
 from hescore.study.cases import MOST_CASES, Case, CaseKeys, paper_cases
 from hescore.study.comparison import CaseRun, SweepGrid, advanced, enter_cases, trials_of
@@ -62,18 +62,18 @@ class CaseOptions(Declared):
 
 
 def _bench(context: Context) -> Bench:
-    workspace = context.workspace
+    workspace = context.resources
 
     def datasets(sources: Sources, market: Market) -> Datasets:
         profiles = sources.gen_profile, sources.load_profile
-        gen, load = (workspace.open(name, Profile) if name else None for name in profiles)
+        gen, load = (workspace.datasets.open(name, Profile) if name else None for name in profiles)
         prices, energy = sources.prices, sources.energy_prices
         return Datasets(
-            workspace.signal(sources.dataset, market),
+            workspace.datasets.signal(sources.dataset, market),
             gen,
             load,
-            workspace.open(prices, Prices) if prices else None,
-            workspace.open(energy, EnergyPrices) if energy else None,
+            workspace.datasets.open(prices, Prices) if prices else None,
+            workspace.datasets.open(energy, EnergyPrices) if energy else None,
         )
 
     return Bench(cache(datasets), workspace.cache, context.checkpoint)
@@ -85,7 +85,7 @@ def _cases(context: Context) -> list[Case]:
         return held.cases()
     except InputError as error:  # only pins beside cases can be too many
         pins = {key: None for key in held.to_keys() if key.startswith("pin")}
-        raise Curable(str(error), "Remove the pins", pins) from None
+        raise FixableError(str(error), "Remove the pins", pins) from None
 
 
 def _build_cases(context: Context) -> Content:
@@ -97,11 +97,11 @@ def _build_cases(context: Context) -> Content:
     bench = _bench(context)
     base, entries = bench.trial(context.scenario), enter_cases(cases, context.keys, bench)
     keys = figures.case_columns(entries, base, options.column * (options.column in SETTINGS))
-    problems = [Note(f"“{e.case.name}”: {e.problem}", "warning") for e in entries if e.problem]
+    problems = [Caveat(f"“{e.case.name}”: {e.problem}", warns=True) for e in entries if e.problem]
 
     def tabled(entries: Sequence[CaseRun]) -> Content:
         table = figures.cases_table(entries, keys, base)
-        if context.watched:
+        if context.interactive:
             table = replace(
                 table,
                 boxes=[list(_boxes(context, n, entry, keys)) for n, entry in enumerate(entries)],
@@ -122,7 +122,7 @@ def _build_cases(context: Context) -> Content:
         def progress(done: int, total: int) -> None:
             nonlocal shown_at
             report(done, total)
-            if context.watched and time.monotonic() - shown_at > _REDRAW_S:
+            if context.interactive and time.monotonic() - shown_at > _REDRAW_S:
                 context.listener.show(content | tabled(advanced(entries, as_far_as_known)))
                 shown_at = time.monotonic()
 
@@ -131,8 +131,8 @@ def _build_cases(context: Context) -> Content:
 
     progress = showing("Finding each case's bid")
     entries = advanced(entries, partial(bench.with_bids, progress=progress, explained=True))
-    notes = [*problems, *notes_of(*wording.case_caveats(entries))]
-    content["cases-answer"] = Answer(*wording.cases_sentence(entries), notes=notes)
+    notes = [*problems, *distinct(*wording.case_caveats(entries))]
+    content["cases-answer"] = Answer(*wording.cases_sentence(entries), caveats=notes)
     if trials_of(entries):
         measure = None if options.curves == "deciding" else cast(Measure, options.curves)
         content["curves-by-case"] = figures.cases_chart(entries, measure)
@@ -193,11 +193,15 @@ def _options(context: Context, parameter: Parameter) -> dict[str, str]:
         return dict(parameter.choices)
     if parameter.kind != "text":
         return {}
-    workspace, kinds = context.workspace, _KINDS[parameter.key]
+    workspace, kinds = context.resources, _KINDS[parameter.key]
     stored = {e.reference: e.label for e in workspace.library.entries() if e.kind in kinds}
     if "signal" not in kinds:
         return stored
-    given = {workspace.default_dataset: workspace.given.label} if workspace.given else {}
+    given = (
+        {workspace.datasets.default_signal(workspace.first_market): workspace.datasets.given.label}
+        if workspace.datasets.given
+        else {}
+    )
     return given | {SYNTHETIC: "Synthetic year"} | stored
 
 
@@ -209,7 +213,7 @@ def _build_sweep(context: Context) -> Content:
         raise NotApplicable("There are no cases yet.", "Add some", {"tab": None})
     counts = [len(variation.values) for variation in variations]
     if math.prod(counts) > MOST_POINTS:
-        raise Curable(
+        raise FixableError(
             f"{counts[0]} × {counts[1]} values make {math.prod(counts):,} points, and this page "
             f"takes {MOST_POINTS}. Take larger steps, or use hes compare.",
             "Use the usual values",
@@ -229,7 +233,7 @@ def _build_sweep(context: Context) -> Content:
     tip = f"{chart.tip} Type up to {MOST_VALUES} values, as 0; 3; 8 or as from:to:step."
     return {
         "sweep-answer": Answer(
-            *wording.sweep_sentence(grid, result), notes=notes_of(*caveats), hints=hints
+            *wording.sweep_sentence(grid, result), caveats=distinct(*caveats), hints=hints
         ),
         "sweep": replace(chart, tip=tip.strip()),
     }

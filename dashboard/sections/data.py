@@ -103,7 +103,7 @@ def _build_upload(context: Context) -> Content:
     if not context.options(Upload).token:
         return {}
     try:
-        reading = read_upload(context.workspace, context.keys, context.progress("Reading"))
+        reading = read_upload(context.resources, context.keys, context.progress("Reading"))
         if isinstance(reading, SignalReading):
             return signal_preview(reading, context)
         if isinstance(reading, Profile):
@@ -129,13 +129,13 @@ def _question(error: InputError, taken: str) -> Answer:
     return Answer(
         headline,
         "Nothing is stored yet, and your current signal is unchanged.",
-        notes=reading_notes(error.problems, "warning"),
+        caveats=reading_notes(error.problems, warns=True),
         buttons=buttons,
     )
 
 
 def _build_library(context: Context) -> Content:
-    entries = context.workspace.library.entries()
+    entries = context.resources.library.entries()
     sources = context.options(Sources)
     count = f"{len(entries)} dataset{'s' * (len(entries) > 1)} in your library."
     content: Content = {
@@ -153,7 +153,7 @@ def _build_library(context: Context) -> Content:
             "Your library",
             pd.DataFrame(rows, columns=["Name", "Kind", "Content"]),
             row_buttons=[_buttons(entry, sources, context.market) for entry in entries],
-            caption=f"Stored on this machine, in {context.workspace.library.folder}.",
+            caption=f"Stored on this machine, in {context.resources.library.folder}.",
         )
     return content
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 from dashboard.sections.base import Context, Section
-from dashboard.sections.bid import notes_of
 from dashboard.sections.windows import WindowChoice, chosen_offer, window_picker
 from hescore.dispatch.bound import no_optimum
 from hescore.dispatch.offline import OfflineDispatch, SolveStatus, solve_fast
@@ -11,12 +10,13 @@ from hescore.dispatch.options import LARGEST_FAST_GAP, SOLVERS, DownChoice
 from hescore.dispatch.period_selection import window_scores
 from hescore.dispatch.realtime import dispatch_window, window_problem
 from hescore.dispatch.review import Review
-from hescore.figures.blocks import Answer, Content, Note
+from hescore.figures.blocks import Answer, Caveat, Content
 from hescore.model.offer import Offer
-from hescore.reports.caveats import standing_caveats
+from hescore.reports.caveats import distinct, standing_caveats
 from hescore.reports.dispatch import charts as figures
 from hescore.reports.dispatch import sentences as words
 from hescore.reports.quantities import percent
+from hescore.reports.report import Report
 from hescore.simulation.settings import BidChoice
 from hescore.support.parameters import Declared, choice
 
@@ -39,22 +39,22 @@ def _build(context: Context) -> Content:
     simulation, asked = context.simulation, context.options(LiveSolver).solver == "highs"
     offer, window, picker = _chosen(context)
     realtime = Review(simulation, offer, window, dispatch_window(simulation, offer, window))
-    notes = [*picker.notes, *notes_of(*standing_caveats(simulation))]
+    notes = [*picker.caveats, *distinct(*standing_caveats(simulation))]
     where = (
         f"At {words.bids_words(offer)}{words.basepoint_words(realtime)} from "
         f"{simulation.windows.label(window)}."
     )
 
-    def content(answer: Answer, offline: OfflineDispatch | None, how: Note | None) -> Content:
+    def content(answer: Answer, offline: OfflineDispatch | None, how: Caveat | None) -> Content:
         if simulation.signal.quantity == "frequency":
             chart = figures.frequency_chart(realtime)
         else:
             chart = figures.dispatch_chart(realtime, offline.dispatch if offline else None)
         return {
-            "dispatch-answer": replace(answer, notes=notes),
-            "dispatch-window": replace(picker, notes=()),
+            "dispatch-answer": replace(answer, caveats=notes),
+            "dispatch-window": replace(picker, caveats=()),
             "dispatch": chart,
-            **({"dispatch-solver": Answer("", notes=[how])} if how else {}),
+            **({"dispatch-solver": Answer("", caveats=[how])} if how else {}),
         }
 
     if not simulation.score_rule.graded:
@@ -62,22 +62,22 @@ def _build(context: Context) -> Content:
         overall = f"Of all {simulation.windows.noun}s, {share} comply."
         detail = " ".join(filter(None, (where, words.trades_sentence(realtime), overall)))
         answer = Answer(*words.verdict_sentence(realtime), detail=detail)
-        return content(answer, None, Note(no_optimum(simulation.operation)))
+        return content(answer, None, Caveat(no_optimum(simulation.operation)))
 
     problem, fast, how = window_problem(simulation, offer, window), None, None
     if not simulation.plant.has_ramps:
         fast = solve_fast(problem, realtime.dispatch)
-        how = Note(words.gap_sentence(fast), "info", "Solve the MILP", {"solver": "highs"})
+        how = Caveat(words.gap_sentence(fast), False, "Solve the MILP", {"solver": "highs"})
     first = content(_answer(realtime, fast, where), fast, how)
     if fast is not None and fast.gap <= LARGEST_FAST_GAP and not asked:
         return first
 
-    context.show(first)
-    milp = context.workspace.solvers.solve(
-        problem, waiting=lambda: context.report("Solving the MILP")
+    context.show(lambda: Report({**first}), pause=True)
+    milp = context.resources.solvers.solve(
+        problem, waiting=lambda: context.announce("Solving the MILP")
     )
     best = fast if fast and milp.outcome is SolveStatus.time_limit and fast.gap < milp.gap else milp
-    how = Note(words.gap_sentence(best), "warning" if best.gap > LARGEST_FAST_GAP else "info")
+    how = Caveat(words.gap_sentence(best), best.gap > LARGEST_FAST_GAP)
     if asked and fast:
         how = replace(how, action="Use the fast trace", changes={"solver": None})
     return content(_answer(realtime, best, where), best, how)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.sections.base import Context, Section
-from dashboard.sections.bid import notes_of
 from dashboard.sections.windows import chosen_offer, offer_hints
 from hescore.dispatch.options import DownChoice
 from hescore.economics.profit import most_profitable
@@ -16,7 +15,7 @@ from hescore.economics.tariffs import Tariff, tariff
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Choice, Chooser, Content
 from hescore.figures.charts import Changes
-from hescore.reports.caveats import WITHOUT_RESETS, standing_caveats
+from hescore.reports.caveats import WITHOUT_RESETS, distinct, standing_caveats
 from hescore.reports.gain import charts as figures
 from hescore.reports.gain.sentences import (
     best_bid_sentence,
@@ -27,6 +26,7 @@ from hescore.reports.gain.sentences import (
     offer_caveats,
     symbol,
 )
+from hescore.reports.report import Report
 from hescore.reports.sizing import charts as sizing
 from hescore.reports.sizing.sentences import sizing_caveats, sizing_sentence
 from hescore.simulation.settings import LARGEST_BID_MW, BidChoice
@@ -56,12 +56,12 @@ def _build_profit(context: Context) -> Content:
     offer, notes = chosen_offer(context)
     if 0 < bid.capability_mw < simulation.market.smallest_offer_mw:  # the statement says so itself
         notes = [note for note in notes if note.action]
-    matched = tariff(simulation, economics, context.prices, context.energy_prices)
-    context.report("Metering energy and wear")
+    matched = tariff(simulation, economics, context.quotes.prices, context.quotes.energy_prices)
+    context.announce("Metering energy and wear")
     (statement,) = settle(simulation, [offer], economics, matched)
     best = most_profitable(simulation, bid, economics, matched)
     standing = standing_caveats(simulation)
-    notes += notes_of(*offer_caveats(statement, bid), *money_caveats(statement), *standing)
+    notes += distinct(*offer_caveats(statement, bid), *money_caveats(statement), *standing)
     of_best = (
         [*offer_caveats(best, bid), *money_caveats(best)] if best else money_caveats(statement)
     )
@@ -74,19 +74,19 @@ def _build_profit(context: Context) -> Content:
             *gain_sentence(statement, best),
             detail=curtailment_sentence(statement),
             figures=figures.key_figures(statement),
-            notes=notes,
+            caveats=notes,
             buttons=better,
             hints=offer_hints(offer),
         ),
         "best-bid-answer": Answer(
-            *best_bid_sentence(statement, best), notes=notes_of(*of_best, *standing)
+            *best_bid_sentence(statement, best), caveats=distinct(*of_best, *standing)
         ),
         "waterfall": figures.waterfall(statement),
         "price-source": _price_source(context, matched),
         "statement": figures.statement_table(statement, best),
         "ledger": figures.ledger_table(statement),
     }
-    context.show(content)
+    context.show(lambda: Report({**content}), pause=True)
     chart = figures.profit_chart(_curve(context, statement, best), bid, best, statement)
     return {**content, "profit-against-bid": chart}
 
@@ -107,7 +107,7 @@ def _price_source(context: Context, matched: Tariff) -> Answer:
     sources, market, entries = (
         context.scenario.sources,
         context.market,
-        context.workspace.library.entries(),
+        context.resources.library.entries(),
     )
     kinds = {
         "prices": ("Regulation prices", sources.prices),
@@ -160,16 +160,16 @@ def _build_sizing(context: Context) -> Content:
         scenario.rule,
         ratings,
         scenario.economics,
-        context.prices,
+        context.quotes.prices,
         progress=context.progress(f"Appraising {count:,} plants"),
-        energy_prices=context.energy_prices,
+        energy_prices=context.quotes.energy_prices,
     )
     # Loading a plant also fixes the ranges, which would otherwise move with it.
     on_loading: Changes = {**operation, **{k: ranges.to_keys()[k] or v for k, v in typed.items()}}
     best = study.table.iloc[0].to_dict()
     answer = Answer(
         *sizing_sentence(study),
-        notes=notes_of(*sizing_caveats(study)),
+        caveats=distinct(*sizing_caveats(study)),
         buttons=[Choice("Load the best plant", sizing.loading(best, on_loading))],
         hints=typed,
     )

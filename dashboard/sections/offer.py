@@ -11,14 +11,14 @@ def _build(context: Context) -> Content:
     from hescore.economics.planning.plan import find_plan  # Pyomo is slow to import
 
     scenario = context.scenario
-    quotes = Quotes(scenario.economics, context.prices, context.energy_prices)
+    quotes = Quotes(scenario.economics, context.quotes.prices, context.quotes.energy_prices)
     simulation, options = context.simulation, context.options(PlanOptions)
 
     def progress(done: int, total: int) -> None:
         if done < total:
-            context.report(f"Planning day {done + 1:,} of {total:,}", done / total)
+            context.announce(f"Planning day {done + 1:,} of {total:,}", done / total)
         else:
-            context.report("Settling the plan and the flat bids")
+            context.announce("Settling the plan and the flat bids")
 
     return offer_content(find_plan(simulation, scenario.rule, quotes, options, progress))
 

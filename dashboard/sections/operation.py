@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from dashboard.sections.base import Context, NotApplicable, Section
-from dashboard.sections.bid import notes_of
+from dashboard.sections.base import Context, Section
 from dashboard.sections.windows import chosen_offer, offer_hints
 from hescore.bidding.bid_schedules import walk_days
 from hescore.dispatch.bound import bound_windows
@@ -16,38 +15,39 @@ from hescore.dispatch.controller_comparison import (
 )
 from hescore.dispatch.options import DownChoice
 from hescore.errors import InputError
-from hescore.figures.blocks import Answer, Content, Note
+from hescore.figures.blocks import Answer, Caveat, Content
 from hescore.reports.bid.sentences import PLAIN_BIDS
-from hescore.reports.caveats import standing_caveats
+from hescore.reports.caveats import distinct, standing_caveats
 from hescore.reports.dispatch.sentences import bids_words
 from hescore.reports.operation import charts as figures
 from hescore.reports.quantities import percent
+from hescore.reports.report import NotApplicable
 from hescore.simulation.settings import BidChoice, Lookback
 from hescore.simulation.simulation import Simulation
 
 _TOO_FEW_DAYS = "The signal has too few days to show how compliance varies."
 
 
-def _runs(context: Context) -> tuple[list[Run], list[Note]]:
+def _runs(context: Context) -> tuple[list[Run], list[Caveat]]:
     offer, notes = chosen_offer(context)
-    context.report("Running each controller")
+    context.announce("Running each controller")
     return compare_controllers(context.simulation, offer, context.scenario.rule.threshold), notes
 
 
 def _build(context: Context) -> Content:
     simulation, (runs, notes) = context.simulation, _runs(context)
-    notes += notes_of(*standing_caveats(simulation))
+    notes += distinct(*standing_caveats(simulation))
     answer = replace(
-        _answer(simulation, runs), notes=notes, hints=offer_hints(runs[0].ledger.offer)
+        _answer(simulation, runs), caveats=notes, hints=offer_hints(runs[0].ledger.offer)
     )
     if not simulation.plant.usable_battery_mw:
-        note = Note(
+        note = Caveat(
             "Without a battery there is no SoC to show.",
-            "info",
+            False,
             "See compliance",
             {"tab": "compliance"},
         )
-        return {"operation-answer": answer, "no-battery": Answer("", notes=[note])}
+        return {"operation-answer": answer, "no-battery": Answer("", caveats=[note])}
     carried = [run for run in runs if run.simulation.operation.carry]
     return {"operation-answer": answer, "soc-over-time": figures.soc_chart(carried)}
 
@@ -93,8 +93,8 @@ def _build_table(context: Context) -> Content:
     runs, rule = _runs(context)[0], context.scenario.rule
     bests, bounds = [], []
     for done, run in enumerate(runs):
-        context.report("Finding each controller's bid", done / len(runs))
-        bests.append(context.workspace.bid(run.simulation, rule))
+        context.announce("Finding each controller's bid", done / len(runs))
+        bests.append(context.resources.bid(run.simulation, rule))
         if run.simulation.score_rule.is_tracking:
             bounds.append(bound_windows(run.simulation, run.ledger.offer).offline_mean_score)
     return {"controllers": figures.controllers_table(runs, bests, bounds)}
@@ -104,7 +104,7 @@ def _build_walk(context: Context) -> Content:
     simulation, rule = context.simulation, context.scenario.rule
     lookback_days = context.options(Lookback).days
     simulation.windows  # noqa: B018 (a signal that cannot be used is an error, and no mere note)
-    context.report("Walking forward")
+    context.announce("Walking forward")
     try:
         walk = walk_days(simulation, rule, lookback_days)
     except InputError as error:

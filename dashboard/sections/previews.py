@@ -8,7 +8,7 @@ import numpy as np
 
 from dashboard.sections.base import Context
 from hescore.errors import InputError
-from hescore.figures.blocks import Answer, Choice, Chooser, Content, KeyFigure, Note
+from hescore.figures.blocks import Answer, Caveat, Choice, Chooser, Content, KeyFigure
 from hescore.io.arguments import with_labels
 from hescore.io.signals.reader import SignalReading
 from hescore.markets import market_for
@@ -50,7 +50,7 @@ def signal_preview(reading: SignalReading, context: Context) -> Content:
             f"in “{signal.label}”, from {windows.label(0)} to {windows.label(-1)}.",
             detail=f"Layout: {reading.layout}." + f" Times are shown in {zone}." * bool(zone),
             figures=shown,
-            notes=_notes(signal.notes),
+            caveats=_notes(signal.notes),
             choosers=[
                 Chooser(
                     label, [Choice(name, {label.lower(): name}, name == taken) for name in names]
@@ -77,9 +77,9 @@ def profile_preview(profile: Profile, context: Context) -> Content:
         if zone := Periods.of(windows).zone:
             year = windows.starts[0].year
         profile.shares(windows)
-        notes += [Note(words) for words in profile.caveats(windows)]
+        notes += [Caveat(words) for words in profile.caveats(windows)]
     except InputError as error:
-        notes.append(Note(f"It cannot serve with the current signal. {error}", "warning"))
+        notes.append(Caveat(f"It cannot serve with the current signal. {error}", warns=True))
     return {
         "upload-answer": _answer(profile, notes),
         "upload-whole": mean_day_chart(profile.on_clock(zone or context.market.timezone, year)),
@@ -95,22 +95,26 @@ def price_preview(prices: Prices | EnergyPrices) -> Content:
     }
 
 
-def _answer(dataset: Profile | Prices | EnergyPrices, notes: list[Note]) -> Answer:
+def _answer(dataset: Profile | Prices | EnergyPrices, notes: list[Caveat]) -> Answer:
     hints = {"name": dataset.name, "step": ""}
     return Answer(
-        f"“{dataset.label}”", f"holds {dataset.summary}.", notes=notes, buttons=[_KEEP], hints=hints
+        f"“{dataset.label}”",
+        f"holds {dataset.summary}.",
+        caveats=notes,
+        buttons=[_KEEP],
+        hints=hints,
     )
 
 
-def _notes(notes: Iterable[str]) -> list[Note]:
+def _notes(notes: Iterable[str]) -> list[Caveat]:
     """A reader's notes. One that ends by proposing a value is a warning, with a button for it."""
     shown = []
     for note in notes:
         if found := re.search(r"(?:give|try) --([a-z-]+) ([\w.+-]+)\.$", note):
             key, value = found.groups()
-            shown.append(Note(with_labels(note), "warning", f"Use {value}", {key: value}))
+            shown.append(Caveat(with_labels(note), True, f"Use {value}", {key: value}))
         else:
-            shown.append(Note(with_labels(note)))
+            shown.append(Caveat(with_labels(note)))
     return shown
 
 

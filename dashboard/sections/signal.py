@@ -7,7 +7,7 @@ import pandas as pd
 
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
-from hescore.figures.blocks import Answer, Choice, Content, KeyFigure, Note, Tone
+from hescore.figures.blocks import Answer, Caveat, Choice, Content, KeyFigure
 from hescore.io.arguments import with_labels
 from hescore.model.signal import Signal
 from hescore.model.windows import HOUR_S
@@ -30,9 +30,9 @@ class Zoom(Declared):
     """Where the signal's trace ends."""
 
 
-def reading_notes(notes: Iterable[str], tone: Tone = "info") -> list[Note]:
+def reading_notes(notes: Iterable[str], warns: bool = False) -> list[Caveat]:
     """What a reader said, with its options named as the Data page labels them."""
-    return [Note(with_labels(note), tone) for note in notes]
+    return [Caveat(with_labels(note), warns) for note in notes]
 
 
 def _on_the_markets_clock(context: Context) -> Signal:
@@ -50,7 +50,7 @@ def _build_summary(context: Context) -> Content:
     statistics, noun = windows.statistics, windows.noun
     notes = reading_notes(source.notes)
     if source.synthetic:
-        notes.append(Note("This signal is synthetic. Use a real one before you bid.", "warning"))
+        notes.append(Caveat("This signal is synthetic. Use a real one before you bid.", warns=True))
     lean = "import" if statistics.energy.mean() < 0 else "export"
     energy_mwh = abs(statistics.energy.mean())
     reason = f"On average each asks for a net {lean} of {energy_mwh:.3f} MWh per MW bid."
@@ -71,7 +71,7 @@ def _build_summary(context: Context) -> Content:
             f"{len(windows):,} usable {noun}{'s' * (len(windows) != 1)}.",
             reason,
             detail=f"{source.label}, from {windows.label(0)} to {windows.label(-1)}.",
-            notes=notes,
+            caveats=notes,
         ),
         "signal-figures": Answer("", figures=shown),
         **figures.statistics_charts(statistics, noun),

@@ -2,7 +2,7 @@
 
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
-from hescore.figures.blocks import Answer, Choice, Chooser, Content, Note
+from hescore.figures.blocks import Answer, Caveat, Choice, Chooser, Content
 from hescore.figures.charts import Changes
 from hescore.io.library import reference, refers_to
 from hescore.markets import market_for
@@ -30,18 +30,23 @@ def use_signal(wanted: str, quantity: Quantity, market: Market) -> Changes:
 
 
 def _signal(context: Context) -> Content:
-    workspace, market = context.workspace, context.market
+    workspace, market = context.resources, context.market
     offered = {SYNTHETIC: (_SYNTHETIC_YEARS[market.quantity], market.quantity)}
-    if given := workspace.given:
-        offered = {workspace.default_dataset: (f"{given.label} (file)", given.quantity)} | offered
+    if given := workspace.datasets.given:
+        offered = {
+            workspace.datasets.default_signal(workspace.first_market): (
+                f"{given.label} (file)",
+                given.quantity,
+            )
+        } | offered
     for entry in workspace.library.entries():
         if entry.kind in _QUANTITIES:
             offered[entry.reference] = entry.label, _QUANTITIES[entry.kind]
 
-    current = context.options(Sources).dataset or workspace.dataset_for(market)
+    current = context.options(Sources).dataset or workspace.datasets.default_signal(market)
     detail = ""
     try:
-        signal = workspace.signal(current, market)
+        signal = workspace.datasets.signal(current, market)
     except InputError:  # the page says why; the list must stay, since it is the cure
         offered[current] = "Not available", market.quantity
     else:
@@ -54,11 +59,13 @@ def _signal(context: Context) -> Content:
         for key, (label, quantity) in offered.items()
     ]
     notes = [
-        Note(f"{p.label}: {_name(context, wanted)}", "info", "Turn off", {p.key: None})
+        Caveat(f"{p.label}: {_name(context, wanted)}", False, "Turn off", {p.key: None})
         for p in Sources.parameters()
         if p.key in _OTHERS and (wanted := context.keys.get(p.key))
     ]
-    return {"source": Answer("", detail=detail, notes=notes, choosers=[Chooser("Signal", choices)])}
+    return {
+        "source": Answer("", detail=detail, caveats=notes, choosers=[Chooser("Signal", choices)])
+    }
 
 
 def _count(context: Context, signal: Signal) -> str:
@@ -72,13 +79,13 @@ def _count(context: Context, signal: Signal) -> str:
 
 def _name(context: Context, wanted: str) -> str:
     try:
-        return context.workspace.library.find(wanted).label
+        return context.resources.library.find(wanted).label
     except InputError:
         return "not available"
 
 
 def _others(context: Context) -> Content:
-    entries, choosers = context.workspace.library.entries(), []
+    entries, choosers = context.resources.library.entries(), []
     for parameter in (p for p in Sources.parameters() if p.key in _OTHERS):
         (kind, without), wanted = _OTHERS[parameter.key], context.keys.get(parameter.key, "")
         choices = [Choice(without, {parameter.key: None})] + [

@@ -8,7 +8,7 @@ from dashboard.sections.base import Context
 from hescore.dispatch.controller_comparison import Run
 from hescore.dispatch.options import SHORTCUTS, DownChoice
 from hescore.dispatch.period_selection import pick_window, shortcuts_for, typed_offer
-from hescore.figures.blocks import Answer, Choice, Chooser, Note, Tone
+from hescore.figures.blocks import Answer, Caveat, Choice, Chooser
 from hescore.model.offer import Offer
 from hescore.model.windows import Windows
 from hescore.reports.dispatch.sentences import none_such, own_offer_sentence
@@ -30,7 +30,7 @@ class WindowChoice(Declared):
     )
 
 
-def chosen_bid(context: Context) -> tuple[float, list[Note]]:
+def chosen_bid(context: Context) -> tuple[float, list[Caveat]]:
     """The bid that the user typed, or C*, or else the plant's size; and a note unless it is C*."""
     best, typed_mw = context.bid, context.options(BidChoice).bid_mw
     too_small = 0 < best.capability_mw < context.market.smallest_offer_mw
@@ -40,14 +40,14 @@ def chosen_bid(context: Context) -> tuple[float, list[Note]]:
         return bid_mw, []
     if not typed_mw:
         cause = "The plant is under the market's smallest offer" if too_small else "No bid complies"
-        return bid_mw, [Note(f"{cause}, so this shows {megawatts(bid_mw)}.", "warning")]
+        return bid_mw, [Caveat(f"{cause}, so this shows {megawatts(bid_mw)}.", warns=True)]
     sweep = context.simulation.sweep([bid_mw])
     words = own_bid_sentence(sweep, best, context.simulation.windows)
-    tone: Tone = "info" if sweep.complies(best.gamma, best.threshold)[0] else "warning"
-    return bid_mw, [Note(words, tone, "Use C*", {"bid": None})]
+    warns = not sweep.complies(best.gamma, best.threshold)[0]
+    return bid_mw, [Caveat(words, warns, "Use C*", {"bid": None})]
 
 
-def chosen_offer(context: Context) -> tuple[Offer, list[Note]]:
+def chosen_offer(context: Context) -> tuple[Offer, list[Caveat]]:
     """The same as an offer, which is a pair where up and down are bid apart."""
     simulation, rule = context.simulation, context.scenario.rule
     typed = context.options(BidChoice).bid_mw, context.options(DownChoice).down_mw
@@ -65,7 +65,7 @@ def chosen_offer(context: Context) -> tuple[Offer, list[Note]]:
     compliance = Run(simulation, ledger(simulation, own), rule.threshold).compliance
     words, sound = own_offer_sentence(simulation, own, compliance, rule.gamma)
     cure = {"bid": None, "down-bid": None}
-    return own, [Note(words, "info" if sound else "warning", "Use the best bid", cure)]
+    return own, [Caveat(words, not sound, "Use the best bid", cure)]
 
 
 def offer_hints(offer: Offer) -> dict[str, str]:
@@ -80,7 +80,7 @@ def chosen_window(context: Context) -> tuple[float, int, Answer]:
 
 
 def window_picker(
-    context: Context, offer: Offer, notes: list[Note], usual: str
+    context: Context, offer: Offer, notes: list[Caveat], usual: str
 ) -> tuple[int, Answer]:
     """The window to show, by default that of the ``usual`` shortcut, and its controls."""
     simulation, gamma = context.simulation, context.scenario.rule.gamma
@@ -88,11 +88,11 @@ def window_picker(
     wanted = typed if typed in shortcuts or typed not in ("", *SHORTCUTS) else usual
     window = pick_window(simulation, wanted, offer, gamma)
     if window is None:
-        notes = [*notes, Note(f"{none_such(wanted, simulation)}, so this is a typical one.")]
+        notes = [*notes, Caveat(f"{none_such(wanted, simulation)}, so this is a typical one.")]
         window = pick_window(simulation, "typical", offer, gamma) or 0
     return window, Answer(
         "",
-        notes=notes,
+        caveats=notes,
         choosers=_choosers(simulation.windows, window),
         buttons=[Choice(label, {"window": key}, key == wanted) for key, label in shortcuts.items()],
         hints=offer_hints(offer),

@@ -5,6 +5,7 @@ that ``hes --help`` is quick.
 """
 
 import argparse
+import sys
 from collections.abc import Sequence
 
 import hescore
@@ -21,12 +22,14 @@ from hescore.cli import (
     signals,
 )
 from hescore.cli.console import tolerate_any_console
+from hescore.cli.options import HELP_ALL
 from hescore.cli.output import run_politely
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return the exit code."""
     tolerate_any_console()
+    arguments = sys.argv[1:] if arguments is None else arguments
     parser = argparse.ArgumentParser(
         prog="hes", description="How many MW of frequency regulation should a hybrid plant bid?"
     )
@@ -44,5 +47,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         prices,
         datasets,
     ):
-        module.add_commands(commands)
+        if hasattr(module, "add_commands"):
+            module.add_commands(commands)
+        for command in getattr(module, "COMMANDS", ()):
+            command.add_to(commands, brief=HELP_ALL not in arguments)
     return run_politely("hes", parser.parse_args(arguments))

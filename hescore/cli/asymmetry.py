@@ -34,13 +34,13 @@ def _asymmetry(options: argparse.Namespace) -> None:
         study = study_asymmetry(simulation, rule, ratings, executor, progress)
     caveats = wording.curve_caveats(study.curves, simulation, rule)
     for caveat in caveats:
-        output.warn(str(caveat))
+        output.warn(output.caveat_line(caveat))
     sentences = [" ".join(pair).strip() for pair in wording.findings(study.curves, simulation)]
     output.write_csv(options, study.curves_frame(), simulation.signal)
     if options.json:
         said = {"findings": sentences, "caveats": [caveat.text for caveat in caveats]}
         result = study.to_dict() | {"market": simulation.market.name} | said
-        output.print_json(simulation.signal, result)
+        output.print_signal_json(simulation.signal, result)
         return
     print(signal_line(simulation.signal, simulation.windows.window_s))
     print(*sentences, sep="\n", end="\n\n")

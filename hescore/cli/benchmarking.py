@@ -73,7 +73,7 @@ def _benchmark(options: argparse.Namespace) -> None:
         )
     if options.json:
         result = offer_keys(simulation, offer) | _summary(simulation, bound, traced)
-        output.print_json(simulation.signal, result | {"milp": solved})
+        output.print_signal_json(simulation.signal, result | {"milp": solved})
         return
     _print(simulation, offer, bound, traced)
     if solved:

@@ -21,8 +21,7 @@ from hescore.study.scenario import Scenario
 from hescore.study.variations import EACH_CASE, NOTHING, RESULTS, SweepChoice
 
 if TYPE_CHECKING:
-    from hescore.figures.blocks import Table
-    from hescore.reports.caveats import Caveat
+    from hescore.figures.blocks import Caveat, Table
     from hescore.study.comparison import CaseRun
     from hescore.study.trials import Bench, Datasets
 
@@ -203,7 +202,7 @@ def _report(
     table: "Table",
 ) -> None:
     for caveat in caveats:
-        output.warn(str(caveat))
+        output.warn(output.caveat_line(caveat))
     signals = [entry.trial.data.signal for entry in entries if entry.trial]
     labels, finding = dict.fromkeys(s.label for s in signals), " ".join(sentence).strip()
     used = (entry.trial.data.signal.label if entry.trial else None for entry in entries)
@@ -213,7 +212,7 @@ def _report(
     if options.json:
         source = {"signal": "; ".join(labels), "synthetic": any(s.synthetic for s in signals)}
         said = {"finding": finding, "caveats": [caveat.text for caveat in caveats]}
-        output.print_json(None, {"rows": rows} | said | source)
+        output.print_json({"rows": rows} | said | source)
         return
     print("; ".join(labels), finding, "", sep="\n")
     output.print_table(table)

@@ -1,86 +1,51 @@
-"""``hes import``, ``hes datasets`` and ``hes remove``."""
+"""``hes import``, ``hes datasets`` and ``hes remove``, which look after the user's library."""
 
 import argparse
 import sys
 
-from hescore.cli import arguments, inputs, output
+from hescore.cli import output
+from hescore.cli.command import Command, file_list
+from hescore.cli.files import read_files
+from hescore.cli.options import JSON, declared, option
 from hescore.errors import InputError
 from hescore.io.library import Library, LibraryEntry
-from hescore.io.library.stored import Dataset
 from hescore.io.options import NO_SIGNAL_KEYS, PRICE_KEYS, PROFILE_KEYS, ReadOptions
-from hescore.model.availability import Profile
-from hescore.model.prices import EnergyPrices, Prices
-
-
-def add_commands(commands: arguments.Commands) -> None:
-    """Add this module's commands."""
-    parser = arguments.add_command(commands, "import", _import, signal=False)
-    arguments.add_files(parser, "+", "Files or folders, which are joined into one dataset.")
-    arguments.add_price_reading(parser)
-    parser.add_argument("--name", default="", help="What to call it. Default: the file's name.")
-    parser.add_argument(
-        "--kind",
-        choices=["signal", "profile", "prices", "energy-prices"],
-        help="What the file holds. A profile is hourly availability. Default: what it looks like.",
-    )
-    arguments.add_command(commands, "datasets", _list, signal=False)
-    parser = arguments.add_command(commands, "remove", _remove, signal=False)
-    parser.add_argument("name", metavar="NAME", help="The dataset, as hes datasets lists it.")
-    parser.add_argument("--yes", action="store_true", help="Don't ask first.")
-
-
-def _described(entry: LibraryEntry) -> dict[str, object]:
-    described = vars(entry) | {"reference": entry.reference}
-    del described["id"]
-    return described
-
-
-def _kind(options: argparse.Namespace) -> str:
-    from hescore.io.kinds import recognise
-
-    for_signals = {p.key for p in ReadOptions.parameters()} - {*PROFILE_KEYS, *PRICE_KEYS}
-    kind: str = "signal" if for_signals & vars(options).keys() else recognise(options.files)
-    if kind != "signal":
-        kind = "profile" if kind.endswith("profile") else kind
-        output.warn(f"This looks like --kind {kind}, and is read so.")
-    return kind
-
-
-def _read(options: argparse.Namespace) -> Dataset:
-    options.kind = options.kind or _kind(options)
-    if options.kind == "signal":
-        if unused := [f"--{key}" for key in NO_SIGNAL_KEYS if key in options]:
-            raise InputError(f"{', '.join(unused)} cannot be used with a signal. Check --kind.")
-        return inputs.read_files(options.files, options)
-    reading = ReadOptions.from_keys(vars(options))
-    if options.kind == "profile":
-        return inputs.read_hourly(options.files, reading, Profile)
-    if options.kind == "energy-prices":
-        return inputs.read_hourly(options.files, reading, EnergyPrices)
-    return inputs.read_hourly(options.files, reading, Prices)
 
 
 def _import(options: argparse.Namespace) -> None:
-    """Store a file in your library, for --dataset and the dashboard."""
+    kind = options.kind or _guessed_kind(options)
+    if kind == "signal" and (unused := [f"--{key}" for key in NO_SIGNAL_KEYS if key in options]):
+        raise InputError(f"{', '.join(unused)} cannot be used with a signal. Check --kind.")
+    dataset = read_files(kind, options.files, ReadOptions.from_keys(vars(options)))
     library = Library()
     before = library.ids()
-    entry = library.add(_read(options), options.name)
+    entry = library.add(dataset, options.name)
     if entry.id in before:
         output.warn(f"This content is in the library already, as “{entry.name}”.")
     elif options.name and entry.name != options.name:
-        output.warn(f"That name is taken or too long, so it is called “{entry.name}”.")
+        output.warn(f"That name is taken or too long, so the dataset is called “{entry.name}”.")
     if options.json:
-        output.print_json(None, _described(entry))
+        output.print_json(_as_json(entry))
     else:
         print(f"Stored “{entry.label}”: {entry.summary}.")
 
 
+def _guessed_kind(options: argparse.Namespace) -> str:
+    from hescore.io.kinds import recognise
+
+    signal_only = {p.key for p in ReadOptions.parameters()} - {*PROFILE_KEYS, *PRICE_KEYS}
+    kind: str = "signal" if signal_only & vars(options).keys() else recognise(options.files)
+    if kind != "signal":
+        kind = "profile" if kind.endswith("profile") else kind
+        output.warn(f"This looks like --kind {kind}, and is read as that.")
+    return kind
+
+
 def _list(options: argparse.Namespace) -> None:
-    """List the datasets in your library."""
     library = Library()
     entries = library.entries()
     if options.json:
-        output.print_json(None, {"datasets": [_described(entry) for entry in entries]})
+        output.print_json({"datasets": [_as_json(entry) for entry in entries]})
     elif entries:
         print(f"In {library.folder}:")
         output.print_pairs({entry.label: f"{entry.kind}: {entry.summary}" for entry in entries})
@@ -89,7 +54,6 @@ def _list(options: argparse.Namespace) -> None:
 
 
 def _remove(options: argparse.Namespace) -> None:
-    """Remove a dataset from your library."""
     library = Library()
     entry = library.find(options.name)
     if not options.yes:
@@ -100,6 +64,39 @@ def _remove(options: argparse.Namespace) -> None:
             raise InputError("Nothing was removed.")
     library.remove(entry.id)
     if options.json:
-        output.print_json(None, _described(entry))
+        output.print_json(_as_json(entry))
     else:
         print(f"Removed “{entry.name}”.")
+
+
+def _as_json(entry: LibraryEntry) -> dict[str, object]:
+    described = vars(entry) | {"reference": entry.reference}
+    del described["id"]
+    return described
+
+
+_NAME = option("name", "What to call the dataset. Default: the file's name.", default="")
+_KIND = option(
+    "kind",
+    "What the file holds. A profile is hourly availability. Default: what the file looks like.",
+    choices=["signal", "profile", "prices", "energy-prices"],
+)
+_YES = option("yes", "Do not ask for confirmation.", action="store_true")
+
+COMMANDS = (
+    Command(
+        "import",
+        "Store a file in your library, for --dataset and the dashboard.",
+        _import,
+        {"the dataset": [_NAME, _KIND, JSON], "reading files": declared(ReadOptions.parameters())},
+        positional=file_list("+", "Files or folders, which are joined into one dataset."),
+    ),
+    Command("datasets", "List the datasets in your library.", _list, {"output": [JSON]}),
+    Command(
+        "remove",
+        "Remove a dataset from your library.",
+        _remove,
+        {"removing": [_YES, JSON]},
+        positional=option("name", "The dataset, as hes datasets lists it.", metavar="NAME"),
+    ),
+)

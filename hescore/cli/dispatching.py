@@ -12,6 +12,7 @@ import pandas as pd
 from hescore.cli import arguments, inputs, output
 from hescore.dispatch.options import LARGEST_FAST_GAP, SHORTCUTS, DownChoice, SolverChoice
 from hescore.errors import InputError
+from hescore.figures.blocks import Caveat
 from hescore.model.frequency import NOMINAL_HZ
 from hescore.model.offer import Offer
 from hescore.reports.caveats import standing_caveats
@@ -60,8 +61,9 @@ def offer_from(options: argparse.Namespace, simulation: "Simulation", rule: BidR
 
 def warn_of(simulation: "Simulation", offer: Offer) -> None:
     """Print the caveats of any result at this offer."""
-    for caveat in filter(None, (*standing_caveats(simulation), words.over_cap(simulation, offer))):
-        output.warn(str(caveat))
+    over_cap = Caveat(over, warns=True) if (over := words.over_cap(simulation, offer)) else None
+    for caveat in filter(None, (*standing_caveats(simulation), over_cap)):
+        output.warn(output.caveat_line(caveat))
 
 
 def offer_keys(simulation: "Simulation", offer: Offer) -> dict[str, object]:
@@ -101,7 +103,9 @@ def _dispatch(options: argparse.Namespace) -> None:
         output.warn(no_optimum(simulation.operation))
     output.write_csv(options, _traces(realtime, offline), simulation.signal)
     if options.json:
-        output.print_json(simulation.signal, _result(realtime, offline, solved, scenario.rule))
+        output.print_signal_json(
+            simulation.signal, _result(realtime, offline, solved, scenario.rule)
+        )
         return
 
     trace = realtime.dispatch

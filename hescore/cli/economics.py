@@ -10,9 +10,9 @@ import pandas as pd
 
 from hescore.cli import arguments, inputs, output
 from hescore.cli.dispatching import BIDS, offer_from
+from hescore.figures.blocks import Caveat
 from hescore.model.prices import EnergyPrices
-from hescore.reports.bid.sentences import too_few_windows
-from hescore.reports.caveats import Caveat, standing_caveats
+from hescore.reports.caveats import short_signal_caveat, standing_caveats
 from hescore.reports.dispatch.sentences import own_offer_sentence
 from hescore.reports.gain.sentences import (
     bid_words,
@@ -81,7 +81,7 @@ def _revenue(options: argparse.Namespace) -> None:
             **_assumed(scenario, matched),
             "caveats": told,
         }
-        output.print_json(simulation.signal, result)
+        output.print_signal_json(simulation.signal, result)
         return
     print(*gain_sentence(statement, best))
     if curtailed := curtailment_sentence(statement):
@@ -110,10 +110,10 @@ def _energy_prices(scenario: Scenario) -> EnergyPrices | None:
 
 def _warn(caveats: Iterable[Caveat], simulation: "Simulation", scenario: Scenario) -> list[str]:
     """Say the caveats beside the result, and return their words."""
-    few = Caveat(too_few_windows(scenario.rule.gamma, simulation.windows))
-    said = {caveat.text: caveat for caveat in (*caveats, few) if caveat.text}
+    few = short_signal_caveat(scenario.rule.gamma, simulation.windows)
+    said = {caveat.text: caveat for caveat in (*caveats, few) if caveat}
     for caveat in said.values():
-        output.warn(str(caveat))
+        output.warn(output.caveat_line(caveat))
     return list(said)
 
 
@@ -186,7 +186,7 @@ def _size(options: argparse.Namespace) -> None:
             **_assumed(scenario, study.tariff),
             "caveats": told,
         }
-        output.print_json(simulation.signal, result)
+        output.print_signal_json(simulation.signal, result)
         return
     print(*sizing_sentence(study))
     print(signal_line(simulation.signal, operation.window_s))

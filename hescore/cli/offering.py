@@ -52,13 +52,13 @@ def _offer(options: argparse.Namespace) -> None:
     plans = [plan, *([plan.ahead] if plan.ahead else [])]
     caveats = list({c.text: c for each in plans for c in offer_caveats(each)}.values())
     for caveat in caveats:
-        output.warn(str(caveat))
+        output.warn(output.caveat_line(caveat))
     output.write_csv(options, plan.to_frame(), simulation.signal)
     if options.trace is not None:
         write_whole(options.trace, _trace_csv(plan))
     if options.json:
         result = plan.to_dict() | {"caveats": [caveat.text for caveat in caveats]}
-        output.print_json(simulation.signal, result)
+        output.print_signal_json(simulation.signal, result)
         return
     print(signal_line(simulation.market.signal(simulation.signal), simulation.windows.window_s))
     for each in plans:

@@ -13,13 +13,14 @@ import pandas as pd
 
 from hescore.cli.console import expanded
 from hescore.errors import InputError
+from hescore.figures.blocks import Answer, Caveat, Content, Table
 from hescore.model.signal import Signal
 from hescore.reports.quantities import COMPILING
 from hescore.support.shortage import disk_is_full, shortage_message, write_whole
 from hescore.support.spreadsheet import csv_text
 
 if TYPE_CHECKING:
-    from hescore.figures.blocks import Table
+    from hescore.reports.report import Report
 
 
 def check_csv(options: argparse.Namespace, option: str = "csv") -> None:
@@ -72,10 +73,83 @@ def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
         yield advance
 
 
-def print_json(signal: Signal | None, result: Mapping[str, object]) -> None:
+class ProgressBar:
+    """A `Listener` that draws a report's progress on stderr, once the work has taken a second."""
+
+    def __init__(self) -> None:
+        from tqdm import tqdm
+
+        self._bar = tqdm(
+            total=1.0,
+            bar_format="{percentage:3.0f}%|{bar:20}| {desc}",
+            delay=1,
+            leave=False,
+            miniters=0,
+            mininterval=0.1 if sys.stderr.isatty() else 5,
+        )
+
+    def show(self, partial: Content) -> None:
+        """Pass over unfinished answers, because a command prints only the final one."""
+
+    def report(self, activity: str, fraction: float | None = None) -> None:
+        """Move the bar, if the share that is done is known."""
+        if fraction is not None:
+            self._bar.set_description_str(activity, refresh=False)
+            self._bar.update(fraction - self._bar.n)
+
+    def close(self) -> None:
+        """Take the bar away."""
+        self._bar.close()
+
+
+def print_report(report: "Report", options: argparse.Namespace) -> None:
+    """Print a report as text or as JSON. Its caveats go to stderr either way."""
+    answer, source = report.answer, report.source
+    for caveat in answer.caveats:
+        warn(caveat_line(caveat))
+    if options.json:
+        said = {"headline": answer.headline, "caveats": [caveat.text for caveat in answer.caveats]}
+        named = {"signal": source.label, "synthetic": source.synthetic} if source else {}
+        print_json({**report.json(), **said, **named})
+        return
+    _print_answer(answer)
+    for block in report.printed():
+        print()
+        if isinstance(block, Answer):
+            _print_answer(block)
+        else:
+            print_table(block)
+            print(block.caption, end="\n" if block.caption else "")
+    if source:
+        print(f"\nSignal: {source.summary or source.label}")
+
+
+def caveat_line(caveat: Caveat) -> str:
+    """Return a caveat's sentence, followed by the options that act on it."""
+    flags = [
+        f"--{key}" if value == "true" else f"--{key} {value}"
+        for key, value in caveat.changes.items()
+        if value is not None
+    ]
+    return f"{caveat.text} {caveat.action}: {' '.join(flags)}" if flags else caveat.text
+
+
+def _print_answer(answer: Answer) -> None:
+    for line in (f"{answer.headline} {answer.reason}".strip(), answer.detail):
+        if line:
+            print(line)
+    if answer.figures:
+        print_pairs({each.label: f"{each.value} {each.meaning}".strip() for each in answer.figures})
+
+
+def print_json(result: Mapping[str, object]) -> None:
+    """Print one JSON object."""
+    print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def print_signal_json(signal: Signal, result: Mapping[str, object]) -> None:
     """Print a result, with the signal that it comes from."""
-    source = {} if signal is None else {"signal": signal.label, "synthetic": signal.synthetic}
-    print(json.dumps({**result, **source}, indent=2, allow_nan=False))
+    print_json({**result, "signal": signal.label, "synthetic": signal.synthetic})
 
 
 def print_pairs(pairs: Mapping[str, str]) -> None:
@@ -85,7 +159,7 @@ def print_pairs(pairs: Mapping[str, str]) -> None:
         print(f"  {label:<{width}}  {value}")
 
 
-def print_table(table: "Table") -> None:
+def print_table(table: Table) -> None:
     """Print a table as a page shows it, with numbers to the right."""
     rows = [[str(heading) for heading in table.frame.columns], *table.cells()]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]

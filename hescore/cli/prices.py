@@ -58,7 +58,7 @@ def _prices(options: argparse.Namespace) -> None:
             "prices": prices.label,
             "synthetic": prices.synthetic,
         }
-        output.print_json(None, {"intervals": prices.intervals, **known, **source})
+        output.print_json({"intervals": prices.intervals, **known, **source})
         return
     lengths_min, counts = np.unique(prices.length_s / 60, return_counts=True)
     lengths = ", or ".join(f"{length:g} min" for length in lengths_min[np.argsort(-counts)])

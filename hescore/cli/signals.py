@@ -43,7 +43,7 @@ def _signal(options: argparse.Namespace) -> None:
         result["frequency_std_hz"] = std_hz = float(np.nanstd(source.values))
         frequency["Frequency, standard deviation"] = f"{1000 * std_hz:.1f} mHz"
     if options.json:
-        output.print_json(signal, result)
+        output.print_signal_json(signal, result)
         return
     print(signal_line(signal, window_s), end="\n\n")
     output.print_pairs(

@@ -5,7 +5,7 @@ As in a chart, all text is plain, and every renderer escapes it.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 
@@ -62,15 +62,16 @@ def _cell(value: Any, spec: str) -> str:
     return "–" if pd.isna(value) else format(value, spec).replace("-", "−")
 
 
-Tone = Literal["info", "warning"]
-
-
 @dataclass(frozen=True)
-class Note:
-    """A line to heed, with a button that applies ``changes``."""
+class Caveat:
+    """A sentence that the reader should know before relying on an answer.
+
+    ``changes`` are the settings that follow it up, and ``action`` names them. A page shows them as
+    a button, and a command as options.
+    """
 
     text: str
-    tone: Tone = "info"
+    warns: bool = False
     action: str = ""
     changes: Changes = field(default_factory=dict)
 
@@ -81,7 +82,7 @@ class KeyFigure:
 
     label: str
     value: str
-    meaning: str
+    meaning: str = ""
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ class Answer:
     _: KW_ONLY
     detail: str = ""
     figures: Sequence[KeyFigure] = ()
-    notes: Sequence[Note] = ()
+    caveats: Sequence[Caveat] = ()
     choosers: Sequence[Chooser] = ()
     buttons: Sequence[Choice] = ()
     hints: Mapping[str, str] = field(default_factory=dict)

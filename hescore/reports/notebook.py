@@ -13,7 +13,7 @@ from hescore.figures.blocks import Answer, Content, Table
 from hescore.figures.charts import Chart
 from hescore.figures.edits import Edit
 from hescore.figures.sizes import SIZES
-from hescore.reports.describing import describe
+from hescore.reports.report import report_of
 from hescore.support.displayed import source_of
 
 if TYPE_CHECKING:
@@ -31,7 +31,8 @@ def _register() -> None:
 def content_of(result: object) -> Content:
     """The result's blocks by name."""
     _register()
-    return describe(result)
+    report: Any = report_of(result)
+    return report if isinstance(report, dict) else dict(report.content())
 
 
 def plot(result: object, ax: Any, name: str, size: str, edits: Mapping[str, Any]) -> "Figure":
@@ -73,8 +74,8 @@ def _answer(answer: Answer) -> Iterator[str]:
     if answer.figures:
         pairs = (f"{escape(f.label)}: <b>{escape(f.value)}</b>" for f in answer.figures)
         yield f"<p>{' · '.join(pairs)}</p>"
-    if answer.notes:
-        yield f"<ul>{''.join(f'<li>{escape(note.text)}</li>' for note in answer.notes)}</ul>"
+    if answer.caveats:
+        yield f"<ul>{''.join(f'<li>{escape(note.text)}</li>' for note in answer.caveats)}</ul>"
 
 
 def _table(table: Table) -> str:

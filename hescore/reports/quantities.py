@@ -3,7 +3,7 @@
 import math
 
 from hescore.model.signal import Signal
-from hescore.model.windows import HOUR_S, Windows, window_noun
+from hescore.model.windows import HOUR_S, Windows
 
 COMPILING = "Compiling for this machine, which happens only once"
 
@@ -18,6 +18,15 @@ def megawatts(value: float) -> str:
     return f"{value:,.{decimals}f}".rstrip("0").rstrip(".") + " MW"
 
 
+def megawatts_between(first: float, word: str, second: float) -> str:
+    """Join two powers with a word, and name the unit once.
+
+    >>> megawatts_between(11.9, "to", 12.5)
+    '11.9 to 12.5 MW'
+    """
+    return f"{megawatts(first).removesuffix(' MW')} {word} {megawatts(second)}"
+
+
 def percent(share: float) -> str:
     """A share, rounded down so that 89.97% does not pass for 90%.
 
@@ -27,16 +36,17 @@ def percent(share: float) -> str:
     return f"{math.floor(share * 1000 + 1e-6) / 10:g}%"
 
 
-def windows_noun(window_s: int) -> str:
-    """What to call the windows."""
-    return f"{window_noun(window_s)}s"
-
-
 def signal_line(signal: Signal, window_s: int = HOUR_S) -> str:
     """The signal's name and how much of it is usable."""
     windows = signal.windows(window_s)
     noun = windows.noun + "s" * (len(windows) != 1)
     return f"{signal.label}: {len(windows):,} {noun}{left_out(windows)}"
+
+
+def period_count(windows: Windows) -> str:
+    """Say how many periods are usable, and how much of the signal is not."""
+    noun = windows.noun if len(windows) == 1 else f"{windows.noun}s"
+    return f"{len(windows):,} {noun}{left_out(windows)}"
 
 
 def left_out(windows: Windows) -> str:

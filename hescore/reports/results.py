@@ -3,66 +3,25 @@
 import numpy as np
 import pandas as pd
 
-from hescore.bidding.bid_schedules import Schedule
-from hescore.bidding.optimal import Bid
 from hescore.dispatch.bound import Bound
 from hescore.dispatch.offline import OfflineDispatch
 from hescore.dispatch.trace import Dispatch
 from hescore.figures import style
-from hescore.figures.blocks import Answer, Content, Note, Table
-from hescore.figures.charts import Axis, Band, Bars, Chart, Line, Mark, Panel
+from hescore.figures.blocks import Answer, Caveat, Content, Table
+from hescore.figures.charts import Axis, Band, Chart, Line, Mark, Panel
 from hescore.model.availability import Profile
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
 from hescore.model.windows import SignalStatistics
-from hescore.reports.bid import charts as bids
-from hescore.reports.bid.sentences import bid_sentence, cause_sentence
-from hescore.reports.caveats import bid_caveats, overbid_caveat
 from hescore.reports.datasets.price_charts import price_chart
 from hescore.reports.datasets.profile_charts import profile_chart
-from hescore.reports.describing import describe
 from hescore.reports.dispatch.charts import minutes, soc_panel
 from hescore.reports.quantities import megawatts, percent
+from hescore.reports.report import report_of
 from hescore.reports.signal.charts import statistics_charts, trace_chart
-from hescore.simulation.settings import BidRule
-from hescore.simulation.sweeps import Sweep
-
-_MOST_MARKERS = 20
 
 
-@describe.register
-def _bid(bid: Bid) -> Content:
-    caveats = [*bid_caveats(bid), overbid_caveat(bid)]
-    notes = [Note(caveat.text) for caveat in caveats if caveat]
-    return {
-        "bid-answer": Answer(*bid_sentence(bid), detail=cause_sentence(bid), notes=notes),
-        "score-against-bid": bids.deciding_chart(bid),
-        "revenue-against-bid": bids.revenue_chart(bid, bids.bid_axis(bid)),
-        "selected-bids": bids.selected_bids_table(bid),
-    }
-
-
-@describe.register
-def _sweep(sweep: Sweep) -> Content:
-    rule, rising = BidRule(), sweep.chosen(np.argsort(sweep.bids_mw))
-    x, few = rising.bids_mw, len(sweep.bids_mw) <= _MOST_MARKERS
-    quantile = f"Quantile zᵧ, γ = {rule.gamma:g}"
-    marks: list[Mark] = [
-        Line("Mean score E[xₚ]", x, rising.mean_score, "primary", width=2.5, markers=few),
-        bids.sigma_band("±σ", rising, 1, "primary", 0.15),
-        Line(quantile, x, rising.score_quantile(rule.gamma), "quantile", markers=few),
-    ]
-    shares = ["Mean score E[xₚ]", quantile, f"Compliance P(xₚ ≥ {rule.threshold:g})"]
-    formats = {style.BID: ",.6g"} | dict.fromkeys(shares, ".3f")
-    frame = sweep.to_frame(rule.gamma, rule.threshold).set_axis(list(formats), axis="columns")
-    panel = Panel(Axis(style.SCORE, (0, 1.03)), marks)
-    return {
-        "score-against-bid": Chart("Score against bid", Axis(style.BID), [panel]),
-        "scores": Table(f"Scores in {len(sweep.scores):,} periods", frame, formats=formats),
-    }
-
-
-@describe.register
+@report_of.register  # type: ignore[arg-type]
 def _dispatch(dispatch: Dispatch) -> Content:
     after = minutes(dispatch)
     time, target, output = after[:-1], dispatch.target_mw, dispatch.output_mw
@@ -91,7 +50,7 @@ def _dispatch(dispatch: Dispatch) -> Content:
     }
 
 
-@describe.register
+@report_of.register  # type: ignore[arg-type]
 def _offline(offline: OfflineDispatch) -> Content:
     answer = Answer(
         f"With foresight it scores {offline.score:.4f} by the paper's rule.",
@@ -100,7 +59,7 @@ def _offline(offline: OfflineDispatch) -> Content:
     return _dispatch(offline.dispatch) | {"dispatch-answer": answer}
 
 
-@describe.register
+@report_of.register  # type: ignore[arg-type]
 def _bound(bound: Bound) -> Content:
     share = 100 * (np.arange(len(bound.bound_scores)) + 0.5) / len(bound.bound_scores)
     marks = [
@@ -112,41 +71,23 @@ def _bound(bound: Bound) -> Content:
         f"At {bid}, real time is optimal in at least {percent(bound.optimal_share)} of periods.",
         f"Its mean score is {bound.realtime_mean_score:.4f}, and foresight's is at most "
         f"{bound.offline_mean_score:.4f}.",
-        notes=[Note("The bound ignores the ramp limits, so it is a looser one.")] * bound.loose,
+        caveats=[Caveat("The bound ignores the ramp limits, so it is a looser one.")] * bound.loose,
     )
     axis = Axis(f"Periods from the worst to the best (%), bid {bid}", (0, 100))
     chart = Chart("Real time against foresight", axis, [Panel(Axis(style.SCORE), marks)])
     return {"bound-answer": answer, "offline-bound": chart}
 
 
-@describe.register
-def _schedule(schedule: Schedule) -> Content:
-    period = "Day, from 0" if schedule.periods[0] else "Hour of day"  # no bid is made for day 0
-    formats = {period: "d", style.BID: ",.6g", "Periods entered": ",.0f", "Passed": ",.0f"}
-    frame = schedule.to_frame().reset_index().set_axis(list(formats), axis="columns")
-    bars = Bars("Bid", schedule.periods, schedule.bids_mw, "primary")
-    low, high = megawatts(schedule.bids_mw.min()), megawatts(schedule.bids_mw.max())
-    answer = Answer(
-        f"Bid {low}." if low == high else f"Bid from {low} to {high}.",
-        f"These bids comply in {percent(schedule.compliance)} of the periods that they enter.",
-    )
-    return {
-        "schedule-answer": answer,
-        "schedule": Chart("Bids", Axis(period), [Panel(Axis(style.BID), [bars])]),
-        "bids": Table("Bids", frame, formats=formats),
-    }
-
-
 def _about(data: Signal | Profile | Prices | EnergyPrices) -> Answer:
-    return Answer(data.label, data.summary, notes=[Note(note) for note in data.notes])
+    return Answer(data.label, data.summary, caveats=[Caveat(note) for note in data.notes])
 
 
-@describe.register
+@report_of.register  # type: ignore[arg-type]
 def _signal(signal: Signal) -> Content:
     return {"about": _about(signal), "signal": trace_chart(signal, 0, len(signal.values))}
 
 
-@describe.register
+@report_of.register  # type: ignore[arg-type]
 def _statistics(statistics: SignalStatistics) -> Content:
     names = ["Net energy W", "Worst drift W∞", "Mileage M", "Mean |r|"]
     frame = _spread(statistics.to_frame().set_axis(names, axis="columns"))
@@ -166,11 +107,11 @@ def _spread(columns: pd.DataFrame, unit: str = "") -> pd.DataFrame:
     return spread.set_axis(headings, axis="columns").reset_index(names="")
 
 
-@describe.register
+@report_of.register  # type: ignore[arg-type]
 def _profile(profile: Profile) -> Content:
     return {"about": _about(profile), "availability": profile_chart(profile)}
 
 
-@describe.register
+@report_of.register  # type: ignore[arg-type]
 def _prices(prices: Prices | EnergyPrices) -> Content:
     return {"about": _about(prices), "prices": price_chart(prices)}

@@ -43,6 +43,22 @@ class Displayed:
     def _repr_html_(self) -> str:
         return str(import_module(_BACKEND).to_html(self))
 
+    def __getstate__(self) -> dict[str, Any]:
+        # The origin holds the whole signal, which would make a small result large to pickle.
+        return {name: value for name, value in vars(self).items() if name != "_origin"}
+
+
+def with_origin(result: _Result, simulation: Any) -> _Result:
+    """Let a result remember its simulation, so that its display can give the signal and caveats."""
+    object.__setattr__(result, "_origin", simulation)
+    object.__setattr__(result, "_source", (simulation.signal.label, simulation.signal.synthetic))
+    return result
+
+
+def origin_of(result: object) -> Any:
+    """Return the simulation that `with_origin` gave a result, or None."""
+    return getattr(result, "_origin", None)
+
 
 def names_its_signal(compute: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """For a function of a signal whose result forgets it, so that its figures can name it."""

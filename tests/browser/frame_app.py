@@ -8,10 +8,11 @@ import waitress
 from dashboard.app import create_app
 from dashboard.controls import controls, fold, live, slot, tab, tabs
 from dashboard.pages.base import Page
-from dashboard.sections.base import NotApplicable, Section
+from dashboard.sections.base import Section
 from dashboard.server import listen
 from dashboard.workspace import Workspace
 from hescore.figures.blocks import Answer
+from hescore.reports.report import NotApplicable
 from hescore.simulation.settings import Lookback
 
 
@@ -23,7 +24,7 @@ def counting(name, **more):
         if not gen_mw:
             raise NotApplicable("This needs a generator.", "Add one", {"gen": 1})
         while gen_mw == 99:  # until it is cancelled
-            context.report("Counting", 0.5)
+            context.announce("Counting", 0.5)
             time.sleep(0.02)
         return {name: Answer(f"Run {run} for {gen_mw:g} MW.")}
 

@@ -48,7 +48,7 @@ def workspace(request):
 
 @pytest.mark.parametrize("query", SCENARIOS.values(), ids=SCENARIOS)
 def test_every_section_has_something_sound_to_show(workspace, query, monkeypatch):
-    monkeypatch.setattr(base, "_REST_S", 0)
+    monkeypatch.setattr("hescore.reports.request.PAUSE_S", 0)
     keys = dict(pair.split("=") for pair in query.split("&"))
     for section in (section for page in PAGES for section in page.sections if section.exported):
         content = section.build(base.Context(workspace, keys, Patient()))

@@ -8,13 +8,13 @@ from dataclasses import replace
 import pytest
 
 import hescore
-from dashboard.jobs import Curable
 from dashboard.render.markup import render_block
 from dashboard.sections.base import Context
 from dashboard.sections.compare import CASES, SWEEP
 from dashboard.workspace import Workspace
 from hescore.figures.tabular import to_csv, to_latex
 from hescore.markets import MARKETS
+from hescore.reports.report import FixableError
 from hescore.study.cases import Case, CaseKeys, paper_cases
 from hescore.study.scenario import Scenario
 from hescore.study.variations import RESULTS, SweepChoice
@@ -38,7 +38,7 @@ def build():
         for s in (hescore.synthetic_signal(days=2), hescore.synthetic_frequency(days=2))
     )
     with closing(Workspace(signal)) as workspace:
-        workspace._datasets.get("frequency", lambda: frequency)  # in place of a whole year
+        workspace.datasets._opened.get("frequency", lambda: frequency)  # in place of a whole year
 
         def built(section, cases=(), watched=True, **keys):
             held = {key: query for key, query in CaseKeys.holding(cases).items() if query}
@@ -84,7 +84,7 @@ def test_a_wrong_case_can_be_mended_and_stops_no_other(build):
     table = content["cases"]
     assert table.frame["Limited by"][:2].tolist() == ["Cannot be run"] * 2
     assert {"x", "perhaps"} <= {box.value for box in table.boxes[0]}
-    assert "“A”: Generator must be" in content["cases-answer"].notes[0].text
+    assert "“A”: Generator must be" in content["cases-answer"].caveats[0].text
     assert content["cases-answer"].reason == "“D” bids the least: nothing."
     assert build(CASES, wrong)["cases-answer"].headline == "No case can be run."
 
@@ -100,7 +100,9 @@ def test_an_edit_leaves_the_other_rows_in_sight(build):
 def test_a_snapshot_shows_where_it_differs_and_is_offered_no_cure(build):
     content = build(CASES, [Case("Then", fixed=True), Case("Now")], gamma="0.8", load="0")
     assert content["cases"].frame["Confidence γ"].tolist() == [0.9, 0.8]
-    assert [note.action for note in content["cases-answer"].notes if "resets" in note.text] == [""]
+    assert [note.action for note in content["cases-answer"].caveats if "resets" in note.text] == [
+        ""
+    ]
 
 
 def test_names_stay_text_and_files_have_no_boxes(build):
@@ -132,7 +134,7 @@ def test_every_result_maps_in_every_market_or_says_why_not(build, market, result
     asked = {"vary": "battery", "values": "0;5;6", "vary2": "cap", "gen": "0"}
     content = build(SWEEP, market=market, result=result, **asked)
     if (market, result) == ("fcr", "mean-score"):
-        assert "has no score" in content[SWEEP.notice].notes[0].text
+        assert "has no score" in content[SWEEP.notice].caveats[0].text
         return
     assert content["sweep"].marks[0].z.shape == (2, 3)
     assert "nan" not in content["sweep-answer"].headline
@@ -147,16 +149,18 @@ def test_the_sentence_of_a_sweep_is_read_off_its_points(build):
     assert answer.reason == "It is highest with largest bid Cₘₐₓ 3 MW."
     flat = build(SWEEP, vary="notice", values="0;60")["sweep-answer"]
     assert flat.headline.endswith("at every point tried.")
-    assert flat.notes[0].changes == {"soc": "carry", "recharge": "true"}
+    assert flat.caveats[0].changes == {"soc": "carry", "recharge": "true"}
 
 
 def test_gains_in_two_currencies_share_no_axis(build):
     content = build(SWEEP, vary="market", values="pjm;fcr", result="gain")
-    assert "different currencies" in content[SWEEP.notice].notes[0].text
+    assert "different currencies" in content[SWEEP.notice].caveats[0].text
 
 
 def test_too_much_is_refused_before_the_signal_is_opened(build):
-    with pytest.raises(Curable, match="26 × 25 values make 650 points, and this page takes 625"):
+    with pytest.raises(
+        FixableError, match="26 × 25 values make 650 points, and this page takes 625"
+    ):
         build(SWEEP, dataset="absent", values="0:25:1", vary2="gen", values2="1:25:1")
-    with pytest.raises(Curable, match="13 cases"):
+    with pytest.raises(FixableError, match="13 cases"):
         build(CASES, [Case("A")] * 12, dataset="absent", pin1="gen=1")

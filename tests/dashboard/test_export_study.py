@@ -30,11 +30,11 @@ from dashboard.routes.export import export_routes
 from dashboard.routes.live import live_routes
 from dashboard.routes.refusals import explain_refusals
 from dashboard.sections.base import Context, Section
-from dashboard.sections.bid import BidOptions
 from dashboard.workspace import Workspace
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Table
 from hescore.figures.charts import Chart
+from hescore.reports.bid.options import BidChartOptions
 from hescore.study.study_file import study_json
 
 MARKUP = "</script><img src=x>"
@@ -84,13 +84,13 @@ def test_the_zip_holds_the_study_and_names_what_failed(workspace):
         io.BytesIO(files.pop("tables.xlsx")), None, header=None, engine="openpyxl"
     )
     assert list(sheets) == ["About", "plants", "selected-bids"]
-    assert workspace.signal().label in sheets["About"].iloc[0].tolist()
+    assert workspace.datasets.signal().label in sheets["About"].iloc[0].tolist()
     assert "free resets" in " ".join(sheets["About"][1].dropna())
     for name, data in files.items():
         assert b"Synthetic" in data or "Synthetic".encode("utf-16-be") in data, name
 
     report = files["report.html"].decode()
-    best = hescore.optimal_bid(workspace.signal(), hescore.Plant(gen_mw=8)).bid_mw
+    best = hescore.optimal_bid(workspace.datasets.signal(), hescore.Plant(gen_mw=8)).bid_mw
     for words in (f"Bid {best:g} MW.", f"hescore {hescore.__version__}", "<dd>8 MW</dd>"):
         assert words in report
     assert "“prices” was left out. No prices are loaded." in report
@@ -158,14 +158,18 @@ def test_the_report_opens_with_the_answer_and_ends_with_the_parameters_and_the_l
     places = [body.index(words) for words in ("<strong>Bid ", "Score against", "<dd>8 MW</dd>")]
     assert places == sorted(places)
     link = urlsplit(html.unescape(re.findall('href="(.*?)"', body)[-1]))
-    keys = {"gen": "8", "bands": "percentile", "dataset": workspace.default_dataset}
+    keys = {
+        "gen": "8",
+        "bands": "percentile",
+        "dataset": workspace.datasets.default_signal(workspace.first_market),
+    }
     assert (link.netloc, dict(parse_qsl(link.query))) == ("localhost", keys)
 
 
 def test_every_figure_and_table_can_be_chosen(workspace):
     for part in parts_of(PAGES):
         if not part.section.on_request:
-            content = part.section.build(Context(workspace, {}, Mock(), watched=False))
+            content = part.section.build(Context(workspace, {}, Mock(), interactive=False))
             kinds = {Chart: "figure", Table: "table", Answer: ""}
             for name, block in content.items():
                 assert part.slots.get(name) == kinds[type(block)], f"the style of the slot {name}"
@@ -207,10 +211,10 @@ def export(monkeypatch, tmp_path, wave_file, capsys):
     """Run the command on pages that are quick to draw."""
 
     def bands(context):
-        chosen = context.options(BidOptions).bands
+        chosen = context.options(BidChartOptions).bands
         return {chosen: Table("Bands", pd.DataFrame({"Bands": [chosen]}))}
 
-    sections = (*SECTIONS, Section("bands", bands, (BidOptions,)))
+    sections = (*SECTIONS, Section("bands", bands, (BidChartOptions,)))
     monkeypatch.setattr("dashboard.pages.PAGES", (Page("Other", "/", list, sections),))
 
     def run(*options, code=0):

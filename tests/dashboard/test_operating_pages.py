@@ -23,14 +23,16 @@ PLANTS = ["", "gen=0&load=0", "gen=20&load=0&battery=0&gen-min=8&basepoint=middl
 @pytest.fixture
 def build(monkeypatch):
     """A section's content on three days. ``solved`` counts the MILPs, which run in this process."""
-    monkeypatch.setattr(base, "_REST_S", 0)
+    monkeypatch.setattr("hescore.reports.request.PAUSE_S", 0)
     regulation = hescore.Signal.from_array(hescore.synthetic_signal(days=3).values[::60], 120)
     frequency = hescore.synthetic_frequency(days=3)
     frequency = replace(frequency, values=frequency.values[::10], step_s=10)
 
     def build(section, query):
         keys = dict(pair.split("=") for pair in query.split("&") if pair)
-        keys["dataset"] = workspace.lend(frequency if keys.get("market") == "fcr" else regulation)
+        keys["dataset"] = workspace.datasets.lend(
+            frequency if keys.get("market") == "fcr" else regulation
+        )
         return section.build(base.Context(workspace, keys, Patient()))
 
     def solve(problem, waiting):
@@ -78,13 +80,13 @@ def test_no_word_is_untrue_of_the_market(build, market, untrue, plant):
     ],
 )
 def test_the_milp_runs_only_where_it_is_called_for(build, query, solved, words):
-    (note,) = build(dispatch.SECTION, query)["dispatch-solver"].notes
+    (note,) = build(dispatch.SECTION, query)["dispatch-solver"].caveats
     assert (build.solved, words in note.text) == (solved, True)
 
 
 def test_dispatch_opens_on_a_difference_or_says_that_there_is_none(build):
     assert "Foresight gains 0." in build(dispatch.SECTION, "energy=1")["dispatch-answer"].detail
-    notes = build(dispatch.SECTION, "bid=2")["dispatch-answer"].notes
+    notes = build(dispatch.SECTION, "bid=2")["dispatch-answer"].caveats
     assert "Foresight gains in no hour" in notes[-1].text
     late = build(dispatch.SECTION, "bid=2&delay=120")["dispatch-answer"]
     assert "does not apply with a delay. Foresight gains 1.0000" in late.detail

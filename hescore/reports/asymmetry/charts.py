@@ -8,7 +8,7 @@ import pandas as pd
 from hescore.bidding.search import bid_step_mw
 from hescore.dispatch.trace import Dispatch
 from hescore.figures import style
-from hescore.figures.blocks import Answer, Content, Table
+from hescore.figures.blocks import Answer, Caveat, Content, Table
 from hescore.figures.charts import (
     Axis,
     Chart,
@@ -30,10 +30,10 @@ from hescore.reports.bid.family_charts import (
     family_chart,
     framing_mw,
 )
-from hescore.reports.caveats import Caveat
-from hescore.reports.describing import describe, notes_of
+from hescore.reports.caveats import distinct
 from hescore.reports.dispatch.charts import minutes, soc_panel
 from hescore.reports.quantities import megawatts
+from hescore.reports.report import report_of
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 from hescore.study.asymmetry import Asymmetry
@@ -67,7 +67,7 @@ def curves_content(
     caveats = wording.curve_caveats(curves, simulation, rule)
     first, *others = wording.findings(curves, simulation)
     detail = " ".join([aside, *(claim for claim, _ in others)]).strip()
-    answer = Answer(*first, detail=detail, notes=notes_of(*caveats))
+    answer = Answer(*first, detail=detail, caveats=distinct(*caveats))
     return {"asymmetry-answer": answer} | _curve_charts(curves, simulation, caveats, aside)
 
 
@@ -195,7 +195,7 @@ def ratings_table(study: Asymmetry, simulation: Simulation) -> Table:
     )
 
 
-@describe.register
+@report_of.register  # type: ignore[arg-type]
 def _study(study: Asymmetry) -> Content:
     simulation = study.simulation
     if simulation is None:

@@ -3,8 +3,9 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from hescore.reports.bid.sentences import SHRUNK_MINIMUM, too_few_windows
-from hescore.reports.caveats import WITHOUT_RESETS, Caveat, standing_caveats
+from hescore.figures.blocks import Caveat
+from hescore.reports.bid.sentences import SHRUNK_MINIMUM
+from hescore.reports.caveats import WITHOUT_RESETS, short_signal_caveat, standing_caveats
 from hescore.reports.quantities import megawatts, percent
 
 if TYPE_CHECKING:
@@ -179,8 +180,8 @@ def asymmetry_caveats(
             f"in {percent(min(short))} of {simulation.windows.noun}s."
         )
         caveats.insert(0, Caveat(words, True, "Run without resets", WITHOUT_RESETS))
-    if few := too_few_windows(rule.gamma, simulation.windows):
-        caveats.append(Caveat(few, warns=True))
+    if few := short_signal_caveat(rule.gamma, simulation.windows):
+        caveats.append(few)
     return caveats + [Caveat(SHRUNK_MINIMUM)] * bool(simulation.plant.gen_min_mw)
 
 

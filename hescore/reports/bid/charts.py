@@ -144,8 +144,9 @@ def hourly_chart(schedule: Schedule, bid: Bid, words: Sequence[str]) -> Chart:
     )
 
 
-def revenue_chart(bid: Bid, axis: Axis) -> Chart:
+def revenue_chart(bid: Bid) -> Chart:
     """The paid capacity against the bid, with the compliant range."""
+    axis = bid_axis(bid)
     curve, end = bid.curve, (axis.limits or (0, math.inf))[1]
     graded = bid.simulation.score_rule.graded
     bids_mw = np.append(0, curve.bids_mw)

@@ -1,13 +1,12 @@
 """Sentences about a bid."""
 
-import math
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hescore.markets.scores.pjm import DISQUALIFIED_BELOW, ROLLING_HOURS
 from hescore.model.windows import Windows
-from hescore.reports.quantities import megawatts, percent, windows_noun
+from hescore.reports.quantities import megawatts, percent
 from hescore.simulation.settings import BidRule
 
 if TYPE_CHECKING:
@@ -15,7 +14,6 @@ if TYPE_CHECKING:
     from hescore.bidding.optimal import Bid
     from hescore.markets.scores.pjm import Standing
 
-_FEWEST_FAILURES = 10
 _BECAUSE = {
     "export_power": ("the plant lacks power to export", "Add a generator or a battery"),
     "import_power": ("the plant lacks power to import", "Add a load or a battery"),
@@ -126,20 +124,6 @@ def _cap_sentence(bid: "Bid") -> str:
     return f"The cap decides: {operator} counts only {rule}{beside}."
 
 
-def too_few_windows(gamma: float, windows: Windows) -> str:
-    """A warning if so few windows may fail that luck decides the bid; otherwise nothing."""
-    noun, failures = windows_noun(windows.window_s), (1 - gamma) * len(windows)
-    if failures >= _FEWEST_FAILURES - 1e-9:
-        return ""
-    if gamma == 1:
-        return f"At γ = 1 the worst of {len(windows):,} {noun} sets the bid. A worse one will come."
-    deciding, enough = math.floor(failures + 1e-9) + 1, _FEWEST_FAILURES / (1 - gamma)
-    return (
-        f"{len(windows):,} {noun} are too few for γ = {gamma:g}: the bid rests on the worst "
-        f"{deciding}. Use at least {math.ceil(enough - 1e-6):,}."
-    )
-
-
 def interval_sentence(interval_mw: tuple[float, float] | None, windows: Windows) -> str:
     """How sure the bid is."""
     if interval_mw is None:
@@ -170,13 +154,12 @@ def hourly_sentence(hourly: "Schedule", rule: BidRule, windows: Windows) -> str:
     return f"On days left out of the fit, such bids comply in {share}{short}."
 
 
-def hourly_doubts(rule: BidRule, windows: Windows) -> list[str]:
-    """What else to know before using them."""
-    each = math.ceil(len(windows) / len(set(windows.hours_of_day.tolist())))
-    doubts = [PLAIN_BIDS] if rule.cautious else []
-    if (1 - rule.gamma) * each < _FEWEST_FAILURES:
-        doubts.append(f"Each rests on only {each:,} {windows.noun}s, so luck plays a large part.")
-    return doubts
+def walk_sentence(walk: "Schedule", windows: Windows) -> str:
+    """Say what compliance came of bidding each day from the days before it."""
+    if not (entered := walk.entered.sum()):
+        return "In the walk-forward test, no day has a bid."
+    share = f"{percent(walk.compliance)} of {entered:,.0f} {windows.noun}s"
+    return f"Walk-forward compliance is {share}, when each day is bid from the days before it."
 
 
 def standing_sentence(limits: "Standing", windows: Windows) -> str:

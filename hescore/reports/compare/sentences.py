@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from hescore.figures.blocks import Caveat
 from hescore.markets.market import Market
-from hescore.reports.bid.sentences import too_few_windows
-from hescore.reports.caveats import WITHOUT_RESETS, Caveat, standing_caveats
+from hescore.reports.caveats import WITHOUT_RESETS, short_signal_caveat, standing_caveats
 from hescore.reports.gain.sentences import (
     money,
     placeholder_caveat,
@@ -237,8 +237,8 @@ def trial_caveats(trials: Sequence[Trial]) -> list[Caveat]:
     if len(signals) > 1:
         caveats.append(Caveat(f"The signals differ: {'; '.join(signals)}."))
     for trial in sorted(trials, key=_failures_allowed)[:1]:
-        if few := too_few_windows(trial.scenario.rule.gamma, trial.simulation.windows):
-            caveats.append(Caveat(few, warns=True))
+        if few := short_signal_caveat(trial.scenario.rule.gamma, trial.simulation.windows):
+            caveats.append(few)
     return list({caveat.text: caveat for caveat in caveats}.values())
 
 

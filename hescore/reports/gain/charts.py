@@ -8,7 +8,7 @@ import pandas as pd
 from hescore.bidding.optimal import Bid
 from hescore.economics.statement import CREDITS, ITEMS, REVENUES, Statement
 from hescore.figures import style
-from hescore.figures.blocks import Answer, Content, KeyFigure, Note, Table
+from hescore.figures.blocks import Answer, Caveat, Content, KeyFigure, Table
 from hescore.figures.charts import (
     Axis,
     Bars,
@@ -22,7 +22,6 @@ from hescore.figures.charts import (
     Region,
     Rule,
 )
-from hescore.reports.describing import describe
 from hescore.reports.gain.sentences import (
     bid_words,
     curtailment_sentence,
@@ -33,6 +32,7 @@ from hescore.reports.gain.sentences import (
     price_words,
     symbol,
 )
+from hescore.reports.report import report_of
 from hescore.support.arrays import Bools
 
 _SHORT = dict(
@@ -203,14 +203,14 @@ def ledger_table(statement: Statement) -> Table:
     return Table(f"Ledger at {bid_words(statement)}", frame, formats=formats)
 
 
-@describe.register
+@report_of.register  # type: ignore[arg-type]
 def _statement(statement: Statement) -> Content:
     caveats = [*statement.signal_caveats, *(caveat.text for caveat in money_caveats(statement))]
     answer = Answer(
         *gain_sentence(statement),
         detail=curtailment_sentence(statement),
         figures=key_figures(statement),
-        notes=list(map(Note, caveats)),
+        caveats=list(map(Caveat, caveats)),
     )
     return {
         "profit-answer": answer,

@@ -3,12 +3,13 @@
 from typing import TYPE_CHECKING
 
 from hescore.economics.assumptions import Economics
+from hescore.figures.blocks import Caveat
 from hescore.markets.market import Market
 from hescore.markets.scores.pjm import DISQUALIFIED_BELOW
 from hescore.model.prices import currency_sign
 from hescore.model.windows import Windows
 from hescore.reports.bid.sentences import capability_sentence
-from hescore.reports.caveats import WITHOUT_RESETS, Caveat
+from hescore.reports.caveats import WITHOUT_RESETS
 from hescore.reports.quantities import dollars, megawatts, percent
 from hescore.support.arrays import Floats
 

@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 
 from hescore.economics.planning.result import OfferPlan
 from hescore.figures import style
-from hescore.figures.blocks import Answer, Content, KeyFigure, Note, Table
+from hescore.figures.blocks import Answer, Caveat, Content, KeyFigure, Table
 from hescore.figures.charts import Axis, Band, Chart, Level, Line, Mark, Panel
 from hescore.model.windows import Windows
-from hescore.reports.describing import describe
 from hescore.reports.gain.sentences import bid_words, money, symbol
 from hescore.reports.offer.sentences import (
     compared,
@@ -20,6 +19,7 @@ from hescore.reports.offer.sentences import (
     offer_words,
     span_words,
 )
+from hescore.reports.report import report_of
 from hescore.support.arrays import Floats
 
 _MOST_DAYS = 35  # that are drawn period by period
@@ -167,14 +167,13 @@ def offer_answer(plan: OfferPlan) -> Answer:
         gain = money(plan.flat_profit - plan.baseline_profit, plan.currency)
         figures.append(KeyFigure("Best flat bid", bid_words(flat[0]), f"gains {gain}"))
     notes = [
-        Note(each.text, "warning" if each.warns else "info", each.action, each.changes)
-        for each in offer_caveats(plan)
+        Caveat(each.text, each.warns, each.action, each.changes) for each in offer_caveats(plan)
     ]
     detail = " ".join(offer_sentence(plan.ahead)) if plan.ahead else ""
-    return Answer(*offer_sentence(plan), detail=detail, figures=figures, notes=notes)
+    return Answer(*offer_sentence(plan), detail=detail, figures=figures, caveats=notes)
 
 
-@describe.register
+@report_of.register  # type: ignore[arg-type]
 def offer_content(plan: OfferPlan) -> Content:
     """All of these, by name."""
     return {

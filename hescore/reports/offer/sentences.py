@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from hescore.economics.planning.options import PlanOptions
-from hescore.reports.caveats import Caveat, standing_caveats
+from hescore.figures.blocks import Caveat
+from hescore.reports.caveats import standing_caveats
 from hescore.reports.gain.sentences import bid_words, money, money_caveats
 from hescore.reports.quantities import megawatts, percent
 

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hescore.figures.blocks import Answer, Content, Note, Table
+from hescore.figures.blocks import Answer, Caveat, Content, Table
 from hescore.figures.charts import Axis, Changes, Chart, Heatmap, Line, Mark, Panel, Points, query
 from hescore.model.plant import Plant
-from hescore.reports.describing import describe
 from hescore.reports.gain.charts import money_unit
 from hescore.reports.gain.sentences import symbol
+from hescore.reports.report import report_of
 from hescore.reports.sizing.sentences import plant_name, sizing_caveats, sizing_sentence
 from hescore.study.sizing import RATINGS, Sizing
 
@@ -137,10 +137,10 @@ def sizing_blocks(study: Sizing, on_loading: Changes) -> Content:
     return blocks | {"sizing": sizing_table(study)}
 
 
-@describe.register
+@report_of.register  # type: ignore[arg-type]
 def _sizing(study: Sizing) -> Content:
-    notes = [Note(caveat.text) for caveat in sizing_caveats(study)]
-    answer, blocks = Answer(*sizing_sentence(study), notes=notes), sizing_blocks(study, {})
+    notes = [Caveat(caveat.text) for caveat in sizing_caveats(study)]
+    answer, blocks = Answer(*sizing_sentence(study), caveats=notes), sizing_blocks(study, {})
     # Whoever calls plot wants a figure, even of a few plants.
     return {
         "sizing-answer": answer,

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+from hescore.figures.blocks import Caveat
 from hescore.model.plant import Plant
 from hescore.reports.bid.sentences import SHRUNK_MINIMUM
-from hescore.reports.caveats import Caveat
 from hescore.reports.gain.sentences import (
     FREE_RESETS,
     listed,

@@ -51,7 +51,7 @@ def small_disk(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("error", NO_MEMORY_ERRORS)
 def test_a_command_without_memory(hes, wave_file, monkeypatch, error):
-    monkeypatch.setattr("hescore.cli.inputs.simulation_from", raising(error))
+    monkeypatch.setattr("hescore.study.resources.Resources.simulation", raising(error))
     assert NO_MEMORY in hes("bid", wave_file, code=2).err
 
 
@@ -67,7 +67,7 @@ def test_a_page_without_memory():
 
 
 def test_a_fault_of_our_own_is_not_hidden(hes, wave_file, monkeypatch):
-    monkeypatch.setattr("hescore.cli.inputs.simulation_from", raising(KeyError("ours")))
+    monkeypatch.setattr("hescore.study.resources.Resources.simulation", raising(KeyError("ours")))
     with pytest.raises(KeyError, match="ours"):
         hes("bid", wave_file)
 

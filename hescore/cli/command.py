@@ -1,0 +1,154 @@
+"""A command, and the commands that ask a question and print its report."""
+
+import argparse
+import pkgutil
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from dataclasses import KW_ONLY, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from hescore.cli import files, output, settings
+from hescore.cli.options import (
+    JSON,
+    SCHEDULER,
+    SIGNAL_READING,
+    Groups,
+    Option,
+    add_options,
+    declared,
+    option,
+    scenario_groups,
+    wrapped,
+)
+from hescore.study.scenario import Scenario
+from hescore.support.parameters import Declared, Value
+
+Keys = dict[str, str]
+
+
+def _unchanged(keys: Keys, options: argparse.Namespace) -> Keys:
+    return keys
+
+
+@dataclass(frozen=True)
+class Command:
+    """A command of ``hes``. ``main`` names the options, ten at most, that its help puts first."""
+
+    name: str
+    summary: str
+    run: Callable[[argparse.Namespace], None]
+    groups: Groups
+    _: KW_ONLY
+    main: Sequence[str] = ()
+    positional: Option | None = None
+
+    def add_to(self, commands: Any, *, brief: bool) -> None:
+        """Add the command to what ``add_subparsers`` returned, which has no public type."""
+        usage = f"hes {self.name}"
+        if self.positional:
+            word, count = self.positional.settings["metavar"], self.positional.settings.get("nargs")
+            usage += {"*": f" [{word} ...]", "+": f" {word} [{word} ...]", None: f" {word}"}[count]
+        parser = commands.add_parser(
+            self.name,
+            help=self.summary,
+            description=wrapped(self.summary),
+            usage=f"{usage} [options]",
+            allow_abbrev=False,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        parser.set_defaults(run=self.run)
+        if self.positional:
+            parser.add_argument(self.positional.key, **self.positional.settings)
+        add_options(parser, self.groups, self.main, brief=brief)
+
+
+def file_list(count: str, help: str) -> Option:
+    """Make the argument for the files to read. ``count`` is argparse's * or +."""
+    return option("files", help, nargs=count, type=Path, metavar="FILE")
+
+
+@dataclass(frozen=True)
+class Question:
+    """What a command that prints a report asks, and the options that it takes.
+
+    Attributes
+    ----------
+    report
+        The report's function as ``module:name``. It is imported late, to keep ``--help`` quick.
+    options
+        The declarations of the report's own options. A study file supplies these too.
+    groups
+        Further options, which ``adjust`` turns into keys.
+    defaults
+        Values that differ from the page's, for what neither an option nor the study file sets.
+    money
+        Whether prices and costs matter to the answer.
+    writes
+        By option, what the table that it writes holds.
+    cluster
+        Whether the work can be sent to a Dask cluster.
+    scenario_keys
+        The only settings of the scenario that matter, if not all of them do.
+    adjust
+        Makes the last changes to the keys, given the parsed options.
+    """
+
+    report: str
+    _: KW_ONLY
+    options: Sequence[type[Declared]] = ()
+    groups: Groups = field(default_factory=dict)
+    defaults: Mapping[str, Value] = field(default_factory=dict)
+    money: bool = False
+    writes: Mapping[str, str] = field(default_factory=dict)
+    cluster: bool = False
+    scenario_keys: Sequence[str] = ()
+    adjust: Callable[[Keys, argparse.Namespace], Keys] = _unchanged
+
+    def command(self, name: str, summary: str, main: Sequence[str] = ()) -> Command:
+        """Make the command that asks this question."""
+        own = [parameter for each in self.options for parameter in each.parameters()]
+        tables = [
+            option(key, f"Write {what} to this CSV file.", type=Path, metavar="PATH")
+            for key, what in self.writes.items()
+        ]
+        scenario = scenario_groups(money=self.money, defaults=self.defaults)
+        if self.scenario_keys:
+            used = (p for p in Scenario.parameters() if p.key in self.scenario_keys)
+            scenario = {"the market and the signal": declared(used)}
+        groups = {
+            "the question": declared(own, self.defaults),
+            **self.groups,
+            **scenario,
+            "reading the signal": declared(SIGNAL_READING),
+            "running and output": [JSON, *tables, *([SCHEDULER] if self.cluster else [])],
+        }
+        signals = file_list("*", "Signal files or folders. Default: a synthetic year.")
+        return Command(name, summary, self.ask, groups, main=main, positional=signals)
+
+    def ask(self, options: argparse.Namespace) -> None:
+        """Check the options, make the report, and print it."""
+        keys = self.adjust(settings.keys_of(options, self.options, self.defaults), options)
+        scenario = Scenario.from_keys(keys)
+        for each in self.options:
+            each.from_keys(keys)
+        files.check_outputs(options, self.writes)
+        settings.warn_of_unused(options, scenario.market, money=self.money)
+
+        from hescore.reports.request import Request  # these import Numba, which is slow
+        from hescore.study.executors import cluster
+        from hescore.study.resources import Resources
+        from hescore.support.cache import ArrayCache
+
+        output.announce_compiling()
+        datasets = files.CommandDatasets(options, scenario)
+        with (
+            cluster(getattr(options, "scheduler", None)) as executor,
+            closing(Resources(datasets, ArrayCache(), executor)) as resources,
+            closing(output.ProgressBar()) as bar,
+        ):
+            request = Request(resources, keys, bar, interactive=False, strict=True)
+            report = pkgutil.resolve_name(self.report)(request)
+            bar.close()
+            files.write_tables(options, report, self.writes)
+            output.print_report(report, options)

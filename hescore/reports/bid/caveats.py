@@ -1,0 +1,117 @@
+"""What to know before relying on a bid."""
+
+import math
+
+from hescore.bidding.checks import centred_bid, successor_bid, unbroken_compliance
+from hescore.bidding.optimal import Bid
+from hescore.figures.blocks import Caveat
+from hescore.model.windows import Windows
+from hescore.reports.bid.sentences import PLAIN_BIDS, capability_sentence, offer_words
+from hescore.reports.caveats import (
+    FEWEST_FAILURES,
+    distinct,
+    short_signal_caveat,
+    standing_caveats,
+)
+from hescore.reports.quantities import megawatts, percent
+from hescore.simulation.settings import BidRule, Operation
+from hescore.simulation.simulation import Simulation
+
+_WORTH_MOVING = 1.03  # times the bid, from which another basepoint is worth a mention
+
+
+def bid_caveats(bid: Bid, simulation: Simulation) -> list[Caveat]:
+    """Return every caveat of a bid. Some of them cost another search.
+
+    ``simulation`` is the bid's own, but reports its progress to whoever is waiting now.
+    """
+    return distinct(
+        _basepoint_caveat(bid, simulation),
+        _battery_caveat(bid, unbroken_compliance(bid) if _is_reset(bid) else None),
+        *_known_caveats(bid, simulation),
+        _live_market_caveat(bid, simulation),
+    )
+
+
+def quick_caveats(bid: Bid, simulation: Simulation) -> list[Caveat]:
+    """Return the caveats of a bid that cost no further sweep."""
+    return distinct(_battery_caveat(bid, None), *_known_caveats(bid, simulation))
+
+
+def schedule_caveats(rule: BidRule, windows: Windows, *, by_hour: bool) -> list[Caveat]:
+    """Return what to know of bids that change by the hour of the day, or else by the day."""
+    caveats = [Caveat(PLAIN_BIDS)] if rule.cautious else []
+    each = math.ceil(len(windows) / len(set(windows.hours_of_day.tolist())))
+    if by_hour and (1 - rule.gamma) * each < FEWEST_FAILURES:
+        words = f"Each hour's bid rests on only {each:,} {windows.noun}s"
+        caveats.append(Caveat(f"{words}, so luck plays a large part."))
+    return caveats
+
+
+def _known_caveats(bid: Bid, simulation: Simulation) -> list[Caveat | None]:
+    overbid = None
+    if bid.exceeds_capability:
+        overbid = Caveat(capability_sentence(bid), True, "Cap it", {"cap": "true"})
+    return [
+        overbid,
+        *standing_caveats(simulation),
+        _ramp_caveat(simulation),
+        short_signal_caveat(bid.gamma, simulation.windows),
+    ]
+
+
+def _ramp_caveat(simulation: Simulation) -> Caveat | None:
+    plant, is_live_market = simulation.plant, not simulation.market.successor
+    if not (is_live_market and plant.gen_mw and plant.gen_ramp_mw_per_min is None):
+        return None
+    lowest = "" if plant.gen_min_mw else ", down to 0 MW"
+    return Caveat(f"The generator has no ramp limit set, so it follows the signal at once{lowest}.")
+
+
+def _basepoint_caveat(bid: Bid, simulation: Simulation) -> Caveat | None:
+    centred = centred_bid(bid, simulation)
+    if centred is None or centred.bid_mw <= _WORTH_MOVING * bid.bid_mw:
+        return None
+    words = (
+        f"Around a basepoint of {megawatts(centred.basepoint_mw)}, the plant could bid "
+        f"{megawatts(centred.bid_mw)}."
+    )
+    return Caveat(words, False, "Move the basepoint", {"basepoint": "middle"})
+
+
+def _live_market_caveat(bid: Bid, simulation: Simulation) -> Caveat | None:
+    """Give the bid in the live market that the bid's own market stands for, if there is one."""
+    live = successor_bid(bid, simulation)
+    if live is None:
+        return None
+    market, signal = live.simulation.market, live.simulation.signal
+    kind = "synthetic" if signal.synthetic else "undated" if signal.start is None else "older"
+    older = f", on this {kind} signal" if market.caveats(signal) else ""
+    answer = offer_words(live) if live.bid_mw else "no offer"
+    return Caveat(f"{market.label}{older}: {answer}.", False, "Go there", {"market": market.name})
+
+
+def _is_reset(bid: Bid) -> bool:
+    return bid.simulation.plant.usable_battery_mw > 0 and not bid.simulation.operation.carry
+
+
+def _battery_caveat(bid: Bid, without_resets: float | None) -> Caveat | None:
+    """Say how the bid depends on the way in which the state of charge is restored."""
+    simulation = bid.simulation
+    operation, noun = simulation.operation, simulation.windows.noun
+    if not simulation.plant.usable_battery_mw:
+        return None
+    alone = not (simulation.centred.gen_mw or simulation.centred.load_mw)
+    fix = {"recharge": "true"} if alone else {"controller": "balancing"}
+    if operation.carry:
+        if operation.recharge or not (alone or operation.controller == Operation.controller):
+            return None
+        words = "Nothing restores the state of charge, which holds the bid down."
+        return Caveat(words, False, "Recharge it" if alone else "Balance it", fix)
+    if without_resets is None:
+        return Caveat(f"The battery is reset for free every {noun}.")
+    share = f"{percent(without_resets)} of {noun}s"
+    if without_resets >= bid.gamma - 1e-9:
+        return Caveat(f"Without the paper's free battery resets, this bid still holds in {share}.")
+    words = f"Without the paper's free battery resets, this bid holds in only {share}."
+    return Caveat(words, True, "Make it hold", {"soc": "carry", **fix})

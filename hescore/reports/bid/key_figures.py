@@ -1,0 +1,51 @@
+"""The figures that stand beside a bid."""
+
+from hescore.bidding.optimal import Bid
+from hescore.figures.blocks import KeyFigure
+from hescore.model.windows import Windows
+from hescore.reports.quantities import megawatts, megawatts_between
+from hescore.bidding.bid_schedules import Schedule
+
+_NOTABLE_GAIN = 0.005  # in revenue, against bidding β₁
+
+
+def main_figures(bid: Bid) -> list[KeyFigure]:
+    """Return the few figures that every renderer shows."""
+    simulation, figures = bid.simulation, []
+    if bid.pair is not None:
+        for way, score in zip(("up", "down"), bid.pair.mean_scores, strict=True):
+            if score is not None:
+                figures.append(KeyFigure(f"Mean score {way}", f"{score:.3f}"))
+    elif bid.mean_score is not None:
+        figures.append(KeyFigure("Mean score E[xₚ]", f"{bid.mean_score:.3f}"))
+    if bid.bid_mw != bid.offer_mw:
+        label = f"In steps of {megawatts(simulation.market.offer_step_mw)}"
+        figures.append(KeyFigure(label, megawatts(bid.offer_mw) if bid.offer_mw else "none"))
+    knees = "Nameplate knees" if simulation.has_profile else "Knees"
+    both = megawatts_between(bid.beta1_mw, "and", bid.beta2_mw)
+    figures.append(KeyFigure(f"{knees} β₁, β₂", both))
+    if bid.pair is None and bid.gain is not None and abs(bid.gain) >= _NOTABLE_GAIN:
+        figures.append(KeyFigure("Revenue against β₁", f"{bid.gain:+.1%}".replace("-", "−")))
+    return figures
+
+
+def more_figures(bid: Bid) -> list[KeyFigure]:
+    """Return the figures that a page shows in its chart, and a command has to print."""
+    if bid.pair is not None:
+        return []
+    simulation, figures = bid.simulation, []
+    if bid.score_quantile is not None:
+        figures.append(KeyFigure("Score quantile zᵧ", f"{bid.score_quantile:.3f}"))
+    if len(limits_mw := simulation.room.limits_mw) > 1:
+        for rule, mw in limits_mw.items():
+            figures.append(KeyFigure(f"Cap by {rule}", megawatts(round(mw, 2))))
+    if bid.max_compliant_bid_mw:
+        label = "Largest compliant bid" + (", without the cap" if simulation.operation.cap else "")
+        figures.append(KeyFigure(label, megawatts(bid.max_compliant_bid_mw)))
+    return figures
+
+
+def hourly_figures(hourly: Schedule, windows: Windows) -> list[KeyFigure]:
+    """Return the bid for each hour of the day in which a period starts."""
+    hours = sorted(set(windows.hours_of_day.tolist()))
+    return [KeyFigure(f"Bid from {hour:02d}:00", megawatts(hourly.bids_mw[hour])) for hour in hours]

@@ -1,0 +1,190 @@
+"""How many MW should the plant bid? The bid comes first, and the slower checks follow."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from hescore.bidding.checks import standing_of, unbroken_compliance
+from hescore.bidding.confidence import find_interval
+from hescore.bidding.optimal import Bid, find_bid
+from hescore.dispatch.bound import bound_windows
+from hescore.figures.blocks import Answer, Caveat
+from hescore.figures.charts import Chart
+from hescore.markets.scores.pjm import FORFEIT_BELOW
+from hescore.reports.bid import charts, key_figures, sentences
+from hescore.reports.bid.caveats import bid_caveats, quick_caveats, schedule_caveats
+from hescore.reports.bid.options import BidChartOptions, BidExtras
+from hescore.reports.report import Blocks, Report, Source, report_of
+from hescore.reports.request import Request
+from hescore.simulation.settings import Lookback
+from hescore.simulation.simulation import Simulation
+from hescore.bidding.bid_schedules import Schedule, bids_by_hour, walk_days
+
+_MANY_PERIODS = 1000  # from which the offline bound is found at fewer bids
+
+
+def bid_report(request: Request) -> Report:
+    """Find the best compliant bid, what limits it, and how far it can be trusted."""
+    simulation, rule = request.simulation, request.scenario.rule
+    settings = request.options(BidChartOptions).bands, request.scenario.economics.forfeit_below
+    sample = simulation.draft() if request.interactive else None
+    if sample is not None and not request.resources.knows_bid(simulation, rule):
+        rough = find_bid(sample, replace(rule, cautious=False))
+        request.show(_Findings(rough, simulation, *settings).approximate_report, pause=True)
+
+    found = _Findings(request.bid, simulation, *settings)
+    request.show(found.quick_report, pause=True)
+
+    extras = request.options(BidExtras)
+    if extras.by_hour:
+        found = replace(found, by_hour=bids_by_hour(simulation, rule))
+    if extras.walk_forward:
+        found = replace(found, walk=walk_days(simulation, rule, request.options(Lookback).days))
+    request.announce("Checking the bid")
+    report = found.report()
+    request.show(lambda: Report(found.quick_report().blocks | {"bid-answer": report.answer}))
+    if not simulation.score_rule.is_tracking:
+        return report
+    request.show(lambda: report)
+    bounded = partial(_with_offline_bound, request, found)
+    return replace(report, blocks=report.blocks | {"score-against-bid": bounded})
+
+
+@report_of.register
+def _(bid: Bid) -> Report:
+    return _Findings(bid, bid.simulation).report()
+
+
+@dataclass(frozen=True)
+class _Findings:
+    """A bid, with what was asked for beside it. ``simulation`` reports progress to the asker."""
+
+    bid: Bid
+    simulation: Simulation
+    bands: str = BidChartOptions.bands
+    forfeit_below: float = FORFEIT_BELOW
+    by_hour: Schedule | None = None
+    walk: Schedule | None = None
+
+    def quick_report(self) -> Report:
+        """Report all that needs no further sweep, which keeps up with a slider."""
+        bid = self.bid
+        caveats = quick_caveats(bid, self.simulation)
+        answer = Answer(*sentences.bid_sentence(bid), detail=bid.limit.words, caveats=caveats)
+        return Report(
+            {
+                "bid-answer": answer,
+                "bid-figures": Answer("", figures=key_figures.main_figures(bid)),
+                "score-against-bid": self.score_chart,
+                "revenue-against-bid": partial(charts.revenue_chart, bid),
+            }
+        )
+
+    def approximate_report(self) -> Report:
+        """Report a bid that was found on a sample of days, and say so in every block."""
+        quick = self.quick_report()
+        blocks: Blocks = {
+            name: replace(block, title=f"{block.title} (approximate)")
+            if isinstance(block, Chart)
+            else block
+            for name, block in quick.content().items()
+        }
+        blocks["bid-answer"] = replace(
+            quick.answer,
+            headline=quick.answer.headline.replace("Bid", "About"),
+            detail=f"Approximate, from 1 day in {self.bid.simulation.every_nth_day}.",
+        )
+        return Report(blocks)
+
+    def report(self) -> Report:
+        """Report the bid with all its checks."""
+        bid, simulation = self.bid, self.simulation
+        is_papers_score = simulation.score_rule.is_tracking
+        answer = Answer(
+            *sentences.bid_sentence(bid),
+            detail=sentences.cause_sentence(bid),
+            caveats=self._caveats(),
+        )
+        blocks = {
+            **self.quick_report().blocks,
+            "bid-answer": answer,
+            # The market's limits apply to its own score, so the paper's page does without them.
+            "bid-figures": partial(self._figures, with_limits=not is_papers_score),
+            "selected-bids": partial(charts.selected_bids_table, bid),
+        }
+        if simulation.has_profile:
+            blocks["bid-by-hour"] = self._hourly_chart
+        source = Source.of(simulation.signal, simulation.windows)
+        return Report(blocks, source=source, printed=self._printed, json=self._json)
+
+    def score_chart(self) -> Chart:
+        """Draw the one chart that shows why this is the bid."""
+        return charts.deciding_chart(self.bid, self.bands, self.forfeit_below)
+
+    def _caveats(self) -> list[Caveat]:
+        caveats = bid_caveats(self.bid, self.simulation)
+        if self.by_hour or self.walk:
+            windows = self.simulation.windows
+            caveats += schedule_caveats(self.bid.rule, windows, by_hour=bool(self.by_hour))
+        return caveats
+
+    def _figures(self, *, with_limits: bool) -> Answer:
+        bid, windows, said = self.bid, self.simulation.windows, []
+        if bid.bid_mw and bid.pair is None:
+            interval_mw = find_interval(self.simulation, bid.rule)
+            said.append(sentences.interval_sentence(interval_mw, windows))
+        if limits := with_limits and standing_of(bid, self.forfeit_below):
+            said.append(sentences.standing_sentence(limits, windows))
+        return Answer("", detail=" ".join(said), figures=key_figures.main_figures(bid))
+
+    def _hourly_chart(self) -> Chart:
+        rule, windows = self.bid.rule, self.simulation.windows
+        hourly = self.by_hour or bids_by_hour(self.simulation, rule)
+        doubts = (caveat.text for caveat in schedule_caveats(rule, windows, by_hour=True))
+        words = [sentences.hourly_sentence(hourly, rule, windows), *doubts]
+        return charts.hourly_chart(hourly, self.bid, words)
+
+    def _printed(self) -> list[Answer]:
+        shown, windows = self._figures(with_limits=True), self.simulation.windows
+        printed = [replace(shown, figures=[*shown.figures, *key_figures.more_figures(self.bid)])]
+        if self.walk:
+            printed.append(Answer(sentences.walk_sentence(self.walk, windows)))
+        if self.by_hour:
+            words = sentences.hourly_sentence(self.by_hour, self.bid.rule, windows)
+            printed.append(Answer(words, figures=key_figures.hourly_figures(self.by_hour, windows)))
+        return printed
+
+    def _json(self) -> dict[str, Any]:
+        bid = self.bid
+        result = bid.to_dict() | {
+            "bid_interval_mw": find_interval(self.simulation, bid.rule),
+            "exceeds_capability": bid.exceeds_capability,
+            "compliance_without_resets": unbroken_compliance(bid),
+        }
+        if bid.pair is not None:
+            result["up_mean_score"], result["down_mean_score"] = bid.pair.mean_scores
+            result["up_compliance"], result["down_compliance"] = bid.pair.compliances
+        if limits := standing_of(bid, self.forfeit_below):
+            result |= vars(limits) | {"disqualified": limits.disqualified}
+        for key, schedule in (("walk_forward", self.walk), ("by_hour", self.by_hour)):
+            if schedule:
+                result[key] = schedule.to_dict()
+        return result
+
+
+def _with_offline_bound(request: Request, found: _Findings) -> Chart:
+    """Draw the score chart with the most that foresight could score at each bid."""
+    chart, bid, simulation = found.score_chart(), found.bid, found.simulation
+    swept = bid.curve.bids_mw
+    shown = swept[: np.searchsorted(swept, (chart.x.limits or (0, np.inf))[1]) + 1]
+    # A long signal gets fewer points. The knees stay, because the curve bends there.
+    knees = shown[np.abs(shown - np.array([[bid.beta1_mw], [bid.beta2_mw]])).argmin(axis=1)]
+    stride = 1 if len(simulation.windows) < _MANY_PERIODS else 4
+    bids_mw = np.union1d(shown[::-stride], [shown[0], *knees])
+    progress, bounds = request.progress("Finding the offline bound"), []
+    for bid_mw in bids_mw.tolist():
+        bounds.append(bound_windows(simulation, bid_mw).offline_mean_score)
+        progress(len(bounds), len(bids_mw))
+    return charts.with_ceiling(chart, bids_mw, np.array(bounds), simulation.plant.has_ramps)

@@ -1,0 +1,38 @@
+"""What do bids achieve that change by the hour of the day, or from day to day?"""
+
+from hescore.figures import style
+from hescore.figures.blocks import Answer, Table
+from hescore.figures.charts import Axis, Bars, Chart, Panel
+from hescore.reports.bid.caveats import schedule_caveats
+from hescore.reports.caveats import standing_caveats
+from hescore.reports.quantities import megawatts, percent
+from hescore.reports.report import Report, report_of
+from hescore.simulation.settings import BidRule
+from hescore.bidding.bid_schedules import Schedule
+from hescore.support.displayed import origin_of
+
+
+@report_of.register
+def _(schedule: Schedule) -> Report:
+    by_hour = schedule.periods[0] == 0  # a walk forward makes no bid for its first day
+    period = "Hour of day" if by_hour else "Day, from 0"
+    formats = {period: "d", style.BID: ",.6g", "Periods entered": ",.0f", "Passed": ",.0f"}
+    frame = schedule.to_frame().reset_index().set_axis(list(formats), axis="columns")
+    bars = Bars("Bid", schedule.periods, schedule.bids_mw, "primary")
+    low, high = megawatts(schedule.bids_mw.min()), megawatts(schedule.bids_mw.max())
+    caveats = []
+    if simulation := origin_of(schedule):
+        caveats = standing_caveats(simulation)
+        caveats += schedule_caveats(BidRule(), simulation.windows, by_hour=by_hour)
+    answer = Answer(
+        f"Bid {low}." if low == high else f"Bid from {low} to {high}.",
+        f"These bids comply in {percent(schedule.compliance)} of the periods that they enter.",
+        caveats=caveats,
+    )
+    return Report(
+        {
+            "schedule-answer": answer,
+            "schedule": Chart("Bids", Axis(period), [Panel(Axis(style.BID), [bars])]),
+            "bids": Table("Bids", frame, formats=formats),
+        }
+    )

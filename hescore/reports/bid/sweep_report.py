@@ -1,0 +1,102 @@
+"""How do some given bids score?"""
+
+from functools import partial
+
+import numpy as np
+
+from hescore.figures import style
+from hescore.figures.blocks import Answer, Table
+from hescore.figures.charts import Axis, Chart, Line, Mark, Panel
+from hescore.reports.bid.charts import sigma_band
+from hescore.reports.bid.options import SweepOptions
+from hescore.reports.caveats import standing_caveats
+from hescore.reports.quantities import megawatts, percent
+from hescore.reports.report import Blocks, Report, Source, report_of
+from hescore.reports.request import Request
+from hescore.simulation.settings import BidRule
+from hescore.simulation.simulation import Simulation
+from hescore.simulation.sweeps import Sweep
+from hescore.support.displayed import origin_of
+
+_MOST_MARKERS = 20
+
+
+def sweep_report(request: Request) -> Report:
+    """Score the bids that were typed, or else a few around the best bid."""
+    bids_mw, simulation = request.options(SweepOptions).bids_mw(), request.simulation
+    sweep = simulation.sweep(request.bid.selected_bids()["bid_mw"] if bids_mw is None else bids_mw)
+    return _report(sweep, simulation, request.scenario.rule)
+
+
+@report_of.register
+def _(sweep: Sweep) -> Report:
+    return _report(sweep, origin_of(sweep), BidRule())
+
+
+def _report(sweep: Sweep, simulation: Simulation | None, rule: BidRule) -> Report:
+    table = _table(sweep, simulation, rule)
+    noun = simulation.windows.noun if simulation else "period"
+    caveats = standing_caveats(simulation) if simulation else []
+    blocks: Blocks = {
+        "sweep-answer": Answer(*_sentence(sweep, rule, noun), caveats=caveats),
+        "score-against-bid": partial(_chart, sweep, rule),
+        "scores": table,
+    }
+    if simulation is None:
+        return Report(blocks)
+    rows = sweep.to_frame(rule.gamma, rule.threshold)
+    if not simulation.score_rule.graded:
+        rows = rows.assign(mean_score=None, score_quantile=None)
+    return Report(
+        blocks,
+        source=Source.of(simulation.signal, simulation.windows),
+        printed=lambda: [table],
+        json=lambda: {
+            "rows": rows.to_dict("records"),
+            "market": simulation.market.name,
+            "basepoint_mw": simulation.basepoint_mw,
+        },
+    )
+
+
+def _sentence(sweep: Sweep, rule: BidRule, noun: str) -> tuple[str, str]:
+    compliant = sweep.bids_mw[sweep.complies(rule.gamma, rule.threshold)]
+    needs = f"A bid must comply in {percent(rule.gamma)} of {noun}s."
+    if not compliant.size:
+        return "None of these bids complies.", needs
+    return f"The largest of these bids that complies is {megawatts(compliant.max())}.", needs
+
+
+def _quantile_label(rule: BidRule) -> str:
+    return f"Quantile zᵧ, γ = {rule.gamma:g}"
+
+
+def _table(sweep: Sweep, simulation: Simulation | None, rule: BidRule) -> Table:
+    headings = {
+        "bid_mw": style.BID,
+        "mean_score": "Mean score E[xₚ]",
+        "score_quantile": _quantile_label(rule),
+        "compliance": f"Compliance P(xₚ ≥ {rule.threshold:g})",
+    }
+    if simulation and not simulation.score_rule.graded:
+        headings = {"bid_mw": style.BID, "compliance": "Compliance"}
+    caption = ""
+    if simulation and simulation.market.split:
+        caption = "Each bid is offered both ways, and the worse direction decides."
+    return Table(
+        f"Scores in {len(sweep.scores):,} periods",
+        sweep.to_frame(rule.gamma, rule.threshold)[list(headings)].rename(columns=headings),
+        formats=dict.fromkeys(headings.values(), ".4f"),
+        caption=caption,
+    )
+
+
+def _chart(sweep: Sweep, rule: BidRule) -> Chart:
+    rising = sweep.chosen(np.argsort(sweep.bids_mw))
+    x, few = rising.bids_mw, len(sweep.bids_mw) <= _MOST_MARKERS
+    marks: list[Mark] = [
+        Line("Mean score E[xₚ]", x, rising.mean_score, "primary", width=2.5, markers=few),
+        sigma_band("±σ", rising, 1, "primary", 0.15),
+        Line(_quantile_label(rule), x, rising.score_quantile(rule.gamma), "quantile", markers=few),
+    ]
+    return Chart("Score against bid", Axis(style.BID), [Panel(Axis(style.SCORE, (0, 1.03)), marks)])

@@ -1,0 +1,94 @@
+"""A report: the whole answer to one question, as a value that any renderer can show."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import singledispatch
+from typing import Any, NamedTuple, Self
+
+import pandas as pd
+
+from hescore.errors import InputError
+from hescore.figures.blocks import Answer, Block, Caveat, Content, Table
+from hescore.figures.charts import Changes
+from hescore.model.signal import Signal
+from hescore.model.windows import Windows
+from hescore.reports.quantities import period_count
+
+Blocks = dict[str, Block | Callable[[], Block]]
+
+
+class Source(NamedTuple):
+    """The data behind a report. ``summary`` also says how much of the data could be used."""
+
+    label: str
+    synthetic: bool
+    summary: str = ""
+
+    @classmethod
+    def of(cls, signal: Signal, windows: Windows) -> Self:
+        """Describe a signal, and the periods that a market cuts it into."""
+        return cls(signal.label, signal.synthetic, f"{signal.label}: {period_count(windows)}")
+
+
+@dataclass(frozen=True)
+class Report:
+    """The answer to a question, with its caveats, charts, tables and JSON.
+
+    Whatever only some renderers need is given as a function, so that a command never pays for a
+    chart, nor a page for the JSON.
+
+    Attributes
+    ----------
+    blocks
+        What a page, a notebook or an export shows, by name. The first block is the `Answer`, which
+        holds the headline and every caveat, unless the report only adds a chart to another's page.
+    source
+        The signal that the report rests on, if there is one.
+    printed
+        Makes the key figures and tables that a command prints below the answer.
+    json
+        Makes the figures for ``--json``. The command adds the headline, caveats and source.
+    frames
+        By the option that asks for it, such as ``csv``, what makes a table to write. A very long
+        table comes in pieces.
+    """
+
+    blocks: Blocks
+    _: KW_ONLY
+    source: Source | None = None
+    printed: Callable[[], Sequence[Answer | Table]] = tuple
+    json: Callable[[], Mapping[str, Any]] = dict
+    frames: Mapping[str, Callable[[], pd.DataFrame | Iterable[pd.DataFrame]]] = field(
+        default_factory=dict
+    )
+
+    @property
+    def answer(self) -> Answer:
+        """The headline, the reason for it and the caveats."""
+        first = next(iter(self.blocks.values()), None)
+        return first if isinstance(first, Answer) else Answer("")
+
+    def content(self) -> Content:
+        """Make every block."""
+        return {name: block() if callable(block) else block for name, block in self.blocks.items()}
+
+
+@singledispatch
+def report_of(result: object) -> Report:
+    """Return the report of a result that a public function gave, for a notebook to show.
+
+    Each question registers the function that also makes its report for the command and the page.
+    """
+    raise NotImplementedError(f"No report is registered for a {type(result).__name__}.")
+
+
+class FixableError(InputError):
+    """A problem that some ``changes`` to the settings would fix. ``action`` names those changes."""
+
+    def __init__(self, problem: str, action: str = "", changes: Changes | None = None) -> None:
+        super().__init__(problem)
+        self.caveat = Caveat(problem, False, action, changes or {})
+
+
+class NotApplicable(FixableError):
+    """A question that makes no sense for these settings. A page shows a note, not an error."""

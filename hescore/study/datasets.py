@@ -1,0 +1,76 @@
+"""The one place where the name of a dataset becomes the dataset."""
+
+from typing import TypeVar
+
+import numpy as np
+
+from hescore.io.library import Library, reference, refers_to
+from hescore.io.library.stored import Dataset
+from hescore.markets.market import Market
+from hescore.markets.paper import PAPER
+from hescore.model.signal import Signal
+from hescore.simulation.settings import SYNTHETIC
+from hescore.support.memo import Memo
+
+AnyDataset = TypeVar("AnyDataset", bound=Dataset)
+
+_MOST_SAMPLES_HELD = 70_000_000  # about four years at 2 s
+_SAMPLES_OF_OVERHEAD = 1_000_000  # so that small datasets cannot pile up without limit
+
+
+class DatasetStore:
+    """The datasets that a study can name: lent ones, the user's library and the synthetic years.
+
+    A lent dataset was read from a file for this run, and is not in the library. ``given`` is the
+    signal that the program was started with, which is used where a study names none.
+    """
+
+    def __init__(self, given: Signal | None = None) -> None:
+        self.library = Library()
+        self._given = given
+        self._lent: dict[str, Dataset] = {}
+        self._opened = Memo(_MOST_SAMPLES_HELD, _size_in_samples)
+        if given is not None:
+            self.lend(given)
+
+    @property
+    def given(self) -> Signal | None:
+        """The signal that the program was started with, if any."""
+        return self._given
+
+    def lend(self, dataset: Dataset) -> str:
+        """Make a dataset available without storing it, and return the name to ask for it by."""
+        self._lent[dataset.fingerprint] = dataset
+        return reference(dataset.name, dataset.fingerprint)
+
+    def default_signal(self, market: Market) -> str:
+        """Name the given signal if the market can follow it, and otherwise the synthetic year."""
+        if self.given is None or self.given.quantity != market.quantity:
+            return SYNTHETIC
+        return reference(self.given.name, self.given.fingerprint)
+
+    def signal(self, name: str = "", market: Market = PAPER) -> Signal:
+        """Open a signal. A name that is not found is an error, and never falls back on another."""
+        name = name or self.default_signal(market)
+        if name != SYNTHETIC:
+            return self.open(name, Signal)
+        from hescore.synthetic.inputs import synthetic_input  # it imports Numba, which is slow
+
+        return self._opened.get(market.quantity, lambda: synthetic_input(market))
+
+    def open(self, name: str, kind: type[AnyDataset]) -> AnyDataset:
+        """Open a dataset that is lent or in the library."""
+        for fingerprint, dataset in self._lent.items():
+            if refers_to(name, fingerprint) and isinstance(dataset, kind):
+                return dataset
+        entry = self.library.find(name)
+        key = entry, kind.__name__
+        return self._opened.get(key, lambda: self.library.open(entry.id, kind))
+
+    def open_if_named(self, name: str, kind: type[AnyDataset]) -> AnyDataset | None:
+        """Open a dataset that a study may do without. An empty name gives None."""
+        return self.open(name, kind) if name else None
+
+
+def _size_in_samples(dataset: Dataset) -> int:
+    return np.size(getattr(dataset, "values", 0)) + _SAMPLES_OF_OVERHEAD

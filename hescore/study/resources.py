@@ -1,0 +1,81 @@
+"""What studies run on: datasets, the cache, solvers and perhaps a cluster."""
+
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+
+from hescore.bidding.optimal import Bid, find_bid
+from hescore.dispatch.solver_pool import SolverPool
+from hescore.economics.rates import Quotes
+from hescore.model.availability import Profile
+from hescore.model.prices import EnergyPrices, Prices
+from hescore.simulation.settings import BidRule
+from hescore.simulation.simulation import Simulation, unwatched
+from hescore.study.datasets import DatasetStore
+from hescore.study.scenario import Scenario
+from hescore.support.cache import ArrayCache
+from hescore.support.memo import Memo
+
+_BYTES_OF_BIDS = 2**27
+_LEAST_BYTES_OF_A_BID = 2**20  # which keeps at most 128 bids of a short signal
+
+
+class Resources:
+    """All that a command or a server holds between questions. It belongs to no one scenario.
+
+    Studies of many plants run on ``executor``, or on the local cores if that is None.
+    """
+
+    def __init__(
+        self, datasets: DatasetStore, cache: ArrayCache, executor: Executor | None = None
+    ) -> None:
+        self.datasets = datasets
+        self.cache = cache
+        self.executor = executor
+        self.solvers = SolverPool(cache)
+        self._bids = Memo(_BYTES_OF_BIDS, _size_in_bytes)
+
+    def scenario(self, keys: Mapping[str, object]) -> Scenario:
+        """Check some settings, and weigh the market's products by the prices that they name."""
+        scenario = Scenario.from_keys(keys)
+        if not scenario.market.split:  # one product needs no weights, and so no price file
+            return scenario
+        return scenario.with_prices(self.datasets.open_if_named(scenario.sources.prices, Prices))
+
+    def simulation(
+        self, scenario: Scenario, checkpoint: Callable[[int, int], None] = unwatched
+    ) -> Simulation:
+        """Put the scenario's plant on the signal and the availability that the scenario names."""
+        sources, datasets = scenario.sources, self.datasets
+        return Simulation(
+            datasets.signal(sources.dataset, scenario.market),
+            scenario.plant,
+            scenario.operation,
+            datasets.open_if_named(sources.gen_profile, Profile),
+            datasets.open_if_named(sources.load_profile, Profile),
+            cache=self.cache,
+            checkpoint=checkpoint,
+        )
+
+    def quotes(self, scenario: Scenario) -> Quotes:
+        """Return the scenario's typed prices and costs, with the price files that it names."""
+        return Quotes(
+            scenario.economics,
+            self.datasets.open_if_named(scenario.sources.prices, Prices),
+            self.datasets.open_if_named(scenario.sources.energy_prices, EnergyPrices),
+        )
+
+    def bid(self, simulation: Simulation, rule: BidRule) -> Bid:
+        """Find the best bid. Recent ones are kept whole, because every page asks for them again."""
+        return self._bids.get((simulation.key, rule), lambda: find_bid(simulation, rule))
+
+    def knows_bid(self, simulation: Simulation, rule: BidRule) -> bool:
+        """Say whether `bid` would answer at once."""
+        return (simulation.key, rule) in self._bids
+
+    def close(self) -> None:
+        """End the solvers' processes."""
+        self.solvers.close()
+
+
+def _size_in_bytes(bid: Bid) -> int:
+    return max(2 * bid.curve.scores.nbytes, _LEAST_BYTES_OF_A_BID)
