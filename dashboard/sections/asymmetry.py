@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dashboard.sections.base import Context, Section
-from dashboard.sections.windows import WindowChoice, chosen_window
 from hescore.figures.blocks import Answer, Choice, Content
 from hescore.model.plant import Plant
 from hescore.reports.asymmetry import charts as figures
 from hescore.reports.asymmetry import sentences as wording
 from hescore.reports.bid.family_charts import Member, deciding_measure
 from hescore.reports.caveats import distinct
+from hescore.reports.chosen_offer import chosen_offer
 from hescore.reports.dispatch.charts import time_axis
+from hescore.reports.period_picker import WindowChoice, window_picker
 from hescore.reports.quantities import megawatts
 from hescore.reports.report import NotApplicable
 from hescore.simulation.settings import BidChoice
@@ -127,7 +128,9 @@ def _build_drift(context: Context) -> Content:
     simulation, families = context.simulation, _families(context)
     if not simulation.plant.usable_battery_mw:
         raise NotApplicable("Without a battery there is no state of charge to drift.")
-    bid_mw, window, picker = chosen_window(context)
+    offer, caveats = chosen_offer(context, equal=True)
+    window, picker = window_picker(context, offer, caveats, "typical")
+    bid_mw = float(offer.up_mw[0])
     traces = {
         asset: [drift(variant, variant.plant, bid_mw, window) for variant in family]
         for asset, family in families.items()

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 from dashboard.sections.base import Context, Section
-from dashboard.sections.windows import WindowChoice, chosen_offer, window_picker
 from hescore.dispatch.bound import no_optimum
 from hescore.dispatch.offline import OfflineDispatch, SolveStatus, solve_fast
 from hescore.dispatch.options import LARGEST_FAST_GAP, SOLVERS, DownChoice
@@ -13,8 +12,10 @@ from hescore.dispatch.review import Review
 from hescore.figures.blocks import Answer, Caveat, Content
 from hescore.model.offer import Offer
 from hescore.reports.caveats import distinct, standing_caveats
+from hescore.reports.chosen_offer import chosen_offer
 from hescore.reports.dispatch import charts as figures
 from hescore.reports.dispatch import sentences as words
+from hescore.reports.period_picker import WindowChoice, window_picker
 from hescore.reports.quantities import percent
 from hescore.reports.report import Report
 from hescore.simulation.settings import BidChoice

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from dashboard.sections.base import Context, Section
-from dashboard.sections.windows import chosen_offer, offer_hints
 from hescore.dispatch.options import DownChoice
 from hescore.economics.profit import most_profitable
 from hescore.economics.settlement import settle
@@ -16,6 +15,7 @@ from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Choice, Chooser, Content
 from hescore.figures.charts import Changes
 from hescore.reports.caveats import WITHOUT_RESETS, distinct, standing_caveats
+from hescore.reports.chosen_offer import chosen_offer, offer_hints
 from hescore.reports.gain import charts as figures
 from hescore.reports.gain.sentences import (
     best_bid_sentence,

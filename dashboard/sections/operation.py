@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from dashboard.sections.base import Context, Section
-from dashboard.sections.windows import chosen_offer, offer_hints
 from hescore.bidding.bid_schedules import walk_days
 from hescore.dispatch.bound import bound_windows
 from hescore.dispatch.controller_comparison import (
@@ -18,6 +17,7 @@ from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Caveat, Content
 from hescore.reports.bid.sentences import PLAIN_BIDS
 from hescore.reports.caveats import distinct, standing_caveats
+from hescore.reports.chosen_offer import chosen_offer, offer_hints
 from hescore.reports.dispatch.sentences import bids_words
 from hescore.reports.operation import charts as figures
 from hescore.reports.quantities import percent

@@ -14,7 +14,7 @@ from hescore.model.signal import Signal
 from hescore.simulation.settings import BidRule, Operation, with_market_defaults
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.sweeps import Sweep
-from hescore.support.displayed import names_its_signal
+from hescore.support.displayed import with_origin
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -93,7 +93,6 @@ def configured(
 
 
 @documents_settings
-@names_its_signal
 def sweep(signal: Signal, plant: Plant, bids_mw: ArrayLike, **settings: Unpack[Settings]) -> Sweep:
     """Dispatch the plant and score every usable period of a signal, at each of several bids.
 
@@ -121,4 +120,5 @@ def sweep(signal: Signal, plant: Plant, bids_mw: ArrayLike, **settings: Unpack[S
     >>> sweep(signal, Plant(), bids_mw=[8, 10, 16]).scores.round(3)
     array([[1. , 0.8, 0.5]])
     """
-    return configured(signal, plant, settings)[0].sweep(bids_mw)
+    simulation, _ = configured(signal, plant, settings)
+    return with_origin(simulation.sweep(bids_mw), simulation)

@@ -16,7 +16,7 @@ from hescore.simulation.replay import ledger
 from hescore.simulation.settings import BidRule, Lookback
 from hescore.simulation.simulation import Simulation
 from hescore.support.arrays import Bools, Floats, Ints
-from hescore.support.displayed import Displayed, names_its_signal
+from hescore.support.displayed import Displayed, with_origin
 
 _FIRST_PAST_DAYS = 7
 _MOST_FOLDS = 15  # which is no multiple of a week
@@ -64,7 +64,6 @@ class Schedule(Displayed):
         return pd.DataFrame(columns, index=pd.Index(self.periods, name="period"))
 
 
-@names_its_signal
 def hourly_bids(
     signal: Signal,
     plant: Plant,
@@ -82,7 +81,8 @@ def hourly_bids(
     >>> hourly_bids(day, Plant(), cap=True, gen_profile=daylight).bids_mw[4:8]
     array([5., 5., 8., 8.])
     """
-    return bids_by_hour(*configured(signal, plant, settings, gamma=gamma, threshold=threshold))
+    simulation, rule = configured(signal, plant, settings, gamma=gamma, threshold=threshold)
+    return with_origin(bids_by_hour(simulation, rule), simulation)
 
 
 def bids_by_hour(simulation: Simulation, rule: BidRule) -> Schedule:
@@ -115,7 +115,6 @@ def bids_by_hour(simulation: Simulation, rule: BidRule) -> Schedule:
     return replace(left_out, fitted_compliance=own.compliance)
 
 
-@names_its_signal
 def walk_forward(
     signal: Signal,
     plant: Plant,
@@ -135,7 +134,7 @@ def walk_forward(
     (array([12.8, 12.8]), 1.0)
     """
     simulation, rule = configured(signal, plant, settings, gamma=gamma, threshold=threshold)
-    return walk_days(simulation, rule, Lookback(lookback_days).days)
+    return with_origin(walk_days(simulation, rule, Lookback(lookback_days).days), simulation)
 
 
 def walk_days(simulation: Simulation, rule: BidRule, lookback_days: int = 28) -> Schedule:

@@ -27,6 +27,21 @@ def megawatts_between(first: float, word: str, second: float) -> str:
     return f"{megawatts(first).removesuffix(' MW')} {word} {megawatts(second)}"
 
 
+def offered(up_mw: float, down_mw: float) -> str:
+    """Give the size of a flat offer, naming the directions only if they differ.
+
+    >>> offered(8, 8), offered(8, 2.5)
+    ('8 MW', '8 MW up and 2.5 MW down')
+    """
+    up, down = megawatts(up_mw), megawatts(down_mw)
+    return up if up == down else f"{up} up and {down} down"
+
+
+def capitalized(words: str) -> str:
+    """Start a sentence with these words. Unlike `str.capitalize`, this leaves "PJM" alone."""
+    return words[:1].upper() + words[1:]
+
+
 def percent(share: float) -> str:
     """A share, rounded down so that 89.97% does not pass for 90%.
 

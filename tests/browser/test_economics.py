@@ -83,7 +83,7 @@ def test_uploaded_prices_reach_a_ledger_that_adds_up(real, pjm_data):
 
 def test_a_pjm_rule_shows_its_limits_and_no_ceiling(real):
     real.open("/?score=pjm-2025&forfeit-below=0.3")
-    assert "forfeit (under 0.3)" in real.text("bid-figures")
+    assert "forfeit their pay by scoring under 0.3." in real.text("bid-figures")
     levels = {s.get("name"): s["y0"] for s in real.plot("score-against-bid", "plot.layout.shapes")}
     assert (levels["Forfeit"], levels["Disqualified (100 h mean)"]) == (0.3, 0.4)
     assert "of half-hours" in real.text("bid-answer")

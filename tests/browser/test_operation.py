@@ -4,9 +4,9 @@ from tests.browser.test_data import upload
 
 
 def test_the_bid_page_warns_of_carry_and_cures_it_in_one_click(real):
-    assert "Without the paper's free resets it holds in only" in real.open("/?gen=8").text(
-        "bid-answer"
-    )
+    assert "Without the paper's free battery resets, this bid holds in only" in real.open(
+        "/?gen=8"
+    ).text("bid-answer")
     assert "with 95% confidence" in real.text("bid-figures")
     bound, mean = (
         real.plot("score-against-bid", f"plot.data.find((t) => t.name.startsWith('{name}')).y")

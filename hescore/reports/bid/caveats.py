@@ -14,6 +14,7 @@ from hescore.reports.caveats import (
     standing_caveats,
 )
 from hescore.reports.quantities import megawatts, percent
+from hescore.simulation.scores import meets_gamma
 from hescore.simulation.settings import BidRule, Operation
 from hescore.simulation.simulation import Simulation
 
@@ -111,7 +112,7 @@ def _battery_caveat(bid: Bid, without_resets: float | None) -> Caveat | None:
     if without_resets is None:
         return Caveat(f"The battery is reset for free every {noun}.")
     share = f"{percent(without_resets)} of {noun}s"
-    if without_resets >= bid.gamma - 1e-9:
+    if meets_gamma(without_resets, bid.gamma):
         return Caveat(f"Without the paper's free battery resets, this bid still holds in {share}.")
     words = f"Without the paper's free battery resets, this bid holds in only {share}."
     return Caveat(words, True, "Make it hold", {"soc": "carry", **fix})

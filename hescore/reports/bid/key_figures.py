@@ -1,37 +1,40 @@
 """The figures that stand beside a bid."""
 
+from hescore.bidding.bid_schedules import Schedule
 from hescore.bidding.optimal import Bid
 from hescore.figures.blocks import KeyFigure
 from hescore.model.windows import Windows
 from hescore.reports.quantities import megawatts, megawatts_between
-from hescore.bidding.bid_schedules import Schedule
 
 _NOTABLE_GAIN = 0.005  # in revenue, against bidding β₁
+
+
+def is_one_product(bid: Bid) -> bool:
+    """Say whether C* is itself the offer. Its figures say little of a pair of bids."""
+    return len(bid.by_product) == 1
 
 
 def main_figures(bid: Bid) -> list[KeyFigure]:
     """Return the few figures that every renderer shows."""
     simulation, figures = bid.simulation, []
-    if bid.pair is not None:
-        for way, score in zip(("up", "down"), bid.pair.mean_scores, strict=True):
-            if score is not None:
-                figures.append(KeyFigure(f"Mean score {way}", f"{score:.3f}"))
-    elif bid.mean_score is not None:
-        figures.append(KeyFigure("Mean score E[xₚ]", f"{bid.mean_score:.3f}"))
+    for each in bid.by_product:
+        if each.mean_score is not None:
+            label = f"Mean score{each.product.words or ' E[xₚ]'}"
+            figures.append(KeyFigure(label, f"{each.mean_score:.3f}"))
     if bid.bid_mw != bid.offer_mw:
         label = f"In steps of {megawatts(simulation.market.offer_step_mw)}"
         figures.append(KeyFigure(label, megawatts(bid.offer_mw) if bid.offer_mw else "none"))
     knees = "Nameplate knees" if simulation.has_profile else "Knees"
     both = megawatts_between(bid.beta1_mw, "and", bid.beta2_mw)
     figures.append(KeyFigure(f"{knees} β₁, β₂", both))
-    if bid.pair is None and bid.gain is not None and abs(bid.gain) >= _NOTABLE_GAIN:
+    if is_one_product(bid) and bid.gain is not None and abs(bid.gain) >= _NOTABLE_GAIN:
         figures.append(KeyFigure("Revenue against β₁", f"{bid.gain:+.1%}".replace("-", "−")))
     return figures
 
 
 def more_figures(bid: Bid) -> list[KeyFigure]:
     """Return the figures that a page shows in its chart, and a command has to print."""
-    if bid.pair is not None:
+    if not is_one_product(bid):
         return []
     simulation, figures = bid.simulation, []
     if bid.score_quantile is not None:

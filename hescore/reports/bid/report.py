@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hescore.bidding.bid_schedules import Schedule, bids_by_hour, walk_days
 from hescore.bidding.checks import standing_of, unbroken_compliance
 from hescore.bidding.confidence import find_interval
 from hescore.bidding.optimal import Bid, find_bid
@@ -20,7 +21,6 @@ from hescore.reports.report import Blocks, Report, Source, report_of
 from hescore.reports.request import Request
 from hescore.simulation.settings import Lookback
 from hescore.simulation.simulation import Simulation
-from hescore.bidding.bid_schedules import Schedule, bids_by_hour, walk_days
 
 _MANY_PERIODS = 1000  # from which the offline bound is found at fewer bids
 
@@ -132,7 +132,7 @@ class _Findings:
 
     def _figures(self, *, with_limits: bool) -> Answer:
         bid, windows, said = self.bid, self.simulation.windows, []
-        if bid.bid_mw and bid.pair is None:
+        if bid.bid_mw and key_figures.is_one_product(bid):
             interval_mw = find_interval(self.simulation, bid.rule)
             said.append(sentences.interval_sentence(interval_mw, windows))
         if limits := with_limits and standing_of(bid, self.forfeit_below):
@@ -163,9 +163,9 @@ class _Findings:
             "exceeds_capability": bid.exceeds_capability,
             "compliance_without_resets": unbroken_compliance(bid),
         }
-        if bid.pair is not None:
-            result["up_mean_score"], result["down_mean_score"] = bid.pair.mean_scores
-            result["up_compliance"], result["down_compliance"] = bid.pair.compliances
+        for each in bid.by_product:
+            result[each.product.key("mean_score")] = each.mean_score
+            result[each.product.key("compliance")] = each.compliance
         if limits := standing_of(bid, self.forfeit_below):
             result |= vars(limits) | {"disqualified": limits.disqualified}
         for key, schedule in (("walk_forward", self.walk), ("by_hour", self.by_hour)):

@@ -1,5 +1,6 @@
 """What do bids achieve that change by the hour of the day, or from day to day?"""
 
+from hescore.bidding.bid_schedules import Schedule
 from hescore.figures import style
 from hescore.figures.blocks import Answer, Table
 from hescore.figures.charts import Axis, Bars, Chart, Panel
@@ -8,7 +9,6 @@ from hescore.reports.caveats import standing_caveats
 from hescore.reports.quantities import megawatts, percent
 from hescore.reports.report import Report, report_of
 from hescore.simulation.settings import BidRule
-from hescore.bidding.bid_schedules import Schedule
 from hescore.support.displayed import origin_of
 
 

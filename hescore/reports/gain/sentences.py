@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from hescore.economics.statement import Statement
     from hescore.economics.tariffs import Tariff
     from hescore.model.plant import Plant
-    from hescore.simulation.sweeps import Sweep
 
 FREE_RESETS = "The battery is reset at no cost in every period, which flatters the profit."
 LARGE_SHARE = 0.02  # of a market, from which a bid may move its price
@@ -198,16 +197,6 @@ def share_caveat(bid_mw: float, market: Market) -> Caveat | None:
         f"buys about {megawatts(market.demand_mw)}. It may lower the price, or not always clear.",
         warns=True,
     )
-
-
-def own_bid_sentence(sweep: "Sweep", bid: "Bid", windows: Windows) -> str:
-    """How the one bid of ``sweep`` fares by the rule of the best ``bid``, and by the market's."""
-    market, share = bid.simulation.market, percent(float(sweep.compliance(bid.threshold)[0]))
-    does = "reaches the threshold" if bid.simulation.score_rule.graded else "complies"
-    words = f"Your own bid of {megawatts(sweep.bids_mw[0])} {does} in {share} of {windows.noun}s"
-    if not sweep.complies(bid.gamma, bid.threshold)[0]:
-        words += f", short of the {percent(bid.gamma)} asked for"
-    return f"{words}. {_disqualification(market, sweep.scores[:, 0], windows)}".strip()
 
 
 def _disqualification(market: Market, scores: Floats, windows: Windows) -> str:

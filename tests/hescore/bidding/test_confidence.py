@@ -115,5 +115,5 @@ def test_bids_by_hour_and_by_day_say_what_they_rest_on(hes, tmp_path):
     path.write_text("1\n0.5\n-0.5\n-1\n" * 15 * 72)
     command = "bid", path, "--step", "60"
     assert "rests on only 3 hours" in hes(*command, "--by-hour").err
-    assert "caution does not apply" in hes(*command, "--walk-forward", "--cautious").err
+    assert "cautious setting does not apply" in hes(*command, "--walk-forward", "--cautious").err
     assert "no day has a bid" in hes(*command, "--walk-forward", "--gen=0", "--battery=0").out

@@ -126,9 +126,9 @@ def test_disqualification_needs_100_bad_hours_in_a_row():
 def test_the_bid_counts_forfeits_by_the_scenarios_own_limit(hes, wave_file, tmp_path):
     saved = {"format": "hescore-scenario", "version": 1, "values": {"forfeit-below": 0.8}}
     (tmp_path / "strict.json").write_text(json.dumps(saved))
-    assert "No hours forfeit (under 0.25)" in hes("bid", wave_file).out
+    assert "No hours forfeit their pay by scoring under 0.25." in hes("bid", wave_file).out
     strict = hes("bid", wave_file, "--scenario", tmp_path / "strict.json")
-    assert "2 hours forfeit (under 0.8)" in strict.out
+    assert "2 hours forfeit their pay by scoring under 0.8." in strict.out
 
 
 def test_the_cap_and_the_offer(hes, wave_file):

@@ -1,0 +1,84 @@
+"""The offer that a report looks at: the one that the user typed, or else the best one."""
+
+from hescore.dispatch.options import DownChoice
+from hescore.dispatch.realtime import checked_offer
+from hescore.errors import InputError
+from hescore.figures.blocks import Caveat
+from hescore.markets.products import DOWN
+from hescore.markets.scores.pjm import DISQUALIFIED_BELOW
+from hescore.model.offer import Offer
+from hescore.reports.caveats import distinct
+from hescore.reports.quantities import megawatts, percent
+from hescore.reports.request import Request
+from hescore.simulation.replay import ledger
+from hescore.simulation.scores import Scores
+from hescore.simulation.settings import BidChoice, BidRule
+from hescore.simulation.simulation import Simulation
+
+
+def chosen_offer(request: Request, *, equal: bool = False) -> tuple[Offer, list[Caveat]]:
+    """Return the offer to look at, with what the user should know of that choice.
+
+    With ``equal``, the offer is the same both ways even where up and down are bid apart.
+    """
+    simulation, up_mw = request.simulation, request.options(BidChoice).bid_mw
+    down_mw = None if equal else request.options(DownChoice).down_mw
+    if DOWN not in request.market.products and not request.strict:
+        down_mw = None  # it is left from another market, and the page hides its control
+    if down_mw is not None:
+        offer = checked_offer(simulation, (up_mw or request.bid.up_mw, down_mw))
+    elif up_mw is not None:
+        offer = checked_offer(simulation, up_mw)
+    else:
+        best = simulation.offer(request.bid.bid_mw) if equal else request.bid.offer
+        return (best, []) if best.bid_mw.any() else _stand_in(request)
+    return offer, own_offer_caveats(simulation, offer, request.scenario.rule)
+
+
+def own_offer_caveats(simulation: Simulation, offer: Offer, rule: BidRule) -> list[Caveat]:
+    """Say how a flat offer that the user gave complies, and why the market might refuse it."""
+    scores = ledger(simulation, offer).scores
+    share = float(scores.compliance(rule.threshold)[0])
+    words = "The signal never asks for this bid, so it is not scored."
+    complies = bool(scores.complies(rule.gamma, rule.threshold)[0])
+    if scores.scored.any():
+        words = f"Your own bid complies in {percent(share)} of {simulation.windows.noun}s"
+        words += "." if complies else f", short of the {percent(rule.gamma)} asked for."
+    return distinct(
+        Caveat(words, not complies, "Use the best bid", {"bid": None, "down-bid": None}),
+        _over_cap_caveat(simulation, offer),
+        disqualification_caveat(simulation, scores),
+    )
+
+
+def disqualification_caveat(simulation: Simulation, scores: Scores) -> Caveat | None:
+    """Warn if the market would disqualify a plant with the scores of this one offer."""
+    market, window_s = simulation.market, simulation.windows.window_s
+    if not (market.standing and market.standing(scores.overall[:, 0], window_s, 0).disqualified):
+        return None
+    words = f"The mean score of this bid falls under {DISQUALIFIED_BELOW:.2f}"
+    return Caveat(f"{words}, so {market.operator} would disqualify the plant.", warns=True)
+
+
+def offer_hints(offer: Offer) -> dict[str, str]:
+    """Return what the page's empty boxes for the bids stand for."""
+    return {"bid": f"{offer.up_mw[0]:g}", "down-bid": f"{offer.down_mw[0]:g}"}
+
+
+def _over_cap_caveat(simulation: Simulation, offer: Offer) -> Caveat | None:
+    excess_mw = simulation.room.beyond_mw(offer.up_mw[0], offer.down_mw[0])
+    if not simulation.operation.cap or excess_mw <= 1e-9:
+        return None
+    return Caveat(f"That bid is {megawatts(float(f'{excess_mw:.3g}'))} over the cap.", warns=True)
+
+
+def _stand_in(request: Request) -> tuple[Offer, list[Caveat]]:
+    """Without a compliant bid, a page shows the plant's size, and a command asks for a bid."""
+    best = request.bid
+    is_too_small = 0 < best.capability_mw < request.market.smallest_offer_mw
+    cause = "The plant is under the market's smallest offer" if is_too_small else "No bid complies"
+    if request.strict:
+        raise InputError(f"{cause}. Name a bid with --bid, or see why with: hes bid")
+    size_mw = float(f"{best.capability_mw:.3g}") if is_too_small else best.beta2_mw or 1.0
+    caveat = Caveat(f"{cause}, so this shows {megawatts(size_mw)}.", warns=True)
+    return request.simulation.offer(size_mw), [caveat]
