@@ -1,32 +1,19 @@
 """The Economics page."""
 
-from dash import html
-
 from dashboard.controls import Component, controls, fold, grouped, live, slot, tab, tabs, toolbar
 from dashboard.pages.base import Page
 from dashboard.pages.offer import offer_tab
-from dashboard.sections.economics import PROFIT, SIZING, SizingSetting
+from dashboard.pages.sizing import sizing_tab
+from dashboard.sections.economics import PROFIT
 from dashboard.sections.offer import OFFER
+from dashboard.sections.sizing import SIZING
 from hescore.dispatch.options import DownChoice
 from hescore.economics.assumptions import Economics
 from hescore.simulation.settings import BidChoice
-from hescore.study.sizing_ranges import SizeRanges
-
-_SIZING = "Which plant is worth building? Every combination of the ranges below is appraised."
 
 
 def _layout() -> list[Component]:
     running = [parameter for parameter in Economics.parameters() if parameter.group != "Capital"]
-    capital = [parameter for parameter in Economics.parameters() if parameter not in running]
-    ranges = html.Fieldset(controls([*SizeRanges.parameters(), *SizingSetting.parameters()]))
-    sizing = live(
-        SIZING,
-        slot("sizing-answer", "opening"),
-        slot("sizing-map", "chart"),
-        slot("sizing", "tabular long"),
-        slot("sizing-frontier", "chart"),
-        fold("Ranges and capital costs", ranges, *grouped(capital)),
-    )
     bids = *BidChoice.parameters(), *DownChoice.parameters()
     members = (
         tab(
@@ -38,7 +25,7 @@ def _layout() -> list[Component]:
         tab("By bid", slot("best-bid-answer", "opening"), slot("profit-against-bid", "chart lead")),
         tab("Ledger", slot("statement", "tabular"), slot("ledger", "tabular long")),
         offer_tab(),
-        tab("Sizing", html.P(_SIZING, className="text-muted m-0"), sizing),
+        sizing_tab(),
     )
     assumptions = fold("Prices and costs", slot("price-source"), *grouped(running))
     return [live(PROFIT, tabs(*members), assumptions)]

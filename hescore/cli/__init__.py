@@ -20,6 +20,7 @@ from hescore.cli import (
     offering,
     prices,
     signals,
+    sizing,
 )
 from hescore.cli.console import tolerate_any_console
 from hescore.cli.options import HELP_ALL
@@ -42,6 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         asymmetry,
         comparing,
         economics,
+        sizing,
         offering,
         signals,
         prices,

@@ -66,7 +66,7 @@ def _offer(options: argparse.Namespace) -> None:
 
 
 def _print_plan(plan: "OfferPlan") -> None:
-    from hescore.reports.gain.sentences import symbol
+    from hescore.reports.money import symbol
     from hescore.reports.offer.sentences import compared, offer_sentence, span_words
 
     print("", *offer_sentence(plan), "", sep="\n")

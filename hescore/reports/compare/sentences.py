@@ -8,7 +8,7 @@ import numpy as np
 from hescore.figures.blocks import Caveat
 from hescore.markets.market import Market
 from hescore.reports.caveats import WITHOUT_RESETS, short_signal_caveat, standing_caveats
-from hescore.reports.gain.sentences import (
+from hescore.reports.money import (
     money,
     placeholder_caveat,
     price_caveats,

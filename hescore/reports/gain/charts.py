@@ -26,12 +26,9 @@ from hescore.reports.gain.sentences import (
     bid_words,
     curtailment_sentence,
     gain_sentence,
-    money,
     money_caveats,
-    placeholder_caveat,
-    price_words,
-    symbol,
 )
+from hescore.reports.money import money, money_unit, placeholder_caveat, price_words, symbol
 from hescore.reports.report import report_of
 from hescore.support.arrays import Bools
 
@@ -42,13 +39,6 @@ _SHORT = dict(
         strict=True,
     )
 )
-
-
-def money_unit(amounts: Sequence[float], currency: str) -> tuple[float, str]:
-    """What to divide money by so that an axis has short numbers, and its name."""
-    largest = max(map(abs, amounts), default=0)
-    size, suffix = next(((s, x) for s, x in ((1e6, "M"), (1e3, "k")) if largest >= s), (1, ""))
-    return size, symbol(currency) + suffix
 
 
 def _idle(statement: Statement, line: str) -> float:

@@ -2,50 +2,28 @@
 
 from typing import TYPE_CHECKING
 
-from hescore.economics.assumptions import Economics
 from hescore.figures.blocks import Caveat
 from hescore.markets.market import Market
 from hescore.markets.scores.pjm import DISQUALIFIED_BELOW
-from hescore.model.prices import currency_sign
 from hescore.model.windows import Windows
 from hescore.reports.bid.sentences import capability_sentence
 from hescore.reports.caveats import WITHOUT_RESETS
-from hescore.reports.quantities import dollars, megawatts, percent
+from hescore.reports.money import (
+    FREE_RESETS,
+    money,
+    placeholder_caveat,
+    price_caveats,
+    share_caveat,
+    smallest_caveat,
+)
+from hescore.reports.quantities import megawatts, percent
 from hescore.support.arrays import Floats
 
 if TYPE_CHECKING:
     from hescore.bidding.optimal import Bid
     from hescore.economics.statement import Statement
-    from hescore.economics.tariffs import Tariff
-    from hescore.model.plant import Plant
 
-FREE_RESETS = "The battery is reset at no cost in every period, which flatters the profit."
-LARGE_SHARE = 0.02  # of a market, from which a bid may move its price
 _LUCK = 0.03  # in the compliance of a sample of days
-
-
-def symbol(currency: str) -> str:
-    """The sign of a currency."""
-    return currency_sign(currency)
-
-
-def money(amount: float, currency: str) -> str:
-    """An amount, to about three digits.
-
-    >>> money(2_345_678, "USD"), money(-51_234, "EUR")
-    ('$2.35M', '−€51.2k')
-    """
-    return dollars(amount).replace("$", symbol(currency))
-
-
-def price_words(price: float, market: Market) -> str:
-    """A regulation price, with its unit."""
-    return f"{price:,.2f} {symbol(market.currency)}/MW·h"
-
-
-def listed(words: list[str]) -> str:
-    """Words, joined as in a sentence."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def bid_words(statement: "Statement") -> str:
@@ -139,64 +117,6 @@ def offer_caveats(statement: "Statement", bid: "Bid") -> list[Caveat]:
         words = f"Offers in this market come in steps of {megawatts(market.offer_step_mw)}."
         caveats.append(Caveat(words, warns=True))
     return caveats
-
-
-def price_caveats(prices: "Tariff", market: Market) -> list[Caveat]:
-    """What was assumed of the prices, and what the market's pay leaves out."""
-    return [Caveat(words) for words in (*prices.notes, market.pay.caveat) if words]
-
-
-def placeholder_caveat(
-    plant: "Plant", market: Market, economics: Economics, prices: "Tariff", *, capital: bool = False
-) -> Caveat | None:
-    """Which of the prices and costs that matter to a plant are still the defaults."""
-    usual = Economics.of(market)
-
-    def left(name: str) -> bool:
-        return getattr(economics, name) in (getattr(usual, name), getattr(Economics, name))
-
-    directed = market.split and None not in (economics.up_price, economics.down_price)
-    costs = {
-        "gen_cost_per_kw": plant.gen_mw,
-        "load_cost_per_kw": plant.load_mw,
-        "battery_cost_per_kw": plant.battery_mw,
-    }
-    placeholders = {
-        "regulation price": left("capability_price") and not (prices.prices_label or directed),
-        "energy price": left("energy_price") and not prices.energy_label,
-        "fuel cost": left("fuel_cost") and plant.gen_mw,
-        "load's value": left("load_value") and plant.load_mw,
-        "cost of cells": left("battery_cost_per_kwh") and plant.battery_mwh,
-        "capital costs": capital and any(left(name) and mw for name, mw in costs.items()),
-    }
-    names = [name for name, is_one in placeholders.items() if is_one]
-    if not names:
-        return None
-    are = "are placeholders" if names[1:] or names[0].endswith("s") else "is a placeholder"
-    return Caveat(f"The {listed(names)} {are}: set your own.", warns=True)
-
-
-def smallest_caveat(bid_mw: float, market: Market) -> Caveat | None:
-    """That a bid could not be made alone."""
-    smallest_mw = market.smallest_offer_mw or market.offer_step_mw
-    if not 0 < bid_mw < smallest_mw - 1e-9:
-        return None
-    return Caveat(
-        f"{megawatts(bid_mw)} is under {market.operator}'s smallest offer, "
-        f"{megawatts(smallest_mw)}, so it earns nothing unless it is pooled with others.",
-        warns=True,
-    )
-
-
-def share_caveat(bid_mw: float, market: Market) -> Caveat | None:
-    """That a bid is too large to take the price as given."""
-    if bid_mw < LARGE_SHARE * market.demand_mw:
-        return None
-    return Caveat(
-        f"{megawatts(bid_mw)} is {bid_mw / market.demand_mw:.0%} of the market, as {market.buyer} "
-        f"buys about {megawatts(market.demand_mw)}. It may lower the price, or not always clear.",
-        warns=True,
-    )
 
 
 def _disqualification(market: Market, scores: Floats, windows: Windows) -> str:

@@ -11,7 +11,8 @@ from hescore.figures import style
 from hescore.figures.blocks import Answer, Caveat, Content, KeyFigure, Table
 from hescore.figures.charts import Axis, Band, Chart, Level, Line, Mark, Panel
 from hescore.model.windows import Windows
-from hescore.reports.gain.sentences import bid_words, money, symbol
+from hescore.reports.gain.sentences import bid_words
+from hescore.reports.money import money, symbol
 from hescore.reports.offer.sentences import (
     compared,
     offer_caveats,

@@ -8,7 +8,8 @@ import pandas as pd
 from hescore.economics.planning.options import PlanOptions
 from hescore.figures.blocks import Caveat
 from hescore.reports.caveats import standing_caveats
-from hescore.reports.gain.sentences import bid_words, money, money_caveats
+from hescore.reports.gain.sentences import bid_words, money_caveats
+from hescore.reports.money import money
 from hescore.reports.quantities import megawatts, percent
 
 if TYPE_CHECKING:

@@ -9,8 +9,7 @@ import pandas as pd
 from hescore.figures.blocks import Answer, Caveat, Content, Table
 from hescore.figures.charts import Axis, Changes, Chart, Heatmap, Line, Mark, Panel, Points, query
 from hescore.model.plant import Plant
-from hescore.reports.gain.charts import money_unit
-from hescore.reports.gain.sentences import symbol
+from hescore.reports.money import money_unit, symbol
 from hescore.reports.report import report_of
 from hescore.reports.sizing.sentences import plant_name, sizing_caveats, sizing_sentence
 from hescore.study.sizing import RATINGS, Sizing

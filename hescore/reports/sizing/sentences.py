@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from hescore.figures.blocks import Caveat
 from hescore.model.plant import Plant
 from hescore.reports.bid.sentences import SHRUNK_MINIMUM
-from hescore.reports.gain.sentences import (
+from hescore.reports.money import (
     FREE_RESETS,
     listed,
     money,

@@ -1,0 +1,25 @@
+"""The Economics page's Sizing tab."""
+
+from dash import html
+
+from dashboard.controls import Component, controls, fold, grouped, live, slot, tab
+from dashboard.sections.sizing import SIZING, SizingSetting
+from hescore.economics.assumptions import Economics
+from hescore.study.sizing_ranges import SizeRanges
+
+_SIZING = "Which plant is worth building? Every combination of the ranges below is appraised."
+
+
+def sizing_tab() -> tuple[Component, Component]:
+    """The tab's button and its panel."""
+    capital = [parameter for parameter in Economics.parameters() if parameter.group == "Capital"]
+    ranges = html.Fieldset(controls([*SizeRanges.parameters(), *SizingSetting.parameters()]))
+    sizing = live(
+        SIZING,
+        slot("sizing-answer", "opening"),
+        slot("sizing-map", "chart"),
+        slot("sizing", "tabular long"),
+        slot("sizing-frontier", "chart"),
+        fold("Ranges and capital costs", ranges, *grouped(capital)),
+    )
+    return tab("Sizing", html.P(_SIZING, className="text-muted m-0"), sizing)

@@ -1,0 +1,147 @@
+"""What the reports about money share: amounts in words, caveats and assumptions."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from hescore.economics.assumptions import Economics
+from hescore.figures.blocks import Answer, Caveat, KeyFigure
+from hescore.markets.market import Market
+from hescore.model.prices import currency_sign
+from hescore.reports.quantities import dollars, megawatts
+
+if TYPE_CHECKING:
+    from hescore.economics.tariffs import Tariff
+    from hescore.model.plant import Plant
+
+FREE_RESETS = "The battery is reset at no cost in every period, which flatters the profit."
+LARGE_SHARE = 0.02  # of a market, from which a bid may move its price
+_REGULATION_PRICES = ("capability-price", "performance-price", "up-price", "down-price")
+
+
+def symbol(currency: str) -> str:
+    """The sign of a currency."""
+    return currency_sign(currency)
+
+
+def money(amount: float, currency: str) -> str:
+    """An amount, to about three digits.
+
+    >>> money(2_345_678, "USD"), money(-51_234, "EUR")
+    ('$2.35M', '−€51.2k')
+    """
+    return dollars(amount).replace("$", symbol(currency))
+
+
+def price_words(price: float, market: Market) -> str:
+    """A regulation price, with its unit."""
+    return f"{price:,.2f} {symbol(market.currency)}/MW·h"
+
+
+def listed(words: list[str]) -> str:
+    """Words, joined as in a sentence."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def price_caveats(prices: "Tariff", market: Market) -> list[Caveat]:
+    """What was assumed of the prices, and what the market's pay leaves out."""
+    return [Caveat(words) for words in (*prices.notes, market.pay.caveat) if words]
+
+
+def placeholder_caveat(
+    plant: "Plant", market: Market, economics: Economics, prices: "Tariff", *, capital: bool = False
+) -> Caveat | None:
+    """Which of the prices and costs that matter to a plant are still the defaults."""
+    usual = Economics.of(market)
+
+    def left(name: str) -> bool:
+        return getattr(economics, name) in (getattr(usual, name), getattr(Economics, name))
+
+    directed = market.split and None not in (economics.up_price, economics.down_price)
+    costs = {
+        "gen_cost_per_kw": plant.gen_mw,
+        "load_cost_per_kw": plant.load_mw,
+        "battery_cost_per_kw": plant.battery_mw,
+    }
+    placeholders = {
+        "regulation price": left("capability_price") and not (prices.prices_label or directed),
+        "energy price": left("energy_price") and not prices.energy_label,
+        "fuel cost": left("fuel_cost") and plant.gen_mw,
+        "load's value": left("load_value") and plant.load_mw,
+        "cost of cells": left("battery_cost_per_kwh") and plant.battery_mwh,
+        "capital costs": capital and any(left(name) and mw for name, mw in costs.items()),
+    }
+    names = [name for name, is_one in placeholders.items() if is_one]
+    if not names:
+        return None
+    are = "are placeholders" if names[1:] or names[0].endswith("s") else "is a placeholder"
+    return Caveat(f"The {listed(names)} {are}: set your own.", warns=True)
+
+
+def smallest_caveat(bid_mw: float, market: Market) -> Caveat | None:
+    """That a bid could not be made alone."""
+    smallest_mw = market.smallest_offer_mw or market.offer_step_mw
+    if not 0 < bid_mw < smallest_mw - 1e-9:
+        return None
+    return Caveat(
+        f"{megawatts(bid_mw)} is under {market.operator}'s smallest offer, "
+        f"{megawatts(smallest_mw)}, so it earns nothing unless it is pooled with others.",
+        warns=True,
+    )
+
+
+def share_caveat(bid_mw: float, market: Market) -> Caveat | None:
+    """That a bid is too large to take the price as given."""
+    if bid_mw < LARGE_SHARE * market.demand_mw:
+        return None
+    return Caveat(
+        f"{megawatts(bid_mw)} is {bid_mw / market.demand_mw:.0%} of the market, as {market.buyer} "
+        f"buys about {megawatts(market.demand_mw)}. It may lower the price, or not always clear.",
+        warns=True,
+    )
+
+
+def money_unit(amounts: Sequence[float], currency: str) -> tuple[float, str]:
+    """What to divide money by so that an axis has short numbers, and its name."""
+    largest = max(map(abs, amounts), default=0)
+    size, suffix = next(((s, x) for s, x in ((1e6, "M"), (1e3, "k")) if largest >= s), (1, ""))
+    return size, symbol(currency) + suffix
+
+
+def assumptions_json(economics: Economics, tariff: "Tariff") -> dict[str, object]:
+    """Return the prices and costs behind a result, as ``--json`` gives them."""
+    return {
+        "prices": tariff.prices_label or None,
+        "energy_prices": tariff.energy_label or None,
+        "assumptions": {**economics.to_keys(), **dict.fromkeys(_replaced_by_files(tariff))},
+    }
+
+
+def printed_assumptions(
+    economics: Economics, market: Market, tariff: "Tariff", *, capital: bool = False
+) -> Answer:
+    """List the prices and costs behind a result by their options, for a command to print."""
+    pairs = {
+        parameter.key: parameter.describe(getattr(economics, parameter.name))
+        for parameter in economics.parameters()
+        if capital or parameter.group != "Capital"
+    }
+    if market.split:
+        del pairs["capability-price"]
+    for key, price in zip(("up-price", "down-price"), economics.directed_prices, strict=True):
+        pairs[key] = f"{price:,.10g} $/MW·h"
+    if economics.mileage_ratio is None:
+        pairs["mileage-ratio"] = f"{tariff.mileage_ratio.mean():.3g} × on average"
+    pairs = {key: words.replace("$", symbol(market.currency)) for key, words in pairs.items()}
+    files = _replaced_by_files(tariff)
+    pairs |= {key: f"from {name}" for key, name in files.items() if key in pairs}
+    used = [
+        KeyFigure(f"--{key}", words) for key, words in pairs.items() if key not in market.unused
+    ]
+    return Answer("Assumptions:", figures=used)
+
+
+def _replaced_by_files(tariff: "Tariff") -> dict[str, str]:
+    """Return the options that a price file replaces, each with the name of the file."""
+    files = dict.fromkeys(_REGULATION_PRICES, tariff.prices_label)
+    files["energy-price"] = tariff.energy_label
+    return {key: name for key, name in files.items() if name}
