@@ -244,7 +244,10 @@ class Profile(Displayed):
         standard = self._spans_change(zone) if self.standard_time is None else self.standard_time
         readings = clock_readings(instants, zone, standard)
         again = np.asarray(readings == clock_readings(instants - _HOUR, zone, standard))
-        return instants_of(readings, zone_of(self.timezone), bool(self.standard_time), again)
+        assert self.start is not None
+        assert self.start.tz is not None
+        own = zone_of(self.timezone) if self.timezone else self.start.tz
+        return instants_of(readings, own, bool(self.standard_time), again)
 
     def _dated(self, instants: pd.DatetimeIndex) -> tuple[Floats, Bools]:
         """Return the values at some instants, and a mask of the instants outside the profile."""

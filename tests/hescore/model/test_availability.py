@@ -96,3 +96,10 @@ def test_the_plain_reading_keeps_the_name_that_links_know(unzoned):
     bare = Profile(RISING, pd.Timestamp("2025-07-01", tz=EAST))
     assert unzoned("2025-07-01", 1).fingerprint == bare.fingerprint
     assert unzoned("2025-07-01", 1, timezone=EAST).fingerprint != bare.fingerprint
+
+
+def test_hours_that_follow_the_signal_need_no_zone_but_their_starts():
+    start = pd.Timestamp("2021-07-01", tz="America/Chicago")
+    profile = Profile(np.arange(24) / 100, start, follows_signal=True)
+    morning = Signal(np.ones(3), 3600, pd.Timestamp("2021-07-01 08:00", tz="Europe/Berlin"))
+    assert profile.shares(morning.windows()).tolist() == [0.08, 0.09, 0.1]
