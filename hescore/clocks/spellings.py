@@ -20,7 +20,7 @@ _SPELLINGS = _INTERVALS | {
     r"^([^:]*\d[ ,]+\d\d?) ?([AaPp]\.?[Mm]\b[^:]*)$": r"\1:00 \2",
     r"^([^:]{8,}[ T_])(\d\d?)[.-]?(\d\d)[.-]?(\d\d(?:\.\d+)?Z?)$": r"\1\2:\3:\4",
 }
-_PATTERNS = {re.compile(pattern, re.ASCII): respell for pattern, respell in _SPELLINGS.items()}
+_PATTERNS = {re.compile(pattern, re.ASCII): usual for pattern, usual in _SPELLINGS.items()}
 _YEARLESS = (
     r"^ *(\d\d?[-/.] ?\d\d?|[A-Za-z]{3,9}\.?[- ]\d\d?|\d\d?\.?[- ][A-Za-z]{3,9})\.?"
     r"(?:[, ]+(\d\d?:.*))?$"

@@ -8,6 +8,7 @@ from typing import Generic, TypeVar
 
 from hescore.errors import AmbiguityError, InputError, UnrelatedFileError, WrongKindError
 from hescore.io.hourly.day_per_row import stack_hour_columns
+from hescore.io.hourly.nodes import NodeChoice, check_one_node
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.name_lookup import find_named, no_sheets_error, not_found_error
 from hescore.io.options import ReadOptions
@@ -16,7 +17,7 @@ from hescore.io.tables.filenames import joint_name
 from hescore.io.tables.formats import sheets_of
 from hescore.support.name_matching import listed, says_synthetic
 
-_Read = TypeVar("_Read")
+_Read = TypeVar("_Read", bound=NodeChoice)
 
 
 @dataclass(frozen=True)
@@ -39,10 +40,11 @@ def read_tables(
     keys: Sequence[str],
     one_sheet: bool = False,
 ) -> ReadTables[_Read]:
-    """Call ``read`` on every table. Skip unrelated sheets, and unrelated files in a folder.
+    """Call ``read`` on every table, and check that the tables come down to one node.
 
-    ``wanted`` names the kind of data in messages, and ``keys`` are the options that apply to it.
-    With ``one_sheet``, a workbook may have only one sheet with such data.
+    Unrelated sheets, and unrelated files in a folder, are skipped. ``wanted`` names the kind of
+    data in messages, and ``keys`` are the options that apply to it. With ``one_sheet``, a workbook
+    may have only one sheet with such data.
     """
     if not paths:
         raise InputError(f"No file was given. Give a file with {wanted}.")
@@ -93,5 +95,6 @@ def read_tables(
         raise no_sheets_error(names)
     if refusals:
         notes.append(f"Files without {wanted} are left out: {listed(list(refusals))}.")
-    name = joint_name(names, "data")
-    return ReadTables(parts, name, any(map(says_synthetic, labels)), list(dict.fromkeys(notes)))
+    name, notes = joint_name(names, "data"), list(dict.fromkeys(notes))
+    check_one_node(parts, options.node, name, notes)
+    return ReadTables(parts, name, any(map(says_synthetic, labels)), notes)

@@ -62,10 +62,9 @@ def rows_of_node(
     distinct = cells[kept].drop_duplicates()
     naming: list[int] = []
     for n in numbers:  # a column joins the name only if it tells more nodes apart
-        distinguished = len(distinct[naming].drop_duplicates()) if naming else 0
-        if (distinct[n] != "").any() and len(
-            distinct[[*naming, n]].drop_duplicates()
-        ) > distinguished:
+        nodes_before = len(distinct[naming].drop_duplicates()) if naming else 0
+        nodes_after = len(distinct[[*naming, n]].drop_duplicates())
+        if (distinct[n] != "").any() and nodes_after > nodes_before:
             naming.append(n)
     if not naming:
         return np.array(True), (), ""

@@ -12,7 +12,7 @@ import pandas as pd
 from hescore.errors import AmbiguityError, InputError, UnrelatedFileError
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
 from hescore.io.hourly.file_tables import read_tables
-from hescore.io.hourly.nodes import check_one_node, find_node, rows_of_node
+from hescore.io.hourly.nodes import find_node, rows_of_node
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.name_lookup import find_named, not_found_error
 from hescore.io.options import ENERGY_PRICE_KEYS, ReadOptions
@@ -115,7 +115,6 @@ def load_energy_prices(
     read = partial(_read_sheet, limit=RowLimit())
     found = read_tables(paths, options, names, read, wanted=_WANTED, keys=ENERGY_PRICE_KEYS)
     parts, notes = found.parts, found.notes
-    check_one_node(parts, options.node, found.name, notes)
     currency = price_rows.shared_currency(parts, found.name)
     prices = price_rows.join_tables(parts, ["per_mwh"], "prices", notes)
     zone = next(part.zone for part in parts if part.zone)

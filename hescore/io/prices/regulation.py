@@ -13,7 +13,7 @@ from hescore.clocks.intervals import RowTimes
 from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
 from hescore.io.hourly.file_tables import read_tables
-from hescore.io.hourly.nodes import check_one_node, rows_of_node
+from hescore.io.hourly.nodes import rows_of_node
 from hescore.io.hourly.row_times import find_row_times
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.options import PRICE_KEYS, ReadOptions
@@ -122,7 +122,6 @@ def load_prices(
     read = partial(_read_sheet, limit=RowLimit())
     found = read_tables(paths, options, names, read, wanted="regulation prices", keys=PRICE_KEYS)
     parts, notes = found.parts, found.notes
-    check_one_node(parts, options.node, found.name, notes)
     priced = [part for part in parts if any(key in part.rows for key in _PRICES)]
     if not priced:
         raise InputError(

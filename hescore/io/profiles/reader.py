@@ -14,7 +14,7 @@ from hescore.clocks.zones import zone_of
 from hescore.errors import InputError
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
 from hescore.io.hourly.file_tables import read_tables
-from hescore.io.hourly.nodes import check_one_node, rows_of_node
+from hescore.io.hourly.nodes import rows_of_node
 from hescore.io.hourly.row_times import find_row_times, row_starts
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.options import PROFILE_KEYS, ReadOptions
@@ -139,7 +139,6 @@ def load_profile(
         paths, options, names, _read_sheet, wanted=WANTED, keys=PROFILE_KEYS, one_sheet=True
     )
     notes, start = found.notes, None
-    check_one_node(found.parts, options.node, found.name, notes)
     parts = [part for part in found.parts if len(part.shares)]
     if all(len(part.times.start_s) for part in parts):
         zone = parts[0].times.zone

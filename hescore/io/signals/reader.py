@@ -154,7 +154,19 @@ def load_signal(
     if not paths:
         raise InputError("No file was given. Give a signal's file, folder or zip.")
     names = names or [path.name or path.resolve().name for path in paths]
-    reading = _load_with_shared_date_order(paths, options, names, progress, [])
+
+    def load(options: ReadOptions, notes: list[str]) -> SignalReading:
+        """Load the files. If one file's date order is ambiguous, let the others settle it."""
+        try:
+            return _load(paths, options, names, progress, list(notes))
+        except AmbiguityError as error:
+            unsettled = error.key == "date-order" and options.date_order == "auto"
+            if not (unsettled and (order := shared_date_order(paths, names))):
+                raise
+        note = f"Dates are read {order}, as the files show when taken together."
+        return _load(paths, replace(options, date_order=order), names, progress, [*notes, note])
+
+    reading = load(options, [])
     signal = reading.signal
     named = any(says(REGULATION, name) for name in (reading.column, reading.sheet, *names))
     unnamed = options.unit == "auto" and options.scale == 1 and not named
@@ -164,28 +176,8 @@ def load_signal(
             "one. If they are a regulation signal, set --unit to regulation."
         )
         del reading, signal
-        return _load_with_shared_date_order(
-            paths, replace(options, unit="hz"), names, progress, [note]
-        )
+        return load(replace(options, unit="hz"), [note])
     return reading
-
-
-def _load_with_shared_date_order(
-    paths: Sequence[Path],
-    options: ReadOptions,
-    names: Sequence[str],
-    progress: Callable[[int, int], None] | None,
-    notes: list[str],
-) -> SignalReading:
-    """Load the files. If one file's date order is ambiguous, use the order that the others show."""
-    try:
-        return _load(paths, options, names, progress, list(notes))
-    except AmbiguityError as error:
-        unsettled = error.key == "date-order" and options.date_order == "auto"
-        if not (unsettled and (order := shared_date_order(paths, names))):
-            raise
-    note = f"Dates are read {order}, as the files show when taken together."
-    return _load(paths, replace(options, date_order=order), names, progress, [*notes, note])
 
 
 def _load(
