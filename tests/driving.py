@@ -21,16 +21,16 @@ SETTLED = """() => {
 }"""
 
 
-def chromium_path(playwright):
+def chromium_path(playwright, preferred=None):
     """The browser named by HESCORE_CHROMIUM, on the PATH, or installed by Playwright."""
-    names = os.environ.get("HESCORE_CHROMIUM"), "chromium", "google-chrome"
+    names = os.environ.get("HESCORE_CHROMIUM"), preferred, "chromium", "google-chrome"
     found = (shutil.which(name) for name in (*names, playwright.chromium.executable_path) if name)
     return next(filter(None, found), None)
 
 
-def launch(playwright):
+def launch(playwright, preferred=None):
     return playwright.chromium.launch(
-        executable_path=chromium_path(playwright), args=_FLAGS.split()
+        executable_path=chromium_path(playwright, preferred), args=_FLAGS.split()
     )
 
 
@@ -84,6 +84,17 @@ class Tab:
         self.page.goto(self.url + path)
         return self.settle()
 
+    def clear(self):
+        """Leave the dashboard, and forget its history and whatever it stored."""
+        if self.page.url.startswith("http"):
+            self.page.evaluate("localStorage.clear(); sessionStorage.clear()")
+        self.page.goto("about:blank")
+        self.page.mouse.move(0, 0)
+        session = self.page.context.new_cdp_session(self.page)
+        session.send("Page.resetNavigationHistory")
+        session.detach()
+        self.faults.clear()
+
     def settle(self):
         self.page.wait_for_function(SETTLED)
         return self
@@ -124,14 +135,16 @@ class Tab:
     def record(self, slot):
         """Keep every text that a slot shows from the next page on, however briefly."""
         self.page.add_init_script(
-            f"""window.shown = [];
+            f"""{{
+            const shown = (window["shown in {slot}"] = []);
             new MutationObserver(() => {{
               const place = document.getElementById("slot-{slot}");
               const text = place?.textContent.replace(/\\s+/g, " ");
               if (text && text !== shown.at(-1)) shown.push(text);
-            }}).observe(document, {{ childList: true, subtree: true }});"""
+            }}).observe(document, {{ childList: true, subtree: true }});
+            }}"""
         )
-        return lambda: self.page.evaluate("shown")
+        return lambda: self.page.evaluate(f"window['shown in {slot}']")
 
     def messages(self):
         return self.page.locator("#messages").inner_text()

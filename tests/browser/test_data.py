@@ -14,12 +14,12 @@ def upload(tab, *paths):
     return tab.page.locator("#slot-upload-answer")
 
 
-def test_from_the_sample_to_a_bid_and_out_of_the_library_again(synthetic, tmp_path):
-    page = synthetic.open("/data").page
+def test_from_the_sample_to_a_bid_and_out_of_the_library_again(week, tmp_path):
+    page = week.open("/data").page
     with page.expect_download() as download:
         page.get_by_role("link", name="Download two synthetic days").click()
     download.value.save_as(tmp_path / "sample.csv")
-    expect(upload(synthetic, tmp_path / "sample.csv")).to_contain_text("48 usable hours")
+    expect(upload(week, tmp_path / "sample.csv")).to_contain_text("48 usable hours")
     page.fill("#control-name", "<i>Mine</i>")
     page.get_by_role("button", name="Add to the library").click()
 
@@ -28,66 +28,66 @@ def test_from_the_sample_to_a_bid_and_out_of_the_library_again(synthetic, tmp_pa
     expect(page.locator("#slot-source")).to_contain_text("48 synthetic hours")
     expect(page.locator("#slot-source option:checked")).to_have_text("<i>Mine</i> (synthetic)")
     expect(page).to_have_url(re.compile(r"/\?dataset=i-mine-i-\w{12}$"))
-    link = page.url.removeprefix(synthetic.url)
+    link = page.url.removeprefix(week.url)
 
-    synthetic.go_to("Data")
+    week.go_to("Data")
     remove = page.get_by_role("row", name="Mine").get_by_role("button", name="Remove")
     page.once("dialog", lambda dialog: dialog.dismiss())
     remove.click()
-    assert "<i>Mine</i>" in synthetic.settle().text("library")
+    assert "<i>Mine</i>" in week.settle().text("library")
     page.once("dialog", lambda dialog: dialog.accept())
     remove.click()
     expect(remove).to_be_hidden()
-    assert "is not in this library" in synthetic.open(link).messages()
-    assert synthetic.text("bid-answer") == ""
-    synthetic.open(f"{link}&gen=8").press("Go on without it")
-    expect(page).to_have_url(f"{synthetic.url}/?gen=8")
+    assert "is not in this library" in week.open(link).messages()
+    assert week.text("bid-answer") == ""
+    week.open(f"{link}&gen=8").press("Go on without it")
+    expect(page).to_have_url(f"{week.url}/?gen=8")
 
 
-def test_a_bad_upload_leaves_the_current_signal_in_place(synthetic, tmp_path):
-    before = synthetic.open().text("bid-answer")
+def test_a_bad_upload_leaves_the_current_signal_in_place(week, tmp_path):
+    before = week.open().text("bid-answer")
     (tmp_path / "notes.csv").write_text("Dear colleague,\nthe signal is attached.\n")
-    answer = upload(synthetic.go_to("Data"), tmp_path / "notes.csv")
+    answer = upload(week.go_to("Data"), tmp_path / "notes.csv")
     expect(answer).to_contain_text("This could not be read")
     expect(answer).to_contain_text("notes.csv")
-    assert synthetic.go_to("Bid").text("bid-answer") == before
+    assert week.go_to("Bid").text("bid-answer") == before
 
 
-def test_what_is_ambiguous_or_unscaled_is_corrected_on_the_page(synthetic, tmp_path):
+def test_what_is_ambiguous_or_unscaled_is_corrected_on_the_page(week, tmp_path):
     times = pd.date_range("2024-03-20", periods=1080, freq="10s")
     wave = 100 * np.sin(np.arange(1080) / 9)
     pd.DataFrame({"time": times, "north": wave, "south": -wave}).to_csv(
         tmp_path / "a.csv", index=False
     )
-    answer = upload(synthetic.open("/data"), tmp_path / "a.csv")
+    answer = upload(week.open("/data"), tmp_path / "a.csv")
     expect(answer).to_contain_text("Choose one with “Column”.")
     answer.get_by_role("button", name="south").click()
     expect(answer).to_contain_text("MW or percent")
-    assert "3 usable hours" in synthetic.enter("scale", "100").text("upload-answer")
-    assert synthetic.plot("upload-start", "plot.data[0].y[5]") < 0
-    synthetic.press("Discard this upload")
+    assert "3 usable hours" in week.enter("scale", "100").text("upload-answer")
+    assert week.plot("upload-start", "plot.data[0].y[5]") < 0
+    week.press("Discard this upload")
     expect(answer).to_be_hidden()
-    expect(synthetic.page).to_have_url(synthetic.url + "/data")
+    expect(week.page).to_have_url(week.url + "/data")
 
 
-def test_another_kind_is_offered_by_what_a_file_holds_and_not_by_its_name(synthetic, tmp_path):
+def test_another_kind_is_offered_by_what_a_file_holds_and_not_by_its_name(week, tmp_path):
     times = pd.date_range("2024-03-20", periods=1080, freq="10s")
     pd.DataFrame({"time": times, "RegD": 100 * np.sin(np.arange(1080) / 9)}).to_csv(
         tmp_path / "a.csv", index=False
     )
-    answer = upload(synthetic.open("/data?kind=gen-profile"), tmp_path / "a.csv")
+    answer = upload(week.open("/data?kind=gen-profile"), tmp_path / "a.csv")
     answer.get_by_role("button", name="Read it as a regulation signal").click()
     expect(answer).to_contain_text("MW or percent")
 
     (tmp_path / "no prices.csv").write_text("time,RegD\n" + "2024-03-20 00:00:02,0.5\n" * 50)
-    answer = upload(synthetic.open("/data?sheet=RegD"), tmp_path / "no prices.csv")
+    answer = upload(week.open("/data?sheet=RegD"), tmp_path / "no prices.csv")
     expect(answer).to_contain_text("This could not be read")
     expect(answer).to_contain_text("no prices")
     expect(answer.get_by_role("button", name="Read it as")).to_have_count(0)
 
 
-def test_a_file_dropped_on_any_page_opens_the_data_page(synthetic):
-    page = synthetic.open().page
+def test_a_file_dropped_on_any_page_opens_the_data_page(week):
+    page = week.open().page
     transfer = page.evaluate_handle(
         """() => {
           const transfer = new DataTransfer();
@@ -99,47 +99,47 @@ def test_a_file_dropped_on_any_page_opens_the_data_page(synthetic):
     expect(page.locator("#slot-upload-answer")).to_contain_text("“dropped”")
 
 
-def test_a_profile_is_recognised_and_put_on_the_right_clock(synthetic, tmp_path):
+def test_a_profile_is_recognised_and_put_on_the_right_clock(week, tmp_path):
     times = pd.date_range("2024", "2025", freq="h", inclusive="left")
     sun = np.cos((times.hour.to_numpy() - 16.5) * np.pi / 12).clip(0).round(3)  # in UTC, unsaid
     pd.DataFrame({"time": times, "pv": 40 * sun}).to_csv(tmp_path / "roof.csv", index=False)
-    answer = upload(synthetic.open("/data"), tmp_path / "roof.csv")
+    answer = upload(week.open("/data"), tmp_path / "roof.csv")
     expect(answer).to_contain_text("Set “Scale” to the rating")
-    expect(synthetic.page.locator("#control-kind")).to_have_value("gen-profile")
+    expect(week.page.locator("#control-kind")).to_have_value("gen-profile")
     answer.get_by_role("button", name="Scale: 39.64").click()
     expect(answer).to_contain_text("since the day of a clock change has 24 hours")
     peak = "plot.data[0].x[plot.data[0].y.indexOf(Math.max(...plot.data[0].y))]"
-    assert synthetic.settle().plot("upload-whole", peak) == 17
+    assert week.settle().plot("upload-whole", peak) == 17
     answer.get_by_role("button", name="Use UTC").click()
     expect(answer).to_contain_text("Times are in UTC, as “Time zone” says.")
-    assert synthetic.settle().plot("upload-whole", peak) == 12
-    assert synthetic.plot("upload-start", "plot.data.map((line) => line.y.length)") == [366] * 3
-    synthetic.page.get_by_role("button", name="Add to the library").click()
-    expect(synthetic.page).to_have_url(re.compile(r"/\?gen-profile=roof-\w{12}$"))
+    assert week.settle().plot("upload-whole", peak) == 12
+    assert week.plot("upload-start", "plot.data.map((line) => line.y.length)") == [366] * 3
+    week.page.get_by_role("button", name="Add to the library").click()
+    expect(week.page).to_have_url(re.compile(r"/\?gen-profile=roof-\w{12}$"))
 
 
-def test_energy_prices_of_several_nodes_get_a_question(synthetic, tmp_path):
+def test_energy_prices_of_several_nodes_get_a_question(week, tmp_path):
     times = pd.date_range("2021-03-01", periods=48, freq="h").repeat(2)
     prices = {"pnode_name": ["BGE", "<b>DOM</b>"] * 48, "total_lmp_rt": [30, -5] * 48}
     pd.DataFrame({"datetime_beginning_utc": times} | prices).to_csv(tmp_path / "a.csv", index=False)
-    answer = upload(synthetic.open("/data"), tmp_path / "a.csv")
+    answer = upload(week.open("/data"), tmp_path / "a.csv")
     expect(answer).to_contain_text("One question.")
     answer.get_by_role("button", name="Node or zone: <b>DOM</b>").click()
     expect(answer).to_contain_text(re.compile(r"48 intervals .* [-−]5.00 \$/MWh"))
-    synthetic.page.get_by_role("button", name="Add to the library").click()
-    expect(synthetic.page).to_have_url(re.compile(r"/economics\?energy-prices=a-\w{12}$"))
+    week.page.get_by_role("button", name="Add to the library").click()
+    expect(week.page).to_have_url(re.compile(r"/economics\?energy-prices=a-\w{12}$"))
 
 
-def test_frequency_leads_to_its_market(synthetic, tmp_path):
+def test_frequency_leads_to_its_market(week, tmp_path):
     times = pd.date_range("2025-05-20", periods=2880, freq="10s", name="time")
     hertz = (50 + 0.02 * np.sin(np.arange(2880) / 9)).round(3)
     pd.Series(hertz, times, name="f").to_csv(tmp_path / "meter.csv")
-    answer = upload(synthetic.open("/data"), tmp_path / "meter.csv")
+    answer = upload(week.open("/data"), tmp_path / "meter.csv")
     expect(answer).to_contain_text("2 usable blocks")
     expect(answer).to_contain_text("Times are shown in Europe/Berlin.")
-    synthetic.page.get_by_role("button", name="Add to the library").click()
-    expect(synthetic.page.locator("#slot-bid-answer")).to_contain_text("Bid 7 MW.")
-    expect(synthetic.page).to_have_url(re.compile("market=fcr"))
-    stored = synthetic.open("/data").page.get_by_role("row", name="meter")
+    week.page.get_by_role("button", name="Add to the library").click()
+    expect(week.page.locator("#slot-bid-answer")).to_contain_text("Bid 7 MW.")
+    expect(week.page).to_have_url(re.compile("market=fcr"))
+    stored = week.open("/data").page.get_by_role("row", name="meter")
     stored.get_by_role("button", name="Use").click()
-    expect(synthetic.page).to_have_url(re.compile("(?=.*market=fcr).*dataset=meter"))
+    expect(week.page).to_have_url(re.compile("(?=.*market=fcr).*dataset=meter"))

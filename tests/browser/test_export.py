@@ -139,7 +139,8 @@ def test_the_study_downloads_and_its_report_works_offline(new_tab, url, tmp_path
     with zipfile.ZipFile(download.value.path()) as archive:
         archive.extractall(tmp_path)
 
-    report = new_tab(tmp_path.as_uri(), offline=True).page
+    report = new_tab(tmp_path.as_uri(), private=True).page
+    report.context.set_offline(True)
     report.goto((tmp_path / "report.html").as_uri())
     report.locator("body[data-drawn]").wait_for()
     expect(report.locator("header")).to_contain_text("The signal is synthetic")

@@ -9,8 +9,8 @@ PHONE = {"viewport": {"width": 390, "height": 844}, "color_scheme": "dark"}
 
 
 @pytest.mark.parametrize("screen", [{}, PHONE], ids=["desk", "dark phone"])
-def test_every_page_fits_its_screen_and_has_no_serious_violation(new_tab, real_url, screen):
-    tab = new_tab(real_url, **screen).open(f"/?{QUICK}&pin1=gen%3D8")
+def test_every_page_fits_its_screen_and_has_no_serious_violation(new_tab, week_url, screen):
+    tab = new_tab(week_url, **screen).open(f"/?{QUICK}&pin1=gen%3D8")
     if screen:
         tab.press("Settings")
     tab.unfold("More")
@@ -24,21 +24,23 @@ def test_every_page_fits_its_screen_and_has_no_serious_violation(new_tab, real_u
         assert [(page.name, v["id"], v["nodes"][0]["html"]) for v in serious] == []
 
 
-def test_the_keyboard_moves_a_slider_and_opens_a_page(real):
-    page = real.open().page
+def test_the_keyboard_moves_a_slider_and_opens_a_page(week, best_mw):
+    page = week.open().page
     for _ in range(25):
         page.keyboard.press("Tab")
         if page.evaluate("document.activeElement.ariaLabel") == "Generator":
             break
     page.keyboard.press("Home")
-    expect(page.locator("#slot-bid-answer")).to_contain_text("Bid 10.06 MW")
+    expect(page.locator("#slot-bid-answer")).to_contain_text(f"Bid {best_mw(gen_mw=0):g} MW")
     page.get_by_role("link", name="Operation").press("Enter")
-    expect(page.locator("#slot-operation-answer")).to_contain_text("Without a break, 10.06 MW")
+    expect(page.locator("#slot-operation-answer")).to_contain_text(
+        f"Without a break, {best_mw(gen_mw=0):g} MW"
+    )
 
 
-def test_long_work_can_be_cancelled_and_resumed(synthetic):
-    page = synthetic.page
-    page.goto(f"{synthetic.url}/asymmetry?tab=map&controller=balancing")
+def test_long_work_can_be_cancelled_and_resumed(year):
+    page = year.page
+    page.goto(f"{year.url}/asymmetry?tab=map&controller=balancing")
     line = page.locator(".progress-line", has_text="Filling the map")
     line.get_by_role("button", name="Cancel").click()
     page.get_by_role("button", name="Resume").click()

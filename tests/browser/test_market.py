@@ -8,78 +8,78 @@ from playwright.sync_api import expect
 from hescore.markets import MARKETS
 
 
-def test_a_market_supplies_defaults_and_a_typed_value_wins(real):
-    page = real.open("/signal?gen=8&soc=carry&basepoint=2").page
-    assert "322 hours" in real.text("source")
-    real.choose("market", "pjm").unfold("More")
-    expect(page).to_have_url(f"{real.url}/signal?gen=8&market=pjm")
+def test_a_market_supplies_defaults_and_a_typed_value_wins(week):
+    page = week.open("/signal?gen=8&soc=carry&basepoint=2").page
+    assert "166 synthetic hours" in week.text("source")
+    week.choose("market", "pjm").unfold("More")
+    expect(page).to_have_url(f"{week.url}/signal?gen=8&market=pjm")
     expect(page.locator("#control-basepoint")).to_have_value("middle")
     expect(page.locator("#control-recharge")).to_be_checked()
     expect(page.locator("#more summary")).to_have_text("More")
-    assert "half-hours" in real.text("source")
+    assert "half-hours" in week.text("source")
 
     page.locator("#control-recharge").uncheck()
-    real.enter("basepoint", "0")  # the paper's default, but not this market's
-    expect(page).to_have_url(f"{real.url}/signal?gen=8&market=pjm&recharge=false&basepoint=0")
+    week.enter("basepoint", "0")  # the paper's default, but not this market's
+    expect(page).to_have_url(f"{week.url}/signal?gen=8&market=pjm&recharge=false&basepoint=0")
     expect(page.locator("#more summary")).to_have_text("More (1 changed)")
-    real.press("middle")
-    expect(page).to_have_url(f"{real.url}/signal?gen=8&market=pjm&recharge=false")
+    week.press("middle")
+    expect(page).to_have_url(f"{week.url}/signal?gen=8&market=pjm&recharge=false")
     page.get_by_text("Its rules").click()
     expect(page.locator("#rules li")).to_have_text(list(MARKETS["pjm"].summary))
 
-    real.choose("market", "paper")
-    expect(page).to_have_url(f"{real.url}/signal?gen=8")
+    week.choose("market", "paper")
+    expect(page).to_have_url(f"{week.url}/signal?gen=8")
     expect(page.locator("#control-basepoint")).to_have_value("0")
     page.go_back()
     expect(page.locator("#control-market")).to_have_value("pjm")
     expect(page.locator("#control-recharge")).not_to_be_checked()
 
 
-def test_the_signal_the_controls_and_the_currency_follow_the_market(real):
-    page = real.open("/data?dataset=synthetic").choose("market", "fcr").page
+def test_the_signal_the_controls_and_the_currency_follow_the_market(week):
+    page = week.open("/data?dataset=synthetic").choose("market", "fcr").page
     signal = page.get_by_label("Signal", exact=False).first
-    assert "2,190 synthetic blocks" in real.text("source")
-    expect(page).to_have_url(f"{real.url}/data?market=fcr")
+    assert "2,190 synthetic blocks" in week.text("source")
+    expect(page).to_have_url(f"{week.url}/data?market=fcr")
     expect(page.locator("#control-threshold")).to_be_hidden()
     page.get_by_role("link", name="Economics").click()
     expect(page.locator("label[for=control-fuel-cost]")).to_have_text("Fuel (€/MWh)")
 
-    signal.select_option(label="regd_2020-07 (file)")  # which FCR cannot follow
+    signal.select_option(label="week (synthetic) (file)")  # which FCR cannot follow
     expect(page.locator("#control-market")).to_have_value("paper")
     expect(page.locator("#control-threshold")).to_be_visible()
     expect(page.locator("label[for=control-fuel-cost]")).to_have_text("Fuel ($/MWh)")
 
 
-def test_a_control_appears_once_it_can_matter(real):
-    page = real.open("/data").unfold("More").page
+def test_a_control_appears_once_it_can_matter(week):
+    page = week.open("/data").unfold("More").page
     recharge, notice = page.locator("#control-recharge"), page.locator("#control-notice")
     expect(recharge).to_be_hidden()
-    real.choose("soc", "carry")
+    week.choose("soc", "carry")
     expect(notice).to_be_hidden()
     recharge.check()
     expect(notice).to_be_visible()
-    real.choose("soc", "reset")
+    week.choose("soc", "reset")
     expect(recharge).to_be_visible()  # it is set, and can be undone
     expect(notice).to_be_hidden()
 
 
-def test_a_signal_of_the_wrong_kind_leads_to_its_market(real):
-    dataset = real.open().page.locator("#messages").get_attribute("data-dataset")
-    real.open(f"/?market=fcr&gen=8&dataset={quote(dataset)}")
-    assert "is a regulation signal, but “Continental FCR” follows grid frequency" in real.messages()
-    assert "Bid 14.45 MW" in real.press("Switch to “The paper”").text("bid-answer")
-    assert real.messages() == ""
+def test_a_signal_of_the_wrong_kind_leads_to_its_market(week, best_mw):
+    dataset = week.open().page.locator("#messages").get_attribute("data-dataset")
+    week.open(f"/?market=fcr&gen=8&dataset={quote(dataset)}")
+    assert "is a regulation signal, but “Continental FCR” follows grid frequency" in week.messages()
+    assert f"Bid {best_mw(gen_mw=8):g} MW" in week.press("Switch to “The paper”").text("bid-answer")
+    assert week.messages() == ""
 
 
 @pytest.mark.parametrize(
     ("preset", "offer"),
     [("Generator alone", "10 MW around a basepoint of 10 MW"), ("Battery alone", "Bid 5 MW")],
 )
-def test_the_owner_of_one_asset_reaches_a_pjm_offer_from_the_first_page(real, preset, offer):
-    real.open().page.get_by_label("Plant", exact=True).select_option(label=preset)
-    real.settle().page.locator("#slot-bid-answer .note", has_text="PJM today").get_by_role(
+def test_the_owner_of_one_asset_reaches_a_pjm_offer_from_the_first_page(week, preset, offer):
+    week.open().page.get_by_label("Plant", exact=True).select_option(label=preset)
+    week.settle().page.locator("#slot-bid-answer .note", has_text="PJM today").get_by_role(
         "button"
     ).click()
-    expect(real.page.locator("#control-market")).to_have_value("pjm")
-    assert offer in real.settle().text("bid-answer")
-    assert "half-hours" in real.text("bid-answer")
+    expect(week.page.locator("#control-market")).to_have_value("pjm")
+    assert offer in week.settle().text("bid-answer")
+    assert "half-hours" in week.text("bid-answer")

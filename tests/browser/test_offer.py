@@ -7,22 +7,22 @@ import pytest
 from playwright.sync_api import expect
 
 
-def test_the_tab_shows_and_downloads_the_commands_plan(real, pjm_data, hes, tmp_path):
-    path, saved = pjm_data / "regd_2020-07.csv", tmp_path / "offer.csv"
-    result = hes.json("offer", path, "--market", "up-down", "--up-price", 9, "--csv", saved)
-    real.open("/economics?market=up-down&up-price=9").show("Offer").press("Plan the offer")
-    answer = real.text("offer-answer").lower()
+def test_the_tab_shows_and_downloads_the_commands_plan(week, week_file, hes, tmp_path):
+    saved = tmp_path / "offer.csv"
+    result = hes.json("offer", week_file, "--market", "up-down", "--up-price", 9, "--csv", saved)
+    week.open("/economics?market=up-down&up-price=9").show("Offer").press("Plan the offer")
+    answer = week.text("offer-answer").lower()
     assert "offering by the hour gains $" in answer
     assert ("bid flat instead" in answer) == (result["flat_profit"] > result["profit"])
-    table = real.text("offer-compared")
+    table = week.text("offer-compared")
     assert all(
         f"{result[key]:,.0f}" in table for key in ("planned_profit", "profit", "flat_profit")
     )
-    names = real.plot("offer-and-prices", "plot.data.map((trace) => trace.name)")
+    names = week.plot("offer-and-prices", "plot.data.map((trace) => trace.name)")
     assert {"Offer up", "Offer down", "Basepoint", "Up price", "Energy price"} <= set(names)
 
-    query = real.unfold("The offer to submit").page.evaluate("String(hes.state)")
-    body = real.page.request.get(f"{real.url}/_export/offer/offer/csv?{query}").body()
+    query = week.unfold("The offer to submit").page.evaluate("String(hes.state)")
+    body = week.page.request.get(f"{week.url}/_export/offer/offer/csv?{query}").body()
     shown, written = pd.read_csv(io.BytesIO(body)), pd.read_csv(saved)
     assert shown["Start"].tolist() == written["start"].tolist()
     assert shown[["Up (MW)", "Down (MW)", "Basepoint (MW)"]].to_numpy() == pytest.approx(
@@ -30,18 +30,18 @@ def test_the_tab_shows_and_downloads_the_commands_plan(real, pjm_data, hes, tmp_
     )
 
 
-def test_a_year_shows_progress_and_is_cancelled_for_one_day(synthetic):
-    page = synthetic.open("/economics?tab=offer").page
+def test_a_year_shows_progress_and_is_cancelled_for_one_day(year):
+    page = year.open("/economics?tab=offer").page
     button, runner = (
         page.get_by_role("button", name="Plan the offer"),
         page.locator(".runner:visible"),
     )
     button.click()
     expect(runner).to_contain_text("of 365")
-    synthetic.press("Cancel")
+    year.press("Cancel")
     expect(button).to_be_visible()
-    assert "gains" not in synthetic.text("offer-answer")
+    assert "gains" not in year.text("offer-answer")
 
-    synthetic.enter("day", "2026-10-25").press("Plan the offer")
-    answer = synthetic.text("offer-answer")
+    year.enter("day", "2026-10-25").press("Plan the offer")
+    answer = year.text("offer-answer")
     assert all(words in answer for words in ("by the hour", "2026-10-25", "14 recent days"))

@@ -1,46 +1,50 @@
 from playwright.sync_api import expect
 
+import hescore
+from hescore.reports.quantities import percent
 from tests.browser.test_data import upload
 
 
-def test_the_bid_page_warns_of_carry_and_cures_it_in_one_click(real):
-    assert "Without the paper's free battery resets, this bid holds in only" in real.open(
-        "/?gen=8"
-    ).text("bid-answer")
-    assert "with 95% confidence" in real.text("bid-figures")
+def test_the_bid_page_warns_of_carry_and_cures_it_in_one_click(week, best_mw):
+    answer = week.open("/?gen=8").text("bid-answer")
+    assert "Without the paper's free battery resets, this bid holds in only" in answer
+    assert "with 95% confidence" in week.text("bid-figures")
     bound, mean = (
-        real.plot("score-against-bid", f"plot.data.find((t) => t.name.startsWith('{name}')).y")
+        week.plot("score-against-bid", f"plot.data.find((t) => t.name.startsWith('{name}')).y")
         for name in ("Offline bound", "Mean")
     )
     assert all(high >= low for high, low in zip(bound, mean, strict=False))
     assert bound[-1] > mean[len(bound) - 1]
-    assert "Bid 14.47 MW" in real.press("Make it hold").text("bid-answer")
-    expect(real.page.locator("#control-controller")).to_have_value("balancing")
+    holding_mw = best_mw(gen_mw=8, soc="carry", controller="balancing")
+    assert f"Bid {holding_mw:g} MW" in week.press("Make it hold").text("bid-answer")
+    expect(week.page.locator("#control-controller")).to_have_value("balancing")
 
 
-def test_the_operation_page_compares_the_controllers(real):
-    real.open("/operation?bid=12.21")
-    assert "complies in 78.8%" in real.text("operation-answer")
-    assert "Priority, carry\t11.02" in real.show("Controllers").text("controllers")
-    assert "Balancing, carry\t12." in real.text("controllers")
-    assert "achieved, against 90%" in real.show("Walk forward").text("walk-forward")
-    assert real.show("Compliance").plot("compliance-by-hour", "plot.data[0].y.length") == 24
+def test_the_operation_page_compares_the_controllers(week, week_signal, best_mw):
+    week.open("/operation?bid=12.21")
+    carried = hescore.sweep(week_signal, hescore.Plant(), [12.21], soc="carry")
+    assert f"complies in {percent(carried.compliance(0.75)[0])}" in week.text("operation-answer")
+    table = week.show("Controllers").text("controllers")
+    assert f"Priority, carry\t{best_mw(soc='carry'):.2f}" in table
+    assert f"Balancing, carry\t{best_mw(soc='carry', controller='balancing'):.2f}" in table
+    assert "achieved, against 90%" in week.show("Walk forward").text("walk-forward")
+    assert week.show("Compliance").plot("compliance-by-hour", "plot.data[0].y.length") == 24
 
 
-def test_a_slow_setting_shows_a_marked_approximation_first(synthetic):
-    shown = synthetic.record("bid-answer")
-    synthetic.open("/?controller=balancing&soc=carry&gen=4.4")
+def test_a_slow_setting_shows_a_marked_approximation_first(year):
+    shown = year.record("bid-answer")
+    year.open("/?controller=balancing&soc=carry&gen=4.4")
     assert "Approximate" in shown()[0]
-    assert "Bid 1" in synthetic.text("bid-answer")
-    expect(synthetic.page.locator("#content")).not_to_contain_text("pproximate")
+    assert "Bid 1" in year.text("bid-answer")
+    expect(year.page.locator("#content")).not_to_contain_text("pproximate")
 
 
-def test_an_uploaded_profile_gives_a_bid_for_each_hour(real, tmp_path):
+def test_an_uploaded_profile_gives_a_bid_for_each_hour(week, tmp_path, best_mw):
     (tmp_path / "pv.csv").write_text("0\n" * 6 + "1\n" * 12 + "0\n" * 6)
-    real.open("/data").choose("kind", "gen-profile")
-    expect(upload(real, tmp_path / "pv.csv")).to_contain_text("a repeating day, 50% available")
-    real.page.get_by_role("button", name="Add to the library").click()
-    expect(real.page.locator("#slot-bid-figures")).to_contain_text("Nameplate knees")
-    bids = real.settle().plot("bid-by-hour", "plot.data[0].y")
+    week.open("/data").choose("kind", "gen-profile")
+    expect(upload(week, tmp_path / "pv.csv")).to_contain_text("a repeating day, 50% available")
+    week.page.get_by_role("button", name="Add to the library").click()
+    expect(week.page.locator("#slot-bid-figures")).to_contain_text("Nameplate knees")
+    bids = week.settle().plot("bid-by-hour", "plot.data[0].y")
     assert sum(bids[6:18]) > 1.1 * sum(bids[:6] + bids[18:])
-    assert "Bid 12.13 MW" in real.press("Turn off").text("bid-answer")
+    assert f"Bid {best_mw():g} MW" in week.press("Turn off").text("bid-answer")
