@@ -1,4 +1,4 @@
-"""Descriptions of what a page shows beside its charts: tables, answers, notes and choices.
+"""Descriptions of what a report holds beside its charts: answers, caveats, tables and controls.
 
 As in a chart, all text is plain, and every renderer escapes it.
 """
@@ -14,9 +14,9 @@ from hescore.figures.charts import Changes, Chart
 
 @dataclass(frozen=True)
 class Box:
-    """Where a cell is typed, or chosen among ``options``: values with their labels.
+    """A table cell that the user can type in, or choose from ``options`` (labels by value).
 
-    The page's scripts hear of a change by ``key``. ``hint`` is what an empty box stands for.
+    The page's scripts know the cell by ``key``. ``hint`` says what an empty box stands for.
     """
 
     key: str
@@ -43,7 +43,7 @@ class Table:
     tip: str = ""
 
     def cells(self, limit: int | None = None) -> list[list[str]]:
-        """The first rows, as text."""
+        """Return the cells as text, for all rows or for the first ``limit``."""
         specs = [self.formats.get(heading, "") for heading in self.frame.columns]
         return [
             [_cell(value, spec) for value, spec in zip(row, specs, strict=True)]
@@ -108,7 +108,11 @@ class Chooser:
 
 @dataclass(frozen=True)
 class Answer:
-    """What a page opens with. ``hints`` says, by URL key, what an empty box stands for."""
+    """The sentences that answer a question, with their key figures and caveats.
+
+    Only a live page shows the ``choosers`` and ``buttons``. ``hints`` tells it, by URL key, what an
+    empty box stands for.
+    """
 
     headline: str
     reason: str = ""

@@ -1,4 +1,4 @@
-"""Amounts and names in words."""
+"""Powers, shares and counts, as sentences give them."""
 
 import math
 
@@ -9,7 +9,7 @@ COMPILING = "Compiling for this machine, which happens only once"
 
 
 def megawatts(value: float) -> str:
-    """A power with all the digits that a bid can have, and no more.
+    """Give a power with all the digits that a bid can have, and no more.
 
     >>> megawatts(12.13), megawatts(8.0), megawatts(0.0758), megawatts(1213.46)
     ('12.13 MW', '8 MW', '0.0758 MW', '1,213.46 MW')
@@ -43,7 +43,7 @@ def capitalized(words: str) -> str:
 
 
 def percent(share: float) -> str:
-    """A share, rounded down so that 89.97% does not pass for 90%.
+    """Give a share, rounded down so that 89.97% does not pass for 90%.
 
     >>> percent(0.89997), percent(0.9), percent(1.0)
     ('89.9%', '90%', '100%')
@@ -65,9 +65,10 @@ def period_count(windows: Windows) -> str:
 
 
 def left_out(windows: Windows) -> str:
-    """What follows a count of windows: those that are dropped, and the breaks between them."""
+    """Say how many periods are dropped and how many days are unrecorded, to follow a count."""
     dropped, days = len(windows.dropped_slots), windows.break_days
-    return f", {dropped:,} dropped" * bool(dropped) + f", {days:,.0f} days unrecorded" * bool(days)
+    words = f", {dropped:,} dropped" if dropped else ""
+    return words + (f", {days:,.0f} days unrecorded" if days else "")
 
 
 def dollars(amount: float) -> str:

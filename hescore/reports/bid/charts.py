@@ -1,4 +1,4 @@
-"""The Bid page's figures and table (the paper's Figures 2 and 4, and Table II)."""
+"""The charts of a bid (the paper's Figures 2 and 4)."""
 
 import math
 from collections.abc import Sequence
@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from hescore.bidding.bid_schedules import Schedule
+from hescore.bidding.offers import bid_grid
 from hescore.bidding.optimal import Bid
 from hescore.figures import style
-from hescore.figures.blocks import Table
 from hescore.figures.charts import (
     Axis,
     Band,
@@ -25,6 +25,7 @@ from hescore.figures.charts import (
 from hescore.markets.scores.pjm import DISQUALIFIED_BELOW, FORFEIT_BELOW, ROLLING_HOURS
 from hescore.model.windows import HOUR_S
 from hescore.reports.bid.compliance_charts import compliance_chart, pair_chart
+from hescore.reports.bid.key_figures import is_one_product
 from hescore.simulation.sweeps import Sweep
 from hescore.support.arrays import Floats
 from hescore.support.lists import round_up
@@ -34,26 +35,22 @@ TIME_OF_DAY = Axis(
 )
 
 
-def bid_axis(*bids: Bid) -> Axis:
-    """The interesting part of the search range: past every answer, and the knees that are near."""
-
-    def end_mw(bid: Bid) -> float:
-        answer_mw = bid.max_compliant_bid_mw
-        near_mw = 2.5 * max(answer_mw, bid.beta1_mw) or math.inf
-        return max(1.5 * answer_mw, min(1.3 * bid.beta2_mw, near_mw))
-
-    swept = max(bid.curve.bids_mw[-1] for bid in bids)
-    return Axis(style.BID, (0, min(round_up(max(map(end_mw, bids)) or swept), 1.02 * swept)))
+def bid_axis(bid: Bid) -> Axis:
+    """Frame the bids that matter: past every compliant one, and past the knees if they are near."""
+    largest_mw, swept_mw = bid.max_compliant_bid_mw, bid.curve.bids_mw[-1]
+    near_mw = 2.5 * max(largest_mw, bid.beta1_mw) or math.inf
+    end_mw = max(1.5 * largest_mw, min(1.3 * bid.beta2_mw, near_mw))
+    return Axis(style.BID, (0, min(round_up(end_mw or swept_mw), 1.02 * swept_mw)))
 
 
 def deciding_chart(bid: Bid, bands: str = "sigma", forfeit_below: float = FORFEIT_BELOW) -> Chart:
-    """The one chart that shows why this is the bid, in its market."""
+    """Draw the one chart that shows why this is the bid, in its market."""
     simulation = bid.simulation
     if bid.pair is not None:
         return pair_chart(bid, bid.pair)
     if not simulation.score_rule.graded:
         return compliance_chart(bid)
-    chart = score_chart(bid, bid_axis(bid), bands)
+    chart = _score_chart(bid, bands)
     if simulation.score_rule.is_tracking or simulation.market.standing is None:
         return chart
     limits = [
@@ -70,13 +67,13 @@ def deciding_chart(bid: Bid, bands: str = "sigma", forfeit_below: float = FORFEI
 
 
 def sigma_band(name: str, curve: Sweep, sigmas: int, color: str, opacity: float) -> Band:
-    """The mean score ± some standard deviations, cut at 0 and 1."""
+    """Shade the mean score ± some standard deviations, cut at 0 and 1."""
     low, high = np.clip(curve.mean_score + np.outer([-sigmas, sigmas], curve.score_std), 0, 1)
     return Band(name, curve.bids_mw, low, high, color, opacity)
 
 
-def score_chart(bid: Bid, axis: Axis, bands: str) -> Chart:
-    """The distribution of the score against the bid."""
+def _score_chart(bid: Bid, bands: str) -> Chart:
+    """Draw the distribution of the score against the bid."""
     curve, x, simulation = bid.curve, bid.curve.bids_mw, bid.simulation
     marks: list[Mark] = [Line("Mean score E[xₚ]", x, curve.mean_score, "primary", width=2.5)]
     if bands == "sigma":
@@ -93,9 +90,16 @@ def score_chart(bid: Bid, axis: Axis, bands: str) -> Chart:
     if bid.bid_mw:
         marks.append(Points("C*", [bid.bid_mw], [bid.score_quantile], "bid"))
         rules.append(Rule("C*", bid.bid_mw, "bid", "solid"))
+    caption = (
+        f"zᵧ is the score that {bid.gamma * 100:g}% of {simulation.windows.noun}s reach, and a bid "
+        "complies while zᵧ stays above the threshold. Past the knee β₁ the plant lacks power in "
+        "one direction, and past β₂ in both."
+    )
+    if simulation.has_profile:
+        caption += " The knees are those of the plant at full availability."
     return Chart(
         "Score against bid",
-        axis,
+        bid_axis(bid),
         [Panel(Axis(style.SCORE, (0, 1.03)), marks)],
         rules=rules,
         regions=[
@@ -103,25 +107,22 @@ def score_chart(bid: Bid, axis: Axis, bands: str) -> Chart:
             Region("partial", bid.beta1_mw, bid.beta2_mw, "fair"),
             Region("falling", bid.beta2_mw, math.inf, "poor"),
         ],
-        caption=f"zᵧ is the score that {bid.gamma * 100:g}% of {simulation.windows.noun}s reach; a "
-        "bid complies while it stays above the threshold. Past the knee β₁ the plant lacks power "
-        "in one direction, and past β₂ in both."
-        + " The knees are the nameplate's, at full availability."
-        * simulation.has_profile,
+        caption=caption,
     )
 
 
 def with_ceiling(chart: Chart, bids_mw: Floats, bounds: Floats, loose: bool) -> Chart:
     """Add the bound on what any dispatch with foresight could score."""
-    caption = "From each window's starting SoC, not even foresight beats the offline bound"
-    caption += "; it ignores the ramp limits, so it is a looser one." if loose else "."
+    caption = "Not even a dispatch with foresight can score above the offline bound."
+    if loose:
+        caption += " The bound ignores the ramp limits, which makes it looser."
     return chart.with_marks(
         [Line("Offline bound", bids_mw, bounds, "ink", dash="dot", width=1.5)], caption
     )
 
 
 def hourly_chart(schedule: Schedule, bid: Bid, words: Sequence[str]) -> Chart:
-    """The best bid for each hour of the day, beside the one for all."""
+    """Draw the best bid for each hour of the day, beside the one bid for the whole day."""
     width = max(bid.simulation.windows.window_s // HOUR_S, 1)
     hours = np.arange(0, 24, width)
     marks: list[Mark] = [
@@ -145,7 +146,7 @@ def hourly_chart(schedule: Schedule, bid: Bid, words: Sequence[str]) -> Chart:
 
 
 def revenue_chart(bid: Bid) -> Chart:
-    """The paid capacity against the bid, with the compliant range."""
+    """Draw the paid capacity against the bid, with the compliant range."""
     axis = bid_axis(bid)
     curve, end = bid.curve, (axis.limits or (0, math.inf))[1]
     graded = bid.simulation.score_rule.graded
@@ -168,7 +169,7 @@ def revenue_chart(bid: Bid) -> Chart:
         whose = "your limit" if bid.max_bid_mw == bid.rule.max_bid_mw else "the cap"
         limit = f", and Cₘₐₓ is {whose}" + (", off the chart" if bid.max_bid_mw > end else "")
     pay = "the bid times the mean score" if graded else "the bid"
-    equal = ", for a bid that is equal both ways" * bid.simulation.market.split
+    equal = "" if is_one_product(bid) else ", for a bid that is equal both ways"
     return Chart(
         "Revenue against bid",
         axis,
@@ -180,34 +181,6 @@ def revenue_chart(bid: Bid) -> Chart:
     )
 
 
-def selected_bids_table(bid: Bid) -> Table:
-    """Performance at a few bids around C*."""
-    frame = bid.selected_bids()
-    best = np.flatnonzero(frame["bid_mw"] == bid.bid_mw).tolist()
-    frame["paid"] = frame["bid_mw"] * frame["mean_score"]
-    formats = {
-        style.BID: ",.10g",
-        "Mean score E[xₚ]": ".3f",
-        "Quantile zᵧ": ".3f",
-        f"Compliance P(xₚ ≥ {bid.threshold:g})": ".3f",
-        style.PAID: power_format(bid),
-    }
-    frame = frame.set_axis(list(formats), axis="columns")
-    if not bid.simulation.score_rule.graded:
-        formats = {style.BID: ",.10g", "Compliance": ".3f"}
-        frame = frame.iloc[:, [0, 3]].set_axis(list(formats), axis="columns")
-    equal = " Each is offered both ways, and the worse decides." * bid.simulation.market.split
-    return Table(
-        "Selected bids",
-        frame,
-        formats=formats,
-        highlight=best,
-        caption="Performance at bids around the plant's rating."
-        + " C* is marked." * bool(best)
-        + equal,
-    )
-
-
 def power_format(bid: Bid) -> str:
-    """The format spec of a power, at the resolution of this plant's bids."""
-    return f",.{max(round(-math.log10(bid.resolution_mw)), 0)}f"
+    """Return the format that shows a power to the resolution of this plant's bids."""
+    return f",.{bid_grid(bid.simulation).decimals}f"

@@ -1,4 +1,4 @@
-"""What decides a bid where one score does not: blocks that pass or fail, and pairs of bids."""
+"""The deciding charts where periods only pass or fail, and where up and down are bid apart."""
 
 import numpy as np
 from contourpy import FillType, contour_generator
@@ -12,7 +12,7 @@ from hescore.support.lists import round_up
 
 
 def compliance_chart(bid: Bid) -> Chart:
-    """The share of windows that comply against the bid, with the limit of each of the rules."""
+    """Draw the share of periods that comply against the bid, with the cap that each rule sets."""
     simulation, curve = bid.simulation, bid.curve
     noun, limits_mw = f"{simulation.windows.noun}s", simulation.room.limits_mw
     wanted = max(bid.max_compliant_bid_mw, *(min(mw, 2 * bid.bid_mw) for mw in limits_mw.values()))
@@ -44,7 +44,7 @@ def compliance_chart(bid: Bid) -> Chart:
 
 
 def pair_chart(bid: Bid, pair: Pair) -> Chart:
-    """The pairs of bids that comply, with the best pair and the best equal one."""
+    """Draw the region of pairs that comply, with the best pair and the best equal one."""
     pair = with_grid_through(pair, bid.simulation, bid.rule, bid.bid_mw)
     ups, downs = pair.grid_up_mw, pair.grid_down_mw
     ends = [

@@ -17,6 +17,7 @@ from hescore.markets.scores.pjm import FORFEIT_BELOW
 from hescore.reports.bid import charts, key_figures, sentences
 from hescore.reports.bid.caveats import bid_caveats, quick_caveats, schedule_caveats
 from hescore.reports.bid.options import BidChartOptions, BidExtras
+from hescore.reports.bid.tables import selected_bids_table
 from hescore.reports.report import Blocks, Report, Source, report_of
 from hescore.reports.request import Request
 from hescore.simulation.settings import Lookback
@@ -112,7 +113,7 @@ class _Findings:
             "bid-answer": answer,
             # The market's limits apply to its own score, so the paper's page does without them.
             "bid-figures": partial(self._figures, with_limits=not is_papers_score),
-            "selected-bids": partial(charts.selected_bids_table, bid),
+            "selected-bids": partial(selected_bids_table, bid),
         }
         if simulation.has_profile:
             blocks["bid-by-hour"] = self._hourly_chart

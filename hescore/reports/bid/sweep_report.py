@@ -5,10 +5,11 @@ from functools import partial
 import numpy as np
 
 from hescore.figures import style
-from hescore.figures.blocks import Answer, Table
+from hescore.figures.blocks import Answer
 from hescore.figures.charts import Axis, Chart, Line, Mark, Panel
 from hescore.reports.bid.charts import sigma_band
 from hescore.reports.bid.options import SweepOptions
+from hescore.reports.bid.tables import scores_table
 from hescore.reports.caveats import standing_caveats
 from hescore.reports.quantities import megawatts, percent
 from hescore.reports.report import Blocks, Report, Source, report_of
@@ -34,7 +35,9 @@ def _(sweep: Sweep) -> Report:
 
 
 def _report(sweep: Sweep, simulation: Simulation | None, rule: BidRule) -> Report:
-    table = _table(sweep, simulation, rule)
+    rows = sweep.to_frame(rule.gamma, rule.threshold)
+    title = f"Scores in {len(sweep.scores):,} periods"
+    table = scores_table(title, rows, simulation, rule.threshold, decimals=4)
     noun = simulation.windows.noun if simulation else "period"
     caveats = standing_caveats(simulation) if simulation else []
     blocks: Blocks = {
@@ -44,7 +47,6 @@ def _report(sweep: Sweep, simulation: Simulation | None, rule: BidRule) -> Repor
     }
     if simulation is None:
         return Report(blocks)
-    rows = sweep.to_frame(rule.gamma, rule.threshold)
     if not simulation.score_rule.graded:
         rows = rows.assign(mean_score=None, score_quantile=None)
     return Report(
@@ -67,36 +69,13 @@ def _sentence(sweep: Sweep, rule: BidRule, noun: str) -> tuple[str, str]:
     return f"The largest of these bids that complies is {megawatts(compliant.max())}.", needs
 
 
-def _quantile_label(rule: BidRule) -> str:
-    return f"Quantile zᵧ, γ = {rule.gamma:g}"
-
-
-def _table(sweep: Sweep, simulation: Simulation | None, rule: BidRule) -> Table:
-    headings = {
-        "bid_mw": style.BID,
-        "mean_score": "Mean score E[xₚ]",
-        "score_quantile": _quantile_label(rule),
-        "compliance": f"Compliance P(xₚ ≥ {rule.threshold:g})",
-    }
-    if simulation and not simulation.score_rule.graded:
-        headings = {"bid_mw": style.BID, "compliance": "Compliance"}
-    caption = ""
-    if simulation and simulation.market.split:
-        caption = "Each bid is offered both ways, and the worse direction decides."
-    return Table(
-        f"Scores in {len(sweep.scores):,} periods",
-        sweep.to_frame(rule.gamma, rule.threshold)[list(headings)].rename(columns=headings),
-        formats=dict.fromkeys(headings.values(), ".4f"),
-        caption=caption,
-    )
-
-
 def _chart(sweep: Sweep, rule: BidRule) -> Chart:
     rising = sweep.chosen(np.argsort(sweep.bids_mw))
     x, few = rising.bids_mw, len(sweep.bids_mw) <= _MOST_MARKERS
+    quantile = f"Quantile zᵧ, γ = {rule.gamma:g}"
     marks: list[Mark] = [
         Line("Mean score E[xₚ]", x, rising.mean_score, "primary", width=2.5, markers=few),
         sigma_band("±σ", rising, 1, "primary", 0.15),
-        Line(_quantile_label(rule), x, rising.score_quantile(rule.gamma), "quantile", markers=few),
+        Line(quantile, x, rising.score_quantile(rule.gamma), "quantile", markers=few),
     ]
     return Chart("Score against bid", Axis(style.BID), [Panel(Axis(style.SCORE, (0, 1.03)), marks)])

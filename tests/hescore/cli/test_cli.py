@@ -27,7 +27,7 @@ def test_sweep_keeps_the_order_given(hes, wave_file):
         pytest.approx([16, 2 / 3, 2 / 3, 0]),
         pytest.approx([8, 1, 1, 1]),
     ]
-    assert "12.8000" in hes("sweep", wave_file).out
+    assert " 12.8            0.7500" in hes("sweep", wave_file).out
 
 
 def test_signal(hes, wave_file):
