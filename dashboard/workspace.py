@@ -9,7 +9,7 @@ from hescore.markets.paper import PAPER
 from hescore.model.signal import Signal
 from hescore.study.datasets import DatasetStore
 from hescore.study.resources import Resources
-from hescore.support.cache import ArrayCache
+from hescore.support.cache import ResultCache
 from hescore.support.memo import Memo
 
 _QUICK_S = 0.05  # writing results that are quicker than this to disk would slow a slider
@@ -24,7 +24,7 @@ class Workspace(Resources):
 
     def __init__(self, data: Signal | DatasetStore | None = None) -> None:
         datasets = data if isinstance(data, DatasetStore) else DatasetStore(data)
-        super().__init__(datasets, ArrayCache(quick_s=_QUICK_S))
+        super().__init__(datasets, ResultCache(quick_s=_QUICK_S))
         self.library = datasets.library
         self.jobs = Jobs()
         self.uploads = Uploads()

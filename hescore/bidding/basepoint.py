@@ -2,14 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from hescore.bidding.offers import run_search
 from hescore.bidding.pairs import find_pair
 from hescore.bidding.search import BidSearch
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
-from hescore.support.arrays import Floats
 
 # In the range of generator minus load. Finer places would only fit the luck of single windows.
 _PLACES, _STRIDE = 40, 4
@@ -24,8 +21,8 @@ def fitted(simulation: Simulation, rule: BidRule) -> Simulation:
     plain, rule = replace(simulation, lean=0.5), replace(rule, cautious=False)
     if simulation.fitted_to == (plain.key, rule):
         return simulation
-    (lean,) = plain.remember(("lean", rule), lambda: _best_lean(plain, rule))
-    return replace(simulation, lean=float(lean), fitted_to=(plain.key, rule))
+    lean = plain.remember(("lean", rule), float, lambda: _best_lean(plain, rule))
+    return replace(simulation, lean=lean, fitted_to=(plain.key, rule))
 
 
 def _paid_and_size_mw(simulation: Simulation, rule: BidRule) -> tuple[float, float]:
@@ -42,7 +39,7 @@ def _paid_and_size_mw(simulation: Simulation, rule: BidRule) -> tuple[float, flo
     )
 
 
-def _best_lean(simulation: Simulation, rule: BidRule) -> Floats:
+def _best_lean(simulation: Simulation, rule: BidRule) -> float:
     """Of the places that pay as good as the most, the one with the largest bid."""
     found: dict[int, tuple[float, float]] = {}
 
@@ -57,4 +54,4 @@ def _best_lean(simulation: Simulation, rule: BidRule) -> Floats:
     least_mw = max(_AS_GOOD * most_mw, found[_PLACES // 2][0] - 1e-9)  # never less than the middle
     rivals = (place for place in sorted(found) if found[place][0] >= least_mw)
     best = max(rivals, key=lambda place: (found[place][1], -abs(place - _PLACES // 2)))
-    return np.array([best / _PLACES])
+    return best / _PLACES

@@ -138,13 +138,13 @@ class Question:
         from hescore.reports.request import Request  # these import Numba, which is slow
         from hescore.study.executors import cluster
         from hescore.study.resources import Resources
-        from hescore.support.cache import ArrayCache
+        from hescore.support.cache import ResultCache
 
         output.announce_compiling()
         datasets = files.CommandDatasets(options, scenario)
         with (
             cluster(getattr(options, "scheduler", None)) as executor,
-            closing(Resources(datasets, ArrayCache(), executor)) as resources,
+            closing(Resources(datasets, ResultCache(), executor)) as resources,
             closing(output.ProgressBar()) as bar,
         ):
             request = Request(resources, keys, bar, interactive=False, strict=True)

@@ -66,11 +66,11 @@ def _compare(options: argparse.Namespace) -> None:
     output.check_csv(options)
     from hescore.study.executors import cluster
     from hescore.study.trials import Bench
-    from hescore.support.cache import ArrayCache
+    from hescore.support.cache import ResultCache
 
     output.announce_compiling()
     with cluster(options.scheduler) as executor:
-        bench = Bench(_opener(options, scenario), ArrayCache(), executor=executor)
+        bench = Bench(_opener(options, scenario), ResultCache(), executor=executor)
         if choice is None:
             _compare_cases(options, cases, keys, bench)
         else:

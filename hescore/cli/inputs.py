@@ -88,7 +88,7 @@ def simulation_from(options: argparse.Namespace, scenario: Scenario) -> "Simulat
     """The scenario on the signal that the options name, with the user's cache."""
     from hescore.bidding.basepoint import fitted
     from hescore.simulation.simulation import Simulation
-    from hescore.support.cache import ArrayCache
+    from hescore.support.cache import ResultCache
 
     announce_compiling()
     for key in sorted(scenario.market.unused.intersection(vars(options))):
@@ -100,7 +100,7 @@ def simulation_from(options: argparse.Namespace, scenario: Scenario) -> "Simulat
     signal = signal_from(options)
     scenario.market.signal(signal)  # refuse the wrong kind before anything is printed
     simulation = Simulation(
-        signal, scenario.plant, scenario.operation, gen, load, cache=ArrayCache()
+        signal, scenario.plant, scenario.operation, gen, load, cache=ResultCache()
     )
     return fitted(simulation, scenario.rule)
 

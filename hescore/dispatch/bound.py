@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
@@ -121,9 +121,9 @@ def bound_windows(simulation: Simulation, offer: Bids) -> Bound:
     """
     require_score(simulation.operation)
     offer = checked_offer(simulation, offer)
-    realtime, bounds = simulation.remember(("bound", offer.key), lambda: _scores(simulation, offer))
+    scores = simulation.remember(("bound", offer.key), _Bounded, lambda: _scores(simulation, offer))
     bid_mw, loose = float(offer.bid_mw.max()), simulation.plant.has_ramps
-    return Bound(bid_mw, read_only(realtime), read_only(bounds), loose)
+    return Bound(bid_mw, read_only(scores.realtime), read_only(scores.bound), loose)
 
 
 def with_usual_windows(simulation: Simulation) -> Simulation:
@@ -148,8 +148,14 @@ def offline_bound(
     return bound_windows(with_usual_windows(configured(signal, plant, settings)[0]), bid_mw)
 
 
-def _scores(simulation: Simulation, offer: Offer) -> Floats:
-    """Real time's scores and their bounds, as two rows."""
+class _Bounded(NamedTuple):
+    """The score of each window in real time, and its upper bound."""
+
+    realtime: Floats
+    bound: Floats
+
+
+def _scores(simulation: Simulation, offer: Offer) -> _Bounded:
     windows, plant = simulation.windows, simulation.plant
     soc, basepoint_mw = np.full(len(windows), plant.soc_start), offer.basepoint_mw
     if simulation.operation.carry:
@@ -166,15 +172,17 @@ def _scores(simulation: Simulation, offer: Offer) -> Floats:
         ]
     )
     battery = battery_of(plant, windows.step_s)
-    scores, unasked = np.tile(_realtime_scores(simulation, offer), (2, 1)), starts[:, -1] == 0
-    scores[:, unasked], starts[unasked, -1] = 1.0, 1.0
+    unasked = starts[:, -1] == 0
+    starts[unasked, -1] = 1.0
+    realtime = np.where(unasked, 1.0, _realtime_scores(simulation, offer))
+    bound = realtime.copy()
     for first in range(0, len(windows), _BLOCK):
         simulation.checkpoint(first, len(windows))
         rows = slice(first, first + _BLOCK)
-        values, raised = windows.values[rows], scores[1, rows]
+        values, raised = windows.values[rows], bound[rows]
         work = partial(raise_to_bound, values, starts[rows], battery, SCORE_TOLERANCE, raised)
         on_all_cores(work, len(values), _SMALLEST_SHARE)
-    return scores
+    return _Bounded(realtime, bound)
 
 
 def _realtime_scores(simulation: Simulation, offer: Offer) -> Floats:

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
-from typing import Any
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from hescore.dispatch.offline import (
 from hescore.dispatch.trace import WindowProblem
 from hescore.errors import InputError
 from hescore.support.arrays import Floats
-from hescore.support.cache import ArrayCache
+from hescore.support.cache import ResultCache
 from hescore.support.worker_processes import follow_parent, interrupts_held
 
 # Part of every cache key. Raise it with any change to the model or its tie-break.
@@ -44,7 +44,7 @@ class SolverPool:
     At most ``queued`` solves wait for a worker. One more is refused with a `SolveError`.
     """
 
-    def __init__(self, cache: ArrayCache | None, workers: int = 2, *, queued: int = 16) -> None:
+    def __init__(self, cache: ResultCache | None, workers: int = 2, *, queued: int = 16) -> None:
         if workers < 1:
             raise InputError(f"The solver needs at least one worker, not {workers}.")
         self._cache = cache
@@ -115,12 +115,12 @@ class SolverPool:
             self._idle.put(worker)
 
     def _recall(self, problem: WindowProblem) -> OfflineDispatch | None:
-        packed = None if self._cache is None else self._cache.get(_key(problem))
-        return None if packed is None else _unpack(problem, packed)
+        kept = None if self._cache is None else self._cache.get(_key(problem), _Solution)
+        return None if kept is None else kept.answer_to(problem)
 
     def _keep(self, problem: WindowProblem, result: OfflineDispatch) -> OfflineDispatch:
         if self._cache is not None and result.outcome is SolveStatus.optimal:
-            self._cache.put(_key(problem), _pack(result))
+            self._cache.put(_key(problem), _Solution.of(result))
         return result
 
 
@@ -224,15 +224,23 @@ def _exact(value: object) -> object:
     return value
 
 
-def _pack(result: OfflineDispatch) -> Floats:
-    trace = result.dispatch
-    head = [result.gap, float(result.method == "milp")]
-    return np.concatenate([head, trace.gen_mw, trace.load_mw, trace.battery_mw, trace.soc])
+class _Solution(NamedTuple):
+    """What the cache keeps of a window that was solved to optimality."""
 
+    gen_mw: Floats
+    load_mw: Floats
+    battery_mw: Floats
+    soc: Floats
+    gap: float
+    method: Literal["lp", "milp", "fast"]
 
-def _unpack(problem: WindowProblem, packed: Floats) -> OfflineDispatch:
-    (gap, milp), gen, load, battery, soc = np.split(
-        packed, 2 + len(problem.target_mw) * np.arange(4)
-    )
-    trace = problem.answered(gen, load, battery, soc)
-    return OfflineDispatch(trace, float(gap), SolveStatus.optimal, "milp" if milp else "lp")
+    @classmethod
+    def of(cls, result: OfflineDispatch) -> Self:
+        trace = result.dispatch
+        return cls(
+            trace.gen_mw, trace.load_mw, trace.battery_mw, trace.soc, result.gap, result.method
+        )
+
+    def answer_to(self, problem: WindowProblem) -> OfflineDispatch:
+        trace = problem.answered(self.gen_mw, self.load_mw, self.battery_mw, self.soc)
+        return OfflineDispatch(trace, self.gap, SolveStatus.optimal, self.method)

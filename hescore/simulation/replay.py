@@ -22,14 +22,12 @@ from hescore.support.lanes import LANES, padded
 
 
 @dataclass(frozen=True, eq=False)
-class Ledger:
-    """What each window came to. Energies are at the terminals; no offer has a score of NaN.
+class Readings:
+    """What a replay meters in each window. This is the part of a `Ledger` that is cached.
 
-    With ``reset``, the return to the starting SoC costs neither energy nor wear.
+    For a replay of several offers, every array has one more axis in front, for the offer.
     """
 
-    offer: Offer
-    rule: ScoreRule
     parts: Floats  # the score rule's parts × windows
     moves_mw: Floats  # periods × windows: how recharging moved the basepoint
     exported_mwh: Floats  # slices × windows: the net export, if it was asked for in slices
@@ -49,6 +47,17 @@ class Ledger:
     sold_mwh: Floats
     stress: Floats  # that of `Rainflow`, or 0 if no wear was asked for
 
+
+@dataclass(frozen=True, eq=False)
+class Ledger(Readings):
+    """What each window came to. Energies are at the terminals; no offer has a score of NaN.
+
+    With ``reset``, the return to the starting SoC costs neither energy nor wear.
+    """
+
+    offer: Offer
+    rule: ScoreRule
+
     @cached_property
     def scores(self) -> Scores:
         """The scores by product, which give the compliance and the paid MW."""
@@ -66,10 +75,11 @@ class Ledger:
 
     def to_frame(self) -> pd.DataFrame:
         """One row a window."""
-        return self.offer.to_frame().assign(**{name: getattr(self, name) for name in _COLUMNS})
+        arrays = {name: getattr(self, name) for name in _READINGS}
+        return self.offer.to_frame().assign(**{n: a for n, a in arrays.items() if a.ndim == 1})
 
 
-_COLUMNS = [f.name for f in fields(Ledger)[5:]]
+_READINGS = [each.name for each in fields(Readings)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,29 +112,23 @@ def replay(
     if len(offers) > 1 and any(offer.schedule for offer in offers):  # those run one at a time
         return [replay(simulation, [offer], wear_exponent, slices_s)[0] for offer in offers]
 
-    def compute() -> Floats:
-        shares: dict[int, Floats] = {}
+    def compute() -> Readings:
+        shares: dict[int, Readings] = {}
 
         def work(first: int, stop: int) -> None:
-            metered = _meter(setup, offers[first:stop], wear_exponent, slices_s)
-            shares[first] = np.moveaxis(metered, 2, 0)[: stop - first]
+            shares[first] = _meter(setup, offers[first:stop], wear_exponent, slices_s)
 
         on_all_cores(work, len(offers), group=LANES)
-        return np.concatenate([shares[first] for first in sorted(shares)])
+        in_order = [shares[first] for first in sorted(shares)]
+        return Readings(
+            **{name: np.concatenate([getattr(s, name) for s in in_order]) for name in _READINGS}
+        )
 
     what = "replay", wear_exponent, *slices_s, *(offer.key for offer in offers)
-    periods = len(_COLUMNS) + -(-setup.windows.values.shape[1] // setup.trading.steps)
-    slices = periods + len(slices_s[1:])
+    readings = vars(simulation.remember(what, Readings, compute))
     return [
-        Ledger(
-            offer,
-            setup.rule,
-            rows[slices:],
-            rows[len(_COLUMNS) : periods],
-            rows[periods:slices],
-            *rows[: len(_COLUMNS)],
-        )
-        for offer, rows in zip(offers, simulation.remember(what, compute), strict=True)
+        Ledger(offer=offer, rule=setup.rule, **{name: readings[name][index] for name in _READINGS})
+        for index, offer in enumerate(offers)
     ]
 
 
@@ -154,8 +158,8 @@ def _together(offers: Sequence[Offer]) -> Offers:
 
 def _meter(
     setup: Setup, chosen: Sequence[Offer], wear_exponent: float | None, slices_s: Sequence[int]
-) -> Floats:
-    """(The ledger's columns, its moves, its slices, its parts) × windows × offers."""
+) -> Readings:
+    """Run some offers side by side, and return the readings of all of them."""
     windows, offers = setup.windows, _together(chosen)
     starts = np.full(offers.up_mw.shape[1], setup.limits.start)
     rainflow = Rainflow(len(windows), starts, wear_exponent or 1, apart=not setup.limits.carry)
@@ -180,18 +184,31 @@ def _meter(
     offered = offers.up_mw + offers.down_mw > 0
     period_h = min(setup.trading.steps, windows.values.shape[1]) * hours
     per_unit = hours / plant.battery_mwh if plant.battery_mwh else 0.0
-    return np.array(
-        [
-            np.where(offered, setup.rule.overall(parts), np.nan),
-            *(start, end, lowest, highest, binds * (plant.usable_battery_mw > 0), *before[1:]),
-            *(sums * hours),
-            *(np.maximum(sign * moves, 0).sum(axis=0) * period_h for sign in (-1, 1)),
-            rainflow.finish() * per_unit ** (wear_exponent or 1),
-            *moves,
-            *exports,
-            *parts,
-        ]
+    gen_mwh, load_mwh, charged_mwh, discharged_mwh = sums * hours
+    _, gen_before_mw, load_before_mw = before
+    by_lane = Readings(
+        parts=parts,
+        moves_mw=moves,
+        exported_mwh=exports,
+        score=np.where(offered, setup.rule.overall(parts), np.nan),
+        soc_start=start,
+        soc_end=end,
+        soc_lowest=lowest,
+        soc_highest=highest,
+        soc_binds=np.where(binds & (plant.usable_battery_mw > 0), 1.0, 0.0),
+        gen_before_mw=gen_before_mw,
+        load_before_mw=load_before_mw,
+        gen_mwh=gen_mwh,
+        load_mwh=load_mwh,
+        charged_mwh=charged_mwh,
+        discharged_mwh=discharged_mwh,
+        bought_mwh=np.maximum(-moves, 0).sum(axis=0) * period_h,
+        sold_mwh=np.maximum(moves, 0).sum(axis=0) * period_h,
+        stress=rainflow.finish() * per_unit ** (wear_exponent or 1),
     )
+    # The kernels hold the offers in the last axis, padded to whole vector lanes.
+    arrays = vars(by_lane).items()
+    return Readings(**{name: np.moveaxis(array, -1, 0)[: len(chosen)] for name, array in arrays})
 
 
 def _kept(block: Block, spent_h: Floats) -> tuple[Floats, ...]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from numbers import Real
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,7 +26,9 @@ from hescore.simulation.settings import LARGEST_BID_MW, Operation
 from hescore.simulation.setup import Band, Setup, kernel_limits, kernel_trading, no_trading
 from hescore.simulation.sweeps import Sweep
 from hescore.support.arrays import Floats, read_only
-from hescore.support.cache import ArrayCache
+from hescore.support.cache import ResultCache
+
+_Result = TypeVar("_Result")
 
 _SMALLEST_BID_MW = 1e-9
 _MOST_SCORES = 200_000_000
@@ -56,7 +58,7 @@ class Simulation:
     balanced: bool = False
     lean: float = 0.5
     fitted_to: object = field(default=None, compare=False, repr=False)
-    cache: ArrayCache | None = field(default=None, compare=False)
+    cache: ResultCache | None = field(default=None, compare=False)
     checkpoint: Callable[[int, int], None] = field(default=unwatched, compare=False)
 
     def __post_init__(self) -> None:
@@ -168,9 +170,13 @@ class Simulation:
         nth = draft_stride(self.setup)
         return None if nth == 1 else replace(self, every_nth_day=nth, cache=None)
 
-    def remember(self, what: tuple[object, ...], compute: Callable[[], Floats]) -> Floats:
-        """A result of this simulation, from the cache if there is one."""
-        return compute() if self.cache is None else self.cache.fetch((*what, *self.key), compute)
+    def remember(
+        self, what: tuple[object, ...], kind: type[_Result], compute: Callable[[], _Result]
+    ) -> _Result:
+        """Return a result of this simulation from the cache, or else compute it and keep it."""
+        if self.cache is None:
+            return compute()
+        return self.cache.fetch((*what, *self.key), kind, compute)
 
     def with_plant(self, **changes: Any) -> Self:
         """The same, with some of the plant's values changed."""
@@ -214,6 +220,7 @@ class Simulation:
             )
         return self.remember(
             ("sweep", up_mw.tobytes(), down_mw.tobytes()),
+            np.ndarray,
             lambda: score_flat(self.setup, up_mw, down_mw, self.room.basepoint_mw),
         )
 

@@ -10,6 +10,8 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, TypeVar
 
+import numpy as np
+
 from hescore.errors import InputError
 from hescore.model.signal import Signal
 from hescore.simulation.simulation import Simulation
@@ -86,7 +88,7 @@ class Task:
     def known(self) -> Floats | None:
         """Its result, if the cache has it."""
         cache = self.simulation.cache
-        return cache.get(self.key) if cache else None
+        return cache.get(self.key, np.ndarray) if cache else None
 
 
 def for_each(

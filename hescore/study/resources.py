@@ -12,7 +12,7 @@ from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation, unwatched
 from hescore.study.datasets import DatasetStore
 from hescore.study.scenario import Scenario
-from hescore.support.cache import ArrayCache
+from hescore.support.cache import ResultCache
 from hescore.support.memo import Memo
 
 _BYTES_OF_BIDS = 2**27
@@ -26,7 +26,7 @@ class Resources:
     """
 
     def __init__(
-        self, datasets: DatasetStore, cache: ArrayCache, executor: Executor | None = None
+        self, datasets: DatasetStore, cache: ResultCache, executor: Executor | None = None
     ) -> None:
         self.datasets = datasets
         self.cache = cache

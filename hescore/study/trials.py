@@ -21,7 +21,7 @@ from hescore.study.bid_summary import BidSummary, find_outcomes, outcome_task
 from hescore.study.executors import Progress, Task, run_tasks
 from hescore.study.scenario import Scenario
 from hescore.support.arrays import Floats
-from hescore.support.cache import ArrayCache
+from hescore.support.cache import ResultCache
 
 _FIGURES = (
     *("bid_mw", "up_mw", "down_mw", "basepoint_mw", "paid_mw"),
@@ -84,7 +84,7 @@ class Bench:
     """Where trials find their data, keep their results and are run."""
 
     open: Callable[[Sources, Market], Datasets]
-    cache: ArrayCache | None = None
+    cache: ResultCache | None = None
     checkpoint: Progress = unwatched
     executor: Executor | None = None
 

@@ -1,4 +1,4 @@
-"""A bounded cache of arrays, in memory and on disk. Trouble with the disk costs only time."""
+"""A bounded cache of results, in memory and on disk. Trouble with the disk costs only time."""
 
 import io
 import logging
@@ -8,25 +8,27 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import diskcache
-import numpy as np
 import xxhash
 from cachetools import LRUCache
 from diskcache.core import MODE_BINARY, MODE_RAW
 
-from hescore.support.arrays import Floats, read_only
+from hescore.support.arrays import read_only
 from hescore.support.paths import cache_folder
+from hescore.support.records import arrays_in, from_bytes, to_bytes
+
+_Result = TypeVar("_Result")
 
 _DIGEST_BYTES = 16
 _LARGE_BYTES = 2**15
-_MOST_IN_MEMORY = 256  # small arrays are as quick to read from the disk
+_MOST_IN_MEMORY = 256  # small results are as quick to read from the disk
 _log = logging.getLogger(__name__)
 
 
 class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
-    """diskcache unpickles whatever its database marks as a pickle (CVE-2025-69872)."""
+    """Refuses pickles, which diskcache would otherwise load from its database (CVE-2025-69872)."""
 
     def get(self, key: Any, raw: bool) -> Any:
         if not raw:
@@ -39,10 +41,11 @@ class _BytesOnly(diskcache.Disk):  # type: ignore[misc]
         return super().fetch(mode, filename, value, read)
 
 
-class ArrayCache:
-    """Arrays by key. Each stored array carries a checksum of its key and content.
+class ResultCache:
+    """Results by key: numbers, arrays, or records of those (see `records`).
 
-    What `fetch` computes in under ``quick_s`` is kept only in memory.
+    A key is made from the reprs of its parts. Each result on disk carries a checksum of its key and
+    content. A result that `fetch` computes in under ``quick_s`` seconds is kept only in memory.
     """
 
     def __init__(
@@ -53,44 +56,48 @@ class ArrayCache:
         memory_bytes: int = 2**27,
         quick_s: float = 0.0,
     ) -> None:
-        self._folder = folder or cache_folder() / "arrays-1"
+        self._folder = folder or cache_folder() / "results-1"
         self._disk_bytes = disk_bytes
         self._quick_s = quick_s
-        self._memory: LRUCache[str, Floats] = LRUCache(
-            memory_bytes, lambda array: max(array.nbytes, memory_bytes // _MOST_IN_MEMORY)
+        self._memory: LRUCache[str, Any] = LRUCache(
+            memory_bytes, lambda result: max(_size(result), memory_bytes // _MOST_IN_MEMORY)
         )
         self._lock = threading.Lock()
         self._disk: Any = None
 
-    def fetch(self, parts: tuple[object, ...], compute: Callable[[], Floats]) -> Floats:
-        """The array for these key parts, computed if need be."""
-        if (array := self.get(parts)) is not None:
-            return array
+    def fetch(
+        self, parts: tuple[object, ...], kind: type[_Result], compute: Callable[[], _Result]
+    ) -> _Result:
+        """Return the result of the type ``kind`` for this key, and compute it if it is not kept."""
+        if (result := self.get(parts, kind)) is not None:
+            return result
         start = time.perf_counter()
-        array = compute()
+        result = compute()
         if time.perf_counter() - start < self._quick_s:
-            return self._remember(_key(parts), array)
-        return self.put(parts, array)
+            return self._remember(_key(parts), result)
+        return self.put(parts, result)
 
-    def get(self, parts: tuple[object, ...]) -> Floats | None:
-        """The array for these key parts, whose reprs make the key, if it is kept."""
+    def get(self, parts: tuple[object, ...], kind: type[_Result]) -> _Result | None:
+        """Return the result of the type ``kind`` for this key, or None if it is not kept."""
         key = _key(parts)
         with self._lock:
-            if key in self._memory:
-                return self._memory[key]
-        array = self._read(key)
-        return None if array is None else self._remember(key, array)
+            result: _Result | None = self._memory.get(key)
+        if result is None and (result := self._read(key, kind)) is not None:
+            self._remember(key, result)
+        return result
 
-    def put(self, parts: tuple[object, ...], array: Floats) -> Floats:
-        """Keep an array, which becomes read-only."""
+    def put(self, parts: tuple[object, ...], result: _Result) -> _Result:
+        """Keep a result and return it. Its arrays become read-only."""
         key = _key(parts)
-        self._write(key, array)
-        return self._remember(key, array)
+        self._write(key, result)
+        return self._remember(key, result)
 
-    def _remember(self, key: str, array: Floats) -> Floats:
+    def _remember(self, key: str, result: _Result) -> _Result:
+        for array in arrays_in(result):
+            read_only(array)
         with self._lock, suppress(ValueError):  # too large to keep
-            self._memory[key] = array
-        return read_only(array)
+            self._memory[key] = result
+        return result
 
     def _open(self) -> Any:
         with self._lock:
@@ -101,7 +108,7 @@ class ArrayCache:
                 )
             return self._disk
 
-    def _read(self, key: str) -> Floats | None:
+    def _read(self, key: str, kind: type[_Result]) -> _Result | None:
         try:
             stored = self._open().get(key)
             if stored is None:
@@ -109,21 +116,18 @@ class ArrayCache:
             payload = stored[:-_DIGEST_BYTES]
             if stored[-_DIGEST_BYTES:] != _digest(key, payload):
                 return None
-            array: Floats = np.load(io.BytesIO(payload), allow_pickle=False)
-        except Exception as error:  # whatever is wrong with the cache, computing is the cure
+            return from_bytes(payload, kind)
+        except Exception as error:  # whatever is wrong with the cache, the result is computed again
             self._recover(error)
             return None
-        return array
 
-    def _write(self, key: str, array: Floats) -> None:
-        buffer = io.BytesIO()
-        np.save(buffer, array, allow_pickle=False)
-        buffer.write(_digest(key, buffer.getbuffer()))
+    def _write(self, key: str, result: object) -> None:
+        payload = to_bytes(result)
+        stored = payload + _digest(key, payload)
         try:
-            # Given plain bytes, diskcache would write a large array a "line" at a time.
-            large = array.nbytes > _LARGE_BYTES
-            buffer.seek(0)
-            self._open().set(key, buffer if large else buffer.getvalue(), read=large)
+            # Given plain bytes, diskcache would write a large result a "line" at a time.
+            large = len(stored) > _LARGE_BYTES
+            self._open().set(key, io.BytesIO(stored) if large else stored, read=large)
         except Exception as error:
             self._recover(error)
 
@@ -138,11 +142,15 @@ class ArrayCache:
                         path.unlink()
 
 
+def _size(result: object) -> int:
+    return sum(array.nbytes for array in arrays_in(result))
+
+
 def _key(parts: tuple[object, ...]) -> str:
     return xxhash.xxh3_128_hexdigest(repr(parts).encode())
 
 
-def _digest(key: str, payload: bytes | memoryview) -> bytes:
+def _digest(key: str, payload: bytes) -> bytes:
     digest = xxhash.xxh3_128(key.encode())
     digest.update(payload)
     return digest.digest()

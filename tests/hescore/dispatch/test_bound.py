@@ -20,7 +20,7 @@ from hescore.model.availability import Profile
 from hescore.simulation.replay import ledger
 from hescore.simulation.settings import Operation
 from hescore.simulation.simulation import Simulation
-from hescore.support.cache import ArrayCache
+from hescore.support.cache import ResultCache
 from tests.strategies import bids, plants, signals
 
 shares = st.sampled_from([1.0, 0.0]) | st.floats(0.01, 1)
@@ -155,7 +155,7 @@ def test_it_can_be_cancelled_and_is_remembered(pauses):
     def cancel(done, total):
         raise TimeoutError
 
-    simulation = Simulation(pauses, Plant(), cache=ArrayCache())
+    simulation = Simulation(pauses, Plant(), cache=ResultCache())
     cancelling = replace(simulation, checkpoint=cancel)
     with pytest.raises(TimeoutError):
         bound_windows(cancelling, 8.5)

@@ -18,7 +18,7 @@ from hescore.dispatch import solver_pool as solving
 from hescore.dispatch.offline import SolveError, SolveStatus, solve_offline
 from hescore.dispatch.solver_pool import SolverPool
 from hescore.dispatch.trace import WindowProblem
-from hescore.support.cache import ArrayCache
+from hescore.support.cache import ResultCache
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 
@@ -163,11 +163,11 @@ def test_only_final_results_are_cached(tmp_path, answers):
     problem = problem_at(10)
     final = replace(solve_offline(problem), gap=1e-6, method="milp")
     answers += [replace(final, outcome=SolveStatus.time_limit), final]
-    pool = SolverPool(ArrayCache(tmp_path))
+    pool = SolverPool(ResultCache(tmp_path))
     assert pool.solve(problem).outcome is SolveStatus.time_limit
     assert pool.solve(problem) is final
 
-    recalled = SolverPool(ArrayCache(tmp_path)).solve(problem_at(10), 5)
+    recalled = SolverPool(ResultCache(tmp_path)).solve(problem_at(10), 5)
     assert (recalled.gap, recalled.outcome, recalled.method) == (1e-6, SolveStatus.optimal, "milp")
     assert recalled.to_frame().equals(final.to_frame())
 

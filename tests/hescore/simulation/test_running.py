@@ -12,7 +12,7 @@ from hescore import BalancingController, InputError, Plant, Signal
 from hescore.simulation.replay import ledger, trace_all
 from hescore.simulation.settings import Operation, with_market_defaults
 from hescore.simulation.simulation import Simulation
-from hescore.support.cache import ArrayCache
+from hescore.support.cache import ResultCache
 from tests import reference, strategies
 
 STEP_S = 60
@@ -157,7 +157,7 @@ def test_a_generator_whose_minimum_exceeds_the_load_needs_a_basepoint_within_rea
 
 def test_an_edited_band_is_not_answered_from_the_cache(monkeypatch, tmp_path):
     signal, plant = hescore.synthetic_signal(days=1), Plant(battery_mwh=1)
-    operation, cache = Operation("balancing", "carry"), ArrayCache(tmp_path)
+    operation, cache = Operation("balancing", "carry"), ResultCache(tmp_path)
     before = Simulation(signal, plant, operation, cache=cache).sweep([10]).scores
     monkeypatch.setattr(BalancingController, "soc_band", staticmethod(lambda _: (0.8, 0.9)))
     after = Simulation(signal, plant, operation, cache=cache).sweep([10]).scores

@@ -14,7 +14,7 @@ from hescore.simulation.simulation import Simulation
 from hescore.study import sizing
 from hescore.study.sizing import size_plants, thinned
 from hescore.study.sizing_ranges import SizeRanges
-from hescore.support.cache import ArrayCache
+from hescore.support.cache import ResultCache
 
 RATINGS = {"gen_mw": [0, 2, 4], "load_mw": [0, 2, 4], "battery_mwh": [1, 5]}
 
@@ -84,7 +84,7 @@ def test_the_frontier_holds_the_plants_that_none_beats(local):
 def test_an_interrupted_study_resumes(simulation, local, tmp_path, monkeypatch):
     def study(progress=None):
         cached = Simulation(
-            simulation.signal, Plant(), simulation.operation, cache=ArrayCache(tmp_path)
+            simulation.signal, Plant(), simulation.operation, cache=ResultCache(tmp_path)
         )
         return size_plants(cached, BidRule(), RATINGS, Economics(), progress=progress).to_frame()
 
