@@ -15,7 +15,7 @@ from .dispatch.trace import Dispatch as Dispatch
 from .economics.assumptions import Economics as Economics
 from .economics.planning.plan import plan_offer as plan_offer
 from .economics.planning.result import OfferPlan as OfferPlan
-from .economics.profit import revenue as revenue
+from .economics.revenue import revenue as revenue
 from .errors import InputError as InputError
 from .io.prices import read_energy_prices as read_energy_prices
 from .io.prices import read_prices as read_prices

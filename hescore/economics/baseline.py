@@ -9,14 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hescore.economics.asset_limits import PowerLimits, power_limits
 from hescore.economics.assumptions import Economics
-from hescore.economics.margins import (
-    Range,
-    burning_penalty,
-    ranges,
-    trading_wear,
-    wear_cost,
-)
+from hescore.economics.wear_costs import burning_penalty, trading_wear, wear_cost
 from hescore.model.plant import Plant
 from hescore.simulation.wear import Rainflow
 from hescore.support.arrays import Floats
@@ -54,7 +49,7 @@ def run_for_energy(
     price = np.broadcast_to(np.asarray(energy_price, dtype=np.float64), len(hours))
     if available_mw is None:
         available_mw = np.broadcast_to([plant.gen_mw, plant.load_mw], (len(hours), 2))
-    gen, load = ranges(plant, hours, available_mw)
+    gen, load = power_limits(plant, hours, available_mw)
     gen_margin, load_margin = price - economics.fuel_cost, economics.load_value - price
     gen_mwh = hours * _best_power(gen, hours * gen_margin)
     load_mwh = hours * _best_power(load, hours * load_margin)
@@ -64,7 +59,7 @@ def run_for_energy(
     return Baseline(gen_mwh, load_mwh, charged, discharged, stress, profit)
 
 
-def _best_power(limits: Range, worth: Floats) -> Floats:
+def _best_power(limits: PowerLimits, worth: Floats) -> Floats:
     """On where a MW is worth something, unless the ramp is too slow for that."""
     power = np.where(worth > 0, limits.high_mw, limits.low_mw)
     moves = np.diff(power)

@@ -33,7 +33,7 @@ RATES = tuple(each.name for each in fields(Rates))
 
 
 @dataclass(frozen=True, eq=False)
-class Timeline:
+class SlicedPeriods:
     """Periods (rows) in slices of at most an hour. Those past a period's end last 0 hours."""
 
     slice_s: int

@@ -8,11 +8,11 @@ import numpy as np
 
 from hescore.economics.assumptions import Economics
 from hescore.economics.baseline import run_for_energy
-from hescore.economics.margins import wear_cost
-from hescore.economics.rates import Rates, Timeline
+from hescore.economics.rates import Rates, SlicedPeriods
 from hescore.economics.statement import CREDITS, RUNNING, Statement
 from hescore.economics.tariffs import Tariff
-from hescore.economics.year import HOURS_A_YEAR, Year, relaid
+from hescore.economics.wear_costs import wear_cost
+from hescore.economics.year import HOURS_A_YEAR, Year, on_day_sample
 from hescore.markets.pay import Credits, Sale
 from hescore.markets.scores.paper import paper_revenue
 from hescore.model.offer import Offer
@@ -34,7 +34,7 @@ def settle(
     years = [prices.year if _is_flat(simulation, o) else prices.year_as_met for o in offers]
     met = [(simulation, ledger) for ledger in ledgers]
     if prices.year.stand_in and (flat := [n for n, y in enumerate(years) if y is prices.year]):
-        other = relaid(simulation, prices.year.stand_in)
+        other = on_day_sample(simulation, prices.year.stand_in)
         again = replay(other, [_admitted(other, offers[n]) for n in flat], economics.wear_exponent)
         for n, ledger in zip(flat, again, strict=True):
             met[n] = other, ledger
@@ -56,7 +56,7 @@ def credits(
 
 
 @lru_cache(maxsize=16)  # every bid of a search has the same one
-def baseline(plant: Plant, economics: Economics, timeline: Timeline) -> Columns:
+def baseline(plant: Plant, economics: Economics, timeline: SlicedPeriods) -> Columns:
     """The columns of the plant run for energy alone, with one value a period of the timeline."""
     lasts = timeline.hours > 0
     hours, price = timeline.hours[lasts], timeline.energy[lasts]

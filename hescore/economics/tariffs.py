@@ -7,7 +7,7 @@ import numpy as np
 
 from hescore.bidding.pairs import directed_prices
 from hescore.economics.assumptions import Economics
-from hescore.economics.rates import Quotes, Rates, Timeline, shares, sliced
+from hescore.economics.rates import Quotes, Rates, SlicedPeriods, shares, sliced
 from hescore.economics.year import Year, by_hour_of_day, year_of
 from hescore.errors import require
 from hescore.markets.market import Market
@@ -24,7 +24,7 @@ class Tariff(Rates):
     """Each window's prices, with what the user should know. It holds for any ratings."""
 
     parts: Floats | None  # (capability, performance × mileage ratio) × parts × windows
-    timeline: Timeline
+    timeline: SlicedPeriods
     year: Year  # of a bid that is the same in every window
     year_as_met: Year  # of an offer that follows these windows' prices
     prices_label: str  # empty if they are typed
@@ -60,7 +60,7 @@ def tariff(
     slice_s = quotes.slice_s(windows.window_s)
     slices, hours = sliced(periods, slice_s)
     available = [shares(p, slices) for p in (simulation.gen_profile, simulation.load_profile)]
-    timeline = Timeline(
+    timeline = SlicedPeriods(
         slice_s,
         hours,
         quotes.energy(simulation, slices).reshape(hours.shape),

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hescore.economics.rates import RATES, Quotes, Rates, Timeline, shares, sliced
+from hescore.economics.rates import RATES, Quotes, Rates, SlicedPeriods, shares, sliced
 from hescore.errors import InputError
 from hescore.model.availability import Profile
 from hescore.model.periods import Periods, group_means, local_times
@@ -29,7 +29,7 @@ _YEAR_H = 350 * 24  # a file or a signal that has this much is a whole year
 _STAND_IN_DAYS = 42
 
 
-class StandIn(NamedTuple):
+class DaySample(NamedTuple):
     """The signal's windows to replay in a row, and the availability that each then meets."""
 
     windows: Ints
@@ -47,13 +47,13 @@ class Year:
     weights: Floats
     basis: str
     rates: Rates | None = None
-    timeline: Timeline | None = None
-    stand_in: StandIn | None = None
+    timeline: SlicedPeriods | None = None
+    stand_in: DaySample | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Relaid(Simulation):
-    stand_in: StandIn = field(compare=False)
+class _OnDaySample(Simulation):
+    stand_in: DaySample = field(compare=False)
 
     @cached_property
     def windows(self) -> Windows:
@@ -71,10 +71,10 @@ class _Relaid(Simulation):
         return *super().key, *(array.tobytes() for array in self.stand_in)
 
 
-def relaid(simulation: Simulation, stand_in: StandIn) -> Simulation:
+def on_day_sample(simulation: Simulation, stand_in: DaySample) -> Simulation:
     """The simulation on the stand-in's windows."""
     same = {each.name: getattr(simulation, each.name) for each in fields(Simulation)}
-    return _Relaid(**same, stand_in=stand_in)
+    return _OnDaySample(**same, stand_in=stand_in)
 
 
 def by_hour_of_day(windows: Windows) -> Year:
@@ -199,7 +199,7 @@ def _calendar(days: pd.DatetimeIndex, zone: str | tzinfo | None, window_s: int) 
 
 def _timeline(
     simulation: Simulation, quotes: Quotes, calendars: list[Periods]
-) -> tuple[Timeline, Floats, bool]:
+) -> tuple[SlicedPeriods, Floats, bool]:
     """The calendar in slices, each period's availability, and whether the profiles gave it all.
 
     ``calendars`` are those of regulation prices, energy prices, generator and load. The first
@@ -219,7 +219,7 @@ def _timeline(
             usual = np.nan_to_num(usual, nan=met.mean())
             availability[..., asset], known = np.resize(usual, len(hours))[:, None], False
     energy = quotes.energy(simulation, cut[0][0]).reshape(hours.shape)
-    return Timeline(slice_s, hours, energy, availability), availability.min(axis=1), known
+    return SlicedPeriods(slice_s, hours, energy, availability), availability.min(axis=1), known
 
 
 def _months(windows: Windows, calendar: Periods) -> tuple[Ints, Ints] | None:
@@ -232,7 +232,7 @@ def _months(windows: Windows, calendar: Periods) -> tuple[Ints, Ints] | None:
     return own, np.repeat(np.asarray(days.month - 1, dtype=np.int64), per_day)
 
 
-def _stand_in(simulation: Simulation, daily: Floats) -> tuple[StandIn, Ints]:
+def _stand_in(simulation: Simulation, daily: Floats) -> tuple[DaySample, Ints]:
     """A sample of days from the poorest to the best, and the window that answers each period."""
     windows, (count, per_day, _) = simulation.windows, daily.shape
     sample = min(count, _STAND_IN_DAYS)
@@ -244,7 +244,7 @@ def _stand_in(simulation: Simulation, daily: Floats) -> tuple[StandIn, Ints]:
     firsts = np.arange(sample) * max(per_day, len(usual) // sample)
     rows = usual[(firsts[:, None] + np.arange(per_day)).ravel() % len(usual)]
     groups = (strata[:, None] * per_day + np.arange(per_day)).ravel()
-    return StandIn(rows, daily[np.sort(chosen)].reshape(-1, 2)), groups
+    return DaySample(rows, daily[np.sort(chosen)].reshape(-1, 2)), groups
 
 
 def _length(windows: Windows) -> str:

@@ -22,7 +22,7 @@ _DAY = pd.DateOffset(days=1)
 
 
 @dataclass(frozen=True)
-class Days:
+class FutureDays:
     """Whole local days, from ``start`` up to ``end``. ``alone`` means instead of the signal's."""
 
     start: pd.Timestamp
@@ -35,16 +35,20 @@ class Days:
         return round((self.end - self.start) / pd.Timedelta(days=1))
 
 
-def named_day(simulation: Simulation, day: str, datasets: Sequence[Prices | EnergyPrices]) -> Days:
+def named_day(
+    simulation: Simulation, day: str, datasets: Sequence[Prices | EnergyPrices]
+) -> FutureDays:
     """The day that the user named, which some prices must cover if any are given."""
     start = pd.Timestamp(day).tz_localize(_zone(simulation), True, "shift_forward")
     if datasets and not any(_priced(each, pd.DatetimeIndex([start])).all() for each in datasets):
         held = "; ".join(f"“{each.name}” has {each.summary}" for each in datasets)
         raise InputError(f"There are no prices for {day}: {held}. Choose one of those days.")
-    return Days(start, start + _DAY)
+    return FutureDays(start, start + _DAY)
 
 
-def days_ahead(simulation: Simulation, datasets: Sequence[Prices | EnergyPrices]) -> Days | None:
+def days_ahead(
+    simulation: Simulation, datasets: Sequence[Prices | EnergyPrices]
+) -> FutureDays | None:
     """The few days that prices have beyond the signal, or wholly apart from it."""
     windows, zone = simulation.windows, _zone(simulation)
     found: list[tuple[pd.DatetimeIndex, bool]] = []
@@ -61,11 +65,11 @@ def days_ahead(simulation: Simulation, datasets: Sequence[Prices | EnergyPrices]
     shared = sorted(set.intersection(*(set(days) for days, _ in found)))
     if not shared:
         return None
-    ahead = Days(shared[0], shared[-1] + _DAY, any(apart for _, apart in found))
+    ahead = FutureDays(shared[0], shared[-1] + _DAY, any(apart for _, apart in found))
     return ahead if ahead.count <= MOST_DAYS else None
 
 
-def stand_ins(simulation: Simulation, days: Days) -> list[Simulation]:
+def stand_ins(simulation: Simulation, days: FutureDays) -> list[Simulation]:
     """The signal's most recent stretches of that length, newest first, each dated as ``days``.
 
     Dropped periods are closed up, and a signal that is too short is repeated.

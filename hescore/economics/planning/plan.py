@@ -11,19 +11,19 @@ import numpy as np
 from hescore.bidding.arguments import Settings, configured
 from hescore.bidding.optimal import find_bid
 from hescore.economics.assumptions import Economics
-from hescore.economics.planning.forecast import Forecast, from_previous_day, known
+from hescore.economics.planning.daily_planning import Calibration, DraftPlan, Progress, plan_days
 from hescore.economics.planning.future_days import (
-    Days,
+    FutureDays,
     days_ahead,
     first_samples,
     named_day,
     stand_ins,
 )
 from hescore.economics.planning.options import PlanOptions
+from hescore.economics.planning.price_forecast import PriceForecast, from_previous_day, known
 from hescore.economics.planning.result import OfferPlan, compliance_of, mean_score_of
-from hescore.economics.planning.rolling import Draft, Lessons, Progress, plan_days
 from hescore.economics.planning.solver import NoPlanError
-from hescore.economics.planning.terms import Terms, terms_of
+from hescore.economics.planning.terms import PlanTerms, terms_of
 from hescore.economics.profit import most_profitable
 from hescore.economics.rates import Quotes
 from hescore.economics.settlement import settle
@@ -123,7 +123,7 @@ class _Planner:
     started: float
 
     @cached_property
-    def terms(self) -> Terms:
+    def terms(self) -> PlanTerms:
         return terms_of(self.simulation, self.quotes.economics, self.rule.max_bid_mw)
 
     @property
@@ -149,21 +149,23 @@ class _Planner:
         plan = self._settled(outcome.draft, expected, [simulation], prices)
         return replace(plan, stopped=outcome.stopped)
 
-    def for_days(self, days: Days) -> OfferPlan:
+    def for_days(self, days: FutureDays) -> OfferPlan:
         trials = stand_ins(self.simulation, days)
         prices = self._tariff(trials[0])
         expected = self._forecast(trials[0], prices)
 
-        def tested(terms: Terms, lessons: Lessons) -> tuple[Draft, tuple[Statement, ...]]:
+        def tested(
+            terms: PlanTerms, lessons: Calibration
+        ) -> tuple[DraftPlan, tuple[Statement, ...]]:
             self.progress(0, days.count)
-            draft, count = Draft(trials[0], terms, expected, lessons), len(trials[0].windows)
+            draft, count = DraftPlan(trials[0], terms, expected, lessons), len(trials[0].windows)
             try:
                 draft.extend(count, count, terms.home_mwh, self.deadline)
             except NoPlanError as error:
                 raise NoPlanError(f"The plan for {days.start:%Y-%m-%d} {error}") from None
             return draft, self._replayed(trials, draft.offer, prices)
 
-        pilot, replays = tested(self.terms, Lessons())
+        pilot, replays = tested(self.terms, Calibration())
         wear = -sum(each.total("battery_wear") for each in replays) / len(replays)
         scores = np.full(pilot.done, mean_score_of(replays) or 1.0)
         lessons = pilot.learn(scores, wear, len(replays) * days.count)
@@ -176,7 +178,7 @@ class _Planner:
         prices = tariff(simulation, *self.quotes)
         return replace(prices, year=prices.year_as_met)  # no other year is replayed
 
-    def _forecast(self, simulation: Simulation, prices: Tariff) -> Forecast:
+    def _forecast(self, simulation: Simulation, prices: Tariff) -> PriceForecast:
         if self.options.plan_from == PlanOptions.plan_from:
             return known(simulation, self.quotes, prices)
         return from_previous_day(simulation, self.quotes)
@@ -191,7 +193,11 @@ class _Planner:
         return share is None or meets_gamma(share, self.rule.gamma)
 
     def _settled(
-        self, draft: Draft, expected: Forecast, trials: Sequence[Simulation], prices: Tariff
+        self,
+        draft: DraftPlan,
+        expected: PriceForecast,
+        trials: Sequence[Simulation],
+        prices: Tariff,
     ) -> OfferPlan:
         offer = draft.offer
         return OfferPlan(

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hescore.economics.planning.forecast import Forecast
-from hescore.economics.planning.future_days import Days
+from hescore.economics.planning.future_days import FutureDays
 from hescore.economics.planning.options import PlanOptions
-from hescore.economics.planning.terms import Terms
+from hescore.economics.planning.price_forecast import PriceForecast
+from hescore.economics.planning.terms import PlanTerms
 from hescore.economics.statement import CREDITS, RUNNING, Statement
 from hescore.model.offer import AssetSchedule, Offer
 from hescore.simulation.replay import trace_all
@@ -40,10 +40,10 @@ class OfferPlan(Displayed):
     recorded: Simulation  # on the whole signal as it was given
     rule: BidRule
     options: PlanOptions
-    terms: Terms
-    forecast: Forecast
+    terms: PlanTerms
+    forecast: PriceForecast
     held_back: bool  # the boldest terms did not comply
-    days: Days | None = None
+    days: FutureDays | None = None
     stopped: str = ""
     ahead: "OfferPlan | None" = None
 

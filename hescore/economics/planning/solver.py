@@ -16,9 +16,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from hescore.economics.margins import Range, burning_penalty
-from hescore.economics.planning.program import build
-from hescore.economics.planning.terms import Terms
+from hescore.economics.asset_limits import PowerLimits
+from hescore.economics.planning.linear_program import build
+from hescore.economics.planning.terms import PlanTerms
+from hescore.economics.wear_costs import burning_penalty
 from hescore.errors import InputError
 from hescore.support.arrays import Floats, Ints
 
@@ -32,7 +33,7 @@ class NoPlanError(InputError):
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class Horizon:
     """What is expected of each period of a horizon. Pay is for a MW through the period.
 
     ``wear_scale`` corrects the wear that the terms expect of regulation.
@@ -41,15 +42,15 @@ class Outlook:
     up_pay: Floats
     down_pay: Floats
     energy_price: Floats
-    gen: Range
-    load: Range
+    gen: PowerLimits
+    load: PowerLimits
     wear_scale: float = 1.0
 
 
-class Solver:
+class HorizonSolver:
     """Plans horizons whose periods last ``hours``."""
 
-    def __init__(self, terms: Terms, hours: tuple[float, ...]) -> None:
+    def __init__(self, terms: PlanTerms, hours: tuple[float, ...]) -> None:
         self.terms = terms
         with _building:
             model, mixed = build(terms, hours), StandardFormFormat.MIXED_STANDARD_FORM
@@ -78,7 +79,7 @@ class Solver:
 
     def plan(
         self,
-        outlook: Outlook,
+        outlook: Horizon,
         kept: int,
         stored_mwh: float,
         before_mw: Mapping[str, float] | None = None,
@@ -113,7 +114,7 @@ class Solver:
         if name in self._columns:  # Pyomo leaves out what no constraint uses
             self._low[self._columns[name]] = self._high[self._columns[name]] = values
 
-    def _set_prices(self, outlook: Outlook) -> None:
+    def _set_prices(self, outlook: Horizon) -> None:
         terms, costs, price = self.terms, self._running_costs.copy(), outlook.energy_price
         wear = terms.trading_wear
         costs[self._columns["up_mw"]] -= outlook.up_pay

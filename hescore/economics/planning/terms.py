@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from hescore.economics.assumptions import Economics
-from hescore.economics.margins import trading_wear, wear_cost
+from hescore.economics.wear_costs import trading_wear, wear_cost
 from hescore.markets.offer_grid import OfferGrid
 from hescore.markets.products import BOTH, Product
 from hescore.model.plant import Plant
@@ -37,7 +37,7 @@ _CAUTIONS = (
 
 
 @dataclass(frozen=True)
-class Terms:
+class PlanTerms:
     """The plant, its costs, the market's limits and the signal's habits, as plain numbers.
 
     ``mean_up`` and ``mean_down`` are the signal's mean r⁺ and r⁻. A share is one that a ramp
@@ -112,7 +112,7 @@ class Terms:
             "battery": self.battery_shares_mw
         }
 
-    def with_growing_caution(self) -> Iterator["Terms"]:
+    def with_growing_caution(self) -> Iterator["PlanTerms"]:
         """These terms, then ever more cautious ones, and at last those that offer nothing."""
         tried = None
         for margin_h, counted in _CAUTIONS:
@@ -129,7 +129,7 @@ class Terms:
         yield replace(self, largest_mw=0.0)
 
 
-def terms_of(simulation: Simulation, economics: Economics, max_bid_mw: float | None) -> Terms:
+def terms_of(simulation: Simulation, economics: Economics, max_bid_mw: float | None) -> PlanTerms:
     """The boldest terms that the market allows."""
     plant, market, windows = simulation.plant, simulation.market, simulation.windows
     mean_up, mean_down = windows.requests.sum(axis=1) / windows.steps.sum()
@@ -141,7 +141,7 @@ def terms_of(simulation: Simulation, economics: Economics, max_bid_mw: float | N
     shares_mw = min(up for up, _ in fullest), min(down for _, down in emptiest)
     usable_mwh = (plant.soc_max - plant.soc_min) * plant.battery_mwh
     sustained_mw = min(max(shares_mw), usable_mwh / (2 * market.sustain_h))
-    terms = Terms(
+    terms = PlanTerms(
         plant,
         fuel_cost=economics.fuel_cost,
         load_value=economics.load_value,

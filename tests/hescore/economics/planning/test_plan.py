@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hescore import Economics, InputError, Plant, Profile, Signal, plan_offer
-from hescore.economics.planning import rolling, solver
+from hescore.economics.planning import daily_planning, solver
 from hescore.markets import MARKETS
 from hescore.reports.offer.sentences import offer_caveats, offer_sentence
 from tests.plans import check_plan, energy_prices, regulation_prices, signal_for, wild_prices
@@ -203,14 +203,14 @@ def test_days_that_are_kept_say_if_they_fall_short(out_of_time_after):
 
 
 def test_an_infeasible_day_keeps_the_days_before_it(monkeypatch):
-    real = rolling.ranges
+    real = daily_planning.power_limits
 
     def impossible_on_day_four(*arguments):
         gen, load = real(*arguments)
         gen.low_mw[80] = gen.high_mw[80] + 1
         return gen, load
 
-    monkeypatch.setattr(rolling, "ranges", impossible_on_day_four)
+    monkeypatch.setattr(daily_planning, "power_limits", impossible_on_day_four)
     plan = plan_offer(wave(96), Plant(battery_mw=0))
     assert plan.stopped.startswith("The plan for 2025-05-03 is infeasible")
     assert len(plan.to_frame()) == 48

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hescore.economics.asset_limits import PowerLimits, power_limits
 from hescore.economics.assumptions import Economics
-from hescore.economics.margins import Range, ranges, wear_cost
-from hescore.economics.planning.forecast import Forecast
-from hescore.economics.planning.solver import NoPlanError, Outlook, Solver
-from hescore.economics.planning.terms import Terms
+from hescore.economics.planning.price_forecast import PriceForecast
+from hescore.economics.planning.solver import Horizon, HorizonSolver, NoPlanError
+from hescore.economics.planning.terms import PlanTerms
+from hescore.economics.wear_costs import wear_cost
 from hescore.model.offer import AssetSchedule, Offer
 from hescore.model.windows import HOUR_S
 from hescore.simulation.scores import Scores
@@ -32,28 +33,28 @@ _DECIMALS = 6  # of a MW, so that a basepoint is a number that can be submitted
 
 
 @dataclass(frozen=True)
-class Lessons:
+class Calibration:
     """The score that a plan expects, and the wear of regulation over its first estimate."""
 
     score: float = 1.0
     wear_scale: float = 1.0
 
 
-class Draft:
+class DraftPlan:
     """A plan as it is filled in. The first ``done`` periods are planned."""
 
     def __init__(
         self,
         simulation: Simulation,
-        terms: Terms,
-        forecast: Forecast,
-        lessons: Lessons | None = None,
+        terms: PlanTerms,
+        forecast: PriceForecast,
+        lessons: Calibration | None = None,
     ) -> None:
         count = len(simulation.windows)
         self.terms, self.done, self._forecast = terms, 0, forecast
         self._hours = simulation.windows.hours_each
-        self._ranges = ranges(terms.plant, self._hours, simulation.available_mw)
-        self._solvers: dict[tuple[float, ...], Solver] = {}
+        self._ranges = power_limits(terms.plant, self._hours, simulation.available_mw)
+        self._solvers: dict[tuple[float, ...], HorizonSolver] = {}
         self._schedule = AssetSchedule(
             np.zeros((count, 3, 3)),
             np.zeros((count, 2)),
@@ -62,7 +63,11 @@ class Draft:
         )
         up_mw, down_mw, basepoint_mw = np.zeros((3, count))
         self.whole = Offer(up_mw, down_mw, basepoint_mw, self._schedule)
-        self._lessons, self._trading_wear, self._regulation_wear = lessons or Lessons(), 0.0, 0.0
+        self._lessons, self._trading_wear, self._regulation_wear = (
+            lessons or Calibration(),
+            0.0,
+            0.0,
+        )
         self._money = {item: np.zeros(count) for item in PLANNED_ITEMS}
 
     @property
@@ -83,11 +88,11 @@ class Draft:
         horizon = slice(self.done, self.done + seen)
         hours = self._hours[horizon]
         up, down, energy = self._forecast.over(horizon, kept)
-        gen, load = (Range(*(limit[horizon] for limit in asset)) for asset in self._ranges)
+        gen, load = (PowerLimits(*(limit[horizon] for limit in asset)) for asset in self._ranges)
         paid_h = hours * self._lessons.score
-        outlook = Outlook(up * paid_h, down * paid_h, energy, gen, load, self._lessons.wear_scale)
+        outlook = Horizon(up * paid_h, down * paid_h, energy, gen, load, self._lessons.wear_scale)
         if (shape := tuple(hours.tolist())) not in self._solvers:
-            self._solvers[shape] = Solver(self.terms, shape)
+            self._solvers[shape] = HorizonSolver(self.terms, shape)
         before_mw = None
         if self.done:
             gen_mw, load_mw, _ = self._schedule.powers_mw[self.done - 1, 0]
@@ -95,7 +100,7 @@ class Draft:
         plan = self._solvers[shape].plan(outlook, kept, stored_mwh, before_mw, deadline)
         self._keep(plan, outlook, stored_mwh)
 
-    def learn(self, scores: Floats, wear: float, days: int) -> Lessons:
+    def learn(self, scores: Floats, wear: float, days: int) -> Calibration:
         """Expect from now on what the replay of the periods so far has shown.
 
         ``scores`` are the shares of their pay that they earned. For the wear, the first estimate
@@ -108,10 +113,10 @@ class Draft:
         if self._regulation_wear > 1e-9:
             found = (wear - self._trading_wear) / self._regulation_wear
             scale = (days * float(np.clip(found, *_WEAR_SCALES)) + 1) / (days + 1)
-        self._lessons = Lessons(score, scale)
+        self._lessons = Calibration(score, scale)
         return self._lessons
 
-    def _keep(self, plan: Mapping[str, Floats], outlook: Outlook, stored_mwh: float) -> None:
+    def _keep(self, plan: Mapping[str, Floats], outlook: Horizon, stored_mwh: float) -> None:
         terms, schedule, kept = self.terms, self._schedule, len(plan["up_mw"])
         rows = slice(self.done, self.done + kept)
         battery_mw = plan["discharge_mw"] - plan["charge_mw"]
@@ -144,22 +149,24 @@ class Draft:
 class PlanAttempt:
     """A draft, and why it ``stopped`` short if it did."""
 
-    draft: Draft
+    draft: DraftPlan
     stopped: str = ""
 
 
 def plan_days(
     simulation: Simulation,
-    terms: Terms,
+    terms: PlanTerms,
     economics: Economics,
     rule: BidRule,
-    forecast: Forecast,
+    forecast: PriceForecast,
     deadline: float,
     progress: Progress,
 ) -> PlanAttempt:
     """The boldest plan whose replay complies. ``progress`` starts again with each attempt."""
     attempts = (
-        _attempt(simulation, Draft(simulation, each, forecast), economics, rule, deadline, progress)
+        _attempt(
+            simulation, DraftPlan(simulation, each, forecast), economics, rule, deadline, progress
+        )
         for each in terms.with_growing_caution()
     )
     return next(filter(None, attempts))  # the last offers nothing, and so complies
@@ -167,7 +174,7 @@ def plan_days(
 
 def _attempt(
     simulation: Simulation,
-    draft: Draft,
+    draft: DraftPlan,
     economics: Economics,
     rule: BidRule,
     deadline: float,

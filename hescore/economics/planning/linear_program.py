@@ -10,7 +10,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from hescore.economics.planning.terms import Terms
+from hescore.economics.planning.terms import PlanTerms
 
 SCHEDULES = "gen_mw", "load_mw", "charge_mw", "discharge_mw"
 SHARES = tuple(
@@ -30,7 +30,7 @@ _TIE_BREAK = 1e-4
 class _Rules:
     """Each public method is a constraint of that name, for period ``t`` of the model ``m``."""
 
-    terms: Terms
+    terms: PlanTerms
     hours: tuple[float, ...]
 
     def up_shares(self, m: Any, t: int) -> Any:
@@ -119,7 +119,7 @@ def _stored_before(m: Any, t: int) -> Any:
     return m.stored_mwh[t - 1] if t else m.before_mwh
 
 
-def build(terms: Terms, hours: tuple[float, ...]) -> Any:
+def build(terms: PlanTerms, hours: tuple[float, ...]) -> Any:
     """The model for periods that last ``hours``. Its objective lacks what has a changing price:
     ``up_mw``, ``down_mw``, ``export_mwh`` and ``drawn_mwh``."""
     m = pyo.ConcreteModel()

@@ -18,7 +18,7 @@ _Dataset = TypeVar("_Dataset", Prices, EnergyPrices)
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class PriceForecast:
     """``prices`` is (a MW up for an hour, a MW down for an hour, a MWh) × periods.
 
     With ``clock_s``, the time of day of each period, it knows one day at a time. ``blind`` counts
@@ -39,16 +39,16 @@ class Forecast:
         return np.hstack([prices[:, :kept], prices[:, nearest]])
 
 
-def known(simulation: Simulation, quotes: Quotes, prices: Tariff) -> Forecast:
+def known(simulation: Simulation, quotes: Quotes, prices: Tariff) -> PriceForecast:
     """What the settlement itself pays for a MW that scores in full, and for energy."""
     hours = simulation.windows.hours_each
     full = np.ones((len(simulation.market.products), len(hours)))
     offers = simulation.offer(1.0, 0.0), simulation.offer(0.0, 1.0)
     paid = (np.sum(credits(simulation, quotes.economics, prices, o, full), axis=0) for o in offers)
-    return Forecast(np.array([*(amount / hours for amount in paid), prices.energy]))
+    return PriceForecast(np.array([*(amount / hours for amount in paid), prices.energy]))
 
 
-def from_previous_day(simulation: Simulation, quotes: Quotes) -> Forecast:
+def from_previous_day(simulation: Simulation, quotes: Quotes) -> PriceForecast:
     """The prices of 24 hours before. Where a file starts too late for that, the typed ones."""
     economics, windows = quotes.economics, simulation.windows
     regulation, lacks_regulation = _a_day_late(simulation, quotes.prices)
@@ -57,7 +57,7 @@ def from_previous_day(simulation: Simulation, quotes: Quotes) -> Forecast:
     typed = known(simulation, quotes, tariff(simulation, economics))
     lacking = np.array([lacks_regulation, lacks_regulation, lacks_energy])
     clock = windows.starts.tz_localize(None)
-    return Forecast(
+    return PriceForecast(
         np.where(lacking, typed.prices, late.prices),
         (clock - clock.normalize()).total_seconds().to_numpy(),
         int(lacking.any(axis=0).sum()),

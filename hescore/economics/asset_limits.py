@@ -1,0 +1,40 @@
+"""What the baseline and the plan both assume of the assets: their limits, and linear wear."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hescore.model.plant import Plant
+from hescore.support.arrays import Floats
+
+
+class PowerLimits(NamedTuple):
+    """The generator's or the load's limits in each period, in MW.
+
+    ``rise_mw`` and ``fall_mw`` bound its move from the period before.
+    """
+
+    low_mw: Floats
+    high_mw: Floats
+    rise_mw: Floats
+    fall_mw: Floats
+
+
+def power_limits(
+    plant: Plant, hours: Floats, available_mw: Floats
+) -> tuple[PowerLimits, PowerLimits]:
+    """The generator's and the load's. Availability overrides the minimum and the ramp."""
+
+    def limits(
+        minimum_mw: float, high_mw: Floats, rating_mw: float, ramp: float | None
+    ) -> PowerLimits:
+        low_mw = np.minimum(minimum_mw, high_mw)
+        move_mw = np.full(len(hours), rating_mw) if ramp is None else ramp * 60 * hours
+        forced_up = np.maximum(np.diff(low_mw, prepend=low_mw[0]), 0)
+        forced_down = np.maximum(-np.diff(high_mw, prepend=high_mw[0]), 0)
+        return PowerLimits(low_mw, high_mw, move_mw + forced_up, move_mw + forced_down)
+
+    return (
+        limits(plant.gen_min_mw, available_mw[:, 0], plant.gen_mw, plant.gen_ramp_mw_per_min),
+        limits(0.0, available_mw[:, 1], plant.load_mw, plant.load_ramp_mw_per_min),
+    )
