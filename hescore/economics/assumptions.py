@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
-from typing import Self
+from typing import Any, Self
 
+from hescore.economics.left_out import RemembersWhatWasSet
+from hescore.errors import require
 from hescore.markets.market import Market
 from hescore.markets.scores.pjm import FORFEIT_BELOW
-from hescore.support.parameters import Declared, choice, number
+from hescore.support.parameters import choice, number
 
 _DEAREST = 1e6
 
 
-@dataclass(frozen=True)
-class Economics(Declared):
+@dataclass(frozen=True, repr=False)
+class Economics(RemembersWhatWasSet):
     """Prices, running costs, wear and capital costs.
 
     Amounts are in the market's currency. The default regulation prices are PJM's means for
@@ -132,9 +134,34 @@ class Economics(Declared):
     """Where up and down are bid apart. Left out, it is half the capability price."""
 
     @classmethod
-    def of(cls, market: Market) -> Self:
-        """The placeholders of a market."""
-        return cls.from_keys(market.defaults)
+    def of(cls, market: Market, given: "Economics | None" = None) -> Self:
+        """Return the prices and costs that hold in a market.
+
+        Parameters
+        ----------
+        market : Market
+            The market whose defaults fill in every value that is not set.
+        given : Economics, optional
+            The user's own values.
+
+        Returns
+        -------
+        Economics
+            The values to compute with. All of them now count as set.
+
+        Examples
+        --------
+        >>> from hescore.markets import MARKETS
+        >>> Economics.of(MARKETS["fcr"], Economics(fuel_cost=55)).capability_price
+        15.19
+        """
+        values: dict[str, Any] = {
+            p.name: market.defaults.get(p.key, p.default) for p in cls.parameters()
+        }
+        if given is not None:
+            require(given, Economics, "Make one like Economics(fuel_cost=55).")
+            values |= given.set_values()
+        return cls(**values)
 
     @property
     def directed_prices(self) -> tuple[float, float]:

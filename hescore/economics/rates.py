@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass, fields
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from hescore.economics.assumptions import Economics
+from hescore.errors import require
 from hescore.model.availability import Profile
 from hescore.model.periods import Periods
 from hescore.model.prices import EnergyPrices, Prices
@@ -62,6 +63,14 @@ class Quotes(NamedTuple):
     economics: Economics
     prices: Prices | None
     energy_prices: EnergyPrices | None
+
+    def checked(self) -> Self:
+        """Return these quotes, or raise an `InputError` if a file's prices are of a wrong type."""
+        if self.prices is not None:
+            require(self.prices, Prices, "Read them with read_prices.")
+        if self.energy_prices is not None:
+            require(self.energy_prices, EnergyPrices, "Read them with read_energy_prices.")
+        return self
 
     def regulation(
         self, simulation: Simulation, periods: Windows | Periods

@@ -40,7 +40,7 @@ def revenue(
     [40, -40, 33]
     """
     simulation, rule = configured(signal, plant, settings)
-    market, economics = simulation.market, economics or Economics.of(simulation.market)
+    market, economics = simulation.market, Economics.of(simulation.market, economics)
     matched = tariff(simulation, economics, prices, energy_prices)
     simulation = fitted(simulation, priced_rule(rule, market, economics, prices))
     if down_mw is not None and DOWN not in market.products:

@@ -9,7 +9,6 @@ from hescore.bidding.pairs import directed_prices
 from hescore.economics.assumptions import Economics
 from hescore.economics.rates import Quotes, Rates, SlicedPeriods, shares, sliced
 from hescore.economics.year import Year, by_hour_of_day, year_of
-from hescore.errors import require
 from hescore.markets.market import Market
 from hescore.markets.products import UP
 from hescore.model.periods import Periods
@@ -39,13 +38,8 @@ def tariff(
     energy_prices: EnergyPrices | None = None,
 ) -> Tariff:
     """The typed prices, or those of files matched to the signal's windows."""
-    require(economics, Economics, "Make one like Economics(fuel_cost=55).")
-    if prices is not None:
-        require(prices, Prices, "Read them with read_prices.")
-    if energy_prices is not None:
-        require(energy_prices, EnergyPrices, "Read them with read_energy_prices.")
     windows, market = simulation.windows, simulation.market
-    quotes, periods = Quotes(economics, prices, energy_prices), Periods.of(windows)
+    quotes, periods = Quotes(economics, prices, energy_prices).checked(), Periods.of(windows)
     rates, notes = quotes.regulation(simulation, windows)
     if energy_prices is not None:
         notes += energy_prices.matched(windows, market.currency).notes
@@ -93,7 +87,7 @@ def _doubts(simulation: Simulation, quotes: Quotes) -> Iterator[str]:
     directed = (economics.up_price, economics.down_price) != (None, None)
     if directed and UP not in market.products:
         yield "This market has one price for both directions, so up and down prices are not used."
-    typed = economics.capability_price not in (usual.capability_price, Economics.capability_price)
+    typed = economics.capability_price != usual.capability_price
     if prices and (typed or directed or economics.performance_price != usual.performance_price):
         yield f"“{prices.label}” replaces the typed regulation prices."
     if energy_prices and economics.energy_price != usual.energy_price:

@@ -54,7 +54,7 @@ def placeholder_caveat(
     usual = Economics.of(market)
 
     def left(name: str) -> bool:
-        return getattr(economics, name) in (getattr(usual, name), getattr(Economics, name))
+        return bool(getattr(economics, name) == getattr(usual, name))
 
     directed = market.split and None not in (economics.up_price, economics.down_price)
     costs = {

@@ -27,6 +27,7 @@ class Scenario:
 
     def __post_init__(self) -> None:
         check_reach(self.plant, self.operation.basepoint)
+        object.__setattr__(self, "economics", Economics.of(self.market, self.economics))
 
     @property
     def market(self) -> Market:

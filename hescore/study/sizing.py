@@ -239,5 +239,5 @@ def sizing_study(
     simulation, rule = configured(signal, plant, settings, gamma=gamma, threshold=threshold)
     if sample_days is not None:
         simulation = thinned(simulation, SizeRanges(sample_days=sample_days).sample_days)
-    economics = economics or Economics.of(simulation.market)
+    economics = Economics.of(simulation.market, economics)
     return size_plants(simulation, rule, ratings, economics, prices, executor, None, energy_prices)

@@ -29,7 +29,7 @@ from hescore.economics.rates import Quotes
 from hescore.economics.settlement import settle
 from hescore.economics.statement import Statement
 from hescore.economics.tariffs import Tariff, priced_rule, tariff
-from hescore.errors import InputError, require
+from hescore.errors import InputError
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.prices import EnergyPrices, Prices
@@ -70,14 +70,7 @@ def plan_offer(
     options = PlanOptions(plan_from, str(day or ""), time_limit_s)
     rule = {"gamma": gamma, "threshold": threshold, "max_bid_mw": max_bid_mw}
     simulation, checked = configured(signal, plant, settings, **rule)
-    for given, kind, reader in (
-        (prices, Prices, "read_prices"),
-        (energy_prices, EnergyPrices, "read_energy_prices"),
-    ):
-        if given is not None:
-            require(given, kind, f"Read them with {reader}.")
-    quotes = Quotes(economics or Economics.of(simulation.market), prices, energy_prices)
-    require(quotes.economics, Economics, "Make one like Economics(fuel_cost=55).")
+    quotes = Quotes(Economics.of(simulation.market, economics), prices, energy_prices).checked()
     return find_plan(simulation, checked, quotes, options, progress)
 
 
