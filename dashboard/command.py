@@ -23,9 +23,8 @@ from hescore.cli.options import (
     wrapped,
 )
 from hescore.io.options import ReadOptions
-from hescore.model.availability import Profile
-from hescore.model.prices import EnergyPrices, Prices
 from hescore.simulation.settings import SYNTHETIC
+from hescore.study.datasets import SOURCE_KINDS
 from hescore.study.scenario import Scenario
 from hescore.study.study_file import changed_keys
 from hescore.support.parameters import Parameter, as_text
@@ -42,12 +41,6 @@ _SIGNAL = option(
     default=argparse.SUPPRESS,
 )
 _SIGNAL_GROUP = {"reading the signal": [_SIGNAL, *declared(SIGNAL_READING)]}
-_HOURLY_KINDS: dict[str, Any] = {
-    "gen-profile": Profile,
-    "load-profile": Profile,
-    "prices": Prices,
-    "energy-prices": EnergyPrices,
-}
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -167,8 +160,9 @@ def _export(options: argparse.Namespace) -> None:
     datasets = CommandDatasets(options, scenario)
     name = scenario.sources.dataset or datasets.default_signal(scenario.market)
     keys["dataset"] = name if name == SYNTHETIC else datasets.lend(datasets.signal(name))
-    for key in _HOURLY_KINDS.keys() & keys.keys():
-        keys[key] = datasets.lend(datasets.open(keys[key], _HOURLY_KINDS[key]))
+    for key, kind in SOURCE_KINDS.items():
+        if key in keys and key != "dataset":
+            keys[key] = datasets.lend(datasets.open(keys[key], kind.held_as))
 
     with closing(Workspace(datasets)) as workspace, rare_collection():
         for warning in write_folder(options.export_folder, order, workspace, keys):

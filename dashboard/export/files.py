@@ -9,6 +9,7 @@ from hescore.figures.charts import Chart
 from hescore.figures.sizes import SIZES
 from hescore.figures.tabular import to_csv, to_latex
 from hescore.figures.workbook import to_workbook
+from hescore.reports.report import Source
 
 PICTURES = ("svg", "pdf", "png")
 MEDIA_TYPES = {
@@ -33,13 +34,6 @@ class Variant(NamedTuple):
     def ending(self) -> str:
         """What follows the block's name in the name of its file."""
         return f"-{self.size}.{self.suffix}" if self.size else f".{self.suffix}"
-
-
-class Source(NamedTuple):
-    """What a file says of its signal."""
-
-    label: str
-    synthetic: bool
 
 
 def variants(block: Chart | Table) -> list[Variant]:

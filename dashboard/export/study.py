@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import IO
 
 from dashboard.export.drawing_pool import Printers
-from dashboard.export.files import File, Source, block_files, font_warning
+from dashboard.export.files import File, block_files, font_warning
 from dashboard.export.html_report import Chapter, report_html, settings_of
 from dashboard.export.selection import ExportPart, Order
 from dashboard.sections.base import Context
@@ -19,6 +19,7 @@ from hescore.figures.blocks import Answer, Content, Table
 from hescore.figures.charts import Chart
 from hescore.figures.edits import EDITS_KEY, Edits
 from hescore.figures.workbook import to_workbook
+from hescore.reports.report import Source
 from hescore.reports.request import Listener
 from hescore.study.study_file import study_json
 

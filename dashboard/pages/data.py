@@ -4,9 +4,19 @@ import dash_bootstrap_components as dbc
 from dash import html
 
 from dashboard import uploads
-from dashboard.controls import Component, aria, controls, data, live, side_by_side, slot, toolbar
+from dashboard.controls import (
+    Component,
+    aria,
+    control,
+    controls,
+    data,
+    live,
+    side_by_side,
+    slot,
+    toolbar,
+)
 from dashboard.pages.base import Page
-from dashboard.sections.data import LIBRARY, UPLOAD, Upload
+from dashboard.sections.data import LIBRARY, UPLOAD, UPLOAD_KIND
 from hescore.io.library import LONGEST_NAME
 from hescore.io.options import ReadOptions
 from hescore.io.tables.containers import MOST_FILES
@@ -34,7 +44,7 @@ def _drop_zone() -> Component:
         [
             html.I(className="bi bi-cloud-arrow-up", **aria(hidden="true")),
             html.P(["Drop files here, or ", choose]),
-            toolbar(*controls(Upload.parameters()[:1])),
+            toolbar(control(UPLOAD_KIND)),
             html.P(
                 "CSV, TSV, xlsx, xls, Parquet, npy or mat; also gzipped, zipped or several at "
                 f"once. Up to {uploads.LARGEST_BYTES // 2**30} GB. Nothing leaves this machine.",

@@ -4,7 +4,7 @@ from typing import Any
 
 import flask
 
-from dashboard.sections.data import USES, Upload, read_upload
+from dashboard.sections.data import UPLOAD_KIND, Upload, read_upload
 from dashboard.sections.source import use_signal
 from dashboard.uploads import LARGEST_BYTES
 from dashboard.workspace import Workspace
@@ -12,6 +12,7 @@ from hescore.figures.charts import Changes
 from hescore.io.kinds import recognise
 from hescore.io.signals.reader import SignalReading
 from hescore.io.signals.sample_file import pjm_monthly_csv
+from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
 from hescore.simulation.settings import Operation
 from hescore.synthetic.regd import synthetic_signal
@@ -36,7 +37,7 @@ def data_routes(workspace: Workspace) -> flask.Blueprint:
     @routes.get("/uploads/<token>/kind")
     def kind(token: str) -> Any:
         found = recognise(*workspace.uploads.files(token))
-        return {"kind": found, "label": dict(Upload.parameters()[0].choices)[found]}
+        return {"kind": found, "label": dict(UPLOAD_KIND.choices)[found]}
 
     @routes.delete("/uploads/<token>")
     def discard(token: str) -> Any:
@@ -50,11 +51,13 @@ def data_routes(workspace: Workspace) -> flask.Blueprint:
         entry = workspace.library.add(dataset, request.args.get("name", ""))
         upload = Upload.from_keys(request.args)
         workspace.uploads.discard(upload.token)
-        key, page = USES[upload.kind]
-        changes: Changes = {key: entry.reference}
+        changes: Changes
         if isinstance(dataset, Signal):
             market = Operation(market=request.args.get("market", Operation.market)).venue
             changes = use_signal(entry.reference, dataset.quantity, market)
+        else:  # every other kind of upload is named after the setting that uses it
+            changes = {upload.kind: entry.reference}
+        page = "/economics" if isinstance(dataset, Prices | EnergyPrices) else "/"
         return {"name": entry.name, "changes": changes, "page": page}
 
     @routes.delete("/datasets/<key>")

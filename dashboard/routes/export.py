@@ -14,7 +14,7 @@ from urllib.parse import quote
 
 import flask
 
-from dashboard.export.files import MEDIA_TYPES, Source, Variant, block_files, font_warning, variants
+from dashboard.export.files import MEDIA_TYPES, Variant, block_files, font_warning, variants
 from dashboard.export.selection import Order, parts_of, study_keys
 from dashboard.export.study import Export
 from dashboard.jobs import Job
@@ -24,6 +24,7 @@ from dashboard.sections.base import Context
 from dashboard.workspace import Workspace
 from hescore.figures.blocks import Answer
 from hescore.figures.charts import Chart
+from hescore.reports.report import Source
 from hescore.study.scenario import Scenario
 from hescore.support.shortage import writing_to
 

@@ -1,4 +1,4 @@
-"""The Data page's content: reading an upload, and the library."""
+"""The reports on the Data page: a preview of the current upload, and the user's library."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -7,47 +7,25 @@ import pandas as pd
 
 from dashboard.sections.base import Context, Section
 from dashboard.sections.previews import price_preview, profile_preview, signal_preview
-from dashboard.sections.signal import reading_notes
-from dashboard.sections.source import use_signal
+from dashboard.sections.source import quantity_of, use_signal
 from dashboard.workspace import Workspace
 from hescore.errors import AmbiguityError, InputError, WrongKindError
-from hescore.figures.blocks import Answer, Choice, Content, Table
+from hescore.figures.blocks import Answer, Caveat, Choice, Content, Table
 from hescore.figures.charts import Changes
+from hescore.io.arguments import with_labels
 from hescore.io.library import LibraryEntry
-from hescore.io.options import (
-    ENERGY_PRICE_KEYS,
-    NO_SIGNAL_KEYS,
-    PRICE_KEYS,
-    PROFILE_KEYS,
-    ReadOptions,
-)
-from hescore.io.prices import load_energy_prices, load_prices
-from hescore.io.profiles import load_profile
-from hescore.io.signals.reader import SignalReading, load_signal
+from hescore.io.loaders import Loaded, load_dataset
+from hescore.io.options import OPTION_KEYS, ReadOptions
+from hescore.io.signals.reader import SignalReading
 from hescore.markets.market import Market
 from hescore.model.availability import Profile
-from hescore.model.prices import EnergyPrices, Prices
+from hescore.reports.report import Report
 from hescore.simulation.settings import Sources
+from hescore.study.datasets import SOURCE_KINDS
 from hescore.support.parameters import Declared, choice, text
 
 _MOST_BUTTONS = 12
-_USE_BUTTONS = {
-    "signal": {"dataset": "Use"},
-    "profile": {"gen-profile": "For the generator", "load-profile": "For the load"},
-    "prices": {"prices": "Use"},
-    "energy-prices": {"energy-prices": "Use"},
-    "frequency": {"dataset": "Use"},
-}
-
-
-# By kind of upload: the URL key that puts it to use, and the page that shows its effect.
-USES = {
-    "signal": ("dataset", "/"),
-    "gen-profile": ("gen-profile", "/"),
-    "load-profile": ("load-profile", "/"),
-    "prices": ("prices", "/economics"),
-    "energy-prices": ("energy-prices", "/economics"),
-}
+_PROFILE_BUTTONS = {"gen-profile": "For the generator", "load-profile": "For the load"}
 
 
 @dataclass(frozen=True)
@@ -65,114 +43,114 @@ class Upload(Declared):
             "energy-prices": "energy prices",
         },
     )
-    """What the file is to be read as."""
+    """The kind of data to read from the file."""
     token: str = text("upload", "Upload")
-    """Set by the Data page."""
+    """The server's name for the upload. The Data page sets it."""
+
+
+UPLOAD_KIND = next(parameter for parameter in Upload.parameters() if parameter.key == "kind")
 
 
 def read_upload(
     workspace: Workspace,
     keys: Mapping[str, str],
     progress: Callable[[int, int], None] | None = None,
-) -> SignalReading | Profile | Prices | EnergyPrices:
-    """Read the upload that the URL names, as its options say."""
+) -> Loaded:
+    """Read the upload that the URL names, with the reading options that apply to its kind."""
     upload = Upload.from_keys(keys)
-    # The page hides the options that don't apply to this kind of file.
-    by_kind = {
-        "signal": set(keys) - set(NO_SIGNAL_KEYS),
-        "prices": PRICE_KEYS,
-        "energy-prices": ENERGY_PRICE_KEYS,
-    }
-    shown = by_kind.get(upload.kind, PROFILE_KEYS)
-    options = ReadOptions.from_keys({key: keys[key] for key in shown if key in keys})
+    options = ReadOptions.from_keys({k: keys[k] for k in OPTION_KEYS[upload.kind] if k in keys})
     paths, names = workspace.uploads.files(upload.token)
-
-    def read() -> SignalReading | Profile | Prices | EnergyPrices:
-        if upload.kind == "signal":
-            return load_signal(paths, options, names=names, progress=progress)
-        if upload.kind == "prices":
-            return load_prices(paths, options, names=names)
-        if upload.kind == "energy-prices":
-            return load_energy_prices(paths, options, names=names)
-        return load_profile(paths, options, names=names)
-
-    return workspace.readings.get((upload, len(paths), options), read)
+    return workspace.readings.get(
+        (upload, len(paths), options),
+        lambda: load_dataset(upload.kind, paths, options, names=names, progress=progress),
+    )
 
 
-def _build_upload(context: Context) -> Content:
-    if not context.options(Upload).token:
-        return {}
+def _upload_report(context: Context) -> Report:
+    """Show what was read from the upload, or why it could not be read."""
+    upload = context.options(Upload)
+    if not upload.token:
+        return Report({})
     try:
-        reading = read_upload(context.resources, context.keys, context.progress("Reading"))
-        if isinstance(reading, SignalReading):
-            return signal_preview(reading, context)
-        if isinstance(reading, Profile):
-            return profile_preview(reading, context)
-        return price_preview(reading)
+        preview = _preview(context)
     except InputError as error:
-        return {"upload-answer": _question(error, context.options(Upload).kind)}
+        return Report({"upload-answer": _reading_problem(error, upload.kind)})
+    return preview if isinstance(preview, Report) else Report(dict(preview))
 
 
-def _question(error: InputError, taken: str) -> Answer:
-    headline, buttons = "This could not be read.", []
+def _preview(context: Context) -> Report | Content:
+    reading = read_upload(context.resources, context.keys, context.progress("Reading"))
+    if isinstance(reading, SignalReading):
+        return signal_preview(reading, context)
+    if isinstance(reading, Profile):
+        return profile_preview(reading, context)
+    return price_preview(reading)
+
+
+def _reading_problem(error: InputError, tried_kind: str) -> Answer:
+    """Explain why an upload was not read, with a button for each choice that could fix that."""
+    headline, buttons = "The upload could not be read.", []
     if isinstance(error, AmbiguityError) and error.choices:
         label = next(p.label for p in ReadOptions.parameters() if p.key == error.key)
-        headline = "One question."
+        headline = "Choose how to read the upload."
         buttons = [
-            Choice(f"{label}: {choice}", {error.key: choice})
-            for choice in error.choices[:_MOST_BUTTONS]
+            Choice(f"{label}: {value}", {error.key: value})
+            for value in error.choices[:_MOST_BUTTONS]
         ]
     elif isinstance(error, WrongKindError):
-        kind = Upload.parameters()[0]
-        others = (pair for pair in kind.choices if pair[0] != taken)
-        buttons = [Choice(f"Read it as {label}", {kind.key: other}) for other, label in others]
+        buttons = [
+            Choice(f"Read it as {label}", {UPLOAD_KIND.key: kind})
+            for kind, label in UPLOAD_KIND.choices
+            if kind != tried_kind
+        ]
     return Answer(
         headline,
         "Nothing is stored yet, and your current signal is unchanged.",
-        caveats=reading_notes(error.problems, warns=True),
+        caveats=[Caveat(with_labels(problem), warns=True) for problem in error.problems],
         buttons=buttons,
     )
 
 
-def _build_library(context: Context) -> Content:
-    entries = context.resources.library.entries()
-    sources = context.options(Sources)
-    count = f"{len(entries)} dataset{'s' * (len(entries) > 1)} in your library."
-    content: Content = {
-        "library-answer": Answer(
-            count if entries else "Bid on your own signal.",
-            "Drop a signal, a solar, wind or load profile, or prices here, just as they are.",
-        )
-    }
-    if entries:
-        rows = [
-            (entry.label, entry.kind.replace("-", " ").capitalize(), entry.summary)
-            for entry in entries
-        ]
-        content["library"] = Table(
-            "Your library",
-            pd.DataFrame(rows, columns=["Name", "Kind", "Content"]),
-            row_buttons=[_buttons(entry, sources, context.market) for entry in entries],
-            caption=f"Stored on this machine, in {context.resources.library.folder}.",
-        )
-    return content
+def _library_report(context: Context) -> Report:
+    """List the stored datasets, with buttons to use or remove each one."""
+    library = context.resources.library
+    entries, sources = library.entries(), context.options(Sources)
+    invitation = "Drop a signal, a solar, wind or load profile, or prices here, just as they are."
+    if not entries:
+        return Report({"library-answer": Answer("Bid on your own signal.", invitation)})
+    rows = [
+        (entry.label, entry.kind.replace("-", " ").capitalize(), entry.summary) for entry in entries
+    ]
+    table = Table(
+        "Your library",
+        pd.DataFrame(rows, columns=["Name", "Kind", "Content"]),
+        row_buttons=[_row_buttons(entry, sources, context.market) for entry in entries],
+        caption=f"The library is stored on this machine, in {library.folder}.",
+    )
+    noun = "dataset" if len(entries) == 1 else "datasets"
+    answer = Answer(f"Your library holds {len(entries)} {noun}.", invitation)
+    return Report({"library-answer": answer, "library": table})
 
 
-def _buttons(entry: LibraryEntry, sources: Sources, market: Market) -> list[Choice]:
+def _row_buttons(entry: LibraryEntry, sources: Sources, market: Market) -> list[Choice]:
+    """Return a button for each setting that can use the dataset, and one that removes it."""
     buttons = []
-    for key, label in _USE_BUTTONS.get(entry.kind, {}).items():
-        used = entry.answers_to(str(sources.to_keys()[key]))
-        changes: Changes = {key: None if used else entry.reference}
-        if key == "dataset" and not used:
-            frequency = entry.kind == "frequency"
-            changes = use_signal(
-                entry.reference, "frequency" if frequency else "regulation", market
-            )
-        buttons.append(Choice(label, changes, used))
+    for key, kind in SOURCE_KINDS.items():
+        if entry.kind not in kind.library_kinds:
+            continue
+        in_use = entry.answers_to(str(sources.to_keys()[key]))
+        changes: Changes
+        if in_use:
+            changes = {key: None}
+        elif key == "dataset":
+            changes = use_signal(entry.reference, quantity_of(entry), market)
+        else:
+            changes = {key: entry.reference}
+        buttons.append(Choice(_PROFILE_BUTTONS.get(key, "Use"), changes, in_use))
     return [*buttons, Choice("Remove", {"id": entry.id, "name": entry.name}, action="remove")]
 
 
 UPLOAD = Section(
-    "upload", _build_upload, (Upload, ReadOptions), uses_scenario=False, exported=False
+    "upload", _upload_report, (Upload, ReadOptions), uses_scenario=False, exported=False
 )
-LIBRARY = Section("library", _build_library, uses_scenario=False, exported=False)
+LIBRARY = Section("library", _library_report, uses_scenario=False, exported=False)

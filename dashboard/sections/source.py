@@ -1,102 +1,110 @@
-"""The sidebar's choice of signal, and of the other datasets."""
+"""The sidebar's lists, in which the user chooses the signal, the profiles and the prices."""
 
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
-from hescore.figures.blocks import Answer, Caveat, Choice, Chooser, Content
+from hescore.figures.blocks import Answer, Caveat, Choice, Chooser
 from hescore.figures.charts import Changes
-from hescore.io.library import reference, refers_to
+from hescore.io.library import LibraryEntry, reference, refers_to
 from hescore.markets import market_for
 from hescore.markets.market import Market
+from hescore.model.availability import Profile
 from hescore.model.signal import Quantity, Signal
-from hescore.reports.quantities import left_out
+from hescore.reports.quantities import period_count
+from hescore.reports.report import Report
 from hescore.simulation.settings import SYNTHETIC, Operation, Sources
+from hescore.study.datasets import SOURCE_KINDS
 
 _SYNTHETIC_YEARS = {"regulation": "Synthetic RegD year", "frequency": "Synthetic frequency year"}
-# By the library's name for each kind.
-_QUANTITIES: dict[str, Quantity] = {"signal": "regulation", "frequency": "frequency"}
-# By URL key: the library's kind, and what holds without such a dataset.
-_OTHERS = {
-    "gen-profile": ("profile", "Always available"),
-    "load-profile": ("profile", "Always available"),
-    "prices": ("prices", "As typed under Economics"),
-    "energy-prices": ("energy-prices", "As typed under Economics"),
-}
+_OPTIONAL_SOURCES = [parameter for parameter in Sources.parameters() if parameter.key != "dataset"]
 
 
-def use_signal(wanted: str, quantity: Quantity, market: Market) -> Changes:
-    """The changes that choose a signal, and a market that follows it if this one does not."""
-    fitting = {} if quantity == market.quantity else {"market": market_for(quantity).name}
-    return {"dataset": wanted, **fitting}
+def quantity_of(entry: LibraryEntry) -> Quantity:
+    """Return whether a stored signal is grid frequency or a regulation signal."""
+    return "frequency" if entry.kind == "frequency" else "regulation"
 
 
-def _signal(context: Context) -> Content:
-    workspace, market = context.resources, context.market
-    offered = {SYNTHETIC: (_SYNTHETIC_YEARS[market.quantity], market.quantity)}
-    if given := workspace.datasets.given:
-        offered = {
-            workspace.datasets.default_signal(workspace.first_market): (
-                f"{given.label} (file)",
-                given.quantity,
-            )
-        } | offered
-    for entry in workspace.library.entries():
-        if entry.kind in _QUANTITIES:
-            offered[entry.reference] = entry.label, _QUANTITIES[entry.kind]
+def use_signal(name: str, quantity: Quantity, market: Market) -> Changes:
+    """Return the changes that choose a signal, and a market that can follow the signal."""
+    if quantity == market.quantity:
+        return {"dataset": name}
+    return {"dataset": name, "market": market_for(quantity).name}
 
-    current = context.options(Sources).dataset or workspace.datasets.default_signal(market)
+
+def _signal_report(context: Context) -> Report:
+    """List the signals, count the chosen one's periods, and name the other datasets in use."""
+    datasets, market = context.resources.datasets, context.market
+    signals = _available_signals(context)
+    current = context.options(Sources).dataset or datasets.default_signal(market)
     detail = ""
     try:
-        signal = workspace.datasets.signal(current, market)
-    except InputError:  # the page says why; the list must stay, since it is the cure
-        offered[current] = "Not available", market.quantity
+        signal = datasets.signal(current, market)
+    except InputError:  # the page explains the error, and the user needs the list to fix it
+        signals[current] = "Not available", market.quantity
     else:
-        if current not in offered:
-            same = (key for key in offered if refers_to(key, signal.fingerprint))
-            current = next(same, reference(signal.name, signal.fingerprint))
-        detail = _count(context, signal)
+        if current not in signals:  # the URL spells the signal's name in another way
+            matches = (name for name in signals if refers_to(name, signal.fingerprint))
+            current = next(matches, reference(signal.name, signal.fingerprint))
+        detail = _usable_periods(context, signal)
     choices = [
-        Choice(label, use_signal(key, quantity, market), key == current)
-        for key, (label, quantity) in offered.items()
+        Choice(label, use_signal(name, quantity, market), name == current)
+        for name, (label, quantity) in signals.items()
     ]
-    notes = [
-        Caveat(f"{p.label}: {_name(context, wanted)}", False, "Turn off", {p.key: None})
-        for p in Sources.parameters()
-        if p.key in _OTHERS and (wanted := context.keys.get(p.key))
+    in_use = [
+        Caveat(f"{p.label}: {_label_in_library(context, name)}", False, "Turn off", {p.key: None})
+        for p in _OPTIONAL_SOURCES
+        if (name := context.keys.get(p.key))
     ]
-    return {
-        "source": Answer("", detail=detail, caveats=notes, choosers=[Chooser("Signal", choices)])
-    }
+    answer = Answer("", detail=detail, caveats=in_use, choosers=[Chooser("Signal", choices)])
+    return Report({"source": answer})
 
 
-def _count(context: Context, signal: Signal) -> str:
+def _available_signals(context: Context) -> dict[str, tuple[str, Quantity]]:
+    """Return the label and quantity of each signal that can be chosen, by its name in a URL."""
+    workspace, quantity = context.resources, context.market.quantity
+    signals: dict[str, tuple[str, Quantity]] = {}
+    if given := workspace.datasets.given:
+        name = workspace.datasets.default_signal(workspace.first_market)
+        signals[name] = f"{given.label} (file)", given.quantity
+    signals[SYNTHETIC] = _SYNTHETIC_YEARS[quantity], quantity
+    for entry in workspace.library.entries():
+        if entry.kind in SOURCE_KINDS["dataset"].library_kinds:
+            signals[entry.reference] = entry.label, quantity_of(entry)
+    return signals
+
+
+def _usable_periods(context: Context, signal: Signal) -> str:
     try:
         windows = context.market.signal(signal).windows(context.options(Operation).window_s)
-    except InputError:  # the page says why
+    except InputError:  # the page explains the error
         return ""
-    words = f"{len(windows):,} {'synthetic ' * signal.synthetic}{windows.noun}"
-    return words + "s" * (len(windows) != 1) + left_out(windows)
+    count = period_count(windows)
+    return count.replace(windows.noun, f"synthetic {windows.noun}") if signal.synthetic else count
 
 
-def _name(context: Context, wanted: str) -> str:
+def _label_in_library(context: Context, name: str) -> str:
     try:
-        return context.resources.library.find(wanted).label
+        return context.resources.library.find(name).label
     except InputError:
         return "not available"
 
 
-def _others(context: Context) -> Content:
+def _datasets_report(context: Context) -> Report:
+    """List the stored profiles and prices, under each setting that can use them."""
     entries, choosers = context.resources.library.entries(), []
-    for parameter in (p for p in Sources.parameters() if p.key in _OTHERS):
-        (kind, without), wanted = _OTHERS[parameter.key], context.keys.get(parameter.key, "")
-        choices = [Choice(without, {parameter.key: None})] + [
-            Choice(entry.label, {parameter.key: entry.reference}, entry.answers_to(wanted))
+    for parameter in _OPTIONAL_SOURCES:
+        key = parameter.key
+        kind, current = SOURCE_KINDS[key], context.keys.get(key, "")
+        no_dataset = "Always available" if kind.held_as is Profile else "As typed under Economics"
+        stored = [
+            Choice(entry.label, {key: entry.reference}, entry.answers_to(current))
             for entry in entries
-            if entry.kind == kind
+            if entry.kind in kind.library_kinds
         ]
-        choices.append(Choice("Upload a file…", {"page": "/data", "kind": parameter.key}))
+        upload = Choice("Upload a file…", {"page": "/data", "kind": key})
+        choices = [Choice(no_dataset, {key: None}), *stored, upload]
         choosers.append(Chooser(parameter.label, choices))
-    return {"datasets": Answer("", choosers=choosers)}
+    return Report({"datasets": Answer("", choosers=choosers)})
 
 
-SECTION = Section("source", _signal, uses_scenario=False, exported=False)
-DATASETS = Section("datasets", _others, uses_scenario=False, exported=False)
+SECTION = Section("source", _signal_report, uses_scenario=False, exported=False)
+DATASETS = Section("datasets", _datasets_report, uses_scenario=False, exported=False)

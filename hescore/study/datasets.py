@@ -1,6 +1,6 @@
 """The one place where the name of a dataset becomes the dataset."""
 
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -8,6 +8,8 @@ from hescore.io.library import Library, reference, refers_to
 from hescore.io.library.stored import Dataset
 from hescore.markets.market import Market
 from hescore.markets.paper import PAPER
+from hescore.model.availability import Profile
+from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
 from hescore.simulation.settings import SYNTHETIC
 from hescore.support.memo import Memo
@@ -16,6 +18,23 @@ AnyDataset = TypeVar("AnyDataset", bound=Dataset)
 
 _MOST_SAMPLES_HELD = 70_000_000  # about four years at 2 s
 _SAMPLES_OF_OVERHEAD = 1_000_000  # so that small datasets cannot pile up without limit
+
+
+class SourceKind(NamedTuple):
+    """The datasets that one setting can name: their class, and their kinds in the library."""
+
+    held_as: type[Dataset]
+    library_kinds: tuple[str, ...]
+
+
+# What each setting of `Sources` can name, by the setting's key.
+SOURCE_KINDS = {
+    "dataset": SourceKind(Signal, ("signal", "frequency")),
+    "gen-profile": SourceKind(Profile, ("profile",)),
+    "load-profile": SourceKind(Profile, ("profile",)),
+    "prices": SourceKind(Prices, ("prices",)),
+    "energy-prices": SourceKind(EnergyPrices, ("energy-prices",)),
+}
 
 
 class DatasetStore:

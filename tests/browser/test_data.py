@@ -48,7 +48,7 @@ def test_a_bad_upload_leaves_the_current_signal_in_place(week, tmp_path):
     before = week.open().text("bid-answer")
     (tmp_path / "notes.csv").write_text("Dear colleague,\nthe signal is attached.\n")
     answer = upload(week.go_to("Data"), tmp_path / "notes.csv")
-    expect(answer).to_contain_text("This could not be read")
+    expect(answer).to_contain_text("The upload could not be read")
     expect(answer).to_contain_text("notes.csv")
     assert week.go_to("Bid").text("bid-answer") == before
 
@@ -81,7 +81,7 @@ def test_another_kind_is_offered_by_what_a_file_holds_and_not_by_its_name(week, 
 
     (tmp_path / "no prices.csv").write_text("time,RegD\n" + "2024-03-20 00:00:02,0.5\n" * 50)
     answer = upload(week.open("/data?sheet=RegD"), tmp_path / "no prices.csv")
-    expect(answer).to_contain_text("This could not be read")
+    expect(answer).to_contain_text("The upload could not be read")
     expect(answer).to_contain_text("no prices")
     expect(answer.get_by_role("button", name="Read it as")).to_have_count(0)
 
@@ -123,7 +123,7 @@ def test_energy_prices_of_several_nodes_get_a_question(week, tmp_path):
     prices = {"pnode_name": ["BGE", "<b>DOM</b>"] * 48, "total_lmp_rt": [30, -5] * 48}
     pd.DataFrame({"datetime_beginning_utc": times} | prices).to_csv(tmp_path / "a.csv", index=False)
     answer = upload(week.open("/data"), tmp_path / "a.csv")
-    expect(answer).to_contain_text("One question.")
+    expect(answer).to_contain_text("Choose how to read the upload.")
     answer.get_by_role("button", name="Node or zone: <b>DOM</b>").click()
     expect(answer).to_contain_text(re.compile(r"48 intervals .* [-−]5.00 \$/MWh"))
     week.page.get_by_role("button", name="Add to the library").click()
