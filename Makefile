@@ -1,13 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The browser tests share one worker, and take longer than the rest do on three others.
+PARALLEL := -n logical --maxprocesses 4
 
 .PHONY: run test lint lint-scripts bench pins lowest venv
 
 run: .venv/installed  ## Open the dashboard; pass options as ARGS="--signal FILE"
 	$(BIN)/hes-dashboard $(ARGS)
 
-test: .venv/installed-dev
-	$(BIN)/pytest $(ARGS)
+test: .venv/installed-dev  ## On all cores; ARGS="-n 0 FILE" runs one file in one process
+	$(BIN)/pytest $(PARALLEL) $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -33,7 +35,7 @@ lowest:  ## Test with the oldest versions that pyproject.toml allows; needs uv
 	uv venv -q --clear --python 3.11 .venv-lowest
 	uv pip install -q --python .venv-lowest --resolution lowest-direct -e ".[dask]"
 	uv pip install -q --python .venv-lowest -e ".[dev]"
-	.venv-lowest/bin/python -m pytest $(ARGS)
+	.venv-lowest/bin/python -m pytest $(PARALLEL) $(ARGS)
 
 # A .venv is made afresh if it lacks pip (as after a failure), has lost its Python or was moved.
 SOUND := $(shell $(BIN)/python -c 'import os, pip, sys; \

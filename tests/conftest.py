@@ -13,6 +13,41 @@ from hescore import cli
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
+# Parallel workers take the tests in this order, and then the rest. The slow folders come early, so
+# that no worker is left with one at the end. The readers need few of Numba's kernels, and so keep
+# the second worker from compiling the kernels that the first is compiling for the browser tests.
+FIRST = (
+    "tests/browser/",
+    "tests/hescore/io/",
+    "tests/dashboard/",
+    "tests/test_",
+    "tests/hescore/dispatch/",
+    "tests/hescore/study/",
+    "tests/hescore/cli/",
+)
+
+
+def pytest_xdist_setupnodes():
+    """Give each worker's linear algebra one thread, since the workers fill the cores already."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.hookimpl(tryfirst=True)  # before pytest-xdist reads the groups
+def pytest_collection_modifyitems(config, items):
+    """Keep tests that share fixtures on one worker: those of a file, and all browser tests."""
+    if not hasattr(config, "workerinput"):
+        return
+    items.sort(key=_turn)
+    for item in items:
+        file = item.nodeid.partition("::")[0]
+        group = "browser" if file.startswith("tests/browser/") else file
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
+def _turn(item):
+    turns = (turn for turn, start in enumerate(FIRST) if item.nodeid.startswith(start))
+    return next(turns, len(FIRST))
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _private_folders(tmp_path_factory):

@@ -11,7 +11,11 @@ from contextlib import contextmanager
 from urllib.parse import urlencode
 
 _FLAGS = "--disable-background-networking --disable-component-update --disable-sync --disable-quic"
-_MAIN = "import sys; from dashboard.command import main; sys.exit(main())"
+# A shell's background job ignores Ctrl-C and passes that on, so the server takes it up again.
+_MAIN = (
+    "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler); "
+    "from dashboard.command import main; sys.exit(main())"
+)
 
 SETTLED = """() => {
   if (!window.hes) return false;
@@ -28,9 +32,9 @@ def chromium_path(playwright, preferred=None):
     return next(filter(None, found), None)
 
 
-def launch(playwright, preferred=None):
+def launch(playwright, preferred=None, flags=()):
     return playwright.chromium.launch(
-        executable_path=chromium_path(playwright, preferred), args=_FLAGS.split()
+        executable_path=chromium_path(playwright, preferred), args=[*_FLAGS.split(), *flags]
     )
 
 

@@ -16,6 +16,8 @@ expect.set_options(timeout=60_000)
 
 DESK = {"width": 1366, "height": 768}
 SHELL = "chromium-headless-shell"  # Chromium without its windows, which takes half the time
+# A test leaves its page before optimised JavaScript has repaid the time of optimising it.
+UNOPTIMISED = "--js-flags=--max-optimized-bytecode-size=0 --no-maglev"
 
 
 @pytest.fixture(scope="package")
@@ -23,7 +25,7 @@ def browser():
     with sync_playwright() as playwright:
         if chromium_path(playwright, SHELL) is None:
             pytest.skip("Chromium is absent: install it, or set HESCORE_CHROMIUM to its path")
-        yield launch(playwright, SHELL)
+        yield launch(playwright, SHELL, [UNOPTIMISED])
 
 
 @pytest.fixture(scope="session")

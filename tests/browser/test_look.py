@@ -45,3 +45,4 @@ def test_long_work_can_be_cancelled_and_resumed(year):
     line.get_by_role("button", name="Cancel").click()
     page.get_by_role("button", name="Resume").click()
     expect(line).to_be_visible()
+    line.get_by_role("button", name="Cancel").click()  # or the work would slow the next tests

@@ -8,7 +8,7 @@ from tests.browser.test_data import upload
 def test_the_bid_page_warns_of_carry_and_cures_it_in_one_click(week, best_mw):
     answer = week.open("/?gen=8").text("bid-answer")
     assert "Without the paper's free battery resets, this bid holds in only" in answer
-    assert "with 95% confidence" in week.text("bid-figures")
+    assert "MW (95% interval)" in week.text("bid-figures")
     bound, mean = (
         week.plot("score-against-bid", f"plot.data.find((t) => t.name.startsWith('{name}')).y")
         for name in ("Offline bound", "Mean")

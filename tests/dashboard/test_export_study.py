@@ -85,7 +85,7 @@ def test_the_zip_holds_the_study_and_names_what_failed(workspace):
     )
     assert list(sheets) == ["About", "plants", "selected-bids"]
     assert workspace.datasets.signal().label in sheets["About"].iloc[0].tolist()
-    assert "free resets" in " ".join(sheets["About"][1].dropna())
+    assert "free battery resets" in " ".join(sheets["About"][1].dropna())
     for name, data in files.items():
         assert b"Synthetic" in data or "Synthetic".encode("utf-16-be") in data, name
 
