@@ -1,4 +1,4 @@
-// Small tools for all the scripts. Dash loads them in the order of their names.
+// Helpers that all the scripts share. Dash loads the scripts in the order of their names.
 "use strict";
 
 window.hes = /** @type {Hes} */ ({ actions: {} });
@@ -18,7 +18,7 @@ hes.one = (selector, root = document) => {
 
 hes.all = (selector, root = document) => /** @type {Json} */ ([...root.querySelectorAll(selector)]);
 
-// Listen for an event in every element that matches, now or later.
+// Listen for an event on every element that matches the selector, including those added later.
 hes.on = (type, selector, handle, capture = false) =>
   document.addEventListener(
     type,
@@ -42,7 +42,8 @@ hes.whenAdded = (selector, found) =>
 hes.isShown = (element) => !element.closest("[role=tabpanel][hidden], .fold:not([open])");
 
 (() => {
-  // The input is kept, since a browser may collect one that is not on the page before it is used.
+  // Keep a reference to the file input. It is not on the page, so the browser could otherwise
+  // discard it before the user has picked a file.
   /** @type {HTMLInputElement} */
   let picker;
   hes.pickFiles = (properties, picked) => {
@@ -69,7 +70,7 @@ hes.save = (blob, download) => {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 };
 
-// The server's reply, or null once the user has been told why there is none.
+// Return the server's reply. If the request fails, show the reason and return null.
 hes.call = async (url, options) => {
   const reply = await fetch(url, options)
     .then((response) => response.json())

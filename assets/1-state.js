@@ -1,11 +1,11 @@
-// The study: text values by key, held in the URL.
+// The study's settings, which are held in the URL as text values by key.
 "use strict";
 
 (() => {
   let [path, writing, isStep] = [location.pathname, 0, false];
   /** @type {{source?: Element, at: number} | null} */
   let lastChange = null;
-  /** @type {string | null} The tab to open on the page that is being moved to. */
+  /** @type {string | null} The tab to open once the next page has loaded. */
   let nextTab = null;
 
   hes.state = new URLSearchParams(location.search);
@@ -28,7 +28,7 @@
     for (const link of hes.all(".top a")) link.search = String(carried);
   }
 
-  // Browsers limit how often the history may change, so a drag writes the URL when it pauses.
+  // Browsers limit how often the history may change, so the URL is written when a drag pauses.
   function writeUrl() {
     clearTimeout(writing);
     writing = setTimeout(writeUrlNow, 80);
@@ -42,15 +42,15 @@
     }
   }
 
-  // Set keys; null restores a default. `source` is the element that already shows the change.
+  // Set keys, where null restores a default. `source` is the element that already shows the change.
   hes.update = (changes, source) => {
     store(changes);
     writeUrl();
     hes.announce(source);
   };
 
-  // The same, as a step that Back undoes. One source's changes in quick succession are one step.
-  // No step leads back to an emptied box, or to an upload, which is gone once it has been used.
+  // Set keys as a step that the Back button undoes. Rapid changes from one control are one step.
+  // Back never returns to an emptied box, or to an upload, which is deleted once it is stored.
   hes.change = (changes, source) => {
     const now = performance.now();
     const isNew = !source || source !== lastChange?.source || now - lastChange.at > 1500;
@@ -61,7 +61,7 @@
     hes.update(hes.inMarket(changes), source);
   };
 
-  // Changes as the server writes them: a query string in which "!key" restores a default.
+  // The server writes changes as a query string, in which "!key" restores a default.
   hes.parseChanges = (query) =>
     Object.fromEntries(
       [...new URLSearchParams(query)].map(([key, value]) =>
@@ -69,7 +69,7 @@
       ),
     );
 
-  // Among them, "page" is a path to go to.
+  // Apply changes. The key "page" is not a setting, but the path of a page to go to.
   hes.apply = (given) => {
     const { page, ...changes } = typeof given === "string" ? hes.parseChanges(given) : given;
     if (!page || page === path) return hes.change(changes);
@@ -87,8 +87,8 @@
       ?.click();
   };
 
-  // Dash's links drop the query, so each new page gets it back. Dash must hear only of a move to
-  // another page, or it would build the same one again.
+  // Dash's links drop the query, so it is written again on each new page. The listeners below hide
+  // from Dash any navigation within a page, because Dash would build that page again.
   hes.whenAdded(".page", writeUrl);
 
   addEventListener("popstate", (event) => {

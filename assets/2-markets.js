@@ -1,12 +1,12 @@
-// What the chosen market means for the other keys, and for their controls. The facts come from
-// hescore.markets, through dashboard/sidebar.py.
+// Adapts the other settings and their controls to the chosen market. The facts about each market
+// come from hescore.markets, through dashboard/sidebar.py.
 "use strict";
 
 (() => {
   /** @type {Record<string, Market> | undefined} */
   let markets;
 
-  /** An unknown name, which the server refuses, stands for the first.
+  /** Find a market by name. An unknown name, which the server refuses, gives the first market.
    * @param {string | null} name */
   function named(name) {
     markets ??= JSON.parse(hes.one(".market").dataset.markets ?? "");
@@ -16,8 +16,8 @@
 
   hes.market = () => named(hes.state.get("market"));
 
-  // Another market resets what either supplies, and drops the datasets that it could not use.
-  // No key keeps a value that its market supplies anyway.
+  // Changing the market resets the settings for which either market has its own default, and drops
+  // the datasets that the new market cannot use. A value at the market's default leaves the URL.
   hes.inMarket = (changes) => {
     const old = hes.market();
     const market = "market" in changes ? named(changes.market) : old;
@@ -33,7 +33,8 @@
     ]);
   };
 
-  /** One that waits for another key stays in sight while it is set, so that it can be undone.
+  /** Whether to show a control. A control that depends on another setting stays visible while it
+   * has a value, so that the user can clear the value.
    * @param {Control} control */
   function matters({ dataset: { key, onlyWith } }) {
     const { unused, defaults } = hes.market();

@@ -1,4 +1,4 @@
-// A page's tabs and folds. The URL's "tab" names the open tab, unless that is the first.
+// A page's tabs and folds. The URL's "tab" names the open tab, unless the first is open.
 "use strict";
 
 (() => {

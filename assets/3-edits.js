@@ -1,11 +1,11 @@
-// What the user changed in each figure. It is one key of the study, so the link and the file hold it.
-// hescore/figures/editing.py is the other half.
+// The user's edits to each figure. They are stored under one key of the study, so links and study
+// files include them. On the server, hescore/figures/edits.py applies them.
 "use strict";
 
 (() => {
   const MOST_CHARACTERS = 20_000;
 
-  /** All figures' edits, or null if the link has something else under that key.
+  /** Return the edits of all figures, or null if the link's value is not a JSON object.
    * @returns {Record<string, Edit> | null} */
   function all() {
     try {
@@ -35,12 +35,12 @@
   }
 
   hes.edits = {
-    // The server checks an edit, and one that it refused counts for nothing.
+    // The server checks each edit. An edit that the server has refused is ignored.
     of: (slot) => (!slot.figure?.original.problem && all()?.[slot.dataset.slot]) || {},
     change: (slot, changes) => store(slot, { ...hes.edits.of(slot), ...changes }),
     reset: (slot) => store(slot, {}),
 
-    // Only a section's own, so that an edit leaves the other sections alone.
+    // Send only this section's edits, so that editing one figure does not reload other sections.
     query(section) {
       const edits = all();
       const own = hes.all(".slot", section).map(({ dataset: { slot } }) => [slot, edits?.[slot]]);

@@ -1,8 +1,8 @@
-// Sharing, saving and opening a study, and the menus and the sidebar that hold those buttons.
+// The buttons that share, save and open a study, and the opening and closing of menus.
 "use strict";
 
 (() => {
-  // What leaves this page names its signal, so that another server can't put its own in its place.
+  // A link or a study file names its signal, so that another server cannot use its own default.
   const named = () =>
     new URLSearchParams({
       dataset: hes.one("#messages").dataset.dataset ?? "",
@@ -15,7 +15,7 @@
       await navigator.clipboard.writeText(link);
       hes.toast("The link is copied. It restores this page and the whole study.");
     } catch {
-      prompt("Copy this link:", link); // browsers give no clipboard to a plain HTTP host
+      prompt("Copy this link:", link); // a page served over plain HTTP cannot use the clipboard
     }
   };
 
@@ -28,7 +28,7 @@
 
   hes.actions.load = () =>
     hes.pickFiles({ accept: ".json" }, async ([file]) => {
-      const body = file.slice(0, 200000); // enough for the server to call it too large
+      const body = file.slice(0, 200000); // enough for the server to see that a file is too large
       const reply = await hes.call("/_scenario", { method: "POST", body });
       if (!reply) return;
       const cleared = [...hes.state.keys()].map((key) => [key, null]);
@@ -36,14 +36,14 @@
       hes.toast(`Opened ${file.name}.`);
     });
 
-  // The sidebar is out of sight on a phone and in a presentation, until it is asked for.
+  // On a phone and in a presentation, the sidebar is hidden until the user opens it.
   hes.actions.controls = () => {
     const isOpen = document.body.classList.toggle("controls-open");
     for (const button of hes.all("[data-action=controls]")) button.ariaExpanded = String(isOpen);
     hes.one(isOpen ? ".sidebar [role=slider]" : "#content").focus({ preventScroll: true });
   };
 
-  // A menu closes once it is used or left.
+  // A menu closes when the user picks an entry, clicks elsewhere or presses Escape.
   /** @param {(menu: HTMLElement) => boolean} isDone */
   function closeMenus(isDone) {
     for (const menu of hes.all(".menu[open]").filter(isDone)) {

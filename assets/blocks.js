@@ -18,7 +18,7 @@
   /** @type {Hes["one"]} */
   const part = (selector, slot) => /** @type {Json} */ (slot?.querySelector(selector));
 
-  /** Makes one node like another in place, so that what is being typed or clicked stays.
+  /** Update a node in place to match a fresh one, so that typing or clicking is not interrupted.
    * @param {ChildNode} old @param {ChildNode} fresh */
   function patch(old, fresh) {
     if (old.isEqualNode(fresh)) return;
@@ -53,11 +53,12 @@
     const focused = controls().indexOf(/** @type {HTMLElement} */ (document.activeElement));
     element.innerHTML = element.html = html;
     if (focused < 0) return;
-    element.tabIndex = -1; // so that the keyboard keeps its place even if the button is gone
+    element.tabIndex = -1; // so that the focus stays here even if the button is gone
     (controls()[focused] ?? element).focus({ preventScroll: true });
   }
 
-  // On the live page a figure's edits are part of the study. A report keeps them in the slot.
+  // In the dashboard, a figure's edits are part of the study. An exported report has no study, so
+  // it keeps the edits in the slot.
   /** @type {Pick<Hes["edits"], "of" | "change">} */
   const ownEdits = {
     of: (slot) => slot.edit ?? {},
@@ -67,7 +68,7 @@
 
   const layoutKey = (/** @type {string} */ axis) => `${axis[0]}axis${axis.slice(1)}`;
 
-  /** The original names of the series that an entry of the legend stands for.
+  /** Return the original names of the series behind a legend entry, which may be renamed.
    * @param {Slot} slot @param {string} shown @returns {string[]} */
   function namesBehind(slot, shown) {
     const { names } = edits().of(slot);
@@ -75,7 +76,7 @@
     return originals.filter((/** @type {string} */ name) => (names?.[name] || name) === shown);
   }
 
-  /** What the user zoomed to or hid is laid over the server's figure, so that it shows at once.
+  /** Draw the server's figure. Zooming and hiding are applied here, so that they show at once.
    * @param {Slot} slot */
   function draw(slot) {
     const { data, layout, zoomKeys } = slot.figure;
@@ -87,7 +88,7 @@
         axis.range = [...range];
     }
     if (document.body.classList.contains("presenting")) enlarge(shown);
-    if (matchMedia("(pointer: coarse)").matches) shown.dragmode = false; // let fingers scroll
+    if (matchMedia("(pointer: coarse)").matches) shown.dragmode = false; // a touch scrolls the page
     const escaped = (/** @type {string} */ text) =>
       text
         .replaceAll("&", "&amp;")
@@ -131,7 +132,7 @@
   hes.zoomTo = (slot, ranges) => {
     const keys = hes.state && slot.figure.zoomKeys;
     if (keys) {
-      // The server resamples this chart along x, so that range has keys of its own.
+      // The server resamples this chart along x, so the range of x has its own URL keys.
       const { x, ...others } = ranges;
       const [from, to] = x?.map(String) ?? [null, null];
       if (x || !Object.keys(others).length) hes.change({ [keys[0]]: from, [keys[1]]: to }, slot);
@@ -143,7 +144,7 @@
     else draw(slot);
   };
 
-  /** A dragged range, in no more digits than a pixel is worth.
+  /** Round a dragged range to about the precision of a pixel.
    * @param {Json[]} range */
   function rounded(range) {
     if (typeof range[0] !== "number") return range.map((time) => time.replace(/\.\d+$/, ""));
@@ -164,8 +165,8 @@
       if (moved.length) hes.zoomTo(slot, { ...kept, ...Object.fromEntries(ranges) });
     });
     plot.on("plotly_doubleclick", () => hes.zoomTo(slot, {}));
-    // Plotly looks under the pointer at most every 50 ms, and reports a click on what it saw last.
-    // Forgetting that makes it look again, so a quick click can't take a cell that was only passed.
+    // Plotly finds the point under the pointer at most every 50 ms, and reports clicks on the last
+    // point found. Clearing that point forces a new search, so a quick click picks the right cell.
     plot.addEventListener("pointerdown", () => Plotly.Fx.unhover(plot));
     plot.on("plotly_click", ({ points }) => {
       if (points[0].customdata) hes.apply?.(points[0].customdata);
@@ -196,7 +197,8 @@
     resizing.observe(plot);
   }
 
-  /** A caption carries its caveats into files. On the page, those above it need no repeating.
+  /** A caption includes the caveats, for the sake of exported files. On the page, remove those
+   * that already stand above the chart.
    * @param {Slot} slot @param {Block} block */
   function onPage(slot, { caption, tip = "" }) {
     const around = slot.closest("[role=tabpanel], [data-section]");

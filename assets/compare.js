@@ -1,4 +1,4 @@
-// The cases of the Compare page, which hescore/scenarios/cases.py reads from the URL.
+// The cases of the Compare page, which hescore/study/cases.py reads from the URL.
 "use strict";
 
 (() => {
@@ -9,7 +9,8 @@
   const PINS_MOVED = `<span>This link's pinned scenarios are on the Compare page.</span>
     <button type="button" class="btn btn-sm btn-primary" data-set="page=/compare">See them</button>`;
 
-  // As the server reads them: pins come first, after the scenario that they were set against.
+  // Read the cases in the same order as the server. Older links have pinned scenarios ("pins"),
+  // which come after the current scenario and before the other cases.
   function read() {
     const held = (/** @type {string[]} */ keys) =>
       keys.flatMap((key) => hes.state.get(key) || []).map((query) => new URLSearchParams(query));
@@ -19,11 +20,15 @@
     return [...(hasRoom ? [new URLSearchParams({ name: "Current" })] : []), ...pins, ...cases];
   }
 
-  /** False if they are too many. @param {URLSearchParams[]} cases */
+  /** Write the cases to the URL, or return false if there are too many.
+   * @param {URLSearchParams[]} cases */
   function write(cases) {
     if (cases.length > CASES.length) {
       const over = cases.length - CASES.length;
-      hes.toast(`Compare holds ${CASES.length} cases. Remove ${over} there first.`, true);
+      hes.toast(
+        `The Compare page holds at most ${CASES.length} cases. Remove ${over} first.`,
+        true,
+      );
       return false;
     }
     const kept = CASES.map((key, index) => [key, cases[index]?.toString() ?? null]);
@@ -40,7 +45,7 @@
   /** @param {HTMLElement} button */
   const rowOf = (button) => Number(hes.parseChanges(button.dataset.set ?? "").row);
 
-  // A snapshot of the sidebar, which later changes to the sidebar leave alone.
+  // Add a copy of the sidebar's settings as a case. Later changes to the sidebar do not affect it.
   hes.actions.compare = () => {
     const cases = read();
     const { scenario = "", dataset = "" } = hes.one("#messages").dataset;
@@ -59,7 +64,7 @@
     const offered = [...new URLSearchParams(button.dataset.set)];
     const wanted = offered.filter(([name]) => !had.includes(name));
     if (wanted.length) write([...read(), ...wanted.map(([, query]) => new URLSearchParams(query))]);
-    else hes.toast("They are all in the table already.");
+    else hes.toast("All of these cases are already in the table.");
   };
 
   hes.actions.copyCase = (button) => {
@@ -81,14 +86,14 @@
       box.value = box.defaultValue;
       return;
     }
-    if (box.tagName === "INPUT") box.defaultValue = box.value; // it is no longer being typed
+    if (box.tagName === "INPUT") box.defaultValue = box.value; // the user has finished typing
     if (text) edited.set(key, text);
     else edited.delete(key);
     if (!edited.size) edited.set("name", "");
     write(cases);
   });
 
-  // Typed values belong to the parameter that they were typed for.
+  // Clear the typed values of a sweep when another setting is chosen to vary.
   hes.on("change", "#control-vary, #control-vary2", (list) =>
     hes.update({ [list.id.replace("control-vary", "values")]: null }),
   );

@@ -1,4 +1,4 @@
-// Keeps the controls and the study in step. The server checks every value; this checks none.
+// Keeps the controls and the study in step. Only the server checks the values.
 "use strict";
 
 (() => {
@@ -28,12 +28,13 @@
     if (box !== source) {
       const isOn = ["1", "true", "yes", "on"].includes(text.toLowerCase());
       const value = box.type === "checkbox" ? isOn : text;
-      queueMicrotask(() => dash_clientside.set_props(box.id, { value })); // after the requests
+      queueMicrotask(() => dash_clientside.set_props(box.id, { value })); // send requests first
     }
     if (control.slider && control.slider !== source) moveSlider(control, control.slider, text);
   }
 
-  /** The browser's own slider, since Dash's takes a seventh of the time from a move to its chart.
+  /** Use the browser's own slider. Dash's slider would take a seventh of the time between a move
+   * and the redrawn chart.
    * @param {Control} control */
   function addSlider(control) {
     if (!control.dataset.slider) return;
@@ -54,7 +55,7 @@
     slider.ariaValueNow = slider.value;
   }
 
-  /** A rating's slider rescales by tens to hold the value, so 500 MW and 50 kW both drag well.
+  /** A rating's slider rescales by powers of ten, so that it suits both 500 MW and 50 kW.
    * @param {Control} control @param {HTMLInputElement} slider @param {string} text */
   function moveSlider(control, slider, text) {
     const value = Number(text);
@@ -85,7 +86,7 @@
       hes.one(".fold-count", fold).textContent = count ? ` (${count} changed)` : "";
     }
 
-    // Where the sidebar is out of sight, its contents in a line.
+    // Summarise the sidebar in one line, for phones and presentations, where it is hidden.
     const chosen = [
       hes.market().label,
       ...hes.all(".source select").map((list) => list.selectedOptions[0]?.text),
@@ -126,7 +127,7 @@
     ".presets select, .chooser select",
     (list) => {
       const changes = hes.parseChanges(list.value);
-      // An entry that leads to another page is not a choice that the list should keep.
+      // An entry that leads to another page must not stay selected.
       if (changes.page) for (const option of list.options) option.selected = option.defaultSelected;
       hes.apply(changes);
     },

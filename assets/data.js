@@ -1,4 +1,4 @@
-// Uploads and the library. dashboard/routes/data.py is the other half.
+// Uploads files and manages the library, through the routes in dashboard/routes/data.py.
 "use strict";
 
 (() => {
@@ -13,7 +13,7 @@
     hes.update({ ...Object.fromEntries(keys.map((key) => [key, null])), ...changes });
   }
 
-  /** XMLHttpRequest, because fetch reports no progress. The browser streams the file from its disk.
+  /** Send one file, and return any problems. XMLHttpRequest reports progress, which fetch cannot.
    * @param {string} url @param {File} file @param {HTMLElement} line
    * @param {(loaded: number) => void} report @returns {Promise<string[]>} */
   function send(url, file, line, report) {
@@ -70,7 +70,7 @@
     }
   }
 
-  /** The kind that the user chose before dropping the files, or else the one that they show.
+  /** Return the kind of data that the user chose, or else the kind that the server recognises.
    * @param {string} token @returns {Promise<string | null>} */
   async function kindOf(token) {
     const chosen = hes.state.get("kind");
@@ -109,7 +109,7 @@
     const used = hes.datasetKeys().filter((key) => isIt(hes.state.get(key) ?? ""));
     hes.update(Object.fromEntries(used.map((key) => [key, null])));
     hes.refresh();
-    hes.toast(`“${name}” is removed.${used.length ? " The scenario no longer uses it." : ""}`);
+    hes.toast(`“${name}” was removed.${used.length ? " The study no longer uses it." : ""}`);
   };
 
   /** @param {Json} entry A file or a folder. @returns {Promise<File[]>} */

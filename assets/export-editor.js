@@ -1,4 +1,4 @@
-// The editor of a figure, beside a preview that is the very file that would be downloaded.
+// The figure editor. Its preview is the same PNG file that the user would download.
 "use strict";
 
 (() => {
@@ -62,7 +62,7 @@
   /** @param {string} words */
   const named = (words) => make("span", { className: "editor-name", textContent: words });
 
-  /** Change one entry of a table in the figure's edit; an empty value takes it out.
+  /** Change one entry of a table in the figure's edit; an empty value removes the entry.
    * @param {Slot} slot @param {"labels" | "names" | "colors"} table
    * @param {string} key @param {string} value */
   const put = (slot, table, key, value) =>
@@ -70,7 +70,7 @@
       [table]: { ...hes.edits.of(slot)[table], [key]: value || undefined },
     });
 
-  /** A box for words of the figure. It holds them, so that a small change needs no retyping.
+  /** Make a box for a title or label. It starts with the current text, to save retyping.
    * @param {string} name @param {string | undefined} edited @param {string} original
    * @param {(words: string) => void} keep */
   function wording(name, edited, original, keep) {
@@ -147,7 +147,7 @@
     );
   }
 
-  /** A map has no colour, and cannot be hidden.
+  /** Make the row for one series. A heat map has no single colour, and cannot be hidden.
    * @param {Slot} slot @param {string} name @param {string | null} color */
   function partRow(slot, name, color) {
     const edit = hes.edits.of(slot);
@@ -179,20 +179,20 @@
     }
   }
 
-  /** Returns what brings the preview up to date. One request is in flight at a time.
+  /** Return a function that updates the preview. Only one request is open at a time.
    * @param {HTMLElement} dialog @param {Slot} slot */
   function previewer(dialog, slot) {
     const [paper, picture] = [hes.one(".editor-paper", dialog), hes.one("img", dialog)];
     const wanted = () => hes.url(hes.exportPath(slot, `png/${size}`));
     let [shown, isBusy] = ["", false];
-    /** @param {string} url @returns {Promise<string>} what the user should know of it */
+    /** @param {string} url @returns {Promise<string>} a warning or error to show, if any */
     async function show(url) {
       const response = await fetch(url);
       if (!response.ok) return (await response.json()).problems.join(" ");
       const old = picture.src;
       Object.assign(picture, { src: URL.createObjectURL(await response.blob()), hidden: false });
       await picture.decode();
-      picture.style.width = `${picture.naturalWidth / 2}px`; // half as large again as on paper
+      picture.style.width = `${picture.naturalWidth / 2}px`; // 1.5 times the printed size
       URL.revokeObjectURL(old);
       return decodeURIComponent(response.headers.get("X-Warning") ?? "");
     }
@@ -258,7 +258,7 @@
     hes.one(".unzoom", slot).after(pencil);
   });
 
-  // An edited figure shows that it is.
+  // A filled pencil marks a figure that has been edited.
   document.addEventListener("hes:filled", () => {
     for (const slot of hes.all(".slot")) {
       const isEdited = Object.keys(hes.edits.of(slot)).length > 0;

@@ -1,4 +1,4 @@
-// Choosing what an export of the study holds.
+// The dialog in which the user chooses what to export.
 "use strict";
 
 (() => {
@@ -12,7 +12,7 @@
       <span role="status"></span>
       <button type="button" class="btn btn-sm btn-primary export-go">Export</button>
     </div>`;
-  // The last choice of formats and sizes holds for the next export.
+  // The formats and sizes that were chosen last are offered again for the next export.
   let kept = ["svg", "pdf", "xlsx", "double"];
 
   /** @param {string} name @param {string} value @param {string} words @param {boolean} checked */
@@ -23,7 +23,7 @@
     return label;
   }
 
-  /** The title that a figure has on this page, or else its name in words.
+  /** Return the figure's title if it is on this page, or else its name written as words.
    * @param {string} name @param {string} kind */
   function titleOf(name, kind) {
     const spelt = name[0].toUpperCase() + name.slice(1).replaceAll("-", " ");

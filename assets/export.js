@@ -1,5 +1,5 @@
-// Downloads, and their menu on each figure and table.
-// dashboard/routes/export.py is the other half.
+// Downloads files through the routes in dashboard/routes/export.py, and adds a download menu to
+// each figure and table.
 "use strict";
 
 (() => {
@@ -50,7 +50,9 @@
         }
         const reply = await response.json().catch(() => ({}));
         if (!response.ok) {
-          const problems = reply.problems ?? ["The server failed. Its console says more."];
+          const problems = reply.problems ?? [
+            "The server failed. See its terminal for the details.",
+          ];
           return tell(`Nothing was exported. ${problems.join(" ")}`);
         }
         words.textContent = `Exporting. ${reply.activity}…`;
@@ -64,7 +66,7 @@
     }
   };
 
-  // `body` is our own HTML. The dialog goes once it is closed.
+  // Open a dialog, which is removed when it closes. `body` is HTML, so it must hold no user's text.
   hes.dialog = (title, className, body) => {
     const innerHTML = `<div class="sheet-head"><h2></h2>
       <button type="button" class="btn-close" aria-label="Close"></button></div>${body}`;

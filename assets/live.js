@@ -1,5 +1,4 @@
-// Keeps the sections that are in sight in step with the study.
-// dashboard/routes/live.py is the other half.
+// Keeps the visible sections up to date with the study, through dashboard/routes/live.py.
 "use strict";
 
 (() => {
@@ -11,7 +10,7 @@
   const newLine = () => hes.make("div", { innerHTML: PROGRESS, className: "progress-line" });
   hes.progressLine = () => hes.one("#progress").appendChild(newLine());
 
-  /** The place of the Run button, in a section that runs only when asked.
+  /** Return the element that holds the Run button, if the section runs only on request.
    * @param {Section} section */
   const runner = (section) => section.querySelector(":scope > .runner");
 
@@ -33,7 +32,7 @@
     const headers = new Headers({ "X-Tab": tab, "X-Theme": theme, "X-Seen": `${seen}` });
     headers.set("X-Turn", `${++turn}`);
     if (runner(section) && section.requested !== query) headers.set("X-Unasked", "1");
-    // Once a first result is drawn, a newer study need not wait for the rest of it.
+    // Once a partial result is drawn, a change to the study may abort the request for the rest.
     section.polling = seen ? Object.assign(new AbortController(), { asked }) : null;
     try {
       const options = { headers, signal: section.polling?.signal };
@@ -45,7 +44,7 @@
     }
   }
 
-  /** One request is in flight at a time, and the next one carries the newest study.
+  /** Update a section. Only one request is open at a time, and each carries the newest settings.
    * @param {Section} section */
   async function follow(section) {
     const isAnswered = section.answered === question(section) && !section.problems?.length;
@@ -55,12 +54,12 @@
     section.classList.add("waiting");
     let [asked, seen, finished] = ["", 0, false];
     try {
-      // A run that was asked for goes on behind another tab.
+      // Work that the user started with a button continues while another tab is open.
       const goesOn = () => isWanted(section) || (section.isConnected && runner(section));
       while (goesOn() && !section.stopped && !(finished && asked === question(section))) {
         if (asked !== question(section)) {
           [asked, seen] = [question(section), 0];
-          endProgress(section); // a new line stays unseen for its first second
+          endProgress(section); // a new progress line is invisible for its first second
           showProgress(section, { activity: "Computing" });
         }
         const reply = await ask(section, asked, seen);
@@ -69,7 +68,7 @@
         Object.assign(section, { problems: reply.problems, cure: reply.cure });
         section.classList.toggle("unasked", Boolean(reply.unasked));
         section.classList.toggle("waiting", asked !== question(section) || !(seen || finished));
-        // What was drawn before a failure still holds, and the failure may well pass.
+        // A partial result stays valid after a failure, and a second try may succeed.
         section.classList.toggle("refused", reply.problems.length > 0 && !seen);
         section.mayRetry = reply.problems.length > 0 && Boolean(seen || reply.passing);
         showProgress(section, reply);
@@ -81,7 +80,7 @@
       if (!finished) await release(section);
     } finally {
       section.busy = false;
-      // It may have been resumed, or come into sight again, in the meantime.
+      // The section may have been resumed, or become visible again, in the meantime.
       if (!section.stopped && section.answered !== question(section)) follow(section);
       document.dispatchEvent(new Event("hes:filled"));
     }
@@ -93,7 +92,7 @@
     await fetch(`/_live/${section.dataset.section}`, { method: "DELETE", headers }).catch(() => {});
   }
 
-  // A hidden tab paints no frames, hence the timer.
+  // Wait for the next frame. A hidden browser tab paints no frames, so a timer also ends the wait.
   const painted = () =>
     new Promise((resolve) => {
       requestAnimationFrame(() => setTimeout(resolve));
@@ -108,7 +107,7 @@
       slot.classList.toggle("outdated", !block);
       slot.deferred = block?.kind === "chart" && !hes.isShown(slot) ? block : null;
       if (!block) slot.hidden ||= finished || slot.matches(".notice");
-      // Each chart shows as soon as it can.
+      // Let the browser paint each chart before the next one is drawn.
       else if (!slot.deferred && (await hes.fill(slot, block))) await painted();
     }
   }
@@ -140,7 +139,7 @@
   /** @param {Section} section */
   function toggle(section) {
     if (runner(section)) {
-      section.requested = null; // its next request gives the work up, and the button comes back
+      section.requested = null; // the next request cancels the work and restores the button
     } else if (section.stopped) {
       resume(section);
     } else {
@@ -169,7 +168,7 @@
     hes.announce();
   };
 
-  // Lines that were cancelled stay, until their section goes out of sight.
+  // The progress line of cancelled work stays until its section is hidden.
   function tidyProgress() {
     for (const line of hes.all("#progress [data-of]")) {
       const section = hes.all("[data-section]").find((each) => each.progress === line);

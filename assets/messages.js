@@ -1,4 +1,4 @@
-// What is wrong with the study, above the page, with a button that cures it.
+// Shows the study's problems above the page, with a button that fixes them.
 "use strict";
 
 (() => {
@@ -36,7 +36,8 @@
   /** @param {string[]} keys */
   const without = (keys) => Object.fromEntries(keys.map((key) => [key, null]));
 
-  // What took work to make is the last to go.
+  // The keys that "Reset all" clears. Cases, figure edits, the signal, the market and the tab are
+  // cleared only if nothing else is set, because they take the most work to restore.
   function settings() {
     const all = [...hes.state.keys()];
     const plain = all.filter((key) => !/^(pin|case|edit|dataset|market|tab)/.test(key));

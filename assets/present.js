@@ -1,5 +1,6 @@
-// Present: one figure at a time under its sentence, through the tabs of every page.
-// The figures stay where they are in the page, and stay live; present.css lifts two slots out.
+// Presentation mode shows one figure at a time under its sentence, and steps through the tabs of
+// every page. The figures stay in the page and keep updating. present.css brings the slots of the
+// current figure and its sentence to the front.
 "use strict";
 
 (() => {
@@ -7,9 +8,9 @@
   const STEPS = { ArrowRight: 1, PageDown: 1, " ": 1, ArrowLeft: -1, PageUp: -1 };
   /** @type {Slot | undefined} */
   let current;
-  /** The direction in which a figure is being looked for, or 0 once one is shown. */
+  /** The direction of the search for the next figure (1 or -1), or 0 once a figure is shown. */
   let seeking = 0;
-  /** Whether the search has met an end of the study, and turned back. */
+  /** Whether the search has reached one end of the study and turned back. */
   let hasTurned = false;
 
   const isPresenting = () => classList.contains("presenting");
@@ -24,7 +25,7 @@
     style.setProperty("--below", `${height("#stage-bar")}px`);
   });
 
-  /** The nearest sentence: that of the figure's section, or of its tab, or of its page.
+  /** Find the nearest sentence: in the figure's section, or else in its tab, or else on its page.
    * @param {Slot} slot */
   function sentenceOf(slot) {
     for (let place = slot.parentElement; place; place = place.parentElement) {
@@ -56,7 +57,7 @@
     check();
   }
 
-  // Only once its section has answered is it known whether this study has the figure at all.
+  // Skip the current figure if this study lacks it, which is known once its section has answered.
   function check() {
     const section = current?.closest("[data-section]");
     if (!current?.isConnected || !section) return;
@@ -98,7 +99,7 @@
 
   /** @param {number} direction */
   function step(direction) {
-    if (!current) return; // the next page is still on its way
+    if (!current) return; // the next page is still loading
     [seeking, hasTurned] = [direction, false];
     advance();
   }
@@ -117,7 +118,7 @@
   hes.actions.present = () => {
     classList.add("presenting");
     classList.remove("controls-open");
-    document.documentElement.requestFullscreen?.().catch(() => {}); // the window will do
+    document.documentElement.requestFullscreen?.().catch(() => {}); // otherwise, fill the window
     hes.one("#content").focus();
     [seeking, hasTurned] = [1, false];
     const first = figures().find(hes.isShown) ?? figures()[0];
@@ -145,7 +146,7 @@
       else if (direction && !isTaken) step(direction);
       else return;
       event.preventDefault();
-      event.stopPropagation(); // a slider would take Page Down too
+      event.stopPropagation(); // otherwise Page Down would also move a slider
     },
     true,
   );

@@ -1,4 +1,4 @@
-"""The Dash app, put together."""
+"""Builds the Dash app from its pages and routes."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -41,7 +41,11 @@ def create_app(
     token: str | None = None,
     pages: Sequence[Page] = PAGES,
 ) -> dash.Dash:
-    """The app, serving the signals of ``workspace``."""
+    """Build the app that serves the datasets of ``workspace``.
+
+    ``host`` is the address that the server listens on. If there is a ``token``, every user must
+    present it.
+    """
     app = dash.Dash(
         "dashboard",
         use_pages=True,
@@ -60,16 +64,15 @@ def create_app(
         dash.register_page(page.name, page.path, title=title, layout=partial(_layout, page))
     dash.register_page("not_found_404", title="hescore", layout=_not_found)
 
-    sections = {
-        s.name: s for page in pages for s in (source.SECTION, source.DATASETS, *page.sections)
-    }
-    known_keys = frozenset({"tab", EDITS_KEY}).union(
-        *(section.keys for section in sections.values())
-    )
+    sections = {section.name: section for section in (source.SECTION, source.DATASETS)}
+    sections |= {section.name: section for page in pages for section in page.sections}
+    known_keys = frozenset({"tab", EDITS_KEY})
+    for section in sections.values():
+        known_keys |= section.keys
     app.layout = shell(pages, known_keys, workspace)
     explain_refusals(app.server)
     app.server.register_blueprint(vendored.routes)
-    # An upload is gone once it has been used, and so is how it was read.
+    # An upload is deleted once it is stored, so a study file holds none of the upload's keys.
     app.server.register_blueprint(study_routes(known_keys - UPLOAD.own_keys | {"page"}))
     app.server.register_blueprint(data_routes(workspace))
     app.server.register_blueprint(live_routes(workspace, sections))
@@ -79,8 +82,8 @@ def create_app(
 
 
 def _layout(page: Page, /, **_query: object) -> Component:
-    # The browser fills the controls from the URL, so the query plays no part here. It does so as
-    # they appear, hence a new key each time: React must not reset the old ones to their defaults.
+    # The query is not needed, because the scripts fill each control from the URL when it appears.
+    # A new key makes React build new controls. Otherwise it would reset the old ones to defaults.
     heading = html.H1(page.name, className="visually-hidden")
     return html.Div([heading, *page.layout()], className="page", key=uuid4().hex)
 

@@ -1,6 +1,7 @@
-"""Controls made from parameter declarations, and places for content.
+"""The parts of a page's layout: controls, tabs, and the slots that reports fill.
 
-``assets/controls.js`` keeps each control in step with the URL, by the data attributes set here.
+Each control is made from the declaration of its parameter. ``assets/controls.js`` keeps the control
+in step with the URL, using the data attributes that are set here.
 """
 
 import re
@@ -12,38 +13,34 @@ from dash import html
 
 from dashboard.sections.base import Section
 from hescore.figures.charts import query
-from hescore.support.parameters import Parameter
-from hescore.support.parameters import as_text as as_text
+from hescore.support.parameters import Parameter, as_text
 
-Component = Any  # dash-bootstrap-components has no types, and Dash's admit no data attributes
+Component = Any  # dash-bootstrap-components has no types, and Dash's types forbid data attributes
 
 
 def data(**attributes: object) -> dict[str, Any]:
-    """HTML data attributes, as keyword arguments for a component."""
+    """Return HTML data attributes as keyword arguments for a component."""
     return {f"data-{name.replace('_', '-')}": value for name, value in attributes.items()}
 
 
 def aria(**attributes: object) -> dict[str, Any]:
-    """ARIA attributes, as keyword arguments for a component."""
+    """Return ARIA attributes as keyword arguments for a component."""
     return {f"aria-{name}": value for name, value in attributes.items()}
 
 
-def control(parameter: Parameter, *, placeholder: str = "", options: Any = None) -> Component:
-    """The label, box and, where declared, slider of one parameter."""
+def control(parameter: Parameter, *, placeholder: str = "") -> Component:
+    """Make the label and input box of a parameter, and its slider if it declares one."""
     key, default = parameter.key, as_text(parameter.default)
     box = {"id": f"control-{key}", "value": default}
-    kind: str = parameter.kind
+    kind = parameter.kind
     if kind == "flag":
         field = dbc.Switch(**box | {"value": False})
-    elif kind == "choice" or options is not None:
-        kind = "choice"
-        choices = options or [
-            {"value": value, "label": label} for value, label in parameter.choices
-        ]
+    elif kind == "choice":
+        choices = [{"value": value, "label": label} for value, label in parameter.choices]
         field = dbc.Select(options=choices, size="sm", **box)
     else:
         hint = placeholder or ("none" if parameter.default is None else "")
-        # A phone's decimal keys have no letters and no minus sign.
+        # A phone's decimal keyboard has no letters and no minus sign.
         keyboard = None if kind == "text" or parameter.choices or parameter.low < 0 else "decimal"
         field = dbc.Input(
             size="sm", placeholder=hint, inputmode=keyboard, autocomplete="off", **box
@@ -71,11 +68,16 @@ def control(parameter: Parameter, *, placeholder: str = "", options: Any = None)
     )
 
 
-def action(name: str, icon: str, label: str, *, worded: bool = True) -> Component:
-    """A quiet button that calls ``hes.actions[name]`` in the page's scripts."""
-    words = [html.Span(label, className="action-label")] if worded else []
+def icon(name: str) -> Component:
+    """Make a Bootstrap icon, which screen readers skip."""
+    return html.I(className=f"bi bi-{name}", **aria(hidden="true"))
+
+
+def action(name: str, icon_name: str, label: str, *, show_label: bool = True) -> Component:
+    """Make a plain button that calls ``hes.actions[name]`` in the page's scripts."""
+    words = [html.Span(label, className="action-label")] if show_label else []
     return html.Button(
-        [html.I(className=f"bi bi-{icon}", **aria(hidden="true")), *words],
+        [icon(icon_name), *words],
         className="btn btn-sm action",
         title=label,
         **data(action=name),
@@ -84,17 +86,17 @@ def action(name: str, icon: str, label: str, *, worded: bool = True) -> Componen
 
 
 def toolbar(*children: Component) -> Component:
-    """A row of a page's own controls."""
+    """Put a page's own controls in a row."""
     return html.Div(list(children), className="toolbar")
 
 
 def controls(parameters: Iterable[Parameter]) -> list[Component]:
-    """One control a parameter."""
+    """Make a control for each parameter."""
     return [control(parameter) for parameter in parameters]
 
 
 def grouped(parameters: Iterable[Parameter]) -> list[Component]:
-    """Controls under the names of their groups."""
+    """Make a control for each parameter, under the name of the parameter's group."""
     groups: dict[str, list[Parameter]] = {}
     for parameter in parameters:
         groups.setdefault(parameter.group, []).append(parameter)
@@ -103,21 +105,16 @@ def grouped(parameters: Iterable[Parameter]) -> list[Component]:
     ]
 
 
-def heading(words: str) -> Component:
-    """The start of another part of a page."""
-    return html.H2(words, className="part")
-
-
 def slot(name: str, style: str = "") -> Component:
-    """The place of one block of content."""
+    """Make the place in which the report's block of this name is shown."""
     return html.Div(className=f"slot {style}", id=f"slot-{name}", **data(slot=name))
 
 
 def live(section: Section, *children: Component) -> Component:
-    """A part of the page whose slots follow the URL, while it is in sight."""
+    """Wrap the slots that a section fills. While they are visible, they follow the URL."""
     run = html.Button(section.on_request, className="btn btn-primary", **data(action="run"))
     runner = [html.Div(run, className="runner")] if section.on_request else []
-    keys, own_keys = (" ".join(sorted(keys)) for keys in (section.keys, section.own_keys))
+    keys, own_keys = " ".join(sorted(section.keys)), " ".join(sorted(section.own_keys))
     return html.Div(
         [slot(section.notice, "notice"), *runner, *children],
         className="section unasked" if runner else "section",
@@ -126,7 +123,7 @@ def live(section: Section, *children: Component) -> Component:
 
 
 def tab(label: str, *children: Component) -> tuple[Component, Component]:
-    """The button and the panel of one of a page's `tabs`. Its URL has ``tab=`` and its label."""
+    """Make the button and the panel of one tab. The label also names the tab in the URL."""
     name = re.sub(r"\W+", "-", label.lower()).strip("-")
     button_id, panel_id = f"tab-{name}", f"panel-{name}"
     return (
@@ -138,18 +135,18 @@ def tab(label: str, *children: Component) -> tuple[Component, Component]:
 
 
 def tabs(*members: tuple[Component, Component], beside: Component = None) -> Component:
-    """A page's one set of tabs, and perhaps a button ``beside`` them."""
+    """Join tabs into a strip, with an optional button ``beside`` it. A page has one strip."""
     buttons, panels = zip(*members, strict=True)
     strip = html.Div([html.Div(buttons, role="tablist"), beside], className="tab-strip")
     return html.Div([strip, *panels], className="tabs")
 
 
-def fold(title: str, *children: Component, open: bool = False, **properties: Any) -> Component:
-    """Controls that wait under a title, which says how many of them are changed."""
+def fold(title: str, *children: Component, **properties: Any) -> Component:
+    """Fold controls away under a title, which says how many of them the user has changed."""
     summary = html.Summary([title, html.Span(className="fold-count")])
-    return html.Details([summary, *children], open=open, className="fold", **properties)
+    return html.Details([summary, *children], className="fold", **properties)
 
 
-def side_by_side(*children: Component, style: str = "") -> Component:
-    """Blocks in a row, or in a column where the screen is narrow."""
-    return html.Div(list(children), className=f"side-by-side {style}")
+def side_by_side(*children: Component) -> Component:
+    """Put blocks in a row, or in a column if the screen is narrow."""
+    return html.Div(list(children), className="side-by-side")

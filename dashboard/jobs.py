@@ -1,8 +1,8 @@
-"""A small registry of work that pages wait for.
+"""Background jobs, which compute what the pages wait for.
 
-Dash's own background callbacks fork, and then hang on a thread pool. Here each job is a thread.
-Tabs that ask the same question share a job, and a job that no tab is waiting for stops at its
-next report of progress.
+Each job is a thread, because Dash's own background callbacks fork and then hang on a thread pool.
+Browser tabs that ask the same question share one job. A job that no tab is waiting for stops the
+next time it reports its progress.
 """
 
 import itertools
@@ -37,7 +37,11 @@ class Busy(Exception):
 
 @dataclass(frozen=True)
 class Status:
-    """How a job stands. ``revision`` changes with ``result``, which is partial until finished."""
+    """The state of a job.
+
+    ``result`` is partial until the job has finished, and ``revision`` changes whenever the result
+    does. ``cure`` holds the label of a button and the changes that would solve the ``problems``.
+    """
 
     revision: int = 0
     result: Any = None
@@ -49,7 +53,7 @@ class Status:
 
 
 class Job:
-    """One piece of work, and its way to report."""
+    """One computation, which reports its progress and its partial results."""
 
     def __init__(self) -> None:
         self.status = Status()
@@ -59,17 +63,17 @@ class Job:
         self._changed = threading.Condition()
 
     def show(self, partial: Any) -> None:
-        """Offer a result that is not complete yet."""
+        """Publish a result that is not complete yet."""
         self._stop_if_unwanted()
         self._update(result=partial, revision=next(_revisions))
 
     def report(self, activity: str, fraction: float | None = None) -> None:
-        """Say what is being done, and how much of it is."""
+        """Say what the job is doing, and what share of that work is finished."""
         self._stop_if_unwanted()
         self._update(activity=activity, fraction=fraction)
 
     def wait(self, seen_revision: int, timeout_s: float) -> Status:
-        """The status, once there is a result newer than the one seen or time is up."""
+        """Wait for a result newer than ``seen_revision`` or for the timeout. Return the status."""
         self._seen_at = time.monotonic()
         with self._changed:
             self._changed.wait_for(
@@ -79,7 +83,7 @@ class Job:
             return self.status
 
     def run(self, work: Callable[["Job"], Any]) -> None:
-        """Do the work. Whatever goes wrong becomes a message."""
+        """Do the work, and turn any error into a message in the status."""
         try:
             self._update(result=work(self), revision=next(_revisions), finished=True)
         except Cancelled:
@@ -91,7 +95,10 @@ class Job:
             self._update(problems=error.problems, finished=True)
         except Exception as error:
             _log.exception("A job failed")
-            problem = f"This could not be computed ({type(error).__name__}). The console says more."
+            problem = (
+                f"The result could not be computed ({type(error).__name__}). The details are in "
+                "the terminal that runs hes-dashboard."
+            )
             self._update(problems=(shortage_message(error) or problem,), finished=True)
 
     def _stop_if_unwanted(self) -> None:
@@ -106,31 +113,32 @@ class Job:
 
 
 class Jobs:
-    """Running jobs and the latest finished ones, by the question that they answer."""
+    """The running jobs and the most recently finished ones, by the question that each answers."""
 
     def __init__(self) -> None:
         self._jobs: OrderedDict[Hashable, Job] = OrderedDict()
         self._lock = threading.Lock()
-        self._places = threading.BoundedSemaphore(MOST_RUNNING)
+        self._free_threads = threading.BoundedSemaphore(MOST_RUNNING)
 
     def watch(
         self, key: Hashable, watcher: Hashable, work: Callable[[Job], Any], turn: int = 0
     ) -> Job:
-        """The job for ``key``, started if need be. A watcher waits for one job at a time.
+        """Return the job for ``key``, and start it if necessary.
 
-        Requests can overtake each other, so a watcher numbers them by ``turn``, and never gives
-        up a job for an older one.
+        A watcher waits for one job at a time, so its previous job is released. Requests can arrive
+        out of order. The watcher therefore numbers them with ``turn``, and an older request never
+        releases the job of a newer one.
         """
         with self._lock:
             self._release(watcher, turn, keep=key)
             job = self._jobs.get(key)
-            # A failure is told to those who waited for it, and tried again for anyone else.
+            # A failed job's own watchers get its message. For a new watcher, it runs again.
             if (
                 job is None
                 or job.cancelled
                 or (job.status.problems and watcher not in job.watchers)
             ):
-                if not self._places.acquire(blocking=False):
+                if not self._free_threads.acquire(blocking=False):
                     raise Busy
                 job = self._jobs[key] = Job()
                 threading.Thread(target=self._run, args=(job, work), daemon=True).start()
@@ -141,19 +149,19 @@ class Jobs:
                 del self._jobs[old]
             return job
 
-    def answers(self, key: Hashable) -> bool:
-        """Whether the job for ``key`` has been done, and is still kept."""
+    def has_result(self, key: Hashable) -> bool:
+        """Return whether the job for ``key`` has succeeded and is still in memory."""
         with self._lock:
             job = self._jobs.get(key)
             return job is not None and job.status.finished and not job.status.problems
 
     def release(self, watcher: Hashable, turn: int = 0) -> None:
-        """Stop waiting for what was asked up to this turn, and cancel it if no one else waits."""
+        """Stop waiting for the jobs asked for up to ``turn``. Cancel any that nobody else wants."""
         with self._lock:
             self._release(watcher, turn, keep=None)
 
     def cancel_all(self) -> None:
-        """Stop every job at its next report of progress."""
+        """Stop every job the next time it reports its progress."""
         with self._lock:
             for job in self._jobs.values():
                 job.cancelled = True
@@ -168,4 +176,4 @@ class Jobs:
         try:
             job.run(work)
         finally:
-            self._places.release()
+            self._free_threads.release()

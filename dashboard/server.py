@@ -1,4 +1,4 @@
-"""Serving the app with waitress."""
+"""Serves the app with waitress."""
 
 import ctypes
 import errno
@@ -22,24 +22,24 @@ from hescore.errors import InputError
 if TYPE_CHECKING:
     from dashboard.workspace import Workspace
 
-_THREADS = 48  # pages wait for their results in open requests, so far more than cores
+_THREADS = 48  # far more than there are cores, because each waiting page holds a request open
 _SHORTEST_TOKEN = 16
 _M_ARENA_MAX = -8  # from glibc's malloc.h
 
 
 def share_freed_memory() -> None:
-    """Have threads reuse each other's memory. Call it before any is started.
+    """Let threads reuse the memory that other threads have freed. Call this before any starts.
 
-    glibc spreads threads over eight heaps a core, and each heap keeps much of what was freed in
-    it. Every job has a new thread, so every export would add over 100 MB.
+    glibc spreads threads over eight heaps for each core, and each heap keeps much of the memory
+    that was freed in it. Every job runs in a new thread, so every export would add over 100 MB.
     """
     if sys.platform == "linux":
-        with suppress(AttributeError, OSError):  # another C library
+        with suppress(AttributeError, OSError):  # the C library is not glibc
             ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Claim the port, before the slow part of the start."""
+    """Open the port. This comes before the slow imports, so a busy port is reported at once."""
     if not 0 <= port <= 65535:
         raise InputError(f"--port must be from 0 to 65535, not {port}.")
     try:
@@ -59,7 +59,7 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 def access_token(address: str) -> str | None:
-    """None on loopback; otherwise ``HESCORE_TOKEN`` or a new one."""
+    """Return the token that users need: ``HESCORE_TOKEN`` or a random one, but none on loopback."""
     if ipaddress.ip_address(address).is_loopback:
         return None
     token = os.environ.get("HESCORE_TOKEN") or secrets.token_urlsafe(24)
@@ -71,7 +71,7 @@ def access_token(address: str) -> str | None:
 
 
 def serve(workspace: "Workspace", listener: socket.socket, *, open_browser: bool) -> None:
-    """Serve until interrupted, and leave nothing running."""
+    """Serve the dashboard until it is interrupted, and then stop all of its work."""
     from hescore.simulation.settings import Operation
 
     address, port = listener.getsockname()[:2]
@@ -81,7 +81,7 @@ def serve(workspace: "Workspace", listener: socket.socket, *, open_browser: bool
     query = urlencode({key: value for key, value in keys.items() if value}, quote_via=quote)
     url = _url(address, port) + (f"?{query}" if query else "")
     threading.Thread(target=workspace.warm_up, daemon=True).start()
-    if open_browser:  # it starts while Dash is imported, and its request waits on the socket
+    if open_browser:  # the browser starts while Dash is imported, and waits on the open socket
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     from dashboard.app import create_app
     from dashboard.uploads import LARGEST_BYTES
@@ -99,9 +99,8 @@ def serve(workspace: "Workspace", listener: socket.socket, *, open_browser: bool
     with closing(workspace), suppress(KeyboardInterrupt):
         print(f"The dashboard is at {url} (Ctrl-C stops it)", flush=True)
         if token:
-            print(
-                "Anyone with that link can use it, and the connection is not encrypted.", flush=True
-            )
+            warning = "Anyone with the link can use the dashboard. The connection is not encrypted."
+            print(warning, flush=True)
         server.run()
 
 

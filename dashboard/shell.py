@@ -1,4 +1,4 @@
-"""What every page shares: navigation, messages and the bars of a phone and a presentation."""
+"""The frame around every page: navigation, messages, and the bars for phones and presenting."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ import dash
 import dash_bootstrap_components as dbc
 from dash import dcc, html
 
-from dashboard.controls import Component, action, aria, data
+from dashboard.controls import Component, action, aria, data, icon
 from dashboard.pages.base import Page
 from dashboard.sidebar import sidebar
 from dashboard.workspace import Workspace
@@ -15,7 +15,7 @@ from hescore.study.scenario import Scenario
 
 
 def shell(pages: Sequence[Page], known_keys: frozenset[str], workspace: Workspace) -> Component:
-    """The whole layout, around the current page."""
+    """Lay out everything that surrounds the current page."""
     scenario_keys = " ".join(parameter.key for parameter in Scenario.parameters())
     keys = data(
         known=" ".join(sorted(known_keys)),
@@ -38,7 +38,7 @@ def shell(pages: Sequence[Page], known_keys: frozenset[str], workspace: Workspac
             _navigation(pages),
             html.Div([sidebar(workspace), content], className="workspace"),
             _settings_bar(),
-            _stage_bar(),
+            _presentation_bar(),
         ]
     )
 
@@ -53,7 +53,7 @@ def _navigation(pages: Sequence[Page]) -> Component:
         )
         for page in pages
     ]
-    share = html.Summary(["Share", _icon("chevron-down")], className="btn btn-sm action")
+    share = html.Summary(["Share", icon("chevron-down")], className="btn btn-sm action")
     choices = [
         action("link", "link-45deg", "Copy link"),
         action("export", "download", "Export study"),
@@ -61,7 +61,7 @@ def _navigation(pages: Sequence[Page]) -> Component:
     actions = [
         html.Details([share, html.Div(choices)], className="menu", id="share"),
         action("present", "easel", "Present"),
-        action("theme", "circle-half", "Light or dark", worded=False),
+        action("theme", "circle-half", "Light or dark", show_label=False),
     ]
     return html.Header(
         [
@@ -73,26 +73,22 @@ def _navigation(pages: Sequence[Page]) -> Component:
     )
 
 
-def _icon(name: str) -> Component:
-    return html.I(className=f"bi bi-{name}", **aria(hidden="true"))
-
-
 def _settings_bar() -> Component:
-    """What stands for the sidebar on a phone."""
+    """Make the bar that opens the sidebar on a phone."""
     words = [html.Strong("Settings"), html.Span(id="settings-summary")]
     return html.Button(
-        [_icon("sliders"), *words, _icon("chevron-up")],
+        [icon("sliders"), *words, icon("chevron-up")],
         className="settings-bar",
         **data(action="controls"),
         **aria(expanded="false"),
     )
 
 
-def _stage_bar() -> Component:
-    """The foot of a presentation."""
+def _presentation_bar() -> Component:
+    """Make the bar at the foot of a presentation."""
     buttons = [
-        action("previous", "arrow-left", "Previous figure", worded=False),
-        action("next", "arrow-right", "Next figure", worded=False),
+        action("previous", "arrow-left", "Previous figure", show_label=False),
+        action("next", "arrow-right", "Next figure", show_label=False),
         action("controls", "sliders", "Sliders (S)"),
         action("leave", "x-lg", "Leave (Esc)"),
     ]

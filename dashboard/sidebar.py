@@ -1,4 +1,4 @@
-"""The sidebar: one scenario for all pages."""
+"""The sidebar, which holds the settings that all pages share."""
 
 import json
 
@@ -30,11 +30,11 @@ from hescore.support.paths import packaged_file
 
 
 def sidebar(workspace: Workspace) -> Component:
-    """The market, the signal and the plant, and all else under More."""
-    rest = {p.key: p for p in Scenario.parameters() if p not in Economics.parameters()}
-    market, basepoint = rest.pop("market"), rest.pop("basepoint")
+    """Lay out the market, the signal and the plant. The other settings fold away under More."""
+    others = {p.key: p for p in Scenario.parameters() if p not in Economics.parameters()}
+    market, basepoint = others.pop("market"), others.pop("basepoint")
     ratings = [p for p in Plant.parameters() if p.slider]
-    rule = [p for p in rest.values() if p.slider and p not in ratings]
+    rule_sliders = [p for p in others.values() if p.slider and p not in ratings]
     style = "btn btn-sm btn-outline-secondary"
     upload = html.Button("Upload", className=style, **data(action="upload"))
     datasets = html.Fieldset([html.Legend("Datasets"), live(source.DATASETS, slot("datasets"))])
@@ -46,8 +46,8 @@ def sidebar(workspace: Workspace) -> Component:
             _presets(),
             html.Div(controls(ratings), className="sliders"),
             control(basepoint),
-            html.Div(controls(rule), className="sliders"),
-            fold("More", *grouped(p for p in rest.values() if p.group), datasets, id="more"),
+            html.Div(controls(rule_sliders), className="sliders"),
+            fold("More", *grouped(p for p in others.values() if p.group), datasets, id="more"),
             html.Div(files, className="files"),
         ],
         className="sidebar",
@@ -56,6 +56,7 @@ def sidebar(workspace: Workspace) -> Component:
 
 
 def _market(parameter: Parameter, workspace: Workspace) -> Component:
+    """Make the Market control, which also carries the facts about every market for the scripts."""
     facts = {name: _facts(market, workspace) for name, market in MARKETS.items()}
     rules = html.Details(
         [html.Summary("Its rules"), html.Div(html.Ul())], "rules", className="menu"
@@ -66,7 +67,7 @@ def _market(parameter: Parameter, workspace: Workspace) -> Component:
 
 
 def _facts(market: Market, workspace: Workspace) -> dict[str, object]:
-    """What ``assets/2-markets.js`` needs to know of a market."""
+    """Return what ``assets/2-markets.js`` needs to know about a market."""
     values = Scenario.from_keys({"market": market.name}).to_keys() | {
         "market": Scenario().market.name
     }
@@ -84,6 +85,7 @@ def _facts(market: Market, workspace: Workspace) -> dict[str, object]:
 
 
 def _presets() -> Component:
+    """Make the list of example plants."""
     presets = json.loads(packaged_file("presets.json").read_text(encoding="utf-8"))
     defaults = dict.fromkeys(parameter.key for parameter in Plant.parameters())
     options = [html.Option(name, value=query(defaults | keys)) for name, keys in presets.items()]

@@ -1,4 +1,4 @@
-"""Files on their way into the library, held on disk under names of our own."""
+"""Uploaded files, which wait on disk until they are added to the library or discarded."""
 
 import re
 import secrets
@@ -12,25 +12,29 @@ from hescore.support.paths import data_folder, leftovers
 
 LARGEST_BYTES = LARGEST_FILE_BYTES  # for all files of an upload together
 
-_GONE = "That upload is no longer here. Drop the file again."
+_GONE = "The upload is no longer on the server. Drop the file again."
 
 
 class Uploads:
-    """One folder an upload, holding the files ``0``, ``1``, … and their users' names."""
+    """The uploads that are waiting. Each is a folder, named by a random token.
+
+    The files in a folder are called ``0``, ``1`` and so on, so that a user's file name is never
+    used as a path. The user's names are kept in ``0.name``, ``1.name`` and so on.
+    """
 
     def __init__(self) -> None:
         self._root = data_folder() / "uploads"
-        self._own: dict[str, tuple[int, int]] = {}  # the files and the bytes received so far
+        self._own: dict[str, tuple[int, int]] = {}  # by token, the files and bytes received
 
     def begin(self) -> str:
-        """Make room for an upload, and return its token."""
+        """Create the folder for a new upload, and return the upload's token."""
         token = secrets.token_hex(8)
         try:
             for leftover in leftovers(self._root, "*"):
                 self.discard(leftover.name)
             (self._root / token).mkdir(mode=0o700, parents=True)
         except OSError as error:
-            raise self._no_room(error) from None
+            raise self._write_error(error) from None
         self._own[token] = 0, 0
         return token
 
@@ -50,14 +54,15 @@ class Uploads:
             path.with_suffix(".name").write_text(name[-200:] or "upload", encoding="utf-8")
         except OSError as error:
             self.discard(token)
-            raise self._no_room(error) from None
+            raise self._write_error(error) from None
 
     def files(self, token: str) -> tuple[list[Path], list[str]]:
-        """The whole files of an upload, and the user's names for them."""
+        """Return the paths of the files that have fully arrived, and the user's names for them."""
         if not _is_token(token) or not (self._root / token).is_dir():
             raise InputError(_GONE)
-        labels = sorted((self._root / token).glob("*.name"), key=lambda path: int(path.stem))
-        return [p.with_suffix("") for p in labels], [p.read_text(encoding="utf-8") for p in labels]
+        name_files = sorted((self._root / token).glob("*.name"), key=lambda path: int(path.stem))
+        paths = [file.with_suffix("") for file in name_files]
+        return paths, [file.read_text(encoding="utf-8") for file in name_files]
 
     def discard(self, token: str) -> None:
         """Delete an upload."""
@@ -70,7 +75,7 @@ class Uploads:
         for token in list(self._own):
             self.discard(token)
 
-    def _no_room(self, error: OSError) -> InputError:
+    def _write_error(self, error: OSError) -> InputError:
         return InputError(
             f"The upload could not be written to {self._root} ({error.strerror}). Make room, or "
             "set HESCORE_DATA_DIR to another folder."
@@ -78,7 +83,7 @@ class Uploads:
 
 
 def too_large() -> str:
-    """The refusal of an upload beyond the limits."""
+    """Return the message for an upload that is too large or has too many files."""
     return (
         f"An upload may have at most {LARGEST_BYTES // 2**30} GB and {MOST_FILES:,} files. "
         "Zip the files, or import a folder with hes import."

@@ -1,4 +1,4 @@
-"""Files that the browser needs, all served from this machine."""
+"""Serves Bootstrap and Plotly from their Python packages, so that the pages need no network."""
 
 from importlib.util import find_spec
 from pathlib import Path
@@ -21,8 +21,8 @@ PLOTLY_JS = _package_folder("plotly") / "package_data" / "plotly.min.js"
 STYLESHEETS = ["/_vendor/css/bootstrap.min.css", "/_vendor/css/font/bootstrap-icons.min.css"]
 SCRIPTS = ["/_vendor/plotly.min.js"]
 
-# Flask and Dash take these from Windows' registry, which often calls a script plain text. A browser
-# then refuses to run it, and the page stays on "Loading…".
+# On Windows, Flask and Dash take media types from the registry, which often lists scripts as plain
+# text. The browser would then refuse to run the scripts, and the page would stay on "Loading…".
 _MEDIA_TYPES = {
     ".js": "text/javascript",
     ".css": "text/css",
@@ -35,7 +35,7 @@ routes = flask.Blueprint("vendored", __name__, url_prefix="/_vendor")
 
 
 @routes.after_app_request
-def _name_media_type(response: flask.Response) -> flask.Response:
+def _set_media_type(response: flask.Response) -> flask.Response:
     path = flask.request.path
     media_type = _MEDIA_TYPES.get(Path(path).suffix)
     if media_type and path.startswith(_FOLDERS) and response.status_code == 200:

@@ -136,7 +136,7 @@ interface Slot extends HTMLElement {
 
 type Ranges = Record<string, (string | number)[]>;
 
-/** See hescore/figures/editing.py. */
+/** See hescore/figures/edits.py. */
 interface Edit {
   title?: string;
   titled?: boolean;

@@ -1,1 +1,1 @@
-"""Figures, tables and the whole study as files, made with no browser and no network."""
+"""Writes figures, tables and the whole study as files, without a browser or a network."""

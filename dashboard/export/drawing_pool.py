@@ -1,4 +1,7 @@
-"""Pictures drawn in other processes while this one computes. Matplotlib cannot use threads."""
+"""Draws pictures in worker processes while the main process computes.
+
+Threads would not help, because Matplotlib cannot draw in several threads at once.
+"""
 
 import gc
 import multiprocessing
@@ -13,26 +16,29 @@ from hescore.support.compiled import core_count
 from hescore.support.worker_processes import follow_parent, interrupts_held
 
 _MOST_PROCESSES = 3
-_FIGURES_A_PROCESS = 4  # fewer are drawn before it has started
-_RARELY = 100_000, 2, 4  # the garbage collector's thresholds
+_FIGURES_PER_PROCESS = 4  # fewer figures would be drawn before a worker had started
+_GC_THRESHOLDS = 100_000, 2, 4
 
 Task = Callable[[], list[File]]
 
 
-class Printers:
-    """Tasks that make files. What no other process gets to, this one does."""
+class DrawingPool:
+    """A queue of tasks that make files. The main process runs the tasks that no worker reaches."""
 
     def __init__(self, figures: int) -> None:
         self._waiting: deque[tuple[Task, Future[list[File]] | None]] = deque()
         self._pool: ProcessPoolExecutor | None = None
-        count = min(core_count() - 1, _MOST_PROCESSES, figures // _FIGURES_A_PROCESS)
-        # Tasks wait here, since a process pool fails on a cancelled task when a process dies.
+        count = min(core_count() - 1, _MOST_PROCESSES, figures // _FIGURES_PER_PROCESS)
+        # Tasks wait in these threads. If they waited in the process pool, a cancelled task would
+        # make the pool fail when a worker died.
         self._feeders = ThreadPoolExecutor(max(count, 1))
         with suppress(OSError, NotImplementedError, BrokenExecutor), interrupts_held():
-            if count:  # a system without semaphores refuses this
-                pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _start)
+            if count:  # on a system without semaphores, this process draws everything
+                pool = ProcessPoolExecutor(
+                    count, multiprocessing.get_context("spawn"), _start_worker
+                )
                 for _ in range(count):
-                    pool.submit(list)  # so that they import while the first section is computed
+                    pool.submit(list)  # start each worker while the first section is computed
                 self._pool = pool
 
     def __len__(self) -> int:
@@ -40,11 +46,11 @@ class Printers:
 
     def add(self, task: Task) -> None:
         """Queue a task, which must be picklable."""
-        future = self._feeders.submit(_handed_to, self._pool, task) if self._pool else None
+        future = self._feeders.submit(_run_in, self._pool, task) if self._pool else None
         self._waiting.append((task, future))
 
     def results(self) -> Iterator[list[File]]:
-        """Each task's files. The others work from the front of the queue, and we from its end."""
+        """Yield each task's files. This process works from the back, workers from the front."""
         while self._waiting:
             task, future = self._waiting.pop()
             try:
@@ -53,29 +59,33 @@ class Printers:
                 yield task()
 
     def close(self) -> None:
-        """Drop what is left, and end the processes."""
+        """Drop the remaining tasks, and end the worker processes."""
         self._feeders.shutdown(cancel_futures=True)
         if self._pool is not None:
             self._pool.shutdown()
 
 
-def _handed_to(pool: ProcessPoolExecutor, task: Task) -> list[File]:
+def _run_in(pool: ProcessPoolExecutor, task: Task) -> list[File]:
     return pool.submit(task).result()
 
 
 @contextmanager
 def rare_collection() -> Iterator[None]:
-    """For a process that only exports. A figure is thousands of objects, which live as long."""
+    """Run the garbage collector less often, in a process that only exports.
+
+    A figure consists of thousands of objects that all live as long as it does, so frequent
+    collections take time and free nothing.
+    """
     usual = gc.get_threshold()
-    gc.set_threshold(*_RARELY)
+    gc.set_threshold(*_GC_THRESHOLDS)
     try:
         yield
     finally:
         gc.set_threshold(*usual)
 
 
-def _start() -> None:
+def _start_worker() -> None:
     follow_parent()
-    gc.set_threshold(*_RARELY)
+    gc.set_threshold(*_GC_THRESHOLDS)
     import_module("hescore.figures.printing.pictures")
-    gc.freeze()  # the collector need not walk the modules too
+    gc.freeze()  # so that the garbage collector skips the imported modules

@@ -1,4 +1,4 @@
-"""One figure or table as files."""
+"""Makes the files of one figure or table."""
 
 from collections.abc import Sequence
 from itertools import groupby
@@ -25,19 +25,19 @@ File = tuple[str, bytes]
 
 
 class Variant(NamedTuple):
-    """A format, and the size if it is a picture."""
+    """A file format, with the size if the file is a picture."""
 
     suffix: str
     size: str = ""
 
     @property
     def ending(self) -> str:
-        """What follows the block's name in the name of its file."""
+        """The end of the file's name, which follows the name of the figure or table."""
         return f"-{self.size}.{self.suffix}" if self.size else f".{self.suffix}"
 
 
 def variants(block: Chart | Table) -> list[Variant]:
-    """Every file that can be made of the block."""
+    """Return every format and size in which a figure or table can be written."""
     if isinstance(block, Table):
         return [Variant("csv"), Variant("tex"), Variant("xlsx")]
     return [Variant("csv"), *(Variant(suffix, size) for size in SIZES for suffix in PICTURES)]
@@ -46,12 +46,12 @@ def variants(block: Chart | Table) -> list[Variant]:
 def block_files(
     path: str, block: Chart | Table, source: Source, wanted: Sequence[Variant]
 ) -> list[File]:
-    """The name and content of each file. Pictures of one size in a row are drawn only once."""
+    """Return each file's name and content. Adjacent variants of one size share one drawing."""
     contents = []
-    for size, same in groupby(wanted, key=lambda variant: variant.size):
-        suffixes = [variant.suffix for variant in same]
+    for size, of_one_size in groupby(wanted, key=lambda variant: variant.size):
+        suffixes = [variant.suffix for variant in of_one_size]
         if size and isinstance(block, Chart):
-            # Matplotlib takes a second to import, which the server's start need not wait for.
+            # Matplotlib takes a second to import, which would delay the server's start.
             from hescore.figures.printing.pictures import to_files
 
             contents += to_files(block, size, suffixes, source.label, synthetic=source.synthetic)
@@ -66,15 +66,17 @@ def _data_file(name: str, block: Chart | Table, source: str, suffix: str) -> byt
         return to_latex(block, source, name).encode("ascii")
     if suffix == "xlsx" and isinstance(block, Table):
         return to_workbook({name: block}, source)
-    return to_csv(block, source).encode("utf-8-sig", "replace")  # Excel needs the mark to see UTF-8
+    return to_csv(block, source).encode("utf-8-sig", "replace")  # Excel needs the byte order mark
 
 
 def font_warning(words: Sequence[str]) -> str:
-    """A sentence on the characters that cannot be printed, if there are any."""
+    """Return a warning about characters that no installed font has, or else an empty string."""
     from hescore.figures.printing.pictures import unprintable
 
     missing = unprintable(words)
-    return missing and (
+    if not missing:
+        return ""
+    return (
         f"No font on this machine has {' '.join(missing[:10])}, so PDF and PNG show boxes. Install "
         "one, such as Noto Sans CJK, and start hescore again."
     )

@@ -1,8 +1,8 @@
-"""A study in a folder, for ``hes-dashboard export``.
+"""Writes a study into a folder, for ``hes-dashboard export``.
 
-Files are made in a hidden folder inside it, and moved out only once all exist. Before the first
-moves, the checksums list both its old and its new content. So wherever an export stops, the next
-one knows every file for its own.
+The files are made in a hidden subfolder, and are moved into place only when all of them exist.
+Before the first file is moved, the checksum file lists both the old and the new content of each
+file. So wherever an export is interrupted, the next export recognises every file as its own.
 """
 
 import shutil
@@ -23,59 +23,65 @@ from hescore.support.shortage import writing_to
 
 UNFINISHED = ".hescore-export-unfinished"
 
-_Listed = set[tuple[str, str]]  # names, each with a digest that it may have
+_Checksums = set[tuple[str, str]]  # pairs of a file name and a digest; a name may have two digests
 
 
-class _Progress:
-    """A bar on a terminal, and one line an activity in a log."""
+class _TerminalProgress:
+    """Shows progress as a bar on a terminal, or as one line for each activity in a log."""
 
     def __init__(self) -> None:
         layout = "{percentage:3.0f}%|{bar:20}| {desc}"
         self.bar = tqdm(total=1.0, bar_format=layout, disable=None, leave=False, miniters=0)
-        self._said: set[str] = set()
+        self._printed: set[str] = set()
 
     def show(self, partial: Content) -> None:
-        """Only finished results are written."""
+        """Ignore a partial result, because only finished results are written."""
 
     def report(self, activity: str, fraction: float | None = None) -> None:
         if not self.bar.disable:
             self.bar.set_description_str(activity, refresh=False)
             self.bar.update(max(0.0, (fraction or 0.0) - self.bar.n))
-        elif activity not in self._said:
+        elif activity not in self._printed:
             print(f"{fraction or 0:4.0%} {activity}", file=sys.stderr)
-            self._said.add(activity)
+            self._printed.add(activity)
 
 
 def write_folder(
     folder: Path, order: Order, workspace: Workspace, keys: Mapping[str, str]
 ) -> list[str]:
-    """Write the study, replacing only what an earlier export wrote. Returns warnings."""
+    """Write the study and return any warnings. Only files of an earlier export are replaced."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder to export into.")
-    earlier, staging, progress = _earlier_export(folder), folder / UNFINISHED, _Progress()
-    _protect(folder, [REPORT, STUDY_FILE], earlier)  # before the long part, too
+    earlier = _earlier_export(folder)
+    staging = folder / UNFINISHED
+    progress = _TerminalProgress()
+    _refuse_overwriting(
+        folder, [REPORT, STUDY_FILE], earlier
+    )  # fail before the slow part, if possible
     export = Export(Context(workspace, keys, progress), order)
     shutil.rmtree(staging, ignore_errors=True)
     try:
         with writing_to(folder, "name another folder"), progress.bar:
             staging.mkdir(parents=True)
             digests = _stage(export, staging)
-            _protect(folder, digests, earlier)
+            _refuse_overwriting(folder, digests, earlier)
             stale = {
                 name: old
                 for name, old in sorted(earlier)
                 if name not in digests and _digest_of(folder / name) == old
             }
-            both = "".join(checksum_lines({name: old}) for name, old in sorted(earlier))
-            _list(folder, both + checksum_lines(digests))
+            old_lines = "".join(checksum_lines({name: old}) for name, old in sorted(earlier))
+            _write_checksums(folder, old_lines + checksum_lines(digests))
             for name in digests:
                 (folder / name).parent.mkdir(exist_ok=True)
                 (staging / name).replace(folder / name)
-            _list(folder, checksum_lines(digests | stale))
+            _write_checksums(folder, checksum_lines(digests | stale))
     finally:
         shutil.rmtree(staging, ignore_errors=True)
-    left = f"Left from an earlier export, and no part of this one: {_some(list(stale))}."
-    return export.warnings + [left] * bool(stale)
+    if stale:
+        names = _first_few(list(stale))
+        export.warnings.append(f"These files are left over from an earlier export: {names}.")
+    return export.warnings
 
 
 def _stage(export: Export, staging: Path) -> dict[str, str]:
@@ -88,12 +94,12 @@ def _stage(export: Export, staging: Path) -> dict[str, str]:
     return digests
 
 
-def _list(folder: Path, lines: str) -> None:
+def _write_checksums(folder: Path, lines: str) -> None:
     (folder / UNFINISHED / CHECKSUMS).write_bytes(lines.encode())
     (folder / UNFINISHED / CHECKSUMS).replace(folder / CHECKSUMS)
 
 
-def _earlier_export(folder: Path) -> _Listed:
+def _earlier_export(folder: Path) -> _Checksums:
     path = folder / CHECKSUMS
     lines = path.read_text("utf-8", "replace").splitlines() if path.is_file() else []
     return {(name, old) for old, _, name in (line.partition("  ") for line in lines)}
@@ -103,22 +109,24 @@ def _digest_of(path: Path) -> str | None:
     return digest(path.read_bytes()) if path.is_file() else None
 
 
-def _protect(folder: Path, names: Iterable[str], earlier: _Listed) -> None:
+def _refuse_overwriting(folder: Path, names: Iterable[str], earlier: _Checksums) -> None:
+    """Raise an error if writing these names would overwrite something that the user made."""
+
     def would_lose(name: str) -> bool:
         old, new = folder / name, folder / UNFINISHED / name
         if not old.is_file():
             return old.exists()
         content = old.read_bytes()
-        # Nothing is lost of a file that is only the beginning of its successor.
+        # A file that was cut short loses nothing if the new file starts with the same bytes.
         coming = new.read_bytes() if new.is_file() else b""
         return (name, digest(content)) not in earlier and not coming.startswith(content)
 
-    if theirs := sorted(filter(would_lose, names)):
+    if at_risk := sorted(filter(would_lose, names)):
         raise InputError(
             f"The export would replace files in {folder} that it did not write, or that have "
-            f"changed since: {_some(theirs)}. Move them, or name another folder."
+            f"changed since: {_first_few(at_risk)}. Move them, or name another folder."
         )
 
 
-def _some(names: Sequence[str]) -> str:
+def _first_few(names: Sequence[str]) -> str:
     return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if len(names) > 5 else "")

@@ -1,4 +1,4 @@
-"""The study as one HTML file that needs no server and no network."""
+"""Writes the study as one HTML file that needs no server and no network."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -14,13 +14,14 @@ from dashboard.sections.base import Context
 from hescore.figures.blocks import Answer, Block
 from hescore.figures.charts import Chart
 from hescore.model.prices import currency_sign
+from hescore.reports.quantities import period_count
 from hescore.study.study_file import changed_keys
 from hescore.support.parameters import Parameter, Value, as_text
 
 
 @dataclass
 class Chapter:
-    """What the report shows of one page."""
+    """The part of the HTML report that comes from one page."""
 
     name: str
     blocks: list[Block] = field(default_factory=list)
@@ -28,7 +29,7 @@ class Chapter:
     chosen: dict[str, tuple[Parameter, str]] = field(default_factory=dict)
 
     def add(self, block: Block) -> None:
-        """Keep a block, without its controls, which would have no server to ask."""
+        """Add a block without its buttons and lists, which cannot work without the server."""
         if isinstance(block, Answer):
             notes = [replace(note, action="") for note in block.caveats if note.text]
             block = replace(block, caveats=notes, choosers=(), buttons=(), hints={})
@@ -38,35 +39,37 @@ class Chapter:
             block = replace(block, row_buttons=(), tip="")
         self.blocks.append(block)
 
-    def state(self, parameters: Iterable[Parameter], keys: Mapping[str, str]) -> None:
-        """Record those of the page's own settings that the user chose."""
+    def record_settings(self, parameters: Iterable[Parameter], keys: Mapping[str, str]) -> None:
+        """Record the page's own settings, where the user has set them."""
         self.chosen |= {p.key: (p, keys[p.key]) for p in parameters if keys.get(p.key)}
 
     @property
     def sentences(self) -> list[tuple[str, str]]:
-        """Its answers and their caveats, each beside the page's name."""
-        answers = (block for block in self.blocks if isinstance(block, Answer))
-        said = (
-            " ".join(filter(None, [a.headline, a.reason, a.detail, *(n.text for n in a.caveats)]))
-            for a in answers
-        )
-        return [(self.name, words) for words in said if words]
+        """The page's name and the text of each answer, including its caveats."""
+        rows = []
+        for block in self.blocks:
+            if isinstance(block, Answer):
+                caveats = [caveat.text for caveat in block.caveats]
+                parts = [block.headline, block.reason, block.detail, *caveats]
+                if text := " ".join(filter(None, parts)):
+                    rows.append((self.name, text))
+        return rows
 
 
 def report_html(context: Context, chapters: Sequence[Chapter], address: str) -> str:
-    """The report, with its scripts and styles inside it. Its link leads to ``address``."""
+    """Return the report, with its scripts and styles embedded. It links to ``address``."""
     answers = (b for chapter in chapters for b in chapter.blocks if isinstance(b, Answer))
     opening = next((answer for answer in answers if answer.headline), None)
     scenario, keys = context.scenario, dict(context.keys)
-    usual = scenario.to_keys().keys() - changed_keys(scenario).keys()
+    at_default = scenario.to_keys().keys() - changed_keys(scenario).keys()
     path = keys.pop("page", "/")
-    query = urlencode({key: value for key, value in keys.items() if key not in usual})
+    query = urlencode({key: value for key, value in keys.items() if key not in at_default})
     return templates.get_template("report.html").render(
         version=hescore.__version__,
         signal=context.signal,
         market=context.market,
-        windows=context.simulation.windows,
-        opening=opening and _rendered(opening),
+        periods=period_count(context.simulation.windows),
+        opening=_rendered(opening) if opening else None,
         chapters=[
             (chapter, [_rendered(block) for block in chapter.blocks if block is not opening])
             for chapter in chapters
@@ -81,7 +84,7 @@ def report_html(context: Context, chapters: Sequence[Chapter], address: str) -> 
 
 
 def settings_of(context: Context, chapters: Sequence[Chapter]) -> list[tuple[str, str]]:
-    """Every parameter that matters in this market, and what was chosen on the pages."""
+    """List, by label, the settings that apply in this market and those set on the pages."""
     values, market = context.scenario.to_keys(), context.market
     settings: list[tuple[str, Parameter, Value]] = [
         (p.label, p, values[p.key])

@@ -1,4 +1,4 @@
-"""What an export can hold, and which of it was asked for."""
+"""Lists what can be exported, and reads the user's selection from that list."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -15,16 +15,16 @@ from hescore.figures.edits import EDITS_KEY
 from hescore.figures.sizes import SIZES
 from hescore.study.scenario import Scenario
 
-_USUAL_SIZES = {"svg": ["double"], "pdf": ["column", "double"], "png": ["double", "slide"]}
+_DEFAULT_SIZES = {"svg": ["double"], "pdf": ["column", "double"], "png": ["double", "slide"]}
 _KINDS = {"chart": "figure", "slide": "figure", "tabular": "table"}  # by the style of a slot
 
 
 @dataclass(frozen=True)
 class ExportPart:
-    """A section, under the first page that shows it.
+    """A section to export, with the first page that shows it.
 
-    ``slots`` holds the names of its blocks in the page's order, each with its kind: "figure",
-    "table", or "" for sentences. Only those that are ``chosen`` are exported, or all if none is.
+    ``slots`` gives the kind of each block by its name, in the page's order. The kind is "figure",
+    "table", or "" for text. If ``chosen`` names any blocks, only those are exported.
     """
 
     page: Page
@@ -34,20 +34,21 @@ class ExportPart:
 
     @property
     def folder(self) -> str:
-        """The page's name in paths, and for ``--only``."""
+        """The page's name as it is written in paths and after ``--only``."""
         return re.sub(r"\W+", "-", self.page.name.lower())
 
     @property
     def names(self) -> list[str]:
-        """Its figures and tables."""
+        """The names of the section's figures and tables."""
         return [name for name, kind in self.slots.items() if kind]
 
     def takes(self, name: str) -> bool:
+        """Return whether the figure or table of this name is to be exported."""
         return not self.chosen or name in self.chosen
 
 
 def parts_of(pages: Sequence[Page]) -> list[ExportPart]:
-    """All that can be exported. The layouts tell, so nothing is computed."""
+    """Return the sections that can be exported. This reads the layouts and computes nothing."""
     parts: dict[str, ExportPart] = {}
     for page in pages:
         for section in page.sections:
@@ -60,12 +61,13 @@ def parts_of(pages: Sequence[Page]) -> list[ExportPart]:
 
 
 def study_keys(pages: Sequence[Page]) -> set[str]:
-    """The URL keys that an export's study file holds."""
+    """Return the URL keys that an exported study file holds."""
     own = (section.keys for page in pages for section in page.sections if section.exported)
     return {EDITS_KEY, "page", "tab", *Scenario().to_keys()}.union(*own)
 
 
 def _slots(component: Any, section: str) -> Iterator[tuple[str, str, str]]:
+    """Yield the section, the name and the kind of each slot in a layout."""
     if isinstance(component, list | tuple):
         for child in component:
             yield from _slots(child, section)
@@ -78,7 +80,7 @@ def _slots(component: Any, section: str) -> Iterator[tuple[str, str, str]]:
 
 @dataclass(frozen=True)
 class Order:
-    """The parts to export, and as what. Without ``sizes``, each format has its usual ones."""
+    """What to export, and in which formats. Without ``sizes``, each format has default sizes."""
 
     parts: Sequence[ExportPart]
     formats: Sequence[str] = tuple(MEDIA_TYPES)
@@ -88,32 +90,32 @@ class Order:
     def parse(
         cls, pages: Sequence[Page], only: str = "", formats: str = "", sizes: str = ""
     ) -> Self:
-        """From lists with commas. ``only`` takes pages, figures, tables and ``page/figure``."""
+        """Read comma-separated lists. ``only`` names pages, figures, tables or ``page/figure``."""
         return cls(
             _chosen(parts_of(pages), _words(only)),
-            _among("format", _words(formats), list(MEDIA_TYPES)) or tuple(MEDIA_TYPES),
-            _among("size", _words(sizes), list(SIZES)),
+            _checked("format", _words(formats), list(MEDIA_TYPES)) or tuple(MEDIA_TYPES),
+            _checked("size", _words(sizes), list(SIZES)),
         )
 
     def variants(self, block: Chart | Table) -> list[Variant]:
-        """A block's own files. All tables share one workbook."""
+        """Return the files to make of one block. The workbook is not one, as tables share it."""
         texts = ("csv", "tex") if isinstance(block, Table) else ("csv",)
-        own = [Variant(suffix) for suffix in texts if suffix in self.formats]
-        return own + (self.pictures if isinstance(block, Chart) else [])
+        files = [Variant(suffix) for suffix in texts if suffix in self.formats]
+        return files + self.pictures if isinstance(block, Chart) else files
 
     @property
     def pictures(self) -> list[Variant]:
-        """The pictures of each chart, by size."""
+        """The pictures to make of each chart, sorted by size."""
         return [
             Variant(suffix, size)
             for size in SIZES
             for suffix in PICTURES
-            if suffix in self.formats and size in (self.sizes or _USUAL_SIZES[suffix])
+            if suffix in self.formats and size in (self.sizes or _DEFAULT_SIZES[suffix])
         ]
 
     @property
     def figure_count(self) -> int:
-        """How many charts there are at most."""
+        """The largest number of charts that the export can hold."""
         return sum(k == "figure" and p.takes(n) for p in self.parts for n, k in p.slots.items())
 
 
@@ -121,7 +123,7 @@ def _words(text: str) -> list[str]:
     return list(dict.fromkeys(text.lower().replace(",", " ").split()))
 
 
-def _among(what: str, words: list[str], known: list[str]) -> list[str]:
+def _checked(what: str, words: list[str], known: list[str]) -> list[str]:
     for word in words:
         if word not in known:
             raise InputError(f"There is no {what} “{word[:40]}”. Choose from {', '.join(known)}.")
@@ -129,26 +131,33 @@ def _among(what: str, words: list[str], known: list[str]) -> list[str]:
 
 
 def _chosen(parts: list[ExportPart], words: list[str]) -> list[ExportPart]:
-    whole = {part.folder for part in parts} & {*words}  # a page wins over a figure of its name
-    named = [
-        {n: spelt for n in part.names if (spelt := {n, f"{part.folder}/{n}"} & {*words} - whole)}
-        for part in parts
-    ]
-    found = whole.union(*(spelt for each in named for spelt in each.values()))
-    if unknown := [word for word in words if word not in found]:
+    """Narrow the parts to the pages, figures and tables that are named, if any are."""
+    if not words:
+        return parts
+    # A word that names both a page and a figure means the page.
+    pages = {part.folder for part in parts}.intersection(words)
+    blocks = set(words) - pages
+    understood, chosen = set(pages), []
+    for part in parts:
+        names = set()
+        for name in part.names:
+            if spellings := blocks & {name, f"{part.folder}/{name}"}:
+                names.add(name)
+                understood |= spellings
+        if part.folder in pages:
+            chosen.append(part)
+        elif names:
+            chosen.append(replace(part, chosen=frozenset(names)))
+    if unknown := [word for word in words if word not in understood]:
         raise InputError(
             f"There is no page, figure or table “{unknown[0][:40]}”. Choose from these:",
             *(f"{folder}: {', '.join(names)}" for folder, names in names_by_page(parts).items()),
         )
-    return [
-        part if part.folder in whole else replace(part, chosen=frozenset(names))
-        for part, names in zip(parts, named, strict=True)
-        if names or part.folder in whole or not words
-    ]
+    return chosen
 
 
 def names_by_page(parts: Sequence[ExportPart]) -> dict[str, list[str]]:
-    """The figures and tables in each page's folder."""
+    """Return the names of the figures and tables, by their page's folder."""
     folders: dict[str, list[str]] = {}
     for part in parts:
         folders.setdefault(part.folder, []).extend(part.names)

@@ -1,4 +1,4 @@
-"""A study as files: the figures and tables that were ordered, its study file and its report."""
+"""Makes the files of an export: the chosen figures and tables, the study file and the report."""
 
 import hashlib
 import zipfile
@@ -9,7 +9,7 @@ from functools import partial
 from itertools import groupby
 from typing import IO
 
-from dashboard.export.drawing_pool import Printers
+from dashboard.export.drawing_pool import DrawingPool
 from dashboard.export.files import File, block_files, font_warning
 from dashboard.export.html_report import Chapter, report_html, settings_of
 from dashboard.export.selection import ExportPart, Order
@@ -26,12 +26,16 @@ from hescore.study.study_file import study_json
 CHECKSUMS = "hescore-export.sha256"
 REPORT, STUDY_FILE, WORKBOOK = "report.html", "scenario.json", "tables.xlsx"
 
-_COMPUTED, _WRITTEN = 0.7, 0.98  # shares of the progress
+# Where the progress bar stands when the sections are computed, and when the files are written.
+_COMPUTED, _WRITTEN = 0.7, 0.98
 
 
 @dataclass
 class Export:
-    """One export. ``address`` is where its link leads, and ``warnings`` fills as it is made."""
+    """One export of a study.
+
+    ``address`` is the server that the report links to. ``warnings`` fills as the files are made.
+    """
 
     study: Context
     order: Order
@@ -42,7 +46,7 @@ class Export:
     _words: list[str] = field(default_factory=list, init=False)
 
     def write_zip(self, file: IO[bytes]) -> None:
-        """Write all files, and their checksums."""
+        """Write all the files and their checksums as a zip archive."""
         digests = {}
         with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
             for name, content in self.files():
@@ -51,32 +55,34 @@ class Export:
             archive.writestr(CHECKSUMS, checksum_lines(digests))
 
     def files(self) -> Generator[File, None, None]:
-        """Each file's path and content."""
+        """Yield the path and the content of each file."""
         study, order, listener = self.study, self.order, self.study.listener
-        # What no section could use is refused now.
+        # Refuse bad edits or a bad signal now, because every section would fail on them.
         self._edits.check()
         saved = study_json(study.keys, f"Study on {study.signal.label}")
-        with closing(Printers(order.figure_count if order.pictures else 0)) as printers:
-            study.simulation.windows  # noqa: B018
+        with closing(DrawingPool(order.figure_count if order.pictures else 0)) as pool:
+            study.simulation.windows  # noqa: B018 (bad settings are refused here too)
             length = _COMPUTED / max(len(order.parts), 1)
             for index, part in enumerate(order.parts):
-                share = _Share(listener, part.page.name, index * length, length)
-                self._add(part, self._content(part, share), printers)
-            count, tabled = len(printers), bool(self._tables) and "xlsx" in order.formats
-            for done, files in enumerate(printers.results()):
+                progress = _SectionProgress(listener, part.page.name, index * length, length)
+                self._add(part, self._content(part, progress), pool)
+            count = len(pool)
+            for done, files in enumerate(pool.results()):
                 fraction = _COMPUTED + (_WRITTEN - _COMPUTED) * done / count
                 listener.report("Writing figures and tables", fraction)
                 yield from files
-        if not (count or tabled):
+        has_workbook = bool(self._tables) and "xlsx" in order.formats
+        if not (count or has_workbook):
+            formats = " or ".join(order.formats)
             self.warnings.append(
-                f"No figure or table of those chosen came as {' or '.join(order.formats)}. "
+                f"None of the chosen figures and tables can be written as {formats}. "
                 "Figures come as svg, pdf, png and csv, and tables as csv, tex and xlsx."
             )
-        if order.pictures and (lacking := font_warning([*self._words, study.signal.label])):
-            self.warnings.append(lacking)
+        if order.pictures and (warning := font_warning([*self._words, study.signal.label])):
+            self.warnings.append(warning)
         listener.report("Writing the report", _WRITTEN)
         chapters = list(self._chapters.values())
-        if tabled:
+        if has_workbook:
             about = [sentence for chapter in chapters for sentence in chapter.sentences]
             settings = settings_of(study, chapters)
             yield WORKBOOK, to_workbook(self._tables, study.signal.label, about, settings)
@@ -85,22 +91,23 @@ class Export:
 
     @property
     def left_out(self) -> int:
-        """How many sections could not be computed."""
+        """The number of sections that could not be computed."""
         return sum(len(chapter.failures) for chapter in self._chapters.values())
 
     @property
     def _edits(self) -> Edits:
         return Edits(self.study.keys.get(EDITS_KEY, ""))
 
-    def _content(self, part: ExportPart, share: "_Share") -> Content:
-        """The section's blocks in the page's order, or none if it fails."""
+    def _content(self, part: ExportPart, progress: "_SectionProgress") -> Content:
+        """Return the section's blocks in the page's order. If it fails, warn and return none."""
         study, section, page = self.study, part.section, part.page.name
         chapter = self._chapters.setdefault(page, Chapter(page))
-        chapter.state((p for each in section.options for p in each.parameters()), study.keys)
-        share.report("Computing")
+        for options in section.options:
+            chapter.record_settings(options.parameters(), study.keys)
+        progress.report("Computing")
         keys = {key: study.keys[key] for key in section.keys if key in study.keys}
         try:
-            content = section.build(Context(study.resources, keys, share, interactive=False))
+            content = section.build(Context(study.resources, keys, progress, interactive=False))
         except InputError as error:
             chapter.failures.append((section.name, error.problems))
             self.warnings.append(
@@ -114,7 +121,8 @@ class Export:
             self.warnings.append(f"This study has no {', '.join(absent)}.{reason}")
         return {name: content[name] for name in (*part.slots, *content) if name in content}
 
-    def _add(self, part: ExportPart, content: Content, printers: Printers) -> None:
+    def _add(self, part: ExportPart, content: Content, pool: DrawingPool) -> None:
+        """Add a section's blocks to the report, and queue the files that are made of them."""
         chapter, signal = self._chapters[part.page.name], self.study.signal
         source = Source(signal.label, signal.synthetic)
         for name, block in content.items():
@@ -127,24 +135,24 @@ class Export:
                 else:
                     self._tables[name] = block
                 chapter.add(block)
-                for _, same in groupby(self.order.variants(block), key=lambda each: each.size):
+                for _, group in groupby(self.order.variants(block), key=lambda each: each.size):
                     path = f"{part.folder}/{name}"
-                    printers.add(partial(block_files, path, block, source, list(same)))
+                    pool.add(partial(block_files, path, block, source, list(group)))
 
 
 def digest(content: bytes) -> str:
-    """What tells whether a file is still as it was exported."""
+    """Return the checksum that shows whether a file has changed since it was exported."""
     return hashlib.sha256(content).hexdigest()
 
 
 def checksum_lines(digests: Mapping[str, str]) -> str:
-    """The files' digests, as ``sha256sum --check`` reads them."""
+    """Format the files' digests as ``sha256sum --check`` reads them."""
     return "".join(f"{digests[name]}  {name}\n" for name in sorted(digests))
 
 
 @dataclass
-class _Share:
-    """Tells a section's progress as its share of the study's, which never goes back."""
+class _SectionProgress:
+    """Reports a section's progress as a share of the whole export. The share never falls."""
 
     listener: Listener
     page: str

@@ -1,4 +1,4 @@
-"""What a page declares."""
+"""The declaration of a page."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from dashboard.sections.base import Section
 
 @dataclass(frozen=True)
 class Page:
-    """A route, its layout, and the sections that fill the layout's slots."""
+    """A page's name, path and layout, and the sections that fill the layout's slots."""
 
     name: str
     path: str

@@ -1,4 +1,4 @@
-"""The Data page."""
+"""The layout of the Data page, where files are uploaded and the library is managed."""
 
 import dash_bootstrap_components as dbc
 from dash import html
@@ -6,10 +6,10 @@ from dash import html
 from dashboard import uploads
 from dashboard.controls import (
     Component,
-    aria,
     control,
     controls,
     data,
+    icon,
     live,
     side_by_side,
     slot,
@@ -42,12 +42,13 @@ def _drop_zone() -> Component:
     choose = html.Button("Choose files", className="btn btn-primary", **data(action="choose"))
     return html.Div(
         [
-            html.I(className="bi bi-cloud-arrow-up", **aria(hidden="true")),
+            icon("cloud-arrow-up"),
             html.P(["Drop files here, or ", choose]),
             toolbar(control(UPLOAD_KIND)),
             html.P(
-                "CSV, TSV, xlsx, xls, Parquet, npy or mat; also gzipped, zipped or several at "
-                f"once. Up to {uploads.LARGEST_BYTES // 2**30} GB. Nothing leaves this machine.",
+                "Files may be CSV, TSV, xlsx, xls, Parquet, npy or mat, and may be gzipped or "
+                "zipped. You can drop several at once, up to "
+                f"{uploads.LARGEST_BYTES // 2**30} GB in all. Nothing leaves this machine.",
                 className="caption",
             ),
         ],
@@ -86,8 +87,8 @@ def _sources() -> list[Component]:
         download="synthetic-sample.csv",
     )
     places: dict[str, Component] = {
-        "PJM's signal": ["By month, on PJM's ", link, ". ", sample, "."],
-        "Grid frequency": "By month, from netztransparenz.de, or from your own meter.",
+        "PJM's signal": ["Monthly files are on PJM's ", link, ". ", sample, "."],
+        "Grid frequency": "Monthly files from netztransparenz.de, or your own meter's record.",
         "Regulation prices": "PJM's Data Miner, ERCOT's through gridstatus, or FCR's results "
         "from regelleistung.net.",
         "Energy prices": "PJM's LMP feeds, gridstatus, SMARD, or any table of time and price.",
@@ -98,7 +99,8 @@ def _sources() -> list[Component]:
         html.Dl([part for what, at in places.items() for part in (html.Dt(what), html.Dd(at))]),
         html.P(
             "RegD, the paper's signal, was retired on 1 October 2025 in favour of a single signal. "
-            "The year matters too: RegD of 2016 allows far larger bids than that of 2017 to 2020.",
+            "The year matters too: RegD from 2016 allows far larger bids than RegD from 2017 to "
+            "2020.",
             className="caption",
         ),
     ]

@@ -1,4 +1,4 @@
-"""Answers, tables and the frames of charts as HTML, with all text escaped."""
+"""Renders answers, tables and chart legends as HTML, with all text escaped."""
 
 from typing import Any
 
@@ -26,9 +26,10 @@ templates.globals["DASHES"] = DASHES
 def render_block(
     block: Block, theme: Theme, edits: Edits | None = None, name: str = ""
 ) -> dict[str, Any]:
-    """What the browser needs to show one block: ``body`` is HTML, and the rest text or data.
+    """Return what the browser needs to show a block. Only ``body`` is HTML.
 
-    With ``edits``, a chart is drawn with those under its ``name``, and can be edited further.
+    If ``edits`` holds the user's changes to the chart called ``name``, the chart is drawn with
+    them.
     """
     macros: Any = templates.get_template("blocks.html").module
     if isinstance(block, Answer):
@@ -51,7 +52,7 @@ def render_block(
 
 
 def _editable(chart: Chart) -> dict[str, Any]:
-    """What the editor offers, as it is before any edit."""
+    """Return the unedited titles, labels and colours, which the figure editor starts from."""
     colors = parts_of(chart).items()
     return {
         "title": chart.title,

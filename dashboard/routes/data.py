@@ -1,4 +1,4 @@
-"""Routes that bring files into the library and take them out. ``assets/data.js`` calls them."""
+"""The routes that add files to the library and remove them. ``assets/data.js`` calls these."""
 
 from typing import Any
 
@@ -19,7 +19,7 @@ from hescore.synthetic.regd import synthetic_signal
 
 
 def data_routes(workspace: Workspace) -> flask.Blueprint:
-    """Upload, keep, discard and remove; and a sample to try them with."""
+    """Make the routes that upload, store, discard and remove data, and that serve a sample file."""
     routes = flask.Blueprint("data", __name__, url_prefix="/_data")
     request = flask.request
 

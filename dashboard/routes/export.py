@@ -1,7 +1,8 @@
-"""The routes that download files. ``assets/export.js`` is their other half.
+"""The routes that download files. ``assets/export.js`` calls these.
 
-A request waits for its file. One that names itself in ``X-Download`` gets 202 and the progress
-instead, asks again until the file comes, and can be cancelled.
+An ordinary request waits until its file is ready. A request with an identifier in the header
+``X-Download`` gets status 202 and the progress instead. The client then asks again until the file
+arrives, and can cancel the download.
 """
 
 import io
@@ -19,7 +20,7 @@ from dashboard.export.selection import Order, parts_of, study_keys
 from dashboard.export.study import Export
 from dashboard.jobs import Job
 from dashboard.pages.base import Page
-from dashboard.routes.live import asked, asked_edits, question
+from dashboard.routes.live import request_edits, request_keys, section_job
 from dashboard.sections.base import Context
 from dashboard.workspace import Workspace
 from hescore.figures.blocks import Answer
@@ -29,11 +30,11 @@ from hescore.study.scenario import Scenario
 from hescore.support.shortage import writing_to
 
 _LONGEST_WAIT_S = 0.5
-_LONGEST_WARNING = 600  # characters, since it travels in a header
+_LONGEST_WARNING = 600  # characters, because the warning is sent in a header
 
 
 def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprint:
-    """Routes for one file, for the whole study, and to stop waiting for either."""
+    """Make the routes that download one file or the whole study, and that cancel a download."""
     routes = flask.Blueprint("export", __name__, url_prefix="/_export")
     sections = {section.name: section for page in pages for section in page.sections}
 
@@ -43,8 +44,9 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
         section = sections.get(section_name)
         if section is None:
             _refuse(404, f"There is no section “{section_name[:40]}”. Reload the page.")
-        # The page's own question, so that what it shows is not computed again.
-        job = _finished(workspace, *question(workspace, section))
+        # This is the page's own job, so a result that the page shows is not computed again.
+        key, work = section_job(workspace, section)
+        job = _finished(workspace, key, work)
         blocks = {n: b for n, b in job.status.result.items() if not isinstance(b, Answer)}
         if name not in blocks:
             known = ", ".join(blocks) or "none"
@@ -52,12 +54,14 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
         variant, offered = Variant(suffix, size), variants(blocks[name])
         if variant not in offered:
             known = ", ".join("/".join(filter(None, each)) for each in offered)
-            _refuse(404, f"“{name}” does not come in that format or size. It comes as: {known}.")
-        signal = Context(workspace, asked(section.keys), Job()).signal
-        block, source, warning = blocks[name], Source(signal.label, signal.synthetic), ""
+            _refuse(404, f"“{name}” has no such format or size. Choose from: {known}.")
+        signal = Context(workspace, request_keys(section.keys), Job()).signal
+        block, source = blocks[name], Source(signal.label, signal.synthetic)
+        warning = ""
         if isinstance(block, Chart):
-            block = asked_edits().of(name).for_files(block)
-            warning = size and font_warning([*block.words, signal.label])
+            block = request_edits().of(name).for_files(block)
+            if size:
+                warning = font_warning([*block.words, signal.label])
         ((file_name, content),) = block_files(name, block, source, [variant])
         return _attachment(io.BytesIO(content), file_name, MEDIA_TYPES[suffix], warning)
 
@@ -71,22 +75,22 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
 
     @routes.get("/study.zip")
     def study() -> Any:
-        keys, wanted = asked(study_keys(pages)), asked(["only", "formats", "sizes"])
+        keys, wanted = request_keys(study_keys(pages)), request_keys(["only", "formats", "sizes"])
         market, order = Scenario.from_keys(keys).market, Order.parse(pages, **wanted)
-        # The study names its signal, so that another server can't put its own in its place.
+        # Name the signal, so that another server cannot replace it with its own default.
         keys["dataset"] = keys.get("dataset") or workspace.datasets.default_signal(market)
         address = flask.request.host_url.rstrip("/")
 
         def work(job: Job) -> tuple[IO[bytes], list[str], int]:
             export = Export(Context(workspace, keys, job), order, address)
-            # On disk and nameless, so that it costs no memory and cannot be left behind.
+            # A temporary file without a name takes no memory and cannot be left behind.
             file = tempfile.TemporaryFile()  # noqa: SIM115 (the response closes it)
             try:
                 with writing_to(tempfile.gettempdir(), "export fewer figures"):
                     export.write_zip(file)
                     file.flush()
             except BaseException:
-                with suppress(OSError):  # closing writes what is left, and the disk is still full
+                with suppress(OSError):  # closing flushes the file, which fails on a full disk
                     file.close()
                 raise
             return file, export.warnings, export.left_out
@@ -114,6 +118,7 @@ def _watcher() -> tuple[str, str]:
 
 
 def _finished(workspace: Workspace, key: Hashable, work: Callable[[Job], Any]) -> Job:
+    """Return the job once it has finished, or reply with its progress if the client polls."""
     job = workspace.jobs.watch(key, _watcher(), work)
     while not (status := job.wait(job.status.revision, _LONGEST_WAIT_S)).finished:
         if flask.request.headers.get("X-Download"):

@@ -1,8 +1,8 @@
-"""Who may use the server.
+"""Decides which requests the server answers.
 
-Any web page can make a browser send requests to 127.0.0.1, and can point a name of its own at it.
-So the server answers only its own pages, under its own name. Beyond loopback it can't know its
-names, and asks for a token instead.
+Any web page can make a browser send requests to 127.0.0.1, and can point its own host name at that
+address. So the server answers only requests that come from its own pages and use a loopback name.
+On any other address the server cannot know its host names, and asks for a token instead.
 """
 
 import hmac
@@ -13,7 +13,7 @@ from werkzeug.wrappers import Response
 
 LOOPBACK_NAMES = frozenset({"127.0.0.1", "localhost", "::1"})
 
-_LARGEST_BODY_BYTES = 2**20  # the upload route raises this for itself
+_LARGEST_BODY_BYTES = 2**20  # the upload route sets a higher limit for its own requests
 _HEADERS = {
     "Content-Security-Policy": "frame-ancestors 'none'",
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -23,15 +23,15 @@ _HEADERS = {
 
 
 def guard(server: flask.Flask, host: str, token: str | None) -> None:
-    """Check every request before anything else sees it. Without a token, ``host`` is loopback."""
+    """Check every request before a route sees it. Without a token, ``host`` must be loopback."""
     names = LOOPBACK_NAMES | {host}
 
     def check() -> Response | None:
         request = flask.request
         if token is None and urlsplit(f"//{request.host}").hostname not in names:
-            return _refusal("This server answers only as 127.0.0.1 or localhost.")
+            return _refusal("Open this server as 127.0.0.1 or localhost, and by no other name.")
         if _is_from_another_site(request):
-            return _refusal("This server answers only its own pages.")
+            return _refusal("This server answers only requests from its own pages.")
         return None if token is None else _check_token(request, token)
 
     def add_headers(response: flask.Response) -> flask.Response:
@@ -44,7 +44,7 @@ def guard(server: flask.Flask, host: str, token: str | None) -> None:
 
 
 def _is_from_another_site(request: flask.Request) -> bool:
-    """A link from elsewhere may open a page, and nothing more."""
+    """Return whether another site asks for anything more than to open a page by a link."""
     origin = request.headers.get("Origin")
     if origin is not None and origin.partition("://")[2] != request.headers.get("Host"):
         return True
@@ -62,7 +62,7 @@ def _check_token(request: flask.Request, token: str) -> Response | None:
         and not request.path.startswith("/_")
         and is_right(request.args.get("token"))
     ):
-        # The token moves into a cookie, so that copied links don't carry it.
+        # Move the token into a cookie, so that copied links do not contain it.
         query = urlencode([pair for pair in request.args.items() if pair[0] != "token"])
         response = flask.redirect(request.base_url + (f"?{query}" if query else ""))
         response.set_cookie(cookie, token, httponly=True, samesite="Lax")

@@ -1,7 +1,7 @@
-"""The route that fills a page's sections. ``assets/live.js`` is its other half.
+"""The routes that fill a page's sections. ``assets/live.js`` calls these.
 
-A page keeps one request in flight for each section, and then sends the newest scenario, so a
-drag never queues work. Routes under ``/_`` are internal.
+A page has at most one open request for each section. When the reply arrives, the page sends its
+newest settings, so dragging a slider never builds up a queue of work.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
@@ -22,38 +22,41 @@ from hescore.support.compiled import compiling
 _LONGEST_WAIT_S = 0.7
 
 
-def asked(known: Iterable[str]) -> dict[str, str]:
-    """The request's values for some URL keys."""
+def request_keys(known: Iterable[str]) -> dict[str, str]:
+    """Return the request's values for those of the ``known`` URL keys that it has."""
     return {key: flask.request.args[key] for key in sorted(known) if key in flask.request.args}
 
 
-def asked_edits() -> Edits:
-    """The request's edits of figures."""
+def request_edits() -> Edits:
+    """Return the user's edits to figures, as the request gives them."""
     return Edits(flask.request.args.get(EDITS_KEY, ""))
 
 
-def question(workspace: Workspace, section: Section) -> tuple[Hashable, Callable[[Job], Content]]:
-    """The key and the work of the job that builds a section for this request."""
-    keys = asked(section.keys)
+def section_job(
+    workspace: Workspace, section: Section
+) -> tuple[Hashable, Callable[[Job], Content]]:
+    """Return the key and the work of the job that builds a section for this request."""
+    keys = request_keys(section.keys)
     key = section.name, workspace.library.ids(), *keys.items()
     return key, lambda job: section.build(Context(workspace, keys, job))
 
 
 def live_routes(workspace: Workspace, sections: Mapping[str, Section]) -> flask.Blueprint:
-    """Routes to wait for a section's content, and to stop waiting."""
+    """Make the routes that wait for a section's content, and that stop waiting."""
     routes = flask.Blueprint("live", __name__, url_prefix="/_live")
 
-    def asker(name: str) -> tuple[Hashable, int]:
+    def watcher_and_turn(name: str) -> tuple[Hashable, int]:
         headers = flask.request.headers
-        # A client that names no tab shares nothing with others that name none.
+        # Clients that name no tab are told apart by their queries.
         tab = headers.get("X-Tab", "")[:40] or flask.request.query_string
         return (tab, name), headers.get("X-Turn", 0, type=int)
 
     @routes.get("/<name>")
     def content(name: str) -> Any:
-        key, work = question(workspace, sections.get(name) or flask.abort(404))
-        (watcher, turn), headers = asker(name), flask.request.headers
-        if "X-Unasked" in headers and not workspace.jobs.answers(key):
+        key, work = section_job(workspace, sections.get(name) or flask.abort(404))
+        watcher, turn = watcher_and_turn(name)
+        headers = flask.request.headers
+        if "X-Unasked" in headers and not workspace.jobs.has_result(key):
             workspace.jobs.release(watcher, turn)
             return {"problems": [], "finished": True, "unasked": True}
         seen = headers.get("X-Seen", 0, type=int)
@@ -64,7 +67,7 @@ def live_routes(workspace: Workspace, sections: Mapping[str, Section]) -> flask.
 
     @routes.delete("/<name>")
     def cancel(name: str) -> Any:
-        workspace.jobs.release(*asker(name))
+        workspace.jobs.release(*watcher_and_turn(name))
         return {}
 
     return routes
@@ -75,6 +78,6 @@ def _reply(status: Status, seen: int, theme: Theme) -> dict[str, Any]:
     if compiling.depth:
         reply["activity"] = COMPILING
     if status.revision not in (0, seen):
-        edits = asked_edits()  # they are no part of the job, so an edit computes nothing again
+        edits = request_edits()  # applied after the job, so that an edit recomputes nothing
         reply["blocks"] = {n: render_block(b, theme, edits, n) for n, b in status.result.items()}
     return reply

@@ -1,4 +1,4 @@
-"""Refusals as JSON that the pages show."""
+"""Turns errors into JSON messages that the pages show."""
 
 import flask
 from werkzeug.exceptions import InternalServerError, RequestEntityTooLarge
@@ -10,7 +10,10 @@ from hescore.support.shortage import shortage_message
 
 
 def explain_refusals(server: flask.Flask) -> None:
-    """Turn bad input, a failure, a full queue and an oversized request into messages."""
+    """Reply with a message to bad input, a failure, too many jobs and an oversized request.
+
+    ``passing`` tells the page that the same request may succeed later, so it offers to try again.
+    """
     busy = {"problems": ["The server is busy. Try again in a moment."], "passing": True}
     server.register_error_handler(InputError, lambda error: ({"problems": error.problems}, 400))
     server.register_error_handler(500, _failed)
@@ -22,5 +25,5 @@ def explain_refusals(server: flask.Flask) -> None:
 
 def _failed(error: InternalServerError) -> tuple[dict[str, object], int]:
     cause = shortage_message(error.original_exception or error)
-    problem = cause or "The server failed at this. Its console says more."
+    problem = cause or "The server failed. The details are in the terminal that runs hes-dashboard."
     return {"problems": [problem], "passing": True}, 500

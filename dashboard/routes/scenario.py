@@ -1,4 +1,4 @@
-"""Saving the URL's study as a file, and opening one."""
+"""The routes that save the study in the URL as a file, and that open such a file."""
 
 from collections.abc import Set
 from typing import Any
@@ -9,7 +9,7 @@ from hescore.study.study_file import LARGEST_BYTES, parse_study, study_json
 
 
 def study_routes(saved_keys: Set[str]) -> flask.Blueprint:
-    """Routes that turn these keys of a URL into a file, and a file into keys."""
+    """Make the routes that turn a URL's ``saved_keys`` into a study file, and a file into keys."""
     routes = flask.Blueprint("scenario", __name__, url_prefix="/_scenario")
 
     @routes.get("")

@@ -1,4 +1,4 @@
-"""Whole results kept in memory."""
+"""A cache in memory that several threads can share."""
 
 import threading
 from collections.abc import Callable, Hashable
@@ -11,12 +11,15 @@ _Value = TypeVar("_Value")
 
 
 class Memo:
-    """The latest values by key, up to a total size. Threads that want one share the work."""
+    """The most recently used values, by key, up to a total size.
+
+    If several threads ask for the same missing value, one computes it and the others wait.
+    """
 
     def __init__(self, limit: int, size: Callable[[Any], int] = lambda _: 1) -> None:
-        # A value beyond the limit is still kept, alone.
+        # A value that is larger than the limit is still kept, and pushes out all the others.
         self._values: LRUCache[Hashable, Any] = LRUCache(limit, lambda v: min(size(v), limit))
-        self._makers: dict[Hashable, threading.Lock] = {}
+        self._key_locks: dict[Hashable, threading.Lock] = {}
         self._lock = threading.Lock()
 
     def __contains__(self, key: Hashable) -> bool:
@@ -24,11 +27,11 @@ class Memo:
             return key in self._values
 
     def get(self, key: Hashable, make: Callable[[], _Value]) -> _Value:
-        """The value for ``key``, made if need be."""
+        """Return the value for ``key``, and call ``make`` to compute it if it is missing."""
         with self._lock:
-            maker = self._makers.setdefault(key, threading.Lock())
+            key_lock = self._key_locks.setdefault(key, threading.Lock())
         try:
-            with maker:
+            with key_lock:
                 with self._lock, suppress(KeyError):
                     value: _Value = self._values[key]
                     return value
@@ -38,4 +41,4 @@ class Memo:
                 return value
         finally:
             with self._lock:
-                self._makers.pop(key, None)
+                self._key_locks.pop(key, None)

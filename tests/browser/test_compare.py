@@ -29,7 +29,7 @@ def test_the_papers_seven_are_one_click_and_twelve_is_the_limit(week, week_signa
     assert week.page.locator(".page").inner_text().count("need the paper's free resets") == 1
     for _ in range(6):
         week.press("Add a case")
-    expect(week.page.locator("#toast")).to_contain_text("Compare holds 12 cases")
+    expect(week.page.locator("#toast")).to_contain_text("The Compare page holds at most 12 cases")
     expect(week.page.locator("#slot-cases tbody tr")).to_have_count(12)
     assert "No cases yet" in week.press("Remove all").text("cases-answer")
     expect(week.page.locator("#slot-cases")).to_be_hidden()

@@ -141,7 +141,11 @@ def exported(workspace, query):
             "",
         ),
         ("only=bid-by-hour&formats=csv", set(), "This study has no bid-by-hour."),
-        ("only=selected-bids&formats=png", set(), "No figure or table of those chosen came as png"),
+        (
+            "only=selected-bids&formats=png",
+            set(),
+            "None of the chosen figures and tables can be written as png",
+        ),
     ],
 )
 def test_only_what_was_asked_for_is_exported(workspace, query, names, warning):
@@ -234,7 +238,7 @@ def test_the_command_takes_options_and_replaces_only_its_own_files(export):
     assert "No prices are loaded." in said
 
     said = export("--gen", "8", "--bands", "percentile")
-    assert "no part of this one: other/sigma.csv" in said
+    assert "left over from an earlier export: other/sigma.csv" in said
     assert (export.folder / "other/percentile.csv").exists()
     plants = export.folder / "other/plants.csv"
     assert pd.read_csv(plants).iloc[0].tolist() == [MARKUP, 8, "wave"]

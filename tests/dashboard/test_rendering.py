@@ -1,8 +1,15 @@
+import json
+from dataclasses import replace
+
 import numpy as np
+import pytest
 
 from dashboard.render.markup import render_block
+from dashboard.sidebar import sidebar
+from dashboard.workspace import Workspace
 from hescore.figures.charts import Axis, Band, Chart, Panel
 from hescore.figures.edits import Edits
+from hescore.markets import MARKETS
 
 
 def test_a_band_with_a_gap_is_two_closed_shapes():
@@ -11,3 +18,13 @@ def test_a_band_with_a_gap_is_two_closed_shapes():
     (trace,) = render_block(chart, "light", Edits(), "offer")["figure"]["data"]
     assert trace["x"] == [0, 1, 1, 0, None, 3, 4, 4, 3]
     assert trace["y"] == [0, 0, 6, 5, None, 1, 1, 8, 7]
+
+
+@pytest.mark.parametrize(("currency", "sign"), [("GBP", "£"), ("CHF", "CHF")])
+def test_the_scripts_are_told_any_markets_currency(monkeypatch, currency, sign):
+    island = replace(MARKETS["fcr"], name="island", currency=currency)
+    monkeypatch.setitem(MARKETS, "island", island)
+    market_control = sidebar(Workspace()).children[0]
+    facts = json.loads(getattr(market_control, "data-markets"))
+    signs = [facts[name]["currency"] for name in ("paper", "fcr", "island")]
+    assert signs == ["$", "€", sign]

@@ -6,7 +6,7 @@ from functools import partial
 import psutil
 import pytest
 
-from dashboard.export.drawing_pool import Printers
+from dashboard.export.drawing_pool import DrawingPool
 from dashboard.export.files import Variant, block_files
 from hescore.figures.charts import Axis, Chart, Line, Panel
 from hescore.reports.report import Source
@@ -17,34 +17,34 @@ DRAW = partial(block_files, "line", CHART, Source("Signal", True), PICTURES)
 
 
 @pytest.fixture
-def printers(monkeypatch):
+def pool(monkeypatch):
     monkeypatch.setenv("HESCORE_THREADS", "2")
-    with closing(Printers(figures=20)) as printers:
-        yield printers
+    with closing(DrawingPool(figures=20)) as pool:
+        yield pool
 
 
-def worker_of(printers):
+def worker_of(pool):
     """The process that does a task which we leave it the time for."""
-    printers.add(os.getpid)
-    while not printers._waiting[-1][1].done():
+    pool.add(os.getpid)
+    while not pool._waiting[-1][1].done():
         time.sleep(0.01)
-    return psutil.Process(next(printers.results()))
+    return psutil.Process(next(pool.results()))
 
 
-def test_another_process_draws_the_same_bytes_and_is_ended(printers):
-    printers.add(DRAW)
-    worker = worker_of(printers)
+def test_another_process_draws_the_same_bytes_and_is_ended(pool):
+    pool.add(DRAW)
+    worker = worker_of(pool)
     assert worker.pid != os.getpid()
-    assert list(printers.results()) == [DRAW()]
-    printers.close()
+    assert list(pool.results()) == [DRAW()]
+    pool.close()
     assert not worker.is_running()
 
 
-def test_nothing_is_lost_when_a_process_dies(printers):
-    worker = worker_of(printers)
+def test_nothing_is_lost_when_a_process_dies(pool):
+    worker = worker_of(pool)
     worker.suspend()
-    printers.add(DRAW)
-    printers.add(DRAW)
+    pool.add(DRAW)
+    pool.add(DRAW)
     worker.kill()
-    printers.add(DRAW)
-    assert list(printers.results()) == [DRAW()] * 3
+    pool.add(DRAW)
+    assert list(pool.results()) == [DRAW()] * 3
