@@ -1,12 +1,15 @@
 """The Economics page's Offer tab."""
 
 from dashboard.controls import Component, control, fold, live, slot, tab, toolbar
-from dashboard.sections.offer import OFFER
+from dashboard.sections.base import Section
 from hescore.economics.planning.options import PlanOptions
+from hescore.reports.offer.report import offer_report
+
+OFFER = Section("offer", offer_report, (PlanOptions,), on_request="Plan the offer")
 
 
 def offer_tab() -> tuple[Component, Component]:
-    """The tab's button and its panel."""
+    """Return the tab's button and its panel."""
     hints = {"day": "YYYY-MM-DD"}
     options = (control(p, placeholder=hints.get(p.key, "")) for p in PlanOptions.parameters())
     return tab(

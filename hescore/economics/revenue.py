@@ -1,23 +1,24 @@
 """`revenue`: what one bid gains over not regulating."""
 
+from dataclasses import replace
 from typing import Unpack
 
-from hescore.bidding.arguments import Settings, configured
-from hescore.bidding.basepoint import fitted
+from hescore.bidding.arguments import Settings, documents_settings
+from hescore.economics.arguments import configured_with_prices
 from hescore.economics.assumptions import Economics
 from hescore.economics.settlement import settle
 from hescore.economics.statement import Statement
-from hescore.economics.tariffs import priced_rule, tariff
+from hescore.economics.tariffs import tariff
 from hescore.errors import InputError
 from hescore.markets.products import DOWN
 from hescore.model.plant import Plant
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
 from hescore.simulation.simulation import checked_bid
-from hescore.support.displayed import names_its_signal
+from hescore.support.displayed import with_origin
 
 
-@names_its_signal
+@documents_settings
 def revenue(
     signal: Signal,
     plant: Plant,
@@ -39,15 +40,16 @@ def revenue(
     >>> [round(statement.total(line)) for line in ("capability_credit", "fuel", "gain")]
     [40, -40, 33]
     """
-    simulation, rule = configured(signal, plant, settings)
-    market, economics = simulation.market, Economics.of(simulation.market, economics)
-    matched = tariff(simulation, economics, prices, energy_prices)
-    simulation = fitted(simulation, priced_rule(rule, market, economics, prices))
-    if down_mw is not None and DOWN not in market.products:
+    simulation, rule, quotes = configured_with_prices(
+        signal, plant, economics, prices, energy_prices, settings
+    )
+    matched = tariff(simulation, quotes.economics, prices, energy_prices)
+    if down_mw is not None and DOWN not in simulation.market.products:
         raise InputError('down_mw needs a market that bids up and down apart, such as "up-down".')
     if down_mw is None:
         offer = simulation.offer(checked_bid(bid_mw))
     else:  # either direction may be 0, but not both
         up, down = (mw and checked_bid(mw) for mw in (bid_mw, down_mw))
         offer = simulation.offer(up, down if up else checked_bid(down))
-    return settle(simulation, [offer], economics, matched)[0]
+    (statement,) = settle(simulation, [offer], quotes.economics, matched)
+    return with_origin(replace(statement, rule=rule), simulation)

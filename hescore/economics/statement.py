@@ -16,7 +16,7 @@ from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.windows import Windows
 from hescore.simulation.scores import ProductFigures, Scores
-from hescore.simulation.settings import Operation
+from hescore.simulation.settings import BidRule, Operation
 from hescore.support.arrays import Floats
 from hescore.support.displayed import Displayed
 
@@ -70,6 +70,7 @@ class Statement(Displayed):
     year_columns: dict[str, Floats] = field(repr=False)  # of the windows that make the year
     signal_caveats: tuple[str, ...] = field(repr=False)
     curtails: bool = field(repr=False)  # what the generator does not make is lost, as with PV
+    rule: BidRule = field(default_factory=BidRule, repr=False)  # what its display judges it by
 
     def __repr__(self) -> str:
         money = (f"yearly_{name}={self.yearly(name):.0f}" for name in ("gain", "profit"))

@@ -38,17 +38,22 @@ def chosen_offer(request: Request, *, equal: bool = False) -> tuple[Offer, list[
 def own_offer_caveats(simulation: Simulation, offer: Offer, rule: BidRule) -> list[Caveat]:
     """Say how a flat offer that the user gave complies, and why the market might refuse it."""
     scores = ledger(simulation, offer).scores
+    return distinct(
+        compliance_caveat(scores, rule, simulation.windows.noun),
+        _over_cap_caveat(simulation, offer),
+        disqualification_caveat(simulation, scores),
+    )
+
+
+def compliance_caveat(scores: Scores, rule: BidRule, noun: str) -> Caveat:
+    """Say in what share of periods the user's own bid complies. ``noun`` names a period."""
     share = float(scores.compliance(rule.threshold)[0])
     words = "The signal never asks for this bid, so it is not scored."
     complies = bool(scores.complies(rule.gamma, rule.threshold)[0])
     if scores.scored.any():
-        words = f"Your own bid complies in {percent(share)} of {simulation.windows.noun}s"
+        words = f"Your own bid complies in {percent(share)} of {noun}s"
         words += "." if complies else f", short of the {percent(rule.gamma)} asked for."
-    return distinct(
-        Caveat(words, not complies, "Use the best bid", {"bid": None, "down-bid": None}),
-        _over_cap_caveat(simulation, offer),
-        disqualification_caveat(simulation, scores),
-    )
+    return Caveat(words, not complies, "Use the best bid", {"bid": None, "down-bid": None})
 
 
 def disqualification_caveat(simulation: Simulation, scores: Scores) -> Caveat | None:

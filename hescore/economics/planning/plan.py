@@ -8,8 +8,9 @@ from typing import Unpack
 
 import numpy as np
 
-from hescore.bidding.arguments import Settings, configured
+from hescore.bidding.arguments import Settings, documents_settings
 from hescore.bidding.optimal import find_bid
+from hescore.economics.arguments import configured_with_prices
 from hescore.economics.assumptions import Economics
 from hescore.economics.planning.daily_planning import Calibration, DraftPlan, Progress, plan_days
 from hescore.economics.planning.future_days import (
@@ -28,7 +29,7 @@ from hescore.economics.profit import most_profitable
 from hescore.economics.rates import Quotes
 from hescore.economics.settlement import settle
 from hescore.economics.statement import Statement
-from hescore.economics.tariffs import Tariff, priced_rule, tariff
+from hescore.economics.tariffs import Tariff, tariff
 from hescore.errors import InputError
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
@@ -39,6 +40,7 @@ from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation, unwatched
 
 
+@documents_settings
 def plan_offer(
     signal: Signal,
     plant: Plant,
@@ -69,9 +71,10 @@ def plan_offer(
     """
     options = PlanOptions(plan_from, str(day or ""), time_limit_s)
     rule = {"gamma": gamma, "threshold": threshold, "max_bid_mw": max_bid_mw}
-    simulation, checked = configured(signal, plant, settings, **rule)
-    quotes = Quotes(Economics.of(simulation.market, economics), prices, energy_prices).checked()
-    return find_plan(simulation, checked, quotes, options, progress)
+    simulation, bid_rule, quotes = configured_with_prices(
+        signal, plant, economics, prices, energy_prices, settings, **rule
+    )
+    return find_plan(simulation, bid_rule, quotes, options, progress)
 
 
 def find_plan(
@@ -210,9 +213,9 @@ class _Planner:
     def _best_flat(self, trials: Sequence[Simulation], prices: Tariff) -> tuple[Statement, ...]:
         """Of the bids that gain most on each trial, the one that does so on all and complies."""
         economics = self.quotes.economics
-        rule = priced_rule(self.rule, self.simulation.market, economics, self.quotes.prices)
         bests = (
-            most_profitable(each, find_bid(each, rule), economics, prices, _gain) for each in trials
+            most_profitable(each, find_bid(each, self.rule), economics, prices, _gain)
+            for each in trials
         )
         found = {best.offer.key: best for best in bests if best}.values()
         tested = (self._replayed(trials, best.offer, prices) for best in found)

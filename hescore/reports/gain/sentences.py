@@ -1,128 +1,76 @@
-"""Sentences about money."""
+"""Sentences about what a bid gains."""
 
-from typing import TYPE_CHECKING
-
-from hescore.figures.blocks import Caveat
-from hescore.markets.market import Market
-from hescore.markets.scores.pjm import DISQUALIFIED_BELOW
-from hescore.model.windows import Windows
-from hescore.reports.bid.sentences import capability_sentence
-from hescore.reports.caveats import WITHOUT_RESETS
-from hescore.reports.money import (
-    FREE_RESETS,
-    money,
-    placeholder_caveat,
-    price_caveats,
-    share_caveat,
-    smallest_caveat,
-)
-from hescore.reports.quantities import megawatts, percent
-from hescore.support.arrays import Floats
-
-if TYPE_CHECKING:
-    from hescore.bidding.optimal import Bid
-    from hescore.economics.statement import Statement
-
-_LUCK = 0.03  # in the compliance of a sample of days
+from hescore.economics.statement import Statement
+from hescore.model.prices import currency_sign
+from hescore.reports.money import money, smallest_caveat
+from hescore.reports.quantities import offered
 
 
-def bid_words(statement: "Statement") -> str:
-    """The MW of a flat bid."""
-    if statement.up_mw == statement.down_mw:
-        return megawatts(statement.bid_mw)
-    return f"{megawatts(statement.up_mw)} up and {megawatts(statement.down_mw)} down"
+def bid_words(statement: Statement) -> str:
+    """Give the MW of a statement's flat bid."""
+    return offered(statement.up_mw, statement.down_mw)
 
 
-def gain_sentence(statement: "Statement", best: "Statement | None" = None) -> tuple[str, str]:
-    """What regulating gains, and what stands behind that. ``best`` is a bid that may gain more."""
-    gain, at = statement.yearly("gain"), bid_words(statement)
-    profit, idle, amount = (
-        money(each, statement.currency)
-        for each in (statement.yearly(), statement.yearly("baseline_profit"), abs(gain))
-    )
-    better = ""
-    if best is not None and best.yearly("gain") > gain and bid_words(best) != at:
-        better = f" A bid of {bid_words(best)} gains {money(best.yearly('gain'), best.currency)}."
-    against = f"{profit} before capital, against {idle} without regulating.{better}"
-    if gain >= 0:
-        small = smallest_caveat(max(statement.up_mw, statement.down_mw), statement.market)
-        lead = "Only in a pool does regulating gain" if small else "Regulating gains"
-        reason = f"At {at} the plant makes {against}"
-        if statement.yearly("baseline_profit") == 0:
-            alone = f"At these prices, energy alone makes {idle}."
-            reason = f"At {at} the plant makes that before capital. {alone}{better}"
-        return f"{lead} {amount} a year.", reason
-    if better:
-        return f"Do not regulate at {at}.", f"It loses {amount} a year: the plant makes {against}"
-    return "Do not regulate.", f"At {at} that loses {amount} a year: the plant makes {against}"
+def gain_words(statement: Statement) -> str:
+    """Give a statement's yearly gain as money."""
+    return money(statement.yearly("gain"), statement.currency)
 
 
-def best_bid_sentence(shown: "Statement", best: "Statement | None") -> tuple[str, str]:
-    """Which compliant bid gains most, beside the one that is ``shown``."""
+def better_bid(shown: Statement, best: Statement | None) -> Statement | None:
+    """Return the most profitable bid, if it is another bid and gains more than the one shown."""
+    if best is None or bid_words(best) == bid_words(shown):
+        return None
+    return best if best.yearly("gain") > shown.yearly("gain") else None
+
+
+def gain_sentence(statement: Statement, best: Statement | None) -> tuple[str, str]:
+    """Say what regulating gains, and why. ``best`` is the most profitable compliant bid."""
+    gain, bid, currency = statement.yearly("gain"), bid_words(statement), statement.currency
+    amount, profit = money(abs(gain), currency), money(statement.yearly(), currency)
+    baseline = money(statement.yearly("baseline_profit"), currency)
+    better = better_bid(statement, best)
+    advice = f" A bid of {bid_words(better)} gains {gain_words(better)}." if better else ""
+    makes = f"the plant makes {profit} before capital costs, against {baseline} without regulating."
+    if gain < 0 and better:
+        return f"Do not regulate at {bid}.", f"This bid loses {amount} a year: {makes}{advice}"
+    if gain < 0:
+        return "Do not regulate.", f"A bid of {bid} loses {amount} a year: {makes}"
+    is_too_small = smallest_caveat(max(statement.up_mw, statement.down_mw), statement.market)
+    lead = "Only in a pool does regulating gain" if is_too_small else "Regulating gains"
+    return f"{lead} {amount} a year.", f"At {bid} {makes}{advice}"
+
+
+def best_bid_sentence(shown: Statement, best: Statement | None) -> tuple[str, str]:
+    """Say which compliant bid gains most, and compare it with the bid that is shown."""
     if best is None:
         return "No compliant bid beats not regulating.", ""
-    gain, other = (money(each.yearly("gain"), each.currency) for each in (best, shown))
-    against = f", against {other} at {bid_words(shown)}" * (bid_words(best) != bid_words(shown))
-    return (
-        f"The most profitable compliant bid is {bid_words(best)}.",
-        f"It gains {gain} a year{against}.",
-    )
+    reason = f"It gains {gain_words(best)} a year"
+    if bid_words(best) != bid_words(shown):
+        reason += f", against {gain_words(shown)} at {bid_words(shown)}"
+    return f"The most profitable compliant bid is {bid_words(best)}.", f"{reason}."
 
 
-def curtailment_sentence(statement: "Statement") -> str:
-    """How much of the generator's energy is thrown away; nothing if there is none to lose."""
+def curtailment_sentence(statement: Statement) -> str:
+    """Say how much of the generator's energy is curtailed, if it has any to lose."""
     if (share := statement.curtailed_share) is None:
         return ""
-    lost, idle = (statement.yearly(f"{whose}curtailed_mwh") for whose in ("", "baseline_"))
     return (
-        f"The generator curtails {lost:,.0f} MWh a year, {share:.0%} of what is available, "
-        f"against {idle:,.0f} MWh without regulating."
+        f"The generator curtails {statement.yearly('curtailed_mwh'):,.0f} MWh a year, {share:.0%} "
+        f"of what is available, against {statement.yearly('baseline_curtailed_mwh'):,.0f} MWh "
+        "without regulating."
     )
 
 
-def money_caveats(statement: "Statement") -> list[Caveat]:
-    """What goes with any headline of a statement, beside `caveats.standing_caveats`."""
-    plant, market, offer = statement.plant, statement.market, statement.offer
-    offered = [mw for side in (offer.up_mw, offer.down_mw) for mw in side[side > 0].tolist()]
-    caveats = [
-        placeholder_caveat(plant, market, statement.economics, statement.tariff),
-        smallest_caveat(min(offered, default=0), market),
-        share_caveat(max(offered, default=0), market),
-        *price_caveats(statement.tariff, market),
-    ]
-    if plant.usable_battery_mw and not statement.operation.carry and not offer.schedule:
-        caveats.append(Caveat(FREE_RESETS, True, "Run without resets", WITHOUT_RESETS))
-    return [caveat for caveat in caveats if caveat]
-
-
-def offer_caveats(statement: "Statement", bid: "Bid") -> list[Caveat]:
-    """Why a flat bid might not be admitted, or not hold through the year that it is scaled to."""
-    simulation, caveats = bid.simulation, []
-    room, market = simulation.room, simulation.market
-    beyond_mw = room.beyond_mw(statement.up_mw, statement.down_mw)
-    if beyond_mw > 1e-9 and not simulation.operation.cap:
-        caveats.append(Caveat(capability_sentence(bid), True, "Cap it", {"cap": "true"}))
-    if words := _disqualification(market, statement.columns["score"], statement.windows):
-        caveats.append(Caveat(words, warns=True))
-    met, year = (statement.compliance(bid.threshold, yearly=way) for way in (False, True))
-    if year < min(met, bid.gamma) - _LUCK:
-        words = f"With the availability of the whole year, it complies in only {percent(year)}"
-        caveats.append(Caveat(f"{words} of {simulation.windows.noun}s.", warns=True))
-    prices = statement.tariff
-    if statement.yearly("gain") < 0 and (prices.prices_label or prices.energy_label):
-        words = f"This is one bid for every {simulation.windows.noun}."
-        caveats.append(Caveat(f"{words} An offer that is planned with the prices may gain more."))
-    steps = [mw / market.offer_step_mw for mw in (statement.up_mw, statement.down_mw) if mw]
-    if market.smallest_offer_mw and any(n > 1 and abs(n - round(n)) > 1e-6 for n in steps):
-        words = f"Offers in this market come in steps of {megawatts(market.offer_step_mw)}."
-        caveats.append(Caveat(words, warns=True))
-    return caveats
-
-
-def _disqualification(market: Market, scores: Floats, windows: Windows) -> str:
-    if not (market.standing and market.standing(scores, windows.window_s, 0).disqualified):
-        return ""
-    return (
-        f"Its mean score falls under {DISQUALIFIED_BELOW:.2f}, so {market.operator} would "
-        "disqualify it."
-    )
+def price_source_sentence(statement: Statement) -> str:
+    """Give the mean prices that the files hold for this signal, or say how to add a file."""
+    tariff, means = statement.tariff, []
+    sign = currency_sign(statement.currency)
+    if tariff.prices_label:
+        series = [name for name in statement.market.pay.prices if name != "mileage_ratio"]
+        prices = " and ".join(f"{getattr(tariff, name).mean():,.2f} {name}" for name in series)
+        means.append(f"“{tariff.prices_label}” gives {prices}, in {sign}/MW·h")
+    if tariff.energy_label:
+        means.append(f"“{tariff.energy_label}” gives {tariff.energy.mean():,.2f} {sign}/MWh")
+    if not means:
+        return "To use price files, add them on the Data page."
+    return f"Over this signal, {', and '.join(means)}. A file replaces the typed prices."

@@ -18,7 +18,7 @@ def test_a_valuable_load_is_better_left_running(hes, pjm_data):
     assert result["yearly"]["profit"] == pytest.approx(4.20e6, rel=0.002)
     assert result["yearly"]["gain"] == pytest.approx(result["yearly"]["profit"] - 4_336_200)
     assert result["most_profitable"] is None
-    assert hes(*arguments).out.startswith("Do not regulate. At 12.09 MW that loses $131k a year")
+    assert hes(*arguments).out.startswith("Do not regulate. A bid of 12.09 MW loses $131k a year")
 
 
 def test_curtailed_sunshine_is_a_line(hes, pjm_data, tmp_path):

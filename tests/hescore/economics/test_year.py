@@ -10,7 +10,7 @@ import hescore
 from hescore import Economics, Plant, Profile, Signal
 from hescore.bidding.optimal import optimal_bid
 from hescore.model.prices import EnergyPrices, Prices
-from hescore.reports.gain.sentences import offer_caveats
+from hescore.reports.gain.caveats import gain_caveats
 from tests.hescore.economics.test_gain import SUN
 
 WAVE = np.tile([1, 0.5, -0.5, -1], 15)  # an hour of minutes, which 2 MW follows exactly
@@ -81,5 +81,6 @@ def test_daylight_alone_does_not_stand_for_the_night(real_signal):
     assert "stand for the hours of the day that they miss" in cut.basis
 
     by_day = optimal_bid(day, Plant(10), **solar)
-    said = " ".join(each.text for each in offer_caveats(settled(day, by_day.bid_mw), by_day))
-    assert "With the availability of the whole year, it complies in only 4" in said
+    caveats = gain_caveats(settled(day, by_day.bid_mw), by_day, by_day.simulation)
+    said = " ".join(each.text for each in caveats)
+    assert "With the availability of the whole year, this bid complies in only 4" in said

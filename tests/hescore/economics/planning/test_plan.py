@@ -9,7 +9,8 @@ import pytest
 from hescore import Economics, InputError, Plant, Profile, Signal, plan_offer
 from hescore.economics.planning import daily_planning, solver
 from hescore.markets import MARKETS
-from hescore.reports.offer.sentences import offer_caveats, offer_sentence
+from hescore.reports.offer.caveats import offer_caveats
+from hescore.reports.offer.sentences import offer_sentence
 from tests.plans import check_plan, energy_prices, regulation_prices, signal_for, wild_prices
 
 NO_WEAR = Economics(battery_cost_per_kwh=0)

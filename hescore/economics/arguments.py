@@ -1,0 +1,31 @@
+"""From the arguments of a public function about money to its simulation, rule and prices."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hescore.bidding.arguments import configured
+from hescore.bidding.basepoint import fitted
+from hescore.economics.assumptions import Economics
+from hescore.economics.rates import Quotes
+from hescore.economics.tariffs import priced_rule
+from hescore.model.plant import Plant
+from hescore.model.prices import EnergyPrices, Prices
+from hescore.model.signal import Signal
+from hescore.simulation.settings import BidRule
+from hescore.simulation.simulation import Simulation
+
+
+def configured_with_prices(
+    signal: Signal,
+    plant: Plant,
+    economics: Economics | None,
+    prices: Prices | None,
+    energy_prices: EnergyPrices | None,
+    settings: Mapping[str, Any],
+    **rule: Any,
+) -> tuple[Simulation, BidRule, Quotes]:
+    """Check the arguments, and fill in the market's defaults. ``rule`` holds `BidRule` fields."""
+    simulation, bid_rule = configured(signal, plant, settings, **rule)
+    quotes = Quotes(Economics.of(simulation.market, economics), prices, energy_prices).checked()
+    bid_rule = priced_rule(bid_rule, simulation.market, quotes.economics, prices)
+    return fitted(simulation, bid_rule), bid_rule, quotes

@@ -1,0 +1,90 @@
+"""What to know before relying on a planned offer."""
+
+from collections.abc import Iterator
+
+from hescore.economics.planning.options import PlanOptions
+from hescore.economics.planning.result import OfferPlan
+from hescore.figures.blocks import Caveat
+from hescore.reports.caveats import distinct, standing_caveats
+from hescore.reports.gain.caveats import money_caveats
+from hescore.reports.quantities import megawatts, percent
+from hescore.simulation.scores import meets_gamma
+
+
+def offer_caveats(plan: OfferPlan) -> list[Caveat]:
+    """Return the caveats of a plan, and then those of its days beyond the signal."""
+    return distinct(
+        Caveat(plan.stopped, warns=True) if plan.stopped else None,
+        *_foresight_caveats(plan),
+        *_method_caveats(plan),
+        *money_caveats(plan.replays[0]),
+        *standing_caveats(plan.recorded),
+        *(offer_caveats(plan.ahead) if plan.ahead else ()),
+    )
+
+
+def _foresight_caveats(plan: OfferPlan) -> Iterator[Caveat]:
+    """Say what the plan knew of the prices. There is always something to say."""
+    prices, windows = plan.replays[0].tariff, plan.simulation.windows
+    from_files = prices.prices_label or prices.energy_label
+    if plan.options.plan_from != PlanOptions.plan_from:
+        if not from_files:
+            yield Caveat(
+                "Typed prices are the same every day, so planning from the previous day changes "
+                "nothing."
+            )
+            return
+        yield Caveat(
+            "The plan is made from the previous day's prices, and settled at the real prices. The "
+            "baseline and the flat bid know the real prices, so the gain is a cautious estimate."
+        )
+        if plan.forecast.blind:
+            yield Caveat(
+                f"{plan.forecast.blind:,} {windows.noun}s lack the prices of the day before, and "
+                "are planned at the typed prices."
+            )
+    elif plan.days is not None:
+        yield Caveat("The prices are taken as certain, and every offer as accepted.", warns=True)
+    elif from_files:
+        words = "This plan knows the prices in advance, which is hindsight. A real plan earns less."
+        yield Caveat(words, True, "Plan from the day before", {"plan-from": "previous-day"})
+    else:
+        yield Caveat(
+            "Typed prices never change. Give price files, and the plan follows them in hindsight."
+        )
+
+
+def _method_caveats(plan: OfferPlan) -> Iterator[Caveat]:
+    """Say how the plan was made and tested, where that bears on its gain."""
+    simulation, prices = plan.simulation, plan.replays[0].tariff
+    noun, basepoint = simulation.windows.noun, simulation.operation.basepoint
+    if plan.compliance is not None and not meets_gamma(plan.compliance, plan.rule.gamma):
+        words = (
+            f"Only {percent(plan.compliance)} of the offered {noun}s comply so far, short of the "
+            f"{percent(plan.rule.gamma)} asked for."
+        )
+        yield Caveat(words, warns=True)  # only a plan that stopped early can fall short
+    elif plan.held_back and plan.compliance is not None:
+        yield Caveat(
+            f"This plan holds more in reserve, so that {percent(plan.rule.gamma)} of the offered "
+            f"{noun}s comply. The reserve is fitted to this signal."
+        )
+    if plan.days is not None:
+        if plan.recorded.windows.hours < simulation.windows.hours:
+            words = (
+                f"The signal has only {plan.recorded.windows.hours:g} h, which the test repeats."
+            )
+            yield Caveat(words, warns=True)
+        if simulation.plant.usable_battery_mw:
+            soc = simulation.plant.soc_start
+            yield Caveat(f"The plan starts and ends at a state of charge of {soc:g}.")
+    if prices.timeline.edges_s:
+        yield Caveat(
+            f"The plan holds one basepoint for each {noun}, while the baseline follows the energy "
+            f"price within the {noun}."
+        )
+    if plan.terms.ramps_mw_per_min:
+        yield Caveat(f"The replay ramps from one {noun} to the next, while the baseline steps.")
+    if basepoint and not isinstance(basepoint, str):
+        words = f"The plan chooses its basepoints; {megawatts(basepoint)} is for the flat bid."
+        yield Caveat(words)

@@ -1,0 +1,66 @@
+"""What should the plant offer in each period, and what does that plan gain?"""
+
+from functools import partial
+
+import numpy as np
+
+from hescore.economics.planning.options import PlanOptions
+from hescore.economics.planning.result import OfferPlan
+from hescore.figures.blocks import Answer, KeyFigure
+from hescore.reports.gain.sentences import bid_words
+from hescore.reports.money import money
+from hescore.reports.offer import charts, tables
+from hescore.reports.offer.caveats import offer_caveats
+from hescore.reports.offer.sentences import mean_offer_words, offer_sentence
+from hescore.reports.report import Report, Source, report_of
+from hescore.reports.request import Request
+
+
+def offer_report(request: Request) -> Report:
+    """Plan the offer, replay it, and set it beside the best flat bid and not regulating."""
+    from hescore.economics.planning.plan import find_plan  # Pyomo is slow to import
+
+    def progress(done: int, total: int) -> None:
+        if done < total:
+            request.announce(f"Planning day {done + 1:,} of {total:,}", done / total)
+        else:
+            request.announce("Settling the plan and the flat bids")
+
+    options, quotes = request.options(PlanOptions), request.quotes
+    return _report(find_plan(request.simulation, request.scenario.rule, quotes, options, progress))
+
+
+@report_of.register
+def _report(plan: OfferPlan) -> Report:
+    caveats = offer_caveats(plan)
+    answer = Answer(
+        *offer_sentence(plan),
+        detail=" ".join(offer_sentence(plan.ahead)) if plan.ahead else "",
+        figures=_key_figures(plan),
+        caveats=caveats,
+    )
+    # A figure or a table may be exported alone, so each carries the first caveat.
+    foremost = caveats[0].text
+    return Report(
+        {
+            "offer-answer": answer,
+            "offer-and-prices": partial(charts.offer_chart, plan, foremost),
+            "offer-compared": partial(tables.comparison_table, plan, foremost),
+            "offer-by-asset": partial(charts.asset_chart, plan),
+            "offer": partial(tables.offer_table, plan),
+        },
+        source=Source.of(plan.recorded.signal, plan.recorded.windows),
+        printed=lambda: [tables.comparison_table(each) for each in (plan, plan.ahead) if each],
+        json=plan.to_dict,
+        frames={"csv": plan.to_frame, "trace": plan.traces},
+    )
+
+
+def _key_figures(plan: OfferPlan) -> list[KeyFigure]:
+    windows = plan.simulation.windows
+    periods = f"{np.count_nonzero(plan.offer.bid_mw):,} of {len(windows):,} {windows.noun}s"
+    figures = [KeyFigure("Mean offer", mean_offer_words(plan), f"with an offer in {periods}")]
+    if plan.flat_profit is not None:
+        gain = money(plan.flat_profit - plan.baseline_profit, plan.currency)
+        figures.append(KeyFigure("Best flat bid", bid_words(plan.flats[0]), f"gains {gain}"))
+    return figures

@@ -1,0 +1,66 @@
+"""A planned offer as tables: the comparison, and the offer to submit."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from hescore.economics.planning.result import ITEMS, OfferPlan
+from hescore.figures.blocks import Table
+from hescore.model.prices import currency_sign
+from hescore.reports.offer.sentences import span_words
+from hescore.reports.quantities import percent
+
+_COLUMNS = {
+    "planned": "Planned",
+    "replayed": "Replayed",
+    "flat": "Best flat bid",
+    "baseline": "Not regulating",
+}
+_FLAT_BID_RULES = (
+    "The flat bid also carries its state of charge, and keeps within what the plant can deliver."
+)
+
+
+def comparison_table(plan: OfferPlan, caveat: str = "") -> Table:
+    """Set the plan, its replay, the best flat bid and the baseline side by side."""
+    frame = _comparison_text(plan)
+    return Table(
+        "Planned, replayed, flat and not regulating",
+        frame.reset_index(names=f"{currency_sign(plan.currency)} {span_words(plan)}"),
+        formats=dict.fromkeys(frame.columns, ""),
+        highlight=[list(frame.index).index("Gain")],
+        caption=f"{caveat} {_FLAT_BID_RULES}".strip(),
+    )
+
+
+def _comparison_text(plan: OfferPlan) -> pd.DataFrame:
+    """Format `OfferPlan.comparison`, and leave out the rows that do not apply."""
+    frame, simulation = plan.comparison().rename(columns=_COLUMNS), plan.simulation
+    decimals = 0 if frame.loc[list(ITEMS)].abs().to_numpy().max() >= 100 else 2
+    rows: dict[str, list[str]] = {}
+
+    def add(key: str, label: str, words: Callable[[float], str]) -> None:
+        values = frame.T[key]
+        if values.any() if key in ITEMS else values.notna().any():
+            rows[label] = ["–" if pd.isna(value) else words(value) for value in values]
+
+    for key, label in (ITEMS | {"profit": "Profit", "gain": "Gain"}).items():
+        add(key, label, lambda amount: f"{amount:z,.{decimals}f}".replace("-", "−"))
+    each_way = " each way" if len(simulation.market.products) > 1 else ""
+    add("mean_bid_mw", f"Mean offer{each_way} (MW)", lambda mw: f"{float(f'{mw:.4g}'):,g}")
+    add("mean_score", "Mean score", "{:.3f}".format)
+    add("compliance", f"Offered {simulation.windows.noun}s that comply", percent)
+    return pd.DataFrame.from_dict(rows, orient="index", columns=frame.columns)
+
+
+def offer_table(plan: OfferPlan) -> Table:
+    """List the offer as it would be submitted."""
+    sizes = {
+        product.mw_key: f"{product.words.strip().capitalize() or 'Offer'} (MW)"
+        for product in plan.simulation.market.products
+    }
+    numbers = {"hours": "Length (h)", **sizes, "basepoint_mw": "Basepoint (MW)"}
+    headings = {"start": "Start", "start_utc": "Start (UTC)", **numbers}
+    frame = plan.to_frame().filter(list(headings)).rename(columns=headings)
+    formats = dict.fromkeys(numbers.values(), ",.6g") | {"Basepoint (MW)": ",.3f"}
+    return Table("The offer", frame, formats=formats)
