@@ -1,4 +1,4 @@
-"""One file a market, and its score rules. Nothing outside tests which market or rule it has."""
+"""The markets, one in each file. Code outside this package never asks which market it has."""
 
 from hescore.markets.fcr import FCR
 from hescore.markets.market import Market
@@ -11,5 +11,5 @@ MARKETS: dict[str, Market] = {market.name: market for market in (PAPER, PJM, UP_
 
 
 def market_for(quantity: Quantity) -> Market:
-    """The first market that follows this kind of input."""
+    """Return the first market that takes this kind of input."""
     return next(market for market in MARKETS.values() if market.quantity == quantity)

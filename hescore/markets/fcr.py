@@ -1,4 +1,4 @@
-"""Continental Europe's frequency containment reserve, by Germany's rules."""
+"""Continental Europe's frequency containment reserve (FCR), under Germany's rules."""
 
 from dataclasses import replace
 
@@ -15,22 +15,23 @@ from hescore.support.arrays import Floats
 from hescore.support.parameters import Value
 
 _TIMEZONE = "Europe/Berlin"
-_FULL_HZ = 0.2
+_FULL_RESPONSE_HZ = 0.2
 _DELIVERED_WITHIN_S = 30
-_POWER_MARGIN, _ENERGY_H = 1.25, 0.917
-_ROUNDING = 1e-7  # of the offer, for errors summed over a block and for stored energy
-_SUPPLIED: dict[str, Value] = {
+_POWER_MARGIN = 1.25  # MW of battery power needed for each MW offered
+_ENERGY_H = 0.917  # MWh of usable energy needed for each MW offered
+_ROUNDING = 1e-7  # a shortfall under this share of the offer is only a rounding error
+_DEFAULTS: dict[str, Value] = {
     "score": "paper",
     "score-basis": "30",
     "threshold": 0.75,
     "notice": 15.0,
-    "capability-price": 15.19,  # Germany's mean in 2025, for an hour
+    "capability-price": 15.19,  # Germany's mean in 2025, in € per MW and hour
 }
 
 
-def _signal(frequency: Signal) -> Signal:
-    """r = (50 Hz − f) / 0.2 Hz within ±1, on the clock that the blocks follow."""
-    values = frequency.values / -_FULL_HZ
+def _signal_from_frequency(frequency: Signal) -> Signal:
+    """Convert frequency to r = (50 Hz − f) / 0.2 Hz, limited to ±1, in Berlin time."""
+    values = frequency.values / -_FULL_RESPONSE_HZ
     start = frequency.start
     if start is not None and start.tz is None:
         start = start.tz_localize(_TIMEZONE, ambiguous=True, nonexistent="shift_forward")
@@ -43,6 +44,7 @@ def _signal(frequency: Signal) -> Signal:
 
 
 def _never_short(response: Response) -> Floats:
+    """Score a block 1 if the plant delivered in full and kept its energy reserve, and else 0."""
     worst = np.maximum(response.errors_mw.sum(axis=0), response.strayed_mwh)
     return np.where(worst[None] <= _ROUNDING * response.up_mw, 1.0, 0.0)
 
@@ -51,13 +53,16 @@ def _battery_limits(plant: Plant) -> BatteryLimits:
     by_power = plant.usable_battery_mw / _POWER_MARGIN
     by_energy = (plant.soc_max - plant.soc_min) * plant.battery_mwh / _ENERGY_H
     return {
-        f"the battery's power over {_POWER_MARGIN}": (by_power, by_power),
-        f"the battery's usable energy over {_ENERGY_H} h": (by_energy, by_energy),
+        f"{1 / _POWER_MARGIN:.0%} of the battery's power": (by_power, by_power),
+        f"the battery's usable energy divided by {_ENERGY_H} h": (by_energy, by_energy),
     }
 
 
 def _caveats(signal: Signal) -> tuple[str, ...]:
-    rules = "Germany's rules as far as they are public; pooling the assets is an assumption."
+    rules = (
+        "Germany's rules are followed as far as they are public. The assets are assumed to be "
+        "allowed to offer as one pool."
+    )
     return *other_grid_notes(signal.notes), rules
 
 
@@ -65,20 +70,22 @@ FCR = Market(
     "fcr",
     "Continental FCR",
     summary=(
-        "The plant follows grid frequency: all of its offer at 200 mHz from 50 Hz, within 30 s.",
-        "Whole MW for both directions, in six blocks a day from midnight in Berlin.",
-        "A battery counts for the lesser of its power over 1.25 and its usable energy over "
-        "0.917 h. Generator and load are assumed to add what they can reach both ways in 30 s.",
-        "A block complies if the plant never falls short, and the battery keeps 20 minutes of its "
-        "part from each end. Alert states are not modelled.",
-        "Charge is restored by quarter-hour trades. The pay is for capacity alone.",
+        "The plant follows grid frequency. At 200 mHz from 50 Hz it must deliver its whole offer "
+        "within 30 s.",
+        "An offer is in whole MW and covers both directions. A day has six blocks, starting at "
+        "midnight in Berlin.",
+        "A battery may offer 80% of its power, or its usable energy divided by 0.917 h if that is "
+        "less. The generator and the load are assumed to add what they can move both ways in 30 s.",
+        "A block complies if the plant always delivers in full, and the battery stays 20 minutes "
+        "of its share away from full and from empty. Alert states are not modelled.",
+        "The battery recharges by quarter-hour trades. Only capacity is paid.",
     ),
-    defaults=RUNNING | _SUPPLIED,
+    defaults=RUNNING | _DEFAULTS,
     unused=frozenset({"score", "score-basis", "threshold", "bands", "curves"}),
     caveats=_caveats,
     operator="FCR",
     quantity="frequency",
-    convert=_signal,
+    convert=_signal_from_frequency,
     timezone=_TIMEZONE,
     score=ScoreRule(
         "fcr",

@@ -1,4 +1,4 @@
-"""What a market is: the answer to every question that depends on where the plant bids."""
+"""The `Market` class, which holds every rule that depends on where the plant bids."""
 
 import math
 import threading
@@ -19,10 +19,10 @@ from hescore.model.signal import Quantity, Signal
 from hescore.support.arrays import Floats
 from hescore.support.parameters import Value
 
-# What the battery may add to an offer, as MW up and MW down, by the words for each rule.
+# Each rule's description, and the MW up and down that the rule lets the battery add to an offer.
 BatteryLimits = dict[str, tuple[float, float]]
 
-# What a market supplies if a plant must really run in it.
+# The defaults of a real market, where the plant runs without a break and nobody resets the battery.
 RUNNING: dict[str, Value] = {
     "controller": "balancing",
     "soc": "carry",
@@ -41,7 +41,7 @@ _converting = threading.Lock()
 
 
 def battery_power(plant: Plant) -> BatteryLimits:
-    """All of the battery's power counts."""
+    """Return the limits of a market that counts all of the battery's power."""
     return {"the battery's power": (plant.usable_battery_mw, plant.usable_battery_mw)}
 
 
@@ -51,47 +51,51 @@ def _no_caveats(signal: Signal) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Recharging:
-    """How the basepoint is moved to restore the SoC."""
+    """How a market lets the plant move its basepoint to restore the state of charge."""
 
-    period_s: int | None = None  # how long one move lasts, if not a window
-    step_mw: float = 0.0  # moves are multiples of this
-    width: float = 0.0  # of the balancing band; around its middle, the SoC is left alone
-    share: float = 0.5  # of the expected distance from there, which one move makes up
+    period_s: int | None = None  # how long one move lasts; None for one window
+    step_mw: float = 0.0  # a move is a multiple of this, or any size if this is 0
+    width: float = 0.0  # the middle share of the controller's band, in which no trade is made
+    share: float = 0.5  # the share of the expected distance from that range that one move corrects
 
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """One market. Most defaults are those of the paper's market."""
+    """The rules of one market. Most fields default to the rules of the paper's market."""
 
     name: str
     label: str
     _: KW_ONLY
-    summary: tuple[str, ...] = ()  # its rules in short, a sentence each
-    defaults: Mapping[str, Value] = field(default_factory=dict)  # by option key
-    unused: frozenset[str] = frozenset()  # the keys of options that cannot matter
+    summary: tuple[str, ...] = ()  # the rules in a few sentences, for users
+    defaults: Mapping[str, Value] = field(default_factory=dict)  # option values, by key
+    unused: frozenset[str] = frozenset()  # the keys of options that have no effect here
     caveats: Callable[[Signal], tuple[str, ...]] = _no_caveats
     operator: str = "the market"  # who admits an offer
-    successor: str = ""  # the market that a running plant would bid in instead
+    successor: str = ""  # the name of the real market that this market is a model of
 
-    quantity: Quantity = "regulation"
-    convert: Callable[[Signal], Signal] | None = None  # from that input to r
+    quantity: Quantity = "regulation"  # the kind of input that the plant follows
+    convert: Callable[[Signal], Signal] | None = None  # turns that input into the signal r
     timezone: str = TIMEZONE
-    score: ScoreRule | None = None  # None lets the user choose
+    score: ScoreRule | None = None  # None lets the user choose the rule
     standing: Callable[[Floats, int, float], Standing] | None = None
-    judges_parts: bool = False  # each part of a window, rather than the whole, may forfeit
+    judges_parts: bool = False  # whether each part of a window forfeits its pay on its own
 
     offer_step_mw: float = 0.1
-    smallest_offer_mw: float = 0.0  # it is rounded up to a whole number of steps, at least one
-    takes_any_size: bool = False  # a bid need not be whole steps, and there is no smallest offer
+    smallest_offer_mw: float = 0.0  # rounded up to a whole number of steps, and at least one
+    takes_any_size: bool = (
+        False  # if true, a bid is bound by neither the step nor the smallest offer
+    )
     battery_limits: Callable[[Plant], BatteryLimits] = battery_power
     reach_s: float = math.inf  # generator and load count for what they can move in this time
-    sustain_h: float = 0.25  # how long a plan keeps the battery able to hold its part
-    working_range_h: float = 0.0  # the same, as a reserve that it must keep at each end throughout
+    sustain_h: float = 0.25  # a plan keeps enough energy to deliver the battery's share this long
+    working_range_h: float = (
+        0.0  # hours of its share that the battery must keep from full and empty
+    )
     recharging: Recharging = field(default_factory=Recharging)
 
     pay: Pay = BY_WINDOW
     currency: str = "USD"
-    demand_mw: float = 750.0  # about how much of it is bought
+    demand_mw: float = 750.0  # roughly how much regulation the buyer procures
     buyer: str = "PJM"
 
     _converted: WeakKeyDictionary[Signal, Signal] = field(
@@ -109,7 +113,7 @@ class Market:
 
     @property
     def split(self) -> bool:
-        """Whether up and down are bid apart."""
+        """Whether regulation up and regulation down are separate products."""
         return self.score is not None and self.score.split
 
     @property
@@ -134,9 +138,10 @@ class Market:
     def standing_of(
         self, scores: Floats, parts: Callable[[], Floats], window_s: int, forfeit_below: float
     ) -> Standing | None:
-        """Judge the windows' scores by the market's forfeit and disqualification, if it has any.
+        """Judge the windows' scores by the market's forfeit and disqualification rules, if any.
 
-        ``parts`` gives the parts × windows, and is called only if the market judges each part.
+        ``parts`` returns the scores as parts × windows. It is called only if the market judges each
+        part.
         """
         if self.standing is None:
             return None
@@ -146,11 +151,11 @@ class Market:
         return self.standing(by_part.T.ravel(), window_s // len(by_part), forfeit_below)
 
     def score_rule(self, chosen: str, basis_minutes: int) -> ScoreRule:
-        """Its own rule, or else the one that the user chose."""
+        """Return the market's own score rule if it has one, and otherwise the user's choice."""
         return self.score or SCORES[chosen](basis_minutes)
 
     def signal(self, source: Signal) -> Signal:
-        """The signal r that an input gives, or an `InputError` if it is of another kind."""
+        """Convert an input to the signal r. Raise `InputError` if it is the wrong kind of input."""
         if source.quantity != self.quantity:
             raise InputError(f"“{source.name}” {_WRONG_INPUT[source.quantity]}.")
         if self.convert is None:

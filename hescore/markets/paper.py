@@ -1,4 +1,4 @@
-"""The paper's market: any bid, scored by the hour, on a battery that is reset for free."""
+"""The paper's market: bids of any size, hourly scores, and a battery that is reset for free."""
 
 from hescore.markets.market import Market
 from hescore.markets.scores.pjm import standing
@@ -7,9 +7,10 @@ PAPER = Market(
     "paper",
     "The paper",
     summary=(
-        "One bid for both directions, around 0 MW, of any size.",
+        "One bid of any size covers both directions, around a basepoint of 0 MW.",
         "Each hour is scored by its tracking error, and starts with the battery reset at no cost.",
-        "No live market works so: it is the model of Mishra, Hamilton and Almassalkhi (2026).",
+        "No real market has these rules. They are the model of Mishra, Hamilton and Almassalkhi "
+        "(2026).",
     ),
     operator="PJM",
     successor="pjm",

@@ -7,27 +7,30 @@ from hescore.model.signal import Signal
 
 
 def _caveats(signal: Signal) -> tuple[str, ...]:
+    """Warn about a signal that may differ from the signal that PJM sends today."""
     if signal.synthetic:
-        age = "is synthetic"
+        doubt = "is synthetic"
     elif signal.start is None:
-        age = "has no dates"
+        doubt = "has no dates"
     elif signal.start.tz_localize(None) < REDESIGN.tz_localize(None):
-        age = "is from before October 2025"
+        doubt = "is from before October 2025"
     else:
         return ()
-    return (f"The signal {age}; PJM's signal today is not RegD, and may allow a far smaller bid.",)
+    return (
+        f"The signal {doubt}. PJM's signal today is not RegD, and may allow a far smaller bid.",
+    )
 
 
 PJM = Market(
     "pjm",
     "PJM today",
     summary=(
-        "One offer for both directions, by the half-hour, in steps of 0.1 MW.",
+        "One offer covers both directions for a half-hour, in steps of 0.1 MW.",
         "The offer and the basepoint together must fit within the plant's ratings.",
-        "Every 5 minutes is scored and paid, and earns nothing under 0.25. A mean under 0.40 over "
-        "100 hours disqualifies.",
-        "The basepoint is assumed to move on 35 minutes' notice. No lost-opportunity credit is "
-        "counted.",
+        "Every 5 minutes is scored and paid on its own, and earns nothing if it scores under 0.25. "
+        "A mean score under 0.40 over 100 hours disqualifies the plant.",
+        "The plant is assumed to give 35 minutes' notice before it moves its basepoint. No "
+        "lost-opportunity credit is counted.",
         "These rules are rebuilt from public descriptions, and are not official.",
     ),
     defaults=RUNNING | {"score": "pjm-2025", "score-basis": "5", "notice": 35.0},

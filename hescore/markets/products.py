@@ -1,4 +1,4 @@
-"""The products that a market buys: regulation in both directions, or up and down apart."""
+"""The products that a market buys: regulation in both directions, or up and down separately."""
 
 from dataclasses import dataclass
 from typing import Literal, TypeVar
@@ -29,7 +29,7 @@ class Product:
         return self.prefix + figure
 
     def covered(self, up: _Amount, down: _Amount) -> list[_Amount]:
-        """Of a value for up and a value for down, return those that this product covers."""
+        """Given a value for up and a value for down, return the values that this product covers."""
         return [up if direction == "up" else down for direction in self.directions]
 
     def mw(self, up_mw: _Amount, down_mw: _Amount) -> _Amount:

@@ -1,4 +1,4 @@
-"""Separate up and down products: the shape of ERCOT's, CAISO's and SPP's, and no one's rule."""
+"""A generic market with separate up and down products, modelled on ERCOT, CAISO and SPP."""
 
 import numpy as np
 
@@ -9,10 +9,11 @@ from hescore.model.plant import Plant
 from hescore.model.signal import Signal
 from hescore.support.arrays import Floats
 
-_SUSTAIN_H = 0.5
+_SUSTAIN_H = 0.5  # how long the battery must be able to deliver its share of an offer
 
 
-def _each_direction(response: Response) -> Floats:
+def _score_each_direction(response: Response) -> Floats:
+    """Return the paper's score for up and for down, or NaN for a direction never requested."""
     asked_mw = response.asked[..., None] * np.array([response.up_mw, response.down_mw])
     missed = np.full(asked_mw.shape, np.nan)
     np.divide(response.errors_mw[:2], asked_mw, out=missed, where=asked_mw > 0)
@@ -27,23 +28,23 @@ def _battery_limits(plant: Plant) -> BatteryLimits:
 
 
 def _caveats(signal: Signal) -> tuple[str, ...]:
-    return ("These are no operator's own rules, and the score is the paper's.",)
+    return ("These generic rules belong to no real operator, and use the paper's score.",)
 
 
 UP_DOWN = Market(
     "up-down",
     "Up and down apart",
     summary=(
-        "One offer up and one down, by the hour, in steps of 0.1 MW, each with its own price.",
-        "Each must fit the plant's ratings, and the battery must be able to sustain its part for "
-        "30 minutes from the starting SoC.",
-        "Each direction is scored alone by the paper's score, and both must comply.",
-        "This is the shape of ERCOT's, CAISO's and SPP's products, and not the rule of any.",
+        "Each hour has one offer up and one offer down, in steps of 0.1 MW, at separate prices.",
+        "Both offers must fit the plant's ratings. The battery must be able to deliver its share "
+        "for 30 minutes from its starting state of charge.",
+        "Each direction gets the paper's score on its own, and both directions must comply.",
+        "These rules resemble those of ERCOT, CAISO and SPP, but match none of them exactly.",
     ),
     defaults=RUNNING | {"score": "paper", "score-basis": "30"},
     unused=frozenset({"score", "score-basis", "bands"}),
     caveats=_caveats,
-    score=ScoreRule("up-down", "The paper's xₚ each way", _each_direction, split=True),
+    score=ScoreRule("up-down", "The paper's xₚ each way", _score_each_direction, split=True),
     smallest_offer_mw=0.1,
     battery_limits=_battery_limits,
     sustain_h=_SUSTAIN_H,

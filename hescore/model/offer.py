@@ -1,4 +1,4 @@
-"""What the plant promises: the one value that replay and settlement take."""
+"""The `Offer` class: what the plant promises the market, which is replayed and then settled."""
 
 from dataclasses import dataclass
 
@@ -10,31 +10,39 @@ from hescore.support.arrays import Bools, Floats
 
 @dataclass(frozen=True, eq=False)
 class AssetSchedule:
-    """How a plan shares an offer among the assets. Each array has a row a window."""
+    """How a plan shares an offer among the assets. Each array has one row for each window."""
 
     powers_mw: Floats  # (scheduled, share up, share down) × (generator, load, battery)
-    stored_mwh: Floats  # (at the start, at the end), above the lowest SoC
-    replanned: Bools  # the plan starts afresh, from the energy that is really stored
-    gen_first: bool  # a MW from the generator costs less than one from the load
+    stored_mwh: Floats  # (at the start, at the end), counted from the lowest state of charge
+    replanned: Bools  # whether the plan restarts here, from the energy that is really stored
+    gen_first: bool  # whether a MW from the generator costs less than a MW from the load
 
     @property
     def battery_share_mw(self) -> Floats:
-        """The larger of the battery's shares."""
+        """The larger of the battery's shares up and down, in each window."""
         return np.asarray(self.powers_mw[:, 1:, 2].max(axis=1))
 
     @property
     def key(self) -> bytes:
-        """What a cached result of this schedule depends on."""
+        """The schedule's contents as bytes, for use in a cache key."""
         return b"".join(np.asarray(value).tobytes() for value in vars(self).values())
 
 
 @dataclass(frozen=True, eq=False)
 class Offer:
-    """MW up, MW down and the basepoint, each with one value a window.
+    """The regulation that the plant offers in each period, and the basepoint it moves around.
 
-    A signal r asks for the basepoint plus r times ``up_mw`` where r > 0, and ``down_mw`` where not.
-    The paper's bid C is the offer with C both ways and a basepoint of 0. With a ``schedule``, the
-    assets follow that instead of the controller.
+    A signal r requests the basepoint plus r × ``up_mw`` where r > 0, and the basepoint plus r ×
+    ``down_mw`` elsewhere. The paper's bid C is an offer of C both ways around a basepoint of 0.
+
+    Attributes
+    ----------
+    up_mw, down_mw : numpy.ndarray
+        The capacity offered upwards and downwards in each period. [MW]
+    basepoint_mw : numpy.ndarray
+        The net export in each period while the signal is 0. [MW]
+    schedule : AssetSchedule or None
+        A plan for each asset. If there is one, the assets follow it instead of the controller.
     """
 
     up_mw: Floats
@@ -44,20 +52,20 @@ class Offer:
 
     @property
     def bid_mw(self) -> Floats:
-        """The mean of both directions, which is the bid itself where they are equal."""
+        """The mean of the MW up and down in each period. Where they are equal, this is the bid."""
         return (self.up_mw + self.down_mw) / 2
 
     @property
     def key(self) -> bytes:
-        """What a cached result of this offer depends on."""
+        """The offer's contents as bytes, for use in a cache key."""
         promised = np.concatenate([self.up_mw, self.down_mw, self.basepoint_mw]).tobytes()
         return promised + (self.schedule.key if self.schedule else b"")
 
     def request_mw(self, window: int, signal: Floats) -> Floats:
-        """What samples of the signal ask for in a window, beside the basepoint."""
+        """Return the MW that samples of the signal request in one period, beyond the basepoint."""
         return np.asarray(signal * np.where(signal > 0, self.up_mw[window], self.down_mw[window]))
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a window."""
+        """Return a table of ``up_mw``, ``down_mw`` and ``basepoint_mw``, with a row per period."""
         columns = ("up_mw", "down_mw", "basepoint_mw")
         return pd.DataFrame({name: getattr(self, name) for name in columns}).rename_axis("window")

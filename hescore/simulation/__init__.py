@@ -1,1 +1,1 @@
-"""A plant on a signal: its settings, its sweeps and its replay."""
+"""Simulation of a plant that follows a signal: its settings, sweeps over bids, and replays."""

@@ -1,4 +1,4 @@
-"""Where the basepoint lies, and what the plant may offer around it."""
+"""The plant's basepoint, and how much regulation the plant may offer around that basepoint."""
 
 import math
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from hescore.support.arrays import Floats
 
 
 def check_reach(plant: Plant, basepoint: float | str) -> None:
-    """Refuse a basepoint that generator and load cannot hold. A battery holds none for long."""
+    """Refuse a basepoint that the generator and the load cannot hold without the battery."""
     least, most = plant.range_mw
     if isinstance(basepoint, str) or least - 1e-9 <= basepoint <= most + 1e-9:
         return
@@ -25,13 +25,17 @@ def check_reach(plant: Plant, basepoint: float | str) -> None:
             f"({plant.load_mw:g} MW). "
         )
     raise InputError(
-        f"{cause}A basepoint of {basepoint:g} MW is out of reach: generator and load can hold "
-        f"{least:g} to {most:g} MW. Set the basepoint within that, or to middle."
+        f"{cause}A basepoint of {basepoint:g} MW is out of reach: the generator and the load can "
+        f"hold {least:g} to {most:g} MW. Set the basepoint within that range, or to middle."
     )
 
 
 def basepoint_of(least: ArrayLike, most: ArrayLike, basepoint: float | str, lean: float) -> Floats:
-    """The typed basepoint, or one that follows the range of generator minus load."""
+    """Return the basepoint in MW, for a net export that can range from ``least`` to ``most``.
+
+    A number is used as it is. "middle" lies halfway along the range, and "best" lies the share
+    ``lean`` of the way along it.
+    """
     least, most = np.asarray(least), np.asarray(most)
     if not isinstance(basepoint, str):
         return np.full(least.shape, basepoint)
@@ -40,7 +44,11 @@ def basepoint_of(least: ArrayLike, most: ArrayLike, basepoint: float | str, lean
 
 @dataclass(frozen=True, eq=False)
 class Room:
-    """One value a window. The parts of generator and load are negative where they lack power."""
+    """The basepoint and the room to regulate around it, in each window.
+
+    ``flexible_up_mw`` and ``flexible_down_mw`` are what the generator and the load can deliver.
+    They are negative in a window where those two cannot hold the basepoint.
+    """
 
     basepoint_mw: Floats
     flexible_up_mw: Floats
@@ -51,23 +59,23 @@ class Room:
     def of(
         cls, plant: Plant, available_mw: Floats, market: Market, basepoint: float | str, lean: float
     ) -> Self:
-        """From the power of generator and load (columns) in each window."""
+        """Work out the room from the available power, given as windows × (generator, load)."""
         gen_cap, load_cap = available_mw.T
-        floor = np.minimum(plant.gen_min_mw, gen_cap)
-        base = basepoint_of(floor - load_cap, gen_cap, basepoint, lean)
-        up, down = gen_cap - base, base - (floor - load_cap)
+        gen_min = np.minimum(plant.gen_min_mw, gen_cap)
+        base = basepoint_of(gen_min - load_cap, gen_cap, basepoint, lean)
+        up, down = gen_cap - base, base - (gen_min - load_cap)
         if plant.has_ramps and math.isfinite(market.reach_s):
             gen_reach, load_reach = plant.ramps_mw(market.reach_s)
-            gen = np.clip(base, floor, gen_cap)
+            gen = np.clip(base, gen_min, gen_cap)
             load = np.clip(gen - base, 0, load_cap)
             rise = np.minimum(gen_cap - gen, gen_reach) + np.minimum(load, load_reach)
-            fall = np.minimum(gen - floor, gen_reach) + np.minimum(load_cap - load, load_reach)
+            fall = np.minimum(gen - gen_min, gen_reach) + np.minimum(load_cap - load, load_reach)
             up, down = np.minimum(up, rise), np.minimum(down, fall)
         return cls(base, up, down, market.battery_limits(plant))
 
     @property
     def flexible_mw(self) -> Floats:
-        """What generator and load can do both ways."""
+        """The MW that the generator and the load can deliver in both directions."""
         return np.asarray(np.minimum(self.flexible_up_mw, self.flexible_down_mw))
 
     @property
@@ -84,7 +92,7 @@ class Room:
 
     @property
     def limits_mw(self) -> dict[str, float]:
-        """The largest flat bid both ways that each of the market's rules allows, smallest first."""
+        """The largest constant bid that each of the market's rules allows, smallest first."""
         up, down = self.flexible_up_mw.min(), self.flexible_down_mw.min()
         limits = {
             words: max(float(min(up + battery_up, down + battery_down)), 0.0)
@@ -93,5 +101,5 @@ class Room:
         return dict(sorted(limits.items(), key=lambda item: item[1]))
 
     def beyond_mw(self, up_mw: float, down_mw: float) -> float:
-        """How far a flat offer passes the most that may be offered, or less than 0 if it fits."""
+        """Return by how many MW a constant offer exceeds the room. It is negative if it fits."""
         return float(max(up_mw - self.up_mw.min(), down_mw - self.down_mw.min()))

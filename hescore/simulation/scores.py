@@ -12,7 +12,7 @@ from hescore.markets.products import BOTH, Product
 from hescore.markets.scores.rule import ScoreRule, mean_of_products
 from hescore.support.arrays import Bools, Floats, Ints
 
-# A score that equals the threshold on paper must not fail it by rounding.
+# A score that equals the threshold in exact arithmetic must not fail because of rounding.
 SCORE_TOLERANCE = 1e-12
 
 
@@ -72,7 +72,7 @@ class Scores:
     up_mw: Floats
     down_mw: Floats
     products: tuple[Product, ...] = (BOTH,)
-    graded: bool = True  # or a period only passes (1) or fails (0), and failing costs no pay
+    graded: bool = True  # if false, a period passes (1) or fails (0), and failing costs no pay
 
     @classmethod
     def of_parts(cls, rule: ScoreRule, parts: Floats, up_mw: Floats, down_mw: Floats) -> Self:
@@ -141,7 +141,7 @@ class Scores:
         return np.asarray(enough.all(axis=0))
 
     def may_comply(self, gamma: float, threshold: float, more_passes: float) -> Bools:
-        """Say which offers would meet γ if so many more periods followed, and all passed."""
+        """Say which offers would meet γ if ``more_passes`` further periods all passed."""
         failures = self.counts - self.pass_counts(threshold)
         allowed = (1 - gamma) * (self.counts + more_passes) + 1e-9
         return np.asarray((failures <= allowed).all(axis=0))

@@ -26,21 +26,23 @@ class Operation(Declared):
         {"priority": "Priority (the paper)", "balancing": "Balancing"},
         group="Operation",
     )
-    """Priority is the paper's Algorithm 1, which never recharges. Balancing steers the SoC with
-    spare generator and load capacity."""
+    """How the assets share the work. Priority is the paper's Algorithm 1, which never recharges the
+    battery. Balancing uses spare generator and load capacity to keep the battery away from full and
+    empty."""
     soc: str = choice(
         "soc",
-        "SoC between windows",
+        "SoC between periods",
         {"reset": "Reset (the paper)", "carry": "Carried over"},
         group="Operation",
     )
-    """Reset hands the battery back at its starting SoC in every window, at no cost. Carry starts
-    each window where the last one ended."""
+    """What happens to the battery's state of charge between periods. Reset returns it to its
+    starting value at no cost. Carry starts each period where the previous period ended, as in a
+    real plant."""
     score: str = choice(
         "score", "Score rule", {name: rule(30) for name, rule in SCORES.items()}, group="Market"
     )
-    """PJM's rules are rebuilt from public descriptions, and are not official scores. The 2025 rule
-    scores half-hours."""
+    """How each period's performance is scored. PJM's rules are rebuilt from public descriptions,
+    and are not official. The 2025 rule scores half-hours, and the others score hours."""
     basis: str = choice(
         "score-basis",
         "Basis of the 2025 rule",
@@ -48,9 +50,11 @@ class Operation(Declared):
         only_with={"score": "pjm-2025"},
         group="Market",
     )
-    """The period over which that rule averages the signal's size. Sources disagree."""
+    """The time over which PJM's 2025 rule averages the size of the signal. Public sources disagree
+    on its length."""
     market: str = choice("market", "Market", MARKETS)
-    """Where the plant bids. It supplies the defaults of operation, score and cap."""
+    """The market that the plant bids in. It sets the defaults for how the plant is operated, scored
+    and capped."""
     basepoint: float | str = number(
         "basepoint",
         "Basepoint",
@@ -61,12 +65,14 @@ class Operation(Declared):
         offered={"middle": "The middle", "best": "The best"},
         group="Operation",
     )
-    """The net export that regulation moves around: MW, middle for the centre of what generator and
-    load can do, or best, which is fitted to the signal."""
+    """The plant's net export while the signal is zero. Give a number of MW, middle for the centre
+    of the range of the generator and the load, or best for the basepoint that earns most on this
+    signal."""
     recharge: bool = flag(
         "recharge", "Recharge by trading", only_with={"soc": "carry"}, group="Operation"
     )
-    """Restore a carried SoC by moving the basepoint of later periods."""
+    """Restore the battery's state of charge by buying or selling energy, which moves the basepoint
+    of later periods. The state of charge must be carried over."""
     notice_minutes: float = number(
         "notice",
         "Notice",
@@ -76,30 +82,33 @@ class Operation(Declared):
         only_with={"soc": "carry", "recharge": "true"},
         group="Operation",
     )
-    """How long before its period a move of the basepoint is fixed."""
+    """How far ahead of its period a recharging trade must be fixed."""
     delay_s: float = number("delay", "Delay", 0.0, "s", high=300, group="Operation")
-    """The plant acts on the signal this late."""
+    """How long the plant takes to act on the signal."""
     cap: bool = flag("cap", "Cap at what the plant can deliver", group="Market")
-    """Offer at most what the market admits around the basepoint, in the window with the least
-    available. Under the paper's rules that is β₁."""
+    """Limit the bid to what the market accepts from this plant in its least available period. Under
+    the paper's rules, that is the power that the plant can deliver in both directions."""
 
     def _conflicts(self) -> Iterator[str]:
         if self.venue.score and self.score != Operation.score:
-            yield f"The market “{self.market}” has a score rule of its own. Leave out {self.score}."
+            yield (
+                f"The market “{self.market}” has a score rule of its own, so it cannot use "
+                f"{self.score}. Leave the score rule out."
+            )
 
     @property
     def venue(self) -> Market:
-        """The market that is named."""
+        """The `Market` that ``market`` names."""
         return MARKETS[self.market]
 
     @property
     def score_rule(self) -> ScoreRule:
-        """The market's own, or the one that is named."""
+        """The market's own score rule if it has one, and otherwise the chosen rule."""
         return self.venue.score_rule(self.score, int(self.basis))
 
     @property
     def carry(self) -> bool:
-        """Whether a window starts where the last one ended."""
+        """Whether each window starts at the state of charge at which the previous window ended."""
         return self.soc == "carry"
 
     @property
@@ -109,7 +118,7 @@ class Operation(Declared):
 
 
 def with_market_defaults(values: Mapping[str, object]) -> dict[str, object]:
-    """Values by option key, over those that their market supplies.
+    """Return option values by key, with their market's defaults filled in for missing keys.
 
     >>> with_market_defaults({"market": "pjm", "soc": "reset"})["controller"]
     'balancing'
@@ -120,16 +129,18 @@ def with_market_defaults(values: Mapping[str, object]) -> dict[str, object]:
 
 @dataclass(frozen=True)
 class BidRule(Declared):
-    """The chance constraint, and the market's limit on a bid."""
+    """What a bid must satisfy: the chance constraint, and any limit on its size."""
 
     gamma: float = number(
         "gamma", "Confidence γ", 0.9, above_low=True, high=1, slider=(0.5, 1, 0.01)
     )
-    """The share of windows that must reach the threshold."""
+    """The share of periods whose score must reach the threshold. At 0.9, one period in ten may
+    fail."""
     threshold: float = number("threshold", "Threshold", 0.75, high=1, slider=(0, 1, 0.01))
-    """The lowest acceptable score for a window."""
+    """The lowest score at which a period passes. Perfect tracking scores 1."""
     cautious: bool = flag("cautious", "Cautious bid", group="Market")
-    """Bid what meets γ with 95% confidence, given how much signal there is."""
+    """Lower the bid until it is 95% certain to comply. The shorter the signal, the larger this
+    safety margin."""
     max_bid_mw: float | None = number(
         "max-bid",
         "Largest bid Cₘₐₓ",
@@ -139,16 +150,18 @@ class BidRule(Declared):
         high=LARGEST_BID_MW,
         group="Market",
     )
-    """The most that the market lets you offer. Leave it out for no limit."""
-    up_share: float = 0.5  # of the price of a MW each way, where up and down are bid apart
+    """The largest bid that you are allowed or willing to make. Leave it out for no limit."""
+    up_share: float = (
+        0.5  # the up price over the sum of both prices, where up and down are separate
+    )
 
     @property
     def price_shares(self) -> tuple[float, float]:
-        """What a MW up and a MW down are worth, out of 1."""
+        """The prices of a MW up and a MW down, scaled to add up to 1."""
         return self.up_share, 1 - self.up_share
 
     def at_prices(self, up: float, down: float) -> Self:
-        """The same, for these prices of a MW up and a MW down. A negative one counts as 0."""
+        """Return a copy that weighs up and down by these prices. A negative price counts as 0."""
         up, down = max(up, 0.0), max(down, 0.0)
         return replace(self, up_share=up / (up + down) if up + down else 0.5)
 
@@ -161,14 +174,17 @@ class Sources(Declared):
         "dataset", "Signal", help=f"A signal in your library (see hes datasets), or {SYNTHETIC}."
     )
     gen_profile: str = text("gen-profile", "Generator availability")
-    """The generator's hourly availability: a profile in your library, or a file."""
+    """The share of the generator's rating that is available in each hour, as a profile in your
+    library or a file."""
     load_profile: str = text("load-profile", "Load availability")
-    """The load's hourly availability: a profile in your library, or a file."""
+    """The share of the load's rating that is available in each hour, as a profile in your library
+    or a file."""
     prices: str = text("prices", "Prices")
-    """Regulation prices in your library, or a file or folder. Default: the typed prices."""
+    """Regulation prices from your library, a file or a folder. Leave this out to use the fixed
+    prices that you enter."""
     energy_prices: str = text("energy-prices", "Energy prices")
-    """Energy prices by the hour or finer: in your library, or a file or folder. Default: the typed
-    energy price."""
+    """Hourly or finer energy prices from your library, a file or a folder. Leave this out to use
+    the fixed energy price that you enter."""
 
 
 @dataclass(frozen=True)
@@ -176,7 +192,7 @@ class Lookback(Declared):
     """How much of the past the walk-forward test bids from."""
 
     days: int = number("lookback", "Days to look back", 28, whole=True, low=1, high=3660)
-    """Each day's bid comes from at most this many days before it."""
+    """In the walk-forward test, each day's bid is chosen from at most this many earlier days."""
 
 
 @dataclass(frozen=True)
@@ -184,7 +200,7 @@ class BidChoice(Declared):
     """Which bid to look at."""
 
     bid_mw: float | None = number("bid", "Bid", None, "MW", above_low=True, high=LARGEST_BID_MW)
-    """The bid to look at. Leave it out for the best bid, C*."""
+    """The bid to evaluate. Leave it out for the best bid, C*."""
 
 
 @dataclass(frozen=True)

@@ -16,24 +16,20 @@ from hescore.support.arrays import Floats, read_only
 
 Detail = Literal["scores", "meters", "traces"]
 
-_BLOCK_VALUES = 2**19  # that are recorded at a time, to stay in the CPU's cache
-_MOST_WINDOWS = 256  # between checkpoints
+_BLOCK_VALUES = 2**19  # the values that one block records; few enough to stay in the CPU's cache
+_MOST_WINDOWS = 256  # the most windows in one block, and so between two checkpoints
 
 
 class Offers(NamedTuple):
-    """Several offers, each array as windows × offers. They may be broadcast."""
+    """Several offers. Each array is windows × offers, and may be a broadcast view."""
 
     up_mw: Floats
     down_mw: Floats
     basepoint_mw: Floats
 
-    def chosen(self, columns: slice) -> "Offers":
-        """Some of the offers."""
-        return Offers(*(array[:, columns] for array in self))
-
 
 class Block(NamedTuple):
-    """Consecutive windows: the score rule's parts × windows × offers, and what was recorded."""
+    """The results of consecutive windows. ``scores`` is the rule's parts × windows × offers."""
 
     rows: slice
     scores: Floats
@@ -43,12 +39,18 @@ class Block(NamedTuple):
 def starting_state(
     setup: Setup, basepoints_mw: Floats, schedule: AssetSchedule | None = None
 ) -> Floats:
-    """The kernels' state: the starting SoC, with generator and load at each offer's basepoint."""
+    """Return the kernels' first state, in which generator and load hold each offer's basepoint.
+
+    Each offer has a column. The rows are the stored energy, the generator's power, the load's
+    power, and then the recharging trades.
+    """
     state = np.zeros((4 + setup.trading.lead, len(basepoints_mw)))
-    state[0], state[1] = setup.limits.start, np.maximum(setup.limits.gen_min_mw, basepoints_mw)
-    state[2] = state[1] - basepoints_mw
+    stored, gen_mw, load_mw = state[:3]  # views, which write to the state
+    stored[:] = setup.limits.start
+    gen_mw[:] = np.maximum(setup.limits.gen_min_mw, basepoints_mw)
+    load_mw[:] = gen_mw - basepoints_mw
     if schedule is not None:
-        state[1:3, 0] = schedule.powers_mw[0, 0, :2]
+        gen_mw[0], load_mw[0], _ = schedule.powers_mw[0, 0]  # as scheduled for the first window
     return state
 
 
@@ -61,36 +63,39 @@ def blocks(
     schedule: AssetSchedule | None = None,
     state: Floats | None = None,
 ) -> Iterator[Block]:
-    """Run all windows, or a ``span`` of them from the starting SoC or on from a ``state``.
+    """Run the offers through all windows, or through a ``span`` of them, and yield each block.
 
-    A ``schedule`` is that of the only offer, and needs at least the detail of meters.
+    The run continues from ``state`` if one is given, and otherwise begins at the starting state of
+    charge. A ``schedule`` needs a single offer, and a ``detail`` of "meters" or "traces".
     """
     windows, rule, limits = setup.windows, setup.rule, setup.limits
     span = span or slice(0, len(windows))
     length, count = windows.values.shape[1], offers.up_mw.shape[1]
     sampled = rule.sampled_steps(windows.step_s, length)
-    kept, order = np.unique(sampled, return_inverse=True)
+    unique_steps, order = np.unique(sampled, return_inverse=True)
     sample_rows = np.full(length, -1)
-    sample_rows[kept] = np.arange(len(kept))
+    sample_rows[unique_steps] = np.arange(len(unique_steps))
     to_steps, periods = HOUR_S / windows.step_s, -(-length // setup.trading.steps)
 
     if state is None:
         state = starting_state(setup, offers.basepoint_mw[span.start], schedule)
-    recorded = count * (len(kept) + 1 + length * (detail != "scores"))
-    size = min(max(_BLOCK_VALUES // recorded, 1), _MOST_WINDOWS)
+    recorded_steps = 0 if detail == "scores" else length
+    values_per_window = count * (len(unique_steps) + 1 + recorded_steps)
+    size = min(max(_BLOCK_VALUES // values_per_window, 1), _MOST_WINDOWS)
     for first in range(span.start, span.stop, size):
         setup.checkpoint(first - span.start, span.stop - span.start)
         rows = slice(first, min(first + size, span.stop))
         terms = np.zeros((4, rows.stop - first, count))
-        terms[0], terms[1], terms[2] = (array[rows] for array in offers)
+        up_mw, down_mw, basepoint_mw, held_reserve = terms  # views, which write to the terms
+        up_mw[:], down_mw[:], basepoint_mw[:] = (array[rows] for array in offers)
         if setup.working_range_h:
-            reserve = setup.kept_mwh(rows, terms[0]) * to_steps
+            reserve = setup.kept_mwh(rows, up_mw) * to_steps
             if schedule is not None:
                 reserve = setup.working_range_h * schedule.battery_share_mw[rows, None] * to_steps
-            terms[3] = np.minimum(reserve, limits.full / 2)
+            held_reserve[:] = np.minimum(reserve, limits.full / 2)
         record = empty_record(
-            (terms.shape[1], length, count),
-            len(kept),
+            (len(up_mw), length, count),
+            len(unique_steps),
             periods,
             detail,
             watched=setup.working_range_h > 0,
@@ -101,7 +106,7 @@ def blocks(
             setup.available_mw[rows],
             terms,
             sample_rows,
-            kept,
+            unique_steps,
         )
         if schedule is None:
             step_windows(course, limits, setup.trading, state, record)
@@ -109,19 +114,21 @@ def blocks(
             duties = Duties.of(schedule, rows, to_steps, strict=setup.working_range_h > 0)
             follow_schedule(course, duties, limits, setup.trading, state, record)
 
-        strayed = terms[3]
+        strayed_mwh = np.zeros(up_mw.shape)
         if setup.working_range_h:
             lowest, highest = record.extremes
-            strayed = np.maximum(reserve - np.minimum(lowest, limits.full - highest), 0) / to_steps
-        up, down = np.where(terms[:2].any(axis=0), terms[:2], 1.0)  # no offer has no score
+            margin = np.minimum(lowest, limits.full - highest)
+            strayed_mwh = np.maximum(reserve - margin, 0) / to_steps
+        # An offer of 0 is scored as 1 MW, to avoid dividing by zero. Its score is dropped later.
+        offered = (up_mw != 0) | (down_mw != 0)
         response = Response(
-            up,
-            down,
+            np.where(offered, up_mw, 1.0),
+            np.where(offered, down_mw, 1.0),
             windows.requests[:, rows],
             record.errors_mw,
             windows.values[rows][:, sampled],
-            record.outputs_mw if len(kept) == len(sampled) else record.outputs_mw[:, order],
-            strayed,
+            record.outputs_mw if len(unique_steps) == len(sampled) else record.outputs_mw[:, order],
+            strayed_mwh,
         )
         yield Block(rows, rule.score(response), record)
 
@@ -129,16 +136,17 @@ def blocks(
 def score_outputs(
     setup: Setup, rows: slice, offers: Offers, outputs_mw: Floats, soc: Floats
 ) -> Floats:
-    """The rule's parts × windows for one offer, from its net export and SoC at every step.
+    """Score one offer from its net export and state of charge at every step, as parts × windows.
 
-    ``offers`` has a row for each of ``rows``, and its basepoint may have a column a step.
+    ``offers`` has one row for each window in ``rows``. Its basepoint may have a column per step.
     """
     windows, values = setup.windows, setup.windows.values[rows]
-    up, down = (np.where(offers.up_mw + offers.down_mw > 0, mw, 1.0) for mw in offers[:2])
-    given = outputs_mw - offers.basepoint_mw
+    offered = offers.up_mw + offers.down_mw > 0
+    up, down = np.where(offered, offers.up_mw, 1.0), np.where(offered, offers.down_mw, 1.0)
+    response_mw = outputs_mw - offers.basepoint_mw
     _, lowest, highest, _ = signals_of(setup, rows)
     under, over = (edge * np.where(edge > 0, up, down) for edge in (lowest, highest))
-    missed = np.maximum(np.maximum(under - given, given - over), 0)
+    missed = np.maximum(np.maximum(under - response_mw, response_mw - over), 0)
     missed[np.arange(values.shape[1]) >= windows.steps[rows, None]] = 0
     errors = [(missed * side).sum(axis=1) for side in (values > 0, values < 0, values == 0)]
     sampled = setup.rule.sampled_steps(windows.step_s, values.shape[1])
@@ -151,14 +159,18 @@ def score_outputs(
         windows.requests[:, rows],
         np.array(errors)[..., None],
         values[:, sampled],
-        given[:, sampled, None],
+        response_mw[:, sampled, None],
         np.maximum(strayed_mwh, 0),
     )
     return setup.rule.score(response)[..., 0]
 
 
 def signals_of(setup: Setup, rows: slice) -> tuple[Floats, Floats, Floats, bool]:
-    """What the controller gets, the range that the rule accepts, and whether all are the same."""
+    """Return the first four fields of a `Course` for some windows.
+
+    They are the signal after the plant's delay, the lowest and highest signal that the score rule
+    accepts at each step, and whether those three are equal.
+    """
     windows, delay, grace = setup.windows, setup.delay_steps, setup.grace_steps
     acted = lowest = highest = windows.values[rows]
     if delay:
@@ -177,15 +189,20 @@ def signals_of(setup: Setup, rows: slice) -> tuple[Floats, Floats, Floats, bool]
 def empty_record(
     shape: tuple[int, int, int], samples: int, periods: int, detail: Detail, watched: bool = False
 ) -> Record:
-    """Room for windows × steps × offers. The stored energy's extremes are kept if ``watched``."""
+    """Allocate a `Record` for a ``shape`` of windows × steps × offers.
+
+    Results that the ``detail`` does not need get empty arrays. ``watched`` keeps the extremes of
+    the stored energy at any detail.
+    """
     (windows, length, count), metered = shape, detail != "scores"
+    metered_windows = windows if metered else 0
     return Record(
-        errors_mw=np.empty((3 * (not samples), windows, count)),
+        errors_mw=np.empty((0 if samples else 3, windows, count)),
         outputs_mw=np.empty((windows, samples, count)),
-        extremes=np.empty((2 * (metered or watched), windows, count)),
-        moves_mw=np.zeros((windows * metered, periods, count)),
-        sums_mw=np.empty((4 * metered, windows, count)),
-        starts=np.empty((3 * metered, windows, count)),
-        stored=np.empty((windows * metered, length + 1, count)),
-        powers_mw=np.zeros((3 * (detail == "traces"), windows, length, count)),
+        extremes=np.empty((2 if metered or watched else 0, windows, count)),
+        moves_mw=np.zeros((metered_windows, periods, count)),
+        sums_mw=np.empty((4 if metered else 0, windows, count)),
+        starts=np.empty((3 if metered else 0, windows, count)),
+        stored=np.empty((metered_windows, length + 1, count)),
+        powers_mw=np.zeros((3 if detail == "traces" else 0, windows, length, count)),
     )

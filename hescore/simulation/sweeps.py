@@ -1,4 +1,4 @@
-"""The score of every window at every bid."""
+"""The `Sweep` class: the score of every period at every bid."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,10 +15,31 @@ from hescore.support.displayed import Displayed
 
 @dataclass(frozen=True, eq=False)
 class Sweep(Displayed):
-    """``scores`` has one row a window and one column for each of ``bids_mw``.
+    """The score of every period at each of several bids, as `sweep` returns it.
 
-    Where up and down are scored apart, ``sides`` has such a table for each, with NaN in a window
-    that never asks for it. ``scores`` is then their mean, and the worse side decides compliance.
+    Equation numbers are those of the paper, which `optimal_bid` cites.
+
+    Attributes
+    ----------
+    bids_mw : numpy.ndarray
+        The bids C. [MW]
+    scores : numpy.ndarray
+        The scores xₚ, with a row for each period and a column for each bid (equation 18). In the
+        "fcr" market, a period scores 1 if it complies and 0 if it does not.
+    sides : numpy.ndarray or None
+        Where up and down are scored separately, one such table for up and one for down, with NaN in
+        a period that never requests that direction. ``scores`` is then the mean of both tables, and
+        the worse direction decides compliance. None in other markets.
+    mean_score, score_std : numpy.ndarray
+        The mean E[xₚ] and the standard deviation of the scores at each bid.
+    paid_mw : numpy.ndarray
+        C·E[xₚ] at each bid, to which the paper's revenue is proportional (equation 13a). [MW]
+
+    Examples
+    --------
+    >>> table = Sweep(np.array([8.0, 16.0]), np.array([[1.0, 0.8], [1.0, 0.6]]))
+    >>> table.mean_score, table.compliance(0.75), table.complies(gamma=0.9)
+    (array([1. , 0.7]), array([1. , 0.5]), array([ True, False]))
     """
 
     bids_mw: Floats
@@ -32,7 +53,17 @@ class Sweep(Displayed):
         return cls(read_only(scores.up_mw[0]), read_only(scores.overall), sides)
 
     def chosen(self, columns: Ints) -> "Sweep":
-        """Some of the bids."""
+        """Return a sweep of some of the bids.
+
+        Parameters
+        ----------
+        columns : array of int
+            The positions in ``bids_mw`` of the bids to keep, in the order wanted.
+
+        Returns
+        -------
+        Sweep
+        """
         sides = None if self.sides is None else self.sides[..., columns]
         return Sweep(self.bids_mw[columns], self.scores[:, columns], sides)
 
@@ -50,34 +81,84 @@ class Sweep(Displayed):
 
     @property
     def mean_score(self) -> Floats:
-        """E[xₚ] at each bid."""
+        """The mean score E[xₚ] at each bid."""
         return np.asarray(self._overall.mean_score)
 
     @cached_property
     def score_std(self) -> Floats:
-        """The standard deviation of xₚ at each bid."""
+        """The standard deviation of the score at each bid."""
         return np.asarray(self.scores.std(axis=0))
 
     @property
     def paid_mw(self) -> Floats:
-        """C·E[xₚ] at each bid, to which the paper's revenue is proportional."""
+        """The bid times its mean score, C·E[xₚ], at each bid. [MW]"""
         return self._overall.paid_mw
 
     def score_quantile(self, gamma: float = 0.9) -> Floats:
-        """The score that a share γ of windows reach: the ⌈γH⌉-th largest, not interpolated."""
+        """Return the score that a share γ of periods reach, at each bid.
+
+        Parameters
+        ----------
+        gamma : float, default 0.9
+            The share γ, above 0 and at most 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            zᵧ, for which P(xₚ ≥ zᵧ) = γ (equation 19). Out of H scores it is the ⌈γH⌉-th largest,
+            without interpolation.
+        """
         return self._judged.quantile(BidRule(gamma=gamma).gamma)
 
     def compliance(self, threshold: float = 0.75) -> Floats:
-        """The share of windows that score at least ``threshold``, at each bid."""
+        """Return the share of periods that pass, at each bid.
+
+        Parameters
+        ----------
+        threshold : float, default 0.75
+            The lowest score at which a period passes, from 0 to 1.
+
+        Returns
+        -------
+        numpy.ndarray
+            P(xₚ ≥ threshold), from 0 to 1.
+        """
         return self._judged.compliance(BidRule(threshold=threshold).threshold)
 
     def complies(self, gamma: float = 0.9, threshold: float = 0.75) -> Bools:
-        """Which bids meet the chance constraint."""
+        """Say which bids meet the chance constraint, P(xₚ ≥ threshold) ≥ γ (equation 13b).
+
+        Parameters
+        ----------
+        gamma : float, default 0.9
+            The share γ of periods that must pass.
+        threshold : float, default 0.75
+            The lowest score at which a period passes.
+
+        Returns
+        -------
+        numpy.ndarray of bool
+            One value for each bid.
+        """
         rule = BidRule(gamma=gamma, threshold=threshold)
         return self._judged.complies(rule.gamma, rule.threshold)
 
     def to_frame(self, gamma: float = 0.9, threshold: float = 0.75) -> pd.DataFrame:
-        """The paper's Table II: one row a bid."""
+        """Summarise each bid, as the paper's Table II does.
+
+        Parameters
+        ----------
+        gamma : float, default 0.9
+            The share γ for the score quantile.
+        threshold : float, default 0.75
+            The lowest score at which a period passes, for the compliance.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each bid, with the columns ``bid_mw``, ``mean_score``, ``score_quantile``
+            and ``compliance``.
+        """
         return pd.DataFrame(
             {
                 "bid_mw": self.bids_mw,

@@ -1,7 +1,7 @@
-"""PJM's performance scores, and the limits that go with them.
+"""PJM's performance scores, and its rules for forfeit and disqualification.
 
-These follow public descriptions of PJM's manuals, and are not PJM's official scores; see
-docs/market.md for what is unconfirmed. Both sample the signal and the response every 10 s.
+The scores follow public descriptions of PJM's manuals, and are not official. docs/market.md says
+what is unconfirmed. Both scores sample the signal and the response every 10 s.
 """
 
 from dataclasses import dataclass
@@ -18,15 +18,15 @@ TIMEZONE = "America/New_York"
 REDESIGN = pd.Timestamp("2025-10-01", tz=TIMEZONE)
 SAMPLE_S = 10
 
-# Its 0.75, the pass mark of the qualification test, is the default threshold.
-FORFEIT_BELOW = 0.25
-DISQUALIFIED_BELOW, ROLLING_HOURS = 0.40, 100
+FORFEIT_BELOW = 0.25  # a period that scores less earns nothing
+DISQUALIFIED_BELOW = 0.40  # a lower rolling mean score disqualifies the plant
+ROLLING_HOURS = 100
 
 _CAVEAT = "The score follows PJM's rule as far as it is public."
 
 
 def _legacy(response: Response) -> Floats:
-    from hescore.markets.scores.pjm_kernels import score_legacy  # it brings in Numba
+    from hescore.markets.scores.pjm_kernels import score_legacy  # Numba is slow to import
 
     return score_legacy(response.signals, response.outputs_mw, response.up_mw)[None]
 
@@ -47,7 +47,7 @@ LEGACY = ScoreRule(
 
 @cache
 def since_2025(basis_minutes: int) -> ScoreRule:
-    """The half-hourly rule, with a part for each ``basis_minutes``."""
+    """Return the half-hourly rule, which scores every ``basis_minutes`` as one part."""
     return ScoreRule(
         f"pjm-2025 by {basis_minutes} minutes",
         "PJM since October 2025",
@@ -62,7 +62,7 @@ def since_2025(basis_minutes: int) -> ScoreRule:
 
 @dataclass(frozen=True)
 class Standing:
-    """How scores stand against PJM's limits. A signal under 100 hours is averaged whole."""
+    """How scores compare with PJM's limits. A signal under 100 hours is averaged as a whole."""
 
     forfeit_below: float
     forfeited_windows: int

@@ -1,4 +1,4 @@
-"""What a score rule is, and what it gets to see."""
+"""The `ScoreRule` class, and the plant's response that a rule scores."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,14 +12,14 @@ from hescore.support.arrays import Floats, Ints
 
 
 class Response(NamedTuple):
-    """How the plant answered in some windows, for several offers at once."""
+    """How the plant responded in some windows, for several offers at once."""
 
     up_mw: Floats  # windows × offers
     down_mw: Floats
     asked: Floats  # (up, down) × windows: Σ|r| over that direction's samples
-    errors_mw: Floats  # (up, down, neither) × windows × offers: summed over those samples
-    signals: Floats  # windows × samples, at the rule's own step
-    outputs_mw: Floats  # windows × samples × offers, less the basepoint
+    errors_mw: Floats  # (up, down, neither) × windows × offers: the summed tracking error
+    signals: Floats  # windows × samples, at the rule's sampling times
+    outputs_mw: Floats  # windows × samples × offers: the output minus the basepoint
     strayed_mwh: Floats  # windows × offers: how far the stored energy left its working range
 
 
@@ -27,30 +27,30 @@ class Response(NamedTuple):
 class ScoreRule:
     """How a window is scored.
 
-    ``score`` gives parts × windows × offers. The parts are equal stretches of the window, whose
-    mean is its score; or, if the rule is ``split``, up and down, with NaN for one that is not
-    asked for.
+    ``score`` returns parts × windows × offers. The parts are usually equal stretches of the window,
+    and their mean is the window's score. If the rule is ``split``, the two parts are up and down
+    instead, with NaN for a direction that the signal never requests.
     """
 
     name: str
     label: str
     score: Callable[[Response], Floats]
     window_s: int = HOUR_S
-    sample_s: float | None = None  # how often it samples the output; None if it needs only errors
-    grace_s: float = 0.0  # how late a slow plant's output may be without error
-    split: bool = False
-    graded: bool = True  # or a window just passes (1) or fails (0), and that costs no pay
-    is_tracking: bool = False  # it is the paper's xₚ, which the offline optimum maximises
-    effort: int = 0  # what it costs to compute, in sweeps
-    mileage_ratio: float = 2.26  # the usual one, where no file gives it
-    mileage_since_s: float = -np.inf  # ratios from before this time meant something else
+    sample_s: float | None = None  # the time between samples; None if summed errors are enough
+    grace_s: float = 0.0  # how late a slow plant's output may be without counting as an error
+    split: bool = False  # whether up and down are scored as separate products
+    graded: bool = True  # if false, a window passes (1) or fails (0), and failing costs no pay
+    is_tracking: bool = False  # whether this is the paper's xₚ, which the offline optimum maximises
+    effort: int = 0  # the time that scoring takes, as a multiple of a sweep's time
+    mileage_ratio: float = 2.26  # the typical ratio, for when no price file gives one
+    mileage_since_s: float = -np.inf  # ratios from before this Unix time were defined differently
     caveat: str = ""
 
     def __str__(self) -> str:
         return self.label
 
     def sampled_steps(self, step_s: float, steps: int) -> Ints:
-        """The latest step at each of the rule's sampling times."""
+        """Return the index of the latest step at each of the rule's sampling times."""
         if self.sample_s is None:
             return np.empty(0, dtype=np.int64)
         latest = np.floor(np.arange(0, self.window_s, self.sample_s) / step_s + 1e-9)
