@@ -1,1 +1,1 @@
-"""From sweeps to the bid, and how sure it is."""
+"""Finding the best bid, what limits it, and how certain it is."""

@@ -1,4 +1,4 @@
-"""From the arguments of the public functions to a simulation and a rule."""
+"""The keyword settings that the public functions share, and the public `sweep` function."""
 
 import inspect
 import re
@@ -84,7 +84,10 @@ def documents_settings(function: _Function) -> _Function:
 def configured(
     signal: Signal, plant: Plant, settings: Mapping[str, Any], **rule: Any
 ) -> tuple[Simulation, BidRule]:
-    """The settings over their market's defaults, and the `BidRule` of these fields."""
+    """Build the simulation and the `BidRule` from a public function's arguments.
+
+    The market supplies every setting that is left out. ``rule`` holds the fields of the `BidRule`.
+    """
     if unknown := sorted(settings.keys() - Settings.__optional_keys__):
         raise TypeError(f"got an unexpected keyword argument '{unknown[0]}'")
     operation, checked = Operation.from_keys(with_market_defaults(settings)), BidRule(**rule)

@@ -1,5 +1,6 @@
-"""What limits a bid, found by replaying a larger one with each hindrance lifted in turn."""
+"""Finding what limits a bid, by replaying a larger bid with one constraint removed at a time."""
 
+import math
 from enum import StrEnum
 
 import numpy as np
@@ -9,11 +10,11 @@ from hescore.simulation.simulation import Simulation
 from hescore.support.arrays import Bools, Floats
 
 _ENDLESS_MWH = 1e6
-_MOST_WINDOWS = 200  # from which a shortfall of power is split into export and import
+_MOST_WINDOWS = 200  # the sample from which a lack of power is split into export and import
 
 
 class Cause(StrEnum):
-    """What a larger bid would run into."""
+    """The physical limit or market rule that prevents a larger bid."""
 
     EXPORT = "export_power"
     IMPORT = "import_power"
@@ -28,7 +29,11 @@ class Cause(StrEnum):
 def replayed_cause(
     simulation: Simulation, up_mw: float, down_mw: float, threshold: float
 ) -> Cause | None:
-    """What costs the failing windows most of their score at an offer; None if nothing does."""
+    """Return the limit that costs the failing windows the most score at an offer, or None.
+
+    If no window fails, the windows with an imperfect score are used instead. The score that is
+    still lost without delay, ramp limits and energy limits is put down to a lack of power.
+    """
 
     def scores(variant: Simulation) -> Floats:
         worst = variant.scores(np.array([up_mw]), np.array([down_mw])).worst[:, 0]
@@ -41,24 +46,25 @@ def replayed_cause(
     if not failing.any():
         return None
 
-    plant, lifted, losses = simulation.plant, simulation, {}
+    plant, relaxed, losses = simulation.plant, simulation, {}
     for cause, applies in (
         (Cause.DELAY, simulation.operation.delay_s > 0),
         (Cause.RAMPS, plant.has_ramps),
         (Cause.ENERGY, plant.usable_battery_mw > 0),
     ):
         if applies:
-            lifted = _without(cause, lifted)
-            after = scores(lifted)
+            relaxed = _without(cause, relaxed)
+            after = scores(relaxed)
             losses[cause], before = float((after - before)[failing].sum()), after
-    short = _short_of_power(simulation, up_mw, down_mw, failing)
-    shares = short / short.sum() if short.any() else short
-    losses |= zip((Cause.EXPORT, Cause.IMPORT), shares * (1 - before[failing]).sum(), strict=True)
+    shortfalls_mw = _power_shortfalls_mw(simulation, up_mw, down_mw, failing)
+    shares = shortfalls_mw / (shortfalls_mw.sum() or 1.0)
+    losses[Cause.EXPORT], losses[Cause.IMPORT] = shares * (1 - before[failing]).sum()
     cause = max(losses, key=losses.__getitem__)
     return cause if losses[cause] > 0 else None
 
 
 def _without(cause: Cause, simulation: Simulation) -> Simulation:
+    """Return the simulation without its delay, its ramp limits or its energy limit."""
     if cause is Cause.DELAY:
         return simulation.with_operation(delay_s=0)
     if cause is Cause.RAMPS:
@@ -67,14 +73,15 @@ def _without(cause: Cause, simulation: Simulation) -> Simulation:
     return endless.with_plant(battery_mwh=_ENDLESS_MWH, soc_min=0, soc_max=1, soc_start=0.5)
 
 
-def _short_of_power(simulation: Simulation, up_mw: float, down_mw: float, windows: Bools) -> Floats:
-    """How much some windows ask for beyond the plant's ratings, as export and as import."""
+def _power_shortfalls_mw(
+    simulation: Simulation, up_mw: float, down_mw: float, windows: Bools
+) -> Floats:
+    """Sum the export and the import that some windows request beyond the plant's ratings."""
     rows = np.flatnonzero(windows)
-    rows = rows[:: -(-len(rows) // _MOST_WINDOWS)]
+    rows = rows[:: math.ceil(len(rows) / _MOST_WINDOWS)]
     values, battery_mw = simulation.windows.values[rows], simulation.plant.usable_battery_mw
-    target = simulation.room.basepoint_mw[rows, None] + values * np.where(
-        values > 0, up_mw, down_mw
-    )
+    request_mw = values * np.where(values > 0, up_mw, down_mw)
+    target = simulation.room.basepoint_mw[rows, None] + request_mw
     least, most = (edge[rows, None] for edge in simulation.setup.range_mw)
     beyond = target - most - battery_mw, least - battery_mw - target
     return np.array([np.maximum(mw, 0).sum() for mw in beyond])

@@ -1,4 +1,4 @@
-"""What else to know of a bid: how it fares without free resets, and what would do better."""
+"""Further checks on a bid: how it fares without free resets, and which changes would help."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -13,7 +13,7 @@ from hescore.simulation.simulation import Simulation
 
 
 def unbroken_compliance(bid: Bid) -> float | None:
-    """The share of windows that comply if the battery is never reset; None without a bid."""
+    """Return the bid's compliance if the battery is never reset, or None without a bid."""
     if not (bid.up_mw or bid.down_mw):
         return None
     carried = bid.simulation.with_operation(soc="carry")
@@ -22,15 +22,16 @@ def unbroken_compliance(bid: Bid) -> float | None:
 
 
 def in_market(simulation: Simulation, name: str) -> Simulation:
-    """The simulation as choosing another market leaves it: what that supplies is reset."""
+    """Move a simulation to another market, whose defaults replace the simulation's settings."""
     keys = {**simulation.operation.to_keys(), **MARKETS[name].defaults, "market": name}
     return replace(simulation, operation=Operation.from_keys(keys))
 
 
 def successor_bid(bid: Bid, simulation: Simulation | None = None) -> Bid | None:
-    """The bid in the live market that this one stands for, if there is one that can use the signal.
+    """Return the bid in the real market that the bid's market is a model of.
 
-    ``simulation`` is the bid's own, with whoever should hear of the progress.
+    The result is None if there is no such market, or if that market cannot use the signal. Pass the
+    bid's ``simulation`` with a checkpoint to follow the progress.
     """
     simulation = simulation or bid.simulation
     if name := simulation.market.successor:
@@ -40,7 +41,7 @@ def successor_bid(bid: Bid, simulation: Simulation | None = None) -> Bid | None:
 
 
 def centred_bid(bid: Bid, simulation: Simulation | None = None) -> Bid | None:
-    """The bid around the middle basepoint, if the plant is held away from that."""
+    """Return the bid around the middle basepoint, or None unless another basepoint was typed."""
     simulation = simulation or bid.simulation
     middle = simulation.with_operation(basepoint="middle")
     if isinstance(simulation.operation.basepoint, str) or middle.basepoint_mw == bid.basepoint_mw:
@@ -49,7 +50,7 @@ def centred_bid(bid: Bid, simulation: Simulation | None = None) -> Bid | None:
 
 
 def standing_of(bid: Bid, forfeit_below: float) -> Standing | None:
-    """How the bid stands against the market's forfeit and disqualification, if it has those."""
+    """Judge the bid by the market's forfeit and disqualification rules, if it has any."""
     if not bid.bid_mw:
         return None
     simulation = bid.simulation

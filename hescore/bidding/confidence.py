@@ -1,8 +1,8 @@
-"""How sure a bid is, given that it rests on a limited stretch of signal.
+"""How certain a bid is, given that it comes from a limited stretch of signal.
 
-Hours of one day resemble each other, so the bootstrap draws whole days. With ``carry`` it draws
-the scores of the continuous run, and does not run the plant through the shuffled days. A few
-days tell too little of how days differ, so an exact binomial test stands beside the bootstrap.
+The hours of one day resemble each other, so the bootstrap draws whole days. With a carried state of
+charge it draws the scores of the continuous run, and does not rerun the plant on the shuffled days.
+A few days say little about how days differ, so an exact binomial test is applied as well.
 """
 
 import math
@@ -10,7 +10,7 @@ from typing import Unpack
 
 import numpy as np
 
-from hescore.bidding.arguments import Settings, configured
+from hescore.bidding.arguments import Settings, configured, documents_settings
 from hescore.bidding.basepoint import fitted
 from hescore.bidding.search import BidSearch
 from hescore.model.plant import Plant
@@ -26,6 +26,7 @@ _SEED = 0
 _FEWEST_DAYS = 3
 
 
+@documents_settings
 def bid_interval(
     signal: Signal,
     plant: Plant,
@@ -33,11 +34,41 @@ def bid_interval(
     threshold: float = 0.75,
     **settings: Unpack[Settings],
 ) -> tuple[float, float] | None:
-    """A 95% confidence interval, in MW, for the best bid over very many days like the signal's.
+    """Estimate a 95% confidence interval for the best bid.
 
-    The best bid on the next few days may well lie outside it. It is None with fewer than three
-    days. ``settings`` are those of `sweep`.
+    The interval is for the best bid over very many days like those of the signal. It is not a
+    forecast: the best bid for the next few days may well lie outside it.
 
+    Parameters
+    ----------
+    signal : Signal
+        The regulation signal, or grid frequency for the "fcr" market.
+    plant : Plant
+        The generator, the load and the battery.
+    gamma : float, default 0.9
+        The share γ of periods that must pass.
+    threshold : float, default 0.75
+        The lowest score at which a period passes.
+    **settings
+        The market and how the plant is operated. See Other Parameters.
+
+    Returns
+    -------
+    tuple of (float, float) or None
+        The lower and upper ends of the interval for C*. [MW] None if the signal has fewer than
+        three days.
+
+    See Also
+    --------
+    optimal_bid : Finds C*, and states the problem that it solves (the paper's equation 13).
+
+    Notes
+    -----
+    The interval covers both a bootstrap interval and an exact binomial interval. The bootstrap
+    makes 1,000 draws of whole days with a fixed seed, so the result is repeatable.
+
+    Examples
+    --------
     >>> like_days = Signal.from_array([1.0, 0.5, -0.5, -1.0] * 15 * 72, step_s=60)
     >>> bid_interval(like_days, Plant())
     (12.8, 12.8)
@@ -46,7 +77,7 @@ def bid_interval(
 
 
 def find_interval(simulation: Simulation, rule: BidRule) -> tuple[float, float] | None:
-    """The wider of the bootstrap's and the binomial interval; None with fewer than three days."""
+    """Cover both the bootstrap and the binomial interval. Return None under three days."""
     search = BidSearch(fitted(simulation, rule), rule)
     ticks = _resampled_bids(search)
     if ticks is None:
@@ -54,37 +85,38 @@ def find_interval(simulation: Simulation, rule: BidRule) -> tuple[float, float] 
     tail = (1 - CONFIDENCE) / 2
     low, high = np.quantile(ticks, [tail, 1 - tail], method="inverted_cdf")
     most, fewest = _plausible_passes(search)
-    strict = _sure_tick(search) if most is None else search.solve(most, search.cap)[2]
-    lenient = search.solve(fewest, search.cap)[2]
+    strict = _always_compliant_tick(search) if most is None else search.best_tick(most)
+    lenient = search.best_tick(fewest)
     return search.grid.mw(min(low, strict)), search.grid.mw(max(high, lenient))
 
 
 def _plausible_passes(search: BidSearch) -> tuple[int | None, int]:
-    """The most and the fewest windows that could pass by luck at a bid that just meets γ.
+    """Return the most and fewest windows that could pass by luck at a bid that just meets γ.
 
-    The most is None if even a bid that never fails may miss γ. Windows that fail together on one
-    day count as fewer.
+    The most is None if the signal is so short that even a bid with no failure may miss γ. Failures
+    that cluster on the same days make the signal count as fewer independent windows.
     """
     from scipy.special import bdtr  # slow to import, and seldom needed
 
     windows, gamma = search.simulation.windows, search.rule.gamma
     clustering = 1.0
-    if tick := search.solve(search.needed, search.cap)[2]:
+    if tick := search.best_tick(search.needed):
         passed = passes(search.scores(tick), search.rule.threshold)
-        by_day = np.bincount(
-            np.unique(windows.days, return_inverse=True)[1], passed - passed.mean()
-        )
+        _, days = np.unique(windows.days, return_inverse=True)
+        by_day = np.bincount(days, passed - passed.mean())
         if 0 < passed.mean() < 1:
             clustering = max(1.0, by_day.var(ddof=1) * len(by_day) / (len(passed) * passed.var()))
     count = max(round(len(windows) / clustering), 1)
     at_most, tail = bdtr(np.arange(count + 1), count, gamma), (1 - CONFIDENCE) / 2
     fewest, most = np.searchsorted(at_most, [tail, 1 - tail]) * len(windows) / count
-    provable = gamma**count <= 1 - CONFIDENCE
-    return min(math.ceil(most) + 1, len(windows)) if provable else None, max(math.floor(fewest), 1)
+    fewest_passes = max(math.floor(fewest), 1)
+    if gamma**count > 1 - CONFIDENCE:
+        return None, fewest_passes
+    return min(math.ceil(most) + 1, len(windows)), fewest_passes
 
 
-def _sure_tick(search: BidSearch) -> int:
-    """The bid that complies on any signal: what generator and load follow alone, and at once."""
+def _always_compliant_tick(search: BidSearch) -> int:
+    """Return the bid that complies on any signal, as it needs no battery and meets no lag."""
     simulation = search.simulation
     if simulation.plant.has_ramps or simulation.operation.delay_s or simulation.recharges:
         return 0
@@ -93,15 +125,16 @@ def _sure_tick(search: BidSearch) -> int:
 
 
 def cautious_tick(search: BidSearch, plain_tick: int) -> int:
-    """The best bid that meets γ with 95% confidence, or 0.
+    """Return the best bid up to ``plain_tick`` that meets γ with 95% confidence, or 0.
 
-    It must pass both the bootstrap and an exact binomial test. The bootstrap knows that hours
-    are not independent, and the binomial test that a short signal without a failure proves little.
+    The bid must pass both the bootstrap and an exact binomial test. The bootstrap allows for hours
+    that are not independent. The binomial test allows for a short signal, on which a lack of
+    failures proves little.
     """
     from scipy.special import bdtrc  # slow to import, and seldom needed
 
     windows = len(search.simulation.windows)
-    # The chance of more than k passes, were the true compliance only γ.
+    # For each k, whether more than k passes are unlikely if the true compliance is only γ.
     unlikely = bdtrc(np.arange(windows), windows, search.rule.gamma) <= 1 - CONFIDENCE
     if not unlikely.any():
         return 0
@@ -109,10 +142,11 @@ def cautious_tick(search: BidSearch, plain_tick: int) -> int:
     cap = plain_tick
     if ticks is not None:
         cap = min(cap, int(np.quantile(ticks, 1 - CONFIDENCE, method="inverted_cdf")))
-    return search.solve(int(unlikely.argmax()) + 1, cap)[2]
+    return search.solve(int(unlikely.argmax()) + 1, cap).chosen
 
 
 def _resampled_bids(search: BidSearch) -> Ints | None:
+    """Return C* in ticks for each bootstrap draw of days, or None if there are too few days."""
     days, groups = np.unique(search.simulation.windows.days, return_inverse=True)
     if len(days) < _FEWEST_DAYS:
         return None

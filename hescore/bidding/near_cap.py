@@ -1,7 +1,7 @@
-"""A shortcut for a running plant: the few offers just under the cap often prove which is best.
+"""A shortcut for a capped plant: the few offers just under the cap often prove which is best.
 
-No offer is paid for more than its size. So an offer that complies, and is paid for more than the
-size of every offer that was not tried, is the best. That spares the search its dearest sweeps.
+No offer is paid for more MW than its size. So a compliant offer is the best if its paid MW exceed
+the size of every offer that was not tried. That saves the slowest sweeps of the full search.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from hescore.simulation.simulation import Simulation
 from hescore.support.arrays import Floats
 from hescore.support.lanes import LANES
 
-_PAIR_STEPS = 4  # tried under the cap in each direction
+_PAIR_STEPS = 4  # how many offers up to the cap are tried in each direction
 
 
 class ProvedOffer(NamedTuple):

@@ -1,4 +1,4 @@
-"""What the bid searches share: their grid, their answer, and the choice between them."""
+"""What the bid searches share: their grid, their result, and the choice of which one to run."""
 
 import math
 from collections.abc import Callable

@@ -8,7 +8,7 @@ from typing import Any, Unpack, cast
 import numpy as np
 import pandas as pd
 
-from hescore.bidding.arguments import Settings, configured
+from hescore.bidding.arguments import Settings, configured, documents_settings
 from hescore.bidding.basepoint import fitted
 from hescore.bidding.causes import Cause, replayed_cause
 from hescore.bidding.confidence import cautious_tick
@@ -30,7 +30,7 @@ from hescore.support.displayed import Displayed
 
 
 class Limit(StrEnum):
-    """What kept the bid from being larger."""
+    """The part of the bidding problem that kept the bid from being larger."""
 
     CHANCE = "chance_constraint"
     PEAK = "revenue_peak"
@@ -46,29 +46,79 @@ class Limit(StrEnum):
         return {
             Limit.CHANCE: "A larger bid would fail too often.",
             Limit.PEAK: "A larger bid would comply, but earn no more.",
-            Limit.MAX_BID: "Your largest bid, Cₘₐₓ, decides: the plant could offer more.",
-            Limit.CAPABILITY: "The cap decides: the plant can deliver no more in both directions.",
-            Limit.SEARCH_END: "The search ends here, at 4·β₂: a larger bid may comply as well.",
-            Limit.CONFIDENCE: "A larger bid would meet γ with under 95% confidence.",
+            Limit.MAX_BID: "Your largest bid, Cₘₐₓ, is the limit. The plant could offer more.",
+            Limit.CAPABILITY: "The bid is capped at what the plant can deliver in both directions.",
+            Limit.SEARCH_END: (
+                "The search stops at four times the plant's power in its stronger direction, so a "
+                "larger bid may comply as well."
+            ),
+            Limit.CONFIDENCE: "A larger bid is less than 95% certain to comply.",
             Limit.NO_BID: "Even the smallest bid fails.",
         }[self]
 
 
 @dataclass(frozen=True)
 class Bid(Displayed):
-    """The best compliant bid. Without one, ``bid_mw`` is 0 and the scores are None.
+    """The best compliant bid and the figures behind it, as `optimal_bid` returns them.
 
-    ``bid_mw`` is C*, and ``offer_mw`` the largest compliant bid up to it in the steps in which the
-    market takes offers. ``max_compliant_bid_mw`` is C̄, the largest compliant bid, and
-    ``best_compliant_bid_mw`` is Ĉ, the one that earns most; neither heeds ``max_bid_mw``.
-    ``gain`` is the revenue over that of bidding β₁, as a fraction, or None when β₁ is 0.
-    ``capability_mw`` is what the plant can deliver both ways in every window, which is β₁ unless
-    a profile lowers it. ``compliant_ranges_mw`` are the stretches of bids that comply, and
-    ``curve`` is the sweep over the whole search range.
+    If no bid complies, ``bid_mw`` is 0 and the figures at the bid are None. The "fcr" market has no
+    score, so there ``mean_score``, ``score_quantile`` and ``gain`` are always None.
 
-    ``basepoint_mw`` is the net export that it moves around, at full availability. Where the
-    ``market`` takes up and down apart, ``up_mw`` and ``down_mw`` are the best pair, and ``bid_mw``
-    is the best that is equal both ways. Where it has no score, the scores are None.
+    Attributes
+    ----------
+    bid_mw : float
+        C*, the best bid that is equal in both directions. [MW]
+    offer_mw : float
+        The largest compliant bid up to C*, in the steps in which the market takes offers. [MW]
+    up_mw, down_mw : float
+        The capacity to offer in each direction. Both equal C*, unless the market buys up and down
+        separately, in which case they are the best pair. [MW]
+    basepoint_mw : float
+        The net export that regulation moves around, at full availability. [MW]
+    limit : Limit
+        Why C* is no larger: "chance_constraint", "revenue_peak", "max_bid", "capability",
+        "search_end", "confidence" or "no_compliant_bid".
+    cause : Cause or None
+        What prevents a larger bid: "export_power", "import_power", "stored_energy", "ramps",
+        "delay", "market_cap", "max_bid" or "smallest_offer".
+    max_compliant_bid_mw : float
+        C̄, the largest compliant bid, ignoring ``max_bid_mw``. [MW]
+    best_compliant_bid_mw : float
+        Ĉ, the compliant bid that earns most, ignoring ``max_bid_mw``. [MW]
+    max_bid_mw : float or None
+        Cₘₐₓ, the lower of your own limit and the market's cap, or None without either. [MW]
+    mean_score : float or None
+        The mean score E[xₚ] at C*.
+    score_quantile : float or None
+        zᵧ, the score that a share γ of periods reach at C* (the paper's equation 19).
+    compliance : float or None
+        The share of periods that pass at C*.
+    gain : float or None
+        How much more C* earns than a bid of β₁, as a fraction: 0.26 is 26% more. None if β₁ is 0.
+    beta1_mw, beta2_mw : float
+        The knees β₁ and β₂: the plant's power from its basepoint in its weaker and its stronger
+        direction. [MW]
+    capability_mw : float
+        What the plant may offer both ways in every period under the market's cap. This is β₁,
+        unless an availability profile or a market rule lowers it. [MW]
+    gamma, threshold : float
+        The share of periods that must pass, and the lowest score that passes.
+    resolution_mw : float
+        The step of the search. [MW]
+    windows, windows_dropped : int
+        How many periods of the signal were scored, and how many were left out as unusable.
+    compliant_ranges_mw : tuple of (float, float)
+        The lowest and highest bid of each range of bids that comply. [MW]
+    curve : Sweep
+        The scores at a coarse set of bids over the whole search range.
+    scores : numpy.ndarray
+        Each period's score at C*. It is empty if no bid complies.
+    market : str
+        The name of the market.
+    simulation : Simulation
+        The signal, plant and settings for which the bid was found.
+    rule : BidRule
+        The constraints under which the bid was found.
     """
 
     bid_mw: float
@@ -91,8 +141,8 @@ class Bid(Displayed):
     windows_dropped: int
     compliant_ranges_mw: tuple[tuple[float, float], ...] = field(repr=False)
     curve: Sweep = field(repr=False, compare=False)
-    scores: Floats = field(repr=False, compare=False)  # of each window at the bid; empty if none
-    # A program may make a `Bid` from the fields above alone, and that has no simulation.
+    scores: Floats = field(repr=False, compare=False)
+    # A program may build a `Bid` from the fields above alone. Such a bid has no simulation.
     market: str = Operation.market
     basepoint_mw: float = 0.0
     simulation: Simulation = field(default=cast(Simulation, None), repr=False, compare=False)
@@ -100,12 +150,12 @@ class Bid(Displayed):
 
     @property
     def paid_mw(self) -> float:
-        """C*·E[xₚ], to which the paper's revenue is proportional; C* where there is no score."""
+        """C*·E[xₚ], to which the paper's revenue is proportional, or C* without a score. [MW]"""
         return self.bid_mw * (1.0 if self.mean_score is None else self.mean_score)
 
     @cached_property
     def best(self) -> BestOffer:
-        """The offer to make: C* in both directions, or the best pair where they are bid apart."""
+        """The offer to make: C* both ways, or the best pair where up and down are separate."""
         return run_search(
             MARKETS[self.market],
             equal_bid=self._equal_offer,
@@ -124,27 +174,27 @@ class Bid(Displayed):
 
     @property
     def pair(self) -> Pair | None:
-        """The search for the best pair, where up and down are bid apart."""
+        """The best pair of bids where up and down are separate products, and otherwise None."""
         return self.best if isinstance(self.best, Pair) else None
 
     @property
     def up_mw(self) -> float:
-        """The MW to offer upwards."""
+        """The capacity to offer upwards. [MW]"""
         return self.best.up_mw
 
     @property
     def down_mw(self) -> float:
-        """The MW to offer downwards."""
+        """The capacity to offer downwards. [MW]"""
         return self.best.down_mw
 
     @property
     def offer(self) -> Offer:
-        """Those, with the basepoint, in every window."""
+        """The `Offer` of ``up_mw`` and ``down_mw`` around the basepoint, in every period."""
         return self.simulation.offer(self.up_mw, self.down_mw)
 
     @cached_property
     def cause(self) -> Cause | None:
-        """What a larger bid would run into, from its replay; None if it lost no score."""
+        """What prevents a larger bid, or None if the next larger bid would lose no score."""
         simulation, step = self.simulation, self.resolution_mw
         if not simulation:
             return None
@@ -153,12 +203,12 @@ class Bid(Displayed):
             return Cause.SMALLEST
         larger = [max(mw + step, simulation.market.smallest_offer_mw) for mw in offered]
         stopped = [mw > most + 1e-9 for mw, most in zip(larger, self.best.limits_mw, strict=True)]
-        # ``limit`` is that of the equal bid, and says nothing of a pair.
+        # ``limit`` describes the equal bid, and says nothing about a pair.
         if self.pair is None and self.limit in (Limit.MAX_BID, Limit.CAPABILITY):
-            stopped = [True, True]  # even if the best bid under the limit lies short of it
+            stopped = [True, True]  # even if the best allowed bid lies below the limit
         if all(stopped):
-            typed = max(larger) > (self.rule.max_bid_mw or np.inf) + 1e-9
-            return Cause.MAX_BID if typed else Cause.CAP
+            is_users_limit = max(larger) > (self.rule.max_bid_mw or np.inf) + 1e-9
+            return Cause.MAX_BID if is_users_limit else Cause.CAP
         up_mw, down_mw = np.where(stopped, offered, larger).tolist()
         return replayed_cause(simulation, up_mw, down_mw, self.threshold)
 
@@ -170,16 +220,35 @@ class Bid(Displayed):
         return self.simulation.room.beyond_mw(self.up_mw, self.down_mw) > 1e-9
 
     def to_dict(self) -> dict[str, Any]:
-        """The figures, without the arrays."""
+        """Return the bid's figures.
+
+        Returns
+        -------
+        dict
+            The attributes that hold a single value, by name. Arrays and ranges are left out.
+        """
         names = [*(f.name for f in fields(self) if f.repr), "up_mw", "down_mw", "cause"]
         return {name: getattr(self, name) for name in names}
 
     def to_frame(self) -> pd.DataFrame:
-        """The figures, as one row."""
+        """Return the bid's figures as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row, with a column for each key of `to_dict`.
+        """
         return pd.DataFrame([self.to_dict()])
 
     def selected_bids(self) -> pd.DataFrame:
-        """The paper's Table II for this plant: C* among a few smaller and larger bids."""
+        """Compare C* with a few smaller and larger bids, as the paper's Table II does.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each bid, with the columns ``bid_mw``, ``mean_score``, ``score_quantile``
+            and ``compliance``. The paper's bids are scaled to this plant's β₁.
+        """
         wanted = selected_bids_mw(self.beta1_mw or self.beta2_mw)
         nearest = np.abs(self.curve.bids_mw - wanted[:, None]).argmin(axis=1)
         sweeps = [self.curve.chosen(np.unique(nearest))]
@@ -190,17 +259,17 @@ class Bid(Displayed):
 
 
 def find_bid(simulation: Simulation, rule: BidRule) -> Bid:
-    """The compliant bid with the largest C·E[xₚ]."""
+    """Find the compliant bid with the largest C·E[xₚ]."""
     simulation = fitted(simulation, rule)
     plant, windows = simulation.centred, simulation.windows
     search = BidSearch(simulation, rule)
     needed = search.needed
-    largest, best, chosen = search.solve(needed, search.cap)
+    largest, uncapped, chosen = search.solve(needed, search.cap)
     complies = search.complies(needed)
     ranges_mw = search.ranges_mw(complies)
-    if chosen == 0 and not (search.cap == 0 and best):
+    if chosen == 0 and not (search.cap == 0 and uncapped):
         limit = Limit.NO_BID
-    elif chosen != best or (chosen == search.cap == search.ticks[-1]):
+    elif chosen != uncapped or (chosen == search.cap == search.ticks[-1]):
         limit = Limit.MAX_BID if search.max_bid_mw == rule.max_bid_mw else Limit.CAPABILITY
     elif chosen == search.ticks[-1]:
         limit = Limit.SEARCH_END
@@ -227,7 +296,7 @@ def find_bid(simulation: Simulation, rule: BidRule) -> Bid:
         offer_mw=search.offer_mw(chosen, needed),
         limit=limit,
         max_compliant_bid_mw=search.grid.mw(largest),
-        best_compliant_bid_mw=search.grid.mw(best),
+        best_compliant_bid_mw=search.grid.mw(uncapped),
         max_bid_mw=search.max_bid_mw,
         mean_score=mean_score,
         score_quantile=quantile,
@@ -246,11 +315,12 @@ def find_bid(simulation: Simulation, rule: BidRule) -> Bid:
         compliant_ranges_mw=ranges_mw,
         curve=search.curve,
         scores=scores,
-        simulation=replace(simulation, checkpoint=unwatched),  # it outlives whoever watched
+        simulation=replace(simulation, checkpoint=unwatched),  # the bid outlives its progress bar
         rule=rule,
     )
 
 
+@documents_settings
 def optimal_bid(
     signal: Signal,
     plant: Plant,
@@ -264,12 +334,53 @@ def optimal_bid(
     prices: Prices | None = None,
     **settings: Unpack[Settings],
 ) -> Bid:
-    """The bid that earns most while a share ``gamma`` of windows score at least ``threshold``.
+    """Find the bid that earns most while enough periods reach the score threshold.
 
-    A ``cautious`` bid does so with 95% confidence. ``settings`` are those of `sweep`, such as
-    ``market="pjm"``, ``basepoint="middle"`` or ``cap=True``. Where up and down are bid apart,
-    the best pair follows ``up_price`` and ``down_price``, or the means of ``prices``.
+    Parameters
+    ----------
+    signal : Signal
+        The regulation signal, or grid frequency for the "fcr" market.
+    plant : Plant
+        The generator, the load and the battery.
+    gamma : float, default 0.9
+        The share γ of periods that must pass, above 0 and at most 1.
+    threshold : float, default 0.75
+        The lowest score at which a period passes, from 0 to 1.
+    max_bid_mw : float, optional
+        The largest bid allowed, Cₘₐₓ. By default there is no limit. [MW]
+    cautious : bool, default False
+        Whether to lower the bid until it meets γ with 95% confidence, given the signal's length.
+    up_price, down_price : float, optional
+        The prices of regulation up and down, for a market that buys them separately. Give both or
+        neither. Only their ratio matters, and by default they are equal. [currency per MW and hour]
+    prices : Prices, optional
+        Prices from `read_prices`, whose means replace ``up_price`` and ``down_price``.
+    **settings
+        The market and how the plant is operated. See Other Parameters.
 
+    Returns
+    -------
+    Bid
+        The bid, its scores and what limits it. ``bid_mw`` is 0 if no bid complies.
+
+    Notes
+    -----
+    This solves the chance-constrained problem of [1]_, equation (13), over the signal's periods::
+
+        maximise    C·E[xₚ]
+        subject to  P(xₚ ≥ threshold) ≥ γ  and  0 ≤ C ≤ Cₘₐₓ
+
+    Here C is the bid and xₚ is a period's score. The paper's equation (20) takes C* = min(Ĉ, Cₘₐₓ).
+    This function takes the best compliant bid up to Cₘₐₓ instead, because Cₘₐₓ itself may not
+    comply.
+
+    References
+    ----------
+    .. [1] Mishra, Hamilton and Almassalkhi, "Optimal Bidding and Coordinated Dispatch of Hybrid
+       Energy Systems in Regulation Markets", PSCC 2026.
+
+    Examples
+    --------
     >>> signal = Signal.from_array([1.0, 0.5, -0.5, -1.0] * 450)
     >>> bid = optimal_bid(signal, Plant(), gamma=0.9, threshold=0.75)
     >>> bid.bid_mw, str(bid.limit)

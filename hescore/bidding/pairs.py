@@ -1,7 +1,7 @@
-"""The best pair of bids, where up and down are bid and scored apart.
+"""The search for the best pair of bids, in a market where up and down are separate products.
 
-The two are coupled through the SoC, so the search scores a coarse grid of pairs, and then climbs
-from its best few on ever finer grids.
+The two bids are coupled through the battery's state of charge. So the search scores a coarse grid
+of pairs, and then climbs from the best few pairs on ever finer grids.
 """
 
 import math
@@ -23,25 +23,38 @@ from hescore.support.arrays import Bools, Floats
 
 # The coarse grid in each direction, as multiples of what the plant can deliver that way.
 _GRID = (0, 0.25, 0.5, 0.75, 1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, SEARCH_END_KNEES)
-_STARTS = 2
-_REACH = 2  # strides that a finer grid spans each way
+_STARTS = 2  # how many of the coarse grid's best pairs the search climbs from
+_REACH = 2  # how many strides a finer grid spans on each side of its centre
 
-_Ticks = tuple[int, int]
+_Ticks = tuple[int, int]  # the bids up and down, in whole steps of the offer grid
 
 
 @dataclass(frozen=True, eq=False)
 class Pair(BestOffer):
-    """The compliant pair that earns most, or 0 and 0. Figures are for up and for down, and are
-    None for a direction that is not bid or never asked for.
+    """The compliant pair of bids that earns most, and the grid of pairs that was searched.
 
-    ``paid_mw`` is the sum of MW × mean score, each at its share of the price. ``complies`` is the
-    coarse grid, with ``grid_down_mw`` as its rows and ``grid_up_mw`` as its columns.
+    Attributes
+    ----------
+    up_mw, down_mw : float
+        The best bids up and down. Both are 0 if no pair complies. [MW]
+    paid_mw : float
+        The sum of bid × mean score over both directions, each at its share of the price. [MW]
+    mean_scores, compliances : tuple of (float or None)
+        The figures for up and for down. None for a direction that is not bid or never requested.
+    limits_mw : tuple of float
+        The most that may be offered up and down; infinite without a limit. [MW]
+    grid_up_mw, grid_down_mw : numpy.ndarray
+        The bids of the coarse grid. [MW]
+    complies : numpy.ndarray of bool
+        Which pairs of the grid comply, with a row per bid down and a column per bid up.
+    margins : numpy.ndarray
+        The worse direction's score quantile minus the threshold, in the shape of ``complies``.
     """
 
     grid_up_mw: Floats = field(repr=False)
     grid_down_mw: Floats = field(repr=False)
     complies: Bools = field(repr=False)
-    margins: Floats = field(repr=False)  # the lower quantile of the two, less the threshold
+    margins: Floats = field(repr=False)
 
     @property
     def mean_scores(self) -> tuple[float | None, ...]:
@@ -66,7 +79,10 @@ class _TriedPair(NamedTuple):
 def directed_prices(
     up_price: float | None, down_price: float | None, prices: Prices | None = None
 ) -> tuple[float, float]:
-    """What weighs up against down: a file's mean prices, or two typed ones, or else the same."""
+    """Return the prices that weigh up against down.
+
+    The means of a price file come first, and then two typed prices. Otherwise both prices are 1.
+    """
     if prices is not None:
         require(prices, Prices, "Read them with read_prices.")
         return (prices.mean_up_price, prices.mean_down_price) if prices.split else (1.0, 1.0)
@@ -78,7 +94,7 @@ def directed_prices(
 
 
 def find_pair(simulation: Simulation, rule: BidRule) -> Pair:
-    """The pair that earns most while each direction meets the chance constraint."""
+    """Find the pair that earns most while each direction meets the chance constraint."""
     grid, plant = bid_grid(simulation, rule), simulation.centred
     found: dict[_Ticks, _TriedPair] = {}
 
@@ -91,44 +107,48 @@ def find_pair(simulation: Simulation, rule: BidRule) -> Pair:
             for offer, pair in enumerate(new):
                 found[pair] = _TriedPair(scores, offer, paid_mw[offer], margins[offer])
 
-    # A direction without power of its own still borrows a little from the other's size.
+    # Even a direction in which the plant has no power is searched, on 1% of the other's scale.
     sizes = [max(mw, plant.beta2_mw / 100) for mw in (plant.export_mw, plant.import_mw)]
-    ends = [
+    largest_ticks = [
         grid.steps(min(limit, SEARCH_END_KNEES * size))
         for limit, size in zip(grid.limits_mw, sizes, strict=True)
     ]
     ups, downs = (
         sorted({end, *(grid.steps(size * share) for share in _GRID)})
-        for size, end in zip(sizes, ends, strict=True)
+        for size, end in zip(sizes, largest_ticks, strict=True)
     )
     score(set(product(ups, downs)))
     if grid.smallest_steps > 1:  # the coarse grid may miss the few sizes that are large enough
         sizes_from_zero = 0, grid.smallest_steps
         score(set(product(sizes_from_zero, sizes_from_zero)))
 
-    def worth(pair: _Ticks) -> float:
+    def compliant_paid_mw(pair: _Ticks) -> float:
         tried = found.get(pair)
-        allowed = pair[0] <= ends[0] and pair[1] <= ends[1] and grid.is_large_enough(*pair)
+        (up, down), (largest_up, largest_down) = pair, largest_ticks
+        allowed = up <= largest_up and down <= largest_down and grid.is_large_enough(up, down)
         return tried.paid_mw if tried and allowed and passes(tried.margin, 0) else 0.0
 
-    def around(pair: _Ticks, strides: list[int]) -> set[_Ticks]:
+    def neighbours(pair: _Ticks, strides: list[int]) -> set[_Ticks]:
         up, down = (
             {min(max(tick + n * stride, 0), end) for n in range(-_REACH, _REACH + 1)}
-            for tick, stride, end in zip(pair, strides, ends, strict=True)
+            for tick, stride, end in zip(pair, strides, largest_ticks, strict=True)
         )
         return set(product(up, down))
 
-    tops = sorted([(0, 0), *found], key=worth, reverse=True)[:_STARTS]
+    leaders = sorted([(0, 0), *found], key=compliant_paid_mw, reverse=True)[:_STARTS]
     strides = [max(1, round(grid.in_steps(size) / 12)) for size in sizes]
     while True:
-        near = [around(top, strides) for top in tops]
+        near = [neighbours(leader, strides) for leader in leaders]
         score(set().union(*near))
-        moved = [max([top, *sorted(n)], key=worth) for top, n in zip(tops, near, strict=True)]
-        if strides == [1, 1] and moved == tops:
+        moved = [
+            max([leader, *sorted(n)], key=compliant_paid_mw)
+            for leader, n in zip(leaders, near, strict=True)
+        ]
+        if strides == [1, 1] and moved == leaders:
             break
-        tops, strides = list(dict.fromkeys(moved)), [max(1, s // 2) for s in strides]
+        leaders, strides = list(dict.fromkeys(moved)), [max(1, s // 2) for s in strides]
 
-    best = max([(0, 0), *tops], key=worth)
+    best = max([(0, 0), *leaders], key=compliant_paid_mw)
     margin_at = {(0, 0): 1 - rule.threshold} | {pair: each.margin for pair, each in found.items()}
     margins = np.array([[margin_at[up, down] for up in ups] for down in downs])
     if chosen := found.get(best):
@@ -138,7 +158,7 @@ def find_pair(simulation: Simulation, rule: BidRule) -> Pair:
     return Pair(
         up_mw=grid.mw(best[0]),
         down_mw=grid.mw(best[1]),
-        paid_mw=worth(best),
+        paid_mw=compliant_paid_mw(best),
         by_product=by_product,
         limits_mw=grid.limits_mw,
         grid_up_mw=grid.mw(np.array(ups)),
@@ -149,9 +169,10 @@ def find_pair(simulation: Simulation, rule: BidRule) -> Pair:
 
 
 def with_grid_through(pair: Pair, simulation: Simulation, rule: BidRule, equal_mw: float) -> Pair:
-    """The same, on a grid that also holds the best pair and an equal bid.
+    """Return the pair with its grid extended to hold the best pair and an equal bid.
 
-    Drawn from the coarse grid alone, the region would cut off the corner in which the best lies.
+    A chart of the coarse grid alone would cut off the corner of the compliant region in which the
+    best pair lies.
     """
     ups = np.union1d(pair.grid_up_mw, [pair.up_mw, equal_mw])
     downs = np.union1d(pair.grid_down_mw, [pair.down_mw, equal_mw])
@@ -165,5 +186,5 @@ def with_grid_through(pair: Pair, simulation: Simulation, rule: BidRule, equal_m
 
 
 def _margins(scores: Scores, rule: BidRule) -> Floats:
-    """Return each pair's deciding quantile less the threshold. An unscored pair counts as 1."""
+    """Return each pair's score quantile minus the threshold. An unscored pair scores 1."""
     return np.asarray(np.fmin(scores.quantile(rule.gamma), 1.0) - rule.threshold)

@@ -1,11 +1,15 @@
-"""Searching the bids.
+"""The search for the best bid that is equal in both directions.
 
-Neither compliance nor C·E[xₚ] need be monotone in the bid, so the search sweeps a grid and then
-refines every gap that could hold a better answer, down to the resolution.
+Neither compliance nor revenue, C·E[xₚ], has to be monotone in the bid. So the search scores a
+coarse set of bids first, and then refines every gap that could hold a better bid.
+
+Bids are counted in ticks, which are whole steps of the `OfferGrid`. Gap i is the range of untried
+bids just below the i-th tried bid.
 """
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,11 +20,20 @@ from hescore.simulation.simulation import Simulation, checked_bids
 from hescore.simulation.sweeps import Sweep
 from hescore.support.arrays import Bools, Floats, Ints
 
-SEARCH_END_KNEES = 4  # lenient scores never fall to a low threshold, so the search must end
-_POINTS_A_GAP = 24
-_GUESSES = 2
-_POINTS_FOR_CASES = 128
-_RIVAL_PEAK = 0.995  # a local peak this near the best may hide the true one beside it
+# The search ends at this multiple of β₂, because a lenient score may never fall to a low threshold.
+SEARCH_END_KNEES = 4
+_POINTS_PER_GAP = 24
+_GUESSES = 2  # rounds that interpolate where compliance ends, before gaps are divided evenly
+_POINTS_FOR_CASES = 128  # about how many bids `solve_cases` adds in its refinement
+_RIVAL_PEAK = 0.995  # a local peak with this share of the best revenue is refined too
+
+
+class BestTicks(NamedTuple):
+    """The results of a search, in ticks. Each is 0 if no bid qualifies."""
+
+    largest: int  # C̄, the largest compliant bid
+    uncapped: int  # Ĉ, the compliant bid that earns most
+    chosen: int  # C*, the compliant bid that earns most within the cap
 
 
 def bid_step_mw(simulation: Simulation) -> float:
@@ -29,20 +42,22 @@ def bid_step_mw(simulation: Simulation) -> float:
 
 
 def selected_bids_mw(knee_mw: float) -> Floats:
-    """The bids of the paper's Table II, scaled from its 8 MW plant to this one's β₁."""
+    """Return the bids of the paper's Table II, scaled from its β₁ of 8 MW to ``knee_mw``."""
     knee = knee_mw or 1.0
     others = [float(f"{knee * mw / 8:.2g}") for mw in (1, 5, 10, 15, 20)]
     return np.array(sorted([knee, *others]))
 
 
 class BidSearch:
-    """The bids scored so far for one simulation, as whole numbers of the resolution.
+    """A search for one simulation's best bid, which remembers every bid that it has scored.
 
-    A ``brief`` search starts from a coarser grid, and finds only C*.
+    ``ticks`` lists the scored bids in ascending order, ``cap`` is the largest bid allowed, and
+    ``needed`` is how many windows must pass. A ``brief`` search starts from fewer bids, and finds
+    only C*.
     """
 
     def __init__(self, simulation: Simulation, rule: BidRule, *, brief: bool = False) -> None:
-        plant, market = simulation.centred, simulation.market
+        market = simulation.market
         self.capability_mw = float(simulation.capability_mw.min())
         self.grid = bid_grid(simulation, rule)
         self.max_bid_mw = max_bid_mw = self.grid.largest_mw
@@ -51,40 +66,50 @@ class BidSearch:
         self.simulation = simulation
         self.needed = windows_needed(rule.gamma, len(simulation.windows))
         self._brief = brief
-        self._offer = max(self.grid.steps(market.offer_step_mw), 1)
+        self._ticks_per_offer = max(self.grid.steps(market.offer_step_mw), 1)
         self.ticks: Ints = np.empty(0, dtype=np.int64)
         self._columns: dict[int, tuple[Scores, int]] = {}
         self._passes: dict[int, Bools] = {}  # products × windows
         self._paid: dict[int, float] = {}
 
-        size = plant.beta2_mw or 1.0
-        # The grid depends on the plant alone, so that γ and the threshold find it in the cache.
-        bend = max(plant.beta1_mw, size / 20)
-        grid = np.concatenate(
-            [
-                np.linspace(0, bend, 7),
-                np.geomspace(bend, SEARCH_END_KNEES * size, 32 if market.takes_any_size else 20),
-                selected_bids_mw(plant.beta1_mw or plant.beta2_mw),
-                [size],
-            ]
-        )
-        if brief:
-            grid = np.geomspace(bend, SEARCH_END_KNEES * size, 8)
-        # The market's cap depends on the plant alone too, and so is swept with the grid.
-        if simulation.operation.cap:
-            grid = np.append(grid, self.capability_mw)
-        first = self.add(self.grid.steps(grid))
+        first = self.add(self.grid.steps(self._starting_bids_mw()))
         self.curve = Sweep.of(first)
 
-        # A product that is scored in fewer windows needs fewer passes, and is credited the rest.
+        # A product that is scored in fewer windows needs fewer passes, and gets the rest for free.
         smallest = first.of_offer(0)
         self._scored = smallest.scored[..., 0]
-        self._credit = self.needed - passes_needed(rule.gamma, smallest.counts[:, 0])
+        self._free_passes = self.needed - passes_needed(rule.gamma, smallest.counts[:, 0])
 
-        if max_bid_mw is not None and max_bid_mw > SEARCH_END_KNEES * size:
-            self.add(self.grid.steps(np.geomspace(SEARCH_END_KNEES * size, max_bid_mw, 17)))
+        end_mw = SEARCH_END_KNEES * (simulation.centred.beta2_mw or 1.0)
+        if max_bid_mw is not None and max_bid_mw > end_mw:
+            self.add(self.grid.steps(np.geomspace(end_mw, max_bid_mw, 17)))
         elif self.cap and self.cap not in self._paid:
             self.add(np.array([self.cap]))
+
+    def _starting_bids_mw(self) -> Floats:
+        """Return the bids to score first.
+
+        They do not depend on γ or the threshold, so their scores stay in the cache when the user
+        changes either one.
+        """
+        plant = self.simulation.centred
+        size_mw = plant.beta2_mw or 1.0
+        knee_mw, end_mw = max(plant.beta1_mw, size_mw / 20), SEARCH_END_KNEES * size_mw
+        if self._brief:
+            bids_mw = np.geomspace(knee_mw, end_mw, 8)
+        else:
+            points = 32 if self.simulation.market.takes_any_size else 20
+            bids_mw = np.concatenate(
+                [
+                    np.linspace(0, knee_mw, 7),
+                    np.geomspace(knee_mw, end_mw, points),
+                    selected_bids_mw(plant.beta1_mw or plant.beta2_mw),
+                    [size_mw],
+                ]
+            )
+        if self.simulation.operation.cap:
+            bids_mw = np.append(bids_mw, self.capability_mw)
+        return np.asarray(bids_mw, dtype=np.float64)
 
     def scores(self, tick: int) -> Floats:
         """Return each window's score at a bid that has been added."""
@@ -97,7 +122,7 @@ class BidSearch:
         return scores.of_offer(column)
 
     def add(self, ticks: Ints) -> Scores:
-        """Score more bids."""
+        """Score more bids, and return their scores."""
         ticks = np.unique(np.maximum(ticks, 1) if ticks.max() < 1 else ticks[ticks > 0])
         bids_mw = checked_bids(self.grid.mw(ticks))
         scores = self.simulation.scores(bids_mw, bids_mw)
@@ -110,110 +135,130 @@ class BidSearch:
         return scores
 
     def _passed(self) -> Bools:
-        """Where the threshold is reached: ticks × products × windows."""
+        """Return ticks × products × windows: where the score reaches the threshold."""
         return np.array([self._passes[tick] for tick in self.ticks.tolist()])
 
-    def _count(self, passed: Iterable[Bools]) -> Ints:
-        """For each of some ticks, how many windows pass for the worst product."""
+    def _pass_counts(self, passed: Iterable[Bools]) -> Ints:
+        """Count the passing windows of the worst product, in each table of products × windows."""
         counts = [[np.count_nonzero(row) for row in by_product] for by_product in passed]
-        return np.asarray((np.reshape(counts, (-1, len(self._credit))) + self._credit).min(axis=1))
+        return np.asarray(
+            (np.reshape(counts, (-1, len(self._free_passes))) + self._free_passes).min(axis=1)
+        )
 
     def _paid_mw(self) -> Floats:
         return np.array([self._paid[tick] for tick in self.ticks.tolist()])
 
     def complies(self, needed: int) -> Bools:
-        """At which ticks ``needed`` windows reach the threshold. Earning nothing is no bid."""
-        counts = self._count(self._passes[tick] for tick in self.ticks.tolist())
+        """Say at which ticks ``needed`` windows pass. A bid that earns nothing never complies."""
+        counts = self._pass_counts(self._passes[tick] for tick in self.ticks.tolist())
         return (counts >= needed) & (self._paid_mw() > 0)
 
     def ranges_mw(self, chosen: Bools) -> tuple[tuple[float, float], ...]:
-        """The stretches of neighbouring chosen ticks. One that has the first starts at 0."""
+        """Return the ranges of consecutive chosen ticks. The first tick's range starts at 0."""
         edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
         return tuple(
             (self.grid.mw(self.ticks[first]) if first else 0.0, self.grid.mw(self.ticks[stop - 1]))
             for first, stop in edges
         )
 
-    def solve(self, needed: int, cap: int | None) -> tuple[int, int, int]:
-        """C̄, Ĉ and C* in ticks (0 for none), where ``needed`` windows must reach the threshold."""
-        tried = 0
+    def solve(self, needed: int, cap: int | None) -> BestTicks:
+        """Refine the search until it has the best bids at which ``needed`` windows pass."""
+        rounds = 0
         while True:
             ticks, passed, paid = self.ticks, self._passed(), self._paid_mw()
             complies = self.complies(needed)
-            # Gap i lies below tick i. It is hopeful if enough windows pass at one end or the other.
-            hopeful = np.append(True, self._count(passed[1:] | passed[:-1]) >= needed)
+            # A gap is promising if enough windows pass at one of its ends or the other.
+            promising = np.append(True, self._pass_counts(passed[1:] | passed[:-1]) >= needed)
 
             largest = int(ticks[complies].max(initial=0))
-            wanted = hopeful & (ticks > largest) & (paid > 0) & (not self._brief)
-            answers, within = [largest], ticks <= (ticks[-1] if cap is None else cap)
-            for allowed in (within if self._brief else ticks > 0, within):
-                best, gaps = _best_and_gaps(paid, complies & allowed, hopeful & allowed)
-                answers.append(0 if best is None else int(ticks[best]))
-                # No score is above 1, so a bid under the best pay cannot beat it.
-                least = 0.0 if best is None else self.grid.in_steps(paid[best]) * (1 - 1e-9)
-                wanted |= gaps & (ticks - 1 >= least)
+            within_cap = ticks <= (ticks[-1] if cap is None else cap)
+            chosen, wanted = self._best_paid(paid, complies & within_cap, promising & within_cap)
+            uncapped = chosen
+            if not self._brief:
+                uncapped, rival_gaps = self._best_paid(paid, complies, promising)
+                wanted |= rival_gaps | (promising & (ticks > largest) & (paid > 0))
 
             lower = np.append(0, ticks[:-1])
             wanted &= ticks - lower > 1
             if not wanted.any():
-                return answers[0], answers[1], answers[2]
+                return BestTicks(largest, uncapped, chosen)
             spans = zip(lower[wanted].tolist(), ticks[wanted].tolist(), strict=True)
-            finer = np.concatenate([self._inside(low, high, needed, tried) for low, high in spans])
-            # The offer below a gap costs little here, and saves `offer_mw` a sweep of its own.
-            self.add(np.setdiff1d(np.append(finer, finer // self._offer * self._offer), ticks))
-            tried += 1
+            finer = np.concatenate(
+                [self._next_ticks_in_gap(low, high, needed, rounds) for low, high in spans]
+            )
+            # Scoring the market's next smaller offers now saves `offer_mw` a sweep of its own.
+            offers = finer // self._ticks_per_offer * self._ticks_per_offer
+            self.add(np.setdiff1d(np.append(finer, offers), ticks))
+            rounds += 1
+
+    def _best_paid(self, paid: Floats, complies: Bools, promising: Bools) -> tuple[int, Bools]:
+        """Return the best-paid compliant tick, or 0, and the gaps that could hold a better one."""
+        best, gaps = _best_and_gaps(paid, complies, promising)
+        if best is None:
+            return 0, gaps
+        # No score is above 1, so a bid that is smaller than the best paid MW cannot earn more.
+        least = self.grid.in_steps(paid[best]) * (1 - 1e-9)
+        return int(self.ticks[best]), gaps & (self.ticks - 1 >= least)
+
+    def best_tick(self, needed: int) -> int:
+        """Return C* in ticks, or 0, if ``needed`` windows must pass."""
+        return self.solve(needed, self.cap).chosen
 
     def best(self) -> tuple[float, float]:
-        """What C* earns, as C·E[xₚ], and C* itself."""
-        tick = self.solve(self.needed, self.cap)[2]
+        """Return the paid MW of the best bid, C*·E[xₚ], and then C* itself."""
+        tick = self.best_tick(self.needed)
         return self._paid.get(tick, 0.0), self.grid.mw(tick)
 
-    def _inside(self, low: int, high: int, needed: int, tried: int) -> Ints:
-        """The ticks of a gap to score next."""
-        if low and tried < _GUESSES:
+    def _next_ticks_in_gap(self, low: int, high: int, needed: int, rounds: int) -> Ints:
+        """Return the ticks between ``low`` and ``high`` to score next."""
+        if low and rounds < _GUESSES:
             ends = [np.partition(self.scores(tick), -needed)[-needed] for tick in (low, high)]
             if ends[0] > self.rule.threshold > ends[1]:  # guess where the quantile crosses
                 guess = low + (high - low) * (ends[0] - self.rule.threshold) / (ends[0] - ends[1])
-                # In whole tens, so that a nearby γ or threshold finds them in the cache.
+                # Round to whole tens, so that a nearby γ or threshold finds the bids in the cache.
                 first, last = (round(guess) - 2) // 10 * 10, (round(guess) + 2) // 10 * 10 + 10
                 return np.arange(max(first, low + 1), min(last + 1, high))
-        stride = 1 if high - low <= 2 * _POINTS_A_GAP else math.ceil((high - low) / _POINTS_A_GAP)
+        width = high - low
+        stride = 1 if width <= 2 * _POINTS_PER_GAP else math.ceil(width / _POINTS_PER_GAP)
         return np.arange(low + stride, high, stride)
 
     def offer_mw(self, tick: int, needed: int) -> float:
-        """The largest compliant offer up to a tick, or 0 if there is none."""
-        for offer in range(tick // self._offer * self._offer, 0, -self._offer):
+        """Return the largest compliant bid up to a tick, in the market's offer steps, or 0."""
+        step = self._ticks_per_offer
+        for offer in range(tick // step * step, 0, -step):
             if offer not in self._paid:
-                self.add(np.arange(offer, 0, -self._offer)[: _POINTS_A_GAP // 3])
-            if self._count([self._passes[offer]])[0] >= needed:
+                self.add(np.arange(offer, 0, -step)[: _POINTS_PER_GAP // 3])
+            if self._pass_counts([self._passes[offer]])[0] >= needed:
                 return self.grid.mw(offer)
         return 0.0
 
     def solve_cases(self, groups: Ints, weights: Floats, caps_mw: Floats | None = None) -> Ints:
-        """C* in ticks for many cases at once, each counting the windows differently.
+        """Return C* in ticks for many cases at once, which each weigh the windows differently.
 
         ``groups`` numbers each window's group, and ``weights`` (cases × groups) says how often a
-        case counts it. The cases share one refinement, which is to the resolution if their bids
-        lie close together, and coarser if not. ``caps_mw`` replaces the market's cap.
+        case counts each group. ``caps_mw`` gives each case its own cap in place of the market's.
+        The cases share one refinement. It reaches single ticks if their bids lie close together,
+        and is coarser otherwise.
         """
         limit_mw = self.max_bid_mw if caps_mw is None else self.rule.max_bid_mw
         caps = np.array([np.inf if limit_mw is None else self.grid.steps(limit_mw)])
         if caps_mw is not None:
-            self.add(own := self.grid.steps(caps_mw))
-            caps = np.minimum(caps, own)
-        chosen = self._choose(groups, weights, caps)
+            own_caps = self.grid.steps(caps_mw)
+            self.add(own_caps)
+            caps = np.minimum(caps, own_caps)
+        chosen = self._best_per_case(groups, weights, caps)
         bounds = np.append(0, self.ticks)
-        # The gaps on both sides: the constraint may bind above, or revenue may peak below.
+        # Refine on both sides of each bid: compliance may end above it, or revenue peak below it.
         gaps = np.unique(np.concatenate([chosen - 1, chosen]))
         gaps = gaps[(gaps >= 0) & (gaps < len(self.ticks))]
         stride = max(1, math.ceil((bounds[gaps + 1] - bounds[gaps]).sum() / _POINTS_FOR_CASES))
         finer = np.concatenate([np.arange(bounds[g] + stride, bounds[g + 1], stride) for g in gaps])
         if finer.size:
             self.add(finer)
-        return np.append(0, self.ticks)[self._choose(groups, weights, caps)]
+        return np.append(0, self.ticks)[self._best_per_case(groups, weights, caps)]
 
-    def _choose(self, groups: Ints, weights: Floats, caps: Floats) -> Ints:
-        """Each case's best compliant tick, by its place from 1; 0 for none."""
+    def _best_per_case(self, groups: Ints, weights: Floats, caps: Floats) -> Ints:
+        """Return the position in ``ticks`` of each case's best bid, counted from 1; 0 for none."""
 
         def totals(rows: Iterable[Floats | Bools]) -> Floats:
             return (
@@ -231,10 +276,13 @@ class BidSearch:
         return np.where(top[:, 0] > 0, np.argmax(paid >= top * (1 - 1e-12), axis=1) + 1, 0)
 
 
-def _best_and_gaps(paid: Floats, complies: Bools, hopeful: Bools) -> tuple[int | None, Bools]:
-    """The smallest of the best-paid compliant bids, and the gaps that might beat it."""
+def _best_and_gaps(paid: Floats, complies: Bools, promising: Bools) -> tuple[int | None, Bools]:
+    """Return the index of the best-paid compliant bid, and the gaps that might beat that bid.
+
+    Among bids that earn equally, the smallest wins.
+    """
     if not complies.any():
-        return None, hopeful & (paid > 0)
+        return None, promising & (paid > 0)
     value = np.where(complies, paid, -np.inf)
     top = value.max()
     best = int(np.argmax(value >= top * (1 - 1e-12)))
@@ -244,4 +292,4 @@ def _best_and_gaps(paid: Floats, complies: Bools, hopeful: Bools) -> tuple[int |
     beside_peak = peaks | np.append(False, peaks[:-1])
     both_comply = complies & np.append(False, complies[:-1])
     pays_more = np.maximum(paid, np.append(0, paid[:-1])) > top * (1 + 1e-12)
-    return best, hopeful & (beside_peak | (pays_more & ~both_comply))
+    return best, promising & (beside_peak | (pays_more & ~both_comply))
