@@ -1,4 +1,4 @@
-"""The ``best`` basepoint: the one around which the best compliant bid earns most."""
+"""Fitting the "best" basepoint, around which the best compliant bid earns most."""
 
 from dataclasses import replace
 
@@ -8,21 +8,23 @@ from hescore.bidding.search import BidSearch
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 
-# In the range of generator minus load. Finer places would only fit the luck of single windows.
-_PLACES, _STRIDE = 40, 4
-_AS_GOOD = 0.9975  # of the most pay, which is nearly flat around its top
+# The range of generator minus load is divided into this many steps. Finer steps would only fit the
+# luck of single windows.
+_STEPS = 40
+_COARSE_STRIDE = 4  # the first pass tries every fourth step
+_NEARLY_BEST = 0.9975  # revenue is almost flat near its peak, so this share of the best is a tie
 
 
 def fitted(simulation: Simulation, rule: BidRule) -> Simulation:
-    """The simulation with its basepoint fitted to the signal, if it is to be the best."""
+    """Fit the basepoint to the signal if it is set to "best". Otherwise change nothing."""
     least, most = simulation.plant.range_mw
     if simulation.operation.basepoint != "best" or least == most:
         return simulation
-    plain, rule = replace(simulation, lean=0.5), replace(rule, cautious=False)
-    if simulation.fitted_to == (plain.key, rule):
+    centred, rule = replace(simulation, lean=0.5), replace(rule, cautious=False)
+    if simulation.fitted_to == (centred.key, rule):
         return simulation
-    lean = plain.remember(("lean", rule), float, lambda: _best_lean(plain, rule))
-    return replace(simulation, lean=lean, fitted_to=(plain.key, rule))
+    lean = centred.remember(("lean", rule), float, lambda: _best_lean(centred, rule))
+    return replace(simulation, lean=lean, fitted_to=(centred.key, rule))
 
 
 def _paid_and_size_mw(simulation: Simulation, rule: BidRule) -> tuple[float, float]:
@@ -40,18 +42,24 @@ def _paid_and_size_mw(simulation: Simulation, rule: BidRule) -> tuple[float, flo
 
 
 def _best_lean(simulation: Simulation, rule: BidRule) -> float:
-    """Of the places that pay as good as the most, the one with the largest bid."""
-    found: dict[int, tuple[float, float]] = {}
+    """Return the best basepoint as a share of the way along its range.
 
-    def best_paid(places: range) -> int:
-        for place in set(places).intersection(range(_PLACES + 1)) - found.keys():
-            leaning = replace(simulation, lean=place / _PLACES, cache=None)
-            found[place] = _paid_and_size_mw(leaning, rule)
-        return max(sorted(found), key=lambda place: round(found[place][0], 9))
+    Among basepoints whose revenue is within 0.25% of the best, and no less than the middle's, pick
+    the one with the largest bid. A tie goes to the basepoint nearest the middle.
+    """
+    paid_mw: dict[int, float] = {}
+    size_mw: dict[int, float] = {}
 
-    top = best_paid(range(0, _PLACES + 1, _STRIDE))
-    most_mw, _ = found[best_paid(range(top - _STRIDE, top + _STRIDE + 1))]
-    least_mw = max(_AS_GOOD * most_mw, found[_PLACES // 2][0] - 1e-9)  # never less than the middle
-    rivals = (place for place in sorted(found) if found[place][0] >= least_mw)
-    best = max(rivals, key=lambda place: (found[place][1], -abs(place - _PLACES // 2)))
-    return best / _PLACES
+    def best_paid_after_trying(steps: range) -> int:
+        for step in steps:
+            if 0 <= step <= _STEPS and step not in paid_mw:
+                moved = replace(simulation, lean=step / _STEPS, cache=None)
+                paid_mw[step], size_mw[step] = _paid_and_size_mw(moved, rule)
+        return max(sorted(paid_mw), key=lambda step: round(paid_mw[step], 9))
+
+    coarse = best_paid_after_trying(range(0, _STEPS + 1, _COARSE_STRIDE))
+    peak = best_paid_after_trying(range(coarse - _COARSE_STRIDE, coarse + _COARSE_STRIDE + 1))
+    middle = _STEPS // 2
+    least_mw = max(_NEARLY_BEST * paid_mw[peak], paid_mw[middle] - 1e-9)
+    rivals = [step for step in sorted(paid_mw) if paid_mw[step] >= least_mw]
+    return max(rivals, key=lambda step: (size_mw[step], -abs(step - middle))) / _STEPS

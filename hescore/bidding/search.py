@@ -141,9 +141,8 @@ class BidSearch:
     def _pass_counts(self, passed: Iterable[Bools]) -> Ints:
         """Count the passing windows of the worst product, in each table of products × windows."""
         counts = [[np.count_nonzero(row) for row in by_product] for by_product in passed]
-        return np.asarray(
-            (np.reshape(counts, (-1, len(self._free_passes))) + self._free_passes).min(axis=1)
-        )
+        credited = np.reshape(counts, (-1, len(self._free_passes))) + self._free_passes
+        return np.asarray(credited.min(axis=1))
 
     def _paid_mw(self) -> Floats:
         return np.array([self._paid[tick] for tick in self.ticks.tolist()])

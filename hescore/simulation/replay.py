@@ -1,4 +1,4 @@
-"""Replaying offers on the signal: what each window came to, and the traces behind that."""
+"""Replaying offers on the signal, to meter each window or to trace every step."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
@@ -29,30 +29,31 @@ class Readings:
     """
 
     parts: Floats  # the score rule's parts × windows
-    moves_mw: Floats  # periods × windows: how recharging moved the basepoint
+    moves_mw: Floats  # trading periods × windows: how recharging moved the basepoint
     exported_mwh: Floats  # slices × windows: the net export, if it was asked for in slices
     score: Floats
     soc_start: Floats
     soc_end: Floats
     soc_lowest: Floats
     soc_highest: Floats
-    soc_binds: Floats  # 1 where the SoC reaches a limit
-    gen_before_mw: Floats
+    soc_binds: Floats  # 1 where the state of charge reaches a limit, and 0 elsewhere
+    gen_before_mw: Floats  # just before the window's first step
     load_before_mw: Floats
     gen_mwh: Floats
     load_mwh: Floats
     charged_mwh: Floats
     discharged_mwh: Floats
-    bought_mwh: Floats  # by recharging
+    bought_mwh: Floats  # by recharging trades
     sold_mwh: Floats
-    stress: Floats  # that of `Rainflow`, or 0 if no wear was asked for
+    stress: Floats  # the cycle stress that `Rainflow` counts; 0 if no wear exponent was given
 
 
 @dataclass(frozen=True, eq=False)
 class Ledger(Readings):
-    """What each window came to. Energies are at the terminals; no offer has a score of NaN.
+    """An offer with its scores and metered energies in each window.
 
-    With ``reset``, the return to the starting SoC costs neither energy nor wear.
+    Energies are measured at the assets' terminals. A window without an offer has a score of NaN. If
+    the state of charge is reset between windows, the reset costs neither energy nor degradation.
     """
 
     offer: Offer
@@ -65,16 +66,16 @@ class Ledger(Readings):
 
     @property
     def bid_mw(self) -> Floats:
-        """The offer's."""
+        """The bid in each window."""
         return self.offer.bid_mw
 
     @property
     def throughput_mwh(self) -> Floats:
-        """The energy into and out of the battery."""
+        """The energy charged plus the energy discharged, in each window."""
         return self.charged_mwh + self.discharged_mwh
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a window."""
+        """Return the offer and the readings as a table with one row for each window."""
         arrays = {name: getattr(self, name) for name in _READINGS}
         return self.offer.to_frame().assign(**{n: a for n, a in arrays.items() if a.ndim == 1})
 
@@ -84,9 +85,10 @@ _READINGS = [each.name for each in fields(Readings)]
 
 @dataclass(frozen=True, eq=False)
 class Traces:
-    """Consecutive windows (rows) at each step (columns). ``soc`` starts with one more column.
+    """The powers and state of charge at every step (columns) of consecutive windows (rows).
 
-    A window that is shorter than the others is filled up with zeros.
+    ``soc`` has an extra first column for the start of the window. A window that is shorter than the
+    others is padded with zeros.
     """
 
     windows: slice
@@ -104,12 +106,13 @@ def replay(
     wear_exponent: float | None = None,
     slices_s: Sequence[int] = (),
 ) -> list[Ledger]:
-    """Run each offer through every window. Cycles are counted if a wear exponent is given.
+    """Run each offer through every window, and return a ledger for each offer.
 
-    The net export is also metered between the ``slices_s``, in seconds from each window's start.
+    Battery cycles are counted only if ``wear_exponent`` is given. ``slices_s`` are times in seconds
+    from each window's start, between which the net export is metered as well.
     """
     setup = simulation.setup
-    if len(offers) > 1 and any(offer.schedule for offer in offers):  # those run one at a time
+    if len(offers) > 1 and any(offer.schedule for offer in offers):  # a schedule must run alone
         return [replay(simulation, [offer], wear_exponent, slices_s)[0] for offer in offers]
 
     def compute() -> Readings:
@@ -138,11 +141,11 @@ def ledger(simulation: Simulation, offer: Offer | float) -> Ledger:
 
 
 def trace_all(simulation: Simulation, offer: Offer | float) -> Iterator[Traces]:
-    """The same step by step, a block of windows at a time."""
+    """Replay one offer, and yield the traces of one block of windows at a time."""
     setup, offer = simulation.setup, simulation.offer(offer)
     windows = setup.windows
     steps = np.arange(windows.values.shape[1])
-    for rows, _, record in blocks(setup, _together([offer]), "traces", schedule=offer.schedule):
+    for rows, _, record in blocks(setup, _side_by_side([offer]), "traces", schedule=offer.schedule):
         values, moves = windows.values[rows], record.moves_mw[:, steps // setup.trading.steps, 0]
         base = (offer.basepoint_mw[rows, None] + moves) * (steps < windows.steps[rows, None])
         sizes = np.where(values > 0, offer.up_mw[rows, None], offer.down_mw[rows, None])
@@ -150,7 +153,8 @@ def trace_all(simulation: Simulation, offer: Offer | float) -> Iterator[Traces]:
         yield Traces(rows, base, base + values * sizes, soc, *record.powers_mw[..., 0])
 
 
-def _together(offers: Sequence[Offer]) -> Offers:
+def _side_by_side(offers: Sequence[Offer]) -> Offers:
+    """Stack offers as the columns of the kernels' arrays, padded to whole vector lanes."""
     return Offers(
         *(padded(np.column_stack([getattr(o, name) for o in offers])) for name in Offers._fields)
     )
@@ -160,7 +164,7 @@ def _meter(
     setup: Setup, chosen: Sequence[Offer], wear_exponent: float | None, slices_s: Sequence[int]
 ) -> Readings:
     """Run some offers side by side, and return the readings of all of them."""
-    windows, offers = setup.windows, _together(chosen)
+    windows, offers = setup.windows, _side_by_side(chosen)
     starts = np.full(offers.up_mw.shape[1], setup.limits.start)
     rainflow = Rainflow(len(windows), starts, wear_exponent or 1, apart=not setup.limits.carry)
     summaries = []
@@ -170,7 +174,7 @@ def _meter(
     spent_h = np.diff(np.clip(steps_s, edges_s[:-1], edges_s[1:])) / HOUR_S
     detail: Detail = "traces" if slices_s else "meters"
     for block in blocks(setup, offers, detail, schedule=chosen[0].schedule):
-        summaries.append(_kept(block, spent_h))
+        summaries.append(_block_readings(block, spent_h))
         if wear_exponent:
             rainflow.feed(block.record.stored)
     parts, moves, exports, sums, before, ends, extremes = (
@@ -183,7 +187,7 @@ def _meter(
     binds = (lowest <= plant.soc_min + SOC_TOLERANCE) | (highest >= plant.soc_max - SOC_TOLERANCE)
     offered = offers.up_mw + offers.down_mw > 0
     period_h = min(setup.trading.steps, windows.values.shape[1]) * hours
-    per_unit = hours / plant.battery_mwh if plant.battery_mwh else 0.0
+    soc_per_unit = hours / plant.battery_mwh if plant.battery_mwh else 0.0
     gen_mwh, load_mwh, charged_mwh, discharged_mwh = sums * hours
     _, gen_before_mw, load_before_mw = before
     by_lane = Readings(
@@ -204,15 +208,15 @@ def _meter(
         discharged_mwh=discharged_mwh,
         bought_mwh=np.maximum(-moves, 0).sum(axis=0) * period_h,
         sold_mwh=np.maximum(moves, 0).sum(axis=0) * period_h,
-        stress=rainflow.finish() * per_unit ** (wear_exponent or 1),
+        stress=rainflow.finish() * soc_per_unit ** (wear_exponent or 1),
     )
     # The kernels hold the offers in the last axis, padded to whole vector lanes.
     arrays = vars(by_lane).items()
     return Readings(**{name: np.moveaxis(array, -1, 0)[: len(chosen)] for name, array in arrays})
 
 
-def _kept(block: Block, spent_h: Floats) -> tuple[Floats, ...]:
-    """What the ledger needs of a block, each with windows as its second axis."""
+def _block_readings(block: Block, spent_h: Floats) -> tuple[Floats, ...]:
+    """Return the arrays that the readings need from a block, with windows as the second axis."""
     record = block.record
     moves, ends = np.moveaxis(record.moves_mw, 1, 0), record.stored[None, :, -1].copy()
     exports = np.empty((0, *ends.shape[1:]))

@@ -1,4 +1,4 @@
-"""A plant on a signal in a market: the one value that sweeps, bids and studies start from."""
+"""The `Simulation` class: a plant on a signal in a market, from which every analysis starts."""
 
 import math
 from collections.abc import Callable
@@ -35,17 +35,32 @@ _MOST_SCORES = 200_000_000
 
 
 def unwatched(done: int, total: int) -> None:
-    """The checkpoint that reports to no one."""
+    """Do nothing. This is the checkpoint of a simulation whose progress nobody follows."""
 
 
 @dataclass(frozen=True)
 class Simulation:
-    """All that decides a window's score but the bid. With a ``cache``, results are kept.
+    """Everything that a window's score depends on, except the bid.
 
-    Long computations call ``checkpoint`` with the windows done and their total; it may raise to
-    cancel them. ``every_nth_day`` above 1 makes a quick approximation from a sample of days,
-    which is slower to choose and closer if it is ``balanced``.
-    ``lean`` places the ``best`` basepoint in its range, and is set by `bidding.basepoint.fitted`.
+    Attributes
+    ----------
+    signal, plant, operation
+        The input signal, the plant that follows it, and how the plant is operated and scored.
+    gen_profile, load_profile : Profile or None
+        The hourly availability of the generator and of the load.
+    every_nth_day : int
+        Above 1, only a sample of days is simulated, as a quick approximation.
+    balanced : bool
+        Whether that sample is chosen to resemble the whole signal, which takes longer.
+    lean : float
+        Where the "best" basepoint lies in its range, from 0 (most import) to 1 (most export).
+    fitted_to : object
+        The inputs for which `bidding.basepoint.fitted` set ``lean``, so that it fits only once.
+    cache : ResultCache or None
+        Where results are kept for reuse.
+    checkpoint : callable
+        Long computations call this with the windows done and their total. It may raise an exception
+        to cancel the computation.
     """
 
     signal: Signal
@@ -71,12 +86,12 @@ class Simulation:
 
     @property
     def market(self) -> Market:
-        """Where the plant bids."""
+        """The market that the plant bids in."""
         return self.operation.venue
 
     @property
     def score_rule(self) -> ScoreRule:
-        """How it is scored."""
+        """The rule that scores each window."""
         return self.operation.score_rule
 
     @cached_property
@@ -88,17 +103,17 @@ class Simulation:
 
     @property
     def has_profile(self) -> bool:
-        """Whether availability varies, in which case the knees are the nameplate's."""
+        """Whether availability varies. The knees are those of the nameplate ratings even then."""
         return self.gen_profile is not None or self.load_profile is not None
 
     @property
     def recharges(self) -> bool:
-        """Whether the basepoint moves to restore the SoC, which needs one to be carried."""
+        """Whether trades restore the state of charge. That needs a battery that is never reset."""
         return self.operation.recharge and self.operation.carry and self.plant.usable_battery_mw > 0
 
     @cached_property
     def availability(self) -> Floats:
-        """The share of the generator and of the load (columns) that each window has."""
+        """The share of each rating that is available, as windows × (generator, load)."""
         windows, profiles = self.windows, (self.gen_profile, self.load_profile)
         return np.column_stack(
             [p.shares(windows) if p else np.ones(len(windows)) for p in profiles]
@@ -106,7 +121,7 @@ class Simulation:
 
     @cached_property
     def available_mw(self) -> Floats:
-        """The same, in MW."""
+        """The power that is available, as windows × (generator, load)."""
         return np.asarray(self.availability * (self.plant.gen_mw, self.plant.load_mw))
 
     @cached_property
@@ -116,14 +131,14 @@ class Simulation:
 
     @cached_property
     def centred(self) -> Plant:
-        """The paper's plant that this one is around its basepoint. It has the knees."""
+        """The equivalent plant around a basepoint of 0, from which the knees are taken."""
         return self.plant.around(self.basepoint_mw)
 
     @cached_property
     def room(self) -> Room:
-        """Each window's basepoint, and what the plant may offer around it."""
-        choice = self.operation.basepoint, self.lean
-        return Room.of(self.plant, self.available_mw, self.market, *choice)
+        """Each window's basepoint, and what the plant may offer around that basepoint."""
+        basepoint = self.operation.basepoint
+        return Room.of(self.plant, self.available_mw, self.market, basepoint, self.lean)
 
     @property
     def capability_mw(self) -> Floats:
@@ -132,12 +147,12 @@ class Simulation:
 
     @property
     def band(self) -> Band:
-        """The SoC at which the controller leaves the battery alone, before any working range."""
+        """The controller's target band of state of charge, before any reserve narrows it."""
         return CONTROLLERS[self.operation.controller].soc_band(self.centred)
 
     @cached_property
     def setup(self) -> Setup:
-        """The same, for the kernels."""
+        """The simulation as the plain numbers that the kernels take."""
         windows, plant, operation = self.windows, self.plant, self.operation
         trading = no_trading(windows.values.shape[1])
         if self.recharges:
@@ -159,14 +174,14 @@ class Simulation:
 
     @cached_property
     def key(self) -> tuple[object, ...]:
-        """What a cached result of this simulation depends on."""
+        """Everything that a cached result of this simulation depends on."""
         data = (self.signal, self.gen_profile, self.load_profile)
         content = (dataset and dataset.fingerprint for dataset in data)
         sample = self.every_nth_day, self.balanced and self.every_nth_day > 1
         return *self.setup.key, *content, self.operation, self.basepoint_mw, *sample
 
     def draft(self) -> Self | None:
-        """A sample of days that sweeps as fast as a slider moves, or None if the whole does."""
+        """Return a sample of days that can follow a slider, or None if the whole signal can."""
         nth = draft_stride(self.setup)
         return None if nth == 1 else replace(self, every_nth_day=nth, cache=None)
 
@@ -179,15 +194,18 @@ class Simulation:
         return self.cache.fetch((*what, *self.key), kind, compute)
 
     def with_plant(self, **changes: Any) -> Self:
-        """The same, with some of the plant's values changed."""
+        """Return a copy with some of the plant's values changed."""
         return replace(self, plant=replace(self.plant, **changes))
 
     def with_operation(self, **changes: Any) -> Self:
-        """The same, operated or scored another way."""
+        """Return a copy with some of the operation's settings changed."""
         return replace(self, operation=replace(self.operation, **changes))
 
     def offer(self, up_mw: Offer | ArrayLike, down_mw: ArrayLike | None = None) -> Offer:
-        """One bid, or one a window, around this simulation's basepoint. An offer stays as it is."""
+        """Make an `Offer` around this simulation's basepoint, from one bid or a bid per window.
+
+        ``down_mw`` defaults to ``up_mw``. An `Offer` is returned unchanged.
+        """
         if isinstance(up_mw, Offer):
             return up_mw
         up, down = (
@@ -208,25 +226,22 @@ class Simulation:
 
     def scores(self, up_mw: Floats, down_mw: Floats) -> Scores:
         """Score offers that are the same in every window. ``up_mw`` must ascend."""
-        rule, values = self.score_rule, self.score_pairs(up_mw, down_mw)
-        return Scores(values, up_mw[None], down_mw[None], rule.products, rule.graded)
-
-    def score_pairs(self, up_mw: Floats, down_mw: Floats) -> Floats:
-        """Return the values of `scores`, as products × windows × offers."""
         if len(up_mw) * len(self.windows) > _MOST_SCORES:
             raise InputError(
-                f"{len(up_mw):,} bids × {len(self.windows):,} windows is more than the "
-                f"{_MOST_SCORES:,} scores of one sweep. Ask for fewer bids at a time."
+                f"{len(up_mw):,} bids × {len(self.windows):,} periods is more than the "
+                f"{_MOST_SCORES:,} scores that one sweep can hold. Ask for fewer bids at a time."
             )
-        return self.remember(
+        values = self.remember(
             ("sweep", up_mw.tobytes(), down_mw.tobytes()),
             np.ndarray,
             lambda: score_flat(self.setup, up_mw, down_mw, self.room.basepoint_mw),
         )
+        rule = self.score_rule
+        return Scores(values, up_mw[None], down_mw[None], rule.products, rule.graded)
 
 
 def checked_bids(bids_mw: ArrayLike) -> Floats:
-    """Bids as a new flat array, or an `InputError` that names the first bad one."""
+    """Return the bids as a new flat array. Raise `InputError` for the first invalid bid."""
     try:
         bids = np.array(bids_mw, dtype=np.float64, ndmin=1)
     except (TypeError, ValueError):
@@ -242,7 +257,7 @@ def checked_bids(bids_mw: ArrayLike) -> Floats:
 
 
 def checked_bid(bid_mw: float) -> float:
-    """One bid, or an `InputError`."""
+    """Return one bid as a float. Raise `InputError` if it is invalid."""
     if not isinstance(bid_mw, Real):
         raise InputError(f"The bid must be one number of MW, not a {type(bid_mw).__name__}.")
     return checked_bids(bid_mw).item()

@@ -39,9 +39,9 @@ def test_the_first_block_follows_the_clock_change(day, hours):
 @pytest.mark.parametrize(
     ("plant", "bid_mw", "rule"),
     [
-        (Plant(), 7, "power over 1.25, beside 3 MW of generator and load"),
-        (BATTERY, 4, "power over 1.25"),
-        (Plant(0, 0, 5, 3), 2, "usable energy over 0.917 h"),
+        (Plant(), 7, "power, which is 4 MW here. The generator and the load add 3 MW."),
+        (BATTERY, 4, "80% of the battery's power"),
+        (Plant(0, 0, 5, 3), 2, "usable energy divided by 0.917 h"),
         (Plant(20, 0, 0, 0), 10, "deliver both ways"),
         (Plant(20, 0, 0, 0, gen_ramp_mw_per_min=5), 2, "deliver both ways"),
         (Plant(0, 0, 1, 1), 0, "smallest offer"),

@@ -21,7 +21,7 @@ AS_THE_PAPER = {
 def test_each_direction_is_scored_over_its_own_samples(signal, plant, up, down):
     simulation, _ = configured(signal, plant, {"market": "up-down"})
     target, output, basepoint, _ = reference.operated(simulation, up, down)
-    found = simulation.score_pairs(np.array([up]), np.array([down]))[..., 0]
+    found = simulation.scores(np.array([up]), np.array([down])).values[..., 0]
     for scores, sign in zip(found, (1, -1), strict=True):
         for window, own in enumerate(sign * simulation.windows.values > 0):
             asked, given = ((mw - basepoint)[window, own] for mw in (target, output))
@@ -39,7 +39,7 @@ def test_each_direction_is_scored_over_its_own_samples(signal, plant, up, down):
 )
 def test_the_real_fortnight(real_signal, gen, means, pair):
     bid = hescore.optimal_bid(real_signal, Plant(gen_mw=gen), **AS_THE_PAPER)
-    scores = bid.simulation.score_pairs(np.array([16.0]), np.array([10.0]))[..., 0]
+    scores = bid.simulation.scores(np.array([16.0]), np.array([10.0])).values[..., 0]
     assert np.nanmean(scores, axis=1) == pytest.approx(means, abs=1e-6)
     assert (bid.up_mw, bid.down_mw) == pytest.approx(pair, abs=0.25)  # the reference's grid
 
@@ -55,7 +55,7 @@ def test_the_search_earns_what_the_best_pair_of_a_whole_grid_does(seed, plant, h
     signal = Signal.from_array(hescore.synthetic_signal(days=1, seed=seed).values[::10], 20)
     bid = hescore.optimal_bid(signal, plant, up_price=up_price, down_price=1, **how)
     up, down = (np.ravel(ticks) / 10 for ticks in np.mgrid[1:61, 1:61])
-    sides = bid.simulation.score_pairs(up, down)
+    sides = bid.simulation.scores(up, down).values
     shares = (sides >= 0.75 - 1e-12).sum(axis=1) / (~np.isnan(sides)).sum(axis=1)
     allowed = (shares >= 0.9).all(axis=0)
     if bid.simulation.operation.cap:
