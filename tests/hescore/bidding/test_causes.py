@@ -15,7 +15,7 @@ DAY = hescore.synthetic_signal(days=2)
         (Plant(0, 0, 50, 1), {}, "stored_energy", "full or empty"),
         (Plant(20, 0, 0, 0, gen_ramp_mw_per_min=2), {"basepoint": 10}, "ramps", "too slowly"),
         (Plant(), {"delay": 60}, "delay", "Shorten the delay"),
-        (Plant(), {"market": "pjm"}, "market_cap", "PJM admits no more"),
+        (Plant(), {"market": "pjm"}, "market_cap", "PJM caps the bid"),
         (Plant(), {"max_bid_mw": 6}, "max_bid", "Your largest bid"),
         (Plant(20, 0, 0, 0), {}, "import_power", "Move the basepoint to the middle"),
         (Plant(0, 0, 0.05, 0.05), {"market": "pjm"}, "smallest_offer", "Pool the plant"),
