@@ -78,7 +78,7 @@ def test_a_full_disk_costs_an_upload_and_nothing_else(folders, wave_file):
             upload(server.url, WAVE * 2, "lost")
         assert "Make room" in refusal.value.read().decode()
         assert bid_mw(server.url, kept | {"gen": 0}) == 10.28
-        assert "1 dataset in" in live(server.url, "library", {})["library-answer"]["body"]
+        assert "holds 1 dataset." in live(server.url, "library", {})["library-answer"]["body"]
 
 
 def test_folders_that_cannot_be_written_cost_only_time_and_uploads(tmp_path, wave_file):
