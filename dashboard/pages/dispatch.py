@@ -2,8 +2,8 @@
 
 from dashboard.controls import Component, controls, live, slot, tab, tabs, toolbar
 from dashboard.pages.base import Page
-from dashboard.sections.dispatch import MAP, SECTION
 from hescore.dispatch.options import DownChoice
+from hescore.reports.dispatch.report import MAP, SECTION
 from hescore.simulation.settings import BidChoice
 
 

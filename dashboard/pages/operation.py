@@ -2,8 +2,8 @@
 
 from dashboard.controls import Component, controls, live, slot, tab, tabs, toolbar
 from dashboard.pages.base import Page
-from dashboard.sections.operation import COMPLIANCE, CONTROLLERS, SECTION, WALK
 from hescore.dispatch.options import DownChoice
+from hescore.reports.operation.report import COMPLIANCE, CONTROLLERS, SECTION, WALK
 from hescore.simulation.settings import BidChoice, Lookback
 
 

@@ -2,7 +2,7 @@
 
 from dashboard.controls import Component, live, side_by_side, slot, tab, tabs
 from dashboard.pages.base import Page
-from dashboard.sections.signal import SPREAD, SUMMARY, TRACE
+from hescore.reports.signal.report import SPREAD, SUMMARY, TRACE
 
 
 def _layout() -> list[Component]:

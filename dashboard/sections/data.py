@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import pandas as pd
 
 from dashboard.sections.base import Context, Section
-from dashboard.sections.previews import price_preview, profile_preview, signal_preview
 from dashboard.sections.source import quantity_of, use_signal
 from dashboard.workspace import Workspace
 from hescore.errors import AmbiguityError, InputError, WrongKindError
@@ -19,6 +18,7 @@ from hescore.io.options import OPTION_KEYS, ReadOptions
 from hescore.io.signals.reader import SignalReading
 from hescore.markets.market import Market
 from hescore.model.availability import Profile
+from hescore.reports.datasets.previews import price_preview, profile_preview, signal_preview
 from hescore.reports.report import Report
 from hescore.simulation.settings import Sources
 from hescore.study.datasets import SOURCE_KINDS

@@ -45,7 +45,7 @@ def _benchmark(options: argparse.Namespace) -> None:
     scenario, request = inputs.scenario_from(options), _Request.from_keys(vars(options))
     fast = SolverChoice.from_keys(vars(options)).fast
     from hescore.dispatch.bound import bound_windows, require_score, with_usual_windows
-    from hescore.dispatch.fast import require_no_ramps
+    from hescore.dispatch.fast_trace import require_no_ramps
     from hescore.study.offline_study import fast_scores
 
     require_score(scenario.operation)

@@ -23,7 +23,7 @@ from hescore.support.parameters import Declared, number
 
 if TYPE_CHECKING:
     from hescore.dispatch.offline import OfflineDispatch
-    from hescore.dispatch.review import Review
+    from hescore.dispatch.scored_dispatch import ScoredDispatch
     from hescore.simulation.simulation import Simulation
 
 BIDS = [*BidChoice.parameters(), *DownChoice.parameters()]
@@ -86,19 +86,19 @@ def _dispatch(options: argparse.Namespace) -> None:
     from hescore.dispatch.bound import no_optimum
     from hescore.dispatch.period_selection import pick_window
     from hescore.dispatch.realtime import dispatch_window
-    from hescore.dispatch.review import Review
+    from hescore.dispatch.scored_dispatch import ScoredDispatch
 
     simulation = inputs.simulation_from(options, scenario)
     offer, windows = offer_from(options, simulation, scenario.rule), simulation.windows
     window = pick_window(simulation, wanted, offer, scenario.rule.gamma)
     if window is None:
         raise InputError(f"{words.none_such(wanted, simulation)}. Name another window.")
-    realtime = Review(simulation, offer, window, dispatch_window(simulation, offer, window))
+    realtime = ScoredDispatch(simulation, offer, window, dispatch_window(simulation, offer, window))
     warn_of(simulation, offer)
     solved = offline = None
     if simulation.score_rule.graded:
         solved = _solve(realtime, fast, time_limit_s)
-        offline = Review(simulation, offer, window, solved.dispatch)
+        offline = ScoredDispatch(simulation, offer, window, solved.dispatch)
     else:
         output.warn(no_optimum(simulation.operation))
     output.write_csv(options, _traces(realtime, offline), simulation.signal)
@@ -132,7 +132,7 @@ def _dispatch(options: argparse.Namespace) -> None:
     output.print_pairs(pairs)
 
 
-def _solve(realtime: "Review", fast: bool, time_limit_s: float) -> "OfflineDispatch":
+def _solve(realtime: "ScoredDispatch", fast: bool, time_limit_s: float) -> "OfflineDispatch":
     from hescore.dispatch.offline import SolveStatus, solve_fast
     from hescore.dispatch.realtime import window_problem
     from hescore.dispatch.solver_pool import SolverPool
@@ -154,7 +154,10 @@ def _solve(realtime: "Review", fast: bool, time_limit_s: float) -> "OfflineDispa
 
 
 def _result(
-    realtime: "Review", offline: "Review | None", solved: "OfflineDispatch | None", rule: BidRule
+    realtime: "ScoredDispatch",
+    offline: "ScoredDispatch | None",
+    solved: "OfflineDispatch | None",
+    rule: BidRule,
 ) -> dict[str, object]:
     from hescore.simulation.scores import passes
 
@@ -184,7 +187,7 @@ def _result(
     return result
 
 
-def _traces(realtime: "Review", offline: "Review | None") -> pd.DataFrame:
+def _traces(realtime: "ScoredDispatch", offline: "ScoredDispatch | None") -> pd.DataFrame:
     frame = realtime.dispatch.to_frame()
     shared = [name for name in ("time_s", "target_mw", "basepoint_mw") if name in frame]
     table = frame[shared]

@@ -15,7 +15,7 @@ from hescore.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class ControllerRun:
     """One way of operating the plant at one offer."""
 
     simulation: Simulation
@@ -40,7 +40,7 @@ class Run:
         return float(energies_mwh.sum() * 24 / self.simulation.windows.hours)
 
 
-def way_of(simulation: Simulation) -> tuple[str, str, bool]:
+def operating_mode(simulation: Simulation) -> tuple[str, str, bool]:
     """Its controller, what becomes of the SoC, and whether it is recharged."""
     return simulation.operation.controller, simulation.operation.soc, simulation.recharges
 
@@ -53,7 +53,9 @@ def has_power_to_trade(simulation: Simulation, offer: Offer) -> bool:
     return not simulation.operation.cap or bool(np.maximum(above, below).max() > 1e-9)
 
 
-def compare_controllers(simulation: Simulation, bids: Bids, threshold: float) -> list[Run]:
+def compare_controllers(
+    simulation: Simulation, bids: Bids, threshold: float
+) -> list[ControllerRun]:
     """The paper's free resets, each controller with the SoC carried, and the simulation's own way.
 
     The resets are left out in a market that carries the SoC. Controllers differ only in how they
@@ -66,9 +68,9 @@ def compare_controllers(simulation: Simulation, bids: Bids, threshold: float) ->
     if "soc" not in simulation.market.defaults:
         ways.insert(0, (ways[0][0], Operation.soc, False))
     offer, runs = checked_offer(simulation, bids), []
-    for way in dict.fromkeys([*ways, way_of(simulation)]):
+    for way in dict.fromkeys([*ways, operating_mode(simulation)]):
         each = simulation
-        if way != way_of(simulation):
+        if way != operating_mode(simulation):
             each = simulation.with_operation(controller=way[0], soc=way[1], recharge=way[2])
-        runs.append(Run(each, ledger(each, offer), threshold))
+        runs.append(ControllerRun(each, ledger(each, offer), threshold))
     return runs

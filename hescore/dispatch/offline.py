@@ -11,7 +11,7 @@ import pandas as pd
 
 from hescore.bidding.arguments import Settings, configured
 from hescore.dispatch.bound import require_score, window_bound
-from hescore.dispatch.fast import fast_trace
+from hescore.dispatch.fast_trace import fast_trace
 from hescore.dispatch.options import SolverChoice
 from hescore.dispatch.realtime import Bids, follow, window_problem
 from hescore.dispatch.trace import Dispatch, WindowProblem

@@ -8,7 +8,7 @@ from hescore.bidding.optimal import Bid
 from hescore.dispatch.bound import bound_windows, has_optimum
 from hescore.dispatch.options import SHORTCUTS
 from hescore.dispatch.realtime import Bids, checked_offer
-from hescore.dispatch.review import working_ranges
+from hescore.dispatch.scored_dispatch import working_ranges
 from hescore.errors import InputError
 from hescore.model.offer import Offer
 from hescore.simulation.replay import ledger

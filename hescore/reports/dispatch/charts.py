@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hescore.dispatch.period_selection import soc_margins, window_scores
-from hescore.dispatch.review import Review
+from hescore.dispatch.scored_dispatch import ScoredDispatch
 from hescore.dispatch.trace import Dispatch
 from hescore.figures import style
 from hescore.figures.charts import Axis, Band, Chart, Heatmap, Line, Mark, Panel, Points, query
@@ -62,7 +62,7 @@ def _held(name: str, after: Floats, values: Floats, color: str) -> Line:
     return Line(name, after[[*changes, -1]], values[changes], color, width=1.6, steps=True)
 
 
-def _plant_panel(review: Review, offline: Dispatch | None) -> Panel:
+def _plant_panel(review: ScoredDispatch, offline: Dispatch | None) -> Panel:
     trace, after = review.dispatch, minutes(review.dispatch)
     kept = np.union1d(*(keep_peaks(mw, _BUCKETS) for mw in (trace.target_mw, trace.output_mw)))
     time, target, output = after[kept], trace.target_mw[kept], trace.output_mw[kept]
@@ -81,7 +81,7 @@ def _plant_panel(review: Review, offline: Dispatch | None) -> Panel:
     return Panel(Axis("Plant (MW)"), marks)
 
 
-def _soc_panel(review: Review, offline: Dispatch | None) -> Panel:
+def _soc_panel(review: ScoredDispatch, offline: Dispatch | None) -> Panel:
     trace, after = review.dispatch, minutes(review.dispatch)
     marks: list[Mark] = [_trace("Battery", after, trace.soc, "battery", 2)]
     if offline is not None:
@@ -108,7 +108,7 @@ def _assets(trace: Dispatch) -> list[Mark]:
     return [line for line, rating in ((gen, plant.gen_mw), (load, plant.load_mw)) if rating]
 
 
-def dispatch_chart(review: Review, offline: Dispatch | None) -> Chart:
+def dispatch_chart(review: ScoredDispatch, offline: Dispatch | None) -> Chart:
     """Real time against offline, on a panel for the plant, its assets and the SoC."""
     trace, time = review.dispatch, minutes(review.dispatch)[:-1]
     noun, panels = review.simulation.windows.noun, [_plant_panel(review, offline)]
@@ -134,7 +134,7 @@ def dispatch_chart(review: Review, offline: Dispatch | None) -> Chart:
     return _window_chart(review, panels, caption)
 
 
-def frequency_chart(review: Review) -> Chart:
+def frequency_chart(review: ScoredDispatch) -> Chart:
     """The grid's frequency, the plant's answer, the trades that recharge it, and the SoC."""
     trace, after = review.dispatch, minutes(review.dispatch)
     frequency = _trace("Frequency", after[:-1], NOMINAL_HZ + review.inputs, "ink", 1)
@@ -154,7 +154,7 @@ def frequency_chart(review: Review) -> Chart:
     return _window_chart(review, panels, caption)
 
 
-def _window_chart(review: Review, panels: list[Panel], caption: str) -> Chart:
+def _window_chart(review: ScoredDispatch, panels: list[Panel], caption: str) -> Chart:
     if (steps := len(review.dispatch.target_mw)) > 2 * _BUCKETS:
         caption += f" The {steps:,} steps are thinned so that every peak shows."
     axis = time_axis(review.simulation.windows, review.window, review.offer)

@@ -9,7 +9,7 @@ from hescore.reports.quantities import megawatts, percent
 
 if TYPE_CHECKING:
     from hescore.dispatch.offline import OfflineDispatch
-    from hescore.dispatch.review import Review
+    from hescore.dispatch.scored_dispatch import ScoredDispatch
     from hescore.simulation.simulation import Simulation
 
 NO_CEILING = "The offline optimum minimises the paper's error, so under this rule it is no ceiling."
@@ -42,7 +42,7 @@ def own_offer_sentence(
     return f"{words} {over}".strip(), not (short or over)
 
 
-def basepoint_words(review: "Review") -> str:
+def basepoint_words(review: "ScoredDispatch") -> str:
     """Where the window's basepoint lies before any trade, unless that is 0."""
     basepoint_mw = float(f"{review.offer.basepoint_mw[review.window]:.6g}")
     sign = "−" if basepoint_mw < 0 else ""
@@ -50,7 +50,7 @@ def basepoint_words(review: "Review") -> str:
     return words if abs(basepoint_mw) > 1e-9 else ""
 
 
-def score_words(review: "Review", digits: int = 4) -> str:
+def score_words(review: "ScoredDispatch", digits: int = 4) -> str:
     """A window's score, or that of each direction."""
     if not review.simulation.score_rule.split:
         return f"{review.score:.{digits}f}"
@@ -58,7 +58,7 @@ def score_words(review: "Review", digits: int = 4) -> str:
     return " and ".join(f"{score:.{digits}f} {way}" for score, way in sides if not np.isnan(score))
 
 
-def verdict_sentence(review: "Review") -> tuple[str, str]:
+def verdict_sentence(review: "ScoredDispatch") -> tuple[str, str]:
     """Whether a window complies in a market without a score, and why."""
     noun = review.simulation.windows.noun
     if review.score:
@@ -69,7 +69,7 @@ def verdict_sentence(review: "Review") -> tuple[str, str]:
     return f"This {noun} fails.", f"{' and '.join(faults).replace('t', 'T', 1)}."
 
 
-def trades_sentence(review: "Review") -> str:
+def trades_sentence(review: "ScoredDispatch") -> str:
     """What recharging trades in the window; nothing if the plant does not recharge."""
     if not review.simulation.recharges:
         return ""
@@ -81,7 +81,7 @@ def trades_sentence(review: "Review") -> str:
     return f"Recharging {' and '.join(trades) or 'trades nothing'}."
 
 
-def theorem_sentence(realtime: "Review", offline_score: float | None) -> str:
+def theorem_sentence(realtime: "ScoredDispatch", offline_score: float | None) -> str:
     """Whether Theorem 1 applies to a window and, if not, what foresight gained."""
     simulation = realtime.simulation
     if not simulation.score_rule.is_tracking:

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from hescore.bidding.bid_schedules import Schedule
 from hescore.bidding.optimal import Bid
-from hescore.dispatch.controller_comparison import Run, way_of
-from hescore.dispatch.review import working_ranges
+from hescore.dispatch.controller_comparison import ControllerRun, operating_mode
+from hescore.dispatch.scored_dispatch import working_ranges
 from hescore.figures import style
 from hescore.figures.blocks import Table
 from hescore.figures.charts import Axis, Band, Chart, Level, Line, Mark, Panel, Values
@@ -28,8 +28,8 @@ _MOST_DAYS = 56  # beyond which compliance is shown by week
 _FEWEST_POINTS = 3
 
 
-def _look(run: Run) -> style.Look:
-    controller, _, recharges = way_of(run.simulation)
+def _look(run: ControllerRun) -> style.Look:
+    controller, _, recharges = operating_mode(run.simulation)
     if not run.simulation.operation.carry:
         return style.Look("muted", "dot", "diamond")
     if recharges:
@@ -51,7 +51,7 @@ def _day_axis(windows: Windows, label: str = "Day") -> Axis:
     return Axis(label, dates=windows.origin is not None)
 
 
-def soc_chart(runs: Sequence[Run]) -> Chart:
+def soc_chart(runs: Sequence[ControllerRun]) -> Chart:
     """The SoC over the whole signal, one panel for each way of operating."""
     simulation, offer = runs[0].simulation, runs[0].ledger.offer
     windows = simulation.windows
@@ -94,13 +94,13 @@ def _compliance_panel(lines: Sequence[Line], gamma: float) -> Panel:
     return Panel(axis, [*lines, Level("Target γ", 100 * gamma, "ink")])
 
 
-def _compliance_line(run: Run, x: Values, groups: Ints) -> Line:
+def _compliance_line(run: ControllerRun, x: Values, groups: Ints) -> Line:
     (color, dash, symbol), shares = _look(run), 100 * run.compliance_by(groups).to_numpy()
     few = len(shares) < _MOST_MARKERS
     return Line(way_words(run.simulation), x, shares, color, dash=dash, symbol=symbol, markers=few)
 
 
-def compliance_chart(runs: Sequence[Run], gamma: float) -> Chart | None:
+def compliance_chart(runs: Sequence[ControllerRun], gamma: float) -> Chart | None:
     """Compliance in each day or week, unless there are too few to say anything."""
     windows = runs[0].simulation.windows
     span = int(windows.days[-1]) + 1
@@ -119,7 +119,7 @@ def compliance_chart(runs: Sequence[Run], gamma: float) -> Chart | None:
     )
 
 
-def daily_chart(runs: Sequence[Run], gamma: float) -> Chart | None:
+def daily_chart(runs: Sequence[ControllerRun], gamma: float) -> Chart | None:
     """Compliance by time of day, unless there are too few days to say anything."""
     windows = runs[0].simulation.windows
     if len(np.unique(windows.days)) < _FEWEST_POINTS:
@@ -162,7 +162,9 @@ def walk_forward_chart(simulation: Simulation, walk: Schedule, gamma: float) -> 
     )
 
 
-def controllers_table(runs: Sequence[Run], bests: Sequence[Bid], bounds: Sequence[float]) -> Table:
+def controllers_table(
+    runs: Sequence[ControllerRun], bests: Sequence[Bid], bounds: Sequence[float]
+) -> Table:
     """The ways of operating side by side, with the offline bounds if there are any."""
     simulation, books = runs[0].simulation, [run.ledger for run in runs]
     plant, rule, power = simulation.plant, simulation.score_rule, power_format(bests[0])

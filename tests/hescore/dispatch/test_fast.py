@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from hescore import InputError, Plant, Signal, offline_dispatch, read_signal
 from hescore.dispatch.bound import window_bound
-from hescore.dispatch.fast import fast_trace
+from hescore.dispatch.fast_trace import fast_trace
 from hescore.dispatch.offline import SolveStatus, solve_fast, solve_offline
 from hescore.dispatch.realtime import follow, window_problems
 from hescore.dispatch.trace import WindowProblem

@@ -19,7 +19,7 @@ from hescore import (
 )
 from hescore.bidding.arguments import configured
 from hescore.dispatch.realtime import checked_offer, dispatch_window
-from hescore.dispatch.review import Review
+from hescore.dispatch.scored_dispatch import ScoredDispatch
 from hescore.simulation.replay import ledger
 from tests.strategies import bids, plants, profiles, real_plants, signals
 
@@ -54,7 +54,9 @@ def frequency():
 
 def reviews(simulation, offer):
     windows = range(len(simulation.windows))
-    return [Review(simulation, offer, w, dispatch_window(simulation, offer, w)) for w in windows]
+    return [
+        ScoredDispatch(simulation, offer, w, dispatch_window(simulation, offer, w)) for w in windows
+    ]
 
 
 @settings(max_examples=150)

@@ -7,7 +7,11 @@ import hescore
 from hescore import Plant, Signal
 from hescore.bidding.arguments import configured
 from hescore.dispatch.bound import bound_windows
-from hescore.dispatch.controller_comparison import compare_controllers, has_power_to_trade, way_of
+from hescore.dispatch.controller_comparison import (
+    compare_controllers,
+    has_power_to_trade,
+    operating_mode,
+)
 from hescore.dispatch.period_selection import pick_window, shortcuts_for, soc_margins
 from hescore.simulation.replay import ledger
 from hescore.study.soc_drift import drift, extreme_case
@@ -42,7 +46,7 @@ BALANCING, RECHARGING = ("balancing", "carry", False), ("balancing", "carry", Tr
 )
 def test_only_ways_that_can_differ_are_compared(days, plant, settings, ways):
     runs = compare_controllers(simulated(days, plant, **settings), 5, 0.75)
-    assert [way_of(run.simulation) for run in runs] == ways
+    assert [operating_mode(run.simulation) for run in runs] == ways
 
 
 @pytest.mark.parametrize("market", ["paper", "pjm", "up-down"])
@@ -50,7 +54,9 @@ def test_each_way_keeps_the_basepoint_and_the_delay(days, market):
     plant, settings = Plant(12, 1, 5, 1, gen_min_mw=3), {"market": market, "basepoint": 8}
     runs = compare_controllers(simulated(days, plant, delay=10, **settings), 7, 0.8)
     for run in runs:
-        way = dict(zip(("controller", "soc", "recharge"), way_of(run.simulation), strict=True))
+        way = dict(
+            zip(("controller", "soc", "recharge"), operating_mode(run.simulation), strict=True)
+        )
         swept = hescore.sweep(days, plant, [7], delay=10, **settings, **way)
         assert run.compliance == pytest.approx(swept.compliance(0.8)[0])
     assert any(0 < run.compliance < 1 for run in runs)

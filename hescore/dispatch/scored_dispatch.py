@@ -25,7 +25,7 @@ def working_ranges(simulation: Simulation, offer: Offer) -> tuple[Floats, Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Review:
+class ScoredDispatch:
     """A dispatch of one of the simulation's windows, judged by its rule and not the paper's."""
 
     simulation: Simulation

@@ -7,10 +7,10 @@ from dashboard.sections.base import Context, Section
 from hescore.bidding.bid_schedules import walk_days
 from hescore.dispatch.bound import bound_windows
 from hescore.dispatch.controller_comparison import (
-    Run,
+    ControllerRun,
     compare_controllers,
     has_power_to_trade,
-    way_of,
+    operating_mode,
 )
 from hescore.dispatch.options import DownChoice
 from hescore.errors import InputError
@@ -28,7 +28,7 @@ from hescore.simulation.simulation import Simulation
 _TOO_FEW_DAYS = "The signal has too few days to show how compliance varies."
 
 
-def _runs(context: Context) -> tuple[list[Run], list[Caveat]]:
+def _runs(context: Context) -> tuple[list[ControllerRun], list[Caveat]]:
     offer, notes = chosen_offer(context)
     context.announce("Running each controller")
     return compare_controllers(context.simulation, offer, context.scenario.rule.threshold), notes
@@ -52,11 +52,11 @@ def _build(context: Context) -> Content:
     return {"operation-answer": answer, "soc-over-time": figures.soc_chart(carried)}
 
 
-def _answer(simulation: Simulation, runs: Sequence[Run]) -> Answer:
+def _answer(simulation: Simulation, runs: Sequence[ControllerRun]) -> Answer:
     """About the user's own way of operating; or, if that is a reset, about doing without."""
     noun, carried = simulation.windows.noun, simulation.with_operation(soc="carry", recharge=False)
-    way = way_of(simulation if simulation.operation.carry else carried)
-    own = next(run for run in runs if way_of(run.simulation) == way)
+    way = operating_mode(simulation if simulation.operation.carry else carried)
+    own = next(run for run in runs if operating_mode(run.simulation) == way)
     headline = f"Without a break, {bids_words(own.ledger.offer)}"
     reason = f"complies in {percent(own.compliance)} of {noun}s"
     if simulation.score_rule.split:
@@ -64,8 +64,8 @@ def _answer(simulation: Simulation, runs: Sequence[Run]) -> Answer:
     if not simulation.plant.usable_battery_mw:
         return Answer(headline, f"{reason}.")
 
-    def setting(run: Run) -> str:
-        controller, _, recharges = way_of(run.simulation)
+    def setting(run: ControllerRun) -> str:
+        controller, _, recharges = operating_mode(run.simulation)
         if not run.simulation.operation.carry:
             return f"{controller} and a free reset every {noun}"
         return controller + (" and recharging" if recharges else " alone" * simulation.recharges)
@@ -79,7 +79,11 @@ def _answer(simulation: Simulation, runs: Sequence[Run]) -> Answer:
 def _build_compliance(context: Context) -> Content:
     runs, gamma = _runs(context)[0], context.scenario.rule.gamma
     if not context.simulation.plant.usable_battery_mw:
-        runs = [run for run in runs if way_of(run.simulation) == way_of(context.simulation)]
+        runs = [
+            run
+            for run in runs
+            if operating_mode(run.simulation) == operating_mode(context.simulation)
+        ]
     charts = {
         "compliance-over-time": figures.compliance_chart(runs, gamma),
         "compliance-by-hour": figures.daily_chart(runs, gamma),

@@ -8,7 +8,7 @@ from hescore.dispatch.offline import OfflineDispatch, SolveStatus, solve_fast
 from hescore.dispatch.options import LARGEST_FAST_GAP, SOLVERS, DownChoice
 from hescore.dispatch.period_selection import window_scores
 from hescore.dispatch.realtime import dispatch_window, window_problem
-from hescore.dispatch.review import Review
+from hescore.dispatch.scored_dispatch import ScoredDispatch
 from hescore.figures.blocks import Answer, Caveat, Content
 from hescore.model.offer import Offer
 from hescore.reports.caveats import distinct, standing_caveats
@@ -39,7 +39,7 @@ def _chosen(context: Context) -> tuple[Offer, int, Answer]:
 def _build(context: Context) -> Content:
     simulation, asked = context.simulation, context.options(LiveSolver).solver == "highs"
     offer, window, picker = _chosen(context)
-    realtime = Review(simulation, offer, window, dispatch_window(simulation, offer, window))
+    realtime = ScoredDispatch(simulation, offer, window, dispatch_window(simulation, offer, window))
     notes = [*picker.caveats, *distinct(*standing_caveats(simulation))]
     where = (
         f"At {words.bids_words(offer)}{words.basepoint_words(realtime)} from "
@@ -84,7 +84,7 @@ def _build(context: Context) -> Content:
     return content(_answer(realtime, best, where), best, how)
 
 
-def _answer(realtime: Review, offline: OfflineDispatch | None, where: str) -> Answer:
+def _answer(realtime: ScoredDispatch, offline: OfflineDispatch | None, where: str) -> Answer:
     scores = words.score_words(realtime)
     if offline is not None:
         foreseen = words.score_words(replace(realtime, dispatch=offline.dispatch))
