@@ -7,9 +7,9 @@ from typing import NamedTuple, Unpack
 import numpy as np
 import pandas as pd
 
-from hescore.bidding.arguments import Settings, configured
+from hescore.bidding.arguments import Settings, configured, documents_settings
 from hescore.dispatch.envelope import battery_of, raise_to_bound
-from hescore.dispatch.realtime import Bids, checked_offer
+from hescore.dispatch.realtime import Bids, DispatchOrigin, checked_offer
 from hescore.dispatch.trace import WindowProblem
 from hescore.errors import InputError
 from hescore.markets.scores.paper import TRACKING
@@ -24,7 +24,7 @@ from hescore.simulation.simulation import Simulation
 from hescore.simulation.stepping import Offers, blocks
 from hescore.support.arrays import Floats, read_only
 from hescore.support.compiled import on_all_cores
-from hescore.support.displayed import Displayed, names_its_signal
+from hescore.support.displayed import Displayed, with_origin
 
 # Real time counts as optimal in a window where it scores within this of the bound.
 OPTIMAL_WITHIN = 1e-6
@@ -35,10 +35,39 @@ _SMALLEST_SHARE = 64  # windows that are worth a thread
 
 @dataclass(frozen=True, eq=False)
 class Bound(Displayed):
-    """Each window's xₚ in real time, and a score that no dispatch of that window can beat.
+    """The real-time score of each period, beside a score that no dispatch of the period can beat.
 
-    It is ``loose`` if the plant has ramp limits, which the bound ignores. ``bid_mw`` is the mean of
-    up and down. A window that asks nothing of a one-sided bid counts as followed perfectly.
+    All scores are the paper's performance score xₚ, from 0 to 1. A period that asks nothing of a
+    one-sided bid counts as followed perfectly.
+
+    Attributes
+    ----------
+    bid_mw : float
+        The bid, or the mean of the bids up and down. [MW]
+    realtime_scores : ndarray
+        The score of the real-time controller in each period.
+    bound_scores : ndarray
+        For each period, an upper bound on the score with perfect foresight of that period.
+    loose : bool
+        Whether the plant has ramp limits. The bound ignores them, so the optimum may then lie well
+        below it.
+    realtime_mean_score : float
+        The mean of ``realtime_scores``.
+    offline_mean_score : float
+        The mean of ``bound_scores``.
+    gains : ndarray
+        The most that foresight can add to the score of each period.
+    optimal_share : float
+        The share of periods in which real time comes within 1e-6 of the bound, and so is optimal.
+    largest_gain_window : int or None
+        The period in which foresight can gain most, or None if real time is always optimal.
+
+    Examples
+    --------
+    >>> signal = Signal.from_array([1.0, 0.0, 1.0, 0.0] + [0.5, -0.5] * 2, step_s=900)
+    >>> bound = offline_bound(signal, Plant(), bid_mw=8)
+    >>> bound.gains.round(2), bound.optimal_share, bound.largest_gain_window
+    (array([0.15, 0.  ]), 0.5, 0)
     """
 
     bid_mw: float
@@ -48,31 +77,37 @@ class Bound(Displayed):
 
     @property
     def realtime_mean_score(self) -> float:
-        """E[xₚ] under the real-time controller."""
+        """The mean score under the real-time controller."""
         return float(self.realtime_scores.mean())
 
     @property
     def offline_mean_score(self) -> float:
-        """An upper bound on E[xₚ] with perfect foresight of each window."""
+        """An upper bound on the mean score with perfect foresight of each period."""
         return float(self.bound_scores.mean())
 
     @property
     def gains(self) -> Floats:
-        """The most that foresight can add to each window's score."""
+        """The most that foresight can add to the score of each period."""
         return self.bound_scores - self.realtime_scores
 
     @property
     def optimal_share(self) -> float:
-        """The share of windows in which real time reaches the bound, and so is optimal."""
+        """The share of periods in which real time reaches the bound, and so is optimal."""
         return float(np.mean(self.gains <= OPTIMAL_WITHIN))
 
     @property
     def largest_gain_window(self) -> int | None:
-        """Where foresight can gain most, or None if real time is optimal everywhere."""
+        """The period in which foresight can gain most, or None if real time is always optimal."""
         return int(self.gains.argmax()) if self.gains.max() > OPTIMAL_WITHIN else None
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a window."""
+        """Return the scores as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row a period, with the columns ``realtime_score`` and ``bound_score``.
+        """
         scores = {"realtime_score": self.realtime_scores, "bound_score": self.bound_scores}
         return pd.DataFrame(scores).rename_axis("window")
 
@@ -89,7 +124,7 @@ def require_score(operation: Operation) -> None:
 
 
 def no_optimum(operation: Operation) -> str:
-    """Why such a market has no offline optimum."""
+    """Say why a market whose periods only comply or fail has no offline optimum."""
     return (
         f"{operation.venue.label} has no offline optimum: a {window_noun(operation.window_s)} "
         "either complies or does not, so foresight has nothing to maximise."
@@ -97,7 +132,7 @@ def no_optimum(operation: Operation) -> str:
 
 
 def window_bound(problem: WindowProblem) -> float:
-    """An upper bound on the paper's xₚ over all dispatches. It ignores ramp limits.
+    """Return an upper bound on the paper's score of any dispatch. The bound ignores ramp limits.
 
     >>> target_mw = np.array([8.0, 0.0, 8.0, 0.0])
     >>> window_bound(WindowProblem(Plant(), 900, target_mw, soc_start=0.5))
@@ -127,25 +162,52 @@ def bound_windows(simulation: Simulation, offer: Bids) -> Bound:
 
 
 def with_usual_windows(simulation: Simulation) -> Simulation:
-    """Without a score rule that the user chose, so that the windows are the market's own."""
+    """Return the simulation on its market's own windows, whatever score rule the user chose."""
     return simulation.with_operation(score=simulation.market.defaults.get("score", Operation.score))
 
 
-@names_its_signal
+@documents_settings
 def offline_bound(
     signal: Signal, plant: Plant, bid_mw: Bids, **settings: Unpack[Settings]
 ) -> Bound:
-    """For every window, a score that no dispatch can beat even with foresight, beside real time's.
+    """Find, for every period, a score that no dispatch can beat even with perfect foresight.
 
-    ``settings`` are those of `sweep`, but the score is always the paper's. Where up and down are
-    bid apart, ``bid_mw`` may be a pair: (up, down).
+    The bound solves a convex relaxation of the paper's offline problem, thousands of times faster
+    than `offline_dispatch`. It ignores ramp limits. The scores are always the paper's, and the
+    periods are the market's own whatever ``score`` says.
 
+    Parameters
+    ----------
+    signal : Signal
+        The regulation signal.
+    plant : Plant
+        The generator, the load and the battery.
+    bid_mw : float, tuple of float, or Offer
+        The bid, above 0. [MW] Where up and down are bid apart, this may be a pair (up, down), and
+        one of the two may be 0. An `Offer` that was made for this signal is taken as it is.
+    **settings
+        The market and how the plant is operated. See Other Parameters.
+
+    Returns
+    -------
+    Bound
+        The real-time score and the upper bound of each period, with their means.
+
+    Raises
+    ------
+    InputError
+        In the "fcr" market, where a period only complies or fails and so has no optimum.
+
+    Examples
+    --------
     >>> signal = Signal.from_array([1.0, 0.0, 1.0, 0.0], step_s=900)
     >>> bound = offline_bound(signal, Plant(), bid_mw=8)
     >>> round(bound.realtime_mean_score, 6), bound.offline_mean_score
     (0.85, 1.0)
     """
-    return bound_windows(with_usual_windows(configured(signal, plant, settings)[0]), bid_mw)
+    simulation, _ = configured(signal, plant, settings)
+    bound = bound_windows(with_usual_windows(simulation), bid_mw)
+    return with_origin(bound, DispatchOrigin(simulation, bid_mw))
 
 
 class _Bounded(NamedTuple):
@@ -159,9 +221,9 @@ def _scores(simulation: Simulation, offer: Offer) -> _Bounded:
     windows, plant = simulation.windows, simulation.plant
     soc, basepoint_mw = np.full(len(windows), plant.soc_start), offer.basepoint_mw
     if simulation.operation.carry:
-        past = ledger(simulation, offer)
-        (moves_mw,) = past.moves_mw
-        soc, basepoint_mw = past.soc_start, basepoint_mw + moves_mw
+        replayed = ledger(simulation, offer)
+        (moves_mw,) = replayed.moves_mw
+        soc, basepoint_mw = replayed.soc_start, basepoint_mw + moves_mw
     starts = np.column_stack(
         [
             (soc - plant.soc_min) * plant.battery_mwh * HOUR_S / windows.step_s,
@@ -186,7 +248,7 @@ def _scores(simulation: Simulation, offer: Offer) -> _Bounded:
 
 
 def _realtime_scores(simulation: Simulation, offer: Offer) -> Floats:
-    """The paper's score of each window, from what is likely to be known already."""
+    """Return the paper's score of each window, from a result that is likely to be cached."""
     if simulation.score_rule == TRACKING:
         if simulation.operation.carry or np.ptp([offer.up_mw, offer.down_mw]):
             return ledger(simulation, offer).score

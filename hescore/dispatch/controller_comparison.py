@@ -1,6 +1,7 @@
 """Running one offer without a break, under each controller."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,13 +15,26 @@ from hescore.simulation.simulation import Simulation
 from hescore.support.arrays import Floats, Ints
 
 
+class OperatingMode(NamedTuple):
+    """A controller, whether the state of charge is reset or carried, and whether it is traded."""
+
+    controller: str
+    soc: str
+    recharge: bool
+
+
 @dataclass(frozen=True, eq=False)
 class ControllerRun:
-    """One way of operating the plant at one offer."""
+    """One offer, replayed over the whole signal in one operating mode."""
 
     simulation: Simulation
     ledger: Ledger
     threshold: float
+
+    @property
+    def mode(self) -> OperatingMode:
+        """How the plant is operated in this run."""
+        return operating_mode(self.simulation)
 
     @property
     def compliance(self) -> float:
@@ -36,17 +50,18 @@ class ControllerRun:
         return pd.Series(worst, index=labels)
 
     def per_day(self, energies_mwh: Floats) -> float:
-        """An energy of the ledger, for 24 usable hours."""
+        """Return the mean energy in 24 usable hours, from the energy in each window."""
         return float(energies_mwh.sum() * 24 / self.simulation.windows.hours)
 
 
-def operating_mode(simulation: Simulation) -> tuple[str, str, bool]:
-    """Its controller, what becomes of the SoC, and whether it is recharged."""
-    return simulation.operation.controller, simulation.operation.soc, simulation.recharges
+def operating_mode(simulation: Simulation) -> OperatingMode:
+    """Return the mode in which a simulation operates its plant."""
+    operation = simulation.operation
+    return OperatingMode(operation.controller, operation.soc, simulation.recharges)
 
 
 def has_power_to_trade(simulation: Simulation, offer: Offer) -> bool:
-    """Whether the cap leaves the basepoint any room to move beside this offer."""
+    """Say whether the cap leaves the basepoint any room to move beside this offer."""
     (least, most), battery_mw = simulation.setup.range_mw, simulation.plant.usable_battery_mw
     above = most + battery_mw - offer.basepoint_mw - offer.up_mw
     below = offer.basepoint_mw - offer.down_mw - least + battery_mw
@@ -56,21 +71,22 @@ def has_power_to_trade(simulation: Simulation, offer: Offer) -> bool:
 def compare_controllers(
     simulation: Simulation, bids: Bids, threshold: float
 ) -> list[ControllerRun]:
-    """The paper's free resets, each controller with the SoC carried, and the simulation's own way.
+    """Replay an offer with the paper's free resets, under each controller, and as the user set.
 
-    The resets are left out in a market that carries the SoC. Controllers differ only in how they
-    share the work between the battery and the rest, so a plant that lacks either runs just its own.
+    Each controller runs with the state of charge carried over. The resets are left out in a market
+    that always carries it. Controllers differ only in how they share the work between the battery
+    and the other assets, so a plant that lacks either runs only its own controller.
     """
-    plant = simulation.plant
-    shares = plant.usable_battery_mw > 0 and np.ptp(plant.range_mw) > 0
-    controllers = CONTROLLERS if shares else [simulation.operation.controller]
-    ways = [(controller, "carry", False) for controller in controllers]
+    plant, own = simulation.plant, operating_mode(simulation)
+    shares_work = plant.usable_battery_mw > 0 and np.ptp(plant.range_mw) > 0
+    controllers = list(CONTROLLERS) if shares_work else [own.controller]
+    modes = [OperatingMode(controller, "carry", recharge=False) for controller in controllers]
     if "soc" not in simulation.market.defaults:
-        ways.insert(0, (ways[0][0], Operation.soc, False))
+        modes.insert(0, OperatingMode(controllers[0], Operation.soc, recharge=False))
+    if own not in modes:
+        modes.append(own)
     offer, runs = checked_offer(simulation, bids), []
-    for way in dict.fromkeys([*ways, operating_mode(simulation)]):
-        each = simulation
-        if way != operating_mode(simulation):
-            each = simulation.with_operation(controller=way[0], soc=way[1], recharge=way[2])
-        runs.append(ControllerRun(each, ledger(each, offer), threshold))
+    for mode in modes:
+        operated = simulation if mode == own else simulation.with_operation(**mode._asdict())
+        runs.append(ControllerRun(operated, ledger(operated, offer), threshold))
     return runs

@@ -37,7 +37,7 @@ _Bids = tuple[float, float]  # MW up and down
 
 
 class Battery(NamedTuple):
-    """Energy is in MW·steps above the lowest SoC."""
+    """The battery as the kernels see it. Energy is in MW·steps above the lowest state of charge."""
 
     full: float
     most_in_mw: float
@@ -57,7 +57,7 @@ class _Task(NamedTuple):
 
 
 def battery_of(plant: Plant, step_s: float) -> Battery:
-    """The plant's battery, in the kernels' units."""
+    """Return the plant's battery in the kernels' units."""
     full = (plant.soc_max - plant.soc_min) * plant.battery_mwh * HOUR_S / step_s
     gain, kept = plant.charge_efficiency, plant.discharge_efficiency
     # No step can move more than a full battery, and shorter chords lie closer to the truth.
@@ -72,26 +72,26 @@ def _asked(sample: float, bids: _Bids) -> float:
 
 @inlined
 def _gain(battery_mw: float, battery: Battery) -> float:
-    """The energy gained in a step at this power, or at the nearest that the battery can do."""
+    """Return the energy gained in a step at this power, clipped to what the battery can do."""
     power = min(max(battery_mw, -battery.most_in_mw), battery.most_out_mw)
     return -max(power * (1 / battery.discharge_efficiency), power * battery.charge_efficiency)
 
 
 @inlined
 def _power(gain: float, battery: Battery) -> float:
-    """The power at which the battery gains this energy in a step."""
+    """Return the power at which the battery gains this energy in a step."""
     return -gain * (1 / battery.charge_efficiency if gain > 0 else battery.discharge_efficiency)
 
 
 @inlined
 def _chord_slope(gain: float, drain: float, battery: Battery) -> float:
-    """The error for each unit of energy shed, by a full discharge in place of this gain."""
+    """Return the error for each unit of energy that a full discharge sheds in place of a gain."""
     return (battery.most_out_mw + gain / battery.charge_efficiency) / (gain - drain)
 
 
 @inlined
 def _power_error(row: Floats, bids: _Bids, least: float, most: float, battery: Battery) -> float:
-    """The error that the power ratings cause, whatever the SoC."""
+    """Return the error that the power ratings cause, whatever the state of charge."""
     lowest, highest = least - battery.most_in_mw, most + battery.most_out_mw
     error = 0.0
     for step in range(len(row)):
@@ -110,10 +110,11 @@ def _energy_error(
     battery: Battery,
     corners: Floats,
 ) -> tuple[float, int]:
-    """The error that the SoC limits add outside the chords, and the steps until the last in which
-    a full battery trims a chord.
+    """Return the error that the battery's energy limits add outside the chords.
 
-    Any energy within ``start`` is free. ``corners`` gets the three corners before each step.
+    Also return the number of steps up to the last one in which a full battery trims a chord. The
+    battery may start at no cost with any energy in the range ``start``. ``corners`` is filled with
+    the three corners before each step.
     """
     full, drain = battery.full, _gain(battery.most_out_mw, battery)
     chords_end, flat_start, flat_end = start[0], start[0], start[1]
@@ -137,7 +138,7 @@ def _energy_error(
 def _chord_error(
     row: Floats, bids: _Bids, stored: float, least: float, battery: Battery, chords: Floats
 ) -> float:
-    """The error of the chords that a full battery trims.
+    """Return the error of the chords that a full battery trims.
 
     The first two rows of ``chords`` are room to sort them in. For each step that has a chord, the
     third gets the length of those that were steeper.
@@ -192,7 +193,7 @@ def raise_to_bound(
     first: int,
     stop: int,
 ) -> None:
-    """Raise some windows' ``scores``, each one known to be within reach, to their bounds.
+    """Raise the ``scores`` of some windows, which real time has achieved, to their upper bounds.
 
     A row of ``starts`` holds the energy stored, the least and the most that generator and load can
     add to the basepoint, the MW up and down, and the summed request.
@@ -214,7 +215,7 @@ def raise_to_bound(
 def _cost(
     gain: float, room: float, wanted: float, slope: float, corners: Floats, battery: Battery
 ) -> float:
-    """A step's error where it asks the battery to gain ``wanted``, plus the error to come.
+    """Return the error of a step that asks the battery to gain ``wanted``, plus the error to come.
 
     The chords to come are taken at this step's ``slope``, since it is sorted in among them here.
     """
@@ -226,9 +227,9 @@ def _cost(
 
 @borrowing
 def _choices(step: int, room: float, task: _Task, battery: Battery) -> tuple[float, float]:
-    """The gain with the least error plus error to come, and its rival if it has one.
+    """Return the gain with the least error now and to come, and a rival gain that may beat it.
 
-    Of equal gains it takes the one that tracks best now, and then the one nearest to 0.
+    Among equally good gains, take the one that tracks best now, and then the one nearest to 0.
     """
     target, later = task.target_mw[step], len(task.target_mw) - 1 - step
     ahead, steeper = task.corners[later], task.steeper[later]
@@ -253,7 +254,7 @@ def _choices(step: int, room: float, task: _Task, battery: Battery) -> tuple[flo
 def _taken(
     step: int, gain: float, room: float, task: _Task, battery: Battery
 ) -> tuple[float, float]:
-    """A step's true error at this gain, and the room that it leaves."""
+    """Return a step's true error at this gain, and the room that is left in the battery."""
     rest = task.target_mw[step] - _power(gain, battery)
     error = max(max(rest - task.most, task.least - rest), 0.0)
     return error, min(max(room - gain, 0.0), battery.full)
@@ -261,7 +262,7 @@ def _taken(
 
 @borrowing
 def _rival_wins(first: int, room: float, task: _Task, battery: Battery) -> bool:
-    """Whether a step's rival truly costs less, by following both until they meet again."""
+    """Say whether a step's rival gain costs less, by following both until they meet again."""
     steps, tie = len(task.target_mw), _TIE * battery.most_out_mw
     rooms, saved = (room, room), 0.0
     for step in range(first, min(first + _LONGEST_TRIAL, steps)):
@@ -279,7 +280,7 @@ def _rival_wins(first: int, room: float, task: _Task, battery: Battery) -> bool:
 def steer(
     target_mw: Floats, stored: float, least: float, most: float, battery: Battery
 ) -> tuple[Floats, Floats]:
-    """The battery's power at each step, and its energy at the start and after each step."""
+    """Return the battery's power at each step, and its energy at the start and after each step."""
     steps, full = len(target_mw), battery.full
     backwards, corners, chords = target_mw[::-1], np.empty((steps, 3)), np.empty((3, steps))
     _energy_error(backwards, (1.0, 1.0), (0.0, full), least, most, battery, corners)

@@ -1,4 +1,4 @@
-"""A dispatch with foresight in under a millisecond, steered by the bound's own value function."""
+"""The fast trace: a dispatch with foresight in under a millisecond, steered by the bound."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ def require_no_ramps(plant: Plant) -> None:
 
 
 def fast_trace(problem: WindowProblem) -> Dispatch:
-    """A feasible dispatch that comes close to the bound, and so to the optimum.
+    """Return a feasible dispatch that comes close to the bound, and so to the optimum.
 
     >>> trace = fast_trace(WindowProblem(Plant(), 900, np.array([8.0, 0, 8, 0]), soc_start=0.5))
     >>> trace.battery_mw.round(2).tolist(), round(trace.score, 9)
@@ -29,7 +29,8 @@ def fast_trace(problem: WindowProblem) -> Dispatch:
     battery, stored = steer(target_mw, problem.stored, least, most, limits)
     battery = battery.clip(-plant.battery_mw, plant.battery_mw) + 0.0
     net = (target_mw - battery).clip(least, most)
-    gen = np.maximum(net, min(plant.gen_min_mw, most))  # never against the load without need
+    # The generator runs against the load only as far as its minimum requires.
+    gen = np.maximum(net, min(plant.gen_min_mw, most))
     load = (gen - net).clip(0, problem.available_mw[1])
     soc = soc_of(stored, plant, problem.step_s)
     soc[0] = problem.soc_start

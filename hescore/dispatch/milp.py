@@ -18,7 +18,7 @@ from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Bools, Floats
 
-# The score that the tie-break may spend.
+# The score that may be given up to break a tie between equally good dispatches.
 _TIE_SLACK = 1e-10
 
 _NEGLIGIBLE_POWER = 1e-7
@@ -39,15 +39,13 @@ class StepBounds(NamedTuple):
 
 
 def step_bounds(problem: WindowProblem) -> StepBounds:
-    """The only place where the model learns what the generator and the load can do."""
+    """Return the limits of the generator and the load. The model takes them from here alone."""
     plant, (gen_mw, load_mw) = problem.plant, problem.available_mw
     limits = [min(plant.gen_min_mw, gen_mw), gen_mw, 0.0, load_mw]
     bounds = np.outer(limits, np.ones(len(problem.target_mw)))
     # Availability can change only as the window starts, where it overrides the ramp limits.
-    (gen_before, load_before), (gen_ramp, load_ramp) = (
-        problem.running_mw,
-        plant.ramps_mw(problem.step_s),
-    )
+    gen_before, load_before = problem.running_mw
+    gen_ramp, load_ramp = plant.ramps_mw(problem.step_s)
     bounds[:2, 0] = reach(gen_before, plant.gen_min_mw, gen_mw, gen_ramp)
     bounds[2:, 0] = reach(load_before, 0.0, load_mw, load_ramp)
     return StepBounds(*bounds)
@@ -121,8 +119,10 @@ class OfflineModel:
             )
 
         def discharge_overshoot(m: Any, k: int) -> Any:
-            """No real dispatch is cut off, but the LP can no longer hide a discharge behind a
-            charge. That brings its bound close to the MILP's optimum."""
+            """Stop the LP from hiding a discharge behind a charge.
+
+            This cuts off no real dispatch, and brings the LP's bound close to the MILP's optimum.
+            """
             if headroom[k] >= self._most_out or not self._most_out:
                 return pyo.Constraint.Skip
             if headroom[k] >= 0:
@@ -159,7 +159,7 @@ class OfflineModel:
         model.tracking_error = pyo.Objective(expr=error)
         model.error_allowed = pyo.Param(mutable=True, initialize=0.0)
         model.keep_score = pyo.Constraint(expr=error <= model.error_allowed)
-        # Times the steps, so that one step's lateness stays above the solver's tolerance.
+        # The effort is scaled by the steps, to keep one step's lateness above the tolerance.
         model.effort = pyo.Objective(
             expr=pyo.quicksum(
                 (steps + _LATENESS_WEIGHT * k) * (model.charge[k] + model.discharge[k])
@@ -172,12 +172,12 @@ class OfflineModel:
     def beyond_load(self) -> Bools:
         """The steps that ask for more import than the load can take.
 
-        Only there does it pay to burn energy by charging and discharging at once.
+        Only at these steps does it pay to burn energy by charging and discharging at once.
         """
         return self._headroom < 0
 
     def overlaps(self) -> Bools:
-        """The steps at which the last solution charges and discharges at once."""
+        """Return the steps at which the last solution charges and discharges at once."""
         both = np.minimum(_values(self.model.charge), _values(self.model.discharge))
         return both > _NEGLIGIBLE_POWER
 
@@ -229,7 +229,10 @@ class OfflineModel:
         return Attempt(finished, results.incumbent_objective / steps, bound / steps)
 
     def break_ties(self, error: float, deadline: float) -> bool:
-        """Find the calmest dispatch with this error. Without success, the last solution stays."""
+        """Among dispatches with this error, find the one that works the battery least.
+
+        Return whether that succeeded. If not, the last solution stays.
+        """
         if time.monotonic() >= deadline:
             return False
         self.model.error_allowed = (error + _TIE_SLACK) * len(self._target)
@@ -257,9 +260,10 @@ class OfflineModel:
         return results
 
     def dispatch(self) -> Dispatch:
-        """The last solution in MW, with the solver's rounding taken out of every limit.
+        """Return the last solution in MW, with the solver's rounding taken out of every limit.
 
-        Where it charges and discharges at once, the battery does what changes its SoC as much.
+        Where the solution charges and discharges at once, the battery gets the one power that
+        changes its state of charge by as much.
         """
         problem, model, bounds = self.problem, self.model, self._bounds
         plant = problem.plant

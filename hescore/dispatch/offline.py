@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Literal, Unpack
 import numpy as np
 import pandas as pd
 
-from hescore.bidding.arguments import Settings, configured
+from hescore.bidding.arguments import Settings, configured, documents_settings
 from hescore.dispatch.bound import require_score, window_bound
 from hescore.dispatch.fast_trace import fast_trace
 from hescore.dispatch.options import SolverChoice
-from hescore.dispatch.realtime import Bids, follow, window_problem
+from hescore.dispatch.realtime import Bids, DispatchOrigin, checked_offer, follow, run_controller, window_problem
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
 from hescore.simulation.settings import TimeLimit
 from hescore.support.arrays import Bools
-from hescore.support.displayed import Displayed, names_its_signal
+from hescore.support.displayed import Displayed, with_origin
 
 if TYPE_CHECKING:
     from hescore.dispatch.milp import OfflineModel
@@ -46,7 +46,8 @@ class SolveError(InputError):
 class SolveStatus(StrEnum):
     """How a solve ended. Every dispatch is feasible, but only an ``optimal`` one is the best.
 
-    ``near_optimal`` is a fast trace that stays more than 1e-5 below the bound; see its ``gap``.
+    ``time_limit`` means that the solver ran out of time. ``near_optimal`` is a fast trace that
+    stays more than 1e-5 below the bound.
     """
 
     optimal = "optimal"
@@ -56,10 +57,28 @@ class SolveStatus(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class OfflineDispatch(Displayed):
-    """A solved window. No dispatch scores more than ``score + gap``.
+    """The dispatch of one period with perfect foresight, and how close it is to the optimum.
 
-    ``method`` is "lp" if the relaxation never charged and discharged at once, and else "milp";
-    or "fast", whose ``gap`` is its distance from the bound.
+    Attributes
+    ----------
+    dispatch : Dispatch
+        The power of each asset and the state of charge at every step.
+    gap : float
+        How much more the optimum may score. No dispatch scores more than ``score + gap``.
+    outcome : {"optimal", "time_limit", "near_optimal"}
+        How the solve ended. "near_optimal" is a fast trace whose gap is above 1e-5.
+    method : {"lp", "milp", "fast"}
+        How the dispatch was found. "lp" means that the linear relaxation never charged and
+        discharged the battery at once, so no integer variable was needed.
+    score : float
+        The paper's performance score xₚ of the dispatch, from 0 to 1, whatever the market.
+
+    Examples
+    --------
+    >>> signal = Signal.from_array([1.0, 0.0, 1.0, 0.0], step_s=900)
+    >>> solved = offline_dispatch(signal, Plant(), bid_mw=8, solver="fast")
+    >>> str(solved.outcome), solved.dispatch.battery_mw.round(2).tolist()
+    ('optimal', [5.0, -2.66, 5.0, 0.0])
     """
 
     dispatch: Dispatch
@@ -69,15 +88,21 @@ class OfflineDispatch(Displayed):
 
     @property
     def score(self) -> float:
-        """The paper's xₚ."""
+        """The paper's performance score xₚ, from 0 to 1, whatever the market."""
         return self.dispatch.score
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a step, with the SoC after it."""
+        """Return the dispatch as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row a step, with the columns of `Dispatch.to_frame`.
+        """
         return self.dispatch.to_frame()
 
 
-@names_its_signal
+@documents_settings
 def offline_dispatch(
     signal: Signal,
     plant: Plant,
@@ -88,16 +113,48 @@ def offline_dispatch(
     time_limit_s: float = 60,
     **settings: Unpack[Settings],
 ) -> OfflineDispatch:
-    """Solve the paper's offline problem for one window, which counts usable windows from 0.
+    """Find the best dispatch of one period for a plant that knows the whole period in advance.
 
-    Among equally good dispatches it takes the one that uses the battery least, and never runs
-    the generator against the load without need. It solves in this process, one call at a time.
-    ``settings`` are those of `sweep`; with carry, the window starts as the controller starts it,
-    and keeps the basepoint that recharging gave it. Foresight makes up for any delay. Where up and
-    down are bid apart, ``bid_mw`` may be a pair: (up, down).
+    This is the paper's offline problem: minimise Σ|target − output| within the limits of power,
+    ramping and state of charge. Among equally good dispatches it takes the one that uses the
+    battery least, and it never runs the generator against the load without need.
 
-    The ``solver`` "fast" takes about a millisecond instead of seconds, and keeps no ramp limits.
+    If the state of charge is carried over, the period starts as the real-time controller starts
+    it, and keeps the basepoint that recharging gave it. Foresight makes up for any delay. The
+    solver runs in this process, one call at a time.
 
+    Parameters
+    ----------
+    signal : Signal
+        The regulation signal.
+    plant : Plant
+        The generator, the load and the battery.
+    bid_mw : float, tuple of float, or Offer
+        The bid, above 0. [MW] Where up and down are bid apart, this may be a pair (up, down), and
+        one of the two may be 0. An `Offer` that was made for this signal is taken as it is.
+    window : int, default 0
+        The period to dispatch, counting the signal's usable periods from 0.
+    solver : {"highs", "fast"}, default "highs"
+        "highs" solves the paper's mixed-integer linear program (MILP), in seconds a period. "fast"
+        takes about a millisecond and comes close, but cannot keep ramp limits.
+    time_limit_s : float, default 60
+        How long "highs" may search in one period. [s]
+    **settings
+        The market and how the plant is operated. See Other Parameters.
+
+    Returns
+    -------
+    OfflineDispatch
+        The dispatch, its score by the paper's rule, and how much more the optimum may score.
+
+    Raises
+    ------
+    InputError
+        In the "fcr" market, where a period only complies or fails and so has no optimum. Also if
+        the solver finds no dispatch as good as real time within the time limit.
+
+    Examples
+    --------
     >>> signal = Signal.from_array([1.0, 0.0, 1.0, 0.0], step_s=900)
     >>> round(offline_dispatch(signal, Plant(), bid_mw=8).score, 6)
     1.0
@@ -105,33 +162,46 @@ def offline_dispatch(
     >>> round(fast.score, 9), round(fast.gap, 9)
     (1.0, 0.0)
     """
-    simulation = configured(signal, plant, settings)[0]
+    simulation, _ = configured(signal, plant, settings)
     require_score(simulation.operation)
     fast, time_limit_s = SolverChoice(solver).fast, checked_time_limit(time_limit_s)
-    problem = window_problem(simulation, bid_mw, window)
-    return solve_fast(problem) if fast else solve_offline(problem, time_limit_s)
+    offer = checked_offer(simulation, bid_mw)
+    problem = window_problem(simulation, offer, window)
+    if fast:
+        solved = solve_fast(problem, run_controller(simulation, offer, window, problem))
+    else:
+        solved = solve_offline(problem, time_limit_s)
+    return displayable(solved, DispatchOrigin(simulation, bid_mw, window, foresight=True))
+
+
+def displayable(solved: OfflineDispatch, origin: DispatchOrigin) -> OfflineDispatch:
+    """Let a result, and the dispatch inside it, display themselves in their market's terms."""
+    with_origin(solved.dispatch, origin)
+    return with_origin(solved, origin)
 
 
 def checked_time_limit(time_limit_s: float) -> float:
-    """The limit in seconds, or an `InputError`."""
+    """Return the time limit in seconds, or raise an `InputError`."""
     return TimeLimit(time_limit_s).seconds
 
 
 def solve_fast(problem: WindowProblem, realtime: Dispatch | None = None) -> OfflineDispatch:
-    """The fast trace, with its distance from the bound.
+    """Return the fast trace, with its distance from the bound.
 
-    It never scores below ``realtime``, which by default is Algorithm 1's dispatch.
+    The result never scores below Algorithm 1, nor below the ``realtime`` dispatch if one is given.
     """
     ceiling, best = window_bound(problem), fast_trace(problem)
-    if ceiling - best.score > _ROUNDING:  # with few, long steps the bound may mislead it
-        best = _better(realtime or follow(problem), best)
+    if ceiling - best.score > _ROUNDING:  # with few, long steps the bound may mislead the trace
+        best = _better(follow(problem), best)
+        if realtime is not None:
+            best = _better(realtime, best)
     gap = max(ceiling - best.score, 0.0)
     outcome = SolveStatus.optimal if gap <= OPTIMAL_GAP else SolveStatus.near_optimal
     return OfflineDispatch(best, gap, outcome, "fast")
 
 
 def solve_offline(problem: WindowProblem, time_limit_s: float = 60) -> OfflineDispatch:
-    """The best dispatch, or the best found in time. It never scores below Algorithm 1."""
+    """Return the best dispatch, or the best found in time. It never scores below Algorithm 1."""
     time_limit_s = checked_time_limit(time_limit_s)
     realtime = follow(problem)
     floor = realtime.score - _ROUNDING
@@ -154,6 +224,10 @@ def solve_offline(problem: WindowProblem, time_limit_s: float = 60) -> OfflineDi
 
 
 def _solve(model: "OfflineModel", realtime: Dispatch, deadline: float) -> OfflineDispatch | None:
+    """Solve the relaxation, and add binary modes only at the steps that turn out to need them.
+
+    Return None if not even the relaxation is solved.
+    """
     started = time.monotonic()
     relaxed = model.least_error(deadline)
     if not relaxed.finished or relaxed.error is None:
@@ -189,26 +263,28 @@ def _solve(model: "OfflineModel", realtime: Dispatch, deadline: float) -> Offlin
             best = _better(best, None if search.error is None else model.dispatch())
             ceiling, proven = min(ceiling, 1 - search.least_error), search.finished
 
-        # Solved again with exact modes, since a search takes nearly whole numbers as whole.
+        # Solve again with exact modes, because a search takes nearly whole numbers as whole.
         model.hold_modes(best.battery_mw)
         exact = model.least_error(deadline)
-        calm = exact.error is not None and model.break_ties(exact.error, deadline)
+        ties_broken = exact.error is not None and model.break_ties(exact.error, deadline)
         best = _better(best, model.dispatch())
-        if not (proven and calm and np.any(model.overlaps() & ~steps)):
-            return _result(best, ceiling, proven and calm, "milp")
+        if not (proven and ties_broken and np.any(model.overlaps() & ~steps)):
+            return _result(best, ceiling, proven and ties_broken, "milp")
 
 
 def _with_modes_of(guess: Dispatch, model: "OfflineModel", deadline: float) -> Dispatch | None:
-    """The best dispatch that charges and discharges when ``guess`` does."""
+    """Return the best dispatch that charges and discharges at the steps where ``guess`` does."""
     model.hold_modes(guess.battery_mw)
     return None if model.least_error(deadline).error is None else model.dispatch()
 
 
 def _better(old: Dispatch, new: Dispatch | None) -> Dispatch:
+    """Return the dispatch with the higher score. A tie goes to the new one."""
     return new if new is not None and new.score >= old.score - _ROUNDING else old
 
 
 def _around(steps: Bools) -> Bools:
+    """Widen the marked steps by `_NEARBY_STEPS` on each side."""
     counts = np.convolve(steps, np.ones(2 * _NEARBY_STEPS + 1))
     return counts[_NEARBY_STEPS:-_NEARBY_STEPS] > 0
 

@@ -14,7 +14,7 @@ LARGEST_FAST_GAP = 1e-3
 
 SPLIT_MARKET = next(name for name, market in MARKETS.items() if DOWN in market.products)
 
-# The windows that can be asked for by name.
+# The periods that can be asked for by name, with the labels of their buttons.
 SHORTCUTS = {
     "gain": "Foresight gains",
     "typical": "Typical",
@@ -26,25 +26,46 @@ SHORTCUTS = {
 
 
 @dataclass(frozen=True)
+class WindowChoice(Declared):
+    """Which period to look at."""
+
+    window: int | str | None = number(
+        "window", "Window", None, whole=True, high=10**9, offered=SHORTCUTS
+    )
+    """The period to dispatch: its number, counting usable periods from 0, or a word that picks one.
+    gain picks the period in which foresight gains most."""
+
+
+@dataclass(frozen=True)
 class SolverChoice(Declared):
     """How the offline dispatch is found."""
 
     solver: str = choice("solver", "Solver", SOLVERS)
-    """highs solves the paper's MILP, in seconds. fast takes a millisecond, reports its distance
-    from the bound, and keeps no ramp limits."""
+    """How to find the dispatch with foresight. highs solves the paper's MILP, in seconds a period.
+    fast takes a millisecond, says how far from the optimum it may be, and cannot keep ramp limits.
+    With fast, a benchmark dispatches every period."""
 
     @property
     def fast(self) -> bool:
-        """Whether it is the fast trace."""
+        """Whether the fast trace is chosen."""
         return self.solver == "fast"
 
 
 @dataclass(frozen=True)
 class DownChoice(Declared):
-    """The other half of a bid, where up and down are bid apart."""
+    """The bid down, in a market that buys up and down apart."""
 
     down_mw: float | None = number(
         "down-bid", "Bid down", None, "MW", high=LARGEST_BID_MW, only_with={"market": SPLIT_MARKET}
     )
-    """The MW down, where up and down are bid apart. Leave it out to bid the same both ways, or
-    both bids for the best pair."""
+    """The MW down, where up and down are bid apart. Leave it out to bid the same both ways. Leave
+    out both bids to get the best pair."""
+
+
+@dataclass(frozen=True)
+class MilpCount(Declared):
+    """How many periods a benchmark solves exactly."""
+
+    periods: int = number("milp", "Periods to solve", 0, whole=True, high=10**6)
+    """Also solve the MILP in this many periods, those in which foresight may gain most. Each takes
+    seconds."""

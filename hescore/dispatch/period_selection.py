@@ -1,4 +1,4 @@
-"""Picking the offer and the one window to look at."""
+"""Picking the one window to look at, by its number or by a shortcut such as “worst”."""
 
 from collections.abc import Callable
 
@@ -17,24 +17,19 @@ from hescore.simulation.simulation import Simulation
 from hescore.support.arrays import Floats, Ints
 
 
-def typed_offer(
-    simulation: Simulation, bid_mw: float | None, down_mw: float | None, best: Callable[[], Bid]
-) -> Offer | None:
-    """The offer of a typed bid and bid down, if either is typed. Up defaults to the best."""
-    if down_mw is None:
-        return None if bid_mw is None else checked_offer(simulation, bid_mw)
-    return checked_offer(simulation, (bid_mw or best().up_mw, down_mw))
-
-
 def shortcuts_for(simulation: Simulation) -> dict[str, str]:
-    """The shortcuts that can mean something here, with their labels."""
-    scored, stores = has_optimum(simulation.operation), simulation.plant.usable_battery_mw > 0
-    needs = {"gain": scored, "quantile": scored, "binds": stores, "trades": simulation.recharges}
-    return {key: label for key, label in SHORTCUTS.items() if needs.get(key, True)}
+    """Return the shortcuts that apply to this plant and market, with their labels."""
+    applies = {
+        "gain": has_optimum(simulation.operation),
+        "quantile": has_optimum(simulation.operation),
+        "binds": simulation.plant.usable_battery_mw > 0,
+        "trades": simulation.recharges,
+    }
+    return {key: label for key, label in SHORTCUTS.items() if applies.get(key, True)}
 
 
 def pick_window(simulation: Simulation, wanted: str, bids: Bids, gamma: float) -> int | None:
-    """The window with this number or shortcut, or None if no window is as the shortcut says."""
+    """Return the window with this number or shortcut, or None if no window fits the shortcut."""
     count = len(simulation.windows)
     if wanted.isdecimal() and int(wanted) < count:
         return int(wanted)
@@ -49,8 +44,8 @@ def pick_window(simulation: Simulation, wanted: str, bids: Bids, gamma: float) -
             return None
         return bound_windows(simulation, offer).largest_gain_window
     if wanted == "trades":
-        past = ledger(simulation, offer)
-        traded_mwh = past.bought_mwh + past.sold_mwh
+        replayed = ledger(simulation, offer)
+        traded_mwh = replayed.bought_mwh + replayed.sold_mwh
         return int(traded_mwh.argmax()) if traded_mwh.any() else None
     best_first = _best_first(simulation, offer)
     if wanted == "binds":
@@ -68,24 +63,26 @@ def offer_scores(simulation: Simulation, offer: Offer) -> Scores:
     return simulation.scores(offer.up_mw[:1].copy(), offer.down_mw[:1].copy())
 
 
-def window_scores(simulation: Simulation, offer: Offer) -> Floats:
-    """Return the score of each window's worst product."""
-    return offer_scores(simulation, offer).worst[:, 0]
-
-
 def soc_margins(simulation: Simulation, offer: Offer) -> Floats:
-    """How near each window's SoC comes to the ends of its working range; negative beyond them."""
-    past, (low, high) = ledger(simulation, offer), working_ranges(simulation, offer)
-    return np.asarray(np.minimum(past.soc_lowest - low, high - past.soc_highest))
+    """Return how far each window's state of charge stays from the ends of its working range.
+
+    The margin is negative in a window where the state of charge leaves the range.
+    """
+    replayed, (low, high) = ledger(simulation, offer), working_ranges(simulation, offer)
+    return np.asarray(np.minimum(replayed.soc_lowest - low, high - replayed.soc_highest))
 
 
 def _best_first(simulation: Simulation, offer: Offer) -> Ints:
-    """The scored windows. Those that only pass or fail are told apart by what they take."""
+    """Return the scored windows, from the best to the worst.
+
+    Windows that only pass or fail are ranked by their margin in the working range, and then by
+    how little the signal asks for.
+    """
     scores = offer_scores(simulation, offer)
     worst = scores.worst[:, 0]
-    keys = [-worst]
+    keys = [-worst]  # the last key sorts first
     if scores.mean_score is None:
-        keys[:0] = simulation.windows.statistics.mean_abs, -soc_margins(simulation, offer)
+        keys = [simulation.windows.statistics.mean_abs, -soc_margins(simulation, offer), -worst]
     order = np.lexsort(keys)
     scored = order[~np.isnan(worst[order])]
     return scored if scored.size else order

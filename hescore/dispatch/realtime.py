@@ -1,12 +1,12 @@
-"""Real-time dispatch of one window, with full traces."""
+"""Real-time dispatch of one window, with the power of each asset at every step."""
 
 from collections.abc import Iterable, Iterator
 from numbers import Integral, Real
-from typing import Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 
-from hescore.bidding.arguments import Settings, configured
+from hescore.bidding.arguments import Settings, configured, documents_settings
 from hescore.control.operands import Course
 from hescore.control.stepwise import step_windows
 from hescore.dispatch.options import SPLIT_MARKET
@@ -22,17 +22,31 @@ from hescore.simulation.setup import Band, kernel_limits, no_trading, soc_of
 from hescore.simulation.simulation import Simulation, checked_bid
 from hescore.simulation.stepping import empty_record, signals_of
 from hescore.support.arrays import Floats, read_only
-from hescore.support.displayed import names_its_signal
+from hescore.support.displayed import with_origin
 
 Bids = float | tuple[float, float] | Offer  # MW both ways, MW up and down, or an offer
+
+
+class DispatchOrigin(NamedTuple):
+    """What a public function was asked, which its result keeps in order to display itself."""
+
+    simulation: Simulation
+    bids: Bids
+    window: int = 0
+    foresight: bool = False
+
+    @property
+    def signal(self) -> Signal:
+        """The signal, which the display names."""
+        return self.simulation.signal
 
 
 def window_problems(
     simulation: Simulation, offer: Bids, chosen: Iterable[int]
 ) -> Iterator[WindowProblem]:
-    """Some windows' tasks at an offer or a bid, each starting as the real-time controller does."""
+    """Yield the problem of each chosen window, starting as the real-time controller starts it."""
     windows, plant, offer = simulation.windows, simulation.plant, checked_offer(simulation, offer)
-    past = ledger(simulation, offer) if simulation.operation.carry else None
+    replayed = ledger(simulation, offer) if simulation.operation.carry else None
     for window in chosen:
         if not isinstance(window, Integral) or not 0 <= window < len(windows):
             raise InputError(
@@ -40,10 +54,10 @@ def window_problems(
             )
         steps, soc, before = windows.steps[window], plant.soc_start, None
         basepoint: Floats | float = float(offer.basepoint_mw[window])
-        if past is not None:
-            soc = float(past.soc_start[window])
-            before = float(past.gen_before_mw[window]), float(past.load_before_mw[window])
-            moves = past.moves_mw[np.arange(steps) // simulation.setup.trading.steps, window]
+        if replayed is not None:
+            soc = float(replayed.soc_start[window])
+            before = float(replayed.gen_before_mw[window]), float(replayed.load_before_mw[window])
+            moves = replayed.moves_mw[np.arange(steps) // simulation.setup.trading.steps, window]
             basepoint += moves if np.ptp(moves) else float(moves[0])
         target = basepoint + offer.request_mw(window, windows.values[window, :steps])
         gen, load = simulation.availability[window].tolist()
@@ -51,14 +65,19 @@ def window_problems(
 
 
 def window_problem(simulation: Simulation, offer: Bids, window: int) -> WindowProblem:
-    """One window's task."""
+    """Return the problem of one window."""
     return next(window_problems(simulation, offer, [window]))
 
 
 def follow(
     problem: WindowProblem, band: Band = (0, 1), acted_mw: Floats | None = None, kept_mwh: float = 0
 ) -> Dispatch:
-    """Run a controller over one window; by default Algorithm 1, on the target itself."""
+    """Run a controller over one window. The default is the paper's Algorithm 1.
+
+    ``band`` is the state of charge within which the controller leaves the battery alone.
+    ``acted_mw`` is the target as a late plant sees it. ``kept_mwh`` is the energy that the market
+    requires the battery to keep free at each end.
+    """
     plant, steps = problem.plant, len(problem.target_mw)
     limits = kernel_limits(plant, band, problem.step_s, carry=True)
     to_steps = HOUR_S / problem.step_s
@@ -84,33 +103,61 @@ def follow(
 
 
 def dispatch_window(simulation: Simulation, offer: Bids, window: int) -> Dispatch:
-    """The real-time dispatch of one window."""
-    offer, setup = checked_offer(simulation, offer), simulation.setup
-    problem, rows = window_problem(simulation, offer, window), slice(window, window + 1)
+    """Return the real-time dispatch of one window."""
+    offer = checked_offer(simulation, offer)
+    return run_controller(simulation, offer, window, window_problem(simulation, offer, window))
+
+
+def run_controller(
+    simulation: Simulation, offer: Offer, window: int, problem: WindowProblem
+) -> Dispatch:
+    """Run the simulation's own controller, with its delay, on the problem of one window."""
+    setup, rows = simulation.setup, slice(window, window + 1)
     acted = signals_of(setup, rows)[0][0, : len(problem.target_mw)]
     acted_mw = problem.basepoint_mw + offer.request_mw(window, acted)
     kept_mwh = setup.kept_mwh(rows, offer.up_mw[rows, None]).item()
     return follow(problem, simulation.band, acted_mw, kept_mwh)
 
 
-@names_its_signal
+@documents_settings
 def realtime_dispatch(
     signal: Signal, plant: Plant, bid_mw: Bids, window: int = 0, **settings: Unpack[Settings]
 ) -> Dispatch:
-    """Run a real-time controller over one window, which counts usable windows from 0.
+    """Run the real-time controller over one period, and return each asset's power at every step.
 
-    ``settings`` are those of `sweep`. The result's ``score`` is always the paper's. Where up and
-    down are bid apart, ``bid_mw`` may be a pair: (up, down).
+    Parameters
+    ----------
+    signal : Signal
+        The regulation signal, or grid frequency for the "fcr" market.
+    plant : Plant
+        The generator, the load and the battery.
+    bid_mw : float, tuple of float, or Offer
+        The bid, above 0. [MW] Where up and down are bid apart, this may be a pair (up, down), and
+        one of the two may be 0. An `Offer` that was made for this signal is taken as it is.
+    window : int, default 0
+        The period to dispatch, counting the signal's usable periods from 0.
+    **settings
+        The market and how the plant is operated. See Other Parameters.
 
+    Returns
+    -------
+    Dispatch
+        The powers and the state of charge. Its ``score`` is always the paper's. In a notebook it
+        displays the market's own score, or the market's verdict where periods only pass or fail.
+
+    Examples
+    --------
     >>> signal = Signal.from_array([1.0, -1.0] * 900)
     >>> realtime_dispatch(signal, Plant(), bid_mw=10)
     Dispatch(1800 steps of 2 s, score=0.8000)
     """
-    return dispatch_window(configured(signal, plant, settings)[0], bid_mw, window)
+    simulation, _ = configured(signal, plant, settings)
+    dispatch = dispatch_window(simulation, bid_mw, window)
+    return with_origin(dispatch, DispatchOrigin(simulation, bid_mw, window))
 
 
 def checked_offer(simulation: Simulation, bids: Bids) -> Offer:
-    """The offer of one bid or of a pair, or an `InputError`. An offer stays as it is."""
+    """Turn one bid, or a pair of bids up and down, into an offer. An offer stays as it is."""
     if isinstance(bids, Offer):
         if len(bids.up_mw) != len(simulation.windows):
             raise InputError("This offer was made for other windows. Give its bid in MW instead.")
@@ -122,9 +169,9 @@ def checked_offer(simulation: Simulation, bids: Bids) -> Offer:
             f"The market “{simulation.market.name}” takes one bid for both directions. Up and "
             f"down are bid apart in the market “{SPLIT_MARKET}”."
         )
-    idle = [isinstance(mw, Real) and mw == 0 for mw in bids]  # one direction may be left out
-    up_mw, down_mw = (
-        0.0 if zero and not all(idle) else checked_bid(mw)
-        for mw, zero in zip(bids, idle, strict=True)
-    )
-    return simulation.offer(up_mw, down_mw)
+    up_mw, down_mw = bids
+    if isinstance(up_mw, Real) and up_mw == 0:  # one direction may be left out, but not both
+        return simulation.offer(0.0, checked_bid(down_mw))
+    if isinstance(down_mw, Real) and down_mw == 0:
+        return simulation.offer(checked_bid(up_mw), 0.0)
+    return simulation.offer(checked_bid(up_mw), checked_bid(down_mw))

@@ -1,4 +1,4 @@
-"""One window's dispatch, as its market sees it."""
+"""The dispatch of one window, scored by its market's rule."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hescore.dispatch.trace import Dispatch
+from hescore.markets.products import Product
 from hescore.model.offer import Offer
 from hescore.model.plant import SOC_TOLERANCE
 from hescore.model.windows import HOUR_S
@@ -17,7 +18,7 @@ from hescore.support.arrays import Floats
 
 
 def working_ranges(simulation: Simulation, offer: Offer) -> tuple[Floats, Floats]:
-    """The lowest and the highest SoC that the market allows, in each window."""
+    """Return the lowest and the highest state of charge that the market allows in each window."""
     plant = simulation.plant
     kept_mwh = simulation.setup.kept_mwh(slice(None), offer.up_mw[:, None])[:, 0]
     kept = kept_mwh / plant.battery_mwh if plant.battery_mwh else 0 * kept_mwh
@@ -26,7 +27,7 @@ def working_ranges(simulation: Simulation, offer: Offer) -> tuple[Floats, Floats
 
 @dataclass(frozen=True, eq=False)
 class ScoredDispatch:
-    """A dispatch of one of the simulation's windows, judged by its rule and not the paper's."""
+    """A dispatch of one of the simulation's windows, scored by the simulation's own rule."""
 
     simulation: Simulation
     offer: Offer
@@ -34,16 +35,17 @@ class ScoredDispatch:
     dispatch: Dispatch
 
     @cached_property
-    def parts(self) -> Floats:
-        """The rule's parts of the score, such as up and down."""
-        return self._parts(self.simulation.setup)
-
-    @cached_property
     def scores(self) -> Scores:
         """The window's scores by product, as the only period of one offer."""
         rows, rule = slice(self.window, self.window + 1), self.simulation.score_rule
         up_mw, down_mw = self.offer.up_mw[rows], self.offer.down_mw[rows]
-        return Scores.of_parts(rule, self.parts[:, None], up_mw, down_mw)
+        return Scores.of_parts(rule, self._parts(self.simulation.setup)[:, None], up_mw, down_mw)
+
+    @property
+    def by_product(self) -> dict[Product, float | None]:
+        """Each product's score, or None if the window does not ask for the product."""
+        scores = zip(self.scores.products, self.scores.values[:, 0, 0].tolist(), strict=True)
+        return {product: None if np.isnan(score) else score for product, score in scores}
 
     def complies(self, threshold: float) -> bool:
         """Say whether every product that is scored in this window reaches the threshold."""
@@ -51,23 +53,23 @@ class ScoredDispatch:
 
     @property
     def score(self) -> float:
-        """The window's score; 1 or 0 where it only complies or fails."""
+        """The window's score. It is 1 or 0 in a market where a window only complies or fails."""
         return float(self.scores.overall[0, 0])
 
     @property
     def falls_short(self) -> bool:
-        """Whether its output costs any score, whatever its SoC does."""
+        """Whether the plant's output loses any score, whatever the state of charge does."""
         return bool(np.any(self._parts(replace(self.simulation.setup, working_range_h=0)) < 1))
 
     @cached_property
     def working_range(self) -> Band | None:
-        """The SoC that the market demands, if that is narrower than the battery's limits."""
+        """The state of charge that the market allows, if narrower than the battery's limits."""
         low, high = (float(end[self.window]) for end in working_ranges(self.simulation, self.offer))
         return (low, high) if low > self.simulation.plant.soc_min else None
 
     @property
     def strays(self) -> bool:
-        """Whether the SoC leaves that range."""
+        """Whether the state of charge leaves its working range."""
         (low, high), soc = self.working_range or (0, 1), self.dispatch.soc[1:]
         return bool(soc.min() < low - SOC_TOLERANCE or soc.max() > high + SOC_TOLERANCE)
 
@@ -79,14 +81,14 @@ class ScoredDispatch:
 
     @property
     def traded_mwh(self) -> tuple[float, float]:
-        """The energy bought and sold."""
+        """The energy that recharging buys, and the energy that it sells."""
         energies = self.trades_mw * self.dispatch.step_s / HOUR_S
         return float(np.maximum(-energies, 0).sum()), float(np.maximum(energies, 0).sum())
 
     @property
     def inputs(self) -> Floats:
         """The window's samples as they were read, before the market made a signal of them."""
-        simulation, first_s = self.simulation, 0.0
+        simulation = self.simulation
         windows, start = simulation.windows, simulation.market.signal(simulation.signal).start
         if start is None:
             first_s = windows.slots[self.window] * windows.window_s
@@ -96,8 +98,9 @@ class ScoredDispatch:
         return simulation.signal.values[first : first + windows.steps[self.window]]
 
     def _parts(self, setup: Setup) -> Floats:
+        """Return the parts of the window's score, such as up and down."""
         offer, dispatch, rows = self.offer, self.dispatch, slice(self.window, self.window + 1)
-        given = np.zeros_like(setup.windows.values[rows])
-        given[0, : len(dispatch.target_mw)] = dispatch.output_mw - dispatch.basepoint_mw
+        delivered_mw = np.zeros_like(setup.windows.values[rows])
+        delivered_mw[0, : len(dispatch.target_mw)] = dispatch.output_mw - dispatch.basepoint_mw
         sizes = Offers(offer.up_mw[rows, None], offer.down_mw[rows, None], np.zeros((1, 1)))
-        return score_outputs(setup, rows, sizes, given, dispatch.soc[None, 1:])[:, 0]
+        return score_outputs(setup, rows, sizes, delivered_mw, dispatch.soc[None, 1:])[:, 0]

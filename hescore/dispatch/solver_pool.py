@@ -63,7 +63,10 @@ class SolverPool:
         *,
         waiting: Callable[[], None] | None = None,
     ) -> OfflineDispatch:
-        """`solve_offline`, cached. ``waiting`` is called every 0.2 s, and may raise to cancel."""
+        """Return the result of `solve_offline`, from the cache or from a worker.
+
+        ``waiting`` is called every 0.2 s, and may raise to cancel the solve.
+        """
         time_limit_s = checked_time_limit(time_limit_s)
 
         def tick() -> None:
@@ -108,6 +111,7 @@ class SolverPool:
                 self._idle.put(worker)
 
     def _reclaim(self, worker: "_Worker", problem: WindowProblem) -> None:
+        """Wait briefly for an abandoned solve, and then make its worker available again."""
         try:
             with suppress(InputError):
                 self._keep(problem, worker.answer(_ABANDONED_S, lambda: None))
@@ -214,7 +218,7 @@ def _key(problem: WindowProblem) -> tuple[object, ...]:
 
 
 def _exact(value: object) -> object:
-    """A stand-in whose repr leaves nothing out, as that of a long array does."""
+    """Return a stand-in for a value, whose repr is complete even for a long array."""
     if isinstance(value, np.ndarray):
         return value.dtype.str, value.shape, value.tobytes()
     if is_dataclass(value):

@@ -1,4 +1,4 @@
-"""One window's dispatch, asset by asset."""
+"""What the plant is asked to do in one window, and what each asset does."""
 
 from dataclasses import dataclass
 
@@ -14,11 +14,11 @@ from hescore.support.displayed import Displayed
 
 @dataclass(frozen=True, eq=False)
 class WindowProblem:
-    """What the plant is asked in one window, and how it stands at the start.
+    """What the plant is asked to do in one window, and its state at the start.
 
-    Availability is a share of the rating, and holds for the whole window. ``before_mw`` is what
-    the generator and the load did one step earlier, or None if they are at the basepoint. The
-    target includes the basepoint, which recharging may give a value for each step.
+    The target includes the basepoint, which has a value for each step if recharging moves it.
+    Availability is a share of the rating, and holds for the whole window. ``before_mw`` is the
+    power of the generator and of the load one step earlier, or None if they are at the basepoint.
     """
 
     plant: Plant
@@ -37,23 +37,26 @@ class WindowProblem:
 
     @property
     def available_mw(self) -> tuple[float, float]:
-        """The most that the generator and the load can do."""
+        """The available power of the generator and of the load."""
         return self.gen_available * self.plant.gen_mw, self.load_available * self.plant.load_mw
 
     @property
     def range_mw(self) -> tuple[float, float]:
-        """The least and the most of generator minus load."""
+        """The lowest and the highest net export of the generator and the load together."""
         gen_mw, load_mw = self.available_mw
         return min(self.plant.gen_min_mw, gen_mw) - load_mw, gen_mw
 
     @property
     def stored(self) -> float:
-        """The energy above the lowest SoC at the start, in MW·steps as the kernels count it."""
+        """The usable energy in the battery at the start, in MW·steps as the kernels count it."""
         return (self.soc_start - self.plant.soc_min) * self.plant.battery_mwh * HOUR_S / self.step_s
 
     @property
     def running_mw(self) -> tuple[float, float]:
-        """What they did one step earlier. The load absorbs what it must of a minimum."""
+        """The power of the generator and of the load one step before the window.
+
+        If the generator's minimum is above the basepoint, the load absorbs the difference.
+        """
         basepoint_mw = float(np.ravel(self.basepoint_mw)[0])
         gen_mw = max(self.plant.gen_min_mw, basepoint_mw)
         return self.before_mw or (gen_mw, gen_mw - basepoint_mw)
@@ -61,17 +64,50 @@ class WindowProblem:
     def answered(
         self, gen_mw: Floats, load_mw: Floats, battery_mw: Floats, soc: Floats
     ) -> "Dispatch":
-        """The dispatch of this window with these powers."""
-        powers = self.target_mw, gen_mw, load_mw, battery_mw
-        return Dispatch(self.plant, self.step_s, *powers, soc, self.basepoint_mw)
+        """Return the dispatch that answers this problem with the given powers."""
+        return Dispatch(
+            self.plant, self.step_s, self.target_mw, gen_mw, load_mw, battery_mw, soc, self.basepoint_mw
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dispatch(Displayed):
-    """Powers in MW at each step. ``soc`` has one more value: the start, then after each step.
+    """What each asset of the plant does at every step of one period.
 
-    ``battery_mw`` is positive for discharge, and ``load_mw`` for consumption. The target is the
-    basepoint, one number or one a step, plus the regulation that is asked for.
+    Attributes
+    ----------
+    plant : Plant
+        The plant that is dispatched.
+    step_s : float
+        The length of a step. [s]
+    target_mw : ndarray
+        The net export that is asked for at each step: the basepoint plus the regulation. [MW]
+    gen_mw : ndarray
+        The generator's output at each step. [MW]
+    load_mw : ndarray
+        The load's consumption at each step, as a positive number. [MW]
+    battery_mw : ndarray
+        The battery's power at each step, positive when it discharges. [MW]
+    soc : ndarray
+        The battery's state of charge, from 0 to 1, at the start and after each step. It has one
+        more value than the powers have.
+    basepoint_mw : float or ndarray
+        The net export that regulation moves around. [MW] It has a value for each step if
+        recharging moves it within the period.
+    output_mw : ndarray
+        The plant's net export at each step: generator − load + battery. [MW]
+    score : float
+        The paper's performance score in any market, xₚ = 1 − Σ|target − output| / Σ|request|
+        (equation 7), where the request is the target less the basepoint. It is cut off at 0.
+    soc_binds : bool
+        Whether the state of charge reaches one of its limits.
+
+    Examples
+    --------
+    >>> from hescore import Signal, realtime_dispatch
+    >>> dispatch = realtime_dispatch(Signal.from_array([1.0, -1.0] * 900), Plant(), bid_mw=10)
+    >>> dispatch.output_mw[:2], dispatch.battery_mw[:2], dispatch.soc_binds
+    (array([ 8., -8.]), array([ 5., -5.]), False)
     """
 
     plant: Plant
@@ -88,19 +124,19 @@ class Dispatch(Displayed):
 
     @property
     def output_mw(self) -> Floats:
-        """The plant's net export."""
+        """The plant's net export at each step, in MW."""
         return self.gen_mw - self.load_mw + self.battery_mw
 
     @property
     def score(self) -> float:
-        """The paper's xₚ."""
+        """The paper's performance score xₚ, from 0 to 1, whatever the market."""
         return performance_score(
             self.target_mw - self.basepoint_mw, self.output_mw - self.basepoint_mw
         )
 
     @property
     def soc_binds(self) -> bool:
-        """Whether the SoC reaches a limit. If Algorithm 1's never does, it is optimal."""
+        """Whether the state of charge reaches a limit. If not, Algorithm 1 is optimal."""
         after = self.soc[1:]
         return self.plant.usable_battery_mw > 0 and bool(
             after.min() <= self.plant.soc_min + SOC_TOLERANCE
@@ -108,8 +144,16 @@ class Dispatch(Displayed):
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """One row a step, with the SoC after it."""
-        return pd.DataFrame(
+        """Return the dispatch as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row a step, with the columns ``time_s``, ``target_mw``, ``output_mw``, ``gen_mw``,
+            ``load_mw``, ``battery_mw`` and ``soc``, which is the state of charge after the step.
+            ``basepoint_mw`` follows unless the basepoint is 0 throughout.
+        """
+        frame = pd.DataFrame(
             {
                 "time_s": np.arange(len(self.target_mw)) * self.step_s,
                 "target_mw": self.target_mw,
@@ -118,6 +162,8 @@ class Dispatch(Displayed):
                 "load_mw": self.load_mw,
                 "battery_mw": self.battery_mw,
                 "soc": self.soc[1:],
-                **({"basepoint_mw": self.basepoint_mw} if np.any(self.basepoint_mw) else {}),
             }
         )
+        if np.any(self.basepoint_mw):
+            frame["basepoint_mw"] = self.basepoint_mw
+        return frame

@@ -7,11 +7,11 @@ from typing import Literal, Unpack
 
 import numpy as np
 
-from hescore.bidding.arguments import Settings, configured
+from hescore.bidding.arguments import Settings, configured, documents_settings
 from hescore.dispatch.bound import Bound, require_score
-from hescore.dispatch.offline import OfflineDispatch, solve_fast, solve_offline
+from hescore.dispatch.offline import OfflineDispatch, displayable, solve_fast, solve_offline
 from hescore.dispatch.options import SolverChoice
-from hescore.dispatch.realtime import Bids, window_problems
+from hescore.dispatch.realtime import Bids, DispatchOrigin, checked_offer, run_controller, window_problems
 from hescore.dispatch.solver_pool import SolverPool
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
@@ -19,7 +19,6 @@ from hescore.simulation.simulation import Simulation
 from hescore.study.executors import Progress, as_done
 from hescore.support.arrays import Floats
 from hescore.support.compiled import core_count
-from hescore.support.displayed import names_its_signal
 
 
 def solve_windows(
@@ -30,7 +29,7 @@ def solve_windows(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> list[OfflineDispatch]:
-    """Solve each window. A task carries its own window, so the signal never travels."""
+    """Solve the MILP of each window. A task carries only its own window, and not the signal."""
     problems = ((problem, time_limit_s) for problem in window_problems(simulation, offer, windows))
     solved = {}
     with closing(SolverPool(simulation.cache, core_count())) as pool:
@@ -44,7 +43,7 @@ def solve_windows(
 def fast_scores(
     simulation: Simulation, offer: Bids, bound: Bound, progress: Progress | None = None
 ) -> Floats:
-    """What foresight achieves in every window: the fast trace's score, unless real time is best."""
+    """Return a score that foresight achieves in each window: the fast trace's, or real time's."""
     scores, windows = bound.realtime_scores.copy(), np.flatnonzero(bound.gains > 0).tolist()
     for done, problem in enumerate(window_problems(simulation, offer, windows)):
         scores[windows[done]] = max(scores[windows[done]], solve_fast(problem).score)
@@ -53,7 +52,7 @@ def fast_scores(
     return scores
 
 
-@names_its_signal
+@documents_settings
 def offline_study(
     signal: Signal,
     plant: Plant,
@@ -65,11 +64,38 @@ def offline_study(
     executor: Executor | None = None,
     **settings: Unpack[Settings],
 ) -> list[OfflineDispatch]:
-    """`offline_dispatch` for many windows, on ``executor`` or in one process a core.
+    """Find the best dispatch with foresight, as `offline_dispatch` does, for many periods at once.
 
-    A script that leaves out ``executor`` needs the usual ``if __name__ == "__main__":`` guard.
-    The ``solver`` "fast" is too quick to be worth sharing out, and always runs in this process.
+    Parameters
+    ----------
+    signal : Signal
+        The regulation signal.
+    plant : Plant
+        The generator, the load and the battery.
+    bid_mw : float, tuple of float, or Offer
+        The bid, above 0. [MW] Where up and down are bid apart, this may be a pair (up, down), and
+        one of the two may be 0. An `Offer` that was made for this signal is taken as it is.
+    windows : sequence of int
+        The periods to dispatch, counting the signal's usable periods from 0.
+    solver : {"highs", "fast"}, default "highs"
+        "highs" solves the paper's mixed-integer linear program (MILP), in seconds a period. "fast"
+        takes about a millisecond and comes close, but cannot keep ramp limits.
+    time_limit_s : float, default 60
+        How long "highs" may search in one period. [s]
+    executor : concurrent.futures.Executor, optional
+        Where "highs" runs, such as a Dask client's executor. By default it runs in one process for
+        each core, so a script needs the usual ``if __name__ == "__main__":`` guard. "fast" always
+        runs in this process.
+    **settings
+        The market and how the plant is operated. See Other Parameters.
 
+    Returns
+    -------
+    list of OfflineDispatch
+        One result for each of ``windows``, in the same order.
+
+    Examples
+    --------
     >>> from concurrent.futures import ThreadPoolExecutor
     >>> signal = Signal.from_array([1.0, 0.0] * 4, step_s=900)
     >>> with ThreadPoolExecutor(1) as executor:
@@ -77,8 +103,18 @@ def offline_study(
     >>> [round(window.score, 6) for window in solved]
     [1.0, 1.0]
     """
-    simulation = configured(signal, plant, settings)[0]
+    simulation, _ = configured(signal, plant, settings)
     require_score(simulation.operation)
+    offer, windows = checked_offer(simulation, bid_mw), list(windows)
     if SolverChoice(solver).fast:
-        return [solve_fast(problem) for problem in window_problems(simulation, bid_mw, windows)]
-    return solve_windows(simulation, bid_mw, windows, time_limit_s, executor)
+        problems = window_problems(simulation, offer, windows)
+        solved = [
+            solve_fast(problem, run_controller(simulation, offer, window, problem))
+            for window, problem in zip(windows, problems, strict=True)
+        ]
+    else:
+        solved = solve_windows(simulation, offer, windows, time_limit_s, executor)
+    return [
+        displayable(result, DispatchOrigin(simulation, bid_mw, window, foresight=True))
+        for window, result in zip(windows, solved, strict=True)
+    ]
