@@ -2,9 +2,13 @@
 
 from dashboard.controls import Component, controls, live, slot, tab, tabs, toolbar
 from dashboard.pages.base import Page
-from hescore.dispatch.options import DownChoice
-from hescore.reports.dispatch.report import MAP, SECTION
+from dashboard.sections.base import Section
+from hescore.dispatch.options import DownChoice, SolverChoice, WindowChoice
+from hescore.reports.dispatch.report import dispatch_report, score_map_report
 from hescore.simulation.settings import BidChoice
+
+SECTION = Section("dispatch", dispatch_report, (BidChoice, DownChoice, WindowChoice, SolverChoice))
+MAP = Section("window-map", score_map_report, (BidChoice, DownChoice, WindowChoice))
 
 
 def _layout() -> list[Component]:

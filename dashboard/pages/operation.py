@@ -2,9 +2,15 @@
 
 from dashboard.controls import Component, controls, live, slot, tab, tabs, toolbar
 from dashboard.pages.base import Page
+from dashboard.sections.base import Section
 from hescore.dispatch.options import DownChoice
-from hescore.reports.operation.report import COMPLIANCE, CONTROLLERS, SECTION, WALK
+from hescore.reports.operation import report
 from hescore.simulation.settings import BidChoice, Lookback
+
+SECTION = Section("operation", report.operation_report, (BidChoice, DownChoice))
+COMPLIANCE = Section("compliance", report.compliance_report, (BidChoice, DownChoice))
+CONTROLLERS = Section("controllers", report.controllers_report, (BidChoice, DownChoice))
+WALK = Section("walk-forward", report.walk_forward_report, (Lookback,))
 
 
 def _layout() -> list[Component]:

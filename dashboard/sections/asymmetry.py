@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dashboard.sections.base import Context, Section
+from hescore.dispatch.options import WindowChoice
 from hescore.figures.blocks import Answer, Choice, Content
 from hescore.model.plant import Plant
 from hescore.reports.asymmetry import charts as figures
@@ -13,7 +14,7 @@ from hescore.reports.bid.family_charts import Member, deciding_measure
 from hescore.reports.caveats import distinct
 from hescore.reports.chosen_offer import chosen_offer
 from hescore.reports.dispatch.charts import time_axis
-from hescore.reports.period_picker import WindowChoice, window_picker
+from hescore.reports.period_picker import window_picker
 from hescore.reports.quantities import megawatts
 from hescore.reports.report import NotApplicable
 from hescore.simulation.settings import BidChoice

@@ -9,16 +9,14 @@ from dashboard.sections.base import Context, Section
 from dashboard.sections.source import quantity_of, use_signal
 from dashboard.workspace import Workspace
 from hescore.errors import AmbiguityError, InputError, WrongKindError
-from hescore.figures.blocks import Answer, Caveat, Choice, Content, Table
+from hescore.figures.blocks import Answer, Caveat, Choice, Table
 from hescore.figures.charts import Changes
 from hescore.io.arguments import with_labels
 from hescore.io.library import LibraryEntry
 from hescore.io.loaders import Loaded, load_dataset
 from hescore.io.options import OPTION_KEYS, ReadOptions
-from hescore.io.signals.reader import SignalReading
 from hescore.markets.market import Market
-from hescore.model.availability import Profile
-from hescore.reports.datasets.previews import price_preview, profile_preview, signal_preview
+from hescore.reports.datasets.previews import preview_report
 from hescore.reports.report import Report
 from hescore.simulation.settings import Sources
 from hescore.study.datasets import SOURCE_KINDS
@@ -72,19 +70,10 @@ def _upload_report(context: Context) -> Report:
     if not upload.token:
         return Report({})
     try:
-        preview = _preview(context)
+        reading = read_upload(context.resources, context.keys, context.progress("Reading"))
+        return preview_report(reading, context)
     except InputError as error:
         return Report({"upload-answer": _reading_problem(error, upload.kind)})
-    return preview if isinstance(preview, Report) else Report(dict(preview))
-
-
-def _preview(context: Context) -> Report | Content:
-    reading = read_upload(context.resources, context.keys, context.progress("Reading"))
-    if isinstance(reading, SignalReading):
-        return signal_preview(reading, context)
-    if isinstance(reading, Profile):
-        return profile_preview(reading, context)
-    return price_preview(reading)
 
 
 def _reading_problem(error: InputError, tried_kind: str) -> Answer:

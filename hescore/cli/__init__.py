@@ -11,7 +11,6 @@ from collections.abc import Sequence
 import hescore
 from hescore.cli import (
     asymmetry,
-    benchmarking,
     bidding,
     comparing,
     datasets,
@@ -39,7 +38,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for module in (
         bidding,
         dispatching,
-        benchmarking,
         asymmetry,
         comparing,
         economics,

@@ -151,4 +151,4 @@ class Question:
             report = pkgutil.resolve_name(self.report)(request)
             bar.close()
             files.write_tables(options, report, self.writes)
-            output.print_report(report, options)
+            output.print_report(report, options, datasets.given.notes if datasets.given else ())

@@ -4,7 +4,7 @@ import argparse
 import json
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -102,15 +102,19 @@ class ProgressBar:
         self._bar.close()
 
 
-def print_report(report: "Report", options: argparse.Namespace) -> None:
-    """Print a report as text or as JSON. Its caveats go to stderr either way."""
+def print_report(report: "Report", options: argparse.Namespace, said: Collection[str] = ()) -> None:
+    """Print a report as text or as JSON. Its caveats go to stderr either way.
+
+    ``said`` holds the notes that were printed while a file was read, which are not repeated.
+    """
     answer, source = report.answer, report.source
     for caveat in answer.caveats:
-        warn(caveat_line(caveat))
+        if caveat.text not in said:
+            warn(caveat_line(caveat))
     if options.json:
-        said = {"headline": answer.headline, "caveats": [caveat.text for caveat in answer.caveats]}
+        words = {"headline": answer.headline, "caveats": [each.text for each in answer.caveats]}
         named = {"signal": source.label, "synthetic": source.synthetic} if source else {}
-        print_json({**report.json(), **said, **named})
+        print_json({**report.json(), **words, **named})
         return
     _print_answer(answer)
     for block in report.printed():

@@ -13,7 +13,14 @@ from hescore.bidding.arguments import Settings, configured, documents_settings
 from hescore.dispatch.bound import require_score, window_bound
 from hescore.dispatch.fast_trace import fast_trace
 from hescore.dispatch.options import SolverChoice
-from hescore.dispatch.realtime import Bids, DispatchOrigin, checked_offer, follow, run_controller, window_problem
+from hescore.dispatch.realtime import (
+    Bids,
+    DispatchOrigin,
+    checked_offer,
+    follow,
+    run_controller,
+    window_problem,
+)
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
 from hescore.model.plant import Plant

@@ -1,10 +1,7 @@
 """Picking the one window to look at, by its number or by a shortcut such as “worst”."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from hescore.bidding.optimal import Bid
 from hescore.dispatch.bound import bound_windows, has_optimum
 from hescore.dispatch.options import SHORTCUTS
 from hescore.dispatch.realtime import Bids, checked_offer

@@ -66,7 +66,14 @@ class WindowProblem:
     ) -> "Dispatch":
         """Return the dispatch that answers this problem with the given powers."""
         return Dispatch(
-            self.plant, self.step_s, self.target_mw, gen_mw, load_mw, battery_mw, soc, self.basepoint_mw
+            self.plant,
+            self.step_s,
+            self.target_mw,
+            gen_mw,
+            load_mw,
+            battery_mw,
+            soc,
+            self.basepoint_mw,
         )
 
 

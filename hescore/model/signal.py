@@ -4,6 +4,7 @@ import math
 import re
 import threading
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, field, fields, replace
 from datetime import date, datetime, timezone, tzinfo
 from functools import cached_property
@@ -21,7 +22,7 @@ from hescore.model import frequency
 from hescore.model.cleaning import clean_samples
 from hescore.model.windows import HOUR_S, MARKET_TIMEZONE, SignalStatistics, Windows, cut_windows
 from hescore.support.arrays import Floats, read_only
-from hescore.support.displayed import Displayed, names_its_signal
+from hescore.support.displayed import Displayed, with_origin
 from hescore.support.flags import naming_keywords_of
 from hescore.support.name_matching import says_synthetic
 
@@ -249,7 +250,6 @@ class Signal(Displayed):
             raise InputError(self._why_unusable(cuts[window_s]))
         return cuts[window_s]
 
-    @names_its_signal
     def statistics(self) -> SignalStatistics:
         """Compute the paper's statistics of each usable hour.
 
@@ -258,7 +258,8 @@ class Signal(Displayed):
         SignalStatistics
             The net energy W, the drift W∞, the mileage and the mean |r| of each hour.
         """
-        return self.windows().statistics
+        # A copy, so that the signal's own cached statistics do not refer back to the signal.
+        return with_origin(copy(self.windows().statistics), self)
 
     @property
     def label(self) -> str:

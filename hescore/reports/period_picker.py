@@ -1,45 +1,48 @@
-"""Choosing one window, for the pages that show one."""
-
-from dataclasses import dataclass
+"""Choosing the one period that a report looks at."""
 
 import numpy as np
 
-from hescore.dispatch.options import SHORTCUTS
+from hescore.dispatch.options import SHORTCUTS, WindowChoice
 from hescore.dispatch.period_selection import pick_window, shortcuts_for
+from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Caveat, Choice, Chooser
 from hescore.model.offer import Offer
 from hescore.model.windows import Windows
 from hescore.reports.chosen_offer import offer_hints
-from hescore.reports.dispatch.sentences import none_such
 from hescore.reports.request import Request
-from hescore.support.parameters import Declared, text
+from hescore.support.parameters import as_text
 
-
-@dataclass(frozen=True)
-class WindowChoice(Declared):
-    """Which window a page looks at."""
-
-    window: str = text(
-        "window",
-        "Window",
-        help=f"A usable window's number, from 0, or one of {', '.join(SHORTCUTS)}.",
-    )
+# Why no period fits a shortcut.
+_NONE_FITS = {
+    "gain": "Foresight gains in no {noun} at this bid",
+    "binds": "The state of charge reaches a limit in no {noun} at this bid",
+    "trades": "Recharging trades in no {noun} at this bid",
+}
 
 
 def window_picker(
-    request: Request, offer: Offer, notes: list[Caveat], usual: str
+    request: Request, offer: Offer, caveats: list[Caveat], usual: str
 ) -> tuple[int, Answer]:
-    """The window to show, by default that of the ``usual`` shortcut, and its controls."""
+    """Return the period to show, and the controls that choose another, with the ``caveats``.
+
+    The default is the period that the ``usual`` shortcut picks. If no period fits a shortcut, a
+    page shows a typical period and says so, and a command refuses.
+    """
     simulation, gamma = request.simulation, request.scenario.rule.gamma
-    typed, shortcuts = request.options(WindowChoice).window, shortcuts_for(simulation)
-    wanted = typed if typed in shortcuts or typed not in ("", *SHORTCUTS) else usual
+    wanted = as_text(request.options(WindowChoice).window) or usual
+    shortcuts = shortcuts_for(simulation)
+    if wanted in SHORTCUTS and wanted not in shortcuts and not request.strict:
+        wanted = usual  # the shortcut is left from another market or plant
     window = pick_window(simulation, wanted, offer, gamma)
     if window is None:
-        notes = [*notes, Caveat(f"{none_such(wanted, simulation)}, so this is a typical one.")]
+        cause = _NONE_FITS[wanted].format(noun=simulation.windows.noun)
+        if request.strict:
+            raise InputError(f"{cause}. Name another period with --window.")
+        caveats = [*caveats, Caveat(f"{cause}, so this is a typical one.")]
         window = pick_window(simulation, "typical", offer, gamma) or 0
     return window, Answer(
         "",
-        caveats=notes,
+        caveats=caveats,
         choosers=_choosers(simulation.windows, window),
         buttons=[Choice(label, {"window": key}, key == wanted) for key, label in shortcuts.items()],
         hints=offer_hints(offer),

@@ -11,7 +11,13 @@ from hescore.bidding.arguments import Settings, configured, documents_settings
 from hescore.dispatch.bound import Bound, require_score
 from hescore.dispatch.offline import OfflineDispatch, displayable, solve_fast, solve_offline
 from hescore.dispatch.options import SolverChoice
-from hescore.dispatch.realtime import Bids, DispatchOrigin, checked_offer, run_controller, window_problems
+from hescore.dispatch.realtime import (
+    Bids,
+    DispatchOrigin,
+    checked_offer,
+    run_controller,
+    window_problems,
+)
 from hescore.dispatch.solver_pool import SolverPool
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal

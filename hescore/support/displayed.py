@@ -48,15 +48,19 @@ class Displayed:
         return {name: value for name, value in vars(self).items() if name != "_origin"}
 
 
-def with_origin(result: _Result, simulation: Any) -> _Result:
-    """Let a result remember its simulation, so that its display can give the signal and caveats."""
-    object.__setattr__(result, "_origin", simulation)
-    object.__setattr__(result, "_source", (simulation.signal.label, simulation.signal.synthetic))
+def with_origin(result: _Result, origin: Any) -> _Result:
+    """Let a result remember where it came from, so that its display can give signal and caveats.
+
+    The origin is a signal, or something that holds one as ``signal``, usually a simulation.
+    """
+    signal = getattr(origin, "signal", origin)
+    object.__setattr__(result, "_origin", origin)
+    object.__setattr__(result, "_source", (signal.label, signal.synthetic))
     return result
 
 
 def origin_of(result: object) -> Any:
-    """Return the simulation that `with_origin` gave a result, or None."""
+    """Return the origin that `with_origin` gave a result, or None."""
     return getattr(result, "_origin", None)
 
 

@@ -3,6 +3,7 @@
 import re
 from contextlib import closing
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -14,16 +15,16 @@ from dashboard.sections import base
 from dashboard.workspace import Workspace
 from hescore.dispatch.offline import solve_offline
 from hescore.figures.charts import Chart
-from tests.dashboard.test_awkward_plants import Patient
+from hescore.reports.bid.sentences import PLAIN_BIDS
+from hescore.reports.notebook import content_of
 
 SECTIONS = [section for page in (dispatch, operation, signal) for section in page.PAGE.sections]
 PLANTS = ["", "gen=0&load=0", "gen=20&load=0&battery=0&gen-min=8&basepoint=middle", "delay=120"]
 
 
-@pytest.fixture
-def build(monkeypatch):
-    """A section's content on three days. ``solved`` counts the MILPs, which run in this process."""
-    monkeypatch.setattr("hescore.reports.request.PAUSE_S", 0)
+@pytest.fixture(scope="module")
+def build():
+    """A section's content on three days. ``solved`` counts its MILPs, which run in this process."""
     regulation = hescore.Signal.from_array(hescore.synthetic_signal(days=3).values[::60], 120)
     frequency = hescore.synthetic_frequency(days=3)
     frequency = replace(frequency, values=frequency.values[::10], step_s=10)
@@ -33,15 +34,16 @@ def build(monkeypatch):
         keys["dataset"] = workspace.datasets.lend(
             frequency if keys.get("market") == "fcr" else regulation
         )
-        return section.build(base.Context(workspace, keys, Patient()))
+        build.solved = 0
+        return section.build(base.Context(workspace, keys, Mock()))
 
     def solve(problem, waiting):
         build.solved += 1
         return solve_offline(problem)
 
-    with closing(Workspace()) as workspace:
-        build.solved = 0
-        monkeypatch.setattr(workspace.solvers, "solve", solve)
+    with closing(Workspace()) as workspace, pytest.MonkeyPatch.context() as patch:
+        patch.setattr("hescore.reports.request.PAUSE_S", 0)
+        patch.setattr(workspace.solvers, "solve", solve)
         yield build
 
 
@@ -82,6 +84,24 @@ def test_no_word_is_untrue_of_the_market(build, market, untrue, plant):
 def test_the_milp_runs_only_where_it_is_called_for(build, query, solved, words):
     (note,) = build(dispatch.SECTION, query)["dispatch-solver"].caveats
     assert (build.solved, words in note.text) == (solved, True)
+
+
+def test_the_fast_trace_is_kept_if_it_is_asked_for_and_warns_of_its_gap(build):
+    content = build(dispatch.SECTION, "gen=0&load=0&energy=0.3&bid=9&window=gain&solver=fast")
+    warning = content["dispatch-answer"].caveats[-1]
+    assert "the fast trace, within 0.0" in warning.text
+    assert (build.solved, warning.warns, warning.changes) == (0, True, {"solver": "highs"})
+
+
+def test_the_walk_forward_tab_says_what_the_notebook_says(build):
+    regulation = hescore.Signal.from_array(hescore.synthetic_signal(days=3).values[::60], 120)
+    sentence = content_of(hescore.walk_forward(regulation, hescore.Plant()))[
+        "schedule-answer"
+    ].reason
+    caption = build(operation.WALK, "")["walk-forward"].caption
+    assert sentence.startswith("Walk-forward compliance is")
+    assert caption.startswith(sentence)
+    assert PLAIN_BIDS in build(operation.WALK, "cautious=true")["walk-forward"].caption
 
 
 def test_dispatch_opens_on_a_difference_or_says_that_there_is_none(build):

@@ -5,6 +5,7 @@ from hescore.figures import style
 from hescore.figures.blocks import Answer, Table
 from hescore.figures.charts import Axis, Bars, Chart, Panel
 from hescore.reports.bid.caveats import schedule_caveats
+from hescore.reports.bid.sentences import walk_sentence
 from hescore.reports.caveats import standing_caveats
 from hescore.reports.quantities import megawatts, percent
 from hescore.reports.report import Report, report_of
@@ -20,15 +21,15 @@ def _(schedule: Schedule) -> Report:
     frame = schedule.to_frame().reset_index().set_axis(list(formats), axis="columns")
     bars = Bars("Bid", schedule.periods, schedule.bids_mw, "primary")
     low, high = megawatts(schedule.bids_mw.min()), megawatts(schedule.bids_mw.max())
+    reason = f"These bids comply in {percent(schedule.compliance)} of the periods that they enter."
     caveats = []
     if simulation := origin_of(schedule):
         caveats = standing_caveats(simulation)
         caveats += schedule_caveats(BidRule(), simulation.windows, by_hour=by_hour)
-    answer = Answer(
-        f"Bid {low}." if low == high else f"Bid from {low} to {high}.",
-        f"These bids comply in {percent(schedule.compliance)} of the periods that they enter.",
-        caveats=caveats,
-    )
+        if not by_hour:
+            reason = walk_sentence(schedule, simulation.windows)
+    headline = f"Bid {low}." if low == high else f"Bid from {low} to {high}."
+    answer = Answer(headline, reason, caveats=caveats)
     return Report(
         {
             "schedule-answer": answer,

@@ -1,4 +1,4 @@
-"""What an upload was understood to be, shown before it is stored."""
+"""What was an uploaded file understood to be? This is shown before the file is stored."""
 
 import re
 from collections.abc import Iterable
@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from dashboard.sections.base import Context
 from hescore.errors import InputError
-from hescore.figures.blocks import Answer, Caveat, Choice, Chooser, Content, KeyFigure
+from hescore.figures.blocks import Answer, Caveat, Choice, Chooser, KeyFigure
 from hescore.io.arguments import with_labels
+from hescore.io.loaders import Loaded
 from hescore.io.signals.reader import SignalReading
 from hescore.markets import market_for
 from hescore.model.availability import Profile
@@ -19,95 +19,108 @@ from hescore.model.signal import Signal
 from hescore.model.windows import HOUR_S, Windows
 from hescore.reports.datasets.price_charts import price_chart
 from hescore.reports.datasets.profile_charts import mean_day_chart, profile_chart
-from hescore.reports.signal import charts as figures
-from hescore.simulation.settings import Operation, with_market_defaults
+from hescore.reports.datasets.report import dataset_answer
+from hescore.reports.report import Blocks, Report
+from hescore.reports.request import Request
+from hescore.reports.signal.charts import dropped_table, trace_chart
+from hescore.reports.signal.report import market_windows, usable_periods
 
 _PREVIEW_HOURS = 2
 _ANY_YEAR = 2025
 _KEEP = Choice("Add to the library and use it", {}, action="keep")
 
 
-def signal_preview(reading: SignalReading, context: Context) -> Content:
-    """The whole signal and its start, cut as the market would cut it."""
-    signal = reading.signal
-    windows = _windows(signal, context)
-    dropped, nouns = len(windows.dropped_slots), f"{windows.noun}s"
-    offers = (("Sheet", reading.sheets, reading.sheet), ("Column", reading.columns, reading.column))
-    zone = windows.origin and windows.origin.tz
+def preview_report(loaded: Loaded, request: Request) -> Report:
+    """Describe and draw what was read, with the button that stores it."""
+    if isinstance(loaded, SignalReading):
+        return _signal_preview(loaded, request)
+    if isinstance(loaded, Profile):
+        return _profile_preview(loaded, request)
+    return Report({"upload-answer": _answer(loaded), "upload-whole": price_chart(loaded)})
+
+
+def _signal_preview(reading: SignalReading, request: Request) -> Report:
+    """Show the whole signal and its first hours, cut into periods as the market would cut it."""
+    signal, windows = reading.signal, _windows(reading.signal, request)
+    detail = f"Layout: {reading.layout}."
+    if windows.origin is not None and windows.origin.tz:
+        detail += f" Times are shown in {windows.origin.tz}."
     first = int(np.isnan(signal.values).argmin())
     stop = min(len(signal.values), first + int(_PREVIEW_HOURS * HOUR_S / signal.step_s))
-    shown = [
-        KeyFigure("Step", f"{signal.step_s:g} s", "between samples"),
-        KeyFigure("Dropped", f"{dropped:,}", f"{nouns} left out"),
-    ]
-    if windows.unrecorded:
-        shown.append(KeyFigure("Unrecorded", f"{windows.break_days:,.0f} days", "between parts"))
-    if signal.quantity == "regulation":
-        shown.append(KeyFigure("Clipped", f"{signal.clipped:,}", "samples beyond ±1"))
-    content: Content = {
+    blocks: Blocks = {
         "upload-answer": Answer(
-            f"{len(windows):,} usable {windows.noun if len(windows) == 1 else nouns}",
+            usable_periods(len(windows), windows.noun),
             f"in “{signal.label}”, from {windows.label(0)} to {windows.label(-1)}.",
-            detail=f"Layout: {reading.layout}." + f" Times are shown in {zone}." * bool(zone),
-            figures=shown,
+            detail=detail,
+            figures=_signal_figures(signal, windows),
             caveats=_notes(signal.notes),
-            choosers=[
-                Chooser(
-                    label, [Choice(name, {label.lower(): name}, name == taken) for name in names]
-                )
-                for label, names, taken in offers
-                if taken and len(names) > 1
-            ],
+            choosers=_choosers(reading),
             buttons=[replace(_KEEP, label="Add to the library and bid on it")],
             hints={"step": f"{signal.step_s:g}", "name": signal.name},
         ),
-        "upload-whole": replace(
-            figures.trace_chart(signal, 0, len(signal.values)), title="All of it"
-        ),
-        "upload-start": replace(figures.trace_chart(signal, first, stop), title="The first hours"),
+        "upload-whole": replace(trace_chart(signal, 0, len(signal.values)), title="All of it"),
+        "upload-start": replace(trace_chart(signal, first, stop), title="The first hours"),
     }
-    return content | ({"upload-dropped": figures.dropped_table(windows)} if dropped else {})
+    if len(windows.dropped_slots):
+        blocks["upload-dropped"] = dropped_table(windows)
+    return Report(blocks)
 
 
-def profile_preview(profile: Profile, context: Context) -> Content:
-    """The profile, and its mean day on the clock of the current signal, where a shift shows."""
-    notes, zone, year = _notes(profile.notes), None, _ANY_YEAR
+def _signal_figures(signal: Signal, windows: Windows) -> list[KeyFigure]:
+    figures = [
+        KeyFigure("Step", f"{signal.step_s:g} s", "between samples"),
+        KeyFigure("Dropped", f"{len(windows.dropped_slots):,}", f"{windows.noun}s left out"),
+    ]
+    if windows.unrecorded:
+        figures.append(KeyFigure("Unrecorded", f"{windows.break_days:,.0f} days", "between parts"))
+    if signal.quantity == "regulation":
+        figures.append(KeyFigure("Clipped", f"{signal.clipped:,}", "samples beyond ±1"))
+    return figures
+
+
+def _choosers(reading: SignalReading) -> list[Chooser]:
+    """Offer the file's other sheets and columns, if it has any."""
+    lists = (("Sheet", reading.sheets, reading.sheet), ("Column", reading.columns, reading.column))
+    return [
+        Chooser(label, [Choice(name, {label.lower(): name}, name == taken) for name in names])
+        for label, names, taken in lists
+        if taken and len(names) > 1
+    ]
+
+
+def _profile_preview(profile: Profile, request: Request) -> Report:
+    """Show the profile, and its mean day on the current signal's clock, where a shift shows."""
+    caveats: list[Caveat] = []
+    zone, year = None, _ANY_YEAR
     try:
-        windows = _windows(context.signal, context)
+        windows = _windows(request.signal, request)
         if zone := Periods.of(windows).zone:
             year = windows.starts[0].year
         profile.shares(windows)
-        notes += [Caveat(words) for words in profile.caveats(windows)]
+        caveats += [Caveat(words) for words in profile.caveats(windows)]
     except InputError as error:
-        notes.append(Caveat(f"It cannot serve with the current signal. {error}", warns=True))
-    return {
-        "upload-answer": _answer(profile, notes),
-        "upload-whole": mean_day_chart(profile.on_clock(zone or context.market.timezone, year)),
-        "upload-start": replace(profile_chart(profile), title="All of it, as it is read"),
-    }
+        words = f"This profile cannot be used with the current signal. {error}"
+        caveats.append(Caveat(words, warns=True))
+    return Report(
+        {
+            "upload-answer": _answer(profile, caveats),
+            "upload-whole": mean_day_chart(profile.on_clock(zone or request.market.timezone, year)),
+            "upload-start": replace(profile_chart(profile), title="All of it, as it is read"),
+        }
+    )
 
 
-def price_preview(prices: Prices | EnergyPrices) -> Content:
-    """The prices over time."""
-    return {
-        "upload-answer": _answer(prices, _notes(prices.notes)),
-        "upload-whole": price_chart(prices),
-    }
-
-
-def _answer(dataset: Profile | Prices | EnergyPrices, notes: list[Caveat]) -> Answer:
-    hints = {"name": dataset.name, "step": ""}
-    return Answer(
-        f"“{dataset.label}”",
-        f"holds {dataset.summary}.",
-        caveats=notes,
+def _answer(dataset: Profile | Prices | EnergyPrices, caveats: Iterable[Caveat] = ()) -> Answer:
+    return replace(
+        dataset_answer(dataset),
+        caveats=[*_notes(dataset.notes), *caveats],
         buttons=[_KEEP],
-        hints=hints,
+        hints={"name": dataset.name, "step": ""},
     )
 
 
 def _notes(notes: Iterable[str]) -> list[Caveat]:
-    """A reader's notes. One that ends by proposing a value is a warning, with a button for it."""
+    """Return a reader's notes. A note that proposes a value is a warning, with a button for it."""
     shown = []
     for note in notes:
         if found := re.search(r"(?:give|try) --([a-z-]+) ([\w.+-]+)\.$", note):
@@ -118,12 +131,8 @@ def _notes(notes: Iterable[str]) -> list[Caveat]:
     return shown
 
 
-def _windows(signal: Signal, context: Context) -> Windows:
-    """The signal's windows in the current market, or in one that can follow it."""
-    market = context.market
-    chosen = {key: value for key, value in context.keys.items() if key in ("market", "score")}
-    if signal.quantity != market.quantity:
-        market = market_for(signal.quantity)
-        chosen = {"market": market.name}
-    operation = Operation.from_keys(with_market_defaults(chosen))
-    return market.signal(signal).windows(operation.window_s)
+def _windows(signal: Signal, request: Request) -> Windows:
+    """Return the signal's periods in the current market, or else in a market that can follow it."""
+    if signal.quantity == request.market.quantity:
+        return market_windows(signal, request.keys)
+    return market_windows(signal, {"market": market_for(signal.quantity).name})

@@ -1,4 +1,4 @@
-"""Prices as they were read."""
+"""The chart of prices over time."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _BUCKETS = 1000
 
 
 def price_chart(prices: Prices | EnergyPrices) -> Chart:
-    """Each price over time, thinned so that every peak shows."""
+    """Draw each price over time, thinned so that every peak shows."""
     if isinstance(prices, EnergyPrices):
         series = {"Energy": prices.per_mwh}
     elif prices.split:

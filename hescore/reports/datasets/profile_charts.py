@@ -1,4 +1,4 @@
-"""A profile over time, and its mean day, in which a wrong clock shows."""
+"""The charts of a profile: over time, and as a mean day, in which a wrong clock shows."""
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ _MOST_HOURS_DRAWN = 21 * 24  # more run together into a block
 
 
 def profile_chart(profile: Profile) -> Chart:
-    """A profile hour by hour, or, if it is long, each day's highest, mean and lowest."""
+    """Draw a profile hour by hour or, if it is long, by each day's highest, mean and lowest."""
     shares, start = pd.Series(profile.values), profile.start
     by_day = len(shares) > _MOST_HOURS_DRAWN
     hours = np.arange(0, len(shares), 24 if by_day else 1)
@@ -35,7 +35,7 @@ def profile_chart(profile: Profile) -> Chart:
 
 
 def mean_day_chart(shares: "pd.Series[float]") -> Chart:
-    """The mean of each hour of the day, from shares by their local starts."""
+    """Draw the mean of each hour of the day. The shares are indexed by their local start times."""
     times, edges = pd.DatetimeIndex(shares.index), np.arange(25)
 
     def day(kept: "pd.Series[float]") -> Floats:

@@ -1,117 +1,106 @@
-"""What the library's plainer results show in a notebook. Studies are described in `charts`."""
+"""What a notebook shows of a dispatch that a public function returned."""
 
-import numpy as np
+from dataclasses import replace
+
 import pandas as pd
 
-from hescore.dispatch.bound import Bound
 from hescore.dispatch.offline import OfflineDispatch
+from hescore.dispatch.realtime import DispatchOrigin, checked_offer, dispatch_window
+from hescore.dispatch.scored_dispatch import ScoredDispatch
 from hescore.dispatch.trace import Dispatch
-from hescore.figures import style
-from hescore.figures.blocks import Answer, Caveat, Content, Table
+from hescore.figures.blocks import Answer, Caveat, Table
 from hescore.figures.charts import Axis, Band, Chart, Line, Mark, Panel
-from hescore.model.availability import Profile
-from hescore.model.prices import EnergyPrices, Prices
-from hescore.model.signal import Signal
-from hescore.model.windows import SignalStatistics
-from hescore.reports.datasets.price_charts import price_chart
-from hescore.reports.datasets.profile_charts import profile_chart
+from hescore.model.offer import Offer
+from hescore.reports.chosen_offer import own_offer_caveats
+from hescore.reports.dispatch import sentences
 from hescore.reports.dispatch.charts import minutes, soc_panel
-from hescore.reports.quantities import megawatts, percent
-from hescore.reports.report import report_of
-from hescore.reports.signal.charts import statistics_charts, trace_chart
+from hescore.reports.dispatch.findings import PeriodFindings, solver_note
+from hescore.reports.report import Report, report_of
+from hescore.reports.signal.charts import least_mean_most
+from hescore.simulation.settings import BidRule
+from hescore.support.arrays import Floats
+from hescore.support.displayed import origin_of
 
 
-@report_of.register  # type: ignore[arg-type]
-def _dispatch(dispatch: Dispatch) -> Content:
+def given_bid_caveats(origin: DispatchOrigin) -> list[Caveat]:
+    """Say how a bid that was given in MW complies. An `Offer` has a report of its own for that."""
+    if isinstance(origin.bids, Offer):
+        return []
+    offer = checked_offer(origin.simulation, origin.bids)
+    return own_offer_caveats(origin.simulation, offer, BidRule())
+
+
+@report_of.register
+def _(dispatch: Dispatch) -> Report:
+    origin: DispatchOrigin | None = origin_of(dispatch)
+    if origin is None:
+        return _report(_without_market(dispatch), dispatch)
+    found = PeriodFindings(_scored(origin, dispatch), given_bid_caveats(origin))
+    answer = found.answer()
+    if origin.foresight:
+        headline = f"With foresight, the plant scores {sentences.score_words(found.realtime)}."
+        answer = replace(answer, headline=headline, detail="")
+    return _report(answer, dispatch)
+
+
+@report_of.register
+def _(solved: OfflineDispatch) -> Report:
+    origin: DispatchOrigin | None = origin_of(solved)
+    note = solver_note(solved)
+    if origin is None:
+        answer = replace(_without_market(solved.dispatch), detail=note.text)
+        return _report(answer, solved.dispatch)
+    realtime = _scored(origin, dispatch_window(origin.simulation, origin.bids, origin.window))
+    answer = PeriodFindings(realtime, given_bid_caveats(origin), solved).answer(note)
+    if not note.warns:
+        answer = replace(answer, detail=f"{answer.detail} {note.text}".strip())
+    return _report(answer, solved.dispatch)
+
+
+def _scored(origin: DispatchOrigin, dispatch: Dispatch) -> ScoredDispatch:
+    offer = checked_offer(origin.simulation, origin.bids)
+    return ScoredDispatch(origin.simulation, offer, origin.window, dispatch)
+
+
+def _without_market(dispatch: Dispatch) -> Answer:
+    """Describe a dispatch that was made by hand or unpickled, and so does not know its market."""
+    reason = "The state of charge reaches a limit." if dispatch.soc_binds else ""
+    return Answer(f"This dispatch scores {dispatch.score:.4f} by the paper's rule.", reason)
+
+
+def _report(answer: Answer, dispatch: Dispatch) -> Report:
+    return Report(
+        {
+            "dispatch-answer": answer,
+            "dispatch": _assets_chart(dispatch),
+            "powers": _powers_table(dispatch),
+        }
+    )
+
+
+def _exports_mw(dispatch: Dispatch) -> dict[str, Floats]:
+    return {"generator": dispatch.gen_mw, "load": -dispatch.load_mw, "battery": dispatch.battery_mw}
+
+
+def _assets_chart(dispatch: Dispatch) -> Chart:
+    """Draw one dispatch alone, with every step of every asset."""
     after = minutes(dispatch)
     time, target, output = after[:-1], dispatch.target_mw, dispatch.output_mw
-    assets = {"generator": dispatch.gen_mw, "load": -dispatch.load_mw}
-    assets["battery"] = dispatch.battery_mw
     plant: list[Mark] = [
         Line("Target", time, target, "muted", width=1.2),
         Line("Output", time, output, "primary"),
         Band("Error", time, output, target, "poor", 0.3),
     ]
-    panels = [
-        Panel(Axis("Net export (MW)"), plant),
-        Panel(Axis("By asset (MW)"), [Line(a.title(), time, mw, a) for a, mw in assets.items()]),
-    ]
+    assets = [Line(asset.title(), time, mw, asset) for asset, mw in _exports_mw(dispatch).items()]
+    panels = [Panel(Axis("Net export (MW)"), plant), Panel(Axis("By asset (MW)"), assets)]
     if dispatch.plant.usable_battery_mw:
         soc: list[Mark] = [Line("Battery", after, dispatch.soc, "battery")]
         panels.append(soc_panel(dispatch.plant, soc, [0, after[-1]]))
-    powers = pd.DataFrame({"target": target, "output": output, **assets})
-    frame = _spread(powers.rename(columns=str.title), "(MW)")
+    return Chart("Dispatch", Axis("Time (min)", (0, after[-1])), panels)
+
+
+def _powers_table(dispatch: Dispatch) -> Table:
+    powers = {"target": dispatch.target_mw, "output": dispatch.output_mw, **_exports_mw(dispatch)}
+    frame = least_mean_most(pd.DataFrame(powers).rename(columns=str.title), "(MW)")
     formats = dict.fromkeys(frame.columns[1:], ",.4g")
-    reach = "The SoC reaches a limit." if dispatch.soc_binds else ""
-    return {
-        "dispatch-answer": Answer(f"It scores {dispatch.score:.4f} by the paper's rule.", reach),
-        "dispatch": Chart("Dispatch", Axis("Time (min)", (0, after[-1])), panels),
-        "powers": Table("Powers", frame, formats=formats, caption="Export is positive."),
-    }
-
-
-@report_of.register  # type: ignore[arg-type]
-def _offline(offline: OfflineDispatch) -> Content:
-    answer = Answer(
-        f"With foresight it scores {offline.score:.4f} by the paper's rule.",
-        f"No dispatch can score over {offline.gap:.2g} more.",
-    )
-    return _dispatch(offline.dispatch) | {"dispatch-answer": answer}
-
-
-@report_of.register  # type: ignore[arg-type]
-def _bound(bound: Bound) -> Content:
-    share = 100 * (np.arange(len(bound.bound_scores)) + 0.5) / len(bound.bound_scores)
-    marks = [
-        Line("Real time", share, np.sort(bound.realtime_scores), "primary", width=2.5),
-        Line("Offline bound", share, np.sort(bound.bound_scores), "ink", dash="dash", width=1.2),
-    ]
-    bid = megawatts(bound.bid_mw)
-    answer = Answer(
-        f"At {bid}, real time is optimal in at least {percent(bound.optimal_share)} of periods.",
-        f"Its mean score is {bound.realtime_mean_score:.4f}, and foresight's is at most "
-        f"{bound.offline_mean_score:.4f}.",
-        caveats=[Caveat("The bound ignores the ramp limits, so it is a looser one.")] * bound.loose,
-    )
-    axis = Axis(f"Periods from the worst to the best (%), bid {bid}", (0, 100))
-    chart = Chart("Real time against foresight", axis, [Panel(Axis(style.SCORE), marks)])
-    return {"bound-answer": answer, "offline-bound": chart}
-
-
-def _about(data: Signal | Profile | Prices | EnergyPrices) -> Answer:
-    return Answer(data.label, data.summary, caveats=[Caveat(note) for note in data.notes])
-
-
-@report_of.register  # type: ignore[arg-type]
-def _signal(signal: Signal) -> Content:
-    return {"about": _about(signal), "signal": trace_chart(signal, 0, len(signal.values))}
-
-
-@report_of.register  # type: ignore[arg-type]
-def _statistics(statistics: SignalStatistics) -> Content:
-    names = ["Net energy W", "Worst drift W∞", "Mileage M", "Mean |r|"]
-    frame = _spread(statistics.to_frame().set_axis(names, axis="columns"))
-    table = Table(
-        f"The signal in {len(statistics.energy):,} hours",
-        frame,
-        formats=dict.fromkeys(frame.columns[1:], ".3f"),
-        caption="W and W∞ are in MWh per MW of bid.",
-    )
-    return {**statistics_charts(statistics, "hour"), "statistics": table}
-
-
-def _spread(columns: pd.DataFrame, unit: str = "") -> pd.DataFrame:
-    """A row for each column: its name, and its least, mean and most."""
-    headings = [f"{word} {unit}".strip() for word in ("Least", "Mean", "Most")]
-    spread = columns.agg(["min", "mean", "max"]).T
-    return spread.set_axis(headings, axis="columns").reset_index(names="")
-
-
-@report_of.register  # type: ignore[arg-type]
-def _profile(profile: Profile) -> Content:
-    return {"about": _about(profile), "availability": profile_chart(profile)}
-
-
-@report_of.register  # type: ignore[arg-type]
-def _prices(prices: Prices | EnergyPrices) -> Content:
-    return {"about": _about(prices), "prices": price_chart(prices)}
+    return Table("Powers", frame, formats=formats, caption="Export is positive.")

@@ -1,106 +1,103 @@
-"""The Dispatch page's content: the fast trace at once, and the MILP only where it is called for."""
+"""How does the plant follow one period in real time, and how much better could foresight do?"""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
-from dashboard.sections.base import Context, Section
-from hescore.dispatch.bound import no_optimum
+from hescore.dispatch.bound import has_optimum
 from hescore.dispatch.offline import OfflineDispatch, SolveStatus, solve_fast
-from hescore.dispatch.options import LARGEST_FAST_GAP, SOLVERS, DownChoice
-from hescore.dispatch.period_selection import window_scores
+from hescore.dispatch.options import LARGEST_FAST_GAP, SolverChoice
 from hescore.dispatch.realtime import dispatch_window, window_problem
 from hescore.dispatch.scored_dispatch import ScoredDispatch
-from hescore.figures.blocks import Answer, Caveat, Content
+from hescore.figures.blocks import Answer, Caveat
 from hescore.model.offer import Offer
-from hescore.reports.caveats import distinct, standing_caveats
 from hescore.reports.chosen_offer import chosen_offer
-from hescore.reports.dispatch import charts as figures
-from hescore.reports.dispatch import sentences as words
-from hescore.reports.period_picker import WindowChoice, window_picker
-from hescore.reports.quantities import percent
-from hescore.reports.report import Report
-from hescore.simulation.settings import BidChoice
-from hescore.support.parameters import Declared, choice
+from hescore.reports.dispatch.charts import period_chart
+from hescore.reports.dispatch.findings import PeriodFindings, solver_note
+from hescore.reports.dispatch.score_map import score_map
+from hescore.reports.period_picker import window_picker
+from hescore.reports.report import Blocks, Report, Source
+from hescore.reports.request import Request
+from hescore.simulation.settings import TimeLimit
+from hescore.support.parameters import as_text
+
+_MORE_TIME = 5  # times the time limit, which is proposed after the solver ran out of time
 
 
-@dataclass(frozen=True)
-class LiveSolver(Declared):
-    """How the page finds the offline dispatch."""
+def dispatch_report(request: Request) -> Report:
+    """Dispatch one period in real time and, where the market gives a score, with foresight.
 
-    solver: str = choice("solver", "Solver", dict(sorted(SOLVERS.items())))
-    """fast follows the sliders, and gives way to the MILP where ramps or its gap call for that."""
-
-
-def _chosen(context: Context) -> tuple[Offer, int, Answer]:
-    offer, notes = chosen_offer(context)
-    usual = "gain" if context.simulation.score_rule.graded else "worst"
-    return offer, *window_picker(context, offer, notes, usual)
-
-
-def _build(context: Context) -> Content:
-    simulation, asked = context.simulation, context.options(LiveSolver).solver == "highs"
-    offer, window, picker = _chosen(context)
+    If no solver is named, the fast trace is used, and gives way to the MILP where the plant has
+    ramp limits or the trace may be far from the optimum.
+    """
+    simulation, options = request.simulation, request.options(SolverChoice)
+    offer, window, picker = _chosen_period(request)
     realtime = ScoredDispatch(simulation, offer, window, dispatch_window(simulation, offer, window))
-    notes = [*picker.caveats, *distinct(*standing_caveats(simulation))]
-    where = (
-        f"At {words.bids_words(offer)}{words.basepoint_words(realtime)} from "
-        f"{simulation.windows.label(window)}."
+
+    def report(solved: OfflineDispatch | None) -> Report:
+        return _report(request, PeriodFindings(realtime, picker.caveats, solved), picker)
+
+    if not has_optimum(simulation.operation):
+        return report(None)
+    problem = window_problem(simulation, offer, window)
+    solve_milp = partial(
+        request.resources.solvers.solve,
+        problem,
+        waiting=lambda: request.announce("Solving the MILP"),
     )
+    if request.strict and not options.fast:
+        return report(solve_milp(time_limit_s=request.options(TimeLimit).seconds))
 
-    def content(answer: Answer, offline: OfflineDispatch | None, how: Caveat | None) -> Content:
-        if simulation.signal.quantity == "frequency":
-            chart = figures.frequency_chart(realtime)
-        else:
-            chart = figures.dispatch_chart(realtime, offline.dispatch if offline else None)
-        return {
-            "dispatch-answer": replace(answer, caveats=notes),
-            "dispatch-window": replace(picker, caveats=()),
-            "dispatch": chart,
-            **({"dispatch-solver": Answer("", caveats=[how])} if how else {}),
-        }
-
-    if not simulation.score_rule.graded:
-        share = percent(float(window_scores(simulation, offer).mean()))
-        overall = f"Of all {simulation.windows.noun}s, {share} comply."
-        detail = " ".join(filter(None, (where, words.trades_sentence(realtime), overall)))
-        answer = Answer(*words.verdict_sentence(realtime), detail=detail)
-        return content(answer, None, Caveat(no_optimum(simulation.operation)))
-
-    problem, fast, how = window_problem(simulation, offer, window), None, None
-    if not simulation.plant.has_ramps:
+    fast = None
+    if request.strict or not simulation.plant.has_ramps:
         fast = solve_fast(problem, realtime.dispatch)
-        how = Caveat(words.gap_sentence(fast), False, "Solve the MILP", {"solver": "highs"})
-    first = content(_answer(realtime, fast, where), fast, how)
-    if fast is not None and fast.gap <= LARGEST_FAST_GAP and not asked:
-        return first
+        if options.fast or ("solver" not in request.keys and fast.gap <= LARGEST_FAST_GAP):
+            return report(fast)
+    request.show(lambda: report(fast), pause=True)
+    milp = solve_milp()
+    if fast and milp.outcome is SolveStatus.time_limit and fast.gap < milp.gap:
+        return report(fast)
+    return report(milp)
 
-    context.show(lambda: Report({**first}), pause=True)
-    milp = context.resources.solvers.solve(
-        problem, waiting=lambda: context.announce("Solving the MILP")
+
+def score_map_report(request: Request) -> Report:
+    """Map how every period fares at the offer, and mark the period that is shown."""
+    offer, window, _ = _chosen_period(request)
+    return Report({"score-map": score_map(request.simulation, offer, window)})
+
+
+def _chosen_period(request: Request) -> tuple[Offer, int, Answer]:
+    offer, caveats = chosen_offer(request)
+    usual = "gain" if has_optimum(request.simulation.operation) else "worst"
+    window, picker = window_picker(request, offer, caveats, usual)
+    return offer, window, picker
+
+
+def _report(request: Request, found: PeriodFindings, picker: Answer) -> Report:
+    simulation, solved = request.simulation, found.solved
+    note = _solver_note(request, solved) if solved else None
+    blocks: Blocks = {
+        "dispatch-answer": found.answer(note),
+        "dispatch-window": replace(picker, caveats=()),
+        "dispatch": partial(period_chart, found.realtime, solved.dispatch if solved else None),
+    }
+    if note and not note.warns:  # a warning is among the answer's caveats
+        blocks["dispatch-solver"] = Answer("", caveats=[note])
+    return Report(
+        blocks,
+        source=Source.of(simulation.signal, simulation.windows),
+        printed=found.key_figures,
+        json=partial(found.json, request.scenario.rule.threshold),
+        frames={"csv": found.traces},
     )
-    best = fast if fast and milp.outcome is SolveStatus.time_limit and fast.gap < milp.gap else milp
-    how = Caveat(words.gap_sentence(best), best.gap > LARGEST_FAST_GAP)
-    if asked and fast:
-        how = replace(how, action="Use the fast trace", changes={"solver": None})
-    return content(_answer(realtime, best, where), best, how)
 
 
-def _answer(realtime: ScoredDispatch, offline: OfflineDispatch | None, where: str) -> Answer:
-    scores = words.score_words(realtime)
-    if offline is not None:
-        foreseen = words.score_words(replace(realtime, dispatch=offline.dispatch))
-        if realtime.simulation.score_rule.split:  # four numbers are too many for a headline
-            where = f"Offline scores {foreseen}. {where}"
-        else:
-            scores += f", offline {foreseen}"
-    theorem = words.theorem_sentence(realtime, offline.score if offline else None)
-    detail = f"{theorem} {words.trades_sentence(realtime)}".strip()
-    return Answer(f"Real time scores {scores}.", where, detail=detail)
-
-
-def _build_map(context: Context) -> Content:
-    offer, window, _ = _chosen(context)
-    return {"score-map": figures.window_map(context.simulation, offer, window)}
-
-
-SECTION = Section("dispatch", _build, (BidChoice, DownChoice, WindowChoice, LiveSolver))
-MAP = Section("window-map", _build_map, (BidChoice, DownChoice, WindowChoice))
+def _solver_note(request: Request, solved: OfflineDispatch) -> Caveat:
+    """Return the note on the solver, with the next step that is open to whoever asked."""
+    note = solver_note(solved)
+    if request.strict and solved.outcome is SolveStatus.time_limit:
+        longer_s = _MORE_TIME * request.options(TimeLimit).seconds
+        return replace(note, action="Allow it more time", changes={"time-limit": as_text(longer_s)})
+    asked_for_milp = "solver" in request.keys and not request.options(SolverChoice).fast
+    if asked_for_milp and not (request.strict or request.simulation.plant.has_ramps):
+        return replace(note, action="Use the fast trace", changes={"solver": None})
+    return note

@@ -1,125 +1,90 @@
-"""The Operation page's content."""
+"""Does the bid hold when the plant runs without a break? Each tab has a report of its own."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
-from dashboard.sections.base import Context, Section
 from hescore.bidding.bid_schedules import walk_days
 from hescore.dispatch.bound import bound_windows
 from hescore.dispatch.controller_comparison import (
     ControllerRun,
     compare_controllers,
-    has_power_to_trade,
     operating_mode,
 )
-from hescore.dispatch.options import DownChoice
 from hescore.errors import InputError
-from hescore.figures.blocks import Answer, Caveat, Content
-from hescore.reports.bid.sentences import PLAIN_BIDS
+from hescore.figures.blocks import Answer, Caveat
+from hescore.reports.bid.caveats import schedule_caveats
+from hescore.reports.bid.sentences import walk_sentence
 from hescore.reports.caveats import distinct, standing_caveats
 from hescore.reports.chosen_offer import chosen_offer, offer_hints
-from hescore.reports.dispatch.sentences import bids_words
-from hescore.reports.operation import charts as figures
-from hescore.reports.quantities import percent
-from hescore.reports.report import NotApplicable
-from hescore.simulation.settings import BidChoice, Lookback
-from hescore.simulation.simulation import Simulation
-
-_TOO_FEW_DAYS = "The signal has too few days to show how compliance varies."
+from hescore.reports.operation import charts
+from hescore.reports.operation.sentences import unbroken_answer, walk_conditions
+from hescore.reports.operation.tables import controllers_table
+from hescore.reports.report import Blocks, NotApplicable, Report, Source
+from hescore.reports.request import Request
+from hescore.simulation.settings import Lookback
 
 
-def _runs(context: Context) -> tuple[list[ControllerRun], list[Caveat]]:
-    offer, notes = chosen_offer(context)
-    context.announce("Running each controller")
-    return compare_controllers(context.simulation, offer, context.scenario.rule.threshold), notes
-
-
-def _build(context: Context) -> Content:
-    simulation, (runs, notes) = context.simulation, _runs(context)
-    notes += distinct(*standing_caveats(simulation))
+def operation_report(request: Request) -> Report:
+    """Say how the offer complies without a break, and draw the state of charge."""
+    simulation, (runs, caveats) = request.simulation, _runs(request)
     answer = replace(
-        _answer(simulation, runs), caveats=notes, hints=offer_hints(runs[0].ledger.offer)
+        unbroken_answer(simulation, runs),
+        caveats=distinct(*caveats, *standing_caveats(simulation)),
+        hints=offer_hints(runs[0].ledger.offer),
     )
-    if not simulation.plant.usable_battery_mw:
-        note = Caveat(
-            "Without a battery there is no SoC to show.",
-            False,
-            "See compliance",
-            {"tab": "compliance"},
-        )
-        return {"operation-answer": answer, "no-battery": Answer("", caveats=[note])}
-    carried = [run for run in runs if run.simulation.operation.carry]
-    return {"operation-answer": answer, "soc-over-time": figures.soc_chart(carried)}
+    blocks: Blocks = {"operation-answer": answer}
+    if simulation.plant.usable_battery_mw:
+        carried = [run for run in runs if run.simulation.operation.carry]
+        blocks["soc-over-time"] = charts.soc_chart(carried)
+    else:
+        words = "Without a battery there is no state of charge to show."
+        note = Caveat(words, False, "See compliance", {"tab": "compliance"})
+        blocks["no-battery"] = Answer("", caveats=[note])
+    return Report(blocks, source=Source.of(simulation.signal, simulation.windows))
 
 
-def _answer(simulation: Simulation, runs: Sequence[ControllerRun]) -> Answer:
-    """About the user's own way of operating; or, if that is a reset, about doing without."""
-    noun, carried = simulation.windows.noun, simulation.with_operation(soc="carry", recharge=False)
-    way = operating_mode(simulation if simulation.operation.carry else carried)
-    own = next(run for run in runs if operating_mode(run.simulation) == way)
-    headline = f"Without a break, {bids_words(own.ledger.offer)}"
-    reason = f"complies in {percent(own.compliance)} of {noun}s"
-    if simulation.score_rule.split:
-        reason += " in its worse direction"
-    if not simulation.plant.usable_battery_mw:
-        return Answer(headline, f"{reason}.")
-
-    def setting(run: ControllerRun) -> str:
-        controller, _, recharges = operating_mode(run.simulation)
-        if not run.simulation.operation.carry:
-            return f"{controller} and a free reset every {noun}"
-        return controller + (" and recharging" if recharges else " alone" * simulation.recharges)
-
-    others = [f"With {setting(run)}: {percent(run.compliance)}." for run in runs if run is not own]
-    if simulation.recharges and not has_power_to_trade(simulation, own.ledger.offer):
-        others.insert(0, "This bid leaves no power free to recharge with.")
-    return Answer(headline, f"{reason}, with {setting(own)}.", detail=" ".join(others[::-1]))
-
-
-def _build_compliance(context: Context) -> Content:
-    runs, gamma = _runs(context)[0], context.scenario.rule.gamma
-    if not context.simulation.plant.usable_battery_mw:
-        runs = [
-            run
-            for run in runs
-            if operating_mode(run.simulation) == operating_mode(context.simulation)
-        ]
-    charts = {
-        "compliance-over-time": figures.compliance_chart(runs, gamma),
-        "compliance-by-hour": figures.daily_chart(runs, gamma),
+def compliance_report(request: Request) -> Report:
+    """Draw how compliance varies from day to day, and with the time of day."""
+    (runs, _), gamma = _runs(request), request.scenario.rule.gamma
+    if not request.simulation.plant.usable_battery_mw:  # then all modes give the same lines
+        runs = [run for run in runs if run.mode == operating_mode(request.simulation)]
+    drawn = {
+        "compliance-over-time": charts.compliance_chart(runs, gamma),
+        "compliance-by-hour": charts.daily_chart(runs, gamma),
     }
-    if not any(charts.values()):
-        raise NotApplicable(_TOO_FEW_DAYS)
-    return {name: chart for name, chart in charts.items() if chart}
+    if not any(drawn.values()):
+        raise NotApplicable("The signal has too few days to show how compliance varies.")
+    return Report({name: chart for name, chart in drawn.items() if chart})
 
 
-def _build_table(context: Context) -> Content:
-    runs, rule = _runs(context)[0], context.scenario.rule
-    bests, bounds = [], []
+def controllers_report(request: Request) -> Report:
+    """Find the best bid of each operating mode, and tabulate the modes side by side."""
+    (runs, _), rule = _runs(request), request.scenario.rule
+    best_bids, bounds = [], []
     for done, run in enumerate(runs):
-        context.announce("Finding each controller's bid", done / len(runs))
-        bests.append(context.resources.bid(run.simulation, rule))
+        request.announce("Finding each controller's bid", done / len(runs))
+        best_bids.append(request.resources.bid(run.simulation, rule))
         if run.simulation.score_rule.is_tracking:
             bounds.append(bound_windows(run.simulation, run.ledger.offer).offline_mean_score)
-    return {"controllers": figures.controllers_table(runs, bests, bounds)}
+    return Report({"controllers": controllers_table(runs, best_bids, bounds)})
 
 
-def _build_walk(context: Context) -> Content:
-    simulation, rule = context.simulation, context.scenario.rule
-    lookback_days = context.options(Lookback).days
-    simulation.windows  # noqa: B018 (a signal that cannot be used is an error, and no mere note)
-    context.announce("Walking forward")
+def walk_forward_report(request: Request) -> Report:
+    """Bid each day from the days before it, and draw the compliance that follows."""
+    simulation, rule = request.simulation, request.scenario.rule
+    # An unusable signal or a bad option is an error, so both are read before the attempt below.
+    windows, lookback_days = simulation.windows, request.options(Lookback).days
+    request.announce("Walking forward")
     try:
         walk = walk_days(simulation, rule, lookback_days)
     except InputError as error:
         raise NotApplicable(str(error)) from None
-    chart = figures.walk_forward_chart(simulation, walk, rule.gamma)
-    if rule.cautious:
-        chart = replace(chart, caption=f"{chart.caption} {PLAIN_BIDS}")
-    return {"walk-forward": chart}
+    caveats = [caveat.text for caveat in schedule_caveats(rule, windows, by_hour=False)]
+    caption = " ".join([walk_sentence(walk, windows), *walk_conditions(simulation), *caveats])
+    return Report({"walk-forward": charts.walk_forward_chart(windows, walk, rule.gamma, caption)})
 
 
-SECTION = Section("operation", _build, (BidChoice, DownChoice))
-COMPLIANCE = Section("compliance", _build_compliance, (BidChoice, DownChoice))
-CONTROLLERS = Section("controllers", _build_table, (BidChoice, DownChoice))
-WALK = Section("walk-forward", _build_walk, (Lookback,))
+def _runs(request: Request) -> tuple[list[ControllerRun], list[Caveat]]:
+    """Return the chosen offer's run in each operating mode, and the caveats of that offer."""
+    offer, caveats = chosen_offer(request)
+    request.announce("Running each controller")
+    return compare_controllers(request.simulation, offer, request.scenario.rule.threshold), caveats

@@ -1,4 +1,4 @@
-"""The Signal page's figures (the paper's Figure 3)."""
+"""The charts (the paper's Figure 3) and tables that describe a signal."""
 
 from dataclasses import replace
 
@@ -24,7 +24,7 @@ _SIGNAL = "Signal r (+ is export)"
 def trace_chart(
     signal: Signal, first: int, stop: int, zoom_keys: tuple[str, str] | None = None
 ) -> Chart:
-    """A stretch of the signal, thinned so that every peak and gap shows."""
+    """Draw a stretch of the signal, thinned so that every peak and gap shows."""
     values, dated = signal.values[first:stop], signal.start is not None
     kept = keep_peaks(values, _BUCKETS)
     title, name, axis, centre = "The signal", "Signal r", Axis(_SIGNAL, (-1.08, 1.08)), 0.0
@@ -59,7 +59,7 @@ def _times(signal: Signal, samples: Ints) -> Values:
 
 
 def spread_chart(signal: Signal) -> Chart:
-    """The share of the time that the signal spends at each level."""
+    """Draw the share of the time that the signal spends at each level."""
     title, label, centre, width, reach = "Spread of the signal", _SIGNAL, 0.0, 0.05, _BINS // 2
     caption = "The bars at ±1 are the time for which the whole bid is asked."
     if signal.quantity == "frequency":
@@ -78,23 +78,23 @@ def spread_chart(signal: Signal) -> Chart:
 
 
 def statistics_charts(statistics: SignalStatistics, noun: str) -> dict[str, Chart]:
-    """W, W∞ and the mileage. ``noun`` is what a window is called."""
+    """Draw the net energy, the drift and the mileage. ``noun`` is what a period is called."""
     return {
-        "net-energy": histogram(
+        "net-energy": _histogram(
             "Net energy W",
             "Net energy W (MWh per MW)",
             statistics.energy,
             noun,
             f"The energy that each {noun} asks for in all. Export is positive.",
         ),
-        "worst-drift": histogram(
+        "worst-drift": _histogram(
             "Worst drift W∞",
             "Worst drift W∞ (MWh per MW)",
             statistics.drift,
             noun,
             f"The largest running total within each {noun}, which a battery alone must hold.",
         ),
-        "mileage": histogram(
+        "mileage": _histogram(
             "Mileage M",
             f"Mileage M (per {noun})",
             statistics.mileage,
@@ -104,8 +104,8 @@ def statistics_charts(statistics: SignalStatistics, noun: str) -> dict[str, Char
     }
 
 
-def histogram(title: str, label: str, values: Floats, noun: str, caption: str) -> Chart:
-    """The distribution of a statistic that each window has. ``noun`` is what one is called."""
+def _histogram(title: str, label: str, values: Floats, noun: str, caption: str) -> Chart:
+    """Draw how a statistic is distributed over the periods, which are called ``noun``."""
     spread = np.ptp(values) > 1e-9
     bins = int(np.clip(np.sqrt(len(values)), 5, 40))
     counts, edges = np.histogram(
@@ -125,10 +125,29 @@ def histogram(title: str, label: str, values: Floats, noun: str, caption: str) -
 
 
 def dropped_table(windows: Windows) -> Table:
-    """The windows that are left out, and why."""
+    """List the periods that are left out, each with the reason."""
     return Table(
         f"Dropped {windows.noun}s",
         windows.dropped_frame().set_axis(["Start", "Reason"], axis="columns"),
         caption=f"A gap of up to {LONGEST_HELD_GAP_S:g} s holds the last value. Any {windows.noun} "
         "that has a longer gap, is partial or asks for nothing is left out.",
     )
+
+
+def statistics_table(statistics: SignalStatistics) -> Table:
+    """Tabulate the least, the mean and the most of each hourly statistic."""
+    names = ["Net energy W", "Worst drift W∞", "Mileage M", "Mean |r|"]
+    frame = least_mean_most(statistics.to_frame().set_axis(names, axis="columns"))
+    return Table(
+        f"The signal in {len(statistics.energy):,} hours",
+        frame,
+        formats=dict.fromkeys(frame.columns[1:], ".3f"),
+        caption="W and W∞ are in MWh per MW of bid.",
+    )
+
+
+def least_mean_most(columns: pd.DataFrame, unit: str = "") -> pd.DataFrame:
+    """Return a row for each column, with the column's name and its least, mean and most."""
+    headings = [f"{word} {unit}".strip() for word in ("Least", "Mean", "Most")]
+    spread = columns.agg(["min", "mean", "max"]).T
+    return spread.set_axis(headings, axis="columns").reset_index(names="")

@@ -1,128 +1,167 @@
-"""The Signal page's content."""
+"""What does the signal ask of a plant?"""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
-import pandas as pd
-
-from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
-from hescore.figures.blocks import Answer, Caveat, Choice, Content, KeyFigure
+from hescore.figures.blocks import Answer, Caveat, KeyFigure
 from hescore.io.arguments import with_labels
+from hescore.markets import market_for
+from hescore.markets.market import Market
 from hescore.model.signal import Signal
-from hescore.model.windows import HOUR_S
-from hescore.reports.signal import charts as figures
+from hescore.model.windows import SignalStatistics, Windows
+from hescore.reports.report import Blocks, Report, Source, report_of
+from hescore.reports.request import Request
+from hescore.reports.signal import charts
 from hescore.simulation.settings import Operation, with_market_defaults
 from hescore.support.arrays import deviation_of
-from hescore.support.parameters import Declared, text
+from hescore.support.displayed import origin_of
 
-_ZOOM_KEYS = ("zoom-from", "zoom-to")
-_FEWEST_SAMPLES = 10
-
-
-@dataclass(frozen=True)
-class Zoom(Declared):
-    """The stretch of the signal on show: local times, or hours if the signal has no dates."""
-
-    first: str = text(_ZOOM_KEYS[0], "From")
-    """Where the signal's trace starts."""
-    last: str = text(_ZOOM_KEYS[1], "To")
-    """Where the signal's trace ends."""
+_SYNTHETIC = Caveat("This signal is synthetic. Use a real one before you bid.", warns=True)
 
 
-def reading_notes(notes: Iterable[str], warns: bool = False) -> list[Caveat]:
-    """What a reader said, with its options named as the Data page labels them."""
-    return [Caveat(with_labels(note), warns) for note in notes]
+def signal_report(request: Request) -> Report:
+    """Describe the signal's usable periods, its energy and its mileage, in the chosen market."""
+    signal = request.signal
+    # The reader's notes name a command's flags, which a page knows by their controls' labels.
+    notes = signal.notes if request.strict else [with_labels(note) for note in signal.notes]
+    return _report(signal, request.market, market_windows(signal, request.keys), notes)
 
 
-def _on_the_markets_clock(context: Context) -> Signal:
-    """The input as it was read, with the times of day that the other pages give."""
-    source, start = context.signal, context.market.signal(context.signal).start
-    return source if repr(start) == repr(source.start) else replace(source, start=start)
+def spread_report(request: Request) -> Report:
+    """Draw the share of the time that the signal spends at each level."""
+    return Report({"signal-spread": charts.spread_chart(request.signal)})
 
 
-def _build_summary(context: Context) -> Content:
-    source, market = context.signal, context.market
-    chosen = {key: value for key, value in context.keys.items() if key in ("market", "score")}
-    windows = market.signal(source).windows(
-        Operation.from_keys(with_market_defaults(chosen)).window_s
+def market_windows(signal: Signal, keys: Mapping[str, str]) -> Windows:
+    """Cut a signal into the periods of the market that the keys name, ignoring the plant's keys."""
+    chosen = {key: value for key, value in keys.items() if key in ("market", "score")}
+    operation = Operation.from_keys(with_market_defaults(chosen))
+    return operation.venue.signal(signal).windows(operation.window_s)
+
+
+def usable_periods(count: int, noun: str) -> str:
+    """Count the usable periods in words. ``noun`` is what the market calls a period."""
+    return f"1 usable {noun}" if count == 1 else f"{count:,} usable {noun}s"
+
+
+@report_of.register
+def _(signal: Signal) -> Report:
+    market, notes = market_for(signal.quantity), signal.notes
+    trace = partial(charts.trace_chart, signal, 0, len(signal.values))
+    try:
+        report = _report(signal, market, market_windows(signal, {"market": market.name}), notes)
+    except InputError as error:  # a signal that is too short to use can still be looked at
+        answer = Answer("No period is usable.", str(error), caveats=_caveats(signal, notes))
+        report = Report({"signal-answer": answer})
+    blocks: Blocks = {"signal-answer": report.answer, "signal": trace}
+    return replace(report, blocks=blocks | report.blocks)
+
+
+@report_of.register
+def _(statistics: SignalStatistics) -> Report:
+    answer = Answer(f"{usable_periods(len(statistics.energy), 'hour')}.")
+    if signal := origin_of(statistics):
+        reason = _energy_sentence(statistics, "hour") if signal.quantity == "regulation" else ""
+        caveats = _caveats(signal, signal.notes)
+        answer = replace(answer, reason=reason, caveats=caveats)
+    return Report(
+        {
+            "signal-answer": answer,
+            **charts.statistics_charts(statistics, "hour"),
+            "statistics": charts.statistics_table(statistics),
+        }
     )
+
+
+def _report(signal: Signal, market: Market, windows: Windows, notes: Sequence[str]) -> Report:
     statistics, noun = windows.statistics, windows.noun
-    notes = reading_notes(source.notes)
-    if source.synthetic:
-        notes.append(Caveat("This signal is synthetic. Use a real one before you bid.", warns=True))
-    lean = "import" if statistics.energy.mean() < 0 else "export"
-    energy_mwh = abs(statistics.energy.mean())
-    reason = f"On average each asks for a net {lean} of {energy_mwh:.3f} MWh per MW bid."
-    if source.quantity == "frequency":
+    reason = _energy_sentence(statistics, noun)
+    if signal.quantity == "frequency":
         reason = (
-            f"The frequency varies by {1000 * deviation_of(source.values):.1f} mHz (σ), and on "
-            f"average calls on {statistics.mean_abs.mean():.1%} of the bid."
+            f"The frequency has a standard deviation of {1000 * deviation_of(signal.values):.1f} "
+            f"mHz, and on average calls on {statistics.mean_abs.mean():.1%} of the bid."
         )
-    shown = [
-        KeyFigure("Step", f"{source.step_s:g} s", ""),
-        KeyFigure("Mean of |r|", f"{statistics.mean_abs.mean():.3f}", ""),
-        KeyFigure("Worst drift W∞", f"{statistics.drift.max():.2f} MWh per MW", ""),
-        KeyFigure("Mean mileage M", f"{statistics.mileage.mean():.1f} per {noun}", ""),
-        *[KeyFigure("Samples clipped to ±1", f"{source.clipped:,}", "")] * bool(source.clipped),
-    ]
-    content: Content = {
+    blocks: Blocks = {
         "signal-answer": Answer(
-            f"{len(windows):,} usable {noun}{'s' * (len(windows) != 1)}.",
+            f"{usable_periods(len(windows), noun)}.",
             reason,
-            detail=f"{source.label}, from {windows.label(0)} to {windows.label(-1)}.",
-            caveats=notes,
+            detail=f"{signal.label}, from {windows.label(0)} to {windows.label(-1)}.",
+            caveats=_caveats(signal, notes),
         ),
-        "signal-figures": Answer("", figures=shown),
-        **figures.statistics_charts(statistics, noun),
+        "signal-figures": Answer("", figures=_main_figures(signal, windows)),
+        **charts.statistics_charts(statistics, noun),
     }
     if len(windows.dropped_slots):
-        return content | {"dropped-hours": figures.dropped_table(windows)}
-    return content | {"none-dropped": Answer("", detail=f"No {noun} is dropped.")}
+        blocks["dropped-hours"] = partial(charts.dropped_table, windows)
+    else:
+        blocks["none-dropped"] = Answer("", detail=f"No {noun} is dropped.")
+    return Report(
+        blocks,
+        source=Source.of(signal, windows),
+        printed=partial(_printed, signal, windows),
+        json=partial(_json, signal, market, windows),
+    )
 
 
-def _build_spread(context: Context) -> Content:
-    context.market.signal(context.signal)  # refuse an input of another kind
-    return {"signal-spread": figures.spread_chart(context.signal)}
+def _caveats(signal: Signal, notes: Sequence[str]) -> list[Caveat]:
+    caveats = [Caveat(note) for note in notes]
+    return [_SYNTHETIC, *caveats] if signal.synthetic else caveats
 
 
-def _build_trace(context: Context) -> Content:
-    signal, zoom = _on_the_markets_clock(context), context.options(Zoom)
-    count = len(signal.values)
-    first = _sample_at(signal, zoom.first) if zoom.first else 0
-    stop = _sample_at(signal, zoom.last) + 1 if zoom.last else count
-    if first >= count or stop <= max(first, 0):  # a zoom that was made on another signal
-        first, stop = 0, count
-    first = max(0, min(first, count - _FEWEST_SAMPLES))
-    stop = min(count, max(stop, first + _FEWEST_SAMPLES))
+def _energy_sentence(statistics: SignalStatistics, noun: str) -> str:
+    energy_mwh = statistics.energy.mean()
+    direction = "import" if energy_mwh < 0 else "export"
+    return f"The average {noun} asks for a net {direction} of {abs(energy_mwh):.3f} MWh per MW bid."
 
-    buttons = [Choice("Whole signal", dict.fromkeys(_ZOOM_KEYS), stop - first == count)]
-    for label, hours in (("A day", 24), ("An hour", 1)):
-        ends = [_position(signal, first * signal.step_s + s) for s in (0, hours * HOUR_S)]
-        buttons.append(Choice(label, dict(zip(_ZOOM_KEYS, ends, strict=True))))
-    return {
-        "signal-trace": figures.trace_chart(signal, first, stop, _ZOOM_KEYS),
-        "signal-zoom": Answer("", buttons=buttons),
+
+def _main_figures(signal: Signal, windows: Windows) -> list[KeyFigure]:
+    statistics = windows.statistics
+    figures = [
+        KeyFigure("Step", f"{signal.step_s:g} s"),
+        KeyFigure("Mean of |r|", f"{statistics.mean_abs.mean():.3f}"),
+        KeyFigure("Worst drift W∞", f"{statistics.drift.max():.2f} MWh per MW"),
+        KeyFigure("Mean mileage M", f"{statistics.mileage.mean():.1f} per {windows.noun}"),
+    ]
+    if signal.clipped:
+        figures.append(KeyFigure("Samples clipped to ±1", f"{signal.clipped:,}"))
+    return figures
+
+
+def _printed(signal: Signal, windows: Windows) -> list[Answer]:
+    statistics = windows.statistics
+    figures = [
+        KeyFigure("Step", f"{signal.step_s:g} s"),
+        KeyFigure("Mean of |r|", f"{statistics.mean_abs.mean():.4f}"),
+        KeyFigure("Net energy W, mean", f"{statistics.energy.mean():.4f} MWh per MW"),
+        KeyFigure("Drift W∞, mean", f"{statistics.drift.mean():.4f} MWh per MW"),
+        KeyFigure("Drift W∞, largest", f"{statistics.drift.max():.4f} MWh per MW"),
+        KeyFigure(f"Mileage per {windows.noun}, mean", f"{statistics.mileage.mean():.2f}"),
+    ]
+    for reason, count in Counter(windows.dropped_reasons).items():
+        figures.append(KeyFigure(f"Dropped: {reason}", f"{count:,}"))
+    return [Answer("", figures=figures)]
+
+
+def _json(signal: Signal, market: Market, windows: Windows) -> dict[str, Any]:
+    statistics, followed = windows.statistics, market.signal(signal)
+    result = {
+        "windows": len(windows),
+        "windows_dropped": len(windows.dropped_slots),
+        "days_unrecorded": windows.break_days,
+        "step_s": followed.step_s,
+        "market": market.name,
+        "mean_abs": statistics.mean_abs.mean(),
+        "mean_energy": statistics.energy.mean(),
+        "mean_drift": statistics.drift.mean(),
+        "max_drift": statistics.drift.max(),
+        "mean_mileage": statistics.mileage.mean(),
+        "samples_clipped": followed.clipped,
+        "dropped": windows.dropped_frame().to_dict("records"),
     }
-
-
-def _position(signal: Signal, seconds: float) -> str:
-    if signal.start is None:
-        return f"{seconds / HOUR_S:.6f}"
-    return f"{signal.start + pd.Timedelta(seconds=seconds):%Y-%m-%d %H:%M:%S}"
-
-
-def _sample_at(signal: Signal, position: str) -> int:
-    try:
-        if signal.start is None:
-            return round(float(position) * HOUR_S / signal.step_s)
-        time = pd.Timestamp(position).tz_localize(signal.start.tz, True, "shift_forward")
-        return round((time - signal.start).total_seconds() / signal.step_s)
-    except (TypeError, ValueError, OverflowError):
-        wanted = "a number of hours" if signal.start is None else "a time like 2020-07-16 14:00"
-        raise InputError(f"The zoom must be {wanted}, not “{position[:40]}”.") from None
-
-
-SUMMARY = Section("signal", _build_summary, uses_scenario=False)
-SPREAD = Section("spread", _build_spread, uses_scenario=False)
-TRACE = Section("trace", _build_trace, (Zoom,), uses_scenario=False)
+    if signal.quantity == "frequency":
+        result["frequency_std_hz"] = deviation_of(signal.values)
+    return result

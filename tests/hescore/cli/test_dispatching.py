@@ -1,10 +1,27 @@
 """``hes dispatch`` and ``hes benchmark``, with each solver and in each market."""
 
+import json
+import pickle
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import hescore
+from hescore.dispatch.offline import SolveStatus, solve_offline
+from hescore.dispatch.solver_pool import SolverPool
+from hescore.reports.notebook import content_of
+
+
+@pytest.fixture(autouse=True)
+def _solve_in_this_process(monkeypatch):
+    """A worker process takes seconds to start, and has tests of its own."""
+
+    def solve(pool, problem, time_limit_s=60, waiting=None):
+        return solve_offline(problem, time_limit_s)
+
+    monkeypatch.setattr(SolverPool, "solve", solve)
 
 
 @pytest.fixture
@@ -77,7 +94,7 @@ def test_a_block_of_frequency(hes, frequency_file, tmp_path):
     assert block["sold_mwh"] == pytest.approx(4 * 0.2 * 4, abs=0.2)
     table = tmp_path / "block.csv"
     output = hes("dispatch", *frequency_file, "--bid", 4, "--no-recharge", "--csv", table)
-    assert "the SoC leaves its working range" in output.out
+    assert "the state of charge leaves its working range" in output.out
     assert "score" not in output.out + output.err
     assert pd.read_csv(table)["frequency_hz"].mean() == pytest.approx(50.04, abs=1e-4)
     assert "no offline optimum" in hes("benchmark", *frequency_file, code=2).err
@@ -95,3 +112,75 @@ def test_a_block_of_frequency(hes, frequency_file, tmp_path):
 )
 def test_refusals(hes, leaning, arguments, words):
     assert words in hes(*arguments, *leaning, "--bid", 2, code=2).err
+
+
+def answer_of(result):
+    return next(iter(content_of(result).values()))
+
+
+def said_by(result):
+    answer = answer_of(result)
+    return {"headline": answer.headline, "caveats": [caveat.text for caveat in answer.caveats]}
+
+
+@pytest.mark.parametrize("solver", ["highs", "fast"])
+@pytest.mark.parametrize("market", ["paper", "pjm", "up-down"])
+def test_a_display_gives_the_markets_own_score(hes, leaning, market, solver):
+    signal, plant = hescore.read_signal(leaning[0], step_s=120), hescore.Plant(battery_mwh=1)
+    options = "--market", market, "--bid", 12, "--solver", solver
+    printed = hes.json("dispatch", *leaning, *options, "--window", 2)
+    solved = hescore.offline_dispatch(signal, plant, 12, 2, solver=solver, market=market)
+    (studied,) = hescore.offline_study(signal, plant, 12, [2], solver=solver, market=market)
+    assert said_by(solved).items() <= printed.items()
+    assert said_by(studied) == said_by(solved)
+
+    key = "up_score" if market == "up-down" else "score"
+    realtime = hescore.realtime_dispatch(signal, plant, 12, 2, market=market)
+    for trace, start in ((realtime, "realtime"), (solved.dispatch, "offline")):
+        assert f"scores {printed[f'{start}_{key}']:.4f}" in answer_of(trace).headline
+    bound = hescore.offline_bound(signal, plant, 12, market=market)
+    assert said_by(bound).items() <= hes.json("benchmark", *leaning, *options).items()
+
+
+def test_a_block_displays_its_verdict(hes, frequency_file):
+    signal, plant = hescore.read_signal(frequency_file[0]), hescore.Plant(0, 0)
+    block = hescore.realtime_dispatch(signal, plant, 4, market="fcr", recharge=False)
+    assert block.score > 0.5
+    assert answer_of(block).headline == "This block fails."
+    printed = hes.json("dispatch", *frequency_file, "--bid", 4, "--no-recharge")
+    assert said_by(block).items() <= printed.items()
+
+
+def test_a_result_that_has_lost_its_market_names_the_papers_rule(leaning):
+    signal, plant = hescore.read_signal(leaning[0], step_s=120), hescore.Plant()
+    solved = hescore.offline_dispatch(signal, plant, 12, solver="fast", market="pjm")
+    for result in pickle.loads(pickle.dumps([solved, solved.dispatch])):
+        assert answer_of(result).headline.endswith(f"{solved.score:.4f} by the paper's rule.")
+    bound = pickle.loads(pickle.dumps(hescore.offline_bound(signal, plant, 2)))
+    assert answer_of(bound).headline == "At 2 MW, real time is optimal in at least 100% of periods."
+
+
+def test_a_solver_that_runs_out_of_time_is_offered_more(hes, leaning, monkeypatch):
+    def hurried(pool, problem, time_limit_s, waiting):
+        assert time_limit_s == 3
+        return replace(solve_offline(problem), outcome=SolveStatus.time_limit, gap=2e-4)
+
+    monkeypatch.setattr(SolverPool, "solve", hurried)
+    output = hes("dispatch", *leaning, "--bid", 2, "--time-limit", 3)
+    assert "up to 0.0002 higher. Allow it more time: --time-limit 15" in output.err
+
+
+def test_a_readers_note_is_printed_once_and_kept_in_the_json(hes, wave_file):
+    output = hes("signal", wave_file, "--json")
+    (note,) = json.loads(output.out)["caveats"]
+    assert "--step" in note
+    assert output.err.count(note) == 1
+    signal = hescore.read_signal(wave_file)
+    for result in (signal, signal.statistics()):
+        assert said_by(result) == {"headline": "2 usable hours.", "caveats": list(signal.notes)}
+
+
+def test_a_signal_too_short_to_use_can_still_be_drawn():
+    signal = hescore.Signal.from_array([1.0, -1.0] * 10)
+    assert answer_of(signal).headline == "No period is usable."
+    assert signal.plot().axes[0].lines[0].get_ydata().tolist() == [1, -1] * 10

@@ -35,7 +35,7 @@ def assert_feasible(problem, trace):
     assert trace.soc[0] == problem.soc_start
     drawn = battery * np.where(battery > 0, 1 / plant.discharge_efficiency, plant.charge_efficiency)
     stored_mwh = np.diff(trace.soc) * plant.battery_mwh
-    assert stored_mwh == pytest.approx(-drawn * trace.step_s / 3600, abs=1e-9)
+    assert np.abs(stored_mwh + drawn * trace.step_s / 3600).max() <= 1e-9
 
 
 def best_on_a_grid(problem, points=401):
@@ -107,13 +107,17 @@ def test_a_shortfall_is_taken_late_and_in_one_piece():
     assert trace.battery_mw == pytest.approx([5] * 11 + [2] + [0] * 18, abs=1e-9)
 
 
-@pytest.mark.parametrize("name", ["regd_2020-07.csv", "regd_2016-03.csv"])
+@pytest.fixture(scope="module", params=["regd_2020-07.csv", "regd_2016-03.csv"])
+def recorded(request, pjm_data):
+    return read_signal(pjm_data / request.param)
+
+
 @pytest.mark.parametrize(
     ("plant", "bid_mw"),
     [(Plant(), 12.21), (Plant(), 22), (Plant(battery_mwh=1), 12), (Plant(0, 0, 5, 1), 5)],
 )
-def test_every_real_window(pjm_data, name, plant, bid_mw):
-    simulation = Simulation(read_signal(pjm_data / name), plant)
+def test_every_real_window(recorded, plant, bid_mw):
+    simulation = Simulation(recorded, plant)
     for problem in window_problems(simulation, bid_mw, range(len(simulation.windows))):
         fast = solve_fast(problem)
         assert_feasible(problem, fast.dispatch)

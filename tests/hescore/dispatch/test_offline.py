@@ -41,6 +41,11 @@ def filling_problem(scale=1.0):
     return problem_of(12 * scale * FILLING, plant, 120)
 
 
+@pytest.fixture(scope="module")
+def filling_optimum():
+    return solve_offline(filling_problem()).score
+
+
 def assert_feasible(trace):
     """The SoC follows from the net battery power, so no step hides a charge and a discharge."""
     plant, battery = trace.plant, trace.battery_mw
@@ -51,7 +56,7 @@ def assert_feasible(trace):
     assert trace.soc[0] == plant.soc_start
     drawn = battery * np.where(battery > 0, 1 / plant.discharge_efficiency, plant.charge_efficiency)
     stored_mwh = np.diff(trace.soc) * plant.battery_mwh
-    assert stored_mwh == pytest.approx(-drawn * trace.step_s / 3600, abs=1e-9)
+    assert np.abs(stored_mwh + drawn * trace.step_s / 3600).max() <= 1e-9
 
 
 def best_of_all_modes(problem):
@@ -210,10 +215,10 @@ def test_a_shortfall_is_taken_in_one_piece():
 
 
 @pytest.mark.parametrize("scale", [1e-5, 0.01, 100, 8000])
-def test_size_does_not_matter(scale):
+def test_size_does_not_matter(filling_optimum, scale):
     result = solve_offline(filling_problem(scale))
     assert result.method == "milp"
-    assert result.score == pytest.approx(solve_offline(filling_problem()).score, abs=OPTIMAL_GAP)
+    assert result.score == pytest.approx(filling_optimum, abs=OPTIMAL_GAP)
 
 
 @pytest.mark.parametrize("bid_mw", [1e-6, 1e6])
@@ -231,9 +236,8 @@ def test_no_time_at_all_is_an_error():
 
 
 @pytest.mark.parametrize("runs_in_time", [1, 2, 3, 4])
-def test_a_time_out_at_any_stage_is_honest(monkeypatch, runs_in_time):
-    problem = filling_problem()
-    optimum = solve_offline(problem).score
+def test_a_time_out_at_any_stage_is_honest(monkeypatch, filling_optimum, runs_in_time):
+    problem, optimum = filling_problem(), filling_optimum
     run, count = OfflineModel._run, itertools.count()
 
     def hurried(model, deadline, **options):
@@ -298,7 +302,8 @@ def test_command(hes, pauses_file, tmp_path, monkeypatch):
 
 
 def test_command_defaults_to_the_best_bid(hes, pauses_file):
-    result, best = hes.json("dispatch", pauses_file), hes.json("bid", pauses_file)
+    result = hes.json("dispatch", pauses_file, "--solver", "fast")
+    best = hes.json("bid", pauses_file)
     assert (result["window"], result["bid_mw"]) == (0, best["bid_mw"])
     assert result["realtime_score"] == pytest.approx(best["mean_score"])
 
