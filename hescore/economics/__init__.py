@@ -1,1 +1,1 @@
-"""From score to money: prices, settlement, running costs and wear."""
+"""From scores to money: prices, settlement, running costs and battery degradation."""

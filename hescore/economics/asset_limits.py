@@ -1,4 +1,4 @@
-"""What the baseline and the plan both assume of the assets: their limits, and linear wear."""
+"""The generator's and the load's limits in each period, for the baseline and the plan."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from hescore.support.arrays import Floats
 class PowerLimits(NamedTuple):
     """The generator's or the load's limits in each period, in MW.
 
-    ``rise_mw`` and ``fall_mw`` bound its move from the period before.
+    ``rise_mw`` and ``fall_mw`` limit how far its power moves from the period before.
     """
 
     low_mw: Floats
@@ -23,7 +23,7 @@ class PowerLimits(NamedTuple):
 def power_limits(
     plant: Plant, hours: Floats, available_mw: Floats
 ) -> tuple[PowerLimits, PowerLimits]:
-    """The generator's and the load's. Availability overrides the minimum and the ramp."""
+    """Return the limits of generator and load. Availability overrides the minimum and the ramp."""
 
     def limits(
         minimum_mw: float, high_mw: Floats, rating_mw: float, ramp: float | None

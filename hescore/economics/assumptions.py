@@ -1,4 +1,4 @@
-"""Every assumption behind a figure in money. The defaults are placeholders for your own."""
+"""The prices and costs behind every figure in money. The defaults are placeholders."""
 
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
@@ -10,17 +10,72 @@ from hescore.markets.market import Market
 from hescore.markets.scores.pjm import FORFEIT_BELOW
 from hescore.support.parameters import choice, number
 
-_DEAREST = 1e6
+_HIGHEST_PRICE = 1e6
 
 
 @dataclass(frozen=True, repr=False)
 class Economics(RemembersWhatWasSet):
-    """Prices, running costs, wear and capital costs.
+    """Prices, running costs, battery degradation and capital costs.
 
-    Amounts are in the market's currency. The default regulation prices are PJM's means for
-    August 2024; `of` gives another market's. Wear follows Xu, Shi, Kirschen and Zhang (2018).
-    The other defaults are round numbers, not market data.
+    Amounts are in the market's currency, written here as $. A value that you leave out takes the
+    default of the market that it is used in, and a value that you set holds in every market. The
+    default regulation prices are PJM's means for August 2024. The other defaults are round
+    numbers, not market data.
 
+    Parameters
+    ----------
+    settlement : {"pjm", "paper"}, default "pjm"
+        Whether performance is paid by PJM's settlement or by the paper's formula.
+    capability_price : float, default 29.9, or 15.19 in the "fcr" market
+        The pay for one MW of regulation in both directions. [$/MW·h]
+    performance_price : float, default 0.67
+        PJM's performance price. [$/MW·h]
+    mileage_ratio : float, optional
+        Multiplies the performance price. If left out, it comes from the price files, or else is
+        2.26 (1 under the 2025 rule).
+    mileage_price : float, default 0.06
+        λₘ in the paper's formula. [$/MW·mile]
+    forfeit_below : float, default 0.25
+        The score under which PJM pays nothing for a period.
+    fuel_cost : float, default 40
+        The generator's cost of making energy. [$/MWh]
+    energy_price : float, default 35
+        Earned on net export, and paid on net import. [$/MWh]
+    load_value : float, default 30
+        What the energy that the load consumes is worth. [$/MWh]
+    battery_cost_per_kwh : float, default 300
+        The cost of the cells, new and at each replacement. [$/kWh]
+    cycle_life : float, default 3000
+        N, the number of cycles of 80% depth that the cells last.
+    wear_exponent : float, default 2.03
+        k, the power of its depth that a cycle's degradation grows with.
+    calendar_life_years : float, default 15
+        The age at which the cells are replaced, however little they cycle. [years]
+    gen_cost_per_kw : float, default 800
+        The capital cost of the generator. [$/kW]
+    load_cost_per_kw : float, default 200
+        The capital cost of the load, or of making it flexible. [$/kW]
+    battery_cost_per_kw : float, default 250
+        The capital cost of the battery system without its cells. [$/kW]
+    upkeep_percent : float, default 2
+        Fixed operation and maintenance. [% of the capital a year]
+    lifetime_years : int, default 20
+        How long the plant earns. [years]
+    discount_percent : float, default 8
+        The real discount rate. [% a year]
+    up_price, down_price : float, optional
+        The pay for one MW up and for one MW down, where they are bid apart. Each is half the
+        capability price if left out. [$/MW·h]
+
+    Notes
+    -----
+    A cycle of depth u uses the share (u / 0.8)^k / N of the cells' life, after Xu, Shi, Kirschen
+    and Zhang (2018).
+
+    The ``repr`` lists the values that are set. ``==`` compares the values alone, set or not.
+
+    Examples
+    --------
     >>> Economics(fuel_cost=55).fuel_cost
     55.0
     """
@@ -31,68 +86,78 @@ class Economics(RemembersWhatWasSet):
         {"pjm": "PJM's settlement", "paper": "The paper's formula"},
         group="Regulation prices",
     )
-    """PJM pays the performance price times a mileage ratio, and nothing for a very low score. The
-    paper pays λₘ times the mileage itself."""
+    """How performance is paid. PJM pays the performance price times a mileage ratio, and nothing
+    for a very low score. The paper pays λₘ times the mileage itself."""
     capability_price: float = number(
         "capability-price",
         "Capability price",
         29.9,
         "$/MW·h",
-        high=_DEAREST,
+        high=_HIGHEST_PRICE,
         group="Regulation prices",
     )
-    """What a MW both ways earns in an hour, however long the market's period. A price file
-    replaces it."""
+    """What one MW of regulation in both directions earns in an hour, however long the market's
+    period is. A price file replaces this price."""
     performance_price: float = number(
         "performance-price",
         "Performance price",
         0.67,
         "$/MW·h",
-        high=_DEAREST,
+        high=_HIGHEST_PRICE,
         group="Regulation prices",
     )
-    """As PJM publishes it. A price file replaces it."""
+    """The performance price, as PJM publishes it. A price file replaces this price."""
     mileage_ratio: float | None = number(
         "mileage-ratio", "Mileage ratio", None, "×", high=1000, group="Regulation prices"
     )
-    """Left out, it comes from the price files, or is 2.26 (1 under the 2025 rule)."""
+    """PJM multiplies the performance price by this ratio. If left out, the ratio comes from the
+    price files, or else is 2.26 (1 under the 2025 rule)."""
     mileage_price: float = number(
         "mileage-price",
         "The paper's λₘ",
         0.06,
         "$/MW·mile",
-        high=_DEAREST,
+        high=_HIGHEST_PRICE,
         group="Regulation prices",
     )
-    """For the paper's formula only. It is not PJM's performance price, which is larger."""
+    """The price of mileage in the paper's formula. PJM's performance price is another, larger
+    figure."""
     forfeit_below: float = number(
         "forfeit-below", "Forfeit below", FORFEIT_BELOW, "score", high=1, group="Regulation prices"
     )
-    """PJM pays nothing for a window that scores less."""
-    fuel_cost: float = number("fuel-cost", "Fuel", 40.0, "$/MWh", high=_DEAREST, group="Energy")
+    """PJM pays nothing for a period that scores less."""
+    fuel_cost: float = number(
+        "fuel-cost", "Fuel", 40.0, "$/MWh", high=_HIGHEST_PRICE, group="Energy"
+    )
     """The generator's cost for each MWh that it makes."""
     energy_price: float = number(
-        "energy-price", "Energy price", 35.0, "$/MWh", low=-_DEAREST, high=_DEAREST, group="Energy"
+        "energy-price",
+        "Energy price",
+        35.0,
+        "$/MWh",
+        low=-_HIGHEST_PRICE,
+        high=_HIGHEST_PRICE,
+        group="Energy",
     )
-    """Earned on net export, and paid on net import."""
+    """The price that the plant earns on net export, and pays on net import."""
     load_value: float = number(
         "load-value",
         "Value of the load",
         30.0,
         "$/MWh",
-        low=-_DEAREST,
-        high=_DEAREST,
+        low=-_HIGHEST_PRICE,
+        high=_HIGHEST_PRICE,
         group="Energy",
     )
     """What each MWh that the load consumes is worth to you."""
     battery_cost_per_kwh: float = number(
-        "battery-cost", "Battery cells", 300.0, "$/kWh", high=_DEAREST, group="Battery wear"
+        "battery-cost", "Battery cells", 300.0, "$/kWh", high=_HIGHEST_PRICE, group="Battery wear"
     )
     """The cost of the cells, new and at each replacement."""
     cycle_life: float = number(
         "cycle-life", "Cycle life", 3000.0, "cycles", low=1, high=1e7, group="Battery wear"
     )
-    """Cycles of 80% depth until the cells must be replaced."""
+    """How many cycles of 80% depth the cells last."""
     wear_exponent: float = number(
         "wear-exponent", "Depth exponent", 2.03, "power", low=1, high=5, group="Battery wear"
     )
@@ -102,17 +167,17 @@ class Economics(RemembersWhatWasSet):
     )
     """The cells are replaced at this age, however little they cycle."""
     gen_cost_per_kw: float = number(
-        "gen-cost", "Generator", 800.0, "$/kW", high=_DEAREST, group="Capital"
+        "gen-cost", "Generator", 800.0, "$/kW", high=_HIGHEST_PRICE, group="Capital"
     )
-    """Set it to 0 for a generator that you own already."""
+    """The cost of the generator. Enter 0 if you own it already."""
     load_cost_per_kw: float = number(
-        "load-cost", "Flexible load", 200.0, "$/kW", high=_DEAREST, group="Capital"
+        "load-cost", "Flexible load", 200.0, "$/kW", high=_HIGHEST_PRICE, group="Capital"
     )
     """The cost of the load, or only of making it flexible."""
     battery_cost_per_kw: float = number(
-        "inverter-cost", "Battery power", 250.0, "$/kW", high=_DEAREST, group="Capital"
+        "inverter-cost", "Battery power", 250.0, "$/kW", high=_HIGHEST_PRICE, group="Capital"
     )
-    """The inverter and the rest of the system, beside the cells."""
+    """The cost of the inverter and the rest of the battery system, without the cells."""
     upkeep_percent: float = number("upkeep", "Upkeep", 2.0, "%/year", high=100, group="Capital")
     """Fixed operation and maintenance, as a share of the capital."""
     lifetime_years: int = number(
@@ -122,16 +187,18 @@ class Economics(RemembersWhatWasSet):
     discount_percent: float = number(
         "discount-rate", "Discount rate", 8.0, "%/year", high=100, group="Capital"
     )
-    """Real, since prices and costs stay as they are today."""
+    """A real rate, without inflation, because prices and costs are held at today's values."""
     _: KW_ONLY
     up_price: float | None = number(
-        "up-price", "Up price", None, "$/MW·h", high=_DEAREST, group="Regulation prices"
+        "up-price", "Up price", None, "$/MW·h", high=_HIGHEST_PRICE, group="Regulation prices"
     )
-    """Where up and down are bid apart. Left out, it is half the capability price."""
+    """What one MW up earns in an hour, where up and down are bid apart. If left out, this is
+    half the capability price."""
     down_price: float | None = number(
-        "down-price", "Down price", None, "$/MW·h", high=_DEAREST, group="Regulation prices"
+        "down-price", "Down price", None, "$/MW·h", high=_HIGHEST_PRICE, group="Regulation prices"
     )
-    """Where up and down are bid apart. Left out, it is half the capability price."""
+    """What one MW down earns in an hour, where up and down are bid apart. If left out, this is
+    half the capability price."""
 
     @classmethod
     def of(cls, market: Market, given: "Economics | None" = None) -> Self:
@@ -165,7 +232,7 @@ class Economics(RemembersWhatWasSet):
 
     @property
     def directed_prices(self) -> tuple[float, float]:
-        """The typed prices of a MW up and of a MW down."""
+        """The typed prices of one MW up and of one MW down. [$/MW·h]"""
         half = self.capability_price / 2
         up, down = (half if price is None else price for price in (self.up_price, self.down_price))
         return up, down

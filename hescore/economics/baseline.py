@@ -1,7 +1,7 @@
-"""The plant run for energy alone, which is what regulating has to beat.
+"""The baseline: the plant run for energy alone, which is what regulating has to beat.
 
-This is the plan's LP with regulation barred. Each asset then stands alone, so it needs no Pyomo,
-takes about a millisecond for a year, and is safe on any thread.
+This solves the plan's linear program without regulation. The assets are then independent of
+each other, so it needs no Pyomo, takes about a millisecond for a year, and is safe on any thread.
 """
 
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ from hescore.support.compiled import kernel
 
 @dataclass(frozen=True, eq=False)
 class Baseline:
-    """One value a period. Energies are at the terminals, and ``stress`` is that of `Rainflow`."""
+    """The baseline in each period. Energies are at the terminals; ``stress`` is `Rainflow`'s."""
 
     gen_mwh: Floats
     load_mwh: Floats
@@ -37,10 +37,11 @@ def run_for_energy(
     energy_price: ArrayLike,
     available_mw: Floats | None = None,
 ) -> Baseline:
-    """The most profitable use of periods that last ``hours``, with their prices known.
+    """Find the most profitable use of the plant over periods of ``hours``, with the prices known.
 
-    ``available_mw`` is periods × (generator, load). The battery ends at its starting SoC. It
-    trades where that pays for linear wear, and the profit bears the wear that rainflow counts.
+    ``available_mw`` is periods × (generator, load). The battery ends at its starting state of
+    charge. It trades where the price spread pays for a linear estimate of wear, and the profit then
+    bears the wear that rainflow counting finds.
 
     >>> plant, free = Plant(gen_mw=2, load_mw=1, battery_mw=0), Economics(fuel_cost=40)
     >>> run_for_energy(plant, free, np.ones(3), [20, 35, 50]).profit
@@ -60,12 +61,12 @@ def run_for_energy(
 
 
 def _best_power(limits: PowerLimits, worth: Floats) -> Floats:
-    """On where a MW is worth something, unless the ramp is too slow for that."""
+    """Run at full power wherever a MW is worth something, as far as the ramp limit allows."""
     power = np.where(worth > 0, limits.high_mw, limits.low_mw)
     moves = np.diff(power)
     if (moves <= limits.rise_mw[1:]).all() and (-moves <= limits.fall_mw[1:]).all():
         return power
-    # Only here, since few plants need more than a period to cross their range.
+    # SciPy is imported late, because few plants need more than a period to cross their range.
     from scipy import optimize, sparse
 
     count = len(power)
@@ -78,7 +79,7 @@ def _best_power(limits: PowerLimits, worth: Floats) -> Floats:
 def _trade(
     plant: Plant, economics: Economics, hours: Floats, price: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """The battery's charge, discharge and stress in each period."""
+    """Return the battery's charge, discharge and stress in each period."""
     if not plant.usable_battery_mw or price.min() == price.max():
         return np.zeros(len(hours)), np.zeros(len(hours)), np.zeros(len(hours))
     wear, most_mwh = trading_wear(plant, economics), plant.battery_mw * hours
@@ -106,11 +107,11 @@ def _trade(
 def _best_levels(
     buy: Floats, sell: Floats, most_in: Floats, most_out: Floats, start: float, full: float
 ) -> Floats:
-    """The energy stored at the start and after each period, by exact dynamic programming.
+    """Find the best stored energy at the start and after each period, by dynamic programming.
 
     Prices are for a MWh in the cells. The least cost of reaching each level is convex and
-    piecewise linear, so it is kept as segments in order of slope, from the level ``lowest`` up.
-    A period adds two: not selling, and buying.
+    piecewise linear, so it is kept exactly as segments in order of slope, from the level
+    ``lowest`` up. Each period adds two segments: one for not selling, and one for buying.
     """
     count = len(buy)
     slopes, lengths = np.empty(2 * count), np.empty(2 * count)

@@ -1,4 +1,4 @@
-"""From a year's profit to the worth of building the plant."""
+"""From a year's profit to the net present value and the payback time of a plant."""
 
 import math
 
@@ -9,12 +9,12 @@ from hescore.model.plant import Plant
 
 
 def cells_usd(plant: Plant, economics: Economics) -> float:
-    """The cost of the battery's cells, which is also that of replacing them."""
+    """Return the cost of the battery's cells, new or as a replacement."""
     return 1000 * plant.battery_mwh * economics.battery_cost_per_kwh
 
 
 def capital_usd(plant: Plant, economics: Economics) -> float:
-    """The cost of building the plant.
+    """Return the cost of building the plant.
 
     >>> capital_usd(Plant(), Economics())
     5750000.0
@@ -28,7 +28,7 @@ def capital_usd(plant: Plant, economics: Economics) -> float:
 
 
 def ageing_usd(plant: Plant, economics: Economics, yearly_wear_usd: float) -> float:
-    """The yearly cost of cells beyond their wear, where age ends their life before cycling does.
+    """Return the yearly cost of cells beyond their wear, if age ends their life before cycling.
 
     >>> ageing_usd(Plant(), Economics(calendar_life_years=15), 40_000)
     60000.0
@@ -37,7 +37,7 @@ def ageing_usd(plant: Plant, economics: Economics, yearly_wear_usd: float) -> fl
 
 
 def annuity(economics: Economics) -> float:
-    """What 1 at the end of each year of the project is worth now."""
+    """Return the present value of 1 paid at the end of each year of the project."""
     factor = 1 / (1 + economics.discount_percent / 100)
     return float((factor ** np.arange(1, economics.lifetime_years + 1)).sum())
 
@@ -45,10 +45,10 @@ def annuity(economics: Economics) -> float:
 def net_present_value_usd(
     plant: Plant, economics: Economics, yearly_cash_usd: float, battery_life_years: float
 ) -> float:
-    """Capital now, cash less upkeep at each year's end, and new cells whenever they wear out.
+    """Discount the capital, each year's cash less upkeep, and new cells whenever they wear out.
 
-    ``yearly_cash_usd`` is the profit before wear, since the replacements pay for that. What is
-    left of the last cells' life is credited at the end.
+    ``yearly_cash_usd`` is the profit before wear, because the replacements already pay for wear.
+    The remaining life of the last cells is credited at the end.
     """
     years, capital = economics.lifetime_years, capital_usd(plant, economics)
     factor = 1 / (1 + economics.discount_percent / 100)
@@ -67,10 +67,10 @@ def net_present_value_usd(
 def payback_years(
     plant: Plant, economics: Economics, yearly_cash_usd: float, battery_life_years: float
 ) -> float:
-    """When the cash, less upkeep, first covers the capital and the cells replaced until then.
+    """Return when the cash, less upkeep, first covers the capital and the cells replaced so far.
 
-    It is undiscounted, and NaN for never. The cash is that of `net_present_value_usd`: before
-    wear, since the capital holds the first cells.
+    Nothing is discounted, and NaN means never. ``yearly_cash_usd`` is the profit before wear,
+    because the capital includes the first cells.
 
     >>> battery = Plant(0, 0, 1, 1)  # 550,000, of which the cells are 300,000
     >>> payback_years(battery, Economics(upkeep_percent=0), 100_000, battery_life_years=5)

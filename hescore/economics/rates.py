@@ -1,4 +1,4 @@
-"""The prices and the availability of some periods, typed or from files."""
+"""The prices and the availability of each period, from typed values or from files."""
 
 import math
 from dataclasses import dataclass, fields
@@ -20,7 +20,7 @@ _FINEST_S = 300  # finer energy prices are averaged to this
 
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """One price a period, for a MW and an hour, or for a MWh of ``energy``."""
+    """One price for each period. ``energy`` is for a MWh, and the others for a MW and an hour."""
 
     capability: Floats
     performance: Floats
@@ -35,30 +35,30 @@ RATES = tuple(each.name for each in fields(Rates))
 
 @dataclass(frozen=True, eq=False)
 class SlicedPeriods:
-    """Periods (rows) in slices of at most an hour. Those past a period's end last 0 hours."""
+    """Periods (rows) cut into slices of at most an hour. A slice past its period's end is empty."""
 
     slice_s: int
     hours: Floats
-    energy: Floats  # the price
+    energy: Floats  # the energy price
     availability: Floats  # periods × slices × (generator, load), as shares
 
     @property
     def mean_energy(self) -> Floats:
-        """Each period's mean price."""
+        """Each period's mean energy price."""
         first = self.energy[:, :1]  # so that a price that holds throughout comes back exactly
         beyond = np.average(self.energy - first, axis=1, weights=self.hours)
         return np.asarray(first[:, 0] + beyond)
 
     @property
     def edges_s(self) -> tuple[int, ...]:
-        """Where to meter the export, if the price ever changes within a period."""
+        """The seconds into a period at which to meter the export, if its price ever changes."""
         if ((self.energy == self.energy[:, :1]) | (self.hours == 0)).all():
             return ()
         return tuple(range(0, self.slice_s * self.hours.shape[1] + 1, self.slice_s))
 
 
 class Quotes(NamedTuple):
-    """Where prices come from: the files, or else what is typed."""
+    """The sources of prices. A price file, where there is one, replaces the typed prices."""
 
     economics: Economics
     prices: Prices | None
@@ -75,39 +75,44 @@ class Quotes(NamedTuple):
     def regulation(
         self, simulation: Simulation, periods: Windows | Periods
     ) -> tuple[dict[str, Floats], tuple[str, ...]]:
-        """Each of the `Rates` but energy, and what had to be assumed."""
+        """Return the regulation prices of each period by series, and notes on what was assumed."""
         economics, market, count = self.economics, simulation.market, len(periods)
         usual_ratio, notes = simulation.score_rule.mileage_ratio, tuple[str, ...]()
         if self.prices is None:
             up, down = economics.directed_prices
             by_series = {"capability": economics.capability_price, "up": up, "down": down}
             capability = sum(by_series[product.price_series] for product in market.products)
-            typed = capability, economics.performance_price, usual_ratio, up, down
-            rates = {key: np.full(count, value) for key, value in zip(RATES, typed, strict=False)}
+            typed = by_series | {
+                "capability": capability,
+                "performance": economics.performance_price,
+                "mileage_ratio": usual_ratio,
+            }
+            rates = {key: np.full(count, value) for key, value in typed.items()}
         else:
             matched = self.prices.matched(periods, market.currency, market.pay.prices)
-            rates, notes = {key: getattr(matched, key) for key in RATES[:-1]}, matched.notes
+            rates = {key: getattr(matched, key) for key in RATES if key != "energy"}
+            notes = matched.notes
             rates["mileage_ratio"] = np.nan_to_num(matched.mileage_ratio, nan=usual_ratio)
         if economics.mileage_ratio is not None:
             rates["mileage_ratio"] = np.full(count, economics.mileage_ratio)
         return rates, notes
 
     def slice_s(self, window_s: int) -> int:
-        """How long one energy price and one availability hold, at the least."""
+        """Return the length of a slice, within which energy price and availability are constant."""
         longest_s = min(window_s, HOUR_S)
         if self.energy_prices is None:
             return longest_s
         return max(math.gcd(longest_s, int(np.gcd.reduce(self.energy_prices.length_s))), _FINEST_S)
 
     def energy(self, simulation: Simulation, periods: Periods) -> Floats:
-        """The energy price of each period."""
+        """Return the energy price of each period."""
         if self.energy_prices is None:
             return np.full(len(periods), self.economics.energy_price)
         return self.energy_prices.matched(periods, simulation.market.currency).per_mwh
 
 
 def sliced(periods: Periods, slice_s: int) -> tuple[Periods, Floats]:
-    """The slices of all periods, end to end, and their hours as periods × slices.
+    """Cut periods into slices. Return the slices end to end, and their hours as periods × slices.
 
     A short period repeats its last slice, for 0 hours.
     """
@@ -122,5 +127,5 @@ def sliced(periods: Periods, slice_s: int) -> tuple[Periods, Floats]:
 
 
 def shares(profile: Profile | None, periods: Periods) -> Floats:
-    """The availability in each period."""
+    """Return the share of an asset's rating that is available in each period."""
     return np.ones(len(periods)) if profile is None else profile.shares(periods)

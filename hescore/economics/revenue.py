@@ -30,11 +30,43 @@ def revenue(
     down_mw: float | None = None,
     **settings: Unpack[Settings],
 ) -> Statement:
-    """Credits, running costs and wear at one bid, and its gain over not regulating.
+    """Work out a bid's credits, running costs, battery wear and gain over not regulating.
 
-    Where up and down are bid apart, ``down_mw`` makes ``bid_mw`` the bid upwards. ``settings`` are
-    those of `sweep`.
+    Parameters
+    ----------
+    signal : Signal
+        The regulation signal, or grid frequency for the "fcr" market.
+    plant : Plant
+        The generator, the load and the battery.
+    bid_mw : float
+        The bid in every period, or the bid up if ``down_mw`` is given. [MW] It is settled whether
+        or not it complies.
+    economics : Economics, optional
+        The prices and costs. Whatever is not set takes the market's default.
+    prices : Prices, optional
+        Regulation prices from `read_prices`. They replace the typed regulation prices.
+    energy_prices : EnergyPrices, optional
+        Energy prices from `read_energy_prices`. They replace the typed energy price.
+    down_mw : float, optional
+        The bid down, where up and down are bid apart. [MW] One of the two bids may be 0.
+    **settings
+        The market and how the plant is operated. See Other Parameters.
 
+    Returns
+    -------
+    Statement
+        Each item of money by period, over the signal and for a year.
+
+    Notes
+    -----
+    gain = credits − fuel + net energy + value of the load − battery wear − baseline profit
+
+    The baseline is the same plant run for energy alone, with the prices known. In the paper's
+    market, an hour's credits are bid × score × (capability price + mileage ratio × performance
+    price). docs/money.md has the credits of the other markets.
+
+    Examples
+    --------
     >>> signal = Signal.from_array([1.0, -1.0] * 900)
     >>> statement = revenue(signal, Plant(), 2, Economics(capability_price=20))
     >>> [round(statement.total(line)) for line in ("capability_credit", "fuel", "gain")]
@@ -49,7 +81,8 @@ def revenue(
     if down_mw is None:
         offer = simulation.offer(checked_bid(bid_mw))
     else:  # either direction may be 0, but not both
-        up, down = (mw and checked_bid(mw) for mw in (bid_mw, down_mw))
-        offer = simulation.offer(up, down if up else checked_bid(down))
+        up = checked_bid(bid_mw) if bid_mw else 0.0
+        down = checked_bid(down_mw) if down_mw or not up else 0.0
+        offer = simulation.offer(up, down)
     (statement,) = settle(simulation, [offer], quotes.economics, matched)
     return with_origin(replace(statement, rule=rule), simulation)

@@ -1,4 +1,4 @@
-"""Settling offers: replaying them, and pricing what they came to beside the baseline."""
+"""Settlement: replay offers, price what they did, and compare each with the baseline."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -29,25 +29,28 @@ _Amount = TypeVar("_Amount", float, Floats)
 def settle(
     simulation: Simulation, offers: Sequence[Offer], economics: Economics, prices: Tariff
 ) -> list[Statement]:
-    """One statement an offer, be it flat or planned."""
+    """Replay and price flat or planned offers, and return a statement for each."""
     ledgers = replay(simulation, offers, economics.wear_exponent, prices.timeline.edges_s)
     years = [prices.year if _is_flat(simulation, o) else prices.year_as_met for o in offers]
-    met = [(simulation, ledger) for ledger in ledgers]
-    if prices.year.stand_in and (flat := [n for n, y in enumerate(years) if y is prices.year]):
-        other = on_day_sample(simulation, prices.year.stand_in)
-        again = replay(other, [_admitted(other, offers[n]) for n in flat], economics.wear_exponent)
-        for n, ledger in zip(flat, again, strict=True):
-            met[n] = other, ledger
+    # What each offer's year is summed from: its own replay, unless a sample of days stands in.
+    for_year = [(simulation, ledger) for ledger in ledgers]
+    flat = [index for index, year in enumerate(years) if year is prices.year]
+    if prices.year.stand_in and flat:
+        sampled = on_day_sample(simulation, prices.year.stand_in)
+        admitted = [_admitted(sampled, offers[index]) for index in flat]
+        replayed = replay(sampled, admitted, economics.wear_exponent)
+        for index, ledger in zip(flat, replayed, strict=True):
+            for_year[index] = sampled, ledger
     return [
         _statement(simulation, ledger, economics, prices, year, yearly)
-        for ledger, year, yearly in zip(ledgers, years, met, strict=True)
+        for ledger, year, yearly in zip(ledgers, years, for_year, strict=True)
     ]
 
 
 def credits(
     simulation: Simulation, economics: Economics, prices: Rates, offer: Offer, parts: Floats
 ) -> Credits:
-    """What regulation pays in each window, if its score rule's parts (rows) score so."""
+    """Return what regulation pays in each period. ``parts`` is the scores as parts × periods."""
     by_market = _by_market(simulation, economics, prices, offer, parts)
     if economics.settlement != "paper" or "settlement" in simulation.market.unused:
         return by_market
@@ -55,15 +58,15 @@ def credits(
     return Credits(by_market.capability, by_paper - by_market.capability, np.zeros(len(by_paper)))
 
 
-@lru_cache(maxsize=16)  # every bid of a search has the same one
+@lru_cache(maxsize=16)  # all the bids of a search share one baseline
 def baseline(plant: Plant, economics: Economics, timeline: SlicedPeriods) -> Columns:
-    """The columns of the plant run for energy alone, with one value a period of the timeline."""
+    """Run the plant for energy alone, and return its columns with one value for each period."""
     lasts = timeline.hours > 0
     hours, price = timeline.hours[lasts], timeline.energy[lasts]
     available_mw = timeline.availability[lasts] * (plant.gen_mw, plant.load_mw)
     run = run_for_energy(plant, economics, hours, price, available_mw)
     exported_mwh = run.gen_mwh - run.load_mwh + run.discharged_mwh - run.charged_mwh
-    columns = _running(
+    columns = _running_items(
         plant, economics, run.gen_mwh, run.load_mwh, price * exported_mwh, run.stress
     )
     columns |= {
@@ -79,7 +82,7 @@ def baseline(plant: Plant, economics: Economics, timeline: SlicedPeriods) -> Col
 def yearly_baseline(
     plant: Plant, economics: Economics, prices: Tariff, year: Year
 ) -> dict[str, float]:
-    """The sums of those columns for a year."""
+    """Return the sum of each of the baseline's columns over a year."""
     if year.timeline is None:
         columns, weights = baseline(plant, economics, prices.timeline), year.weights
     else:
@@ -94,7 +97,7 @@ def _is_flat(simulation: Simulation, offer: Offer) -> bool:
 
 
 def _admitted(simulation: Simulation, offer: Offer) -> Offer:
-    """A flat offer in other windows, cut to what the market's cap admits in each."""
+    """Put a flat offer on this simulation's periods, cut to what the cap admits in each."""
     market, room = simulation.market, simulation.room
     wanted_mw = {"up": offer.up_mw[0], "down": offer.down_mw[0]}
     if not simulation.operation.cap:
@@ -112,6 +115,7 @@ def _admitted(simulation: Simulation, offer: Offer) -> Offer:
 def _by_market(
     simulation: Simulation, economics: Economics, prices: Rates, offer: Offer, parts: Floats
 ) -> Credits:
+    """Return the credits by the market's own settlement."""
     paid = np.array([prices.capability, prices.mileage_ratio * prices.performance])[:, None]
     if isinstance(prices, Tariff) and prices.parts is not None:
         paid = prices.parts if len(parts) in (1, prices.parts.shape[1]) else paid
@@ -123,12 +127,13 @@ def _by_market(
 def _by_paper(
     simulation: Simulation, economics: Economics, prices: Rates, offer: Offer, parts: Floats
 ) -> Floats:
+    """Return the revenue by the paper's formula."""
     windows, score = simulation.windows, np.nan_to_num(simulation.score_rule.overall(parts))
     capacity, mileage = windows.hours_each * prices.capability, windows.statistics.mileage
     return offer.bid_mw * paper_revenue(1.0, score, capacity, economics.mileage_price, mileage)
 
 
-def _running(
+def _running_items(
     plant: Plant,
     economics: Economics,
     gen_mwh: Floats,
@@ -136,23 +141,27 @@ def _running(
     net_energy: Floats,
     stress: Floats,
 ) -> Columns:
+    """Price the fuel, the net energy, the load and the wear. Costs are negative."""
     fuel, wear = economics.fuel_cost * gen_mwh, wear_cost(plant, economics, stress)
     amounts = 0.0 - fuel, net_energy, economics.load_value * load_mwh, 0.0 - wear
     return dict(zip(RUNNING, amounts, strict=True))
 
 
-def _columns(simulation: Simulation, used: Ledger, economics: Economics, prices: Rates) -> Columns:
-    windows, sold = simulation.windows, (simulation, economics, prices, used.offer, used.parts)
+def _columns(
+    simulation: Simulation, ledger: Ledger, economics: Economics, prices: Rates
+) -> Columns:
+    """Return a replay's money, energies, prices and scores, with one value for each period."""
+    windows, sold = simulation.windows, (simulation, economics, prices, ledger.offer, ledger.parts)
     net_energy = prices.energy * (
-        used.gen_mwh - used.load_mwh + used.discharged_mwh - used.charged_mwh
+        ledger.gen_mwh - ledger.load_mwh + ledger.discharged_mwh - ledger.charged_mwh
     )
-    if isinstance(prices, Tariff) and len(used.exported_mwh):
-        net_energy = (prices.timeline.energy.T * used.exported_mwh).sum(axis=0)
-    items = dict(zip(CREDITS, credits(*sold), strict=True)) | _running(
-        simulation.plant, economics, used.gen_mwh, used.load_mwh, net_energy, used.stress
+    if isinstance(prices, Tariff) and len(ledger.exported_mwh):
+        net_energy = (prices.timeline.energy.T * ledger.exported_mwh).sum(axis=0)
+    items = dict(zip(CREDITS, credits(*sold), strict=True)) | _running_items(
+        simulation.plant, economics, ledger.gen_mwh, ledger.load_mwh, net_energy, ledger.stress
     )
     columns = {
-        "score": used.score,
+        "score": ledger.score,
         **items,
         "profit": np.sum(list(items.values()), axis=0),
         "pjm_revenue": np.sum(_by_market(*sold), axis=0),
@@ -161,26 +170,28 @@ def _columns(simulation: Simulation, used: Ledger, economics: Economics, prices:
         "performance_price": prices.performance,
         "mileage_ratio": prices.mileage_ratio,
         "mileage": windows.statistics.mileage,
-        "gen_mwh": used.gen_mwh,
-        "load_mwh": used.load_mwh,
-        "charged_mwh": used.charged_mwh,
-        "discharged_mwh": used.discharged_mwh,
-        "battery_life_used": life_used(used.stress, economics.cycle_life, economics.wear_exponent),
-        "bought_mwh": used.bought_mwh,
-        "sold_mwh": used.sold_mwh,
+        "gen_mwh": ledger.gen_mwh,
+        "load_mwh": ledger.load_mwh,
+        "charged_mwh": ledger.charged_mwh,
+        "discharged_mwh": ledger.discharged_mwh,
+        "battery_life_used": life_used(
+            ledger.stress, economics.cycle_life, economics.wear_exponent
+        ),
+        "bought_mwh": ledger.bought_mwh,
+        "sold_mwh": ledger.sold_mwh,
         "energy_price": prices.energy,
         "up_price": prices.up,
         "down_price": prices.down,
         "capability_per_mw": prices.capability * windows.hours_each,
     }
-    for product, scores in zip(used.scores.products, used.scores.values, strict=True):
+    for product, scores in zip(ledger.scores.products, ledger.scores.values, strict=True):
         columns[product.key("score")] = scores[:, 0]
     return columns
 
 
 def _statement(
     simulation: Simulation,
-    used: Ledger,
+    ledger: Ledger,
     economics: Economics,
     prices: Tariff,
     year: Year,
@@ -188,13 +199,13 @@ def _statement(
 ) -> Statement:
     plant = simulation.plant
     curtails = plant.gen_mw > 0 and (simulation.gen_profile is not None or not economics.fuel_cost)
-    columns = _columns(simulation, used, economics, prices)
+    columns = _columns(simulation, ledger, economics, prices)
     priced = columns if year.rates is None else _columns(*yearly, economics, year.rates)
     a_year = {name: float(np.nansum(values * year.weights)) for name, values in priced.items()}
-    columns |= _beside(columns, baseline(plant, economics, prices.timeline), curtails)
-    a_year |= _beside(a_year, yearly_baseline(plant, economics, prices, year), curtails)
+    columns |= _against_baseline(columns, baseline(plant, economics, prices.timeline), curtails)
+    a_year |= _against_baseline(a_year, yearly_baseline(plant, economics, prices, year), curtails)
     return Statement(
-        used.offer,
+        ledger.offer,
         plant,
         simulation.operation,
         economics,
@@ -209,13 +220,14 @@ def _statement(
     )
 
 
-def _beside(
-    own: dict[str, _Amount], idle: dict[str, _Amount], curtails: bool
+def _against_baseline(
+    own: dict[str, _Amount], unregulated: dict[str, _Amount], curtails: bool
 ) -> dict[str, _Amount]:
-    """The baseline's amounts, and those that compare with it."""
-    unused_mwh = idle["unused_mwh"] + idle["gen_mwh"] - own["gen_mwh"]
-    return {f"baseline_{name}": amount for name, amount in idle.items()} | {
-        "gain": own["profit"] - idle["profit"],
+    """Return the baseline's amounts, with the gain and the curtailment that follow from them."""
+    unused_mwh = unregulated["unused_mwh"] + unregulated["gen_mwh"] - own["gen_mwh"]
+    return {f"baseline_{name}": amount for name, amount in unregulated.items()} | {
+        "gain": own["profit"] - unregulated["profit"],
+        # Multiplying by the conditions serves a single amount as well as a column.
         "curtailed_mwh": unused_mwh * (unused_mwh > 1e-9) * curtails + 0.0,
-        "baseline_curtailed_mwh": idle["unused_mwh"] * curtails,
+        "baseline_curtailed_mwh": unregulated["unused_mwh"] * curtails,
     }

@@ -1,4 +1,4 @@
-"""The money of one offer: item by item, window by window, and for a year."""
+"""The money of one offer: item by item, period by period, and for a year."""
 
 import math
 from dataclasses import dataclass, field
@@ -39,7 +39,7 @@ REVENUES = {
 LINES = ITEMS | {"profit": "Profit"} | REVENUES
 AGAINST_BASELINE = {"baseline_profit": "Profit without regulating", "gain": "Gain"}
 
-# The columns that only go with a series of prices, by that series.
+# The ledger has these columns only if the market pays by the price series that is their key.
 _PRICED = {
     "performance": ("performance_price",),
     "mileage_ratio": ("mileage_ratio", "mileage"),
@@ -50,12 +50,42 @@ _PRICED = {
 
 @dataclass(frozen=True, eq=False)
 class Statement(Displayed):
-    """The money of an offer, in ``currency``. ``columns`` has one value a window.
+    """The money of one offer, as `revenue` returns it. Amounts are in `currency`.
 
-    Its `ITEMS` add up to ``profit``, and ``gain`` is that less ``baseline_profit``, which the
-    plant makes when it is run for energy alone. The baseline's own items and energies are the
-    other columns that start with ``baseline_``. ``notes`` says what was assumed of the prices, and
-    ``basis`` what a yearly figure rests on.
+    The columns ``capability_credit``, ``performance_credit``, ``forfeits``, ``fuel``,
+    ``net_energy``, ``load_value`` and ``battery_wear`` add up to ``profit``; costs are negative.
+    ``gain`` is the profit less ``baseline_profit``, which the plant makes when it is run for energy
+    alone. Read any column with `total` or `yearly`.
+
+    Attributes
+    ----------
+    offer : Offer
+        The MW up, the MW down and the basepoint of each period.
+    plant : Plant
+        The plant that was settled.
+    operation : Operation
+        The market, and how the plant was operated.
+    economics : Economics
+        The prices and costs that were used, with the market's defaults filled in.
+    tariff : Tariff
+        The prices of each period.
+    windows : Windows
+        The periods of the signal.
+    columns : dict of str to ndarray
+        Each amount of money, energy [MWh], price and score, with one value for each period. The
+        names of the baseline's columns start with ``baseline_``.
+    signal_caveats : tuple of str
+        What the market has to say of this signal.
+    curtails : bool
+        Whether the energy that the generator does not make is lost, as with solar or wind.
+
+    Examples
+    --------
+    >>> import hescore
+    >>> signal = hescore.Signal.from_array([1.0, -1.0] * 900)
+    >>> statement = hescore.revenue(signal, hescore.Plant(), 2)
+    >>> round(statement.total("capability_credit"), 1), round(statement.yearly("fuel"))
+    (59.8, -350400)
     """
 
     offer: Offer = field(repr=False)
@@ -67,7 +97,7 @@ class Statement(Displayed):
     windows: Windows = field(repr=False)
     columns: dict[str, Floats] = field(repr=False)
     a_year: dict[str, float] = field(repr=False)
-    year_columns: dict[str, Floats] = field(repr=False)  # of the windows that make the year
+    year_columns: dict[str, Floats] = field(repr=False)  # of the periods that stand for the year
     signal_caveats: tuple[str, ...] = field(repr=False)
     curtails: bool = field(repr=False)  # what the generator does not make is lost, as with PV
     rule: BidRule = field(default_factory=BidRule, repr=False)  # what its display judges it by
@@ -78,7 +108,7 @@ class Statement(Displayed):
 
     @property
     def market(self) -> Market:
-        """Where the plant bids."""
+        """The market in which the plant bids."""
         return self.operation.venue
 
     @property
@@ -88,43 +118,65 @@ class Statement(Displayed):
 
     @property
     def bid_mw(self) -> float:
-        """The largest offer of any window; for a pair, the mean of up and down."""
+        """The largest offer of any period; for a pair, the mean of up and down. [MW]"""
         return round(float(self.offer.bid_mw.max()), 12)
 
     @property
     def up_mw(self) -> float:
-        """The same, upwards."""
+        """The largest offer up of any period. [MW]"""
         return float(self.offer.up_mw.max())
 
     @property
     def down_mw(self) -> float:
-        """The same, downwards."""
+        """The largest offer down of any period. [MW]"""
         return float(self.offer.down_mw.max())
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was assumed, such as prices that do not cover the signal."""
+        """What was assumed of the prices, for example where a file does not cover the signal."""
         return self.tariff.notes
 
     @property
     def basis(self) -> str:
-        """What a yearly figure rests on."""
+        """A sentence on how the yearly figures were scaled from the signal."""
         return self.year.basis
 
     @property
     def lines(self) -> dict[str, str]:
-        """The lines that apply in this market, with their labels."""
+        """The label of each line of money that applies in this market, by its column."""
         absent = (CREDITS | REVENUES).keys() - set(self.market.pay.lines)
         return {
             key: label for key, label in (LINES | AGAINST_BASELINE).items() if key not in absent
         }
 
     def total(self, column: str = "profit") -> float:
-        """A column's sum over the signal."""
+        """Sum a column over the signal.
+
+        Parameters
+        ----------
+        column : str, default "profit"
+            A key of ``columns``, such as "gain", "fuel" or "gen_mwh".
+
+        Returns
+        -------
+        float
+            The sum, in the column's own unit.
+        """
         return float(np.nansum(self.columns[column]))
 
     def yearly(self, column: str = "profit") -> float:
-        """The same for a year of 8,760 hours, on its `basis`."""
+        """Sum a column over a year of 8,760 hours. `basis` says what that year rests on.
+
+        Parameters
+        ----------
+        column : str, default "profit"
+            A key of ``columns``, such as "gain", "fuel" or "gen_mwh".
+
+        Returns
+        -------
+        float
+            The yearly sum, in the column's own unit.
+        """
         return self.a_year[column]
 
     def _scores(self, columns: dict[str, Floats], up_mw: Floats, down_mw: Floats) -> Scores:
@@ -136,23 +188,45 @@ class Statement(Displayed):
 
     @cached_property
     def scores(self) -> Scores:
-        """The offer's scores in the signal's windows, by product."""
+        """The offer's score in each period of the signal, by product."""
         return self._scores(self.columns, self.offer.up_mw, self.offer.down_mw)
 
     def by_product(self, threshold: float) -> tuple[ProductFigures, ...]:
-        """Return the largest MW, the mean score and the compliance of each product."""
+        """Summarise each product that the market buys.
+
+        Parameters
+        ----------
+        threshold : float
+            The lowest score with which a period complies.
+
+        Returns
+        -------
+        tuple of ProductFigures
+            The largest MW, the mean score and the compliance of each product.
+        """
         return self.scores.by_product(threshold)
 
     @property
     def mean_score(self) -> float | None:
-        """Over the windows that have an offer; None if there is none, or no score."""
+        """The mean score of the periods with an offer. None if no period has a score."""
         means = self.scores.mean_score
         return None if means is None or np.isnan(means[0]) else float(means[0])
 
     def compliance(self, threshold: float, *, yearly: bool = False) -> float:
-        """The share of scored windows that reach the threshold; of a pair, the worse side's.
+        """Work out the share of scored periods that reach a threshold.
 
-        The ``yearly`` one differs only where the year meets another availability than the signal.
+        Parameters
+        ----------
+        threshold : float
+            The lowest score with which a period complies.
+        yearly : bool, default False
+            Judge the periods that stand for the year. The result differs only if the year's
+            availability differs from the signal's.
+
+        Returns
+        -------
+        float
+            A share from 0 to 1. For a pair, this is the share of the worse direction.
         """
         scores = self.scores
         if yearly:
@@ -168,19 +242,22 @@ class Statement(Displayed):
 
     @property
     def mean_price(self) -> float:
-        """The year's mean capability price, for a MW both ways and an hour."""
+        """The year's mean capability price, for one MW in both directions. [currency/MW·h]"""
         return self.yearly("capability_per_mw") / HOURS_A_YEAR
 
     @property
     def break_even_price(self) -> float | None:
-        """The mean price at which the gain is 0, if all regulation prices moved alike."""
+        """The `mean_price` at which the gain is 0, if all regulation prices moved in proportion.
+
+        None if the offer earns no credits.
+        """
         if self.yearly_credits <= 0:
             return None
         return max(self.mean_price * (1 - self.yearly("gain") / self.yearly_credits), 0.0)
 
     @property
     def curtailed_share(self) -> float | None:
-        """The share of a year's available energy that is thrown away, if there is any to lose."""
+        """The share of a year's available energy that is curtailed. None if none can be lost."""
         available_mwh = self.yearly("gen_mwh") + self.yearly("curtailed_mwh")
         lost = self.curtails and available_mwh > 0
         return self.yearly("curtailed_mwh") / available_mwh if lost else None
@@ -192,7 +269,7 @@ class Statement(Displayed):
 
     @property
     def cycle_life_years(self) -> float:
-        """How long the cells last at this rate of wear; infinite if they do not cycle."""
+        """How many years the cells last at this rate of cycling; infinite if they never cycle."""
         used = self.yearly("battery_life_used")
         return 1 / used if used > 1e-12 else math.inf
 
@@ -202,12 +279,19 @@ class Statement(Displayed):
         return min(self.cycle_life_years, self.calendar_life_years)
 
     def to_dict(self) -> dict[str, Any]:
-        """The totals."""
+        """Collect the totals.
+
+        Returns
+        -------
+        dict
+            The offer, and its money and energy over the signal and for a year, under the keys of
+            ``hes revenue --json``.
+        """
         cycle_life, market = self.cycle_life_years, self.market
         ratio = self.columns["mileage_ratio"].mean()
         spans = {"total": self.total, "yearly": self.yearly}
         energies = "gen", "load", "bought", "sold", "curtailed", "baseline_curtailed"
-        return {
+        totals: dict[str, Any] = {
             "bid_mw": self.bid_mw,
             "up_mw": self.up_mw,
             "down_mw": self.down_mw,
@@ -217,13 +301,13 @@ class Statement(Displayed):
             "hours": self.windows.hours,
             "mean_score": self.mean_score,
             "mean_mileage_ratio": float(ratio) if "mileage_ratio" in market.pay.prices else None,
-            **{span: {key: of(key) for key in self.lines} for span, of in spans.items()},
-            **{
-                f"{span}_usd": {key: of(key) for key in LINES}
-                for span, of in spans.items()
-                if self.currency == "USD"
-            },
-            **{f"{span}_mwh": {e: of(f"{e}_mwh") for e in energies} for span, of in spans.items()},
+        }
+        for span, amount in spans.items():
+            totals[span] = {key: amount(key) for key in self.lines}
+            if self.currency == "USD":
+                totals[f"{span}_usd"] = {key: amount(key) for key in LINES}
+            totals[f"{span}_mwh"] = {name: amount(f"{name}_mwh") for name in energies}
+        return totals | {
             "curtailed_share": self.curtailed_share,
             "break_even_price": self.break_even_price,
             "yearly_basis": self.basis,
@@ -232,7 +316,13 @@ class Statement(Displayed):
         }
 
     def to_frame(self) -> pd.DataFrame:
-        """The ledger: one row a window, with the columns that apply in this market."""
+        """Make the ledger.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each period, with the columns that apply in this market.
+        """
         times = {"start": self.windows.labels(np.arange(len(self.windows)))}
         if self.windows.origin is not None:  # local times repeat when the clock goes back
             times["start_utc"] = list(self.windows.utc_starts.strftime("%Y-%m-%d %H:%M"))

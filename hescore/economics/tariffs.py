@@ -1,4 +1,4 @@
-"""The prices that a simulation's windows meet, and the year that they stand for."""
+"""The prices that the periods of a signal are settled at, and the year that they stand for."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,13 +20,13 @@ from hescore.support.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Tariff(Rates):
-    """Each window's prices, with what the user should know. It holds for any ratings."""
+    """Each period's prices, with notes for the user. One tariff serves a plant of any ratings."""
 
-    parts: Floats | None  # (capability, performance × mileage ratio) × parts × windows
+    parts: Floats | None  # (capability, performance × mileage ratio) × parts × periods
     timeline: SlicedPeriods
-    year: Year  # of a bid that is the same in every window
-    year_as_met: Year  # of an offer that follows these windows' prices
-    prices_label: str  # empty if they are typed
+    year: Year  # for a flat bid
+    year_as_met: Year  # for a planned offer, which follows the prices of these very periods
+    prices_label: str  # names the price file, and is empty for typed prices
     energy_label: str
     notes: tuple[str, ...]
 
@@ -37,7 +37,7 @@ def tariff(
     prices: Prices | None = None,
     energy_prices: EnergyPrices | None = None,
 ) -> Tariff:
-    """The typed prices, or those of files matched to the signal's windows."""
+    """Match the price files, or else the typed prices, to the signal's periods."""
     windows, market = simulation.windows, simulation.market
     quotes, periods = Quotes(economics, prices, energy_prices).checked(), Periods.of(windows)
     rates, notes = quotes.regulation(simulation, windows)
@@ -69,35 +69,36 @@ def tariff(
         year_as_met=by_hour_of_day(windows),
         prices_label=prices.label if prices else "",
         energy_label=energy_prices.label if energy_prices else "",
-        notes=(*notes, *_doubts(simulation, quotes)),
+        notes=(*notes, *_price_notes(simulation, quotes)),
     )
 
 
-def _doubts(simulation: Simulation, quotes: Quotes) -> Iterator[str]:
+def _price_notes(simulation: Simulation, quotes: Quotes) -> Iterator[str]:
+    """Point out typed prices that are not used, or that look wrong for this plant."""
     economics, prices, energy_prices = quotes
-    market, usual = simulation.market, Economics.of(simulation.market)
+    market, defaults = simulation.market, Economics.of(simulation.market)
     one_signal = simulation.score_rule.mileage_since_s > 0
     if prices and one_signal and prices.has_old_mileage and economics.mileage_ratio is None:
         yield (
             "The price files give RegD's mileage over RegA's, but since October 2025 the ratio is "
             "about 1. Set the mileage ratio to 1 for today's market."
         )
-    if simulation.gen_profile is not None and economics.fuel_cost == usual.fuel_cost:
+    if simulation.gen_profile is not None and economics.fuel_cost == defaults.fuel_cost:
         yield f"The generator pays {economics.fuel_cost:g} a MWh for fuel. For PV or wind, set 0."
     directed = (economics.up_price, economics.down_price) != (None, None)
     if directed and UP not in market.products:
         yield "This market has one price for both directions, so up and down prices are not used."
-    typed = economics.capability_price != usual.capability_price
-    if prices and (typed or directed or economics.performance_price != usual.performance_price):
+    typed = economics.capability_price != defaults.capability_price
+    if prices and (typed or directed or economics.performance_price != defaults.performance_price):
         yield f"“{prices.label}” replaces the typed regulation prices."
-    if energy_prices and economics.energy_price != usual.energy_price:
+    if energy_prices and economics.energy_price != defaults.energy_price:
         yield f"“{energy_prices.label}” replaces the typed energy price."
 
 
 def priced_rule(
     rule: BidRule, market: Market, economics: Economics, prices: Prices | None = None
 ) -> BidRule:
-    """The rule whose best pair follows the mean up and down prices, where they are bid apart.
+    """Weigh up against down by their mean prices, in a market where they are bid apart.
 
     >>> from hescore.markets import UP_DOWN
     >>> priced_rule(BidRule(), UP_DOWN, Economics(up_price=9, down_price=3)).up_share

@@ -10,13 +10,13 @@ from hescore.support.arrays import Floats
 
 
 def wear_cost(plant: Plant, economics: Economics, stress: Floats) -> Floats:
-    """What cycles cost, from their `Rainflow` stress."""
+    """Return the cost of the degradation that some cycles cause, from their `Rainflow` stress."""
     life = life_used(stress, economics.cycle_life, economics.wear_exponent)
     return cells_usd(plant, economics) * life
 
 
 def trading_wear(plant: Plant, economics: Economics) -> float:
-    """The wear of each MWh drawn from the cells, if they cycle over all their usable range.
+    """Return the wear cost of each MWh drawn from cells that cycle over their whole usable range.
 
     >>> round(trading_wear(Plant(), Economics()))
     125
@@ -27,10 +27,10 @@ def trading_wear(plant: Plant, economics: Economics) -> float:
 
 
 def burning_penalty(plant: Plant, wear: float, price: Floats) -> Floats:
-    """A cost on each MWh drawn, just enough that charging and discharging at once never pays.
+    """Return the least cost on each MWh drawn that stops charging and discharging at once.
 
-    It is 0 unless the price is so negative that the losses are worth more than the wear. It
-    steers a schedule, and is no part of any profit.
+    The penalty is 0 unless the price is so negative that wasting energy earns more than the wear
+    costs. It only steers a schedule, and is no part of any profit.
     """
     burnt = 1 / plant.charge_efficiency - plant.discharge_efficiency
     return np.asarray(np.maximum(-price * burnt - wear, 0))

@@ -1,9 +1,9 @@
-"""What a signal's windows stand for in a year.
+"""Scaling from the periods of a signal to a year.
 
-The year is a calendar of whole days, at all hours: that of a file of prices or availability that
-covers a year, or else the signal's own days. Each of its periods is answered by the windows at the
-same time of day. Where those saw another availability, the signal is replayed on a sample of the
-calendar's days instead.
+The year is a calendar of whole days. The days are those of a price or availability file that
+covers a year, or else the signal's own. Each period of the calendar is represented by the signal's
+periods at the same time of day. If those had another availability, the signal is instead replayed
+on a sample of the calendar's days.
 """
 
 from dataclasses import dataclass, field, fields
@@ -25,12 +25,12 @@ from hescore.support.arrays import Floats, Ints, read_only
 
 HOURS_A_YEAR = 8760
 _DAY_S = 24 * HOUR_S
-_YEAR_H = 350 * 24  # a file or a signal that has this much is a whole year
-_STAND_IN_DAYS = 42
+_YEAR_H = 350 * 24  # a file or a signal with this many hours counts as a whole year
+_SAMPLED_DAYS = 42
 
 
 class DaySample(NamedTuple):
-    """The signal's windows to replay in a row, and the availability that each then meets."""
+    """The signal's periods to replay in a row, and the availability that each then meets."""
 
     windows: Ints
     availability: Floats
@@ -38,10 +38,10 @@ class DaySample(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Year:
-    """How often each window counts, and what stands behind that.
+    """How many times each period counts in a year, and the sentence that explains the weights.
 
-    With ``rates``, the windows are priced anew, and the baseline runs on the ``timeline``. With a
-    ``stand_in``, the windows are its own.
+    With ``rates``, the periods are priced again at the year's prices, and the baseline runs on the
+    ``timeline``. With a ``stand_in``, the weights belong to the periods of that sample of days.
     """
 
     weights: Floats
@@ -72,13 +72,13 @@ class _OnDaySample(Simulation):
 
 
 def on_day_sample(simulation: Simulation, stand_in: DaySample) -> Simulation:
-    """The simulation on the stand-in's windows."""
+    """Return the simulation on the periods and the availability of a sample of days."""
     same = {each.name: getattr(simulation, each.name) for each in fields(Simulation)}
     return _OnDaySample(**same, stand_in=stand_in)
 
 
 def by_hour_of_day(windows: Windows) -> Year:
-    """The windows as they were met, with every time of day that they have counting alike."""
+    """Scale the periods to a year at their own prices, so that each time of day counts equally."""
     times = _times_of_day(windows)
     if len(set(times.tolist())) < _DAY_S // windows.window_s:
         times = np.zeros_like(times)
@@ -89,7 +89,7 @@ def by_hour_of_day(windows: Windows) -> Year:
 
 
 def year_of(simulation: Simulation, quotes: Quotes) -> Year:
-    """The year of a bid that is the same in every window."""
+    """Work out the year of a flat bid."""
     windows, plain = simulation.windows, by_hour_of_day(simulation.windows)
     whole = simulation.market.signal(simulation.signal).windows(windows.window_s)
     profiles = simulation.gen_profile, simulation.load_profile
@@ -119,15 +119,18 @@ def year_of(simulation: Simulation, quotes: Quotes) -> Year:
     prices = quotes.regulation(simulation, calendars[0])[0]
     prices["energy"] = quotes.energy(simulation, calendars[1])
 
+    # Periods of the signal and of the calendar with the same group number stand for each other.
     stand_in, calendar_times = None, np.tile(np.arange(per_day), count)
     daily = availability.reshape(count, per_day, 2)
     if windows.hours >= _YEAR_H and (months := _months(windows, calendars[0])) is not None:
         own, groups = months[0] * per_day + times, months[1] * per_day + calendar_times
     elif simulation.has_profile and known and (gapped or (daily != daily[0]).any()):
-        stand_in, groups = _stand_in(simulation, daily)
+        stand_in, groups = _day_sample(simulation, daily)
         own = np.arange(len(stand_in.windows))
+    elif gapped:  # all periods form one group
+        own, groups = np.zeros_like(times), np.zeros_like(calendar_times)
     else:
-        own, groups = times * (not gapped), calendar_times * (not gapped)
+        own, groups = times, calendar_times
     met = np.full(len(own), windows.window_s / HOUR_S) if stand_in else windows.hours_each
     weights = np.bincount(groups, hours)[own] / np.bincount(own, met)[own]
     seconds = np.rint(hours * HOUR_S).astype(np.int64)
@@ -144,7 +147,10 @@ def _times_of_day(windows: Windows) -> Ints:
 def _year_days(
     source: Prices | EnergyPrices | Profile | None, whole: Windows
 ) -> pd.DatetimeIndex | None:
-    """The last twelve months of a file that has a year, unless the signal itself has that year."""
+    """Return the days of a file's last twelve months.
+
+    None means that the file has less than a year, or that the signal itself covers that year.
+    """
     if source is None:
         return None
     if isinstance(source, Profile):
@@ -165,7 +171,7 @@ def _year_days(
 
 
 def _span_with_a_year(prices: Prices | EnergyPrices) -> Ints | None:
-    """When prices start and end, if their last twelve months are all but whole."""
+    """Return when the prices start and end, if their last twelve months are nearly complete."""
     known = ~np.isnan(prices.capability if isinstance(prices, Prices) else prices.per_mwh)
     start_s, length_s = prices.start_s[known], prices.length_s[known]
     end_s = start_s[-1] + length_s[-1]
@@ -175,20 +181,22 @@ def _span_with_a_year(prices: Prices | EnergyPrices) -> Ints | None:
 
 
 def _seasons(quotes: Quotes) -> str:
-    """A further sentence of the basis, if some prices lack a season."""
+    """Return a further sentence for the basis, if a price file lacks part of the year."""
     files: list[Prices | EnergyPrices] = [f for f in (quotes.prices, quotes.energy_prices) if f]
     names = " and ".join(f"“{each.label}”" for each in files if _span_with_a_year(each) is None)
-    return names and f" The prices in {names} lack part of a year, and seasons differ widely."
+    if not names:
+        return ""
+    return f" The prices in {names} lack part of a year, and seasons differ widely."
 
 
 def _spread(days: pd.DatetimeIndex, count: int) -> pd.DatetimeIndex:
-    """So many of the days in the order of the seasons, each as often as the others."""
+    """Pick ``count`` days in the order of the seasons, using each day equally often."""
     in_order = days[np.argsort(days.day_of_year, kind="stable")]
     return in_order[np.arange(count) * len(days) // count]
 
 
 def _calendar(days: pd.DatetimeIndex, zone: str | tzinfo | None, window_s: int) -> Periods:
-    """Every period of some days. A clock change lengthens one, or cuts one to a second."""
+    """Return every period of these days. A clock change lengthens one, or cuts one to a second."""
     midnights_s = days.as_unit("s").to_numpy().astype(np.int64)
     wall_s = midnights_s[:, None] + np.arange(0, _DAY_S + 1, window_s)
     wall = pd.DatetimeIndex(wall_s.ravel().astype("datetime64[s]"))
@@ -200,10 +208,10 @@ def _calendar(days: pd.DatetimeIndex, zone: str | tzinfo | None, window_s: int) 
 def _timeline(
     simulation: Simulation, quotes: Quotes, calendars: list[Periods]
 ) -> tuple[SlicedPeriods, Floats, bool]:
-    """The calendar in slices, each period's availability, and whether the profiles gave it all.
+    """Return the sliced calendar, each period's availability, and whether the profiles cover it.
 
-    ``calendars`` are those of regulation prices, energy prices, generator and load. The first
-    says how long each period is.
+    ``calendars`` are those of the regulation prices, the energy prices, the generator and the load.
+    The first sets the length of each period.
     """
     windows, lengths_s = simulation.windows, calendars[0].length_s
     slice_s = quotes.slice_s(windows.window_s)
@@ -213,7 +221,7 @@ def _timeline(
     for asset, profile in enumerate((simulation.gen_profile, simulation.load_profile)):
         try:
             availability[..., asset] = shares(profile, cut[1 + asset][0]).reshape(hours.shape)
-        except InputError:  # it has the signal's hours and no more
+        except InputError:  # the profile covers only the signal's own hours
             met, per_day = simulation.availability[:, asset], _DAY_S // windows.window_s
             usual = group_means(_times_of_day(windows), per_day, met, windows.steps)
             usual = np.nan_to_num(usual, nan=met.mean())
@@ -223,7 +231,10 @@ def _timeline(
 
 
 def _months(windows: Windows, calendar: Periods) -> tuple[Ints, Ints] | None:
-    """The month of each window and of each period, if the windows lack no time of any month."""
+    """Return the months of the signal's periods and of the calendar's.
+
+    None means that the signal lacks some time of day in some month.
+    """
     per_day = _DAY_S // windows.window_s
     own = np.asarray(windows.starts.month - 1, dtype=np.int64)
     if len(np.unique(own * per_day + _times_of_day(windows))) < 12 * per_day:
@@ -232,10 +243,10 @@ def _months(windows: Windows, calendar: Periods) -> tuple[Ints, Ints] | None:
     return own, np.repeat(np.asarray(days.month - 1, dtype=np.int64), per_day)
 
 
-def _stand_in(simulation: Simulation, daily: Floats) -> tuple[DaySample, Ints]:
-    """A sample of days from the poorest to the best, and the window that answers each period."""
+def _day_sample(simulation: Simulation, daily: Floats) -> tuple[DaySample, Ints]:
+    """Sample days from the least to the most available, and map the calendar's periods to them."""
     windows, (count, per_day, _) = simulation.windows, daily.shape
-    sample = min(count, _STAND_IN_DAYS)
+    sample = min(count, _SAMPLED_DAYS)
     ranked = np.argsort(daily.sum(axis=(1, 2)), kind="stable")
     chosen = ranked[(2 * np.arange(sample) + 1) * count // (2 * sample)]
     strata = np.empty(count, dtype=np.int64)
@@ -249,7 +260,7 @@ def _stand_in(simulation: Simulation, daily: Floats) -> tuple[DaySample, Ints]:
 
 def _length(windows: Windows) -> str:
     days = len(np.unique(windows.days))
-    hours = f"{windows.hours:,g} hour{'s' * (windows.hours != 1)}"
+    hours = "1 hour" if windows.hours == 1 else f"{windows.hours:,g} hours"
     return hours if days == 1 else f"{hours} on {days:,} days"
 
 
@@ -261,6 +272,7 @@ def _basis(
     gapped: bool,
     known: bool,
 ) -> str:
+    """Say how the year was scaled from the signal."""
     words = f"A year is scaled from {_length(windows)} of signal"
     if not gapped:
         words += ", weighted by hour of day"

@@ -6,79 +6,86 @@ from typing import TYPE_CHECKING
 from hescore.economics.assumptions import Economics
 from hescore.figures.blocks import Answer, Caveat, KeyFigure
 from hescore.markets.market import Market
+from hescore.markets.products import UP
 from hescore.model.prices import currency_sign
-from hescore.reports.quantities import dollars, megawatts
+from hescore.reports.quantities import megawatts
 
 if TYPE_CHECKING:
     from hescore.economics.tariffs import Tariff
     from hescore.model.plant import Plant
 
 FREE_RESETS = "The battery is reset at no cost in every period, which flatters the profit."
-LARGE_SHARE = 0.02  # of a market, from which a bid may move its price
+LARGE_SHARE = 0.02  # a bid of this share of the market may move the price
 _REGULATION_PRICES = ("capability-price", "performance-price", "up-price", "down-price")
 
 
 def symbol(currency: str) -> str:
-    """The sign of a currency."""
+    """Return the sign of a currency."""
     return currency_sign(currency)
 
 
 def money(amount: float, currency: str) -> str:
-    """An amount, to about three digits.
+    """Give an amount of money to about three digits.
 
-    >>> money(2_345_678, "USD"), money(-51_234, "EUR")
-    ('$2.35M', '−€51.2k')
+    >>> money(2_345_678, "USD"), money(-51_234, "EUR"), money(7.4, "USD")
+    ('$2.35M', '−€51.2k', '$7')
     """
-    return dollars(amount).replace("$", symbol(currency))
+    sign = ("−" if amount <= -0.5 else "") + currency_sign(currency)
+    for size, suffix in ((1e9, "B"), (1e6, "M"), (1e3, "k")):
+        scaled = abs(amount) / size
+        if scaled >= 0.9995:
+            return f"{sign}{scaled:.3g}{suffix}" if scaled < 999 else f"{sign}{scaled:,.0f}{suffix}"
+    return f"{sign}{abs(amount):,.0f}"
 
 
 def price_words(price: float, market: Market) -> str:
-    """A regulation price, with its unit."""
-    return f"{price:,.2f} {symbol(market.currency)}/MW·h"
+    """Give a regulation price with its unit."""
+    return f"{price:,.2f} {currency_sign(market.currency)}/MW·h"
 
 
 def listed(words: list[str]) -> str:
-    """Words, joined as in a sentence."""
+    """Join words with commas and "and", as in a sentence."""
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def price_caveats(prices: "Tariff", market: Market) -> list[Caveat]:
-    """What was assumed of the prices, and what the market's pay leaves out."""
+    """Say what was assumed of the prices, and what the market's pay leaves out."""
     return [Caveat(words) for words in (*prices.notes, market.pay.caveat) if words]
 
 
 def placeholder_caveat(
     plant: "Plant", market: Market, economics: Economics, prices: "Tariff", *, capital: bool = False
 ) -> Caveat | None:
-    """Which of the prices and costs that matter to a plant are still the defaults."""
+    """Name the prices and costs that matter to this plant and are still at their defaults."""
     usual = Economics.of(market)
 
-    def left(name: str) -> bool:
+    def is_default(name: str) -> bool:
         return bool(getattr(economics, name) == getattr(usual, name))
 
-    directed = market.split and None not in (economics.up_price, economics.down_price)
+    directed = UP in market.products and None not in (economics.up_price, economics.down_price)
     costs = {
         "gen_cost_per_kw": plant.gen_mw,
         "load_cost_per_kw": plant.load_mw,
         "battery_cost_per_kw": plant.battery_mw,
     }
     placeholders = {
-        "regulation price": left("capability_price") and not (prices.prices_label or directed),
-        "energy price": left("energy_price") and not prices.energy_label,
-        "fuel cost": left("fuel_cost") and plant.gen_mw,
-        "load's value": left("load_value") and plant.load_mw,
-        "cost of cells": left("battery_cost_per_kwh") and plant.battery_mwh,
-        "capital costs": capital and any(left(name) and mw for name, mw in costs.items()),
+        "regulation price": is_default("capability_price")
+        and not (prices.prices_label or directed),
+        "energy price": is_default("energy_price") and not prices.energy_label,
+        "fuel cost": is_default("fuel_cost") and plant.gen_mw,
+        "load's value": is_default("load_value") and plant.load_mw,
+        "cost of cells": is_default("battery_cost_per_kwh") and plant.battery_mwh,
+        "capital costs": capital and any(is_default(name) and mw for name, mw in costs.items()),
     }
     names = [name for name, is_one in placeholders.items() if is_one]
     if not names:
         return None
-    are = "are placeholders" if names[1:] or names[0].endswith("s") else "is a placeholder"
+    are = "are placeholders" if len(names) > 1 or names[0].endswith("s") else "is a placeholder"
     return Caveat(f"The {listed(names)} {are}: set your own.", warns=True)
 
 
 def smallest_caveat(bid_mw: float, market: Market) -> Caveat | None:
-    """That a bid could not be made alone."""
+    """Warn if a bid is under the market's smallest offer."""
     smallest_mw = market.smallest_offer_mw or market.offer_step_mw
     if not 0 < bid_mw < smallest_mw - 1e-9:
         return None
@@ -90,7 +97,7 @@ def smallest_caveat(bid_mw: float, market: Market) -> Caveat | None:
 
 
 def share_caveat(bid_mw: float, market: Market) -> Caveat | None:
-    """That a bid is too large to take the price as given."""
+    """Warn if a bid is large enough to move the price."""
     if bid_mw < LARGE_SHARE * market.demand_mw:
         return None
     return Caveat(
@@ -101,10 +108,12 @@ def share_caveat(bid_mw: float, market: Market) -> Caveat | None:
 
 
 def money_unit(amounts: Sequence[float], currency: str) -> tuple[float, str]:
-    """What to divide money by so that an axis has short numbers, and its name."""
+    """Return the divisor that gives an axis short numbers, and the name of that unit."""
     largest = max(map(abs, amounts), default=0)
-    size, suffix = next(((s, x) for s, x in ((1e6, "M"), (1e3, "k")) if largest >= s), (1, ""))
-    return size, symbol(currency) + suffix
+    for size, suffix in ((1e6, "M"), (1e3, "k")):
+        if largest >= size:
+            return size, currency_sign(currency) + suffix
+    return 1, currency_sign(currency)
 
 
 def assumptions_json(economics: Economics, tariff: "Tariff") -> dict[str, object]:
@@ -125,13 +134,15 @@ def printed_assumptions(
         for parameter in economics.parameters()
         if capital or parameter.group != "Capital"
     }
-    if market.split:
+    if UP in market.products:
         del pairs["capability-price"]
     for key, price in zip(("up-price", "down-price"), economics.directed_prices, strict=True):
         pairs[key] = f"{price:,.10g} $/MW·h"
     if economics.mileage_ratio is None:
         pairs["mileage-ratio"] = f"{tariff.mileage_ratio.mean():.3g} × on average"
-    pairs = {key: words.replace("$", symbol(market.currency)) for key, words in pairs.items()}
+    pairs = {
+        key: words.replace("$", currency_sign(market.currency)) for key, words in pairs.items()
+    }
     files = _replaced_by_files(tariff)
     pairs |= {key: f"from {name}" for key, name in files.items() if key in pairs}
     used = [

@@ -69,18 +69,3 @@ def left_out(windows: Windows) -> str:
     dropped, days = len(windows.dropped_slots), windows.break_days
     words = f", {dropped:,} dropped" if dropped else ""
     return words + (f", {days:,.0f} days unrecorded" if days else "")
-
-
-def dollars(amount: float) -> str:
-    """Money, to about three digits.
-
-    >>> dollars(2_345_678), dollars(-51_234), dollars(7.4)
-    ('$2.35M', '−$51.2k', '$7')
-    """
-    size, suffix = next(
-        ((s, x) for s, x in ((1e9, "B"), (1e6, "M"), (1e3, "k")) if abs(amount) >= 0.9995 * s),
-        (1, ""),
-    )
-    scaled = abs(amount) / size
-    digits = f"{scaled:.3g}" if suffix and scaled < 999 else f"{scaled:,.0f}"
-    return f"{'−' if amount <= -0.5 else ''}${digits}{suffix}"

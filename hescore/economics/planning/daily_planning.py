@@ -1,4 +1,4 @@
-"""Planning day by day, each from the SoC that the replay reached, until the replay complies."""
+"""Planning day by day, each day from the state of charge that the replay reached."""
 
 import copy
 from collections.abc import Callable, Mapping
@@ -34,21 +34,21 @@ _DECIMALS = 6  # of a MW, so that a basepoint is a number that can be submitted
 
 @dataclass(frozen=True)
 class Calibration:
-    """The score that a plan expects, and the wear of regulation over its first estimate."""
+    """What the replay has shown so far: the mean score, and regulation's wear over its estimate."""
 
     score: float = 1.0
     wear_scale: float = 1.0
 
 
 class DraftPlan:
-    """A plan as it is filled in. The first ``done`` periods are planned."""
+    """A plan that is being filled in. The first ``done`` periods are planned."""
 
     def __init__(
         self,
         simulation: Simulation,
         terms: PlanTerms,
         forecast: PriceForecast,
-        lessons: Calibration | None = None,
+        calibration: Calibration | None = None,
     ) -> None:
         count = len(simulation.windows)
         self.terms, self.done, self._forecast = terms, 0, forecast
@@ -63,8 +63,8 @@ class DraftPlan:
         )
         up_mw, down_mw, basepoint_mw = np.zeros((3, count))
         self.whole = Offer(up_mw, down_mw, basepoint_mw, self._schedule)
-        self._lessons, self._trading_wear, self._regulation_wear = (
-            lessons or Calibration(),
+        self._calibration, self._trading_wear, self._regulation_wear = (
+            calibration or Calibration(),
             0.0,
             0.0,
         )
@@ -80,31 +80,33 @@ class DraftPlan:
 
     @property
     def money(self) -> dict[str, Floats]:
-        """What the plan expects of them, by item."""
+        """The money that the plan expects in the periods that are done, by item."""
         return {item: amounts[: self.done] for item, amounts in self._money.items()}
 
     def extend(self, kept: int, seen: int, stored_mwh: float, deadline: float) -> None:
         """Plan the next ``seen`` periods from this stored energy, and keep the first ``kept``."""
-        horizon = slice(self.done, self.done + seen)
-        hours = self._hours[horizon]
-        up, down, energy = self._forecast.over(horizon, kept)
-        gen, load = (PowerLimits(*(limit[horizon] for limit in asset)) for asset in self._ranges)
-        paid_h = hours * self._lessons.score
-        outlook = Horizon(up * paid_h, down * paid_h, energy, gen, load, self._lessons.wear_scale)
+        rows = slice(self.done, self.done + seen)
+        hours = self._hours[rows]
+        up, down, energy = self._forecast.over(rows, kept)
+        gen, load = (PowerLimits(*(limit[rows] for limit in asset)) for asset in self._ranges)
+        paid_h = hours * self._calibration.score
+        horizon = Horizon(
+            up * paid_h, down * paid_h, energy, gen, load, self._calibration.wear_scale
+        )
         if (shape := tuple(hours.tolist())) not in self._solvers:
             self._solvers[shape] = HorizonSolver(self.terms, shape)
         before_mw = None
         if self.done:
             gen_mw, load_mw, _ = self._schedule.powers_mw[self.done - 1, 0]
             before_mw = {"gen": gen_mw, "load": load_mw}
-        plan = self._solvers[shape].plan(outlook, kept, stored_mwh, before_mw, deadline)
-        self._keep(plan, outlook, stored_mwh)
+        plan = self._solvers[shape].plan(horizon, kept, stored_mwh, before_mw, deadline)
+        self._keep(plan, horizon, stored_mwh)
 
     def learn(self, scores: Floats, wear: float, days: int) -> Calibration:
-        """Expect from now on what the replay of the periods so far has shown.
+        """Calibrate later days on the replay of the periods so far.
 
-        ``scores`` are the shares of their pay that they earned. For the wear, the first estimate
-        counts as one more of the ``days`` that were replayed.
+        ``scores`` are the shares of their pay that those periods earned. For the wear, the first
+        estimate counts as one more of the ``days`` that were replayed.
         """
         score, scale = 1.0, 1.0
         weights = np.where(np.isnan(scores), 0, self.whole.bid_mw[: self.done])
@@ -113,10 +115,10 @@ class DraftPlan:
         if self._regulation_wear > 1e-9:
             found = (wear - self._trading_wear) / self._regulation_wear
             scale = (days * float(np.clip(found, *_WEAR_SCALES)) + 1) / (days + 1)
-        self._lessons = Calibration(score, scale)
-        return self._lessons
+        self._calibration = Calibration(score, scale)
+        return self._calibration
 
-    def _keep(self, plan: Mapping[str, Floats], outlook: Horizon, stored_mwh: float) -> None:
+    def _keep(self, plan: Mapping[str, Floats], horizon: Horizon, stored_mwh: float) -> None:
         terms, schedule, kept = self.terms, self._schedule, len(plan["up_mw"])
         rows = slice(self.done, self.done + kept)
         battery_mw = plan["discharge_mw"] - plan["charge_mw"]
@@ -134,11 +136,11 @@ class DraftPlan:
         self._trading_wear += trading_wear.sum()
         self._regulation_wear += plan["regulation_wear"].sum()
         amounts = (
-            outlook.up_pay[:kept] * plan["up_mw"] + outlook.down_pay[:kept] * plan["down_mw"],
-            outlook.energy_price[:kept] * plan["export_mwh"],
+            horizon.up_pay[:kept] * plan["up_mw"] + horizon.down_pay[:kept] * plan["down_mw"],
+            horizon.energy_price[:kept] * plan["export_mwh"],
             terms.load_value * plan["load_mwh"],
             -terms.fuel_cost * plan["gen_mwh"],
-            -trading_wear - outlook.wear_scale * plan["regulation_wear"],
+            -trading_wear - horizon.wear_scale * plan["regulation_wear"],
         )
         for item, amount in zip(PLANNED_ITEMS, amounts, strict=True):
             self._money[item][rows] = amount
@@ -147,7 +149,7 @@ class DraftPlan:
 
 @dataclass(frozen=True)
 class PlanAttempt:
-    """A draft, and why it ``stopped`` short if it did."""
+    """A draft plan, and the reason why it ``stopped`` early, if it did."""
 
     draft: DraftPlan
     stopped: str = ""
@@ -162,14 +164,14 @@ def plan_days(
     deadline: float,
     progress: Progress,
 ) -> PlanAttempt:
-    """The boldest plan whose replay complies. ``progress`` starts again with each attempt."""
+    """Return the least cautious plan whose replay complies. Each attempt restarts ``progress``."""
     attempts = (
         _attempt(
             simulation, DraftPlan(simulation, each, forecast), economics, rule, deadline, progress
         )
         for each in terms.with_growing_caution()
     )
-    return next(filter(None, attempts))  # the last offers nothing, and so complies
+    return next(filter(None, attempts))  # the last attempt offers nothing, and so complies
 
 
 def _attempt(
@@ -180,7 +182,7 @@ def _attempt(
     deadline: float,
     progress: Progress,
 ) -> PlanAttempt | None:
-    """Plan and replay each day in turn. Gives up once compliance is out of likely reach."""
+    """Plan and replay each day in turn. Return None once the plan is unlikely to comply."""
     windows, setup, offer = simulation.windows, simulation.setup, draft.whole
     offers = Offers(offer.up_mw[:, None], offer.down_mw[:, None], offer.basepoint_mw[:, None])
     lengths = np.unique(windows.days, return_counts=True)[1].tolist()

@@ -23,7 +23,7 @@ _DAY = pd.DateOffset(days=1)
 
 @dataclass(frozen=True)
 class FutureDays:
-    """Whole local days, from ``start`` up to ``end``. ``alone`` means instead of the signal's."""
+    """Whole local days from ``start`` up to ``end``. If ``alone``, the signal's are not planned."""
 
     start: pd.Timestamp
     end: pd.Timestamp
@@ -31,14 +31,14 @@ class FutureDays:
 
     @property
     def count(self) -> int:
-        """How many they are."""
+        """The number of days."""
         return round((self.end - self.start) / pd.Timedelta(days=1))
 
 
 def named_day(
     simulation: Simulation, day: str, datasets: Sequence[Prices | EnergyPrices]
 ) -> FutureDays:
-    """The day that the user named, which some prices must cover if any are given."""
+    """Return the day that the user named. If there are price files, one of them must cover it."""
     start = pd.Timestamp(day).tz_localize(_zone(simulation), True, "shift_forward")
     if datasets and not any(_priced(each, pd.DatetimeIndex([start])).all() for each in datasets):
         held = "; ".join(f"“{each.name}” has {each.summary}" for each in datasets)
@@ -49,7 +49,7 @@ def named_day(
 def days_ahead(
     simulation: Simulation, datasets: Sequence[Prices | EnergyPrices]
 ) -> FutureDays | None:
-    """The few days that prices have beyond the signal, or wholly apart from it."""
+    """Return the days that have prices but no signal, unless there are none or too many."""
     windows, zone = simulation.windows, _zone(simulation)
     found: list[tuple[pd.DatetimeIndex, bool]] = []
     for dataset in datasets:
@@ -70,9 +70,9 @@ def days_ahead(
 
 
 def stand_ins(simulation: Simulation, days: FutureDays) -> list[Simulation]:
-    """The signal's most recent stretches of that length, newest first, each dated as ``days``.
+    """Return simulations on the signal's latest stretches, newest first, each dated as ``days``.
 
-    Dropped periods are closed up, and a signal that is too short is repeated.
+    The gaps of dropped periods are closed, and a signal that is too short is repeated.
     """
     signal, windows = simulation.signal, simulation.windows
     needed = math.ceil((days.end - days.start).total_seconds() / signal.step_s)
@@ -87,13 +87,13 @@ def stand_ins(simulation: Simulation, days: FutureDays) -> list[Simulation]:
         held = pd.Series(np.resize(samples, needed)).ffill().bfill().to_numpy()
         dated = replace(signal, values=np.asarray(held), start=days.start)
         trials.append(replace(simulation, signal=dated, cache=None))
-    # Closing up can leave a period all zero, and so dropped.
+    # Closing the gaps can leave a period all zero. It is then dropped, and its trial is too short.
     most = max(len(trial.windows) for trial in trials)
     return [trial for trial in trials if len(trial.windows) == most]
 
 
 def first_samples(simulation: Simulation) -> Ints:
-    """Where each period starts among the signal's samples."""
+    """Return the index of each period's first sample in the signal."""
     signal, starts = simulation.market.signal(simulation.signal), simulation.windows.starts
     elapsed_s = (starts - (signal.start or pd.Timestamp(0))).total_seconds().to_numpy()
     return np.asarray(np.ceil(elapsed_s / signal.step_s - 1e-6), dtype=np.int64)
@@ -104,7 +104,7 @@ def _zone(simulation: Simulation) -> str | tzinfo:
 
 
 def _priced(dataset: Prices | EnergyPrices, days: pd.DatetimeIndex) -> Bools:
-    """Which days have prices for most of their hours."""
+    """Say which days have prices for most of their hours."""
     hours_s = days.as_unit("s").astype("int64").to_numpy()[:, None] + HOUR_S * np.arange(24)
     covered = dataset.matched(Periods(hours_s.ravel(), np.array(HOUR_S))).covered
     return np.asarray(covered.reshape(-1, 24).mean(axis=1) > 0.5)

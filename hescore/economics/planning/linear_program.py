@@ -1,7 +1,7 @@
 """The offer's linear program over one horizon, in Pyomo.
 
-All that changes from day to day is a price, or a variable that is pinned to a given value. So the
-model is built once, and `Solver` updates it in place.
+From day to day only the prices change, and the variables that are pinned to given values. So the
+model is built once, and `HorizonSolver` updates it in place.
 """
 
 from collections.abc import Callable
@@ -59,8 +59,11 @@ class _Rules:
         yield net - m.battery_down_mw[t] >= -rating
 
     def schedule_ramps(self, m: Any, t: int) -> Any:
-        """With no offer, a move may take the whole period. The larger the offer, the sooner the
-        move must be over, since the lag counts against the score."""
+        """Limit how far a schedule moves between periods.
+
+        With no offer, a move may take the whole period. The larger the offer, the sooner the move
+        must be over, because the lag counts against the score.
+        """
         terms = self.terms
         for asset, ramp in terms.ramps_mw_per_min.items():
             offered = 1 if terms.steady else (m.up_mw[t] + m.down_mw[t]) / terms.span_mw
@@ -88,7 +91,7 @@ class _Rules:
             yield from (stored + mwh <= terms.usable_mwh for mwh in room)
 
     def astray(self, m: Any, t: int) -> Any:
-        """How far the battery is from its starting SoC. `Solver` makes that dear at the end."""
+        """Measure the distance from the starting state of charge, which is costly at the end."""
         yield m.astray_mwh[t] >= m.stored_mwh[t] - self.terms.home_mwh
         yield m.astray_mwh[t] >= self.terms.home_mwh - m.stored_mwh[t]
 
@@ -99,7 +102,7 @@ class _Rules:
             yield m.regulation_wear[t] >= hours * (base + slope * share)
 
     def energy(self, m: Any, t: int) -> Any:
-        """Regulation's own energy counts with the schedule's."""
+        """Add the energy of regulation to the scheduled energy."""
         terms, hours = self.terms, self.hours[t]
         up, down = terms.mean_up, terms.mean_down
         gen = m.gen_mw[t] + up * m.gen_up_mw[t] - down * m.gen_down_mw[t]
@@ -120,8 +123,11 @@ def _stored_before(m: Any, t: int) -> Any:
 
 
 def build(terms: PlanTerms, hours: tuple[float, ...]) -> Any:
-    """The model for periods that last ``hours``. Its objective lacks what has a changing price:
-    ``up_mw``, ``down_mw``, ``export_mwh`` and ``drawn_mwh``."""
+    """Build the model for periods that last ``hours``.
+
+    The objective leaves out the variables whose prices change from day to day: ``up_mw``,
+    ``down_mw``, ``export_mwh`` and ``drawn_mwh``.
+    """
     m = pyo.ConcreteModel()
     m.periods = pyo.RangeSet(0, len(hours) - 1)
     rating = terms.plant.usable_battery_mw

@@ -1,4 +1,4 @@
-"""The choices that a planned offer has beside the scenario."""
+"""The options of a planned offer."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,17 +9,17 @@ from hescore.support.parameters import Declared, choice, number, text
 
 @dataclass(frozen=True)
 class PlanOptions(Declared):
-    """What the plan knows, which day it is for, and how long it may take."""
+    """Which prices the plan knows, which day it is for, and how long planning may take."""
 
     plan_from: str = choice(
         "plan-from",
         "Plan from",
         {"known": "The real prices (hindsight)", "previous-day": "The previous day's prices"},
     )
-    """Either plan is settled at the real prices."""
+    """The prices that the plan is made from. It is always settled at the real prices."""
     day: str = text("day", "Day to plan")
-    """A day that has prices, as 2025-05-31. It is planned alone, and tested on the signal's most
-    recent days. Default: the signal's own days, and up to a week of prices beyond them."""
+    """Plan only this day, such as 2025-05-31, and test the plan on the signal's most recent
+    days. Default: the signal's own days, and up to a week of prices beyond them."""
     time_limit_s: float = number(
         "plan-time-limit", "Time limit", 600, "s", above_low=True, high=86_400
     )

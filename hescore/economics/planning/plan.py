@@ -57,13 +57,51 @@ def plan_offer(
     progress: Progress = unwatched,
     **settings: Unpack[Settings],
 ) -> OfferPlan:
-    """Plan the MW and the basepoint of every period with energy, then replay and settle them.
+    """Plan the MW and the basepoint of every period with energy, then replay and settle the plan.
 
-    The replay carries the SoC, and a share ``gamma`` of the periods with an offer score at least
-    ``threshold``. ``plan_from`` is "known" or "previous-day". A ``day`` such as "2025-05-31" is
-    planned alone, and tested on the signal's most recent days. ``progress`` gets the days done
-    and their total, and may raise to cancel. ``settings`` are those of `sweep`.
+    Parameters
+    ----------
+    signal : Signal
+        The regulation signal, or grid frequency for the "fcr" market.
+    plant : Plant
+        The generator, the load and the battery.
+    economics : Economics, optional
+        The prices and costs. Whatever is not set takes the market's default.
+    prices : Prices, optional
+        Regulation prices from `read_prices`. They replace the typed regulation prices.
+    energy_prices : EnergyPrices, optional
+        Energy prices from `read_energy_prices`. They replace the typed energy price.
+    gamma : float, default 0.9
+        The share of the periods with an offer that must reach the threshold in the replay.
+    threshold : float, default 0.75
+        The lowest score with which a period complies.
+    max_bid_mw : float, optional
+        The largest offer in any period. [MW]
+    plan_from : {"known", "previous-day"}, default "known"
+        Whether the plan knows the real prices, which is hindsight, or only the previous day's.
+        Either plan is settled at the real prices.
+    day : str, optional
+        Plan only this day, such as "2025-05-31", and test it on the signal's most recent days.
+    time_limit_s : float, default 600
+        How long planning may take in all. [s] The days that are done by then are kept.
+    progress : callable, optional
+        Called with the number of days done and their total. It may raise to cancel.
+    **settings
+        The market and how the plant is operated. See Other Parameters. The replay always carries
+        the state of charge and keeps within the cap.
 
+    Returns
+    -------
+    OfferPlan
+        The offer of each period, with its money beside the best flat bid's and the baseline's.
+
+    Notes
+    -----
+    Each day is one linear program that looks 48 hours ahead. It maximises regulation pay + net
+    energy + value of the load − fuel − battery wear. docs/offer.md lists its constraints.
+
+    Examples
+    --------
     >>> signal = Signal.from_array([1.0, -1.0] * 1800)
     >>> plan = plan_offer(signal, Plant(battery_mw=0), Economics(capability_price=50))
     >>> plan.offer.bid_mw.tolist(), plan.compliance
@@ -84,7 +122,7 @@ def find_plan(
     options: PlanOptions,
     progress: Progress = unwatched,
 ) -> OfferPlan:
-    """The same, for a simulation."""
+    """Plan the signal's own days, or the named day, and any days that only the prices cover."""
     simulation = as_running(simulation)
     planner = _Planner(simulation, rule, quotes, options, progress, time.monotonic())
     datasets = [each for each in (quotes.prices, quotes.energy_prices) if each is not None]
@@ -103,7 +141,7 @@ def find_plan(
 
 
 def as_running(simulation: Simulation) -> Simulation:
-    """A plan gets no free resets and offers only what it can deliver, so nor does a flat bid."""
+    """Carry the state of charge and apply the cap, so that plan and flat bid compete fairly."""
     if not simulation.operation.carry:
         simulation = simulation.with_operation(soc="carry", controller="balancing")
     return simulation.with_operation(cap=True)
@@ -127,10 +165,11 @@ class _Planner:
         return self.started + self.options.time_limit_s
 
     def over_the_signal(self) -> OfferPlan:
+        """Plan and replay the signal's own days, one after another."""
         simulation = self.simulation
         prices = self._tariff(simulation)
         expected = self._forecast(simulation, prices)
-        outcome = plan_days(
+        attempt = plan_days(
             simulation,
             self.terms,
             self.quotes.economics,
@@ -139,22 +178,26 @@ class _Planner:
             self.deadline,
             self.progress,
         )
-        if outcome.stopped:
-            simulation = _first_periods(simulation, outcome.draft.done)
+        if attempt.stopped:
+            simulation = _first_periods(simulation, attempt.draft.done)
             prices = self._tariff(simulation)
-        plan = self._settled(outcome.draft, expected, [simulation], prices)
-        return replace(plan, stopped=outcome.stopped)
+        plan = self._settled(attempt.draft, expected, [simulation], prices)
+        return replace(plan, stopped=attempt.stopped)
 
     def for_days(self, days: FutureDays) -> OfferPlan:
+        """Plan days that have no signal, and test the plan on the signal's most recent days."""
         trials = stand_ins(self.simulation, days)
         prices = self._tariff(trials[0])
         expected = self._forecast(trials[0], prices)
 
         def tested(
-            terms: PlanTerms, lessons: Calibration
+            terms: PlanTerms, calibration: Calibration
         ) -> tuple[DraftPlan, tuple[Statement, ...]]:
             self.progress(0, days.count)
-            draft, count = DraftPlan(trials[0], terms, expected, lessons), len(trials[0].windows)
+            draft, count = (
+                DraftPlan(trials[0], terms, expected, calibration),
+                len(trials[0].windows),
+            )
             try:
                 draft.extend(count, count, terms.home_mwh, self.deadline)
             except NoPlanError as error:
@@ -164,15 +207,15 @@ class _Planner:
         pilot, replays = tested(self.terms, Calibration())
         wear = -sum(each.total("battery_wear") for each in replays) / len(replays)
         scores = np.full(pilot.done, mean_score_of(replays) or 1.0)
-        lessons = pilot.learn(scores, wear, len(replays) * days.count)
-        attempts = (tested(terms, lessons) for terms in self.terms.with_growing_caution())
+        calibration = pilot.learn(scores, wear, len(replays) * days.count)
+        attempts = (tested(terms, calibration) for terms in self.terms.with_growing_caution())
         draft = next(draft for draft, replays in attempts if self._complies(replays))
         self.progress(days.count, days.count)
         return replace(self._settled(draft, expected, trials, prices), days=days)
 
     def _tariff(self, simulation: Simulation) -> Tariff:
         prices = tariff(simulation, *self.quotes)
-        return replace(prices, year=prices.year_as_met)  # no other year is replayed
+        return replace(prices, year=prices.year_as_met)  # this saves replaying a sample of days
 
     def _forecast(self, simulation: Simulation, prices: Tariff) -> PriceForecast:
         if self.options.plan_from == PlanOptions.plan_from:
@@ -201,7 +244,7 @@ class _Planner:
             planned=draft.money,
             replays=self._replayed(trials, offer, prices),
             flats=self._best_flat(trials, prices),
-            simulation=replace(trials[0], checkpoint=unwatched),  # it outlives whoever watched
+            simulation=replace(trials[0], checkpoint=unwatched),  # no one watches it later
             recorded=replace(self.simulation, checkpoint=unwatched),
             rule=self.rule,
             options=self.options,
@@ -211,7 +254,7 @@ class _Planner:
         )
 
     def _best_flat(self, trials: Sequence[Simulation], prices: Tariff) -> tuple[Statement, ...]:
-        """Of the bids that gain most on each trial, the one that does so on all and complies."""
+        """Find each trial's most profitable flat bid, and keep the best that complies overall."""
         economics = self.quotes.economics
         bests = (
             most_profitable(each, find_bid(each, self.rule), economics, prices, _gain)

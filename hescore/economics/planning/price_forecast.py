@@ -19,9 +19,10 @@ _Dataset = TypeVar("_Dataset", Prices, EnergyPrices)
 
 @dataclass(frozen=True, eq=False)
 class PriceForecast:
-    """``prices`` is (a MW up for an hour, a MW down for an hour, a MWh) × periods.
+    """The prices that a plan expects in each period.
 
-    With ``clock_s``, the time of day of each period, it knows one day at a time. ``blind`` counts
+    ``prices`` has three rows: a MW up for an hour, a MW down for an hour, and a MWh. A forecast
+    with ``clock_s``, the time of day of each period, knows only one day at a time. ``blind`` counts
     the periods that lack the prices of the day before.
     """
 
@@ -30,7 +31,7 @@ class PriceForecast:
     blind: int = 0
 
     def over(self, horizon: slice, kept: int) -> Floats:
-        """What is expected of a horizon whose first ``kept`` periods are today's."""
+        """Return the prices expected over a horizon whose first ``kept`` periods are today's."""
         prices = self.prices[:, horizon]
         if self.clock_s is None:
             return prices
@@ -40,7 +41,7 @@ class PriceForecast:
 
 
 def known(simulation: Simulation, quotes: Quotes, prices: Tariff) -> PriceForecast:
-    """What the settlement itself pays for a MW that scores in full, and for energy."""
+    """Forecast exactly what the settlement pays for a MW with a perfect score, and for energy."""
     hours = simulation.windows.hours_each
     full = np.ones((len(simulation.market.products), len(hours)))
     offers = simulation.offer(1.0, 0.0), simulation.offer(0.0, 1.0)
@@ -49,7 +50,7 @@ def known(simulation: Simulation, quotes: Quotes, prices: Tariff) -> PriceForeca
 
 
 def from_previous_day(simulation: Simulation, quotes: Quotes) -> PriceForecast:
-    """The prices of 24 hours before. Where a file starts too late for that, the typed ones."""
+    """Forecast the prices of 24 hours earlier, or the typed prices if a file starts too late."""
     economics, windows = quotes.economics, simulation.windows
     regulation, lacks_regulation = _a_day_late(simulation, quotes.prices)
     energy, lacks_energy = _a_day_late(simulation, quotes.energy_prices)
@@ -65,7 +66,7 @@ def from_previous_day(simulation: Simulation, quotes: Quotes) -> PriceForecast:
 
 
 def _a_day_late(simulation: Simulation, dataset: _Dataset | None) -> tuple[_Dataset | None, Bools]:
-    """The prices moved on by a day, and the periods that only this leaves without their own."""
+    """Shift the prices by a day. Also return the periods that the shift leaves without a price."""
     if dataset is None:
         return None, np.zeros(len(simulation.windows), dtype=bool)
     late = replace(dataset, start_s=dataset.start_s + _DAY_S)

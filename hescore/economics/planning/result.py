@@ -1,4 +1,4 @@
-"""A planned offer, and what came of it when it was replayed and settled."""
+"""A planned offer, and what it earned when it was replayed and settled."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,25 +24,62 @@ ITEMS = {"regulation": "Regulation pay"} | RUNNING
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OfferPlan(Displayed):
-    """The MW and the basepoint of every period, replayed and settled. Money is in `currency`.
+    """A planned offer with its replay, as `plan_offer` returns it. Money is in `currency`.
 
-    ``replays`` has the statement of the replay over the signal's span, and ``flats`` that of the
-    best flat bid, if any gains. A plan for ``days`` that have no signal has one for each recent
-    stretch that it was tested on, and its figures are their means. ``ahead`` is such a plan for
-    prices that go on past the signal. ``stopped`` says why the plan ends early, if it does.
+    Amounts are for the planned periods, not for a year.
+
+    Attributes
+    ----------
+    offer : Offer
+        The MW up, the MW down and the basepoint of each period.
+    planned : dict of str to ndarray
+        The money that the plan expects in each period, by item.
+    replays : tuple of Statement
+        The statement of the replay. A plan for days without a signal has one for each recent
+        stretch of signal that it was tested on, and its figures are their means.
+    flats : tuple of Statement
+        The matching statements of the best flat bid. Empty if no flat bid gains anything.
+    simulation : Simulation
+        The plant on the signal of the first replay.
+    recorded : Simulation
+        The plant on the whole signal, as it was given.
+    rule : BidRule
+        The γ, the threshold and the largest bid that the plan keeps to.
+    options : PlanOptions
+        The prices that the plan knew, the day that was asked for, and the time limit.
+    terms : PlanTerms
+        The costs, limits and reserves that the linear program was given.
+    forecast : PriceForecast
+        The prices that the plan expected.
+    held_back : bool
+        Whether the plan holds more in reserve than the market asks, in order to comply.
+    days : FutureDays or None
+        The days that were planned, if they are not the signal's own.
+    stopped : str
+        Why the plan ends early. Empty if it is complete.
+    ahead : OfferPlan or None
+        The plan for the days on which the prices go on past the signal.
+
+    Examples
+    --------
+    >>> import hescore
+    >>> signal = hescore.Signal.from_array([1.0, -1.0] * 1800)
+    >>> plan = hescore.plan_offer(signal, hescore.Plant(battery_mw=0))
+    >>> plan.to_frame()["bid_mw"].tolist(), plan.gain > 0
+    ([3.0, 3.0], True)
     """
 
     offer: Offer
-    planned: dict[str, Floats]  # each of the `ITEMS`, by period
+    planned: dict[str, Floats]
     replays: tuple[Statement, ...]
     flats: tuple[Statement, ...]
-    simulation: Simulation  # of the first replay
-    recorded: Simulation  # on the whole signal as it was given
+    simulation: Simulation
+    recorded: Simulation
     rule: BidRule
     options: PlanOptions
     terms: PlanTerms
     forecast: PriceForecast
-    held_back: bool  # the boldest terms did not comply
+    held_back: bool
     days: FutureDays | None = None
     stopped: str = ""
     ahead: "OfferPlan | None" = None
@@ -58,23 +95,23 @@ class OfferPlan(Displayed):
 
     @property
     def schedule(self) -> AssetSchedule:
-        """What each asset does of the offer."""
+        """Each asset's scheduled power and its share of the offer."""
         assert self.offer.schedule is not None
         return self.offer.schedule
 
     @property
     def planned_profit(self) -> float:
-        """What the plan expects, at the prices that it expects."""
+        """The profit that the plan expects, at the prices that it expects."""
         return float(sum(amounts.sum() for amounts in self.planned.values()))
 
     @property
     def profit(self) -> float:
-        """What the replay makes, at the real prices."""
+        """The profit of the replay, at the real prices."""
         return _mean(self.replays, "profit")
 
     @property
     def baseline_profit(self) -> float:
-        """What the plant makes when it is run for energy alone, with the prices known."""
+        """The profit of the plant when it is run for energy alone, with the prices known."""
         return _mean(self.replays, "baseline_profit")
 
     @property
@@ -84,32 +121,51 @@ class OfferPlan(Displayed):
 
     @property
     def flat_profit(self) -> float | None:
-        """What the best flat bid makes, or None if none that complies gains anything."""
+        """The profit of the best flat bid. None if no compliant flat bid gains anything."""
         return _mean(self.flats, "profit") if self.flats else None
 
     @property
     def mean_score(self) -> float | None:
-        """Over the periods that have an offer. None if none has, or the market has no score."""
+        """The mean score of the periods with an offer. None if no period has a score."""
         return mean_score_of(self.replays)
 
     @property
     def compliance(self) -> float | None:
-        """The share of those periods that reach the threshold, or None if there is none."""
+        """The share of the periods with an offer that comply. None if nothing is offered."""
         return compliance_of(self.replays, self.rule.threshold)
 
     def mean_mw(self, column: str = "bid_mw") -> float:
-        """The mean over time of the offer's ``bid_mw``, ``up_mw`` or ``down_mw``."""
+        """Average the offer over time.
+
+        Parameters
+        ----------
+        column : {"bid_mw", "up_mw", "down_mw"}, default "bid_mw"
+            The direction to average. "bid_mw" is the mean of up and down.
+
+        Returns
+        -------
+        float
+            The mean offer, counting periods without an offer as 0. [MW]
+        """
         hours = self.simulation.windows.hours_each
         return float(np.average(getattr(self.offer, column), weights=hours))
 
     def comparison(self) -> pd.DataFrame:
-        """The plan, its replay, the best flat bid and the baseline (columns), item by item."""
-        idle = {item: _mean(self.replays, f"baseline_{item}") for item in RUNNING}
+        """Compare the plan, its replay, the best flat bid and the baseline.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are ``planned``, ``replayed``, ``flat`` (if a flat bid gains) and
+            ``baseline``. The rows are the items of money, ``profit``, ``gain``, ``mean_bid_mw``,
+            ``mean_score`` and ``compliance``.
+        """
+        baseline = {item: _mean(self.replays, f"baseline_{item}") for item in RUNNING}
         items = {
             "planned": {item: float(self.planned[item].sum()) for item in ITEMS},
             "replayed": _items(self.replays),
             **({"flat": _items(self.flats)} if self.flats else {}),
-            "baseline": {"regulation": 0.0, **idle},
+            "baseline": {"regulation": 0.0, **baseline},
         }
         frame = pd.DataFrame(items, index=list(ITEMS))
         frame.loc["profit"] = frame.sum()
@@ -125,7 +181,13 @@ class OfferPlan(Displayed):
         return pd.concat([frame, rows])
 
     def to_dict(self) -> dict[str, Any]:
-        """The figures, without the arrays."""
+        """Collect the figures, without the arrays.
+
+        Returns
+        -------
+        dict
+            The profits, the mean offer and its compliance, under the keys of ``hes offer --json``.
+        """
         windows, flat, compared = self.simulation.windows, self.flats[:1], self.comparison()
         figures = "currency", "planned_profit", "profit", "baseline_profit", "gain"
         return {
@@ -149,10 +211,15 @@ class OfferPlan(Displayed):
         }
 
     def to_frame(self) -> pd.DataFrame:
-        """The offer, a row a period, and then the rows of any days `ahead`.
+        """List the offer.
 
-        Generator, load and battery are as scheduled, and ``soc`` is as planned for the period's
-        end. ``regulation_price`` is for a MW and an hour. Only a replayed period has a ``profit``.
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each period, followed by the rows of any days ``ahead``. ``gen_mw``,
+            ``load_mw`` and ``battery_mw`` are as scheduled, and ``soc`` is the state of charge
+            planned for the period's end. Regulation prices are for a MW and an hour. Only a
+            replayed period has a ``profit``.
         """
         simulation, plant, ledger = self.simulation, self.terms.plant, self.replays[0].to_frame()
         offer, market = self.offer, simulation.market
@@ -176,9 +243,13 @@ class OfferPlan(Displayed):
         return pd.concat([frame, self.ahead.to_frame()], ignore_index=True) if self.ahead else frame
 
     def traces(self) -> Iterator[pd.DataFrame]:
-        """The first replay, a row a step and some periods at a time. ``soc`` is after the step.
+        """Go through the first replay step by step, some periods at a time.
 
-        ``period`` is the row of `to_frame`. The basepoint includes any trade that recharges.
+        Yields
+        ------
+        pandas.DataFrame
+            One row for each step. ``period`` is the row of `to_frame`, and ``soc`` is the state of
+            charge after the step. ``basepoint_mw`` includes any trade that recharges the battery.
         """
         windows = self.simulation.windows
         steps = np.arange(windows.values.shape[1])
@@ -191,9 +262,8 @@ class OfferPlan(Displayed):
             }
             if windows.origin is not None:
                 after = pd.to_timedelta(time_s, unit="s").round("ms")
-                clock["time_utc"] = (windows.utc_starts[periods].tz_localize(None) + after).as_unit(
-                    "ms"
-                )
+                starts = windows.utc_starts[periods].tz_localize(None)
+                clock["time_utc"] = (starts + after).as_unit("ms")
             powers = "basepoint_mw", "target_mw", "gen_mw", "load_mw", "battery_mw"
             yield pd.DataFrame(
                 {
@@ -206,12 +276,18 @@ class OfferPlan(Displayed):
             )
 
     def trace(self) -> pd.DataFrame:
-        """All of `traces` as one table. A year of it takes about 1.3 GB."""
+        """Join all of `traces` into one table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each step. A year of steps takes about 1.3 GB.
+        """
         return pd.concat(self.traces(), ignore_index=True)
 
 
 def compliance_of(statements: tuple[Statement, ...], threshold: float) -> float | None:
-    """The mean compliance of some replays of one offer, or None if it offers nothing."""
+    """Return the mean compliance of several replays of one offer, or None if it offers nothing."""
     if not statements or not statements[0].bid_mw:
         return None
     return float(np.mean([each.compliance(threshold) for each in statements]))
@@ -227,6 +303,6 @@ def _items(statements: tuple[Statement, ...]) -> dict[str, float]:
 
 
 def mean_score_of(statements: tuple[Statement, ...]) -> float | None:
-    """The mean score of some replays of one offer, or None if there is no score."""
+    """Return the mean score of several replays of one offer, or None if there is no score."""
     scores = [each.mean_score for each in statements if each.mean_score is not None]
     return float(np.mean(scores)) if scores else None

@@ -1,8 +1,8 @@
-"""Solving the offer's LP with HiGHS, one day after another.
+"""Solving the offer's linear program with HiGHS, one day after another.
 
 Pyomo compiles the model once. Each day then changes only costs and bounds, and starts from the
-last day's basis. Going to HiGHS directly also keeps clear of Pyomo's capture of the process's
-output, which hangs a server with several threads.
+previous day's basis. Calling HiGHS directly also avoids Pyomo's capture of the process's output,
+which hangs a server with several threads.
 """
 
 import threading
@@ -24,7 +24,7 @@ from hescore.errors import InputError
 from hescore.support.arrays import Floats, Ints
 
 _NEGLIGIBLE_MW = 1e-7
-_COARSE = 0.05  # a step above this share of an offer is worth a try at rounding up
+_COARSE = 0.05  # try rounding an offer up if one step is more than this share of it
 _building = threading.Lock()  # Pyomo keeps global state
 
 
@@ -34,9 +34,10 @@ class NoPlanError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Horizon:
-    """What is expected of each period of a horizon. Pay is for a MW through the period.
+    """The prices and limits expected in each period of a horizon.
 
-    ``wear_scale`` corrects the wear that the terms expect of regulation.
+    Pay is for one MW through the whole period. ``wear_scale`` corrects the estimate of regulation's
+    wear in the `PlanTerms`.
     """
 
     up_pay: Floats
@@ -48,7 +49,7 @@ class Horizon:
 
 
 class HorizonSolver:
-    """Plans horizons whose periods last ``hours``."""
+    """Solves the linear program for any horizon whose periods last ``hours``."""
 
     def __init__(self, terms: PlanTerms, hours: tuple[float, ...]) -> None:
         self.terms = terms
@@ -79,20 +80,20 @@ class HorizonSolver:
 
     def plan(
         self,
-        outlook: Horizon,
+        horizon: Horizon,
         kept: int,
         stored_mwh: float,
         before_mw: Mapping[str, float] | None = None,
         deadline: float = np.inf,
     ) -> dict[str, Floats]:
-        """Each variable in the first ``kept`` periods, whose offers are in the market's steps.
+        """Return each variable in the first ``kept`` periods, with offers in the market's steps.
 
-        ``before_mw`` is the last schedule of "gen" and "load"; without it they start anywhere.
-        The ``deadline`` is on the clock of `time.monotonic`.
+        ``before_mw`` is the last scheduled power of "gen" and "load"; without it they may start at
+        any power. The ``deadline`` is on the clock of `time.monotonic`.
         """
         terms, self._deadline = self.terms, deadline
         self._low, self._high = self._bounds.copy()
-        for asset, limits in (("gen", outlook.gen), ("load", outlook.load)):
+        for asset, limits in (("gen", horizon.gen), ("load", horizon.load)):
             for limit, values in limits._asdict().items():
                 self._pin(f"{asset}_{limit}", values)
         self._pin("before_mwh", min(max(stored_mwh, 0.0), terms.usable_mwh))
@@ -100,7 +101,7 @@ class HorizonSolver:
             self._pin("before_mw", [before_mw[asset] for asset in terms.ramps_mw_per_min])
         for way in ("up_mw", "down_mw"):
             self._high[self._columns[way]] = terms.largest_mw
-        self._set_prices(outlook)
+        self._set_prices(horizon)
 
         self._solve()
         while self._round(kept) or self._choose_directions(kept):
@@ -114,16 +115,16 @@ class HorizonSolver:
         if name in self._columns:  # Pyomo leaves out what no constraint uses
             self._low[self._columns[name]] = self._high[self._columns[name]] = values
 
-    def _set_prices(self, outlook: Horizon) -> None:
-        terms, costs, price = self.terms, self._running_costs.copy(), outlook.energy_price
+    def _set_prices(self, horizon: Horizon) -> None:
+        terms, costs, price = self.terms, self._running_costs.copy(), horizon.energy_price
         wear = terms.trading_wear
-        costs[self._columns["up_mw"]] -= outlook.up_pay
-        costs[self._columns["down_mw"]] -= outlook.down_pay
+        costs[self._columns["up_mw"]] -= horizon.up_pay
+        costs[self._columns["down_mw"]] -= horizon.down_pay
         costs[self._columns["export_mwh"]] -= price
         costs[self._columns["drawn_mwh"]] += wear + burning_penalty(terms.plant, wear, price)
-        costs[self._columns["regulation_wear"]] = outlook.wear_scale
+        costs[self._columns["regulation_wear"]] = horizon.wear_scale
         # The horizon ends at the starting SoC, or as near as a slow battery gets.
-        pay = np.abs(outlook.up_pay) + np.abs(outlook.down_pay)
+        pay = np.abs(horizon.up_pay) + np.abs(horizon.down_pay)
         dearest = 1 + wear + np.abs(price).max() + pay.max() / terms.sustain_h
         costs[self._columns["astray_mwh"][-1]] += 100 * dearest
         self._highs.changeColsCost(len(costs), self._all, costs)
@@ -133,7 +134,7 @@ class HorizonSolver:
             raise NoPlanError("is infeasible: no schedule keeps the plant's limits.")
 
     def _cost(self) -> float:
-        """Solve within the present bounds. The least cost is infinite if nothing is feasible."""
+        """Solve within the present bounds, and return the least cost: infinite if infeasible."""
         highs, statuses = self._highs, highspy.HighsModelStatus
         highs.changeColsBounds(len(self._all), self._all, self._low, self._high)
         for _ in range(2):
@@ -151,7 +152,7 @@ class HorizonSolver:
                 return float(highs.getObjectiveValue())
             highs.clearSolver()  # an old basis can be ill-conditioned
         raise NoPlanError(
-            f"defeated the solver ({highs.modelStatusToString(status)}). Look for a price or a "
+            f"could not be solved ({highs.modelStatusToString(status)}). Look for a price or a "
             "rating that is far out of scale."
         )
 
@@ -161,7 +162,7 @@ class HorizonSolver:
         return np.where(rounded_mw < _NEGLIGIBLE_MW, 0.0, rounded_mw)
 
     def _round(self, kept: int) -> bool:
-        """Bound the offers that are between steps, and say whether there were any."""
+        """Bound each offer that lies between two steps, and say whether there were any."""
         step = self.terms.step_mw
         ways = [f"{product.directions[0]}_mw" for product in self.terms.products]
         columns = np.concatenate([self._columns[way][:kept] for way in ways])
@@ -186,7 +187,7 @@ class HorizonSolver:
         return self._low[column], self._high[column]
 
     def _choose_directions(self, kept: int) -> bool:
-        """Bar the smaller of a charge and a discharge at once, and say whether there was one."""
+        """Where the battery both charges and discharges, bar the smaller; say if any was barred."""
         charge, discharge = (self._columns[name][:kept] for name in ("charge_mw", "discharge_mw"))
         smaller = np.where(self._values[charge] < self._values[discharge], charge, discharge)
         barred = smaller[self._values[smaller] > _NEGLIGIBLE_MW]

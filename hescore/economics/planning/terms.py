@@ -1,4 +1,4 @@
-"""What a plan takes as given on every day."""
+"""The costs, limits and reserves that a plan's linear program is given on every day."""
 
 import math
 from collections.abc import Iterator
@@ -19,11 +19,11 @@ from hescore.support.arrays import Floats
 from hescore.support.compiled import kernel
 
 _WEAR_PIECES = 6
-_SAMPLED_STEPS = 1_000_000  # that show how the signal wears a battery
+_SAMPLED_STEPS = 1_000_000  # steps of signal from which the wear of regulation is estimated
 _LONGEST_REACH_MIN = 5.0
 
-# Each step of caution: the hours of its share that the battery keeps beyond the market's, and the
-# part of their ramps that generator and load are counted on for.
+# The levels of caution. Each has the extra hours for which the battery must sustain its share of
+# the offer, and the fraction of their ramp limits that generator and load are counted on for.
 _CAUTIONS = (
     (0.0, 1.0),
     (0.06, 0.7),
@@ -38,14 +38,30 @@ _CAUTIONS = (
 
 @dataclass(frozen=True)
 class PlanTerms:
-    """The plant, its costs, the market's limits and the signal's habits, as plain numbers.
+    """The plant, its costs, the market's limits and the signal's averages, as plain numbers.
 
-    ``mean_up`` and ``mean_down`` are the signal's mean r⁺ and r⁻. A share is one that a ramp
-    delivers within ``reach_min``, and a schedule moves within ``move_min`` under the largest
-    offer. ``regulation_wear`` has the intercept and slope of each piece of an hour's wear against
-    the battery's share. The battery can sustain its shares for ``sustain_h``, and with
-    ``both_ends`` keeps that much of either share from both ends. With ``steady``, a schedule moves
-    as little under any offer as under the largest.
+    An asset's share is the part of the offer that the asset carries.
+
+    Attributes
+    ----------
+    trading_wear
+        The wear cost of each MWh that the battery's schedule draws.
+    regulation_wear
+        The intercept and slope of each piece of an hour's wear cost, against the battery's share.
+    mean_up, mean_down
+        The signal's mean r⁺ and r⁻.
+    battery_shares_mw
+        The largest share of the battery, up and down.
+    sustain_h
+        How long the battery must be able to sustain its shares.
+    both_ends
+        Whether the battery keeps that energy from both its limits, for either share.
+    reach_min
+        The minutes within which a generator or a load must be able to ramp to its share.
+    move_min
+        The minutes within which a schedule must finish moving, under the largest offer.
+    steady
+        Whether ``move_min`` holds under every offer, and not only under the largest.
     """
 
     plant: Plant
@@ -73,23 +89,23 @@ class PlanTerms:
 
     @property
     def usable_mwh(self) -> float:
-        """The energy between the lowest SoC and the highest."""
+        """The energy between the lowest and the highest state of charge."""
         return (self.plant.soc_max - self.plant.soc_min) * self.plant.battery_mwh
 
     @property
     def home_mwh(self) -> float:
-        """The energy above the lowest SoC at the start, to which a plan returns."""
+        """The usable energy in the battery at the start. A plan returns to this level."""
         return (self.plant.soc_start - self.plant.soc_min) * self.plant.battery_mwh
 
     @property
     def span_mw(self) -> float:
-        """The most that up and down can come to together."""
+        """The largest sum of an offer up and an offer down."""
         plant = self.plant
         return plant.gen_mw - plant.gen_min_mw + plant.load_mw + 2 * plant.usable_battery_mw
 
     @property
     def most_mw(self) -> float:
-        """No offer can be larger than this, by the ratings and the market's rules alone."""
+        """The largest offer that the ratings and the market's rules allow."""
         plant = self.plant
         flexible_mw = plant.gen_mw - plant.gen_min_mw + plant.load_mw
         return max(
@@ -99,21 +115,21 @@ class PlanTerms:
 
     @property
     def ramps_mw_per_min(self) -> dict[str, float]:
-        """The ramp of each asset that has a limit."""
+        """The ramp limit of each asset that has one."""
         plant = self.plant
         ramps = {"gen": plant.gen_ramp_mw_per_min, "load": plant.load_ramp_mw_per_min}
         return {asset: ramp for asset, ramp in ramps.items() if ramp and self.span_mw}
 
     @property
     def largest_shares_mw(self) -> dict[str, tuple[float, float]]:
-        """The most that an asset may carry up and down, apart from its range."""
+        """Each asset's largest share up and down, by its ramp limit or the market's rules."""
         followed = {asset: ramp * self.reach_min for asset, ramp in self.ramps_mw_per_min.items()}
         return {asset: (mw, mw) for asset, mw in followed.items()} | {
             "battery": self.battery_shares_mw
         }
 
     def with_growing_caution(self) -> Iterator["PlanTerms"]:
-        """These terms, then ever more cautious ones, and at last those that offer nothing."""
+        """Yield these terms, then ever more cautious ones, and last the terms of no offer."""
         tried = None
         for margin_h, counted in _CAUTIONS:
             terms = self
@@ -130,10 +146,10 @@ class PlanTerms:
 
 
 def terms_of(simulation: Simulation, economics: Economics, max_bid_mw: float | None) -> PlanTerms:
-    """The boldest terms that the market allows."""
+    """Return the least cautious terms that the market allows."""
     plant, market, windows = simulation.plant, simulation.market, simulation.windows
     mean_up, mean_down = windows.requests.sum(axis=1) / windows.steps.sum()
-    # The program itself keeps what the battery can sustain from each period's SoC.
+    # Take the best case here. The program limits each period by that period's state of charge.
     fullest, emptiest = (
         market.battery_limits(replace(plant, soc_start=soc)).values()
         for soc in (plant.soc_max, plant.soc_min)
@@ -166,7 +182,7 @@ def terms_of(simulation: Simulation, economics: Economics, max_bid_mw: float | N
 
 
 def _reach_min(windows: Windows) -> float:
-    """A ramp follows the signal if it is twice as fast as the signal's mean speed."""
+    """Return the minutes in which a ramp must cover a share, to be twice as fast as the signal."""
     per_min = float(windows.statistics.mileage.sum()) / (60 * windows.hours)
     return 1 / max(2 * per_min, 1 / _LONGEST_REACH_MIN)
 
@@ -174,7 +190,7 @@ def _reach_min(windows: Windows) -> float:
 def _wear_pieces(
     windows: Windows, plant: Plant, economics: Economics, most_mw: float
 ) -> tuple[tuple[float, float], ...]:
-    """Chords of an hour's rainflow wear against the battery's share, on a sample of days."""
+    """Fit linear pieces to an hour's wear cost against the battery's share, on a sample of days."""
     if not most_mw or not economics.battery_cost_per_kwh:
         return ()
     sample = windows.every_nth_day(-(-windows.values.size // _SAMPLED_STEPS))
@@ -193,7 +209,7 @@ def _wear_pieces(
 
 @kernel
 def _levels(signal: Floats, per_step: Floats, depth: float) -> Floats:
-    """Steps × shares: the SoC above its lowest, of a battery that starts in the middle."""
+    """Return steps × shares: the state of charge above its lowest, starting from the middle."""
     levels, level = np.empty((len(signal), len(per_step))), np.full(len(per_step), depth / 2)
     for step in range(len(signal)):
         for share in range(len(per_step)):

@@ -10,7 +10,8 @@ import hescore
 from hescore.bidding.checks import unbroken_compliance
 from hescore.bidding.optimal import find_bid
 from hescore.cli import inputs
-from hescore.economics.profit import yearly_gain
+from hescore.economics.settlement import settle
+from hescore.economics.tariffs import tariff
 from hescore.io.signals.sample_file import pjm_monthly_csv
 from hescore.markets import MARKETS
 from hescore.simulation.simulation import Simulation
@@ -56,7 +57,9 @@ def test_a_case_is_what_its_options_give_alone(hes, day, changes):
     for name in ("bid_mw", "up_mw", "down_mw", "basepoint_mw", "cause", "limit"):
         assert row[name] == getattr(bid, name), name
     assert row["compliance_without_resets"] == unbroken_compliance(bid)
-    assert row["yearly_gain"] == pytest.approx(yearly_gain(bid, scenario.economics))
+    costs = scenario.economics
+    (statement,) = settle(bid.simulation, [bid.offer], costs, tariff(bid.simulation, costs))
+    assert row["yearly_gain"] == pytest.approx(statement.yearly("gain"))
     assert row["yearly_gain"] != 0
 
 
