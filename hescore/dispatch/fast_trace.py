@@ -34,4 +34,4 @@ def fast_trace(problem: WindowProblem) -> Dispatch:
     load = (gen - net).clip(0, problem.available_mw[1])
     soc = soc_of(stored, plant, problem.step_s)
     soc[0] = problem.soc_start
-    return problem.answered(gen, load, battery, soc)
+    return problem.dispatch_with(gen, load, battery, soc)

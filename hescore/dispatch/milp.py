@@ -279,7 +279,7 @@ class OfflineModel:
         battery = -gains * np.where(
             gains > 0, 1 / plant.charge_efficiency, plant.discharge_efficiency
         )
-        return problem.answered(
+        return problem.dispatch_with(
             (_values(model.gen) * self._unit_mw).clip(bounds.gen_low, bounds.gen_high),
             (_values(model.load_power) * self._unit_mw).clip(bounds.load_low, bounds.load_high),
             (battery * self._unit_mw).clip(-plant.battery_mw, plant.battery_mw) + 0.0,

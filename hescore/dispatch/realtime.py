@@ -97,7 +97,7 @@ def follow(
     state = np.array([problem.stored, *problem.running_mw, 0.0]).reshape(4, 1)
     step_windows(course, limits, no_trading(steps), state, record)
     gen, load, battery = record.powers_mw[:, 0, :, 0]
-    return problem.answered(
+    return problem.dispatch_with(
         gen, load, battery, soc_of(record.stored[0, :, 0], plant, problem.step_s)
     )
 

@@ -246,5 +246,5 @@ class _Solution(NamedTuple):
         )
 
     def answer_to(self, problem: WindowProblem) -> OfflineDispatch:
-        trace = problem.answered(self.gen_mw, self.load_mw, self.battery_mw, self.soc)
+        trace = problem.dispatch_with(self.gen_mw, self.load_mw, self.battery_mw, self.soc)
         return OfflineDispatch(trace, self.gap, SolveStatus.optimal, self.method)

@@ -61,7 +61,7 @@ class WindowProblem:
         gen_mw = max(self.plant.gen_min_mw, basepoint_mw)
         return self.before_mw or (gen_mw, gen_mw - basepoint_mw)
 
-    def answered(
+    def dispatch_with(
         self, gen_mw: Floats, load_mw: Floats, battery_mw: Floats, soc: Floats
     ) -> "Dispatch":
         """Return the dispatch that answers this problem with the given powers."""

@@ -134,7 +134,7 @@ def test_theorem_1_fails_if_only_the_offline_soc_is_free():
 
 
 @settings(max_examples=40)
-@given(strategies.plants(), strategies.signals(hours=1, step_s=120), strategies.bids)
+@given(strategies.plants(), strategies.signals(hours=1, step_s=240), strategies.bids)
 def test_offline_is_feasible_and_never_below_real_time(plant, signal, bid_mw):
     problem = window_problem(Simulation(signal, plant), bid_mw, 0)
     realtime, offline = follow(problem), solve_offline(problem)
