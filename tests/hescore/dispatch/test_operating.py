@@ -80,6 +80,7 @@ def test_foresight_lies_between_real_time_and_the_bound(signal, plant, up, down,
     fast = hescore.offline_study(signal, plant, bid, windows, solver="fast", **operation)
     realtime = [realtime_dispatch(signal, plant, bid, w, **operation).score for w in windows]
     assert bound.realtime_scores == pytest.approx(realtime, abs=1e-9)
+    assert all(window.score >= score - 3e-8 for window, score in zip(fast, realtime, strict=True))
     reached = np.array([window.score + window.gap for window in fast])
     assert reached == pytest.approx(bound.bound_scores, abs=1e-9)
 
