@@ -2,9 +2,20 @@
 
 from dashboard.controls import Component, controls, live, slot, tab, tabs, toolbar
 from dashboard.pages.base import Page
-from dashboard.sections.asymmetry import CURVES, DRIFT, MAP, RATINGS, FamilyOptions
+from dashboard.sections.base import Section
+from hescore.dispatch.options import WindowChoice
+from hescore.reports.asymmetry.drift_report import drift_report
+from hescore.reports.asymmetry.map_report import map_report
+from hescore.reports.asymmetry.options import FamilyOptions
+from hescore.reports.asymmetry.report import curves_report
+from hescore.reports.asymmetry.scores_report import scores_report
 from hescore.simulation.settings import BidChoice
 from hescore.study.ratings import RatingChoice
+
+CURVES = Section("rating-curves", curves_report)
+RATINGS = Section("ratings", scores_report, (RatingChoice, FamilyOptions))
+DRIFT = Section("drift", drift_report, (RatingChoice, BidChoice, WindowChoice))
+MAP = Section("bid-map", map_report)
 
 
 def _layout() -> list[Component]:

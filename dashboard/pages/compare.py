@@ -2,8 +2,15 @@
 
 from dashboard.controls import Component, controls, live, slot, tab, tabs, toolbar
 from dashboard.pages.base import Page
-from dashboard.sections.compare import CASES, SWEEP, CaseOptions
+from dashboard.sections.base import Section
+from dashboard.sections.compare import editable_cases
+from hescore.reports.compare.options import CaseOptions
+from hescore.reports.compare.report import sweep_report
+from hescore.study.cases import CaseKeys
 from hescore.study.variations import SweepChoice
+
+CASES = Section("cases", editable_cases, (CaseKeys, CaseOptions))
+SWEEP = Section("sweep", sweep_report, (SweepChoice, CaseKeys))
 
 
 def _layout() -> list[Component]:

@@ -3,10 +3,9 @@
 from dashboard.controls import Component, controls, fold, grouped, live, slot, tab, tabs, toolbar
 from dashboard.pages.base import Page
 from dashboard.pages.offer import OFFER, offer_tab
-from dashboard.pages.sizing import sizing_tab
+from dashboard.pages.sizing import SIZING, sizing_tab
 from dashboard.sections.base import Section
 from dashboard.sections.economics import gain_with_price_choosers
-from dashboard.sections.sizing import SIZING
 from hescore.dispatch.options import DownChoice
 from hescore.economics.assumptions import Economics
 from hescore.simulation.settings import BidChoice

@@ -88,6 +88,8 @@ class Question:
         By option, what the table that it writes holds.
     cluster
         Whether the work can be sent to a Dask cluster.
+    many_markets
+        Whether other markets may be compared, which may use options that this market does not.
     scenario_keys
         The only settings of the scenario that matter, if not all of them do.
     adjust
@@ -102,6 +104,7 @@ class Question:
     money: bool = False
     writes: Mapping[str, str] = field(default_factory=dict)
     cluster: bool = False
+    many_markets: bool = False
     scenario_keys: Sequence[str] = ()
     adjust: Callable[[Keys, argparse.Namespace], Keys] = _unchanged
 
@@ -133,7 +136,8 @@ class Question:
         for each in self.options:
             each.from_keys(keys)
         files.check_outputs(options, self.writes)
-        settings.warn_of_unused(options, scenario.market, money=self.money)
+        if not self.many_markets:
+            settings.warn_of_unused(options, scenario.market, money=self.money)
 
         from hescore.reports.request import Request  # these import Numba, which is slow
         from hescore.study.executors import cluster

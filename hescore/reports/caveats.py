@@ -1,13 +1,11 @@
 """The caveats that several questions share."""
 
 import math
-from collections.abc import Mapping
 
 from hescore.figures.blocks import Caveat
 from hescore.model.windows import Windows
 from hescore.simulation.simulation import Simulation
 
-WITHOUT_RESETS: Mapping[str, str] = {"soc": "carry", "controller": "balancing"}
 FEWEST_FAILURES = 10  # with fewer periods that may fail, luck decides the bid
 
 

@@ -3,8 +3,8 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Protocol, TypeVar
+from functools import cached_property, partial
+from typing import Any, Protocol, TypeVar
 
 from hescore.bidding.basepoint import fitted
 from hescore.bidding.optimal import Bid
@@ -17,6 +17,7 @@ from hescore.reports.report import FixableError, Report
 from hescore.simulation.settings import Operation, Sources, with_market_defaults
 from hescore.simulation.simulation import Simulation
 from hescore.study.resources import Resources
+from hescore.study.runner import Runner
 from hescore.study.scenario import Scenario
 from hescore.support.parameters import Declared
 
@@ -121,6 +122,20 @@ class Request:
         """Start an activity, and return the callback that a long computation reports to."""
         self.announce(activity, 0.0)
         return lambda done, total: self.announce(activity, done / max(total, 1))
+
+    def runner(
+        self, activity: str, unfinished: Callable[[dict[Any, Any]], Report] | None = None
+    ) -> Runner:
+        """Start an activity, and return the runner for its many simulations.
+
+        ``unfinished`` makes a report of the results so far, which is shown now and then.
+        """
+
+        def show(found: dict[Any, Any]) -> None:
+            if unfinished:
+                self.show(partial(unfinished, found))
+
+        return Runner(self.resources.executor, self.progress(activity), show)
 
     def show(self, make: Callable[[], Report], *, pause: bool = False) -> None:
         """Show an unfinished report. It is only made if someone is watching.

@@ -14,6 +14,8 @@ from hescore.support.parameters import Declared, choice, flag, number, text
 LARGEST_BID_MW = 10 * LARGEST_MW
 
 SYNTHETIC = "synthetic"  # how a scenario names the synthetic year
+# The settings under which a battery does without the paper's free resets.
+WITHOUT_RESETS: Mapping[str, str] = {"soc": "carry", "controller": "balancing"}
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
-"""How the bid changes with unequal generator and load (the paper's Section V-C)."""
+"""How the bid changes when generator and load differ in size (the paper's Section V-C)."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from typing import Any, Unpack
@@ -8,13 +8,12 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from hescore.bidding.arguments import Settings, configured
+from hescore.bidding.arguments import Settings, configured, documents_settings
 from hescore.model.plant import LARGEST_MW, Plant
 from hescore.model.signal import Signal
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
-from hescore.study.bid_summary import BidSummary, find_outcomes
-from hescore.study.executors import Progress
+from hescore.study.bid_summary import BidSummary, find_bids
 from hescore.study.rating_curves import RatingCurve, fine_ratings_mw, free_basepoint, trace_curves
 from hescore.study.ratings import (
     ASSETS,
@@ -22,22 +21,43 @@ from hescore.study.ratings import (
     RatingChoice,
     rating_mw,
     reference_mw,
-    with_ratings,
+    resized,
+    with_rating,
 )
-from hescore.support.arrays import Floats
+from hescore.study.runner import Runner
 from hescore.support.displayed import Displayed
 from hescore.support.lists import round_up
 
-_NEARLY_ALL = 0.97  # of the best bid; a rating that reaches it is where the bid saturates
+_NEARLY_ALL = 0.97  # of the best bid; the bid saturates at the first rating that reaches this
 _MAP_CELLS = 9
 
 
 @dataclass(frozen=True)
 class RatingBid:
-    """The best bid with one asset at one rating. Without a compliant bid, it is 0.
+    """The best bid with one asset at one rating: a row of the paper's Table III.
 
-    ``free_bid_mw`` is the bid around a free basepoint, and ``compliance_without_resets`` that of
-    the offer when the battery is never reset. ``up_mw`` and ``down_mw`` are as in `Bid`.
+    Attributes
+    ----------
+    asset : {"generator", "load"}
+        The asset whose rating varies.
+    rating_mw : float
+        The rating of that asset. [MW]
+    bid_mw : float
+        The best bid C* that is equal in both directions, or 0 if no bid complies. [MW]
+    mean_score : float or None
+        The mean score at that bid. It is None without a bid, or if the market has no score.
+    beta1_mw, beta2_mw : float
+        The knees β₁ and β₂ of this plant around its basepoint. [MW]
+    basepoint_mw : float
+        The net export around which this plant regulates. [MW]
+    free_bid_mw : float or None
+        The best bid around the middle of the plant's range, or around the best basepoint if the
+        study asked for that. [MW]
+    compliance_without_resets : float or None
+        The share of periods in which the offer complies if the battery is never reset.
+    up_mw, down_mw : float or None
+        The best offer up and down. Both equal ``bid_mw`` unless the market buys the two directions
+        apart. [MW]
     """
 
     asset: Asset
@@ -55,8 +75,19 @@ class RatingBid:
 
 @dataclass(frozen=True)
 class Asymmetry(Displayed):
-    """``rows`` are the paper's Table III. ``curves`` hold C* at many more ratings of each asset,
-    around a basepoint of 0 and around a free one.
+    """The best bid as the generator's rating varies, and as the load's rating does.
+
+    Attributes
+    ----------
+    rows : tuple of RatingBid
+        The paper's Table III: one row for each rating that was asked for.
+    curves : tuple of RatingCurve
+        For each asset, the best bid at many more ratings, both around a basepoint of 0 and around
+        a free basepoint. `curves_frame` gives them as a table.
+    simulation : Simulation or None
+        The signal, the market, and the plant before its ratings were changed.
+    rule : BidRule
+        The γ and the threshold that every bid meets.
     """
 
     rows: tuple[RatingBid, ...]
@@ -65,26 +96,67 @@ class Asymmetry(Displayed):
     rule: BidRule = field(default_factory=BidRule, repr=False)
 
     def of(self, asset: Asset) -> list[RatingBid]:
-        """The rows in which this asset varies, by rating."""
+        """Return the rows in which one asset varies.
+
+        Parameters
+        ----------
+        asset : {"generator", "load"}
+            The asset whose rows are wanted.
+
+        Returns
+        -------
+        list of RatingBid
+            The rows, from the smallest rating to the largest.
+        """
         return [row for row in self.rows if row.asset == asset]
 
     def saturation(self, asset: Asset) -> RatingBid:
-        """The smallest rating of the rows that gives nearly the best bid of them all."""
-        best = max(row.bid_mw for row in self.of(asset))
-        return next(row for row in self.of(asset) if row.bid_mw >= _NEARLY_ALL * best)
+        """Find the rating from which a larger asset hardly raises the bid.
+
+        Parameters
+        ----------
+        asset : {"generator", "load"}
+            The asset whose rows are searched.
+
+        Returns
+        -------
+        RatingBid
+            The row with the smallest rating whose bid is at least 97% of the asset's largest bid.
+        """
+        best_mw = max(row.bid_mw for row in self.of(asset))
+        return next(row for row in self.of(asset) if row.bid_mw >= _NEARLY_ALL * best_mw)
 
     def to_dict(self) -> dict[str, Any]:
-        """The rows, and the points of the curves."""
+        """Return the study as plain values, ready for JSON.
+
+        Returns
+        -------
+        dict
+            The rows of `to_frame` under "rows", and those of `curves_frame` under "curves".
+        """
         products = self.simulation.market.products if self.simulation else ()
         points = [point for curve in self.curves for point in curve.rows(products)]
         return {"rows": [vars(row) for row in self.rows], "curves": points}
 
     def to_frame(self) -> pd.DataFrame:
-        """The rows: one a plant."""
+        """Return the paper's Table III.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each plant, with the attributes of `RatingBid` as columns.
+        """
         return pd.DataFrame([vars(row) for row in self.rows])
 
     def curves_frame(self) -> pd.DataFrame:
-        """The curves: one row a rating and basepoint."""
+        """Return the points of the curves.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each asset, rating and basepoint. The column ``basepoint`` is "zero" or
+            "free". Powers are in MW.
+        """
         return pd.DataFrame(self.to_dict()["curves"])
 
 
@@ -92,80 +164,79 @@ def vary_ratings(
     simulation: Simulation,
     rule: BidRule,
     ratings_mw: Mapping[Asset, Sequence[float]],
-    executor: Executor | None = None,
-    progress: Progress | None = None,
+    runner: Runner,
 ) -> Asymmetry:
-    """The best bid as each asset takes each of its ratings, with the rest of the plant fixed."""
+    """Find the best bid as each asset takes each of its ratings, with the other assets fixed."""
     cases = [(asset, mw) for asset, ratings in ratings_mw.items() for mw in sorted(ratings)]
-    variants = [
-        with_ratings(simulation, **{asset: mw}, basepoint=basepoint)
-        for basepoint in (None, free_basepoint(simulation))
+    free = free_basepoint(simulation)
+    variants = {
+        (asset, mw, basepoint): with_rating(simulation, asset, mw, basepoint)
+        for basepoint in (None, free)
         for asset, mw in cases
-    ]
-    found = dict(find_outcomes([(variant, rule) for variant in variants], executor, progress))
-    rows = (
-        _row(*case, variants[index], found[index], found[len(cases) + index])
-        for index, case in enumerate(cases)
-    )
-    return Asymmetry(tuple(rows), (), simulation, rule)
+    }
+    bids = find_bids(variants, rule, runner)
 
+    def row(asset: Asset, mw: float) -> RatingBid:
+        own = bids[asset, mw, None]
+        centred = replace(variants[asset, mw, None], lean=own.lean).centred
+        return RatingBid(
+            asset=asset,
+            rating_mw=mw,
+            bid_mw=own.bid_mw,
+            mean_score=own.mean_score,
+            beta1_mw=centred.beta1_mw,
+            beta2_mw=centred.beta2_mw,
+            basepoint_mw=own.basepoint_mw,
+            free_bid_mw=bids[asset, mw, free].bid_mw,
+            compliance_without_resets=own.compliance_without_resets,
+            up_mw=own.up_mw,
+            down_mw=own.down_mw,
+        )
 
-def _row(
-    asset: Asset, mw: float, variant: Simulation, own: BidSummary, free: BidSummary
-) -> RatingBid:
-    plant = variant.plant.around(replace(variant, lean=own.lean).basepoint_mw)
-    return RatingBid(
-        *(asset, mw, own.bid_mw, own.mean_score, plant.beta1_mw, plant.beta2_mw),
-        *(own.basepoint_mw, free.bid_mw, own.compliance_without_resets, own.up_mw, own.down_mw),
-    )
+    return Asymmetry(tuple(row(asset, mw) for asset, mw in cases), (), simulation, rule)
 
 
 def study_asymmetry(
     simulation: Simulation,
     rule: BidRule,
     ratings_mw: Mapping[Asset, Sequence[float]],
-    executor: Executor | None = None,
-    progress: Progress | None = None,
+    runner: Runner,
 ) -> Asymmetry:
-    """`vary_ratings`, with the curves of the assets that have any ratings."""
-    study = vary_ratings(simulation, rule, ratings_mw, executor)
-    fine = {a: fine_ratings_mw(simulation.plant, a) for a, mw in ratings_mw.items() if len(mw)}
-    return replace(study, curves=tuple(trace_curves(simulation, rule, fine, executor, progress)))
+    """Find the rows of `vary_ratings`, and the curve of each asset that has any ratings."""
+    study = vary_ratings(simulation, rule, ratings_mw, Runner(runner.executor))
+    varied = [asset for asset, ratings in ratings_mw.items() if len(ratings)]
+    fine_mw = {asset: fine_ratings_mw(simulation.plant, asset) for asset in varied}
+    return replace(study, curves=tuple(trace_curves(simulation, rule, fine_mw, runner)))
 
 
-def map_ratings_mw(plant: Plant, asset: Asset) -> Floats:
-    """A map's ratings of one asset, which take in the plant's own.
+def map_ratings_mw(plant: Plant, asset: Asset) -> list[float]:
+    """Return evenly spaced ratings of one asset, which reach at least the plant's own.
 
-    >>> map_ratings_mw(Plant(200, 3, 10, 10), "generator").tolist()
+    >>> map_ratings_mw(Plant(200, 3, 10, 10), "generator")
     [0.0, 25.0, 50.0, 75.0, 100.0, 125.0, 150.0, 175.0, 200.0]
     """
     end_mw = max(3 * reference_mw(plant), rating_mw(plant, asset), 1e-6)
     step_mw = min(round_up(end_mw / (_MAP_CELLS - 1)), LARGEST_MW / (_MAP_CELLS - 1))
-    return (np.arange(_MAP_CELLS, dtype=np.float64) * step_mw).round(9)
+    return [float(mw) for mw in (np.arange(_MAP_CELLS) * step_mw).round(9)]
 
 
-def fill_bid_map(
+def map_bids(
     simulation: Simulation,
     rule: BidRule,
-    gen_mw: Floats,
-    load_mw: Floats,
-    progress: Progress | None = None,
-) -> Iterator[Floats]:
-    """C*, and its compliance without resets, for each load (rows) and generator (columns).
-
-    They are yielded each time a cell is filled in.
-    """
-    wanted = [
-        (with_ratings(simulation, generator=gen, load=load), rule)
-        for load in load_mw.tolist()
-        for gen in gen_mw.tolist()
-    ]
-    cells = np.full((2, len(wanted)), np.nan)
-    for index, outcome in find_outcomes(wanted, progress=progress):
-        cells[:, index] = outcome.bid_mw, outcome.compliance_without_resets
-        yield cells.reshape(2, len(load_mw), len(gen_mw)).copy()
+    gen_mw: Sequence[float],
+    load_mw: Sequence[float],
+    runner: Runner,
+) -> dict[tuple[float, float], BidSummary]:
+    """Find the best bid for each pair of a generator's rating and a load's rating."""
+    variants = {
+        (gen, load): resized(simulation, {"gen_mw": gen, "load_mw": load})
+        for load in load_mw
+        for gen in gen_mw
+    }
+    return find_bids(variants, rule, runner)
 
 
+@documents_settings
 def asymmetry_study(
     signal: Signal,
     plant: Plant,
@@ -177,12 +248,40 @@ def asymmetry_study(
     executor: Executor | None = None,
     **settings: Unpack[Settings],
 ) -> Asymmetry:
-    """The paper's Table III: the best bid at each generator rating, and at each load rating.
+    """Find the best bid at several generator ratings, and at several load ratings.
 
-    The ratings default to the paper's, scaled to the plant. The result also has C* as a fine
-    curve of each rating, around a basepoint of 0 and around a free one. It runs on ``executor``
-    or the local cores, and ``settings`` are those of `sweep`.
+    This is the paper's Table III (Section V-C). One rating varies at a time, and the rest of the
+    plant stays as it is. The generator's minimum is lowered only for a plant that would otherwise
+    be impossible.
 
+    Parameters
+    ----------
+    signal : Signal
+        The regulation signal, or grid frequency for the "fcr" market.
+    plant : Plant
+        The plant whose ratings are varied.
+    gen_mw : sequence of float, optional
+        The generator ratings to try. [MW] The default is the paper's ratings, scaled to the plant.
+        An empty list leaves the generator out of the study.
+    load_mw : sequence of float, optional
+        The load ratings to try, with the same default. [MW]
+    gamma : float, default 0.9
+        The share of periods that must reach the threshold.
+    threshold : float, default 0.75
+        The score that a period must reach.
+    executor : concurrent.futures.Executor, optional
+        Where the plants are evaluated, such as a Dask client's executor. The default is the local
+        cores.
+    **settings
+        The market and how the plant is operated. See Other Parameters.
+
+    Returns
+    -------
+    Asymmetry
+        A row for each rating, and for each asset a fine curve of the best bid against its rating.
+
+    Examples
+    --------
     >>> signal = Signal.from_array([1.0, 0.5, -0.5, -1.0] * 450)
     >>> asymmetry_study(signal, Plant(), gen_mw=[0, 3], load_mw=[]).to_frame()["bid_mw"].tolist()
     [10.28, 12.8]
@@ -192,4 +291,4 @@ def asymmetry_study(
         for asset, given in zip(ASSETS, (gen_mw, load_mw), strict=True)
     }
     simulation, rule = configured(signal, plant, settings, gamma=gamma, threshold=threshold)
-    return study_asymmetry(simulation, rule, ratings, executor)
+    return study_asymmetry(simulation, rule, ratings, Runner(executor))

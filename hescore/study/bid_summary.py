@@ -1,11 +1,9 @@
-"""What a study keeps of each bid: a few numbers, which travel from a worker and fit the cache."""
+"""What a study keeps of each bid: a few figures, which are quick to send and to cache."""
 
-import math
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -16,14 +14,15 @@ from hescore.bidding.near_cap import best_near_cap
 from hescore.bidding.optimal import Bid, Limit, find_bid
 from hescore.simulation.settings import LARGEST_BID_MW, BidRule
 from hescore.simulation.simulation import Simulation
-from hescore.study.executors import Progress, Task, run_tasks
+from hescore.study.runner import Runner, Task
 from hescore.support.arrays import Floats
 
+_Name = TypeVar("_Name")
 _AROUND = np.array([0.01, 0.8, 0.9, 0.95, 1, 1.05, 1.12, 1.2])  # times C*
 
 
-class Curve(NamedTuple):
-    """How equal bids fare, C* among them."""
+class BidCurve(NamedTuple):
+    """The scores of a range of bids that are equal both ways, including C*."""
 
     bids_mw: Floats
     mean_score: Floats
@@ -33,9 +32,11 @@ class Curve(NamedTuple):
 
 @dataclass(frozen=True)
 class BidSummary:
-    """The figures of a `Bid`. ``paid_mw`` is that of the pair, where up and down are bid apart.
+    """The figures of a `Bid`.
 
-    Only an outcome that was asked to be explained has a ``limit``, a ``cause`` and a ``curve``.
+    Where up and down are bid apart, ``paid_mw`` is the paid capacity of the best pair, and
+    ``equal_paid_mw`` that of the best equal bid. ``lean`` places a fitted basepoint in its range.
+    Only an explained summary has a ``limit``, a ``cause`` and a ``curve``.
     """
 
     bid_mw: float
@@ -50,32 +51,32 @@ class BidSummary:
     compliance_without_resets: float | None
     limit: Limit | None = None
     cause: Cause | None = None
-    curve: Curve | None = field(default=None, repr=False, compare=False)
+    curve: BidCurve | None = field(default=None, repr=False, compare=False)
 
     @classmethod
     def of(cls, bid: Bid, *, explained: bool = False) -> Self:
-        """The figures of a bid, at the cost of a few more replays."""
+        """Summarize a bid, which may cost a few more replays."""
         simulation = bid.simulation
-        is_known = simulation.operation.carry and bid.up_mw == bid.down_mw == bid.bid_mw
-        outcome = cls(
-            bid.bid_mw,
-            bid.up_mw,
-            bid.down_mw,
-            bid.best.paid_mw,
-            bid.paid_mw,
-            bid.basepoint_mw,
-            simulation.lean,
-            bid.mean_score,
-            bid.compliance,
-            bid.compliance if is_known else unbroken_compliance(bid),
+        never_reset = simulation.operation.carry and bid.up_mw == bid.down_mw == bid.bid_mw
+        summary = cls(
+            bid_mw=bid.bid_mw,
+            up_mw=bid.up_mw,
+            down_mw=bid.down_mw,
+            paid_mw=bid.best.paid_mw,
+            equal_paid_mw=bid.paid_mw,
+            basepoint_mw=bid.basepoint_mw,
+            lean=simulation.lean,
+            mean_score=bid.mean_score,
+            compliance=bid.compliance,
+            compliance_without_resets=bid.compliance if never_reset else unbroken_compliance(bid),
         )
         if not explained:
-            return outcome
-        return replace(outcome, limit=bid.limit, cause=bid.cause, curve=_curve(bid))
+            return summary
+        return replace(summary, limit=bid.limit, cause=bid.cause, curve=_curve(bid))
 
     @property
     def offers(self) -> bool:
-        """Whether anything complies."""
+        """Whether any offer complies."""
         return bool(self.up_mw or self.down_mw)
 
     @property
@@ -83,52 +84,29 @@ class BidSummary:
         """The paid capacity that the best pair adds to that of the best equal bid."""
         return max(self.paid_mw - self.equal_paid_mw, 0.0)
 
-    def packed(self) -> Floats:
-        """All of it as one array, with NaN for None."""
-        figures = [getattr(self, name) for name in _FIGURES]
-        words = (Limit, self.limit), (Cause, self.cause)
-        figures += [None if word is None else list(kind).index(word) for kind, word in words]
-        return np.concatenate([np.array(figures, dtype=float), *(self.curve or ())])
 
-    @classmethod
-    def unpacked(cls, array: Floats) -> Self:
-        """The reverse of `packed`."""
-        head, curve = np.split(array, [len(_FIGURES) + 2])
-        *figures, limit, cause = (None if math.isnan(value) else value for value in head.tolist())
-        return cls(
-            **dict(zip(_FIGURES, figures, strict=True)),  # type: ignore[arg-type]
-            limit=None if limit is None else list(Limit)[int(limit)],
-            cause=None if cause is None else list(Cause)[int(cause)],
-            curve=Curve(*curve.reshape(len(Curve._fields), -1)) if curve.size else None,
-        )
-
-
-_FIGURES = [each.name for each in fields(BidSummary)][:-3]
-
-
-def find_outcomes(
-    wanted: Sequence[tuple[Simulation, BidRule]],
-    executor: Executor | None = None,
-    progress: Progress | None = None,
+def find_bids(
+    simulations: Mapping[_Name, Simulation],
+    rule: BidRule,
+    runner: Runner,
     *,
     explained: bool = False,
-) -> Iterator[tuple[int, BidSummary]]:
-    """Yield the index and the outcome of each simulation under its rule, as it is found."""
-    tasks = [outcome_task(simulation, rule, explained=explained) for simulation, rule in wanted]
-    for index, array in run_tasks(tasks, executor, progress):
-        yield index, BidSummary.unpacked(array)
+) -> dict[_Name, BidSummary]:
+    """Find the best bid of each simulation, and return its summary under the same name."""
+    tasks = {name: bid_task(each, rule, explained=explained) for name, each in simulations.items()}
+    return runner.run(tasks)
 
 
-def outcome_task(simulation: Simulation, rule: BidRule, *, explained: bool = False) -> Task:
-    """The task whose result is a packed `BidSummary`."""
-    layout = "outcome", explained, *_FIGURES, *Limit, *Cause
-    return Task(partial(_find, rule, explained), (*layout, rule), simulation)
+def bid_task(simulation: Simulation, rule: BidRule, *, explained: bool = False) -> Task[BidSummary]:
+    """Return the task that finds and summarizes a simulation's best bid."""
+    inputs = "bid summary", explained, rule
+    return Task(partial(_summarize, rule, explained), BidSummary, inputs, simulation)
 
 
-def _find(rule: BidRule, explained: bool, simulation: Simulation) -> Floats:
+def _summarize(rule: BidRule, explained: bool, simulation: Simulation) -> BidSummary:
     simulation = fitted(simulation, rule)
-    outcome = None if explained else near_cap(simulation, rule)
-    return (outcome or BidSummary.of(find_bid(simulation, rule), explained=explained)).packed()
+    quick = None if explained else near_cap(simulation, rule)
+    return quick or BidSummary.of(find_bid(simulation, rule), explained=explained)
 
 
 def near_cap(simulation: Simulation, rule: BidRule) -> BidSummary | None:
@@ -151,7 +129,7 @@ def near_cap(simulation: Simulation, rule: BidRule) -> BidSummary | None:
     )
 
 
-def _curve(bid: Bid) -> Curve:
+def _curve(bid: Bid) -> BidCurve:
     sweeps = [bid.curve]
     # The search's own grid is too coarse to draw just where the answer lies.
     if bid.bid_mw:
@@ -162,4 +140,4 @@ def _curve(bid: Bid) -> Curve:
             for s in sweeps
         ]
     )
-    return Curve(*columns[:, np.unique(columns[0], return_index=True)[1]])
+    return BidCurve(*columns[:, np.unique(columns[0], return_index=True)[1]])

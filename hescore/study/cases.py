@@ -19,7 +19,7 @@ MOST_CASES = 12
 LONGEST_NAME = 40
 RATINGS = tuple(parameter.key for parameter in Plant.parameters() if parameter.slider)
 
-_PAPERS = 7  # the first presets
+_PAPERS_CASES = 7  # they are the first presets
 _UNPRINTABLE = {"Cc", "Cs"}  # Unicode's categories of control codes and lone surrogates
 _BEFORE_SETTING = re.compile(r"[\s,;&]+(?=[\w-]+=)")
 _CASE = "A case to compare, as a query string such as name=Big&gen=8."
@@ -30,7 +30,8 @@ _PIN = "A case of an older link, which does not follow the scenario."
 class Case:
     """A name, and the values by which it differs from the scenario that it is compared under.
 
-    A ``fixed`` case is a snapshot: what it leaves out takes its default, whatever that scenario.
+    A ``fixed`` case is a snapshot: a setting that it leaves out takes its default, whatever the
+    scenario holds. Only the signal still follows the scenario.
     """
 
     name: str
@@ -39,7 +40,7 @@ class Case:
 
     @classmethod
     def parse(cls, query: str) -> "Case":
-        """The case in a query string.
+        """Read a case from a query string.
 
         >>> Case.parse("name=A+%26+B&gen=8")
         Case(name='A & B', changes={'gen': '8'}, fixed=False)
@@ -50,7 +51,7 @@ class Case:
 
     @classmethod
     def typed(cls, words: str) -> "Case":
-        """The case as a command takes it: a name and a colon, then its settings.
+        """Read a case as a command takes it: a name and a colon, then the settings.
 
         >>> Case.typed("Case I: no load: load=0, gamma=0.95")
         Case(name='Case I: no load', changes={'load': '0', 'gamma': '0.95'}, fixed=False)
@@ -69,43 +70,57 @@ class Case:
 
     @property
     def query(self) -> str:
-        """What `parse` reads."""
+        """The case as the query string that `parse` reads."""
         marks = {"fixed": "true"} if self.fixed else {}
         changes = {key: as_text(value) for key, value in self.changes.items()}
         return urlencode({"name": self.name, **marks, **changes})
 
-    def keys(self, shared: Mapping[str, object]) -> dict[str, object]:
-        """This case, laid over the keys that the user has set for all cases."""
+    def keys(
+        self, shared: Mapping[str, object], swept: Mapping[str, object] = {}
+    ) -> dict[str, object]:
+        """Lay this case over the study's ``shared`` keys, and a sweep's values over both.
+
+        A case that names no signal runs on the study's signal if the case's market can follow it.
+        Otherwise the keys name no signal, which stands for that market's default signal.
+
+        >>> Case("Then", {"gen": 8}, fixed=True).keys({"dataset": "July", "load": 0})
+        {'gen': 8, 'dataset': 'July'}
+        >>> Case("FCR", {"market": "fcr"}).keys({"dataset": "July", "soc": "reset", "gen": 8})
+        {'gen': 8, 'market': 'fcr'}
+        """
         known = {parameter.key for parameter in Scenario.parameters()}
         if unknown := [key for key in self.changes if key not in known]:
             raise InputError(
                 f"hescore has no setting {listed(unknown)}. Use the names of the options of "
                 "hes revenue, such as gen or gamma."
             )
-        return varied({} if self.fixed else shared, self.changes)
+        keys = _changed(_changed({} if self.fixed else shared, self.changes), swept)
+        can_follow = market_of(keys).quantity == market_of(shared).quantity
+        if not keys.get("dataset") and shared.get("dataset") and can_follow:
+            keys["dataset"] = shared["dataset"]
+        return keys
 
 
-def varied(shared: Mapping[str, object], changes: Mapping[str, object]) -> dict[str, object]:
-    """Keys with some changed. As in the sidebar, another market drops the data it cannot use.
-
-    >>> varied({"dataset": "July", "soc": "reset", "gen": 8}, {"market": "fcr"})
-    {'gen': 8, 'market': 'fcr'}
-    """
-    old, new = market_of(shared), market_of({**shared, **changes})
-    unusable = ["dataset"] * (old.quantity != new.quantity)
-    unusable += ["prices", "energy-prices"] * (old.currency != new.currency)
-    return laid_over({k: v for k, v in shared.items() if k not in unusable}, changes)
+def _changed(keys: Mapping[str, object], changes: Mapping[str, object]) -> dict[str, object]:
+    """Change some keys. As in the sidebar, another market drops the datasets that it cannot use."""
+    old, new = market_of(keys), market_of({**keys, **changes})
+    unusable = set()
+    if old.quantity != new.quantity:
+        unusable.add("dataset")
+    if old.currency != new.currency:
+        unusable |= {"prices", "energy-prices"}
+    return laid_over({key: value for key, value in keys.items() if key not in unusable}, changes)
 
 
 def paper_cases() -> list[Case]:
-    """The paper's symmetric plant, and its three cases for each asset."""
+    """Return the paper's symmetric plant, and its three cases for each asset."""
     presets = json.loads(packaged_file("presets.json").read_text(encoding="utf-8"))
     ratings = {key: value for key, value in Plant().to_keys().items() if key in RATINGS}
-    return [Case(name, ratings | changes) for name, changes in presets.items()][:_PAPERS]
+    return [Case(name, ratings | changes) for name, changes in presets.items()][:_PAPERS_CASES]
 
 
 def named(cases: Iterable[Case]) -> list[Case]:
-    """The cases, each with a short name on one line that no other has. Too many are refused.
+    """Give each case a short name of its own, on one line. Refuse too many cases.
 
     >>> [case.name for case in named([Case("A"), Case(""), Case("A")])]
     ['A', 'Case 2', 'A (3)']
@@ -144,7 +159,7 @@ class CaseKeys(Declared):
     case12: str = text("case12", "Case 12", help=_CASE)
 
     def cases(self) -> list[Case]:
-        """The cases in order. Pins come first, after the scenario that they were set against."""
+        """Return the cases in order. Pins come first, after a case for the current scenario."""
         held = {key: Case.parse(str(query)) for key, query in self.to_keys().items() if query}
         pins = [replace(held.pop(key), fixed=True) for key in list(held) if key.startswith("pin")]
         current = [Case("Current")] if pins and len(pins) + len(held) < MOST_CASES else []
@@ -152,6 +167,6 @@ class CaseKeys(Declared):
 
     @classmethod
     def holding(cls, cases: Iterable[Case]) -> dict[str, str | None]:
-        """The changes to a URL that leave it with just these cases."""
+        """Return the changes to a URL that leave it with just these cases."""
         cleared = dict.fromkeys(parameter.key for parameter in cls.parameters())
         return cleared | {f"case{number}": case.query for number, case in enumerate(cases, 1)}

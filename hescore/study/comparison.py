@@ -1,6 +1,10 @@
-"""Named cases side by side, and sweeps of one or two parameters."""
+"""Named cases side by side, and sweeps of one or two settings.
 
-from collections.abc import Callable, Mapping, Sequence
+A case or a sweep's point is run exactly as its settings say. Unlike Asymmetry and sizing, Compare
+never resizes a plant to make it possible: an impossible plant is reported with its reason.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, Self
@@ -8,88 +12,132 @@ from typing import Any, Self
 import numpy as np
 
 from hescore.errors import InputError
-from hescore.study.cases import Case, varied
+from hescore.study.bid_summary import BidSummary, bid_task
+from hescore.study.cases import Case
+from hescore.study.runner import Runner, Task, cached_results
 from hescore.study.scenario import Scenario
-from hescore.study.trials import Bench, Trial
-from hescore.study.variations import RESULTS, SETTINGS, Result, Variation
+from hescore.study.trials import Trial, TrialMaker, gain_task
+from hescore.study.variations import RESULTS, SETTINGS, SweepResult, Variation
 from hescore.support.arrays import Floats
 from hescore.support.parameters import Value
-
-_Run = Callable[[Sequence[Trial]], list[Trial]]
 
 
 @dataclass(frozen=True)
 class CaseRun:
-    """A case's trial, or else the ``problem`` that it cannot be run for."""
+    """A case with its trial, or else with the ``problem`` that keeps it from being run."""
 
     case: Case
     trial: Trial | None = None
     problem: str = ""
 
     def row(self, keys: Sequence[str]) -> dict[str, Any]:
-        """Its name, its values of some settings, and its results."""
+        """Return the case's name, its values of the settings in ``keys``, and its results."""
         if self.trial is None:
             return {"case": self.case.name, "problem": self.problem}
-        settings, outcome = self.trial.scenario.to_keys(), self.trial.outcome
-        settings["dataset"] = self.trial.data.signal.label
-        why = {name: getattr(outcome, name, None) for name in ("limit", "cause")}
-        return {"case": self.case.name, **{k: settings[k] for k in keys}} | (
-            self.trial.figures() | why
-        )
+        settings = _settings_of(self.trial)
+        return {
+            "case": self.case.name,
+            **{key: settings[key] for key in keys},
+            **self.trial.figures(),
+            **{name: getattr(self.trial.summary, name, None) for name in ("limit", "cause")},
+        }
 
 
-def trials_of(entries: Sequence[CaseRun]) -> list[Trial]:
-    """Those that there are."""
-    return [entry.trial for entry in entries if entry.trial]
+def trials_of(runs: Sequence[CaseRun]) -> list[Trial]:
+    """Return the trials of the cases that can be run."""
+    return [run.trial for run in runs if run.trial]
 
 
-def advanced(entries: Sequence[CaseRun], run: _Run) -> list[CaseRun]:
-    """The entries after a step of a `Bench` on their trials."""
-    done = iter(run(trials_of(entries)))
-    return [replace(entry, trial=next(done)) if entry.trial else entry for entry in entries]
+def checked_cases(
+    cases: Sequence[Case], shared: Mapping[str, object], make_trial: TrialMaker
+) -> list[CaseRun]:
+    """Lay each case over the ``shared`` keys, and check it. A wrong case stops no other."""
 
-
-def enter_cases(cases: Sequence[Case], shared: Mapping[str, object], bench: Bench) -> list[CaseRun]:
-    """Each case over the ``shared`` keys, checked. One that is wrong does not stop the others."""
-
-    def entry(case: Case) -> CaseRun:
+    def checked(case: Case) -> CaseRun:
         try:
-            trial = bench.trial(Scenario.from_keys(case.keys(shared)))
+            trial = make_trial(case.keys(shared))
             trial.tariff()
         except InputError as error:
             return CaseRun(case, problem=" ".join(error.problems))
         return CaseRun(case, trial)
 
-    return list(map(entry, cases))
+    return [checked(case) for case in cases]
 
 
-def telling_keys(entries: Sequence[CaseRun], base: Trial) -> list[str]:
-    """The settings that some case has of its own, beside those of the ``base``."""
-    usual, found = CaseRun(Case(""), base).row(list(SETTINGS)), set[str]()
-    for entry in entries:
-        case, own = entry.case, entry.row(list(SETTINGS))
-        if not case.fixed or entry.trial is None:
-            found |= case.changes.keys()
-        if entry.trial is not None:
-            # What another market supplies goes without saying.
-            markets = entry.trial.scenario.market, base.scenario.market
-            supplied = {k for m in markets for k in m.defaults if markets[0] is not markets[1]}
-            implied = supplied - case.changes.keys()
-            found |= {key for key in SETTINGS.keys() - implied if own[key] != usual[key]}
+def with_bids(runs: Sequence[CaseRun], runner: Runner, *, explained: bool = False) -> list[CaseRun]:
+    """Find each case's bid. Cases that differ only in prices and costs share one search."""
+    return _filled(runs, "summary", runner.run(_bid_tasks(runs, explained=explained)))
+
+
+def with_gains(runs: Sequence[CaseRun], runner: Runner) -> list[CaseRun]:
+    """Find what each bid gains in a year. The bids must have been found."""
+    return _filled(runs, "yearly_gain", runner.run(_gain_tasks(runs)))
+
+
+def with_cached_results(runs: Sequence[CaseRun]) -> list[CaseRun]:
+    """Fill in the explained bids and the gains that need no computing."""
+    runs = _filled(runs, "summary", cached_results(_bid_tasks(runs, explained=True)))
+    return _filled(runs, "yearly_gain", cached_results(_gain_tasks(runs)))
+
+
+def _bid_tasks(runs: Sequence[CaseRun], *, explained: bool) -> dict[int, Task[BidSummary]]:
+    return {
+        row: bid_task(run.trial.simulation, run.trial.scenario.rule, explained=explained)
+        for row, run in enumerate(runs)
+        if run.trial
+    }
+
+
+def _gain_tasks(runs: Sequence[CaseRun]) -> dict[int, Task[float]]:
+    return {
+        row: gain_task(run.trial, run.trial.summary)
+        for row, run in enumerate(runs)
+        if run.trial and run.trial.summary
+    }
+
+
+def _filled(runs: Sequence[CaseRun], field: str, by_row: Mapping[int, Any]) -> list[CaseRun]:
+    """Put each result into the named field of its row's trial."""
+    return [
+        replace(run, trial=replace(run.trial, **{field: by_row[row]}))
+        if run.trial and row in by_row
+        else run
+        for row, run in enumerate(runs)
+    ]
+
+
+def differing_keys(runs: Sequence[CaseRun], base: Trial) -> list[str]:
+    """Return the settings that some case sets, or in which it differs from the ``base``."""
+    usual, found = _settings_of(base), set[str]()
+    for run in runs:
+        if not run.case.fixed or run.trial is None:
+            found |= run.case.changes.keys()
+        if run.trial is None:
+            continue
+        own, market = _settings_of(run.trial), run.trial.scenario.market
+        differing = {key for key in SETTINGS if own[key] != usual[key]}
+        if market is not base.scenario.market:  # what a market supplies goes without saying
+            supplied = {*market.defaults, *base.scenario.market.defaults}
+            differing -= supplied - run.case.changes.keys()
+        found |= differing
     return [key for key in SETTINGS if key in found]
+
+
+def _settings_of(trial: Trial) -> dict[str, Value]:
+    return trial.scenario.to_keys() | {"dataset": trial.signal.label}
 
 
 @dataclass(frozen=True)
 class SweepGrid:
-    """A sweep's points, in the order of a table: the first variation changes fastest.
+    """A sweep's points, in the order of a table in which the first variation changes fastest.
 
-    Each row is a value of the second variation, or else one of the ``cases``.
+    Each row of that table is a value of the second variation, or else one of the ``cases``.
     """
 
     base: Scenario
     variations: Sequence[Variation]
     cases: Sequence[Case]
-    entries: Sequence[CaseRun]
+    points: Sequence[CaseRun]
 
     @classmethod
     def of(
@@ -97,28 +145,28 @@ class SweepGrid:
         variations: Sequence[Variation],
         cases: Sequence[Case],
         shared: Mapping[str, object],
-        bench: Bench,
+        make_trial: TrialMaker,
     ) -> Self:
-        """The trials, not yet run. A point that is impossible is a gap, unless all are."""
+        """Lay out the points without running them. Refuse the sweep if no point is possible."""
         keys = [variation.parameter.key for variation in variations]
 
-        def entry(case: Case, values: Sequence[Value]) -> CaseRun:
-            point = Case(case.name, dict(zip(keys, values, strict=True)))
+        def point(case: Case, values: Sequence[Value]) -> CaseRun:
+            place = Case(case.name, dict(zip(keys, values, strict=True)))
             try:
-                scenario = Scenario.from_keys(varied(case.keys(shared), point.changes))
-                return CaseRun(point, bench.trial(scenario))
+                return CaseRun(place, make_trial(case.keys(shared, swept=place.changes)))
             except InputError as error:
-                return CaseRun(point, problem=" ".join(error.problems))
+                return CaseRun(place, problem=" ".join(error.problems))
 
-        points = [values[::-1] for values in product(*(v.values for v in variations[::-1]))]
-        entries = [entry(case, values) for case in cases or [Case("")] for values in points]
-        if not trials_of(entries):
-            raise InputError(f"No point of this sweep is possible. {entries[0].problem}")
-        return cls(Scenario.from_keys(shared), variations, cases, entries)
+        slowest_first = [variation.values for variation in reversed(variations)]
+        places = [values[::-1] for values in product(*slowest_first)]
+        points = [point(case, values) for case in cases or [Case("")] for values in places]
+        if not trials_of(points):
+            raise InputError(f"No point of this sweep is possible. {points[0].problem}")
+        return cls(Scenario.from_keys(shared), variations, cases, points)
 
-    def misfit(self, result: Result) -> str:
-        """Why this sweep could show nothing, or nothing true; otherwise an empty text."""
-        scenarios = [trial.scenario for trial in trials_of(self.entries)]
+    def objection(self, result: SweepResult) -> str:
+        """Say why this sweep could show nothing, or nothing true. Otherwise return no text."""
+        scenarios = [trial.scenario for trial in trials_of(self.points)]
         markets = list(dict.fromkeys(scenario.market for scenario in scenarios))
         where = " or ".join(f"“{market}”" for market in markets)
         for parameter, _ in self.variations:
@@ -126,25 +174,21 @@ class SweepGrid:
                 return f"“{parameter.label}” plays no part in {where}. Vary something else."
         if result is RESULTS["gain"] and len({market.currency for market in markets}) > 1:
             return "These markets pay in different currencies. Compare their gains as cases."
-        graded = any(scenario.operation.score_rule.graded for scenario in scenarios)
-        if result is RESULTS["mean-score"] and not graded:
+        has_score = any(scenario.operation.score_rule.graded for scenario in scenarios)
+        if result is RESULTS["mean-score"] and not has_score:
             return f"{where} has no score. Choose another result."
         return ""
 
-    def after(self, run: _Run) -> Self:
-        """The same after a step of a `Bench`."""
-        return replace(self, entries=advanced(self.entries, run))
-
-    def values(self, result: Result) -> Floats:
-        """Rows × the first variation's values, with NaN where there is no such result."""
-        found = [entry.trial and entry.trial.figures()[result.name] for entry in self.entries]
+    def values(self, result: SweepResult) -> Floats:
+        """Return one result as rows × the first variation's values, with NaN for the gaps."""
+        found = [point.trial and point.trial.figures()[result.name] for point in self.points]
         return np.array(found, dtype=float).reshape(-1, len(self.variations[0].values))
 
     def rows(self) -> list[dict[str, Any]]:
-        """One a point, with every result."""
+        """Return a row for each point, with every result."""
         return [
-            ({"case": entry.case.name} if self.cases else {})
-            | dict(entry.case.changes)
-            | (entry.trial.figures() if entry.trial else {"problem": entry.problem})
-            for entry in self.entries
+            ({"case": point.case.name} if self.cases else {})
+            | dict(point.case.changes)
+            | (point.trial.figures() if point.trial else {"problem": point.problem})
+            for point in self.points
         ]

@@ -15,12 +15,12 @@ from distributed import WorkerPlugin, get_worker
 from hescore.model.signal import Signal
 
 
-class _Handover(WorkerPlugin):
+class _SignalPlugin(WorkerPlugin):
     def __init__(self, signal: Signal) -> None:
         self.signal = signal
 
 
-def _held(name: str) -> Signal:
+def _signal_on_worker(name: str) -> Signal:
     plugins: Any = get_worker().plugins
     signal: Signal = plugins[name].signal
     return signal
@@ -28,11 +28,11 @@ def _held(name: str) -> Signal:
 
 @contextmanager
 def handed_over(signal: Signal, client: Any) -> Iterator[Callable[[], Signal]]:
-    """A small function that gives the signal on any of the client's workers."""
+    """Give a small function that returns the signal on any of the client's workers."""
     name = f"hescore-signal-{uuid.uuid4().hex}"
-    client.register_plugin(_Handover(signal), name=name)
+    client.register_plugin(_SignalPlugin(signal), name=name)
     try:
-        yield partial(_held, name)
+        yield partial(_signal_on_worker, name)
     finally:
         with suppress(Exception):  # a worker that has just died cannot answer, and need not
             client.unregister_worker_plugin(name)

@@ -1,9 +1,10 @@
-"""Which ratings a study tries."""
+"""Which ratings a study tries, and the one rule by which a plant takes other ratings."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-from hescore.model.plant import Plant
+from hescore.model.plant import LARGEST_MW, Plant
 from hescore.support.lists import parse_values
 from hescore.support.parameters import Declared, choice, text
 
@@ -12,55 +13,68 @@ if TYPE_CHECKING:
 
 Asset = Literal["generator", "load"]
 ASSETS: tuple[Asset, Asset] = ("generator", "load")
+RATING_FIELDS: Mapping[Asset, str] = {"generator": "gen_mw", "load": "load_mw"}
 MOST_RATINGS = 12
 
 
 def rating_mw(plant: Plant, asset: Asset) -> float:
-    """The rating of the generator or the load."""
+    """Return the rating of the plant's generator or load."""
     return plant.gen_mw if asset == "generator" else plant.load_mw
 
 
 def other_asset(asset: Asset) -> Asset:
-    """The load for the generator, and the other way round."""
+    """Return the load for the generator, and the generator for the load."""
     return "load" if asset == "generator" else "generator"
 
 
-def resized(plant: Plant, *, generator: float | None = None, load: float | None = None) -> Plant:
-    """The plant with other ratings. The generator's minimum shrinks to fit them."""
-    gen_mw = plant.gen_mw if generator is None else generator
-    load_mw = plant.load_mw if load is None else load
-    minimum = min(plant.gen_min_mw, gen_mw, load_mw)
-    return replace(plant, gen_mw=gen_mw, load_mw=load_mw, gen_min_mw=minimum)
-
-
 def reference_mw(plant: Plant) -> float:
-    """What the paper's cases are multiples of: the battery's power, if there is one."""
+    """Return the power that the paper's cases are multiples of: the battery's, if there is one."""
     return plant.usable_battery_mw or plant.beta2_mw or 1.0
 
 
-def with_ratings(
-    simulation: "Simulation",
-    *,
-    generator: float | None = None,
-    load: float | None = None,
-    basepoint: float | str | None = None,
-) -> "Simulation":
-    """The simulation with other ratings, and perhaps another basepoint.
+def resized_plant(plant: Plant, ratings: Mapping[str, float], basepoint: float | str) -> Plant:
+    """Give a plant other ``ratings``, which are named by the plant's fields.
 
-    What no longer fits gives way: the generator's minimum, and a basepoint in MW other than 0.
+    The generator's minimum gives way only as far as the plant would otherwise be impossible. It
+    cannot exceed the generator's rating, and around a basepoint of 0 the load must absorb it.
+
+    >>> plant = Plant(10, 8, gen_min_mw=6)
+    >>> [resized_plant(plant, {"load_mw": 2}, basepoint).gen_min_mw for basepoint in (0, "middle")]
+    [2.0, 6.0]
     """
-    basepoint = simulation.operation.basepoint if basepoint is None else basepoint
-    plant = resized(simulation.plant, generator=generator, load=load)
-    if basepoint != 0:
-        plant = replace(plant, gen_min_mw=min(simulation.plant.gen_min_mw, plant.gen_mw))
-    if not isinstance(basepoint, str):
-        basepoint = min(max(basepoint, plant.range_mw[0]), plant.range_mw[1])
-    operation = replace(simulation.operation, basepoint=basepoint)
+    changes: dict[str, Any] = {"gen_mw": plant.gen_mw, "load_mw": plant.load_mw, **ratings}
+    minimum_mw = min(plant.gen_min_mw, changes["gen_mw"])
+    if basepoint == 0:
+        minimum_mw = min(minimum_mw, changes["load_mw"])
+    return replace(plant, **changes, gen_min_mw=minimum_mw)
+
+
+def nearest_basepoint(plant: Plant, basepoint: float | str) -> float | str:
+    """Move a basepoint in MW that the plant cannot hold to the nearest one that it can."""
+    least_mw, most_mw = plant.range_mw
+    return basepoint if isinstance(basepoint, str) else min(max(basepoint, least_mw), most_mw)
+
+
+def resized(
+    simulation: "Simulation", ratings: Mapping[str, float], basepoint: float | str | None = None
+) -> "Simulation":
+    """Simulate the resized plant, as near as it can get to its old basepoint or the one given."""
+    if basepoint is None:
+        basepoint = simulation.operation.basepoint
+    plant = resized_plant(simulation.plant, ratings, basepoint)
+    operation = replace(simulation.operation, basepoint=nearest_basepoint(plant, basepoint))
     return replace(simulation, plant=plant, operation=operation, lean=0.5)
 
 
+def with_rating(
+    simulation: "Simulation", asset: Asset, mw: float, basepoint: float | str | None = None
+) -> "Simulation":
+    """Resize only the generator or only the load."""
+    return resized(simulation, {RATING_FIELDS[asset]: mw}, basepoint)
+
+
 def parse_ratings(words: str, label: str, most: int = MOST_RATINGS) -> list[float]:
-    """Ratings typed as a list or a range, in order and without repeats.
+    """Parse ratings that are typed as a list or a range. Sort them, and drop repeats.
 
     >>> parse_ratings("8, 0; 2.5", "Load ratings")
     [0.0, 2.5, 8.0]
@@ -84,15 +98,15 @@ class RatingChoice(Declared):
             "all": "Table III",
         },
     )
-    """The paper's cases: the asset absent (I), as large as the battery (II), or as large as the
-    battery and the other asset together (III); all adds larger ones."""
+    """The paper's cases. The asset is absent (I), as large as the battery (II), or as large as the
+    battery and the other asset together (III). The choice "all" adds larger ratings."""
     gen_ratings: str = text("gen-ratings", "Generator ratings", unit="MW")
     """Generator ratings to try instead of the cases, such as 0,3,8 or 0:12:3."""
     load_ratings: str = text("load-ratings", "Load ratings", unit="MW")
     """Load ratings to try instead of the cases, such as 0,3,8 or 0:12:3."""
 
     def ratings_mw(self, plant: Plant, asset: Asset) -> list[float]:
-        """The ratings to try for one asset; the cases include the plant's own.
+        """Return the ratings to try for one asset. The cases include the plant's own rating.
 
         >>> RatingChoice(cases="all").ratings_mw(Plant(), "load")
         [0.0, 3.0, 5.0, 8.0, 13.0, 25.0, 50.0]
@@ -104,5 +118,5 @@ class RatingChoice(Declared):
         cases = {"i": [0.0], "ii": [battery], "iii": [battery + other]}
         cases["i-iii"] = [0.0, battery, battery + other]
         cases["all"] = [*cases["i-iii"], 2 * battery + other, 5 * battery, 10 * battery]
-        chosen = {min(round(mw, 9), Plant.parameters()[0].high) for mw in cases[self.cases]}
+        chosen = {min(round(mw, 9), LARGEST_MW) for mw in cases[self.cases]}
         return sorted({rating_mw(plant, asset), *map(float, chosen)})

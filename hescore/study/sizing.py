@@ -1,7 +1,7 @@
-"""Which plant to build: the bid, profit and worth of every combination of ratings."""
+"""Which plant to build: the bid, profit and net present value of every combination of ratings."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,10 +11,11 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from hescore.bidding.arguments import Settings, configured
+from hescore.bidding.arguments import Settings, configured, documents_settings
 from hescore.economics import finance
 from hescore.economics.appraisal import Appraisal, appraise
 from hescore.economics.assumptions import Economics
+from hescore.economics.rates import Quotes
 from hescore.economics.tariffs import Tariff, priced_rule, tariff
 from hescore.errors import InputError
 from hescore.markets.market import Market
@@ -22,193 +23,232 @@ from hescore.markets.products import BOTH
 from hescore.model.plant import Plant
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
-from hescore.simulation.settings import BidRule, Operation
+from hescore.simulation.settings import WITHOUT_RESETS, BidRule, Operation
 from hescore.simulation.simulation import Simulation
-from hescore.study.executors import Progress, for_each
 from hescore.study.ratings import resized
+from hescore.study.runner import Runner, Task
 from hescore.study.sizing_ranges import MOST_PLANTS, SizeRanges
 from hescore.support.arrays import Bools
-from hescore.support.displayed import Displayed, names_its_signal
+from hescore.support.displayed import Displayed, with_origin
 
 RATINGS = ("gen_mw", "load_mw", "battery_mw", "battery_mwh")
 _FINALISTS = 4
+_BATTERY_ALONE = {"gen_mw": 0.0, "load_mw": 0.0}
 
 
 @dataclass(frozen=True, eq=False)
 class Sizing(Displayed):
-    """One row a plant, best net present value first. Profit is for a year, in ``currency``.
+    """The appraisal of many plants, with the best net present value first.
 
-    ``ageing`` is what the cells cost a year beyond the wear in ``profit``, where age ends their
-    life first. ``bid_mw`` is the compliant bid with the most profit less ageing, or 0 if none beats
-    ``baseline_profit``, which the plant makes without regulating. ``regulation_npv`` is what
-    regulating adds to ``npv``, and ``break_even_price`` the mean capability price at which ``npv``
-    is 0. ``gain_over_battery`` is the gain in profit less ageing over the same battery alone,
-    operated the same way, and ``gain_over_reset_battery`` over one that is reset for free.
-    ``on_frontier`` marks plants with more profit than any that costs no more, ``on_edge`` those at
-    an end of a range that could be extended, and ``sampled`` those that rest on a sample of days.
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        One row for each plant. Money is in `currency`, and profits and gains are for one year.
+
+        - ``gen_mw``, ``load_mw``, ``battery_mw``, ``battery_mwh``, ``gen_min_mw``: the plant.
+        - ``bid_mw``: the compliant bid with the most profit less ageing, or 0 if no bid beats not
+          regulating. ``optimal_bid_mw`` is C*, and ``capability_mw`` what the plant can deliver.
+        - ``profit``, ``baseline_profit``, ``gain``: the profit at that bid, the profit without
+          regulating, and their difference.
+        - ``ageing``: what the cells cost beyond their wear, if age ends their life first.
+        - ``capital``, ``npv``, ``payback_years``, ``battery_life_years``: the investment.
+        - ``regulation_npv``: what regulating adds to the net present value.
+        - ``break_even_price``: the mean capability price at which ``npv`` is 0. [per MW·h]
+        - ``gain_over_battery``: the profit less ageing beyond that of the battery alone.
+          ``gain_over_reset_battery`` compares with a battery that is reset for free.
+        - ``market_share``, ``exceeds_capability``: the bid as a share of what the market buys, and
+          whether the bid is more than the plant can deliver.
+        - ``on_frontier``: whether the plant earns more than any plant that costs no more.
+        - ``on_edge``: whether a rating is at an end of a range that could be extended.
+        - ``sampled``: whether the row rests on a sample of the days.
+    plant : Plant
+        The plant that was resized.
+    operation : Operation
+        The market, and how every plant is operated.
+    economics : Economics
+        The prices and costs.
+    tariff : Tariff
+        The prices as they were matched to the whole signal.
+    every_nth_day : int
+        The sampled rows use one day in this many.
+    signal_caveats : tuple of str
+        The market's warnings about the signal.
+    rule : BidRule
+        The γ and the threshold that every bid meets.
     """
 
     table: pd.DataFrame
-    plant: Plant = field(repr=False)  # the one that was resized
+    plant: Plant = field(repr=False)
     operation: Operation = field(repr=False)
     economics: Economics = field(repr=False)
-    tariff: Tariff = field(repr=False)  # of the best plant
+    tariff: Tariff = field(repr=False)
     every_nth_day: int = field(repr=False)
     signal_caveats: tuple[str, ...] = field(repr=False)
+    rule: BidRule = field(default_factory=BidRule, repr=False)
 
     @property
     def market(self) -> Market:
-        """Where the plants bid."""
+        """The market in which the plants bid."""
         return self.operation.venue
 
     @property
     def currency(self) -> str:
-        """USD or EUR."""
+        """The currency of all money in the table, such as USD or EUR."""
         return self.market.currency
 
     @property
     def edges(self) -> dict[str, bool]:
-        """The best plant's ratings that are at an end of their range: True for the top."""
-        ends = {name: _ends(self.table[name]) for name in RATINGS}
+        """The best plant's ratings that are at an end of their range: True for the upper end."""
+        ends = {name: _at_ends(self.table[name]) for name in RATINGS}
         return {name: bool(top[0]) for name, (low, top) in ends.items() if low[0] or top[0]}
 
     def to_frame(self) -> pd.DataFrame:
-        """The rows."""
+        """Return a copy of `table`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each plant, with the best net present value first.
+        """
         return self.table.copy()
 
 
-def thinned(simulation: Simulation, days: int) -> Simulation:
-    """The simulation on about this many days, spread over the signal and typical of it."""
+def sample_of_days(simulation: Simulation, days: int) -> Simulation:
+    """Keep about this many days, which are spread over the signal and typical of it."""
     nth = max(round(len(np.unique(simulation.windows.days)) / days), 1)
-    return replace(simulation, every_nth_day=nth + (nth % 7 == 0), balanced=True)
+    if nth % 7 == 0:  # the sample would hold only one day of the week
+        nth += 1
+    return replace(simulation, every_nth_day=nth, balanced=True)
 
 
 def size_plants(
     simulation: Simulation,
     rule: BidRule,
     ratings: Mapping[str, Sequence[float]],
-    economics: Economics,
-    prices: Prices | None = None,
-    executor: Executor | None = None,
-    progress: Progress | None = None,
-    energy_prices: EnergyPrices | None = None,
+    quotes: Quotes,
+    runner: Runner,
 ) -> Sizing:
-    """Appraise every combination of ``ratings``, which are by the plant's field.
+    """Appraise every combination of ``ratings``, which are named by the plant's fields.
 
-    A sample of days only ranks the plants: the best few are appraised again on all days.
+    A sample of days only ranks the plants. The best few are then appraised again on all days.
     """
-    matched = tariff(simulation, economics, prices, energy_prices)
-    whole = replace(simulation, every_nth_day=1)
-    rule = priced_rule(rule, simulation.market, economics, prices)
-    plants = _combinations(simulation.plant, ratings)
-    # Capital costs change no bid, so they are no part of what is kept.
-    running = [getattr(economics, p.name) for p in economics.parameters() if p.group != "Capital"]
-    files = [each and each.fingerprint for each in (prices, energy_prices)]
+    economics, market = quotes.economics, simulation.market
+    prices = tariff(simulation, *quotes)
+    rule = priced_rule(rule, market, economics, quotes.prices)
+    variants = [resized(simulation, each) for each in _combinations(simulation.plant, ratings)]
+    alone = {variant: resized(variant, _BATTERY_ALONE) for variant in variants}
+    reset = {v: alone[v].with_operation(controller="priority", soc="reset") for v in alone}
+    needed = [each for variant in alone for each in (variant, alone[variant], reset[variant])]
+    found = runner.run(_tasks(needed, rule, quotes, prices))
 
-    def appraised(variants: list[Simulation], matched: Tariff) -> dict[Simulation, Appraisal]:
-        task, what = partial(appraise, rule, economics, matched), ("worth", rule, running, files)
-        variants = list(dict.fromkeys(variants))
-        found = for_each(task, what, variants, executor, progress)
-        return {variants[index]: Appraisal.unpacked(numbers) for index, numbers in found}
+    def earnings(variant: Simulation) -> float:
+        return found[variant].chosen.profit_less_ageing(variant.plant, economics)
 
-    paper = simulation.with_operation(controller="priority", soc="reset")
-    trios = {}
-    for plant in plants:
-        alone = resized(plant, generator=0, load=0)
-        trios[plant] = _with(simulation, plant), _with(simulation, alone), _with(paper, alone)
-    found = appraised([variant for trio in trios.values() for variant in trio], matched)
     rows = {
-        plant: _row(plant, economics, simulation.market, found[trio[0]])
-        | _over_battery(economics, *((variant.plant, found[variant]) for variant in trio))
-        | {"sampled": simulation.every_nth_day > 1}
-        for plant, trio in trios.items()
+        variant: {
+            **_row(variant.plant, economics, market, found[variant]),
+            "gain_over_battery": earnings(variant) - earnings(alone[variant]),
+            "gain_over_reset_battery": earnings(variant) - earnings(reset[variant]),
+            "sampled": simulation.every_nth_day > 1,
+        }
+        for variant in alone
     }
+
+    def sampled_among_best(count: int) -> list[Simulation]:
+        best = sorted(rows, key=lambda variant: -rows[variant]["npv"])[:count]
+        return [variant for variant in best if rows[variant]["sampled"]]
+
+    whole = replace(simulation, every_nth_day=1)
     if simulation.every_nth_day > 1:
-        matched = tariff(whole, economics, prices, energy_prices)
-    count = _FINALISTS
-    while leaders := [
-        plant
-        for plant in sorted(rows, key=lambda plant: -rows[plant]["npv"])[:count]
-        if rows[plant]["sampled"]
-    ]:
-        for variant, own in appraised([_with(whole, plant) for plant in leaders], matched).items():
-            plant = variant.plant
-            rows[plant] |= _row(plant, economics, simulation.market, own) | {"sampled": False}
-        count = 1  # one that the sample flattered may now be first
+        prices = tariff(whole, *quotes)
+    finalists = sampled_among_best(_FINALISTS)
+    while finalists:
+        on_all_days = {replace(variant, every_nth_day=1): variant for variant in finalists}
+        for variant, appraisal in runner.run(_tasks(on_all_days, rule, quotes, prices)).items():
+            row = _row(variant.plant, economics, market, appraisal)
+            rows[on_all_days[variant]] |= row | {"sampled": False}
+        finalists = sampled_among_best(1)  # a plant that the sample flattered may now be first
 
-    table = pd.DataFrame(rows.values()).sort_values(["capital", "profit"], ascending=[True, False])
-    table["on_frontier"] = table["profit"] > table["profit"].cummax().shift(fill_value=0)
-    table["on_edge"] = np.any([_ends(table[name]) for name in RATINGS], axis=(0, 1))
-    return Sizing(
-        table.sort_values("npv", ascending=False, kind="stable").reset_index(drop=True),
-        simulation.plant,
-        simulation.operation,
-        economics,
-        matched,
-        simulation.every_nth_day,
-        simulation.market.caveats(simulation.signal),
+    study = Sizing(
+        table=_ranked(rows.values()),
+        plant=simulation.plant,
+        operation=simulation.operation,
+        economics=economics,
+        tariff=prices,
+        every_nth_day=simulation.every_nth_day,
+        signal_caveats=market.caveats(simulation.signal),
+        rule=rule,
     )
+    return with_origin(study, whole)
 
 
-def _combinations(plant: Plant, ratings: Mapping[str, Sequence[float]]) -> list[Plant]:
+def _combinations(plant: Plant, ratings: Mapping[str, Sequence[float]]) -> list[dict[str, float]]:
+    """Return the four ratings of each plant to try."""
     if unknown := sorted(ratings.keys() - set(RATINGS)):
         raise InputError(f"A sizing study varies {', '.join(RATINGS)}; not {', '.join(unknown)}.")
     values = [np.ravel(ratings.get(name, getattr(plant, name))).tolist() for name in RATINGS]
     if not 1 <= (count := math.prod(map(len, values))) <= MOST_PLANTS:
         raise InputError(f"These ranges make {count:,} plants. Choose from 1 to {MOST_PLANTS:,}.")
-    plants = []
-    for gen, load, power, energy in product(*values):
+    combinations = [dict(zip(RATINGS, each, strict=True)) for each in product(*values)]
+    for each in combinations:
         # Cells without power, or power without cells, are no battery and are not paid for.
-        battery = (power, energy) if power and energy else (0, 0)
-        sized = replace(plant, battery_mw=battery[0], battery_mwh=battery[1])
-        plants.append(resized(sized, generator=gen, load=load))
-    return list(dict.fromkeys(plants))
+        if not (each["battery_mw"] and each["battery_mwh"]):
+            each.update(battery_mw=0, battery_mwh=0)
+    return combinations
 
 
-def _with(simulation: Simulation, plant: Plant) -> Simulation:
-    """The simulation of another plant, with a typed basepoint brought within its reach."""
-    operation = simulation.operation
-    if not isinstance(operation.basepoint, str):
-        operation = replace(operation, basepoint=np.clip(operation.basepoint, *plant.range_mw))
-    return replace(simulation, plant=plant, operation=operation)
+def _tasks(
+    variants: Iterable[Simulation], rule: BidRule, quotes: Quotes, prices: Tariff
+) -> dict[Simulation, Task[Appraisal]]:
+    economics = quotes.economics
+    # Capital costs change no bid, so they are no part of the key in the cache.
+    running = [p.name for p in economics.parameters() if p.group != "Capital"]
+    costs = {name: getattr(economics, name) for name in running}
+    files = [file and file.fingerprint for file in (quotes.prices, quotes.energy_prices)]
+    evaluate, inputs = partial(appraise, rule, economics, prices), ("appraisal", rule, costs, files)
+    return {variant: Task(evaluate, Appraisal, inputs, variant) for variant in variants}
 
 
-def _ends(ratings: pd.Series) -> tuple[Bools, Bools]:
-    """Which ratings are the least, unless that is 0, and which the most of a range that varies."""
+def _row(
+    plant: Plant, economics: Economics, market: Market, appraisal: Appraisal
+) -> dict[str, float]:
+    year, idle = appraisal.chosen, appraisal.idle
+    npv = year.npv(plant, economics)
+    return {name: getattr(plant, name) for name in (*RATINGS, "gen_min_mw")} | {
+        "capability_mw": appraisal.capability_mw,
+        "optimal_bid_mw": appraisal.optimal_bid_mw,
+        **{p.mw_key: round(p.mw(year.up_mw, year.down_mw), 12) for p in (BOTH, *market.products)},
+        "profit": year.profit,
+        "ageing": year.ageing(plant, economics),
+        "capital": finance.capital_usd(plant, economics),
+        "npv": npv,
+        "payback_years": finance.payback_years(plant, economics, year.cash, year.life_years),
+        "battery_life_years": year.life_years if plant.battery_mwh else math.nan,
+        "baseline_profit": idle.profit,
+        "gain": year.profit - idle.profit,
+        "regulation_npv": npv - idle.npv(plant, economics),
+        "break_even_price": appraisal.break_even_price(plant, economics),
+        "market_share": max(year.up_mw, year.down_mw) / market.demand_mw,
+        "exceeds_capability": appraisal.exceeds_capability,
+    }
+
+
+def _ranked(rows: Iterable[dict[str, float]]) -> pd.DataFrame:
+    """Mark the plants on the frontier and on the edges, and put the best plant first."""
+    table = pd.DataFrame(rows).sort_values(["capital", "profit"], ascending=[True, False])
+    table["on_frontier"] = table["profit"] > table["profit"].cummax().shift(fill_value=0)
+    table["on_edge"] = np.any([_at_ends(table[name]) for name in RATINGS], axis=(0, 1))
+    return table.sort_values("npv", ascending=False, kind="stable").reset_index(drop=True)
+
+
+def _at_ends(ratings: pd.Series) -> tuple[Bools, Bools]:
+    """Mark the smallest ratings, unless they are 0, and the largest, of a range that varies."""
     values = ratings.to_numpy()
     varied = values.min() < values.max()
     return varied & (values == values.min()) & (values > 0), varied & (values == values.max())
 
 
-def _row(plant: Plant, economics: Economics, market: Market, own: Appraisal) -> dict[str, float]:
-    run, npv = own.chosen, own.chosen.npv(plant, economics)
-    return {name: getattr(plant, name) for name in (*RATINGS, "gen_min_mw")} | {
-        "capability_mw": own.capability_mw,
-        "optimal_bid_mw": own.optimal_bid_mw,
-        **{p.mw_key: round(p.mw(run.up_mw, run.down_mw), 12) for p in (BOTH, *market.products)},
-        "profit": run.profit,
-        "ageing": run.ageing(plant, economics),
-        "capital": finance.capital_usd(plant, economics),
-        "npv": npv,
-        "payback_years": finance.payback_years(
-            plant, economics, run.profit + run.wear, run.life_years
-        ),
-        "battery_life_years": run.life_years if plant.battery_mwh else math.nan,
-        "baseline_profit": own.idle.profit,
-        "gain": run.profit - own.idle.profit,
-        "regulation_npv": npv - own.idle.npv(plant, economics),
-        "break_even_price": own.break_even_price(plant, economics),
-        "market_share": max(run.up_mw, run.down_mw) / market.demand_mw,
-        "exceeds_capability": bool(own.overbids),
-    }
-
-
-def _over_battery(economics: Economics, *trio: tuple[Plant, Appraisal]) -> dict[str, float]:
-    own, alone, reset = (each.chosen.after_cells(plant, economics) for plant, each in trio)
-    return {"gain_over_battery": own - alone, "gain_over_reset_battery": own - reset}
-
-
-@names_its_signal
+@documents_settings
 def sizing_study(
     signal: Signal,
     plant: Plant,
@@ -223,21 +263,55 @@ def sizing_study(
     executor: Executor | None = None,
     **settings: Unpack[Settings],
 ) -> Sizing:
-    """Appraise every combination of ``ratings``, on ``executor`` or the local cores.
+    """Find which plant is worth building, by appraising every combination of some ratings.
 
-    ``ratings`` has lists under gen_mw, load_mw, battery_mw or battery_mwh; the rest is
-    ``plant``'s. With ``sample_days``, about so many days rank the plants, and only the best few
-    are appraised on all. ``settings`` are those of `sweep`, but default to carry and balancing,
-    because free resets flatter small batteries.
+    Each plant makes the compliant bid that earns most after the cost of its cells, or makes no bid.
+    The generator's minimum is lowered only for a plant that would otherwise be impossible.
 
+    Parameters
+    ----------
+    signal : Signal
+        The regulation signal, or grid frequency for the "fcr" market.
+    plant : Plant
+        The plant that supplies every value that ``ratings`` does not vary.
+    ratings : mapping of str to sequence of float
+        The values to try, under any of the keys "gen_mw", "load_mw", "battery_mw" [MW] and
+        "battery_mwh" [MWh]. They may make at most 20,000 plants.
+    economics : Economics, optional
+        The prices, running costs and capital costs. The default is the market's placeholders.
+    prices : Prices, optional
+        Regulation prices by period, which replace those of ``economics``.
+    energy_prices : EnergyPrices, optional
+        Energy prices by period, which replace that of ``economics``.
+    sample_days : int, optional
+        Rank the plants on about this many days, and appraise only the best few on all days. By
+        default every plant is appraised on all days.
+    gamma : float, default 0.9
+        The share of periods that must reach the threshold.
+    threshold : float, default 0.75
+        The score that a period must reach.
+    executor : concurrent.futures.Executor, optional
+        Where the plants are evaluated, such as a Dask client's executor. The default is the local
+        cores.
+    **settings
+        The market and how the plant is operated. See Other Parameters. Here ``soc`` defaults to
+        "carry" and ``controller`` to "balancing", because free resets flatter small batteries.
+
+    Returns
+    -------
+    Sizing
+        One row for each plant, with the best net present value first.
+
+    Examples
+    --------
     >>> signal = Signal.from_array([1.0, 0.5, -0.5, -1.0] * 450)
     >>> study = sizing_study(signal, Plant(), {"battery_mw": [5, 10]})
     >>> study.to_frame()[["battery_mw", "bid_mw"]].values.tolist()
     [[10.0, 20.8], [5.0, 12.8]]
     """
-    settings = Settings(controller="balancing", soc="carry") | settings
-    simulation, rule = configured(signal, plant, settings, gamma=gamma, threshold=threshold)
+    operated = {**WITHOUT_RESETS, **settings}
+    simulation, rule = configured(signal, plant, operated, gamma=gamma, threshold=threshold)
     if sample_days is not None:
-        simulation = thinned(simulation, SizeRanges(sample_days=sample_days).sample_days)
-    economics = Economics.of(simulation.market, economics)
-    return size_plants(simulation, rule, ratings, economics, prices, executor, None, energy_prices)
+        simulation = sample_of_days(simulation, SizeRanges(sample_days=sample_days).sample_days)
+    quotes = Quotes(Economics.of(simulation.market, economics), prices, energy_prices)
+    return size_plants(simulation, rule, ratings, quotes, Runner(executor))

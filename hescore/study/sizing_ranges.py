@@ -20,10 +20,10 @@ class SizeRanges(Declared):
     battery_mw: str = text("battery-range", "Battery powers", unit="MW", help=_HELP)
     battery_mwh: str = text("energy-range", "Battery energies", unit="MWh", help=_HELP)
     sample_days: int = number("sample-days", "Days to use", 31, whole=True, low=1, high=4000)
-    """About so many days of a longer signal rank the plants. The best few then use all days."""
+    """The plants are ranked on about this many days of the signal. The best few then use all."""
 
     def ratings(self, plant: Plant) -> dict[str, list[float]]:
-        """The values to try, by the plant's field.
+        """Return the values to try, by the name of the plant's field.
 
         >>> SizeRanges(gen_mw="0:6:3").ratings(Plant())["gen_mw"]
         [0.0, 3.0, 6.0]

@@ -1,6 +1,6 @@
-"""How asymmetry makes the SoC drift within one window (the paper's Figures 7 and 8)."""
+"""How asymmetry makes the state of charge drift within a period (the paper's Figures 7 and 8)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,20 +8,21 @@ from hescore.bidding.offers import fine_grid
 from hescore.bidding.search import SEARCH_END_KNEES
 from hescore.dispatch.realtime import dispatch_window
 from hescore.dispatch.trace import Dispatch
-from hescore.model.plant import LARGEST_MW, Plant
+from hescore.model.plant import LARGEST_MW
 from hescore.simulation.simulation import Simulation
-from hescore.study.ratings import Asset, other_asset, reference_mw, resized
+from hescore.study.ratings import RATING_FIELDS, Asset, reference_mw, resized
 
 _EXTREME = 10  # times the battery's power
-_PAPERS_BID = 4  # times the battery's power: 20 MW for Table I's
+_PAPERS_BID = 4  # times the battery's power, which is 20 MW for the plant of Table I
+_COARSE_BIDS = 48
 
 
 @dataclass(frozen=True)
-class Extreme:
-    """One asset ten times the battery, and the other absent.
+class ExtremeCase:
+    """A plant with one asset ten times as large as the battery, and without the other asset.
 
-    ``bid_mw`` is the smallest bid at which the SoC reaches a limit. If ``dispatch.soc_binds`` is
-    false there is none, and it is the paper's bid instead.
+    ``bid_mw`` is the smallest bid at which the state of charge reaches a limit. If there is no such
+    bid, ``dispatch.soc_binds`` is false, and ``bid_mw`` is the bid that the paper uses.
     """
 
     asset: Asset
@@ -29,38 +30,32 @@ class Extreme:
     dispatch: Dispatch
 
 
-def drift(
-    simulation: Simulation, plant: Plant, bid_mw: float | tuple[float, float], window: int
-) -> Dispatch:
-    """Another plant's dispatch in one window, from the starting SoC so that plants compare.
-
-    A typed basepoint that this plant cannot hold moves to the nearest that it can.
-    """
-    basepoint, (least, most) = simulation.operation.basepoint, plant.range_mw
-    if not isinstance(basepoint, str):
-        basepoint = min(max(basepoint, least), most)
-    operation = replace(simulation.operation, soc="reset", basepoint=basepoint)
-    return dispatch_window(replace(simulation, plant=plant, operation=operation), bid_mw, window)
+def drift(simulation: Simulation, bid_mw: float, window: int) -> Dispatch:
+    """Dispatch one period from the starting state of charge, so that plants can be compared."""
+    return dispatch_window(simulation.with_operation(soc="reset"), bid_mw, window)
 
 
-def extreme_case(simulation: Simulation, asset: Asset, window: int) -> Extreme:
-    """Raise the bid until the SoC first reaches a limit."""
-    battery_mw = reference_mw(simulation.plant)
-    ratings = {asset: min(_EXTREME * battery_mw, LARGEST_MW), other_asset(asset): 0.0}
-    plant = resized(simulation.plant, **ratings)
-    grid = fine_grid(simulation.plant)
+def extreme_case(simulation: Simulation, asset: Asset, window: int) -> ExtremeCase:
+    """Raise the bid, around a basepoint of 0, until the state of charge first reaches a limit."""
+    at_zero = resized(simulation, {}, basepoint=0.0)
+    battery_mw, grid = reference_mw(at_zero.plant), fine_grid(at_zero.plant)
+    ratings = dict.fromkeys(RATING_FIELDS.values(), 0.0)
+    ratings[RATING_FIELDS[asset]] = min(_EXTREME * battery_mw, LARGEST_MW)
+    extreme = resized(at_zero, ratings)
 
-    def at(tick: int) -> Extreme:
-        bid_mw = grid.mw(tick)
-        return Extreme(asset, bid_mw, drift(simulation, plant, bid_mw, window))
+    def at(steps: int) -> ExtremeCase:
+        return ExtremeCase(asset, grid.mw(steps), drift(extreme, grid.mw(steps), window))
 
-    free = 0
-    end = grid.in_steps(SEARCH_END_KNEES * plant.beta2_mw)
-    for bound in np.geomspace(1, end, 48).astype(int).tolist():
-        if at(bound).dispatch.soc_binds:
-            while bound - free > 1:
-                middle = (free + bound) // 2
-                free, bound = (free, middle) if at(middle).dispatch.soc_binds else (middle, bound)
-            return at(bound)
-        free = bound
+    # Try a few bids far apart, and bisect below the first one that reaches a limit.
+    clear, end = 0, grid.in_steps(SEARCH_END_KNEES * extreme.plant.beta2_mw)
+    for binding in np.geomspace(1, end, _COARSE_BIDS).astype(int).tolist():
+        if at(binding).dispatch.soc_binds:
+            while binding - clear > 1:
+                middle = (clear + binding) // 2
+                if at(middle).dispatch.soc_binds:
+                    binding = middle
+                else:
+                    clear = middle
+            return at(binding)
+        clear = binding
     return at(round(grid.in_steps(_PAPERS_BID * battery_mw)))

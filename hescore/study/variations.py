@@ -31,8 +31,8 @@ SETTINGS = {
 _VARIABLE = {key: p.label for key, p in SETTINGS.items() if p.kind != "text"}
 
 
-class Result(NamedTuple):
-    """Something that is known of every trial. ``name`` is its key in a row of results."""
+class SweepResult(NamedTuple):
+    """A figure that a sweep can show. ``name`` is its key in a row of results."""
 
     name: str
     label: str
@@ -41,28 +41,33 @@ class Result(NamedTuple):
     def __str__(self) -> str:
         return self.label
 
+    @property
+    def scale(self) -> float:
+        """The factor that turns the figure into its unit, since shares are shown as percentages."""
+        return 100 if self.unit == "%" else 1
+
 
 RESULTS = {
-    "bid": Result("bid_mw", "Best bid C*", "MW"),
-    "gain": Result("yearly_gain", "Gain over not regulating", "$/year"),
-    "without-resets": Result("compliance_without_resets", "Compliance without resets", "%"),
-    "compliance": Result("compliance", "Compliance", "%"),
-    "mean-score": Result("mean_score", "Mean score E[xₚ]"),
-    "paid": Result("paid_mw", "Paid capacity", "MW"),
-    "up": Result("up_mw", "Bid up", "MW"),
-    "down": Result("down_mw", "Bid down", "MW"),
-    "basepoint": Result("basepoint_mw", "Basepoint", "MW"),
+    "bid": SweepResult("bid_mw", "Best bid C*", "MW"),
+    "gain": SweepResult("yearly_gain", "Gain over not regulating", "$/year"),
+    "without-resets": SweepResult("compliance_without_resets", "Compliance without resets", "%"),
+    "compliance": SweepResult("compliance", "Compliance", "%"),
+    "mean-score": SweepResult("mean_score", "Mean score E[xₚ]"),
+    "paid": SweepResult("paid_mw", "Paid capacity", "MW"),
+    "up": SweepResult("up_mw", "Bid up", "MW"),
+    "down": SweepResult("down_mw", "Bid down", "MW"),
+    "basepoint": SweepResult("basepoint_mw", "Basepoint", "MW"),
 }
 
 
 def in_currency(words: str, *markets: Market) -> str:
-    """A unit, with the markets' own signs for money."""
+    """Replace the dollar signs in a unit by the signs of these markets' currencies."""
     signs = dict.fromkeys(currency_sign(market.currency) for market in markets)
     return words.replace("$", " or ".join(signs))
 
 
-def heading(quantity: Parameter | Result, *markets: Market) -> str:
-    """The label of an axis or a column."""
+def heading(quantity: Parameter | SweepResult, *markets: Market) -> str:
+    """Return the label of an axis or a column."""
     unit = in_currency(quantity.unit, *markets)
     return f"{quantity.label} ({unit})" if unit else quantity.label
 
@@ -89,17 +94,17 @@ class SweepChoice(Declared):
     second: str = choice(
         "vary2", "And", {NOTHING: "Nothing else", EACH_CASE: "Each case", **_VARIABLE}
     )
-    """A second parameter, which makes a map; or cases, for a line for each."""
+    """A second parameter, which makes a map. The word cases draws a line for each case instead."""
     second_values: str = text("values2", "Its values", help=_VALUES)
     result: str = choice("result", "Result", RESULTS)
-    """What to show."""
+    """The result to show at each point."""
 
     def _conflicts(self) -> Iterator[str]:
         if self.vary == self.second:
             yield f"A map needs two parameters, but both are “{_VARIABLE[self.vary]}”. Change one."
 
     def variations(self, scenario: Scenario) -> list[Variation]:
-        """The one or two parameters, with their values: those typed, or some around the scenario's.
+        """Return the one or two parameters, with the typed values or some around the scenario's.
 
         >>> SweepChoice("gen", "8; 0", "cap").variations(Scenario())[0].values
         [0.0, 8.0]
@@ -142,7 +147,7 @@ def _usual_values(parameter: Parameter, scenario: Scenario, steps: int) -> list[
 
 
 def _spans(scenario: Scenario, usual: float) -> Mapping[str, tuple[float, float]]:
-    """Where twice the scenario's own value, ``usual``, would not frame a parameter."""
+    """Return the span of each parameter that 0 to ``usual``, twice its value, would not frame."""
     plant = scenario.plant
     power = round_up(max(plant.beta2_mw, 1e-6) if plant.beta2_mw else 1.0)
     price = usual or round_up(scenario.economics.capability_price or 1.0)

@@ -8,15 +8,17 @@ from dataclasses import replace
 import pytest
 
 import hescore
+from dashboard.pages.compare import CASES, SWEEP
 from dashboard.render.markup import render_block
 from dashboard.sections.base import Context
-from dashboard.sections.compare import CASES, SWEEP
 from dashboard.workspace import Workspace
 from hescore.figures.tabular import to_csv, to_latex
 from hescore.markets import MARKETS
 from hescore.reports.report import FixableError
 from hescore.study.cases import Case, CaseKeys, paper_cases
+from hescore.study.datasets import DatasetStore
 from hescore.study.scenario import Scenario
+from hescore.study.study_file import study_json
 from hescore.study.variations import RESULTS, SweepChoice
 
 
@@ -51,6 +53,7 @@ def build():
             )
             return content
 
+        built.workspace = workspace
         yield built
 
 
@@ -103,6 +106,31 @@ def test_a_snapshot_shows_where_it_differs_and_is_offered_no_cure(build):
     assert [note.action for note in content["cases-answer"].caveats if "resets" in note.text] == [
         ""
     ]
+
+
+@pytest.mark.parametrize("held", [{"pin1": "name=A&gen=8"}, {"case1": "name=A&dataset="}])
+def test_a_case_without_a_signal_runs_on_the_studys(build, hes, wave_file, tmp_path, held):
+    name = build.workspace.datasets.lend(signal := hescore.read_signal(wave_file))
+    keys = {"dataset": name, "case2": "name=B&market=pjm&fixed=true", **held}
+    report = CASES.report(Context(build.workspace, keys, Listener()))
+    assert {row["signal"] for row in report.json()["rows"]} == {signal.label}
+    (path := tmp_path / "study.json").write_text(study_json(keys))
+    command = hes.json("compare", wave_file, "--scenario", path)
+    assert command["rows"] == report.json()["rows"]
+    assert command["caveats"] == [caveat.text for caveat in report.answer.caveats]
+
+    keys["case3"] = "name=C&market=fcr"
+    rows = CASES.report(Context(build.workspace, keys, Listener())).json()["rows"]
+    assert rows[-1]["signal"] == build.workspace.datasets.signal("", MARKETS["fcr"]).label
+
+
+def test_a_sweep_looks_up_its_datasets_once(build, monkeypatch):
+    looked_up, signal = [], DatasetStore.signal
+    monkeypatch.setattr(
+        DatasetStore, "signal", lambda *given: looked_up.append(1) or signal(*given)
+    )
+    build(SWEEP, vary="energy-price", values="1:50:1")
+    assert len(looked_up) == 2  # to check the study's signal, and for all the points
 
 
 def test_names_stay_text_and_files_have_no_boxes(build):

@@ -1,50 +1,50 @@
 """Sentences about unequal ratings. Each is read off the curves, and speaks only of their span."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
-from hescore.figures.blocks import Caveat
-from hescore.reports.bid.sentences import SHRUNK_MINIMUM
-from hescore.reports.caveats import WITHOUT_RESETS, short_signal_caveat, standing_caveats
-from hescore.reports.quantities import megawatts, percent
-
-if TYPE_CHECKING:
-    from hescore.dispatch.trace import Dispatch
-    from hescore.simulation.settings import BidRule
-    from hescore.simulation.simulation import Simulation
-    from hescore.study.rating_curves import RatingCurve, RatingPoint
-    from hescore.study.ratings import Asset
+from hescore.markets.market import Market
+from hescore.markets.paper import PAPER
+from hescore.reports.quantities import megawatts, megawatts_between
+from hescore.simulation.simulation import Simulation
+from hescore.study.rating_curves import RatingCurve, RatingPoint
+from hescore.study.ratings import Asset, rating_mw
 
 _WORTH_SAYING = 1.03  # times the smaller of two bids
 
 
-def free_name(simulation: "Simulation") -> str:
-    """What the free basepoint is."""
+def bid_noun(market: Market) -> str:
+    """Name C*, which is only the best equal bid where up and down are bid apart."""
+    return "equal bid" if market.split else "bid"
+
+
+def rating_name(asset: Asset, mw: float) -> str:
+    """Name a plant by its one rating that varies."""
+    return f"{asset.capitalize()} {megawatts(mw)}"
+
+
+def _free_name(simulation: Simulation) -> str:
     is_best = simulation.operation.basepoint == "best"
     return "the best basepoint" if is_best else "the middle of its range"
 
 
-def basepoint_sentence(
-    curves: Sequence["RatingCurve"], simulation: "Simulation"
-) -> tuple[str, str]:
-    """What a free basepoint changes, and the plant that shows it."""
+def basepoint_sentence(curves: Sequence[RatingCurve], simulation: Simulation) -> tuple[str, str]:
+    """Say what a free basepoint changes, and name the plant that shows it."""
     points = [(curve.asset, point) for curve in curves for point in curve.points]
     if not any(point.zero.bid_mw or point.free.bid_mw for _, point in points):
         return "No plant on these curves has a compliant bid.", "Lower γ or the threshold."
     asset, widest = max(points, key=lambda pair: pair[1].free.bid_mw - pair[1].zero.bid_mw)
     if not _gains(widest):
         return "A free basepoint adds little here.", "At no rating drawn does it add over 3%."
-    plant = simulation.plant
-    own = curves[0].at(plant.gen_mw if curves[0].asset == "generator" else plant.load_mw)
+    own = curves[0].at(rating_mw(simulation.plant, curves[0].asset))
     if own and _gains(own):
-        headline = (
-            f"A free basepoint raises this plant's bid from {_number(own.zero.bid_mw)} to "
-            if own.zero.bid_mw
-            else "This plant has no bid around 0 MW, but with a free basepoint it bids "
-        )
-        return (
-            f"{headline}{megawatts(own.free.bid_mw)}.",
-            f"Around 0 MW each asset serves one direction; around {free_name(simulation)}, both.",
+        bid = megawatts(own.free.bid_mw)
+        headline = f"This plant has no bid around 0 MW, but with a free basepoint it bids {bid}."
+        if own.zero.bid_mw:
+            span = megawatts_between(own.zero.bid_mw, "to", own.free.bid_mw)
+            headline = f"A free basepoint raises this plant's bid from {span}."
+        return headline, (
+            "Around 0 MW, each asset serves one direction. Around "
+            f"{_free_name(simulation)}, each asset serves both."
         )
     stops = [c.asset for c in curves if c.grows("free") and not c.grows("zero")]
     headline = (
@@ -55,21 +55,21 @@ def basepoint_sentence(
     at_zero = megawatts(widest.zero.bid_mw) if widest.zero.bid_mw else "nothing"
     return headline, (
         f"With a {asset} of {megawatts(widest.rating_mw)} the plant bids {at_zero} around 0 MW, "
-        f"and {megawatts(widest.free.bid_mw)} around {free_name(simulation)}, where the {asset} "
+        f"and {megawatts(widest.free.bid_mw)} around {_free_name(simulation)}, where the {asset} "
         "works both ways."
     )
 
 
-def shape_sentence(curves: Sequence["RatingCurve"]) -> str:
-    """Where the bid around 0 MW peaks or levels off, for each asset."""
+def shape_sentence(curves: Sequence[RatingCurve]) -> str:
+    """Say where the bid around 0 MW peaks or levels off, for each asset."""
     return f"Around 0 MW, the bid {'; it '.join(map(_shape, curves))}."
 
 
-def _shape(curve: "RatingCurve") -> str:
+def _shape(curve: RatingCurve) -> str:
     peak, last, level = curve.peak, curve.points[-1], curve.level
     most = megawatts(peak.zero.bid_mw)
 
-    def having(point: "RatingPoint") -> str:
+    def having(point: RatingPoint) -> str:
         size = f"a {curve.asset} of {megawatts(point.rating_mw)}"
         return size if point.rating_mw else f"no {curve.asset}"
 
@@ -81,9 +81,8 @@ def _shape(curve: "RatingCurve") -> str:
             f"one of {megawatts(last.rating_mw)}"
         )
     if level is None:
-        return (
-            f"{'still grows, to' if curve.grows('zero') else 'reaches'} {most} with {having(peak)}"
-        )
+        verb = "still grows, to" if curve.grows("zero") else "reaches"
+        return f"{verb} {most} with {having(peak)}"
     exact = all(
         p.zero.bid_mw == peak.zero.bid_mw for p in curve.points[curve.points.index(level) :]
     )
@@ -91,24 +90,23 @@ def _shape(curve: "RatingCurve") -> str:
     return f"stays {'at' if exact else 'within 1% of'} {most} {since}"
 
 
-def findings(curves: Sequence["RatingCurve"], simulation: "Simulation") -> list[tuple[str, str]]:
-    """What the curves say, the most telling first: each a claim, and what stands behind it."""
-    meaning = basepoint_sentence(curves, simulation)
+def findings(curves: Sequence[RatingCurve], simulation: Simulation) -> list[tuple[str, str]]:
+    """Return what the curves say, the most telling first. Each is a claim and its reason."""
+    claim, reason = basepoint_sentence(curves, simulation)
     if simulation.market.split:
-        equal = f"For a bid that is equal both ways: {meaning[0][0].lower()}{meaning[0][1:]}"
-        return [splitting_sentence(curves, simulation), (equal, meaning[1])]
-    has_shape = any(curve.peak.zero.bid_mw for curve in curves)
-    return [meaning, *[(shape_sentence(curves), "")] * has_shape]
+        equal = f"For a bid that is equal both ways: {claim[0].lower()}{claim[1:]}"
+        return [splitting_sentence(curves, simulation), (equal, reason)]
+    if any(curve.peak.zero.bid_mw for curve in curves):
+        return [(claim, reason), (shape_sentence(curves), "")]
+    return [(claim, reason)]
 
 
-def splitting_sentence(
-    curves: Sequence["RatingCurve"], simulation: "Simulation"
-) -> tuple[str, str]:
-    """The most that bidding up and down apart gains over an equal bid, around each basepoint."""
+def splitting_sentence(curves: Sequence[RatingCurve], simulation: Simulation) -> tuple[str, str]:
+    """Give the most that bidding up and down apart gains over an equal bid, at each basepoint."""
     points = [(curve.asset, point) for curve in curves for point in curve.points]
     asset, point = max(points, key=lambda pair: pair[1].zero.split_gain_mw)
     zero, most_free = point.zero, max(point.free.split_gain_mw for _, point in points)
-    free = f"Around {free_name(simulation)} it adds " + (
+    free = f"Around {_free_name(simulation)} it adds " + (
         f"at most {_rounded(most_free)}." if most_free > 1e-9 else "nothing."
     )
     if zero.split_gain_mw <= 1e-9:
@@ -122,14 +120,14 @@ def splitting_sentence(
     )
 
 
-def family_sentence(bids_mw: Mapping[str, float], *, equal: bool = False) -> tuple[str, str]:
-    """The span of some named plants' bids. They are ``equal`` ones where a pair could be bid.
+def family_sentence(bids_mw: Mapping[str, float], market: Market = PAPER) -> tuple[str, str]:
+    """Give the span of some named plants' bids, and name the plants at its ends.
 
     >>> family_sentence({"A": 1, "B": 1, "C": 2})[1]
     'The least is with “A” or “B”, and the most with “C”.'
     """
     least, most = min(bids_mw.values()), max(bids_mw.values())
-    ways = " both ways" * equal
+    ways = " both ways" if market.split else ""
     if not most:
         return f"None of these plants has a compliant bid{ways}.", ""
     if least == most:
@@ -140,65 +138,13 @@ def family_sentence(bids_mw: Mapping[str, float], *, equal: bool = False) -> tup
         return " or ".join(names) if len(names) < 3 else f"{len(names)} of them"
 
     return (
-        f"These plants bid from {_number(least)} to {megawatts(most)}{ways}.",
+        f"These plants bid from {megawatts_between(least, 'to', most)}{ways}.",
         f"The least is with {having(least)}, and the most with {having(most)}.",
     )
 
 
-def drift_sentence(
-    families: Mapping["Asset", Sequence["Dispatch"]], bid_mw: float, noun: str
-) -> tuple[str, str]:
-    """Where the SoC ends with the smallest and the largest of each asset."""
-    ways: list[str] = []
-    ends = []
-    for asset, family in families.items():
-        small, large = (round(float(family[place].soc[-1]), 2) for place in (0, -1))
-        way = "fuller" if large > small else "emptier" if large < small else "as full"
-        if len(family) > 1:
-            ways.append(f"the largest {asset} leaves {'it' if ways else 'the battery'} {way}")
-            ends.append(f"{large:.2f} against {small:.2f} with the smallest {asset}")
-    if not ways:
-        return "One rating shows no drift.", "Give several under Scores."
-    return (
-        f"In this {noun}, {', and '.join(ways)}.",
-        f"At a bid of {megawatts(bid_mw)}, the SoC ends at {', and at '.join(ends)}.",
-    )
-
-
-def asymmetry_caveats(
-    simulation: "Simulation", rule: "BidRule", unbroken: Sequence[float | None]
-) -> list[Caveat]:
-    """What goes with some bids of other ratings, given how each complies without resets."""
-    caveats = standing_caveats(simulation)
-    shares = [share for share in unbroken if share is not None]
-    short = [share for share in shares if share < rule.gamma - 1e-9]
-    if short and not simulation.operation.carry:
-        part = len(short) / len(shares)
-        which = "All" if part == 1 else "Most" if part > 0.5 else "Some"
-        words = (
-            f"{which} of these bids need the paper's free resets; without them, the worst holds "
-            f"in {percent(min(short))} of {simulation.windows.noun}s."
-        )
-        caveats.insert(0, Caveat(words, True, "Run without resets", WITHOUT_RESETS))
-    if few := short_signal_caveat(rule.gamma, simulation.windows):
-        caveats.append(few)
-    return caveats + [Caveat(SHRUNK_MINIMUM)] * bool(simulation.plant.gen_min_mw)
-
-
-def curve_caveats(
-    curves: Sequence["RatingCurve"], simulation: "Simulation", rule: "BidRule"
-) -> list[Caveat]:
-    """The same, for all the bids on the curves."""
-    outcomes = (o for curve in curves for p in curve.points for o in (p.zero, p.free))
-    return asymmetry_caveats(simulation, rule, [o.compliance_without_resets for o in outcomes])
-
-
-def _gains(point: "RatingPoint") -> bool:
+def _gains(point: RatingPoint) -> bool:
     return point.free.bid_mw > _WORTH_SAYING * point.zero.bid_mw
-
-
-def _number(mw: float) -> str:
-    return megawatts(mw).removesuffix(" MW")
 
 
 def _rounded(mw: float) -> str:

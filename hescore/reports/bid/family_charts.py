@@ -10,7 +10,7 @@ from hescore.figures import style
 from hescore.figures.charts import Axis, Chart, Level, Line, Mark, Panel, Points
 from hescore.reports.quantities import megawatts
 from hescore.simulation.settings import BidRule
-from hescore.study.bid_summary import BidSummary, Curve
+from hescore.study.bid_summary import BidCurve, BidSummary
 from hescore.support.arrays import Floats
 from hescore.support.lists import round_up
 
@@ -19,35 +19,35 @@ Measure = Literal["quantile", "mean", "compliance", "paid"]
 
 @dataclass(frozen=True)
 class Member:
-    """One plant of a family, with its explained outcome. Unless ``graded``, it has no score."""
+    """One plant, with the explained summary of its bid. Only a ``graded`` market scores."""
 
     name: str
     color: str
     dash: style.Dash
-    outcome: BidSummary
+    bid: BidSummary
     rule: BidRule
     graded: bool
 
 
 def deciding_measure(members: Sequence[Member]) -> Measure:
-    """What shows why each bids as it does."""
+    """Return the measure that decides whether the plants' bids comply."""
     return "quantile" if all(member.graded for member in members) else "compliance"
 
 
 def framing_mw(members: Sequence[Member]) -> float:
-    """The end of an axis that frames their bids, or their curves if they have none."""
-    bids = [member.outcome.bid_mw for member in members]
-    ends = [m.outcome.curve.bids_mw[-1] for m in members if m.outcome.curve]
+    """Return the end of an axis that frames the plants' bids, or their curves if none bids."""
+    bids = [member.bid.bid_mw for member in members]
+    ends = [m.bid.curve.bids_mw[-1] for m in members if m.bid.curve]
     return round_up(1.25 * max(bids, default=0) or max(ends, default=1.0))
 
 
 def family_chart(title: str, members: Sequence[Member], measure: Measure, end_mw: float) -> Chart:
-    """One measure against the bid, up to ``end_mw``."""
+    """Draw one measure against the bid, up to ``end_mw``."""
     lines: list[Mark] = []
     best: list[tuple[float, float, str]] = []
     seen: list[float] = []
     for member in members:
-        curve, bid_mw = member.outcome.curve, member.outcome.bid_mw
+        curve, bid_mw = member.bid.curve, member.bid.bid_mw
         if curve is None:
             continue
         x, y = curve.bids_mw, _values(curve, measure, member.graded)
@@ -71,25 +71,26 @@ def family_chart(title: str, members: Sequence[Member], measure: Measure, end_mw
 
 
 def family_caption(members: Sequence[Member], measure: Measure, end_mw: float) -> str:
-    """How to read it, and which plants have no mark."""
+    """Say how to read the chart, and which plants have no mark on it."""
     words = {
         "quantile": "zᵧ is the score that a share γ of periods reach; a bid complies while it "
         "stays above the threshold.",
         "compliance": "A bid complies while the share stays above γ.",
         "paid": "Revenue is proportional to the paid capacity, whether or not the bid complies.",
     }.get(measure, "The quantile zᵧ, not the mean, decides whether a bid complies.")
-    held = any(m.outcome.bid_mw and m.outcome.limit != "chance_constraint" for m in members)
+    held = any(m.bid.bid_mw and m.bid.limit != "chance_constraint" for m in members)
     if held and measure in ("quantile", "compliance"):
         words += " A C* short of the crossing is held back by a cap, caution or the revenue peak."
-    off = [
-        f"{m.name} bids {megawatts(m.outcome.bid_mw)}" for m in members if m.outcome.bid_mw > end_mw
-    ]
-    none = [member.name for member in members if not member.outcome.bid_mw]
-    words += f" Off the chart: {'; '.join(off)}." * bool(off)
-    return words + f" No bid complies for: {'; '.join(none)}." * bool(none)
+    off = [f"{m.name} bids {megawatts(m.bid.bid_mw)}" for m in members if m.bid.bid_mw > end_mw]
+    none = [member.name for member in members if not member.bid.bid_mw]
+    if off:
+        words += f" Off the chart: {'; '.join(off)}."
+    if none:
+        words += f" No bid complies for: {'; '.join(none)}."
+    return words
 
 
-def _values(curve: Curve, measure: Measure, graded: bool) -> Floats:
+def _values(curve: BidCurve, measure: Measure, graded: bool) -> Floats:
     return {
         "quantile": curve.score_quantile,
         "mean": curve.mean_score,
@@ -116,7 +117,7 @@ def _axis(members: Sequence[Member], measure: Measure, seen: Sequence[float]) ->
         return Axis("Periods that comply (%)", (0, 104))
     gammas = {member.rule.gamma for member in members}
     at = f", γ = {gammas.pop():g}" if len(gammas) == 1 else ""
-    # What lies far under the threshold decides nothing.
+    # Scores far under the threshold decide nothing, so the axis leaves them out.
     lowest = max(min(seen, default=0), min((m.rule.threshold for m in members), default=0) - 0.25)
     label = "Mean score E[xₚ]" if measure == "mean" else f"Score quantile zᵧ{at}"
     return Axis(label, (max(0.0, float(np.floor(10 * lowest - 0.2)) / 10), 1.02))

@@ -12,7 +12,6 @@ from hescore.simulation.scores import meets_gamma
 from hescore.simulation.settings import BidRule
 
 PLAIN_BIDS = "The cautious setting does not apply to bids by the hour or by the day."
-SHRUNK_MINIMUM = "The generator's minimum shrinks to fit a plant with a smaller generator or load."
 
 # By cause: what goes wrong at a larger bid, and the usual fix.
 _CAUSES = {

@@ -1,13 +1,11 @@
-"""The Compare page's table of cases, their curves, and the chart or map of a sweep."""
+"""The cases' curves against the bid, and the chart or the map of a sweep."""
 
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
-from hescore.bidding.search import bid_step_mw
 from hescore.figures import style
-from hescore.figures.blocks import Table
+from hescore.figures.blocks import Caveat
 from hescore.figures.charts import (
     Axis,
     Bars,
@@ -29,136 +27,57 @@ from hescore.reports.bid.family_charts import (
     family_chart,
     framing_mw,
 )
-from hescore.reports.compare import sentences as wording
-from hescore.study.cases import RATINGS
-from hescore.study.comparison import CaseRun, SweepGrid, telling_keys, trials_of
-from hescore.study.trials import Trial
-from hescore.study.variations import SETTINGS, Result, Variation, heading, in_currency
+from hescore.reports.compare import sentences
+from hescore.reports.compare.caveats import case_caveats
+from hescore.study.comparison import CaseRun, SweepGrid, trials_of
+from hescore.study.variations import MOST_VALUES, SweepResult, Variation, heading
 from hescore.support.arrays import Floats
 from hescore.support.lists import shown
-from hescore.support.parameters import Parameter, as_text
+from hescore.support.parameters import as_text
 
 _MOST_TICKS = 13
 _TITLES = {"quantile": "Score", "mean": "Mean score", "paid": "Paid capacity"}
 
 
-def case_columns(entries: Sequence[CaseRun], base: Trial, extra: str = "") -> list[str]:
-    """The keys of the settings that a table of these cases shows."""
-    return list(dict.fromkeys(filter(None, [*RATINGS, *telling_keys(entries, base), extra])))
-
-
-def cases_table(entries: Sequence[CaseRun], keys: Sequence[str], base: Trial) -> Table:
-    """One row a case: its name, its values of ``keys``, and what is known of its results."""
-    trials = trials_of(entries) or [base]
-    markets = list(dict.fromkeys(trial.scenario.market for trial in trials))
-    currencies = {market.currency: market for market in markets}
-    rows = [entry.row(keys) for entry in entries]
-    frame, formats = pd.DataFrame({"Case": [entry.case.name for entry in entries]}), {}
-
-    def add(title: str, values: Sequence[object], spec: str) -> None:
-        frame[title], formats[title] = np.array(values, dtype=float), spec
-
-    def column(name: str) -> list[object]:
-        return [row.get(name) for row in rows]
-
-    for key in keys:
-        parameter, values = SETTINGS[key], column(key)
-        title = heading(parameter, *markets)
-        if parameter.kind == "number" and not any(isinstance(value, str) for value in values):
-            add(title, values, ",.10g")
-        else:
-            frame[title] = [_words(parameter, row[key]) if key in row else "–" for row in rows]
-
-    power = f",.{max(0, *(round(-np.log10(bid_step_mw(t.simulation))) for t in trials))}f"
-    if is_split := any(market.split for market in markets):
-        add("Bid up (MW)", column("up_mw"), power)
-        add("Bid down (MW)", column("down_mw"), power)
-    else:
-        add("Bid C* (MW)", column("bid_mw"), power)
-    resets = " without resets" * any(not trial.scenario.operation.carry for trial in trials)
-    add(f"Compliance{resets}", column("compliance_without_resets"), ".3f")
-    for currency, market in currencies.items():
-        gains = [row["yearly_gain"] if row.get("currency") == currency else None for row in rows]
-        add(in_currency("Gain ($/year)", market), gains, ",.0f")
-    frame["Limited by"] = list(map(_limit, entries))
-
-    words = ["The gain is over the same plant when it does not regulate, before capital."]
-    words += ["Compliance is that of the worse direction."] * is_split
-    words += ["A bid of 0 means that the plant has none to offer."] * (0 in column("paid_mw"))
-    words += [caveat.text for caveat in wording.gain_caveats(trials_of(entries))]
-    words += [caveat.text for caveat in wording.trial_caveats(trials_of(entries))]
-    return Table("Cases", frame, formats=formats, caption=" ".join(words))
-
-
-def _words(parameter: Parameter, value: object) -> str:
-    if isinstance(value, float):
-        return as_text(value)
-    return parameter.describe(value if isinstance(value, str | bool) else None)
-
-
-def _limit(entry: CaseRun) -> str:
-    if entry.trial is None:
-        return "Cannot be run"
-    return wording.limit_words(entry.trial.outcome) if entry.trial.outcome else "…"
-
-
-def cases_chart(entries: Sequence[CaseRun], measure: Measure | None = None) -> Chart:
-    """Each case's curve against the bid; by default the one that decides."""
-    members = [
-        Member(
-            entry.case.name,
-            *style.series(index)[:2],
-            trial.outcome,
-            trial.scenario.rule,
-            trial.scenario.operation.score_rule.graded,
-        )
-        for index, entry in enumerate(entries)
-        if (trial := entry.trial) and trial.outcome
-    ]
+def cases_chart(runs: Sequence[CaseRun], measure: Measure | None = None) -> Chart:
+    """Draw each case's curve against the bid. The default measure is the one that decides."""
+    members = []
+    for index, run in enumerate(runs):
+        if run.trial and run.trial.summary:
+            look, scenario = style.series(index), run.trial.scenario
+            bid, graded = run.trial.summary, scenario.operation.score_rule.graded
+            members.append(Member(run.case.name, look.color, look.dash, bid, scenario.rule, graded))
     deciding = deciding_measure(members)
     if measure is None or (measure == "mean" and deciding == "compliance"):
         measure = deciding
-    end_mw, title = (
-        framing_mw(members),
-        f"{_TITLES.get(measure, 'Compliance')} against bid, by case",
-    )
+    title = f"{_TITLES.get(measure, 'Compliance')} against bid, by case"
+    end_mw = framing_mw(members)
     words = [family_caption(members, measure, end_mw)]
-    if any(trial.scenario.market.split for trial in trials_of(entries)):
+    if any(trial.scenario.market.split for trial in trials_of(runs)):
         words.append(
             "Where up and down are bid apart, these are the bids that are equal both ways."
         )
-    words += [caveat.text for caveat in wording.case_caveats(entries)]
+    words += [caveat.text for caveat in case_caveats(runs)]
     return family_chart(title, members, measure, end_mw).with_marks([], " ".join(words))
 
 
-def sweep_chart(grid: SweepGrid, result: Result, caveats: str = "") -> Chart:
-    """The result against one parameter, or as a map of two. A click on a map loads its point."""
-    values = grid.values(result) * (100 if result.unit == "%" else 1)
-    result, market = wording.shown_result(grid, result)
-    labels = " and ".join(wording.lowered(v.parameter.label) for v in grid.variations)
+def sweep_chart(grid: SweepGrid, result: SweepResult, caveats: Sequence[Caveat]) -> Chart:
+    """Draw the result against one setting, or as a map of two. A click on a map loads its point."""
+    values = grid.values(result) * result.scale
+    result, market = sentences.shown_result(grid, result)
+    labels = " and ".join(sentences.lowered(v.parameter.label) for v in grid.variations)
     held = "each case" if grid.cases else "the scenario"
-    caption = f"The bid is found anew at each point, and the rest of {held} stays."
-    if sum(1 for entry in grid.entries if entry.trial) > np.isfinite(values).sum():
-        caption += " A point has no value where no bid complies, or its market has no such result."
-    draw = _map if len(grid.variations) > 1 else _lines
+    words = [f"The bid is found anew at each point, and the rest of {held} stays as it is."]
+    if len(trials_of(grid.points)) > np.isfinite(values).sum():
+        words.append(
+            "A point has no value where no bid complies, or its market has no such result."
+        )
+    caption = " ".join([*words, *(caveat.text for caveat in caveats)])
+    draw, tip = _lines, f"Type up to {MOST_VALUES} values, as 0; 3; 8 or as from:to:step."
+    if len(grid.variations) > 1:
+        draw, tip = _map, f"Click a cell to load it into the sidebar. {tip}"
     x, panel, rules = draw(grid, values, heading(result, market), market)
-    title, caption = f"{result} against {labels}", f"{caption} {caveats}".strip()
-    tip = "Click a cell to load it into the sidebar." * (draw is _map)
-    return Chart(title, x, [panel], rules=rules, caption=caption, tip=tip)
-
-
-def sweep_table(grid: SweepGrid, result: Result) -> Table:
-    """The same as numbers: a row for each value of the first parameter."""
-    values = grid.values(result) * (100 if result.unit == "%" else 1)
-    (result, market), (first, *second) = wording.shown_result(grid, result), grid.variations
-    titles = [case.name for case in grid.cases] or [heading(result, market)]
-    for parameter, others in second:
-        titles = [f"{parameter.key}={as_text(value)}" for value in others]
-    frame = pd.DataFrame(values.T, columns=titles)
-    ticks = [_words(first.parameter, value) for value in first.values]
-    frame.insert(0, heading(first.parameter, market), ticks, allow_duplicates=True)
-    spec = {"MW": ",.6g", "%": ".1f", "": ".3f"}.get(result.unit, ",.0f")
-    return Table(heading(result, market), frame, formats=dict.fromkeys(titles, spec))
+    return Chart(f"{result} against {labels}", x, [panel], rules=rules, caption=caption, tip=tip)
 
 
 _Drawn = tuple[Axis, Panel, list[Rule]]
@@ -194,20 +113,21 @@ def _map(grid: SweepGrid, values: Floats, label: str, market: Market) -> _Drawn:
     # The usual values would otherwise move with the scenario.
     held = dict(zip(("values", "values2"), (shown(v.values) for v in grid.variations), strict=True))
     links = [
-        query({key: as_text(value) for key, value in entry.case.changes.items()} | held)
-        if entry.trial
+        query({key: as_text(value) for key, value in point.case.changes.items()} | held)
+        if point.trial
         else ""
-        for entry in grid.entries
+        for point in grid.points
     ]
     rows = [links[start : start + len(x)] for start in range(0, len(links), len(x))]
     return across, Panel(down, [Heatmap(label, x, y, values, links=rows)]), []
 
 
 def _cells(variation: Variation, market: Market) -> tuple[Floats, Axis]:
-    """Equal cells, at the values themselves if those are evenly spaced."""
+    """Give each value a cell of equal width. Evenly spaced numbers keep their own places."""
     parameter, values = variation
     places, step = np.arange(1, len(values) + 1, dtype=np.float64), 1.0
-    ticks = dict(zip(places.tolist(), (_words(parameter, v) for v in values), strict=True))
+    labels = (sentences.value_words(parameter, value) for value in values)
+    ticks = dict(zip(places.tolist(), labels, strict=True))
     if variation.is_numeric and len(values) > 1:
         steps = np.diff(np.array(values, dtype=np.float64))
         if np.allclose(steps, steps[0], rtol=1e-4, atol=0):

@@ -5,7 +5,6 @@ from hescore.economics.statement import Statement
 from hescore.figures.blocks import Caveat
 from hescore.reports.bid.sentences import capability_sentence
 from hescore.reports.caveats import (
-    WITHOUT_RESETS,
     distinct,
     short_signal_caveat,
     standing_caveats,
@@ -19,6 +18,7 @@ from hescore.reports.money import (
     smallest_caveat,
 )
 from hescore.reports.quantities import megawatts, percent
+from hescore.simulation.settings import WITHOUT_RESETS
 from hescore.simulation.simulation import Simulation
 
 _LUCK = 0.03  # how far the compliance of a sample of days may be off by chance

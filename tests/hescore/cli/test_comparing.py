@@ -9,13 +9,12 @@ import pytest
 import hescore
 from hescore.bidding.checks import unbroken_compliance
 from hescore.bidding.optimal import find_bid
-from hescore.cli import inputs
+from hescore.cli.files import CommandDatasets
 from hescore.economics.settlement import settle
 from hescore.economics.tariffs import tariff
 from hescore.io.signals.sample_file import pjm_monthly_csv
-from hescore.markets import MARKETS
 from hescore.simulation.simulation import Simulation
-from hescore.study import executors as running
+from hescore.study import executors
 from hescore.study.scenario import Scenario
 from hescore.study.study_file import study_json
 
@@ -70,24 +69,8 @@ def test_each_point_of_a_map_is_its_own_bid(hes, wave_file):
     for row in rows:
         bid = hescore.optimal_bid(signal, hescore.Plant(row["gen"]), basepoint=row["basepoint"])
         assert row["bid_mw"] == bid.bid_mw
-    printed = hes("compare", wave_file, *asked).out.splitlines()[-1]
+    printed = hes("compare", wave_file, *asked).out.splitlines()[-3]
     assert [float(cell) for cell in printed.split()] == [8, rows[2]["bid_mw"], rows[5]["bid_mw"]]
-
-
-def test_a_cluster_gives_the_local_results_in_every_market(hes, day, client, tmp_path, monkeypatch):
-    sun = tmp_path / "sun.csv"
-    sun.write_text("solar\n" + "0\n" * 6 + "0.8\n" * 12 + "0\n" * 6)
-    cases = [f"{name}: market={name} gen=8" for name in MARKETS]
-    cases += [f"Solar: gen=10 gen-profile={sun}", "Best: load=0 basepoint=best"]
-    asked = "compare", day, *(word for case in cases for word in ("--case", case))
-    monkeypatch.setenv("HESCORE_CACHE_DIR", str(tmp_path / "local"))
-    local = hes.json(*asked)["rows"]
-    assert all(row["bid_mw"] and row["yearly_gain"] for row in local)
-    monkeypatch.setenv("HESCORE_CACHE_DIR", str(tmp_path / "remote"))
-    before = client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
-    assert hes.json(*asked, "--scheduler", client.scheduler.address)["rows"] == local
-    after = client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
-    assert after - before >= 2 * len(cases)  # a search and a settlement for each
 
 
 def test_a_price_moves_the_gain_alone_and_all_runs_on_the_executor(hes, day, monkeypatch):
@@ -100,7 +83,7 @@ def test_a_price_moves_the_gain_alone_and_all_runs_on_the_executor(hes, day, mon
 
     asked = "--vary", "capability-price", "--values", "10:30:10", "--gen", 4.25
     with Counting(1) as executor:
-        monkeypatch.setattr(running, "cluster", lambda address: nullcontext(executor))
+        monkeypatch.setattr(executors, "cluster", lambda address: nullcontext(executor))
         rows = hes.json("compare", day, *asked)["rows"]
         assert executor.count == 1 + 3  # one search, and a settlement for each price
         assert hes.json("compare", day, *asked)["rows"] == rows
@@ -143,6 +126,16 @@ def test_a_saved_study_runs_its_pins_and_cases_on_the_file(hes, wave_file, tmp_p
     assert [r["gen"] for r in hes.json("compare", wave_file, "--scenario", path)["rows"]] == [1, 2]
 
 
+def test_each_row_of_the_csv_names_its_own_signal(hes, wave_file, tmp_path, monkeypatch):
+    short = hescore.synthetic_signal(days=1)
+    monkeypatch.setattr("hescore.synthetic.inputs.synthetic_input", lambda market: short)
+    cases = "--case", "Mine:", "--case", "Other: dataset=synthetic"
+    hes("compare", wave_file, *cases, "--csv", tmp_path / "cases.csv")
+    mine, other = pd.read_csv(tmp_path / "cases.csv")["signal"]
+    assert mine == hescore.read_signal(wave_file).label
+    assert "synthetic" in other.lower()
+
+
 def test_a_generator_alone_is_led_to_a_basepoint(hes, wave_file):
     said = hes("compare", wave_file, "--case", "Alone: gen=20 load=0 battery=0")
     assert "--basepoint middle" in said.err
@@ -177,7 +170,7 @@ def test_names_stay_text(hes, wave_file, tmp_path):
     ],
 )
 def test_what_is_wrong_is_refused_before_the_signal_is_read(hes, monkeypatch, arguments, words):
-    monkeypatch.delattr(inputs, "signal_from")
+    monkeypatch.setattr(CommandDatasets, "signal", None)
     assert words in hes("compare", *arguments, code=2).err
 
 

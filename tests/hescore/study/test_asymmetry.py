@@ -8,8 +8,9 @@ from hescore import InputError, Plant, Signal
 from hescore.dispatch.period_selection import pick_window
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
-from hescore.study.asymmetry import fill_bid_map, vary_ratings
+from hescore.study.asymmetry import map_bids, vary_ratings
 from hescore.study.ratings import RatingChoice
+from hescore.study.runner import Runner
 from hescore.study.soc_drift import extreme_case
 from hescore.support.downsampling import keep_peaks
 
@@ -33,7 +34,7 @@ def test_table_iii_on_the_real_fortnight(hes, pjm_data):
 def test_a_rating_saturates_where_it_gives_nearly_the_best_bid(pjm_data):
     signal = hescore.read_signal(pjm_data / "regd_2020-07.csv")
     ratings = dict.fromkeys(("generator", "load"), (0, 3, 5, 8, 13, 25, 50))
-    study = vary_ratings(Simulation(signal, Plant()), BidRule(), ratings)
+    study = vary_ratings(Simulation(signal, Plant()), BidRule(), ratings, Runner())
     assert [study.saturation(asset).rating_mw for asset in ratings] == [8, 13]
 
 
@@ -62,15 +63,17 @@ def test_bad_ratings_are_refused(typed):
 
 
 def test_the_generators_minimum_shrinks_with_the_rating(days):
-    study = vary_ratings(days.with_plant(gen_min_mw=2), BidRule(), {"generator": [0, 3]})
+    study = vary_ratings(days.with_plant(gen_min_mw=2), BidRule(), {"generator": [0, 3]}, Runner())
     assert [(row.beta1_mw, row.beta2_mw) for row in study.rows] == [(5, 8), (6, 8)]
 
 
-def test_the_map_fills_in_with_loads_along_its_rows(days):
-    ratings = np.array([0.0, 8.0])
-    maps = [bids for bids, _ in fill_bid_map(days, BidRule(), ratings, ratings)]
-    assert [np.isnan(bids).sum() for bids in maps] == [3, 2, 1, 0]
-    assert maps[-1][0, 1] == hescore.optimal_bid(days.signal, Plant(8, 0)).bid_mw
+def test_the_map_fills_in_cell_by_cell(days, monkeypatch):
+    monkeypatch.setattr("hescore.study.runner._REDRAW_S", -1)
+    unfinished = []
+    cells = map_bids(days, BidRule(), [0, 8], [0, 8], Runner(unfinished=unfinished.append))
+    assert [len(found) for found in unfinished] == [1, 2, 3, 4]
+    assert list(cells) == [(0, 0), (8, 0), (0, 8), (8, 8)]
+    assert cells[8, 0].bid_mw == hescore.optimal_bid(days.signal, Plant(8, 0)).bid_mw
 
 
 def test_the_extreme_case_finds_the_first_bid_that_reaches_a_limit():

@@ -14,6 +14,7 @@ from hescore.dispatch.controller_comparison import (
 )
 from hescore.dispatch.period_selection import pick_window, shortcuts_for, soc_margins
 from hescore.simulation.replay import ledger
+from hescore.study.ratings import with_rating
 from hescore.study.soc_drift import drift, extreme_case
 
 
@@ -110,9 +111,9 @@ def test_a_bid_at_the_cap_leaves_nothing_to_trade_with(days):
 
 def test_drift_moves_a_basepoint_that_another_plant_cannot_hold(days):
     simulation = simulated(days, Plant(8), basepoint=6, delay=10)
-    assert drift(simulation, Plant(2), 10, 3).basepoint_mw == 2
+    assert drift(with_rating(simulation, "generator", 2), 10, 3).basepoint_mw == 2
     same = hescore.realtime_dispatch(days, Plant(9), 10, 3, basepoint=6, delay=10)
-    assert drift(simulation, Plant(9), 10, 3).soc == pytest.approx(same.soc)
+    assert drift(with_rating(simulation, "generator", 9), 10, 3).soc == pytest.approx(same.soc)
     assert extreme_case(simulation, "load", 3).dispatch.basepoint_mw == 0
 
 

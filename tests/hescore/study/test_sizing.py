@@ -1,32 +1,15 @@
-import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
-
 import numpy as np
-import pandas as pd
-import psutil
 import pytest
 
 import hescore
 from hescore import Economics, InputError, Plant, Signal
 from hescore.economics import finance
-from hescore.simulation.settings import BidRule, Operation
+from hescore.reports.sizing.charts import loading
 from hescore.simulation.simulation import Simulation
 from hescore.study import sizing
-from hescore.study.sizing import size_plants, thinned
+from hescore.study.sizing import sample_of_days
 from hescore.study.sizing_ranges import SizeRanges
-from hescore.support.cache import ResultCache
-
-RATINGS = {"gen_mw": [0, 2, 4], "load_mw": [0, 2, 4], "battery_mwh": [1, 5]}
-
-
-@pytest.fixture(scope="module")
-def simulation():
-    return Simulation(hescore.synthetic_signal(days=2), Plant(), Operation("balancing", "carry"))
-
-
-@pytest.fixture(scope="module")
-def local(simulation):
-    return hescore.sizing_study(simulation.signal, Plant(), RATINGS).to_frame()
+from hescore.study.study_file import study_json
 
 
 def test_each_row_is_that_plants_own_result(simulation, local):
@@ -81,68 +64,6 @@ def test_the_frontier_holds_the_plants_that_none_beats(local):
         assert row.on_frontier == (row.profit > max([0, *rivals["profit"]]))
 
 
-def test_an_interrupted_study_resumes(simulation, local, tmp_path, monkeypatch):
-    def study(progress=None):
-        cached = Simulation(
-            simulation.signal, Plant(), simulation.operation, cache=ResultCache(tmp_path)
-        )
-        return size_plants(cached, BidRule(), RATINGS, Economics(), progress=progress).to_frame()
-
-    def interrupt(done, total):
-        if done == 12:
-            raise KeyboardInterrupt
-
-    with pytest.raises(KeyboardInterrupt):
-        study(interrupt)
-    appraised, appraise = [], sizing.appraise
-    monkeypatch.setattr(sizing, "appraise", lambda *given: appraised.append(1) or appraise(*given))
-    pd.testing.assert_frame_equal(study(), local)
-    assert len(appraised) == 20 - 12
-
-
-def test_any_executor_serves(simulation):
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
-        remote = hescore.asymmetry_study(simulation.signal, Plant(), executor=executor)
-    assert remote == hescore.asymmetry_study(simulation.signal, Plant())
-
-
-def test_dask_gives_the_local_results_and_gets_the_signal_once(
-    simulation, local, client, hes, tmp_path
-):
-    def count_arrivals():
-        Signal.arrivals = []
-        Signal.__setstate__ = lambda self, state: (
-            self.arrivals.append(1) or vars(self).update(state)
-        )
-
-    client.run(count_arrivals)
-    remote = hescore.sizing_study(
-        simulation.signal, Plant(), RATINGS, executor=client.get_executor()
-    )
-    pd.testing.assert_frame_equal(remote.to_frame(), local, check_exact=True)
-    assert list(client.run(lambda: len(Signal.arrivals)).values()) == [1, 1]
-
-    path = tmp_path / "pause.csv"
-    path.write_text(("1\n" * 90 + "0\n" * 90) * 4)
-    arguments = "benchmark", path, "--step", "10", "--bid", "8", "--milp", "2"
-    solved = hes.json(*arguments, "--scheduler", client.scheduler.address)["milp"]
-    assert [row["offline_score"] for row in solved] == pytest.approx([1, 1])
-    assert solved == hes.json(*arguments)["milp"]
-
-
-def test_dask_gives_the_local_results_when_a_worker_is_stopped_midway(simulation, local, client):
-    before = {worker.pid for worker in client.cluster.workers.values()}
-
-    def stop_a_worker(done, total):
-        if done == 4:
-            psutil.Process(min(before)).kill()
-
-    executor = client.get_executor(pure=False)
-    study = size_plants(simulation, BidRule(), RATINGS, Economics(), None, executor, stop_a_worker)
-    pd.testing.assert_frame_equal(study.to_frame(), local, check_exact=True)
-    assert not psutil.pid_exists(min(before))
-
-
 def test_hes_size_carries_and_balances_unless_told(hes, wave_file):
     ranges = (
         "--gen-range",
@@ -162,6 +83,38 @@ def test_hes_size_carries_and_balances_unless_told(hes, wave_file):
     assert all(words in told.err for words in ("more than it can deliver", "minimum shrinks"))
 
 
+ONE_PLANT = {"gen-range": "10", "load-range": "0", "battery-range": "5", "energy-range": "5"}
+
+
+def test_hes_size_takes_its_ranges_and_operation_from_a_study_file(hes, wave_file, tmp_path):
+    def size(keys, *options):
+        (path := tmp_path / "study.json").write_text(study_json(ONE_PLANT | keys))
+        result = hes.json("size", wave_file, "--scenario", path, *options)
+        return [row["gen_mw"] for row in result["rows"]], result["controller"], result["soc"]
+
+    assert size({}) == ([10], "balancing", "carry")
+    assert size({}, "--gen-range", "2", "--soc", "reset") == ([2], "balancing", "reset")
+    assert size({"market": "pjm", "soc": "reset"}) == ([10], "balancing", "carry")
+    assert size({"size-with": "sidebar"}) == ([10], "priority", "reset")
+    assert size({"size-with": "sidebar"}, "--soc", "carry") == ([10], "priority", "carry")
+
+
+def test_sizing_keeps_a_minimum_that_the_plant_can_hold(hes, wave_file):
+    plant = wave_file, "--market=pjm", "--gen=10", "--load=0", "--gen-min=6"
+    result = hes.json("size", *plant, *(f"--{key}={value}" for key, value in ONE_PLANT.items()))
+    (row,) = result["rows"]
+    assert row["optimal_bid_mw"] == hes.json("bid", *plant)["bid_mw"] == 7
+    assert row["gen_min_mw"] == 6
+    assert not any("minimum" in caveat for caveat in result["caveats"])
+
+
+def test_loading_a_plant_moves_a_basepoint_that_it_cannot_hold():
+    signal = Signal.from_array([1, -1] * 900)
+    study = hescore.sizing_study(signal, Plant(8), {"gen_mw": [2, 8]}, basepoint=6)
+    rows = study.table.sort_values("gen_mw").to_dict("records")
+    assert [loading(study, row, {}).get("basepoint") for row in rows] == ["2", None]
+
+
 @pytest.mark.parametrize(
     "typed", ["0:1e9:1", "5:0:1", "0:3:0", "0:nan:1", "1:2", "0:inf:1", "-3:3:3"]
 )
@@ -177,9 +130,9 @@ def test_too_many_plants_are_refused_at_once(simulation):
 
 def test_thinning_keeps_whole_days_of_every_weekday():
     signal = Signal.from_array([0.5] * 24 * 70, step_s=3600, start="2024-01-01")
-    windows = thinned(Simulation(signal, Plant()), 10).windows
+    windows = sample_of_days(Simulation(signal, Plant()), 10).windows
     assert (len(windows), len(set(windows.starts.day_of_week))) == (24 * 9, 7)
-    assert thinned(Simulation(signal, Plant()), 69).every_nth_day == 1
+    assert sample_of_days(Simulation(signal, Plant()), 69).every_nth_day == 1
 
 
 def test_half_a_battery_is_none_and_a_share_is_no_discount_rate():

@@ -8,12 +8,12 @@ import pytest
 
 import hescore
 from hescore import Economics, Plant, Signal
-from hescore.economics.appraisal import Appraisal, Running, appraise
+from hescore.economics.appraisal import PlantYear, appraise
 from hescore.economics.tariffs import tariff
-from hescore.reports.sizing.sentences import sizing_caveats
+from hescore.reports.sizing.caveats import sizing_caveats
 from hescore.simulation.settings import BidRule, Operation
 from hescore.simulation.simulation import Simulation
-from hescore.study.sizing import thinned
+from hescore.study.sizing import sample_of_days
 from tests.hescore.io.prices.test_other_markets import results
 
 BATTERY = "--battery-range=5", "--energy-range=5"
@@ -35,9 +35,9 @@ def test_a_sample_of_days_comes_within_7_percent_of_all(pjm_data):
     assert best["npv"] == pytest.approx(2.12e6, rel=0.005)
     assert not best["sampled"]
     for days in (7, 21, 28, 31):  # as a plant is appraised that is not among the best
-        sample = thinned(Simulation(year, Plant(), Operation("balancing", "carry")), days)
-        numbers = appraise(BidRule(), Economics(), tariff(sample, Economics(), prices), sample)
-        npv = Appraisal.unpacked(numbers).chosen.npv(Plant(), Economics())
+        sample = sample_of_days(Simulation(year, Plant(), Operation("balancing", "carry")), days)
+        appraisal = appraise(BidRule(), Economics(), tariff(sample, Economics(), prices), sample)
+        npv = appraisal.chosen.npv(Plant(), Economics())
         assert npv == pytest.approx(best["npv"], rel=0.07)
 
 
@@ -60,7 +60,7 @@ def test_the_break_even_price_and_the_part_that_regulation_brings(day):
     row, unpaid = best(economics), best(replace(economics, capability_price=0))
     assert row["bid_mw"] == 8  # what PJM admits
     economics = replace(economics, capability_price=row["break_even_price"])
-    even = Running.of(hescore.revenue(day, Plant(), 8, economics, market="pjm"))
+    even = PlantYear.of(hescore.revenue(day, Plant(), 8, economics, market="pjm"))
     assert even.npv(Plant(), economics) == pytest.approx(0, abs=1)
     assert (unpaid["bid_mw"], unpaid["profit"]) == (0, pytest.approx(3 * 5 * 8760))
     assert row["regulation_npv"] == pytest.approx(row["npv"] - unpaid["npv"])

@@ -1,4 +1,4 @@
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -7,7 +7,10 @@ import hescore
 from hescore import Plant
 from hescore.bidding.arguments import configured
 from hescore.bidding.optimal import find_bid
-from hescore.study.bid_summary import BidSummary, find_outcomes, near_cap
+from hescore.simulation.settings import BidRule
+from hescore.simulation.simulation import Simulation
+from hescore.study.bid_summary import BidSummary, find_bids, near_cap
+from hescore.study.runner import Runner
 
 
 def minutes(signal):
@@ -27,15 +30,16 @@ def test_what_the_offers_under_the_cap_prove_is_what_the_search_finds(market):
         quick, searched = near_cap(simulation, rule), BidSummary.of(find_bid(simulation, rule))
         proved.append(quick is not None)
         if quick:
-            np.testing.assert_allclose(quick.packed(), searched.packed(), atol=1e-9)
+            figures = (np.array(astuple(each), dtype=float) for each in (quick, searched))
+            np.testing.assert_allclose(*figures, atol=1e-9)
     assert 5 < sum(proved) < 30
 
 
-def test_an_outcome_comes_back_from_a_worker_as_its_bid_was():
+def test_a_summary_comes_back_from_a_worker_as_its_bid_was():
     signal = hescore.synthetic_signal(days=1)
-    wanted = [configured(signal, plant, {}) for plant in (Plant(8), Plant(3, 0, 0, 0))]
-    found = dict(find_outcomes(wanted, explained=True))
-    bid, curve = find_bid(*wanted[0]), found[0].curve
+    simulations = {0: Simulation(signal, Plant(8)), 1: Simulation(signal, Plant(3, 0, 0, 0))}
+    found = find_bids(simulations, BidRule(), Runner(), explained=True)
+    bid, curve = find_bid(simulations[0], BidRule()), found[0].curve
     assert (found[0].bid_mw, found[0].cause, found[0].limit) == (bid.bid_mw, bid.cause, bid.limit)
     assert np.interp(bid.bid_mw, curve.bids_mw, curve.score_quantile) == bid.score_quantile
     assert (found[1].offers, found[1].mean_score, found[1].cause) == (False, None, "import_power")

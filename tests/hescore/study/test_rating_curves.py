@@ -11,7 +11,8 @@ from hescore.reports.asymmetry.sentences import basepoint_sentence, shape_senten
 from hescore.reports.notebook import content_of
 from hescore.study.bid_summary import BidSummary
 from hescore.study.rating_curves import RatingCurve, RatingPoint, trace_curves
-from hescore.study.ratings import with_ratings
+from hescore.study.ratings import resized
+from hescore.study.runner import Runner
 
 DAY = hescore.synthetic_signal(days=1)
 
@@ -50,7 +51,7 @@ def test_the_fortnights_sentences_name_the_true_peaks(hes, pjm_data, real_signal
     ],
 )
 def test_each_point_is_the_bid_of_its_plant(plant, settings):
-    (curve,) = trace_curves(*configured(DAY, plant, settings), {"generator": [9.0]})
+    (curve,) = trace_curves(*configured(DAY, plant, settings), {"generator": [9.0]}, Runner())
     (point,), larger = curve.points, Plant(**vars(plant) | {"gen_mw": 9})
     for outcome, basepoint in ((point.zero, 0), (point.free, settings.get("basepoint", "middle"))):
         bid = hescore.optimal_bid(DAY, larger, **settings | {"basepoint": basepoint})
@@ -104,7 +105,7 @@ def test_splitting_gains_as_the_generator_outgrows_the_load():
 
 def test_only_what_no_longer_fits_gives_way():
     simulation, _ = configured(DAY, Plant(10, 1, gen_min_mw=4), {"basepoint": 6})
-    assert with_ratings(simulation, load=0).plant.gen_min_mw == 4
-    smaller = with_ratings(simulation, generator=3)
+    assert resized(simulation, {"load_mw": 0}).plant.gen_min_mw == 4
+    smaller = resized(simulation, {"gen_mw": 3})
     assert (smaller.plant.gen_min_mw, smaller.basepoint_mw) == (3, 3)
-    assert with_ratings(simulation, basepoint=0.0).plant.gen_min_mw == 1
+    assert resized(simulation, {}, basepoint=0.0).plant.gen_min_mw == 1

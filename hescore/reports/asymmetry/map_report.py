@@ -1,0 +1,104 @@
+"""How does the best bid change when the generator and the load both vary?"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from hescore.figures.blocks import Answer
+from hescore.figures.charts import Axis, Chart, Heatmap, Mark, Panel, Points, query
+from hescore.reports.asymmetry.caveats import asymmetry_caveats
+from hescore.reports.asymmetry.sentences import bid_noun
+from hescore.reports.quantities import megawatts
+from hescore.reports.report import Report, Source
+from hescore.reports.request import Request
+from hescore.simulation.simulation import Simulation
+from hescore.study.asymmetry import map_bids, map_ratings_mw
+from hescore.study.bid_summary import BidSummary
+from hescore.study.ratings import ASSETS, resized
+
+_Cells = Mapping[tuple[float, float], BidSummary]  # by the generator's and the load's rating
+
+
+def map_report(request: Request) -> Report:
+    """Map the best bid over both ratings, and show the map while it fills in."""
+    simulation, rule = request.simulation, request.scenario.rule
+    gen_mw, load_mw = (map_ratings_mw(simulation.plant, asset) for asset in ASSETS)
+
+    def unfinished(cells: _Cells) -> Report:
+        return Report({"bid-map": _chart(gen_mw, load_mw, cells, simulation, "Unfinished.")})
+
+    runner = request.runner("Filling the map", unfinished)
+    cells = map_bids(simulation, rule, gen_mw, load_mw, runner)
+    caveats = asymmetry_caveats(simulation, rule, cells.values())
+    basepoint = simulation.operation.basepoint
+    around = f"the {basepoint} basepoint" if isinstance(basepoint, str) else megawatts(basepoint)
+    caption = " ".join([f"Each plant regulates around {around}.", *(c.text for c in caveats)])
+    return Report(
+        {
+            "map-answer": Answer(*_sentence(cells, simulation), caveats=caveats),
+            "bid-map": _chart(gen_mw, load_mw, cells, simulation, caption),
+        },
+        source=Source.of(simulation.signal, simulation.windows),
+    )
+
+
+def _sentence(cells: _Cells, simulation: Simulation) -> tuple[str, str]:
+    bids_mw = [cell.bid_mw for cell in cells.values()]
+    least, most = min(bids_mw), max(bids_mw)
+    if not most:
+        return "No plant on this map has a compliant bid.", ""
+    (gen, load), *ties = (ratings for ratings, cell in cells.items() if cell.bid_mw == most)
+    where = f"The largest is with {megawatts(gen)} of generator and {megawatts(load)} of load"
+    if ties:
+        where += f", and in {len(ties)} more of the cells"
+    span = f"from {megawatts(least)} to {megawatts(most)}"
+    return f"The map's {bid_noun(simulation.market)}s run {span}.", f"{where}."
+
+
+def _chart(
+    gen_mw: Sequence[float],
+    load_mw: Sequence[float],
+    cells: _Cells,
+    simulation: Simulation,
+    caption: str,
+) -> Chart:
+    """Draw C* over generator and load. A click on a cell loads that plant."""
+    plant, own = simulation.plant, _keys(simulation)
+
+    def link(gen: float, load: float) -> str:
+        keys = _keys(resized(simulation, {"gen_mw": gen, "load_mw": load}))
+        changed = {key: value for key, value in keys.items() if value != own[key]}
+        return query({"gen": keys["gen"], "load": keys["load"], **changed})
+
+    def bid_mw(gen: float, load: float) -> float:
+        return cells[gen, load].bid_mw if (gen, load) in cells else np.nan
+
+    bids_mw = np.array([[bid_mw(gen, load) for gen in gen_mw] for load in load_mw])
+    links = [[link(gen, load) for gen in gen_mw] for load in load_mw]
+    label = f"Best {bid_noun(simulation.market)} C* (MW)"
+    marks: list[Mark] = [
+        Heatmap(label, np.array(gen_mw), np.array(load_mw), bids_mw, links=links),
+        Points("This plant", [plant.gen_mw], [plant.load_mw], "quantile", symbol="diamond"),
+    ]
+    return Chart(
+        "Best bid by generator and load",
+        _axis("Generator (MW)", gen_mw),
+        [Panel(_axis("Load (MW)", load_mw), marks)],
+        caption=f"The diamond marks this plant. {caption}",
+        tip="Click a cell to load that plant.",
+    )
+
+
+def _axis(label: str, ratings_mw: Sequence[float]) -> Axis:
+    half_cell = ratings_mw[1] / 2
+    ticks = {mw: f"{mw:g}" for mw in ratings_mw}
+    return Axis(label, (-half_cell, ratings_mw[-1] + half_cell), ticks=ticks)
+
+
+def _keys(simulation: Simulation) -> dict[str, str]:
+    """Return the settings that resizing a generator and a load can change."""
+    plant, basepoint = simulation.plant, simulation.operation.basepoint
+    values = {"gen": plant.gen_mw, "load": plant.load_mw, "gen-min": plant.gen_min_mw}
+    if not isinstance(basepoint, str):
+        values["basepoint"] = basepoint
+    return {key: f"{value:.9g}" for key, value in values.items()}

@@ -1,0 +1,84 @@
+"""The table of cases, and the table of a sweep."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from hescore.bidding.offers import bid_grid
+from hescore.figures.blocks import Caveat, Table
+from hescore.markets.products import BOTH
+from hescore.reports.compare import sentences
+from hescore.study.cases import RATINGS
+from hescore.study.comparison import CaseRun, SweepGrid, differing_keys, trials_of
+from hescore.study.trials import Trial
+from hescore.study.variations import SETTINGS, SweepResult, heading, in_currency
+from hescore.support.parameters import as_text
+
+
+def case_columns(runs: Sequence[CaseRun], base: Trial, extra: str) -> list[str]:
+    """Return the keys of the settings that the table shows, with ``extra`` if it is a setting."""
+    keys = dict.fromkeys([*RATINGS, *differing_keys(runs, base), extra])
+    return [key for key in keys if key in SETTINGS]
+
+
+def cases_table(
+    runs: Sequence[CaseRun], keys: Sequence[str], base: Trial, caveats: Sequence[Caveat] = ()
+) -> Table:
+    """List each case with its values of the settings in ``keys``, and the results known so far."""
+    trials = trials_of(runs) or [base]
+    markets = list(dict.fromkeys(trial.scenario.market for trial in trials))
+    rows = [run.row(keys) for run in runs]
+    frame, formats = pd.DataFrame({"Case": [run.case.name for run in runs]}), {}
+
+    def add(title: str, values: Sequence[object], spec: str) -> None:
+        frame[title], formats[title] = np.array(values, dtype=float), spec
+
+    def column(name: str) -> list[object]:
+        return [row.get(name) for row in rows]
+
+    for key in keys:
+        parameter, values = SETTINGS[key], column(key)
+        title = heading(parameter, *markets)
+        if parameter.kind == "number" and not any(isinstance(value, str) for value in values):
+            add(title, values, ",.10g")
+        else:
+            frame[title] = [
+                sentences.value_words(parameter, row[key]) if key in row else "–" for row in rows
+            ]
+
+    # If any market buys up and down apart, every case gives its bid by direction.
+    products = max((market.products for market in markets), key=len)
+    power = f",.{max(bid_grid(trial.simulation).decimals for trial in trials)}f"
+    for product in products:
+        add(f"Bid{product.words or ' C*'} (MW)", column(product.mw_key), power)
+    never_reset = all(trial.scenario.operation.carry for trial in trials)
+    compliance = "Compliance" if never_reset else "Compliance without resets"
+    add(compliance, column("compliance_without_resets"), ".3f")
+    for currency, market in {market.currency: market for market in markets}.items():
+        gains = [row["yearly_gain"] if row.get("currency") == currency else None for row in rows]
+        add(in_currency("Gain ($/year)", market), gains, ",.0f")
+    frame["Limited by"] = [sentences.limit_words(run) for run in runs]
+
+    words = ["The gain is over the same plant when it does not regulate, before capital."]
+    if BOTH not in products:
+        words.append("Compliance is that of the worse direction.")
+    if 0 in column("paid_mw"):
+        words.append("A bid of 0 means that the plant has none to offer.")
+    words += [caveat.text for caveat in caveats]
+    return Table("Cases", frame, formats=formats, caption=" ".join(words))
+
+
+def sweep_table(grid: SweepGrid, result: SweepResult) -> Table:
+    """List a sweep's result, with a row for each value of the first setting."""
+    values = grid.values(result) * result.scale
+    result, market = sentences.shown_result(grid, result)
+    first, *second = grid.variations
+    titles = [case.name for case in grid.cases] or [heading(result, market)]
+    for parameter, others in second:
+        titles = [f"{parameter.key}={as_text(value)}" for value in others]
+    frame = pd.DataFrame(values.T, columns=titles)
+    labels = [sentences.value_words(first.parameter, value) for value in first.values]
+    frame.insert(0, heading(first.parameter, market), labels, allow_duplicates=True)
+    spec = {"MW": ",.6g", "%": ".1f", "": ".3f"}.get(result.unit, ",.0f")
+    return Table(heading(result, market), frame, formats=dict.fromkeys(titles, spec))

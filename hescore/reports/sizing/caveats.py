@@ -1,0 +1,72 @@
+"""What to know before building the best plant of a sizing study."""
+
+from hescore.figures.blocks import Caveat
+from hescore.model.plant import Plant
+from hescore.reports.asymmetry.caveats import SHRUNK_MINIMUM
+from hescore.reports.caveats import distinct, short_signal_caveat, standing_caveats
+from hescore.reports.money import (
+    FREE_RESETS,
+    listed,
+    placeholder_caveat,
+    price_caveats,
+    share_caveat,
+    smallest_caveat,
+)
+from hescore.study.sizing import RATINGS, Sizing
+from hescore.support.displayed import origin_of
+
+_SHORT_LIFE_YEARS = 5
+_LABELS = {parameter.name: parameter.label.lower() for parameter in Plant.parameters()}
+
+
+def sizing_caveats(study: Sizing) -> list[Caveat]:
+    """Return every caveat of a sizing study, with the most costly first."""
+    table, market, best = study.table, study.market, study.table.iloc[0].to_dict()
+    plant = Plant(**{name: best[name] for name in RATINGS})
+    bids_mw = [best[key] for key in market.mw_keys if best[key]]
+    caveats = [
+        placeholder_caveat(plant, market, study.economics, study.tariff, capital=True),
+        _edge_caveat(study),
+        smallest_caveat(min(bids_mw, default=0), market),
+        share_caveat(max(bids_mw, default=0), market),
+        _capability_caveat(study),
+    ]
+    if (life := best["battery_life_years"]) < _SHORT_LIFE_YEARS:
+        words = f"The best plant's cells wear out and are bought anew every {life:.1f} years."
+        caveats.append(Caveat(words, warns=True))
+    if plant.usable_battery_mw and not study.operation.carry:
+        caveats.append(Caveat(FREE_RESETS, warns=True))
+    caveats += [Caveat(words, warns=True) for words in study.signal_caveats]
+    caveats += [*price_caveats(study.tariff, market), Caveat(study.tariff.year.basis)]
+    if sampled := int(table["sampled"].sum()):
+        words = f"The best plants use all days, and the other {sampled:,} use 1 day in"
+        caveats.append(Caveat(f"{words} {study.every_nth_day}."))
+    if (table["gen_min_mw"] < study.plant.gen_min_mw).any():
+        caveats.append(SHRUNK_MINIMUM)
+    if whole := origin_of(study):
+        caveats += [*standing_caveats(whole), short_signal_caveat(study.rule.gamma, whole.windows)]
+    return distinct(*caveats)
+
+
+def _capability_caveat(study: Sizing) -> Caveat | None:
+    exceeds, market = study.table["exceeds_capability"], study.market
+    if not exceeds.any():
+        return None
+    words = f"Of the other plants, {exceeds.sum():,} bid more than they can deliver"
+    if best_exceeds := bool(exceeds[0]):
+        words = "The best plant bids more than it can deliver"
+    words += f", which {market.operator} may not admit."
+    fix = {"market": market.successor} if market.successor else {"cap": "true"}
+    return Caveat(words, best_exceeds, "Size for what it admits", fix)
+
+
+def _edge_caveat(study: Sizing) -> Caveat | None:
+    ends = [
+        f"the {size} {listed(names)}"
+        for size, top in (("largest", True), ("smallest", False))
+        if (names := [_LABELS[name] for name, is_top in study.edges.items() if is_top == top])
+    ]
+    if not ends:
+        return None
+    words = f"The best plant is on an edge of the ranges, with {', and '.join(ends)} tried."
+    return Caveat(f"{words} A plant beyond the ranges may do better.", warns=True)

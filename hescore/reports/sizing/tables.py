@@ -1,0 +1,79 @@
+"""The plants of a sizing study as a page lists them, and as a command prints the best few."""
+
+from functools import partial
+
+import pandas as pd
+
+from hescore.figures.blocks import Table
+from hescore.markets.market import Market
+from hescore.model.prices import currency_sign
+from hescore.reports.money import money
+from hescore.study.sizing import Sizing
+
+_ROWS_PRINTED = 15
+
+
+def sizing_table(study: Sizing) -> Table:
+    """List every plant, with the best net present value first."""
+    sign = currency_sign(study.currency)
+    columns = {
+        "gen_mw": ("Gen. (MW)", "g"),
+        "load_mw": ("Load (MW)", "g"),
+        "battery_mw": ("Battery (MW)", "g"),
+        "battery_mwh": ("Energy (MWh)", "g"),
+        **{key: (f"{name} (MW)", "g") for key, name in _bid_names(study.market).items()},
+        "capital": (f"Capital ({sign})", ",.0f"),
+        "profit": (f"Profit ({sign}/year)", "z,.0f"),
+        "gain_over_battery": (f"Over its battery alone ({sign}/year)", "z,.0f"),
+        "npv": (f"NPV ({sign})", "z,.0f"),
+        "regulation_npv": (f"From regulating ({sign})", "z,.0f"),
+        "break_even_price": (f"Break-even ({sign}/MW·h)", ",.2f"),
+        "payback_years": ("Payback (years)", ".1f"),
+        "battery_life_years": ("Cells last (years)", ".1f"),
+    }
+    headings = [heading for heading, _ in columns.values()]
+    return Table(
+        "Plants by net present value",
+        study.table[list(columns)].set_axis(headings, axis="columns"),
+        formats=dict(columns.values()),
+        highlight=[0],
+        caption="The bid is the compliant one that earns most after the cost of cells, or 0 if "
+        "none beats not regulating. NPV and payback count upkeep and each replacement of the "
+        "cells. A dash means never.",
+    )
+
+
+def best_plants_table(study: Sizing) -> Table:
+    """List the best few plants, with short headings and amounts so that they fit a terminal."""
+    best, amount = study.table.head(_ROWS_PRINTED), partial(money, currency=study.currency)
+    frame = pd.DataFrame(
+        {
+            "Gen MW": best["gen_mw"],
+            "Load MW": best["load_mw"],
+            "Batt MW": best["battery_mw"],
+            "MWh": best["battery_mwh"],
+            **{f"{name} MW": best[key] for key, name in _bid_names(study.market).items()},
+            "Capital": best["capital"].map(amount),
+            "Profit/yr": best["profit"].map(amount),
+            "Gain/yr": best["gain"].map(amount),
+            "NPV": best["npv"].map(amount),
+            "Break-even": best["break_even_price"],
+            "Payback yr": best["payback_years"],
+            "Frontier": best["on_frontier"].map({True: "yes", False: ""}),
+        }
+    )
+    operation = study.operation
+    return Table(
+        "The best plants",
+        frame,
+        formats=dict.fromkeys(frame.columns, "g") | {"Break-even": ",.2f", "Payback yr": ".1f"},
+        caption=f"These are the best {len(best)} of {len(study.table):,} plants, and --csv writes "
+        "all. A dash means never.\n"
+        f"Each plant is operated with --controller {operation.controller} and --soc "
+        f"{operation.soc}.",
+    )
+
+
+def _bid_names(market: Market) -> dict[str, str]:
+    """Return the heading of each product's bid, by the bid's column."""
+    return {p.mw_key: p.words.strip().capitalize() or "Bid" for p in market.products}
