@@ -113,10 +113,10 @@ class ResultCache:
             stored = self._open().get(key)
             if stored is None:
                 return None
-            payload = stored[:-_DIGEST_BYTES]
+            payload = memoryview(stored)[:-_DIGEST_BYTES]
             if stored[-_DIGEST_BYTES:] != _digest(key, payload):
                 return None
-            return from_bytes(payload, kind)
+            return from_bytes(stored, kind)  # which ignores the digest at the end
         except Exception as error:  # whatever is wrong with the cache, the result is computed again
             self._recover(error)
             return None
@@ -150,7 +150,7 @@ def _key(parts: tuple[object, ...]) -> str:
     return xxhash.xxh3_128_hexdigest(repr(parts).encode())
 
 
-def _digest(key: str, payload: bytes) -> bytes:
+def _digest(key: str, payload: bytes | memoryview) -> bytes:
     digest = xxhash.xxh3_128(key.encode())
     digest.update(payload)
     return digest.digest()

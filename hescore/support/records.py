@@ -13,7 +13,7 @@ from dataclasses import is_dataclass
 from enum import Enum
 from functools import cache
 from types import UnionType
-from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,19 +23,20 @@ _Result = TypeVar("_Result")
 
 def to_bytes(result: object) -> bytes:
     """Return the bytes that `from_bytes` reads."""
-    contents: list[bytes] = []
+    contents: list[NDArray[Any]] = []
 
     def described(value: object) -> object:
         if isinstance(value, np.ndarray):
-            offset = sum(map(len, contents))
-            contents.append(value.tobytes())
-            return {"dtype": value.dtype.str, "shape": value.shape, "offset": offset}
+            offset = sum(array.nbytes for array in contents)
+            order: Literal["C", "F"] = "F" if value.flags.f_contiguous else "C"
+            contents.append(value.ravel(order))  # keeping the order in memory saves a copy
+            return {"dtype": value.dtype.str, "shape": value.shape, "order": order, "at": offset}
         if fields := _fields_of(value):
             return {name: described(each) for name, each in fields.items()}
         return value.item() if isinstance(value, np.generic) else value
 
     header = json.dumps(described(result))
-    return b"".join([header.encode(), b"\n", *contents])
+    return b"".join([header.encode(), b"\n", *(array.data for array in contents)])
 
 
 def from_bytes(stored: bytes, kind: type[_Result]) -> _Result:
@@ -58,11 +59,11 @@ def from_bytes(stored: bytes, kind: type[_Result]) -> _Result:
                 raise ValueError(f"The stored fields are not those of {expected.__name__}.")
             return expected(**{name: rebuilt(value[name], fields[name]) for name in fields})
         if isinstance(value, dict):
-            if value.keys() != {"dtype", "shape", "offset"}:
+            if value.keys() != {"dtype", "shape", "order", "at"}:
                 raise ValueError(f"A record is stored where {expected} is expected.")
-            count, offset = math.prod(value["shape"]), start + value["offset"]
-            flat = np.frombuffer(stored, value["dtype"], count, offset)
-            return flat.reshape(value["shape"]).copy()  # the copy is aligned in memory
+            count, offset = math.prod(value["shape"]), start + value["at"]
+            flat = np.frombuffer(stored, value["dtype"], count, offset).copy()  # to align it
+            return flat.reshape(value["shape"], order=value["order"])
         return expected(value) if isinstance(expected, type(Enum)) else value
 
     result: _Result = rebuilt(json.loads(stored[:start]), kind)

@@ -121,6 +121,7 @@ def test_a_record_comes_back_with_the_types_of_its_fields(tmp_path):
     assert kept.pays is True
     assert kept.cause is Cause.RAMPS
     assert kept.curve.bids_mw.tolist() == [[0, 3], [1, 4], [2, 5]]
+    assert kept.curve.bids_mw.flags.f_contiguous  # as the scores of a sweep are
     assert kept.curve.nothing.shape == (0, 4)
     assert not kept.curve.bids_mw.flags.writeable
 
