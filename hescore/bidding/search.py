@@ -36,11 +36,6 @@ class BestTicks(NamedTuple):
     chosen: int  # C*, the compliant bid that earns most within the cap
 
 
-def bid_step_mw(simulation: Simulation) -> float:
-    """Return the step of the grid on which bids are sought."""
-    return bid_grid(simulation).step_mw
-
-
 def selected_bids_mw(knee_mw: float) -> Floats:
     """Return the bids of the paper's Table II, scaled from its β₁ of 8 MW to ``knee_mw``."""
     knee = knee_mw or 1.0

@@ -19,11 +19,6 @@ LARGE_SHARE = 0.02  # a bid of this share of the market may move the price
 _REGULATION_PRICES = ("capability-price", "performance-price", "up-price", "down-price")
 
 
-def symbol(currency: str) -> str:
-    """Return the sign of a currency."""
-    return currency_sign(currency)
-
-
 def money(amount: float, currency: str) -> str:
     """Give an amount of money to about three digits.
 

@@ -2,8 +2,7 @@
 
 import math
 
-from hescore.model.signal import Signal
-from hescore.model.windows import HOUR_S, Windows
+from hescore.model.windows import Windows
 
 COMPILING = "Compiling for this machine, which happens only once"
 
@@ -49,13 +48,6 @@ def percent(share: float) -> str:
     ('89.9%', '90%', '100%')
     """
     return f"{math.floor(share * 1000 + 1e-6) / 10:g}%"
-
-
-def signal_line(signal: Signal, window_s: int = HOUR_S) -> str:
-    """The signal's name and how much of it is usable."""
-    windows = signal.windows(window_s)
-    noun = windows.noun + "s" * (len(windows) != 1)
-    return f"{signal.label}: {len(windows):,} {noun}{left_out(windows)}"
 
 
 def period_count(windows: Windows) -> str:
