@@ -30,7 +30,7 @@ class Section:
     """
 
     name: str
-    report: Callable[[Context], Report | Content]
+    report: Callable[[Context], Report]
     options: tuple[type[Declared], ...] = ()
     uses_scenario: bool = True
     exported: bool = True
@@ -39,8 +39,7 @@ class Section:
     def build(self, context: Context) -> Content:
         """Return the report's blocks, or the sentence that says why the report does not apply."""
         try:
-            report = self.report(context)
-            return report.content() if isinstance(report, Report) else report
+            return self.report(context).content()
         except NotApplicable as reason:
             return {self.notice: Answer("", caveats=[reason.caveat])}
 

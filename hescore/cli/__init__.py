@@ -1,7 +1,7 @@
 """The ``hes`` command.
 
-Each module here adds its commands. They import the library's heavy parts only when they run, so
-that ``hes --help`` is quick.
+A command parses its options, asks for a report and prints it. The library's heavy parts are
+imported only when a command runs, so that ``hes --help`` is quick.
 """
 
 import argparse
@@ -9,18 +9,7 @@ import sys
 from collections.abc import Sequence
 
 import hescore
-from hescore.cli import (
-    asymmetry,
-    bidding,
-    comparing,
-    datasets,
-    dispatching,
-    economics,
-    offering,
-    prices,
-    signals,
-    sizing,
-)
+from hescore.cli.commands import COMMANDS
 from hescore.cli.console import tolerate_any_console
 from hescore.cli.options import HELP_ALL
 from hescore.cli.output import run_politely
@@ -35,20 +24,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=f"hescore {hescore.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (
-        bidding,
-        dispatching,
-        asymmetry,
-        comparing,
-        economics,
-        sizing,
-        offering,
-        signals,
-        prices,
-        datasets,
-    ):
-        if hasattr(module, "add_commands"):
-            module.add_commands(commands)
-        for command in getattr(module, "COMMANDS", ()):
-            command.add_to(commands, brief=HELP_ALL not in arguments)
+    for command in COMMANDS:
+        command.add_to(commands, brief=HELP_ALL not in arguments)
     return run_politely("hes", parser.parse_args(arguments))

@@ -12,7 +12,7 @@ from hescore.economics.assumptions import Economics
 from hescore.io.options import NO_SIGNAL_KEYS, ReadOptions
 from hescore.simulation.settings import Sources
 from hescore.study.scenario import Scenario
-from hescore.support.parameters import Parameter, Value
+from hescore.support.parameters import Parameter, Value, as_text
 
 HELP_ALL = "--help-all"
 SIGNAL_READING = [p for p in ReadOptions.parameters() if p.key not in NO_SIGNAL_KEYS]
@@ -62,11 +62,13 @@ def _declared(parameter: Parameter) -> Option:
         settings["action"] = _GivenOnce if parameter in Sources.parameters() else "store"
         choices = "|".join(value for value, _ in parameter.choices)
         unit = parameter.unit if parameter.unit.isalpha() else ""
-        settings["metavar"] = choices or unit or ("TEXT" if parameter.kind == "text" else "N")
+        value = unit or ("TEXT" if parameter.kind == "text" else "N")
+        forms = [choices] if parameter.kind == "choice" else [value, choices]
+        settings["metavar"] = "|".join(filter(None, forms))
         if parameter.unit and not unit:
             words += f" In {parameter.unit}."
         if parameter.default not in (None, ""):
-            words += f" Default: {parameter.default}."
+            words += f" Default: {as_text(parameter.default)}."
     return option(parameter.key, words.replace("%", "%%"), **settings)
 
 

@@ -1,50 +1,20 @@
-"""Results on stdout, everything else on stderr, and exit codes."""
+"""Printing a report: the answer on stdout, everything else on stderr, and the exit code."""
 
 import argparse
 import json
 import os
 import sys
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
-
-import pandas as pd
 
 from hescore.cli.console import expanded
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Caveat, Content, Table
-from hescore.model.signal import Signal
 from hescore.reports.quantities import COMPILING
-from hescore.support.shortage import disk_is_full, shortage_message, write_whole
-from hescore.support.spreadsheet import csv_text
+from hescore.support.shortage import disk_is_full, shortage_message
 
 if TYPE_CHECKING:
     from hescore.reports.report import Report
-
-
-def check_csv(options: argparse.Namespace, option: str = "csv") -> None:
-    """Refuse a bad --csv, or another such option, before the work, which may take minutes."""
-    path = getattr(options, option)
-    if path is None:
-        return
-    if path.is_dir() or not path.parent.is_dir():
-        raise InputError(f"--{option} needs a file in a folder that exists, not “{path}”.")
-    if path.suffix.lower() in (".xlsx", ".xls"):
-        raise InputError(
-            f"--{option} writes CSV, which Excel opens. Name the file {path.stem}.csv."
-        )
-    keys = "scenario", "prices", "energy-prices", "gen-profile", "load-profile"
-    others = (getattr(options, key, None) for key in keys)
-    if path.resolve() in [Path(source).resolve() for source in (*options.files, *others) if source]:
-        raise InputError(f"--{option} would overwrite the input “{path}”. Choose another name.")
-
-
-def write_csv(options: argparse.Namespace, table: pd.DataFrame, signal: Signal) -> None:
-    """Write the table if --csv asks for it. Each row says so if the signal is synthetic."""
-    if options.csv is not None:
-        marked = table.assign(signal="synthetic") if signal.synthetic else table
-        write_whole(options.csv, csv_text(marked).encode())
 
 
 def announce_compiling() -> None:
@@ -55,22 +25,8 @@ def announce_compiling() -> None:
 
 
 def warn(message: str) -> None:
-    """Say something beside the result."""
+    """Print a message on stderr, where it stays apart from the answer."""
     print(message, file=sys.stderr)
-
-
-@contextmanager
-def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
-    """A callback for the library's long computations, drawn on stderr after a second."""
-    from tqdm import tqdm
-
-    with tqdm(desc=description, delay=1, mininterval=0.1 if sys.stderr.isatty() else 5) as bar:
-
-        def advance(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
-        yield advance
 
 
 class ProgressBar:
@@ -151,11 +107,6 @@ def print_json(result: Mapping[str, object]) -> None:
     print(json.dumps(result, indent=2, allow_nan=False))
 
 
-def print_signal_json(signal: Signal, result: Mapping[str, object]) -> None:
-    """Print a result, with the signal that it comes from."""
-    print_json({**result, "signal": signal.label, "synthetic": signal.synthetic})
-
-
 def print_pairs(pairs: Mapping[str, str]) -> None:
     """Print labels and values in two columns."""
     width = max(map(len, pairs))
@@ -214,5 +165,5 @@ def _output_fits() -> bool:
 
 
 def _drop_output() -> None:
-    """Otherwise Python tries what is left again as it exits, and reports that failure too."""
+    """Discard unwritten output, which Python would try to write again as it exits."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -34,14 +34,12 @@ def _describe(options: argparse.Namespace) -> None:
     output.print_report(prices_report(prices), options, said=prices.notes)
 
 
-COMMANDS = (
-    Command(
-        "prices",
-        "Describe files of regulation prices or energy prices: their dates and their means.",
-        _describe,
-        {"the question": [_KIND, JSON], "reading the files": declared(_READING)},
-        positional=file_list(
-            "+", "Files or folders of regulation prices and mileage, or of energy prices."
-        ),
+COMMAND = Command(
+    "prices",
+    "Describe files of regulation prices or energy prices: their dates and their means.",
+    _describe,
+    {"the question": [_KIND, JSON], "reading the files": declared(_READING)},
+    positional=file_list(
+        "+", "Files or folders of regulation prices and mileage, or of energy prices."
     ),
 )

@@ -1,4 +1,4 @@
-"""Results in a notebook: the backend of `support.displayed`."""
+"""A report in a notebook, as HTML or as a Matplotlib figure. `Displayed` results call this."""
 
 import pkgutil
 from collections.abc import Iterator, Mapping
@@ -24,15 +24,15 @@ _MOST_ROWS = 16
 
 @cache
 def _register() -> None:
+    """Import every question, which registers the reports of its results."""
     for module in pkgutil.walk_packages(reports.__path__, f"{reports.__name__}."):
         import_module(module.name)
 
 
 def content_of(result: object) -> Content:
-    """The result's blocks by name."""
+    """Return the blocks of the result's report."""
     _register()
-    report: Any = report_of(result)
-    return report if isinstance(report, dict) else dict(report.content())
+    return report_of(result).content()
 
 
 def plot(result: object, ax: Any, name: str, size: str, edits: Mapping[str, Any]) -> "Figure":
@@ -55,13 +55,14 @@ def plot(result: object, ax: Any, name: str, size: str, edits: Mapping[str, Any]
 
 
 def to_html(result: object) -> str:
-    """The result's sentences and the top of its first table."""
+    """Return the report's sentences, and the top of its first table."""
     content, (source, _) = content_of(result), source_of(result)
     parts = [html for b in content.values() if isinstance(b, Answer) for html in _answer(b)]
     parts += [_table(b) for b in content.values() if isinstance(b, Table)][:1]
     names = [name for name, block in content.items() if isinstance(block, Chart)]
-    foot = [f"Data: {source}."] * bool(source)
-    foot += [f"Figures for .plot(figure=…): {', '.join(names)}."] * (len(names) > 1)
+    foot = [f"Data: {source}."] if source else []
+    if len(names) > 1:
+        foot.append(f"Figures for .plot(figure=…): {', '.join(names)}.")
     parts.append(f"<p><small>{escape(' '.join(foot))}</small></p>")
     # The classes keep MathJax from reading what lies between two dollar signs.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
@@ -82,9 +83,10 @@ def _table(table: Table) -> str:
     head = "".join(f"<th>{escape(str(heading))}</th>" for heading in table.frame.columns)
     rows = []
     for index, cells in enumerate(table.cells(_MOST_ROWS)):
-        bold = ' style="font-weight: bold"' * (index in table.highlight)
+        bold = ' style="font-weight: bold"' if index in table.highlight else ""
         rows.append(f"<tr{bold}>{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>")
-    cut = f" The first {len(rows)} of {len(table.frame):,} rows." * (len(rows) < len(table.frame))
+    total = len(table.frame)
+    cut = f" The first {len(rows)} of {total:,} rows." if len(rows) < total else ""
     return (
         f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody></table>"
         f"<p><small>{escape(f'{table.title}. {table.caption}{cut}')}</small></p>"

@@ -37,7 +37,7 @@ class Resources:
     def scenario(self, keys: Mapping[str, object]) -> Scenario:
         """Check some settings, and weigh the market's products by the prices that they name."""
         scenario = Scenario.from_keys(keys)
-        if not scenario.market.split:  # one product needs no weights, and so no price file
+        if len(scenario.market.products) == 1:  # one product needs no weights, and so no price file
             return scenario
         return scenario.with_prices(self.datasets.open_if_named(scenario.sources.prices, Prices))
 

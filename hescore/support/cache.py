@@ -56,7 +56,7 @@ class ResultCache:
         memory_bytes: int = 2**27,
         quick_s: float = 0.0,
     ) -> None:
-        self._folder = folder or cache_folder() / "results-1"
+        self._folder = folder or cache_folder() / "arrays-1"
         self._disk_bytes = disk_bytes
         self._quick_s = quick_s
         self._memory: LRUCache[str, Any] = LRUCache(

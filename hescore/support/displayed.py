@@ -1,13 +1,12 @@
 """What lets a result show itself in a notebook.
 
-Results lie below the figures that are made of them. So, as pandas does with its plotting backend,
-they know their renderer only by name, and it is loaded when one is first shown.
+Reports are built on results, so a result cannot import its report. As pandas does with its plotting
+backend, a result knows its renderer only by name, and loads it when the result is first shown.
 """
 
-import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,12 +14,11 @@ if TYPE_CHECKING:
 
 _BACKEND = "hescore.reports.notebook"
 
-_Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
 
 class Displayed:
-    """A result with `plot` and an HTML display. Both show what `figures.describing` says of it."""
+    """A result with `plot` and an HTML display, which both show the result's report."""
 
     def plot(
         self,
@@ -30,12 +28,24 @@ class Displayed:
         size: str = "double",
         **edits: Any,
     ) -> "Figure":
-        """The result's main figure, or the one named ``figure``, as it is exported.
+        """Draw the result's main figure, or another of its figures, as it would be exported.
 
-        ``size`` is ``column``, ``double`` or ``slide``. With ``ax``, it is drawn there instead, in
-        your own style; a figure of several panels takes one Axes for each, or divides one.
-        ``edits`` are ``title``, ``labels``, ``ranges``, ``hidden``, ``names``, ``colors`` and
-        ``legend``, as in ``plot(ranges={"x": (0, 20)}, hidden=["Threshold"])``.
+        Parameters
+        ----------
+        ax : Axes or sequence of Axes, optional
+            Draw here, in your own style. A figure of several panels takes one Axes for each panel,
+            or divides a single one.
+        figure : str, optional
+            The figure's name. The result's display lists the names.
+        size : {"column", "double", "slide"}, default "double"
+            The printed size: one or two journal columns, or a slide.
+        **edits
+            ``title``, ``labels``, ``ranges``, ``hidden``, ``names``, ``colors`` and ``legend``, as
+            in ``plot(ranges={"x": (0, 20)}, hidden=["Threshold"])``.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
         """
         drawn: Figure = import_module(_BACKEND).plot(self, ax, figure, size, edits)
         return drawn
@@ -64,22 +74,8 @@ def origin_of(result: object) -> Any:
     return getattr(result, "_origin", None)
 
 
-def names_its_signal(compute: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """For a function of a signal whose result forgets it, so that its figures can name it."""
-
-    @functools.wraps(compute)
-    def named(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
-        result = compute(*arguments, **options)
-        signal: Any = arguments[0] if arguments else options["signal"]
-        for each in result if isinstance(result, list) else [result]:
-            object.__setattr__(each, "_source", (signal.label, signal.synthetic))
-        return result
-
-    return named
-
-
 def source_of(result: Any) -> tuple[str, bool]:
-    """The name of the data behind a result, if it is known, and whether that is synthetic."""
+    """Name the data behind a result, if that is known, and say whether it is synthetic."""
     data = result.simulation.signal if hasattr(result, "simulation") else result
     own = getattr(data, "label", ""), getattr(data, "synthetic", False)
     return getattr(result, "_source", own)

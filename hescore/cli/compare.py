@@ -79,18 +79,16 @@ def _sweep_keys(
     return sweep
 
 
-COMMANDS = (
-    Question(
-        "hescore.reports.compare.report:compare_report",
-        groups={"cases": _CASE_OPTIONS, "sweep": _SWEEP_OPTIONS},
-        money=True,
-        writes={"csv": "every result, with a row for each case or point,"},
-        cluster=True,
-        many_markets=True,
-        adjust=_cases_and_sweep,
-    ).command(
-        "compare",
-        "Compare named cases, sweep one setting, or map two.",
-        main=("case", "paper", *_SWEEP_KEYS, "scenario", "csv", "json"),
-    ),
+COMMAND = Question(
+    "hescore.reports.compare.report:compare_report",
+    groups={"cases": _CASE_OPTIONS, "sweep": _SWEEP_OPTIONS},
+    money=True,
+    writes={"csv": "every result, with a row for each case or point,"},
+    cluster=True,
+    many_markets=True,
+    adjust=_cases_and_sweep,
+).command(
+    "compare",
+    "Compare named cases, sweep one setting, or map two.",
+    main=("case", "paper", *_SWEEP_KEYS, "scenario", "csv", "json"),
 )
