@@ -1,0 +1,33 @@
+"""Short synthetic inputs for every market, and what each renderer makes of a report."""
+
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from unittest.mock import Mock
+
+import hescore
+from dashboard.pages import PAGES
+from dashboard.sections.base import Context
+from dashboard.workspace import Workspace
+from hescore.markets import MARKETS
+
+SECTIONS = {section.name: section for page in PAGES for section in page.sections}
+
+
+def short_signal(market, days=2, step_s=60):
+    """A few synthetic days at a coarse step, of the kind that the market follows."""
+    frequency = MARKETS[market].quantity == "frequency"
+    signal = (hescore.synthetic_frequency if frequency else hescore.synthetic_signal)(days=days)
+    values = signal.values[:: round(step_s / signal.step_s)].copy()
+    return replace(signal, values=values, step_s=float(step_s))
+
+
+@contextmanager
+def page_builder():
+    """Gives a function that builds a section's blocks for a signal and some URL keys."""
+    with closing(Workspace()) as workspace:
+
+        def build(section, signal, keys):
+            keys = {"dataset": workspace.datasets.lend(signal), **keys}
+            return SECTIONS[section].build(Context(workspace, keys, Mock(), interactive=False))
+
+        yield build
