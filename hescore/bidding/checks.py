@@ -21,28 +21,21 @@ def unbroken_compliance(bid: Bid) -> float | None:
     return float(carried.scores(up_mw, down_mw).compliance(bid.threshold)[0])
 
 
-def in_market(simulation: Simulation, name: str) -> Simulation:
-    """Move a simulation to another market, whose defaults replace the simulation's settings."""
-    keys = {**simulation.operation.to_keys(), **MARKETS[name].defaults, "market": name}
-    return replace(simulation, operation=Operation.from_keys(keys))
+def successor_bid(bid: Bid, simulation: Simulation) -> Bid | None:
+    """Return the bid in the real market that the bid's market is a model of, under its defaults.
 
-
-def successor_bid(bid: Bid, simulation: Simulation | None = None) -> Bid | None:
-    """Return the bid in the real market that the bid's market is a model of.
-
-    The result is None if there is no such market, or if that market cannot use the signal. Pass the
-    bid's ``simulation`` with a checkpoint to follow the progress.
+    The result is None if there is no such market, or if that market cannot use the signal.
+    ``simulation`` is the bid's own, with a checkpoint if the progress is followed.
     """
-    simulation = simulation or bid.simulation
     if name := simulation.market.successor:
+        keys = {**simulation.operation.to_keys(), **MARKETS[name].defaults, "market": name}
         with suppress(InputError):
-            return find_bid(in_market(simulation, name), bid.rule)
+            return find_bid(replace(simulation, operation=Operation.from_keys(keys)), bid.rule)
     return None
 
 
-def centred_bid(bid: Bid, simulation: Simulation | None = None) -> Bid | None:
+def centred_bid(bid: Bid, simulation: Simulation) -> Bid | None:
     """Return the bid around the middle basepoint, or None unless another basepoint was typed."""
-    simulation = simulation or bid.simulation
     middle = simulation.with_operation(basepoint="middle")
     if isinstance(simulation.operation.basepoint, str) or middle.basepoint_mw == bid.basepoint_mw:
         return None
@@ -51,12 +44,10 @@ def centred_bid(bid: Bid, simulation: Simulation | None = None) -> Bid | None:
 
 def standing_of(bid: Bid, forfeit_below: float) -> Standing | None:
     """Judge the bid by the market's forfeit and disqualification rules, if it has any."""
-    if not bid.bid_mw:
+    market, window_s = bid.simulation.market, bid.simulation.windows.window_s
+    if not bid.bid_mw or market.standing is None:
         return None
-    simulation = bid.simulation
-    return simulation.market.standing_of(
-        bid.scores,
-        lambda: ledger(simulation, bid.offer).parts,
-        simulation.windows.window_s,
-        forfeit_below,
-    )
+    if not market.judges_parts:
+        return market.standing(bid.scores, window_s, forfeit_below)
+    parts = ledger(bid.simulation, bid.offer).parts
+    return market.standing(parts.T.ravel(), window_s // len(parts), forfeit_below)

@@ -18,7 +18,7 @@ from hescore.simulation.scores import Scores, passes_needed, windows_needed
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation, checked_bids
 from hescore.simulation.sweeps import Sweep
-from hescore.support.arrays import Bools, Floats, Ints
+from hescore.support.arrays import Bools, Floats, Ints, true_stretches
 
 # The search ends at this multiple of β₂, because a lenient score may never fall to a low threshold.
 SEARCH_END_KNEES = 4
@@ -149,10 +149,9 @@ class BidSearch:
 
     def ranges_mw(self, chosen: Bools) -> tuple[tuple[float, float], ...]:
         """Return the ranges of consecutive chosen ticks. The first tick's range starts at 0."""
-        edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2)
         return tuple(
             (self.grid.mw(self.ticks[first]) if first else 0.0, self.grid.mw(self.ticks[stop - 1]))
-            for first, stop in edges
+            for first, stop in true_stretches(chosen)
         )
 
     def solve(self, needed: int, cap: int | None) -> BestTicks:
@@ -255,9 +254,8 @@ class BidSearch:
         """Return the position in ``ticks`` of each case's best bid, counted from 1; 0 for none."""
 
         def totals(rows: Iterable[Floats | Bools]) -> Floats:
-            return (
-                weights @ np.array([np.bincount(groups, row, weights.shape[1]) for row in rows]).T
-            )
+            by_group = np.array([np.bincount(groups, row, weights.shape[1]) for row in rows])
+            return weights @ by_group.T
 
         allowed = (self.ticks <= caps[:, None]) & (self.ticks >= self.grid.smallest_steps)
         for scored, passed in zip(self._scored, np.moveaxis(self._passed(), 1, 0), strict=True):

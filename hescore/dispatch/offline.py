@@ -171,7 +171,7 @@ def offline_dispatch(
     """
     simulation, _ = configured(signal, plant, settings)
     require_score(simulation.operation)
-    fast, time_limit_s = SolverChoice(solver).fast, checked_time_limit(time_limit_s)
+    fast, time_limit_s = SolverChoice(solver).fast, TimeLimit(time_limit_s).seconds
     offer = checked_offer(simulation, bid_mw)
     problem = window_problem(simulation, offer, window)
     if fast:
@@ -185,11 +185,6 @@ def displayable(solved: OfflineDispatch, origin: DispatchOrigin) -> OfflineDispa
     """Let a result, and the dispatch inside it, display themselves in their market's terms."""
     with_origin(solved.dispatch, origin)
     return with_origin(solved, origin)
-
-
-def checked_time_limit(time_limit_s: float) -> float:
-    """Return the time limit in seconds, or raise an `InputError`."""
-    return TimeLimit(time_limit_s).seconds
 
 
 def solve_fast(problem: WindowProblem, realtime: Dispatch | None = None) -> OfflineDispatch:
@@ -209,7 +204,7 @@ def solve_fast(problem: WindowProblem, realtime: Dispatch | None = None) -> Offl
 
 def solve_offline(problem: WindowProblem, time_limit_s: float = 60) -> OfflineDispatch:
     """Return the best dispatch, or the best found in time. It never scores below Algorithm 1."""
-    time_limit_s = checked_time_limit(time_limit_s)
+    time_limit_s = TimeLimit(time_limit_s).seconds
     realtime = follow(problem)
     floor = realtime.score - _ROUNDING
     with _SOLVING:

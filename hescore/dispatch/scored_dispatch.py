@@ -89,13 +89,8 @@ class ScoredDispatch:
     def inputs(self) -> Floats:
         """The window's samples as they were read, before the market made a signal of them."""
         simulation = self.simulation
-        windows, start = simulation.windows, simulation.market.signal(simulation.signal).start
-        if start is None:
-            first_s = windows.slots[self.window] * windows.window_s
-        else:
-            first_s = (windows.starts[self.window] - start).total_seconds()
-        first = int(np.ceil(first_s / windows.step_s - 1e-6))
-        return simulation.signal.values[first : first + windows.steps[self.window]]
+        first = simulation.first_samples[self.window]
+        return simulation.signal.values[first : first + simulation.windows.steps[self.window]]
 
     def _parts(self, setup: Setup) -> Floats:
         """Return the parts of the window's score, such as up and down."""

@@ -8,19 +8,14 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields, is_dataclass
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from hescore.dispatch.offline import (
-    OfflineDispatch,
-    SolveError,
-    SolveStatus,
-    checked_time_limit,
-    solve_offline,
-)
+from hescore.dispatch.offline import OfflineDispatch, SolveError, SolveStatus, solve_offline
 from hescore.dispatch.trace import WindowProblem
 from hescore.errors import InputError
+from hescore.simulation.settings import TimeLimit
 from hescore.support.arrays import Floats
 from hescore.support.cache import ResultCache
 from hescore.support.worker_processes import follow_parent, interrupts_held
@@ -67,7 +62,7 @@ class SolverPool:
 
         ``waiting`` is called every 0.2 s, and may raise to cancel the solve.
         """
-        time_limit_s = checked_time_limit(time_limit_s)
+        time_limit_s = TimeLimit(time_limit_s).seconds
 
         def tick() -> None:
             if self._closed:
@@ -120,11 +115,16 @@ class SolverPool:
 
     def _recall(self, problem: WindowProblem) -> OfflineDispatch | None:
         kept = None if self._cache is None else self._cache.get(_key(problem), _Solution)
-        return None if kept is None else kept.answer_to(problem)
+        if kept is None:
+            return None
+        trace = problem.dispatch_with(kept.gen_mw, kept.load_mw, kept.battery_mw, kept.soc)
+        return OfflineDispatch(trace, kept.gap, SolveStatus.optimal, kept.method)
 
     def _keep(self, problem: WindowProblem, result: OfflineDispatch) -> OfflineDispatch:
         if self._cache is not None and result.outcome is SolveStatus.optimal:
-            self._cache.put(_key(problem), _Solution.of(result))
+            trace = result.dispatch
+            arrays = trace.gen_mw, trace.load_mw, trace.battery_mw, trace.soc
+            self._cache.put(_key(problem), _Solution(*arrays, result.gap, result.method))
         return result
 
 
@@ -237,14 +237,3 @@ class _Solution(NamedTuple):
     soc: Floats
     gap: float
     method: Literal["lp", "milp", "fast"]
-
-    @classmethod
-    def of(cls, result: OfflineDispatch) -> Self:
-        trace = result.dispatch
-        return cls(
-            trace.gen_mw, trace.load_mw, trace.battery_mw, trace.soc, result.gap, result.method
-        )
-
-    def answer_to(self, problem: WindowProblem) -> OfflineDispatch:
-        trace = problem.dispatch_with(self.gen_mw, self.load_mw, self.battery_mw, self.soc)
-        return OfflineDispatch(trace, self.gap, SolveStatus.optimal, self.method)

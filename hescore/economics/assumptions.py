@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import Any, Self
 
 from hescore.economics.left_out import RemembersWhatWasSet
@@ -11,6 +12,9 @@ from hescore.markets.scores.pjm import FORFEIT_BELOW
 from hescore.support.parameters import choice, number
 
 _HIGHEST_PRICE = 1e6
+_regulation_price = partial(number, high=_HIGHEST_PRICE, group="Regulation prices")
+_energy_price = partial(number, high=_HIGHEST_PRICE, group="Energy")
+_capital_cost = partial(number, high=_HIGHEST_PRICE, group="Capital")
 
 
 @dataclass(frozen=True, repr=False)
@@ -88,23 +92,13 @@ class Economics(RemembersWhatWasSet):
     )
     """How performance is paid. PJM pays the performance price times a mileage ratio, and nothing
     for a very low score. The paper pays λₘ times the mileage itself."""
-    capability_price: float = number(
-        "capability-price",
-        "Capability price",
-        29.9,
-        "$/MW·h",
-        high=_HIGHEST_PRICE,
-        group="Regulation prices",
+    capability_price: float = _regulation_price(
+        "capability-price", "Capability price", 29.9, "$/MW·h"
     )
     """What one MW of regulation in both directions earns in an hour, however long the market's
     period is. A price file replaces this price."""
-    performance_price: float = number(
-        "performance-price",
-        "Performance price",
-        0.67,
-        "$/MW·h",
-        high=_HIGHEST_PRICE,
-        group="Regulation prices",
+    performance_price: float = _regulation_price(
+        "performance-price", "Performance price", 0.67, "$/MW·h"
     )
     """The performance price, as PJM publishes it. A price file replaces this price."""
     mileage_ratio: float | None = number(
@@ -112,42 +106,21 @@ class Economics(RemembersWhatWasSet):
     )
     """PJM multiplies the performance price by this ratio. If left out, the ratio comes from the
     price files, or else is 2.26 (1 under the 2025 rule)."""
-    mileage_price: float = number(
-        "mileage-price",
-        "The paper's λₘ",
-        0.06,
-        "$/MW·mile",
-        high=_HIGHEST_PRICE,
-        group="Regulation prices",
-    )
+    mileage_price: float = _regulation_price("mileage-price", "The paper's λₘ", 0.06, "$/MW·mile")
     """The price of mileage in the paper's formula. PJM's performance price is another, larger
     figure."""
     forfeit_below: float = number(
         "forfeit-below", "Forfeit below", FORFEIT_BELOW, "score", high=1, group="Regulation prices"
     )
     """PJM pays nothing for a period that scores less."""
-    fuel_cost: float = number(
-        "fuel-cost", "Fuel", 40.0, "$/MWh", high=_HIGHEST_PRICE, group="Energy"
-    )
+    fuel_cost: float = _energy_price("fuel-cost", "Fuel", 40.0, "$/MWh")
     """The generator's cost for each MWh that it makes."""
-    energy_price: float = number(
-        "energy-price",
-        "Energy price",
-        35.0,
-        "$/MWh",
-        low=-_HIGHEST_PRICE,
-        high=_HIGHEST_PRICE,
-        group="Energy",
+    energy_price: float = _energy_price(
+        "energy-price", "Energy price", 35.0, "$/MWh", low=-_HIGHEST_PRICE
     )
     """The price that the plant earns on net export, and pays on net import."""
-    load_value: float = number(
-        "load-value",
-        "Value of the load",
-        30.0,
-        "$/MWh",
-        low=-_HIGHEST_PRICE,
-        high=_HIGHEST_PRICE,
-        group="Energy",
+    load_value: float = _energy_price(
+        "load-value", "Value of the load", 30.0, "$/MWh", low=-_HIGHEST_PRICE
     )
     """What each MWh that the load consumes is worth to you."""
     battery_cost_per_kwh: float = number(
@@ -166,17 +139,11 @@ class Economics(RemembersWhatWasSet):
         "calendar-life", "Calendar life", 15.0, "years", low=1, high=100, group="Battery wear"
     )
     """The cells are replaced at this age, however little they cycle."""
-    gen_cost_per_kw: float = number(
-        "gen-cost", "Generator", 800.0, "$/kW", high=_HIGHEST_PRICE, group="Capital"
-    )
+    gen_cost_per_kw: float = _capital_cost("gen-cost", "Generator", 800.0, "$/kW")
     """The cost of the generator. Enter 0 if you own it already."""
-    load_cost_per_kw: float = number(
-        "load-cost", "Flexible load", 200.0, "$/kW", high=_HIGHEST_PRICE, group="Capital"
-    )
+    load_cost_per_kw: float = _capital_cost("load-cost", "Flexible load", 200.0, "$/kW")
     """The cost of the load, or only of making it flexible."""
-    battery_cost_per_kw: float = number(
-        "inverter-cost", "Battery power", 250.0, "$/kW", high=_HIGHEST_PRICE, group="Capital"
-    )
+    battery_cost_per_kw: float = _capital_cost("inverter-cost", "Battery power", 250.0, "$/kW")
     """The cost of the inverter and the rest of the battery system, without the cells."""
     upkeep_percent: float = number("upkeep", "Upkeep", 2.0, "%/year", high=100, group="Capital")
     """Fixed operation and maintenance, as a share of the capital."""
@@ -189,14 +156,10 @@ class Economics(RemembersWhatWasSet):
     )
     """A real rate, without inflation, because prices and costs are held at today's values."""
     _: KW_ONLY
-    up_price: float | None = number(
-        "up-price", "Up price", None, "$/MW·h", high=_HIGHEST_PRICE, group="Regulation prices"
-    )
+    up_price: float | None = _regulation_price("up-price", "Up price", None, "$/MW·h")
     """What one MW up earns in an hour, where up and down are bid apart. If left out, this is
     half the capability price."""
-    down_price: float | None = number(
-        "down-price", "Down price", None, "$/MW·h", high=_HIGHEST_PRICE, group="Regulation prices"
-    )
+    down_price: float | None = _regulation_price("down-price", "Down price", None, "$/MW·h")
     """What one MW down earns in an hour, where up and down are bid apart. If left out, this is
     half the capability price."""
 

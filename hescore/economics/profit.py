@@ -38,8 +38,8 @@ def most_profitable(
     worths: dict[_Steps, float] = {(0, 0): 0.0}
 
     def climb(pair: Callable[[int], _Steps], top: int, start: int) -> _Steps:
-        # The bid just under the top shows at once whether the worth is still rising there.
         """Narrow in on the best ``pair(step)`` for steps up to ``top``; return the best so far."""
+        # The bid just under the top shows at once whether the worth is still rising there.
         wanted = {max(top - 1, 0), start, *np.linspace(0, top, _POINTS - 1).astype(int).tolist()}
         tried: set[int] = set()
         while not wanted <= tried:
@@ -48,9 +48,8 @@ def most_profitable(
             worths.update({steps: -np.inf for steps in pairs if not grid.is_large_enough(*steps)})
             if new := sorted(pairs - worths.keys()):
                 offers = [simulation.offer(grid.mw(up), grid.mw(down)) for up, down in new]
-                for steps, each in zip(
-                    new, settle(simulation, offers, economics, prices), strict=True
-                ):
+                settled = settle(simulation, offers, economics, prices)
+                for steps, each in zip(new, settled, strict=True):
                     complies = each.scores.complies(bid.gamma, bid.threshold)[0]
                     statements[steps], worths[steps] = each, worth(each) if complies else -np.inf
             # If no bid gains, search around the one that loses least.

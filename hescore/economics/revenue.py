@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Unpack
 
 from hescore.bidding.arguments import Settings, documents_settings
+from hescore.dispatch.realtime import checked_offer
 from hescore.economics.arguments import configured_with_prices
 from hescore.economics.assumptions import Economics
 from hescore.economics.settlement import settle
@@ -76,13 +77,11 @@ def revenue(
         signal, plant, economics, prices, energy_prices, settings
     )
     matched = tariff(simulation, quotes.economics, prices, energy_prices)
-    if down_mw is not None and DOWN not in simulation.market.products:
-        raise InputError('down_mw needs a market that bids up and down apart, such as "up-down".')
     if down_mw is None:
         offer = simulation.offer(checked_bid(bid_mw))
-    else:  # either direction may be 0, but not both
-        up = checked_bid(bid_mw) if bid_mw else 0.0
-        down = checked_bid(down_mw) if down_mw or not up else 0.0
-        offer = simulation.offer(up, down)
+    elif DOWN in simulation.market.products:
+        offer = checked_offer(simulation, (bid_mw or 0.0, down_mw))
+    else:
+        raise InputError('down_mw needs a market that bids up and down apart, such as "up-down".')
     (statement,) = settle(simulation, [offer], quotes.economics, matched)
     return with_origin(replace(statement, rule=rule), simulation)

@@ -15,7 +15,7 @@ from hescore.markets.market import Market
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.windows import Windows
-from hescore.simulation.scores import ProductFigures, Scores
+from hescore.simulation.scores import Scores
 from hescore.simulation.settings import BidRule, Operation
 from hescore.support.arrays import Floats
 from hescore.support.displayed import Displayed
@@ -190,21 +190,6 @@ class Statement(Displayed):
     def scores(self) -> Scores:
         """The offer's score in each period of the signal, by product."""
         return self._scores(self.columns, self.offer.up_mw, self.offer.down_mw)
-
-    def by_product(self, threshold: float) -> tuple[ProductFigures, ...]:
-        """Summarise each product that the market buys.
-
-        Parameters
-        ----------
-        threshold : float
-            The lowest score with which a period complies.
-
-        Returns
-        -------
-        tuple of ProductFigures
-            The largest MW, the mean score and the compliance of each product.
-        """
-        return self.scores.by_product(threshold)
 
     @property
     def mean_score(self) -> float | None:

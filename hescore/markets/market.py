@@ -10,7 +10,6 @@ from hescore.errors import InputError
 from hescore.markets.offer_grid import OfferGrid
 from hescore.markets.pay import BY_WINDOW, Pay
 from hescore.markets.products import BOTH, Product
-from hescore.markets.scores import SCORES
 from hescore.markets.scores.pjm import TIMEZONE, Standing
 from hescore.markets.scores.rule import ScoreRule
 from hescore.model.offer import Offer
@@ -45,10 +44,6 @@ def battery_power(plant: Plant) -> BatteryLimits:
     return {"the battery's power": (plant.usable_battery_mw, plant.usable_battery_mw)}
 
 
-def _no_caveats(signal: Signal) -> tuple[str, ...]:
-    return ()
-
-
 @dataclass(frozen=True)
 class Recharging:
     """How a market lets the plant move its basepoint to restore the state of charge."""
@@ -69,7 +64,7 @@ class Market:
     summary: tuple[str, ...] = ()  # the rules in a few sentences, for users
     defaults: Mapping[str, Value] = field(default_factory=dict)  # option values, by key
     unused: frozenset[str] = frozenset()  # the keys of options that have no effect here
-    caveats: Callable[[Signal], tuple[str, ...]] = _no_caveats
+    caveats: Callable[[Signal], tuple[str, ...]] = lambda signal: ()
     operator: str = "the market"  # who admits an offer
     successor: str = ""  # the name of the real market that this market is a model of
 
@@ -82,15 +77,11 @@ class Market:
 
     offer_step_mw: float = 0.1
     smallest_offer_mw: float = 0.0  # rounded up to a whole number of steps, and at least one
-    takes_any_size: bool = (
-        False  # if true, a bid is bound by neither the step nor the smallest offer
-    )
+    takes_any_size: bool = False  # if true, neither the step nor the smallest offer binds a bid
     battery_limits: Callable[[Plant], BatteryLimits] = battery_power
     reach_s: float = math.inf  # generator and load count for what they can move in this time
     sustain_h: float = 0.25  # a plan keeps enough energy to deliver the battery's share this long
-    working_range_h: float = (
-        0.0  # hours of its share that the battery must keep from full and empty
-    )
+    working_range_h: float = 0.0  # hours of its share that the battery keeps from full and empty
     recharging: Recharging = field(default_factory=Recharging)
 
     pay: Pay = BY_WINDOW
@@ -134,25 +125,6 @@ class Market:
     def by_product(self, offer: Offer) -> dict[Product, Floats]:
         """Return the MW that an offer holds of each product, with one value a window."""
         return {product: product.mw(offer.up_mw, offer.down_mw) for product in self.products}
-
-    def standing_of(
-        self, scores: Floats, parts: Callable[[], Floats], window_s: int, forfeit_below: float
-    ) -> Standing | None:
-        """Judge the windows' scores by the market's forfeit and disqualification rules, if any.
-
-        ``parts`` returns the scores as parts × windows. It is called only if the market judges each
-        part.
-        """
-        if self.standing is None:
-            return None
-        if not self.judges_parts:
-            return self.standing(scores, window_s, forfeit_below)
-        by_part = parts()
-        return self.standing(by_part.T.ravel(), window_s // len(by_part), forfeit_below)
-
-    def score_rule(self, chosen: str, basis_minutes: int) -> ScoreRule:
-        """Return the market's own score rule if it has one, and otherwise the user's choice."""
-        return self.score or SCORES[chosen](basis_minutes)
 
     def signal(self, source: Signal) -> Signal:
         """Convert an input to the signal r. Raise `InputError` if it is the wrong kind of input."""

@@ -5,7 +5,6 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from hescore.markets.scores.rule import ScoreRule
 from hescore.model.offer import Offer
@@ -65,19 +64,9 @@ class Ledger(Readings):
         return Scores.of_parts(self.rule, self.parts, self.offer.up_mw, self.offer.down_mw)
 
     @property
-    def bid_mw(self) -> Floats:
-        """The bid in each window."""
-        return self.offer.bid_mw
-
-    @property
     def throughput_mwh(self) -> Floats:
         """The energy charged plus the energy discharged, in each window."""
         return self.charged_mwh + self.discharged_mwh
-
-    def to_frame(self) -> pd.DataFrame:
-        """Return the offer and the readings as a table with one row for each window."""
-        arrays = {name: getattr(self, name) for name in _READINGS}
-        return self.offer.to_frame().assign(**{n: a for n, a in arrays.items() if a.ndim == 1})
 
 
 _READINGS = [each.name for each in fields(Readings)]

@@ -106,7 +106,7 @@ class Operation(Declared):
     @property
     def score_rule(self) -> ScoreRule:
         """The market's own score rule if it has one, and otherwise the chosen rule."""
-        return self.venue.score_rule(self.score, int(self.basis))
+        return self.venue.score or SCORES[self.score](int(self.basis))
 
     @property
     def carry(self) -> bool:
@@ -153,9 +153,7 @@ class BidRule(Declared):
         group="Market",
     )
     """The largest bid that you are allowed or willing to make. Leave it out for no limit."""
-    up_share: float = (
-        0.5  # the up price over the sum of both prices, where up and down are separate
-    )
+    up_share: float = 0.5  # the up price over the sum of the up and down prices
 
     @property
     def price_shares(self) -> tuple[float, float]:

@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any, Self, TypeVar
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from hescore.control.controllers import CONTROLLERS, recharging_band
@@ -25,7 +26,7 @@ from hescore.simulation.scores import Scores
 from hescore.simulation.settings import LARGEST_BID_MW, Operation
 from hescore.simulation.setup import Band, Setup, kernel_limits, kernel_trading, no_trading
 from hescore.simulation.sweeps import Sweep
-from hescore.support.arrays import Floats, read_only
+from hescore.support.arrays import Floats, Ints, read_only
 from hescore.support.cache import ResultCache
 
 _Result = TypeVar("_Result")
@@ -100,6 +101,13 @@ class Simulation:
         signal = self.market.signal(self.signal)
         whole = signal.windows(self.score_rule.window_s)
         return whole.every_nth_day(self.every_nth_day, balanced=self.balanced)
+
+    @property
+    def first_samples(self) -> Ints:
+        """The index of each window's first sample in the signal."""
+        signal, starts = self.market.signal(self.signal), self.windows.starts
+        elapsed_s = (starts - (signal.start or pd.Timestamp(0))).total_seconds().to_numpy()
+        return np.asarray(np.ceil(elapsed_s / signal.step_s - 1e-6), dtype=np.int64)
 
     @property
     def has_profile(self) -> bool:

@@ -44,10 +44,8 @@ class Rainflow:
         missing = self._point_counts.max() + soc.shape[0] * soc.shape[1] + 1 - self._points.shape[1]
         if missing > 0:
             padding = (0, 0), (0, missing + 64)
-            self._points, self._windows = (
-                np.pad(self._points, padding),
-                np.pad(self._windows, padding),
-            )
+            self._points = np.pad(self._points, padding)
+            self._windows = np.pad(self._windows, padding)
         state = self._points, self._windows, self._point_counts
         _count_block(soc, self._windows_fed, *state, self._exponent, self._apart, self.stress)
         self._windows_fed += len(soc)

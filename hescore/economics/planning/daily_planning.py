@@ -43,12 +43,14 @@ class Calibration:
 class DraftPlan:
     """A plan that is being filled in. The first ``done`` periods are planned."""
 
+    stopped = ""  # why the plan ends early, if it does
+
     def __init__(
         self,
         simulation: Simulation,
         terms: PlanTerms,
         forecast: PriceForecast,
-        calibration: Calibration | None = None,
+        calibration: Calibration,
     ) -> None:
         count = len(simulation.windows)
         self.terms, self.done, self._forecast = terms, 0, forecast
@@ -63,11 +65,8 @@ class DraftPlan:
         )
         up_mw, down_mw, basepoint_mw = np.zeros((3, count))
         self.whole = Offer(up_mw, down_mw, basepoint_mw, self._schedule)
-        self._calibration, self._trading_wear, self._regulation_wear = (
-            calibration or Calibration(),
-            0.0,
-            0.0,
-        )
+        self._calibration = calibration
+        self._trading_wear = self._regulation_wear = 0.0
         self._money = {item: np.zeros(count) for item in PLANNED_ITEMS}
 
     @property
@@ -147,14 +146,6 @@ class DraftPlan:
         self.done += kept
 
 
-@dataclass(frozen=True)
-class PlanAttempt:
-    """A draft plan, and the reason why it ``stopped`` early, if it did."""
-
-    draft: DraftPlan
-    stopped: str = ""
-
-
 def plan_days(
     simulation: Simulation,
     terms: PlanTerms,
@@ -163,26 +154,24 @@ def plan_days(
     forecast: PriceForecast,
     deadline: float,
     progress: Progress,
-) -> PlanAttempt:
+) -> DraftPlan:
     """Return the least cautious plan whose replay complies. Each attempt restarts ``progress``."""
-    attempts = (
-        _attempt(
-            simulation, DraftPlan(simulation, each, forecast), economics, rule, deadline, progress
-        )
-        for each in terms.with_growing_caution()
-    )
-    return next(filter(None, attempts))  # the last attempt offers nothing, and so complies
+    for cautious in terms.with_growing_caution():
+        draft = DraftPlan(simulation, cautious, forecast, Calibration())
+        if _fill_in(simulation, draft, economics, rule, deadline, progress):
+            break
+    return draft  # the last attempt offers nothing, and so complies
 
 
-def _attempt(
+def _fill_in(
     simulation: Simulation,
     draft: DraftPlan,
     economics: Economics,
     rule: BidRule,
     deadline: float,
     progress: Progress,
-) -> PlanAttempt | None:
-    """Plan and replay each day in turn. Return None once the plan is unlikely to comply."""
+) -> bool:
+    """Plan and replay each day in turn. Return False once the plan is unlikely to comply."""
     windows, setup, offer = simulation.windows, simulation.setup, draft.whole
     offers = Offers(offer.up_mw[:, None], offer.down_mw[:, None], offer.basepoint_mw[:, None])
     lengths = np.unique(windows.days, return_counts=True)[1].tolist()
@@ -198,9 +187,8 @@ def _attempt(
             stopped = f"The plan for {windows.label(span.start)[:-6].rstrip(',')} {error}"
             if not day:
                 raise NoPlanError(stopped) from None
-            return PlanAttempt(
-                draft, f"{stopped} The {day:,} of {len(lengths):,} days before it are kept."
-            )
+            draft.stopped = f"{stopped} The {day:,} of {len(lengths):,} days before it are kept."
+            return True
         if state is None:
             state = starting_state(setup, offer.basepoint_mw[:1], offer.schedule)
         for block in blocks(setup, offers, "meters", span, schedule=offer.schedule, state=state):
@@ -215,6 +203,6 @@ def _attempt(
         to_come = left - kept
         hoped = min(to_come, max(to_come / 8, 30 * kept))
         if not scores.may_comply(rule.gamma, rule.threshold, hoped)[0]:
-            return None
+            return False
     progress(len(lengths), len(lengths))
-    return PlanAttempt(draft)
+    return True

@@ -13,7 +13,7 @@ from hescore.model.periods import Periods, local_times
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.windows import HOUR_S
 from hescore.simulation.simulation import Simulation
-from hescore.support.arrays import Bools, Ints
+from hescore.support.arrays import Bools
 
 MOST_DAYS = 7  # a longer stretch of prices is history, not a forecast
 RECENT_DAYS = 14
@@ -79,7 +79,7 @@ def stand_ins(simulation: Simulation, days: FutureDays) -> list[Simulation]:
     remaining = np.cumsum(windows.steps[::-1])[::-1]
     day_starts = np.flatnonzero(np.diff(windows.days, prepend=-1))
     long_enough = day_starts[remaining[day_starts] >= needed][:: -days.count]
-    firsts, trials = first_samples(simulation), []
+    firsts, trials = simulation.first_samples, []
     for start in long_enough[: RECENT_DAYS // days.count].tolist() or [0]:
         rows = slice(start, start + needed // int(windows.steps.min()) + 1)
         spans = zip(firsts[rows], windows.steps[rows], strict=True)
@@ -90,13 +90,6 @@ def stand_ins(simulation: Simulation, days: FutureDays) -> list[Simulation]:
     # Closing the gaps can leave a period all zero. It is then dropped, and its trial is too short.
     most = max(len(trial.windows) for trial in trials)
     return [trial for trial in trials if len(trial.windows) == most]
-
-
-def first_samples(simulation: Simulation) -> Ints:
-    """Return the index of each period's first sample in the signal."""
-    signal, starts = simulation.market.signal(simulation.signal), simulation.windows.starts
-    elapsed_s = (starts - (signal.start or pd.Timestamp(0))).total_seconds().to_numpy()
-    return np.asarray(np.ceil(elapsed_s / signal.step_s - 1e-6), dtype=np.int64)
 
 
 def _zone(simulation: Simulation) -> str | tzinfo:

@@ -113,9 +113,7 @@ class _Rules:
         yield m.export_mwh[t] == hours * (basepoint + up * m.up_mw[t] - down * m.down_mw[t])
 
 
-CONSTRAINTS = tuple(
-    name for name in vars(_Rules) if callable(vars(_Rules)[name]) and name[0] != "_"
-)
+CONSTRAINTS = tuple(name for name in vars(_Rules) if not name.startswith("_"))
 
 
 def _stored_before(m: Any, t: int) -> Any:

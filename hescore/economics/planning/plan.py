@@ -13,13 +13,7 @@ from hescore.bidding.optimal import find_bid
 from hescore.economics.arguments import configured_with_prices
 from hescore.economics.assumptions import Economics
 from hescore.economics.planning.daily_planning import Calibration, DraftPlan, Progress, plan_days
-from hescore.economics.planning.future_days import (
-    FutureDays,
-    days_ahead,
-    first_samples,
-    named_day,
-    stand_ins,
-)
+from hescore.economics.planning.future_days import FutureDays, days_ahead, named_day, stand_ins
 from hescore.economics.planning.options import PlanOptions
 from hescore.economics.planning.price_forecast import PriceForecast, from_previous_day, known
 from hescore.economics.planning.result import OfferPlan, compliance_of, mean_score_of
@@ -123,8 +117,12 @@ def find_plan(
     progress: Progress = unwatched,
 ) -> OfferPlan:
     """Plan the signal's own days, or the named day, and any days that only the prices cover."""
-    simulation = as_running(simulation)
-    planner = _Planner(simulation, rule, quotes, options, progress, time.monotonic())
+    # Carry the state of charge and apply the cap, so that plan and flat bid compete fairly.
+    if not simulation.operation.carry:
+        simulation = simulation.with_operation(soc="carry", controller="balancing")
+    simulation = simulation.with_operation(cap=True)
+    deadline = time.monotonic() + options.time_limit_s
+    planner = _Planner(simulation, rule, quotes, options, progress, deadline)
     datasets = [each for each in (quotes.prices, quotes.energy_prices) if each is not None]
     if options.day:
         return planner.for_days(named_day(simulation, options.day, datasets))
@@ -140,13 +138,6 @@ def find_plan(
         return replace(plan, stopped=f"The days after the signal are not planned. {error}")
 
 
-def as_running(simulation: Simulation) -> Simulation:
-    """Carry the state of charge and apply the cap, so that plan and flat bid compete fairly."""
-    if not simulation.operation.carry:
-        simulation = simulation.with_operation(soc="carry", controller="balancing")
-    return simulation.with_operation(cap=True)
-
-
 @dataclass(frozen=True)
 class _Planner:
     simulation: Simulation
@@ -154,35 +145,24 @@ class _Planner:
     quotes: Quotes
     options: PlanOptions
     progress: Progress
-    started: float
+    deadline: float  # on the clock of `time.monotonic`
 
     @cached_property
     def terms(self) -> PlanTerms:
         return terms_of(self.simulation, self.quotes.economics, self.rule.max_bid_mw)
 
-    @property
-    def deadline(self) -> float:
-        return self.started + self.options.time_limit_s
-
     def over_the_signal(self) -> OfferPlan:
         """Plan and replay the signal's own days, one after another."""
-        simulation = self.simulation
+        simulation, economics = self.simulation, self.quotes.economics
         prices = self._tariff(simulation)
         expected = self._forecast(simulation, prices)
-        attempt = plan_days(
-            simulation,
-            self.terms,
-            self.quotes.economics,
-            self.rule,
-            expected,
-            self.deadline,
-            self.progress,
+        draft = plan_days(
+            simulation, self.terms, economics, self.rule, expected, self.deadline, self.progress
         )
-        if attempt.stopped:
-            simulation = _first_periods(simulation, attempt.draft.done)
+        if draft.stopped:
+            simulation = _first_periods(simulation, draft.done)
             prices = self._tariff(simulation)
-        plan = self._settled(attempt.draft, expected, [simulation], prices)
-        return replace(plan, stopped=attempt.stopped)
+        return self._settled(draft, expected, [simulation], prices)
 
     def for_days(self, days: FutureDays) -> OfferPlan:
         """Plan days that have no signal, and test the plan on the signal's most recent days."""
@@ -194,10 +174,8 @@ class _Planner:
             terms: PlanTerms, calibration: Calibration
         ) -> tuple[DraftPlan, tuple[Statement, ...]]:
             self.progress(0, days.count)
-            draft, count = (
-                DraftPlan(trials[0], terms, expected, calibration),
-                len(trials[0].windows),
-            )
+            draft = DraftPlan(trials[0], terms, expected, calibration)
+            count = len(trials[0].windows)
             try:
                 draft.extend(count, count, terms.home_mwh, self.deadline)
             except NoPlanError as error:
@@ -251,6 +229,7 @@ class _Planner:
             terms=draft.terms,
             forecast=expected,
             held_back=draft.terms != self.terms,
+            stopped=draft.stopped,
         )
 
     def _best_flat(self, trials: Sequence[Simulation], prices: Tariff) -> tuple[Statement, ...]:
@@ -270,7 +249,7 @@ def _gain(statement: Statement) -> float:
 
 
 def _first_periods(simulation: Simulation, count: int) -> Simulation:
-    end = first_samples(simulation)[count - 1] + simulation.windows.steps[count - 1]
+    end = simulation.first_samples[count - 1] + simulation.windows.steps[count - 1]
     return replace(
         simulation, signal=replace(simulation.signal, values=simulation.signal.values[:end])
     )

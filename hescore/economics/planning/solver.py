@@ -45,7 +45,7 @@ class Horizon:
     energy_price: Floats
     gen: PowerLimits
     load: PowerLimits
-    wear_scale: float = 1.0
+    wear_scale: float
 
 
 class HorizonSolver:
@@ -83,8 +83,8 @@ class HorizonSolver:
         horizon: Horizon,
         kept: int,
         stored_mwh: float,
-        before_mw: Mapping[str, float] | None = None,
-        deadline: float = np.inf,
+        before_mw: Mapping[str, float] | None,
+        deadline: float,
     ) -> dict[str, Floats]:
         """Return each variable in the first ``kept`` periods, with offers in the market's steps.
 
@@ -175,16 +175,14 @@ class HorizonSolver:
             return bool(between.any())
         # A lone 5 MW battery may get 4.97 MW, and 5 at a small cost in another period.
         column, floor = columns[coarse][0], floors[coarse][0]
-        above, low, high = max(floor + step, self.terms.smallest_mw), *self._range(column)
+        above = max(floor + step, self.terms.smallest_mw)
+        low, high = self._low[column], self._high[column]
         self._high[column] = floor
         cost_below = self._cost()
         self._low[column] = self._high[column] = above
         if above > high + _NEGLIGIBLE_MW or not self._cost() < cost_below:
             self._low[column], self._high[column] = low, floor
         return True
-
-    def _range(self, column: int) -> tuple[float, float]:
-        return self._low[column], self._high[column]
 
     def _choose_directions(self, kept: int) -> bool:
         """Where the battery both charges and discharges, bar the smaller; say if any was barred."""
