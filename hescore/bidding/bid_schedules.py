@@ -63,13 +63,10 @@ class Schedule(Displayed):
         return float(self.passed.sum() / max(self.entered.sum(), 1))
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the bids and their overall performance.
+        """Return ``bids_mw`` as a list, with the overall performance.
 
-        Returns
-        -------
-        dict
-            ``bids_mw`` as a list, ``windows`` (the number of periods entered), ``compliance``,
-            ``paid_mw`` and ``fitted_compliance``.
+        The other keys are ``windows`` (the number of periods entered), ``compliance``, ``paid_mw``
+        and ``fitted_compliance``.
         """
         return {
             "bids_mw": self.bids_mw.tolist(),
@@ -80,13 +77,7 @@ class Schedule(Displayed):
         }
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the schedule as a table.
-
-        Returns
-        -------
-        pandas.DataFrame
-            One row for each hour or day, with the columns ``bid_mw``, ``entered`` and ``passed``.
-        """
+        """Return a table of ``bid_mw``, ``entered`` and ``passed``, with a row per hour or day."""
         columns = {"bid_mw": self.bids_mw, "entered": self.entered, "passed": self.passed}
         return pd.DataFrame(columns, index=pd.Index(self.periods, name="period"))
 

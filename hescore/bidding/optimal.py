@@ -220,34 +220,18 @@ class Bid(Displayed):
         return self.simulation.room.beyond_mw(self.up_mw, self.down_mw) > 1e-9
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the bid's figures.
-
-        Returns
-        -------
-        dict
-            The attributes that hold a single value, by name. Arrays and ranges are left out.
-        """
+        """Return the attributes that hold a single value, by name, without arrays and ranges."""
         names = [*(f.name for f in fields(self) if f.repr), "up_mw", "down_mw", "cause"]
         return {name: getattr(self, name) for name in names}
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the bid's figures as a table.
-
-        Returns
-        -------
-        pandas.DataFrame
-            One row, with a column for each key of `to_dict`.
-        """
+        """Return a table of one row, with a column for each key of `to_dict`."""
         return pd.DataFrame([self.to_dict()])
 
     def selected_bids(self) -> pd.DataFrame:
-        """Compare C* with a few smaller and larger bids, as the paper's Table II does.
+        """Compare C* with the bids of the paper's Table II, scaled to this plant's β₁.
 
-        Returns
-        -------
-        pandas.DataFrame
-            One row for each bid, with the columns ``bid_mw``, ``mean_score``, ``score_quantile``
-            and ``compliance``. The paper's bids are scaled to this plant's β₁.
+        Each bid has a row, with ``bid_mw``, ``mean_score``, ``score_quantile`` and ``compliance``.
         """
         wanted = selected_bids_mw(self.beta1_mw or self.beta2_mw)
         nearest = np.abs(self.curve.bids_mw - wanted[:, None]).argmin(axis=1)

@@ -51,16 +51,6 @@ class Bound(Displayed):
     loose : bool
         Whether the plant has ramp limits. The bound ignores them, so the optimum may then lie well
         below it.
-    realtime_mean_score : float
-        The mean of ``realtime_scores``.
-    offline_mean_score : float
-        The mean of ``bound_scores``.
-    gains : ndarray
-        The most that foresight can add to the score of each period.
-    optimal_share : float
-        The share of periods in which real time comes within 1e-6 of the bound, and so is optimal.
-    largest_gain_window : int or None
-        The period in which foresight can gain most, or None if real time is always optimal.
 
     Examples
     --------
@@ -92,7 +82,7 @@ class Bound(Displayed):
 
     @property
     def optimal_share(self) -> float:
-        """The share of periods in which real time reaches the bound, and so is optimal."""
+        """The share of periods in which real time is optimal: within 1e-6 of the bound."""
         return float(np.mean(self.gains <= OPTIMAL_WITHIN))
 
     @property
@@ -101,13 +91,7 @@ class Bound(Displayed):
         return int(self.gains.argmax()) if self.gains.max() > OPTIMAL_WITHIN else None
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the scores as a table.
-
-        Returns
-        -------
-        pandas.DataFrame
-            One row a period, with the columns ``realtime_score`` and ``bound_score``.
-        """
+        """Return a table of ``realtime_score`` and ``bound_score``, with a row for each period."""
         scores = {"realtime_score": self.realtime_scores, "bound_score": self.bound_scores}
         return pd.DataFrame(scores).rename_axis("window")
 

@@ -99,13 +99,7 @@ class OfflineDispatch(Displayed):
         return self.dispatch.score
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the dispatch as a table.
-
-        Returns
-        -------
-        pandas.DataFrame
-            One row a step, with the columns of `Dispatch.to_frame`.
-        """
+        """Return a table with a row for each step, and the columns of `Dispatch.to_frame`."""
         return self.dispatch.to_frame()
 
 

@@ -151,14 +151,11 @@ class Dispatch(Displayed):
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the dispatch as a table.
+        """Return a table with a row for each step.
 
-        Returns
-        -------
-        pandas.DataFrame
-            One row a step, with the columns ``time_s``, ``target_mw``, ``output_mw``, ``gen_mw``,
-            ``load_mw``, ``battery_mw`` and ``soc``, which is the state of charge after the step.
-            ``basepoint_mw`` follows unless the basepoint is 0 throughout.
+        The columns are ``time_s``, ``target_mw``, ``output_mw``, ``gen_mw``, ``load_mw``,
+        ``battery_mw`` and ``soc``, which is the state of charge after the step. ``basepoint_mw``
+        follows unless the basepoint is 0 throughout.
         """
         frame = pd.DataFrame(
             {

@@ -165,22 +165,8 @@ class Economics(RemembersWhatWasSet):
 
     @classmethod
     def of(cls, market: Market, given: "Economics | None" = None) -> Self:
-        """Return the prices and costs that hold in a market.
+        """Return the user's values with the market's defaults filled in. All then count as set.
 
-        Parameters
-        ----------
-        market : Market
-            The market whose defaults fill in every value that is not set.
-        given : Economics, optional
-            The user's own values.
-
-        Returns
-        -------
-        Economics
-            The values to compute with. All of them now count as set.
-
-        Examples
-        --------
         >>> from hescore.markets import MARKETS
         >>> Economics.of(MARKETS["fcr"], Economics(fuel_cost=55)).capability_price
         15.19

@@ -264,14 +264,7 @@ class Statement(Displayed):
         return min(self.cycle_life_years, self.calendar_life_years)
 
     def to_dict(self) -> dict[str, Any]:
-        """Collect the totals.
-
-        Returns
-        -------
-        dict
-            The offer, and its money and energy over the signal and for a year, under the keys of
-            ``hes revenue --json``.
-        """
+        """Return the offer, its totals and its yearly figures, keyed as ``hes revenue --json``."""
         cycle_life, market = self.cycle_life_years, self.market
         ratio = self.columns["mileage_ratio"].mean()
         spans = {"total": self.total, "yearly": self.yearly}
@@ -301,13 +294,7 @@ class Statement(Displayed):
         }
 
     def to_frame(self) -> pd.DataFrame:
-        """Make the ledger.
-
-        Returns
-        -------
-        pandas.DataFrame
-            One row for each period, with the columns that apply in this market.
-        """
+        """Return the ledger: a row for each period, with the columns that apply in this market."""
         times = {"start": self.windows.labels(np.arange(len(self.windows)))}
         if self.windows.origin is not None:  # local times repeat when the clock goes back
             times["start_utc"] = list(self.windows.utc_starts.strftime("%Y-%m-%d %H:%M"))

@@ -41,28 +41,7 @@ def unwatched(done: int, total: int) -> None:
 
 @dataclass(frozen=True)
 class Simulation:
-    """Everything that a window's score depends on, except the bid.
-
-    Attributes
-    ----------
-    signal, plant, operation
-        The input signal, the plant that follows it, and how the plant is operated and scored.
-    gen_profile, load_profile : Profile or None
-        The hourly availability of the generator and of the load.
-    every_nth_day : int
-        Above 1, only a sample of days is simulated, as a quick approximation.
-    balanced : bool
-        Whether that sample is chosen to resemble the whole signal, which takes longer.
-    lean : float
-        Where the "best" basepoint lies in its range, from 0 (most import) to 1 (most export).
-    fitted_to : object
-        The inputs for which `bidding.basepoint.fitted` set ``lean``, so that it fits only once.
-    cache : ResultCache or None
-        Where results are kept for reuse.
-    checkpoint : callable
-        Long computations call this with the windows done and their total. It may raise an exception
-        to cancel the computation.
-    """
+    """Everything that a window's score depends on, except the bid."""
 
     signal: Signal
     plant: Plant
@@ -70,11 +49,13 @@ class Simulation:
     gen_profile: Profile | None = None
     load_profile: Profile | None = None
     _: KW_ONLY
-    every_nth_day: int = 1
-    balanced: bool = False
-    lean: float = 0.5
+    every_nth_day: int = 1  # above 1, only a sample of days is simulated, as a quick approximation
+    balanced: bool = False  # whether that sample resembles the whole signal, which takes longer
+    lean: float = 0.5  # where the "best" basepoint lies, from 0 (most import) to 1 (most export)
+    # The inputs for which `bidding.basepoint.fitted` set `lean`, so that it fits only once.
     fitted_to: object = field(default=None, compare=False, repr=False)
     cache: ResultCache | None = field(default=None, compare=False)
+    # Long computations call this with the windows done and their total. It may raise to cancel.
     checkpoint: Callable[[int, int], None] = field(default=unwatched, compare=False)
 
     def __post_init__(self) -> None:

@@ -53,17 +53,7 @@ class Sweep(Displayed):
         return cls(read_only(scores.up_mw[0]), read_only(scores.overall), sides)
 
     def chosen(self, columns: Ints) -> "Sweep":
-        """Return a sweep of some of the bids.
-
-        Parameters
-        ----------
-        columns : array of int
-            The positions in ``bids_mw`` of the bids to keep, in the order wanted.
-
-        Returns
-        -------
-        Sweep
-        """
+        """Return a sweep of the bids at these positions in ``bids_mw``, in the order given."""
         sides = None if self.sides is None else self.sides[..., columns]
         return Sweep(self.bids_mw[columns], self.scores[:, columns], sides)
 

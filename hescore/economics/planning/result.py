@@ -151,14 +151,11 @@ class OfferPlan(Displayed):
         return float(np.average(getattr(self.offer, column), weights=hours))
 
     def comparison(self) -> pd.DataFrame:
-        """Compare the plan, its replay, the best flat bid and the baseline.
+        """Return a table that compares the plan, its replay, the best flat bid and the baseline.
 
-        Returns
-        -------
-        pandas.DataFrame
-            The columns are ``planned``, ``replayed``, ``flat`` (if a flat bid gains) and
-            ``baseline``. The rows are the items of money, ``profit``, ``gain``, ``mean_bid_mw``,
-            ``mean_score`` and ``compliance``.
+        The columns are ``planned``, ``replayed``, ``flat`` (if a flat bid gains) and ``baseline``.
+        The rows are the items of money, ``profit``, ``gain``, ``mean_bid_mw``, ``mean_score`` and
+        ``compliance``.
         """
         baseline = {item: _mean(self.replays, f"baseline_{item}") for item in RUNNING}
         items = {
@@ -181,13 +178,7 @@ class OfferPlan(Displayed):
         return pd.concat([frame, rows])
 
     def to_dict(self) -> dict[str, Any]:
-        """Collect the figures, without the arrays.
-
-        Returns
-        -------
-        dict
-            The profits, the mean offer and its compliance, under the keys of ``hes offer --json``.
-        """
+        """Return the profits, the mean offer and its compliance, keyed as ``hes offer --json``."""
         windows, flat, compared = self.simulation.windows, self.flats[:1], self.comparison()
         figures = "currency", "planned_profit", "profit", "baseline_profit", "gain"
         return {
@@ -211,15 +202,11 @@ class OfferPlan(Displayed):
         }
 
     def to_frame(self) -> pd.DataFrame:
-        """List the offer.
+        """Return a table with a row for each period, followed by the rows of any days ``ahead``.
 
-        Returns
-        -------
-        pandas.DataFrame
-            One row for each period, followed by the rows of any days ``ahead``. ``gen_mw``,
-            ``load_mw`` and ``battery_mw`` are as scheduled, and ``soc`` is the state of charge
-            planned for the period's end. Regulation prices are for a MW and an hour. Only a
-            replayed period has a ``profit``.
+        ``gen_mw``, ``load_mw`` and ``battery_mw`` are as scheduled, and ``soc`` is the state of
+        charge planned for the period's end. Regulation prices are for a MW and an hour. Only a
+        replayed period has a ``profit``.
         """
         simulation, plant, ledger = self.simulation, self.terms.plant, self.replays[0].to_frame()
         offer, market = self.offer, simulation.market
@@ -243,13 +230,10 @@ class OfferPlan(Displayed):
         return pd.concat([frame, self.ahead.to_frame()], ignore_index=True) if self.ahead else frame
 
     def traces(self) -> Iterator[pd.DataFrame]:
-        """Go through the first replay step by step, some periods at a time.
+        """Yield the first replay as tables with a row for each step, some periods at a time.
 
-        Yields
-        ------
-        pandas.DataFrame
-            One row for each step. ``period`` is the row of `to_frame`, and ``soc`` is the state of
-            charge after the step. ``basepoint_mw`` includes any trade that recharges the battery.
+        ``period`` is the row of `to_frame`, and ``soc`` is the state of charge after the step.
+        ``basepoint_mw`` includes any trade that recharges the battery.
         """
         windows = self.simulation.windows
         steps = np.arange(windows.values.shape[1])
@@ -276,13 +260,7 @@ class OfferPlan(Displayed):
             )
 
     def trace(self) -> pd.DataFrame:
-        """Join all of `traces` into one table.
-
-        Returns
-        -------
-        pandas.DataFrame
-            One row for each step. A year of steps takes about 1.3 GB.
-        """
+        """Join all of `traces` into one table. A year of steps takes about 1.3 GB."""
         return pd.concat(self.traces(), ignore_index=True)
 
 

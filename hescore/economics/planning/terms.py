@@ -10,7 +10,7 @@ from scipy.optimize import isotonic_regression
 from hescore.economics.assumptions import Economics
 from hescore.economics.wear_costs import trading_wear, wear_cost
 from hescore.markets.offer_grid import OfferGrid
-from hescore.markets.products import BOTH, Product
+from hescore.markets.products import Product
 from hescore.model.plant import Plant
 from hescore.model.windows import HOUR_S, Windows
 from hescore.simulation.simulation import Simulation
@@ -41,46 +41,26 @@ class PlanTerms:
     """The plant, its costs, the market's limits and the signal's averages, as plain numbers.
 
     An asset's share is the part of the offer that the asset carries.
-
-    Attributes
-    ----------
-    trading_wear
-        The wear cost of each MWh that the battery's schedule draws.
-    regulation_wear
-        The intercept and slope of each piece of an hour's wear cost, against the battery's share.
-    mean_up, mean_down
-        The signal's mean r⁺ and r⁻.
-    battery_shares_mw
-        The largest share of the battery, up and down.
-    sustain_h
-        How long the battery must be able to sustain its shares.
-    both_ends
-        Whether the battery keeps that energy from both its limits, for either share.
-    reach_min
-        The minutes within which a generator or a load must be able to ramp to its share.
-    move_min
-        The minutes within which a schedule must finish moving, under the largest offer.
-    steady
-        Whether ``move_min`` holds under every offer, and not only under the largest.
     """
 
     plant: Plant
-    fuel_cost: float = 0.0
-    load_value: float = 0.0
-    trading_wear: float = 0.0
-    regulation_wear: tuple[tuple[float, float], ...] = ()
-    mean_up: float = 0.0
-    mean_down: float = 0.0
-    products: tuple[Product, ...] = (BOTH,)
-    step_mw: float = 0.1
-    smallest_mw: float = 0.0
-    largest_mw: float = math.inf
-    battery_shares_mw: tuple[float, float] = (math.inf, math.inf)
-    sustain_h: float = 0.25
-    both_ends: bool = False
-    reach_min: float = 1.0
-    move_min: float = _LONGEST_REACH_MIN
-    steady: bool = False
+    fuel_cost: float
+    load_value: float
+    trading_wear: float  # the wear cost of each MWh that the battery's schedule draws
+    # The intercept and slope of each piece of an hour's wear cost, against the battery's share.
+    regulation_wear: tuple[tuple[float, float], ...]
+    mean_up: float  # the signal's mean r⁺
+    mean_down: float  # the signal's mean r⁻
+    products: tuple[Product, ...]
+    step_mw: float
+    smallest_mw: float
+    largest_mw: float
+    battery_shares_mw: tuple[float, float]  # the largest share of the battery, up and down
+    sustain_h: float  # how long the battery must be able to sustain its shares
+    both_ends: bool  # whether the battery keeps that energy from both its limits, for either share
+    reach_min: float  # the minutes in which a generator or a load must be able to ramp to its share
+    move_min: float  # the minutes in which a schedule must finish moving, under the largest offer
+    steady: bool = False  # whether `move_min` holds under every offer, and not only the largest
 
     @property
     def grid(self) -> OfferGrid:
