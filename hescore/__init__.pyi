@@ -1,8 +1,8 @@
 from .bidding.arguments import sweep as sweep
+from .bidding.bid import Bid as Bid
 from .bidding.bid_schedules import hourly_bids as hourly_bids
 from .bidding.bid_schedules import walk_forward as walk_forward
 from .bidding.confidence import bid_interval as bid_interval
-from .bidding.optimal import Bid as Bid
 from .bidding.optimal import optimal_bid as optimal_bid
 from .control.controllers import BalancingController as BalancingController
 from .control.controllers import Controller as Controller

@@ -3,7 +3,8 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from hescore.bidding.optimal import Bid, find_bid
+from hescore.bidding.bid import Bid
+from hescore.bidding.optimal import find_bid
 from hescore.errors import InputError
 from hescore.markets import MARKETS
 from hescore.markets.scores.pjm import Standing

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hescore.bidding.bid import Bid, Limit
 from hescore.bidding.offers import bid_grid, run_search
-from hescore.bidding.optimal import Bid, Limit
 from hescore.economics.assumptions import Economics
 from hescore.economics.settlement import settle
 from hescore.economics.statement import Statement

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import Any, Protocol, TypeVar
 
 from hescore.bidding.basepoint import fitted
-from hescore.bidding.optimal import Bid
+from hescore.bidding.bid import Bid
 from hescore.economics.rates import Quotes
 from hescore.figures.blocks import Content
 from hescore.markets import market_for

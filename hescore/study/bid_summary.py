@@ -8,10 +8,11 @@ from typing import NamedTuple, Self, TypeVar
 import numpy as np
 
 from hescore.bidding.basepoint import fitted
+from hescore.bidding.bid import Bid, Limit
 from hescore.bidding.causes import Cause
 from hescore.bidding.checks import unbroken_compliance
 from hescore.bidding.near_cap import best_near_cap
-from hescore.bidding.optimal import Bid, Limit, find_bid
+from hescore.bidding.optimal import find_bid
 from hescore.simulation.settings import LARGEST_BID_MW, BidRule
 from hescore.simulation.simulation import Simulation
 from hescore.study.runner import Runner, Task

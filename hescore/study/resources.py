@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 
-from hescore.bidding.optimal import Bid, find_bid
+from hescore.bidding.bid import Bid
+from hescore.bidding.optimal import find_bid
 from hescore.dispatch.solver_pool import SolverPool
 from hescore.economics.rates import Quotes
 from hescore.model.availability import Profile

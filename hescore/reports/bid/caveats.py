@@ -2,8 +2,8 @@
 
 import math
 
+from hescore.bidding.bid import Bid
 from hescore.bidding.checks import centred_bid, successor_bid, unbroken_compliance
-from hescore.bidding.optimal import Bid
 from hescore.figures.blocks import Caveat
 from hescore.model.windows import Windows
 from hescore.reports.bid.sentences import PLAIN_BIDS, capability_sentence, offer_words

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hescore.bidding.bid import Bid
 from hescore.bidding.bid_schedules import Schedule
 from hescore.bidding.offers import bid_grid
-from hescore.bidding.optimal import Bid
 from hescore.figures import style
 from hescore.figures.charts import (
     Axis,

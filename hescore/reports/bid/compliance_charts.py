@@ -3,7 +3,7 @@
 import numpy as np
 from contourpy import FillType, contour_generator
 
-from hescore.bidding.optimal import Bid
+from hescore.bidding.bid import Bid
 from hescore.bidding.pairs import Pair, with_grid_through
 from hescore.figures import style
 from hescore.figures.charts import Area, Axis, Chart, Level, Line, Mark, Panel, Points, Rule

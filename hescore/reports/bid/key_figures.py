@@ -1,7 +1,7 @@
 """The figures that stand beside a bid."""
 
+from hescore.bidding.bid import Bid
 from hescore.bidding.bid_schedules import Schedule
-from hescore.bidding.optimal import Bid
 from hescore.figures.blocks import KeyFigure
 from hescore.model.windows import Windows
 from hescore.reports.quantities import megawatts, megawatts_between

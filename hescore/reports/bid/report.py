@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from hescore.bidding.bid import Bid
 from hescore.bidding.bid_schedules import Schedule, bids_by_hour, walk_days
 from hescore.bidding.checks import standing_of, unbroken_compliance
 from hescore.bidding.confidence import find_interval
-from hescore.bidding.optimal import Bid, find_bid
+from hescore.bidding.optimal import find_bid
 from hescore.dispatch.bound import bound_windows
 from hescore.figures.blocks import Answer, Caveat
 from hescore.figures.charts import Chart

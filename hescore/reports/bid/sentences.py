@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from hescore.bidding.bid import Bid, Limit
 from hescore.bidding.bid_schedules import Schedule
 from hescore.bidding.causes import Cause
-from hescore.bidding.optimal import Bid, Limit
 from hescore.markets.scores.pjm import DISQUALIFIED_BELOW, ROLLING_HOURS, Standing
 from hescore.model.windows import Windows
 from hescore.reports.quantities import capitalized, megawatts, megawatts_between, offered, percent

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hescore.bidding.optimal import Bid
+from hescore.bidding.bid import Bid
 from hescore.figures import style
 from hescore.figures.blocks import Table
 from hescore.reports.bid.charts import power_format

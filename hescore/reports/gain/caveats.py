@@ -1,6 +1,6 @@
 """What to know before relying on the gain of a bid."""
 
-from hescore.bidding.optimal import Bid
+from hescore.bidding.bid import Bid
 from hescore.economics.statement import Statement
 from hescore.figures.blocks import Caveat
 from hescore.reports.bid.sentences import capability_sentence

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hescore.bidding.optimal import Bid
+from hescore.bidding.bid import Bid
 from hescore.economics.statement import ITEMS, Statement
 from hescore.figures import style
 from hescore.figures.charts import (

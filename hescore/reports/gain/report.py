@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from hescore.bidding.optimal import Bid, find_bid
+from hescore.bidding.bid import Bid
+from hescore.bidding.optimal import find_bid
 from hescore.economics.profit import most_profitable
 from hescore.economics.settlement import settle
 from hescore.economics.statement import Statement

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from hescore.bidding.optimal import Bid
+from hescore.bidding.bid import Bid
 from hescore.dispatch.bound import has_optimum
 from hescore.dispatch.controller_comparison import ControllerRun
 from hescore.figures.blocks import Table
