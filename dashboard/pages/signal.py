@@ -3,9 +3,8 @@
 from dashboard.controls import Component, live, side_by_side, slot, tab, tabs
 from dashboard.pages.base import Page
 from dashboard.sections.base import Section
-from hescore.reports.signal.options import Zoom
 from hescore.reports.signal.report import signal_report, spread_report
-from hescore.reports.signal.trace_report import trace_report
+from hescore.reports.signal.trace_report import Zoom, trace_report
 
 SUMMARY = Section("signal", signal_report, uses_scenario=False)
 SPREAD = Section("spread", spread_report, uses_scenario=False)

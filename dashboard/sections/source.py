@@ -1,4 +1,4 @@
-"""The sidebar's lists, in which the user chooses the signal, the profiles and the prices."""
+"""The lists in which the user chooses the signal, the profiles and the prices."""
 
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
@@ -9,6 +9,7 @@ from hescore.markets import market_for
 from hescore.markets.market import Market
 from hescore.model.availability import Profile
 from hescore.model.signal import Quantity, Signal
+from hescore.reports.gain.report import gain_report
 from hescore.reports.quantities import period_count
 from hescore.reports.report import Report
 from hescore.simulation.settings import SYNTHETIC, Operation, Sources
@@ -104,6 +105,27 @@ def _datasets_report(context: Context) -> Report:
         choices = [Choice(no_dataset, {key: None}), *stored, upload]
         choosers.append(Chooser(parameter.label, choices))
     return Report({"datasets": Answer("", choosers=choosers)})
+
+
+def gain_with_price_choosers(context: Context) -> Report:
+    """Make the gain report, with a list to choose each kind of prices from."""
+    sources = context.scenario.sources
+    choosers = [
+        _price_chooser(context, "prices", "Regulation prices", sources.prices),
+        _price_chooser(context, "energy-prices", "Energy prices", sources.energy_prices),
+    ]
+    return gain_report(context, choosers)
+
+
+def _price_chooser(context: Context, key: str, label: str, chosen: str) -> Chooser:
+    files = [
+        Choice(entry.label, {key: entry.reference}, entry.answers_to(chosen))
+        for entry in context.resources.library.entries()
+        if entry.kind == key
+    ]
+    if chosen and not any(file.chosen for file in files):  # it is lent, not stored
+        files.append(Choice("From the command line", {key: chosen}, True))
+    return Chooser(label, [Choice("Typed below", {key: None}, not chosen), *files])
 
 
 SECTION = Section("source", _signal_report, uses_scenario=False, exported=False)

@@ -17,8 +17,7 @@ from hescore.model.periods import Periods
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
 from hescore.model.windows import HOUR_S, Windows
-from hescore.reports.datasets.price_charts import price_chart
-from hescore.reports.datasets.profile_charts import mean_day_chart, profile_chart
+from hescore.reports.datasets.charts import mean_day_chart, price_chart, profile_chart
 from hescore.reports.datasets.report import dataset_answer
 from hescore.reports.report import Blocks, Report
 from hescore.reports.request import Request

@@ -9,8 +9,7 @@ import numpy as np
 from hescore.figures.blocks import Answer, Caveat, KeyFigure
 from hescore.model.availability import Profile
 from hescore.model.prices import EnergyPrices, Prices
-from hescore.reports.datasets.price_charts import price_chart
-from hescore.reports.datasets.profile_charts import profile_chart
+from hescore.reports.datasets.charts import price_chart, profile_chart
 from hescore.reports.report import Report, report_of
 
 

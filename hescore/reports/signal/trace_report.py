@@ -1,6 +1,6 @@
 """What does a stretch of the signal look like?"""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -11,9 +11,20 @@ from hescore.model.windows import HOUR_S
 from hescore.reports.report import Report
 from hescore.reports.request import Request
 from hescore.reports.signal.charts import trace_chart
-from hescore.reports.signal.options import ZOOM_KEYS, Zoom
+from hescore.support.parameters import Declared, text
 
 _FEWEST_SAMPLES = 10
+ZOOM_KEYS = ("zoom-from", "zoom-to")
+
+
+@dataclass(frozen=True)
+class Zoom(Declared):
+    """The stretch of the signal that is drawn, in local times, or in hours if it has no dates."""
+
+    first: str = text("zoom-from", "From")
+    """Where the signal's trace starts."""
+    last: str = text("zoom-to", "To")
+    """Where the signal's trace ends."""
 
 
 def trace_report(request: Request) -> Report:

@@ -1,15 +1,38 @@
-"""The charts of a profile: over time, and as a mean day, in which a wrong clock shows."""
+"""Charts of prices and profiles over time, and of a mean day, in which a wrong clock shows."""
 
 import numpy as np
 import pandas as pd
 
+from hescore.figures import style
 from hescore.figures.charts import Axis, Chart, Line, Panel, Rule, Values
 from hescore.model.availability import Profile
+from hescore.model.periods import local_times
+from hescore.model.prices import EnergyPrices, Prices
 from hescore.support.arrays import Floats
+from hescore.support.downsampling import keep_peaks
 
+_BUCKETS = 1000
 _SEASONS = {"June to August": (6, 7, 8), "December to February": (12, 1, 2)}
 _SHARE = Axis("Share of the rating", (-0.03, 1.03))
 _MOST_HOURS_DRAWN = 21 * 24  # more run together into a block
+
+
+def price_chart(prices: Prices | EnergyPrices) -> Chart:
+    """Draw each price over time, thinned so that every peak shows."""
+    if isinstance(prices, EnergyPrices):
+        series = {"Energy": prices.per_mwh}
+    elif prices.split:
+        series = {"Up": prices.up, "Down": prices.down}
+    else:
+        series = {"Capability": prices.capability, "Performance": prices.performance}
+    times = local_times(prices.start_s, prices.timezone).tz_localize(None).to_numpy()
+    lines = []
+    for place, (name, values) in enumerate(series.items()):
+        if not np.isnan(values).all():
+            kept, look = keep_peaks(values, _BUCKETS), style.series(place)
+            lines.append(Line(name, times[kept], values[kept], look.color, dash=look.dash, width=1))
+    panel = Panel(Axis(f"Price ({prices.unit})"), lines)
+    return Chart("Prices", Axis(f"Time ({prices.timezone})", dates=True), [panel])
 
 
 def profile_chart(profile: Profile) -> Chart:
