@@ -6,44 +6,21 @@ file. So wherever an export is interrupted, the next export recognises every fil
 """
 
 import shutil
-import sys
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
-
-from tqdm import tqdm
 
 from dashboard.export.selection import Order
 from dashboard.export.study import CHECKSUMS, REPORT, STUDY_FILE, Export, checksum_lines, digest
 from dashboard.sections.base import Context
 from dashboard.workspace import Workspace
+from hescore.cli.output import ProgressBar
 from hescore.errors import InputError
-from hescore.figures.blocks import Content
 from hescore.support.shortage import writing_to
 
 UNFINISHED = ".hescore-export-unfinished"
 
 _Checksums = set[tuple[str, str]]  # pairs of a file name and a digest; a name may have two digests
-
-
-class _TerminalProgress:
-    """Shows progress as a bar on a terminal, or as one line for each activity in a log."""
-
-    def __init__(self) -> None:
-        layout = "{percentage:3.0f}%|{bar:20}| {desc}"
-        self.bar = tqdm(total=1.0, bar_format=layout, disable=None, leave=False, miniters=0)
-        self._printed: set[str] = set()
-
-    def show(self, partial: Content) -> None:
-        """Ignore a partial result, because only finished results are written."""
-
-    def report(self, activity: str, fraction: float | None = None) -> None:
-        if not self.bar.disable:
-            self.bar.set_description_str(activity, refresh=False)
-            self.bar.update(max(0.0, (fraction or 0.0) - self.bar.n))
-        elif activity not in self._printed:
-            print(f"{fraction or 0:4.0%} {activity}", file=sys.stderr)
-            self._printed.add(activity)
 
 
 def write_folder(
@@ -54,14 +31,12 @@ def write_folder(
         raise InputError(f"{folder} is a file. Name a folder to export into.")
     earlier = _earlier_export(folder)
     staging = folder / UNFINISHED
-    progress = _TerminalProgress()
-    _refuse_overwriting(
-        folder, [REPORT, STUDY_FILE], earlier
-    )  # fail before the slow part, if possible
+    _refuse_overwriting(folder, [REPORT, STUDY_FILE], earlier)  # before the slow part
+    progress = ProgressBar(log_activities=True)
     export = Export(Context(workspace, keys, progress), order)
     shutil.rmtree(staging, ignore_errors=True)
     try:
-        with writing_to(folder, "name another folder"), progress.bar:
+        with writing_to(folder, "name another folder"), closing(progress):
             staging.mkdir(parents=True)
             digests = _stage(export, staging)
             _refuse_overwriting(folder, digests, earlier)

@@ -30,14 +30,20 @@ def warn(message: str) -> None:
 
 
 class ProgressBar:
-    """A `Listener` that draws a report's progress on stderr, once the work has taken a second."""
+    """A `Listener` that draws a report's progress on stderr, once the work has taken a second.
 
-    def __init__(self) -> None:
+    With ``log_activities``, a stderr that is not a terminal gets a line for each activity instead.
+    """
+
+    def __init__(self, *, log_activities: bool = False) -> None:
         from tqdm import tqdm
 
+        self._writes_lines = log_activities and not sys.stderr.isatty()
+        self._logged: set[str] = set()
         self._bar = tqdm(
             total=1.0,
             bar_format="{percentage:3.0f}%|{bar:20}| {desc}",
+            disable=self._writes_lines,
             delay=1,
             leave=False,
             miniters=0,
@@ -48,8 +54,12 @@ class ProgressBar:
         """Pass over unfinished answers, because a command prints only the final one."""
 
     def report(self, activity: str, fraction: float | None = None) -> None:
-        """Move the bar, if the share that is done is known."""
-        if fraction is not None:
+        """Log a new activity, or move the bar if the share that is done is known."""
+        if self._writes_lines:
+            if activity not in self._logged:
+                warn(f"{fraction or 0:4.0%} {activity}")
+                self._logged.add(activity)
+        elif fraction is not None:
             self._bar.set_description_str(activity, refresh=False)
             self._bar.update(fraction - self._bar.n)
 
