@@ -91,7 +91,6 @@ def toolbar(*children: Component) -> Component:
 
 
 def controls(parameters: Iterable[Parameter]) -> list[Component]:
-    """Make a control for each parameter."""
     return [control(parameter) for parameter in parameters]
 
 

@@ -85,7 +85,6 @@ def _settings_bar() -> Component:
 
 
 def _presentation_bar() -> Component:
-    """Make the bar at the foot of a presentation."""
     buttons = [
         action("previous", "arrow-left", "Previous figure", show_label=False),
         action("next", "arrow-right", "Next figure", show_label=False),

@@ -65,7 +65,6 @@ class Uploads:
         return paths, [file.read_text(encoding="utf-8") for file in name_files]
 
     def discard(self, token: str) -> None:
-        """Delete an upload."""
         self._own.pop(token, None)
         if _is_token(token):
             shutil.rmtree(self._root / token, ignore_errors=True)

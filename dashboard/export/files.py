@@ -1,7 +1,6 @@
 """Makes the files of one figure or table."""
 
 from collections.abc import Sequence
-from itertools import groupby
 from typing import NamedTuple
 
 from hescore.figures.blocks import Table
@@ -30,11 +29,6 @@ class Variant(NamedTuple):
     suffix: str
     size: str = ""
 
-    @property
-    def ending(self) -> str:
-        """The end of the file's name, which follows the name of the figure or table."""
-        return f"-{self.size}.{self.suffix}" if self.size else f".{self.suffix}"
-
 
 def variants(block: Chart | Table) -> list[Variant]:
     """Return every format and size in which a figure or table can be written."""
@@ -44,21 +38,17 @@ def variants(block: Chart | Table) -> list[Variant]:
 
 
 def block_files(
-    path: str, block: Chart | Table, source: Source, wanted: Sequence[Variant]
+    path: str, block: Chart | Table, source: Source, size: str, suffixes: Sequence[str]
 ) -> list[File]:
-    """Return each file's name and content. Adjacent variants of one size share one drawing."""
-    contents = []
-    for size, of_one_size in groupby(wanted, key=lambda variant: variant.size):
-        suffixes = [variant.suffix for variant in of_one_size]
-        if size and isinstance(block, Chart):
-            # Matplotlib takes a second to import, which would delay the server's start.
-            from hescore.figures.printing.pictures import to_files
+    """Return the name and content of a file in each format. Pictures share one drawing."""
+    if size and isinstance(block, Chart):
+        # Matplotlib takes a second to import, which would delay the server's start.
+        from hescore.figures.printing.pictures import to_files
 
-            contents += to_files(block, size, suffixes, source.label, synthetic=source.synthetic)
-        else:
-            name = path.rpartition("/")[2]
-            contents += [_data_file(name, block, source.label, suffix) for suffix in suffixes]
-    return [(path + each.ending, content) for each, content in zip(wanted, contents, strict=True)]
+        pictures = to_files(block, size, suffixes, source.label, synthetic=source.synthetic)
+        return list(zip([f"{path}-{size}.{suffix}" for suffix in suffixes], pictures, strict=True))
+    name = path.rpartition("/")[2]
+    return [(f"{path}.{each}", _data_file(name, block, source.label, each)) for each in suffixes]
 
 
 def _data_file(name: str, block: Chart | Table, source: str, suffix: str) -> bytes:

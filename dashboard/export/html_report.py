@@ -1,7 +1,7 @@
 """Writes the study as one HTML file that needs no server and no network."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -26,7 +26,7 @@ class Chapter:
     name: str
     blocks: list[Block] = field(default_factory=list)
     failures: list[tuple[str, tuple[str, ...]]] = field(default_factory=list)
-    chosen: dict[str, tuple[Parameter, str]] = field(default_factory=dict)
+    chosen: list[Parameter] = field(default_factory=list)  # the page's settings that the user set
 
     def add(self, block: Block) -> None:
         """Add a block without its buttons and lists, which cannot work without the server."""
@@ -38,10 +38,6 @@ class Chapter:
         elif not isinstance(block, Chart):
             block = replace(block, row_buttons=(), tip="")
         self.blocks.append(block)
-
-    def record_settings(self, parameters: Iterable[Parameter], keys: Mapping[str, str]) -> None:
-        """Record the page's own settings, where the user has set them."""
-        self.chosen |= {p.key: (p, keys[p.key]) for p in parameters if keys.get(p.key)}
 
     @property
     def sentences(self) -> list[tuple[str, str]]:
@@ -93,9 +89,9 @@ def settings_of(context: Context, chapters: Sequence[Chapter]) -> list[tuple[str
         and all(as_text(values.get(key)) == text for key, text in p.only_with.items())
     ]
     settings += [
-        (f"{chapter.name}: {p.label}", p, text)
+        (f"{chapter.name}: {p.label}", p, context.keys[p.key])
         for chapter in chapters
-        for p, text in chapter.chosen.values()
+        for p in dict.fromkeys(chapter.chosen)
     ]
     symbol = currency_sign(market.currency)
     return [

@@ -5,12 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
-from dashboard.export.files import MEDIA_TYPES, PICTURES, Variant
+from dashboard.export.files import MEDIA_TYPES, Variant
 from dashboard.pages.base import Page
 from dashboard.sections.base import Section
 from hescore.errors import InputError
-from hescore.figures.blocks import Table
-from hescore.figures.charts import Chart
 from hescore.figures.edits import EDITS_KEY
 from hescore.figures.sizes import SIZES
 from hescore.study.scenario import Scenario
@@ -97,21 +95,11 @@ class Order:
             _checked("size", _words(sizes), list(SIZES)),
         )
 
-    def variants(self, block: Chart | Table) -> list[Variant]:
-        """Return the files to make of one block. The workbook is not one, as tables share it."""
-        texts = ("csv", "tex") if isinstance(block, Table) else ("csv",)
-        files = [Variant(suffix) for suffix in texts if suffix in self.formats]
-        return files + self.pictures if isinstance(block, Chart) else files
-
-    @property
-    def pictures(self) -> list[Variant]:
-        """The pictures to make of each chart, sorted by size."""
-        return [
-            Variant(suffix, size)
-            for size in SIZES
-            for suffix in PICTURES
-            if suffix in self.formats and size in (self.sizes or _DEFAULT_SIZES[suffix])
-        ]
+    def takes(self, variant: Variant) -> bool:
+        """Return whether to make this file of a block. Tables share one workbook instead."""
+        if variant.suffix == "xlsx" or variant.suffix not in self.formats:
+            return False
+        return not variant.size or variant.size in (self.sizes or _DEFAULT_SIZES[variant.suffix])
 
     @property
     def figure_count(self) -> int:

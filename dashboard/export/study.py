@@ -10,7 +10,7 @@ from itertools import groupby
 from typing import IO
 
 from dashboard.export.drawing_pool import DrawingPool
-from dashboard.export.files import File, block_files, font_warning
+from dashboard.export.files import PICTURES, File, block_files, font_warning, variants
 from dashboard.export.html_report import Chapter, report_html, settings_of
 from dashboard.export.selection import ExportPart, Order
 from dashboard.sections.base import Context
@@ -60,7 +60,8 @@ class Export:
         # Refuse bad edits or a bad signal now, because every section would fail on them.
         self._edits.check()
         saved = study_json(study.keys, f"Study on {study.signal.label}")
-        with closing(DrawingPool(order.figure_count if order.pictures else 0)) as pool:
+        has_pictures = any(suffix in PICTURES for suffix in order.formats)
+        with closing(DrawingPool(order.figure_count if has_pictures else 0)) as pool:
             study.simulation.windows  # noqa: B018 (bad settings are refused here too)
             length = _COMPUTED / max(len(order.parts), 1)
             for index, part in enumerate(order.parts):
@@ -78,7 +79,7 @@ class Export:
                 f"None of the chosen figures and tables can be written as {formats}. "
                 "Figures come as svg, pdf, png and csv, and tables as csv, tex and xlsx."
             )
-        if order.pictures and (warning := font_warning([*self._words, study.signal.label])):
+        if has_pictures and (warning := font_warning([*self._words, study.signal.label])):
             self.warnings.append(warning)
         listener.report("Writing the report", _WRITTEN)
         chapters = list(self._chapters.values())
@@ -103,7 +104,7 @@ class Export:
         study, section, page = self.study, part.section, part.page.name
         chapter = self._chapters.setdefault(page, Chapter(page))
         for options in section.options:
-            chapter.record_settings(options.parameters(), study.keys)
+            chapter.chosen += [p for p in options.parameters() if study.keys.get(p.key)]
         progress.report("Computing")
         keys = {key: study.keys[key] for key in section.keys if key in study.keys}
         try:
@@ -135,9 +136,10 @@ class Export:
                 else:
                     self._tables[name] = block
                 chapter.add(block)
-                for _, group in groupby(self.order.variants(block), key=lambda each: each.size):
-                    path = f"{part.folder}/{name}"
-                    pool.add(partial(block_files, path, block, source, list(group)))
+                wanted = filter(self.order.takes, variants(block))
+                for size, group in groupby(wanted, key=lambda each: each.size):
+                    path, suffixes = f"{part.folder}/{name}", [each.suffix for each in group]
+                    pool.add(partial(block_files, path, block, source, size, suffixes))
 
 
 def digest(content: bytes) -> str:

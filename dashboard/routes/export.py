@@ -46,13 +46,14 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
             _refuse(404, f"There is no section “{section_name[:40]}”. Reload the page.")
         # This is the page's own job, so a result that the page shows is not computed again.
         key, work = section_job(workspace, section)
-        job = _finished(workspace, key, work)
-        blocks = {n: b for n, b in job.status.result.items() if not isinstance(b, Answer)}
+        blocks = {
+            n: b for n, b in _result(workspace, key, work).items() if not isinstance(b, Answer)
+        }
         if name not in blocks:
             known = ", ".join(blocks) or "none"
             _refuse(404, f"There is no figure or table “{name[:40]}” here. There are: {known}.")
-        variant, offered = Variant(suffix, size), variants(blocks[name])
-        if variant not in offered:
+        offered = variants(blocks[name])
+        if Variant(suffix, size) not in offered:
             known = ", ".join("/".join(filter(None, each)) for each in offered)
             _refuse(404, f"“{name}” has no such format or size. Choose from: {known}.")
         signal = Context(workspace, request_keys(section.keys), Job()).signal
@@ -62,7 +63,7 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
             block = request_edits().of(name).for_files(block)
             if size:
                 warning = font_warning([*block.words, signal.label])
-        ((file_name, content),) = block_files(name, block, source, [variant])
+        ((file_name, content),) = block_files(name, block, source, size, [suffix])
         return _attachment(io.BytesIO(content), file_name, MEDIA_TYPES[suffix], warning)
 
     @routes.get("/choices")
@@ -96,7 +97,7 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
             return file, export.warnings, export.left_out
 
         key = _watcher(), *keys.items(), *wanted.items()
-        file, warnings, left_out = _finished(workspace, key, work).status.result
+        file, warnings, left_out = _result(workspace, key, work)
         if file.closed:
             _refuse(410, "This export has been downloaded already. Start another.")
         file.seek(0)
@@ -117,8 +118,8 @@ def _watcher() -> tuple[str, str]:
     return "export", flask.g.setdefault("download", named or uuid.uuid4().hex)
 
 
-def _finished(workspace: Workspace, key: Hashable, work: Callable[[Job], Any]) -> Job:
-    """Return the job once it has finished, or reply with its progress if the client polls."""
+def _result(workspace: Workspace, key: Hashable, work: Callable[[Job], Any]) -> Any:
+    """Wait for the job's result, or reply with its progress if the client polls."""
     job = workspace.jobs.watch(key, _watcher(), work)
     while not (status := job.wait(job.status.revision, _LONGEST_WAIT_S)).finished:
         if flask.request.headers.get("X-Download"):
@@ -127,7 +128,7 @@ def _finished(workspace: Workspace, key: Hashable, work: Callable[[Job], Any]) -
     workspace.jobs.release(_watcher())
     if status.problems:
         _refuse(400, *status.problems)
-    return job
+    return status.result
 
 
 def _refuse(code: int, *problems: str) -> NoReturn:

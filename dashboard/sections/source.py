@@ -1,5 +1,7 @@
 """The lists in which the user chooses the signal, the profiles and the prices."""
 
+from collections.abc import Iterable
+
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Caveat, Choice, Chooser
@@ -94,17 +96,21 @@ def _datasets_report(context: Context) -> Report:
     entries, choosers = context.resources.library.entries(), []
     for parameter in _OPTIONAL_SOURCES:
         key = parameter.key
-        kind, current = SOURCE_KINDS[key], context.keys.get(key, "")
-        no_dataset = "Always available" if kind.held_as is Profile else "As typed under Economics"
-        stored = [
-            Choice(entry.label, {key: entry.reference}, entry.answers_to(current))
-            for entry in entries
-            if entry.kind in kind.library_kinds
-        ]
+        is_profile = SOURCE_KINDS[key].held_as is Profile
+        no_dataset = "Always available" if is_profile else "As typed under Economics"
+        stored = _stored_choices(entries, key, context.keys.get(key, ""))
         upload = Choice("Upload a file…", {"page": "/data", "kind": key})
         choices = [Choice(no_dataset, {key: None}), *stored, upload]
         choosers.append(Chooser(parameter.label, choices))
     return Report({"datasets": Answer("", choosers=choosers)})
+
+
+def _stored_choices(entries: Iterable[LibraryEntry], key: str, chosen: str) -> list[Choice]:
+    return [
+        Choice(entry.label, {key: entry.reference}, entry.answers_to(chosen))
+        for entry in entries
+        if entry.kind in SOURCE_KINDS[key].library_kinds
+    ]
 
 
 def gain_with_price_choosers(context: Context) -> Report:
@@ -118,11 +124,7 @@ def gain_with_price_choosers(context: Context) -> Report:
 
 
 def _price_chooser(context: Context, key: str, label: str, chosen: str) -> Chooser:
-    files = [
-        Choice(entry.label, {key: entry.reference}, entry.answers_to(chosen))
-        for entry in context.resources.library.entries()
-        if entry.kind == key
-    ]
+    files = _stored_choices(context.resources.library.entries(), key, chosen)
     if chosen and not any(file.chosen for file in files):  # it is lent, not stored
         files.append(Choice("From the command line", {key: chosen}, True))
     return Chooser(label, [Choice("Typed below", {key: None}, not chosen), *files])

@@ -7,13 +7,12 @@ import psutil
 import pytest
 
 from dashboard.export.drawing_pool import DrawingPool
-from dashboard.export.files import Variant, block_files
+from dashboard.export.files import PICTURES, block_files
 from hescore.figures.charts import Axis, Chart, Line, Panel
 from hescore.reports.report import Source
 
 CHART = Chart("Line", Axis("Bid C (MW)"), [Panel(Axis("xₚ"), [Line("", [0, 1], [2, 3], "ink")])])
-PICTURES = [Variant(suffix, "column") for suffix in ("svg", "pdf", "png")]
-DRAW = partial(block_files, "line", CHART, Source("Signal", True), PICTURES)
+DRAW = partial(block_files, "line", CHART, Source("Signal", True), "column", PICTURES)
 
 
 @pytest.fixture
