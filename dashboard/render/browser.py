@@ -196,9 +196,8 @@ def _hover(name: str, x: Axis, y: Axis, extra: str = "") -> str:
 
 def _pen(mark: Line | Level | Rule | Area, theme: Theme) -> Json:
     width = mark.width if isinstance(mark, Line | Level) else 1.3
-    lengths = ",".join(f"{n * max(width, 1.5):.3g}px" for n in DASHES[mark.dash or "solid"])
-    ink = color(mark.color, theme)
-    return {"color": ink, "width": width if mark.dash else 0, "dash": lengths or "solid"}
+    lengths = ",".join(f"{n * max(width, 1.5):.3g}px" for n in DASHES[mark.dash])
+    return {"color": color(mark.color, theme), "width": width, "dash": lengths or "solid"}
 
 
 def _symbol(symbol: Symbol) -> str:

@@ -86,7 +86,7 @@ class Band:
 
 @dataclass(frozen=True)
 class Area:
-    """A shaded polygon with corners at ``x`` and ``y``, outlined unless ``dash`` is None."""
+    """A shaded and outlined polygon with corners at ``x`` and ``y``."""
 
     name: str
     x: Values
@@ -94,7 +94,7 @@ class Area:
     color: str
     _: KW_ONLY
     opacity: float = 0.2
-    dash: Dash | None = "solid"
+    dash: Dash = "solid"
     hatch: Hatch = ""
 
 
@@ -264,12 +264,6 @@ class Chart:
         """Each side of a pair as a chart of its own, or only this chart if it is not a pair."""
         sides = [replace(p.half, panels=[replace(p, half=None)]) for p in self.panels if p.half]
         return sides or [self]
-
-
-def for_files(chart: Chart) -> Chart:
-    """Return the chart without the parts that make sense only on the live page."""
-    kept = chart.with_each_mark(lambda m: None if isinstance(m, Points) and m.screen_only else m)
-    return replace(kept, tip="", zoom_keys=None)
 
 
 def paired(title: str, *charts: Chart, caption: str = "", tip: str = "") -> Chart:

@@ -15,17 +15,7 @@ from typing import Any, Self, TypeVar, get_args
 import numpy as np
 
 from hescore.errors import InputError
-from hescore.figures.charts import (
-    Axis,
-    Chart,
-    Heatmap,
-    LegendPlace,
-    Mark,
-    Points,
-    Region,
-    Rule,
-    for_files,
-)
+from hescore.figures.charts import Axis, Chart, Heatmap, LegendPlace, Mark, Points, Region, Rule
 from hescore.figures.greyscale import distinct
 from hescore.figures.label_layout import axis_id, shared_axes
 
@@ -92,7 +82,7 @@ class Edit:
     def for_page(self, chart: Chart) -> Chart:
         """Return the edited chart. Hidden marks stay, so that the legend can show them again."""
         chart = distinct(chart.with_each_mark(self._recolored).with_each_mark(self._with_owners))
-        chart = chart.with_each_mark(lambda mark: replace(mark, name=self.name_of(mark.name)))
+        chart = chart.with_each_mark(lambda mark: replace(mark, name=self._renamed(mark.name)))
         one_x, one_y = shared_axes(chart)
         panels = []
         for place, panel in enumerate(chart.panels):
@@ -111,8 +101,10 @@ class Edit:
 
     def for_files(self, chart: Chart) -> Chart:
         """Return the edited chart, without hidden marks and without the parts for the live page."""
-        chart = for_files(chart)
-        page = self.for_page(chart)
+        chart = chart.with_each_mark(
+            lambda mark: None if isinstance(mark, Points) and mark.screen_only else mark
+        )
+        page = replace(self.for_page(chart), tip="", zoom_keys=None)
         panels = []
         for old, new in zip(chart.panels, page.panels, strict=True):
             pairs = zip(old.marks, new.marks, strict=True)
@@ -124,8 +116,7 @@ class Edit:
         legend = "below" if page.legend == "auto" and series_edited else page.legend
         return replace(page, panels=[p for p in panels if p.marks] or panels, legend=legend)
 
-    def name_of(self, original: str) -> str:
-        """Return the name of a series after renaming."""
+    def _renamed(self, original: str) -> str:
         return self.names.get(original) or original
 
     def _with_owners(self, mark: Mark) -> Mark:
@@ -148,7 +139,7 @@ class Edit:
 
     def _guides(self, guides: Sequence[_Guide]) -> list[_Guide]:
         return [
-            replace(g, label=self.name_of(g.label), color=self.colors.get(g.label, g.color))
+            replace(g, label=self._renamed(g.label), color=self.colors.get(g.label, g.color))
             for g in guides
             if g.label not in self.hidden
         ]

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hescore.support.arrays import Bools, Floats
+from hescore.support.arrays import Bools, Floats, true_stretches
 
 # A pyarrow.ChunkedArray of text, numbers or timestamps, with null for an empty cell.
 Column: TypeAlias = Any
@@ -81,8 +81,7 @@ def without_spacer_rows(values: Floats, empty: Bools, notes: list[str]) -> Float
 
     One or two empty rows together are spacing. A longer run is kept as missing samples.
     """
-    edges = np.flatnonzero(np.diff(empty, prepend=False, append=False))
-    firsts, ends = edges[::2], edges[1::2]
+    firsts, ends = true_stretches(empty).T
     last = np.flatnonzero(~np.isnan(values)).max(initial=0)
     inner = (firsts > 0) & (ends <= last)
     missing = inner & (ends - firsts > _LONGEST_SPACER_ROWS)

@@ -78,7 +78,7 @@ class Parameter:
     def allowed(self) -> str:
         """A description of the values that `parse` accepts."""
         if self.kind == "choice":
-            return " or ".join(value for value, _ in self.choices)
+            return " or ".join(self.offered)
         if self.kind == "flag":
             return "true or false"
         noun = "a whole number" if self.kind == "integer" else "a number"

@@ -87,8 +87,8 @@ class Painter:
                 y,
                 facecolor=(ink, mark.opacity),
                 edgecolor=ink,
-                linewidth=1.5 * stroke if mark.dash else 0,
-                linestyle=DASHES[mark.dash or "solid"],
+                linewidth=1.5 * stroke,
+                linestyle=DASHES[mark.dash],
                 hatch=3 * mark.hatch,
                 hatchcolor=(ink, 0.6),
                 hatch_linewidth=0.8 * stroke,
@@ -110,13 +110,12 @@ class Painter:
         base = None if mark.base is None else positions(mark.base, y_axis)
         width = mark.width / (_MS_PER_DAY if x_axis.dates else 1)
         bars = axes.bar(x, y, width, bottom=base, color=ink, linewidth=0, zorder=1.5)
-        if mark.hatch:
-            for bar in bars:
+        for bar in bars:
+            if mark.hatch:
                 bar.set(hatch=4 * mark.hatch, hatchcolor="white", hatch_linewidth=stroke)
-        axes.grid(visible=False, axis="x")
-        if base is not None:  # without this, the axis would end at the foot of a floating bar
-            for bar in bars:
+            if base is not None:  # without this, the axis would end at the foot of a floating bar
                 bar.sticky_edges.y[:] = [0]
+        axes.grid(visible=False, axis="x")
         if len(mark.labels):
             words = [mathtext(label) for label in mark.labels]
             labels = axes.bar_label(bars, words, padding=3 * stroke, fontsize=self.label_pt)

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -72,11 +73,9 @@ def fallback_fonts(words: Iterable[str]) -> tuple[list[str], str]:
 @cache
 def _family_with(character: str) -> str | None:
     for name, path in _system_fonts():
-        try:
+        with suppress(OSError, RuntimeError):  # the font has been removed, or cannot be drawn
             if FT2Font(path).get_char_index(ord(character)) and _has(name, character):
                 return name
-        except (OSError, RuntimeError):  # the font has been removed, or cannot be drawn
-            continue
     return None
 
 
@@ -89,10 +88,8 @@ def _system_fonts() -> list[tuple[str, str]]:
     manager = font_manager.fontManager
     # Matplotlib lists the fonts only once, so it misses those that were installed since.
     for path in sorted(set(font_manager.findSystemFonts()) - {f.fname for f in manager.ttflist}):
-        try:
+        with suppress(OSError, RuntimeError):
             manager.addfont(path)
-        except (OSError, RuntimeError, NotImplementedError):
-            continue
     upright = (f for f in manager.ttflist if f.style == "normal" and "Last Resort" not in f.name)
     return sorted(
         {f.name: f.fname for f in upright}.items(),

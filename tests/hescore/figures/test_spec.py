@@ -19,9 +19,9 @@ from hescore.figures.charts import (
     Panel,
     Points,
     Rule,
-    for_files,
     paired,
 )
+from hescore.figures.edits import Edit
 from hescore.figures.greyscale import distinct
 from hescore.figures.printing.pictures import drawn
 from hescore.figures.tabular import chart_frame
@@ -93,7 +93,7 @@ def test_any_two_of_twelve_cases_differ_without_colour():
 
 def test_files_leave_out_what_is_for_the_screen():
     clicked = Points("On show", [1], [1], "ink", screen_only=True)
-    kept = for_files(chart(line("Mean"), clicked, tip="Click one."))
+    kept = Edit().for_files(chart(line("Mean"), clicked, tip="Click one."))
     assert ([mark.name for mark in kept.marks], kept.tip) == (["Mean"], "")
 
 
