@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -11,15 +11,6 @@ from hescore.model.availability import Profile
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.reports.datasets.charts import price_chart, profile_chart
 from hescore.reports.report import Report, report_of
-
-
-class _PriceFigure(NamedTuple):
-    """A figure of a price file. Its value is NaN if the file lacks the series."""
-
-    key: str
-    label: str
-    value: float
-    unit: str
 
 
 @report_of.register
@@ -46,40 +37,39 @@ def dataset_answer(dataset: Profile | Prices | EnergyPrices) -> Answer:
     return Answer(f"“{dataset.label}”", f"holds {dataset.summary}.", caveats=caveats)
 
 
-def _figures(prices: Prices | EnergyPrices) -> list[_PriceFigure]:
+def _figures(prices: Prices | EnergyPrices) -> list[tuple[str, str, float, str]]:
+    """Return each figure's JSON key, label, value and unit. The value is NaN if it is lacking."""
     unit = prices.unit
     if isinstance(prices, EnergyPrices):
-        rows = [
+        return [
             ("mean_energy_price", "Energy price, mean", prices.mean_price, unit),
             ("lowest_energy_price", "Lowest", float(np.nanmin(prices.per_mwh)), unit),
             ("highest_energy_price", "Highest", float(np.nanmax(prices.per_mwh)), unit),
         ]
-    else:
-        capability, performance = prices.mean_capability_price, prices.mean_performance_price
-        rows = [
-            ("mean_capability_price", "Capability price, mean", capability, unit),
-            ("mean_performance_price", "Performance price, mean", performance, unit),
-            ("mean_mileage_ratio", "Mileage ratio, mean", prices.mean_mileage_ratio, ""),
-            ("mean_up_price", "Up price, mean", prices.mean_up_price, unit),
-            ("mean_down_price", "Down price, mean", prices.mean_down_price, unit),
-        ]
-    return [_PriceFigure(*row) for row in rows]
+    capability, performance = prices.mean_capability_price, prices.mean_performance_price
+    return [
+        ("mean_capability_price", "Capability price, mean", capability, unit),
+        ("mean_performance_price", "Performance price, mean", performance, unit),
+        ("mean_mileage_ratio", "Mileage ratio, mean", prices.mean_mileage_ratio, ""),
+        ("mean_up_price", "Up price, mean", prices.mean_up_price, unit),
+        ("mean_down_price", "Down price, mean", prices.mean_down_price, unit),
+    ]
 
 
 def _printed(prices: Prices | EnergyPrices) -> list[Answer]:
     lengths_min, counts = np.unique(prices.length_s / 60, return_counts=True)
     lengths = ", or ".join(f"{length:g} min" for length in lengths_min[np.argsort(-counts)])
     figures = [KeyFigure("Interval", lengths)]
-    for figure in _figures(prices):
-        if not math.isnan(figure.value):
-            figures.append(KeyFigure(figure.label, f"{figure.value:,.3f} {figure.unit}".strip()))
+    for _key, label, value, unit in _figures(prices):
+        if not math.isnan(value):
+            figures.append(KeyFigure(label, f"{value:,.3f} {unit}".strip()))
     return [Answer("", figures=figures)]
 
 
 def _json(prices: Prices | EnergyPrices) -> dict[str, Any]:
     return {
         "intervals": prices.intervals,
-        **{each.key: None if math.isnan(each.value) else each.value for each in _figures(prices)},
+        **{key: None if math.isnan(value) else value for key, _, value, _ in _figures(prices)},
         "currency": prices.currency,
         "prices": prices.label,
         "synthetic": prices.synthetic,

@@ -1,9 +1,8 @@
 """Over all periods, how far can real-time dispatch be from the best that foresight could do?"""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -61,7 +60,7 @@ def benchmark_report(request: Request) -> Report:
         solved = [row | {"fast_score": traced[int(row["window"])]} for row in solved]
     found = _Benchmark(simulation, offer, bound, traced, solved)
     return Report(
-        _blocks(bound, _wording(request.simulation, simulation, offer, caveats)),
+        _market_blocks(bound, request.simulation, simulation, offer, caveats),
         source=Source.of(simulation.signal, simulation.windows),
         printed=found.printed,
         json=found.json,
@@ -72,42 +71,32 @@ def benchmark_report(request: Request) -> Report:
 def _(bound: Bound) -> Report:
     origin: DispatchOrigin | None = origin_of(bound)
     if origin is None:  # it was unpickled
-        return Report(_blocks(bound, _Wording(megawatts(bound.bid_mw), "period", [])))
+        return Report(_blocks(bound, megawatts(bound.bid_mw), "period", []))
     simulation = with_usual_windows(origin.simulation)
-    offer = checked_offer(simulation, origin.bids)
-    wording = _wording(origin.simulation, simulation, offer, given_bid_caveats(origin))
-    return Report(_blocks(bound, wording))
+    offer, caveats = checked_offer(simulation, origin.bids), given_bid_caveats(origin)
+    return Report(_market_blocks(bound, origin.simulation, simulation, offer, caveats))
 
 
-class _Wording(NamedTuple):
-    """What the answer says that a `Bound` does not hold: the bid, the period's name, caveats."""
-
-    bid: str
-    noun: str
-    caveats: Sequence[Caveat]
-
-
-def _wording(
-    asked: Simulation, bounded: Simulation, offer: Offer, offer_caveats: Sequence[Caveat]
-) -> _Wording:
+def _market_blocks(
+    bound: Bound, asked: Simulation, bounded: Simulation, offer: Offer, offer_caveats: list[Caveat]
+) -> Blocks:
     """``asked`` has the user's score rule, and ``bounded`` has the market's own periods."""
     noun, caveats = bounded.windows.noun, [*offer_caveats, *standing_caveats(bounded)]
     if not asked.score_rule.is_tracking:
         caveats.append(Caveat(f"{NO_CEILING} These figures are the paper's score of each {noun}."))
     is_flat = np.ptp(offer.up_mw) == 0 and np.ptp(offer.down_mw) == 0
     bid = offered_in(offer) if is_flat else f"up to {megawatts(offer.bid_mw.max())}"
-    return _Wording(bid, noun, caveats)
+    return _blocks(bound, bid, noun, caveats)
 
 
-def _blocks(bound: Bound, wording: _Wording) -> Blocks:
-    share = f"{percent(bound.optimal_share)} of {wording.noun}s"
+def _blocks(bound: Bound, bid: str, noun: str, caveats: list[Caveat]) -> Blocks:
     answer = Answer(
-        f"At {wording.bid}, real time is optimal in at least {share}.",
+        f"At {bid}, real time is optimal in at least {percent(bound.optimal_share)} of {noun}s.",
         f"The mean score is {bound.realtime_mean_score:.4f} in real time, and at most "
         f"{bound.offline_mean_score:.4f} with foresight.",
-        caveats=distinct(*wording.caveats, Caveat(_LOOSE) if bound.loose else None),
+        caveats=distinct(*caveats, Caveat(_LOOSE) if bound.loose else None),
     )
-    return {"bound-answer": answer, "offline-bound": partial(_bound_chart, bound, wording.bid)}
+    return {"bound-answer": answer, "offline-bound": partial(_bound_chart, bound, bid)}
 
 
 def _bound_chart(bound: Bound, bid: str) -> Chart:

@@ -162,9 +162,5 @@ def _window_chart(scored: ScoredDispatch, panels: list[Panel], caption: str) -> 
     if (steps := len(scored.dispatch.target_mw)) > 2 * _BUCKETS:
         caption += f" The {steps:,} steps are thinned so that every peak shows."
     axis = time_axis(scored.simulation.windows, scored.window, scored.offer)
-    return Chart(
-        f"Dispatch at a bid of {offered_in(scored.offer, scored.window)}",
-        axis,
-        panels,
-        caption=caption,
-    )
+    title = f"Dispatch at a bid of {offered_in(scored.offer, scored.window)}"
+    return Chart(title, axis, panels, caption=caption)

@@ -17,19 +17,14 @@ def offered_in(offer: Offer, window: int = 0) -> str:
     return offered(offer.up_mw[window], offer.down_mw[window])
 
 
-def bid_and_basepoint(scored: ScoredDispatch) -> str:
-    """Give the period's bid, with its basepoint before any trade unless that is 0."""
+def setting_sentence(scored: ScoredDispatch) -> str:
+    """Name the bid and the period, with the basepoint before any trade unless that is 0."""
     bid = offered_in(scored.offer, scored.window)
     basepoint_mw = float(f"{scored.offer.basepoint_mw[scored.window]:.6g}")
-    if abs(basepoint_mw) <= 1e-9:
-        return bid
-    sign = "−" if basepoint_mw < 0 else ""
-    return f"{bid} around a basepoint of {sign}{megawatts(abs(basepoint_mw))}"
-
-
-def setting_sentence(scored: ScoredDispatch) -> str:
-    """Say which bid and which period are shown."""
-    return f"At {bid_and_basepoint(scored)} from {scored.simulation.windows.label(scored.window)}."
+    if abs(basepoint_mw) > 1e-9:
+        sign = "−" if basepoint_mw < 0 else ""
+        bid += f" around a basepoint of {sign}{megawatts(abs(basepoint_mw))}"
+    return f"At {bid} from {scored.simulation.windows.label(scored.window)}."
 
 
 def score_words(scored: ScoredDispatch, digits: int = 4) -> str:

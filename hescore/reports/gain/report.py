@@ -98,7 +98,6 @@ class _GainFindings:
         )
 
     def report(self) -> Report:
-        """Report the gain of the shown bid."""
         return Report(
             _blocks(self.shown, self.best, self.caveats),
             source=Source.of(self.simulation.signal, self.simulation.windows),

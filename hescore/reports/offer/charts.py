@@ -24,11 +24,11 @@ class _TimeSteps:
     """A time axis with a step for each period, or each day if there are many. Gaps stay blank."""
 
     def __init__(self, windows: Windows) -> None:
-        self.daily = windows.days[-1] >= _MOST_DAYS
+        daily = windows.days[-1] >= _MOST_DAYS
         self._hours, self._groups = windows.hours_each, np.arange(len(windows))
         starts, slots = windows.starts, windows.slots
         ends = starts + pd.to_timedelta(self._hours, unit="h")
-        if self.daily:
+        if daily:
             slots, firsts, self._groups = np.unique(windows.days, True, True)
             starts, ends = starts[firsts], ends[np.append(firsts[1:], len(windows)) - 1]
         self._gaps = np.flatnonzero(np.diff(slots) > 1) + 1
@@ -37,6 +37,7 @@ class _TimeSteps:
         edges = np.maximum.accumulate(edges)  # the clock goes back once a year
         dated = windows.origin is not None
         self.x: NDArray[Any] = edges if dated else 1 + (edges - edges[0]) / np.timedelta64(1, "D")
+        self.caption = " Each step is a day's mean." if daily else ""
         self.axis = Axis("Local time" if dated else "Day", dates=dated)
 
     def __call__(self, values: Floats) -> Floats:
@@ -47,17 +48,10 @@ class _TimeSteps:
     def line(
         self, name: str, values: Floats, color: str, dash: style.Dash = "solid", width: float = 1.5
     ) -> Line:
-        """Draw one series as steps."""
         return Line(name, self.x, self(values), color, steps=True, dash=dash, width=width)
 
     def band(self, name: str, low: Floats, high: Floats, color: str, opacity: float) -> Band:
-        """Draw the area between two series."""
         return Band(name, self.x, self(low), self(high), color, opacity, steps=True)
-
-    @property
-    def caption(self) -> str:
-        """The sentence that a caption needs if the steps are days."""
-        return " Each step is a day's mean." if self.daily else ""
 
 
 def offer_chart(plan: OfferPlan, caveat: str) -> Chart:

@@ -79,33 +79,18 @@ def spread_chart(signal: Signal) -> Chart:
 
 def statistics_charts(statistics: SignalStatistics, noun: str) -> dict[str, Chart]:
     """Draw the net energy, the drift and the mileage. ``noun`` is what a period is called."""
+    energy = f"The energy that each {noun} asks for in all. Export is positive."
+    drift = f"The largest running total within each {noun}, which a battery alone must hold."
+    mileage = f"The sum of the signal's moves, up and down, in each {noun}."
     return {
-        "net-energy": _histogram(
-            "Net energy W",
-            "Net energy W (MWh per MW)",
-            statistics.energy,
-            noun,
-            f"The energy that each {noun} asks for in all. Export is positive.",
-        ),
-        "worst-drift": _histogram(
-            "Worst drift W∞",
-            "Worst drift W∞ (MWh per MW)",
-            statistics.drift,
-            noun,
-            f"The largest running total within each {noun}, which a battery alone must hold.",
-        ),
-        "mileage": _histogram(
-            "Mileage M",
-            f"Mileage M (per {noun})",
-            statistics.mileage,
-            noun,
-            f"The sum of the signal's moves, up and down, in each {noun}.",
-        ),
+        "net-energy": _histogram("Net energy W", "MWh per MW", statistics.energy, noun, energy),
+        "worst-drift": _histogram("Worst drift W∞", "MWh per MW", statistics.drift, noun, drift),
+        "mileage": _histogram("Mileage M", f"per {noun}", statistics.mileage, noun, mileage),
     }
 
 
-def _histogram(title: str, label: str, values: Floats, noun: str, caption: str) -> Chart:
-    """Draw how a statistic is distributed over the periods, which are called ``noun``."""
+def _histogram(title: str, unit: str, values: Floats, noun: str, caption: str) -> Chart:
+    """Draw how a statistic is distributed over the periods."""
     spread = np.ptp(values) > 1e-9
     bins = int(np.clip(np.sqrt(len(values)), 5, 40))
     counts, edges = np.histogram(
@@ -117,7 +102,7 @@ def _histogram(title: str, label: str, values: Floats, noun: str, caption: str) 
     mean = float(values.mean())
     return Chart(
         title,
-        Axis(label),
+        Axis(f"{title} ({unit})"),
         [Panel(Axis(f"Share of {noun}s (%)"), [bars])],
         rules=[Rule(f"mean {mean:.3g}".replace("-", "−"), mean, "quantile", "dash")],
         caption=caption,
