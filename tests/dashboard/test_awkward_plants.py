@@ -1,17 +1,19 @@
+"""Every page has something sound to show for plants at the edge of what is allowed."""
+
 import json
-from contextlib import closing
+import re
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
 import pytest
 
-import hescore
-from dashboard.jobs import Job
-from dashboard.pages import PAGES
 from dashboard.render.markup import render_block
-from dashboard.sections import base
-from dashboard.workspace import Workspace
 from hescore.figures.blocks import Answer
+from hescore.figures.charts import Chart
+from hescore.markets import MARKETS
+from tests.renderers import SECTIONS, page_builder, short_signal
 
 SCENARIOS = {
     "no generator": "gen=0",
@@ -25,36 +27,50 @@ SCENARIOS = {
     "tiny": "gen=1e-300&load=0&battery=1e-7&energy=1e-7&gamma=1&max-bid=1e-12",
     "real": "gen-min=1&gen-ramp=1&soc=carry&controller=balancing&score=pjm-2025&soc-start=0.1",
 }
+STARTS = {"undated": None, "dated": "2024-11-02"}  # New York's clocks go back on the next day
+CASES = [*product(["paper"], STARTS, SCENARIOS), *product(list(MARKETS)[1:], ["dated"], SCENARIOS)]
+NOT_A_NUMBER = re.compile(r"(?<![a-z])(?:nan|inf|NaN|None(?! of))(?![a-z])")
 
 
-class Patient(Job):
-    def _stop_if_unwanted(self):
-        """No page polls here."""
+@pytest.fixture(scope="module")
+def build():
+    with page_builder() as build:
+        yield build
 
 
-@pytest.fixture(
-    scope="module",
-    params=[None, pd.Timestamp("2024-11-02", tz="America/New_York")],
-    ids=["undated", "dated"],
-)
-def workspace(request):
-    values = hescore.synthetic_signal(days=3).values[::60].copy()
+def signal_with_a_gap(market, start):
+    signal = short_signal(market, days=3, step_s=120)
+    values = signal.values.copy()
     values[100:200] = np.nan
-    with closing(
-        Workspace(hescore.Signal.from_array(values, step_s=120, start=request.param))
-    ) as workspace:
-        yield workspace
+    return replace(
+        signal, values=values, start=start and pd.Timestamp(start, tz="America/New_York")
+    )
 
 
-@pytest.mark.parametrize("query", SCENARIOS.values(), ids=SCENARIOS)
-def test_every_section_has_something_sound_to_show(workspace, query, monkeypatch):
-    monkeypatch.setattr("hescore.reports.request.PAUSE_S", 0)
-    keys = dict(pair.split("=") for pair in query.split("&"))
-    for section in (section for page in PAGES for section in page.sections if section.exported):
-        content = section.build(base.Context(workspace, keys, Patient()))
-        assert content, section.name
-        for block in content.values():
-            rendered = render_block(block, "dark")
-            json.dumps(rendered, allow_nan=False)
-            if isinstance(block, Answer):
-                assert not {"nan", "inf", "None"} & set(rendered["body"].replace("$", " ").split())
+def visible_text(block):
+    """Every word and number that a reader sees in a block."""
+    rendered = render_block(block, "dark")
+    json.dumps(rendered, allow_nan=False)
+    words = [re.sub("<[^>]*>", " ", rendered["body"])]
+    if isinstance(block, Answer):
+        return " ".join([*words, *block.hints.values()])
+    words += [block.title, block.caption, block.tip]
+    return " ".join([*words, *(block.words if isinstance(block, Chart) else ())])
+
+
+@pytest.mark.parametrize("text", ["nan MW", "nan%", "Bid nan.", "$nanM", "−inf h", "(None)"])
+def test_the_guard_sees_a_missing_number(text):
+    assert NOT_A_NUMBER.search(visible_text(Answer(text)))
+
+
+@pytest.mark.parametrize(("market", "start", "scenario"), CASES)
+def test_every_section_has_something_sound_to_show(build, market, start, scenario):
+    keys = dict(pair.split("=") for pair in SCENARIOS[scenario].split("&")) | {"market": market}
+    if "score" in MARKETS[market].unused:
+        keys.pop("score", None)
+    signal = signal_with_a_gap(market, STARTS[start])
+    for name in (name for name, section in SECTIONS.items() if section.exported):
+        content = build(name, signal, keys)
+        assert content, name
+        for slot, block in content.items():
+            assert not NOT_A_NUMBER.search(text := visible_text(block)), (slot, text)

@@ -48,7 +48,7 @@ def pair_chart(bid: Bid, pair: Pair) -> Chart:
     pair = with_grid_through(pair, bid.simulation, bid.rule, bid.bid_mw)
     ups, downs = pair.grid_up_mw, pair.grid_down_mw
     ends = [
-        round_up(1.25 * max(grid[reached].max(initial=0), best, grid[-1] / 8))
+        round_up(1.25 * max(grid[reached].max(initial=0), best, grid[-1] / 8, bid.resolution_mw))
         for grid, reached, best in (
             (ups, pair.complies.any(axis=0), pair.up_mw),
             (downs, pair.complies.any(axis=1), pair.down_mw),
