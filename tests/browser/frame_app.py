@@ -12,7 +12,7 @@ from dashboard.sections.base import Section
 from dashboard.server import listen
 from dashboard.workspace import Workspace
 from hescore.figures.blocks import Answer
-from hescore.reports.report import NotApplicable
+from hescore.reports.report import NotApplicable, Report
 from hescore.simulation.settings import Lookback
 
 
@@ -26,7 +26,7 @@ def counting(name, **more):
         while gen_mw == 99:  # until it is cancelled
             context.announce("Counting", 0.5)
             time.sleep(0.02)
-        return {name: Answer(f"Run {run} for {gen_mw:g} MW.")}
+        return Report({name: Answer(f"Run {run} for {gen_mw:g} MW.")})
 
     return Section(name, compute, (Lookback,), **more)
 

@@ -35,6 +35,7 @@ from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Table
 from hescore.figures.charts import Chart
 from hescore.reports.bid.options import BidChartOptions
+from hescore.reports.report import Report
 from hescore.study.study_file import study_json
 
 MARKUP = "</script><img src=x>"
@@ -46,13 +47,13 @@ def _refuse(context):
 
 def _tables(context):
     frame = pd.DataFrame({"Name": [MARKUP], "Generator": [context.scenario.plant.gen_mw]})
-    return {"said": Answer(MARKUP), "plants": Table("Plants", frame)}
+    return Report({"said": Answer(MARKUP), "plants": Table("Plants", frame)})
 
 
 SECTIONS = (
     Section("prices", _refuse),
     Section("plants", _tables),
-    Section("private", lambda context: {"said": Answer("Not for export")}, exported=False),
+    Section("private", lambda context: Report({"said": Answer("Not for export")}), exported=False),
 )
 OTHER = Page("Other", "/other", list, SECTIONS)
 
@@ -216,7 +217,7 @@ def export(monkeypatch, tmp_path, wave_file, capsys):
 
     def bands(context):
         chosen = context.options(BidChartOptions).bands
-        return {chosen: Table("Bands", pd.DataFrame({"Bands": [chosen]}))}
+        return Report({chosen: Table("Bands", pd.DataFrame({"Bands": [chosen]}))})
 
     sections = (*SECTIONS, Section("bands", bands, (BidChartOptions,)))
     monkeypatch.setattr("dashboard.pages.PAGES", (Page("Other", "/", list, sections),))
