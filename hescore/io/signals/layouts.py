@@ -22,8 +22,7 @@ from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.name_lookup import signal_pattern
 from hescore.io.options import ReadOptions
 from hescore.io.signals import qualifier_columns
-from hescore.io.signals.column_roles import choose_clocks, is_day
-from hescore.io.signals.columns import SignalColumns
+from hescore.io.signals.columns import SignalColumns, choose_clocks, is_day
 from hescore.io.signals.power_grids import PowerGrid, grid_of
 from hescore.io.tables.table import FileTable
 from hescore.model.frequency import as_deviation

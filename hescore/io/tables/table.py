@@ -9,7 +9,6 @@ from typing import Literal
 import pyarrow as pa
 
 from hescore.clocks.timestamps import is_time
-from hescore.io.tables.weather_headers import weather_header
 from hescore.support.numbers import Column, is_number
 
 SAMPLE_ROWS = 200
@@ -23,6 +22,17 @@ _UNIT = re.compile(
     r"|[-=_ ]*|s|sec|p\.?u\.?|[mk]?wh?|%|units?|[hmsdy]+[:/-][hmsdy:/ -]+"
     r"|k?wh?/m.{1,2}|m/s|[°º]c?|[av]|ratio"
 )
+# The columns of weather files are identified only by their position.
+_EPW_HEADING_ROWS = 8
+_EPW = {
+    **dict(enumerate(["Year", "Month", "Day", "Hour", "Minute"])),
+    6: "Dry bulb temperature (C)",
+    13: "GHI",
+    14: "DNI",
+    15: "DHI",
+    21: "Wind speed (m/s)",
+}
+_SRW_FIELDS = {"temperature", "pressure", "speed", "direction"}
 
 
 @dataclass(frozen=True)
@@ -95,7 +105,7 @@ def find_heading(first_rows: Sequence[Sequence[str]]) -> Heading | None:
     """
     width = max(map(len, first_rows), default=0)
     rows = [[" ".join(c.split()) for c in row] + [""] * (width - len(row)) for row in first_rows]
-    if width and (known := weather_header(rows)):
+    if width and (known := _weather_header(rows)):
         return _heading(rows, *known)
     filled = [number for number, row in enumerate(rows) if any(row)]
     body = list(zip(*(rows[number] for number in filled[len(filled) // 2 :]), strict=True))
@@ -114,6 +124,19 @@ def find_heading(first_rows: Sequence[Sequence[str]]) -> Heading | None:
     if not any(header[i] for i in usual) or 2 * sum(map(bool, header)) < len(usual):
         header = [""] * width
     return _heading(rows, filled[start], header)
+
+
+def _weather_header(rows: Sequence[Sequence[str]]) -> tuple[int, list[str]] | None:
+    """Return the first row of data and the column names of an EPW or SRW file, or else None."""
+    if len(rows) <= _EPW_HEADING_ROWS:
+        return None
+    if rows[0][0] == "LOCATION" and rows[_EPW_HEADING_ROWS - 1][0] == "DATA PERIODS":
+        return _EPW_HEADING_ROWS, [_EPW.get(n, f"Field {n + 1}") for n in range(len(rows[0]))]
+    fields = {cell.lower() for cell in rows[2] if cell}
+    if "speed" in fields and fields <= _SRW_FIELDS and not rows[3][0][-1:].isdigit():
+        columns = zip(*rows[2:5], strict=True)
+        return 5, [field and f"{field} at {height} m ({unit})" for field, unit, height in columns]
+    return None
 
 
 def _heading(rows: list[list[str]], first_row: int, header: list[str]) -> Heading:
