@@ -90,7 +90,6 @@ def choose_date_order(
         note = f"Dates such as “{text}” are read year-first, which keeps the days together."
         return "year-first", (note,)
     pairs = [possible_dates(text) for text in texts]
-    dates = {order: [pair[side] for pair in pairs] for side, order in enumerate(_ORDERS)}
     # For each order, the dates that can only be read that way.
     only = {
         order: [t for t, pair in zip(texts, pairs, strict=True) if pair[i] and not pair[1 - i]]
@@ -117,7 +116,7 @@ def choose_date_order(
     if not ambiguous:
         return "", ()
     text, (month_first, day_first) = ambiguous[0]
-    likely = [order for order in _ORDERS if _are_consecutive(dates[order])]
+    likely = [order for order in _ORDERS if _are_consecutive(_read_in_order(texts, order))]
     if len(likely) == 1:
         note = f"Dates such as “{text}” are read {likely[0]}, which makes the days consecutive."
         return likely[0], (note,)
@@ -139,10 +138,8 @@ def _shows_year_first(texts: Sequence[str], where: str) -> str:
     others = {order: days for order, days in others.items() if len(days) == len(texts)}
     if not others or by_year in others.values():
         return ""
-    span, shortest = (
-        max(by_year) - min(by_year),
-        min(max(days) - min(days) for days in others.values()),
-    )
+    span = max(by_year) - min(by_year)
+    shortest = min(max(days) - min(days) for days in others.values())
     # A single date with dots is not ambiguous, since countries that use dots put the day first.
     if span == shortest and "." not in texts[0]:
         order, days = others.popitem()

@@ -166,11 +166,8 @@ def _infer_clock(
         reason = clock.reason if clock.zone else "since they follow its changes"
         return Clock(clock.zone, True, reason), name, early_s
     if clock.daylight is None and fits[own_zone, lead_s]:
-        return (
-            Clock(clock.zone, False, "since the day of a clock change has 24 hours"),
-            own_zone,
-            lead_s,
-        )
+        reason = "since the day of a clock change has 24 hours"
+        return Clock(clock.zone, False, reason), own_zone, lead_s
     return replace(clock, reason=clock.reason or "since the file names no zone"), own_zone, lead_s
 
 

@@ -214,10 +214,8 @@ def _resample(piece: Piece, stamps: Ints, options: Sampling, notes: list[str]) -
     grid[slots] = values
     _hold_deadband(grid, slots, values, step_us, options.scale, notes)
     if held:
-        grid, step_us = (
-            grid[np.arange(0, len(grid) * own_us, asked_us) // own_us],
-            asked_us,
-        )
+        grid = grid[np.arange(0, len(grid) * own_us, asked_us) // own_us]
+        step_us = asked_us
     return replace(piece, values=grid, start_us=start_us, step_us=step_us)
 
 

@@ -9,10 +9,10 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from hescore.support.arrays import Bools
+
 if TYPE_CHECKING:  # the options need this module, and must load quickly
     from pandas import DatetimeIndex
-
-    from hescore.support.arrays import Bools
 
 _AMERICAN = {
     "e": ("eastern", "America/New_York"),
@@ -123,7 +123,7 @@ def clock_readings(
 
 
 def instants_of(
-    readings: "DatetimeIndex", zone: tzinfo, standard: bool = False, again: "Bools | bool" = False
+    readings: "DatetimeIndex", zone: tzinfo, standard: bool = False, again: Bools | bool = False
 ) -> "DatetimeIndex":
     """Return the instants at which a zone's clock shows some local times.
 

@@ -47,7 +47,7 @@ class _ByInterval(Displayed):
     currency: str | None
     timezone: str
 
-    def _check(self) -> None:
+    def __post_init__(self) -> None:
         """Convert the series to read-only arrays, and refuse any that are malformed."""
         for key in ("start_s", "length_s", *self._SERIES):
             try:
@@ -235,7 +235,7 @@ class Prices(_ByInterval):
         for key in _SPLIT:
             if not np.size(getattr(self, key)):
                 object.__setattr__(self, key, np.full(np.shape(self.start_s), np.nan))
-        self._check()
+        super().__post_init__()
 
     @property
     def split(self) -> bool:
@@ -403,9 +403,6 @@ class EnergyPrices(_ByInterval):
     notes: tuple[str, ...] = ()
     currency: str | None = None
     timezone: str = MARKET_TIMEZONE
-
-    def __post_init__(self) -> None:
-        self._check()
 
     @property
     def summary(self) -> str:

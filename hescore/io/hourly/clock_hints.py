@@ -15,6 +15,8 @@ _DATA_ZONE_FIELD = r"(?i)\W*(?:data ?_?time ?_?zone|utc_offset_seconds)\b"
 _SITE_ZONE_FIELD = r"(?i)\W*(?:site|station) ?_?time ?_?zone\b"
 _OF_TIMES = r"(?i)\b(time(stamp|zone)?s?|dates|hours?|stamps?|zeit\w*)\b|^\W*(utc|gmt)\b"
 _OF_THE_FILE = r"(?i)\b(created|exported|generated|downloaded|updated|printed)\b|\d:\d\d:\d\d"
+# The first line of a TMY3 file has a station, its name and state, the zone and its position.
+_TMY3 = r"\d+,[^\d,][^,]*,[^,]*(,-?[\d.]+){4}(,|$)"
 _SMARD = r"(?i)(original|berechnete |calculated ) ?(aufl\S+sungen|resolutions)"
 
 
@@ -67,18 +69,13 @@ def _in_fields(rows: tuple[tuple[str, ...], ...]) -> Iterator[Clock | None]:
     for field, (row, below) in product((_DATA_ZONE_FIELD, _ZONE_FIELD, _SITE_ZONE_FIELD), pairs):
         for n, cell in enumerate(row):
             if key := re.match(field, cell):
-                yield from map(
-                    _clock_in_field, (cell[key.end() :], *row[n + 1 : n + 2], *below[n : n + 1])
-                )
+                texts = (cell[key.end() :], *row[n + 1 : n + 2], *below[n : n + 1])
+                yield from map(_clock_in_field, texts)
     first = rows[0] if rows else ()
     if first[:1] == ("LOCATION",) and len(first) > 8:  # EPW
         yield _clock_in_field(first[8])
-    if re.match(
-        r"\d+,[^\d,][^,]*,[^,]*(,-?[\d.]+){4}(,|$)", ",".join(c.replace(",", "") for c in first)
-    ):
-        yield _clock_in_field(
-            first[3]
-        )  # TMY3: a station, its name and state, the zone and its position
+    if re.match(_TMY3, ",".join(cell.replace(",", "") for cell in first)):
+        yield _clock_in_field(first[3])
 
 
 def _clock_in_field(text: str) -> Clock | None:

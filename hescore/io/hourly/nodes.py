@@ -1,7 +1,7 @@
 """Choose one node, zone or country from files that have rows for several."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -24,14 +24,12 @@ _COLUMNS = (
 _SEPARATOR = " / "
 
 
-class NodeChoice(Protocol):
+@dataclass(frozen=True, kw_only=True)
+class NodeChoice:
     """The ``nodes`` that a table offers, and the ``node`` that was read from it."""
 
-    @property
-    def nodes(self) -> tuple[str, ...]: ...
-
-    @property
-    def node(self) -> str: ...
+    nodes: tuple[str, ...] = ()
+    node: str = ""
 
 
 def find_node(wanted: str, nodes: Sequence[str]) -> list[str]:
@@ -91,15 +89,10 @@ def check_one_node(parts: Sequence[NodeChoice], wanted: str, name: str, notes: l
         undecided = not taken
     else:
         undecided = len(taken) > 1 or any(part.nodes and not part.node for part in parts)
-    if undecided:
-        if offered:
-            raise AmbiguityError(
-                f"“{name}” has rows for {len(offered):,} nodes or zones: {listed(offered)}. "
-                "Choose one with --node.",
-                "node",
-                offered,
-            )
-    elif len(offered) > 1 and not wanted:
+    if undecided and offered:
+        problem = f"“{name}” has rows for {len(offered):,} nodes or zones: {listed(offered)}."
+        raise AmbiguityError(f"{problem} Choose one with --node.", "node", offered)
+    if len(offered) > 1 and not wanted:
         notes.append(
             f"Of {len(offered):,} zones, “{taken[0]}” is taken. Choose another with --node."
         )

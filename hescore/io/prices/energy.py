@@ -162,10 +162,9 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
     if (marked := np.abs(prices) >= _MARKER_FROM).any():
         prices[marked] = np.nan
         sheet.notes.append(f"Prices of ±{_MARKER_FROM:,} or more, left out: {marked.sum():,}.")
-    dated = price_rows.with_intervals(
-        sheet, stamps, pd.DataFrame({"per_mwh": prices}), price_rows.current_rows(sheet, kept)
-    )
-    return PriceRows(price_rows.extend_to_next_row(dated), currency, zone, nodes, node)
+    kept = price_rows.current_rows(sheet, kept)
+    dated = price_rows.with_intervals(sheet, stamps, pd.DataFrame({"per_mwh": prices}), kept)
+    return PriceRows(price_rows.extend_to_next_row(dated), currency, zone, nodes=nodes, node=node)
 
 
 def _offered_columns(sheet: Sheet) -> list[int]:

@@ -57,7 +57,7 @@ def read_blocks(sheet: Sheet) -> PriceRows:
     )
     blocks = pd.DataFrame({"start_s": start_s, "length_s": stop_s - start_s})
     blocks = to_hourly_prices(sheet, blocks.assign(capability=prices[kept]))
-    return PriceRows(blocks, "EUR", zone, tuple(columns), chosen[0])
+    return PriceRows(blocks, "EUR", zone, nodes=tuple(columns), node=chosen[0])
 
 
 def to_hourly_prices(sheet: Sheet, blocks: pd.DataFrame) -> pd.DataFrame:

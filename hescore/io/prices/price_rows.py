@@ -10,6 +10,7 @@ import pandas as pd
 from hescore.clocks.intervals import RowTimes
 from hescore.clocks.timestamps import NO_TIME
 from hescore.errors import InputError
+from hescore.io.hourly.nodes import NodeChoice
 from hescore.io.hourly.row_times import find_row_times, row_starts
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.options import ReadOptions
@@ -20,7 +21,7 @@ from hescore.support.name_matching import listed, says
 
 MOST_ROWS = 5_000_000  # in all files together; eleven years of five minutes are 1.2 million
 
-_TIMES = ["start_s", "length_s"]
+TIMES = ["start_s", "length_s"]
 _LONGEST_INTERVAL_S = 25 * HOUR_S
 # A dollar sign alone comes last, since other countries have dollars too.
 _CURRENCIES = {
@@ -34,17 +35,12 @@ _ERCOT = r"ercot|responsive reserve|\b(rrs|regdn|mcpc|spp|dst ?flag)\b|settlemen
 
 
 @dataclass(frozen=True)
-class PriceRows:
-    """A table's intervals, with ``start_s``, ``length_s`` and a column for each quantity.
+class PriceRows(NodeChoice):
+    """A table's intervals, with ``start_s``, ``length_s`` and a column for each quantity."""
 
-    ``nodes`` are all the nodes that the table offers, and ``node`` is the one that was read.
-    """
-
-    rows: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_TIMES, dtype=int))
+    rows: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=TIMES, dtype=int))
     currency: str | None = None
     zone: str = ""
-    nodes: tuple[str, ...] = ()
-    node: str = ""
 
 
 class RowLimit:
@@ -169,11 +165,10 @@ def join_tables(
 ) -> pd.DataFrame:
     """Join tables into one row for each interval. Where they overlap, shorter intervals win."""
     having = [part.rows for part in parts if any(key in part.rows for key in keys)]
-    every = pd.concat(having or [PriceRows().rows], ignore_index=True).reindex(
-        columns=_TIMES + keys
-    )
+    every = pd.concat(having or [PriceRows().rows], ignore_index=True)
+    every = every.reindex(columns=TIMES + keys)
     filled = every.dropna(how="all", subset=keys)
-    groups = filled.groupby(_TIMES)
+    groups = filled.groupby(TIMES)
     rows = groups.last().reset_index()
     clashes = int((groups.max() > groups.min()).any(axis=1).sum())
     if clashes > max(2, 0.1 * len(rows)):

@@ -26,7 +26,7 @@ from hescore.io.prices.columns import (
 )
 from hescore.io.prices.fcr_blocks import read_blocks, to_hourly_prices
 from hescore.io.prices.mileage import MILEAGE, mileage_ratios
-from hescore.io.prices.price_rows import PriceRows, RowLimit
+from hescore.io.prices.price_rows import TIMES, PriceRows, RowLimit
 from hescore.model.periods import means_within
 from hescore.model.prices import ONE_SIGNAL_FROM_S, Prices
 from hescore.model.windows import HOUR_S
@@ -192,14 +192,14 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
     zone = price_rows.choose_zone(sheet, currency, in_pjm=in_pjm)
     stamps = price_rows.dated_row_times(sheet, "prices")
     if long and not columns:
-        return PriceRows(_read_long(sheet, stamps, kept, *long), currency, zone, nodes, node)
-    values = {key: _read_quantity(sheet, stamps, key, ranked) for key, ranked in columns.items()}
-    dated = price_rows.with_intervals(
-        sheet, stamps, pd.DataFrame(values), price_rows.current_rows(sheet, kept)
-    )
+        dated = _read_long(sheet, stamps, kept, *long)
+    else:
+        values = {key: _read_quantity(sheet, stamps, key, found) for key, found in columns.items()}
+        kept = price_rows.current_rows(sheet, kept)
+        dated = price_rows.with_intervals(sheet, stamps, pd.DataFrame(values), kept)
     if currency == "EUR" and "capability" in columns:
         dated = _as_blocks(sheet, dated, sheet.table.header[columns["capability"][0][0]])
-    return PriceRows(dated, currency, zone, nodes, node)
+    return PriceRows(dated, currency, zone, nodes=nodes, node=node)
 
 
 def _refuse_without_prices(sheet: Sheet) -> None:
@@ -255,9 +255,8 @@ def _read_long(sheet: Sheet, stamps: RowTimes, kept: Bools, label: int, value: i
         for key, service_rows in found.items()
     ]
     # Number duplicate rows, so that the merge pairs them in order and does not multiply them.
-    times = ["start_s", "length_s"]
-    tables = [table.assign(copy=table.groupby(times).cumcount()) for table in tables]
-    return reduce(partial(pd.merge, how="outer", on=[*times, "copy"]), tables)
+    tables = [table.assign(copy=table.groupby(TIMES).cumcount()) for table in tables]
+    return reduce(partial(pd.merge, how="outer", on=[*TIMES, "copy"]), tables)
 
 
 def _as_blocks(sheet: Sheet, dated: pd.DataFrame, name: str) -> pd.DataFrame:

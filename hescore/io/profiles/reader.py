@@ -14,7 +14,7 @@ from hescore.clocks.zones import zone_of
 from hescore.errors import InputError
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
 from hescore.io.hourly.file_tables import read_tables
-from hescore.io.hourly.nodes import rows_of_node
+from hescore.io.hourly.nodes import NodeChoice, rows_of_node
 from hescore.io.hourly.row_times import find_row_times, row_starts
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.options import PROFILE_KEYS, ReadOptions
@@ -23,12 +23,11 @@ from hescore.io.profiles.scaling import near_zero_warnings, scale_of, solar_noon
 from hescore.io.profiles.typical_periods import (
     SIGNALS_ZONE,
     fill_short_gaps,
-    find_gaps,
     is_typical_year,
     read_repeating,
 )
 from hescore.model.availability import Profile
-from hescore.support.arrays import Floats
+from hescore.support.arrays import Floats, true_stretches
 from hescore.support.name_matching import says
 
 MOST_YEARS = 50
@@ -42,14 +41,12 @@ _SERIES = (
 
 
 @dataclass(frozen=True)
-class _TableProfile:
+class _TableProfile(NodeChoice):
     """One table's shares of the rating. If it has no starts, it is a repeating day or year."""
 
     shares: Floats
     scale: float
     times: RowStarts
-    nodes: tuple[str, ...] = ()
-    node: str = ""
 
 
 @naming_keywords
@@ -174,7 +171,7 @@ def _read_sheet(sheet: Sheet) -> _TableProfile:
         return _read_rows(sheet, stamps, values, number, scale)
     kept, nodes, node = rows_of_node(sheet, ~np.isnan(stamps.seconds), _SERIES)
     if not kept.any():
-        return _TableProfile(np.empty(0), scale, RowStarts(np.empty(0, np.int64)), nodes)
+        return _TableProfile(np.empty(0), scale, RowStarts(np.empty(0, np.int64)), nodes=nodes)
     stamps = replace(stamps, seconds=np.where(kept, stamps.seconds, np.nan))
     part = _read_rows(sheet, stamps, np.where(kept, values, np.nan), number, scale)
     return replace(part, nodes=nodes, node=node)
@@ -264,7 +261,7 @@ def _by_hour(
 
 def _fill_gaps(shares: Floats, times: pd.DatetimeIndex, notes: list[str]) -> None:
     """Fill a missing 29 February, a solar plant's nights and a few short gaps, in place."""
-    gaps = find_gaps(shares)
+    gaps = true_stretches(np.isnan(shares))
     for first, end in gaps:
         if end - first == 24 <= first and "02-29" in times[[first, end - 1]].strftime("%m-%d"):
             shares[first:end] = shares[first - 24 : first]

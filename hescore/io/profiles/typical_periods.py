@@ -14,7 +14,7 @@ from hescore.io.hourly.row_times import note_rows_without_time
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.profiles.columns import LAYOUTS, counter_column
 from hescore.io.profiles.scaling import refuse_signal_values
-from hescore.support.arrays import Floats, Ints
+from hescore.support.arrays import Floats, true_stretches
 
 SIGNALS_ZONE = "the signal's zone"
 
@@ -43,11 +43,9 @@ def read_repeating(
     if stamps := stamps or _times_from_counter(sheet):
         note_rows_without_time(sheet, stamps, values)
     stamps = stamps or _times_from_length(sheet, values, number)
-    stated = (
-        Clock("UTC", False, "as the times themselves say")
-        if stamps.frame == "utc"
-        else stamps.clock
-    )
+    stated = stamps.clock
+    if stamps.frame == "utc":
+        stated = Clock("UTC", False, "as the times themselves say")
     timed = ~np.isnan(stamps.seconds)
     seconds = stamps.seconds[timed] - stamps.lead_s(sheet.notes)
     blanks, values = np.flatnonzero(timed & np.isnan(values)), values[timed]
@@ -91,16 +89,13 @@ def _times_from_length(sheet: Sheet, values: Floats, number: int) -> RowTimes:
     if sheet.options.stamps != "auto":
         raise InputError(f"{sheet.where} has no times. Leave out --stamps.")
     known = np.flatnonzero(~np.isnan(values))
-    first, *rest = sheet.table.sample[number]
     spanned = np.arange(known[0], known[-1] + 1) if len(known) else known
     if len(spanned) - 1 in ROWS_PER_HOUR and len(known) not in ROWS_PER_HOUR:
         if np.isclose(np.nansum(values[spanned[:-1]]), values[spanned[-1]], rtol=1e-3):
             sheet.notes.append("The last row is the total, and is left out.")
             spanned = spanned[:-1]
-        elif first == "0" and not sheet.table.header[number] and all("." in c for c in rest):
-            sheet.notes.append(
-                "The 0 in the first row is taken as the column's name."
-            )  # as in pandas
+        elif sheet.table.is_named_zero(number):
+            sheet.notes.append("The 0 in the first row is taken as the column's name.")
             spanned = spanned[1:]
     every = np.arange(len(values))
     rows = next((rows for rows in (spanned, known, every) if len(rows) in ROWS_PER_HOUR), None)
@@ -185,18 +180,13 @@ def _hourly_means(sheet: Sheet, seconds: Floats, values: Floats, by_calendar: bo
     return np.asarray(np.delete(hourly, _LEAP_DAY), np.float64)
 
 
-def find_gaps(hourly: Floats) -> Ints:
-    """Return a row for each run of missing hours, with its first index and its end."""
-    return np.flatnonzero(np.diff(np.isnan(hourly), prepend=False, append=False)).reshape(-1, 2)
-
-
 def fill_short_gaps(hourly: Floats, most: float) -> list[int]:
     """Fill short gaps in place with the value before them, and return the hours that were filled.
 
     Nothing is filled if the short gaps add up to more than ``most`` hours and 1% of all hours.
     """
     missing = np.isnan(hourly)
-    edges = find_gaps(hourly)
+    edges = true_stretches(missing)
     short = edges[np.diff(edges)[:, 0] <= _LONGEST_FILL_H]
     if np.diff(short).sum() > max(most, _MOST_FILLED_SHARE * len(hourly)):
         return []

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import date
 from functools import reduce
 
@@ -41,26 +41,13 @@ _DAY_ROWS = 43_200
 _MATRIX_ROWS = (_DAY_ROWS, _DAY_ROWS + 1)
 
 
-@dataclass
-class TableSignal:
-    """The pieces of signal in one table, with their layout and notes of the assumptions.
-
-    ``grids`` has the power grid of each column of frequency, and None for a regulation signal.
-    """
-
-    layout: str = ""
-    pieces: list[Piece] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    column: str = ""
-    columns: tuple[str, ...] = ()
-    grids: set[PowerGrid | None] = field(default_factory=set)
-
-
 class LayoutReader:
     """Finds the layout of one table and reads its signal.
 
     ``title`` is the name of the table's sheet or file. ``day`` returns the date in that name, and
     is called only when needed, because it raises an error for an ambiguous date.
+    `read` fills in the ``layout``, the ``pieces`` of signal and the ``notes``. It also adds to
+    ``grids`` the power grid of each column of frequency, or None for a regulation signal.
     """
 
     def __init__(
@@ -72,11 +59,14 @@ class LayoutReader:
         day: Callable[[], date | None],
     ) -> None:
         self.table, self.options, self.where, self.day = table, options, where, day
-        self.title, self.found = title, TableSignal()
-        self.columns = SignalColumns(table, options.column, where, self.found.notes)
+        self.title, self.layout = title, ""
+        self.pieces: list[Piece] = []
+        self.notes: list[str] = []
+        self.grids: set[PowerGrid | None] = set()
+        self.columns = SignalColumns(table, options.column, where, self.notes)
 
-    def read(self) -> TableSignal:
-        """Return the signal in the table."""
+    def read(self) -> None:
+        """Read the signal in the table."""
         header = self.table.header
         self.columns.refuse_prices()
         days = [n for n, name in enumerate(header) if n not in self.columns.clocks and is_day(name)]
@@ -92,15 +82,12 @@ class LayoutReader:
             self._read_timed()
         else:
             self._read_bare()
-        return replace(self.found, column=self.columns.taken, columns=self.columns.offered)
 
     def _refuse_column(self) -> None:
         """Refuse --column when the columns are days, unless it names the whole table's signal."""
         wanted = self.columns.wanted
-        pattern_asked, titles = (
-            signal_pattern(wanted),
-            (self.title, self.table.header[0], *self.table.titles),
-        )
+        pattern_asked = signal_pattern(wanted)
+        titles = (self.title, self.table.header[0], *self.table.titles)
         if wanted and not (pattern_asked and any(says(pattern_asked, text) for text in titles)):
             raise InputError(
                 f"{self.where} has one column a day, so --column “{wanted[:40]}” does not apply. "
@@ -110,7 +97,7 @@ class LayoutReader:
     def _samples(self, columns: dict[int, Column], number: int, quality: int | None) -> Floats:
         values = self._numbers(columns[number])
         if quality is not None:
-            name, notes = self.columns.names[quality], self.found.notes
+            name, notes = self.columns.names[quality], self.notes
             values[qualifier_columns.bad_rows(columns[quality], name, self.where, notes)] = np.nan
         return self._convert_frequency(values)
 
@@ -121,7 +108,7 @@ class LayoutReader:
         if as_deviation(
             values,
             self.where,
-            self.found.notes,
+            self.notes,
             name=" ".join([self.columns.taken, *units[-1:]]).strip(),
             title=" ".join([self.title, *titles]),
             unit=options.unit,
@@ -129,10 +116,10 @@ class LayoutReader:
             falling=options.sign == "import",
         ):
             grid = grid_of(self.table, self.title)
-            self.found.grids.add(grid)
+            self.grids.add(grid)
             self.options = replace(options, usual_zone=grid.zone)
         elif np.fmax.reduce(values, initial=0) or np.fmin.reduce(values, initial=0):
-            self.found.grids.add(None)
+            self.grids.add(None)
         return values
 
     def _numbers(self, column: Column) -> Floats:
@@ -141,30 +128,26 @@ class LayoutReader:
             raise InputError(
                 f"{self.where} has % signs, which divide by 100 already. Leave out --scale."
             )
-        self.found.notes += notes
+        self.notes += notes
         return values
 
     def _times(self, column: Column, number: int) -> Times:
         times = to_times(column, self.columns.names[number], self.options.date_order, self.where)
-        self.found.notes += times.notes
+        self.notes += times.notes
         return times
 
-    def _step_us(self) -> int:
-        return assumed_step_us(self.options, self.found.notes)
-
     def _add(self, times: Times, values: Floats, where: str, wall_clock: bool = False) -> None:
-        notes = self.found.notes
-        if piece := to_piece(times, values, self.options, where, notes, wall_clock=wall_clock):
-            self.found.pieces.append(piece)
+        if piece := to_piece(times, values, self.options, where, self.notes, wall_clock=wall_clock):
+            self.pieces.append(piece)
 
     def _read_days(self, days: list[int]) -> None:
         """Read PJM's monthly layout, in which the columns ``days`` are headed by their dates."""
-        self.found.layout = "PJM's monthly layout, one column a day"
+        self.layout = "PJM's monthly layout, one column a day"
         if others := [self.columns.names[n] for n in self.columns.candidates if n not in days]:
-            self.found.notes.append(f"Columns without a date are left out: {listed(others)}.")
+            self.notes.append(f"Columns without a date are left out: {listed(others)}.")
         titles = pa.chunked_array([[self.table.header[n] for n in days]])
         dates = to_times(titles, "date", self.options.date_order, self.where)
-        self.found.notes += dates.notes
+        self.notes += dates.notes
         columns = self.table.read(days + self.columns.clocks[:1])
         if self.columns.clocks:
             times = self._times(columns.pop(), self.columns.clocks[0])
@@ -172,7 +155,7 @@ class LayoutReader:
                 times = qualifier_columns.with_half_days(times, self.table.read([half])[0])
             rows, clock_us = _one_day(times, self.where)
         else:
-            step_us = self._step_us()
+            step_us = assumed_step_us(self.options, self.notes)
             rows = np.arange(min(len(columns[0]), DAY_US // step_us))
             clock_us = rows * step_us
         for number, midnight_us, column in zip(days, dates.values_us, columns, strict=True):
@@ -180,15 +163,14 @@ class LayoutReader:
             # A month's workbook has empty columns for the days still to come.
             if midnight_us != NO_TIME and not np.isnan(values).all():
                 stamps = Times(clock_us + midnight_us // DAY_US * DAY_US, "local")
-                self._add(
-                    stamps, values, f"{self.where}, column “{self.columns.names[number]}”", True
-                )
-        if not self.found.pieces and not any(self.options.days):
+                where = f"{self.where}, column “{self.columns.names[number]}”"
+                self._add(stamps, values, where, wall_clock=True)
+        if not self.pieces and not any(self.options.days):
             raise UnrelatedFileError(f"{self.where} has dates but no samples. Export it again.")
 
     def _read_timed(self) -> None:
         """Read a table in which each row has a time and a sample."""
-        self.found.layout = "a column of times and a column of samples"
+        self.layout = "a column of times and a column of samples"
         first = self.table.sample[self.columns.clocks[0]][0] if self.columns.clocks else ""
         if re.fullmatch("[0:.,]+", first) and self._read_matrix():
             return
@@ -240,18 +222,19 @@ class LayoutReader:
         days = np.empty((len(columns), _DAY_ROWS))
         for day in days:
             day[:] = self._numbers(columns.pop(0))[rows[:_DAY_ROWS]]
-        self.found.layout = "a matrix with one column a day"
+        self.layout = "a matrix with one column a day"
         self.columns.offered = tuple(self.columns.names[n] for n in self.columns.candidates)
-        self.found.notes.append(f"The {len(days)} columns are taken as consecutive days.")
+        self.notes.append(f"The {len(days)} columns are taken as consecutive days.")
         values = self._convert_frequency(days.ravel())
-        self.found.pieces.append(Piece(values, 0, self._step_us(), "undated", self.where))
+        step_us = assumed_step_us(self.options, self.notes)
+        self.pieces.append(Piece(values, 0, step_us, "undated", self.where))
         return True
 
     def _read_bare(self) -> None:
         """Read samples that have no times."""
         if self._read_matrix():
             return
-        self.found.layout = "a column of samples without times"
+        self.layout = "a column of samples without times"
         number = self.columns.choose()
         self._refuse_unread_times()
         check_count(self.table.rows or 0, assumed_step_us(self.options, []), self.where)
@@ -260,7 +243,7 @@ class LayoutReader:
         values, columns = self._samples(read, number, quality), list(read.values())
         if self.table.titles:
             headings = listed([*self.table.titles, *filter(None, self.table.header)])
-            self.found.notes.append(f"The samples are taken to start after {headings}.")
+            self.notes.append(f"The samples are taken to start after {headings}.")
         if np.isnan(values).any():
             empty = np.all([is_empty(column) for column in columns], axis=0)
             if pa.types.is_string(columns[0].type):  # words after the last sample are a footer
@@ -268,17 +251,11 @@ class LayoutReader:
                 cells = columns[0][end : end + 100].to_pylist()
                 empty[end : end + 100] |= np.array([not is_number(c or "") for c in cells], bool)
             counted = len(self.columns.candidates) < self.table.kinds.count("number")
-            values = values if counted else without_spacer_rows(values, empty, self.found.notes)
-        piece = Piece(values, 0, self._step_us(), "undated", self.where)
-        first, *rest = self.table.sample[number]
+            values = values if counted else without_spacer_rows(values, empty, self.notes)
+        piece = Piece(values, 0, assumed_step_us(self.options, self.notes), "undated", self.where)
         whole_hours = (len(values) - 1) * piece.step_us % HOUR_US == 0
-        if (
-            first == "0"
-            and whole_hours
-            and all("." in cell for cell in rest)
-            and not self.table.header[number]
-        ):
-            self.found.notes.append("The 0 in the first row is taken as the column's name.")
+        if whole_hours and self.table.is_named_zero(number):
+            self.notes.append("The 0 in the first row is taken as the column's name.")
             piece = replace(piece, values=values[1:])
         self._place_bare(piece)
 
@@ -286,18 +263,14 @@ class LayoutReader:
         """Add samples without times. A whole day takes the date in its sheet's or file's name."""
         rows = DAY_US // piece.step_us
         if len(piece.values) == rows + 1:
-            self.found.notes.append(
-                "The day's extra last row is the next midnight, and is left out."
-            )
+            self.notes.append("The day's extra last row is the next midnight, and is left out.")
             piece = replace(piece, values=piece.values[:rows])
         if len(piece.values) == rows and (day := self.day()):
-            self.found.notes.append(
-                "The samples are taken to start at midnight on the date in the name."
-            )
+            self.notes.append("The samples are taken to start at midnight on the date in the name.")
             stamps = day_us(day) + piece.step_us * np.arange(rows)
-            self._add(Times(stamps, "local"), piece.values, self.where, True)
+            self._add(Times(stamps, "local"), piece.values, self.where, wall_clock=True)
         else:
-            self.found.pieces.append(piece)
+            self.pieces.append(piece)
 
     def _refuse_unread_times(self) -> None:
         """Raise if there are times that cannot be read, so that the default step is not assumed."""

@@ -12,10 +12,7 @@ import pyarrow as pa
 from hescore.clocks.joining import join
 from hescore.errors import AmbiguityError, InputError, UnrelatedFileError, WrongKindError
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
-from hescore.io.name_lookup import (
-    are_one_signal,
-    no_sheets_error,
-)
+from hescore.io.name_lookup import are_one_signal, no_sheets_error
 from hescore.io.options import ReadOptions
 from hescore.io.signals.sheet_selection import SignalPieces
 from hescore.io.tables.containers import open_files

@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from hescore.clocks.intervals import DAY_S
 from hescore.errors import InputError
 from hescore.model.signal import Signal
-
-_DAY_S = 86_400
 
 
 def pjm_monthly_csv(signal: Signal) -> str:
@@ -16,8 +15,8 @@ def pjm_monthly_csv(signal: Signal) -> str:
     pass of a repeated hour is kept. A synthetic signal says so in the corner cell. A signal without
     dates starts on 1 January 1970.
     """
-    rows = round(_DAY_S / signal.step_s)
-    if signal.step_s != round(signal.step_s) or rows * signal.step_s != _DAY_S:
+    rows = round(DAY_S / signal.step_s)
+    if signal.step_s != round(signal.step_s) or rows * signal.step_s != DAY_S:
         raise InputError(
             f"PJM's layout needs whole seconds that divide a day as step, not {signal.step_s:g} s."
         )

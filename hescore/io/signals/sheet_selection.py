@@ -66,18 +66,19 @@ class SignalPieces:
         tables = 0
         for sheet, table, day in self._tables(file, sheets):
             where = f"“{file.name}”" + (f", sheet “{sheet}”" if sheet and len(sheets) > 1 else "")
-            found = LayoutReader(table, self.options, where, sheet or file.name, day).read()
-            daily = sheet and date_in_name(sheet) and found.column
-            self.layouts.append("one sheet a day" if daily else found.layout)
-            self.pieces += [(file.name, piece) for piece in found.pieces]
-            self.notes += found.notes
-            self.grids = dict.fromkeys(found.grids, file.name) | self.grids
-            self.columns += found.columns
+            reader = LayoutReader(table, self.options, where, sheet or file.name, day)
+            reader.read()
+            daily = sheet and date_in_name(sheet) and reader.columns.taken
+            self.layouts.append("one sheet a day" if daily else reader.layout)
+            self.pieces += [(file.name, piece) for piece in reader.pieces]
+            self.notes += reader.notes
+            self.grids = dict.fromkeys(reader.grids, file.name) | self.grids
+            self.columns += reader.columns.offered
             self.taken_sheets.append(sheet)
-            self.taken_columns.append((file.name, found.column))
+            self.taken_columns.append((file.name, reader.columns.taken))
             marks = (file.name, sheet, *table.titles, *table.header)
             self.synthetic |= any(map(says_synthetic, marks))
-            self.samples += sum(len(piece.values) for piece in found.pieces)
+            self.samples += sum(len(piece.values) for piece in reader.pieces)
             if self.samples > MOST_SAMPLES:
                 raise InputError(
                     f"The files hold more than the limit of {MOST_SAMPLES:,} samples ({MOST_YEARS} "

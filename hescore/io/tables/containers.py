@@ -83,7 +83,7 @@ def reading(name: str) -> Iterator[None]:
 
 def open_files(
     paths: Sequence[Path],
-    names: Sequence[str] | None = None,
+    names: Sequence[str],
     progress: Callable[[int, int], None] | None = None,
 ) -> Generator[File, None, None]:
     """Yield each file in ``paths``, including the files inside folders, zips and gzips.
@@ -91,7 +91,7 @@ def open_files(
     An unpacked file is deleted when the next file is asked for. ``progress`` is called with the
     number of files done and the number known so far, which grows as zips are opened.
     """
-    named = zip(paths, names or [path.name or str(path) for path in paths], strict=True)
+    named = zip(paths, names, strict=True)
     waiting = deque(entry for path, name in named for entry in _entries_at(path, name))
     done, bytes_left = 0, LARGEST_UNPACKED_BYTES
     with tempfile.TemporaryDirectory(prefix="hescore-") as folder, ExitStack() as archives:

@@ -71,6 +71,11 @@ class FileTable:
         """Return a column's first cells in the form that `to_numbers` and `to_times` accept."""
         return pa.chunked_array([[cell or None for cell in self.sample[number]]], pa.string())
 
+    def is_named_zero(self, number: int) -> bool:
+        """Return whether a column's first cell looks like the name 0, which pandas gives it."""
+        first, *rest = self.sample[number]
+        return first == "0" and not self.header[number] and all("." in cell for cell in rest)
+
     @property
     def kinds(self) -> list[Kind]:
         """The kind of cell that is most common in each column's first rows."""

@@ -261,7 +261,7 @@ def test_sample_needs_a_whole_day():
 
 def test_tables_serve_other_files_too(save):
     path = save("Prices\n\nHour;Price\n13.07.2020 01:00;1.234,5\n13.07.2020 02:00;7,25\n")
-    files = open_files([path])
+    files = open_files([path], [path.name])
     table = sheets_of(next(files))[""]()
     hours, prices = table.read([0, 1])
     assert (table.titles, table.header) == (("Prices",), ("Hour", "Price"))
