@@ -157,24 +157,10 @@ class Profile(Displayed):
         return bool(offsets.min() != offsets.max())
 
     def shares(self, windows: Windows | Periods) -> Floats:
-        """Return the availability in each window.
+        """Return the available share of the rating in each window, from 0 to 1.
 
         An offer must hold throughout a window, so a window of several hours takes its lowest hour.
-
-        Parameters
-        ----------
-        windows : Windows or Periods
-            The windows of a signal, from `Signal.windows`.
-
-        Returns
-        -------
-        ndarray
-            The available share of the rating in each window, from 0 to 1.
-
-        Raises
-        ------
-        InputError
-            If the profile has no value for some window.
+        An `InputError` is raised if the profile has no value for some window.
         """
         periods = Periods.of(windows)
         hours, firsts = _hours_of(periods)

@@ -140,18 +140,9 @@ class Plant(Declared):
         )
 
     def ramps_mw(self, step_s: float) -> tuple[float, float]:
-        """Return how far the generator and the load can ramp in one step.
+        """Return how far the generator and the load can ramp in ``step_s`` seconds, in MW.
 
-        Parameters
-        ----------
-        step_s : float
-            The length of a step, in seconds.
-
-        Returns
-        -------
-        tuple of float
-            The generator's and the load's largest change, in MW. An asset with no ramp limit can
-            change by its whole rating.
+        An asset with no ramp limit can change by its whole rating.
         """
         gen, load = self.gen_ramp_mw_per_min, self.load_ramp_mw_per_min
         return (
@@ -165,21 +156,11 @@ class Plant(Declared):
         return self.gen_min_mw - self.load_mw, self.gen_mw
 
     def around(self, basepoint_mw: float) -> "Plant":
-        """Return the plant as seen from a basepoint.
+        """Return the plant as seen from a basepoint, which is a net export within `range_mw`.
 
-        Parameters
-        ----------
-        basepoint_mw : float
-            The net export around which the plant regulates, in MW, within `range_mw`.
+        The new plant regulates around 0 MW as this plant does around the basepoint. Its generator
+        is the headroom above the basepoint, and its load is the room below.
 
-        Returns
-        -------
-        Plant
-            A plant that regulates around 0 MW as this plant does around the basepoint. Its
-            generator is the headroom above the basepoint, and its load is the room below.
-
-        Examples
-        --------
         >>> centred = Plant(gen_mw=8).around(2.5)
         >>> centred.gen_mw, centred.load_mw, centred.beta1_mw
         (5.5, 5.5, 10.5)

@@ -149,16 +149,9 @@ class _ByInterval(Displayed):
 class MatchedPrices:
     """Regulation prices with one value for each period, as `Prices.matched` returns them.
 
-    Attributes
-    ----------
-    capability, performance, up, down : ndarray
-        The prices per MW and hour, as in `Prices`. They are never NaN.
-    mileage_ratio : ndarray
-        The mileage ratio. It is NaN throughout if the prices have no mileage.
-    covered : ndarray of bool
-        Which periods have a capability price of their own, and not a filled one.
-    notes : tuple of str
-        What had to be filled in or assumed.
+    The prices are per MW and hour, and are never NaN. ``mileage_ratio`` is NaN throughout if the
+    prices have no mileage. ``covered`` marks the periods whose capability price is their own, and
+    ``notes`` say what had to be filled in or assumed.
     """
 
     capability: Floats
@@ -309,21 +302,9 @@ class Prices(_ByInterval):
         """Average the prices over each window of a signal.
 
         A window that the prices do not cover takes the mean price of its local hour of the day.
-
-        Parameters
-        ----------
-        windows : Windows or Periods
-            The windows of a signal, from `Signal.windows`.
-        currency : str, optional
-            The market's currency. Prices known to be in another currency raise an `InputError`.
-        uses : sequence of str, default ("capability", "performance", "mileage_ratio")
-            The series that the caller needs, which may also be "up" and "down". The notes mention
-            only these series.
-
-        Returns
-        -------
-        MatchedPrices
-            One value of each series for each window.
+        Prices known to be in another currency than the market's ``currency`` raise an `InputError`.
+        The notes mention only the series that the caller ``uses``, which may also be "up" and
+        "down".
         """
         directed = "up" in uses
         noted = [*uses, "capability"] if directed and not self.split else uses
@@ -345,14 +326,8 @@ class Prices(_ByInterval):
 class MatchedEnergyPrices:
     """Energy prices with one value for each period, as `EnergyPrices.matched` returns them.
 
-    Attributes
-    ----------
-    per_mwh : ndarray
-        The price per MWh. It is never NaN.
-    covered : ndarray of bool
-        Which periods have a price of their own, and not a filled one.
-    notes : tuple of str
-        What had to be filled in.
+    The prices are never NaN. ``covered`` marks the periods whose price is their own, and ``notes``
+    say what had to be filled in.
     """
 
     per_mwh: Floats
@@ -434,18 +409,7 @@ class EnergyPrices(_ByInterval):
         """Average the prices over each window of a signal.
 
         A window that the prices do not cover takes the mean price of its local hour of the day.
-
-        Parameters
-        ----------
-        windows : Windows or Periods
-            The windows of a signal, from `Signal.windows`.
-        currency : str, optional
-            The market's currency. Prices known to be in another currency raise an `InputError`.
-
-        Returns
-        -------
-        MatchedEnergyPrices
-            One price for each window.
+        Prices known to be in another currency than the market's ``currency`` raise an `InputError`.
         """
         series, covered, notes = self._match(windows, currency, ["per_mwh"])
         return MatchedEnergyPrices(series["per_mwh"], covered, tuple(notes))

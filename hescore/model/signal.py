@@ -251,13 +251,7 @@ class Signal(Displayed):
         return cuts[window_s]
 
     def statistics(self) -> SignalStatistics:
-        """Compute the paper's statistics of each usable hour.
-
-        Returns
-        -------
-        SignalStatistics
-            The net energy W, the drift W∞, the mileage and the mean |r| of each hour.
-        """
+        """Return the paper's `SignalStatistics` of each usable hour, such as W and W∞."""
         # A copy, so that the signal's own cached statistics do not refer back to the signal.
         return with_origin(copy(self.windows().statistics), self)
 

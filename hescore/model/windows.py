@@ -126,20 +126,10 @@ class Windows:
         return starts.tz_convert("UTC")
 
     def every_nth_day(self, n: int, *, balanced: bool = False) -> "Windows":
-        """Return a sample of whole days, for a quick approximation.
+        """Return the windows of one day out of every ``n``, for a quick approximation.
 
-        Parameters
-        ----------
-        n : int
-            One day out of every ``n`` is kept.
-        balanced : bool, default False
-            If True, the day is chosen from each ``n`` so that the sample is as demanding for a
-            plant as the whole signal. Otherwise the first day of each ``n`` is kept.
-
-        Returns
-        -------
-        Windows
-            The windows of the chosen days.
+        The first day of each ``n`` is kept. With ``balanced``, the days are instead chosen so that
+        they are as demanding for a plant as the whole signal.
         """
         samples: dict[tuple[int, bool], Windows] = self.__dict__.setdefault("_samples", {})
         if n > 1 and (n, balanced) not in samples:
