@@ -39,7 +39,7 @@ def test_a_block_has_its_lowest_hour_however_long_it_is(day, hours):
     assert percent("fcr", day, hours, Profile(FALLING)) == [20, 16]
     dated = Profile(FALLING, pd.Timestamp(day, tz=BERLIN))
     assert percent("fcr", day, hours, dated) == [23 - (hours - 5), 23 - (hours - 1)]
-    said = map(str, standing_caveats(simulation("fcr", day, hours, dated)))
+    said = [caveat.text for caveat in standing_caveats(simulation("fcr", day, hours, dated))]
     assert "Each block has the availability of its lowest hour in “profile”." in said
 
 
