@@ -15,7 +15,8 @@ import xlwt
 from hescore import InputError, Signal, read_signal
 from hescore.clocks.timestamps import to_times
 from hescore.errors import AmbiguityError
-from hescore.io import ReadOptions, load_signal
+from hescore.io.options import ReadOptions
+from hescore.io.signals.reader import load_signal
 from hescore.io.signals.sample_file import pjm_monthly_csv
 from hescore.io.tables.containers import open_files
 from hescore.io.tables.formats import sheets_of

@@ -13,7 +13,7 @@ import xlsxwriter
 
 from hescore import InputError, read_signal
 from hescore.errors import AmbiguityError
-from hescore.io import ReadOptions
+from hescore.io.options import ReadOptions
 from hescore.io.tables import containers
 
 HOURLY = pd.date_range("2020-07-16", periods=48, freq="h", name="time")
