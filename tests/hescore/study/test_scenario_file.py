@@ -4,7 +4,7 @@ import json
 import pytest
 
 from hescore import InputError
-from hescore.cli.inputs import scenario_from
+from hescore.cli.settings import keys_of
 from hescore.study.scenario import Scenario
 from hescore.study.study_file import parse_study, study_json
 
@@ -58,7 +58,7 @@ def test_hes_takes_a_scenario_and_options_win(hes, wave_file, tmp_path):
 
 def scenario_of(tmp_path, text, **typed):
     (path := tmp_path / "study.json").write_text(text)
-    return scenario_from(argparse.Namespace(scenario=path, files=[], **typed))
+    return Scenario.from_keys(keys_of(argparse.Namespace(scenario=path, files=[], **typed)))
 
 
 def test_in_version_1_a_value_at_the_papers_default_counts_as_not_set(tmp_path):
