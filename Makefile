@@ -8,8 +8,9 @@ PARALLEL := -n logical --maxprocesses 4
 run: .venv/installed  ## Open the dashboard; pass options as ARGS="--signal FILE"
 	$(BIN)/hes-dashboard $(ARGS)
 
+# The tests start Python many times, which is a second slower each time without bytecode.
 test: .venv/installed-dev  ## On all cores; ARGS="-n 0 FILE" runs one file in one process
-	$(BIN)/pytest $(PARALLEL) $(ARGS)
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest $(PARALLEL) $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -72,6 +72,11 @@ def real_signal(pjm_data):
     return hescore.read_signal(pjm_data / "regd_2020-07.csv")
 
 
+@pytest.fixture(scope="session")
+def real_frequency(pjm_data):
+    return hescore.read_signal(pjm_data / "europe" / "Frequenz_20250501_20250531.csv.zip")
+
+
 @pytest.fixture(scope="module")
 def client():
     """Two Dask workers of our own, each in its own process."""

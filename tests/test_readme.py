@@ -28,9 +28,8 @@ def test_the_headline_figures_on_the_july_signal(real_signal):
         assert words in README
 
 
-def test_the_headline_figure_in_fcr(pjm_data):
-    frequency = hescore.read_signal(pjm_data / "europe" / "Frequenz_20250501_20250531.csv.zip")
-    bid = hescore.optimal_bid(frequency, hescore.Plant(), market="fcr")
+def test_the_headline_figure_in_fcr(real_frequency):
+    bid = hescore.optimal_bid(real_frequency, hescore.Plant(), market="fcr")
     assert f"May 2025's frequency, **{bid.bid_mw:g} MW**" in README
 
 

@@ -34,7 +34,12 @@ NOT_A_NUMBER = re.compile(r"(?<![a-z])(?:nan|inf|NaN|None(?! of))(?![a-z])")
 
 @pytest.fixture(scope="module")
 def build():
-    with page_builder() as build:
+    """Studies of many plants try fewer of them here. Their ends and the plant itself remain."""
+    with pytest.MonkeyPatch.context() as patch, page_builder() as build:
+        patch.setattr("hescore.study.rating_curves._STEPS", 3)
+        patch.setattr("hescore.study.rating_curves._FAR_STEPS", 1)
+        patch.setattr("hescore.study.rating_curves._FINER", 2)
+        patch.setattr("hescore.study.asymmetry._MAP_CELLS", 3)
         yield build
 
 
@@ -66,6 +71,7 @@ def test_the_guard_sees_a_missing_number(text):
 @pytest.mark.parametrize(("market", "start", "scenario"), CASES)
 def test_every_section_has_something_sound_to_show(build, market, start, scenario):
     keys = dict(pair.split("=") for pair in SCENARIOS[scenario].split("&")) | {"market": market}
+    keys |= {"gen-range": f"0,{keys.get('gen', 3)}", "load-range": keys.get("load", "3")}
     if "score" in MARKETS[market].unused:
         keys.pop("score", None)
     signal = signal_with_a_gap(market, STARTS[start])

@@ -173,9 +173,8 @@ def test_a_plans_totals_are_the_sums_over_its_exported_trace(hes, signal, tmp_pa
     assert paid > 0
 
 
-def test_a_real_month_of_fcr_with_smards_prices(pjm_data):
-    folder = pjm_data / "europe"
-    frequency = hescore.read_signal(folder / "Frequenz_20250501_20250531.csv.zip")
+def test_a_real_month_of_fcr_with_smards_prices(pjm_data, real_frequency):
+    folder, frequency = pjm_data / "europe", real_frequency
     (path,) = folder.glob("Day-ahead_prices_202505*")
     energy, plant = hescore.read_energy_prices(path), Plant(0, 0)
     statement = hescore.revenue(frequency, plant, 4, energy_prices=energy, market="fcr")

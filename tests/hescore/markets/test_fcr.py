@@ -20,11 +20,6 @@ def frequency(deviations_hz, step_s=60, start=None):
     return Signal(np.asarray(deviations_hz, float), step_s, start=start, quantity="frequency")
 
 
-@pytest.fixture(scope="module")
-def may(pjm_data):
-    return hescore.read_signal(pjm_data / "europe" / "Frequenz_20250501_20250531.csv.zip")
-
-
 def test_low_frequency_asks_for_export_and_200_mhz_for_all_of_it():
     assert FCR.signal(frequency([-0.1, 0.05, -0.3, 0.2])).values.tolist() == [0.5, -0.25, 1, -1]
 
@@ -73,8 +68,10 @@ def test_a_delay_counts_only_beyond_30_s():
     assert [(bid.bid_mw, bid.cause) for bid in bids] == [(7, "market_cap"), (0, "delay")]
 
 
-def test_a_real_month(may):
-    plant, battery = (hescore.optimal_bid(may, p, market="fcr") for p in (Plant(), BATTERY))
+def test_a_real_month(real_frequency):
+    plant, battery = (
+        hescore.optimal_bid(real_frequency, p, market="fcr") for p in (Plant(), BATTERY)
+    )
     assert (plant.bid_mw, plant.cause, plant.windows) == (7, "market_cap", 186)
     assert (battery.bid_mw, battery.cause) == (4, "market_cap")
     assert battery.compliance > 0.98

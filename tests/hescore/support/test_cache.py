@@ -150,6 +150,8 @@ def test_ledgers_from_the_disk_equal_those_that_were_computed(tmp_path):
         return replay(plant, [plant.offer(4), plant.offer(12)], 2, [0, 1800, 3600])
 
     for computed, kept in zip(ledgers(), ledgers(), strict=True):
-        assert kept.to_frame().equals(computed.to_frame())
+        arrays = {name: v for name, v in vars(computed).items() if isinstance(v, np.ndarray)}
+        assert {"score", "soc_end", "stress"} <= arrays.keys()
+        np.testing.assert_equal({name: getattr(kept, name) for name in arrays}, arrays)
         assert kept.exported_mwh.shape == (2, 3)
         np.testing.assert_array_equal(kept.exported_mwh, computed.exported_mwh)
