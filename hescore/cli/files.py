@@ -101,7 +101,10 @@ class CommandDatasets(DatasetStore):
 
 def _read_without_options(path: Path, kind: type[AnyDataset]) -> AnyDataset:
     """Read a profile or prices. The command's reading options apply to the signal alone."""
-    fix = f"For options, store it first: hes import --kind {kind_for(kind)} FILE"
+    fix = (
+        "Options for reading apply to the signal alone. To give them for this file, store it "
+        f"first with: hes import --kind {kind_for(kind)} FILE --name NAME. Then use NAME here."
+    )
     try:
         dataset: AnyDataset = read_files(kind_for(kind), [path], ReadOptions())
     except InputError as error:

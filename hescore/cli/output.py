@@ -109,7 +109,7 @@ def _print_answer(answer: Answer) -> None:
         if line:
             print(line)
     if answer.figures:
-        print_pairs({each.label: f"{each.value} {each.meaning}".strip() for each in answer.figures})
+        print_pairs({each.label: each.in_words for each in answer.figures})
 
 
 def print_json(result: Mapping[str, object]) -> None:

@@ -56,7 +56,8 @@ def revenue(
     Returns
     -------
     Statement
-        Each item of money by period, over the signal and for a year.
+        Each item of money by period (``to_frame()``), over the signal (``total("gain")``) and
+        for a year (``yearly("gain")``).
 
     Notes
     -----

@@ -84,6 +84,11 @@ class KeyFigure:
     value: str
     meaning: str = ""
 
+    @property
+    def in_words(self) -> str:
+        """The value and its meaning on one line."""
+        return f"{self.value} ({self.meaning})" if self.meaning else self.value
+
 
 @dataclass(frozen=True)
 class Choice:

@@ -7,6 +7,7 @@ from hescore.figures.blocks import Caveat
 from hescore.markets.products import DOWN
 from hescore.markets.scores.pjm import DISQUALIFIED_BELOW
 from hescore.model.offer import Offer
+from hescore.reports.bid.sentences import bid_sentence, cause_sentence
 from hescore.reports.caveats import distinct
 from hescore.reports.quantities import megawatts, percent
 from hescore.reports.request import Request
@@ -83,7 +84,7 @@ def _stand_in(request: Request) -> tuple[Offer, list[Caveat]]:
     is_too_small = 0 < best.capability_mw < request.market.smallest_offer_mw
     cause = "The plant is under the market's smallest offer" if is_too_small else "No bid complies"
     if request.strict:
-        raise InputError(f"{cause}. Name a bid with --bid, or see why with: hes bid")
+        raise InputError(f"{bid_sentence(best)[1]} {cause_sentence(best)} Name a bid with --bid.")
     size_mw = float(f"{best.capability_mw:.3g}") if is_too_small else best.beta2_mw or 1.0
     caveat = Caveat(f"{cause}, so this shows {megawatts(size_mw)}.", warns=True)
     return request.simulation.offer(size_mw), [caveat]

@@ -69,13 +69,14 @@ def placeholder_caveat(
         "energy price": is_default("energy_price") and not prices.energy_label,
         "fuel cost": is_default("fuel_cost") and plant.gen_mw,
         "load's value": is_default("load_value") and plant.load_mw,
-        "cost of cells": is_default("battery_cost_per_kwh") and plant.battery_mwh,
+        "cost of cells": is_default("battery_cost_per_kwh") and plant.usable_battery_mw,
         "capital costs": capital and any(is_default(name) and mw for name, mw in costs.items()),
     }
     names = [name for name, is_one in placeholders.items() if is_one]
     if not names:
         return None
-    are = "are placeholders" if len(names) > 1 or names[0].endswith("s") else "is a placeholder"
+    is_plural = len(names) > 1 or names == ["capital costs"]
+    are = "are placeholders" if is_plural else "is a placeholder"
     return Caveat(f"The {listed(names)} {are}: set your own.", warns=True)
 
 

@@ -73,7 +73,7 @@ def _answer(answer: Answer) -> Iterator[str]:
         words = escape(f"{answer.reason} {answer.detail}".strip())
         yield f"<p><strong>{escape(answer.headline)}</strong> {words}</p>"
     if answer.figures:
-        pairs = (f"{escape(f.label)}: <b>{escape(f.value)}</b>" for f in answer.figures)
+        pairs = (f"{escape(f.label)}: <b>{escape(f.in_words)}</b>" for f in answer.figures)
         yield f"<p>{' · '.join(pairs)}</p>"
     if answer.caveats:
         yield f"<ul>{''.join(f'<li>{escape(note.text)}</li>' for note in answer.caveats)}</ul>"

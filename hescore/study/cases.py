@@ -91,8 +91,8 @@ class Case:
         known = {parameter.key for parameter in Scenario.parameters()}
         if unknown := [key for key in self.changes if key not in known]:
             raise InputError(
-                f"hescore has no setting {listed(unknown)}. Use the names of the options of "
-                "hes revenue, such as gen or gamma."
+                f"hescore has no setting {listed(unknown)}. A case can change the plant, the "
+                "market or the costs, such as gen or gamma. It cannot set the bid."
             )
         keys = _changed(_changed({} if self.fixed else shared, self.changes), swept)
         can_follow = market_of(keys).quantity == market_of(shared).quantity

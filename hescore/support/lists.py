@@ -28,7 +28,7 @@ def parse_values(words: str, parameter: Parameter, label: str, most: int) -> lis
             "1234.5, with semicolons between them."
         )
     parts = _range(words, label, most) if ":" in words else re.split(r"[,;\s]+", words)
-    each = replace(parameter, label=f"Each of the {label[:1].lower()}{label[1:]}")
+    each = replace(parameter, label=f"{label}: each value")
     values = list(dict.fromkeys(each.parse(part) for part in parts if part))
     if not 1 <= len(values) <= most:
         raise InputError(f"{label} must be a list of 1 to {most} values, such as 0; 3; 8.")

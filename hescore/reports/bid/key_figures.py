@@ -44,7 +44,10 @@ def more_figures(bid: Bid) -> list[KeyFigure]:
             figures.append(KeyFigure(f"Cap by {rule}", megawatts(round(mw, 2))))
     if bid.max_compliant_bid_mw:
         label = "Largest compliant bid" + (", without the cap" if simulation.operation.cap else "")
-        figures.append(KeyFigure(label, megawatts(bid.max_compliant_bid_mw)))
+        largest = megawatts(bid.max_compliant_bid_mw)
+        if bid.max_compliant_bid_mw >= bid.curve.bids_mw[-1]:
+            largest = f"at least {largest}, where the search ends"
+        figures.append(KeyFigure(label, largest))
     return figures
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hescore.bidding.bid import Bid
+from hescore.bidding.bid import Bid, Limit
 from hescore.bidding.bid_schedules import Schedule, bids_by_hour, walk_days
 from hescore.bidding.checks import standing_of, unbroken_compliance
 from hescore.bidding.confidence import find_interval
@@ -134,7 +134,7 @@ class _Findings:
 
     def _figures(self, *, with_limits: bool) -> Answer:
         bid, windows, said = self.bid, self.simulation.windows, []
-        if bid.bid_mw and key_figures.is_one_product(bid):
+        if bid.bid_mw and bid.limit is not Limit.SEARCH_END and key_figures.is_one_product(bid):
             interval_mw = find_interval(self.simulation, bid.rule)
             said.append(sentences.interval_sentence(interval_mw, windows))
         if limits := with_limits and standing_of(bid, self.forfeit_below):

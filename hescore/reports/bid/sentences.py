@@ -157,14 +157,11 @@ def standing_sentence(limits: Standing, windows: Windows) -> str:
     """Set a bid's scores against the limits for forfeiting pay and for disqualification."""
     periods = f"{windows.noun}s"
     if limits.forfeit_period_s != windows.window_s:
-        periods = f"{limits.forfeit_period_s // 60}-minute intervals"
+        periods = f"intervals of {limits.forfeit_period_s // 60} minutes"
     mean = f"lowest {ROLLING_HOURS}-hour mean" if windows.hours >= ROLLING_HOURS else "mean"
-    limit = f"{DISQUALIFIED_BELOW:.2f}"
-    verdict = f"and only one under {limit} disqualifies the plant"
-    if limits.disqualified:
-        verdict = f"which is under {limit} and disqualifies the plant"
+    verdict = "is" if limits.disqualified else "would be"
     return (
         f"{limits.forfeited_windows or 'No'} {periods} forfeit their pay by scoring under "
-        f"{limits.forfeit_below:g}. The {mean} score is {limits.lowest_rolling_score:.2f}, "
-        f"{verdict}."
+        f"{limits.forfeit_below:g}. The {mean} score is {limits.lowest_rolling_score:.2f}, and the "
+        f"plant {verdict} disqualified for a mean under {DISQUALIFIED_BELOW:.2f}."
     )

@@ -45,7 +45,5 @@ def selected_bids_table(bid: Bid) -> Table:
         formats[style.PAID] = power_format(bid)
     best = np.flatnonzero(rows["bid_mw"] == bid.bid_mw).tolist()
     marked = "C* is marked." if best else ""
-    caption = " ".join(
-        filter(None, ["How bids around the plant's rating score.", marked, table.caption])
-    )
+    caption = " ".join(filter(None, ["Bids around the plant's rating.", marked, table.caption]))
     return Table(table.title, frame, formats=formats, highlight=best, caption=caption)

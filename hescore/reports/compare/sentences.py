@@ -70,7 +70,8 @@ def cases_sentence(runs: Sequence[CaseRun]) -> tuple[str, str]:
 
     def who(names: list[str], what: str) -> str:
         alike = len({offers[name] for name in names}) == 1
-        amount = offers[names[0]] if alike else f"{megawatts(sizes[names[0]])} up and down together"
+        mean = f"{megawatts(sizes[names[0]] / 2)} each way on average"
+        amount = offers[names[0]] if alike else mean
         if len(names) == 1:
             return f"“{names[0]}” bids the {what}: {amount}."
         others = f"“{names[1]}”" if len(names) == 2 else f"{len(names) - 1} others"

@@ -90,8 +90,11 @@ def _market_blocks(
 
 
 def _blocks(bound: Bound, bid: str, noun: str, caveats: list[Caveat]) -> Blocks:
+    share = f"at least {percent(bound.optimal_share)} of {noun}s"
+    if bound.optimal_share == 1:
+        share = f"every {noun}"
     answer = Answer(
-        f"At {bid}, real time is optimal in at least {percent(bound.optimal_share)} of {noun}s.",
+        f"At {bid}, real time is optimal in {share}.",
         f"The mean score is {bound.realtime_mean_score:.4f} in real time, and at most "
         f"{bound.offline_mean_score:.4f} with foresight.",
         caveats=distinct(*caveats, Caveat(_LOOSE) if bound.loose else None),

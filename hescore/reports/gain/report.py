@@ -129,12 +129,12 @@ class _GainFindings:
         gains = "none beats not regulating"
         if best:
             gains = f"{bid_words(best)}, gaining {sentences.gain_words(best)} a year"
-        label = "Best equal bid" if self.bid.pair else "Best bid for revenue, C*"
+        label = "Best equal bid" if self.bid.pair else "Bid with the most regulation pay, C*"
         figures = [
             KeyFigure(label, megawatts(self.bid.bid_mw)),
             KeyFigure("Most profitable compliant bid", gains),
         ]
-        if shown.plant.battery_mwh:
+        if shown.plant.usable_battery_mw:
             figures += [
                 KeyFigure(f"Battery life at {bid_words(each)}", _battery_life(each))
                 for each in filter(None, (shown, best))
@@ -181,7 +181,7 @@ def _key_figures(statement: Statement) -> list[KeyFigure]:
     if price := statement.break_even_price:
         against = f"against a mean of {statement.mean_price:,.2f}"
         figures.append(KeyFigure("Break-even price", price_words(price, statement.market), against))
-    if statement.plant.battery_mwh:
+    if statement.plant.usable_battery_mw:
         cause = "cycles" if statement.cycle_life_years < statement.calendar_life_years else "age"
         figures.append(KeyFigure("Battery life", _battery_life(statement), f"set by its {cause}"))
     return figures

@@ -50,7 +50,7 @@ def _foresight_caveats(plan: OfferPlan) -> Iterator[Caveat]:
         yield Caveat(words, True, "Plan from the day before", {"plan-from": "previous-day"})
     else:
         yield Caveat(
-            "Typed prices never change. Give price files, and the plan follows them in hindsight."
+            "Without price files, every period has the same prices. That leaves little to plan."
         )
 
 

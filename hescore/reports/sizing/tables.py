@@ -62,15 +62,17 @@ def best_plants_table(study: Sizing) -> Table:
             "Frontier": best["on_frontier"].map({True: "yes", False: ""}),
         }
     )
-    operation = study.operation
+    controller, soc = study.operation.controller, study.operation.soc
+    caption = [f"Each plant is operated with --controller {controller} and --soc {soc}."]
+    if len(best) < len(study.table):
+        caption.append(f"These are the best {len(best)} of {len(study.table):,}; --csv writes all.")
+    if frame.isna().to_numpy().any():
+        caption.append("A dash means never.")
     return Table(
         "The best plants",
         frame,
         formats=dict.fromkeys(frame.columns, "g") | {"Break-even": ",.2f", "Payback yr": ".1f"},
-        caption=f"These are the best {len(best)} of {len(study.table):,} plants, and --csv writes "
-        "all. A dash means never.\n"
-        f"Each plant is operated with --controller {operation.controller} and --soc "
-        f"{operation.soc}.",
+        caption=" ".join(caption),
     )
 
 

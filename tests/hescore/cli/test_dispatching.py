@@ -157,7 +157,7 @@ def test_a_result_that_has_lost_its_market_names_the_papers_rule(leaning):
     for result in pickle.loads(pickle.dumps([solved, solved.dispatch])):
         assert answer_of(result).headline.endswith(f"{solved.score:.4f} by the paper's rule.")
     bound = pickle.loads(pickle.dumps(hescore.offline_bound(signal, plant, 2)))
-    assert answer_of(bound).headline == "At 2 MW, real time is optimal in at least 100% of periods."
+    assert answer_of(bound).headline == "At 2 MW, real time is optimal in every period."
 
 
 def test_a_solver_that_runs_out_of_time_is_offered_more(hes, leaning, monkeypatch):
