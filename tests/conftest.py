@@ -1,5 +1,6 @@
 """Fixtures for the whole suite."""
 
+import gc
 import json
 import os
 from pathlib import Path
@@ -18,7 +19,9 @@ settings.load_profile("seeded")
 # the second worker from compiling the kernels that the first is compiling for the browser tests.
 FIRST = (
     "tests/browser/",
-    "tests/hescore/io/",
+    "tests/hescore/io/signals/",
+    "tests/hescore/io/pr",  # prices and profiles
+    "tests/hescore/figures/",
     "tests/dashboard/",
     "tests/test_",
     "tests/hescore/dispatch/",
@@ -42,6 +45,12 @@ def pytest_collection_modifyitems(config, items):
         file = item.nodeid.partition("::")[0]
         group = "browser" if file.startswith("tests/browser/") else file
         item.add_marker(pytest.mark.xdist_group(group))
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the modules and the tests, which cost it a tenth of the time."""
+    gc.freeze()
+    gc.set_threshold(50_000, 5, 10)
 
 
 def _turn(item):

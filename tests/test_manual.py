@@ -7,10 +7,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-import hescore
 from dashboard import command
 from hescore import cli
 from hescore.io.signals.sample_file import pjm_monthly_csv
+from tests.renderers import short_signal
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,7 +25,7 @@ def examples(page):
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("HESCORE_DATA_DIR", str(tmp_path))
-    Path("signal.csv").write_text(pjm_monthly_csv(hescore.synthetic_signal(days=2)))
+    Path("signal.csv").write_text(pjm_monthly_csv(short_signal("paper", step_s=10)))
     Path("pv.csv").write_text("0\n" * 6 + "1\n" * 12 + "0\n" * 6)
     hours = pd.date_range("2021-01-01 05:00", periods=48, freq="h")
     pd.DataFrame({"datetime_beginning_utc": hours, "rmccp": 20, "rmpcp": 1}).to_csv(
