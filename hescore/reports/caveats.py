@@ -1,12 +1,18 @@
 """The caveats that several questions share."""
 
 import math
+from collections.abc import Iterable
 
 from hescore.figures.blocks import Caveat
+from hescore.model.plant import Plant
 from hescore.model.windows import Windows
+from hescore.reports.quantities import percent
+from hescore.simulation.scores import meets_gamma
+from hescore.simulation.settings import WITHOUT_RESETS, Operation
 from hescore.simulation.simulation import Simulation
 
 FEWEST_FAILURES = 10  # with fewer periods that may fail, luck decides the bid
+_MOST_COUNTED = 12  # a sentence counts up to this many bids; more are the points of a curve
 
 
 def distinct(*caveats: Caveat | None) -> list[Caveat]:
@@ -30,6 +36,38 @@ def standing_caveats(simulation: Simulation) -> list[Caveat]:
         words = "Recharging does nothing while the battery is reset."
         caveats.append(Caveat(words, True, "Carry the SoC", {"soc": "carry"}))
     return caveats
+
+
+def is_reset(plant: Plant, operation: Operation) -> bool:
+    """Say whether the plant has a battery that is reset for free in every period."""
+    return plant.usable_battery_mw > 0 and not operation.carry
+
+
+def resets_caveat(bids: Iterable[tuple[float | None, float, Simulation]]) -> Caveat | None:
+    """Warn if some bids comply only because the battery is reset for free.
+
+    Each bid is its compliance without resets (None if there is no bid), its γ and its simulation.
+    """
+    known = [(share, gamma, run) for share, gamma, run in bids if share is not None]
+    short = [
+        (share, run.windows.noun)
+        for share, gamma, run in known
+        if is_reset(run.plant, run.operation) and not meets_gamma(share, gamma)
+    ]
+    if not short:
+        return None
+    which = f"{len(short)} of the {len(known)} bids"
+    if len(short) == len(known):
+        which = "This bid" if len(short) == 1 else "All of these bids"
+    elif len(known) > _MOST_COUNTED and len(short) > 1:
+        which = f"{'Most' if 2 * len(short) > len(known) else 'Some'} of these bids"
+    need, worst = ("needs", "that bid") if len(short) == 1 else ("need", "the worst bid")
+    share, noun = min(short)
+    words = (
+        f"{which} {need} the paper's free resets. Without resets, {worst} complies in "
+        f"{percent(share)} of {noun}s."
+    )
+    return Caveat(words, True, "Run without resets", WITHOUT_RESETS)
 
 
 def short_signal_caveat(gamma: float, windows: Windows) -> Caveat | None:

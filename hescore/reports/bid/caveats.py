@@ -10,6 +10,7 @@ from hescore.reports.bid.sentences import PLAIN_BIDS, capability_sentence, offer
 from hescore.reports.caveats import (
     FEWEST_FAILURES,
     distinct,
+    is_reset,
     short_signal_caveat,
     standing_caveats,
 )
@@ -26,9 +27,10 @@ def bid_caveats(bid: Bid, simulation: Simulation) -> list[Caveat]:
 
     ``simulation`` is the bid's own, but reports its progress to whoever is waiting now.
     """
+    has_resets = is_reset(simulation.plant, simulation.operation)
     return distinct(
         _basepoint_caveat(bid, simulation),
-        _battery_caveat(bid, unbroken_compliance(bid) if _is_reset(bid) else None),
+        _battery_caveat(bid, unbroken_compliance(bid) if has_resets else None),
         *_known_caveats(bid, simulation),
         _live_market_caveat(bid, simulation),
     )
@@ -90,10 +92,6 @@ def _live_market_caveat(bid: Bid, simulation: Simulation) -> Caveat | None:
     older = f", on this {kind} signal" if market.caveats(signal) else ""
     answer = offer_words(live) if live.bid_mw else "no offer"
     return Caveat(f"{market.label}{older}: {answer}.", False, "Go there", {"market": market.name})
-
-
-def _is_reset(bid: Bid) -> bool:
-    return bid.simulation.plant.usable_battery_mw > 0 and not bid.simulation.operation.carry
 
 
 def _battery_caveat(bid: Bid, without_resets: float | None) -> Caveat | None:

@@ -6,12 +6,15 @@ from dataclasses import replace
 from hescore.bidding.causes import Cause
 from hescore.figures.blocks import Caveat
 from hescore.markets.market import Market
-from hescore.reports.caveats import distinct, short_signal_caveat, standing_caveats
+from hescore.reports.caveats import (
+    distinct,
+    is_reset,
+    resets_caveat,
+    short_signal_caveat,
+    standing_caveats,
+)
 from hescore.reports.compare.sentences import point_words
 from hescore.reports.money import placeholder_caveat, price_caveats, share_caveat, smallest_caveat
-from hescore.reports.quantities import percent
-from hescore.simulation.scores import meets_gamma
-from hescore.simulation.settings import WITHOUT_RESETS
 from hescore.study.cases import Case
 from hescore.study.comparison import CaseRun, SweepGrid, trials_of
 from hescore.study.trials import Trial
@@ -67,15 +70,11 @@ def gain_caveats(trials: Sequence[Trial]) -> list[Caveat]:
     for market, sizes_mw in offers_mw.items():
         caveats.append(smallest_caveat(min(sizes_mw, default=0), market))
         caveats.append(share_caveat(max(sizes_mw, default=0), market))
-    if any(map(_is_reset, trials)):
+    if any(is_reset(trial.scenario.plant, trial.scenario.operation) for trial in trials):
         caveats.append(Caveat("Resetting the battery for free flatters the gain."))
     if any(map(_exceeds_capability, trials)):
         caveats.append(Caveat("A bid above what the plant can deliver may not be admitted."))
     return distinct(*placeholders, *caveats)
-
-
-def _is_reset(trial: Trial) -> bool:
-    return bool(trial.scenario.plant.usable_battery_mw) and not trial.scenario.operation.carry
 
 
 def _exceeds_capability(trial: Trial) -> bool:
@@ -99,28 +98,11 @@ def _basepoint_caveat(trials: Sequence[Trial]) -> Caveat | None:
 
 
 def _resets_caveat(trials: Sequence[Trial]) -> Caveat | None:
-    shares = [
-        (share, trial)
+    return resets_caveat(
+        (trial.summary.compliance_without_resets, trial.scenario.rule.gamma, trial.simulation)
         for trial in trials
-        if trial.summary and (share := trial.summary.compliance_without_resets) is not None
-    ]
-    short = [
-        (share, trial)
-        for share, trial in shares
-        if _is_reset(trial) and not meets_gamma(share, trial.scenario.rule.gamma)
-    ]
-    if not short:
-        return None
-    need, worst = ("needs", "that bid") if len(short) == 1 else ("need", "the worst bid")
-    which = f"{len(short)} of the {len(shares)} bids"
-    if len(short) == len(shares):
-        which = "This bid" if len(short) == 1 else "All of these bids"
-    share, trial = min(short, key=lambda pair: pair[0])
-    words = (
-        f"{which} {need} the paper's free resets. Without resets, {worst} complies in "
-        f"{percent(share)} of {trial.simulation.windows.noun}s."
+        if trial.summary
     )
-    return Caveat(words, True, "Run without resets", WITHOUT_RESETS)
 
 
 def _data_caveats(trials: Sequence[Trial]) -> list[Caveat]:

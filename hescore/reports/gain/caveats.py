@@ -4,11 +4,7 @@ from hescore.bidding.bid import Bid
 from hescore.economics.statement import Statement
 from hescore.figures.blocks import Caveat
 from hescore.reports.bid.sentences import capability_sentence
-from hescore.reports.caveats import (
-    distinct,
-    short_signal_caveat,
-    standing_caveats,
-)
+from hescore.reports.caveats import distinct, is_reset, short_signal_caveat, standing_caveats
 from hescore.reports.chosen_offer import disqualification_caveat
 from hescore.reports.money import (
     FREE_RESETS,
@@ -43,7 +39,7 @@ def money_caveats(statement: Statement) -> list[Caveat]:
     plant, market, offer = statement.plant, statement.market, statement.offer
     offered_mw = [mw for side in (offer.up_mw, offer.down_mw) for mw in side[side > 0].tolist()]
     resets = None
-    if plant.usable_battery_mw and not statement.operation.carry and not offer.schedule:
+    if is_reset(plant, statement.operation) and not offer.schedule:
         resets = Caveat(FREE_RESETS, True, "Run without resets", WITHOUT_RESETS)
     return distinct(
         placeholder_caveat(plant, market, statement.economics, statement.tariff),

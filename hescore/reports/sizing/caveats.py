@@ -3,7 +3,7 @@
 from hescore.figures.blocks import Caveat
 from hescore.model.plant import Plant
 from hescore.reports.asymmetry.caveats import SHRUNK_MINIMUM
-from hescore.reports.caveats import distinct, short_signal_caveat, standing_caveats
+from hescore.reports.caveats import distinct, is_reset, short_signal_caveat, standing_caveats
 from hescore.reports.money import (
     FREE_RESETS,
     listed,
@@ -34,7 +34,7 @@ def sizing_caveats(study: Sizing) -> list[Caveat]:
     if (life := best["battery_life_years"]) < _SHORT_LIFE_YEARS:
         words = f"The best plant's cells wear out and are bought anew every {life:.1f} years."
         caveats.append(Caveat(words, warns=True))
-    if plant.usable_battery_mw and not study.operation.carry:
+    if is_reset(plant, study.operation):
         caveats.append(Caveat(FREE_RESETS, warns=True))
     caveats += [Caveat(words, warns=True) for words in study.signal_caveats]
     caveats += [*price_caveats(study.tariff, market), Caveat(study.tariff.year.basis)]
