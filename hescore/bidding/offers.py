@@ -30,7 +30,7 @@ def run_search(
     market: Market, *, equal_bid: Callable[[], _Found], pair: Callable[[], _Found]
 ) -> _Found:
     """Run the search that suits the market: along one bid, or over pairs of up and down."""
-    return equal_bid() if len(market.products) == 1 else pair()
+    return pair() if market.split else equal_bid()
 
 
 def fine_grid(plant: Plant) -> OfferGrid:

@@ -49,5 +49,5 @@ def warn_of_unused(options: argparse.Namespace, market: Market, *, money: bool) 
     """Say which of the typed options can have no effect on the answer."""
     for key in sorted(market.unused.intersection(vars(options))):
         warn(f"--{key} is not meant for the market “{market.name}”.")
-    if "prices" in options and not money and len(market.products) == 1:
+    if "prices" in options and not (money or market.split):
         warn("--prices only weighs a bid up against a bid down, so it is not used here.")

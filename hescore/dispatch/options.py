@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from hescore.markets import MARKETS
-from hescore.markets.products import DOWN
 from hescore.simulation.settings import LARGEST_BID_MW
 from hescore.support.parameters import Declared, choice, number
 
@@ -12,7 +11,7 @@ SOLVERS = {"highs": "The MILP, by HiGHS", "fast": "The fast trace"}
 # A fast trace further than this from the bound is worth the MILP's time.
 LARGEST_FAST_GAP = 1e-3
 
-SPLIT_MARKET = next(name for name, market in MARKETS.items() if DOWN in market.products)
+SPLIT_MARKET = next(name for name, market in MARKETS.items() if market.split)
 
 # The periods that can be asked for by name, with the labels of their buttons.
 SHORTCUTS = {

@@ -12,7 +12,6 @@ from hescore.control.stepwise import step_windows
 from hescore.dispatch.options import SPLIT_MARKET
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
-from hescore.markets.products import DOWN
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
@@ -164,7 +163,7 @@ def checked_offer(simulation: Simulation, bids: Bids) -> Offer:
         return bids
     if not isinstance(bids, tuple) or len(bids) != 2:
         return simulation.offer(checked_bid(bids))
-    if DOWN not in simulation.market.products:
+    if not simulation.market.split:
         raise InputError(
             f"The market “{simulation.market.name}” takes one bid for both directions. Up and "
             f"down are bid apart in the market “{SPLIT_MARKET}”."

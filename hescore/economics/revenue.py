@@ -10,8 +10,6 @@ from hescore.economics.assumptions import Economics
 from hescore.economics.settlement import settle
 from hescore.economics.statement import Statement
 from hescore.economics.tariffs import tariff
-from hescore.errors import InputError
-from hescore.markets.products import DOWN
 from hescore.model.plant import Plant
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
@@ -78,11 +76,7 @@ def revenue(
         signal, plant, economics, prices, energy_prices, settings
     )
     matched = tariff(simulation, quotes.economics, prices, energy_prices)
-    if down_mw is None:
-        offer = simulation.offer(checked_bid(bid_mw))
-    elif DOWN in simulation.market.products:
-        offer = checked_offer(simulation, (bid_mw or 0.0, down_mw))
-    else:
-        raise InputError('down_mw needs a market that bids up and down apart, such as "up-down".')
+    bids = checked_bid(bid_mw) if down_mw is None else (bid_mw or 0.0, down_mw)
+    offer = checked_offer(simulation, bids)
     (statement,) = settle(simulation, [offer], quotes.economics, matched)
     return with_origin(replace(statement, rule=rule), simulation)

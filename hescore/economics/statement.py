@@ -182,9 +182,7 @@ class Statement(Displayed):
     def _scores(self, columns: dict[str, Floats], up_mw: Floats, down_mw: Floats) -> Scores:
         rule = self.operation.score_rule
         values = np.array([columns[product.key("score")] for product in rule.products])
-        return Scores(
-            values[..., None], up_mw[:, None], down_mw[:, None], rule.products, rule.graded
-        )
+        return Scores.of_parts(rule, values, up_mw, down_mw)
 
     @cached_property
     def scores(self) -> Scores:

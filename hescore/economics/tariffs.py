@@ -10,7 +10,6 @@ from hescore.economics.assumptions import Economics
 from hescore.economics.rates import Quotes, Rates, SlicedPeriods, shares, sliced
 from hescore.economics.year import Year, by_hour_of_day, year_of
 from hescore.markets.market import Market
-from hescore.markets.products import UP
 from hescore.model.periods import Periods
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.simulation.settings import BidRule
@@ -86,7 +85,7 @@ def _price_notes(simulation: Simulation, quotes: Quotes) -> Iterator[str]:
     if simulation.gen_profile is not None and economics.fuel_cost == defaults.fuel_cost:
         yield f"The generator pays {economics.fuel_cost:g} a MWh for fuel. For PV or wind, set 0."
     directed = (economics.up_price, economics.down_price) != (None, None)
-    if directed and UP not in market.products:
+    if directed and "up-price" in market.unused:
         yield "This market has one price for both directions, so up and down prices are not used."
     typed = economics.capability_price != defaults.capability_price
     if prices and (typed or directed or economics.performance_price != defaults.performance_price):
@@ -104,7 +103,7 @@ def priced_rule(
     >>> priced_rule(BidRule(), UP_DOWN, Economics(up_price=9, down_price=3)).up_share
     0.75
     """
-    if UP not in market.products:
+    if not market.split:
         return rule
     up, down = directed_prices(*economics.directed_prices, prices)
     if prices is not None:

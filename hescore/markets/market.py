@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 from hescore.errors import InputError
 from hescore.markets.offer_grid import OfferGrid
 from hescore.markets.pay import BY_WINDOW, Pay
-from hescore.markets.products import BOTH, Product
+from hescore.markets.products import APART, BOTH, DirectionWords, Product
 from hescore.markets.scores.pjm import TIMEZONE, Standing
 from hescore.markets.scores.rule import ScoreRule
 from hescore.model.offer import Offer
@@ -111,6 +111,11 @@ class Market:
     def products(self) -> tuple[Product, ...]:
         """What the market buys: regulation in both directions as one product, or up and down."""
         return self.score.products if self.score else (BOTH,)
+
+    @property
+    def words(self) -> DirectionWords:
+        """The words that sentences about a bid need in this market."""
+        return APART if self.split else DirectionWords()
 
     @property
     def offer_grid(self) -> OfferGrid:

@@ -4,7 +4,6 @@ from hescore.dispatch.options import DownChoice
 from hescore.dispatch.realtime import checked_offer
 from hescore.errors import InputError
 from hescore.figures.blocks import Caveat
-from hescore.markets.products import DOWN
 from hescore.markets.scores.pjm import DISQUALIFIED_BELOW
 from hescore.model.offer import Offer
 from hescore.reports.bid.sentences import bid_sentence, cause_sentence
@@ -24,7 +23,7 @@ def chosen_offer(request: Request, *, equal: bool = False) -> tuple[Offer, list[
     """
     simulation, up_mw = request.simulation, request.options(BidChoice).bid_mw
     down_mw = None if equal else request.options(DownChoice).down_mw
-    if DOWN not in request.market.products and not request.strict:
+    if not (request.market.split or request.strict):
         down_mw = None  # it is left from another market, and the page hides its control
     if down_mw is not None:
         offer = checked_offer(simulation, (up_mw or request.bid.up_mw, down_mw))

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from hescore.economics.assumptions import Economics
 from hescore.figures.blocks import Answer, Caveat, KeyFigure
 from hescore.markets.market import Market
-from hescore.markets.products import UP
 from hescore.model.prices import currency_sign
 from hescore.reports.quantities import megawatts
 
@@ -57,7 +56,7 @@ def placeholder_caveat(
     def is_default(name: str) -> bool:
         return bool(getattr(economics, name) == getattr(usual, name))
 
-    directed = UP in market.products and None not in (economics.up_price, economics.down_price)
+    is_typed = not any(is_default(f"{each.price_series}_price") for each in market.products)
     costs = {
         "gen_cost_per_kw": plant.gen_mw,
         "load_cost_per_kw": plant.load_mw,
@@ -65,7 +64,7 @@ def placeholder_caveat(
     }
     placeholders = {
         "regulation price": is_default("capability_price")
-        and not (prices.prices_label or directed),
+        and not (prices.prices_label or is_typed),
         "energy price": is_default("energy_price") and not prices.energy_label,
         "fuel cost": is_default("fuel_cost") and plant.gen_mw,
         "load's value": is_default("load_value") and plant.load_mw,
@@ -130,7 +129,7 @@ def printed_assumptions(
         for parameter in economics.parameters()
         if capital or parameter.group != "Capital"
     }
-    if UP in market.products:
+    if "capability" not in market.pay.prices:
         del pairs["capability-price"]
     for key, price in zip(("up-price", "down-price"), economics.directed_prices, strict=True):
         pairs[key] = f"{price:,.10g} $/MW·h"

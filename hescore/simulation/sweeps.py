@@ -1,12 +1,13 @@
 """The `Sweep` class: the score of every period at every bid."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from hescore.markets.products import DOWN, UP
+from hescore.markets.scores.rule import ScoreRule
 from hescore.simulation.scores import Scores
 from hescore.simulation.settings import BidRule
 from hescore.support.arrays import Bools, Floats, Ints, read_only
@@ -157,3 +158,8 @@ class Sweep(Displayed):
                 "compliance": self.compliance(threshold),
             }
         )
+
+
+def scores_of(sweep: Sweep, rule: ScoreRule) -> Scores:
+    """Return the scores of a sweep as the market's rule judges and pays them."""
+    return replace(sweep._judged, graded=rule.graded)

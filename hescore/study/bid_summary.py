@@ -15,6 +15,7 @@ from hescore.bidding.near_cap import best_near_cap
 from hescore.bidding.optimal import find_bid
 from hescore.simulation.settings import LARGEST_BID_MW, BidRule
 from hescore.simulation.simulation import Simulation
+from hescore.simulation.sweeps import Sweep, scores_of
 from hescore.study.runner import Runner, Task
 from hescore.support.arrays import Floats
 
@@ -23,12 +24,16 @@ _AROUND = np.array([0.01, 0.8, 0.9, 0.95, 1, 1.05, 1.12, 1.2])  # times C*
 
 
 class BidCurve(NamedTuple):
-    """The scores of a range of bids that are equal both ways, including C*."""
+    """The scores of a range of bids that are equal both ways, including C*.
+
+    The mean and the quantile are None in a market where periods only pass or fail.
+    """
 
     bids_mw: Floats
-    mean_score: Floats
-    score_quantile: Floats
+    paid_mw: Floats
     compliance: Floats
+    mean_score: Floats | None = None
+    score_quantile: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -135,10 +140,12 @@ def _curve(bid: Bid) -> BidCurve:
     # The search's own grid is too coarse to draw just where the answer lies.
     if bid.bid_mw:
         sweeps.append(bid.simulation.sweep(np.clip(bid.bid_mw * _AROUND, 1e-9, LARGEST_BID_MW)))
-    columns = np.hstack(
-        [
-            [s.bids_mw, s.mean_score, s.score_quantile(bid.gamma), s.compliance(bid.threshold)]
-            for s in sweeps
-        ]
-    )
+
+    def figures(sweep: Sweep) -> list[Floats]:
+        scores = scores_of(sweep, bid.simulation.score_rule)
+        known = [sweep.bids_mw, scores.paid_mw, scores.compliance(bid.threshold)]
+        mean = scores.mean_score
+        return known if mean is None else [*known, mean, scores.quantile(bid.gamma)]
+
+    columns = np.hstack([figures(sweep) for sweep in sweeps])
     return BidCurve(*columns[:, np.unique(columns[0], return_index=True)[1]])

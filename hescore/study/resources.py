@@ -38,9 +38,7 @@ class Resources:
     def scenario(self, keys: Mapping[str, object]) -> Scenario:
         """Check some settings, and weigh the market's products by the prices that they name."""
         scenario = Scenario.from_keys(keys)
-        if len(scenario.market.products) == 1:  # one product needs no weights, and so no price file
-            return scenario
-        return scenario.with_prices(self.datasets.open_if_named(scenario.sources.prices, Prices))
+        return scenario.with_prices(lambda name: self.datasets.open_if_named(name, Prices))
 
     def simulation(
         self, scenario: Scenario, checkpoint: Callable[[int, int], None] = unwatched

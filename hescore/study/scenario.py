@@ -1,13 +1,12 @@
 """A scenario: every input of a study, as one value."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Self
 
 from hescore.economics.assumptions import Economics
 from hescore.errors import InputError
 from hescore.markets.market import Market
-from hescore.markets.products import UP
 from hescore.model.plant import Plant
 from hescore.model.prices import Prices
 from hescore.simulation.headroom import check_reach
@@ -57,14 +56,15 @@ class Scenario:
                 problems += error.problems
         if problems:
             raise InputError(*problems)
-        return cls(**parts).with_prices(None)
+        return cls(**parts).with_prices(lambda name: None)
 
-    def with_prices(self, prices: Prices | None) -> Self:
-        """The same, with a best pair that follows this file's prices, or else the typed ones."""
-        if UP not in self.market.products:
+    def with_prices(self, open_prices: Callable[[str], Prices | None]) -> Self:
+        """Weigh up against down by the prices of the named file, or else by the typed prices."""
+        if not self.market.split:  # one product needs no weights, and so no price file
             return self
         from hescore.economics.tariffs import priced_rule  # it brings in Numba
 
+        prices = open_prices(self.sources.prices)
         return replace(self, rule=priced_rule(self.rule, self.market, self.economics, prices))
 
     def to_keys(self) -> dict[str, Value]:

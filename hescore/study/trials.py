@@ -81,7 +81,7 @@ def trial_maker(resources: Resources, checkpoint: Progress) -> TrialMaker:
         simulation, quotes = opened[data]
         scenario.market.signal(simulation.signal).windows(scenario.operation.window_s)
         quotes = quotes._replace(economics=scenario.economics)
-        return Trial(scenario.with_prices(quotes.prices), quotes, simulation)
+        return Trial(scenario.with_prices(lambda name: quotes.prices), quotes, simulation)
 
     return make
 

@@ -7,7 +7,6 @@ import numpy as np
 from hescore.figures.blocks import Answer
 from hescore.figures.charts import Axis, Chart, Heatmap, Mark, Panel, Points, query
 from hescore.reports.asymmetry.caveats import asymmetry_caveats
-from hescore.reports.asymmetry.sentences import bid_noun
 from hescore.reports.quantities import megawatts
 from hescore.reports.report import Report, Source
 from hescore.reports.request import Request
@@ -52,7 +51,7 @@ def _sentence(cells: _Cells, simulation: Simulation) -> tuple[str, str]:
     if ties:
         where += f", and in {len(ties)} more of the cells"
     span = f"from {megawatts(least)} to {megawatts(most)}"
-    return f"The map's {bid_noun(simulation.market)}s run {span}.", f"{where}."
+    return f"The map's {simulation.market.words.bid}s run {span}.", f"{where}."
 
 
 def _chart(
@@ -75,7 +74,7 @@ def _chart(
 
     bids_mw = np.array([[bid_mw(gen, load) for gen in gen_mw] for load in load_mw])
     links = [[link(gen, load) for gen in gen_mw] for load in load_mw]
-    label = f"Best {bid_noun(simulation.market)} C* (MW)"
+    label = f"Best {simulation.market.words.bid} C* (MW)"
     marks: list[Mark] = [
         Heatmap(label, np.array(gen_mw), np.array(load_mw), bids_mw, links=links),
         Points("This plant", [plant.gen_mw], [plant.load_mw], "quantile", symbol="diamond"),

@@ -20,7 +20,7 @@ from hescore.support.lists import shown
 def scores_report(request: Request) -> Report:
     """Draw the score of each chosen rating against the bid, then list the best bids."""
     chosen, simulation = request.options(RatingChoice), request.simulation
-    plant, rule, graded = simulation.plant, request.scenario.rule, simulation.score_rule.graded
+    plant, rule = simulation.plant, request.scenario.rule
     ratings = {asset: chosen.ratings_mw(plant, asset) for asset in ASSETS}
     variants = {(a, mw): with_rating(simulation, a, mw) for a in ASSETS for mw in ratings[a]}
     bids = find_bids(variants, rule, request.runner("Scoring each plant"), explained=True)
@@ -28,7 +28,7 @@ def scores_report(request: Request) -> Report:
     def family(asset: Asset) -> list[Member]:
         looks = charts.looks(asset, len(ratings[asset]))
         return [
-            Member(sentences.rating_name(asset, mw), color, dash, bids[asset, mw], rule, graded)
+            Member(sentences.rating_name(asset, mw), color, dash, bids[asset, mw], rule)
             for mw, (color, dash) in zip(ratings[asset], looks, strict=True)
         ]
 

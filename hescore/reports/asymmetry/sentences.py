@@ -12,11 +12,6 @@ from hescore.study.ratings import Asset, rating_mw
 _WORTH_SAYING = 1.03  # times the smaller of two bids
 
 
-def bid_noun(market: Market) -> str:
-    """Name C*, which is only the best equal bid where up and down are bid apart."""
-    return "equal bid" if market.split else "bid"
-
-
 def rating_name(asset: Asset, mw: float) -> str:
     """Name a plant by its one rating that varies."""
     return f"{asset.capitalize()} {megawatts(mw)}"
@@ -127,7 +122,7 @@ def family_sentence(bids_mw: Mapping[str, float], market: Market = PAPER) -> tup
     'The least is with “A” or “B”, and the most with “C”.'
     """
     least, most = min(bids_mw.values()), max(bids_mw.values())
-    ways = " both ways" if market.split else ""
+    ways = market.words.both_ways
     if not most:
         return f"None of these plants has a compliant bid{ways}.", ""
     if least == most:

@@ -7,7 +7,6 @@ import pandas as pd
 
 from hescore.bidding.offers import bid_grid
 from hescore.figures.blocks import Caveat, Table
-from hescore.reports.asymmetry.sentences import bid_noun
 from hescore.simulation.simulation import Simulation
 from hescore.study.asymmetry import Asymmetry
 from hescore.study.ratings import rating_mw
@@ -30,11 +29,11 @@ def ratings_table(
     add("rating_mw", "Rating (MW)", ".10g")
     if operation.basepoint != 0:
         add("basepoint_mw", "Basepoint (MW)", ".6g")
-    add("bid_mw", f"{bid_noun(market).capitalize()} C* (MW)", power)
+    add("bid_mw", f"{market.words.bid.capitalize()} C* (MW)", power)
     for product in market.products:
         if product.mw_key != "bid_mw":
             add(product.mw_key, f"{product.name.capitalize()} (MW)", power)
-    if simulation.score_rule.graded:
+    if any(row.mean_score is not None for row in study.rows):
         add("mean_score", "Mean score E[xₚ]", ".3f")
     compliance = "Compliance" if operation.carry else "Compliance without resets"
     add("compliance_without_resets", compliance, ".3f")

@@ -25,8 +25,7 @@ from hescore.figures.charts import (
 from hescore.markets.scores.pjm import DISQUALIFIED_BELOW, FORFEIT_BELOW, ROLLING_HOURS
 from hescore.model.windows import HOUR_S
 from hescore.reports.bid.compliance_charts import compliance_chart, pair_chart
-from hescore.reports.bid.key_figures import is_one_product
-from hescore.simulation.sweeps import Sweep
+from hescore.simulation.sweeps import Sweep, scores_of
 from hescore.support.arrays import Floats
 from hescore.support.lists import round_up
 
@@ -149,12 +148,14 @@ def revenue_chart(bid: Bid) -> Chart:
     """Draw the paid capacity against the bid, with the compliant range."""
     axis = bid_axis(bid)
     curve, end = bid.curve, (axis.limits or (0, math.inf))[1]
-    graded = bid.simulation.score_rule.graded
+    rule, words = bid.simulation.score_rule, bid.simulation.market.words
     bids_mw = np.append(0, curve.bids_mw)
-    paid_mw = np.append(0, curve.paid_mw if graded else curve.bids_mw)
+    paid_mw = np.append(0, scores_of(curve, rule).paid_mw)
     top = round_up(1.05 * max(np.interp(np.linspace(0, end, 50), bids_mw, paid_mw).max(), end / 10))
     marks: list[Mark] = [Line("Paid capacity", bids_mw, paid_mw, "primary", width=2.5)]
-    if graded:
+    pay, label = "the bid", "Paid capacity (MW)"
+    if rule.graded:
+        pay, label = "the bid times the mean score", style.PAID
         marks.append(Line("Perfect score", [0, top], [0, top], "muted", dash="dot", width=1.2))
     rules = []
     if bid.bid_mw:
@@ -168,16 +169,14 @@ def revenue_chart(bid: Bid) -> Chart:
         rules.append(Rule("Cₘₐₓ", bid.max_bid_mw, "quantile", "dash"))
         whose = "your limit" if bid.max_bid_mw == bid.rule.max_bid_mw else "the cap"
         limit = f", and Cₘₐₓ is {whose}" + (", off the chart" if bid.max_bid_mw > end else "")
-    pay = "the bid times the mean score" if graded else "the bid"
-    equal = "" if is_one_product(bid) else ", for a bid that is equal both ways"
     return Chart(
         "Revenue against bid",
         axis,
-        [Panel(Axis(style.PAID if graded else "Paid capacity (MW)", (0, top)), marks)],
+        [Panel(Axis(label, (0, top)), marks)],
         rules=rules,
         regions=[Region("compliant", *span, "good") for span in bid.compliant_ranges_mw],
-        caption=f"Revenue is proportional to {pay}{equal}. C̄ is the largest "
-        f"compliant bid, Ĉ the compliant one that earns most{limit}.",
+        caption=f"Revenue is proportional to {pay}. C̄ is the largest compliant bid, Ĉ the "
+        f"compliant one that earns most{limit}. {words.note}".strip(),
     )
 
 

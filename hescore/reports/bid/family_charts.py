@@ -19,19 +19,19 @@ Measure = Literal["quantile", "mean", "compliance", "paid"]
 
 @dataclass(frozen=True)
 class Member:
-    """One plant, with the explained summary of its bid. Only a ``graded`` market scores."""
+    """One plant, with the explained summary of its bid."""
 
     name: str
     color: str
     dash: style.Dash
     bid: BidSummary
     rule: BidRule
-    graded: bool
 
 
 def deciding_measure(members: Sequence[Member]) -> Measure:
     """Return the measure that decides whether the plants' bids comply."""
-    return "quantile" if all(member.graded for member in members) else "compliance"
+    curves = filter(None, (member.bid.curve for member in members))
+    return "quantile" if all(curve.score_quantile is not None for curve in curves) else "compliance"
 
 
 def framing_mw(members: Sequence[Member]) -> float:
@@ -50,7 +50,7 @@ def family_chart(title: str, members: Sequence[Member], measure: Measure, end_mw
         curve, bid_mw = member.bid.curve, member.bid.bid_mw
         if curve is None:
             continue
-        x, y = curve.bids_mw, _values(curve, measure, member.graded)
+        x, y = curve.bids_mw, _values(curve, measure)
         if measure == "paid":
             x, y = np.append(0, x), np.append(0, y)
         shown = np.searchsorted(x, end_mw) + 1
@@ -90,13 +90,14 @@ def family_caption(members: Sequence[Member], measure: Measure, end_mw: float) -
     return words
 
 
-def _values(curve: BidCurve, measure: Measure, graded: bool) -> Floats:
-    return {
+def _values(curve: BidCurve, measure: Measure) -> Floats:
+    values = {
         "quantile": curve.score_quantile,
         "mean": curve.mean_score,
         "compliance": 100 * curve.compliance,
-        "paid": curve.bids_mw * (curve.mean_score if graded else 1.0),
-    }[measure]
+        "paid": curve.paid_mw,
+    }
+    return np.asarray(values[measure])
 
 
 def _levels(members: Sequence[Member], measure: Measure) -> list[Level]:
@@ -111,7 +112,7 @@ def _levels(members: Sequence[Member], measure: Measure) -> list[Level]:
 
 def _axis(members: Sequence[Member], measure: Measure, seen: Sequence[float]) -> Axis:
     if measure == "paid":
-        label = style.PAID if all(m.graded for m in members) else "Paid capacity (MW)"
+        label = style.PAID if deciding_measure(members) == "quantile" else "Paid capacity (MW)"
         return Axis(label, (0, round_up(1.03 * max(seen, default=0) or 1.0)))
     if measure == "compliance":
         return Axis("Periods that comply (%)", (0, 104))

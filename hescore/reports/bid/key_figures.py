@@ -9,11 +9,6 @@ from hescore.reports.quantities import megawatts, megawatts_between
 _NOTABLE_GAIN = 0.005  # in revenue, against bidding β₁
 
 
-def is_one_product(bid: Bid) -> bool:
-    """Say whether C* is itself the offer. Its figures say little of a pair of bids."""
-    return len(bid.by_product) == 1
-
-
 def main_figures(bid: Bid) -> list[KeyFigure]:
     """Return the few figures that every renderer shows."""
     simulation, figures = bid.simulation, []
@@ -27,14 +22,14 @@ def main_figures(bid: Bid) -> list[KeyFigure]:
     knees = "Nameplate knees" if simulation.has_profile else "Knees"
     both = megawatts_between(bid.beta1_mw, "and", bid.beta2_mw)
     figures.append(KeyFigure(f"{knees} β₁, β₂", both))
-    if is_one_product(bid) and bid.gain is not None and abs(bid.gain) >= _NOTABLE_GAIN:
+    if not bid.pair and bid.gain is not None and abs(bid.gain) >= _NOTABLE_GAIN:
         figures.append(KeyFigure("Revenue against β₁", f"{bid.gain:+.1%}".replace("-", "−")))
     return figures
 
 
 def more_figures(bid: Bid) -> list[KeyFigure]:
     """Return the figures that a page shows in its chart, and a command has to print."""
-    if not is_one_product(bid):
+    if bid.pair:  # the figures of C* say little of a pair
         return []
     simulation, figures = bid.simulation, []
     if bid.score_quantile is not None:

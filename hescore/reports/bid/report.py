@@ -134,7 +134,7 @@ class _Findings:
 
     def _figures(self, *, with_limits: bool) -> Answer:
         bid, windows, said = self.bid, self.simulation.windows, []
-        if bid.bid_mw and bid.limit is not Limit.SEARCH_END and key_figures.is_one_product(bid):
+        if bid.bid_mw and bid.limit is not Limit.SEARCH_END and not bid.pair:
             interval_mw = find_interval(self.simulation, bid.rule)
             said.append(sentences.interval_sentence(interval_mw, windows))
         if limits := with_limits and standing_of(bid, self.forfeit_below):

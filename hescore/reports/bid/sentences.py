@@ -46,7 +46,7 @@ def bid_sentence(bid: Bid) -> tuple[str, str]:
             if each.compliance is not None
         )
         reason = f"{shares} of {periods} {passing}."
-        if len(bid.by_product) > 1:
+        if bid.pair:
             equal = f"The best equal bid is {megawatts(bid.bid_mw)}."
             reason = f"Of the {periods}, {shares} {passing}. "
             reason += equal if bid.bid_mw else "No equal bid complies."
@@ -75,7 +75,7 @@ def cause_sentence(bid: Bid) -> str:
     if cause is Cause.MAX_BID:
         return Limit.MAX_BID.words
     # ``limit`` is that of the equal bid, and says nothing of a pair.
-    lead = Limit.CHANCE.words if offers and len(bid.by_product) > 1 else bid.limit.words
+    lead = Limit.CHANCE.words if offers and bid.pair else bid.limit.words
     if cause is None or bid.limit is Limit.SEARCH_END:
         return lead
     because = _CAUSES[cause][0]

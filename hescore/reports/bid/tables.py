@@ -27,9 +27,7 @@ def scores_table(
     }
     if simulation and not simulation.score_rule.graded:
         headings = {"bid_mw": style.BID, "compliance": "Compliance"}
-    caption = ""
-    if simulation and len(simulation.market.products) > 1:
-        caption = "Each bid is offered both ways, and the worse direction decides."
+    caption = simulation.market.words.note if simulation else ""
     formats = dict.fromkeys(headings.values(), f".{decimals}f") | {style.BID: ",.10g"}
     frame = rows[list(headings)].rename(columns=headings)
     return Table(title, frame, formats=formats, caption=caption)

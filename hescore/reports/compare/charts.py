@@ -44,19 +44,15 @@ def cases_chart(runs: Sequence[CaseRun], measure: Measure | None = None) -> Char
     members = []
     for index, run in enumerate(runs):
         if run.trial and run.trial.summary:
-            look, scenario = style.series(index), run.trial.scenario
-            bid, graded = run.trial.summary, scenario.operation.score_rule.graded
-            members.append(Member(run.case.name, look.color, look.dash, bid, scenario.rule, graded))
+            look, rule = style.series(index), run.trial.scenario.rule
+            members.append(Member(run.case.name, look.color, look.dash, run.trial.summary, rule))
     deciding = deciding_measure(members)
     if measure is None or (measure == "mean" and deciding == "compliance"):
         measure = deciding
     title = f"{_TITLES.get(measure, 'Compliance')} against bid, by case"
     end_mw = framing_mw(members)
     words = [family_caption(members, measure, end_mw)]
-    if any(trial.scenario.market.split for trial in trials_of(runs)):
-        words.append(
-            "Where up and down are bid apart, these are the bids that are equal both ways."
-        )
+    words += {trial.scenario.market.words.note for trial in trials_of(runs)} - {""}
     words += [caveat.text for caveat in case_caveats(runs)]
     return family_chart(title, members, measure, end_mw).with_marks([], " ".join(words))
 

@@ -21,7 +21,7 @@ def score_map(simulation: Simulation, offer: Offer, chosen: int) -> Chart:
     values, limits, failed = scores.worst[:, 0], None, np.empty(0, dtype=np.int64)
     if scores.graded:
         title, limits = "Scores", (float(np.nanmin(values, initial=0.9)), 1.0)
-        name = "Score xₚ" if len(scores.products) == 1 else "Score of the worse direction"
+        name = f"Score xₚ{simulation.market.words.in_worse}"
     else:
         failed = np.flatnonzero(values == 0)
         title, name = "Use of the offer", "Mean request (MW)"

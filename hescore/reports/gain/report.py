@@ -16,7 +16,6 @@ from hescore.economics.statement import Statement
 from hescore.economics.tariffs import tariff
 from hescore.figures.blocks import Answer, Caveat, Choice, Chooser, KeyFigure, Table
 from hescore.figures.charts import Chart
-from hescore.markets.products import DOWN
 from hescore.reports.caveats import distinct
 from hescore.reports.chosen_offer import (
     chosen_offer,
@@ -157,7 +156,7 @@ class _GainFindings:
 def _blocks(shown: Statement, best: Statement | None, caveats: list[Caveat]) -> Blocks:
     buttons = []
     if better := sentences.better_bid(shown, best):
-        down = f"{better.down_mw:g}" if DOWN in shown.market.products else None
+        down = f"{better.down_mw:g}" if better.down_mw != better.up_mw else None
         changes = {"bid": f"{better.up_mw:g}", "down-bid": down}
         buttons.append(Choice(f"Use {bid_words(better)}", changes))
     answer = Answer(

@@ -17,6 +17,7 @@ _MOST_DAYS = 35  # that are drawn period by period
 _ASSETS = "generator", "load", "battery"
 # The colour and the dash of each of a market's products.
 _OFFER_STYLES: tuple[tuple[str, style.Dash], ...] = ("primary", "solid"), ("pin1", "dot")
+_FLAT_STYLES: tuple[tuple[str, style.Dash], ...] = ("bid", "dash"), ("muted", "longdash")
 _PRICE_STYLES: tuple[tuple[str, style.Dash], ...] = ("quantile", "longdash"), ("pin3", "dashdot")
 
 
@@ -60,14 +61,15 @@ def offer_chart(plan: OfferPlan, caveat: str) -> Chart:
     time, tariff = _TimeSteps(windows), plan.replays[0].tariff
     sizes: list[Mark] = []
     priced: list[Line] = []
+    top = max(offer.up_mw.max(), offer.down_mw.max())
     for index, (product, mw) in enumerate(market.by_product(offer).items()):
         sizes.append(time.line(f"Offer{product.words}", mw, *_OFFER_STYLES[index]))
         name, price = product.price_series.capitalize(), getattr(tariff, product.price_series)
         priced.append(time.line(f"{name} price", price, *_PRICE_STYLES[index], width=1.2))
-    top = max(offer.up_mw.max(), offer.down_mw.max())
-    if plan.flats and len(market.products) == 1:
-        sizes.append(Level("Best flat bid", plan.flats[0].bid_mw, "bid"))
-        top = max(top, plan.flats[0].bid_mw)
+        for flat in plan.flats[:1]:
+            flat_mw, (color, dash) = product.mw(flat.up_mw, flat.down_mw), _FLAT_STYLES[index]
+            sizes.append(Level(f"Best flat bid{product.words}", flat_mw, color, dash=dash))
+            top = max(top, flat_mw)
     base = offer.basepoint_mw
     export: list[Mark] = [
         time.band("Range offered", base - offer.down_mw, base + offer.up_mw, "primary", 0.2),

@@ -46,7 +46,7 @@ def _comparison_text(plan: OfferPlan) -> pd.DataFrame:
 
     for key, label in (ITEMS | {"profit": "Profit", "gain": "Gain"}).items():
         add(key, label, lambda amount: f"{amount:z,.{decimals}f}".replace("-", "−"))
-    each_way = " each way" if len(simulation.market.products) > 1 else ""
+    each_way = simulation.market.words.each_way
     add("mean_bid_mw", f"Mean offer{each_way} (MW)", lambda mw: f"{float(f'{mw:.4g}'):,g}")
     add("mean_score", "Mean score", "{:.3f}".format)
     add("compliance", f"Offered {simulation.windows.noun}s that comply", percent)

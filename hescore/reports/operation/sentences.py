@@ -33,9 +33,7 @@ def unbroken_answer(simulation: Simulation, runs: Sequence[ControllerRun]) -> An
     noun, mode = simulation.windows.noun, operating_mode(simulation)._replace(soc="carry")
     own = next(run for run in runs if run.mode == mode)
     headline = f"Without a break, {offered_in(own.ledger.offer)}"
-    reason = f"complies in {percent(own.compliance)} of {noun}s"
-    if len(simulation.market.products) > 1:
-        reason += " in its worse direction"
+    reason = f"complies in {percent(own.compliance)} of {noun}s{simulation.market.words.in_worse}"
     if not simulation.plant.usable_battery_mw:
         return Answer(headline, f"{reason}.")
 
@@ -53,8 +51,7 @@ def walk_conditions(simulation: Simulation) -> list[str]:
     """Say how the plant was run in a walk-forward test."""
     mode = mode_words(operating_mode(simulation), simulation.windows.noun)
     sentences = [f"The plant runs with {mode}."] if simulation.plant.usable_battery_mw else []
-    if len(simulation.market.products) > 1:
-        sentences.append("Each bid is the same both ways, and the worse direction counts.")
+    sentences += filter(None, [simulation.market.words.note])
     if simulation.operation.basepoint == "best":
         sentences.append("The basepoint is fitted to all days, and not only to the past.")
     return sentences
