@@ -10,15 +10,15 @@ import psutil
 
 NAMES = [
     "sweeping",
-    "containing",
-    "covering",
-    "browsing",
-    "bounding",
+    "fcr_year",
+    "interval_coverage",
+    "dashboard_latency",
+    "offline_bound",
     "sizing",
     "planning",
     "reading",
-    "holding",
-    "crowding",
+    "memory",
+    "server_load",
     "exporting",
 ]
 
