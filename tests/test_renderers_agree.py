@@ -70,7 +70,7 @@ def texts(pattern, markup):
 
 def said_on_a_page(markup):
     """The headline and the caveats of each answer in a page's HTML."""
-    answers = markup.split('<p class="answer">')[1:]
+    answers = re.sub("</?bdi[^>]*>", "", markup).split('<p class="answer">')[1:]
     own = (answer.split('<div class="slot')[0] for answer in answers)
     note = r'<p class="note note-\w+">\s*<span>(.*?)</span>'
     return [(texts("<strong>(.*?)</strong>", each)[0], texts(note, each)) for each in own]

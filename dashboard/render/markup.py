@@ -1,5 +1,6 @@
 """Renders answers, tables and chart legends as HTML, with all text escaped."""
 
+import re
 from typing import Any
 
 import jinja2
@@ -20,6 +21,7 @@ templates = jinja2.Environment(
     lstrip_blocks=True,
 )
 templates.filters |= {"query": query, "color": color, "kind": lambda x: type(x).__name__.lower()}
+templates.filters["around_losses"] = re.compile(r"(−[^\w\s]\d)").split  # such as −$2 or −€5
 templates.globals["DASHES"] = DASHES
 
 

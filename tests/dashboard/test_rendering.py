@@ -7,6 +7,7 @@ import pytest
 from dashboard.render.markup import render_block
 from dashboard.sidebar import sidebar
 from dashboard.workspace import Workspace
+from hescore.figures.blocks import Answer
 from hescore.figures.charts import Axis, Band, Chart, Panel
 from hescore.figures.edits import Edits
 from hescore.markets import MARKETS
@@ -18,6 +19,12 @@ def test_a_band_with_a_gap_is_two_closed_shapes():
     (trace,) = render_block(chart, "light", Edits(), "offer")["figure"]["data"]
     assert trace["x"] == [0, 1, 1, 0, None, 3, 4, 4, 3]
     assert trace["y"] == [0, 0, 6, 5, None, 1, 1, 8, 7]
+
+
+def test_a_loss_keeps_its_minus_on_the_same_line():
+    body = render_block(Answer("Gain.", "<It> makes −$263k, or −€5."), "light")["body"]
+    whole = '<bdi class="text-nowrap">{}</bdi>'.format
+    assert f"</strong> &lt;It&gt; makes {whole('−$2')}63k, or {whole('−€5')}.</p>" in body
 
 
 @pytest.mark.parametrize(("currency", "sign"), [("GBP", "£"), ("CHF", "CHF")])
