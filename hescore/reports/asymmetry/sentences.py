@@ -109,7 +109,7 @@ def splitting_sentence(curves: Sequence[RatingCurve], simulation: Simulation) ->
     most = _rounded(zero.split_gain_mw)
     equal = f"{megawatts(zero.bid_mw)} both ways" if zero.bid_mw else "no equal bid"
     return (
-        f"Around 0 MW, splitting the bid adds up to {most} of paid capacity.",
+        f"Around 0 MW, splitting the bid adds as much as {most} of paid capacity.",
         f"A {asset} of {megawatts(point.rating_mw)} offers {megawatts(zero.up_mw)} up and "
         f"{megawatts(zero.down_mw)} down, against {equal}. {free}",
     )

@@ -97,7 +97,7 @@ def test_splitting_gains_as_the_generator_outgrows_the_load():
     assert at_zero.y[-1] == pytest.approx((28.8 - 7.2) / 2, abs=0.05)
     assert max(free.y) < 0.25
     answer = content["asymmetry-answer"]
-    assert "splitting the bid adds up to 10.8 MW" in answer.headline
+    assert "splitting the bid adds as much as 10.8 MW" in answer.headline
     assert "25 MW offers 28.8 MW up and 7.2 MW down" in answer.reason
     assert answer.detail.startswith("For a bid that is equal both ways: more generator stops")
     assert "free resets" not in study._repr_html_()
