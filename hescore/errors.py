@@ -62,4 +62,5 @@ class UnrelatedFileError(WrongKindError):
 def require(value: object, expected: type, fix: str) -> None:
     """Refuse an argument of the wrong type, such as a file name where a `Signal` is needed."""
     if not isinstance(value, expected):
-        raise InputError(f"A {expected.__name__} is needed, not a {type(value).__name__}. {fix}")
+        given = type(value).__name__
+        raise InputError(f"This argument must be of type {expected.__name__}, not {given}. {fix}")

@@ -8,6 +8,7 @@ from hescore.figures.blocks import Answer, Caveat, KeyFigure
 from hescore.markets.market import Market
 from hescore.model.prices import currency_sign
 from hescore.reports.quantities import megawatts
+from hescore.support.name_matching import joined
 
 if TYPE_CHECKING:
     from hescore.economics.tariffs import Tariff
@@ -35,11 +36,6 @@ def money(amount: float, currency: str) -> str:
 def price_words(price: float, market: Market) -> str:
     """Give a regulation price with its unit."""
     return f"{price:,.2f} {currency_sign(market.currency)}/MW·h"
-
-
-def listed(words: list[str]) -> str:
-    """Join words with commas and "and", as in a sentence."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def price_caveats(prices: "Tariff", market: Market) -> list[Caveat]:
@@ -76,7 +72,7 @@ def placeholder_caveat(
         return None
     is_plural = len(names) > 1 or names == ["capital costs"]
     are = "are placeholders" if is_plural else "is a placeholder"
-    return Caveat(f"The {listed(names)} {are}: set your own.", warns=True)
+    return Caveat(f"The {joined(names)} {are}: set your own.", warns=True)
 
 
 def smallest_caveat(bid_mw: float, market: Market) -> Caveat | None:

@@ -31,3 +31,12 @@ def says_synthetic(text: str) -> bool:
 def listed(names: Sequence[str]) -> str:
     """Return the first few names, in quotes, for use in a message."""
     return ", ".join(f"“{name[:40]}”" for name in names[:8]) + (", …" if len(names) > 8 else "")
+
+
+def joined(names: Sequence[str], conjunction: str = "and") -> str:
+    """Join names as a sentence does.
+
+    >>> joined(["paper", "pjm", "fcr"], "or")
+    'paper, pjm or fcr'
+    """
+    return f" {conjunction} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

@@ -15,6 +15,7 @@ from itertools import pairwise
 from typing import Any, Literal, Self
 
 from hescore.errors import InputError
+from hescore.support.name_matching import joined
 
 Value = float | int | bool | str | None
 Kind = Literal["number", "integer", "choice", "flag", "text"]
@@ -78,7 +79,7 @@ class Parameter:
     def allowed(self) -> str:
         """A description of the values that `parse` accepts."""
         if self.kind == "choice":
-            return " or ".join(self.offered)
+            return joined(list(self.offered), "or")
         if self.kind == "flag":
             return "true or false"
         noun = "a whole number" if self.kind == "integer" else "a number"

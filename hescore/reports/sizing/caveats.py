@@ -6,7 +6,6 @@ from hescore.reports.asymmetry.caveats import SHRUNK_MINIMUM
 from hescore.reports.caveats import distinct, is_reset, short_signal_caveat, standing_caveats
 from hescore.reports.money import (
     FREE_RESETS,
-    listed,
     placeholder_caveat,
     price_caveats,
     share_caveat,
@@ -14,6 +13,7 @@ from hescore.reports.money import (
 )
 from hescore.study.sizing import RATINGS, Sizing
 from hescore.support.displayed import origin_of
+from hescore.support.name_matching import joined
 
 _SHORT_LIFE_YEARS = 5
 _LABELS = {parameter.name: parameter.label.lower() for parameter in Plant.parameters()}
@@ -62,7 +62,7 @@ def _capability_caveat(study: Sizing) -> Caveat | None:
 
 def _edge_caveat(study: Sizing) -> Caveat | None:
     ends = [
-        f"the {size} {listed(names)}"
+        f"the {size} {joined(names)}"
         for size, top in (("largest", True), ("smallest", False))
         if (names := [_LABELS[name] for name, is_top in study.edges.items() if is_top == top])
     ]

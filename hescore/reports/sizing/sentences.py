@@ -4,9 +4,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from hescore.reports.money import listed, money, price_words
+from hescore.reports.money import money, price_words
 from hescore.reports.quantities import offered
 from hescore.study.sizing import Sizing
+from hescore.support.name_matching import joined
 
 
 def plant_name(row: Mapping[Any, Any]) -> str:
@@ -16,7 +17,7 @@ def plant_name(row: Mapping[Any, Any]) -> str:
         f"{row['load_mw']:g} MW load": row["load_mw"],
         f"{row['battery_mw']:g} MW / {row['battery_mwh']:g} MWh battery": row["battery_mw"],
     }
-    return listed([words for words, mw in assets.items() if mw]) or "no plant at all"
+    return joined([words for words, mw in assets.items() if mw]) or "no plant at all"
 
 
 def sizing_sentence(study: Sizing) -> tuple[str, str]:
