@@ -132,7 +132,7 @@ class Economics(RemembersWhatWasSet):
     )
     """How many cycles of 80% depth the cells last."""
     wear_exponent: float = number(
-        "wear-exponent", "Depth exponent", 2.03, "power", low=1, high=5, group="Battery wear"
+        "wear-exponent", "Depth exponent", 2.03, low=1, high=5, group="Battery wear"
     )
     """A cycle's wear grows with its depth to this power."""
     calendar_life_years: float = number(

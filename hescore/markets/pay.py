@@ -28,7 +28,7 @@ class Sale(NamedTuple):
 
 
 class Credits(NamedTuple):
-    """The money credited for each window. ``forfeits`` is negative or 0."""
+    """The money credited for each window. ``forfeits`` cancels the credits that are not paid."""
 
     capability: Floats
     performance: Floats

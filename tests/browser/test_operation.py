@@ -44,7 +44,7 @@ def test_an_uploaded_profile_gives_a_bid_for_each_hour(week, tmp_path, best_mw):
     week.open("/data").choose("kind", "gen-profile")
     expect(upload(week, tmp_path / "pv.csv")).to_contain_text("a repeating day, 50% available")
     week.page.get_by_role("button", name="Add to the library").click()
-    expect(week.page.locator("#slot-bid-figures")).to_contain_text("Nameplate knees")
+    expect(week.page.locator("#slot-bid-figures")).to_contain_text("Nameplate power")
     bids = week.settle().plot("bid-by-hour", "plot.data[0].y")
     assert sum(bids[6:18]) > 1.1 * sum(bids[:6] + bids[18:])
     assert f"Bid {best_mw():g} MW" in week.press("Turn off").text("bid-answer")

@@ -19,11 +19,13 @@ def main_figures(bid: Bid) -> list[KeyFigure]:
     if bid.bid_mw != bid.offer_mw:
         label = f"In steps of {megawatts(simulation.market.offer_step_mw)}"
         figures.append(KeyFigure(label, megawatts(bid.offer_mw) if bid.offer_mw else "none"))
-    knees = "Nameplate knees" if simulation.has_profile else "Knees"
+    power = "Nameplate power" if simulation.has_profile else "Power"
     both = megawatts_between(bid.beta1_mw, "and", bid.beta2_mw)
-    figures.append(KeyFigure(f"{knees} β₁, β₂", both))
-    if not bid.pair and bid.gain is not None and abs(bid.gain) >= _NOTABLE_GAIN:
-        figures.append(KeyFigure("Revenue against β₁", f"{bid.gain:+.1%}".replace("-", "−")))
+    figures.append(KeyFigure(f"{power} each way (β₁, β₂)", both))
+    may_bid_knee = bid.max_bid_mw is None or bid.beta1_mw <= bid.max_bid_mw
+    if may_bid_knee and not bid.pair and bid.gain is not None and abs(bid.gain) >= _NOTABLE_GAIN:
+        change = f"{bid.gain:+.1%}".replace("-", "−")
+        figures.append(KeyFigure(f"Revenue against a bid of {megawatts(bid.beta1_mw)}", change))
     return figures
 
 

@@ -30,7 +30,7 @@ def offer_words(bid: Bid) -> str:
     basepoints = bid.simulation.room.basepoint_mw
     if np.ptp(basepoints) > 1e-9:
         span = megawatts_between(round(basepoints.min(), 2), "to", round(basepoints.max(), 2))
-        return f"{words} around a basepoint of {span}"
+        return f"{words} around a basepoint of {span}, which follows availability"
     return f"{words} around a basepoint of {megawatts(mw)}" if (mw := basepoints[0]) else words
 
 
@@ -48,7 +48,7 @@ def bid_sentence(bid: Bid) -> tuple[str, str]:
         reason = f"{shares} of {periods} {passing}."
         if bid.pair:
             equal = f"The best equal bid is {megawatts(bid.bid_mw)}."
-            reason = f"Of the {periods}, {shares} {passing}. "
+            reason = f"The share of {periods} that {passing} is {shares}. "
             reason += equal if bid.bid_mw else "No equal bid complies."
         return f"Bid {offer_words(bid)}.", reason
     if bid.limit is Limit.CONFIDENCE:
@@ -64,8 +64,8 @@ def bid_sentence(bid: Bid) -> tuple[str, str]:
 def cause_sentence(bid: Bid) -> str:
     """Say what limits the bid. Where there is no bid, also say what would give one."""
     cause, offers = bid.cause, bool(bid.up_mw or bid.down_mw)
+    smallest = megawatts(bid.simulation.market.smallest_offer_mw)
     if cause is Cause.SMALLEST:
-        smallest = megawatts(bid.simulation.market.smallest_offer_mw)
         return (
             f"That is under the market's smallest offer, {smallest}. "
             "Pool the plant with others, or enlarge it."
@@ -73,6 +73,8 @@ def cause_sentence(bid: Bid) -> str:
     if cause is Cause.CAP and offers:
         return _cap_sentence(bid)
     if cause is Cause.MAX_BID:
+        if (bid.rule.max_bid_mw or np.inf) < bid.simulation.market.smallest_offer_mw:
+            return f"Your largest bid is under the market's smallest offer, {smallest}. Raise it."
         return Limit.MAX_BID.words
     # ``limit`` is that of the equal bid, and says nothing of a pair.
     lead = Limit.CHANCE.words if offers and bid.pair else bid.limit.words
@@ -159,9 +161,9 @@ def standing_sentence(limits: Standing, windows: Windows) -> str:
     if limits.forfeit_period_s != windows.window_s:
         periods = f"intervals of {limits.forfeit_period_s // 60} minutes"
     mean = f"lowest {ROLLING_HOURS}-hour mean" if windows.hours >= ROLLING_HOURS else "mean"
-    verdict = "is" if limits.disqualified else "would be"
+    verdict = "disqualifies" if limits.disqualified else "would disqualify"
     return (
         f"{limits.forfeited_windows or 'No'} {periods} forfeit their pay by scoring under "
-        f"{limits.forfeit_below:g}. The {mean} score is {limits.lowest_rolling_score:.2f}, and the "
-        f"plant {verdict} disqualified for a mean under {DISQUALIFIED_BELOW:.2f}."
+        f"{limits.forfeit_below:g}. The {mean} score is {limits.lowest_rolling_score:.2f}. A mean "
+        f"under {DISQUALIFIED_BELOW:.2f} {verdict} the plant."
     )

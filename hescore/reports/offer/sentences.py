@@ -24,7 +24,7 @@ def offer_sentence(plan: OfferPlan) -> tuple[str, str]:
     if flat_profit is None:
         reason += f" No flat bid around {_flat_basepoint_words(plan)} gains anything."
     elif flat_profit > plan.profit:
-        reason += f" A flat bid makes more: {money(flat_profit, currency)}."
+        reason += f" A flat bid does better, with {money(flat_profit, currency)}."
         headline = f"Bid flat instead, though {offering} gains {amount}."
     if plan.gain < 0:
         verdict = "Do not regulate" if flat_profit is None else "Do not follow this plan"

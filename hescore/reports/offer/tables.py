@@ -17,7 +17,7 @@ _COLUMNS = {
     "baseline": "Not regulating",
 }
 _FLAT_BID_RULES = (
-    "The flat bid also carries its state of charge, and keeps within what the plant can deliver."
+    "Like the plan, the flat bid has no free resets and keeps within what the plant can deliver."
 )
 
 
@@ -29,7 +29,7 @@ def comparison_table(plan: OfferPlan, caveat: str = "") -> Table:
         frame.reset_index(names=f"{currency_sign(plan.currency)} {span_words(plan)}"),
         formats=dict.fromkeys(frame.columns, ""),
         highlight=[list(frame.index).index("Gain")],
-        caption=f"{caveat} {_FLAT_BID_RULES}".strip(),
+        caption=f"{caveat} {_FLAT_BID_RULES if plan.flats else ''}".strip(),
     )
 
 

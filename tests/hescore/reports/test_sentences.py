@@ -31,3 +31,19 @@ def test_a_plant_that_is_too_small_is_told_by_how_much(hes, wave_file):
 def test_a_notebook_says_what_a_figure_is_for(wave_file):
     statement = hescore.revenue(hescore.read_signal(wave_file), hescore.Plant(), 5)
     assert " (a year)</b>" in statement._repr_html_()
+
+
+def test_a_limit_under_the_smallest_offer_is_named(hes, wave_file):
+    said = hes("bid", wave_file, "--market", "pjm", "--max-bid", 0.05).out
+    assert "Your largest bid is under the market's smallest offer, 0.1 MW." in said
+
+
+def test_revenue_is_not_set_against_a_bid_that_may_not_be_offered(hes, wave_file):
+    assert "Revenue against a bid of 8 MW" in hes("bid", wave_file, "--max-bid", 10).out
+    assert "Revenue against" not in hes("bid", wave_file, "--max-bid", 5).out
+
+
+def test_a_basepoint_that_moves_says_what_it_follows(hes, wave_file, tmp_path):
+    (profile := tmp_path / "pv.csv").write_text("0.5\n1\n" * 12)
+    said = hes.json("bid", wave_file, "--gen-profile", profile, "--market", "pjm")["headline"]
+    assert said.endswith("of -0.75 to 0 MW, which follows availability.")
