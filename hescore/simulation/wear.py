@@ -1,6 +1,9 @@
 """Battery degradation by rainflow counting (ASTM E1049), for many traces at once."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from hescore.support.arrays import Floats, Ints
 from hescore.support.compiled import inlined, kernel
@@ -43,9 +46,8 @@ class Rainflow:
         """Count the cycles in the next windows. ``soc`` is windows × steps × traces."""
         missing = self._point_counts.max() + soc.shape[0] * soc.shape[1] + 1 - self._points.shape[1]
         if missing > 0:
-            padding = (0, 0), (0, missing + 64)
-            self._points = np.pad(self._points, padding)
-            self._windows = np.pad(self._windows, padding)
+            self._points = _widened(self._points, missing + 64, self._point_counts.max())
+            self._windows = _widened(self._windows, missing + 64, self._point_counts.max())
         state = self._points, self._windows, self._point_counts
         _count_block(soc, self._windows_fed, *state, self._exponent, self._apart, self.stress)
         self._windows_fed += len(soc)
@@ -61,6 +63,13 @@ class Rainflow:
                 self.stress[:, trace],
             )
         return self.stress
+
+
+def _widened(stacks: NDArray[Any], more: int, used: int) -> NDArray[Any]:
+    """Add room to each stack. Little of it is ever used, so it is left untouched."""
+    wider = np.empty((len(stacks), stacks.shape[1] + more), stacks.dtype)
+    wider[:, :used] = stacks[:, :used]
+    return wider
 
 
 @inlined
@@ -93,6 +102,12 @@ def _count_remainder(
         stress[windows[point]] += abs(points[point] - points[point - 1]) ** exponent / 2
 
 
+@inlined
+def _turns(move: float, direction: float) -> bool:
+    """Say whether a trace reverses, or moves for the first time."""
+    return (move * direction <= 0) & (move != 0)
+
+
 @kernel
 def _count_block(
     soc: Floats,
@@ -105,27 +120,35 @@ def _count_block(
     stress: Floats,
 ) -> None:
     """Find the turning points in a block of windows, and add the cycles to ``stress``."""
+    traces = soc.shape[2]
+    last, before, direction = np.empty(traces), np.empty(traces), np.empty(traces)
     for row in range(len(soc)):
-        for trace in range(soc.shape[2]):
-            stack, stack_windows, count = points[trace], windows[trace], point_counts[trace]
+        for trace in range(traces):
+            stack, count = points[trace], point_counts[trace]
             if apart:
-                _count_remainder(stack, stack_windows, count, exponent, stress[:, trace])
+                _count_remainder(stack, windows[trace], count, exponent, stress[:, trace])
                 stack[0], count = soc[row, 0, trace], 1
-            last = before = stack[count - 1]
-            direction = np.sign(last - stack[count - 2]) if count > 1 else 0.0
-            for step in range(soc.shape[1]):
-                value = soc[row, step, trace]
-                if (value - last) * direction < 0 or (direction == 0 and value != last):
-                    if last != before:
-                        stack[count - 1], stack_windows[count - 1] = last, first_window + row
-                    count = (
-                        _count_closed_cycles(
-                            stack, stack_windows, count, exponent, stress[:, trace]
-                        )
-                        + 1
-                    )
-                    direction, before = np.sign(value - last), last
-                last = value
-            if last != before:
-                stack[count - 1], stack_windows[count - 1] = last, first_window + row
+            last[trace] = before[trace] = stack[count - 1]
+            direction[trace] = np.sign(last[trace] - stack[count - 2]) if count > 1 else 0.0
             point_counts[trace] = count
+        for step in range(soc.shape[1]):
+            # Traces seldom turn, so one test without branches first covers all of them.
+            turns = False
+            for trace in range(traces):
+                turns |= _turns(soc[row, step, trace] - last[trace], direction[trace])
+            for trace in range(traces if turns else 0):
+                move, count = soc[row, step, trace] - last[trace], point_counts[trace]
+                if _turns(move, direction[trace]):
+                    if last[trace] != before[trace]:
+                        points[trace, count - 1] = last[trace]
+                        windows[trace, count - 1] = first_window + row
+                    point_counts[trace] = 1 + _count_closed_cycles(
+                        points[trace], windows[trace], count, exponent, stress[:, trace]
+                    )
+                    direction[trace], before[trace] = np.sign(move), last[trace]
+            for trace in range(traces):
+                last[trace] = soc[row, step, trace]
+        for trace in range(traces):
+            if last[trace] != before[trace]:
+                points[trace, point_counts[trace] - 1] = last[trace]
+                windows[trace, point_counts[trace] - 1] = first_window + row
