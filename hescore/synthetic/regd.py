@@ -22,6 +22,8 @@ from hescore.synthetic.request import DEFAULT_SEED, checked_name
 _START = "2021-01-01"
 _STEP_S = 2.0
 _STEPS_PER_DAY = 43_200
+# These give the hourly net energy of a signal that CAISO sent in 2016.
+_NOT_NEUTRAL = {"neutrality_per_h": 0.0, "unrest_bias": -3.6, "unrest_memory_s": 4000.0}
 
 
 class _SignalModel(NamedTuple):
@@ -39,7 +41,9 @@ class _SignalModel(NamedTuple):
     smoothing_damping: float
 
 
-def synthetic_signal(days: int = 365, seed: int = DEFAULT_SEED) -> Signal:
+def synthetic_signal(
+    days: int = 365, seed: int = DEFAULT_SEED, *, energy_neutral: bool = True
+) -> Signal:
     """Generate a synthetic regulation signal that resembles PJM's RegD.
 
     The signal has a step of 2 s and starts on 1 January 2021. It is for trying hescore: base a real
@@ -52,6 +56,9 @@ def synthetic_signal(days: int = 365, seed: int = DEFAULT_SEED) -> Signal:
         one with the same seed.
     seed : int, default 2021
         The seed of the random numbers, 0 or more. A seed always gives the same samples.
+    energy_neutral : bool, default True
+        If False, nothing pulls the signal back to zero net energy, and it leans one way for an hour
+        or so at a time. An hour's median net energy is then about 0.4 MWh per MW, and not 0.1.
 
     Returns
     -------
@@ -70,8 +77,10 @@ def synthetic_signal(days: int = 365, seed: int = DEFAULT_SEED) -> Signal:
     >>> signal.name, len(signal.windows())
     ('Synthetic RegD, 2 days', 48)
     """
-    name = checked_name("RegD", days, seed)
-    values = _generate(_calibrated_model(), days, seed)
+    model, name = _calibrated_model(), checked_name("RegD", days, seed)
+    if not energy_neutral:
+        model, name = model._replace(**_NOT_NEUTRAL), f"{name}, not energy-neutral"
+    values = _generate(model, days, seed)
     return Signal(values, _STEP_S, pd.Timestamp(_START), name, synthetic=True)
 
 
