@@ -27,13 +27,18 @@ def capital_usd(plant: Plant, economics: Economics) -> float:
     return 1000 * per_kw + cells_usd(plant, economics)
 
 
+def calendar_cost(plant: Plant, economics: Economics) -> float:
+    """Return what the cells cost in a year if age alone ends their life."""
+    return cells_usd(plant, economics) / economics.calendar_life_years
+
+
 def ageing_usd(plant: Plant, economics: Economics, yearly_wear_usd: float) -> float:
     """Return the yearly cost of cells beyond their wear, if age ends their life before cycling.
 
     >>> ageing_usd(Plant(), Economics(calendar_life_years=15), 40_000)
     60000.0
     """
-    return max(cells_usd(plant, economics) / economics.calendar_life_years - yearly_wear_usd, 0.0)
+    return max(calendar_cost(plant, economics) - yearly_wear_usd, 0.0)
 
 
 def annuity(economics: Economics) -> float:

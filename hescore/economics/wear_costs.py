@@ -30,7 +30,7 @@ def burning_penalty(plant: Plant, wear: float, price: Floats) -> Floats:
     """Return the least cost on each MWh drawn that stops charging and discharging at once.
 
     The penalty is 0 unless the price is so negative that wasting energy earns more than the wear
-    costs. It only steers a schedule, and is no part of any profit.
+    costs. It only steers a plan, and is no part of any profit.
     """
     burnt = 1 / plant.charge_efficiency - plant.discharge_efficiency
     return np.asarray(np.maximum(-price * burnt - wear, 0))

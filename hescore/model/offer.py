@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hescore.support.arrays import Bools, Floats
+from hescore.support.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +60,16 @@ class Offer:
         """The offer's contents as bytes, for use in a cache key."""
         promised = np.concatenate([self.up_mw, self.down_mw, self.basepoint_mw]).tobytes()
         return promised + (self.schedule.key if self.schedule else b"")
+
+    def at(self, windows: Ints | slice) -> "Offer":
+        """Return the offer of some periods, in any order."""
+        schedule = self.schedule
+        if schedule is not None:
+            planned = schedule.powers_mw[windows], schedule.stored_mwh[windows]
+            schedule = AssetSchedule(*planned, schedule.replanned[windows], schedule.gen_first)
+        return Offer(
+            self.up_mw[windows], self.down_mw[windows], self.basepoint_mw[windows], schedule
+        )
 
     def request_mw(self, window: int, signal: Floats) -> Floats:
         """Return the MW that samples of the signal request in one period, beyond the basepoint."""

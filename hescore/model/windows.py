@@ -71,6 +71,10 @@ class Windows:
     def __len__(self) -> int:
         return len(self.values)
 
+    def __getstate__(self) -> dict[str, object]:
+        # Samples and repetitions that are kept for speed can be made again.
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+
     @property
     def hours(self) -> float:
         """The total length of the usable windows, in hours."""

@@ -7,7 +7,7 @@ calls.
 """
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -23,6 +23,8 @@ from numba.core.cpu import CPUTargetOptions
 
 from hescore.support.kernel_cache import guard_cache
 
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # These flags let LLVM vectorise min and max, and fuse products with sums. Sums keep their order.
@@ -164,3 +166,16 @@ def on_all_cores(
     finally:
         for other in others:
             other.cancel()
+
+
+def each_on_a_core(work: Callable[[_Item], _Result], items: Sequence[_Item]) -> list[_Result]:
+    """Return ``work(item)`` for each item. A core takes the next item as soon as it is free."""
+    waiting, results = iter(range(len(items))), dict[int, _Result]()
+
+    def take_turns(first: int, stop: int) -> None:
+        with on_one_core():
+            for index in waiting:
+                results[index] = work(items[index])
+
+    on_all_cores(take_turns, len(items))
+    return [results[index] for index in range(len(items))]

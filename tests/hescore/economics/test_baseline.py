@@ -1,10 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import linprog
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from hescore import Economics, Plant
-from hescore.economics.baseline import run_for_energy
+from hescore.economics.baseline import free_wear_share, run_for_energy
+from hescore.economics.wear_costs import wear_cost
 
 NO_WEAR = Economics(battery_cost_per_kwh=0)
 
@@ -44,13 +45,63 @@ def test_the_battery_trades_as_well_as_a_plain_lp(seed):
     assert result.profit.sum() == pytest.approx(best, abs=1e-6)
 
 
-def test_negative_prices_fill_the_battery_but_never_burn_energy():
+def test_negative_prices_cycle_the_battery_but_never_both_ways_at_once():
     price = np.array([-200.0] * 6 + [50] * 2)
     result = run_for_energy(Plant(0, 0, 5, 5), NO_WEAR, np.ones(8), price)
-    assert result.charged_mwh[:6].sum() - result.discharged_mwh[:6].sum() / 0.95**2 == (
-        pytest.approx(2 / 0.95)
+    assert result.profit.sum() == pytest.approx(
+        one_way_trading(Plant(0, 0, 5, 5), np.ones(8), price)
     )
     assert not (result.charged_mwh * result.discharged_mwh).any()
+
+
+def one_way_trading(plant, hours, price):
+    """The battery's best profit as a MILP, in which each period either charges or discharges."""
+    count, most = len(price), plant.battery_mw * np.diag(hours)
+    sums, one, zero = np.tril(np.ones((count, count))), np.eye(count), np.zeros((count, count))
+    stored = np.hstack([sums * plant.charge_efficiency, -sums / plant.discharge_efficiency, zero])
+    low, high = (
+        (soc - plant.soc_start) * plant.battery_mwh for soc in (plant.soc_min, plant.soc_max)
+    )
+    constraints = [
+        LinearConstraint(stored, low, high),
+        LinearConstraint(stored[-1:], 0, 0),
+        LinearConstraint(np.hstack([one, zero, -most]), ub=0),
+        LinearConstraint(np.hstack([zero, one, most]), ub=most.diagonal()),
+    ]
+    is_binary = np.arange(3 * count) >= 2 * count
+    bounds = Bounds(0, np.where(is_binary, 1, np.inf))
+    costs = np.r_[price, -price, np.zeros(count)]
+    return -milp(costs, constraints=constraints, integrality=is_binary, bounds=bounds).fun
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_with_free_cells_and_negative_prices_the_battery_nearly_matches_a_milp(seed):
+    random = np.random.default_rng(seed)
+    efficiency = random.uniform(0.75, 0.97)
+    sizes = random.uniform(1, 10), random.uniform(1, 30)
+    plant = Plant(0, 0, *sizes, charge_efficiency=efficiency, discharge_efficiency=efficiency)
+    hours = np.full(20, random.choice([0.25, 1]))
+    price = np.repeat(random.normal(-20, 80, 4), 5) + random.normal(0, 10, 20)
+    found, best = run_for_energy(plant, NO_WEAR, hours, price), one_way_trading(plant, hours, price)
+    assert 0.995 * best <= found.profit.sum() <= 1.001 * best
+
+
+@pytest.mark.parametrize(
+    ("calendar_life", "low", "high"), [(1, 0, 0), (15, 0.01, 0.9), (100, 0.3, 1)]
+)
+def test_the_baseline_uses_the_wear_that_ageing_pays_for_anyway(calendar_life, low, high):
+    plant, economics = Plant(0, 0, 5, 5), Economics(calendar_life_years=calendar_life)
+    hours, price = np.ones(720), np.random.default_rng(0).lognormal(3.5, 0.45, 720)
+    allowance = 1_500_000 / calendar_life * 720 / 8760
+
+    def earnings(share):
+        run = run_for_energy(plant, economics, hours, price, wear_share=share)
+        return run.profit.sum() - max(allowance - wear_cost(plant, economics, run.stress).sum(), 0)
+
+    share = free_wear_share(plant, economics, hours, price)
+    assert low <= share <= high
+    sales = price.std() * 5 * 720 / 10  # the scale of what trading earns
+    assert earnings(share) >= max(map(earnings, np.linspace(0, 1, 41))) - 0.01 * sales
 
 
 def test_wear_stops_a_trade_that_does_not_pay_for_it():
