@@ -66,6 +66,11 @@
     }
   };
 
+  hes.actions.summary = (button) => {
+    const section = button.closest("[data-section]")?.dataset.section;
+    hes.download(`/_export/${section}/summary.${button.dataset.suffix}`);
+  };
+
   // Open a dialog, which is removed when it closes. `body` is HTML, so it must hold no user's text.
   hes.dialog = (title, className, body) => {
     const innerHTML = `<div class="sheet-head"><h2></h2>

@@ -16,6 +16,7 @@ NAMES = [
     "offline_bound",
     "sizing",
     "planning",
+    "recommending",
     "reading",
     "memory",
     "server_load",

@@ -12,6 +12,8 @@ from .dispatch.offline import OfflineDispatch as OfflineDispatch
 from .dispatch.offline import offline_dispatch as offline_dispatch
 from .dispatch.realtime import realtime_dispatch as realtime_dispatch
 from .dispatch.trace import Dispatch as Dispatch
+from .economics.advice.recommend import recommend as recommend
+from .economics.advice.result import Recommendation as Recommendation
 from .economics.assumptions import Economics as Economics
 from .economics.planning.plan import plan_offer as plan_offer
 from .economics.planning.result import OfferPlan as OfferPlan

@@ -17,11 +17,13 @@ from hescore.study.study_file import parse_study
 
 FORMATS = Path(__file__).parent / "formats"
 INTERFACE = json.loads((FORMATS / "interface.json").read_text())
-ADDED = json.loads((FORMATS / "interface-2.json").read_text())
+ADDED = [json.loads(path.read_text()) for path in sorted(FORMATS.glob("interface-*.json"))]
 
 
 def test_names_routes_and_url_keys_stay():
-    assert sorted(hescore.__all__) == sorted(INTERFACE["names"] + ADDED["names"])
+    assert sorted(hescore.__all__) == sorted(
+        name for each in (INTERFACE, *ADDED) for name in each["names"]
+    )
     assert all(getattr(hescore, name).__doc__ for name in hescore.__all__)
     assert {page.path for page in PAGES} >= set(INTERFACE["routes"])
     assert {k for page in PAGES for s in page.sections for k in s.keys} >= set(
@@ -39,6 +41,7 @@ def test_names_routes_and_url_keys_stay():
         ("bid", "offer_mw limit gain bid_interval_mw windows windows_dropped"),
         ("signal", "windows windows_dropped step_s mean_abs mean_energy max_drift mean_mileage"),
         ("benchmark", "realtime_mean_score offline_mean_score optimal_share milp"),
+        ("recommend", "action yearly_gain currency bid_mw assets basepoint_mw soc_min soc_max"),
         ("revenue", "total_usd yearly_usd battery_life_years most_profitable assumptions"),
     ],
 )

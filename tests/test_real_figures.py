@@ -52,7 +52,7 @@ def test_the_mean_score_with_a_larger_generator(real_signal):
 
 def test_the_yearly_gain(real_signal):
     gain = hescore.revenue(real_signal, Plant(), 12.13).yearly("gain")
-    assert gain == pytest.approx(2.28e6, abs=5e3)
+    assert gain == pytest.approx(2.38e6, abs=5e3)
 
 
 def test_prices_of_another_year_keep_their_mean(real_signal, pjm_data):

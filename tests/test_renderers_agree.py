@@ -54,6 +54,7 @@ QUESTIONS = {
     "map": ("bid-map", None, None),
     "cases": ("cases", ["compare"], None),
     "compare a setting": ("sweep", ["compare", "--vary", "energy", "--values", "2,5"], None),
+    "recommendation": ("recommendation", ["recommend"], call(hescore.recommend)),
     "gain": ("profit", ["revenue"], call(hescore.revenue, BID_MW)),
     "offer": ("offer", ["offer"], call(hescore.plan_offer)),
     "sizing": ("sizing", ["size"], call(hescore.sizing_study, {"gen_mw": [0, 4]})),

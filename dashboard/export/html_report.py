@@ -32,7 +32,9 @@ class Chapter:
         """Add a block without its buttons and lists, which cannot work without the server."""
         if isinstance(block, Answer):
             notes = [replace(note, action="") for note in block.caveats if note.text]
-            block = replace(block, caveats=notes, choosers=(), buttons=(), hints={})
+            block = replace(
+                block, caveats=notes, choosers=(), buttons=(), hints={}, folds_caveats=False
+            )
             if not (block.headline or block.detail or block.figures or notes):
                 return
         elif not isinstance(block, Chart):

@@ -2,7 +2,7 @@
 
 import hashlib
 import zipfile
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
@@ -66,7 +66,8 @@ class Export:
             length = _COMPUTED / max(len(order.parts), 1)
             for index, part in enumerate(order.parts):
                 progress = _SectionProgress(listener, part.page.name, index * length, length)
-                self._add(part, self._content(part, progress), pool)
+                self._add(part, content := self._content(part, progress), pool)
+                yield from self._summaries(part, content)
             count = len(pool)
             for done, files in enumerate(pool.results()):
                 fraction = _COMPUTED + (_WRITTEN - _COMPUTED) * done / count
@@ -121,6 +122,14 @@ class Export:
             reason = f" {notice.caveats[0].text}" if isinstance(notice, Answer) else ""
             self.warnings.append(f"This study has no {', '.join(absent)}.{reason}")
         return {name: content[name] for name in (*part.slots, *content) if name in content}
+
+    def _summaries(self, part: ExportPart, content: Content) -> Iterator[File]:
+        """Yield the section's summary of one page, if it has one and is exported whole."""
+        if part.section.summary and content and not part.chosen:
+            page, signal = part.section.summary(content), self.study.signal
+            for suffix in ("html", "pdf") if "pdf" in self.order.formats else ("html",):
+                file = page.to_file(suffix, signal.label, synthetic=signal.synthetic)
+                yield f"summary.{suffix}", file
 
     def _add(self, part: ExportPart, content: Content, pool: DrawingPool) -> None:
         """Add a section's blocks to the report, and queue the files that are made of them."""

@@ -1,11 +1,17 @@
 """The Economics page."""
 
+from functools import partial
+
+from dash import html
+
 from dashboard.controls import (
     Component,
     control,
     controls,
+    data,
     fold,
     grouped,
+    icon,
     live,
     slot,
     tab,
@@ -13,36 +19,65 @@ from dashboard.controls import (
     toolbar,
 )
 from dashboard.pages.base import Page
-from dashboard.pages.sizing import SIZING, sizing_tab
+from dashboard.pages.sizing import RANGES, SIZING, sizing_tab
 from dashboard.sections.base import Section
-from dashboard.sections.source import gain_with_price_choosers
+from dashboard.sections.source import PRICES
 from hescore.dispatch.options import DownChoice
+from hescore.economics.advice.options import AdviceOptions
 from hescore.economics.assumptions import Economics
 from hescore.economics.planning.options import PlanOptions
+from hescore.figures.summary import SUMMARY_TYPES
+from hescore.reports.gain.report import gain_report
 from hescore.reports.offer.report import offer_report
+from hescore.reports.recommendation.report import recommendation_report, summary_of
 from hescore.simulation.settings import BidChoice
 
-PROFIT = Section("profit", gain_with_price_choosers, (BidChoice, DownChoice))
+RECOMMENDATION = Section(
+    "recommendation", recommendation_report, (AdviceOptions,), summary=summary_of
+)
+PROFIT = Section("profit", partial(gain_report, shows_best=True), (BidChoice, DownChoice))
 OFFER = Section("offer", offer_report, (PlanOptions,), on_request="Plan the offer")
 
 
 def _layout() -> list[Component]:
     running = [parameter for parameter in Economics.parameters() if parameter.group != "Capital"]
-    bids = *BidChoice.parameters(), *DownChoice.parameters()
+    bids = toolbar(*controls((*BidChoice.parameters(), *DownChoice.parameters())))
+    gain = slot("profit-answer", "opening in-line"), slot("waterfall", "chart lead"), bids
+    by_bid = slot("best-bid-answer", "opening"), slot("profit-against-bid", "chart lead")
+    ledger = slot("statement", "tabular"), slot("ledger", "tabular long")
     members = (
-        tab(
-            "Gain",
-            slot("profit-answer", "opening in-line"),
-            slot("waterfall", "chart lead"),
-            toolbar(*controls(bids)),
-        ),
-        tab("By bid", slot("best-bid-answer", "opening"), slot("profit-against-bid", "chart lead")),
-        tab("Ledger", slot("statement", "tabular"), slot("ledger", "tabular long")),
+        _recommendation_tab(),
+        tab("Gain", live(PROFIT, *gain)),
+        tab("By bid", live(PROFIT, *by_bid)),
+        tab("Ledger", live(PROFIT, *ledger)),
         _offer_tab(),
         sizing_tab(),
     )
-    assumptions = fold("Prices and costs", slot("price-source"), *grouped(running))
-    return [live(PROFIT, tabs(*members), assumptions)]
+    assumptions = fold("Prices and costs", live(PRICES, slot("price-source")), *grouped(running))
+    return [html.Div([tabs(*members), assumptions], className="section")]
+
+
+def _recommendation_tab() -> tuple[Component, Component]:
+    summaries = (
+        html.Button(
+            [icon("download"), f" One-page summary, {suffix.upper()}"],
+            className="btn btn-sm btn-outline-secondary",
+            **data(action="summary", suffix=suffix),
+        )
+        for suffix in SUMMARY_TYPES
+    )
+    tables = (slot(name, "tabular") for name in ("alternatives", "sensitivities", "assumptions"))
+    return tab(
+        "Recommendation",
+        live(
+            RECOMMENDATION,
+            slot("recommendation", "opening with-figures"),
+            slot("what-moves-the-gain", "chart"),
+            slot("gain-by-month", "chart"),
+            toolbar(*controls(AdviceOptions.parameters()), *summaries),
+            fold("The figures and the assumptions", *tables),
+        ),
+    )
 
 
 def _offer_tab() -> tuple[Component, Component]:
@@ -62,4 +97,6 @@ def _offer_tab() -> tuple[Component, Component]:
     )
 
 
-PAGE = Page("Economics", "/economics", _layout, (PROFIT, OFFER, SIZING))
+PAGE = Page(
+    "Economics", "/economics", _layout, (RECOMMENDATION, PROFIT, OFFER, SIZING, RANGES, PRICES)
+)

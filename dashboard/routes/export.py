@@ -25,6 +25,7 @@ from dashboard.sections.base import Context
 from dashboard.workspace import Workspace
 from hescore.figures.blocks import Answer
 from hescore.figures.charts import Chart
+from hescore.figures.summary import SUMMARY_TYPES
 from hescore.reports.report import Source
 from hescore.study.scenario import Scenario
 from hescore.support.shortage import writing_to
@@ -65,6 +66,19 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
                 warning = font_warning([*block.words, signal.label])
         ((file_name, content),) = block_files(name, block, source, size, [suffix])
         return _attachment(io.BytesIO(content), file_name, MEDIA_TYPES[suffix], warning)
+
+    @routes.get("/<section_name>/summary.<suffix>")
+    def summary(section_name: str, suffix: str) -> Any:
+        section = sections.get(section_name)
+        if section is None or section.summary is None or suffix not in SUMMARY_TYPES:
+            _refuse(
+                404, "There is a summary of the recommendation, as summary.pdf or summary.html."
+            )
+        page = section.summary(_result(workspace, *section_job(workspace, section)))
+        signal = Context(workspace, request_keys(section.keys), Job()).signal
+        content = page.to_file(suffix, signal.label, synthetic=signal.synthetic)
+        warning = font_warning([value for _, value in page.assumptions])
+        return _attachment(io.BytesIO(content), f"summary.{suffix}", SUMMARY_TYPES[suffix], warning)
 
     @routes.get("/choices")
     def choices() -> Any:

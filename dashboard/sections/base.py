@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from dashboard.workspace import Workspace
 from hescore.figures.blocks import Answer, Content
+from hescore.figures.summary import Summary
 from hescore.reports.report import NotApplicable, Report
 from hescore.reports.request import Request
 from hescore.simulation.settings import Sources
@@ -27,6 +28,7 @@ class Section:
 
     ``options`` declares the URL keys that the report reads beside the scenario's. With
     ``on_request``, the page asks for the report only when the button of that name is pressed.
+    ``summary`` picks from the report's blocks what goes on a summary of one page.
     """
 
     name: str
@@ -35,6 +37,7 @@ class Section:
     uses_scenario: bool = True
     exported: bool = True
     on_request: str = ""
+    summary: Callable[[Content], Summary] | None = None
 
     def build(self, context: Context) -> Content:
         """Return the report's blocks, or the sentence that says why the report does not apply."""

@@ -11,7 +11,7 @@ from hescore.markets import market_for
 from hescore.markets.market import Market
 from hescore.model.availability import Profile
 from hescore.model.signal import Quantity, Signal
-from hescore.reports.gain.report import gain_report
+from hescore.reports.gain.report import price_source_report
 from hescore.reports.quantities import period_count
 from hescore.reports.report import Report
 from hescore.simulation.settings import SYNTHETIC, Operation, Sources
@@ -113,14 +113,14 @@ def _stored_choices(entries: Iterable[LibraryEntry], key: str, chosen: str) -> l
     ]
 
 
-def gain_with_price_choosers(context: Context) -> Report:
-    """Make the gain report, with a list to choose each kind of prices from."""
+def _prices_report(context: Context) -> Report:
+    """Say where the prices come from, with a list to choose each kind of prices from."""
     sources = context.scenario.sources
     choosers = [
         _price_chooser(context, "prices", "Regulation prices", sources.prices),
         _price_chooser(context, "energy-prices", "Energy prices", sources.energy_prices),
     ]
-    return gain_report(context, choosers)
+    return price_source_report(context, choosers)
 
 
 def _price_chooser(context: Context, key: str, label: str, chosen: str) -> Chooser:
@@ -131,4 +131,5 @@ def _price_chooser(context: Context, key: str, label: str, chosen: str) -> Choos
 
 
 SECTION = Section("source", _signal_report, uses_scenario=False, exported=False)
+PRICES = Section("prices", _prices_report, exported=False)
 DATASETS = Section("datasets", _datasets_report, uses_scenario=False, exported=False)

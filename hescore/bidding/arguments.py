@@ -2,7 +2,7 @@
 
 import inspect
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypedDict, TypeVar, Unpack
 
 from numpy.typing import ArrayLike
@@ -32,10 +32,15 @@ soc : {"reset", "carry"}, default "reset"
     carries over from one period to the next.
 score : {"paper", "pjm-legacy", "pjm-2025"}, default "paper"
     The rule that scores a period. The "up-down" and "fcr" markets have rules of their own.
-basepoint : float or {"middle", "best"}, default 0
-    The net export that regulation moves around. [MW] "middle" is the centre of what generator
-    and load can do. "best" is fitted to the signal, with a γ of 0.9 and a threshold of 0.75 if
-    the function takes neither.
+regulate : str or sequence of str, optional
+    The assets that follow the signal, out of "gen", "load" and "battery", such as "load,battery".
+    The others run for energy alone. By default every asset regulates.
+basepoint : float or {"middle", "best", "lowest", "highest"}, default 0
+    The net export of the regulating assets while the signal is 0. [MW] A word names a place in
+    the range of the generator and the load, which follows their availability. "best" is fitted
+    to the signal, with a γ of 0.9 and a threshold of 0.75 if the function takes neither.
+depth : float, optional
+    The share of the battery's usable range that regulation may use. By default, all of it.
 recharge : bool, default False
     Whether to restore a carried state of charge by moving the basepoint of later periods.
 notice : float, default 60
@@ -62,7 +67,9 @@ class Settings(TypedDict, total=False):
     controller: str
     soc: str
     score: str
+    regulate: str | Sequence[str]
     basepoint: float | str
+    depth: float | None
     recharge: bool
     notice: float
     delay: float

@@ -13,6 +13,7 @@ from hescore.cli.options import (
     JSON,
     SCHEDULER,
     SIGNAL_READING,
+    SUMMARY,
     Groups,
     Option,
     add_options,
@@ -23,6 +24,7 @@ from hescore.cli.options import (
 )
 from hescore.study.scenario import Scenario
 from hescore.support.parameters import Declared, Value
+from hescore.support.shortage import write_whole
 
 Keys = dict[str, str]
 
@@ -86,6 +88,8 @@ class Question:
         Whether prices and costs matter to the answer.
     writes
         By option, what the table that it writes holds.
+    summary
+        Whether the report has a summary of one page, which ``--summary`` writes.
     cluster
         Whether the work can be sent to a Dask cluster.
     many_markets
@@ -103,6 +107,7 @@ class Question:
     defaults: Mapping[str, Value] = field(default_factory=dict)
     money: bool = False
     writes: Mapping[str, str] = field(default_factory=dict)
+    summary: bool = False
     cluster: bool = False
     many_markets: bool = False
     scenario_keys: Sequence[str] = ()
@@ -115,6 +120,7 @@ class Question:
             option(key, f"Write {what} to this CSV file.", type=Path, metavar="PATH")
             for key, what in self.writes.items()
         ]
+        tables += [SUMMARY] if self.summary else []
         scenario = scenario_groups(money=self.money, defaults=self.defaults)
         if self.scenario_keys:
             used = (p for p in Scenario.parameters() if p.key in self.scenario_keys)
@@ -135,7 +141,7 @@ class Question:
         scenario = Scenario.from_keys(keys)
         for each in self.options:
             each.from_keys(keys)
-        files.check_outputs(options, self.writes)
+        files.check_outputs(options, [*self.writes, *([SUMMARY.key] if self.summary else [])])
         if not self.many_markets:
             settings.warn_of_unused(options, scenario.market, money=self.money)
 
@@ -155,4 +161,6 @@ class Question:
             report = pkgutil.resolve_name(self.report)(request)
             bar.close()
             files.write_tables(options, report, self.writes)
+            if self.summary and (path := options.summary):
+                write_whole(path, report.summary_file(path.suffix))
             output.print_report(report, options, datasets.given.notes if datasets.given else ())

@@ -5,6 +5,7 @@ import argparse
 from hescore.cli import compare, datasets, prices, settings
 from hescore.cli.command import Keys, Question
 from hescore.dispatch.options import DownChoice, MilpCount, SolverChoice, WindowChoice
+from hescore.economics.advice.options import AdviceOptions
 from hescore.economics.planning.options import PlanOptions
 from hescore.reports.bid.options import BidExtras, SweepOptions
 from hescore.reports.sizing.options import SizingOperation
@@ -33,7 +34,24 @@ def _with_sizing_operation(keys: Keys, options: argparse.Namespace) -> Keys:
     return keys | operation | {"size-with": "sidebar"}
 
 
+def _with_open_basepoint(keys: Keys, options: argparse.Namespace) -> Keys:
+    """Leave the basepoint to the search, so that a plant which cannot hold the default is taken."""
+    return {"basepoint": "best", **keys}
+
+
 COMMANDS = (
+    Question(
+        "hescore.reports.recommendation.report:recommendation_report",
+        options=(AdviceOptions,),
+        money=True,
+        writes={"csv": "the alternatives"},
+        summary=True,
+        adjust=_with_open_basepoint,
+    ).command(
+        "recommend",
+        "Say what to do about regulation, what that gains in a year, and how far to trust it.",
+        main=(*_PLANT, "prices", "energy-prices", "fuel-cost", "load-value", "summary"),
+    ),
     Question("hescore.reports.bid.report:bid_report", options=(BidExtras, Lookback)).command(
         "bid",
         "Find the best bid that complies with the market's rules.",
@@ -51,7 +69,7 @@ COMMANDS = (
         writes={"csv": "the ledger, with a row for each period,"},
     ).command(
         "revenue",
-        "Work out what a bid gains over not regulating, and find the bid that gains most.",
+        "Itemise what one flat bid gains over not regulating, beside the best flat bid.",
         main=("bid", *_PLANT, "prices", "energy-prices", "fuel-cost", "load-value"),
     ),
     Question(
@@ -78,7 +96,7 @@ COMMANDS = (
     ).command(
         "size",
         "Find which plant to build. Run the command again to resume after an interruption.",
-        main=(*_RANGES, "market", "prices", "energy-prices", "scenario", "csv", "json"),
+        main=(*_RANGES, "owned", "market", "prices", "energy-prices", "csv", "json"),
     ),
     Question(
         "hescore.reports.dispatch.report:dispatch_report",

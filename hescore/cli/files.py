@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from hescore.cli.options import SUMMARY
 from hescore.cli.output import warn
 from hescore.cli.settings import saved_keys
 from hescore.errors import InputError
+from hescore.figures.summary import checked_suffix
 from hescore.io.library.stored import kind_for
 from hescore.io.options import ReadOptions
 from hescore.markets.market import Market
@@ -124,6 +126,8 @@ def check_outputs(options: argparse.Namespace, keys: Iterable[str]) -> None:
             continue
         if path.is_dir() or not path.parent.is_dir():
             raise InputError(f"--{key} needs a file in a folder that exists, not “{path}”.")
+        if key == SUMMARY.key:
+            checked_suffix(path.suffix)
         if path.suffix.lower() in (".xlsx", ".xls"):
             fix = f"Name the file {path.stem}.csv."
             raise InputError(f"--{key} writes CSV, which Excel opens. {fix}")

@@ -64,6 +64,8 @@ def _declared(parameter: Parameter) -> Option:
         unit = parameter.unit if parameter.unit.isalpha() else ""
         value = unit or ("TEXT" if parameter.kind == "text" else "N")
         forms = [choices] if parameter.kind == "choice" else [value, choices]
+        if parameter.takes_several:
+            forms = [max(parameter.offered, key=len)]
         settings["metavar"] = "|".join(filter(None, forms))
         if parameter.unit and not unit:
             words += f" In {parameter.unit}."
@@ -77,6 +79,12 @@ SCHEDULER = option(
     "scheduler",
     "Run on the Dask scheduler at this address. Default: the local cores.",
     metavar="ADDRESS",
+)
+SUMMARY = option(
+    "summary",
+    "Write a summary of one page to this file, which ends in .pdf or .html.",
+    type=Path,
+    metavar="PATH",
 )
 _STUDY_FILE = option(
     "scenario",

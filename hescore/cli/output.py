@@ -16,6 +16,8 @@ from hescore.support.shortage import disk_is_full, shortage_message
 if TYPE_CHECKING:
     from hescore.reports.report import Report
 
+_COMMANDS_FOR_PAGES = {"/economics": "hes recommend"}
+
 
 def announce_compiling() -> None:
     """Explain the wait, if this run is the first and has to compile."""
@@ -96,6 +98,8 @@ def print_report(report: "Report", options: argparse.Namespace, said: Collection
 
 def caveat_line(caveat: Caveat) -> str:
     """Return a caveat's sentence, followed by the options that act on it."""
+    if command := _COMMANDS_FOR_PAGES.get(str(caveat.changes.get("page"))):
+        return f"{caveat.text} {caveat.action}: {command}"
     flags = [
         f"--{key}" if value == "true" else f"--{key} {value}"
         for key, value in caveat.changes.items()

@@ -4,120 +4,103 @@ import math
 from typing import NamedTuple, Self
 
 from hescore.bidding.basepoint import fitted
+from hescore.bidding.near_cap import best_near_cap
 from hescore.bidding.optimal import find_bid
 from hescore.economics import finance
 from hescore.economics.assumptions import Economics
-from hescore.economics.profit import most_profitable
-from hescore.economics.settlement import settle, yearly_baseline
-from hescore.economics.statement import Statement
-from hescore.economics.tariffs import Tariff
+from hescore.economics.flat.bid import NO_BID, FlatBid
+from hescore.economics.settlement import settle_year, yearly_baseline
+from hescore.economics.year import Year
+from hescore.model.assets import ASSETS
 from hescore.model.plant import Plant
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 
 
 class PlantYear(NamedTuple):
-    """A year of a plant, at one bid or at none.
+    """A plant's year, at one flat bid or at none.
 
-    ``wear`` is the cost of cycling that ``profit`` includes, ``life_years`` the life of the cells,
-    and ``credits`` what the market pays for regulation.
+    ``wear`` is the cost of cycling that ``profit`` includes, and ``life_years`` the cells' life.
     """
 
+    plant: Plant
+    economics: Economics
+    bid: FlatBid
     profit: float
     wear: float
     life_years: float
-    up_mw: float = 0.0
-    down_mw: float = 0.0
-    credits: float = 0.0
 
     @classmethod
-    def of(cls, statement: Statement) -> Self:
-        """Return the year at a statement's bid."""
-        return cls(
-            profit=statement.yearly(),
-            wear=-statement.yearly("battery_wear"),
-            life_years=statement.battery_life_years,
-            up_mw=statement.up_mw,
-            down_mw=statement.down_mw,
-            credits=statement.yearly_credits,
-        )
+    def of(cls, plant: Plant, economics: Economics, year: Year, bid: FlatBid = NO_BID) -> Self:
+        """Work out the whole plant's year, from the baseline and what the bid changes."""
+        baseline, _ = yearly_baseline(plant, tuple(ASSETS), economics, year)
+        idle_wear, life_used = -baseline["battery_wear"], baseline["battery_life_used"]
+        wear = idle_wear
+        if bid.bid_mw and "battery" in bid.assets:
+            wear, life_used = bid.wear, bid.life_used
+        ageing, idle_ageing = (finance.ageing_usd(plant, economics, w) for w in (wear, idle_wear))
+        profit = baseline["profit"] + bid.gain + ageing - idle_ageing
+        life_years = 1 / max(life_used, 1 / economics.calendar_life_years)
+        return cls(plant, economics, bid, profit, wear, life_years)
 
     @property
-    def cash(self) -> float:
-        """The profit before wear, since cells are only paid for when they are replaced."""
-        return self.profit + self.wear
+    def ageing(self) -> float:
+        """What the cells cost in the year beyond their wear."""
+        return finance.ageing_usd(self.plant, self.economics, self.wear)
 
-    def ageing(self, plant: Plant, economics: Economics) -> float:
-        """Return what the cells cost in the year beyond their wear."""
-        return finance.ageing_usd(plant, economics, self.wear)
+    @property
+    def earnings(self) -> float:
+        """The profit after all cost of cells. Wear is free until it shortens their life."""
+        return self.profit - self.ageing
 
-    def profit_less_ageing(self, plant: Plant, economics: Economics) -> float:
-        """Return the profit after all cost of cells. Wear is free until it shortens their life."""
-        return self.profit - self.ageing(plant, economics)
+    @property
+    def npv(self) -> float:
+        """The net present value of building the plant, if every year is like this one."""
+        cash = self.profit + self.wear  # cells are paid for only when they are replaced
+        return finance.net_present_value_usd(self.plant, self.economics, cash, self.life_years)
 
-    def npv(self, plant: Plant, economics: Economics) -> float:
-        """Return the net present value of building the plant, if every year is like this one."""
-        return finance.net_present_value_usd(plant, economics, self.cash, self.life_years)
+    def payback_years(self, added: Plant, before: "PlantYear") -> float:
+        """Return when the ``added`` assets have paid for themselves out of the extra earnings."""
+        new_cells = finance.cells_usd(added, self.economics) / self.life_years
+        cash = self.earnings - before.earnings + new_cells
+        return finance.payback_years(added, self.economics, cash, self.life_years)
 
 
-class Appraisal(NamedTuple):
-    """A plant's year with and without regulating.
+class LargestBid(NamedTuple):
+    """C* and what the plant can deliver, with the year at the offer that is paid most."""
 
-    ``bidding`` is at the bid that pays best. If no bid ``pays``, it is at C*. ``mean_price`` is the
-    mean regulation price that this bid receives.
-    """
-
-    bidding: PlantYear
-    idle: PlantYear
     optimal_bid_mw: float
     capability_mw: float
-    pays: bool
-    exceeds_capability: bool
-    mean_price: float
-
-    @property
-    def chosen(self) -> PlantYear:
-        """The better of the two years."""
-        return self.bidding if self.pays else self.idle
-
-    def break_even_price(self, plant: Plant, economics: Economics) -> float:
-        """Return the mean regulation price at which the NPV is 0, if all prices moved in step.
-
-        It is 0 for a plant that pays without regulating, and NaN for one that earns no credits.
-        """
-        if self.idle.npv(plant, economics) >= 0:
-            return 0.0
-        if self.bidding.credits <= 0:
-            return math.nan
-        worth = finance.annuity(economics) * self.bidding.credits
-        return max(self.mean_price * (1 - self.bidding.npv(plant, economics) / worth), 0.0)
+    bid: FlatBid
 
 
-def appraise(
-    rule: BidRule, economics: Economics, prices: Tariff, simulation: Simulation
-) -> Appraisal:
-    """Find the plant's year at the bid that earns most after ageing, and without regulating."""
-    simulation, plant = fitted(simulation, rule), simulation.plant
-    bid, year = find_bid(simulation, rule), yearly_baseline(plant, economics, prices, prices.year)
-    life_years = 1 / max(year["battery_life_used"], 1 / economics.calendar_life_years)
-    idle = PlantYear(year["profit"], -year["battery_wear"], life_years)
+def largest_bid(
+    rule: BidRule, economics: Economics, year: Year | None, simulation: Simulation
+) -> LargestBid:
+    """Find C* on the simulation's days. Replay it through a ``year`` if one is given."""
+    simulation, flat = fitted(simulation, rule), NO_BID
+    if proved := best_near_cap(simulation, rule):
+        bid_mw, sizes = proved[0].up_mw, (proved[1].up_mw, proved[1].down_mw)
+    else:
+        found = find_bid(simulation, rule)
+        bid_mw, sizes = found.bid_mw, (found.up_mw, found.down_mw) if year else (0.0, 0.0)
+    if year and any(sizes):
+        whole = simulation.on_all_days()
+        flat = FlatBid.of(whole, sizes, *settle_year(whole, [sizes], economics, year))
+        flat = flat._replace(regulate=",".join(simulation.operation.assets))
+    return LargestBid(bid_mw, float(simulation.capability_mw.min()), flat)
 
-    def worth(statement: Statement) -> float:
-        earned = PlantYear.of(statement).profit_less_ageing(plant, economics)
-        return earned - idle.profit_less_ageing(plant, economics)
 
-    statement = most_profitable(simulation, bid, economics, prices, worth)
-    pays = statement is not None
-    if not pays and (bid.up_mw or bid.down_mw):
-        (statement,) = settle(simulation, [bid.offer], economics, prices)
-    bidding = idle if statement is None else PlantYear.of(statement)
-    excess_mw = simulation.room.beyond_mw(bidding.up_mw, bidding.down_mw)
-    return Appraisal(
-        bidding=bidding,
-        idle=idle,
-        optimal_bid_mw=bid.bid_mw,
-        capability_mw=bid.capability_mw,
-        pays=pays,
-        exceeds_capability=pays and bool(excess_mw > 1e-9),
-        mean_price=0.0 if statement is None else statement.mean_price,
-    )
+def break_even_price(
+    bidding: PlantYear, idle: PlantYear, before: PlantYear, mean_price: float
+) -> float:
+    """Return the mean regulation price at which an addition's NPV is 0, if prices moved in step.
+
+    ``bidding`` and ``idle`` are the plant with and without regulating, and ``before`` is the plant
+    without the addition. The price is 0 if the addition pays at any price, and NaN if at none.
+    """
+    shortfall = before.npv - bidding.npv
+    worth = finance.annuity(bidding.economics) * (bidding.bid.credits - before.bid.credits)
+    if idle.npv >= before.npv:
+        return 0.0
+    return max(mean_price * (1 + shortfall / worth), 0.0) if worth > 1e-6 else math.nan

@@ -6,6 +6,7 @@ from typing import Any
 from hescore.bidding.arguments import configured
 from hescore.bidding.basepoint import fitted
 from hescore.economics.assumptions import Economics
+from hescore.economics.flat.bid import Kept
 from hescore.economics.rates import Quotes
 from hescore.economics.tariffs import priced_rule
 from hescore.model.plant import Plant
@@ -29,3 +30,9 @@ def configured_with_prices(
     quotes = Quotes(Economics.of(simulation.market, economics), prices, energy_prices).checked()
     bid_rule = priced_rule(bid_rule, simulation.market, quotes.economics, prices)
     return fitted(simulation, bid_rule), bid_rule, quotes
+
+
+def kept_by_arguments(simulation: Simulation, settings: Mapping[str, Any]) -> Kept:
+    """Say which settings a call fixes. A limit of charge counts unless it is at its default."""
+    own, usual = simulation.site.to_keys(), Plant().to_keys()
+    return Kept.of(simulation.operation, {*settings, *(k for k in own if own[k] != usual[k])})

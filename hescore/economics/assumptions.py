@@ -140,7 +140,7 @@ class Economics(RemembersWhatWasSet):
     )
     """The cells are replaced at this age, however little they cycle."""
     gen_cost_per_kw: float = _capital_cost("gen-cost", "Generator", 800.0, "$/kW")
-    """The cost of the generator. Enter 0 if you own it already."""
+    """The cost of the generator. It does not count for a generator that is marked as owned."""
     load_cost_per_kw: float = _capital_cost("load-cost", "Flexible load", 200.0, "$/kW")
     """The cost of the load, or only of making it flexible."""
     battery_cost_per_kw: float = _capital_cost("inverter-cost", "Battery power", 250.0, "$/kW")

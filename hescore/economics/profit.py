@@ -1,4 +1,4 @@
-"""The compliant bid that gains most. Fuel and wear can put it below C*."""
+"""The compliant bid that gains most with the settings as they are. Costs can put it below C*."""
 
 from collections.abc import Callable
 
@@ -17,21 +17,13 @@ _POINTS = 8  # bids in one round of the search, which the CPU settles at once
 _Steps = tuple[int, int]  # an offer up and down, in steps of the offer grid
 
 
-def _gain(statement: Statement) -> float:
-    return statement.yearly("gain")
-
-
 def most_profitable(
-    simulation: Simulation,
-    bid: Bid,
-    economics: Economics,
-    prices: Tariff,
-    worth: Callable[[Statement], float] = _gain,
+    simulation: Simulation, bid: Bid, economics: Economics, prices: Tariff
 ) -> Statement | None:
-    """Return the statement of the compliant bid with the highest ``worth``, if that is above 0.
+    """Return the statement of the compliant bid with the highest yearly gain, if that is above 0.
 
-    The worth is the yearly gain unless another measure is given. The bid keeps within the user's
-    limits. A pair is first scaled as a whole, and then each direction is searched alone.
+    The bid keeps the simulation's assets and basepoint, and the user's limits. A pair is first
+    scaled as a whole, and then each direction is searched alone.
     """
     grid = bid_grid(bid.simulation, bid.rule)
     statements: dict[_Steps, Statement] = {}
@@ -51,7 +43,10 @@ def most_profitable(
                 settled = settle(simulation, offers, economics, prices)
                 for steps, each in zip(new, settled, strict=True):
                     complies = each.scores.complies(bid.gamma, bid.threshold)[0]
-                    statements[steps], worths[steps] = each, worth(each) if complies else -np.inf
+                    statements[steps], worths[steps] = (
+                        each,
+                        each.year.worth if complies else -np.inf,
+                    )
             # If no bid gains, search around the one that loses least.
             best = max(sorted(tried - {0}) or [0], key=lambda step: worths[pair(step)])
             below = max((step for step in tried if step < best), default=0)

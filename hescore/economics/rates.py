@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -13,7 +14,7 @@ from hescore.model.periods import Periods
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.windows import HOUR_S, Windows
 from hescore.simulation.simulation import Simulation
-from hescore.support.arrays import Floats
+from hescore.support.arrays import Floats, Ints
 
 _FINEST_S = 300  # finer energy prices are averaged to this
 
@@ -49,12 +50,30 @@ class SlicedPeriods:
         beyond = np.average(self.energy - first, axis=1, weights=self.hours)
         return np.asarray(first[:, 0] + beyond)
 
-    @property
+    @cached_property
     def edges_s(self) -> tuple[int, ...]:
         """The seconds into a period at which to meter the export, if its price ever changes."""
         if ((self.energy == self.energy[:, :1]) | (self.hours == 0)).all():
             return ()
         return tuple(range(0, self.slice_s * self.hours.shape[1] + 1, self.slice_s))
+
+
+@dataclass(frozen=True, eq=False)
+class PeriodPrices(Rates):
+    """Each period's prices, with the finer prices and the availability within it."""
+
+    parts: Floats | None  # (capability, performance × mileage ratio) × parts × periods
+    timeline: SlicedPeriods
+
+    def at(self, periods: Ints) -> "PeriodPrices":
+        """Return the prices of some periods."""
+        line = self.timeline
+        arrays = line.hours[periods], line.energy[periods], line.availability[periods]
+        return PeriodPrices(
+            **{name: getattr(self, name)[periods] for name in RATES},
+            parts=None if self.parts is None else self.parts[..., periods],
+            timeline=SlicedPeriods(line.slice_s, *arrays),
+        )
 
 
 class Quotes(NamedTuple):
@@ -63,6 +82,17 @@ class Quotes(NamedTuple):
     economics: Economics
     prices: Prices | None
     energy_prices: EnergyPrices | None
+
+    @property
+    def files(self) -> list[Prices | EnergyPrices]:
+        """The price files that are given."""
+        return [file for file in (self.prices, self.energy_prices) if file is not None]
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        """What a cached yearly figure depends on."""
+        files = (file and file.fingerprint for file in (self.prices, self.energy_prices))
+        return running_costs(self.economics), *files
 
     def checked(self) -> Self:
         """Return these quotes, or raise an `InputError` if a file's prices are of a wrong type."""
@@ -109,6 +139,37 @@ class Quotes(NamedTuple):
         if self.energy_prices is None:
             return np.full(len(periods), self.economics.energy_price)
         return self.energy_prices.matched(periods, simulation.market.currency).per_mwh
+
+
+def running_costs(economics: Economics) -> dict[str, object]:
+    """Return the values that a yearly figure depends on, which are all but the capital costs."""
+    return {
+        p.name: getattr(economics, p.name) for p in economics.parameters() if p.group != "Capital"
+    }
+
+
+def period_prices(
+    simulation: Simulation,
+    quotes: Quotes,
+    for_regulation: Periods,
+    for_energy: Periods,
+    availability: Floats,
+) -> PeriodPrices:
+    """Look up the prices of some periods, which may lie on other dates in each price file.
+
+    ``availability`` is periods × slices × (generator, load).
+    """
+    window_s, count, parts = simulation.windows.window_s, simulation.market.pay.parts, None
+    if quotes.prices is not None and count > 1 and window_s % count == 0:
+        fine = quotes.regulation(simulation, sliced(for_regulation, window_s // count)[0])[0]
+        paid = np.array([fine["capability"], fine["performance"] * fine["mileage_ratio"]])
+        parts = paid.reshape(2, len(for_regulation), -1).transpose(0, 2, 1)
+    slice_s = quotes.slice_s(window_s)
+    slices, hours = sliced(for_energy, slice_s)
+    energy = quotes.energy(simulation, slices).reshape(hours.shape)
+    timeline = SlicedPeriods(slice_s, hours, energy, availability)
+    rates = quotes.regulation(simulation, for_regulation)[0]
+    return PeriodPrices(**rates, energy=timeline.mean_energy, parts=parts, timeline=timeline)
 
 
 def sliced(periods: Periods, slice_s: int) -> tuple[Periods, Floats]:

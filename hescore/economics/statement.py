@@ -3,15 +3,16 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from hescore.economics.assumptions import Economics
+from hescore.economics.calendars import HOURS_A_YEAR
 from hescore.economics.tariffs import Tariff
-from hescore.economics.year import HOURS_A_YEAR, Year
 from hescore.markets.market import Market
+from hescore.model.assets import assets_of
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.windows import Windows
@@ -37,7 +38,12 @@ REVENUES = {
     "paper_revenue": "Revenue by the paper's formula",
 }
 LINES = ITEMS | {"profit": "Profit"} | REVENUES
-AGAINST_BASELINE = {"baseline_profit": "Profit without regulating", "gain": "Gain"}
+AGAINST_BASELINE = {
+    "ageing": "Ageing",
+    "baseline_profit": "Profit without regulating",
+    "baseline_ageing": "Ageing without regulating",
+    "gain": "Gain",
+}
 
 # The ledger has these columns only if the market pays by the price series that is their key.
 _PRICED = {
@@ -48,21 +54,43 @@ _PRICED = {
 }
 
 
+class YearResult(NamedTuple):
+    """What an offer comes to in a year: each column's sum, each month's gain, and the scores."""
+
+    sums: dict[str, float]
+    monthly_gains: Floats
+    scores: Scores
+
+    @property
+    def gain(self) -> float:
+        """The gain over not regulating."""
+        return self.sums["gain"]
+
+    @property
+    def worth(self) -> float:
+        """The gain by which bids are ranked. One that only free resets bring about is a loss."""
+        without_resets = self.gain - max(self.sums["reset_energy"], 0.0)
+        return self.gain if without_resets > 0 else without_resets
+
+
 @dataclass(frozen=True, eq=False)
 class Statement(Displayed):
     """The money of one offer, as `revenue` returns it. Amounts are in `currency`.
 
     The columns ``capability_credit``, ``performance_credit``, ``forfeits``, ``fuel``,
     ``net_energy``, ``load_value`` and ``battery_wear`` add up to ``profit``; costs are negative.
-    ``gain`` is the profit less ``baseline_profit``, which the plant makes when it is run for energy
-    alone. Read any column with `total` or `yearly`.
+    ``net_energy`` includes ``stored_energy``, the value of the change in the battery's charge.
+    ``reset_energy`` is the value of the energy that free resets hand to the battery.
+    ``ageing`` is what the cells cost beyond their wear, as a positive amount. ``gain`` is the
+    profit less ageing, less the same for the plant run for energy alone (``baseline_profit`` and
+    ``baseline_ageing``). Read any column with `total` or `yearly`.
 
     Attributes
     ----------
     offer : Offer
         The MW up, the MW down and the basepoint of each period.
     plant : Plant
-        The plant that was settled.
+        The whole plant, including any assets that do not regulate.
     operation : Operation
         The market, and how the plant was operated.
     economics : Economics
@@ -93,11 +121,9 @@ class Statement(Displayed):
     operation: Operation = field(repr=False)
     economics: Economics = field(repr=False)
     tariff: Tariff = field(repr=False)
-    year: Year = field(repr=False)
     windows: Windows = field(repr=False)
     columns: dict[str, Floats] = field(repr=False)
-    a_year: dict[str, float] = field(repr=False)
-    year_columns: dict[str, Floats] = field(repr=False)  # of the periods that stand for the year
+    year: YearResult = field(repr=False)
     signal_caveats: tuple[str, ...] = field(repr=False)
     curtails: bool = field(repr=False)  # what the generator does not make is lost, as with PV
     rule: BidRule = field(default_factory=BidRule, repr=False)  # what its display judges it by
@@ -132,14 +158,24 @@ class Statement(Displayed):
         return float(self.offer.down_mw.max())
 
     @property
+    def basepoint_mw(self) -> float:
+        """The regulating assets' mean basepoint over the signal's periods. [MW]"""
+        return round(float(self.offer.basepoint_mw.mean()), 9)
+
+    @property
+    def regulating_plant(self) -> Plant:
+        """The assets that follow the signal, with the limits of charge that they keep to."""
+        return self.operation.regulating_part(self.plant)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """What was assumed of the prices, for example where a file does not cover the signal."""
         return self.tariff.notes
 
     @property
     def basis(self) -> str:
-        """A sentence on how the yearly figures were scaled from the signal."""
-        return self.year.basis
+        """Sentences on how the year was built from the signal, the prices and the weather."""
+        return self.tariff.year.basis
 
     @property
     def lines(self) -> dict[str, str]:
@@ -177,17 +213,14 @@ class Statement(Displayed):
         float
             The yearly sum, in the column's own unit.
         """
-        return self.a_year[column]
-
-    def _scores(self, columns: dict[str, Floats], up_mw: Floats, down_mw: Floats) -> Scores:
-        rule = self.operation.score_rule
-        values = np.array([columns[product.key("score")] for product in rule.products])
-        return Scores.of_parts(rule, values, up_mw, down_mw)
+        return self.year.sums[column]
 
     @cached_property
     def scores(self) -> Scores:
         """The offer's score in each period of the signal, by product."""
-        return self._scores(self.columns, self.offer.up_mw, self.offer.down_mw)
+        rule = self.operation.score_rule
+        values = np.array([self.columns[product.key("score")] for product in rule.products])
+        return Scores.of_parts(rule, values, self.offer.up_mw, self.offer.down_mw)
 
     @property
     def mean_score(self) -> float | None:
@@ -203,19 +236,14 @@ class Statement(Displayed):
         threshold : float
             The lowest score with which a period complies.
         yearly : bool, default False
-            Judge the periods that stand for the year. The result differs only if the year's
-            availability differs from the signal's.
+            Judge the periods of the whole year, and not only those of the signal.
 
         Returns
         -------
         float
             A share from 0 to 1. For a pair, this is the share of the worse direction.
         """
-        scores = self.scores
-        if yearly:
-            scores = self._scores(
-                self.year_columns, np.array([self.up_mw]), np.array([self.down_mw])
-            )
+        scores = self.year.scores if yearly else self.scores
         return float(np.nan_to_num(scores.compliance(threshold)[0], nan=1.0))
 
     @property
@@ -271,7 +299,8 @@ class Statement(Displayed):
             "bid_mw": self.bid_mw,
             "up_mw": self.up_mw,
             "down_mw": self.down_mw,
-            "basepoint_mw": round(float(self.offer.basepoint_mw.mean()), 9),
+            "basepoint_mw": self.basepoint_mw,
+            "assets": list(assets_of(self.regulating_plant)),
             "market": market.name,
             "currency": self.currency,
             "hours": self.windows.hours,
@@ -298,7 +327,7 @@ class Statement(Displayed):
             times["start_utc"] = list(self.windows.utc_starts.strftime("%Y-%m-%d %H:%M"))
         absent = LINES.keys() - self.lines.keys()
         absent |= {c for key in _PRICED.keys() - set(self.market.pay.prices) for c in _PRICED[key]}
-        absent |= {c for c in self.columns if c.startswith("baseline_")} - {"baseline_profit"}
+        absent |= {c for c in self.columns if c.startswith("baseline_")} - AGAINST_BASELINE.keys()
         frame = pd.DataFrame({**times, "bid_mw": self.offer.bid_mw, **self.columns})
         offered = [*self.market.mw_keys, "basepoint_mw"]
         frame = frame.assign(**{name: getattr(self.offer, name) for name in offered})

@@ -7,24 +7,20 @@ import numpy as np
 
 from hescore.bidding.pairs import directed_prices
 from hescore.economics.assumptions import Economics
-from hescore.economics.rates import Quotes, Rates, SlicedPeriods, shares, sliced
-from hescore.economics.year import Year, by_hour_of_day, year_of
+from hescore.economics.rates import PeriodPrices, Quotes, period_prices, shares, sliced
+from hescore.economics.year import Year, build_year
 from hescore.markets.market import Market
 from hescore.model.periods import Periods
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
-from hescore.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Tariff(Rates):
+class Tariff(PeriodPrices):
     """Each period's prices, with notes for the user. One tariff serves a plant of any ratings."""
 
-    parts: Floats | None  # (capability, performance × mileage ratio) × parts × periods
-    timeline: SlicedPeriods
-    year: Year  # for a flat bid
-    year_as_met: Year  # for a planned offer, which follows the prices of these very periods
+    year: Year
     prices_label: str  # names the price file, and is empty for typed prices
     energy_label: str
     notes: tuple[str, ...]
@@ -35,37 +31,25 @@ def tariff(
     economics: Economics,
     prices: Prices | None = None,
     energy_prices: EnergyPrices | None = None,
+    *,
+    builds_year: bool = True,
 ) -> Tariff:
-    """Match the price files, or else the typed prices, to the signal's periods."""
+    """Match the price files, or else the typed prices, to the signal's periods.
+
+    Without ``builds_year``, the signal's own periods are scaled to a year instead.
+    """
     windows, market = simulation.windows, simulation.market
     quotes, periods = Quotes(economics, prices, energy_prices).checked(), Periods.of(windows)
-    rates, notes = quotes.regulation(simulation, windows)
+    notes = quotes.regulation(simulation, windows)[1]
     if energy_prices is not None:
         notes += energy_prices.matched(windows, market.currency).notes
-
-    parts = None
-    if prices is not None and market.pay.parts > 1 and windows.window_s % market.pay.parts == 0:
-        part_s = windows.window_s // market.pay.parts
-        fine = quotes.regulation(simulation, sliced(periods, part_s)[0])[0]
-        paid = np.array([fine["capability"], fine["performance"] * fine["mileage_ratio"]])
-        parts = paid.reshape(2, len(windows), -1).transpose(0, 2, 1)
-
-    slice_s = quotes.slice_s(windows.window_s)
-    slices, hours = sliced(periods, slice_s)
+    slices, hours = sliced(periods, quotes.slice_s(windows.window_s))
     available = [shares(p, slices) for p in (simulation.gen_profile, simulation.load_profile)]
-    timeline = SlicedPeriods(
-        slice_s,
-        hours,
-        quotes.energy(simulation, slices).reshape(hours.shape),
-        np.column_stack(available).reshape(*hours.shape, 2),
-    )
+    availability = np.column_stack(available).reshape(*hours.shape, 2)
+    own = period_prices(simulation, quotes, periods, periods, availability)
     return Tariff(
-        **rates,
-        energy=timeline.mean_energy,
-        parts=parts,
-        timeline=timeline,
-        year=year_of(simulation, quotes),
-        year_as_met=by_hour_of_day(windows),
+        **vars(own),
+        year=build_year(simulation, quotes) if builds_year else Year.scaled_from(windows, own),
         prices_label=prices.label if prices else "",
         energy_label=energy_prices.label if energy_prices else "",
         notes=(*notes, *_price_notes(simulation, quotes)),
@@ -88,6 +72,8 @@ def _price_notes(simulation: Simulation, quotes: Quotes) -> Iterator[str]:
     if directed and "up-price" in market.unused:
         yield "This market has one price for both directions, so up and down prices are not used."
     typed = economics.capability_price != defaults.capability_price
+    if market.default_price_caveat and not (prices or typed):
+        yield market.default_price_caveat
     if prices and (typed or directed or economics.performance_price != defaults.performance_price):
         yield f"“{prices.label}” replaces the typed regulation prices."
     if energy_prices and economics.energy_price != defaults.energy_price:

@@ -116,7 +116,7 @@ class Answer:
     """The sentences that answer a question, with their key figures and caveats.
 
     Only a live page shows the ``choosers`` and ``buttons``. ``hints`` tells it, by URL key, what an
-    empty box stands for.
+    empty box stands for. With ``folds_caveats``, it shows the first two and folds the rest away.
     """
 
     headline: str
@@ -128,6 +128,7 @@ class Answer:
     choosers: Sequence[Chooser] = ()
     buttons: Sequence[Choice] = ()
     hints: Mapping[str, str] = field(default_factory=dict)
+    folds_caveats: bool = False
 
 
 Block = Chart | Table | Answer

@@ -78,7 +78,8 @@ FCR = Market(
         "less. The generator and the load are assumed to add what they can move both ways in 30 s.",
         "A block complies if the plant always delivers in full, and the battery stays 20 minutes "
         "of its share away from full and from empty. Alert states are not modelled.",
-        "The battery recharges by quarter-hour trades. Only capacity is paid.",
+        "The battery recharges by quarter-hour trades. Only capacity is paid, and only as far as "
+        "the plant could deliver it.",
     ),
     defaults=RUNNING | _DEFAULTS,
     unused=frozenset({"score", "score-basis", "threshold", "bands", "curves"}),
@@ -104,6 +105,6 @@ FCR = Market(
     recharging=Recharging(period_s=900, step_mw=0.1, width=1.0, share=1.0),
     pay=FOR_CAPACITY,
     currency="EUR",
-    demand_mw=1500.0,
+    demand_mw=1704.0,
     buyer="the FCR Cooperation",
 )

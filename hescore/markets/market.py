@@ -85,6 +85,7 @@ class Market:
     recharging: Recharging = field(default_factory=Recharging)
 
     pay: Pay = BY_WINDOW
+    default_price_caveat: str = ""  # what to know of a figure that rests on the default price
     currency: str = "USD"
     demand_mw: float = 750.0  # roughly how much regulation the buyer procures
     buyer: str = "PJM"

@@ -25,6 +25,7 @@ class Sale(NamedTuple):
     up_price: Floats
     down_price: Floats
     forfeit_below: float
+    deliverable: Callable[[], Floats]  # gives the share of the offer that the plant could deliver
 
 
 class Credits(NamedTuple):
@@ -69,8 +70,8 @@ def _by_direction(sale: Sale) -> Credits:
 
 
 def _for_capacity(sale: Sale) -> Credits:
-    """Pay MW × price, whatever the plant delivered."""
-    paid = sale.offer.bid_mw * sale.hours * sale.capability_price[0]
+    """Pay the price for the MW that the plant could deliver, over the time that it could."""
+    paid = sale.offer.bid_mw * sale.deliverable() * sale.hours * sale.capability_price[0]
     return Credits(paid, np.zeros(len(paid)), np.zeros(len(paid)))
 
 
@@ -97,5 +98,6 @@ FOR_CAPACITY = Pay(
     ("capability",),
     ("capability_credit",),
     _DIRECTION_OPTIONS | _FORMULA_OPTIONS | _SCORE_OPTIONS,
-    caveat="No penalty is counted. The energy delivered as reserve is settled at the energy price.",
+    caveat="Only the MW that the plant could deliver are paid, and no further penalty is counted. "
+    "The energy delivered as reserve is settled at the energy price.",
 )

@@ -40,4 +40,7 @@ PJM = Market(
     judges_parts=True,
     smallest_offer_mw=0.1,
     pay=BY_FIVE_MINUTES,
+    default_price_caveat="The default capability price of 29.90 is from August 2024, and predates "
+    "today's rules. Later prices were several times higher: monthly means of 129 (October 2025) "
+    "and 194 (February 2026) are reported at third hand.",
 )

@@ -4,14 +4,17 @@ import math
 from collections.abc import Iterable
 
 from hescore.figures.blocks import Caveat
+from hescore.model.assets import asset_words, assets_of
 from hescore.model.plant import Plant
 from hescore.model.windows import Windows
-from hescore.reports.quantities import percent
+from hescore.reports.quantities import capitalized, percent
 from hescore.simulation.scores import meets_gamma
 from hescore.simulation.settings import WITHOUT_RESETS, Operation
 from hescore.simulation.simulation import Simulation
 
 FEWEST_FAILURES = 10  # with fewer periods that may fail, luck decides the bid
+# The action and the changes of a caveat that leads to the recommendation.
+TO_THE_RECOMMENDATION = "See the recommendation", {"page": "/economics", "tab": None}
 _MOST_COUNTED = 12  # a sentence counts up to this many bids; more are the points of a curve
 
 
@@ -29,6 +32,8 @@ def standing_caveats(simulation: Simulation) -> list[Caveat]:
     caveats = [Caveat(words, warns=True) for words in market.caveats(simulation.signal)]
     for profile in dict.fromkeys(filter(None, (simulation.gen_profile, simulation.load_profile))):
         caveats += map(Caveat, profile.caveats(simulation.windows))
+    if words := _left_out_words(simulation):
+        caveats.append(Caveat(words, False, "Let all regulate", {"regulate": None}))
     if operation.basepoint == "best":
         words = "The basepoint is fitted to this signal, and may suit another signal less well."
         caveats.append(Caveat(words))
@@ -38,9 +43,21 @@ def standing_caveats(simulation: Simulation) -> list[Caveat]:
     return caveats
 
 
+def _left_out_words(simulation: Simulation) -> str:
+    """Say which assets do not regulate, if there are any."""
+    regulating = assets_of(simulation.plant)
+    others = [asset for asset in assets_of(simulation.site) if asset not in regulating]
+    if not others:
+        return ""
+    if not regulating:
+        return "The plant has none of the assets that are set to regulate."
+    verb = "runs" if len(others) == 1 else "run"
+    return capitalized(f"{asset_words(others)} {verb} for energy alone, outside the basepoint.")
+
+
 def is_reset(plant: Plant, operation: Operation) -> bool:
     """Say whether the plant has a battery that is reset for free in every period."""
-    return plant.usable_battery_mw > 0 and not operation.carry
+    return plant.usable_battery_mw > 0 and "battery" in operation.assets and not operation.carry
 
 
 def resets_caveat(bids: Iterable[tuple[float | None, float, Simulation]]) -> Caveat | None:

@@ -40,7 +40,8 @@ def price_words(price: float, market: Market) -> str:
 
 def price_caveats(prices: "Tariff", market: Market) -> list[Caveat]:
     """Say what was assumed of the prices, and what the market's pay leaves out."""
-    return [Caveat(words) for words in (*prices.notes, market.pay.caveat) if words]
+    notes = filter(None, (*prices.notes, market.pay.caveat))
+    return [Caveat(words, warns=words == market.default_price_caveat) for words in notes]
 
 
 def placeholder_caveat(
@@ -120,6 +121,16 @@ def printed_assumptions(
     economics: Economics, market: Market, tariff: "Tariff", *, capital: bool = False
 ) -> Answer:
     """List the prices and costs behind a result by their options, for a command to print."""
+    values = assumed_values(economics, market, tariff, capital=capital)
+    return Answer(
+        "Assumptions:", figures=[KeyFigure(f"--{k}", words) for k, words in values.items()]
+    )
+
+
+def assumed_values(
+    economics: Economics, market: Market, tariff: "Tariff", *, capital: bool = False
+) -> dict[str, str]:
+    """Return the prices and costs that apply in this market in words, by their options."""
     pairs = {
         parameter.key: parameter.describe(getattr(economics, parameter.name))
         for parameter in economics.parameters()
@@ -136,10 +147,7 @@ def printed_assumptions(
     }
     files = _replaced_by_files(tariff)
     pairs |= {key: f"from {name}" for key, name in files.items() if key in pairs}
-    used = [
-        KeyFigure(f"--{key}", words) for key, words in pairs.items() if key not in market.unused
-    ]
-    return Answer("Assumptions:", figures=used)
+    return {key: words for key, words in pairs.items() if key not in market.unused}
 
 
 def _replaced_by_files(tariff: "Tariff") -> dict[str, str]:

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from html import escape
 from importlib import import_module
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hescore import reports
@@ -15,6 +17,7 @@ from hescore.figures.edits import Edit
 from hescore.figures.sizes import SIZES
 from hescore.reports.report import report_of
 from hescore.support.displayed import source_of
+from hescore.support.shortage import write_whole
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,6 +55,12 @@ def plot(result: object, ax: Any, name: str, size: str, edits: Mapping[str, Any]
     if ax is None:
         return new_figure(printed, SIZES[size], source, synthetic=synthetic)
     return draw_on(ax, printed, source if synthetic else "")
+
+
+def save_summary(result: object, path: str | PathLike[str]) -> None:
+    """See `Recommendation.save_summary`."""
+    _register()
+    write_whole(Path(path), report_of(result).summary_file(Path(path).suffix))
 
 
 def to_html(result: object) -> str:

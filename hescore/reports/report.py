@@ -10,6 +10,7 @@ import pandas as pd
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Block, Caveat, Content, Table
 from hescore.figures.charts import Changes
+from hescore.figures.summary import Summary
 from hescore.model.signal import Signal
 from hescore.model.windows import Windows
 from hescore.reports.quantities import period_count
@@ -51,6 +52,8 @@ class Report:
     frames
         By the option that asks for it, such as ``csv``, what makes a table to write. A very long
         table comes in pieces.
+    summary
+        Picks from the blocks what goes on a summary of one page, if the report has one.
     """
 
     blocks: Blocks
@@ -61,6 +64,7 @@ class Report:
     frames: Mapping[str, Callable[[], pd.DataFrame | Iterable[pd.DataFrame]]] = field(
         default_factory=dict
     )
+    summary: Callable[[Content], Summary] | None = None
 
     @property
     def answer(self) -> Answer:
@@ -71,6 +75,13 @@ class Report:
     def content(self) -> Content:
         """Make every block."""
         return {name: block() if callable(block) else block for name, block in self.blocks.items()}
+
+    def summary_file(self, suffix: str) -> bytes:
+        """Return the summary of one page, as the file that a name ending in ``suffix`` holds."""
+        assert self.summary is not None
+        assert self.source is not None
+        page, (label, synthetic, _) = self.summary(self.content()), self.source
+        return page.to_file(suffix, label, synthetic=synthetic)
 
 
 @singledispatch

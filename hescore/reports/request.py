@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar
 
 from hescore.bidding.basepoint import fitted
 from hescore.bidding.bid import Bid
+from hescore.economics.flat.bid import Kept
 from hescore.economics.rates import Quotes
 from hescore.figures.blocks import Content
 from hescore.markets import market_for
@@ -87,11 +88,21 @@ class Request:
         return signal
 
     @cached_property
-    def simulation(self) -> Simulation:
-        """The plant on the signal, with its basepoint fitted if the best one was asked for."""
+    def unfitted_simulation(self) -> Simulation:
+        """The plant on the signal, for a report that chooses the basepoint itself."""
         scenario = self.scenario
         self.signal  # noqa: B018 (a signal of the wrong kind is refused with its own fix)
-        return fitted(self.resources.simulation(scenario, self.checkpoint), scenario.rule)
+        return self.resources.simulation(scenario, self.checkpoint)
+
+    @cached_property
+    def simulation(self) -> Simulation:
+        """The plant on the signal, with its basepoint fitted if the best one was asked for."""
+        return fitted(self.unfitted_simulation, self.scenario.rule)
+
+    @cached_property
+    def kept(self) -> Kept:
+        """Which of the best flat bid's settings the user has fixed."""
+        return Kept.of(self.scenario.operation, self.keys)
 
     @cached_property
     def quotes(self) -> Quotes:

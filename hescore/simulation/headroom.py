@@ -10,15 +10,19 @@ from numpy.typing import ArrayLike
 from hescore.errors import InputError
 from hescore.markets.market import BatteryLimits, Market
 from hescore.model.plant import Plant
+from hescore.simulation.settings import Operation
 from hescore.support.arrays import Floats
 
+PLACES = {"lowest": 0.0, "middle": 0.5, "highest": 1.0}  # shares of the way along the range
 
-def check_reach(plant: Plant, basepoint: float | str) -> None:
+
+def check_reach(site: Plant, operation: Operation) -> None:
     """Refuse a basepoint that the generator and the load cannot hold without the battery."""
+    plant, basepoint = operation.regulating_part(site), operation.basepoint
     least, most = plant.range_mw
     if isinstance(basepoint, str) or least - 1e-9 <= basepoint <= most + 1e-9:
         return
-    cause = ""
+    cause, proviso = "", "" if plant.range_mw == site.range_mw else ", as far as they regulate"
     if plant.gen_min_mw > plant.load_mw and basepoint < least:
         cause = (
             f"Generator minimum ({plant.gen_min_mw:g} MW) is more than the load can absorb "
@@ -26,20 +30,21 @@ def check_reach(plant: Plant, basepoint: float | str) -> None:
         )
     raise InputError(
         f"{cause}A basepoint of {basepoint:g} MW is out of reach: the generator and the load can "
-        f"hold {least:g} to {most:g} MW. Set the basepoint within that range, or to middle."
+        f"hold {least:g} to {most:g} MW{proviso}. Set the basepoint within that range, or to "
+        "middle or best."
     )
 
 
 def basepoint_of(least: ArrayLike, most: ArrayLike, basepoint: float | str, lean: float) -> Floats:
     """Return the basepoint in MW, for a net export that can range from ``least`` to ``most``.
 
-    A number is used as it is. "middle" lies halfway along the range, and "best" lies the share
+    A number is used as it is, and a word names a place along the range. "best" lies the share
     ``lean`` of the way along it.
     """
     least, most = np.asarray(least), np.asarray(most)
     if not isinstance(basepoint, str):
         return np.full(least.shape, basepoint)
-    return np.asarray(least + (lean if basepoint == "best" else 0.5) * (most - least))
+    return np.asarray(least + PLACES.get(basepoint, lean) * (most - least))
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +104,16 @@ class Room:
             for words, (battery_up, battery_down) in self.battery_limits.items()
         }
         return dict(sorted(limits.items(), key=lambda item: item[1]))
+
+    def deliverable_shares(self, bid_mw: Floats, battery_out: Floats) -> Floats:
+        """Return the share of a bid that the plant can deliver both ways, averaged over a window.
+
+        ``battery_out`` is the share of each window for which the battery is full or empty.
+        """
+        with_battery = np.minimum(np.minimum(self.up_mw, self.down_mw), bid_mw)
+        without = np.clip(self.flexible_mw, 0, with_battery)
+        mean_mw = with_battery + battery_out * (without - with_battery)
+        return np.asarray(np.divide(mean_mw, bid_mw, out=np.ones(len(bid_mw)), where=bid_mw > 0))
 
     def beyond_mw(self, up_mw: float, down_mw: float) -> float:
         """Return by how many MW a constant offer exceeds the room. It is negative if it fits."""

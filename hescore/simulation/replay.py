@@ -15,7 +15,7 @@ from hescore.simulation.setup import Setup, soc_of
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.stepping import Block, Detail, Offers, blocks
 from hescore.simulation.wear import Rainflow
-from hescore.support.arrays import Floats
+from hescore.support.arrays import Floats, Ints
 from hescore.support.compiled import on_all_cores
 from hescore.support.lanes import LANES, padded
 
@@ -36,6 +36,7 @@ class Readings:
     soc_lowest: Floats
     soc_highest: Floats
     soc_binds: Floats  # 1 where the state of charge reaches a limit, and 0 elsewhere
+    soc_stuck: Floats  # the share of the window that is spent at a limit, if the market pays by it
     gen_before_mw: Floats  # just before the window's first step
     load_before_mw: Floats
     gen_mwh: Floats
@@ -67,6 +68,11 @@ class Ledger(Readings):
     def throughput_mwh(self) -> Floats:
         """The energy charged plus the energy discharged, in each window."""
         return self.charged_mwh + self.discharged_mwh
+
+    def at(self, windows: Ints, offer: Offer) -> "Ledger":
+        """Return the readings of some windows, in any order, as the ledger of ``offer``."""
+        readings = {name: getattr(self, name)[..., windows] for name in _READINGS}
+        return Ledger(**readings, offer=offer, rule=self.rule)
 
 
 _READINGS = [each.name for each in fields(Readings)]
@@ -163,10 +169,10 @@ def _meter(
     spent_h = np.diff(np.clip(steps_s, edges_s[:-1], edges_s[1:])) / HOUR_S
     detail: Detail = "traces" if slices_s else "meters"
     for block in blocks(setup, offers, detail, schedule=chosen[0].schedule):
-        summaries.append(_block_readings(block, spent_h))
-        if wear_exponent:
+        summaries.append((*_block_readings(block, spent_h), _stuck_shares(setup, block)[None]))
+        if wear_exponent and setup.plant.usable_battery_mw:
             rainflow.feed(block.record.stored)
-    parts, moves, exports, sums, before, ends, extremes = (
+    parts, moves, exports, sums, before, ends, extremes, stuck = (
         np.concatenate(arrays, axis=1) for arrays in zip(*summaries, strict=True)
     )
     plant, hours = setup.plant, windows.step_s / HOUR_S
@@ -189,6 +195,7 @@ def _meter(
         soc_lowest=lowest,
         soc_highest=highest,
         soc_binds=np.where(binds & (plant.usable_battery_mw > 0), 1.0, 0.0),
+        soc_stuck=stuck[0],
         gen_before_mw=gen_before_mw,
         load_before_mw=load_before_mw,
         gen_mwh=gen_mwh,
@@ -202,6 +209,18 @@ def _meter(
     # The kernels hold the offers in the last axis, padded to whole vector lanes.
     arrays = vars(by_lane).items()
     return Readings(**{name: np.moveaxis(array, -1, 0)[: len(chosen)] for name, array in arrays})
+
+
+def _stuck_shares(setup: Setup, block: Block) -> Floats:
+    """Return windows × offers: the share of the time for which the battery is full or empty."""
+    record, full = block.record, setup.limits.full
+    shares, margin = np.zeros(record.extremes.shape[1:]), SOC_TOLERANCE * full
+    lowest, highest = record.extremes
+    if setup.working_range_h and full:
+        for row in np.flatnonzero(((lowest <= margin) | (highest >= full - margin)).any(axis=1)):
+            stored = record.stored[row, 1 : 1 + setup.windows.steps[block.rows.start + row]]
+            shares[row] = ((stored <= margin) | (stored >= full - margin)).mean(axis=0)
+    return shares
 
 
 def _block_readings(block: Block, spent_h: Floats) -> tuple[Floats, ...]:

@@ -8,7 +8,8 @@ from hescore.markets import MARKETS
 from hescore.markets.market import Market
 from hescore.markets.scores import SCORES
 from hescore.markets.scores.rule import ScoreRule
-from hescore.model.plant import LARGEST_MW
+from hescore.model.assets import ASSETS, GROUPS, at_depth, only
+from hescore.model.plant import LARGEST_MW, Plant
 from hescore.support.parameters import Declared, choice, flag, number, text
 
 LARGEST_BID_MW = 10 * LARGEST_MW
@@ -64,12 +65,17 @@ class Operation(Declared):
         "MW",
         low=-LARGEST_MW,
         high=LARGEST_MW,
-        offered={"middle": "The middle", "best": "The best"},
+        offered={
+            "middle": "The middle",
+            "best": "The best",
+            "lowest": "The lowest",
+            "highest": "The highest",
+        },
         group="Operation",
     )
-    """The plant's net export while the signal is zero. Give a number of MW, middle for the centre
-    of the range of the generator and the load, or best for the basepoint that earns most on this
-    signal."""
+    """The net export of the regulating assets while the signal is zero. Give a number of MW, or a
+    place in the range of the generator and the load, which follows their availability: lowest,
+    middle, highest, or best for the place with the most regulation pay on this signal."""
     recharge: bool = flag(
         "recharge", "Recharge by trading", only_with={"soc": "carry"}, group="Operation"
     )
@@ -90,6 +96,16 @@ class Operation(Declared):
     cap: bool = flag("cap", "Cap at what the plant can deliver", group="Market")
     """Limit the bid to what the market accepts from this plant in its least available period. Under
     the paper's rules, that is the power that the plant can deliver in both directions."""
+    regulate: str = choice(
+        "regulate", "Assets that regulate", {"auto": "Not set", **GROUPS}, group="Operation"
+    )
+    """The assets that follow the signal. The others run for energy alone. If this is not set, every
+    asset regulates, and a recommendation chooses the assets that gain most."""
+    depth: float | None = number(
+        "depth", "Depth for regulating", None, low=0.01, high=1, group="Battery"
+    )
+    """The share of the battery's usable range that regulation may use, around the middle of that
+    range. If this is left out, all of it is used, and a recommendation may choose less."""
 
     def _conflicts(self) -> Iterator[str]:
         if self.venue.score and self.score != Operation.score:
@@ -107,6 +123,21 @@ class Operation(Declared):
     def score_rule(self) -> ScoreRule:
         """The market's own score rule if it has one, and otherwise the chosen rule."""
         return self.venue.score or SCORES[self.score](int(self.basis))
+
+    @property
+    def assets(self) -> tuple[str, ...]:
+        """The assets that regulate, whether or not the plant has them."""
+        return tuple(ASSETS if self.regulate == Operation.regulate else self.regulate.split(","))
+
+    @property
+    def other_assets(self) -> tuple[str, ...]:
+        """The assets that run for energy alone."""
+        return tuple(asset for asset in ASSETS if asset not in self.assets)
+
+    def regulating_part(self, site: Plant) -> Plant:
+        """Return the part of a plant that follows the signal."""
+        part = only(site, self.assets)
+        return part if self.depth is None else at_depth(part, self.depth)
 
     @property
     def carry(self) -> bool:

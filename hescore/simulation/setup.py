@@ -15,7 +15,7 @@ from hescore.model.windows import HOUR_S, Windows
 from hescore.support.arrays import Floats
 
 # Part of every cache key. Raise it with any change to a kernel, a score or the windows.
-ALGORITHM_VERSION = 6
+ALGORITHM_VERSION = 7
 
 Band = tuple[float, float]  # the lowest and the highest state of charge
 

@@ -41,10 +41,13 @@ def unwatched(done: int, total: int) -> None:
 
 @dataclass(frozen=True)
 class Simulation:
-    """Everything that a window's score depends on, except the bid."""
+    """Everything that a window's score depends on, except the bid.
+
+    ``site`` is the whole plant, and `plant` is the part of it that regulates.
+    """
 
     signal: Signal
-    plant: Plant
+    site: Plant
     operation: Operation = field(default_factory=Operation)
     gen_profile: Profile | None = None
     load_profile: Profile | None = None
@@ -60,11 +63,16 @@ class Simulation:
 
     def __post_init__(self) -> None:
         require(self.signal, Signal, "Make one with read_signal or Signal.from_series.")
-        require(self.plant, Plant, "Make one like Plant(gen_mw=3).")
+        require(self.site, Plant, "Make one like Plant(gen_mw=3).")
         for profile in (self.gen_profile, self.load_profile):
             if profile is not None:
                 require(profile, Profile, "Make one with read_profile or Profile(values).")
-        check_reach(self.plant, self.operation.basepoint)
+        check_reach(self.site, self.operation)
+
+    @cached_property
+    def plant(self) -> Plant:
+        """The assets that follow the signal, within the battery depth that they may use."""
+        return self.operation.regulating_part(self.site)
 
     @property
     def market(self) -> Market:
@@ -104,9 +112,14 @@ class Simulation:
     def availability(self) -> Floats:
         """The share of each rating that is available, as windows × (generator, load)."""
         windows, profiles = self.windows, (self.gen_profile, self.load_profile)
-        return np.column_stack(
-            [p.shares(windows) if p else np.ones(len(windows)) for p in profiles]
-        )
+        # Matching a profile is slow, and a search makes many simulations on the same windows.
+        known: dict[object, Floats] = windows.__dict__.setdefault("_availability", {})
+        key = tuple(profile and profile.fingerprint for profile in profiles)
+        if (found := known.get(key)) is None:
+            columns = [p.shares(windows) if p else np.ones(len(windows)) for p in profiles]
+            known.clear()
+            known[key] = found = read_only(np.column_stack(columns))
+        return found
 
     @cached_property
     def available_mw(self) -> Floats:
@@ -167,12 +180,16 @@ class Simulation:
         data = (self.signal, self.gen_profile, self.load_profile)
         content = (dataset and dataset.fingerprint for dataset in data)
         sample = self.every_nth_day, self.balanced and self.every_nth_day > 1
-        return *self.setup.key, *content, self.operation, self.basepoint_mw, *sample
+        return *self.setup.key, *content, self.site, self.operation, self.basepoint_mw, *sample
 
     def draft(self) -> Self | None:
         """Return a sample of days that can follow a slider, or None if the whole signal can."""
         nth = draft_stride(self.setup)
         return None if nth == 1 else replace(self, every_nth_day=nth, cache=None)
+
+    def on_all_days(self) -> Self:
+        """Return the simulation on the whole signal, if it is on a sample of days."""
+        return replace(self, every_nth_day=1)
 
     def remember(
         self, what: tuple[object, ...], kind: type[_Result], compute: Callable[[], _Result]
@@ -184,7 +201,7 @@ class Simulation:
 
     def with_plant(self, **changes: Any) -> Self:
         """Return a copy with some of the plant's values changed."""
-        return replace(self, plant=replace(self.plant, **changes))
+        return replace(self, site=replace(self.site, **changes))
 
     def with_operation(self, **changes: Any) -> Self:
         """Return a copy with some of the operation's settings changed."""

@@ -205,7 +205,7 @@ def study_asymmetry(
     """Find the rows of `vary_ratings`, and the curve of each asset that has any ratings."""
     study = vary_ratings(simulation, rule, ratings_mw, Runner(runner.executor))
     varied = [asset for asset, ratings in ratings_mw.items() if len(ratings)]
-    fine_mw = {asset: fine_ratings_mw(simulation.plant, asset) for asset in varied}
+    fine_mw = {asset: fine_ratings_mw(simulation.site, asset) for asset in varied}
     return replace(study, curves=tuple(trace_curves(simulation, rule, fine_mw, runner)))
 
 

@@ -11,12 +11,13 @@ from typing import Any, Self
 
 import numpy as np
 
+from hescore.economics.flat.bid import FlatBid
 from hescore.errors import InputError
 from hescore.study.bid_summary import BidSummary, bid_task
 from hescore.study.cases import Case
 from hescore.study.runner import Runner, Task, cached_results
 from hescore.study.scenario import Scenario
-from hescore.study.trials import Trial, TrialMaker, gain_task
+from hescore.study.trials import Trial, TrialMaker, flat_task
 from hescore.study.variations import RESULTS, SETTINGS, SweepResult, Variation
 from hescore.support.arrays import Floats
 from hescore.support.parameters import Value
@@ -70,14 +71,14 @@ def with_bids(runs: Sequence[CaseRun], runner: Runner, *, explained: bool = Fals
 
 
 def with_gains(runs: Sequence[CaseRun], runner: Runner) -> list[CaseRun]:
-    """Find what each bid gains in a year. The bids must have been found."""
-    return _filled(runs, "yearly_gain", runner.run(_gain_tasks(runs)))
+    """Find each case's best flat bid, and with it the yearly gain."""
+    return _filled(runs, "flat", runner.run(_gain_tasks(runs)))
 
 
 def with_cached_results(runs: Sequence[CaseRun]) -> list[CaseRun]:
     """Fill in the explained bids and the gains that need no computing."""
     runs = _filled(runs, "summary", cached_results(_bid_tasks(runs, explained=True)))
-    return _filled(runs, "yearly_gain", cached_results(_gain_tasks(runs)))
+    return _filled(runs, "flat", cached_results(_gain_tasks(runs)))
 
 
 def _bid_tasks(runs: Sequence[CaseRun], *, explained: bool) -> dict[int, Task[BidSummary]]:
@@ -88,12 +89,8 @@ def _bid_tasks(runs: Sequence[CaseRun], *, explained: bool) -> dict[int, Task[Bi
     }
 
 
-def _gain_tasks(runs: Sequence[CaseRun]) -> dict[int, Task[float]]:
-    return {
-        row: gain_task(run.trial, run.trial.summary)
-        for row, run in enumerate(runs)
-        if run.trial and run.trial.summary
-    }
+def _gain_tasks(runs: Sequence[CaseRun]) -> dict[int, Task[FlatBid]]:
+    return {row: flat_task(run.trial) for row, run in enumerate(runs) if run.trial}
 
 
 def _filled(runs: Sequence[CaseRun], field: str, by_row: Mapping[int, Any]) -> list[CaseRun]:

@@ -158,10 +158,12 @@ def _around_zero(simulation: Simulation) -> Simulation:
     Points whose generator and load add up to the same power then share one search.
     """
     plant = simulation.plant
+    if plant is not simulation.site:  # only some of it regulates
+        return simulation
     if simulation.operation.basepoint != "middle" or plant.has_ramps or simulation.has_profile:
         return simulation
     operation = replace(simulation.operation, basepoint=0.0)
-    return replace(simulation, plant=simulation.centred, operation=operation)
+    return replace(simulation, site=simulation.centred, operation=operation)
 
 
 def _around_peak(curve: RatingCurve) -> list[float]:

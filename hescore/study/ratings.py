@@ -61,9 +61,10 @@ def resized(
     """Simulate the resized plant, as near as it can get to its old basepoint or the one given."""
     if basepoint is None:
         basepoint = simulation.operation.basepoint
-    plant = resized_plant(simulation.plant, ratings, basepoint)
-    operation = replace(simulation.operation, basepoint=nearest_basepoint(plant, basepoint))
-    return replace(simulation, plant=plant, operation=operation, lean=0.5)
+    site = resized_plant(simulation.site, ratings, basepoint)
+    nearest = nearest_basepoint(simulation.operation.regulating_part(site), basepoint)
+    operation = replace(simulation.operation, basepoint=nearest)
+    return replace(simulation, site=site, operation=operation, lean=0.5)
 
 
 def with_rating(

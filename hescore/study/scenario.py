@@ -25,7 +25,7 @@ class Scenario:
     economics: Economics = field(default_factory=Economics)
 
     def __post_init__(self) -> None:
-        check_reach(self.plant, self.operation.basepoint)
+        check_reach(self.plant, self.operation)
         object.__setattr__(self, "economics", Economics.of(self.market, self.economics))
 
     @property

@@ -1,10 +1,9 @@
 """Which plant to build: the bid, profit and net present value of every combination of ratings."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
-from functools import partial
 from itertools import product
 from typing import Unpack
 
@@ -12,28 +11,28 @@ import numpy as np
 import pandas as pd
 
 from hescore.bidding.arguments import Settings, configured, documents_settings
-from hescore.economics import finance
-from hescore.economics.appraisal import Appraisal, appraise
+from hescore.economics.arguments import kept_by_arguments
 from hescore.economics.assumptions import Economics
+from hescore.economics.flat.bid import Kept
+from hescore.economics.flat.search import FlatSearch
 from hescore.economics.rates import Quotes
 from hescore.economics.tariffs import Tariff, priced_rule, tariff
 from hescore.errors import InputError
 from hescore.markets.market import Market
-from hescore.markets.products import BOTH
+from hescore.model.assets import assets_of, only
 from hescore.model.plant import Plant
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
 from hescore.simulation.settings import WITHOUT_RESETS, BidRule, Operation
 from hescore.simulation.simulation import Simulation
 from hescore.study.ratings import resized
-from hescore.study.runner import Runner, Task
+from hescore.study.runner import Runner
 from hescore.study.sizing_ranges import MOST_PLANTS, SizeRanges
+from hescore.study.sizing_rows import RATINGS, Appraiser, Row
 from hescore.support.arrays import Bools
 from hescore.support.displayed import Displayed, with_origin
 
-RATINGS = ("gen_mw", "load_mw", "battery_mw", "battery_mwh")
 _FINALISTS = 4
-_BATTERY_ALONE = {"gen_mw": 0.0, "load_mw": 0.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +45,15 @@ class Sizing(Displayed):
         One row for each plant. Money is in `currency`, and profits and gains are for one year.
 
         - ``gen_mw``, ``load_mw``, ``battery_mw``, ``battery_mwh``, ``gen_min_mw``: the plant.
-        - ``bid_mw``: the compliant bid with the most profit less ageing, or 0 if no bid beats not
-          regulating. ``optimal_bid_mw`` is C*, and ``capability_mw`` what the plant can deliver.
-        - ``profit``, ``baseline_profit``, ``gain``: the profit at that bid, the profit without
-          regulating, and their difference.
-        - ``ageing``: what the cells cost beyond their wear, if age ends their life first.
-        - ``capital``, ``npv``, ``payback_years``, ``battery_life_years``: the investment.
+        - ``bid_mw``: the best flat bid, or 0 if no bid beats not regulating. ``regulate``,
+          ``basepoint`` and ``depth`` are the settings that it is made under. ``optimal_bid_mw`` is
+          C*, and ``capability_mw`` what the plant can deliver.
+        - ``profit``, ``baseline_profit``: the profit at that bid, and without regulating.
+        - ``ageing``, ``baseline_ageing``: what the cells cost beyond their wear in each case.
+        - ``gain``: what regulating adds to the profit less ageing.
+        - ``capital``, ``npv``, ``payback_years``, ``battery_life_years``: the investment. If some
+          assets are ``owned``, the first three are those of the addition alone.
+        - ``added_profit``: the profit less ageing beyond that of the owned assets at their best.
         - ``regulation_npv``: what regulating adds to the net present value.
         - ``break_even_price``: the mean capability price at which ``npv`` is 0. [per MW·h]
         - ``gain_over_battery``: the profit less ageing beyond that of the battery alone.
@@ -75,6 +77,8 @@ class Sizing(Displayed):
         The market's warnings about the signal.
     rule : BidRule
         The γ and the threshold that every bid meets.
+    owned : tuple of str
+        The assets that exist already, out of "gen", "load" and "battery".
     """
 
     table: pd.DataFrame
@@ -85,6 +89,7 @@ class Sizing(Displayed):
     every_nth_day: int = field(repr=False)
     signal_caveats: tuple[str, ...] = field(repr=False)
     rule: BidRule = field(default_factory=BidRule, repr=False)
+    owned: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def market(self) -> Market:
@@ -99,7 +104,8 @@ class Sizing(Displayed):
     @property
     def edges(self) -> dict[str, bool]:
         """The best plant's ratings that are at an end of their range: True for the upper end."""
-        ends = {name: _at_ends(self.table[name]) for name in RATINGS}
+        owned = only(self.plant, self.owned)
+        ends = {name: _at_ends(self.table[name], getattr(owned, name)) for name in RATINGS}
         return {name: bool(top[0]) for name, (low, top) in ends.items() if low[0] or top[0]}
 
     def to_frame(self) -> pd.DataFrame:
@@ -127,63 +133,51 @@ def size_plants(
     ratings: Mapping[str, Sequence[float]],
     quotes: Quotes,
     runner: Runner,
+    kept: Kept = Kept(),  # noqa: B008 (it cannot change)
+    owned: Collection[str] = (),
 ) -> Sizing:
     """Appraise every combination of ``ratings``, which are named by the plant's fields.
 
     A sample of days only ranks the plants. The best few are then appraised again on all days.
     """
-    economics, market = quotes.economics, simulation.market
-    prices = tariff(simulation, *quotes)
+    economics, market, whole = quotes.economics, simulation.market, simulation.on_all_days()
+    prices = tariff(whole, *quotes)
     rule = priced_rule(rule, market, economics, quotes.prices)
-    variants = [resized(simulation, each) for each in _combinations(simulation.plant, ratings)]
-    alone = {variant: resized(variant, _BATTERY_ALONE) for variant in variants}
-    reset = {v: alone[v].with_operation(controller="priority", soc="reset") for v in alone}
-    needed = [each for variant in alone for each in (variant, alone[variant], reset[variant])]
-    found = runner.run(_tasks(needed, rule, quotes, prices))
-
-    def earnings(variant: Simulation) -> float:
-        return found[variant].chosen.profit_less_ageing(variant.plant, economics)
-
-    rows = {
-        variant: {
-            **_row(variant.plant, economics, market, found[variant]),
-            "gain_over_battery": earnings(variant) - earnings(alone[variant]),
-            "gain_over_reset_battery": earnings(variant) - earnings(reset[variant]),
-            "sampled": simulation.every_nth_day > 1,
-        }
-        for variant in alone
-    }
+    as_owned = {name: getattr(only(whole.site, owned), name) for name in RATINGS}
+    combinations = _combinations(whole.site, ratings, as_owned)
+    variants = list(dict.fromkeys(resized(whole, each) for each in combinations))
+    search = FlatSearch.of(whole.windows, rule, economics, kept, prices.year)
+    appraiser = Appraiser(search, runner, resized(whole, as_owned))
+    rows = appraiser.rows(variants, simulation)
 
     def sampled_among_best(count: int) -> list[Simulation]:
         best = sorted(rows, key=lambda variant: -rows[variant]["npv"])[:count]
         return [variant for variant in best if rows[variant]["sampled"]]
 
-    whole = replace(simulation, every_nth_day=1)
-    if simulation.every_nth_day > 1:
-        prices = tariff(whole, *quotes)
     finalists = sampled_among_best(_FINALISTS)
     while finalists:
-        on_all_days = {replace(variant, every_nth_day=1): variant for variant in finalists}
-        for variant, appraisal in runner.run(_tasks(on_all_days, rule, quotes, prices)).items():
-            row = _row(variant.plant, economics, market, appraisal)
-            rows[on_all_days[variant]] |= row | {"sampled": False}
+        for variant, row in appraiser.rows_on_all_days(finalists).items():
+            rows[variant] |= row
         finalists = sampled_among_best(1)  # a plant that the sample flattered may now be first
 
     study = Sizing(
-        table=_ranked(rows.values()),
-        plant=simulation.plant,
+        table=_ranked(rows.values(), as_owned),
+        plant=simulation.site,
         operation=simulation.operation,
         economics=economics,
         tariff=prices,
         every_nth_day=simulation.every_nth_day,
         signal_caveats=market.caveats(simulation.signal),
         rule=rule,
+        owned=assets_of(only(whole.site, owned)),
     )
     return with_origin(study, whole)
 
 
-def _combinations(plant: Plant, ratings: Mapping[str, Sequence[float]]) -> list[dict[str, float]]:
-    """Return the four ratings of each plant to try."""
+def _combinations(
+    plant: Plant, ratings: Mapping[str, Sequence[float]], owned: dict[str, float]
+) -> list[dict[str, float]]:
+    """Return the four ratings of each plant to try. An owner may also add nothing."""
     if unknown := sorted(ratings.keys() - set(RATINGS)):
         raise InputError(f"A sizing study varies {', '.join(RATINGS)}; not {', '.join(unknown)}.")
     values = [np.ravel(ratings.get(name, getattr(plant, name))).tolist() for name in RATINGS]
@@ -194,58 +188,29 @@ def _combinations(plant: Plant, ratings: Mapping[str, Sequence[float]]) -> list[
         # Cells without power, or power without cells, are no battery and are not paid for.
         if not (each["battery_mw"] and each["battery_mwh"]):
             each.update(battery_mw=0, battery_mwh=0)
-    return combinations
+    for name, listed in zip(RATINGS, values, strict=True):
+        if min(listed) < owned[name]:
+            label = next(p.label for p in Plant.parameters() if p.name == name)
+            raise InputError(
+                f"{label}: you own {owned[name]:g} already, so the range cannot include "
+                f"{min(listed):g}. Start it from {owned[name]:g}, or do not mark it as owned."
+            )
+    return [*combinations, owned] if any(owned.values()) else combinations
 
 
-def _tasks(
-    variants: Iterable[Simulation], rule: BidRule, quotes: Quotes, prices: Tariff
-) -> dict[Simulation, Task[Appraisal]]:
-    economics = quotes.economics
-    # Capital costs change no bid, so they are no part of the key in the cache.
-    running = [p.name for p in economics.parameters() if p.group != "Capital"]
-    costs = {name: getattr(economics, name) for name in running}
-    files = [file and file.fingerprint for file in (quotes.prices, quotes.energy_prices)]
-    evaluate, inputs = partial(appraise, rule, economics, prices), ("appraisal", rule, costs, files)
-    return {variant: Task(evaluate, Appraisal, inputs, variant) for variant in variants}
-
-
-def _row(
-    plant: Plant, economics: Economics, market: Market, appraisal: Appraisal
-) -> dict[str, float]:
-    year, idle = appraisal.chosen, appraisal.idle
-    npv = year.npv(plant, economics)
-    return {name: getattr(plant, name) for name in (*RATINGS, "gen_min_mw")} | {
-        "capability_mw": appraisal.capability_mw,
-        "optimal_bid_mw": appraisal.optimal_bid_mw,
-        **{p.mw_key: round(p.mw(year.up_mw, year.down_mw), 12) for p in (BOTH, *market.products)},
-        "profit": year.profit,
-        "ageing": year.ageing(plant, economics),
-        "capital": finance.capital_usd(plant, economics),
-        "npv": npv,
-        "payback_years": finance.payback_years(plant, economics, year.cash, year.life_years),
-        "battery_life_years": year.life_years if plant.battery_mwh else math.nan,
-        "baseline_profit": idle.profit,
-        "gain": year.profit - idle.profit,
-        "regulation_npv": npv - idle.npv(plant, economics),
-        "break_even_price": appraisal.break_even_price(plant, economics),
-        "market_share": max(year.up_mw, year.down_mw) / market.demand_mw,
-        "exceeds_capability": appraisal.exceeds_capability,
-    }
-
-
-def _ranked(rows: Iterable[dict[str, float]]) -> pd.DataFrame:
+def _ranked(rows: Iterable[Row], owned: Mapping[str, float]) -> pd.DataFrame:
     """Mark the plants on the frontier and on the edges, and put the best plant first."""
     table = pd.DataFrame(rows).sort_values(["capital", "profit"], ascending=[True, False])
     table["on_frontier"] = table["profit"] > table["profit"].cummax().shift(fill_value=0)
-    table["on_edge"] = np.any([_at_ends(table[name]) for name in RATINGS], axis=(0, 1))
+    table["on_edge"] = np.any([_at_ends(table[name], owned[name]) for name in RATINGS], axis=(0, 1))
     return table.sort_values("npv", ascending=False, kind="stable").reset_index(drop=True)
 
 
-def _at_ends(ratings: pd.Series) -> tuple[Bools, Bools]:
-    """Mark the smallest ratings, unless they are 0, and the largest, of a range that varies."""
+def _at_ends(ratings: pd.Series, owned: float) -> tuple[Bools, Bools]:
+    """Mark a varying range's largest ratings, and its smallest unless they add nothing."""
     values = ratings.to_numpy()
     varied = values.min() < values.max()
-    return varied & (values == values.min()) & (values > 0), varied & (values == values.max())
+    return varied & (values == values.min()) & (values > owned), varied & (values == values.max())
 
 
 @documents_settings
@@ -258,6 +223,7 @@ def sizing_study(
     *,
     energy_prices: EnergyPrices | None = None,
     sample_days: int | None = None,
+    owned: str | Sequence[str] = "none",
     gamma: float = 0.9,
     threshold: float = 0.75,
     executor: Executor | None = None,
@@ -265,7 +231,7 @@ def sizing_study(
 ) -> Sizing:
     """Find which plant is worth building, by appraising every combination of some ratings.
 
-    Each plant makes the compliant bid that earns most after the cost of its cells, or makes no bid.
+    Each plant makes its best flat bid, as `recommend` finds it, or makes no bid if none gains.
     The generator's minimum is lowered only for a plant that would otherwise be impossible.
 
     Parameters
@@ -286,6 +252,9 @@ def sizing_study(
     sample_days : int, optional
         Rank the plants on about this many days, and appraise only the best few on all days. By
         default every plant is appraised on all days.
+    owned : str or sequence of str, optional
+        The assets of ``plant`` that exist already, out of "gen", "load" and "battery". The capital,
+        the net present value and the payback are then those of the addition.
     gamma : float, default 0.9
         The share of periods that must reach the threshold.
     threshold : float, default 0.75
@@ -314,4 +283,5 @@ def sizing_study(
     if sample_days is not None:
         simulation = sample_of_days(simulation, SizeRanges(sample_days=sample_days).sample_days)
     quotes = Quotes(Economics.of(simulation.market, economics), prices, energy_prices)
-    return size_plants(simulation, rule, ratings, quotes, Runner(executor))
+    kept, assets = kept_by_arguments(simulation, settings), SizeRanges(owned=owned or "none").assets  # type: ignore[arg-type]
+    return size_plants(simulation, rule, ratings, quotes, Runner(executor), kept, assets)

@@ -1,16 +1,18 @@
-"""A trial: a whole scenario with its data, run to its bid and to what the bid gains in a year."""
+"""A trial: a whole scenario with its data, run to its bid and to its best flat bid."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from hescore.economics.flat.bid import NO_BID, FlatBid, Kept
+from hescore.economics.flat.search import FlatSearch
 from hescore.economics.rates import Quotes
-from hescore.economics.settlement import settle
 from hescore.economics.tariffs import Tariff, tariff
+from hescore.economics.year import build_year
 from hescore.markets.market import Market
 from hescore.model.signal import Signal
-from hescore.simulation.settings import Sources
+from hescore.simulation.settings import BidRule, Sources
 from hescore.simulation.simulation import Simulation
 from hescore.study.bid_summary import BidSummary
 from hescore.study.executors import Progress
@@ -28,17 +30,19 @@ _BID_FIGURES = (
     "compliance",
     "compliance_without_resets",
 )
+_FLAT_FIGURES = "bid_mw", "up_mw", "down_mw", "regulate", "basepoint", "depth"
 
 
 @dataclass(frozen=True)
 class Trial:
-    """A scenario with its data. Running it adds the ``summary`` of its bid, then its gain."""
+    """A scenario with its data. Running it adds the ``summary`` of C*, and the ``flat`` bid."""
 
     scenario: Scenario
     quotes: Quotes
     _on_same_data: Simulation  # of any plant
+    kept: Kept
     summary: BidSummary | None = None
-    yearly_gain: float | None = None
+    flat: FlatBid | None = None
 
     @property
     def signal(self) -> Signal:
@@ -50,16 +54,18 @@ class Trial:
         """A new simulation each time, because a simulation holds arrays as long as its signal."""
         plant, operation = self.scenario.plant, self.scenario.operation
         lean = self.summary.lean if self.summary else Simulation.lean
-        return replace(self._on_same_data, plant=plant, operation=operation, lean=lean)
+        return replace(self._on_same_data, site=plant, operation=operation, lean=lean)
 
     def tariff(self) -> Tariff:
         """Match the prices to the signal. Prices or profiles that do not fit raise `InputError`."""
-        return tariff(self.simulation, *self.quotes)
+        return tariff(self.simulation, *self.quotes, builds_year=False)
 
     def figures(self) -> dict[str, Any]:
         """Return the results by name, with None for those that are not known."""
         found = {name: getattr(self.summary, name, None) for name in _BID_FIGURES}
-        return found | {"yearly_gain": self.yearly_gain, "currency": self.scenario.market.currency}
+        found["yearly_gain"] = self.flat and self.flat.gain
+        found |= {f"flat_{name}": getattr(self.flat, name, None) for name in _FLAT_FIGURES}
+        return found | {"currency": self.scenario.market.currency}
 
 
 TrialMaker = Callable[[Mapping[str, object]], Trial]
@@ -81,22 +87,20 @@ def trial_maker(resources: Resources, checkpoint: Progress) -> TrialMaker:
         simulation, quotes = opened[data]
         scenario.market.signal(simulation.signal).windows(scenario.operation.window_s)
         quotes = quotes._replace(economics=scenario.economics)
-        return Trial(scenario.with_prices(lambda name: quotes.prices), quotes, simulation)
+        kept = Kept.of(scenario.operation, keys)
+        return Trial(scenario.with_prices(lambda name: quotes.prices), quotes, simulation, kept)
 
     return make
 
 
-def gain_task(trial: Trial, bid: BidSummary) -> Task[float]:
-    """Return the task that finds what the trial's bid gains in a year over not regulating."""
-    quotes, offer_mw = trial.quotes, (bid.up_mw, bid.down_mw)
-    files = [file and file.fingerprint for file in (quotes.prices, quotes.energy_prices)]
-    inputs = "gain", offer_mw, quotes.economics, files
-    return Task(partial(_yearly_gain, offer_mw, quotes), float, inputs, trial.simulation)
+def flat_task(trial: Trial) -> Task[FlatBid]:
+    """Return the task that finds the trial's best flat bid, which is `NO_BID` if none gains."""
+    rule, quotes, kept = trial.scenario.rule, trial.quotes, trial.kept
+    inputs = "best flat bid", rule, quotes.key, kept
+    return Task(partial(_best_flat, rule, quotes, kept), FlatBid, inputs, trial.simulation)
 
 
-def _yearly_gain(offer_mw: tuple[float, float], quotes: Quotes, simulation: Simulation) -> float:
-    if not any(offer_mw):
-        return 0.0
-    offer, prices = simulation.offer(*offer_mw), tariff(simulation, *quotes)
-    (statement,) = settle(simulation, [offer], quotes.economics, prices)
-    return float(statement.yearly("gain"))
+def _best_flat(rule: BidRule, quotes: Quotes, kept: Kept, simulation: Simulation) -> FlatBid:
+    year = build_year(simulation, quotes)
+    search = FlatSearch.of(simulation.windows, rule, quotes.economics, kept, year)
+    return search.best(simulation) or NO_BID

@@ -54,6 +54,11 @@ class Parameter:
         """The words that the parameter accepts, with their labels. A number may accept some too."""
         return tuple((word, str(label)) for word, label in self.offered.items())
 
+    @property
+    def takes_several(self) -> bool:
+        """Whether a choice joins several words with commas. They may be given in any order."""
+        return any("," in word for word in self.offered)
+
     def parse(self, raw: object) -> Value:
         """Check what a user typed or a program passed, and return it as a value."""
         if self.kind == "text":
@@ -67,6 +72,12 @@ class Parameter:
         word = str(raw).strip().lower()
         if word in self.offered:
             return word
+        if self.takes_several:
+            named = raw if isinstance(raw, list | tuple | set | frozenset) else word.split(",")
+            parts = {str(part).strip().lower() for part in named}
+            for group in self.offered:
+                if parts == set(group.split(",")):
+                    return group
         if self.kind == "choice":
             raise self._refusal(self.allowed, raw)
         if self.kind == "flag":
@@ -78,6 +89,9 @@ class Parameter:
     @property
     def allowed(self) -> str:
         """A description of the values that `parse` accepts."""
+        if self.takes_several:
+            default, *words = (word for word in self.offered if "," not in word)
+            return f"{default}, or one or more of {joined(words)}, with commas between them"
         if self.kind == "choice":
             return joined(list(self.offered), "or")
         if self.kind == "flag":

@@ -97,7 +97,7 @@ def test_an_edit_leaves_the_other_rows_in_sight(build):
     build(CASES, [Case("Kept", {"gen": 1.25}), Case("New", {"gen": 1.75})])
     kept, new = build.listener.partials[0]["cases"].cells()
     assert [kept] == before
-    assert new[-4:] == ["–", "–", "–", "…"]
+    assert new[-5:] == ["–", "–", "…", "…", "–"]
 
 
 def test_a_snapshot_shows_where_it_differs_and_is_offered_no_cure(build):

@@ -1,6 +1,7 @@
 """Planning day by day, each day from the state of charge that the replay reached."""
 
 import copy
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -8,6 +9,8 @@ import numpy as np
 
 from hescore.economics.asset_limits import PowerLimits, power_limits
 from hescore.economics.assumptions import Economics
+from hescore.economics.calendars import HOURS_A_YEAR
+from hescore.economics.finance import calendar_cost
 from hescore.economics.planning.price_forecast import PriceForecast
 from hescore.economics.planning.solver import Horizon, HorizonSolver, NoPlanError
 from hescore.economics.planning.terms import PlanTerms
@@ -17,7 +20,7 @@ from hescore.model.windows import HOUR_S
 from hescore.simulation.scores import Scores
 from hescore.simulation.settings import BidRule
 from hescore.simulation.setup import soc_of
-from hescore.simulation.simulation import Simulation
+from hescore.simulation.simulation import Simulation, unwatched
 from hescore.simulation.stepping import Offers, blocks, starting_state
 from hescore.simulation.wear import Rainflow
 from hescore.support.arrays import Floats
@@ -34,10 +37,15 @@ _DECIMALS = 6  # of a MW, so that a basepoint is a number that can be submitted
 
 @dataclass(frozen=True)
 class Calibration:
-    """What the replay has shown so far: the mean score, and regulation's wear over its estimate."""
+    """What the replay has shown so far.
+
+    That is the mean score, regulation's wear over its estimate, and the share of its cost at which
+    wear should be priced.
+    """
 
     score: float = 1.0
     wear_scale: float = 1.0
+    wear_share: float = 1.0
 
 
 class DraftPlan:
@@ -51,12 +59,14 @@ class DraftPlan:
         terms: PlanTerms,
         forecast: PriceForecast,
         calibration: Calibration,
+        economics: Economics,
     ) -> None:
         count = len(simulation.windows)
         self.terms, self.done, self._forecast = terms, 0, forecast
         self._hours = simulation.windows.hours_each
         self._ranges = power_limits(terms.plant, self._hours, simulation.available_mw)
         self._solvers: dict[tuple[float, ...], HorizonSolver] = {}
+        self._free_wear = calendar_cost(terms.plant, economics) * self._hours / HOURS_A_YEAR
         self._schedule = AssetSchedule(
             np.zeros((count, 3, 3)),
             np.zeros((count, 2)),
@@ -65,17 +75,14 @@ class DraftPlan:
         )
         up_mw, down_mw, basepoint_mw = np.zeros((3, count))
         self.whole = Offer(up_mw, down_mw, basepoint_mw, self._schedule)
-        self._calibration = calibration
+        self._calibration, self._first_share = calibration, calibration.wear_share
         self._trading_wear = self._regulation_wear = 0.0
         self._money = {item: np.zeros(count) for item in PLANNED_ITEMS}
 
     @property
     def offer(self) -> Offer:
         """The offer of the periods that are done."""
-        whole, schedule, done = self.whole, self._schedule, slice(self.done)
-        arrays = schedule.powers_mw[done], schedule.stored_mwh[done], schedule.replanned[done]
-        promised = whole.up_mw[done], whole.down_mw[done], whole.basepoint_mw[done]
-        return Offer(*promised, AssetSchedule(*arrays, schedule.gen_first))
+        return self.whole.at(slice(self.done))
 
     @property
     def money(self) -> dict[str, Floats]:
@@ -89,9 +96,8 @@ class DraftPlan:
         up, down, energy = self._forecast.over(rows, kept)
         gen, load = (PowerLimits(*(limit[rows] for limit in asset)) for asset in self._ranges)
         paid_h = hours * self._calibration.score
-        horizon = Horizon(
-            up * paid_h, down * paid_h, energy, gen, load, self._calibration.wear_scale
-        )
+        wear = self._calibration.wear_scale, self._calibration.wear_share
+        horizon = Horizon(up * paid_h, down * paid_h, energy, gen, load, *wear)
         if (shape := tuple(hours.tolist())) not in self._solvers:
             self._solvers[shape] = HorizonSolver(self.terms, shape)
         before_mw = None
@@ -114,8 +120,32 @@ class DraftPlan:
         if self._regulation_wear > 1e-9:
             found = (wear - self._trading_wear) / self._regulation_wear
             scale = (days * float(np.clip(found, *_WEAR_SCALES)) + 1) / (days + 1)
-        self._calibration = Calibration(score, scale)
+        self._calibration = Calibration(score, scale, self._wear_share(wear, days))
         return self._calibration
+
+    def _wear_share(self, wear: float, days: int) -> float:
+        """Raise the price of wear if it has outrun the cells' ageing, and lower it if it lags.
+
+        Wear is free for as long as age would end the cells' life sooner. The correction grows ever
+        more slowly, so that the price settles where the two just match (dual averaging).
+        """
+        free = float(self._free_wear[: self.done].sum())
+        if not free:
+            return 1.0
+        share = self._first_share + (wear / free - 1) * math.sqrt(days)
+        return min(max(share, self._forecast.wear_share or 0.0), 1.0)
+
+    def restarted(self, simulation: Simulation, economics: Economics, share: float) -> "DraftPlan":
+        """Return an empty plan that starts from another price of wear, and keeps the solvers."""
+        calibration = Calibration(wear_share=share)
+        draft = DraftPlan(simulation, self.terms, self._forecast, calibration, economics)
+        draft._solvers = self._solvers
+        return draft
+
+    @property
+    def wear_share(self) -> float:
+        """The share of its cost at which the next day will price wear."""
+        return self._calibration.wear_share
 
     def _keep(self, plan: Mapping[str, Floats], horizon: Horizon, stored_mwh: float) -> None:
         terms, schedule, kept = self.terms, self._schedule, len(plan["up_mw"])
@@ -155,9 +185,17 @@ def plan_days(
     deadline: float,
     progress: Progress,
 ) -> DraftPlan:
-    """Return the least cautious plan whose replay complies. Each attempt restarts ``progress``."""
+    """Return the least cautious plan whose replay complies. Each attempt restarts ``progress``.
+
+    Without hindsight, the first day prices wear in full. With it, that day starts from the
+    baseline's price, and is planned again if its replay calls for a higher one.
+    """
+    first = Calibration(wear_share=1.0 if forecast.wear_share is None else forecast.wear_share)
     for cautious in terms.with_growing_caution():
-        draft = DraftPlan(simulation, cautious, forecast, Calibration())
+        draft = DraftPlan(simulation, cautious, forecast, first, economics)
+        if first.wear_share < 1 and terms.trading_wear:
+            _fill_in(simulation, draft, economics, rule, deadline, unwatched, days=1)
+            draft = draft.restarted(simulation, economics, draft.wear_share)
         if _fill_in(simulation, draft, economics, rule, deadline, progress):
             break
     return draft  # the last attempt offers nothing, and so complies
@@ -170,11 +208,12 @@ def _fill_in(
     rule: BidRule,
     deadline: float,
     progress: Progress,
+    days: int | None = None,
 ) -> bool:
     """Plan and replay each day in turn. Return False once the plan is unlikely to comply."""
     windows, setup, offer = simulation.windows, simulation.setup, draft.whole
     offers = Offers(offer.up_mw[:, None], offer.down_mw[:, None], offer.basepoint_mw[:, None])
-    lengths = np.unique(windows.days, return_counts=True)[1].tolist()
+    lengths = np.unique(windows.days, return_counts=True)[1][:days].tolist()
     stored_mwh, state, parts = draft.terms.home_mwh, None, []
     plant = simulation.plant
     rainflow = Rainflow(len(windows), np.array([plant.soc_start]), economics.wear_exponent)

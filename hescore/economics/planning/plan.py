@@ -10,15 +10,18 @@ import numpy as np
 
 from hescore.bidding.arguments import Settings, documents_settings
 from hescore.bidding.optimal import find_bid
-from hescore.economics.arguments import configured_with_prices
+from hescore.economics.accounts import baseline_columns
+from hescore.economics.arguments import configured_with_prices, kept_by_arguments
 from hescore.economics.assumptions import Economics
+from hescore.economics.flat.bid import Kept
+from hescore.economics.flat.search import FlatSearch
 from hescore.economics.planning.daily_planning import Calibration, DraftPlan, Progress, plan_days
 from hescore.economics.planning.future_days import FutureDays, days_ahead, named_day, stand_ins
 from hescore.economics.planning.options import PlanOptions
 from hescore.economics.planning.price_forecast import PriceForecast, from_previous_day, known
 from hescore.economics.planning.result import OfferPlan, compliance_of, mean_score_of
 from hescore.economics.planning.solver import NoPlanError
-from hescore.economics.planning.terms import PlanTerms, terms_of
+from hescore.economics.planning.terms import PlanTerms, as_planned, terms_of
 from hescore.economics.profit import most_profitable
 from hescore.economics.rates import Quotes
 from hescore.economics.settlement import settle
@@ -106,7 +109,8 @@ def plan_offer(
     simulation, bid_rule, quotes = configured_with_prices(
         signal, plant, economics, prices, energy_prices, settings, **rule
     )
-    return find_plan(simulation, bid_rule, quotes, options, progress)
+    kept = kept_by_arguments(simulation, settings)
+    return find_plan(simulation, bid_rule, quotes, options, progress, kept)
 
 
 def find_plan(
@@ -115,15 +119,16 @@ def find_plan(
     quotes: Quotes,
     options: PlanOptions,
     progress: Progress = unwatched,
+    kept: Kept = Kept(),  # noqa: B008 (it cannot change)
 ) -> OfferPlan:
-    """Plan the signal's own days, or the named day, and any days that only the prices cover."""
-    # Carry the state of charge and apply the cap, so that plan and flat bid compete fairly.
-    if not simulation.operation.carry:
-        simulation = simulation.with_operation(soc="carry", controller="balancing")
-    simulation = simulation.with_operation(cap=True)
+    """Plan the signal's own days, or the named day, and any days that only the prices cover.
+
+    ``kept`` says which settings the flat bid that the plan is compared with may not choose.
+    """
+    simulation = as_planned(simulation)  # so that plan and flat bid compete fairly
     deadline = time.monotonic() + options.time_limit_s
-    planner = _Planner(simulation, rule, quotes, options, progress, deadline)
-    datasets = [each for each in (quotes.prices, quotes.energy_prices) if each is not None]
+    planner = _Planner(simulation, rule, quotes, options, kept, progress, deadline)
+    datasets = quotes.files
     if options.day:
         return planner.for_days(named_day(simulation, options.day, datasets))
     days = days_ahead(simulation, datasets)
@@ -144,6 +149,7 @@ class _Planner:
     rule: BidRule
     quotes: Quotes
     options: PlanOptions
+    kept: Kept
     progress: Progress
     deadline: float  # on the clock of `time.monotonic`
 
@@ -174,7 +180,7 @@ class _Planner:
             terms: PlanTerms, calibration: Calibration
         ) -> tuple[DraftPlan, tuple[Statement, ...]]:
             self.progress(0, days.count)
-            draft = DraftPlan(trials[0], terms, expected, calibration)
+            draft = DraftPlan(trials[0], terms, expected, calibration, self.quotes.economics)
             count = len(trials[0].windows)
             try:
                 draft.extend(count, count, terms.home_mwh, self.deadline)
@@ -182,7 +188,8 @@ class _Planner:
                 raise NoPlanError(f"The plan for {days.start:%Y-%m-%d} {error}") from None
             return draft, self._replayed(trials, draft.offer, prices)
 
-        pilot, replays = tested(self.terms, Calibration())
+        first_share = 1.0 if expected.wear_share is None else expected.wear_share
+        pilot, replays = tested(self.terms, Calibration(wear_share=first_share))
         wear = -sum(each.total("battery_wear") for each in replays) / len(replays)
         scores = np.full(pilot.done, mean_score_of(replays) or 1.0)
         calibration = pilot.learn(scores, wear, len(replays) * days.count)
@@ -192,8 +199,7 @@ class _Planner:
         return replace(self._settled(draft, expected, trials, prices), days=days)
 
     def _tariff(self, simulation: Simulation) -> Tariff:
-        prices = tariff(simulation, *self.quotes)
-        return replace(prices, year=prices.year_as_met)  # this saves replaying a sample of days
+        return tariff(simulation, *self.quotes, builds_year=False)
 
     def _forecast(self, simulation: Simulation, prices: Tariff) -> PriceForecast:
         if self.options.plan_from == PlanOptions.plan_from:
@@ -216,10 +222,12 @@ class _Planner:
         trials: Sequence[Simulation],
         prices: Tariff,
     ) -> OfferPlan:
-        offer = draft.offer
+        offer, line = draft.offer, prices.timeline
+        site, operation = self.simulation.site, self.simulation.operation
+        others = baseline_columns(site, operation.other_assets, self.quotes.economics, line, line)
         return OfferPlan(
             offer=offer,
-            planned=draft.money,
+            planned={item: own + others.get(item, 0.0) for item, own in draft.money.items()},
             replays=self._replayed(trials, offer, prices),
             flats=self._best_flat(trials, prices),
             simulation=replace(trials[0], checkpoint=unwatched),  # no one watches it later
@@ -230,22 +238,31 @@ class _Planner:
             forecast=expected,
             held_back=draft.terms != self.terms,
             stopped=draft.stopped,
+            kept=self.kept,
         )
 
     def _best_flat(self, trials: Sequence[Simulation], prices: Tariff) -> tuple[Statement, ...]:
-        """Find each trial's most profitable flat bid, and keep the best that complies overall."""
-        economics = self.quotes.economics
-        bests = (
-            most_profitable(each, find_bid(each, self.rule), economics, prices, _gain)
-            for each in trials
+        """Find the best flat bid for the planned days, and replay it on every trial.
+
+        Its settings are chosen on the first trial. Of the sizes that are best on some trial, the
+        best that complies overall is kept.
+        """
+        first, economics = trials[0], self.quotes.economics
+        flat = FlatSearch.of(first.windows, self.rule, economics, self.kept, prices.year).best(
+            first
         )
-        found = {best.offer.key: best for best in bests if best}.values()
-        tested = (self._replayed(trials, best.offer, prices) for best in found)
-        return max(filter(self._complies, tested), key=lambda x: sum(map(_gain, x)), default=())
+        if flat is None:
+            return ()
+        trials = [flat.applied_to(each) for each in trials]
+        bests = (most_profitable(t, find_bid(t, self.rule), economics, prices) for t in trials[1:])
+        offers = [trials[0].offer(flat.up_mw, flat.down_mw), *(b.offer for b in bests if b)]
+        distinct = {offer.key: offer for offer in offers}.values()
+        tested = (self._replayed(trials, offer, prices) for offer in distinct)
+        return max(filter(self._complies, tested), key=_total_gain, default=())
 
 
-def _gain(statement: Statement) -> float:
-    return statement.total("gain")
+def _total_gain(statements: tuple[Statement, ...]) -> float:
+    return sum(statement.total("gain") for statement in statements)
 
 
 def _first_periods(simulation: Simulation, count: int) -> Simulation:

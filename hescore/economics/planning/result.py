@@ -1,17 +1,21 @@
 """A planned offer, and what it earned when it was replayed and settled."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from hescore.economics.calendars import HOURS_A_YEAR
+from hescore.economics.finance import calendar_cost
+from hescore.economics.flat.bid import Kept
 from hescore.economics.planning.future_days import FutureDays
 from hescore.economics.planning.options import PlanOptions
 from hescore.economics.planning.price_forecast import PriceForecast
 from hescore.economics.planning.terms import PlanTerms
 from hescore.economics.statement import CREDITS, RUNNING, Statement
+from hescore.model.assets import assets_of
 from hescore.model.offer import AssetSchedule, Offer
 from hescore.simulation.replay import trace_all
 from hescore.simulation.settings import BidRule
@@ -26,7 +30,7 @@ ITEMS = {"regulation": "Regulation pay"} | RUNNING
 class OfferPlan(Displayed):
     """A planned offer with its replay, as `plan_offer` returns it. Money is in `currency`.
 
-    Amounts are for the planned periods, not for a year.
+    Amounts are for the planned periods. `recommend` gives the gain of planning for a whole year.
 
     Attributes
     ----------
@@ -38,7 +42,8 @@ class OfferPlan(Displayed):
         The statement of the replay. A plan for days without a signal has one for each recent
         stretch of signal that it was tested on, and its figures are their means.
     flats : tuple of Statement
-        The matching statements of the best flat bid. Empty if no flat bid gains anything.
+        The matching statements of the best flat bid for the same days, with its own choice of
+        assets and basepoint. Empty if no flat bid gains anything.
     simulation : Simulation
         The plant on the signal of the first replay.
     recorded : Simulation
@@ -83,6 +88,7 @@ class OfferPlan(Displayed):
     days: FutureDays | None = None
     stopped: str = ""
     ahead: "OfferPlan | None" = None
+    kept: Kept = field(default_factory=Kept, repr=False)  # what the flat bid may not choose
 
     def __repr__(self) -> str:
         amounts = (f"{n}={getattr(self, n):.0f}" for n in ("planned_profit", "profit", "gain"))
@@ -116,8 +122,13 @@ class OfferPlan(Displayed):
 
     @property
     def gain(self) -> float:
-        """The replay's profit less the baseline's."""
-        return self.profit - self.baseline_profit
+        """The replay's profit less the baseline's, both after the ageing of the cells."""
+        return _mean(self.replays, "gain")
+
+    @property
+    def flat_gain(self) -> float | None:
+        """The gain of the best flat bid. None if no compliant flat bid gains anything."""
+        return _mean(self.flats, "gain") if self.flats else None
 
     @property
     def flat_profit(self) -> float | None:
@@ -154,8 +165,8 @@ class OfferPlan(Displayed):
         """Return a table that compares the plan, its replay, the best flat bid and the baseline.
 
         The columns are ``planned``, ``replayed``, ``flat`` (if a flat bid gains) and ``baseline``.
-        The rows are the items of money, ``profit``, ``gain``, ``mean_bid_mw``, ``mean_score`` and
-        ``compliance``.
+        The rows are the items of money, ``profit``, ``ageing`` (a positive cost), ``gain``,
+        ``mean_bid_mw``, ``mean_score`` and ``compliance``.
         """
         baseline = {item: _mean(self.replays, f"baseline_{item}") for item in RUNNING}
         items = {
@@ -166,7 +177,15 @@ class OfferPlan(Displayed):
         }
         frame = pd.DataFrame(items, index=list(ITEMS))
         frame.loc["profit"] = frame.sum()
-        frame.loc["gain"] = frame.loc["profit"] - frame.loc["profit"]["baseline"]
+        # The cells cost at least their ageing, so what wear leaves of that is charged too.
+        first = self.replays[0]
+        least = calendar_cost(first.plant, first.economics) * first.windows.hours / HOURS_A_YEAR
+        frame.loc["ageing"] = (least + frame.loc["battery_wear"]).clip(lower=0)
+        for name, statements in (("replayed", self.replays), ("flat", self.flats)):
+            if statements:
+                frame.loc["ageing", name] = _mean(statements, "ageing")
+        earned = frame.loc["profit"] - frame.loc["ageing"]
+        frame.loc["gain"] = earned - earned["baseline"]
         flat_mw = self.flats[0].bid_mw if self.flats else None
         flat_compliance = compliance_of(self.flats, self.rule.threshold)
         others = {
@@ -184,10 +203,14 @@ class OfferPlan(Displayed):
         return {
             "market": self.simulation.market.name,
             **{name: getattr(self, name) for name in (*figures, "mean_score", "compliance")},
+            **{name: _mean(self.replays, name) for name in ("ageing", "baseline_ageing")},
+            "assets": list(assets_of(self.simulation.plant)),
             "flat_profit": self.flat_profit,
+            "flat_gain": self.flat_gain,
+            "flat_assets": list(assets_of(flat[0].regulating_plant)) if flat else None,
             **{
                 f"flat_{name}": getattr(flat[0], name) if flat else None
-                for name in ("bid_mw", "up_mw", "down_mw")
+                for name in ("bid_mw", "up_mw", "down_mw", "basepoint_mw")
             },
             **{f"mean_{name}": self.mean_mw(name) for name in ("bid_mw", "up_mw", "down_mw")},
             "items": {name: column.to_dict() for name, column in compared.loc[list(ITEMS)].items()},
@@ -204,9 +227,9 @@ class OfferPlan(Displayed):
     def to_frame(self) -> pd.DataFrame:
         """Return a table with a row for each period, followed by the rows of any days ``ahead``.
 
-        ``gen_mw``, ``load_mw`` and ``battery_mw`` are as scheduled, and ``soc`` is the state of
-        charge planned for the period's end. Regulation prices are for a MW and an hour. Only a
-        replayed period has a ``profit``.
+        ``gen_mw``, ``load_mw`` and ``battery_mw`` are as scheduled, or 0 for an asset that does not
+        regulate. ``soc`` is the state of charge planned for the period's end. Regulation prices
+        are for a MW and an hour. Only a replayed period has a ``profit``.
         """
         simulation, plant, ledger = self.simulation, self.terms.plant, self.replays[0].to_frame()
         offer, market = self.offer, simulation.market

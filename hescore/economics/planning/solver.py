@@ -25,6 +25,7 @@ from hescore.support.arrays import Floats, Ints
 
 _NEGLIGIBLE_MW = 1e-7
 _COARSE = 0.05  # try rounding an offer up if one step is more than this share of it
+_CHEAPEST_WEAR = 1e-3  # at no price at all, the program would not keep its estimate of wear tight
 _building = threading.Lock()  # Pyomo keeps global state
 
 
@@ -37,7 +38,7 @@ class Horizon:
     """The prices and limits expected in each period of a horizon.
 
     Pay is for one MW through the whole period. ``wear_scale`` corrects the estimate of regulation's
-    wear in the `PlanTerms`.
+    wear in the `PlanTerms`. All wear is priced at ``wear_share`` of its cost.
     """
 
     up_pay: Floats
@@ -46,6 +47,7 @@ class Horizon:
     gen: PowerLimits
     load: PowerLimits
     wear_scale: float
+    wear_share: float = 1.0
 
 
 class HorizonSolver:
@@ -117,12 +119,13 @@ class HorizonSolver:
 
     def _set_prices(self, horizon: Horizon) -> None:
         terms, costs, price = self.terms, self._running_costs.copy(), horizon.energy_price
-        wear = terms.trading_wear
+        share = max(horizon.wear_share, _CHEAPEST_WEAR)
+        wear = share * terms.trading_wear
         costs[self._columns["up_mw"]] -= horizon.up_pay
         costs[self._columns["down_mw"]] -= horizon.down_pay
         costs[self._columns["export_mwh"]] -= price
         costs[self._columns["drawn_mwh"]] += wear + burning_penalty(terms.plant, wear, price)
-        costs[self._columns["regulation_wear"]] = horizon.wear_scale
+        costs[self._columns["regulation_wear"]] = share * horizon.wear_scale
         # The horizon ends at the starting SoC, or as near as a slow battery gets.
         pay = np.abs(horizon.up_pay) + np.abs(horizon.down_pay)
         dearest = 1 + wear + np.abs(price).max() + pay.max() / terms.sustain_h

@@ -13,6 +13,7 @@ from hescore.markets.offer_grid import OfferGrid
 from hescore.markets.products import Product
 from hescore.model.plant import Plant
 from hescore.model.windows import HOUR_S, Windows
+from hescore.simulation.settings import WITHOUT_RESETS
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.wear import Rainflow
 from hescore.support.arrays import Floats
@@ -123,6 +124,12 @@ class PlanTerms:
             if terms != tried:
                 yield (tried := terms)
         yield replace(self, largest_mw=0.0)
+
+
+def as_planned(simulation: Simulation) -> Simulation:
+    """Carry the state of charge and apply the cap, as a planned offer always does."""
+    resets = {} if simulation.operation.carry else WITHOUT_RESETS
+    return simulation.with_operation(**resets, cap=True)
 
 
 def terms_of(simulation: Simulation, economics: Economics, max_bid_mw: float | None) -> PlanTerms:

@@ -9,6 +9,7 @@ from hescore.model.windows import Windows
 from hescore.reports.bid.sentences import PLAIN_BIDS, capability_sentence, offer_words
 from hescore.reports.caveats import (
     FEWEST_FAILURES,
+    TO_THE_RECOMMENDATION,
     distinct,
     is_reset,
     short_signal_caveat,
@@ -56,11 +57,20 @@ def _known_caveats(bid: Bid, simulation: Simulation) -> list[Caveat | None]:
     if bid.exceeds_capability:
         overbid = Caveat(capability_sentence(bid), True, "Cap it", {"cap": "true"})
     return [
+        _most_caveat(bid),
         overbid,
         *standing_caveats(simulation),
         _ramp_caveat(simulation),
         short_signal_caveat(bid.gamma, simulation.windows),
     ]
+
+
+def _most_caveat(bid: Bid) -> Caveat | None:
+    """Under a live market, keep the bid from being taken for advice."""
+    if bid.simulation.market.successor or not (bid.up_mw or bid.down_mw):
+        return None
+    words = "This is the most that can be offered, and need not be what gains most."
+    return Caveat(words, False, *TO_THE_RECOMMENDATION)
 
 
 def _ramp_caveat(simulation: Simulation) -> Caveat | None:

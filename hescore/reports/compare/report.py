@@ -78,7 +78,7 @@ def cases_report(request: Request, table_blocks: TableBlocks = _plain_table) -> 
         measure = None if options.curves == "deciding" else cast(Measure, options.curves)
         blocks["curves-by-case"] = partial(charts.cases_chart, runs, measure)
     request.show(unfinished)
-    runs = with_gains(runs, request.runner("Settling each case", unfinished))
+    runs = with_gains(runs, request.runner("Finding each best flat bid", unfinished))
     table = partial(tables.cases_table, runs, keys, base)
     return _report(with_table(runs), runs, lambda: [run.row(keys) for run in runs], table)
 
@@ -98,7 +98,9 @@ def sweep_report(request: Request) -> Report:
     grid = replace(grid, points=with_bids(grid.points, request.runner("Finding each bid")))
     said = caveats.sweep_caveats(grid)
     if result is RESULTS["gain"] or request.options(SweepExtras).all_results:
-        grid = replace(grid, points=with_gains(grid.points, request.runner("Settling each bid")))
+        grid = replace(
+            grid, points=with_gains(grid.points, request.runner("Finding each best flat bid"))
+        )
         said = distinct(*said, *caveats.gain_caveats(trials_of(grid.points)))
     hints = dict(zip(("values", "values2"), (shown(v.values) for v in variations), strict=False))
     blocks: Blocks = {

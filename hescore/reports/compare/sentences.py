@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hescore.markets.market import Market
+from hescore.model.assets import GROUPS, assets_of
 from hescore.reports.money import money
 from hescore.reports.quantities import megawatts, offered, percent
 from hescore.study.comparison import CaseRun, SweepGrid, trials_of
@@ -40,6 +41,19 @@ def limit_words(run: CaseRun) -> str:
     if (bid := run.trial.summary) is None:
         return "…"
     return _LIMITS.get(str(bid.limit)) or _CAUSES.get(str(bid.cause), "–")
+
+
+def flat_words(run: CaseRun) -> str:
+    """Give a case's best flat bid in a few words, naming the assets if some are left out."""
+    if run.trial is None:
+        return "–"
+    if (flat := run.trial.flat) is None:
+        return "…"
+    if not flat.bid_mw:
+        return "No bid gains"
+    is_whole = flat.assets == assets_of(run.trial.scenario.plant)
+    assets = "" if is_whole else f", {GROUPS[flat.regulate].lower()}"
+    return offered(flat.up_mw, flat.down_mw) + assets
 
 
 def value_words(parameter: Parameter, value: object) -> str:

@@ -55,12 +55,16 @@ def cases_table(
     never_reset = all(trial.scenario.operation.carry for trial in trials)
     compliance = "Compliance" if never_reset else "Compliance without resets"
     add(compliance, column("compliance_without_resets"), ".3f")
+    frame["Limited by"] = [sentences.limit_words(run) for run in runs]
+    frame["Best flat bid"] = [sentences.flat_words(run) for run in runs]
     for currency, market in {market.currency: market for market in markets}.items():
         gains = [row["yearly_gain"] if row.get("currency") == currency else None for row in rows]
         add(in_currency("Gain ($/year)", market), gains, ",.0f")
-    frame["Limited by"] = [sentences.limit_words(run) for run in runs]
 
-    words = ["The gain is over the same plant when it does not regulate, before capital."]
+    words = [
+        "The gain is that of the best flat bid, which chooses its own MW, assets and basepoint. It "
+        "is over the same plant when it does not regulate, before capital."
+    ]
     if BOTH not in products:
         words.append("Compliance is that of the worse direction.")
     if 0 in column("paid_mw"):

@@ -48,7 +48,7 @@ def benchmark_report(request: Request) -> Report:
     fast = request.options(SolverChoice).fast
     require_score(request.scenario.operation)
     if fast:
-        require_no_ramps(request.scenario.plant)
+        require_no_ramps(request.scenario.operation.regulating_part(request.scenario.plant))
     chosen, caveats = chosen_offer(request)
     simulation = with_usual_windows(request.simulation)
     offer = simulation.offer(chosen.up_mw[0], chosen.down_mw[0])

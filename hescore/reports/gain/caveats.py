@@ -1,36 +1,49 @@
 """What to know before relying on the gain of a bid."""
 
-from hescore.bidding.bid import Bid
+from hescore.economics.flat.sizes import YEARLY_LEEWAY
 from hescore.economics.statement import Statement
 from hescore.figures.blocks import Caveat
-from hescore.reports.bid.sentences import capability_sentence
-from hescore.reports.caveats import distinct, is_reset, short_signal_caveat, standing_caveats
+from hescore.reports.caveats import (
+    TO_THE_RECOMMENDATION,
+    distinct,
+    is_reset,
+    short_signal_caveat,
+    standing_caveats,
+)
 from hescore.reports.chosen_offer import disqualification_caveat
+from hescore.reports.flat_words import WORTH_SAYING
 from hescore.reports.money import (
     FREE_RESETS,
+    money,
     placeholder_caveat,
     price_caveats,
     share_caveat,
     smallest_caveat,
 )
 from hescore.reports.quantities import megawatts, percent
-from hescore.simulation.settings import WITHOUT_RESETS
+from hescore.simulation.settings import WITHOUT_RESETS, BidRule
 from hescore.simulation.simulation import Simulation
 
-_LUCK = 0.03  # how far the compliance of a sample of days may be off by chance
 
-
-def gain_caveats(statement: Statement, bid: Bid, simulation: Simulation) -> list[Caveat]:
-    """Return the caveats of a flat bid's statement. ``bid`` is the plant's best compliant bid."""
+def gain_caveats(statement: Statement, simulation: Simulation, rule: BidRule) -> list[Caveat]:
+    """Return the caveats of a flat bid's statement."""
     return distinct(
-        _capability_caveat(statement, bid),
+        *flat_bid_caveats(statement, simulation, rule),
+        *standing_caveats(simulation),
+        short_signal_caveat(rule.gamma, simulation.windows),
+    )
+
+
+def flat_bid_caveats(statement: Statement, simulation: Simulation, rule: BidRule) -> list[Caveat]:
+    """Return the caveats that depend on a flat bid's size, or on its money."""
+    return distinct(
+        _capability_caveat(statement, simulation),
+        _unpaid_caveat(statement),
         disqualification_caveat(simulation, statement.scores),
-        _whole_year_caveat(statement, bid),
+        _whole_year_caveat(statement, rule),
         _flat_bid_caveat(statement),
         _step_caveat(statement),
         *money_caveats(statement),
-        *standing_caveats(simulation),
-        short_signal_caveat(bid.gamma, simulation.windows),
     )
 
 
@@ -40,7 +53,10 @@ def money_caveats(statement: Statement) -> list[Caveat]:
     offered_mw = [mw for side in (offer.up_mw, offer.down_mw) for mw in side[side > 0].tolist()]
     resets = None
     if is_reset(plant, statement.operation) and not offer.schedule:
-        resets = Caveat(FREE_RESETS, True, "Run without resets", WITHOUT_RESETS)
+        words, given = FREE_RESETS, statement.yearly("reset_energy")
+        if given > WORTH_SAYING * abs(statement.year.gain):
+            words += f" The resets hand it energy worth {money(given, statement.currency)} a year."
+        resets = Caveat(words, True, "Run without resets", WITHOUT_RESETS)
     return distinct(
         placeholder_caveat(plant, market, statement.economics, statement.tariff),
         smallest_caveat(min(offered_mw, default=0), market),
@@ -50,22 +66,33 @@ def money_caveats(statement: Statement) -> list[Caveat]:
     )
 
 
-def _capability_caveat(statement: Statement, bid: Bid) -> Caveat | None:
-    simulation = bid.simulation
+def _capability_caveat(statement: Statement, simulation: Simulation) -> Caveat | None:
     excess_mw = simulation.room.beyond_mw(statement.up_mw, statement.down_mw)
     if simulation.operation.cap or excess_mw <= 1e-9:
         return None
-    return Caveat(capability_sentence(bid), True, "Cap it", {"cap": "true"})
+    words = (
+        f"The bid is {megawatts(float(f'{excess_mw:.3g}'))} more than the plant can deliver, which "
+        f"{simulation.market.operator} may not admit."
+    )
+    return Caveat(words, True, "Cap it", {"cap": "true"})
 
 
-def _whole_year_caveat(statement: Statement, bid: Bid) -> Caveat | None:
-    """Warn if the bid complies less at the year's availability than at the signal's."""
-    in_a_year = statement.compliance(bid.threshold, yearly=True)
-    if in_a_year >= min(statement.compliance(bid.threshold), bid.gamma) - _LUCK:
+def _unpaid_caveat(statement: Statement) -> Caveat | None:
+    """Warn if a market without a score pays for much less than the bid."""
+    in_full = statement.bid_mw * statement.yearly("capability_per_mw")
+    if statement.operation.score_rule.graded or statement.yearly_credits >= 0.99 * in_full:
+        return None
+    share = percent(statement.yearly_credits / in_full)
+    return Caveat(f"The plant could deliver only {share} of this bid, and is paid for that.", True)
+
+
+def _whole_year_caveat(statement: Statement, rule: BidRule) -> Caveat | None:
+    """Warn if the bid complies less over the built year than on the signal."""
+    in_a_year = statement.compliance(rule.threshold, yearly=True)
+    if in_a_year >= min(statement.compliance(rule.threshold), rule.gamma) - YEARLY_LEEWAY:
         return None
     share = f"{percent(in_a_year)} of {statement.windows.noun}s"
-    words = f"With the availability of the whole year, this bid complies in only {share}."
-    return Caveat(words, warns=True)
+    return Caveat(f"Over the whole year, this bid complies in only {share}.", warns=True)
 
 
 def _flat_bid_caveat(statement: Statement) -> Caveat | None:
@@ -74,7 +101,11 @@ def _flat_bid_caveat(statement: Statement) -> Caveat | None:
     if statement.yearly("gain") >= 0 or not (tariff.prices_label or tariff.energy_label):
         return None
     words = f"This is one bid for every {statement.windows.noun}."
-    return Caveat(f"{words} An offer that is planned with the prices may gain more.")
+    return Caveat(
+        f"{words} An offer that is planned with the prices may gain more.",
+        False,
+        *TO_THE_RECOMMENDATION,
+    )
 
 
 def _step_caveat(statement: Statement) -> Caveat | None:

@@ -32,6 +32,10 @@ def waterfall(statement: Statement) -> Chart:
         SHORT_LABELS[item]: statement.yearly(item) - without_regulating(statement, item)
         for item in ITEMS
     }
+    # Wear costs nothing more until it would end the cells' life sooner than age does.
+    changes["Cells"] = changes.pop(SHORT_LABELS["battery_wear"]) + (
+        statement.yearly("baseline_ageing") - statement.yearly("ageing")
+    )
     changes = {name: amount for name, amount in changes.items() if abs(amount) >= 0.5}
     amounts = np.array([*changes.values(), statement.yearly("gain")])
     bases = np.cumsum(amounts) - amounts
@@ -71,9 +75,10 @@ def profit_chart(
     curve: Sequence[Statement], bid: Bid, best: Statement | None, shown: Statement
 ) -> Chart:
     """Draw credits and profit against the bid. Pairs keep the proportion of the one shown."""
-    x, baseline = [statement.bid_mw for statement in curve], shown.yearly("baseline_profit")
+    x = [statement.bid_mw for statement in curve]
+    baseline = shown.yearly("baseline_profit") - shown.yearly("baseline_ageing")
     credits = [statement.yearly_credits for statement in curve]
-    profits = [statement.yearly() for statement in curve]
+    profits = [baseline + statement.year.gain for statement in curve]
     amounts = [0, baseline, *credits, *profits]
     size, unit = money_unit(amounts, shown.currency)
     marks: list[Mark] = [
@@ -82,7 +87,7 @@ def profit_chart(
         Line("Regulation credits", x, np.divide(credits, size), "muted", dash="dash", width=1.5),
     ]
     if best is not None:
-        top = best.yearly() / size
+        top = (baseline + best.year.gain) / size
         marks.append(Points("Most profitable", [best.bid_mw], [top], "quantile", symbol="diamond"))
     optimal_mw = (bid.up_mw + bid.down_mw) / 2
     rules = []
@@ -103,5 +108,5 @@ def profit_chart(
         [Panel(Axis(f"Money ({unit} a year)", limits), marks)],
         rules=rules,
         regions=[] if paired else [Region("compliant", *span, "good") for span in spans],
-        caption=proportion + shown.basis,
+        caption=f"{proportion}Profit is after the cost of cells. {shown.basis}",
     )

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from hescore.bidding.bid import Bid
 from hescore.bidding.optimal import find_bid
+from hescore.dispatch.options import DownChoice
+from hescore.economics.flat.bid import FlatBid, Kept
+from hescore.economics.flat.search import FlatSearch, statement_of
 from hescore.economics.profit import most_profitable
 from hescore.economics.settlement import settle
 from hescore.economics.statement import Statement
@@ -23,6 +26,7 @@ from hescore.reports.chosen_offer import (
     offer_hints,
     own_offer_caveats,
 )
+from hescore.reports.flat_words import command_of, flat_phrase, flat_sentence, is_last_word
 from hescore.reports.gain import charts, sentences, tables
 from hescore.reports.gain.caveats import gain_caveats, money_caveats
 from hescore.reports.gain.sentences import bid_words
@@ -30,7 +34,7 @@ from hescore.reports.money import assumptions_json, money, price_words, printed_
 from hescore.reports.quantities import megawatts
 from hescore.reports.report import Blocks, Report, Source, report_of
 from hescore.reports.request import Request
-from hescore.simulation.settings import LARGEST_BID_MW
+from hescore.simulation.settings import LARGEST_BID_MW, BidChoice
 from hescore.simulation.simulation import Simulation
 from hescore.support.displayed import origin_of
 from hescore.support.lists import round_up
@@ -38,25 +42,55 @@ from hescore.support.lists import round_up
 _CURVE_POINTS = 16
 
 
-def gain_report(request: Request, price_choosers: Sequence[Chooser] = ()) -> Report:
-    """Settle the chosen bid, and set it beside not regulating and the most profitable bid.
+def gain_report(request: Request, *, shows_best: bool = False) -> Report:
+    """Settle the chosen bid, and set it beside not regulating and the best flat bid.
 
-    A page passes ``price_choosers``, its lists of the price files that the server holds.
+    If no bid is typed, that is C*, or with ``shows_best`` the best flat bid itself.
     """
-    simulation, quotes = request.simulation, request.quotes
-    prices = tariff(simulation, quotes.economics, quotes.prices, quotes.energy_prices)
-    offer, notes = chosen_offer(request)
-    bid = request.bid
-    request.announce("Metering energy and wear")
-    (statement,) = settle(simulation, [offer], quotes.economics, prices)
-    found = _GainFindings.of(simulation, bid, statement, notes)
+    simulation, quotes, rule = request.simulation, request.quotes, request.scenario.rule
+    prices, economics = tariff(simulation, *quotes), quotes.economics
+
+    @cache
+    def best_flat() -> tuple[FlatBid, Statement] | None:
+        request.announce("Finding the best flat bid")
+        search = FlatSearch.of(simulation.windows, rule, economics, request.kept, prices.year)
+        found = search.best(simulation)
+        return found and (found, statement_of(found, simulation, rule, economics, prices))
+
+    is_typed = request.options(BidChoice).bid_mw is not None
+    is_typed |= request.market.split and request.options(DownChoice).down_mw is not None
+    if shows_best and not is_typed and (flat := best_flat()):
+        run = flat[0].applied_to(simulation)
+        found = _GainFindings.of(run, request.resources.bid(run, rule), flat[1], [])
+    else:
+        offer, notes = chosen_offer(request)
+        bid = request.bid
+        request.announce("Metering energy and wear")
+        (statement,) = settle(simulation, [offer], economics, prices)
+        found = _GainFindings.of(simulation, bid, statement, notes)
+        request.show(found.report, pause=True)
+    found = found.beside(best_flat(), request.kept)
     report = found.report()
-    quick: Blocks = report.blocks | {
-        "best-bid-answer": found.best_bid_answer,
-        "price-source": _price_source(statement, price_choosers),
+    blocks: Blocks = report.blocks | {"best-bid-answer": found.best_bid_answer}
+    request.show(lambda: Report(blocks))
+    return replace(report, blocks=blocks | {"profit-against-bid": found.profit_chart})
+
+
+def price_source_report(request: Request, choosers: Sequence[Chooser]) -> Report:
+    """Say where the prices come from, and what the page's empty price boxes stand for."""
+    prices = tariff(request.unfitted_simulation, *request.quotes, builds_year=False)
+    implied = {
+        "mileage-ratio": prices.mileage_ratio,
+        "up-price": prices.up,
+        "down-price": prices.down,
     }
-    request.show(lambda: Report(quick), pause=True)
-    return replace(report, blocks=quick | {"profit-against-bid": found.profit_chart})
+    answer = Answer(
+        "",
+        detail=sentences.price_source_sentence(prices, request.market),
+        choosers=choosers,
+        hints={key: f"{values.mean():.2f}" for key, values in implied.items()},
+    )
+    return Report({"price-source": answer})
 
 
 @report_of.register
@@ -64,7 +98,17 @@ def _(statement: Statement) -> Report:
     simulation, rule = origin_of(statement), statement.rule
     if simulation is not None:
         notes = own_offer_caveats(simulation, statement.offer, rule)
-        return _GainFindings.of(simulation, find_bid(simulation, rule), statement, notes).report()
+        found = _GainFindings.of(simulation, find_bid(simulation, rule), statement, notes)
+        kept, economics, prices = (
+            Kept.of(simulation.operation, ()),
+            statement.economics,
+            statement.tariff,
+        )
+        flat = FlatSearch.of(simulation.windows, rule, economics, kept, prices.year).best(
+            simulation
+        )
+        best = flat and (flat, statement_of(flat, simulation, rule, economics, prices))
+        return found.beside(best, kept).report()
     # A statement that was unpickled, or taken from a plan, has no signal to try other bids on.
     caveats = distinct(
         compliance_caveat(statement.scores, rule, statement.windows.noun),
@@ -76,29 +120,53 @@ def _(statement: Statement) -> Report:
 
 @dataclass(frozen=True)
 class _GainFindings:
-    """The statement that is shown, beside the best bid for revenue and the most profitable one."""
+    """The statement that is shown, beside C*, the most profitable size and the best flat bid.
+
+    ``best`` keeps the assets and the basepoint of the shown bid, and ``flat`` chooses its own.
+    """
 
     simulation: Simulation
     bid: Bid
     shown: Statement
     best: Statement | None
     caveats: list[Caveat]
+    flat: Statement | None = None
+    flat_bid: FlatBid | None = None
+    verdict: str = ""  # what to say if the search for the best flat bid found none
 
     @classmethod
     def of(
         cls, simulation: Simulation, bid: Bid, shown: Statement, notes: list[Caveat]
     ) -> "_GainFindings":
-        """Search for the most profitable bid. ``notes`` are about the choice of the shown one."""
+        """Search for the most profitable size. ``notes`` are about the choice of the shown bid."""
         if 0 < bid.capability_mw < simulation.market.smallest_offer_mw:
             notes = [note for note in notes if note.action]  # another caveat names the cause
         best = most_profitable(simulation, bid, shown.economics, shown.tariff)
-        return cls(
-            simulation, bid, shown, best, distinct(*notes, *gain_caveats(shown, bid, simulation))
-        )
+        caveats = distinct(*notes, *gain_caveats(shown, simulation, bid.rule))
+        return cls(simulation, bid, shown, best, caveats)
+
+    def beside(self, flat: tuple[FlatBid, Statement] | None, kept: Kept) -> "_GainFindings":
+        """Add the result of the search for the best flat bid."""
+        if flat is not None:
+            return replace(self, flat_bid=flat[0], flat=flat[1])
+        if is_last_word(self.shown, kept):
+            return replace(self, verdict="Do not regulate.")
+        settings = " with the settings that you fixed" if any(kept) else ""
+        return replace(self, verdict=f"No flat bid gains anything{settings}.")
+
+    @property
+    def better(self) -> Statement | None:
+        """The bid to make instead of the one that is shown, if there is one."""
+        return sentences.gains_more(self.shown, self.flat, self.best)
+
+    @property
+    def _best_size(self) -> Statement | None:
+        """The most profitable size. The best flat bid is that, to within its search's tolerance."""
+        return self.shown if self.shown is self.flat and not self.better else self.best
 
     def report(self) -> Report:
         return Report(
-            _blocks(self.shown, self.best, self.caveats),
+            _blocks(self.shown, self.better, self.caveats, self.verdict),
             source=Source.of(self.simulation.signal, self.simulation.windows),
             printed=self._printed,
             json=self._json,
@@ -106,9 +174,11 @@ class _GainFindings:
         )
 
     def best_bid_answer(self) -> Answer:
-        """Name the most profitable bid, with the caveats that hold for that bid."""
-        caveats = gain_caveats(self.best or self.shown, self.bid, self.simulation)
-        return Answer(*sentences.best_bid_sentence(self.shown, self.best), caveats=caveats)
+        """Name the most profitable size, with the caveats that hold for that bid."""
+        best = self._best_size
+        caveats = gain_caveats(best or self.shown, self.simulation, self.bid.rule)
+        words = sentences.best_bid_sentence(self.shown, best)
+        return Answer(*words, caveats=caveats, folds_caveats=True)
 
     def profit_chart(self) -> Chart:
         """Draw the profit of bids from 0 to a little beyond the largest compliant bid."""
@@ -121,7 +191,7 @@ class _GainFindings:
         if self.best and not bid.pair:  # a pair may have another proportion of up to down
             curve.append(self.best)
         curve.sort(key=lambda each: each.bid_mw)
-        return charts.profit_chart(curve, bid, self.best, shown)
+        return charts.profit_chart(curve, bid, self._best_size, shown)
 
     def _printed(self) -> list[Answer | Table]:
         shown, best = self.shown, self.best
@@ -131,15 +201,19 @@ class _GainFindings:
         label = "Best equal bid" if self.bid.pair else "Bid with the most regulation pay, C*"
         figures = [
             KeyFigure(label, megawatts(self.bid.bid_mw)),
-            KeyFigure("Most profitable compliant bid", gains),
+            KeyFigure("Most profitable bid with these settings", gains),
         ]
+        if self.flat and self.flat_bid:
+            replay = command_of("revenue", self.flat_bid.options)
+            words = f"{flat_phrase(self.flat)}, gaining {sentences.gain_words(self.flat)} a year"
+            figures += [KeyFigure("Best flat bid", words), KeyFigure("To replay it", replay)]
         if shown.plant.usable_battery_mw:
             figures += [
                 KeyFigure(f"Battery life at {bid_words(each)}", _battery_life(each))
                 for each in filter(None, (shown, best))
             ]
         return [
-            tables.statement_table(shown, best),
+            tables.statement_table(shown, self.better),
             Answer("", figures=figures),
             printed_assumptions(shown.economics, shown.market, shown.tariff),
         ]
@@ -149,28 +223,30 @@ class _GainFindings:
             **self.shown.to_dict(),
             "optimal_bid_mw": self.bid.bid_mw,
             "most_profitable": self.best.to_dict() if self.best else None,
+            "best_flat": self.flat
+            and self.flat_bid
+            and self.flat.to_dict() | {"options": self.flat_bid.options},
             **assumptions_json(self.shown.economics, self.shown.tariff),
         }
 
 
-def _blocks(shown: Statement, best: Statement | None, caveats: list[Caveat]) -> Blocks:
-    buttons = []
-    if better := sentences.better_bid(shown, best):
-        down = f"{better.down_mw:g}" if better.down_mw != better.up_mw else None
-        changes = {"bid": f"{better.up_mw:g}", "down-bid": down}
-        buttons.append(Choice(f"Use {bid_words(better)}", changes))
+def _blocks(
+    shown: Statement, better: Statement | None, caveats: list[Caveat], verdict: str = ""
+) -> Blocks:
+    to_the_best = Choice("Show the best flat bid", {"bid": None, "down-bid": None})
     answer = Answer(
-        *sentences.gain_sentence(shown, best),
-        detail=sentences.curtailment_sentence(shown),
+        *sentences.gain_sentence(shown, better, verdict),
+        detail=f"{flat_sentence(shown)} {sentences.curtailment_sentence(shown)}".strip(),
         figures=_key_figures(shown),
         caveats=caveats,
-        buttons=buttons,
+        buttons=[to_the_best] if better else [],
         hints=offer_hints(shown.offer),
+        folds_caveats=True,
     )
     return {
         "profit-answer": answer,
         "waterfall": partial(charts.waterfall, shown),
-        "statement": partial(tables.statement_table, shown, best),
+        "statement": partial(tables.statement_table, shown, better),
         "ledger": partial(tables.ledger_table, shown),
     }
 
@@ -188,19 +264,3 @@ def _key_figures(statement: Statement) -> list[KeyFigure]:
 
 def _battery_life(statement: Statement) -> str:
     return f"{statement.battery_life_years:.1f} years"
-
-
-def _price_source(statement: Statement, choosers: Sequence[Chooser]) -> Answer:
-    """Say where the prices come from, and what the page's empty price boxes stand for."""
-    prices = statement.tariff
-    implied = {
-        "mileage-ratio": prices.mileage_ratio,
-        "up-price": prices.up,
-        "down-price": prices.down,
-    }
-    return Answer(
-        "",
-        detail=sentences.price_source_sentence(statement),
-        choosers=choosers,
-        hints={key: f"{values.mean():.2f}" for key, values in implied.items()},
-    )

@@ -1,7 +1,10 @@
 """Sentences about what a bid gains."""
 
 from hescore.economics.statement import Statement
+from hescore.economics.tariffs import Tariff
+from hescore.markets.market import Market
 from hescore.model.prices import currency_sign
+from hescore.reports.flat_words import WORTH_SAYING, flat_phrase
 from hescore.reports.money import money, smallest_caveat
 from hescore.reports.quantities import offered
 
@@ -16,38 +19,51 @@ def gain_words(statement: Statement) -> str:
     return money(statement.yearly("gain"), statement.currency)
 
 
-def better_bid(shown: Statement, best: Statement | None) -> Statement | None:
-    """Return the most profitable bid, if it is another bid and gains more than the one shown."""
-    if best is None or bid_words(best) == bid_words(shown):
-        return None
-    return best if best.yearly("gain") > shown.yearly("gain") else None
+def gains_more(shown: Statement, *others: Statement | None) -> Statement | None:
+    """Return the other bid that gains most, if that is clearly more than the shown bid gains."""
+    better = None
+    for other in filter(None, others):
+        to_beat = (better or shown).year.gain
+        if other.year.gain > to_beat + WORTH_SAYING * abs(to_beat):
+            better = other
+    return better
 
 
-def gain_sentence(statement: Statement, best: Statement | None) -> tuple[str, str]:
-    """Say what regulating gains, and why. ``best`` is the most profitable compliant bid."""
+def gain_sentence(statement: Statement, better: Statement | None, verdict: str) -> tuple[str, str]:
+    """Say what a flat bid gains, and why. ``verdict`` leads if no other bid gains either."""
     gain, bid, currency = statement.yearly("gain"), bid_words(statement), statement.currency
-    amount, profit = money(abs(gain), currency), money(statement.yearly(), currency)
-    baseline = money(statement.yearly("baseline_profit"), currency)
-    better = better_bid(statement, best)
-    advice = f" A bid of {bid_words(better)} gains {gain_words(better)}." if better else ""
-    makes = f"the plant makes {profit} before capital costs, against {baseline} without regulating."
-    if gain < 0 and better:
-        return f"Do not regulate at {bid}.", f"This bid loses {amount} a year: {makes}{advice}"
+    amount = money(abs(gain), currency)
+    profit, baseline = (
+        money(statement.yearly(f"{whose}profit") - statement.yearly(f"{whose}ageing"), currency)
+        for whose in ("", "baseline_")
+    )
+    after = "after the cost of cells and " if statement.plant.battery_mwh else ""
+    reason = f"The plant makes {profit} {after}before capital costs"
+    reason += f", against {baseline} without regulating."
+    if better:
+        reason += f" The best flat bid gains {gain_words(better)}: {flat_phrase(better)}."
+    if gain < 0 and verdict and not better:
+        return verdict, f"A bid of {bid} loses {amount} a year. {reason}"
     if gain < 0:
-        return "Do not regulate.", f"A bid of {bid} loses {amount} a year: {makes}"
+        return f"A flat bid of {bid} loses {amount} a year.", reason
     is_too_small = smallest_caveat(max(statement.up_mw, statement.down_mw), statement.market)
-    lead = "Only in a pool does regulating gain" if is_too_small else "Regulating gains"
-    return f"{lead} {amount} a year.", f"At {bid} {makes}{advice}"
+    lead = (
+        f"Only in a pool does a flat bid of {bid} gain"
+        if is_too_small
+        else f"A flat bid of {bid} gains"
+    )
+    return f"{lead} {amount} a year.", reason
 
 
 def best_bid_sentence(shown: Statement, best: Statement | None) -> tuple[str, str]:
-    """Say which compliant bid gains most, and compare it with the bid that is shown."""
+    """Say which compliant size gains most with the settings of the bid that is shown."""
     if best is None:
-        return "No compliant bid beats not regulating.", ""
+        return "With these assets and this basepoint, no compliant bid gains anything.", ""
     reason = f"It gains {gain_words(best)} a year"
     if bid_words(best) != bid_words(shown):
         reason += f", against {gain_words(shown)} at {bid_words(shown)}"
-    return f"The most profitable compliant bid is {bid_words(best)}.", f"{reason}."
+    lead = f"With these assets and this basepoint, {bid_words(best)} gains most."
+    return lead, f"{reason}."
 
 
 def curtailment_sentence(statement: Statement) -> str:
@@ -61,12 +77,11 @@ def curtailment_sentence(statement: Statement) -> str:
     )
 
 
-def price_source_sentence(statement: Statement) -> str:
+def price_source_sentence(tariff: Tariff, market: Market) -> str:
     """Give the mean prices that the files hold for this signal, or say how to add a file."""
-    tariff, means = statement.tariff, []
-    sign = currency_sign(statement.currency)
+    sign, means = currency_sign(market.currency), []
     if tariff.prices_label:
-        series = [name for name in statement.market.pay.prices if name != "mileage_ratio"]
+        series = [name for name in market.pay.prices if name != "mileage_ratio"]
         prices = " and ".join(f"{getattr(tariff, name).mean():,.2f} {name}" for name in series)
         means.append(f"“{tariff.prices_label}” gives {prices}, in {sign}/MW·h")
     if tariff.energy_label:

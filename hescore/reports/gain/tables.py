@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hescore.economics.statement import CREDITS, REVENUES, Statement
+from hescore.economics.statement import AGAINST_BASELINE, CREDITS, REVENUES, Statement
 from hescore.figures.blocks import Table
 from hescore.model.prices import currency_sign
 from hescore.reports.gain.sentences import bid_words
@@ -29,7 +29,7 @@ def without_regulating(statement: Statement, line: str) -> float:
 def statement_table(statement: Statement, best: Statement | None) -> Table:
     """List the items over the signal and for a year, beside the baseline's and the best bid's."""
     sign, rows = currency_sign(statement.currency), _statement_rows(statement)
-    columns = {
+    columns: dict[str, list[float]] = {
         f"In {statement.windows.hours:,g} h ({sign})": list(map(statement.total, rows)),
         f"A year ({sign})": list(map(statement.yearly, rows)),
         f"A year without regulating ({sign})": [
@@ -37,8 +37,11 @@ def statement_table(statement: Statement, best: Statement | None) -> Table:
             for key in rows
         ],
     }
-    if best is not None and bid_words(best) != bid_words(statement):
-        columns[f"A year at {bid_words(best)} ({sign})"] = list(map(best.yearly, rows))
+    if best is not None:
+        columns[f"A year at the best flat bid ({sign})"] = list(map(best.yearly, rows))
+    if "ageing" in rows:  # shown as a cost, like the others
+        for amounts in columns.values():
+            amounts[list(rows).index("ageing")] *= -1
     placeholders = placeholder_caveat(
         statement.plant, statement.market, statement.economics, statement.tariff
     )
@@ -55,9 +58,11 @@ def _statement_rows(statement: Statement) -> dict[str, str]:
     """Return the label of each row that applies to this plant and market, by its column."""
     plant, lines = statement.plant, statement.lines
     ratings = {"fuel": plant.gen_mw, "load_value": plant.load_mw, "battery_wear": plant.battery_mw}
-    left_out = {"baseline_profit", "gain", *REVENUES}
+    left_out = {*AGAINST_BASELINE, *REVENUES}
     left_out |= {item for item, rating_mw in ratings.items() if not rating_mw}
     rows = {key: label for key, label in lines.items() if key not in left_out}
+    if plant.battery_mwh:
+        rows["ageing"] = "Ageing of the cells beyond wear"
     rows["gain"] = "Gain over not regulating"
     # The revenue only repeats the credits, unless there are two ways of paying to compare.
     if REVENUES.keys() <= lines.keys():
@@ -81,6 +86,7 @@ def ledger_table(statement: Statement) -> Table:
     }
     amounts["energy_price"] = f"Energy price ({sign}/MWh)"
     labels = statement.lines | SHORT_LABELS | {"baseline_profit": "Baseline"}
+    labels["baseline_ageing"] = "Baseline's ageing"
     amounts |= {key: f"{labels[key]} ({sign})" for key in statement.lines if key not in REVENUES}
     if statement.curtails:
         amounts["curtailed_mwh"] = "Curtailed (MWh)"

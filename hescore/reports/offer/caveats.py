@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from hescore.economics.planning.options import PlanOptions
 from hescore.economics.planning.result import OfferPlan
 from hescore.figures.blocks import Caveat
-from hescore.reports.caveats import distinct, standing_caveats
+from hescore.model.assets import assets_of
+from hescore.reports.caveats import TO_THE_RECOMMENDATION, distinct, standing_caveats
 from hescore.reports.gain.caveats import money_caveats
 from hescore.reports.quantities import megawatts, percent
 from hescore.simulation.scores import meets_gamma
@@ -38,6 +39,9 @@ def _foresight_caveats(plan: OfferPlan) -> Iterator[Caveat]:
             "The plan is made from the previous day's prices, and settled at the real prices. The "
             "baseline and the flat bid know the real prices, so the gain is a cautious estimate."
         )
+        if prices.energy_label and len(assets_of(plan.simulation.plant)) > 1:
+            words = "Every asset follows the day-old prices, and any loss from that counts here."
+            yield Caveat(f"{words} Leaving some out may gain more.", False, *TO_THE_RECOMMENDATION)
         if plan.forecast.blind:
             yield Caveat(
                 f"{plan.forecast.blind:,} {windows.noun}s lack the prices of the day before, and "
@@ -85,6 +89,6 @@ def _method_caveats(plan: OfferPlan) -> Iterator[Caveat]:
         )
     if plan.terms.ramps_mw_per_min:
         yield Caveat(f"The replay ramps from one {noun} to the next, while the baseline steps.")
-    if basepoint and not isinstance(basepoint, str):
+    if plan.kept.basepoint and not isinstance(basepoint, str):
         words = f"The plan chooses its basepoints; {megawatts(basepoint)} is for the flat bid."
         yield Caveat(words)

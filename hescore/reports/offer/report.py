@@ -7,6 +7,7 @@ import numpy as np
 from hescore.economics.planning.options import PlanOptions
 from hescore.economics.planning.result import OfferPlan
 from hescore.figures.blocks import Answer, KeyFigure
+from hescore.model.assets import asset_words, assets_of
 from hescore.reports.gain.sentences import bid_words
 from hescore.reports.money import money
 from hescore.reports.offer import charts, tables
@@ -27,7 +28,8 @@ def offer_report(request: Request) -> Report:
             request.announce("Settling the plan and the flat bids")
 
     options, quotes = request.options(PlanOptions), request.quotes
-    return _report(find_plan(request.simulation, request.scenario.rule, quotes, options, progress))
+    simulation, rule = request.unfitted_simulation, request.scenario.rule
+    return _report(find_plan(simulation, rule, quotes, options, progress, request.kept))
 
 
 @report_of.register
@@ -38,6 +40,7 @@ def _report(plan: OfferPlan) -> Report:
         detail=" ".join(offer_sentence(plan.ahead)) if plan.ahead else "",
         figures=_key_figures(plan),
         caveats=caveats,
+        folds_caveats=True,
     )
     # A figure or a table may be exported alone, so each carries the first caveat.
     foremost = caveats[0].text
@@ -60,7 +63,8 @@ def _key_figures(plan: OfferPlan) -> list[KeyFigure]:
     windows = plan.simulation.windows
     periods = f"{np.count_nonzero(plan.offer.bid_mw):,} of {len(windows):,} {windows.noun}s"
     figures = [KeyFigure("Mean offer", mean_offer_words(plan), f"with an offer in {periods}")]
-    if plan.flat_profit is not None:
-        gain = money(plan.flat_profit - plan.baseline_profit, plan.currency)
-        figures.append(KeyFigure("Best flat bid", bid_words(plan.flats[0]), f"gains {gain}"))
+    if plan.flat_gain is not None:
+        flat, gain = plan.flats[0], money(plan.flat_gain, plan.currency)
+        meaning = f"gains {gain}, from {asset_words(assets_of(flat.regulating_plant))}"
+        figures.append(KeyFigure("Best flat bid for these days", bid_words(flat), meaning))
     return figures

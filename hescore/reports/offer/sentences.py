@@ -3,7 +3,7 @@
 import pandas as pd
 
 from hescore.economics.planning.result import OfferPlan
-from hescore.reports.gain.sentences import bid_words
+from hescore.reports.flat_words import WORTH_SAYING, flat_phrase, is_last_word
 from hescore.reports.money import money
 from hescore.reports.quantities import megawatts
 
@@ -12,22 +12,25 @@ def offer_sentence(plan: OfferPlan) -> tuple[str, str]:
     """Say what the plan gains, and why."""
     if plan.compliance is None:
         return _no_offer_sentence(plan)
-    currency, flat_profit = plan.currency, plan.flat_profit
+    currency, flat_gain = plan.currency, plan.flat_gain
     reason = (
         f"{_tested_words(plan)}, the plan makes {money(plan.profit, currency)} (planned: "
         f"{money(plan.planned_profit, currency)}), against "
         f"{money(plan.baseline_profit, currency)} without regulating."
     )
+    if abs(ageing := plan.profit - plan.baseline_profit - plan.gain) >= 0.5:
+        more = "more" if ageing > 0 else "less"
+        reason += f" Its cells lose {money(abs(ageing), currency)} {more} to ageing beyond wear."
     offering = f"offering by the {plan.simulation.windows.noun}"
     amount = f"{money(abs(plan.gain), currency)} {span_words(plan)}"
     headline = f"{offering.capitalize()} gains {amount}."
-    if flat_profit is None:
-        reason += f" No flat bid around {_flat_basepoint_words(plan)} gains anything."
-    elif flat_profit > plan.profit:
-        reason += f" A flat bid does better, with {money(flat_profit, currency)}."
+    if flat_gain is None:
+        reason += f" No flat bid gains anything{' with your settings' if any(plan.kept) else ''}."
+    elif flat_gain > plan.gain + WORTH_SAYING * abs(plan.gain):
+        reason += f" A flat bid of {flat_phrase(plan.flats[0])} gains {money(flat_gain, currency)}."
         headline = f"Bid flat instead, though {offering} gains {amount}."
     if plan.gain < 0:
-        verdict = "Do not regulate" if flat_profit is None else "Do not follow this plan"
+        verdict = "Do not regulate" if _nothing_gains(plan) else "Do not follow this plan"
         headline = f"{verdict}: {offering} loses {amount}."
     return headline, reason
 
@@ -59,13 +62,21 @@ def _no_offer_sentence(plan: OfferPlan) -> tuple[str, str]:
     if plan.terms.most_mw < plan.terms.smallest_mw:
         smallest = f"{plan.simulation.market.operator}'s smallest offer"
         cause = f"The plant cannot make {smallest}, {megawatts(plan.terms.smallest_mw)}."
-        return "Do not regulate.", f"{cause} Energy alone makes {baseline}."
+        lead = "These assets cannot regulate." if plan.kept.assets else "Do not regulate."
+        return lead, f"{cause} Energy alone makes {baseline}."
     no_plan = "No plan that complies" if plan.held_back else "No planned offer"
     reason = f"{no_plan} beats energy alone, which makes {baseline}."
-    if plan.flat_profit is None:
-        return "Do not regulate.", reason
-    flat = f"A flat bid of {bid_words(plan.flats[0])} makes"
-    return "Bid flat instead.", f"{reason} {flat} {money(plan.flat_profit, plan.currency)}."
+    if plan.flat_gain is None:
+        lead = "Do not regulate." if _nothing_gains(plan) else f"Offer nothing {span_words(plan)}."
+        return lead, reason
+    flat = f"A flat bid of {flat_phrase(plan.flats[0])} gains"
+    return "Bid flat instead.", f"{reason} {flat} {money(plan.flat_gain, plan.currency)}."
+
+
+def _nothing_gains(plan: OfferPlan) -> bool:
+    """Say whether no flat bid gains, and no other days or settings could change that."""
+    is_varied = plan.simulation.has_profile
+    return not (plan.flats or is_varied) and is_last_word(plan.replays[0], plan.kept)
 
 
 def _tested_words(plan: OfferPlan) -> str:
@@ -75,10 +86,3 @@ def _tested_words(plan: OfferPlan) -> str:
     if len(plan.replays) == 1:
         return "Tested on the signal's last days" if count > 1 else "Tested on one day of signal"
     return f"On average over {count} recent days of signal"
-
-
-def _flat_basepoint_words(plan: OfferPlan) -> str:
-    simulation = plan.simulation
-    if simulation.has_profile and isinstance(simulation.operation.basepoint, str):
-        return f"the {simulation.operation.basepoint} basepoint"
-    return f"a basepoint of {megawatts(round(simulation.basepoint_mw, 2) + 0.0)}"

@@ -41,10 +41,12 @@ def _comparison_text(plan: OfferPlan) -> pd.DataFrame:
 
     def add(key: str, label: str, words: Callable[[float], str]) -> None:
         values = frame.T[key]
-        if values.any() if key in ITEMS else values.notna().any():
+        if values.any() if key in (*ITEMS, "ageing") else values.notna().any():
             rows[label] = ["–" if pd.isna(value) else words(value) for value in values]
 
-    for key, label in (ITEMS | {"profit": "Profit", "gain": "Gain"}).items():
+    frame.loc["ageing"] *= -1  # shown as a cost, like the others
+    totals = {"profit": "Profit", "ageing": "Ageing beyond wear", "gain": "Gain"}
+    for key, label in (ITEMS | totals).items():
         add(key, label, lambda amount: f"{amount:z,.{decimals}f}".replace("-", "−"))
     each_way = simulation.market.words.each_way
     add("mean_bid_mw", f"Mean offer{each_way} (MW)", lambda mw: f"{float(f'{mw:.4g}'):,g}")

@@ -1,6 +1,7 @@
 """What to know before building the best plant of a sizing study."""
 
 from hescore.figures.blocks import Caveat
+from hescore.model.assets import ASSETS, asset_words, assets_of
 from hescore.model.plant import Plant
 from hescore.reports.asymmetry.caveats import SHRUNK_MINIMUM
 from hescore.reports.caveats import distinct, is_reset, short_signal_caveat, standing_caveats
@@ -11,7 +12,8 @@ from hescore.reports.money import (
     share_caveat,
     smallest_caveat,
 )
-from hescore.study.sizing import RATINGS, Sizing
+from hescore.study.sizing import Sizing
+from hescore.study.sizing_rows import RATINGS
 from hescore.support.displayed import origin_of
 from hescore.support.name_matching import joined
 
@@ -26,6 +28,7 @@ def sizing_caveats(study: Sizing) -> list[Caveat]:
     bids_mw = [best[key] for key in market.mw_keys if best[key]]
     caveats = [
         placeholder_caveat(plant, market, study.economics, study.tariff, capital=True),
+        _free_asset_caveat(study),
         _edge_caveat(study),
         smallest_caveat(min(bids_mw, default=0), market),
         share_caveat(max(bids_mw, default=0), market),
@@ -46,6 +49,17 @@ def sizing_caveats(study: Sizing) -> list[Caveat]:
     if whole := origin_of(study):
         caveats += [*standing_caveats(whole), short_signal_caveat(study.rule.gamma, whole.windows)]
     return distinct(*caveats)
+
+
+def _free_asset_caveat(study: Sizing) -> Caveat | None:
+    """Warn if an asset costs nothing, as its income then seems to pay for the others."""
+    costs = {"gen": study.economics.gen_cost_per_kw, "load": study.economics.load_cost_per_kw}
+    free = [a for a in assets_of(study.plant) if costs.get(a) == 0 and a not in study.owned]
+    if not free:
+        return None
+    words = f"With no capital cost for {asset_words(free)}, existing income shortens the payback."
+    owned = ",".join(asset for asset in ASSETS if asset in (*free, *study.owned))
+    return Caveat(words, True, "Mark as owned", {"owned": owned})
 
 
 def _capability_caveat(study: Sizing) -> Caveat | None:

@@ -12,7 +12,8 @@ from hescore.model.plant import Plant
 from hescore.reports.money import money_unit
 from hescore.reports.sizing.sentences import plant_name
 from hescore.study.ratings import nearest_basepoint
-from hescore.study.sizing import RATINGS, Sizing
+from hescore.study.sizing import Sizing
+from hescore.study.sizing_rows import RATINGS
 
 _DECLARED = {parameter.name: parameter for parameter in Plant.parameters()}
 _MOST_TICKS = 9

@@ -16,15 +16,24 @@ from hescore.reports.request import Request
 from hescore.reports.sizing import charts, tables
 from hescore.reports.sizing.caveats import sizing_caveats
 from hescore.reports.sizing.options import SizingOperation
-from hescore.reports.sizing.sentences import sizing_sentence
+from hescore.reports.sizing.sentences import ranges_sentence, sizing_sentence
 from hescore.simulation.settings import WITHOUT_RESETS
 from hescore.simulation.simulation import Simulation
-from hescore.study.sizing import RATINGS, Sizing, sample_of_days, size_plants
+from hescore.study.sizing import Sizing, sample_of_days, size_plants
 from hescore.study.sizing_ranges import SizeRanges
+from hescore.study.sizing_rows import RATINGS
 from hescore.support.displayed import origin_of
 
 _MOST_PLANTS_ON_A_PAGE = 2000
 _FEWEST_FOR_A_FRONTIER = 4
+
+
+def ranges_report(request: Request) -> Report:
+    """Say which plants a run would try. This costs nothing, so a page shows it before the run."""
+    ranges = request.options(SizeRanges)
+    ratings = ranges.ratings(request.scenario.plant)
+    words = ranges_sentence(ratings, ranges.assets)
+    return Report({"sizing-ranges": Answer("", detail=words, hints=_as_typed(ratings))})
 
 
 def sizing_report(request: Request) -> Report:
@@ -38,16 +47,17 @@ def sizing_report(request: Request) -> Report:
             "Narrow the ranges, or use hes size."
         )
     operation = WITHOUT_RESETS if request.options(SizingOperation).size_with == "balancing" else {}
-    simulation = request.simulation.with_operation(**operation)
+    simulation = request.unfitted_simulation.with_operation(**operation)
     sample = sample_of_days(simulation, ranges.sample_days)
     runner = request.runner(f"Appraising {count:,} plants")
-    study = size_plants(sample, request.scenario.rule, ratings, request.quotes, runner)
+    rule, quotes = request.scenario.rule, request.quotes
+    study = size_plants(sample, rule, ratings, quotes, runner, request.kept, ranges.assets)
 
     hints = _as_typed(ratings)
     # Loading a plant also fixes the ranges, which would otherwise move with the plant.
     on_loading = {**operation, **{key: ranges.to_keys()[key] or hints[key] for key in hints}}
     best = charts.loading(study, study.table.iloc[0].to_dict(), on_loading)
-    answer = replace(_answer(study), buttons=[Choice("Load the best plant", best)], hints=hints)
+    answer = replace(_answer(study), buttons=[Choice("Load the best plant", best)])
     return Report(
         {"sizing-answer": answer, **_figures(study, on_loading)},
         source=Source.of(sample.signal, sample.windows),
@@ -68,7 +78,7 @@ def _(study: Sizing) -> Report:
 
 
 def _answer(study: Sizing) -> Answer:
-    return Answer(*sizing_sentence(study), caveats=sizing_caveats(study))
+    return Answer(*sizing_sentence(study), caveats=sizing_caveats(study), folds_caveats=True)
 
 
 def _figures(study: Sizing, on_loading: Changes) -> Blocks:
@@ -92,12 +102,15 @@ def _as_typed(ratings: Mapping[str, Sequence[float]]) -> dict[str, str]:
 
 def _printed(study: Sizing) -> list[Answer | Table]:
     assumed = printed_assumptions(study.economics, study.market, study.tariff, capital=True)
-    return [tables.best_plants_table(study), assumed]
+    tried = {name: sorted(set(study.table[name])) for name in RATINGS}
+    ranges = Answer("", detail=ranges_sentence(tried, study.owned))
+    return [tables.best_plants_table(study), ranges, assumed]
 
 
 def _json(study: Sizing, sample: Simulation) -> dict[str, Any]:
     return {
         "rows": json.loads(study.table.to_json(orient="records", double_precision=15)),
+        "owned": list(study.owned),
         "market": study.market.name,
         "currency": study.currency,
         "windows": len(sample.windows),

@@ -6,6 +6,7 @@ import pandas as pd
 
 from hescore.figures.blocks import Table
 from hescore.markets.market import Market
+from hescore.model.assets import GROUPS
 from hescore.model.prices import currency_sign
 from hescore.reports.money import money
 from hescore.study.sizing import Sizing
@@ -22,8 +23,10 @@ def sizing_table(study: Sizing) -> Table:
         "battery_mw": ("Battery (MW)", "g"),
         "battery_mwh": ("Energy (MWh)", "g"),
         **{key: (f"{name} (MW)", "g") for key, name in _bid_names(study.market).items()},
+        "regulate": ("Regulating", ""),
         "capital": (f"Capital ({sign})", ",.0f"),
         "profit": (f"Profit ({sign}/year)", "z,.0f"),
+        **({"added_profit": (f"Added ({sign}/year)", "z,.0f")} if study.owned else {}),
         "gain_over_battery": (f"Over its battery alone ({sign}/year)", "z,.0f"),
         "npv": (f"NPV ({sign})", "z,.0f"),
         "regulation_npv": (f"From regulating ({sign})", "z,.0f"),
@@ -32,14 +35,15 @@ def sizing_table(study: Sizing) -> Table:
         "battery_life_years": ("Cells last (years)", ".1f"),
     }
     headings = [heading for heading, _ in columns.values()]
+    table = study.table.assign(regulate=study.table["regulate"].map(GROUPS).fillna("–"))
     return Table(
         "Plants by net present value",
-        study.table[list(columns)].set_axis(headings, axis="columns"),
-        formats=dict(columns.values()),
+        table[list(columns)].set_axis(headings, axis="columns"),
+        formats={heading: spec for heading, spec in columns.values() if spec},
         highlight=[0],
-        caption="The bid is the compliant one that earns most after the cost of cells, or 0 if "
-        "none beats not regulating. NPV and payback count upkeep and each replacement of the "
-        "cells. A dash means never.",
+        caption="The bid is the best flat bid, or 0 if none beats not regulating. NPV and payback "
+        f"count upkeep and each replacement of the cells.{_of_additions(study)} A dash means "
+        "never.",
     )
 
 
@@ -54,7 +58,9 @@ def best_plants_table(study: Sizing) -> Table:
             "MWh": best["battery_mwh"],
             **{f"{name} MW": best[key] for key, name in _bid_names(study.market).items()},
             "Capital": best["capital"].map(amount),
-            "Profit/yr": best["profit"].map(amount),
+            "Added/yr" if study.owned else "Profit/yr": best[
+                "added_profit" if study.owned else "profit"
+            ].map(amount),
             "Gain/yr": best["gain"].map(amount),
             "NPV": best["npv"].map(amount),
             "Break-even": best["break_even_price"],
@@ -64,6 +70,7 @@ def best_plants_table(study: Sizing) -> Table:
     )
     controller, soc = study.operation.controller, study.operation.soc
     caption = [f"Each plant is operated with --controller {controller} and --soc {soc}."]
+    caption[0] += _of_additions(study)
     if len(best) < len(study.table):
         caption.append(f"These are the best {len(best)} of {len(study.table):,}; --csv writes all.")
     if frame.isna().to_numpy().any():
@@ -74,6 +81,10 @@ def best_plants_table(study: Sizing) -> Table:
         formats=dict.fromkeys(frame.columns, "g") | {"Break-even": ",.2f", "Payback yr": ".1f"},
         caption=" ".join(caption),
     )
+
+
+def _of_additions(study: Sizing) -> str:
+    return " Capital, NPV and payback are those of the addition." if study.owned else ""
 
 
 def _bid_names(market: Market) -> dict[str, str]:

@@ -10,8 +10,6 @@ import hescore
 from hescore.bidding.checks import unbroken_compliance
 from hescore.bidding.optimal import find_bid
 from hescore.cli.files import CommandDatasets
-from hescore.economics.settlement import settle
-from hescore.economics.tariffs import tariff
 from hescore.io.signals.sample_file import pjm_monthly_csv
 from hescore.simulation.simulation import Simulation
 from hescore.study import executors
@@ -56,9 +54,12 @@ def test_a_case_is_what_its_options_give_alone(hes, day, changes):
     for name in ("bid_mw", "up_mw", "down_mw", "basepoint_mw", "cause", "limit"):
         assert row[name] == getattr(bid, name), name
     assert row["compliance_without_resets"] == unbroken_compliance(bid)
-    costs = scenario.economics
-    (statement,) = settle(bid.simulation, [bid.offer], costs, tariff(bid.simulation, costs))
-    assert row["yearly_gain"] == pytest.approx(statement.yearly("gain"))
+    options = [f"--{key}={value}" for key, value in changes.items()]
+    flat = hes.json("recommend", day, *shared, *options, "--flat-only")
+    assert (row["flat_bid_mw"], row["yearly_gain"]) == (
+        flat["bid_mw"],
+        pytest.approx(flat["yearly_gain"]),
+    )
     assert row["yearly_gain"] != 0
 
 
@@ -85,12 +86,12 @@ def test_a_price_moves_the_gain_alone_and_all_runs_on_the_executor(hes, day, mon
     with Counting(1) as executor:
         monkeypatch.setattr(executors, "cluster", lambda address: nullcontext(executor))
         rows = hes.json("compare", day, *asked)["rows"]
-        assert executor.count == 1 + 3  # one search, and a settlement for each price
+        assert executor.count == 1 + 3  # one search for C*, and a best flat bid for each price
         assert hes.json("compare", day, *asked)["rows"] == rows
         assert executor.count == 4
     low, middle, high = (row["yearly_gain"] for row in rows)
-    assert high - middle == pytest.approx(middle - low)
-    assert high > low
+    assert high - middle > middle - low > 0  # a higher price also makes a larger bid pay
+    assert len({row["bid_mw"] for row in rows}) == 1
 
 
 def test_an_impossible_point_is_a_gap_with_its_reason(hes, wave_file):

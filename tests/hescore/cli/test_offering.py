@@ -50,10 +50,11 @@ def plain_items(trace, energy_price, step_s):
     mwh = trace[["gen_mw", "load_mw", "battery_mw"]] * step_s / 3600
     cycles = rainflow.extract_cycles(np.append(0.5, trace["soc"]))
     life = sum(count * (depth / 0.8) ** 2.03 for depth, _, count, *_ in cycles) / 3000
+    stored = np.mean(energy_price) * 5 * (trace["soc"].iloc[-1] - 0.5)
     return {
         "fuel": -40 * mwh["gen_mw"].sum(),
         "load_value": 30 * mwh["load_mw"].sum(),
-        "net_energy": (energy_price * (mwh @ [1, -1, 1])).sum(),
+        "net_energy": (energy_price * (mwh @ [1, -1, 1])).sum() + stored,
         "battery_wear": -life * 300 * 5000,
     }
 
@@ -98,7 +99,11 @@ def test_the_ledger_is_a_plain_sum_over_the_trace(offer, timed, market):
     items["regulation"] = pay.sum()
     assert result["items"]["replayed"] == pytest.approx(items)
     assert (result["profit"], rows["profit"].sum()) == pytest.approx((sum(items.values()),) * 2)
-    assert result["gain"] == pytest.approx(result["profit"] - result["baseline_profit"])
+    assert result["gain"] == pytest.approx(
+        result["profit"] - result["ageing"] - result["baseline_profit"] + result["baseline_ageing"]
+    )
+    cells = 1_500_000 / 15 * 49 / 8760  # what age alone costs in these hours
+    assert result["ageing"] == pytest.approx(max(cells + items["battery_wear"], 0))
     assert result["planned_profit"] == pytest.approx(rows["planned_profit"].sum())
     passing = min((side.dropna() >= 0.75).mean() for side in scores)
     assert result["compliance"] == pytest.approx(passing)

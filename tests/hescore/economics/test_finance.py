@@ -38,7 +38,10 @@ def test_payback_is_the_first_day_on_which_the_account_is_in_credit(cash, life):
 
 def test_payback_does_not_charge_the_first_cells_twice(hes):
     battery = "--gen-range 0 --load-range 0 --battery-range 5 --energy-range 5"
-    money = "--discount-rate 0 --capability-price 4"
+    money = "--discount-rate 0 --capability-price 6 --market pjm"
     (row,) = hes.json("size", FOUR_HOURS, *battery.split(), *money.split())["rows"]
-    assert row["npv"] == pytest.approx(618_000, rel=0.002)
-    assert row["payback_years"] == pytest.approx(17.9, abs=0.05)
+    life = row["battery_life_years"]
+    cash = row["profit"] - row["ageing"] + 1_500_000 / life - 0.02 * row["capital"]
+    assert row["npv"] == pytest.approx(20 * cash - row["capital"] - (20 / life - 1) * 1_500_000)
+    assert 0 < row["payback_years"] < life
+    assert row["payback_years"] * cash == pytest.approx(row["capital"])

@@ -16,9 +16,12 @@ def test_a_valuable_load_is_better_left_running(hes, pjm_data):
     result = hes.json(*arguments)
     assert result["yearly"]["baseline_profit"] == pytest.approx(3 * (200 - 35) * 8760)
     assert result["yearly"]["profit"] == pytest.approx(4.20e6, rel=0.002)
-    assert result["yearly"]["gain"] == pytest.approx(result["yearly"]["profit"] - 4_336_200)
+    assert result["yearly"]["gain"] == pytest.approx(result["yearly"]["profit"] - 4_236_200)
     assert result["most_profitable"] is None
-    assert hes(*arguments).out.startswith("Do not regulate. A bid of 12.09 MW loses $131k a year")
+    assert result["best_flat"]["assets"] == ["gen", "battery"]
+    told = hes(*arguments).out
+    assert told.startswith("A flat bid of 12.09 MW loses $31.9k a year.")
+    assert "Do not regulate" not in told
 
 
 def test_curtailed_sunshine_is_a_line(hes, pjm_data, tmp_path):
@@ -54,9 +57,16 @@ def test_the_json_has_the_lines_that_apply(hes, wave_file, market, lines):
     assert (result["currency"], result["market"]) == ("USD", market)
     for span, hours in (("total", 2), ("yearly", 8760)):
         amounts = result[span]
-        assert amounts.keys() == common | lines | {"baseline_profit", "gain"}
+        assert amounts.keys() == common | lines | {
+            "baseline_profit",
+            "gain",
+            "ageing",
+            "baseline_ageing",
+        }
         assert amounts["baseline_profit"] == pytest.approx(3 * (50 - 35) * hours)
-        assert amounts["gain"] == pytest.approx(amounts["profit"] - amounts["baseline_profit"])
+        assert amounts["baseline_ageing"] == pytest.approx(1_500_000 / 15 * hours / 8760)
+        own, baseline = (amounts[f"{x}profit"] - amounts[f"{x}ageing"] for x in ("", "baseline_"))
+        assert amounts["gain"] == pytest.approx(own - baseline)
         assert all(result[f"{span}_usd"][key] == amounts[key] for key in common | lines)
 
 

@@ -43,13 +43,18 @@ def steps_of(signal, plant, *bids_mw, **settings):
     return pd.concat(rows, ignore_index=True)
 
 
+def stored(trace, price, cells_mwh):
+    """The change in stored energy, at the mean price."""
+    return np.mean(price) * cells_mwh * (trace.soc.iloc[-1] - 0.5)
+
+
 def running(trace, step_s, price, cells_mwh):
     """The items that no market changes, at the default costs."""
     hours, export_mw = step_s / 3600, trace.gen_mw - trace.load_mw + trace.battery_mw
     life = package_stress([0.5, *trace.soc]) / (3000 * 0.8**2.03)
     return {
         "fuel": -40 * trace.gen_mw.sum() * hours,
-        "net_energy": (price * export_mw).sum() * hours,
+        "net_energy": (price * export_mw).sum() * hours + stored(trace, price, cells_mwh),
         "load_value": 30 * trace.load_mw.sum() * hours,
         "battery_wear": -300_000 * cells_mwh * life,
     }
@@ -180,6 +185,7 @@ def test_a_real_month_of_fcr_with_smards_prices(pjm_data, real_frequency):
     statement = hescore.revenue(frequency, plant, 4, energy_prices=energy, market="fcr")
     trace = steps_of(frequency, plant, 4, market="fcr")
     price = np.repeat(pd.read_csv(path, sep=";").iloc[:, 2].to_numpy(), 900)
-    assert statement.total("net_energy") == pytest.approx(price @ trace.battery_mw / 3600)
+    sold = price @ trace.battery_mw / 3600
+    assert statement.total("net_energy") == pytest.approx(sold + stored(trace, price, 5))
     assert statement.total("capability_credit") == pytest.approx(4 * 744 * 15.19)
     assert statement.total("baseline_profit") > 0

@@ -40,7 +40,7 @@ def test_a_notebook_says_that_a_bid_does_not_comply():
 
 def test_a_plans_own_statements_can_be_displayed():
     plan = hescore.plan_offer(WAVE, Plant())
-    assert all("Regulating gains" in each._repr_html_() for each in (*plan.replays, *plan.flats))
+    assert all(" gains $" in each._repr_html_() for each in (*plan.replays, *plan.flats))
 
 
 def test_hes_revenue_takes_the_bids_of_a_study_file(hes, wave_file, study):

@@ -10,6 +10,7 @@ from hescore import Economics, Plant, Signal
 from hescore.bidding.arguments import configured
 from hescore.bidding.optimal import find_bid
 from hescore.economics.profit import most_profitable
+from hescore.economics.statement import YearResult
 from hescore.economics.tariffs import tariff
 from hescore.markets import MARKETS
 from hescore.markets.market import Market
@@ -105,7 +106,10 @@ def test_the_most_profitable_bid_is_never_under_the_smallest_offer(monkeypatch):
     monkeypatch.setitem(MARKETS, "island", replace(ISLAND, smallest_offer_mw=3))
     simulation, rule = configured(SIGNAL, GENERATOR, {"market": "island"})
     bid, prices = find_bid(simulation, rule), tariff(simulation, Economics())
-    best = most_profitable(simulation, bid, Economics(), prices, lambda each: 100 - each.bid_mw)
+    monkeypatch.setattr(
+        YearResult, "worth", property(lambda year: 1e9 - year.sums["capability_credit"])
+    )
+    best = most_profitable(simulation, bid, Economics(), prices)
     assert best.bid_mw == 3
 
 

@@ -15,7 +15,7 @@ from hescore.markets import MARKETS
 from hescore.markets.paper import PAPER
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
-from hescore.study import sizing
+from hescore.study import runner
 from hescore.study.runner import Runner
 from hescore.study.sizing import size_plants
 from hescore.support.cache import ResultCache
@@ -37,10 +37,10 @@ def test_an_interrupted_study_resumes(simulation, local, tmp_path, monkeypatch):
 
     with pytest.raises(KeyboardInterrupt):
         study(interrupt)
-    appraised, appraise = [], sizing.appraise
-    monkeypatch.setattr(sizing, "appraise", lambda *given: appraised.append(1) or appraise(*given))
-    pd.testing.assert_frame_equal(study(), local)
-    assert len(appraised) == 20 - 12
+    totals, evaluated, evaluate = [], [], runner._evaluate
+    monkeypatch.setattr(runner, "_evaluate", lambda *given: evaluated.append(1) or evaluate(*given))
+    pd.testing.assert_frame_equal(study(lambda done, total: totals.append(total)), local)
+    assert len(evaluated) == totals[0] - 12
 
 
 def test_any_executor_serves(simulation):

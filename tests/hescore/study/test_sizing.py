@@ -39,12 +39,14 @@ def test_the_bid_has_the_best_net_present_value_where_age_ends_the_cells(simulat
     economics = Economics(capability_price=6, calendar_life_years=10, discount_percent=0)
     row = hescore.sizing_study(simulation.signal, plant, {}, economics).to_frame().iloc[0]
 
-    def npv(bid_mw):
-        money = hescore.revenue(simulation.signal, plant, bid_mw, economics, **settings)
+    def npv(bid_mw, **chosen):
+        money = hescore.revenue(simulation.signal, plant, bid_mw, economics, **settings, **chosen)
         cash = money.yearly() - money.yearly("battery_wear")
         return finance.net_present_value_usd(plant, economics, cash, money.battery_life_years)
 
-    assert row["npv"] == pytest.approx(npv(row["bid_mw"]))
+    assert row["npv"] == pytest.approx(
+        npv(row["bid_mw"], **row[["regulate", "basepoint", "depth"]])
+    )
     assert row["npv"] >= max(map(npv, np.arange(1, row["optimal_bid_mw"], 0.25))) - 1e-6
 
 

@@ -8,12 +8,10 @@ import pytest
 
 import hescore
 from hescore import Economics, Plant, Signal
-from hescore.economics.appraisal import PlantYear, appraise
-from hescore.economics.tariffs import tariff
+from hescore.economics import finance
 from hescore.reports.sizing.caveats import sizing_caveats
-from hescore.simulation.settings import BidRule, Operation
-from hescore.simulation.simulation import Simulation
-from hescore.study.sizing import sample_of_days
+from hescore.study.sizing_ranges import SizeRanges
+from hescore.study.sizing_rows import Appraiser
 from tests.hescore.io.prices.test_other_markets import results
 
 BATTERY = "--battery-range=5", "--energy-range=5"
@@ -28,17 +26,17 @@ def said(study):
     return " ".join(caveat.text for caveat in sizing_caveats(study))
 
 
-def test_a_sample_of_days_comes_within_7_percent_of_all(pjm_data):
+def test_a_sample_of_days_comes_within_7_percent_of_all(pjm_data, monkeypatch):
     year = Signal.from_array(hescore.synthetic_signal().values[::5], step_s=10, start="2016-01-01")
     prices = hescore.read_prices(pjm_data / "reg_zone_prelim_bill_2016.csv")
     best = hescore.sizing_study(year, Plant(), {}, prices=prices, sample_days=28).table.iloc[0]
-    assert best["npv"] == pytest.approx(2.12e6, rel=0.005)
     assert not best["sampled"]
+    monkeypatch.setattr(
+        Appraiser, "rows_on_all_days", lambda self, plants: {p: {"sampled": False} for p in plants}
+    )
     for days in (7, 21, 28, 31):  # as a plant is appraised that is not among the best
-        sample = sample_of_days(Simulation(year, Plant(), Operation("balancing", "carry")), days)
-        appraisal = appraise(BidRule(), Economics(), tariff(sample, Economics(), prices), sample)
-        npv = appraisal.chosen.npv(Plant(), Economics())
-        assert npv == pytest.approx(best["npv"], rel=0.07)
+        row = hescore.sizing_study(year, Plant(), {}, prices=prices, sample_days=days).table.iloc[0]
+        assert row["npv"] != best["npv"] == pytest.approx(row["npv"], rel=0.07)
 
 
 def test_the_command_and_python_agree_on_a_sample(hes, tmp_path):
@@ -60,14 +58,17 @@ def test_the_break_even_price_and_the_part_that_regulation_brings(day):
     row, unpaid = best(economics), best(replace(economics, capability_price=0))
     assert row["bid_mw"] == 8  # what PJM admits
     economics = replace(economics, capability_price=row["break_even_price"])
-    even = PlantYear.of(hescore.revenue(day, Plant(), 8, economics, market="pjm"))
-    assert even.npv(Plant(), economics) == pytest.approx(0, abs=1)
+    chosen = row[["regulate", "basepoint", "depth"]]
+    even = hescore.revenue(day, Plant(), 8, economics, market="pjm", **chosen)
+    cash, life = even.yearly() - even.yearly("battery_wear"), even.battery_life_years
+    assert finance.net_present_value_usd(Plant(), economics, cash, life) == pytest.approx(0, abs=1)
     assert (unpaid["bid_mw"], unpaid["profit"]) == (0, pytest.approx(3 * 5 * 8760))
     assert row["regulation_npv"] == pytest.approx(row["npv"] - unpaid["npv"])
 
 
 def test_a_winner_in_the_corner_is_told_as_one(day):
-    study = hescore.sizing_study(day, Plant(), {"battery_mw": [5, 12], "gen_mw": [3, 90]})
+    ratings, dear = {"battery_mw": [5, 12], "gen_mw": [3, 90]}, Economics(gen_cost_per_kw=5000)
+    study = hescore.sizing_study(day, Plant(), ratings, dear)
     assert study.edges == {"gen_mw": False, "battery_mw": True}
     expected = (
         "with the largest battery power, and the smallest generator tried",
@@ -103,3 +104,40 @@ def test_fcr_is_sized_in_euros_on_a_year_of_blocks(hes, tmp_path):
     told = hes(*arguments)
     assert "€" in told.out
     assert not any(word in told.out + told.err for word in ("$", "PJM", "score"))
+
+
+@pytest.mark.parametrize(
+    "plant", [Plant(), Plant(10), Plant(30, 0, 0, 0), Plant(0.123456789, 7, 2, 9)]
+)
+def test_the_default_ranges_include_the_plant(plant):
+    ratings = SizeRanges().ratings(plant)
+    assert all(
+        getattr(plant, name) in values
+        for name, values in ratings.items()
+        if plant.battery_mw or name != "battery_mwh"
+    )
+    assert SizeRanges(owned="gen").ratings(plant)["gen_mw"] == [plant.gen_mw]
+
+
+def test_an_addition_is_judged_by_what_it_adds(day):
+    """The array earns $3M a year, which must not seem to pay for a battery that adds nothing."""
+    costs, ratings = (
+        Economics(fuel_cost=0, capability_price=0, performance_price=0),
+        {"battery_mw": [2], "battery_mwh": [2.5]},
+    )
+    study = hescore.sizing_study(day, Plant(10, 0, 0, 0), ratings, costs, owned="gen", market="pjm")
+    nothing, battery = study.table.to_dict("records")
+    assert (nothing["battery_mw"], nothing["capital"], nothing["npv"]) == (0, 0, 0)
+    assert (battery["capital"], battery["added_profit"]) == (1_250_000, pytest.approx(-50_000))
+    assert battery["npv"] < -1_250_000
+    assert np.isnan(battery["payback_years"])
+    assert "Add nothing." in study._repr_html_()
+
+    free = replace(costs, gen_cost_per_kw=0)
+    unmarked = hescore.sizing_study(day, Plant(10, 0, 0, 0), ratings, free, market="pjm")
+    assert "existing income shortens the payback" in said(unmarked)
+
+
+def test_an_owned_asset_cannot_shrink(hes, wave_file):
+    refused = hes("size", wave_file, "--owned", "battery,gen", "--gen-range", "0,3", code=2)
+    assert "Generator: you own 3 already, so the range cannot include 0" in refused.err

@@ -84,7 +84,7 @@ def test_with_regulation_unpaid_the_plan_is_the_baseline():
     assert (plan.planned_profit, plan.profit) == pytest.approx(
         (plan.baseline_profit,) * 2, rel=0.01
     )
-    assert offer_sentence(plan)[0] == "Do not regulate."
+    assert offer_sentence(plan)[0] == "Offer nothing in 24 h."  # other days have other prices
     check_plan(plan)
 
 

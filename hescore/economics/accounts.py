@@ -1,0 +1,172 @@
+"""The money and the energy of each period, for a replay and for the plant run for energy alone."""
+
+from collections.abc import Collection
+from functools import lru_cache
+
+import numpy as np
+
+from hescore.economics.assumptions import Economics
+from hescore.economics.baseline import free_wear_share, run_for_energy
+from hescore.economics.rates import PeriodPrices, SlicedPeriods
+from hescore.economics.statement import CREDITS, RUNNING
+from hescore.economics.wear_costs import wear_cost
+from hescore.markets.pay import Credits, Sale
+from hescore.markets.scores.paper import paper_revenue
+from hescore.model.assets import assets_of, only
+from hescore.model.offer import Offer
+from hescore.model.plant import Plant
+from hescore.simulation.replay import Ledger
+from hescore.simulation.simulation import Simulation
+from hescore.simulation.wear import life_used
+from hescore.support.arrays import Floats
+
+Columns = dict[str, Floats]
+
+_ENERGIES = "gen_mwh", "load_mwh", "charged_mwh", "discharged_mwh"
+# The columns that a replay and a run for energy both have, so that they can be added.
+SHARED = *RUNNING, "profit", *_ENERGIES, "battery_life_used"
+
+
+def credits(
+    simulation: Simulation,
+    economics: Economics,
+    prices: PeriodPrices,
+    offer: Offer,
+    ledger: Ledger | None = None,
+) -> tuple[Credits, Columns]:
+    """Return what regulation pays in each period, and the revenue by each way of paying.
+
+    Without the offer's ``ledger``, the plant is taken to score 1 and to deliver in full.
+    """
+    windows, market = simulation.windows, simulation.market
+    hours = windows.hours_each
+    parts = np.ones((len(market.products), len(hours))) if ledger is None else ledger.parts
+
+    def deliverable() -> Floats:
+        if ledger is None:
+            return np.ones(len(hours))
+        if offer.schedule is None:
+            return simulation.room.deliverable_shares(offer.bid_mw, ledger.soc_stuck)
+        # A plan keeps within the cap, so only the battery's share of the offer can fail.
+        lost_mw = offer.schedule.battery_share_mw * ledger.soc_stuck
+        return np.asarray(1 - lost_mw / np.maximum(offer.bid_mw, lost_mw).clip(1e-12))
+
+    paid = np.array([prices.capability, prices.mileage_ratio * prices.performance])[:, None]
+    if prices.parts is not None and len(parts) in (1, prices.parts.shape[1]):
+        paid = prices.parts
+    directed = prices.up, prices.down
+    sale = Sale(
+        offer, hours, parts, paid[0], paid[1], *directed, economics.forfeit_below, deliverable
+    )
+    earned = market.pay.credits(sale)
+    score, mileage = np.nan_to_num(simulation.score_rule.overall(parts)), windows.statistics.mileage
+    per_mw = paper_revenue(1.0, score, hours * prices.capability, economics.mileage_price, mileage)
+    revenues = {"pjm_revenue": sum(earned, np.zeros(1)), "paper_revenue": offer.bid_mw * per_mw}
+    if economics.settlement == "paper" and "settlement" not in market.unused:
+        beyond = revenues["paper_revenue"] - earned.capability
+        earned = Credits(earned.capability, beyond, np.zeros(len(hours)))
+    return earned, revenues
+
+
+def replayed_columns(
+    simulation: Simulation, ledger: Ledger, economics: Economics, prices: PeriodPrices
+) -> Columns:
+    """Return the regulating assets' money, energies, prices and scores in each period."""
+    windows, plant = simulation.windows, simulation.plant
+    energies = {name: getattr(ledger, name) for name in _ENERGIES}
+    if len(ledger.exported_mwh):
+        sold = (prices.timeline.energy.T * ledger.exported_mwh).sum(axis=0)
+    else:
+        sold = prices.energy * _exported_mwh(energies)
+    mean_price = (prices.energy * windows.hours_each).sum() / windows.hours
+    stored = mean_price * plant.battery_mwh * (ledger.soc_end - ledger.soc_start)
+    given = np.zeros(len(windows))
+    if not simulation.operation.carry:  # the paper's resets undo every change, for free
+        stored, given = given, 0.0 - stored
+    earned, revenues = credits(simulation, economics, prices, ledger.offer, ledger)
+    running = _running_columns(plant, economics, energies, sold + stored, ledger.stress)
+    columns = {
+        "score": ledger.score,
+        **dict(zip(CREDITS, earned, strict=True)),
+        **{name: running[name] for name in RUNNING},
+        "profit": sum(earned, running["profit"]),
+        **revenues,
+        "capability_price": prices.capability,
+        "performance_price": prices.performance,
+        "mileage_ratio": prices.mileage_ratio,
+        "mileage": windows.statistics.mileage,
+        **energies,
+        "battery_life_used": running["battery_life_used"],
+        "bought_mwh": ledger.bought_mwh,
+        "sold_mwh": ledger.sold_mwh,
+        "energy_price": prices.energy,
+        "up_price": prices.up,
+        "down_price": prices.down,
+        "capability_per_mw": prices.capability * windows.hours_each,
+        "stored_energy": stored,
+        "reset_energy": given,
+    }
+    for product, scores in zip(ledger.scores.products, ledger.scores.values, strict=True):
+        columns[product.key("score")] = scores[:, 0]
+    return columns
+
+
+def baseline_columns(
+    site: Plant,
+    assets: Collection[str],
+    economics: Economics,
+    timeline: SlicedPeriods,
+    year: SlicedPeriods,
+) -> Columns:
+    """Run some assets for energy alone, and return their columns with a value for each period.
+
+    The battery prices its wear as is best over the ``year``.
+    """
+    total = {name: np.zeros(len(timeline.hours)) for name in (*SHARED, "unused_mwh")}
+    for asset in (each for each in assets_of(site) if each in assets):
+        alone = only(site, [asset])
+        share = baseline_wear_share(alone, economics, year) if asset == "battery" else 1.0
+        for name, values in _run_alone(alone, economics, timeline, share).items():
+            total[name] += values
+    return total
+
+
+@lru_cache(maxsize=32)
+def baseline_wear_share(plant: Plant, economics: Economics, timeline: SlicedPeriods) -> float:
+    """Return the share of its full cost at which the baseline prices the battery's wear."""
+    lasts = timeline.hours > 0
+    return free_wear_share(plant, economics, timeline.hours[lasts], timeline.energy[lasts])
+
+
+@lru_cache(maxsize=32)  # every bid of a search, and many plants of a study, share an asset's run
+def _run_alone(
+    plant: Plant, economics: Economics, timeline: SlicedPeriods, wear_share: float
+) -> Columns:
+    lasts = timeline.hours > 0
+    hours, price = timeline.hours[lasts], timeline.energy[lasts]
+    available_mw = timeline.availability[lasts] * (plant.gen_mw, plant.load_mw)
+    run = run_for_energy(plant, economics, hours, price, available_mw, wear_share)
+    energies = {name: getattr(run, name) for name in _ENERGIES}
+    sold = price * _exported_mwh(energies)
+    columns = _running_columns(plant, economics, energies, sold, run.stress) | energies
+    columns["unused_mwh"] = hours * available_mw[:, 0] - run.gen_mwh
+    periods = np.nonzero(lasts)[0]
+    return {name: np.asarray(np.bincount(periods, values)) for name, values in columns.items()}
+
+
+def _exported_mwh(mwh: Columns) -> Floats:
+    return mwh["gen_mwh"] - mwh["load_mwh"] + mwh["discharged_mwh"] - mwh["charged_mwh"]
+
+
+def _running_columns(
+    plant: Plant, economics: Economics, energies: Columns, net_energy: Floats, stress: Floats
+) -> Columns:
+    """Price the fuel, the load and the wear, and add them to the net energy. Costs are negative."""
+    columns = {
+        "fuel": 0.0 - economics.fuel_cost * energies["gen_mwh"],
+        "net_energy": net_energy,
+        "load_value": economics.load_value * energies["load_mwh"],
+        "battery_wear": 0.0 - wear_cost(plant, economics, stress),
+    }
+    life = life_used(stress, economics.cycle_life, economics.wear_exponent)
+    return columns | {"profit": sum(columns.values(), np.zeros(1)), "battery_life_used": life}

@@ -1,0 +1,1 @@
+"""The recommendation: the best of not regulating, the best flat bid and a planned offer."""

@@ -1,0 +1,243 @@
+"""The `Recommendation` class: what to do, what it gains in a year, and the alternatives."""
+
+from dataclasses import dataclass, field
+from importlib import import_module
+from os import PathLike
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hescore.economics.advice.sensitivities import Sensitivity
+from hescore.economics.assumptions import Economics
+from hescore.economics.flat.bid import FlatBid, Kept
+from hescore.economics.statement import Statement
+from hescore.economics.tariffs import Tariff
+from hescore.model.plant import Plant
+from hescore.simulation.settings import BidRule
+from hescore.simulation.simulation import Simulation
+from hescore.support.displayed import Displayed
+
+if TYPE_CHECKING:  # planning imports Pyomo, which is slow
+    from hescore.economics.planning.yearly import PlannedYear
+
+
+class Action(NamedTuple):
+    """One thing that the plant could do for a year. See `Recommendation` for the fields."""
+
+    action: str
+    yearly_gain: float
+    compliance: float | None
+    bid_mw: float = 0.0
+    up_mw: float = 0.0
+    down_mw: float = 0.0
+    assets: tuple[str, ...] = ()
+    basepoint_mw: float | None = None
+    soc_min: float | None = None
+    soc_max: float | None = None
+    options: dict[str, Any] = {}  # noqa: RUF012 (never changed)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fields by name, as JSON can hold them."""
+        return self._asdict() | {"assets": list(self.assets), "options": dict(self.options)}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recommendation(Displayed):
+    """What a plant should do, as `recommend` returns it. Money is in `currency`.
+
+    Attributes
+    ----------
+    action : {"none", "flat", "planned"}
+        Do not regulate, bid the same MW in every period, or plan each day's offer.
+    yearly_gain : float
+        What that action gains in a year over not regulating, after the cost of cells.
+    bid_mw, up_mw, down_mw : float
+        The mean offer over the year, and its MW up and down. [MW]
+    assets : list of str
+        The assets that regulate, out of "gen", "load" and "battery". The others run for energy.
+    basepoint_mw : float or None
+        The mean basepoint of the assets that regulate. None if none does. [MW]
+    soc_min, soc_max : float
+        The lowest and highest state of charge that the action uses.
+    options : dict
+        The options that replay the action, with ``hes revenue`` for a flat bid and ``hes offer``
+        for a plan.
+    alternatives : list of dict
+        Each action's ``action``, ``yearly_gain`` and ``compliance``, with the keys above.
+    by_month : list of dict
+        Each ``month`` from 1 to 12, with the action's ``gain`` and the flat bid's ``flat_gain``.
+    sensitivities : list of dict
+        The flat bid's ``yearly_gain`` and ``compliance`` with one assumption changed. ``name`` is
+        "regulation_prices", "energy_prices" or "cell_cost" with a ``factor``, "signal" for a
+        synthetic signal that is not energy-neutral, or "price_year" with a ``year``.
+    flat : Statement or None
+        The best flat bid's money, item by item. None if no compliant flat bid gains anything.
+    ceiling : float or None
+        The yearly gain of a plan that knows the prices in advance, if it was asked for.
+    gain_if_freed : float or None
+        The best yearly gain found with the settings that you fixed left open, if you fixed any.
+
+    Examples
+    --------
+    >>> import hescore
+    >>> signal = hescore.Signal.from_array([1.0, -1.0] * 30, step_s=60)
+    >>> advice = hescore.recommend(signal, hescore.Plant(0, 0, 2, 2), market="pjm", flat_only=True)
+    >>> advice.action, advice.assets, advice.bid_mw
+    ('flat', ['battery'], 2.0)
+    """
+
+    flat: Statement | None
+    # What the report is made from. These are no part of the public interface.
+    simulation: Simulation = field(repr=False)
+    rule: BidRule = field(repr=False)
+    economics: Economics = field(repr=False)
+    tariff: Tariff = field(repr=False)
+    kept: Kept = field(repr=False)
+    flat_bid: FlatBid | None = field(repr=False)
+    changes: tuple[Sensitivity, ...] = field(default=(), repr=False)
+    freed: FlatBid | None = field(default=None, repr=False)  # the flat bid if nothing were fixed
+    plan: "PlannedYear | None" = field(default=None, repr=False)
+    unplanned: str = field(default="", repr=False)  # why planning failed, if it did
+    ceiling: float | None = None
+
+    def __repr__(self) -> str:
+        figures = f"bid_mw={self.bid_mw:.4g}, yearly_gain={self.yearly_gain:.0f}"
+        return f"Recommendation({self.action!r}, {figures}, currency={self.currency!r})"
+
+    @property
+    def actions(self) -> list[Action]:
+        """The actions that keep the user's settings, from the simplest to the most work."""
+        site, flat, bid = self.simulation.site, self.flat, self.flat_bid
+        nothing = Action("none", 0.0, None, soc_min=site.soc_min, soc_max=site.soc_max)
+        actions = [nothing, nothing._replace(action="flat")]
+        if flat is not None and bid is not None:
+            mw = bid.bid_mw, bid.up_mw, bid.down_mw
+            figures = flat.year.gain, flat.compliance(self.rule.threshold), *mw, bid.assets
+            limits = _limits(flat.regulating_plant)
+            actions[1] = Action("flat", *figures, flat.basepoint_mw, *limits, bid.options)
+        # A plan moves the basepoint, so it is no alternative for someone who fixed that.
+        if (plan := self.plan) is not None and not self.kept.basepoint:
+            mw = (plan.up_mw + plan.down_mw) / 2, plan.up_mw, plan.down_mw
+            of_plan = plan.gain, plan.compliance, *mw, tuple(plan.regulate.split(","))
+            options = {"regulate": plan.regulate, "plan-from": "previous-day"}
+            limits = _limits(self.simulation.plant)
+            planned = Action("planned", *of_plan, plan.basepoint_mw, *limits, options)
+            actions.append(planned if planned.bid_mw else nothing._replace(action="planned"))
+        return actions
+
+    @property
+    def chosen(self) -> Action:
+        """The action that gains most. A tie goes to the simpler one."""
+        return max(self.actions, key=lambda each: round(each.yearly_gain, 2))
+
+    @property
+    def currency(self) -> str:
+        """The ISO code of the market's currency, such as USD."""
+        return self.simulation.market.currency
+
+    @property
+    def action(self) -> str:
+        """What to do: "none", "flat" or "planned"."""
+        return self.chosen.action
+
+    @property
+    def yearly_gain(self) -> float:
+        """What the action gains in a year over not regulating."""
+        return self.chosen.yearly_gain
+
+    @property
+    def bid_mw(self) -> float:
+        """The mean offer; for a pair, the mean of up and down. [MW]"""
+        return self.chosen.bid_mw
+
+    @property
+    def up_mw(self) -> float:
+        """The mean offer up. [MW]"""
+        return self.chosen.up_mw
+
+    @property
+    def down_mw(self) -> float:
+        """The mean offer down. [MW]"""
+        return self.chosen.down_mw
+
+    @property
+    def assets(self) -> list[str]:
+        """The assets that regulate."""
+        return list(self.chosen.assets)
+
+    @property
+    def basepoint_mw(self) -> float | None:
+        """The mean basepoint of the assets that regulate. [MW]"""
+        return self.chosen.basepoint_mw
+
+    @property
+    def soc_min(self) -> float | None:
+        """The lowest state of charge that the action uses."""
+        return self.chosen.soc_min
+
+    @property
+    def soc_max(self) -> float | None:
+        """The highest state of charge that the action uses."""
+        return self.chosen.soc_max
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The command-line options that replay the action, by name."""
+        return dict(self.chosen.options)
+
+    @property
+    def alternatives(self) -> list[dict[str, Any]]:
+        """Every action that was weighed, with its yearly gain and its compliance."""
+        return [action.to_dict() for action in self.actions]
+
+    @property
+    def by_month(self) -> list[dict[str, Any]]:
+        """The gain of each calendar month, for the action and for the best flat bid."""
+        flat = np.zeros(12) if self.flat is None else self.flat.year.monthly_gains
+        own = self.plan.monthly_gains if self.plan and self.action == "planned" else flat
+        rows = zip(range(1, 13), own.tolist(), flat.tolist(), strict=True)
+        return [dict(zip(("month", "gain", "flat_gain"), row, strict=True)) for row in rows]
+
+    @property
+    def sensitivities(self) -> list[dict[str, Any]]:
+        """The best flat bid's year with each assumption changed alone."""
+        return [change._asdict() for change in self.changes]
+
+    @property
+    def gain_if_freed(self) -> float | None:
+        """The best yearly gain found without the settings that the user fixed, if there are any."""
+        if not any(self.kept):
+            return None
+        return max(
+            self.yearly_gain, *(each.gain if each else 0.0 for each in (self.freed, self.plan))
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the action, its alternatives and its risks, keyed as ``hes recommend --json``."""
+        names = "currency", "alternatives", "by_month", "sensitivities", "ceiling", "gain_if_freed"
+        return {
+            **self.chosen.to_dict(),
+            **{name: getattr(self, name) for name in names},
+            "market": self.simulation.market.name,
+            "yearly_basis": self.tariff.year.basis,
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the `alternatives` as a table, with a row for each action."""
+        frame = pd.DataFrame(self.alternatives).drop(columns="options")
+        return frame.assign(assets=frame["assets"].map(",".join))
+
+    def save_summary(self, path: str | PathLike[str]) -> None:
+        """Write a one-page summary: the recommendation, a chart, the assumptions and the caveats.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write, which must end in ``.pdf`` or ``.html``.
+        """
+        import_module("hescore.reports.notebook").save_summary(self, path)
+
+
+def _limits(plant: Plant) -> tuple[float, float]:
+    return plant.soc_min, plant.soc_max

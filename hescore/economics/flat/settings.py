@@ -1,0 +1,113 @@
+"""The basepoint and the battery depth with which one group of assets gains most."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from hescore.bidding.offers import bid_grid
+from hescore.economics.assumptions import Economics
+from hescore.economics.finance import calendar_cost
+from hescore.economics.flat.bid import NO_BID, FlatBid, Kept
+from hescore.economics.flat.peak import TOLERANCE, peak
+from hescore.economics.flat.sizes import SizeSearch
+from hescore.economics.year import Year
+from hescore.simulation.headroom import PLACES
+from hescore.simulation.settings import BidRule
+from hescore.simulation.simulation import Simulation
+
+_DEPTHS = [0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0]
+_FIRST_DEPTHS = 0.3, 0.6, 1.0
+_ROUGHLY = 0.015  # a sample of days cannot tell gains apart that differ by a smaller share
+_MOST_BASEPOINTS = 2000  # from each end of the range
+
+
+def best_settings(
+    simulation: Simulation, rule: BidRule, economics: Economics, sample: Year, kept: Kept
+) -> FlatBid:
+    """Find the best flat bid of the assets that regulate, on a sample of days. It may be 0 MW."""
+    simulation = replace(simulation, cache=None)
+    found: list[FlatBid] = []
+
+    def gain_with(run: Simulation) -> float:
+        rival = _best(found) if found else NO_BID
+        found.append(SizeSearch(run, rule, economics, sample).best(rival))
+        return found[-1].gain
+
+    def around(basepoint: float | str) -> float:
+        return gain_with(simulation.with_operation(basepoint=basepoint))
+
+    if kept.basepoint:
+        gain_with(simulation)
+    else:
+        places, first, kink = _basepoints(simulation)
+        # If the load is worth more than fuel costs, each side of the kink may have its own peak.
+        kinks = [kink] if economics.load_value > economics.fuel_cost else []
+        peak(
+            places,
+            lambda tried: [around(places[i]) for i in tried],
+            first,
+            kinks=kinks,
+            tolerance=_ROUGHLY,
+        )
+        if np.ptp(simulation.available_mw, axis=0).any():
+            for word in PLACES:  # these follow the availability
+                around(word)
+    best = _best(found)
+    if kept.depth or best.wear <= calendar_cost(simulation.site, economics):
+        return best
+
+    def gains_at(tried: list[int]) -> Iterable[float]:
+        run = best.applied_to(simulation)
+        for depth in (_DEPTHS[index] for index in tried):
+            yield best.gain if depth == 1 else gain_with(run.with_operation(depth=depth))
+
+    peak(_DEPTHS, gains_at, map(_DEPTHS.index, _FIRST_DEPTHS), tolerance=_ROUGHLY)
+    shallow = _best(found)
+    return shallow if shallow.gain > best.gain + 2 * TOLERANCE * abs(best.gain) else best
+
+
+def _best(found: list[FlatBid]) -> FlatBid:
+    """Return the bid that gains most. An offer of 0 MW gains nothing, so it comes last."""
+    return max(found, key=lambda each: (each.bid_mw > 0, each.gain))
+
+
+def _basepoints(simulation: Simulation) -> tuple[list[float], list[int], int]:
+    """Return the basepoints to choose from, the positions of the first to try, and of the kink.
+
+    Each basepoint leaves a whole number of the market's steps in its tighter direction, since any
+    more room would be wasted. The first ones include the ends of the range, where the assets would
+    run anyway. The kink is where the load stops and the generator starts to rise.
+    """
+    plant, room = simulation.plant, simulation.room
+    least, most = plant.range_mw
+    # The range that the assets can hold in every period, whatever is available.
+    low, high = (
+        float(pick(mw)) for pick, mw in zip((max, min), simulation.setup.range_mw, strict=True)
+    )
+    step = bid_grid(simulation).step_mw
+    step *= math.ceil(max(high - low, step) / 2 / step / _MOST_BASEPOINTS)
+    up_mw, down_mw = np.min(list(room.battery_limits.values()), axis=0)
+    middle, reach = (low + high) / 2, np.arange(0, (high - low) / 2 + 2 * step, step)
+    from_low, from_high = (
+        low + reach - (down_mw + 1e-9) % step,
+        high - reach + (up_mw + 1e-9) % step,
+    )
+    kink = min(max(plant.gen_min_mw, least), most)
+    landmarks = [least, low, middle, high, most, kink, (least + kink) / 2, (kink + most) / 2]
+    lattice = np.concatenate(
+        [
+            from_low[(from_low > low) & (from_low < middle)],
+            from_high[(from_high < high) & (from_high > middle)],
+            [least, low, high, most, kink],
+            np.linspace(least, most, 9) if (low, high) != (least, most) else [],
+            # The middle wastes room, unless the generator and the load have a whole step there.
+            [middle] if (middle - low + down_mw + 1e-9) % step < 1e-6 else [],
+        ]
+    )
+    places = np.unique(lattice.round(6).clip(least, most)) + 0.0
+    first = [int(np.abs(places - landmark).argmin()) for landmark in landmarks]
+    if not least < kink < most:
+        first += [int(np.abs(places - least - s * (most - least)).argmin()) for s in (0.25, 0.75)]
+    return places.tolist(), first, first[landmarks.index(kink)]

@@ -1,0 +1,180 @@
+"""Planning every day of the built year, to find what a planned offer gains in a year."""
+
+import time
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from hescore.economics.calendars import DAY_S
+from hescore.economics.flat.bid import Kept
+from hescore.economics.flat.search import groups_to_try
+from hescore.economics.planning.daily_planning import DraftPlan, Progress, plan_days
+from hescore.economics.planning.price_forecast import PriceForecast, clock_of, known, paid_prices
+from hescore.economics.planning.solver import NoPlanError
+from hescore.economics.planning.terms import PlanTerms, as_planned, terms_of
+from hescore.economics.rates import Quotes
+from hescore.economics.settlement import year_result
+from hescore.economics.statement import CREDITS, YearResult
+from hescore.economics.year import Year
+from hescore.economics.year_replay import on_year
+from hescore.economics.year_samples import part_of, priced_sample, repeats_with_signal
+from hescore.model.offer import Offer
+from hescore.simulation.replay import replay
+from hescore.simulation.settings import BidRule
+from hescore.simulation.simulation import Simulation, unwatched
+from hescore.support.arrays import Floats, Ints
+from hescore.support.compiled import each_on_a_core
+
+_SAMPLED_DAYS = 14  # on which the assets are chosen
+_FEWEST_DAYS = 28  # that are planned of a year whose prices and weather repeat with the signal
+
+
+class PlannedYear(NamedTuple):
+    """What a year of planned offers comes to. The MW are means over the year."""
+
+    regulate: str
+    up_mw: float
+    down_mw: float
+    largest_mw: float
+    basepoint_mw: float
+    gain: float
+    credits: float
+    monthly_gains: Floats
+    compliance: float | None
+    life_used: float
+    held_back: bool
+    can_offer: bool  # whether the whole plant is large enough for the market's smallest offer
+
+
+def plan_year(
+    simulation: Simulation,
+    rule: BidRule,
+    quotes: Quotes,
+    year: Year,
+    kept: Kept,
+    *,
+    hindsight: bool,
+    time_limit_s: float,
+    progress: Progress = unwatched,
+) -> PlannedYear | None:
+    """Choose the assets on a sample of days, and then plan and replay the whole year with them.
+
+    Each day is planned from the prices of the day before, or with ``hindsight`` from its own. The
+    result is None for a plant without assets. A plan that stops early raises `NoPlanError`.
+    """
+    groups = groups_to_try(as_planned(simulation), Kept(assets=kept.assets))
+    if not groups:
+        return None
+    deadline = time.monotonic() + time_limit_s
+    planner = _YearPlanner(groups[-1], rule, quotes, year, hindsight, deadline)
+    inputs = "planned year", rule, quotes.key, year.key, kept.assets, hindsight
+    return groups[-1].remember(inputs, PlannedYear, lambda: planner.best_of(groups, progress))
+
+
+@dataclass(frozen=True)
+class _YearPlanner:
+    largest: Simulation  # the group of all the assets that may regulate
+    rule: BidRule
+    quotes: Quotes
+    year: Year
+    hindsight: bool
+    deadline: float
+
+    @cached_property
+    def terms(self) -> PlanTerms:
+        """The least cautious terms of the largest group."""
+        return terms_of(self.largest, self.quotes.economics, self.rule.max_bid_mw)
+
+    @cached_property
+    def real(self) -> Floats:
+        """The year's real prices, in the rows of a `PriceForecast`."""
+        return paid_prices(on_year(self.largest, self.year), self.quotes, self.year.prices)
+
+    @cached_property
+    def expected(self) -> Floats:
+        """The prices that each day is planned from. The first day follows the year's last."""
+        per_day = DAY_S // self.largest.windows.window_s
+        return self.real if self.hindsight else np.roll(self.real, per_day, axis=1)
+
+    def best_of(self, groups: list[Simulation], progress: Progress) -> PlannedYear:
+        """Plan the year for the group of assets that gains most on a sample of days."""
+        group, economics = self.largest, self.quotes.economics
+        # An asset can only harm a plan through a wrong energy price, or by lagging the signal.
+        may_harm = group.plant.has_ramps or (self.expected[2] != self.real[2]).any()
+        terms = least_cautious = self.terms
+        if may_harm and len(groups) > 1:
+            periods = priced_sample(self.year, group.windows, _SAMPLED_DAYS, self._traits())
+            tried = each_on_a_core(lambda each: self._on_sample(each, periods), groups[::-1])
+            _, group, least_cautious, terms = max(tried[::-1], key=lambda each: each[0])
+
+        count = all_periods = len(self.year.rows)
+        if repeats_with_signal(self.year, list(self.real)):
+            least = _FEWEST_DAYS * DAY_S // group.windows.window_s
+            count = min(-(-least // self.year.cycle) * self.year.cycle, all_periods)
+        draft, run, part = self._planned(group, terms, np.arange(count), progress)
+        (ledger,) = replay(
+            run, [draft.offer], economics.wear_exponent, part.prices.timeline.edges_s
+        )
+        copies = np.arange(all_periods) % count
+        ledger = ledger.at(copies, draft.offer.at(copies))
+        result = year_result(on_year(group, self.year), ledger, economics, self.year)
+        return self._summary(group, ledger.offer, result, held_back=draft.terms != least_cautious)
+
+    def _traits(self) -> list[Floats]:
+        """Return what a plan's gain depends on most: the prices, and the cost of a wrong one."""
+        economics, (up, down, energy) = self.quotes.economics, self.real
+        traits = [up + down, energy, np.abs(energy - self.expected[2])]
+        for shares, cost in zip(
+            self.year.availability.T, (economics.fuel_cost, economics.load_value), strict=True
+        ):
+            is_wrong = (energy > cost) != (self.expected[2] > cost)
+            traits += [shares * np.abs(energy - cost) * is_wrong, shares * np.abs(energy - cost)]
+        return traits
+
+    def _on_sample(
+        self, group: Simulation, periods: Ints
+    ) -> tuple[float, Simulation, PlanTerms, PlanTerms]:
+        """Return a group's gain, the group, and its terms before and after any added caution."""
+        economics = self.quotes.economics
+        terms = terms_of(group, economics, self.rule.max_bid_mw)
+        draft, run, part = self._planned(group, terms, periods, lambda *_: group.checkpoint(0, 1))
+        (ledger,) = replay(
+            run, [draft.offer], economics.wear_exponent, part.prices.timeline.edges_s
+        )
+        return year_result(run, ledger, economics, part).gain, group, terms, draft.terms
+
+    def _planned(
+        self, group: Simulation, terms: PlanTerms, periods: Ints, progress: Progress
+    ) -> tuple[DraftPlan, Simulation, Year]:
+        """Plan some of the year's periods in a row. Also return their simulation and their year."""
+        part = part_of(self.year, periods)
+        run = replace(on_year(group, part), cache=None)
+        forecast = PriceForecast(self.expected[:, periods], clock_of(run))
+        if self.hindsight:
+            forecast = known(run, self.quotes, part.prices)
+        economics = self.quotes.economics
+        draft = plan_days(run, terms, economics, self.rule, forecast, self.deadline, progress)
+        if draft.stopped:
+            raise NoPlanError(draft.stopped.partition(" The ")[0])
+        return draft, run, part
+
+    def _summary(
+        self, group: Simulation, offer: Offer, result: YearResult, *, held_back: bool
+    ) -> PlannedYear:
+        compliance = result.scores.compliance(self.rule.threshold)[0]
+        return PlannedYear(
+            regulate=group.operation.regulate,
+            up_mw=float(offer.up_mw.mean()),
+            down_mw=float(offer.down_mw.mean()),
+            largest_mw=float(max(offer.up_mw.max(), offer.down_mw.max())),
+            basepoint_mw=float(offer.basepoint_mw.mean()),
+            gain=result.gain,
+            credits=sum(result.sums[credit] for credit in CREDITS),
+            monthly_gains=result.monthly_gains,
+            compliance=None if np.isnan(compliance) else float(compliance),
+            life_used=result.sums["battery_life_used"],
+            held_back=held_back,
+            can_offer=self.terms.most_mw >= self.terms.smallest_mw,
+        )

@@ -1,0 +1,1 @@
+"""What should the plant do, and what does that gain in a year?"""

@@ -1,0 +1,93 @@
+"""What to know before acting on a recommendation, with the most costly first."""
+
+from collections.abc import Iterator
+
+from hescore.economics.advice.result import Recommendation
+from hescore.figures.blocks import Caveat
+from hescore.reports.caveats import distinct, short_signal_caveat, standing_caveats
+from hescore.reports.flat_words import freeing_caveat
+from hescore.reports.gain.caveats import flat_bid_caveats
+from hescore.reports.money import (
+    FREE_RESETS,
+    money,
+    placeholder_caveat,
+    price_caveats,
+    share_caveat,
+)
+from hescore.reports.quantities import percent
+from hescore.simulation.scores import meets_gamma
+
+_SHORT_LIFE_YEARS = 5
+
+
+def recommendation_caveats(advice: Recommendation) -> list[Caveat]:
+    """Return every caveat. Those that warn come first."""
+    simulation, market, flat = advice.simulation, advice.simulation.market, advice.flat
+    freed_gain = advice.gain_if_freed
+    is_searched = advice.changes or advice.freed or advice.flat is None
+    caveats = distinct(
+        freeing_caveat(simulation, advice.kept, advice.yearly_gain, freed_gain)
+        if freed_gain is not None and is_searched
+        else None,
+        placeholder_caveat(simulation.site, market, advice.economics, advice.tariff),
+        *price_caveats(advice.tariff, market),
+        _signal_caveat(advice),
+        *standing_caveats(simulation.with_operation(basepoint="middle")),
+        _life_caveat(advice),
+        *_plan_caveats(advice),
+        *(
+            flat_bid_caveats(flat, advice.flat_bid.applied_to(simulation), advice.rule)
+            if flat and advice.flat_bid
+            else ()
+        ),
+        short_signal_caveat(advice.rule.gamma, simulation.windows),
+        Caveat(advice.tariff.year.basis),
+    )
+    # No real market has free resets, so that is the first thing to know.
+    return sorted(caveats, key=lambda c: (not c.warns, not c.text.startswith(FREE_RESETS)))
+
+
+def _signal_caveat(advice: Recommendation) -> Caveat | None:
+    """Warn if the flat bid would stop complying on a signal that is not energy-neutral."""
+    for change in advice.changes:
+        if change.name == "signal" and not meets_gamma(change.compliance, advice.rule.gamma):
+            verb = "gains" if change.yearly_gain >= 0 else "loses"
+            words = (
+                "On a synthetic signal that is not energy-neutral, the flat bid complies in only "
+                f"{percent(change.compliance)} of {advice.simulation.windows.noun}s, and {verb} "
+                f"{money(abs(change.yearly_gain), advice.currency)} a year."
+            )
+            return Caveat(words, warns=True)
+    return None
+
+
+def _life_caveat(advice: Recommendation) -> Caveat | None:
+    """Warn if the recommended action wears the cells out within a few years."""
+    doing = {"flat": advice.flat_bid, "planned": advice.plan}.get(advice.action)
+    if doing is None or doing.life_used * _SHORT_LIFE_YEARS <= 1:
+        return None
+    words = f"The cells wear out every {1 / doing.life_used:.1f} years."
+    return Caveat(f"{words} The gain is after paying for new ones.", warns=True)
+
+
+def _plan_caveats(advice: Recommendation) -> Iterator[Caveat]:
+    plan, simulation = advice.plan, advice.simulation
+    if advice.unplanned:
+        yield Caveat(f"A year could not be planned. {advice.unplanned}", warns=True)
+    if plan is None or advice.kept.basepoint or not plan.largest_mw:
+        return
+    if advice.tariff.prices_label or advice.tariff.energy_label:
+        yield Caveat(
+            "The baseline knows the prices in advance, and the plan knows only those of the day "
+            "before, so the plan's gain is cautious."
+        )
+    if simulation.has_profile and {"gen", "load"} & set(plan.regulate.split(",")):
+        words = "The plan knows each day's availability in advance, which flatters its gain."
+        yield Caveat(words, warns=advice.action == "planned")
+    if plan.held_back:
+        share = f"{percent(advice.rule.gamma)} of the offered {simulation.windows.noun}s"
+        yield Caveat(
+            f"The plan holds more in reserve than the market asks, so that {share} comply."
+        )
+    if advice.action == "planned" and (moves := share_caveat(plan.largest_mw, simulation.market)):
+        yield moves

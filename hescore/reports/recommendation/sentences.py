@@ -1,0 +1,89 @@
+"""Sentences about a recommendation."""
+
+from hescore.economics.advice.result import Action, Recommendation
+from hescore.economics.advice.sensitivities import Sensitivity
+from hescore.model.assets import asset_words, assets_of
+from hescore.reports.flat_words import flat_sentence, regulating_words
+from hescore.reports.money import money, price_words
+from hescore.reports.quantities import megawatts, offered
+
+ACTION_NAMES = {"none": "Do not regulate", "flat": "Best flat bid", "planned": "Planned offer"}
+CHANGE_NAMES = {
+    "regulation_prices": "Regulation prices",
+    "energy_prices": "Energy prices",
+    "cell_cost": "Cost of cells",
+    "signal": "Synthetic signal that is not energy-neutral",
+    "price_year": "Prices of",
+}
+
+
+def recommendation_sentence(advice: Recommendation, *, planning: bool = False) -> tuple[str, str]:
+    """Say what to do, and how. With ``planning``, the planned offer is still to come."""
+    chosen, site = advice.chosen, advice.simulation.site
+    gain = money(chosen.yearly_gain, advice.currency)
+    if advice.flat is not None and chosen.action == "flat":
+        noun = advice.simulation.windows.noun
+        lead = (
+            f"Bid {offered(chosen.up_mw, chosen.down_mw)} in every {noun}, and gain {gain} a year."
+        )
+        return lead, flat_sentence(advice.flat)
+    if chosen.action == "planned":
+        reason = (
+            f"{regulating_words(site, chosen.assets)} Each day's offer is planned from the prices "
+            f"of the day before, and averages {mean_offer_words(chosen)}."
+        )
+        return f"Plan each day's offer, and gain {gain} a year.", reason
+    return _nothing_sentence(advice, planning=planning)
+
+
+def _nothing_sentence(advice: Recommendation, *, planning: bool) -> tuple[str, str]:
+    """Say why nothing gains. "Do not regulate" is said only once everything has been tried."""
+    simulation, market = advice.simulation, advice.simulation.market
+    if not assets_of(simulation.site):
+        return "Do not regulate.", "The plant has no generator, load or battery."
+    price = price_words(float(advice.tariff.year.prices.capability.mean()), market)
+    at_price = f"at a mean regulation price of {price}"
+    if advice.gain_if_freed:
+        return "Nothing gains with the settings that you fixed.", "Other settings would gain."
+    if planning or advice.plan is None:
+        return "No flat bid gains anything.", f"No compliant one beats energy alone {at_price}."
+    reason = f"No flat bid or planned offer that complies beats energy alone {at_price}."
+    if simulation.site.beta2_mw < market.smallest_offer_mw or not advice.plan.can_offer:
+        smallest = f"{market.operator}'s smallest offer, {megawatts(market.smallest_offer_mw)}"
+        reason = f"The plant cannot make {smallest}."
+    return "Do not regulate.", reason
+
+
+def mean_offer_words(action: Action) -> str:
+    """Give an action's mean offer to three digits."""
+    return offered(*(float(f"{mw:.3g}") for mw in (action.up_mw, action.down_mw)))
+
+
+def action_words(action: Action) -> str:
+    """Describe an action in a few words."""
+    if action.action == "none":
+        return "the plant runs for energy alone"
+    if not action.bid_mw:
+        return "no compliant offer gains anything"
+    size = offered(action.up_mw, action.down_mw)
+    if action.action == "planned":
+        size = f"a mean of {mean_offer_words(action)}"
+    return f"{size} from {asset_words(action.assets)}"
+
+
+def change_words(change: Sensitivity) -> str:
+    """Name a changed assumption."""
+    name = CHANGE_NAMES[change.name]
+    if change.factor is not None:
+        return f"{name} {change.factor - 1:+.0%}".replace("-", "−")
+    return f"{name} {change.year}" if change.year else name
+
+
+def trust_sentence(advice: Recommendation) -> str:
+    """Give the lowest and the highest gain among the changes that were tried."""
+    ordered = sorted(advice.changes, key=lambda change: change.yearly_gain)
+    low, high = (money(change.yearly_gain, advice.currency) for change in (ordered[0], ordered[-1]))
+    return (
+        f"With one assumption changed at a time, the flat bid gains from {low} to {high} a year. "
+        "These are cases, not probabilities."
+    )
