@@ -27,21 +27,27 @@ _Amount = TypeVar("_Amount", float, Floats)
 
 
 def settle(
-    simulation: Simulation, offers: Sequence[Offer], economics: Economics, prices: Tariff
+    simulation: Simulation,
+    offers: Sequence[Offer],
+    economics: Economics,
+    prices: Tariff,
+    years: Sequence[YearResult] = (),
 ) -> list[Statement]:
     """Replay and price offers on the signal and for a year, and return a statement for each.
 
     An offer that changes from period to period needs a tariff whose year is the signal's own.
+    ``years`` are the offers' years, if they have been replayed already.
     """
     year, edges_s = prices.year, prices.timeline.edges_s
     ledgers = replay(simulation, offers, economics.wear_exponent, edges_s)
-    if on_year(simulation, year) is simulation and year.prices.timeline.edges_s == edges_s:
-        results = [year_result(simulation, ledger, economics, year) for ledger in ledgers]
-    else:
-        results = settle_year(simulation, [_sizes(offer) for offer in offers], economics, year)
+    is_own = on_year(simulation, year) is simulation and year.prices.timeline.edges_s == edges_s
+    if is_own and not years:
+        years = [year_result(simulation, ledger, economics, year) for ledger in ledgers]
+    elif not years:
+        years = settle_year(simulation, [_sizes(offer) for offer in offers], economics, year)
     return [
         _statement(simulation, ledger, economics, prices, result)
-        for ledger, result in zip(ledgers, results, strict=True)
+        for ledger, result in zip(ledgers, years, strict=True)
     ]
 
 

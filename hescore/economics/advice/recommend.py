@@ -13,7 +13,9 @@ from hescore.economics.assumptions import Economics
 from hescore.economics.flat.bid import Kept
 from hescore.economics.flat.search import FlatSearch, statement_of
 from hescore.economics.rates import Quotes
+from hescore.economics.settlement import year_result
 from hescore.economics.tariffs import tariff
+from hescore.economics.year_replay import replay_year
 from hescore.errors import InputError
 from hescore.model.plant import Plant
 from hescore.model.prices import EnergyPrices, Prices
@@ -125,15 +127,16 @@ class Adviser:
         self.start("Finding the best flat bid")
         prices, economics = tariff(simulation, *quotes), quotes.economics
         search = FlatSearch.of(simulation.windows, rule, economics, kept, prices.year)
-        bid = search.best(simulation)
-        flat = bid and statement_of(bid, simulation, rule, economics, prices)
-        calm = replace(simulation, checkpoint=unwatched)  # the result outlives its progress bar
-        found = Recommendation(flat, calm, rule, economics, prices, kept, bid)
-        yield found
-
-        self.start("Changing one assumption at a time")
+        bid, calm = search.best(simulation), replace(simulation, checkpoint=unwatched)
+        found = Recommendation(None, calm, rule, economics, prices, kept, bid)
         if bid is not None:
-            changes = sensitivities(simulation, bid, rule, quotes, prices.year)
+            run, sizes = bid.applied_to(simulation), [(bid.up_mw, bid.down_mw)]
+            whole, (ledger,) = replay_year(run, sizes, prices.year, economics.wear_exponent)
+            years = [year_result(whole, ledger, economics, prices.year)]
+            flat = statement_of(bid, simulation, rule, economics, prices, years)
+            yield (found := replace(found, flat=flat))
+            self.start("Changing one assumption at a time")
+            changes = sensitivities(simulation, bid, rule, quotes, prices.year, ledger)
             found = replace(found, changes=tuple(changes))
         if any(kept):
             self.start("Trying other settings than yours")

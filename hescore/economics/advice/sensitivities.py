@@ -11,7 +11,8 @@ from hescore.economics.rates import Quotes
 from hescore.economics.settlement import settle_year, year_result
 from hescore.economics.statement import CREDITS, YearResult
 from hescore.economics.year import Year, build_year, whole_price_years
-from hescore.economics.year_replay import replay_year
+from hescore.economics.year_replay import on_year
+from hescore.simulation.replay import Ledger
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 from hescore.synthetic.regd import synthetic_signal
@@ -36,11 +37,14 @@ class Sensitivity(NamedTuple):
 
 
 def sensitivities(
-    simulation: Simulation, bid: FlatBid, rule: BidRule, quotes: Quotes, year: Year
+    simulation: Simulation, bid: FlatBid, rule: BidRule, quotes: Quotes, year: Year, ledger: Ledger
 ) -> Iterator[Sensitivity]:
-    """Replay a flat bid with each assumption changed alone, and in each whole year of prices."""
+    """Replay a flat bid with each assumption changed alone, and in each whole year of prices.
+
+    ``ledger`` is the bid's replay through the year. Other prices and costs only price it again.
+    """
     run, sizes, economics = bid.applied_to(simulation), [(bid.up_mw, bid.down_mw)], quotes.economics
-    whole, (ledger,) = replay_year(run, sizes, year, economics.wear_exponent)
+    whole = on_year(run, year)
 
     def row(name: str, result: YearResult, **how: float) -> Sensitivity:
         compliance = float(np.nan_to_num(result.scores.compliance(rule.threshold)[0], nan=1.0))

@@ -18,7 +18,7 @@ from hescore.economics.flat.settings import best_settings
 from hescore.economics.flat.sizes import SizeSearch
 from hescore.economics.rates import running_costs
 from hescore.economics.settlement import settle, yearly_baseline
-from hescore.economics.statement import Statement
+from hescore.economics.statement import Statement, YearResult
 from hescore.economics.tariffs import Tariff
 from hescore.economics.year import Year
 from hescore.economics.year_samples import averaged_sample
@@ -124,11 +124,16 @@ class FlatSearch:
 
 
 def statement_of(
-    bid: FlatBid, simulation: Simulation, rule: BidRule, economics: Economics, prices: Tariff
+    bid: FlatBid,
+    simulation: Simulation,
+    rule: BidRule,
+    economics: Economics,
+    prices: Tariff,
+    years: Sequence[YearResult] = (),
 ) -> Statement:
     """Settle a flat bid for the whole plant, exactly as `revenue` would with the bid's settings."""
     run = bid.applied_to(simulation)
-    (statement,) = settle(run, [run.offer(bid.up_mw, bid.down_mw)], economics, prices)
+    (statement,) = settle(run, [run.offer(bid.up_mw, bid.down_mw)], economics, prices, years)
     return replace(statement, rule=rule)
 
 

@@ -22,6 +22,7 @@ from hescore.simulation.simulation import Simulation
 # other weather, so there the compliance may fall this much short of γ.
 YEARLY_LEEWAY = 0.03
 
+_AS_PROMISED = 0.01
 _AT_ONCE = 8  # offers that the CPU replays side by side
 _OF_THE_LARGEST = 0, 0.4, 0.65, 0.85, 0.95, 1  # the first bids to try
 _NEAR_A_GUESS = 0, 0.7, 0.88, 0.95, 1, 1.05, 1.15
@@ -72,6 +73,12 @@ class SizeSearch:
         """Return the best offer with the proportion of up to down of a guess, starting from it."""
         up, down = (self._grid.steps(mw) for mw in (guess.up_mw, guess.down_mw))
         line, top = self._ray((up, down))
+        # A guess at the cap that gains as much as the sample promised needs no rival.
+        is_at_cap = self._simulation.operation.cap and line(top) == (up, down)
+        if is_at_cap and self._gains([(up, down)])[0] >= guess.gain - _AS_PROMISED * abs(
+            guess.gain
+        ):
+            return self._at((up, down))
         top = self._largest_compliant(line, top, max(up, down))
         first = [top, *(max(up, down) * share for share in _NEAR_A_GUESS)]
         return self._at(self._along(line, top, first, 0.0))
