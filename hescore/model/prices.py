@@ -18,6 +18,7 @@ from hescore.support.displayed import Displayed
 
 # PJM replaced RegA and RegD with one signal on this date, which changed the mileage ratio.
 ONE_SIGNAL_FROM_S = pd.Timestamp("2025-10-01", tz=MARKET_TIMEZONE).timestamp()
+BY_HOUR_OF_DAY = "of their hour of day."  # ends the note on periods that a file does not cover
 
 _SYMMETRIC = ("capability", "performance", "mileage_ratio")
 _SPLIT = ("up", "down")
@@ -139,7 +140,7 @@ class _ByInterval(Displayed):
         cause = f"“{self.name}” {share} {subject}" if periods.zone else "The signal has no dates"
         filled = [
             f"{cause}, so {count:,} of {len(periods):,} {periods.noun}s take the mean "
-            f"{' and '.join(words)} of their hour of day."
+            f"{' and '.join(words)} {BY_HOUR_OF_DAY}"
             for count, words in lacking.items()
         ]
         return series, read_only(covered[0]), filled + notes

@@ -72,7 +72,7 @@ def recommend(
     flat_only : bool, default False
         Leave out the planned offer, which takes most of the time.
     ceiling : bool, default False
-        Also plan the year with the prices known in advance, which no real plan can beat.
+        Also plan the year with the prices known in advance, to see what a forecast is worth.
     progress : callable, optional
         Called now and then with the days planned and their total, or with two zeros before the
         planning starts. It may raise to cancel.
@@ -160,6 +160,6 @@ class Adviser:
             )
         except InputError as error:
             return replace(found, unplanned=str(error))
-        return (
-            replace(found, ceiling=plan and plan.gain) if hindsight else replace(found, plan=plan)
-        )
+        if hindsight:  # a planner who knew that the plan would lose would run for energy alone
+            return replace(found, ceiling=plan and max(plan.gain, 0.0))
+        return replace(found, plan=plan)

@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 import highspy
@@ -25,6 +26,9 @@ from hescore.support.arrays import Floats, Ints
 
 _NEGLIGIBLE_MW = 1e-7
 _COARSE = 0.05  # try rounding an offer up if one step is more than this share of it
+# A fraction of a step that is taken from one offer tends to reappear in another period, and so does
+# charging while discharging. After this many rounds, all of a day's periods are bounded at once.
+_CAREFUL_ROUNDS = 6
 _CHEAPEST_WEAR = 1e-3  # at no price at all, the program would not keep its estimate of wear tight
 _building = threading.Lock()  # Pyomo keeps global state
 
@@ -105,9 +109,11 @@ class HorizonSolver:
             self._high[self._columns[way]] = terms.largest_mw
         self._set_prices(horizon)
 
-        self._solve()
-        while self._round(kept) or self._choose_directions(kept):
+        for rounds in count():
             self._solve()
+            at_once = rounds >= _CAREFUL_ROUNDS
+            if not (self._round(kept, at_once) or self._choose_directions(kept, at_once)):
+                break
         plan = {name: self._values[columns[:kept]] for name, columns in self._columns.items()}
         for way in ("up_mw", "down_mw"):
             plan[way] = self._floored(plan[way])
@@ -164,7 +170,7 @@ class HorizonSolver:
         rounded_mw = grid.rounded_down(offers_mw, min(grid.in_steps(_NEGLIGIBLE_MW), 0.5))
         return np.where(rounded_mw < _NEGLIGIBLE_MW, 0.0, rounded_mw)
 
-    def _round(self, kept: int) -> bool:
+    def _round(self, kept: int, at_once: bool) -> bool:
         """Bound each offer that lies between two steps, and say whether there were any."""
         step = self.terms.step_mw
         ways = [f"{product.directions[0]}_mw" for product in self.terms.products]
@@ -172,6 +178,12 @@ class HorizonSolver:
         offers = self._values[columns]
         floors = self._floored(offers)
         between = offers - floors > _NEGLIGIBLE_MW
+        if at_once and between.any():
+            # Fix the offers if that is feasible, or each lower one may pull down its neighbours.
+            self._low[columns] = self._high[columns] = floors
+            if not np.isfinite(self._cost()):
+                self._low[columns] = 0.0
+            return True
         coarse = between & (step > _COARSE * offers) & (offers - floors > step / 2)
         if not coarse.any():
             self._high[columns[between]] = floors[between]
@@ -187,13 +199,14 @@ class HorizonSolver:
             self._low[column], self._high[column] = low, floor
         return True
 
-    def _choose_directions(self, kept: int) -> bool:
+    def _choose_directions(self, kept: int, at_once: bool) -> bool:
         """Where the battery both charges and discharges, bar the smaller; say if any was barred."""
         charge, discharge = (self._columns[name][:kept] for name in ("charge_mw", "discharge_mw"))
         smaller = np.where(self._values[charge] < self._values[discharge], charge, discharge)
         barred = smaller[self._values[smaller] > _NEGLIGIBLE_MW]
         if barred.size:
-            self._high[barred] = 0.0
+            is_moving = self._values[charge] + self._values[discharge] > _NEGLIGIBLE_MW
+            self._high[smaller[is_moving] if at_once else barred] = 0.0
             for way in ("up_mw", "down_mw"):  # an offer that was rounded up may have to give way
                 self._low[self._columns[way]] = 0.0
         return bool(barred.size)

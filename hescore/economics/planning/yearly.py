@@ -73,6 +73,15 @@ def plan_year(
     return groups[-1].remember(inputs, PlannedYear, lambda: planner.best_of(groups, progress))
 
 
+class _Candidate(NamedTuple):
+    """A group of assets, with its terms before and after any caution that a sample called for."""
+
+    group: Simulation
+    least_cautious: PlanTerms
+    terms: PlanTerms
+    sampled_gain: float = 0.0
+
+
 @dataclass(frozen=True)
 class _YearPlanner:
     largest: Simulation  # the group of all the assets that may regulate
@@ -100,15 +109,21 @@ class _YearPlanner:
 
     def best_of(self, groups: list[Simulation], progress: Progress) -> PlannedYear:
         """Plan the year for the group of assets that gains most on a sample of days."""
-        group, economics = self.largest, self.quotes.economics
         # An asset can only harm a plan through a wrong energy price, or by lagging the signal.
-        may_harm = group.plant.has_ramps or (self.expected[2] != self.real[2]).any()
-        terms = least_cautious = self.terms
-        if may_harm and len(groups) > 1:
-            periods = priced_sample(self.year, group.windows, _SAMPLED_DAYS, self._traits())
-            tried = each_on_a_core(lambda each: self._on_sample(each, periods), groups[::-1])
-            _, group, least_cautious, terms = max(tried[::-1], key=lambda each: each[0])
+        may_harm = self.largest.plant.has_ramps or (self.expected[2] != self.real[2]).any()
+        if not may_harm or len(groups) == 1:
+            return self._on_year(_Candidate(self.largest, self.terms, self.terms), progress)
+        periods = priced_sample(self.year, self.largest.windows, _SAMPLED_DAYS, self._traits())
+        tried = each_on_a_core(lambda each: self._on_sample(each, periods), groups[::-1])[::-1]
+        first, *others = sorted(tried, key=lambda each: -each.sampled_gain)
+        finalists = [first]
+        # One price spike in the sample can hide a battery's gain, so it always gets its year.
+        if not first.group.plant.usable_battery_mw:
+            finalists += [each for each in others if each.group.plant.usable_battery_mw][:1]
+        return max((self._on_year(each, progress) for each in finalists), key=lambda y: y.gain)
 
+    def _on_year(self, candidate: _Candidate, progress: Progress) -> PlannedYear:
+        (group, least_cautious, terms, _), economics = candidate, self.quotes.economics
         count = all_periods = len(self.year.rows)
         if repeats_with_signal(self.year, list(self.real)):
             least = _FEWEST_DAYS * DAY_S // group.windows.window_s
@@ -133,17 +148,14 @@ class _YearPlanner:
             traits += [shares * np.abs(energy - cost) * is_wrong, shares * np.abs(energy - cost)]
         return traits
 
-    def _on_sample(
-        self, group: Simulation, periods: Ints
-    ) -> tuple[float, Simulation, PlanTerms, PlanTerms]:
-        """Return a group's gain, the group, and its terms before and after any added caution."""
+    def _on_sample(self, group: Simulation, periods: Ints) -> _Candidate:
         economics = self.quotes.economics
         terms = terms_of(group, economics, self.rule.max_bid_mw)
         draft, run, part = self._planned(group, terms, periods, lambda *_: group.checkpoint(0, 1))
         (ledger,) = replay(
             run, [draft.offer], economics.wear_exponent, part.prices.timeline.edges_s
         )
-        return year_result(run, ledger, economics, part).gain, group, terms, draft.terms
+        return _Candidate(group, terms, draft.terms, year_result(run, ledger, economics, part).gain)
 
     def _planned(
         self, group: Simulation, terms: PlanTerms, periods: Ints, progress: Progress

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from hescore.economics.advice.result import Recommendation
 from hescore.figures.blocks import Caveat
+from hescore.model.prices import BY_HOUR_OF_DAY
 from hescore.reports.caveats import distinct, short_signal_caveat, standing_caveats
 from hescore.reports.flat_words import freeing_caveat
 from hescore.reports.gain.caveats import flat_bid_caveats
@@ -14,10 +15,11 @@ from hescore.reports.money import (
     price_caveats,
     share_caveat,
 )
-from hescore.reports.quantities import percent
+from hescore.reports.quantities import megawatts, percent
 from hescore.simulation.scores import meets_gamma
 
 _SHORT_LIFE_YEARS = 5
+_FAR_LESS = 0.9
 
 
 def recommendation_caveats(advice: Recommendation) -> list[Caveat]:
@@ -41,8 +43,11 @@ def recommendation_caveats(advice: Recommendation) -> list[Caveat]:
             else ()
         ),
         short_signal_caveat(advice.rule.gamma, simulation.windows),
+        _leeway_caveat(advice),
         Caveat(advice.tariff.year.basis),
     )
+    # The year has its own prices, so it does not matter whether the files cover the signal's dates.
+    caveats = [caveat for caveat in caveats if not caveat.text.endswith(BY_HOUR_OF_DAY)]
     # No real market has free resets, so that is the first thing to know.
     return sorted(caveats, key=lambda c: (not c.warns, not c.text.startswith(FREE_RESETS)))
 
@@ -59,6 +64,17 @@ def _signal_caveat(advice: Recommendation) -> Caveat | None:
             )
             return Caveat(words, warns=True)
     return None
+
+
+def _leeway_caveat(advice: Recommendation) -> Caveat | None:
+    """Explain a flat bid that meets γ on the signal, and falls just short of it in the year."""
+    flat, (gamma, threshold) = advice.flat, (advice.rule.gamma, advice.rule.threshold)
+    if flat is None or meets_gamma(in_a_year := flat.compliance(threshold, yearly=True), gamma):
+        return None
+    return Caveat(
+        f"The flat bid complies in {percent(flat.compliance(threshold))} of the signal's "
+        f"{flat.windows.noun}s, but in only {percent(in_a_year)} of the year's. It has no margin."
+    )
 
 
 def _life_caveat(advice: Recommendation) -> Caveat | None:
@@ -80,6 +96,16 @@ def _plan_caveats(advice: Recommendation) -> Iterator[Caveat]:
         yield Caveat(
             "The baseline knows the prices in advance, and the plan knows only those of the day "
             "before, so the plan's gain is cautious."
+        )
+        if advice.action == "none" and advice.ceiling is None:
+            words = "A plan from a better forecast of the prices may gain."
+            yield Caveat(words, False, "See how much at most", {"ceiling": "true"})
+    flat = advice.flat_bid
+    is_alike = flat and flat.regulate == plan.regulate and "battery" in flat.assets
+    if flat and is_alike and plan.largest_mw < _FAR_LESS * flat.bid_mw:
+        yield Caveat(
+            f"The plan offers at most {megawatts(plan.largest_mw)}. It keeps enough energy in the "
+            "battery to sustain each offer, so even its ceiling can lie below the flat bid."
         )
     if simulation.has_profile and {"gen", "load"} & set(plan.regulate.split(",")):
         words = "The plan knows each day's availability in advance, which flatters its gain."

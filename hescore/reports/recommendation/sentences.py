@@ -48,6 +48,9 @@ def _nothing_sentence(advice: Recommendation, *, planning: bool) -> tuple[str, s
     if planning or advice.plan is None:
         return "No flat bid gains anything.", f"No compliant one beats energy alone {at_price}."
     reason = f"No flat bid or planned offer that complies beats energy alone {at_price}."
+    if advice.ceiling is not None and advice.ceiling > 0:
+        most = money(advice.ceiling, advice.currency)
+        reason += f" A plan that knew the prices would gain {most} a year."
     if simulation.site.beta2_mw < market.smallest_offer_mw or not advice.plan.can_offer:
         smallest = f"{market.operator}'s smallest offer, {megawatts(market.smallest_offer_mw)}"
         reason = f"The plant cannot make {smallest}."

@@ -12,6 +12,7 @@ import pytest
 
 import hescore
 from hescore import Economics, Plant
+from hescore.economics.planning.solver import HorizonSolver
 from hescore.model.prices import Prices
 from hescore.reports.notebook import content_of
 from tests.hescore.economics.test_year import hourly
@@ -180,6 +181,47 @@ def test_a_plan_wins_where_the_price_pays_only_in_some_hours(days):
     assert advice.ceiling == pytest.approx(advice.yearly_gain)  # every day is like the day before
     assert sum(row["gain"] for row in advice.by_month) == pytest.approx(advice.yearly_gain)
     assert "the plan's gain is cautious" in said(advice)
+
+
+@pytest.mark.parametrize("battery", [(2, 2), (20, 10)])
+def test_rounding_a_days_offers_takes_few_solves(study_2016, monkeypatch, battery):
+    solves, cost = [], HorizonSolver._cost
+    monkeypatch.setattr(HorizonSolver, "_cost", lambda self: solves.append(1) or cost(self))
+    plan = hescore.plan_offer(plant=Plant(0, 0, *battery), plan_from="previous-day", **study_2016)
+    assert plan.offer.up_mw.mean() > 0.7 * min(battery[0], 1.6 * battery[1])
+    assert 7 <= len(solves) < 7 * 20
+
+
+def test_a_plan_that_loses_to_wrong_prices_leads_to_its_ceiling(study_2016):
+    electrolyser = Plant(0, 20, 0, 0, load_ramp_mw_per_min=10)
+    advice = hescore.recommend(
+        plant=electrolyser, economics=Economics(load_value=45), ceiling=True, **study_2016
+    )
+    assert advice.action == "none"
+    assert advice.plan.gain < 0 < advice.ceiling
+    assert "A plan that knew the prices would gain" in said(advice)
+    assert "a better forecast" in said(replace(advice, ceiling=None))
+
+
+def test_price_spikes_do_not_keep_a_battery_out_of_the_plan(pjm_data, sun):
+    advice = hescore.recommend(
+        hescore.read_signal(pjm_data / "regd_2020-07.csv"),
+        Plant(50, 0, 20, 40),
+        Economics(fuel_cost=0),
+        hescore.read_prices(pjm_data / "ercot_as_prices_2024.csv"),
+        hescore.read_energy_prices(pjm_data / "rt_hrl_lmps_2024.csv"),
+        market="up-down",
+        gen_profile=sun,
+    )
+    assert "battery" in advice.plan.regulate
+    assert advice.plan.gain > 150_000  # the generator alone gains 18,000
+
+
+def test_prices_of_another_year_than_the_signal_need_no_caveat(days):
+    prices = Prices(*hourly("2011-01-01", np.full(48, 30.0)), np.zeros(48), np.ones(48))
+    advice = hescore.recommend(days, Plant(0, 0, 2, 2), prices=prices, market="pjm", flat_only=True)
+    assert any("hour of day" in note for note in advice.flat.notes)
+    assert "hour of day" not in said(advice)
 
 
 def test_each_sensitivity_is_the_flat_bid_replayed_with_that_change(days):
