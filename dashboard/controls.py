@@ -57,7 +57,7 @@ def control(parameter: Parameter, *, placeholder: str = "") -> Component:
             html.Button(word, title=label, className="word", **data(set=query({key: word})))
             for word, label in parameter.choices
         ]
-        children.append(html.Div(["a number, or", *words], className="words"))
+        children.append(html.Div(["or", *words], className="words"))
     children.append(html.Small(parameter.help, className="help"))
     return html.Div(
         children,

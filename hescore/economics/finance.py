@@ -29,7 +29,8 @@ def capital_usd(plant: Plant, economics: Economics) -> float:
 
 def calendar_cost(plant: Plant, economics: Economics) -> float:
     """Return what the cells cost in a year if age alone ends their life."""
-    return cells_usd(plant, economics) / economics.calendar_life_years
+    # A plant with a battery of 0 MW has no battery, whatever its energy rating.
+    return cells_usd(plant, economics) / economics.calendar_life_years if plant.battery_mw else 0.0
 
 
 def ageing_usd(plant: Plant, economics: Economics, yearly_wear_usd: float) -> float:

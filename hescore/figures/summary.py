@@ -26,7 +26,7 @@ p, dl, dd, ul { margin: 0.3em 0; }
 img { display: block; width: 100%; }
 .assumptions { columns: 2 18em; font-size: 0.9em; }
 .assumptions div { display: flex; gap: 0.6em; break-inside: avoid; }
-.assumptions dt { flex: 0 0 9em; }
+.assumptions dt { flex: 0 0 10em; }
 .assumptions dd { margin: 0; }
 ul { padding-left: 1.2em; font-size: 0.9em; }
 @media print { body { margin: 0; padding: 0; font-size: 9pt; } }
@@ -45,8 +45,7 @@ class Summary:
     def to_file(self, suffix: str, source: str, *, synthetic: bool) -> bytes:
         """Return the page as a "pdf" or an "html" file. ``source`` names the signal."""
         # Matplotlib takes a second to import.
-        from hescore.figures.printing.pictures import to_files
-        from hescore.figures.printing.summary_page import summary_pdf
+        from hescore.figures.printing.summary_page import chart_svg, summary_pdf
 
         footer = f"Made by hescore from the signal “{source}”."
         if synthetic:
@@ -55,10 +54,8 @@ class Summary:
             )
         if checked_suffix(suffix) == "pdf":
             return summary_pdf(self.title, self.answer, self.chart, self.assumptions, footer)
-        picture = self.chart and to_files(
-            self.chart, "double", ["svg"], source, synthetic=synthetic
-        )
-        return self._html(picture[0] if picture else b"", footer).encode(errors="replace")
+        svg = b"" if self.chart is None else chart_svg(self.chart)
+        return self._html(svg, footer).encode(errors="replace")
 
     def _html(self, svg: bytes, footer: str) -> str:
         answer, chart = self.answer, ""
@@ -83,7 +80,8 @@ class Summary:
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{escape(self.title)}</title><link rel="icon" href="data:,"><style>{_STYLE}</style></head>
 <body><h1>{escape(self.title)}</h1>
-<p class="headline">{escape(answer.headline)}</p><p>{escape(answer.reason)}</p>
+<p class="headline">{escape(answer.headline)}</p>
+<p>{escape(answer.reason)} {escape(answer.detail)}</p>
 <dl class="figures">{figures}</dl>
 {chart}
 <h2>Assumptions</h2><dl class="assumptions">{assumptions}</dl>

@@ -35,15 +35,17 @@ class SizeRanges(Declared):
         """Return the values to try, by the name of the plant's field.
 
         Every default range includes the plant's own rating, and an owned asset keeps its rating.
+        An owner without a battery is offered no generator or load that the plant does not have.
 
         >>> SizeRanges(gen_mw="0:6:3").ratings(Plant())["gen_mw"]
         [0.0, 3.0, 6.0]
         """
         power, owned = reference_mw(plant), only(plant, self.assets)
+        lacking = (0,) if self.assets and "battery" not in self.assets else (0, 0.3, 0.6, 0.9)
         usual = {
             name: [share * mw for share in (0, 0.5, 1, 1.5)]
             if (mw := getattr(plant, name))
-            else [share * power for share in (0, 0.3, 0.6, 0.9)]
+            else [share * power for share in lacking]
             for name in ("gen_mw", "load_mw")
         }
         if plant.usable_battery_mw:

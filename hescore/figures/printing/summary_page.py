@@ -1,7 +1,8 @@
 """Setting a summary on one A4 page, as a PDF."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -36,19 +37,18 @@ def summary_pdf(
     """Return the page. Nothing is ever left out: a long summary is set in smaller type."""
     caveats = [caveat.text for caveat in answer.caveats]
     words = [answer.headline, *caveats, footer, *(value for _, value in assumptions)]
-    with styled(_SIZE, [*words, *(chart.words if chart else ())]):
-        fallbacks = matplotlib.rcParams["font.family"][2:]
-        matplotlib.rcParams["font.family"] = [SANS, SERIF, *fallbacks]
-        matplotlib.rcParams["mathtext.fontset"] = "dejavusans"
+    with _without_serifs([*words, *(chart.words if chart else ())]):
         scale = 1.0
         while True:
             page = _Page(Figure((_WIDTH_IN, _HEIGHT_IN), LAYOUT_DPI), scale)
             page.paragraph(title, 10, color=color("muted"))
             page.paragraph(answer.headline, 15, weight="bold")
-            page.paragraph(answer.reason, 10)
+            page.paragraph(f"{answer.reason} {answer.detail}".strip(), 10)
             page.boxes(answer.figures)
             if chart is not None:
+                page.heading(chart.title)
                 page.chart(chart)
+                page.paragraph(chart.caption, 8, color=color("muted"))
             page.heading("Assumptions")
             page.pairs(assumptions)
             page.heading("Caveats")
@@ -65,6 +65,25 @@ def summary_pdf(
         file, details = io.BytesIO(), {"Title": printable(title), "CreationDate": None}
         page.figure.savefig(file, format="pdf", metadata=details)
     return file.getvalue()
+
+
+def chart_svg(chart: Chart) -> bytes:
+    """Return the page's chart alone. Its letters are outlines, so it needs no installed font."""
+    with _without_serifs(chart.words):
+        matplotlib.rcParams["svg.fonttype"] = "path"
+        page, file = _Page(Figure((_WIDTH_IN, _HEIGHT_IN), LAYOUT_DPI), 1.0), io.BytesIO()
+        page.chart(chart)
+        page.figure.savefig(file, format="svg", bbox_inches="tight", metadata={"Date": None})
+    return file.getvalue()
+
+
+@contextmanager
+def _without_serifs(words: Sequence[str]) -> Iterator[None]:
+    with styled(_SIZE, words):
+        fallbacks = matplotlib.rcParams["font.family"][2:]
+        matplotlib.rcParams["font.family"] = [SANS, SERIF, *fallbacks]
+        matplotlib.rcParams["mathtext.fontset"] = "dejavusans"
+        yield
 
 
 @dataclass
@@ -116,8 +135,7 @@ class _Page:
         self.top_in = lowest - gap
 
     def chart(self, chart: Chart) -> None:
-        """Draw a chart of one panel, with its title above and its legend and caption below."""
-        self.heading(chart.title)
+        """Draw a chart of one panel, with its legend below."""
         height, left = (_CHART_IN - 0.6) * self.scale, _MARGIN_IN + 0.6
         self.top_in -= height
         width = _WIDTH_IN - _MARGIN_IN - left
@@ -129,7 +147,6 @@ class _Page:
         under = 0.5, -0.3 / height
         axes.legend(handles, names, loc="upper center", bbox_to_anchor=under, ncols=4)
         self.top_in -= 0.6
-        self.paragraph(chart.caption, 8, color=color("muted"))
 
     def pairs(self, pairs: Sequence[tuple[str, str]]) -> None:
         """Set labels and values in two columns."""

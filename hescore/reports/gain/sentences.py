@@ -67,8 +67,8 @@ def best_bid_sentence(shown: Statement, best: Statement | None) -> tuple[str, st
 
 
 def curtailment_sentence(statement: Statement) -> str:
-    """Say how much of the generator's energy is curtailed, if it has any to lose."""
-    if (share := statement.curtailed_share) is None:
+    """Say how much of the generator's energy is curtailed, if it regulates."""
+    if (share := statement.curtailed_share) is None or not statement.regulating_plant.gen_mw:
         return ""
     return (
         f"The generator curtails {statement.yearly('curtailed_mwh'):,.0f} MWh a year, {share:.0%} "

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from hescore.economics.advice.result import Recommendation
 from hescore.figures.blocks import Caveat
+from hescore.model.assets import assets_of
+from hescore.model.plant import Plant
 from hescore.model.prices import BY_HOUR_OF_DAY
 from hescore.reports.caveats import distinct, short_signal_caveat, standing_caveats
 from hescore.reports.flat_words import freeing_caveat
@@ -22,7 +24,7 @@ _SHORT_LIFE_YEARS = 5
 _FAR_LESS = 0.9
 
 
-def recommendation_caveats(advice: Recommendation) -> list[Caveat]:
+def recommendation_caveats(advice: Recommendation, *, planning: bool = False) -> list[Caveat]:
     """Return every caveat. Those that warn come first."""
     simulation, market, flat = advice.simulation, advice.simulation.market, advice.flat
     freed_gain = advice.gain_if_freed
@@ -36,7 +38,8 @@ def recommendation_caveats(advice: Recommendation) -> list[Caveat]:
         _signal_caveat(advice),
         *standing_caveats(simulation.with_operation(basepoint="middle")),
         _life_caveat(advice),
-        *_plan_caveats(advice),
+        _limits_caveat(advice),
+        *(() if planning else _plan_caveats(advice)),
         *(
             flat_bid_caveats(flat, advice.flat_bid.applied_to(simulation), advice.rule)
             if flat and advice.flat_bid
@@ -77,6 +80,18 @@ def _leeway_caveat(advice: Recommendation) -> Caveat | None:
     )
 
 
+def _limits_caveat(advice: Recommendation) -> Caveat | None:
+    """Warn that narrow limits of charge also weaken the baseline, which can raise the gain."""
+    site = advice.simulation.site
+    is_narrow = site.soc_max - site.soc_min < Plant.soc_max - Plant.soc_min - 1e-9
+    if not (is_narrow and site.usable_battery_mw and advice.tariff.energy_label):
+        return None
+    return Caveat(
+        "Your limits on the state of charge also hold the baseline back, which can raise the gain. "
+        "To narrow the range only while regulating, set the depth instead."
+    )
+
+
 def _life_caveat(advice: Recommendation) -> Caveat | None:
     """Warn if the recommended action wears the cells out within a few years."""
     doing = {"flat": advice.flat_bid, "planned": advice.plan}.get(advice.action)
@@ -90,6 +105,11 @@ def _plan_caveats(advice: Recommendation) -> Iterator[Caveat]:
     plan, simulation = advice.plan, advice.simulation
     if advice.unplanned:
         yield Caveat(f"A year could not be planned. {advice.unplanned}", warns=True)
+    elif plan is None and assets_of(simulation.plant) and not advice.kept.basepoint:
+        yield Caveat("No offer was planned day by day. Such an offer may gain more.")
+    if advice.action == "planned" and not advice.changes:
+        words = "No flat bid gains, so no other prices or signal were tried. Trust the gain less."
+        yield Caveat(words, warns=True)
     if plan is None or advice.kept.basepoint or not plan.largest_mw:
         return
     if advice.tariff.prices_label or advice.tariff.energy_label:
@@ -100,6 +120,11 @@ def _plan_caveats(advice: Recommendation) -> Iterator[Caveat]:
         if advice.action == "none" and advice.ceiling is None:
             words = "A plan from a better forecast of the prices may gain."
             yield Caveat(words, False, "See how much at most", {"ceiling": "true"})
+    if simulation.site.has_ramps and advice.tariff.energy_label:
+        yield Caveat(
+            "The baseline changes its power at once, and the plan keeps the ramp limits, which "
+            "lowers the plan's gain."
+        )
     flat = advice.flat_bid
     is_alike = flat and flat.regulate == plan.regulate and "battery" in flat.assets
     if flat and is_alike and plan.largest_mw < _FAR_LESS * flat.bid_mw:

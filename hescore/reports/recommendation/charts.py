@@ -1,6 +1,7 @@
 """The charts of how far a recommendation can be trusted."""
 
 import calendar
+from functools import partial
 
 import numpy as np
 
@@ -33,13 +34,15 @@ def sensitivity_chart(advice: Recommendation) -> Chart:
         for index, change in enumerate(changes)
     ]
     marks: list[Mark] = []
+    priced = partial(money, currency=advice.currency)
+    as_assumed = priced(usual)
     for factor, (name, color, hatch) in _SERIES.items():
         if bars := [(x, c.yearly_gain) for x, c in placed if c.factor == factor]:
             x, ends = np.array(bars).T
-            labels = [money(end, advice.currency) for end in ends]
+            labels = [words if words != as_assumed else "" for words in map(priced, ends)]
             look = {"width": 0.95 * _WIDTH, "base": np.full(len(x), usual / size), "hatch": hatch}
             marks.append(Bars(name, x, (ends - usual) / size, color, labels=labels, **look))  # type: ignore[arg-type]
-    marks.append(Level(f"As assumed: {money(usual, advice.currency)}", usual / size, "ink"))
+    marks.append(Level(f"As assumed: {as_assumed}", usual / size, "ink"))
     room = 0.15 * np.ptp(gains)
     limits = (min(gains) - room * (min(gains) < room)) / size, (max(gains) + room) / size
     return Chart(
@@ -56,7 +59,7 @@ def _groups(advice: Recommendation) -> dict[str, list[Sensitivity]]:
     for change in advice.changes:
         if change.year is None:
             name = (
-                "Drifting signal (synthetic)"
+                "Non-neutral signal (synthetic)"
                 if change.name == "signal"
                 else CHANGE_NAMES[change.name]
             )
@@ -88,8 +91,9 @@ def monthly_chart(advice: Recommendation) -> Chart:
         )
         for index, (action, (gains, color, hatch)) in enumerate(series.items())
     ]
+    whose = "The" if len(marks) > 1 else f"The {marks[0].name.lower()}'s"
     return Chart(
-        "The gain by month",
+        f"{whose} gain by month",
         Axis("", (-0.6, 11.6), ticks=dict(enumerate(calendar.month_abbr[1:]))),
         [Panel(Axis(f"Gain ({unit} a month)"), marks)],
         caption=advice.tariff.year.basis,

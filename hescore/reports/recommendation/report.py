@@ -16,6 +16,7 @@ from hescore.reports.recommendation.caveats import recommendation_caveats
 from hescore.reports.recommendation.sentences import (
     ACTION_NAMES,
     action_words,
+    outcome_sentence,
     recommendation_sentence,
 )
 from hescore.reports.report import Blocks, Report, Source, report_of
@@ -39,8 +40,9 @@ def recommendation_report(request: Request) -> Report:
 def _report(advice: Recommendation, *, planning: bool = False) -> Report:
     answer = Answer(
         *recommendation_sentence(advice, planning=planning),
+        detail=outcome_sentence(advice),
         figures=_key_figures(advice, planning=planning),
-        caveats=recommendation_caveats(advice),
+        caveats=recommendation_caveats(advice, planning=planning),
         buttons=_buttons(advice),
         folds_caveats=True,
     )
@@ -115,7 +117,10 @@ def _printed(advice: Recommendation) -> list[Answer | Table]:
     ]
     printed: list[Answer | Table] = []
     if replays:
-        printed.append(Answer("To replay an action, add your other options to:", figures=replays))
+        lead = "To replay an action, add your other options to:"
+        if advice.plan and advice.plan.largest_mw:
+            lead = f"hes offer plans the signal's own days, and not a year. {lead}"
+        printed.append(Answer(lead, figures=replays))
     if advice.changes:
         printed.append(tables.sensitivity_table(advice))
     if advice.action != "none":

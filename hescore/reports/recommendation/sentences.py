@@ -5,7 +5,8 @@ from hescore.economics.advice.sensitivities import Sensitivity
 from hescore.model.assets import asset_words, assets_of
 from hescore.reports.flat_words import flat_sentence, regulating_words
 from hescore.reports.money import money, price_words
-from hescore.reports.quantities import megawatts, offered
+from hescore.reports.quantities import megawatts, offered, percent
+from hescore.support.name_matching import joined
 
 ACTION_NAMES = {"none": "Do not regulate", "flat": "Best flat bid", "planned": "Planned offer"}
 CHANGE_NAMES = {
@@ -36,11 +37,28 @@ def recommendation_sentence(advice: Recommendation, *, planning: bool = False) -
     return _nothing_sentence(advice, planning=planning)
 
 
+def outcome_sentence(advice: Recommendation) -> str:
+    """Give the recommended action's pay, its compliance and the life of its cells."""
+    doing = {"flat": advice.flat_bid, "planned": advice.plan}.get(advice.action)
+    if doing is None or (compliance := advice.chosen.compliance) is None:
+        return ""
+    parts = [
+        f"The market pays {money(doing.credits, advice.currency)} a year",
+        f"{percent(compliance)} of the offered {advice.simulation.windows.noun}s comply",
+    ]
+    if "battery" in advice.chosen.assets:
+        life = 1 / max(doing.life_used, 1 / advice.economics.calendar_life_years)
+        parts.append(f"the cells last {life:.1f} years")
+    return f"{joined(parts)}."
+
+
 def _nothing_sentence(advice: Recommendation, *, planning: bool) -> tuple[str, str]:
     """Say why nothing gains. "Do not regulate" is said only once everything has been tried."""
     simulation, market = advice.simulation, advice.simulation.market
     if not assets_of(simulation.site):
         return "Do not regulate.", "The plant has no generator, load or battery."
+    if not assets_of(simulation.plant):
+        return "Nothing regulates.", "The plant has none of the assets that you set to regulate."
     price = price_words(float(advice.tariff.year.prices.capability.mean()), market)
     at_price = f"at a mean regulation price of {price}"
     if advice.gain_if_freed:

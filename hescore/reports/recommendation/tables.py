@@ -67,7 +67,7 @@ def assumptions_table(advice: Recommendation) -> Table:
     assets, noun = assets_of(site), simulation.windows.noun
     rows = {
         "Market": simulation.market.label,
-        "Signal": simulation.signal.label,
+        "Signal": f"{simulation.signal.label}, {simulation.windows.hours:,g} hours",
         "To comply": f"{percent(rule.gamma)} of {noun}s must pass",
     }
     if simulation.score_rule.graded:

@@ -37,6 +37,14 @@ def sizing_caveats(study: Sizing) -> list[Caveat]:
     if (life := best["battery_life_years"]) < _SHORT_LIFE_YEARS:
         words = f"The best plant's cells wear out and are bought anew every {life:.1f} years."
         caveats.append(Caveat(words, warns=True))
+    if (best["depth"] or 1) < 1:
+        caveats.append(
+            Caveat(
+                f"To spare its cells, the best plant regulates within {best['depth']:.0%} of its "
+                "range of charge. Its recommendation shows how that fares on another signal.",
+                warns=True,
+            )
+        )
     if is_reset(plant, study.operation):
         caveats.append(Caveat(FREE_RESETS, warns=True))
     caveats += [Caveat(words, warns=True) for words in study.signal_caveats]

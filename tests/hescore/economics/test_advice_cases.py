@@ -181,6 +181,8 @@ def test_a_plan_wins_where_the_price_pays_only_in_some_hours(days):
     assert advice.ceiling == pytest.approx(advice.yearly_gain)  # every day is like the day before
     assert sum(row["gain"] for row in advice.by_month) == pytest.approx(advice.yearly_gain)
     assert "the plan's gain is cautious" in said(advice)
+    assert "no other prices or signal were tried" in said(advice)
+    assert content_of(advice)["gain-by-month"].title == "The planned offer's gain by month"
 
 
 @pytest.mark.parametrize("battery", [(2, 2), (20, 10)])
@@ -215,6 +217,20 @@ def test_price_spikes_do_not_keep_a_battery_out_of_the_plan(pjm_data, sun):
     )
     assert "battery" in advice.plan.regulate
     assert advice.plan.gain > 150_000  # the generator alone gains 18,000
+
+
+def test_a_battery_of_no_power_does_not_age(days):
+    profits = [hescore.revenue(days, Plant(5, 0, 0, mwh), 1, market="pjm") for mwh in (0, 5)]
+    assert profits[0].to_dict()["yearly"] == profits[1].to_dict()["yearly"]
+
+
+def test_an_answer_says_what_it_left_out(days):
+    advice = hescore.recommend(days, FACTORY, VALUABLE, market="pjm", flat_only=True)
+    assert "No offer was planned" in said(advice)
+    life = f"the cells last {advice.flat.battery_life_years:.1f} years"
+    assert life in content_of(advice)["recommendation"].detail
+    absent = hescore.recommend(days, FACTORY, market="pjm", regulate="gen")
+    assert "none of the assets that you set" in said(absent)
 
 
 def test_prices_of_another_year_than_the_signal_need_no_caveat(days):

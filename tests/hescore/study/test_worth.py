@@ -117,6 +117,7 @@ def test_the_default_ranges_include_the_plant(plant):
         if plant.battery_mw or name != "battery_mwh"
     )
     assert SizeRanges(owned="gen").ratings(plant)["gen_mw"] == [plant.gen_mw]
+    assert SizeRanges(owned="gen").ratings(replace(plant, load_mw=0))["load_mw"] == [0]
 
 
 def test_an_addition_is_judged_by_what_it_adds(day):
