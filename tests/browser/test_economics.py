@@ -105,7 +105,9 @@ def test_uploaded_prices_reach_a_ledger_that_adds_up(week, tmp_path):
     answer = upload(week, tmp_path / "synthetic-prices.csv", tmp_path / "synthetic-mileage.csv")
     expect(answer).to_contain_text("8,784 intervals")
     week.page.get_by_role("button", name="Add to the library").click()
-    expect(week.page.locator("#slot-recommendation")).to_contain_text("of their hour of day")
+    expect(week.page.locator("#slot-recommendation")).to_contain_text("are those of 2016-01-01")
+    week.settle().show("Gain")
+    expect(week.page.locator("#slot-profit-answer")).to_contain_text("of their hour of day")
     query = week.settle().page.evaluate("String(hes.state)")
     ledger, statement = (
         pd.read_csv(

@@ -20,7 +20,7 @@ def test_a_valuable_load_is_better_left_running(hes, pjm_data):
     assert result["most_profitable"] is None
     assert result["best_flat"]["assets"] == ["gen", "battery"]
     told = hes(*arguments).out
-    assert told.startswith("A flat bid of 12.09 MW loses $31.9k a year.")
+    assert told.startswith("A flat bid of 12.09 MW loses $32k a year.")
     assert "Do not regulate" not in told
 
 
