@@ -1,8 +1,9 @@
 """The basepoint and the battery depth with which one group of assets gains most."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -44,13 +45,9 @@ def best_settings(
         places, first, kink = _basepoints(simulation)
         # If the load is worth more than fuel costs, each side of the kink may have its own peak.
         kinks = [kink] if economics.load_value > economics.fuel_cost else []
-        peak(
-            places,
-            lambda tried: [around(places[i]) for i in tried],
-            first,
-            kinks=kinks,
-            tolerance=_ROUGHLY,
-        )
+        gain_at = cache(lambda index: around(places[index]))
+        first = _without_hopeless_ends(sorted(set(first)), gain_at, kinks)
+        peak(places, lambda tried: map(gain_at, tried), first, kinks=kinks, tolerance=_ROUGHLY)
         if np.ptp(simulation.available_mw, axis=0).any():
             for word in PLACES:  # these follow the availability
                 around(word)
@@ -66,6 +63,20 @@ def best_settings(
     peak(_DEPTHS, gains_at, map(_DEPTHS.index, _FIRST_DEPTHS), tolerance=_ROUGHLY)
     shallow = _best(found)
     return shallow if shallow.gain > best.gain + 2 * TOLERANCE * abs(best.gain) else best
+
+
+def _without_hopeless_ends(
+    first: list[int], gain_at: Callable[[int], float], kinks: list[int]
+) -> list[int]:
+    """Leave out an end of the range if a concave gain already falls towards it."""
+    if len(first) < 5:
+        return first
+    hopeless = [
+        end
+        for end, next_in, further_in in (first[:3], first[:-4:-1])
+        if next_in not in kinks and 0 < gain_at(next_in) < (1 - _ROUGHLY) * gain_at(further_in)
+    ]
+    return [index for index in first if index not in hopeless]
 
 
 def _best(found: list[FlatBid]) -> FlatBid:
