@@ -1,7 +1,7 @@
 """The basepoint and the battery depth with which one group of assets gains most."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
@@ -55,12 +55,15 @@ def best_settings(
     if kept.depth or best.wear <= calendar_cost(simulation.site, economics):
         return best
 
-    def gains_at(tried: list[int]) -> Iterable[float]:
-        run = best.applied_to(simulation)
-        for depth in (_DEPTHS[index] for index in tried):
-            yield best.gain if depth == 1 else gain_with(run.with_operation(depth=depth))
+    @cache
+    def at_depth(index: int) -> float:
+        run = best.applied_to(simulation).with_operation(depth=_DEPTHS[index])
+        return best.gain if _DEPTHS[index] == 1 else gain_with(run)
 
-    peak(_DEPTHS, gains_at, map(_DEPTHS.index, _FIRST_DEPTHS), tolerance=_ROUGHLY)
+    first = [_DEPTHS.index(depth) for depth in _FIRST_DEPTHS]
+    if 0 < at_depth(first[1]) < best.gain:  # a concave gain then falls further with less depth
+        del first[0]
+    peak(_DEPTHS, lambda tried: map(at_depth, tried), first, tolerance=_ROUGHLY)
     shallow = _best(found)
     return shallow if shallow.gain > best.gain + 2 * TOLERANCE * abs(best.gain) else best
 
