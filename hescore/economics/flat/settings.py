@@ -61,11 +61,27 @@ def best_settings(
         return best.gain if _DEPTHS[index] == 1 else gain_with(run)
 
     first = [_DEPTHS.index(depth) for depth in _FIRST_DEPTHS]
-    if 0 < at_depth(first[1]) < best.gain:  # a concave gain then falls further with less depth
+    if 0 < at_depth(first[1]) < (1 - 2 * _ROUGHLY) * best.gain:  # still less would lose more
         del first[0]
+    elif at_depth(first[0]) > at_depth(first[1]):
+        first.append(0)
     peak(_DEPTHS, lambda tried: map(at_depth, tried), first, tolerance=_ROUGHLY)
     shallow = _best(found)
-    return shallow if shallow.gain > best.gain + 2 * TOLERANCE * abs(best.gain) else best
+    if shallow.gain <= best.gain + 2 * TOLERANCE * abs(best.gain):
+        return best
+    # Less depth makes a larger bid pay, and the cap admits the largest in the middle of the range.
+    if simulation.operation.cap and not (kept.basepoint or isinstance(shallow.basepoint, str)):
+        simulation = shallow.applied_to(simulation)
+        middle = min(places, key=lambda mw: abs(mw - np.mean(simulation.plant.range_mw)))
+        low, high = sorted((middle, shallow.basepoint))
+        between = [mw for mw in places if low <= mw <= high]
+
+        def gains_at(tried: list[int]) -> list[float]:
+            chosen = (between[index] for index in tried)
+            return [shallow.gain if mw == shallow.basepoint else around(mw) for mw in chosen]
+
+        peak(between, gains_at, (0, len(between) - 1), tolerance=_ROUGHLY)
+    return _best(found)
 
 
 def _without_hopeless_ends(

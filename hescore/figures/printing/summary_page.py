@@ -144,9 +144,12 @@ class _Page:
         entries = DrawnPanels(chart, [axes], _SIZE, narrow=False).legend_entries()
         axes.set_ylabel(mathtext(chart.panels[0].y.label))
         names, handles = [mathtext(name) for name, _ in entries], [each for _, each in entries]
-        under = 0.5, -0.3 / height
+        ticks = [label.get_text() for label in axes.get_xticklabels()]
+        room_in = 0.95 * width / max(len(ticks), 1)
+        axes.set_xticklabels([wrap(self.figure, each, room_in, _SIZE.font_pt) for each in ticks])
+        under = 0.5, -0.4 / height
         axes.legend(handles, names, loc="upper center", bbox_to_anchor=under, ncols=4)
-        self.top_in -= 0.6
+        self.top_in -= 0.7
 
     def pairs(self, pairs: Sequence[tuple[str, str]]) -> None:
         """Set labels and values in two columns."""

@@ -219,6 +219,14 @@ def test_price_spikes_do_not_keep_a_battery_out_of_the_plan(pjm_data, sun):
     assert advice.plan.gain > 150_000  # the generator alone gains 18,000
 
 
+def test_a_shallow_battery_moves_the_basepoint_to_where_the_cap_is_widest(real_signal, pjm_data):
+    prices = hescore.read_prices(pjm_data / "reg_zone_prelim_bill_2020.csv")
+    study = {"signal": real_signal, "plant": Plant(), "prices": prices, "market": "pjm"}
+    typed = hescore.revenue(**study, bid_mw=8, basepoint=0, depth=0.2)
+    assert typed.compliance(0.75) >= 0.9
+    assert hescore.recommend(**study, flat_only=True).yearly_gain >= 0.99 * typed.yearly("gain")
+
+
 def test_a_battery_of_no_power_does_not_age(days):
     profits = [hescore.revenue(days, Plant(5, 0, 0, mwh), 1, market="pjm") for mwh in (0, 5)]
     assert profits[0].to_dict()["yearly"] == profits[1].to_dict()["yearly"]
