@@ -40,7 +40,7 @@ class PlantYear(NamedTuple):
             wear, life_used = bid.wear, bid.life_used
         ageing, idle_ageing = (finance.ageing_usd(plant, economics, w) for w in (wear, idle_wear))
         profit = baseline["profit"] + bid.gain + ageing - idle_ageing
-        life_years = 1 / max(life_used, 1 / economics.calendar_life_years)
+        life_years = finance.cell_life_years(life_used, economics)
         return cls(plant, economics, bid, profit, wear, life_years)
 
     @property

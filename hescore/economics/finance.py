@@ -33,6 +33,11 @@ def calendar_cost(plant: Plant, economics: Economics) -> float:
     return cells_usd(plant, economics) / economics.calendar_life_years if plant.battery_mw else 0.0
 
 
+def cell_life_years(yearly_life_used: float, economics: Economics) -> float:
+    """Return the years until cycling or age ends the cells' life, whichever comes first."""
+    return 1 / max(yearly_life_used, 1 / economics.calendar_life_years)
+
+
 def ageing_usd(plant: Plant, economics: Economics, yearly_wear_usd: float) -> float:
     """Return the yearly cost of cells beyond their wear, if age ends their life before cycling.
 

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from hescore.economics.tariffs import Tariff
     from hescore.model.plant import Plant
 
+SHORT_LIFE_YEARS = 5  # cells that wear out sooner than this get a warning
 FREE_RESETS = "The battery is reset at no cost in every period, which flatters the profit."
 LARGE_SHARE = 0.02  # a bid of this share of the market may move the price
 _REGULATION_PRICES = ("capability-price", "performance-price", "up-price", "down-price")

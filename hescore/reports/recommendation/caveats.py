@@ -12,15 +12,16 @@ from hescore.reports.flat_words import freeing_caveat
 from hescore.reports.gain.caveats import flat_bid_caveats
 from hescore.reports.money import (
     FREE_RESETS,
+    SHORT_LIFE_YEARS,
     money,
     placeholder_caveat,
     price_caveats,
     share_caveat,
 )
 from hescore.reports.quantities import megawatts, percent
+from hescore.reports.recommendation.sentences import chosen_offer
 from hescore.simulation.scores import meets_gamma
 
-_SHORT_LIFE_YEARS = 5
 _FAR_LESS = 0.9
 
 
@@ -94,8 +95,8 @@ def _limits_caveat(advice: Recommendation) -> Caveat | None:
 
 def _life_caveat(advice: Recommendation) -> Caveat | None:
     """Warn if the recommended action wears the cells out within a few years."""
-    doing = {"flat": advice.flat_bid, "planned": advice.plan}.get(advice.action)
-    if doing is None or doing.life_used * _SHORT_LIFE_YEARS <= 1:
+    doing = chosen_offer(advice)
+    if doing is None or doing.life_used * SHORT_LIFE_YEARS <= 1:
         return None
     words = f"The cells wear out every {1 / doing.life_used:.1f} years."
     return Caveat(f"{words} The gain is after paying for new ones.", warns=True)

@@ -1,12 +1,19 @@
 """Sentences about a recommendation."""
 
+from typing import TYPE_CHECKING
+
 from hescore.economics.advice.result import Action, Recommendation
 from hescore.economics.advice.sensitivities import Sensitivity
+from hescore.economics.finance import cell_life_years
 from hescore.model.assets import asset_words, assets_of
 from hescore.reports.flat_words import flat_sentence, regulating_words
 from hescore.reports.money import money, price_words
 from hescore.reports.quantities import megawatts, offered, percent
 from hescore.support.name_matching import joined
+
+if TYPE_CHECKING:
+    from hescore.economics.flat.bid import FlatBid
+    from hescore.economics.planning.yearly import PlannedYear
 
 ACTION_NAMES = {"none": "Do not regulate", "flat": "Best flat bid", "planned": "Planned offer"}
 CHANGE_NAMES = {
@@ -37,9 +44,14 @@ def recommendation_sentence(advice: Recommendation, *, planning: bool = False) -
     return _nothing_sentence(advice, planning=planning)
 
 
+def chosen_offer(advice: Recommendation) -> "FlatBid | PlannedYear | None":
+    """Return the flat bid or the planned year that is recommended, or None if neither is."""
+    return {"flat": advice.flat_bid, "planned": advice.plan}.get(advice.action)
+
+
 def outcome_sentence(advice: Recommendation) -> str:
     """Give the recommended action's pay, its compliance and the life of its cells."""
-    doing = {"flat": advice.flat_bid, "planned": advice.plan}.get(advice.action)
+    doing = chosen_offer(advice)
     if doing is None or (compliance := advice.chosen.compliance) is None:
         return ""
     parts = [
@@ -47,7 +59,7 @@ def outcome_sentence(advice: Recommendation) -> str:
         f"{percent(compliance)} of the offered {advice.simulation.windows.noun}s comply",
     ]
     if "battery" in advice.chosen.assets:
-        life = 1 / max(doing.life_used, 1 / advice.economics.calendar_life_years)
+        life = cell_life_years(doing.life_used, advice.economics)
         parts.append(f"the cells last {life:.1f} years")
     return f"{joined(parts)}."
 

@@ -7,6 +7,7 @@ from hescore.reports.asymmetry.caveats import SHRUNK_MINIMUM
 from hescore.reports.caveats import distinct, is_reset, short_signal_caveat, standing_caveats
 from hescore.reports.money import (
     FREE_RESETS,
+    SHORT_LIFE_YEARS,
     placeholder_caveat,
     price_caveats,
     share_caveat,
@@ -17,7 +18,6 @@ from hescore.study.sizing_rows import RATINGS
 from hescore.support.displayed import origin_of
 from hescore.support.name_matching import joined
 
-_SHORT_LIFE_YEARS = 5
 _LABELS = {parameter.name: parameter.label.lower() for parameter in Plant.parameters()}
 
 
@@ -34,7 +34,7 @@ def sizing_caveats(study: Sizing) -> list[Caveat]:
         share_caveat(max(bids_mw, default=0), market),
         _capability_caveat(study),
     ]
-    if (life := best["battery_life_years"]) < _SHORT_LIFE_YEARS:
+    if (life := best["battery_life_years"]) < SHORT_LIFE_YEARS:
         words = f"The best plant's cells wear out and are bought anew every {life:.1f} years."
         caveats.append(Caveat(words, warns=True))
     if (best["depth"] or 1) < 1:
