@@ -53,16 +53,32 @@ hes.isShown = (element) => !element.closest("[role=tabpanel][hidden], .fold:not(
   };
 
   let hiding = 0;
-  hes.toast = (words, isProblem = false) => {
-    const toast = hes.one("#toast");
-    toast.textContent = words;
-    toast.className = `note note-${isProblem ? "danger" : "info"}`;
-    const hide = () => toast.replaceChildren();
-    toast.onclick = hide;
+  /** @param {string} words @param {string} tone @param {number} ms @param {Node[]} more */
+  function toast(words, tone, ms, ...more) {
+    const place = hes.one("#toast");
+    place.replaceChildren(hes.make("span", { textContent: words }), ...more);
+    place.className = `note note-${tone}`;
+    place.onclick = () => place.replaceChildren();
+    const hideLater = () => {
+      const isInUse = more.length && place.matches(":hover, :focus-within");
+      if (isInUse) hiding = setTimeout(hideLater, 1000);
+      else place.replaceChildren();
+    };
     clearTimeout(hiding);
-    hiding = setTimeout(hide, isProblem ? 15000 : 3000);
+    hiding = setTimeout(hideLater, ms);
+  }
+
+  hes.toast = (words, isProblem = false) =>
+    toast(words, isProblem ? "danger" : "info", isProblem ? 15000 : 3000 + 50 * words.length);
+
+  hes.offerUndo = (words, onclick) => {
+    const className = "btn btn-sm btn-primary";
+    toast(words, "info", 20000, hes.make("button", { className, textContent: "Undo", onclick }));
   };
 })();
+
+// The second click of a double click lands on whatever has taken the first target's place.
+hes.isRepeat = (event) => (event?.detail ?? 0) > 1;
 
 hes.save = (blob, download) => {
   const href = URL.createObjectURL(blob);

@@ -15,8 +15,6 @@
   hes.announce = (source) =>
     document.dispatchEvent(new CustomEvent("hes:state", { detail: source }));
 
-  hes.datasetKeys = () => hes.one("#messages").dataset.datasetKeys?.split(" ") ?? [];
-
   function writeUrlNow() {
     clearTimeout(writing);
     if (hes.url() !== location.pathname + location.search) {
@@ -51,14 +49,34 @@
 
   // Set keys as a step that the Back button undoes. Rapid changes from one control are one step.
   // Back never returns to an emptied box, or to an upload, which is deleted once it is stored.
-  hes.change = (changes, source) => {
+  /** @param {Changes} changes @param {Element} [source] */
+  function step(changes, source) {
     const now = performance.now();
     const isNew = !source || source !== lastChange?.source || now - lastChange.at > 1500;
     const isUploading = hes.state.has("upload") && document.getElementById("drop-zone");
     const wasEmpty = Object.keys(changes).some((key) => hes.state.get(key) === "");
     isStep ||= isNew && !isUploading && !wasEmpty;
     lastChange = { source, at: now };
-    hes.update(hes.inMarket(changes), source);
+    hes.update(changes, source);
+  }
+
+  hes.change = (changes, source) => step(hes.inMarket(changes), source);
+
+  hes.replaceStudy = (keys) =>
+    step({ ...Object.fromEntries([...hes.state.keys()].map((key) => [key, null])), ...keys });
+
+  // Change the study, and return a function that puts back just the keys that were changed.
+  hes.reversibly = (change) => {
+    const before = new URLSearchParams(hes.state);
+    change();
+    const market = hes.state.get("market");
+    const changed = [...before.keys(), ...hes.state.keys()].filter(
+      (key) => before.get(key) !== hes.state.get(key),
+    );
+    return () => {
+      if (changed.length) store(hes.inMarket({ market })); // the keys are those of that market
+      step(Object.fromEntries(changed.map((key) => [key, before.get(key)])));
+    };
   };
 
   // The server writes changes as a query string, in which "!key" restores a default.
@@ -91,6 +109,15 @@
   // from Dash any navigation within a page, because Dash would build that page again.
   hes.whenAdded(".page", writeUrl);
 
+  // Dash asks for a page only when the path changes, so a page that failed to load is asked for here.
+  const isPageMissing = () => (document.querySelector(".page")?.dataset.path ?? path) !== path;
+  async function retryPage() {
+    if (isPageMissing() && (await hes.call("/_scenario")) && isPageMissing()) {
+      dash_clientside.set_props("_pages_location", { pathname: path });
+    }
+  }
+  addEventListener("online", retryPage);
+
   addEventListener("popstate", (event) => {
     if (location.pathname === path) event.stopImmediatePropagation();
     path = location.pathname;
@@ -109,7 +136,9 @@
       if (link.pathname === path) {
         event.preventDefault();
         event.stopPropagation();
+        retryPage();
       } else {
+        setTimeout(() => isPageMissing() && hes.call("/_scenario"), 1500); // says if it is offline
         store({ tab: nextTab });
       }
       [path, nextTab] = [link.pathname, null];
@@ -117,10 +146,19 @@
     true,
   );
 
-  hes.on("click", "[data-set], [data-action]", (target) => {
-    if (target.dataset.action) hes.actions[target.dataset.action](target);
+  hes.on("click", "[data-set], [data-action]", (target, event) => {
+    if (target.dataset.action) hes.actions[target.dataset.action](target, event);
     else hes.apply(target.dataset.set ?? "");
   });
+
+  hes.actions.undoable = (button, event) => {
+    if (hes.isRepeat(event)) return;
+    const words = `Done: ${button.textContent}.`;
+    hes.offerUndo(
+      words,
+      hes.reversibly(() => hes.apply(button.dataset.set ?? "")),
+    );
+  };
 
   hes.actions.theme = () => {
     const root = document.documentElement.dataset;

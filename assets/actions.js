@@ -1,4 +1,4 @@
-// The buttons that share, save and open a study, and the opening and closing of menus.
+// The buttons that share, save, open and reset a study, and the opening and closing of menus.
 "use strict";
 
 (() => {
@@ -31,16 +31,28 @@
       const body = file.slice(0, 200000); // enough for the server to see that a file is too large
       const reply = await hes.call("/_scenario", { method: "POST", body });
       if (!reply) return;
-      const cleared = [...hes.state.keys()].map((key) => [key, null]);
-      hes.apply({ ...Object.fromEntries(cleared), ...reply.keys });
-      hes.toast(`Opened ${file.name}.`);
+      const { page = location.pathname, ...keys } = reply.keys;
+      const undo = hes.reversibly(() => hes.replaceStudy(keys));
+      hes.goTo(page, keys.tab);
+      hes.offerUndo(`Opened ${file.name}.`, undo);
     });
+
+  hes.actions.reset = () => {
+    const kept = { tab: hes.state.get("tab") };
+    if ([...hes.state.keys()].every((key) => key in kept)) return; // and keep any earlier Undo
+    const undo = hes.reversibly(() => hes.replaceStudy(kept));
+    hes.offerUndo("Every setting, case and figure edit was reset.", undo);
+  };
 
   // On a phone and in a presentation, the sidebar is hidden until the user opens it.
   hes.actions.controls = () => {
     const isOpen = document.body.classList.toggle("controls-open");
     for (const button of hes.all("[data-action=controls]")) button.ariaExpanded = String(isOpen);
     hes.one(isOpen ? ".sidebar [role=slider]" : "#content").focus({ preventScroll: true });
+    // On a phone, the chart moves into the part of the screen that the sidebar leaves free.
+    const chart = hes.all(".page .slot.chart").find((slot) => slot.offsetHeight);
+    if (isOpen && hes.one(".settings-bar").offsetHeight)
+      chart?.scrollIntoView({ behavior: "instant" });
   };
 
   // A menu closes when the user picks an entry, clicks elsewhere or presses Escape.

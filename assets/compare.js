@@ -42,8 +42,12 @@
     return names.find((name) => cases.every((each) => each.get("name") !== name)) ?? "";
   }
 
-  /** @param {HTMLElement} button */
-  const rowOf = (button) => Number(hes.parseChanges(button.dataset.set ?? "").row);
+  /** Return a button's row, or null if its table is from before a case was added or removed.
+   * @param {HTMLElement} button */
+  function rowOf(button) {
+    const { row, of } = hes.parseChanges(button.dataset.set ?? "");
+    return Number(of) === read().length ? Number(row) : null;
+  }
 
   // Add a copy of the sidebar's settings as a case. Later changes to the sidebar do not affect it.
   hes.actions.compare = () => {
@@ -69,13 +73,21 @@
 
   hes.actions.copyCase = (button) => {
     const [cases, row] = [read(), rowOf(button)];
+    if (row === null) return;
     const copy = new URLSearchParams(cases[row]);
     copy.set("name", freeName(cases));
     cases.splice(row + 1, 0, copy);
     write(cases);
   };
 
-  hes.actions.removeCase = (button) => write(read().filter((_, row) => row !== rowOf(button)));
+  hes.actions.removeCase = (button, event) => {
+    const [cases, row] = [read(), rowOf(button)];
+    if (row === null || hes.isRepeat(event)) return;
+    const [removed] = cases.splice(row, 1);
+    write(cases);
+    const words = `“${removed.get("name") || `Case ${row + 1}`}” was removed.`;
+    hes.offerUndo(words, () => write(read().toSpliced(row, 0, removed)));
+  };
 
   hes.on("change", "#slot-cases [data-box]", (element) => {
     const box = /** @type {HTMLInputElement} */ (element);

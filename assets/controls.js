@@ -3,6 +3,7 @@
 
 (() => {
   const TYPING_PAUSE_MS = 400;
+  const REST_MS = 250; // a slider that is held still for this long has come to rest
   /** @type {WeakMap<Element, number>} */
   const typing = new WeakMap();
 
@@ -14,15 +15,31 @@
   /** @param {Control} control */
   const isChanged = (control) => !control.hidden && textOf(control) !== defaultOf(control);
 
-  /** @param {Control} control @param {string} text @param {Element} source */
+  /** A value at its default leaves the URL, unless another market would then replace it.
+   * @param {Control} control @param {string} text @param {Element} source */
   function set(control, text, source) {
-    hes.change({ [control.dataset.key]: text === defaultOf(control) ? null : text }, source);
+    const { key } = control.dataset;
+    const isNeedless = text === defaultOf(control) && !hes.market().supplied.includes(key);
+    hes.change({ [key]: isNeedless ? null : text }, source);
+  }
+
+  // A drag begins with the second move under a pressed pointer, so a click gets no draft.
+  let [moves, resting] = [Number.NEGATIVE_INFINITY, 0];
+  /** @param {HTMLInputElement} slider */
+  function rest(slider) {
+    if (!hes.isDragging) return;
+    hes.isDragging = false;
+    hes.announce(slider);
   }
 
   /** @param {Control} control @param {Element | null} [source] */
   function show(control, source) {
     const text = textOf(control);
     if (text === (control.shown ?? control.dataset.default)) return;
+    if (hes.isDragging && control.slider === source) {
+      hes.one("input", control).value = text; // Dash is slow to do this, and is told at the end
+      return;
+    }
     control.shown = text;
     const box = hes.one("select, input", control);
     if (box !== source) {
@@ -40,7 +57,17 @@
     if (!control.dataset.slider) return;
     const slider = hes.make("input", { type: "range", ariaLabel: control.dataset.label });
     slider.role = "slider";
+    slider.onpointerdown = () => {
+      moves = 0;
+    };
+    slider.onchange = slider.onpointerup = () => {
+      moves = Number.NEGATIVE_INFINITY;
+      rest(slider);
+    };
     slider.oninput = () => {
+      hes.isDragging = ++moves > 1;
+      clearTimeout(resting);
+      resting = setTimeout(rest, REST_MS, slider);
       paint(slider);
       set(control, slider.value, slider);
     };
@@ -55,13 +82,15 @@
     slider.ariaValueNow = slider.value;
   }
 
-  /** A rating's slider rescales by powers of ten, so that it suits both 500 MW and 50 kW.
+  /** A rating's slider rescales by powers of ten, so that it suits both 500 MW and 50 kW. It
+   * keeps its usual scale for any value that it could have been dragged to.
    * @param {Control} control @param {HTMLInputElement} slider @param {string} text */
   function moveSlider(control, slider, text) {
-    const value = Number(text);
+    const value = Number(text.replace(",", "."));
     if (!text.trim() || !(value >= 0 && value < 1e7)) return;
     let [min, max, step] = control.dataset.slider.split(",").map(Number);
-    if (control.dataset.unit && value > 0 && (value > max || value < max / 50)) {
+    const isOnStep = Math.abs(value / step - Math.round(value / step)) < 1e-9;
+    if (control.dataset.unit && (value > max || (value < max / 50 && !isOnStep))) {
       const power = Math.max(Math.ceil(Math.log10(value / max)), -6);
       [max, step] = [max, step].map((number) => Number(`${number}e${power}`));
     }
@@ -69,18 +98,21 @@
     paint(slider);
   }
 
-  /** @param {Control} control */
-  function inWords(control) {
-    const text = textOf(control);
+  // Put a control's value into words. Null stands for its default.
+  hes.inWords = (control, given) => {
+    const text = given ?? defaultOf(control);
     const option = hes.all("option", control).find((each) => each.value === text);
-    const unit = Number.isNaN(Number(text))
-      ? ""
-      : control.dataset.unit.replace("$", hes.market().currency);
-    const words = option?.text ?? { true: "on", false: "off" }[text] ?? text;
-    return `${control.dataset.label}: ${words} ${unit}`.trim();
-  }
+    const isNumber = text && !Number.isNaN(Number(text.replace(",", ".")));
+    const unit = isNumber ? control.dataset.unit.replace("$", hes.market().currency) : "";
+    return `${option?.text ?? { true: "on", false: "off" }[text] ?? text} ${unit}`.trim();
+  };
+
+  /** @param {Control} control */
+  const labelled = (control) =>
+    `${control.dataset.label}: ${hes.inWords(control, textOf(control))}`;
 
   function showSummary() {
+    if (hes.isDragging) return;
     for (const fold of hes.all(".fold")) {
       const count = hes.all("[data-key]", fold).filter(isChanged).length;
       hes.one(".fold-count", fold).textContent = count ? ` (${count} changed)` : "";
@@ -100,7 +132,7 @@
           !control.closest(".market") &&
           (control.dataset.slider || isChanged(control)),
       );
-    hes.one("#scenario-summary").textContent = [...chosen, ...stated.map(inWords)].join(" · ");
+    hes.one("#scenario-summary").textContent = [...chosen, ...stated.map(labelled)].join(" · ");
 
     const presets = hes.one(".presets select");
     const current = [...presets.options].find(({ value }) =>

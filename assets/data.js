@@ -1,17 +1,20 @@
-// Uploads files and manages the library, through the routes in dashboard/routes/data.py.
+// Uploads files and adds them to the library, through the routes in dashboard/routes/data.py.
 "use strict";
 
 (() => {
-  /** Forget the current upload, and the options that were set to read it.
+  /** Forget the current upload's keys, with the options that were set to read it.
    * @param {Changes} changes */
-  function forget(changes = {}) {
-    const token = hes.state.get("upload");
-    if (token)
-      fetch(`/_data/uploads/${encodeURIComponent(token)}`, { method: "DELETE" }).catch(() => {});
+  function forget(changes) {
     const keys = hes.one("[data-section=upload]").dataset.ownKeys?.split(" ") ?? [];
     window.dash_clientside.set_props("control-name", { value: "" });
-    hes.update({ ...Object.fromEntries(keys.map((key) => [key, null])), ...changes });
+    hes.update(hes.inMarket({ ...Object.fromEntries(keys.map((key) => [key, null])), ...changes }));
   }
+
+  /** @param {string | null} token */
+  const pathOf = (token) => `/_data/uploads/${encodeURIComponent(token ?? "")}`;
+
+  /** @param {string | null} token */
+  const discard = (token) => token && fetch(pathOf(token), { method: "DELETE" }).catch(() => {});
 
   /** Send one file, and return any problems. XMLHttpRequest reports progress, which fetch cannot.
    * @param {string} url @param {File} file @param {HTMLElement} line
@@ -47,7 +50,7 @@
     let problems = [];
     for (const file of files) {
       hes.one(".activity", line).textContent = `Uploading ${file.name}…`;
-      const url = `/_data/uploads/${token}?name=${encodeURIComponent(file.name)}`;
+      const url = `${pathOf(token)}?name=${encodeURIComponent(file.name)}`;
       const report = (/** @type {number} */ loaded) => {
         hes.one("progress", line).value = (sent + loaded) / (total || 1);
       };
@@ -58,10 +61,11 @@
     line.remove();
     if (problems.length) {
       hes.toast(problems.join(" "), true);
-      fetch(`/_data/uploads/${token}`, { method: "DELETE" }).catch(() => {});
+      discard(token);
       return;
     }
     const kind = await kindOf(token);
+    discard(hes.state.get("upload"));
     if (document.getElementById("drop-zone")) {
       forget({ upload: token, kind });
     } else {
@@ -70,46 +74,39 @@
     }
   }
 
-  /** Return the kind of data that the user chose, or else the kind that the server recognises.
+  /** Return the kind of data that the user chose, unless the server finds several kinds in the
+   * files. Otherwise return the first kind that the server recognises.
    * @param {string} token @returns {Promise<string | null>} */
   async function kindOf(token) {
-    const chosen = hes.state.get("kind");
-    if (chosen && !hes.state.get("upload")) return chosen;
-    const { kind, label } = (await hes.call(`/_data/uploads/${token}/kind`, {})) ?? {};
+    const chosen = hes.state.has("upload") ? null : hes.state.get("kind");
+    const { kind, label, mixed } = (await hes.call(`${pathOf(token)}/kind`)) ?? {};
+    if (chosen && !mixed) return chosen;
     if (!kind || kind === "signal") return null;
-    hes.toast(`The file seems to hold ${label}.`);
+    if (!mixed) hes.toast(`The file seems to hold ${label}.`);
     return kind;
   }
 
   hes.actions.choose = () => hes.pickFiles({ multiple: true }, upload);
 
-  hes.actions.discard = () => forget();
+  hes.actions.discard = async (_, event) => {
+    if (hes.isRepeat(event)) return;
+    const reply = await hes.call(`${pathOf(hes.state.get("upload"))}/skip`, { method: "POST" });
+    if (reply) forget(reply.next);
+  };
 
-  hes.actions.keep = async (button) => {
+  hes.actions.keep = async (button, event) => {
+    if (hes.isRepeat(event)) return;
     const query = new URLSearchParams(hes.state);
     query.set("name", /** @type {HTMLInputElement} */ (hes.one("#control-name")).value);
     button.toggleAttribute("disabled", true);
     const reply = await hes.call(`/_data/datasets?${query}`, { method: "POST" });
     button.toggleAttribute("disabled", false);
     if (!reply) return;
-    forget(reply.changes);
+    hes.one("#slot-upload-answer").hidden = true; // its button would store the next kind unseen
+    forget({ ...reply.changes, ...reply.next });
     hes.refresh();
-    hes.toast(`“${reply.name}” is in your library.`);
-    hes.goTo(reply.page);
-  };
-
-  hes.actions.remove = async (button) => {
-    const { id, name } = hes.parseChanges(button.dataset.set ?? "");
-    if (!id || !name) return;
-    if (!confirm(`Remove “${name}” from the library? Links to it will stop working.`)) return;
-    if (!(await hes.call(`/_data/datasets/${encodeURIComponent(id)}`, { method: "DELETE" })))
-      return;
-    const isIt = (/** @type {string} */ wanted) =>
-      wanted.endsWith(id) || wanted.trim().toLowerCase() === name.toLowerCase();
-    const used = hes.datasetKeys().filter((key) => isIt(hes.state.get(key) ?? ""));
-    hes.update(Object.fromEntries(used.map((key) => [key, null])));
-    hes.refresh();
-    hes.toast(`“${name}” was removed.${used.length ? " The study no longer uses it." : ""}`);
+    hes.toast(reply.message);
+    if (!reply.next.upload) hes.goTo(reply.page);
   };
 
   /** @param {Json} entry A file or a folder. @returns {Promise<File[]>} */

@@ -22,15 +22,17 @@
     const keys = section.dataset.keys.split(" ").filter((key) => hes.state.has(key));
     const query = new URLSearchParams(keys.map((key) => [key, hes.state.get(key) ?? ""]));
     const theme = document.documentElement.dataset.bsTheme;
-    return `${query}#${theme}#${hes.edits.query(section)}#${libraryChanges}`;
+    const draft = hes.isDragging && section.dataset.drag === "draft" ? "draft" : "";
+    return `${query}#${theme}#${hes.edits.query(section)}#${draft}#${libraryChanges}`;
   }
 
   /** @param {Section} section @param {string} asked @param {number} seen
    * @returns {Promise<Reply>} */
   async function ask(section, asked, seen) {
-    const [query, theme, edits] = asked.split("#");
+    const [query, theme, edits, draft] = asked.split("#");
     const headers = new Headers({ "X-Tab": tab, "X-Theme": theme, "X-Seen": `${seen}` });
     headers.set("X-Turn", `${++turn}`);
+    if (draft) headers.set("X-Draft", "1");
     if (runner(section) && section.requested !== query) headers.set("X-Unasked", "1");
     // Once a partial result is drawn, a change to the study may abort the request for the rest.
     section.polling = seen ? Object.assign(new AbortController(), { asked }) : null;
@@ -47,33 +49,32 @@
   /** Update a section. Only one request is open at a time, and each carries the newest settings.
    * @param {Section} section */
   async function follow(section) {
-    const isAnswered = section.answered === question(section) && !section.problems?.length;
-    if (section.busy || isAnswered || !isWanted(section)) return;
+    if (section.busy || !isWanted(section)) return;
+    if (hes.isDragging && section.dataset.drag === "wait") return;
+    if (section.answered === question(section) && !section.reply?.problems.length) return;
     section.busy = true;
     section.stopped = false;
     section.classList.add("waiting");
     let [asked, seen, finished] = ["", 0, false];
-    try {
+
+    function next() {
       // Work that the user started with a button continues while another tab is open.
-      const goesOn = () => isWanted(section) || (section.isConnected && runner(section));
-      while (goesOn() && !section.stopped && !(finished && asked === question(section))) {
-        if (asked !== question(section)) {
-          [asked, seen] = [question(section), 0];
-          endProgress(section); // a new progress line is invisible for its first second
-          showProgress(section, { activity: "Computing" });
-        }
-        const reply = await ask(section, asked, seen);
-        [seen, finished] = [reply.revision ?? 0, reply.finished || reply.problems.length > 0];
-        if (reply.blocks && section.isConnected) await fill(section, reply.blocks, finished);
-        Object.assign(section, { problems: reply.problems, cure: reply.cure });
-        section.classList.toggle("unasked", Boolean(reply.unasked));
-        section.classList.toggle("waiting", asked !== question(section) || !(seen || finished));
-        // A partial result stays valid after a failure, and a second try may succeed.
-        section.classList.toggle("refused", reply.problems.length > 0 && !seen);
-        section.mayRetry = reply.problems.length > 0 && Boolean(seen || reply.passing);
-        showProgress(section, reply);
-        hes.showMessages();
-        document.dispatchEvent(new Event("hes:filled"));
+      const goesOn = isWanted(section) || (section.isConnected && runner(section));
+      if (!goesOn || section.stopped || (finished && asked === question(section))) return null;
+      if (asked === question(section)) return { asked, reply: ask(section, asked, seen) };
+      endProgress(section); // a new progress line is invisible for its first second
+      if (!hes.isDragging) showProgress(section, { activity: "Computing" });
+      return { asked: question(section), reply: ask(section, question(section), 0) };
+    }
+
+    try {
+      for (let request = next(); request; request ??= next()) {
+        const reply = await request.reply;
+        [asked, seen] = [request.asked, reply.revision ?? 0];
+        finished = reply.finished || reply.problems.length > 0;
+        // The server works on newer settings while this reply is drawn.
+        request = asked === question(section) ? null : next();
+        await show(section, asked, reply, finished);
       }
       section.answered = finished ? asked : null;
       if (finished || !section.stopped || runner(section)) endProgress(section);
@@ -84,6 +85,29 @@
       if (!section.stopped && section.answered !== question(section)) follow(section);
       document.dispatchEvent(new Event("hes:filled"));
     }
+  }
+
+  /** @param {Section} section @param {string} asked @param {Reply} reply @param {boolean} finished */
+  async function show(section, asked, reply, finished) {
+    const { blocks, ...rest } = reply;
+    if (blocks && section.isConnected) await fill(section, blocks, finished);
+    section.reply = rest;
+    const [isCurrent, hasFailed] = [asked === question(section), reply.problems.length > 0];
+    const hasResult = Boolean(reply.revision);
+    section.classList.toggle("unasked", Boolean(reply.unasked));
+    // A chart that keeps up with a drag is always a moment behind, and does not fade for that.
+    const isFresh = isCurrent || (hes.isDragging && Boolean(blocks));
+    section.classList.toggle("waiting", !isFresh || !(hasResult || finished));
+    // A partial result stays valid after a failure, and a second try may succeed.
+    section.classList.toggle("refused", hasFailed && !hasResult);
+    section.mayRetry = hasFailed && Boolean(hasResult || reply.passing);
+    if (isCurrent && (hasResult || finished) && !reply.unasked && !reply.passing) {
+      hes.remember(section);
+      if (Object.keys(reply.rewrites ?? {}).length) hes.update(reply.rewrites ?? {});
+    }
+    if (!finished) showProgress(section, reply);
+    hes.showMessages();
+    document.dispatchEvent(new Event("hes:filled"));
   }
 
   /** @param {Section} section */
@@ -120,7 +144,7 @@
 
   /** @param {Section} section @param {Partial<Reply>} reply */
   function showProgress(section, { activity, fraction }) {
-    if (section.closest(".sidebar") || !section.isConnected) return;
+    if (!section.closest(".page") || !section.isConnected) return;
     if (!section.progress) {
       section.progress = runner(section)?.appendChild(newLine()) ?? hes.progressLine();
       section.progress.dataset.of = section.dataset.section;
@@ -178,7 +202,7 @@
 
   document.addEventListener("hes:state", () => {
     hes.all("[data-section]").forEach(resume);
-    hes.showMessages();
+    if (!hes.isDragging) hes.showMessages();
   });
   document.addEventListener("hes:shown", () => {
     tidyProgress();
@@ -192,5 +216,6 @@
     hes.showMessages();
   });
   hes.whenAdded(".page", tidyProgress);
+  hes.whenAdded(".page", () => hes.showMessages());
   hes.whenAdded("[data-section]", follow);
 })();

@@ -1,59 +1,115 @@
-// Shows the study's problems above the page, with a button that fixes them.
+// Shows each problem above the page, marks the controls at fault, and offers the server's fixes and
+// the last value that worked. dashboard/render/problems.py says which controls and which fixes.
 "use strict";
 
 (() => {
-  let shown = "";
+  const MOST_REMEMBERED = 20;
+  /** The values that the server has seen for each key, the newest last.
+   * @type {Map<string, {text: string | null, turn: number, isBad?: boolean}[]>} */
+  const seen = new Map();
+  let [shown, turn] = ["", 0];
 
-  hes.showMessages = () => {
-    const place = hes.one("#messages");
-    const sections = hes.all("[data-section]").filter(hes.isShown);
-    const problems = [...new Set(sections.flatMap((section) => section.problems ?? []))];
-    const known = new Set(place.dataset.known?.split(" "));
-    const unknown = [...new Set(hes.state.keys())].filter((key) => !known.has(key));
-    if (shown === JSON.stringify([problems, unknown])) return;
-    shown = JSON.stringify([problems, unknown]);
-    place.replaceChildren();
-    const lacking = hes
-      .datasetKeys()
-      .filter((key) => problems.join().includes(`“${hes.state.get(key)}” is not in this library`));
-    const cure = sections.find((section) => section.cure)?.cure;
-    if (sections.some((section) => section.mayRetry)) {
-      place.append(message("danger", problems, "Try again", () => ({})));
-    } else if (cure) {
-      place.append(message("danger", problems, cure[0], () => cure[1]));
-    } else if (problems.length && lacking.length) {
-      place.append(message("danger", problems, "Go on without it", () => without(lacking)));
-    } else if (problems.length) {
-      place.append(message("danger", problems, "Reset all", () => without(settings())));
-    }
-    if (unknown.length) {
-      const names = unknown.map((key) => `“${key.slice(0, 40)}”`).join(", ");
-      const words = `This link has settings that hescore does not know, and ignores: ${names}.`;
-      place.append(message("warning", [words], "Remove them", () => without(unknown)));
+  const sections = () => hes.all("[data-section]").filter(hes.isShown);
+  const faults = () =>
+    new Map(
+      sections().flatMap(({ reply }) =>
+        (reply?.problems ?? []).map((words, at) => [words, reply?.faults?.[at]]),
+      ),
+    );
+  const blamed = () => new Set([...faults().values()].flatMap((fault) => fault?.keys ?? []));
+  /** @param {string} key */
+  const controlOf = (key) => hes.all("[data-key]").find(({ dataset }) => dataset.key === key);
+
+  hes.remember = (section) => {
+    const bad = blamed();
+    turn += 1;
+    for (const key of section.dataset.keys.split(" ")) {
+      const [values, text] = [seen.get(key) ?? [], hes.state.get(key)];
+      const newest = values.at(-1)?.text === text ? values.pop() : { text, turn };
+      seen.set(key, [
+        ...values.slice(-MOST_REMEMBERED),
+        { text, turn, ...newest, isBad: bad.has(key) },
+      ]);
     }
   };
 
-  /** @param {string[]} keys */
-  const without = (keys) => Object.fromEntries(keys.map((key) => [key, null]));
-
-  // The keys that "Reset all" clears. Cases, figure edits, the signal, the market and the tab are
-  // cleared only if nothing else is set, because they take the most work to restore.
-  function settings() {
-    const all = [...hes.state.keys()];
-    const plain = all.filter((key) => !/^(pin|case|edit|dataset|market|tab)/.test(key));
-    return plain.length ? plain : all;
+  /** Return the buttons that undo a fault: its control's last good value, or else its default.
+   * Of several controls, that is the one that the user changed last.
+   * @param {Fault} fault @returns {Fix[]} */
+  function waysBack({ keys, reset }) {
+    const age = (/** @type {string} */ key) => seen.get(key)?.at(-1)?.turn ?? 0;
+    const wasChanged = (/** @type {string} */ key) => hes.state.has(key) || seen.get(key)?.[1];
+    const [key] = keys.filter(wasChanged).sort((a, b) => age(b) - age(a));
+    if (!key) return [];
+    const [control, now] = [controlOf(key), hes.state.get(key)];
+    const good = control && seen.get(key)?.findLast(({ text, isBad }) => !isBad && text !== now);
+    const name = keys.length > 1 && control ? `“${control.dataset.label}”` : "";
+    /** @type {Fix[]} */
+    const ways = [];
+    if (good) {
+      const words = hes.inWords(control, good.text);
+      const label = name ? `Set ${name} back to ${words}` : `Back to ${words}`;
+      ways.push([words ? label : `Clear ${name || "it"}`, { [key]: good.text }]);
+    }
+    if (good ? now === "" && good.text !== null : now !== null) {
+      ways.push([name ? `Reset ${name}` : reset, { [key]: null }]);
+    }
+    return ways;
   }
 
-  /** @param {string} tone @param {string[]} lines @param {string} action
-   * @param {() => Changes} changes */
-  function message(tone, lines, action, changes) {
+  /** @param {Set<string>} keys */
+  function mark(keys) {
+    for (const box of hes.all("[aria-invalid]")) box.ariaInvalid = null;
+    const boxes = [...keys].map((key) => document.getElementById(`control-${key}`));
+    const lists = hes
+      .all(".chooser select")
+      .filter(({ options }) =>
+        Object.keys(hes.parseChanges(options[0]?.value)).some((key) => keys.has(key)),
+      );
+    for (const box of [...boxes, ...lists]) if (box) box.ariaInvalid = "true";
+  }
+
+  hes.showMessages = () => {
+    const place = hes.one("#messages");
+    const mayRetry = sections().some((section) => section.mayRetry);
+    /** @type {[string, string, Fix[]][]} */
+    const notes = [...faults()].map(([words, fault]) => {
+      if (!fault?.keys.length && mayRetry) return ["danger", words, [["Try again", {}]]];
+      /** @type {Fix[]} */
+      const fixes = (fault?.fixes ?? []).map(([label, query]) => [label, hes.parseChanges(query)]);
+      const isNew = (/** @type {Fix} */ [, changes]) =>
+        !JSON.stringify(fixes).includes(JSON.stringify(changes));
+      return ["danger", words, [...fixes, ...(fault ? waysBack(fault) : []).filter(isNew)]];
+    });
+    const known = new Set(place.dataset.known?.split(" "));
+    const unknown = [...new Set(hes.state.keys())].filter((key) => !known.has(key));
+    if (unknown.length) {
+      const names = unknown.map((key) => `“${key.slice(0, 40)}”`).join(", ");
+      const words = `This link has settings that hescore does not know, and ignores: ${names}.`;
+      const without = Object.fromEntries(unknown.map((key) => [key, null]));
+      notes.push(["warning", words, [["Remove them", without]]]);
+    }
+    mark(blamed());
+    if (shown === JSON.stringify(notes)) return;
+    shown = JSON.stringify(notes);
+    place.replaceChildren(...notes.map((note) => message(...note)));
+    // A control at fault must be in sight, even if it is folded away.
+    for (const box of hes.all(".control [aria-invalid]"))
+      box.closest(".fold")?.setAttribute("open", "");
+  };
+
+  /** @param {string} tone @param {string} words @param {Fix[]} fixes */
+  function message(tone, words, fixes) {
     const { make } = hes;
-    const note = make("div", { className: `note note-${tone}` });
-    const words = make("span");
-    words.append(...lines.map((line) => make("span", { className: "d-block", textContent: line })));
-    const onclick = () => hes.change(changes());
     const className = "btn btn-sm btn-outline-secondary";
-    note.append(words, make("button", { className, textContent: action, onclick }));
+    const buttons = make("span", { className: "buttons" });
+    for (const [textContent, changes] of fixes) {
+      buttons.append(
+        make("button", { className, textContent, onclick: () => hes.change(changes) }),
+      );
+    }
+    const note = make("div", { className: `note note-${tone}` });
+    note.append(make("span", { textContent: words }), buttons);
     return note;
   }
 })();

@@ -8,7 +8,7 @@ import dash
 from dash import dcc, html
 
 from dashboard import vendored
-from dashboard.controls import Component
+from dashboard.controls import Component, data
 from dashboard.pages import PAGES
 from dashboard.pages.base import Page
 from dashboard.routes.data import data_routes
@@ -17,7 +17,7 @@ from dashboard.routes.guard import guard
 from dashboard.routes.live import live_routes
 from dashboard.routes.refusals import explain_refusals
 from dashboard.routes.scenario import study_routes
-from dashboard.sections import source
+from dashboard.sections import source, study
 from dashboard.sections.data import UPLOAD
 from dashboard.shell import shell
 from dashboard.workspace import Workspace
@@ -64,7 +64,8 @@ def create_app(
         dash.register_page(page.name, page.path, title=title, layout=partial(_layout, page))
     dash.register_page("not_found_404", title="hescore", layout=_not_found)
 
-    sections = {section.name: section for section in (source.SECTION, source.DATASETS)}
+    shared = source.SECTION, source.DATASETS, study.NOTES, study.CHECK
+    sections = {section.name: section for section in shared}
     sections |= {section.name: section for page in pages for section in page.sections}
     known_keys = frozenset({"tab", EDITS_KEY})
     for section in sections.values():
@@ -73,7 +74,7 @@ def create_app(
     explain_refusals(app.server)
     app.server.register_blueprint(vendored.routes)
     # An upload is deleted once it is stored, so a study file holds none of the upload's keys.
-    app.server.register_blueprint(study_routes(known_keys - UPLOAD.own_keys | {"page"}))
+    app.server.register_blueprint(study_routes(workspace, known_keys - UPLOAD.own_keys | {"page"}))
     app.server.register_blueprint(data_routes(workspace))
     app.server.register_blueprint(live_routes(workspace, sections))
     app.server.register_blueprint(export_routes(workspace, pages))
@@ -85,7 +86,8 @@ def _layout(page: Page, /, **_query: object) -> Component:
     # The query is not needed, because the scripts fill each control from the URL when it appears.
     # A new key makes React build new controls. Otherwise it would reset the old ones to defaults.
     heading = html.H1(page.name, className="visually-hidden")
-    return html.Div([heading, *page.layout()], className="page", key=uuid4().hex)
+    content = [heading, *page.layout()]
+    return html.Div(content, className="page", key=uuid4().hex, **data(path=page.path))
 
 
 def _not_found(**_query: object) -> Component:

@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
@@ -152,8 +152,9 @@ def _export(options: argparse.Namespace) -> None:
 
     wanted = options.export_only, options.export_formats, options.export_sizes
     order = Order.parse(PAGES, *map(",".join, wanted))
-    scenario = Scenario.from_keys(settings.keys_of(options))
-    keys = _export_keys(options, scenario)
+    given = settings.keys_of(options)
+    scenario = Scenario.from_keys(given)
+    keys = _export_keys(options, given, scenario)
     output.announce_compiling()
 
     # The exported study names each dataset by its content, so that it opens on another machine.
@@ -170,18 +171,20 @@ def _export(options: argparse.Namespace) -> None:
     print(f"The study is in {options.export_folder}. Start with report.html.")
 
 
-def _export_keys(options: argparse.Namespace, scenario: Scenario) -> dict[str, str]:
+def _export_keys(
+    options: argparse.Namespace, given: Mapping[str, str], scenario: Scenario
+) -> dict[str, str]:
     """Return the URL keys of the study to export: the scenario's, and the pages' own."""
     from dashboard.export.selection import study_keys
     from dashboard.pages import PAGES
 
-    saved, known = settings.saved_keys(options), study_keys(PAGES)
-    if unknown := sorted(key[:40] for key in saved.keys() - known):
+    known = study_keys(PAGES)
+    if unknown := sorted(key[:40] for key in given.keys() - known):
         output.warn(f"The export has no use for these settings: {', '.join(unknown[:10])}.")
     values: dict[str, object] = {
-        k: saved[k] for k in saved.keys() & known - scenario.to_keys().keys()
+        k: given[k] for k in given.keys() & known - scenario.to_keys().keys()
     }
-    values |= changed_keys(scenario)
+    values |= changed_keys(scenario, given)
     for parameters in _page_options().values():
         for key, parameter in parameters.items():
             if key in options:

@@ -117,7 +117,7 @@ def live(section: Section, *children: Component) -> Component:
     return html.Div(
         [slot(section.notice, "notice"), *runner, *children],
         className="section unasked" if runner else "section",
-        **data(section=section.name, keys=keys, own_keys=own_keys),
+        **data(section=section.name, keys=keys, own_keys=own_keys, drag=section.drag),
     )
 
 

@@ -15,8 +15,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from hescore.errors import InputError
-from hescore.figures.charts import Changes
-from hescore.reports.report import FixableError
 from hescore.support.shortage import shortage_message
 
 MOST_RUNNING = 32
@@ -40,14 +38,13 @@ class Status:
     """The state of a job.
 
     ``result`` is partial until the job has finished, and ``revision`` changes whenever the result
-    does. ``cure`` holds the label of a button and the changes that would solve the ``problems``.
+    does.
     """
 
     revision: int = 0
     result: Any = None
     finished: bool = False
     problems: tuple[str, ...] = ()
-    cure: tuple[str, Changes] | None = None
     activity: str = "Computing"
     fraction: float | None = None
 
@@ -88,9 +85,6 @@ class Job:
             self._update(result=work(self), revision=next(_revisions), finished=True)
         except Cancelled:
             self._update(problems=("The work was cancelled.",), finished=True)
-        except FixableError as error:
-            cure = (error.caveat.action, error.caveat.changes) if error.caveat.action else None
-            self._update(problems=error.problems, cure=cure, finished=True)
         except InputError as error:
             self._update(problems=error.problems, finished=True)
         except Exception as error:

@@ -6,25 +6,23 @@ import dash
 import dash_bootstrap_components as dbc
 from dash import dcc, html
 
-from dashboard.controls import Component, action, aria, data, icon
+from dashboard.controls import Component, action, aria, data, icon, live, slot
 from dashboard.pages.base import Page
+from dashboard.sections import study
 from dashboard.sidebar import sidebar
 from dashboard.workspace import Workspace
-from hescore.simulation.settings import Sources
 from hescore.study.scenario import Scenario
 
 
 def shell(pages: Sequence[Page], known_keys: frozenset[str], workspace: Workspace) -> Component:
     """Lay out everything that surrounds the current page."""
     scenario_keys = " ".join(parameter.key for parameter in Scenario.parameters())
-    keys = data(
-        known=" ".join(sorted(known_keys)),
-        scenario=scenario_keys,
-        dataset_keys=" ".join(parameter.key for parameter in Sources.parameters()),
-    )
+    keys = data(known=" ".join(sorted(known_keys)), scenario=scenario_keys)
+    notes = live(study.NOTES, slot("own-settings"), slot("set-aside"))
     content = html.Main(
         [
             html.Div(id="messages", role="alert", **keys),
+            html.Div([notes, live(study.CHECK)], id="study-notes"),
             dash.page_container,
             html.Div(id="progress"),
             html.Div(id="toast", role="status"),

@@ -25,6 +25,7 @@ from hescore.markets.market import Market
 from hescore.model.plant import Plant
 from hescore.model.prices import currency_sign
 from hescore.study.scenario import Scenario
+from hescore.study.set_aside import supplied_keys, waiting_keys
 from hescore.support.parameters import Parameter, as_text
 from hescore.support.paths import packaged_file
 
@@ -38,7 +39,11 @@ def sidebar(workspace: Workspace) -> Component:
     style = "btn btn-sm btn-outline-secondary"
     upload = html.Button("Upload", className=style, **data(action="upload"))
     datasets = html.Fieldset([html.Legend("Datasets"), live(source.DATASETS, slot("datasets"))])
-    files = [action("save", "floppy", "Save study"), action("load", "folder2-open", "Open")]
+    files = [
+        action("save", "floppy", "Save study"),
+        action("load", "folder2-open", "Open"),
+        action("reset", "arrow-counterclockwise", "Reset all"),
+    ]
     return html.Aside(
         [
             _market(market, workspace),
@@ -67,7 +72,7 @@ def _market(parameter: Parameter, workspace: Workspace) -> Component:
 
 
 def _facts(market: Market, workspace: Workspace) -> dict[str, object]:
-    """Return what ``assets/2-markets.js`` needs to know about a market."""
+    """Return what the page's scripts need to know about a market."""
     values = Scenario.from_keys({"market": market.name}).to_keys() | {
         "market": Scenario().market.name
     }
@@ -75,9 +80,9 @@ def _facts(market: Market, workspace: Workspace) -> dict[str, object]:
         "name": market.name,
         "label": market.label,
         "defaults": {key: as_text(value) for key, value in values.items()},
-        "supplies": list(market.defaults),
+        "supplied": supplied_keys(),
+        "waiting": waiting_keys(market),
         "unused": sorted(market.unused),
-        "quantity": market.quantity,
         "currency": currency_sign(market.currency),
         "dataset": workspace.datasets.default_signal(market),
         "summary": market.summary,

@@ -1,7 +1,33 @@
 """The error that bad input raises, and the subclasses that callers handle in their own way."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, Self
+
+
+class Problem(str):
+    """The message of one problem, which also holds as data the settings that are at fault.
+
+    ``keys`` names those settings as URLs and options do. Each of the ``fixes`` is a set of changes
+    that would solve the problem, in which None restores a setting's default. A command spells a
+    fix as options, and a page as a button, which ``action`` names if the changes cannot.
+    """
+
+    keys: tuple[str, ...]
+    fixes: tuple[Mapping[str, object], ...]
+    action: str
+
+    def __new__(
+        cls, text: str, *keys: str, fixes: Iterable[Mapping[str, object]] = (), action: str = ""
+    ) -> Self:
+        problem = super().__new__(cls, text)
+        problem.keys, problem.fixes, problem.action = keys, tuple(fixes), action
+        return problem
+
+    @classmethod
+    def of(cls, text: str) -> "Problem":
+        """Return a message as a problem. Plain text names no setting."""
+        return text if isinstance(text, Problem) else cls(text)
 
 
 class InputError(ValueError):
@@ -57,6 +83,17 @@ class WrongKindError(InputError):
 
 class UnrelatedFileError(WrongKindError):
     """A file holds something else, such as a read-me. In a folder or a zip, the file is skipped."""
+
+
+@contextmanager
+def blaming(*keys: str) -> Iterator[None]:
+    """Name these settings in any problem that is raised inside, and that names none of its own."""
+    try:
+        yield
+    except InputError as error:
+        problems = map(Problem.of, error.problems)
+        error.args = error.problems = tuple(p if p.keys else Problem(p, *keys) for p in problems)
+        raise
 
 
 def require(value: object, expected: type, fix: str) -> None:

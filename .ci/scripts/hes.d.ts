@@ -6,7 +6,7 @@ type Changes = Record<string, string | null>;
 type Json = any;
 
 interface Hes {
-  actions: Record<string, (button: HTMLElement) => unknown>;
+  actions: Record<string, (button: HTMLElement, event?: MouseEvent) => unknown>;
   UNANSWERED: { problems: string[]; passing: boolean };
 
   // 0-dom.js
@@ -27,6 +27,8 @@ interface Hes {
   pickFiles(properties: Partial<HTMLInputElement>, picked: (files: File[]) => void): void;
   save(blob: Blob, name: string): void;
   toast(words: string, isProblem?: boolean): void;
+  offerUndo(words: string, undo: () => unknown): void;
+  isRepeat(event?: MouseEvent): boolean;
   call(url: string, options?: RequestInit): Promise<Json>;
 
   // 1-state.js
@@ -38,9 +40,10 @@ interface Hes {
   parseChanges(query: string): Changes;
   apply(changes: string | Changes): void;
   goTo(path: string, tab?: string | null): void;
-  datasetKeys(): string[];
+  replaceStudy(keys: Changes): void;
+  reversibly(change: () => void): () => void;
 
-  // 2-markets.js
+  // 2-market.js
   market(): Market;
   inMarket(changes: Changes): Changes;
 
@@ -57,6 +60,10 @@ interface Hes {
     query(section: Section): string;
   };
 
+  // controls.js
+  isDragging?: boolean;
+  inWords(control: Control, text: string | null): string;
+
   // export.js
   PRINT_SIZES: Record<string, string>;
   exportPath(slot: Slot, ending: string): string;
@@ -69,6 +76,7 @@ interface Hes {
 
   // messages.js
   showMessages(): void;
+  remember(section: Section): void;
 }
 
 /** See dashboard/sidebar.py. */
@@ -76,9 +84,9 @@ interface Market {
   name: string;
   label: string;
   defaults: Record<string, string>;
-  supplies: string[];
+  supplied: string[];
+  waiting: Record<string, string>;
   unused: string[];
-  quantity: string;
   currency: string;
   dataset: string;
   summary: string[];
@@ -96,7 +104,14 @@ interface Block {
 }
 
 /** A button's words, and the changes that it makes. */
-type Cure = [string, Changes];
+type Fix = [string, Changes];
+
+/** See dashboard/render/problems.py. */
+interface Fault {
+  keys: string[];
+  fixes: [string, string][];
+  reset: string;
+}
 
 /** See dashboard/routes/live.py. */
 interface Reply {
@@ -105,21 +120,21 @@ interface Reply {
   finished?: boolean;
   unasked?: boolean;
   passing?: boolean;
-  cure?: Cure | null;
+  faults?: Fault[];
+  rewrites?: Changes;
   activity?: string;
   fraction?: number | null;
   blocks?: Record<string, Block>;
 }
 
 interface Section extends HTMLElement {
-  dataset: { section: string; keys: string; ownKeys: string };
+  dataset: { section: string; keys: string; ownKeys: string; drag: "follow" | "draft" | "wait" };
   busy?: boolean;
   /** The question that the content answers, and the one that Run was pressed for. */
   answered?: string | null;
   requested?: string | null;
   stopped?: boolean;
-  problems?: string[];
-  cure?: Cure | null;
+  reply?: Reply;
   mayRetry?: boolean;
   polling?: (AbortController & { asked: string }) | null;
   progress?: HTMLElement | null;

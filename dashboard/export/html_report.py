@@ -59,7 +59,7 @@ def report_html(context: Context, chapters: Sequence[Chapter], address: str) -> 
     answers = (b for chapter in chapters for b in chapter.blocks if isinstance(b, Answer))
     opening = next((answer for answer in answers if answer.headline), None)
     scenario, keys = context.scenario, dict(context.keys)
-    at_default = scenario.to_keys().keys() - changed_keys(scenario).keys()
+    at_default = scenario.to_keys().keys() - changed_keys(scenario, keys).keys()
     path = keys.pop("page", "/")
     query = urlencode({key: value for key, value in keys.items() if key not in at_default})
     return templates.get_template("report.html").render(

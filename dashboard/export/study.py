@@ -19,6 +19,7 @@ from hescore.figures.blocks import Answer, Content, Table
 from hescore.figures.charts import Chart
 from hescore.figures.edits import EDITS_KEY, Edits
 from hescore.figures.workbook import to_workbook
+from hescore.reports.labels import with_labels
 from hescore.reports.report import Source
 from hescore.reports.request import Listener
 from hescore.study.study_file import study_json
@@ -111,10 +112,11 @@ class Export:
         try:
             content = section.build(Context(study.resources, keys, progress, interactive=False))
         except InputError as error:
-            chapter.failures.append((section.name, error.problems))
+            problems = tuple(map(with_labels, error.problems))
+            chapter.failures.append((section.name, problems))
             self.warnings.append(
                 f"The section “{section.name}” of the {page} page was left out. "
-                + " ".join(error.problems)
+                + " ".join(problems)
             )
             return {}
         if absent := sorted(part.chosen - content.keys()):

@@ -6,7 +6,7 @@ from dashboard.sections.base import Section
 from hescore.reports.bid.options import BidChartOptions
 from hescore.reports.bid.report import bid_report
 
-SECTION = Section("bid", bid_report, (BidChartOptions,))
+SECTION = Section("bid", bid_report, (BidChartOptions,), drag="draft")
 
 
 def _layout() -> list[Component]:

@@ -27,6 +27,7 @@ _PJM_PAGE = "https://www.pjm.com/markets-and-operations/ancillary-services"
 def _layout() -> list[Component]:
     upload = live(
         UPLOAD,
+        slot("upload-queue"),
         slot("upload-answer"),
         side_by_side(slot("upload-whole"), slot("upload-start")),
         html.Div(_corrections(), className="panel corrections"),
@@ -47,8 +48,8 @@ def _drop_zone() -> Component:
             toolbar(control(UPLOAD_KIND)),
             html.P(
                 "Files may be CSV, TSV, xlsx, xls, Parquet, npy or mat, and may be gzipped or "
-                "zipped. You can drop several at once, up to "
-                f"{uploads.LARGEST_BYTES // 2**30} GB in all. Nothing leaves this machine.",
+                "zipped. Drop any mix of them, up to "
+                f"{uploads.LARGEST_BYTES // 2**30} GB. Nothing leaves this machine.",
                 className="caption",
             ),
         ],

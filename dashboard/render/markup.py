@@ -12,6 +12,7 @@ from hescore.figures.charts import Chart, query
 from hescore.figures.edits import Edit, Edits, axes_of, parts_of, side_titles
 from hescore.figures.label_layout import legend_entries
 from hescore.figures.style import DASHES, Theme, color
+from hescore.reports.labels import with_labels
 
 templates = jinja2.Environment(
     loader=jinja2.PackageLoader("dashboard.render"),
@@ -22,6 +23,7 @@ templates = jinja2.Environment(
 )
 templates.filters |= {"query": query, "color": color, "kind": lambda x: type(x).__name__.lower()}
 templates.filters["around_losses"] = re.compile(r"(−[^\w\s]\d)").split  # such as −$2 or −€5
+templates.filters["with_labels"] = with_labels
 templates.globals["DASHES"] = DASHES
 
 
@@ -36,7 +38,8 @@ def render_block(
     macros: Any = templates.get_template("blocks.html").module
     if isinstance(block, Answer):
         return {"kind": "answer", "body": str(macros.answer(block)), "hints": block.hints}
-    framed: dict[str, Any] = {"title": block.title, "caption": block.caption, "tip": block.tip}
+    caption = with_labels(block.caption)
+    framed: dict[str, Any] = {"title": block.title, "caption": caption, "tip": block.tip}
     if not isinstance(block, Chart):
         return framed | {"kind": "table", "body": str(macros.table(block))}
     edit, original = Edit(), _editable(block)

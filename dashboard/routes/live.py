@@ -11,9 +11,11 @@ import flask
 
 from dashboard.jobs import Job, Status
 from dashboard.render.markup import render_block
+from dashboard.render.problems import render_problems
 from dashboard.sections.base import Context, Section
+from dashboard.sections.study import NOTES
 from dashboard.workspace import Workspace
-from hescore.figures.blocks import Content
+from hescore.figures.blocks import Answer, Content
 from hescore.figures.edits import EDITS_KEY, Edits
 from hescore.figures.style import Theme
 from hescore.reports.quantities import COMPILING
@@ -33,12 +35,12 @@ def request_edits() -> Edits:
 
 
 def section_job(
-    workspace: Workspace, section: Section
+    workspace: Workspace, section: Section, *, draft: bool = False
 ) -> tuple[Hashable, Callable[[Job], Content]]:
     """Return the key and the work of the job that builds a section for this request."""
-    keys = request_keys(section.keys)
-    key = section.name, workspace.library.ids(), *keys.items()
-    return key, lambda job: section.build(Context(workspace, keys, job))
+    keys = workspace.study(request_keys(section.keys))
+    key = section.name, draft, workspace.library.state(), *sorted(keys.items())
+    return key, lambda job: section.build(Context(workspace, keys, job, draft=draft))
 
 
 def live_routes(workspace: Workspace, sections: Mapping[str, Section]) -> flask.Blueprint:
@@ -53,9 +55,9 @@ def live_routes(workspace: Workspace, sections: Mapping[str, Section]) -> flask.
 
     @routes.get("/<name>")
     def content(name: str) -> Any:
-        key, work = section_job(workspace, sections.get(name) or flask.abort(404))
+        section, headers = sections.get(name) or flask.abort(404), flask.request.headers
+        key, work = section_job(workspace, section, draft="X-Draft" in headers)
         watcher, turn = watcher_and_turn(name)
-        headers = flask.request.headers
         if "X-Unasked" in headers and not workspace.jobs.has_result(key):
             workspace.jobs.release(watcher, turn)
             return {"problems": [], "finished": True, "unasked": True}
@@ -63,7 +65,13 @@ def live_routes(workspace: Workspace, sections: Mapping[str, Section]) -> flask.
         status = workspace.jobs.watch(key, watcher, work, turn).wait(seen, _LONGEST_WAIT_S)
         if status.finished:
             workspace.jobs.release(watcher, turn)
-        return _reply(status, seen, "dark" if headers.get("X-Theme") == "dark" else "light")
+        reply = _reply(status, seen, "dark" if headers.get("X-Theme") == "dark" else "light")
+        if section is NOTES:  # the URL then holds each value where the reports took it to be
+            asked = request_keys(section.keys)
+            study = workspace.study(asked)
+            moved = (key for key in asked | study if study.get(key) != asked.get(key))
+            reply["rewrites"] = {key: study.get(key) for key in moved}
+        return reply
 
     @routes.delete("/<name>")
     def cancel(name: str) -> Any:
@@ -75,9 +83,12 @@ def live_routes(workspace: Workspace, sections: Mapping[str, Section]) -> flask.
 
 def _reply(status: Status, seen: int, theme: Theme) -> dict[str, Any]:
     reply = {key: value for key, value in vars(status).items() if key != "result"}
+    reply |= render_problems(status.problems)
     if compiling.depth:
         reply["activity"] = COMPILING
     if status.revision not in (0, seen):
         edits = request_edits()  # applied after the job, so that an edit recomputes nothing
         reply["blocks"] = {n: render_block(b, theme, edits, n) for n, b in status.result.items()}
+        answers = [block for block in status.result.values() if isinstance(block, Answer)]
+        reply["rewrites"] = {k: text for answer in answers for k, text in answer.rewrites.items()}
     return reply

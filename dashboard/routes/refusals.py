@@ -4,6 +4,7 @@ import flask
 from werkzeug.exceptions import InternalServerError, RequestEntityTooLarge
 
 from dashboard.jobs import Busy
+from dashboard.render.problems import render_problems
 from dashboard.uploads import too_large
 from hescore.errors import InputError
 from hescore.support.shortage import shortage_message
@@ -15,7 +16,7 @@ def explain_refusals(server: flask.Flask) -> None:
     ``passing`` tells the page that the same request may succeed later, so it offers to try again.
     """
     busy = {"problems": ["The server is busy. Try again in a moment."], "passing": True}
-    server.register_error_handler(InputError, lambda error: ({"problems": error.problems}, 400))
+    server.register_error_handler(InputError, lambda error: (render_problems(error.problems), 400))
     server.register_error_handler(500, _failed)
     server.register_error_handler(Busy, lambda _: (busy, 503))
     server.register_error_handler(

@@ -5,18 +5,18 @@ from typing import Any
 
 import flask
 
+from dashboard.routes.live import request_keys
+from dashboard.workspace import Workspace
 from hescore.study.study_file import LARGEST_BYTES, parse_study, study_json
 
 
-def study_routes(saved_keys: Set[str]) -> flask.Blueprint:
+def study_routes(workspace: Workspace, saved_keys: Set[str]) -> flask.Blueprint:
     """Make the routes that turn a URL's ``saved_keys`` into a study file, and a file into keys."""
     routes = flask.Blueprint("scenario", __name__, url_prefix="/_scenario")
 
     @routes.get("")
     def save() -> Any:
-        return {
-            "file": study_json({k: v for k, v in flask.request.args.items() if k in saved_keys})
-        }
+        return {"file": study_json(workspace.study(request_keys(saved_keys)))}
 
     @routes.post("")
     def reopen() -> Any:

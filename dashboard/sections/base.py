@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
 
 from dashboard.workspace import Workspace
 from hescore.figures.blocks import Answer, Content
@@ -10,6 +12,7 @@ from hescore.reports.report import NotApplicable, Report
 from hescore.reports.request import Request
 from hescore.simulation.settings import Sources
 from hescore.study.scenario import Scenario
+from hescore.study.set_aside import all_waiting_keys
 from hescore.support.parameters import Declared
 
 _PERIOD_KEYS = {"market", "score"}  # they decide what periods the signal is cut into
@@ -29,6 +32,9 @@ class Section:
     ``options`` declares the URL keys that the report reads beside the scenario's. With
     ``on_request``, the page asks for the report only when the button of that name is pressed.
     ``summary`` picks from the report's blocks what goes on a summary of one page.
+
+    ``drag`` says what the page does while a slider is dragged. It can "follow" the slider, follow
+    it with a "draft" that is replaced when the slider rests, or "wait" until then.
     """
 
     name: str
@@ -38,6 +44,7 @@ class Section:
     exported: bool = True
     on_request: str = ""
     summary: Callable[[Content], Summary] | None = None
+    drag: Literal["follow", "draft", "wait"] = "follow"
 
     def build(self, context: Context) -> Content:
         """Return the report's blocks, or the sentence that says why the report does not apply."""
@@ -51,11 +58,12 @@ class Section:
         """The name of the block that says why the report does not apply."""
         return f"{self.name}-notice"
 
-    @property
+    @cached_property
     def keys(self) -> frozenset[str]:
-        """Every URL key that the report depends on."""
+        """Every URL key that the report depends on, and those at which their values can wait."""
         shared = Scenario.parameters() if self.uses_scenario else Sources.parameters()
-        return self.own_keys | {parameter.key for parameter in shared} | _PERIOD_KEYS
+        keys = self.own_keys | {parameter.key for parameter in shared} | _PERIOD_KEYS
+        return keys | {waiting for waiting, (key, _) in all_waiting_keys().items() if key in keys}
 
     @property
     def own_keys(self) -> frozenset[str]:

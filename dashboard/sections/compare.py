@@ -36,8 +36,8 @@ def _editable_table(
             table,
             boxes=[list(_boxes(context, row, run, options)) for row, run in enumerate(runs)],
             row_buttons=[
-                [Choice(word, {"row": row}, action=action) for word, action in _ROW_ACTIONS.items()]
-                for row in range(len(runs))
+                [Choice(word, place, action=action) for word, action in _ROW_ACTIONS.items()]
+                for place in ({"row": row, "of": len(runs)} for row in range(len(runs)))
             ],
             tip="An empty box follows the sidebar.",
         )
@@ -59,7 +59,8 @@ def _actions(runs: Sequence[CaseRun], keys: Sequence[str]) -> Answer:
         if key not in keys and not (markets and all(key in market.unused for market in markets))
     ]
     first = Choice("Choose a setting", {"case-column": None}, chosen=True)
-    buttons.append(Choice("Remove all", CaseKeys.holding([]) | {"case-column": None}))
+    cleared = CaseKeys.holding([]) | {"case-column": None}
+    buttons.append(Choice("Remove all", cleared, action="undoable"))
     return Answer("", buttons=buttons, choosers=[Chooser("Add a column", [first, *columns])])
 
 

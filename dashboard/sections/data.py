@@ -1,29 +1,31 @@
 """The reports on the Data page: a preview of the current upload, and the user's library."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from dashboard.sections.base import Context, Section
-from dashboard.sections.source import quantity_of, use_signal
+from dashboard.sections.source import use_dataset
+from dashboard.uploads import Files
 from dashboard.workspace import Workspace
 from hescore.errors import AmbiguityError, InputError, WrongKindError
 from hescore.figures.blocks import Answer, Caveat, Choice, Table
-from hescore.figures.charts import Changes
-from hescore.io.arguments import with_labels
 from hescore.io.library import LibraryEntry
-from hescore.io.loaders import Loaded, load_dataset
+from hescore.io.loaders import Loaded, dataset_of, load_dataset
 from hescore.io.options import OPTION_KEYS, ReadOptions
-from hescore.markets.market import Market
 from hescore.reports.datasets.previews import preview_report
-from hescore.reports.report import Report
-from hescore.simulation.settings import Sources
-from hescore.study.datasets import SOURCE_KINDS
+from hescore.reports.labels import with_labels
+from hescore.reports.report import Blocks, Report
+from hescore.study.cases import CaseKeys
+from hescore.study.datasets import SOURCE_KINDS, needs_of
+from hescore.support.name_matching import joined, listed
 from hescore.support.parameters import Declared, choice, text
 
 _MOST_BUTTONS = 12
-_PROFILE_BUTTONS = {"gen-profile": "For the generator", "load-profile": "For the load"}
+_KEEP_AND_GO_ON = Choice("Add to the library and go on", {}, action="keep")
+_PURPOSES = {"gen-profile": " for the generator", "load-profile": " for the load"}
 
 
 @dataclass(frozen=True)
@@ -69,11 +71,43 @@ def _upload_report(context: Context) -> Report:
     upload = context.options(Upload)
     if not upload.token:
         return Report({})
+    queue: Blocks = {}
     try:
+        uploads = context.resources.uploads
+        parts = uploads.parts(upload.token)
+        if notes := _queue_notes(parts, uploads.left_out(upload.token)):
+            queue["upload-queue"] = Answer("", caveats=notes)
         reading = read_upload(context.resources, context.keys, context.progress("Reading"))
-        return preview_report(reading, context)
+        preview = preview_report(reading, context)
     except InputError as error:
-        return Report({"upload-answer": _reading_problem(error, upload.kind)})
+        return Report({"upload-answer": _reading_problem(error, upload.kind), **queue})
+    answer = preview.answer
+    if known := context.resources.library.holding(dataset_of(reading)):
+        words = f"This is a duplicate: your library already holds it as “{known.name}”."
+        duplicate = Caveat(f"{words} If you type a name, that dataset is renamed.", warns=True)
+        hints = {**answer.hints, "name": known.name}
+        answer = replace(answer, caveats=[duplicate, *answer.caveats], hints=hints)
+    if len(parts) > 1:
+        answer = replace(answer, buttons=[_KEEP_AND_GO_ON])
+    return Report({**preview.blocks, "upload-answer": answer, **queue})
+
+
+def _queue_notes(parts: Mapping[str, Files], left_out: Sequence[str]) -> list[Caveat]:
+    """Say which files of a mixed upload are shown now, which come next, and which are left out."""
+    notes, kinds = [], dict(UPLOAD_KIND.choices)
+    if len(parts) > 1:
+        now, *later = (f"{kinds[kind]} ({_files(names)})" for kind, (_, names) in parts.items())
+        words = f"The upload holds several kinds of data. First: {now}. Next: {joined(later)}."
+        notes.append(Caveat(words))
+    if left_out:
+        words = f"Left out, because no table of numbers was found: {listed(left_out)}."
+        notes.append(Caveat(words, warns=True))
+    return notes
+
+
+def _files(names: Sequence[str]) -> str:
+    more = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
+    return f"“{names[0]}”{more}"
 
 
 def _reading_problem(error: InputError, tried_kind: str) -> Answer:
@@ -95,16 +129,18 @@ def _reading_problem(error: InputError, tried_kind: str) -> Answer:
     return Answer(
         headline,
         "Nothing is stored yet, and your current signal is unchanged.",
-        caveats=[Caveat(with_labels(problem), warns=True) for problem in error.problems],
+        caveats=[
+            Caveat(with_labels(problem, UPLOAD_KIND), warns=True) for problem in error.problems
+        ],
         buttons=buttons,
     )
 
 
 def _library_report(context: Context) -> Report:
-    """List the stored datasets, with buttons to use or remove each one."""
+    """List the stored datasets, with buttons to use, rename or remove each one."""
     library = context.resources.library
-    entries, sources = library.entries(), context.options(Sources)
-    invitation = "Drop a signal, a solar, wind or load profile, or prices here, just as they are."
+    entries = library.entries()
+    invitation = "Drop signals, profiles and prices here, just as they are."
     if not entries:
         return Report({"library-answer": Answer("Bid on your own signal.", invitation)})
     rows = [
@@ -113,7 +149,7 @@ def _library_report(context: Context) -> Report:
     table = Table(
         "Your library",
         pd.DataFrame(rows, columns=["Name", "Kind", "Content"]),
-        row_buttons=[_row_buttons(entry, sources, context.market) for entry in entries],
+        row_buttons=[_row_buttons(context, entry) for entry in entries],
         caption=f"The library is stored on this machine, in {library.folder}.",
     )
     noun = "dataset" if len(entries) == 1 else "datasets"
@@ -121,25 +157,38 @@ def _library_report(context: Context) -> Report:
     return Report({"library-answer": answer, "library": table})
 
 
-def _row_buttons(entry: LibraryEntry, sources: Sources, market: Market) -> list[Choice]:
-    """Return a button for each setting that can use the dataset, and one that removes it."""
+def _row_buttons(context: Context, entry: LibraryEntry) -> list[Choice]:
+    """Return a button for each setting that can use the dataset, and those that manage it."""
     buttons = []
     for key, kind in SOURCE_KINDS.items():
         if entry.kind not in kind.library_kinds:
             continue
-        in_use = entry.answers_to(str(sources.to_keys()[key]))
-        changes: Changes
-        if in_use:
-            changes = {key: None}
-        elif key == "dataset":
-            changes = use_signal(entry.reference, quantity_of(entry), market)
-        else:
-            changes = {key: entry.reference}
-        buttons.append(Choice(_PROFILE_BUTTONS.get(key, "Use"), changes, in_use))
-    return [*buttons, Choice("Remove", {"id": entry.id, "name": entry.name}, action="remove")]
+        in_use, purpose = entry.answers_to(context.keys.get(key, "")), _PURPOSES.get(key, "")
+        changes = use_dataset(key, entry.reference, needs_of(entry), context.market)
+        buttons.append(Choice(f"{'In use' if in_use else 'Use'}{purpose}", changes, in_use))
+    named = {"id": entry.id, "name": entry.name}
+    rename = [Choice("Rename", named, action="rename")] if buttons else []
+    return [*buttons, *rename, Choice("Remove", named | _removal(context, entry), action="remove")]
+
+
+def _removal(context: Context, entry: LibraryEntry) -> dict[str, str | None]:
+    """Return the keys that removing a dataset clears, with a warning if anything uses it."""
+
+    def using(keys: Mapping[str, object]) -> list[str]:
+        sources = (key for key in keys if key.partition(".")[0] in SOURCE_KINDS)
+        return [key for key in sources if entry.answers_to(str(keys[key]))]
+
+    cleared, warnings = using(context.keys), []
+    if cleared:
+        warnings.append("The study uses it, and will go on without it.")
+    with suppress(InputError):  # the Compare page says what is wrong with the cases
+        cases = context.options(CaseKeys).cases()
+        if names := [f"“{case.name}”" for case in cases if using(case.changes)]:
+            warnings.append(f"On the Compare page, {joined(names)} cannot run without it.")
+    return dict.fromkeys(cleared) | {"warning": " ".join(warnings)}
 
 
 UPLOAD = Section(
     "upload", _upload_report, (Upload, ReadOptions), uses_scenario=False, exported=False
 )
-LIBRARY = Section("library", _library_report, uses_scenario=False, exported=False)
+LIBRARY = Section("library", _library_report, (CaseKeys,), uses_scenario=False, exported=False)

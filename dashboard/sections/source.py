@@ -1,36 +1,34 @@
 """The lists in which the user chooses the signal, the profiles and the prices."""
 
-from collections.abc import Iterable
-
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Caveat, Choice, Chooser
 from hescore.figures.charts import Changes
-from hescore.io.library import LibraryEntry, reference, refers_to
-from hescore.markets import market_for
+from hescore.io.library import reference, refers_to
+from hescore.markets import MARKETS
 from hescore.markets.market import Market
 from hescore.model.availability import Profile
-from hescore.model.signal import Quantity, Signal
+from hescore.model.signal import Signal
 from hescore.reports.gain.report import price_source_report
 from hescore.reports.quantities import period_count
 from hescore.reports.report import Report
 from hescore.simulation.settings import SYNTHETIC, Operation, Sources
-from hescore.study.datasets import SOURCE_KINDS
+from hescore.study.datasets import SOURCE_KINDS, needs_of
 
 _SYNTHETIC_YEARS = {"regulation": "Synthetic RegD year", "frequency": "Synthetic frequency year"}
 _OPTIONAL_SOURCES = [parameter for parameter in Sources.parameters() if parameter.key != "dataset"]
 
 
-def quantity_of(entry: LibraryEntry) -> Quantity:
-    """Return whether a stored signal is grid frequency or a regulation signal."""
-    return "frequency" if entry.kind == "frequency" else "regulation"
+def use_dataset(key: str, name: str, need: str | None, market: Market) -> Changes:
+    """Return the changes that choose a dataset, and a market that can use it if this one cannot.
 
-
-def use_signal(name: str, quantity: Quantity, market: Market) -> Changes:
-    """Return the changes that choose a signal, and a market that can follow the signal."""
-    if quantity == market.quantity:
-        return {"dataset": name}
-    return {"dataset": name, "market": market_for(quantity).name}
+    ``need`` is the quantity or the currency that the market must have.
+    """
+    fitting = (
+        each for each in (market, *MARKETS.values()) if need in (each.quantity, each.currency)
+    )
+    other = next(fitting, market)
+    return {key: name} if other is market else {"market": other.name, key: name}
 
 
 def _signal_report(context: Context) -> Report:
@@ -49,11 +47,11 @@ def _signal_report(context: Context) -> Report:
             current = next(matches, reference(signal.name, signal.fingerprint))
         detail = _usable_periods(context, signal)
     choices = [
-        Choice(label, use_signal(name, quantity, market), name == current)
+        Choice(label, use_dataset("dataset", name, quantity, market), name == current)
         for name, (label, quantity) in signals.items()
     ]
     in_use = [
-        Caveat(f"{p.label}: {_label_in_library(context, name)}", False, "Turn off", {p.key: None})
+        Caveat(f"{p.label}: {context.resources.label_of(name)}", False, "Turn off", {p.key: None})
         for p in _OPTIONAL_SOURCES
         if (name := context.keys.get(p.key))
     ]
@@ -61,17 +59,17 @@ def _signal_report(context: Context) -> Report:
     return Report({"source": answer})
 
 
-def _available_signals(context: Context) -> dict[str, tuple[str, Quantity]]:
+def _available_signals(context: Context) -> dict[str, tuple[str, str | None]]:
     """Return the label and quantity of each signal that can be chosen, by its name in a URL."""
     workspace, quantity = context.resources, context.market.quantity
-    signals: dict[str, tuple[str, Quantity]] = {}
+    signals: dict[str, tuple[str, str | None]] = {}
     if given := workspace.datasets.given:
         name = workspace.datasets.default_signal(workspace.first_market)
         signals[name] = f"{given.label} (file)", given.quantity
     signals[SYNTHETIC] = _SYNTHETIC_YEARS[quantity], quantity
     for entry in workspace.library.entries():
         if entry.kind in SOURCE_KINDS["dataset"].library_kinds:
-            signals[entry.reference] = entry.label, quantity_of(entry)
+            signals[entry.reference] = entry.label, needs_of(entry)
     return signals
 
 
@@ -84,33 +82,30 @@ def _usable_periods(context: Context, signal: Signal) -> str:
     return count.replace(windows.noun, f"synthetic {windows.noun}") if signal.synthetic else count
 
 
-def _label_in_library(context: Context, name: str) -> str:
-    try:
-        return context.resources.library.find(name).label
-    except InputError:
-        return "not available"
-
-
 def _datasets_report(context: Context) -> Report:
     """List the stored profiles and prices, under each setting that can use them."""
-    entries, choosers = context.resources.library.entries(), []
+    choosers = []
     for parameter in _OPTIONAL_SOURCES:
         key = parameter.key
         is_profile = SOURCE_KINDS[key].held_as is Profile
         no_dataset = "Always available" if is_profile else "As typed under Economics"
-        stored = _stored_choices(entries, key, context.keys.get(key, ""))
+        stored = _stored_choices(context, key)
         upload = Choice("Upload a file…", {"page": "/data", "kind": key})
         choices = [Choice(no_dataset, {key: None}), *stored, upload]
         choosers.append(Chooser(parameter.label, choices))
     return Report({"datasets": Answer("", choosers=choosers)})
 
 
-def _stored_choices(entries: Iterable[LibraryEntry], key: str, chosen: str) -> list[Choice]:
-    return [
-        Choice(entry.label, {key: entry.reference}, entry.answers_to(chosen))
-        for entry in entries
-        if entry.kind in SOURCE_KINDS[key].library_kinds
-    ]
+def _stored_choices(context: Context, key: str) -> list[Choice]:
+    """List the datasets for one setting. One that needs another market says which."""
+    choices = []
+    for entry in context.resources.library.entries():
+        if entry.kind in SOURCE_KINDS[key].library_kinds:
+            changes = use_dataset(key, entry.reference, needs_of(entry), context.market)
+            other = f" (in “{MARKETS[str(changes['market'])]}”)" if "market" in changes else ""
+            is_chosen = entry.answers_to(context.keys.get(key, ""))
+            choices.append(Choice(entry.label + other, changes, is_chosen))
+    return choices
 
 
 def _prices_report(context: Context) -> Report:
@@ -124,7 +119,7 @@ def _prices_report(context: Context) -> Report:
 
 
 def _price_chooser(context: Context, key: str, label: str, chosen: str) -> Chooser:
-    files = _stored_choices(context.resources.library.entries(), key, chosen)
+    files = _stored_choices(context, key)
     if chosen and not any(file.chosen for file in files):  # it is lent, not stored
         files.append(Choice("From the command line", {key: chosen}, True))
     return Chooser(label, [Choice("Typed below", {key: None}, not chosen), *files])

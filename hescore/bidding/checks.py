@@ -11,6 +11,7 @@ from hescore.markets.scores.pjm import Standing
 from hescore.simulation.replay import ledger
 from hescore.simulation.settings import Operation
 from hescore.simulation.simulation import Simulation
+from hescore.support.parameters import Value
 
 
 def unbroken_compliance(bid: Bid) -> float | None:
@@ -23,16 +24,25 @@ def unbroken_compliance(bid: Bid) -> float | None:
 
 
 def successor_bid(bid: Bid, simulation: Simulation) -> Bid | None:
-    """Return the bid in the real market that the bid's market is a model of, under its defaults.
+    """Return the bid in the real market that the bid's market is a model of.
 
+    That market supplies the settings that are at their defaults, and the others stay as they are.
     The result is None if there is no such market, or if that market cannot use the signal.
     ``simulation`` is the bid's own, with a checkpoint if the progress is followed.
     """
     if name := simulation.market.successor:
-        keys = {**simulation.operation.to_keys(), **MARKETS[name].defaults, "market": name}
+        keys = {**simulation.operation.to_keys(), **left_to_successor(simulation), "market": name}
         with suppress(InputError):
             return find_bid(replace(simulation, operation=Operation.from_keys(keys)), bid.rule)
     return None
+
+
+def left_to_successor(simulation: Simulation) -> dict[str, Value]:
+    """Return the defaults of the market's successor, for the settings that are at a default."""
+    market, values = simulation.market, simulation.operation.to_keys()
+    usual = {**Operation().to_keys(), **market.defaults}
+    defaults = MARKETS[market.successor].defaults
+    return {key: value for key, value in defaults.items() if values.get(key) == usual.get(key)}
 
 
 def centred_bid(bid: Bid, simulation: Simulation) -> Bid | None:

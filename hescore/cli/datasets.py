@@ -70,9 +70,7 @@ def _remove(options: argparse.Namespace) -> None:
 
 
 def _as_json(entry: LibraryEntry) -> dict[str, object]:
-    described = vars(entry) | {"reference": entry.reference}
-    del described["id"]
-    return described
+    return {k: getattr(entry, k) for k in ("kind", "name", "summary", "synthetic", "reference")}
 
 
 _NAME = option("name", "What to call the dataset. Default: the file's name.", default="")

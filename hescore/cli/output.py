@@ -3,14 +3,16 @@
 import argparse
 import json
 import os
+import shlex
 import sys
 from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
 from hescore.cli.console import expanded
-from hescore.errors import InputError
+from hescore.errors import InputError, Problem
 from hescore.figures.blocks import Answer, Caveat, Content, Table
 from hescore.reports.quantities import COMPILING
+from hescore.support.parameters import as_text
 from hescore.support.shortage import disk_is_full, shortage_message
 
 if TYPE_CHECKING:
@@ -100,12 +102,24 @@ def caveat_line(caveat: Caveat) -> str:
     """Return a caveat's sentence, followed by the options that act on it."""
     if command := _COMMANDS_FOR_PAGES.get(str(caveat.changes.get("page"))):
         return f"{caveat.text} {caveat.action}: {command}"
-    flags = [
-        f"--{key}" if value == "true" else f"--{key} {value}"
-        for key, value in caveat.changes.items()
+    flags = _as_options(caveat.changes)
+    return f"{caveat.text} {caveat.action}: {flags}" if flags else caveat.text
+
+
+def _problem_line(problem: Problem) -> str:
+    """Return a problem's sentence, followed by the options that fix it or that are at fault."""
+    if fixes := " or ".join(filter(None, map(_as_options, problem.fixes))):
+        return f"{problem} Try: {fixes}"
+    unnamed = [f"--{key}" for key in problem.keys if f"--{key}" not in problem]
+    return f"{problem} Check: {', '.join(unnamed)}" if unnamed else problem
+
+
+def _as_options(changes: Mapping[str, object]) -> str:
+    return " ".join(
+        f"--{key}" if value == "true" else f"--{key} {shlex.quote(as_text(value))}"
+        for key, value in changes.items()
         if value is not None
-    ]
-    return f"{caveat.text} {caveat.action}: {' '.join(flags)}" if flags else caveat.text
+    )
 
 
 def _print_answer(answer: Answer) -> None:
@@ -158,7 +172,7 @@ def run_politely(program: str, options: argparse.Namespace) -> int:
 
 def _problems(error: Exception) -> tuple[str, ...]:
     if isinstance(error, InputError):
-        return error.problems
+        return tuple(_problem_line(Problem.of(problem)) for problem in error.problems)
     if disk_is_full(error) and not _output_fits():
         _drop_output()
         return ("The disk that the output is sent to is full. Make room on it, and try again.",)

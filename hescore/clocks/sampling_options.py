@@ -6,6 +6,7 @@ from datetime import date
 from zoneinfo import ZoneInfo
 
 from hescore.clocks.zones import zone_of
+from hescore.errors import Problem
 from hescore.support.parameters import Declared, choice, number, text
 
 GROUP = "Reading the signal"
@@ -57,22 +58,26 @@ class Sampling(Declared):
     """Whether each time in a profile or a price file marks the start or the end of its interval."""
     usual_zone: str = "America/New_York"  # used if the user gives no time zone
 
-    def _conflicts(self) -> Iterator[str]:
+    def _conflicts(self) -> Iterator[Problem]:
         days = []
         for key, day in (("from", self.first_day), ("to", self.last_day)):
             try:
                 if day.strip():
                     days.append(date.fromisoformat(day.strip()))
             except ValueError:
-                yield f"--{key} must be a date written like 2020-07-16, not “{day[:40]}”."
+                words = f"--{key} must be a date written like 2020-07-16, not “{day[:40]}”."
+                yield Problem(words, key)
         if days != sorted(days):
-            yield f"--from ({days[0]}) lies after --to ({days[1]}). Swap them."
+            yield Problem(
+                f"--from ({days[0]}) lies after --to ({days[1]}). Swap them.", "from", "to"
+            )
         try:
             _ = self.zone
         except (KeyError, ValueError, OSError):
-            yield (
+            yield Problem(
                 "--timezone must be a name such as America/New_York or UTC, "
-                f"not “{self.timezone[:40]}”."
+                f"not “{self.timezone[:40]}”.",
+                "timezone",
             )
 
     @property

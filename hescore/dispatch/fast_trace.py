@@ -4,7 +4,7 @@ import numpy as np
 
 from hescore.dispatch.envelope import battery_of, steer
 from hescore.dispatch.trace import Dispatch, WindowProblem
-from hescore.errors import InputError
+from hescore.errors import InputError, Problem
 from hescore.model.plant import Plant
 from hescore.simulation.setup import soc_of
 
@@ -12,7 +12,8 @@ from hescore.simulation.setup import soc_of
 def require_no_ramps(plant: Plant) -> None:
     """Refuse a plant that only the MILP can dispatch."""
     if plant.has_ramps:
-        raise InputError("The fast solver cannot keep ramp limits. Use the solver “highs”.")
+        words = "The fast solver cannot keep ramp limits. Use the solver “highs”."
+        raise InputError(Problem(words, "solver", fixes=[{"solver": "highs"}]))
 
 
 def fast_trace(problem: WindowProblem) -> Dispatch:

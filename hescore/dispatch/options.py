@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from hescore.markets import MARKETS
 from hescore.simulation.settings import LARGEST_BID_MW
-from hescore.support.parameters import Declared, choice, number
+from hescore.support.parameters import Declared, choice, number, text
 
 SOLVERS = {"highs": "The MILP, by HiGHS", "fast": "The fast trace"}
 
@@ -28,11 +28,10 @@ SHORTCUTS = {
 class WindowChoice(Declared):
     """Which period to look at."""
 
-    window: int | str | None = number(
-        "window", "Window", None, whole=True, high=10**9, offered=SHORTCUTS
-    )
-    """The period to dispatch: its number, counting usable periods from 0, or a word that picks one.
-    gain picks the period in which foresight gains most."""
+    window: str = text("window", "Window")
+    """The period to dispatch: a time in it such as 2020-07-16T14:00, its number counting usable
+    periods from 0, or one of gain, typical, quantile, worst, binds and trades. gain picks the
+    period in which foresight gains most."""
 
 
 @dataclass(frozen=True)

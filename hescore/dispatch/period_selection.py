@@ -1,13 +1,19 @@
-"""Picking the one window to look at, by its number or by a shortcut such as “worst”."""
+"""Picking the one window to look at, by its time, its number or a shortcut such as “worst”."""
+
+import re
+from contextlib import suppress
+from datetime import datetime
 
 import numpy as np
+import pandas as pd
 
 from hescore.dispatch.bound import bound_windows, has_optimum
 from hescore.dispatch.options import SHORTCUTS
 from hescore.dispatch.realtime import Bids, checked_offer
 from hescore.dispatch.scored_dispatch import working_ranges
-from hescore.errors import InputError
+from hescore.errors import InputError, Problem
 from hescore.model.offer import Offer
+from hescore.model.windows import HOUR_S, Windows
 from hescore.simulation.replay import ledger
 from hescore.simulation.scores import Scores, windows_needed
 from hescore.simulation.simulation import Simulation
@@ -25,16 +31,56 @@ def shortcuts_for(simulation: Simulation) -> dict[str, str]:
     return {key: label for key, label in SHORTCUTS.items() if applies.get(key, True)}
 
 
+def instants(windows: Windows) -> list[str]:
+    """Return the start of each window as a link names it, such as 2020-07-16T14:00-04:00.
+
+    Unlike its number, this names the same time in every market and on every signal. A signal
+    without dates starts on 1 January 1970.
+    """
+    starts = windows.starts
+    local = starts.tz_localize(None).to_numpy()
+    times: list[str] = np.datetime_as_string(local, unit="m").tolist()
+    if starts.tz is None:
+        return times
+    ahead = ((local - starts.tz_convert(None).to_numpy()) // np.timedelta64(1, "m")).tolist()
+    offsets = {m: f"{'-' if m < 0 else '+'}{abs(m) // 60:02}:{abs(m) % 60:02}" for m in set(ahead)}
+    return [time + offsets[minutes] for time, minutes in zip(times, ahead, strict=True)]
+
+
+def parse_instant(wanted: str) -> pd.Timestamp | None:
+    """Read a date, with or without a time and an offset from UTC. Return None for other text."""
+    if re.fullmatch(r"(19|2[01])\d\d-\d\d-\d\d([T ]\d\d:.*)?", wanted := wanted.upper()):
+        with suppress(ValueError):
+            return pd.Timestamp(datetime.fromisoformat(wanted))
+    return None
+
+
+def nearest_window(windows: Windows, instant: pd.Timestamp) -> tuple[int, bool]:
+    """Return the window that is nearest to an instant, and whether that window holds the instant.
+
+    If either the instant or the signal has no time zone, they are compared by the local clock.
+    """
+    starts = windows.starts
+    if starts.tz is None or instant.tz is None:
+        starts, instant = starts.tz_localize(None), instant.tz_localize(None)
+    after_start_s = np.asarray((instant - starts).total_seconds())
+    after_end_s = after_start_s - windows.hours_each * HOUR_S
+    if (holding := np.flatnonzero((after_start_s >= 0) & (after_end_s < 0))).size:
+        return int(holding[0]), True
+    return int(np.maximum(-after_start_s, after_end_s).argmin()), False
+
+
 def pick_window(simulation: Simulation, wanted: str, bids: Bids, gamma: float) -> int | None:
     """Return the window with this number or shortcut, or None if no window fits the shortcut."""
     count = len(simulation.windows)
     if wanted.isdecimal() and int(wanted) < count:
         return int(wanted)
     if wanted not in SHORTCUTS:
-        raise InputError(
-            f"There is no window “{wanted[:40]}”. Choose one from 0 to {count - 1}, or one of "
-            f"{', '.join(shortcuts_for(simulation))}."
+        words = (
+            f"There is no window “{wanted[:40]}”. Choose one from 0 to {count - 1}, a time such as "
+            f"{instants(simulation.windows)[0]}, or one of {', '.join(shortcuts_for(simulation))}."
         )
+        raise InputError(Problem(words, "window"))
     offer = checked_offer(simulation, bids)
     if wanted == "gain":
         if not has_optimum(simulation.operation):

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, Self
 
 from hescore.economics.left_out import RemembersWhatWasSet
-from hescore.errors import require
+from hescore.errors import Problem, require
 from hescore.markets.market import Market
 from hescore.markets.scores.pjm import FORFEIT_BELOW
 from hescore.support.parameters import choice, number
@@ -186,14 +186,16 @@ class Economics(RemembersWhatWasSet):
         up, down = (half if price is None else price for price in (self.up_price, self.down_price))
         return up, down
 
-    def _conflicts(self) -> Iterator[str]:
+    def _conflicts(self) -> Iterator[Problem]:
         if 0 < self.upkeep_percent < 0.1:
-            yield (
-                f"Upkeep is in percent: write {100 * self.upkeep_percent:g} for "
-                f"{100 * self.upkeep_percent:g}%, or 0 for none."
-            )
+            meant = f"{100 * self.upkeep_percent:g}"
+            words = f"Upkeep is in percent: write {meant} for {meant}%, or 0 for none."
+            yield Problem(words, "upkeep", fixes=[{"upkeep": meant}])
         if 0 < self.discount_percent < 0.5:  # most other rates here are shares of 1
-            yield (
-                f"Discount rate is in percent: write {100 * self.discount_percent:g} for "
-                f"{self.discount_percent:.0%}, or 0 for no discounting."
+            meant = f"{100 * self.discount_percent:g}"
+            yield Problem(
+                f"Discount rate is in percent: write {meant} for {self.discount_percent:.0%}, or 0 "
+                "for no discounting.",
+                "discount-rate",
+                fixes=[{"discount-rate": meant}],
             )

@@ -117,6 +117,7 @@ class Answer:
 
     Only a live page shows the ``choosers`` and ``buttons``. ``hints`` tells it, by URL key, what an
     empty box stands for. With ``folds_caveats``, it shows the first two and folds the rest away.
+    ``rewrites`` are changes that it makes to its URL, which say the same in a form that lasts.
     """
 
     headline: str
@@ -129,6 +130,7 @@ class Answer:
     buttons: Sequence[Choice] = ()
     hints: Mapping[str, str] = field(default_factory=dict)
     folds_caveats: bool = False
+    rewrites: Changes = field(default_factory=dict)
 
 
 Block = Chart | Table | Answer

@@ -10,21 +10,12 @@ import pandas as pd
 
 from hescore.errors import InputError
 from hescore.io.options import ReadOptions
-from hescore.support.flags import naming_keywords_of, renamed
+from hescore.support.flags import naming_keywords_of
 
 Source = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 
 naming_keywords = naming_keywords_of(ReadOptions)
-
-
-def with_labels(message: str) -> str:
-    """Replace each command-line option in a message with the label of its dashboard control.
-
-    >>> with_labels("“a --to b.csv” has no times. Give --step.")
-    '“a --to b.csv” has no times. Give “Step”.'
-    """
-    return renamed(message, ReadOptions, lambda parameter: f"“{parameter.label}”")
 
 
 def to_paths(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 from itertools import islice
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -25,19 +25,45 @@ from hescore.model.frequency import FREQUENCY
 from hescore.support.name_matching import says
 
 Kind = Literal["signal", "gen-profile", "load-profile", "prices", "energy-prices"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
 
 # Looking inside a larger workbook or archive would take as long as reading all of it.
 _LARGEST_BYTES = 8 * 1024**2
 _PACKED = (b"PK", b"\x1f\x8b", b"\xd0\xcf")  # the first bytes of zip, gzip and xls files
 _MOST_FILES, _MOST_SHEETS = 8, 4
+_MOST_LOOKED_AT = 40  # files of a mixed drop that are each opened
 _FINEST_STEP_S, _USUAL_STEP_S = 60, 300
 _SIGNAL = rf"{REGD}|{REGA}|{FREQUENCY}|\b(agc|signal)\b"
 
 
 def recognise(paths: Sequence[Path], names: Sequence[str] | None = None) -> Kind:
     """Return the kind of dataset that the files' first tables hold, or "signal" if in doubt."""
-    names = names or [path.name for path in paths]
+    return _recognised(paths, names or [path.name for path in paths]) or "signal"
+
+
+def recognise_each(paths: Sequence[Path], names: Sequence[str]) -> list[Kind | None]:
+    """Return the kind of dataset that each of several files belongs to.
+
+    A file without a table of numbers gives None if it is of another type than the data, as a
+    read-me is. Otherwise it goes with the first of the `KINDS` found, whose reader says what is
+    wrong. Among many files, those whose names differ only in digits are taken to be of one kind.
+    """
+    is_many = len(paths) > _MOST_LOOKED_AT
+    families = [re.sub(r"\d+", "", name) if is_many else at for at, name in enumerate(names)]
+    found: dict[str | int, Kind | None] = {}
+    for family, path, name in zip(families, paths, names, strict=True):
+        if not found.get(family):
+            found[family] = _recognised([path], [name])
+    usual: Kind = next((kind for kind in KINDS if kind in found.values()), "signal")
+    files = [(found[f], Path(name).suffix.lower()) for f, name in zip(families, names, strict=True)]
+    types = {suffix for kind, suffix in files if kind}
+    return [kind or (usual if suffix in types or not types else None) for kind, suffix in files]
+
+
+def _recognised(paths: Sequence[Path], names: Sequence[str]) -> Kind | None:
+    """Return the kind of the files' first tables, or None if no table with numbers is found."""
     kinds: list[Kind | None] = []
+    has_numbers = False
     with suppress(InputError, OSError):  # the reader will say what is wrong
         if any(map(_is_slow_to_open, paths[:_MOST_FILES])):
             return "signal"
@@ -47,10 +73,12 @@ def recognise(paths: Sequence[Path], names: Sequence[str] | None = None) -> Kind
                 for load in islice(sheets_of(file).values(), _MOST_SHEETS):
                     with suppress(InputError):
                         if table := load():
-                            kinds.append(_kind_of(Sheet(table, file.name, ReadOptions()), small))
+                            sheet = Sheet(table, file.name, ReadOptions())
+                            has_numbers |= "number" in sheet.kinds
+                            kinds.append(_kind_of(sheet, small))
                     if "signal" in kinds:
                         return "signal"
-    return next(filter(None, kinds), "signal")
+    return next(filter(None, kinds), "signal" if has_numbers else None)
 
 
 def _is_slow_to_open(path: Path) -> bool:

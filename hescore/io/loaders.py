@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from hescore.io.library.stored import Dataset
 from hescore.io.options import ReadOptions
 from hescore.io.prices import load_energy_prices, load_prices
 from hescore.io.profiles import load_profile
@@ -18,6 +19,11 @@ _HOURLY_LOADERS: dict[str, Callable[..., Loaded]] = {
     "prices": load_prices,
     "energy-prices": load_energy_prices,
 }
+
+
+def dataset_of(loaded: Loaded) -> Dataset:
+    """Return the dataset itself, without the account of how a signal was read."""
+    return loaded.signal if isinstance(loaded, SignalReading) else loaded
 
 
 def load_dataset(

@@ -21,9 +21,6 @@ _POWER_MARGIN = 1.25  # MW of battery power needed for each MW offered
 _ENERGY_H = 0.917  # MWh of usable energy needed for each MW offered
 _ROUNDING = 1e-7  # a shortfall under this share of the offer is only a rounding error
 _DEFAULTS: dict[str, Value] = {
-    "score": "paper",
-    "score-basis": "30",
-    "threshold": 0.75,
     "notice": 15.0,
     "capability-price": 15.19,  # Germany's mean in 2025, in € per MW and hour
 }

@@ -33,7 +33,7 @@ RUNNING: dict[str, Value] = {
 _WRONG_INPUT = {
     "frequency": "is grid frequency, not a regulation signal. Use it with --market fcr",
     "regulation": "is a regulation signal, but this market follows grid frequency. Give a "
-    "frequency file, or use it with --market paper, pjm or up-down",
+    "frequency file, or choose another --market",
 }
 
 _converting = threading.Lock()

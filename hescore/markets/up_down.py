@@ -41,7 +41,7 @@ UP_DOWN = Market(
         "Each direction gets the paper's score on its own, and both directions must comply.",
         "These rules resemble those of ERCOT, CAISO and SPP, but match none of them exactly.",
     ),
-    defaults=RUNNING | {"score": "paper", "score-basis": "30"},
+    defaults=RUNNING,
     unused=frozenset({"score", "score-basis", "bands"}),
     caveats=_caveats,
     score=ScoreRule("up-down", "The paper's xₚ each way", _score_each_direction, split=True),

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 
+from hescore.errors import Problem
 from hescore.support.parameters import Declared, number
 
 LARGEST_MW = 100_000
@@ -119,16 +120,25 @@ class Plant(Declared):
     soc_start: float = number("soc-start", "Starting SoC", 0.5, high=1, group="Battery")
     """The state of charge at the start, as a share of the battery's energy."""
 
-    def _conflicts(self) -> Iterator[str]:
-        minimum = f"Generator minimum ({self.gen_min_mw:g} MW)"
+    def _conflicts(self) -> Iterator[Problem]:
         if self.gen_min_mw > self.gen_mw:
-            yield f"{minimum} is above the generator's rating ({self.gen_mw:g} MW). Lower it."
+            yield Problem(
+                f"Generator minimum ({self.gen_min_mw:g} MW) is above the generator's rating "
+                f"({self.gen_mw:g} MW). Lower it.",
+                "gen-min",
+                "gen",
+                fixes=[{"gen-min": self.gen_mw}],
+            )
         if self.soc_min >= self.soc_max:
-            yield f"Lowest SoC ({self.soc_min:g}) must be below the highest ({self.soc_max:g})."
+            words = f"Lowest SoC ({self.soc_min:g}) must be below the highest ({self.soc_max:g})."
+            yield Problem(words, "soc-min", "soc-max")
         elif self.soc_start < self.soc_min or self.soc_start > self.soc_max:
-            yield (
+            yield Problem(
                 f"Starting SoC ({self.soc_start:g}) must lie between the lowest "
-                f"({self.soc_min:g}) and the highest ({self.soc_max:g})."
+                f"({self.soc_min:g}) and the highest ({self.soc_max:g}).",
+                "soc-start",
+                "soc-min" if self.soc_start < self.soc_min else "soc-max",
+                fixes=[{"soc-start": round((self.soc_min + self.soc_max) / 2, 12)}],
             )
 
     @property

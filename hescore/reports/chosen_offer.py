@@ -2,7 +2,7 @@
 
 from hescore.dispatch.options import DownChoice
 from hescore.dispatch.realtime import checked_offer
-from hescore.errors import InputError
+from hescore.errors import InputError, blaming
 from hescore.figures.blocks import Caveat
 from hescore.markets.scores.pjm import DISQUALIFIED_BELOW
 from hescore.model.offer import Offer
@@ -23,12 +23,13 @@ def chosen_offer(request: Request, *, equal: bool = False) -> tuple[Offer, list[
     """
     simulation, up_mw = request.simulation, request.options(BidChoice).bid_mw
     down_mw = None if equal else request.options(DownChoice).down_mw
-    if not (request.market.split or request.strict):
-        down_mw = None  # it is left from another market, and the page hides its control
-    if down_mw is not None:
-        offer = checked_offer(simulation, (up_mw or request.bid.up_mw, down_mw))
-    elif up_mw is not None:
-        offer = checked_offer(simulation, up_mw)
+    if up_mw is not None or down_mw is not None:
+        with blaming("bid", *(["down-bid"] if down_mw is not None else [])):
+            if up_mw is None:
+                up_mw = request.bid.up_mw
+            elif up_mw == 0 and down_mw is None and request.market.split and not equal:
+                down_mw = request.bid.down_mw  # the same both ways would be no offer at all
+            offer = checked_offer(simulation, up_mw if down_mw is None else (up_mw, down_mw))
     else:
         best = simulation.offer(request.bid.bid_mw) if equal else request.bid.offer
         return (best, []) if best.bid_mw.any() else _stand_in(request)

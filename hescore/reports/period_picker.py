@@ -3,14 +3,19 @@
 import numpy as np
 
 from hescore.dispatch.options import SHORTCUTS, WindowChoice
-from hescore.dispatch.period_selection import pick_window, shortcuts_for
-from hescore.errors import InputError
+from hescore.dispatch.period_selection import (
+    instants,
+    nearest_window,
+    parse_instant,
+    pick_window,
+    shortcuts_for,
+)
+from hescore.errors import InputError, Problem
 from hescore.figures.blocks import Answer, Caveat, Choice, Chooser
 from hescore.model.offer import Offer
 from hescore.model.windows import Windows
 from hescore.reports.chosen_offer import offer_hints
 from hescore.reports.request import Request
-from hescore.support.parameters import as_text
 
 # Why no period fits a shortcut.
 _NONE_FITS = {
@@ -25,31 +30,46 @@ def window_picker(
 ) -> tuple[int, Answer]:
     """Return the period to show, and the controls that choose another, with the ``caveats``.
 
-    The default is the period that the ``usual`` shortcut picks. If no period fits a shortcut, a
-    page shows a typical period and says so, and a command refuses.
+    The default is the period that the ``usual`` shortcut picks. If no period fits a time or a
+    shortcut, a page shows the nearest or a typical period and says so, and a command refuses.
     """
-    simulation, gamma = request.simulation, request.scenario.rule.gamma
-    wanted = as_text(request.options(WindowChoice).window) or usual
-    shortcuts = shortcuts_for(simulation)
+    simulation, windows = request.simulation, request.simulation.windows
+    wanted = request.options(WindowChoice).window.strip().lower() or usual
+    shortcuts, names = shortcuts_for(simulation), instants(windows)
     if wanted in SHORTCUTS and wanted not in shortcuts and not request.strict:
         wanted = usual  # the shortcut is left from another market or plant
-    window = pick_window(simulation, wanted, offer, gamma)
-    if window is None:
-        cause = _NONE_FITS[wanted].format(noun=simulation.windows.noun)
-        if request.strict:
-            raise InputError(f"{cause}. Name another period with --window.")
-        caveats = [*caveats, Caveat(f"{cause}, so this is a typical one.")]
-        window = pick_window(simulation, "typical", offer, gamma) or 0
+    window, lack = _found(request, wanted, offer)
+    if lack and request.strict:
+        fixes = [{"window": names[window]}]
+        words = f"{lack[0]}. Name another period with --window."
+        raise InputError(Problem(words, "window", fixes=fixes))
     return window, Answer(
         "",
-        caveats=caveats,
-        choosers=_choosers(simulation.windows, window),
+        caveats=[*caveats, Caveat(f"{lack[0]}, so this is {lack[1]}.")] if lack else caveats,
+        choosers=_choosers(windows, window, names),
         buttons=[Choice(label, {"window": key}, key == wanted) for key, label in shortcuts.items()],
         hints=offer_hints(offer),
+        rewrites={"window": names[window]} if wanted.isdecimal() else {},
     )
 
 
-def _choosers(windows: Windows, chosen: int) -> list[Chooser]:
+def _found(request: Request, wanted: str, offer: Offer) -> tuple[int, tuple[str, str] | None]:
+    """Return the period to show. If it stands in for the one wanted, say why, and what it is."""
+    simulation, gamma = request.simulation, request.scenario.rule.gamma
+    windows = simulation.windows
+    if (instant := parse_instant(wanted)) is not None:
+        nearest, holds = nearest_window(windows, instant)
+        is_undated = instant.year == 1970 and instant.tz is None
+        day = f"day {instant.dayofyear}," if is_undated else f"{instant:%Y-%m-%d}"
+        cause = f"The signal has no usable {windows.noun} at {day} {instant:%H:%M}"
+        return nearest, None if holds else (cause, "the nearest")
+    if (window := pick_window(simulation, wanted, offer, gamma)) is not None:
+        return window, None
+    cause = _NONE_FITS[wanted].format(noun=windows.noun)
+    return pick_window(simulation, "typical", offer, gamma) or 0, (cause, "a typical one")
+
+
+def _choosers(windows: Windows, chosen: int, names: list[str]) -> list[Chooser]:
     days, hours = windows.days, windows.hours_of_day
     # Changing the day keeps the hour, where that day has it.
     nearest = np.lexsort((np.abs(hours - hours[chosen]), days))
@@ -59,14 +79,14 @@ def _choosers(windows: Windows, chosen: int) -> list[Chooser]:
         Chooser(
             "Day",
             [
-                Choice(label[:-6].rstrip(","), {"window": window}, days[window] == days[chosen])
-                for window, label in zip(by_day.tolist(), windows.labels(by_day), strict=True)
+                Choice(label[:-6].rstrip(","), {"window": names[at]}, days[at] == days[chosen])
+                for at, label in zip(by_day.tolist(), windows.labels(by_day), strict=True)
             ],
         ),
         Chooser(
             "Time",
             [
-                Choice(label[-5:], {"window": window}, window == chosen)
+                Choice(label[-5:], {"window": names[window]}, window == chosen)
                 for window, label in zip(same_day.tolist(), windows.labels(same_day), strict=True)
             ],
         ),

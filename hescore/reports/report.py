@@ -93,13 +93,12 @@ def report_of(result: object) -> Report:
     raise NotImplementedError(f"No report is registered for a {type(result).__name__}.")
 
 
-class FixableError(InputError):
-    """A problem that some ``changes`` to the settings would fix. ``action`` names those changes."""
+class NotApplicable(InputError):
+    """A question that makes no sense for these settings. A page shows a note, not an error.
+
+    ``changes`` are settings under which the question would apply, and ``action`` names them.
+    """
 
     def __init__(self, problem: str, action: str = "", changes: Changes | None = None) -> None:
         super().__init__(problem)
         self.caveat = Caveat(problem, False, action, changes or {})
-
-
-class NotApplicable(FixableError):
-    """A question that makes no sense for these settings. A page shows a note, not an error."""

@@ -10,11 +10,12 @@ from hescore.bidding.basepoint import fitted
 from hescore.bidding.bid import Bid
 from hescore.economics.flat.bid import Kept
 from hescore.economics.rates import Quotes
+from hescore.errors import InputError, Problem
 from hescore.figures.blocks import Content
 from hescore.markets import market_for
 from hescore.markets.market import Market
 from hescore.model.signal import Signal
-from hescore.reports.report import FixableError, Report
+from hescore.reports.report import Report
 from hescore.simulation.settings import Operation, Sources, with_market_defaults
 from hescore.simulation.simulation import Simulation
 from hescore.study.resources import Resources
@@ -51,6 +52,8 @@ class Request:
         Someone is watching, so quick parts of the report are worth showing before the rest.
     strict
         Refuse a setting that cannot apply, as a command does. A page works around it and says so.
+    draft
+        A slider is being dragged, so a report may end with a quick approximation, marked as such.
     """
 
     resources: Resources
@@ -58,6 +61,7 @@ class Request:
     listener: Listener
     interactive: bool = True
     strict: bool = False
+    draft: bool = False
     _activity: tuple[str, float | None] = field(default=("Computing", None), init=False)
 
     @cached_property
@@ -77,14 +81,12 @@ class Request:
         name = self.options(Sources).dataset
         signal = self.resources.datasets.signal(name, self.market)
         if signal.quantity != self.market.quantity:
-            other = market_for(signal.quantity)
-            raise FixableError(
+            words = (
                 f"“{signal.name}” is {_INPUTS[signal.quantity]}, but “{self.market}” follows "
-                f"{_INPUTS[self.market.quantity]}. Choose another signal, or another market "
-                f"(--market {other.name}).",
-                f"Switch to “{other}”",
-                {"market": other.name, "dataset": name},
+                f"{_INPUTS[self.market.quantity]}. Choose another signal, or another market."
             )
+            fix = {"market": market_for(signal.quantity).name}
+            raise InputError(Problem(words, "dataset", "market", fixes=[fix]))
         return signal
 
     @cached_property

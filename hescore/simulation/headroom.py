@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hescore.errors import InputError
+from hescore.errors import InputError, Problem
 from hescore.markets.market import BatteryLimits, Market
 from hescore.model.plant import Plant
 from hescore.simulation.settings import Operation
@@ -23,16 +23,19 @@ def check_reach(site: Plant, operation: Operation) -> None:
     if isinstance(basepoint, str) or least - 1e-9 <= basepoint <= most + 1e-9:
         return
     cause, proviso = "", "" if plant.range_mw == site.range_mw else ", as far as they regulate"
+    keys = ["basepoint", "gen" if basepoint > most else "load", *(["regulate"] if proviso else [])]
     if plant.gen_min_mw > plant.load_mw and basepoint < least:
+        keys.append("gen-min")
         cause = (
             f"Generator minimum ({plant.gen_min_mw:g} MW) is more than the load can absorb "
             f"({plant.load_mw:g} MW). "
         )
-    raise InputError(
+    words = (
         f"{cause}A basepoint of {basepoint:g} MW is out of reach: the generator and the load can "
         f"hold {least:g} to {most:g} MW{proviso}. Set the basepoint within that range, or to "
         "middle or best."
     )
+    raise InputError(Problem(words, *keys, fixes=[{"basepoint": "middle"}]))
 
 
 def basepoint_of(least: ArrayLike, most: ArrayLike, basepoint: float | str, lean: float) -> Floats:

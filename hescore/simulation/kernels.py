@@ -10,6 +10,7 @@ from hescore.support.compiled import on_all_cores
 from hescore.support.lanes import LANES, padded
 
 _QUICK_SAMPLES = 700_000  # about a fortnight of signal, which sweeps with no visible wait
+_DRAGGED_SAMPLES = 250_000  # these sweep in about the time that a browser takes to draw a chart
 _FEWEST_WINDOWS_PER_THREAD = 16
 
 
@@ -20,15 +21,16 @@ def _can_sweep_by_runs(setup: Setup) -> bool:
     return bool(_is_plain_tracking(setup) and fully_available and not steers)
 
 
-def draft_stride(setup: Setup) -> int:
-    """Return n such that a sweep of every nth day is quick enough to follow a slider."""
+def draft_stride(setup: Setup, *, dragged: bool = False) -> int:
+    """Return n such that a sweep of every nth day can follow a slider's step, or else its drag."""
     if _can_sweep_by_runs(setup):
-        effort = 0
+        effort = 0.25 if dragged else 0.0
     elif setup.plant.has_ramps:
         effort = 2
     else:
         effort = 1
-    needed = (effort + setup.rule.effort) * setup.windows.values.size / _QUICK_SAMPLES
+    samples = _DRAGGED_SAMPLES if dragged else _QUICK_SAMPLES
+    needed = (effort + setup.rule.effort) * setup.windows.values.size / samples
     # There are few strides, because each sample of days stays in memory. None is a multiple of 7,
     # which would always pick the same weekday.
     return next((stride for stride in (1, 3, 9, 27, 81, 243) if stride >= needed), 729)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
+from hescore.errors import Problem
 from hescore.markets import MARKETS
 from hescore.markets.market import Market
 from hescore.markets.scores import SCORES
@@ -107,11 +108,12 @@ class Operation(Declared):
     """The share of the battery's usable range that regulation may use, around the middle of that
     range. If this is left out, all of it is used, and a recommendation may choose less."""
 
-    def _conflicts(self) -> Iterator[str]:
+    def _conflicts(self) -> Iterator[Problem]:
         if self.venue.score and self.score != Operation.score:
-            yield (
+            yield Problem(
                 f"The market “{self.market}” has a score rule of its own, so it cannot use "
-                f"{self.score}. Leave the score rule out."
+                f"{self.score}. Leave the score rule out.",
+                "score",
             )
 
     @property
@@ -230,8 +232,9 @@ class Lookback(Declared):
 class BidChoice(Declared):
     """Which bid to look at."""
 
-    bid_mw: float | None = number("bid", "Bid", None, "MW", above_low=True, high=LARGEST_BID_MW)
-    """The bid to evaluate. Leave it out for the best bid, C*."""
+    bid_mw: float | None = number("bid", "Bid", None, "MW", high=LARGEST_BID_MW)
+    """The bid to evaluate. Leave it out for the best bid, C*. Where up and down are bid apart,
+    0 offers only down."""
 
 
 @dataclass(frozen=True)

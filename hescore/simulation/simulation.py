@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from hescore.control.controllers import CONTROLLERS, recharging_band
-from hescore.errors import InputError, require
+from hescore.errors import InputError, blaming, require
 from hescore.markets.market import Market
 from hescore.markets.scores.rule import ScoreRule
 from hescore.model.availability import Profile
@@ -116,7 +116,10 @@ class Simulation:
         known: dict[object, Floats] = windows.__dict__.setdefault("_availability", {})
         key = tuple(profile and profile.fingerprint for profile in profiles)
         if (found := known.get(key)) is None:
-            columns = [p.shares(windows) if p else np.ones(len(windows)) for p in profiles]
+            columns = []
+            for setting, profile in zip(("gen-profile", "load-profile"), profiles, strict=True):
+                with blaming(setting):
+                    columns.append(profile.shares(windows) if profile else np.ones(len(windows)))
             known.clear()
             known[key] = found = read_only(np.column_stack(columns))
         return found
@@ -182,9 +185,9 @@ class Simulation:
         sample = self.every_nth_day, self.balanced and self.every_nth_day > 1
         return *self.setup.key, *content, self.site, self.operation, self.basepoint_mw, *sample
 
-    def draft(self) -> Self | None:
+    def draft(self, *, dragged: bool = False) -> Self | None:
         """Return a sample of days that can follow a slider, or None if the whole signal can."""
-        nth = draft_stride(self.setup)
+        nth = draft_stride(self.setup, dragged=dragged)
         return None if nth == 1 else replace(self, every_nth_day=nth, cache=None)
 
     def on_all_days(self) -> Self:

@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl, urlencode
 from hescore.errors import InputError
 from hescore.model.plant import Plant
 from hescore.study.scenario import Scenario
-from hescore.study.study_file import laid_over, market_of
+from hescore.study.set_aside import TYPED_PRICES, in_market, market_of
 from hescore.support.name_matching import listed
 from hescore.support.parameters import Declared, as_text, text
 from hescore.support.paths import packaged_file
@@ -81,7 +81,7 @@ class Case:
         """Lay this case over the study's ``shared`` keys, and a sweep's values over both.
 
         A case that names no signal runs on the study's signal if the case's market can follow it.
-        Otherwise the keys name no signal, which stands for that market's default signal.
+        Otherwise it runs on the signal that is set aside for that market, or on its default.
 
         >>> Case("Then", {"gen": 8}, fixed=True).keys({"dataset": "July", "load": 0})
         {'gen': 8, 'dataset': 'July'}
@@ -94,22 +94,26 @@ class Case:
                 f"hescore has no setting {listed(unknown)}. A case can change the plant, the "
                 "market or the costs, such as gen or gamma. It cannot set the bid."
             )
-        keys = _changed(_changed({} if self.fixed else shared, self.changes), swept)
+        keys = laid_over(laid_over({} if self.fixed else shared, self.changes), swept)
         can_follow = market_of(keys).quantity == market_of(shared).quantity
         if not keys.get("dataset") and shared.get("dataset") and can_follow:
             keys["dataset"] = shared["dataset"]
-        return keys
+        return {key: value for key, value in keys.items() if key in known}
 
 
-def _changed(keys: Mapping[str, object], changes: Mapping[str, object]) -> dict[str, object]:
-    """Change some keys. As in the sidebar, another market drops the datasets that it cannot use."""
+def laid_over(keys: Mapping[str, object], changes: Mapping[str, object]) -> dict[str, object]:
+    """Change some keys. Markets are compared as they are run, so each brings its own defaults.
+
+    A market for which no regulation price was typed is compared at the study's, unless either
+    market has a default price of its own.
+    """
     old, new = market_of(keys), market_of({**keys, **changes})
-    unusable = set()
-    if old.quantity != new.quantity:
-        unusable.add("dataset")
-    if old.currency != new.currency:
-        unusable |= {"prices", "energy-prices"}
-    return laid_over({key: value for key, value in keys.items() if key not in unusable}, changes)
+    if old is new:
+        return {**keys, **changes}
+    supplied = {*old.defaults, *new.defaults}
+    lent = {key: keys[key] for key in TYPED_PRICES if key in keys and key not in supplied}
+    own = in_market(keys, new).items()
+    return {**lent, **{k: v for k, v in own if k not in supplied or k in TYPED_PRICES}, **changes}
 
 
 def paper_cases() -> list[Case]:

@@ -114,7 +114,7 @@ def differing_keys(runs: Sequence[CaseRun], base: Trial) -> list[str]:
         own, market = _settings_of(run.trial), run.trial.scenario.market
         differing = {key for key in SETTINGS if own[key] != usual[key]}
         if market is not base.scenario.market:  # what a market supplies goes without saying
-            supplied = {*market.defaults, *base.scenario.market.defaults}
+            supplied = {*market.defaults, *market.unused, *base.scenario.market.defaults}
             differing -= supplied - run.case.changes.keys()
         found |= differing
     return [key for key in SETTINGS if key in found]

@@ -4,7 +4,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from hescore.io.library import Library, reference, refers_to
+from hescore.errors import InputError, blaming
+from hescore.io.library import Library, LibraryEntry, reference, refers_to
 from hescore.io.library.stored import Dataset
 from hescore.markets.market import Market
 from hescore.markets.paper import PAPER
@@ -12,6 +13,7 @@ from hescore.model.availability import Profile
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
 from hescore.simulation.settings import SYNTHETIC
+from hescore.study.set_aside import ANY_CURRENCY, PRICE_FILES
 from hescore.support.memo import Memo
 
 AnyDataset = TypeVar("AnyDataset", bound=Dataset)
@@ -72,7 +74,8 @@ class DatasetStore:
         """Open a signal. A name that is not found is an error, and never falls back on another."""
         name = name or self.default_signal(market)
         if name != SYNTHETIC:
-            return self.open(name, Signal)
+            with blaming("dataset"):
+                return self.open(name, Signal)
         from hescore.synthetic.inputs import synthetic_input  # it imports Numba, which is slow
 
         return self._opened.get(market.quantity, lambda: synthetic_input(market))
@@ -86,9 +89,31 @@ class DatasetStore:
         key = entry, kind.__name__
         return self._opened.get(key, lambda: self.library.open(entry.id, kind))
 
-    def open_if_named(self, name: str, kind: type[AnyDataset]) -> AnyDataset | None:
-        """Open a dataset that a study may do without. An empty name gives None."""
-        return self.open(name, kind) if name else None
+    def open_if_named(self, key: str, name: str, kind: type[AnyDataset]) -> AnyDataset | None:
+        """Open the dataset that the setting ``key`` names. An empty name gives None."""
+        with blaming(key):
+            return self.open(name, kind) if name else None
+
+    def needs(self, name: str) -> str | None:
+        """Return the quantity or the currency that a market must have to use a dataset.
+
+        The dataset is not read. The result is None if there is no such dataset.
+        """
+        for fingerprint, dataset in self._lent.items():
+            if refers_to(name, fingerprint) and not isinstance(dataset, Profile):
+                is_signal = isinstance(dataset, Signal)
+                return getattr(dataset, "quantity" if is_signal else "currency") or ANY_CURRENCY
+        try:
+            return needs_of(self.library.find(name))
+        except InputError:
+            return None
+
+
+def needs_of(entry: LibraryEntry) -> str | None:
+    """Return the quantity or the currency that a market must have to use a stored dataset."""
+    if entry.kind in PRICE_FILES:
+        return entry.currency or ANY_CURRENCY
+    return {"signal": "regulation", "frequency": "frequency"}.get(entry.kind)
 
 
 def _size_in_samples(dataset: Dataset) -> int:

@@ -74,13 +74,13 @@ def with_rating(
     return resized(simulation, {RATING_FIELDS[asset]: mw}, basepoint)
 
 
-def parse_ratings(words: str, label: str, most: int = MOST_RATINGS) -> list[float]:
+def parse_ratings(words: str, key: str, label: str, most: int = MOST_RATINGS) -> list[float]:
     """Parse ratings that are typed as a list or a range. Sort them, and drop repeats.
 
-    >>> parse_ratings("8, 0; 2.5", "Load ratings")
+    >>> parse_ratings("8, 0; 2.5", "load-ratings", "Load ratings")
     [0.0, 2.5, 8.0]
     """
-    values = parse_values(words, Plant.parameters()[0], label, most)
+    values = parse_values(words, replace(Plant.parameters()[0], key=key, label=label), most)
     return sorted(value for value in values if isinstance(value, float))
 
 
@@ -114,7 +114,8 @@ class RatingChoice(Declared):
         """
         typed = self.gen_ratings if asset == "generator" else self.load_ratings
         if typed.strip():
-            return parse_ratings(typed, f"{asset.capitalize()} ratings")
+            key = "gen-ratings" if asset == "generator" else "load-ratings"
+            return parse_ratings(typed, key, f"{asset.capitalize()} ratings")
         battery, other = reference_mw(plant), rating_mw(plant, other_asset(asset))
         cases = {"i": [0.0], "ii": [battery], "iii": [battery + other]}
         cases["i-iii"] = [0.0, battery, battery + other]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
+from functools import partial
 
 from hescore.bidding.bid import Bid
 from hescore.bidding.optimal import find_bid
@@ -38,7 +39,7 @@ class Resources:
     def scenario(self, keys: Mapping[str, object]) -> Scenario:
         """Check some settings, and weigh the market's products by the prices that they name."""
         scenario = Scenario.from_keys(keys)
-        return scenario.with_prices(lambda name: self.datasets.open_if_named(name, Prices))
+        return scenario.with_prices(partial(self.datasets.open_if_named, "prices", kind=Prices))
 
     def simulation(
         self, scenario: Scenario, checkpoint: Callable[[int, int], None] = unwatched
@@ -49,31 +50,38 @@ class Resources:
             datasets.signal(sources.dataset, scenario.market),
             scenario.plant,
             scenario.operation,
-            datasets.open_if_named(sources.gen_profile, Profile),
-            datasets.open_if_named(sources.load_profile, Profile),
+            datasets.open_if_named("gen-profile", sources.gen_profile, Profile),
+            datasets.open_if_named("load-profile", sources.load_profile, Profile),
             cache=self.cache,
             checkpoint=checkpoint,
         )
 
     def quotes(self, scenario: Scenario) -> Quotes:
         """Return the scenario's typed prices and costs, with the price files that it names."""
+        sources, datasets = scenario.sources, self.datasets
         return Quotes(
             scenario.economics,
-            self.datasets.open_if_named(scenario.sources.prices, Prices),
-            self.datasets.open_if_named(scenario.sources.energy_prices, EnergyPrices),
+            datasets.open_if_named("prices", sources.prices, Prices),
+            datasets.open_if_named("energy-prices", sources.energy_prices, EnergyPrices),
         )
 
     def bid(self, simulation: Simulation, rule: BidRule) -> Bid:
         """Find the best bid. Recent ones are kept whole, because every page asks for them again."""
-        return self._bids.get((simulation.key, rule), lambda: find_bid(simulation, rule))
+        return self._bids.get(_bid_key(simulation, rule), lambda: find_bid(simulation, rule))
 
     def knows_bid(self, simulation: Simulation, rule: BidRule) -> bool:
         """Say whether `bid` would answer at once."""
-        return (simulation.key, rule) in self._bids
+        return _bid_key(simulation, rule) in self._bids
 
     def close(self) -> None:
         """End the solvers' processes."""
         self.solvers.close()
+
+
+def _bid_key(simulation: Simulation, rule: BidRule) -> tuple[object, ...]:
+    """Identify a bid. It holds its datasets, so a dataset that was renamed makes another."""
+    datasets = simulation.signal, simulation.gen_profile, simulation.load_profile
+    return simulation.key, rule, *(dataset and dataset.name for dataset in datasets)
 
 
 def _size_in_bytes(bid: Bid) -> int:

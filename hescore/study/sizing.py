@@ -17,7 +17,7 @@ from hescore.economics.flat.bid import Kept
 from hescore.economics.flat.search import FlatSearch
 from hescore.economics.rates import Quotes
 from hescore.economics.tariffs import Tariff, priced_rule, tariff
-from hescore.errors import InputError
+from hescore.errors import InputError, Problem
 from hescore.markets.market import Market
 from hescore.model.assets import assets_of, only
 from hescore.model.plant import Plant
@@ -190,11 +190,12 @@ def _combinations(
             each.update(battery_mw=0, battery_mwh=0)
     for name, listed in zip(RATINGS, values, strict=True):
         if min(listed) < owned[name]:
-            label = next(p.label for p in Plant.parameters() if p.name == name)
-            raise InputError(
-                f"{label}: you own {owned[name]:g} already, so the range cannot include "
+            rating = next(p for p in Plant.parameters() if p.name == name)
+            words = (
+                f"{rating.label}: you own {owned[name]:g} already, so the range cannot include "
                 f"{min(listed):g}. Start it from {owned[name]:g}, or do not mark it as owned."
             )
+            raise InputError(Problem(words, f"{rating.key}-range", "owned"))
     return [*combinations, owned] if any(owned.values()) else combinations
 
 

@@ -56,7 +56,7 @@ class SizeRanges(Declared):
             usual["battery_mwh"] = [power / 4, power / 2]
         usual |= {name: [mw] for name in usual if (mw := getattr(owned, name))}
         return {
-            p.name: parse_ratings(typed, p.label, _MOST_VALUES)
+            p.name: parse_ratings(typed, p.key, p.label, _MOST_VALUES)
             if (typed := getattr(self, p.name).strip())
             else [_tidy(value, p.name, plant) for value in usual[p.name]]
             for p in self.parameters()

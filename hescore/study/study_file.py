@@ -2,20 +2,23 @@
 
 ``values`` holds every value of the scenario, not only the changed ones, so that it never depends
 on a default. Version 2 adds ``pages``: every other key of the URL, such as cases and figure edits.
+Version 3 adds ``set_aside``, the values that wait for another market, and ``set``, the keys that
+the user set although their values are the market's defaults. Any other value at its market's
+default counts as not set.
 """
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import hescore
 from hescore.errors import InputError
-from hescore.markets.market import Market
 from hescore.simulation.settings import Operation
 from hescore.study.scenario import Scenario
+from hescore.study.set_aside import all_waiting_keys, set_aside, supplied_keys
 from hescore.support.parameters import as_text
 
 FORMAT = "hescore-scenario"
-VERSION = 2
+VERSION = 3
 LARGEST_BYTES = 100_000
 MOST_PAGE_KEYS = 200
 
@@ -24,14 +27,17 @@ _CURE = "Save one from the dashboard to see the form."
 
 def study_json(keys: Mapping[str, object], name: str = "") -> str:
     """The text of the file that holds these URL keys."""
-    values = Scenario.from_keys(keys).to_keys()
+    scenario = Scenario.from_keys(keys)
+    values, waiting = scenario.to_keys(), {each.key: each.text for each in set_aside(keys)}
     document = {
         "format": FORMAT,
         "version": VERSION,
         "written_by": f"hescore {hescore.__version__}",
         "name": name,
         "values": values,
-        "pages": {key: as_text(keys[key]) for key in sorted(keys) if key not in values},
+        "set": sorted(changed_keys(scenario, keys).keys() - changed_keys(scenario).keys()),
+        "set_aside": waiting,
+        "pages": {key: as_text(keys[key]) for key in sorted(keys.keys() - {*values, *waiting})},
     }
     text = json.dumps(document, indent=2) + "\n"
     if len(text) > LARGEST_BYTES:  # never write what could not be opened
@@ -43,7 +49,7 @@ def study_json(keys: Mapping[str, object], name: str = "") -> str:
 
 
 def parse_study(content: bytes) -> dict[str, str]:
-    """The URL keys in a file. A value at its market's default is left out, as in a link.
+    """The URL keys in a file. As in a link, these are only what the user set.
 
     >>> file = b'{"format": "hescore-scenario", "version": 1, "values": {"gen": 8, "load": 3}}'
     >>> parse_study(file)
@@ -65,29 +71,34 @@ def parse_study(content: bytes) -> dict[str, str]:
         )
     if misplaced := pages.keys() & known:
         raise InputError(f'Move {_listed(misplaced)} from "pages" to "values" in this study file.')
+    typed, waiting = document.get("set", []), document.get("set_aside", {})
+    if not (isinstance(typed, list) and all(isinstance(k, str) and k in known for k in typed)):
+        raise InputError(f'The "set" of a study file must list some keys of its "values". {_CURE}')
+    if not isinstance(waiting, dict) or waiting.keys() - all_waiting_keys().keys():
+        raise InputError(
+            f'The "set_aside" of a study file must hold keys such as "threshold.kept". {_CURE}'
+        )
+    pages = pages | waiting
     if nested := [key for key, value in pages.items() if isinstance(value, dict | list)]:
         raise InputError(f"In this study file, {_listed(nested)} must be text. {_CURE}")
-    chosen = changed_keys(Scenario.from_keys(values)) | pages
+    chosen = changed_keys(Scenario.from_keys(values), typed) | pages
     return {key: as_text(value) for key, value in chosen.items()}
 
 
-def changed_keys(scenario: Scenario) -> dict[str, object]:
-    """The values that a link must hold: the market, and what differs from its defaults."""
+def knows_what_was_set(content: bytes) -> bool:
+    """Say whether a file tells the user's settings from its market's, as versions from 3 do."""
+    return _document(content)["version"] not in (1, 2, "1", "2")
+
+
+def changed_keys(scenario: Scenario, typed: Collection[str] = ()) -> dict[str, object]:
+    """Return the values that a link must hold: the market, and what differs from its defaults.
+
+    A ``typed`` value at its default is held too if another market has another default.
+    """
     usual = Scenario.from_keys({"market": scenario.market.name}).to_keys()
     usual["market"] = Operation.market
-    return {key: value for key, value in scenario.to_keys().items() if value != usual[key]}
-
-
-def laid_over(saved: Mapping[str, object], typed: Mapping[str, object]) -> dict[str, object]:
-    """A study with newer keys, which win. Another market resets the settings that it supplies."""
-    old, new = (market_of(keys) for keys in (saved, {**saved, **typed}))
-    reset = set() if old is new else {*old.defaults, *new.defaults}
-    return {**{key: value for key, value in saved.items() if key not in reset}, **typed}
-
-
-def market_of(keys: Mapping[str, object]) -> Market:
-    """The market that some keys name, whatever else is wrong with them."""
-    return Operation.from_keys({"market": keys.get("market", Operation.market)}).venue
+    kept = [key for key in supplied_keys() if key in typed]
+    return {k: value for k, value in scenario.to_keys().items() if value != usual[k] or k in kept}
 
 
 def _document(content: bytes) -> dict[str, object]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hescore.errors import InputError
+from hescore.errors import InputError, Problem
 from hescore.markets import MARKETS
 from hescore.markets.market import Market
 from hescore.model.prices import currency_sign
@@ -99,9 +99,10 @@ class SweepChoice(Declared):
     result: str = choice("result", "Result", RESULTS)
     """The result to show at each point."""
 
-    def _conflicts(self) -> Iterator[str]:
+    def _conflicts(self) -> Iterator[Problem]:
         if self.vary == self.second:
-            yield f"A map needs two parameters, but both are “{_VARIABLE[self.vary]}”. Change one."
+            words = f"A map needs two parameters, but both are “{_VARIABLE[self.vary]}”."
+            yield Problem(f"{words} Change one.", "vary", "vary2")
 
     def variations(self, scenario: Scenario) -> list[Variation]:
         """Return the one or two parameters, with the typed values or some around the scenario's.
@@ -113,10 +114,11 @@ class SweepChoice(Declared):
         asked = {key: typed.strip() for key, typed in asked.items() if key in _VARIABLE}
         steps = _LINE_STEPS if len(asked) == 1 else _MAP_STEPS
         found = []
-        for key, typed in asked.items():
-            parameter, label = SETTINGS[key], f"Values of “{_VARIABLE[key]}”"
+        for list_key, (key, typed) in zip(("values", "values2"), asked.items(), strict=False):
+            parameter = SETTINGS[key]
+            each = replace(parameter, key=list_key, label=f"Values of “{_VARIABLE[key]}”")
             values = (
-                parse_values(typed, parameter, label, MOST_VALUES)
+                parse_values(typed, each, MOST_VALUES)
                 if typed
                 else _usual_values(parameter, scenario, steps)
             )

@@ -1,24 +1,24 @@
 """Rename the options in a message, such as --step, for Python or for the dashboard."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 from hescore.errors import InputError
-from hescore.support.parameters import Declared, Parameter
+from hescore.support.parameters import Declared
 
 _Arguments = ParamSpec("_Arguments")
 _Dataset = TypeVar("_Dataset")
 
 
-def renamed(message: str, options: type[Declared], name: Callable[[Parameter], str]) -> str:
-    """Replace each flag of ``options`` in a message with the text that ``name`` gives for it."""
-    known = {parameter.key: parameter for parameter in options.parameters()}
+def renamed(message: str, names: Mapping[str, str]) -> str:
+    """Replace each flag in a message with the text that ``names`` gives for its key."""
+    keys = "|".join(map(re.escape, names))
     # Text in quotes is the user's own, and is left as it is.
-    flags = rf"“[^”]*”|(?<!\w)--({'|'.join(known)})\b"
-    return re.sub(flags, lambda found: name(known[found[1]]) if found[1] else found[0], message)
+    flags = rf"“[^”]*”|(?<!\w)--({keys})(?![\w-])"
+    return re.sub(flags, lambda found: names[found[1]] if found[1] else found[0], message)
 
 
 def naming_keywords_of(
@@ -27,7 +27,8 @@ def naming_keywords_of(
     """Return a decorator that makes a reader's errors and notes name arguments, not flags."""
 
     def with_keywords(messages: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(renamed(message, options, lambda p: f"`{p.name}`") for message in messages)
+        names = {parameter.key: f"`{parameter.name}`" for parameter in options.parameters()}
+        return tuple(renamed(message, names) for message in messages)
 
     def decorate(read: Callable[_Arguments, _Dataset]) -> Callable[_Arguments, _Dataset]:
         @wraps(read)

@@ -2,26 +2,44 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
-from hescore.errors import InputError
+from hescore.errors import InputError, Problem
 from hescore.support.parameters import Parameter, Value, as_text
 
 _TIGHT_COMMA = re.compile(r"\d,\d")
 _OTHER_SEPARATOR = re.compile(r";|\d\s+[-+.\d]")
 _THOUSANDS = re.compile(r"\d,0\d")
+_SPAN = re.compile(r"(\d+(?:\.\d+)?)\s*(?:[-–:…]|\.{2,3}|to)\s*(\d+(?:\.\d+)?)")
+_STEPS_OF_A_SPAN = 4
 
 
-def parse_values(words: str, parameter: Parameter, label: str, most: int) -> list[Value]:
+def parse_values(words: str, parameter: Parameter, most: int) -> list[Value]:
     """Parse a list, or a range written from:to:step. Keep the typed order and drop repeats.
 
-    ``label`` names the list in an error, and ``most`` is the largest number of values allowed.
+    ``parameter`` has the list's key and label, and the limits of each value. ``most`` is the
+    largest number of values allowed.
 
-    >>> share = Parameter("number", 0.9, "gamma", "γ", high=1)
-    >>> parse_values("0.8:0.9:0.05", share, "Values", 10), parse_values("1; .5,", share, "", 10)
+    >>> shares = Parameter("number", 0.9, "values", "Values", high=1)
+    >>> parse_values("0.8:0.9:0.05", shares, 10), parse_values("1; .5,", shares, 10)
     ([0.8, 0.85, 0.9], [1.0, 0.5])
     """
+    try:
+        return _parse_values(words, parameter, most)
+    except InputError as error:
+        # A fix for one value would replace the whole list, so only fixes of the whole are offered.
+        fixes = []
+        for meant in _likely_meant(words):
+            with suppress(InputError):
+                _parse_values(meant, parameter, most)
+                fixes.append({parameter.key: meant})
+        raise InputError(Problem(str(error), parameter.key, fixes=fixes)) from None
+
+
+def _parse_values(words: str, parameter: Parameter, most: int) -> list[Value]:
+    label = parameter.label
     if _THOUSANDS.search(words) or (_TIGHT_COMMA.search(words) and _OTHER_SEPARATOR.search(words)):
         raise InputError(
             f"{label}: in “{words[:40]}”, a comma could be part of a number. Write numbers like "
@@ -33,6 +51,19 @@ def parse_values(words: str, parameter: Parameter, label: str, most: int) -> lis
     if not 1 <= len(values) <= most:
         raise InputError(f"{label} must be a list of 1 to {most} values, such as 0; 3; 8.")
     return values
+
+
+def _likely_meant(words: str) -> Iterator[str]:
+    """Yield what a refused list may stand for: a span without a step, or decimal commas.
+
+    >>> [*_likely_meant("1-5")]
+    ['1:5:1']
+    """
+    if span := _SPAN.fullmatch(words.strip()):
+        first, last = span.groups()
+        yield f"{first}:{last}:{(float(last) - float(first)) / _STEPS_OF_A_SPAN:.10g}"
+    elif ";" in words:
+        yield _TIGHT_COMMA.sub(lambda found: found[0].replace(",", "."), words)
 
 
 def shown(values: Iterable[Value]) -> str:

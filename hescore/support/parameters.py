@@ -7,14 +7,15 @@ adding a parameter takes one edit. The docstring under the field is its help tex
 import ast
 import inspect
 import math
+import re
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from itertools import pairwise
 from typing import Any, Literal, Self
 
-from hescore.errors import InputError
+from hescore.errors import InputError, Problem
 from hescore.support.name_matching import joined
 
 Value = float | int | bool | str | None
@@ -23,6 +24,8 @@ Kind = Literal["number", "integer", "choice", "flag", "text"]
 _YES = {"1", "true", "yes", "on"}
 _NO = {"0", "false", "no", "off"}
 _LONGEST_TEXT = 2000
+_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+")
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ class Parameter:
         if raw is None or (isinstance(raw, str) and not raw.strip()):
             if self.default is None:
                 return None
-            raise InputError(f"{self.label} is empty. Enter {self.allowed}.")
+            raise InputError(Problem(f"{self.label} is empty. Enter {self.allowed}.", self.key))
         word = str(raw).strip().lower()
         if word in self.offered:
             return word
@@ -113,18 +116,43 @@ class Parameter:
         return f"{value:,.10g} {self.unit}".strip()
 
     def _parse_number(self, raw: Any) -> float:
-        try:
-            value = math.nan if isinstance(raw, bool) else float(raw)
-        except (TypeError, ValueError, OverflowError):
-            value = math.nan
-        inside = self.low <= value <= self.high and not (self.above_low and value == self.low)
-        if not inside or (self.kind == "integer" and value != int(value)):
-            comma = isinstance(raw, str) and "," in raw
-            raise self._refusal(self.allowed + (", written like 1234.5" if comma else ""), raw)
+        value = _to_number(raw)
+        if not self._takes(value):
+            has_comma = isinstance(raw, str) and "," in raw and math.isnan(value)
+            wanted = self.allowed + (", written like 1234.5" if has_comma else "")
+            raise self._refusal(wanted, raw, filter(self._takes, self._likely_meant(raw)))
         return int(value) if self.kind == "integer" else value + 0.0  # + 0.0 turns -0.0 into 0.0
 
-    def _refusal(self, wanted: str, raw: object) -> InputError:
-        return InputError(f"{self.label} must be {wanted}, not “{str(raw)[:40]}”.")
+    def _takes(self, value: float) -> bool:
+        inside = self.low <= value <= self.high and not (self.above_low and value == self.low)
+        return inside and (self.kind != "integer" or value == int(value))
+
+    def _likely_meant(self, raw: object) -> list[float]:
+        """Return the numbers that a refused entry may stand for, such as 0.95 for “95” or “95%”."""
+        text = str(raw).strip().replace("−", "-")
+        if _THOUSANDS.fullmatch(text):
+            return [_to_number(text.replace(",", mark)) for mark in ("", ".")]
+        value = _to_number(text.lower().removesuffix(self.unit.lower()).removesuffix("%"))
+        is_percentage = self.high == 1 and (value >= 2 or text.endswith("%"))
+        return [round(value / 100, 12) if is_percentage else value]
+
+    def _refusal(self, wanted: str, raw: object, meant: Iterable[float] = ()) -> InputError:
+        words = f"{self.label} must be {wanted}, not “{str(raw)[:40]}”."
+        return InputError(Problem(words, self.key, fixes=({self.key: as_text(n)} for n in meant)))
+
+
+def _to_number(raw: Any) -> float:
+    """Read a number, or return NaN. A comma is a decimal mark, unless it could mark thousands.
+
+    >>> [_to_number(text) for text in ("2,5", "0,950", "2,500", "2,5,1")]
+    [2.5, 0.95, nan, nan]
+    """
+    if isinstance(raw, str) and _DECIMAL_COMMA.fullmatch(raw := raw.strip()):
+        raw = raw if _THOUSANDS.fullmatch(raw) else raw.replace(",", ".")
+    try:
+        return math.nan if isinstance(raw, bool) else float(raw)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
 
 
 def as_text(value: object) -> str:
@@ -204,10 +232,21 @@ class Declared:
             object.__setattr__(self, parameter.name, value)
         problems += self._conflicts()
         if problems:
-            raise InputError(*problems)
+            refusal = InputError(*problems)
+            for note in filter(None, map(self._in_arguments, problems)):
+                refusal.add_note(note)  # a traceback shows it, and a command or a page does not
+            raise refusal
 
-    def _conflicts(self) -> Iterator[str]:
-        """Yield a message for each pair of parameters that contradict each other."""
+    def _in_arguments(self, problem: str) -> str:
+        """Spell a problem's settings and fixes as Python arguments."""
+        blamed, names = Problem.of(problem), {p.key: p.name for p in self.parameters()}
+        fixes = (", ".join(f"{names[k]}={v}" for k, v in fix.items()) for fix in blamed.fixes)
+        if advice := " or ".join(fixes):
+            return f"Try {advice}."
+        return f"Check {joined([names[key] for key in blamed.keys])}." if blamed.keys else ""
+
+    def _conflicts(self) -> Iterator[Problem]:
+        """Yield a problem for each pair of parameters that contradict each other."""
         return iter(())
 
     @classmethod

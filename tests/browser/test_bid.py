@@ -64,6 +64,26 @@ def test_a_typed_value_is_neither_snapped_nor_cut_to_the_slider(week):
     assert "8 and 505.123 MW" in week.text("bid-figures")
 
 
+def test_a_slider_keeps_its_scale_for_a_value_that_it_can_reach(week):
+    for gen, end in [("0.3", "25"), ("0.05", "0.25"), ("500", "2500")]:
+        slider = week.open(f"/data?gen={gen}").page.get_by_role("slider", name="Generator")
+        expect(slider).to_have_attribute("max", end)
+
+
+def test_a_drag_shows_drafts_and_a_resting_slider_the_exact_bid(year):
+    shown = year.record("bid-answer")
+    track = year.open().page.get_by_role("slider", name="Load").bounding_box()
+    x, y = track["x"] + 0.15 * track["width"], track["y"] + track["height"] / 2
+    year.page.mouse.move(x, y)
+    year.page.mouse.down()
+    year.page.mouse.move(x + 60, y, steps=30)
+    load = float(year.page.get_by_role("slider", name="Load").input_value())
+    bid = hescore.optimal_bid(hescore.synthetic_signal(), hescore.Plant(load_mw=load))
+    expect(year.page.locator("#slot-bid-answer")).to_contain_text(f"Bid {bid.bid_mw:g} MW.")
+    year.page.mouse.up()
+    assert any("About" in text and "Approximate, from 1 day in" in text for text in shown())
+
+
 def test_a_preset_sets_the_plant(week, best_mw):
     week.open("/?energy=1").page.select_option("#preset", label="Case III: 8 MW load")
     assert f"Bid {best_mw(load_mw=8):g} MW" in week.settle().text("bid-answer")
@@ -108,7 +128,7 @@ def test_bad_input_gives_a_message_in_place(week):
 
     messages = week.open("/?gen=<b>x</b>&gamma=NaN&colour=red").messages()
     assert all(words in messages for words in ("“<b>x</b>”", "Confidence γ must be", "“colour”"))
-    assert "Bid 1" in week.press("Reset all").text("bid-answer")
+    assert "Bid 1" in week.press("Use the default").press("Use the default").text("bid-answer")
 
     assert "No compliant bid" in week.open("/?gen=0&battery=0").text("bid-answer")
     week.page.goto(week.url + "/nowhere")

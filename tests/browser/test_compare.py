@@ -73,7 +73,7 @@ def test_any_setting_gets_a_column_and_a_wrong_value_is_mended_in_place(week):
     week.page.get_by_label("Add a column").select_option(label="Cap at what the plant can deliver")
     box(week, "Cap at what the plant can deliver of Case 2").select_option("on")
     expect(row(week, 1)).to_contain_text("The market's cap")
-    box(week, "Load (MW) of A").fill("1,5")
+    box(week, "Load (MW) of A").fill("1,5,")
     week.page.keyboard.press("Enter")
     expect(week.page.locator("#slot-cases-answer")).to_contain_text("“A”: Load must be a number")
     expect(row(week, 1)).to_contain_text("8.00")
@@ -107,3 +107,12 @@ def test_a_sweep_becomes_a_map_whose_cells_load(week, best_mw):
     assert "a year" in week.text("sweep-answer")
     expect(week.page.locator("#control-gen")).to_have_value("4")
     expect(week.page.locator("#control-load")).to_have_value("8")
+
+
+def test_a_double_click_removes_one_case_and_undo_brings_it_back(week):
+    cases = "case1=name%3DA&case2=name%3DB&case3=name%3DC"
+    page = week.open(f"/compare?{cases}").page
+    row(week, 0).get_by_role("button", name="Remove").dblclick(delay=150)
+    expect(page).to_have_url(f"{week.url}/compare?case1=name%3DB&case2=name%3DC")
+    week.settle().press("Undo")
+    expect(page).to_have_url(f"{week.url}/compare?{cases}")

@@ -38,6 +38,11 @@ def test_from_the_sample_to_a_bid_and_out_of_the_library_again(week, tmp_path):
     page.once("dialog", lambda dialog: dialog.accept())
     remove.click()
     expect(remove).to_be_hidden()
+    page.get_by_role("button", name="Undo").click()
+    expect(page.locator("#slot-source option:checked")).to_have_text("<i>Mine</i> (synthetic)")
+    page.once("dialog", lambda dialog: dialog.accept())
+    remove.click()
+    expect(remove).to_be_hidden()
     assert "is not in this library" in week.open(link).messages()
     assert week.text("bid-answer") == ""
     week.open(f"{link}&gen=8").press("Go on without it")
@@ -143,3 +148,71 @@ def test_frequency_leads_to_its_market(week, tmp_path):
     stored = week.open("/data").page.get_by_role("row", name="meter")
     stored.get_by_role("button", name="Use").click()
     expect(week.page).to_have_url(re.compile("(?=.*market=fcr).*dataset=meter"))
+
+
+def write_prices(path, column, start):
+    times = pd.date_range(start, periods=48, freq="h", tz="UTC", name="time")
+    pd.Series(40.0 + times.hour, times, name=column).to_csv(path)
+    return path
+
+
+def test_a_mixed_drop_is_read_one_kind_after_another(week, week_file, tmp_path):
+    times = pd.date_range("2021-01-01", periods=48, freq="h", name="datetime_beginning_utc")
+    pd.DataFrame({"reg_ccp": 20.0, "reg_pcp": 2.0}, times).to_csv(tmp_path / "1.csv")
+    write_prices(tmp_path / "2.csv", "lmp ($/MWh)", "2021-01-01")
+    (tmp_path / "README.txt").write_text("These are the files that you asked for.\n")
+    answer = upload(week.open("/data"), *sorted(tmp_path.iterdir()), week_file)
+    expect(week.page.locator("#slot-upload-queue")).to_contain_text(
+        "Next: regulation prices (“1.csv”) and energy prices (“2.csv”)."
+    )
+    assert "no table of numbers was found: “README.txt”" in week.text("upload-queue")
+    for words in ("166 usable hours", "$/MW·h", "$/MWh"):
+        expect(answer).to_contain_text(words)
+        answer.get_by_role("button", name="Add to the library").click()
+    expect(week.page).to_have_url(
+        re.compile(r"/economics\?dataset=week-\w+&prices=1-\w+&energy-prices=2-\w+$")
+    )
+
+
+def test_prices_wait_for_the_market_that_pays_in_their_currency(week, tmp_path):
+    page = week.open("/data").page
+    for name, unit in [("dollars", "$"), ("euros", "EUR")]:
+        path = write_prices(tmp_path / f"{name}.csv", f"energy price ({unit}/MWh)", "2022-05-01")
+        upload(week, path).get_by_role("button", name="Add to the library").click()
+        page.wait_for_url("**/economics*")
+        week.go_to("Data")
+    assert "Energy prices: dollars" in week.text("source")
+    assert "Energy prices: “euros”" in week.text("set-aside")
+    assert "Energy prices: euros" in week.press("Switch to “Continental FCR”").text("source")
+    assert "Energy prices: “dollars”" in week.text("set-aside")
+
+
+def test_a_duplicate_is_called_one_and_a_dataset_in_use_is_guarded(week, tmp_path):
+    path = write_prices(tmp_path / "first.csv", "lmp ($/MWh)", "2023-02-01")
+    page = week.open("/data").page
+    upload(week, path).get_by_role("button", name="Add to the library").click()
+    page.wait_for_url("**/economics*")
+    answer = upload(
+        week.open("/data?energy-prices=first&case1=name%3DA%26energy-prices%3Dfirst"), path
+    )
+    expect(answer).to_contain_text("This is a duplicate: your library already holds it as “first”.")
+    page.fill("#control-name", "second")
+    answer.get_by_role("button", name="Add to the library").click()
+    expect(page.locator("#toast")).to_contain_text("It is now called “second”.")
+
+    page.wait_for_url("**/economics*")
+    row = week.go_to("Data").page.get_by_role("row", name=re.compile("second|third"))
+    row.get_by_role("button", name="In use").click()
+    row.get_by_role("button", name="Rename").click()
+    page.get_by_label("New name").fill("<b>third</b>")
+    page.keyboard.press("Enter")
+    expect(page.locator("#slot-source")).to_contain_text("Energy prices: <b>third</b>")
+
+    warnings = []
+    page.once("dialog", lambda dialog: (warnings.append(dialog.message), dialog.dismiss()))
+    week.settle()
+    row.get_by_role("button", name="Remove").click()
+    assert warnings == [
+        "Remove “<b>third</b>”? The study uses it, and will go on without it. On the Compare page, "
+        "“A” cannot run without it."
+    ]

@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 import hescore
@@ -47,3 +49,24 @@ def test_a_bid_down_is_offered_only_where_it_can_be_made(week):
     week.choose("market", "up-down").enter("bid", "6").enter("down-bid", "4")
     assert "At 6 MW up and 4 MW down" in week.text("dispatch-answer")
     assert "At 6 MW from" in week.choose("market", "paper").text("dispatch-answer")
+    assert "Bid down: 4 MW" in week.text("set-aside")
+
+
+def test_the_bid_box_takes_the_0_mw_that_is_recommended(week):
+    answer = week.open("/dispatch?market=up-down&gen=0&load=20&battery=0&basepoint=0").text
+    assert "At 0 MW up and 20 MW down" in answer("dispatch-answer")
+    assert week.enter("bid", "0").messages() == ""
+    assert "At 0 MW up and 20 MW down" in answer("dispatch-answer")
+
+
+def test_the_period_keeps_its_instant_in_another_market_and_on_another_signal(week):
+    answer = week.open("/dispatch?bid=6&window=26").page.locator("#slot-dispatch-answer")
+    expect(week.page).to_have_url(re.compile("window=2021-01-02T02"))
+    expect(answer).to_contain_text("from 2021-01-02 02:00")
+    assert "from 2021-01-02 02:00" in week.choose("market", "pjm").text("dispatch-answer")
+
+    week.open("/dispatch?bid=6&dataset=synthetic&window=2021-03-01T02:30")
+    expect(answer).to_contain_text("from 2021-03-01 02:00")
+    week.page.get_by_label("Signal").first.select_option(label="week (synthetic) (file)")
+    expect(answer).to_contain_text("from 2021-01-07 23:00")
+    expect(answer).to_contain_text("no usable hour at 2021-03-01 02:30, so this is the nearest.")

@@ -46,3 +46,17 @@ def test_long_work_can_be_cancelled_and_resumed(year):
     page.get_by_role("button", name="Resume").click()
     expect(line).to_be_visible()
     line.get_by_role("button", name="Cancel").click()  # or the work would slow the next tests
+
+
+def test_on_a_phone_nothing_covers_the_tabs_or_the_chart(new_tab, week_url):
+    tab = new_tab(week_url, **PHONE).open("/operation?market=up-down")
+    bid, tabs = (
+        tab.page.locator(s).bounding_box() for s in ("#control-down-bid", "[role=tablist]")
+    )
+    assert bid["y"] + bid["height"] <= tabs["y"]
+    for name in ("Operation", "Bid"):
+        tab.go_to(name).press("Settings")
+        chart = tab.page.locator(".plot:visible").first.bounding_box()
+        sidebar = tab.page.locator(".sidebar").bounding_box()
+        assert 0 <= chart["y"] < chart["y"] + chart["height"] <= sidebar["y"]
+        tab.press("Settings")

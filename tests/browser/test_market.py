@@ -1,5 +1,6 @@
 """The Market control, and what follows from it."""
 
+import re
 from urllib.parse import quote
 
 import pytest
@@ -12,23 +13,23 @@ def test_a_market_supplies_defaults_and_a_typed_value_wins(week):
     page = week.open("/signal?gen=8&soc=carry&basepoint=2").page
     assert "166 synthetic hours" in week.text("source")
     week.choose("market", "pjm").unfold("More")
-    expect(page).to_have_url(f"{week.url}/signal?gen=8&market=pjm")
-    expect(page.locator("#control-basepoint")).to_have_value("middle")
+    expect(page).to_have_url(f"{week.url}/signal?gen=8&soc=carry&basepoint=2&market=pjm")
     expect(page.locator("#control-recharge")).to_be_checked()
-    expect(page.locator("#more summary")).to_have_text("More")
     assert "half-hours" in week.text("source")
+    assert "differ from the defaults of “PJM today”. Basepoint: 2 MW." in week.text("own-settings")
 
+    week.press("Use its defaults")
+    expect(page).to_have_url(f"{week.url}/signal?gen=8&soc=carry&market=pjm")
+    expect(page.locator("#control-basepoint")).to_have_value("middle")
+    expect(page.locator("#more summary")).to_have_text("More")
+    expect(page.locator("#slot-own-settings")).to_be_hidden()
     page.locator("#control-recharge").uncheck()
-    week.enter("basepoint", "0")  # the paper's default, but not this market's
-    expect(page).to_have_url(f"{week.url}/signal?gen=8&market=pjm&recharge=false&basepoint=0")
     expect(page.locator("#more summary")).to_have_text("More (1 changed)")
-    week.press("middle")
-    expect(page).to_have_url(f"{week.url}/signal?gen=8&market=pjm&recharge=false")
     page.get_by_text("Its rules").click()
     expect(page.locator("#rules li")).to_have_text(list(MARKETS["pjm"].summary))
 
     week.choose("market", "paper")
-    expect(page).to_have_url(f"{week.url}/signal?gen=8")
+    expect(page).to_have_url(f"{week.url}/signal?gen=8&soc=carry&recharge=false")
     expect(page.locator("#control-basepoint")).to_have_value("0")
     page.go_back()
     expect(page.locator("#control-market")).to_have_value("pjm")
@@ -36,17 +37,17 @@ def test_a_market_supplies_defaults_and_a_typed_value_wins(week):
 
 
 def test_the_signal_the_controls_and_the_currency_follow_the_market(week):
-    page = week.open("/data?dataset=synthetic").choose("market", "fcr").page
+    page = week.open("/data?dataset=synthetic&threshold=0.8").choose("market", "fcr").page
     signal = page.get_by_label("Signal", exact=False).first
     assert "2,190 synthetic blocks" in week.text("source")
-    expect(page).to_have_url(f"{week.url}/data?market=fcr")
+    assert "Set aside for another market. Threshold: 0.8." in week.text("set-aside")
     expect(page.locator("#control-threshold")).to_be_hidden()
     page.get_by_role("link", name="Economics").click()
     expect(page.locator("label[for=control-fuel-cost]")).to_have_text("Fuel (€/MWh)")
 
     signal.select_option(label="week (synthetic) (file)")  # which FCR cannot follow
     expect(page.locator("#control-market")).to_have_value("paper")
-    expect(page.locator("#control-threshold")).to_be_visible()
+    expect(page.locator("#control-threshold")).to_have_value("0.8")
     expect(page.locator("label[for=control-fuel-cost]")).to_have_text("Fuel ($/MWh)")
 
 
@@ -66,9 +67,16 @@ def test_a_control_appears_once_it_can_matter(week):
 def test_a_signal_of_the_wrong_kind_leads_to_its_market(week, best_mw):
     dataset = week.open().page.locator("#messages").get_attribute("data-dataset")
     week.open(f"/?market=fcr&gen=8&dataset={quote(dataset)}")
-    assert "is a regulation signal, but “Continental FCR” follows grid frequency" in week.messages()
+    assert "Set aside for another market. Signal: “week (synthetic)”." in week.text("set-aside")
+    expect(week.page).to_have_url(f"{week.url}/?market=fcr&gen=8&dataset.regulation={dataset}")
     assert f"Bid {best_mw(gen_mw=8):g} MW" in week.press("Switch to “The paper”").text("bid-answer")
-    assert week.messages() == ""
+    expect(week.page).to_have_url(f"{week.url}/?gen=8&dataset={dataset}")
+
+
+def test_the_bid_that_the_page_promises_in_another_market_is_the_one_found_there(week):
+    promise = week.open("/?gen=12&basepoint=1").page.locator(".note", has_text="PJM today")
+    offer = re.search(r": (\S+ MW around a basepoint of 1 MW)", promise.inner_text())[1]
+    assert offer in week.press("Go there").text("bid-answer")
 
 
 @pytest.mark.parametrize(

@@ -12,9 +12,9 @@ from dashboard.pages.compare import CASES, SWEEP
 from dashboard.render.markup import render_block
 from dashboard.sections.base import Context
 from dashboard.workspace import Workspace
+from hescore.errors import InputError
 from hescore.figures.tabular import to_csv, to_latex
 from hescore.markets import MARKETS
-from hescore.reports.report import FixableError
 from hescore.study.cases import Case, CaseKeys, paper_cases
 from hescore.study.datasets import DatasetStore
 from hescore.study.scenario import Scenario
@@ -186,9 +186,7 @@ def test_gains_in_two_currencies_share_no_axis(build):
 
 
 def test_too_much_is_refused_before_the_signal_is_opened(build):
-    with pytest.raises(
-        FixableError, match="26 × 25 values make 650 points, and this page takes 625"
-    ):
+    with pytest.raises(InputError, match="26 × 25 values make 650 points, and this page takes 625"):
         build(SWEEP, dataset="absent", values="0:25:1", vary2="gen", values2="1:25:1")
-    with pytest.raises(FixableError, match="13 cases"):
+    with pytest.raises(InputError, match="13 cases"):
         build(CASES, [Case("A")] * 12, dataset="absent", pin1="gen=1")

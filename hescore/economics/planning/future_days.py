@@ -8,7 +8,7 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
-from hescore.errors import InputError
+from hescore.errors import InputError, Problem
 from hescore.model.periods import Periods, local_times
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.windows import HOUR_S
@@ -42,7 +42,14 @@ def named_day(
     start = pd.Timestamp(day).tz_localize(_zone(simulation), True, "shift_forward")
     if datasets and not any(_priced(each, pd.DatetimeIndex([start])).all() for each in datasets):
         held = "; ".join(f"“{each.name}” has {each.summary}" for each in datasets)
-        raise InputError(f"There are no prices for {day}: {held}. Choose one of those days.")
+        words = f"There are no prices for {day}: {held}. Choose one of those days."
+        starts_s = np.concatenate([each.start_s for each in datasets])
+        nearest_s = starts_s[np.abs(starts_s - start.timestamp()).argmin()]
+        nearest = pd.Timestamp(nearest_s, unit="s", tz=start.tz).normalize()
+        days = pd.date_range(nearest, periods=2)  # the first day's midnight may have no price
+        priced = days[np.any([_priced(each, days) for each in datasets], axis=0)]
+        fixes = [{"day": f"{each:%Y-%m-%d}"} for each in priced[:1]]
+        raise InputError(Problem(words, "day", fixes=fixes))
     return FutureDays(start, start + _DAY)
 
 

@@ -1,9 +1,11 @@
 """The options of a planned offer."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
+from hescore.errors import Problem
 from hescore.support.parameters import Declared, choice, number, text
 
 
@@ -25,10 +27,28 @@ class PlanOptions(Declared):
     )
     """How long planning may take in all. The days that are done by then are kept."""
 
-    def _conflicts(self) -> Iterator[str]:
-        try:
-            valid = not self.day or 1970 < date.fromisoformat(self.day).year < 2200
-        except ValueError:
-            valid = False
-        if not valid:
-            yield f"Day to plan must be a date such as 2025-05-31, not “{self.day[:40]}”."
+    def _conflicts(self) -> Iterator[Problem]:
+        if self.day and not _is_day(self.day):
+            words = f"Day to plan must be a date such as 2025-05-31, not “{self.day[:40]}”."
+            meant = filter(_is_day, _readings(self.day))
+            yield Problem(words, "day", fixes=({"day": day} for day in meant))
+
+
+def _is_day(text: str) -> bool:
+    try:
+        return 1970 < date.fromisoformat(text).year < 2200
+    except ValueError:
+        return False
+
+
+def _readings(text: str) -> list[str]:
+    """Return the dates that three numbers in another order or spelling could stand for.
+
+    >>> _readings("2025/5/3"), _readings("31.05.2025")
+    (['2025-05-03'], ['2025-05-31', '2025-31-05'])
+    """
+    if len(parts := [part.zfill(2) for part in re.findall(r"\d+", text)]) != 3:
+        return []
+    first, second, last = parts
+    orders = [parts] if len(first) == 4 else [[last, second, first], [last, first, second]]
+    return list(dict.fromkeys(map("-".join, orders)))

@@ -7,8 +7,10 @@ written. So a killed process, a full disk or a second server cannot damage the l
 import os
 import re
 import tempfile
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -27,7 +29,8 @@ from hescore.support.paths import data_folder, leftovers
 
 LONGEST_NAME = 80
 _ID_LENGTH = 12
-_SUFFIX = ".hesdata"
+_SUFFIX, _REMOVED = ".hesdata", ".removed"
+_UNREADABLE = "unreadable"
 
 _Dataset = TypeVar("_Dataset", bound=Dataset)
 
@@ -58,6 +61,8 @@ class LibraryEntry:
     name: str
     summary: str
     synthetic: bool = False
+    currency: str | None = None
+    former_names: tuple[str, ...] = ()
 
     @property
     def reference(self) -> str:
@@ -65,8 +70,9 @@ class LibraryEntry:
         return reference(self.name, self.id)
 
     def answers_to(self, wanted: str) -> bool:
-        """Return whether ``wanted`` is this dataset's reference or name."""
-        return refers_to(wanted, self.id) or self.name.casefold() == wanted.strip().casefold()
+        """Return whether ``wanted`` is this dataset's reference, name or former name."""
+        names = map(str.casefold, (self.name, *self.former_names))
+        return refers_to(wanted, self.id) or wanted.strip().casefold() in names
 
     @property
     def label(self) -> str:
@@ -81,15 +87,19 @@ class Library:
         self.folder = folder or data_folder() / "datasets"
 
     def ids(self) -> tuple[str, ...]:
-        """Return the ids of the stored datasets. This is quick enough to call for every request."""
+        """Return the ids of the stored datasets."""
         return tuple(sorted(path.stem for path in self.folder.glob(f"*{_SUFFIX}")))
+
+    def state(self) -> tuple[object, ...]:
+        """Return a value that changes with any dataset. It is quick enough for every request."""
+        return tuple((key, _version(self._path(key))) for key in self.ids())
 
     def entries(self) -> list[LibraryEntry]:
         """Return an entry for every dataset, sorted by name."""
         return sorted(map(self._entry, self.ids()), key=lambda entry: entry.name.casefold())
 
     def find(self, wanted: str) -> LibraryEntry:
-        """Return the entry of the dataset with this reference or name."""
+        """Return the entry of the dataset with this reference, name or former name."""
         entries = self.entries()
         found = [entry for entry in entries if refers_to(wanted, entry.id)] or [
             entry for entry in entries if entry.answers_to(wanted)
@@ -121,9 +131,86 @@ class Library:
         with suppress(InputError):
             read_dataset(self._path(key))
             return self._entry(key)
-        name = self._free_name(name or dataset.name)
+        return self._store(key, dataset, self._free_name(name or dataset.name))
+
+    def holding(self, dataset: Dataset) -> LibraryEntry | None:
+        """Return the entry that has the same content as this dataset, if there is one."""
+        entry = self._entry(dataset.fingerprint[:_ID_LENGTH])
+        return None if entry.kind == _UNREADABLE else entry
+
+    def rename(self, wanted: str, name: str) -> LibraryEntry:
+        """Give a dataset another name. Links and study files with its former name still find it."""
+        entry = self.find(wanted)
+        if not name.strip():
+            raise InputError("The name is empty. Enter a name for the dataset.")
+        if (name := self._free_name(name, entry.id)) == entry.name:
+            return entry
+        former = [each for each in (*entry.former_names, entry.name) if each != name]
+        return self._store(entry.id, read_dataset(self._path(entry.id)), name, former)
+
+    def remove(self, wanted: str, *, restorable: bool = False) -> LibraryEntry:
+        """Delete a dataset. The file that it was imported from is not touched.
+
+        A ``restorable`` dataset stays on the disk for `restore`, until `purge` or for a day.
+        """
+        entry = self.find(wanted)
+        path = self._path(entry.id)
         try:
-            self._write(self._path(key), dataset, name)
+            if restorable:
+                path.replace(path.with_suffix(_REMOVED)).touch()
+            else:
+                path.unlink(missing_ok=True)
+        except OSError as error:
+            raise InputError(f"“{entry.name}” could not be removed ({error.strerror}).") from None
+        self._delete_leftovers()
+        return entry
+
+    def restore(self, key: str) -> LibraryEntry:
+        """Bring back the removed dataset with this id."""
+        for removed in self.folder.glob(f"*{_REMOVED}"):
+            if removed.stem == key:
+                with suppress(OSError):
+                    removed.replace(self._path(key))
+        if key not in self.ids():
+            raise InputError("That dataset can no longer be restored. Import its file again.")
+        return self._entry(key)
+
+    def purge(self, key: str) -> None:
+        """Free the disk of the removed dataset with this id."""
+        with suppress(OSError):
+            self._path(key).with_suffix(_REMOVED).unlink()
+
+    def _path(self, key: str) -> Path:
+        return self.folder / f"{key}{_SUFFIX}"
+
+    def _entry(self, key: str) -> LibraryEntry:
+        return _read_entry(self._path(key), _version(self._path(key)))
+
+    def _free_name(self, wanted: str, own_id: str = "") -> str:
+        """Return a printable name that no other dataset has or had, with a number if necessary."""
+        printable = "".join(letter if letter.isprintable() else " " for letter in wanted)
+        base = name = " ".join(printable.split())[:LONGEST_NAME] or "dataset"
+        others, number = [entry for entry in self.entries() if entry.id != own_id], 1
+        while name.casefold() == SYNTHETIC or any(entry.answers_to(name) for entry in others):
+            number += 1
+            name = f"{base} ({number})"
+        return name
+
+    def _store(
+        self, key: str, dataset: Dataset, name: str, former_names: Sequence[str] = ()
+    ) -> LibraryEntry:
+        try:
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._delete_leftovers()
+            descriptor, partial = tempfile.mkstemp(suffix=".partial", dir=self.folder)
+            try:
+                with os.fdopen(descriptor, "wb") as file:
+                    write_dataset(file, dataset, name, former_names)
+                    file.flush()
+                    os.fsync(file.fileno())
+                Path(partial).replace(self._path(key))
+            finally:
+                Path(partial).unlink(missing_ok=True)
         except OSError as error:
             raise InputError(
                 f"The {kind_of(dataset)} could not be stored in {self.folder} ({error.strerror}). "
@@ -131,49 +218,29 @@ class Library:
             ) from None
         return self._entry(key)
 
-    def remove(self, wanted: str) -> LibraryEntry:
-        """Delete a dataset. The file that it was imported from is not touched."""
-        entry = self.find(wanted)
-        try:
-            self._path(entry.id).unlink(missing_ok=True)
-        except OSError as error:
-            raise InputError(f"“{entry.name}” could not be removed ({error.strerror}).") from None
-        return entry
+    def _delete_leftovers(self) -> None:
+        for pattern in ("*.partial", f"*{_REMOVED}"):
+            for leftover in leftovers(self.folder, pattern):
+                with suppress(OSError):
+                    leftover.unlink()
 
-    def _path(self, key: str) -> Path:
-        return self.folder / f"{key}{_SUFFIX}"
 
-    def _entry(self, key: str) -> LibraryEntry:
-        try:
-            header = read_header(self._path(key))
-        except InputError as error:
-            return LibraryEntry(key, "unreadable", key, str(error))
-        return LibraryEntry(
-            key, header["kind"], header["name"], header["summary"], header["synthetic"]
-        )
+def _version(path: Path) -> tuple[int, ...]:
+    """Return numbers that change whenever a file is written or replaced."""
+    try:
+        status = path.stat()
+    except OSError:
+        return ()
+    return status.st_ino, status.st_ctime_ns, status.st_mtime_ns, status.st_size
 
-    def _free_name(self, wanted: str) -> str:
-        """Return a printable name that no dataset has yet, adding a number if necessary."""
-        printable = "".join(letter if letter.isprintable() else " " for letter in wanted)
-        base = name = " ".join(printable.split())[:LONGEST_NAME] or "dataset"
-        taken = {SYNTHETIC, *(entry.name.casefold() for entry in self.entries())}
-        number = 1
-        while name.casefold() in taken:
-            number += 1
-            name = f"{base} ({number})"
-        return name
 
-    def _write(self, path: Path, dataset: Dataset, name: str) -> None:
-        self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        for leftover in leftovers(self.folder, "*.partial"):
-            with suppress(OSError):
-                leftover.unlink()
-        descriptor, partial = tempfile.mkstemp(suffix=".partial", dir=self.folder)
-        try:
-            with os.fdopen(descriptor, "wb") as file:
-                write_dataset(file, dataset, name)
-                file.flush()
-                os.fsync(file.fileno())
-            Path(partial).replace(path)
-        finally:
-            Path(partial).unlink(missing_ok=True)
+@lru_cache(maxsize=1024)
+def _read_entry(path: Path, version: tuple[int, ...]) -> LibraryEntry:
+    """Read a dataset's entry, once for each ``version`` of its file."""
+    try:
+        header = read_header(path)
+    except InputError as error:
+        return LibraryEntry(path.stem, _UNREADABLE, path.stem, str(error))
+    fields = {name: header[name] for name in ("kind", "name", "summary", "synthetic")}
+    fields["former_names"] = tuple(map(str, header.get("former_names", ())))
+    return LibraryEntry(path.stem, currency=header.get("currency"), **fields)

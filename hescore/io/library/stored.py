@@ -6,7 +6,7 @@ checksums detect damage. To change the format, raise `VERSION` and keep reading 
 
 import json
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -50,13 +50,16 @@ def kind_for(held_as: type) -> str:
     return next(kind for kind, known in _TYPES.items() if issubclass(held_as, known))
 
 
-def write_dataset(file: IO[bytes], dataset: Dataset, name: str) -> None:
-    """Write a dataset under a name."""
+def write_dataset(
+    file: IO[bytes], dataset: Dataset, name: str, former_names: Sequence[str] = ()
+) -> None:
+    """Write a dataset under a name. A reader that knows nothing of former names can ignore them."""
     fields = _encode(dataset)
     arrays = {key: fields.pop(key) for key in list(fields) if isinstance(fields[key], np.ndarray)}
     header = {"format": FORMAT, "version": VERSION, "kind": kind_of(dataset), "name": name}
     header |= {"summary": dataset.summary, "synthetic": dataset.synthetic}
     header |= {"notes": dataset.notes, **fields}
+    header |= {"former_names": list(former_names)} if former_names else {}
     with zipfile.ZipFile(file, "w") as archive:
         archive.writestr(_HEADER, json.dumps(header, indent=2))
         for key, array in arrays.items():
@@ -112,9 +115,8 @@ def _decode(fields: Fields) -> Dataset:
         return EnergyPrices(**{name: fields[name] for name in _ENERGY_FIELDS}, **common)
     if kind == "prices":
         later = {name: fields[name] for name in ("up", "down", "timezone") if name in fields}
-        currency = fields.get("currency", "USD")  # version 1 held dollars alone
         arrays = {name: fields[name] for name in _PRICE_ARRAYS}
-        return Prices(**arrays, **later, currency=currency, **common)
+        return Prices(**arrays, **later, currency=fields["currency"], **common)
     start = None if fields["start"] is None else pd.Timestamp(str(fields["start"]))
     if kind == "profile":
         clock = {name: fields[name] for name in _PROFILE_CLOCK if name in fields}
@@ -131,6 +133,8 @@ def _header(archive: zipfile.ZipFile) -> Fields:
         raise ValueError("not a dataset")
     if header["version"] not in range(1, VERSION + 1) or header["kind"] not in _TYPES:
         raise InputError(f"“{header['name']}” was stored by a newer hescore. Upgrade to open it.")
+    if header["kind"] == "prices":
+        header.setdefault("currency", "USD")  # version 1 held dollars alone
     return header
 
 

@@ -3,7 +3,12 @@
 import math
 
 from hescore.bidding.bid import Bid
-from hescore.bidding.checks import centred_bid, successor_bid, unbroken_compliance
+from hescore.bidding.checks import (
+    centred_bid,
+    left_to_successor,
+    successor_bid,
+    unbroken_compliance,
+)
 from hescore.figures.blocks import Caveat
 from hescore.model.windows import Windows
 from hescore.reports.bid.sentences import PLAIN_BIDS, capability_sentence, offer_words
@@ -101,7 +106,8 @@ def _live_market_caveat(bid: Bid, simulation: Simulation) -> Caveat | None:
     kind = "synthetic" if signal.synthetic else "undated" if signal.start is None else "older"
     older = f", on this {kind} signal" if market.caveats(signal) else ""
     answer = offer_words(live) if live.bid_mw else "no offer"
-    return Caveat(f"{market.label}{older}: {answer}.", False, "Go there", {"market": market.name})
+    there = {"market": market.name, **dict.fromkeys(left_to_successor(simulation))}
+    return Caveat(f"{market.label}{older}: {answer}.", False, "Go there", there)
 
 
 def _battery_caveat(bid: Bid, without_resets: float | None) -> Caveat | None:

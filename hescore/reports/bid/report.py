@@ -31,12 +31,16 @@ def bid_report(request: Request) -> Report:
     """Find the best compliant bid, what limits it, and how far it can be trusted."""
     simulation, rule = request.simulation, request.scenario.rule
     settings = request.options(BidChartOptions).bands, request.scenario.economics.forfeit_below
-    sample = simulation.draft() if request.interactive else None
-    if sample is not None and not request.resources.knows_bid(simulation, rule):
-        rough = find_bid(sample, replace(rule, cautious=False))
-        request.show(_Findings(rough, simulation, *settings).approximate_report, pause=True)
+    sample = simulation.draft(dragged=request.draft) if request.interactive else None
+    if sample is not None and (request.draft or not request.resources.knows_bid(simulation, rule)):
+        rough = _Findings(find_bid(sample, replace(rule, cautious=False)), simulation, *settings)
+        if request.draft:
+            return rough.approximate_report()
+        request.show(rough.approximate_report, pause=True)
 
     found = _Findings(request.bid, simulation, *settings)
+    if request.draft:
+        return found.quick_report()
     request.show(found.quick_report, pause=True)
 
     extras = request.options(BidExtras)

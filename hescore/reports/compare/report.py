@@ -8,13 +8,13 @@ from typing import Any, cast
 
 import pandas as pd
 
-from hescore.errors import InputError
+from hescore.errors import InputError, Problem, blaming
 from hescore.figures.blocks import Answer, Caveat, Table
 from hescore.reports.bid.family_charts import Measure
 from hescore.reports.caveats import distinct
 from hescore.reports.compare import caveats, charts, sentences, tables
 from hescore.reports.compare.options import CaseOptions, SweepExtras
-from hescore.reports.report import Blocks, FixableError, NotApplicable, Report, Source
+from hescore.reports.report import Blocks, NotApplicable, Report, Source
 from hescore.reports.request import Request
 from hescore.study.cases import MOST_CASES, Case, CaseKeys
 from hescore.study.comparison import (
@@ -90,9 +90,10 @@ def sweep_report(request: Request) -> Report:
     cases = _cases(request) if chosen.second == EACH_CASE else []
     if chosen.second == EACH_CASE and not cases:
         raise NotApplicable("There are no cases yet.", "Add some", {"tab": None})
-    if not request.strict:
-        _check_size(variations)
-    grid = SweepGrid.of(variations, cases, request.keys, _trial_maker(request))
+    with blaming(*("values", "values2")[: len(variations)]):
+        if not request.strict:
+            _check_size(variations)
+        grid = SweepGrid.of(variations, cases, request.keys, _trial_maker(request))
     if objection := grid.objection(result):
         raise NotApplicable(objection)
     grid = replace(grid, points=with_bids(grid.points, request.runner("Finding each bid")))
@@ -116,7 +117,7 @@ def _cases(request: Request) -> list[Case]:
         return held.cases()
     except InputError as error:  # only pins beside cases can be too many
         pins = {key: None for key in held.to_keys() if key.startswith("pin")}
-        raise FixableError(str(error), "Remove the pins", pins) from None
+        raise InputError(Problem(str(error), fixes=[pins], action="Remove the pins")) from None
 
 
 def _trial_maker(request: Request) -> TrialMaker:
@@ -127,11 +128,9 @@ def _trial_maker(request: Request) -> TrialMaker:
 def _check_size(variations: Sequence[Variation]) -> None:
     counts = [len(variation.values) for variation in variations]
     if math.prod(counts) > MOST_POINTS_ON_A_PAGE:
-        raise FixableError(
+        raise InputError(
             f"{counts[0]} × {counts[1]} values make {math.prod(counts):,} points, and this page "
-            f"takes {MOST_POINTS_ON_A_PAGE}. Take larger steps, or use hes compare.",
-            "Use the usual values",
-            {"values": None, "values2": None},
+            f"takes {MOST_POINTS_ON_A_PAGE}. Take larger steps, or use hes compare."
         )
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Caveat, Choice, Chooser, KeyFigure
-from hescore.io.arguments import with_labels
 from hescore.io.loaders import Loaded
 from hescore.io.signals.reader import SignalReading
 from hescore.markets import market_for
@@ -19,6 +18,7 @@ from hescore.model.signal import Signal
 from hescore.model.windows import HOUR_S, Windows
 from hescore.reports.datasets.charts import mean_day_chart, price_chart, profile_chart
 from hescore.reports.datasets.report import dataset_answer
+from hescore.reports.labels import with_labels
 from hescore.reports.report import Blocks, Report
 from hescore.reports.request import Request
 from hescore.reports.signal.charts import dropped_table, trace_chart

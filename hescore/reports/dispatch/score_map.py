@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hescore.dispatch.period_selection import offer_scores, soc_margins
+from hescore.dispatch.period_selection import instants, offer_scores, soc_margins
 from hescore.figures.charts import Axis, Chart, Heatmap, Mark, Panel, Points, query
 from hescore.model.offer import Offer
 from hescore.model.windows import HOUR_S
@@ -35,9 +35,7 @@ def score_map(simulation: Simulation, offer: Offer, chosen: int) -> Chart:
     grid = np.full((24 * HOUR_S // windows.window_s, days[-1] + 1), np.nan)
     grid[rows, days] = values
     links = np.full(grid.shape, "", dtype=object)
-    links[rows, days] = [
-        f"window={window}&{query({'tab': None})}" for window in range(len(windows))
-    ]
+    links[rows, days] = [query({"window": name, "tab": None}) for name in instants(windows)]
 
     x = np.arange(grid.shape[1])
     if windows.origin is None:

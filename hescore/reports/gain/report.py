@@ -58,7 +58,7 @@ def gain_report(request: Request, *, shows_best: bool = False) -> Report:
         return found and (found, statement_of(found, simulation, rule, economics, prices))
 
     is_typed = request.options(BidChoice).bid_mw is not None
-    is_typed |= request.market.split and request.options(DownChoice).down_mw is not None
+    is_typed |= request.options(DownChoice).down_mw is not None
     if shows_best and not is_typed and (flat := best_flat()):
         run = flat[0].applied_to(simulation)
         found = _GainFindings.of(run, request.resources.bid(run, rule), flat[1], [])

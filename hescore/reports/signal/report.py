@@ -8,11 +8,11 @@ from typing import Any
 
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Caveat, KeyFigure
-from hescore.io.arguments import with_labels
 from hescore.markets import market_for
 from hescore.markets.market import Market
 from hescore.model.signal import Signal
 from hescore.model.windows import SignalStatistics, Windows
+from hescore.reports.labels import with_labels
 from hescore.reports.report import Blocks, Report, Source, report_of
 from hescore.reports.request import Request
 from hescore.reports.signal import charts

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from hescore.errors import InputError
+from hescore.errors import InputError, Problem
 from hescore.figures.blocks import Answer, Choice
 from hescore.model.signal import Signal
 from hescore.model.windows import HOUR_S
@@ -70,4 +70,6 @@ def _sample_at(signal: Signal, position: str) -> int:
         return round((time - signal.start).total_seconds() / signal.step_s)
     except (TypeError, ValueError, OverflowError):
         wanted = "a number of hours" if signal.start is None else "a time like 2020-07-16 14:00"
-        raise InputError(f"The zoom must be {wanted}, not “{position[:40]}”.") from None
+        words, fix = f"The zoom must be {wanted}, not “{position[:40]}”.", dict.fromkeys(ZOOM_KEYS)
+        problem = Problem(words, *ZOOM_KEYS, fixes=[fix], action="Show the whole signal")
+        raise InputError(problem) from None

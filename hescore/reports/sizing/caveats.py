@@ -78,7 +78,7 @@ def _capability_caveat(study: Sizing) -> Caveat | None:
     if best_exceeds := bool(exceeds[0]):
         words = "The best plant bids more than it can deliver"
     words += f", which {market.operator} may not admit."
-    fix = {"market": market.successor} if market.successor else {"cap": "true"}
+    fix = {"market": market.successor, "cap": None} if market.successor else {"cap": "true"}
     return Caveat(words, best_exceeds, "Size for what it admits", fix)
 
 

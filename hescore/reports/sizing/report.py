@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from hescore.errors import InputError
+from hescore.errors import InputError, Problem
 from hescore.figures.blocks import Answer, Choice, Table
 from hescore.figures.charts import Changes
 from hescore.reports.money import assumptions_json, printed_assumptions
@@ -42,10 +42,12 @@ def sizing_report(request: Request) -> Report:
     ratings = ranges.ratings(request.scenario.plant)
     count = math.prod(map(len, ratings.values()))
     if count > _MOST_PLANTS_ON_A_PAGE and not request.strict:
-        raise InputError(
+        words = (
             f"These ranges make {count:,} plants, and this page takes {_MOST_PLANTS_ON_A_PAGE:,}. "
             "Narrow the ranges, or use hes size."
         )
+        typed = [key for key in _as_typed(ratings) if key in request.keys]
+        raise InputError(Problem(words, *typed))
     operation = WITHOUT_RESETS if request.options(SizingOperation).size_with == "balancing" else {}
     simulation = request.unfitted_simulation.with_operation(**operation)
     sample = sample_of_days(simulation, ranges.sample_days)

@@ -157,7 +157,7 @@ def test_names_stay_text(hes, wave_file, tmp_path):
         (["--paper", *["--case", "A:"] * 6], "13 cases. Compare at most 12"),
         (["--case", "Big: gen 8"], "is not a case"),
         (["--case", "Big: gen=8 gen=9"], "a setting twice"),
-        (["--case", "Big: gen=1,5"], "“Big”: Generator must be a number"),
+        (["--case", "Big: gen=1,500"], "“Big”: Generator must be a number"),
         (["--case", "Big: gen=8 load 5"], "“Big”: Generator must be a number"),
         (["--case", "Big: generator=8"], "no setting “generator”"),
         (["--vary", "gen", "--values", "0:1e9:1e-9"], "1 to 50 values"),

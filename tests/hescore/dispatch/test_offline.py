@@ -312,8 +312,8 @@ def test_command_defaults_to_the_best_bid(hes, pauses_file):
     ("arguments", "words"),
     [
         ("--window 1", "from 0 to 0"),
-        ("--window -1", "Window must be"),
-        ("--bid 0", "Bid must be"),
+        ("--window -1", "There is no window “-1”"),
+        ("--bid 0", "bid must be above 0"),
         ("--time-limit 0", "Time limit must be"),
         ("--gen 0 --load 0 --battery 0", "--bid"),
         ("--csv missing/traces.csv", "folder that exists"),

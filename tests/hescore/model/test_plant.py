@@ -32,7 +32,9 @@ def test_impossible_values_are_reported_together():
     ]
 
 
-@pytest.mark.parametrize("value", [math.nan, math.inf, None, "", "3,5", "lots", True, [3], 10**400])
+@pytest.mark.parametrize(
+    "value", [math.nan, math.inf, None, "", "3,500", "lots", True, [3], 10**400]
+)
 def test_what_is_not_a_rating_is_refused(value):
     with pytest.raises(InputError, match="Load"):
         Plant(load_mw=value)

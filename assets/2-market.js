@@ -1,5 +1,5 @@
-// Adapts the other settings and their controls to the chosen market. The facts about each market
-// come from hescore.markets, through dashboard/sidebar.py.
+// Shows the controls as the chosen market needs them. Every fact and rule about a market comes from
+// Python, as the tables of dashboard/sidebar.py.
 "use strict";
 
 (() => {
@@ -16,21 +16,21 @@
 
   hes.market = () => named(hes.state.get("market"));
 
-  // Changing the market resets the settings for which either market has its own default, and drops
-  // the datasets that the new market cannot use. A value at the market's default leaves the URL.
+  // Add to a change of market the moves of hescore/study/set_aside.py: the old market's values go
+  // to their waiting keys, and the new market's come back from theirs.
   hes.inMarket = (changes) => {
-    const old = hes.market();
-    const market = "market" in changes ? named(changes.market) : old;
-    const reset = market === old ? [] : [...old.supplies, ...market.supplies];
-    if (market.quantity !== old.quantity) reset.push("dataset");
-    if (market.currency !== old.currency) reset.push("prices", "energy-prices");
-    return Object.fromEntries([
-      ...reset.map((key) => [key, null]),
-      ...Object.entries(changes).map(([key, text]) => [
-        key,
-        text === market.defaults[key] ? null : text,
-      ]),
-    ]);
+    const [old, market] = [hes.market(), named(changes.market ?? null)];
+    if (!("market" in changes)) return changes;
+    /** @type {Changes} */
+    const moved = {};
+    for (const [key, waiting] of Object.entries(old.waiting)) {
+      if (hes.state.has(key)) Object.assign(moved, { [key]: null, [waiting]: hes.state.get(key) });
+    }
+    for (const [key, waiting] of Object.entries(market.waiting)) {
+      const text = moved[waiting] ?? hes.state.get(waiting);
+      if (text !== null) Object.assign(moved, { [key]: text, [waiting]: null });
+    }
+    return { ...moved, ...changes, market: market === named(null) ? null : market.name };
   };
 
   /** Whether to show a control. A control that depends on another setting stays visible while it
@@ -55,6 +55,7 @@
   /** @type {Market | undefined} */
   let shown;
   function show() {
+    if (hes.isDragging) return; // no control depends on a slider
     hes.all("[data-key]").forEach(adapt);
     if (shown === hes.market()) return;
     shown = hes.market();
