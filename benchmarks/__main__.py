@@ -13,6 +13,7 @@ NAMES = [
     "fcr_year",
     "interval_coverage",
     "dashboard_latency",
+    "dragging",
     "offline_bound",
     "sizing",
     "planning",

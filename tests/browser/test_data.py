@@ -166,7 +166,7 @@ def test_a_mixed_drop_is_read_one_kind_after_another(week, week_file, tmp_path):
         "Next: regulation prices (“1.csv”) and energy prices (“2.csv”)."
     )
     assert "no table of numbers was found: “README.txt”" in week.text("upload-queue")
-    for words in ("166 usable hours", "$/MW·h", "$/MWh"):
+    for words in ("166 usable hours", "“1” holds 48", "“2” holds 48"):
         expect(answer).to_contain_text(words)
         answer.get_by_role("button", name="Add to the library").click()
     expect(week.page).to_have_url(
