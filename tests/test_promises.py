@@ -57,6 +57,14 @@ def test_a_bid_can_be_made_from_its_first_fields():
     assert made.exceeds_capability
 
 
+def test_a_study_of_version_3_opens_whole():
+    content = (FORMATS / "scenario-3.json").read_bytes()
+    keys, saved = parse_study(content), json.loads(content)
+    assert Scenario.from_keys(keys).to_keys().items() >= saved["values"].items()
+    assert keys.items() >= (saved["pages"] | saved["set_aside"]).items()
+    assert (saved["set"], keys["soc"]) == (["soc"], "carry")
+
+
 def test_a_study_of_version_2_opens_whole():
     content = (FORMATS / "scenario-2.json").read_bytes()
     keys, saved = parse_study(content), json.loads(content)

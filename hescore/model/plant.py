@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, replace
 
 from hescore.errors import Problem
-from hescore.support.parameters import Declared, number
+from hescore.support.parameters import Declared, as_text, number
 
 LARGEST_MW = 100_000
 SOC_TOLERANCE = 1e-9  # a state of charge this close to a limit counts as having reached it
@@ -127,7 +127,7 @@ class Plant(Declared):
                 f"({self.gen_mw:g} MW). Lower it.",
                 "gen-min",
                 "gen",
-                fixes=[{"gen-min": self.gen_mw}],
+                fixes=[{"gen-min": as_text(self.gen_mw)}],
             )
         if self.soc_min >= self.soc_max:
             words = f"Lowest SoC ({self.soc_min:g}) must be below the highest ({self.soc_max:g})."

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xxhash
 
-from hescore.errors import InputError
+from hescore.errors import InputError, Problem
 from hescore.model.periods import Periods, group_means, local_times, means_by_hour, means_within
 from hescore.model.signal import labelled
 from hescore.model.windows import MARKET_TIMEZONE, Windows
@@ -39,6 +39,7 @@ class _ByInterval(Displayed):
 
     _SERIES: ClassVar[Mapping[str, str]]  # each series' field, and its name in messages
     _PER: ClassVar[str]  # what a price is per, such as MWh
+    _KEY: ClassVar[str]  # the setting that names such prices
 
     start_s: Ints
     length_s: Ints
@@ -79,10 +80,11 @@ class _ByInterval(Displayed):
     def check_currency(self, currency: str | None) -> None:
         """Raise an `InputError` if the prices are known to be in another currency."""
         if currency and self.currency and currency != self.currency:
-            raise InputError(
+            words = (
                 f"“{self.name}” is in {self.currency}, but this market pays in {currency}, and "
                 "hescore does not convert. Give this market's prices, or choose another --market."
             )
+            raise InputError(Problem(words, self._KEY))
 
     def _has(self, key: str) -> bool:
         return not np.isnan(getattr(self, key)).all()
@@ -211,6 +213,7 @@ class Prices(_ByInterval):
         "down": "down price",
     }
     _PER = "MW·h"
+    _KEY = "prices"
 
     start_s: Ints = field(repr=False)
     length_s: Ints = field(repr=False)
@@ -370,6 +373,7 @@ class EnergyPrices(_ByInterval):
 
     _SERIES: ClassVar[Mapping[str, str]] = {"per_mwh": "energy price"}
     _PER = "MWh"
+    _KEY = "energy-prices"
 
     start_s: Ints = field(repr=False)
     length_s: Ints = field(repr=False)

@@ -60,7 +60,7 @@ def _found(request: Request, wanted: str, offer: Offer) -> tuple[int, tuple[str,
     if (instant := parse_instant(wanted)) is not None:
         nearest, holds = nearest_window(windows, instant)
         is_undated = instant.year == 1970 and instant.tz is None
-        day = f"day {instant.dayofyear}," if is_undated else f"{instant:%Y-%m-%d}"
+        day = f"day {instant.day_of_year}," if is_undated else f"{instant:%Y-%m-%d}"
         cause = f"The signal has no usable {windows.noun} at {day} {instant:%H:%M}"
         return nearest, None if holds else (cause, "the nearest")
     if (window := pick_window(simulation, wanted, offer, gamma)) is not None:

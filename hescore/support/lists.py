@@ -60,7 +60,7 @@ def _likely_meant(words: str) -> Iterator[str]:
     ['1:5:1']
     """
     if span := _SPAN.fullmatch(words.strip()):
-        first, last = span.groups()
+        first, last = sorted(span.groups(), key=float)
         yield f"{first}:{last}:{(float(last) - float(first)) / _STEPS_OF_A_SPAN:.10g}"
     elif ";" in words:
         yield _TIGHT_COMMA.sub(lambda found: found[0].replace(",", "."), words)
