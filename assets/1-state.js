@@ -107,7 +107,11 @@
 
   // Dash's links drop the query, so it is written again on each new page. The listeners below hide
   // from Dash any navigation within a page, because Dash would build that page again.
-  hes.whenAdded(".page", writeUrl);
+  hes.whenAdded(".page", () => {
+    writeUrl();
+    const toast = hes.one("#toast");
+    if (toast.textContent === hes.UNANSWERED.problems[0]) toast.replaceChildren();
+  });
 
   // Dash asks for a page only when the path changes, so a page that failed to load is asked for here.
   const isPageMissing = () => (document.querySelector(".page")?.dataset.path ?? path) !== path;
@@ -140,6 +144,7 @@
       } else {
         setTimeout(() => isPageMissing() && hes.call("/_scenario"), 1500); // says if it is offline
         store({ tab: nextTab });
+        writeUrl(); // even if the page never comes, so that a reload keeps the study
       }
       [path, nextTab] = [link.pathname, null];
     },
@@ -151,13 +156,12 @@
     else hes.apply(target.dataset.set ?? "");
   });
 
+  // The key "done" is not a setting, but the sentence that says what was done.
   hes.actions.undoable = (button, event) => {
     if (hes.isRepeat(event)) return;
-    const words = `Done: ${button.textContent}.`;
-    hes.offerUndo(
-      words,
-      hes.reversibly(() => hes.apply(button.dataset.set ?? "")),
-    );
+    const { done, ...changes } = hes.parseChanges(button.dataset.set ?? "");
+    const undo = hes.reversibly(() => hes.change(changes));
+    hes.offerUndo(done ?? "", undo);
   };
 
   hes.actions.theme = () => {

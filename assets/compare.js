@@ -51,6 +51,8 @@
 
   // Add a copy of the sidebar's settings as a case. Later changes to the sidebar do not affect it.
   hes.actions.compare = () => {
+    if (hes.all("[aria-invalid]").length)
+      return hes.toast("Correct the marked setting first.", true);
     const cases = read();
     const { scenario = "", dataset = "" } = hes.one("#messages").dataset;
     const keys = scenario.split(" ");

@@ -33,28 +33,32 @@
     }
   };
 
-  /** Return the buttons that undo a fault: its control's last good value, or else its default.
-   * Of several controls, that is the one that the user changed last.
+  /** Return a fault's buttons: the server's fixes, and its control's last good value or else its
+   * default. Of several controls, that is the one that the user changed last.
    * @param {Fault} fault @returns {Fix[]} */
-  function waysBack({ keys, reset }) {
+  function buttonsOf({ keys, fixes, reset }) {
+    /** @type {Fix[]} */
+    let buttons = fixes.map(([label, query]) => [label, hes.parseChanges(query)]);
     const age = (/** @type {string} */ key) => seen.get(key)?.at(-1)?.turn ?? 0;
     const wasChanged = (/** @type {string} */ key) => hes.state.has(key) || seen.get(key)?.[1];
     const [key] = keys.filter(wasChanged).sort((a, b) => age(b) - age(a));
-    if (!key) return [];
+    if (!key) return buttons;
     const [control, now] = [controlOf(key), hes.state.get(key)];
     const good = control && seen.get(key)?.findLast(({ text, isBad }) => !isBad && text !== now);
     const name = keys.length > 1 && control ? `“${control.dataset.label}”` : "";
-    /** @type {Fix[]} */
-    const ways = [];
     if (good) {
       const words = hes.inWords(control, good.text);
       const label = name ? `Set ${name} back to ${words}` : `Back to ${words}`;
-      ways.push([words ? label : `Clear ${name || "it"}`, { [key]: good.text }]);
+      buttons = buttons.filter(
+        ([, fix]) => !(key in fix) || hes.inWords(control, fix[key]) !== words,
+      );
+      buttons.push([words ? label : `Clear ${name || "it"}`, { [key]: good.text }]);
     }
-    if (good ? now === "" && good.text !== null : now !== null) {
-      ways.push([name ? `Reset ${name}` : reset, { [key]: null }]);
+    const isReset = buttons.some(([, fix]) => fix[key] === null);
+    if (now !== null && !isReset && (!good || now === "")) {
+      buttons.push([name ? `Reset ${name}` : reset, { [key]: null }]);
     }
-    return ways;
+    return buttons;
   }
 
   /** @param {Set<string>} keys */
@@ -75,11 +79,7 @@
     /** @type {[string, string, Fix[]][]} */
     const notes = [...faults()].map(([words, fault]) => {
       if (!fault?.keys.length && mayRetry) return ["danger", words, [["Try again", {}]]];
-      /** @type {Fix[]} */
-      const fixes = (fault?.fixes ?? []).map(([label, query]) => [label, hes.parseChanges(query)]);
-      const isNew = (/** @type {Fix} */ [, changes]) =>
-        !JSON.stringify(fixes).includes(JSON.stringify(changes));
-      return ["danger", words, [...fixes, ...(fault ? waysBack(fault) : []).filter(isNew)]];
+      return ["danger", words, fault ? buttonsOf(fault) : []];
     });
     const known = new Set(place.dataset.known?.split(" "));
     const unknown = [...new Set(hes.state.keys())].filter((key) => !known.has(key));

@@ -57,7 +57,7 @@ class Workspace(Resources):
         try:
             return self.library.find(name).label
         except InputError:
-            return "not available"
+            return f"{name[:60]} (not in this library)"
 
     def warm_up(self) -> None:
         """Prepare the signal and the first page's bid while the browser starts."""

@@ -15,6 +15,7 @@ from hescore.figures.blocks import Answer, Block
 from hescore.figures.charts import Chart
 from hescore.model.prices import currency_sign
 from hescore.reports.quantities import period_count
+from hescore.reports.settings_notes import set_aside_sentence, worth_naming
 from hescore.study.study_file import changed_keys
 from hescore.support.parameters import Parameter, Value, as_text
 
@@ -96,10 +97,13 @@ def settings_of(context: Context, chapters: Sequence[Chapter]) -> list[tuple[str
         for p in dict.fromkeys(chapter.chosen)
     ]
     symbol = currency_sign(market.currency)
-    return [
+    listed = [
         (label, _in_words(replace(p, unit=p.unit.replace("$", symbol)), value))
         for label, p, value in settings
     ]
+    if waiting := worth_naming(context.keys):
+        listed.append(("Not used", set_aside_sentence(waiting, context.resources.label_of)))
+    return listed
 
 
 def _in_words(parameter: Parameter, value: Value) -> str:

@@ -1,12 +1,12 @@
 """A section: the part of a page that one report fills."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 from dashboard.workspace import Workspace
-from hescore.figures.blocks import Answer, Content
+from hescore.figures.blocks import Answer, Choice, Content
 from hescore.figures.summary import Summary
 from hescore.reports.report import NotApplicable, Report
 from hescore.reports.request import Request
@@ -69,3 +69,8 @@ class Section:
     def own_keys(self) -> frozenset[str]:
         """The URL keys of the report's own options."""
         return frozenset(p.key for declared in self.options for p in declared.parameters())
+
+
+def undoable(label: str, keys: Iterable[str], done: str) -> Choice:
+    """Make a button that clears some keys, says what is ``done``, and offers to undo that."""
+    return Choice(label, {**dict.fromkeys(keys), "done": done}, action="undoable")

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from dashboard.sections.base import Context
+from dashboard.sections.base import Context, undoable
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Box, Choice, Chooser, Table
 from hescore.reports.compare.report import cases_report
@@ -59,8 +59,8 @@ def _actions(runs: Sequence[CaseRun], keys: Sequence[str]) -> Answer:
         if key not in keys and not (markets and all(key in market.unused for market in markets))
     ]
     first = Choice("Choose a setting", {"case-column": None}, chosen=True)
-    cleared = CaseKeys.holding([]) | {"case-column": None}
-    buttons.append(Choice("Remove all", cleared, action="undoable"))
+    cleared = [*CaseKeys.holding([]), "case-column"]
+    buttons.append(undoable("Remove all", cleared, "Every case was removed."))
     return Answer("", buttons=buttons, choosers=[Chooser("Add a column", [first, *columns])])
 
 

@@ -179,8 +179,10 @@ def _removal(context: Context, entry: LibraryEntry) -> dict[str, str | None]:
         return [key for key in sources if entry.answers_to(str(keys[key]))]
 
     cleared, warnings = using(context.keys), []
-    if cleared:
+    if SOURCE_KINDS.keys() & cleared:
         warnings.append("The study uses it, and will go on without it.")
+    elif cleared:
+        warnings.append("The study has it set aside for another market.")
     with suppress(InputError):  # the Compare page says what is wrong with the cases
         cases = context.options(CaseKeys).cases()
         if names := [f"“{case.name}”" for case in cases if using(case.changes)]:

@@ -1,19 +1,21 @@
 """The lines above every page that say how the study's settings stand in its market."""
 
-from dashboard.sections.base import Context, Section
+from dashboard.sections.base import Context, Section, undoable
 from hescore.dispatch.options import DownChoice
 from hescore.figures.blocks import Answer, Choice
 from hescore.reports import settings_notes
 from hescore.reports.report import Blocks, Report
 from hescore.study.scenario import Scenario
 from hescore.study.set_aside import PRICE_FILES, SetAside
+from hescore.support.name_matching import joined
 
 
 def _notes_report(context: Context) -> Report:
     """Name the settings that override the market's defaults, and those that are set aside."""
     blocks: Blocks = {}
     if own := settings_notes.own_settings(context.keys):
-        defaults = Choice("Use its defaults", {p.key: None for p in own}, action="undoable")
+        done = f"Back at the market's default: {joined([p.label for p in own])}."
+        defaults = undoable("Use its defaults", [p.key for p in own], done)
         words = settings_notes.own_settings_sentence(own, context.market)
         blocks["own-settings"] = Answer("", detail=words, buttons=[defaults])
     if waiting := settings_notes.worth_naming(context.keys):
@@ -29,7 +31,7 @@ def _set_aside_answer(context: Context, waiting: list[SetAside]) -> Answer:
     market = (files or waiting)[0].market
     buttons = [
         Choice(f"Switch to “{market}”", {"market": market.name}),
-        Choice("Forget", {each.key: None for each in waiting}, action="undoable"),
+        undoable("Forget", [each.key for each in waiting], "What was set aside is forgotten."),
     ]
     return Answer("", detail=words, buttons=buttons)
 

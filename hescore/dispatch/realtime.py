@@ -169,7 +169,9 @@ def checked_offer(simulation: Simulation, bids: Bids) -> Offer:
             f"down are bid apart in the market “{SPLIT_MARKET}”."
         )
     up_mw, down_mw = bids
-    if isinstance(up_mw, Real) and up_mw == 0:  # one direction may be left out, but not both
+    if isinstance(up_mw, Real) and up_mw == 0:
+        if isinstance(down_mw, Real) and down_mw == 0:
+            raise InputError("One of the bids up and down may be 0, but the other must be above 0.")
         return simulation.offer(0.0, checked_bid(down_mw))
     if isinstance(down_mw, Real) and down_mw == 0:
         return simulation.offer(checked_bid(up_mw), 0.0)

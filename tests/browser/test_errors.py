@@ -43,6 +43,11 @@ def test_a_conflict_marks_each_side_and_takes_back_the_last_change(week):
     assert "basepoint of 14 MW" in week.press("Basepoint").text("bid-answer")
 
 
+def test_a_last_good_value_that_is_also_the_fix_is_offered_once(week):
+    week.open("/data").unfold("More").enter("soc-start", "0.95")
+    assert offered(week) == ["Set “Starting SoC” back to 0.5"]
+
+
 def test_a_wrong_value_in_a_link_is_unfolded_and_reset_alone(week):
     page = week.open(f"/?soc-min=x&{WORK}").page
     expect(page.locator("#control-soc-min")).to_be_visible()
@@ -53,6 +58,12 @@ def test_a_wrong_value_in_a_link_is_unfolded_and_reset_alone(week):
 def test_a_wrong_day_is_offered_in_the_right_spelling(week):
     week.open(f"/economics?tab=offer&{WORK}").enter("day", "31.01.2021").press("Plan the offer")
     assert (marked(week), offered(week)[0]) == (["control-day"], "Use 2021-01-31")
+
+
+def test_a_wrong_study_is_not_added_to_compare(week):
+    week.open("/?gen=x").press("Add to Compare")
+    expect(week.page.locator("#toast")).to_have_text("Correct the marked setting first.")
+    expect(week.page).to_have_url(f"{week.url}/?gen=x")
 
 
 def test_a_decimal_comma_is_a_number(week, best_mw):
@@ -73,7 +84,8 @@ def test_a_page_that_was_asked_for_offline_opens_at_the_next_press(new_tab, week
     tab.page.route("**/_*", lambda route: route.abort())
     tab.page.get_by_role("link", name="Signal", exact=True).click()
     expect(tab.page.locator("#toast")).to_contain_text("The server does not answer")
+    expect(tab.page).to_have_url(f"{week_url}/signal?gen=8")
     tab.page.unroute("**/_*")
     assert "synthetic" in tab.go_to("Signal").text("signal-answer")
-    expect(tab.page).to_have_url(f"{week_url}/signal?gen=8")
+    expect(tab.page.locator("#toast")).to_be_empty()
     tab.faults.clear()  # the browser logs the failed requests

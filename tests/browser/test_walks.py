@@ -6,7 +6,6 @@ and at intervals the page's bid must be the one that ``hes bid`` gives for them.
 
 import os
 import random
-import re
 from copy import deepcopy
 
 import numpy as np
@@ -139,9 +138,7 @@ class Walk:
         expect(self.page.locator(f"#control-{key}")).to_have_attribute("aria-invalid", "true")
         self.page.wait_for_function(QUIET)
         self.visited[self.page.url] = None
-        # The last good value has no button of its own if the server suggests the same value.
-        way_back = re.compile(f"[Bb]ack to|(Use|to) {re.escape(self.value(key))}$")
-        self.page.locator("#messages").get_by_role("button", name=way_back).click()
+        self.page.locator("#messages").get_by_role("button", name="back to").click()
         expect(self.page.locator("#messages")).to_be_empty()
         return key
 

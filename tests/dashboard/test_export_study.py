@@ -128,6 +128,12 @@ def exported(workspace, query):
     return {name: archive.read(name) for name in archive.namelist()}, reply.headers["X-Warning"]
 
 
+def test_an_export_names_and_keeps_what_is_set_aside(workspace):
+    files, _ = exported(workspace, "only=bid&formats=csv&market=up-down&score=pjm-2025")
+    assert "Set aside for another market. Score rule: PJM" in files["report.html"].decode()
+    assert json.loads(files["scenario.json"])["set_aside"] == {"score.kept": "pjm-2025"}
+
+
 @pytest.mark.parametrize(
     ("query", "names", "warning"),
     [
