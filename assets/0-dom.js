@@ -29,15 +29,25 @@ hes.on = (type, selector, handle, capture = false) =>
     capture,
   );
 
-// Call `found` with each element that matches, as Dash adds it to the page.
-hes.whenAdded = (selector, found) =>
+// Call `found` with each element that matches, as Dash adds it to the page. One observer serves
+// all selectors, because each redraw of a chart adds hundreds of SVG nodes for it to pass over.
+(() => {
+  /** @type {[string, (element: Json) => void][]} */
+  const watched = [];
+  hes.whenAdded = (selector, found) => watched.push([selector, found]);
   new MutationObserver((records) => {
-    for (const node of records.flatMap(({ addedNodes }) => [...addedNodes])) {
-      if (!(node instanceof HTMLElement)) continue;
-      if (node.matches(selector)) found(/** @type {Json} */ (node));
-      for (const element of hes.all(selector, node)) found(element);
+    const added = records
+      .filter(({ target }) => target instanceof HTMLElement)
+      .flatMap(({ addedNodes }) => [...addedNodes])
+      .filter((node) => node instanceof HTMLElement);
+    for (const [selector, found] of watched) {
+      for (const node of added) {
+        if (node.matches(selector)) found(node);
+        for (const element of hes.all(selector, node)) found(element);
+      }
     }
   }).observe(document.body, { childList: true, subtree: true });
+})();
 
 hes.isShown = (element) => !element.closest("[role=tabpanel][hidden], .fold:not([open])");
 

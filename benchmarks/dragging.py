@@ -8,6 +8,7 @@ import os
 import tempfile
 import time
 
+import numpy as np
 from playwright.sync_api import Page, sync_playwright
 
 from benchmarks.harness import report
@@ -15,6 +16,7 @@ from tests.driving import Tab, launch, serving
 
 SLOT = "#slot-score-against-bid"
 DRAG_S, MOVES_PER_S = 5, 60
+SLIDERS = ("Generator", "Battery power") * 3
 PRESSED_MOVE = {"type": "mouseMoved", "button": "left", "buttons": 1}
 
 # Counts the frames in which the chart shows another curve than in the frame before.
@@ -47,10 +49,6 @@ REDRAW = """async (plot, seconds) => {
 def plotly_alone_per_s(tab: Tab) -> float:
     """Return how often a second Plotly redraws the chart when its figures are ready."""
     plot = tab.page.locator(f"{SLOT} .plot")
-    for gen_mw in ("4", "9", "14", "19"):
-        tab.enter("gen", gen_mw)
-        plot.evaluate(KEEP_FIGURE)
-    plot.evaluate(REDRAW, 1)  # the browser optimises Plotly's code meanwhile
     plot.evaluate(COUNT_REPAINTS)
     plot.evaluate(REDRAW, DRAG_S)
     return float(tab.page.evaluate(STOP_COUNTING)) / DRAG_S
@@ -82,21 +80,33 @@ def drag(page: Page, slider: str) -> tuple[float, float]:
     return repaints / elapsed, time.perf_counter() - released
 
 
+def measure(tab: Tab, market: str) -> None:
+    """Take turns between Plotly alone and a drag, since a shared machine's speed drifts."""
+    plot = tab.open(f"/?market={market}").page.locator(f"{SLOT} .plot")
+    for gen_mw in ("4", "9", "14", "19"):
+        tab.enter("gen", gen_mw)
+        plot.evaluate(KEEP_FIGURE)
+    rounds = []
+    for turn, slider in enumerate(SLIDERS):
+        limit = plotly_alone_per_s(tab)
+        tab.enter("gen", "3").enter("battery", "5").enter("load", f"3.{turn}")  # nothing is cached
+        rate, wait_s = drag(tab.page, slider)
+        rounds.append((limit, rate, rate / limit, wait_s))
+        tab.settle()
+    limit, rate, share, wait_s = np.median(rounds, axis=0)
+    shares = sorted(each[2] for each in rounds)
+    report(f"{market}: Plotly alone", f"{limit:.0f} repaints a second")
+    report(f"{market}: a drag", f"{rate:.0f} repaints a second")
+    report(f"{market}: the ratio", f"{share:.2f}, from {shares[0]:.2f} to {shares[-1]:.2f}")
+    report(f"{market}: from the release to the exact bid", f"{wait_s:.1f} s")
+
+
 def main() -> None:
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         page = launch(playwright).new_page(viewport={"width": 1366, "height": 768})
         with serving(env=os.environ | {"HESCORE_CACHE_DIR": folder}) as server:
             for market in ("paper", "pjm"):
-                tab = Tab(page, server.url).open(f"/?market={market}")
-                limit = plotly_alone_per_s(tab)
-                report(f"{market}: Plotly alone", f"{limit:.1f} repaints a second")
-                for slider in ("Generator", "Battery power"):
-                    tab.enter("gen", "3")
-                    rate, wait_s = drag(page, slider)
-                    share = f"{rate / limit:.2f} of Plotly alone"
-                    exact = f"exact {wait_s:.1f} s after the release"
-                    report(f"{market}: {slider}", f"{rate:.1f} a second, {share}; {exact}")
-                    tab.settle()
+                measure(Tab(page, server.url), market)
 
 
 if __name__ == "__main__":

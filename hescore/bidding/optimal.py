@@ -18,13 +18,13 @@ from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation, unwatched
 
 
-def find_bid(simulation: Simulation, rule: BidRule) -> Bid:
-    """Find the compliant bid with the largest C·E[xₚ]."""
+def find_bid(simulation: Simulation, rule: BidRule, *, rough: bool = False) -> Bid:
+    """Find the compliant bid with the largest C·E[xₚ]. If ``rough``, C̄ and Ĉ are only near."""
     simulation = fitted(simulation, rule)
     plant, windows = simulation.centred, simulation.windows
     search = BidSearch(simulation, rule)
     needed = search.needed
-    largest, uncapped, chosen = search.solve(needed, search.cap)
+    largest, uncapped, chosen = search.solve(needed, search.cap, rough=rough)
     complies = search.complies(needed)
     ranges_mw = search.ranges_mw(complies)
     if chosen == 0 and not (search.cap == 0 and uncapped):

@@ -154,8 +154,11 @@ class BidSearch:
             for first, stop in true_stretches(chosen)
         )
 
-    def solve(self, needed: int, cap: int | None) -> BestTicks:
-        """Refine the search until it has the best bids at which ``needed`` windows pass."""
+    def solve(self, needed: int, cap: int | None, *, rough: bool = False) -> BestTicks:
+        """Refine the search until it has the best bids at which ``needed`` windows pass.
+
+        A ``rough`` search refines only C*, and takes C̄ and Ĉ from the bids scored on the way.
+        """
         rounds = 0
         while True:
             ticks, passed, paid = self.ticks, self._passed(), self._paid_mw()
@@ -169,7 +172,8 @@ class BidSearch:
             uncapped = chosen
             if not self._brief:
                 uncapped, rival_gaps = self._best_paid(paid, complies, promising)
-                wanted |= rival_gaps | (promising & (ticks > largest) & (paid > 0))
+                if not rough:
+                    wanted |= rival_gaps | (promising & (ticks > largest) & (paid > 0))
 
             lower = np.append(0, ticks[:-1])
             wanted &= ticks - lower > 1

@@ -33,7 +33,8 @@ def bid_report(request: Request) -> Report:
     settings = request.options(BidChartOptions).bands, request.scenario.economics.forfeit_below
     sample = simulation.draft(dragged=request.draft) if request.interactive else None
     if sample is not None and (request.draft or not request.resources.knows_bid(simulation, rule)):
-        rough = _Findings(find_bid(sample, replace(rule, cautious=False)), simulation, *settings)
+        on_sample = find_bid(sample, replace(rule, cautious=False), rough=request.draft)
+        rough = _Findings(on_sample, simulation, *settings)
         if request.draft:
             return rough.approximate_report()
         request.show(rough.approximate_report, pause=True)
