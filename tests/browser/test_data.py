@@ -156,21 +156,22 @@ def write_prices(path, column, start):
     return path
 
 
-def test_a_mixed_drop_is_read_one_kind_after_another(week, week_file, tmp_path):
+def test_a_mixed_drop_is_read_one_kind_after_another(week, tmp_path):
+    (tmp_path / "3.csv").write_text("0.7\n-0.7\n" * 2700)
     times = pd.date_range("2021-01-01", periods=48, freq="h", name="datetime_beginning_utc")
     pd.DataFrame({"reg_ccp": 20.0, "reg_pcp": 2.0}, times).to_csv(tmp_path / "1.csv")
     write_prices(tmp_path / "2.csv", "lmp ($/MWh)", "2021-01-01")
     (tmp_path / "README.txt").write_text("These are the files that you asked for.\n")
-    answer = upload(week.open("/data"), *sorted(tmp_path.iterdir()), week_file)
+    answer = upload(week.open("/data"), *sorted(tmp_path.iterdir()))
     expect(week.page.locator("#slot-upload-queue")).to_contain_text(
         "Next: regulation prices (“1.csv”) and energy prices (“2.csv”)."
     )
     assert "no table of numbers was found: “README.txt”" in week.text("upload-queue")
-    for words in ("166 usable hours", "“1” holds 48", "“2” holds 48"):
+    for words in ("3 usable hours", "“1” holds 48", "“2” holds 48"):
         expect(answer).to_contain_text(words)
         answer.get_by_role("button", name="Add to the library").click()
     expect(week.page).to_have_url(
-        re.compile(r"/economics\?dataset=week-\w+&prices=1-\w+&energy-prices=2-\w+$")
+        re.compile(r"/economics\?dataset=3-\w+&prices=1-\w+&energy-prices=2-\w+$")
     )
 
 
