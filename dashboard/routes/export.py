@@ -21,7 +21,7 @@ from dashboard.export.study import Export
 from dashboard.jobs import Job
 from dashboard.pages.base import Page
 from dashboard.render.problems import render_problems
-from dashboard.routes.live import request_edits, request_keys, section_job
+from dashboard.routes.live import request_edits, request_keys, request_study, section_job
 from dashboard.sections.base import Context
 from dashboard.workspace import Workspace
 from hescore.figures.blocks import Answer
@@ -58,7 +58,7 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
         if Variant(suffix, size) not in offered:
             known = ", ".join("/".join(filter(None, each)) for each in offered)
             _refuse(404, f"“{name}” has no such format or size. Choose from: {known}.")
-        signal = Context(workspace, workspace.study(request_keys(section.keys)), Job()).signal
+        signal = Context(workspace, request_study(workspace, section.keys), Job()).signal
         block, source = blocks[name], Source(signal.label, signal.synthetic)
         warning = ""
         if isinstance(block, Chart):
@@ -76,7 +76,7 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
                 404, "There is a summary of the recommendation, as summary.pdf or summary.html."
             )
         page = section.summary(_result(workspace, *section_job(workspace, section)))
-        signal = Context(workspace, workspace.study(request_keys(section.keys)), Job()).signal
+        signal = Context(workspace, request_study(workspace, section.keys), Job()).signal
         content = page.to_file(suffix, signal.label, synthetic=signal.synthetic)
         warning = font_warning([value for _, value in page.assumptions])
         return _attachment(io.BytesIO(content), f"summary.{suffix}", SUMMARY_TYPES[suffix], warning)
@@ -91,7 +91,7 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
 
     @routes.get("/study.zip")
     def study() -> Any:
-        keys = workspace.study(request_keys(study_keys(pages)))
+        keys = request_study(workspace, study_keys(pages))
         wanted = request_keys(["only", "formats", "sizes"])
         market, order = Scenario.from_keys(keys).market, Order.parse(pages, **wanted)
         # Name the signal, so that another server cannot replace it with its own default.

@@ -29,6 +29,11 @@ def request_keys(known: Iterable[str]) -> dict[str, str]:
     return {key: flask.request.args[key] for key in sorted(known) if key in flask.request.args}
 
 
+def request_study(workspace: Workspace, known: Iterable[str]) -> dict[str, str]:
+    """Return the request's ``known`` keys, with whatever cannot apply in its market set aside."""
+    return workspace.study(request_keys(known))
+
+
 def request_edits() -> Edits:
     """Return the user's edits to figures, as the request gives them."""
     return Edits(flask.request.args.get(EDITS_KEY, ""))
@@ -38,7 +43,7 @@ def section_job(
     workspace: Workspace, section: Section, *, draft: bool = False
 ) -> tuple[Hashable, Callable[[Job], Content]]:
     """Return the key and the work of the job that builds a section for this request."""
-    keys = workspace.study(request_keys(section.keys))
+    keys = request_study(workspace, section.keys)
     key = section.name, draft, workspace.library.state(), *sorted(keys.items())
     return key, lambda job: section.build(Context(workspace, keys, job, draft=draft))
 

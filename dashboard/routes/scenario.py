@@ -5,7 +5,7 @@ from typing import Any
 
 import flask
 
-from dashboard.routes.live import request_keys
+from dashboard.routes.live import request_study
 from dashboard.workspace import Workspace
 from hescore.study.study_file import LARGEST_BYTES, parse_study, study_json
 
@@ -16,7 +16,7 @@ def study_routes(workspace: Workspace, saved_keys: Set[str]) -> flask.Blueprint:
 
     @routes.get("")
     def save() -> Any:
-        return {"file": study_json(workspace.study(request_keys(saved_keys)))}
+        return {"file": study_json(request_study(workspace, saved_keys))}
 
     @routes.post("")
     def reopen() -> Any:

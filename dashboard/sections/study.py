@@ -1,4 +1,4 @@
-"""The lines above every page that say how the study's settings stand in its market."""
+"""The lines above every page: settings that override the market's defaults, or are set aside."""
 
 from dashboard.sections.base import Context, Section, undoable
 from hescore.dispatch.options import DownChoice

@@ -16,11 +16,12 @@ from hescore.markets import market_for
 from hescore.markets.market import Market
 from hescore.model.signal import Signal
 from hescore.reports.report import Report
-from hescore.simulation.settings import Operation, Sources, with_market_defaults
+from hescore.simulation.settings import Sources, with_market_defaults
 from hescore.simulation.simulation import Simulation
 from hescore.study.resources import Resources
 from hescore.study.runner import Runner
 from hescore.study.scenario import Scenario
+from hescore.study.set_aside import market_of
 from hescore.support.parameters import Declared
 
 PAUSE_S = 0.6  # between the quick part of a report and the slow part
@@ -72,7 +73,7 @@ class Request:
     @cached_property
     def market(self) -> Market:
         """The market, which is known even while another setting is wrong."""
-        return Operation(market=self.keys.get("market", Operation.market)).venue
+        return market_of(self.keys)
 
     @cached_property
     def signal(self) -> Signal:

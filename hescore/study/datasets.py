@@ -101,8 +101,9 @@ class DatasetStore:
         """
         for fingerprint, dataset in self._lent.items():
             if refers_to(name, fingerprint) and not isinstance(dataset, Profile):
-                is_signal = isinstance(dataset, Signal)
-                return getattr(dataset, "quantity" if is_signal else "currency") or ANY_CURRENCY
+                if isinstance(dataset, Signal):
+                    return dataset.quantity
+                return dataset.currency or ANY_CURRENCY
         try:
             return needs_of(self.library.find(name))
         except InputError:

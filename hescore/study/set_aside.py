@@ -115,7 +115,7 @@ def arranged(
 
 
 def set_aside(keys: Mapping[str, object]) -> list[SetAside]:
-    """Return the values that wait in a study."""
+    """Return the values that the user set, but that the study's market cannot use."""
     return [
         SetAside(waiting, _SETTINGS[key], as_text(keys[waiting]), market)
         for waiting, (key, market) in all_waiting_keys().items()

@@ -176,7 +176,7 @@ class Library:
         return self._entry(key)
 
     def purge(self, key: str) -> None:
-        """Free the disk of the removed dataset with this id."""
+        """Delete for good the file of a removed dataset, so that it cannot be restored."""
         with suppress(OSError):
             self._path(key).with_suffix(_REMOVED).unlink()
 

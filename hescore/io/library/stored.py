@@ -53,7 +53,7 @@ def kind_for(held_as: type) -> str:
 def write_dataset(
     file: IO[bytes], dataset: Dataset, name: str, former_names: Sequence[str] = ()
 ) -> None:
-    """Write a dataset under a name. A reader that knows nothing of former names can ignore them."""
+    """Write a dataset under a name, with the names that it had before it was renamed."""
     fields = _encode(dataset)
     arrays = {key: fields.pop(key) for key in list(fields) if isinstance(fields[key], np.ndarray)}
     header = {"format": FORMAT, "version": VERSION, "kind": kind_of(dataset), "name": name}
