@@ -13,7 +13,7 @@
 
   const FRAME = `<div class="block-head"><h2></h2><div class="block-tools">
     <button type="button" class="btn btn-sm action unzoom" hidden>Reset zoom</button></div></div>
-    <div class="plot" role="img"></div><div class="block-body"></div><p class="caption"></p>`;
+    <p class="finding"></p><div class="plot" role="img"></div><div class="block-body"></div><p class="caption"></p>`;
 
   /** @type {Hes["one"]} */
   const part = (selector, slot) => /** @type {Json} */ (slot?.querySelector(selector));
@@ -208,6 +208,17 @@
     return [rest.replace(/ +/g, " ").trim(), ...(tip ? [hint] : [])].filter(Boolean);
   }
 
+  /** Whether a sentence that stands above the slot already gives its finding.
+   * @param {Slot} slot @param {string} finding */
+  function isSaid(slot, finding) {
+    const openings = slot.closest(".page")?.querySelectorAll(".opening") ?? [];
+    return [...openings].some(
+      (opening) =>
+        opening.parentElement?.contains(slot) &&
+        opening.textContent?.replace(/\s+/g, " ").includes(finding),
+    );
+  }
+
   hes.redraw = () => {
     for (const slot of hes.all(".slot")) if (slot.figure && !slot.hidden) draw(slot);
   };
@@ -229,6 +240,7 @@
       slot.dispatchEvent(new CustomEvent("hes:framed", { bubbles: true }));
     }
     part("h2", slot).textContent = block.title;
+    part(".finding", slot).textContent = isSaid(slot, block.finding) ? "" : block.finding;
     const caption = hes.state ? onPage(slot, block) : [block.caption];
     part(":scope > .caption", slot).replaceChildren(...caption);
     setHtml(part(".block-body", slot), block.body);

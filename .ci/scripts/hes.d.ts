@@ -98,6 +98,7 @@ interface Block {
   body: string;
   hints?: Record<string, string>;
   title: string;
+  finding: string;
   caption: string;
   tip?: string;
   figure?: Json;

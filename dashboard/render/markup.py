@@ -40,6 +40,7 @@ def render_block(
         return {"kind": "answer", "body": str(macros.answer(block)), "hints": block.hints}
     caption = with_labels(block.caption)
     framed: dict[str, Any] = {"title": block.title, "caption": caption, "tip": block.tip}
+    framed["finding"] = block.finding
     if not isinstance(block, Chart):
         return framed | {"kind": "table", "body": str(macros.table(block))}
     edit, original = Edit(), _editable(block)

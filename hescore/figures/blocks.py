@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from hescore.figures.charts import Changes, Chart
+from hescore.figures.charts import Changes, Chart, Exhibit
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Box:
 
 
 @dataclass(frozen=True)
-class Table:
+class Table(Exhibit):
     """A frame whose column names are its headings. ``formats`` holds format specs by heading.
 
     On the live page alone, each row's ``boxes`` stand in for its first cells.
@@ -39,8 +39,6 @@ class Table:
     highlight: Sequence[int] = ()
     row_buttons: Sequence[Sequence["Choice"]] = ()
     boxes: Sequence[Sequence[Box]] = ()
-    caption: str = ""
-    tip: str = ""
 
     def cells(self, limit: int | None = None) -> list[list[str]]:
         """Return the cells as text, for all rows or for the first ``limit``."""
@@ -116,8 +114,9 @@ class Answer:
     """The sentences that answer a question, with their key figures and caveats.
 
     Only a live page shows the ``choosers`` and ``buttons``. ``hints`` tells it, by URL key, what an
-    empty box stands for. With ``folds_caveats``, it shows the first two and folds the rest away.
-    ``rewrites`` are changes that it makes to its URL, which say the same in a form that lasts.
+    empty box stands for. With ``folds_caveats``, it shows two caveats under a headline and folds
+    the rest away, so the most costly come first. ``rewrites`` are changes that it makes to its URL,
+    which say the same in a form that lasts.
     """
 
     headline: str
@@ -129,8 +128,13 @@ class Answer:
     choosers: Sequence[Chooser] = ()
     buttons: Sequence[Choice] = ()
     hints: Mapping[str, str] = field(default_factory=dict)
-    folds_caveats: bool = False
+    folds_caveats: bool = True
     rewrites: Changes = field(default_factory=dict)
+
+    @property
+    def sentence(self) -> str:
+        """The headline and the reason for it."""
+        return f"{self.headline} {self.reason}".strip()
 
 
 Block = Chart | Table | Answer

@@ -208,22 +208,46 @@ class Panel:
     half: "Chart | None" = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class Exhibit:
+    """The words that go wherever a chart or a table goes.
+
+    Attributes
+    ----------
+    finding
+        What the chart or table shows, in a sentence or two that are read off its own data. A slide
+        has it under the title. So has a page, unless the page's opening has just said it.
+    caption
+        How to read it, with its caveats. This is printed in papers, so it names no control.
+    tip
+        Advice on using the screen, which only the live page shows.
+    signal, synthetic
+        The name of the signal or signals that it rests on, and whether any is synthetic. The report
+        fills these in.
+    """
+
+    finding: str = ""
+    caption: str = ""
+    tip: str = ""
+    signal: str = ""
+    synthetic: bool = False
+
+
 @dataclass(frozen=True)
-class Chart:
+class Chart(Exhibit):
     """Panels stacked over one x axis, or side by side if the chart was made by `paired`.
 
-    ``tip`` is a caption that only the live page shows. Zooming writes the ends of the x range to
-    the two URL keys in ``zoom_keys``. In print, an automatic ``legend`` goes below the panels. The
-    title is printed only on slides and on ``titled`` charts, because a journal puts it in the
-    caption.
+    Zooming writes the ends of the x range to the two URL keys in ``zoom_keys``. In print, an
+    automatic ``legend`` goes below the panels. The title is printed only on slides and on
+    ``titled`` charts, because a journal puts it in the caption. Where the user can choose what a
+    chart's axes measure, ``subject`` names the choice, and each subject has its own edits.
     """
 
     title: str
     x: Axis
     panels: Sequence[Panel]
     _: KW_ONLY
-    caption: str = ""
-    tip: str = ""
+    subject: str = ""
     rules: Sequence[Rule] = ()
     regions: Sequence[Region] = ()
     zoom_keys: tuple[str, str] | None = None
@@ -266,7 +290,7 @@ class Chart:
         return sides or [self]
 
 
-def paired(title: str, *charts: Chart, caption: str = "", tip: str = "") -> Chart:
+def paired(title: str, *charts: Chart, finding: str = "", caption: str = "") -> Chart:
     """Put charts of one panel each side by side as (a) and (b), with one legend and one caption.
 
     Axes with the same label are shared: they span the limits of both charts, and zoom together.
@@ -277,7 +301,7 @@ def paired(title: str, *charts: Chart, caption: str = "", tip: str = "") -> Char
         (panel,) = chart.panels
         half = replace(chart, title=f"({letter}) {chart.title}".strip(), x=x, panels=())
         panels.append(Panel(y, panel.marks, half))
-    return Chart(title, xs[0], panels, caption=caption, tip=tip)
+    return Chart(title, xs[0], panels, finding=finding, caption=caption)
 
 
 def _shared(axes: Sequence[Axis]) -> Sequence[Axis]:

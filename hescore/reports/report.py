@@ -1,7 +1,7 @@
 """A report: the whole answer to one question, as a value that any renderer can show."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import singledispatch
 from typing import Any, NamedTuple, Self
 
@@ -73,8 +73,15 @@ class Report:
         return first if isinstance(first, Answer) else Answer("")
 
     def content(self) -> Content:
-        """Make every block."""
-        return {name: block() if callable(block) else block for name, block in self.blocks.items()}
+        """Make every block, and name the signal on each chart and table."""
+        made = {name: block() if callable(block) else block for name, block in self.blocks.items()}
+        if self.source is None:
+            return made
+        label, synthetic, _ = self.source
+        return {
+            name: b if isinstance(b, Answer) else replace(b, signal=label, synthetic=synthetic)
+            for name, b in made.items()
+        }
 
     def summary_file(self, suffix: str) -> bytes:
         """Return the summary of one page, as the file that a name ending in ``suffix`` holds."""

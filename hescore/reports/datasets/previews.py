@@ -53,6 +53,7 @@ def _signal_preview(reading: SignalReading, request: Request) -> Report:
             detail=detail,
             figures=_signal_figures(signal, windows),
             caveats=_notes(signal.notes),
+            folds_caveats=False,
             choosers=_choosers(reading),
             buttons=[replace(_KEEP, label="Add to the library and bid on it")],
             hints={"step": f"{signal.step_s:g}", "name": signal.name},
@@ -113,6 +114,7 @@ def _answer(dataset: Profile | Prices | EnergyPrices, caveats: Iterable[Caveat] 
     return replace(
         dataset_answer(dataset),
         caveats=[*_notes(dataset.notes), *caveats],
+        folds_caveats=False,
         buttons=[_KEEP],
         hints={"name": dataset.name, "step": ""},
     )

@@ -178,7 +178,7 @@ class _GainFindings:
         best = self._best_size
         caveats = gain_caveats(best or self.shown, self.simulation, self.bid.rule)
         words = sentences.best_bid_sentence(self.shown, best)
-        return Answer(*words, caveats=caveats, folds_caveats=True)
+        return Answer(*words, caveats=caveats)
 
     def profit_chart(self) -> Chart:
         """Draw the profit of bids from 0 to a little beyond the largest compliant bid."""
@@ -241,7 +241,6 @@ def _blocks(
         caveats=caveats,
         buttons=[to_the_best] if better else [],
         hints=offer_hints(shown.offer),
-        folds_caveats=True,
     )
     return {
         "profit-answer": answer,

@@ -40,7 +40,6 @@ def _report(plan: OfferPlan) -> Report:
         detail=" ".join(offer_sentence(plan.ahead)) if plan.ahead else "",
         figures=_key_figures(plan),
         caveats=caveats,
-        folds_caveats=True,
     )
     # A figure or a table may be exported alone, so each carries the first caveat.
     foremost = caveats[0].text

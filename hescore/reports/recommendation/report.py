@@ -44,7 +44,6 @@ def _report(advice: Recommendation, *, planning: bool = False) -> Report:
         figures=_key_figures(advice, planning=planning),
         caveats=recommendation_caveats(advice, planning=planning),
         buttons=_buttons(advice),
-        folds_caveats=True,
     )
     blocks: Blocks = {"recommendation": answer}
     if advice.changes:

@@ -80,7 +80,7 @@ def _(study: Sizing) -> Report:
 
 
 def _answer(study: Sizing) -> Answer:
-    return Answer(*sizing_sentence(study), caveats=sizing_caveats(study), folds_caveats=True)
+    return Answer(*sizing_sentence(study), caveats=sizing_caveats(study))
 
 
 def _figures(study: Sizing, on_loading: Changes) -> Blocks:
