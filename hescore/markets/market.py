@@ -9,9 +9,10 @@ from weakref import WeakKeyDictionary
 from hescore.errors import InputError
 from hescore.markets.offer_grid import OfferGrid
 from hescore.markets.pay import BY_WINDOW, Pay
-from hescore.markets.products import APART, BOTH, DirectionWords, Product
+from hescore.markets.products import BOTH, Product
 from hescore.markets.scores.pjm import TIMEZONE, Standing
 from hescore.markets.scores.rule import ScoreRule
+from hescore.markets.words import Words
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.signal import Quantity, Signal
@@ -67,6 +68,7 @@ class Market:
     caveats: Callable[[Signal], tuple[str, ...]] = lambda signal: ()
     operator: str = "the market"  # who admits an offer
     successor: str = ""  # the name of the real market that this market is a model of
+    vocabulary: Words = field(default_factory=Words)  # read it through `words`
 
     quantity: Quantity = "regulation"  # the kind of input that the plant follows
     convert: Callable[[Signal], Signal] | None = None  # turns that input into the signal r
@@ -114,9 +116,9 @@ class Market:
         return self.score.products if self.score else (BOTH,)
 
     @property
-    def words(self) -> DirectionWords:
-        """The words that sentences about a bid need in this market."""
-        return APART if self.split else DirectionWords()
+    def words(self) -> Words:
+        """The names of quantities in this market, and the words that sentences about a bid need."""
+        return self.vocabulary.apart() if self.split else self.vocabulary
 
     @property
     def offer_grid(self) -> OfferGrid:

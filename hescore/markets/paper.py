@@ -2,6 +2,7 @@
 
 from hescore.markets.market import Market
 from hescore.markets.scores.pjm import standing
+from hescore.markets.words import SYMBOLS
 
 PAPER = Market(
     "paper",
@@ -14,6 +15,7 @@ PAPER = Market(
     ),
     operator="PJM",
     successor="pjm",
+    vocabulary=SYMBOLS,
     standing=standing,
     takes_any_size=True,
 )

@@ -1,7 +1,7 @@
 """The products that a market buys: regulation in both directions, or up and down separately."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeVar
+from typing import Literal, TypeVar
 
 from hescore.support.arrays import Floats
 
@@ -38,27 +38,6 @@ class Product:
         return (covered[0] + covered[-1]) / 2
 
 
-class DirectionWords(NamedTuple):
-    """The words that a sentence needs to be true of up and down as separate products.
-
-    The defaults suit a market with one product, where a bid always covers both directions.
-    """
-
-    bid: str = "bid"  # the name of C*, which is the same both ways
-    both_ways: str = ""  # follows the MW of such a bid
-    each_way: str = ""  # follows a mean of the MW up and down
-    in_worse: str = ""  # follows a score or a compliance
-    note: str = ""  # a sentence for a chart or a table of such bids
-
-
-APART = DirectionWords(
-    "equal bid",
-    " both ways",
-    " each way",
-    " in the worse direction",
-    "Where up and down are bid apart, each bid shown is the same both ways, and the worse "
-    "direction decides.",
-)
 BOTH = Product("regulation", "", "", "bid_mw", ("up", "down"), "capability")
 UP = Product("up", " up", "up_", "up_mw", ("up",), "up")
 DOWN = Product("down", " down", "down_", "down_mw", ("down",), "down")
