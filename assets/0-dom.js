@@ -49,7 +49,10 @@ hes.on = (type, selector, handle, capture = false) =>
   }).observe(document.body, { childList: true, subtree: true });
 })();
 
-hes.isShown = (element) => !element.closest("[role=tabpanel][hidden], .fold:not([open])");
+hes.isShown = (element) =>
+  !element.closest(
+    "[role=tabpanel][hidden], .fold:not([open]), .presenting :is(.page, #study-notes)",
+  );
 
 (() => {
   // Keep a reference to the file input. It is not on the page, so the browser could otherwise

@@ -7,6 +7,7 @@
   let lastChange = null;
   /** @type {string | null} The tab to open once the next page has loaded. */
   let nextTab = null;
+  let hasStandIn = false;
 
   hes.state = new URLSearchParams(location.search);
 
@@ -17,6 +18,7 @@
 
   function writeUrlNow() {
     clearTimeout(writing);
+    if (hasStandIn) return;
     if (hes.url() !== location.pathname + location.search) {
       history[isStep ? "pushState" : "replaceState"](history.state, "", hes.url());
     }
@@ -65,6 +67,17 @@
   hes.replaceStudy = (keys) =>
     step({ ...Object.fromEntries([...hes.state.keys()].map((key) => [key, null])), ...keys });
 
+  // Let other keys stand in for the study. The URL keeps the study, and going Back returns to it.
+  hes.standIn = (keys) => {
+    if (!hasStandIn) {
+      writeUrlNow();
+      history.pushState(history.state, "", hes.url());
+      hasStandIn = true;
+    }
+    hes.state = new URLSearchParams(keys);
+    hes.announce();
+  };
+
   // Change the study, and return a function that puts back just the keys that were changed.
   hes.reversibly = (change) => {
     const before = new URLSearchParams(hes.state);
@@ -91,6 +104,7 @@
   hes.apply = (given) => {
     const { page, ...changes } = typeof given === "string" ? hes.parseChanges(given) : given;
     if (!page || page === path) return hes.change(changes);
+    if (hasStandIn) return hes.toast("That is on another page. Leave the presentation first.");
     const { tab, ...others } = changes;
     hes.change(others);
     hes.goTo(page, tab);
@@ -126,7 +140,8 @@
     if (location.pathname === path) event.stopImmediatePropagation();
     path = location.pathname;
     hes.state = new URLSearchParams(location.search);
-    [isStep, lastChange] = [false, null];
+    if (hasStandIn) document.dispatchEvent(new Event("hes:returned"));
+    [isStep, lastChange, hasStandIn] = [false, null, false];
     writeUrl();
     hes.announce();
   });

@@ -7,7 +7,7 @@
   function show() {
     const tabs = hes.all("[role=tab]");
     const open = tabs.find((tab) => tab.dataset.tab === hes.state.get("tab")) ?? tabs[0];
-    if (!open || open.ariaSelected === "true") return;
+    if (!open || open.ariaSelected === "true" || !hes.isShown(open)) return;
     for (const tab of tabs) {
       tab.ariaSelected = String(tab === open);
       tab.tabIndex = tab === open ? 0 : -1;

@@ -3,14 +3,14 @@
 
 (() => {
   // A link or a study file names its signal, so that another server cannot use its own default.
-  const named = () =>
+  hes.named = () =>
     new URLSearchParams({
       dataset: hes.one("#messages").dataset.dataset ?? "",
       ...Object.fromEntries(hes.state),
     });
 
   hes.actions.link = async () => {
-    const link = `${location.origin}${location.pathname}?${named()}`;
+    const link = `${location.origin}${location.pathname}?${hes.named()}`;
     try {
       await navigator.clipboard.writeText(link);
       hes.toast("The link is copied. It restores this page and the whole study.");
@@ -20,7 +20,7 @@
   };
 
   hes.actions.save = async () => {
-    const keys = named();
+    const keys = hes.named();
     keys.set("page", location.pathname);
     const reply = await hes.call(`/_scenario?${keys}`);
     if (reply) hes.save(new Blob([reply.file], { type: "application/json" }), "study.json");
@@ -38,17 +38,19 @@
     });
 
   hes.actions.reset = () => {
-    const kept = { tab: hes.state.get("tab") };
+    const kept = { tab: hes.state.get("tab"), talk: hes.state.get("talk") };
     if ([...hes.state.keys()].every((key) => key in kept)) return; // and keep any earlier Undo
     const undo = hes.reversibly(() => hes.replaceStudy(kept));
-    hes.offerUndo("Every setting, case and figure edit was reset.", undo);
+    const talk = kept.talk ? " The talk is kept." : "";
+    hes.offerUndo(`Every setting, case and figure edit was reset.${talk}`, undo);
   };
 
   // On a phone and in a presentation, the sidebar is hidden until the user opens it.
   hes.actions.controls = () => {
     const isOpen = document.body.classList.toggle("controls-open");
     for (const button of hes.all("[data-action=controls]")) button.ariaExpanded = String(isOpen);
-    hes.one(isOpen ? ".sidebar [role=slider]" : "#content").focus({ preventScroll: true });
+    const content = document.body.matches(".presenting") ? "#stage" : "#content";
+    hes.one(isOpen ? ".sidebar [role=slider]" : content).focus({ preventScroll: true });
     // On a phone, the chart moves into the part of the screen that the sidebar leaves free.
     const chart = hes.all(".page .slot.chart").find((slot) => slot.offsetHeight);
     if (isOpen && hes.one(".settings-bar").offsetHeight)

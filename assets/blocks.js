@@ -87,7 +87,7 @@
       if (axis?.type === (typeof range[0] === "number" ? "linear" : "date"))
         axis.range = [...range];
     }
-    if (document.body.classList.contains("presenting")) enlarge(shown);
+    if (slot.closest("#stage") && slot.clientWidth > 600) enlarge(shown);
     if (matchMedia("(pointer: coarse)").matches) shown.dragmode = false; // a touch scrolls the page
     const escaped = (/** @type {string} */ text) =>
       text
@@ -219,10 +219,6 @@
     );
   }
 
-  hes.redraw = () => {
-    for (const slot of hes.all(".slot")) if (slot.figure && !slot.hidden) draw(slot);
-  };
-
   // Resolves to true if a chart had to be drawn.
   hes.fill = async (slot, block) => {
     slot.hidden = false;
@@ -239,17 +235,21 @@
       slot.innerHTML = FRAME;
       slot.dispatchEvent(new CustomEvent("hes:framed", { bubbles: true }));
     }
-    part("h2", slot).textContent = block.title;
+    part("h2", slot).textContent = slot.dataset.title || block.title;
     part(".finding", slot).textContent = isSaid(slot, block.finding) ? "" : block.finding;
     const caption = hes.state ? onPage(slot, block) : [block.caption];
     part(":scope > .caption", slot).replaceChildren(...caption);
     setHtml(part(".block-body", slot), block.body);
+    // A slide sets a large table in smaller type.
+    slot.style.setProperty("--rows", `${slot.querySelectorAll("tr").length}`);
+    slot.style.setProperty("--columns", `${slot.querySelectorAll("th").length}`);
     if (block.kind !== "chart") return false;
     part(".plot", slot).setAttribute("aria-label", block.title);
     slot.figure = block.figure;
     if (slot.drawn === pictureOf(slot)) return false;
     await draw(slot);
     if (isNew) listen(slot);
+    slot.dispatchEvent(new Event("hes:drawn", { bubbles: true }));
     return true;
   };
 })();

@@ -5,7 +5,7 @@
   /** @param {string} word @param {number} length */
   const numbered = (word, length) => Array.from({ length }, (_, index) => `${word}${index + 1}`);
   const [PINS, CASES] = [numbered("pin", 4), numbered("case", 12)];
-  const LONGEST_TEXT = 200;
+  const [LONGEST_TEXT, LONGEST_NAME] = [200, 40];
   const PINS_MOVED = `<span>This link's pinned scenarios are on the Compare page.</span>
     <button type="button" class="btn btn-sm btn-primary" data-set="page=/compare">See them</button>`;
 
@@ -21,8 +21,8 @@
   }
 
   /** Write the cases to the URL, or return false if there are too many.
-   * @param {URLSearchParams[]} cases */
-  function write(cases) {
+   * @param {URLSearchParams[]} cases @param {Changes} [more] other keys to change with them */
+  function write(cases, more) {
     if (cases.length > CASES.length) {
       const over = cases.length - CASES.length;
       hes.toast(
@@ -32,7 +32,7 @@
       return false;
     }
     const kept = CASES.map((key, index) => [key, cases[index]?.toString() ?? null]);
-    hes.change(Object.fromEntries([...PINS.map((key) => [key, null]), ...kept]));
+    hes.change({ ...Object.fromEntries([...PINS.map((key) => [key, null]), ...kept]), ...more });
     return true;
   }
 
@@ -91,6 +91,32 @@
     hes.offerUndo(words, () => write(read().toSpliced(row, 0, removed)));
   };
 
+  /** Return the change that moves a case's edits to its new name. A figure knows a case's curve by
+   * the name that `named` in hescore/study/cases.py gives it.
+   * @param {HTMLInputElement} box @param {string} typed */
+  function renaming(box, typed) {
+    const boxes = hes.all("#slot-cases td:first-child input");
+    const [old, row] = [box.defaultValue, boxes.indexOf(box)];
+    let name = [...typed.replace(/\s+/g, " ")].slice(0, LONGEST_NAME).join("").trim();
+    while (boxes.slice(0, row).some((each) => each.value === name)) name += ` (${row + 1})`;
+    const renamed = (/** @type {string} */ each) => (each === old ? name : each);
+    /** @param {Record<string, string>} [table] */
+    const rekeyed = (table) =>
+      table && Object.fromEntries(Object.entries(table).map(([each, to]) => [renamed(each), to]));
+    box.value = name;
+    if (!hes.state.has("edits")) return {};
+    return hes.edits.mapped((figure, edit) => {
+      if (!/^(curves-by-case|sweep)\b/.test(figure)) return edit;
+      const { hidden, names, colors } = edit;
+      return {
+        ...edit,
+        hidden: hidden?.map(renamed),
+        names: rekeyed(names),
+        colors: rekeyed(colors),
+      };
+    });
+  }
+
   hes.on("change", "#slot-cases [data-box]", (element) => {
     const box = /** @type {HTMLInputElement} */ (element);
     const [row, key] = (box.dataset.box ?? "").split(" ");
@@ -100,17 +126,13 @@
       box.value = box.defaultValue;
       return;
     }
+    const edits = key === "name" ? renaming(box, text) : {};
     if (box.tagName === "INPUT") box.defaultValue = box.value; // the user has finished typing
     if (text) edited.set(key, text);
     else edited.delete(key);
     if (!edited.size) edited.set("name", "");
-    write(cases);
+    write(cases, edits);
   });
-
-  // Clear the typed values of a sweep when another setting is chosen to vary.
-  hes.on("change", "#control-vary, #control-vary2", (list) =>
-    hes.update({ [list.id.replace("control-vary", "values")]: null }),
-  );
 
   function show() {
     const link = hes.all(".top .nav-link").find(({ pathname }) => pathname === "/compare");
@@ -120,11 +142,6 @@
       const note = hes.make("p", { id: "pins-moved", className: "note", innerHTML: PINS_MOVED });
       document.querySelector(".page")?.append(note);
     }
-    const second = document.getElementById("control-values2")?.closest("[data-key]");
-    second?.classList.toggle(
-      "d-none",
-      ["none", "cases"].includes(hes.state.get("vary2") ?? "none"),
-    );
   }
 
   document.addEventListener("hes:state", show);

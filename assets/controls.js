@@ -107,10 +107,6 @@
     return `${option?.text ?? { true: "on", false: "off" }[text] ?? text} ${unit}`.trim();
   };
 
-  /** @param {Control} control */
-  const labelled = (control) =>
-    `${control.dataset.label}: ${hes.inWords(control, textOf(control))}`;
-
   function showSummary() {
     if (hes.isDragging) return;
     for (const fold of hes.all(".fold")) {
@@ -118,21 +114,12 @@
       hes.one(".fold-count", fold).textContent = count ? ` (${count} changed)` : "";
     }
 
-    // Summarise the sidebar in one line, for phones and presentations, where it is hidden.
+    // Summarise the sidebar in one line, for phones, where it is hidden.
     const chosen = [
       hes.market().label,
       ...hes.all(".source select").map((list) => list.selectedOptions[0]?.text),
     ];
     hes.one("#settings-summary").textContent = chosen.join(" · ");
-    const stated = hes
-      .all(".sidebar [data-key], .page .fold [data-key]")
-      .filter(
-        (control) =>
-          !control.hidden &&
-          !control.closest(".market") &&
-          (control.dataset.slider || isChanged(control)),
-      );
-    hes.one("#scenario-summary").textContent = [...chosen, ...stated.map(labelled)].join(" · ");
 
     const presets = hes.one(".presets select");
     const current = [...presets.options].find(({ value }) =>

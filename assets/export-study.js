@@ -59,6 +59,10 @@
       const checked = page.name === here || !isListed;
       hes.one(".export-pages", dialog).append(pageGroup(folder, page, checked));
     }
+    if (hes.state.get("talk")) {
+      const talk = { name: "The talk, as PDF and PowerPoint", blocks: [] };
+      hes.one(".export-pages", dialog).append(pageGroup("talk", talk, true));
+    }
     for (const [name, choices] of Object.entries({ formats: FORMATS, sizes: hes.PRINT_SIZES })) {
       const ticks = Object.entries(choices).map(([v, words]) =>
         choice(name, v, words, kept.includes(v)),
@@ -80,7 +84,7 @@
       }).find(([, isLacking]) => isLacking);
       hes.one("[role=status]", dialog).textContent = lacks
         ? `Choose ${lacks[0]}.`
-        : `${count} chosen, with the report and the study file.`;
+        : `${count + Number(ticked("page").includes("talk"))} chosen, with the report and the study file.`;
       hes.one(".export-go", dialog).toggleAttribute("disabled", Boolean(lacks));
     }
     dialog.oninput = tell;

@@ -15,6 +15,9 @@
   const runner = (section) => section.querySelector(":scope > .runner");
 
   /** @param {Section} section */
+  const watcher = (section) => section.dataset.watcher ?? tab;
+
+  /** @param {Section} section */
   const isWanted = (section) => section.isConnected && hes.isShown(section);
 
   /** @param {Section} section */
@@ -30,7 +33,11 @@
    * @returns {Promise<Reply>} */
   async function ask(section, asked, seen) {
     const [query, theme, edits, draft] = asked.split("#");
-    const headers = new Headers({ "X-Tab": tab, "X-Theme": theme, "X-Seen": `${seen}` });
+    const headers = new Headers({
+      "X-Tab": watcher(section),
+      "X-Theme": theme,
+      "X-Seen": `${seen}`,
+    });
     headers.set("X-Turn", `${++turn}`);
     if (draft) headers.set("X-Draft", "1");
     if (runner(section) && section.requested !== query) headers.set("X-Unasked", "1");
@@ -112,7 +119,7 @@
 
   /** @param {Section} section */
   async function release(section) {
-    const headers = { "X-Tab": tab, "X-Turn": `${++turn}` };
+    const headers = { "X-Tab": watcher(section), "X-Turn": `${++turn}` };
     await fetch(`/_live/${section.dataset.section}`, { method: "DELETE", headers }).catch(() => {});
   }
 
@@ -144,7 +151,7 @@
 
   /** @param {Section} section @param {Partial<Reply>} reply */
   function showProgress(section, { activity, fraction }) {
-    if (!section.closest(".page") || !section.isConnected) return;
+    if (!section.closest(".page, #stage") || !section.isConnected) return;
     if (!section.progress) {
       section.progress = runner(section)?.appendChild(newLine()) ?? hes.progressLine();
       section.progress.dataset.of = section.dataset.section;

@@ -1,160 +1,168 @@
-// Presentation mode shows one figure at a time under its sentence, and steps through the tabs of
-// every page. The figures stay in the page and keep updating. present.css brings the slots of the
-// current figure and its sentence to the front.
+// Shows the talk one slide at a time, or else the figures of the open page. A slide's settings stand
+// in for the study's while it is shown, so the sliders work as usual and change nothing that lasts.
 "use strict";
 
 (() => {
   const { classList } = document.body;
-  const STEPS = { ArrowRight: 1, PageDown: 1, " ": 1, ArrowLeft: -1, PageUp: -1 };
-  /** @type {Slot | undefined} */
-  let current;
-  /** The direction of the search for the next figure (1 or -1), or 0 once a figure is shown. */
-  let seeking = 0;
-  /** Whether the search has reached one end of the study and turned back. */
-  let hasTurned = false;
+  const DIGIT_PAUSE_MS = 700;
+  const SLIDE = `<div class="slot" data-slot="slide-notice"></div><div class="slot staged"></div>
+    <div class="slot" data-slot="slide-source"></div>`;
+  /** @type {Slide[]} */
+  let slides = [];
+  let [at, direction, isTalk, isLeaving] = [0, 1, false, false];
+  /** Whether the user last reached a control with the pointer, and not with the keyboard. */
+  let usesPointer = false;
+  let [digits, jumping] = ["", 0];
 
   const isPresenting = () => classList.contains("presenting");
-  const figures = () =>
-    hes.all(".page .slot:is(.chart, .slide)").filter((slot) => !slot.closest(".fold"));
 
-  const measuring = new ResizeObserver(() => {
-    const height = (/** @type {string} */ selector) =>
-      document.querySelector(selector)?.clientHeight ?? 0;
-    const { style } = document.body;
-    style.setProperty("--above", `${height(".staged-sentence")}px`);
-    style.setProperty("--below", `${height("#stage-bar")}px`);
+  /** @param {number} index */
+  function show(index) {
+    [direction, at] = [index < at ? -1 : 1, index];
+    const { figure, title, keys } = slides[at];
+    const stage = hes.one("#stage");
+    // Each showing has a section of its own, so that a late reply cannot fill the wrong slide.
+    const section = hes.make("div", { className: "section", innerHTML: SLIDE });
+    const known = hes.one("#messages").dataset.known?.split(" ") ?? [];
+    Object.assign(section.dataset, {
+      section: `slide/${encodeURIComponent(figure)}`,
+      keys: known.filter((key) => key !== "edits").join(" "),
+      drag: "draft",
+      watcher: Math.random().toString(36).slice(2),
+    });
+    Object.assign(hes.one(".staged", section).dataset, { slot: figure, title: title ?? "" });
+    stage.replaceChildren();
+    hes.standIn(keys ?? {});
+    stage.append(section);
+    stage.focus();
+    hes.one("#stage-place").textContent = `${at + 1} of ${slides.length}`;
+  }
+
+  /** @param {number} index */
+  function go(index) {
+    if (isPresenting() && !isLeaving && index !== at && slides[index]) show(index);
+  }
+
+  /** Have the server compute the next slide while the speaker talks about this one.
+   * @param {Section} section */
+  async function prepareNext(section) {
+    const next = slides[at + 1];
+    if (!next || section.prepares) return;
+    section.prepares = true;
+    const url = `/_live/slide/${encodeURIComponent(next.figure)}?${new URLSearchParams(next.keys)}`;
+    const headers = { "X-Tab": `${section.dataset.watcher} next`, "X-Seen": "0" };
+    for (let reply = null; section.isConnected && !reply?.finished && !reply?.problems.length; ) {
+      headers["X-Seen"] = `${reply?.revision ?? 0}`;
+      reply = await fetch(url, { headers })
+        .then((response) => response.json())
+        .catch(() => hes.UNANSWERED);
+    }
+  }
+
+  document.addEventListener("hes:filled", () => {
+    const section = document.querySelector("#stage [data-section]");
+    if (!section?.answered || section.busy) return;
+    // A page has places for figures that some studies lack, which shows only once it is computed.
+    const slot = hes.one(".staged", section);
+    if (isTalk || !slot.hidden || slot.dataset.kind || slides.length < 2)
+      return prepareNext(section);
+    slides.splice(at, 1);
+    show(Math.max(0, Math.min(direction < 0 ? at - 1 : at, slides.length - 1)));
   });
 
-  /** Find the nearest sentence: in the figure's section, or else in its tab, or else on its page.
-   * @param {Slot} slot */
-  function sentenceOf(slot) {
-    for (let place = slot.parentElement; place; place = place.parentElement) {
-      const found = hes
-        .all(".slot.opening", place)
-        .find((each) => hes.isShown(each) && !each.hidden && each.textContent);
-      if (found) return found;
-    }
-  }
+  const figuresOfPage = () =>
+    hes
+      .all(".page .slot:is(.chart, .tabular, .slide)")
+      .filter((slot) => hes.canBeSlide(slot) && !slot.closest(".fold, .unasked"))
+      .filter((slot) => slot.deferred || !slot.hidden);
 
-  /** @param {string} name @param {HTMLElement | undefined} element */
-  function mark(name, element) {
-    if (element?.classList.contains(name)) return;
-    for (const old of hes.all(`.${name}`)) old.classList.remove(name);
-    element?.classList.add(name);
-    measuring.disconnect();
-    for (const each of hes.all(".staged-sentence, #stage-bar")) measuring.observe(each);
-  }
-
-  /** @param {Slot | undefined} slot */
-  function stage(slot) {
-    current = slot;
-    mark("staged", slot);
-    const panel = slot?.closest("[role=tabpanel]");
-    if (panel?.hidden) {
-      const tab = hes.one(`[aria-controls=${panel.id}]`);
-      hes.update({ tab: tab.previousElementSibling ? (tab.dataset.tab ?? null) : null });
-    }
-    check();
-  }
-
-  // Skip the current figure if this study lacks it, which is known once its section has answered.
-  function check() {
-    const section = current?.closest("[data-section]");
-    if (!current?.isConnected || !section) return;
-    const notice = hes.one(":scope > .slot.notice", section);
-    const applies = notice.hidden || !notice.textContent;
-    mark("staged-sentence", applies ? sentenceOf(current) : notice);
-    const place = [".top .nav-link.active", "[role=tab][aria-selected=true]"];
-    hes.one("#stage-place").textContent = hes
-      .all(place.join())
-      .map((each) => each.textContent)
-      .join(" · ");
-    const isAnswered = section.answered && !section.busy;
-    if (!seeking || !(isAnswered || (current.dataset.kind && !section.matches(".waiting")))) return;
-    if (current.hidden || section.matches(".unasked")) advance();
-    else seeking = 0;
-  }
-
-  function advance() {
-    const all = figures();
-    const at = current?.isConnected ? all.indexOf(current) : seeking > 0 ? -1 : all.length;
-    if (all[at + seeking]) return stage(all[at + seeking]);
-    const pages = hes.all(".top .nav-link");
-    const here = pages.findIndex((link) => link.pathname === location.pathname);
-    const ahead = seeking > 0 ? pages.slice(here + 1) : pages.slice(0, Math.max(here, 0)).reverse();
-    const next = ahead.find((link) => link.matches(".presented"));
-    if (next) {
-      stage(undefined);
-      hes.goTo(next.pathname);
-    } else if (hasTurned) {
-      leave();
-      hes.toast("This study has no figure to present.", true);
-    } else {
-      [hasTurned, seeking] = [true, -seeking];
-      hes.toast(`That is the ${seeking > 0 ? "start" : "end"} of the study.`);
-      if (current && !current.hidden && !current.closest(".unasked")) seeking = 0;
-      else advance();
-    }
-  }
-
-  /** @param {number} direction */
-  function step(direction) {
-    if (!current) return; // the next page is still loading
-    [seeking, hasTurned] = [direction, false];
-    advance();
-  }
-
-  function leave() {
-    if (!isPresenting()) return;
-    classList.remove("presenting", "controls-open");
-    seeking = 0;
-    stage(undefined);
-    mark("staged-sentence", undefined);
-    if (document.fullscreenElement) document.exitFullscreen();
-    hes.redraw();
-    hes.one("[data-action=present]").focus();
-  }
-
-  hes.actions.present = () => {
+  hes.present = (first) => {
+    if (isPresenting()) return;
+    const [talk, figures] = [hes.slides(), figuresOfPage()];
+    isTalk = talk.length > 0;
+    slides = isTalk ? talk : figures.map(hes.slideOf);
+    if (!slides.length) return hes.toast("This page has no figure to present.", true);
+    const start = isTalk ? first : Math.max(figures.findIndex(hes.isShown), 0);
+    hes.one("#toast").replaceChildren();
     classList.add("presenting");
     classList.remove("controls-open");
     document.documentElement.requestFullscreen?.().catch(() => {}); // otherwise, fill the window
-    hes.one("#content").focus();
-    [seeking, hasTurned] = [1, false];
-    const first = figures().find(hes.isShown) ?? figures()[0];
-    if (first) stage(first);
-    else advance();
-    hes.redraw();
+    [at, isLeaving] = [0, false];
+    show(start);
   };
 
-  hes.actions.next = () => step(1);
-  hes.actions.previous = () => step(-1);
+  // Presenting is a step in the browser's history, so the Back button also ends it.
+  function leave() {
+    if (!isPresenting() || isLeaving) return;
+    isLeaving = true;
+    history.back();
+  }
+
+  document.addEventListener("hes:returned", () => {
+    classList.remove("presenting", "controls-open");
+    hes.one("#stage").replaceChildren();
+    if (document.fullscreenElement) document.exitFullscreen();
+    hes.one("[data-action=present]").focus({ preventScroll: true });
+  });
+
+  hes.actions.present = () => hes.present(0);
+  hes.actions.next = () => go(at + 1);
+  hes.actions.previous = () => go(at - 1);
   hes.actions.leave = leave;
+
+  function jump() {
+    clearTimeout(jumping);
+    if (digits) go(Number(digits) - 1);
+    digits = "";
+  }
+
+  /** Jump at once, unless another digit could follow.
+   * @param {string} digit */
+  function type(digit) {
+    digits += digit;
+    clearTimeout(jumping);
+    if (10 * Number(digits) > slides.length) jump();
+    else jumping = setTimeout(jump, DIGIT_PAUSE_MS);
+  }
+
+  /** Return what a key does, unless the focused control needs that key itself.
+   * @param {string} key @param {Element} target @returns {(() => unknown) | undefined} */
+  function actionOf(key, target) {
+    const [next, previous] = [() => go(at + 1), () => go(at - 1)];
+    /** @type {Record<string, () => unknown>} */
+    const keys = { Escape: leave, PageDown: next, PageUp: previous };
+    if (target.matches("input:not([type=range], [type=checkbox])")) return keys[key];
+    keys.s = keys.S = () => {
+      usesPointer = false;
+      hes.actions.controls(document.body);
+    };
+    if (target.closest(".sidebar") && !usesPointer) return keys[key];
+    Object.assign(keys, { ArrowRight: next, ArrowDown: next, ArrowLeft: previous });
+    Object.assign(keys, { ArrowUp: previous, Backspace: previous });
+    Object.assign(keys, { Home: () => go(0), End: () => go(slides.length - 1) });
+    if (usesPointer || !target.closest("button")) keys[" "] = next;
+    if (digits) keys.Enter = jump;
+    return /^\d$/.test(key) ? () => type(key) : keys[key];
+  }
 
   document.addEventListener(
     "keydown",
     (event) => {
       const { key, target, altKey, ctrlKey, metaKey } = event;
       if (!isPresenting() || altKey || ctrlKey || metaKey || !(target instanceof Element)) return;
-      const isTaken =
-        (target.closest(".sidebar") && !key.startsWith("Page")) ||
-        (target.closest("button") && key === " ");
-      const direction = Object.entries(STEPS).find(([name]) => name === key)?.[1];
-      if (key === "Escape") leave();
-      else if (key.toLowerCase() === "s" && !target.matches("input:not([type=range])"))
-        hes.actions.controls(document.body);
-      else if (direction && !isTaken) step(direction);
-      else return;
+      usesPointer &&= key !== "Tab";
+      // Once a value is typed, the arrow keys belong to the slides again.
+      if (key === "Enter" && target.matches("input")) setTimeout(() => hes.one("#stage").focus());
+      const action = actionOf(key, target);
+      if (!action) return;
       event.preventDefault();
       event.stopPropagation(); // otherwise Page Down would also move a slider
+      action();
     },
     true,
   );
-  document.addEventListener("fullscreenchange", () => document.fullscreenElement || leave());
-  document.addEventListener("hes:filled", check);
-  hes.whenAdded(".page", () => {
-    if (!isPresenting()) return;
-    seeking ||= 1;
-    advance();
+  document.addEventListener("pointerdown", () => {
+    usesPointer = true;
   });
+  document.addEventListener("fullscreenchange", () => document.fullscreenElement || leave());
 })();

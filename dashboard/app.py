@@ -9,6 +9,7 @@ from dash import dcc, html
 
 from dashboard import vendored
 from dashboard.controls import Component, data
+from dashboard.export.selection import SHARED_KEYS, Figures
 from dashboard.pages import PAGES
 from dashboard.pages.base import Page
 from dashboard.routes.data import data_routes
@@ -17,11 +18,11 @@ from dashboard.routes.guard import guard
 from dashboard.routes.live import live_routes
 from dashboard.routes.refusals import explain_refusals
 from dashboard.routes.scenario import study_routes
+from dashboard.routes.talk import talk_routes
 from dashboard.sections import source, study
 from dashboard.sections.data import UPLOAD
 from dashboard.shell import shell
 from dashboard.workspace import Workspace
-from hescore.figures.edits import EDITS_KEY
 
 # The theme is set before anything is drawn, so that a dark page never flashes white.
 _INDEX = """<!DOCTYPE html>
@@ -67,7 +68,7 @@ def create_app(
     shared = source.SECTION, source.DATASETS, study.NOTES, study.CHECK
     sections = {section.name: section for section in shared}
     sections |= {section.name: section for page in pages for section in page.sections}
-    known_keys = frozenset({"tab", EDITS_KEY})
+    known_keys = SHARED_KEYS
     for section in sections.values():
         known_keys |= section.keys
     app.layout = shell(pages, known_keys, workspace)
@@ -76,7 +77,9 @@ def create_app(
     # An upload is deleted once it is stored, so a study file holds none of the upload's keys.
     app.server.register_blueprint(study_routes(workspace, known_keys - UPLOAD.own_keys | {"page"}))
     app.server.register_blueprint(data_routes(workspace))
-    app.server.register_blueprint(live_routes(workspace, sections))
+    figures = Figures.of(pages)
+    app.server.register_blueprint(live_routes(workspace, sections, figures))
+    app.server.register_blueprint(talk_routes(workspace, figures))
     app.server.register_blueprint(export_routes(workspace, pages))
     guard(app.server, host, token)
     return app

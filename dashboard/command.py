@@ -101,7 +101,7 @@ def _selection_options() -> list[Option]:
     pages = (f"{page} ({', '.join(n)})" for page, n in names_by_page(parts_of(PAGES)).items())
     usual = "Default: SVG double, PDF column and double, PNG double and slide."
     helps = {
-        "only": f"Pages, figures or tables: {'; '.join(pages)}. Default: all.",
+        "only": f"The talk, or pages, figures and tables: talk; {'; '.join(pages)}. Default: all.",
         "formats": f"Some of {', '.join(MEDIA_TYPES)}. Default: all.",
         "sizes": f"Some of {', '.join(SIZES)}. {usual}",
     }

@@ -118,6 +118,7 @@ def live(section: Section, *children: Component) -> Component:
         [slot(section.notice, "notice"), *runner, *children],
         className="section unasked" if runner else "section",
         **data(section=section.name, keys=keys, own_keys=own_keys, drag=section.drag),
+        **(data(exported="") if section.exported else {}),
     )
 
 

@@ -24,6 +24,7 @@ def shell(pages: Sequence[Page], known_keys: frozenset[str], workspace: Workspac
             html.Div(id="messages", role="alert", **keys),
             html.Div([notes, live(study.CHECK)], id="study-notes"),
             dash.page_container,
+            html.Div(id="stage", tabIndex=-1),
             html.Div(id="progress"),
             html.Div(id="toast", role="status"),
         ],
@@ -42,15 +43,7 @@ def shell(pages: Sequence[Page], known_keys: frozenset[str], workspace: Workspac
 
 
 def _navigation(pages: Sequence[Page]) -> Component:
-    links = [
-        dbc.NavLink(
-            page.name,
-            href=page.path,
-            active="exact",
-            className="presented" if any(section.exported for section in page.sections) else "",
-        )
-        for page in pages
-    ]
+    links = [dbc.NavLink(page.name, href=page.path, active="exact") for page in pages]
     share = html.Summary(["Share", icon("chevron-down")], className="btn btn-sm action")
     choices = [
         action("link", "link-45deg", "Copy link"),
@@ -58,6 +51,7 @@ def _navigation(pages: Sequence[Page]) -> Component:
     ]
     actions = [
         html.Details([share, html.Div(choices)], className="menu", id="share"),
+        action("talk", "collection", "Talk"),
         action("present", "easel", "Present"),
         action("theme", "circle-half", "Light or dark", show_label=False),
     ]
@@ -84,12 +78,10 @@ def _settings_bar() -> Component:
 
 def _presentation_bar() -> Component:
     buttons = [
-        action("previous", "arrow-left", "Previous figure", show_label=False),
-        action("next", "arrow-right", "Next figure", show_label=False),
+        action("previous", "arrow-left", "Previous slide", show_label=False),
+        action("next", "arrow-right", "Next slide", show_label=False),
         action("controls", "sliders", "Sliders (S)"),
         action("leave", "x-lg", "Leave (Esc)"),
     ]
-    return html.Footer(
-        [html.Span(id="stage-place"), html.Span(id="scenario-summary"), html.Div(buttons)],
-        id="stage-bar",
-    )
+    place = html.Span(id="stage-place", role="status")
+    return html.Footer([place, html.Div(buttons)], id="stage-bar")

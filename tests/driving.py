@@ -21,7 +21,7 @@ SETTLED = """() => {
   if (!window.hes) return false;
   const sections = [...document.querySelectorAll("[data-section]")].filter(hes.isShown);
   const isDone = (section) => section.answered && !section.busy;
-  return sections.some((section) => section.closest(".page")) && sections.every(isDone);
+  return sections.some((section) => section.closest(".page, #stage")) && sections.every(isDone);
 }"""
 
 

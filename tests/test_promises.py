@@ -8,12 +8,15 @@ import numpy as np
 import pytest
 
 import hescore
+from dashboard.export.selection import Figures
 from dashboard.pages import PAGES
 from hescore.figures.edits import Edits
 from hescore.io.library import Library
 from hescore.model.prices import Prices
+from hescore.study.kept_sweeps import each_sweep
 from hescore.study.scenario import Scenario
 from hescore.study.study_file import parse_study
+from hescore.study.talk import slides_of
 
 FORMATS = Path(__file__).parent / "formats"
 INTERFACE = json.loads((FORMATS / "interface.json").read_text())
@@ -63,6 +66,14 @@ def test_a_study_of_version_3_opens_whole():
     assert Scenario.from_keys(keys).to_keys().items() >= saved["values"].items()
     assert keys.items() >= (saved["pages"] | saved["set_aside"]).items()
     assert (saved["set"], keys["soc"]) == (["soc"], "carry")
+
+
+def test_a_study_with_a_talk_and_several_sweeps_opens_whole():
+    keys = parse_study((FORMATS / "scenario-3-talk.json").read_bytes())
+    slides, figures = slides_of(keys), Figures.of(PAGES)
+    assert [(slide.title, slide.keys.get("gen")) for slide in slides] == [("Süd", "8"), ("", None)]
+    assert [figures[slide.figure].page.name for slide in slides] == ["Bid", "Compare"]
+    assert {n: sweep["vary"] for n, sweep in each_sweep(keys).items()} == {1: "load", 2: "gen"}
 
 
 def test_a_study_of_version_2_opens_whole():

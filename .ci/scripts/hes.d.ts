@@ -41,6 +41,7 @@ interface Hes {
   apply(changes: string | Changes): void;
   goTo(path: string, tab?: string | null): void;
   replaceStudy(keys: Changes): void;
+  standIn(keys: Record<string, string>): void;
   reversibly(change: () => void): () => void;
 
   // 2-market.js
@@ -49,7 +50,6 @@ interface Hes {
 
   // blocks.js
   fill(slot: Slot, block: Block): Promise<boolean>;
-  redraw(): void;
   zoomTo(slot: Slot, ranges: Ranges): void;
 
   // 3-edits.js, which a report lacks
@@ -57,8 +57,14 @@ interface Hes {
     of(slot: Slot): Edit;
     change(slot: Slot, changes: Edit): void;
     reset(slot: Slot): void;
+    mapped(change: (key: string, edit: Edit) => Edit): Changes;
+    keysOf(slot: Slot): Record<string, string>;
+    joined(keys: Record<string, string>): Changes;
     query(section: Section): string;
   };
+
+  // actions.js
+  named(): URLSearchParams;
 
   // controls.js
   isDragging?: boolean;
@@ -77,6 +83,31 @@ interface Hes {
   // messages.js
   showMessages(): void;
   remember(section: Section): void;
+
+  // present.js
+  present(first: number): void;
+
+  // talk.js
+  slides(): Slide[];
+  canBeSlide(slot: Slot): boolean;
+  slideOf(slot: Slot): Slide;
+}
+
+/** See hescore/study/talk.py. `name` is the title that the figure had when it was added. */
+interface Slide {
+  figure: string;
+  title?: string;
+  name?: string;
+  tab?: string | null;
+  keys?: Record<string, string>;
+}
+
+/** See dashboard/routes/talk.py. */
+interface SlideFacts {
+  problem?: string;
+  words: string;
+  page: string;
+  keys: string[];
 }
 
 /** See dashboard/sidebar.py. */
@@ -129,7 +160,15 @@ interface Reply {
 }
 
 interface Section extends HTMLElement {
-  dataset: { section: string; keys: string; ownKeys: string; drag: "follow" | "draft" | "wait" };
+  dataset: {
+    section: string;
+    keys: string;
+    ownKeys: string;
+    drag: "follow" | "draft" | "wait";
+    watcher?: string;
+  };
+  /** Whether the slide after this one has been asked for. */
+  prepares?: boolean;
   busy?: boolean;
   /** The question that the content answers, and the one that Run was pressed for. */
   answered?: string | null;
@@ -142,7 +181,7 @@ interface Section extends HTMLElement {
 }
 
 interface Slot extends HTMLElement {
-  dataset: { slot: string; kind?: string };
+  dataset: { slot: string; kind?: string; title?: string };
   /** A block that came while the slot was out of sight. */
   deferred?: Block | null;
   figure?: Json;
@@ -218,6 +257,10 @@ interface DocumentEventMap {
   "hes:filled": Event;
   /** A slot got its frame. */
   "hes:framed": Event & { target: Slot };
+  /** A slot's chart was drawn from a reply. */
+  "hes:drawn": Event & { target: Slot };
+  /** The study took the place of the keys that stood in for it. */
+  "hes:returned": Event;
 }
 
 declare var hes: Hes;

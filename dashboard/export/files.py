@@ -8,7 +8,6 @@ from hescore.figures.charts import Chart
 from hescore.figures.sizes import SIZES
 from hescore.figures.tabular import to_csv, to_latex
 from hescore.figures.workbook import to_workbook
-from hescore.reports.report import Source
 
 PICTURES = ("svg", "pdf", "png")
 MEDIA_TYPES = {
@@ -37,21 +36,20 @@ def variants(block: Chart | Table) -> list[Variant]:
     return [Variant("csv"), *(Variant(suffix, size) for size in SIZES for suffix in PICTURES)]
 
 
-def block_files(
-    path: str, block: Chart | Table, source: Source, size: str, suffixes: Sequence[str]
-) -> list[File]:
+def block_files(path: str, block: Chart | Table, size: str, suffixes: Sequence[str]) -> list[File]:
     """Return the name and content of a file in each format. Pictures share one drawing."""
     if size and isinstance(block, Chart):
         # Matplotlib takes a second to import, which would delay the server's start.
         from hescore.figures.printing.pictures import to_files
 
-        pictures = to_files(block, size, suffixes, source.label, synthetic=source.synthetic)
+        pictures = to_files(block, size, suffixes, block.signal, synthetic=block.synthetic)
         return list(zip([f"{path}-{size}.{suffix}" for suffix in suffixes], pictures, strict=True))
     name = path.rpartition("/")[2]
-    return [(f"{path}.{each}", _data_file(name, block, source.label, each)) for each in suffixes]
+    return [(f"{path}.{each}", _data_file(name, block, each)) for each in suffixes]
 
 
-def _data_file(name: str, block: Chart | Table, source: str, suffix: str) -> bytes:
+def _data_file(name: str, block: Chart | Table, suffix: str) -> bytes:
+    source = block.signal
     if suffix == "tex" and isinstance(block, Table):
         return to_latex(block, source, name).encode("ascii")
     if suffix == "xlsx" and isinstance(block, Table):

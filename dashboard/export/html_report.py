@@ -1,7 +1,8 @@
 """Writes the study as one HTML file that needs no server and no network."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -11,13 +12,19 @@ import hescore
 from dashboard import vendored
 from dashboard.render.markup import render_block, templates
 from dashboard.sections.base import Context
+from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Block
 from hescore.figures.charts import Chart
 from hescore.model.prices import currency_sign
-from hescore.reports.quantities import period_count
-from hescore.reports.settings_notes import set_aside_sentence, worth_naming
+from hescore.reports.quantities import capitalized, period_count
+from hescore.reports.settings_notes import set_aside_sentence, settings_in_words, worth_naming
+from hescore.study.cases import CaseKeys
+from hescore.study.kept_sweeps import OpenSweep
+from hescore.study.set_aside import market_of
 from hescore.study.study_file import changed_keys
 from hescore.support.parameters import Parameter, Value, as_text
+
+_NOT_LISTED = {*CaseKeys.parameters(), *OpenSweep.parameters()}
 
 
 @dataclass
@@ -95,15 +102,31 @@ def settings_of(context: Context, chapters: Sequence[Chapter]) -> list[tuple[str
         (f"{chapter.name}: {p.label}", p, context.keys[p.key])
         for chapter in chapters
         for p in dict.fromkeys(chapter.chosen)
+        if p not in _NOT_LISTED
     ]
     symbol = currency_sign(market.currency)
     listed = [
         (label, _in_words(replace(p, unit=p.unit.replace("$", symbol)), value))
         for label, p, value in settings
     ]
+    if any(p in CaseKeys.parameters() for chapter in chapters for p in chapter.chosen):
+        listed += _cases_in_words(context)
     if waiting := worth_naming(context.keys):
         listed.append(("Not used", set_aside_sentence(waiting, context.resources.label_of)))
     return listed
+
+
+def _cases_in_words(context: Context) -> Iterator[tuple[str, str]]:
+    """Yield each case's name, and the settings by which it differs."""
+    with suppress(InputError):  # the Compare page's part of the report gives the reason
+        for case in CaseKeys.from_keys(context.keys).cases():
+            market = context.market
+            with suppress(InputError):
+                market = market_of(case.keys(context.keys))
+            changes = settings_in_words(case.changes, market, context.resources.label_of)
+            rest = "the defaults" if case.fixed else "the study's settings"
+            words = f"{'; '.join(changes)}; otherwise {rest}" if changes else capitalized(rest)
+            yield f"Case “{case.name}”", words
 
 
 def _in_words(parameter: Parameter, value: Value) -> str:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 from dashboard.export.files import MEDIA_TYPES, Variant
 from dashboard.pages.base import Page
@@ -11,7 +11,12 @@ from dashboard.sections.base import Section
 from hescore.errors import InputError
 from hescore.figures.edits import EDITS_KEY
 from hescore.figures.sizes import SIZES
+from hescore.study.kept_sweeps import KEPT_SWEEPS
 from hescore.study.scenario import Scenario
+from hescore.study.talk import TALK_KEY
+
+# The keys of a study that no report reads.
+SHARED_KEYS = frozenset({"tab", EDITS_KEY, TALK_KEY, *KEPT_SWEEPS})
 
 _DEFAULT_SIZES = {"svg": ["double"], "pdf": ["column", "double"], "png": ["double", "slide"]}
 _KINDS = {"chart": "figure", "slide": "figure", "tabular": "table"}  # by the style of a slot
@@ -23,12 +28,14 @@ class ExportPart:
 
     ``slots`` gives the kind of each block by its name, in the page's order. The kind is "figure",
     "table", or "" for text. If ``chosen`` names any blocks, only those are exported.
+    ``number`` tells the copies of a section apart, such as a study's sweeps.
     """
 
     page: Page
     section: Section
     slots: dict[str, str] = field(default_factory=dict)
     chosen: frozenset[str] = frozenset()
+    number: int = 1
 
     @property
     def folder(self) -> str:
@@ -39,6 +46,10 @@ class ExportPart:
     def names(self) -> list[str]:
         """The names of the section's figures and tables."""
         return [name for name, kind in self.slots.items() if kind]
+
+    def numbered(self, name: str) -> str:
+        """Return the name of this copy's file or sheet for a figure or table."""
+        return name if self.number == 1 else f"{name}-{self.number}"
 
     def takes(self, name: str) -> bool:
         """Return whether the figure or table of this name is to be exported."""
@@ -58,10 +69,23 @@ def parts_of(pages: Sequence[Page]) -> list[ExportPart]:
     return list(parts.values())
 
 
+class Figures(dict[str, ExportPart]):
+    """The part that makes each figure and table, by the name of the figure or table."""
+
+    @classmethod
+    def of(cls, pages: Sequence[Page]) -> Self:
+        return cls((name, part) for part in parts_of(pages) for name in part.names)
+
+    def __missing__(self, name: str) -> NoReturn:
+        raise InputError(
+            f"hescore has no figure or table “{name[:40]}”. Remove this slide, or upgrade hescore."
+        )
+
+
 def study_keys(pages: Sequence[Page]) -> set[str]:
     """Return the URL keys that an exported study file holds."""
     own = (section.keys for page in pages for section in page.sections if section.exported)
-    return {EDITS_KEY, "page", "tab", *Scenario().to_keys()}.union(*own)
+    return {*SHARED_KEYS, "page", *Scenario().to_keys()}.union(*own)
 
 
 def _slots(component: Any, section: str) -> Iterator[tuple[str, str, str]]:
@@ -78,22 +102,35 @@ def _slots(component: Any, section: str) -> Iterator[tuple[str, str, str]]:
 
 @dataclass(frozen=True)
 class Order:
-    """What to export, and in which formats. Without ``sizes``, each format has default sizes."""
+    """What to export, and in which formats. Without ``sizes``, each format has default sizes.
+
+    ``only`` holds the names that were asked for. A talk may draw on any of the ``figures``.
+    """
 
     parts: Sequence[ExportPart]
     formats: Sequence[str] = tuple(MEDIA_TYPES)
     sizes: Sequence[str] = ()
+    only: Sequence[str] = ()
+    figures: Figures = field(default_factory=Figures)
 
     @classmethod
     def parse(
         cls, pages: Sequence[Page], only: str = "", formats: str = "", sizes: str = ""
     ) -> Self:
-        """Read comma-separated lists. ``only`` names pages, figures, tables or ``page/figure``."""
+        """Read comma-separated lists. ``only`` names pages, figures, tables or the talk."""
+        names = _words(only)
+        parts = parts_of(pages)
         return cls(
-            _chosen(parts_of(pages), _words(only)),
+            _chosen(parts, [name for name in names if name != TALK_KEY]) if names else parts,
             _checked("format", _words(formats), list(MEDIA_TYPES)) or tuple(MEDIA_TYPES),
             _checked("size", _words(sizes), list(SIZES)),
+            names,
+            Figures.of(pages),
         )
+
+    def takes_talk(self, has_talk: bool) -> bool:
+        """Return whether to write the talk. It goes with the PDFs of a whole study."""
+        return TALK_KEY in self.only or (has_talk and not self.only and "pdf" in self.formats)
 
     def takes(self, variant: Variant) -> bool:
         """Return whether to make this file of a block. Tables share one workbook instead."""
@@ -119,9 +156,7 @@ def _checked(what: str, words: list[str], known: list[str]) -> list[str]:
 
 
 def _chosen(parts: list[ExportPart], words: list[str]) -> list[ExportPart]:
-    """Narrow the parts to the pages, figures and tables that are named, if any are."""
-    if not words:
-        return parts
+    """Narrow the parts to the named pages, figures and tables, or ``page/figure`` pairs."""
     # A word that names both a page and a figure means the page.
     pages = {part.folder for part in parts}.intersection(words)
     blocks = set(words) - pages

@@ -4,7 +4,7 @@ import hashlib
 import zipfile
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import groupby
 from typing import IO
@@ -12,7 +12,9 @@ from typing import IO
 from dashboard.export.drawing_pool import DrawingPool
 from dashboard.export.files import PICTURES, File, block_files, font_warning, variants
 from dashboard.export.html_report import Chapter, report_html, settings_of
+from dashboard.export.progress import ShareOfProgress
 from dashboard.export.selection import ExportPart, Order
+from dashboard.export.talk import TALK_TYPES, computed_talk, talk_file
 from dashboard.sections.base import Context
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Content, Table
@@ -20,9 +22,9 @@ from hescore.figures.charts import Chart
 from hescore.figures.edits import EDITS_KEY, Edits
 from hescore.figures.workbook import to_workbook
 from hescore.reports.labels import with_labels
-from hescore.reports.report import Source
 from hescore.reports.request import Listener
 from hescore.study.study_file import study_json
+from hescore.study.talk import TALK_KEY
 
 CHECKSUMS = "hescore-export.sha256"
 REPORT, STUDY_FILE, WORKBOOK = "report.html", "scenario.json", "tables.xlsx"
@@ -62,20 +64,25 @@ class Export:
         self._edits.check()
         saved = study_json(study.keys, f"Study on {study.signal.label}")
         has_pictures = any(suffix in PICTURES for suffix in order.formats)
+        has_talk = order.takes_talk(bool(study.keys.get(TALK_KEY)))
         with closing(DrawingPool(order.figure_count if has_pictures else 0)) as pool:
             study.simulation.windows  # noqa: B018 (bad settings are refused here too)
-            length = _COMPUTED / max(len(order.parts), 1)
-            for index, part in enumerate(order.parts):
-                progress = _SectionProgress(listener, part.page.name, index * length, length)
-                self._add(part, content := self._content(part, progress), pool)
-                yield from self._summaries(part, content)
+            length = _COMPUTED / max(len(order.parts) + has_talk, 1)
+            if has_talk:
+                yield from self._talk(length)
+            for index, part in enumerate(order.parts, has_talk):
+                progress = ShareOfProgress(listener, part.page.name, index * length, length)
+                for number, keys in part.section.copies(study.keys).items():
+                    copy = replace(part, number=number)
+                    self._add(copy, content := self._content(copy, keys, progress), pool)
+                    yield from self._summaries(part, content)
             count = len(pool)
             for done, files in enumerate(pool.results()):
                 fraction = _COMPUTED + (_WRITTEN - _COMPUTED) * done / count
                 listener.report("Writing figures and tables", fraction)
                 yield from files
         has_workbook = bool(self._tables) and "xlsx" in order.formats
-        if not (count or has_workbook):
+        if order.parts and not (count or has_workbook):
             formats = " or ".join(order.formats)
             self.warnings.append(
                 f"None of the chosen figures and tables can be written as {formats}. "
@@ -88,7 +95,11 @@ class Export:
         if has_workbook:
             about = [sentence for chapter in chapters for sentence in chapter.sentences]
             settings = settings_of(study, chapters)
-            yield WORKBOOK, to_workbook(self._tables, study.signal.label, about, settings)
+            labels = (
+                label for table in self._tables.values() for label in table.signal.split("; ")
+            )
+            signals = "; ".join(dict.fromkeys(labels))
+            yield WORKBOOK, to_workbook(self._tables, signals, about, settings)
         yield STUDY_FILE, saved.encode()
         yield REPORT, report_html(study, chapters, self.address).encode(errors="replace")
 
@@ -101,21 +112,33 @@ class Export:
     def _edits(self) -> Edits:
         return Edits(self.study.keys.get(EDITS_KEY, ""))
 
-    def _content(self, part: ExportPart, progress: "_SectionProgress") -> Content:
+    def _talk(self, share: float) -> Iterator[File]:
+        """Yield the talk in each of its formats. If no slide can be made, warn instead."""
+        try:
+            slides, warnings = computed_talk(self.study, self.order.figures, share)
+        except InputError as error:
+            self.warnings += error.problems
+            return
+        self.warnings += warnings
+        self._words += [word for slide in slides for word in slide.words]
+        for suffix in TALK_TYPES:
+            yield f"talk.{suffix}", talk_file(slides, suffix)
+
+    def _content(self, part: ExportPart, keys: Mapping[str, str], progress: Listener) -> Content:
         """Return the section's blocks in the page's order. If it fails, warn and return none."""
         study, section, page = self.study, part.section, part.page.name
         chapter = self._chapters.setdefault(page, Chapter(page))
         for options in section.options:
             chapter.chosen += [p for p in options.parameters() if study.keys.get(p.key)]
         progress.report("Computing")
-        keys = {key: study.keys[key] for key in section.keys if key in study.keys}
+        keys = {key: keys[key] for key in section.keys if key in keys}
         try:
             content = section.build(Context(study.resources, keys, progress, interactive=False))
         except InputError as error:
             problems = tuple(map(with_labels, error.problems))
-            chapter.failures.append((section.name, problems))
+            chapter.failures.append((part.numbered(section.name), problems))
             self.warnings.append(
-                f"The section “{section.name}” of the {page} page was left out. "
+                f"The section “{part.numbered(section.name)}” of the {page} page was left out. "
                 + " ".join(problems)
             )
             return {}
@@ -135,22 +158,22 @@ class Export:
 
     def _add(self, part: ExportPart, content: Content, pool: DrawingPool) -> None:
         """Add a section's blocks to the report, and queue the files that are made of them."""
-        chapter, signal = self._chapters[part.page.name], self.study.signal
-        source = Source(signal.label, signal.synthetic)
+        chapter = self._chapters[part.page.name]
         for name, block in content.items():
             if isinstance(block, Answer):
                 chapter.add(block)
             elif part.takes(name):
+                block = self.study.with_signal(block)
                 if isinstance(block, Chart):
-                    block = self._edits.of(name).for_files(block)
+                    block = self._edits.of(name, block).for_files(block)
                     self._words += block.words
                 else:
-                    self._tables[name] = block
+                    self._tables[part.numbered(name)] = block
                 chapter.add(block)
                 wanted = filter(self.order.takes, variants(block))
                 for size, group in groupby(wanted, key=lambda each: each.size):
-                    path, suffixes = f"{part.folder}/{name}", [each.suffix for each in group]
-                    pool.add(partial(block_files, path, block, source, size, suffixes))
+                    path = f"{part.folder}/{part.numbered(name)}"
+                    pool.add(partial(block_files, path, block, size, [v.suffix for v in group]))
 
 
 def digest(content: bytes) -> str:
@@ -161,21 +184,3 @@ def digest(content: bytes) -> str:
 def checksum_lines(digests: Mapping[str, str]) -> str:
     """Format the files' digests as ``sha256sum --check`` reads them."""
     return "".join(f"{digests[name]}  {name}\n" for name in sorted(digests))
-
-
-@dataclass
-class _SectionProgress:
-    """Reports a section's progress as a share of the whole export. The share never falls."""
-
-    listener: Listener
-    page: str
-    start: float
-    length: float
-    done: float = 0.0
-
-    def show(self, partial: Content) -> None:
-        self.report("Computing")
-
-    def report(self, activity: str, fraction: float | None = None) -> None:
-        self.done = max(self.done, fraction or 0.0)
-        self.listener.report(f"{self.page}: {activity}", self.start + self.length * self.done)

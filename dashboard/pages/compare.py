@@ -1,16 +1,19 @@
 """The Compare page."""
 
-from dashboard.controls import Component, controls, live, slot, tab, tabs, toolbar
+from dash import html
+
+from dashboard.controls import Component, controls, data, fold, live, slot, tab, tabs, toolbar
 from dashboard.pages.base import Page
 from dashboard.sections.base import Section
 from dashboard.sections.compare import editable_cases
 from hescore.reports.compare.options import CaseOptions
 from hescore.reports.compare.report import sweep_report
 from hescore.study.cases import CaseKeys
+from hescore.study.kept_sweeps import MOST_SWEEPS, OpenSweep, each_sweep
 from hescore.study.variations import SweepChoice
 
 CASES = Section("cases", editable_cases, (CaseKeys, CaseOptions))
-SWEEP = Section("sweep", sweep_report, (SweepChoice, CaseKeys))
+SWEEP = Section("sweep", sweep_report, (SweepChoice, OpenSweep, CaseKeys), copies=each_sweep)
 
 
 def _layout() -> list[Component]:
@@ -23,9 +26,15 @@ def _layout() -> list[Component]:
         slot("curves-by-case", "chart lead"),
         toolbar(*controls([curves])),
     )
-    sweep = live(SWEEP, slot("sweep-answer", "opening"), slot("sweep", "chart lead"))
+    sweep = live(
+        SWEEP,
+        slot("sweep-answer", "opening"),
+        slot("sweep", "chart lead"),
+        fold("As a table", slot("sweep-table", "tabular")),
+    )
     asked = toolbar(*controls(SweepChoice.parameters()))
-    return [tabs(tab("Cases", cases), tab("Sweep", asked, sweep))]
+    listed = html.Div(id="sweeps", className="toolbar", **data(most=MOST_SWEEPS))
+    return [tabs(tab("Cases", cases), tab("Sweep", listed, asked, sweep))]
 
 
 PAGE = Page("Compare", "/compare", _layout, (CASES, SWEEP))

@@ -45,13 +45,14 @@ def render_block(
         return framed | {"kind": "table", "body": str(macros.table(block))}
     edit, original = Edit(), _editable(block)
     try:
-        edit = edits.of(name) if edits else edit
+        edit = edits.of(name, block) if edits else edit
     except InputError as error:
         framed["tip"] = original["problem"] = f"This figure is shown unedited. {error}"
     chart = edit.for_page(block)
     return framed | {
         "kind": "chart",
         "title": chart.title,
+        "finding": chart.finding,
         "body": str(macros.legend(legend_entries(chart), theme)),
         "figure": to_plotly(chart, theme) | {"original": original},
     }
@@ -62,6 +63,7 @@ def _editable(chart: Chart) -> dict[str, Any]:
     colors = parts_of(chart).items()
     return {
         "title": chart.title,
+        "subject": chart.subject,
         "sides": list(side_titles(chart).items()),
         "axes": [(name, axis.label) for name, axis in axes_of(chart).items()],
         "parts": [(name, role and color(role)) for name, role in colors],

@@ -1,17 +1,10 @@
-"""The routes that download files. ``assets/export.js`` calls these.
-
-An ordinary request waits until its file is ready. A request with an identifier in the header
-``X-Download`` gets status 202 and the progress instead. The client then asks again until the file
-arrives, and can cancel the download.
-"""
+"""The routes that download figures, tables and the study. ``assets/export.js`` calls these."""
 
 import io
 import tempfile
-import uuid
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from typing import IO, Any, NoReturn
-from urllib.parse import quote
+from typing import IO, Any
 
 import flask
 
@@ -20,19 +13,15 @@ from dashboard.export.selection import Order, parts_of, study_keys
 from dashboard.export.study import Export
 from dashboard.jobs import Job
 from dashboard.pages.base import Page
-from dashboard.render.problems import render_problems
+from dashboard.routes.downloads import attachment, refuse, result_of, watcher
 from dashboard.routes.live import request_edits, request_keys, request_study, section_job
 from dashboard.sections.base import Context
 from dashboard.workspace import Workspace
 from hescore.figures.blocks import Answer
 from hescore.figures.charts import Chart
 from hescore.figures.summary import SUMMARY_TYPES
-from hescore.reports.report import Source
 from hescore.study.scenario import Scenario
 from hescore.support.shortage import writing_to
-
-_LONGEST_WAIT_S = 0.5
-_LONGEST_WARNING = 600  # characters, because the warning is sent in a header
 
 
 def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprint:
@@ -45,41 +34,38 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
     def single(section_name: str, name: str, suffix: str, size: str = "") -> Any:
         section = sections.get(section_name)
         if section is None:
-            _refuse(404, f"There is no section “{section_name[:40]}”. Reload the page.")
+            refuse(404, f"There is no section “{section_name[:40]}”. Reload the page.")
         # This is the page's own job, so a result that the page shows is not computed again.
         key, work = section_job(workspace, section)
         blocks = {
-            n: b for n, b in _result(workspace, key, work).items() if not isinstance(b, Answer)
+            n: b for n, b in result_of(workspace, key, work).items() if not isinstance(b, Answer)
         }
         if name not in blocks:
             known = ", ".join(blocks) or "none"
-            _refuse(404, f"There is no figure or table “{name[:40]}” here. There are: {known}.")
+            refuse(404, f"There is no figure or table “{name[:40]}” here. There are: {known}.")
         offered = variants(blocks[name])
         if Variant(suffix, size) not in offered:
             known = ", ".join("/".join(filter(None, each)) for each in offered)
-            _refuse(404, f"“{name}” has no such format or size. Choose from: {known}.")
-        signal = Context(workspace, request_study(workspace, section.keys), Job()).signal
-        block, source = blocks[name], Source(signal.label, signal.synthetic)
-        warning = ""
+            refuse(404, f"“{name}” has no such format or size. Choose from: {known}.")
+        context = Context(workspace, request_study(workspace, section.keys), Job())
+        block, warning = context.with_signal(blocks[name]), ""
         if isinstance(block, Chart):
-            block = request_edits().of(name).for_files(block)
+            block = request_edits().of(name, block).for_files(block)
             if size:
-                warning = font_warning([*block.words, signal.label])
-        ((file_name, content),) = block_files(name, block, source, size, [suffix])
-        return _attachment(io.BytesIO(content), file_name, MEDIA_TYPES[suffix], warning)
+                warning = font_warning([*block.words, block.signal])
+        ((file_name, content),) = block_files(name, block, size, [suffix])
+        return attachment(io.BytesIO(content), file_name, MEDIA_TYPES[suffix], warning)
 
     @routes.get("/<section_name>/summary.<suffix>")
     def summary(section_name: str, suffix: str) -> Any:
         section = sections.get(section_name)
         if section is None or section.summary is None or suffix not in SUMMARY_TYPES:
-            _refuse(
-                404, "There is a summary of the recommendation, as summary.pdf or summary.html."
-            )
-        page = section.summary(_result(workspace, *section_job(workspace, section)))
+            refuse(404, "There is a summary of the recommendation, as summary.pdf or summary.html.")
+        page = section.summary(result_of(workspace, *section_job(workspace, section)))
         signal = Context(workspace, request_study(workspace, section.keys), Job()).signal
         content = page.to_file(suffix, signal.label, synthetic=signal.synthetic)
         warning = font_warning([value for _, value in page.assumptions])
-        return _attachment(io.BytesIO(content), f"summary.{suffix}", SUMMARY_TYPES[suffix], warning)
+        return attachment(io.BytesIO(content), f"summary.{suffix}", SUMMARY_TYPES[suffix], warning)
 
     @routes.get("/choices")
     def choices() -> Any:
@@ -112,47 +98,18 @@ def export_routes(workspace: Workspace, pages: Sequence[Page]) -> flask.Blueprin
                 raise
             return file, export.warnings, export.left_out
 
-        key = _watcher(), *keys.items(), *wanted.items()
-        file, warnings, left_out = _result(workspace, key, work)
+        key = watcher(), *keys.items(), *wanted.items()
+        file, warnings, left_out = result_of(workspace, key, work)
         if file.closed:
-            _refuse(410, "This export has been downloaded already. Start another.")
+            refuse(410, "This export has been downloaded already. Start another.")
         file.seek(0)
-        response = _attachment(file, "hescore-study.zip", "application/zip", " ".join(warnings))
+        response = attachment(file, "hescore-study.zip", "application/zip", " ".join(warnings))
         response.headers["X-Left-Out"] = str(left_out)
         return response
 
     @routes.delete("/download")
     def cancel() -> Any:
-        workspace.jobs.release(_watcher())
+        workspace.jobs.release(watcher())
         return {}
 
     return routes
-
-
-def _watcher() -> tuple[str, str]:
-    named = flask.request.headers.get("X-Download", "")[:40]
-    return "export", flask.g.setdefault("download", named or uuid.uuid4().hex)
-
-
-def _result(workspace: Workspace, key: Hashable, work: Callable[[Job], Any]) -> Any:
-    """Wait for the job's result, or reply with its progress if the client polls."""
-    job = workspace.jobs.watch(key, _watcher(), work)
-    while not (status := job.wait(job.status.revision, _LONGEST_WAIT_S)).finished:
-        if flask.request.headers.get("X-Download"):
-            progress = {"activity": status.activity, "fraction": status.fraction}
-            flask.abort(flask.make_response(progress, 202))
-    workspace.jobs.release(_watcher())
-    if status.problems:
-        _refuse(400, *status.problems)
-    return status.result
-
-
-def _refuse(code: int, *problems: str) -> NoReturn:
-    flask.abort(flask.make_response(render_problems(problems), code))
-
-
-def _attachment(file: IO[bytes], name: str, media_type: str, warning: str) -> flask.Response:
-    response = flask.send_file(file, media_type, as_attachment=True, download_name=name)
-    response.headers["Cache-Control"] = "no-store"
-    response.headers["X-Warning"] = quote(warning[:_LONGEST_WARNING])
-    return response

@@ -5,16 +5,20 @@ newest settings, so dragging a slider never builds up a queue of work.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import flask
 
+from dashboard.export.selection import Figures
+from dashboard.export.talk import slide_of
 from dashboard.jobs import Job, Status
 from dashboard.render.markup import render_block
 from dashboard.render.problems import render_problems
 from dashboard.sections.base import Context, Section
 from dashboard.sections.study import NOTES
 from dashboard.workspace import Workspace
+from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Content
 from hescore.figures.edits import EDITS_KEY, Edits
 from hescore.figures.style import Theme
@@ -48,8 +52,10 @@ def section_job(
     return key, lambda job: section.build(Context(workspace, keys, job, draft=draft))
 
 
-def live_routes(workspace: Workspace, sections: Mapping[str, Section]) -> flask.Blueprint:
-    """Make the routes that wait for a section's content, and that stop waiting."""
+def live_routes(
+    workspace: Workspace, sections: Mapping[str, Section], figures: Figures
+) -> flask.Blueprint:
+    """Make the routes that wait for a section's content or for a slide, and that stop waiting."""
     routes = flask.Blueprint("live", __name__, url_prefix="/_live")
 
     def watcher_and_turn(name: str) -> tuple[Hashable, int]:
@@ -58,19 +64,26 @@ def live_routes(workspace: Workspace, sections: Mapping[str, Section]) -> flask.
         tab = headers.get("X-Tab", "")[:40] or flask.request.query_string
         return (tab, name), headers.get("X-Turn", 0, type=int)
 
-    @routes.get("/<name>")
-    def content(name: str) -> Any:
-        section, headers = sections.get(name) or flask.abort(404), flask.request.headers
-        key, work = section_job(workspace, section, draft="X-Draft" in headers)
+    def awaited(name: str, section: Section) -> Status | None:
+        """Wait a moment for news of a section. Return None if it must not start unasked."""
+        headers = flask.request.headers
+        draft = "X-Draft" in headers and section.drag == "draft"
+        key, work = section_job(workspace, section, draft=draft)
         watcher, turn = watcher_and_turn(name)
         if "X-Unasked" in headers and not workspace.jobs.has_result(key):
             workspace.jobs.release(watcher, turn)
-            return {"problems": [], "finished": True, "unasked": True}
-        seen = headers.get("X-Seen", 0, type=int)
-        status = workspace.jobs.watch(key, watcher, work, turn).wait(seen, _LONGEST_WAIT_S)
+            return None
+        status = workspace.jobs.watch(key, watcher, work, turn).wait(_seen(), _LONGEST_WAIT_S)
         if status.finished:
             workspace.jobs.release(watcher, turn)
-        reply = _reply(status, seen, "dark" if headers.get("X-Theme") == "dark" else "light")
+        return status
+
+    @routes.get("/<name>")
+    def content(name: str) -> Any:
+        section = sections.get(name) or flask.abort(404)
+        if (status := awaited(name, section)) is None:
+            return {"problems": [], "finished": True, "unasked": True}
+        reply = _reply(status)
         if section is NOTES:  # the URL then holds each value where the reports took it to be
             asked = request_keys(section.keys)
             study = workspace.study(asked)
@@ -78,7 +91,26 @@ def live_routes(workspace: Workspace, sections: Mapping[str, Section]) -> flask.
             reply["rewrites"] = {key: study.get(key) for key in moved}
         return reply
 
-    @routes.delete("/<name>")
+    @routes.get("/slide/<figure>")
+    def slide(figure: str) -> Any:
+        section = figures[figure].section
+        status = awaited(f"slide/{figure}", section) or flask.abort(400)
+        if status.result is None:
+            return _reply(status)
+        context = Context(workspace, request_study(workspace, section.keys), Job())
+        blocks: Content = {}
+        try:
+            made = slide_of(figure, section, status.result, context)
+            blocks = {
+                figure: made.block,
+                "slide-source": Answer("", detail=f"Signal: {made.source}"),
+            }
+        except InputError as error:
+            if status.finished:
+                blocks = {"slide-notice": Answer("", detail=str(error))}
+        return _reply(replace(status, result=blocks))
+
+    @routes.delete("/<path:name>")
     def cancel(name: str) -> Any:
         workspace.jobs.release(*watcher_and_turn(name))
         return {}
@@ -86,12 +118,18 @@ def live_routes(workspace: Workspace, sections: Mapping[str, Section]) -> flask.
     return routes
 
 
-def _reply(status: Status, seen: int, theme: Theme) -> dict[str, Any]:
+def _seen() -> int:
+    """Return the revision of the result that the page has already."""
+    return flask.request.headers.get("X-Seen", 0, type=int)
+
+
+def _reply(status: Status) -> dict[str, Any]:
+    theme: Theme = "dark" if flask.request.headers.get("X-Theme") == "dark" else "light"
     reply = {key: value for key, value in vars(status).items() if key != "result"}
     reply |= render_problems(status.problems)
     if compiling.depth:
         reply["activity"] = COMPILING
-    if status.revision not in (0, seen):
+    if status.revision not in (0, _seen()):
         edits = request_edits()  # applied after the job, so that an edit recomputes nothing
         reply["blocks"] = {n: render_block(b, theme, edits, n) for n, b in status.result.items()}
         answers = [block for block in status.result.values() if isinstance(block, Answer)]

@@ -1,12 +1,13 @@
 """A section: the part of a page that one report fills."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
 from dashboard.workspace import Workspace
-from hescore.figures.blocks import Answer, Choice, Content
+from hescore.figures.blocks import Answer, Choice, Content, Table
+from hescore.figures.charts import Chart
 from hescore.figures.summary import Summary
 from hescore.reports.report import NotApplicable, Report
 from hescore.reports.request import Request
@@ -24,6 +25,12 @@ class Context(Request):
 
     resources: Workspace
 
+    def with_signal(self, block: Chart | Table) -> Chart | Table:
+        """Name this request's signal on a block, unless its report has named the signals."""
+        if block.signal:
+            return block
+        return replace(block, signal=self.signal.label, synthetic=self.signal.synthetic)
+
 
 @dataclass(frozen=True)
 class Section:
@@ -31,7 +38,8 @@ class Section:
 
     ``options`` declares the URL keys that the report reads beside the scenario's. With
     ``on_request``, the page asks for the report only when the button of that name is pressed.
-    ``summary`` picks from the report's blocks what goes on a summary of one page.
+    ``summary`` picks from the report's blocks what goes on a summary of one page. If a study can
+    hold several of this report, ``copies`` gives the keys of each by its number, for the export.
 
     ``drag`` says what the page does while a slider is dragged. It can "follow" the slider, follow
     it with a "draft" that is replaced when the slider rests, or "wait" until then.
@@ -45,6 +53,7 @@ class Section:
     on_request: str = ""
     summary: Callable[[Content], Summary] | None = None
     drag: Literal["follow", "draft", "wait"] = "follow"
+    copies: Callable[[Mapping[str, str]], Mapping[int, Mapping[str, str]]] = lambda keys: {1: keys}
 
     def build(self, context: Context) -> Content:
         """Return the report's blocks, or the sentence that says why the report does not apply."""

@@ -219,6 +219,8 @@ class Exhibit:
         has it under the title. So has a page, unless the page's opening has just said it.
     caption
         How to read it, with its caveats. This is printed in papers, so it names no control.
+    stands_alone
+        Whether the caption has all its caveats. Otherwise a slide adds the report's warnings.
     tip
         Advice on using the screen, which only the live page shows.
     signal, synthetic
@@ -228,6 +230,7 @@ class Exhibit:
 
     finding: str = ""
     caption: str = ""
+    stands_alone: bool = False
     tip: str = ""
     signal: str = ""
     synthetic: bool = False
@@ -276,6 +279,8 @@ class Chart(Exhibit):
         sides = self.sides
         axes = [*(side.x for side in sides), *(panel.y for panel in self.panels)]
         return [
+            self.finding,
+            self.caption,
             *(chart.title for chart in (self, *sides)),
             *(word for axis in axes for word in (axis.label, *axis.ticks.values())),
             *(rule.label for side in sides for rule in side.rules),

@@ -1,8 +1,9 @@
 """A user's edits to a figure, and how they are applied to its chart.
 
-The URL key ``edits`` holds a JSON object with one `Edit` for each figure's name. An edit names a
-series by its original name, and an axis by its position: x, x2, … and y, y2, …. An edit to
-something that the figure no longer has is ignored, because moving a slider can rename a series.
+The URL key ``edits`` holds a JSON object with one `Edit` for each figure's name, or for each
+``name/subject`` where the user can choose what a figure shows. An edit names a series by its
+original name, and an axis by its position: x, x2, … and y, y2, …. An edit to something that the
+figure no longer has is ignored, because moving a slider can rename a series.
 """
 
 import json
@@ -18,6 +19,7 @@ from hescore.errors import InputError
 from hescore.figures.charts import Axis, Chart, Heatmap, LegendPlace, Mark, Points, Region, Rule
 from hescore.figures.greyscale import distinct
 from hescore.figures.label_layout import axis_id, shared_axes
+from hescore.support.name_matching import joined
 
 EDITS_KEY = "edits"
 MOST_CHARACTERS = 20_000
@@ -94,6 +96,7 @@ class Edit:
         return replace(
             self._side(chart, 0),
             title=self.title or chart.title,
+            finding=self._finding(chart.finding),
             titled=bool(self.title or chart.titled) if self.titled is None else self.titled,
             legend=chart.legend if self.legend == "auto" else self.legend,
             panels=panels,
@@ -118,6 +121,12 @@ class Edit:
 
     def _renamed(self, original: str) -> str:
         return self.names.get(original) or original
+
+    def _finding(self, words: str) -> str:
+        """Keep a finding that quotes the names of series true of the edited chart."""
+        if unseen := [f"“{name}”" for name in self.hidden if f"“{name}”" in words]:
+            words += f" The chart leaves out {joined(unseen)}."
+        return re.sub("(?<=“)[^“”]+(?=”)", lambda name: self._renamed(name[0]), words)
 
     def _with_owners(self, mark: Mark) -> Mark:
         """Blank the markers that lie on a hidden series."""
@@ -158,9 +167,12 @@ class Edits:
 
     text: str = ""
 
-    def of(self, name: str) -> Edit:
-        """Return the edit of the figure with this name."""
-        return Edit.checked(self._by_name().get(name, {}))
+    def of(self, name: str, chart: Chart | None = None) -> Edit:
+        """Return the edit of the figure with this name, or else the edit of its chart's subject."""
+        edits = self._by_name()
+        if chart is not None and name not in edits:
+            name = f"{name}/{chart.subject}"
+        return Edit.checked(edits.get(name, {}))
 
     def check(self) -> None:
         """Raise an `InputError` if the edit of any figure is invalid."""

@@ -25,5 +25,5 @@ class Size:
 SIZES = {
     "column": Size(3.5, 2.2, 8, 0.5),
     "double": Size(7.16, 2.9, 9, 0.6),
-    "slide": Size(40 / 3, 6.0, 17, 1.3, height_in=7.5),
+    "slide": Size(40 / 3, 6.0, 15, 1.2, height_in=7.5),
 }

@@ -7,10 +7,12 @@ from dataclasses import replace
 from hescore.errors import InputError
 from hescore.markets.market import Market
 from hescore.simulation.settings import SYNTHETIC
+from hescore.study.cases import RATINGS
 from hescore.study.scenario import Scenario
 from hescore.study.set_aside import TYPED_PRICES, SetAside, market_of, set_aside, supplied_keys
+from hescore.study.study_file import changed_keys
 from hescore.study.variations import in_currency
-from hescore.support.parameters import Parameter, Value
+from hescore.support.parameters import Parameter, Value, as_text
 
 
 def own_settings(keys: Mapping[str, str]) -> dict[Parameter, Value]:
@@ -31,6 +33,32 @@ def own_settings_sentence(own: Mapping[Parameter, Value], market: Market) -> str
     return f"Your settings differ from the defaults of “{market}”. {listed}."
 
 
+def settings_line(scenario: Scenario, label: Callable[[str], str]) -> str:
+    """Name the market, the plant's ratings, and every other setting that is not at its default.
+
+    ``label`` turns a dataset's reference into its name. The signal is not named.
+
+    >>> settings_line(Scenario.from_keys({"gen": 8, "delay": 4}), str)
+    'The paper · Generator: 8 MW · Load: 3 MW · Battery: 5 MW · Energy: 5 MWh · Delay: 4 s'
+    """
+    values, market = scenario.to_keys(), scenario.market
+    shown = {key: values[key] for key in RATINGS} | changed_keys(scenario)
+    left_out = {"market", "dataset", *market.unused}
+    shown = {key: value for key, value in shown.items() if key not in left_out}
+    return " · ".join([market.label, *settings_in_words(shown, market, label)])
+
+
+def settings_in_words(
+    values: Mapping[str, object], market: Market, label: Callable[[str], str]
+) -> list[str]:
+    """Give each of a scenario's settings that is among the ``values`` by its label and unit."""
+    return [
+        f"{p.label}: {_value_words(p, as_text(values[p.key]), market, label)}"
+        for p in Scenario.parameters()
+        if p.key in values
+    ]
+
+
 def worth_naming(keys: Mapping[str, object]) -> list[SetAside]:
     """Return the values that are set aside, except for choices that amount to the default."""
     return [each for each in set_aside(keys) if each.text not in ("", SYNTHETIC)]
@@ -44,11 +72,17 @@ def set_aside_sentence(waiting: Sequence[SetAside], label: Callable[[str], str] 
 
 def _in_words(waiting: SetAside, label: Callable[[str], str]) -> str:
     _, parameter, text, market = waiting
+    words = _value_words(parameter, text, market, label)
+    return f"{words} in “{market}”" if parameter.key in TYPED_PRICES else words
+
+
+def _value_words(
+    parameter: Parameter, text: str, market: Market, label: Callable[[str], str]
+) -> str:
     if parameter.kind == "text":
-        return f"“{label(text)[:80]}”"
+        return f"“{label(text)[:80]}”" if text else "none"
     try:
         value = parameter.parse(text)
     except InputError:
         return f"“{text[:40]}”"
-    words = replace(parameter, unit=in_currency(parameter.unit, market)).describe(value)
-    return f"{words} in “{market}”" if parameter.key in TYPED_PRICES else words
+    return replace(parameter, unit=in_currency(parameter.unit, market)).describe(value)

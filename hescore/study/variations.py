@@ -37,6 +37,7 @@ class SweepResult(NamedTuple):
     name: str
     label: str
     unit: str = ""
+    symbol: str = ""  # the paper's
 
     def __str__(self) -> str:
         return self.label
@@ -48,11 +49,11 @@ class SweepResult(NamedTuple):
 
 
 RESULTS = {
-    "bid": SweepResult("bid_mw", "Best bid C*", "MW"),
+    "bid": SweepResult("bid_mw", "Best bid", "MW", "C*"),
     "gain": SweepResult("yearly_gain", "Gain over not regulating", "$/year"),
     "without-resets": SweepResult("compliance_without_resets", "Compliance without resets", "%"),
     "compliance": SweepResult("compliance", "Compliance", "%"),
-    "mean-score": SweepResult("mean_score", "Mean score E[xₚ]"),
+    "mean-score": SweepResult("mean_score", "Mean score", symbol="E[xₚ]"),
     "paid": SweepResult("paid_mw", "Paid capacity", "MW"),
     "up": SweepResult("up_mw", "Bid up", "MW"),
     "down": SweepResult("down_mw", "Bid down", "MW"),

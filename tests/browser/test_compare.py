@@ -1,3 +1,4 @@
+import json
 from urllib.parse import urlencode
 
 from playwright.sync_api import expect
@@ -116,3 +117,46 @@ def test_a_double_click_removes_one_case_and_undo_brings_it_back(week):
     expect(page).to_have_url(f"{week.url}/compare?case1=name%3DB&case2=name%3DC")
     week.settle().press("Undo")
     expect(page).to_have_url(f"{week.url}/compare?{cases}")
+
+
+def retitle(tab, title):
+    tab.page.locator("#slot-sweep").get_by_role("button", name="Edit the figure").click()
+    tab.page.get_by_label("Title", exact=True).fill(title)
+    tab.page.get_by_label("x to").fill("3")
+    return tab.press("Done")
+
+
+def test_each_sweep_keeps_its_own_values_and_edits(week):
+    old_edit = json.dumps({"sweep": {"title": "By energy", "ranges": {"x": [1, 2]}}})
+    week.open("/compare?" + urlencode({"tab": "sweep", "values": "1; 2", "edits": old_edit}))
+    title, x_range = week.page.locator("#slot-sweep h2"), "plot.layout.xaxis.range"
+    expect(title).to_have_text("By energy")
+    week.choose("vary", "gamma")
+    expect(title).to_contain_text("against confidence")
+    assert week.plot("sweep", x_range)[0] < 0.6
+    week.choose("vary", "energy").enter("values", "1; 2; 4")
+    expect(title).to_have_text("By energy")
+
+    week.press("Add a sweep").enter("values", "1; 5")
+    expect(title).to_contain_text("against battery energy")
+    retitle(week, "The second").press("1. Battery energy")
+    expect(title).to_have_text("By energy")
+    expect(week.page.locator("#control-values")).to_have_value("1; 2; 4")
+    assert week.plot("sweep", x_range) == [1, 2]
+
+    week.press("Remove sweep 1")
+    expect(title).to_have_text("The second")
+    assert week.plot("sweep", x_range)[1] == 3
+    week.press("Add a sweep")  # it takes the free number, but not that number's old edits
+    expect(week.page.locator("#sweeps [aria-current=true]")).to_have_text("1. Battery energy")
+    expect(title).to_contain_text("against battery energy")
+
+
+def test_a_renamed_case_keeps_its_hidden_curve(week):
+    page = week.open("/compare?case1=name%3DA&case2=name%3DB%26gen%3D8").page
+    page.locator("#slot-curves-by-case .legend-entry", has_text="B").first.click()
+    box(week, "Case of B").fill("Big  one")
+    page.keyboard.press("Enter")
+    entry = page.locator("#slot-curves-by-case .legend-entry", has_text="Big one")
+    expect(entry).to_have_attribute("aria-pressed", "false")
+    expect(page.locator("#slot-curves-by-case .finding")).to_contain_text("leaves out “Big one”")

@@ -67,7 +67,7 @@ def test_the_papers_seven_in_every_market(build, market):
     assert ("Bid up (MW)" in frame) == (market == "up-down")
     assert ("Compliance without resets" in frame) == (market == "paper")
     if market == "fcr":
-        assert frame["Bid C* (MW)"][0] == 7
+        assert frame["Bid (MW)"][0] == 7
         said = [content["cases-answer"], content["cases"].caption, *frame]
         assert not re.search(r"\$|PJM|hour|[Ss]core", str([*said, content["curves-by-case"].words]))
 

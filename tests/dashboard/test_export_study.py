@@ -21,7 +21,7 @@ import pytest
 
 import hescore
 from dashboard import command
-from dashboard.export.selection import parts_of
+from dashboard.export.selection import Figures, parts_of
 from dashboard.export.study import CHECKSUMS
 from dashboard.jobs import Cancelled
 from dashboard.pages import PAGES, bid
@@ -190,7 +190,7 @@ def test_a_download_does_not_compute_what_the_page_shows_again(workspace):
     built = []
     section = Section("counted", lambda context: built.append(1) or _tables(context))
     asking = client(workspace, Page("Counted", "/", list, (section,)))
-    asking.application.register_blueprint(live_routes(workspace, {"counted": section}))
+    asking.application.register_blueprint(live_routes(workspace, {"counted": section}, Figures()))
     asking.get("/_live/counted?gen=8")
     assert ",8.0,Synthetic" in asking.get("/_export/counted/plants/csv?gen=8").text.replace('"', "")
     assert built == [1]

@@ -15,6 +15,7 @@ from matplotlib.transforms import Bbox
 
 from hescore.figures.charts import Chart
 from hescore.figures.printing.axes import DrawnPanels
+from hescore.figures.printing.slide_frame import SlideFrame
 from hescore.figures.printing.text import LAYOUT_DPI, RULER, inches, wrap
 from hescore.figures.printing.tick_labels import fit_bar_labels, fit_ticks
 from hescore.figures.sizes import Size
@@ -66,21 +67,24 @@ class Layout:
     def _surround(self, source: str, synthetic: bool) -> Bbox:
         """Add the title, the legend and the signal's name. Return the room left for the panels."""
         figure, size, place = self.figure, self.size, self.chart.legend
-        margin, em = 0.35 if size.height_in else 0.03, size.em_in
+        margin, em, title = 0.03, size.em_in, None
         left, right = margin, size.width_in - margin
         below = above = margin
         on_page: dict[str, Any] = {"transform": figure.dpi_scale_trans}
-        if source and (synthetic or size.height_in):
-            words = wrap(figure, f"Signal: {source}", right - left, size.small_pt)
-            look: Any = on_page | {"ha": "right", "va": "bottom", "color": color("muted")}
-            label = figure.text(right, below, words, size=size.small_pt, **look)
-            below += inches(label)[1] + 0.2 * em
-        title = None
-        if self.chart.title and (size.height_in or self.chart.titled):
-            font_pt = (1.45 if size.height_in else 1.15) * size.font_pt
-            words = wrap(figure, self.chart.title, right - left, font_pt)
-            title = figure.text(left, 0, words, va="top", size=font_pt, **on_page)
-            above += inches(title)[1] + 0.7 * em
+        if size.height_in:
+            left, below, right, top = SlideFrame(figure, self.chart, source).room.extents
+            above = size.height_in - top
+        else:
+            if source and synthetic:
+                words = wrap(figure, f"Signal: {source}", right - left, size.small_pt)
+                look: Any = on_page | {"ha": "right", "va": "bottom", "color": color("muted")}
+                label = figure.text(right, below, words, size=size.small_pt, **look)
+                below += inches(label)[1] + 0.2 * em
+            if self.chart.title and self.chart.titled:
+                font_pt = 1.15 * size.font_pt
+                words = wrap(figure, self.chart.title, right - left, font_pt)
+                title = figure.text(left, 0, words, va="top", size=font_pt, **on_page)
+                above += inches(title)[1] + 0.7 * em
         legend, anchor = None, (size.width_in / 2, below)
         if place == "right":
             legend = self._legend(0.35 * (right - left), figure, "center right", one_column=True)

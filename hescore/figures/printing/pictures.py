@@ -11,6 +11,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from hescore.figures.charts import Chart
 from hescore.figures.greyscale import distinct
@@ -92,11 +93,16 @@ def _pdf(figure: Figure, title: str, about: str) -> bytes:
 
 
 def _png(figure: Figure, title: str, about: str) -> bytes:
+    return png_bytes(pixels(figure, DPI), DPI, Title=title, Description=about)
+
+
+def pixels(figure: Figure, dpi: int) -> NDArray[np.uint8]:
+    """Draw a figure, and return its rows of RGBA pixels from the top down."""
     canvas: Any = FigureCanvasAgg(figure)
-    dpi, figure.dpi = figure.dpi, DPI
+    usual, figure.dpi = figure.dpi, dpi
     canvas.draw()
-    figure.dpi = dpi
-    return png_bytes(np.asarray(canvas.renderer.buffer_rgba()), DPI, Title=title, Description=about)
+    figure.dpi = usual
+    return np.asarray(canvas.renderer.buffer_rgba())
 
 
 _ENCODERS = {"svg": _svg, "pdf": _pdf, "png": _png}

@@ -61,7 +61,7 @@ def gain_caveats(trials: Sequence[Trial]) -> list[Caveat]:
         caveats += _named_by_market(price_caveats(prices, market), trial, trials)
     placeholders = distinct(*defaults)
     if len(placeholders) > 1:
-        placeholders = [Caveat("Some prices and costs are placeholders: set your own.", True)]
+        placeholders = [Caveat("Some prices and costs are placeholders.", True)]
     offers_mw: dict[Market, list[float]] = {}
     for trial in trials:
         if bid := trial.summary:

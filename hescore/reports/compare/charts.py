@@ -1,11 +1,12 @@
 """The cases' curves against the bid, and the chart or the map of a sweep."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from hescore.figures import style
-from hescore.figures.blocks import Caveat
+from hescore.figures.blocks import Answer
 from hescore.figures.charts import (
     Axis,
     Bars,
@@ -54,26 +55,36 @@ def cases_chart(runs: Sequence[CaseRun], measure: Measure | None = None) -> Char
     words = [family_caption(members, measure, end_mw)]
     words += {trial.scenario.market.words.note for trial in trials_of(runs)} - {""}
     words += [caveat.text for caveat in case_caveats(runs)]
-    return family_chart(title, members, measure, end_mw).with_marks([], " ".join(words))
+    chart, finding = family_chart(title, members, measure, end_mw), sentences.cases_sentence(runs)
+    return replace(chart, finding=" ".join(finding).strip(), caption=" ".join(words))
 
 
-def sweep_chart(grid: SweepGrid, result: SweepResult, caveats: Sequence[Caveat]) -> Chart:
+def sweep_chart(grid: SweepGrid, result: SweepResult, answer: Answer, subject: str) -> Chart:
     """Draw the result against one setting, or as a map of two. A click on a map loads its point."""
     values = grid.values(result) * result.scale
     result, market = sentences.shown_result(grid, result)
-    labels = " and ".join(sentences.lowered(v.parameter.label) for v in grid.variations)
+    title = sentences.sweep_title(grid, result.label)
     held = "each case" if grid.cases else "the scenario"
     words = [f"The bid is found anew at each point, and the rest of {held} stays as it is."]
     if len(trials_of(grid.points)) > np.isfinite(values).sum():
         words.append(
             "A point has no value where no bid complies, or its market has no such result."
         )
-    caption = " ".join([*words, *(caveat.text for caveat in caveats)])
+    caption = " ".join([*words, *(caveat.text for caveat in answer.caveats)])
     draw, tip = _lines, f"Type up to {MOST_VALUES} values, as 0; 3; 8 or as from:to:step."
     if len(grid.variations) > 1:
         draw, tip = _map, f"Click a cell to load it into the sidebar. {tip}"
     x, panel, rules = draw(grid, values, heading(result, market), market)
-    return Chart(f"{result} against {labels}", x, [panel], rules=rules, caption=caption, tip=tip)
+    return Chart(
+        title,
+        x,
+        [panel],
+        subject=subject,
+        rules=rules,
+        finding=answer.sentence,
+        caption=caption,
+        tip=tip,
+    )
 
 
 _Drawn = tuple[Axis, Panel, list[Rule]]

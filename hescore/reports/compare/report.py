@@ -26,6 +26,7 @@ from hescore.study.comparison import (
     with_cached_results,
     with_gains,
 )
+from hescore.study.kept_sweeps import OpenSweep
 from hescore.study.trials import TrialMaker, trial_maker
 from hescore.study.variations import EACH_CASE, RESULTS, SweepChoice, Variation
 from hescore.support.lists import shown
@@ -64,7 +65,7 @@ def cases_report(request: Request, table_blocks: TableBlocks = _plain_table) -> 
 
     def unfinished(_: object = None) -> Report:
         """Rows that an edit left alone keep their results, and the others fill in one by one."""
-        return Report(with_table(with_cached_results(runs)))
+        return Report(with_table(with_cached_results(runs)), source=_source(runs))
 
     request.show(unfinished)
     runs = with_bids(runs, request.runner("Finding each case's bid", unfinished), explained=True)
@@ -104,11 +105,16 @@ def sweep_report(request: Request) -> Report:
         )
         said = distinct(*said, *caveats.gain_caveats(trials_of(grid.points)))
     hints = dict(zip(("values", "values2"), (shown(v.values) for v in variations), strict=False))
+    answer = Answer(*sentences.sweep_sentence(grid, result), caveats=said, hints=hints)
+    subject = f"{request.options(OpenSweep).number}/{chosen.result}/{chosen.vary}/{chosen.second}"
     blocks: Blocks = {
-        "sweep-answer": Answer(*sentences.sweep_sentence(grid, result), caveats=said, hints=hints),
-        "sweep": partial(charts.sweep_chart, grid, result, said),
+        "sweep-answer": answer,
+        "sweep": partial(charts.sweep_chart, grid, result, answer, subject),
+        "sweep-table": partial(tables.sweep_table, grid, result, answer),
     }
-    return _report(blocks, grid.points, grid.rows, partial(tables.sweep_table, grid, result))
+    return _report(
+        blocks, grid.points, grid.rows, partial(tables.sweep_table, grid, result, Answer(""))
+    )
 
 
 def _cases(request: Request) -> list[Case]:
@@ -134,6 +140,13 @@ def _check_size(variations: Sequence[Variation]) -> None:
         )
 
 
+def _source(runs: Sequence[CaseRun]) -> Source | None:
+    """Name every signal that the cases or the points run on."""
+    signals = [trial.signal for trial in trials_of(runs)]
+    label = "; ".join(dict.fromkeys(signal.label for signal in signals))
+    return Source(label, any(signal.synthetic for signal in signals)) if signals else None
+
+
 def _report(
     blocks: Blocks,
     runs: Sequence[CaseRun],
@@ -141,7 +154,7 @@ def _report(
     table: Callable[[], Table],
 ) -> Report:
     """Add what a command prints and writes. Each row names its own signal."""
-    report, signals = Report(blocks), [trial.signal for trial in trials_of(runs)]
+    report, signals = Report(blocks, source=_source(runs)), [t.signal for t in trials_of(runs)]
     if not signals:
         return report
 
@@ -153,12 +166,9 @@ def _report(
         table = pd.DataFrame(named_rows())
         return table.assign(signal="synthetic") if all(s.synthetic for s in signals) else table
 
-    label = "; ".join(dict.fromkeys(signal.label for signal in signals))
-    finding = f"{report.answer.headline} {report.answer.reason}".strip()
     return replace(
         report,
-        source=Source(label, any(signal.synthetic for signal in signals)),
         printed=lambda: [table()],
-        json=lambda: {"rows": named_rows(), "finding": finding},
+        json=lambda: {"rows": named_rows(), "finding": report.answer.sentence},
         frames={"csv": frame},
     )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hescore.markets.market import Market
+from hescore.markets.words import Words
 from hescore.model.assets import GROUPS, assets_of
 from hescore.reports.money import money
 from hescore.reports.quantities import megawatts, offered, percent
@@ -28,7 +29,7 @@ _LIMITS = {
     "confidence": "Caution",
 }
 _OF_THE_EQUAL_BID = {
-    RESULTS["bid"]: "Best equal bid C*",
+    RESULTS["bid"]: "Best equal bid",
     RESULTS["compliance"]: "Compliance of the equal bid",
     RESULTS["mean-score"]: "Mean score of the equal bid",
 }
@@ -76,7 +77,7 @@ def cases_sentence(runs: Sequence[CaseRun]) -> tuple[str, str]:
         for name, bid in bids.items()
     }
     if len(bids) == 1:
-        return f"“{most[0]}” bids {offers[most[0]]}.", "Add another case to compare it with."
+        return f"“{most[0]}” bids {offers[most[0]]}.", "It is the only case."
     if len(set(offers.values())) == 1:
         return f"Each case bids {offers[most[0]]}.", ""
     if least == most:
@@ -94,12 +95,45 @@ def cases_sentence(runs: Sequence[CaseRun]) -> tuple[str, str]:
     return who(most, "most"), who(least, "least")
 
 
+def gains_sentence(runs: Sequence[CaseRun]) -> str:
+    """Say which case gains the most, in each currency."""
+    gains: dict[str, dict[str, float]] = {}
+    for run in runs:
+        if run.trial and run.trial.flat is None:
+            return "Some results are still being computed."
+        if run.trial and (figures := run.trial.figures())["yearly_gain"] > 0:
+            gains.setdefault(figures["currency"], {})[run.case.name] = figures["yearly_gain"]
+    said = []
+    for currency, by_case in gains.items():
+        most = max(by_case.values())
+        first, *ties = (name for name, gain in by_case.items() if round(gain) == round(most))
+        who = f"“{first}” and {len(ties)} more gain" if ties else f"“{first}” gains"
+        among = f" in {currency}" if len(gains) > 1 else ""
+        rank = f" the most{among}:" if len(trials_of(runs)) > 1 else ""
+        said.append(f"{who}{rank} {money(most, currency)} a year with the best flat bid.")
+    return " ".join(said) or "No case gains with a flat bid."
+
+
 def shown_result(grid: SweepGrid, result: SweepResult) -> tuple[SweepResult, Market]:
     """Return the result under its name in these markets, and the market whose currency it is in."""
     markets = [trial.scenario.market for trial in trials_of(grid.points)]
+    label = result.label
     if any(market.split for market in markets):
-        result = result._replace(label=_OF_THE_EQUAL_BID.get(result, result.label))
-    return result, markets[0]
+        label = _OF_THE_EQUAL_BID.get(result, label)
+    return result._replace(
+        label=shared_words(markets).named(label, result.symbol).strip()
+    ), markets[0]
+
+
+def shared_words(markets: Sequence[Market]) -> Words:
+    """Return the words for results of these markets, with symbols only if all use symbols."""
+    return min((market.words for market in markets), key=lambda words: words.has_symbols)
+
+
+def sweep_title(grid: SweepGrid, result: str) -> str:
+    """Name what a sweep shows, and against which settings."""
+    labels = " and ".join(lowered(variation.parameter.label) for variation in grid.variations)
+    return f"{result} against {labels}"
 
 
 def sweep_sentence(grid: SweepGrid, result: SweepResult) -> tuple[str, str]:
@@ -107,7 +141,7 @@ def sweep_sentence(grid: SweepGrid, result: SweepResult) -> tuple[str, str]:
     values = grid.values(result).ravel()
     result, market = shown_result(grid, result)
     if np.isnan(values).all():
-        return "No point of this sweep has a compliant bid.", "Lower γ, or enlarge the plant."
+        return "No point of this sweep has a compliant bid.", ""
     least, most = (_amount(pick(values), result, market) for pick in (np.nanmin, np.nanmax))
     if least == most:
         which = " that has one" if np.isnan(values).any() else ""

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from hescore.bidding.offers import bid_grid
-from hescore.figures.blocks import Caveat, Table
+from hescore.figures.blocks import Answer, Caveat, Table
 from hescore.markets.products import BOTH
 from hescore.reports.compare import sentences
 from hescore.study.cases import RATINGS
 from hescore.study.comparison import CaseRun, SweepGrid, differing_keys, trials_of
 from hescore.study.trials import Trial
 from hescore.study.variations import SETTINGS, SweepResult, heading, in_currency
-from hescore.support.parameters import as_text
 
 
 def case_columns(runs: Sequence[CaseRun], base: Trial, extra: str) -> list[str]:
@@ -50,8 +49,10 @@ def cases_table(
     # If any market buys up and down apart, every case gives its bid by direction.
     products = max((market.products for market in markets), key=len)
     power = f",.{max(bid_grid(trial.simulation).decimals for trial in trials)}f"
+    vocabulary = sentences.shared_words(markets)
     for product in products:
-        add(f"Bid{product.words or ' C*'} (MW)", column(product.mw_key), power)
+        name = f"Bid{product.words}" if product.words else vocabulary.named("Bid", "C*")
+        add(f"{name} (MW)", column(product.mw_key), power)
     never_reset = all(trial.scenario.operation.carry for trial in trials)
     compliance = "Compliance" if never_reset else "Compliance without resets"
     add(compliance, column("compliance_without_resets"), ".3f")
@@ -70,19 +71,29 @@ def cases_table(
     if 0 in column("paid_mw"):
         words.append("A bid of 0 means that the plant has none to offer.")
     words += [caveat.text for caveat in caveats]
-    return Table("Cases", frame, formats=formats, caption=" ".join(words))
+    finding = sentences.gains_sentence(runs)
+    return Table("Cases", frame, formats=formats, finding=finding, caption=" ".join(words))
 
 
-def sweep_table(grid: SweepGrid, result: SweepResult) -> Table:
-    """List a sweep's result, with a row for each value of the first setting."""
+def sweep_table(grid: SweepGrid, result: SweepResult, answer: Answer) -> Table:
+    """List a sweep's result, with a row for each value of the first setting.
+
+    A table that may be exported alone carries the finding and the caveats of the ``answer``.
+    """
     values = grid.values(result) * result.scale
     result, market = sentences.shown_result(grid, result)
-    first, *second = grid.variations
+    (parameter, swept), *second = grid.variations
+    title = sentences.sweep_title(grid, heading(result, market))
     titles = [case.name for case in grid.cases] or [heading(result, market)]
-    for parameter, others in second:
-        titles = [f"{parameter.key}={as_text(value)}" for value in others]
-    frame = pd.DataFrame(values.T, columns=titles)
-    labels = [sentences.value_words(first.parameter, value) for value in first.values]
-    frame.insert(0, heading(first.parameter, market), labels, allow_duplicates=True)
+    for other, others in second:
+        titles = [f"{other.label} {in_currency(other.describe(v), market)}" for v in others]
     spec = {"MW": ",.6g", "%": ".1f", "": ".3f"}.get(result.unit, ",.0f")
-    return Table(heading(result, market), frame, formats=dict.fromkeys(titles, spec))
+    frame, formats = pd.DataFrame(values.T, columns=titles), dict.fromkeys(titles, spec)
+    first = heading(parameter, market)
+    if grid.variations[0].is_numeric:
+        formats[first] = ",.10g"
+    else:
+        swept = [sentences.value_words(parameter, value) for value in swept]
+    frame.insert(0, first, np.array(swept), allow_duplicates=True)
+    caption = " ".join(caveat.text for caveat in answer.caveats)
+    return Table(title, frame, formats=formats, finding=answer.sentence, caption=caption)
