@@ -1,8 +1,5 @@
 """Charts and tables as CSV, and tables as LaTeX."""
 
-import re
-import textwrap
-import unicodedata
 from collections import Counter
 from typing import Any
 
@@ -11,51 +8,8 @@ import pandas as pd
 
 from hescore.figures.blocks import Table
 from hescore.figures.charts import Axis, Band, Bars, Chart, Heatmap, Level, Mark, Points, Values
-from hescore.figures.symbols import split_math
+from hescore.figures.latex_table import typeset
 from hescore.support.spreadsheet import csv_text
-
-_ESCAPES = {character: "\\" + character for character in "#$%&_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": "$<$",
-    ">": "$>$",
-    "|": "$|$",
-    '"': "''",
-    "`": r"\`{}",
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",  # after \\, these would be read as its options
-    "–": "--",
-    "—": "---",
-    "‘": "`",
-    "’": "'",
-    "“": "``",
-    "”": "''",
-    "…": r"\dots{}",
-    "ß": r"\ss{}",
-    "ø": r"\o{}",
-    "Ø": r"\O{}",
-    "æ": r"\ae{}",
-    "Æ": r"\AE{}",
-    "ł": r"\l{}",
-    "Ł": r"\L{}",
-    "€": r"\texteuro{}",
-    "£": r"\pounds{}",
-    "§": r"\S{}",
-}
-_DIACRITICS = dict(
-    zip(
-        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
-        "`'^~=u.\"rHvc",
-        strict=True,
-    )
-)
-
-# How much of a table fits on a journal's page, and in one of the page's two columns.
-_ROWS_PER_PAGE = 45
-_CHARACTERS_PER_PAGE = 118
-_CHARACTERS_PER_COLUMN = 58
 
 
 def to_csv(block: Chart | Table, source: str) -> str:
@@ -133,89 +87,18 @@ def _positions(name: str, values: Values, axis: Axis) -> dict[str, Any]:
 
 
 def to_latex(table: Table, source: str, name: str) -> str:
-    """Return a booktabs table in plain ASCII. Its caption names the signal, ``source``."""
-    cells, numeric = table.cells(), table.numeric
-    headings = [  # a heading is never broken inside brackets
-        re.sub(r"\([^()]*\)", lambda found: found[0].replace(" ", "\u00a0"), str(heading))
-        for heading in table.frame.columns
-    ]
-    longest = [max((len(row[i]) for row in cells), default=0) for i in range(len(headings))]
-    widths = [min(length, 36) for length in longest]
-    stacked = [
-        textwrap.wrap(heading, max(width, 10), break_long_words=False) or [""]
-        for heading, width in zip(headings, widths, strict=True)
-    ]
-    total = sum(max(w, *map(len, lines)) + 2 for w, lines in zip(widths, stacked, strict=True))
-    columns = "".join(
-        "r" if right else "p{15em}" if length > width else "l"
-        for right, length, width in zip(numeric, longest, widths, strict=True)
-    )
-    head = " & ".join(_stack(lines, right) for lines, right in zip(stacked, numeric, strict=True))
-    rows = []
-    for index, row in enumerate(cells):
-        style = r"{\bfseries\boldmath %s}" if index in table.highlight else "%s"
-        rows.append(" & ".join(style % latex_text(cell) for cell in row) + r" \\")
-    words = " ".join(filter(None, [f"{table.title}.", table.caption, f"Signal: {source}."]))
-    caption = rf"\caption{{{latex_text(words)}}}\label{{tab:{name}}}"
-    top = [r"\toprule", head + r" \\", r"\midrule"]
-    size = r"\scriptsize" if total > _CHARACTERS_PER_PAGE else r"\footnotesize"
-    size += r"\setlength{\tabcolsep}{4pt}"
-    if len(rows) > _ROWS_PER_PAGE:
-        lines = [
-            r"% Needs \usepackage{booktabs,longtable}, and a page of one column.",
-            "{" + size,
-            rf"\begin{{longtable}}{{{columns}}}",
-            caption + r" \\",
-            *top,
-            r"\endfirsthead",
-            *top,
-            r"\endhead",
-            *rows,
-            r"\bottomrule",
-            r"\end{longtable}}",
-        ]
-    else:
-        kind = "table*" if total > _CHARACTERS_PER_COLUMN else "table"
-        lines = [
-            r"% Needs \usepackage{booktabs}.",
-            rf"\begin{{{kind}}}",
-            r"\centering",
-            caption,
-            r"\smallskip" + size,
-            rf"\begin{{tabular}}{{{columns}}}",
-            *top,
-            *rows,
-            r"\bottomrule",
-            r"\end{tabular}",
-            rf"\end{{{kind}}}",
-        ]
-    return "\n".join(lines) + "\n"
+    """Return a booktabs table in plain ASCII, whose caption is the table's `description`."""
+    return typeset(table, description(table, source), f"tab:{name}")
 
 
-def _stack(lines: list[str], right: bool) -> str:
-    """Return a heading of several lines as one LaTeX cell."""
-    text = r" \\ ".join(map(latex_text, lines))
-    if len(lines) == 1:
-        return text
-    return rf"\begin{{tabular}}[b]{{@{{}}{'r' if right else 'l'}@{{}}}}{text}\end{{tabular}}"
+def description(table: Table, source: str) -> str:
+    """Return the words that go with a table in a file. Advice about the screen is left out.
 
-
-def latex_text(text: str) -> str:
-    r"""Escape text for pdflatex. A character that it cannot typeset is written as a code point.
-
-    >>> print(latex_text("Cₘₐₓ ≥ 5% of $3"))
-    $C_{\mathrm{max}}$ ${\geq}$ 5\% of \$3
+    They name the table's own signal, or else ``source``.
     """
-    return "".join(
-        "".join(map(_escape, plain)) + (f"${math}$" if math else "")
-        for plain, math in split_math(text)
+    parts = [table.title, table.finding, table.caption, f"Signal: {table.signal or source}"]
+    return " ".join(
+        part if part.rstrip("”)").endswith((".", "?", "!")) else f"{part}."
+        for part in map(str.strip, parts)
+        if part
     )
-
-
-def _escape(character: str) -> str:
-    if character in _ESCAPES or character.isascii():
-        return _ESCAPES.get(character, character)
-    letter, *marks = list(unicodedata.normalize("NFD", character))
-    if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _DIACRITICS:
-        return f"\\{_DIACRITICS[marks[0]]}{{{letter}}}"
-    return f"(U+{ord(character):04X})"

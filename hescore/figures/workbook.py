@@ -13,6 +13,7 @@ import pandas as pd
 
 from hescore.figures.blocks import Table
 from hescore.figures.symbols import printable
+from hescore.figures.tabular import description
 
 _LONGEST_SHEET_NAME = 31
 _NARROWEST, _WIDEST = 12, 50  # in characters
@@ -45,7 +46,7 @@ def to_workbook(
         for name, table in tables.items():
             sheet = book.add_worksheet(_sheet_name(name, book.sheetnames))
             _fill(book, sheet, table, styles)
-            contents.append((sheet.name, f"{table.title}. {table.caption}".strip()))
+            contents.append((sheet.name, description(table, source)))
         about.set_column(0, 0, 30)
         about.set_column(1, 1, 110)
         sections = [[("Signal", source)], [("Sheet", "What it holds"), *contents]]

@@ -4,8 +4,6 @@ import csv
 import io
 import itertools
 import re
-import shutil
-import subprocess
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -25,11 +23,12 @@ from PIL import Image
 from hescore.figures import charts as spec
 from hescore.figures.blocks import Table
 from hescore.figures.charts import Axis, Band, Bars, Chart, Heatmap, Line, Panel, Points
+from hescore.figures.latex_text import latex_text
 from hescore.figures.printing.pictures import drawn, to_files, unprintable
 from hescore.figures.printing.text import mathtext
 from hescore.figures.sizes import SIZES
 from hescore.figures.style import color
-from hescore.figures.tabular import latex_text, to_csv, to_latex
+from hescore.figures.tabular import to_csv, to_latex
 from hescore.figures.workbook import to_workbook
 from hescore.support.spreadsheet import csv_text
 
@@ -233,18 +232,16 @@ def test_a_table_keeps_every_digit_and_names_its_signal_even_if_empty():
     assert latex.isascii()
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is absent")
-def test_tables_compile(tmp_path):
-    long = Table("Long", pd.concat([TABLE.frame] * 40), formats=TABLE.formats)
-    body = to_latex(TABLE, AWKWARD, "short") + to_latex(long, SOURCE, "long")
-    (tmp_path / "paper.tex").write_text(
-        r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
-        f"\n{body}\\end{{document}}"
-    )
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout
-    assert "Missing character" not in (tmp_path / "paper.log").read_text(errors="replace")
+@pytest.mark.parametrize("signal", ["", "Another signal"])
+def test_a_tables_files_give_its_finding_and_signal_but_no_advice_on_the_screen(signal):
+    words = {"finding": "Load wins.", "caption": "In MW", "tip": "Click a row.", "signal": signal}
+    table = Table("Why?", TABLE.frame, **words)
+    expected = f"Why? Load wins. In MW. Signal: {signal or SOURCE}."
+    latex = to_latex(table, SOURCE, "bids")
+    about = openpyxl.load_workbook(io.BytesIO(to_workbook({"bids": table}, SOURCE)))["About"]
+    assert f"{{{expected}}}" in latex
+    assert ("bids", expected) in about.values
+    assert "Click" not in latex + str(list(about.values))
 
 
 @given(st.text('=+-@\t\r\n ;,"A(', min_size=1), st.floats(allow_nan=False, allow_infinity=False))
