@@ -19,6 +19,7 @@ from hescore.figures.charts import (
     Rule,
     vertices,
 )
+from hescore.figures.short_numbers import LARGE, rounded
 from hescore.figures.style import Symbol
 
 # A character's width as a share of the axis, in the narrowest chart that we draw.
@@ -96,15 +97,13 @@ def region_label_x(chart: Chart, region: Region) -> float:
     return min(max((start + end) / 2, region.start + half), region.end - half)
 
 
-def cell_labels(heatmap: Heatmap) -> list[list[str]]:
+def cell_labels(heatmap: Heatmap, digits: int = 3) -> list[list[str]]:
     """Return each cell's value as short text, or an empty list if there are too many cells."""
-
-    def short(value: float) -> str:
-        words = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
-        return "" if math.isnan(value) else words.replace("-", "−")
-
-    few = heatmap.z.size <= _MOST_LABELLED_CELLS
-    return [[short(value) for value in row] for row in heatmap.z.tolist()] if few else []
+    if heatmap.z.size > _MOST_LABELLED_CELLS:
+        return []
+    largest = np.abs(heatmap.z[np.isfinite(heatmap.z)]).max(initial=0)
+    suffixed = largest >= LARGE or digits < 3
+    return [[rounded(value, digits, suffixed=suffixed) for value in row] for row in heatmap.z]
 
 
 def legend_entries(chart: Chart) -> list[list[Mark]]:

@@ -20,6 +20,7 @@ from hescore.figures.label_layout import (
 )
 from hescore.figures.printing.marks import DASHES, Painter, positions
 from hescore.figures.printing.text import mathtext
+from hescore.figures.printing.tick_labels import ShortNumbers
 from hescore.figures.sizes import Size
 from hescore.figures.style import color
 
@@ -117,6 +118,7 @@ def _scale(scale: Any, axis: Axis, set_limits: Any, most_dates: int) -> None:
         scale.set_major_formatter(words)
     else:
         scale.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], min_n_ticks=3))
+        scale.set_major_formatter(ShortNumbers())
     limits = scale.get_view_interval().copy()
     if axis.limits is not None:
         limits = positions(axis.limits, axis)

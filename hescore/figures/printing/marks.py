@@ -24,7 +24,8 @@ from hescore.figures.charts import (
     vertices,
 )
 from hescore.figures.label_layout import cell_labels, ring_places
-from hescore.figures.printing.text import mathtext
+from hescore.figures.printing.text import LAYOUT_DPI, RULER, mathtext
+from hescore.figures.printing.tick_labels import ShortNumbers
 from hescore.figures.style import color
 from hescore.support.arrays import Floats
 
@@ -32,6 +33,9 @@ DASHES: dict[str, Any] = {name: (0, ink) if ink else "-" for name, ink in style.
 _SYMBOLS = dict(zip(get_args(style.Symbol), "os^DvPX*", strict=True))
 _SYMBOL_SCALES = {"diamond": 0.8, "square": 0.88, "star": 1.4, "cross": 1.1, "x": 1.1}
 _MS_PER_DAY = 86_400_000
+_SMALLEST_PT = 6.0  # the least that journals accept
+_SMALLEST_SHARE = 0.75  # of the usual type, which is the limit on a slide
+_CELL_FILL = 0.88  # leaves a gap between the numbers of two cells
 
 
 def positions(values: Values, axis: Axis) -> Floats:
@@ -54,6 +58,35 @@ def _beside(axes: Axes, bounds: tuple[float, float, float, float], *_: object) -
     return Bbox.from_bounds(*bounds).transformed(axes.transAxes - axes.figure.transSubfigure)
 
 
+@dataclass(frozen=True)
+class _Map:
+    """A drawn heatmap. ``cell`` is the width and height of its smallest cell, on its axes."""
+
+    mark: Heatmap
+    axes: Axes
+    bar: Axes
+    labels: list[Text]
+    cell: Floats
+
+    def fit_labels(self, panel_in: tuple[float, float], usual_pt: float) -> None:
+        """Fit the numbers to their cells, with smaller type and then with fewer digits."""
+        if not self.labels:
+            return
+        spans = np.ptp([self.axes.get_xlim(), self.axes.get_ylim()], axis=1)
+        wide_pt, high_pt = _CELL_FILL * 72 * self.cell / spans * panel_in
+        least_pt = min(usual_pt, max(_SMALLEST_PT, _SMALLEST_SHARE * usual_pt))
+        font = self.labels[0].get_fontproperties().copy()
+        font.set_size(72)
+        for digits in (3, 2):
+            words = [word for row in cell_labels(self.mark, digits) for word in row]
+            pixels = (RULER.get_text_width_height_descent(w, font, False)[0] for w in set(words))
+            font_pt = min(usual_pt, high_pt, wide_pt * LAYOUT_DPI / max(1, *pixels))
+            if font_pt >= least_pt:
+                break
+        for label, word in zip(self.labels, words, strict=True):
+            label.set(text=word, fontsize=max(font_pt, least_pt), visible=font_pt >= least_pt)
+
+
 @dataclass
 class Painter:
     """Draws marks, and keeps the labels that the layout must fit in afterwards."""
@@ -62,7 +95,7 @@ class Painter:
     label_pt: float
     bar_labels: dict[Axes, list[Text]] = field(default_factory=dict)
     colorbars: list[tuple[Any, str]] = field(default_factory=list)
-    _maps: list[tuple[Axes, Any, list[Text], tuple[int, int]]] = field(default_factory=list)
+    _maps: list[_Map] = field(default_factory=list)
 
     def paint(self, axes: Axes, mark: Mark, x_axis: Axis, y_axis: Axis) -> Any:
         """Draw one mark, and return its handle for the legend."""
@@ -161,7 +194,8 @@ class Painter:
             linewidth=0.15,
         )
         axes.grid(visible=False)
-        bar: Any = axes.figure.colorbar(mesh, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
+        beside = axes.inset_axes((1.03, 0, 0.04, 1))
+        bar: Any = axes.figure.colorbar(mesh, cax=beside, format=ShortNumbers())
         bar.solids.set(rasterized=False, edgecolor="face")
         bar.outline.set_visible(False)
         bar.ax.grid(visible=False)
@@ -173,14 +207,12 @@ class Painter:
                 font: Any = {"color": ink, "fontsize": self.label_pt, "in_layout": False}
                 place: Any = {"ha": "center", "va": "center", "clip_on": True}
                 labels.append(axes.text(across, up, label, **place, **font))
-        self._maps.append((axes, bar.ax, labels, (len(x), len(y))))
+        cell = np.array([np.abs(np.diff(_edges(centres))).min() for centres in (x, y)])
+        self._maps.append(_Map(mark, axes, bar.ax, labels, cell))
 
     def fit_maps(self, width_in: float, height_in: float) -> None:
-        """Size each heatmap's colour bar, and show the numbers in its cells if they all fit."""
-        for axes, bar, labels, (columns, rows) in self._maps:
-            em = self.label_pt / 72 / width_in
-            bar.set_axes_locator(partial(_beside, axes, (1 + 0.7 * em, 0, 1.1 * em, 1)))
-            longest = max((len(label.get_text()) for label in labels), default=0)
-            fits = 0.55 * longest * em <= 1 / columns and self.label_pt / 60 <= height_in / rows
-            for label in labels:
-                label.set_visible(fits)
+        """Size each heatmap's colour bar, and show the numbers in its cells if they can all fit."""
+        em = self.label_pt / 72 / width_in
+        for drawn in self._maps:
+            drawn.bar.set_axes_locator(partial(_beside, drawn.axes, (1 + 0.7 * em, 0, 1.1 * em, 1)))
+            drawn.fit_labels((width_in, height_in), self.label_pt)

@@ -1,4 +1,4 @@
-"""Wrapping, rotating and thinning the labels of ticks and bars until they do not overlap."""
+"""Writing the labels of ticks and bars, and wrapping, rotating and thinning them until they fit."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -7,11 +7,27 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from matplotlib.ticker import ScalarFormatter
 
 from hescore.figures.charts import Axis
 from hescore.figures.printing.text import LAYOUT_DPI, RULER, collide, wrap
+from hescore.figures.short_numbers import LARGE, in_one_unit
 
 _MOST_WRAPPED_TICKS = 12
+
+
+class ShortNumbers(ScalarFormatter):
+    """Writes the ticks of a large scale as the screen does, such as 3.5M."""
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        plain = super().format_ticks(values)
+        return in_one_unit(values, self._largest()) if self._largest() >= LARGE else plain
+
+    def get_offset(self) -> str:
+        return "" if self._largest() >= LARGE else super().get_offset()
+
+    def _largest(self) -> float:
+        return float(np.abs(self.axis.get_view_interval()).max()) if self.axis else 0.0
 
 
 def fit_ticks(figure: Figure, x: Axis, column: Sequence[Axes], em_in: float) -> None:
