@@ -1,14 +1,13 @@
 """Encoding a drawn figure: a fast PNG writer, and SVG whose text can be searched and edited."""
 
-import re
 import struct
 import zlib
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hescore.figures.printing.text import SANS, SERIF
+from hescore.figures.printing.svg_fonts import with_fonts
+from hescore.figures.printing.svg_math import with_flowing_math
 
 _ROWS_AT_ONCE = 32
 _UP_FILTER = 2
@@ -41,44 +40,6 @@ def png_bytes(rgba: NDArray[np.uint8], dpi: float, **notes: str) -> bytes:
     )
 
 
-_MATH = re.compile(r"<text>\s*(<tspan.*?</tspan>)\s*</text>", re.DOTALL)
-_GLYPH = re.compile(r'<tspan x="([^"]+)" y="([^"]+)" style="([^"]*)">([^<]*)</tspan>')
-_FAMILIES = re.compile(r"""(<(?:text|tspan) [^>]*?font-family: )([^;"]+)""")
-# Fonts with similar widths, for a reader who does not have Matplotlib's fonts.
-_STAND_INS = {SERIF: "'Times New Roman', Times, 'Liberation Serif'", SANS: "Verdana"}
-
-
-@dataclass
-class _TextRun:
-    x: float
-    y: str
-    style: str
-    text: str
-
-
 def with_whole_words(svg: str) -> str:
-    """Join the letters of the SVG's labels into words, and name fonts to fall back on.
-
-    Matplotlib writes a label that contains math one letter at a time, and out of reading order.
-    """
-    return _FAMILIES.sub(_with_stand_ins, _MATH.sub(_joined, svg))
-
-
-def _joined(label: re.Match[str]) -> str:
-    glyphs = [_TextRun(float(x), *rest) for x, *rest in _GLYPH.findall(label[1])]
-    runs: list[_TextRun] = []
-    for glyph in sorted(glyphs, key=lambda glyph: glyph.x):
-        glyph.text = glyph.text.replace("\xa0", " ")
-        if runs and (runs[-1].y, runs[-1].style) == (glyph.y, glyph.style):
-            runs[-1].text += glyph.text
-        else:
-            runs.append(glyph)
-    spans = (f'<tspan x="{r.x:g}" y="{r.y}" style="{r.style}">{r.text}</tspan>' for r in runs)
-    return f'<text xml:space="preserve">{"".join(spans)}</text>'
-
-
-def _with_stand_ins(found: re.Match[str]) -> str:
-    first, *others = found[2].split(", ")
-    family = SERIF if "STIX" in first else SANS
-    generic = "serif" if family == SERIF else "sans-serif"
-    return found[1] + ", ".join([first, _STAND_INS[family], *others, generic])
+    """Join the letters of the SVG's labels into words, which stay apart in any viewer's fonts."""
+    return with_fonts(with_flowing_math(svg))
