@@ -40,7 +40,7 @@ class Limit(StrEnum):
         return {
             Limit.CHANCE: "A larger bid would fail too often.",
             Limit.PEAK: "A larger bid would comply, but earn no more.",
-            Limit.MAX_BID: "Your largest bid, Cₘₐₓ, is the limit. The plant could offer more.",
+            Limit.MAX_BID: "Your largest bid is the limit. The plant could offer more.",
             Limit.CAPABILITY: "The bid is capped at what the plant can deliver in both directions.",
             Limit.SEARCH_END: (
                 "The search stops at four times the plant's power in its stronger direction, so a "

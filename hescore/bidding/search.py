@@ -103,7 +103,9 @@ class BidSearch:
                 ]
             )
         if self.simulation.operation.cap:
-            bids_mw = np.append(bids_mw, self.capability_mw)
+            # A live market's charts end near the cap, which may lie far below the knee.
+            is_drawn = not (self._brief or self.simulation.market.takes_any_size)
+            bids_mw = np.append(bids_mw, np.linspace(self.capability_mw, 0, 7 if is_drawn else 1))
         return np.asarray(bids_mw, dtype=np.float64)
 
     def scores(self, tick: int) -> Floats:

@@ -21,7 +21,6 @@ DASHES: dict[Dash, tuple[float, ...]] = {
 
 BID = "Bid C (MW)"
 SCORE = "Score xₚ (0 to 1)"
-PAID = "Paid capacity C·E[xₚ] (MW)"
 SOC = "SoC (0 to 1)"
 
 # Each role's colour on a light background and on a dark one.

@@ -44,7 +44,7 @@ UP_DOWN = Market(
     defaults=RUNNING,
     unused=frozenset({"score", "score-basis", "bands"}),
     caveats=_caveats,
-    score=ScoreRule("up-down", "The paper's xₚ each way", _score_each_direction, split=True),
+    score=ScoreRule("up-down", "The paper's score each way", _score_each_direction, split=True),
     smallest_offer_mw=0.1,
     battery_limits=_battery_limits,
     sustain_h=_SUSTAIN_H,

@@ -26,14 +26,17 @@ _AROUND = np.array([0.01, 0.8, 0.9, 0.95, 1, 1.05, 1.12, 1.2])  # times C*
 class BidCurve(NamedTuple):
     """The scores of a range of bids that are equal both ways, including C*.
 
-    The mean and the quantile are None in a market where periods only pass or fail.
+    The figures of the score are None in a market where periods only pass or fail.
     """
 
+    beta1_mw: float
+    beta2_mw: float
     bids_mw: Floats
     paid_mw: Floats
     compliance: Floats
     mean_score: Floats | None = None
     score_quantile: Floats | None = None
+    score_std: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -144,8 +147,10 @@ def _curve(bid: Bid) -> BidCurve:
     def figures(sweep: Sweep) -> list[Floats]:
         scores = scores_of(sweep, bid.simulation.score_rule)
         known = [sweep.bids_mw, scores.paid_mw, scores.compliance(bid.threshold)]
-        mean = scores.mean_score
-        return known if mean is None else [*known, mean, scores.quantile(bid.gamma)]
+        if scores.mean_score is None:
+            return known
+        return [*known, scores.mean_score, scores.quantile(bid.gamma), sweep.score_std]
 
     columns = np.hstack([figures(sweep) for sweep in sweeps])
-    return BidCurve(*columns[:, np.unique(columns[0], return_index=True)[1]])
+    rising = np.unique(columns[0], return_index=True)[1]
+    return BidCurve(bid.beta1_mw, bid.beta2_mw, *columns[:, rising])

@@ -38,11 +38,13 @@ def drift_report(request: Request) -> Report:
     }
     extremes = [extreme_case(simulation, asset, window) for asset in ASSETS]
     answer = Answer(*_drift_sentence(families, bid_mw, windows.noun), caveats=picker.caveats)
+    signal = simulation.market.words.named("Signal", "r")
+    chart = _drift_chart(time_axis(windows, window, bid_mw), bid_mw, families, signal)
     return Report(
         {
             "drift-answer": answer,
             "drift-window": replace(picker, caveats=()),
-            "soc-drift": _drift_chart(time_axis(windows, window, bid_mw), bid_mw, families),
+            "soc-drift": replace(chart, finding=answer.sentence),
             "soc-extreme": _extreme_chart(time_axis(windows, window), extremes),
         },
         source=Source.of(simulation.signal, windows),
@@ -61,21 +63,26 @@ def _drift_sentence(families: _Families, bid_mw: float, noun: str) -> tuple[str,
         effects.append(f"the largest {asset} leaves {'it' if effects else 'the battery'} {how}")
         ends.append(f"{large:.2f} against {small:.2f} with the smallest {asset}")
     if not effects:
-        return "One rating shows no drift.", "Give several ratings in the Scores tab."
+        return (
+            "With one rating of each asset, there is no drift to compare.",
+            f"At a bid of {megawatts(bid_mw)}, the state of charge ends at "
+            f"{families['generator'][0].soc[-1]:.2f} with that generator, and at "
+            f"{families['load'][0].soc[-1]:.2f} with that load.",
+        )
     return (
         f"In this {noun}, {', and '.join(effects)}.",
         f"At a bid of {megawatts(bid_mw)}, the state of charge ends at {', and at '.join(ends)}.",
     )
 
 
-def _drift_chart(axis: Axis, bid_mw: float, families: _Families) -> Chart:
+def _drift_chart(axis: Axis, bid_mw: float, families: _Families, signal_name: str) -> Chart:
     """Draw the signal, and the state of charge as each asset's rating grows."""
     first = families["generator"][0]
     time = minutes(first)
     asked = (first.target_mw - first.basepoint_mw) / bid_mw
     reach = min(1.1, round_up(1.1 * float(np.abs(asked).max()) or 1.0))
-    signal = Line("Signal r", time[:-1], asked, "muted", width=1.2)
-    panels = [Panel(Axis("Signal r", (-reach, reach)), [signal])]
+    signal = Line(signal_name, time[:-1], asked, "muted", width=1.2)
+    panels = [Panel(Axis(signal_name, (-reach, reach)), [signal])]
     for asset, family in families.items():
         marks: list[Mark] = [
             Line(rating_name(asset, rating_mw(one.plant, asset)), time, one.soc, color, dash=dash)
@@ -87,13 +94,14 @@ def _drift_chart(axis: Axis, bid_mw: float, families: _Families) -> Chart:
         axis,
         panels,
         caption="Every plant starts from the same state of charge, and follows the same bid.",
+        tip="Choose the ratings in the Scores tab.",
     )
 
 
 def _extreme_chart(axis: Axis, extremes: Sequence[ExtremeCase]) -> Chart:
     """Draw the state of charge with one asset ten times the battery, and the other absent."""
     marks: list[Mark] = []
-    findings = ["Both plants regulate around 0 MW."]
+    findings = []
     for case in extremes:
         dispatch, bid = case.dispatch, megawatts(case.bid_mw)
         name = rating_name(case.asset, rating_mw(dispatch.plant, case.asset))
@@ -101,11 +109,14 @@ def _extreme_chart(axis: Axis, extremes: Sequence[ExtremeCase]) -> Chart:
         outcome = "reaches no limit in this period at any bid tried"
         if dispatch.soc_binds:
             outcome = f"first reaches a limit at a bid of {bid}"
-        findings.append(f"With only the {case.asset}, the state of charge {outcome}.")
+        findings.append(f"With only a large {case.asset}, the state of charge {outcome}.")
     first = extremes[0].dispatch
     return Chart(
         "The extreme case: one asset ten times the battery",
         axis,
         [soc_panel(first.plant, marks, [0, minutes(first)[-1]])],
-        caption=" ".join(findings),
+        finding=" ".join(findings),
+        caption="Each plant has a generator or a load of ten times the battery's power, lacks the "
+        "other, and regulates around 0 MW. Its bid is raised, whether or not it complies, until "
+        "the state of charge reaches a limit.",
     )

@@ -24,7 +24,8 @@ def map_report(request: Request) -> Report:
     gen_mw, load_mw = (map_ratings_mw(simulation.plant, asset) for asset in ASSETS)
 
     def unfinished(cells: _Cells) -> Report:
-        return Report({"bid-map": _chart(gen_mw, load_mw, cells, simulation, "Unfinished.")})
+        done = f"Unfinished: {len(cells)} of {len(gen_mw) * len(load_mw)} plants have been tried."
+        return Report({"bid-map": _chart(gen_mw, load_mw, cells, simulation, done)})
 
     runner = request.runner("Filling the map", unfinished)
     cells = map_bids(simulation, rule, gen_mw, load_mw, runner)
@@ -32,10 +33,11 @@ def map_report(request: Request) -> Report:
     basepoint = simulation.operation.basepoint
     around = f"the {basepoint} basepoint" if isinstance(basepoint, str) else megawatts(basepoint)
     caption = " ".join([f"Each plant regulates around {around}.", *(c.text for c in caveats)])
+    answer = Answer(*_sentence(cells, simulation), caveats=caveats)
     return Report(
         {
-            "map-answer": Answer(*_sentence(cells, simulation), caveats=caveats),
-            "bid-map": _chart(gen_mw, load_mw, cells, simulation, caption),
+            "map-answer": answer,
+            "bid-map": _chart(gen_mw, load_mw, cells, simulation, answer.sentence, caption),
         },
         source=Source.of(simulation.signal, simulation.windows),
     )
@@ -45,7 +47,7 @@ def _sentence(cells: _Cells, simulation: Simulation) -> tuple[str, str]:
     bids_mw = [cell.bid_mw for cell in cells.values()]
     least, most = min(bids_mw), max(bids_mw)
     if not most:
-        return "No plant on this map has a compliant bid.", ""
+        return f"No plant on this map has a compliant {simulation.market.words.bid}.", ""
     (gen, load), *ties = (ratings for ratings, cell in cells.items() if cell.bid_mw == most)
     where = f"The largest is with {megawatts(gen)} of generator and {megawatts(load)} of load"
     if ties:
@@ -59,7 +61,8 @@ def _chart(
     load_mw: Sequence[float],
     cells: _Cells,
     simulation: Simulation,
-    caption: str,
+    finding: str,
+    caption: str = "",
 ) -> Chart:
     """Draw C* over generator and load. A click on a cell loads that plant."""
     plant, own = simulation.plant, _keys(simulation)
@@ -74,7 +77,8 @@ def _chart(
 
     bids_mw = np.array([[bid_mw(gen, load) for gen in gen_mw] for load in load_mw])
     links = [[link(gen, load) for gen in gen_mw] for load in load_mw]
-    label = f"Best {simulation.market.words.bid} C* (MW)"
+    words = simulation.market.words
+    label = f"{words.named(f'Best {words.bid}', 'C*')} (MW)"
     marks: list[Mark] = [
         Heatmap(label, np.array(gen_mw), np.array(load_mw), bids_mw, links=links),
         Points("This plant", [plant.gen_mw], [plant.load_mw], "quantile", symbol="diamond"),
@@ -83,7 +87,8 @@ def _chart(
         "Best bid by generator and load",
         _axis("Generator (MW)", gen_mw),
         [Panel(_axis("Load (MW)", load_mw), marks)],
-        caption=f"The diamond marks this plant. {caption}",
+        finding=finding,
+        caption=f"The diamond marks this plant. {caption}".strip(),
         tip="Click a cell to load that plant.",
     )
 

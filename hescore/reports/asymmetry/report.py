@@ -8,7 +8,7 @@ from typing import Any
 from hescore.figures.blocks import Answer, Table
 from hescore.reports.asymmetry import charts, sentences
 from hescore.reports.asymmetry.caveats import asymmetry_caveats
-from hescore.reports.asymmetry.tables import TITLE, ratings_table
+from hescore.reports.asymmetry.tables import TITLE, ratings_table, table_finding
 from hescore.reports.report import Report, Source, report_of
 from hescore.reports.request import Request
 from hescore.simulation.settings import BidRule
@@ -48,7 +48,8 @@ def asymmetry_report(request: Request) -> Report:
 def _of_study(study: Asymmetry) -> Report:
     simulation = study.simulation
     if simulation is None:
-        return Report({"asymmetric-bids": Table(TITLE, study.to_frame())})
+        plain = Table(TITLE, study.to_frame(), finding=table_finding(study))
+        return Report({"asymmetric-bids": plain})
     caveats = asymmetry_caveats(simulation, study.rule, study.rows)
     table = partial(ratings_table, study, simulation, caveats)
     if not study.curves:
@@ -76,11 +77,11 @@ def _of_curves(
     caveats = asymmetry_caveats(simulation, rule, bids)
     first, *others = sentences.findings(curves, simulation)
     detail = " ".join([aside, *(claim for claim, _ in others)]).strip()
-    caption = " ".join([aside, *(caveat.text for caveat in caveats)]).strip()
+    caption = " ".join(caveat.text for caveat in caveats)
     return Report(
         {
             "asymmetry-answer": Answer(*first, detail=detail, caveats=caveats),
-            **charts.curve_charts(curves, simulation, caption),
+            **charts.curve_charts(curves, simulation, caption, aside),
         },
         source=Source.of(simulation.signal, simulation.windows),
     )

@@ -8,7 +8,7 @@ from hescore.reports.asymmetry import charts, sentences
 from hescore.reports.asymmetry.caveats import asymmetry_caveats
 from hescore.reports.asymmetry.options import FamilyOptions
 from hescore.reports.asymmetry.tables import ratings_table
-from hescore.reports.bid.family_charts import Member, deciding_measure
+from hescore.reports.bid.family_charts import Member, deciding_measure, family_sentence
 from hescore.reports.report import Blocks, Report, Source
 from hescore.reports.request import Request
 from hescore.study.asymmetry import vary_ratings
@@ -20,7 +20,7 @@ from hescore.support.lists import shown
 def scores_report(request: Request) -> Report:
     """Draw the score of each chosen rating against the bid, then list the best bids."""
     chosen, simulation = request.options(RatingChoice), request.simulation
-    plant, rule = simulation.plant, request.scenario.rule
+    plant, rule, words = simulation.plant, request.scenario.rule, simulation.market.words
     ratings = {asset: chosen.ratings_mw(plant, asset) for asset in ASSETS}
     variants = {(a, mw): with_rating(simulation, a, mw) for a in ASSETS for mw in ratings[a]}
     bids = find_bids(variants, rule, request.runner("Scoring each plant"), explained=True)
@@ -28,7 +28,7 @@ def scores_report(request: Request) -> Report:
     def family(asset: Asset) -> list[Member]:
         looks = charts.looks(asset, len(ratings[asset]))
         return [
-            Member(sentences.rating_name(asset, mw), color, dash, bids[asset, mw], rule)
+            Member(sentences.rating_name(asset, mw), color, dash, bids[asset, mw], rule, words)
             for mw, (color, dash) in zip(ratings[asset], looks, strict=True)
         ]
 
@@ -38,14 +38,14 @@ def scores_report(request: Request) -> Report:
         measure = "mean"
     is_typed = bool(chosen.gen_ratings or chosen.load_ratings)
     own_mw = 0.0 if is_typed else request.bid.bid_mw
-    bids_mw = {sentences.rating_name(*name): bid.bid_mw for name, bid in bids.items()}
+    scope = sentences.ratings_scope(ratings)
     blocks: Blocks = {
         "ratings-answer": Answer(
-            *sentences.family_sentence(bids_mw, simulation.market),
+            *family_sentence([*families["generator"], *families["load"]], scope),
             caveats=asymmetry_caveats(simulation, rule, bids.values()),
         ),
         "asymmetry-cases": _case_buttons(chosen, plant, is_typed=is_typed),
-        "scores-by-rating": charts.families_chart(families, plant, measure, own_mw),
+        "scores-by-rating": charts.families_chart(families, simulation, measure, own_mw, scope),
     }
     request.show(lambda: Report(blocks))
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-from hescore.markets.market import Market
-from hescore.markets.paper import PAPER
 from hescore.reports.quantities import megawatts, megawatts_between
 from hescore.simulation.simulation import Simulation
 from hescore.study.rating_curves import RatingCurve, RatingPoint
@@ -17,6 +15,11 @@ def rating_name(asset: Asset, mw: float) -> str:
     return f"{asset.capitalize()} {megawatts(mw)}"
 
 
+def having(asset: Asset, mw: float) -> str:
+    """Give an asset's rating, to follow the word "with"."""
+    return f"a {asset} of {megawatts(mw)}" if mw else f"no {asset}"
+
+
 def _free_name(simulation: Simulation) -> str:
     is_best = simulation.operation.basepoint == "best"
     return "the best basepoint" if is_best else "the middle of its range"
@@ -26,7 +29,9 @@ def basepoint_sentence(curves: Sequence[RatingCurve], simulation: Simulation) ->
     """Say what a free basepoint changes, and name the plant that shows it."""
     points = [(curve.asset, point) for curve in curves for point in curve.points]
     if not any(point.zero.bid_mw or point.free.bid_mw for _, point in points):
-        return "No plant on these curves has a compliant bid.", "Lower γ or the threshold."
+        also = " or the threshold" if simulation.score_rule.graded else ""
+        fix = f"Lower {simulation.market.words.gamma}{also}."
+        return "No plant on these curves has a compliant bid.", fix
     asset, widest = max(points, key=lambda pair: pair[1].free.bid_mw - pair[1].zero.bid_mw)
     if not _gains(widest):
         return "A free basepoint adds little here.", "At no rating drawn does it add over 3%."
@@ -63,25 +68,23 @@ def shape_sentence(curves: Sequence[RatingCurve]) -> str:
 def _shape(curve: RatingCurve) -> str:
     peak, last, level = curve.peak, curve.points[-1], curve.level
     most = megawatts(peak.zero.bid_mw)
-
-    def having(point: RatingPoint) -> str:
-        size = f"a {curve.asset} of {megawatts(point.rating_mw)}"
-        return size if point.rating_mw else f"no {curve.asset}"
+    at_peak = having(curve.asset, peak.rating_mw)
 
     if not peak.zero.bid_mw:
         return f"is 0 with any {curve.asset} up to {megawatts(last.rating_mw)}"
     if curve.falls:
         return (
-            f"peaks at {most} with {having(peak)}, and falls to {megawatts(last.zero.bid_mw)} with "
+            f"peaks at {most} with {at_peak}, and falls to {megawatts(last.zero.bid_mw)} with "
             f"one of {megawatts(last.rating_mw)}"
         )
     if level is None:
         verb = "still grows, to" if curve.grows("zero") else "reaches"
-        return f"{verb} {most} with {having(peak)}"
+        return f"{verb} {most} with {at_peak}"
     exact = all(
         p.zero.bid_mw == peak.zero.bid_mw for p in curve.points[curve.points.index(level) :]
     )
-    since = f"from {having(level)} on" if level.rating_mw else f"with any {curve.asset}"
+    start = having(curve.asset, level.rating_mw)
+    since = f"from {start} on" if level.rating_mw else f"with any {curve.asset}"
     return f"stays {'at' if exact else 'within 1% of'} {most} {since}"
 
 
@@ -115,27 +118,20 @@ def splitting_sentence(curves: Sequence[RatingCurve], simulation: Simulation) ->
     )
 
 
-def family_sentence(bids_mw: Mapping[str, float], market: Market = PAPER) -> tuple[str, str]:
-    """Give the span of some named plants' bids, and name the plants at its ends.
+def ratings_scope(ratings_mw: Mapping[Asset, Sequence[float]]) -> str:
+    """Open a sentence by saying which ratings it covers.
 
-    >>> family_sentence({"A": 1, "B": 1, "C": 2})[1]
-    'The least is with “A” or “B”, and the most with “C”.'
+    >>> ratings_scope({"generator": [0, 3, 8], "load": [0, 5, 8]})
+    'With a generator or a load of 0 to 8 MW'
+    >>> ratings_scope({"generator": [3], "load": [0, 8]})
+    'With a generator of 3 MW or a load of 0 to 8 MW'
     """
-    least, most = min(bids_mw.values()), max(bids_mw.values())
-    ways = market.words.both_ways
-    if not most:
-        return f"None of these plants has a compliant bid{ways}.", ""
-    if least == most:
-        return f"Each of these plants bids {megawatts(most)}{ways}.", ""
-
-    def having(bid_mw: float) -> str:
-        names = [f"“{name}”" for name, mw in bids_mw.items() if mw == bid_mw]
-        return " or ".join(names) if len(names) < 3 else f"{len(names)} of them"
-
-    return (
-        f"These plants bid from {megawatts_between(least, 'to', most)}{ways}.",
-        f"The least is with {having(least)}, and the most with {having(most)}.",
-    )
+    by_span: dict[str, list[str]] = {}
+    for asset, ratings in ratings_mw.items():
+        low, high = min(ratings), max(ratings)
+        span = megawatts(high) if low == high else megawatts_between(low, "to", high)
+        by_span.setdefault(span, []).append(f"a {asset}")
+    return "With " + " or ".join(f"{' or '.join(who)} of {span}" for span, who in by_span.items())
 
 
 def _gains(point: RatingPoint) -> bool:

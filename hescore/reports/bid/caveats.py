@@ -20,7 +20,7 @@ from hescore.reports.caveats import (
     short_signal_caveat,
     standing_caveats,
 )
-from hescore.reports.quantities import megawatts, percent
+from hescore.reports.quantities import megawatts, offered, percent
 from hescore.simulation.scores import meets_gamma
 from hescore.simulation.settings import BidRule, Operation
 from hescore.simulation.simulation import Simulation
@@ -34,17 +34,18 @@ def bid_caveats(bid: Bid, simulation: Simulation) -> list[Caveat]:
     ``simulation`` is the bid's own, but reports its progress to whoever is waiting now.
     """
     has_resets = is_reset(simulation.plant, simulation.operation)
-    return distinct(
+    return _costliest_first(
+        bid,
+        simulation,
         _basepoint_caveat(bid, simulation),
         _battery_caveat(bid, unbroken_compliance(bid) if has_resets else None),
-        *_known_caveats(bid, simulation),
         _live_market_caveat(bid, simulation),
     )
 
 
 def quick_caveats(bid: Bid, simulation: Simulation) -> list[Caveat]:
     """Return the caveats of a bid that cost no further sweep."""
-    return distinct(_battery_caveat(bid, None), *_known_caveats(bid, simulation))
+    return _costliest_first(bid, simulation, _battery_caveat(bid, None))
 
 
 def schedule_caveats(rule: BidRule, windows: Windows, *, by_hour: bool) -> list[Caveat]:
@@ -57,24 +58,30 @@ def schedule_caveats(rule: BidRule, windows: Windows, *, by_hour: bool) -> list[
     return caveats
 
 
-def _known_caveats(bid: Bid, simulation: Simulation) -> list[Caveat | None]:
+def _costliest_first(bid: Bid, simulation: Simulation, *found: Caveat | None) -> list[Caveat]:
+    """Add the caveats that need no search. Warnings that the bid may not hold come first."""
     overbid = None
     if bid.exceeds_capability:
         overbid = Caveat(capability_sentence(bid), True, "Cap it", {"cap": "true"})
-    return [
+    caveats = distinct(
         _most_caveat(bid),
+        *found,
         overbid,
         *standing_caveats(simulation),
         _ramp_caveat(simulation),
         short_signal_caveat(bid.gamma, simulation.windows),
-    ]
+    )
+    return sorted(caveats, key=lambda caveat: not caveat.warns)
 
 
 def _most_caveat(bid: Bid) -> Caveat | None:
     """Under a live market, keep the bid from being taken for advice."""
     if bid.simulation.market.successor or not (bid.up_mw or bid.down_mw):
         return None
-    words = "This is the most that can be offered, and need not be what gains most."
+    words = (
+        f"With these settings, {offered(bid.up_mw, bid.down_mw)} is the most that can be offered. "
+        "A smaller bid may gain more after costs."
+    )
     return Caveat(words, False, *TO_THE_RECOMMENDATION)
 
 

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from hescore.bidding.bid import Bid
+from hescore.bidding.bid import Bid, Limit
 from hescore.bidding.bid_schedules import Schedule
 from hescore.bidding.offers import bid_grid
-from hescore.figures import style
 from hescore.figures.charts import (
     Axis,
     Band,
@@ -25,6 +25,10 @@ from hescore.figures.charts import (
 from hescore.markets.scores.pjm import DISQUALIFIED_BELOW, FORFEIT_BELOW, ROLLING_HOURS
 from hescore.model.windows import HOUR_S
 from hescore.reports.bid.compliance_charts import compliance_chart, pair_chart
+from hescore.reports.bid.guides import bid_axis, offer_regions, offer_rules
+from hescore.reports.bid.sentences import bid_sentence, hourly_sentence, reached_words
+from hescore.reports.quantities import megawatts, megawatts_between
+from hescore.simulation.simulation import Simulation
 from hescore.simulation.sweeps import Sweep, scores_of
 from hescore.support.arrays import Floats
 from hescore.support.lists import round_up
@@ -34,22 +38,19 @@ TIME_OF_DAY = Axis(
 )
 
 
-def bid_axis(bid: Bid) -> Axis:
-    """Frame the bids that matter: past every compliant one, and past the knees if they are near."""
-    largest_mw, swept_mw = bid.max_compliant_bid_mw, bid.curve.bids_mw[-1]
-    near_mw = 2.5 * max(largest_mw, bid.beta1_mw) or math.inf
-    end_mw = max(1.5 * largest_mw, min(1.3 * bid.beta2_mw, near_mw))
-    return Axis(style.BID, (0, min(round_up(end_mw or swept_mw), 1.02 * swept_mw)))
-
-
 def deciding_chart(bid: Bid, bands: str = "sigma", forfeit_below: float = FORFEIT_BELOW) -> Chart:
     """Draw the one chart that shows why this is the bid, in its market."""
-    simulation = bid.simulation
     if bid.pair is not None:
-        return pair_chart(bid, bid.pair)
-    if not simulation.score_rule.graded:
-        return compliance_chart(bid)
-    chart = _score_chart(bid, bands)
+        chart = pair_chart(bid, bid.pair)
+    elif not bid.simulation.score_rule.graded:
+        chart = compliance_chart(bid)
+    else:
+        chart = _with_standing(_score_chart(bid, bands), bid.simulation, forfeit_below)
+    return replace(chart, finding=" ".join(bid_sentence(bid)))
+
+
+def _with_standing(chart: Chart, simulation: Simulation, forfeit_below: float) -> Chart:
+    """Add the scores under which the market withholds pay, and disqualifies the plant."""
     if simulation.score_rule.is_tracking or simulation.market.standing is None:
         return chart
     limits = [
@@ -74,40 +75,56 @@ def sigma_band(name: str, curve: Sweep, sigmas: int, color: str, opacity: float)
 def _score_chart(bid: Bid, bands: str) -> Chart:
     """Draw the distribution of the score against the bid."""
     curve, x, simulation = bid.curve, bid.curve.bids_mw, bid.simulation
-    marks: list[Mark] = [Line("Mean score E[xₚ]", x, curve.mean_score, "primary", width=2.5)]
+    words, noun = simulation.market.words, simulation.windows.noun
+    marks: list[Mark] = [Line(words.mean_score, x, curve.mean_score, "primary", width=2.5)]
     if bands == "sigma":
-        marks += [sigma_band("±1, 2, 3σ", curve, n, "primary", 0.12) for n in (3, 2, 1)]
+        name = words.either("±1, 2, 3σ", "±1, 2, 3 standard deviations")
+        marks += [sigma_band(name, curve, n, "primary", 0.12) for n in (3, 2, 1)]
     else:
         for share in (0.99, 0.9, 0.75):
             low, high = curve.score_quantile(share), curve.score_quantile(1 - share)
             marks.append(Band("Middle 50, 80, 98%", x, low, high, "primary", 0.12))
+    name = words.either("Quantile zᵧ", reached_words(bid.gamma, noun))
     marks += [
-        Line("Quantile zᵧ", x, curve.score_quantile(bid.gamma), "quantile"),
+        Line(name, x, curve.score_quantile(bid.gamma), "quantile"),
         Level("Threshold", bid.threshold, "ink"),
     ]
-    rules = [Rule("β₁", bid.beta1_mw, "muted"), Rule("β₂", bid.beta2_mw, "muted")]
-    if bid.bid_mw:
-        marks.append(Points("C*", [bid.bid_mw], [bid.score_quantile], "bid"))
-        rules.append(Rule("C*", bid.bid_mw, "bid", "solid"))
-    caption = (
-        f"zᵧ is the score that {bid.gamma * 100:g}% of {simulation.windows.noun}s reach, and a bid "
-        "complies while zᵧ stays above the threshold. Past the knee β₁ the plant lacks power in "
-        "one direction, and past β₂ in both."
-    )
-    if simulation.has_profile:
-        caption += " The knees are those of the plant at full availability."
-    return Chart(
-        "Score against bid",
-        bid_axis(bid),
-        [Panel(Axis(style.SCORE, (0, 1.03)), marks)],
-        rules=rules,
-        regions=[
+    reach = f"the score that {bid.gamma * 100:g}% of {noun}s reach"
+    if words.has_symbols:
+        rules = [Rule("β₁", bid.beta1_mw, "muted"), Rule("β₂", bid.beta2_mw, "muted")]
+        regions = [
             Region("best", 0, bid.beta1_mw, "good"),
             Region("partial", bid.beta1_mw, bid.beta2_mw, "fair"),
             Region("falling", bid.beta2_mw, math.inf, "poor"),
-        ],
+        ]
+        caption = (
+            f"zᵧ is {reach}, and a bid complies while zᵧ stays above the threshold. Past the knee "
+            "β₁ the plant lacks power in one direction, and past β₂ in both."
+        )
+        if simulation.has_profile:
+            caption += " The knees are those of the plant at full availability."
+    else:
+        rules, regions = offer_rules(bid), offer_regions(bid)
+        caption = f"A bid complies while {reach} stays above the threshold."
+    chart = Chart(
+        "Score against bid",
+        bid_axis(bid),
+        [Panel(Axis(words.score_axis, (0, 1.03)), marks)],
+        rules=rules,
+        regions=regions,
         caption=caption,
     )
+    return _with_best(chart, bid, bid.score_quantile)
+
+
+def _with_best(chart: Chart, bid: Bid, height: float | None) -> Chart:
+    """Mark the best bid, if there is one."""
+    if not bid.bid_mw:
+        return chart
+    words = bid.simulation.market.words
+    name = words.either("C*", f"Best {words.bid}")
+    chart = chart.with_marks([Points(name, [bid.bid_mw], [height], "bid")])
+    return replace(chart, rules=[Rule(name, bid.bid_mw, "bid", "solid"), *chart.rules])
 
 
 def with_ceiling(chart: Chart, bids_mw: Floats, bounds: Floats, loose: bool) -> Chart:
@@ -120,27 +137,31 @@ def with_ceiling(chart: Chart, bids_mw: Floats, bounds: Floats, loose: bool) -> 
     )
 
 
-def hourly_chart(schedule: Schedule, bid: Bid, words: Sequence[str]) -> Chart:
+def hourly_chart(schedule: Schedule, bid: Bid, doubts: Sequence[str]) -> Chart:
     """Draw the best bid for each hour of the day, beside the one bid for the whole day."""
-    width = max(bid.simulation.windows.window_s // HOUR_S, 1)
+    windows, words = bid.simulation.windows, bid.simulation.market.words
+    width = max(windows.window_s // HOUR_S, 1)
     hours = np.arange(0, 24, width)
+    bids_mw = schedule.bids_mw[hours]
     marks: list[Mark] = [
-        Bars(
-            "Bid for that time",
-            hours + width / 2,
-            schedule.bids_mw[hours],
-            "primary",
-            width=0.8 * width,
-        ),
+        Bars("Bid for that time", hours + width / 2, bids_mw, "primary", width=0.8 * width),
         Level("One bid all day", bid.bid_mw, "bid", width=2),
     ]
+    low, high = bids_mw.min(), bids_mw.max()
+    size = megawatts(high) if low == high else megawatts_between(low, "to", high)
+    finding = f"By time of day, the best {words.bid} is {size}"
     if bid.paid_mw:
-        words = [*words, f"They earn {schedule.paid_mw / bid.paid_mw - 1:+.0%} against one bid."]
+        change = round(100 * (schedule.paid_mw / bid.paid_mw - 1))
+        than = f"{abs(change)}% {'more' if change > 0 else 'less'} than" if change else "as much as"
+        finding += f", which earns {than} {megawatts(bid.bid_mw)} all day"
+    finding += f". {hourly_sentence(schedule, bid.rule, windows, words)}"
+    how = f"Each bar is the best bid for the {windows.noun}s at that time of day."
     return Chart(
         "Bid by time of day",
         TIME_OF_DAY,
-        [Panel(Axis("Best bid C* (MW)"), marks)],
-        caption=" ".join(words),
+        [Panel(Axis(f"{words.best_bid} (MW)"), marks)],
+        finding=finding if high else f"No {words.bid} can be made at any time of day.",
+        caption=" ".join([how, *doubts, words.note]).strip(),
     )
 
 
@@ -153,31 +174,52 @@ def revenue_chart(bid: Bid) -> Chart:
     paid_mw = np.append(0, scores_of(curve, rule).paid_mw)
     top = round_up(1.05 * max(np.interp(np.linspace(0, end, 50), bids_mw, paid_mw).max(), end / 10))
     marks: list[Mark] = [Line("Paid capacity", bids_mw, paid_mw, "primary", width=2.5)]
-    pay, label = "the bid", "Paid capacity (MW)"
     if rule.graded:
-        pay, label = "the bid times the mean score", style.PAID
         marks.append(Line("Perfect score", [0, top], [0, top], "muted", dash="dot", width=1.2))
-    rules = []
-    if bid.bid_mw:
-        marks.append(Points("C*", [bid.bid_mw], [bid.paid_mw], "bid"))
-        rules.append(Rule("C*", bid.bid_mw, "bid", "solid"))
+    caption = f"Revenue is proportional to the bid{' times the mean score' if rule.graded else ''}."
+    rules, regions = offer_rules(bid), offer_regions(bid)
+    if words.has_symbols:
+        rules, key = _papers_rules(bid, end)
+        regions = [Region("compliant", *span, "good") for span in bid.compliant_ranges_mw]
+        caption += f" {key}"
+    chart = Chart(
+        "Revenue against bid",
+        axis,
+        [Panel(Axis(words.paid_axis, (0, top)), marks)],
+        rules=rules,
+        regions=regions,
+        finding=_revenue_finding(bid),
+        caption=f"{caption} {words.note}".strip(),
+    )
+    return _with_best(chart, bid, bid.paid_mw)
+
+
+def _papers_rules(bid: Bid, end_mw: float) -> tuple[list[Rule], str]:
+    """Return the lines at the paper's Ĉ, C̄ and Cₘₐₓ, and the sentence that explains them."""
+    rules, limit = [], ""
     if bid.max_compliant_bid_mw:
         rules.append(Rule("Ĉ", bid.best_compliant_bid_mw, "muted"))
         rules.append(Rule("C̄", bid.max_compliant_bid_mw, "muted"))
-    limit = ""
     if bid.max_bid_mw is not None:
         rules.append(Rule("Cₘₐₓ", bid.max_bid_mw, "quantile", "dash"))
         whose = "your limit" if bid.max_bid_mw == bid.rule.max_bid_mw else "the cap"
-        limit = f", and Cₘₐₓ is {whose}" + (", off the chart" if bid.max_bid_mw > end else "")
-    return Chart(
-        "Revenue against bid",
-        axis,
-        [Panel(Axis(label, (0, top)), marks)],
-        rules=rules,
-        regions=[Region("compliant", *span, "good") for span in bid.compliant_ranges_mw],
-        caption=f"Revenue is proportional to {pay}. C̄ is the largest compliant bid, Ĉ the "
-        f"compliant one that earns most{limit}. {words.note}".strip(),
-    )
+        limit = f", and Cₘₐₓ is {whose}" + (", off the chart" if bid.max_bid_mw > end_mw else "")
+    return rules, f"C̄ is the largest compliant bid, Ĉ the compliant one that earns most{limit}."
+
+
+def _revenue_finding(bid: Bid) -> str:
+    kind = bid.simulation.market.words.bid
+    if not bid.bid_mw:
+        return f"No {kind} can be made. The curve shows what one would be paid for if it could."
+    paid_mw = float(format(bid.paid_mw, power_format(bid).removeprefix(",")))
+    paid = "in full" if paid_mw == bid.bid_mw else f"for {megawatts(paid_mw)} of capacity"
+    finding = f"The best {kind}, {megawatts(bid.bid_mw)}, is paid {paid}."
+    if bid.limit in (Limit.CONFIDENCE, Limit.SEARCH_END):
+        return finding
+    if bid.bid_mw + bid.resolution_mw > (bid.max_bid_mw or math.inf) + 1e-9:
+        return f"{finding} No larger {kind} is allowed."
+    within = "" if bid.max_bid_mw is None else f" up to {megawatts(round(bid.max_bid_mw, 2))}"
+    return f"{finding} No compliant {kind}{within} earns more."
 
 
 def power_format(bid: Bid) -> str:

@@ -7,8 +7,10 @@ from typing import Literal
 import numpy as np
 
 from hescore.figures import style
-from hescore.figures.charts import Axis, Chart, Level, Line, Mark, Panel, Points
-from hescore.reports.quantities import megawatts
+from hescore.figures.charts import Axis, Band, Chart, Level, Line, Mark, Panel, Points
+from hescore.markets.words import SYMBOLS, Words
+from hescore.reports.bid.sentences import reached_words
+from hescore.reports.quantities import megawatts, megawatts_between
 from hescore.simulation.settings import BidRule
 from hescore.study.bid_summary import BidCurve, BidSummary
 from hescore.support.arrays import Floats
@@ -19,13 +21,14 @@ Measure = Literal["quantile", "mean", "compliance", "paid"]
 
 @dataclass(frozen=True)
 class Member:
-    """One plant, with the explained summary of its bid."""
+    """One plant, with the explained summary of its bid, and the words of its market."""
 
     name: str
     color: str
     dash: style.Dash
     bid: BidSummary
     rule: BidRule
+    words: Words = SYMBOLS
 
 
 def deciding_measure(members: Sequence[Member]) -> Measure:
@@ -41,8 +44,11 @@ def framing_mw(members: Sequence[Member]) -> float:
     return round_up(1.25 * max(bids, default=0) or max(ends, default=1.0))
 
 
-def family_chart(title: str, members: Sequence[Member], measure: Measure, end_mw: float) -> Chart:
-    """Draw one measure against the bid, up to ``end_mw``."""
+def family_chart(
+    title: str, members: Sequence[Member], measure: Measure, end_mw: float, *, spread: bool = False
+) -> Chart:
+    """Draw one measure against the bid, up to ``end_mw``. ``spread`` shades ±σ around each mean."""
+    words = _words(members)
     lines: list[Mark] = []
     best: list[tuple[float, float, str]] = []
     seen: list[float] = []
@@ -50,11 +56,15 @@ def family_chart(title: str, members: Sequence[Member], measure: Measure, end_mw
         curve, bid_mw = member.bid.curve, member.bid.bid_mw
         if curve is None:
             continue
-        x, y = curve.bids_mw, _values(curve, measure)
+        x, y = curve.bids_mw, values_of(curve, measure)
         if measure == "paid":
             x, y = np.append(0, x), np.append(0, y)
         shown = np.searchsorted(x, end_mw) + 1
         lines.append(Line(member.name, x[:shown], y[:shown], member.color, dash=member.dash))
+        if spread and measure == "mean" and curve.score_std is not None:
+            low, high = np.clip(y + np.outer([-1, 1], curve.score_std), 0, 1)
+            lines.append(Band(member.name, x[:shown], low[:shown], high[:shown], member.color, 0.1))
+            seen.append(float(np.interp(end_mw, x, low)))
         seen += [*y[x <= end_mw], float(np.interp(end_mw, x, y))]
         if 0 < bid_mw <= end_mw:
             best.append((bid_mw, float(np.interp(bid_mw, x, y)), member.name))
@@ -64,23 +74,51 @@ def family_chart(title: str, members: Sequence[Member], measure: Measure, end_mw
         bids_mw, heights, names = zip(*best, strict=True)
         labels = [f"{name}: {megawatts(mw)}" for name, mw in zip(names, bids_mw, strict=True)]
         marks.append(
-            Points("Best bid C*", bids_mw, heights, "ink", size=9, labels=labels, owners=names)
+            Points(words.best_bid, bids_mw, heights, "ink", size=9, labels=labels, owners=names)
         )
     y_axis = _axis(members, measure, [*seen, *(level.y for level in levels)])
-    return Chart(title, Axis(style.BID, (0, end_mw)), [Panel(y_axis, marks)])
+    finding = " ".join(family_sentence(members, "Across these curves")).strip()
+    x_axis = Axis(words.bid_axis, (0, end_mw))
+    return Chart(title, x_axis, [Panel(y_axis, marks)], subject=measure, finding=finding)
+
+
+def family_sentence(members: Sequence[Member], scope: str) -> tuple[str, str]:
+    """Give the span of the plants' bids, and name the plants at its ends.
+
+    ``scope`` opens the sentence, and says which plants these are.
+    """
+    bids_mw, kind = {member.name: member.bid.bid_mw for member in members}, _words(members).bid
+    least, most = min(bids_mw.values(), default=0), max(bids_mw.values(), default=0)
+    if not most:
+        return f"{scope}, no plant has a compliant {kind}.", ""
+    if least == most:
+        return f"{scope}, the best {kind} is always {megawatts(most)}.", ""
+
+    def having(bid_mw: float) -> str:
+        names = [f"“{name}”" for name, mw in bids_mw.items() if mw == bid_mw]
+        return " or ".join(names) if len(names) < 3 else f"{len(names)} of the plants"
+
+    return (
+        f"{scope}, the best {kind} runs from {megawatts_between(least, 'to', most)}.",
+        f"The least is with {having(least)}, and the most with {having(most)}.",
+    )
 
 
 def family_caption(members: Sequence[Member], measure: Measure, end_mw: float) -> str:
     """Say how to read the chart, and which plants have no mark on it."""
+    names = _words(members)
+    reach = f"the score that {names.either('a share γ', names.gamma)} of periods reach"
     words = {
-        "quantile": "zᵧ is the score that a share γ of periods reach; a bid complies while it "
-        "stays above the threshold.",
-        "compliance": "A bid complies while the share stays above γ.",
+        "quantile": f"{names.either('zᵧ', 'Each curve')} is {reach}; a bid complies while it stays "
+        "above the threshold.",
+        "compliance": f"A bid complies while its curve stays above {names.gamma}.",
         "paid": "Revenue is proportional to the paid capacity, whether or not the bid complies.",
-    }.get(measure, "The quantile zᵧ, not the mean, decides whether a bid complies.")
+        "mean": f"Compliance is decided by {names.either('the quantile zᵧ', reach)}, not the mean.",
+    }[measure]
     held = any(m.bid.bid_mw and m.bid.limit != "chance_constraint" for m in members)
     if held and measure in ("quantile", "compliance"):
-        words += " A C* short of the crossing is held back by a cap, caution or the revenue peak."
+        best = names.either("C*", "best bid")
+        words += f" A {best} short of the crossing is held back by a cap, caution or peak revenue."
     off = [f"{m.name} bids {megawatts(m.bid.bid_mw)}" for m in members if m.bid.bid_mw > end_mw]
     none = [member.name for member in members if not member.bid.bid_mw]
     if off:
@@ -90,7 +128,8 @@ def family_caption(members: Sequence[Member], measure: Measure, end_mw: float) -
     return words
 
 
-def _values(curve: BidCurve, measure: Measure) -> Floats:
+def values_of(curve: BidCurve, measure: Measure) -> Floats:
+    """Return a measure at each of the curve's bids, as a chart draws it."""
     values = {
         "quantile": curve.score_quantile,
         "mean": curve.mean_score,
@@ -100,25 +139,34 @@ def _values(curve: BidCurve, measure: Measure) -> Floats:
     return np.asarray(values[measure])
 
 
+def _words(members: Sequence[Member]) -> Words:
+    """Return the words of the plants' markets, or plain words if those differ."""
+    distinct = {member.words for member in members}
+    return distinct.pop() if len(distinct) == 1 else Words()
+
+
 def _levels(members: Sequence[Member], measure: Measure) -> list[Level]:
     if measure == "paid":
         return []
     if measure == "compliance":
-        name, heights = "Required share γ", {100 * member.rule.gamma for member in members}
+        name, heights = _words(members).required_share, {100 * m.rule.gamma for m in members}
     else:
         name, heights = "Threshold", {member.rule.threshold for member in members}
     return [Level(name, height, "muted", dash="solid", width=1) for height in sorted(heights)]
 
 
 def _axis(members: Sequence[Member], measure: Measure, seen: Sequence[float]) -> Axis:
+    words = _words(members)
     if measure == "paid":
-        label = style.PAID if deciding_measure(members) == "quantile" else "Paid capacity (MW)"
+        label = (words if deciding_measure(members) == "quantile" else Words()).paid_axis
         return Axis(label, (0, round_up(1.03 * max(seen, default=0) or 1.0)))
     if measure == "compliance":
         return Axis("Periods that comply (%)", (0, 104))
-    gammas = {member.rule.gamma for member in members}
-    at = f", γ = {gammas.pop():g}" if len(gammas) == 1 else ""
+    label = words.either("Score quantile zᵧ", "Score reached in the required share of periods")
+    if len(gammas := {member.rule.gamma for member in members}) == 1:
+        (gamma,) = gammas
+        label = words.either(f"{label}, γ = {gamma:g}", reached_words(gamma))
     # Scores far under the threshold decide nothing, so the axis leaves them out.
     lowest = max(min(seen, default=0), min((m.rule.threshold for m in members), default=0) - 0.25)
-    label = "Mean score E[xₚ]" if measure == "mean" else f"Score quantile zᵧ{at}"
+    label = words.mean_score if measure == "mean" else label
     return Axis(label, (max(0.0, float(np.floor(10 * lowest - 0.2)) / 10), 1.02))

@@ -17,6 +17,7 @@ from hescore.figures.charts import Chart
 from hescore.markets.scores.pjm import FORFEIT_BELOW
 from hescore.reports.bid import charts, key_figures, sentences
 from hescore.reports.bid.caveats import bid_caveats, quick_caveats, schedule_caveats
+from hescore.reports.bid.guides import offerable_mw
 from hescore.reports.bid.options import BidChartOptions, BidExtras
 from hescore.reports.bid.tables import selected_bids_table
 from hescore.reports.report import Blocks, Report, Source, report_of
@@ -78,8 +79,8 @@ class _Findings:
     def quick_report(self) -> Report:
         """Report all that needs no further sweep, which keeps up with a slider."""
         bid = self.bid
-        caveats = quick_caveats(bid, self.simulation)
-        answer = Answer(*sentences.bid_sentence(bid), detail=bid.limit.words, caveats=caveats)
+        caveats, limit = quick_caveats(bid, self.simulation), sentences.limit_sentence(bid)
+        answer = Answer(*sentences.bid_sentence(bid), detail=limit, caveats=caveats)
         return Report(
             {
                 "bid-answer": answer,
@@ -92,17 +93,20 @@ class _Findings:
     def approximate_report(self) -> Report:
         """Report a bid that was found on a sample of days, and say so in every block."""
         quick = self.quick_report()
+        aside = f"Approximate, from 1 day in {self.bid.simulation.every_nth_day}."
+        exact = quick.answer.headline
+        about = exact.replace("Bid", "About")
         blocks: Blocks = {
-            name: replace(block, title=f"{block.title} (approximate)")
+            name: replace(
+                block,
+                title=f"{block.title} (approximate)",
+                finding=f"{block.finding.replace(exact, about)} {aside}",
+            )
             if isinstance(block, Chart)
             else block
             for name, block in quick.content().items()
         }
-        blocks["bid-answer"] = replace(
-            quick.answer,
-            headline=quick.answer.headline.replace("Bid", "About"),
-            detail=f"Approximate, from 1 day in {self.bid.simulation.every_nth_day}.",
-        )
+        blocks["bid-answer"] = replace(quick.answer, headline=about, detail=aside)
         return Report(blocks)
 
     def report(self) -> Report:
@@ -141,7 +145,10 @@ class _Findings:
         bid, windows, said = self.bid, self.simulation.windows, []
         if bid.bid_mw and bid.limit is not Limit.SEARCH_END and not bid.pair:
             interval_mw = find_interval(self.simulation, bid.rule)
-            said.append(sentences.interval_sentence(interval_mw, windows))
+            # A limit that decides the bid on every resampled signal leaves no interval to give.
+            at_limit = bid.bid_mw + bid.resolution_mw > offerable_mw(bid) + 1e-9
+            if not (at_limit and interval_mw and interval_mw[0] == interval_mw[1]):
+                said.append(sentences.interval_sentence(interval_mw, windows))
         if limits := with_limits and standing_of(bid, self.forfeit_below):
             said.append(sentences.standing_sentence(limits, windows))
         return Answer("", detail=" ".join(said), figures=key_figures.main_figures(bid))
@@ -149,9 +156,8 @@ class _Findings:
     def _hourly_chart(self) -> Chart:
         rule, windows = self.bid.rule, self.simulation.windows
         hourly = self.by_hour or bids_by_hour(self.simulation, rule)
-        doubts = (caveat.text for caveat in schedule_caveats(rule, windows, by_hour=True))
-        words = [sentences.hourly_sentence(hourly, rule, windows), *doubts]
-        return charts.hourly_chart(hourly, self.bid, words)
+        doubts = [caveat.text for caveat in schedule_caveats(rule, windows, by_hour=True)]
+        return charts.hourly_chart(hourly, self.bid, doubts)
 
     def _printed(self) -> list[Answer]:
         shown, windows = self._figures(with_limits=True), self.simulation.windows
@@ -159,8 +165,9 @@ class _Findings:
         if self.walk:
             printed.append(Answer(sentences.walk_sentence(self.walk, windows)))
         if self.by_hour:
-            words = sentences.hourly_sentence(self.by_hour, self.bid.rule, windows)
-            printed.append(Answer(words, figures=key_figures.hourly_figures(self.by_hour, windows)))
+            words = self.simulation.market.words
+            said = sentences.hourly_sentence(self.by_hour, self.bid.rule, windows, words)
+            printed.append(Answer(said, figures=key_figures.hourly_figures(self.by_hour, windows)))
         return printed
 
     def _json(self) -> dict[str, Any]:

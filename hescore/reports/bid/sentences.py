@@ -5,9 +5,13 @@ import numpy as np
 from hescore.bidding.bid import Bid, Limit
 from hescore.bidding.bid_schedules import Schedule
 from hescore.bidding.causes import Cause
+from hescore.bidding.pairs import Pair
 from hescore.markets.scores.pjm import DISQUALIFIED_BELOW, ROLLING_HOURS, Standing
+from hescore.markets.words import Words
+from hescore.model.assets import assets_of
 from hescore.model.windows import Windows
-from hescore.reports.quantities import capitalized, megawatts, megawatts_between, offered, percent
+from hescore.reports.bid.caps import cap_sentence, ramp_words
+from hescore.reports.quantities import capitalized, megawatts, megawatts_between, percent
 from hescore.simulation.scores import meets_gamma
 from hescore.simulation.settings import BidRule
 
@@ -17,10 +21,10 @@ PLAIN_BIDS = "The cautious setting does not apply to bids by the hour or by the 
 _CAUSES = {
     Cause.EXPORT: ("the plant lacks power to export", "Add a generator or a battery"),
     Cause.IMPORT: ("the plant lacks power to import", "Add a load or a battery"),
-    Cause.ENERGY: ("the battery runs full or empty", "Add storage, or lower γ"),
+    Cause.ENERGY: ("the battery runs full or empty", "Add storage, or lower {gamma}"),
     Cause.RAMPS: ("the generator or the load ramps too slowly", "Add a battery to cover the lag"),
     Cause.DELAY: ("the plant responds too late", "Shorten the delay"),
-    Cause.CAP: ("at times the plant cannot deliver both ways", "Add a battery"),
+    Cause.CAP: ("{when}the plant has no power to spare {ways}", "Add a battery"),
 }
 
 
@@ -54,36 +58,74 @@ def bid_sentence(bid: Bid) -> tuple[str, str]:
     if bid.limit is Limit.CONFIDENCE:
         wanted = f"{percent(bid.gamma)} compliance with 95% confidence"
         return "No cautious bid.", f"{bid.windows:,} {periods} cannot show {wanted}."
-    if bid.max_bid_mw is not None and bid.max_bid_mw < bid.resolution_mw:
-        return "No compliant bid.", f"The most that may be offered is {megawatts(bid.max_bid_mw)}."
-    within = "" if bid.max_bid_mw is None else f" up to {megawatts(bid.max_bid_mw)}"
+    most_mw = max(bid.pair.limits_mw) if bid.pair else bid.max_bid_mw
+    if most_mw is not None and most_mw < bid.resolution_mw:
+        return "No compliant bid.", f"The most that may be offered is {megawatts(most_mw)}."
+    within = "" if most_mw is None or np.isinf(most_mw) else f" up to {megawatts(most_mw)}"
     passes = f"scores {bid.threshold:g} or more" if graded else "complies"
     return "No compliant bid.", f"No bid{within} {passes} in {percent(bid.gamma)} of {periods}."
 
 
+def reached_words(gamma: float, noun: str = "period") -> str:
+    """Name the score quantile zᵧ without a symbol.
+
+    >>> reached_words(0.9, "hour")
+    'Score reached in 90% of hours'
+    """
+    return f"Score reached in {100 * gamma:g}% of {noun}s"
+
+
+def limit_sentence(bid: Bid) -> str:
+    """Say what limits the bid, as far as that is known without another replay."""
+    if bid.pair:  # ``limit`` is that of the equal bid
+        return ""
+    is_capped = bid.bid_mw and bid.limit is Limit.CAPABILITY
+    return cap_sentence(bid.simulation) if is_capped else bid.limit.words
+
+
 def cause_sentence(bid: Bid) -> str:
     """Say what limits the bid. Where there is no bid, also say what would give one."""
-    cause, offers = bid.cause, bool(bid.up_mw or bid.down_mw)
-    smallest = megawatts(bid.simulation.market.smallest_offer_mw)
+    simulation, cause, offers = bid.simulation, bid.cause, bool(bid.up_mw or bid.down_mw)
+    if not assets_of(simulation.plant):
+        return "The plant has no asset that regulates. Add a generator, a load or a battery."
+    smallest = megawatts(simulation.market.smallest_offer_mw)
     if cause is Cause.SMALLEST:
+        ramps = ramp_words(simulation)
         return (
             f"That is under the market's smallest offer, {smallest}. "
-            "Pool the plant with others, or enlarge it."
+            + (f"The cap counts only what {ramps}. " if ramps else "")
+            + "Pool the plant with others, or enlarge it."
         )
     if cause is Cause.CAP and offers:
-        return _cap_sentence(bid)
+        return cap_sentence(simulation)
     if cause is Cause.MAX_BID:
-        if (bid.rule.max_bid_mw or np.inf) < bid.simulation.market.smallest_offer_mw:
+        if (bid.rule.max_bid_mw or np.inf) < simulation.market.smallest_offer_mw:
             return f"Your largest bid is under the market's smallest offer, {smallest}. Raise it."
         return Limit.MAX_BID.words
     # ``limit`` is that of the equal bid, and says nothing of a pair.
-    lead = Limit.CHANCE.words if offers and bid.pair else bid.limit.words
+    lead = _pair_limit(bid, bid.pair) if offers and bid.pair else bid.limit.words
     if cause is None or bid.limit is Limit.SEARCH_END:
         return lead
-    because = _CAUSES[cause][0]
+    because = _CAUSES[cause][0].format(
+        when="at times " if simulation.has_profile else "",
+        ways="in either direction" if bid.pair else "in both directions",
+    )
     if offers or bid.limit is Limit.CONFIDENCE:
         return f"{lead.removesuffix('.')}, because {because}."
     return f"{capitalized(because)}. {_fix(bid, cause)}."
+
+
+def _pair_limit(bid: Bid, pair: Pair) -> str:
+    """Say that a larger pair fails, and name the direction that cannot grow if there is one."""
+    for full, other, most_mw in zip(
+        pair.by_product, pair.by_product[::-1], pair.limits_mw, strict=True
+    ):
+        if full.mw + bid.resolution_mw > most_mw + 1e-9:
+            return (
+                f"No more may be offered{full.product.words}. "
+                f"A larger bid{other.product.words} would fail too often."
+            )
+    return Limit.CHANCE.words
 
 
 def _fix(bid: Bid, cause: Cause) -> str:
@@ -96,22 +138,7 @@ def _fix(bid: Bid, cause: Cause) -> str:
             return "Bid only in the hours in which the plant is available, or add a battery"
     if cause is Cause.ENERGY and not simulation.recharges:
         return "Carry the state of charge over and recharge the battery, or add storage"
-    return _CAUSES[cause][1]
-
-
-def _cap_sentence(bid: Bid) -> str:
-    simulation = bid.simulation
-    room, battery_mw = simulation.room, simulation.plant.usable_battery_mw
-    operator = capitalized(simulation.market.operator)
-    when = " at its lowest availability" if simulation.has_profile else ""
-    if not battery_mw or list(room.battery_limits.values()) == [(battery_mw, battery_mw)]:
-        return f"{operator} caps the bid at what the plant can deliver both ways{when}."
-    rule = min(room.battery_limits, key=lambda words: min(room.battery_limits[words]))
-    here = offered(*(round(mw, 2) for mw in room.battery_limits[rule]))
-    words = f"{operator} caps the bid: it counts only {rule}, which is {here} here."
-    if (flexible_mw := round(float(room.flexible_mw.min()), 2)) > 0:
-        words += f" The generator and the load add {megawatts(flexible_mw)}{when}."
-    return words
+    return _CAUSES[cause][1].format(gamma=simulation.market.words.gamma)
 
 
 def interval_sentence(interval_mw: tuple[float, float] | None, windows: Windows) -> str:
@@ -137,13 +164,13 @@ def capability_sentence(bid: Bid) -> str:
     )
 
 
-def hourly_sentence(hourly: Schedule, rule: BidRule, windows: Windows) -> str:
+def hourly_sentence(hourly: Schedule, rule: BidRule, windows: Windows, words: Words) -> str:
     """Say how well a bid for each hour of the day complies, and on which days."""
     share = f"{percent(hourly.compliance)} of the {windows.noun}s that they enter"
     if hourly.fitted_compliance is None:
         return f"These bids comply in {share}, on the one day that they were fitted to."
     is_short = hourly.compliance > 0 and not meets_gamma(hourly.compliance, rule.gamma)
-    short = f", short of γ = {rule.gamma:g}" if is_short else ""
+    short = f", short of {words.required(rule.gamma)}" if is_short else ""
     return f"On days left out of the fit, bids by the hour comply in {share}{short}."
 
 

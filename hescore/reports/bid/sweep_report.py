@@ -4,11 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from hescore.figures import style
 from hescore.figures.blocks import Answer
-from hescore.figures.charts import Axis, Chart, Line, Mark, Panel
+from hescore.figures.charts import Axis, Chart, Level, Line, Mark, Panel
+from hescore.markets.words import SYMBOLS
 from hescore.reports.bid.charts import sigma_band
 from hescore.reports.bid.options import SweepOptions
+from hescore.reports.bid.sentences import reached_words
 from hescore.reports.bid.tables import scores_table
 from hescore.reports.caveats import standing_caveats
 from hescore.reports.quantities import megawatts, percent
@@ -37,12 +38,12 @@ def _(sweep: Sweep) -> Report:
 def _report(sweep: Sweep, simulation: Simulation | None, rule: BidRule) -> Report:
     rows = sweep.to_frame(rule.gamma, rule.threshold)
     title = f"Scores in {len(sweep.scores):,} periods"
-    table = scores_table(title, rows, simulation, rule.threshold, decimals=4)
+    table = scores_table(title, rows, simulation, rule, decimals=4)
     noun = simulation.windows.noun if simulation else "period"
     caveats = standing_caveats(simulation) if simulation else []
     blocks: Blocks = {
         "sweep-answer": Answer(*_sentence(sweep, rule, noun), caveats=caveats),
-        "score-against-bid": partial(_chart, sweep, rule),
+        "score-against-bid": partial(_chart, sweep, simulation, rule, noun),
         "scores": table,
     }
     if simulation is None:
@@ -69,13 +70,29 @@ def _sentence(sweep: Sweep, rule: BidRule, noun: str) -> tuple[str, str]:
     return f"The largest of these bids that complies is {megawatts(compliant.max())}.", needs
 
 
-def _chart(sweep: Sweep, rule: BidRule) -> Chart:
+def _chart(sweep: Sweep, simulation: Simulation | None, rule: BidRule, noun: str) -> Chart:
+    words = simulation.market.words if simulation else SYMBOLS
     rising = sweep.chosen(np.argsort(sweep.bids_mw))
     x, few = rising.bids_mw, len(sweep.bids_mw) <= _MOST_MARKERS
-    quantile = f"Quantile zᵧ, γ = {rule.gamma:g}"
-    marks: list[Mark] = [
-        Line("Mean score E[xₚ]", x, rising.mean_score, "primary", width=2.5, markers=few),
-        sigma_band("±σ", rising, 1, "primary", 0.15),
-        Line(quantile, x, rising.score_quantile(rule.gamma), "quantile", markers=few),
-    ]
-    return Chart("Score against bid", Axis(style.BID), [Panel(Axis(style.SCORE, (0, 1.03)), marks)])
+    if simulation and not simulation.score_rule.graded:
+        shares, name = rising.compliance(rule.threshold), f"{noun.capitalize()}s that comply"
+        title, axis = "Compliance against bid", Axis(f"{name} (%)", (0, 104))
+        what, values = f"share of {noun}s that comply", list(map(percent, shares))
+        marks: list[Mark] = [
+            Line(name, x, 100 * shares, "primary", markers=few),
+            Level(words.required_share, 100 * rule.gamma, "ink"),
+        ]
+    else:
+        title, axis = "Score against bid", Axis(words.score_axis, (0, 1.03))
+        what, values = "mean score", [f"{score:.3f}" for score in rising.mean_score]
+        name = words.either(f"Quantile zᵧ, γ = {rule.gamma:g}", reached_words(rule.gamma, noun))
+        marks = [
+            Line(words.mean_score, x, rising.mean_score, "primary", width=2.5, markers=few),
+            sigma_band(words.either("±σ", "±1 standard deviation"), rising, 1, "primary", 0.15),
+            Line(name, x, rising.score_quantile(rule.gamma), "quantile", markers=few),
+        ]
+    ends = dict.fromkeys(f"{values[end]} at a bid of {megawatts(x[end])}" for end in (0, -1))
+    finding = f"The {what} is {', and '.join(ends)}."
+    return Chart(
+        title, Axis(words.bid_axis), [Panel(axis, marks)], finding=finding, caption=words.note
+    )

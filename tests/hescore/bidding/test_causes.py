@@ -2,7 +2,10 @@ import pytest
 
 import hescore
 from hescore import Plant, Signal
+from hescore.reports.bid.charts import deciding_chart
+from hescore.reports.bid.key_figures import more_figures
 from hescore.reports.bid.sentences import cause_sentence
+from tests.renderers import short_signal
 
 DAY = hescore.synthetic_signal(days=2)
 
@@ -66,3 +69,36 @@ def test_pjm_says_when_the_signal_is_not_todays(start, said):
     signal = Signal.from_array([1.0, -1.0] * 900, start=start)
     caveats = hescore.optimal_bid(signal, Plant(), market="pjm").simulation.market.caveats(signal)
     assert [said in caveat for caveat in caveats] == [True] * bool(said)
+
+
+@pytest.mark.parametrize(
+    ("ratings", "ramps", "cap"),
+    [
+        ((20, 6), {}, "what the generator and the load can deliver both ways"),
+        ((20, 6), {"gen_ramp_mw_per_min": 600}, "the generator and the load can deliver"),
+        ((20, 6), {"gen_ramp_mw_per_min": 6}, "the generator's ramp limit allows in 30 s"),
+        ((6, 20), {"load_ramp_mw_per_min": 2}, "the load's ramp limit allows in 30 s"),
+        ((20, 6), {"gen_ramp_mw_per_min": 1}, "the generator's ramp limit allows in 30 s"),
+    ],
+)
+def test_fcr_names_what_caps_a_plant_without_a_battery(ratings, ramps, cap):
+    plant = Plant(*ratings, 0, 0, **ramps)
+    bid = hescore.optimal_bid(short_signal("fcr"), plant, market="fcr")
+    said = cause_sentence(bid), deciding_chart(bid).caption, str(more_figures(bid))
+    assert cap in said[1]
+    assert cap in said[2]
+    assert ("ramp" in said[0]) == ("ramp" in cap)
+    assert "battery" not in str(said)
+
+
+@pytest.mark.parametrize(
+    ("plant", "words"),
+    [
+        (Plant(20, 0, 0, 0), "from its basepoint: 20 MW up and 0 MW down."),
+        (Plant(20, 3, 5, 2), "The generator and the load add 20 MW up and 3 MW down."),
+        (Plant(0, 0, 0, 0), "Add a generator, a load or a battery."),
+    ],
+)
+def test_up_and_down_are_each_explained(plant, words):
+    bid = hescore.optimal_bid(short_signal("up-down"), plant, market="up-down", basepoint=0)
+    assert cause_sentence(bid).endswith(words)

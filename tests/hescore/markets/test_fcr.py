@@ -38,7 +38,7 @@ def test_the_first_block_follows_the_clock_change(day, hours):
         (BATTERY, 4, "80% of the battery's power"),
         (Plant(0, 0, 5, 3), 2, "usable energy divided by 0.917 h"),
         (Plant(20, 0, 0, 0), 10, "deliver both ways"),
-        (Plant(20, 0, 0, 0, gen_ramp_mw_per_min=5), 2, "deliver both ways"),
+        (Plant(20, 0, 0, 0, gen_ramp_mw_per_min=5), 2, "the generator's ramp limit allows"),
         (Plant(0, 0, 1, 1), 0, "smallest offer"),
     ],
 )
