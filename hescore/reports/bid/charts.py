@@ -25,7 +25,7 @@ from hescore.figures.charts import (
 from hescore.markets.scores.pjm import DISQUALIFIED_BELOW, FORFEIT_BELOW, ROLLING_HOURS
 from hescore.model.windows import HOUR_S
 from hescore.reports.bid.compliance_charts import compliance_chart, pair_chart
-from hescore.reports.bid.guides import bid_axis, offer_regions, offer_rules
+from hescore.reports.bid.guides import bid_axis, is_at_limit, offer_regions, offer_rules
 from hescore.reports.bid.sentences import bid_sentence, hourly_sentence, reached_words
 from hescore.reports.quantities import megawatts, megawatts_between
 from hescore.simulation.simulation import Simulation
@@ -211,12 +211,12 @@ def _revenue_finding(bid: Bid) -> str:
     kind = bid.simulation.market.words.bid
     if not bid.bid_mw:
         return f"No {kind} can be made. The curve shows what one would be paid for if it could."
-    paid_mw = float(format(bid.paid_mw, power_format(bid).removeprefix(",")))
-    paid = "in full" if paid_mw == bid.bid_mw else f"for {megawatts(paid_mw)} of capacity"
+    paid_mw, whole_mw = (float(f"{mw:.4g}") for mw in (bid.paid_mw, bid.bid_mw))
+    paid = "in full" if paid_mw == whole_mw else f"for {megawatts(paid_mw)} of capacity"
     finding = f"The best {kind}, {megawatts(bid.bid_mw)}, is paid {paid}."
     if bid.limit in (Limit.CONFIDENCE, Limit.SEARCH_END):
         return finding
-    if bid.bid_mw + bid.resolution_mw > (bid.max_bid_mw or math.inf) + 1e-9:
+    if is_at_limit(bid):
         return f"{finding} No larger {kind} is allowed."
     within = "" if bid.max_bid_mw is None else f" up to {megawatts(round(bid.max_bid_mw, 2))}"
     return f"{finding} No compliant {kind}{within} earns more."

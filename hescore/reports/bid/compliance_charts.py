@@ -7,7 +7,7 @@ from hescore.bidding.bid import Bid
 from hescore.bidding.pairs import Pair, with_grid_through
 from hescore.figures.charts import Area, Axis, Chart, Level, Line, Mark, Panel, Points
 from hescore.reports.bid.caps import caps_mw, ramp_words
-from hescore.reports.bid.guides import MOST_OFFERED, offer_regions, offer_rules, offerable_mw
+from hescore.reports.bid.guides import offer_regions, offer_rules, offerable_mw
 from hescore.reports.quantities import megawatts
 from hescore.support.lists import round_up
 
@@ -63,7 +63,7 @@ def pair_chart(bid: Bid, pair: Pair) -> Chart:
     up_limit, down_limit = (min(mw, end) for mw, end in zip(pair.limits_mw, ends, strict=True))
     if np.isfinite(pair.limits_mw).any():
         x, y = [0, up_limit, up_limit], [down_limit, down_limit, 0]
-        marks.append(Line(MOST_OFFERED, x, y, "quantile", dash="dash"))
+        marks.append(Line("Most that may be offered", x, y, "quantile", dash="dash"))
     if bid.bid_mw:
         at = [bid.bid_mw]
         marks.append(Points("Best equal bid", at, at, "primary", symbol="diamond", size=15))

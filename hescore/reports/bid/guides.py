@@ -6,8 +6,6 @@ from hescore.bidding.bid import Bid
 from hescore.figures.charts import Axis, Region, Rule
 from hescore.support.lists import round_up
 
-MOST_OFFERED = "Most that may be offered"
-
 
 def offerable_mw(bid: Bid) -> float:
     """Return the largest bid worth showing: a live market's limit, unless that admits no bid.
@@ -16,6 +14,11 @@ def offerable_mw(bid: Bid) -> float:
     """
     most_mw, is_live_market = bid.max_bid_mw or 0.0, not bid.simulation.market.successor
     return most_mw if is_live_market and most_mw >= bid.resolution_mw else math.inf
+
+
+def is_at_limit(bid: Bid) -> bool:
+    """Say whether the next larger bid would exceed the cap or the user's own limit."""
+    return bid.max_bid_mw is not None and bid.bid_mw + bid.resolution_mw > bid.max_bid_mw + 1e-9
 
 
 def bid_axis(bid: Bid) -> Axis:
@@ -29,7 +32,7 @@ def bid_axis(bid: Bid) -> Axis:
 
 def offer_rules(bid: Bid) -> list[Rule]:
     """Mark the market's cap, and the user's own limit if there is one."""
-    rules = [Rule(MOST_OFFERED, bid.capability_mw, "quantile", "dash")]
+    rules = [Rule("Market's cap", bid.capability_mw, "quantile", "dash")]
     if bid.rule.max_bid_mw is not None:
         rules.append(Rule("Your largest bid", bid.rule.max_bid_mw, "muted"))
     return rules

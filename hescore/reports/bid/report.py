@@ -17,7 +17,7 @@ from hescore.figures.charts import Chart
 from hescore.markets.scores.pjm import FORFEIT_BELOW
 from hescore.reports.bid import charts, key_figures, sentences
 from hescore.reports.bid.caveats import bid_caveats, quick_caveats, schedule_caveats
-from hescore.reports.bid.guides import offerable_mw
+from hescore.reports.bid.guides import is_at_limit
 from hescore.reports.bid.options import BidChartOptions, BidExtras
 from hescore.reports.bid.tables import selected_bids_table
 from hescore.reports.report import Blocks, Report, Source, report_of
@@ -146,7 +146,7 @@ class _Findings:
         if bid.bid_mw and bid.limit is not Limit.SEARCH_END and not bid.pair:
             interval_mw = find_interval(self.simulation, bid.rule)
             # A limit that decides the bid on every resampled signal leaves no interval to give.
-            at_limit = bid.bid_mw + bid.resolution_mw > offerable_mw(bid) + 1e-9
+            at_limit = is_at_limit(bid) and not self.simulation.market.successor
             if not (at_limit and interval_mw and interval_mw[0] == interval_mw[1]):
                 said.append(sentences.interval_sentence(interval_mw, windows))
         if limits := with_limits and standing_of(bid, self.forfeit_below):

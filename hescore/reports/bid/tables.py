@@ -69,8 +69,11 @@ def selected_bids_table(bid: Bid) -> Table:
         spread_mw = grid.rounded_down(np.linspace(0, most_mw, _ROWS + 1))
         bids_mw = np.setdiff1d([*spread_mw, bid.bid_mw], [0])
         rows = simulation.sweep(bids_mw).to_frame(bid.gamma, bid.threshold)
-        which = "Bids up to the most that may be offered."
+        which = "Bids up to the largest that is allowed."
     table = scores_table("Selected bids", rows, simulation, bid.rule)
+    if bid.max_bid_mw is not None and rows["bid_mw"].max() > bid.max_bid_mw + 1e-9:
+        limit = f"No {words.bid} above {megawatts(round(bid.max_bid_mw, 2))} is allowed."
+        table = replace(table, finding=f"{table.finding} {limit}")
     frame, formats = table.frame, dict(table.formats)
     if simulation.score_rule.graded:
         frame = frame.assign(**{words.paid_axis: simulation.sweep(rows["bid_mw"]).paid_mw})

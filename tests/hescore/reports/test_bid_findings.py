@@ -143,3 +143,14 @@ def test_warnings_come_first_and_a_better_basepoint_follows_the_most_that_can_be
     assert warning.warns
     assert "6 MW is the most that can be offered" in most.text
     assert basepoint.text.endswith("could bid 8 MW.")
+
+
+def test_a_table_that_goes_past_the_limit_says_so():
+    bid = hescore.optimal_bid(short_signal("paper"), Plant(), max_bid_mw=6)
+    assert content_of(bid)["selected-bids"].finding.endswith("No bid above 6 MW is allowed.")
+
+
+def test_a_small_bid_with_a_poor_score_is_not_paid_in_full():
+    bid = hescore.optimal_bid(short_signal("pjm"), Plant(0, 0, 0.3, 0.1), 0.5, market="pjm")
+    assert round(bid.paid_mw, 1) == bid.bid_mw > bid.paid_mw
+    assert f"is paid for {bid.paid_mw:.4g} MW" in content_of(bid)["revenue-against-bid"].finding
