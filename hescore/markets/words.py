@@ -1,5 +1,6 @@
 """What a market calls things: the paper's symbols, or plain words for a live market."""
 
+from collections.abc import Iterable
 from typing import NamedTuple, Self
 
 
@@ -58,6 +59,12 @@ class Words(NamedTuple):
             note="Where up and down are bid apart, each bid shown is the same both ways, and the "
             "worse direction decides.",
         )
+
+
+def shared_words(each: Iterable[Words]) -> Words:
+    """Return the words that some markets have in common, or plain words if they differ."""
+    distinct = set(each)
+    return distinct.pop() if len(distinct) == 1 else Words()
 
 
 SYMBOLS = Words(

@@ -54,7 +54,13 @@ def ratings_table(
     highlight = np.flatnonzero(is_own).tolist()
     finding, caption = table_finding(study, names.bid), " ".join(words)
     return Table(
-        TITLE, frame, formats=formats, highlight=highlight, finding=finding, caption=caption
+        TITLE,
+        frame,
+        formats=formats,
+        highlight=highlight,
+        finding=finding,
+        caption=caption,
+        stands_alone=True,
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from hescore.figures import style
 from hescore.figures.charts import Axis, Band, Chart, Level, Line, Mark, Panel, Points
-from hescore.markets.words import SYMBOLS, Words
+from hescore.markets.words import Words, shared_words
 from hescore.reports.bid.sentences import reached_words
 from hescore.reports.quantities import megawatts, megawatts_between
 from hescore.simulation.settings import BidRule
@@ -28,7 +28,7 @@ class Member:
     dash: style.Dash
     bid: BidSummary
     rule: BidRule
-    words: Words = SYMBOLS
+    words: Words
 
 
 def deciding_measure(members: Sequence[Member]) -> Measure:
@@ -140,9 +140,7 @@ def values_of(curve: BidCurve, measure: Measure) -> Floats:
 
 
 def _words(members: Sequence[Member]) -> Words:
-    """Return the words of the plants' markets, or plain words if those differ."""
-    distinct = {member.words for member in members}
-    return distinct.pop() if len(distinct) == 1 else Words()
+    return shared_words(member.words for member in members)
 
 
 def _levels(members: Sequence[Member], measure: Measure) -> list[Level]:

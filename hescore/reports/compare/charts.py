@@ -45,8 +45,9 @@ def cases_chart(runs: Sequence[CaseRun], measure: Measure | None = None) -> Char
     members = []
     for index, run in enumerate(runs):
         if run.trial and run.trial.summary:
-            look, rule = style.series(index), run.trial.scenario.rule
-            members.append(Member(run.case.name, look.color, look.dash, run.trial.summary, rule))
+            (color, dash, _), scenario = style.series(index), run.trial.scenario
+            own = run.trial.summary, scenario.rule, scenario.market.words
+            members.append(Member(run.case.name, color, dash, *own))
     deciding = deciding_measure(members)
     if measure is None or (measure == "mean" and deciding == "compliance"):
         measure = deciding
@@ -55,8 +56,10 @@ def cases_chart(runs: Sequence[CaseRun], measure: Measure | None = None) -> Char
     words = [family_caption(members, measure, end_mw)]
     words += {trial.scenario.market.words.note for trial in trials_of(runs)} - {""}
     words += [caveat.text for caveat in case_caveats(runs)]
-    chart, finding = family_chart(title, members, measure, end_mw), sentences.cases_sentence(runs)
-    return replace(chart, finding=" ".join(finding).strip(), caption=" ".join(words))
+    chart = replace(family_chart(title, members, measure, end_mw), caption=" ".join(words))
+    if any(trial.scenario.market.split for trial in trials_of(runs)):
+        return chart  # it draws equal bids, whereas the cases' sentence gives the best pairs
+    return replace(chart, finding=" ".join(sentences.cases_sentence(runs)).strip())
 
 
 def sweep_chart(grid: SweepGrid, result: SweepResult, answer: Answer, subject: str) -> Chart:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hescore.markets.market import Market
-from hescore.markets.words import Words
+from hescore.markets.words import shared_words
 from hescore.model.assets import GROUPS, assets_of
 from hescore.reports.money import money
 from hescore.reports.quantities import megawatts, offered, percent
@@ -120,14 +120,8 @@ def shown_result(grid: SweepGrid, result: SweepResult) -> tuple[SweepResult, Mar
     label = result.label
     if any(market.split for market in markets):
         label = _OF_THE_EQUAL_BID.get(result, label)
-    return result._replace(
-        label=shared_words(markets).named(label, result.symbol).strip()
-    ), markets[0]
-
-
-def shared_words(markets: Sequence[Market]) -> Words:
-    """Return the words for results of these markets, with symbols only if all use symbols."""
-    return min((market.words for market in markets), key=lambda words: words.has_symbols)
+    label = shared_words(market.words for market in markets).named(label, result.symbol)
+    return result._replace(label=label.strip()), markets[0]
 
 
 def sweep_title(grid: SweepGrid, result: str) -> str:

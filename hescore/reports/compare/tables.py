@@ -8,6 +8,7 @@ import pandas as pd
 from hescore.bidding.offers import bid_grid
 from hescore.figures.blocks import Answer, Caveat, Table
 from hescore.markets.products import BOTH
+from hescore.markets.words import shared_words
 from hescore.reports.compare import sentences
 from hescore.study.cases import RATINGS
 from hescore.study.comparison import CaseRun, SweepGrid, differing_keys, trials_of
@@ -49,7 +50,7 @@ def cases_table(
     # If any market buys up and down apart, every case gives its bid by direction.
     products = max((market.products for market in markets), key=len)
     power = f",.{max(bid_grid(trial.simulation).decimals for trial in trials)}f"
-    vocabulary = sentences.shared_words(markets)
+    vocabulary = shared_words(market.words for market in markets)
     for product in products:
         name = f"Bid{product.words}" if product.words else vocabulary.named("Bid", "C*")
         add(f"{name} (MW)", column(product.mw_key), power)
