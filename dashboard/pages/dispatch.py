@@ -13,17 +13,18 @@ MAP = Section("window-map", score_map_report, (BidChoice, DownChoice, WindowChoi
 
 def _layout() -> list[Component]:
     bids = controls([*BidChoice.parameters(), *DownChoice.parameters()])
-    return [
-        live(
-            SECTION,
-            slot("dispatch-answer", "opening"),
-            toolbar(*bids, slot("dispatch-window")),
-            tabs(
-                tab("Traces", slot("dispatch", "chart tall"), slot("dispatch-solver")),
-                tab("Whole signal", live(MAP, slot("score-map", "chart lead"))),
-            ),
-        )
-    ]
+    traces = (
+        slot("dispatch-answer", "opening"),
+        toolbar(slot("dispatch-window")),
+        slot("dispatch", "chart tall"),
+        slot("dispatch-solver"),
+    )
+    strip = tabs(
+        tab("Traces", *traces),
+        tab("Whole signal", live(MAP, slot("score-map", "chart lead"))),
+        beside=toolbar(*bids),
+    )
+    return [live(SECTION, strip)]  # on every tab, it says what an empty bid stands for
 
 
 PAGE = Page("Dispatch", "/dispatch", _layout, (SECTION, MAP))

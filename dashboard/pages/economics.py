@@ -42,7 +42,8 @@ OFFER = Section("offer", offer_report, (PlanOptions,), on_request="Plan the offe
 def _layout() -> list[Component]:
     running = [parameter for parameter in Economics.parameters() if parameter.group != "Capital"]
     bids = toolbar(*controls((*BidChoice.parameters(), *DownChoice.parameters())))
-    gain = slot("profit-answer", "opening in-line"), slot("waterfall", "chart lead"), bids
+    details = slot("profit-details", "in-line")
+    gain = slot("profit-answer", "opening"), slot("waterfall", "chart lead"), bids, details
     by_bid = slot("best-bid-answer", "opening"), slot("profit-against-bid", "chart lead")
     ledger = slot("statement", "tabular"), slot("ledger", "tabular long")
     members = (
@@ -71,8 +72,9 @@ def _recommendation_tab() -> tuple[Component, Component]:
         "Recommendation",
         live(
             RECOMMENDATION,
-            slot("recommendation", "opening with-figures"),
-            slot("what-moves-the-gain", "chart"),
+            slot("recommendation", "opening"),
+            slot("what-moves-the-gain", "chart lead"),
+            slot("recommendation-details"),
             slot("gain-by-month", "chart"),
             toolbar(*controls(AdviceOptions.parameters()), *summaries),
             fold("The figures and the assumptions", *tables),
@@ -88,8 +90,9 @@ def _offer_tab() -> tuple[Component, Component]:
         toolbar(*options),
         live(
             OFFER,
-            slot("offer-answer", "opening with-figures"),
-            slot("offer-and-prices", "chart tall"),
+            slot("offer-answer", "opening"),
+            slot("offer-and-prices", "chart lead"),
+            slot("offer-details"),
             slot("offer-compared", "tabular"),
             fold("Who carries the offer", slot("offer-by-asset", "chart tall")),
             fold("The offer to submit", slot("offer", "tabular long")),

@@ -17,19 +17,19 @@ def _layout() -> list[Component]:
     bids = toolbar(*controls([*BidChoice.parameters(), *DownChoice.parameters()]))
     compliance = (slot(name, "chart") for name in ("compliance-over-time", "compliance-by-hour"))
     walk = slot("walk-forward", "chart lead"), toolbar(*controls(Lookback.parameters()))
-    return [
-        live(
-            SECTION,
-            slot("operation-answer", "opening"),
-            tabs(
-                tab("State of charge", slot("no-battery"), slot("soc-over-time", "chart lead")),
-                tab("Compliance", live(COMPLIANCE, *compliance)),
-                tab("Controllers", live(CONTROLLERS, slot("controllers", "tabular"))),
-                tab("Walk forward", live(WALK, *walk)),
-                beside=bids,
-            ),
-        )
-    ]
+    soc = (
+        slot("operation-answer", "opening"),
+        slot("no-battery"),
+        slot("soc-over-time", "chart lead"),
+    )
+    strip = tabs(
+        tab("State of charge", *soc),
+        tab("Compliance", live(COMPLIANCE, *compliance)),
+        tab("Controllers", live(CONTROLLERS, slot("controllers", "tabular"))),
+        tab("Walk forward", live(WALK, *walk)),
+        beside=bids,
+    )
+    return [live(SECTION, strip)]  # on every tab, it says what an empty bid stands for
 
 
 PAGE = Page("Operation", "/operation", _layout, (SECTION, COMPLIANCE, CONTROLLERS, WALK))

@@ -13,19 +13,18 @@ TRACE = Section("trace", trace_report, (Zoom,), uses_scenario=False)
 
 def _layout() -> list[Component]:
     trace = live(TRACE, slot("signal-trace", "chart lead"), slot("signal-zoom"))
+    figures = slot("signal-figures", "in-line")
     energy = side_by_side(slot("net-energy", "chart lead"), slot("worst-drift", "chart lead"))
     return [
         live(
             SUMMARY,
-            slot("signal-answer", "opening"),
             tabs(
-                tab("Trace", trace),
+                tab("Trace", slot("signal-answer", "opening"), trace, figures),
                 tab("Spread", live(SPREAD, slot("signal-spread", "chart lead"))),
                 tab("Energy", energy),
                 tab("Mileage", slot("mileage", "chart lead")),
                 tab("Dropped", slot("none-dropped"), slot("dropped-hours", "tabular")),
             ),
-            slot("signal-figures", "in-line"),
         )
     ]
 

@@ -1,5 +1,6 @@
 """Running one offer without a break, under each controller."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -41,6 +42,10 @@ class ControllerRun:
         """The share of windows that reach the threshold; 0 if none is scored."""
         return float(np.nan_to_num(self.ledger.scores.compliance(self.threshold)[0]))
 
+    def meets(self, gamma: float) -> bool:
+        """Say whether a share γ of the scored windows reach the threshold."""
+        return bool(self.ledger.scores.complies(gamma, self.threshold)[0])
+
     def compliance_by(self, groups: Ints) -> "pd.Series[float]":
         """Return the compliance of each group of windows, or NaN if none of them is scored."""
         labels, numbers = np.unique(groups, return_inverse=True)
@@ -58,6 +63,12 @@ def operating_mode(simulation: Simulation) -> OperatingMode:
     """Return the mode in which a simulation operates its plant."""
     operation = simulation.operation
     return OperatingMode(operation.controller, operation.soc, simulation.recharges)
+
+
+def unbroken_run(simulation: Simulation, runs: Sequence[ControllerRun]) -> ControllerRun:
+    """Pick the run that is operated as the simulation is, but without any free resets."""
+    mode = operating_mode(simulation)._replace(soc="carry")
+    return next(run for run in runs if run.mode == mode)
 
 
 def has_power_to_trade(simulation: Simulation, offer: Offer) -> bool:

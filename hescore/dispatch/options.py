@@ -31,7 +31,8 @@ class WindowChoice(Declared):
     window: str = text("window", "Window")
     """The period to dispatch: a time in it such as 2020-07-16T14:00, its number counting usable
     periods from 0, or one of gain, typical, quantile, worst, binds and trades. gain picks the
-    period in which foresight gains most."""
+    period in which foresight gains most. Foresight minimises the tracking error, so under a score
+    that is not the paper's, gain picks from the periods in which that error falls most."""
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,11 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from hescore.dispatch.bound import bound_windows, has_optimum
+from hescore.dispatch.bound import OPTIMAL_WITHIN, bound_windows, has_optimum
+from hescore.dispatch.offline import solve_fast
 from hescore.dispatch.options import SHORTCUTS
-from hescore.dispatch.realtime import Bids, checked_offer
-from hescore.dispatch.scored_dispatch import working_ranges
+from hescore.dispatch.realtime import Bids, checked_offer, run_controller, window_problems
+from hescore.dispatch.scored_dispatch import ScoredDispatch, working_ranges
 from hescore.errors import InputError, Problem
 from hescore.model.offer import Offer
 from hescore.model.windows import HOUR_S, Windows
@@ -18,6 +19,9 @@ from hescore.simulation.replay import ledger
 from hescore.simulation.scores import Scores, windows_needed
 from hescore.simulation.simulation import Simulation
 from hescore.support.arrays import Floats, Ints
+
+_PLAIN_LABELS = {"quantile": "Decides compliance", "binds": "Full or empty"}
+_MOST_TRACED = 64  # windows that are dispatched with foresight to pick one, in a millisecond each
 
 
 def shortcuts_for(simulation: Simulation) -> dict[str, str]:
@@ -28,7 +32,10 @@ def shortcuts_for(simulation: Simulation) -> dict[str, str]:
         "binds": simulation.plant.usable_battery_mw > 0,
         "trades": simulation.recharges,
     }
-    return {key: label for key, label in SHORTCUTS.items() if applies.get(key, True)}
+    labels = SHORTCUTS | ({} if simulation.market.words.has_symbols else _PLAIN_LABELS)
+    if not simulation.score_rule.is_tracking:  # a smaller error need not raise another score
+        labels["gain"] = "Foresight cuts error"
+    return {key: label for key, label in labels.items() if applies.get(key, True)}
 
 
 def instants(windows: Windows) -> list[str]:
@@ -83,9 +90,7 @@ def pick_window(simulation: Simulation, wanted: str, bids: Bids, gamma: float) -
         raise InputError(Problem(words, "window"))
     offer = checked_offer(simulation, bids)
     if wanted == "gain":
-        if not has_optimum(simulation.operation):
-            return None
-        return bound_windows(simulation, offer).largest_gain_window
+        return _largest_gain(simulation, offer) if has_optimum(simulation.operation) else None
     if wanted == "trades":
         replayed = ledger(simulation, offer)
         traded_mwh = replayed.bought_mwh + replayed.sold_mwh
@@ -113,6 +118,28 @@ def soc_margins(simulation: Simulation, offer: Offer) -> Floats:
     """
     replayed, (low, high) = ledger(simulation, offer), working_ranges(simulation, offer)
     return np.asarray(np.minimum(replayed.soc_lowest - low, high - replayed.soc_highest))
+
+
+def _largest_gain(simulation: Simulation, offer: Offer) -> int | None:
+    """Return the window in which foresight gains most, or None if it never cuts the error.
+
+    The bound ranks windows by the paper's score. Under another score, the first of them are
+    dispatched with foresight and ranked again. The fast trace cannot do that with ramp limits.
+    """
+    bound = bound_windows(simulation, offer)
+    if simulation.score_rule.is_tracking or bound.loose or bound.largest_gain_window is None:
+        return bound.largest_gain_window
+    first = np.argsort(-bound.gains, kind="stable")[:_MOST_TRACED]
+    windows: list[int] = first[bound.gains[first] > OPTIMAL_WITHIN].tolist()
+    gains = []
+    for window, problem in zip(windows, window_problems(simulation, offer, windows), strict=True):
+        realtime = run_controller(simulation, offer, window, problem)
+        before, after = (
+            ScoredDispatch(simulation, offer, window, dispatch).score
+            for dispatch in (realtime, solve_fast(problem, realtime).dispatch)
+        )
+        gains.append(after - before)
+    return windows[int(np.argmax(gains))]
 
 
 def _best_first(simulation: Simulation, offer: Offer) -> Ints:

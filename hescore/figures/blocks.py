@@ -10,6 +10,9 @@ from typing import Any
 import pandas as pd
 
 from hescore.figures.charts import Changes, Chart, Exhibit
+from hescore.support.shares import percent
+
+SHARE = ".1%"  # the format of a column of shares, whose cells read as they do in a sentence
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,9 @@ class Table(Exhibit):
 def _cell(value: Any, spec: str) -> str:
     if isinstance(value, str):
         return value
-    return "–" if pd.isna(value) else format(value, spec).replace("-", "−")
+    if pd.isna(value):
+        return "–"
+    return (percent(value) if spec == SHARE else format(value, spec)).replace("-", "−")
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 
 from hescore.figures.blocks import Caveat
+from hescore.markets.words import SYMBOLS, Words
 from hescore.model.assets import asset_words, assets_of
 from hescore.model.plant import Plant
 from hescore.model.windows import Windows
@@ -24,6 +25,11 @@ def distinct(*caveats: Caveat | None) -> list[Caveat]:
     for caveat in filter(None, caveats):
         by_text.setdefault(caveat.text, caveat)
     return list(by_text.values())
+
+
+def warnings_in(*caveats: Caveat | None) -> str:
+    """Join the caveats that warn, for the caption of a chart or table that has no answer above."""
+    return " ".join(caveat.text for caveat in distinct(*caveats) if caveat.warns)
 
 
 def standing_caveats(simulation: Simulation) -> list[Caveat]:
@@ -87,17 +93,18 @@ def resets_caveat(bids: Iterable[tuple[float | None, float, Simulation]]) -> Cav
     return Caveat(words, True, "Run without resets", WITHOUT_RESETS)
 
 
-def short_signal_caveat(gamma: float, windows: Windows) -> Caveat | None:
+def short_signal_caveat(gamma: float, windows: Windows, words: Words = SYMBOLS) -> Caveat | None:
     """Warn if so few periods may fail that luck decides the bid."""
     periods, failures = f"{len(windows):,} {windows.noun}s", (1 - gamma) * len(windows)
     if failures >= FEWEST_FAILURES - 1e-9:
         return None
+    required = words.required(gamma)
     if gamma == 1:
-        words = f"At γ = 1 the worst of {periods} sets the bid. A worse one will come."
+        text = f"At {required} the worst of {periods} sets the bid. A worse one will come."
     else:
         deciding, enough = math.floor(failures + 1e-9) + 1, FEWEST_FAILURES / (1 - gamma)
-        words = (
-            f"{periods} are too few for γ = {gamma:g}: the bid rests on the worst {deciding}. "
+        text = (
+            f"{periods} are too few for {required}: the bid rests on the worst {deciding}. "
             f"Use at least {math.ceil(enough - 1e-6):,}."
         )
-    return Caveat(words, warns=True)
+    return Caveat(text, warns=True)

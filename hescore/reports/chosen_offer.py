@@ -16,10 +16,13 @@ from hescore.simulation.settings import BidChoice, BidRule
 from hescore.simulation.simulation import Simulation
 
 
-def chosen_offer(request: Request, *, equal: bool = False) -> tuple[Offer, list[Caveat]]:
+def chosen_offer(
+    request: Request, *, equal: bool = False, judged: bool = True
+) -> tuple[Offer, list[Caveat]]:
     """Return the offer to look at, with what the user should know of that choice.
 
-    With ``equal``, the offer is the same both ways even where up and down are bid apart.
+    With ``equal``, the offer is the same both ways even where up and down are bid apart. A report
+    that says itself how the offer complies asks for it not to be ``judged``.
     """
     simulation, up_mw = request.simulation, request.options(BidChoice).bid_mw
     down_mw = None if equal else request.options(DownChoice).down_mw
@@ -33,6 +36,8 @@ def chosen_offer(request: Request, *, equal: bool = False) -> tuple[Offer, list[
     else:
         best = simulation.offer(request.bid.bid_mw) if equal else request.bid.offer
         return (best, []) if best.bid_mw.any() else _stand_in(request)
+    if not judged:
+        return offer, distinct(_over_cap_caveat(simulation, offer))
     return offer, own_offer_caveats(simulation, offer, request.scenario.rule)
 
 
@@ -75,7 +80,7 @@ def _over_cap_caveat(simulation: Simulation, offer: Offer) -> Caveat | None:
     excess_mw = simulation.room.beyond_mw(offer.up_mw[0], offer.down_mw[0])
     if not simulation.operation.cap or excess_mw <= 1e-9:
         return None
-    return Caveat(f"That bid is {megawatts(float(f'{excess_mw:.3g}'))} over the cap.", warns=True)
+    return Caveat(f"Your bid is {megawatts(float(f'{excess_mw:.3g}'))} over the cap.", warns=True)
 
 
 def _stand_in(request: Request) -> tuple[Offer, list[Caveat]]:

@@ -1,12 +1,12 @@
 """What the reports about money share: amounts in words, caveats and assumptions."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from hescore.economics.assumptions import Economics
 from hescore.figures.blocks import Answer, Caveat, KeyFigure
 from hescore.markets.market import Market
-from hescore.model.prices import currency_sign
+from hescore.model.prices import BY_HOUR_OF_DAY, currency_sign
 from hescore.reports.quantities import megawatts
 from hescore.support.name_matching import joined
 
@@ -41,8 +41,28 @@ def price_words(price: float, market: Market) -> str:
 
 def price_caveats(prices: "Tariff", market: Market) -> list[Caveat]:
     """Say what was assumed of the prices, and what the market's pay leaves out."""
-    notes = filter(None, (*prices.notes, market.pay.caveat))
-    return [Caveat(words, warns=words == market.default_price_caveat) for words in notes]
+    notes = (note for note in (*prices.notes, market.pay.caveat) if not _is_coverage(note))
+    caveats = [Caveat(words, words == market.default_price_caveat) for words in notes if words]
+    return [Caveat(words, True), *caveats] if (words := coverage_words(prices)) else caveats
+
+
+def coverage_words(prices: "Tariff") -> str:
+    """Say which price files miss the signal's dates, if any do."""
+    return " ".join(filter(_is_coverage, prices.notes))
+
+
+def _is_coverage(words: str) -> bool:
+    return words.endswith(BY_HOUR_OF_DAY)
+
+
+def costly_first(caveats: Iterable[Caveat], market: Market) -> list[Caveat]:
+    """Put warnings first, as a page shows only two caveats. Their order is otherwise kept.
+
+    Prices that miss the signal's dates lead. The note on the default price is the last warning,
+    because it only adds to the warning about placeholders.
+    """
+    last = market.default_price_caveat
+    return sorted(caveats, key=lambda c: (not c.warns, not _is_coverage(c.text), c.text == last))
 
 
 def placeholder_caveat(

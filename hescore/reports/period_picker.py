@@ -19,7 +19,7 @@ from hescore.reports.request import Request
 
 # Why no period fits a shortcut.
 _NONE_FITS = {
-    "gain": "Foresight gains in no {noun} at this bid",
+    "gain": "Foresight {gains} in no {noun} at this bid",
     "binds": "The state of charge reaches a limit in no {noun} at this bid",
     "trades": "Recharging trades in no {noun} at this bid",
 }
@@ -65,7 +65,8 @@ def _found(request: Request, wanted: str, offer: Offer) -> tuple[int, tuple[str,
         return nearest, None if holds else (cause, "the nearest")
     if (window := pick_window(simulation, wanted, offer, gamma)) is not None:
         return window, None
-    cause = _NONE_FITS[wanted].format(noun=windows.noun)
+    gains = "gains" if simulation.score_rule.is_tracking else "cuts the error"
+    cause = _NONE_FITS[wanted].format(noun=windows.noun, gains=gains)
     return pick_window(simulation, "typical", offer, gamma) or 0, (cause, "a typical one")
 
 

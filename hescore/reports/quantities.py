@@ -1,8 +1,10 @@
 """Powers, shares and counts, as sentences give them."""
 
 import math
+from typing import Self
 
 from hescore.model.windows import Windows
+from hescore.support.shares import percent as percent
 
 COMPILING = "Compiling for this machine, which happens only once"
 
@@ -41,13 +43,39 @@ def capitalized(words: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-def percent(share: float) -> str:
-    """Give a share, rounded down so that 89.97% does not pass for 90%.
+def signed(value: float, spec: str = ".3g") -> str:
+    """Format a number that may be negative, with a true minus sign."""
+    return format(value, f"z{spec}").replace("-", "−")
 
-    >>> percent(0.89997), percent(0.9), percent(1.0)
-    ('89.9%', '90%', '100%')
+
+class Cell(float):
+    """A number with its own text, for a table whose rows differ in kind. Files keep every digit.
+
+    >>> f"{Cell.of(0.99954, '99.9%'):.0f}", Cell.of(0.99954, "99.9%")
+    ('99.9%', 0.99954)
     """
-    return f"{math.floor(share * 1000 + 1e-6) / 10:g}%"
+
+    text: str
+
+    @classmethod
+    def of(cls, value: float, text: str) -> Self:
+        """Make a cell that holds ``value`` and shows ``text``."""
+        cell = cls(value)
+        cell.text = text
+        return cell
+
+    def __format__(self, spec: str) -> str:
+        return self.text
+
+
+def energy_cell(mwh: float) -> Cell:
+    """Make a table cell that shows at least three digits of an energy, however small.
+
+    >>> [f"{energy_cell(mwh)}" for mwh in (0, 0.04321, 7.126, 1234.6)]
+    ['0', '0.0432', '7.13', '1,235']
+    """
+    decimals = 2 - math.floor(math.log10(abs(mwh))) if abs(mwh) > 1e-9 else 0
+    return Cell.of(mwh, f"{mwh:z,.{max(decimals, 0)}f}")
 
 
 def period_count(windows: Windows) -> str:

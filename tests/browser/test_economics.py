@@ -25,6 +25,8 @@ def test_the_recommendation_leads_and_the_gain_tab_agrees(week, week_signal, tmp
     expect(answer).to_contain_text(f"and gain {gain}. The battery regulates")
     week.settle()
     expect(answer.locator(".note:visible")).to_have_count(2)
+    chart = week.page.locator("#slot-what-moves-the-gain .plot").bounding_box()
+    assert 400 < chart["height"] <= 768 - chart["y"]  # large, and whole on the first screen
     answer.get_by_text("more to know").click()
     expect(answer.get_by_text("The year repeats 7 days of signal.")).to_be_visible()
     assert "Halved" in week.plot("what-moves-the-gain", "plot.data.map((trace) => trace.name)")
@@ -77,7 +79,7 @@ def test_each_direction_takes_its_own_price_and_bid(week):
     expect(week.page.locator("#control-performance-price")).to_be_hidden()
     answer = week.enter("up-price", "10").enter("down-price", "0").text("profit-answer")
     assert "3 MW up and 2 MW down" in answer
-    assert "$263k" in answer  # 3 MW × 10 × 8,760 h
+    assert "$263k" in week.text("profit-details")  # 3 MW × 10 × 8,760 h
 
 
 def test_fcr_is_in_euros_on_every_tab(week, week_library, tmp_path):
@@ -108,6 +110,9 @@ def test_uploaded_prices_reach_a_ledger_that_adds_up(week, tmp_path):
     expect(week.page.locator("#slot-recommendation")).to_contain_text("are those of 2016-01-01")
     week.settle().show("Gain")
     expect(week.page.locator("#slot-profit-answer")).to_contain_text("of their hour of day")
+    expect(week.page.locator("#slot-profit-answer .note:visible").first).to_contain_text(
+        "does not cover the signal"
+    )
     query = week.settle().page.evaluate("String(hes.state)")
     ledger, statement = (
         pd.read_csv(

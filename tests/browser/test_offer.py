@@ -44,4 +44,5 @@ def test_a_year_shows_progress_and_is_cancelled_for_one_day(year):
 
     year.enter("day", "2026-10-25").press("Plan the offer")
     answer = year.text("offer-answer")
-    assert all(words in answer for words in ("by the hour", "2026-10-25", "14 recent days"))
+    assert all(words in answer for words in ("by the hour", "2026-10-25"))
+    assert "14 recent days" in year.text("offer-details")

@@ -50,10 +50,11 @@ def build():
 def words_of(content):
     for block in content.values():
         if isinstance(block, Chart):
-            yield from (*block.words, block.caption, block.tip)
+            yield from (*block.words, block.finding, block.caption, block.tip)
         else:
             rendered = render_block(block, "light")
             yield re.sub("<[^>]*>", " ", f"{rendered['body']} {rendered.get('caption', '')}")
+            yield rendered.get("finding", "")
 
 
 @pytest.mark.parametrize("plant", PLANTS)
@@ -98,9 +99,8 @@ def test_the_walk_forward_tab_says_what_the_notebook_says(build):
     sentence = content_of(hescore.walk_forward(regulation, hescore.Plant()))[
         "schedule-answer"
     ].reason
-    caption = build(operation.WALK, "")["walk-forward"].caption
     assert sentence.startswith("Walk-forward compliance is")
-    assert caption.startswith(sentence)
+    assert build(operation.WALK, "")["walk-forward"].finding.startswith(sentence)
     assert PLAIN_BIDS in build(operation.WALK, "cautious=true")["walk-forward"].caption
 
 

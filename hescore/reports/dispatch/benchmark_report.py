@@ -11,16 +11,16 @@ from hescore.dispatch.bound import Bound, bound_windows, require_score, with_usu
 from hescore.dispatch.fast_trace import require_no_ramps
 from hescore.dispatch.options import MilpCount, SolverChoice
 from hescore.dispatch.realtime import DispatchOrigin, checked_offer
-from hescore.figures import style
 from hescore.figures.blocks import Answer, Caveat, KeyFigure, Table
 from hescore.figures.charts import Axis, Chart, Line, Panel
+from hescore.markets.words import SYMBOLS, Words
 from hescore.model.offer import Offer
 from hescore.reports.caveats import distinct, standing_caveats
 from hescore.reports.chosen_offer import chosen_offer
 from hescore.reports.dispatch.displays import given_bid_caveats
 from hescore.reports.dispatch.findings import offer_json
 from hescore.reports.dispatch.sentences import NO_CEILING, offered_in
-from hescore.reports.quantities import megawatts, percent
+from hescore.reports.quantities import megawatts, percent, signed
 from hescore.reports.report import Blocks, Report, Source, report_of
 from hescore.reports.request import Request
 from hescore.simulation.simulation import Simulation
@@ -71,7 +71,7 @@ def benchmark_report(request: Request) -> Report:
 def _(bound: Bound) -> Report:
     origin: DispatchOrigin | None = origin_of(bound)
     if origin is None:  # it was unpickled
-        return Report(_blocks(bound, megawatts(bound.bid_mw), "period", []))
+        return Report(_blocks(bound, megawatts(bound.bid_mw), "period", SYMBOLS, []))
     simulation = with_usual_windows(origin.simulation)
     offer, caveats = checked_offer(simulation, origin.bids), given_bid_caveats(origin)
     return Report(_market_blocks(bound, origin.simulation, simulation, offer, caveats))
@@ -86,10 +86,10 @@ def _market_blocks(
         caveats.append(Caveat(f"{NO_CEILING} These figures are the paper's score of each {noun}."))
     is_flat = np.ptp(offer.up_mw) == 0 and np.ptp(offer.down_mw) == 0
     bid = offered_in(offer) if is_flat else f"up to {megawatts(offer.bid_mw.max())}"
-    return _blocks(bound, bid, noun, caveats)
+    return _blocks(bound, bid, noun, bounded.market.words, caveats)
 
 
-def _blocks(bound: Bound, bid: str, noun: str, caveats: list[Caveat]) -> Blocks:
+def _blocks(bound: Bound, bid: str, noun: str, words: Words, caveats: list[Caveat]) -> Blocks:
     share = f"at least {percent(bound.optimal_share)} of {noun}s"
     if bound.optimal_share == 1:
         share = f"every {noun}"
@@ -99,17 +99,19 @@ def _blocks(bound: Bound, bid: str, noun: str, caveats: list[Caveat]) -> Blocks:
         f"{bound.offline_mean_score:.4f} with foresight.",
         caveats=distinct(*caveats, Caveat(_LOOSE) if bound.loose else None),
     )
-    return {"bound-answer": answer, "offline-bound": partial(_bound_chart, bound, bid)}
+    chart = partial(_bound_chart, bound, bid, words, answer.sentence)
+    return {"bound-answer": answer, "offline-bound": chart}
 
 
-def _bound_chart(bound: Bound, bid: str) -> Chart:
+def _bound_chart(bound: Bound, bid: str, words: Words, finding: str) -> Chart:
     share = 100 * (np.arange(len(bound.bound_scores)) + 0.5) / len(bound.bound_scores)
     marks = [
         Line("Real time", share, np.sort(bound.realtime_scores), "primary", width=2.5),
         Line("Offline bound", share, np.sort(bound.bound_scores), "ink", dash="dash", width=1.2),
     ]
     axis = Axis(f"Periods from the worst to the best (%), bid {bid}", (0, 100))
-    return Chart("Real time against foresight", axis, [Panel(Axis(style.SCORE), marks)])
+    panel = Panel(Axis(words.score_axis), marks)
+    return Chart("Real time against foresight", axis, [panel], finding=finding)
 
 
 def _solve_largest_gains(
@@ -168,7 +170,9 @@ class _Benchmark:
         if self.solved:
             frame = pd.DataFrame(self.solved).rename(columns=_HEADINGS)
             formats = dict.fromkeys(frame.columns, ".6f") | {"Period": "d"}
-            printed.append(Table("Solved periods", frame, formats=formats))
+            gain = (frame["MILP"] - frame["Real time"]).max()
+            finding = f"In the solved periods, foresight gains at most {signed(gain, '.6f')}."
+            printed.append(Table("Solved periods", frame, formats=formats, finding=finding))
         return printed
 
     def _figures(self) -> dict[str, str]:

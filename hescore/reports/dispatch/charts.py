@@ -64,8 +64,9 @@ def _plant_panel(scored: ScoredDispatch, offline: Dispatch | None) -> Panel:
     kept = np.union1d(*(keep_peaks(mw, _BUCKETS) for mw in (trace.target_mw, trace.output_mw)))
     time, target, output = after[kept], trace.target_mw[kept], trace.output_mw[kept]
     moved = bool(np.any(trace.basepoint_mw))
+    request = scored.simulation.market.words.named("Request", "C·r")
     marks: list[Mark] = [
-        Line("Target" if moved else "Request C·r", time, target, "muted", dash="dot", width=1.2),
+        Line("Target" if moved else request, time, target, "muted", dash="dot", width=1.2),
         Line("Output", time, output, "primary", width=1.6),
     ]
     if not np.allclose(target, output, rtol=1e-9, atol=1e-12):
@@ -105,11 +106,11 @@ def _assets(trace: Dispatch) -> list[Mark]:
     return [line for line, rating in ((gen, plant.gen_mw), (load, plant.load_mw)) if rating]
 
 
-def period_chart(scored: ScoredDispatch, offline: Dispatch | None) -> Chart:
+def period_chart(scored: ScoredDispatch, offline: Dispatch | None, finding: str) -> Chart:
     """Draw one period, from the regulation signal or the grid frequency that the plant follows."""
     if scored.simulation.signal.quantity == "frequency":
-        return _frequency_chart(scored)
-    return _regulation_chart(scored, offline)
+        return replace(_frequency_chart(scored), finding=finding)
+    return replace(_regulation_chart(scored, offline), finding=finding)
 
 
 def _regulation_chart(scored: ScoredDispatch, offline: Dispatch | None) -> Chart:

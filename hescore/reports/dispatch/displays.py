@@ -15,6 +15,7 @@ from hescore.reports.chosen_offer import own_offer_caveats
 from hescore.reports.dispatch import sentences
 from hescore.reports.dispatch.charts import minutes, soc_panel
 from hescore.reports.dispatch.findings import PeriodFindings, solver_note
+from hescore.reports.quantities import signed
 from hescore.reports.report import Report, report_of
 from hescore.reports.signal.charts import least_mean_most
 from hescore.simulation.settings import BidRule
@@ -46,7 +47,8 @@ def _(dispatch: Dispatch) -> Report:
 @report_of.register
 def _(solved: OfflineDispatch) -> Report:
     origin: DispatchOrigin | None = origin_of(solved)
-    note = solver_note(solved)
+    is_tracking = origin is None or origin.simulation.score_rule.is_tracking
+    note = solver_note(solved, is_tracking=is_tracking)
     if origin is None:
         answer = replace(_without_market(solved.dispatch), detail=note.text)
         return _report(answer, solved.dispatch)
@@ -72,7 +74,7 @@ def _report(answer: Answer, dispatch: Dispatch) -> Report:
     return Report(
         {
             "dispatch-answer": answer,
-            "dispatch": _assets_chart(dispatch),
+            "dispatch": replace(_assets_chart(dispatch), finding=answer.sentence),
             "powers": _powers_table(dispatch),
         }
     )
@@ -103,4 +105,7 @@ def _powers_table(dispatch: Dispatch) -> Table:
     powers = {"target": dispatch.target_mw, "output": dispatch.output_mw, **_exports_mw(dispatch)}
     frame = least_mean_most(pd.DataFrame(powers).rename(columns=str.title), "(MW)")
     formats = dict.fromkeys(frame.columns[1:], ",.4g")
-    return Table("Powers", frame, formats=formats, caption="Export is positive.")
+    low, high = signed(dispatch.output_mw.min()), signed(dispatch.output_mw.max())
+    error_mw = abs(dispatch.output_mw - dispatch.target_mw).max().round(9)
+    finding = f"The output runs from {low} to {high} MW, at most {error_mw:.3g} MW off its target."
+    return Table("Powers", frame, formats=formats, finding=finding, caption="Export is positive.")

@@ -21,12 +21,13 @@ from hescore.reports.quantities import percent
 from hescore.simulation.simulation import Simulation
 
 
-def solver_note(solved: OfflineDispatch) -> Caveat:
+def solver_note(solved: OfflineDispatch, *, is_tracking: bool) -> Caveat:
     """Say how the offline dispatch was found. The note warns if the optimum may be much higher."""
+    words = sentences.gap_sentence(solved, is_tracking=is_tracking)
     warns = solved.outcome is SolveStatus.time_limit or solved.gap > LARGEST_FAST_GAP
     if solved.method == "fast":
-        return Caveat(sentences.gap_sentence(solved), warns, "Solve the MILP", {"solver": "highs"})
-    return Caveat(sentences.gap_sentence(solved), warns)
+        return Caveat(words, warns, "Solve the MILP", {"solver": "highs"})
+    return Caveat(words, warns)
 
 
 def offer_json(simulation: Simulation, offer: Offer) -> dict[str, Any]:
@@ -78,6 +79,8 @@ class PeriodFindings:
         shown = {"Period": f"{realtime.window} ({start})"}
         if self.solved and self.offline:
             method = "fast trace" if self.solved.method == "fast" else self.solved.method.upper()
+            if not realtime.simulation.score_rule.is_tracking:
+                method += f", {sentences.BY_ERROR}"
             shown["Real-time score"] = sentences.score_words(realtime, 6)
             shown["Offline score"] = sentences.score_words(self.offline, 6)
             shown["Offline gap"] = f"{self.solved.gap:.6f} ({method})"
@@ -137,8 +140,8 @@ class PeriodFindings:
             scores += f", offline {sentences.score_words(self.offline)}"
         elif self.offline:  # four numbers are too many for a headline
             reason = f"Offline scores {sentences.score_words(self.offline)}. {reason}"
-        theorem = sentences.theorem_sentence(realtime, self.solved)
-        detail = f"{theorem} {sentences.trades_sentence(realtime)}".strip()
+        foresight = sentences.foresight_sentence(realtime, self.offline)
+        detail = f"{foresight} {sentences.trades_sentence(realtime)}".strip()
         return Answer(f"Real time scores {scores}.", reason, detail=detail)
 
     def _verdict(self) -> Answer:

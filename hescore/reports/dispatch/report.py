@@ -10,6 +10,7 @@ from hescore.dispatch.realtime import dispatch_window, window_problem
 from hescore.dispatch.scored_dispatch import ScoredDispatch
 from hescore.figures.blocks import Answer, Caveat
 from hescore.model.offer import Offer
+from hescore.reports.caveats import standing_caveats, warnings_in
 from hescore.reports.chosen_offer import chosen_offer
 from hescore.reports.dispatch.charts import period_chart
 from hescore.reports.dispatch.findings import PeriodFindings, solver_note
@@ -61,8 +62,10 @@ def dispatch_report(request: Request) -> Report:
 
 def score_map_report(request: Request) -> Report:
     """Map how every period fares at the offer, and mark the period that is shown."""
-    offer, window, _ = _chosen_period(request)
-    return Report({"score-map": score_map(request.simulation, offer, window)})
+    simulation, (offer, window, picker) = request.simulation, _chosen_period(request)
+    caveats = warnings_in(*picker.caveats, *standing_caveats(simulation))
+    chart = score_map(simulation, offer, window, request.scenario.rule.threshold, caveats)
+    return Report({"score-map": chart}, source=Source.of(simulation.signal, simulation.windows))
 
 
 def _chosen_period(request: Request) -> tuple[Offer, int, Answer]:
@@ -75,10 +78,11 @@ def _chosen_period(request: Request) -> tuple[Offer, int, Answer]:
 def _report(request: Request, found: PeriodFindings, picker: Answer) -> Report:
     simulation, solved = request.simulation, found.solved
     note = _solver_note(request, solved) if solved else None
+    answer, offline = found.answer(note), solved.dispatch if solved else None
     blocks: Blocks = {
-        "dispatch-answer": found.answer(note),
+        "dispatch-answer": answer,
         "dispatch-window": replace(picker, caveats=()),
-        "dispatch": partial(period_chart, found.realtime, solved.dispatch if solved else None),
+        "dispatch": partial(period_chart, found.realtime, offline, answer.sentence),
     }
     if note and not note.warns:  # a warning is among the answer's caveats
         blocks["dispatch-solver"] = Answer("", caveats=[note])
@@ -93,7 +97,7 @@ def _report(request: Request, found: PeriodFindings, picker: Answer) -> Report:
 
 def _solver_note(request: Request, solved: OfflineDispatch) -> Caveat:
     """Return the note on the solver, with the next step that is open to whoever asked."""
-    note = solver_note(solved)
+    note = solver_note(solved, is_tracking=request.simulation.score_rule.is_tracking)
     if request.strict and solved.outcome is SolveStatus.time_limit:
         longer_s = _MORE_TIME * request.options(TimeLimit).seconds
         return replace(note, action="Allow it more time", changes={"time-limit": as_text(longer_s)})

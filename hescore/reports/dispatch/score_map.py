@@ -7,11 +7,15 @@ from hescore.figures.charts import Axis, Chart, Heatmap, Mark, Panel, Points, qu
 from hescore.model.offer import Offer
 from hescore.model.windows import HOUR_S
 from hescore.reports.bid.charts import TIME_OF_DAY
+from hescore.reports.caveats import is_reset
 from hescore.reports.dispatch.sentences import offered_in
+from hescore.simulation.scores import Scores, passes
 from hescore.simulation.simulation import Simulation
 
 
-def score_map(simulation: Simulation, offer: Offer, chosen: int) -> Chart:
+def score_map(
+    simulation: Simulation, offer: Offer, chosen: int, threshold: float, caveats: str
+) -> Chart:
     """Draw a cell for each period, and mark the ``chosen`` one. A click opens a cell's dispatch.
 
     Where periods only pass or fail, the failures are marked, and the colour shows how hard the
@@ -21,7 +25,7 @@ def score_map(simulation: Simulation, offer: Offer, chosen: int) -> Chart:
     values, limits, failed = scores.worst[:, 0], None, np.empty(0, dtype=np.int64)
     if scores.graded:
         title, limits = "Scores", (float(np.nanmin(values, initial=0.9)), 1.0)
-        name = f"Score xₚ{simulation.market.words.in_worse}"
+        name = simulation.market.words.score + simulation.market.words.in_worse
     else:
         failed = np.flatnonzero(values == 0)
         title, name = "Use of the offer", "Mean request (MW)"
@@ -51,11 +55,31 @@ def score_map(simulation: Simulation, offer: Offer, chosen: int) -> Chart:
     marks.append(
         Points(f"The {windows.noun} on show", *place, "ink", symbol="diamond", screen_only=True)
     )
-    has_gaps = len(windows.dropped_slots) or windows.unrecorded
+    caption = [f"Each cell is one {windows.noun}."]
+    if len(windows.dropped_slots) or windows.unrecorded:
+        caption.append("Blank cells have no usable data.")
+    if is_reset(simulation.plant, simulation.operation):
+        caption.append(f"The battery is reset for free every {windows.noun}.")
     return Chart(
         f"{title} at a bid of {bid}",
         Axis(f"Day, bid {bid}", dates=windows.origin is not None),
         [Panel(TIME_OF_DAY, marks)],
-        caption=f"Blank cells are {windows.noun}s without usable data." if has_gaps else "",
+        finding=f"At {bid}, {_failures_words(simulation, scores, threshold)}.",
+        caption=" ".join([*caption, caveats]).strip(),
         tip="Click a cell to see its dispatch.",
     )
+
+
+def _failures_words(simulation: Simulation, scores: Scores, threshold: float) -> str:
+    """Count the periods that fail, and give the lowest score."""
+    windows, worst = simulation.windows, scores.worst[:, 0]
+    scored = worst[~np.isnan(worst)]
+    if not scored.size:
+        return f"no {windows.noun} asks for what is offered"
+    failed = np.count_nonzero(~passes(scored, threshold if scores.graded else 1.0))
+    count = f"{f'{failed:,}' if failed else 'none'} of the {len(scored):,} {windows.noun}s"
+    ending = "s" if failed < 2 else ""
+    if not scores.graded:
+        return f"{count} fail{ending}"
+    words = f"{count} score{ending} under {threshold:g}{simulation.market.words.in_worse}"
+    return f"{words}. The lowest score is {scored.min():.4f}"

@@ -5,9 +5,11 @@ import numpy as np
 from hescore.dispatch.offline import OfflineDispatch, SolveStatus
 from hescore.dispatch.scored_dispatch import ScoredDispatch
 from hescore.model.offer import Offer
+from hescore.model.windows import HOUR_S
 from hescore.reports.quantities import capitalized, megawatts, offered
 
-NO_CEILING = "The offline optimum minimises the paper's error, so under this rule it is no ceiling."
+NO_CEILING = "Foresight minimises the tracking error, so under this score it is no ceiling."
+BY_ERROR = "by tracking error"
 
 _SMALLEST_VISIBLE_GAIN = 5e-5  # in a score of four decimals
 
@@ -62,37 +64,62 @@ def trades_sentence(scored: ScoredDispatch) -> str:
     return f"Recharging {' and '.join(trades) or 'trades nothing'}."
 
 
-def theorem_sentence(realtime: ScoredDispatch, offline: OfflineDispatch | None) -> str:
-    """Say whether the paper's Theorem 1 applies to a period and, if not, what foresight gains."""
+def foresight_sentence(realtime: ScoredDispatch, offline: ScoredDispatch | None) -> str:
+    """Say what foresight gains in a period, and why. In the paper, that is Theorem 1."""
     simulation = realtime.simulation
     if not simulation.score_rule.is_tracking:
-        return ""
+        return _error_sentence(realtime, offline) if offline else ""
+    words = simulation.market.words
+    lead = words.either("Theorem 1 does not apply", "Real time need not be optimal")
     if simulation.plant.has_ramps:
-        cause = "Theorem 1 does not apply with ramp limits."
+        cause = f"{lead} with ramp limits."
     elif simulation.setup.delay_steps:
-        cause = "Theorem 1 does not apply with a delay."
+        cause = f"{lead} with a delay."
     elif realtime.dispatch.soc_binds:
-        cause = "Theorem 1 does not apply, because the battery runs full or empty in real time."
+        cause = f"{lead}, because the battery runs full or empty in real time."
     else:
         return (
-            "Theorem 1 applies: the real-time state of charge reaches no limit, so foresight "
-            "gains nothing."
+            f"{words.either('Theorem 1 applies', 'Real time is optimal')}: the real-time state of "
+            "charge reaches no limit, so foresight gains nothing."
         )
     if offline is None:
         return cause
-    gain = offline.score - realtime.score
+    gain = offline.dispatch.score - realtime.score
     if gain < _SMALLEST_VISIBLE_GAIN:
         return f"{cause} Even so, foresight gains nothing."
     return f"{cause} Foresight gains {gain:.4f}."
 
 
-def gap_sentence(offline: OfflineDispatch) -> str:
-    """Say how an offline dispatch was found, and how close it is known to be to the optimum."""
+def _error_sentence(realtime: ScoredDispatch, offline: ScoredDispatch) -> str:
+    """Say what foresight does to the error that it minimises, and to the market's own score."""
+    before, after = (
+        np.abs(trace.output_mw - trace.target_mw).sum() * trace.step_s / HOUR_S
+        for trace in (realtime.dispatch, offline.dispatch)
+    )
+    if before - after < 1e-9:
+        return "Foresight does not cut the tracking error."
+    gain = offline.score - realtime.score
+    score = "the mean score" if len(realtime.by_product) > 1 else "the score"
+    effect = f"and raises {score} by" if gain > 0 else f"yet lowers {score} by"
+    effect += f" {abs(gain):.4f}"
+    if abs(gain) < _SMALLEST_VISIBLE_GAIN:
+        effect = f"and leaves {score} as it is"
+    cut = megawatts(float(f"{before - after:.3g}"))
+    return f"Foresight cuts the tracking error by {cut}h, {effect}."
+
+
+def gap_sentence(offline: OfflineDispatch, *, is_tracking: bool) -> str:
+    """Say how an offline dispatch was found, and how close it is known to be to the optimum.
+
+    The optimum is that of the paper's score, which is the score shown only if ``is_tracking``.
+    """
     most = f"{np.ceil(offline.gap * 1e4) / 1e4:.4f}"
     if offline.outcome is SolveStatus.time_limit:
-        return f"The solver ran out of time: the optimum may be up to {most} higher."
-    if offline.method != "fast":
-        return "The offline dispatch is the MILP's optimum."
-    if offline.outcome is SolveStatus.optimal:
-        return "The offline dispatch is the fast trace, which is optimal here."
-    return f"The offline dispatch is the fast trace, within {most} of the optimum."
+        words = f"The solver ran out of time: the optimum may be up to {most} higher"
+    elif offline.method != "fast":
+        words = "The offline dispatch is the MILP's optimum"
+    elif offline.outcome is SolveStatus.optimal:
+        words = "The offline dispatch is the fast trace, which is optimal here"
+    else:
+        words = f"The offline dispatch is the fast trace, within {most} of the optimum"
+    return f"{words}." if is_tracking else f"{words} {BY_ERROR}, and not by the score shown."

@@ -30,7 +30,7 @@ def gain_caveats(statement: Statement, simulation: Simulation, rule: BidRule) ->
     return distinct(
         *flat_bid_caveats(statement, simulation, rule),
         *standing_caveats(simulation),
-        short_signal_caveat(rule.gamma, simulation.windows),
+        short_signal_caveat(rule.gamma, simulation.windows, simulation.market.words),
     )
 
 
@@ -58,11 +58,11 @@ def money_caveats(statement: Statement) -> list[Caveat]:
             words += f" The resets hand it energy worth {money(given, statement.currency)} a year."
         resets = Caveat(words, True, "Run without resets", WITHOUT_RESETS)
     return distinct(
-        placeholder_caveat(plant, market, statement.economics, statement.tariff),
         smallest_caveat(min(offered_mw, default=0), market),
+        placeholder_caveat(plant, market, statement.economics, statement.tariff),
+        resets,
         share_caveat(max(offered_mw, default=0), market),
         *price_caveats(statement.tariff, market),
-        resets,
     )
 
 

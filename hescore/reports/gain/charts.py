@@ -6,7 +6,6 @@ import numpy as np
 
 from hescore.bidding.bid import Bid
 from hescore.economics.statement import ITEMS, Statement
-from hescore.figures import style
 from hescore.figures.charts import (
     Axis,
     Bars,
@@ -20,13 +19,13 @@ from hescore.figures.charts import (
     Region,
     Rule,
 )
-from hescore.reports.gain.sentences import bid_words
+from hescore.reports.gain.sentences import best_bid_sentence, bid_words
 from hescore.reports.gain.tables import SHORT_LABELS, without_regulating
 from hescore.reports.money import money, money_unit
 from hescore.support.arrays import Bools
 
 
-def waterfall(statement: Statement) -> Chart:
+def waterfall(statement: Statement, finding: str) -> Chart:
     """Draw how regulating changes each item, from the credits down to the gain."""
     changes = {
         SHORT_LABELS[item]: statement.yearly(item) - without_regulating(statement, item)
@@ -67,6 +66,7 @@ def waterfall(statement: Statement) -> Chart:
         f"What regulating at {bid_words(statement)} changes",
         Axis("", (-0.6, len(amounts) - 0.4), ticks=dict(enumerate([*changes, "Gain"]))),
         [Panel(Axis(f"Against not regulating ({unit} a year)", limits), marks)],
+        finding=finding,
         caption=statement.basis,
     )
 
@@ -90,9 +90,10 @@ def profit_chart(
         top = (baseline + best.year.gain) / size
         marks.append(Points("Most profitable", [best.bid_mw], [top], "quantile", symbol="diamond"))
     optimal_mw = (bid.up_mw + bid.down_mw) / 2
-    rules = []
+    words, rules = shown.market.words, []
     if optimal_mw > 0:
-        rules.append(Rule("best pair" if bid.pair else "C*", optimal_mw, "bid", "solid"))
+        label = "best pair" if bid.pair else words.either("C*", "best paid")
+        rules.append(Rule(label, optimal_mw, "bid", "solid"))
     if abs(shown.bid_mw - optimal_mw) > 1e-9:
         rules.append(Rule("chosen", shown.bid_mw, "ink"))
     most_mw = min(bid.max_bid_mw or x[-1], x[-1])
@@ -104,9 +105,10 @@ def profit_chart(
     limits = 1.1 * min(amounts) / size, 1.08 * max(amounts) / size or 1
     return Chart(
         "Profit against bid",
-        Axis("Mean of the up and the down bid (MW)" if paired else style.BID, (0, x[-1])),
+        Axis("Mean of the up and the down bid (MW)" if paired else words.bid_axis, (0, x[-1])),
         [Panel(Axis(f"Money ({unit} a year)", limits), marks)],
         rules=rules,
         regions=[] if paired else [Region("compliant", *span, "good") for span in spans],
+        finding=" ".join(best_bid_sentence(shown, best)).strip(),
         caption=f"{proportion}Profit is after the cost of cells. {shown.basis}",
     )

@@ -30,7 +30,13 @@ from hescore.reports.flat_words import command_of, flat_phrase, flat_sentence, i
 from hescore.reports.gain import charts, sentences, tables
 from hescore.reports.gain.caveats import gain_caveats, money_caveats
 from hescore.reports.gain.sentences import bid_words
-from hescore.reports.money import assumptions_json, money, price_words, printed_assumptions
+from hescore.reports.money import (
+    assumptions_json,
+    costly_first,
+    money,
+    price_words,
+    printed_assumptions,
+)
 from hescore.reports.quantities import megawatts
 from hescore.reports.report import Blocks, Report, Source, report_of
 from hescore.reports.request import Request
@@ -178,7 +184,7 @@ class _GainFindings:
         best = self._best_size
         caveats = gain_caveats(best or self.shown, self.simulation, self.bid.rule)
         words = sentences.best_bid_sentence(self.shown, best)
-        return Answer(*words, caveats=caveats)
+        return Answer(*words, caveats=costly_first(caveats, self.shown.market))
 
     def profit_chart(self) -> Chart:
         """Draw the profit of bids from 0 to a little beyond the largest compliant bid."""
@@ -198,9 +204,9 @@ class _GainFindings:
         gains = "none beats not regulating"
         if best:
             gains = f"{bid_words(best)}, gaining {sentences.gain_words(best)} a year"
-        label = "Best equal bid" if self.bid.pair else "Bid with the most regulation pay, C*"
+        label = shown.market.words.named("Bid with the most regulation pay,", "C*").rstrip(",")
         figures = [
-            KeyFigure(label, megawatts(self.bid.bid_mw)),
+            KeyFigure("Best equal bid" if self.bid.pair else label, megawatts(self.bid.bid_mw)),
             KeyFigure("Most profitable bid with these settings", gains),
         ]
         if self.flat and self.flat_bid:
@@ -213,6 +219,7 @@ class _GainFindings:
                 for each in filter(None, (shown, best))
             ]
         return [
+            _details(shown),
             tables.statement_table(shown, self.better),
             Answer("", figures=figures),
             printed_assumptions(shown.economics, shown.market, shown.tariff),
@@ -236,18 +243,24 @@ def _blocks(
     to_the_best = Choice("Show the best flat bid", {"bid": None, "down-bid": None})
     answer = Answer(
         *sentences.gain_sentence(shown, better, verdict),
-        detail=f"{flat_sentence(shown)} {sentences.curtailment_sentence(shown)}".strip(),
-        figures=_key_figures(shown),
-        caveats=caveats,
-        buttons=[to_the_best] if better else [],
+        caveats=costly_first(caveats, shown.market),
         hints=offer_hints(shown.offer),
     )
+    drawn = answer.sentence if verdict and not better else answer.headline
     return {
         "profit-answer": answer,
-        "waterfall": partial(charts.waterfall, shown),
+        "waterfall": partial(charts.waterfall, shown, drawn),
+        "profit-details": replace(_details(shown), buttons=[to_the_best] if better else []),
         "statement": partial(tables.statement_table, shown, better),
         "ledger": partial(tables.ledger_table, shown),
     }
+
+
+def _details(shown: Statement) -> Answer:
+    """Say how the bid is made and what it earns. A page has this below the chart."""
+    said = sentences.profit_sentence, flat_sentence, sentences.curtailment_sentence
+    detail = " ".join(filter(None, (say(shown) for say in said)))
+    return Answer("", detail=detail, figures=_key_figures(shown))
 
 
 def _key_figures(statement: Statement) -> list[KeyFigure]:

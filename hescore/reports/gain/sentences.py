@@ -29,40 +29,43 @@ def gains_more(shown: Statement, *others: Statement | None) -> Statement | None:
     return better
 
 
-def gain_sentence(statement: Statement, better: Statement | None, verdict: str) -> tuple[str, str]:
-    """Say what a flat bid gains, and why. ``verdict`` leads if no other bid gains either."""
-    gain, bid, currency = statement.yearly("gain"), bid_words(statement), statement.currency
-    amount = money(abs(gain), currency)
+def profit_sentence(statement: Statement) -> str:
+    """Give the yearly profit with and without regulating."""
     profit, baseline = (
-        money(statement.yearly(f"{whose}profit") - statement.yearly(f"{whose}ageing"), currency)
+        money(
+            statement.yearly(f"{whose}profit") - statement.yearly(f"{whose}ageing"),
+            statement.currency,
+        )
         for whose in ("", "baseline_")
     )
     after = "after the cost of cells and " if statement.plant.battery_mwh else ""
-    reason = f"The plant makes {profit} {after}before capital costs"
-    reason += f", against {baseline} without regulating."
-    if better:
-        reason += f" The best flat bid gains {gain_words(better)}: {flat_phrase(better)}."
-    if gain < 0 and verdict and not better:
-        return verdict, f"A bid of {bid} loses {amount} a year. {reason}"
-    if gain < 0:
-        return f"A flat bid of {bid} loses {amount} a year.", reason
-    is_too_small = smallest_caveat(max(statement.up_mw, statement.down_mw), statement.market)
-    lead = (
-        f"Only in a pool does a flat bid of {bid} gain"
-        if is_too_small
-        else f"A flat bid of {bid} gains"
+    return (
+        f"The plant makes {profit} a year {after}before capital costs, against {baseline} without "
+        "regulating."
     )
-    return f"{lead} {amount} a year.", reason
+
+
+def gain_sentence(statement: Statement, better: Statement | None, verdict: str) -> tuple[str, str]:
+    """Say what a flat bid gains. ``verdict`` leads if no other bid gains either."""
+    gain, bid = statement.yearly("gain"), bid_words(statement)
+    amount, reason = money(abs(gain), statement.currency), ""
+    if better:
+        reason = f"The best flat bid gains {gain_words(better)}: {flat_phrase(better)}."
+    if gain < 0 and verdict and not better:
+        return verdict, f"A bid of {bid} loses {amount} a year."
+    if gain >= 0 and smallest_caveat(max(statement.up_mw, statement.down_mw), statement.market):
+        return f"Only in a pool does a flat bid of {bid} gain {amount} a year.", reason
+    return f"A flat bid of {bid} {'loses' if gain < 0 else 'gains'} {amount} a year.", reason
 
 
 def best_bid_sentence(shown: Statement, best: Statement | None) -> tuple[str, str]:
     """Say which compliant size gains most with the settings of the bid that is shown."""
     if best is None:
         return "With these assets and this basepoint, no compliant bid gains anything.", ""
-    reason = f"It gains {gain_words(best)} a year"
+    reason = f"With these assets and this basepoint, it gains {gain_words(best)} a year"
     if bid_words(best) != bid_words(shown):
         reason += f", against {gain_words(shown)} at {bid_words(shown)}"
-    lead = f"With these assets and this basepoint, {bid_words(best)} gains most."
+    lead = f"Of the allowed bids that comply, {bid_words(best)} gains most."
     return lead, f"{reason}."
 
 

@@ -6,8 +6,9 @@ import pandas as pd
 from hescore.economics.statement import AGAINST_BASELINE, CREDITS, REVENUES, Statement
 from hescore.figures.blocks import Table
 from hescore.model.prices import currency_sign
-from hescore.reports.gain.sentences import bid_words
-from hescore.reports.money import placeholder_caveat
+from hescore.reports.gain.sentences import bid_words, profit_sentence
+from hescore.reports.money import coverage_words, money, placeholder_caveat
+from hescore.reports.quantities import energy_cell
 
 SHORT_LABELS = {
     "capability_credit": "Capability",
@@ -42,14 +43,19 @@ def statement_table(statement: Statement, best: Statement | None) -> Table:
     if "ageing" in rows:  # shown as a cost, like the others
         for amounts in columns.values():
             amounts[list(rows).index("ageing")] *= -1
+    for row, key in enumerate(rows):
+        if key.endswith("_mwh"):  # whole numbers suit money, but would hide a small energy
+            for amounts in columns.values():
+                amounts[row] = energy_cell(amounts[row])
     placeholders = placeholder_caveat(
         statement.plant, statement.market, statement.economics, statement.tariff
     )
     return Table(
         f"Revenue and profit at {bid_words(statement)}",
-        pd.DataFrame({"Item": list(rows.values()), **columns}),
+        pd.DataFrame({"Item": list(rows.values()), **columns}, dtype=object),
         formats=dict.fromkeys(columns, "z,.0f"),
         highlight=[list(rows).index("gain")],
+        finding=profit_sentence(statement),
         caption=f"{statement.basis} {placeholders.text}" if placeholders else statement.basis,
     )
 
@@ -94,4 +100,16 @@ def ledger_table(statement: Statement) -> Table:
     formats |= dict.fromkeys(amounts.values(), "z,.2f")
     headings = {"start": "Start"} | scores | amounts
     frame = frame[list(headings)].rename(columns=headings)
-    return Table(f"Ledger at {bid_words(statement)}", frame, formats=formats)
+    windows, profits = statement.windows, statement.columns["profit"]
+    total, least, most = (
+        money(amount, statement.currency)
+        for amount in (profits.sum(), profits.min(), profits.max())
+    )
+    return Table(
+        f"Ledger at {bid_words(statement)}",
+        frame,
+        formats=formats,
+        finding=f"Over the signal's {windows.hours:,g} h the profit is {total}. In a single "
+        f"{windows.noun} it runs from {least} to {most}.",
+        caption=coverage_words(statement.tariff),
+    )

@@ -11,7 +11,10 @@ from hescore.figures import style
 from hescore.figures.charts import Axis, Band, Chart, Level, Line, Mark, Panel
 from hescore.model.prices import currency_sign
 from hescore.model.windows import Windows
+from hescore.reports.offer.sentences import size_sentence
+from hescore.reports.quantities import percent
 from hescore.support.arrays import Floats
+from hescore.support.name_matching import joined
 
 _MOST_DAYS = 35  # that are drawn period by period
 _ASSETS = "generator", "load", "battery"
@@ -86,6 +89,7 @@ def offer_chart(plan: OfferPlan, caveat: str) -> Chart:
             Panel(Axis("Export (MW)"), export),
             Panel(Axis(f"Price ({currency_sign(plan.currency)}/MW·h)", (low, high)), priced),
         ],
+        finding=size_sentence(plan),
         caption=caveat + time.caption,
     )
 
@@ -108,4 +112,20 @@ def asset_chart(plan: OfferPlan) -> Chart:
         soc = plant.soc_min + plan.schedule.stored_mwh[:, 1] / plant.battery_mwh
         panels.append(Panel(Axis(style.SOC, (0, 1)), [time.line("Planned SoC", soc, "ink")]))
     caption = "A line is the schedule, and its band is the asset's share of the offer."
-    return Chart("Who carries the offer", time.axis, panels, caption=caption + time.caption)
+    return Chart(
+        "Who carries the offer",
+        time.axis,
+        panels,
+        finding=_shares_sentence(plan),
+        caption=caption + time.caption,
+    )
+
+
+def _shares_sentence(plan: OfferPlan) -> str:
+    """Give each asset's share of all that is offered, up and down together."""
+    offered_mwh = plan.simulation.windows.hours_each @ plan.schedule.powers_mw[:, 1:].sum(axis=1)
+    if not plan.offer.bid_mw.any():
+        return "No asset carries an offer, and each runs for energy alone."
+    shares = zip(_ASSETS, offered_mwh / offered_mwh.sum(), strict=True)
+    each = [f"{percent(share)} from the {asset}" for asset, share in shares if share >= 0.001]
+    return f"Over the whole plan, the offer comes {joined(each)}."

@@ -9,10 +9,10 @@ from hescore.economics.planning.result import OfferPlan
 from hescore.figures.blocks import Answer, KeyFigure
 from hescore.model.assets import asset_words, assets_of
 from hescore.reports.gain.sentences import bid_words
-from hescore.reports.money import money
+from hescore.reports.money import costly_first, money
 from hescore.reports.offer import charts, tables
 from hescore.reports.offer.caveats import offer_caveats
-from hescore.reports.offer.sentences import mean_offer_words, offer_sentence
+from hescore.reports.offer.sentences import mean_offer_words, offer_sentence, replay_sentence
 from hescore.reports.report import Report, Source, report_of
 from hescore.reports.request import Request
 
@@ -35,24 +35,25 @@ def offer_report(request: Request) -> Report:
 @report_of.register
 def _report(plan: OfferPlan) -> Report:
     caveats = offer_caveats(plan)
-    answer = Answer(
-        *offer_sentence(plan),
-        detail=" ".join(offer_sentence(plan.ahead)) if plan.ahead else "",
-        figures=_key_figures(plan),
-        caveats=caveats,
-    )
-    # A figure or a table may be exported alone, so each carries the first caveat.
+    answer = Answer(*offer_sentence(plan), caveats=costly_first(caveats, plan.simulation.market))
+    said = [replay_sentence(plan)] if plan.compliance is not None else []
+    if plan.ahead:
+        said += offer_sentence(plan.ahead)
+        said += [replay_sentence(plan.ahead)] if plan.ahead.compliance is not None else []
+    details = Answer("", detail=" ".join(filter(None, said)), figures=_key_figures(plan))
+    # A figure or a table may be exported alone, so each says what the plan knew.
     foremost = caveats[0].text
     return Report(
         {
             "offer-answer": answer,
             "offer-and-prices": partial(charts.offer_chart, plan, foremost),
+            "offer-details": details,
             "offer-compared": partial(tables.comparison_table, plan, foremost),
             "offer-by-asset": partial(charts.asset_chart, plan),
             "offer": partial(tables.offer_table, plan),
         },
         source=Source.of(plan.recorded.signal, plan.recorded.windows),
-        printed=lambda: [tables.comparison_table(each) for each in (plan, plan.ahead) if each],
+        printed=lambda: [details, *(tables.comparison_table(p) for p in (plan, plan.ahead) if p)],
         json=plan.to_dict,
         frames={"csv": plan.to_frame, "trace": plan.traces},
     )

@@ -1,5 +1,6 @@
 """Sentences about a planned offer."""
 
+import numpy as np
 import pandas as pd
 
 from hescore.economics.planning.result import OfferPlan
@@ -8,26 +9,32 @@ from hescore.reports.money import money
 from hescore.reports.quantities import megawatts
 
 
-def offer_sentence(plan: OfferPlan) -> tuple[str, str]:
-    """Say what the plan gains, and why."""
-    if plan.compliance is None:
-        return _no_offer_sentence(plan)
-    currency, flat_gain = plan.currency, plan.flat_gain
-    reason = (
+def replay_sentence(plan: OfferPlan) -> str:
+    """Give the plan's profit as it was replayed, beside the planned profit and the baseline's."""
+    currency = plan.currency
+    words = (
         f"{_tested_words(plan)}, the plan makes {money(plan.profit, currency)} (planned: "
         f"{money(plan.planned_profit, currency)}), against "
         f"{money(plan.baseline_profit, currency)} without regulating."
     )
     if abs(ageing := plan.profit - plan.baseline_profit - plan.gain) >= 0.5:
         more = "more" if ageing > 0 else "less"
-        reason += f" Its cells lose {money(abs(ageing), currency)} {more} to ageing beyond wear."
+        words += f" Its cells lose {money(abs(ageing), currency)} {more} to ageing beyond wear."
+    return words
+
+
+def offer_sentence(plan: OfferPlan) -> tuple[str, str]:
+    """Say what the plan gains, and whether a flat bid does better."""
+    if plan.compliance is None:
+        return _no_offer_sentence(plan)
+    currency, flat_gain, reason = plan.currency, plan.flat_gain, ""
     offering = f"offering by the {plan.simulation.windows.noun}"
     amount = f"{money(abs(plan.gain), currency)} {span_words(plan)}"
     headline = f"{offering.capitalize()} gains {amount}."
     if flat_gain is None:
-        reason += f" No flat bid gains anything{' with your settings' if any(plan.kept) else ''}."
+        reason = f"No flat bid gains anything{' with your settings' if any(plan.kept) else ''}."
     elif flat_gain > plan.gain + WORTH_SAYING * abs(plan.gain):
-        reason += f" A flat bid of {flat_phrase(plan.flats[0])} gains {money(flat_gain, currency)}."
+        reason = f"A flat bid of {flat_phrase(plan.flats[0])} gains {money(flat_gain, currency)}."
         headline = f"Bid flat instead, though {offering} gains {amount}."
     if plan.gain < 0:
         verdict = "Do not regulate" if _nothing_gains(plan) else "Do not follow this plan"
@@ -54,6 +61,16 @@ def mean_offer_words(plan: OfferPlan) -> str:
         megawatts(float(f"{plan.mean_mw(product.mw_key):.3g}")) + product.words
         for product in plan.simulation.market.products
     )
+
+
+def size_sentence(plan: OfferPlan) -> str:
+    """Say in how many periods the plan makes an offer, and how much it offers."""
+    windows, count = plan.simulation.windows, np.count_nonzero(plan.offer.bid_mw)
+    periods = f"{len(windows):,} {windows.noun}s"
+    if not count:
+        return f"The plan offers nothing in any of the {periods}."
+    which = "all" if count == len(windows) else f"{count:,} of"
+    return f"The plan makes an offer in {which} {periods}, and averages {mean_offer_words(plan)}."
 
 
 def _no_offer_sentence(plan: OfferPlan) -> tuple[str, str]:

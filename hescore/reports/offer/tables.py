@@ -7,8 +7,9 @@ import pandas as pd
 from hescore.economics.planning.result import ITEMS, OfferPlan
 from hescore.figures.blocks import Table
 from hescore.model.prices import currency_sign
+from hescore.reports.money import money
 from hescore.reports.offer.sentences import span_words
-from hescore.reports.quantities import percent
+from hescore.reports.quantities import Cell, megawatts, megawatts_between, percent
 
 _COLUMNS = {
     "planned": "Planned",
@@ -23,36 +24,43 @@ _FLAT_BID_RULES = (
 
 def comparison_table(plan: OfferPlan, caveat: str = "") -> Table:
     """Set the plan, its replay, the best flat bid and the baseline side by side."""
-    frame = _comparison_text(plan)
+    frame = _comparison_cells(plan)
+    gains = {name: money(gain, plan.currency) for name, gain in frame.T["Gain"].items()}
+    finding = (
+        f"Against not regulating {span_words(plan)}, the gain is {gains['Planned']} as planned and "
+        f"{gains['Replayed']} as replayed"
+    )
+    finding += f", and {gains['Best flat bid']} with the best flat bid." if plan.flats else "."
     return Table(
         "Planned, replayed, flat and not regulating",
         frame.reset_index(names=f"{currency_sign(plan.currency)} {span_words(plan)}"),
         formats=dict.fromkeys(frame.columns, ""),
         highlight=[list(frame.index).index("Gain")],
+        finding=finding,
         caption=f"{caveat} {_FLAT_BID_RULES if plan.flats else ''}".strip(),
     )
 
 
-def _comparison_text(plan: OfferPlan) -> pd.DataFrame:
+def _comparison_cells(plan: OfferPlan) -> pd.DataFrame:
     """Format `OfferPlan.comparison`, and leave out the rows that do not apply."""
     frame, simulation = plan.comparison().rename(columns=_COLUMNS), plan.simulation
     decimals = 0 if frame.loc[list(ITEMS)].abs().to_numpy().max() >= 100 else 2
-    rows: dict[str, list[str]] = {}
+    rows: dict[str, list[float]] = {}
 
     def add(key: str, label: str, words: Callable[[float], str]) -> None:
         values = frame.T[key]
         if values.any() if key in (*ITEMS, "ageing") else values.notna().any():
-            rows[label] = ["–" if pd.isna(value) else words(value) for value in values]
+            rows[label] = [each if pd.isna(each) else Cell.of(each, words(each)) for each in values]
 
     frame.loc["ageing"] *= -1  # shown as a cost, like the others
     totals = {"profit": "Profit", "ageing": "Ageing beyond wear", "gain": "Gain"}
     for key, label in (ITEMS | totals).items():
-        add(key, label, lambda amount: f"{amount:z,.{decimals}f}".replace("-", "−"))
+        add(key, label, lambda amount: f"{amount:z,.{decimals}f}")
     each_way = simulation.market.words.each_way
     add("mean_bid_mw", f"Mean offer{each_way} (MW)", lambda mw: f"{float(f'{mw:.4g}'):,g}")
     add("mean_score", "Mean score", "{:.3f}".format)
     add("compliance", f"Offered {simulation.windows.noun}s that comply", percent)
-    return pd.DataFrame.from_dict(rows, orient="index", columns=frame.columns)
+    return pd.DataFrame.from_dict(rows, orient="index", columns=frame.columns, dtype=object)
 
 
 def offer_table(plan: OfferPlan) -> Table:
@@ -65,4 +73,10 @@ def offer_table(plan: OfferPlan) -> Table:
     headings = {"start": "Start", "start_utc": "Start (UTC)", **numbers}
     frame = plan.to_frame().filter(list(headings)).rename(columns=headings)
     formats = dict.fromkeys(numbers.values(), ",.6g") | {"Basepoint (MW)": ",.3f"}
-    return Table("The offer", frame, formats=formats)
+    spans = [
+        (megawatts_between(mw.min(), "to", mw.max()) if mw.min() < mw.max() else megawatts(mw[0]))
+        + product.words
+        for product, mw in plan.simulation.market.by_product(plan.offer).items()
+    ]
+    finding = f"The {len(frame):,} rows to submit hold offers of {' and '.join(spans)}."
+    return Table("The offer", frame, formats=formats, finding=finding)

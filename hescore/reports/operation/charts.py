@@ -12,18 +12,30 @@ from hescore.dispatch.controller_comparison import ControllerRun
 from hescore.dispatch.scored_dispatch import working_ranges
 from hescore.figures import style
 from hescore.figures.charts import Axis, Band, Chart, Level, Line, Mark, Panel, Values
+from hescore.markets.words import Words
+from hescore.model.plant import SOC_TOLERANCE
 from hescore.model.windows import HOUR_S, Windows
 from hescore.reports.bid.charts import TIME_OF_DAY
+from hescore.reports.bid.sentences import walk_sentence
 from hescore.reports.dispatch.charts import soc_panel
 from hescore.reports.dispatch.sentences import offered_in
-from hescore.reports.operation.sentences import mode_label
+from hescore.reports.operation.sentences import (
+    mode_label,
+    operated_sentence,
+    unbroken_at,
+    walk_conditions,
+    with_mode,
+)
 from hescore.reports.quantities import percent
+from hescore.simulation.simulation import Simulation
 from hescore.support.arrays import Floats, Ints
+from hescore.support.name_matching import joined
 
 _BUCKETS = 400
 _MOST_MARKERS = 30
 _MOST_DAYS = 56  # beyond which compliance is shown by week
 _FEWEST_POINTS = 3
+_CROWDED = 3  # panels, whose longer titles would run into each other on a phone
 
 
 def _look(run: ControllerRun) -> style.Look:
@@ -72,23 +84,49 @@ def soc_chart(runs: Sequence[ControllerRun]) -> Chart:
             *allowed,
         ]
         mode = "recharging" if run.mode.recharge else run.mode.controller
-        panels.append(soc_panel(simulation.plant, marks, [x[0], x[-1]], f"SoC, {mode}"))
+        label = f"SoC, {mode}" if len(runs) < _CROWDED else "SoC"
+        panels.append(soc_panel(simulation.plant, marks, [x[0], x[-1]], label))
     hours = sizes[0] * windows.window_s / HOUR_S
     line = f"at the start of each {windows.noun}" if sizes[0] == 1 else f"averaged over {hours:g} h"
+    order = "; ".join(mode_label(run.mode).lower() for run in runs)
+    order = f" The panels, from the top: {order}." if len(runs) >= _CROWDED else ""
     return Chart(
         f"State of charge without a break, at {offered_in(offer)}",
         _day_axis(windows),
         panels,
-        caption=f"The line is the state of charge {line}. The band spans its lowest and highest.",
+        finding=_soc_sentence(runs, (least, most) if allowed else None),
+        caption=f"The line is the state of charge (SoC, from 0 to 1) {line}. The band spans its "
+        f"lowest and highest.{order}",
     )
 
 
-def _compliance_panel(lines: Sequence[Line], gamma: float) -> Panel:
+def _soc_sentence(runs: Sequence[ControllerRun], working: tuple[Floats, Floats] | None) -> str:
+    """Count the periods in which each run reaches a limit, or leaves its ``working`` range."""
+    windows, ledgers = runs[0].simulation.windows, [run.ledger for run in runs]
+    event, happens = "reaches a limit", [ledger.soc_binds > 0 for ledger in ledgers]
+    if working:
+        least, most = working[0] - SOC_TOLERANCE, working[1] + SOC_TOLERANCE
+        event = "leaves its working range"
+        happens = [(each.soc_lowest < least) | (each.soc_highest > most) for each in ledgers]
+    lead = f"{unbroken_at(runs[0])}, the state of charge"
+    if not np.any(happens):
+        low = min(ledger.soc_lowest.min() for ledger in ledgers)
+        high = max(ledger.soc_highest.max() for ledger in ledgers)
+        return f"{lead} stays between {low:.2f} and {high:.2f}, and never {event}."
+    counts = [f"{periods.sum():,}" for periods in happens]
+    counts[0] += f" of {len(windows):,} {windows.noun}s"
+    each = [f"in {count}{with_mode(run)}" for count, run in zip(counts, runs, strict=True)]
+    return f"{lead} {event} {joined(each)}."
+
+
+def _compliance_panel(lines: Sequence[Line], gamma: float, words: Words) -> Panel:
     shares = np.concatenate([[100 * gamma], *(line.y for line in lines)])
     lowest = min(float(np.nanmin(shares)), 95.0)
     margin = (100 - lowest) / 15
     axis = Axis("Compliance (%)", (lowest - margin, 100 + margin))
-    return Panel(axis, [*lines, Level("Target γ", 100 * gamma, "ink")])
+    return Panel(
+        axis, [*lines, Level(words.either("Target γ", words.required_share), 100 * gamma, "ink")]
+    )
 
 
 def _compliance_line(run: ControllerRun, x: Values, groups: Ints) -> Line:
@@ -97,9 +135,22 @@ def _compliance_line(run: ControllerRun, x: Values, groups: Ints) -> Line:
     return Line(mode_label(run.mode), x, shares, color, dash=dash, symbol=symbol, markers=few)
 
 
-def compliance_chart(runs: Sequence[ControllerRun], gamma: float) -> Chart | None:
+def _range_sentence(own: ControllerRun, groups: Ints, unit: str) -> str:
+    """Give the least and the most compliance of the groups, each of which is one ``unit``."""
+    shares, lead = own.compliance_by(groups), f"{unbroken_at(own)}{with_mode(own)}"
+    if shares.isna().all():
+        return f"{lead}, no {unit} is scored."
+    low, high = percent(shares.min()), percent(shares.max())
+    if low == high:
+        return f"{lead}, compliance is {low} for every {unit}."
+    return f"{lead}, compliance runs from {low} for the worst {unit} to {high} for the best."
+
+
+def compliance_chart(
+    runs: Sequence[ControllerRun], own: ControllerRun, gamma: float
+) -> Chart | None:
     """Draw the compliance of each day or week, unless there are too few to say anything."""
-    windows = runs[0].simulation.windows
+    windows, words = own.simulation.windows, own.simulation.market.words
     span = int(windows.days[-1]) + 1
     unit, length = ("week", 7) if span > _MOST_DAYS else ("day", 1)
     groups = windows.days // length
@@ -107,21 +158,24 @@ def compliance_chart(runs: Sequence[ControllerRun], gamma: float) -> Chart | Non
     if len(starts) < _FEWEST_POINTS:
         return None
     x = _days(windows, (starts + np.minimum(starts + length, span) - 1) / 2)
-    label, caption = "Day", f"γ applies to the whole signal, and not to each {unit}."
+    label = "Day"
+    required = words.either("γ", "The required share")
+    caption = f"{required} applies to the whole signal, and not to each {unit}."
     if unit == "week":
         label = "Day in the middle of the week"
         caption = f"Weeks count from the signal's first day, so the last may be short. {caption}"
     return Chart(
         f"Compliance by {unit}",
         _day_axis(windows, label),
-        [_compliance_panel([_compliance_line(run, x, groups) for run in runs], gamma)],
+        [_compliance_panel([_compliance_line(run, x, groups) for run in runs], gamma, words)],
+        finding=_range_sentence(own, groups, unit),
         caption=caption,
     )
 
 
-def daily_chart(runs: Sequence[ControllerRun], gamma: float) -> Chart | None:
+def daily_chart(runs: Sequence[ControllerRun], own: ControllerRun, gamma: float) -> Chart | None:
     """Draw the compliance by time of day, unless there are too few days to say anything."""
-    windows = runs[0].simulation.windows
+    windows, words = own.simulation.windows, own.simulation.market.words
     if len(np.unique(windows.days)) < _FEWEST_POINTS:
         return None
     hours = windows.hours_of_day
@@ -129,13 +183,16 @@ def daily_chart(runs: Sequence[ControllerRun], gamma: float) -> Chart | None:
     return Chart(
         "Compliance by time of day",
         TIME_OF_DAY,
-        [_compliance_panel([_compliance_line(run, x, hours) for run in runs], gamma)],
-        caption=f"γ applies to all {windows.noun}s together, and not to each time of day.",
+        [_compliance_panel([_compliance_line(run, x, hours) for run in runs], gamma, words)],
+        finding=_range_sentence(own, hours, "time of day"),
+        caption=f"{words.either('γ', 'The required share')} applies to all {windows.noun}s "
+        "together, and not to each time of day.",
     )
 
 
-def walk_forward_chart(windows: Windows, walk: Schedule, gamma: float, caption: str) -> Chart:
+def walk_forward_chart(simulation: Simulation, walk: Schedule, gamma: float) -> Chart:
     """Draw each day's bid from the past, and the compliance achieved up to that day."""
+    windows, words = simulation.windows, simulation.market.words
     x, few = _days(windows, walk.periods), len(walk.periods) < _MOST_MARKERS
     entered = np.cumsum(walk.entered)
     so_far = 100 * np.cumsum(walk.passed) / np.where(entered > 0, entered, np.nan)
@@ -146,8 +203,9 @@ def walk_forward_chart(windows: Windows, walk: Schedule, gamma: float, caption: 
         [
             Panel(Axis("Bid (MW)", (0, 1.15 * walk.bids_mw.max() or 1)), [bids]),
             _compliance_panel(
-                [Line("Compliance so far", x, so_far, "primary", markers=few)], gamma
+                [Line("Compliance so far", x, so_far, "primary", markers=few)], gamma, words
             ),
         ],
-        caption=caption,
+        finding=f"{walk_sentence(walk, windows)} {operated_sentence(simulation)}".strip(),
+        caption=" ".join(walk_conditions(simulation)),
     )

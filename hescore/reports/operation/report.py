@@ -1,5 +1,6 @@
 """Does the bid hold when the plant runs without a break? Each tab has a report of its own."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from hescore.bidding.bid_schedules import walk_days
@@ -7,16 +8,17 @@ from hescore.dispatch.bound import bound_windows
 from hescore.dispatch.controller_comparison import (
     ControllerRun,
     compare_controllers,
-    operating_mode,
+    unbroken_run,
 )
 from hescore.errors import InputError
-from hescore.figures.blocks import Answer, Caveat
+from hescore.figures.blocks import Answer, Caveat, Table
+from hescore.figures.charts import Chart
 from hescore.reports.bid.caveats import schedule_caveats
-from hescore.reports.bid.sentences import walk_sentence
-from hescore.reports.caveats import distinct, standing_caveats
-from hescore.reports.chosen_offer import chosen_offer, offer_hints
+from hescore.reports.caveats import distinct, standing_caveats, warnings_in
+from hescore.reports.chosen_offer import chosen_offer, disqualification_caveat, offer_hints
 from hescore.reports.operation import charts
-from hescore.reports.operation.sentences import unbroken_answer, walk_conditions
+from hescore.reports.operation.holding import holding_caveat
+from hescore.reports.operation.sentences import unbroken_answer
 from hescore.reports.operation.tables import controllers_table
 from hescore.reports.report import Blocks, NotApplicable, Report, Source
 from hescore.reports.request import Request
@@ -24,12 +26,11 @@ from hescore.simulation.settings import Lookback
 
 
 def operation_report(request: Request) -> Report:
-    """Say how the offer complies without a break, and draw the state of charge."""
-    simulation, (runs, caveats) = request.simulation, _runs(request)
+    """Say whether the offer meets γ without a break, and draw the state of charge."""
+    simulation, gamma = request.simulation, request.scenario.rule.gamma
+    runs, own, caveats = _runs(request)
     answer = replace(
-        unbroken_answer(simulation, runs),
-        caveats=distinct(*caveats, *standing_caveats(simulation)),
-        hints=offer_hints(runs[0].ledger.offer),
+        unbroken_answer(own, runs, gamma), caveats=caveats, hints=offer_hints(own.ledger.offer)
     )
     blocks: Blocks = {"operation-answer": answer}
     if simulation.plant.usable_battery_mw:
@@ -39,33 +40,40 @@ def operation_report(request: Request) -> Report:
         words = "Without a battery there is no state of charge to show."
         note = Caveat(words, False, "See compliance", {"tab": "compliance"})
         blocks["no-battery"] = Answer("", caveats=[note])
-    return Report(blocks, source=Source.of(simulation.signal, simulation.windows))
+    report = Report(blocks, source=Source.of(simulation.signal, simulation.windows))
+    if own.meets(gamma):
+        return report
+    request.show(lambda: report, pause=True)
+    answer = replace(answer, caveats=[holding_caveat(request, own), *caveats])
+    return replace(report, blocks=blocks | {"operation-answer": answer})
 
 
 def compliance_report(request: Request) -> Report:
     """Draw how compliance varies from day to day, and with the time of day."""
-    (runs, _), gamma = _runs(request), request.scenario.rule.gamma
+    (runs, own, caveats), gamma = _runs(request), request.scenario.rule.gamma
     if not request.simulation.plant.usable_battery_mw:  # then all modes give the same lines
-        runs = [run for run in runs if run.mode == operating_mode(request.simulation)]
+        runs = [own]
     drawn = {
-        "compliance-over-time": charts.compliance_chart(runs, gamma),
-        "compliance-by-hour": charts.daily_chart(runs, gamma),
+        "compliance-over-time": charts.compliance_chart(runs, own, gamma),
+        "compliance-by-hour": charts.daily_chart(runs, own, gamma),
     }
     if not any(drawn.values()):
         raise NotApplicable("The signal has too few days to show how compliance varies.")
-    return Report({name: chart for name, chart in drawn.items() if chart})
+    shown = {name: chart for name, chart in drawn.items() if chart}
+    return _captioned(request, shown, warnings_in(*caveats))
 
 
 def controllers_report(request: Request) -> Report:
     """Find the best bid of each operating mode, and tabulate the modes side by side."""
-    (runs, _), rule = _runs(request), request.scenario.rule
+    (runs, _, caveats), rule = _runs(request), request.scenario.rule
     best_bids, bounds = [], []
     for done, run in enumerate(runs):
         request.announce("Finding each controller's bid", done / len(runs))
         best_bids.append(request.resources.bid(run.simulation, rule))
         if run.simulation.score_rule.is_tracking:
             bounds.append(bound_windows(run.simulation, run.ledger.offer).offline_mean_score)
-    return Report({"controllers": controllers_table(runs, best_bids, bounds)})
+    table = controllers_table(runs, best_bids, bounds, rule.gamma)
+    return _captioned(request, {"controllers": table}, warnings_in(*caveats))
 
 
 def walk_forward_report(request: Request) -> Report:
@@ -79,12 +87,24 @@ def walk_forward_report(request: Request) -> Report:
     except InputError as error:
         raise NotApplicable(str(error)) from None
     caveats = [caveat.text for caveat in schedule_caveats(rule, windows, by_hour=False)]
-    caption = " ".join([walk_sentence(walk, windows), *walk_conditions(simulation), *caveats])
-    return Report({"walk-forward": charts.walk_forward_chart(windows, walk, rule.gamma, caption)})
+    chart = charts.walk_forward_chart(simulation, walk, rule.gamma)
+    caveats.append(warnings_in(*standing_caveats(simulation)))
+    return _captioned(request, {"walk-forward": chart}, " ".join(caveats))
 
 
-def _runs(request: Request) -> tuple[list[ControllerRun], list[Caveat]]:
-    """Return the chosen offer's run in each operating mode, and the caveats of that offer."""
-    offer, caveats = chosen_offer(request)
+def _captioned(request: Request, blocks: Mapping[str, Chart | Table], caveats: str) -> Report:
+    """Make a report that has no answer, and so carries its caveats in every caption."""
+    return Report(
+        {name: replace(b, caption=f"{b.caption} {caveats}".strip()) for name, b in blocks.items()},
+        source=Source.of(request.simulation.signal, request.simulation.windows),
+    )
+
+
+def _runs(request: Request) -> tuple[list[ControllerRun], ControllerRun, list[Caveat]]:
+    """Return the offer's run in each mode, the user's own run without resets, and the caveats."""
+    simulation, (offer, caveats) = request.simulation, chosen_offer(request, judged=False)
     request.announce("Running each controller")
-    return compare_controllers(request.simulation, offer, request.scenario.rule.threshold), caveats
+    runs = compare_controllers(simulation, offer, request.scenario.rule.threshold)
+    own = unbroken_run(simulation, runs)
+    disqualified = disqualification_caveat(simulation, own.ledger.scores)
+    return runs, own, distinct(*caveats, disqualified, *standing_caveats(simulation))

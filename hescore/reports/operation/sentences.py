@@ -12,6 +12,7 @@ from hescore.figures.blocks import Answer
 from hescore.reports.dispatch.sentences import offered_in
 from hescore.reports.quantities import percent
 from hescore.simulation.simulation import Simulation
+from hescore.support.name_matching import joined
 
 
 def mode_label(mode: OperatingMode) -> str:
@@ -28,29 +29,60 @@ def mode_words(mode: OperatingMode, noun: str) -> str:
     return f"the {mode.controller} controller"
 
 
-def unbroken_answer(simulation: Simulation, runs: Sequence[ControllerRun]) -> Answer:
-    """Say how the offer complies in the user's own mode, but without any free resets."""
-    noun, mode = simulation.windows.noun, operating_mode(simulation)._replace(soc="carry")
-    own = next(run for run in runs if run.mode == mode)
-    headline = f"Without a break, {offered_in(own.ledger.offer)}"
-    reason = f"complies in {percent(own.compliance)} of {noun}s{simulation.market.words.in_worse}"
+def with_mode(run: ControllerRun) -> str:
+    """Say how a run is operated, to follow a figure. Without a battery, that does not matter."""
+    if not run.simulation.plant.usable_battery_mw:
+        return ""
+    return f" with {mode_words(run.mode, run.simulation.windows.noun)}"
+
+
+def unbroken_at(run: ControllerRun) -> str:
+    """Start a sentence about a run's offer."""
+    return f"At {offered_in(run.ledger.offer)} without a break"
+
+
+def unbroken_answer(own: ControllerRun, runs: Sequence[ControllerRun], gamma: float) -> Answer:
+    """Say whether the offer meets γ in the user's ``own`` mode, which has no free resets."""
+    simulation, offer = own.simulation, own.ledger.offer
+    noun, words = simulation.windows.noun, simulation.market.words
+    if not own.ledger.scores.scored.any():
+        return Answer(f"The signal never asks for {offered_in(offer)}.", "The bid is not scored.")
+    verb = "meets" if own.meets(gamma) else "misses"
+    headline = f"Without a break, {offered_in(offer)} {verb} {words.required(gamma)}."
+    reason = f"It complies in {percent(own.compliance)} of {noun}s{words.in_worse}{with_mode(own)}."
     if not simulation.plant.usable_battery_mw:
-        return Answer(headline, f"{reason}.")
+        return Answer(headline, reason)
 
     others = []
     for run in reversed(runs):
         if run is not own:
-            alone = " alone" if mode.recharge and run.mode.soc == "carry" else ""
+            alone = " alone" if own.mode.recharge and run.mode.soc == "carry" else ""
             others.append(f"With {mode_words(run.mode, noun)}{alone}: {percent(run.compliance)}.")
-    if mode.recharge and not has_power_to_trade(simulation, own.ledger.offer):
+    if own.mode.recharge and not has_power_to_trade(simulation, offer):
         others.append("This bid leaves no power free to recharge with.")
-    return Answer(headline, f"{reason}, with {mode_words(mode, noun)}.", detail=" ".join(others))
+    return Answer(headline, reason, detail=" ".join(others))
+
+
+def controllers_sentence(runs: Sequence[ControllerRun], gamma: float) -> str:
+    """Give the compliance of each mode that has no free resets."""
+    carried = [run for run in runs if run.simulation.operation.carry]
+    shares = dict.fromkeys(f"{percent(run.compliance)}{with_mode(run)}" for run in carried)
+    words = runs[0].simulation.market.words
+    return (
+        f"{unbroken_at(runs[0])}, compliance{words.in_worse} is {joined(list(shares))}, against "
+        f"{words.required(gamma)}."
+    )
+
+
+def operated_sentence(simulation: Simulation) -> str:
+    """Say how the plant is run, if it has a battery for that to matter."""
+    mode = mode_words(operating_mode(simulation), simulation.windows.noun)
+    return f"The plant runs with {mode}." if simulation.plant.usable_battery_mw else ""
 
 
 def walk_conditions(simulation: Simulation) -> list[str]:
-    """Say how the plant was run in a walk-forward test."""
-    mode = mode_words(operating_mode(simulation), simulation.windows.noun)
-    sentences = [f"The plant runs with {mode}."] if simulation.plant.usable_battery_mw else []
+    """Say how to read a walk-forward test."""
+    sentences = ["This tests a way of bidding, in which the bid may change from day to day."]
     sentences += filter(None, [simulation.market.words.note])
     if simulation.operation.basepoint == "best":
         sentences.append("The basepoint is fitted to all days, and not only to the past.")

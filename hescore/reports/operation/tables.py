@@ -7,24 +7,27 @@ import pandas as pd
 from hescore.bidding.bid import Bid
 from hescore.dispatch.bound import has_optimum
 from hescore.dispatch.controller_comparison import ControllerRun
-from hescore.figures.blocks import Table
+from hescore.figures.blocks import SHARE, Table
 from hescore.markets.products import BOTH
 from hescore.reports.bid.charts import power_format
 from hescore.reports.dispatch.sentences import NO_CEILING, offered_in
-from hescore.reports.operation.sentences import mode_label
+from hescore.reports.operation.sentences import controllers_sentence, mode_label
+from hescore.reports.quantities import energy_cell
 
 
 def controllers_table(
-    runs: Sequence[ControllerRun], best_bids: Sequence[Bid], bounds: Sequence[float]
+    runs: Sequence[ControllerRun], best_bids: Sequence[Bid], bounds: Sequence[float], gamma: float
 ) -> Table:
     """Give each mode's best bid, and its results at the offer, with offline bounds if given."""
     simulation, power = runs[0].simulation, power_format(best_bids[0])
     plant, is_scored = simulation.plant, has_optimum(simulation.operation)
     columns: dict[str, Sequence[float]] = {}
-    formats = {"Compliance": ".1%", "Mean score": ".4f", "Offline bound": ".4f"}
+    formats = {"Compliance": SHARE, "Mean score": ".4f", "Offline bound": ".4f"}
     for product in simulation.market.products:
-        heading = "Own best bid C* (MW)" if product is BOTH else f"Own best{product.words} (MW)"
-        columns[heading] = [getattr(best, product.mw_key) for best in best_bids]
+        heading = f"Own best{product.words}"
+        if product is BOTH:
+            heading = simulation.market.words.named("Own best bid", "C*")
+        columns[f"{heading} (MW)"] = [getattr(best, product.mw_key) for best in best_bids]
     columns["Compliance"] = [run.compliance for run in runs]
     if is_scored:
         columns["Mean score"] = [pd.Series(run.ledger.score).mean() for run in runs]
@@ -40,7 +43,8 @@ def controllers_table(
     ):
         if applies:
             daily_mwh = [run.per_day(getattr(run.ledger, field)) for run in runs]
-            columns[f"{heading} (MWh/day)"] = daily_mwh
+            columns[f"{heading} (MWh/day)"] = list(map(energy_cell, daily_mwh))
+            formats[f"{heading} (MWh/day)"] = "g"
 
     caption = f"From Compliance on, every column is at {offered_in(runs[0].ledger.offer)}."
     if bounds:
@@ -54,7 +58,10 @@ def controllers_table(
         caption += f" {NO_CEILING}"
     return Table(
         "The controllers side by side",
-        pd.DataFrame({"Controller, SoC": [mode_label(run.mode) for run in runs], **columns}),
+        pd.DataFrame(
+            {"Controller, SoC": [mode_label(run.mode) for run in runs], **columns}, dtype=object
+        ),
         formats={heading: formats.get(heading, power) for heading in columns},
+        finding=controllers_sentence(runs, gamma),
         caption=caption,
     )

@@ -6,13 +6,14 @@ from hescore.economics.advice.result import Recommendation
 from hescore.figures.blocks import Caveat
 from hescore.model.assets import assets_of
 from hescore.model.plant import Plant
-from hescore.model.prices import BY_HOUR_OF_DAY
 from hescore.reports.caveats import distinct, short_signal_caveat, standing_caveats
 from hescore.reports.flat_words import freeing_caveat
 from hescore.reports.gain.caveats import flat_bid_caveats
 from hescore.reports.money import (
     FREE_RESETS,
     SHORT_LIFE_YEARS,
+    costly_first,
+    coverage_words,
     money,
     placeholder_caveat,
     price_caveats,
@@ -46,14 +47,14 @@ def recommendation_caveats(advice: Recommendation, *, planning: bool = False) ->
             if flat and advice.flat_bid
             else ()
         ),
-        short_signal_caveat(advice.rule.gamma, simulation.windows),
+        short_signal_caveat(advice.rule.gamma, simulation.windows, market.words),
         _leeway_caveat(advice),
         Caveat(advice.tariff.year.basis),
     )
     # The year has its own prices, so it does not matter whether the files cover the signal's dates.
-    caveats = [caveat for caveat in caveats if not caveat.text.endswith(BY_HOUR_OF_DAY)]
+    caveats = [caveat for caveat in caveats if caveat.text != coverage_words(advice.tariff)]
     # No real market has free resets, so that is the first thing to know.
-    return sorted(caveats, key=lambda c: (not c.warns, not c.text.startswith(FREE_RESETS)))
+    return costly_first(sorted(caveats, key=lambda c: not c.text.startswith(FREE_RESETS)), market)
 
 
 def _signal_caveat(advice: Recommendation) -> Caveat | None:

@@ -9,13 +9,22 @@ from hescore.economics.advice.result import Recommendation
 from hescore.economics.advice.sensitivities import FACTORS, Sensitivity
 from hescore.figures.charts import Axis, Bars, Chart, Hatch, Level, Mark, Panel
 from hescore.reports.money import money, money_unit
-from hescore.reports.recommendation.sentences import ACTION_NAMES, CHANGE_NAMES, trust_sentence
+from hescore.reports.recommendation.sentences import ACTION_NAMES, trust_sentence
 
 _WIDTH = 0.4  # of each of two bars that share a place
-_SERIES: dict[float | None, tuple[str, str, Hatch]] = {
+# Each series of bars, by the factor of its changes, or else by their name.
+_SERIES: dict[float | str, tuple[str, str, Hatch]] = {
     FACTORS[0]: ("Halved", "primary", ""),
     FACTORS[1]: ("Raised by half", "quantile", "/"),
-    None: ("Other data", "muted", "."),
+    "signal": ("Synthetic, not energy-neutral", "muted", "."),
+    "price_year": ("Worst and best year of prices", "pin1", "x"),
+}
+# One word each, so that the ticks stay level on a phone.
+_TICKS = {
+    "regulation_prices": "Regulation",
+    "energy_prices": "Energy",
+    "cell_cost": "Cells",
+    "signal": "Signal",
 }
 
 
@@ -36,8 +45,8 @@ def sensitivity_chart(advice: Recommendation) -> Chart:
     marks: list[Mark] = []
     priced = partial(money, currency=advice.currency)
     as_assumed = priced(usual)
-    for factor, (name, color, hatch) in _SERIES.items():
-        if bars := [(x, c.yearly_gain) for x, c in placed if c.factor == factor]:
+    for kind, (name, color, hatch) in _SERIES.items():
+        if bars := [(x, c.yearly_gain) for x, c in placed if (c.factor or c.name) == kind]:
             x, ends = np.array(bars).T
             labels = [words if words != as_assumed else "" for words in map(priced, ends)]
             look = {"width": 0.95 * _WIDTH, "base": np.full(len(x), usual / size), "hatch": hatch}
@@ -47,9 +56,14 @@ def sensitivity_chart(advice: Recommendation) -> Chart:
     limits = (min(gains) - room * (min(gains) < room)) / size, (max(gains) + room) / size
     return Chart(
         "What moves the flat bid's gain",
-        Axis("", (-0.6, len(groups) - 0.4), ticks=dict(enumerate(groups))),
+        Axis(
+            "The price or the signal that is changed",
+            (-0.6, len(groups) - 0.4),
+            ticks=dict(enumerate(groups)),
+        ),
         [Panel(Axis(f"Gain ({unit} a year)", limits), marks)],
-        caption=trust_sentence(advice),
+        finding=trust_sentence(advice),
+        caption="These are cases, not probabilities.",
     )
 
 
@@ -58,15 +72,10 @@ def _groups(advice: Recommendation) -> dict[str, list[Sensitivity]]:
     groups: dict[str, list[Sensitivity]] = {}
     for change in advice.changes:
         if change.year is None:
-            name = (
-                "Non-neutral signal (synthetic)"
-                if change.name == "signal"
-                else CHANGE_NAMES[change.name]
-            )
-            groups.setdefault(name, []).append(change)
+            groups.setdefault(_TICKS[change.name], []).append(change)
     years = sorted((c for c in advice.changes if c.year), key=lambda change: change.yearly_gain)
     if len(years) > 1:
-        groups[f"Prices of {years[0].year} and {years[-1].year}"] = [years[0], years[-1]]
+        groups[f"{years[0].year}, {years[-1].year}"] = [years[0], years[-1]]
     return groups
 
 
@@ -91,10 +100,18 @@ def monthly_chart(advice: Recommendation) -> Chart:
         )
         for index, (action, (gains, color, hatch)) in enumerate(series.items())
     ]
+    said = []
+    for action, (gains, _, _) in series.items():
+        low, high = (
+            f"{money(gains[month], advice.currency)} in {calendar.month_name[month + 1]}"
+            for month in (int(gains.argmin()), int(gains.argmax()))
+        )
+        said.append(f"The {ACTION_NAMES[action].lower()}'s gain runs from {low} to {high}.")
     whose = "The" if len(marks) > 1 else f"The {marks[0].name.lower()}'s"
     return Chart(
         f"{whose} gain by month",
         Axis("", (-0.6, 11.6), ticks=dict(enumerate(calendar.month_abbr[1:]))),
         [Panel(Axis(f"Gain ({unit} a month)"), marks)],
+        finding=" ".join(said),
         caption=advice.tariff.year.basis,
     )

@@ -1,5 +1,6 @@
 """What should the plant do, what does that gain in a year, and how far can that be trusted?"""
 
+from dataclasses import replace
 from functools import partial
 
 from hescore.economics.advice.options import AdviceOptions
@@ -23,6 +24,7 @@ from hescore.reports.report import Blocks, Report, Source, report_of
 from hescore.reports.request import Request
 
 _REPLAYED_BY = {"flat": "revenue", "planned": "offer"}
+_STILL_PLANNING = "A daily offer is still being planned, and may gain more."
 _LEAD_CHARTS = "what-moves-the-gain", "gain-by-month"
 
 
@@ -40,14 +42,13 @@ def recommendation_report(request: Request) -> Report:
 def _report(advice: Recommendation, *, planning: bool = False) -> Report:
     answer = Answer(
         *recommendation_sentence(advice, planning=planning),
-        detail=outcome_sentence(advice),
-        figures=_key_figures(advice, planning=planning),
+        detail=_STILL_PLANNING if planning and not advice.kept.basepoint else "",
         caveats=recommendation_caveats(advice, planning=planning),
-        buttons=_buttons(advice),
     )
     blocks: Blocks = {"recommendation": answer}
     if advice.changes:
         blocks["what-moves-the-gain"] = partial(charts.sensitivity_chart, advice)
+    blocks["recommendation-details"] = replace(_details(advice), buttons=_buttons(advice))
     if any(action.bid_mw for action in advice.actions):
         blocks["gain-by-month"] = partial(charts.monthly_chart, advice)
     blocks["alternatives"] = partial(tables.alternatives_table, advice)
@@ -68,15 +69,19 @@ def summary_of(content: Content) -> Summary:
     """Pick from a recommendation's blocks what fits on one page."""
     answer, assumptions = content["recommendation"], content["assumptions"]
     assert isinstance(answer, Answer)
+    details = content["recommendation-details"]
+    assert isinstance(details, Answer)
     assert isinstance(assumptions, Table)
+    answer = replace(answer, detail=details.detail, figures=details.figures)
     lead = (content.get(name) for name in _LEAD_CHARTS)
     chart = next((block for block in lead if isinstance(block, Chart)), None)
+    chart = chart and replace(chart, caption=f"{chart.finding} {chart.caption}")
     pairs = [(label, value) for label, value in assumptions.cells()]
     return Summary("Frequency regulation: the recommendation", answer, chart, pairs)
 
 
-def _key_figures(advice: Recommendation, *, planning: bool) -> list[KeyFigure]:
-    """Set the alternatives side by side."""
+def _details(advice: Recommendation) -> Answer:
+    """Give the outcome, and set the alternatives side by side. A page has this below the chart."""
 
     def yearly(gain: float) -> str:
         return f"{money(gain, advice.currency)} a year"
@@ -85,14 +90,10 @@ def _key_figures(advice: Recommendation, *, planning: bool) -> list[KeyFigure]:
         KeyFigure(ACTION_NAMES[each.action], yearly(each.yearly_gain), action_words(each))
         for each in advice.actions
     ]
-    if planning and not advice.kept.basepoint:
-        figures.append(
-            KeyFigure(ACTION_NAMES["planned"], "…", "still being planned, and may gain more")
-        )
     if advice.ceiling is not None:
         meaning = "a plan that knows the prices in advance"
         figures.append(KeyFigure("Ceiling", yearly(advice.ceiling), meaning))
-    return figures
+    return Answer("", detail=outcome_sentence(advice), figures=figures)
 
 
 def _buttons(advice: Recommendation) -> list[Choice]:
@@ -114,7 +115,7 @@ def _printed(advice: Recommendation) -> list[Answer | Table]:
         for each in advice.actions
         if each.bid_mw
     ]
-    printed: list[Answer | Table] = []
+    printed: list[Answer | Table] = [_details(advice)]
     if replays:
         lead = "To replay an action, add your other options to:"
         if advice.plan and advice.plan.largest_mw:

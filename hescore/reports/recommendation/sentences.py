@@ -116,7 +116,4 @@ def trust_sentence(advice: Recommendation) -> str:
     """Give the lowest and the highest gain among the changes that were tried."""
     ordered = sorted(advice.changes, key=lambda change: change.yearly_gain)
     low, high = (money(change.yearly_gain, advice.currency) for change in (ordered[0], ordered[-1]))
-    return (
-        f"With one assumption changed at a time, the flat bid gains from {low} to {high} a year. "
-        "These are cases, not probabilities."
-    )
+    return f"With one assumption changed at a time, the flat bid gains from {low} to {high} a year."

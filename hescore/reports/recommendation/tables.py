@@ -5,7 +5,7 @@ import calendar
 import pandas as pd
 
 from hescore.economics.advice.result import Recommendation
-from hescore.figures.blocks import Table
+from hescore.figures.blocks import SHARE, Table
 from hescore.model.assets import assets_of
 from hescore.model.prices import currency_sign
 from hescore.reports.money import assumed_values, money
@@ -29,17 +29,25 @@ def alternatives_table(advice: Recommendation) -> Table:
             "Action": [ACTION_NAMES[each.action] for each in actions],
             "Offer": [capitalized(action_words(each)) for each in actions],
             gain: [each.yearly_gain for each in actions],
-            complying: ["–" if a.compliance is None else percent(a.compliance) for a in actions],
+            complying: pd.Series([each.compliance for each in actions], dtype=float),
         }
     )
     return Table(
         "The alternatives",
         frame,
-        formats={gain: "z,.0f", complying: ""},
+        formats={gain: "z,.0f", complying: SHARE},
         highlight=[actions.index(advice.chosen)],
+        finding=_choice_sentence(advice),
         caption="Each gain is over running the plant for energy alone. It is after the cost of "
         "cells, and before other capital costs.",
     )
+
+
+def _choice_sentence(advice: Recommendation) -> str:
+    if advice.action == "none":
+        return "No way of regulating that was tried gains anything over running for energy alone."
+    gain, name = money(advice.yearly_gain, advice.currency), ACTION_NAMES[advice.action].lower()
+    return f"Of these alternatives, the {name} is recommended. It gains {gain} a year."
 
 
 def sensitivity_table(advice: Recommendation) -> Table:
@@ -50,13 +58,16 @@ def sensitivity_table(advice: Recommendation) -> Table:
         {
             "Change": list(map(change_words, changes)),
             gain: [each.yearly_gain for each in changes],
-            complying: [percent(each.compliance) for each in changes],
+            complying: [each.compliance for each in changes],
         }
     )
+    worst = min(changes, key=lambda change: change.yearly_gain)
     return Table(
         "The flat bid with one assumption changed",
         frame,
-        formats={gain: "z,.0f", complying: ""},
+        formats={gain: "z,.0f", complying: SHARE},
+        finding=f"The flat bid's gain is lowest in the case “{change_words(worst)}”, at "
+        f"{money(worst.yearly_gain, advice.currency)} a year.",
         caption="The same flat bid is replayed each time, and is not chosen again.",
     )
 
@@ -96,7 +107,17 @@ def assumptions_table(advice: Recommendation) -> Table:
     labels = {parameter.key: parameter.label for parameter in advice.economics.parameters()}
     keys = (*_PRICES, *(key for asset in assets for key in _COSTS[asset]))
     rows |= {labels[key]: values[key] for key in keys if key in values}
-    return Table("The assumptions", pd.DataFrame(rows.items(), columns=["Assumption", "Value"]))
+    sources = {"regulation": advice.tariff.prices_label, "energy": advice.tariff.energy_label}
+    prices = [
+        f"{kind} prices from a file" if file else f"fixed {kind} prices"
+        for kind, file in sources.items()
+    ]
+    return Table(
+        "The assumptions",
+        pd.DataFrame(rows.items(), columns=["Assumption", "Value"]),
+        finding=f"The recommendation rests on {simulation.windows.hours:,g} hours of signal, with "
+        f"{' and '.join(prices)}.",
+    )
 
 
 def monthly_table(advice: Recommendation) -> Table:
@@ -107,4 +128,5 @@ def monthly_table(advice: Recommendation) -> Table:
     ]
     rows = [(*first, *second) for first, second in zip(cells[:6], cells[6:], strict=True)]
     frame = pd.DataFrame(rows, columns=["Month", "Gain", "Month", "Gain"])
-    return Table("The gain by month", frame, formats={"Gain": ""})
+    finding = f"The twelve months gain {money(advice.yearly_gain, advice.currency)} in all."
+    return Table("The gain by month", frame, formats={"Gain": ""}, finding=finding)

@@ -10,9 +10,11 @@ from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Caveat, KeyFigure
 from hescore.markets import market_for
 from hescore.markets.market import Market
+from hescore.markets.words import SYMBOLS, Words
 from hescore.model.signal import Signal
 from hescore.model.windows import SignalStatistics, Windows
 from hescore.reports.labels import with_labels
+from hescore.reports.quantities import percent
 from hescore.reports.report import Blocks, Report, Source, report_of
 from hescore.reports.request import Request
 from hescore.reports.signal import charts
@@ -20,6 +22,7 @@ from hescore.simulation.settings import Operation, with_market_defaults
 from hescore.support.arrays import deviation_of
 from hescore.support.displayed import origin_of
 
+_MEAN_SIZE = "Mean request per MW bid"
 _SYNTHETIC = Caveat("This signal is synthetic. Use a real one before you bid.", warns=True)
 
 
@@ -33,7 +36,9 @@ def signal_report(request: Request) -> Report:
 
 def spread_report(request: Request) -> Report:
     """Draw the share of the time that the signal spends at each level."""
-    return Report({"signal-spread": charts.spread_chart(request.signal)})
+    signal = request.signal
+    chart = charts.spread_chart(signal, request.market.words)
+    return Report({"signal-spread": chart}, source=Source(signal.label, signal.synthetic))
 
 
 def market_windows(signal: Signal, keys: Mapping[str, str]) -> Windows:
@@ -51,7 +56,7 @@ def usable_periods(count: int, noun: str) -> str:
 @report_of.register
 def _(signal: Signal) -> Report:
     market, notes = market_for(signal.quantity), signal.notes
-    trace = partial(charts.trace_chart, signal, 0, len(signal.values))
+    trace = partial(charts.trace_chart, signal, 0, len(signal.values), words=market.words)
     try:
         report = _report(signal, market, market_windows(signal, {"market": market.name}), notes)
     except InputError as error:  # a signal that is too short to use can still be looked at
@@ -65,13 +70,15 @@ def _(signal: Signal) -> Report:
 def _(statistics: SignalStatistics) -> Report:
     answer = Answer(f"{usable_periods(len(statistics.energy), 'hour')}.")
     if signal := origin_of(statistics):
-        reason = _energy_sentence(statistics, "hour") if signal.quantity == "regulation" else ""
+        reason = (
+            charts.energy_sentence(statistics, "hour") if signal.quantity == "regulation" else ""
+        )
         caveats = _caveats(signal, signal.notes)
         answer = replace(answer, reason=reason, caveats=caveats)
     return Report(
         {
             "signal-answer": answer,
-            **charts.statistics_charts(statistics, "hour"),
+            **charts.statistics_charts(statistics, "hour", SYMBOLS),
             "statistics": charts.statistics_table(statistics),
         }
     )
@@ -79,11 +86,11 @@ def _(statistics: SignalStatistics) -> Report:
 
 def _report(signal: Signal, market: Market, windows: Windows, notes: Sequence[str]) -> Report:
     statistics, noun = windows.statistics, windows.noun
-    reason = _energy_sentence(statistics, noun)
+    reason = charts.energy_sentence(statistics, noun)
     if signal.quantity == "frequency":
         reason = (
             f"The frequency has a standard deviation of {1000 * deviation_of(signal.values):.1f} "
-            f"mHz, and on average calls on {statistics.mean_abs.mean():.1%} of the bid."
+            f"mHz, and on average calls on {percent(statistics.mean_abs.mean())} of the bid."
         )
     blocks: Blocks = {
         "signal-answer": Answer(
@@ -92,8 +99,8 @@ def _report(signal: Signal, market: Market, windows: Windows, notes: Sequence[st
             detail=f"{signal.label}, from {windows.label(0)} to {windows.label(-1)}.",
             caveats=_caveats(signal, notes),
         ),
-        "signal-figures": Answer("", figures=_main_figures(signal, windows)),
-        **charts.statistics_charts(statistics, noun),
+        "signal-figures": Answer("", figures=_main_figures(signal, windows, market.words)),
+        **charts.statistics_charts(statistics, noun, market.words),
     }
     if len(windows.dropped_slots):
         blocks["dropped-hours"] = partial(charts.dropped_table, windows)
@@ -102,7 +109,7 @@ def _report(signal: Signal, market: Market, windows: Windows, notes: Sequence[st
     return Report(
         blocks,
         source=Source.of(signal, windows),
-        printed=partial(_printed, signal, windows),
+        printed=partial(_printed, signal, windows, market.words),
         json=partial(_json, signal, market, windows),
     )
 
@@ -112,33 +119,30 @@ def _caveats(signal: Signal, notes: Sequence[str]) -> list[Caveat]:
     return [_SYNTHETIC, *caveats] if signal.synthetic else caveats
 
 
-def _energy_sentence(statistics: SignalStatistics, noun: str) -> str:
-    energy_mwh = statistics.energy.mean()
-    direction = "import" if energy_mwh < 0 else "export"
-    return f"The average {noun} asks for a net {direction} of {abs(energy_mwh):.3f} MWh per MW bid."
-
-
-def _main_figures(signal: Signal, windows: Windows) -> list[KeyFigure]:
+def _main_figures(signal: Signal, windows: Windows, words: Words) -> list[KeyFigure]:
     statistics = windows.statistics
     figures = [
         KeyFigure("Step", f"{signal.step_s:g} s"),
-        KeyFigure("Mean of |r|", f"{statistics.mean_abs.mean():.3f}"),
-        KeyFigure("Worst drift W∞", f"{statistics.drift.max():.2f} MWh per MW"),
-        KeyFigure("Mean mileage M", f"{statistics.mileage.mean():.1f} per {windows.noun}"),
+        KeyFigure(words.either("Mean of |r|", _MEAN_SIZE), f"{statistics.mean_abs.mean():.3f}"),
+        KeyFigure(words.named("Worst drift", "W∞"), f"{statistics.drift.max():.2f} MWh per MW"),
+        KeyFigure(
+            words.named("Mean mileage", "M"), f"{statistics.mileage.mean():.1f} per {windows.noun}"
+        ),
     ]
     if signal.clipped:
         figures.append(KeyFigure("Samples clipped to ±1", f"{signal.clipped:,}"))
     return figures
 
 
-def _printed(signal: Signal, windows: Windows) -> list[Answer]:
+def _printed(signal: Signal, windows: Windows, words: Words) -> list[Answer]:
     statistics = windows.statistics
+    energy, drift = words.named("Net energy", "W"), words.named("Drift", "W∞")
     figures = [
         KeyFigure("Step", f"{signal.step_s:g} s"),
-        KeyFigure("Mean of |r|", f"{statistics.mean_abs.mean():.4f}"),
-        KeyFigure("Net energy W, mean", f"{statistics.energy.mean():.4f} MWh per MW"),
-        KeyFigure("Drift W∞, mean", f"{statistics.drift.mean():.4f} MWh per MW"),
-        KeyFigure("Drift W∞, largest", f"{statistics.drift.max():.4f} MWh per MW"),
+        KeyFigure(words.either("Mean of |r|", _MEAN_SIZE), f"{statistics.mean_abs.mean():.4f}"),
+        KeyFigure(f"{energy}, mean", f"{statistics.energy.mean():.4f} MWh per MW"),
+        KeyFigure(f"{drift}, mean", f"{statistics.drift.mean():.4f} MWh per MW"),
+        KeyFigure(f"{drift}, largest", f"{statistics.drift.max():.4f} MWh per MW"),
         KeyFigure(f"Mileage per {windows.noun}, mean", f"{statistics.mileage.mean():.2f}"),
     ]
     for reason, count in Counter(windows.dropped_reasons).items():

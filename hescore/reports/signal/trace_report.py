@@ -8,7 +8,7 @@ from hescore.errors import InputError, Problem
 from hescore.figures.blocks import Answer, Choice
 from hescore.model.signal import Signal
 from hescore.model.windows import HOUR_S
-from hescore.reports.report import Report
+from hescore.reports.report import Report, Source
 from hescore.reports.request import Request
 from hescore.reports.signal.charts import trace_chart
 from hescore.support.parameters import Declared, text
@@ -44,9 +44,10 @@ def trace_report(request: Request) -> Report:
         buttons.append(Choice(label, dict(zip(ZOOM_KEYS, ends, strict=True))))
     return Report(
         {
-            "signal-trace": trace_chart(signal, first, stop, ZOOM_KEYS),
+            "signal-trace": trace_chart(signal, first, stop, ZOOM_KEYS, request.market.words),
             "signal-zoom": Answer("", buttons=buttons),
-        }
+        },
+        source=Source(signal.label, signal.synthetic),
     )
 
 

@@ -8,6 +8,7 @@ from hescore.reports.caveats import distinct, is_reset, short_signal_caveat, sta
 from hescore.reports.money import (
     FREE_RESETS,
     SHORT_LIFE_YEARS,
+    costly_first,
     placeholder_caveat,
     price_caveats,
     share_caveat,
@@ -55,8 +56,9 @@ def sizing_caveats(study: Sizing) -> list[Caveat]:
     if (table["gen_min_mw"] < study.plant.gen_min_mw).any():
         caveats.append(SHRUNK_MINIMUM)
     if whole := origin_of(study):
-        caveats += [*standing_caveats(whole), short_signal_caveat(study.rule.gamma, whole.windows)]
-    return distinct(*caveats)
+        few = short_signal_caveat(study.rule.gamma, whole.windows, market.words)
+        caveats += [*standing_caveats(whole), few]
+    return costly_first(distinct(*caveats), market)
 
 
 def _free_asset_caveat(study: Sizing) -> Caveat | None:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from hescore.figures.charts import Axis, Changes, Chart, Heatmap, Line, Mark, Panel, Points, query
 from hescore.model.plant import Plant
-from hescore.reports.money import money_unit
+from hescore.reports.money import money, money_unit
 from hescore.reports.sizing.sentences import plant_name
 from hescore.study.ratings import nearest_basepoint
 from hescore.study.sizing import Sizing
@@ -42,10 +42,13 @@ def sizing_map(study: Sizing, on_loading: Changes) -> Chart:
         values[row, column] = best["npv"] / size
         links[row][column] = query(loading(study, best, on_loading))
     cells = Heatmap(f"NPV ({unit})", np.arange(len(xs)), np.arange(len(ys)), values, links=links)
+    low, high = (money(size * end(values), currency) for end in (np.nanmin, np.nanmax))
     return Chart(
         "Net present value",
         _axis(across, xs.tolist()),
         [Panel(_axis(up, ys.tolist()), [cells])],
+        finding=f"The net present value{' of the addition' if study.owned else ''} runs from {low} "
+        f"to {high}, and is highest with {plant_name(table.iloc[0].to_dict())}.",
         caption="Each cell takes the best choice of the other ratings.",
         tip="Click a cell to load that plant.",
     )
@@ -87,10 +90,13 @@ def frontier_chart(study: Sizing, on_loading: Changes) -> Chart:
         frontier,
         points("Best NPV", table.head(1), "quantile", symbol="diamond", size=13),
     ]
+    capital, profit = (money(table[name].iloc[0], currency) for name in ("capital", "profit"))
     return Chart(
         "Profit against capital",
         Axis(f"Capital ({x_unit})"),
         [Panel(Axis(f"Profit ({y_unit} a year)"), marks)],
+        finding=f"The frontier holds {len(frontier.x):,} of the {len(table):,} plants. The best "
+        f"net present value takes {capital} of capital, for a profit of {profit} a year.",
         caption="A plant on the frontier earns more than any that costs no more.",
         tip="Click a point to load that plant.",
     )

@@ -41,6 +41,7 @@ def sizing_table(study: Sizing) -> Table:
         table[list(columns)].set_axis(headings, axis="columns"),
         formats={heading: spec for heading, spec in columns.values() if spec},
         highlight=[0],
+        finding=_paying_sentence(study.table),
         caption="The bid is the best flat bid, or 0 if none beats not regulating. NPV and payback "
         f"count upkeep and each replacement of the cells.{_of_additions(study)} A dash means "
         "never.",
@@ -79,8 +80,14 @@ def best_plants_table(study: Sizing) -> Table:
         "The best plants",
         frame,
         formats=dict.fromkeys(frame.columns, "g") | {"Break-even": ",.2f", "Payback yr": ".1f"},
+        finding=_paying_sentence(best),
         caption=" ".join(caption),
     )
+
+
+def _paying_sentence(rows: pd.DataFrame) -> str:
+    paying = (rows["npv"] > 0).sum()
+    return f"The net present value is above zero for {paying:,} of the {len(rows):,} listed."
 
 
 def _of_additions(study: Sizing) -> str:
