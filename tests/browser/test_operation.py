@@ -32,8 +32,8 @@ def test_the_operation_page_compares_the_controllers(week, week_signal, best_mw)
 
 
 def test_a_bid_that_misses_gamma_without_a_break_is_replaced_in_one_click(week, best_mw):
-    answer = week.open("/operation?gen=0&load=0&bid=7").text("operation-answer")
-    assert answer.startswith("Without a break, 7 MW misses γ = 0.9.")
+    answer = week.open("/operation?gen=0&load=0&bid=8").text("operation-answer")
+    assert answer.startswith("Without a break, 8 MW misses γ = 0.9.")
     holding = f"{best_mw(gen_mw=0, load_mw=0, soc='carry'):g} MW"
     assert f"{holding} meets γ" in week.press(f"Bid {holding}").text("operation-answer")
     expect(week.show("Walk forward").page.locator("#slot-operation-answer")).to_be_hidden()

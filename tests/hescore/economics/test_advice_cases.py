@@ -236,7 +236,7 @@ def test_an_answer_says_what_it_left_out(days):
     advice = hescore.recommend(days, FACTORY, VALUABLE, market="pjm", flat_only=True)
     assert "No offer was planned" in said(advice)
     life = f"the cells last {advice.flat.battery_life_years:.1f} years"
-    assert life in content_of(advice)["recommendation"].detail
+    assert life in content_of(advice)["recommendation-details"].detail
     absent = hescore.recommend(days, FACTORY, market="pjm", regulate="gen")
     assert "none of the assets that you set" in said(absent)
 

@@ -125,12 +125,14 @@ def test_a_missed_gamma_is_said_once_and_leads_to_a_bid_that_holds(build, market
     assert not any("complies in" in caveat.text for caveat in answer.caveats)
     fix = answer.caveats[0]
     held = build("operation", query, market, **fix.changes)["operation-answer"]
-    assert f"{fix.action.removeprefix('Bid ')} meets " in held.headline
+    assert (
+        f"{fix.action.removeprefix('Bid ').removesuffix(' without resets')} meets " in held.headline
+    )
 
 
 def test_if_no_bid_holds_the_button_turns_recharging_on(build):
-    leaning = hescore.Signal.from_array(np.tile([0.5, -0.1], 72 * 15), 120)
-    query = "gen=0&load=0&bid=4&threshold=0.95&gamma=0.95"
+    leaning = hescore.Signal.from_array(np.tile([0.5, -0.1], 144 * 15), 120)
+    query = "gen=0&load=0&energy=2&bid=4"
     fix = build("operation", query, "pjm", leaning, recharge="false")["operation-answer"].caveats[0]
     assert fix.changes["recharge"] == "true"
     held = build("operation", query, "pjm", leaning, **fix.changes)["operation-answer"]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hescore import Economics, InputError, Plant, plan_offer
-from hescore.reports.offer.sentences import offer_sentence
+from hescore.reports.offer.sentences import offer_sentence, replay_sentence
 from tests.plans import check_plan, regulation_prices, signal_for, wild_prices
 
 GENERATOR, COSTS = Plant(4, 0, 0, 0), Economics(fuel_cost=45)
@@ -22,7 +22,7 @@ def test_prices_apart_from_the_signal_are_planned_and_tested_on_recent_days():
     assert plan.to_dict()["tested_profits"] == pytest.approx(by_day)
     assert plan.profit == pytest.approx(by_day.mean())
     assert "on 2025-05-10" in offer_sentence(plan)[0]
-    assert "over 3 recent days" in offer_sentence(plan)[1]
+    assert "over 3 recent days" in replay_sentence(plan)
 
 
 def test_prices_that_go_past_the_signal_add_their_days():
