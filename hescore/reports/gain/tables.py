@@ -6,7 +6,7 @@ import pandas as pd
 from hescore.economics.statement import AGAINST_BASELINE, CREDITS, REVENUES, Statement
 from hescore.figures.blocks import Table
 from hescore.model.prices import currency_sign
-from hescore.reports.gain.sentences import bid_words, profit_sentence
+from hescore.reports.gain.sentences import bid_words, gain_words
 from hescore.reports.money import coverage_words, money, placeholder_caveat
 from hescore.reports.quantities import energy_cell
 
@@ -55,7 +55,9 @@ def statement_table(statement: Statement, best: Statement | None) -> Table:
         pd.DataFrame({"Item": list(rows.values()), **columns}, dtype=object),
         formats=dict.fromkeys(columns, "z,.0f"),
         highlight=[list(rows).index("gain")],
-        finding=profit_sentence(statement),
+        finding=f"In a year, the profit is {money(statement.yearly('profit'), statement.currency)}"
+        f"{' before the ageing of the cells' if 'ageing' in rows else ''}, and the gain over not "
+        f"regulating is {gain_words(statement)}.",
         caption=f"{statement.basis} {placeholders.text}" if placeholders else statement.basis,
     )
 

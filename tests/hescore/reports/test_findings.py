@@ -12,6 +12,7 @@ from dashboard.pages import dispatch, economics, operation, signal
 from hescore.figures.blocks import SHARE, Answer, Table
 from hescore.figures.charts import Chart
 from hescore.markets import MARKETS
+from hescore.reports.money import money
 from hescore.reports.notebook import content_of
 from hescore.reports.quantities import percent
 from tests.renderers import page_builder, short_signal
@@ -100,6 +101,9 @@ def test_findings_give_the_numbers_that_are_drawn(build):
     assert f"{percent(shares[-1] / 100)} of the time upwards" in chart.finding
     chart = build("trace", "zoom-from=2021-01-02 00:00&zoom-to=2021-01-02 01:00")["signal-trace"]
     assert f"mean of {np.mean(chart.marks[0].y):.3f}".replace("-", "−") in chart.finding
+    table = build("profit", "gen=0&load=0", "fcr")["statement"]
+    yearly = table.frame.set_index("Item")["A year (€)"]
+    assert f"the profit is {money(yearly['Profit'], 'EUR')} before" in table.finding
 
 
 def test_a_tab_without_an_answer_carries_the_warnings(build):
