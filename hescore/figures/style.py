@@ -19,8 +19,6 @@ DASHES: dict[Dash, tuple[float, ...]] = {
     "dashdotdot": (5, 1.6, 1, 1.6, 1, 1.6),
 }
 
-BID = "Bid C (MW)"
-SCORE = "Score xₚ (0 to 1)"
 SOC = "SoC (0 to 1)"
 
 # Each role's colour on a light background and on a dark one.

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from hescore.figures.blocks import Caveat
-from hescore.markets.words import SYMBOLS, Words
+from hescore.markets.words import Words
 from hescore.model.assets import asset_words, assets_of
 from hescore.model.plant import Plant
 from hescore.model.windows import Windows
@@ -93,7 +93,7 @@ def resets_caveat(bids: Iterable[tuple[float | None, float, Simulation]]) -> Cav
     return Caveat(words, True, "Run without resets", WITHOUT_RESETS)
 
 
-def short_signal_caveat(gamma: float, windows: Windows, words: Words = SYMBOLS) -> Caveat | None:
+def short_signal_caveat(gamma: float, windows: Windows, words: Words) -> Caveat | None:
     """Warn if so few periods may fail that luck decides the bid."""
     periods, failures = f"{len(windows):,} {windows.noun}s", (1 - gamma) * len(windows)
     if failures >= FEWEST_FAILURES - 1e-9:

@@ -22,6 +22,6 @@ def asymmetry_caveats(
     return distinct(
         resets_caveat((bid.compliance_without_resets, rule.gamma, simulation) for bid in bids),
         *standing_caveats(simulation),
-        short_signal_caveat(rule.gamma, simulation.windows),
+        short_signal_caveat(rule.gamma, simulation.windows, simulation.market.words),
         SHRUNK_MINIMUM if simulation.plant.gen_min_mw else None,
     )

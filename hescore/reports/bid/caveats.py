@@ -34,13 +34,14 @@ def bid_caveats(bid: Bid, simulation: Simulation) -> list[Caveat]:
     ``simulation`` is the bid's own, but reports its progress to whoever is waiting now.
     """
     has_resets = is_reset(simulation.plant, simulation.operation)
-    return _costliest_first(
+    caveats = _costliest_first(
         bid,
         simulation,
         _basepoint_caveat(bid, simulation),
         _battery_caveat(bid, unbroken_compliance(bid) if has_resets else None),
-        _live_market_caveat(bid, simulation),
     )
+    # What the real market would take is one of the two caveats that a page does not fold away.
+    return distinct(*caveats[:1], _live_market_caveat(bid, simulation), *caveats[1:])
 
 
 def quick_caveats(bid: Bid, simulation: Simulation) -> list[Caveat]:
@@ -69,7 +70,7 @@ def _costliest_first(bid: Bid, simulation: Simulation, *found: Caveat | None) ->
         overbid,
         *standing_caveats(simulation),
         _ramp_caveat(simulation),
-        short_signal_caveat(bid.gamma, simulation.windows),
+        short_signal_caveat(bid.gamma, simulation.windows, simulation.market.words),
     )
     return sorted(caveats, key=lambda caveat: not caveat.warns)
 

@@ -79,6 +79,5 @@ def selected_bids_table(bid: Bid) -> Table:
         frame = frame.assign(**{words.paid_axis: simulation.sweep(rows["bid_mw"]).paid_mw})
         formats[words.paid_axis] = power_format(bid)
     best = np.flatnonzero(rows["bid_mw"] == bid.bid_mw).tolist()
-    marked = f"{words.either('C*', f'The best {words.bid}')} is marked." if best else ""
-    caption = " ".join(filter(None, [which, marked, table.caption]))
+    caption = f"{which} {table.caption}".strip()
     return replace(table, frame=frame, formats=formats, highlight=best, caption=caption)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from hescore.bidding.causes import Cause
 from hescore.figures.blocks import Caveat
 from hescore.markets.market import Market
+from hescore.markets.words import shared_words
 from hescore.reports.caveats import (
     distinct,
     is_reset,
@@ -116,7 +117,8 @@ def _data_caveats(trials: Sequence[Trial]) -> list[Caveat]:
     if len(signals) > 1:
         caveats.append(Caveat(f"The signals differ: {'; '.join(signals)}."))
     shortest = min(trials, key=_failures_allowed)
-    few = short_signal_caveat(shortest.scenario.rule.gamma, shortest.simulation.windows)
+    words = shared_words(trial.scenario.market.words for trial in trials)
+    few = short_signal_caveat(shortest.scenario.rule.gamma, shortest.simulation.windows, words)
     return distinct(*caveats, few)
 
 

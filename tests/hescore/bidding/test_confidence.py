@@ -7,6 +7,7 @@ from hescore import Plant, Profile, Signal
 from hescore.bidding.bid_schedules import bids_by_hour, walk_days
 from hescore.bidding.confidence import find_interval
 from hescore.bidding.search import BidSearch
+from hescore.markets.words import SYMBOLS
 from hescore.reports.caveats import short_signal_caveat
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
@@ -51,8 +52,8 @@ def test_a_short_signal_gives_no_confidence(hes, wave_file):
 
 
 def test_enough_windows_raise_no_warning(days):
-    assert short_signal_caveat(0.9, days.windows) is None
-    assert "at least 1,000" in short_signal_caveat(0.99, days.windows).text
+    assert short_signal_caveat(0.9, days.windows, SYMBOLS) is None
+    assert "at least 1,000" in short_signal_caveat(0.99, days.windows, SYMBOLS).text
 
 
 def test_walking_forward_bids_from_the_past_alone(days):

@@ -1,4 +1,4 @@
-"""Each chart and table of running and of money has its own finding, which is true of its data."""
+"""Each chart and table has its own finding, which is true of its data."""
 
 import io
 import re
@@ -56,7 +56,7 @@ def words_of(block):
 def check_findings(content):
     exhibits = {name: block for name, block in content.items() if not isinstance(block, Answer)}
     for name, block in exhibits.items():
-        assert re.fullmatch(r"[A-Z\d].+\.", block.finding), name
+        assert re.fullmatch(r"[A-Z\d“].+\.", block.finding), name
         assert not re.search(r"\b(nan|inf)\b", block.finding), block.finding
         assert not SCREEN_ADVICE.search(f"{block.finding} {block.caption}"), name
     assert len({block.finding for block in exhibits.values()}) == len(exhibits) > 0
@@ -73,6 +73,19 @@ def test_every_exhibit_has_its_own_finding_and_a_live_market_has_no_symbols(buil
         assert all(block.signal for block in content.values() if not isinstance(block, Answer))
         words = " ".join(map(words_of, content.values()))
         assert bool(PAPERS_SYMBOLS.search(words)) == (market == "paper"), words
+
+
+@pytest.mark.parametrize("market", MARKETS)
+def test_compare_has_findings_that_fit_what_is_drawn(build, market):
+    cases = {"case1": "name=Plain", "case2": "name=Large&gen=20&load=0&basepoint=0"}
+    content = build("cases", "", market, **cases) | build("sweep", "values=2;5", market)
+    check_findings({name: block for name, block in content.items() if name != "sweep-table"})
+    assert content["sweep-table"].finding == content["sweep"].finding
+    words = " ".join(map(words_of, content.values()))
+    assert bool(PAPERS_SYMBOLS.search(words)) == (market == "paper"), words
+    chart, table = content["curves-by-case"], content["cases"]
+    assert f"{max(chart.marks[-1].x):g} MW" in chart.finding
+    assert money(table.frame.iloc[:, -1].max(), MARKETS[market].currency) in table.finding
 
 
 def test_a_notebook_has_findings_too():
