@@ -6,6 +6,7 @@ Each part stands where the PDF has it. A chart is a picture.
 import io
 from collections.abc import Sequence
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 import numpy as np
 from matplotlib.colors import to_hex
@@ -44,9 +45,13 @@ def talk_powerpoint(slides: Sequence[Slide]) -> bytes:
     for slide in slides:
         with styled(SIZES["slide"], slide.words):
             _fill(deck.slides.add_slide(deck.slide_layouts[_TITLE_ONLY]).shapes, slide.cut_to_fit())
-    file = io.BytesIO()
-    deck.save(file)
-    return file.getvalue()
+    dated, undated = io.BytesIO(), io.BytesIO()
+    deck.save(dated)
+    # Without the time of writing in the archive, the same talk always gives the same bytes.
+    with ZipFile(dated) as source, ZipFile(undated, "w") as target:
+        for name in source.namelist():
+            target.writestr(ZipInfo(name), source.read(name), ZIP_DEFLATED)
+    return undated.getvalue()
 
 
 def _widen(deck: Any) -> None:
