@@ -67,13 +67,11 @@
   hes.replaceStudy = (keys) =>
     step({ ...Object.fromEntries([...hes.state.keys()].map((key) => [key, null])), ...keys });
 
-  // Let other keys stand in for the study. The URL keeps the study, and going Back returns to it.
-  hes.standIn = (keys) => {
-    if (!hasStandIn) {
-      writeUrlNow();
-      history.pushState(history.state, "", hes.url());
-      hasStandIn = true;
-    }
+  // Let a slide's keys stand in for the study. The URL keeps the study, and Back returns to it.
+  hes.standIn = (keys, slide) => {
+    writeUrlNow();
+    history[history.state?.slide === undefined ? "pushState" : "replaceState"]({ slide }, "");
+    hasStandIn = true;
     hes.state = new URLSearchParams(keys);
     hes.announce();
   };

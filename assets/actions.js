@@ -49,8 +49,11 @@
   hes.actions.controls = () => {
     const isOpen = document.body.classList.toggle("controls-open");
     for (const button of hes.all("[data-action=controls]")) button.ariaExpanded = String(isOpen);
-    const content = document.body.matches(".presenting") ? "#stage" : "#content";
-    hes.one(isOpen ? ".sidebar [role=slider]" : content).focus({ preventScroll: true });
+    // In a presentation no slider gets the focus, or the next arrow key would move it.
+    const [open, closed] = document.body.matches(".presenting")
+      ? [".sidebar", "#stage"]
+      : [".sidebar [role=slider]", "#content"];
+    hes.one(isOpen ? open : closed).focus({ preventScroll: true });
     // On a phone, the chart moves into the part of the screen that the sidebar leaves free.
     const chart = hes.all(".page .slot.chart").find((slot) => slot.offsetHeight);
     if (isOpen && hes.one(".settings-bar").offsetHeight)

@@ -32,7 +32,7 @@
     });
     Object.assign(hes.one(".staged", section).dataset, { slot: figure, title: title ?? "" });
     stage.replaceChildren();
-    hes.standIn(keys ?? {});
+    hes.standIn(keys ?? {}, index);
     stage.append(section);
     stage.focus();
     hes.one("#stage-place").textContent = `${at + 1} of ${slides.length}`;
@@ -76,19 +76,19 @@
       .filter((slot) => hes.canBeSlide(slot) && !slot.closest(".fold, .unasked"))
       .filter((slot) => slot.deferred || !slot.hidden);
 
-  hes.present = (first) => {
+  hes.present = (first = null) => {
     if (isPresenting()) return;
     const [talk, figures] = [hes.slides(), figuresOfPage()];
     isTalk = talk.length > 0;
     slides = isTalk ? talk : figures.map(hes.slideOf);
     if (!slides.length) return hes.toast("This page has no figure to present.", true);
-    const start = isTalk ? first : Math.max(figures.findIndex(hes.isShown), 0);
+    const shown = isTalk ? 0 : Math.max(figures.findIndex(hes.isShown), 0);
     hes.one("#toast").replaceChildren();
     classList.add("presenting");
     classList.remove("controls-open");
     document.documentElement.requestFullscreen?.().catch(() => {}); // otherwise, fill the window
     [at, isLeaving] = [0, false];
-    show(start);
+    show(Math.min(first ?? shown, slides.length - 1));
   };
 
   // Presenting is a step in the browser's history, so the Back button also ends it.
@@ -105,7 +105,12 @@
     hes.one("[data-action=present]").focus({ preventScroll: true });
   });
 
-  hes.actions.present = () => hes.present(0);
+  // A reload, or the Forward button, returns to the slide that was shown.
+  const resume = () => history.state?.slide === undefined || hes.present(history.state.slide);
+  hes.whenAdded(".page", resume);
+  document.addEventListener("hes:state", () => queueMicrotask(resume));
+
+  hes.actions.present = () => hes.present();
   hes.actions.next = () => go(at + 1);
   hes.actions.previous = () => go(at - 1);
   hes.actions.leave = leave;
@@ -132,11 +137,8 @@
     /** @type {Record<string, () => unknown>} */
     const keys = { Escape: leave, PageDown: next, PageUp: previous };
     if (target.matches("input:not([type=range], [type=checkbox])")) return keys[key];
-    keys.s = keys.S = () => {
-      usesPointer = false;
-      hes.actions.controls(document.body);
-    };
-    if (target.closest(".sidebar") && !usesPointer) return keys[key];
+    keys.s = keys.S = () => hes.actions.controls(document.body);
+    if (target.matches(".sidebar *") && !usesPointer) return keys[key];
     Object.assign(keys, { ArrowRight: next, ArrowDown: next, ArrowLeft: previous });
     Object.assign(keys, { ArrowUp: previous, Backspace: previous });
     Object.assign(keys, { Home: () => go(0), End: () => go(slides.length - 1) });

@@ -56,6 +56,7 @@ def sidebar(workspace: Workspace) -> Component:
             html.Div(files, className="files"),
         ],
         className="sidebar",
+        tabIndex=-1,
         **aria(label="Scenario"),
     )
 

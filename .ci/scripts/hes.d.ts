@@ -41,7 +41,7 @@ interface Hes {
   apply(changes: string | Changes): void;
   goTo(path: string, tab?: string | null): void;
   replaceStudy(keys: Changes): void;
-  standIn(keys: Record<string, string>): void;
+  standIn(keys: Record<string, string>, slide: number): void;
   reversibly(change: () => void): () => void;
 
   // 2-market.js
@@ -85,7 +85,7 @@ interface Hes {
   remember(section: Section): void;
 
   // present.js
-  present(first: number): void;
+  present(first?: number | null): void;
 
   // talk.js
   slides(): Slide[];

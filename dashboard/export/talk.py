@@ -71,7 +71,8 @@ def slide_settings(section: Section, context: Context) -> str:
     """Name the settings behind a section's figures."""
     if not section.uses_scenario:
         return context.market.label
-    return settings_line(context.scenario, context.resources.label_of)
+    line = settings_line(context.scenario, context.resources.label_of)
+    return f"Unless varied above: {line}" if section.varies else line
 
 
 def slide_of(name: str, section: Section, content: Content, context: Context) -> Slide:

@@ -12,10 +12,10 @@ from hescore.reports.asymmetry.scores_report import scores_report
 from hescore.simulation.settings import BidChoice
 from hescore.study.ratings import RatingChoice
 
-CURVES = Section("rating-curves", curves_report)
-RATINGS = Section("ratings", scores_report, (RatingChoice, FamilyOptions))
-DRIFT = Section("drift", drift_report, (RatingChoice, BidChoice, WindowChoice))
-MAP = Section("bid-map", map_report)
+CURVES = Section("rating-curves", curves_report, varies=True)
+RATINGS = Section("ratings", scores_report, (RatingChoice, FamilyOptions), varies=True)
+DRIFT = Section("drift", drift_report, (RatingChoice, BidChoice, WindowChoice), varies=True)
+MAP = Section("bid-map", map_report, varies=True)
 
 
 def _layout() -> list[Component]:

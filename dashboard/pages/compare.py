@@ -12,8 +12,10 @@ from hescore.study.cases import CaseKeys
 from hescore.study.kept_sweeps import MOST_SWEEPS, OpenSweep, each_sweep
 from hescore.study.variations import SweepChoice
 
-CASES = Section("cases", editable_cases, (CaseKeys, CaseOptions))
-SWEEP = Section("sweep", sweep_report, (SweepChoice, OpenSweep, CaseKeys), copies=each_sweep)
+CASES = Section("cases", editable_cases, (CaseKeys, CaseOptions), varies=True)
+SWEEP = Section(
+    "sweep", sweep_report, (SweepChoice, OpenSweep, CaseKeys), copies=each_sweep, varies=True
+)
 
 
 def _layout() -> list[Component]:

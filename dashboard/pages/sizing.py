@@ -10,7 +10,7 @@ from hescore.reports.sizing.report import ranges_report, sizing_report
 from hescore.study.sizing_ranges import SizeRanges
 
 SIZING = Section(
-    "sizing", sizing_report, (SizeRanges, SizingOperation), on_request="Size the plant"
+    "sizing", sizing_report, (SizeRanges, SizingOperation), on_request="Size the plant", varies=True
 )
 RANGES = Section("ranges", ranges_report, (SizeRanges,), exported=False)
 

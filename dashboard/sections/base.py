@@ -40,6 +40,7 @@ class Section:
     ``on_request``, the page asks for the report only when the button of that name is pressed.
     ``summary`` picks from the report's blocks what goes on a summary of one page. If a study can
     hold several of this report, ``copies`` gives the keys of each by its number, for the export.
+    A report that ``varies`` the settings draws other plants or markets than the study's.
 
     ``drag`` says what the page does while a slider is dragged. It can "follow" the slider, follow
     it with a "draft" that is replaced when the slider rests, or "wait" until then.
@@ -53,6 +54,7 @@ class Section:
     on_request: str = ""
     summary: Callable[[Content], Summary] | None = None
     drag: Literal["follow", "draft", "wait"] = "follow"
+    varies: bool = False
     copies: Callable[[Mapping[str, str]], Mapping[int, Mapping[str, str]]] = lambda keys: {1: keys}
 
     def build(self, context: Context) -> Content:

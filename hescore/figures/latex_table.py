@@ -13,7 +13,7 @@ from hescore.figures.latex_columns import GAP, Column, Part, parts, total_width
 from hescore.figures.latex_text import breakable, latex_text, width
 
 
-class _Page(NamedTuple):
+class _TextArea(NamedTuple):
     """The room on a page, in ems and lines of the table's type."""
 
     line: float
@@ -22,8 +22,8 @@ class _Page(NamedTuple):
     caption_line: float  # as much of a caption as takes the height of one line
 
 
-_ARTICLE = _Page(38.5, 46, 45, 28)  # holds at 10, 11 and 12 pt
-_JOURNAL = _Page(62, 67, 64, 40)
+_ARTICLE = _TextArea(38.5, 46, 45, 28)  # holds at 10, 11 and 12 pt
+_JOURNAL = _TextArea(62, 67, 64, 40)
 _JOURNAL_COLUMN = 33.0
 _IF_JOURNAL = r"\ifdim\textwidth>499pt"
 _MOST_FLOATING_ROWS = 50
@@ -57,7 +57,7 @@ def typeset(table: Table, caption: str, label: str) -> str:
     return "\n".join([r"% Needs \usepackage{array,booktabs,graphicx}.", *lines]) + "\n"
 
 
-def _pages(table: Table, caption: str, page: _Page) -> list[list[_Piece]]:
+def _pages(table: Table, caption: str, page: _TextArea) -> list[list[_Piece]]:
     """Share a table's parts among floats of at most a page. A part is cut only if it must be."""
     pages: list[list[_Piece]] = [[]]
     count, split = len(table.frame), parts(table, page.line, page.scaled_line)

@@ -38,12 +38,12 @@ def settings_line(scenario: Scenario, label: Callable[[str], str]) -> str:
 
     ``label`` turns a dataset's reference into its name. The signal is not named.
 
-    >>> settings_line(Scenario.from_keys({"gen": 8, "delay": 4}), str)
-    'The paper · Generator: 8 MW · Load: 3 MW · Battery: 5 MW · Energy: 5 MWh · Delay: 4 s'
+    >>> settings_line(Scenario.from_keys({"gen": 8, "battery": 0, "delay": 4}), str)
+    'The paper · Generator: 8 MW · Load: 3 MW · Battery power: 0 MW · Delay: 4 s'
     """
     values, market = scenario.to_keys(), scenario.market
     shown = {key: values[key] for key in RATINGS} | changed_keys(scenario)
-    left_out = {"market", "dataset", *market.unused}
+    left_out = {"market", "dataset", *market.unused, *([] if values["battery"] else ["energy"])}
     shown = {key: value for key, value in shown.items() if key not in left_out}
     return " · ".join([market.label, *settings_in_words(shown, market, label)])
 

@@ -4,6 +4,7 @@ from urllib.parse import urlencode
 from playwright.sync_api import expect
 
 import hescore
+from hescore.reports.quantities import percent
 
 NAMES = "plot.data.map((trace) => trace.name)"
 
@@ -24,7 +25,7 @@ def test_the_papers_seven_are_one_click_and_twelve_is_the_limit(week, week_signa
     no_load = hescore.Plant(load_mw=0)
     bid_mw = best_mw(load_mw=0)
     without_resets = hescore.sweep(week_signal, no_load, [bid_mw], soc="carry").compliance(0.75)[0]
-    for words in (f"{bid_mw:.2f}", f"{without_resets:.3f}", "Import power"):
+    for words in (f"{bid_mw:.2f}", percent(without_resets), "Import power"):
         expect(row(week, 2)).to_contain_text(words)
     assert len(set(week.plot("curves-by-case", NAMES)) - {"Best bid C*"}) == 7
     assert week.page.locator(".page").inner_text().count("need the paper's free resets") == 1

@@ -138,5 +138,6 @@ def test_a_pjm_rule_shows_its_limits_and_no_ceiling(week):
     assert "of half-hours" in week.text("bid-answer")
     names = week.plot("score-against-bid", "plot.data.map((trace) => trace.name)")
     assert "Offline bound" not in names
+    week.page.locator("#slot-bid-answer summary").click()
     assert "Bid 8 MW" in week.press("Cap it").text("bid-answer")
     assert "it is no ceiling" in week.go_to("Dispatch").text("dispatch-answer")

@@ -91,3 +91,11 @@ def test_the_owner_of_one_asset_reaches_a_pjm_offer_from_the_first_page(week, pr
     expect(week.page.locator("#control-market")).to_have_value("pjm")
     assert offer in week.settle().text("bid-answer")
     assert "half-hours" in week.text("bid-answer")
+
+
+def test_a_zoom_stays_with_the_axes_that_it_was_made_on(week):
+    edits = '{"score-against-bid":{"ranges":{"y":[0.6,0.95]}}}'
+    week.open(f"/?edits={quote(edits)}")
+    y_range = "plot.layout.yaxis.range"
+    assert week.choose("market", "up-down").plot("score-against-bid", y_range)[0] == 0
+    assert week.choose("market", "paper").plot("score-against-bid", y_range) == [0.6, 0.95]

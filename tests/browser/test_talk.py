@@ -89,7 +89,16 @@ def test_keys_step_and_jump_and_a_sliders_move_lasts_for_one_slide(new_tab, week
         expect(page.locator("#stage-place")).to_have_text(f"{place} of 12")
 
     page.keyboard.press("s")
-    page.keyboard.press("Home")  # reached by the keyboard, the first slider takes this key
+    page.keyboard.press("End")
+    expect_slide(tab, "12 of 12", f"Bid {best_mw(gen_mw=1):g} MW")
+    page.reload()
+    expect_slide(tab, "12 of 12", f"Bid {best_mw(gen_mw=1):g} MW")
+    for key in ("Home", "s"):
+        page.keyboard.press(key)
+    for _ in range(12):
+        if page.evaluate("document.activeElement.ariaLabel") != "Generator":
+            page.keyboard.press("Tab")
+    page.keyboard.press("Home")  # reached by the keyboard, a slider takes this key
     expect_slide(tab, "1 of 12", f"Bid {best_mw(gen_mw=0):g} MW")
     box = page.get_by_role("slider", name="Load").bounding_box()
     page.mouse.move(box["x"] + 40, box["y"] + 10)

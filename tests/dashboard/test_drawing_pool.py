@@ -1,6 +1,7 @@
 import os
 import time
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 
 import psutil
@@ -9,10 +10,11 @@ import pytest
 from dashboard.export.drawing_pool import DrawingPool
 from dashboard.export.files import PICTURES, block_files
 from hescore.figures.charts import Axis, Chart, Line, Panel
-from hescore.reports.report import Source
 
 CHART = Chart("Line", Axis("Bid C (MW)"), [Panel(Axis("xₚ"), [Line("", [0, 1], [2, 3], "ink")])])
-DRAW = partial(block_files, "line", CHART, Source("Signal", True), "column", PICTURES)
+DRAW = partial(
+    block_files, "line", replace(CHART, signal="Signal", synthetic=True), "column", PICTURES
+)
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hescore.bidding.offers import bid_grid
-from hescore.figures.blocks import Caveat, Table
+from hescore.figures.blocks import SHARE, Caveat, Table
 from hescore.reports.asymmetry.sentences import having
 from hescore.reports.quantities import capitalized, megawatts
 from hescore.simulation.simulation import Simulation
@@ -38,7 +38,7 @@ def ratings_table(
     if any(row.mean_score is not None for row in study.rows):
         add("mean_score", names.mean_score, ".3f")
     compliance = "Compliance" if operation.carry else "Compliance without resets"
-    add("compliance_without_resets", compliance, ".3f")
+    add("compliance_without_resets", compliance, SHARE)
     if not isinstance(operation.basepoint, str):
         add(
             "free_bid_mw",

@@ -42,6 +42,16 @@ def cap_sentence(simulation: Simulation) -> str:
     return f"{words} {adds}{lowest}{f', which is all that {ramps}' if ramps else ''}."
 
 
+def plan_sentence(simulation: Simulation) -> str:
+    """Say why a planned offer can exceed a cap that ramp limits set, or return "" if it cannot."""
+    if len(_flexible_assets(simulation)) < len(_RAMPS) or not ramp_words(simulation):
+        return ""
+    return (
+        "A flat bid rests the generator or the load. A planned offer can run both at once, and so "
+        "may offer more."
+    )
+
+
 def caps_mw(simulation: Simulation) -> dict[str, float]:
     """Return the cap on an equal bid under each rule that applies to this plant, smallest first."""
     limits_mw, others = simulation.room.limits_mw, asset_words(_flexible_assets(simulation))

@@ -41,11 +41,12 @@ TIME_OF_DAY = Axis(
 def deciding_chart(bid: Bid, bands: str = "sigma", forfeit_below: float = FORFEIT_BELOW) -> Chart:
     """Draw the one chart that shows why this is the bid, in its market."""
     if bid.pair is not None:
-        chart = pair_chart(bid, bid.pair)
+        chart = replace(pair_chart(bid, bid.pair), subject="pairs")
     elif not bid.simulation.score_rule.graded:
-        chart = compliance_chart(bid)
+        chart = replace(compliance_chart(bid), subject="compliance")
     else:
         chart = _with_standing(_score_chart(bid, bands), bid.simulation, forfeit_below)
+        chart = replace(chart, subject="score")
     return replace(chart, finding=" ".join(bid_sentence(bid)))
 
 

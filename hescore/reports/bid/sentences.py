@@ -10,7 +10,7 @@ from hescore.markets.scores.pjm import DISQUALIFIED_BELOW, ROLLING_HOURS, Standi
 from hescore.markets.words import Words
 from hescore.model.assets import assets_of
 from hescore.model.windows import Windows
-from hescore.reports.bid.caps import cap_sentence, ramp_words
+from hescore.reports.bid.caps import cap_sentence, plan_sentence, ramp_words
 from hescore.reports.quantities import capitalized, megawatts, megawatts_between, percent
 from hescore.simulation.scores import meets_gamma
 from hescore.simulation.settings import BidRule
@@ -60,7 +60,13 @@ def bid_sentence(bid: Bid) -> tuple[str, str]:
         return "No cautious bid.", f"{bid.windows:,} {periods} cannot show {wanted}."
     most_mw = max(bid.pair.limits_mw) if bid.pair else bid.max_bid_mw
     if most_mw is not None and most_mw < bid.resolution_mw:
-        return "No compliant bid.", f"The most that may be offered is {megawatts(most_mw)}."
+        most, smallest_mw = megawatts(most_mw), simulation.market.smallest_offer_mw
+        under = (
+            f", and no offer may be under {megawatts(smallest_mw)}"
+            if most_mw and smallest_mw
+            else ""
+        )
+        return "No compliant bid.", f"The most that may be offered is {most}{under}."
     within = "" if most_mw is None or np.isinf(most_mw) else f" up to {megawatts(most_mw)}"
     passes = f"scores {bid.threshold:g} or more" if graded else "complies"
     return "No compliant bid.", f"No bid{within} {passes} in {percent(bid.gamma)} of {periods}."
@@ -92,12 +98,12 @@ def cause_sentence(bid: Bid) -> str:
     if cause is Cause.SMALLEST:
         ramps = ramp_words(simulation)
         return (
-            f"That is under the market's smallest offer, {smallest}. "
+            f"The plant is under the market's smallest offer, {smallest}. "
             + (f"The cap counts only what {ramps}. " if ramps else "")
-            + "Pool the plant with others, or enlarge it."
-        )
+            + f"Pool the plant with others, or enlarge it. {plan_sentence(simulation)}"
+        ).strip()
     if cause is Cause.CAP and offers:
-        return cap_sentence(simulation)
+        return f"{cap_sentence(simulation)} {plan_sentence(simulation)}".strip()
     if cause is Cause.MAX_BID:
         if (bid.rule.max_bid_mw or np.inf) < simulation.market.smallest_offer_mw:
             return f"Your largest bid is under the market's smallest offer, {smallest}. Raise it."

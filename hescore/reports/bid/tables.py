@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hescore.bidding.bid import Bid
-from hescore.figures.blocks import Table
+from hescore.figures.blocks import SHARE, Table
 from hescore.markets.words import SYMBOLS
 from hescore.reports.bid.charts import power_format
 from hescore.reports.bid.guides import offerable_mw
@@ -74,7 +74,8 @@ def selected_bids_table(bid: Bid) -> Table:
     if bid.max_bid_mw is not None and rows["bid_mw"].max() > bid.max_bid_mw + 1e-9:
         limit = f"No {words.bid} above {megawatts(round(bid.max_bid_mw, 2))} is allowed."
         table = replace(table, finding=f"{table.finding} {limit}")
-    frame, formats = table.frame, dict(table.formats)
+    frame = table.frame
+    formats = {**table.formats, frame.columns[-1]: SHARE}  # the compliance
     if simulation.score_rule.graded:
         frame = frame.assign(**{words.paid_axis: simulation.sweep(rows["bid_mw"]).paid_mw})
         formats[words.paid_axis] = power_format(bid)

@@ -56,7 +56,9 @@ def cases_chart(runs: Sequence[CaseRun], measure: Measure | None = None) -> Char
     words = [family_caption(members, measure, end_mw)]
     words += {trial.scenario.market.words.note for trial in trials_of(runs)} - {""}
     words += [caveat.text for caveat in case_caveats(runs)]
-    chart = replace(family_chart(title, members, measure, end_mw), caption=" ".join(words))
+    chart = replace(
+        family_chart(title, members, measure, end_mw), caption=" ".join(words), stands_alone=True
+    )
     if any(trial.scenario.market.split for trial in trials_of(runs)):
         return chart  # it draws equal bids, whereas the cases' sentence gives the best pairs
     return replace(chart, finding=" ".join(sentences.cases_sentence(runs)).strip())

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hescore.bidding.offers import bid_grid
-from hescore.figures.blocks import Answer, Caveat, Table
+from hescore.figures.blocks import SHARE, Answer, Caveat, Table
 from hescore.markets.products import BOTH
 from hescore.markets.words import shared_words
 from hescore.reports.compare import sentences
@@ -56,7 +56,7 @@ def cases_table(
         add(f"{name} (MW)", column(product.mw_key), power)
     never_reset = all(trial.scenario.operation.carry for trial in trials)
     compliance = "Compliance" if never_reset else "Compliance without resets"
-    add(compliance, column("compliance_without_resets"), ".3f")
+    add(compliance, column("compliance_without_resets"), SHARE)
     frame["Limited by"] = [sentences.limit_words(run) for run in runs]
     frame["Best flat bid"] = [sentences.flat_words(run) for run in runs]
     for currency, market in {market.currency: market for market in markets}.items():
@@ -81,14 +81,14 @@ def sweep_table(grid: SweepGrid, result: SweepResult, answer: Answer) -> Table:
 
     A table that may be exported alone carries the finding and the caveats of the ``answer``.
     """
-    values = grid.values(result) * result.scale
+    values = grid.values(result)
     result, market = sentences.shown_result(grid, result)
     (parameter, swept), *second = grid.variations
-    title = sentences.sweep_title(grid, heading(result, market))
-    titles = [case.name for case in grid.cases] or [heading(result, market)]
+    label = result.label if result.unit == "%" else heading(result, market)  # a share has its sign
+    title, titles = sentences.sweep_title(grid, label), [c.name for c in grid.cases] or [label]
     for other, others in second:
         titles = [f"{other.label} {in_currency(other.describe(v), market)}" for v in others]
-    spec = {"MW": ",.6g", "%": ".1f", "": ".3f"}.get(result.unit, ",.0f")
+    spec = {"MW": ",.6g", "%": SHARE, "": ".3f"}.get(result.unit, ",.0f")
     frame, formats = pd.DataFrame(values.T, columns=titles), dict.fromkeys(titles, spec)
     first = heading(parameter, market)
     if grid.variations[0].is_numeric:

@@ -19,6 +19,7 @@ from hescore.support.arrays import Floats
 from hescore.support.downsampling import keep_peaks
 
 _BUCKETS = 900  # which keeps an hour of 2 s samples whole
+_MANY_REVERSALS = 10
 _OFFLINE = "Offline"
 
 
@@ -108,9 +109,11 @@ def _assets(trace: Dispatch) -> list[Mark]:
 
 def period_chart(scored: ScoredDispatch, offline: Dispatch | None, finding: str) -> Chart:
     """Draw one period, from the regulation signal or the grid frequency that the plant follows."""
-    if scored.simulation.signal.quantity == "frequency":
-        return replace(_frequency_chart(scored), finding=finding)
-    return replace(_regulation_chart(scored, offline), finding=finding)
+    quantity = scored.simulation.signal.quantity
+    chart = (
+        _frequency_chart(scored) if quantity == "frequency" else _regulation_chart(scored, offline)
+    )
+    return replace(chart, subject=quantity, finding=finding)
 
 
 def _regulation_chart(scored: ScoredDispatch, offline: Dispatch | None) -> Chart:
@@ -125,7 +128,7 @@ def _regulation_chart(scored: ScoredDispatch, offline: Dispatch | None) -> Chart
         net = "; in the second panel it is generator minus load" if len(assets) == 2 else ""
         caption = (
             f"Solid lines are the real-time controller. The dashed line knows the whole {noun} in "
-            f"advance{net}. {caption}"
+            f"advance{net}. {_alternation_sentence(offline)}{caption}"
         )
     if assets:
         label = "Gen., load" if len(assets) == 2 else assets[0].name.split()[0]
@@ -137,6 +140,18 @@ def _regulation_chart(scored: ScoredDispatch, offline: Dispatch | None) -> Chart
             panels.append(Panel(Axis("Battery (MW)"), battery))
         panels.append(_soc_panel(scored, offline))
     return _window_chart(scored, panels, caption)
+
+
+def _alternation_sentence(offline: Dispatch) -> str:
+    """Explain a battery that reverses from step to step, which would look like a solver's fault."""
+    mw, plant = offline.battery_mw, offline.plant
+    reversals = (mw[1:] * mw[:-1] < 0) & (np.abs(np.diff(mw)) > plant.battery_mw / 2)
+    if np.count_nonzero(reversals) < _MANY_REVERSALS:
+        return ""
+    return (
+        "Where it swings fast, the battery charges and discharges in turn, so that its losses make "
+        "room for more charging. "
+    )
 
 
 def _frequency_chart(scored: ScoredDispatch) -> Chart:

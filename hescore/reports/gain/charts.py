@@ -97,6 +97,8 @@ def profit_chart(
     if abs(shown.bid_mw - optimal_mw) > 1e-9:
         rules.append(Rule("chosen", shown.bid_mw, "ink"))
     most_mw = min(bid.max_bid_mw or x[-1], x[-1])
+    if most_mw < x[-1] and shown.up_mw == shown.down_mw:
+        rules.append(Rule("most allowed", most_mw, "quantile", "dash"))
     spans = [(low, min(high, most_mw)) for low, high in bid.compliant_ranges_mw if low < most_mw]
     paired = shown.up_mw != shown.down_mw
     proportion = f"Up and down keep the proportion of {bid_words(shown)}. " if paired else ""
@@ -110,5 +112,6 @@ def profit_chart(
         rules=rules,
         regions=[] if paired else [Region("compliant", *span, "good") for span in spans],
         finding=" ".join(best_bid_sentence(shown, best)).strip(),
-        caption=f"{proportion}Profit is after the cost of cells. {shown.basis}",
+        caption=f"{proportion}Profit is after the cost of cells, and the gain is its height above "
+        f"the dotted line. {shown.basis}",
     )

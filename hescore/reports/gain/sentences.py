@@ -61,7 +61,7 @@ def gain_sentence(statement: Statement, better: Statement | None, verdict: str) 
 def best_bid_sentence(shown: Statement, best: Statement | None) -> tuple[str, str]:
     """Say which compliant size gains most with the settings of the bid that is shown."""
     if best is None:
-        return "With these assets and this basepoint, no compliant bid gains anything.", ""
+        return "With these assets and this basepoint, no allowed bid both complies and gains.", ""
     reason = f"With these assets and this basepoint, it gains {gain_words(best)} a year"
     if bid_words(best) != bid_words(shown):
         reason += f", against {gain_words(shown)} at {bid_words(shown)}"

@@ -59,6 +59,7 @@ def trace_chart(
         finding=_stretch_sentence(signal, values),
         caption=caption,
         tip="Drag to zoom in.",
+        subject=signal.quantity,
         zoom_keys=zoom_keys,
     )
 
@@ -115,7 +116,7 @@ def spread_chart(signal: Signal, words: Words) -> Chart:
             f"{percent(within[bar])} of the time."
         )
     axis = Axis(label, (centre - end, centre + end))
-    return Chart(title, axis, [panel], finding=finding, caption=caption)
+    return Chart(title, axis, [panel], subject=signal.quantity, finding=finding, caption=caption)
 
 
 def energy_sentence(statistics: SignalStatistics, noun: str) -> str:

@@ -207,3 +207,21 @@ def test_under_another_score_dispatch_opens_where_foresight_gains_most_by_it(bui
     if market != "paper":  # whose bound is on other periods than its score
         by_error = hescore.offline_bound(days, plant, 4, market=market).largest_gain_window
         assert gain > gain_and_words(window=str(by_error))[0]
+
+
+def test_a_foresight_battery_that_alternates_is_explained(build):
+    values = np.repeat([0.0, -1.0], [30, 30])  # an idle half-hour, in which to waste energy
+    signal = hescore.Signal.from_array(np.tile(values, 3), step_s=60)
+    keys = "gen=3&load=3&battery=1&energy=0.3&soc-start=0.9&bid=4&window=0"
+    assert (
+        "charges and discharges in turn"
+        in build("dispatch", keys, signal=signal)["dispatch"].caption
+    )
+    assert "in turn" not in build("dispatch", "bid=1&window=0")["dispatch"].caption
+
+
+def test_a_table_gives_a_share_as_its_finding_does(build):
+    table = build("bid", "gen=100&battery=40&threshold=0.9")["selected-bids"]
+    quoted = set(re.findall(r"(?<=in )[\d.]+%", table.finding))
+    assert quoted
+    assert quoted <= {cell for row in table.cells() for cell in row}
