@@ -94,7 +94,7 @@ def placeholder_caveat(
         return None
     is_plural = len(names) > 1 or names == ["capital costs"]
     are = "are placeholders" if is_plural else "is a placeholder"
-    return Caveat(f"The {joined(names)} {are}: set your own.", warns=True)
+    return Caveat(f"The {joined(names)} {are}, not this plant's own.", warns=True)
 
 
 def smallest_caveat(bid_mw: float, market: Market) -> Caveat | None:

@@ -16,8 +16,8 @@ def test_a_file_opens_on_its_bid_within_one_screen(week, week_signal):
     assert "166 synthetic hours, 2 dropped" in week.text("source")
     for part in ("#slot-score-against-bid .plot", "#control-threshold", "#slot-bid-answer"):
         expect(week.page.locator(part)).to_be_in_viewport(ratio=1)
-    row = f"{bid.bid_mw:g}\t{bid.mean_score:.3f}\t{bid.score_quantile:.3f}\t{bid.compliance:.3f}"
-    assert row in week.show("Table").text("selected-bids")
+    row = f"{bid.bid_mw:g}\t{bid.mean_score:.3f}\t{bid.score_quantile:.3f}"
+    assert f"{row}\t{percent(bid.compliance)}" in week.show("Table").text("selected-bids")
 
 
 def test_the_chart_follows_a_drag_and_ends_on_the_right_bid(year):

@@ -3,6 +3,7 @@ import re
 from playwright.sync_api import expect
 
 import hescore
+from hescore.reports.quantities import percent
 
 
 def test_asymmetry_follows_its_ratings_and_a_click_loads_a_plant(week, week_signal):
@@ -15,7 +16,7 @@ def test_asymmetry_follows_its_ratings_and_a_click_loads_a_plant(week, week_sign
     row = study.to_frame().set_index(["asset", "rating_mw"]).loc["generator", 8]
     cells = (
         f"8\t{row.bid_mw:.2f}\t{row.mean_score:.3f}\t"
-        f"{row.compliance_without_resets:.3f}\t{row.free_bid_mw:.2f}"
+        f"{percent(row.compliance_without_resets)}\t{row.free_bid_mw:.2f}"
     )
     assert cells in week.show("Scores").text("asymmetric-bids")
     curves = "plot.data.flatMap((t) => t.name.match(/Generator (\\d+)/)?.[1] ?? [])"

@@ -106,9 +106,9 @@ def _add_picture(shapes: Any, chart: Chart, source: str, room: Bbox) -> None:
     """Draw the whole slide, and keep only the part between its words."""
     figure = Figure()
     Layout(figure, distinct(chart), SIZES["slide"]).finish(source, synthetic=chart.synthetic)
-    room = room.padded(0.04)
-    left, low, right, high = np.round(room.extents * _PICTURE_DPI).astype(int)
-    kept = pixels(figure, _PICTURE_DPI)[-high:-low, left:right]
+    room = Bbox.from_extents(0, room.y0, WIDTH_IN, room.y1).padded(0, 0.04)
+    low, high = np.round(room.intervaly * _PICTURE_DPI).astype(int)
+    kept = pixels(figure, _PICTURE_DPI)[-high:-low]
     picture = shapes.add_picture(io.BytesIO(png_bytes(kept, _PICTURE_DPI)), *_place(room))
     picture.element.nvPicPr.cNvPr.set("descr", printable(f"{chart.title}. {chart.finding}"))
 

@@ -10,6 +10,7 @@ from hescore.figures.blocks import Answer
 from hescore.figures.charts import Axis, Chart, Line, Mark, Panel
 from hescore.reports.asymmetry.charts import looks
 from hescore.reports.asymmetry.sentences import rating_name
+from hescore.reports.caveats import distinct, standing_caveats
 from hescore.reports.chosen_offer import chosen_offer
 from hescore.reports.dispatch.charts import minutes, soc_panel, time_axis
 from hescore.reports.period_picker import window_picker
@@ -37,7 +38,8 @@ def drift_report(request: Request) -> Report:
         for asset in ASSETS
     }
     extremes = [extreme_case(simulation, asset, window) for asset in ASSETS]
-    answer = Answer(*_drift_sentence(families, bid_mw, windows.noun), caveats=picker.caveats)
+    caveats = distinct(*picker.caveats, *standing_caveats(simulation))
+    answer = Answer(*_drift_sentence(families, bid_mw, windows.noun), caveats=caveats)
     signal = simulation.market.words.named("Signal", "r")
     chart = _drift_chart(time_axis(windows, window, bid_mw), bid_mw, families, signal)
     return Report(

@@ -103,13 +103,13 @@ def gains_sentence(runs: Sequence[CaseRun]) -> str:
             return "Some results are still being computed."
         if run.trial and (figures := run.trial.figures())["yearly_gain"] > 0:
             gains.setdefault(figures["currency"], {})[run.case.name] = figures["yearly_gain"]
-    said = []
+    said, currencies = [], [trial.scenario.market.currency for trial in trials_of(runs)]
     for currency, by_case in gains.items():
         most = max(by_case.values())
         first, *ties = (name for name, gain in by_case.items() if round(gain) == round(most))
         who = f"“{first}” and {len(ties)} more gain" if ties else f"“{first}” gains"
         among = f" in {currency}" if len(gains) > 1 else ""
-        rank = f" the most{among}:" if len(trials_of(runs)) > 1 else ""
+        rank = f" the most{among}:" if currencies.count(currency) > 1 else ""
         said.append(f"{who}{rank} {money(most, currency)} a year with the best flat bid.")
     return " ".join(said) or "No case gains with a flat bid."
 

@@ -68,7 +68,8 @@ def sensitivity_table(advice: Recommendation) -> Table:
         formats={gain: "z,.0f", complying: SHARE},
         finding=f"The flat bid's gain is lowest in the case “{change_words(worst)}”, at "
         f"{money(worst.yearly_gain, advice.currency)} a year.",
-        caption="The same flat bid is replayed each time, and is not chosen again.",
+        caption="The same flat bid is replayed each time, and is not chosen again. Compliance "
+        "is over the whole year that is built from the signal.",
     )
 
 
