@@ -4,6 +4,8 @@ from contextlib import closing, contextmanager
 from dataclasses import replace
 from unittest.mock import Mock
 
+import pytest
+
 import hescore
 from dashboard.pages import PAGES
 from dashboard.sections.base import Context
@@ -30,4 +32,15 @@ def page_builder():
             keys = {"dataset": workspace.datasets.lend(signal), **keys}
             return SECTIONS[section].build(Context(workspace, keys, Mock(), interactive=False))
 
+        yield build
+
+
+@contextmanager
+def coarse_page_builder():
+    """Like `page_builder`, but the Asymmetry page tries only a few ratings."""
+    with pytest.MonkeyPatch.context() as patch, page_builder() as build:
+        patch.setattr("hescore.study.rating_curves._STEPS", 3)
+        patch.setattr("hescore.study.rating_curves._FAR_STEPS", 1)
+        patch.setattr("hescore.study.rating_curves._FINER", 2)
+        patch.setattr("hescore.study.asymmetry._MAP_CELLS", 3)
         yield build

@@ -13,7 +13,7 @@ from dashboard.render.markup import render_block
 from hescore.figures.blocks import Answer
 from hescore.figures.charts import Chart
 from hescore.markets import MARKETS
-from tests.renderers import SECTIONS, page_builder, short_signal
+from tests.renderers import SECTIONS, coarse_page_builder, short_signal
 
 SCENARIOS = {
     "no generator": "gen=0",
@@ -35,11 +35,7 @@ NOT_A_NUMBER = re.compile(r"(?<![a-z])(?:nan|inf|NaN|None(?! of))(?![a-z])")
 @pytest.fixture(scope="module")
 def build():
     """Studies of many plants try fewer of them here. Their ends and the plant itself remain."""
-    with pytest.MonkeyPatch.context() as patch, page_builder() as build:
-        patch.setattr("hescore.study.rating_curves._STEPS", 3)
-        patch.setattr("hescore.study.rating_curves._FAR_STEPS", 1)
-        patch.setattr("hescore.study.rating_curves._FINER", 2)
-        patch.setattr("hescore.study.asymmetry._MAP_CELLS", 3)
+    with coarse_page_builder() as build:
         yield build
 
 

@@ -14,7 +14,7 @@ from hescore.markets import MARKETS
 from hescore.reports.bid.report import _Findings
 from hescore.reports.notebook import content_of
 from hescore.reports.quantities import megawatts
-from tests.renderers import page_builder, short_signal
+from tests.renderers import coarse_page_builder, short_signal
 
 SECTIONS = "bid", "rating-curves", "ratings", "drift", "bid-map"
 PLANTS = {"usual": {}, "no bid": {"max-bid": "1e-9"}, "battery only": {"gen": "0", "load": "0"}}
@@ -24,11 +24,7 @@ DAYLIGHT = hescore.Profile([0] * 6 + [1] * 12 + [0] * 6)
 
 @pytest.fixture(scope="module")
 def build():
-    with pytest.MonkeyPatch.context() as patch, page_builder() as build:
-        patch.setattr("hescore.study.rating_curves._STEPS", 3)
-        patch.setattr("hescore.study.rating_curves._FAR_STEPS", 1)
-        patch.setattr("hescore.study.rating_curves._FINER", 2)
-        patch.setattr("hescore.study.asymmetry._MAP_CELLS", 3)
+    with coarse_page_builder() as build:
         yield build
 
 
