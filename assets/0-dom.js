@@ -10,6 +10,13 @@ hes.UNANSWERED = {
 
 hes.make = (tag, properties) => Object.assign(document.createElement(tag), properties);
 
+hes.iconButton = (icon, label, onclick) => {
+  const names = { title: label, ariaLabel: label };
+  const button = hes.make("button", { type: "button", className: "btn btn-sm action", ...names });
+  button.append(hes.make("i", { className: `bi bi-${icon}`, ariaHidden: "true" }));
+  return Object.assign(button, { onclick });
+};
+
 hes.one = (selector, root = document) => {
   const found = root.querySelector(selector);
   if (!found) throw new Error(`The page has no ${selector}`);

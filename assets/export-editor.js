@@ -247,14 +247,8 @@
 
   document.addEventListener("hes:framed", ({ target: slot }) => {
     if (slot.dataset.kind !== "chart") return;
-    const words = { title: "Edit the figure", ariaLabel: "Edit the figure" };
-    const pencil = make("button", {
-      type: "button",
-      className: "btn btn-sm action edit",
-      ...words,
-    });
-    pencil.append(make("i", { className: "bi bi-pencil", ariaHidden: "true" }));
-    pencil.onclick = () => open(slot);
+    const pencil = hes.iconButton("pencil", "Edit the figure", () => open(slot));
+    pencil.classList.add("edit");
     hes.one(".unzoom", slot).after(pencil);
   });
 

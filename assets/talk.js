@@ -3,7 +3,7 @@
 "use strict";
 
 (() => {
-  const { make } = hes;
+  const { make, iconButton } = hes;
   const [MOST_SLIDES, MOST_CHARACTERS] = [40, 40_000];
   const BODY = `<ol class="talk-slides"></ol>
     <p class="caption">While you present, the arrow keys step, a number jumps to its slide, S shows
@@ -58,14 +58,6 @@
       fits = write(slides);
     });
     if (fits) hes.offerUndo(`Added to the talk as slide ${slides.length}.`, undo);
-  }
-
-  /** @param {string} icon @param {string} label @param {(event: MouseEvent) => unknown} onclick */
-  function iconButton(icon, label, onclick) {
-    const names = { title: label, ariaLabel: label };
-    const button = make("button", { type: "button", className: "btn btn-sm action", ...names });
-    button.append(make("i", { className: `bi bi-${icon}`, ariaHidden: "true" }));
-    return Object.assign(button, { onclick });
   }
 
   document.addEventListener("hes:framed", ({ target: slot }) => {

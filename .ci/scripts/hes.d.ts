@@ -14,6 +14,11 @@ interface Hes {
     tag: K,
     properties?: Partial<HTMLElementTagNameMap[K]>,
   ): HTMLElementTagNameMap[K];
+  iconButton(
+    icon: string,
+    label: string,
+    onclick: (event: MouseEvent) => unknown,
+  ): HTMLButtonElement;
   one<S extends string>(selector: S, root?: ParentNode): Selected<S>;
   all<S extends string>(selector: S, root?: ParentNode): Selected<S>[];
   on<K extends keyof DocumentEventMap, S extends string>(

@@ -70,7 +70,7 @@ def parts_of(pages: Sequence[Page]) -> list[ExportPart]:
 
 
 class Figures(dict[str, ExportPart]):
-    """The part that makes each figure and table, by the name of the figure or table."""
+    """Finds the page and the section of a figure or table by its name, as a slide stores it."""
 
     @classmethod
     def of(cls, pages: Sequence[Page]) -> Self:

@@ -143,9 +143,8 @@ class Export:
             )
             return {}
         if absent := sorted(part.chosen - content.keys()):
-            notice = content.get(section.notice)
-            reason = f" {notice.caveats[0].text}" if isinstance(notice, Answer) else ""
-            self.warnings.append(f"This study has no {', '.join(absent)}.{reason}")
+            reason = section.why_not_applicable(content)
+            self.warnings.append(f"This study has no {', '.join(absent)}. {reason}".strip())
         return {name: content[name] for name in (*part.slots, *content) if name in content}
 
     def _summaries(self, part: ExportPart, content: Content) -> Iterator[File]:

@@ -22,7 +22,7 @@ TALK_TYPES = {
 
 
 def talk_file(slides: Sequence[Slide], suffix: str) -> bytes:
-    """Return some slides as a file of one of the `TALK_TYPES`."""
+    """Return the slides as one file. ``suffix`` is "pdf", or "pptx" for PowerPoint."""
     # Matplotlib takes a second to import, which would delay the server's start.
     from hescore.figures.printing.talk_pdf import talk_pdf
     from hescore.figures.printing.talk_powerpoint import talk_powerpoint
@@ -79,7 +79,6 @@ def slide_of(name: str, section: Section, content: Content, context: Context) ->
     """Make a slide of a block of a section's content, or say why the content lacks that block."""
     block = content.get(name)
     if block is None or isinstance(block, Answer):
-        notice = content.get(section.notice)
-        reason = f" {notice.caveats[0].text}" if isinstance(notice, Answer) else ""
-        raise InputError(f"These settings give no such figure or table.{reason}")
+        reason = section.why_not_applicable(content)
+        raise InputError(f"These settings give no such figure or table. {reason}".strip())
     return Slide.of(context.with_signal(block), content, slide_settings(section, context))

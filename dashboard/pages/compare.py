@@ -23,7 +23,7 @@ def _layout() -> list[Component]:
     cases = live(
         CASES,
         slot("cases-answer", "opening"),
-        slot("cases", "tabular slide"),
+        slot("cases", "tabular"),
         slot("case-actions"),
         slot("curves-by-case", "chart lead"),
         toolbar(*controls([curves])),

@@ -65,7 +65,10 @@ def live_routes(
         return (tab, name), headers.get("X-Turn", 0, type=int)
 
     def awaited(name: str, section: Section) -> Status | None:
-        """Wait a moment for news of a section. Return None if it must not start unasked."""
+        """Start or join a section's job, wait briefly for a newer result, and return its status.
+
+        Return None for a section that runs only when its button is pressed, and has not been run.
+        """
         headers = flask.request.headers
         draft = "X-Draft" in headers and section.drag == "draft"
         key, work = section_job(workspace, section, draft=draft)

@@ -69,6 +69,11 @@ class Section:
         """The name of the block that says why the report does not apply."""
         return f"{self.name}-notice"
 
+    def why_not_applicable(self, content: Content) -> str:
+        """Return the sentence that says why the report does not apply, or "" if it applies."""
+        notice = content.get(self.notice)
+        return notice.caveats[0].text if isinstance(notice, Answer) else ""
+
     @cached_property
     def keys(self) -> frozenset[str]:
         """Every URL key that the report depends on, and those at which their values can wait."""

@@ -123,7 +123,7 @@ def _as_options(changes: Mapping[str, object]) -> str:
 
 
 def _print_answer(answer: Answer) -> None:
-    for line in (f"{answer.headline} {answer.reason}".strip(), answer.detail):
+    for line in (answer.sentence, answer.detail):
         if line:
             print(line)
     if answer.figures:

@@ -28,6 +28,15 @@ def megawatts_between(first: float, word: str, second: float) -> str:
     return f"{megawatts(first).removesuffix(' MW')} {word} {megawatts(second)}"
 
 
+def megawatts_span(low: float, high: float) -> str:
+    """Give a range of powers, or one power if both ends are the same.
+
+    >>> megawatts_span(0, 8), megawatts_span(3, 3)
+    ('0 to 8 MW', '3 MW')
+    """
+    return megawatts(high) if low == high else megawatts_between(low, "to", high)
+
+
 def offered(up_mw: float, down_mw: float) -> str:
     """Give the size of a flat offer, naming the directions only if they differ.
 

@@ -20,7 +20,7 @@ _SMALLEST_PT = 7
 
 @dataclass(frozen=True)
 class Paragraph:
-    """Words as they were given, the box that they take in inches, and the text that is drawn."""
+    """One block of a slide's text: its plain words, its box in inches, and its Matplotlib text."""
 
     words: str
     box: Bbox

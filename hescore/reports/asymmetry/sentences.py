@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from hescore.reports.quantities import megawatts, megawatts_between
+from hescore.reports.quantities import megawatts, megawatts_between, megawatts_span
 from hescore.simulation.simulation import Simulation
 from hescore.study.rating_curves import RatingCurve, RatingPoint
 from hescore.study.ratings import Asset, rating_mw
@@ -129,7 +129,7 @@ def ratings_scope(ratings_mw: Mapping[Asset, Sequence[float]]) -> str:
     by_span: dict[str, list[str]] = {}
     for asset, ratings in ratings_mw.items():
         low, high = min(ratings), max(ratings)
-        span = megawatts(high) if low == high else megawatts_between(low, "to", high)
+        span = megawatts_span(low, high)
         by_span.setdefault(span, []).append(f"a {asset}")
     return "With " + " or ".join(f"{' or '.join(who)} of {span}" for span, who in by_span.items())
 

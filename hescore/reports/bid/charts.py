@@ -27,7 +27,7 @@ from hescore.model.windows import HOUR_S
 from hescore.reports.bid.compliance_charts import compliance_chart, pair_chart
 from hescore.reports.bid.guides import bid_axis, is_at_limit, offer_regions, offer_rules
 from hescore.reports.bid.sentences import bid_sentence, hourly_sentence, reached_words
-from hescore.reports.quantities import megawatts, megawatts_between
+from hescore.reports.quantities import megawatts, megawatts_span
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.sweeps import Sweep, scores_of
 from hescore.support.arrays import Floats
@@ -149,7 +149,7 @@ def hourly_chart(schedule: Schedule, bid: Bid, doubts: Sequence[str]) -> Chart:
         Level("One bid all day", bid.bid_mw, "bid", width=2),
     ]
     low, high = bids_mw.min(), bids_mw.max()
-    size = megawatts(high) if low == high else megawatts_between(low, "to", high)
+    size = megawatts_span(low, high)
     finding = f"By time of day, the best {words.bid} is {size}"
     if bid.paid_mw:
         change = round(100 * (schedule.paid_mw / bid.paid_mw - 1))

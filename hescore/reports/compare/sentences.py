@@ -125,7 +125,7 @@ def shown_result(grid: SweepGrid, result: SweepResult) -> tuple[SweepResult, Mar
 
 
 def sweep_title(grid: SweepGrid, result: str) -> str:
-    """Name what a sweep shows, and against which settings."""
+    """Return a sweep's title, such as "Best bid against generator and load"."""
     labels = " and ".join(lowered(variation.parameter.label) for variation in grid.variations)
     return f"{result} against {labels}"
 

@@ -9,7 +9,7 @@ from hescore.figures.blocks import Table
 from hescore.model.prices import currency_sign
 from hescore.reports.money import money
 from hescore.reports.offer.sentences import span_words
-from hescore.reports.quantities import Cell, megawatts, megawatts_between, percent
+from hescore.reports.quantities import Cell, megawatts_span, percent
 
 _COLUMNS = {
     "planned": "Planned",
@@ -74,8 +74,7 @@ def offer_table(plan: OfferPlan) -> Table:
     frame = plan.to_frame().filter(list(headings)).rename(columns=headings)
     formats = dict.fromkeys(numbers.values(), ",.6g") | {"Basepoint (MW)": ",.3f"}
     spans = [
-        (megawatts_between(mw.min(), "to", mw.max()) if mw.min() < mw.max() else megawatts(mw[0]))
-        + product.words
+        megawatts_span(mw.min(), mw.max()) + product.words
         for product, mw in plan.simulation.market.by_product(plan.offer).items()
     ]
     finding = f"The {len(frame):,} rows to submit hold offers of {' and '.join(spans)}."

@@ -64,7 +64,7 @@ def unbroken_answer(own: ControllerRun, runs: Sequence[ControllerRun], gamma: fl
 
 
 def controllers_sentence(runs: Sequence[ControllerRun], gamma: float) -> str:
-    """Give the compliance of each mode that has no free resets."""
+    """Give each controller's compliance when the battery's state of charge is never reset."""
     carried = [run for run in runs if run.simulation.operation.carry]
     shares = dict.fromkeys(f"{percent(run.compliance)}{with_mode(run)}" for run in carried)
     words = runs[0].simulation.market.words

@@ -167,7 +167,7 @@ def _histogram(title: str, unit: str, values: Floats, noun: str) -> Chart:
         title,
         Axis(f"{title} ({unit})"),
         [Panel(Axis(f"Share of {noun}s (%)"), [bars])],
-        rules=[Rule(f"mean {mean:.3g}".replace("-", "−"), mean, "quantile", "dash")],
+        rules=[Rule(f"mean {signed(mean)}", mean, "quantile", "dash")],
     )
 
 
