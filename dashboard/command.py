@@ -14,6 +14,7 @@ from hescore.cli.console import tolerate_any_console
 from hescore.cli.files import CommandDatasets, read_files
 from hescore.cli.options import (
     HELP_ALL,
+    RULES,
     SIGNAL_READING,
     Option,
     add_options,
@@ -60,7 +61,7 @@ def main(words: Sequence[str] | None = None) -> int:
         "printed at the start, or that you set in HESCORE_TOKEN. Default: 127.0.0.1.",
     )
     parser.add_argument("--no-browser", action="store_true", help="Do not open a browser.")
-    add_options(parser, _SIGNAL_GROUP, brief=False)
+    add_options(parser, {"controllers": [RULES], **_SIGNAL_GROUP}, brief=False)
     export = parser.add_subparsers(title="instead of serving").add_parser(
         "export",
         help=_EXPORT,
@@ -114,7 +115,7 @@ def _page_options() -> dict[str, dict[str, Parameter]]:
     from dashboard.export.selection import parts_of
     from dashboard.pages import PAGES
 
-    taken = {"signal", "files", "scenario", "port", "only", "formats", "sizes"}
+    taken = {"signal", "files", "scenario", "rules", "port", "only", "formats", "sizes"}
     taken |= {parameter.key for parameter in ReadOptions.parameters()}
     seen = {parameter.key for parameter in Scenario.parameters()}
     pages: dict[str, dict[str, Parameter]] = {}

@@ -7,6 +7,8 @@ from .bidding.optimal import optimal_bid as optimal_bid
 from .control.controllers import BalancingController as BalancingController
 from .control.controllers import Controller as Controller
 from .control.controllers import PriorityController as PriorityController
+from .control.controllers import Setpoint as Setpoint
+from .control.rules import dispatch_rule as dispatch_rule
 from .dispatch.bound import offline_bound as offline_bound
 from .dispatch.offline import OfflineDispatch as OfflineDispatch
 from .dispatch.offline import offline_dispatch as offline_dispatch

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from hescore.control.controllers import CONTROLLERS, recharging_band
+from hescore.control.controllers import recharging_band
+from hescore.control.rules import Now
 
 
 def algorithm_1(signal, plant, bid, step_s, soc):
@@ -32,6 +33,61 @@ def algorithm_1(signal, plant, bid, step_s, soc):
     return np.array(output), soc
 
 
+def clip(value, low, high):
+    return min(max(value, low), high)
+
+
+class PlainPlant:
+    """A plant that is stepped in MW, MWh and hours. It shares no code with the step loop."""
+
+    def __init__(self, plant, step_s, basepoint=0.0):
+        self.plant, self.step_s, self.soc = plant, step_s, plant.soc_start
+        self.gen = max(plant.gen_min_mw, basepoint)
+        self.load = self.gen - basepoint
+
+    def power_to_reach(self, soc):
+        plant = self.plant
+        mw = (self.soc - soc) * plant.battery_mwh * 3600 / self.step_s
+        return mw * plant.discharge_efficiency if mw > 0 else mw / plant.charge_efficiency
+
+    def reach(self, gen_share, load_share):
+        """The lowest and highest power of the generator, the load and the battery."""
+        plant = self.plant
+
+        def ramped(mw, per_minute, least, most):
+            move, least = (per_minute or math.inf) * self.step_s / 60, min(least, most)
+            return clip(mw - move, least, most), clip(mw + move, least, most)
+
+        return (
+            ramped(self.gen, plant.gen_ramp_mw_per_min, plant.gen_min_mw, gen_share * plant.gen_mw),
+            ramped(self.load, plant.load_ramp_mw_per_min, 0, load_share * plant.load_mw),
+            (
+                clip(self.power_to_reach(plant.soc_max), -plant.battery_mw, 0),
+                clip(self.power_to_reach(plant.soc_min), 0, plant.battery_mw),
+            ),
+        )
+
+    def keeping_band(self, target, band, reach):
+        (gen_low, gen_high), (load_low, load_high), battery_reach = reach
+        least, most = gen_low - load_high, gen_high - load_low
+        battery = self.power_to_reach(clip(self.soc, *band))
+        battery = clip(clip(battery, target - most, target - least), *battery_reach)
+        net = clip(target - battery, least, most)
+        gen = max(gen_low, net + load_low)
+        return gen, gen - net, battery
+
+    def move(self, asked, reach):
+        """Take a step, and return the generator, the load, the battery and the SoC."""
+        plant = self.plant
+        self.gen, self.load, battery = (
+            clip(mw, *ends) for mw, ends in zip(asked, reach, strict=True)
+        )
+        if battery:
+            loss = 1 / plant.discharge_efficiency if battery > 0 else plant.charge_efficiency
+            self.soc -= battery * loss * self.step_s / 3600 / plant.battery_mwh
+        return self.gen, self.load, battery, self.soc
+
+
 def scores(windows, plant, bid, carry=False):
     """The paper's score of each window."""
     soc, result = plant.soc_start, []
@@ -51,10 +107,11 @@ def best_bids(sweep, gamma, threshold, max_bid=math.inf):
     return sweep.bids_mw[compliant].max(initial=0), paid[allowed].max(initial=0)
 
 
-def operated(simulation, up, down):
+def operated(simulation, up, down, rule=None):
     """Target, output, basepoint and SoC (4 × windows × steps) of one offer, from a plain loop.
 
-    It steps a `Controller` on the delayed signal, and recharges as docs/method.md words it.
+    It keeps the controller's band, or calls a dispatch ``rule`` in Python, on the delayed signal.
+    It recharges as docs/method.md words it.
     """
     plant, operation, windows = simulation.plant, simulation.operation, simulation.windows
     market, step_s, length = simulation.market, windows.step_s, windows.values.shape[1]
@@ -62,7 +119,6 @@ def operated(simulation, up, down):
     period_s = how.period_s or windows.window_s
     signal, delay = windows.values.ravel(), math.ceil(operation.delay_s / step_s)
     acted = np.concatenate([np.zeros(delay), signal])
-    controller = CONTROLLERS[operation.controller](plant, step_s)
     moves, rows = {}, []
 
     def drained_mwh(mw, seconds):
@@ -93,27 +149,31 @@ def operated(simulation, up, down):
                 least = min(plant.gen_min_mw, most) - load_share * plant.load_mw
                 above = min(above, most + above - base - up)
                 below = min(below, base - down - least + below)
-            band = simulation.band
+            band = simulation.setup.engine.band
             if operation.controller == "balancing" and plant.battery_mwh:
                 band = [
                     plant.soc_min + mwh / plant.battery_mwh for mwh in inside_working_range(band)
                 ]
-            controller.soc_band = lambda _, band=band: band
             if step == 0 or not operation.carry:
-                controller.basepoint_mw = base
-                controller.reset()
-                controller.basepoint_mw = simulation.basepoint_mw
+                real, memory = PlainPlant(plant, step_s, base), np.zeros(rule.memory if rule else 0)
         moves[period] = within_room(moves.get(period, 0))
         target = base + moves[period] + acted[step] * (up if acted[step] > 0 else down)
-        did = controller.step(target, gen_available=gen_share, load_available=load_share)
+        reach = real.reach(gen_share, load_share)
+        if rule:
+            ratings = plant.gen_mw, plant.load_mw, plant.usable_battery_mw
+            terms = target, base + moves[period], moves[period], real.soc, step_s
+            powers = rule(Now(*terms, *np.ravel(reach), *ratings), memory)
+        else:
+            powers = real.keeping_band(target, band, reach)
+        gen, load, battery, soc = real.move(powers, reach)
         wanted = base + moves[period] + asked * (up if asked > 0 else down)
-        rows.append((wanted, did.output_mw, base + moves[period], did.soc))
+        rows.append((wanted, gen - load + battery, base + moves[period], soc))
 
         # The last moment that leaves the notice, for the first period that is not yet fixed.
         now_s, notice_s = now_s + step_s, 60 * operation.notice_minutes
         later = math.ceil((now_s + notice_s) / period_s)
         if simulation.recharges and later * period_s - notice_s < now_s + step_s:
-            mwh = (did.soc - plant.soc_min) * plant.battery_mwh
+            mwh = (soc - plant.soc_min) * plant.battery_mwh
             for fixed in range(period, later):
                 left_s = min(period_s, (fixed + 1) * period_s - now_s)
                 mwh -= drained_mwh(moves.get(fixed, 0), left_s)

@@ -15,6 +15,18 @@ from hescore.markets import MARKETS
 SECTIONS = {section.name: section for page in PAGES for section in page.sections}
 
 
+RULES = """
+import hescore
+
+
+@hescore.dispatch_rule("low-pass", memory=1)
+def low_pass(now, memory):
+    memory[0] += (now.target_mw - memory[0]) * now.step_s / 300
+    slow = min(max(memory[0], -now.load_high_mw), now.gen_high_mw)
+    return max(slow, 0.0), max(-slow, 0.0), now.target_mw - slow
+"""
+
+
 def short_signal(market, days=2, step_s=60):
     """A few synthetic days at a coarse step, of the kind that the market follows."""
     frequency = MARKETS[market].quantity == "frequency"

@@ -17,6 +17,7 @@ def _layout() -> list[Component]:
     bids = toolbar(*controls([*BidChoice.parameters(), *DownChoice.parameters()]))
     compliance = (slot(name, "chart") for name in ("compliance-over-time", "compliance-by-hour"))
     walk = slot("walk-forward", "chart lead"), toolbar(*controls(Lookback.parameters()))
+    ranking = slot("controller-curves", "chart lead"), slot("controllers", "tabular")
     soc = (
         slot("operation-answer", "opening"),
         slot("no-battery"),
@@ -25,7 +26,7 @@ def _layout() -> list[Component]:
     strip = tabs(
         tab("State of charge", *soc),
         tab("Compliance", live(COMPLIANCE, *compliance)),
-        tab("Controllers", live(CONTROLLERS, slot("controllers", "tabular"))),
+        tab("Controllers", live(CONTROLLERS, *ranking)),
         tab("Walk forward", live(WALK, *walk)),
         beside=bids,
     )

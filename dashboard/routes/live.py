@@ -22,7 +22,7 @@ from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Content
 from hescore.figures.edits import EDITS_KEY, Edits
 from hescore.figures.style import Theme
-from hescore.reports.quantities import COMPILING
+from hescore.reports.quantities import compiling_words
 from hescore.support.compiled import compiling
 
 _LONGEST_WAIT_S = 0.7
@@ -131,7 +131,7 @@ def _reply(status: Status) -> dict[str, Any]:
     reply = {key: value for key, value in vars(status).items() if key != "result"}
     reply |= render_problems(status.problems)
     if compiling.depth:
-        reply["activity"] = COMPILING
+        reply["activity"] = compiling_words()
     if status.revision not in (0, _seen()):
         edits = request_edits()  # applied after the job, so that an edit recomputes nothing
         reply["blocks"] = {n: render_block(b, theme, edits, n) for n, b in status.result.items()}

@@ -8,6 +8,8 @@ from typing import Any, TypedDict, TypeVar, Unpack
 from numpy.typing import ArrayLike
 
 from hescore.bidding.basepoint import fitted
+from hescore.control.controllers import Controller
+from hescore.control.rules import DispatchRule
 from hescore.model.availability import Profile
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
@@ -24,9 +26,11 @@ Other Parameters
 market : {"paper", "pjm", "up-down", "fcr"}, default "paper"
     Where the plant bids. The market supplies every setting below that is left out. The defaults
     given here are those of the paper's market.
-controller : {"priority", "balancing"}, default "priority"
+controller : str, dispatch rule or subclass of Controller, default "priority"
     How the assets share the work. "priority" is the paper's Algorithm 1. "balancing" also uses
-    spare generator and load capacity to steer the battery's state of charge.
+    spare generator and load capacity to steer the battery's state of charge. "filter-split" gives
+    the battery the fast part of the signal, and "rating-split" gives it a fixed share. For a rule
+    of your own, see `dispatch_rule`. A planned offer follows its schedule instead.
 soc : {"reset", "carry"}, default "reset"
     Whether the state of charge returns to its starting value in every period at no cost, or
     carries over from one period to the next.
@@ -64,7 +68,7 @@ class Settings(TypedDict, total=False):
     """The keyword arguments of `sweep`, which the other public functions take as well."""
 
     market: str
-    controller: str
+    controller: str | DispatchRule | type[Controller]
     soc: str
     score: str
     regulate: str | Sequence[str]
@@ -88,6 +92,12 @@ def documents_settings(function: _Function) -> _Function:
     return function
 
 
+def refuse_unknown(settings: Mapping[str, Any]) -> None:
+    """Raise `TypeError`, as Python would, for a keyword that is none of the `Settings`."""
+    if unknown := sorted(settings.keys() - Settings.__optional_keys__):
+        raise TypeError(f"got an unexpected keyword argument '{unknown[0]}'")
+
+
 def configured(
     signal: Signal, plant: Plant, settings: Mapping[str, Any], **rule: Any
 ) -> tuple[Simulation, BidRule]:
@@ -95,8 +105,7 @@ def configured(
 
     The market supplies every setting that is left out. ``rule`` holds the fields of the `BidRule`.
     """
-    if unknown := sorted(settings.keys() - Settings.__optional_keys__):
-        raise TypeError(f"got an unexpected keyword argument '{unknown[0]}'")
+    refuse_unknown(settings)
     operation, checked = Operation.from_keys(with_market_defaults(settings)), BidRule(**rule)
     profiles = settings.get("gen_profile"), settings.get("load_profile")
     return fitted(Simulation(signal, plant, operation, *profiles), checked), checked

@@ -74,7 +74,7 @@ class Bid(Displayed):
         "search_end", "confidence" or "no_compliant_bid".
     cause : Cause or None
         What prevents a larger bid: "export_power", "import_power", "stored_energy", "ramps",
-        "delay", "market_cap", "max_bid" or "smallest_offer".
+        "delay", "dispatch_rule", "market_cap", "max_bid" or "smallest_offer".
     max_compliant_bid_mw : float
         C̄, the largest compliant bid, ignoring ``max_bid_mw``. [MW]
     best_compliant_bid_mw : float

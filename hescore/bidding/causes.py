@@ -21,6 +21,7 @@ class Cause(StrEnum):
     ENERGY = "stored_energy"
     RAMPS = "ramps"
     DELAY = "delay"
+    RULE = "dispatch_rule"
     CAP = "market_cap"
     MAX_BID = "max_bid"
     SMALLEST = "smallest_offer"
@@ -32,7 +33,8 @@ def replayed_cause(
     """Return the limit that costs the failing windows the most score at an offer, or None.
 
     If no window fails, the windows with an imperfect score are used instead. The score that is
-    still lost without delay, ramp limits and energy limits is put down to a lack of power.
+    still lost without a dispatch rule, a delay, ramp limits and energy limits is put down to a lack
+    of power.
     """
 
     def scores(variant: Simulation) -> Floats:
@@ -48,6 +50,7 @@ def replayed_cause(
 
     plant, relaxed, losses = simulation.plant, simulation, {}
     for cause, applies in (
+        (Cause.RULE, not simulation.setup.engine.keeps_band),
         (Cause.DELAY, simulation.operation.delay_s > 0),
         (Cause.RAMPS, plant.has_ramps),
         (Cause.ENERGY, plant.usable_battery_mw > 0),
@@ -64,7 +67,10 @@ def replayed_cause(
 
 
 def _without(cause: Cause, simulation: Simulation) -> Simulation:
-    """Return the simulation without its delay, its ramp limits or its energy limit."""
+    """Return the simulation without its dispatch rule, delay, ramp limits or energy limit."""
+    if cause is Cause.RULE:  # the controller that the paper pairs with resets, or their stand-in
+        carried = simulation.operation.carry
+        return simulation.with_operation(controller="balancing" if carried else "priority")
     if cause is Cause.DELAY:
         return simulation.with_operation(delay_s=0)
     if cause is Cause.RAMPS:

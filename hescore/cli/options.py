@@ -86,6 +86,14 @@ SUMMARY = option(
     type=Path,
     metavar="PATH",
 )
+RULES = option(
+    "rules",
+    "Run this Python file, and offer its dispatch rules as controllers. May be given again.",
+    type=Path,
+    metavar="FILE.py",
+    action="append",
+    default=argparse.SUPPRESS,
+)
 _STUDY_FILE = option(
     "scenario",
     "A study file, as the dashboard saves it. Options given beside it override its values.",
@@ -98,7 +106,7 @@ def scenario_groups(*, money: bool, defaults: Mapping[str, Value] = {}) -> Group
     """Return the options for the plant and its market, and with ``money`` for prices and costs."""
     priced = [p for p in Scenario.parameters() if p in Economics.parameters() or "prices" in p.key]
     others = [p for p in Scenario.parameters() if p not in priced]
-    groups = {"the plant and its market": [_STUDY_FILE, *declared(others, defaults)]}
+    groups = {"the plant and its market": [_STUDY_FILE, RULES, *declared(others, defaults)]}
     if money:
         return groups | {"prices and costs": declared(priced)}
     weights = [p for p in priced if p.key in _WEIGHT_KEYS]

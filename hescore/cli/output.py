@@ -9,9 +9,10 @@ from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING
 
 from hescore.cli.console import expanded
+from hescore.control.catalogue import rules_from
 from hescore.errors import InputError, Problem
 from hescore.figures.blocks import Answer, Caveat, Content, Table
-from hescore.reports.quantities import COMPILING
+from hescore.reports.quantities import compiling_words
 from hescore.support.parameters import as_text
 from hescore.support.shortage import disk_is_full, shortage_message
 
@@ -25,7 +26,7 @@ def announce_compiling() -> None:
     """Explain the wait, if this run is the first and has to compile."""
     from hescore.support.compiled import compiling
 
-    compiling.first_time = lambda: warn(f"{COMPILING}…")
+    compiling.first_time = lambda: warn(f"{compiling_words()}…")
 
 
 def warn(message: str) -> None:
@@ -157,7 +158,8 @@ def run_politely(program: str, options: argparse.Namespace) -> int:
     try:
         if "files" in options:
             options.files = expanded(options.files)
-        options.run(options)
+        with rules_from(expanded(getattr(options, "rules", ()))):
+            options.run(options)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as head, has seen enough
         _drop_output()

@@ -1,18 +1,24 @@
-"""Real-time controllers, which share a target among the assets one sample at a time.
+"""Controllers as Python classes, which share a target among the assets one sample at a time.
 
-The generator and the load can cover a range of net output, so a range of battery powers meets the
-target exactly. Controllers differ only in which of those powers they choose. Each controller has a
-band of state of charge (SoC). Outside the band it steers the battery towards the band, and inside
-the band it uses the battery as little as possible.
+Each has a band of state of charge (SoC). Outside the band it steers the battery towards the band,
+and inside the band it uses the battery as little as possible.
 """
 
+import inspect
 import math
-from abc import ABC, abstractmethod
+from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
+from hescore.control.assets import at_rest, clip, drawn
+from hescore.control.sharing import band_step
+from hescore.control.units import WHOLE_RANGE, limits_of, stored_at
 from hescore.errors import InputError
 from hescore.model.plant import Plant
 from hescore.model.windows import HOUR_S
+
+_limits = lru_cache(maxsize=16)(limits_of)
+_around = lru_cache(maxsize=16)(Plant.around)
 
 
 class Setpoint(NamedTuple):
@@ -43,11 +49,17 @@ class Setpoint(NamedTuple):
         return self.gen_mw - self.load_mw + self.battery_mw
 
 
-class Controller(ABC):
-    """Base class of the real-time controllers, which you can call from your own loop.
+class Controller:
+    """Base class of the controllers that share a target among the assets.
 
-    A controller sees only the present target and never a later one. Use `PriorityController` or
-    `BalancingController`, or write a subclass that defines `soc_band`.
+    A controller sees only the present target and never a later one. It knows nothing of a market,
+    so use `LiveController` to run a real plant as it was simulated.
+
+    A subclass can be passed as ``controller=``. If it defines only `soc_band`, it runs as fast as
+    the built-in controllers. If it defines `step`, that method is called in Python for every bid at
+    every step, which takes minutes for a fortnight of signal. Before each call, hescore sets
+    ``soc``, ``gen_mw`` and ``load_mw`` to what the plant really did. A `dispatch_rule` is compiled,
+    and is thousands of times faster.
 
     Parameters
     ----------
@@ -85,7 +97,6 @@ class Controller(ABC):
         self.reset()
 
     @staticmethod
-    @abstractmethod
     def soc_band(plant: Plant) -> tuple[float, float]:
         """Return the band of state of charge inside which the controller does not steer.
 
@@ -99,12 +110,12 @@ class Controller(ABC):
         tuple of float
             The lowest and the highest state of charge of the band, each from 0 to 1.
         """
+        return WHOLE_RANGE
 
     def reset(self) -> None:
         """Go back to the starting state of charge, with generator and load at the basepoint."""
         self.soc = self.plant.soc_start
-        self.gen_mw = max(self.plant.gen_min_mw, self.basepoint_mw)
-        self.load_mw = self.gen_mw - self.basepoint_mw
+        self.gen_mw, self.load_mw = at_rest(self.basepoint_mw, self.plant.gen_min_mw)
 
     def step(
         self, target_mw: float, *, gen_available: float = 1.0, load_available: float = 1.0
@@ -140,43 +151,25 @@ class Controller(ABC):
         """
         if not math.isfinite(target_mw):
             raise InputError(f"The target must be a number of MW, not {target_mw}.")
-        if not all(0 <= share <= 1 for share in (gen_available, load_available, self.soc)):
-            raise InputError("Availability and state of charge must be shares from 0 to 1.")
-        plant = self.plant
-        gen_ramp, load_ramp = plant.ramps_mw(self.step_s)
-        gen_low, gen_high = reach(
-            self.gen_mw, plant.gen_min_mw, gen_available * plant.gen_mw, gen_ramp
-        )
-        load_low, load_high = reach(self.load_mw, 0.0, load_available * plant.load_mw, load_ramp)
-        least, most = gen_low - load_high, gen_high - load_low
+        check_shares(gen_available, load_available, self.soc)
+        plant, step_s, soc = self.plant, self.step_s, self.soc
+        band = self.soc_band(_around(plant, self.basepoint_mw))
+        if not plant.soc_min <= soc <= plant.soc_max:  # a measured SoC may only come back
+            plant = replace(plant, soc_min=min(plant.soc_min, soc), soc_max=max(plant.soc_max, soc))
+        stored, low, high = (stored_at(each, plant, step_s) for each in (soc, *band))
+        available_mw = gen_available * plant.gen_mw, load_available * plant.load_mw
+        limits, before = _limits(plant, step_s), (self.gen_mw, self.load_mw, stored)
+        powers = band_step(target_mw, before, (low, high), available_mw, limits)
+        self.gen_mw, self.load_mw, battery_mw = (float(mw) + 0.0 for mw in powers)  # never −0.0
+        after = soc - drawn(battery_mw, limits) * limits.soc_per_energy
+        self.soc = clip(after, plant.soc_min, plant.soc_max)
+        return Setpoint(self.gen_mw, self.load_mw, battery_mw, self.soc)
 
-        low, high = self.soc_band(plant.around(self.basepoint_mw))
-        battery = self._power_to_reach(_clip(self.soc, low, high))
-        battery = _clip(battery, target_mw - most, target_mw - least)
-        battery = _clip(
-            battery,
-            _clip(self._power_to_reach(plant.soc_max), -plant.battery_mw, 0),
-            _clip(self._power_to_reach(plant.soc_min), 0, plant.battery_mw),
-        )
-        net = _clip(target_mw - battery, least, most)
-        # The generator feeds the load only where a minimum or a ramp limit forces it to.
-        self.gen_mw = max(gen_low, net + load_low)
-        self.load_mw = self.gen_mw - net
-        if battery:
-            loss = 1 / plant.discharge_efficiency if battery > 0 else plant.charge_efficiency
-            change = battery * loss * self.step_s / HOUR_S / plant.battery_mwh
-            self.soc = _clip(
-                self.soc - change, min(plant.soc_min, self.soc), max(plant.soc_max, self.soc)
-            )
-        return Setpoint(self.gen_mw, self.load_mw, battery, self.soc)
 
-    def _power_to_reach(self, soc: float) -> float:
-        """Return the battery power that would reach ``soc`` in one step, whatever the rating."""
-        plant = self.plant
-        surplus = (self.soc - soc) * plant.battery_mwh * HOUR_S / self.step_s
-        return surplus * (
-            plant.discharge_efficiency if surplus > 0 else 1 / plant.charge_efficiency
-        )
+def check_shares(*shares: float) -> None:
+    """Refuse an availability or a state of charge that is not from 0 to 1."""
+    if not all(0 <= share <= 1 for share in shares):
+        raise InputError("Availability and state of charge must be shares from 0 to 1.")
 
 
 class PriorityController(Controller):
@@ -209,7 +202,7 @@ class PriorityController(Controller):
     @staticmethod
     def soc_band(plant: Plant) -> tuple[float, float]:
         """Return the band from 0 to 1, because this controller never steers the battery."""
-        return 0.0, 1.0
+        return WHOLE_RANGE
 
 
 class BalancingController(Controller):
@@ -275,6 +268,13 @@ CONTROLLERS: dict[str, type[Controller]] = {
 }
 
 
+def only_chooses_band(kind: type[Controller]) -> bool:
+    """Say whether a class differs from `Controller` in nothing but a fixed `soc_band`."""
+    methods = ("__init__", "reset", "step")
+    is_fixed = not inspect.isfunction(inspect.getattr_static(kind, "soc_band"))
+    return is_fixed and all(getattr(kind, name) is getattr(Controller, name) for name in methods)
+
+
 def recharging_band(plant: Plant) -> tuple[float, float]:
     """Return the band of state of charge that recharging trades aim for.
 
@@ -289,17 +289,3 @@ def recharging_band(plant: Plant) -> tuple[float, float]:
     )
     low, high = (a * weight + b * (1 - weight) for a, b in zip(lopsided, even, strict=True))
     return low, high
-
-
-def reach(
-    before_mw: float, minimum_mw: float, available_mw: float, ramp_mw: float
-) -> tuple[float, float]:
-    """Return the lowest and highest power of a generator or load one step after ``before_mw``."""
-    floor = min(minimum_mw, available_mw)
-    return _clip(before_mw - ramp_mw, floor, available_mw), _clip(
-        before_mw + ramp_mw, floor, available_mw
-    )
-
-
-def _clip(value: float, low: float, high: float) -> float:
-    return float(min(max(value, low), high)) + 0.0  # adding 0.0 turns -0.0 into 0.0

@@ -1,29 +1,39 @@
-"""The inputs and outputs of the step-by-step kernels.
+"""What the step loop reads, keeps and records.
 
 Powers are in MW. Energy is in MW·steps, counted from the lowest state of charge.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+from numpy.typing import NDArray
 
 from hescore.support.arrays import Floats, Ints
 
+# How many offers one `State` holds, and so one run of the loop steps together. It is a multiple of
+# 16, to fill whole vectors. A power of two would make the fields compete for the CPU's cache.
+MOST_OFFERS = 112
+_LINE_BYTES = 64  # a vector that straddles two of the CPU's cache lines is slow to load
+
 
 class Limits(NamedTuple):
-    """A plant and its controller as plain numbers.
+    """A plant as plain numbers, for steps of ``step_s`` seconds."""
 
-    The controller's band is given in shares of the working range of state of charge.
-    """
-
-    full: float  # the energy stored at the highest state of charge
-    start: float  # the energy stored at the starting state of charge
-    band_low: float
-    band_high: float
+    step_s: float
+    gen_mw: float
+    gen_min_mw: float
+    gen_ramp_mw: float  # per step
+    load_mw: float
+    load_ramp_mw: float  # per step
     battery_mw: float
     charge_efficiency: float
     discharge_efficiency: float
-    gen_min_mw: float
-    gen_ramp_mw: float  # per step
-    load_ramp_mw: float  # per step
+    full: float  # the energy stored at the highest state of charge
+    start: float  # the energy stored at the starting state of charge
+    soc_empty: float  # the state of charge at which no energy is stored
+    soc_per_energy: float
+    band_low: float  # the band that the controller steers to, in shares of the working range
+    band_high: float
     ramped: bool  # whether the generator or the load has a ramp limit
     carry: bool  # whether each window starts in the state in which the previous one ended
 
@@ -44,34 +54,155 @@ class Trading(NamedTuple):
     capped: bool  # whether a move may use only the power that the offer leaves free
 
 
+class Duty:
+    """What a plan asks of the assets in one window. This class describes a NumPy record."""
+
+    gen_mw: float  # the scheduled power
+    gen_up_mw: float  # the share of the offer up
+    gen_down_mw: float
+    load_mw: float
+    load_up_mw: float
+    load_down_mw: float
+    battery_mw: float
+    battery_up_mw: float
+    battery_down_mw: float
+    stored_first: float  # the energy that is planned for the start of the window
+    stored_last: float
+    leeway: float  # the drift from the planned energy that no trade corrects
+    replanned: bool  # whether the plan restarts here, which cancels the trades that are fixed
+    gen_first: bool  # whether a MW from the generator costs less than a MW from the load
+
+
+DUTY = np.dtype(list(Duty.__annotations__.items()))
+Duties = NDArray[np.void]  # a `Duty` for each window
+
+
 class Course(NamedTuple):
     """What the plant is asked to do in some windows.
 
     An output between ``lowest`` and ``highest`` times the bid counts as free of error.
     """
 
-    acted: Floats  # windows × steps: the signal as the controller receives it
+    acted: Floats  # windows × steps: the signal as it reaches the controller, after the delay
     lowest: Floats
     highest: Floats
     prompt: bool  # whether `acted`, `lowest` and `highest` are all equal
     steps: Ints  # the length of each window
-    caps_mw: Floats  # windows × (generator, load): the power that is available
-    offers: Floats  # (up, down, basepoint, energy reserve at each end) × windows × offers
-    rows: Ints  # each step's row of `Record.outputs_mw`, or −1 if its output is not recorded
-    sampled: Ints  # the steps that have a row
+    gen_available_mw: Floats  # in each window
+    load_available_mw: Floats
+    up_mw: Floats  # windows × offers
+    down_mw: Floats
+    basepoint_mw: Floats
+    kept: Floats  # the energy that the market wants the battery to keep from full and from empty
+    duties: Duties  # empty unless the offer is planned
+
+
+class State:
+    """Everything that the loop holds of each offer. This class describes a NumPy record.
+
+    Each field has a place for `MOST_OFFERS` offers. Because they all lie in one record, the
+    compiler can tell that they do not overlap, and so steps several offers in one instruction.
+    """
+
+    # The plant after the latest step. With the trades, this is all that a later window needs.
+    stored: Floats
+    gen_mw: Floats
+    load_mw: Floats
+    memory: Floats  # the dispatch rule's own numbers × offers
+    # The terms of the present window and trading period.
+    up_mw: Floats
+    down_mw: Floats
+    basepoint_mw: Floats  # including `recharge_mw`
+    recharge_mw: Floats
+    kept: Floats
+    band_low: Floats
+    band_high: Floats
+    # The latest step: the reach of generator and load, what the rule asked, and what was done.
+    gen_low_mw: Floats
+    gen_high_mw: Floats
+    load_low_mw: Floats
+    load_high_mw: Floats
+    gen_asked_mw: Floats
+    load_asked_mw: Floats
+    battery_asked_mw: Floats
+    battery_mw: Floats
+    response_mw: Floats  # the plant's net export less the basepoint
+    # The meters of the present window.
+    errors_mw: Floats  # (signal asks for export, for import, for neither) × offers
+    lowest: Floats  # the least energy stored
+    highest: Floats
+    generated: Floats
+    consumed: Floats
+    charged: Floats
+    discharged: Floats
+    gen_mileage_mw: Floats
+    gen_metered_mw: Floats  # the generator's power when its mileage was last metered
+    # Where the loop is, for all offers.
+    window: int
+    step: int
+
+
+def new_state(memory: int) -> State:
+    """Return a state of zeros, in which the dispatch rule has ``memory`` numbers an offer."""
+    rows = {"memory": (max(memory, 1),), "errors_mw": (3,)}
+    fields: list[Any] = [
+        (name, np.int64) if kind is int else (name, np.float64, (*rows.get(name, ()), MOST_OFFERS))
+        for name, kind in State.__annotations__.items()
+    ]
+    size = np.dtype(fields).itemsize
+    spare = np.zeros(size + _LINE_BYTES, np.uint8)
+    first = -spare.ctypes.data % _LINE_BYTES
+    return cast(State, spare[first : first + size].view(fields).view(np.recarray)[0])
+
+
+class Meters(NamedTuple):
+    """The totals of each window, as windows × offers. Energies are at the assets' terminals."""
+
+    generated: Floats
+    consumed: Floats
+    charged: Floats
+    discharged: Floats
+    gen_mileage_mw: Floats  # the sum of the generator's moves, up and down
+    gen_before_mw: Floats  # just before the window's first step
+    load_before_mw: Floats
 
 
 class Record(NamedTuple):
-    """The arrays that a kernel fills in. An empty array is a result that is not wanted.
+    """The arrays that the loop fills in. An empty array is a result that is not wanted.
 
     Every array has the offers as its last axis, after the axes listed here.
     """
 
     errors_mw: Floats  # (signal asks for export, for import, for neither) × windows
-    outputs_mw: Floats  # windows × samples: the output minus the basepoint
-    extremes: Floats  # (lowest, highest energy stored) × windows
+    sampled: Ints  # the steps at which the response is wanted
+    rows: Ints  # each step's place in `sampled`, or −1
+    responses_mw: Floats  # windows × sampled steps: the output minus the basepoint
+    lowest: Floats  # windows: the least energy stored
+    highest: Floats
+    meters: Meters
     moves_mw: Floats  # windows × trading periods: the move of the basepoint
-    sums_mw: Floats  # (generator, load, charge, discharge) × windows
-    starts: Floats  # (energy stored, generator, load) × windows
     stored: Floats  # windows × (the start, then steps)
-    powers_mw: Floats  # (generator, load, battery) × windows × steps
+    gen_mw: Floats  # windows × steps
+    load_mw: Floats
+    battery_mw: Floats
+
+
+class Run(NamedTuple):
+    """One call of the loop. It leaves ``state`` and ``trades_mw`` for the next call to use."""
+
+    course: Course
+    limits: Limits
+    trading: Trading
+    state: State
+    trades_mw: Floats  # (the present trading period, then those whose move is fixed) × offers
+    record: Record
+    first_step: int = 0  # of each window; a live plant runs a window one step at a time
+    stop_step: int = 2**62
+
+
+class Place(NamedTuple):
+    """One step of one offer, in a `Run`."""
+
+    window: int
+    step: int
+    offer: int

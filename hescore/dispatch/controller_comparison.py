@@ -10,6 +10,7 @@ import pandas as pd
 from hescore.control.controllers import CONTROLLERS
 from hescore.dispatch.realtime import Bids, checked_offer
 from hescore.model.offer import Offer
+from hescore.model.plant import Plant
 from hescore.simulation.replay import Ledger, ledger
 from hescore.simulation.settings import Operation
 from hescore.simulation.simulation import Simulation
@@ -79,21 +80,27 @@ def has_power_to_trade(simulation: Simulation, offer: Offer) -> bool:
     return not simulation.operation.cap or bool(np.maximum(above, below).max() > 1e-9)
 
 
+def shares_work(plant: Plant) -> bool:
+    """Say whether a plant has both a battery and another asset, for a controller to choose from."""
+    return plant.usable_battery_mw > 0 and bool(np.ptp(plant.range_mw) > 0)
+
+
 def compare_controllers(
     simulation: Simulation, bids: Bids, threshold: float
 ) -> list[ControllerRun]:
-    """Replay an offer with the paper's free resets, under each controller, and as the user set.
+    """Replay an offer with the paper's free resets, without them, and as the user set.
 
-    Each controller runs with the state of charge carried over. The resets are left out in a market
-    that always carries it. Controllers differ only in how they share the work between the battery
-    and the other assets, so a plant that lacks either runs only its own controller.
+    Priority, balancing and the user's own controller each run with the state of charge carried
+    over. The resets are left out in a market that always carries it. A plant that has no work to
+    share runs only its own controller.
     """
-    plant, own = simulation.plant, operating_mode(simulation)
-    shares_work = plant.usable_battery_mw > 0 and np.ptp(plant.range_mw) > 0
-    controllers = list(CONTROLLERS) if shares_work else [own.controller]
+    own = operating_mode(simulation)
+    others = CONTROLLERS if shares_work(simulation.plant) else {}
+    controllers = list(dict.fromkeys([*others, own.controller]))
     modes = [OperatingMode(controller, "carry", recharge=False) for controller in controllers]
     if "soc" not in simulation.market.defaults:
-        modes.insert(0, OperatingMode(controllers[0], Operation.soc, recharge=False))
+        reset = controllers[0] if own.controller in others else own.controller
+        modes.insert(0, OperatingMode(reset, Operation.soc, recharge=False))
     if own not in modes:
         modes.append(own)
     offer, runs = checked_offer(simulation, bids), []

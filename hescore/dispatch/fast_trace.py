@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from hescore.control.units import soc_of
 from hescore.dispatch.envelope import battery_of, steer
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError, Problem
 from hescore.model.plant import Plant
-from hescore.simulation.setup import soc_of
 
 
 def require_no_ramps(plant: Plant) -> None:

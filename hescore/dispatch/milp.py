@@ -13,7 +13,8 @@ import pyomo.environ as pyo
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 
-from hescore.control.controllers import reach
+from hescore.control.assets import flexible_reach
+from hescore.control.units import limits_of
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Bools, Floats
@@ -44,10 +45,8 @@ def step_bounds(problem: WindowProblem) -> StepBounds:
     limits = [min(plant.gen_min_mw, gen_mw), gen_mw, 0.0, load_mw]
     bounds = np.outer(limits, np.ones(len(problem.target_mw)))
     # Availability can change only as the window starts, where it overrides the ramp limits.
-    gen_before, load_before = problem.running_mw
-    gen_ramp, load_ramp = plant.ramps_mw(problem.step_s)
-    bounds[:2, 0] = reach(gen_before, plant.gen_min_mw, gen_mw, gen_ramp)
-    bounds[2:, 0] = reach(load_before, 0.0, load_mw, load_ramp)
+    ramps = limits_of(plant, problem.step_s)
+    bounds[:, 0] = flexible_reach(*problem.running_mw, problem.available_mw, ramps)
     return StepBounds(*bounds)
 
 

@@ -16,10 +16,8 @@ from hescore.dispatch.options import SolverChoice
 from hescore.dispatch.realtime import (
     Bids,
     DispatchOrigin,
-    checked_offer,
     follow,
-    run_controller,
-    window_problem,
+    real_time,
 )
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
@@ -166,12 +164,8 @@ def offline_dispatch(
     simulation, _ = configured(signal, plant, settings)
     require_score(simulation.operation)
     fast, time_limit_s = SolverChoice(solver).fast, TimeLimit(time_limit_s).seconds
-    offer = checked_offer(simulation, bid_mw)
-    problem = window_problem(simulation, offer, window)
-    if fast:
-        solved = solve_fast(problem, run_controller(simulation, offer, window, problem))
-    else:
-        solved = solve_offline(problem, time_limit_s)
+    ((_, problem, realtime),) = real_time(simulation, bid_mw, [window])
+    solved = solve_fast(problem, realtime) if fast else solve_offline(problem, time_limit_s)
     return displayable(solved, DispatchOrigin(simulation, bid_mw, window, foresight=True))
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from hescore.dispatch.bound import OPTIMAL_WITHIN, bound_windows, has_optimum
 from hescore.dispatch.offline import solve_fast
 from hescore.dispatch.options import SHORTCUTS
-from hescore.dispatch.realtime import Bids, checked_offer, run_controller, window_problems
+from hescore.dispatch.realtime import Bids, checked_offer, real_time
 from hescore.dispatch.scored_dispatch import ScoredDispatch, working_ranges
 from hescore.errors import InputError, Problem
 from hescore.model.offer import Offer
@@ -131,15 +131,14 @@ def _largest_gain(simulation: Simulation, offer: Offer) -> int | None:
         return bound.largest_gain_window
     first = np.argsort(-bound.gains, kind="stable")[:_MOST_TRACED]
     windows: list[int] = first[bound.gains[first] > OPTIMAL_WITHIN].tolist()
-    gains = []
-    for window, problem in zip(windows, window_problems(simulation, offer, windows), strict=True):
-        realtime = run_controller(simulation, offer, window, problem)
+    gains = {}
+    for window, problem, realtime in real_time(simulation, offer, windows):
         before, after = (
             ScoredDispatch(simulation, offer, window, dispatch).score
             for dispatch in (realtime, solve_fast(problem, realtime).dispatch)
         )
-        gains.append(after - before)
-    return windows[int(np.argmax(gains))]
+        gains[window] = after - before
+    return max(windows, key=gains.__getitem__)
 
 
 def _best_first(simulation: Simulation, offer: Offer) -> Ints:

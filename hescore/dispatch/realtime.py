@@ -7,20 +7,19 @@ from typing import NamedTuple, Unpack
 import numpy as np
 
 from hescore.bidding.arguments import Settings, configured, documents_settings
-from hescore.control.operands import Course
-from hescore.control.stepwise import step_windows
+from hescore.control.driver import Driver, empty_record, one_window
+from hescore.control.engines import Engine
+from hescore.control.units import WHOLE_RANGE, Band, limits_of, soc_of
 from hescore.dispatch.options import SPLIT_MARKET
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
+from hescore.markets.market import Market
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
-from hescore.model.windows import HOUR_S
-from hescore.simulation.replay import ledger
-from hescore.simulation.setup import Band, kernel_limits, no_trading, soc_of
+from hescore.simulation.replay import trace_windows
+from hescore.simulation.setup import NO_TRADING
 from hescore.simulation.simulation import Simulation, checked_bid
-from hescore.simulation.stepping import empty_record, signals_of
-from hescore.support.arrays import Floats, read_only
 from hescore.support.displayed import with_origin
 
 Bids = float | tuple[float, float] | Offer  # MW both ways, MW up and down, or an offer
@@ -40,82 +39,73 @@ class DispatchOrigin(NamedTuple):
         return self.simulation.signal
 
 
-def window_problems(
-    simulation: Simulation, offer: Bids, chosen: Iterable[int]
-) -> Iterator[WindowProblem]:
-    """Yield the problem of each chosen window, starting as the real-time controller starts it."""
+class RealTime(NamedTuple):
+    """One window of a replay: what the plant was asked from which state, and what it did."""
+
+    window: int
+    problem: WindowProblem
+    dispatch: Dispatch
+
+
+def real_time(simulation: Simulation, offer: Bids, chosen: Iterable[int]) -> Iterator[RealTime]:
+    """Yield each of the chosen windows once, in ascending order, as the whole replay runs it."""
     windows, plant, offer = simulation.windows, simulation.plant, checked_offer(simulation, offer)
-    replayed = ledger(simulation, offer) if simulation.operation.carry else None
+    chosen = list(chosen)
     for window in chosen:
         if not isinstance(window, Integral) or not 0 <= window < len(windows):
             raise InputError(
                 f"There is no window {window}. Choose one from 0 to {len(windows) - 1}."
             )
-        steps, soc, before = windows.steps[window], plant.soc_start, None
-        basepoint: Floats | float = float(offer.basepoint_mw[window])
-        if replayed is not None:
-            soc = float(replayed.soc_start[window])
-            before = float(replayed.gen_before_mw[window]), float(replayed.load_before_mw[window])
-            moves = replayed.moves_mw[np.arange(steps) // simulation.setup.trading.steps, window]
-            basepoint += moves if np.ptp(moves) else float(moves[0])
-        target = basepoint + offer.request_mw(window, windows.values[window, :steps])
-        gen, load = simulation.availability[window].tolist()
-        yield WindowProblem(plant, windows.step_s, target, soc, gen, load, before, basepoint)
+    for traces in trace_windows(simulation, offer, sorted(set(chosen))):
+        window = traces.windows.start
+        steps = windows.steps[window]
+        soc, basepoint_mw = traces.soc[0, : steps + 1], traces.basepoint_mw[0, :steps]
+        before_mw = None
+        if simulation.operation.carry or offer.schedule:
+            before_mw = float(traces.gen_before_mw[0]), float(traces.load_before_mw[0])
+        else:
+            soc[0] = plant.soc_start  # without the rounding of the loop's units
+        gen_available, load_available = simulation.availability[window].tolist()
+        problem = WindowProblem(
+            plant,
+            windows.step_s,
+            traces.target_mw[0, :steps],
+            float(soc[0]),
+            gen_available,
+            load_available,
+            before_mw,
+            basepoint_mw if np.ptp(basepoint_mw) else float(basepoint_mw[0]),
+        )
+        powers = (mw[0, :steps] for mw in (traces.gen_mw, traces.load_mw, traces.battery_mw))
+        gen_mw, load_mw, battery_mw = (mw + 0.0 for mw in powers)  # + 0.0 turns −0.0 into 0.0
+        yield RealTime(window, problem, problem.dispatch_with(gen_mw, load_mw, battery_mw, soc))
 
 
 def window_problem(simulation: Simulation, offer: Bids, window: int) -> WindowProblem:
-    """Return the problem of one window."""
-    return next(window_problems(simulation, offer, [window]))
-
-
-def follow(
-    problem: WindowProblem, band: Band = (0, 1), acted_mw: Floats | None = None, kept_mwh: float = 0
-) -> Dispatch:
-    """Run a controller over one window. The default is the paper's Algorithm 1.
-
-    ``band`` is the state of charge within which the controller leaves the battery alone.
-    ``acted_mw`` is the target as a late plant sees it. ``kept_mwh`` is the energy that the market
-    requires the battery to keep free at each end.
-    """
-    plant, steps = problem.plant, len(problem.target_mw)
-    limits = kernel_limits(plant, band, problem.step_s, carry=True)
-    to_steps = HOUR_S / problem.step_s
-    targets = read_only(np.array([problem.target_mw if acted_mw is None else acted_mw], float))
-    course = Course(
-        targets,
-        targets,
-        targets,
-        True,
-        read_only(np.array([steps])),
-        np.array([problem.available_mw]),
-        np.reshape([1.0, 1.0, 0.0, min(kept_mwh * to_steps, limits.full / 2)], (4, 1, 1)),
-        np.full(steps, -1),
-        np.empty(0, dtype=np.int64),
-    )
-    record = empty_record((1, steps, 1), 0, 1, "traces")
-    state = np.array([problem.stored, *problem.running_mw, 0.0]).reshape(4, 1)
-    step_windows(course, limits, no_trading(steps), state, record)
-    gen, load, battery = record.powers_mw[:, 0, :, 0]
-    return problem.dispatch_with(
-        gen, load, battery, soc_of(record.stored[0, :, 0], plant, problem.step_s)
-    )
+    """Return the problem of one window, which starts as the real-time controller starts it."""
+    return next(real_time(simulation, offer, [window])).problem
 
 
 def dispatch_window(simulation: Simulation, offer: Bids, window: int) -> Dispatch:
     """Return the real-time dispatch of one window."""
-    offer = checked_offer(simulation, offer)
-    return run_controller(simulation, offer, window, window_problem(simulation, offer, window))
+    return next(real_time(simulation, offer, [window])).dispatch
 
 
-def run_controller(
-    simulation: Simulation, offer: Offer, window: int, problem: WindowProblem
-) -> Dispatch:
-    """Run the simulation's own controller, with its delay, on the problem of one window."""
-    setup, rows = simulation.setup, slice(window, window + 1)
-    acted = signals_of(setup, rows)[0][0, : len(problem.target_mw)]
-    acted_mw = problem.basepoint_mw + offer.request_mw(window, acted)
-    kept_mwh = setup.kept_mwh(rows, offer.up_mw[rows, None]).item()
-    return follow(problem, simulation.band, acted_mw, kept_mwh)
+def follow(problem: WindowProblem, band: Band = WHOLE_RANGE) -> Dispatch:
+    """Run the paper's Algorithm 1 on a problem, or else keep a ``band`` of state of charge."""
+    plant, step_s = problem.plant, problem.step_s
+    driver = Driver(Engine(), limits_of(plant, step_s, band), NO_TRADING, np.zeros(1))
+    driver.state.stored[0] = problem.stored
+    driver.state.gen_mw[0], driver.state.load_mw[0] = problem.running_mw
+    # The target stands for a signal, at a bid of 1 MW around a basepoint of 0.
+    course = one_window(np.array(problem.target_mw, dtype=np.float64), problem.available_mw)
+    record = empty_record(course, NO_TRADING, traced=True)
+    driver.run(course, record, lambda window, step: f"at step {step}")
+    gen_mw, load_mw, battery_mw, stored = (
+        values[0, :, 0] + 0.0
+        for values in (record.gen_mw, record.load_mw, record.battery_mw, record.stored)
+    )
+    return problem.dispatch_with(gen_mw, load_mw, battery_mw, soc_of(stored, plant, step_s))
 
 
 @documents_settings
@@ -161,18 +151,19 @@ def checked_offer(simulation: Simulation, bids: Bids) -> Offer:
         if len(bids.up_mw) != len(simulation.windows):
             raise InputError("This offer was made for other windows. Give its bid in MW instead.")
         return bids
+    return simulation.offer(*checked_sizes(simulation.market, bids))
+
+
+def checked_sizes(market: Market, bids: float | tuple[float, float]) -> tuple[float, float]:
+    """Return the MW up and down of one bid, or of a pair where the market takes pairs."""
     if not isinstance(bids, tuple) or len(bids) != 2:
-        return simulation.offer(checked_bid(bids))
-    if not simulation.market.split:
+        return (checked_bid(bids),) * 2
+    if not market.split:
         raise InputError(
-            f"The market “{simulation.market.name}” takes one bid for both directions. Up and "
-            f"down are bid apart in the market “{SPLIT_MARKET}”."
+            f"The market “{market.name}” takes one bid for both directions. Up and down are bid "
+            f"apart in the market “{SPLIT_MARKET}”."
         )
-    up_mw, down_mw = bids
-    if isinstance(up_mw, Real) and up_mw == 0:
-        if isinstance(down_mw, Real) and down_mw == 0:
-            raise InputError("One of the bids up and down may be 0, but the other must be above 0.")
-        return simulation.offer(0.0, checked_bid(down_mw))
-    if isinstance(down_mw, Real) and down_mw == 0:
-        return simulation.offer(checked_bid(up_mw), 0.0)
-    return simulation.offer(checked_bid(up_mw), checked_bid(down_mw))
+    up_mw, down_mw = (0.0 if isinstance(mw, Real) and mw == 0 else checked_bid(mw) for mw in bids)
+    if not (up_mw or down_mw):
+        raise InputError("One of the bids up and down may be 0, but the other must be above 0.")
+    return up_mw, down_mw

@@ -5,15 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
+from hescore.control.units import Band
 from hescore.dispatch.trace import Dispatch
 from hescore.markets.products import Product
 from hescore.model.offer import Offer
 from hescore.model.plant import SOC_TOLERANCE
 from hescore.model.windows import HOUR_S
 from hescore.simulation.scores import Scores
-from hescore.simulation.setup import Band, Setup
+from hescore.simulation.setup import Setup
 from hescore.simulation.simulation import Simulation
-from hescore.simulation.stepping import Offers, score_outputs
+from hescore.simulation.stepping import score_responses
 from hescore.support.arrays import Floats
 
 
@@ -97,5 +98,5 @@ class ScoredDispatch:
         offer, dispatch, rows = self.offer, self.dispatch, slice(self.window, self.window + 1)
         delivered_mw = np.zeros_like(setup.windows.values[rows])
         delivered_mw[0, : len(dispatch.target_mw)] = dispatch.output_mw - dispatch.basepoint_mw
-        sizes = Offers(offer.up_mw[rows, None], offer.down_mw[rows, None], np.zeros((1, 1)))
-        return score_outputs(setup, rows, sizes, delivered_mw, dispatch.soc[None, 1:])[:, 0]
+        sizes_mw = offer.up_mw[rows], offer.down_mw[rows]
+        return score_responses(setup, rows, *sizes_mw, delivered_mw, dispatch.soc[None, 1:])[:, 0]

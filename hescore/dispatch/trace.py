@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hescore.control.assets import at_rest
+from hescore.control.units import stored_at
 from hescore.markets.scores.paper import performance_score
 from hescore.model.plant import SOC_TOLERANCE, Plant
-from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Floats
 from hescore.support.displayed import Displayed
 
@@ -49,7 +50,7 @@ class WindowProblem:
     @property
     def stored(self) -> float:
         """The usable energy in the battery at the start, in MW·steps as the kernels count it."""
-        return (self.soc_start - self.plant.soc_min) * self.plant.battery_mwh * HOUR_S / self.step_s
+        return stored_at(self.soc_start, self.plant, self.step_s)
 
     @property
     def running_mw(self) -> tuple[float, float]:
@@ -58,8 +59,7 @@ class WindowProblem:
         If the generator's minimum is above the basepoint, the load absorbs the difference.
         """
         basepoint_mw = float(np.ravel(self.basepoint_mw)[0])
-        gen_mw = max(self.plant.gen_min_mw, basepoint_mw)
-        return self.before_mw or (gen_mw, gen_mw - basepoint_mw)
+        return self.before_mw or at_rest(basepoint_mw, self.plant.gen_min_mw)
 
     def dispatch_with(
         self, gen_mw: Floats, load_mw: Floats, battery_mw: Floats, soc: Floats

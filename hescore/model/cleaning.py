@@ -10,7 +10,7 @@ from hescore.model.frequency import resembled_unit
 from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Bools, Floats
 
-_LARGEST_OVERSHOOT = 1.5
+LARGEST_OVERSHOOT = 1.5
 # A signal is taken to be unscaled if more than 5% of its samples lie beyond ±1.05.
 _UNSCALED_BEYOND, _UNSCALED_SHARE = 1.05, 0.05
 _FAINTEST_PEAK = 0.05
@@ -41,10 +41,10 @@ def clean_samples(
             f"{marked / present:.0%} of the samples are a marker for no data, such as "
             f"±{sizes.max() * abs(scale):g}, and are taken as missing."
         )
-    wild = sizes > _LARGEST_OVERSHOOT
+    wild = sizes > LARGEST_OVERSHOOT
     samples[beyond] = np.where(wild, np.nan, np.sign(samples[beyond]))
     if lost := int(np.count_nonzero(wild)):
-        notes.append(f"Samples beyond ±{_LARGEST_OVERSHOOT}, taken as missing: {lost:,}.")
+        notes.append(f"Samples beyond ±{LARGEST_OVERSHOOT}, taken as missing: {lost:,}.")
     return len(sizes) - lost, (*notes, *_doubts(samples, (present - lost) * step_s))
 
 
@@ -54,7 +54,7 @@ def _are_markers(sizes: Floats, scale: float) -> Bools:
     usual = np.isclose(distinct[:, None] * scale, _USUAL_MARKERS, rtol=1e-7).any(axis=1)
     largest = np.r_[1.0, distinct][-4:]
     apart = largest[1:][(largest[1:] > 10 * largest[:-1]) & (largest[1:] * scale >= 99)]
-    markers = distinct[usual & (distinct > _LARGEST_OVERSHOOT)]
+    markers = distinct[usual & (distinct > LARGEST_OVERSHOOT)]
     return np.asarray(np.isin(sizes, markers) | (sizes >= apart.min(initial=np.inf)))
 
 

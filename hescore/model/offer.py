@@ -22,6 +22,11 @@ class AssetSchedule:
         """The larger of the battery's shares up and down, in each window."""
         return np.asarray(self.powers_mw[:, 1:, 2].max(axis=1))
 
+    def at(self, windows: Ints | slice) -> "AssetSchedule":
+        """Return the schedule of some periods, in any order."""
+        planned = self.powers_mw[windows], self.stored_mwh[windows]
+        return AssetSchedule(*planned, self.replanned[windows], self.gen_first)
+
     @property
     def key(self) -> bytes:
         """The schedule's contents as bytes, for use in a cache key."""
@@ -63,10 +68,7 @@ class Offer:
 
     def at(self, windows: Ints | slice) -> "Offer":
         """Return the offer of some periods, in any order."""
-        schedule = self.schedule
-        if schedule is not None:
-            planned = schedule.powers_mw[windows], schedule.stored_mwh[windows]
-            schedule = AssetSchedule(*planned, schedule.replanned[windows], schedule.gen_first)
+        schedule = self.schedule and self.schedule.at(windows)
         return Offer(
             self.up_mw[windows], self.down_mw[windows], self.basepoint_mw[windows], schedule
         )

@@ -310,6 +310,12 @@ def window_noun(window_s: int) -> str:
     )
 
 
+def window_around(time: pd.Timestamp, window_s: int) -> tuple[pd.Timestamp, float]:
+    """Return the start of the clock window that holds a time, and its length in seconds."""
+    *_, start_s, end_s = _edges(time, 0.0, window_s)[1].tolist()
+    return time + pd.Timedelta(seconds=start_s), end_s - start_s
+
+
 def _edges(
     start: pd.Timestamp | None, last_s: float, window_s: int
 ) -> tuple[pd.Timestamp | None, Floats]:

@@ -10,7 +10,7 @@ from hescore.model.plant import Plant
 from hescore.model.windows import Windows
 from hescore.reports.quantities import capitalized, percent
 from hescore.simulation.scores import meets_gamma
-from hescore.simulation.settings import WITHOUT_RESETS, Operation
+from hescore.simulation.settings import Operation
 from hescore.simulation.simulation import Simulation
 
 FEWEST_FAILURES = 10  # with fewer periods that may fail, luck decides the bid
@@ -49,6 +49,17 @@ def standing_caveats(simulation: Simulation) -> list[Caveat]:
     return caveats
 
 
+def plan_ignores_rule_caveat(simulation: Simulation) -> Caveat | None:
+    """Say that a plan does not run the dispatch rule, if the user has chosen one."""
+    if simulation.setup.engine.keeps_band:
+        return None
+    return Caveat(
+        f"A planned offer follows its own schedule. The {simulation.operation.controller} "
+        "controller runs only the flat bid.",
+        warns=True,
+    )
+
+
 def _left_out_words(simulation: Simulation) -> str:
     """Say which assets do not regulate, if there are any."""
     regulating = assets_of(simulation.plant)
@@ -73,7 +84,7 @@ def resets_caveat(bids: Iterable[tuple[float | None, float, Simulation]]) -> Cav
     """
     known = [(share, gamma, run) for share, gamma, run in bids if share is not None]
     short = [
-        (share, run.windows.noun)
+        (share, run)
         for share, gamma, run in known
         if is_reset(run.plant, run.operation) and not meets_gamma(share, gamma)
     ]
@@ -85,12 +96,12 @@ def resets_caveat(bids: Iterable[tuple[float | None, float, Simulation]]) -> Cav
     elif len(known) > _MOST_COUNTED and len(short) > 1:
         which = f"{'Most' if 2 * len(short) > len(known) else 'Some'} of these bids"
     need, worst = ("needs", "that bid") if len(short) == 1 else ("need", "the worst bid")
-    share, noun = min(short)
+    share, run = min(short, key=lambda each: each[0])
     words = (
         f"{which} {need} the paper's free resets. Without resets, {worst} complies in "
-        f"{percent(share)} of {noun}s."
+        f"{percent(share)} of {run.windows.noun}s."
     )
-    return Caveat(words, True, "Run without resets", WITHOUT_RESETS)
+    return Caveat(words, True, "Run without resets", run.operation.without_resets)
 
 
 def short_signal_caveat(gamma: float, windows: Windows, words: Words) -> Caveat | None:

@@ -3,10 +3,16 @@
 import math
 from typing import Self
 
+from hescore.control.catalogue import BUILT_IN, CHOICES
 from hescore.model.windows import Windows
 from hescore.support.shares import percent as percent
 
-COMPILING = "Compiling for this machine, which happens only once"
+
+def compiling_words() -> str:
+    """Explain a wait for the compiler. A user's dispatch rule is not kept on the disk."""
+    if CHOICES.keys() - BUILT_IN.keys():
+        return "Compiling, which a dispatch rule of your own needs at every start"
+    return "Compiling for this machine, which happens only once"
 
 
 def megawatts(value: float) -> str:
@@ -77,14 +83,14 @@ class Cell(float):
         return self.text
 
 
-def energy_cell(mwh: float) -> Cell:
-    """Make a table cell that shows at least three digits of an energy, however small.
+def three_digits(value: float) -> Cell:
+    """Make a table cell that shows at least three digits of an amount, however small.
 
-    >>> [f"{energy_cell(mwh)}" for mwh in (0, 0.04321, 7.126, 1234.6)]
+    >>> [f"{three_digits(value)}" for value in (0, 0.04321, 7.126, 1234.6)]
     ['0', '0.0432', '7.13', '1,235']
     """
-    decimals = 2 - math.floor(math.log10(abs(mwh))) if abs(mwh) > 1e-9 else 0
-    return Cell.of(mwh, f"{mwh:z,.{max(decimals, 0)}f}")
+    decimals = 2 - math.floor(math.log10(abs(value))) if abs(value) > 1e-9 else 0
+    return Cell.of(value, f"{value:z,.{max(decimals, 0)}f}")
 
 
 def period_count(windows: Windows) -> str:

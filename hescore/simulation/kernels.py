@@ -1,13 +1,14 @@
-"""Choosing the kernel for a sweep, and dividing the work among the CPU cores."""
+"""Choosing between the step loop and its accelerators for a sweep, and dividing the work."""
 
 import numpy as np
 
+from hescore.control.operands import MOST_OFFERS
 from hescore.control.runs import sweep_by_runs
 from hescore.simulation.setup import Setup
-from hescore.simulation.stepping import Offers, blocks
+from hescore.simulation.stepping import Offers, blocks, in_vectors
 from hescore.support.arrays import Floats
 from hescore.support.compiled import on_all_cores
-from hescore.support.lanes import LANES, padded
+from hescore.support.lanes import LANES, VECTOR
 
 _QUICK_SAMPLES = 700_000  # about a fortnight of signal, which sweeps with no visible wait
 _DRAGGED_SAMPLES = 250_000  # these sweep in about the time that a browser takes to draw a chart
@@ -25,10 +26,8 @@ def draft_stride(setup: Setup, *, dragged: bool = False) -> int:
     """Return n such that a sweep of every nth day can follow a slider's step, or else its drag."""
     if _can_sweep_by_runs(setup):
         effort = 0.25 if dragged else 0.0
-    elif setup.plant.has_ramps:
-        effort = 2
     else:
-        effort = 1
+        effort = 1 if setup.engine.keeps_band and not setup.plant.has_ramps else 2
     samples = _DRAGGED_SAMPLES if dragged else _QUICK_SAMPLES
     needed = (effort + setup.rule.effort) * setup.windows.values.size / samples
     # There are few strides, because each sample of days stays in memory. None is a multiple of 7,
@@ -55,17 +54,24 @@ def score_flat(setup: Setup, up_mw: Floats, down_mw: Floats, basepoints_mw: Floa
     if first == len(up_mw):
         return scores
 
+    accelerated = setup.engine.keeps_band
+    width = LANES if accelerated else VECTOR
+
     def work(span: slice, start: int, stop: int) -> None:
-        columns = slice(first + start, first + stop)
-        sizes = (padded(mw[columns]) for mw in (up_mw, down_mw))
-        offers = Offers(*np.broadcast_arrays(*sizes, basepoints_mw[:, None]))
-        for block in blocks(setup, offers, span=span):
-            parts = block.scores[..., : stop - start]
-            scores[:, block.rows, columns] = rule.by_product(parts)
+        for group in range(first + start, first + stop, MOST_OFFERS):
+            columns = slice(group, min(group + MOST_OFFERS, first + stop))
+            sizes = (in_vectors(setup, mw[columns], width) for mw in (up_mw, down_mw))
+            offers = Offers(*np.broadcast_arrays(*sizes, basepoints_mw[:, None]))
+            driver = setup.driver(offers.basepoint_mw[span.start], accelerated=accelerated)
+            for block in blocks(setup, offers, span=span, driver=driver):
+                parts = block.scores[..., : columns.stop - group]
+                scores[:, block.rows, columns] = rule.by_product(parts)
 
     count = len(up_mw) - first
-    if setup.limits.carry:  # the windows must run in order, so the cores divide the offers
-        on_all_cores(lambda a, b: work(slice(0, len(windows)), a, b), count, group=LANES)
+    if setup.engine.in_python:  # Python runs on one core at a time
+        work(slice(0, len(windows)), 0, count)
+    elif setup.limits.carry:  # the windows must run in order, so the cores divide the offers
+        on_all_cores(lambda a, b: work(slice(0, len(windows)), a, b), count, group=width)
     else:
         on_all_cores(
             lambda a, b: work(slice(a, b), 0, count), len(windows), _FEWEST_WINDOWS_PER_THREAD
@@ -74,6 +80,6 @@ def score_flat(setup: Setup, up_mw: Floats, down_mw: Floats, basepoints_mw: Floa
 
 
 def _is_plain_tracking(setup: Setup) -> bool:
-    """Say whether the paper's score applies, with no delay, ramp limit or recharging trade."""
+    """Say whether a band is kept under the paper's score, with no delay, ramp or recharging."""
     late = setup.plant.has_ramps or setup.delay_steps
-    return setup.rule.is_tracking and not late and not setup.trading.lead
+    return setup.engine.keeps_band and setup.rule.is_tracking and not (late or setup.trading.lead)

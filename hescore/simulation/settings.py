@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
+from hescore.control.catalogue import BAND_KEEPERS, CHOICES, controller_of
 from hescore.errors import Problem
 from hescore.markets import MARKETS
 from hescore.markets.market import Market
@@ -25,14 +26,12 @@ class Operation(Declared):
     """Where the plant bids, and how it follows the signal. The defaults are the paper's."""
 
     controller: str = choice(
-        "controller",
-        "Controller",
-        {"priority": "Priority (the paper)", "balancing": "Balancing"},
-        group="Operation",
+        "controller", "Controller", CHOICES, reader=controller_of, group="Operation"
     )
     """How the assets share the work. Priority is the paper's Algorithm 1, which never recharges the
     battery. Balancing uses spare generator and load capacity to keep the battery away from full and
-    empty."""
+    empty. The filter split gives the battery the fast part of the signal, and the rating split
+    gives it a fixed share. Start with --rules FILE.py to add dispatch rules of your own."""
     soc: str = choice(
         "soc",
         "SoC between periods",
@@ -145,6 +144,15 @@ class Operation(Declared):
     def carry(self) -> bool:
         """Whether each window starts at the state of charge at which the previous window ended."""
         return self.soc == "carry"
+
+    @property
+    def without_resets(self) -> Mapping[str, str]:
+        """The changes that end the free resets. Only the paper's controller needs replacing."""
+        return WITHOUT_RESETS if self.controller in BAND_KEEPERS else {"soc": "carry"}
+
+    def recharges(self, plant: Plant) -> bool:
+        """Say whether trades restore the state of charge. They need a battery, never reset."""
+        return self.recharge and self.carry and plant.usable_battery_mw > 0
 
     @property
     def window_s(self) -> int:

@@ -1,6 +1,5 @@
 """The `Simulation` class: a plant on a signal in a market, from which every analysis starts."""
 
-import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
@@ -11,7 +10,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from hescore.control.controllers import CONTROLLERS, recharging_band
 from hescore.errors import InputError, blaming, require
 from hescore.markets.market import Market
 from hescore.markets.scores.rule import ScoreRule
@@ -24,7 +22,7 @@ from hescore.simulation.headroom import Room, basepoint_of, check_reach
 from hescore.simulation.kernels import draft_stride, score_flat
 from hescore.simulation.scores import Scores
 from hescore.simulation.settings import LARGEST_BID_MW, Operation
-from hescore.simulation.setup import Band, Setup, kernel_limits, kernel_trading, no_trading
+from hescore.simulation.setup import Control, Setup
 from hescore.simulation.sweeps import Sweep
 from hescore.support.arrays import Floats, Ints, read_only
 from hescore.support.cache import ResultCache
@@ -105,8 +103,8 @@ class Simulation:
 
     @property
     def recharges(self) -> bool:
-        """Whether trades restore the state of charge. That needs a battery that is never reset."""
-        return self.operation.recharge and self.operation.carry and self.plant.usable_battery_mw > 0
+        """Whether trades restore the state of charge."""
+        return self.operation.recharges(self.plant)
 
     @cached_property
     def availability(self) -> Floats:
@@ -150,31 +148,17 @@ class Simulation:
         """What the plant may offer both ways in each window, under the market's cap."""
         return np.asarray(np.minimum(self.room.up_mw, self.room.down_mw))
 
-    @property
-    def band(self) -> Band:
-        """The controller's target band of state of charge, before any reserve narrows it."""
-        return CONTROLLERS[self.operation.controller].soc_band(self.centred)
-
     @cached_property
     def setup(self) -> Setup:
-        """The simulation as the plain numbers that the kernels take."""
-        windows, plant, operation = self.windows, self.plant, self.operation
-        trading = no_trading(windows.values.shape[1])
-        if self.recharges:
-            how, band = self.market.recharging, recharging_band(self.centred)
-            notice_s = 60 * operation.notice_minutes
-            trading = kernel_trading(how, notice_s, plant, band, windows, capped=operation.cap)
+        """The simulation as the plain numbers that the step loop takes."""
+        control = Control.of(self.plant, self.operation, self.windows.step_s, self.basepoint_mw)
         return Setup(
-            windows,
-            plant,
-            self.score_rule,
-            kernel_limits(plant, self.band, windows.step_s, carry=operation.carry),
-            trading,
-            math.ceil(operation.delay_s / windows.step_s - 1e-9),
-            self.available_mw,
-            self.room.flexible_mw,
-            self.market.working_range_h,
-            self.checkpoint,
+            **vars(control),
+            windows=self.windows,
+            rule=self.score_rule,
+            available_mw=self.available_mw,
+            flexible_mw=self.room.flexible_mw,
+            checkpoint=self.checkpoint,
         )
 
     @cached_property

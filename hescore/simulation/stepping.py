@@ -1,18 +1,20 @@
-"""Running offers step by step, a block of windows at a time."""
+"""Running offers through the step loop, a block of windows at a time, and scoring them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from hescore.control.driver import Driver, empty_record
+from hescore.control.meters import add_errors
 from hescore.control.operands import Course, Record
-from hescore.control.scheduled import Duties, follow_schedule
-from hescore.control.stepwise import step_windows
 from hescore.markets.scores.rule import Response
 from hescore.model.offer import AssetSchedule
-from hescore.model.windows import HOUR_S
+from hescore.model.windows import HOUR_S, Windows
 from hescore.simulation.setup import Setup
 from hescore.support.arrays import Floats, read_only
+from hescore.support.lanes import VECTOR, padded
 
 Detail = Literal["scores", "meters", "traces"]
 
@@ -36,22 +38,10 @@ class Block(NamedTuple):
     record: Record
 
 
-def starting_state(
-    setup: Setup, basepoints_mw: Floats, schedule: AssetSchedule | None = None
-) -> Floats:
-    """Return the kernels' first state, in which generator and load hold each offer's basepoint.
-
-    Each offer has a column. The rows are the stored energy, the generator's power, the load's
-    power, and then the recharging trades.
-    """
-    state = np.zeros((4 + setup.trading.lead, len(basepoints_mw)))
-    stored, gen_mw, load_mw = state[:3]  # views, which write to the state
-    stored[:] = setup.limits.start
-    gen_mw[:] = np.maximum(setup.limits.gen_min_mw, basepoints_mw)
-    load_mw[:] = gen_mw - basepoints_mw
-    if schedule is not None:
-        gen_mw[0], load_mw[0], _ = schedule.powers_mw[0, 0]  # as scheduled for the first window
-    return state
+def in_vectors(setup: Setup, offers_mw: Floats, width: int = VECTOR) -> Floats:
+    """Repeat offers along the last axis to fill whole vectors, where that makes the loop faster."""
+    is_one_by_one = offers_mw.shape[-1] == 1 or setup.engine.in_python
+    return offers_mw if is_one_by_one else padded(offers_mw, width)
 
 
 def blocks(
@@ -61,105 +51,117 @@ def blocks(
     span: slice | None = None,
     *,
     schedule: AssetSchedule | None = None,
-    state: Floats | None = None,
+    driver: Driver | None = None,
 ) -> Iterator[Block]:
     """Run the offers through all windows, or through a ``span`` of them, and yield each block.
 
-    The run continues from ``state`` if one is given, and otherwise begins at the starting state of
-    charge. A ``schedule`` needs a single offer, and a ``detail`` of "meters" or "traces".
+    The run goes on from where the ``driver`` stands if one is given, and otherwise begins at the
+    starting state of charge. A ``schedule`` needs a single offer.
     """
-    windows, rule, limits = setup.windows, setup.rule, setup.limits
+    windows, rule = setup.windows, setup.rule
     span = span or slice(0, len(windows))
     length, count = windows.values.shape[1], offers.up_mw.shape[1]
     sampled = rule.sampled_steps(windows.step_s, length)
     unique_steps, order = np.unique(sampled, return_inverse=True)
-    sample_rows = np.full(length, -1)
-    sample_rows[unique_steps] = np.arange(len(unique_steps))
-    to_steps, periods = HOUR_S / windows.step_s, -(-length // setup.trading.steps)
+    driver = driver or setup.driver(offers.basepoint_mw[span.start], setup.duties(schedule))
+    watched, metered = setup.working_range_h > 0, detail != "scores"
 
-    if state is None:
-        state = starting_state(setup, offers.basepoint_mw[span.start], schedule)
-    recorded_steps = 0 if detail == "scores" else length
-    values_per_window = count * (len(unique_steps) + 1 + recorded_steps)
+    values_per_window = count * (len(unique_steps) + 1 + (length if metered else 0))
     size = min(max(_BLOCK_VALUES // values_per_window, 1), _MOST_WINDOWS)
-    for first in range(span.start, span.stop, size):
+    firsts: Iterable[int] = range(span.start, span.stop, size)
+    if driver.engine.in_python:
+        size, firsts = 1, _with_progress_bar(range(span.start, span.stop), setup, count)
+    for first in firsts:
         setup.checkpoint(first - span.start, span.stop - span.start)
         rows = slice(first, min(first + size, span.stop))
-        terms = np.zeros((4, rows.stop - first, count))
-        up_mw, down_mw, basepoint_mw, held_reserve = terms  # views, which write to the terms
-        up_mw[:], down_mw[:], basepoint_mw[:] = (array[rows] for array in offers)
-        if setup.working_range_h:
-            reserve = setup.kept_mwh(rows, up_mw) * to_steps
-            if schedule is not None:
-                reserve = setup.working_range_h * schedule.battery_share_mw[rows, None] * to_steps
-            held_reserve[:] = np.minimum(reserve, limits.full / 2)
-        record = empty_record(
-            (len(up_mw), length, count),
-            len(unique_steps),
-            periods,
-            detail,
-            watched=setup.working_range_h > 0,
-        )
-        course = Course(
-            *signals_of(setup, rows),
-            windows.steps[rows],
-            setup.available_mw[rows],
-            terms,
-            sample_rows,
-            unique_steps,
-        )
-        if schedule is None:
-            step_windows(course, limits, setup.trading, state, record)
-        else:
-            duties = Duties.of(schedule, rows, to_steps, strict=setup.working_range_h > 0)
-            follow_schedule(course, duties, limits, setup.trading, state, record)
+        course, reserve_mwh = _course(setup, offers, rows, schedule)
+        wanted = {"watched": watched, "metered": metered, "traced": detail == "traces"}
+        record = empty_record(course, setup.trading, unique_steps, **wanted)
+        driver.run(course, record, partial(_moment, windows, first))
 
-        strayed_mwh = np.zeros(up_mw.shape)
-        if setup.working_range_h:
-            lowest, highest = record.extremes
-            margin = np.minimum(lowest, limits.full - highest)
-            strayed_mwh = np.maximum(reserve - margin, 0) / to_steps
-        # An offer of 0 is scored as 1 MW, to avoid dividing by zero. Its score is dropped later.
-        offered = (up_mw != 0) | (down_mw != 0)
+        strayed_mwh = reserve_mwh
+        if watched:
+            margin = np.minimum(record.lowest, setup.limits.full - record.highest)
+            strayed_mwh = np.maximum(reserve_mwh - margin * (windows.step_s / HOUR_S), 0)
+        responses_mw = record.responses_mw
         response = Response(
-            np.where(offered, up_mw, 1.0),
-            np.where(offered, down_mw, 1.0),
+            *_scored_sizes(course.up_mw, course.down_mw),
             windows.requests[:, rows],
             record.errors_mw,
             windows.values[rows][:, sampled],
-            record.outputs_mw if len(unique_steps) == len(sampled) else record.outputs_mw[:, order],
+            responses_mw if len(unique_steps) == len(sampled) else responses_mw[:, order],
             strayed_mwh,
         )
         yield Block(rows, rule.score(response), record)
 
 
-def score_outputs(
-    setup: Setup, rows: slice, offers: Offers, outputs_mw: Floats, soc: Floats
-) -> Floats:
-    """Score one offer from its net export and state of charge at every step, as parts × windows.
+def _course(
+    setup: Setup, offers: Offers, rows: slice, schedule: AssetSchedule | None
+) -> tuple[Course, Floats]:
+    """Return the course of some windows, and the reserve in MWh that the market requires."""
+    up_mw, down_mw, basepoint_mw = (np.array(mw[rows], dtype=float, order="C") for mw in offers)
+    schedule = None if schedule is None else schedule.at(rows)
+    reserve_mwh = kept = np.zeros(up_mw.shape)
+    if setup.working_range_h:
+        reserve_mwh = setup.reserve_mwh(up_mw, setup.flexible_mw[rows], schedule)
+        kept = setup.kept(reserve_mwh)
+    gen_available_mw, load_available_mw = np.array(setup.available_mw[rows].T, order="C")
+    course = Course(
+        *signals_of(setup, rows),
+        steps=setup.windows.steps[rows],
+        gen_available_mw=gen_available_mw,
+        load_available_mw=load_available_mw,
+        up_mw=up_mw,
+        down_mw=down_mw,
+        basepoint_mw=basepoint_mw,
+        kept=kept,
+        duties=setup.duties(schedule),
+    )
+    return course, reserve_mwh
 
-    ``offers`` has one row for each window in ``rows``. Its basepoint may have a column per step.
+
+def _scored_sizes(up_mw: Floats, down_mw: Floats) -> tuple[Floats, Floats]:
+    """Score an offer of 0 as 1 MW, to avoid dividing by zero. Its score is dropped later."""
+    offered = (up_mw != 0) | (down_mw != 0)
+    return np.where(offered, up_mw, 1.0), np.where(offered, down_mw, 1.0)
+
+
+def _moment(windows: Windows, first: int, window: int, step: int) -> str:
+    return f"at step {step:,} of the {windows.noun} from {windows.label(first + window)}"
+
+
+def _with_progress_bar(windows: range, setup: Setup, count: int) -> Iterable[int]:
+    """Show on stderr how far a controller in Python is, once it has run for a second."""
+    from tqdm import tqdm
+
+    words = f"Running {setup.engine.code} in Python at {count} bid{'s' * (count > 1)}"
+    return tqdm(windows, words, unit=setup.windows.noun, delay=1, leave=False, mininterval=1)
+
+
+def score_responses(
+    setup: Setup, rows: slice, up_mw: Floats, down_mw: Floats, responses_mw: Floats, soc: Floats
+) -> Floats:
+    """Score one offer from its response and state of charge at every step, as parts × windows.
+
+    The response is the net export less the basepoint. Every array has a row for each of the
+    windows in ``rows``.
     """
     windows, values = setup.windows, setup.windows.values[rows]
-    offered = offers.up_mw + offers.down_mw > 0
-    up, down = np.where(offered, offers.up_mw, 1.0), np.where(offered, offers.down_mw, 1.0)
-    response_mw = outputs_mw - offers.basepoint_mw
+    up, down = _scored_sizes(up_mw, down_mw)
     _, lowest, highest, _ = signals_of(setup, rows)
-    under, over = (edge * np.where(edge > 0, up, down) for edge in (lowest, highest))
-    missed = np.maximum(np.maximum(under - response_mw, response_mw - over), 0)
-    missed[np.arange(values.shape[1]) >= windows.steps[rows, None]] = 0
-    errors = [(missed * side).sum(axis=1) for side in (values > 0, values < 0, values == 0)]
+    errors_mw = np.zeros((3, len(values)))
+    add_errors(responses_mw, (lowest, highest), windows.steps[rows], (up, down), errors_mw)
     sampled = setup.rule.sampled_steps(windows.step_s, values.shape[1])
     plant = setup.plant
     margin = np.minimum(soc.min(axis=1) - plant.soc_min, plant.soc_max - soc.max(axis=1))
-    strayed_mwh = setup.kept_mwh(rows, offers.up_mw) - margin[:, None] * plant.battery_mwh
+    strayed_mwh = setup.kept_mwh(rows, up_mw[:, None]) - margin[:, None] * plant.battery_mwh
     response = Response(
-        up,
-        down,
+        up[:, None],
+        down[:, None],
         windows.requests[:, rows],
-        np.array(errors)[..., None],
+        errors_mw[..., None],
         values[:, sampled],
-        response_mw[:, sampled, None],
+        responses_mw[:, sampled, None],
         np.maximum(strayed_mwh, 0),
     )
     return setup.rule.score(response)[..., 0]
@@ -184,25 +186,3 @@ def signals_of(setup: Setup, rows: slice) -> tuple[Floats, Floats, Floats, bool]
             for extreme in (minimum_filter1d, maximum_filter1d)
         )
     return acted, lowest, highest, not (delay or grace)
-
-
-def empty_record(
-    shape: tuple[int, int, int], samples: int, periods: int, detail: Detail, watched: bool = False
-) -> Record:
-    """Allocate a `Record` for a ``shape`` of windows × steps × offers.
-
-    Results that the ``detail`` does not need get empty arrays. ``watched`` keeps the extremes of
-    the stored energy at any detail.
-    """
-    (windows, length, count), metered = shape, detail != "scores"
-    metered_windows = windows if metered else 0
-    return Record(
-        errors_mw=np.empty((0 if samples else 3, windows, count)),
-        outputs_mw=np.empty((windows, samples, count)),
-        extremes=np.empty((2 if metered or watched else 0, windows, count)),
-        moves_mw=np.zeros((metered_windows, periods, count)),
-        sums_mw=np.empty((4 if metered else 0, windows, count)),
-        starts=np.empty((3 if metered else 0, windows, count)),
-        stored=np.empty((metered_windows, length + 1, count)),
-        powers_mw=np.zeros((3 if detail == "traces" else 0, windows, length, count)),
-    )

@@ -15,8 +15,7 @@ from hescore.dispatch.realtime import (
     Bids,
     DispatchOrigin,
     checked_offer,
-    run_controller,
-    window_problems,
+    real_time,
 )
 from hescore.dispatch.solver_pool import SolverPool
 from hescore.model.plant import Plant
@@ -36,14 +35,14 @@ def solve_windows(
     progress: Progress | None = None,
 ) -> list[OfflineDispatch]:
     """Solve the MILP of each window. A task carries only its own window, and not the signal."""
-    problems = ((problem, time_limit_s) for problem in window_problems(simulation, offer, windows))
-    solved = {}
+    problems = ((each.problem, time_limit_s) for each in real_time(simulation, offer, windows))
+    ascending, solved = sorted(set(windows)), {}
     with closing(SolverPool(simulation.cache, core_count())) as pool:
         for index, result in as_done(solve_offline if executor else pool.solve, problems, executor):
-            solved[index] = result
+            solved[ascending[index]] = result
             if progress:
-                progress(len(solved), len(windows))
-    return [solved[index] for index in range(len(windows))]
+                progress(len(solved), len(ascending))
+    return [solved[window] for window in windows]
 
 
 def fast_scores(
@@ -51,8 +50,8 @@ def fast_scores(
 ) -> Floats:
     """Return a score that foresight achieves in each window: the fast trace's, or real time's."""
     scores, windows = bound.realtime_scores.copy(), np.flatnonzero(bound.gains > 0).tolist()
-    for done, problem in enumerate(window_problems(simulation, offer, windows)):
-        scores[windows[done]] = max(scores[windows[done]], solve_fast(problem).score)
+    for done, (window, problem, _) in enumerate(real_time(simulation, offer, windows)):
+        scores[window] = max(scores[window], solve_fast(problem).score)
         if progress:
             progress(done + 1, len(windows))
     return scores
@@ -113,11 +112,9 @@ def offline_study(
     require_score(simulation.operation)
     offer, windows = checked_offer(simulation, bid_mw), list(windows)
     if SolverChoice(solver).fast:
-        problems = window_problems(simulation, offer, windows)
-        solved = [
-            solve_fast(problem, run_controller(simulation, offer, window, problem))
-            for window, problem in zip(windows, problems, strict=True)
-        ]
+        replayed = real_time(simulation, offer, windows)
+        by_window = {window: solve_fast(problem, done) for window, problem, done in replayed}
+        solved = [by_window[window] for window in windows]
     else:
         solved = solve_windows(simulation, offer, windows, time_limit_s, executor)
     return [

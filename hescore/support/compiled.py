@@ -1,9 +1,8 @@
 """Decorators that compile kernels with Numba, and the threads that run kernels on all cores.
 
 Kernels are serial and release the GIL. Numba's own ``parallel=True`` is not used, because it aborts
-a threaded server or kills forked children, depending on its threading layer. Numba's cache does not
-notice edits to a function in another file, so a kernel lives in one file with everything that it
-calls.
+a threaded server or kills forked children, depending on its threading layer. A kernel may call
+only functions from its own folder and from `lanes.py`, because its cache notices no other edits.
 """
 
 import os
@@ -29,15 +28,24 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # These flags let LLVM vectorise min and max, and fuse products with sums. Sums keep their order.
 _FINITE_MATH = {"nnan", "ninf", "nsz", "contract"}
-
 _one_core_only = ContextVar("single", default=False)
 
 
-def _compile(function: _Function, **options: Any) -> _Function:
+def _counting_references(counts: bool) -> dict[str, Any]:
+    # The option is private to Numba. If it goes away, kernels are slower but still correct.
+    return {"_nrt": counts} if hasattr(CPUTargetOptions, "_nrt") else {}
+
+
+# A user's code may create arrays, and is stopped at an index that is out of bounds.
+USERS_CODE: dict[str, Any] = {"boundscheck": True, "error_model": "numpy"}
+USERS_CODE |= _counting_references(True)
+
+
+def _compile(function: _Function, cache: bool = True, **options: Any) -> _Function:
     njit: Any = numba.njit
-    options |= {"nogil": True, "error_model": "numpy", "fastmath": _FINITE_MATH}
+    options = {"nogil": True, "error_model": "numpy", "fastmath": _FINITE_MATH, **options}
     try:
-        compiled = njit(cache=True, **options)(function)
+        compiled = njit(cache=cache, **options)(function)
     except RuntimeError:  # Numba's cache cannot be written, so compile in every process
         compiled = njit(**options)(function)
     guard_cache(compiled)
@@ -51,14 +59,29 @@ def kernel(function: _Function) -> _Function:
 
 def borrowing(function: _Function) -> _Function:
     """Compile a frequently called helper without reference counting. It must create no array."""
-    # The option is private to Numba. If it goes away, the helper is slower but still correct.
-    private = {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
-    return _compile(function, **private)
+    return _compile(function, **_counting_references(False))
 
 
 def inlined(function: _Function) -> _Function:
     """Compile a helper into each kernel that calls it."""
     return _compile(function, inline="always")
+
+
+def compilable(function: _Function, **options: Any) -> _Function:
+    """Leave a function as plain Python, and let kernels compile it in, rounded as in Python."""
+    register: Any = numba.extending.register_jitable
+    options = {"forceinline": True, "error_model": "numpy", "fastmath": False, **options}
+    return cast(_Function, register(**options)(function))
+
+
+def specialised(closure: _Function, name: str) -> _Function:
+    """Compile a closure over `compilable` functions. It must create no array.
+
+    Each operation is rounded as Python rounds it, so a result does not depend on how the code is
+    vectorised. Only a closure that has a ``name`` of its own is kept in Numba's cache.
+    """
+    closure.__qualname__ += f"_{name}"
+    return _compile(closure, cache=bool(name), fastmath=False, **_counting_references(False))
 
 
 def _widen_vectors(typing_context: Any) -> Any:

@@ -7,6 +7,7 @@ machine code would be run as it is.
 import logging
 import pickle
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,14 @@ import xxhash
 from numba.core.serialize import dumps
 
 _log = logging.getLogger(__name__)
-# Numba notices edits only to a kernel's own file. These two files are compiled into the kernels of
-# other files, so their hashes are part of every cache entry.
-_SHARED_HASHES = [
-    xxhash.xxh3_64_digest(Path(__file__).with_name(name).read_bytes())
-    for name in ("compiled.py", "lanes.py")
-]
+
+
+@cache
+def _sources(folder: Path) -> list[bytes]:
+    """Hash the files that a folder's kernels may be compiled from. Numba watches only their own."""
+    shared = (Path(__file__).with_name(name) for name in ("compiled.py", "lanes.py"))
+    files = [*sorted(folder.glob("*.py")), *shared]
+    return [xxhash.xxh3_64_digest(file.read_bytes()) for file in files]
 
 
 class _CheckedFiles:
@@ -28,7 +31,8 @@ class _CheckedFiles:
     def __init__(self, files: Any, source: object) -> None:
         self._files, self._source = files, source
 
-    def load(self, key: object) -> Any:
+    def load(self, key: Any) -> Any:
+        key = _without_closure(key)
         try:
             if (entry := self._files.load(key)) is None:
                 return None
@@ -41,7 +45,8 @@ class _CheckedFiles:
             _log.debug("A compiled kernel is damaged, and is compiled again: %r", error)
         return None
 
-    def save(self, key: object, code: object) -> None:
+    def save(self, key: Any, code: object) -> None:
+        key = _without_closure(key)
         payload = dumps((self._source, key, code))  # type: ignore[no-untyped-call]
         entry = xxhash.xxh3_128_digest(payload), payload
         try:
@@ -55,10 +60,15 @@ class _CheckedFiles:
         self._files.flush()
 
 
+def _without_closure(key: Any) -> object:
+    """Drop the hash of a closure, which differs in every process. Its name identifies it."""
+    return key[:2] if isinstance(key, tuple) else key
+
+
 def guard_cache(kernel: Any) -> None:
     """Guard a kernel's cache. This uses Numba's internals, and does nothing if they change."""
     with suppress(AttributeError):
-        cache = kernel._cache
-        cache._cache_file = _CheckedFiles(
-            cache._cache_file, (cache._cache_file._source_stamp, _SHARED_HASHES)
+        kept, sources = kernel._cache, _sources(Path(kernel.py_func.__code__.co_filename).parent)
+        kept._cache_file = _CheckedFiles(
+            kept._cache_file, (kept._cache_file._source_stamp, sources)
         )

@@ -29,19 +29,20 @@ def _has_avx512() -> bool:
     return False
 
 
+VECTOR = 8 if _has_avx512() else 4  # the numbers in one register
 # The lanes fill two vector registers, whose work the CPU overlaps. With more lanes, a kernel's
 # variables would not fit in the registers, and it would be slower.
-LANES = 16 if _has_avx512() else 8
+LANES = 2 * VECTOR
 
-_FINITE = ("nnan", "ninf", "nsz", "contract")
+_FINITE = ("nnan", "ninf", "nsz")  # a kernel adds its own flags, such as that for fusing
 
 
-def padded(values: Floats, *, alone: bool = True) -> Floats:
-    """Pad the last axis to a multiple of `LANES`. With ``alone``, a single value is not padded."""
+def padded(values: Floats, width: int = LANES) -> Floats:
+    """Repeat values along the last axis, until that axis is a multiple of ``width``."""
     count = values.shape[-1]
-    if count % LANES == 0 or (count == 1 and alone):
+    if count % width == 0:
         return values
-    return values[..., np.arange(-(-count // LANES) * LANES) % count]
+    return values[..., np.arange(-(-count // width) * width) % count]
 
 
 def _only_compiled() -> NoReturn:
@@ -85,16 +86,6 @@ def any_above(left: float, right: float) -> bool:
 
 def largest(lanes: float) -> float:
     """Return the largest of the lanes, as a plain float."""
-    _only_compiled()
-
-
-def truncated(lanes: float) -> float:
-    """Round each lane towards zero."""
-    _only_compiled()
-
-
-def rounded(lanes: float) -> float:
-    """Round each lane to the nearest whole number, and a half to the even number."""
     _only_compiled()
 
 
@@ -198,7 +189,7 @@ for _name, _operators in {
 }.items():
     for _operator in _operators:
         _lanewise(_operator, 2, partial(_instruction, _name))
-_UNARY: dict[Any, str] = {abs: "fabs", truncated: "trunc", rounded: "rint", root: "sqrt"}
+_UNARY: dict[Any, str] = {abs: "fabs", root: "sqrt"}
 for _function, _name in _UNARY.items():
     _lanewise(_function, 1, partial(_intrinsic, _name))
 _lanewise(operator.neg, 1, partial(_instruction, "fneg"))

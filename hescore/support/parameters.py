@@ -9,7 +9,7 @@ import inspect
 import math
 import re
 import textwrap
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from itertools import pairwise
@@ -49,6 +49,8 @@ class Parameter:
     offered: Mapping[str, object] = field(default_factory=dict, compare=False)
     # The parameter matters only while these other keys have these values.
     only_with: Mapping[str, str] = field(default_factory=dict, compare=False)
+    # Takes the place of `parse`, for a choice that also accepts objects from a program.
+    reader: Callable[[object], Value] | None = field(default=None, compare=False)
     group: str = ""
     name: str = ""
 
@@ -72,6 +74,8 @@ class Parameter:
             if self.default is None:
                 return None
             raise InputError(Problem(f"{self.label} is empty. Enter {self.allowed}.", self.key))
+        if self.reader:
+            return self.reader(raw)
         word = str(raw).strip().lower()
         if word in self.offered:
             return word

@@ -1,8 +1,12 @@
+import re
+
 from playwright.sync_api import expect
 
 import hescore
 from hescore.reports.quantities import percent
 from tests.browser.test_data import upload
+from tests.driving import Tab, serving
+from tests.renderers import RULES
 
 
 def test_the_bid_page_warns_of_carry_and_cures_it_in_one_click(week, best_mw):
@@ -25,8 +29,9 @@ def test_the_operation_page_compares_the_controllers(week, week_signal, best_mw)
     carried = hescore.sweep(week_signal, hescore.Plant(), [12.21], soc="carry")
     assert f"complies in {percent(carried.compliance(0.75)[0])}" in week.text("operation-answer")
     table = week.show("Controllers").text("controllers")
-    assert f"Priority, carry\t{best_mw(soc='carry'):.2f}" in table
-    assert f"Balancing, carry\t{best_mw(soc='carry', controller='balancing'):.2f}" in table
+    for name in ("priority", "balancing", "filter-split", "rating-split"):
+        bid_mw = best_mw(soc="carry", controller=name)
+        assert re.search(rf"{name.capitalize()}, carry\t\d\t{bid_mw:.2f}", table)
     assert "achieved, against 90%" in week.show("Walk forward").text("walk-forward")
     assert week.show("Compliance").plot("compliance-by-hour", "plot.data[0].y.length") == 24
 
@@ -56,3 +61,17 @@ def test_an_uploaded_profile_gives_a_bid_for_each_hour(week, tmp_path, best_mw):
     bids = week.settle().plot("bid-by-hour", "plot.data[0].y")
     assert sum(bids[6:18]) > 1.1 * sum(bids[:6] + bids[18:])
     assert f"Bid {best_mw():g} MW" in week.press("Turn off").text("bid-answer")
+
+
+def test_a_rules_file_adds_to_the_controller_control(week, browser, week_file, best_mw, tmp_path):
+    (tmp_path / "rules.py").write_text(RULES)
+    with serving("--signal", week_file, "--rules", tmp_path / "rules.py") as server:
+        tab = Tab(browser.new_page(), server.url).open("/")
+        tab.page.locator("#more > summary").click()
+        tab.page.locator("#control-controller").select_option(label="low-pass (your rule)")
+        bid_mw = best_mw(controller="filter-split")
+        expect(tab.page.locator("#slot-bid-answer")).to_contain_text(f"Bid {bid_mw:g} MW")
+        tab.page.close()
+    week.open("/?controller=low-pass")
+    expect(week.page.get_by_text("it is not loaded: start hes").first).to_be_visible()
+    assert f"Bid {best_mw():g} MW" in week.press("Use the market's controller").text("bid-answer")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hescore.control.units import soc_of
 from hescore.economics.asset_limits import PowerLimits, power_limits
 from hescore.economics.assumptions import Economics
 from hescore.economics.calendars import HOURS_A_YEAR
@@ -19,9 +20,8 @@ from hescore.model.offer import AssetSchedule, Offer
 from hescore.model.windows import HOUR_S
 from hescore.simulation.scores import Scores
 from hescore.simulation.settings import BidRule
-from hescore.simulation.setup import soc_of
 from hescore.simulation.simulation import Simulation, unwatched
-from hescore.simulation.stepping import Offers, blocks, starting_state
+from hescore.simulation.stepping import Offers, blocks
 from hescore.simulation.wear import Rainflow
 from hescore.support.arrays import Floats
 
@@ -214,7 +214,7 @@ def _fill_in(
     windows, setup, offer = simulation.windows, simulation.setup, draft.whole
     offers = Offers(offer.up_mw[:, None], offer.down_mw[:, None], offer.basepoint_mw[:, None])
     lengths = np.unique(windows.days, return_counts=True)[1][:days].tolist()
-    stored_mwh, state, parts = draft.terms.home_mwh, None, []
+    stored_mwh, driver, parts = draft.terms.home_mwh, None, []
     plant = simulation.plant
     rainflow = Rainflow(len(windows), np.array([plant.soc_start]), economics.wear_exponent)
     for day, kept in enumerate(lengths):
@@ -228,13 +228,12 @@ def _fill_in(
                 raise NoPlanError(stopped) from None
             draft.stopped = f"{stopped} The {day:,} of {len(lengths):,} days before it are kept."
             return True
-        if state is None:
-            state = starting_state(setup, offer.basepoint_mw[:1], offer.schedule)
-        for block in blocks(setup, offers, "meters", span, schedule=offer.schedule, state=state):
+        driver = driver or setup.driver(offer.basepoint_mw[:1], setup.duties(offer.schedule))
+        for block in blocks(setup, offers, "meters", span, schedule=offer.schedule, driver=driver):
             parts.append(block.scores[..., 0])
             rainflow.feed(soc_of(block.record.stored, plant, windows.step_s))
         stress = copy.deepcopy(rainflow).finish()
-        stored_mwh = state[0, 0] * windows.step_s / HOUR_S
+        stored_mwh = driver.state.stored[0] * windows.step_s / HOUR_S
         parts = [np.hstack(parts)]
         done = draft.offer
         scores = Scores.of_parts(setup.rule, parts[0], done.up_mw, done.down_mw)

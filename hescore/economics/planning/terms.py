@@ -13,7 +13,6 @@ from hescore.markets.offer_grid import OfferGrid
 from hescore.markets.products import Product
 from hescore.model.plant import Plant
 from hescore.model.windows import HOUR_S, Windows
-from hescore.simulation.settings import WITHOUT_RESETS
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.wear import Rainflow
 from hescore.support.arrays import Floats
@@ -128,7 +127,7 @@ class PlanTerms:
 
 def as_planned(simulation: Simulation) -> Simulation:
     """Carry the state of charge and apply the cap, as a planned offer always does."""
-    resets = {} if simulation.operation.carry else WITHOUT_RESETS
+    resets = {} if simulation.operation.carry else simulation.operation.without_resets
     return simulation.with_operation(**resets, cap=True)
 
 

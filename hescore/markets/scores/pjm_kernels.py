@@ -53,7 +53,7 @@ def score_legacy(signals: Floats, responses_mw: Floats, bids_mw: Floats) -> Floa
 
     The score is the mean of three components: correlation, delay and precision.
     """
-    arrays = signals, padded(responses_mw, alone=False), padded(bids_mw, alone=False)
+    arrays = signals, padded(responses_mw), padded(bids_mw)
     return _legacy(*map(np.ascontiguousarray, arrays))[:, : bids_mw.shape[1]]
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from hescore.dispatch.bound import has_optimum
 from hescore.dispatch.offline import OfflineDispatch, SolveStatus, solve_fast
 from hescore.dispatch.options import LARGEST_FAST_GAP, SolverChoice
-from hescore.dispatch.realtime import dispatch_window, window_problem
+from hescore.dispatch.realtime import real_time
 from hescore.dispatch.scored_dispatch import ScoredDispatch
 from hescore.figures.blocks import Answer, Caveat
 from hescore.model.offer import Offer
@@ -32,14 +32,14 @@ def dispatch_report(request: Request) -> Report:
     """
     simulation, options = request.simulation, request.options(SolverChoice)
     offer, window, picker = _chosen_period(request)
-    realtime = ScoredDispatch(simulation, offer, window, dispatch_window(simulation, offer, window))
+    ((_, problem, dispatch),) = real_time(simulation, offer, [window])
+    realtime = ScoredDispatch(simulation, offer, window, dispatch)
 
     def report(solved: OfflineDispatch | None) -> Report:
         return _report(request, PeriodFindings(realtime, picker.caveats, solved), picker)
 
     if not has_optimum(simulation.operation):
         return report(None)
-    problem = window_problem(simulation, offer, window)
     solve_milp = partial(
         request.resources.solvers.solve,
         problem,

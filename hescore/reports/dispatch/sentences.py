@@ -71,7 +71,9 @@ def foresight_sentence(realtime: ScoredDispatch, offline: ScoredDispatch | None)
         return _error_sentence(realtime, offline) if offline else ""
     words = simulation.market.words
     lead = words.either("Theorem 1 does not apply", "Real time need not be optimal")
-    if simulation.plant.has_ramps:
+    if not simulation.setup.engine.keeps_band:
+        cause = f"{lead} with the {simulation.operation.controller} controller."
+    elif simulation.plant.has_ramps:
         cause = f"{lead} with ramp limits."
     elif simulation.setup.delay_steps:
         cause = f"{lead} with a delay."

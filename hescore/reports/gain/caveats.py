@@ -21,7 +21,7 @@ from hescore.reports.money import (
     smallest_caveat,
 )
 from hescore.reports.quantities import megawatts, percent
-from hescore.simulation.settings import WITHOUT_RESETS, BidRule
+from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 
 
@@ -56,7 +56,7 @@ def money_caveats(statement: Statement) -> list[Caveat]:
         words, given = FREE_RESETS, statement.yearly("reset_energy")
         if given > WORTH_SAYING * abs(statement.year.gain):
             words += f" The resets hand it energy worth {money(given, statement.currency)} a year."
-        resets = Caveat(words, True, "Run without resets", WITHOUT_RESETS)
+        resets = Caveat(words, True, "Run without resets", statement.operation.without_resets)
     return distinct(
         smallest_caveat(min(offered_mw, default=0), market),
         placeholder_caveat(plant, market, statement.economics, statement.tariff),

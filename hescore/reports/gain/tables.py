@@ -8,7 +8,7 @@ from hescore.figures.blocks import Table
 from hescore.model.prices import currency_sign
 from hescore.reports.gain.sentences import bid_words, gain_words
 from hescore.reports.money import coverage_words, money, placeholder_caveat
-from hescore.reports.quantities import energy_cell
+from hescore.reports.quantities import three_digits
 
 SHORT_LABELS = {
     "capability_credit": "Capability",
@@ -46,7 +46,7 @@ def statement_table(statement: Statement, best: Statement | None) -> Table:
     for row, key in enumerate(rows):
         if key.endswith("_mwh"):  # whole numbers suit money, but would hide a small energy
             for amounts in columns.values():
-                amounts[row] = energy_cell(amounts[row])
+                amounts[row] = three_digits(amounts[row])
     placeholders = placeholder_caveat(
         statement.plant, statement.market, statement.economics, statement.tariff
     )

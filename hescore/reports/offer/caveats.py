@@ -6,7 +6,12 @@ from hescore.economics.planning.options import PlanOptions
 from hescore.economics.planning.result import OfferPlan
 from hescore.figures.blocks import Caveat
 from hescore.model.assets import assets_of
-from hescore.reports.caveats import TO_THE_RECOMMENDATION, distinct, standing_caveats
+from hescore.reports.caveats import (
+    TO_THE_RECOMMENDATION,
+    distinct,
+    plan_ignores_rule_caveat,
+    standing_caveats,
+)
 from hescore.reports.gain.caveats import money_caveats
 from hescore.reports.quantities import megawatts, percent
 from hescore.simulation.scores import meets_gamma
@@ -16,6 +21,7 @@ def offer_caveats(plan: OfferPlan) -> list[Caveat]:
     """Return the caveats of a plan, and then those of its days beyond the signal."""
     return distinct(
         Caveat(plan.stopped, warns=True) if plan.stopped else None,
+        plan_ignores_rule_caveat(plan.recorded),
         *_foresight_caveats(plan),
         *_method_caveats(plan),
         *money_caveats(plan.replays[0]),

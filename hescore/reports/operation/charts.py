@@ -45,7 +45,9 @@ def _look(run: ControllerRun) -> style.Look:
         return style.Look("good", "solid", "triangle")
     if run.mode.controller == "priority":
         return style.Look("quantile", "dashdot", "square")
-    return style.Look("primary", "solid", "circle")
+    if run.mode.controller == "balancing":
+        return style.Look("primary", "solid", "circle")
+    return style.Look("pin1", "dash", "cross")
 
 
 def _days(windows: Windows, days: Floats | Ints) -> NDArray[Any]:
@@ -119,7 +121,7 @@ def _soc_sentence(runs: Sequence[ControllerRun], working: tuple[Floats, Floats] 
     return f"{lead} {event} {joined(each)}."
 
 
-def _compliance_panel(lines: Sequence[Line], gamma: float, words: Words) -> Panel:
+def compliance_panel(lines: Sequence[Line], gamma: float, words: Words) -> Panel:
     shares = np.concatenate([[100 * gamma], *(line.y for line in lines)])
     lowest = min(float(np.nanmin(shares)), 95.0)
     margin = (100 - lowest) / 15
@@ -167,7 +169,7 @@ def compliance_chart(
     return Chart(
         f"Compliance by {unit}",
         _day_axis(windows, label),
-        [_compliance_panel([_compliance_line(run, x, groups) for run in runs], gamma, words)],
+        [compliance_panel([_compliance_line(run, x, groups) for run in runs], gamma, words)],
         finding=_range_sentence(own, groups, unit),
         caption=caption,
     )
@@ -183,7 +185,7 @@ def daily_chart(runs: Sequence[ControllerRun], own: ControllerRun, gamma: float)
     return Chart(
         "Compliance by time of day",
         TIME_OF_DAY,
-        [_compliance_panel([_compliance_line(run, x, hours) for run in runs], gamma, words)],
+        [compliance_panel([_compliance_line(run, x, hours) for run in runs], gamma, words)],
         finding=_range_sentence(own, hours, "time of day"),
         caption=f"{words.either('γ', 'The required share')} applies to all {windows.noun}s "
         "together, and not to each time of day.",
@@ -202,7 +204,7 @@ def walk_forward_chart(simulation: Simulation, walk: Schedule, gamma: float) -> 
         _day_axis(windows),
         [
             Panel(Axis("Bid (MW)", (0, 1.15 * walk.bids_mw.max() or 1)), [bids]),
-            _compliance_panel(
+            compliance_panel(
                 [Line("Compliance so far", x, so_far, "primary", markers=few)], gamma, words
             ),
         ],

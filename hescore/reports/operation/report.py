@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from hescore.bidding.bid_schedules import walk_days
-from hescore.dispatch.bound import bound_windows
+from hescore.control.catalogue import BUILT_IN
 from hescore.dispatch.controller_comparison import (
     ControllerRun,
     compare_controllers,
@@ -18,11 +18,12 @@ from hescore.reports.caveats import distinct, standing_caveats, warnings_in
 from hescore.reports.chosen_offer import chosen_offer, disqualification_caveat, offer_hints
 from hescore.reports.operation import charts
 from hescore.reports.operation.holding import holding_caveat
+from hescore.reports.operation.ranking import ranking_chart, ranking_table
 from hescore.reports.operation.sentences import unbroken_answer
-from hescore.reports.operation.tables import controllers_table
 from hescore.reports.report import Blocks, NotApplicable, Report, Source
 from hescore.reports.request import Request
 from hescore.simulation.settings import Lookback
+from hescore.study.controller_ranking import Contender, contests
 
 
 def operation_report(request: Request) -> Report:
@@ -64,16 +65,28 @@ def compliance_report(request: Request) -> Report:
 
 
 def controllers_report(request: Request) -> Report:
-    """Find the best bid of each operating mode, and tabulate the modes side by side."""
-    (runs, _, caveats), rule = _runs(request), request.scenario.rule
-    best_bids, bounds = [], []
-    for done, run in enumerate(runs):
-        request.announce("Finding each controller's bid", done / len(runs))
-        best_bids.append(request.resources.bid(run.simulation, rule))
-        if run.simulation.score_rule.is_tracking:
-            bounds.append(bound_windows(run.simulation, run.ledger.offer).offline_mean_score)
-    table = controllers_table(runs, best_bids, bounds, rule.gamma)
-    return _captioned(request, {"controllers": table}, warnings_in(*caveats))
+    """Rank every controller by its best bid, and by what it does at the user's offer."""
+    simulation, scenario = request.simulation, request.scenario
+    offer, caveats = chosen_offer(request, judged=False)
+    entered, failures = contests(simulation), []
+    results: list[list[Contender]] = [[] for _ in entered]
+    entries = [(each, found) for row, found in zip(entered, results, strict=True) for each in row]
+    for done, (operated, found) in enumerate(entries):
+        request.announce("Finding each controller's bid", done / len(entries))
+        try:
+            best = request.resources.bid(operated, scenario.rule)
+            found.append(Contender.of(operated, best, offer, scenario.economics))
+        except InputError as error:  # a fault in one of the user's other rules hides no result
+            if operated.operation.controller in (*BUILT_IN, simulation.operation.controller):
+                raise
+            words = f"{operated.operation.controller} is left out. {error}"
+            failures.append(Caveat(words, warns=True))
+    blocks: dict[str, Chart | Table] = {
+        "controller-curves": ranking_chart(results, scenario.rule.gamma),
+        "controllers": ranking_table(results, simulation.operation.controller),
+    }
+    words = warnings_in(*failures, *caveats, *standing_caveats(simulation))
+    return _captioned(request, blocks, words)
 
 
 def walk_forward_report(request: Request) -> Report:

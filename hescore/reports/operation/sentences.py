@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from hescore.control.catalogue import BUILT_IN
 from hescore.dispatch.controller_comparison import (
     ControllerRun,
     OperatingMode,
@@ -12,12 +13,16 @@ from hescore.figures.blocks import Answer
 from hescore.reports.dispatch.sentences import offered_in
 from hescore.reports.quantities import percent
 from hescore.simulation.simulation import Simulation
-from hescore.support.name_matching import joined
+
+
+def controller_label(name: str) -> str:
+    """Name a controller for a legend or a table. A user's rule keeps its name as it was typed."""
+    return name.capitalize() if name in BUILT_IN else str(name)
 
 
 def mode_label(mode: OperatingMode) -> str:
     """Name an operating mode for a legend or a table."""
-    return f"{mode.controller.capitalize()}, {'recharging' if mode.recharge else mode.soc}"
+    return f"{controller_label(mode.controller)}, {'recharging' if mode.recharge else mode.soc}"
 
 
 def mode_words(mode: OperatingMode, noun: str) -> str:
@@ -61,17 +66,6 @@ def unbroken_answer(own: ControllerRun, runs: Sequence[ControllerRun], gamma: fl
     if own.mode.recharge and not has_power_to_trade(simulation, offer):
         others.append("This bid leaves no power free to recharge with.")
     return Answer(headline, reason, detail=" ".join(others))
-
-
-def controllers_sentence(runs: Sequence[ControllerRun], gamma: float) -> str:
-    """Give each controller's compliance when the battery's state of charge is never reset."""
-    carried = [run for run in runs if run.simulation.operation.carry]
-    shares = dict.fromkeys(f"{percent(run.compliance)}{with_mode(run)}" for run in carried)
-    words = runs[0].simulation.market.words
-    return (
-        f"{unbroken_at(runs[0])}, compliance{words.in_worse} is {joined(list(shares))}, against "
-        f"{words.required(gamma)}."
-    )
 
 
 def operated_sentence(simulation: Simulation) -> str:

@@ -6,7 +6,12 @@ from hescore.economics.advice.result import Recommendation
 from hescore.figures.blocks import Caveat
 from hescore.model.assets import assets_of
 from hescore.model.plant import Plant
-from hescore.reports.caveats import distinct, short_signal_caveat, standing_caveats
+from hescore.reports.caveats import (
+    distinct,
+    plan_ignores_rule_caveat,
+    short_signal_caveat,
+    standing_caveats,
+)
 from hescore.reports.flat_words import freeing_caveat
 from hescore.reports.gain.caveats import flat_bid_caveats
 from hescore.reports.money import (
@@ -114,6 +119,7 @@ def _plan_caveats(advice: Recommendation) -> Iterator[Caveat]:
         yield Caveat(words, warns=True)
     if plan is None or advice.kept.basepoint or not plan.largest_mw:
         return
+    yield from distinct(plan_ignores_rule_caveat(simulation))
     if advice.tariff.prices_label or advice.tariff.energy_label:
         yield Caveat(
             "The baseline knows the prices in advance, and the plan knows only those of the day "

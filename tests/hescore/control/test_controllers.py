@@ -200,3 +200,17 @@ def test_the_papers_bid_fails_without_resets_and_balancing_costs_little_wear(rea
     )
     balanced = ledger(paper.with_operation(controller="balancing", soc="carry"), 12.09)
     assert balanced.throughput_mwh.sum() <= 1.15 * ledger(paper, 12.09).throughput_mwh.sum()
+
+
+@given(
+    strategies.real_plants(), controllers, st.floats(0, 1), st.floats(-20, 20), strategies.shares
+)
+def test_a_controller_steps_as_the_plain_plant_does_from_any_measured_soc(
+    plant, name, soc, target, share
+):
+    controller, plain = CONTROLLERS[name](plant, step_s=30), reference.PlainPlant(plant, 30)
+    controller.soc = plain.soc = soc
+    for _ in range(3):
+        reach = plain.reach(share, 1)
+        expected = plain.move(plain.keeping_band(target, controller.soc_band(plant), reach), reach)
+        assert controller.step(target, gen_available=share) == pytest.approx(expected, abs=1e-9)

@@ -11,7 +11,7 @@ from hescore import InputError, Plant, Signal, offline_dispatch, read_signal
 from hescore.dispatch.bound import window_bound
 from hescore.dispatch.fast_trace import fast_trace
 from hescore.dispatch.offline import SolveStatus, solve_fast, solve_offline
-from hescore.dispatch.realtime import follow, window_problems
+from hescore.dispatch.realtime import follow, real_time
 from hescore.dispatch.trace import WindowProblem
 from hescore.simulation.simulation import Simulation
 from tests.strategies import bids, plants, shares, signals
@@ -118,7 +118,9 @@ def recorded(request, pjm_data):
 )
 def test_every_real_window(recorded, plant, bid_mw):
     simulation = Simulation(recorded, plant)
-    for problem in window_problems(simulation, bid_mw, range(len(simulation.windows))):
+    for problem in (
+        w.problem for w in real_time(simulation, bid_mw, range(len(simulation.windows)))
+    ):
         fast = solve_fast(problem)
         assert_feasible(problem, fast.dispatch)
         assert fast.gap < 1e-3

@@ -1,6 +1,6 @@
 """What a running plant does beyond the paper: basepoint, recharging and delay."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
@@ -12,7 +12,9 @@ from hescore import BalancingController, InputError, Plant, Signal
 from hescore.simulation.replay import ledger, trace_all
 from hescore.simulation.settings import Operation, with_market_defaults
 from hescore.simulation.simulation import Simulation
+from hescore.simulation.stepping import Offers, blocks
 from hescore.support.cache import ResultCache
+from hescore.support.lanes import LANES
 from tests import reference, strategies
 
 STEP_S = 60
@@ -163,3 +165,23 @@ def test_an_edited_band_is_not_answered_from_the_cache(monkeypatch, tmp_path):
     after = Simulation(signal, plant, operation, cache=cache).sweep([10]).scores
     np.testing.assert_array_equal(after, Simulation(signal, plant, operation).sweep([10]).scores)
     assert after.mean() < before.mean()
+
+
+@given(simulations(), strategies.bids, st.floats(0.01, 0.3))
+def test_with_slow_ramps_the_accelerator_rounds_as_the_loop_does(simulation, bid, ramp):
+    simulation = simulation.with_plant(gen_mw=simulation.site.gen_mw + 1, gen_ramp_mw_per_min=ramp)
+    setup, offer, states = simulation.setup, simulation.offer(bid), []
+    offers = Offers(*(np.tile(mw[:, None], LANES) for mw in astuple(offer)[:3]))
+    for accelerated in (True, False):
+        driver = setup.driver(offers.basepoint_mw[0], accelerated=accelerated)
+        list(blocks(setup, offers, driver=driver))
+        states.append([driver.state.stored[0], driver.state.gen_mw[0], driver.state.load_mw[0]])
+    assert states[0] == states[1]
+
+
+def test_each_periods_trace_starts_where_the_one_before_ends():
+    frequency = hescore.synthetic_frequency(days=2)
+    plant = Plant(gen_ramp_mw_per_min=0.5, load_ramp_mw_per_min=0.1)
+    socs = [hescore.realtime_dispatch(frequency, plant, 6, n, market="fcr").soc for n in range(12)]
+    assert [soc[0] for soc in socs[1:]] == [soc[-1] for soc in socs[:-1]]
+    assert np.ptp([soc[0] for soc in socs]) > 0.02

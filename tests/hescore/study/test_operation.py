@@ -13,7 +13,8 @@ from hescore.dispatch.controller_comparison import (
     operating_mode,
 )
 from hescore.dispatch.period_selection import pick_window, shortcuts_for, soc_margins
-from hescore.simulation.replay import ledger
+from hescore.simulation.replay import ledger, trace_all
+from hescore.study.controller_ranking import Contender
 from hescore.study.ratings import with_rating
 from hescore.study.soc_drift import drift, extreme_case
 
@@ -133,3 +134,21 @@ def test_blocks_are_ranked_by_their_room_in_the_working_range(frequency):
     assert pick_window(simulation, "worst", 4, 0.9) == margins.argmin()
     assert pick_window(simulation, "trades", 4, 0.9) == np.abs(book.moves_mw).sum(axis=0).argmax()
     assert list(shortcuts_for(simulation)) == ["typical", "worst", "binds", "trades"]
+
+
+def test_a_contender_is_measured_as_its_traces_and_the_bound_show(days):
+    how = {"controller": "rating-split", "soc": "carry"}
+    best = hescore.optimal_bid(days, Plant(), **how)
+    simulation, economics = best.simulation, hescore.Economics()
+    contender = Contender.of(simulation, best, simulation.offer(11), economics)
+    gen_mw = np.concatenate([part.gen_mw.ravel() for part in trace_all(simulation, 11)])
+    moved_mw = np.abs(np.diff(gen_mw, prepend=0)).sum()
+    assert contender.mileage_mw_per_h == pytest.approx(moved_mw / simulation.windows.hours)
+    bound = hescore.offline_bound(days, Plant(), 11, **how)
+    assert contender.gap == pytest.approx(bound.offline_mean_score - contender.mean_score)
+    statement = hescore.revenue(days, Plant(), 11, **how)
+    cells_usd = 1000 * economics.battery_cost_per_kwh * Plant().battery_mwh
+    years = simulation.windows.hours / 8760
+    assert contender.wear_a_year * years == pytest.approx(
+        statement.total("battery_wear") / -cells_usd
+    )

@@ -1,0 +1,155 @@
+"""The step loop, which runs the plant for every sweep, ledger, trace, plan and live controller.
+
+Each step goes: the reach of each asset → the dispatch rule → clip to the reach → the new state →
+the meters. Each of these is a short loop over all offers, which the compiler turns into vector
+instructions. The rule is compiled into its loop.
+
+Powers are in MW. Energy is in MW·steps, counted from the lowest state of charge.
+"""
+
+import math
+from collections.abc import Callable
+
+from hescore.control.assets import (
+    at_rest,
+    drawn,
+    flexible_reach,
+    in_working_range,
+    reach_in,
+    within_reach,
+)
+from hescore.control.meters import close_meters, meter_step, open_meters, requested
+from hescore.control.operands import Place, Run
+from hescore.control.recharging import fix_trades, start_trades
+from hescore.control.rules import Now, Powers
+from hescore.support.compiled import compilable, prefer_widest_vectors, specialised
+
+# A dispatch rule as the loop calls it. hescore's own rules read more from the run than `Now` holds.
+Sharing = Callable[[Now, Run, Place], Powers]
+# Takes a rule, a run, a window and its first and stop step. `step_offers` is the general one.
+Stepper = Callable[[Sharing, Run, int, int, int], bool]
+Loop = Callable[[Run], bool]
+
+
+@compilable
+def run_windows(stepper: Stepper, rule: Sharing, run: Run) -> bool:
+    """Run every window of the course. Stop and return False if the rule gives no number."""
+    trading = run.trading
+    for window in range(len(run.course.steps)):
+        _open_window(run, window)
+        step, stop = run.first_step, min(run.stop_step, run.course.steps[window])
+        while step < stop:  # up to the next moment at which a trade starts or is fixed
+            period_start = step - step % trading.steps
+            decision = period_start + trading.decided_after
+            if step == period_start:
+                start_trades(run, window, step)
+            until = min(decision if step < decision else period_start + trading.steps, stop)
+            if not stepper(rule, run, window, step, until):
+                return False
+            if trading.lead and until == decision:
+                fix_trades(run, window, until)
+            step = until
+        close_meters(run, window)
+    return True
+
+
+@compilable
+def step_offers(rule: Sharing, run: Run, window: int, first: int, stop: int) -> bool:
+    """Take every offer through some steps of a window. Return False if the rule gives no number."""
+    for step in range(first, stop):
+        run.state.window, run.state.step = window, step
+        if step == first or run.limits.ramped:  # otherwise it stays the same
+            _find_flexible_reach(run, window)
+        _ask_rule(rule, run, window, step)
+        if not _move_assets(run):
+            return False
+        meter_step(run, window, step)
+    return True
+
+
+@compilable
+def _find_flexible_reach(run: Run, window: int) -> None:
+    """Find the reach of the generator and the load. The battery's follows from its energy."""
+    prefer_widest_vectors()
+    course, limits, state = run.course, run.limits, run.state
+    available_mw = course.gen_available_mw[window], course.load_available_mw[window]
+    for offer in range(course.up_mw.shape[1]):
+        (
+            state.gen_low_mw[offer],
+            state.gen_high_mw[offer],
+            state.load_low_mw[offer],
+            state.load_high_mw[offer],
+        ) = flexible_reach(state.gen_mw[offer], state.load_mw[offer], available_mw, limits)
+
+
+@compilable
+def _ask_rule(rule: Sharing, run: Run, window: int, step: int) -> None:
+    """Ask the rule for the powers of the generator, the load and the battery."""
+    prefer_widest_vectors()
+    limits, state, signal = run.limits, run.state, run.course.acted[window, step]
+    for offer in range(run.course.up_mw.shape[1]):
+        can, basepoint_mw = reach_in(run, offer), state.basepoint_mw[offer]
+        now = Now(
+            target_mw=basepoint_mw + requested(signal, state.up_mw[offer], state.down_mw[offer]),
+            basepoint_mw=basepoint_mw,
+            recharge_mw=state.recharge_mw[offer],
+            soc=limits.soc_empty + state.stored[offer] * limits.soc_per_energy,
+            step_s=limits.step_s,
+            gen_low_mw=can.gen_low_mw,
+            gen_high_mw=can.gen_high_mw,
+            load_low_mw=can.load_low_mw,
+            load_high_mw=can.load_high_mw,
+            battery_low_mw=can.battery_low_mw,
+            battery_high_mw=can.battery_high_mw,
+            gen_rating_mw=limits.gen_mw,
+            load_rating_mw=limits.load_mw,
+            battery_rating_mw=limits.battery_mw,
+        )
+        gen, load, battery = rule(now, run, Place(window, step, offer))
+        state.gen_asked_mw[offer], state.load_asked_mw[offer] = gen, load
+        state.battery_asked_mw[offer] = battery
+
+
+@compilable
+def _move_assets(run: Run) -> bool:
+    """Clip the rule's powers to the reach of each asset, and take the step. Say if none is NaN."""
+    prefer_widest_vectors()
+    state, faults = run.state, 0
+    for offer in range(run.course.up_mw.shape[1]):
+        asked = state.gen_asked_mw[offer], state.load_asked_mw[offer], state.battery_asked_mw[offer]
+        gen, load, battery = within_reach(asked, reach_in(run, offer))
+        state.gen_mw[offer], state.load_mw[offer], state.battery_mw[offer] = gen, load, battery
+        state.stored[offer] -= drawn(battery, run.limits)
+        state.response_mw[offer] = gen - load - state.basepoint_mw[offer] + battery
+        faults += math.isnan(state.response_mw[offer])
+    return faults == 0
+
+
+@compilable
+def _open_window(run: Run, window: int) -> None:
+    """Take up the terms of a window, and reset the plant if its state is not carried over."""
+    course, limits, state = run.course, run.limits, run.state
+    steers = limits.band_low > 0 or limits.band_high < 1
+    for offer in range(course.up_mw.shape[1]):
+        basepoint, kept = course.basepoint_mw[window, offer], course.kept[window, offer]
+        state.up_mw[offer] = course.up_mw[window, offer]
+        state.down_mw[offer] = course.down_mw[window, offer]
+        state.basepoint_mw[offer] = basepoint + state.recharge_mw[offer]
+        state.kept[offer] = kept
+        state.band_low[offer] = in_working_range(limits.band_low, kept * steers, limits)
+        state.band_high[offer] = in_working_range(limits.band_high, kept * steers, limits)
+        if run.first_step == 0 and not limits.carry:
+            state.stored[offer] = limits.start
+            state.gen_mw[offer], state.load_mw[offer] = at_rest(basepoint, limits.gen_min_mw)
+            for number in range(len(state.memory)):
+                state.memory[number, offer] = 0.0
+    open_meters(run, window)
+
+
+def compiled_loop(rule: Sharing, stepper: Stepper = step_offers, *, name: str = "") -> Loop:
+    """Compile the loop for one rule. Only a loop that has a ``name`` is kept on the disk."""
+
+    def loop(run: Run) -> bool:
+        return run_windows(stepper, rule, run)
+
+    return specialised(loop, name)

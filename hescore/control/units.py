@@ -1,0 +1,61 @@
+"""Converting a plant to the step loop's units, in which energy is counted in MW·steps."""
+
+import numpy as np
+
+from hescore.control.operands import Limits
+from hescore.model.plant import Plant
+from hescore.model.windows import HOUR_S
+from hescore.support.arrays import Floats
+
+Band = tuple[float, float]  # the lowest and the highest state of charge
+
+WHOLE_RANGE = (0.0, 1.0)
+_NO_RAMP_LIMIT_MW = 1e12  # kernels take only finite numbers
+
+
+def limits_of(
+    plant: Plant, step_s: float, band: Band = WHOLE_RANGE, *, carry: bool = True
+) -> Limits:
+    """Convert a plant and its controller's band to plain numbers."""
+    capacity = plant.battery_mwh * HOUR_S / step_s
+    band_low, band_high = band_shares(plant, band)
+    gen_ramp_mw, load_ramp_mw = plant.ramps_mw(step_s)
+    has_battery = plant.usable_battery_mw > 0  # without one, losses would only add rounding errors
+    return Limits(
+        step_s=float(step_s),
+        gen_mw=plant.gen_mw,
+        gen_min_mw=plant.gen_min_mw,
+        gen_ramp_mw=gen_ramp_mw if plant.gen_ramp_mw_per_min else _NO_RAMP_LIMIT_MW,
+        load_mw=plant.load_mw,
+        load_ramp_mw=load_ramp_mw if plant.load_ramp_mw_per_min else _NO_RAMP_LIMIT_MW,
+        battery_mw=plant.usable_battery_mw,
+        charge_efficiency=plant.charge_efficiency if has_battery else 1.0,
+        discharge_efficiency=plant.discharge_efficiency if has_battery else 1.0,
+        full=stored_at(plant.soc_max, plant, step_s),
+        start=stored_at(plant.soc_start, plant, step_s),
+        soc_empty=plant.soc_min if capacity else plant.soc_start,
+        soc_per_energy=1 / capacity if capacity else 0.0,
+        band_low=band_low,
+        band_high=band_high,
+        ramped=plant.has_ramps,
+        carry=carry,
+    )
+
+
+def stored_at(soc: float, plant: Plant, step_s: float) -> float:
+    """Convert a state of charge to the energy stored above the lowest state of charge."""
+    return (soc - plant.soc_min) * (plant.battery_mwh * HOUR_S / step_s)
+
+
+def soc_of(stored: Floats, plant: Plant, step_s: float) -> Floats:
+    """Convert the energy stored to a state of charge."""
+    if not plant.battery_mwh:
+        return np.full_like(stored, plant.soc_start)
+    soc = plant.soc_min + stored / (plant.battery_mwh * HOUR_S / step_s)
+    return np.clip(soc, plant.soc_min, plant.soc_max, out=soc)
+
+
+def band_shares(plant: Plant, band: Band) -> tuple[float, float]:
+    """Express a band as shares of the plant's usable range of state of charge."""
+    low, high = ((soc - plant.soc_min) / (plant.soc_max - plant.soc_min) for soc in band)
+    return min(max(low, 0.0), 1.0), min(max(high, 0.0), 1.0)
