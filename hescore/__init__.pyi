@@ -10,6 +10,7 @@ from .control.controllers import PriorityController as PriorityController
 from .control.controllers import Setpoint as Setpoint
 from .control.rules import dispatch_rule as dispatch_rule
 from .dispatch.bound import offline_bound as offline_bound
+from .dispatch.live import LiveController as LiveController
 from .dispatch.offline import OfflineDispatch as OfflineDispatch
 from .dispatch.offline import offline_dispatch as offline_dispatch
 from .dispatch.realtime import realtime_dispatch as realtime_dispatch
