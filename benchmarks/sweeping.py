@@ -14,12 +14,51 @@ from hescore.control.runs import prepare
 PLANTS = (hescore.Plant(gen_mw=3 + 0.01 * n) for n in itertools.count())
 
 
+@hescore.dispatch_rule("low-pass", memory=1)
+def low_pass(now, memory):
+    memory[0] += (now.target_mw - memory[0]) * now.step_s / 300
+    slow = min(max(memory[0], -now.load_high_mw), now.gen_high_mw)
+    return max(slow, 0.0), max(-slow, 0.0), now.target_mw - slow
+
+
+class LowPass(hescore.Controller):
+    slow = 0.0
+
+    def step(self, target_mw):
+        self.slow += (target_mw - self.slow) * self.step_s / 300
+        slow = min(max(self.slow, -self.plant.load_mw), self.plant.gen_mw)
+        return hescore.Setpoint(max(slow, 0.0), max(-slow, 0.0), target_mw - slow, self.soc)
+
+
 def sweep_s(signal, repeats, **settings):
     return seconds(lambda: hescore.sweep(signal, next(PLANTS), YEAR_BIDS_MW, **settings), repeats)
 
 
 def faster(what, fast_s, baseline_s):
     report(what, f"{fast_s:.3f} s, {baseline_s / fast_s:.0f}× the baseline's speed")
+
+
+def other_controllers(year, baseline_s):
+    day = hescore.synthetic_signal(days=1)
+    report("Compiling a user's rule", f"{sweep_s(day, 1, controller=low_pass):.1f} s")
+    rule_s = sweep_s(year, 5, controller=low_pass)
+    faster("A user's dispatch rule", rule_s, baseline_s)
+    faster(
+        "A user's rule with carry", sweep_s(year, 5, controller=low_pass, soc="carry"), baseline_s
+    )
+    for rival in ("filter-split", "rating-split"):
+        sweep_s(day, 1, controller=rival)  # compile
+        faster(f"The {rival} controller", sweep_s(year, 3, controller=rival), baseline_s)
+    ramped = hescore.Plant(gen_ramp_mw_per_min=2)
+    ramped_s = seconds(lambda: hescore.sweep(year, ramped, YEAR_BIDS_MW), 3)
+    faster("Algorithm 1 with a ramp limit", ramped_s, baseline_s)
+    hescore.sweep(day, hescore.Plant(), [1], controller=LowPass)  # compile
+    ratio = sweep_s(day, 1, controller=LowPass) * 365 / rule_s
+    report("The same rule as a Controller subclass", f"{ratio:,.0f}× the rule's time")
+    live = hescore.LiveController(hescore.Plant(), 7, market="pjm")
+    live.step(0)
+    step_s = seconds(lambda: [live.step(r) for r in day.values]) / len(day.values)
+    report("One step of a live controller", f"{1e6 * step_s:.0f} µs")
 
 
 def main():
@@ -46,6 +85,7 @@ def main():
     answer_s = seconds(lambda: hescore.optimal_bid(year, next(PLANTS), market="pjm"), 5)
     faster("The exact bid under --market pjm", answer_s, baseline_s)
     report("Memory of the process", f"{peak_memory_gb():.2f} GB")
+    other_controllers(year, baseline_s)
 
     decade = hescore.synthetic_signal(days=3650)
     decade_preparing_s = seconds(lambda: prepare(decade.windows()))
