@@ -161,7 +161,11 @@ def operated(simulation, up, down, rule=None):
         reach = real.reach(gen_share, load_share)
         if rule:
             ratings = plant.gen_mw, plant.load_mw, plant.usable_battery_mw
-            terms = target, base + moves[period], moves[period], real.soc, step_s
+            allowed = real.soc, real.soc
+            if plant.battery_mwh:
+                kept = kept_mwh / plant.battery_mwh
+                allowed = plant.soc_min + kept, plant.soc_max - kept
+            terms = target, base + moves[period], moves[period], real.soc, *allowed, step_s
             powers = rule(Now(*terms, *np.ravel(reach), *ratings), memory)
         else:
             powers = real.keeping_band(target, band, reach)

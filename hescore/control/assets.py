@@ -106,6 +106,12 @@ def steering(stored: float, low: float, high: float, limits: Limits) -> float:
 
 
 @compilable
+def soc_at(stored: float, limits: Limits) -> float:
+    """Return the state of charge at which this energy is stored."""
+    return limits.soc_empty + stored * limits.soc_per_energy
+
+
+@compilable
 def in_working_range(share: float, kept: float, limits: Limits) -> float:
     """Return the energy stored at a share of the range that leaves ``kept`` at each end."""
     return kept + share * (limits.full - 2 * kept)

@@ -1,6 +1,7 @@
 """The controllers that a setting may name, and the user's own. Importing this loads no compiler."""
 
 import runpy
+import sys
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -102,6 +103,7 @@ def rules_from(files: Iterable[Path]) -> Iterator[None]:
 
 def _load(path: Path) -> None:
     path.open("rb").close()  # a file that cannot be read gets the usual message
+    sys.path.insert(0, folder := str(path.resolve().parent))  # as when Python runs the file
     try:
         defined = runpy.run_path(str(path), run_name="hescore_rules")
     except (Exception, SystemExit) as error:  # the user's code can fail in any way
@@ -109,6 +111,8 @@ def _load(path: Path) -> None:
         place = f"Line {line} of {path.name}" if line else path.name
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
         raise InputError(f"{place} fails, so its rules are not loaded. {kind}{what}") from None
+    finally:
+        sys.path.remove(folder)
     rules = dict.fromkeys(rule for rule in defined.values() if isinstance(rule, DispatchRule))
     if not (own := [_own_rule(rule) for rule in rules if rule not in RIVALS.values()]):
         raise InputError(

@@ -22,6 +22,7 @@ from hescore.control.operands import (
 from hescore.model.offer import AssetSchedule
 from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Floats, Ints, read_only
+from hescore.support.lanes import LANES
 
 NO_DUTIES = np.empty(0, DUTY)
 
@@ -48,6 +49,8 @@ class Driver:
         *,
         accelerated: bool = False,
     ) -> None:
+        if accelerated and len(basepoints_mw) > 1 and len(basepoints_mw) % LANES:
+            raise ValueError(f"{len(basepoints_mw)} offers do not fill whole lanes.")
         if len(duties):
             engine, limits = Engine(), limits._replace(carry=True)
         self.engine, self.limits, self.trading = engine, limits, trading

@@ -16,6 +16,7 @@ from hescore.control.assets import (
     flexible_reach,
     in_working_range,
     reach_in,
+    soc_at,
     within_reach,
 )
 from hescore.control.meters import close_meters, meter_step, open_meters, requested
@@ -93,7 +94,9 @@ def _ask_rule(rule: Sharing, run: Run, window: int, step: int) -> None:
             target_mw=basepoint_mw + requested(signal, state.up_mw[offer], state.down_mw[offer]),
             basepoint_mw=basepoint_mw,
             recharge_mw=state.recharge_mw[offer],
-            soc=limits.soc_empty + state.stored[offer] * limits.soc_per_energy,
+            soc=soc_at(state.stored[offer], limits),
+            soc_low=soc_at(state.kept[offer], limits),
+            soc_high=soc_at(limits.full - state.kept[offer], limits),
             step_s=limits.step_s,
             gen_low_mw=can.gen_low_mw,
             gen_high_mw=can.gen_high_mw,
@@ -129,7 +132,7 @@ def _move_assets(run: Run) -> bool:
 def _open_window(run: Run, window: int) -> None:
     """Take up the terms of a window, and reset the plant if its state is not carried over."""
     course, limits, state = run.course, run.limits, run.state
-    steers = limits.band_low > 0 or limits.band_high < 1
+    steers = limits.band_low > 0 or limits.band_high < 1  # Algorithm 1 ignores the working range
     for offer in range(course.up_mw.shape[1]):
         basepoint, kept = course.basepoint_mw[window, offer], course.kept[window, offer]
         state.up_mw[offer] = course.up_mw[window, offer]

@@ -30,6 +30,9 @@ class Now(NamedTuple):
         The part of the basepoint that is traded to recharge the battery. A sale is positive. [MW]
     soc : float
         The battery's state of charge before the step, from 0 to 1.
+    soc_low, soc_high : float
+        The range of state of charge that the plant must keep: the market's working range at this
+        bid, or else the battery's own limits.
     step_s : float
         The length of the step. [s]
     gen_low_mw, gen_high_mw : float
@@ -48,6 +51,8 @@ class Now(NamedTuple):
     basepoint_mw: float
     recharge_mw: float
     soc: float
+    soc_low: float
+    soc_high: float
     step_s: float
     gen_low_mw: float
     gen_high_mw: float
@@ -114,7 +119,9 @@ def dispatch_rule(name: str, *, memory: int = 0) -> Callable[[RuleFunction], Dis
 
     - ``target_mw``, the net export that is asked for, and ``basepoint_mw``, its value while the
       signal is 0. ``recharge_mw`` is the part of the basepoint that is traded for the battery.
-    - ``soc``, the state of charge from 0 to 1, and ``step_s``, the length of the step in seconds.
+    - ``soc``, the state of charge from 0 to 1, and the range from ``soc_low`` to ``soc_high`` that
+      it must stay in. That is FCR's working range, or else the battery's own limits.
+    - ``step_s``, the length of the step in seconds.
     - The reach of each asset in this step: ``gen_low_mw``, ``gen_high_mw``, ``load_low_mw``,
       ``load_high_mw``, ``battery_low_mw`` and ``battery_high_mw``.
     - ``gen_rating_mw``, ``load_rating_mw`` and ``battery_rating_mw``.

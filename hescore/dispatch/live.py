@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from hescore.bidding.arguments import Settings, documents_settings
-from hescore.control.assets import clip
+from hescore.control.assets import clip, soc_at
 from hescore.control.controllers import check_shares
 from hescore.control.driver import Driver, empty_record
 from hescore.control.meters import requested
@@ -139,7 +139,11 @@ class LiveController:
         first = int(self._step % trading.steps == 0)
         trades_mw = self._driver.trades_mw[:, 0] + 0.0 if self._driver else np.zeros(len(starts))
         rows = slice(first, fixed if trading.lead else 0)
-        return pd.Series(trades_mw[rows], starts[rows].rename("start"), name="trade_mw")
+        trades = pd.Series(trades_mw[rows], starts[rows].rename("start"), name="trade_mw")
+        period = self._period.following() if self._step else self._period
+        while period.start <= starts[-1] and not self._offer.cancels_trades(period.number):
+            period = period.following()
+        return trades[trades.index < period.start]
 
     def step(
         self,
@@ -321,8 +325,7 @@ class LiveController:
 
     def _soc(self, driver: Driver) -> float:
         limits = self._control.limits
-        stored = clip(float(driver.state.stored[0]), 0.0, limits.full)
-        return limits.soc_empty + stored * limits.soc_per_energy
+        return soc_at(clip(float(driver.state.stored[0]), 0.0, limits.full), limits)
 
     def _trade_starts(self) -> pd.DatetimeIndex:
         """Return the start of each of the loop's trades. The first is that of the latest step."""

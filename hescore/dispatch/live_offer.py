@@ -95,6 +95,12 @@ class LiveOffer:
         """Say whether the offer reaches as far as a period."""
         return not isinstance(self.offer, Offer) or number < len(self.offer.up_mw)
 
+    def cancels_trades(self, number: int) -> bool:
+        """Say whether a plan restarts or has ended by a period, so that no earlier trade holds."""
+        if not isinstance(self.offer, Offer) or self.offer.schedule is None:
+            return False
+        return not self.has_period(number) or bool(self.offer.schedule.replanned[number])
+
     def course(self, number: int, signal: Floats, available: tuple[float, float]) -> Course:
         """Return the course of a period that starts with these shares of the ratings available."""
         control, plant, operation = self.control, self.control.plant, self.operation

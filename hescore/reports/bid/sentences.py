@@ -24,7 +24,10 @@ _CAUSES = {
     Cause.ENERGY: ("the battery runs full or empty", "Add storage, or lower {gamma}"),
     Cause.RAMPS: ("the generator or the load ramps too slowly", "Add a battery to cover the lag"),
     Cause.DELAY: ("the plant responds too late", "Shorten the delay"),
-    Cause.RULE: ("the dispatch rule misses the target", "Try the balancing controller"),
+    Cause.RULE: (
+        "the dispatch rule does not make full use of the plant",
+        "Try the balancing controller",
+    ),
     Cause.CAP: ("{when}the plant has no power to spare {ways}", "Add a battery"),
 }
 

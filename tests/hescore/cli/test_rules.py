@@ -1,11 +1,14 @@
 """``--rules``: the only way in which a command loads a user's code."""
 
 import json
+import pickle
+import sys
 
+import numpy as np
 import pytest
 
 import hescore
-from hescore.control.catalogue import BUILT_IN, CHOICES, rules_from
+from hescore.control.catalogue import BUILT_IN, CHOICES, controller_of, rules_from
 from hescore.study.study_file import parse_study, study_json
 from tests.hescore.control.test_rules import low_pass
 from tests.renderers import RULES, page_builder, short_signal
@@ -27,6 +30,25 @@ def test_a_command_runs_a_files_rule_and_notices_an_edit(hes, rules, wave_file):
     rules.write_text(RULES.replace("/ 300", "/ 2"))
     assert bid_mw() == 12.8
     assert CHOICES == BUILT_IN
+
+
+def test_a_rule_takes_its_helpers_along_from_a_file_beside_it(rules, monkeypatch):
+    def loaded(seconds):
+        helper = f"SECONDS = {seconds}\ndef per(step_s):\n    return step_s / SECONDS\n"
+        rules.with_name("filters.py").write_text(helper)
+        with rules_from([rules]):
+            own = controller_of("low-pass")
+        del sys.modules["filters"]
+        return pickle.loads(pickle.dumps(own))
+
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    rules.write_text(
+        "import filters" + RULES.replace("now.step_s / 300", "filters.per(now.step_s)")
+    )
+    signal, plant, own = short_signal("paper"), hescore.Plant(), loaded(300)
+    swept = (hescore.sweep(signal, plant, [12], controller=c).scores for c in (own, low_pass))
+    np.testing.assert_allclose(*swept)
+    assert loaded(300).fingerprint == own.fingerprint != loaded(60).fingerprint
 
 
 def test_a_study_holds_only_the_name_and_says_when_the_rule_is_missing(hes, rules, wave_file):
@@ -96,7 +118,7 @@ def test_every_rule_is_ranked_and_a_broken_one_is_named(rules):
             "Theorem 1 does not apply with the filter-split controller",
         ),
         (("offer",), "The filter-split controller runs only the flat bid"),
-        (("bid",), "because the dispatch rule misses the target"),
+        (("bid",), "because the dispatch rule does not make full use of the plant"),
     ],
 )
 def test_answers_say_what_the_rule_changes(hes, wave_file, command, words):

@@ -42,6 +42,7 @@ def wild(now, memory):
     swing = 1.5 * math.sin(memory[0] * now.step_s / 400)
     gen = between(now.gen_low_mw, now.gen_high_mw, swing) + 0.1 * now.load_rating_mw
     load = between(now.load_low_mw, now.load_high_mw, now.soc) - 0.1 * now.gen_rating_mw
+    load += now.soc_high - 2 * now.soc_low
     if memory[0] % 7 == 0:
         return gen, load, math.inf
     battery = between(now.battery_low_mw, now.battery_high_mw, 0.5) + np.clip(memory[1], -1, 1)

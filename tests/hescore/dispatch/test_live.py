@@ -136,6 +136,18 @@ def test_trades_are_known_on_the_markets_notice_and_then_made():
     assert LiveController(Plant(), 8).trades.empty
 
 
+def test_no_trade_is_announced_that_the_next_days_plan_would_cancel():
+    signal = short_signal("pjm", days=2, step_s=60)
+    plan = hescore.plan_offer(signal, BATTERY, market="pjm", max_bid_mw=2)
+    live, announced, made = LiveController(BATTERY, plan, step_s=60), {}, {}
+    for planned_mw in plan.offer.basepoint_mw:
+        start = live.time
+        made[start] = [live.step(0.3) for _ in range(30)][0].basepoint_mw - planned_mw
+        announced |= live.trades.to_dict()
+    assert announced == pytest.approx({start: made[start] for start in announced})
+    assert min(announced.values()) < -0.1
+
+
 def test_after_a_pause_the_trades_keep_their_times():
     live = draining(30)
     due = live.trades.iloc[-1]
