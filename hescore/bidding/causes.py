@@ -34,7 +34,7 @@ def replayed_cause(
 
     If no window fails, the windows with an imperfect score are used instead. The score that is
     still lost without a dispatch rule, a delay, ramp limits and energy limits is put down to a lack
-    of power.
+    of power. A dispatch rule is the cause outright if most of the failures go away without it.
     """
 
     def scores(variant: Simulation) -> Floats:
@@ -48,9 +48,15 @@ def replayed_cause(
     if not failing.any():
         return None
 
+    has_rule = not simulation.setup.engine.keeps_band
+    if has_rule and not passes(before, threshold).all():
+        rescued = passes(scores(_without(Cause.RULE, simulation))[failing], threshold)
+        if rescued.mean() > 1 / 2:
+            return Cause.RULE
+
     plant, relaxed, losses = simulation.plant, simulation, {}
     for cause, applies in (
-        (Cause.RULE, not simulation.setup.engine.keeps_band),
+        (Cause.RULE, has_rule),
         (Cause.DELAY, simulation.operation.delay_s > 0),
         (Cause.RAMPS, plant.has_ramps),
         (Cause.ENERGY, plant.usable_battery_mw > 0),

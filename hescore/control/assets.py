@@ -23,7 +23,7 @@ class Reach(NamedTuple):
 
 @compilable
 def clip(value: float, low: float, high: float) -> float:
-    """Return the number from ``low`` to ``high`` that is nearest to ``value``. NaN stays NaN."""
+    """Return the number from ``low`` to ``high`` that is nearest to ``value``."""
     return min(max(value, low), high)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from hescore.control.assets import at_rest
 from hescore.control.engines import Engine, schedule_loop
-from hescore.control.faults import Moment, raised, returned_nan
+from hescore.control.faults import Moment, raised, returned_no_number
 from hescore.control.operands import (
     DUTY,
     Course,
@@ -91,7 +91,7 @@ class Driver:
                 raise
             raise raised(code, code.file, error, run, moment) from error
         if not is_sound:
-            raise returned_nan(code or "built-in", run, moment)
+            raise returned_no_number(code or "built-in", run, moment)
 
 
 def one_window(

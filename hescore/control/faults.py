@@ -39,14 +39,16 @@ def raised(name: str, file: str, error: Exception, run: Run, moment: Moment) -> 
     return InputError(Problem(words + quoted_line(file, line), "controller"))
 
 
-def returned_nan(name: str, run: Run, moment: Moment) -> InputError:
-    """Return the error for a controller that gave no number in the run's latest step."""
-    course, window, step = run.course, run.state.window, run.state.step
-    offer, signal = np.isnan(run.state.response_mw).argmax(), course.acted[window, step]
+def returned_no_number(name: str, run: Run, moment: Moment) -> InputError:
+    """Return the error for a controller that gave NaN or infinity in the run's latest step."""
+    course, state, window, step = run.course, run.state, run.state.window, run.state.step
+    asked_mw = np.array([state.gen_asked_mw, state.load_asked_mw, state.battery_asked_mw])
+    offer, signal = np.isfinite(asked_mw).all(axis=0).argmin(), course.acted[window, step]
     bid_mw = (course.up_mw if signal > 0 else course.down_mw)[window, offer]
+    what = "NaN" if np.isnan(asked_mw[:, offer]).any() else "infinity"
     words = (
-        f"The controller “{name}” returned NaN {moment(window, step)}, where the signal is "
-        f"{signal:.4g} and the bid is {bid_mw:.4g} MW. Look for 0 / 0, or for the root or the "
-        "logarithm of a negative number."
+        f"The controller “{name}” returned {what} {moment(window, step)}, where the signal is "
+        f"{signal:.4g} and the bid is {bid_mw:.4g} MW. Look for a division by zero, or the root or "
+        "the logarithm of a negative number."
     )
     return InputError(Problem(words, "controller"))

@@ -115,16 +115,17 @@ def _ask_rule(rule: Sharing, run: Run, window: int, step: int) -> None:
 
 @compilable
 def _move_assets(run: Run) -> bool:
-    """Clip the rule's powers to the reach of each asset, and take the step. Say if none is NaN."""
+    """Clip the rule's powers to each asset's reach and take the step. Say if all are finite."""
     prefer_widest_vectors()
     state, faults = run.state, 0
     for offer in range(run.course.up_mw.shape[1]):
-        asked = state.gen_asked_mw[offer], state.load_asked_mw[offer], state.battery_asked_mw[offer]
-        gen, load, battery = within_reach(asked, reach_in(run, offer))
+        gen, load = state.gen_asked_mw[offer], state.load_asked_mw[offer]
+        battery = state.battery_asked_mw[offer]
+        faults += not math.isfinite(gen + load + battery)
+        gen, load, battery = within_reach((gen, load, battery), reach_in(run, offer))
         state.gen_mw[offer], state.load_mw[offer], state.battery_mw[offer] = gen, load, battery
         state.stored[offer] -= drawn(battery, run.limits)
         state.response_mw[offer] = gen - load - state.basepoint_mw[offer] + battery
-        faults += math.isnan(state.response_mw[offer])
     return faults == 0
 
 

@@ -1,6 +1,7 @@
 """Compiling a dispatch rule into the step loop, with a plain message if the rule cannot compile."""
 
 import dis
+import inspect
 import re
 import threading
 from pathlib import Path
@@ -59,8 +60,7 @@ def _check(name: str, function: FunctionType) -> None:
     """Compile the rule on its own, so that an error points into the rule and not into the loop."""
     compiled: Any = numba.njit(**USERS_CODE)(function)
     try:
-        typeof: Any = numba.typeof
-        compiled.compile((typeof(Now._make([0.0] * len(Now._fields))), types.float64[:]))
+        compiled.compile(_argument_types(function))
     except Exception as error:  # Numba has errors of many kinds
         raise InputError(Problem(_explained(name, function, error), "controller")) from None
     returned = compiled.nopython_signatures[0].return_type
@@ -75,6 +75,15 @@ def _check(name: str, function: FunctionType) -> None:
         raise InputError(Problem(words + line, "controller"))
 
 
+def _argument_types(function: FunctionType) -> tuple[Any, ...]:
+    """Return the types of ``now`` and ``memory``, and of any further argument with its default."""
+    typeof: Any = numba.typeof
+    omitted: Any = types.Omitted
+    _, _, *others = inspect.signature(function).parameters.values()
+    now = typeof(Now._make([0.0] * len(Now._fields)))
+    return now, types.float64[:], *(omitted(other.default) for other in others)
+
+
 def _plainly(kind: Any) -> str:
     if isinstance(kind, types.Optional | types.NoneType):
         return "nothing on some path"
@@ -86,11 +95,16 @@ def _plainly(kind: Any) -> str:
 def _explained(name: str, function: FunctionType, error: Exception) -> str:
     """Cut Numba's long message down to its cause, and the innermost line of the user's code."""
     text = _COLOUR.sub("", str(error))
-    cause = text if "Untyped global" in text else text.rpartition("specific error:")[2]
+    cause = text.rpartition("specific error:")[2]
     lines = (line.strip().removeprefix("TypingError: ") for line in cause.splitlines())
     cause = next((line for line in lines if line and not line.startswith(_BOILERPLATE)), "")
     if missing := re.search(r"Unknown attribute '(\w+)' of type Now", text):
         cause = f"“now” has no field {missing[1]}. Its fields are {', '.join(Now._fields)}"
+    elif outside := re.search(r"Untyped global name '(\w+)'", text):
+        cause = (
+            f"it cannot read “{outside[1]}”, which is no number, tuple, array or function. Copy "
+            "what it needs into a plain variable outside the rule"
+        )
     elif "IMPORT_NAME" in text:
         cause = "it holds an import, which must stand outside the function"
     return (

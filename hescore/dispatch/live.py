@@ -75,12 +75,14 @@ class LiveController:
     bid_mw : float, tuple of float, Bid, OfferPlan or Offer
         A flat bid, or a pair (up, down) where those are bid apart. [MW] The result of `optimal_bid`
         or `plan_offer` also brings the settings that it was found with, except the delay, which a
-        real plant adds by itself. An `Offer` holds one row for each period from ``start`` on.
+        real plant adds by itself. An `Offer` holds one row for each period from ``start`` on, and
+        brings no settings. A plan's assets follow their schedule, whatever the ``controller``.
     step_s : float, default 2.0
         The time between two samples. It must divide the market's periods evenly. [s]
     start : str or datetime, optional
-        The time of the first sample. Without a time zone, it is on the market's clock. The default
-        is the start of the plan, or else the start of a period.
+        The time of the first sample, such as "2025-05-01 14:00". Without an offset it is on the
+        market's clock, and a time within a step counts as that step's start. The default is the
+        start of an `OfferPlan`, or else a midnight in 2001.
     **settings
         The market and how the plant is operated. See Other Parameters. Availability is given to
         `step`, and not as a profile.
@@ -123,6 +125,8 @@ class LiveController:
         self._driver: Driver | None = None  # made at the first step, when the basepoint is known
         self._opening: tuple[float, float] | None = None  # the availability as the period began
         self._open: tuple[Floats, Course, Record] | None = None
+        if start and time < self._first.start:
+            raise InputError(f"The plan starts at {self._first.start}, which is after {time}.")
         if start:
             self.skip_to(time)
 
@@ -215,11 +219,11 @@ class LiveController:
         Parameters
         ----------
         time : str or datetime
-            The time of the next sample. Without a time zone, it is on the market's clock.
+            The time of the next sample. It is read as ``start`` is.
         """
         time = instant(time, self._timezone)
         if time < self.time:
-            raise InputError(f"The controller is at {self.time}, so it cannot start from {time}.")
+            raise InputError(f"The controller is at {self.time}, so it cannot go back to {time}.")
         trades = self.trades
         period = self._period.reaching(time)
         self._move_to(period, period.step_at(time))
@@ -234,6 +238,11 @@ class LiveController:
         dict
             Plain numbers, text and lists, which `json.dump` can write. The plant, the offer and the
             settings are not part of the state.
+
+        Raises
+        ------
+        InputError
+            If the controller is a class that defines `step`, whose attributes hescore cannot save.
         """
         if self._control.engine.in_python:
             raise InputError(

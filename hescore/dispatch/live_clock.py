@@ -1,7 +1,6 @@
 """The clock of a live controller, which counts steps through the market's periods."""
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Self
@@ -13,15 +12,22 @@ from hescore.model.windows import Windows, window_around
 
 
 def instant(time: str | datetime, timezone: str) -> pd.Timestamp:
-    """Read a time. A time without a zone is on the market's clock."""
-    read = None
-    with suppress(ValueError):
-        read = pd.Timestamp(time) if isinstance(time, str | datetime) else None
-    if not isinstance(read, pd.Timestamp):
-        raise InputError(f"“{time}” is not a time. Write it like 2025-05-01 14:00.")
-    if read.tz is None:
-        return read.tz_localize(timezone, ambiguous=True, nonexistent="shift_forward")
-    return read.tz_convert(timezone)
+    """Read a time. Text has the year first, and without an offset it is on the market's clock."""
+    try:
+        read = pd.Timestamp(time if isinstance(time, datetime) else datetime.fromisoformat(time))
+    except (TypeError, ValueError):
+        raise InputError(
+            f"“{time}” is not a time with the year first. Write it like 2025-05-01 14:00."
+        ) from None
+    if read.tz is not None:
+        return read.tz_convert(timezone)
+    local = read.tz_localize(timezone, ambiguous="NaT", nonexistent="NaT")
+    if pd.isna(local):
+        raise InputError(
+            f"A clock change skips or repeats {read} in {timezone}. Add its offset from UTC, as in "
+            "2025-10-26 02:30+01:00."
+        )
+    return local
 
 
 @dataclass(frozen=True)
@@ -62,16 +68,22 @@ class Period:
         return max(math.floor((time - self.start).total_seconds() / self.step_s + 1e-6), 0)
 
     def following(self) -> Self:
-        """Return the next period. Like a replay, this passes over periods that a plan lacks."""
-        number, time = self.number + 1, self.end
-        if self.plan is not None and number < len(self.plan):
-            time = max(time, self.plan.utc_starts[number].tz_convert(time.tz))
-        start, length_s = window_around(time, self.window_s)
-        return replace(self, start=start, steps=round(length_s / self.step_s), number=number)
+        """Return the next period."""
+        return self.reaching(self.end)
 
     def reaching(self, time: pd.Timestamp) -> Self:
-        """Return the first period from this one on that ends after ``time``."""
-        period = self
-        while period.end <= time:
-            period = period.following()
-        return period
+        """Return the first period from this one on that ends after ``time``.
+
+        Like a replay, this passes over the periods that a plan lacks.
+        """
+        if time < self.end:
+            return self
+        start, length_s = window_around(time, self.window_s)
+        # Rounding allows for a period that a clock change lengthens or shortens.
+        number = self.number + round((start - self.start).total_seconds() / self.window_s)
+        if self.plan is not None:
+            number = int(self.plan.utc_starts.searchsorted(start))
+            if number < len(self.plan):
+                planned = self.plan.utc_starts[number].tz_convert(time.tz)
+                start, length_s = window_around(planned, self.window_s)
+        return replace(self, start=start, steps=round(length_s / self.step_s), number=number)

@@ -71,6 +71,11 @@ class LiveOffer:
                     given.offer,
                     None if found.windows.origin is None else found.windows,
                 )
+        elif isinstance(given, Offer) and given.schedule and "market" not in settings:
+            raise InputError(
+                "A plan's offer does not say which market it is for. Pass the plan itself, or give "
+                "the market and the start."
+            )
         elif settings.get("basepoint") == "best" and not isinstance(given, Offer):
             raise InputError(
                 "The best basepoint is fitted to a signal. Pass the result of optimal_bid in place "

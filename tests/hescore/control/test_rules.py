@@ -35,16 +35,16 @@ def between(low, high, share):
 
 
 @dispatch_rule("wild", memory=2)
-def wild(now, memory):
+def wild(now, memory, forgetting=0.9):
     """Reads every field, calls a helper, and often asks for more than the assets can do."""
     memory[0] += 1
-    memory[1] = 0.9 * memory[1] + now.target_mw - now.basepoint_mw + now.recharge_mw
+    memory[1] = forgetting * memory[1] + now.target_mw - now.basepoint_mw + now.recharge_mw
     swing = 1.5 * math.sin(memory[0] * now.step_s / 400)
     gen = between(now.gen_low_mw, now.gen_high_mw, swing) + 0.1 * now.load_rating_mw
     load = between(now.load_low_mw, now.load_high_mw, now.soc) - 0.1 * now.gen_rating_mw
     load += now.soc_high - 2 * now.soc_low
     if memory[0] % 7 == 0:
-        return gen, load, math.inf
+        return gen, load, 1e9
     battery = between(now.battery_low_mw, now.battery_high_mw, 0.5) + np.clip(memory[1], -1, 1)
     return gen, load, battery + 0.1 * now.battery_rating_mw * swing
 
@@ -81,6 +81,15 @@ def test_the_low_pass_rule_holds_a_smaller_bid_on_the_real_fortnight(real_signal
         assert (bid.bid_mw, bid.cause) == (pytest.approx(10.36, abs=0.02), "dispatch_rule")
     swept = hescore.sweep(real_signal, Plant(), [12.13], controller=low_pass)
     assert swept.compliance()[0] == pytest.approx(0.43, abs=0.005)
+
+
+def test_the_rule_is_the_cause_where_the_plant_could_bid_more():
+    # Both controllers lose most to the plant's power, but only under the rule does the hour fail.
+    signal = Signal.from_array(([1.0] * 26 + [0.4] * 4 + [-1.0] * 26 + [-0.4] * 4) * 2, 60)
+    plant = Plant(battery_mwh=50)
+    own, papers = (hescore.optimal_bid(signal, plant, controller=c) for c in (low_pass, "priority"))
+    assert plant.beta1_mw < own.bid_mw < papers.bid_mw
+    assert (own.cause, papers.cause) == ("dispatch_rule", "export_power")
 
 
 def test_the_rating_split_gives_each_asset_its_share():
@@ -155,6 +164,10 @@ def calls_a_broken_helper(now, memory):
     return 0, 0, broken_helper(now.target_mw)
 
 
+def reads_an_object(now, memory):
+    return 0, 0, DAY.step_s
+
+
 def two_values(now, memory):
     return 0.0, now.target_mw
 
@@ -171,6 +184,7 @@ def forgets_to_return(now, memory):
         (misspelt, r"has no field target\. Its fields are target_mw.* share \* now\.target$"),
         (undefined, r"'missing' is not defined.* line \d+ of test_rules\.py: return 0, 0, share"),
         (calls_a_broken_helper, r"Unknown attribute 'size_of'.*: return mw\.size_of$"),
+        (reads_an_object, r"cannot read “DAY”.* plain variable.*: return 0, 0, DAY\.step_s$"),
         (two_values, r"must return three numbers.* returns 2 values.* def two_values"),
         (forgets_to_return, "returns nothing on some path"),
     ],
@@ -187,7 +201,7 @@ def fragile(now, memory):
         raise ValueError("seven")
     if now.target_mw == 8:
         return 0.0, math.sqrt(-now.target_mw), 0.0
-    return 0.0, 0.0, memory[int(now.target_mw == 9)]
+    return 0.0, 0.0, memory[int(now.target_mw == 9)] / (now.target_mw - 10)
 
 
 @pytest.mark.parametrize(
@@ -195,6 +209,7 @@ def fragile(now, memory):
     [
         (7, r"raised ValueError at step 25 of the hour from day 1, 01:00: seven\..* raise Value"),
         (8, r"returned NaN at step 25 of the hour from day 1, 01:00, .* is 1 and the bid is 8 MW"),
+        (10, "returned infinity at step 25 .* division by zero"),
         (9, r"raised IndexError at step 25 of the hour from day 1, 01:00.* raise memory="),
     ],
 )

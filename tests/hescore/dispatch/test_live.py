@@ -102,6 +102,15 @@ def test_fcr_blocks_follow_a_clock_change(day):
     np.testing.assert_allclose(found, replayed(simulation, offer), atol=1e-8)
 
 
+def test_a_plan_with_a_gap_is_run_as_it_was_replayed():
+    signal = short_signal("pjm", days=2, step_s=60)
+    signal = replace(signal, values=np.where(np.arange(2880) // 100 == 7, np.nan, signal.values))
+    plan = hescore.plan_offer(signal, Plant(), market="pjm")
+    found = stepped(lambda: LiveController(Plant(), plan, step_s=60), plan.simulation)
+    assert len(plan.simulation.windows.dropped_slots) > 0
+    np.testing.assert_allclose(found, replayed(plan.simulation, plan.offer), atol=1e-8)
+
+
 def test_a_subclass_runs_live_too_but_is_not_saved():
     simulation, _ = configured(short_signal("paper", step_s=60), Plant(), {"controller": low_pass})
     live = LiveController(Plant(), 9, step_s=60, controller=LowPass)
@@ -142,7 +151,8 @@ def test_no_trade_is_announced_that_the_next_days_plan_would_cancel():
     live, announced, made = LiveController(BATTERY, plan, step_s=60), {}, {}
     for planned_mw in plan.offer.basepoint_mw:
         start = live.time
-        made[start] = [live.step(0.3) for _ in range(30)][0].basepoint_mw - planned_mw
+        first, *_ = (live.step(0.3) for _ in range(30))
+        made[start] = first.basepoint_mw - planned_mw
         announced |= live.trades.to_dict()
     assert announced == pytest.approx({start: made[start] for start in announced})
     assert min(announced.values()) < -0.1
@@ -155,7 +165,7 @@ def test_after_a_pause_the_trades_keep_their_times():
     assert (live.trades.iloc[0], live.step(0).basepoint_mw) == (due, due)
     live.skip_to(pd.Timestamp("2025-05-02 08:07", tz="UTC"))
     assert (str(live.time), live.step(0).basepoint_mw) == ("2025-05-02 10:07:00+02:00", 0)
-    with pytest.raises(InputError, match="cannot start from"):
+    with pytest.raises(InputError, match="cannot go back"):
         live.skip_to("2025-05-01")
 
 
@@ -228,6 +238,10 @@ def test_the_next_plan_takes_over_where_one_ends():
     first, second = (LiveController(Plant(), plan, step_s=60) for plan in days)
     with pytest.raises(InputError, match="this offer starts at 2025-11-11"):
         second.restore(first.save())
+    with pytest.raises(InputError, match="Pass the plan itself"):
+        LiveController(Plant(), days[0].offer, step_s=60)
+    with pytest.raises(InputError, match="offer has ended"):
+        LiveController(Plant(), days[0], step_s=60, start="2045-01-01").step(0)
     last = [first.step(0.02) for _ in range(24 * 60)][-1]
     with pytest.raises(InputError, match="offer has ended"):
         first.step(0)
@@ -242,7 +256,9 @@ def test_the_next_plan_takes_over_where_one_ends():
     ("more", "words"),
     [
         ({"step_s": 7}, "divides the market's 60 minutes"),
-        ({"start": "soon"}, "is not a time"),
+        ({"start": "01.05.2025"}, "not a time with the year first"),
+        ({"start": "2025-11-02 01:30"}, "Add its offset"),
+        ({"start": "2025-03-09 02:30"}, "Add its offset"),
         ({"basepoint": "best"}, "fitted to a signal"),
         ({"gen_profile": hescore.Profile([1] * 24)}, "Give the availability to step"),
         ({"bid_mw": (3, 4)}, "one bid for both directions"),
