@@ -35,7 +35,7 @@ def sweep_s(signal, repeats, **settings):
 
 
 def faster(what, fast_s, baseline_s):
-    report(what, f"{fast_s:.3f} s, {baseline_s / fast_s:.0f}× the baseline's speed")
+    report(what, f"{fast_s:.3f} s, {baseline_s / fast_s:.3g}× the baseline's speed")
 
 
 def other_controllers(year, baseline_s):

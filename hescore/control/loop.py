@@ -23,7 +23,7 @@ from hescore.control.meters import close_meters, meter_step, open_meters, reques
 from hescore.control.operands import Place, Run
 from hescore.control.recharging import fix_trades, start_trades
 from hescore.control.rules import Now, Powers
-from hescore.support.compiled import compilable, prefer_widest_vectors, specialised
+from hescore.support.compiled import compilable, exact, prefer_widest_vectors, specialised
 
 # A dispatch rule as the loop calls it. hescore's own rules read more from the run than `Now` holds.
 Sharing = Callable[[Now, Run, Place], Powers]
@@ -129,7 +129,7 @@ def _move_assets(run: Run) -> bool:
     return faults == 0
 
 
-@compilable
+@exact
 def _open_window(run: Run, window: int) -> None:
     """Take up the terms of a window, and reset the plant if its state is not carried over."""
     course, limits, state = run.course, run.limits, run.state

@@ -5,7 +5,7 @@ The meters run in the loop's `State`, and are copied to its `Record` at the end 
 
 from hescore.control.operands import Run
 from hescore.support.arrays import Floats, Ints
-from hescore.support.compiled import compilable, kernel, prefer_widest_vectors
+from hescore.support.compiled import compilable, exact, kernel, prefer_widest_vectors
 
 
 @compilable
@@ -105,7 +105,7 @@ def meter_step(run: Run, window: int, step: int) -> None:
             record.battery_mw[window, step, offer] = state.battery_mw[offer]
 
 
-@compilable
+@exact
 def close_meters(run: Run, window: int) -> None:
     """Copy the meters of a window to the record."""
     state, record, meters = run.state, run.record, run.record.meters

@@ -8,10 +8,10 @@ import numpy as np
 
 from hescore.control.assets import clip, drawn, in_working_range, steering
 from hescore.control.operands import Run
-from hescore.support.compiled import compilable
+from hescore.support.compiled import compilable, exact
 
 
-@compilable
+@exact
 def start_trades(run: Run, window: int, step: int) -> None:
     """Begin a trading period, in which the next of the fixed trades moves the basepoint."""
     course, state, trades_mw, lead = run.course, run.state, run.trades_mw, run.trading.lead
@@ -27,7 +27,7 @@ def start_trades(run: Run, window: int, step: int) -> None:
             run.record.moves_mw[window, step // run.trading.steps, offer] = move
 
 
-@compilable
+@exact
 def fix_trades(run: Run, window: int, steps_done: int) -> None:
     """Fix the trade of the first period that is still open, on the market's notice.
 

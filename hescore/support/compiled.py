@@ -74,14 +74,18 @@ def compilable(function: _Function, **options: Any) -> _Function:
     return cast(_Function, register(**options)(function))
 
 
-def specialised(closure: _Function, name: str) -> _Function:
-    """Compile a closure over `compilable` functions. It must create no array.
+def exact(function: _Function, *, cache: bool = True) -> _Function:
+    """Compile a function that creates no array, with each operation rounded as Python rounds it.
 
-    Each operation is rounded as Python rounds it, so a result does not depend on how the code is
-    vectorised. Only a closure that has a ``name`` of its own is kept in Numba's cache.
+    Its result therefore does not depend on how the code is vectorised.
     """
+    return _compile(function, cache, fastmath=False, **_counting_references(False))
+
+
+def specialised(closure: _Function, name: str) -> _Function:
+    """Compile a closure as `exact` does. Only a closure with a ``name`` of its own is cached."""
     closure.__qualname__ += f"_{name}"
-    return _compile(closure, cache=bool(name), fastmath=False, **_counting_references(False))
+    return exact(closure, cache=bool(name))
 
 
 def _widen_vectors(typing_context: Any) -> Any:
