@@ -5,6 +5,8 @@ Powers are in MW. Energy is in MW·steps, counted from the lowest state of charg
 
 from typing import NamedTuple
 
+import numpy as np
+
 from hescore.control.operands import Limits, Run
 from hescore.control.rules import Powers
 from hescore.support.compiled import compilable
@@ -23,7 +25,7 @@ class Reach(NamedTuple):
 
 @compilable
 def clip(value: float, low: float, high: float) -> float:
-    """Return the number from ``low`` to ``high`` that is nearest to ``value``."""
+    """Return the number from ``low`` to ``high`` that is nearest to ``value``. NaN stays NaN."""
     return min(max(value, low), high)
 
 
@@ -57,6 +59,12 @@ def battery_reach(stored: float, limits: Limits) -> tuple[float, float]:
     charge = (stored - limits.full) * (1 / limits.charge_efficiency)
     discharge = stored * limits.discharge_efficiency
     return max(charge, -limits.battery_mw), min(discharge, limits.battery_mw)
+
+
+@compilable
+def offers_in(run: Run) -> range:
+    """Number a run's offers, without a sign. A test for negative indices would stop vectorising."""
+    return range(np.uint64(run.trades_mw.shape[1]))
 
 
 @compilable

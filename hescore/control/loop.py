@@ -15,6 +15,7 @@ from hescore.control.assets import (
     drawn,
     flexible_reach,
     in_working_range,
+    offers_in,
     reach_in,
     soc_at,
     within_reach,
@@ -62,7 +63,7 @@ def step_offers(rule: Sharing, run: Run, window: int, first: int, stop: int) -> 
         if step == first or run.limits.ramped:  # otherwise it stays the same
             _find_flexible_reach(run, window)
         _ask_rule(rule, run, window, step)
-        if not _move_assets(run):
+        if _asks_for_infinity(run, step) or not _move_assets(run):
             return False
         meter_step(run, window, step)
     return True
@@ -74,7 +75,7 @@ def _find_flexible_reach(run: Run, window: int) -> None:
     prefer_widest_vectors()
     course, limits, state = run.course, run.limits, run.state
     available_mw = course.gen_available_mw[window], course.load_available_mw[window]
-    for offer in range(course.up_mw.shape[1]):
+    for offer in offers_in(run):
         (
             state.gen_low_mw[offer],
             state.gen_high_mw[offer],
@@ -88,7 +89,7 @@ def _ask_rule(rule: Sharing, run: Run, window: int, step: int) -> None:
     """Ask the rule for the powers of the generator, the load and the battery."""
     prefer_widest_vectors()
     limits, state, signal = run.limits, run.state, run.course.acted[window, step]
-    for offer in range(run.course.up_mw.shape[1]):
+    for offer in offers_in(run):
         can, basepoint_mw = reach_in(run, offer), state.basepoint_mw[offer]
         now = Now(
             target_mw=basepoint_mw + requested(signal, state.up_mw[offer], state.down_mw[offer]),
@@ -114,18 +115,32 @@ def _ask_rule(rule: Sharing, run: Run, window: int, step: int) -> None:
 
 
 @compilable
+def _asked(run: Run, offer: int) -> Powers:
+    state = run.state
+    return state.gen_asked_mw[offer], state.load_asked_mw[offer], state.battery_asked_mw[offer]
+
+
+@compilable
+def _asks_for_infinity(run: Run, step: int) -> bool:
+    """Look for the sign of a division by zero, which the clipping would hide.
+
+    The offers are checked in turn, one a step, because checking all would slow a sweep by a tenth.
+    """
+    gen, load, battery = _asked(run, step % run.trades_mw.shape[1])
+    return not math.isfinite(gen + load + battery)
+
+
+@compilable
 def _move_assets(run: Run) -> bool:
-    """Clip the rule's powers to each asset's reach and take the step. Say if all are finite."""
+    """Clip the rule's powers to each asset's reach and take the step. Say if none is NaN."""
     prefer_widest_vectors()
     state, faults = run.state, 0
-    for offer in range(run.course.up_mw.shape[1]):
-        gen, load = state.gen_asked_mw[offer], state.load_asked_mw[offer]
-        battery = state.battery_asked_mw[offer]
-        faults += not math.isfinite(gen + load + battery)
-        gen, load, battery = within_reach((gen, load, battery), reach_in(run, offer))
+    for offer in offers_in(run):
+        gen, load, battery = within_reach(_asked(run, offer), reach_in(run, offer))
         state.gen_mw[offer], state.load_mw[offer], state.battery_mw[offer] = gen, load, battery
         state.stored[offer] -= drawn(battery, run.limits)
         state.response_mw[offer] = gen - load - state.basepoint_mw[offer] + battery
+        faults += math.isnan(state.response_mw[offer])
     return faults == 0
 
 
@@ -134,7 +149,7 @@ def _open_window(run: Run, window: int) -> None:
     """Take up the terms of a window, and reset the plant if its state is not carried over."""
     course, limits, state = run.course, run.limits, run.state
     steers = limits.band_low > 0 or limits.band_high < 1  # Algorithm 1 ignores the working range
-    for offer in range(course.up_mw.shape[1]):
+    for offer in offers_in(run):
         basepoint, kept = course.basepoint_mw[window, offer], course.kept[window, offer]
         state.up_mw[offer] = course.up_mw[window, offer]
         state.down_mw[offer] = course.down_mw[window, offer]

@@ -3,6 +3,7 @@
 The meters run in the loop's `State`, and are copied to its `Record` at the end of each window.
 """
 
+from hescore.control.assets import offers_in
 from hescore.control.operands import Run
 from hescore.support.arrays import Floats, Ints
 from hescore.support.compiled import compilable, exact, kernel, prefer_widest_vectors
@@ -50,7 +51,7 @@ def add_errors(
 def open_meters(run: Run, window: int) -> None:
     """Set the meters to zero, and record the state in which the window starts."""
     state, record = run.state, run.record
-    for offer in range(run.course.up_mw.shape[1]):
+    for offer in offers_in(run):
         for side in range(len(state.errors_mw)):
             state.errors_mw[side, offer] = 0.0
         state.lowest[offer], state.highest[offer] = run.limits.full, 0.0
@@ -67,7 +68,7 @@ def open_meters(run: Run, window: int) -> None:
 def meter_step(run: Run, window: int, step: int) -> None:
     """Meter the step that every offer has just taken, as far as the record wants it."""
     prefer_widest_vectors()
-    state, record, offers = run.state, run.record, range(run.course.up_mw.shape[1])
+    state, record, offers = run.state, run.record, offers_in(run)
     if record.errors_mw.size:
         lowest, highest = run.course.lowest[window, step], run.course.highest[window, step]
         side = side_of(lowest)
@@ -109,7 +110,7 @@ def meter_step(run: Run, window: int, step: int) -> None:
 def close_meters(run: Run, window: int) -> None:
     """Copy the meters of a window to the record."""
     state, record, meters = run.state, run.record, run.record.meters
-    for offer in range(run.course.up_mw.shape[1]):
+    for offer in offers_in(run):
         for side in range(len(record.errors_mw)):
             record.errors_mw[side, window, offer] = state.errors_mw[side, offer]
         if record.lowest.size:

@@ -68,7 +68,7 @@ def controllers_report(request: Request) -> Report:
     """Rank every controller by its best bid, and by what it does at the user's offer."""
     simulation, scenario = request.simulation, request.scenario
     offer, caveats = chosen_offer(request, judged=False)
-    entered, failures = contests(simulation), []
+    entered, faults = contests(simulation), dict[str, str]()
     results: list[list[Contender]] = [[] for _ in entered]
     entries = [(each, found) for row, found in zip(entered, results, strict=True) for each in row]
     for done, (operated, found) in enumerate(entries):
@@ -79,12 +79,13 @@ def controllers_report(request: Request) -> Report:
         except InputError as error:  # a fault in one of the user's other rules hides no result
             if operated.operation.controller in (*BUILT_IN, simulation.operation.controller):
                 raise
-            words = f"{operated.operation.controller} is left out. {error}"
-            failures.append(Caveat(words, warns=True))
+            faults[operated.operation.controller] = str(error)
+    table = ranking_table(results, simulation.operation.controller)
     blocks: dict[str, Chart | Table] = {
         "controller-curves": ranking_chart(results, scenario.rule.gamma),
-        "controllers": ranking_table(results, simulation.operation.controller),
+        "controllers": replace(table, tip=" ".join(faults.values())),
     }
+    failures = (Caveat(f"The rule “{name}” fails, and is left out.", True) for name in faults)
     words = warnings_in(*failures, *caveats, *standing_caveats(simulation))
     return _captioned(request, blocks, words)
 

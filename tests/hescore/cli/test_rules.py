@@ -106,7 +106,8 @@ def test_every_rule_is_ranked_and_a_broken_one_is_named(rules):
     assert rows.index[table.highlight[0]] == "low-pass, carry"
     assert rows["Own best bid C* (MW)"].is_monotonic_decreasing
     assert rows.loc["low-pass, carry", "Rank"] == rows.loc["Filter-split, carry", "Rank"] == 4
-    assert "typo is left out. The dispatch rule “typo” does not compile" in table.caption
+    assert "The rule “typo” fails, and is left out." in table.caption
+    assert "The dispatch rule “typo” does not compile" in table.tip
     assert "filter-split and low-pass have the least generator mileage" in table.finding
 
 

@@ -209,7 +209,6 @@ def fragile(now, memory):
     [
         (7, r"raised ValueError at step 25 of the hour from day 1, 01:00: seven\..* raise Value"),
         (8, r"returned NaN at step 25 of the hour from day 1, 01:00, .* is 1 and the bid is 8 MW"),
-        (10, "returned infinity at step 25 .* division by zero"),
         (9, r"raised IndexError at step 25 of the hour from day 1, 01:00.* raise memory="),
     ],
 )
@@ -218,6 +217,14 @@ def test_a_rule_that_fails_is_told_its_step(bid, words):
     with pytest.raises(InputError, match=words) as refused:
         hescore.sweep(signal, Plant(), [1, 2, 3, bid, 11], controller=fragile, soc="carry")
     assert refused.value.problems[0].keys == ("controller",)
+
+
+def test_a_division_by_zero_is_not_taken_for_full_power():
+    signal = Signal.from_array([0.5] * 85 + [1.0] * 35, 60)
+    with pytest.raises(InputError, match=r"returned infinity at step 25 .* division by zero"):
+        hescore.realtime_dispatch(signal, Plant(), 10, 1, controller=fragile)
+    with pytest.raises(InputError, match=r"returned infinity .* the bid is 10 MW"):
+        hescore.sweep(signal, Plant(), [1, 2, 3, 10, 11], controller=fragile)
 
 
 @pytest.mark.parametrize(
