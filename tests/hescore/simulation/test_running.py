@@ -182,6 +182,6 @@ def test_with_slow_ramps_the_accelerator_rounds_as_the_loop_does(simulation, bid
 def test_each_periods_trace_starts_where_the_one_before_ends():
     frequency = hescore.synthetic_frequency(days=2)
     plant = Plant(gen_ramp_mw_per_min=0.5, load_ramp_mw_per_min=0.1)
-    socs = [hescore.realtime_dispatch(frequency, plant, 6, n, market="fcr").soc for n in range(12)]
+    socs = [hescore.realtime_dispatch(frequency, plant, 12, n, market="fcr").soc for n in range(12)]
     assert [soc[0] for soc in socs[1:]] == [soc[-1] for soc in socs[:-1]]
     assert np.ptp([soc[0] for soc in socs]) > 0.02
