@@ -12,10 +12,12 @@ from hescore.control.driver import one_window
 from hescore.control.operands import Course
 from hescore.dispatch.realtime import Bids, checked_sizes
 from hescore.errors import InputError, require
+from hescore.model.bounds import Bounds
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.windows import HOUR_S, Windows
-from hescore.simulation.headroom import Room, basepoint_of, check_reach
+from hescore.simulation.basepoints import basepoints_mw, check_reach
+from hescore.simulation.headroom import Room
 from hescore.simulation.settings import Operation, with_market_defaults
 from hescore.simulation.setup import Control
 from hescore.simulation.simulation import Simulation
@@ -85,7 +87,8 @@ class LiveOffer:
         check_reach(site, operation)
         _check_step(step_s, operation)
         plant = operation.regulating_part(site)
-        basepoint_mw = float(basepoint_of(*plant.range_mw, operation.basepoint, lean))
+        place = operation.venue, operation.basepoint, lean
+        basepoint_mw = float(basepoints_mw(plant, Bounds.of(plant), *place))
         offer = given if isinstance(given, Offer) else checked_sizes(operation.venue, given)
         return cls(
             operation, Control.of(plant, operation, step_s, basepoint_mw), offer, lean, planned
@@ -111,7 +114,7 @@ class LiveOffer:
         control, plant, operation = self.control, self.control.plant, self.operation
         available_mw = available[0] * plant.gen_mw, available[1] * plant.load_mw
         place = operation.venue, operation.basepoint, self.lean
-        room = Room.of(plant, np.array([available_mw]), *place)
+        room = Room.of(plant, Bounds.of(plant, [available]), *place)
         if isinstance(self.offer, Offer):
             offer = self.offer.at(slice(number, number + 1))
         else:

@@ -5,14 +5,15 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
-from hescore.model.plant import Plant
+from hescore.model.bounds import Bounds
+from hescore.model.plant import LARGEST_MW, NO_NEEDS, Plant
 from hescore.support.name_matching import joined
 
 ASSETS = {"gen": "generator", "load": "load", "battery": "battery"}  # nouns, by the option's word
 
 _ABSENT: dict[str, dict[str, Any]] = {
     "gen": {"gen_mw": 0.0, "gen_min_mw": 0.0, "gen_ramp_mw_per_min": None},
-    "load": {"load_mw": 0.0, "load_ramp_mw_per_min": None},
+    "load": {"load_mw": 0.0, "load_ramp_mw_per_min": None, **NO_NEEDS},
     "battery": {"battery_mw": 0.0, "battery_mwh": 0.0},
 }
 
@@ -45,9 +46,16 @@ def assets_of(plant: Plant) -> tuple[str, ...]:
 
 
 def only(plant: Plant, assets: Collection[str]) -> Plant:
-    """Return the plant without any asset that is not named."""
+    """Return the plant without any asset that is not named.
+
+    Its grid connection includes the room that the absent assets can make, as in `Bounds.of`.
+    """
     absent = (values for asset, values in _ABSENT.items() if asset not in assets)
     changes = {n: v for values in absent for n, v in values.items() if getattr(plant, n) != v}
+    if changes and plant.has_connection:
+        bounds = Bounds.of(plant, assets=assets)
+        for name, mw in (("export", bounds.grid_high_mw), ("import", 0.0 - bounds.grid_low_mw)):
+            changes[f"{name}_limit_mw"] = float(mw) if mw <= 10 * LARGEST_MW else None
     return replace(plant, **changes) if changes else plant
 
 

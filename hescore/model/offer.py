@@ -16,6 +16,7 @@ class AssetSchedule:
     stored_mwh: Floats  # (at the start, at the end), counted from the lowest state of charge
     replanned: Bools  # whether the plan restarts here, from the energy that is really stored
     gen_first: bool  # whether a MW from the generator costs less than a MW from the load
+    buffer_mwh: Floats | None = None  # (at the start, at the end): how far the load is ahead
 
     @property
     def battery_share_mw(self) -> Floats:
@@ -25,12 +26,14 @@ class AssetSchedule:
     def at(self, windows: Ints | slice) -> "AssetSchedule":
         """Return the schedule of some periods, in any order."""
         planned = self.powers_mw[windows], self.stored_mwh[windows]
-        return AssetSchedule(*planned, self.replanned[windows], self.gen_first)
+        buffer_mwh = None if self.buffer_mwh is None else self.buffer_mwh[windows]
+        return AssetSchedule(*planned, self.replanned[windows], self.gen_first, buffer_mwh)
 
     @property
     def key(self) -> bytes:
         """The schedule's contents as bytes, for use in a cache key."""
-        return b"".join(np.asarray(value).tobytes() for value in vars(self).values())
+        values = (value for value in vars(self).values() if value is not None)
+        return b"".join(np.asarray(value).tobytes() for value in values)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,12 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from hescore.errors import Problem
-from hescore.support.parameters import Declared, as_text, number
+from hescore.model.bounds import Bounds
+from hescore.model.conflicts import conflicts_of
+from hescore.support.parameters import Declared, number
 
 LARGEST_MW = 100_000
 SOC_TOLERANCE = 1e-9  # a state of charge this close to a limit counts as having reached it
+# The values of a load that may run at any power up to its rating, for as long as it likes.
+NO_NEEDS: dict[str, Any] = {
+    "load_min_mw": 0.0,
+    "load_demand_mw": None,
+    "load_quota_mwh": None,
+    "load_buffer_mwh": 0.0,
+}
 
 
 @dataclass(frozen=True)
@@ -45,13 +56,27 @@ class Plant(Declared):
         The highest state of charge allowed, as a share of ``battery_mwh``.
     soc_start : float, default 0.5
         The state of charge at the start, from ``soc_min`` to ``soc_max``.
+    export_limit_mw, import_limit_mw : float, optional
+        The most that the grid connection lets the whole plant export and import, in MW. An import
+        limit of 0 forbids charging from the grid. By default there are no limits.
+    load_min_mw : float, default 0.0
+        The load never runs below this, in MW.
+    load_demand_mw : float, optional
+        The mean power that the load must get, in MW. By default the load needs no energy.
+    load_quota_mwh : float, optional
+        Another way to give the demand: a daily quota of Q MWh is a demand of Q / 24 MW.
+    load_buffer_mwh : float, default 0.0
+        How far the load's running total may be ahead of its demand or behind it, in MWh. A load
+        with a demand and no buffer runs steadily at its demand.
 
     Attributes
     ----------
     export_mw : float
-        The most that the plant can export, ``gen_mw + battery_mw``, in MW.
+        The most that the plant can export, ``gen_mw - load_min_mw + battery_mw``, or the export
+        limit if that is less, in MW.
     import_mw : float
-        The most that the plant can import, ``load_mw - gen_min_mw + battery_mw``, in MW.
+        The most that the plant can import, ``load_mw - gen_min_mw + battery_mw``, or the import
+        limit if that is less, in MW.
     beta1_mw, beta2_mw : float
         The paper's knees, in MW. β₁ is the smaller of ``export_mw`` and ``import_mw``, and β₂ is
         the larger.
@@ -119,27 +144,52 @@ class Plant(Declared):
     """The highest state of charge allowed, as a share of the battery's energy."""
     soc_start: float = number("soc-start", "Starting SoC", 0.5, high=1, group="Battery")
     """The state of charge at the start, as a share of the battery's energy."""
+    export_limit_mw: float | None = number(
+        "export-limit", "Export limit", None, "MW", high=10 * LARGEST_MW, group="Grid connection"
+    )
+    """The most that the grid connection lets the plant export. Leave it out for no limit."""
+    import_limit_mw: float | None = number(
+        "import-limit", "Import limit", None, "MW", high=10 * LARGEST_MW, group="Grid connection"
+    )
+    """The most that the grid connection lets the plant import. A limit of 0 forbids charging from
+    the grid. Leave it out for no limit."""
+    load_min_mw: float = number(
+        "load-min", "Load minimum", 0.0, "MW", high=LARGEST_MW, group="The load's needs"
+    )
+    """The load never runs below this."""
+    load_demand_mw: float | None = number(
+        "load-demand", "Load demand", None, "MW", high=LARGEST_MW, group="The load's needs"
+    )
+    """The mean power that the load must get. Its energy always comes before the score. Leave it out
+    for a load that needs no energy."""
+    load_quota_mwh: float | None = number(
+        "load-quota", "Daily quota", None, "MWh", high=24 * LARGEST_MW, group="The load's needs"
+    )
+    """The energy that the load must get a day. This is another way to give the demand, which is the
+    quota divided by 24 hours."""
+    load_buffer_mwh: float = number(
+        "load-buffer", "Load buffer", 0.0, "MWh", high=100 * LARGEST_MW, group="The load's needs"
+    )
+    """How far the load's running total may be ahead of its demand or behind it, such as half of a
+    hydrogen tank. Without a buffer, the load runs steadily at its demand."""
 
     def _conflicts(self) -> Iterator[Problem]:
-        if self.gen_min_mw > self.gen_mw:
-            yield Problem(
-                f"Generator minimum ({self.gen_min_mw:g} MW) is above the generator's rating "
-                f"({self.gen_mw:g} MW). Lower it.",
-                "gen-min",
-                "gen",
-                fixes=[{"gen-min": as_text(self.gen_mw)}],
-            )
-        if self.soc_min >= self.soc_max:
-            words = f"Lowest SoC ({self.soc_min:g}) must be below the highest ({self.soc_max:g})."
-            yield Problem(words, "soc-min", "soc-max")
-        elif self.soc_start < self.soc_min or self.soc_start > self.soc_max:
-            yield Problem(
-                f"Starting SoC ({self.soc_start:g}) must lie between the lowest "
-                f"({self.soc_min:g}) and the highest ({self.soc_max:g}).",
-                "soc-start",
-                "soc-min" if self.soc_start < self.soc_min else "soc-max",
-                fixes=[{"soc-start": round((self.soc_min + self.soc_max) / 2, 12)}],
-            )
+        return conflicts_of(self)
+
+    @property
+    def demand_mw(self) -> float | None:
+        """The mean power that the load must get, whether given as a demand or as a daily quota."""
+        return self.load_demand_mw if self.load_quota_mwh is None else self.load_quota_mwh / 24
+
+    @property
+    def has_connection(self) -> bool:
+        """Whether the grid connection limits export or import."""
+        return self.export_limit_mw is not None or self.import_limit_mw is not None
+
+    def unconnected(self) -> "Plant":
+        """Return the plant without the limits of its grid connection."""
+        limited = self.has_connection
+        return replace(self, export_limit_mw=None, import_limit_mw=None) if limited else self
 
     @property
     def has_ramps(self) -> bool:
@@ -162,8 +212,11 @@ class Plant(Declared):
 
     @property
     def range_mw(self) -> tuple[float, float]:
-        """The lowest and highest net export that the plant can hold without its battery, in MW."""
-        return self.gen_min_mw - self.load_mw, self.gen_mw
+        """The lowest and highest net export that the plant can hold without its battery, in MW.
+
+        The load then averages its demand, and the net export stays within the grid connection.
+        """
+        return _nameplate(self).range_mw
 
     def around(self, basepoint_mw: float) -> "Plant":
         """Return the plant as seen from a basepoint, which is a net export within `range_mw`.
@@ -175,14 +228,22 @@ class Plant(Declared):
         >>> centred.gen_mw, centred.load_mw, centred.beta1_mw
         (5.5, 5.5, 10.5)
         """
-        least, most = self.range_mw
-        if basepoint_mw == 0 and least <= 0:
+        least, most = _nameplate(self).swing_mw
+        if basepoint_mw == 0 and least <= 0 and not self.load_min_mw and self.demand_mw is None:
             return self
-        up, down = (
-            min(max(round(mw, 12), 0), LARGEST_MW)
-            for mw in (most - basepoint_mw, basepoint_mw - least)
+
+        def beyond(limit_mw: float | None, used_mw: float, most_mw: float) -> float | None:
+            return None if limit_mw is None else min(max(round(limit_mw - used_mw, 12), 0), most_mw)
+
+        return replace(
+            self,
+            gen_mw=beyond(most, basepoint_mw, LARGEST_MW) or 0.0,
+            load_mw=beyond(-least, -basepoint_mw, LARGEST_MW) or 0.0,
+            export_limit_mw=beyond(self.export_limit_mw, basepoint_mw, 10 * LARGEST_MW),
+            import_limit_mw=beyond(self.import_limit_mw, -basepoint_mw, 10 * LARGEST_MW),
+            gen_min_mw=0,
+            **NO_NEEDS,
         )
-        return replace(self, gen_mw=up, load_mw=down, gen_min_mw=0)
 
     @property
     def usable_battery_mw(self) -> float:
@@ -192,12 +253,12 @@ class Plant(Declared):
     @property
     def export_mw(self) -> float:
         """The most that the plant can deliver to the grid, in MW."""
-        return self.gen_mw + self.usable_battery_mw
+        return _within(_nameplate(self).swing_mw[1] + self.usable_battery_mw, self.export_limit_mw)
 
     @property
     def import_mw(self) -> float:
         """The most that the plant can take from the grid, in MW."""
-        return max(self.load_mw - self.gen_min_mw + self.usable_battery_mw, 0.0)
+        return _within(self.usable_battery_mw - _nameplate(self).swing_mw[0], self.import_limit_mw)
 
     @property
     def beta1_mw(self) -> float:
@@ -208,3 +269,22 @@ class Plant(Declared):
     def beta2_mw(self) -> float:
         """The second knee, β₂: above this bid the plant lacks power in both directions."""
         return max(self.export_mw, self.import_mw)
+
+
+class _Nameplate(NamedTuple):
+    """Two ranges of a plant's `Bounds` at full availability, as plain numbers."""
+
+    range_mw: tuple[float, float]
+    swing_mw: tuple[float, float]
+
+
+@lru_cache(maxsize=256)
+def _nameplate(plant: Plant) -> _Nameplate:
+    bounds = Bounds.of(plant)
+    return _Nameplate(
+        *((float(low), float(high)) for low, high in (bounds.range_mw, bounds.swing_mw))
+    )
+
+
+def _within(power_mw: float, limit_mw: float | None) -> float:
+    return max(power_mw if limit_mw is None else min(power_mw, limit_mw), 0.0)

@@ -14,11 +14,14 @@ from hescore.errors import InputError, blaming, require
 from hescore.markets.market import Market
 from hescore.markets.scores.rule import ScoreRule
 from hescore.model.availability import Profile
+from hescore.model.bounds import Bounds
+from hescore.model.conflicts import connection_conflicts
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
 from hescore.model.windows import Windows
-from hescore.simulation.headroom import Room, basepoint_of, check_reach
+from hescore.simulation.basepoints import basepoints_mw, check_reach
+from hescore.simulation.headroom import Room
 from hescore.simulation.kernels import draft_stride, score_flat
 from hescore.simulation.scores import Scores
 from hescore.simulation.settings import LARGEST_BID_MW, Operation
@@ -66,6 +69,11 @@ class Simulation:
             if profile is not None:
                 require(profile, Profile, "Make one with read_profile or Profile(values).")
         check_reach(self.site, self.operation)
+        if self.has_profile and (self.site.demand_mw or self.site.load_min_mw):
+            profiles = self.gen_profile, self.load_profile
+            means = (float(np.nanmean(each.values)) if each else 1.0 for each in profiles)
+            if problems := list(connection_conflicts(self.site, *means)):
+                raise InputError(*problems)
 
     @cached_property
     def plant(self) -> Plant:
@@ -128,9 +136,15 @@ class Simulation:
         return np.asarray(self.availability * (self.plant.gen_mw, self.plant.load_mw))
 
     @cached_property
+    def bounds(self) -> Bounds:
+        """What the assets that regulate, and the grid connection, allow in each window."""
+        return Bounds.of(self.site, self.availability, self.operation.assets)
+
+    @cached_property
     def basepoint_mw(self) -> float:
         """The basepoint at full availability, before any recharging."""
-        return float(basepoint_of(*self.plant.range_mw, self.operation.basepoint, self.lean))
+        place = self.market, self.operation.basepoint, self.lean
+        return float(basepoints_mw(self.plant, Bounds.of(self.plant), *place))
 
     @cached_property
     def centred(self) -> Plant:
@@ -141,7 +155,7 @@ class Simulation:
     def room(self) -> Room:
         """Each window's basepoint, and what the plant may offer around that basepoint."""
         basepoint = self.operation.basepoint
-        return Room.of(self.plant, self.available_mw, self.market, basepoint, self.lean)
+        return Room.of(self.plant, self.bounds, self.market, basepoint, self.lean)
 
     @property
     def capability_mw(self) -> Floats:

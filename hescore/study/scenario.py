@@ -9,7 +9,7 @@ from hescore.errors import InputError
 from hescore.markets.market import Market
 from hescore.model.plant import Plant
 from hescore.model.prices import Prices
-from hescore.simulation.headroom import check_reach
+from hescore.simulation.basepoints import check_reach
 from hescore.simulation.settings import BidRule, Operation, Sources, with_market_defaults
 from hescore.support.parameters import Declared, Parameter, Value
 

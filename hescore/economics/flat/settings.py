@@ -14,7 +14,7 @@ from hescore.economics.flat.bid import NO_BID, FlatBid, Kept
 from hescore.economics.flat.peak import TOLERANCE, peak
 from hescore.economics.flat.sizes import SizeSearch
 from hescore.economics.year import Year
-from hescore.simulation.headroom import PLACES
+from hescore.simulation.basepoints import PLACES
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 

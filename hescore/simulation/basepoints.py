@@ -1,0 +1,155 @@
+"""Where the plant's basepoint lies, and whether the plant can hold it."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from hescore.errors import InputError, Problem
+from hescore.markets.market import Market
+from hescore.model.assets import asset_words, assets_of
+from hescore.model.bounds import Bounds
+from hescore.model.plant import Plant
+from hescore.simulation.settings import Operation
+from hescore.support.arrays import Floats
+
+PLACES = {"lowest": 0.0, "middle": 0.5, "highest": 1.0}  # shares of the way along the range
+
+# If the market sets no time, "middle" counts a ramp for what it covers in this many seconds.
+_FOLLOWING_S = 120.0
+_BISECTIONS = 48
+_ROUNDING_MW = 1e-9
+
+
+def check_reach(site: Plant, operation: Operation) -> None:
+    """Refuse assets that cannot regulate on their own, and a basepoint that they cannot hold."""
+    _check_others(site, operation)
+    plant, basepoint = operation.regulating_part(site), operation.basepoint
+    least, most = plant.range_mw
+    if isinstance(basepoint, str) or least - _ROUNDING_MW <= basepoint <= most + _ROUNDING_MW:
+        return
+    proviso = "" if plant.range_mw == site.range_mw else ", as far as they regulate"
+    cause, settings = _why_out_of_reach(plant, basepoint)
+    words = (
+        f"{cause}A basepoint of {basepoint:g} MW is out of reach: the generator and the load can "
+        f"hold {f'{least:g} to {most:g}' if least < most else f'only {least:g}'} MW{proviso}. Set "
+        f"the basepoint {'within that range' if least < most else 'to that'}, or to middle or best."
+    )
+    keys = "basepoint", *settings, *(["regulate"] if proviso else [])
+    raise InputError(Problem(words, *keys, fixes=[{"basepoint": "middle"}]))
+
+
+def _why_out_of_reach(plant: Plant, basepoint_mw: float) -> tuple[str, tuple[str, ...]]:
+    """Return a sentence on the limit that bars a basepoint, or "", and the settings involved."""
+    bounds, is_too_high = Bounds.of(plant), basepoint_mw > plant.range_mw[1]
+    if bounds.through_grid(basepoint_mw) != basepoint_mw:
+        way = "export" if is_too_high else "import"
+        limit_mw = abs(float(bounds.through_grid(basepoint_mw)))
+        return f"The grid connection lets the plant {way} {limit_mw:g} MW. ", (f"{way}-limit",)
+    if plant.demand_mw is not None:
+        key = "load-demand" if plant.load_quota_mwh is None else "load-quota"
+        return f"The load must get {plant.demand_mw:g} MW on average. ", ("gen", key)
+    if is_too_high and plant.load_min_mw:
+        return f"The load never runs below {plant.load_min_mw:g} MW. ", ("gen", "load-min")
+    if not is_too_high and plant.gen_min_mw > plant.load_mw:
+        words = (
+            f"Generator minimum ({plant.gen_min_mw:g} MW) is more than the load can absorb "
+            f"({plant.load_mw:g} MW). "
+        )
+        return words, ("load", "gen-min")
+    return "", ("gen" if is_too_high else "load",)
+
+
+def _check_others(site: Plant, operation: Operation) -> None:
+    """Refuse to leave assets to themselves that need the regulating assets in order to run."""
+    others = [asset for asset in assets_of(site) if asset in operation.other_assets]
+    if not (site.has_connection and others):
+        return
+    least, most = Bounds.of(site.unconnected(), assets=others).range_mw
+    whole = Bounds.of(site)
+    if least > whole.grid_high_mw + _ROUNDING_MW or most < whole.grid_low_mw - _ROUNDING_MW:
+        way = "export" if least > whole.grid_high_mw else "import"
+        words = (
+            f"On their own, the assets that do not regulate ({asset_words(others)}) would exceed "
+            f"the {way} limit. Let the generator and the load regulate together, or neither."
+        )
+        raise InputError(Problem(words, "regulate", f"{way}-limit", fixes=[{"regulate": "auto"}]))
+
+
+def basepoints_mw(
+    plant: Plant, bounds: Bounds, market: Market, basepoint: float | str, lean: float
+) -> Floats:
+    """Return the basepoint in each period of the bounds.
+
+    A number is used as it is, and a word names a place along the range that the generator and the
+    load can hold. "best" lies the share ``lean`` of the way along it, where one half is "middle".
+    """
+    least, most = bounds.range_mw
+    if not isinstance(basepoint, str):
+        return np.full(least.shape, basepoint)
+    share = PLACES.get(basepoint, lean)
+    along_mw = np.asarray(least + share * (most - least))
+    if not (plant.has_ramps or plant.has_connection or plant.demand_mw is not None):
+        return along_mw
+    shift_mw = _middle_mw(plant, bounds, market) - (least + 0.5 * (most - least))
+    return np.asarray((along_mw + shift_mw * 2 * min(share, 1 - share)).clip(least, most).round(9))
+
+
+def flexible_reach_mw(
+    plant: Plant, bounds: Bounds, basepoint_mw: Floats, within_s: float, sustain_h: float
+) -> tuple[Floats, Floats]:
+    """Return how far generator and load can move up and down from a basepoint, on any grid.
+
+    They must get there within ``within_s``, and the load's buffer must last for ``sustain_h``.
+    """
+    least, most = bounds.swing_mw
+    up, down = most - basepoint_mw, basepoint_mw - least
+    gen_mw, load_mw = plant.ramps_mw(within_s) if math.isfinite(within_s) else (math.inf, math.inf)
+    if plant.demand_mw is not None:
+        load_mw = min(load_mw, plant.load_buffer_mwh / sustain_h)
+    elif not (plant.has_ramps and math.isfinite(within_s)):
+        return up, down
+    gen = np.clip(basepoint_mw + bounds.load_rest_mw, bounds.gen_low_mw, bounds.gen_high_mw)
+    load = np.clip(gen - basepoint_mw, bounds.load_low_mw, bounds.load_high_mw)
+    rise = np.minimum(bounds.gen_high_mw - gen, gen_mw)
+    fall = np.minimum(gen - bounds.gen_low_mw, gen_mw)
+    rise = rise + np.minimum(load - bounds.load_low_mw, load_mw)
+    fall = fall + np.minimum(bounds.load_high_mw - load, load_mw)
+    return np.minimum(up, rise), np.minimum(down, fall)
+
+
+def _middle_mw(plant: Plant, bounds: Bounds, market: Market) -> Floats:
+    """Return the basepoint that leaves the most both ways. In a tie it is the range's centre."""
+    battery_mw = min(min(both_ways) for both_ways in market.battery_limits(plant).values())
+    within_s = market.reach_s if math.isfinite(market.reach_s) else _FOLLOWING_S
+
+    def room_mw(base: Floats) -> tuple[Floats, Floats]:
+        up, down = flexible_reach_mw(plant, bounds, base, within_s, market.sustain_h)
+        return (
+            np.minimum(up + battery_mw, bounds.grid_high_mw - base),
+            np.minimum(down + battery_mw, base - bounds.grid_low_mw),
+        )
+
+    least, most = bounds.range_mw
+    centre = least + 0.5 * (most - least)
+    up, down = room_mw(centre)
+    lacks_up = up < down  # the room up shrinks as the basepoint rises, and the room down grows
+    end = np.where(lacks_up, least, most)
+    ceiling_mw = np.where(lacks_up, *room_mw(end))
+
+    def is_far_enough(base: Floats) -> Floats:
+        rooms = room_mw(base)
+        scarce_mw, ample_mw = np.where(lacks_up, rooms, rooms[::-1])
+        return np.asarray(scarce_mw >= np.minimum(ample_mw, ceiling_mw))
+
+    moved = _first_between(centre, end, is_far_enough)
+    gains = np.minimum(*room_mw(moved)) > np.minimum(up, down) + _ROUNDING_MW
+    return np.where(gains, moved, centre)
+
+
+def _first_between(start: Floats, end: Floats, holds: Callable[[Floats], Floats]) -> Floats:
+    """Bisect for the points from which on a condition holds, or else return the ``end``."""
+    for _ in range(_BISECTIONS):
+        between = (start + end) / 2
+        start, end = np.where(holds(between), (start, between), (between, end))
+    return end
