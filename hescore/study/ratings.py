@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
-from hescore.model.plant import LARGEST_MW, Plant
+from hescore.model.plant import LARGEST_MW, NO_NEEDS, Plant
 from hescore.support.lists import parse_values
 from hescore.support.parameters import Declared, choice, text
 
@@ -35,8 +35,9 @@ def reference_mw(plant: Plant) -> float:
 def resized_plant(plant: Plant, ratings: Mapping[str, float], basepoint: float | str) -> Plant:
     """Give a plant other ``ratings``, which are named by the plant's fields.
 
-    The generator's minimum gives way only as far as the plant would otherwise be impossible. It
-    cannot exceed the generator's rating, and around a basepoint of 0 the load must absorb it.
+    A minimum gives way to its asset's rating, and around a basepoint of 0 the load must absorb the
+    generator's. A load of 0 has no needs. The demand and the connection never give way, so ratings
+    that cannot meet them raise `InputError`.
 
     >>> plant = Plant(10, 8, gen_min_mw=6)
     >>> [resized_plant(plant, {"load_mw": 2}, basepoint).gen_min_mw for basepoint in (0, "middle")]
@@ -46,6 +47,9 @@ def resized_plant(plant: Plant, ratings: Mapping[str, float], basepoint: float |
     minimum_mw = min(plant.gen_min_mw, changes["gen_mw"])
     if basepoint == 0:
         minimum_mw = min(minimum_mw, changes["load_mw"])
+    changes["load_min_mw"] = min(plant.load_min_mw, changes["load_mw"])
+    if not changes["load_mw"]:
+        changes |= NO_NEEDS
     return replace(plant, **changes, gen_min_mw=minimum_mw)
 
 

@@ -5,13 +5,13 @@ import pandas as pd
 import pytest
 
 import hescore
-from hescore import Plant
+from hescore import InputError, Plant
 from hescore.bidding.arguments import configured
 from hescore.reports.asymmetry.sentences import basepoint_sentence, shape_sentence
 from hescore.reports.notebook import content_of
 from hescore.study.bid_summary import BidSummary
 from hescore.study.rating_curves import RatingCurve, RatingPoint, trace_curves
-from hescore.study.ratings import resized
+from hescore.study.ratings import resized, resized_plant
 from hescore.study.runner import Runner
 
 DAY = hescore.synthetic_signal(days=1)
@@ -109,3 +109,17 @@ def test_only_what_no_longer_fits_gives_way():
     smaller = resized(simulation, {"gen_mw": 3})
     assert (smaller.plant.gen_min_mw, smaller.basepoint_mw) == (3, 3)
     assert resized(simulation, {}, basepoint=0.0).plant.gen_min_mw == 1
+
+
+def test_a_loads_minimum_gives_way_but_its_demand_does_not():
+    def sized(plant, **ratings):
+        return resized_plant(plant, ratings, "middle")
+
+    assert [sized(Plant(0, 10, load_min_mw=4), load_mw=mw).load_min_mw for mw in (3, 20)] == [3, 4]
+    needy = Plant(9, 10, load_min_mw=2, load_quota_mwh=192, load_buffer_mwh=4, import_limit_mw=3)
+    assert sized(needy, load_mw=0) == Plant(9, 0, import_limit_mw=3)
+    assert sized(needy, load_mw=8, gen_mw=5).demand_mw == 8
+    with pytest.raises(InputError, match="above the load's rating"):
+        sized(needy, load_mw=7)
+    with pytest.raises(InputError, match="cannot be supplied"):
+        sized(needy, gen_mw=4)
