@@ -15,6 +15,7 @@ from hescore.economics.assumptions import Economics
 from hescore.economics.calendars import HOURS_A_YEAR
 from hescore.economics.finance import calendar_cost
 from hescore.economics.wear_costs import trading_wear, wear_cost
+from hescore.model.bounds import Bounds
 from hescore.model.plant import Plant
 from hescore.simulation.wear import Rainflow
 from hescore.support.arrays import Floats
@@ -53,9 +54,9 @@ def run_for_energy(
     array([10.,  0., 20.])
     """
     price = np.broadcast_to(np.asarray(energy_price, dtype=np.float64), len(hours))
-    if available_mw is None:
-        available_mw = np.broadcast_to([plant.gen_mw, plant.load_mw], (len(hours), 2))
-    gen, load = power_limits(plant, hours, available_mw)
+    ratings_mw = [plant.gen_mw or 1.0, plant.load_mw or 1.0]
+    shares = (1.0, 1.0) if available_mw is None else np.divide(available_mw, ratings_mw)
+    gen, load = power_limits(plant, hours, Bounds.of(plant, shares))
     gen_margin, load_margin = price - economics.fuel_cost, economics.load_value - price
     gen_mwh = hours * _best_power(gen, hours * gen_margin)
     load_mwh = hours * _best_power(load, hours * load_margin)

@@ -64,7 +64,7 @@ class DraftPlan:
         count = len(simulation.windows)
         self.terms, self.done, self._forecast = terms, 0, forecast
         self._hours = simulation.windows.hours_each
-        self._ranges = power_limits(terms.plant, self._hours, simulation.available_mw)
+        self._ranges = power_limits(terms.plant, self._hours, simulation.bounds)
         self._solvers: dict[tuple[float, ...], HorizonSolver] = {}
         self._free_wear = calendar_cost(terms.plant, economics) * self._hours / HOURS_A_YEAR
         self._schedule = AssetSchedule(

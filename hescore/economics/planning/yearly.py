@@ -46,6 +46,7 @@ class PlannedYear(NamedTuple):
     life_used: float
     held_back: bool
     can_offer: bool  # whether the whole plant is large enough for the market's smallest offer
+    unserved_mwh: float = 0.0  # the energy that the load needs in the year and does not get
 
 
 def plan_year(
