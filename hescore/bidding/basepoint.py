@@ -1,18 +1,24 @@
 """Fitting the "best" basepoint, around which the best compliant bid earns most."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
-from hescore.bidding.offers import run_search
+from hescore.bidding.offers import bid_grid, fine_grid, run_search
 from hescore.bidding.pairs import find_pair
 from hescore.bidding.search import BidSearch
+from hescore.markets.offer_grid import OfferGrid
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 
 # The range of generator minus load is divided into this many steps. Finer steps would only fit the
 # luck of single windows.
 _STEPS = 40
+_MIDDLE = _STEPS // 2
 _COARSE_STRIDE = 4  # the first pass tries every fourth step
 _NEARLY_BEST = 0.9975  # revenue is almost flat near its peak, so this share of the best is a tie
+# A pair gives up a whole direction for what it gains, so it must gain more.
+_NEARLY_BEST_PAIR = 0.99
+_PAIR_STEPS = 500  # into which the room up plus the room down is cut
 
 
 def fitted(simulation: Simulation, rule: BidRule) -> Simulation:
@@ -27,39 +33,65 @@ def fitted(simulation: Simulation, rule: BidRule) -> Simulation:
     return replace(simulation, lean=lean, fitted_to=(centred.key, rule))
 
 
-def _paid_and_size_mw(simulation: Simulation, rule: BidRule) -> tuple[float, float]:
-    """Return the paid MW of the best offer around one basepoint, and the offer's size."""
-
-    def of_pair() -> tuple[float, float]:
-        pair = find_pair(simulation, rule)
-        return pair.paid_mw, pair.up_mw + pair.down_mw
-
+def _best_lean(simulation: Simulation, rule: BidRule) -> float:
+    """Return the best basepoint as a share of the way along its range."""
     return run_search(
         simulation.market,
-        equal_bid=lambda: BidSearch(simulation, rule, brief=True).best(),
-        pair=of_pair,
+        equal_bid=lambda: _lean_for_equal_bid(simulation, rule),
+        pair=lambda: _lean_for_pair(simulation, rule),
     )
 
 
-def _best_lean(simulation: Simulation, rule: BidRule) -> float:
-    """Return the best basepoint as a share of the way along its range.
+def _lean_for_equal_bid(simulation: Simulation, rule: BidRule) -> float:
+    """Pick the largest bid among the basepoints that earn nearly the most, and the middle's pay.
 
-    Among basepoints whose revenue is within 0.25% of the best, and no less than the middle's, pick
-    the one with the largest bid. A tie goes to the basepoint nearest the middle.
+    A tie goes to the basepoint nearest the middle.
     """
-    paid_mw: dict[int, float] = {}
-    size_mw: dict[int, float] = {}
+    size_mw: dict[float, float] = {}
 
-    def best_paid_after_trying(steps: range) -> int:
+    def paid_around(moved: Simulation) -> float:
+        paid_mw, size_mw[moved.lean] = BidSearch(moved, rule, brief=True).best()
+        return paid_mw
+
+    paid_mw = _paid_by_step(simulation, paid_around)
+    least_mw = max(_NEARLY_BEST * max(paid_mw.values()), paid_mw[_MIDDLE] - 1e-9)
+    rivals = [step for step in paid_mw if paid_mw[step] >= least_mw]
+    return max(rivals, key=lambda step: (size_mw[step / _STEPS], -abs(step - _MIDDLE))) / _STEPS
+
+
+def _lean_for_pair(simulation: Simulation, rule: BidRule) -> float:
+    """Pick the basepoint nearest the middle among those that earn nearly the most.
+
+    Moving the basepoint trades MW up for MW down, so at equal prices the whole range is nearly
+    tied. The market's offer step would then decide, by how the two offers happen to round. So the
+    pairs are sought in steps that scale with the plant.
+    """
+    plant, limits_mw = simulation.centred, bid_grid(simulation, rule).limits_mw
+    span_mw = sum(map(min, (plant.export_mw, plant.import_mw), limits_mw))
+    step_mw = max(span_mw / _PAIR_STEPS, fine_grid(plant).step_mw / _PAIR_STEPS)
+
+    def paid_around(moved: Simulation) -> float:
+        grid = OfferGrid(step_mw, limits_mw=bid_grid(moved, rule).limits_mw)
+        return find_pair(moved, rule, grid=grid).paid_mw
+
+    paid_mw = _paid_by_step(simulation, paid_around)
+    least_mw = _NEARLY_BEST_PAIR * max(paid_mw.values())
+    rivals = [step for step in paid_mw if paid_mw[step] >= least_mw]
+    return min(rivals, key=lambda step: (abs(step - _MIDDLE), -paid_mw[step])) / _STEPS
+
+
+def _paid_by_step(
+    simulation: Simulation, paid_around: Callable[[Simulation], float]
+) -> dict[int, float]:
+    """Return the paid MW at every fourth step of the range, and at each step near the best."""
+    paid_mw: dict[int, float] = {}
+
+    def try_steps(steps: range) -> None:
         for step in steps:
             if 0 <= step <= _STEPS and step not in paid_mw:
-                moved = replace(simulation, lean=step / _STEPS, cache=None)
-                paid_mw[step], size_mw[step] = _paid_and_size_mw(moved, rule)
-        return max(sorted(paid_mw), key=lambda step: round(paid_mw[step], 9))
+                paid_mw[step] = paid_around(replace(simulation, lean=step / _STEPS, cache=None))
 
-    coarse = best_paid_after_trying(range(0, _STEPS + 1, _COARSE_STRIDE))
-    peak = best_paid_after_trying(range(coarse - _COARSE_STRIDE, coarse + _COARSE_STRIDE + 1))
-    middle = _STEPS // 2
-    least_mw = max(_NEARLY_BEST * paid_mw[peak], paid_mw[middle] - 1e-9)
-    rivals = [step for step in sorted(paid_mw) if paid_mw[step] >= least_mw]
-    return max(rivals, key=lambda step: (size_mw[step], -abs(step - middle))) / _STEPS
+    try_steps(range(0, _STEPS + 1, _COARSE_STRIDE))
+    coarse = max(paid_mw, key=lambda step: round(paid_mw[step], 9))
+    try_steps(range(coarse - _COARSE_STRIDE, coarse + _COARSE_STRIDE + 1))
+    return dict(sorted(paid_mw.items()))

@@ -153,7 +153,7 @@ class Bid(Displayed):
         return run_search(
             MARKETS[self.market],
             equal_bid=self._equal_offer,
-            pair=lambda: find_pair(self.simulation, self.rule),
+            pair=lambda: find_pair(self.simulation, self.rule, self.bid_mw),
         )
 
     def _equal_offer(self) -> BestOffer:

@@ -73,6 +73,8 @@ def _proved(
     best = int(paid_mw.argmax())
     if paid_mw[best] <= untried_mw + 1e-9:
         return None
+    if len(scores.products) > 1:  # an equal bid is then reported at the pair's prices
+        paid_mw = scores.weighted_paid_mw(rule.price_shares)
     return ProvedOffer(
         float(scores.up_mw[0, best]),
         float(scores.down_mw[0, best]),

@@ -15,6 +15,7 @@ import numpy as np
 from hescore.bidding.offers import BestOffer, bid_grid
 from hescore.bidding.search import SEARCH_END_KNEES
 from hescore.errors import InputError, require
+from hescore.markets.offer_grid import OfferGrid
 from hescore.model.prices import Prices
 from hescore.simulation.scores import ProductFigures, Scores, passes
 from hescore.simulation.settings import BidRule
@@ -25,6 +26,7 @@ from hescore.support.arrays import Bools, Floats
 _GRID = (0, 0.25, 0.5, 0.75, 1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, SEARCH_END_KNEES)
 _STARTS = 2  # how many of the coarse grid's best pairs the search climbs from
 _REACH = 2  # how many strides a finer grid spans on each side of its centre
+_SAME_PAY = 1 - 1e-12  # pairs whose pay differs only by rounding are tied
 
 _Ticks = tuple[int, int]  # the bids up and down, in whole steps of the offer grid
 
@@ -49,12 +51,15 @@ class Pair(BestOffer):
         Which pairs of the grid comply, with a row per bid down and a column per bid up.
     margins : numpy.ndarray
         The worse direction's score quantile minus the threshold, in the shape of ``complies``.
+    equal_paid_mw : float
+        What ``paid_mw`` would be for the best equal bid, at the same prices. [MW]
     """
 
     grid_up_mw: Floats = field(repr=False)
     grid_down_mw: Floats = field(repr=False)
     complies: Bools = field(repr=False)
     margins: Floats = field(repr=False)
+    equal_paid_mw: float = field(default=0.0, repr=False)
 
     @property
     def mean_scores(self) -> tuple[float | None, ...]:
@@ -93,9 +98,15 @@ def directed_prices(
     return up_price or 0.0, down_price or 0.0
 
 
-def find_pair(simulation: Simulation, rule: BidRule) -> Pair:
-    """Find the pair that earns most while each direction meets the chance constraint."""
-    grid, plant = bid_grid(simulation, rule), simulation.centred
+def find_pair(
+    simulation: Simulation, rule: BidRule, equal_mw: float = 0.0, grid: OfferGrid | None = None
+) -> Pair:
+    """Find the pair that earns most while each direction meets the chance constraint.
+
+    The pair earns at least as much as the compliant equal bid ``equal_mw``, and is smaller in a
+    direction only if that earns more. A ``grid`` replaces the market's offer sizes.
+    """
+    grid, plant = grid or bid_grid(simulation, rule), simulation.centred
     found: dict[_Ticks, _TriedPair] = {}
 
     def score(pairs: set[_Ticks]) -> None:
@@ -135,20 +146,30 @@ def find_pair(simulation: Simulation, rule: BidRule) -> Pair:
         )
         return set(product(up, down))
 
-    leaders = sorted([(0, 0), *found], key=compliant_paid_mw, reverse=True)[:_STARTS]
-    strides = [max(1, round(grid.in_steps(size) / 12)) for size in sizes]
-    while True:
-        near = [neighbours(leader, strides) for leader in leaders]
-        score(set().union(*near))
-        moved = [
-            max([leader, *sorted(n)], key=compliant_paid_mw)
-            for leader, n in zip(leaders, near, strict=True)
-        ]
-        if strides == [1, 1] and moved == leaders:
-            break
-        leaders, strides = list(dict.fromkeys(moved)), [max(1, s // 2) for s in strides]
+    def climbed(leaders: list[_Ticks]) -> _Ticks:
+        strides = [max(1, round(grid.in_steps(size) / 12)) for size in sizes]
+        while True:
+            near = [neighbours(leader, strides) for leader in leaders]
+            score(set().union(*near))
+            moved = [
+                max([leader, *sorted(n)], key=compliant_paid_mw)
+                for leader, n in zip(leaders, near, strict=True)
+            ]
+            if strides == [1, 1] and moved == leaders:
+                return max([(0, 0), *leaders], key=compliant_paid_mw)
+            leaders, strides = list(dict.fromkeys(moved)), [max(1, s // 2) for s in strides]
 
-    best = max([(0, 0), *leaders], key=compliant_paid_mw)
+    best = climbed(sorted([(0, 0), *found], key=compliant_paid_mw, reverse=True)[:_STARTS])
+    both = grid.steps(equal_mw)
+    equal = both, both
+    score({equal, (max(best[0], both), max(best[1], both))})
+    if compliant_paid_mw(equal) > compliant_paid_mw(best):  # the climb ended on a lower peak
+        best = climbed([equal])
+    raised = max(best[0], both), max(best[1], both)
+    score({raised})
+    least_mw = _SAME_PAY * compliant_paid_mw(best)
+    if least_mw:
+        best = next(pair for pair in (raised, equal, best) if compliant_paid_mw(pair) >= least_mw)
     margin_at = {(0, 0): 1 - rule.threshold} | {pair: each.margin for pair, each in found.items()}
     margins = np.array([[margin_at[up, down] for up in ups] for down in downs])
     if chosen := found.get(best):
@@ -165,6 +186,7 @@ def find_pair(simulation: Simulation, rule: BidRule) -> Pair:
         grid_down_mw=grid.mw(np.array(downs)),
         complies=passes(margins, 0),
         margins=margins,
+        equal_paid_mw=compliant_paid_mw(equal),
     )
 
 

@@ -44,8 +44,8 @@ class BidSummary:
     """The figures of a `Bid`.
 
     Where up and down are bid apart, ``paid_mw`` is the paid capacity of the best pair, and
-    ``equal_paid_mw`` that of the best equal bid. ``lean`` places a fitted basepoint in its range.
-    Only an explained summary has a ``limit``, a ``cause`` and a ``curve``.
+    ``equal_paid_mw`` that of the best equal bid at the same prices. ``lean`` places a fitted
+    basepoint in its range. Only an explained summary has a ``limit``, a ``cause`` and a ``curve``.
     """
 
     bid_mw: float
@@ -72,7 +72,7 @@ class BidSummary:
             up_mw=bid.up_mw,
             down_mw=bid.down_mw,
             paid_mw=bid.best.paid_mw,
-            equal_paid_mw=bid.paid_mw,
+            equal_paid_mw=bid.pair.equal_paid_mw if bid.pair else bid.paid_mw,
             basepoint_mw=bid.basepoint_mw,
             lean=simulation.lean,
             mean_score=bid.mean_score,
