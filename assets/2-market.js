@@ -33,15 +33,23 @@
     return { ...moved, ...changes, market: market === named(null) ? null : market.name };
   };
 
+  /** Whether a setting meets a condition of `Parameter.only_with`.
+   * @param {string} key @param {string} wanted */
+  function meets(key, wanted) {
+    const text = hes.state.get(key) ?? hes.market().defaults[key];
+    return [text, Number(text.replace(",", ".")) === 0 ? "(none)" : "(some)"].includes(wanted);
+  }
+
   /** Whether to show a control. A control that depends on another setting stays visible while it
-   * has a value, so that the user can clear the value.
+   * has a value, so that the user can clear the value, and while the user is typing in it.
    * @param {Control} control */
-  function matters({ dataset: { key, onlyWith } }) {
-    const { unused, defaults } = hes.market();
-    const isMet = [...new URLSearchParams(onlyWith)].every(
-      ([other, text]) => (hes.state.get(other) ?? defaults[other]) === text,
+  function matters(control) {
+    const { key, onlyWith } = control.dataset;
+    const isMet = [...new URLSearchParams(onlyWith)].every(([others, wanted]) =>
+      others.split("|").some((other) => meets(other, wanted)),
     );
-    return !unused.includes(key) && (isMet || hes.state.has(key));
+    const isHeld = hes.state.has(key) || control.contains(document.activeElement);
+    return !hes.market().unused.includes(key) && (isMet || isHeld);
   }
 
   /** @param {Control} control */
@@ -55,10 +63,11 @@
   /** @type {Market | undefined} */
   let shown;
   function show() {
-    if (hes.isDragging) return; // no control depends on a slider
+    if (hes.isDragging) return; // the controls change when the slider rests
     hes.all("[data-key]").forEach(adapt);
     if (shown === hes.market()) return;
     shown = hes.market();
+    document.body.classList.toggle("in-words", !shown.symbols);
     hes.one("#messages").dataset.dataset = shown.dataset;
     hes
       .one("#rules ul")

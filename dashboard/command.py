@@ -163,7 +163,7 @@ def _export(options: argparse.Namespace) -> None:
     name = scenario.sources.dataset or datasets.default_signal(scenario.market)
     keys["dataset"] = name if name == SYNTHETIC else datasets.lend(datasets.signal(name))
     for key, kind in SOURCE_KINDS.items():
-        if key in keys and key != "dataset":
+        if key in keys and key != "dataset" and not datasets.synthetic_profile(keys[key]):
             keys[key] = datasets.lend(datasets.open(keys[key], kind.held_as))
 
     with closing(Workspace(datasets)) as workspace, rare_collection():

@@ -55,7 +55,7 @@ class Workspace(Resources):
         if given and refers_to(name, given.fingerprint):
             return given.label
         try:
-            return self.library.find(name).label
+            return (self.datasets.synthetic_profile(name) or self.library.find(name)).label
         except InputError:
             return f"{name[:60]} (not in this library)"
 

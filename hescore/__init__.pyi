@@ -37,5 +37,7 @@ from .study.offline_study import offline_study as offline_study
 from .study.sizing import sizing_study as sizing_study
 from .synthetic.frequency import synthetic_frequency as synthetic_frequency
 from .synthetic.regd import synthetic_signal as synthetic_signal
+from .synthetic.weather import synthetic_sun as synthetic_sun
+from .synthetic.weather import synthetic_wind as synthetic_wind
 
 __version__: str

@@ -22,7 +22,7 @@ from hescore.study.cases import CaseKeys
 from hescore.study.kept_sweeps import OpenSweep
 from hescore.study.set_aside import market_of
 from hescore.study.study_file import changed_keys
-from hescore.support.parameters import Parameter, Value, as_text
+from hescore.support.parameters import Parameter, Value
 
 _NOT_LISTED = {*CaseKeys.parameters(), *OpenSweep.parameters()}
 
@@ -95,8 +95,7 @@ def settings_of(context: Context, chapters: Sequence[Chapter]) -> list[tuple[str
     settings: list[tuple[str, Parameter, Value]] = [
         (p.label, p, values[p.key])
         for p in context.scenario.parameters()
-        if p.key not in {"dataset", *market.unused}
-        and all(as_text(values.get(key)) == text for key, text in p.only_with.items())
+        if p.key not in {"dataset", *market.unused} and p.matters(values)
     ]
     settings += [
         (f"{chapter.name}: {p.label}", p, context.keys[p.key])

@@ -138,10 +138,12 @@ def check_outputs(options: argparse.Namespace, keys: Iterable[str]) -> None:
 
 
 def write_tables(options: argparse.Namespace, report: "Report", keys: Iterable[str]) -> None:
-    """Write the tables that the options ask for. Each row says so if its signal is synthetic."""
+    """Write the tables that the options ask for. Each row says so if its data is synthetic."""
     synthetic = report.source is not None and report.source.synthetic
 
     def marked(frame: pd.DataFrame) -> pd.DataFrame:
+        if report.source and report.source.synthetic_profiles:
+            frame = frame.assign(profile="synthetic")
         return frame.assign(signal="synthetic") if synthetic and "signal" not in frame else frame
 
     for key in keys:

@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 from hescore.errors import Problem
 from hescore.model.bounds import Bounds
 from hescore.model.conflicts import conflicts_of
-from hescore.support.parameters import Declared, number
+from hescore.support.parameters import NONE, SOME, Declared, number
 
 LARGEST_MW = 100_000
 SOC_TOLERANCE = 1e-9  # a state of charge this close to a limit counts as having reached it
+# What the declarations of a battery's details have in common.
+OF_BATTERY: dict[str, Any] = {"group": "Battery", "only_with": {"battery": SOME, "energy": SOME}}
 # The values of a load that may run at any power up to its rating, for as long as it likes.
 NO_NEEDS: dict[str, Any] = {
     "load_min_mw": 0.0,
@@ -107,7 +109,13 @@ class Plant(Declared):
     """The battery's capacity, from empty to full."""
     _: KW_ONLY
     gen_min_mw: float = number(
-        "gen-min", "Generator minimum", 0.0, "MW", high=LARGEST_MW, group="Generator and load"
+        "gen-min",
+        "Generator minimum",
+        0.0,
+        "MW",
+        high=LARGEST_MW,
+        only_with={"gen": SOME},
+        group="Generator and load",
     )
     """The generator never runs below this. If the load cannot absorb it, set a basepoint."""
     gen_ramp_mw_per_min: float | None = number(
@@ -117,6 +125,7 @@ class Plant(Declared):
         "MW/min",
         above_low=True,
         high=1000 * LARGEST_MW,
+        only_with={"gen": SOME},
         group="Generator and load",
     )
     """How fast the generator can ramp up or down. The battery covers the lag."""
@@ -127,22 +136,23 @@ class Plant(Declared):
         "MW/min",
         above_low=True,
         high=1000 * LARGEST_MW,
+        only_with={"load": SOME},
         group="Generator and load",
     )
     """How fast the load can ramp up or down. The battery covers the lag."""
     charge_efficiency: float = number(
-        "charge-efficiency", "Charge efficiency", 0.95, low=0.01, high=1, group="Battery"
+        "charge-efficiency", "Charge efficiency", 0.95, low=0.01, high=1, **OF_BATTERY
     )
     """The share of charging energy that is stored."""
     discharge_efficiency: float = number(
-        "discharge-efficiency", "Discharge efficiency", 0.95, low=0.01, high=1, group="Battery"
+        "discharge-efficiency", "Discharge efficiency", 0.95, low=0.01, high=1, **OF_BATTERY
     )
     """The share of stored energy that reaches the grid."""
-    soc_min: float = number("soc-min", "Lowest SoC", 0.1, high=1, group="Battery")
+    soc_min: float = number("soc-min", "Lowest SoC", 0.1, high=1, **OF_BATTERY)
     """The lowest state of charge allowed, as a share of the battery's energy."""
-    soc_max: float = number("soc-max", "Highest SoC", 0.9, high=1, group="Battery")
+    soc_max: float = number("soc-max", "Highest SoC", 0.9, high=1, **OF_BATTERY)
     """The highest state of charge allowed, as a share of the battery's energy."""
-    soc_start: float = number("soc-start", "Starting SoC", 0.5, high=1, group="Battery")
+    soc_start: float = number("soc-start", "Starting SoC", 0.5, high=1, **OF_BATTERY)
     """The state of charge at the start, as a share of the battery's energy."""
     export_limit_mw: float | None = number(
         "export-limit", "Export limit", None, "MW", high=10 * LARGEST_MW, group="Grid connection"
@@ -154,21 +164,45 @@ class Plant(Declared):
     """The most that the grid connection lets the plant import. A limit of 0 forbids charging from
     the grid. Leave it out for no limit."""
     load_min_mw: float = number(
-        "load-min", "Load minimum", 0.0, "MW", high=LARGEST_MW, group="The load's needs"
+        "load-min",
+        "Load minimum",
+        0.0,
+        "MW",
+        high=LARGEST_MW,
+        only_with={"load": SOME},
+        group="The load's needs",
     )
     """The load never runs below this."""
     load_demand_mw: float | None = number(
-        "load-demand", "Load demand", None, "MW", high=LARGEST_MW, group="The load's needs"
+        "load-demand",
+        "Load demand",
+        None,
+        "MW",
+        high=LARGEST_MW,
+        only_with={"load": SOME, "load-quota": NONE},
+        group="The load's needs",
     )
     """The mean power that the load must get. Its energy always comes before the score. Leave it out
     for a load that needs no energy."""
     load_quota_mwh: float | None = number(
-        "load-quota", "Daily quota", None, "MWh", high=24 * LARGEST_MW, group="The load's needs"
+        "load-quota",
+        "Daily quota",
+        None,
+        "MWh",
+        high=24 * LARGEST_MW,
+        only_with={"load": SOME, "load-demand": NONE},
+        group="The load's needs",
     )
     """The energy that the load must get a day. This is another way to give the demand, which is the
     quota divided by 24 hours."""
     load_buffer_mwh: float = number(
-        "load-buffer", "Load buffer", 0.0, "MWh", high=100 * LARGEST_MW, group="The load's needs"
+        "load-buffer",
+        "Load buffer",
+        0.0,
+        "MWh",
+        high=100 * LARGEST_MW,
+        only_with={"load-demand|load-quota": SOME},
+        group="The load's needs",
     )
     """How far the load's running total may be ahead of its demand or behind it, such as half of a
     hydrogen tank. Without a buffer, the load runs steadily at its demand."""

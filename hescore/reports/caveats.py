@@ -37,6 +37,9 @@ def standing_caveats(simulation: Simulation) -> list[Caveat]:
     operation, market = simulation.operation, simulation.market
     caveats = [Caveat(words, warns=True) for words in market.caveats(simulation.signal)]
     for profile in dict.fromkeys(filter(None, (simulation.gen_profile, simulation.load_profile))):
+        if profile.synthetic:
+            words = f"The availability “{profile.name}” is synthetic. Use your own before you bid."
+            caveats.append(Caveat(words, warns=True))
         caveats += map(Caveat, profile.caveats(simulation.windows))
     if words := _left_out_words(simulation):
         caveats.append(Caveat(words, False, "Let all regulate", {"regulate": None}))

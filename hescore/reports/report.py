@@ -14,6 +14,8 @@ from hescore.figures.summary import Summary
 from hescore.model.signal import Signal
 from hescore.model.windows import Windows
 from hescore.reports.quantities import period_count
+from hescore.simulation.simulation import Simulation
+from hescore.support.displayed import stamp_of, synthetic_profiles
 
 Blocks = dict[str, Block | Callable[[], Block]]
 
@@ -24,11 +26,23 @@ class Source(NamedTuple):
     label: str
     synthetic: bool
     summary: str = ""
+    synthetic_profiles: tuple[str, ...] = ()  # their labels
+
+    @classmethod
+    def behind(cls, simulation: Simulation) -> Self:
+        """Describe the signal of a simulation, and any synthetic availability."""
+        source = cls.of(simulation.signal, simulation.windows)
+        return source._replace(synthetic_profiles=synthetic_profiles(simulation))
 
     @classmethod
     def of(cls, signal: Signal, windows: Windows) -> Self:
         """Describe a signal, and the periods that a market cuts it into."""
         return cls(signal.label, signal.synthetic, f"{signal.label}: {period_count(windows)}")
+
+    @property
+    def stamp(self) -> tuple[str, bool]:
+        """The name of the data under a figure, and whether any of the data is synthetic."""
+        return stamp_of(self.label, self.synthetic, self.synthetic_profiles)
 
 
 @dataclass(frozen=True)
@@ -77,7 +91,7 @@ class Report:
         made = {name: block() if callable(block) else block for name, block in self.blocks.items()}
         if self.source is None:
             return made
-        label, synthetic, _ = self.source
+        label, synthetic = self.source.stamp
         return {
             name: b if isinstance(b, Answer) else replace(b, signal=label, synthetic=synthetic)
             for name, b in made.items()
@@ -87,8 +101,8 @@ class Report:
         """Return the summary of one page, as the file that a name ending in ``suffix`` holds."""
         assert self.summary is not None
         assert self.source is not None
-        page, (label, synthetic, _) = self.summary(self.content()), self.source
-        return page.to_file(suffix, label, synthetic=synthetic)
+        page, (label, _) = self.summary(self.content()), self.source.stamp
+        return page.to_file(suffix, label, synthetic=self.source.synthetic)
 
 
 @singledispatch

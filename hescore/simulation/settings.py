@@ -11,12 +11,13 @@ from hescore.markets.market import Market
 from hescore.markets.scores import SCORES
 from hescore.markets.scores.rule import ScoreRule
 from hescore.model.assets import ASSETS, GROUPS, at_depth, only
-from hescore.model.plant import LARGEST_MW, Plant
-from hescore.support.parameters import Declared, choice, flag, number, text
+from hescore.model.plant import LARGEST_MW, OF_BATTERY, Plant
+from hescore.support.parameters import SOME, Declared, choice, flag, number, text
 
 LARGEST_BID_MW = 10 * LARGEST_MW
 
 SYNTHETIC = "synthetic"  # how a scenario names the synthetic year
+SYNTHETIC_PROFILES = "synthetic-sun", "synthetic-wind"
 # The settings under which a battery does without the paper's free resets.
 WITHOUT_RESETS: Mapping[str, str] = {"soc": "carry", "controller": "balancing"}
 
@@ -102,7 +103,7 @@ class Operation(Declared):
     """The assets that follow the signal. The others run for energy alone. If this is not set, every
     asset regulates, and a recommendation chooses the assets that gain most."""
     depth: float | None = number(
-        "depth", "Depth for regulating", None, low=0.01, high=1, group="Battery"
+        "depth", "Depth for regulating", None, low=0.01, high=1, **OF_BATTERY
     )
     """The share of the battery's usable range that regulation may use, around the middle of that
     range. If this is left out, all of it is used, and a recommendation may choose less."""
@@ -214,10 +215,10 @@ class Sources(Declared):
     dataset: str = text(
         "dataset", "Signal", help=f"A signal in your library (see hes datasets), or {SYNTHETIC}."
     )
-    gen_profile: str = text("gen-profile", "Generator availability")
+    gen_profile: str = text("gen-profile", "Generator availability", only_with={"gen": SOME})
     """The share of the generator's rating that is available in each hour, as a profile in your
-    library or a file."""
-    load_profile: str = text("load-profile", "Load availability")
+    library, a file, synthetic-sun or synthetic-wind."""
+    load_profile: str = text("load-profile", "Load availability", only_with={"load": SOME})
     """The share of the load's rating that is available in each hour, as a profile in your library
     or a file."""
     prices: str = text("prices", "Prices")

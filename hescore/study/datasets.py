@@ -12,14 +12,16 @@ from hescore.markets.paper import PAPER
 from hescore.model.availability import Profile
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
-from hescore.simulation.settings import SYNTHETIC
+from hescore.simulation.settings import SYNTHETIC, SYNTHETIC_PROFILES
 from hescore.study.set_aside import ANY_CURRENCY, PRICE_FILES
 from hescore.support.memo import Memo
+from hescore.synthetic.weather import synthetic_sun, synthetic_wind
 
 AnyDataset = TypeVar("AnyDataset", bound=Dataset)
 
 _MOST_SAMPLES_HELD = 70_000_000  # about four years at 2 s
 _SAMPLES_OF_OVERHEAD = 1_000_000  # so that small datasets cannot pile up without limit
+_WEATHER = dict(zip(SYNTHETIC_PROFILES, (synthetic_sun, synthetic_wind), strict=True))
 
 
 class SourceKind(NamedTuple):
@@ -81,13 +83,24 @@ class DatasetStore:
         return self._opened.get(market.quantity, lambda: synthetic_input(market))
 
     def open(self, name: str, kind: type[AnyDataset]) -> AnyDataset:
-        """Open a dataset that is lent or in the library."""
+        """Open a dataset that is lent, synthetic or in the library."""
+        if isinstance(synthetic := self.synthetic_profile(name), kind):
+            return synthetic
         for fingerprint, dataset in self._lent.items():
             if refers_to(name, fingerprint) and isinstance(dataset, kind):
                 return dataset
         entry = self.library.find(name)
         key = entry, kind.__name__
         return self._opened.get(key, lambda: self.library.open(entry.id, kind))
+
+    def synthetic_profile(self, name: str) -> Profile | None:
+        """Return the synthetic sun or wind, or None if the name is neither's."""
+        make = _WEATHER.get(name.strip().lower())
+        return self._opened.get(make, make) if make else None
+
+    def profile_labels(self) -> dict[str, str]:
+        """Return the labels of the synthetic profiles, by the names that settings give them."""
+        return {name: self.open(name, Profile).label for name in SYNTHETIC_PROFILES}
 
     def open_if_named(self, key: str, name: str, kind: type[AnyDataset]) -> AnyDataset | None:
         """Open the dataset that the setting ``key`` names. An empty name gives None."""

@@ -63,9 +63,8 @@ def with_origin(result: _Result, origin: Any) -> _Result:
 
     The origin is a signal, or something that holds one as ``signal``, usually a simulation.
     """
-    signal = getattr(origin, "signal", origin)
     object.__setattr__(result, "_origin", origin)
-    object.__setattr__(result, "_source", (signal.label, signal.synthetic))
+    object.__setattr__(result, "_source", _stamp(origin))
     return result
 
 
@@ -76,6 +75,23 @@ def origin_of(result: object) -> Any:
 
 def source_of(result: Any) -> tuple[str, bool]:
     """Name the data behind a result, if that is known, and say whether it is synthetic."""
-    data = result.simulation.signal if hasattr(result, "simulation") else result
-    own = getattr(data, "label", ""), getattr(data, "synthetic", False)
-    return getattr(result, "_source", own)
+    return getattr(result, "_source", None) or _stamp(getattr(result, "simulation", result))
+
+
+def synthetic_profiles(*simulations: Any) -> tuple[str, ...]:
+    """Return the labels of the synthetic availability profiles that some simulations run on."""
+    profiles = (getattr(run, f"{a}_profile", None) for run in simulations for a in ("gen", "load"))
+    return tuple(dict.fromkeys(each.label for each in profiles if each and each.synthetic))
+
+
+def stamp_of(label: str, synthetic: bool, profiles: Sequence[str]) -> tuple[str, bool]:
+    """Add synthetic profiles to a signal's label, and say whether any of the data is synthetic."""
+    return (
+        (f"{label}; availability: {', '.join(profiles)}", True) if profiles else (label, synthetic)
+    )
+
+
+def _stamp(origin: Any) -> tuple[str, bool]:
+    data = getattr(origin, "signal", origin)
+    label, synthetic = getattr(data, "label", ""), getattr(data, "synthetic", False)
+    return stamp_of(label, synthetic, synthetic_profiles(origin))

@@ -21,6 +21,9 @@ from hescore.support.name_matching import joined
 Value = float | int | bool | str | None
 Kind = Literal["number", "integer", "choice", "flag", "text"]
 
+# What `Parameter.only_with` may ask of another setting, beside a value: to be more than 0, or not.
+SOME, NONE = "(some)", "(none)"
+
 _YES = {"1", "true", "yes", "on"}
 _NO = {"0", "false", "no", "off"}
 _LONGEST_TEXT = 2000
@@ -47,7 +50,8 @@ class Parameter:
     slider: tuple[float, float, float] | None = None  # from, to, step
     # The words that the parameter accepts, each with its label.
     offered: Mapping[str, object] = field(default_factory=dict, compare=False)
-    # The parameter matters only while these other keys have these values.
+    # The parameter matters only while these other keys have these values. Of keys that are
+    # joined by "|", one is enough. `assets/2-market.js` reads the conditions in the same way.
     only_with: Mapping[str, str] = field(default_factory=dict, compare=False)
     # Takes the place of `parse`, for a choice that also accepts objects from a program.
     reader: Callable[[object], Value] | None = field(default=None, compare=False)
@@ -63,6 +67,18 @@ class Parameter:
     def takes_several(self) -> bool:
         """Whether a choice joins several words with commas. They may be given in any order."""
         return any("," in word for word in self.offered)
+
+    def matters(self, values: Mapping[str, object]) -> bool:
+        """Say whether the parameter can have an effect beside these values of the other keys."""
+
+        def meets(value: object, wanted: str) -> bool:
+            amount = NONE if value in (None, "") or _to_number(value) == 0 else SOME
+            return wanted in (as_text(value), amount)
+
+        return all(
+            any(meets(values.get(key), wanted) for key in keys.split("|"))
+            for keys, wanted in self.only_with.items()
+        )
 
     def parse(self, raw: object) -> Value:
         """Check what a user typed or a program passed, and return it as a value."""

@@ -1,1 +1,1 @@
-"""Synthetic signals for trying hescore without data. They are always labelled as synthetic."""
+"""Synthetic signals and weather for trying hescore. They are always labelled as synthetic."""

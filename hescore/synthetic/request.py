@@ -1,4 +1,4 @@
-"""Checking the length and seed of a synthetic signal, and naming the signal."""
+"""Checking the length and seed of synthetic data, and naming the data."""
 
 from numbers import Integral
 
@@ -18,10 +18,15 @@ def checked_name(what: str, days: int, seed: int) -> str:
         raise InputError(
             f"A synthetic signal lasts a whole number of days from 1 to {MOST_DAYS}, not {days!r}."
         )
+    length = {1: ", 1 day", 365: " year"}.get(days, f", {days} days")
+    return seeded_name(what + length, seed)
+
+
+def seeded_name(what: str, seed: int) -> str:
+    """Check the seed, and return the name of the synthetic data."""
     if not _is_whole(seed) or seed < 0:
         raise InputError(f"The seed must be a whole number, 0 or more, not {seed!r}.")
-    length = {1: ", 1 day", 365: " year"}.get(days, f", {days} days")
-    return f"Synthetic {what}{length}" + (f", seed {seed}" if seed != DEFAULT_SEED else "")
+    return f"Synthetic {what}" + (f", seed {seed}" if seed != DEFAULT_SEED else "")
 
 
 def _is_whole(value: object) -> bool:

@@ -24,7 +24,7 @@ from hescore.io.library.stored import (
     write_dataset,
 )
 from hescore.model.signal import labelled
-from hescore.simulation.settings import SYNTHETIC
+from hescore.simulation.settings import SYNTHETIC, SYNTHETIC_PROFILES
 from hescore.support.paths import data_folder, leftovers
 
 LONGEST_NAME = 80
@@ -191,7 +191,8 @@ class Library:
         printable = "".join(letter if letter.isprintable() else " " for letter in wanted)
         base = name = " ".join(printable.split())[:LONGEST_NAME] or "dataset"
         others, number = [entry for entry in self.entries() if entry.id != own_id], 1
-        while name.casefold() == SYNTHETIC or any(entry.answers_to(name) for entry in others):
+        built_in = SYNTHETIC, *SYNTHETIC_PROFILES
+        while name.casefold() in built_in or any(entry.answers_to(name) for entry in others):
             number += 1
             name = f"{base} ({number})"
         return name

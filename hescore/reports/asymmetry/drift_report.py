@@ -49,7 +49,7 @@ def drift_report(request: Request) -> Report:
             "soc-drift": replace(chart, finding=answer.sentence),
             "soc-extreme": _extreme_chart(time_axis(windows, window), extremes),
         },
-        source=Source.of(simulation.signal, windows),
+        source=Source.behind(simulation),
     )
 
 

@@ -39,7 +39,7 @@ def map_report(request: Request) -> Report:
             "map-answer": answer,
             "bid-map": _chart(gen_mw, load_mw, cells, simulation, answer.sentence, caption),
         },
-        source=Source.of(simulation.signal, simulation.windows),
+        source=Source.behind(simulation),
     )
 
 

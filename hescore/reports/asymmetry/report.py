@@ -83,5 +83,5 @@ def _of_curves(
             "asymmetry-answer": Answer(*first, detail=detail, caveats=caveats),
             **charts.curve_charts(curves, simulation, caption, aside),
         },
-        source=Source.of(simulation.signal, simulation.windows),
+        source=Source.behind(simulation),
     )

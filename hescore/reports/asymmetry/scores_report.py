@@ -53,7 +53,7 @@ def scores_report(request: Request) -> Report:
     listed = {asset: replace(chosen, cases="all").ratings_mw(plant, asset) for asset in ASSETS}
     study = vary_ratings(simulation, rule, listed, request.runner("Filling the table"))
     table = ratings_table(study, simulation, asymmetry_caveats(simulation, rule, study.rows))
-    source = Source.of(simulation.signal, simulation.windows)
+    source = Source.behind(simulation)
     return Report(blocks | {"asymmetric-bids": table}, source=source)
 
 

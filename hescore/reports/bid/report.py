@@ -127,7 +127,7 @@ class _Findings:
         }
         if simulation.has_profile:
             blocks["bid-by-hour"] = self._hourly_chart
-        source = Source.of(simulation.signal, simulation.windows)
+        source = Source.behind(simulation)
         return Report(blocks, source=source, printed=self._printed, json=self._json)
 
     def score_chart(self) -> Chart:

@@ -52,7 +52,7 @@ def _report(sweep: Sweep, simulation: Simulation | None, rule: BidRule) -> Repor
         rows = rows.assign(mean_score=None, score_quantile=None)
     return Report(
         blocks,
-        source=Source.of(simulation.signal, simulation.windows),
+        source=Source.behind(simulation),
         printed=lambda: [table],
         json=lambda: {
             "rows": rows.to_dict("records"),

@@ -19,7 +19,7 @@ from hescore.reports.money import placeholder_caveat, price_caveats, share_cavea
 from hescore.study.cases import Case
 from hescore.study.comparison import CaseRun, SweepGrid, trials_of
 from hescore.study.trials import Trial
-from hescore.support.parameters import as_text
+from hescore.support.parameters import SOME
 
 
 def case_caveats(runs: Sequence[CaseRun]) -> list[Caveat]:
@@ -42,11 +42,10 @@ def sweep_caveats(grid: SweepGrid) -> list[Caveat]:
         words += f"{point_words(gaps[0], grid.base.market)}: {gaps[0].problem}"
         caveats.append(Caveat(words, warns=True))
     for parameter, _ in grid.variations:
-        needs = parameter.only_with.items()
-        settings = (trial.scenario.to_keys() for trial in trials)
-        if not any(all(as_text(own[key]) == text for key, text in needs) for own in settings):
+        if not any(parameter.matters(trial.scenario.to_keys()) for trial in trials):
             words = f"“{parameter.label}” does nothing with these settings."
-            caveats.append(Caveat(words, True, "Let it matter", parameter.only_with))
+            fix = {} if SOME in parameter.only_with.values() else parameter.only_with
+            caveats.append(Caveat(words, True, "Let it matter" if fix else "", fix))
     caveats = distinct(*caveats, _resets_caveat(trials), *_data_caveats(trials))
     return _without_idle_fixes([*grid.cases, grid.points[0].case], caveats)
 

@@ -29,6 +29,7 @@ from hescore.study.comparison import (
 from hescore.study.kept_sweeps import OpenSweep
 from hescore.study.trials import TrialMaker, trial_maker
 from hescore.study.variations import EACH_CASE, RESULTS, SweepChoice, Variation
+from hescore.support.displayed import synthetic_profiles
 from hescore.support.lists import shown
 
 MOST_POINTS_ON_A_PAGE = 625
@@ -144,7 +145,8 @@ def _source(runs: Sequence[CaseRun]) -> Source | None:
     """Name every signal that the cases or the points run on."""
     signals = [trial.signal for trial in trials_of(runs)]
     label = "; ".join(dict.fromkeys(signal.label for signal in signals))
-    return Source(label, any(signal.synthetic for signal in signals)) if signals else None
+    profiles = synthetic_profiles(*(trial.simulation for trial in trials_of(runs)))
+    return Source(label, any(s.synthetic for s in signals), "", profiles) if signals else None
 
 
 def _report(

@@ -61,7 +61,7 @@ def benchmark_report(request: Request) -> Report:
     found = _Benchmark(simulation, offer, bound, traced, solved)
     return Report(
         _market_blocks(bound, request.simulation, simulation, offer, caveats),
-        source=Source.of(simulation.signal, simulation.windows),
+        source=Source.behind(simulation),
         printed=found.printed,
         json=found.json,
     )

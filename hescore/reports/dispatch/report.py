@@ -65,7 +65,7 @@ def score_map_report(request: Request) -> Report:
     simulation, (offer, window, picker) = request.simulation, _chosen_period(request)
     caveats = warnings_in(*picker.caveats, *standing_caveats(simulation))
     chart = score_map(simulation, offer, window, request.scenario.rule.threshold, caveats)
-    return Report({"score-map": chart}, source=Source.of(simulation.signal, simulation.windows))
+    return Report({"score-map": chart}, source=Source.behind(simulation))
 
 
 def _chosen_period(request: Request) -> tuple[Offer, int, Answer]:
@@ -88,7 +88,7 @@ def _report(request: Request, found: PeriodFindings, picker: Answer) -> Report:
         blocks["dispatch-solver"] = Answer("", caveats=[note])
     return Report(
         blocks,
-        source=Source.of(simulation.signal, simulation.windows),
+        source=Source.behind(simulation),
         printed=found.key_figures,
         json=partial(found.json, request.scenario.rule.threshold),
         frames={"csv": found.traces},

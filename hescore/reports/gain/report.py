@@ -173,7 +173,7 @@ class _GainFindings:
     def report(self) -> Report:
         return Report(
             _blocks(self.shown, self.better, self.caveats, self.verdict),
-            source=Source.of(self.simulation.signal, self.simulation.windows),
+            source=Source.behind(self.simulation),
             printed=self._printed,
             json=self._json,
             frames={"csv": self.shown.to_frame},

@@ -52,7 +52,7 @@ def _report(plan: OfferPlan) -> Report:
             "offer-by-asset": partial(charts.asset_chart, plan),
             "offer": partial(tables.offer_table, plan),
         },
-        source=Source.of(plan.recorded.signal, plan.recorded.windows),
+        source=Source.behind(plan.recorded),
         printed=lambda: [details, *(tables.comparison_table(p) for p in (plan, plan.ahead) if p)],
         json=plan.to_dict,
         frames={"csv": plan.to_frame, "trace": plan.traces},

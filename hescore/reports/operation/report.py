@@ -41,7 +41,7 @@ def operation_report(request: Request) -> Report:
         words = "Without a battery there is no state of charge to show."
         note = Caveat(words, False, "See compliance", {"tab": "compliance"})
         blocks["no-battery"] = Answer("", caveats=[note])
-    report = Report(blocks, source=Source.of(simulation.signal, simulation.windows))
+    report = Report(blocks, source=Source.behind(simulation))
     if own.meets(gamma):
         return report
     request.show(lambda: report, pause=True)
@@ -110,7 +110,7 @@ def _captioned(request: Request, blocks: Mapping[str, Chart | Table], caveats: s
     """Make a report that has no answer, and so carries its caveats in every caption."""
     return Report(
         {name: replace(b, caption=f"{b.caption} {caveats}".strip()) for name, b in blocks.items()},
-        source=Source.of(request.simulation.signal, request.simulation.windows),
+        source=Source.behind(request.simulation),
     )
 
 

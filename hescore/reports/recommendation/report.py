@@ -57,7 +57,7 @@ def _report(advice: Recommendation, *, planning: bool = False) -> Report:
     blocks["assumptions"] = partial(tables.assumptions_table, advice)
     return Report(
         blocks,
-        source=Source.of(advice.simulation.signal, advice.simulation.windows),
+        source=Source.behind(advice.simulation),
         printed=partial(_printed, advice),
         json=lambda: advice.to_dict() | assumptions_json(advice.economics, advice.tariff),
         frames={"csv": advice.to_frame},

@@ -62,7 +62,7 @@ def sizing_report(request: Request) -> Report:
     answer = replace(_answer(study), buttons=[Choice("Load the best plant", best)])
     return Report(
         {"sizing-answer": answer, **_figures(study, on_loading)},
-        source=Source.of(sample.signal, sample.windows),
+        source=Source.behind(sample),
         printed=partial(_printed, study),
         json=partial(_json, study, sample),
         frames={"csv": study.to_frame},
@@ -75,7 +75,7 @@ def _(study: Sizing) -> Report:
     frontier = partial(charts.frontier_chart, study, {})
     blocks: Blocks = {"sizing-answer": _answer(study), **_figures(study, {})}
     whole = origin_of(study)
-    source = Source.of(whole.signal, whole.windows) if whole else None
+    source = Source.behind(whole) if whole else None
     return Report(blocks | {"sizing-frontier": frontier}, source=source)
 
 
