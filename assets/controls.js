@@ -117,15 +117,9 @@
     // Summarise the sidebar in one line, for phones, where it is hidden.
     const chosen = [
       hes.market().label,
-      ...hes.all(".source select").map((list) => list.selectedOptions[0]?.text),
+      ...hes.all("#slot-source select").map((list) => list.selectedOptions[0]?.text),
     ];
     hes.one("#settings-summary").textContent = chosen.join(" · ");
-
-    const presets = hes.one(".presets select");
-    const current = [...presets.options].find(({ value }) =>
-      Object.entries(hes.parseChanges(value)).every(([key, text]) => hes.state.get(key) === text),
-    );
-    presets.value = current?.value ?? "";
   }
 
   /** @param {HTMLInputElement} box */
@@ -143,7 +137,7 @@
   hes.on("change", "[data-key] select, [data-key] input", commit, true);
   hes.on(
     "change",
-    ".presets select, .chooser select",
+    ".chooser select",
     (list) => {
       const changes = hes.parseChanges(list.value);
       // An entry that leads to another page must not stay selected.
@@ -159,6 +153,7 @@
   });
 
   document.addEventListener("hes:filled", showSummary);
+  document.addEventListener("hes:arranged", showSummary);
   hes.whenAdded("[data-key]", addSlider);
   hes.whenAdded("[data-key]", show);
   hes.whenAdded(".sidebar, .page", showSummary);

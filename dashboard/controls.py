@@ -17,6 +17,8 @@ from hescore.support.parameters import Parameter, as_text
 
 Component = Any  # dash-bootstrap-components has no types, and Dash's types forbid data attributes
 
+_SYMBOL = re.compile(" (?:γ|Cₘₐₓ)$")  # only the paper's market shows the symbol that ends a label
+
 
 def data(**attributes: object) -> dict[str, Any]:
     """Return HTML data attributes as keyword arguments for a component."""
@@ -46,8 +48,13 @@ def control(parameter: Parameter, *, placeholder: str = "") -> Component:
             size="sm", placeholder=hint, inputmode=keyboard, autocomplete="off", **box
         )
     unit = [html.Span(f" ({parameter.unit})", className="unit")] if parameter.unit else []
+    symbols = [html.Span(each, className="symbol") for each in _SYMBOL.findall(parameter.label)]
     children = [
-        html.Label([parameter.label, *unit], htmlFor=box["id"], title=parameter.help),
+        html.Label(
+            [_SYMBOL.sub("", parameter.label), *symbols, *unit],
+            htmlFor=box["id"],
+            title=parameter.help,
+        ),
         field,
     ]
     if parameter.slider:

@@ -16,6 +16,7 @@ from dashboard.controls import (
     live,
     slot,
 )
+from dashboard.export.selection import PRESET_KEY
 from dashboard.sections import source
 from dashboard.workspace import Workspace
 from hescore.economics.assumptions import Economics
@@ -29,6 +30,9 @@ from hescore.study.set_aside import supplied_keys, waiting_keys
 from hescore.support.parameters import Parameter, as_text
 from hescore.support.paths import packaged_file
 
+# The controls of these groups move up from under More while the plant uses them.
+_PLANT_GROUPS = "Grid connection", "The load's needs"
+
 
 def sidebar(workspace: Workspace) -> Component:
     """Lay out the market, the signal and the plant. The other settings fold away under More."""
@@ -36,6 +40,8 @@ def sidebar(workspace: Workspace) -> Component:
     market, basepoint = others.pop("market"), others.pop("basepoint")
     ratings = [p for p in Plant.parameters() if p.slider]
     rule_sliders = [p for p in others.values() if p.slider and p not in ratings]
+    movable = " ".join(p.key for p in others.values() if p.group in _PLANT_GROUPS)
+    chosen = slot("source"), _presets(), slot("availability")
     style = "btn btn-sm btn-outline-secondary"
     upload = html.Button("Upload", className=style, **data(action="upload"))
     datasets = html.Fieldset([html.Legend("Datasets"), live(source.DATASETS, slot("datasets"))])
@@ -47,11 +53,11 @@ def sidebar(workspace: Workspace) -> Component:
     return html.Aside(
         [
             _market(market, workspace),
-            html.Div([live(source.SECTION, slot("source")), upload], className="source"),
-            _presets(),
+            html.Div([live(source.SECTION, *chosen), upload], className="source"),
             html.Div(controls(ratings), className="sliders"),
+            html.Div(id="in-use", **data(movable=movable)),
             control(basepoint),
-            html.Div(controls(rule_sliders), className="sliders"),
+            html.Div(controls(rule_sliders), className="sliders rule"),
             fold("More", *grouped(p for p in others.values() if p.group), datasets, id="more"),
             html.Div(files, className="files"),
         ],
@@ -87,14 +93,27 @@ def _facts(market: Market, workspace: Workspace) -> dict[str, object]:
         "currency": currency_sign(market.currency),
         "dataset": workspace.datasets.default_signal(market),
         "summary": market.summary,
+        "symbols": market.words.has_symbols,
     }
 
 
 def _presets() -> Component:
-    """Make the list of example plants."""
+    """Make the list of example plants, which ``assets/plant.js`` applies and recognises.
+
+    An entry's value holds every setting of the plant. Its extras are the other settings that it
+    needs, which give way to the user's own.
+    """
     presets = json.loads(packaged_file("presets.json").read_text(encoding="utf-8"))
-    defaults = dict.fromkeys(parameter.key for parameter in Plant.parameters())
-    options = [html.Option(name, value=query(defaults | keys)) for name, keys in presets.items()]
+    own = [parameter.key for parameter in Plant.parameters()]
+    labels = {p.key: p.label for p in Scenario.parameters() if p.key not in own}
+    options = [
+        html.Option(
+            name,
+            value=query({key: keys.get(key) for key in own}),
+            **data(extras=query({key: keys[key] for key in keys if key not in own})),
+        )
+        for name, keys in presets.items()
+    ]
     return html.Div(
         [
             html.Label("Plant", htmlFor="preset"),
@@ -102,6 +121,7 @@ def _presets() -> Component:
                 [*options, html.Option("Your own", value="", disabled=True)],
                 id="preset",
                 className="form-select form-select-sm",
+                **data(record=PRESET_KEY, labels=json.dumps(labels)),
             ),
         ],
         className="control control-choice presets",

@@ -126,6 +126,7 @@ interface Market {
   currency: string;
   dataset: string;
   summary: string[];
+  symbols: boolean;
 }
 
 /** See dashboard/render/markup.py. */

@@ -16,7 +16,8 @@ from hescore.study.scenario import Scenario
 from hescore.study.talk import TALK_KEY
 
 # The keys of a study that no report reads.
-SHARED_KEYS = frozenset({"tab", EDITS_KEY, TALK_KEY, *KEPT_SWEEPS})
+PRESET_KEY = "from-preset"  # lists the settings beyond the plant that the Plant control filled in
+SHARED_KEYS = frozenset({"tab", PRESET_KEY, EDITS_KEY, TALK_KEY, *KEPT_SWEEPS})
 
 _DEFAULT_SIZES = {"svg": ["double"], "pdf": ["column", "double"], "png": ["double", "slide"]}
 _KINDS = {"chart": "figure", "slide": "figure", "tabular": "table"}  # by the style of a slot

@@ -8,15 +8,18 @@ from hescore.io.library import reference, refers_to
 from hescore.markets import MARKETS
 from hescore.markets.market import Market
 from hescore.model.availability import Profile
+from hescore.model.plant import Plant
 from hescore.model.signal import Signal
 from hescore.reports.gain.report import price_source_report
 from hescore.reports.quantities import period_count
 from hescore.reports.report import Report
 from hescore.simulation.settings import SYNTHETIC, Operation, Sources
 from hescore.study.datasets import SOURCE_KINDS, needs_of
+from hescore.support.parameters import Parameter
 
 _SYNTHETIC_YEARS = {"regulation": "Synthetic RegD year", "frequency": "Synthetic frequency year"}
 _OPTIONAL_SOURCES = [parameter for parameter in Sources.parameters() if parameter.key != "dataset"]
+_PROFILES = [p for p in _OPTIONAL_SOURCES if SOURCE_KINDS[p.key].held_as is Profile]
 
 
 def use_dataset(key: str, name: str, need: str | None, market: Market) -> Changes:
@@ -53,10 +56,12 @@ def _signal_report(context: Context) -> Report:
     in_use = [
         Caveat(f"{p.label}: {context.resources.label_of(name)}", False, "Turn off", {p.key: None})
         for p in _OPTIONAL_SOURCES
-        if (name := context.keys.get(p.key))
+        if p not in _PROFILES and (name := context.keys.get(p.key))
     ]
     answer = Answer("", detail=detail, caveats=in_use, choosers=[Chooser("Signal", choices)])
-    return Report({"source": answer})
+    profiles = [_dataset_chooser(context, p) for p in _PROFILES if context.keys.get(p.key)]
+    availability = {"availability": Answer("", choosers=profiles)} if profiles else {}
+    return Report({"source": answer, **availability})
 
 
 def _available_signals(context: Context) -> dict[str, tuple[str, str | None]]:
@@ -83,17 +88,23 @@ def _usable_periods(context: Context, signal: Signal) -> str:
 
 
 def _datasets_report(context: Context) -> Report:
-    """List the stored profiles and prices, under each setting that can use them."""
-    choosers = []
-    for parameter in _OPTIONAL_SOURCES:
-        key = parameter.key
-        is_profile = SOURCE_KINDS[key].held_as is Profile
-        no_dataset = "Always available" if is_profile else "As typed under Economics"
-        stored = _stored_choices(context, key)
-        upload = Choice("Upload a file…", {"page": "/data", "kind": key})
-        choices = [Choice(no_dataset, {key: None}), *stored, upload]
-        choosers.append(Chooser(parameter.label, choices))
-    return Report({"datasets": Answer("", choosers=choosers)})
+    """List the profiles and the prices, under each setting that can use them."""
+    values = Plant().to_keys() | dict(context.keys)
+    shown = (p for p in _OPTIONAL_SOURCES if p.matters(values) or context.keys.get(p.key))
+    return Report({"datasets": Answer("", choosers=[_dataset_chooser(context, p) for p in shown])})
+
+
+def _dataset_chooser(context: Context, parameter: Parameter) -> Chooser:
+    key, chosen = parameter.key, context.keys.get(parameter.key, "")
+    choices = _stored_choices(context, key)
+    if key == "gen-profile":
+        labels = context.resources.datasets.profile_labels()
+        choices += [Choice(label, {key: name}, name == chosen) for name, label in labels.items()]
+    if chosen and not any(choice.chosen for choice in choices):
+        choices.append(Choice(context.resources.label_of(chosen), {key: chosen}, True))
+    none = "Always available" if parameter in _PROFILES else "As typed under Economics"
+    upload = Choice("Upload a file…", {"page": "/data", "kind": key})
+    return Chooser(parameter.label, [Choice(none, {key: None}), *choices, upload])
 
 
 def _stored_choices(context: Context, key: str) -> list[Choice]:
@@ -127,4 +138,4 @@ def _price_chooser(context: Context, key: str, label: str, chosen: str) -> Choos
 
 SECTION = Section("source", _signal_report, uses_scenario=False, exported=False)
 PRICES = Section("prices", _prices_report, exported=False)
-DATASETS = Section("datasets", _datasets_report, uses_scenario=False, exported=False)
+DATASETS = Section("datasets", _datasets_report, exported=False, drag="wait")

@@ -60,7 +60,8 @@ def test_an_uploaded_profile_gives_a_bid_for_each_hour(week, tmp_path, best_mw):
     expect(week.page.locator("#slot-bid-figures")).to_contain_text("Nameplate power")
     bids = week.settle().plot("bid-by-hour", "plot.data[0].y")
     assert sum(bids[6:18]) > 1.1 * sum(bids[:6] + bids[18:])
-    assert f"Bid {best_mw():g} MW" in week.press("Turn off").text("bid-answer")
+    week.page.locator("#slot-availability select").select_option(label="Always available")
+    assert f"Bid {best_mw():g} MW" in week.settle().text("bid-answer")
 
 
 def test_a_rules_file_adds_to_the_controller_control(week, browser, week_file, best_mw, tmp_path):
