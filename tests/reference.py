@@ -166,7 +166,7 @@ def operated(simulation, up, down, rule=None):
                 kept = kept_mwh / plant.battery_mwh
                 allowed = plant.soc_min + kept, plant.soc_max - kept
             terms = target, base + moves[period], moves[period], real.soc, *allowed, step_s
-            powers = rule(Now(*terms, *np.ravel(reach), *ratings), memory)
+            powers = rule(Now(*terms, *np.ravel(reach), *ratings, reach[1][0], 0.0), memory)
         else:
             powers = real.keeping_band(target, band, reach)
         gen, load, battery, soc = real.move(powers, reach)

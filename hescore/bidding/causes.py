@@ -19,6 +19,8 @@ class Cause(StrEnum):
     EXPORT = "export_power"
     IMPORT = "import_power"
     ENERGY = "stored_energy"
+    CONNECTION = "grid_connection"
+    BUFFER = "load_buffer"
     RAMPS = "ramps"
     DELAY = "delay"
     RULE = "dispatch_rule"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hescore.control.operands import Limits, Run
+from hescore.control.operands import Ends, Limits, Run
 from hescore.control.rules import Powers
 from hescore.support.compiled import compilable
 
@@ -30,26 +30,28 @@ def clip(value: float, low: float, high: float) -> float:
 
 
 @compilable
-def reach(
-    before_mw: float, minimum_mw: float, available_mw: float, ramp_mw: float
-) -> tuple[float, float]:
+def ends_in(run: Run, window: int) -> Ends:
+    """Return the bounds of one of the run's windows."""
+    mw = run.course.ends_mw[window]
+    return Ends(mw[0], mw[1], mw[2], mw[3], mw[4], mw[5])
+
+
+@compilable
+def reach(before_mw: float, low_mw: float, high_mw: float, ramp_mw: float) -> tuple[float, float]:
     """Return the lowest and highest power of a generator or load one step after ``before_mw``.
 
-    A fall in availability overrides both the ramp limit and the minimum.
+    A change in the bounds overrides the ramp limit.
     """
-    floor = min(minimum_mw, available_mw)
-    low = clip(before_mw - ramp_mw, floor, available_mw)
-    return low, clip(before_mw + ramp_mw, floor, available_mw)
+    return clip(before_mw - ramp_mw, low_mw, high_mw), clip(before_mw + ramp_mw, low_mw, high_mw)
 
 
 @compilable
 def flexible_reach(
-    gen_mw: float, load_mw: float, available_mw: tuple[float, float], limits: Limits
+    gen_mw: float, load_mw: float, ends: Ends, limits: Limits
 ) -> tuple[float, float, float, float]:
     """Return the `reach` of the generator and then of the load, one step after these powers."""
-    gen_available_mw, load_available_mw = available_mw
-    gen_low, gen_high = reach(gen_mw, limits.gen_min_mw, gen_available_mw, limits.gen_ramp_mw)
-    load_low, load_high = reach(load_mw, 0.0, load_available_mw, limits.load_ramp_mw)
+    gen_low, gen_high = reach(gen_mw, ends.gen_low_mw, ends.gen_high_mw, limits.gen_ramp_mw)
+    load_low, load_high = reach(load_mw, ends.load_low_mw, ends.load_high_mw, limits.load_ramp_mw)
     return gen_low, gen_high, load_low, load_high
 
 
@@ -126,7 +128,7 @@ def in_working_range(share: float, kept: float, limits: Limits) -> float:
 
 
 @compilable
-def at_rest(basepoint_mw: float, gen_min_mw: float) -> tuple[float, float]:
+def at_rest(basepoint_mw: float, limits: Limits) -> tuple[float, float]:
     """Return the powers of the generator and the load that hold a basepoint with the least fuel."""
-    gen_mw = max(basepoint_mw, gen_min_mw)
+    gen_mw = max(basepoint_mw + limits.load_rest_mw, limits.gen_min_mw)
     return gen_mw, gen_mw - basepoint_mw

@@ -10,15 +10,32 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from hescore.control.assets import at_rest, clip, drawn
-from hescore.control.sharing import band_step
-from hescore.control.units import WHOLE_RANGE, limits_of, stored_at
+from hescore.control.assets import (
+    Reach,
+    at_rest,
+    battery_reach,
+    clip,
+    drawn,
+    flexible_reach,
+    steering,
+)
+from hescore.control.buffer import band_per_buffer, buffer_reach, filled, resting_mw
+from hescore.control.connection import through_grid, within_connection
+from hescore.control.operands import Ends
+from hescore.control.sharing import share_target
+from hescore.control.units import WHOLE_RANGE, ends_of, limits_of, stored_at
 from hescore.errors import InputError
+from hescore.model.bounds import Bounds
 from hescore.model.plant import Plant
 from hescore.model.windows import HOUR_S
 
 _limits = lru_cache(maxsize=16)(limits_of)
 _around = lru_cache(maxsize=16)(Plant.around)
+
+
+@lru_cache(maxsize=16)
+def _ends(plant: Plant, gen_available: float, load_available: float) -> Ends:
+    return Ends(*ends_of(Bounds.of(plant, (gen_available, load_available)))[0].tolist())
 
 
 class Setpoint(NamedTuple):
@@ -58,8 +75,8 @@ class Controller:
     A subclass can be passed as ``controller=``. If it defines only `soc_band`, it runs as fast as
     the built-in controllers. If it defines `step`, that method is called in Python for every bid at
     every step, which takes minutes for a fortnight of signal. Before each call, hescore sets
-    ``soc``, ``gen_mw`` and ``load_mw`` to what the plant really did. A `dispatch_rule` is compiled,
-    and is thousands of times faster.
+    ``soc``, ``gen_mw``, ``load_mw`` and ``buffer_mwh`` to what the plant really did. A
+    `dispatch_rule` is compiled, and is thousands of times faster.
 
     Parameters
     ----------
@@ -77,6 +94,8 @@ class Controller:
         The present state of charge, from 0 to 1. You may set it to a measured value at any time.
     gen_mw, load_mw : float
         The latest power of the generator and of the load, in MW. Ramp limits count from here.
+    buffer_mwh : float
+        How far the load is ahead of its demand, in MWh. You may set it to a measured value.
 
     Examples
     --------
@@ -114,8 +133,8 @@ class Controller:
 
     def reset(self) -> None:
         """Go back to the starting state of charge, with generator and load at the basepoint."""
-        self.soc = self.plant.soc_start
-        self.gen_mw, self.load_mw = at_rest(self.basepoint_mw, self.plant.gen_min_mw)
+        self.soc, self.buffer_mwh = self.plant.soc_start, 0.0
+        self.gen_mw, self.load_mw = at_rest(self.basepoint_mw, _limits(self.plant, self.step_s))
 
     def step(
         self, target_mw: float, *, gen_available: float = 1.0, load_available: float = 1.0
@@ -124,7 +143,7 @@ class Controller:
 
         The battery takes the power that brings it closest to its SoC band while the plant still
         meets the target. If the plant cannot meet the target, it gets as close as its limits allow.
-        The controller's ``soc``, ``gen_mw`` and ``load_mw`` are updated.
+        The controller's ``soc``, ``gen_mw``, ``load_mw`` and ``buffer_mwh`` are updated.
 
         Parameters
         ----------
@@ -156,13 +175,26 @@ class Controller:
         band = self.soc_band(_around(plant, self.basepoint_mw))
         if not plant.soc_min <= soc <= plant.soc_max:  # a measured SoC may only come back
             plant = replace(plant, soc_min=min(plant.soc_min, soc), soc_max=max(plant.soc_max, soc))
+        limits, ends = _limits(plant, step_s, band), _ends(plant, gen_available, load_available)
         stored, low, high = (stored_at(each, plant, step_s) for each in (soc, *band))
-        available_mw = gen_available * plant.gen_mw, load_available * plant.load_mw
-        limits, before = _limits(plant, step_s), (self.gen_mw, self.load_mw, stored)
-        powers = band_step(target_mw, before, (low, high), available_mw, limits)
+        buffered = self.buffer_mwh * HOUR_S / step_s
+        can = Reach(
+            *flexible_reach(self.gen_mw, self.load_mw, ends, limits), *battery_reach(stored, limits)
+        )
+        rest_mw, shift = can.load_low_mw, 0.0
+        if limits.buffered:
+            load_mw = buffer_reach(can.load_low_mw, can.load_high_mw, buffered, limits)
+            can = can._replace(load_low_mw=load_mw[0], load_high_mw=load_mw[1])
+            rest_mw = clip(resting_mw(buffered, 0.0, limits), *load_mw)
+            shift = buffered * band_per_buffer(low, high, 0.0, limits)
+        wanted_mw = steering(stored, low + shift, high + shift, limits)
+        powers = share_target(through_grid(target_mw, ends), rest_mw, wanted_mw, can)
+        powers = within_connection(powers, can, ends)
         self.gen_mw, self.load_mw, battery_mw = (float(mw) + 0.0 for mw in powers)  # never −0.0
         after = soc - drawn(battery_mw, limits) * limits.soc_per_energy
         self.soc = clip(after, plant.soc_min, plant.soc_max)
+        if limits.buffered:
+            self.buffer_mwh = filled(buffered, self.load_mw, limits) * step_s / HOUR_S
         return Setpoint(self.gen_mw, self.load_mw, battery_mw, self.soc)
 
 

@@ -10,6 +10,7 @@ from hescore.control.engines import Engine, schedule_loop
 from hescore.control.faults import Moment, raised, returned_no_number
 from hescore.control.operands import (
     DUTY,
+    STORES,
     Course,
     Duties,
     Limits,
@@ -19,6 +20,8 @@ from hescore.control.operands import (
     Trading,
     new_state,
 )
+from hescore.control.units import ends_of
+from hescore.model.bounds import Bounds
 from hescore.model.offer import AssetSchedule
 from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Floats, Ints, read_only
@@ -26,10 +29,11 @@ from hescore.support.lanes import LANES
 
 NO_DUTIES = np.empty(0, DUTY)
 
-# The share of the usable energy by which the battery may drift from the plan before a trade
-# corrects it. The signal undoes most small drifts itself, and trades that are fixed long in advance
-# would only deepen the battery's cycles.
+# The share of its size by which a store may drift from the plan before a trade corrects it. The
+# signal undoes most small drifts itself, and trades that are fixed long in advance would only
+# deepen the battery's cycles.
 _LEEWAY = 1 / 8
+_CARRIED = "stored", "buffered", "gen_mw", "load_mw", "memory", "recharge_mw", "load_sold_mw"
 
 
 class Driver:
@@ -55,16 +59,15 @@ class Driver:
             engine, limits = Engine(), limits._replace(carry=True)
         self.engine, self.limits, self.trading = engine, limits, trading
         self.state = new_state(engine.memory)
-        self.trades_mw = np.zeros((trading.lead + 1, len(basepoints_mw)))
-        self._loop = schedule_loop if len(duties) else engine.loop(accelerated=accelerated)
+        self.trades_mw = np.zeros((trading.lead + 1, len(basepoints_mw), len(STORES)))
+        self._loop = schedule_loop if len(duties) else engine.loop(limits, accelerated=accelerated)
         self.state.stored[:] = limits.start
         for offer, basepoint_mw in enumerate(basepoints_mw.tolist()):
-            powers_mw = at_rest(basepoint_mw, limits.gen_min_mw)
+            powers_mw = at_rest(basepoint_mw, limits)
             if len(duties):
                 powers_mw = duties["gen_mw"][0], duties["load_mw"][0]
             self.state.gen_mw[offer], self.state.load_mw[offer] = powers_mw
-        state = self.state
-        self._carried = state.stored, state.gen_mw, state.load_mw, state.memory, state.recharge_mw
+        self._carried = [getattr(self.state, name) for name in _CARRIED]
 
     @contextmanager
     def undone_on_error(self) -> Iterator[None]:
@@ -96,7 +99,7 @@ class Driver:
 
 def one_window(
     signal: Floats,
-    available_mw: tuple[float, float],
+    bounds: Bounds,
     *,
     up_mw: float = 1.0,
     down_mw: float = 1.0,
@@ -106,23 +109,24 @@ def one_window(
 ) -> Course:
     """Return the course of one offer in one window. It shares its memory with ``signal``."""
     acted, steps = read_only(signal[None]), read_only(np.array([len(signal)]))
-    gen_mw, load_mw = (np.array([mw], dtype=np.float64) for mw in available_mw)
     up, down, base, reserve = np.reshape([up_mw, down_mw, basepoint_mw, float(kept)], (4, 1, 1))
     return Course(
-        acted, acted, acted, True, steps, gen_mw, load_mw, up, down, base, reserve, duties
+        acted, acted, acted, True, steps, ends_of(bounds), up, down, base, reserve, duties
     )
 
 
 def duties_of(schedule: AssetSchedule, limits: Limits, *, strict: bool) -> Duties:
     """Convert a schedule to a `Duty` for each window. With ``strict``, there is no leeway."""
-    duties = np.empty(len(schedule.replanned), DUTY)
+    duties, steps = np.zeros(len(schedule.replanned), DUTY), HOUR_S / limits.step_s
     for asset, (planned, up, down) in zip(
         ("gen", "load", "battery"), schedule.powers_mw.T, strict=True
     ):
         duties[f"{asset}_mw"] = planned
         duties[f"{asset}_up_mw"], duties[f"{asset}_down_mw"] = up, down
-    duties["stored_first"], duties["stored_last"] = schedule.stored_mwh.T * (HOUR_S / limits.step_s)
-    duties["leeway"] = 0.0 if strict else _LEEWAY * limits.full
+    duties["stored_first"], duties["stored_last"] = schedule.stored_mwh.T * steps
+    if schedule.buffer_mwh is not None:
+        duties["buffered_first"], duties["buffered_last"] = schedule.buffer_mwh.T * steps
+    duties["leeway"] = 0.0 if strict else _LEEWAY
     duties["replanned"], duties["gen_first"] = schedule.replanned, schedule.gen_first
     return duties
 

@@ -7,11 +7,12 @@ rule is compiled into the loop. A subclass of `Controller` is called back in Pyt
 from dataclasses import dataclass
 from functools import cache, partial
 
+from hescore.control.buffer_lanes import step_buffers
 from hescore.control.catalogue import RIVALS, OwnController
 from hescore.control.controllers import CONTROLLERS, Controller, only_chooses_band
 from hescore.control.lane_steps import step_in_lanes, step_in_one_lane
 from hescore.control.loop import Loop, compiled_loop
-from hescore.control.operands import Run
+from hescore.control.operands import Limits, Run
 from hescore.control.python_steps import PythonLoop
 from hescore.control.rule_compiler import loop_of_rule
 from hescore.control.rules import DispatchRule
@@ -22,6 +23,7 @@ from hescore.model.plant import Plant
 _band_loop = compiled_loop(keep_band, name="band")
 _many_lanes = compiled_loop(keep_band, step_in_lanes, name="lanes")
 _one_lane = compiled_loop(keep_band, step_in_one_lane, name="lane")
+_buffer_lanes = compiled_loop(keep_band, step_buffers, name="buffers")
 schedule_loop = compiled_loop(follow_schedule, name="schedule")
 
 
@@ -53,13 +55,15 @@ class Engine:
         rule = self.code and self.code.definition
         return rule.memory if isinstance(rule, DispatchRule) else int(self.in_python)
 
-    def loop(self, *, accelerated: bool = False) -> Loop:
+    def loop(self, limits: Limits, *, accelerated: bool = False) -> Loop:
         """Return a loop for one replay. An ``accelerated`` loop keeps a band, and only scores."""
         if self.make is not None:
             return PythonLoop(self.make)
         if self.code is not None and isinstance(rule := self.code.definition, DispatchRule):
             return loop_of_rule(rule, self.code.fingerprint, stored=self.code in RIVALS)
-        return _lane_loop if accelerated else _band_loop
+        if not accelerated or (limits.buffered and limits.ramped):
+            return _band_loop
+        return _buffer_lanes if limits.buffered else _lane_loop
 
 
 def engine_of(controller: str, plant: Plant, step_s: float, basepoint_mw: float) -> Engine:

@@ -14,11 +14,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hescore.control.assets import battery_reach, clip, drawn
+from hescore.control.assets import (
+    Reach,
+    battery_reach,
+    clip,
+    drawn,
+    ends_in,
+    flexible_reach,
+    steering,
+)
+from hescore.control.connection import breach, through_grid, within_connection
 from hescore.control.loop import Sharing
 from hescore.control.meters import missed, requested, side_of
-from hescore.control.operands import Limits, Run
-from hescore.control.sharing import band_step
+from hescore.control.operands import Ends, Limits, Run
+from hescore.control.sharing import share_target
 from hescore.support.arrays import Floats, Ints
 from hescore.support.compiled import borrowing, compilable, prefer_widest_vectors
 from hescore.support.lanes import (
@@ -40,12 +49,15 @@ _SIGN = np.uint64(1 << 63)  # a float's sign bit; its other bits rise with its m
 class _Frame(NamedTuple):
     """The limits that hold during one trading period.
 
-    ``least`` and ``most`` are the net export of generator and load, relative to the basepoint.
-    ``low`` and ``high`` are the controller's band of stored energy.
+    ``least`` and ``most`` are the net export of generator and load, relative to the basepoint, and
+    ``floor`` and ``ceiling`` are the grid connection's. ``low`` and ``high`` are the controller's
+    band of stored energy.
     """
 
     least: float
     most: float
+    floor: float
+    ceiling: float
     low: float
     high: float
 
@@ -98,19 +110,24 @@ def _step_lanes(run: Run, window: int, lane: int, first: int, stop: int, zero: f
     stored, basepoint = take(state.stored, at, zero), take(state.basepoint_mw, at, zero)
     lowest, highest = take(state.lowest, at, zero), take(state.highest, at, zero)
     gen, load = take(state.gen_mw, at, zero), take(state.load_mw, at, zero)
-    available = most, load_mw = course.gen_available_mw[window], course.load_available_mw[window]
-    least = min(limits.gen_min_mw, most) - load_mw
-    band = take(state.band_low, at, zero), take(state.band_high, at, zero)
-    frame = _Frame(least - basepoint, most - basepoint, *band)
+    ends, band = (
+        ends_in(run, window),
+        (take(state.band_low, at, zero), take(state.band_high, at, zero)),
+    )
+    least = ends.gen_low_mw - ends.load_high_mw - basepoint
+    most = ends.gen_high_mw - ends.load_low_mw - basepoint
+    floor, ceiling = ends.grid_low_mw - basepoint, ends.grid_high_mw - basepoint
+    frame = _Frame(least, most, floor, ceiling, *band)
 
-    centred = not (any_above(frame.least, 0.0) or any_above(0.0, frame.most))
+    above, below = min(most, ceiling), -max(least, floor)  # the room without the battery
+    centred = not any_above(0.0, min(above, below))
     if centred and not limits.ramped and (course.prompt or not wants_errors):
         for row, step in enumerate(record.sampled):
             if first <= step < stop:
                 target = requested(acted[np.uint64(step)], up, down)
-                response = clip(target, frame.least - rating, frame.most + rating)
+                response = clip(target, max(least - rating, floor), min(most + rating, ceiling))
                 put(responses_mw, (window, row, lane), response)
-        upward, downward = _bends(frame.most, up, np.uint64(0)), _bends(-frame.least, down, _SIGN)
+        upward, downward = _bends(above, up, np.uint64(0)), _bends(below, down, _SIGN)
         bits = acted.view(np.uint64)
         while first < stop:
             span = _Span(
@@ -127,7 +144,7 @@ def _step_lanes(run: Run, window: int, lane: int, first: int, stop: int, zero: f
     for step in range(np.uint64(first), np.uint64(stop)):
         if limits.ramped:
             terms, before = (acted[step], up, down, basepoint), (gen, load, stored)
-            gen, load, stored, response = _ramping(terms, before, band, available, limits)
+            gen, load, stored, response = _ramping(terms, before, band, ends, limits)
         else:
             stored, response = _either_way(requested(acted[step], up, down), stored, frame, limits)
         if wants_errors:
@@ -150,7 +167,7 @@ def _ramping(
     terms: tuple[float, float, float, float],
     before: tuple[float, float, float],
     band: tuple[float, float],
-    available_mw: tuple[float, float],
+    ends: Ends,
     limits: Limits,
 ) -> tuple[float, float, float, float]:
     """Return the generator, the load, the energy stored and the response after one step.
@@ -158,9 +175,15 @@ def _ramping(
     Slow ramps can magnify a rounding error into another course of the state of charge, so this
     rounds every operation exactly as the loop does.
     """
-    (signal, up_mw, down_mw, basepoint_mw), (_, _, stored) = terms, before
+    (signal, up_mw, down_mw, basepoint_mw), (gen, load, stored), (low, high) = terms, before, band
     target_mw = basepoint_mw + requested(signal, up_mw, down_mw)
-    gen, load, battery = band_step(target_mw, before, band, available_mw, limits)
+    if limits.connected:
+        target_mw = through_grid(target_mw, ends)
+    can = Reach(*(flexible_reach(gen, load, ends, limits) + battery_reach(stored, limits)))
+    powers = share_target(target_mw, can.load_low_mw, steering(stored, low, high, limits), can)
+    if limits.connected and any_above(abs(breach(powers, ends)), 0.0):
+        powers = within_connection(powers, can, ends)
+    gen, load, battery = powers
     return gen, load, stored - drawn(battery, limits), gen - load - basepoint_mw + battery
 
 
@@ -214,16 +237,20 @@ def _one_way(
     prefer_widest_vectors()
     step, way, rating = span.first, bends.alone & _SIGN, limits.battery_mw
     along, against = 1 / limits.discharge_efficiency, limits.charge_efficiency
-    to_mw, held, (least, most, low, high) = limits.discharge_efficiency, stored, frame
+    to_mw, held, (least, most, floor, edge, low, high) = limits.discharge_efficiency, stored, frame
     if way:  # import mirrors export, with the battery's free room in place of its stored energy
         to_mw, held, along, against = -1 / against, limits.full - stored, against, along
-        least, most, low, high = -most, -least, limits.full - high, limits.full - low
-    # These are the |r| at which the battery's rating starts to limit what it may charge (fed),
+        least, most, edge, low, high = -most, -least, -floor, limits.full - high, limits.full - low
+    # The most that the battery must discharge, and may. The grid connection can lower both, and
+    # makes the first negative where it leaves the generator some power to charge with.
+    must, may = min(edge - most, rating), min(edge - least, rating)
+    # These are the |r| at which those limits start to bind what the battery may charge (fed),
     # what it may discharge (drained), and what it must discharge (spent).
-    fed, drained = (most - rating) * bends.per_mw, (least + rating) * bends.per_mw
-    spent = (most + rating) * bends.per_mw
+    fed, drained = (most - rating) * bends.per_mw, (least + may) * bends.per_mw
+    spent = (most + must) * bends.per_mw
     # From here on, each power is expressed as the energy that it takes from the cells in a step.
     slope, rating, least, most = bid * along, rating * along, least * along, most * along
+    must, may = must * along, may * along
     lowest, highest, error, refill = held, held, 0.0 * held, against / along
     while step < span.stop and span.bits[step] & _SIGN == way:
         if span.bits[step] <= bends.alone:
@@ -237,33 +264,36 @@ def _one_way(
             top = way | ~_SIGN
             end, whole, capped, other = _stretch(span, step, bends.helped, top, spent, drained)
             count = np.int64(end - step)
-            fullest = held - clip(slope * capped - count * most, 0.0, count * rating)
-            deepest = held - min(slope * other - count * least, count * rating)
+            lacking = max(slope * capped - count * most, -count * rating)
+            fullest = held - where_above(lacking, 0.0, lacking, lacking * refill)
+            deepest = held - min(slope * other - count * least, count * may)
+            steered = min(max(clip(held, low, high), deepest), fullest)
             enters_band = any_above(where_above(held, high, high, deepest), deepest)
             if not (enters_band or (responses_mw.size > 0 and any_above(0.0, fullest))):
-                step, held = end, where_above(held, high, deepest, fullest)
+                step, held = end, steered
             while step < end:  # the battery enters its band or runs out, so go step by step
                 size = abs(span.acted[step])
-                asked = min(fused(size, slope, -most), rating)
+                asked = min(fused(size, slope, -most), must)
                 if span.rows[step] >= 0:
                     output = (most + min(asked, max(held, 0.0))) * to_mw
                     put(responses_mw, (span.window, span.rows[step], span.lane), output)
-                deepest = held - min(fused(size, slope, -least), rating)
+                deepest = held - min(fused(size, slope, -least), may)
                 step, held = step + _ONE, min(max(high, deepest), held - asked)
+            held = where_above(0.0, must, steered, held)
             error += slope * (whole - capped) - min(held, 0.0)
             held = max(held, 0.0)
         else:
             while step < span.stop and bends.alone < span.bits[step] < bends.helped:
                 size = abs(span.acted[step])
                 beyond = fused(size, slope, -most)
-                asked = min(beyond, rating)
+                asked = min(beyond, must)
                 error += beyond - min(asked, held)
                 if span.rows[step] >= 0:
                     output = (most + min(asked, held)) * to_mw
                     put(responses_mw, (span.window, span.rows[step], span.lane), output)
                 taken = where_above(asked, 0.0, asked, max(asked, -rating) * refill)
                 fullest = max(held - taken, 0.0)
-                deepest = held - min(fused(size, slope, -least), rating)
+                deepest = held - min(fused(size, slope, -least), may)
                 step, held = step + _ONE, min(max(clip(held, low, high), deepest), fullest)
                 if span.watched:
                     lowest, highest = min(lowest, held), max(highest, held)
@@ -276,9 +306,17 @@ def _one_way(
 @borrowing
 def _either_way(target: float, held: float, frame: _Frame, limits: Limits) -> tuple[float, float]:
     """Return the energy stored after one step, and the plant's response during the step."""
-    rating, least, most = limits.battery_mw, frame.least, frame.most
-    deepest = held - drawn(clip(target - least, -rating, rating), limits)
-    fullest = held - drawn(clip(target - most, -rating, rating), limits)
+    deepest = held - drawn(_covering(target, frame.least, frame, limits), limits)
+    fullest = held - drawn(_covering(target, frame.most, frame, limits), limits)
     wanted = clip(clip(held, frame.low, frame.high), deepest, fullest)
     low, high = battery_reach(held, limits)
-    return clip(wanted, 0.0, limits.full), clip(target, least + low, most + high)
+    response = clip(target, frame.least + low, frame.most + high)
+    return clip(wanted, 0.0, limits.full), clip(response, frame.floor, frame.ceiling)
+
+
+@borrowing
+def _covering(target: float, flexible: float, frame: _Frame, limits: Limits) -> float:
+    """Return the battery's power while generator and load give ``flexible`` of the target."""
+    rating = limits.battery_mw
+    low = clip(frame.floor - flexible, -rating, rating)
+    return clip(target - flexible, low, clip(frame.ceiling - flexible, -rating, rating))

@@ -62,6 +62,7 @@ def open_meters(run: Run, window: int) -> None:
             record.stored[window, 0, offer] = state.stored[offer]
             record.meters.gen_before_mw[window, offer] = state.gen_mw[offer]
             record.meters.load_before_mw[window, offer] = state.load_mw[offer]
+            record.meters.buffered_before[window, offer] = state.buffered[offer]
 
 
 @compilable
@@ -122,5 +123,6 @@ def close_meters(run: Run, window: int) -> None:
             meters.charged[window, offer] = state.charged[offer]
             meters.discharged[window, offer] = state.discharged[offer]
             meters.gen_mileage_mw[window, offer] = state.gen_mileage_mw[offer]
+            meters.buffered_after[window, offer] = state.buffered[offer]
             for padding in range(run.course.steps[window] + 1, record.stored.shape[1]):
                 record.stored[window, padding, offer] = state.stored[offer]

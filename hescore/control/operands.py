@@ -25,6 +25,9 @@ class Limits(NamedTuple):
     gen_ramp_mw: float  # per step
     load_mw: float
     load_ramp_mw: float  # per step
+    load_rest_mw: float  # the load's demand, or else its minimum
+    buffer: float  # how far the load may be ahead of its demand or behind it
+    buffer_band: float  # the controller steers the buffer to within this of level
     battery_mw: float
     charge_efficiency: float
     discharge_efficiency: float
@@ -35,7 +38,25 @@ class Limits(NamedTuple):
     band_low: float  # the band that the controller steers to, in shares of the working range
     band_high: float
     ramped: bool  # whether the generator or the load has a ramp limit
+    buffered: bool  # whether the load has a buffer
+    connected: bool  # whether the grid connection has a limit
     carry: bool  # whether each window starts in the state in which the previous one ended
+
+    @property
+    def in_order(self) -> bool:
+        """Whether a window depends on the one before. The buffer is carried even over a reset."""
+        return self.carry or self.buffered
+
+
+class Ends(NamedTuple):
+    """The `Bounds` of one window, as finite numbers."""
+
+    gen_low_mw: float
+    gen_high_mw: float
+    load_low_mw: float
+    load_high_mw: float
+    grid_low_mw: float
+    grid_high_mw: float
 
 
 class Trading(NamedTuple):
@@ -49,6 +70,7 @@ class Trading(NamedTuple):
     decided_after: int  # how many steps into a period the next move is fixed
     band_low: float  # the band that trades aim for, in shares of the working range
     band_high: float
+    buffer_band: float  # how far from level the buffer may be without a trade
     share: float  # the share of the energy outside the band that one trade corrects
     step_mw: float  # a move is a multiple of this, or any size if this is 0
     capped: bool  # whether a move may use only the power that the offer leaves free
@@ -68,7 +90,9 @@ class Duty:
     battery_down_mw: float
     stored_first: float  # the energy that is planned for the start of the window
     stored_last: float
-    leeway: float  # the drift from the planned energy that no trade corrects
+    buffered_first: float  # the same for the load's buffer
+    buffered_last: float
+    leeway: float  # the share of a store's size by which it may drift from the plan without a trade
     replanned: bool  # whether the plan restarts here, which cancels the trades that are fixed
     gen_first: bool  # whether a MW from the generator costs less than a MW from the load
 
@@ -88,8 +112,7 @@ class Course(NamedTuple):
     highest: Floats
     prompt: bool  # whether `acted`, `lowest` and `highest` are all equal
     steps: Ints  # the length of each window
-    gen_available_mw: Floats  # in each window
-    load_available_mw: Floats
+    ends_mw: Floats  # windows × the fields of `Ends`
     up_mw: Floats  # windows × offers
     down_mw: Floats
     basepoint_mw: Floats
@@ -106,14 +129,16 @@ class State:
 
     # The plant after the latest step. With the trades, this is all that a later window needs.
     stored: Floats
+    buffered: Floats  # how far the load is ahead of its demand
     gen_mw: Floats
     load_mw: Floats
     memory: Floats  # the dispatch rule's own numbers × offers
     # The terms of the present window and trading period.
     up_mw: Floats
     down_mw: Floats
-    basepoint_mw: Floats  # including `recharge_mw`
-    recharge_mw: Floats
+    basepoint_mw: Floats  # including both trades
+    recharge_mw: Floats  # what is sold for the battery
+    load_sold_mw: Floats  # what is sold of the load's demand, for the buffer
     kept: Floats
     band_low: Floats
     band_high: Floats
@@ -122,6 +147,10 @@ class State:
     gen_high_mw: Floats
     load_low_mw: Floats
     load_high_mw: Floats
+    load_rest_mw: Floats
+    steered_low: Floats  # the battery's band, as the buffer's level has moved it
+    steered_high: Floats
+    stored_before: Floats  # kept only behind a grid connection, whose step may be taken again
     gen_asked_mw: Floats
     load_asked_mw: Floats
     battery_asked_mw: Floats
@@ -165,6 +194,8 @@ class Meters(NamedTuple):
     gen_mileage_mw: Floats  # the sum of the generator's moves, up and down
     gen_before_mw: Floats  # just before the window's first step
     load_before_mw: Floats
+    buffered_before: Floats
+    buffered_after: Floats
 
 
 class Record(NamedTuple):
@@ -187,6 +218,9 @@ class Record(NamedTuple):
     battery_mw: Floats
 
 
+BATTERY, BUFFER = STORES = 0, 1  # the last axis of the trades
+
+
 class Run(NamedTuple):
     """One call of the loop. It leaves ``state`` and ``trades_mw`` for the next call to use."""
 
@@ -194,7 +228,7 @@ class Run(NamedTuple):
     limits: Limits
     trading: Trading
     state: State
-    trades_mw: Floats  # (the present trading period, then those whose move is fixed) × offers
+    trades_mw: Floats  # (the present trading period, then those that are fixed) × offers × stores
     record: Record
     first_step: int = 0  # of each window; a live plant runs a window one step at a time
     stop_step: int = 2**62

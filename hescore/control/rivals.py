@@ -32,6 +32,6 @@ def rating_split(now: Now, memory: Floats) -> Powers:
 
 def battery_takes_the_rest(now: Now, net_mw: float) -> Powers:
     """Bring the generator less the load near ``net_mw``, and meet the target with the battery."""
-    gen = min(max(net_mw + now.load_low_mw, now.gen_low_mw), now.gen_high_mw)
+    gen = min(max(net_mw + now.load_rest_mw, now.gen_low_mw), now.gen_high_mw)
     load = min(max(gen - net_mw, now.load_low_mw), now.load_high_mw)
     return gen, load, now.target_mw - gen + load

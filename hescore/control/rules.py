@@ -23,7 +23,8 @@ class Now(NamedTuple):
     Attributes
     ----------
     target_mw : float
-        The net export that is asked for: the basepoint plus the signal times the bid. [MW]
+        The net export that is asked for: the basepoint plus the signal times the bid, as far as the
+        grid connection lets it through. [MW]
     basepoint_mw : float
         The net export that is asked for while the signal is 0. [MW]
     recharge_mw : float
@@ -39,12 +40,18 @@ class Now(NamedTuple):
         The least and the most that the generator can produce in this step, given its minimum, its
         ramp limit and its availability. [MW]
     load_low_mw, load_high_mw : float
-        The least and the most that the load can consume in this step. [MW]
+        The least and the most that the load can consume in this step, given its minimum, its ramp
+        limit, its availability and its buffer. [MW]
     battery_low_mw, battery_high_mw : float
         The battery's strongest charge, which is negative, and its strongest discharge in this step,
         given its rating and its state of charge. [MW]
     gen_rating_mw, load_rating_mw, battery_rating_mw : float
         The ratings of the assets. An asset that does not regulate has a rating of 0. [MW]
+    load_rest_mw : float
+        Where the load should run if the target lets it: at its demand, less any of that demand that
+        was sold to restore the buffer. A load without a demand rests at ``load_low_mw``. [MW]
+    buffer_mwh : float
+        How far the load is ahead of its demand. It is negative while the load is behind. [MWh]
     """
 
     target_mw: float
@@ -63,6 +70,8 @@ class Now(NamedTuple):
     gen_rating_mw: float
     load_rating_mw: float
     battery_rating_mw: float
+    load_rest_mw: float
+    buffer_mwh: float
 
 
 RuleFunction = Callable[[Now, Floats], Powers]
@@ -96,8 +105,8 @@ def dispatch_rule(name: str, *, memory: int = 0) -> Callable[[RuleFunction], Dis
 
     The function is called as ``function(now, memory)`` at every step. It returns the powers of the
     generator, the load and the battery in MW, where the battery's discharge is positive. hescore
-    clips each power to that asset's reach, and changes nothing else. The plant's net export is then
-    generator − load + battery.
+    clips each power to that asset's reach, keeps the grid connection, and changes nothing else. The
+    plant's net export is then generator − load + battery.
 
     Parameters
     ----------
@@ -125,6 +134,8 @@ def dispatch_rule(name: str, *, memory: int = 0) -> Callable[[RuleFunction], Dis
     - The reach of each asset in this step: ``gen_low_mw``, ``gen_high_mw``, ``load_low_mw``,
       ``load_high_mw``, ``battery_low_mw`` and ``battery_high_mw``.
     - ``gen_rating_mw``, ``load_rating_mw`` and ``battery_rating_mw``.
+    - ``load_rest_mw``, where the load should run if the target lets it, and ``buffer_mwh``, how far
+      the load is ahead of its demand.
 
     Numba compiles the function, and any plain functions that it calls, on first use. It may use
     arithmetic, ``if``, loops, `math` and much of NumPy. Values from outside the function are read

@@ -62,11 +62,12 @@ def prepare(windows: Windows) -> SortedRuns:
 
 
 def sweep_by_runs(
-    windows: Windows, plant: Plant, room_mw: tuple[float, float], bids_mw: Floats, *, carry: bool
+    windows: Windows, plant: Plant, rooms_mw: Floats, bids_mw: Floats, *, carry: bool
 ) -> Floats:
     """Return the paper's score of every window (rows) at every bid (columns).
 
-    ``room_mw`` is how far the generator and load can go above the basepoint and below it.
+    ``rooms_mw`` is how far the plant can go from its basepoint, as (up, down) × (without its
+    battery, with it).
     """
     runs = prepare(windows)
     scores = np.empty((len(bids_mw), len(windows)))  # stored by bid, as the summaries read them
@@ -81,7 +82,7 @@ def sweep_by_runs(
 
     def work(rows: tuple[int, int], columns: tuple[int, int]) -> None:
         bids = bids_mw[slice(*columns)].copy()
-        exports, imports = (_caps(mw, mw + plant.usable_battery_mw, bids) for mw in room_mw)
+        exports, imports = (_caps(alone, helped, bids) for alone, helped in rooms_mw)
         _sweep(runs, rows, bids, exports, imports, battery, carry, scores[slice(*columns)])
 
     if carry:  # each window depends on the previous one, so the cores share out the bids

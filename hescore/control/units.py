@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hescore.control.operands import Limits
+from hescore.control.operands import Ends, Limits
+from hescore.model.bounds import Bounds
 from hescore.model.plant import Plant
 from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Floats
@@ -10,7 +11,8 @@ from hescore.support.arrays import Floats
 Band = tuple[float, float]  # the lowest and the highest state of charge
 
 WHOLE_RANGE = (0.0, 1.0)
-_NO_RAMP_LIMIT_MW = 1e12  # kernels take only finite numbers
+BUFFER_BAND = 1 / 4  # a controller that steers keeps the buffer within this share of its limits
+_NO_LIMIT_MW = 1e12  # kernels take only finite numbers
 
 
 def limits_of(
@@ -21,13 +23,17 @@ def limits_of(
     band_low, band_high = band_shares(plant, band)
     gen_ramp_mw, load_ramp_mw = plant.ramps_mw(step_s)
     has_battery = plant.usable_battery_mw > 0  # without one, losses would only add rounding errors
+    buffer = plant.load_buffer_mwh * HOUR_S / step_s
     return Limits(
         step_s=float(step_s),
         gen_mw=plant.gen_mw,
         gen_min_mw=plant.gen_min_mw,
-        gen_ramp_mw=gen_ramp_mw if plant.gen_ramp_mw_per_min else _NO_RAMP_LIMIT_MW,
+        gen_ramp_mw=gen_ramp_mw if plant.gen_ramp_mw_per_min else _NO_LIMIT_MW,
         load_mw=plant.load_mw,
-        load_ramp_mw=load_ramp_mw if plant.load_ramp_mw_per_min else _NO_RAMP_LIMIT_MW,
+        load_ramp_mw=load_ramp_mw if plant.load_ramp_mw_per_min else _NO_LIMIT_MW,
+        load_rest_mw=plant.load_min_mw if plant.demand_mw is None else plant.demand_mw,
+        buffer=buffer,
+        buffer_band=buffer if (band_low, band_high) == WHOLE_RANGE else BUFFER_BAND * buffer,
         battery_mw=plant.usable_battery_mw,
         charge_efficiency=plant.charge_efficiency if has_battery else 1.0,
         discharge_efficiency=plant.discharge_efficiency if has_battery else 1.0,
@@ -38,8 +44,16 @@ def limits_of(
         band_low=band_low,
         band_high=band_high,
         ramped=plant.has_ramps,
+        buffered=buffer > 0,
+        connected=plant.has_connection,
         carry=carry,
     )
+
+
+def ends_of(bounds: Bounds) -> Floats:
+    """Convert the bounds of one window or of several to a row of `Ends` for each."""
+    columns = [getattr(bounds, name) for name in Ends._fields]
+    return np.column_stack(columns).clip(-_NO_LIMIT_MW, _NO_LIMIT_MW)
 
 
 def stored_at(soc: float, plant: Plant, step_s: float) -> float:

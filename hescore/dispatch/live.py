@@ -4,7 +4,7 @@ import math
 from collections import deque
 from collections.abc import Mapping
 from datetime import datetime
-from functools import partial
+from functools import lru_cache, partial
 from numbers import Real
 from typing import Any, NamedTuple, Unpack
 
@@ -17,14 +17,16 @@ from hescore.control.controllers import check_shares
 from hescore.control.driver import Driver, empty_record
 from hescore.control.meters import requested
 from hescore.control.operands import Course, Record
-from hescore.control.units import stored_at
+from hescore.control.units import ends_of, stored_at
 from hescore.dispatch.live_clock import Period, instant
 from hescore.dispatch.live_offer import LiveOffer, Simulated
 from hescore.dispatch.live_state import LiveState
+from hescore.dispatch.live_trades import TradeBook
 from hescore.dispatch.realtime import Bids
 from hescore.errors import InputError
 from hescore.model.cleaning import LARGEST_OVERSHOOT
 from hescore.model.plant import Plant
+from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Floats
 
 _UNDATED = "2001-01-01"  # a midnight, months from a clock change
@@ -43,6 +45,8 @@ class LiveSetpoint(NamedTuple):
         The net export around which the plant regulates, including any recharging trade. [MW]
     target_mw : float
         The net export that this sample asks for. [MW]
+    buffer_mwh : float
+        How far the load is expected to be ahead of its demand at the end of the step. [MWh]
     output_mw : float
         The net export of the assets that regulate, ``gen_mw - load_mw + battery_mw``. [MW]
     """
@@ -53,6 +57,7 @@ class LiveSetpoint(NamedTuple):
     soc: float
     basepoint_mw: float
     target_mw: float
+    buffer_mwh: float = 0.0
 
     @property
     def output_mw(self) -> float:
@@ -124,6 +129,7 @@ class LiveController:
         self._delayed = deque([0.0] * self._control.delay_steps)
         self._driver: Driver | None = None  # made at the first step, when the basepoint is known
         self._opening: tuple[float, float] | None = None  # the availability as the period began
+        self._ends_mw = lru_cache(maxsize=1)(lambda available: ends_of(offer.bounds(available)))
         self._open: tuple[Floats, Course, Record] | None = None
         if start and time < self._first.start:
             raise InputError(f"The plan starts at {self._first.start}, which is after {time}.")
@@ -138,22 +144,15 @@ class LiveController:
     @property
     def trades(self) -> "pd.Series[float]":
         """The fixed trades that are not yet over, in MW by their start. A sale is positive."""
-        trading, starts = self._control.trading, self._trade_starts()
-        fixed = trading.lead + ((self._step - 1) % trading.steps + 1 >= trading.decided_after)
-        first = int(self._step % trading.steps == 0)
-        trades_mw = self._driver.trades_mw[:, 0] + 0.0 if self._driver else np.zeros(len(starts))
-        rows = slice(first, fixed if trading.lead else 0)
-        trades = pd.Series(trades_mw[rows], starts[rows].rename("start"), name="trade_mw")
-        period = self._period.following() if self._step else self._period
-        while period.start <= starts[-1] and not self._offer.cancels_trades(period.number):
-            period = period.following()
-        return trades[trades.index < period.start]
+        by_store = self._book().fixed(self._driver, self._offer)
+        return by_store.sum(axis=1).rename("trade_mw")
 
     def step(
         self,
         r: float,
         *,
         soc: float | None = None,
+        buffer_mwh: float | None = None,
         gen_available: float = 1.0,
         load_available: float = 1.0,
     ) -> LiveSetpoint:
@@ -167,6 +166,9 @@ class LiveController:
         soc : float, optional
             The measured state of charge, from 0 to 1, which replaces the controller's estimate. A
             value beyond the plant's limits counts as being at the limit.
+        buffer_mwh : float, optional
+            The measured level of the load's buffer, which is taken in the same way. It is how far
+            the load is ahead of its demand, and is negative while the load is behind. [MWh]
         gen_available, load_available : float, default 1.0
             The shares of the two ratings that are available now, from 0 to 1. A basepoint that
             follows availability is set by the first sample of each period.
@@ -175,7 +177,7 @@ class LiveController:
         -------
         LiveSetpoint
             ``gen_mw``, ``load_mw``, ``battery_mw``, ``output_mw``, ``basepoint_mw`` and
-            ``target_mw``, and the ``soc`` that is expected after the step.
+            ``target_mw``, and the ``soc`` and ``buffer_mwh`` that are expected after the step.
 
         Raises
         ------
@@ -185,14 +187,15 @@ class LiveController:
         """
         r = self._checked(r)
         check_shares(gen_available, load_available, 0.0 if soc is None else soc)
-        plant, step = self._control.plant, self._step
-        signal, course, record = self._opened((gen_available, load_available))
+        if buffer_mwh is not None and not math.isfinite(buffer_mwh):
+            raise InputError(f"The buffer's level must be a number of MWh, not {buffer_mwh}.")
+        available, step = (gen_available, load_available), self._step
+        signal, course, record = self._opened(available)
         driver = self._driver_at(course)
         signal[step] = self._delayed[0] if self._delayed else r
-        course.gen_available_mw[0] = gen_available * plant.gen_mw
-        course.load_available_mw[0] = load_available * plant.load_mw
+        course.ends_mw[:] = self._ends_mw(available)
         with driver.undone_on_error():
-            self._measure(driver, soc)
+            self._measure(driver, soc, buffer_mwh)
             driver.run(course, record, lambda *_: f"at {self.time}", step, step + 1)
 
         if self._delayed:
@@ -209,6 +212,7 @@ class LiveController:
             soc=self._soc(driver),
             basepoint_mw=basepoint_mw,
             target_mw=basepoint_mw + requested(r, course.up_mw.item(), course.down_mw.item()),
+            buffer_mwh=self._buffer_mwh(driver),
         )
 
     def skip_to(self, time: str | datetime) -> None:
@@ -224,11 +228,11 @@ class LiveController:
         time = instant(time, self._timezone)
         if time < self.time:
             raise InputError(f"The controller is at {self.time}, so it cannot go back to {time}.")
-        trades = self.trades
+        trades = self._book().fixed(self._driver, self._offer)
         period = self._period.reaching(time)
         self._move_to(period, period.step_at(time))
         if self._driver:
-            self._set_trades(self._driver, trades)
+            self._book().restore(self._driver, trades)
 
     def save(self) -> dict[str, Any]:
         """Return the controller's state, which `restore` takes up in any later release.
@@ -252,7 +256,9 @@ class LiveController:
         if driver := self._driver:
             state, memory = driver.state, self._control.engine.memory
             saved.plant = self._soc(driver), float(state.gen_mw[0]), float(state.load_mw[0])
-            saved.memory, saved.trades = state.memory[:memory, 0].tolist(), self.trades
+            saved.memory = state.memory[:memory, 0].tolist()
+            saved.buffer_mwh = self._buffer_mwh(driver)
+            saved.trades = self._book().fixed(driver, self._offer)
         return saved.to_dict()
 
     def restore(self, saved: Mapping[str, Any]) -> None:
@@ -279,10 +285,10 @@ class LiveController:
         if state.plant:
             soc, gen_mw, load_mw = state.plant
             driver = self._driver_at(self._offer.course(0, np.zeros(1), (1.0, 1.0)))
-            self._measure(driver, soc)
+            self._measure(driver, soc, state.buffer_mwh)
             driver.state.gen_mw[0], driver.state.load_mw[0] = gen_mw, load_mw
             driver.state.memory[: len(state.memory), 0] = state.memory
-            self._set_trades(driver, state.trades)
+            self._book().restore(driver, state.trades)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return self._arguments, (), self.save()
@@ -322,9 +328,12 @@ class LiveController:
             self._open = self._opening = None
         self._period, self._step = period, step
 
-    def _measure(self, driver: Driver, soc: float | None) -> None:
-        """Take a measured state of charge, which also outweighs a reset in the same step."""
+    def _measure(self, driver: Driver, soc: float | None, buffer_mwh: float | None) -> None:
+        """Take measured levels. A state of charge also outweighs a reset in the same step."""
         limits = self._control.limits
+        if buffer_mwh is not None:
+            buffered = buffer_mwh * HOUR_S / limits.step_s
+            driver.state.buffered[0] = clip(buffered, -limits.buffer, limits.buffer)
         stored = limits.start
         if soc is not None:
             stored = clip(stored_at(soc, self._control.plant, limits.step_s), 0.0, limits.full)
@@ -336,17 +345,11 @@ class LiveController:
         limits = self._control.limits
         return soc_at(clip(float(driver.state.stored[0]), 0.0, limits.full), limits)
 
-    def _trade_starts(self) -> pd.DatetimeIndex:
-        """Return the start of each of the loop's trades. The first is that of the latest step."""
-        trading = self._control.trading
-        steps = trading.steps if trading.lead else 0
-        first = (self._step - 1) // trading.steps
-        starts = (self._period.time_of((first + n) * steps) for n in range(trading.lead + 1))
-        return pd.DatetimeIndex(list(starts))
+    def _buffer_mwh(self, driver: Driver) -> float:
+        return float(driver.state.buffered[0]) * self._control.limits.step_s / HOUR_S
 
-    def _set_trades(self, driver: Driver, trades: "pd.Series[float]") -> None:
-        driver.trades_mw[:, 0] = [trades.get(start, 0.0) for start in self._trade_starts()]
-        driver.state.recharge_mw[0] = driver.trades_mw[0, 0]
+    def _book(self) -> TradeBook:
+        return TradeBook(self._control.trading, self._period, self._step)
 
     def _identity(self) -> dict[str, object]:
         """Return what a saved state must have in common with the controller that restores it."""

@@ -41,6 +41,7 @@ class Simulated(Protocol):
 class LiveOffer:
     """A flat pair of MW up and down, or an `Offer` for each period, with how the plant is run."""
 
+    site: Plant
     operation: Operation
     control: Control
     offer: tuple[float, float] | Offer
@@ -91,7 +92,12 @@ class LiveOffer:
         basepoint_mw = float(basepoints_mw(plant, Bounds.of(plant), *place))
         offer = given if isinstance(given, Offer) else checked_sizes(operation.venue, given)
         return cls(
-            operation, Control.of(plant, operation, step_s, basepoint_mw), offer, lean, planned
+            site,
+            operation,
+            Control.of(plant, operation, step_s, basepoint_mw),
+            offer,
+            lean,
+            planned,
         )
 
     @property
@@ -109,12 +115,16 @@ class LiveOffer:
             return False
         return not self.has_period(number) or bool(self.offer.schedule.replanned[number])
 
+    def bounds(self, available: tuple[float, float]) -> Bounds:
+        """Return the bounds of the assets that regulate, with these shares of the ratings."""
+        return Bounds.of(self.site, [available], self.operation.assets)
+
     def course(self, number: int, signal: Floats, available: tuple[float, float]) -> Course:
         """Return the course of a period that starts with these shares of the ratings available."""
         control, plant, operation = self.control, self.control.plant, self.operation
-        available_mw = available[0] * plant.gen_mw, available[1] * plant.load_mw
+        bounds = self.bounds(available)
         place = operation.venue, operation.basepoint, self.lean
-        room = Room.of(plant, Bounds.of(plant, [available]), *place)
+        room = Room.of(plant, bounds, *place)
         if isinstance(self.offer, Offer):
             offer = self.offer.at(slice(number, number + 1))
         else:
@@ -123,7 +133,7 @@ class LiveOffer:
         reserve_mwh = control.reserve_mwh(offer.up_mw[:, None], room.flexible_mw, offer.schedule)
         return one_window(
             signal,
-            available_mw,
+            bounds,
             up_mw=offer.up_mw.item(),
             down_mw=offer.down_mw.item(),
             basepoint_mw=offer.basepoint_mw.item(),

@@ -14,6 +14,7 @@ FORMAT = "hescore-live-state"
 VERSION = 1
 
 _PLANT_KEYS = ("soc", "gen_mw", "load_mw")
+_TRADE_KEYS = ("trades_mw", "buffer_trades_mw")  # for the battery, and for the load's buffer
 
 
 @dataclass
@@ -26,11 +27,16 @@ class LiveState:
     delayed: list[float]  # the samples that a delay still holds back
     plant: tuple[float, float, float] | None = None  # by `_PLANT_KEYS`; None before any sample
     memory: list[float] = field(default_factory=list)
-    trades: "pd.Series[float]" = field(default_factory=lambda: pd.Series(dtype=float))
+    trades: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_TRADE_KEYS))
+    buffer_mwh: float = 0.0
 
     def to_dict(self) -> dict[str, Any]:
         """Return the state as plain values."""
-        starts = (start.isoformat() for start in self.trades.index)
+        starts = [start.isoformat() for start in self.trades.index]
+        for_battery, for_buffer = (
+            dict(zip(starts, mw, strict=True)) for mw in self.trades.to_numpy().T.tolist()
+        )
+        buffer = {"buffer_mwh": self.buffer_mwh, "buffer_trades_mw": for_buffer}
         return {
             "format": FORMAT,
             "version": VERSION,
@@ -38,7 +44,8 @@ class LiveState:
             "time": self.time.isoformat(),
             "plant": self.plant and dict(zip(_PLANT_KEYS, self.plant, strict=True)),
             "memory": self.memory,
-            "trades_mw": dict(zip(starts, self.trades.tolist(), strict=True)),
+            "trades_mw": for_battery,
+            **(buffer if self.buffer_mwh or any(for_buffer.values()) else {}),
             "available_at_period_start": self.opening and list(map(float, self.opening)),
             "delayed_samples": self.delayed,
         }
@@ -86,7 +93,11 @@ class LiveState:
             starts = pd.DatetimeIndex([instant(start, timezone) for start in trades], tz=timezone)
             state.plant = soc, gen_mw, load_mw
             state.memory = _numbers(saved["memory"], settings["memory_size"])
-            state.trades = pd.Series(_numbers(trades.values(), len(trades)), starts, dtype=float)
+            # A state without the buffer's keys is that of a level buffer, with no trades.
+            (state.buffer_mwh,) = _numbers([saved.get("buffer_mwh", 0)], 1)
+            stores = (saved.get(key, dict.fromkeys(trades, 0)) for key in _TRADE_KEYS)
+            columns = [_numbers((mw[start] for start in trades), len(trades)) for mw in stores]
+            state.trades = pd.DataFrame(dict(enumerate(columns)), starts, dtype=float)
         return state
 
 

@@ -14,6 +14,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 
 from hescore.control.assets import flexible_reach
+from hescore.control.operands import Ends
 from hescore.control.units import limits_of
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.model.windows import HOUR_S
@@ -46,7 +47,7 @@ def step_bounds(problem: WindowProblem) -> StepBounds:
     bounds = np.outer(limits, np.ones(len(problem.target_mw)))
     # Availability can change only as the window starts, where it overrides the ramp limits.
     ramps = limits_of(plant, problem.step_s)
-    bounds[:, 0] = flexible_reach(*problem.running_mw, problem.available_mw, ramps)
+    bounds[:, 0] = flexible_reach(*problem.running_mw, Ends._make([*limits, 0.0, 0.0]), ramps)
     return StepBounds(*bounds)
 
 

@@ -14,6 +14,7 @@ from hescore.dispatch.options import SPLIT_MARKET
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
 from hescore.markets.market import Market
+from hescore.model.bounds import Bounds
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
@@ -98,7 +99,10 @@ def follow(problem: WindowProblem, band: Band = WHOLE_RANGE) -> Dispatch:
     driver.state.stored[0] = problem.stored
     driver.state.gen_mw[0], driver.state.load_mw[0] = problem.running_mw
     # The target stands for a signal, at a bid of 1 MW around a basepoint of 0.
-    course = one_window(np.array(problem.target_mw, dtype=np.float64), problem.available_mw)
+    course = one_window(
+        np.array(problem.target_mw, dtype=np.float64),
+        Bounds.of(plant, (problem.gen_available, problem.load_available)),
+    )
     record = empty_record(course, NO_TRADING, traced=True)
     driver.run(course, record, lambda window, step: f"at step {step}")
     gen_mw, load_mw, battery_mw, stored = (

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hescore.control.assets import at_rest
-from hescore.control.units import stored_at
+from hescore.control.units import limits_of, stored_at
 from hescore.markets.scores.paper import performance_score
 from hescore.model.plant import SOC_TOLERANCE, Plant
 from hescore.support.arrays import Floats
@@ -59,7 +59,7 @@ class WindowProblem:
         If the generator's minimum is above the basepoint, the load absorbs the difference.
         """
         basepoint_mw = float(np.ravel(self.basepoint_mw)[0])
-        return self.before_mw or at_rest(basepoint_mw, self.plant.gen_min_mw)
+        return self.before_mw or at_rest(basepoint_mw, limits_of(self.plant, self.step_s))
 
     def dispatch_with(
         self, gen_mw: Floats, load_mw: Floats, battery_mw: Floats, soc: Floats

@@ -220,6 +220,11 @@ class Plant(Declared):
         """Whether the grid connection limits export or import."""
         return self.export_limit_mw is not None or self.import_limit_mw is not None
 
+    @property
+    def has_store(self) -> bool:
+        """Whether the plant can store energy, in a battery or in the load's buffer."""
+        return self.usable_battery_mw > 0 or self.load_buffer_mwh > 0
+
     def unconnected(self) -> "Plant":
         """Return the plant without the limits of its grid connection."""
         limited = self.has_connection

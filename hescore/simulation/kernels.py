@@ -18,8 +18,8 @@ _FEWEST_WINDOWS_PER_THREAD = 16
 def _can_sweep_by_runs(setup: Setup) -> bool:
     """Say whether the fastest kernel applies. It runs only the paper's Algorithm 1."""
     steers = setup.limits.band_low > 0 or setup.limits.band_high < 1
-    fully_available = (setup.available_mw == (setup.plant.gen_mw, setup.plant.load_mw)).all()
-    return bool(_is_plain_tracking(setup) and fully_available and not steers)
+    is_steady = setup.bounds.is_constant and setup.flexible_mw[0] >= -1e-9
+    return bool(_is_plain_tracking(setup) and is_steady and not steers)
 
 
 def draft_stride(setup: Setup, *, dragged: bool = False) -> int:
@@ -27,7 +27,8 @@ def draft_stride(setup: Setup, *, dragged: bool = False) -> int:
     if _can_sweep_by_runs(setup):
         effort = 0.25 if dragged else 0.0
     else:
-        effort = 1 if setup.engine.keeps_band and not setup.plant.has_ramps else 2
+        is_slow = setup.limits.ramped or setup.limits.buffered or not setup.engine.keeps_band
+        effort = 2 if is_slow else 1
     samples = _DRAGGED_SAMPLES if dragged else _QUICK_SAMPLES
     needed = (effort + setup.rule.effort) * setup.windows.values.size / samples
     # There are few strides, because each sample of days stays in memory. None is a multiple of 7,
@@ -39,18 +40,20 @@ def score_flat(setup: Setup, up_mw: Floats, down_mw: Floats, basepoints_mw: Floa
     """Score ascending offers that are the same in every window, as products × windows × offers."""
     windows, rule = setup.windows, setup.rule
     setup.checkpoint(0, len(windows))
-    least, most = setup.range_mw
-    up_room, down_room = most - basepoints_mw, basepoints_mw - least
     if _can_sweep_by_runs(setup):
-        room_mw = float(up_room[0]), float(down_room[0])
-        return sweep_by_runs(windows, setup.plant, room_mw, up_mw, carry=setup.limits.carry)[None]
+        bounds, battery_mw = setup.bounds.at(0), setup.plant.usable_battery_mw
+        (least, most), base = bounds.swing_mw, basepoints_mw[0]
+        up_rooms = np.minimum(most - base + np.array([0, battery_mw]), bounds.grid_high_mw - base)
+        down_rooms = np.minimum(base - least + np.array([0, battery_mw]), base - bounds.grid_low_mw)
+        rooms_mw = np.maximum([up_rooms, down_rooms], 0)
+        return sweep_by_runs(windows, setup.plant, rooms_mw, up_mw, carry=setup.limits.carry)[None]
 
     # Each offer's scores are contiguous in memory, because summaries read one offer at a time.
     by_offer = np.ones((len(up_mw), len(rule.products), len(windows)))
     scores, first = by_offer.transpose(1, 2, 0), 0
     if _is_plain_tracking(setup):
         # A bid that the generator and the load can follow without the battery always scores 1.
-        first = int(np.searchsorted(up_mw, min(up_room.min(), down_room.min()), "right"))
+        first = int(np.searchsorted(up_mw, setup.flexible_mw.min(), "right"))
     if first == len(up_mw):
         return scores
 
@@ -70,7 +73,7 @@ def score_flat(setup: Setup, up_mw: Floats, down_mw: Floats, basepoints_mw: Floa
     count = len(up_mw) - first
     if setup.engine.in_python:  # Python runs on one core at a time
         work(slice(0, len(windows)), 0, count)
-    elif setup.limits.carry:  # the windows must run in order, so the cores divide the offers
+    elif setup.limits.in_order:  # then the cores divide the offers
         on_all_cores(lambda a, b: work(slice(0, len(windows)), a, b), count, group=width)
     else:
         on_all_cores(
@@ -80,6 +83,7 @@ def score_flat(setup: Setup, up_mw: Floats, down_mw: Floats, basepoints_mw: Floa
 
 
 def _is_plain_tracking(setup: Setup) -> bool:
-    """Say whether a band is kept under the paper's score, with no delay, ramp or recharging."""
-    late = setup.plant.has_ramps or setup.delay_steps
-    return setup.engine.keeps_band and setup.rule.is_tracking and not (late or setup.trading.lead)
+    """Say whether a band is kept under the paper's score, with no delay, ramp, buffer or trade."""
+    held_back = setup.limits.ramped or setup.limits.buffered or setup.delay_steps
+    is_plain = not (held_back or setup.trading.lead)
+    return setup.engine.keeps_band and setup.rule.is_tracking and is_plain

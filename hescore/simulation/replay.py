@@ -22,6 +22,8 @@ from hescore.support.arrays import Floats, Ints
 from hescore.support.compiled import on_all_cores
 from hescore.support.lanes import VECTOR
 
+_ROUNDING = 1e-8  # a smaller share of the demand is not a shortfall, but the rounding of a sum
+
 
 @dataclass(frozen=True, eq=False)
 class Readings:
@@ -45,6 +47,9 @@ class Readings:
     load_mwh: Floats
     charged_mwh: Floats
     discharged_mwh: Floats
+    buffer_start_mwh: Floats  # how far the load is ahead of its demand
+    buffer_end_mwh: Floats
+    unserved_mwh: Floats  # the demand that the plant could not supply
     bought_mwh: Floats  # by recharging trades
     sold_mwh: Floats
     stress: Floats  # the cycle stress that `Rainflow` counts; 0 if no wear exponent was given
@@ -97,6 +102,7 @@ class Traces:
     battery_mw: Floats
     gen_before_mw: Floats  # in each window, just before its first step
     load_before_mw: Floats
+    buffer_before_mwh: Floats
 
 
 def replay(
@@ -151,14 +157,14 @@ def trace_all(simulation: Simulation, offer: Offer | float) -> Iterator[Traces]:
 def trace_windows(simulation: Simulation, offer: Offer, chosen: Sequence[int]) -> Iterator[Traces]:
     """Yield the traces of some windows in ascending order, each as part of the whole replay.
 
-    If the state is carried over, the windows before and between the chosen ones are run too.
+    If any state is carried over, the windows before and between the chosen ones are run too.
     """
     setup, schedule = simulation.setup, offer.schedule
     offers, done = _side_by_side(setup, [offer]), 0
     driver = setup.driver(offer.basepoint_mw[:1], setup.duties(schedule))
     run = partial(blocks, setup, offers, schedule=schedule, driver=driver)
     for window in chosen:
-        if driver.limits.carry and done < window:
+        if driver.limits.in_order and done < window:
             deque(run("scores", slice(done, window)), maxlen=0)
         done = window + 1
         yield _traces(setup, offer, *run("traces", slice(window, done)))
@@ -180,6 +186,7 @@ def _traces(setup: Setup, offer: Offer, block: Block) -> Traces:
         battery_mw=record.battery_mw[..., 0],
         gen_before_mw=record.meters.gen_before_mw[:, 0],
         load_before_mw=record.meters.load_before_mw[:, 0],
+        buffer_before_mwh=record.meters.buffered_before[:, 0] * (windows.step_s / HOUR_S),
     )
 
 
@@ -253,6 +260,8 @@ def _block_readings(setup: Setup, block: Block, spent_h: Floats) -> dict[str, Fl
     if len(spent_h):
         exports = spent_h @ (record.gen_mw - record.load_mw + record.battery_mw)
         exported_mwh = np.moveaxis(exports, 1, 0)
+    needed = (setup.plant.demand_mw or 0.0) * setup.windows.steps[block.rows, None]
+    unserved = needed - meters.consumed + meters.buffered_after - meters.buffered_before
     return {
         "parts": block.scores,
         "moves_mw": np.moveaxis(record.moves_mw, 1, 0),
@@ -267,4 +276,9 @@ def _block_readings(setup: Setup, block: Block, spent_h: Floats) -> dict[str, Fl
         "load_mwh": meters.consumed * hours,
         "charged_mwh": meters.charged * hours,
         "discharged_mwh": meters.discharged * hours,
+        "buffer_start_mwh": meters.buffered_before * hours,
+        "buffer_end_mwh": meters.buffered_after * hours,
+        "unserved_mwh": np.where(
+            (unserved > _ROUNDING * needed) & (needed > 0), unserved * hours, 0.0
+        ),
     }

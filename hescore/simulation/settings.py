@@ -80,8 +80,8 @@ class Operation(Declared):
     recharge: bool = flag(
         "recharge", "Recharge by trading", only_with={"soc": "carry"}, group="Operation"
     )
-    """Restore the battery's state of charge by buying or selling energy, which moves the basepoint
-    of later periods. The state of charge must be carried over."""
+    """Restore the battery's state of charge and the load's buffer by buying or selling energy,
+    which moves the basepoint of later periods. The state of charge must be carried over."""
     notice_minutes: float = number(
         "notice",
         "Notice",
@@ -152,8 +152,8 @@ class Operation(Declared):
         return WITHOUT_RESETS if self.controller in BAND_KEEPERS else {"soc": "carry"}
 
     def recharges(self, plant: Plant) -> bool:
-        """Say whether trades restore the state of charge. They need a battery, never reset."""
-        return self.recharge and self.carry and plant.usable_battery_mw > 0
+        """Say whether trades restore the battery and the buffer. There must be no resets."""
+        return self.recharge and self.carry and plant.has_store
 
     @property
     def window_s(self) -> int:

@@ -12,8 +12,9 @@ from hescore.control.controllers import recharging_band
 from hescore.control.driver import NO_DUTIES, Driver, duties_of
 from hescore.control.engines import Engine, engine_of
 from hescore.control.operands import Duties, Limits, Trading
-from hescore.control.units import band_shares, limits_of
+from hescore.control.units import BUFFER_BAND, band_shares, ends_of, limits_of
 from hescore.markets.scores.rule import ScoreRule
+from hescore.model.bounds import Bounds
 from hescore.model.offer import AssetSchedule
 from hescore.model.plant import Plant
 from hescore.model.windows import HOUR_S, Windows
@@ -21,9 +22,9 @@ from hescore.simulation.settings import Operation
 from hescore.support.arrays import Floats
 
 # Part of every cache key. Raise it with any change to a kernel, a score or the windows.
-ALGORITHM_VERSION = 8
+ALGORITHM_VERSION = 9
 
-NO_TRADING = Trading(0, 2**31, 2**31, 0.0, 1.0, 0.0, 0.0, False)  # one endless trading period
+NO_TRADING = Trading(0, 2**31, 2**31, 0.0, 1.0, 0.0, 0.0, 0.0, False)  # one endless period
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +98,8 @@ def _trading(plant: Plant, operation: Operation, step_s: float, basepoint_mw: fl
     low, high = band_shares(plant, recharging_band(plant.around(basepoint_mw)))
     inset = (1 - how.width) * (high - low) / 2
     band = low + inset, high - inset
-    return Trading(lead, steps, after, *band, how.share, how.step_mw, operation.cap)
+    buffer_band = how.width * BUFFER_BAND * plant.load_buffer_mwh * HOUR_S / step_s
+    return Trading(lead, steps, after, *band, buffer_band, how.share, how.step_mw, operation.cap)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +108,7 @@ class Setup(Control):
 
     windows: Windows
     rule: ScoreRule
-    available_mw: Floats  # windows × (generator, load)
+    bounds: Bounds
     flexible_mw: Floats  # what generator and load can deliver both ways, in each window
     checkpoint: Callable[[int, int], None] = field(repr=False)
 
@@ -124,10 +126,14 @@ class Setup(Control):
         return math.floor(self.rule.grace_s / self.windows.step_s + 1e-9) if slow else 0
 
     @cached_property
+    def ends_mw(self) -> Floats:
+        """The bounds of each window, as the loop takes them."""
+        return ends_of(self.bounds)
+
+    @cached_property
     def range_mw(self) -> tuple[Floats, Floats]:
         """The lowest and highest net export without the battery, in each window."""
-        gen, load = self.available_mw.T
-        return np.minimum(self.plant.gen_min_mw, gen) - load, gen
+        return self.bounds.swing_mw
 
     def kept_mwh(self, rows: slice, bids_mw: Floats) -> Floats:
         """Return the `reserve_mwh` of flat bids in some windows."""

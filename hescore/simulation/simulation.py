@@ -170,7 +170,7 @@ class Simulation:
             **vars(control),
             windows=self.windows,
             rule=self.score_rule,
-            available_mw=self.available_mw,
+            bounds=self.bounds,
             flexible_mw=self.room.flexible_mw,
             checkpoint=self.checkpoint,
         )

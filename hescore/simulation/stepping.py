@@ -105,12 +105,10 @@ def _course(
     if setup.working_range_h:
         reserve_mwh = setup.reserve_mwh(up_mw, setup.flexible_mw[rows], schedule)
         kept = setup.kept(reserve_mwh)
-    gen_available_mw, load_available_mw = np.array(setup.available_mw[rows].T, order="C")
     course = Course(
         *signals_of(setup, rows),
         steps=setup.windows.steps[rows],
-        gen_available_mw=gen_available_mw,
-        load_available_mw=load_available_mw,
+        ends_mw=setup.ends_mw[rows],
         up_mw=up_mw,
         down_mw=down_mw,
         basepoint_mw=basepoint_mw,

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import hescore
 from hescore import InputError, LiveController, Plant, Signal
 from hescore.bidding.arguments import Settings, configured
+from hescore.model.bounds import buffer_levels
 from hescore.simulation.replay import trace_all
 from tests import strategies
 from tests.hescore.control.test_rules import LowPass, fragile, low_pass
@@ -27,11 +28,14 @@ BATTERY = Plant(0, 0)
 
 
 def replayed(simulation, offer):
-    """Steps × `FIELDS`, without the padding of short periods."""
+    """Steps × (`FIELDS`, then the buffer), without the padding of short periods."""
     windows, parts = simulation.windows, list(trace_all(simulation, offer))
     real = np.arange(windows.values.shape[1]) < windows.steps[:, None]
     tables = (np.vstack([getattr(part, name) for part in parts]) for name in FIELDS)
-    return np.column_stack([table[:, -real.shape[1] :][real] for table in tables])
+    columns = [table[:, -real.shape[1] :][real] for table in tables]
+    hours = windows.step_s / 3600
+    buffer_mwh = buffer_levels(simulation.plant, columns[FIELDS.index("load_mw")] * hours, hours)
+    return np.column_stack([*columns, buffer_mwh[1:] * (simulation.plant.load_buffer_mwh > 0)])
 
 
 def stepped(make, simulation, restart_at=None):

@@ -1,0 +1,90 @@
+"""An accelerator of flat sweeps for a plant whose load has a buffer, and which has no ramp limits.
+
+Like `hescore.control.lane_steps`, it stands in for the loop's `step_offers` and gives the same
+scores. It follows only the two stores, and measures the load from its demand.
+
+Powers are in MW. Energy is in MW·steps.
+"""
+
+import numpy as np
+
+from hescore.control.assets import clip, ends_in
+from hescore.control.buffer import band_per_buffer
+from hescore.control.loop import Sharing
+from hescore.control.meters import missed, requested, side_of
+from hescore.control.operands import Run
+from hescore.support.compiled import borrowing, compilable, prefer_widest_vectors
+from hescore.support.lanes import LANES, fused, many, one, put, take
+
+
+@compilable
+def step_buffers(rule: Sharing, run: Run, window: int, first: int, stop: int) -> bool:
+    """Take one offer, or a multiple of `LANES` offers, through some steps of a window."""
+    count = run.course.up_mw.shape[1]
+    if count == 1:
+        _step_lanes(run, window, 0, first, stop, one())
+    for lane in range(0, count - 1, LANES):
+        _step_lanes(run, window, lane, first, stop, many())
+    return True
+
+
+@borrowing
+def _step_lanes(run: Run, window: int, lane: int, first: int, stop: int, zero: float) -> None:
+    """Step the offers from ``lane`` on, in as many lanes as ``zero`` has."""
+    prefer_widest_vectors()
+    course, limits, state, record = run.course, run.limits, run.state, run.record
+    wants_errors, watched = record.errors_mw.size > 0, record.lowest.size > 0
+    acted, rows, ends, at = course.acted[window], record.rows, ends_in(run, window), (lane,)
+    up, down = take(state.up_mw, at, zero), take(state.down_mw, at, zero)
+    stored, buffered = take(state.stored, at, zero), take(state.buffered, at, zero)
+    lowest, highest = take(state.lowest, at, zero), take(state.highest, at, zero)
+    low, high = take(state.band_low, at, zero), take(state.band_high, at, zero)
+    shift = -band_per_buffer(low, high, take(state.kept, at, zero), limits)
+    basepoint, bought = take(state.basepoint_mw, at, zero), -take(state.load_sold_mw, at, zero)
+    # The generator's range and the connection, as responses while the load is at its demand.
+    demand, size, band = limits.load_rest_mw, limits.buffer, limits.buffer_band
+    least, most = ends.gen_low_mw - demand - basepoint, ends.gen_high_mw - demand - basepoint
+    floor, ceiling = ends.grid_low_mw - basepoint, ends.grid_high_mw - basepoint
+    slowest, fastest = ends.load_low_mw - demand, ends.load_high_mw - demand
+    rating, gained, given = limits.battery_mw, limits.charge_efficiency, limits.discharge_efficiency
+    filling, draining = 1 / gained, 1 / given
+    above, below, room = -high * given, -low * filling, -limits.full * filling
+
+    for step in range(np.uint64(first), np.uint64(stop)):
+        target = requested(acted[step], up, down)
+        if limits.connected:
+            target = clip(target, floor, ceiling)
+        # The battery less the load must make up at least `needed`, and at most `allowed`.
+        needed, allowed = target - most, target - least
+        load_low = clip(-size - buffered, slowest, fastest)
+        load_high = min(size - buffered, fastest)
+        level = fused(buffered, shift, stored)
+        battery = min(max(fused(level, given, above), 0.0), fused(level, filling, below))
+        battery = clip(battery, needed + load_low, allowed + load_high)
+        charge, discharge = max(fused(stored, filling, room), -rating), min(stored * given, rating)
+        battery = clip(battery, charge, discharge)
+        load = clip(bought, -band - buffered, band - buffered)
+        load = clip(clip(load, battery - allowed, battery - needed), load_low, load_high)
+        response = clip(target, least + (battery - load), most + (battery - load))
+        if limits.connected:
+            load = load - max(floor - response, 0.0)
+            response = clip(response, floor, ceiling)
+        buffered = max(buffered + load, -size)
+        stored = min(fused(battery, -draining, stored), fused(battery, -gained, stored))
+
+        if wants_errors:
+            under, over = course.lowest[window, step], course.highest[window, step]
+            place = side_of(under), lane
+            if under == over:
+                error = abs(response - requested(under, up, down))
+            else:
+                error = missed(response, under, over, up, down)
+            put(state.errors_mw, place, take(state.errors_mw, place, zero) + error)
+        if rows[step] >= 0:
+            put(record.responses_mw, (window, rows[step], lane), response)
+        if watched:
+            lowest, highest = min(lowest, stored), max(highest, stored)
+    put(state.stored, at, stored)
+    put(state.buffered, at, buffered)
+    put(state.lowest, at, lowest)
+    put(state.highest, at, highest)
