@@ -13,6 +13,7 @@ from hescore.economics.wear_costs import wear_cost
 from hescore.markets.pay import Credits, Sale
 from hescore.markets.scores.paper import paper_revenue
 from hescore.model.assets import assets_of, only
+from hescore.model.bounds import Bounds
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.simulation.replay import Ledger
@@ -21,8 +22,9 @@ from hescore.simulation.wear import life_used
 from hescore.support.arrays import Floats
 
 Columns = dict[str, Floats]
+Band = tuple[Floats, Floats]  # the lowest and highest net export in each period, in MW
 
-_ENERGIES = "gen_mwh", "load_mwh", "charged_mwh", "discharged_mwh"
+_ENERGIES = "gen_mwh", "load_mwh", "charged_mwh", "discharged_mwh", "unserved_mwh"
 # The columns that a replay and a run for energy both have, so that they can be added.
 SHARED = *RUNNING, "profit", *_ENERGIES, "battery_life_used"
 
@@ -73,7 +75,7 @@ def replayed_columns(
 ) -> Columns:
     """Return the regulating assets' money, energies, prices and scores in each period."""
     windows, plant = simulation.windows, simulation.plant
-    energies = {name: getattr(ledger, name) for name in _ENERGIES}
+    energies = {name: getattr(ledger, name, 0 * ledger.gen_mwh) for name in _ENERGIES}
     if len(ledger.exported_mwh):
         sold = (prices.timeline.energy.T * ledger.exported_mwh).sum(axis=0)
     else:
@@ -84,7 +86,9 @@ def replayed_columns(
     if not simulation.operation.carry:  # the paper's resets undo every change, for free
         stored, given = given, 0.0 - stored
     earned, revenues = credits(simulation, economics, prices, ledger.offer, ledger)
-    running = _running_columns(plant, economics, energies, sold + stored, ledger.stress)
+    running = _running_columns(
+        plant, economics, energies, ledger.load_mwh, sold + stored, ledger.stress
+    )
     columns = {
         "score": ledger.score,
         **dict(zip(CREDITS, earned, strict=True)),
@@ -117,41 +121,70 @@ def baseline_columns(
     economics: Economics,
     timeline: SlicedPeriods,
     year: SlicedPeriods,
+    band_mw: Band | None = None,
 ) -> Columns:
     """Run some assets for energy alone, and return their columns with a value for each period.
 
-    The battery prices its wear as is best over the ``year``.
+    The battery prices its wear as is best over the ``year``. The assets have the whole grid
+    connection, less the ``band_mw`` that is kept free for the site's other assets.
     """
     total = {name: np.zeros(len(timeline.hours)) for name in (*SHARED, "unused_mwh")}
-    for asset in (each for each in assets_of(site) if each in assets):
-        alone = only(site, [asset])
-        share = baseline_wear_share(alone, economics, year) if asset == "battery" else 1.0
-        for name, values in _run_alone(alone, economics, timeline, share).items():
-            total[name] += values
-    return total
+    present = [asset for asset in assets_of(site) if asset in assets]
+    share = baseline_wear_share(site, economics, year) if "battery" in present else 1.0
+    runs = []
+    if not site.has_connection:
+        for asset in present:
+            own_share = share if asset == "battery" else 1.0
+            runs.append(_kept_run(only(site, [asset]), (asset,), economics, timeline, own_share))
+    elif present:
+        inputs = site, tuple(present), economics, timeline, share
+        runs.append(_kept_run(*inputs) if band_mw is None else _run(*inputs, band_mw))
+    return {name: sum((run[name] for run in runs), zeros) for name, zeros in total.items()}
+
+
+def baseline_wear_share(site: Plant, economics: Economics, timeline: SlicedPeriods) -> float:
+    """Return the share of its full cost at which the baseline prices the battery's wear."""
+    coupled = site if site.has_connection else only(site, ["battery"])
+    return _wear_share(coupled, economics, timeline) if site.usable_battery_mw else 0.0
 
 
 @lru_cache(maxsize=32)
-def baseline_wear_share(plant: Plant, economics: Economics, timeline: SlicedPeriods) -> float:
-    """Return the share of its full cost at which the baseline prices the battery's wear."""
+def _wear_share(plant: Plant, economics: Economics, timeline: SlicedPeriods) -> float:
     lasts = timeline.hours > 0
-    return free_wear_share(plant, economics, timeline.hours[lasts], timeline.energy[lasts])
+    bounds = Bounds.of(plant, timeline.availability[lasts])
+    return free_wear_share(plant, economics, timeline.hours[lasts], timeline.energy[lasts], bounds)
 
 
-@lru_cache(maxsize=32)  # every bid of a search, and many plants of a study, share an asset's run
-def _run_alone(
-    plant: Plant, economics: Economics, timeline: SlicedPeriods, wear_share: float
+def _run(
+    site: Plant,
+    assets: tuple[str, ...],
+    economics: Economics,
+    timeline: SlicedPeriods,
+    wear_share: float,
+    band_mw: Band | None = None,
 ) -> Columns:
     lasts = timeline.hours > 0
-    hours, price = timeline.hours[lasts], timeline.energy[lasts]
-    available_mw = timeline.availability[lasts] * (plant.gen_mw, plant.load_mw)
-    run = run_for_energy(plant, economics, hours, price, available_mw, wear_share)
+    hours, price, periods = timeline.hours[lasts], timeline.energy[lasts], np.nonzero(lasts)[0]
+    plant, whole = only(site.unconnected(), assets), Bounds.of(site)
+    low_mw, high_mw = whole.grid_low_mw, whole.grid_high_mw
+    if band_mw is not None:
+        low_mw, high_mw = low_mw - band_mw[0][periods], high_mw - band_mw[1][periods]
+        if (is_empty := low_mw > high_mw).any():  # the band is wider than the connection
+            low_mw[is_empty] = high_mw[is_empty] = (low_mw[is_empty] + high_mw[is_empty]) / 2
+    bounds = Bounds.of(plant, timeline.availability[lasts]).within(low_mw, high_mw)
+    run = run_for_energy(plant, economics, hours, price, bounds, wear_share)
     energies = {name: getattr(run, name) for name in _ENERGIES}
+    used_mwh = run.load_mwh
+    if plant.load_buffer_mwh:
+        used_mwh = (plant.demand_mw or 0.0) * hours - run.unserved_mwh
     sold = price * _exported_mwh(energies)
-    columns = _running_columns(plant, economics, energies, sold, run.stress) | energies
-    columns["unused_mwh"] = hours * available_mw[:, 0] - run.gen_mwh
-    periods = np.nonzero(lasts)[0]
+    columns = _running_columns(plant, economics, energies, used_mwh, sold, run.stress) | energies
+    columns["unused_mwh"] = hours * bounds.gen_high_mw - run.gen_mwh
     return {name: np.asarray(np.bincount(periods, values)) for name, values in columns.items()}
+
+
+# Every bid of a search, and many plants of a study, share an asset's run.
+_kept_run = lru_cache(maxsize=32)(_run)
 
 
 def _exported_mwh(mwh: Columns) -> Floats:
@@ -159,13 +192,21 @@ def _exported_mwh(mwh: Columns) -> Floats:
 
 
 def _running_columns(
-    plant: Plant, economics: Economics, energies: Columns, net_energy: Floats, stress: Floats
+    plant: Plant,
+    economics: Economics,
+    energies: Columns,
+    used_mwh: Floats,
+    net_energy: Floats,
+    stress: Floats,
 ) -> Columns:
-    """Price the fuel, the load and the wear, and add them to the net energy. Costs are negative."""
+    """Price the fuel, the load and the wear, and add them to the net energy. Costs are negative.
+
+    The load earns its value on ``used_mwh``, which leaves out what goes into its buffer.
+    """
     columns = {
         "fuel": 0.0 - economics.fuel_cost * energies["gen_mwh"],
         "net_energy": net_energy,
-        "load_value": economics.load_value * energies["load_mwh"],
+        "load_value": economics.load_value * used_mwh,
         "battery_wear": 0.0 - wear_cost(plant, economics, stress),
     }
     life = life_used(stress, economics.cycle_life, economics.wear_exponent)

@@ -1,26 +1,35 @@
 """The baseline: the plant run for energy alone, which is what regulating has to beat.
 
-Without regulation the assets are independent of each other, so each is solved alone. That needs
-no Pyomo, takes milliseconds for a year, and is safe on any thread.
+Each asset is solved alone first. If together they exceed the grid connection, they are solved
+jointly. None of this needs Pyomo, so it is safe on any thread.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hescore.economics.arbitrage import Trades, best_levels
 from hescore.economics.asset_limits import PowerLimits, power_limits
 from hescore.economics.assumptions import Economics
 from hescore.economics.calendars import HOURS_A_YEAR
 from hescore.economics.finance import calendar_cost
+from hescore.economics.merit_order import (
+    Running,
+    Schedule,
+    battery_mwh,
+    battery_trades,
+    with_battery,
+    with_buffer,
+)
 from hescore.economics.wear_costs import trading_wear, wear_cost
-from hescore.model.bounds import Bounds
-from hescore.model.plant import Plant
+from hescore.model.assets import only
+from hescore.model.bounds import POWERS, Bounds, buffer_levels
+from hescore.model.plant import NO_NEEDS, Plant
 from hescore.simulation.wear import Rainflow
 from hescore.support.arrays import Floats
 
 _BISECTIONS = 8  # of the price of wear
+_ROUNDING_MW = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +40,7 @@ class Baseline:
     load_mwh: Floats
     charged_mwh: Floats
     discharged_mwh: Floats
+    unserved_mwh: Floats
     stress: Floats
     profit: Floats
 
@@ -40,37 +50,89 @@ def run_for_energy(
     economics: Economics,
     hours: Floats,
     energy_price: ArrayLike,
-    available_mw: Floats | None = None,
+    bounds: Bounds | None = None,
     wear_share: float = 1.0,
 ) -> Baseline:
     """Find the most profitable use of the plant over periods of ``hours``, with the prices known.
 
-    ``available_mw`` is periods × (generator, load). The battery ends at its starting state of
-    charge. It trades where the price spread pays for ``wear_share`` of a linear estimate of wear,
-    and the profit then bears all the wear that rainflow counting finds.
+    The ``bounds`` default to the plant's own, at full availability. The battery and the load's
+    buffer end where they start. The battery trades where the price spread pays for ``wear_share``
+    of a linear estimate of wear, and the profit then bears all the wear that rainflow counting
+    finds. Demand goes unserved only if nothing can supply it.
 
     >>> plant, free = Plant(gen_mw=2, load_mw=1, battery_mw=0), Economics(fuel_cost=40)
     >>> run_for_energy(plant, free, np.ones(3), [20, 35, 50]).profit
     array([10.,  0., 20.])
     """
     price = np.broadcast_to(np.asarray(energy_price, dtype=np.float64), len(hours))
-    ratings_mw = [plant.gen_mw or 1.0, plant.load_mw or 1.0]
-    shares = (1.0, 1.0) if available_mw is None else np.divide(available_mw, ratings_mw)
-    gen, load = power_limits(plant, hours, Bounds.of(plant, shares))
-    gen_margin, load_margin = price - economics.fuel_cost, economics.load_value - price
-    gen_mwh = hours * _best_power(gen, hours * gen_margin)
-    load_mwh = hours * _best_power(load, hours * load_margin)
-    charged, discharged, stress = _trade(plant, economics, hours, price, wear_share)
-    profit = gen_margin * gen_mwh + load_margin * load_mwh + price * (discharged - charged)
-    profit -= wear_cost(plant, economics, stress)
-    return Baseline(gen_mwh, load_mwh, charged, discharged, stress, profit)
+    bounds = bounds or Bounds.of(plant)
+    bounds = replace(bounds, **{n: np.broadcast_to(getattr(bounds, n), len(hours)) for n in POWERS})
+    wear = wear_share * trading_wear(plant, economics)
+    schedule = _best_schedule(Running(plant, economics, hours, price, bounds, wear))
+    gen_mwh, load_mwh = hours * schedule.gen_mw, hours * schedule.load_mw
+    charged, discharged = battery_mwh(plant, schedule.stored_mwh)
+    stress = _stress(plant, economics, schedule.stored_mwh)
+    profit = (price - economics.fuel_cost) * gen_mwh + (economics.load_value - price) * load_mwh
+    profit += price * (discharged - charged) - wear_cost(plant, economics, stress)
+    unserved = np.zeros(len(hours))
+    if bounds.demand_mw:
+        unserved = np.diff(buffer_levels(plant, load_mwh, hours)) + bounds.demand_mw * hours
+        unserved -= load_mwh
+        # What the buffer still lacks at the end was not served either.
+        unserved[-1] = (bounds.demand_mw * hours - load_mwh).sum() - unserved[:-1].sum()
+        unserved[unserved < _ROUNDING_MW * (1 + bounds.demand_mw)] = 0.0
+    return Baseline(gen_mwh, load_mwh, charged, discharged, unserved, stress, profit)
+
+
+def _best_schedule(running: Running) -> Schedule:
+    """Take the quickest way that keeps every limit: apart, in merit order, or as one program."""
+    plant, bounds, hours = running.plant, running.bounds, running.hours
+    limits = power_limits(plant, hours, bounds)
+
+    def is_possible(schedule: Schedule) -> bool:
+        charged, discharged = battery_mwh(plant, schedule.stored_mwh)
+        net_mw = schedule.gen_mw - schedule.load_mw + (discharged - charged) / hours
+        fits = np.abs(running.bounds.through_grid(net_mw) - net_mw).max() <= _ROUNDING_MW
+        return bool(fits) and all(map(_keeps_ramp, limits, schedule[:2]))
+
+    if is_possible(schedule := _apart(running, *limits)):
+        return schedule
+    running = running.on_grid(bounds.grid_low_mw, bounds.grid_high_mw)
+    if not (running.has_buffer and plant.usable_battery_mw):
+        schedule = with_buffer(running) if running.has_buffer else with_battery(running)
+        if is_possible(schedule):
+            return schedule
+    from hescore.economics.joint_program import solve_jointly  # SciPy is slow to import
+
+    return solve_jointly(running)
+
+
+def _apart(running: Running, gen: PowerLimits, load: PowerLimits) -> Schedule:
+    """Run each asset as if it were alone on an unlimited grid. A buffer ignores the load's ramp."""
+    economics, hours, price = running.economics, running.hours, running.price
+    gen_mw = _best_power(gen, hours * (price - economics.fuel_cost))
+    if running.has_buffer:
+        unlimited = np.full(len(hours), np.inf)
+        load_mw = with_buffer(running.on_grid(-unlimited, unlimited)).load_mw
+    else:
+        load_mw = _best_power(load, hours * (economics.load_value - price))
+    stored_mwh = np.full(len(hours) + 1, running.cells_mwh[0])
+    if running.plant.usable_battery_mw and not 0 <= price.min() == price.max():
+        rating_mw = np.full((len(hours), 1), running.plant.battery_mw)
+        stored_mwh = battery_trades(running, price[:, None], rating_mw, rating_mw)
+    return Schedule(gen_mw, load_mw, stored_mwh)
+
+
+def _keeps_ramp(limits: PowerLimits, power_mw: Floats) -> bool:
+    moves = np.diff(power_mw)
+    beyond_mw = np.maximum(moves - limits.rise_mw[1:], -moves - limits.fall_mw[1:])
+    return bool((beyond_mw <= _ROUNDING_MW).all())
 
 
 def _best_power(limits: PowerLimits, worth: Floats) -> Floats:
     """Run at full power wherever a MW is worth something, as far as the ramp limit allows."""
     power = np.where(worth > 0, limits.high_mw, limits.low_mw)
-    moves = np.diff(power)
-    if (moves <= limits.rise_mw[1:]).all() and (-moves <= limits.fall_mw[1:]).all():
+    if _keeps_ramp(limits, power):
         return power
     # SciPy is imported late, because few plants need more than a period to cross their range.
     from scipy import optimize, sparse
@@ -82,19 +144,36 @@ def _best_power(limits: PowerLimits, worth: Floats) -> Floats:
     return np.asarray(optimize.milp(-worth, constraints=ramps, bounds=bounds).x)
 
 
-def free_wear_share(plant: Plant, economics: Economics, hours: Floats, price: Floats) -> float:
+def _stress(plant: Plant, economics: Economics, stored_mwh: Floats) -> Floats:
+    if not np.ptp(stored_mwh):
+        return np.zeros(len(stored_mwh) - 1)
+    levels = stored_mwh / plant.battery_mwh
+    rainflow = Rainflow(len(levels) - 1, levels[:1], economics.wear_exponent)
+    rainflow.feed(levels[1:, None, None])
+    return np.asarray(rainflow.finish()[:, 0])
+
+
+def free_wear_share(
+    plant: Plant, economics: Economics, hours: Floats, price: Floats, bounds: Bounds | None = None
+) -> float:
     """Return the share of its full cost at which the battery should price wear, from 0 to 1.
 
     Age ends the cells' life anyway, so wear is free up to their calendar cost. The best price is 0
     if trading never uses that allowance up, and otherwise the price at which it just does.
     """
+    if plant.load_buffer_mwh:  # two stores are slow to solve, so the load keeps a first schedule
+        guess = free_wear_share(only(plant.unconnected(), ["battery"]), economics, hours, price)
+        load_mw = run_for_energy(plant, economics, hours, price, bounds, guess).load_mwh / hours
+        steady = {"load_low_mw": load_mw, "load_high_mw": load_mw, "demand_mw": None}
+        bounds = replace(bounds or Bounds.of(plant), **steady)
+        plant = replace(plant, load_ramp_mw_per_min=None, **NO_NEEDS)
     allowance = calendar_cost(plant, economics) * hours.sum() / HOURS_A_YEAR
     earnings: dict[float, float] = {}
 
     def exceeds_allowance(share: float) -> bool:
-        charged, discharged, stress = _trade(plant, economics, hours, price, share)
-        wear = wear_cost(plant, economics, stress).sum()
-        earnings[share] = price @ (discharged - charged) - max(wear, allowance)
+        run = run_for_energy(plant, economics, hours, price, bounds, share)
+        wear = wear_cost(plant, economics, run.stress).sum()
+        earnings[share] = run.profit.sum() - max(allowance - wear, 0.0)
         return bool(wear > allowance)
 
     low, high = 0.0, 1.0
@@ -103,30 +182,3 @@ def free_wear_share(plant: Plant, economics: Economics, hours: Floats, price: Fl
             middle = (low + high) / 2
             low, high = (middle, high) if exceeds_allowance(middle) else (low, middle)
     return max(earnings, key=earnings.__getitem__)
-
-
-def _trade(
-    plant: Plant, economics: Economics, hours: Floats, price: Floats, wear_share: float
-) -> tuple[Floats, Floats, Floats]:
-    """Return the battery's charge, discharge and stress in each period."""
-    if not plant.usable_battery_mw or 0 <= price.min() == price.max():
-        return np.zeros(len(hours)), np.zeros(len(hours)), np.zeros(len(hours))
-    most_mwh = plant.battery_mw * hours
-    trades = Trades(
-        buy=price / plant.charge_efficiency,
-        sell=price * plant.discharge_efficiency - wear_share * trading_wear(plant, economics),
-        most_in=most_mwh * plant.charge_efficiency,
-        most_out=most_mwh / plant.discharge_efficiency,
-    )
-    start, full = (
-        (soc - plant.soc_min) * plant.battery_mwh for soc in (plant.soc_start, plant.soc_max)
-    )
-    stored = best_levels(trades, start, full)
-    levels, moves = stored / plant.battery_mwh, np.diff(stored)
-    rainflow = Rainflow(len(hours), levels[:1], economics.wear_exponent)
-    rainflow.feed(levels[1:, None, None])
-    return (
-        np.maximum(moves, 0) / plant.charge_efficiency,
-        np.maximum(-moves, 0) * plant.discharge_efficiency,
-        rainflow.finish()[:, 0],
-    )

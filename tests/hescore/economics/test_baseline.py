@@ -1,11 +1,13 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+from scipy import optimize
+from scipy.optimize import LinearConstraint, linprog, milp
 
 from hescore import Economics, Plant
 from hescore.economics.baseline import free_wear_share, run_for_energy
 from hescore.economics.wear_costs import wear_cost
+from hescore.model.bounds import Bounds
 
 NO_WEAR = Economics(battery_cost_per_kwh=0)
 
@@ -69,7 +71,7 @@ def one_way_trading(plant, hours, price):
         LinearConstraint(np.hstack([zero, one, most]), ub=most.diagonal()),
     ]
     is_binary = np.arange(3 * count) >= 2 * count
-    bounds = Bounds(0, np.where(is_binary, 1, np.inf))
+    bounds = optimize.Bounds(0, np.where(is_binary, 1, np.inf))
     costs = np.r_[price, -price, np.zeros(count)]
     return -milp(costs, constraints=constraints, integrality=is_binary, bounds=bounds).fun
 
@@ -114,7 +116,8 @@ def test_wear_stops_a_trade_that_does_not_pay_for_it():
 def test_the_generator_keeps_its_minimum_and_its_availability():
     available = np.array([[8, 3], [8, 1], [5, 3], [0.5, 3]])
     plant = Plant(8, 3, 0, 0, gen_min_mw=1)
-    result = run_for_energy(plant, NO_WEAR, np.full(4, 0.5), [35, 10, 60, 10], available)
+    bounds = Bounds.of(plant, available / (8, 3))
+    result = run_for_energy(plant, NO_WEAR, np.full(4, 0.5), [35, 10, 60, 10], bounds)
     assert result.gen_mwh.tolist() == [0.5, 0.5, 2.5, 0.25]
     assert result.load_mwh.tolist() == [0, 0.5, 0, 1.5]
 
