@@ -65,14 +65,19 @@ def check_offer(plan):
     assert up.sum(axis=0) == pytest.approx(offer.up_mw, abs=SLACK)
     assert down.sum(axis=0) == pytest.approx(offer.down_mw, abs=SLACK)
     assert frame["basepoint_mw"].to_numpy() == pytest.approx(gen - load + battery, abs=SLACK)
-    most_gen, most_load = simulation.available_mw.T
+    bounds = simulation.bounds
+    # A load may be planned below its minimum only where generator and grid cannot supply it.
+    short = bounds.gen_high_mw - bounds.load_low_mw < bounds.grid_low_mw
+    least_load = np.where(short, 0, bounds.load_low_mw)
     usable_mwh = (plant.soc_max - plant.soc_min) * plant.battery_mwh
     held_mwh = plan.schedule.stored_mwh.T
     margins = {
-        "generator's rating": most_gen - gen - up[0],
-        "generator's minimum": gen - down[0] - np.minimum(plant.gen_min_mw, most_gen),
-        "load's rating": most_load - load - down[1],
-        "load's minimum": load - up[1],
+        "generator's rating": bounds.gen_high_mw - gen - up[0],
+        "generator's minimum": gen - down[0] - bounds.gen_low_mw,
+        "load's rating": bounds.load_high_mw - load - down[1],
+        "load's minimum": load - up[1] - least_load,
+        "export limit": bounds.grid_high_mw - offer.basepoint_mw - offer.up_mw,
+        "import limit": offer.basepoint_mw - offer.down_mw - bounds.grid_low_mw,
         "discharging": plant.usable_battery_mw - battery - up[2],
         "charging": plant.usable_battery_mw + battery - down[2],
         "sustaining up": held_mwh - market.sustain_h * up[2] / plant.discharge_efficiency,
@@ -80,6 +85,14 @@ def check_offer(plan):
         - held_mwh
         - market.sustain_h * down[2] * plant.charge_efficiency,
     }
+    if size := plant.load_buffer_mwh:
+        ahead_mwh = plan.schedule.buffer_mwh.T
+        margins["buffering up"] = size + ahead_mwh - market.sustain_h * up[1]
+        margins["buffering down"] = size - ahead_mwh - market.sustain_h * down[1]
+        mean_mw = load - plan.terms.mean_up * up[1] + plan.terms.mean_down * down[1]
+        unserved_mwh = np.diff(ahead_mwh, axis=0)[0] - frame["hours"] * (mean_mw - plant.demand_mw)
+        margins["buffer's balance"] = unserved_mwh
+        assert plan.unserved_mwh or unserved_mwh.max() < SLACK
     assert [name for name, margin in margins.items() if margin.min() < -SLACK] == []
 
     # By the net power, so that charging and discharging at once would show as energy that is lost.
@@ -90,15 +103,31 @@ def check_offer(plan):
 
 
 def check_trace(plan, trace):
-    """The replay keeps ratings, availability, ramps and the balance of the stored energy."""
+    """The replay keeps every limit at every step, and the balance of the stored energy."""
     simulation, plant = plan.simulation, plan.simulation.plant
-    step_s, available = simulation.windows.step_s, simulation.available_mw[trace["period"]].T
-    for asset, most, least in zip(("gen", "load"), available, (plant.gen_min_mw, 0), strict=True):
-        mw, floor = trace[f"{asset}_mw"].to_numpy(), np.minimum(least, most)
+    step_s, bounds = simulation.windows.step_s, simulation.bounds.at(trace["period"].to_numpy())
+    net = (trace["gen_mw"] - trace["load_mw"] + trace["battery_mw"]).to_numpy()
+    assert ((bounds.grid_low_mw - SLACK <= net) & (net <= bounds.grid_high_mw + SLACK)).all()
+    # The connection may shed the load once nothing else can feed it, and likewise curtail.
+    overridden = {
+        "gen": net >= bounds.grid_high_mw - SLACK,
+        "load": (net <= bounds.grid_low_mw + SLACK) & (bounds.gen_high_mw < plant.gen_mw),
+    }
+    for asset, is_overridden in overridden.items():
+        least, most = (getattr(bounds, f"{asset}_{end}_mw") for end in ("low", "high"))
+        mw = trace[f"{asset}_mw"].to_numpy()
+        floor = np.where(is_overridden, 0, least)
         assert ((floor - SLACK <= mw) & (mw <= most + SLACK)).all(), asset
         if ramp := getattr(plant, f"{asset}_ramp_mw_per_min"):
-            free = np.diff(most) == 0  # availability overrides a ramp
+            free = (np.diff(most) == 0) & ~is_overridden[1:]  # availability overrides a ramp too
             assert np.abs(np.diff(mw))[free].max() <= ramp * step_s / 60 + SLACK, asset
+    if plant.demand_mw:
+        ahead_mwh = (trace["load_mw"] - plant.demand_mw).cumsum().to_numpy() * step_s / 3600
+        held_mwh = trace["buffer_mwh"].to_numpy() if plant.load_buffer_mwh else 0 * ahead_mwh
+        assert np.abs(held_mwh).max() <= plant.load_buffer_mwh + SLACK
+        unserved_mwh = held_mwh - ahead_mwh
+        assert np.diff(unserved_mwh).min() >= -SLACK
+        assert unserved_mwh[-1] == pytest.approx(plan.replays[0].total("unserved_mwh"), abs=1e-4)
     battery, soc = trace["battery_mw"].to_numpy(), trace["soc"].to_numpy()
     assert np.abs(battery).max() <= plant.usable_battery_mw + SLACK
     assert plant.soc_min <= soc.min() <= soc.max() <= plant.soc_max

@@ -19,16 +19,21 @@ SHARES = tuple(
 LIMITS = tuple(
     f"{asset}_{limit}_mw" for asset in ("gen", "load") for limit in ("low", "high", "rise", "fall")
 )
-_OTHERS = "up_mw", "down_mw", "stored_mwh", "astray_mwh", "drawn_mwh", "regulation_wear"
+LAST_RESORTS = "gen_cut_mw", "load_cut_mw", "unserved_mw"
+_LEVELS = "stored", "astray", "reserve", "dip"
 
-# Among equally good plans, the one that leaves the battery alone and near its starting SoC has
-# the most room for surprises. Per MWh, so far below any price.
+# Among equally good plans, the one that leaves the battery alone and the stores near their starting
+# levels has the most room for surprises. Per MWh, so far below any price.
 _TIE_BREAK = 1e-4
 
 
 @dataclass(frozen=True)
 class _Rules:
-    """Each public method is a constraint of that name, for period ``t`` of the model ``m``."""
+    """Each public method is a constraint of that name, for period ``t`` of the model ``m``.
+
+    As in the step loop, the connection and the buffer may override a minimum or a ramp. The plan
+    then cuts the generator or the load, or leaves demand unserved, at a cost above any pay.
+    """
 
     terms: PlanTerms
     hours: tuple[float, ...]
@@ -47,16 +52,25 @@ class _Rules:
 
     def gen_range(self, m: Any, t: int) -> Any:
         yield m.gen_mw[t] + m.gen_up_mw[t] <= m.gen_high_mw[t]
-        yield m.gen_mw[t] - m.gen_down_mw[t] >= m.gen_low_mw[t]
+        yield m.gen_mw[t] - m.gen_down_mw[t] >= m.gen_low_mw[t] - _cut(m, "gen", t)
 
     def load_range(self, m: Any, t: int) -> Any:
         yield m.load_mw[t] + m.load_down_mw[t] <= m.load_high_mw[t]
-        yield m.load_mw[t] - m.load_up_mw[t] >= m.load_low_mw[t]
+        yield m.load_mw[t] - m.load_up_mw[t] >= m.load_low_mw[t] - _cut(m, "load", t)
 
     def battery_range(self, m: Any, t: int) -> Any:
-        net, rating = m.discharge_mw[t] - m.charge_mw[t], self.terms.plant.usable_battery_mw
+        net, rating = m.discharge_mw[t] - m.charge_mw[t], self.terms.site.usable_battery_mw
         yield net + m.battery_up_mw[t] <= rating
         yield net - m.battery_down_mw[t] >= -rating
+
+    def connection(self, m: Any, t: int) -> Any:
+        """Keep the offer within the site's connection, and within what the others make room for."""
+        net = _net_exports(m, t)
+        own = {asset: mw for asset, mw in net.items() if asset not in self.terms.others}
+        for name, exports in zip(connections(self.terms), (net, own), strict=False):
+            basepoint = sum(exports.values())
+            yield basepoint + m.up_mw[t] <= m.component(f"{name}_high_mw")[t]
+            yield basepoint - m.down_mw[t] >= m.component(f"{name}_low_mw")[t]
 
     def schedule_ramps(self, m: Any, t: int) -> Any:
         """Limit how far a schedule moves between periods.
@@ -71,33 +85,47 @@ class _Rules:
             move = power[t] - (power[t - 1] if t else m.before_mw[asset])
             lost = ramp * max(60 * self.hours[t] - terms.move_min, 0) * offered
             yield move + lost <= rise[t]
-            yield lost - move <= fall[t]
+            yield lost - move <= fall[t] + _cut(m, asset, t)
 
     def storage(self, m: Any, t: int) -> Any:
-        terms, plant, hours = self.terms, self.terms.plant, self.hours[t]
-        taken = m.charge_mw[t] + terms.mean_down * m.battery_down_mw[t]
-        given = m.discharge_mw[t] + terms.mean_up * m.battery_up_mw[t]
-        gained = taken * plant.charge_efficiency - given / plant.discharge_efficiency
-        yield m.stored_mwh[t] == _stored_before(m, t) + hours * gained
+        """Follow each store's level. The load charges its buffer, and the demand discharges it."""
+        terms, hours = self.terms, self.hours[t]
+        for asset, store in terms.stores.items():
+            taken, given = m.charge_mw[t], m.discharge_mw[t]
+            if asset == "load":
+                taken, given = m.load_mw[t], terms.site.demand_mw - m.unserved_mw[t]
+            up, down = _shares(m, asset, t)
+            taken, given = taken + terms.mean_down * down, given + terms.mean_up * up
+            gained = taken * store.charge_efficiency - given / store.discharge_efficiency
+            before, after = _levels(m, asset, t)
+            yield after == before + hours * gained
 
     def sustain(self, m: Any, t: int) -> Any:
-        terms, plant = self.terms, self.terms.plant
-        up, down = (terms.sustain_h * mw[t] for mw in (m.battery_up_mw, m.battery_down_mw))
-        held, room = [up / plant.discharge_efficiency], [down * plant.charge_efficiency]
-        if terms.both_ends:
-            held, room = [*held, down], [up, down]
-        for stored in (_stored_before(m, t), m.stored_mwh[t]):
-            yield from (stored >= mwh for mwh in held)
-            yield from (stored + mwh <= terms.usable_mwh for mwh in room)
+        for asset, store in self.terms.stores.items():
+            up, down = (self.terms.sustain_h * mw for mw in _shares(m, asset, t))
+            held, room = [up / store.discharge_efficiency], [down * store.charge_efficiency]
+            if self.terms.both_ends and asset == "battery":
+                held, room = [*held, down], [up, down]
+            for stored in _levels(m, asset, t):
+                yield from (stored >= mwh for mwh in held)
+                yield from (stored + mwh <= store.usable_mwh for mwh in room)
 
     def astray(self, m: Any, t: int) -> Any:
-        """Measure the distance from the starting state of charge, which is costly at the end."""
-        yield m.astray_mwh[t] >= m.stored_mwh[t] - self.terms.home_mwh
-        yield m.astray_mwh[t] >= self.terms.home_mwh - m.stored_mwh[t]
+        """Measure each store's distance from its starting level, which is costly at the end."""
+        for asset, store in self.terms.stores.items():
+            astray, (_, stored) = m.component(f"{asset}_astray_mwh")[t], _levels(m, asset, t)
+            yield astray >= stored - store.home_mwh
+            yield astray >= store.home_mwh - stored
+
+    def reserve(self, m: Any, t: int) -> Any:
+        """Measure how far each store dips into what it should keep for the load, at a cost."""
+        for asset in self.terms.stores if self.terms.may_run_short else ():
+            dip, reserve = (m.component(f"{asset}_{name}_mwh")[t] for name in ("dip", "reserve"))
+            yield dip >= reserve - _levels(m, asset, t)[1]
 
     def wear(self, m: Any, t: int) -> Any:
         hours, share = self.hours[t], (m.battery_up_mw[t] + m.battery_down_mw[t]) / 2
-        yield m.drawn_mwh[t] == hours / self.terms.plant.discharge_efficiency * m.discharge_mw[t]
+        yield m.drawn_mwh[t] == hours / self.terms.site.discharge_efficiency * m.discharge_mw[t]
         for base, slope in self.terms.regulation_wear:
             yield m.regulation_wear[t] >= hours * (base + slope * share)
 
@@ -107,7 +135,7 @@ class _Rules:
         up, down = terms.mean_up, terms.mean_down
         gen = m.gen_mw[t] + up * m.gen_up_mw[t] - down * m.gen_down_mw[t]
         load = m.load_mw[t] - up * m.load_up_mw[t] + down * m.load_down_mw[t]
-        basepoint = m.gen_mw[t] - m.load_mw[t] + m.discharge_mw[t] - m.charge_mw[t]
+        basepoint = sum(_net_exports(m, t).values())
         yield m.gen_mwh[t] == hours * gen
         yield m.load_mwh[t] == hours * load
         yield m.export_mwh[t] == hours * (basepoint + up * m.up_mw[t] - down * m.down_mw[t])
@@ -116,8 +144,29 @@ class _Rules:
 CONSTRAINTS = tuple(name for name in vars(_Rules) if not name.startswith("_"))
 
 
-def _stored_before(m: Any, t: int) -> Any:
-    return m.stored_mwh[t - 1] if t else m.before_mwh
+def connections(terms: PlanTerms) -> tuple[str, ...]:
+    """Name the bounds on the net export: the whole site's, then the regulating assets' own."""
+    return ("grid", "own")[: terms.site.has_connection + bool(terms.others)]
+
+
+def _net_exports(m: Any, t: int) -> dict[str, Any]:
+    battery = m.discharge_mw[t] - m.charge_mw[t]
+    return {"gen": m.gen_mw[t], "load": -m.load_mw[t], "battery": battery}
+
+
+def _shares(m: Any, asset: str, t: int) -> tuple[Any, Any]:
+    return m.component(f"{asset}_up_mw")[t], m.component(f"{asset}_down_mw")[t]
+
+
+def _levels(m: Any, asset: str, t: int) -> tuple[Any, Any]:
+    """Return a store's level before and after a period."""
+    stored = m.component(f"{asset}_stored_mwh")
+    return stored[t - 1] if t else m.component(f"{asset}_before_mwh"), stored[t]
+
+
+def _cut(m: Any, asset: str, t: int) -> Any:
+    cut = m.component(f"{asset}_cut_mw")
+    return 0 if cut is None else cut[t]
 
 
 def build(terms: PlanTerms, hours: tuple[float, ...]) -> Any:
@@ -128,26 +177,38 @@ def build(terms: PlanTerms, hours: tuple[float, ...]) -> Any:
     """
     m = pyo.ConcreteModel()
     m.periods = pyo.RangeSet(0, len(hours) - 1)
-    rating = terms.plant.usable_battery_mw
-    most = {"charge_mw": rating, "discharge_mw": rating, "stored_mwh": terms.usable_mwh}
+    site = terms.site
+    most = dict.fromkeys(("charge_mw", "discharge_mw"), site.usable_battery_mw)
+    most |= {f"{asset}_stored_mwh": store.usable_mwh for asset, store in terms.stores.items()}
     for asset, (up_mw, down_mw) in terms.largest_shares_mw.items():
         most |= {f"{asset}_up_mw": up_mw, f"{asset}_down_mw": down_mw}
-    for name in (*SCHEDULES, *SHARES, *LIMITS, *_OTHERS):
+    levels = [f"{asset}_{name}_mwh" for asset in terms.stores for name in _LEVELS]
+    positive = [*SCHEDULES, *SHARES, *LIMITS, "up_mw", "down_mw", *levels]
+    positive += ["drawn_mwh", "regulation_wear"]
+    if site.has_connection or site.load_buffer_mwh:
+        positive += LAST_RESORTS
+    for name in positive:
         m.add_component(name, pyo.Var(m.periods, bounds=(0, most.get(name))))
-    for name in ("gen_mwh", "load_mwh", "export_mwh"):
+    grids = [f"{name}_{end}_mw" for name in connections(terms) for end in ("low", "high")]
+    for name in ("gen_mwh", "load_mwh", "export_mwh", *grids):
         m.add_component(name, pyo.Var(m.periods))
-    m.before_mwh, m.before_mw = pyo.Var(), pyo.Var(["gen", "load"])
+    for asset in terms.stores:
+        m.add_component(f"{asset}_before_mwh", pyo.Var())
+    m.before_mw = pyo.Var(["gen", "load"])
 
     rules = _Rules(terms, hours)
     for name in CONSTRAINTS:
         rule: Callable[[Any, int], Any] = getattr(rules, name)
         m.add_component(name, pyo.ConstraintList(rule=[c for t in m.periods for c in rule(m, t)]))
+    astray = [m.component(f"{asset}_astray_mwh") for asset in terms.stores]
     m.running_cost = pyo.Objective(
         expr=sum(
             terms.fuel_cost * m.gen_mwh[t]
             - terms.load_value * m.load_mwh[t]
             + m.regulation_wear[t]
-            + _TIE_BREAK * hours[t] * (m.astray_mwh[t] + m.charge_mw[t] + m.discharge_mw[t])
+            + _TIE_BREAK
+            * hours[t]
+            * (sum(each[t] for each in astray) + m.charge_mw[t] + m.discharge_mw[t])
             for t in m.periods
         )
     )

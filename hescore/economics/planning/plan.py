@@ -3,7 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Unpack
 
 import numpy as np
@@ -20,6 +20,7 @@ from hescore.economics.planning.future_days import FutureDays, days_ahead, named
 from hescore.economics.planning.options import PlanOptions
 from hescore.economics.planning.price_forecast import PriceForecast, from_previous_day, known
 from hescore.economics.planning.result import OfferPlan, compliance_of, mean_score_of
+from hescore.economics.planning.shortfall import is_needless, replayed_shortfall_mwh
 from hescore.economics.planning.solver import NoPlanError
 from hescore.economics.planning.terms import PlanTerms, as_planned, terms_of
 from hescore.economics.profit import most_profitable
@@ -35,6 +36,7 @@ from hescore.model.signal import Signal
 from hescore.simulation.scores import meets_gamma
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation, unwatched
+from hescore.support.arrays import Floats
 
 
 @documents_settings
@@ -183,7 +185,7 @@ class _Planner:
             draft = DraftPlan(trials[0], terms, expected, calibration, self.quotes.economics)
             count = len(trials[0].windows)
             try:
-                draft.extend(count, count, terms.home_mwh, self.deadline)
+                draft.extend(count, count, self.deadline)
             except NoPlanError as error:
                 raise NoPlanError(f"The plan for {days.start:%Y-%m-%d} {error}") from None
             return draft, self._replayed(trials, draft.offer, prices)
@@ -193,8 +195,18 @@ class _Planner:
         wear = -sum(each.total("battery_wear") for each in replays) / len(replays)
         scores = np.full(pilot.done, mean_score_of(replays) or 1.0)
         calibration = pilot.learn(scores, wear, len(replays) * days.count)
-        attempts = (tested(terms, calibration) for terms in self.terms.with_growing_caution())
-        draft = next(draft for draft, replays in attempts if self._complies(replays))
+        cautions = list(self.terms.with_growing_caution())
+
+        def shortfall_mwh(draft: DraftPlan) -> Floats:
+            tried = trials if self.terms.may_run_short else []
+            return np.array([replayed_shortfall_mwh(each, draft.offer).sum() for each in tried])
+
+        least_mwh = cache(lambda: shortfall_mwh(tested(cautions[-1], calibration)[0]))
+        draft = next(
+            draft
+            for draft, replays in (tested(terms, calibration) for terms in cautions)
+            if self._complies(replays) and not is_needless(shortfall_mwh(draft), least_mwh)
+        )
         self.progress(days.count, days.count)
         return replace(self._settled(draft, expected, trials, prices), days=days)
 

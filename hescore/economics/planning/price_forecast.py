@@ -9,7 +9,6 @@ from hescore.economics.accounts import baseline_wear_share, credits
 from hescore.economics.calendars import DAY_S
 from hescore.economics.rates import PeriodPrices, Quotes
 from hescore.economics.tariffs import tariff
-from hescore.model.assets import only
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.simulation.simulation import Simulation
 from hescore.support.arrays import Bools, Floats
@@ -44,8 +43,7 @@ class PriceForecast:
 
 def known(simulation: Simulation, quotes: Quotes, prices: PeriodPrices) -> PriceForecast:
     """Forecast the real prices, which is hindsight."""
-    battery = only(simulation.site, ["battery"])
-    share = baseline_wear_share(battery, quotes.economics, prices.timeline)
+    share = baseline_wear_share(simulation.site, quotes.economics, prices.timeline)
     return PriceForecast(paid_prices(simulation, quotes, prices), wear_share=share)
 
 

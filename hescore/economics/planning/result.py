@@ -16,7 +16,9 @@ from hescore.economics.planning.price_forecast import PriceForecast
 from hescore.economics.planning.terms import PlanTerms
 from hescore.economics.statement import CREDITS, RUNNING, Statement
 from hescore.model.assets import assets_of
+from hescore.model.bounds import buffer_levels
 from hescore.model.offer import AssetSchedule, Offer
+from hescore.model.windows import HOUR_S
 from hescore.simulation.replay import trace_all
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
@@ -145,6 +147,11 @@ class OfferPlan(Displayed):
         """The share of the periods with an offer that comply. None if nothing is offered."""
         return compliance_of(self.replays, self.rule.threshold)
 
+    @property
+    def unserved_mwh(self) -> float:
+        """The energy that the load must get and does not get in the replay. [MWh]"""
+        return _mean(self.replays, "unserved_mwh")
+
     def mean_mw(self, column: str = "bid_mw") -> float:
         """Average the offer over time.
 
@@ -204,6 +211,7 @@ class OfferPlan(Displayed):
             "market": self.simulation.market.name,
             **{name: getattr(self, name) for name in (*figures, "mean_score", "compliance")},
             **{name: _mean(self.replays, name) for name in ("ageing", "baseline_ageing")},
+            "unserved_mwh": self.unserved_mwh,
             "assets": list(assets_of(self.simulation.plant)),
             "flat_profit": self.flat_profit,
             "flat_gain": self.flat_gain,
@@ -230,6 +238,10 @@ class OfferPlan(Displayed):
         ``gen_mw``, ``load_mw`` and ``battery_mw`` are as scheduled, or 0 for an asset that does not
         regulate. ``soc`` is the state of charge planned for the period's end. Regulation prices
         are for a MW and an hour. Only a replayed period has a ``profit``.
+
+        A plant that has them also gets its ``export_limit_mw`` and ``import_limit_mw``, the
+        ``buffer_mwh`` by which the load is planned to be ahead at the period's end, and the
+        replay's ``unserved_mwh``.
         """
         simulation, plant, ledger = self.simulation, self.terms.plant, self.replays[0].to_frame()
         offer, market = self.offer, simulation.market
@@ -237,6 +249,14 @@ class OfferPlan(Displayed):
         soc = plant.soc_min + self.schedule.stored_mwh[:, 1] / (plant.battery_mwh or np.nan)
         scheduled = np.column_stack([self.schedule.powers_mw[:, 0], soc]).round(6).T + 0.0
         replayed = ledger.filter(["score", "complies", "profit", "baseline_profit"])
+        site, buffer_mwh = simulation.site, self.schedule.buffer_mwh
+        if site.demand_mw:
+            replayed["unserved_mwh"] = ledger["unserved_mwh"]
+        optional = {
+            "buffer_mwh": None if buffer_mwh is None else buffer_mwh[:, 1].round(6) + 0.0,
+            "export_limit_mw": site.export_limit_mw,
+            "import_limit_mw": site.import_limit_mw,
+        }
         frame = pd.DataFrame(
             {
                 **ledger.filter(["start", "start_utc"]),
@@ -244,6 +264,7 @@ class OfferPlan(Displayed):
                 **{key: getattr(offer, key).round(9) for key in market.mw_keys},
                 "basepoint_mw": offer.basepoint_mw,
                 **dict(zip(("gen_mw", "load_mw", "battery_mw", "soc"), scheduled, strict=True)),
+                **{name: values for name, values in optional.items() if values is not None},
                 **{f"{p.name}_price": sum(p.covered(up, down)) for p in market.products},
                 "energy_price": energy,
                 "planned_profit": np.sum(list(self.planned.values()), axis=0),
@@ -256,9 +277,10 @@ class OfferPlan(Displayed):
         """Yield the first replay as tables with a row for each step, some periods at a time.
 
         ``period`` is the row of `to_frame`, and ``soc`` is the state of charge after the step.
-        ``basepoint_mw`` includes any trade that recharges the battery.
+        ``basepoint_mw`` includes any trade that recharges the battery. A load with a buffer
+        adds ``buffer_mwh``, which is how far it is ahead of its demand after the step.
         """
-        windows = self.simulation.windows
+        windows, plant = self.simulation.windows, self.simulation.plant
         steps = np.arange(windows.values.shape[1])
         for part in trace_all(self.simulation, self.offer):
             rows, columns = np.nonzero(steps < windows.steps[part.windows, None])
@@ -272,7 +294,7 @@ class OfferPlan(Displayed):
                 starts = windows.utc_starts[periods].tz_localize(None)
                 clock["time_utc"] = (starts + after).as_unit("ms")
             powers = "basepoint_mw", "target_mw", "gen_mw", "load_mw", "battery_mw"
-            yield pd.DataFrame(
+            frame = pd.DataFrame(
                 {
                     "period": periods,
                     **clock,
@@ -281,6 +303,11 @@ class OfferPlan(Displayed):
                     "soc": part.soc[rows, columns + 1],
                 }
             )
+            if plant.load_buffer_mwh:
+                hours, before_mwh = windows.step_s / HOUR_S, part.buffer_before_mwh[0]
+                load_mwh = hours * part.load_mw[rows, columns]
+                frame["buffer_mwh"] = buffer_levels(plant, load_mwh, hours, before_mwh)[1:]
+            yield frame
 
     def trace(self) -> pd.DataFrame:
         """Join all of `traces` into one table. A year of steps takes about 1.3 GB."""

@@ -17,8 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from hescore.economics.asset_limits import PowerLimits
-from hescore.economics.planning.linear_program import build
+from hescore.economics.planning.linear_program import LAST_RESORTS, build
 from hescore.economics.planning.terms import PlanTerms
 from hescore.economics.wear_costs import burning_penalty
 from hescore.errors import InputError
@@ -30,6 +29,9 @@ _COARSE = 0.05  # try rounding an offer up if one step is more than this share o
 # charging while discharging. After this many rounds, all of a day's periods are bounded at once.
 _CAREFUL_ROUNDS = 6
 _CHEAPEST_WEAR = 1e-3  # at no price at all, the program would not keep its estimate of wear tight
+# What a MWh costs where a plan falls short of an aim, in multiples of the most that it could earn
+# in an hour. Each outweighs the ones before it, even if those last through the whole horizon.
+_DIP_AN_HOUR, _ASTRAY_AT_END, _DIP_AT_END, _LAST_RESORT = 2, 100, 200, 500
 _building = threading.Lock()  # Pyomo keeps global state
 
 
@@ -48,8 +50,7 @@ class Horizon:
     up_pay: Floats
     down_pay: Floats
     energy_price: Floats
-    gen: PowerLimits
-    load: PowerLimits
+    limits: Mapping[str, Floats]  # by the name of the program's variable that is pinned to each
     wear_scale: float
     wear_share: float = 1.0
 
@@ -58,7 +59,7 @@ class HorizonSolver:
     """Solves the linear program for any horizon whose periods last ``hours``."""
 
     def __init__(self, terms: PlanTerms, hours: tuple[float, ...]) -> None:
-        self.terms = terms
+        self.terms, self._hours = terms, np.array(hours)
         with _building:
             model, mixed = build(terms, hours), StandardFormFormat.MIXED_STANDARD_FORM
             form = LinearStandardFormCompiler().write(model, format=mixed)
@@ -88,21 +89,22 @@ class HorizonSolver:
         self,
         horizon: Horizon,
         kept: int,
-        stored_mwh: float,
+        stored_mwh: Mapping[str, float],
         before_mw: Mapping[str, float] | None,
         deadline: float,
     ) -> dict[str, Floats]:
         """Return each variable in the first ``kept`` periods, with offers in the market's steps.
 
-        ``before_mw`` is the last scheduled power of "gen" and "load"; without it they may start at
-        any power. The ``deadline`` is on the clock of `time.monotonic`.
+        ``stored_mwh`` is the level of each store. ``before_mw`` is the last scheduled power of
+        "gen" and "load"; without it they may start at any power. The ``deadline`` is on the clock
+        of `time.monotonic`.
         """
         terms, self._deadline = self.terms, deadline
         self._low, self._high = self._bounds.copy()
-        for asset, limits in (("gen", horizon.gen), ("load", horizon.load)):
-            for limit, values in limits._asdict().items():
-                self._pin(f"{asset}_{limit}", values)
-        self._pin("before_mwh", min(max(stored_mwh, 0.0), terms.usable_mwh))
+        for name, values in horizon.limits.items():
+            self._pin(name, values)
+        for asset, store in terms.stores.items():
+            self._pin(f"{asset}_before_mwh", min(max(stored_mwh[asset], 0.0), store.usable_mwh))
         if before_mw is not None:
             self._pin("before_mw", [before_mw[asset] for asset in terms.ramps_mw_per_min])
         for way in ("up_mw", "down_mw"):
@@ -130,12 +132,21 @@ class HorizonSolver:
         costs[self._columns["up_mw"]] -= horizon.up_pay
         costs[self._columns["down_mw"]] -= horizon.down_pay
         costs[self._columns["export_mwh"]] -= price
-        costs[self._columns["drawn_mwh"]] += wear + burning_penalty(terms.plant, wear, price)
+        costs[self._columns["drawn_mwh"]] += wear + burning_penalty(terms.site, wear, price)
         costs[self._columns["regulation_wear"]] = share * horizon.wear_scale
-        # The horizon ends at the starting SoC, or as near as a slow battery gets.
         pay = np.abs(horizon.up_pay) + np.abs(horizon.down_pay)
         dearest = 1 + wear + np.abs(price).max() + pay.max() / terms.sustain_h
-        costs[self._columns["astray_mwh"][-1]] += 100 * dearest
+        for asset in terms.stores:
+            # The horizon ends at the starting level, or as near as a slow store gets.
+            costs[self._columns[f"{asset}_astray_mwh"][-1]] += _ASTRAY_AT_END * dearest
+            if terms.may_run_short:
+                dips = self._columns[f"{asset}_dip_mwh"]
+                costs[dips] += _DIP_AN_HOUR * dearest * self._hours
+                costs[dips[-1]] += _DIP_AT_END * dearest
+        # A last resort is put off for as long as possible, as it is in the replay.
+        last_resort = _LAST_RESORT * dearest * self._hours * np.linspace(2, 1, len(self._hours))
+        for name in self._columns.keys() & LAST_RESORTS:
+            costs[self._columns[name]] += last_resort
         self._highs.changeColsCost(len(costs), self._all, costs)
 
     def _solve(self) -> None:

@@ -3,14 +3,18 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import isotonic_regression
 
 from hescore.economics.assumptions import Economics
+from hescore.economics.planning.stores import Store, stores_of
 from hescore.economics.wear_costs import trading_wear, wear_cost
 from hescore.markets.offer_grid import OfferGrid
 from hescore.markets.products import Product
+from hescore.model.assets import assets_of, at_depth
+from hescore.model.bounds import Bounds
 from hescore.model.plant import Plant
 from hescore.model.windows import HOUR_S, Windows
 from hescore.simulation.simulation import Simulation
@@ -21,8 +25,9 @@ from hescore.support.compiled import kernel
 _WEAR_PIECES = 6
 _SAMPLED_STEPS = 1_000_000  # steps of signal from which the wear of regulation is estimated
 _LONGEST_REACH_MIN = 5.0
+_MOST_SPARE = 0.5  # of a store
 
-# The levels of caution. Each has the extra hours for which the battery must sustain its share of
+# The levels of caution. Each has the extra hours for which a store must sustain its share of
 # the offer, and the fraction of their ramp limits that generator and load are counted on for.
 _CAUTIONS = (
     (0.0, 1.0),
@@ -40,10 +45,12 @@ _CAUTIONS = (
 class PlanTerms:
     """The plant, its costs, the market's limits and the signal's averages, as plain numbers.
 
-    An asset's share is the part of the offer that the asset carries.
+    An asset's share is the part of the offer that the asset carries. ``plant`` is the assets that
+    regulate. ``site`` is what is planned, and adds any others that share their grid connection.
     """
 
     plant: Plant
+    site: Plant
     fuel_cost: float
     load_value: float
     trading_wear: float  # the wear cost of each MWh that the battery's schedule draws
@@ -56,47 +63,69 @@ class PlanTerms:
     smallest_mw: float
     largest_mw: float
     battery_shares_mw: tuple[float, float]  # the largest share of the battery, up and down
-    sustain_h: float  # how long the battery must be able to sustain its shares
+    load_share_mw: float  # the largest share that the load's buffer allows; infinite without one
+    sustain_h: float  # how long the battery and the buffer must be able to sustain their shares
     both_ends: bool  # whether the battery keeps that energy from both its limits, for either share
     reach_min: float  # the minutes in which a generator or a load must be able to ramp to its share
     move_min: float  # the minutes in which a schedule must finish moving, under the largest offer
     steady: bool = False  # whether `move_min` holds under every offer, and not only the largest
+    spare: float = 0.0  # the share of each store that is kept back while the load's supply is short
 
     @property
     def grid(self) -> OfferGrid:
         """The sizes that a planned offer may have."""
         return OfferGrid(self.step_mw, self.smallest_mw)
 
-    @property
-    def usable_mwh(self) -> float:
-        """The energy between the lowest and the highest state of charge."""
-        return (self.plant.soc_max - self.plant.soc_min) * self.plant.battery_mwh
+    @cached_property
+    def stores(self) -> dict[str, Store]:
+        """The site's stores, by their asset."""
+        return stores_of(self.site)
+
+    @cached_property
+    def others(self) -> tuple[str, ...]:
+        """The assets that are planned only because they share the connection."""
+        return tuple(each for each in assets_of(self.site) if each not in assets_of(self.plant))
 
     @property
-    def home_mwh(self) -> float:
-        """The usable energy in the battery at the start. A plan returns to this level."""
-        return (self.plant.soc_start - self.plant.soc_min) * self.plant.battery_mwh
+    def may_run_short(self) -> bool:
+        """Whether the load may have to live on the stores, for want of supply or availability."""
+        site = self.site
+        has_needs = site.demand_mw or site.load_min_mw
+        return bool(site.load_buffer_mwh or (has_needs and site.import_limit_mw is not None))
+
+    @cached_property
+    def _widths_mw(self) -> tuple[float, float, float]:
+        """How far the generator, the load and the net export can move, from lowest to highest."""
+        bounds = Bounds.of(self.plant)
+        return (
+            float(bounds.gen_high_mw - bounds.gen_low_mw),
+            float(bounds.load_high_mw - bounds.load_low_mw),
+            float(bounds.grid_high_mw - bounds.grid_low_mw),
+        )
 
     @property
     def span_mw(self) -> float:
         """The largest sum of an offer up and an offer down."""
-        plant = self.plant
-        return plant.gen_mw - plant.gen_min_mw + plant.load_mw + 2 * plant.usable_battery_mw
+        gen_mw, load_mw, grid_mw = self._widths_mw
+        return min(gen_mw + load_mw + 2 * self.plant.usable_battery_mw, grid_mw)
 
     @property
     def most_mw(self) -> float:
-        """The largest offer that the ratings and the market's rules allow."""
-        plant = self.plant
-        flexible_mw = plant.gen_mw - plant.gen_min_mw + plant.load_mw
+        """The largest offer that the plant's limits and the market's rules allow."""
+        gen_mw, load_mw, grid_mw = self._widths_mw
+        flexible_mw = gen_mw + min(load_mw, self.load_share_mw)
         return max(
-            flexible_mw / len(product.directions) + min(product.covered(*self.battery_shares_mw))
-            for product in self.products
+            min(
+                flexible_mw / len(each.directions) + min(each.covered(*self.battery_shares_mw)),
+                grid_mw / len(each.directions),
+            )
+            for each in self.products
         )
 
     @property
     def ramps_mw_per_min(self) -> dict[str, float]:
         """The ramp limit of each asset that has one."""
-        plant = self.plant
+        plant = self.site
         ramps = {"gen": plant.gen_ramp_mw_per_min, "load": plant.load_ramp_mw_per_min}
         return {asset: ramp for asset, ramp in ramps.items() if ramp and self.span_mw}
 
@@ -104,19 +133,23 @@ class PlanTerms:
     def largest_shares_mw(self) -> dict[str, tuple[float, float]]:
         """Each asset's largest share up and down, by its ramp limit or the market's rules."""
         followed = {asset: ramp * self.reach_min for asset, ramp in self.ramps_mw_per_min.items()}
-        return {asset: (mw, mw) for asset, mw in followed.items()} | {
-            "battery": self.battery_shares_mw
-        }
+        followed["load"] = min(followed.get("load", math.inf), self.load_share_mw)
+        shares = {asset: (mw, mw) for asset, mw in followed.items()}
+        return shares | {"battery": self.battery_shares_mw} | dict.fromkeys(self.others, (0.0, 0.0))
 
     def with_growing_caution(self) -> Iterator["PlanTerms"]:
         """Yield these terms, then ever more cautious ones, and last the terms of no offer."""
         tried = None
         for margin_h, counted in _CAUTIONS:
             terms = self
-            if self.plant.usable_battery_mw and math.isfinite(margin_h):
+            has_store = self.plant.usable_battery_mw or self.plant.load_buffer_mwh
+            if has_store and math.isfinite(margin_h):
                 terms = replace(terms, sustain_h=self.sustain_h + margin_h)
-            elif self.plant.usable_battery_mw:
-                terms = replace(terms, battery_shares_mw=(0.0, 0.0))
+            elif has_store:
+                load_mw = 0.0 if self.plant.load_buffer_mwh else math.inf
+                terms = replace(terms, battery_shares_mw=(0.0, 0.0), load_share_mw=load_mw)
+            if has_store and self.may_run_short:
+                terms = replace(terms, spare=min(margin_h, _MOST_SPARE))
             if self.ramps_mw_per_min:
                 reach_min, move_min = self.reach_min * counted, self.move_min * counted
                 terms = replace(terms, reach_min=reach_min, move_min=move_min, steady=counted < 0.3)
@@ -143,11 +176,17 @@ def terms_of(simulation: Simulation, economics: Economics, max_bid_mw: float | N
     shares_mw = min(up for up, _ in fullest), min(down for _, down in emptiest)
     usable_mwh = (plant.soc_max - plant.soc_min) * plant.battery_mwh
     sustained_mw = min(max(shares_mw), usable_mwh / (2 * market.sustain_h))
+    site, depth = simulation.site, simulation.operation.depth
+    if not site.has_connection:
+        site = plant
+    elif depth is not None and plant.usable_battery_mw:
+        site = at_depth(site, depth)
     terms = PlanTerms(
         plant,
+        site,
         fuel_cost=economics.fuel_cost,
         load_value=economics.load_value,
-        trading_wear=trading_wear(plant, economics),
+        trading_wear=trading_wear(site, economics),
         regulation_wear=_wear_pieces(windows, plant, economics, sustained_mw),
         mean_up=float(mean_up),
         mean_down=float(mean_down),
@@ -156,6 +195,7 @@ def terms_of(simulation: Simulation, economics: Economics, max_bid_mw: float | N
         smallest_mw=market.smallest_offer_mw,
         largest_mw=max_bid_mw or math.inf,
         battery_shares_mw=shares_mw,
+        load_share_mw=2 * plant.load_buffer_mwh / market.sustain_h or math.inf,
         sustain_h=market.sustain_h,
         both_ends=market.working_range_h > 0,
         reach_min=market.reach_s / 60 if math.isfinite(market.reach_s) else _reach_min(windows),

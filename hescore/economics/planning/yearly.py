@@ -190,4 +190,5 @@ class _YearPlanner:
             life_used=result.sums["battery_life_used"],
             held_back=held_back,
             can_offer=self.terms.most_mw >= self.terms.smallest_mw,
+            unserved_mwh=result.sums["unserved_mwh"],
         )

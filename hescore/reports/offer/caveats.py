@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from hescore.economics.planning.options import PlanOptions
 from hescore.economics.planning.result import OfferPlan
 from hescore.figures.blocks import Caveat
@@ -23,6 +25,7 @@ def offer_caveats(plan: OfferPlan) -> list[Caveat]:
         Caveat(plan.stopped, warns=True) if plan.stopped else None,
         plan_ignores_rule_caveat(plan.recorded),
         *_foresight_caveats(plan),
+        *_shortage_caveats(plan),
         *_method_caveats(plan),
         *money_caveats(plan.replays[0]),
         *standing_caveats(plan.recorded),
@@ -64,6 +67,24 @@ def _foresight_caveats(plan: OfferPlan) -> Iterator[Caveat]:
         )
 
 
+def _shortage_caveats(plan: OfferPlan) -> Iterator[Caveat]:
+    """Say where the grid connection leaves the plan no way to keep an asset's minimum."""
+    bounds, windows = plan.simulation.bounds, plan.simulation.windows
+    gen_mw, load_mw, _ = plan.schedule.powers_mw[:, 0].T
+    lacking_mw = {"generator": bounds.gen_low_mw - gen_mw}
+    if plan.simulation.plant.load_min_mw:
+        lacking_mw["load"] = (
+            np.minimum(bounds.load_low_mw, plan.simulation.plant.load_min_mw) - load_mw
+        )
+    for asset, mw in lacking_mw.items():
+        if count := np.count_nonzero(mw > 1e-5):
+            cause = "has nowhere to go" if asset == "generator" else "cannot be supplied"
+            words = (
+                f"The {asset}'s minimum {cause} in {count:,} of {len(windows):,} {windows.noun}s"
+            )
+            yield Caveat(f"{words}, so the plan runs it below that.", warns=True)
+
+
 def _method_caveats(plan: OfferPlan) -> Iterator[Caveat]:
     """Say how the plan was made and tested, where that bears on its gain."""
     simulation, prices = plan.simulation, plan.replays[0].tariff
@@ -88,6 +109,8 @@ def _method_caveats(plan: OfferPlan) -> Iterator[Caveat]:
         if simulation.plant.usable_battery_mw:
             soc = simulation.plant.soc_start
             yield Caveat(f"The plan starts and ends at a state of charge of {soc:g}.")
+        if simulation.plant.load_buffer_mwh:
+            yield Caveat("The plan starts and ends with the load level with its demand.")
     if prices.timeline.edges_s:
         yield Caveat(
             f"The plan holds one basepoint for each {noun}, while the baseline follows the energy "

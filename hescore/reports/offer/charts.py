@@ -11,13 +11,15 @@ from hescore.figures import style
 from hescore.figures.charts import Axis, Band, Chart, Level, Line, Mark, Panel
 from hescore.model.prices import currency_sign
 from hescore.model.windows import Windows
-from hescore.reports.offer.sentences import size_sentence
+from hescore.reports.offer.sentences import connection_sentence, size_sentence
 from hescore.reports.quantities import percent
 from hescore.support.arrays import Floats
 from hescore.support.name_matching import joined
 
 _MOST_DAYS = 35  # that are drawn period by period
 _ASSETS = "generator", "load", "battery"
+_SHARED = " The assets that do not regulate use what the offer leaves of the grid connection."
+_FAR = 2  # a limit this many times the plant's size is not drawn, as it would flatten the chart
 # The colour and the dash of each of a market's products.
 _OFFER_STYLES: tuple[tuple[str, style.Dash], ...] = ("primary", "solid"), ("pin1", "dot")
 _FLAT_STYLES: tuple[tuple[str, style.Dash], ...] = ("bid", "dash"), ("muted", "longdash")
@@ -77,6 +79,7 @@ def offer_chart(plan: OfferPlan, caveat: str) -> Chart:
     export: list[Mark] = [
         time.band("Range offered", base - offer.down_mw, base + offer.up_mw, "primary", 0.2),
         time.line("Basepoint", base, "ink", width=1.2),
+        *_connection_levels(plan),
     ]
     priced.append(time.line("Energy price", tariff.energy, "muted", dash="dash", width=1.2))
     drawn = np.concatenate([line.y for line in priced])
@@ -89,9 +92,23 @@ def offer_chart(plan: OfferPlan, caveat: str) -> Chart:
             Panel(Axis("Export (MW)"), export),
             Panel(Axis(f"Price ({currency_sign(plan.currency)}/MW·h)", (low, high)), priced),
         ],
-        finding=size_sentence(plan),
-        caption=caveat + time.caption,
+        finding=f"{size_sentence(plan)} {connection_sentence(plan)}".strip(),
+        caption=caveat + time.caption + (_SHARED if plan.terms.others else ""),
     )
+
+
+def _connection_levels(plan: OfferPlan) -> list[Mark]:
+    site = plan.simulation.site
+    near_mw = _FAR * (site.gen_mw + site.load_mw + site.battery_mw)
+    limits: dict[str, tuple[float | None, int, style.Dash]] = {
+        "Export limit": (site.export_limit_mw, 1, "longdash"),
+        "Import limit": (site.import_limit_mw, -1, "dashdot"),
+    }
+    return [
+        Level(name, sign * mw, "pin1", dash=dash)
+        for name, (mw, sign, dash) in limits.items()
+        if mw is not None and mw <= near_mw
+    ]
 
 
 def asset_chart(plan: OfferPlan) -> Chart:
@@ -106,12 +123,24 @@ def asset_chart(plan: OfferPlan) -> Chart:
             time.band(f"{asset.title()}'s share", scheduled - fall, scheduled + rise, asset, 0.25),
             time.line(asset.title(), scheduled, asset, dash=style.series(column).dash),
         ]
+        if asset == "load" and plant.demand_mw:
+            marks.append(Level("Load's demand", plant.demand_mw, "muted"))
+        if asset == "load" and plant.load_min_mw:
+            marks.append(Level("Load's minimum", plant.load_min_mw, "muted", dash="dot"))
         if ratings[column] or (asset == _ASSETS[-1] and not panels):
             panels.append(Panel(Axis(f"{asset.title()} (MW)"), marks))
     if plant.usable_battery_mw:
         soc = plant.soc_min + plan.schedule.stored_mwh[:, 1] / plant.battery_mwh
         panels.append(Panel(Axis(style.SOC, (0, 1)), [time.line("Planned SoC", soc, "ink")]))
     caption = "A line is the schedule, and its band is the asset's share of the offer."
+    if (buffer_mwh := plan.schedule.buffer_mwh) is not None:
+        size = 1.05 * plant.load_buffer_mwh
+        line = time.line("Planned buffer", buffer_mwh[:, 1], "load")
+        panels.append(Panel(Axis("Buffer (MWh)", (-size, size)), [line]))
+        caption += (
+            " The buffer is how far the load is ahead of its demand, at most "
+            f"{plant.load_buffer_mwh:,g} MWh either way."
+        )
     return Chart(
         "Who carries the offer",
         time.axis,

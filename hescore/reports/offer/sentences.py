@@ -73,10 +73,22 @@ def size_sentence(plan: OfferPlan) -> str:
     return f"The plan makes an offer in {which} {periods}, and averages {mean_offer_words(plan)}."
 
 
+def connection_sentence(plan: OfferPlan) -> str:
+    """Say in how many periods the range that is offered reaches a limit of the grid connection."""
+    offer, bounds, windows = plan.offer, plan.simulation.bounds, plan.simulation.windows
+    free_mw = {
+        "export": bounds.grid_high_mw - offer.basepoint_mw - offer.up_mw,
+        "import": offer.basepoint_mw - offer.down_mw - bounds.grid_low_mw,
+    }
+    counts = {way: np.sum((mw < 1e-5) & (offer.bid_mw > 0)) for way, mw in free_mw.items()}
+    reached = [f"the {way} limit in {count:,}" for way, count in counts.items() if count]
+    return f"It reaches {' and '.join(reached)} of those {windows.noun}s." if reached else ""
+
+
 def _no_offer_sentence(plan: OfferPlan) -> tuple[str, str]:
     """Say why the plan offers nothing in any period."""
     baseline = f"{money(plan.baseline_profit, plan.currency)} {span_words(plan)}"
-    if plan.terms.most_mw < plan.terms.smallest_mw:
+    if plan.terms.most_mw < plan.terms.smallest_mw and not plan.held_back:
         smallest = f"{plan.simulation.market.operator}'s smallest offer"
         cause = f"The plant cannot make {smallest}, {megawatts(plan.terms.smallest_mw)}."
         lead = "These assets cannot regulate." if plan.kept.assets else "Do not regulate."

@@ -1,8 +1,18 @@
 """Plans on real signals and prices."""
 
+from dataclasses import replace
+
 import pytest
 
-from hescore import Economics, Plant, plan_offer, read_energy_prices, read_prices, read_signal
+from hescore import (
+    Economics,
+    Plant,
+    plan_offer,
+    read_energy_prices,
+    read_prices,
+    read_profile,
+    read_signal,
+)
 from tests.plans import check_plan
 
 
@@ -34,6 +44,35 @@ def test_the_2016_week_comes_near_one_lp_for_all_of_it(
     plan = plan_offer(week[0], Plant(*ratings), costs, *week[1:])
     assert plan.baseline_profit == pytest.approx(baseline, abs=1)
     assert 0.98 * best <= plan.profit <= 1.002 * best
+    check_plan(plan)
+
+
+SOLAR = Plant(100, 0, 40, 160)
+ELECTROLYSER = Plant(0, 10, 2, 2, load_min_mw=2, load_demand_mw=8, load_buffer_mwh=24)
+
+
+@pytest.mark.parametrize(
+    ("plant", "export_mw", "import_mw", "baseline", "best"),
+    [
+        (SOLAR, None, None, 75_087, 183_794),
+        (SOLAR, 60, 60, 74_681, 167_150),
+        (SOLAR, 100, 0, 68_243, 109_906),
+        (ELECTROLYSER, None, None, -28_980, -16_329),
+        (ELECTROLYSER, 0, 10, -29_156, -21_197),
+    ],
+)
+def test_plants_as_they_are_built_earn_most_of_the_gain_of_one_lp(
+    week, pjm_data, plant, export_mw, import_mw, baseline, best
+):
+    """``baseline`` and ``best`` are from separate LPs, which know the whole week."""
+    sun = read_profile(pjm_data / "weather/Actual_41.15_-94.85_2006_UPV_38MW_5_Min.csv", scale=38)
+    costs = Economics(fuel_cost=0, load_value=0, battery_cost_per_kwh=0, mileage_ratio=2.26)
+    plant = replace(plant, export_limit_mw=export_mw, import_limit_mw=import_mw)
+    settings = {"gen_profile": sun if plant.gen_mw else None, "basepoint": "middle"}
+    plan = plan_offer(week[0], plant, costs, *week[1:], **settings)
+    assert plan.baseline_profit == pytest.approx(baseline, abs=2)
+    assert 0.9 <= plan.gain / (best - baseline) <= 1.01
+    assert plan.unserved_mwh == 0
     check_plan(plan)
 
 
