@@ -12,7 +12,7 @@ import hescore
 from benchmarks.harness import fortnight, real_file, report, seconds
 from hescore.dispatch.bound import bound_windows, window_bound
 from hescore.dispatch.offline import solve_fast, solve_offline
-from hescore.dispatch.realtime import window_problem
+from hescore.dispatch.realtime import real_time
 from hescore.simulation.replay import ledger
 from hescore.simulation.simulation import Simulation
 
@@ -24,12 +24,12 @@ def against_pyomo(signal):
     simulation = Simulation(signal, hescore.Plant())
     binding = np.flatnonzero(ledger(simulation, BID_MW).soc_binds)
     chosen = np.random.default_rng(0).permutation(binding)[:WINDOWS]
-    problems = [window_problem(simulation, BID_MW, window) for window in chosen]
+    problems = [each.problem for each in real_time(simulation, BID_MW, chosen)]
     tiny = hescore.Signal.from_array([1.0, 0.0, 1.0, 0.0], step_s=900)
-    solve_offline(window_problem(Simulation(tiny, hescore.Plant()), 8, 0))  # imports Pyomo
+    hescore.offline_dispatch(tiny, hescore.Plant(), 8)  # imports Pyomo
     bounds = [window_bound(problem) for problem in problems]  # also compiles the kernel
 
-    traced = [solve_fast(window_problem(simulation, BID_MW, window)) for window in binding]
+    traced = [solve_fast(each.problem) for each in real_time(simulation, BID_MW, binding)]
 
     solved = []
     slow_s = [seconds(lambda p=p: solved.append(solve_offline(p))) for p in problems]

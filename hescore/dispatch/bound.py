@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from hescore.bidding.arguments import Settings, configured, documents_settings
-from hescore.dispatch.envelope import battery_of, raise_to_bound
+from hescore.dispatch.envelope import battery_of, raise_to_bound, ranges_of, strains_connection
+from hescore.dispatch.options import milp_only_limits
 from hescore.dispatch.realtime import Bids, DispatchOrigin, checked_offer
 from hescore.dispatch.trace import WindowProblem
 from hescore.errors import InputError
@@ -48,9 +49,11 @@ class Bound(Displayed):
         The score of the real-time controller in each period.
     bound_scores : ndarray
         For each period, an upper bound on the score with perfect foresight of that period.
+    ignored : str
+        The plant's limits that the bound ignores, in words, such as its ramp limits or its load's
+        buffer. It is empty if there are none.
     loose : bool
-        Whether the plant has ramp limits. The bound ignores them, so the optimum may then lie well
-        below it.
+        Whether the bound ignores any limit. The optimum may then lie well below it.
 
     Examples
     --------
@@ -64,6 +67,7 @@ class Bound(Displayed):
     realtime_scores: Floats = field(repr=False)
     bound_scores: Floats = field(repr=False)
     loose: bool
+    ignored: str = field(default="", repr=False)
 
     @property
     def realtime_mean_score(self) -> float:
@@ -115,18 +119,27 @@ def no_optimum(operation: Operation) -> str:
     )
 
 
-def window_bound(problem: WindowProblem) -> float:
-    """Return an upper bound on the paper's score of any dispatch. The bound ignores ramp limits.
+def ignored_limits(simulation: Simulation) -> str:
+    """Name the plant's limits that the bound ignores, which make it loose. There may be none."""
+    limits = milp_only_limits(simulation.plant)
+    if simulation.plant.usable_battery_mw and strains_connection(simulation.bounds):
+        limits.append("any minimum that the grid connection cannot carry")
+    return " and ".join(limits)
 
+
+def window_bound(problem: WindowProblem) -> float:
+    """Return an upper bound on the paper's score of any dispatch, ignoring ramps and the buffer.
+
+    >>> from hescore.model.bounds import Bounds
     >>> target_mw = np.array([8.0, 0.0, 8.0, 0.0])
-    >>> window_bound(WindowProblem(Plant(), 900, target_mw, soc_start=0.5))
+    >>> window_bound(WindowProblem(Plant(), 900, target_mw, 0.5, Bounds.of(Plant())))
     1.0
     """
     request_mw = np.abs(problem.request_mw).sum()
     if not 0 < request_mw < np.inf:
         raise InputError("A target that is all zero or has gaps has no score. Drop this window.")
     targets = read_only(np.array(problem.target_mw, dtype=np.float64, ndmin=2))
-    starts = np.array([[problem.stored, *problem.range_mw, 1.0, 1.0, request_mw]])
+    starts = np.array([[problem.stored, *ranges_of(problem.bounds), 1.0, 1.0, request_mw]])
     battery, scores = battery_of(problem.plant, problem.step_s), np.zeros(1)
     raise_to_bound(targets, starts, battery, SCORE_TOLERANCE, scores, 0, 1)
     return float(scores[0])
@@ -141,8 +154,10 @@ def bound_windows(simulation: Simulation, offer: Bids) -> Bound:
     require_score(simulation.operation)
     offer = checked_offer(simulation, offer)
     scores = simulation.remember(("bound", offer.key), _Bounded, lambda: _scores(simulation, offer))
-    bid_mw, loose = float(offer.bid_mw.max()), simulation.plant.has_ramps
-    return Bound(bid_mw, read_only(scores.realtime), read_only(scores.bound), loose)
+    bid_mw, ignored = float(offer.bid_mw.max()), ignored_limits(simulation)
+    return Bound(
+        bid_mw, read_only(scores.realtime), read_only(scores.bound), bool(ignored), ignored
+    )
 
 
 def with_usual_windows(simulation: Simulation) -> Simulation:
@@ -157,8 +172,9 @@ def offline_bound(
     """Find, for every period, a score that no dispatch can beat even with perfect foresight.
 
     The bound solves a convex relaxation of the paper's offline problem, thousands of times faster
-    than `offline_dispatch`. It ignores ramp limits. The scores are always the paper's, and the
-    periods are the market's own whatever ``score`` says.
+    than `offline_dispatch`. It keeps the grid connection, but ignores ramp limits and a load's
+    buffer. The scores are always the paper's, and the periods are the market's own whatever
+    ``score`` says.
 
     Parameters
     ----------
@@ -211,7 +227,7 @@ def _scores(simulation: Simulation, offer: Offer) -> _Bounded:
     starts = np.column_stack(
         [
             (soc - plant.soc_min) * plant.battery_mwh * HOUR_S / windows.step_s,
-            *(end_mw - basepoint_mw for end_mw in simulation.setup.range_mw),
+            *(ranges_of(simulation.bounds) - basepoint_mw),
             offer.up_mw,
             offer.down_mw,
             (windows.requests * (offer.up_mw, offer.down_mw)).sum(axis=0),

@@ -9,6 +9,7 @@ import pandas as pd
 
 from hescore.control.controllers import CONTROLLERS
 from hescore.dispatch.realtime import Bids, checked_offer
+from hescore.model.bounds import Bounds
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.simulation.replay import Ledger, ledger
@@ -73,16 +74,17 @@ def unbroken_run(simulation: Simulation, runs: Sequence[ControllerRun]) -> Contr
 
 
 def has_power_to_trade(simulation: Simulation, offer: Offer) -> bool:
-    """Say whether the cap leaves the basepoint any room to move beside this offer."""
-    (least, most), battery_mw = simulation.setup.range_mw, simulation.plant.usable_battery_mw
-    above = most + battery_mw - offer.basepoint_mw - offer.up_mw
-    below = offer.basepoint_mw - offer.down_mw - least + battery_mw
+    """Say whether the cap and the connection leave the basepoint room to move beside this offer."""
+    bounds, battery_mw = simulation.bounds, simulation.plant.usable_battery_mw
+    least, most = bounds.swing_mw
+    above = bounds.through_grid(most + battery_mw) - offer.basepoint_mw - offer.up_mw
+    below = offer.basepoint_mw - offer.down_mw - bounds.through_grid(least - battery_mw)
     return not simulation.operation.cap or bool(np.maximum(above, below).max() > 1e-9)
 
 
 def shares_work(plant: Plant) -> bool:
     """Say whether a plant has both a battery and another asset, for a controller to choose from."""
-    return plant.usable_battery_mw > 0 and bool(np.ptp(plant.range_mw) > 0)
+    return plant.usable_battery_mw > 0 and bool(np.ptp(Bounds.of(plant).swing_mw) > 0)
 
 
 def compare_controllers(

@@ -16,12 +16,16 @@ are all the state there is, unless a full battery trims the chords, which must t
 The least error still to come has the same pieces, as a function of the room left in the battery.
 So the same recursion, run from the last step to the first, tells a real dispatch where to steer.
 Where the envelope would mix charging with discharging, both are tried against the true error.
+
+The grid connection changes none of this. It clips the target, and cuts the battery's power to what
+the generator and the load can make room for.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from hescore.model.bounds import Bounds
 from hescore.model.plant import Plant
 from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Floats
@@ -33,7 +37,11 @@ _TIE = 1e-9
 # Two choices that have not met again after this many steps are left to the envelope.
 _LONGEST_TRIAL = 200
 
-_Bids = tuple[float, float]  # MW up and down
+# The MW up and down, and the least and the most that the connection lets the plant add to its
+# basepoint.
+_Bids = tuple[float, float, float, float]
+
+_NO_LIMIT_MW = 1e15  # kernels take only finite numbers
 
 
 class Battery(NamedTuple):
@@ -65,9 +73,39 @@ def battery_of(plant: Plant, step_s: float) -> Battery:
     return Battery(full, most_in, most_out, gain, kept)
 
 
+def ranges_of(bounds: Bounds) -> Floats:
+    """Return the least and most net export of generator and load, and then of the connection.
+
+    Where the two assets cannot keep the connection alone, their minimums count as given up.
+    """
+    least, most = bounds.swing_mw
+    low, high = bounds.grid_low_mw, bounds.grid_high_mw
+    ranges = np.array([np.minimum(least, high), np.maximum(most, low), low, high])
+    return np.asarray(ranges.clip(-_NO_LIMIT_MW, _NO_LIMIT_MW))
+
+
+def strains_connection(bounds: Bounds) -> bool:
+    """Say whether a minimum ever breaks the connection's limits, unless the battery steps in."""
+    return not np.allclose(ranges_of(bounds)[:2], bounds.swing_mw, rtol=0, atol=1e-9)
+
+
+@inlined
+def _connected(battery: Battery, least: float, most: float, low: float, high: float) -> Battery:
+    """Cut the battery's power to what keeps the plant's net export from ``low`` to ``high``."""
+    most_in, most_out = min(battery.most_in_mw, most - low), min(battery.most_out_mw, high - least)
+    gain, kept = battery.charge_efficiency, battery.discharge_efficiency
+    return Battery(battery.full, max(most_in, 0.0), max(most_out, 0.0), gain, kept)
+
+
+@inlined
+def _requested(sample: float, bids: _Bids) -> float:
+    return sample * (bids[0] if sample > 0 else bids[1])
+
+
 @inlined
 def _asked(sample: float, bids: _Bids) -> float:
-    return sample * (bids[0] if sample > 0 else bids[1])
+    """Return as much of a request as the connection lets through."""
+    return min(max(_requested(sample, bids), bids[2]), bids[3])
 
 
 @inlined
@@ -91,11 +129,12 @@ def _chord_slope(gain: float, drain: float, battery: Battery) -> float:
 
 @inlined
 def _power_error(row: Floats, bids: _Bids, least: float, most: float, battery: Battery) -> float:
-    """Return the error that the power ratings cause, whatever the state of charge."""
-    lowest, highest = least - battery.most_in_mw, most + battery.most_out_mw
+    """Return the error that the ratings and the connection cause, at any state of charge."""
+    lowest = max(least - battery.most_in_mw, bids[2])
+    highest = min(most + battery.most_out_mw, bids[3])
     error = 0.0
     for step in range(len(row)):
-        target = _asked(row[step], bids)
+        target = _requested(row[step], bids)
         error += max(max(target - highest, lowest - target), 0.0)
     return error
 
@@ -187,7 +226,7 @@ def _chord_error(
 def raise_to_bound(
     values: Floats,
     starts: Floats,
-    battery: Battery,
+    rated: Battery,
     tolerance: float,
     scores: Floats,
     first: int,
@@ -196,13 +235,13 @@ def raise_to_bound(
     """Raise the ``scores`` of some windows, which real time has achieved, to their upper bounds.
 
     A row of ``starts`` holds the energy stored, the least and the most that generator and load can
-    add to the basepoint, the MW up and down, and the summed request.
+    add to the basepoint, the same for the connection, the MW up and down, and the summed request.
     """
     corners, chords = np.empty((values.shape[1], 3)), np.empty((3, values.shape[1]))
     for window in range(first, stop):
         row = values[window]
-        stored, least, most, up_mw, down_mw, request = starts[window]
-        bids = up_mw, down_mw
+        stored, least, most, low, high, up_mw, down_mw, request = starts[window]
+        bids, battery = (up_mw, down_mw, low, high), _connected(rated, least, most, low, high)
         error = _power_error(row, bids, least, most, battery)
         if 1 - error / request > scores[window] + tolerance:  # else the SoC cost nothing
             start = stored, stored
@@ -278,13 +317,18 @@ def _rival_wins(first: int, room: float, task: _Task, battery: Battery) -> bool:
 
 @kernel
 def steer(
-    target_mw: Floats, stored: float, least: float, most: float, battery: Battery
+    target_mw: Floats, stored: float, ranges: Floats, rated: Battery
 ) -> tuple[Floats, Floats]:
-    """Return the battery's power at each step, and its energy at the start and after each step."""
-    steps, full = len(target_mw), battery.full
+    """Return the battery's power at each step, and its energy at the start and after each step.
+
+    The target lies within the connection. ``ranges`` are the net exports of `ranges_of`.
+    """
+    least, most, low, high = ranges
+    steps, full, battery = len(target_mw), rated.full, _connected(rated, least, most, low, high)
+    bids = 1.0, 1.0, low, high
     backwards, corners, chords = target_mw[::-1], np.empty((steps, 3)), np.empty((3, steps))
-    _energy_error(backwards, (1.0, 1.0), (0.0, full), least, most, battery, corners)
-    _chord_error(backwards, (1.0, 1.0), 0.0, least, battery, chords)
+    _energy_error(backwards, bids, (0.0, full), least, most, battery, corners)
+    _chord_error(backwards, bids, 0.0, least, battery, chords)
     task = _Task(target_mw, least, most, corners, chords[2])
 
     battery_mw, energy = np.empty(steps), np.empty(steps + 1)

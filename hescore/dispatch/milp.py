@@ -6,16 +6,15 @@ solver's tolerances mean the same for a plant of any size.
 
 import time
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
 
-from hescore.control.assets import flexible_reach
-from hescore.control.operands import Ends
-from hescore.control.units import limits_of
+from hescore.dispatch.realtime import real_time_of
+from hescore.dispatch.step_limits import AssetLimits, step_limits
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Bools, Floats
@@ -29,26 +28,12 @@ _NEGLIGIBLE_POWER = 1e-7
 # many steps is scattered over them, and the trace looks like noise.
 _RUNNING_WEIGHT = 1e-2
 _LATENESS_WEIGHT = 1e-3
+# A load behind its demand costs more than running the generator to supply it. Breaking a minimum,
+# or leaving demand unserved, costs more than any use of the battery that would prevent it.
+_BEHIND_WEIGHT = 4 * _RUNNING_WEIGHT
+_BREACH_WEIGHT = 100.0
 
-
-class StepBounds(NamedTuple):
-    """The range of the generator and of the load at each step, in MW."""
-
-    gen_low: Floats
-    gen_high: Floats
-    load_low: Floats
-    load_high: Floats
-
-
-def step_bounds(problem: WindowProblem) -> StepBounds:
-    """Return the limits of the generator and the load. The model takes them from here alone."""
-    plant, (gen_mw, load_mw) = problem.plant, problem.available_mw
-    limits = [min(plant.gen_min_mw, gen_mw), gen_mw, 0.0, load_mw]
-    bounds = np.outer(limits, np.ones(len(problem.target_mw)))
-    # Availability can change only as the window starts, where it overrides the ramp limits.
-    ramps = limits_of(plant, problem.step_s)
-    bounds[:, 0] = flexible_reach(*problem.running_mw, Ends._make([*limits, 0.0, 0.0]), ramps)
-    return StepBounds(*bounds)
+_GRID_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -65,28 +50,35 @@ class OfflineModel:
 
     def __init__(self, problem: WindowProblem) -> None:
         self.problem = problem
-        self._bounds = step_bounds(problem)
+        self._limits = step_limits(problem, real_time_of(problem))
         self._unit_mw = float(np.abs(problem.request_mw).mean())
-        self._target = problem.target_mw / self._unit_mw
+        target_mw = problem.bounds.through_grid(problem.target_mw)
+        self._target = target_mw / self._unit_mw
+        # The error that the connection causes, which no dispatch can avoid.
+        self._cut_off = float(np.abs(problem.target_mw - target_mw).mean()) / self._unit_mw
         # What the battery can export before the plant overshoots, with the load at its most.
-        self._headroom = (
-            self._target + (self._bounds.load_high - self._bounds.gen_low) / self._unit_mw
-        )
+        least_mw = np.maximum(self._limits.gen.low - self._limits.load.high, self._limits.least)
+        self._headroom = self._target - least_mw / self._unit_mw
         self._capacity = problem.plant.battery_mwh * HOUR_S / problem.step_s / self._unit_mw
         self.model = pyo.ConcreteModel()
         self._add_assets()
         self._add_constraints()
         self._add_ramps()
-        self._add_objectives()
+        self._add_objectives(self._add_minimums() + self._add_buffer())
         self._solver = SolverFactory("highs")
         self._searching = False
         self._solver_clock_s = 0.0
 
+    def _between(self, low: Floats | float, high: Floats) -> Any:
+        """Return a variable for each step, between these powers in MW, or energies in MW·steps."""
+        ends = (np.column_stack(np.broadcast_arrays(low, high)) / self._unit_mw).tolist()
+        return pyo.Var(self.model.steps, bounds=lambda _, k: tuple(ends[k]))
+
     def _add_assets(self) -> None:
         model, plant, soc_start = self.model, self.problem.plant, self.problem.soc_start
-        gen_low, gen_high, load_low, load_high = (
-            (bound / self._unit_mw).tolist() for bound in self._bounds
-        )
+        gen, load = self._limits.gen, self._limits.load
+        target_mw = self.problem.bounds.through_grid(self.problem.target_mw)
+        grid_low_mw, grid_high_mw = self.problem.grid_mw
         power = plant.usable_battery_mw / self._unit_mw
         room = (plant.soc_max - soc_start) * self._capacity
         held = (soc_start - plant.soc_min) * self._capacity
@@ -94,13 +86,13 @@ class OfflineModel:
         self._most_out = min(power, (room + held) * plant.discharge_efficiency)
 
         model.steps = pyo.RangeSet(0, len(self._target) - 1)
-        model.gen = pyo.Var(model.steps, bounds=lambda _, k: (gen_low[k], gen_high[k]))
-        model.load_power = pyo.Var(model.steps, bounds=lambda _, k: (load_low[k], load_high[k]))
+        model.gen = self._between(gen.low, gen.high)
+        model.load_power = self._between(load.low, load.high)
         model.charge = pyo.Var(model.steps, bounds=(0, self._most_in))
         model.discharge = pyo.Var(model.steps, bounds=(0, self._most_out))
         model.stored = pyo.Var(model.steps, bounds=(-held, room))  # since the start
-        model.over = pyo.Var(model.steps, bounds=(0, None))
-        model.under = pyo.Var(model.steps, bounds=(0, None))
+        model.over = self._between(0.0, grid_high_mw - target_mw)
+        model.under = self._between(0.0, target_mw - grid_low_mw)
         model.charging = pyo.Var(model.steps, bounds=(0, 1), dense=False)
 
     def _add_constraints(self) -> None:
@@ -142,18 +134,68 @@ class OfflineModel:
         model.discharge_only_if_not_charging = pyo.Constraint(model.steps)
 
     def _add_ramps(self) -> None:
-        model, plant = self.model, self.problem.plant
+        model, plant, limits = self.model, self.problem.plant, self._limits
 
-        def ramp_limit(power: Any, ramp_mw: float, rating_mw: float) -> Any:
-            limit = ramp_mw / self._unit_mw
-            steps = range(1, len(self._target) if ramp_mw < rating_mw else 1)
-            return pyo.Constraint(steps, rule=lambda _, k: (-limit, power[k] - power[k - 1], limit))
+        def ramp_limit(power: Any, asset: AssetLimits, is_slow: bool) -> Any:
+            fall, rise = (
+                (asset.fall / self._unit_mw).tolist(),
+                (asset.rise / self._unit_mw).tolist(),
+            )
+            steps = range(1, len(self._target) if is_slow else 1)
+            return pyo.Constraint(
+                steps, rule=lambda _, k: (fall[k], power[k] - power[k - 1], rise[k])
+            )
 
         gen_ramp, load_ramp = plant.ramps_mw(self.problem.step_s)
-        model.gen_ramp = ramp_limit(model.gen, gen_ramp, plant.gen_mw)
-        model.load_ramp = ramp_limit(model.load_power, load_ramp, plant.load_mw)
+        model.gen_ramp = ramp_limit(model.gen, limits.gen, gen_ramp < plant.gen_mw)
+        model.load_ramp = ramp_limit(model.load_power, limits.load, load_ramp < plant.load_mw)
 
-    def _add_objectives(self) -> None:
+    def _add_minimums(self) -> Any:
+        """Keep a minimum that gives way from adding to the plant's range. Return its effort."""
+        model, limits, unit_mw = self.model, self._limits, self._unit_mw
+        broken = np.flatnonzero(limits.gen.below + limits.load.below).tolist()
+        model.below = pyo.Var(["gen", "load"], broken, bounds=(0, None))
+        model.minimums = pyo.ConstraintList()
+        for k in broken:
+            gen, load = model.gen[k], model.load_power[k]
+            model.minimums.add((limits.least[k] / unit_mw, gen - load, limits.most[k] / unit_mw))
+            for name, power in (("gen", gen), ("load", load)):
+                minimum = float(getattr(self.problem.bounds, f"{name}_low_mw")) / unit_mw
+                model.minimums.add(power + model.below[name, k] >= minimum)
+        return _BREACH_WEIGHT * pyo.quicksum(model.below.values())
+
+    def _add_buffer(self) -> Any:
+        """Keep the load within its buffer, which may end at any level. Return its effort."""
+        model, problem, demand_mw = self.model, self.problem, self.problem.bounds.demand_mw
+        if demand_mw is None or not problem.plant.load_buffer_mwh:
+            return 0.0
+        plant, start_mwh, steps_an_hour = (
+            problem.plant,
+            problem.buffer_start_mwh,
+            HOUR_S / problem.step_s,
+        )
+        demand = demand_mw / self._unit_mw
+        model.buffered = self._between(  # since the start
+            (-plant.load_buffer_mwh - start_mwh) * steps_an_hour,
+            (self._limits.fullest_mwh - start_mwh) * steps_an_hour,
+        )
+        model.unserved = self._between(0.0, self._limits.unserved)
+        model.behind = pyo.Var(model.steps, bounds=(0, None))
+
+        def buffer_balance(m: Any, k: int) -> Any:
+            before = m.buffered[k - 1] if k else 0
+            return m.buffered[k] == before + m.load_power[k] + m.unserved[k] - demand
+
+        model.buffer_balance = pyo.Constraint(model.steps, rule=buffer_balance)
+        model.falls_behind = pyo.Constraint(
+            model.steps, rule=lambda m, k: m.load_power[k] + m.behind[k] >= demand
+        )
+        return pyo.quicksum(
+            _BEHIND_WEIGHT * model.behind[k] + _BREACH_WEIGHT * model.unserved[k]
+            for k in model.steps
+        )
+
+    def _add_objectives(self, other_effort: Any) -> None:
         model, steps = self.model, len(self._target)
         error = pyo.quicksum(model.over[k] + model.under[k] for k in model.steps)
         model.tracking_error = pyo.Objective(expr=error)
@@ -166,6 +208,7 @@ class OfflineModel:
                 + steps * _RUNNING_WEIGHT * (model.gen[k] + model.load_power[k])
                 for k in model.steps
             )
+            + steps * other_effort
         )
 
     @property
@@ -198,8 +241,8 @@ class OfflineModel:
         discharging = battery_mw > _NEGLIGIBLE_POWER * self._unit_mw
         for k, mode in self.model.charging.items():
             mode.domain = pyo.Reals
-            mode.value = 0 if discharging[k] else 1
-            mode.bounds = (mode.value, mode.value)
+            held = 0 if discharging[k] else 1
+            mode.bounds, mode.value = (held, held), held  # in this order, or Pyomo prints a warning
 
     def free_modes(self, steps: Bools) -> None:
         """Make these steps' modes binary. The search starts from the values that they hold."""
@@ -226,7 +269,8 @@ class OfflineModel:
             return Attempt(False, None, 0.0)
         results.solution_loader.load_vars()
         bound = max(results.objective_bound or 0.0, 0.0)
-        return Attempt(finished, results.incumbent_objective / steps, bound / steps)
+        error = results.incumbent_objective / steps + self._cut_off
+        return Attempt(finished, error, bound / steps + self._cut_off)
 
     def break_ties(self, error: float, deadline: float) -> bool:
         """Among dispatches with this error, find the one that works the battery least.
@@ -235,7 +279,7 @@ class OfflineModel:
         """
         if time.monotonic() >= deadline:
             return False
-        self.model.error_allowed = (error + _TIE_SLACK) * len(self._target)
+        self.model.error_allowed = (error - self._cut_off + _TIE_SLACK) * len(self._target)
         self.model.tracking_error.deactivate()
         self.model.keep_score.activate()
         self.model.effort.activate()
@@ -259,13 +303,14 @@ class OfflineModel:
         self._solver_clock_s = results.timing_info.highs_time
         return results
 
-    def dispatch(self) -> Dispatch:
+    def dispatch(self) -> Dispatch | None:
         """Return the last solution in MW, with the solver's rounding taken out of every limit.
 
         Where the solution charges and discharges at once, the battery gets the one power that
-        changes its state of charge by as much.
+        changes its state of charge by as much. Return None if the plant would then export more
+        than the grid connection allows.
         """
-        problem, model, bounds = self.problem, self.model, self._bounds
+        problem, model, limits = self.problem, self.model, self._limits
         plant = problem.plant
         gains = (
             _values(model.charge).clip(0, self._most_in) * plant.charge_efficiency
@@ -279,12 +324,14 @@ class OfflineModel:
         battery = -gains * np.where(
             gains > 0, 1 / plant.charge_efficiency, plant.discharge_efficiency
         )
-        return problem.dispatch_with(
-            (_values(model.gen) * self._unit_mw).clip(bounds.gen_low, bounds.gen_high),
-            (_values(model.load_power) * self._unit_mw).clip(bounds.load_low, bounds.load_high),
+        found = problem.dispatch_with(
+            (_values(model.gen) * self._unit_mw).clip(limits.gen.low, limits.gen.high),
+            (_values(model.load_power) * self._unit_mw).clip(limits.load.low, limits.load.high),
             (battery * self._unit_mw).clip(-plant.battery_mw, plant.battery_mw) + 0.0,
             np.array(soc),
         )
+        beyond_mw = found.output_mw.max() - problem.grid_mw[1]
+        return found if beyond_mw <= _GRID_TOLERANCE * self._unit_mw else None
 
 
 def _finished(results: Any) -> bool:

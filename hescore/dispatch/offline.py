@@ -16,8 +16,8 @@ from hescore.dispatch.options import SolverChoice
 from hescore.dispatch.realtime import (
     Bids,
     DispatchOrigin,
-    follow,
     real_time,
+    real_time_of,
 )
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
@@ -118,6 +118,10 @@ def offline_dispatch(
     ramping and state of charge. Among equally good dispatches it takes the one that uses the
     battery least, and it never runs the generator against the load without need.
 
+    It also keeps the grid connection and the load's minimum and buffer. Like the state of charge,
+    the buffer may end the period at any level. A ramp or a minimum gives way, or demand goes
+    unserved, only at the steps where that happens in real time, and by no more.
+
     If the state of charge is carried over, the period starts as the real-time controller starts
     it, and keeps the basepoint that recharging gave it. Foresight makes up for any delay. The
     solver runs in this process, one call at a time.
@@ -135,7 +139,7 @@ def offline_dispatch(
         The period to dispatch, counting the signal's usable periods from 0.
     solver : {"highs", "fast"}, default "highs"
         "highs" solves the paper's mixed-integer linear program (MILP), in seconds a period. "fast"
-        takes about a millisecond and comes close, but cannot keep ramp limits.
+        takes about a millisecond and comes close, but cannot keep ramp limits or a load's buffer.
     time_limit_s : float, default 60
         How long "highs" may search in one period. [s]
     **settings
@@ -178,11 +182,11 @@ def displayable(solved: OfflineDispatch, origin: DispatchOrigin) -> OfflineDispa
 def solve_fast(problem: WindowProblem, realtime: Dispatch | None = None) -> OfflineDispatch:
     """Return the fast trace, with its distance from the bound.
 
-    The result never scores below Algorithm 1, nor below the ``realtime`` dispatch if one is given.
+    The result never scores below `real_time_of` the problem, nor below ``realtime`` if it is given.
     """
     ceiling, best = window_bound(problem), fast_trace(problem)
     if ceiling - best.score > _ROUNDING:  # with few, long steps the bound may mislead the trace
-        best = _better(follow(problem), best)
+        best = _better(real_time_of(problem), best)
         if realtime is not None:
             best = _better(realtime, best)
     gap = max(ceiling - best.score, 0.0)
@@ -191,9 +195,9 @@ def solve_fast(problem: WindowProblem, realtime: Dispatch | None = None) -> Offl
 
 
 def solve_offline(problem: WindowProblem, time_limit_s: float = 60) -> OfflineDispatch:
-    """Return the best dispatch, or the best found in time. It never scores below Algorithm 1."""
+    """Return the best dispatch, or the best found in time. It never scores below real time."""
     time_limit_s = TimeLimit(time_limit_s).seconds
-    realtime = follow(problem)
+    realtime = real_time_of(problem)
     floor = realtime.score - _ROUNDING
     with _SOLVING:
         from hescore.dispatch.milp import OfflineModel
@@ -224,7 +228,7 @@ def _solve(model: "OfflineModel", realtime: Dispatch, deadline: float) -> Offlin
         return None
     ceiling = 1 - relaxed.error
     finished = model.break_ties(relaxed.error, deadline)
-    best = model.dispatch()
+    best = model.dispatch() or realtime
     if not model.overlaps().any():
         return _result(best, ceiling, finished, "lp")
 

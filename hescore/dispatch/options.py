@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from hescore.markets import MARKETS
+from hescore.model.plant import Plant
 from hescore.simulation.settings import LARGEST_BID_MW
 from hescore.support.parameters import Declared, choice, number, text
 
@@ -24,6 +25,12 @@ SHORTCUTS = {
 }
 
 
+def milp_only_limits(plant: Plant) -> list[str]:
+    """Name the plant's limits that the MILP keeps, but the bound and the fast trace cannot."""
+    has = {"ramp limits": plant.has_ramps, "the load's buffer": plant.load_buffer_mwh > 0}
+    return [words for words, applies in has.items() if applies]
+
+
 @dataclass(frozen=True)
 class WindowChoice(Declared):
     """Which period to look at."""
@@ -41,8 +48,8 @@ class SolverChoice(Declared):
 
     solver: str = choice("solver", "Solver", SOLVERS)
     """How to find the dispatch with foresight. highs solves the paper's MILP, in seconds a period.
-    fast takes a millisecond, says how far from the optimum it may be, and cannot keep ramp limits.
-    With fast, a benchmark dispatches every period."""
+    fast takes a millisecond, says how far from the optimum it may be, and cannot keep ramp limits
+    or a load's buffer. With fast, a benchmark dispatches every period."""
 
     @property
     def fast(self) -> bool:

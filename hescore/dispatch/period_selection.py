@@ -124,7 +124,7 @@ def _largest_gain(simulation: Simulation, offer: Offer) -> int | None:
     """Return the window in which foresight gains most, or None if it never cuts the error.
 
     The bound ranks windows by the paper's score. Under another score, the first of them are
-    dispatched with foresight and ranked again. The fast trace cannot do that with ramp limits.
+    dispatched with foresight and ranked again. The fast trace cannot do that for a loose bound.
     """
     bound = bound_windows(simulation, offer)
     if simulation.score_rule.is_tracking or bound.loose or bound.largest_gain_window is None:

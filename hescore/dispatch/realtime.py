@@ -1,6 +1,7 @@
 """Real-time dispatch of one window, with the power of each asset at every step."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import NamedTuple, Unpack
 
@@ -14,10 +15,10 @@ from hescore.dispatch.options import SPLIT_MARKET
 from hescore.dispatch.trace import Dispatch, WindowProblem
 from hescore.errors import InputError
 from hescore.markets.market import Market
-from hescore.model.bounds import Bounds
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
+from hescore.model.windows import HOUR_S
 from hescore.simulation.replay import trace_windows
 from hescore.simulation.setup import NO_TRADING
 from hescore.simulation.simulation import Simulation, checked_bid
@@ -66,25 +67,22 @@ def real_time(simulation: Simulation, offer: Bids, chosen: Iterable[int]) -> Ite
             before_mw = float(traces.gen_before_mw[0]), float(traces.load_before_mw[0])
         else:
             soc[0] = plant.soc_start  # without the rounding of the loop's units
-        gen_available, load_available = simulation.availability[window].tolist()
         problem = WindowProblem(
             plant,
             windows.step_s,
             traces.target_mw[0, :steps],
             float(soc[0]),
-            gen_available,
-            load_available,
+            simulation.bounds.at(window),
             before_mw,
             basepoint_mw if np.ptp(basepoint_mw) else float(basepoint_mw[0]),
+            float(traces.buffer_before_mwh[0]),
         )
         powers = (mw[0, :steps] for mw in (traces.gen_mw, traces.load_mw, traces.battery_mw))
         gen_mw, load_mw, battery_mw = (mw + 0.0 for mw in powers)  # + 0.0 turns −0.0 into 0.0
-        yield RealTime(window, problem, problem.dispatch_with(gen_mw, load_mw, battery_mw, soc))
-
-
-def window_problem(simulation: Simulation, offer: Bids, window: int) -> WindowProblem:
-    """Return the problem of one window, which starts as the real-time controller starts it."""
-    return next(real_time(simulation, offer, [window])).problem
+        dispatch = problem.dispatch_with(gen_mw, load_mw, battery_mw, soc)
+        if plant.has_connection or plant.demand_mw is not None:
+            problem = replace(problem, replayed=dispatch)
+        yield RealTime(window, problem, dispatch)
 
 
 def dispatch_window(simulation: Simulation, offer: Bids, window: int) -> Dispatch:
@@ -97,12 +95,10 @@ def follow(problem: WindowProblem, band: Band = WHOLE_RANGE) -> Dispatch:
     plant, step_s = problem.plant, problem.step_s
     driver = Driver(Engine(), limits_of(plant, step_s, band), NO_TRADING, np.zeros(1))
     driver.state.stored[0] = problem.stored
+    driver.state.buffered[0] = problem.buffer_start_mwh * HOUR_S / step_s
     driver.state.gen_mw[0], driver.state.load_mw[0] = problem.running_mw
     # The target stands for a signal, at a bid of 1 MW around a basepoint of 0.
-    course = one_window(
-        np.array(problem.target_mw, dtype=np.float64),
-        Bounds.of(plant, (problem.gen_available, problem.load_available)),
-    )
+    course = one_window(np.array(problem.target_mw, dtype=np.float64), problem.bounds)
     record = empty_record(course, NO_TRADING, traced=True)
     driver.run(course, record, lambda window, step: f"at step {step}")
     gen_mw, load_mw, battery_mw, stored = (
@@ -110,6 +106,11 @@ def follow(problem: WindowProblem, band: Band = WHOLE_RANGE) -> Dispatch:
         for values in (record.gen_mw, record.load_mw, record.battery_mw, record.stored)
     )
     return problem.dispatch_with(gen_mw, load_mw, battery_mw, soc_of(stored, plant, step_s))
+
+
+def real_time_of(problem: WindowProblem) -> Dispatch:
+    """Return the real-time dispatch that foresight must match: the replay's, or Algorithm 1's."""
+    return problem.replayed or follow(problem)
 
 
 @documents_settings

@@ -17,6 +17,8 @@ from hescore.simulation.simulation import Simulation
 from hescore.simulation.stepping import score_responses
 from hescore.support.arrays import Floats
 
+_ROUNDING = 1e-7
+
 
 def working_ranges(simulation: Simulation, offer: Offer) -> tuple[Floats, Floats]:
     """Return the lowest and the highest state of charge that the market allows in each window."""
@@ -73,6 +75,30 @@ class ScoredDispatch:
         """Whether the state of charge leaves its working range."""
         (low, high), soc = self.working_range or (0, 1), self.dispatch.soc[1:]
         return bool(soc.min() < low - SOC_TOLERANCE or soc.max() > high + SOC_TOLERANCE)
+
+    @property
+    def error_shares(self) -> tuple[float, float]:
+        """The shares of the tracking error that the connection and the load's buffer account for.
+
+        The connection's is the request that lies beyond its limits. The buffer's is the rest of the
+        error at steps where the load would help, but its buffer is full or empty.
+        """
+        trace = self.dispatch
+        through_mw = trace.target_mw.clip(*trace.grid_mw)
+        cut_mw, short_mw = np.abs(trace.target_mw - through_mw), through_mw - trace.output_mw
+        error_mw = cut_mw.sum() + np.abs(short_mw).sum()
+        if error_mw <= _ROUNDING * np.abs(trace.target_mw - trace.basepoint_mw).sum():
+            return 0.0, 0.0
+        blocked_mw = np.maximum(-trace.buffer_ends * short_mw, 0)
+        return float(cut_mw.sum() / error_mw), float(blocked_mw.sum() / error_mw)
+
+    @property
+    def below_minimum_s(self) -> tuple[float, float]:
+        """How long the generator and the load run below their minimums, to keep the connection."""
+        trace, bounds = self.dispatch, self.simulation.bounds.at(self.window)
+        gen_steps = np.count_nonzero(trace.gen_mw < bounds.gen_low_mw - _ROUNDING)
+        load_steps = np.count_nonzero(trace.load_mw < bounds.load_low_mw - _ROUNDING)
+        return float(gen_steps * trace.step_s), float(load_steps * trace.step_s)
 
     @property
     def trades_mw(self) -> Floats:

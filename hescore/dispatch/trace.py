@@ -1,5 +1,6 @@
 """What the plant is asked to do in one window, and what each asset does."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +9,13 @@ import pandas as pd
 from hescore.control.assets import at_rest
 from hescore.control.units import limits_of, stored_at
 from hescore.markets.scores.paper import performance_score
+from hescore.model.bounds import Bounds, buffer_levels
 from hescore.model.plant import SOC_TOLERANCE, Plant
+from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Floats
 from hescore.support.displayed import Displayed
+
+_ROUNDING = 1e-7  # as a share of the buffer or of the demand
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,18 +23,20 @@ class WindowProblem:
     """What the plant is asked to do in one window, and its state at the start.
 
     The target includes the basepoint, which has a value for each step if recharging moves it.
-    Availability is a share of the rating, and holds for the whole window. ``before_mw`` is the
-    power of the generator and of the load one step earlier, or None if they are at the basepoint.
+    The ``bounds`` hold for the whole window. ``before_mw`` is the power of the generator and of the
+    load one step earlier, or None if they are at the basepoint. ``replayed`` is what the replay's
+    own controller did, for a plant whose ramps or minimums it may have had to override.
     """
 
     plant: Plant
     step_s: float
     target_mw: Floats
     soc_start: float
-    gen_available: float = 1.0
-    load_available: float = 1.0
+    bounds: Bounds
     before_mw: tuple[float, float] | None = None
     basepoint_mw: Floats | float = 0.0
+    buffer_start_mwh: float = 0.0
+    replayed: "Dispatch | None" = None
 
     @property
     def request_mw(self) -> Floats:
@@ -37,15 +44,9 @@ class WindowProblem:
         return self.target_mw - self.basepoint_mw
 
     @property
-    def available_mw(self) -> tuple[float, float]:
-        """The available power of the generator and of the load."""
-        return self.gen_available * self.plant.gen_mw, self.load_available * self.plant.load_mw
-
-    @property
-    def range_mw(self) -> tuple[float, float]:
-        """The lowest and the highest net export of the generator and the load together."""
-        gen_mw, load_mw = self.available_mw
-        return min(self.plant.gen_min_mw, gen_mw) - load_mw, gen_mw
+    def grid_mw(self) -> tuple[float, float]:
+        """The lowest and the highest net export that the grid connection allows."""
+        return float(self.bounds.grid_low_mw), float(self.bounds.grid_high_mw)
 
     @property
     def stored(self) -> float:
@@ -74,6 +75,8 @@ class WindowProblem:
             battery_mw,
             soc,
             self.basepoint_mw,
+            self.buffer_start_mwh,
+            self.grid_mw,
         )
 
 
@@ -101,6 +104,11 @@ class Dispatch(Displayed):
     basepoint_mw : float or ndarray
         The net export that regulation moves around. [MW] It has a value for each step if
         recharging moves it within the period.
+    buffer_start_mwh : float
+        How far the load is ahead of its demand at the start. [MWh]
+    grid_mw : tuple of float
+        The lowest and the highest net export that the grid connection allows, infinite without a
+        limit. [MW] If only some assets regulate, this is what the connection allows those assets.
     output_mw : ndarray
         The plant's net export at each step: generator − load + battery. [MW]
     score : float
@@ -108,6 +116,13 @@ class Dispatch(Displayed):
         (equation 7), where the request is the target less the basepoint. It is cut off at 0.
     soc_binds : bool
         Whether the state of charge reaches one of its limits.
+    buffer_mwh : ndarray
+        How far the load is ahead of its demand, at the start and after each step. [MWh] It is
+        negative while the load is behind, and 0 for a load without a demand.
+    buffer_binds : bool
+        Whether the load's buffer runs full or empty.
+    unserved_mwh : float
+        The load's demand that the plant cannot supply, and that the buffer does not cover. [MWh]
 
     Examples
     --------
@@ -125,6 +140,8 @@ class Dispatch(Displayed):
     battery_mw: Floats
     soc: Floats
     basepoint_mw: Floats | float = 0.0
+    buffer_start_mwh: float = 0.0
+    grid_mw: tuple[float, float] = (-math.inf, math.inf)
 
     def __repr__(self) -> str:
         return f"Dispatch({len(self.target_mw)} steps of {self.step_s:g} s, score={self.score:.4f})"
@@ -143,19 +160,52 @@ class Dispatch(Displayed):
 
     @property
     def soc_binds(self) -> bool:
-        """Whether the state of charge reaches a limit. If not, Algorithm 1 is optimal."""
+        """Whether the state of charge reaches one of its limits."""
         after = self.soc[1:]
         return self.plant.usable_battery_mw > 0 and bool(
             after.min() <= self.plant.soc_min + SOC_TOLERANCE
             or after.max() >= self.plant.soc_max - SOC_TOLERANCE
         )
 
+    @property
+    def buffer_mwh(self) -> Floats:
+        """How far the load is ahead of its demand, at the start and after each step, in MWh."""
+        if self.plant.demand_mw is None:
+            return np.zeros(len(self.soc))
+        hours = self.step_s / HOUR_S
+        return buffer_levels(self.plant, self.load_mw * hours, hours, self.buffer_start_mwh)
+
+    @property
+    def buffer_binds(self) -> bool:
+        """Whether the load's buffer runs full or empty."""
+        return bool(self.buffer_ends.any())
+
+    @property
+    def buffer_ends(self) -> Floats:
+        """For each step, 1 if it leaves the buffer full, −1 if it leaves it empty, and else 0."""
+        after, size = self.buffer_mwh[1:], self.plant.load_buffer_mwh
+        return np.where(np.abs(after) >= size * (1 - _ROUNDING), np.sign(after) * bool(size), 0.0)
+
+    @property
+    def unserved_mw(self) -> Floats:
+        """The load's demand that is neither supplied nor covered by the buffer, at each step."""
+        if (demand_mw := self.plant.demand_mw) is None:
+            return np.zeros(len(self.load_mw))
+        unserved = demand_mw - self.load_mw + np.diff(self.buffer_mwh) * (HOUR_S / self.step_s)
+        return np.where(unserved > _ROUNDING * demand_mw, unserved, 0.0)
+
+    @property
+    def unserved_mwh(self) -> float:
+        """The load's demand that is neither supplied nor covered by the buffer, in MWh."""
+        return float(self.unserved_mw.sum() * self.step_s / HOUR_S)
+
     def to_frame(self) -> pd.DataFrame:
         """Return a table with a row for each step.
 
         The columns are ``time_s``, ``target_mw``, ``output_mw``, ``gen_mw``, ``load_mw``,
         ``battery_mw`` and ``soc``, which is the state of charge after the step. ``basepoint_mw``
-        follows unless the basepoint is 0 throughout.
+        follows unless the basepoint is 0 throughout. A plant whose load has a demand also gets
+        ``buffer_mwh``, which is how far the load is ahead of that demand after the step.
         """
         frame = pd.DataFrame(
             {
@@ -170,4 +220,6 @@ class Dispatch(Displayed):
         )
         if np.any(self.basepoint_mw):
             frame["basepoint_mw"] = self.basepoint_mw
+        if self.plant.demand_mw is not None:
+            frame["buffer_mwh"] = self.buffer_mwh[1:]
         return frame

@@ -84,7 +84,7 @@ def offline_study(
         The periods to dispatch, counting the signal's usable periods from 0.
     solver : {"highs", "fast"}, default "highs"
         "highs" solves the paper's mixed-integer linear program (MILP), in seconds a period. "fast"
-        takes about a millisecond and comes close, but cannot keep ramp limits.
+        takes about a millisecond and comes close, but cannot keep ramp limits or a load's buffer.
     time_limit_s : float, default 60
         How long "highs" may search in one period. [s]
     executor : concurrent.futures.Executor, optional

@@ -128,11 +128,11 @@ def _with_best(chart: Chart, bid: Bid, height: float | None) -> Chart:
     return replace(chart, rules=[Rule(name, bid.bid_mw, "bid", "solid"), *chart.rules])
 
 
-def with_ceiling(chart: Chart, bids_mw: Floats, bounds: Floats, loose: bool) -> Chart:
+def with_ceiling(chart: Chart, bids_mw: Floats, bounds: Floats, ignored: str) -> Chart:
     """Add the bound on what any dispatch with foresight could score."""
     caption = "Not even a dispatch with foresight can score above the offline bound."
-    if loose:
-        caption += " The bound ignores the ramp limits, which makes it looser."
+    if ignored:
+        caption += f" The bound ignores {ignored}, which makes it looser."
     return chart.with_marks(
         [Line("Offline bound", bids_mw, bounds, "ink", dash="dot", width=1.5)], caption
     )

@@ -11,7 +11,7 @@ from hescore.bidding.bid_schedules import Schedule, bids_by_hour, walk_days
 from hescore.bidding.checks import standing_of, unbroken_compliance
 from hescore.bidding.confidence import find_interval
 from hescore.bidding.optimal import find_bid
-from hescore.dispatch.bound import bound_windows
+from hescore.dispatch.bound import bound_windows, ignored_limits
 from hescore.figures.blocks import Answer, Caveat
 from hescore.figures.charts import Chart
 from hescore.markets.scores.pjm import FORFEIT_BELOW
@@ -201,4 +201,4 @@ def _with_offline_bound(request: Request, found: _Findings) -> Chart:
     for bid_mw in bids_mw.tolist():
         bounds.append(bound_windows(simulation, bid_mw).offline_mean_score)
         progress(len(bounds), len(bids_mw))
-    return charts.with_ceiling(chart, bids_mw, np.array(bounds), simulation.plant.has_ramps)
+    return charts.with_ceiling(chart, bids_mw, np.array(bounds), ignored_limits(simulation))

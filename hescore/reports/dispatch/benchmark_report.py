@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hescore.dispatch.bound import Bound, bound_windows, require_score, with_usual_windows
-from hescore.dispatch.fast_trace import require_no_ramps
+from hescore.dispatch.fast_trace import require_fast
 from hescore.dispatch.options import MilpCount, SolverChoice
 from hescore.dispatch.realtime import DispatchOrigin, checked_offer
 from hescore.figures.blocks import Answer, Caveat, KeyFigure, Table
@@ -29,8 +29,8 @@ from hescore.support.arrays import Floats
 from hescore.support.displayed import origin_of
 
 _LOOSE = (
-    "The bound ignores ramp limits, so the optimum may lie well below the bound, and real time "
-    "may be optimal more often."
+    "The bound ignores {}, so the optimum may lie well below the bound, and real time may be "
+    "optimal more often."
 )
 # The headings of the solved periods' table, by JSON key.
 _HEADINGS = {
@@ -48,7 +48,7 @@ def benchmark_report(request: Request) -> Report:
     fast = request.options(SolverChoice).fast
     require_score(request.scenario.operation)
     if fast:
-        require_no_ramps(request.scenario.operation.regulating_part(request.scenario.plant))
+        require_fast(request.scenario.operation.regulating_part(request.scenario.plant))
     chosen, caveats = chosen_offer(request)
     simulation = with_usual_windows(request.simulation)
     offer = simulation.offer(chosen.up_mw[0], chosen.down_mw[0])
@@ -97,7 +97,7 @@ def _blocks(bound: Bound, bid: str, noun: str, words: Words, caveats: list[Cavea
         f"At {bid}, real time is optimal in {share}.",
         f"The mean score is {bound.realtime_mean_score:.4f} in real time, and at most "
         f"{bound.offline_mean_score:.4f} with foresight.",
-        caveats=distinct(*caveats, Caveat(_LOOSE) if bound.loose else None),
+        caveats=distinct(*caveats, Caveat(_LOOSE.format(bound.ignored)) if bound.loose else None),
     )
     chart = partial(_bound_chart, bound, bid, words, answer.sentence)
     return {"bound-answer": answer, "offline-bound": chart}
@@ -179,7 +179,7 @@ class _Benchmark:
         simulation, bound, windows = self.simulation, self.bound, self.simulation.windows
         kind = "an upper bound"
         if bound.loose:
-            kind += ", looser for ignoring ramp limits"
+            kind += f", looser for ignoring {bound.ignored}"
         figures = {
             "Real-time mean score": f"{bound.realtime_mean_score:.6f}",
             "Offline mean score": f"at most {bound.offline_mean_score:.6f} ({kind})",
@@ -193,10 +193,14 @@ class _Benchmark:
             figures["Largest gain from foresight"] = (
                 f"at most {bound.gains[window]:.6f}, in period {window} ({windows.label(window)})"
             )
-        if simulation.operation.carry:
+        carried = {
+            "state of charge": simulation.operation.carry,
+            "buffer": simulation.plant.load_buffer_mwh > 0,
+        }
+        if stores := " and ".join(store for store, is_carried in carried.items() if is_carried):
             trades = ", and keeps its trades" if simulation.recharges else ""
             figures["Offline, each period starts"] = (
-                f"from the real-time controller's state of charge{trades}"
+                f"from the real-time controller's {stores}{trades}"
             )
         return figures
 

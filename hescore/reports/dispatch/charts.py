@@ -8,11 +8,12 @@ from hescore.dispatch.scored_dispatch import ScoredDispatch
 from hescore.dispatch.trace import Dispatch
 from hescore.figures import style
 from hescore.figures.charts import Axis, Band, Chart, Line, Mark, Panel, Points
+from hescore.model.bounds import Bounds
 from hescore.model.frequency import NOMINAL_HZ
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.windows import Windows
-from hescore.reports.dispatch.sentences import offered_in
+from hescore.reports.dispatch.sentences import energy_words, offered_in
 from hescore.reports.quantities import megawatts
 from hescore.reports.signal.charts import FREQUENCY
 from hescore.support.arrays import Floats
@@ -43,6 +44,41 @@ def soc_panel(plant: Plant, marks: list[Mark], span: list[object], label: str = 
         for limit in (plant.soc_min, plant.soc_max)
     ]
     return Panel(Axis(label, (-0.02, 1.02)), [*marks, *limits])
+
+
+def grid_lines(trace: Dispatch) -> list[Mark]:
+    """Draw the connection's limits, except one so far off that it would flatten the traces."""
+    powers = np.append(trace.target_mw, trace.output_mw)
+    least, most = powers.min() - np.ptp(powers), powers.max() + np.ptp(powers)
+    near = [mw for mw in trace.grid_mw if least <= mw <= most]
+    return [_limit("Grid connection", trace, mw, "pin1", "longdash") for mw in near]
+
+
+def load_lines(trace: Dispatch) -> list[Mark]:
+    """Draw the demand and the minimum of a load that can move, as negative powers."""
+    plant, lines = trace.plant, list[Mark]()
+    if plant.demand_mw is not None and plant.load_buffer_mwh:
+        lines.append(_limit("Load's demand", trace, -plant.demand_mw, "load", "dashdot"))
+    if plant.load_min_mw and (lines or plant.demand_mw is None):
+        lines.append(_limit("Load's minimum", trace, -plant.load_min_mw, "load", "dot"))
+    return lines
+
+
+def buffer_panels(trace: Dispatch, offline: Dispatch | None = None) -> list[Panel]:
+    """Make the panel of the load's buffer, if there is one, with the limits that it comes near."""
+    if not (size := trace.plant.load_buffer_mwh):
+        return []
+    after, levels = minutes(trace), trace.buffer_mwh
+    marks: list[Mark] = [_trace("Load's buffer", after, levels, "load", 2)]
+    if offline is not None:
+        marks.append(_offline(after, offline.buffer_mwh))
+    near = [mwh for mwh in (-size, size) if np.abs(levels - mwh).min() <= 4 * np.ptp(levels)]
+    marks += [_limit("Buffer limits", trace, mwh, "muted", "dot") for mwh in near]
+    return [Panel(Axis("Buffer (MWh)"), marks)]
+
+
+def _limit(name: str, trace: Dispatch, level: float, color: str, dash: style.Dash) -> Line:
+    return Line(name, [0, minutes(trace)[-1]], [level] * 2, color, dash=dash, width=1.2)
 
 
 def _trace(name: str, x: Floats, y: Floats, color: str, width: float = 1.6) -> Line:
@@ -77,7 +113,7 @@ def _plant_panel(scored: ScoredDispatch, offline: Dispatch | None) -> Panel:
         marks.append(replace(_held("Basepoint", after, basepoint_mw, "pin3"), dash="dashdot"))
     if offline is not None:
         marks.append(_offline(after[:-1], offline.output_mw))
-    return Panel(Axis("Plant (MW)"), marks)
+    return Panel(Axis("Plant (MW)"), marks + grid_lines(trace))
 
 
 def _soc_panel(scored: ScoredDispatch, offline: Dispatch | None) -> Panel:
@@ -134,12 +170,12 @@ def _regulation_chart(scored: ScoredDispatch, offline: Dispatch | None) -> Chart
         label = "Gen., load" if len(assets) == 2 else assets[0].name.split()[0]
         if offline is not None:
             assets.append(_offline(time, offline.gen_mw - offline.load_mw))
-        panels.append(Panel(Axis(f"{label} (MW)"), assets))
+        panels.append(Panel(Axis(f"{label} (MW)"), assets + load_lines(trace)))
     if trace.plant.usable_battery_mw:
         if assets:  # a battery alone is the whole plant, which the first panel shows
             panels.append(Panel(Axis("Battery (MW)"), battery))
         panels.append(_soc_panel(scored, offline))
-    return _window_chart(scored, panels, caption)
+    return _window_chart(scored, panels, caption, offline)
 
 
 def _alternation_sentence(offline: Dispatch) -> str:
@@ -174,7 +210,19 @@ def _frequency_chart(scored: ScoredDispatch) -> Chart:
     return _window_chart(scored, panels, caption)
 
 
-def _window_chart(scored: ScoredDispatch, panels: list[Panel], caption: str) -> Chart:
+def _window_chart(
+    scored: ScoredDispatch, panels: list[Panel], caption: str, offline: Dispatch | None = None
+) -> Chart:
+    trace, simulation = scored.dispatch, scored.simulation
+    if buffer := buffer_panels(trace, offline):
+        panels = [*panels, *buffer]
+        size = energy_words(trace.plant.load_buffer_mwh)
+        caption += (
+            f" The buffer is how far the load is ahead of its demand, at most {size} either way."
+        )
+    site = Bounds.of(simulation.site)
+    if grid_lines(trace) and trace.grid_mw != (float(site.grid_low_mw), float(site.grid_high_mw)):
+        caption += " The connection's limits include the room that the plant's other assets make."
     if (steps := len(scored.dispatch.target_mw)) > 2 * _BUCKETS:
         caption += f" The {steps:,} steps are thinned so that every peak shows."
     axis = time_axis(scored.simulation.windows, scored.window, scored.offer)

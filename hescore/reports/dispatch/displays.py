@@ -13,7 +13,13 @@ from hescore.figures.charts import Axis, Band, Chart, Line, Mark, Panel
 from hescore.model.offer import Offer
 from hescore.reports.chosen_offer import own_offer_caveats
 from hescore.reports.dispatch import sentences
-from hescore.reports.dispatch.charts import minutes, soc_panel
+from hescore.reports.dispatch.charts import (
+    buffer_panels,
+    grid_lines,
+    load_lines,
+    minutes,
+    soc_panel,
+)
 from hescore.reports.dispatch.findings import PeriodFindings, solver_note
 from hescore.reports.quantities import signed
 from hescore.reports.report import Report, report_of
@@ -66,7 +72,8 @@ def _scored(origin: DispatchOrigin, dispatch: Dispatch) -> ScoredDispatch:
 
 def _without_market(dispatch: Dispatch) -> Answer:
     """Describe a dispatch that was made by hand or unpickled, and so does not know its market."""
-    reason = "The state of charge reaches a limit." if dispatch.soc_binds else ""
+    binds = {"The state of charge": dispatch.soc_binds, "The load's buffer": dispatch.buffer_binds}
+    reason = " ".join(f"{store} reaches a limit." for store, does in binds.items() if does)
     return Answer(f"This dispatch scores {dispatch.score:.4f} by the paper's rule.", reason)
 
 
@@ -92,13 +99,19 @@ def _assets_chart(dispatch: Dispatch) -> Chart:
         Line("Target", time, target, "muted", width=1.2),
         Line("Output", time, output, "primary"),
         Band("Error", time, output, target, "poor", 0.3),
+        *grid_lines(dispatch),
     ]
-    assets = [Line(asset.title(), time, mw, asset) for asset, mw in _exports_mw(dispatch).items()]
-    panels = [Panel(Axis("Net export (MW)"), plant), Panel(Axis("By asset (MW)"), assets)]
+    assets: list[Mark] = [
+        Line(asset.title(), time, mw, asset) for asset, mw in _exports_mw(dispatch).items()
+    ]
+    panels = [
+        Panel(Axis("Net export (MW)"), plant),
+        Panel(Axis("By asset (MW)"), assets + load_lines(dispatch)),
+    ]
     if dispatch.plant.usable_battery_mw:
         soc: list[Mark] = [Line("Battery", after, dispatch.soc, "battery")]
         panels.append(soc_panel(dispatch.plant, soc, [0, after[-1]]))
-    return Chart("Dispatch", Axis("Time (min)", (0, after[-1])), panels)
+    return Chart("Dispatch", Axis("Time (min)", (0, after[-1])), panels + buffer_panels(dispatch))
 
 
 def _powers_table(dispatch: Dispatch) -> Table:

@@ -17,7 +17,7 @@ from hescore.model.frequency import NOMINAL_HZ
 from hescore.model.offer import Offer
 from hescore.reports.caveats import distinct, standing_caveats
 from hescore.reports.dispatch import sentences
-from hescore.reports.quantities import percent
+from hescore.reports.quantities import percent, signed
 from hescore.simulation.simulation import Simulation
 
 
@@ -61,6 +61,8 @@ class PeriodFindings:
         """Give the scores or the verdict. The solver's ``note`` is a caveat only if it warns."""
         realtime, simulation = self.realtime, self.realtime.simulation
         caveats = [note] if note and note.warns else []
+        if breach := sentences.breach_sentence(realtime):
+            caveats.insert(0, Caveat(breach, True))
         caveats = distinct(*self.choice_caveats, *caveats, *standing_caveats(simulation))
         if not realtime.scores.scored.any():
             headline = f"This {simulation.windows.noun} asks for nothing that is offered."
@@ -88,6 +90,12 @@ class PeriodFindings:
             limit = ", and reaches a limit" if trace.soc_binds else ""
             span = f"{trace.soc.min():.3f} to {trace.soc.max():.3f}"
             shown["Real-time state of charge"] = span + limit
+        if trace.plant.load_buffer_mwh:
+            limit = ", and reaches a limit" if trace.buffer_binds else ""
+            low, high = (
+                signed(mwh, ".3f") for mwh in (trace.buffer_mwh.min(), trace.buffer_mwh.max())
+            )
+            shown["Real-time buffer"] = f"{low} to {high} MWh{limit}"
         if realtime.working_range:
             shown["Working range"] = "{:.3f} to {:.3f}".format(*realtime.working_range)
         return [Answer("", figures=[KeyFigure(label, value) for label, value in shown.items()])]
@@ -105,10 +113,13 @@ class PeriodFindings:
             "realtime_score": realtime.score if offline else None,
             "realtime_complies": realtime.complies(threshold),
             "realtime_soc_binds": realtime.dispatch.soc_binds,
+            "realtime_buffer_binds": realtime.dispatch.buffer_binds,
+            "realtime_unserved_mwh": realtime.dispatch.unserved_mwh,
             "working_range": realtime.working_range,
             "bought_mwh": bought_mwh,
             "sold_mwh": sold_mwh,
             "offline_score": offline.score if offline else None,
+            "offline_unserved_mwh": solved.dispatch.unserved_mwh if solved else None,
             "offline_gap": solved.gap if solved else None,
             "offline_outcome": solved.outcome if solved else None,
             "offline_method": solved.method if solved else None,
@@ -140,8 +151,12 @@ class PeriodFindings:
             scores += f", offline {sentences.score_words(self.offline)}"
         elif self.offline:  # four numbers are too many for a headline
             reason = f"Offline scores {sentences.score_words(self.offline)}. {reason}"
-        foresight = sentences.foresight_sentence(realtime, self.offline)
-        detail = f"{foresight} {sentences.trades_sentence(realtime)}".strip()
+        told = [
+            sentences.shortfall_sentence(realtime),
+            sentences.foresight_sentence(realtime, self.offline),
+            sentences.trades_sentence(realtime),
+        ]
+        detail = " ".join(filter(None, told))
         return Answer(f"Real time scores {scores}.", reason, detail=detail)
 
     def _verdict(self) -> Answer:
@@ -149,6 +164,7 @@ class PeriodFindings:
         passing = offer_scores(simulation, realtime.offer).compliance(threshold=1.0)
         detail = [
             sentences.setting_sentence(realtime),
+            sentences.shortfall_sentence(realtime),
             sentences.trades_sentence(realtime),
             f"Of all {simulation.windows.noun}s, {percent(passing[0])} comply.",
         ]

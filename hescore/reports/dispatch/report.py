@@ -5,7 +5,7 @@ from functools import partial
 
 from hescore.dispatch.bound import has_optimum
 from hescore.dispatch.offline import OfflineDispatch, SolveStatus, solve_fast
-from hescore.dispatch.options import LARGEST_FAST_GAP, SolverChoice
+from hescore.dispatch.options import LARGEST_FAST_GAP, SolverChoice, milp_only_limits
 from hescore.dispatch.realtime import real_time
 from hescore.dispatch.scored_dispatch import ScoredDispatch
 from hescore.figures.blocks import Answer, Caveat
@@ -28,7 +28,7 @@ def dispatch_report(request: Request) -> Report:
     """Dispatch one period in real time and, where the market gives a score, with foresight.
 
     If no solver is named, the fast trace is used, and gives way to the MILP where the plant has
-    ramp limits or the trace may be far from the optimum.
+    limits that only the MILP keeps, or the trace may be far from the optimum.
     """
     simulation, options = request.simulation, request.options(SolverChoice)
     offer, window, picker = _chosen_period(request)
@@ -49,7 +49,7 @@ def dispatch_report(request: Request) -> Report:
         return report(solve_milp(time_limit_s=request.options(TimeLimit).seconds))
 
     fast = None
-    if request.strict or not simulation.plant.has_ramps:
+    if request.strict or not milp_only_limits(simulation.plant):
         fast = solve_fast(problem, realtime.dispatch)
         if options.fast or ("solver" not in request.keys and fast.gap <= LARGEST_FAST_GAP):
             return report(fast)
@@ -102,6 +102,6 @@ def _solver_note(request: Request, solved: OfflineDispatch) -> Caveat:
         longer_s = _MORE_TIME * request.options(TimeLimit).seconds
         return replace(note, action="Allow it more time", changes={"time-limit": as_text(longer_s)})
     asked_for_milp = "solver" in request.keys and not request.options(SolverChoice).fast
-    if asked_for_milp and not (request.strict or request.simulation.plant.has_ramps):
+    if asked_for_milp and not (request.strict or milp_only_limits(request.simulation.plant)):
         return replace(note, action="Use the fast trace", changes={"solver": None})
     return note

@@ -6,17 +6,23 @@ from hescore.dispatch.offline import OfflineDispatch, SolveStatus
 from hescore.dispatch.scored_dispatch import ScoredDispatch
 from hescore.model.offer import Offer
 from hescore.model.windows import HOUR_S
-from hescore.reports.quantities import capitalized, megawatts, offered
+from hescore.reports.quantities import capitalized, megawatts, offered, percent
 
 NO_CEILING = "Foresight minimises the tracking error, so under this score it is no ceiling."
 BY_ERROR = "by tracking error"
 
 _SMALLEST_VISIBLE_GAIN = 5e-5  # in a score of four decimals
+_SMALLEST_CAUSE = 0.005  # as a share of the tracking error
 
 
 def offered_in(offer: Offer, window: int = 0) -> str:
     """Give the MW that an offer holds in one period. Any period will do for a flat offer."""
     return offered(offer.up_mw[window], offer.down_mw[window])
+
+
+def energy_words(mwh: float) -> str:
+    """Give an energy to three digits."""
+    return f"{megawatts(float(f'{mwh:.3g}'))}h"
 
 
 def setting_sentence(scored: ScoredDispatch) -> str:
@@ -57,11 +63,46 @@ def trades_sentence(scored: ScoredDispatch) -> str:
     if not scored.simulation.recharges:
         return ""
     trades = [
-        f"{verb} {megawatts(float(f'{mwh:.3g}'))}h"
+        f"{verb} {energy_words(mwh)}"
         for verb, mwh in zip(("buys", "sells"), scored.traded_mwh, strict=True)
         if mwh
     ]
     return f"Recharging {' and '.join(trades) or 'trades nothing'}."
+
+
+def shortfall_sentence(scored: ScoredDispatch) -> str:
+    """Say how much of the error the connection and the buffer account for, if they do at all."""
+    connection, buffer = scored.error_shares
+    ends = set(scored.dispatch.buffer_ends.tolist())
+    state = " or ".join(words for end, words in ((1, "full"), (-1, "empty")) if end in ends)
+    causes = [
+        f"{'all' if share > 1 - _SMALLEST_CAUSE else f'{share:.0%}'} {words}"
+        for share, words in (
+            (connection, "lies beyond the grid connection"),
+            (buffer, f"comes while the load's buffer is {state}"),
+        )
+        if share > _SMALLEST_CAUSE
+    ]
+    if not (causes and scored.falls_short):
+        return ""
+    return f"Of the tracking error, {' and '.join(causes)}."
+
+
+def breach_sentence(scored: ScoredDispatch) -> str:
+    """Say what demand is not served, and which minimums give way, if any."""
+    sentences, noun = [], scored.simulation.windows.noun
+    if unserved_mwh := scored.dispatch.unserved_mwh:
+        energy = energy_words(unserved_mwh)
+        sentences.append(f"In this {noun}, {energy} of the load's demand is not served.")
+    period_s = len(scored.dispatch.target_mw) * scored.dispatch.step_s
+    for asset, seconds in zip(("generator", "load"), scored.below_minimum_s, strict=True):
+        is_pinned = asset == "load" and unserved_mwh and not scored.dispatch.plant.load_buffer_mwh
+        if seconds and not is_pinned:  # a load without a buffer has its demand for a minimum
+            sentences.append(
+                f"To keep the grid connection, the {asset} runs below its minimum for "
+                f"{percent(seconds / period_s)} of this {noun}."
+            )
+    return " ".join(sentences)
 
 
 def foresight_sentence(realtime: ScoredDispatch, offline: ScoredDispatch | None) -> str:
@@ -79,11 +120,16 @@ def foresight_sentence(realtime: ScoredDispatch, offline: ScoredDispatch | None)
         cause = f"{lead} with a delay."
     elif realtime.dispatch.soc_binds:
         cause = f"{lead}, because the battery runs full or empty in real time."
+    elif realtime.dispatch.buffer_binds:
+        cause = f"{lead}, because the load's buffer runs full or empty in real time."
     else:
-        return (
-            f"{words.either('Theorem 1 applies', 'Real time is optimal')}: the real-time state of "
-            "charge reaches no limit, so foresight gains nothing."
-        )
+        free = "the real-time state of charge reaches no limit"
+        if simulation.plant.load_buffer_mwh:
+            free = "the load's buffer reaches no limit"
+            if simulation.plant.usable_battery_mw:
+                free = "neither the state of charge nor the load's buffer reaches a limit"
+        verdict = words.either("Theorem 1 applies", "Real time is optimal")
+        return f"{verdict}: {free}, so foresight gains nothing."
     if offline is None:
         return cause
     gain = offline.dispatch.score - realtime.score
@@ -106,8 +152,7 @@ def _error_sentence(realtime: ScoredDispatch, offline: ScoredDispatch) -> str:
     effect += f" {abs(gain):.4f}"
     if abs(gain) < _SMALLEST_VISIBLE_GAIN:
         effect = f"and leaves {score} as it is"
-    cut = megawatts(float(f"{before - after:.3g}"))
-    return f"Foresight cuts the tracking error by {cut}h, {effect}."
+    return f"Foresight cuts the tracking error by {energy_words(before - after)}, {effect}."
 
 
 def gap_sentence(offline: OfflineDispatch, *, is_tracking: bool) -> str:

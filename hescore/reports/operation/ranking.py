@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hescore.control.catalogue import CHOICES
+from hescore.dispatch.bound import ignored_limits
 from hescore.figures import style
 from hescore.figures.blocks import SHARE, Table
 from hescore.figures.charts import Chart, Line, Points
@@ -119,7 +120,8 @@ def _column_notes(row: Contender) -> list[str]:
     simulation, notes = row.run.simulation, []
     if row.gap is not None:
         score = "" if simulation.score_rule.is_tracking else " It is in the paper's score."
-        loose = " It ignores the ramp limits, so it is loose." * simulation.plant.has_ramps
+        ignored = ignored_limits(simulation)
+        loose = f" It ignores {ignored}, so it is loose." if ignored else ""
         notes.append(
             f"No dispatch with foresight of each {simulation.windows.noun}, from that controller's "
             f"state of charge, beats the bound.{score}{loose}"

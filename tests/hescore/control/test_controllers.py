@@ -10,11 +10,12 @@ import hescore
 from hescore import BalancingController, InputError, Plant, Profile, Signal
 from hescore.control.controllers import CONTROLLERS
 from hescore.dispatch.offline import solve_offline
-from hescore.dispatch.realtime import dispatch_window, window_problem
+from hescore.dispatch.realtime import dispatch_window
 from hescore.simulation.replay import ledger, trace_all
 from hescore.simulation.settings import Operation
 from hescore.simulation.simulation import Simulation
 from tests import reference, strategies
+from tests.dispatching import window_problem
 
 TOLERANCE = 1e-7
 controllers = st.sampled_from(list(CONTROLLERS))
@@ -46,7 +47,8 @@ def stepped(simulation, bid):
 def assert_feasible(problem, dispatch):
     plant = problem.plant
     assets = zip(
-        (dispatch.gen_mw, dispatch.load_mw), (plant.gen_min_mw, 0), problem.available_mw,
+        (dispatch.gen_mw, dispatch.load_mw), (plant.gen_min_mw, 0),
+        (problem.bounds.gen_high_mw, problem.bounds.load_high_mw),
         problem.running_mw, (plant.gen_ramp_mw_per_min, plant.load_ramp_mw_per_min), strict=True,
     )  # fmt: skip
     for power, minimum, available, before, ramp in assets:

@@ -13,14 +13,14 @@ from hescore.control.controllers import CONTROLLERS
 from hescore.dispatch import bound as bounding
 from hescore.dispatch.bound import bound_windows, window_bound
 from hescore.dispatch.offline import solve_offline
-from hescore.dispatch.realtime import follow, window_problem
-from hescore.dispatch.trace import WindowProblem
+from hescore.dispatch.realtime import follow
 from hescore.errors import InputError
 from hescore.model.availability import Profile
 from hescore.simulation.replay import ledger
 from hescore.simulation.settings import Operation
 from hescore.simulation.simulation import Simulation
 from hescore.support.cache import ResultCache
+from tests.dispatching import problem_for, window_problem
 from tests.strategies import bids, plants, signals
 
 shares = st.sampled_from([1.0, 0.0]) | st.floats(0.01, 1)
@@ -39,15 +39,14 @@ def ramped_plants(draw):
 def problems(draw, step_s=60):
     target_mw = draw(signals(hours=1, step_s=step_s)).windows().values[0] * draw(bids)
     plant = draw(ramped_plants())
-    return WindowProblem(plant, step_s, target_mw, plant.soc_start, draw(shares), draw(shares))
+    return problem_for(plant, step_s, target_mw, available=(draw(shares), draw(shares)))
 
 
 def relaxed_score(problem):
     """The LP in which each step may mix the battery powers at which its error has a corner."""
     plant, target = problem.plant, problem.target_mw[:, None]
     gain, kept = plant.charge_efficiency, plant.discharge_efficiency
-    gen, load = problem.available_mw
-    least = min(plant.gen_min_mw, gen) - load
+    least, gen = problem.bounds.swing_mw
     capacity = plant.battery_mwh * 3600 / problem.step_s
     held = (problem.soc_start - plant.soc_min) * capacity
     room = (plant.soc_max - problem.soc_start) * capacity
@@ -79,7 +78,7 @@ def test_it_equals_the_relaxation(problem):
 def test_it_equals_the_relaxation_when_imports_of_many_sizes_fill_the_battery(seed):
     random = np.random.default_rng(seed)
     plant = Plant(battery_mwh=random.uniform(0.2, 3), charge_efficiency=0.8)
-    problem = WindowProblem(plant, 30, random.normal(-6.5, 3, 120), random.uniform(0.1, 0.9))
+    problem = problem_for(plant, 30, random.normal(-6.5, 3, 120), random.uniform(0.1, 0.9))
     assert follow(problem).soc_binds
     assert window_bound(problem) == pytest.approx(relaxed_score(problem), abs=1e-7)
 
@@ -102,7 +101,7 @@ def test_the_milp_never_beats_it(problem):
 def test_forced_export_counts_as_error():
     # Without its load the plant must export 2 MW. The battery has room for 2 MWh / 0.95 of that.
     plant = Plant(gen_min_mw=2)
-    problem = WindowProblem(plant, 3600, np.array([-4.0]), 0.5, load_available=0)
+    problem = problem_for(plant, 3600, np.array([-4.0]), 0.5, available=(1, 0))
     assert follow(problem).score == pytest.approx(1 - (6 - 2 / 0.95) / 4)
     assert follow(problem).score <= window_bound(problem) < 0.1
     no_battery = replace(problem, plant=replace(plant, battery_mw=0), target_mw=np.array([1.5]))
@@ -168,7 +167,7 @@ def test_bad_input_is_refused(pauses):
         bound_windows(Simulation(pauses, Plant()), 0)
     for sample in (0.0, np.nan):
         with pytest.raises(InputError, match="no score"):
-            window_bound(WindowProblem(Plant(), 2, np.full(4, sample), 0.5))
+            window_bound(problem_for(Plant(), 2, np.full(4, sample), 0.5))
 
 
 def test_reference_windows(real_signal):

@@ -12,8 +12,8 @@ from hescore.dispatch.bound import window_bound
 from hescore.dispatch.fast_trace import fast_trace
 from hescore.dispatch.offline import SolveStatus, solve_fast, solve_offline
 from hescore.dispatch.realtime import follow, real_time
-from hescore.dispatch.trace import WindowProblem
 from hescore.simulation.simulation import Simulation
+from tests.dispatching import problem_for
 from tests.strategies import bids, plants, shares, signals
 
 
@@ -22,12 +22,13 @@ def problems(draw, step_s):
     """With availability, and a basepoint that generator and load need not reach."""
     plant, basepoint_mw = draw(plants()), draw(st.just(0.0) | st.floats(-4, 4))
     request_mw = draw(signals(hours=1, step_s=step_s)).windows().values[0] * draw(bids)
-    start = plant.soc_start, draw(shares), draw(shares), None
-    return WindowProblem(plant, step_s, basepoint_mw + request_mw, *start, basepoint_mw)
+    start = plant.soc_start, (draw(shares), draw(shares))
+    return problem_for(plant, step_s, basepoint_mw + request_mw, *start, basepoint_mw=basepoint_mw)
 
 
 def assert_feasible(problem, trace):
-    plant, battery, (gen_mw, load_mw) = problem.plant, trace.battery_mw, problem.available_mw
+    plant, battery = problem.plant, trace.battery_mw
+    gen_mw, load_mw = problem.bounds.gen_high_mw, problem.bounds.load_high_mw
     assert min(plant.gen_min_mw, gen_mw) <= trace.gen_mw.min() <= trace.gen_mw.max() <= gen_mw
     assert 0 <= trace.load_mw.min() <= trace.load_mw.max() <= load_mw
     assert np.abs(battery).max() <= plant.usable_battery_mw
@@ -40,7 +41,7 @@ def assert_feasible(problem, trace):
 
 def best_on_a_grid(problem, points=401):
     """The true problem by backward induction, with the stored energy kept to a grid."""
-    plant, (least, most) = problem.plant, problem.range_mw
+    plant, (least, most) = problem.plant, problem.bounds.swing_mw
     usable = (plant.soc_max - plant.soc_min) * plant.battery_mwh * 3600 / problem.step_s
     levels = np.union1d(np.linspace(0, usable, points), [problem.stored])
     gain = levels - levels[:, None]
@@ -69,7 +70,7 @@ def test_it_reaches_the_bound_where_the_problem_is_convex(problem, lossless):
     if lossless:
         plant = replace(problem.plant, charge_efficiency=1, discharge_efficiency=1)
         problem = replace(problem, plant=plant)
-    elif (within_the_load := problem.target_mw.clip(problem.range_mw[0])).any():
+    elif (within_the_load := problem.target_mw.clip(problem.bounds.swing_mw[0])).any():
         problem = replace(problem, target_mw=within_the_load, basepoint_mw=0.0)
     else:
         return
@@ -88,7 +89,7 @@ def test_the_milp_lies_within_its_gap(problem):
 def test_it_matches_a_plain_programme_when_imports_fill_the_battery(seed):
     random = np.random.default_rng(seed)
     plant = Plant(battery_mwh=random.uniform(0.2, 1), charge_efficiency=0.85)
-    problem = WindowProblem(plant, 30, random.normal(-5.5, 3, 120), random.uniform(0.1, 0.9))
+    problem = problem_for(plant, 30, random.normal(-5.5, 3, 120), random.uniform(0.1, 0.9))
     plain = best_on_a_grid(problem)
     assert follow(problem).score + 0.01 < plain
     assert plain - 5e-4 < fast_trace(problem).score <= window_bound(problem)
@@ -103,7 +104,7 @@ def test_it_is_algorithm_1_while_that_reaches_no_limit(problem):
 
 
 def test_a_shortfall_is_taken_late_and_in_one_piece():
-    trace = fast_trace(WindowProblem(Plant(), 120, np.full(30, 8.0), 0.5))
+    trace = fast_trace(problem_for(Plant(), 120, np.full(30, 8.0), 0.5))
     assert trace.battery_mw == pytest.approx([5] * 11 + [2] + [0] * 18, abs=1e-9)
 
 

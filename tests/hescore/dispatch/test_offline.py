@@ -22,10 +22,10 @@ from hescore.dispatch.offline import (
     offline_dispatch,
     solve_offline,
 )
-from hescore.dispatch.realtime import follow, window_problem
-from hescore.dispatch.trace import WindowProblem
+from hescore.dispatch.realtime import follow
 from hescore.simulation.simulation import Simulation
 from tests import strategies
+from tests.dispatching import problem_for, window_problem
 
 # A battery alone, full, that loses half of what passes through it in each direction.
 LOSSY = Plant(0, 0, 1, 1, charge_efficiency=0.5, discharge_efficiency=0.5, soc_start=0.9)
@@ -33,7 +33,7 @@ FILLING = -0.6 + 0.4 * np.sin(np.arange(30))
 
 
 def problem_of(target_mw, plant, step_s=900):
-    return WindowProblem(plant, step_s, np.array(target_mw, dtype=float), plant.soc_start)
+    return problem_for(plant, step_s, target_mw)
 
 
 def filling_problem(scale=1.0):

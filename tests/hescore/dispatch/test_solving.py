@@ -17,8 +17,8 @@ from hescore import Plant
 from hescore.dispatch import solver_pool as solving
 from hescore.dispatch.offline import SolveError, SolveStatus, solve_offline
 from hescore.dispatch.solver_pool import SolverPool
-from hescore.dispatch.trace import WindowProblem
 from hescore.support.cache import ResultCache
+from tests.dispatching import problem_for
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 
@@ -29,7 +29,7 @@ class Cancelled(Exception):
 
 def problem_at(bid_mw):
     """Scores 8 / bid."""
-    return WindowProblem(Plant(), 120.0, bid_mw * np.array([1.0, -1.0] * 15), 0.5)
+    return problem_for(Plant(), 120.0, bid_mw * np.array([1.0, -1.0] * 15), 0.5)
 
 
 @pytest.fixture(scope="module")
@@ -139,11 +139,12 @@ def test_a_busy_worker_dies_with_its_killed_parent():
     code = """
 import os, numpy as np
 from hescore import Plant
-from hescore.dispatch.solver_pool import SolverPool, WindowProblem
+from hescore.dispatch.solver_pool import SolverPool
+from tests.dispatching import problem_for
 pool = SolverPool(None)
 target = np.random.default_rng(0).uniform(-8, 0, 3600)
 waiting = lambda: pool._workers[-1].busy and os.kill(os.getpid(), 9)
-pool.solve(WindowProblem(Plant(0, 0, 5, 0.1), 1.0, target, 0.5), 120, waiting=waiting)
+pool.solve(problem_for(Plant(0, 0, 5, 0.1), 1.0, target, 0.5), 120, waiting=waiting)
 """
     # The worker inherits the output pipe, which therefore ends only when the worker has gone.
     parent = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=60)
@@ -173,7 +174,7 @@ def test_only_final_results_are_cached(tmp_path, answers):
 
 
 def test_the_key_holds_every_field_and_sample():
-    problem = WindowProblem(Plant(), 2.0, np.ones(1800), 0.5)
+    problem = problem_for(Plant(), 2.0, np.ones(1800), 0.5)
     changed = np.ones(1800)
     changed[900] += 1e-12
     others = [
@@ -181,5 +182,9 @@ def test_the_key_holds_every_field_and_sample():
         replace(problem, soc_start=0.4),
         replace(problem, step_s=1.0),
         replace(problem, plant=Plant(gen_min_mw=1)),
+        replace(problem, bounds=problem.bounds.within(np.float64(-1), np.float64(2))),
+        replace(problem, bounds=problem.bounds.within(np.float64(-1), np.float64(2 + 1e-12))),
+        replace(problem, buffer_start_mwh=0.1),
+        replace(problem, replayed=problem.dispatch_with(changed, changed, changed, changed)),
     ]
-    assert len({repr(solving._key(each)) for each in [problem, *others]}) == 5
+    assert len({repr(solving._key(each)) for each in [problem, *others]}) == 9
