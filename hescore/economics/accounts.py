@@ -75,7 +75,7 @@ def replayed_columns(
 ) -> Columns:
     """Return the regulating assets' money, energies, prices and scores in each period."""
     windows, plant = simulation.windows, simulation.plant
-    energies = {name: getattr(ledger, name, 0 * ledger.gen_mwh) for name in _ENERGIES}
+    energies = {name: getattr(ledger, name) for name in _ENERGIES}
     if len(ledger.exported_mwh):
         sold = (prices.timeline.energy.T * ledger.exported_mwh).sum(axis=0)
     else:
@@ -85,10 +85,11 @@ def replayed_columns(
     given = np.zeros(len(windows))
     if not simulation.operation.carry:  # the paper's resets undo every change, for free
         stored, given = given, 0.0 - stored
+    # Energy that the load has taken ahead of its demand is not used yet, and need not be bought.
+    ahead_mwh = ledger.buffer_end_mwh - ledger.buffer_start_mwh
+    stored, used_mwh = stored + mean_price * ahead_mwh, ledger.load_mwh - ahead_mwh
     earned, revenues = credits(simulation, economics, prices, ledger.offer, ledger)
-    running = _running_columns(
-        plant, economics, energies, ledger.load_mwh, sold + stored, ledger.stress
-    )
+    running = _running_columns(plant, economics, energies, used_mwh, sold + stored, ledger.stress)
     columns = {
         "score": ledger.score,
         **dict(zip(CREDITS, earned, strict=True)),
@@ -113,6 +114,45 @@ def replayed_columns(
     for product, scores in zip(ledger.scores.products, ledger.scores.values, strict=True):
         columns[product.key("score")] = scores[:, 0]
     return columns
+
+
+def kept_band(simulation: Simulation, ledger: Ledger) -> Band | None:
+    """Return the net export that the regulating assets may need, if others share their connection.
+
+    It is the offer around the basepoint and its recharging moves, as far as those assets reach.
+    """
+    if not simulation.site.has_connection or not _has_others(simulation):
+        return None
+    low_mw, high_mw = _offered_band(simulation, ledger.offer, ledger.moves_mw)
+    # Assets that fail to hold their basepoint can end up outside that band.
+    mean_mw = _exported_mwh(vars(ledger)) / simulation.windows.hours_each
+    return np.minimum(low_mw, mean_mw), np.maximum(high_mw, mean_mw)
+
+
+def fits_connection(simulation: Simulation, offer: Offer) -> bool:
+    """Say whether an offer's whole swing fits the connection while the other assets run steadily."""
+    site = simulation.site
+    if site.export_limit_mw is None or site.import_limit_mw is None or not _has_others(simulation):
+        return True
+    low_mw, high_mw = _offered_band(simulation, offer, np.zeros((1, 1)))
+    return bool((high_mw - low_mw).max() <= site.export_limit_mw + site.import_limit_mw + 1e-6)
+
+
+def _has_others(simulation: Simulation) -> bool:
+    return assets_of(simulation.plant) != assets_of(simulation.site)
+
+
+def _offered_band(simulation: Simulation, offer: Offer, moves_mw: Floats) -> Band:
+    bounds, battery_mw = simulation.bounds, simulation.plant.usable_battery_mw
+    least_mw, most_mw = bounds.swing_mw
+    ends = moves_mw.min(axis=0) - offer.down_mw, moves_mw.max(axis=0) + offer.up_mw
+    low_mw, high_mw = (
+        bounds.through_grid(
+            np.clip(offer.basepoint_mw + mw, least_mw - battery_mw, most_mw + battery_mw)
+        )
+        for mw in ends
+    )
+    return low_mw, high_mw
 
 
 def baseline_columns(

@@ -29,19 +29,23 @@ class PlantYear(NamedTuple):
     profit: float
     wear: float
     life_years: float
+    unserved_mwh: float  # without regulating
 
     @classmethod
-    def of(cls, plant: Plant, economics: Economics, year: Year, bid: FlatBid = NO_BID) -> Self:
-        """Work out the whole plant's year, from the baseline and what the bid changes."""
-        baseline, _ = yearly_baseline(plant, tuple(ASSETS), economics, year)
-        idle_wear, life_used = -baseline["battery_wear"], baseline["battery_life_used"]
-        wear = idle_wear
-        if bid.bid_mw and "battery" in bid.assets:
-            wear, life_used = bid.wear, bid.life_used
-        ageing, idle_ageing = (finance.ageing_usd(plant, economics, w) for w in (wear, idle_wear))
-        profit = baseline["profit"] + bid.gain + ageing - idle_ageing
-        life_years = finance.cell_life_years(life_used, economics)
-        return cls(plant, economics, bid, profit, wear, life_years)
+    def idle(cls, plant: Plant, economics: Economics, year: Year) -> Self:
+        """Work out the plant's year without regulating."""
+        sums, _ = yearly_baseline(plant, tuple(ASSETS), economics, year)
+        life_years = finance.cell_life_years(sums["battery_life_used"], economics)
+        money = sums["profit"], -sums["battery_wear"]
+        return cls(plant, economics, NO_BID, *money, life_years, sums["unserved_mwh"])
+
+    def at(self, bid: FlatBid) -> Self:
+        """Add what a bid changes to a year without regulating."""
+        bidding = self._replace(bid=bid)
+        if bid.bid_mw and ("battery" in bid.assets or self.plant.has_connection):
+            life_years = finance.cell_life_years(bid.life_used, self.economics)
+            bidding = bidding._replace(wear=bid.wear, life_years=life_years)
+        return bidding._replace(profit=self.profit + bid.gain + bidding.ageing - self.ageing)
 
     @property
     def ageing(self) -> float:

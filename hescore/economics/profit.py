@@ -22,8 +22,8 @@ def most_profitable(
 ) -> Statement | None:
     """Return the statement of the compliant bid with the highest yearly gain, if that is above 0.
 
-    The bid keeps the simulation's assets and basepoint, and the user's limits. A pair is first
-    scaled as a whole, and then each direction is searched alone.
+    The bid keeps the simulation's assets and basepoint, and the user's limits, and serves the load
+    as the baseline does. A pair is first scaled as a whole, and then each direction alone.
     """
     grid = bid_grid(bid.simulation, bid.rule)
     statements: dict[_Steps, Statement] = {}
@@ -43,6 +43,7 @@ def most_profitable(
                 settled = settle(simulation, offers, economics, prices)
                 for steps, each in zip(new, settled, strict=True):
                     complies = each.scores.complies(bid.gamma, bid.threshold)[0]
+                    complies &= each.year.is_sound
                     statements[steps], worths[steps] = (
                         each,
                         each.year.worth if complies else -np.inf,

@@ -6,7 +6,15 @@ from typing import TypeVar
 
 import numpy as np
 
-from hescore.economics.accounts import SHARED, Columns, baseline_columns, replayed_columns
+from hescore.economics.accounts import (
+    SHARED,
+    Band,
+    Columns,
+    baseline_columns,
+    fits_connection,
+    kept_band,
+    replayed_columns,
+)
 from hescore.economics.assumptions import Economics
 from hescore.economics.calendars import HOURS_A_YEAR
 from hescore.economics.finance import ageing_usd
@@ -66,9 +74,7 @@ def year_result(
     site, whole = simulation.site, year.whole or year
     columns = replayed_columns(simulation, ledger, economics, year.prices)
     sums = _weighted_sums(columns, year.weights)
-    others, others_by_month = yearly_baseline(
-        site, simulation.operation.other_assets, economics, whole
-    )
+    others, others_by_month = _others(simulation, kept_band(simulation, ledger), economics, year)
     baseline, baseline_by_month = yearly_baseline(site, tuple(ASSETS), economics, whole)
     sums |= {name: sums[name] + others[name] for name in SHARED}
     ageing, baseline_ageing = (
@@ -77,9 +83,30 @@ def year_result(
     sums |= _against_baseline(
         sums, baseline, ageing, baseline_ageing, _curtails(simulation, economics)
     )
+    if year.whole and site.demand_mw:  # a sample has other weather, so it is set against its own
+        sums["unserved_mwh"] += _unserved_beyond_sample(simulation, economics, year)
     of_a_year = simulation.windows.hours_each / HOURS_A_YEAR
     earned = _by_month(columns["profit"] + (baseline_ageing - ageing) * of_a_year, year)
-    return YearResult(sums, earned + others_by_month - baseline_by_month, ledger.scores)
+    fits = fits_connection(simulation, ledger.offer)
+    return YearResult(sums, earned + others_by_month - baseline_by_month, ledger.scores, fits)
+
+
+def _others(
+    simulation: Simulation, band_mw: Band | None, economics: Economics, year: Year
+) -> tuple[dict[str, float], Floats]:
+    """Return the year of the assets that do not regulate, in what the band leaves them."""
+    site, assets = simulation.site, simulation.operation.other_assets
+    if band_mw is None:
+        return yearly_baseline(site, assets, economics, year.whole or year)
+    sums, by_month = _run_through(site, assets, economics, year, band_mw)
+    if year.whole is None:
+        return sums, by_month
+    # A sample has mean prices, so it tells only how much the band changes.
+    (whole, whole_by_month), (free, free_by_month) = (
+        yearly_baseline(site, assets, economics, each) for each in (year.whole, year)
+    )
+    sums = {name: whole[name] + sums[name] - free[name] for name in sums}
+    return sums, whole_by_month + by_month - free_by_month
 
 
 @lru_cache(maxsize=32)
@@ -87,9 +114,26 @@ def yearly_baseline(
     site: Plant, assets: Collection[str], economics: Economics, year: Year
 ) -> tuple[dict[str, float], Floats]:
     """Run some assets for energy alone. Return each column's sum, and each month's profit."""
-    timeline = year.prices.timeline
-    columns = baseline_columns(site, assets, economics, timeline, timeline)
+    return _run_through(site, assets, economics, year, None)
+
+
+def _run_through(
+    site: Plant, assets: Collection[str], economics: Economics, year: Year, band_mw: Band | None
+) -> tuple[dict[str, float], Floats]:
+    timelines = year.prices.timeline, (year.whole or year).prices.timeline
+    columns = baseline_columns(site, assets, economics, *timelines, band_mw)
     return _weighted_sums(columns, year.weights), _by_month(columns["profit"], year)
+
+
+def _unserved_beyond_sample(simulation: Simulation, economics: Economics, sample: Year) -> float:
+    """Return how much more the regulating assets leave unserved in the year than in a sample."""
+
+    def unserved_mwh(assets: Collection[str]) -> float:
+        years = sample.whole or sample, sample
+        whole, part = (yearly_baseline(simulation.site, assets, economics, y)[0] for y in years)
+        return whole["unserved_mwh"] - part["unserved_mwh"]
+
+    return unserved_mwh(tuple(ASSETS)) - unserved_mwh(simulation.operation.other_assets)
 
 
 def _weighted_sums(columns: Columns, weights: Floats) -> dict[str, float]:
@@ -119,7 +163,8 @@ def _statement(
 ) -> Statement:
     site, curtails = simulation.site, _curtails(simulation, economics)
     timelines = prices.timeline, prices.year.prices.timeline
-    others = baseline_columns(site, simulation.operation.other_assets, economics, *timelines)
+    other_assets, band_mw = simulation.operation.other_assets, kept_band(simulation, ledger)
+    others = baseline_columns(site, other_assets, economics, *timelines, band_mw)
     baseline = baseline_columns(site, ASSETS, economics, *timelines)
     columns: Columns = replayed_columns(simulation, ledger, economics, prices)
     columns |= {name: columns[name] + others[name] for name in SHARED}

@@ -54,12 +54,34 @@ _PRICED = {
 }
 
 
+NEGLIGIBLE_MWH = 0.01  # of unserved energy in a year
+
+
+def serves_less(unserved_mwh: float, baseline_mwh: float) -> bool:
+    """Say whether a year leaves more demand unserved than the baseline's does, beyond rounding."""
+    return unserved_mwh > baseline_mwh * (1 + 1e-6) + NEGLIGIBLE_MWH
+
+
 class YearResult(NamedTuple):
-    """What an offer comes to in a year: each column's sum, each month's gain, and the scores."""
+    """What an offer comes to in a year: each column's sum, each month's gain, and the scores.
+
+    ``fits`` says whether the grid connection can carry the offer beside the other assets.
+    """
 
     sums: dict[str, float]
     monthly_gains: Floats
     scores: Scores
+    fits: bool = True
+
+    @property
+    def starves(self) -> bool:
+        """Whether the load gets less of its demand than it would without regulating."""
+        return serves_less(self.sums["unserved_mwh"], self.sums["baseline_unserved_mwh"])
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether the offer may be recommended, if it complies."""
+        return self.fits and not self.starves
 
     @property
     def gain(self) -> float:
@@ -79,7 +101,8 @@ class Statement(Displayed):
 
     The columns ``capability_credit``, ``performance_credit``, ``forfeits``, ``fuel``,
     ``net_energy``, ``load_value`` and ``battery_wear`` add up to ``profit``; costs are negative.
-    ``net_energy`` includes ``stored_energy``, the value of the change in the battery's charge.
+    ``net_energy`` includes ``stored_energy``, the value of the change in the battery's charge and
+    in the load's buffer. ``unserved_mwh`` is the part of the load's demand that it does not get.
     ``reset_energy`` is the value of the energy that free resets hand to the battery.
     ``ageing`` is what the cells cost beyond their wear, as a positive amount. ``gain`` is the
     profit less ageing, less the same for the plant run for energy alone (``baseline_profit`` and
@@ -294,7 +317,15 @@ class Statement(Displayed):
         cycle_life, market = self.cycle_life_years, self.market
         ratio = self.columns["mileage_ratio"].mean()
         spans = {"total": self.total, "yearly": self.yearly}
-        energies = "gen", "load", "bought", "sold", "curtailed", "baseline_curtailed"
+        energies: tuple[str, ...] = (
+            "gen",
+            "load",
+            "bought",
+            "sold",
+            "curtailed",
+            "baseline_curtailed",
+        )
+        energies = (*energies, "unserved", "baseline_unserved")
         totals: dict[str, Any] = {
             "bid_mw": self.bid_mw,
             "up_mw": self.up_mw,
@@ -328,6 +359,7 @@ class Statement(Displayed):
         absent = LINES.keys() - self.lines.keys()
         absent |= {c for key in _PRICED.keys() - set(self.market.pay.prices) for c in _PRICED[key]}
         absent |= {c for c in self.columns if c.startswith("baseline_")} - AGAINST_BASELINE.keys()
+        absent |= set() if self.plant.demand_mw else {"unserved_mwh"}
         frame = pd.DataFrame({**times, "bid_mw": self.offer.bid_mw, **self.columns})
         offered = [*self.market.mw_keys, "basepoint_mw"]
         frame = frame.assign(**{name: getattr(self.offer, name) for name in offered})

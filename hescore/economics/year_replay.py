@@ -8,6 +8,7 @@ import numpy as np
 import xxhash
 
 from hescore.economics.year import Year
+from hescore.model.bounds import POWERS
 from hescore.model.offer import Offer
 from hescore.model.repeated_windows import repeated
 from hescore.model.windows import Windows
@@ -16,7 +17,7 @@ from hescore.simulation.simulation import Simulation
 from hescore.support.arrays import Floats, Ints
 
 _PASSES = 4, 12, 48  # how often a signal is repeated before each look at whether the plant settled
-_SETTLED = 1e-7  # how near the states of charge of the last passes must be
+_SETTLED = 1e-7  # how near the states of charge and the buffers of the last passes must be
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,8 +64,8 @@ def replay_year(
     def offers_on(run: Simulation) -> list[Offer]:
         return [_admitted(simulation, run, *sizes) for sizes in sizes_mw]
 
-    available_mw = whole.available_mw
-    repeats = cycle and np.array_equal(available_mw[cycle:], available_mw[:-cycle])
+    limits = (getattr(whole.bounds, name) for name in POWERS)
+    repeats = cycle and all(np.array_equal(mw[cycle:], mw[:-cycle]) for mw in limits)
     for count in (passes * cycle for passes in _PASSES if repeats):
         if 2 * count > len(year.rows):
             break
@@ -77,8 +78,9 @@ def replay_year(
 
 
 def _has_settled(ledger: Ledger, cycle: int) -> bool:
-    last_three = ledger.soc_start[-3 * cycle :].reshape(3, cycle)
-    return bool(np.ptp(last_three, axis=0).max() <= _SETTLED)
+    levels = np.array([ledger.soc_start, ledger.buffer_start_mwh])
+    last_three = levels[:, -3 * cycle :].reshape(2, 3, cycle)
+    return bool(np.ptp(last_three, axis=1).max() <= _SETTLED)
 
 
 def _continued(ledger: Ledger, cycle: int, offer: Offer) -> Ledger:

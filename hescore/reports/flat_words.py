@@ -25,8 +25,9 @@ def regulating_words(site: Plant, assets: Collection[str], how: str = "") -> str
     others = [asset for asset in assets_of(site) if asset not in assets]
     words = capitalized(f"{asset_words(assets)} regulate{'s' * (len(assets) == 1)}{how}.")
     if others:
+        where = ", in what the offer leaves of the grid connection" if site.has_connection else ""
         words += " " + capitalized(
-            f"{asset_words(others)} run{'s' * (len(others) == 1)} for energy."
+            f"{asset_words(others)} run{'s' * (len(others) == 1)} for energy{where}."
         )
     return words
 
@@ -73,7 +74,8 @@ def is_last_word(statement: Statement, kept: Kept) -> bool:
     varies = (
         prices.prices_label or prices.energy_label or prices.year.availability.std(axis=0).any()
     )
-    return not (varies or any(kept))
+    could_recharge = statement.plant.load_buffer_mwh and not statement.operation.recharge
+    return not (varies or any(kept) or could_recharge)
 
 
 def freeing_caveat(simulation: Simulation, kept: Kept, gain: float, freed_gain: float) -> Caveat:

@@ -1,13 +1,16 @@
 """What the reports about money share: amounts in words, caveats and assumptions."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from hescore.economics.assumptions import Economics
+from hescore.economics.calendars import HOURS_A_YEAR
+from hescore.economics.statement import NEGLIGIBLE_MWH, serves_less
 from hescore.figures.blocks import Answer, Caveat, KeyFigure
 from hescore.markets.market import Market
 from hescore.model.prices import BY_HOUR_OF_DAY, currency_sign
-from hescore.reports.quantities import megawatts
+from hescore.reports.quantities import megawatts, three_digits
 from hescore.support.name_matching import joined
 
 if TYPE_CHECKING:
@@ -16,6 +19,7 @@ if TYPE_CHECKING:
 
 SHORT_LIFE_YEARS = 5  # cells that wear out sooner than this get a warning
 FREE_RESETS = "The battery is reset at no cost in every period, which flatters the profit."
+UNSERVED = "The load goes without"
 LARGE_SHARE = 0.02  # a bid of this share of the market may move the price
 _REGULATION_PRICES = ("capability-price", "performance-price", "up-price", "down-price")
 
@@ -58,11 +62,16 @@ def _is_coverage(words: str) -> bool:
 def costly_first(caveats: Iterable[Caveat], market: Market) -> list[Caveat]:
     """Put warnings first, as a page shows only two caveats. Their order is otherwise kept.
 
-    Prices that miss the signal's dates lead. The note on the default price is the last warning,
-    because it only adds to the warning about placeholders.
+    Unserved demand leads, and then prices that miss the signal's dates. The note on the default
+    price is the last warning, because it only adds to the warning about placeholders.
     """
     last = market.default_price_caveat
-    return sorted(caveats, key=lambda c: (not c.warns, not _is_coverage(c.text), c.text == last))
+
+    def rank(caveat: Caveat) -> tuple[bool, ...]:
+        text = caveat.text
+        return not caveat.warns, not text.startswith(UNSERVED), not _is_coverage(text), text == last
+
+    return sorted(caveats, key=rank)
 
 
 def placeholder_caveat(
@@ -95,6 +104,30 @@ def placeholder_caveat(
     is_plural = len(names) > 1 or names == ["capital costs"]
     are = "are placeholders" if is_plural else "is a placeholder"
     return Caveat(f"The {joined(names)} {are}, not this plant's own.", warns=True)
+
+
+def unserved_caveat(plant: "Plant", unserved_mwh: float, baseline_mwh: float) -> Caveat | None:
+    """Warn if the load does not get its demand in a year, and say whether regulating is why."""
+    if unserved_mwh <= NEGLIGIBLE_MWH:
+        return None
+    words = f"{UNSERVED} {unserved_words(plant, unserved_mwh)}"
+    if not serves_less(unserved_mwh, baseline_mwh):
+        words += (
+            ". The plant cannot supply it even without regulating. Raise the import limit, the "
+            "generator or the buffer."
+        )
+    elif baseline_mwh > NEGLIGIBLE_MWH:
+        words += f", against {three_digits(baseline_mwh):,g} MWh without regulating."
+    else:
+        words += ". Without regulating, it gets all of it."
+    return Caveat(words, warns=True)
+
+
+def unserved_words(plant: "Plant", unserved_mwh: float) -> str:
+    """Give a year's unserved energy, also as a share of the load's demand."""
+    share = unserved_mwh / (HOURS_A_YEAR * (plant.demand_mw or math.inf))
+    of_demand = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
+    return f"{three_digits(unserved_mwh):,g} MWh a year, {of_demand} of its demand"
 
 
 def smallest_caveat(bid_mw: float, market: Market) -> Caveat | None:

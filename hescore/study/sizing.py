@@ -16,6 +16,7 @@ from hescore.economics.assumptions import Economics
 from hescore.economics.flat.bid import Kept
 from hescore.economics.flat.search import FlatSearch
 from hescore.economics.rates import Quotes
+from hescore.economics.statement import NEGLIGIBLE_MWH
 from hescore.economics.tariffs import Tariff, priced_rule, tariff
 from hescore.errors import InputError, Problem
 from hescore.markets.market import Market
@@ -63,6 +64,8 @@ class Sizing(Displayed):
         - ``on_frontier``: whether the plant earns more than any plant that costs no more.
         - ``on_edge``: whether a rating is at an end of a range that could be extended.
         - ``sampled``: whether the row rests on a sample of the days.
+        - ``unserved_mwh``, if the load has a demand: what the plant cannot supply of it in a year.
+          Plants that supply all of it come first, whatever their net present value.
     plant : Plant
         The plant that was resized.
     operation : Operation
@@ -79,6 +82,8 @@ class Sizing(Displayed):
         The γ and the threshold that every bid meets.
     owned : tuple of str
         The assets that exist already, out of "gen", "load" and "battery".
+    skipped : tuple of str
+        For each combination of ratings that is impossible, the conflict that rules it out.
     """
 
     table: pd.DataFrame
@@ -90,6 +95,7 @@ class Sizing(Displayed):
     signal_caveats: tuple[str, ...] = field(repr=False)
     rule: BidRule = field(default_factory=BidRule, repr=False)
     owned: tuple[str, ...] = field(default=(), repr=False)
+    skipped: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def market(self) -> Market:
@@ -145,13 +151,13 @@ def size_plants(
     rule = priced_rule(rule, market, economics, quotes.prices)
     as_owned = {name: getattr(only(whole.site, owned), name) for name in RATINGS}
     combinations = _combinations(whole.site, ratings, as_owned)
-    variants = list(dict.fromkeys(resized(whole, each) for each in combinations))
+    variants, skipped = _possible(whole, combinations)
     search = FlatSearch.of(whole.windows, rule, economics, kept, prices.year)
-    appraiser = Appraiser(search, runner, resized(whole, as_owned))
+    appraiser = Appraiser(search, runner, _owned(whole, as_owned), bool(whole.site.demand_mw))
     rows = appraiser.rows(variants, simulation)
 
     def sampled_among_best(count: int) -> list[Simulation]:
-        best = sorted(rows, key=lambda variant: -rows[variant]["npv"])[:count]
+        best = sorted(rows, key=lambda variant: _rank(rows[variant]))[:count]
         return [variant for variant in best if rows[variant]["sampled"]]
 
     finalists = sampled_among_best(_FINALISTS)
@@ -170,8 +176,38 @@ def size_plants(
         signal_caveats=market.caveats(simulation.signal),
         rule=rule,
         owned=assets_of(only(whole.site, owned)),
+        skipped=skipped,
     )
     return with_origin(study, whole)
+
+
+def _possible(
+    simulation: Simulation, combinations: Iterable[Mapping[str, float]]
+) -> tuple[list[Simulation], tuple[str, ...]]:
+    """Return the plants that can be run, and the conflict that rules out each of the others."""
+    variants: dict[Simulation, None] = {}
+    errors: dict[tuple[float, ...], InputError] = {}
+    for ratings in combinations:
+        try:
+            variants[resized(simulation, ratings)] = None
+        except InputError as error:
+            errors[tuple(ratings.values())] = error
+    if not variants:
+        raise InputError(f"No plant in these ranges is possible. {next(iter(errors.values()))}")
+    return list(variants), tuple(str(error).partition(". ")[0] for error in errors.values())
+
+
+def _owned(simulation: Simulation, ratings: Mapping[str, float]) -> Simulation:
+    try:
+        return resized(simulation, ratings)
+    except InputError as error:
+        words = f"The assets that you own must be able to run without the others. {error}"
+        raise InputError(Problem(words, "owned")) from error
+
+
+def _rank(row: Row) -> tuple[bool, float]:
+    """Order plants by net present value, but put those that serve their load in full first."""
+    return row.get("unserved_mwh", 0.0) > NEGLIGIBLE_MWH, -row["npv"]
 
 
 def _combinations(
@@ -204,7 +240,8 @@ def _ranked(rows: Iterable[Row], owned: Mapping[str, float]) -> pd.DataFrame:
     table = pd.DataFrame(rows).sort_values(["capital", "profit"], ascending=[True, False])
     table["on_frontier"] = table["profit"] > table["profit"].cummax().shift(fill_value=0)
     table["on_edge"] = np.any([_at_ends(table[name], owned[name]) for name in RATINGS], axis=(0, 1))
-    return table.sort_values("npv", ascending=False, kind="stable").reset_index(drop=True)
+    ranks = [_rank(row) for row in table.to_dict("records")]  # type: ignore[arg-type]
+    return table.iloc[sorted(range(len(ranks)), key=ranks.__getitem__)].reset_index(drop=True)
 
 
 def _at_ends(ratings: pd.Series, owned: float) -> tuple[Bools, Bools]:
@@ -233,7 +270,8 @@ def sizing_study(
     """Find which plant is worth building, by appraising every combination of some ratings.
 
     Each plant makes its best flat bid, as `recommend` finds it, or makes no bid if none gains.
-    The generator's minimum is lowered only for a plant that would otherwise be impossible.
+    A minimum is lowered only for a plant that would otherwise be impossible. The grid connection
+    and the load's demand are kept, and ratings that cannot meet them are skipped.
 
     Parameters
     ----------

@@ -36,6 +36,7 @@ class SizeRanges(Declared):
 
         Every default range includes the plant's own rating, and an owned asset keeps its rating.
         An owner without a battery is offered no generator or load that the plant does not have.
+        A load with a demand is never made smaller than that demand.
 
         >>> SizeRanges(gen_mw="0:6:3").ratings(Plant())["gen_mw"]
         [0.0, 3.0, 6.0]
@@ -48,6 +49,10 @@ class SizeRanges(Declared):
             else [share * power for share in lacking]
             for name in ("gen_mw", "load_mw")
         }
+        if demand_mw := plant.demand_mw:
+            usual["load_mw"] = [
+                mw for mw in usual["load_mw"] if mw >= min(demand_mw, plant.load_mw)
+            ]
         if plant.usable_battery_mw:
             usual["battery_mw"] = [power, 2 * power]
             usual["battery_mwh"] = [plant.battery_mwh / 2, plant.battery_mwh]

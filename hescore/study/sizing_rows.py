@@ -30,9 +30,9 @@ _Bids = TypeVar("_Bids")
 _BATTERY_ALONE = {"gen_mw": 0.0, "load_mw": 0.0}
 
 
-class _GroupBids(NamedTuple):
-    guess: FlatBid
-    settled: FlatBid
+class _Searched(NamedTuple):
+    guesses: list[FlatBid]
+    best: FlatBid
 
 
 @dataclass
@@ -42,10 +42,15 @@ class Appraiser:
     search: FlatSearch
     runner: Runner
     owned: Simulation
+    has_demand: bool  # whether the plant that is resized has a load with a demand
     _guesses: dict[Simulation, list[FlatBid]] = field(init=False)
+    _idle: dict[Plant, PlantYear] = field(init=False, default_factory=dict)
 
     def rows(self, variants: Sequence[Simulation], sampled: Simulation) -> dict[Simulation, Row]:
-        """Appraise plants on as many days as ``sampled`` has. They share their groups' bids."""
+        """Appraise plants on as many days as ``sampled`` has.
+
+        Plants share their groups' bids, unless a grid connection makes a bid depend on every asset.
+        """
         search = self.search
         if sampled.every_nth_day > 1:
             days = len(np.unique(sampled.windows.days))
@@ -53,14 +58,16 @@ class Appraiser:
         alone = {variant: resized(variant, _BATTERY_ALONE) for variant in variants}
         reset = {v: alone[v].with_operation(controller="priority", soc="reset") for v in alone}
         plants = self.owned, *variants, *alone.values(), *reset.values()
-        groups = {plant: groups_to_try(plant, search.kept) for plant in plants}
-        evaluate, inputs = partial(_group_bids, search), ("group's bids", *search.key)
-        tasks = {g: Task(evaluate, _GroupBids, inputs, g) for each in groups.values() for g in each}
+        is_coupled = self.owned.site.has_connection
+        parts = {p: [p] if is_coupled else groups_to_try(p, search.kept) for p in plants}
+        evaluate = partial(_plant_bids if is_coupled else _group_bids, search)
+        inputs = "guessed and settled bids", is_coupled, *search.key
+        tasks = {p: Task(evaluate, _Searched, inputs, p) for each in parts.values() for p in each}
         found, largest = self._run(tasks, variants, sampled)
-        self._guesses = {plant: [found[g].guess for g in groups[plant]] for plant in groups}
+        self._guesses = {p: [g for part in parts[p] for g in found[part].guesses] for p in parts}
         years = {
-            plant: self._year(plant, simplest([found[g].settled for g in each]) or NO_BID)
-            for plant, each in groups.items()
+            plant: self._year(plant, simplest([found[part].best for part in each]) or NO_BID)
+            for plant, each in parts.items()
         }
         rows = self._rows(search, years, largest, sampled)
         for variant, row in rows.items():
@@ -111,7 +118,9 @@ class Appraiser:
         return {v: self._row(v, years[v], years[self.owned], largest[v]) | sampled for v in largest}
 
     def _year(self, plant: Simulation, bid: FlatBid = NO_BID) -> PlantYear:
-        return PlantYear.of(plant.site, self.search.economics, self.search.year, bid)
+        if (site := plant.site) not in self._idle:
+            self._idle[site] = PlantYear.idle(site, self.search.economics, self.search.year)
+        return self._idle[site].at(bid)
 
     def _row(
         self, variant: Simulation, own: PlantYear, before: PlantYear, largest: LargestBid
@@ -143,12 +152,18 @@ class Appraiser:
             "exceeds_capability": bool(excess_mw > 1e-9),
             "baseline_ageing": idle.ageing,
             "added_profit": own.earnings - before.earnings,
+            **({"unserved_mwh": idle.unserved_mwh} if self.has_demand else {}),
             **(bid.settings if bid.bid_mw else dict.fromkeys(bid.settings)),
         }
 
 
-def _group_bids(search: FlatSearch, group: Simulation) -> _GroupBids:
-    return _GroupBids(guess := search.guess(group), search.settled(group, guess))
+def _group_bids(search: FlatSearch, group: Simulation) -> _Searched:
+    return _Searched([guess := search.guess(group)], search.settled(group, guess))
+
+
+def _plant_bids(search: FlatSearch, plant: Simulation) -> _Searched:
+    guesses = [search.guess(group) for group in groups_to_try(plant, search.kept)]
+    return _Searched(guesses, _best(search, guesses, plant))
 
 
 def _best(search: FlatSearch, guesses: list[FlatBid], simulation: Simulation) -> FlatBid:

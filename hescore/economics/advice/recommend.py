@@ -6,11 +6,12 @@ from typing import Unpack
 
 from hescore.bidding.arguments import Settings, documents_settings
 from hescore.economics.advice.options import AdviceOptions
-from hescore.economics.advice.result import Recommendation
+from hescore.economics.advice.result import Recommendation, Unconnected
 from hescore.economics.advice.sensitivities import sensitivities
+from hescore.economics.appraisal import PlantYear
 from hescore.economics.arguments import configured_with_prices, kept_by_arguments
 from hescore.economics.assumptions import Economics
-from hescore.economics.flat.bid import Kept
+from hescore.economics.flat.bid import NO_BID, Kept
 from hescore.economics.flat.search import FlatSearch, statement_of
 from hescore.economics.rates import Quotes
 from hescore.economics.settlement import year_result
@@ -48,7 +49,7 @@ def recommend(
 
     The answer is the best of three actions: do not regulate, make the best flat bid, or plan each
     day's offer from the prices of the day before. Each is replayed through one year, must meet γ,
-    and is set against the same plant run for energy alone.
+    must serve the load's demand as well as the plant run for energy alone, and is set against that.
 
     Parameters
     ----------
@@ -143,6 +144,13 @@ class Adviser:
             free = simulation.with_operation(regulate=Operation.regulate, depth=None)
             found = replace(found, freed=replace(search, kept=Kept()).best(free))
         yield found
+        if simulation.site.has_connection:
+            self.start("Trying the plant without its grid connection")
+            yield (found := replace(found, connection=_without_connection(simulation, search)))
+        if simulation.plant.load_buffer_mwh and not simulation.recharges:
+            self.start("Trying recharging")
+            recharging = simulation.with_operation(soc="carry", recharge=True)
+            yield (found := replace(found, recharged=search.best(recharging)))
 
         if not self.options.flat_only:
             yield (found := self._with_plan(found, hindsight=False))
@@ -161,5 +169,11 @@ class Adviser:
         except InputError as error:
             return replace(found, unplanned=str(error))
         if hindsight:  # a planner who knew that the plan would lose would run for energy alone
-            return replace(found, ceiling=plan and max(plan.gain, 0.0))
+            return replace(found, ceiling=plan and max(plan.gain * found.serves(plan), 0.0))
         return replace(found, plan=plan)
+
+
+def _without_connection(simulation: Simulation, search: FlatSearch) -> Unconnected:
+    free = replace(simulation, site=simulation.site.unconnected())
+    own, other = (PlantYear.idle(s.site, search.economics, search.year) for s in (simulation, free))
+    return Unconnected(other.earnings - own.earnings, (search.best(free) or NO_BID).gain)

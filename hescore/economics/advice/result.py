@@ -1,6 +1,7 @@
 """The `Recommendation` class: what to do, what it gains in a year, and the alternatives."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from importlib import import_module
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -9,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from hescore.economics.advice.sensitivities import Sensitivity
+from hescore.economics.appraisal import PlantYear
 from hescore.economics.assumptions import Economics
 from hescore.economics.flat.bid import FlatBid, Kept
-from hescore.economics.statement import Statement
+from hescore.economics.statement import Statement, serves_less
 from hescore.economics.tariffs import Tariff
 from hescore.model.plant import Plant
 from hescore.simulation.settings import BidRule
@@ -36,10 +38,18 @@ class Action(NamedTuple):
     soc_min: float | None = None
     soc_max: float | None = None
     options: dict[str, Any] = {}  # noqa: RUF012 (never changed)
+    unserved_mwh: float = 0.0
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields by name, as JSON can hold them."""
         return self._asdict() | {"assets": list(self.assets), "options": dict(self.options)}
+
+
+class Unconnected(NamedTuple):
+    """A plant's year without the limits of its grid connection."""
+
+    added_baseline: float  # what it earns more from energy alone
+    flat_gain: float  # what its best flat bid gains over that
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,6 +73,9 @@ class Recommendation(Displayed):
     options : dict
         The options that replay the action, with ``hes revenue`` for a flat bid and ``hes offer``
         for a plan.
+    unserved_mwh : float
+        The part of the load's yearly demand that it does not get. It is 0 unless the plant cannot
+        supply that demand even without regulating. [MWh]
     alternatives : list of dict
         Each action's ``action``, ``yearly_gain`` and ``compliance``, with the keys above.
     by_month : list of dict
@@ -77,6 +90,9 @@ class Recommendation(Displayed):
         The yearly gain of a plan that knows the prices in advance, if it was asked for.
     gain_if_freed : float or None
         The best yearly gain found with the settings that you fixed left open, if you fixed any.
+    connection : named tuple or None
+        Without the limits of the grid connection, what the plant would earn more from energy alone
+        (``added_baseline``), and what its best flat bid would gain (``flat_gain``).
 
     Examples
     --------
@@ -100,30 +116,47 @@ class Recommendation(Displayed):
     plan: "PlannedYear | None" = field(default=None, repr=False)
     unplanned: str = field(default="", repr=False)  # why planning failed, if it did
     ceiling: float | None = None
+    connection: Unconnected | None = None
+    recharged: FlatBid | None = field(default=None, repr=False)  # the flat bid with recharging
 
     def __repr__(self) -> str:
         figures = f"bid_mw={self.bid_mw:.4g}, yearly_gain={self.yearly_gain:.0f}"
         return f"Recommendation({self.action!r}, {figures}, currency={self.currency!r})"
+
+    @cached_property
+    def baseline_unserved_mwh(self) -> float:
+        """The part of the load's yearly demand that the plant cannot supply in any case. [MWh]"""
+        site, year = self.simulation.site, self.tariff.year
+        return PlantYear.idle(site, self.economics, year).unserved_mwh if site.demand_mw else 0.0
+
+    def serves(self, plan: "PlannedYear") -> bool:
+        """Say whether a plan serves the load's demand as well as not regulating does."""
+        return not serves_less(plan.unserved_mwh, self.baseline_unserved_mwh)
 
     @property
     def actions(self) -> list[Action]:
         """The actions that keep the user's settings, from the simplest to the most work."""
         site, flat, bid = self.simulation.site, self.flat, self.flat_bid
         nothing = Action("none", 0.0, None, soc_min=site.soc_min, soc_max=site.soc_max)
+        nothing = nothing._replace(unserved_mwh=self.baseline_unserved_mwh)
         actions = [nothing, nothing._replace(action="flat")]
         if flat is not None and bid is not None:
             mw = bid.bid_mw, bid.up_mw, bid.down_mw
             figures = flat.year.gain, flat.compliance(self.rule.threshold), *mw, bid.assets
             limits = _limits(flat.regulating_plant)
-            actions[1] = Action("flat", *figures, flat.basepoint_mw, *limits, bid.options)
+            how = flat.basepoint_mw, *limits, bid.options
+            actions[1] = Action("flat", *figures, *how, flat.yearly("unserved_mwh"))
         # A plan moves the basepoint, so it is no alternative for someone who fixed that.
         if (plan := self.plan) is not None and not self.kept.basepoint:
             mw = (plan.up_mw + plan.down_mw) / 2, plan.up_mw, plan.down_mw
             of_plan = plan.gain, plan.compliance, *mw, tuple(plan.regulate.split(","))
             options = {"regulate": plan.regulate, "plan-from": "previous-day"}
             limits = _limits(self.simulation.plant)
-            planned = Action("planned", *of_plan, plan.basepoint_mw, *limits, options)
-            actions.append(planned if planned.bid_mw else nothing._replace(action="planned"))
+            planned = Action(
+                "planned", *of_plan, plan.basepoint_mw, *limits, options, plan.unserved_mwh
+            )
+            is_possible = planned.bid_mw and self.serves(plan)
+            actions.append(planned if is_possible else nothing._replace(action="planned"))
         return actions
 
     @property
@@ -187,6 +220,11 @@ class Recommendation(Displayed):
         return dict(self.chosen.options)
 
     @property
+    def unserved_mwh(self) -> float:
+        """The part of the load's yearly demand that the action leaves unserved. [MWh]"""
+        return self.chosen.unserved_mwh
+
+    @property
     def alternatives(self) -> list[dict[str, Any]]:
         """Every action that was weighed, with its yearly gain and its compliance."""
         return [action.to_dict() for action in self.actions]
@@ -209,9 +247,8 @@ class Recommendation(Displayed):
         """The best yearly gain found without the settings that the user fixed, if there are any."""
         if not any(self.kept):
             return None
-        return max(
-            self.yearly_gain, *(each.gain if each else 0.0 for each in (self.freed, self.plan))
-        )
+        plan = self.plan if self.plan and self.serves(self.plan) else None
+        return max(self.yearly_gain, *(each.gain if each else 0.0 for each in (self.freed, plan)))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the action, its alternatives and its risks, keyed as ``hes recommend --json``."""
@@ -219,6 +256,7 @@ class Recommendation(Displayed):
         return {
             **self.chosen.to_dict(),
             **{name: getattr(self, name) for name in names},
+            "connection": self.connection and self.connection._asdict(),
             "market": self.simulation.market.name,
             "yearly_basis": self.tariff.year.basis,
         }

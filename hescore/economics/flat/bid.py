@@ -11,7 +11,7 @@ from hescore.simulation.simulation import Simulation
 class FlatBid(NamedTuple):
     """The same offer in every period, with the settings that replay it and its yearly figures.
 
-    ``wear`` and ``life_used`` are those of the battery if it regulates.
+    ``wear`` and ``life_used`` are those of the battery if it regulates or shares a connection.
     """
 
     up_mw: float

@@ -1,7 +1,8 @@
 """The best flat bid of a plant: the best over every group of its assets.
 
 An asset that does not regulate runs as it does in the baseline, so what a group gains does not
-depend on the rest of the plant. Each group is therefore searched as a plant of its own.
+depend on the rest of the plant. Each group is therefore searched as a plant of its own. Behind
+a grid connection the group keeps the whole site, so that what the others lose counts against it.
 """
 
 from collections.abc import Sequence
@@ -34,15 +35,17 @@ _MISJUDGED = 0.03  # how far a sample of days may be off, as a share of the mone
 
 
 def groups_to_try(simulation: Simulation, kept: Kept) -> list[Simulation]:
-    """Return each group of assets that may regulate as a plant of its own, smallest first."""
+    """Return each group of assets that may regulate as a simulation, smallest first."""
     assets, found = assets_of(simulation.plant), []
     basepoint = simulation.operation.basepoint if kept.basepoint else "middle"
     for group in groups_of(assets)[-1:] if kept.assets else groups_of(assets):
         operation = replace(simulation.operation, regulate=",".join(group), basepoint=basepoint)
         if "battery" not in group:
             operation = replace(operation, depth=None)
-        with suppress(InputError):  # these assets cannot hold the basepoint that the user set
-            site = only(simulation.site, group)
+        # These assets may not hold the user's basepoint, or the others may need them to run at all.
+        with suppress(InputError):
+            site = simulation.site
+            site = site if site.has_connection else only(site, group)
             found.append(replace(simulation, site=site, operation=operation, lean=0.5))
     return found
 
@@ -115,8 +118,9 @@ class FlatSearch:
     def _hope(self, group: Simulation, guess: FlatBid) -> float:
         """Return the most that a group's bid may gain in the year, given its gain on the sample."""
         site, at_stake = group.site, abs(guess.gain) + guess.credits / 4
-        # A sample has other weather than the year.
-        if np.ptp(self.year.availability * (site.gen_mw, site.load_mw), axis=0).any():
+        # A sample has other weather than the year, and lacks the prices at which others trade.
+        varies = np.ptp(self.year.availability * (site.gen_mw, site.load_mw), axis=0).any()
+        if varies or site.has_connection:
             at_stake += abs(
                 yearly_baseline(site, tuple(ASSETS), self.economics, self.year)[0]["profit"]
             )

@@ -14,6 +14,7 @@ from hescore.economics.flat.bid import NO_BID, FlatBid, Kept
 from hescore.economics.flat.peak import TOLERANCE, peak
 from hescore.economics.flat.sizes import SizeSearch
 from hescore.economics.year import Year
+from hescore.model.bounds import Bounds
 from hescore.simulation.basepoints import PLACES
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
@@ -52,7 +53,8 @@ def best_settings(
             for word in PLACES:  # these follow the availability
                 around(word)
     best = _best(found)
-    if kept.depth or best.wear <= calendar_cost(simulation.site, economics):
+    wears_out = best.wear > calendar_cost(simulation.site, economics)
+    if kept.depth or not (wears_out and simulation.plant.usable_battery_mw):
         return best
 
     @cache
@@ -108,23 +110,27 @@ def _basepoints(simulation: Simulation) -> tuple[list[float], list[int], int]:
 
     Each basepoint leaves a whole number of the market's steps in its tighter direction, since any
     more room would be wasted. The first ones include the ends of the range, where the assets would
-    run anyway. The kink is where the load stops and the generator starts to rise.
+    run anyway. The kink is where the load comes to rest and the generator starts to rise.
     """
     plant, room = simulation.plant, simulation.room
     least, most = plant.range_mw
     # The range that the assets can hold in every period, whatever is available.
     low, high = (
-        float(pick(mw)) for pick, mw in zip((max, min), simulation.setup.range_mw, strict=True)
+        float(pick(mw)) for pick, mw in zip((max, min), simulation.bounds.range_mw, strict=True)
     )
     step = bid_grid(simulation).step_mw
     step *= math.ceil(max(high - low, step) / 2 / step / _MOST_BASEPOINTS)
     up_mw, down_mw = np.min(list(room.battery_limits.values()), axis=0)
-    middle, reach = (low + high) / 2, np.arange(0, (high - low) / 2 + 2 * step, step)
+    middle, reach = (low + high) / 2, np.arange(0, high - low + 2 * step, step)
+    is_bounded = plant.has_connection or plant.demand_mw is not None
+    if is_bounded:  # the room beyond the range is then not the battery's alone
+        top, bottom = min(room.basepoint_mw + room.up_mw), max(room.basepoint_mw - room.down_mw)
+        up_mw, down_mw, middle = top - high, low - bottom, min(max((top + bottom) / 2, low), high)
     from_low, from_high = (
         low + reach - (down_mw + 1e-9) % step,
         high - reach + (up_mw + 1e-9) % step,
     )
-    kink = min(max(plant.gen_min_mw, least), most)
+    kink = min(max(plant.gen_min_mw - float(Bounds.of(plant).load_rest_mw), least), most)
     landmarks = [least, low, middle, high, most, kink, (least + kink) / 2, (kink + most) / 2]
     lattice = np.concatenate(
         [
@@ -133,7 +139,7 @@ def _basepoints(simulation: Simulation) -> tuple[list[float], list[int], int]:
             [least, low, high, most, kink],
             np.linspace(least, most, 9) if (low, high) != (least, most) else [],
             # The middle wastes room, unless the generator and the load have a whole step there.
-            [middle] if (middle - low + down_mw + 1e-9) % step < 1e-6 else [],
+            [middle] if is_bounded or (middle - low + down_mw + 1e-9) % step < 1e-6 else [],
         ]
     )
     places = np.unique(lattice.round(6).clip(least, most)) + 0.0

@@ -154,7 +154,7 @@ class SizeSearch:
         return [not any(offer) or complies[order.index(offer)] for offer in offers]
 
     def _gains(self, offers: list[_Steps]) -> list[float]:
-        """Replay the offers that are new. An offer that fails or is not admitted gains −∞."""
+        """Replay the offers that are new. One that fails, is unsound or is not admitted gains −∞."""
         grid, rule, is_sample = self._grid, self._rule, self._year.whole is not None
         new = sorted(set(offers) - self._found.keys())
         self._found |= dict.fromkeys(new)
@@ -165,7 +165,8 @@ class SizeSearch:
             gamma = rule.gamma if is_sample else max(rule.gamma - YEARLY_LEEWAY, 1e-9)
             years = settle_year(self._simulation, sizes, self._economics, self._year)
             for offer, size, year in zip(new, sizes, years, strict=True):
-                if year.scores.complies(gamma, rule.threshold)[0]:
+                is_sound = year.is_sound or not any(offer)
+                if is_sound and year.scores.complies(gamma, rule.threshold)[0]:
                     self._found[offer] = FlatBid.of(self._simulation, size, year)
         return [-math.inf if (bid := self._found[o]) is None else bid.gain for o in offers]
 

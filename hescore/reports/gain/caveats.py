@@ -19,10 +19,17 @@ from hescore.reports.money import (
     price_caveats,
     share_caveat,
     smallest_caveat,
+    unserved_caveat,
 )
 from hescore.reports.quantities import megawatts, percent
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
+
+_TOO_WIDE = Caveat(
+    "The offer's swing is wider than the export and import limits together, so the grid connection "
+    "cannot carry it. The gain counts it as delivered. Lower the offer.",
+    warns=True,
+)
 
 
 def gain_caveats(statement: Statement, simulation: Simulation, rule: BidRule) -> list[Caveat]:
@@ -57,7 +64,10 @@ def money_caveats(statement: Statement) -> list[Caveat]:
         if given > WORTH_SAYING * abs(statement.year.gain):
             words += f" The resets hand it energy worth {money(given, statement.currency)} a year."
         resets = Caveat(words, True, "Run without resets", statement.operation.without_resets)
+    unserved_mwh = (statement.yearly(f"{whose}unserved_mwh") for whose in ("", "baseline_"))
     return distinct(
+        unserved_caveat(plant, *unserved_mwh),
+        None if statement.year.fits else _TOO_WIDE,
         smallest_caveat(min(offered_mw, default=0), market),
         placeholder_caveat(plant, market, statement.economics, statement.tariff),
         resets,

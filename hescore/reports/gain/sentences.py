@@ -24,7 +24,8 @@ def gains_more(shown: Statement, *others: Statement | None) -> Statement | None:
     better = None
     for other in filter(None, others):
         to_beat = (better or shown).year.gain
-        if other.year.gain > to_beat + WORTH_SAYING * abs(to_beat):
+        is_needed = not (better or shown).year.is_sound  # a sound bid beats any that is not
+        if is_needed or other.year.gain > to_beat + WORTH_SAYING * abs(to_beat):
             better = other
     return better
 
@@ -55,13 +56,15 @@ def gain_sentence(statement: Statement, better: Statement | None, verdict: str) 
         return verdict, f"A bid of {bid} loses {amount} a year."
     if gain >= 0 and smallest_caveat(max(statement.up_mw, statement.down_mw), statement.market):
         return f"Only in a pool does a flat bid of {bid} gain {amount} a year.", reason
-    return f"A flat bid of {bid} {'loses' if gain < 0 else 'gains'} {amount} a year.", reason
+    but = ", but leaves demand unserved" if gain >= 0 and statement.year.starves else ""
+    return f"A flat bid of {bid} {'loses' if gain < 0 else 'gains'} {amount} a year{but}.", reason
 
 
 def best_bid_sentence(shown: Statement, best: Statement | None) -> tuple[str, str]:
     """Say which compliant size gains most with the settings of the bid that is shown."""
     if best is None:
-        return "With these assets and this basepoint, no allowed bid both complies and gains.", ""
+        must = "complies, serves the load" if shown.plant.demand_mw else "both complies"
+        return f"With these assets and this basepoint, no allowed bid {must} and gains.", ""
     reason = f"With these assets and this basepoint, it gains {gain_words(best)} a year"
     if bid_words(best) != bid_words(shown):
         reason += f", against {gain_words(shown)} at {bid_words(shown)}"
@@ -70,8 +73,9 @@ def best_bid_sentence(shown: Statement, best: Statement | None) -> tuple[str, st
 
 
 def curtailment_sentence(statement: Statement) -> str:
-    """Say how much of the generator's energy is curtailed, if it regulates."""
-    if (share := statement.curtailed_share) is None or not statement.regulating_plant.gen_mw:
+    """Say how much of the generator's energy is curtailed, if the bid can change that."""
+    is_affected = statement.regulating_plant.gen_mw or statement.plant.has_connection
+    if (share := statement.curtailed_share) is None or not is_affected:
         return ""
     return (
         f"The generator curtails {statement.yearly('curtailed_mwh'):,.0f} MWh a year, {share:.0%} "

@@ -78,6 +78,8 @@ def _statement_rows(statement: Statement) -> dict[str, str]:
     rows |= {key: label for key, label in _RECHARGING.items() if statement.total(key)}
     if statement.curtails:
         rows["curtailed_mwh"] = "Curtailed (MWh)"
+    if plant.demand_mw:
+        rows["unserved_mwh"] = "Demand not served (MWh)"
     return rows
 
 
@@ -98,6 +100,8 @@ def ledger_table(statement: Statement) -> Table:
     amounts |= {key: f"{labels[key]} ({sign})" for key in statement.lines if key not in REVENUES}
     if statement.curtails:
         amounts["curtailed_mwh"] = "Curtailed (MWh)"
+    if statement.plant.demand_mw:
+        amounts["unserved_mwh"] = "Not served (MWh)"
     formats = dict.fromkeys(scores.values(), score_format)
     formats |= dict.fromkeys(amounts.values(), "z,.2f")
     headings = {"start": "Start"} | scores | amounts

@@ -12,7 +12,7 @@ from hescore.reports.caveats import (
     short_signal_caveat,
     standing_caveats,
 )
-from hescore.reports.flat_words import freeing_caveat
+from hescore.reports.flat_words import WORTH_SAYING, freeing_caveat
 from hescore.reports.gain.caveats import flat_bid_caveats
 from hescore.reports.money import (
     FREE_RESETS,
@@ -23,8 +23,10 @@ from hescore.reports.money import (
     placeholder_caveat,
     price_caveats,
     share_caveat,
+    unserved_caveat,
+    unserved_words,
 )
-from hescore.reports.quantities import megawatts, percent
+from hescore.reports.quantities import megawatts, offered, percent
 from hescore.reports.recommendation.sentences import chosen_offer
 from hescore.simulation.scores import meets_gamma
 
@@ -37,6 +39,8 @@ def recommendation_caveats(advice: Recommendation, *, planning: bool = False) ->
     freed_gain = advice.gain_if_freed
     is_searched = advice.changes or advice.freed or advice.flat is None
     caveats = distinct(
+        unserved_caveat(simulation.site, advice.unserved_mwh, advice.baseline_unserved_mwh),
+        _recharging_caveat(advice),
         freeing_caveat(simulation, advice.kept, advice.yearly_gain, freed_gain)
         if freed_gain is not None and is_searched
         else None,
@@ -60,6 +64,19 @@ def recommendation_caveats(advice: Recommendation, *, planning: bool = False) ->
     caveats = [caveat for caveat in caveats if caveat.text != coverage_words(advice.tariff)]
     # No real market has free resets, so that is the first thing to know.
     return costly_first(sorted(caveats, key=lambda c: not c.text.startswith(FREE_RESETS)), market)
+
+
+def _recharging_caveat(advice: Recommendation) -> Caveat | None:
+    """Lead to recharging, if a load's buffer needs it."""
+    bid = advice.recharged
+    if bid is None or bid.gain <= (1 + WORTH_SAYING) * advice.yearly_gain:
+        return None
+    words = (
+        "Nothing restores the load's buffer, so the signal fills or empties it. With the SoC carried "
+        f"and recharging by trading, a flat bid of {offered(bid.up_mw, bid.down_mw)} gains "
+        f"{money(bid.gain, advice.currency)} a year."
+    )
+    return Caveat(words, True, "Recharge", {"soc": "carry", "recharge": "true"})
 
 
 def _signal_caveat(advice: Recommendation) -> Caveat | None:
@@ -118,6 +135,11 @@ def _plan_caveats(advice: Recommendation) -> Iterator[Caveat]:
         words = "No flat bid gains, so no other prices or signal were tried. Trust the gain less."
         yield Caveat(words, warns=True)
     if plan is None or advice.kept.basepoint or not plan.largest_mw:
+        return
+    if not advice.serves(plan):
+        lacks = unserved_words(simulation.site, plan.unserved_mwh)
+        words = f"The planned offer is ruled out, because its load would go without {lacks}."
+        yield Caveat(words, warns=plan.gain > advice.yearly_gain)
         return
     yield from distinct(plan_ignores_rule_caveat(simulation))
     if advice.tariff.prices_label or advice.tariff.energy_label:

@@ -17,6 +17,7 @@ from hescore.reports.recommendation.caveats import recommendation_caveats
 from hescore.reports.recommendation.sentences import (
     ACTION_NAMES,
     action_words,
+    connection_sentence,
     outcome_sentence,
     recommendation_sentence,
 )
@@ -93,7 +94,8 @@ def _details(advice: Recommendation) -> Answer:
     if advice.ceiling is not None:
         meaning = "a plan that knows the prices in advance"
         figures.append(KeyFigure("Ceiling", yearly(advice.ceiling), meaning))
-    return Answer("", detail=outcome_sentence(advice), figures=figures)
+    detail = f"{outcome_sentence(advice)} {connection_sentence(advice)}".strip()
+    return Answer("", detail=detail, figures=figures)
 
 
 def _buttons(advice: Recommendation) -> list[Choice]:

@@ -1,12 +1,13 @@
 """Sentences about a recommendation."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from hescore.economics.advice.result import Action, Recommendation
 from hescore.economics.advice.sensitivities import Sensitivity
 from hescore.economics.finance import cell_life_years
 from hescore.model.assets import asset_words, assets_of
-from hescore.reports.flat_words import flat_sentence, regulating_words
+from hescore.reports.flat_words import WORTH_SAYING, flat_sentence, regulating_words
 from hescore.reports.money import money, price_words
 from hescore.reports.quantities import megawatts, offered, percent
 from hescore.support.name_matching import joined
@@ -64,6 +65,22 @@ def outcome_sentence(advice: Recommendation) -> str:
     return f"{joined(parts)}."
 
 
+def connection_sentence(advice: Recommendation) -> str:
+    """Say what the limits of the grid connection cost, in energy and in the best flat bid."""
+    if advice.connection is None:
+        return ""
+    (added, free_gain), gain = advice.connection, advice.flat.year.worth if advice.flat else 0.0
+    priced, parts = partial(money, currency=advice.currency), []
+    if abs(added) > max(WORTH_SAYING * gain, 1):
+        more = "more" if added > 0 else "less"
+        parts.append(f"energy alone would earn {priced(abs(added))} a year {more}")
+    if abs(free_gain - gain) > WORTH_SAYING * gain:
+        parts.append(f"the best flat bid would gain {priced(free_gain)} instead of {priced(gain)}")
+    if not parts:
+        return "The grid connection costs the best flat bid and energy alone next to nothing."
+    return f"Without the limits of the grid connection, {', and '.join(parts)}."
+
+
 def _nothing_sentence(advice: Recommendation, *, planning: bool) -> tuple[str, str]:
     """Say why nothing gains. "Do not regulate" is said only once everything has been tried."""
     simulation, market = advice.simulation, advice.simulation.market
@@ -75,6 +92,10 @@ def _nothing_sentence(advice: Recommendation, *, planning: bool) -> tuple[str, s
     at_price = f"at a mean regulation price of {price}"
     if advice.gain_if_freed:
         return "Nothing gains with the settings that you fixed.", "Other settings would gain."
+    if advice.recharged:
+        return "Nothing gains without recharging.", "Trades must restore the load's buffer."
+    if simulation.site.demand_mw:
+        at_price += ", and serves the load as well"
     if planning or advice.plan is None:
         return "No flat bid gains anything.", f"No compliant one beats energy alone {at_price}."
     reason = f"No flat bid or planned offer that complies beats energy alone {at_price}."

@@ -89,8 +89,9 @@ def assumptions_table(advice: Recommendation) -> Table:
         ("load", "Load", site.load_mw, site.load_ramp_mw_per_min, simulation.load_profile),
     )
     for asset, name, mw, ramp, profile in (each for each in flexible if each[0] in assets):
+        least_mw = site.gen_min_mw if asset == "gen" else site.load_min_mw
         details = [
-            f"at least {megawatts(site.gen_min_mw)}" if asset == "gen" and site.gen_min_mw else "",
+            f"at least {megawatts(least_mw)}" if least_mw else "",
             f"{ramp:g} MW/min" if ramp else "",
             f"available as in {profile.label}" if profile else "",
         ]
@@ -99,6 +100,17 @@ def assumptions_table(advice: Recommendation) -> Table:
         round_trip = site.charge_efficiency * site.discharge_efficiency
         rows["Battery"] = (
             f"{megawatts(site.battery_mw)} / {site.battery_mwh:g} MWh, {round_trip:.0%} round trip"
+        )
+    if (demand_mw := site.demand_mw) is not None:
+        buffer = (
+            f"a buffer of {site.load_buffer_mwh:g} MWh" if site.load_buffer_mwh else "no buffer"
+        )
+        rows["Load demand"] = f"{demand_mw:.4g} MW on average, with {buffer}"
+    if site.has_connection:
+        limits = {"export": site.export_limit_mw, "import": site.import_limit_mw}
+        rows["Grid connection"] = ", ".join(
+            f"any {way}" if mw is None else f"{way} up to {megawatts(mw)}" if mw else f"no {way}"
+            for way, mw in limits.items()
         )
     values = assumed_values(advice.economics, simulation.market, advice.tariff)
     for key in _PRICES:

@@ -1,5 +1,8 @@
 """What to know before building the best plant of a sizing study."""
 
+from collections.abc import Iterator
+
+from hescore.economics.statement import NEGLIGIBLE_MWH
 from hescore.figures.blocks import Caveat
 from hescore.model.assets import ASSETS, asset_words, assets_of
 from hescore.model.plant import Plant
@@ -13,6 +16,7 @@ from hescore.reports.money import (
     price_caveats,
     share_caveat,
     smallest_caveat,
+    unserved_caveat,
 )
 from hescore.study.sizing import Sizing
 from hescore.study.sizing_rows import RATINGS
@@ -28,6 +32,7 @@ def sizing_caveats(study: Sizing) -> list[Caveat]:
     plant = Plant(**{name: best[name] for name in RATINGS})
     bids_mw = [best[key] for key in market.mw_keys if best[key]]
     caveats = [
+        *_demand_caveats(study),
         placeholder_caveat(plant, market, study.economics, study.tariff, capital=True),
         _free_asset_caveat(study),
         _edge_caveat(study),
@@ -59,6 +64,23 @@ def sizing_caveats(study: Sizing) -> list[Caveat]:
         few = short_signal_caveat(study.rule.gamma, whole.windows, market.words)
         caveats += [*standing_caveats(whole), few]
     return costly_first(distinct(*caveats), market)
+
+
+def _demand_caveats(study: Sizing) -> Iterator[Caveat | None]:
+    """Say which plants are impossible, and which do not get the load its energy."""
+    table = study.table
+    if count := len(study.skipped):
+        which = "1 impossible plant was" if count == 1 else f"{count:,} impossible plants were"
+        yield Caveat(f"{which} left out. {'For example: ' * (count > 1)}{study.skipped[0]}.")
+    if "unserved_mwh" not in table:
+        return
+    unserved_mwh = table["unserved_mwh"]
+    yield unserved_caveat(study.plant, unserved_mwh[0], unserved_mwh[0])
+    if 0 < (short := (unserved_mwh > NEGLIGIBLE_MWH).sum()) < len(table):
+        words = f"Of the {len(table):,} plants, {short:,} cannot supply all of the load's demand."
+        yield Caveat(f"{words} They rank last.", warns=bool(table["npv"].argmax()))
+    if not table["load_mw"][0]:
+        yield Caveat("The best plant has no load, so the load's demand is not met.", warns=True)
 
 
 def _free_asset_caveat(study: Sizing) -> Caveat | None:
