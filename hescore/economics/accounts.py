@@ -130,7 +130,7 @@ def kept_band(simulation: Simulation, ledger: Ledger) -> Band | None:
 
 
 def fits_connection(simulation: Simulation, offer: Offer) -> bool:
-    """Say whether an offer's whole swing fits the connection while the other assets run steadily."""
+    """Say whether an offer's whole swing fits the connection while the others run steadily."""
     site = simulation.site
     if site.export_limit_mw is None or site.import_limit_mw is None or not _has_others(simulation):
         return True

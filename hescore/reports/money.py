@@ -117,7 +117,7 @@ def unserved_caveat(plant: "Plant", unserved_mwh: float, baseline_mwh: float) ->
             "generator or the buffer."
         )
     elif baseline_mwh > NEGLIGIBLE_MWH:
-        words += f", against {three_digits(baseline_mwh):,g} MWh without regulating."
+        words += f", against {three_digits(baseline_mwh)} MWh without regulating."
     else:
         words += ". Without regulating, it gets all of it."
     return Caveat(words, warns=True)
@@ -127,7 +127,7 @@ def unserved_words(plant: "Plant", unserved_mwh: float) -> str:
     """Give a year's unserved energy, also as a share of the load's demand."""
     share = unserved_mwh / (HOURS_A_YEAR * (plant.demand_mw or math.inf))
     of_demand = f"{share:.1%}" if share >= 0.001 else "under 0.1%"
-    return f"{three_digits(unserved_mwh):,g} MWh a year, {of_demand} of its demand"
+    return f"{three_digits(unserved_mwh)} MWh a year, {of_demand} of its demand"
 
 
 def smallest_caveat(bid_mw: float, market: Market) -> Caveat | None:

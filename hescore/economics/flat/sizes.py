@@ -154,7 +154,7 @@ class SizeSearch:
         return [not any(offer) or complies[order.index(offer)] for offer in offers]
 
     def _gains(self, offers: list[_Steps]) -> list[float]:
-        """Replay the offers that are new. One that fails, is unsound or is not admitted gains −∞."""
+        """Replay the new offers. One that fails, is unsound or is not admitted gains −∞."""
         grid, rule, is_sample = self._grid, self._rule, self._year.whole is not None
         new = sorted(set(offers) - self._found.keys())
         self._found |= dict.fromkeys(new)

@@ -72,9 +72,9 @@ def _recharging_caveat(advice: Recommendation) -> Caveat | None:
     if bid is None or bid.gain <= (1 + WORTH_SAYING) * advice.yearly_gain:
         return None
     words = (
-        "Nothing restores the load's buffer, so the signal fills or empties it. With the SoC carried "
-        f"and recharging by trading, a flat bid of {offered(bid.up_mw, bid.down_mw)} gains "
-        f"{money(bid.gain, advice.currency)} a year."
+        "Nothing restores the load's buffer, so the signal fills or empties it. With the SoC "
+        f"carried and recharging by trading, a flat bid of {offered(bid.up_mw, bid.down_mw)} "
+        f"gains {money(bid.gain, advice.currency)} a year."
     )
     return Caveat(words, True, "Recharge", {"soc": "carry", "recharge": "true"})
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from hescore.figures.charts import Axis, Changes, Chart, Heatmap, Line, Mark, Panel, Points, query
-from hescore.model.plant import Plant
+from hescore.model.plant import NO_NEEDS, Plant
 from hescore.reports.money import money, money_unit
 from hescore.reports.sizing.sentences import plant_name
-from hescore.study.ratings import nearest_basepoint
+from hescore.study.ratings import nearest_basepoint, resized_plant
 from hescore.study.sizing import Sizing
 from hescore.study.sizing_rows import RATINGS
 
@@ -23,7 +23,9 @@ def loading(study: Sizing, row: Mapping[Any, Any], others: Changes) -> Changes:
     """Return the changes to the URL that load the plant of a row, as the study operated it."""
     changes: dict[str, str | None] = {_DECLARED[name].key: f"{row[name]:.9g}" for name in RATINGS}
     changes["gen-min"] = f"{row['gen_min_mw']:.9g}" if row["gen_min_mw"] else None
-    plant = Plant(row["gen_mw"], row["load_mw"], gen_min_mw=row["gen_min_mw"])
+    plant = resized_plant(study.plant, {n: row[n] for n in RATINGS}, study.operation.basepoint)
+    for name in (name for name in NO_NEEDS if getattr(plant, name) != getattr(study.plant, name)):
+        changes[_DECLARED[name].key] = f"{mw:.9g}" if (mw := getattr(plant, name)) else None
     basepoint = nearest_basepoint(plant, study.operation.basepoint)
     if basepoint != study.operation.basepoint:
         changes["basepoint"] = f"{basepoint:.12g}"

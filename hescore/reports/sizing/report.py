@@ -113,6 +113,7 @@ def _json(study: Sizing, sample: Simulation) -> dict[str, Any]:
     return {
         "rows": json.loads(study.table.to_json(orient="records", double_precision=15)),
         "owned": list(study.owned),
+        "skipped": list(study.skipped),
         "market": study.market.name,
         "currency": study.currency,
         "windows": len(sample.windows),

@@ -34,6 +34,8 @@ def sizing_table(study: Sizing) -> Table:
         "payback_years": ("Payback (years)", ".1f"),
         "battery_life_years": ("Cells last (years)", ".1f"),
     }
+    if _any_unserved(study):
+        columns["unserved_mwh"] = "Demand not served (MWh/year)", ",.0f"
     headings = [heading for heading, _ in columns.values()]
     table = study.table.assign(regulate=study.table["regulate"].map(GROUPS).fillna("–"))
     return Table(
@@ -69,6 +71,8 @@ def best_plants_table(study: Sizing) -> Table:
             "Frontier": best["on_frontier"].map({True: "yes", False: ""}),
         }
     )
+    if _any_unserved(study):
+        frame["Unserved MWh"] = best["unserved_mwh"].round()
     controller, soc = study.operation.controller, study.operation.soc
     caption = [f"Each plant is operated with --controller {controller} and --soc {soc}."]
     caption[0] += _of_additions(study)
@@ -83,6 +87,10 @@ def best_plants_table(study: Sizing) -> Table:
         finding=_paying_sentence(best),
         caption=" ".join(caption),
     )
+
+
+def _any_unserved(study: Sizing) -> bool:
+    return "unserved_mwh" in study.table and bool(study.table["unserved_mwh"].any())
 
 
 def _paying_sentence(rows: pd.DataFrame) -> str:
