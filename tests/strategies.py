@@ -49,5 +49,25 @@ def real_plants(draw):
     )
 
 
+@st.composite
+def built(draw, plant):
+    """The plant behind a grid connection, or with a load that has needs, or both."""
+    part = st.sampled_from([0.0, 1.0]) | st.floats(0.05, 0.95)
+    load_mw = plant.load_mw
+    least = draw(st.sampled_from([0, 0.1, 0.6])) * load_mw
+    demand = draw(
+        st.none() | part.map(lambda share: min(least + share * (load_mw - least), load_mw))
+    )
+    buffer = 0 if demand is None else draw(st.sampled_from([0.05, 1, 0]) | st.floats(0.01, 5))
+    spare = st.none() | st.just(0.0) | st.floats(0.1, 10)
+    exported, imported = draw(spare), draw(spare)
+    if exported is not None:
+        exported += max(plant.gen_min_mw - (load_mw if demand is None else demand), 0)
+    if imported is not None:
+        imported += max((least if demand is None else demand) - plant.gen_mw, 0)
+    needs = {"load_min_mw": least, "load_demand_mw": demand, "load_buffer_mwh": buffer}
+    return replace(plant, export_limit_mw=exported, import_limit_mw=imported, **needs)
+
+
 shares = st.sampled_from([0.0, 1.0]) | st.floats(0, 1)
 profiles = st.none() | st.lists(shares, min_size=3, max_size=3).map(lambda day: Profile(day * 8))

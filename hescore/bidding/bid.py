@@ -8,13 +8,14 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from hescore.bidding.causes import Cause, replayed_cause
+from hescore.bidding.causes import Cause, cap_cause, replayed_cause
 from hescore.bidding.offers import BestOffer, run_search
 from hescore.bidding.pairs import Pair, find_pair
 from hescore.bidding.search import selected_bids_mw
 from hescore.markets import MARKETS
 from hescore.markets.products import BOTH
 from hescore.model.offer import Offer
+from hescore.simulation.replay import ledger
 from hescore.simulation.scores import ProductFigures
 from hescore.simulation.settings import BidRule, Operation
 from hescore.simulation.simulation import Simulation
@@ -73,8 +74,11 @@ class Bid(Displayed):
         Why C* is no larger: "chance_constraint", "revenue_peak", "max_bid", "capability",
         "search_end", "confidence" or "no_compliant_bid".
     cause : Cause or None
-        What prevents a larger bid: "export_power", "import_power", "stored_energy", "ramps",
-        "delay", "dispatch_rule", "market_cap", "max_bid" or "smallest_offer".
+        What prevents a larger bid: "export_power", "import_power", "grid_connection",
+        "stored_energy", "load_buffer", "ramps", "delay", "dispatch_rule", "market_cap", "max_bid"
+        or "smallest_offer".
+    unserved_mwh : float
+        The load's demand that the plant cannot supply at this bid, over the whole signal. [MWh]
     max_compliant_bid_mw : float
         C̄, the largest compliant bid, ignoring ``max_bid_mw``. [MW]
     best_compliant_bid_mw : float
@@ -189,22 +193,43 @@ class Bid(Displayed):
     @cached_property
     def cause(self) -> Cause | None:
         """What prevents a larger bid, or None if the next larger bid would lose no score."""
-        simulation, step = self.simulation, self.resolution_mw
+        simulation, offered = self.simulation, (self.up_mw, self.down_mw)
         if not simulation:
             return None
-        offered = self.up_mw, self.down_mw
         if not any(offered) and 0 < self.capability_mw < simulation.market.smallest_offer_mw:
-            return Cause.SMALLEST
-        larger = [max(mw + step, simulation.market.smallest_offer_mw) for mw in offered]
-        stopped = [mw > most + 1e-9 for mw, most in zip(larger, self.best.limits_mw, strict=True)]
+            return Cause.SMALLEST if (why := cap_cause(simulation)) is Cause.CAP else why
+        if self.is_stopped:
+            is_users_limit = max(self._larger_mw) > (self.rule.max_bid_mw or np.inf) + 1e-9
+            return Cause.MAX_BID if is_users_limit else cap_cause(simulation)
+        up_mw, down_mw = np.where(self._stopped, offered, self._larger_mw).tolist()
+        return replayed_cause(simulation, up_mw, down_mw, self.threshold)
+
+    @property
+    def _larger_mw(self) -> list[float]:
+        """The next larger offers up and down."""
+        smallest_mw = self.simulation.market.smallest_offer_mw
+        return [max(mw + self.resolution_mw, smallest_mw) for mw in (self.up_mw, self.down_mw)]
+
+    @property
+    def _stopped(self) -> list[bool]:
+        """Whether the cap or the user's limit bars the next larger offer, up and down."""
         # ``limit`` describes the equal bid, and says nothing about a pair.
         if self.pair is None and self.limit in (Limit.MAX_BID, Limit.CAPABILITY):
-            stopped = [True, True]  # even if the best allowed bid lies below the limit
-        if all(stopped):
-            is_users_limit = max(larger) > (self.rule.max_bid_mw or np.inf) + 1e-9
-            return Cause.MAX_BID if is_users_limit else Cause.CAP
-        up_mw, down_mw = np.where(stopped, offered, larger).tolist()
-        return replayed_cause(simulation, up_mw, down_mw, self.threshold)
+            return [True, True]  # even if the best allowed bid lies below the limit
+        sizes = zip(self._larger_mw, self.best.limits_mw, strict=True)
+        return [mw > most_mw + 1e-9 for mw, most_mw in sizes]
+
+    @property
+    def is_stopped(self) -> bool:
+        """Whether the cap or the user's own limit bars a larger offer in every direction."""
+        return all(self._stopped)
+
+    @cached_property
+    def unserved_mwh(self) -> float:
+        """The load's demand that the plant cannot supply at this bid, over the whole signal."""
+        if not (self.simulation and self.simulation.may_starve_load):
+            return 0.0
+        return float(ledger(self.simulation, self.offer).unserved_mwh.sum())
 
     @property
     def exceeds_capability(self) -> bool:

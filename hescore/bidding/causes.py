@@ -35,8 +35,9 @@ def replayed_cause(
     """Return the limit that costs the failing windows the most score at an offer, or None.
 
     If no window fails, the windows with an imperfect score are used instead. The score that is
-    still lost without a dispatch rule, a delay, ramp limits and energy limits is put down to a lack
-    of power. A dispatch rule is the cause outright if most of the failures go away without it.
+    still lost without a dispatch rule, a delay, ramp limits and energy limits is put down to the
+    grid connection, or else to a lack of power. A dispatch rule is the cause outright if most of
+    the failures go away without it.
     """
 
     def scores(variant: Simulation) -> Floats:
@@ -61,6 +62,7 @@ def replayed_cause(
         (Cause.RULE, has_rule),
         (Cause.DELAY, simulation.operation.delay_s > 0),
         (Cause.RAMPS, plant.has_ramps),
+        (Cause.BUFFER, plant.demand_mw is not None),
         (Cause.ENERGY, plant.usable_battery_mw > 0),
     ):
         if applies:
@@ -68,14 +70,33 @@ def replayed_cause(
             after = scores(relaxed)
             losses[cause], before = float((after - before)[failing].sum()), after
     shortfalls_mw = _power_shortfalls_mw(simulation, up_mw, down_mw, failing)
-    shares = shortfalls_mw / (shortfalls_mw.sum() or 1.0)
-    losses[Cause.EXPORT], losses[Cause.IMPORT] = shares * (1 - before[failing]).sum()
+    per_mw = (1 - before[failing]).sum() / (sum(shortfalls_mw.values()) or 1.0)
+    losses |= {cause: mw * per_mw for cause, mw in shortfalls_mw.items()}
     cause = max(losses, key=losses.__getitem__)
     return cause if losses[cause] > 0 else None
 
 
+def cap_cause(simulation: Simulation) -> Cause:
+    """Return the grid connection or the buffer if the cap would be higher without it, else CAP."""
+
+    def cap_mw(variant: Simulation) -> float:
+        most_mw = variant.room.up_mw.min(), variant.room.down_mw.min()
+        return sum(min(product.covered(*most_mw)) for product in variant.market.products)
+
+    plant = simulation.plant
+    applies = {Cause.CONNECTION: plant.has_connection, Cause.BUFFER: plant.demand_mw is not None}
+    for cause in filter(applies.get, applies):
+        if cap_mw(_without(cause, simulation)) > cap_mw(simulation) + 1e-6:
+            return cause
+    return Cause.CAP
+
+
 def _without(cause: Cause, simulation: Simulation) -> Simulation:
-    """Return the simulation without its dispatch rule, delay, ramp limits or energy limit."""
+    """Return the simulation without one of its limits."""
+    if cause is Cause.CONNECTION:
+        return simulation.with_plant(export_limit_mw=None, import_limit_mw=None)
+    if cause is Cause.BUFFER:
+        return simulation.with_plant(load_buffer_mwh=_ENDLESS_MWH)
     if cause is Cause.RULE:  # the controller that the paper pairs with resets, or their stand-in
         carried = simulation.operation.carry
         return simulation.with_operation(controller="balancing" if carried else "priority")
@@ -89,13 +110,20 @@ def _without(cause: Cause, simulation: Simulation) -> Simulation:
 
 def _power_shortfalls_mw(
     simulation: Simulation, up_mw: float, down_mw: float, windows: Bools
-) -> Floats:
-    """Sum the export and the import that some windows request beyond the plant's ratings."""
+) -> dict[Cause, float]:
+    """Sum what some windows request beyond the plant's ratings, or beyond a tighter connection."""
     rows = np.flatnonzero(windows)
     rows = rows[:: math.ceil(len(rows) / _MOST_WINDOWS)]
     values, battery_mw = simulation.windows.values[rows], simulation.plant.usable_battery_mw
     request_mw = values * np.where(values > 0, up_mw, down_mw)
     target = simulation.room.basepoint_mw[rows, None] + request_mw
-    least, most = (edge[rows, None] for edge in simulation.setup.range_mw)
-    beyond = target - most - battery_mw, least - battery_mw - target
-    return np.array([np.maximum(mw, 0).sum() for mw in beyond])
+    bounds, shortfalls_mw = simulation.bounds.at(rows), {Cause.CONNECTION: 0.0}
+    least, most = bounds.swing_mw
+    for cause, way, own_mw, grid_mw in (
+        (Cause.EXPORT, 1, most + battery_mw, bounds.grid_high_mw),
+        (Cause.IMPORT, -1, battery_mw - least, -bounds.grid_low_mw),
+    ):
+        beyond_mw = np.maximum(way * target - np.minimum(own_mw, grid_mw)[:, None], 0).sum(axis=1)
+        shortfalls_mw[cause] = float(beyond_mw[own_mw <= grid_mw].sum())
+        shortfalls_mw[Cause.CONNECTION] += float(beyond_mw[own_mw > grid_mw].sum())
+    return shortfalls_mw

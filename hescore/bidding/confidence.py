@@ -118,7 +118,8 @@ def _plausible_passes(search: BidSearch) -> tuple[int | None, int]:
 def _always_compliant_tick(search: BidSearch) -> int:
     """Return the bid that complies on any signal, as it needs no battery and meets no lag."""
     simulation = search.simulation
-    if simulation.plant.has_ramps or simulation.operation.delay_s or simulation.recharges:
+    plant, operation = simulation.plant, simulation.operation
+    if plant.has_ramps or plant.load_buffer_mwh or operation.delay_s or simulation.recharges:
         return 0
     tick = search.grid.steps(float(simulation.room.flexible_mw.min()))
     return tick if tick >= search.grid.smallest_steps else 0

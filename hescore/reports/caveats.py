@@ -43,6 +43,8 @@ def standing_caveats(simulation: Simulation) -> list[Caveat]:
         caveats += map(Caveat, profile.caveats(simulation.windows))
     if words := _left_out_words(simulation):
         caveats.append(Caveat(words, False, "Let all regulate", {"regulate": None}))
+    if simulation.site.demand_mw and not simulation.site.load_buffer_mwh:
+        caveats.append(Caveat("The load has no buffer, so it runs steadily at its demand."))
     if operation.basepoint == "best":
         words = "The basepoint is fitted to this signal, and may suit another signal less well."
         caveats.append(Caveat(words))

@@ -17,9 +17,8 @@ _FEWEST_WINDOWS_PER_THREAD = 16
 
 def _can_sweep_by_runs(setup: Setup) -> bool:
     """Say whether the fastest kernel applies. It runs only the paper's Algorithm 1."""
-    steers = setup.limits.band_low > 0 or setup.limits.band_high < 1
     is_steady = setup.bounds.is_constant and setup.flexible_mw[0] >= -1e-9
-    return bool(_is_plain_tracking(setup) and is_steady and not steers)
+    return bool(_is_plain_tracking(setup) and is_steady and not setup.steers)
 
 
 def draft_stride(setup: Setup, *, dragged: bool = False) -> int:

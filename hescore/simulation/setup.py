@@ -54,6 +54,11 @@ class Control:
             operation.venue.working_range_h,
         )
 
+    @property
+    def steers(self) -> bool:
+        """Whether the controller steers the stores towards a band, as Algorithm 1 does not."""
+        return self.limits.band_low > 0 or self.limits.band_high < 1
+
     def driver(
         self, basepoints_mw: Floats, duties: Duties = NO_DUTIES, *, accelerated: bool = False
     ) -> Driver:

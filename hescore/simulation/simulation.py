@@ -140,6 +140,14 @@ class Simulation:
         """What the assets that regulate, and the grid connection, allow in each window."""
         return Bounds.of(self.site, self.availability, self.operation.assets)
 
+    @property
+    def may_starve_load(self) -> bool:
+        """Whether there are windows in which the load's demand cannot be supplied."""
+        bounds = self.bounds
+        supply_mw = np.minimum(bounds.load_high_mw, bounds.gen_high_mw - bounds.grid_low_mw)
+        has_slow_supply = self.plant.has_ramps and self.plant.import_limit_mw is not None
+        return bool(bounds.demand_mw and (has_slow_supply or supply_mw.min() < bounds.demand_mw))
+
     @cached_property
     def basepoint_mw(self) -> float:
         """The basepoint at full availability, before any recharging."""

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from hescore.bidding.causes import Cause, cap_cause
 from hescore.model.assets import ASSETS, asset_words, assets_of
-from hescore.reports.quantities import capitalized, offered
+from hescore.model.plant import Plant
+from hescore.reports.quantities import capitalized, megawatts, offered
 from hescore.simulation.headroom import Room
 from hescore.simulation.simulation import Simulation
 
@@ -19,6 +21,11 @@ def cap_sentence(simulation: Simulation) -> str:
     lead, ramps = f"{capitalized(market.operator)} caps the bid", ramp_words(simulation)
     when = " at its lowest availability" if simulation.has_profile else ""
     most = _amount(simulation, room.up_mw.min(), room.down_mw.min())
+    if (cause := cap_cause(simulation)) is Cause.CONNECTION:
+        connection = connection_words(simulation.site)
+        return f"{lead} at {most}, which is all that {connection} leaves{when}."
+    if cause is Cause.BUFFER:
+        return f"The bid is capped at {most}, because {buffer_words(simulation)}."
     if ramps and not plant.usable_battery_mw:
         return f"{lead} at {most}, which is all that {ramps}{when}."
 
@@ -42,6 +49,25 @@ def cap_sentence(simulation: Simulation) -> str:
     return f"{words} {adds}{lowest}{f', which is all that {ramps}' if ramps else ''}."
 
 
+def connection_words(site: Plant) -> str:
+    """Name the grid connection with its limits.
+
+    >>> connection_words(Plant(export_limit_mw=6, import_limit_mw=0))
+    'the grid connection (6 MW of export, 0 MW of import)'
+    """
+    limits_mw = {"export": site.export_limit_mw, "import": site.import_limit_mw}
+    ways = (f"{megawatts(mw)} of {way}" for way, mw in limits_mw.items() if mw is not None)
+    return f"the grid connection ({', '.join(ways)})"
+
+
+def buffer_words(simulation: Simulation) -> str:
+    """Return a clause on how the load's buffer lowers the cap."""
+    if not simulation.plant.load_buffer_mwh:
+        return "the load has no buffer, and must run at its demand"
+    minutes = 60 * simulation.market.sustain_h
+    return f"the load counts only for what its buffer can sustain for {minutes:g} minutes"
+
+
 def plan_sentence(simulation: Simulation) -> str:
     """Say why a planned offer can exceed a cap that ramp limits set, or return "" if it cannot."""
     if len(_flexible_assets(simulation)) < len(_RAMPS) or not ramp_words(simulation):
@@ -55,6 +81,9 @@ def plan_sentence(simulation: Simulation) -> str:
 def caps_mw(simulation: Simulation) -> dict[str, float]:
     """Return the cap on an equal bid under each rule that applies to this plant, smallest first."""
     limits_mw, others = simulation.room.limits_mw, asset_words(_flexible_assets(simulation))
+    if (cause := cap_cause(simulation)) is not Cause.CAP:
+        what = "the grid connection" if cause is Cause.CONNECTION else "the load's buffer"
+        return {f"what {what} allows": float(simulation.capability_mw.min())}
     if not simulation.plant.usable_battery_mw:
         reach = ramp_words(simulation) or f"{others} can deliver both ways"
         return {f"what {reach}": min(limits_mw.values())} if others else {}

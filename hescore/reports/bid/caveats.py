@@ -20,7 +20,7 @@ from hescore.reports.caveats import (
     short_signal_caveat,
     standing_caveats,
 )
-from hescore.reports.quantities import megawatts, offered, percent
+from hescore.reports.quantities import megawatts, offered, percent, three_digits
 from hescore.simulation.scores import meets_gamma
 from hescore.simulation.settings import BidRule, Operation
 from hescore.simulation.simulation import Simulation
@@ -37,7 +37,9 @@ def bid_caveats(bid: Bid, simulation: Simulation) -> list[Caveat]:
     caveats = _costliest_first(
         bid,
         simulation,
+        _unserved_caveat(bid),
         _basepoint_caveat(bid, simulation),
+        _buffer_caveat(simulation),
         _battery_caveat(bid, unbroken_compliance(bid) if has_resets else None),
     )
     # What the real market would take is one of the two caveats that a page does not fold away.
@@ -46,7 +48,7 @@ def bid_caveats(bid: Bid, simulation: Simulation) -> list[Caveat]:
 
 def quick_caveats(bid: Bid, simulation: Simulation) -> list[Caveat]:
     """Return the caveats of a bid that cost no further sweep."""
-    return _costliest_first(bid, simulation, _battery_caveat(bid, None))
+    return _costliest_first(bid, simulation, _buffer_caveat(simulation), _battery_caveat(bid, None))
 
 
 def schedule_caveats(rule: BidRule, windows: Windows, *, by_hour: bool) -> list[Caveat]:
@@ -118,6 +120,30 @@ def _live_market_caveat(bid: Bid, simulation: Simulation) -> Caveat | None:
     return Caveat(f"{market.label}{older}: {answer}.", False, "Go there", there)
 
 
+def _unserved_caveat(bid: Bid) -> Caveat | None:
+    if not bid.unserved_mwh:
+        return None
+    share = bid.unserved_mwh / (
+        (bid.simulation.plant.demand_mw or 0.0) * bid.simulation.windows.hours
+    )
+    words = (
+        f"The plant cannot supply {three_digits(bid.unserved_mwh)} MWh of the load's demand, which "
+        f"is {100 * share:.2g}% of it."
+    )
+    return Caveat(words, warns=True)
+
+
+def _buffer_caveat(simulation: Simulation) -> Caveat | None:
+    """Lead a load whose buffer nothing can restore to recharging."""
+    plant = simulation.plant
+    is_steered = plant.gen_mw > plant.gen_min_mw and simulation.setup.steers
+    if not plant.load_buffer_mwh or simulation.recharges or is_steered:
+        return None
+    words = "Nothing restores the load's buffer, so the signal's bias can fill or empty it."
+    fix = {**simulation.operation.without_resets, "recharge": "true"}
+    return Caveat(words, not plant.usable_battery_mw, "Recharge it", fix)
+
+
 def _battery_caveat(bid: Bid, without_resets: float | None) -> Caveat | None:
     """Say how the bid depends on the way in which the state of charge is restored."""
     simulation = bid.simulation
@@ -126,8 +152,11 @@ def _battery_caveat(bid: Bid, without_resets: float | None) -> Caveat | None:
         return None
     alone = not (simulation.centred.gen_mw or simulation.centred.load_mw)
     fix = {"recharge": "true"} if alone else {"controller": "balancing"}
+    if simulation.plant.load_buffer_mwh:
+        fix = {"controller": "balancing", "recharge": "true"}
     if operation.carry:
-        if operation.recharge or not (alone or operation.controller == Operation.controller):
+        is_said = operation.recharge or simulation.plant.load_buffer_mwh  # by `_buffer_caveat`
+        if is_said or not (alone or operation.controller == Operation.controller):
             return None
         words = "Nothing restores the state of charge, which holds the bid down."
         return Caveat(words, False, "Recharge it" if alone else "Balance it", fix)

@@ -177,6 +177,8 @@ class _Findings:
             "exceeds_capability": bid.exceeds_capability,
             "compliance_without_resets": unbroken_compliance(bid),
         }
+        if self.simulation.plant.demand_mw is not None:
+            result["unserved_mwh"] = bid.unserved_mwh
         for each in bid.by_product:
             result[each.product.key("mean_score")] = each.mean_score
             result[each.product.key("compliance")] = each.compliance

@@ -10,18 +10,27 @@ from hescore.markets.scores.pjm import DISQUALIFIED_BELOW, ROLLING_HOURS, Standi
 from hescore.markets.words import Words
 from hescore.model.assets import assets_of
 from hescore.model.windows import Windows
-from hescore.reports.bid.caps import cap_sentence, plan_sentence, ramp_words
+from hescore.reports.bid.caps import (
+    buffer_words,
+    cap_sentence,
+    connection_words,
+    plan_sentence,
+    ramp_words,
+)
 from hescore.reports.quantities import capitalized, megawatts, megawatts_between, percent
 from hescore.simulation.scores import meets_gamma
 from hescore.simulation.settings import BidRule
 
 PLAIN_BIDS = "The cautious setting does not apply to bids by the hour or by the day."
 
+_BUFFER_RUNS_OUT = "the load's buffer runs full or empty"
 # By cause: what goes wrong at a larger bid, and the usual fix.
 _CAUSES = {
     Cause.EXPORT: ("the plant lacks power to export", "Add a generator or a battery"),
     Cause.IMPORT: ("the plant lacks power to import", "Add a load or a battery"),
     Cause.ENERGY: ("the battery runs full or empty", "Add storage, or lower {gamma}"),
+    Cause.CONNECTION: ("{connection} {when}cannot carry the request", "Raise its limits"),
+    Cause.BUFFER: ("{buffer}", "Give the load a larger buffer, or add a battery"),
     Cause.RAMPS: ("the generator or the load ramps too slowly", "Add a battery to cover the lag"),
     Cause.DELAY: ("the plant responds too late", "Shorten the delay"),
     Cause.RULE: (
@@ -106,7 +115,7 @@ def cause_sentence(bid: Bid) -> str:
             + (f"The cap counts only what {ramps}. " if ramps else "")
             + f"Pool the plant with others, or enlarge it. {plan_sentence(simulation)}"
         ).strip()
-    if cause is Cause.CAP and offers:
+    if cause is not Cause.MAX_BID and offers and bid.is_stopped:
         return f"{cap_sentence(simulation)} {plan_sentence(simulation)}".strip()
     if cause is Cause.MAX_BID:
         if (bid.rule.max_bid_mw or np.inf) < simulation.market.smallest_offer_mw:
@@ -119,6 +128,8 @@ def cause_sentence(bid: Bid) -> str:
     because = _CAUSES[cause][0].format(
         when="at times " if simulation.has_profile else "",
         ways="in either direction" if bid.pair else "in both directions",
+        connection=connection_words(simulation.site),
+        buffer=_BUFFER_RUNS_OUT if simulation.plant.load_buffer_mwh else buffer_words(simulation),
     )
     if offers or bid.limit is Limit.CONFIDENCE:
         return f"{lead.removesuffix('.')}, because {because}."
@@ -140,7 +151,11 @@ def _pair_limit(bid: Bid, pair: Pair) -> str:
 
 def _fix(bid: Bid, cause: Cause) -> str:
     simulation = bid.simulation
-    if cause in (Cause.EXPORT, Cause.IMPORT, Cause.CAP):
+    if cause is Cause.CONNECTION and simulation.has_profile:
+        return "Raise its limits, or plan an offer for the hours in which it has room"
+    if cause is Cause.BUFFER and simulation.plant.load_buffer_mwh and not simulation.recharges:
+        return "Carry the state over and recharge by trading, or give the load a larger buffer"
+    if cause in (Cause.EXPORT, Cause.IMPORT, Cause.CAP, Cause.CONNECTION):
         least, most = simulation.plant.range_mw
         if least < most and not isinstance(simulation.operation.basepoint, str):
             return "Move the basepoint to the middle"

@@ -19,6 +19,7 @@ from hescore.reports.bid.charts import TIME_OF_DAY
 from hescore.reports.bid.sentences import walk_sentence
 from hescore.reports.dispatch.charts import soc_panel
 from hescore.reports.dispatch.sentences import offered_in
+from hescore.reports.operation.buffer_chart import buffer_panel, buffer_words
 from hescore.reports.operation.sentences import (
     mode_label,
     operated_sentence,
@@ -26,7 +27,7 @@ from hescore.reports.operation.sentences import (
     walk_conditions,
     with_mode,
 )
-from hescore.reports.quantities import percent
+from hescore.reports.quantities import capitalized, percent
 from hescore.simulation.simulation import Simulation
 from hescore.support.arrays import Floats, Ints
 from hescore.support.name_matching import joined
@@ -63,7 +64,10 @@ def _day_axis(windows: Windows, label: str = "Day") -> Axis:
 
 
 def soc_chart(runs: Sequence[ControllerRun]) -> Chart:
-    """Draw the state of charge over the whole signal, with a panel for each operating mode."""
+    """Draw the state of charge over the whole signal, with a panel for each operating mode.
+
+    A load's buffer gets one more panel.
+    """
     simulation, offer = runs[0].simulation, runs[0].ledger.offer
     windows = simulation.windows
     firsts = np.arange(0, len(windows), -(-len(windows) // _BUCKETS))
@@ -76,7 +80,7 @@ def soc_chart(runs: Sequence[ControllerRun]) -> Chart:
         ends = np.maximum.reduceat(least, firsts), np.minimum.reduceat(most, firsts)
         allowed = [Line("Working range", x, end, "ink", dash="dash", width=1) for end in ends]
     panels = []
-    for run in runs:
+    for run in runs if simulation.plant.usable_battery_mw else ():
         ledger, color, name = run.ledger, _look(run).color, mode_label(run.mode)
         low = np.minimum.reduceat(ledger.soc_lowest, firsts)
         high = np.maximum.reduceat(ledger.soc_highest, firsts)
@@ -92,13 +96,26 @@ def soc_chart(runs: Sequence[ControllerRun]) -> Chart:
     line = f"at the start of each {windows.noun}" if sizes[0] == 1 else f"averaged over {hours:g} h"
     order = "; ".join(mode_label(run.mode).lower() for run in runs)
     order = f" The panels, from the top: {order}." if len(runs) >= _CROWDED else ""
+    stores, findings, captions = [], [], []
+    if panels:
+        stores.append("state of charge")
+        findings.append(_soc_sentence(runs, (least, most) if allowed else None))
+        captions.append(
+            f"The line is the state of charge (SoC, from 0 to 1) {line}. The band spans its lowest "
+            f"and highest.{order}"
+        )
+    if simulation.plant.load_buffer_mwh:
+        panels.append(buffer_panel(runs, list(map(_look, runs)), x, firsts))
+        stores.append("the load's buffer")
+        lead = "" if findings else f"{unbroken_at(runs[0])}, "
+        findings.append(capitalized(f"{lead}{buffer_words(runs)}."))
+        captions.append(f"The buffer is how far the load is ahead of its demand, {line}.")
     return Chart(
-        f"State of charge without a break, at {offered_in(offer)}",
+        capitalized(f"{joined(stores)} without a break, at {offered_in(offer)}"),
         _day_axis(windows),
         panels,
-        finding=_soc_sentence(runs, (least, most) if allowed else None),
-        caption=f"The line is the state of charge (SoC, from 0 to 1) {line}. The band spans its "
-        f"lowest and highest.{order}",
+        finding=" ".join(findings),
+        caption=" ".join(captions),
     )
 
 

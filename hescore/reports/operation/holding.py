@@ -16,7 +16,7 @@ def holding_caveat(request: Request, own: ControllerRun) -> Caveat:
     simulation, rule = request.simulation, request.scenario.rule
     request.announce("Finding a bid that holds")
     attempts: list[dict[str, str | bool]] = [{} if simulation.operation.carry else {"soc": "carry"}]
-    if simulation.plant.usable_battery_mw:
+    if simulation.plant.has_store:
         attempts.append({**WITHOUT_RESETS, "recharge": True})
     for settings in attempts:
         operated = simulation.with_operation(**settings) if settings else simulation

@@ -34,7 +34,7 @@ def operation_report(request: Request) -> Report:
         unbroken_answer(own, runs, gamma), caveats=caveats, hints=offer_hints(own.ledger.offer)
     )
     blocks: Blocks = {"operation-answer": answer}
-    if simulation.plant.usable_battery_mw:
+    if simulation.plant.has_store:
         carried = [run for run in runs if run.simulation.operation.carry]
         blocks["soc-over-time"] = charts.soc_chart(carried)
     else:
@@ -52,7 +52,7 @@ def operation_report(request: Request) -> Report:
 def compliance_report(request: Request) -> Report:
     """Draw how compliance varies from day to day, and with the time of day."""
     (runs, own, caveats), gamma = _runs(request), request.scenario.rule.gamma
-    if not request.simulation.plant.usable_battery_mw:  # then all modes give the same lines
+    if not request.simulation.plant.has_store:  # then all modes give the same lines
         runs = [own]
     drawn = {
         "compliance-over-time": charts.compliance_chart(runs, own, gamma),

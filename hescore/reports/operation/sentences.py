@@ -35,8 +35,8 @@ def mode_words(mode: OperatingMode, noun: str) -> str:
 
 
 def with_mode(run: ControllerRun) -> str:
-    """Say how a run is operated, to follow a figure. Without a battery, that does not matter."""
-    if not run.simulation.plant.usable_battery_mw:
+    """Say how a run is operated, to follow a figure. Without a store, that does not matter."""
+    if not run.simulation.plant.has_store:
         return ""
     return f" with {mode_words(run.mode, run.simulation.windows.noun)}"
 
@@ -55,7 +55,7 @@ def unbroken_answer(own: ControllerRun, runs: Sequence[ControllerRun], gamma: fl
     verb = "meets" if own.meets(gamma) else "misses"
     headline = f"Without a break, {offered_in(offer)} {verb} {words.required(gamma)}."
     reason = f"It complies in {percent(own.compliance)} of {noun}s{words.in_worse}{with_mode(own)}."
-    if not simulation.plant.usable_battery_mw:
+    if not simulation.plant.has_store:
         return Answer(headline, reason)
 
     others = []
@@ -69,9 +69,9 @@ def unbroken_answer(own: ControllerRun, runs: Sequence[ControllerRun], gamma: fl
 
 
 def operated_sentence(simulation: Simulation) -> str:
-    """Say how the plant is run, if it has a battery for that to matter."""
+    """Say how the plant is run, if it has a store for that to matter."""
     mode = mode_words(operating_mode(simulation), simulation.windows.noun)
-    return f"The plant runs with {mode}." if simulation.plant.usable_battery_mw else ""
+    return f"The plant runs with {mode}." if simulation.plant.has_store else ""
 
 
 def walk_conditions(simulation: Simulation) -> list[str]:

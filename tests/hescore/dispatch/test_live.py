@@ -57,9 +57,9 @@ def settings_of(simulation):
     return {key: keys[key] for key in Settings.__optional_keys__ & keys.keys()}
 
 
-@settings(max_examples=120)
+@settings(max_examples=200)
 @given(
-    simulations(),
+    simulations() | simulations(built=True),
     st.sampled_from([None, None, low_pass]),
     strategies.bids,
     st.sampled_from([None, 0, 15, 30, 60, 120]) | st.integers(1, 239),

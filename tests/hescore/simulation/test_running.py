@@ -21,10 +21,12 @@ STEP_S = 60
 
 
 @st.composite
-def simulations(draw, markets=("paper", "pjm", "up-down", "fcr")):
+def simulations(draw, markets=("paper", "pjm", "up-down", "fcr"), built=False):
     market, plant = draw(st.sampled_from(markets)), draw(strategies.plants())
     if draw(st.integers(0, 3)) == 0:
         plant = draw(strategies.real_plants())
+    if built:
+        plant = draw(strategies.built(plant))
     signal = draw(strategies.signals(hours=8 if market == "fcr" else 4, step_s=STEP_S))
     if market == "fcr":
         signal = replace(signal, values=-0.1 * signal.values, quantity="frequency")
@@ -33,14 +35,21 @@ def simulations(draw, markets=("paper", "pjm", "up-down", "fcr")):
         "market": market,
         "controller": draw(st.sampled_from(["balancing", "priority"])),
         "soc": draw(st.sampled_from(["carry", "carry", "reset"])),
-        "basepoint": draw(st.sampled_from(["middle", 0.0, least + 0.8 * (most - least)])),
+        "basepoint": draw(
+            st.sampled_from(["middle", min(max(0.0, least), most), least + 0.8 * (most - least)])
+        ),
         "recharge": draw(st.sampled_from([True, True, False])),
         "notice": draw(st.sampled_from([15, 35, 60, 0])),
         "delay": draw(st.sampled_from([0, 0, 120])),
         "cap": draw(st.booleans()),
     }
     operation = Operation.from_keys(with_market_defaults(keys))
-    return Simulation(signal, plant, operation, draw(st.none() | strategies.profiles))
+    profiles = [draw(st.none() | strategies.profiles) for _ in range(1 + built)]
+    try:
+        return Simulation(signal, plant, operation, *profiles)
+    except InputError:  # the profiles leave too little to supply the load
+        assert built
+        return Simulation(signal, plant, operation)
 
 
 def traces(simulation, offer):
