@@ -27,15 +27,18 @@
     if (names) hes.toast(`This plant keeps what you chose for ${names}.`);
   }
 
-  // An entry is showing if the plant is its plant, and each extra has its value or the user's.
-  function recognise() {
-    const current = [...presets().options].find(
-      (option) =>
-        Object.entries(hes.parseChanges(option.value)).every(
-          ([key, text]) => hes.state.get(key) === text,
-        ) && Object.keys(extrasOf(option)).every((key) => hes.state.get(key)),
+  /** Whether the plant is an entry's plant, and each extra has the entry's value or the user's.
+   * @param {HTMLOptionElement} option */
+  function isShowing(option) {
+    const [plant, extras] = [hes.parseChanges(option.value), extrasOf(option)].map(Object.entries);
+    return (
+      plant.every(([key, text]) => hes.state.get(key) === text) &&
+      extras.every(([key, text]) => hes.state.get(key) || hes.market().defaults[key] === text)
     );
-    presets().value = current?.value ?? "";
+  }
+
+  function recognise() {
+    presets().value = [...presets().options].find(isShowing)?.value ?? "";
   }
 
   /** Each movable control, with a mark at its place under More and one at its place above.
