@@ -64,7 +64,11 @@
   let shown;
   function show() {
     if (hes.isDragging) return; // the controls change when the slider rests
+    // The box that the user is typing in keeps its place when a control above it comes or goes.
+    const box = document.querySelector(".sidebar input:focus");
+    const top = box?.getBoundingClientRect().top ?? 0;
     hes.all("[data-key]").forEach(adapt);
+    if (box) hes.one(".sidebar").scrollTop += box.getBoundingClientRect().top - top;
     if (shown === hes.market()) return;
     shown = hes.market();
     document.body.classList.toggle("in-words", !shown.symbols);

@@ -95,13 +95,18 @@ def _generate(model: _WeatherModel, seed: int) -> Floats:
     days = np.reshape(weather, (-1, _DAY)) + model.lean_by_hour
     months = np.split(days, np.cumsum(_DAYS_BY_MONTH)[:-1])
     tables = model.quantiles_by_month, model.ceiling_by_month_and_hour
-    return np.concatenate(list(map(_output, months, *tables))).ravel().round(4)
+    return np.concatenate(list(map(_output, months, *tables))).round(4)
 
 
 def _output(weather: Floats, quantiles: Sequence[float], ceilings: Sequence[float]) -> Floats:
-    """Turn a month's weather into shares of the rating. Both are days × hours."""
-    output = np.tile(np.array(ceilings, np.float64), (len(weather), 1))
-    runs = output > 0
-    ranks = weather[runs].argsort(kind="stable").argsort()
-    output[runs] *= np.interp(ranks, np.linspace(0, len(ranks) - 1, len(quantiles)), quantiles)
+    """Turn a month's weather, as days × hours, into shares of the rating.
+
+    Each hour counts by its ceiling, so that every seed gives the month the same energy.
+    """
+    output, order = (
+        np.tile(np.array(ceilings, float), len(weather)),
+        weather.argsort(None, "stable"),
+    )
+    ranks = (output[order].cumsum() - output[order] / 2) / output.sum()
+    output[order] *= np.interp(ranks, np.linspace(0, 1, len(quantiles)), quantiles)
     return output

@@ -3,7 +3,11 @@
 import pytest
 from playwright.sync_api import expect
 
-SOLAR, WIND, CENTRE = "Solar with a battery", "Wind with an electrolyser", "Data centre with a battery"
+SOLAR, WIND, CENTRE = (
+    "Solar with a battery",
+    "Wind with an electrolyser",
+    "Data centre with a battery",
+)
 LIMITS, NEEDS = ["export-limit", "import-limit"], ["load-min", "load-demand", "load-buffer"]
 
 
@@ -39,6 +43,7 @@ def test_a_kind_of_plant_bids_at_once_with_its_controls_on_one_screen(week, kind
     assert page.locator(".sidebar").evaluate("bar => bar.scrollHeight <= bar.clientHeight")
     for key, name in [("gen", "Generator"), ("energy", "Battery energy")]:
         expect(page.get_by_role("slider", name=name)).to_have_value(study(week)[key])
+    expect(week.unfold("More").page.get_by_role("group", name="Grid connection")).to_be_hidden()
 
 
 def test_the_next_plant_takes_back_what_the_last_one_set_even_after_edits_and_a_reload(week):
@@ -75,7 +80,9 @@ def test_a_control_stays_in_its_place_while_it_is_typed_in(week):
     place = quota.bounding_box()
     page.keyboard.type("2")
     expect(page.locator("#control-load-demand")).to_be_hidden()
-    page.keyboard.type("4\t1\n")  # the buffer has appeared, and is next
+    page.keyboard.type("4")
+    page.keyboard.press("Tab")  # the buffer has appeared, and is next
+    page.keyboard.type("1\n")
     assert study(week.settle()) == {"basepoint": "middle", "load-quota": "24", "load-buffer": "1"}
     assert quota.bounding_box() == pytest.approx(place, abs=1)
 

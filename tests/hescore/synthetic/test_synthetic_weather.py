@@ -76,7 +76,7 @@ def test_a_seed_gives_its_own_year_every_time(kind):
 @pytest.mark.parametrize("day", ["2016-02-20", "2025-07-01", "2030-12-25"])
 def test_the_sun_is_up_at_noon_on_any_signals_clock(zone, day):
     start = zone and pd.Timestamp(day, tz=zone)
-    windows = hescore.Signal(np.zeros(14 * 1440), 60.0, start).windows()
+    windows = hescore.Signal(np.sin(np.arange(14 * 1440)), 60.0, start).windows()
     by_hour = pd.Series(synthetic_sun().shares(windows)).groupby(windows.hours_of_day).mean()
     assert 11 <= np.average(by_hour.index + 0.5, weights=by_hour) <= 14
     assert not by_hour[[22, 23, 0, 1, 2, 3, 4]].any()
@@ -94,8 +94,11 @@ def test_a_command_takes_the_name_and_marks_its_table(hes, tmp_path):
     signal = replace(hescore.synthetic_signal(days=2), synthetic=False)
     (path := tmp_path / "july.csv").write_text(pjm_monthly_csv(signal))
     table = tmp_path / "table.csv"
-    said = hes.json("bid", path, "--gen-profile", "synthetic-sun", "--csv", table)
-    bid = hescore.optimal_bid(hescore.read_signal(path), hescore.Plant(), gen_profile=synthetic_sun())
+    said = hes.json("bid", path, "--gen-profile", "synthetic-sun")
+    hes("revenue", path, "--gen-profile", "synthetic-sun", "--csv", table)
+    bid = hescore.optimal_bid(
+        hescore.read_signal(path), hescore.Plant(), gen_profile=synthetic_sun()
+    )
     assert said["bid_mw"] == bid.bid_mw != hes.json("bid", path)["bid_mw"]
     assert not said["synthetic"]
     assert any("“Synthetic sun” is synthetic" in caveat for caveat in said["caveats"])
