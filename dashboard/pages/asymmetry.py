@@ -5,6 +5,7 @@ from dashboard.pages.base import Page
 from dashboard.sections.base import Section
 from hescore.dispatch.options import WindowChoice
 from hescore.reports.asymmetry.drift_report import drift_report
+from hescore.reports.asymmetry.limits_report import buffer_report, connection_report
 from hescore.reports.asymmetry.map_report import map_report
 from hescore.reports.asymmetry.options import FamilyOptions
 from hescore.reports.asymmetry.report import curves_report
@@ -13,6 +14,8 @@ from hescore.simulation.settings import BidChoice
 from hescore.study.ratings import RatingChoice
 
 CURVES = Section("rating-curves", curves_report, varies=True)
+CONNECTION = Section("connection-curves", connection_report, varies=True)
+BUFFER = Section("buffer-curve", buffer_report, varies=True)
 RATINGS = Section("ratings", scores_report, (RatingChoice, FamilyOptions), varies=True)
 DRIFT = Section("drift", drift_report, (RatingChoice, BidChoice, WindowChoice), varies=True)
 MAP = Section("bid-map", map_report, varies=True)
@@ -41,9 +44,24 @@ def _layout() -> list[Component]:
         slot("soc-extreme", "chart"),
     )
     both = live(MAP, slot("map-answer", "opening"), slot("bid-map", "chart lead"))
+    connection = live(
+        CONNECTION,
+        slot("connection-answer", "opening"),
+        slot("bid-against-connection", "chart lead"),
+    )
+    buffer = live(
+        BUFFER, slot("buffer-answer", "opening"), slot("bid-against-buffer", "chart lead")
+    )
     return [
-        tabs(tab("Bid", curves), tab("Scores", scores), tab("Battery", drift), tab("Map", both))
+        tabs(
+            tab("Bid", curves),
+            tab("Scores", scores),
+            tab("Battery", drift),
+            tab("Map", both),
+            tab("Connection", connection),
+            tab("Buffer", buffer),
+        )
     ]
 
 
-PAGE = Page("Asymmetry", "/asymmetry", _layout, (CURVES, RATINGS, DRIFT, MAP))
+PAGE = Page("Asymmetry", "/asymmetry", _layout, (CURVES, RATINGS, DRIFT, MAP, CONNECTION, BUFFER))

@@ -7,6 +7,7 @@ from hescore.cli.command import Keys, Question
 from hescore.dispatch.options import DownChoice, MilpCount, SolverChoice, WindowChoice
 from hescore.economics.advice.options import AdviceOptions
 from hescore.economics.planning.options import PlanOptions
+from hescore.reports.asymmetry.options import ConnectionChoice
 from hescore.reports.bid.options import BidExtras, SweepOptions
 from hescore.reports.sizing.options import SizingOperation
 from hescore.simulation.settings import WITHOUT_RESETS, BidChoice, Lookback, TimeLimit
@@ -119,15 +120,18 @@ COMMANDS = (
     ),
     Question(
         "hescore.reports.asymmetry.report:asymmetry_report",
-        options=(RatingChoice,),
+        options=(RatingChoice, ConnectionChoice),
         defaults={"cases": "all"},
-        writes={"csv": "the curves, with a row for each rating and basepoint,"},
+        writes={
+            "csv": "the curves, with a row for each rating and basepoint,",
+            "limits-csv": "the bid at each connection limit and buffer",
+        },
         cluster=True,
         adjust=_with_all_cases,
     ).command(
         "asymmetry",
-        "Find the best bid as the generator varies, and as the load does, at two basepoints.",
-        main=("gen-ratings", "load-ratings", *_PLANT, "scenario", "csv", "json"),
+        "Find the best bid as the generator, the load, the connection and the buffer vary.",
+        main=("gen-ratings", "load-ratings", "connection", *_PLANT, "csv", "json"),
     ),
     compare.COMMAND,
     Question(

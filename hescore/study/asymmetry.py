@@ -14,11 +14,14 @@ from hescore.model.signal import Signal
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 from hescore.study.bid_summary import BidSummary, find_bids
+from hescore.study.limit_curves import COLUMNS, CONNECTION, Limit, LimitCurve, trace_limits
 from hescore.study.rating_curves import RatingCurve, fine_ratings_mw, free_basepoint, trace_curves
 from hescore.study.ratings import (
     ASSETS,
     Asset,
     RatingChoice,
+    if_possible,
+    possible_ratings,
     rating_mw,
     reference_mw,
     resized,
@@ -88,12 +91,22 @@ class Asymmetry(Displayed):
         The signal, the market, and the plant before its ratings were changed.
     rule : BidRule
         The γ and the threshold that every bid meets.
+    left_out : mapping of (str, float) to str
+        For each asset and rating that has no row because the plant would be impossible, the reason.
+    connection_curves, buffer_curves : tuple of LimitCurve
+        The best bid against the export limit, the import limit and both together, and against the
+        load's buffer. Each is empty if it was not studied. `limits_frame` gives them as a table.
     """
 
     rows: tuple[RatingBid, ...]
     curves: tuple[RatingCurve, ...] = field(default=(), repr=False)
     simulation: Simulation | None = field(default=None, repr=False, compare=False)
     rule: BidRule = field(default_factory=BidRule, repr=False)
+    left_out: Mapping[tuple[Asset, float], str] = field(
+        default_factory=dict, repr=False, compare=False
+    )
+    connection_curves: tuple[LimitCurve, ...] = field(default=(), repr=False, compare=False)
+    buffer_curves: tuple[LimitCurve, ...] = field(default=(), repr=False, compare=False)
 
     def of(self, asset: Asset) -> list[RatingBid]:
         """Return the rows in which one asset varies.
@@ -132,11 +145,13 @@ class Asymmetry(Displayed):
         Returns
         -------
         dict
-            The rows of `to_frame` under "rows", and those of `curves_frame` under "curves".
+            The rows of `to_frame` under "rows", those of `curves_frame` under "curves", and those
+            of `limits_frame` under "limits".
         """
         products = self.simulation.market.products if self.simulation else ()
         points = [point for curve in self.curves for point in curve.rows(products)]
-        return {"rows": [vars(row) for row in self.rows], "curves": points}
+        limits = [row for c in (*self.connection_curves, *self.buffer_curves) for row in c.rows()]
+        return {"rows": [vars(row) for row in self.rows], "curves": points, "limits": limits}
 
     def to_frame(self) -> pd.DataFrame:
         """Return the paper's Table III.
@@ -159,6 +174,17 @@ class Asymmetry(Displayed):
         """
         return pd.DataFrame(self.to_dict()["curves"])
 
+    def limits_frame(self) -> pd.DataFrame:
+        """Return the points of the curves against the grid connection and the load's buffer.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each ``limit`` and ``value``. The limit is "export", "import" or "both",
+            in MW, or "buffer", in MWh. Powers are in MW.
+        """
+        return pd.DataFrame(self.to_dict()["limits"], columns=COLUMNS)
+
 
 def vary_ratings(
     simulation: Simulation,
@@ -167,7 +193,8 @@ def vary_ratings(
     runner: Runner,
 ) -> Asymmetry:
     """Find the best bid as each asset takes each of its ratings, with the other assets fixed."""
-    cases = [(asset, mw) for asset, ratings in ratings_mw.items() for mw in sorted(ratings)]
+    possible_mw, left_out = possible_ratings(simulation, ratings_mw)
+    cases = [(asset, mw) for asset, ratings in possible_mw.items() for mw in ratings]
     free = free_basepoint(simulation)
     variants = {
         (asset, mw, basepoint): with_rating(simulation, asset, mw, basepoint)
@@ -193,7 +220,7 @@ def vary_ratings(
             down_mw=own.down_mw,
         )
 
-    return Asymmetry(tuple(row(asset, mw) for asset, mw in cases), (), simulation, rule)
+    return Asymmetry(tuple(row(asset, mw) for asset, mw in cases), (), simulation, rule, left_out)
 
 
 def study_asymmetry(
@@ -201,12 +228,25 @@ def study_asymmetry(
     rule: BidRule,
     ratings_mw: Mapping[Asset, Sequence[float]],
     runner: Runner,
+    *,
+    connection: bool = False,
 ) -> Asymmetry:
-    """Find the rows of `vary_ratings`, and the curve of each asset that has any ratings."""
+    """Find the rows of `vary_ratings`, and the curve of each asset that has any ratings.
+
+    Add the curves of the connection if the plant has one or if they are asked for, and that of the
+    buffer if a load with a demand regulates.
+    """
     study = vary_ratings(simulation, rule, ratings_mw, Runner(runner.executor))
     varied = [asset for asset, ratings in ratings_mw.items() if len(ratings)]
     fine_mw = {asset: fine_ratings_mw(simulation.site, asset) for asset in varied}
-    return replace(study, curves=tuple(trace_curves(simulation, rule, fine_mw, runner)))
+    limits = CONNECTION if connection or simulation.site.has_connection else ()
+    buffer: tuple[Limit, ...] = () if simulation.plant.demand_mw is None else ("buffer",)
+    return replace(
+        study,
+        curves=tuple(trace_curves(simulation, rule, fine_mw, runner)),
+        connection_curves=tuple(trace_limits(simulation, rule, limits, runner)),
+        buffer_curves=tuple(trace_limits(simulation, rule, buffer, runner)),
+    )
 
 
 def map_ratings_mw(plant: Plant, asset: Asset) -> list[float]:
@@ -227,13 +267,16 @@ def map_bids(
     load_mw: Sequence[float],
     runner: Runner,
 ) -> dict[tuple[float, float], BidSummary]:
-    """Find the best bid for each pair of a generator's rating and a load's rating."""
-    variants = {
-        (gen, load): resized(simulation, {"gen_mw": gen, "load_mw": load})
-        for load in load_mw
-        for gen in gen_mw
-    }
-    return find_bids(variants, rule, runner)
+    """Find the best bid for each pair of ratings in `map_plants` that is possible."""
+    return find_bids(map_plants(simulation, gen_mw, load_mw)[0], rule, runner)
+
+
+def map_plants(
+    simulation: Simulation, gen_mw: Sequence[float], load_mw: Sequence[float]
+) -> tuple[dict[tuple[float, float], Simulation], dict[tuple[float, float], str]]:
+    """Resize to each rating of the generator and each of the load, as `if_possible` does."""
+    cells = [(gen, load) for load in load_mw for gen in gen_mw]
+    return if_possible(lambda mw: resized(simulation, {"gen_mw": mw[0], "load_mw": mw[1]}), cells)
 
 
 @documents_settings
@@ -243,6 +286,7 @@ def asymmetry_study(
     *,
     gen_mw: Sequence[float] | None = None,
     load_mw: Sequence[float] | None = None,
+    connection: bool = False,
     gamma: float = 0.9,
     threshold: float = 0.75,
     executor: Executor | None = None,
@@ -251,8 +295,9 @@ def asymmetry_study(
     """Find the best bid at several generator ratings, and at several load ratings.
 
     This is the paper's Table III (Section V-C). One rating varies at a time, and the rest of the
-    plant stays as it is. The generator's minimum is lowered only for a plant that would otherwise
-    be impossible.
+    plant stays as it is. A minimum is lowered only for a plant that would otherwise be impossible,
+    and a rating at which the load cannot get its demand is left out. The study also varies the
+    limits of the plant's grid connection, and the buffer of a load that has a demand.
 
     Parameters
     ----------
@@ -265,6 +310,8 @@ def asymmetry_study(
         An empty list leaves the generator out of the study.
     load_mw : sequence of float, optional
         The load ratings to try, with the same default. [MW]
+    connection : bool, default False
+        Whether to vary the limits of the grid connection even if the plant has none.
     gamma : float, default 0.9
         The share of periods that must reach the threshold.
     threshold : float, default 0.75
@@ -291,4 +338,4 @@ def asymmetry_study(
         for asset, given in zip(ASSETS, (gen_mw, load_mw), strict=True)
     }
     simulation, rule = configured(signal, plant, settings, gamma=gamma, threshold=threshold)
-    return study_asymmetry(simulation, rule, ratings, Runner(executor))
+    return study_asymmetry(simulation, rule, ratings, Runner(executor), connection=connection)

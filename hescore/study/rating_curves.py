@@ -1,7 +1,7 @@
 """C* as a fine curve of one rating, around the paper's basepoint of 0 and around a free one."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise, takewhile
 from typing import Any, Literal
 
@@ -12,14 +12,14 @@ from hescore.model.plant import LARGEST_MW, Plant
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 from hescore.study.bid_summary import BidSummary, find_bids
-from hescore.study.ratings import Asset, rating_mw, resized_plant, with_rating
+from hescore.study.ratings import Asset, possible_ratings, rating_mw, resized_plant, with_rating
 from hescore.study.runner import Runner
 from hescore.support.lists import round_up
 
 _STEPS, _FAR_STEPS = 25, 10
 _FINER = 4  # parts into which the steps beside the largest bid are cut
 _SAME = 0.01  # bids within this share of each other count as level
-_EARLY = 0.8  # of a curve; the rest of it is too short to be called level
+EARLY = 0.8  # of a curve; the rest of it is too short to be called level
 
 
 @dataclass(frozen=True)
@@ -33,10 +33,14 @@ class RatingPoint:
 
 @dataclass(frozen=True)
 class RatingCurve:
-    """The points of one asset, from the smallest rating to the largest."""
+    """The points of one asset, from the smallest rating to the largest.
+
+    ``left_out`` gives the reason for each rating at which the plant is impossible.
+    """
 
     asset: Asset
     points: tuple[RatingPoint, ...]
+    left_out: Mapping[float, str] = field(default_factory=dict, compare=False)
 
     @property
     def end_mw(self) -> float:
@@ -58,12 +62,12 @@ class RatingCurve:
         """The point from which the bid around 0 MW stays within 1% of the peak, if there is one."""
         least_mw = (1 - _SAME) * self.peak.zero.bid_mw
         near = list(takewhile(lambda point: point.zero.bid_mw >= least_mw, self.points[::-1]))
-        return near[-1] if near and near[-1].rating_mw <= _EARLY * self.end_mw else None
+        return near[-1] if near and near[-1].rating_mw <= EARLY * self.end_mw else None
 
     def grows(self, basepoint: Literal["zero", "free"]) -> bool:
         """Say whether the last fifth of the ratings still adds over 1% to the largest bid."""
         bids = [(p.rating_mw, getattr(p, basepoint).bid_mw) for p in self.points]
-        early = max(bid_mw for mw, bid_mw in bids if mw <= _EARLY * self.end_mw)
+        early = max(bid_mw for mw, bid_mw in bids if mw <= EARLY * self.end_mw)
         return bool(early < (1 - _SAME) * bids[-1][1])
 
     def at(self, mw: float) -> RatingPoint | None:
@@ -97,11 +101,25 @@ def fine_ratings_mw(plant: Plant, asset: Asset) -> list[float]:
     """
     own_mw, centred = rating_mw(plant, asset), resized_plant(plant, {}, basepoint=0)
     bend_mw = max(3 * centred.beta1_mw, 5 * plant.usable_battery_mw) or centred.beta2_mw or 1.0
-    near, far = (
-        min(round_up(max(mw, 1e-6)), LARGEST_MW) for mw in (bend_mw, max(bend_mw, 1.2 * own_mw))
-    )
+    demand_mw = plant.demand_mw
+    if demand_mw is None:
+        return stepped_values(bend_mw, own_mw, LARGEST_MW)
+    ratings = stepped_values(max(bend_mw, 2 * plant.load_mw), own_mw, LARGEST_MW)
+    return sorted({*ratings, demand_mw}) if asset == "load" else ratings  # the smallest that works
+
+
+def stepped_values(bend: float, own: float, most: float = 10 * LARGEST_MW) -> list[float]:
+    """Return even steps from 0 to ``bend`` or just past it, then wider ones past ``own``."""
+    near, far = (min(round_up(max(end, 1e-6)), most) for end in (bend, max(bend, 1.2 * own)))
     steps = np.append(np.linspace(0, near, _STEPS + 1), np.linspace(near, far, _FAR_STEPS + 1))
-    return sorted({own_mw, *map(_rounded, steps)})
+    return sorted({own, *map(_rounded, steps)})
+
+
+def finer_values(values: Sequence[float], marked: set[float]) -> list[float]:
+    """Return more values in the steps on both sides of the ``marked`` ones."""
+    gaps = [gap for gap in pairwise(values) if marked & set(gap)]
+    finer = {_rounded(value) for gap in gaps for value in np.linspace(*gap, _FINER + 1)[1:-1]}
+    return sorted(finer - set(values))
 
 
 def trace_curves(
@@ -111,12 +129,16 @@ def trace_curves(
     runner: Runner,
 ) -> list[RatingCurve]:
     """Find each asset's curve through its ratings, and through finer ones around its peak."""
-    coarse = _curves_through(simulation, rule, ratings_mw, runner)
+    possible_mw, reasons = possible_ratings(simulation, ratings_mw)
+    coarse = [
+        replace(curve, left_out={mw: why for (a, mw), why in reasons.items() if a == curve.asset})
+        for curve in _curves_through(simulation, rule, possible_mw, runner)
+    ]
     finer_mw = {curve.asset: _around_peak(curve) for curve in coarse}
     # The few finer ratings report no progress, or the bar would start again.
     finer = _curves_through(simulation, rule, finer_mw, Runner(runner.executor))
     return [
-        RatingCurve(curve.asset, tuple(sorted(curve.points + more.points, key=_rating_of)))
+        replace(curve, points=tuple(sorted(curve.points + more.points, key=_rating_of)))
         for curve, more in zip(coarse, finer, strict=True)
     ]
 
@@ -162,17 +184,20 @@ def _around_zero(simulation: Simulation) -> Simulation:
         return simulation
     if simulation.operation.basepoint != "middle" or plant.has_ramps or simulation.has_profile:
         return simulation
+    if plant.has_connection or plant.load_min_mw or plant.demand_mw is not None:
+        return simulation
     operation = replace(simulation.operation, basepoint=0.0)
     return replace(simulation, site=simulation.centred, operation=operation)
 
 
 def _around_peak(curve: RatingCurve) -> list[float]:
     """Return more ratings beside the peak, and beside the point from which the bid is level."""
-    ratings = [point.rating_mw for point in curve.points]
     marked = {point.rating_mw for point in (curve.peak, curve.level) if point}
-    gaps = [gap for gap in pairwise(ratings) if marked & set(gap)]
-    finer = {_rounded(mw) for gap in gaps for mw in np.linspace(*gap, _FINER + 1)[1:-1]}
-    return sorted(finer - set(ratings))
+    ratings = [point.rating_mw for point in curve.points]
+    # No step may cross the impossible ratings, which lie together.
+    gap = min(curve.left_out, default=np.inf)
+    sides = [mw for mw in ratings if mw < gap], [mw for mw in ratings if mw > gap]
+    return [mw for side in sides for mw in finer_values(side, marked)]
 
 
 def _rounded(mw: float) -> float:

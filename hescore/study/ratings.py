@@ -1,9 +1,10 @@
 """Which ratings a study tries, and the one rule by which a plant takes other ratings."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
+from hescore.errors import InputError
 from hescore.model.plant import LARGEST_MW, NO_NEEDS, Plant
 from hescore.support.lists import parse_values
 from hescore.support.parameters import Declared, choice, text
@@ -15,6 +16,8 @@ Asset = Literal["generator", "load"]
 ASSETS: tuple[Asset, Asset] = ("generator", "load")
 RATING_FIELDS: Mapping[Asset, str] = {"generator": "gen_mw", "load": "load_mw"}
 MOST_RATINGS = 12
+
+_Name = TypeVar("_Name")
 
 
 def rating_mw(plant: Plant, asset: Asset) -> float:
@@ -65,7 +68,15 @@ def resized(
     """Simulate the resized plant, as near as it can get to its old basepoint or the one given."""
     if basepoint is None:
         basepoint = simulation.operation.basepoint
-    site = resized_plant(simulation.site, ratings, basepoint)
+    return with_site(simulation, resized_plant(simulation.site, ratings, basepoint), basepoint)
+
+
+def with_site(
+    simulation: "Simulation", site: Plant, basepoint: float | str | None = None
+) -> "Simulation":
+    """Simulate another plant, as near as it can get to the old basepoint or the one given."""
+    if basepoint is None:
+        basepoint = simulation.operation.basepoint
     nearest = nearest_basepoint(simulation.operation.regulating_part(site), basepoint)
     operation = replace(simulation.operation, basepoint=nearest)
     return replace(simulation, site=site, operation=operation, lean=0.5)
@@ -76,6 +87,38 @@ def with_rating(
 ) -> "Simulation":
     """Resize only the generator or only the load."""
     return resized(simulation, {RATING_FIELDS[asset]: mw}, basepoint)
+
+
+def if_possible(
+    variant: Callable[[_Name], "Simulation"], names: Iterable[_Name]
+) -> tuple[dict[_Name, "Simulation"], dict[_Name, str]]:
+    """Make each name's variant. Return the possible ones, and what conflicts in each other one."""
+    variants, reasons = {}, {}
+    for name in names:
+        try:
+            variants[name] = variant(name)
+        except InputError as error:
+            reasons[name] = error.problems[0].partition(". ")[0]  # without the fix that follows
+    return variants, reasons
+
+
+def possible_ratings(
+    simulation: "Simulation", ratings_mw: Mapping[Asset, Sequence[float]]
+) -> tuple[dict[Asset, list[float]], dict[tuple[Asset, float], str]]:
+    """Return the ratings at which the plant is possible, and what conflicts at each other one.
+
+    Raise `InputError` if an asset has ratings, but none that is possible.
+    """
+    cases = [(asset, mw) for asset, ratings in ratings_mw.items() for mw in sorted(ratings)]
+    variants, reasons = if_possible(lambda case: with_rating(simulation, *case, "middle"), cases)
+    kept = {asset: [mw for varied, mw in variants if varied == asset] for asset in ratings_mw}
+    for (asset, mw), reason in reasons.items():
+        if not kept[asset]:
+            raise InputError(
+                f"The plant is impossible at each of these {asset} ratings, such as {mw:g} MW. "
+                f"{reason}. Choose other ratings."
+            )
+    return kept, reasons
 
 
 def parse_ratings(words: str, key: str, label: str, most: int = MOST_RATINGS) -> list[float]:

@@ -1,6 +1,6 @@
 """How asymmetry makes the state of charge drift within a period (the paper's Figures 7 and 8)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,9 +8,9 @@ from hescore.bidding.offers import fine_grid
 from hescore.bidding.search import SEARCH_END_KNEES
 from hescore.dispatch.realtime import dispatch_window
 from hescore.dispatch.trace import Dispatch
-from hescore.model.plant import LARGEST_MW
+from hescore.model.plant import LARGEST_MW, NO_NEEDS
 from hescore.simulation.simulation import Simulation
-from hescore.study.ratings import RATING_FIELDS, Asset, reference_mw, resized
+from hescore.study.ratings import RATING_FIELDS, Asset, reference_mw, resized, with_site
 
 _EXTREME = 10  # times the battery's power
 _PAPERS_BID = 4  # times the battery's power, which is 20 MW for the plant of Table I
@@ -36,8 +36,12 @@ def drift(simulation: Simulation, bid_mw: float, window: int) -> Dispatch:
 
 
 def extreme_case(simulation: Simulation, asset: Asset, window: int) -> ExtremeCase:
-    """Raise the bid, around a basepoint of 0, until the state of charge first reaches a limit."""
-    at_zero = resized(simulation, {}, basepoint=0.0)
+    """Raise the bid, around a basepoint of 0, until the state of charge first reaches a limit.
+
+    As in the paper, the plant has no connection limits, and its load has no needs.
+    """
+    plain = with_site(simulation, replace(simulation.site.unconnected(), **NO_NEEDS))
+    at_zero = resized(plain, {}, basepoint=0.0)
     battery_mw, grid = reference_mw(at_zero.plant), fine_grid(at_zero.plant)
     ratings = dict.fromkeys(RATING_FIELDS.values(), 0.0)
     ratings[RATING_FIELDS[asset]] = min(_EXTREME * battery_mw, LARGEST_MW)

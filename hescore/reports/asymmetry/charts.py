@@ -10,7 +10,7 @@ import numpy as np
 from hescore.figures import style
 from hescore.figures.charts import Axis, Chart, Line, Panel, Points, Rule, paired
 from hescore.model.plant import Plant
-from hescore.reports.asymmetry.sentences import findings
+from hescore.reports.asymmetry.sentences import findings, zero_name
 from hescore.reports.bid.family_charts import (
     Measure,
     Member,
@@ -20,7 +20,7 @@ from hescore.reports.bid.family_charts import (
     framing_mw,
     values_of,
 )
-from hescore.reports.quantities import megawatts
+from hescore.reports.quantities import capitalized, megawatts
 from hescore.reports.report import Blocks
 from hescore.simulation.simulation import Simulation
 from hescore.study.rating_curves import RatingCurve, RatingPoint, free_basepoint
@@ -53,7 +53,8 @@ def curve_charts(
     """
     words = simulation.market.words
     around_free = f"Around the {free_basepoint(simulation)} basepoint"
-    around_zero = words.either("Around 0 MW (the paper)", "Around 0 MW")
+    near_zero = f"around {zero_name(curves)}"
+    around_zero = capitalized(near_zero) + words.either(" (the paper)", "")
     zero = _Series(around_zero, "quantile", "solid", lambda point: point.zero.bid_mw)
     free = _Series(around_free, "primary", "dash", lambda point: point.free.bid_mw)
     draw = partial(_against_rating, curves, simulation.plant)
@@ -62,9 +63,9 @@ def curve_charts(
         title, label = "Best bid against rating", f"{words.best_bid} (MW)"
         return {"bid-against-rating": partial(draw, title, label, [zero, free], said[0], caption)}
     bids = [
-        zero._replace(name="Equal, around 0 MW"),
-        _Series("Up, around 0 MW", "good", "dashdot", lambda point: point.zero.up_mw),
-        _Series("Down, around 0 MW", "pin3", "dot", lambda point: point.zero.down_mw),
+        zero._replace(name=f"Equal, {near_zero}"),
+        _Series(f"Up, {near_zero}", "good", "dashdot", lambda point: point.zero.up_mw),
+        _Series(f"Down, {near_zero}", "pin3", "dot", lambda point: point.zero.down_mw),
         free._replace(name=f"Equal, {around_free.lower()}"),
     ]
     gains = [
@@ -99,12 +100,17 @@ def _against_rating(
 ) -> Chart:
     sides = []
     for curve in curves:
-        x = [point.rating_mw for point in curve.points]
-        lines = [
-            Line(name, x, list(map(value, curve.points)), color, dash=dash, width=2.5)
-            for name, color, dash, value in series
+        # A line breaks where the plant is impossible.
+        points = dict.fromkeys(curve.left_out) | {p.rating_mw: p for p in curve.points}
+        x = sorted(points)
+        heights = [
+            [np.nan if points[mw] is None else s.value(points[mw]) for mw in x] for s in series
         ]
-        top = round_up(1.03 * max(max(line.y, default=0) for line in lines) or curve.end_mw / 10)
+        lines = [
+            Line(name, x, y, color, dash=dash, width=2.5)
+            for (name, color, dash, _), y in zip(series, heights, strict=True)
+        ]
+        top = round_up(1.03 * float(np.nanmax(heights)) or curve.end_mw / 10)
         sides.append(
             Chart(
                 _side_title(curve.asset, plant),

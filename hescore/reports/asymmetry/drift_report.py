@@ -8,6 +8,7 @@ import numpy as np
 from hescore.dispatch.trace import Dispatch
 from hescore.figures.blocks import Answer
 from hescore.figures.charts import Axis, Chart, Line, Mark, Panel
+from hescore.reports.asymmetry.caveats import resizing_caveats
 from hescore.reports.asymmetry.charts import looks
 from hescore.reports.asymmetry.sentences import rating_name
 from hescore.reports.caveats import distinct, standing_caveats
@@ -17,7 +18,14 @@ from hescore.reports.period_picker import window_picker
 from hescore.reports.quantities import megawatts
 from hescore.reports.report import NotApplicable, Report, Source
 from hescore.reports.request import Request
-from hescore.study.ratings import ASSETS, Asset, RatingChoice, rating_mw, with_rating
+from hescore.study.ratings import (
+    ASSETS,
+    Asset,
+    RatingChoice,
+    possible_ratings,
+    rating_mw,
+    with_rating,
+)
 from hescore.study.soc_drift import ExtremeCase, drift, extreme_case
 from hescore.support.lists import round_up
 
@@ -27,9 +35,10 @@ _Families = Mapping[Asset, Sequence[Dispatch]]
 def drift_report(request: Request) -> Report:
     """Dispatch one period with each chosen rating, and with each asset alone."""
     simulation, chosen = request.simulation, request.options(RatingChoice)
-    ratings = {asset: chosen.ratings_mw(simulation.plant, asset) for asset in ASSETS}
+    asked = {asset: chosen.ratings_mw(simulation.plant, asset) for asset in ASSETS}
     if not simulation.plant.usable_battery_mw:
         raise NotApplicable("Without a battery there is no state of charge to drift.")
+    ratings, left_out = possible_ratings(simulation, asked)
     offer, caveats = chosen_offer(request, equal=True)
     window, picker = window_picker(request, offer, caveats, "typical")
     bid_mw, windows = float(offer.up_mw[0]), simulation.windows
@@ -39,6 +48,7 @@ def drift_report(request: Request) -> Report:
     }
     extremes = [extreme_case(simulation, asset, window) for asset in ASSETS]
     caveats = distinct(*picker.caveats, *standing_caveats(simulation))
+    caveats += resizing_caveats(simulation, left_out) if left_out else []
     answer = Answer(*_drift_sentence(families, bid_mw, windows.noun), caveats=caveats)
     signal = simulation.market.words.named("Signal", "r")
     chart = _drift_chart(time_axis(windows, window, bid_mw), bid_mw, families, signal)
@@ -120,5 +130,5 @@ def _extreme_chart(axis: Axis, extremes: Sequence[ExtremeCase]) -> Chart:
         finding=" ".join(findings),
         caption="Each plant has a generator or a load of ten times the battery's power, lacks the "
         "other, and regulates around 0 MW. Its bid is raised, whether or not it complies, until "
-        "the state of charge reaches a limit.",
+        "the state of charge reaches a limit. No connection limit or need of the load applies.",
     )

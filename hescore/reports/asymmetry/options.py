@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from hescore.support.parameters import Declared, choice
+from hescore.support.parameters import Declared, choice, flag
 
 
 @dataclass(frozen=True)
@@ -13,3 +13,11 @@ class FamilyOptions(Declared):
         "curves", "Curves", {"quantile": "The quantile that decides", "mean": "Mean (the paper)"}
     )
     """Which score to draw against the bid for each rating."""
+
+
+@dataclass(frozen=True)
+class ConnectionChoice(Declared):
+    """Whether the command studies a grid connection that the plant does not have."""
+
+    connection: bool = flag("connection", "Vary the connection")
+    """Also find the bid against the limits of the grid connection, even if the plant has none."""

@@ -13,7 +13,7 @@ from hescore.reports.report import Blocks, Report, Source
 from hescore.reports.request import Request
 from hescore.study.asymmetry import vary_ratings
 from hescore.study.bid_summary import find_bids
-from hescore.study.ratings import ASSETS, Asset, RatingChoice, with_rating
+from hescore.study.ratings import ASSETS, Asset, RatingChoice, possible_ratings, with_rating
 from hescore.support.lists import shown
 
 
@@ -21,7 +21,8 @@ def scores_report(request: Request) -> Report:
     """Draw the score of each chosen rating against the bid, then list the best bids."""
     chosen, simulation = request.options(RatingChoice), request.simulation
     plant, rule, words = simulation.plant, request.scenario.rule, simulation.market.words
-    ratings = {asset: chosen.ratings_mw(plant, asset) for asset in ASSETS}
+    asked = {asset: chosen.ratings_mw(plant, asset) for asset in ASSETS}
+    ratings, left_out = possible_ratings(simulation, asked)
     variants = {(a, mw): with_rating(simulation, a, mw) for a in ASSETS for mw in ratings[a]}
     bids = find_bids(variants, rule, request.runner("Scoring each plant"), explained=True)
 
@@ -42,7 +43,7 @@ def scores_report(request: Request) -> Report:
     blocks: Blocks = {
         "ratings-answer": Answer(
             *family_sentence([*families["generator"], *families["load"]], scope),
-            caveats=asymmetry_caveats(simulation, rule, bids.values()),
+            caveats=asymmetry_caveats(simulation, rule, bids.values(), left_out),
         ),
         "asymmetry-cases": _case_buttons(chosen, plant, is_typed=is_typed),
         "scores-by-rating": charts.families_chart(families, simulation, measure, own_mw, scope),
@@ -52,7 +53,8 @@ def scores_report(request: Request) -> Report:
     # The table always goes on to the large ratings, as the paper's table does.
     listed = {asset: replace(chosen, cases="all").ratings_mw(plant, asset) for asset in ASSETS}
     study = vary_ratings(simulation, rule, listed, request.runner("Filling the table"))
-    table = ratings_table(study, simulation, asymmetry_caveats(simulation, rule, study.rows))
+    caveats = asymmetry_caveats(simulation, rule, study.rows, study.left_out)
+    table = ratings_table(study, simulation, caveats)
     source = Source.behind(simulation)
     return Report(blocks | {"asymmetric-bids": table}, source=source)
 

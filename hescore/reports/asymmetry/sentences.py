@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from hescore.reports.quantities import megawatts, megawatts_between, megawatts_span
+from hescore.reports.quantities import megawatts, megawatts_between, megawatts_span, signed
 from hescore.simulation.simulation import Simulation
 from hescore.study.rating_curves import RatingCurve, RatingPoint
 from hescore.study.ratings import Asset, rating_mw
@@ -20,6 +20,12 @@ def having(asset: Asset, mw: float) -> str:
     return f"a {asset} of {megawatts(mw)}" if mw else f"no {asset}"
 
 
+def zero_name(curves: Sequence[RatingCurve]) -> str:
+    """Name the paper's basepoint, which a plant whose load has needs may be unable to hold."""
+    is_held = not any(point.zero.basepoint_mw for curve in curves for point in curve.points)
+    return "0 MW" if is_held else "the basepoint nearest 0 MW"
+
+
 def _free_name(simulation: Simulation) -> str:
     is_best = simulation.operation.basepoint == "best"
     return "the best basepoint" if is_best else "the middle of its range"
@@ -28,6 +34,9 @@ def _free_name(simulation: Simulation) -> str:
 def basepoint_sentence(curves: Sequence[RatingCurve], simulation: Simulation) -> tuple[str, str]:
     """Say what a free basepoint changes, and name the plant that shows it."""
     points = [(curve.asset, point) for curve in curves for point in curve.points]
+    zero, plant = zero_name(curves), simulation.plant
+    # A load's needs and a connection can keep an asset from working both ways, or make it.
+    is_plain = not (plant.has_connection or plant.load_min_mw) and plant.demand_mw is None
     if not any(point.zero.bid_mw or point.free.bid_mw for _, point in points):
         also = " or the threshold" if simulation.score_rule.graded else ""
         fix = f"Lower {simulation.market.words.gamma}{also}."
@@ -38,10 +47,16 @@ def basepoint_sentence(curves: Sequence[RatingCurve], simulation: Simulation) ->
     own = curves[0].at(rating_mw(simulation.plant, curves[0].asset))
     if own and _gains(own):
         bid = megawatts(own.free.bid_mw)
-        headline = f"This plant has no bid around 0 MW, but with a free basepoint it bids {bid}."
+        headline = f"This plant has no bid around {zero}, but with a free basepoint it bids {bid}."
         if own.zero.bid_mw:
             span = megawatts_between(own.zero.bid_mw, "to", own.free.bid_mw)
             headline = f"A free basepoint raises this plant's bid from {span}."
+        if not is_plain:
+            old, new = (signed(bid.basepoint_mw, ".4g") for bid in (own.zero, own.free))
+            return (
+                headline,
+                f"The basepoint then moves from {old} to {new} MW at full availability.",
+            )
         return headline, (
             "Around 0 MW, each asset serves one direction. Around "
             f"{_free_name(simulation)}, each asset serves both."
@@ -53,16 +68,16 @@ def basepoint_sentence(curves: Sequence[RatingCurve], simulation: Simulation) ->
         else "A free basepoint lets an unequal plant bid more."
     )
     at_zero = megawatts(widest.zero.bid_mw) if widest.zero.bid_mw else "nothing"
+    why = f", where the {asset} works both ways" if is_plain else ""
     return headline, (
-        f"With a {asset} of {megawatts(widest.rating_mw)} the plant bids {at_zero} around 0 MW, "
-        f"and {megawatts(widest.free.bid_mw)} around {_free_name(simulation)}, where the {asset} "
-        "works both ways."
+        f"With a {asset} of {megawatts(widest.rating_mw)} the plant bids {at_zero} around {zero}, "
+        f"and {megawatts(widest.free.bid_mw)} around {_free_name(simulation)}{why}."
     )
 
 
 def shape_sentence(curves: Sequence[RatingCurve]) -> str:
     """Say where the bid around 0 MW peaks or levels off, for each asset."""
-    return f"Around 0 MW, the bid {'; it '.join(map(_shape, curves))}."
+    return f"Around {zero_name(curves)}, the bid {'; it '.join(map(_shape, curves))}."
 
 
 def _shape(curve: RatingCurve) -> str:
@@ -107,12 +122,13 @@ def splitting_sentence(curves: Sequence[RatingCurve], simulation: Simulation) ->
     free = f"Around {_free_name(simulation)} it adds " + (
         f"at most {_rounded(most_free)}." if most_free > 1e-9 else "nothing."
     )
+    around = f"Around {zero_name(curves)}"
     if zero.split_gain_mw <= 1e-9:
-        return "Around 0 MW, splitting the bid adds no paid capacity at any rating drawn.", free
+        return f"{around}, splitting the bid adds no paid capacity at any rating drawn.", free
     most = _rounded(zero.split_gain_mw)
     equal = f"{megawatts(zero.bid_mw)} both ways" if zero.bid_mw else "no equal bid"
     return (
-        f"Around 0 MW, splitting the bid adds as much as {most} of paid capacity.",
+        f"{around}, splitting the bid adds as much as {most} of paid capacity.",
         f"A {asset} of {megawatts(point.rating_mw)} offers {megawatts(zero.up_mw)} up and "
         f"{megawatts(zero.down_mw)} down, against {equal}. {free}",
     )

@@ -29,7 +29,7 @@ def ratings_table(
         formats[heading] = spec
 
     add("rating_mw", "Rating (MW)", ".10g")
-    if operation.basepoint != 0:
+    if operation.basepoint != 0 or any(row.basepoint_mw for row in study.rows):
         add("basepoint_mw", "Basepoint (MW)", ".6g")
     add("bid_mw", f"{names.named(names.bid.capitalize(), 'C*')} (MW)", power)
     for product in market.products:
@@ -82,5 +82,5 @@ def table_finding(study: Asymmetry, kind: str = "bid") -> str:
     free_mw = max((row.free_bid_mw or 0 for row in study.rows), default=0)
     middle = f" Around the middle of a plant's range, the bid reaches {megawatts(free_mw)}."
     is_zero = not any(row.basepoint_mw for row in study.rows)
-    around = "0 MW" if is_zero else "the basepoint given"
+    around = "0 MW" if is_zero else "the basepoint given, or the nearest that a plant can hold"
     return f"Around {around}, {finding}.{middle if free_mw else ''}"
