@@ -122,7 +122,7 @@ def check_outputs(options: argparse.Namespace, keys: Iterable[str]) -> None:
     inputs = filter(None, (*options.files, getattr(options, "scenario", None), *named))
     input_paths, taken = {Path(path).resolve() for path in inputs}, dict[Path, str]()
     for key in keys:
-        if (path := getattr(options, key)) is None:
+        if (path := getattr(options, key.replace("-", "_"))) is None:
             continue
         if path.is_dir() or not path.parent.is_dir():
             raise InputError(f"--{key} needs a file in a folder that exists, not “{path}”.")
@@ -147,7 +147,7 @@ def write_tables(options: argparse.Namespace, report: "Report", keys: Iterable[s
         return frame.assign(signal="synthetic") if synthetic and "signal" not in frame else frame
 
     for key in keys:
-        if (path := getattr(options, key)) is not None:
+        if (path := getattr(options, key.replace("-", "_"))) is not None:
             table = report.frames[key]()
             if isinstance(table, pd.DataFrame):
                 write_whole(path, csv_text(marked(table)).encode())

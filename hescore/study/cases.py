@@ -19,6 +19,7 @@ MOST_CASES = 12
 LONGEST_NAME = 40
 RATINGS = tuple(parameter.key for parameter in Plant.parameters() if parameter.slider)
 
+_DEMAND_KEYS = "load-demand", "load-quota"
 _PAPERS_CASES = 7  # they are the first presets
 _UNPRINTABLE = {"Cc", "Cs"}  # Unicode's categories of control codes and lone surrogates
 _BEFORE_SETTING = re.compile(r"[\s,;&]+(?=[\w-]+=)")
@@ -105,8 +106,10 @@ def laid_over(keys: Mapping[str, object], changes: Mapping[str, object]) -> dict
     """Change some keys. Markets are compared as they are run, so each brings its own defaults.
 
     A market for which no regulation price was typed is compared at the study's, unless either
-    market has a default price of its own.
+    market has a default price of its own. A load's demand replaces its quota, and the reverse.
     """
+    if any(changes.get(key) not in (None, "") for key in _DEMAND_KEYS):
+        keys = {key: value for key, value in keys.items() if key not in _DEMAND_KEYS}
     old, new = market_of(keys), market_of({**keys, **changes})
     if old is new:
         return {**keys, **changes}

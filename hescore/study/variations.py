@@ -155,12 +155,20 @@ def _spans(scenario: Scenario, usual: float) -> Mapping[str, tuple[float, float]
     power = round_up(max(plant.beta2_mw, 1e-6) if plant.beta2_mw else 1.0)
     price = usual or round_up(scenario.economics.capability_price or 1.0)
     return {
-        **dict.fromkeys(("gen", "load", "battery", "energy"), (0, usual or power)),
+        **dict.fromkeys(("gen", "battery", "energy"), (0, usual or power)),
         **dict.fromkeys(("gen-ramp", "load-ramp", "max-bid"), (0, usual or 2.5 * power)),
         **dict.fromkeys(("gamma", "threshold"), (0.5, 1)),
         **dict.fromkeys(("charge-efficiency", "discharge-efficiency"), (0.75, 1)),
         **dict.fromkeys(("up-price", "down-price"), (0, price)),
         "gen-min": (0, plant.gen_mw),
+        "load": (plant.demand_mw or plant.load_min_mw, usual or power),
+        "load-min": (0, plant.load_mw if plant.demand_mw is None else plant.demand_mw),
+        "load-demand": (plant.load_min_mw, plant.load_mw),
+        "load-quota": (24 * plant.load_min_mw, 24 * plant.load_mw),
+        "load-buffer": (0, usual or round_up(plant.load_mw or 1.0)),
+        # A limit above what the plant can export or import changes nothing.
+        "export-limit": (0, round_up(plant.unconnected().export_mw or power)),
+        "import-limit": (0, round_up(plant.unconnected().import_mw or power)),
         "soc-min": (0, plant.soc_start),
         "soc-max": (plant.soc_start, 1),
         "soc-start": (plant.soc_min, plant.soc_max),

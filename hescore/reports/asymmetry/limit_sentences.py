@@ -27,20 +27,21 @@ def connection_sentence(curves: Sequence[LimitCurve], simulation: Simulation) ->
         return "This plant has no bid at any connection limit drawn.", _WHY
     if not both.offer_mw(both.end):
         return "Without a connection limit, this plant has no bid.", "It has one at some limits."
-    alone = f"{_alone(export, imports, simulation)} {_alone(imports, export, simulation)}"
+    # A limit on its own is worth a sentence only if it differs from both together.
+    pairs = (export, imports), (imports, export)
+    apart = [_alone(*pair, simulation) for pair in pairs if pair[0].enough != both.enough]
+    enough = f"A connection of {megawatts(both.enough)} or more each way would cost"
+    limits = " ".join([f"{enough} no bid.", *apart])
     if not site.has_connection:
-        size = f"A connection of {megawatts(both.enough)} or more each way"
-        return f"{size} would cost this plant no bid.", f"It bids {unlimited}. {alone}"
+        return f"{enough} this plant no bid.", " ".join([f"It bids {unlimited}.", *apart])
     curve, own = next((c, mw) for c in curves if (mw := own_value(site, c.limit)) is not None)
     if curve.offer_mw(own) >= both.offer_mw(both.end):
         headline = "This plant's grid connection costs it no bid."
         if _bid(curve, own) == unlimited:
-            return headline, f"It bids {unlimited}, as it would without limits. {alone}"
-        return headline, f"It bids {_bid(curve, own)}, and {unlimited} without limits. {alone}"
-    return (
-        f"The grid connection lowers this plant's bid from {unlimited} to {_bid(curve, own)}.",
-        f"A connection of {megawatts(both.enough)} or more each way would cost no bid. {alone}",
-    )
+            return headline, f"It bids {unlimited}, as it would without limits. {limits}"
+        return headline, f"It bids {_bid(curve, own)}, and {unlimited} without limits. {limits}"
+    span = f"from {unlimited} to {_bid(curve, own)}"
+    return f"The grid connection lowers this plant's bid {span}.", limits
 
 
 def _alone(curve: LimitCurve, other: LimitCurve, simulation: Simulation) -> str:
@@ -68,7 +69,6 @@ def buffer_sentence(curve: LimitCurve, simulation: Simulation) -> tuple[str, str
     headline = f"A buffer beyond {amount('buffer', enough)} adds at most 1% to the bid."
     if curve.is_still_growing:
         headline, enough = f"The bid still grows with the buffer at {drawn}.", end
-    named = [having(mwh) for mwh in sorted({0.0, own, enough})]
-    named[sorted({0.0, own, enough}).index(own)] += ", as it is now"
-    reason = f"The plant bids {'; '.join(named[:-1])}; and {named[-1]}."
+    others = " and ".join(having(mwh) for mwh in dict.fromkeys((0.0, enough)) if mwh != own)
+    reason = f"The plant bids {having(own)}. It would bid {others}."
     return headline, f"{reason} Buffers up to {drawn} were tried."

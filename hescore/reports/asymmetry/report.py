@@ -74,8 +74,11 @@ def _of_study(study: Asymmetry) -> Report:
         return study.to_dict() | {"market": simulation.market.name, "findings": said}
 
     report = _of_curves(study.curves, simulation, study.rule)
-    # The first answer holds every caveat, since a command and its JSON give only those.
-    every = distinct(*(caveat for each in (report, *limits) for caveat in each.answer.caveats))
+    # The first answer holds every caveat, since a command and its JSON give only those. Caveats
+    # that offer the same fix, as those about resets do, are said once.
+    own = report.answer.caveats
+    fixes = {caveat.action for caveat in own} - {""}
+    every = distinct(*own, *(c for r in limits for c in r.answer.caveats if c.action not in fixes))
     blocks = report.blocks | blocks | {"asymmetry-answer": replace(report.answer, caveats=every)}
     return replace(
         report,
