@@ -52,6 +52,7 @@ QUESTIONS = {
     "scores by rating": ("ratings", None, None),
     "drift": ("drift", None, None),
     "map": ("bid-map", None, None),
+    "connection": ("connection-curves", None, None),
     "cases": ("cases", ["compare"], None),
     "compare a setting": ("sweep", ["compare", "--vary", "energy", "--values", "2,5"], None),
     "recommendation": ("recommendation", ["recommend"], call(hescore.recommend)),
@@ -107,6 +108,7 @@ def studies(tmp_path_factory):
 
 def test_every_report_of_a_page_is_compared():
     exported = {name for name, section in SECTIONS.items() if section.exported}
+    exported.remove("buffer-curve")  # this plant has no demand; see test_limit_curves.py
     assert exported - ONLY_CHARTS == {section for section, _, _ in QUESTIONS.values() if section}
 
 

@@ -21,7 +21,6 @@ LIMIT_FIELDS: Mapping[Limit, tuple[str, ...]] = {
     "buffer": ("load_buffer_mwh",),
 }
 
-_BUFFER_H = 2  # the buffer's even steps reach what the load's widest swing moves in this time
 _LITTLE = 1.01  # times a bid; a larger buffer that stays under this gains little
 _FIGURES = (
     "basepoint_mw",
@@ -96,8 +95,9 @@ def limit_values(plant: Plant, limit: Limit) -> list[float]:
     own = own_value(plant, limit) or 0.0
     if limit == "buffer":
         demand_mw = plant.demand_mw or 0.0
-        swing_mw = max(plant.load_mw - demand_mw, demand_mw - plant.load_min_mw)
-        return stepped_values(_BUFFER_H * swing_mw or 1.0, own)
+        # Even steps cover two to four hours of the load's widest swing around its demand.
+        swing_mwh = max(plant.load_mw - demand_mw, demand_mw - plant.load_min_mw)
+        return stepped_values(2 * min(max(own, swing_mwh), 2 * swing_mwh) or 1.0, own)
     free = plant.unconnected()
     knees_mw = {round(mw, 9) for mw in (free.export_mw, free.import_mw)}
     return sorted({*knees_mw, *stepped_values(1.1 * free.beta2_mw or 1.0, own)})
@@ -112,13 +112,20 @@ def trace_limits(
     """
     values = {limit: limit_values(simulation.site, limit) for limit in limits}
     coarse = _curves_through(simulation, rule, values, runner)
-    finer = {curve.limit: finer_values(list(curve.bids), {curve.enough}) for curve in coarse}
+    finer = {curve.limit: _around_enough(curve) for curve in coarse}
     # The few finer values report no progress, or the bar would start again.
     more = _curves_through(simulation, rule, finer, Runner(runner.executor))
     return [
         replace(curve, bids=dict(sorted({**curve.bids, **added.bids}.items())))
         for curve, added in zip(coarse, more, strict=True)
     ]
+
+
+def _around_enough(curve: LimitCurve) -> list[float]:
+    """Return more values beside the one that is enough. For a connection, that is often the bid."""
+    finer, last = finer_values(list(curve.bids), {curve.enough}), curve.bids[curve.end]
+    bids_mw = () if curve.limit == "buffer" else (last.up_mw, last.down_mw)
+    return [*finer, *(mw for mw in bids_mw if min(curve.bids) < mw < curve.enough)]
 
 
 def _curves_through(

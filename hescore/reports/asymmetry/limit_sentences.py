@@ -6,7 +6,7 @@ from hescore.reports.quantities import megawatts, offered
 from hescore.simulation.simulation import Simulation
 from hescore.study.limit_curves import Limit, LimitCurve, own_value
 
-_WHY = "The Bid page says what prevents one."
+_WHY = "The Bid page, or hes bid, says what prevents one."
 
 
 def amount(limit: Limit, value: float) -> str:
@@ -27,13 +27,13 @@ def connection_sentence(curves: Sequence[LimitCurve], simulation: Simulation) ->
         return "This plant has no bid at any connection limit drawn.", _WHY
     if not both.offer_mw(both.end):
         return "Without a connection limit, this plant has no bid.", "It has one at some limits."
-    # A limit on its own is worth a sentence only if it differs from both together.
-    pairs = (export, imports), (imports, export)
-    apart = [_alone(*pair, simulation) for pair in pairs if pair[0].enough != both.enough]
     enough = f"A connection of {megawatts(both.enough)} or more each way would cost"
-    limits = " ".join([f"{enough} no bid.", *apart])
+    limits = f"{_alone(export, imports, simulation)} {_alone(imports, export, simulation)}"
+    are_alike = export.enough == imports.enough == both.enough
     if not site.has_connection:
-        return f"{enough} this plant no bid.", " ".join([f"It bids {unlimited}.", *apart])
+        return f"{enough} this plant no bid.", f"It bids {unlimited}." if are_alike else limits
+    if are_alike:
+        limits = f"{enough} no bid."
     curve, own = next((c, mw) for c in curves if (mw := own_value(site, c.limit)) is not None)
     if curve.offer_mw(own) >= both.offer_mw(both.end):
         headline = "This plant's grid connection costs it no bid."
@@ -45,13 +45,13 @@ def connection_sentence(curves: Sequence[LimitCurve], simulation: Simulation) ->
 
 
 def _alone(curve: LimitCurve, other: LimitCurve, simulation: Simulation) -> str:
-    """Say from where on one limit costs no bid, while the other stays as it is."""
+    """Say from where on one limit allows the bid that its absence would, while the other stays as it is."""
     way, fixed = curve.limit, own_value(simulation.site, other.limit)
     opening = "An" if fixed is None else f"With {other.limit} held to {megawatts(fixed)}, an"
-    if not any(bid.offers for bid in curve.bids.values()):
-        return f"{opening} {way} limit of any size leaves no bid."
+    if not curve.offer_mw(curve.end):
+        return f"{opening.removesuffix('an')}even an unlimited {way} leaves no bid."
     size = f"of {megawatts(curve.enough)} or more" if curve.enough else "of any size"
-    return f"{opening} {way} limit {size} costs no {'' if fixed is None else 'further '}bid."
+    return f"{opening} {way} limit {size} allows {_bid(curve, curve.end)}."
 
 
 def buffer_sentence(curve: LimitCurve, simulation: Simulation) -> tuple[str, str]:

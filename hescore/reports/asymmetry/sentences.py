@@ -40,6 +40,8 @@ def basepoint_sentence(curves: Sequence[RatingCurve], simulation: Simulation) ->
     if not any(point.zero.bid_mw or point.free.bid_mw for _, point in points):
         also = " or the threshold" if simulation.score_rule.graded else ""
         fix = f"Lower {simulation.market.words.gamma}{also}."
+        if plant.has_connection:
+            fix = "The curves against the connection limit show whether that limit is the cause."
         return "No plant on these curves has a compliant bid.", fix
     asset, widest = max(points, key=lambda pair: pair[1].free.bid_mw - pair[1].zero.bid_mw)
     if not _gains(widest):

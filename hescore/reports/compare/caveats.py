@@ -87,9 +87,9 @@ def _basepoint_caveat(trials: Sequence[Trial]) -> Caveat | None:
     if not any(
         trial.summary
         and not trial.summary.offers
-        and trial.summary.cause in (Cause.EXPORT, Cause.IMPORT)
+        and trial.summary.cause in (Cause.EXPORT, Cause.IMPORT, Cause.CONNECTION)
         and trial.scenario.operation.basepoint == 0
-        and sum(trial.scenario.plant.range_mw) != 0  # the middle of its range is elsewhere
+        and trial.simulation.with_operation(basepoint="middle").basepoint_mw != 0
         for trial in trials
     ):
         return None

@@ -16,7 +16,7 @@ from hescore.reports.notebook import content_of
 from hescore.reports.quantities import megawatts
 from tests.renderers import coarse_page_builder, short_signal
 
-SECTIONS = "bid", "rating-curves", "ratings", "drift", "bid-map"
+SECTIONS = "bid", "rating-curves", "ratings", "drift", "bid-map", "connection-curves"
 PLANTS = {"usual": {}, "no bid": {"max-bid": "1e-9"}, "battery only": {"gen": "0", "load": "0"}}
 SYMBOL = re.compile(r"[βγσĈᵧₚₘ]|C\*|C̄|\bC \(|Signal r")
 DAYLIGHT = hescore.Profile([0] * 6 + [1] * 12 + [0] * 6)
