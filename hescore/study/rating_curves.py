@@ -12,7 +12,7 @@ from hescore.model.plant import LARGEST_MW, Plant
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 from hescore.study.bid_summary import BidSummary, find_bids
-from hescore.study.ratings import Asset, possible_ratings, rating_mw, resized_plant, with_rating
+from hescore.study.ratings import Asset, if_possible, rating_mw, resized_plant, with_rating
 from hescore.study.runner import Runner
 from hescore.support.lists import round_up
 
@@ -129,16 +129,16 @@ def trace_curves(
     runner: Runner,
 ) -> list[RatingCurve]:
     """Find each asset's curve through its ratings, and through finer ones around its peak."""
-    possible_mw, reasons = possible_ratings(simulation, ratings_mw)
-    coarse = [
-        replace(curve, left_out={mw: why for (a, mw), why in reasons.items() if a == curve.asset})
-        for curve in _curves_through(simulation, rule, possible_mw, runner)
-    ]
+    coarse = _curves_through(simulation, rule, ratings_mw, runner)
     finer_mw = {curve.asset: _around_peak(curve) for curve in coarse}
     # The few finer ratings report no progress, or the bar would start again.
     finer = _curves_through(simulation, rule, finer_mw, Runner(runner.executor))
     return [
-        replace(curve, points=tuple(sorted(curve.points + more.points, key=_rating_of)))
+        RatingCurve(
+            curve.asset,
+            tuple(sorted(curve.points + more.points, key=_rating_of)),
+            {**curve.left_out, **more.left_out},
+        )
         for curve, more in zip(coarse, finer, strict=True)
     ]
 
@@ -154,10 +154,11 @@ def _curves_through(
     runner: Runner,
 ) -> list[RatingCurve]:
     free = free_basepoint(simulation)
+    cases = [(asset, mw) for asset, ratings in ratings_mw.items() for mw in sorted(ratings)]
+    possible, reasons = if_possible(lambda case: with_rating(simulation, *case, free), cases)
     variants = {
         (asset, mw, basepoint): with_rating(simulation, asset, mw, basepoint)
-        for asset, ratings in ratings_mw.items()
-        for mw in ratings
+        for asset, mw in possible
         for basepoint in (0.0, free)
     }
     bids = find_bids({name: _around_zero(each) for name, each in variants.items()}, rule, runner)
@@ -169,8 +170,12 @@ def _curves_through(
         return RatingPoint(mw, zero=bids[asset, mw, 0.0], free=bids[asset, mw, free])
 
     return [
-        RatingCurve(asset, tuple(point(asset, mw) for mw in sorted(ratings)))
-        for asset, ratings in ratings_mw.items()
+        RatingCurve(
+            asset,
+            tuple(point(asset, mw) for varied, mw in possible if varied == asset),
+            {mw: reason for (varied, mw), reason in reasons.items() if varied == asset},
+        )
+        for asset in ratings_mw
     ]
 
 
@@ -193,11 +198,7 @@ def _around_zero(simulation: Simulation) -> Simulation:
 def _around_peak(curve: RatingCurve) -> list[float]:
     """Return more ratings beside the peak, and beside the point from which the bid is level."""
     marked = {point.rating_mw for point in (curve.peak, curve.level) if point}
-    ratings = [point.rating_mw for point in curve.points]
-    # No step may cross the impossible ratings, which lie together.
-    gap = min(curve.left_out, default=np.inf)
-    sides = [mw for mw in ratings if mw < gap], [mw for mw in ratings if mw > gap]
-    return [mw for side in sides for mw in finer_values(side, marked)]
+    return finer_values([point.rating_mw for point in curve.points], marked)
 
 
 def _rounded(mw: float) -> float:

@@ -45,7 +45,7 @@ def connection_sentence(curves: Sequence[LimitCurve], simulation: Simulation) ->
 
 
 def _alone(curve: LimitCurve, other: LimitCurve, simulation: Simulation) -> str:
-    """Say from where on one limit allows the bid that its absence would, while the other stays as it is."""
+    """Say from where on one limit is as good as none, while the other stays as it is."""
     way, fixed = curve.limit, own_value(simulation.site, other.limit)
     opening = "An" if fixed is None else f"With {other.limit} held to {megawatts(fixed)}, an"
     if not curve.offer_mw(curve.end):
