@@ -81,3 +81,15 @@ def test_the_scenario_is_carried_between_pages_and_by_a_link(week, new_tab, best
     expect(other.page.get_by_role("button", name="Case III")).to_have_attribute(
         "aria-current", "true"
     )
+
+
+def test_asymmetry_shows_what_the_connection_and_the_buffer_do(week, week_signal):
+    limited, free = (
+        hescore.optimal_bid(week_signal, hescore.Plant(export_limit_mw=mw)) for mw in (6, None)
+    )
+    week.open("/asymmetry?export-limit=6").show("Connection")
+    assert f"from {free.bid_mw:g} MW to {limited.bid_mw:g} MW" in week.text("connection-answer")
+    own = "plot.data.filter((t) => t.name == 'This plant').map((t) => [t.x[0], t.y[0]])"
+    assert week.plot("bid-against-connection", own) == [[6, limited.bid_mw]]
+    week.open("/asymmetry?tab=buffer&load-demand=1.5&load-buffer=0.5&basepoint=middle")
+    assert "with 0.5 MWh" in week.text("buffer-answer")
