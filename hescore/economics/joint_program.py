@@ -3,6 +3,7 @@
 HiGHS is called directly, which is safe on any thread.
 """
 
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -11,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from hescore.economics.asset_limits import power_limits
+from hescore.economics.asset_limits import PowerLimits, power_limits
 from hescore.economics.merit_order import UNSERVED, Running, Schedule
 from hescore.errors import InputError
+from hescore.model.bounds import POWERS
 from hescore.support.arrays import Floats
 
 _NEGLIGIBLE_MW = 1e-7
@@ -22,7 +24,30 @@ _CAREFUL_ROUNDS = 3  # after these, every period keeps the direction in which th
 
 
 def solve_jointly(running: Running) -> Schedule:
-    """Find the most profitable schedule. Minimums, ramps and demand give way only if they must."""
+    """Find the most profitable schedule. Minimums, ramps and demand give way only if they must.
+
+    Periods in a row that have the same price and bounds are solved as one, if no ramp binds.
+    """
+    hours, bounds = running.hours, running.bounds
+    if any(map(_may_bind, power_limits(running.plant, hours, bounds))):
+        return _solve(running)
+    inputs = np.array([running.price, *(getattr(bounds, name) for name in POWERS)])
+    is_first = np.append(True, np.diff(inputs).any(axis=0))
+    runs = is_first.cumsum() - 1
+    longer = np.bincount(runs, hours).astype(np.float64)
+    found = _solve(
+        replace(running, hours=longer, price=running.price[is_first], bounds=bounds.at(is_first))
+    )
+    moves_mwh = (np.diff(found.stored_mwh) / longer)[runs] * hours
+    stored_mwh = np.append(found.stored_mwh[0], moves_mwh).cumsum()
+    return Schedule(found.gen_mw[runs], found.load_mw[runs], stored_mwh)
+
+
+def _may_bind(limit: PowerLimits) -> bool:
+    return bool(min(limit.rise_mw.min(), limit.fall_mw.min()) < limit.high_mw.max())
+
+
+def _solve(running: Running) -> Schedule:
     plant, bounds, hours, price = running.plant, running.bounds, running.hours, running.price
     program, penalty, rating_mw = _Program(len(hours)), running.penalty, plant.usable_battery_mw
     one, each_hour = sparse.eye_array(len(hours)), sparse.diags_array(hours)
@@ -33,7 +58,7 @@ def solve_jointly(running: Running) -> Schedule:
     for name, margin, limit in zip(("gen", "load"), margins, limits, strict=True):
         program.add(name, hours * margin, limit.low_mw, limit.high_mw)
         program.add(f"{name}_cut", hours * (penalty - margin), 0.0, limit.low_mw)
-        if min(limit.rise_mw.min(), limit.fall_mw.min()) < limit.high_mw.max():
+        if _may_bind(limit):
             for way in ("rush", "drop"):
                 program.add(f"{name}_{way}", hours * penalty / 10, 0.0, np.inf)
             terms = {name: change, f"{name}_rush": -one, f"{name}_drop": one}

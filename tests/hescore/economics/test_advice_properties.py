@@ -22,6 +22,7 @@ from tests.renderers import short_signal
 WITHIN = 0.03
 SEEDS = range(4)
 CASES = [(market, seed) for market in MARKETS for seed in SEEDS]
+LIMITED = [(market, seed) for market in MARKETS for seed in (4, 5, 6)]
 
 
 @cache
@@ -55,7 +56,30 @@ def drawn(market, seed):
         data["energy_prices"] = EnergyPrices(start_s, [3600] * 48, prices)
     if random.random() < 0.3:
         data[random.choice(["gen_profile", "load_profile"])] = Profile(random.uniform(0.4, 1, 24))
+    if seed not in SEEDS:
+        plant = limited(plant, random, connected=seed % 4 > 0)
+        data.pop("load_profile", None)
     return plant, costs, data
+
+
+def limited(plant, random, connected):
+    """The plant with a load that must get its energy, behind a connection, or both."""
+    demand_mw = 0.0
+    if plant.load_mw and (not connected or random.random() < 0.7):
+        demand_mw = round(plant.load_mw * random.uniform(0.4, 0.8), 1)
+        plant = replace(
+            plant,
+            load_min_mw=round(0.2 * plant.load_mw, 1),
+            load_demand_mw=demand_mw,
+            load_buffer_mwh=demand_mw * random.choice([0.25, 4]),
+        )
+    if not connected:
+        return plant
+    return replace(
+        plant,
+        export_limit_mw=round(plant.gen_min_mw + random.uniform(0.2, 0.9) * plant.export_mw, 1),
+        import_limit_mw=round(demand_mw + random.choice([0, 1, 3]), 1),
+    )
 
 
 @cache
@@ -89,12 +113,13 @@ def best_typed_gain(signal, plant, costs, data, basepoints=9, bids=16):
             for statement in settle(
                 simulation, offers, quotes.economics, tariff(simulation, *quotes)
             ):
-                if statement.scores.complies(rule.gamma, rule.threshold)[0]:
+                complies = statement.scores.complies(rule.gamma, rule.threshold)[0]
+                if complies and statement.year.is_sound:
                     best = max(best, statement.year.worth)
     return best
 
 
-@pytest.mark.parametrize(("market", "seed"), CASES)
+@pytest.mark.parametrize(("market", "seed"), CASES + LIMITED)
 def test_no_typed_bid_and_basepoint_gains_more(market, seed):
     typed = best_typed_gain(
         signal_of(market), *drawn(market, seed), basepoints=7, bids=8 + 8 * (market == "up-down")
@@ -102,7 +127,7 @@ def test_no_typed_bid_and_basepoint_gains_more(market, seed):
     assert advice_for(market, seed).yearly_gain >= (1 - WITHIN) * typed
 
 
-@pytest.mark.parametrize(("market", "seed"), CASES)
+@pytest.mark.parametrize(("market", "seed"), CASES + LIMITED)
 def test_the_options_replay_the_flat_bid_which_complies_and_is_admitted(market, seed):
     advice, (plant, costs, data) = advice_for(market, seed), drawn(market, seed)
     if advice.action == "none":
@@ -113,6 +138,7 @@ def test_the_options_replay_the_flat_bid_which_complies_and_is_admitted(market, 
     again = hescore.revenue(signal_of(market), plant, economics=costs, **sizes, **options, **data)
     assert again.yearly("gain") == pytest.approx(advice.yearly_gain)
     assert again.compliance(0.75) >= 0.9
+    assert again.yearly("unserved_mwh") <= again.yearly("baseline_unserved_mwh") + 0.01
     assert sum(row["gain"] for row in advice.by_month) == pytest.approx(advice.yearly_gain)
     if market != "paper":
         simulation = advice.flat_bid.applied_to(advice.simulation)
@@ -121,7 +147,7 @@ def test_the_options_replay_the_flat_bid_which_complies_and_is_admitted(market, 
         assert steps == pytest.approx(steps.round())
 
 
-@pytest.mark.parametrize(("market", "seed"), CASES)
+@pytest.mark.parametrize(("market", "seed"), CASES + [case for case in LIMITED if case[1] == 4])
 def test_adding_an_asset_never_lowers_the_gain(market, seed):
     plant, costs, data = drawn(market, seed)
     assets = assets_of(plant)
@@ -130,10 +156,12 @@ def test_adding_an_asset_never_lowers_the_gain(market, seed):
     assert advice_for(market, seed).yearly_gain >= (1 - WITHIN) * without.yearly_gain
 
 
-@pytest.mark.parametrize(("market", "seed"), [case for case in CASES if case[1] < 2])
+@pytest.mark.parametrize(
+    ("market", "seed"), [case for case in CASES + LIMITED if case[1] in (0, 1, 5)]
+)
 def test_a_lower_regulation_price_never_raises_the_gain_nor_makes_it_negative(market, seed):
     plant, costs, data = drawn(market, seed)
-    cheaper = replace(costs, capability_price=costs.capability_price * [0.9, 0][seed])
+    cheaper = replace(costs, capability_price=costs.capability_price * (0 if seed == 1 else 0.9))
     lower = hescore.recommend(signal_of(market), plant, cheaper, flat_only=True, **data)
     assert 0 <= (1 - WITHIN) * lower.yearly_gain <= advice_for(market, seed).yearly_gain
 

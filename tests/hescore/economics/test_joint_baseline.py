@@ -72,7 +72,10 @@ def test_any_plant_keeps_its_limits_and_earns_as_much_as_a_plain_lp(seed):
     )
     economics = replace(FREE, fuel_cost=random.choice([0, 40]), load_value=random.choice([0, 60]))
     hours, price = random.choice([0.5, 1], 24), random.integers(0, 12, 24) * 10.0
-    bounds = Bounds.of(plant, np.column_stack([random.uniform(-1, 1, 24).clip(0), np.ones(24)]))
+    shares = np.column_stack([random.uniform(-1, 1, 24).clip(0), np.ones(24)])
+    if seed % 7 < 3:  # the periods come in pairs that are alike
+        price, shares = price[::2].repeat(2), shares[::2].repeat(2, axis=0)
+    bounds = Bounds.of(plant, shares)
     run = run_for_energy(plant, economics, hours, price, bounds)
 
     unserved, profit = plain_optimum(plant, economics, hours, price, bounds)
