@@ -95,7 +95,12 @@ class Case:
                 f"hescore has no setting {listed(unknown)}. A case can change the plant, the "
                 "market or the costs, such as gen or gamma. It cannot set the bid."
             )
-        keys = laid_over(laid_over({} if self.fixed else shared, self.changes), swept)
+        # An empty box on the page follows the study, so it takes a word to remove a limit.
+        optional = {p.key for p in Scenario.parameters() if p.default is None}
+        removed = {k: "" for k, v in self.changes.items() if k in optional and v == "none"}
+        keys = laid_over(
+            laid_over({} if self.fixed else shared, {**self.changes, **removed}), swept
+        )
         can_follow = market_of(keys).quantity == market_of(shared).quantity
         if not keys.get("dataset") and shared.get("dataset") and can_follow:
             keys["dataset"] = shared["dataset"]

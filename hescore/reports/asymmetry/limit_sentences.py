@@ -32,16 +32,17 @@ def connection_sentence(curves: Sequence[LimitCurve], simulation: Simulation) ->
     are_alike = export.enough == imports.enough == both.enough
     if not site.has_connection:
         return f"{enough} this plant no bid.", f"It bids {unlimited}." if are_alike else limits
-    if are_alike:
-        limits = f"{enough} no bid."
     curve, own = next((c, mw) for c in curves if (mw := own_value(site, c.limit)) is not None)
     if curve.offer_mw(own) >= both.offer_mw(both.end):
         headline = "This plant's grid connection costs it no bid."
         if _bid(curve, own) == unlimited:
-            return headline, f"It bids {unlimited}, as it would without limits. {limits}"
-        return headline, f"It bids {_bid(curve, own)}, and {unlimited} without limits. {limits}"
+            return headline, f"It bids {unlimited}, as it would without limits. {enough} none."
+        return headline, f"It bids {_bid(curve, own)}, and {unlimited} without limits."
     span = f"from {unlimited} to {_bid(curve, own)}"
-    return f"The grid connection lowers this plant's bid {span}.", limits
+    return (
+        f"The grid connection lowers this plant's bid {span}.",
+        f"{enough} no bid." if are_alike else limits,
+    )
 
 
 def _alone(curve: LimitCurve, other: LimitCurve, simulation: Simulation) -> str:

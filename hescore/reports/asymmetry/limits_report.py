@@ -24,7 +24,7 @@ from hescore.support.lists import round_up
 _LOOKS: dict[Limit, tuple[str, str, Dash, float]] = {
     "both": ("Both limits", "primary", "solid", 4.0),
     "export": ("Export limit", "quantile", "dash", 2.0),
-    "import": ("Import limit", "good", "dot", 2.5),
+    "import": ("Import limit", "ink", "dot", 2.5),
     "buffer": ("Buffer", "primary", "solid", 2.5),
 }
 

@@ -45,7 +45,10 @@ def map_report(request: Request) -> Report:
     around = f"the {basepoint} basepoint" if isinstance(basepoint, str) else megawatts(basepoint)
     if not isinstance(basepoint, str) and any(c.basepoint_mw != basepoint for c in cells.values()):
         around += ", or as near as it can hold"
-    caption = " ".join([f"Each plant regulates around {around}.", *(c.text for c in caveats)])
+    blanks = " A blank cell is an impossible plant." if left_out else ""
+    caption = " ".join(
+        [f"Each plant regulates around {around}.{blanks}", *(c.text for c in caveats)]
+    )
     answer = Answer(*_sentence(cells, simulation), caveats=caveats)
     return Report(
         {

@@ -82,7 +82,8 @@ def cases_sentence(runs: Sequence[CaseRun]) -> tuple[str, str]:
     if len(bids) == 1:
         return f"“{most[0]}” bids {offers[most[0]]}.", "It is the only case."
     if len(set(offers.values())) == 1:
-        return f"Each case bids {offers[most[0]]}.", ""
+        which = " that can be run" if any(run.problem for run in runs) else ""
+        return f"Each case{which} bids {offers[most[0]]}.", ""
     if least == most:
         return "The cases offer the same in all, but split it differently.", ""
 

@@ -183,3 +183,12 @@ def test_compare_varies_each_limit_over_a_span_that_matters(hes, wave_file, key)
 
 def test_compare_has_words_for_every_cause():
     assert _CAUSES.keys() == set(map(str, Cause))
+
+
+def test_a_case_can_remove_a_limit_and_an_impossible_one_stops_no_other(hes, wave_file):
+    cases = "As built:", "Free: export-limit=none", "Starved: load-demand=4"
+    words = [word for case in cases for word in ("--case", case)]
+    rows = hes.json("compare", wave_file, "--export-limit", "2", *words)["rows"]
+    assert rows[0]["bid_mw"] < rows[1]["bid_mw"] == hes.json("bid", wave_file)["bid_mw"]
+    assert rows[0]["cause"] == "grid_connection"
+    assert "above the load's rating" in rows[2]["problem"]
