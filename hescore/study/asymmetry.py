@@ -61,6 +61,8 @@ class RatingBid:
     up_mw, down_mw : float or None
         The best offer up and down. Both equal ``bid_mw`` unless the market buys the two directions
         apart. [MW]
+    unserved_mwh : float
+        The load's demand that this plant cannot supply over the signal, at that offer. [MWh]
     """
 
     asset: Asset
@@ -74,6 +76,7 @@ class RatingBid:
     compliance_without_resets: float | None = None
     up_mw: float | None = None
     down_mw: float | None = None
+    unserved_mwh: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -218,6 +221,7 @@ def vary_ratings(
             compliance_without_resets=own.compliance_without_resets,
             up_mw=own.up_mw,
             down_mw=own.down_mw,
+            unserved_mwh=own.unserved_mwh,
         )
 
     return Asymmetry(tuple(row(asset, mw) for asset, mw in cases), (), simulation, rule, left_out)

@@ -13,6 +13,7 @@ from hescore.bidding.causes import Cause
 from hescore.bidding.checks import unbroken_compliance
 from hescore.bidding.near_cap import best_near_cap
 from hescore.bidding.optimal import find_bid
+from hescore.simulation.replay import ledger
 from hescore.simulation.settings import LARGEST_BID_MW, BidRule
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.sweeps import Sweep, scores_of
@@ -61,6 +62,7 @@ class BidSummary:
     limit: Limit | None = None
     cause: Cause | None = None
     curve: BidCurve | None = field(default=None, repr=False, compare=False)
+    unserved_mwh: float = 0.0  # of the load's demand, over the signal, at the best offer
 
     @classmethod
     def of(cls, bid: Bid, *, explained: bool = False) -> Self:
@@ -78,6 +80,7 @@ class BidSummary:
             mean_score=bid.mean_score,
             compliance=bid.compliance,
             compliance_without_resets=bid.compliance if never_reset else unbroken_compliance(bid),
+            unserved_mwh=bid.unserved_mwh,
         )
         if not explained:
             return summary
@@ -124,6 +127,10 @@ def near_cap(simulation: Simulation, rule: BidRule) -> BidSummary | None:
     if proved is None:
         return None
     equal, best = proved
+    unserved_mwh = 0.0
+    if simulation.plant.demand_mw:
+        offer = simulation.offer(best.up_mw, best.down_mw)
+        unserved_mwh = float(ledger(simulation, offer).unserved_mwh.sum())
     return BidSummary(
         bid_mw=equal.up_mw,
         up_mw=best.up_mw,
@@ -135,6 +142,7 @@ def near_cap(simulation: Simulation, rule: BidRule) -> BidSummary | None:
         mean_score=equal.mean_score,
         compliance=equal.compliance,
         compliance_without_resets=best.compliance,
+        unserved_mwh=unserved_mwh,
     )
 
 

@@ -29,6 +29,7 @@ _FIGURES = (
     "down_mw",
     "mean_score",
     "compliance_without_resets",
+    "unserved_mwh",
 )
 COLUMNS = ("limit", "value", "unit", *_FIGURES)
 

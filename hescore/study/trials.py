@@ -29,6 +29,7 @@ _BID_FIGURES = (
     "mean_score",
     "compliance",
     "compliance_without_resets",
+    "unserved_mwh",
 )
 _FLAT_FIGURES = "bid_mw", "up_mw", "down_mw", "regulate", "basepoint", "depth"
 

@@ -1,10 +1,11 @@
 """What to know before relying on the bids of plants with other ratings."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from hescore.figures.blocks import Caveat
 from hescore.reports.asymmetry.sentences import having
 from hescore.reports.caveats import distinct, resets_caveat, short_signal_caveat, standing_caveats
+from hescore.reports.quantities import three_digits
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 from hescore.study.asymmetry import RatingBid
@@ -35,11 +36,25 @@ def bid_caveats(
     simulation: Simulation, rule: BidRule, bids: Iterable[BidSummary | RatingBid]
 ) -> list[Caveat]:
     """Return the caveats of the bids of some variants of the simulation's plant."""
+    bids = list(bids)
     return distinct(
+        starved_caveat([bid.unserved_mwh for bid in bids]),
         resets_caveat((bid.compliance_without_resets, rule.gamma, simulation) for bid in bids),
         *standing_caveats(simulation),
         short_signal_caveat(rule.gamma, simulation.windows, simulation.market.words),
     )
+
+
+def starved_caveat(unserved_mwh: Sequence[float]) -> Caveat | None:
+    """Warn if some plants cannot supply their load's demand while they regulate."""
+    if not any(unserved_mwh):
+        return None
+    which = "These plants" if all(unserved_mwh) else "Some of these plants"
+    words = (
+        f"{which} cannot supply all of the load's demand. The worst leaves "
+        f"{three_digits(max(unserved_mwh))} MWh unserved over the signal."
+    )
+    return Caveat(words, warns=True)
 
 
 def resizing_caveats(

@@ -7,6 +7,7 @@ from hescore.bidding.causes import Cause
 from hescore.figures.blocks import Caveat
 from hescore.markets.market import Market
 from hescore.markets.words import shared_words
+from hescore.reports.asymmetry.caveats import starved_caveat
 from hescore.reports.caveats import (
     distinct,
     is_reset,
@@ -25,13 +26,13 @@ from hescore.support.parameters import SOME
 def case_caveats(runs: Sequence[CaseRun]) -> list[Caveat]:
     """Return the caveats of the cases' bids."""
     trials = trials_of(runs)
-    caveats = distinct(_basepoint_caveat(trials), _resets_caveat(trials), *_data_caveats(trials))
+    caveats = distinct(_basepoint_caveat(trials), *_bid_caveats(trials), *_data_caveats(trials))
     return _without_idle_fixes([run.case for run in runs], caveats)
 
 
 def table_caveats(trials: Sequence[Trial]) -> list[Caveat]:
     """Return the caveats that the table of cases carries, as it may be exported alone."""
-    return distinct(*gain_caveats(trials), *_data_caveats(trials))
+    return distinct(_starved_caveat(trials), *gain_caveats(trials), *_data_caveats(trials))
 
 
 def sweep_caveats(grid: SweepGrid) -> list[Caveat]:
@@ -46,7 +47,7 @@ def sweep_caveats(grid: SweepGrid) -> list[Caveat]:
             words = f"“{parameter.label}” does nothing with these settings."
             fix = {} if SOME in parameter.only_with.values() else parameter.only_with
             caveats.append(Caveat(words, True, "Let it matter" if fix else "", fix))
-    caveats = distinct(*caveats, _resets_caveat(trials), *_data_caveats(trials))
+    caveats = distinct(*caveats, *_bid_caveats(trials), *_data_caveats(trials))
     return _without_idle_fixes([*grid.cases, grid.points[0].case], caveats)
 
 
@@ -95,6 +96,14 @@ def _basepoint_caveat(trials: Sequence[Trial]) -> Caveat | None:
         return None
     words = "A plant with no bid here cannot move both ways from a basepoint of 0 MW."
     return Caveat(words, False, "Move the basepoint", {"basepoint": "middle"})
+
+
+def _bid_caveats(trials: Sequence[Trial]) -> list[Caveat]:
+    return distinct(_starved_caveat(trials), _resets_caveat(trials))
+
+
+def _starved_caveat(trials: Sequence[Trial]) -> Caveat | None:
+    return starved_caveat([trial.summary.unserved_mwh for trial in trials if trial.summary])
 
 
 def _resets_caveat(trials: Sequence[Trial]) -> Caveat | None:

@@ -192,3 +192,18 @@ def test_a_case_can_remove_a_limit_and_an_impossible_one_stops_no_other(hes, wav
     assert rows[0]["bid_mw"] < rows[1]["bid_mw"] == hes.json("bid", wave_file)["bid_mw"]
     assert rows[0]["cause"] == "grid_connection"
     assert "above the load's rating" in rows[2]["problem"]
+
+
+@pytest.mark.parametrize("market", ["paper", "pjm"])
+def test_a_limit_that_starves_the_load_at_night_is_named(market):
+    plant = Plant(20, 6, 2, 2, load_demand_mw=4, load_buffer_mwh=2, import_limit_mw=3)
+    daylight = hescore.Profile([0] * 6 + [1] * 12 + [0] * 6)
+    settings = {"market": market, "basepoint": "middle", "gen_profile": daylight}
+    study = hescore.asymmetry_study(DAYS, plant, gen_mw=[], load_mw=[], **settings)
+    imports = study.connection_curves[1]
+    for mw, limit_mw in ((3, 3), (imports.end, None)):
+        bid = hescore.optimal_bid(DAYS, replace(plant, import_limit_mw=limit_mw), **settings)
+        assert imports.bids[mw].unserved_mwh == pytest.approx(bid.unserved_mwh)
+    assert imports.bids[3].unserved_mwh > 0 == imports.bids[imports.end].unserved_mwh
+    warning = content_of(study)["connection-answer"].caveats[0]
+    assert warning.text.startswith("Some of these plants cannot supply all of the load's demand")
