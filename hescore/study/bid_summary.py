@@ -128,7 +128,7 @@ def near_cap(simulation: Simulation, rule: BidRule) -> BidSummary | None:
         return None
     equal, best = proved
     unserved_mwh = 0.0
-    if simulation.plant.demand_mw:
+    if simulation.may_starve_load:
         offer = simulation.offer(best.up_mw, best.down_mw)
         unserved_mwh = float(ledger(simulation, offer).unserved_mwh.sum())
     return BidSummary(

@@ -101,11 +101,9 @@ def _against_rating(
     sides = []
     for curve in curves:
         # A line breaks where the plant is impossible.
-        points = dict.fromkeys(curve.left_out) | {p.rating_mw: p for p in curve.points}
-        x = sorted(points)
-        heights = [
-            [np.nan if points[mw] is None else s.value(points[mw]) for mw in x] for s in series
-        ]
+        x = sorted([*curve.left_out, *(point.rating_mw for point in curve.points)])
+        points = list(map(curve.at, x))
+        heights = [[each.value(point) if point else np.nan for point in points] for each in series]
         lines = [
             Line(name, x, y, color, dash=dash, width=2.5)
             for (name, color, dash, _), y in zip(series, heights, strict=True)
