@@ -185,13 +185,18 @@ def test_compare_has_words_for_every_cause():
     assert _CAUSES.keys() == set(map(str, Cause))
 
 
-def test_a_case_can_remove_a_limit_and_an_impossible_one_stops_no_other(hes, wave_file):
-    cases = "As built:", "Free: export-limit=none", "Starved: load-demand=4"
-    words = [word for case in cases for word in ("--case", case)]
-    rows = hes.json("compare", wave_file, "--export-limit", "2", *words)["rows"]
-    assert rows[0]["bid_mw"] < rows[1]["bid_mw"] == hes.json("bid", wave_file)["bid_mw"]
-    assert rows[0]["cause"] == "grid_connection"
-    assert "above the load's rating" in rows[2]["problem"]
+def test_a_case_can_remove_a_limit(hes, wave_file):
+    cases = "--case", "As built:", "--case", "Free: export-limit=none"
+    built, free = hes.json("compare", wave_file, "--export-limit", "2", *cases)["rows"]
+    assert built["bid_mw"] < free["bid_mw"] == hes.json("bid", wave_file)["bid_mw"]
+    assert built["cause"] == "grid_connection"
+
+
+def test_an_impossible_case_stops_no_other_on_the_page(build):
+    cases = {"case1": "name=Less&load-demand=7", "case2": "name=Starved&import-limit=1"}
+    content = build("cases", DAYS, NEEDY | cases)
+    assert content["cases"].frame["Limited by"].eq("Cannot be run").tolist() == [False, True]
+    assert any("cannot be supplied" in each.text for each in next(iter(content.values())).caveats)
 
 
 @pytest.mark.parametrize("market", ["paper", "pjm"])
