@@ -190,8 +190,11 @@ class OfflineModel:
         model.falls_behind = pyo.Constraint(
             model.steps, rule=lambda m, k: m.load_power[k] + m.behind[k] >= demand
         )
+        lateness = _LATENESS_WEIGHT / len(self._target)
         return pyo.quicksum(
-            _BEHIND_WEIGHT * model.behind[k] + _BREACH_WEIGHT * model.unserved[k]
+            _BEHIND_WEIGHT * model.behind[k]
+            + _BREACH_WEIGHT * model.unserved[k]
+            + lateness * k * (model.load_power[k] + 2 * model.behind[k])  # its distance from demand
             for k in model.steps
         )
 

@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from hescore.dispatch.bound import OPTIMAL_WITHIN, bound_windows, has_optimum
+from hescore.dispatch.bound import OPTIMAL_WITHIN, bound_windows, has_optimum, ignored_limits
 from hescore.dispatch.offline import solve_fast
 from hescore.dispatch.options import SHORTCUTS
 from hescore.dispatch.realtime import Bids, checked_offer, real_time
@@ -33,7 +33,9 @@ def shortcuts_for(simulation: Simulation) -> dict[str, str]:
         "trades": simulation.recharges,
     }
     labels = SHORTCUTS | ({} if simulation.market.words.has_symbols else _PLAIN_LABELS)
-    if not simulation.score_rule.is_tracking:  # a smaller error need not raise another score
+    if ignored_limits(simulation):  # the period is picked by a loose bound
+        labels["gain"] = "Foresight may gain"
+    elif not simulation.score_rule.is_tracking:  # a smaller error need not raise another score
         labels["gain"] = "Foresight cuts error"
     return {key: label for key, label in labels.items() if applies.get(key, True)}
 

@@ -65,15 +65,14 @@ def load_lines(trace: Dispatch) -> list[Mark]:
 
 
 def buffer_panels(trace: Dispatch, offline: Dispatch | None = None) -> list[Panel]:
-    """Make the panel of the load's buffer, if there is one, with the limits that it comes near."""
+    """Make the panel of the load's buffer, between its limits, if the load has a buffer."""
     if not (size := trace.plant.load_buffer_mwh):
         return []
-    after, levels = minutes(trace), trace.buffer_mwh
-    marks: list[Mark] = [_trace("Load's buffer", after, levels, "load", 2)]
+    after = minutes(trace)
+    marks: list[Mark] = [_trace("Load's buffer", after, trace.buffer_mwh, "load", 2)]
     if offline is not None:
         marks.append(_offline(after, offline.buffer_mwh))
-    near = [mwh for mwh in (-size, size) if np.abs(levels - mwh).min() <= 4 * np.ptp(levels)]
-    marks += [_limit("Buffer limits", trace, mwh, "muted", "dot") for mwh in near]
+    marks += [_limit("Buffer limits", trace, mwh, "muted", "dot") for mwh in (-size, size)]
     return [Panel(Axis("Buffer (MWh)"), marks)]
 
 
@@ -158,7 +157,9 @@ def _regulation_chart(scored: ScoredDispatch, offline: Dispatch | None) -> Chart
     noun, panels = scored.simulation.windows.noun, [_plant_panel(scored, offline)]
     assets = _assets(trace)
     battery: list[Mark] = [_trace("Battery", time, trace.battery_mw, "battery")]
-    caption = "Export and discharge are positive. SoC is the battery's state of charge."
+    caption = "Export is positive."
+    if trace.plant.usable_battery_mw:
+        caption = "Export and discharge are positive. SoC is the battery's state of charge."
     if offline is not None:
         battery.append(_offline(time, offline.battery_mw))
         net = "; in the second panel it is generator minus load" if len(assets) == 2 else ""

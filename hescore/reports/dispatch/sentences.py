@@ -75,14 +75,11 @@ def shortfall_sentence(scored: ScoredDispatch) -> str:
     connection, buffer = scored.error_shares
     ends = set(scored.dispatch.buffer_ends.tolist())
     state = " or ".join(words for end, words in ((1, "full"), (-1, "empty")) if end in ends)
-    causes = [
-        f"{'all' if share > 1 - _SMALLEST_CAUSE else f'{share:.0%}'} {words}"
-        for share, words in (
-            (connection, "lies beyond the grid connection"),
-            (buffer, f"comes while the load's buffer is {state}"),
-        )
-        if share > _SMALLEST_CAUSE
-    ]
+    shares = {
+        "lies beyond the grid connection": connection,
+        f"comes while the load's buffer is {state}": buffer,
+    }
+    causes = [f"{share:.0%} {words}" for words, share in shares.items() if share > _SMALLEST_CAUSE]
     if not (causes and scored.falls_short):
         return ""
     return f"Of the tracking error, {' and '.join(causes)}."

@@ -186,6 +186,12 @@ def test_foresight_fills_the_buffer_only_where_that_costs_no_score():
     assert offline.dispatch.buffer_mwh[[0, 2, 4]] == pytest.approx([0, 1, -1], abs=1e-6)
 
 
+@pytest.mark.parametrize(("target_mw", "load_mw"), [(-2, 2), (-10, 10)])
+def test_a_shortfall_of_the_buffer_is_taken_late_and_in_one_piece(target_mw, load_mw):
+    trace = solve_offline(problem_for(ELECTROLYSER, 60, [target_mw] * 60)).dispatch
+    assert trace.load_mw == pytest.approx([load_mw] * 15 + [6] * 45, abs=1e-5)
+
+
 def test_foresight_leaves_the_load_at_its_demand_without_need():
     trace = solve_offline(problem_for(replace(ELECTROLYSER, gen_mw=10), 900, [1, -1])).dispatch
     assert trace.load_mw == pytest.approx([6, 6], abs=1e-6)
