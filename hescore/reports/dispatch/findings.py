@@ -61,9 +61,9 @@ class PeriodFindings:
         """Give the scores or the verdict. The solver's ``note`` is a caveat only if it warns."""
         realtime, simulation = self.realtime, self.realtime.simulation
         caveats = [note] if note and note.warns else []
-        if breach := sentences.breach_sentence(realtime):
-            caveats.insert(0, Caveat(breach, True))
         caveats = distinct(*self.choice_caveats, *caveats, *standing_caveats(simulation))
+        if breach := sentences.breach_sentence(realtime):
+            caveats.insert(0, Caveat(breach, True))  # first, because a page folds the later ones
         if not realtime.scores.scored.any():
             headline = f"This {simulation.windows.noun} asks for nothing that is offered."
             return Answer(headline, sentences.setting_sentence(realtime), caveats=caveats)
