@@ -78,7 +78,6 @@ class OfflineModel:
         model, plant, soc_start = self.model, self.problem.plant, self.problem.soc_start
         gen, load = self._limits.gen, self._limits.load
         target_mw = self.problem.bounds.through_grid(self.problem.target_mw)
-        grid_low_mw, grid_high_mw = self.problem.grid_mw
         power = plant.usable_battery_mw / self._unit_mw
         room = (plant.soc_max - soc_start) * self._capacity
         held = (soc_start - plant.soc_min) * self._capacity
@@ -91,8 +90,8 @@ class OfflineModel:
         model.charge = pyo.Var(model.steps, bounds=(0, self._most_in))
         model.discharge = pyo.Var(model.steps, bounds=(0, self._most_out))
         model.stored = pyo.Var(model.steps, bounds=(-held, room))  # since the start
-        model.over = self._between(0.0, grid_high_mw - target_mw)
-        model.under = self._between(0.0, target_mw - grid_low_mw)
+        model.over = self._between(0.0, self._limits.grid_high - target_mw)
+        model.under = self._between(0.0, target_mw - self._limits.grid_low)
         model.charging = pyo.Var(model.steps, bounds=(0, 1), dense=False)
 
     def _add_constraints(self) -> None:
@@ -190,7 +189,7 @@ class OfflineModel:
         model.falls_behind = pyo.Constraint(
             model.steps, rule=lambda m, k: m.load_power[k] + m.behind[k] >= demand
         )
-        lateness = _LATENESS_WEIGHT / len(self._target)
+        lateness = 2 * _LATENESS_WEIGHT / len(self._target)  # so the load goes before the battery
         return pyo.quicksum(
             _BEHIND_WEIGHT * model.behind[k]
             + _BREACH_WEIGHT * model.unserved[k]

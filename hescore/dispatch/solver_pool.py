@@ -21,7 +21,7 @@ from hescore.support.cache import ResultCache
 from hescore.support.worker_processes import follow_parent, interrupts_held
 
 # Part of every cache key. Raise it with any change to the model or its tie-break.
-MODEL_VERSION = 3
+MODEL_VERSION = 4
 
 _POLL_S = 0.2
 _STARTUP_S = 120.0

@@ -28,12 +28,14 @@ class AssetLimits(NamedTuple):
 
 
 class StepLimits(NamedTuple):
-    """The limits of both assets, of their net export, and of the demand not served, in MW."""
+    """The limits of both assets, their net export, the connection and unserved demand, in MW."""
 
     gen: AssetLimits
     load: AssetLimits
     least: Floats
     most: Floats
+    grid_low: Floats  # real time's rounding is allowed for, since it adds up in an empty battery
+    grid_high: Floats
     unserved: Floats
     fullest_mwh: Floats  # the buffer's highest level, which a slow load can be forced to overrun
 
@@ -55,6 +57,8 @@ def step_limits(problem: WindowProblem, realtime: Dispatch) -> StepLimits:
         load,
         np.minimum(least, net_mw),
         np.maximum(most, net_mw),
+        np.minimum(bounds.grid_low_mw, realtime.output_mw),
+        np.maximum(bounds.grid_high_mw, realtime.output_mw),
         realtime.unserved_mw,
         np.maximum(problem.plant.load_buffer_mwh, realtime.buffer_mwh[1:]),
     )

@@ -192,12 +192,14 @@ class Dispatch(Displayed):
         if (demand_mw := self.plant.demand_mw) is None:
             return np.zeros(len(self.load_mw))
         unserved = demand_mw - self.load_mw + np.diff(self.buffer_mwh) * (HOUR_S / self.step_s)
-        return np.where(unserved > _ROUNDING * demand_mw, unserved, 0.0)
+        return np.maximum(unserved, 0)
 
     @property
     def unserved_mwh(self) -> float:
         """The load's demand that is neither supplied nor covered by the buffer, in MWh."""
-        return float(self.unserved_mw.sum() * self.step_s / HOUR_S)
+        unserved_mw = self.unserved_mw
+        is_rounding = unserved_mw.mean() <= _ROUNDING * (self.plant.demand_mw or 0.0)
+        return 0.0 if is_rounding else float(unserved_mw.sum() * self.step_s / HOUR_S)
 
     def to_frame(self) -> pd.DataFrame:
         """Return a table with a row for each step.

@@ -207,6 +207,13 @@ def test_foresight_serves_the_load_where_that_costs_no_score():
     assert (offline.score, offline.dispatch.unserved_mwh) == pytest.approx((1, 0), abs=1e-6)
 
 
+def test_an_hour_of_short_steps_in_which_the_load_is_shed_throughout():
+    plant = Plant(40, 10, load_min_mw=4, import_limit_mw=3, soc_start=0.1)
+    target_mw = -3 + np.sin(np.arange(1800) / 50)
+    problem = problem_for(plant, 2, target_mw, available=(0, 1), basepoint_mw=-3.0)
+    assert solve_offline(problem).dispatch.load_mw == pytest.approx(np.full(1800, 3))
+
+
 def test_the_fast_solver_refuses_a_buffer():
     signal = Signal.from_array([1.0, -1.0] * 900)
     with pytest.raises(InputError, match="cannot keep the load's buffer"):
