@@ -15,8 +15,10 @@ from hescore.support.arrays import Floats
 
 PLACES = {"lowest": 0.0, "middle": 0.5, "highest": 1.0}  # shares of the way along the range
 
-# If the market sets no time, "middle" counts a ramp for what it covers in this many seconds.
-_FOLLOWING_S = 120.0
+# A score forgives some shortfall. So beside the market's own cap, "middle" counts on an offer of at
+# most `_FORGIVEN` times the power that the plant can reach within `_FOLLOWING_S`.
+_FOLLOWING_S = 60.0
+_FORGIVEN = 1.4
 _BISECTIONS = 48
 _ROUNDING_MW = 1e-9
 
@@ -121,14 +123,15 @@ def flexible_reach_mw(
 def _middle_mw(plant: Plant, bounds: Bounds, market: Market) -> Floats:
     """Return the basepoint that leaves the most both ways. In a tie it is the range's centre."""
     battery_mw = min(min(both_ways) for both_ways in market.battery_limits(plant).values())
-    within_s = market.reach_s if math.isfinite(market.reach_s) else _FOLLOWING_S
 
     def room_mw(base: Floats) -> tuple[Floats, Floats]:
-        up, down = flexible_reach_mw(plant, bounds, base, within_s, market.sustain_h)
-        return (
-            np.minimum(up + battery_mw, bounds.grid_high_mw - base),
-            np.minimum(down + battery_mw, base - bounds.grid_low_mw),
+        counted, quick = (
+            np.array(flexible_reach_mw(plant, bounds, base, within_s, market.sustain_h))
+            for within_s in (market.reach_s, _FOLLOWING_S)
         )
+        followed = _FORGIVEN * (quick + plant.usable_battery_mw)
+        up, down = np.minimum(counted + battery_mw, followed)
+        return np.minimum(up, bounds.grid_high_mw - base), np.minimum(down, base - bounds.grid_low_mw)
 
     least, most = bounds.range_mw
     centre = least + 0.5 * (most - least)
