@@ -8,6 +8,7 @@ from hescore.bidding.optimal import find_bid
 from hescore.errors import InputError
 from hescore.markets import MARKETS
 from hescore.markets.scores.pjm import Standing
+from hescore.model.assets import assets_of
 from hescore.simulation.replay import ledger
 from hescore.simulation.settings import Operation
 from hescore.simulation.simulation import Simulation
@@ -51,6 +52,21 @@ def centred_bid(bid: Bid, simulation: Simulation) -> Bid | None:
     if isinstance(simulation.operation.basepoint, str) or middle.basepoint_mw == bid.basepoint_mw:
         return None
     return find_bid(middle, bid.rule)
+
+
+def bid_of_fewer_assets(bid: Bid, simulation: Simulation) -> Bid | None:
+    """Return the largest bid that leaves out one slow asset, or None if the plant has none.
+
+    An asset that lags the signal can get in the way of the others.
+    """
+    plant, assets, bids = simulation.plant, assets_of(simulation.plant), []
+    ramps = {"gen": plant.gen_ramp_mw_per_min, "load": plant.load_ramp_mw_per_min}
+    for slow in (asset for asset in assets if ramps.get(asset) and len(assets) > 1):
+        others = ",".join(asset for asset in assets if asset != slow)
+        with suppress(InputError):  # the other assets may not do without this one
+            fewer = simulation.with_operation(regulate=others, basepoint="middle")
+            bids.append(find_bid(fewer, bid.rule, rough=True))
+    return max(bids, key=lambda each: each.bid_mw, default=None)
 
 
 def standing_of(bid: Bid, forfeit_below: float) -> Standing | None:

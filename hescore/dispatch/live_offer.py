@@ -16,7 +16,7 @@ from hescore.model.bounds import Bounds
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.windows import HOUR_S, Windows
-from hescore.simulation.basepoints import basepoints_mw, check_reach
+from hescore.simulation.basepoints import Placing, check_reach
 from hescore.simulation.headroom import Room
 from hescore.simulation.settings import Operation, with_market_defaults
 from hescore.simulation.setup import Control
@@ -45,7 +45,7 @@ class LiveOffer:
     operation: Operation
     control: Control
     offer: tuple[float, float] | Offer
-    lean: float  # where the "best" basepoint lies
+    placing: Placing
     planned: Windows | None  # the periods of a plan that has dates
 
     @classmethod
@@ -57,7 +57,7 @@ class LiveOffer:
         refuse_unknown(settings)
         if settings.get("gen_profile") or settings.get("load_profile"):
             raise InputError("A live controller takes no profile. Give the availability to step.")
-        lean, planned = 0.5, None
+        placing, planned = Placing("middle"), None
         if isinstance(given, Simulated):
             found = given.simulation
             if found.site != site or settings.get("market", found.market.name) != found.market.name:
@@ -66,7 +66,7 @@ class LiveOffer:
                     "leave the market out, or give the bid in MW."
                 )
             # The delay stood for the real plant's own lag, so it must not be added again.
-            settings, lean = {**found.operation.to_keys(), "delay": 0, **settings}, found.lean
+            settings, placing = {**found.operation.to_keys(), "delay": 0, **settings}, found.placing
             if isinstance(given, Bid):
                 given = (given.up_mw, given.down_mw) if given.pair else given.bid_mw
             else:
@@ -88,17 +88,10 @@ class LiveOffer:
         check_reach(site, operation)
         _check_step(step_s, operation)
         plant = operation.regulating_part(site)
-        place = operation.venue, operation.basepoint, lean
-        basepoint_mw = float(basepoints_mw(plant, Bounds.of(plant), *place))
+        placing = placing._replace(basepoint=operation.basepoint)
         offer = given if isinstance(given, Offer) else checked_sizes(operation.venue, given)
-        return cls(
-            site,
-            operation,
-            Control.of(plant, operation, step_s, basepoint_mw),
-            offer,
-            lean,
-            planned,
-        )
+        control = Control.of(plant, operation, step_s, placing)
+        return cls(site, operation, control, offer, placing, planned)
 
     @property
     def is_flat(self) -> bool:
@@ -123,8 +116,7 @@ class LiveOffer:
         """Return the course of a period that starts with these shares of the ratings available."""
         control, plant, operation = self.control, self.control.plant, self.operation
         bounds = self.bounds(available)
-        place = operation.venue, operation.basepoint, self.lean
-        room = Room.of(plant, bounds, *place)
+        room = Room.of(plant, bounds, operation.venue, self.placing)
         if isinstance(self.offer, Offer):
             offer = self.offer.at(slice(number, number + 1))
         else:

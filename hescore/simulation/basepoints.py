@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +19,11 @@ PLACES = {"lowest": 0.0, "middle": 0.5, "highest": 1.0}  # shares of the way alo
 
 # A score forgives some shortfall. So beside the market's own cap, "middle" counts on an offer of at
 # most `_FORGIVEN` times the power that the plant can reach within `_FOLLOWING_S`.
-_FOLLOWING_S = 60.0
+_FOLLOWING_S = 120.0
 _FORGIVEN = 1.4
+# The signal asks for as much up as down, so the load must make up later for what it gives one way.
+# "middle" counts at most this multiple of the power with which the load can do that.
+_MADE_UP = 3.0
 _BISECTIONS = 48
 _ROUNDING_MW = 1e-9
 
@@ -78,23 +83,53 @@ def _check_others(site: Plant, operation: Operation) -> None:
         raise InputError(Problem(words, "regulate", f"{way}-limit", fixes=[{"regulate": "auto"}]))
 
 
-def basepoints_mw(
-    plant: Plant, bounds: Bounds, market: Market, basepoint: float | str, lean: float
-) -> Floats:
-    """Return the basepoint in each period of the bounds.
+class Placing(NamedTuple):
+    """How the basepoint of each period is chosen.
 
     A number is used as it is, and a word names a place along the range that the generator and the
     load can hold. "best" lies the share ``lean`` of the way along it, where one half is "middle".
+    The middle follows availability, unless `steady_middle_mw` has fixed it.
     """
-    least, most = bounds.range_mw
-    if not isinstance(basepoint, str):
-        return np.full(least.shape, basepoint)
-    share = PLACES.get(basepoint, lean)
-    along_mw = np.asarray(least + share * (most - least))
-    if not (plant.has_ramps or plant.has_connection or plant.demand_mw is not None):
-        return along_mw
-    shift_mw = _middle_mw(plant, bounds, market) - (least + 0.5 * (most - least))
-    return np.asarray((along_mw + shift_mw * 2 * min(share, 1 - share)).clip(least, most).round(9))
+
+    basepoint: float | str
+    lean: float = 0.5
+    steady_mw: float | None = None
+
+    def basepoints_mw(self, plant: Plant, bounds: Bounds, market: Market) -> Floats:
+        """Return the basepoint in each period of the bounds."""
+        least, most = bounds.range_mw
+        if not isinstance(self.basepoint, str):
+            return np.full(least.shape, self.basepoint)
+        share = PLACES.get(self.basepoint, self.lean)
+        along_mw = np.asarray(least + share * (most - least))
+        if not (plant.has_ramps or plant.has_connection or plant.demand_mw is not None):
+            return along_mw
+        middle_mw = _middle_mw(plant, bounds, market) if self.steady_mw is None else self.steady_mw
+        shift_mw = (middle_mw - (least + 0.5 * (most - least))) * 2 * min(share, 1 - share)
+        return np.asarray((along_mw + shift_mw).clip(least, most).round(9))
+
+    def for_bands_mw(self, plant: Plant, market: Market) -> float:
+        """Return the basepoint around which the bands of state of charge are worked out.
+
+        A steady middle lies low only because power is scarce at times, which must not tilt a band.
+        """
+        following = self._replace(steady_mw=None)
+        return float(following.basepoints_mw(plant, Bounds.of(plant), market))
+
+
+def steady_middle_mw(plant: Plant, bounds: Bounds, market: Market) -> float | None:
+    """Return the middle at the lowest availability, if a ramp limit is too slow to follow changes.
+
+    The result is None where the middle can follow availability from one period to the next.
+    """
+    ramps_mw = plant.ramps_mw(min(market.reach_s, _FOLLOWING_S))
+    jumps_mw = (
+        np.abs(np.diff(mw)).max(initial=0) / 2 for mw in (bounds.gen_high_mw, bounds.load_high_mw)
+    )
+    if all(jump_mw <= ramp_mw for jump_mw, ramp_mw in zip(jumps_mw, ramps_mw, strict=True)):
+        return None
+    least, most = bounds.swing_mw
+    return float(_middle_mw(plant, bounds.at(int(np.argmin(most - least))), market))
 
 
 def flexible_reach_mw(
@@ -123,6 +158,13 @@ def flexible_reach_mw(
 def _middle_mw(plant: Plant, bounds: Bounds, market: Market) -> Floats:
     """Return the basepoint that leaves the most both ways. In a tie it is the range's centre."""
     battery_mw = min(min(both_ways) for both_ways in market.battery_limits(plant).values())
+    if plant.demand_mw is not None:
+        rest_mw, low_mw, high_mw = bounds.load_rest_mw, bounds.load_low_mw, bounds.load_high_mw
+        bounds = replace(
+            bounds,
+            load_low_mw=np.maximum(low_mw, rest_mw - _MADE_UP * (high_mw - rest_mw)),
+            load_high_mw=np.minimum(high_mw, rest_mw + _MADE_UP * (rest_mw - low_mw)),
+        )
 
     def room_mw(base: Floats) -> tuple[Floats, Floats]:
         counted, quick = (
@@ -131,7 +173,9 @@ def _middle_mw(plant: Plant, bounds: Bounds, market: Market) -> Floats:
         )
         followed = _FORGIVEN * (quick + plant.usable_battery_mw)
         up, down = np.minimum(counted + battery_mw, followed)
-        return np.minimum(up, bounds.grid_high_mw - base), np.minimum(down, base - bounds.grid_low_mw)
+        return np.minimum(up, bounds.grid_high_mw - base), np.minimum(
+            down, base - bounds.grid_low_mw
+        )
 
     least, most = bounds.range_mw
     centre = least + 0.5 * (most - least)

@@ -8,7 +8,7 @@ import numpy as np
 from hescore.markets.market import BatteryLimits, Market
 from hescore.model.bounds import Bounds
 from hescore.model.plant import Plant
-from hescore.simulation.basepoints import basepoints_mw, flexible_reach_mw
+from hescore.simulation.basepoints import Placing, flexible_reach_mw
 from hescore.support.arrays import Floats
 
 
@@ -29,11 +29,9 @@ class Room:
     battery_limits: BatteryLimits
 
     @classmethod
-    def of(
-        cls, plant: Plant, bounds: Bounds, market: Market, basepoint: float | str, lean: float
-    ) -> Self:
+    def of(cls, plant: Plant, bounds: Bounds, market: Market, placing: Placing) -> Self:
         """Work out the room from the bounds of each window."""
-        base = basepoints_mw(plant, bounds, market, basepoint, lean)
+        base = placing.basepoints_mw(plant, bounds, market)
         up, down = flexible_reach_mw(plant, bounds, base, market.reach_s, market.sustain_h)
         grid_up, grid_down = bounds.grid_high_mw - base, base - bounds.grid_low_mw
         up, down = np.minimum(up, grid_up), np.minimum(down, grid_down)

@@ -18,6 +18,7 @@ from hescore.model.bounds import Bounds
 from hescore.model.offer import AssetSchedule
 from hescore.model.plant import Plant
 from hescore.model.windows import HOUR_S, Windows
+from hescore.simulation.basepoints import Placing
 from hescore.simulation.settings import Operation
 from hescore.support.arrays import Floats
 
@@ -39,8 +40,9 @@ class Control:
     working_range_h: float
 
     @classmethod
-    def of(cls, plant: Plant, operation: Operation, step_s: float, basepoint_mw: float) -> Self:
+    def of(cls, plant: Plant, operation: Operation, step_s: float, placing: Placing) -> Self:
         """Convert the settings for the assets that regulate, around their usual basepoint."""
+        basepoint_mw = placing.for_bands_mw(plant, operation.venue)
         engine = engine_of(operation.controller, plant, step_s, basepoint_mw)
         trading = NO_TRADING
         if operation.recharges(plant):
@@ -134,11 +136,6 @@ class Setup(Control):
     def ends_mw(self) -> Floats:
         """The bounds of each window, as the loop takes them."""
         return ends_of(self.bounds)
-
-    @cached_property
-    def range_mw(self) -> tuple[Floats, Floats]:
-        """The lowest and highest net export without the battery, in each window."""
-        return self.bounds.swing_mw
 
     def kept_mwh(self, rows: slice, bids_mw: Floats) -> Floats:
         """Return the `reserve_mwh` of flat bids in some windows."""

@@ -20,7 +20,7 @@ from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
 from hescore.model.windows import Windows
-from hescore.simulation.basepoints import basepoints_mw, check_reach
+from hescore.simulation.basepoints import Placing, check_reach, steady_middle_mw
 from hescore.simulation.headroom import Room
 from hescore.simulation.kernels import draft_stride, score_flat
 from hescore.simulation.scores import Scores
@@ -131,11 +131,6 @@ class Simulation:
         return found
 
     @cached_property
-    def available_mw(self) -> Floats:
-        """The power that is available, as windows × (generator, load)."""
-        return np.asarray(self.availability * (self.plant.gen_mw, self.plant.load_mw))
-
-    @cached_property
     def bounds(self) -> Bounds:
         """What the assets that regulate, and the grid connection, allow in each window."""
         return Bounds.of(self.site, self.availability, self.operation.assets)
@@ -149,10 +144,17 @@ class Simulation:
         return bool(bounds.demand_mw and (has_slow_supply or supply_mw.min() < bounds.demand_mw))
 
     @cached_property
+    def placing(self) -> Placing:
+        """How each window's basepoint is chosen."""
+        steady_mw = None
+        if self.has_profile and self.plant.has_ramps:
+            steady_mw = steady_middle_mw(self.plant, self.bounds, self.market)
+        return Placing(self.operation.basepoint, self.lean, steady_mw)
+
+    @cached_property
     def basepoint_mw(self) -> float:
         """The basepoint at full availability, before any recharging."""
-        place = self.market, self.operation.basepoint, self.lean
-        return float(basepoints_mw(self.plant, Bounds.of(self.plant), *place))
+        return float(self.placing.basepoints_mw(self.plant, Bounds.of(self.plant), self.market))
 
     @cached_property
     def centred(self) -> Plant:
@@ -162,8 +164,7 @@ class Simulation:
     @cached_property
     def room(self) -> Room:
         """Each window's basepoint, and what the plant may offer around that basepoint."""
-        basepoint = self.operation.basepoint
-        return Room.of(self.plant, self.bounds, self.market, basepoint, self.lean)
+        return Room.of(self.plant, self.bounds, self.market, self.placing)
 
     @property
     def capability_mw(self) -> Floats:
@@ -173,7 +174,7 @@ class Simulation:
     @cached_property
     def setup(self) -> Setup:
         """The simulation as the plain numbers that the step loop takes."""
-        control = Control.of(self.plant, self.operation, self.windows.step_s, self.basepoint_mw)
+        control = Control.of(self.plant, self.operation, self.windows.step_s, self.placing)
         return Setup(
             **vars(control),
             windows=self.windows,

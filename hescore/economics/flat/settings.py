@@ -49,7 +49,7 @@ def best_settings(
         gain_at = cache(lambda index: around(places[index]))
         first = _without_hopeless_ends(sorted(set(first)), gain_at, kinks)
         peak(places, lambda tried: map(gain_at, tried), first, kinks=kinks, tolerance=_ROUGHLY)
-        if np.ptp(simulation.available_mw, axis=0).any():
+        if not simulation.bounds.is_constant:
             for word in PLACES:  # these follow the availability
                 around(word)
     best = _best(found)

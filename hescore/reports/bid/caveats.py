@@ -4,12 +4,14 @@ import math
 
 from hescore.bidding.bid import Bid
 from hescore.bidding.checks import (
+    bid_of_fewer_assets,
     centred_bid,
     left_to_successor,
     successor_bid,
     unbroken_compliance,
 )
 from hescore.figures.blocks import Caveat
+from hescore.model.assets import asset_words
 from hescore.model.windows import Windows
 from hescore.reports.bid.sentences import PLAIN_BIDS, capability_sentence, offer_words
 from hescore.reports.caveats import (
@@ -38,7 +40,7 @@ def bid_caveats(bid: Bid, simulation: Simulation) -> list[Caveat]:
         bid,
         simulation,
         _unserved_caveat(bid),
-        _basepoint_caveat(bid, simulation),
+        _basepoint_caveat(bid, simulation) or _slow_asset_caveat(bid, simulation),
         _buffer_caveat(simulation),
         _battery_caveat(bid, unbroken_compliance(bid) if has_resets else None),
     )
@@ -105,6 +107,19 @@ def _basepoint_caveat(bid: Bid, simulation: Simulation) -> Caveat | None:
         f"{megawatts(centred.bid_mw)}."
     )
     return Caveat(words, False, "Move the basepoint", {"basepoint": "middle"})
+
+
+def _slow_asset_caveat(bid: Bid, simulation: Simulation) -> Caveat | None:
+    fewer = bid_of_fewer_assets(bid, simulation)
+    if fewer is None or fewer.bid_mw <= bid.bid_mw:
+        return None
+    operation = fewer.simulation.operation
+    words = (
+        f"A ramp limit gets in the way. With only {asset_words(operation.assets)} regulating, the "
+        f"plant could bid {megawatts(fewer.bid_mw)}."
+    )
+    changes = {"regulate": operation.regulate, "basepoint": "middle"}
+    return Caveat(words, True, "Leave the slow asset out", changes)
 
 
 def _live_market_caveat(bid: Bid, simulation: Simulation) -> Caveat | None:

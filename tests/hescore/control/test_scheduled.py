@@ -64,7 +64,7 @@ def plain_replay(simulation, offer):
         share = up if r > 0 else down
         target = base + r * share.sum()
 
-        most_gen, most_load = simulation.available_mw[period]
+        most_gen, most_load = simulation.availability[period] * (plant.gen_mw, plant.load_mw)
         gens = reach(gen, plant.gen_ramp_mw_per_min, min(plant.gen_min_mw, most_gen), most_gen)
         loads = reach(load, plant.load_ramp_mw_per_min, 0, most_load)
         gen, load = clip(planned[0] + r * share[0], *gens), clip(planned[1] - r * share[1], *loads)

@@ -5,6 +5,7 @@ import math
 import pickle
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -73,6 +74,8 @@ def test_it_equals_the_replay_in_every_market(simulation, rule, bid, restart_at,
     if plan_seed is not None:
         simulation = simulation.with_operation(soc="carry")
         bids = offer = any_offer(simulation, plan_seed)
+    if simulation.placing.steady_mw is not None:  # only a result knows of the whole profile
+        bids = SimpleNamespace(offer=offer, simulation=simulation)
 
     def make():
         return LiveController(simulation.site, bids, step_s=60, **settings_of(simulation))
