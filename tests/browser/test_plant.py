@@ -1,7 +1,13 @@
 """The Plant control, and the sidebar's controls for each kind of plant."""
 
+import json
+from urllib.parse import urlencode
+
 import pytest
 from playwright.sync_api import expect
+
+from hescore.study.study_file import parse_study
+from tests.driving import fetch
 
 SOLAR, WIND, CENTRE = (
     "Solar with a battery",
@@ -61,6 +67,12 @@ def test_a_plant_keeps_what_the_user_set_before_or_after(week):
     expect(week.page.locator("#toast")).to_contain_text("“Generator availability”")
     pick(week.enter("basepoint", "best"), "Paper, symmetric")
     assert study(week) == {"fuel-cost": "0", "gen-profile": "synthetic-wind", "basepoint": "best"}
+
+
+def test_a_saved_study_keeps_the_weather_and_what_the_plant_filled_in(week):
+    keys = study(pick(week.open(), SOLAR))
+    file = json.loads(fetch(f"{week.url}/_scenario?{urlencode(keys)}"))["file"]
+    assert parse_study(file.encode()) == keys
 
 
 def test_controls_that_cannot_matter_are_hidden_unless_they_hold_a_value(week):
