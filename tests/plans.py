@@ -111,7 +111,7 @@ def check_trace(plan, trace):
     # The connection may shed the load once nothing else can feed it, and likewise curtail.
     overridden = {
         "gen": net >= bounds.grid_high_mw - SLACK,
-        "load": (net <= bounds.grid_low_mw + SLACK) & (bounds.gen_high_mw < plant.gen_mw),
+        "load": (net <= bounds.grid_low_mw + SLACK) & simulation.has_profile,
     }
     for asset, is_overridden in overridden.items():
         least, most = (getattr(bounds, f"{asset}_{end}_mw") for end in ("low", "high"))
@@ -120,7 +120,7 @@ def check_trace(plan, trace):
         assert ((floor - SLACK <= mw) & (mw <= most + SLACK)).all(), asset
         if ramp := getattr(plant, f"{asset}_ramp_mw_per_min"):
             free = (np.diff(most) == 0) & ~is_overridden[1:]  # availability overrides a ramp too
-            assert np.abs(np.diff(mw))[free].max() <= ramp * step_s / 60 + SLACK, asset
+            assert np.abs(np.diff(mw))[free].max(initial=0) <= ramp * step_s / 60 + SLACK, asset
     if plant.demand_mw:
         ahead_mwh = (trace["load_mw"] - plant.demand_mw).cumsum().to_numpy() * step_s / 3600
         held_mwh = trace["buffer_mwh"].to_numpy() if plant.load_buffer_mwh else 0 * ahead_mwh

@@ -185,6 +185,10 @@ class DraftPlan:
         self.whole.up_mw[rows], self.whole.down_mw[rows] = plan["up_mw"], plan["down_mw"]
         basepoint_mw = plan["gen_mw"] - plan["load_mw"] + plan["battery_mw"]
         self.whole.basepoint_mw[rows] = basepoint_mw.round(_DECIMALS) + 0.0
+        if terms.plant.load_buffer_mwh:  # the load earns on what is used, not on what is buffered
+            plan["load_mwh"] = self._hours[rows] * (
+                (terms.plant.demand_mw or 0) - plan["unserved_mw"]
+            )
         trading_wear = terms.trading_wear * plan["drawn_mwh"]
         self._trading_wear += trading_wear.sum()
         self._regulation_wear += plan["regulation_wear"].sum()

@@ -236,7 +236,10 @@ class _Planner:
     ) -> OfferPlan:
         offer, line = draft.offer, prices.timeline
         site, operation = self.simulation.site, self.simulation.operation
-        others = baseline_columns(site, operation.other_assets, self.quotes.economics, line, line)
+        band_mw = offer.basepoint_mw - offer.down_mw, offer.basepoint_mw + offer.up_mw
+        others = baseline_columns(
+            site, operation.other_assets, self.quotes.economics, line, line, band_mw
+        )
         return OfferPlan(
             offer=offer,
             planned={item: own + others.get(item, 0.0) for item, own in draft.money.items()},

@@ -173,7 +173,8 @@ class OfferPlan(Displayed):
 
         The columns are ``planned``, ``replayed``, ``flat`` (if a flat bid gains) and ``baseline``.
         The rows are the items of money, ``profit``, ``ageing`` (a positive cost), ``gain``,
-        ``mean_bid_mw``, ``mean_score`` and ``compliance``.
+        ``mean_bid_mw``, ``mean_score`` and ``compliance``. A load with a demand adds
+        ``unserved_mwh``.
         """
         baseline = {item: _mean(self.replays, f"baseline_{item}") for item in RUNNING}
         items = {
@@ -200,6 +201,12 @@ class OfferPlan(Displayed):
             "mean_score": {"replayed": self.mean_score, "flat": mean_score_of(self.flats)},
             "compliance": {"replayed": self.compliance, "flat": flat_compliance},
         }
+        if self.simulation.site.demand_mw:
+            others["unserved_mwh"] = {
+                "replayed": self.unserved_mwh,
+                "flat": _mean(self.flats, "unserved_mwh") if self.flats else None,
+                "baseline": _mean(self.replays, "baseline_unserved_mwh"),
+            }
         rows = pd.DataFrame(others, index=frame.columns, dtype=float).T
         return pd.concat([frame, rows])
 

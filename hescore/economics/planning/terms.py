@@ -25,7 +25,7 @@ from hescore.support.compiled import kernel
 _WEAR_PIECES = 6
 _SAMPLED_STEPS = 1_000_000  # steps of signal from which the wear of regulation is estimated
 _LONGEST_REACH_MIN = 5.0
-_MOST_SPARE = 0.5  # of a store
+_MOST_SPARE, _SPARE_FOR_RAMPS = 0.5, 0.15  # shares of a store
 
 # The levels of caution. Each has the extra hours for which a store must sustain its share of
 # the offer, and the fraction of their ramp limits that generator and load are counted on for.
@@ -155,7 +155,8 @@ class PlanTerms:
                 terms = replace(terms, reach_min=reach_min, move_min=move_min, steady=counted < 0.3)
             if terms != tried:
                 yield (tried := terms)
-        yield replace(self, largest_mw=0.0)
+        lags = self.may_run_short and self.site.has_ramps  # then even this plan's replay drifts
+        yield replace(self, largest_mw=0.0, spare=_SPARE_FOR_RAMPS * lags)
 
 
 def as_planned(simulation: Simulation) -> Simulation:

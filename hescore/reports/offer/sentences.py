@@ -36,6 +36,8 @@ def offer_sentence(plan: OfferPlan) -> tuple[str, str]:
     elif flat_gain > plan.gain + WORTH_SAYING * abs(plan.gain):
         reason = f"A flat bid of {flat_phrase(plan.flats[0])} gains {money(flat_gain, currency)}."
         headline = f"Bid flat instead, though {offering} gains {amount}."
+    elif any(each.year.starves for each in plan.replays):
+        reason = "The load gets less of its demand than it does without regulating."
     if plan.gain < 0:
         verdict = "Do not regulate" if _nothing_gains(plan) else "Do not follow this plan"
         headline = f"{verdict}: {offering} loses {amount}."

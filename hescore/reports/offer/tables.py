@@ -9,7 +9,7 @@ from hescore.figures.blocks import Table
 from hescore.model.prices import currency_sign
 from hescore.reports.money import money
 from hescore.reports.offer.sentences import span_words
-from hescore.reports.quantities import Cell, megawatts_span, percent
+from hescore.reports.quantities import Cell, megawatts_span, percent, three_digits
 
 _COLUMNS = {
     "planned": "Planned",
@@ -60,6 +60,8 @@ def _comparison_cells(plan: OfferPlan) -> pd.DataFrame:
     add("mean_bid_mw", f"Mean offer{each_way} (MW)", lambda mw: f"{float(f'{mw:.4g}'):,g}")
     add("mean_score", "Mean score", "{:.3f}".format)
     add("compliance", f"Offered {simulation.windows.noun}s that comply", percent)
+    if simulation.site.demand_mw:
+        add("unserved_mwh", "Demand not served (MWh)", lambda mwh: f"{three_digits(mwh)}")
     return pd.DataFrame.from_dict(rows, orient="index", columns=frame.columns, dtype=object)
 
 
