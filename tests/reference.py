@@ -45,7 +45,8 @@ class PlainPlant:
         self.plant, self.step_s, self.soc = plant, step_s, plant.soc_start
         self.rest = plant.load_min_mw if plant.demand_mw is None else plant.demand_mw
         self.gen = max(plant.gen_min_mw, basepoint + self.rest)
-        self.load, self.buffer = self.gen - basepoint, buffer
+        self.load = self.rest if plant.load_buffer_mwh else self.gen - basepoint
+        self.buffer = buffer
 
     def power_to_reach(self, soc):
         plant = self.plant

@@ -129,6 +129,9 @@ def in_working_range(share: float, kept: float, limits: Limits) -> float:
 
 @compilable
 def at_rest(basepoint_mw: float, limits: Limits) -> tuple[float, float]:
-    """Return the powers of the generator and the load that hold a basepoint with the least fuel."""
+    """Return the powers of the generator and the load that hold a basepoint with the least fuel.
+
+    A load with a buffer is at its demand, from which it can keep the buffer at any level.
+    """
     gen_mw = max(basepoint_mw + limits.load_rest_mw, limits.gen_min_mw)
-    return gen_mw, gen_mw - basepoint_mw
+    return gen_mw, limits.load_rest_mw if limits.buffered else gen_mw - basepoint_mw

@@ -20,16 +20,22 @@ from hescore.support.lanes import LANES, fused, many, one, put, take
 @compilable
 def step_buffers(rule: Sharing, run: Run, window: int, first: int, stop: int) -> bool:
     """Take one offer, or a multiple of `LANES` offers, through some steps of a window."""
-    count = run.course.up_mw.shape[1]
+    count, limits = run.course.up_mw.shape[1], run.limits
+    steers = limits.band_low > 0 or limits.band_high < 1 or limits.buffer_band < limits.buffer
     if count == 1:
-        _step_lanes(run, window, 0, first, stop, one())
+        _step_lanes(run, window, 0, first, stop, one(), True)
     for lane in range(0, count - 1, LANES):
-        _step_lanes(run, window, lane, first, stop, many())
+        if steers:  # each call is compiled by itself, so Algorithm 1 pays nothing for steering
+            _step_lanes(run, window, lane, first, stop, many(), True)
+        else:
+            _step_lanes(run, window, lane, first, stop, many(), False)
     return True
 
 
 @borrowing
-def _step_lanes(run: Run, window: int, lane: int, first: int, stop: int, zero: float) -> None:
+def _step_lanes(
+    run: Run, window: int, lane: int, first: int, stop: int, zero: float, steers: bool
+) -> None:
     """Step the offers from ``lane`` on, in as many lanes as ``zero`` has."""
     prefer_widest_vectors()
     course, limits, state, record = run.course, run.limits, run.state, run.record
@@ -50,6 +56,10 @@ def _step_lanes(run: Run, window: int, lane: int, first: int, stop: int, zero: f
     filling, draining = 1 / gained, 1 / given
     above, below, room = -high * given, -low * filling, -limits.full * filling
 
+    # Most connections never have to shed the load or curtail the generator.
+    overrides = ends.gen_high_mw - max(ends.load_low_mw, demand) < ends.grid_low_mw
+    overrides |= ends.gen_low_mw - min(ends.load_high_mw, demand) > ends.grid_high_mw
+
     for step in range(np.uint64(first), np.uint64(stop)):
         target = requested(acted[step], up, down)
         if limits.connected:
@@ -58,16 +68,18 @@ def _step_lanes(run: Run, window: int, lane: int, first: int, stop: int, zero: f
         needed, allowed = target - most, target - least
         load_low = clip(-size - buffered, slowest, fastest)
         load_high = min(size - buffered, fastest)
-        level = fused(buffered, shift, stored)
-        battery = min(max(fused(level, given, above), 0.0), fused(level, filling, below))
+        battery, load = zero, bought
+        if steers:
+            level = fused(buffered, shift, stored)
+            battery = min(max(fused(level, given, above), 0.0), fused(level, filling, below))
+            load = clip(bought, -band - buffered, band - buffered)
         battery = clip(battery, needed + load_low, allowed + load_high)
         charge, discharge = max(fused(stored, filling, room), -rating), min(stored * given, rating)
         battery = clip(battery, charge, discharge)
-        load = clip(bought, -band - buffered, band - buffered)
         load = clip(clip(load, battery - allowed, battery - needed), load_low, load_high)
         response = clip(target, least + (battery - load), most + (battery - load))
-        if limits.connected:
-            load = load - max(floor - response, 0.0)
+        if overrides:
+            load = min(load, battery + (most - floor))
             response = clip(response, floor, ceiling)
         buffered = max(buffered + load, -size)
         stored = min(fused(battery, -draining, stored), fused(battery, -gained, stored))

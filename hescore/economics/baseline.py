@@ -23,7 +23,7 @@ from hescore.economics.merit_order import (
 )
 from hescore.economics.wear_costs import trading_wear, wear_cost
 from hescore.model.assets import only
-from hescore.model.bounds import POWERS, Bounds, buffer_levels
+from hescore.model.bounds import Bounds, buffer_levels
 from hescore.model.plant import NO_NEEDS, Plant
 from hescore.simulation.wear import Rainflow
 from hescore.support.arrays import Floats
@@ -65,8 +65,7 @@ def run_for_energy(
     array([10.,  0., 20.])
     """
     price = np.broadcast_to(np.asarray(energy_price, dtype=np.float64), len(hours))
-    bounds = bounds or Bounds.of(plant)
-    bounds = replace(bounds, **{n: np.broadcast_to(getattr(bounds, n), len(hours)) for n in POWERS})
+    bounds = bounds or Bounds.of(plant, np.ones((len(hours), 2)))
     wear = wear_share * trading_wear(plant, economics)
     schedule = _best_schedule(Running(plant, economics, hours, price, bounds, wear))
     gen_mwh, load_mwh = hours * schedule.gen_mw, hours * schedule.load_mw
@@ -164,8 +163,8 @@ def free_wear_share(
     if plant.load_buffer_mwh:  # two stores are slow to solve, so the load keeps a first schedule
         guess = free_wear_share(only(plant.unconnected(), ["battery"]), economics, hours, price)
         load_mw = run_for_energy(plant, economics, hours, price, bounds, guess).load_mwh / hours
-        steady = {"load_low_mw": load_mw, "load_high_mw": load_mw, "demand_mw": None}
-        bounds = replace(bounds or Bounds.of(plant), **steady)
+        bounds = bounds or Bounds.of(plant, np.ones((len(hours), 2)))
+        bounds = replace(bounds, load_low_mw=load_mw, load_high_mw=load_mw, demand_mw=None)
         plant = replace(plant, load_ramp_mw_per_min=None, **NO_NEEDS)
     allowance = calendar_cost(plant, economics) * hours.sum() / HOURS_A_YEAR
     earnings: dict[float, float] = {}

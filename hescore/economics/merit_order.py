@@ -128,7 +128,8 @@ class _Supply(NamedTuple):
     @classmethod
     def of(cls, running: Running) -> Self:
         bounds, economics = running.bounds, running.economics
-        sources = (  # in a tie, the generator and the load run as little as they can
+        # In a tie, the generator and the load run as little as they can.
+        sources: tuple[tuple[Floats | float, Floats], ...] = (
             (-running.penalty, bounds.gen_low_mw),
             (economics.load_value, bounds.load_high_mw - bounds.load_low_mw),
             (running.price, bounds.grid_high_mw - bounds.grid_low_mw),

@@ -111,7 +111,7 @@ def _others(
 
 @lru_cache(maxsize=32)
 def yearly_baseline(
-    site: Plant, assets: Collection[str], economics: Economics, year: Year
+    site: Plant, assets: tuple[str, ...], economics: Economics, year: Year
 ) -> tuple[dict[str, float], Floats]:
     """Run some assets for energy alone. Return each column's sum, and each month's profit."""
     return _run_through(site, assets, economics, year, None)
@@ -128,7 +128,7 @@ def _run_through(
 def _unserved_beyond_sample(simulation: Simulation, economics: Economics, sample: Year) -> float:
     """Return how much more the regulating assets leave unserved in the year than in a sample."""
 
-    def unserved_mwh(assets: Collection[str]) -> float:
+    def unserved_mwh(assets: tuple[str, ...]) -> float:
         years = sample.whole or sample, sample
         whole, part = (yearly_baseline(simulation.site, assets, economics, y)[0] for y in years)
         return whole["unserved_mwh"] - part["unserved_mwh"]

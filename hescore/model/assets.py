@@ -6,7 +6,8 @@ from itertools import combinations
 from typing import Any
 
 from hescore.model.bounds import Bounds
-from hescore.model.plant import LARGEST_MW, NO_NEEDS, Plant
+from hescore.model.plant import NO_NEEDS, Plant
+from hescore.model.plant_values import LARGEST_MW
 from hescore.support.name_matching import joined
 
 ASSETS = {"gen": "generator", "load": "load", "battery": "battery"}  # nouns, by the option's word

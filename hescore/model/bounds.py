@@ -6,15 +6,13 @@ The step loop, the offline MILP, the baseline and the plan all take their limits
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hescore.model.plant_values import PlantValues
 from hescore.support.arrays import Bools, Floats, Ints
-
-if TYPE_CHECKING:
-    from hescore.model.plant import Plant
 
 POWERS = tuple(f"{part}_{end}_mw" for part in ("gen", "load", "grid") for end in ("low", "high"))
 
@@ -38,7 +36,7 @@ class Bounds:
     @classmethod
     def of(
         cls,
-        site: "Plant",
+        site: PlantValues,
         availability: ArrayLike = (1.0, 1.0),
         assets: Collection[str] = ("gen", "load"),
     ) -> Self:
@@ -64,7 +62,7 @@ class Bounds:
         return own.within(np.minimum(-import_mw - most, 0) + 0.0, np.maximum(export_mw - least, 0))
 
     @classmethod
-    def _unconnected(cls, site: "Plant", shares: Floats, has_load: bool) -> Self:
+    def _unconnected(cls, site: PlantValues, shares: Floats, has_load: bool) -> Self:
         gen_high, load_high = shares[..., 0] * site.gen_mw, shares[..., 1] * site.load_mw
         demand_mw, load_min_mw = site.demand_mw if has_load else None, site.load_min_mw
         if demand_mw is not None and not site.load_buffer_mwh:
@@ -116,7 +114,7 @@ class Bounds:
 
 
 def buffer_levels(
-    plant: "Plant", load_mwh: Floats, hours: Floats | float, start_mwh: float = 0.0
+    plant: PlantValues, load_mwh: Floats, hours: Floats | float, start_mwh: float = 0.0
 ) -> Floats:
     """Return how far the load is ahead of its demand, at the start and after each step, in MWh.
 

@@ -1,24 +1,21 @@
 """The ways in which a plant's values can contradict each other, each with its fix."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from hescore.errors import Problem
+from hescore.model.plant_values import PlantValues
 from hescore.support.parameters import as_text
-
-if TYPE_CHECKING:
-    from hescore.model.plant import Plant
 
 _ROUNDING_MW = 1e-9
 
 
-def conflicts_of(plant: "Plant") -> Iterator[Problem]:
+def conflicts_of(plant: PlantValues) -> Iterator[Problem]:
     """Yield what makes a plant impossible. The connection is checked once the assets are sound."""
     of_assets = [*_of_minimums(plant), *_of_demand(plant), *_of_charge(plant)]
     yield from of_assets or connection_conflicts(plant)
 
 
-def _of_minimums(plant: "Plant") -> Iterator[Problem]:
+def _of_minimums(plant: PlantValues) -> Iterator[Problem]:
     for key, noun, minimum_mw, rating_mw in (
         ("gen", "generator", plant.gen_min_mw, plant.gen_mw),
         ("load", "load", plant.load_min_mw, plant.load_mw),
@@ -33,7 +30,7 @@ def _of_minimums(plant: "Plant") -> Iterator[Problem]:
             )
 
 
-def _of_demand(plant: "Plant") -> Iterator[Problem]:
+def _of_demand(plant: PlantValues) -> Iterator[Problem]:
     demand_mw = plant.demand_mw
     if demand_mw is None:
         if plant.load_buffer_mwh:
@@ -71,7 +68,7 @@ def _of_demand(plant: "Plant") -> Iterator[Problem]:
         )
 
 
-def _of_charge(plant: "Plant") -> Iterator[Problem]:
+def _of_charge(plant: PlantValues) -> Iterator[Problem]:
     if plant.soc_min >= plant.soc_max:
         words = f"Lowest SoC ({plant.soc_min:g}) must be below the highest ({plant.soc_max:g})."
         yield Problem(words, "soc-min", "soc-max")
@@ -86,7 +83,7 @@ def _of_charge(plant: "Plant") -> Iterator[Problem]:
 
 
 def connection_conflicts(
-    plant: "Plant", gen_share: float = 1.0, load_share: float = 1.0
+    plant: PlantValues, gen_share: float = 1.0, load_share: float = 1.0
 ) -> Iterator[Problem]:
     """Yield what cannot be supplied or exported, at these mean shares of the ratings."""
     key, need = _demand_words(plant)
@@ -124,7 +121,7 @@ def connection_conflicts(
         )
 
 
-def _demand_words(plant: "Plant") -> tuple[str, str]:
+def _demand_words(plant: PlantValues) -> tuple[str, str]:
     """Return the key of the setting that gives the load's demand, and a sentence's name for it."""
     demand_mw = plant.demand_mw or 0.0
     if plant.load_quota_mwh is None:

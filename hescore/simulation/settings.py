@@ -11,7 +11,8 @@ from hescore.markets.market import Market
 from hescore.markets.scores import SCORES
 from hescore.markets.scores.rule import ScoreRule
 from hescore.model.assets import ASSETS, GROUPS, at_depth, only
-from hescore.model.plant import LARGEST_MW, OF_BATTERY, Plant
+from hescore.model.plant import Plant
+from hescore.model.plant_values import LARGEST_MW, OF_BATTERY
 from hescore.support.parameters import SOME, Declared, choice, flag, number, text
 
 LARGEST_BID_MW = 10 * LARGEST_MW

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from hescore.bidding.arguments import Settings, configured, documents_settings
-from hescore.model.plant import LARGEST_MW, Plant
+from hescore.model.plant import Plant
+from hescore.model.plant_values import LARGEST_MW
 from hescore.model.signal import Signal
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation

@@ -8,7 +8,8 @@ from typing import Any, Literal
 import numpy as np
 
 from hescore.markets.products import UP, Product
-from hescore.model.plant import LARGEST_MW, Plant
+from hescore.model.plant import Plant
+from hescore.model.plant_values import LARGEST_MW
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 from hescore.study.bid_summary import BidSummary, find_bids

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 from hescore.errors import InputError
-from hescore.model.plant import LARGEST_MW, NO_NEEDS, Plant
+from hescore.model.plant import NO_NEEDS, Plant
+from hescore.model.plant_values import LARGEST_MW
 from hescore.support.lists import parse_values
 from hescore.support.parameters import Declared, choice, text
 

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from hescore.model.assets import GROUPS, only
-from hescore.model.plant import LARGEST_MW, Plant
+from hescore.model.plant import Plant
+from hescore.model.plant_values import LARGEST_MW
 from hescore.study.ratings import parse_ratings, reference_mw
 from hescore.support.parameters import Declared, choice, number, text
 

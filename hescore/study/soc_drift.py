@@ -8,7 +8,8 @@ from hescore.bidding.offers import fine_grid
 from hescore.bidding.search import SEARCH_END_KNEES
 from hescore.dispatch.realtime import dispatch_window
 from hescore.dispatch.trace import Dispatch
-from hescore.model.plant import LARGEST_MW, NO_NEEDS
+from hescore.model.plant import NO_NEEDS
+from hescore.model.plant_values import LARGEST_MW
 from hescore.simulation.simulation import Simulation
 from hescore.study.ratings import RATING_FIELDS, Asset, reference_mw, resized, with_site
 

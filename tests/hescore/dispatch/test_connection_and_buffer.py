@@ -85,11 +85,10 @@ def assert_keeps_limits(problem, trace, realtime):
     assert trace.buffer_mwh == pytest.approx(levels, abs=1e-9)
     assert trace.unserved_mwh == pytest.approx(unserved, abs=CLOSE)
     assert unserved <= realtime.unserved_mwh + CLOSE
-    most = np.maximum(size, realtime.buffer_mwh) if plant.load_ramp_mw_per_min else size
-    assert np.all(trace.buffer_mwh <= most + CLOSE)
+    assert trace.buffer_mwh.max() <= size + CLOSE
 
 
-# Seeds at which real time must shed the load, curtail the generator, or overrun the buffer.
+# Seeds at which real time must shed the load, curtail the generator, or reset a slow load.
 FORCED = [82, 103, 153, 155, 166, 226, 62, 204, 220, 302, 589]
 
 
