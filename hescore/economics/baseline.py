@@ -14,8 +14,8 @@ from hescore.economics.assumptions import Economics
 from hescore.economics.calendars import HOURS_A_YEAR
 from hescore.economics.finance import calendar_cost
 from hescore.economics.merit_order import (
+    EnergySchedule,
     Running,
-    Schedule,
     battery_mwh,
     battery_trades,
     with_battery,
@@ -83,12 +83,12 @@ def run_for_energy(
     return Baseline(gen_mwh, load_mwh, charged, discharged, unserved, stress, profit)
 
 
-def _best_schedule(running: Running) -> Schedule:
+def _best_schedule(running: Running) -> EnergySchedule:
     """Take the quickest way that keeps every limit: apart, in merit order, or as one program."""
     plant, bounds, hours = running.plant, running.bounds, running.hours
     limits = power_limits(plant, hours, bounds)
 
-    def is_possible(schedule: Schedule) -> bool:
+    def is_possible(schedule: EnergySchedule) -> bool:
         charged, discharged = battery_mwh(plant, schedule.stored_mwh)
         net_mw = schedule.gen_mw - schedule.load_mw + (discharged - charged) / hours
         fits = np.abs(running.bounds.through_grid(net_mw) - net_mw).max() <= _ROUNDING_MW
@@ -106,7 +106,7 @@ def _best_schedule(running: Running) -> Schedule:
     return solve_jointly(running)
 
 
-def _apart(running: Running, gen: PowerLimits, load: PowerLimits) -> Schedule:
+def _apart(running: Running, gen: PowerLimits, load: PowerLimits) -> EnergySchedule:
     """Run each asset as if it were alone on an unlimited grid. A buffer ignores the load's ramp."""
     economics, hours, price = running.economics, running.hours, running.price
     gen_mw = _best_power(gen, hours * (price - economics.fuel_cost))
@@ -119,7 +119,7 @@ def _apart(running: Running, gen: PowerLimits, load: PowerLimits) -> Schedule:
     if running.plant.usable_battery_mw and not 0 <= price.min() == price.max():
         rating_mw = np.full((len(hours), 1), running.plant.battery_mw)
         stored_mwh = battery_trades(running, price[:, None], rating_mw, rating_mw)
-    return Schedule(gen_mw, load_mw, stored_mwh)
+    return EnergySchedule(gen_mw, load_mw, stored_mwh)
 
 
 def _keeps_ramp(limits: PowerLimits, power_mw: Floats) -> bool:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from hescore.economics.asset_limits import PowerLimits, power_limits
-from hescore.economics.merit_order import UNSERVED, Running, Schedule
+from hescore.economics.merit_order import UNSERVED, EnergySchedule, Running
 from hescore.errors import InputError
 from hescore.model.bounds import POWERS
 from hescore.support.arrays import Floats
@@ -23,16 +23,17 @@ _LEAST_WEAR = 1e-4  # at no price at all, the battery would cycle for nothing
 _CAREFUL_ROUNDS = 3  # after these, every period keeps the direction in which the battery moves
 
 
-def solve_jointly(running: Running) -> Schedule:
+def solve_jointly(running: Running) -> EnergySchedule:
     """Find the most profitable schedule. Minimums, ramps and demand give way only if they must.
 
-    Periods in a row that have the same price and bounds are solved as one, if no ramp binds.
+    Periods in a row that have the same price and bounds are solved as one, if no ramp binds. At a
+    negative price they stay apart, since it can pay to charge in one and discharge in the next.
     """
     hours, bounds = running.hours, running.bounds
     if any(map(_may_bind, power_limits(running.plant, hours, bounds))):
         return _solve(running)
     inputs = np.array([running.price, *(getattr(bounds, name) for name in POWERS)])
-    is_first = np.append(True, np.diff(inputs).any(axis=0))
+    is_first = np.append(True, np.diff(inputs).any(axis=0)) | (running.price < 0)
     runs = is_first.cumsum() - 1
     longer = np.bincount(runs, hours).astype(np.float64)
     found = _solve(
@@ -40,14 +41,14 @@ def solve_jointly(running: Running) -> Schedule:
     )
     moves_mwh = (np.diff(found.stored_mwh) / longer)[runs] * hours
     stored_mwh = np.append(found.stored_mwh[0], moves_mwh).cumsum()
-    return Schedule(found.gen_mw[runs], found.load_mw[runs], stored_mwh)
+    return EnergySchedule(found.gen_mw[runs], found.load_mw[runs], stored_mwh)
 
 
 def _may_bind(limit: PowerLimits) -> bool:
     return bool(min(limit.rise_mw.min(), limit.fall_mw.min()) < limit.high_mw.max())
 
 
-def _solve(running: Running) -> Schedule:
+def _solve(running: Running) -> EnergySchedule:
     plant, bounds, hours, price = running.plant, running.bounds, running.hours, running.price
     program, penalty, rating_mw = _Program(len(hours)), running.penalty, plant.usable_battery_mw
     one, each_hour = sparse.eye_array(len(hours)), sparse.diags_array(hours)
@@ -89,7 +90,7 @@ def _solve(running: Running) -> Schedule:
 
     found = program.solve_one_way()
     gen_mw, load_mw = (found[name] - found[f"{name}_cut"] for name in ("gen", "load"))
-    return Schedule(gen_mw, load_mw, start + np.append(0.0, found["stored"]))
+    return EnergySchedule(gen_mw, load_mw, start + np.append(0.0, found["stored"]))
 
 
 class _Program:

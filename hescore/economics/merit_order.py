@@ -18,7 +18,7 @@ from hescore.support.arrays import Floats, Ints
 UNSERVED = 4  # leaving demand unserved is this many times worse than running below a minimum
 
 
-class Schedule(NamedTuple):
+class EnergySchedule(NamedTuple):
     """What the assets do in each period. ``stored_mwh`` starts with the level before the first."""
 
     gen_mw: Floats
@@ -88,7 +88,7 @@ def battery_mwh(plant: Plant, stored_mwh: Floats) -> tuple[Floats, Floats]:
     )
 
 
-def with_battery(running: Running) -> Schedule:
+def with_battery(running: Running) -> EnergySchedule:
     """Run a plant whose load has no buffer. It may have no battery either."""
     supply, rating_mw = _Supply.of(running), running.plant.usable_battery_mw
     stored_mwh = np.full(len(running.hours) + 1, running.cells_mwh[0])
@@ -97,10 +97,10 @@ def with_battery(running: Running) -> Schedule:
         stored_mwh = battery_trades(running, supply.cost, *steps)
     charged, discharged = battery_mwh(running.plant, stored_mwh)
     gen_mw, shed_mw = supply.sources((charged - discharged) / running.hours)
-    return Schedule(gen_mw, running.bounds.load_high_mw - shed_mw, stored_mwh)
+    return EnergySchedule(gen_mw, running.bounds.load_high_mw - shed_mw, stored_mwh)
 
 
-def with_buffer(running: Running) -> Schedule:
+def with_buffer(running: Running) -> EnergySchedule:
     """Run a plant without a battery. Its load's buffer is a lossless store that ends level."""
     bounds, hours, zero = running.bounds, running.hours, np.zeros(len(running.hours))
     without_load = replace(bounds, load_low_mw=zero, load_high_mw=zero)
@@ -115,7 +115,7 @@ def with_buffer(running: Running) -> Schedule:
     trades = Trades(cost, cost, np.diff(ahead.clip(min=0)), np.diff(ahead.clip(max=0)))
     moves_mw = np.diff(best_levels(trades, buffer_mwh, 2 * buffer_mwh)) / hours
     load_mw = np.clip(demand_mw + moves_mw, forced_mw, most_mw)
-    return Schedule(supply.sources(load_mw)[0], load_mw, np.zeros(len(hours) + 1))
+    return EnergySchedule(supply.sources(load_mw)[0], load_mw, np.zeros(len(hours) + 1))
 
 
 class _Supply(NamedTuple):

@@ -88,7 +88,7 @@ class Placing(NamedTuple):
 
     A number is used as it is, and a word names a place along the range that the generator and the
     load can hold. "best" lies the share ``lean`` of the way along it, where one half is "middle".
-    The middle follows availability, unless `steady_middle_mw` has fixed it.
+    The middle follows availability, unless ``steady_mw`` fixes it (see `steady_middle_mw`).
     """
 
     basepoint: float | str
@@ -104,7 +104,10 @@ class Placing(NamedTuple):
         along_mw = np.asarray(least + share * (most - least))
         if not (plant.has_ramps or plant.has_connection or plant.demand_mw is not None):
             return along_mw
-        middle_mw = _middle_mw(plant, bounds, market) if self.steady_mw is None else self.steady_mw
+        if self.steady_mw is None:
+            middle_mw = _middle_mw(plant, bounds, market)
+        else:
+            middle_mw = _idle_mw(bounds) + self.steady_mw
         shift_mw = (middle_mw - (least + 0.5 * (most - least))) * 2 * min(share, 1 - share)
         return np.asarray((along_mw + shift_mw).clip(least, most).round(9))
 
@@ -120,7 +123,8 @@ class Placing(NamedTuple):
 def steady_middle_mw(plant: Plant, bounds: Bounds, market: Market) -> float | None:
     """Return the middle at the lowest availability, if a ramp limit is too slow to follow changes.
 
-    The result is None where the middle can follow availability from one period to the next.
+    It is measured from the assets' minimums, which availability moves whatever the ramp limits. The
+    result is None where the middle can follow availability from one period to the next.
     """
     ramps_mw = plant.ramps_mw(min(market.reach_s, _FOLLOWING_S))
     jumps_mw = (
@@ -129,7 +133,13 @@ def steady_middle_mw(plant: Plant, bounds: Bounds, market: Market) -> float | No
     if all(jump_mw <= ramp_mw for jump_mw, ramp_mw in zip(jumps_mw, ramps_mw, strict=True)):
         return None
     least, most = bounds.swing_mw
-    return float(_middle_mw(plant, bounds.at(int(np.argmin(most - least))), market))
+    scarcest = bounds.at(int(np.argmin(most - least)))
+    return float(_middle_mw(plant, scarcest, market) - _idle_mw(scarcest))
+
+
+def _idle_mw(bounds: Bounds) -> Floats:
+    """Return the net export with the generator at its minimum and the load at rest."""
+    return bounds.gen_low_mw - bounds.load_rest_mw
 
 
 def flexible_reach_mw(

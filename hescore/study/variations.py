@@ -153,6 +153,7 @@ def _spans(scenario: Scenario, usual: float) -> Mapping[str, tuple[float, float]
     """Return the span of each parameter that 0 to ``usual``, twice its value, would not frame."""
     plant = scenario.plant
     power = round_up(max(plant.beta2_mw, 1e-6) if plant.beta2_mw else 1.0)
+    load_mw = plant.load_mw or power
     price = usual or round_up(scenario.economics.capability_price or 1.0)
     return {
         **dict.fromkeys(("gen", "battery", "energy"), (0, usual or power)),
@@ -162,10 +163,10 @@ def _spans(scenario: Scenario, usual: float) -> Mapping[str, tuple[float, float]
         **dict.fromkeys(("up-price", "down-price"), (0, price)),
         "gen-min": (0, plant.gen_mw),
         "load": (plant.demand_mw or plant.load_min_mw, usual or power),
-        "load-min": (0, plant.load_mw if plant.demand_mw is None else plant.demand_mw),
-        "load-demand": (plant.load_min_mw, plant.load_mw),
-        "load-quota": (24 * plant.load_min_mw, 24 * plant.load_mw),
-        "load-buffer": (0, usual or round_up(plant.load_mw or 1.0)),
+        "load-min": (0, plant.demand_mw or load_mw),
+        "load-demand": (plant.load_min_mw, load_mw),
+        "load-quota": (24 * plant.load_min_mw, 24 * load_mw),
+        "load-buffer": (0, usual or round_up(load_mw)),
         # A limit above what the plant can export or import changes nothing.
         "export-limit": (0, round_up(plant.unconnected().export_mw or power)),
         "import-limit": (0, round_up(plant.unconnected().import_mw or power)),

@@ -151,7 +151,9 @@ def test_every_parameter_has_usual_values_that_can_be_swept(build, key):
         assert len(variation.values) > 1
     market = "up-down" if key in ("up-price", "down-price") else "paper"
     values = ";".join(map(str, SweepChoice(key).variations(Scenario())[0].values[:2]))
-    (mark,) = build(SWEEP, vary=key, values=values, market=market, result="gain")["sweep"].marks
+    asked = {"load-demand": "1"} if key == "load-buffer" else {}  # a buffer needs a demand
+    asked |= {"vary": key, "values": values, "market": market, "result": "gain"}
+    (mark,) = build(SWEEP, **asked)["sweep"].marks
     assert len(mark.y) == 2
     assert abs(mark.y).max() > 1
 
