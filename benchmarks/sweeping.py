@@ -4,6 +4,7 @@ Every sweep is for a new plant, so no result comes from the cache.
 """
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 
@@ -30,8 +31,11 @@ class LowPass(hescore.Controller):
         return hescore.Setpoint(max(slow, 0.0), max(-slow, 0.0), target_mw - slow, self.soc)
 
 
-def sweep_s(signal, repeats, **settings):
-    return seconds(lambda: hescore.sweep(signal, next(PLANTS), YEAR_BIDS_MW, **settings), repeats)
+def sweep_s(signal, repeats, fields=(), **settings):
+    def sweep():
+        hescore.sweep(signal, replace(next(PLANTS), **dict(fields)), YEAR_BIDS_MW, **settings)
+
+    return seconds(sweep, repeats)
 
 
 def faster(what, fast_s, baseline_s):
@@ -49,8 +53,7 @@ def other_controllers(year, baseline_s):
     for rival in ("filter-split", "rating-split"):
         sweep_s(day, 1, controller=rival)  # compile
         faster(f"The {rival} controller", sweep_s(year, 3, controller=rival), baseline_s)
-    ramped = hescore.Plant(gen_ramp_mw_per_min=2)
-    ramped_s = seconds(lambda: hescore.sweep(year, ramped, YEAR_BIDS_MW), 3)
+    ramped_s = sweep_s(year, 3, {"gen_ramp_mw_per_min": 2})
     faster("Algorithm 1 with a ramp limit", ramped_s, baseline_s)
     hescore.sweep(day, hescore.Plant(), [1], controller=LowPass)  # compile
     ratio = sweep_s(day, 1, controller=LowPass) * 365 / rule_s
@@ -59,6 +62,33 @@ def other_controllers(year, baseline_s):
     live.step(0)
     step_s = seconds(lambda: [live.step(r) for r in day.values]) / len(day.values)
     report("One step of a live controller", f"{1e6 * step_s:.0f} µs")
+
+
+def built_plants(year, baseline_s):
+    day, running = hescore.synthetic_signal(days=1), {"soc": "carry", "controller": "balancing"}
+    connection = {"export_limit_mw": 6, "import_limit_mw": 6}
+    for what, fields, settings, turns in (
+        ("the paper's settings", {}, {}, 15),
+        ("carry and balancing", {}, running, 5),
+        ("a ramp limit", {"gen_ramp_mw_per_min": 2}, {}, 3),
+        ("a user's rule", {}, {"controller": low_pass}, 3),
+    ):
+        sweep_s(day, 1, fields | connection, **settings)  # compile
+        shares = [
+            sweep_s(year, 1, fields, **settings) / sweep_s(year, 1, fields | connection, **settings)
+            for _ in range(turns)
+        ]
+        report(f"Behind a connection, with {what}", f"{np.median(shares):.0%} of the speed without")
+    needs = {"load_mw": 10, "load_min_mw": 2, "load_demand_mw": 8, "load_buffer_mwh": 1}
+    for what, fields, settings in (
+        ("Algorithm 1", needs, {}),
+        ("carry and balancing", needs, running),
+        ("carry, balancing and a connection", needs | {"import_limit_mw": 12}, running),
+        ("a ramp limit", needs | {"load_ramp_mw_per_min": 2}, {}),
+    ):
+        sweep_s(day, 1, fields, basepoint="middle", **settings)  # compile
+        buffered_s = sweep_s(year, 3, fields, basepoint="middle", **settings)
+        faster(f"A buffered load, with {what}", buffered_s, baseline_s)
 
 
 def main():
@@ -86,6 +116,7 @@ def main():
     faster("The exact bid under --market pjm", answer_s, baseline_s)
     report("Memory of the process", f"{peak_memory_gb():.2f} GB")
     other_controllers(year, baseline_s)
+    built_plants(year, baseline_s)
 
     decade = hescore.synthetic_signal(days=3650)
     decade_preparing_s = seconds(lambda: prepare(decade.windows()))

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from itertools import combinations
 
 from hescore.bidding.bid import Bid
 from hescore.bidding.optimal import find_bid
@@ -55,18 +56,21 @@ def centred_bid(bid: Bid, simulation: Simulation) -> Bid | None:
 
 
 def bid_of_fewer_assets(bid: Bid, simulation: Simulation) -> Bid | None:
-    """Return the largest bid that leaves out one slow asset, or None if the plant has none.
+    """Return the largest bid of only some of the assets, if that is larger than ``bid``.
 
     An asset that lags the signal can get in the way of the others.
     """
-    plant, assets, bids = simulation.plant, assets_of(simulation.plant), []
-    ramps = {"gen": plant.gen_ramp_mw_per_min, "load": plant.load_ramp_mw_per_min}
-    for slow in (asset for asset in assets if ramps.get(asset) and len(assets) > 1):
-        others = ",".join(asset for asset in assets if asset != slow)
-        with suppress(InputError):  # the other assets may not do without this one
-            fewer = simulation.with_operation(regulate=others, basepoint="middle")
-            bids.append(find_bid(fewer, bid.rule, rough=True))
-    return max(bids, key=lambda each: each.bid_mw, default=None)
+    if not simulation.plant.has_ramps:
+        return None
+    best, assets = bid, assets_of(simulation.plant)
+    for some in (each for size in (2, 1) for each in combinations(assets, size) if each != assets):
+        with suppress(InputError):  # these assets may not do without the others
+            fewer = simulation.with_operation(regulate=",".join(some), basepoint="middle")
+            most_mw = min(fewer.room.up_mw.min(), fewer.room.down_mw.min())
+            if most_mw > best.bid_mw or not fewer.operation.cap:
+                rival = find_bid(fewer, bid.rule, rough=True)
+                best = rival if rival.bid_mw > best.bid_mw else best
+    return None if best is bid else best
 
 
 def standing_of(bid: Bid, forfeit_below: float) -> Standing | None:

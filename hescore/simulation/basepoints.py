@@ -127,10 +127,9 @@ def steady_middle_mw(plant: Plant, bounds: Bounds, market: Market) -> float | No
     result is None where the middle can follow availability from one period to the next.
     """
     ramps_mw = plant.ramps_mw(min(market.reach_s, _FOLLOWING_S))
-    jumps_mw = (
-        np.abs(np.diff(mw)).max(initial=0) / 2 for mw in (bounds.gen_high_mw, bounds.load_high_mw)
-    )
-    if all(jump_mw <= ramp_mw for jump_mw, ramp_mw in zip(jumps_mw, ramps_mw, strict=True)):
+    gen_mw, load_mw = _resting_mw(bounds, _middle_mw(plant, bounds, market))
+    moved_mw = gen_mw - bounds.gen_low_mw, load_mw - bounds.load_rest_mw
+    if (np.abs(np.diff(moved_mw)).max(axis=1, initial=0) <= ramps_mw).all():
         return None
     least, most = bounds.swing_mw
     scarcest = bounds.at(int(np.argmin(most - least)))
@@ -140,6 +139,12 @@ def steady_middle_mw(plant: Plant, bounds: Bounds, market: Market) -> float | No
 def _idle_mw(bounds: Bounds) -> Floats:
     """Return the net export with the generator at its minimum and the load at rest."""
     return bounds.gen_low_mw - bounds.load_rest_mw
+
+
+def _resting_mw(bounds: Bounds, basepoint_mw: Floats) -> tuple[Floats, Floats]:
+    """Return the powers of the generator and the load that hold a basepoint with the least fuel."""
+    gen_mw = np.clip(basepoint_mw + bounds.load_rest_mw, bounds.gen_low_mw, bounds.gen_high_mw)
+    return gen_mw, np.clip(gen_mw - basepoint_mw, bounds.load_low_mw, bounds.load_high_mw)
 
 
 def flexible_reach_mw(
@@ -156,8 +161,7 @@ def flexible_reach_mw(
         load_mw = min(load_mw, plant.load_buffer_mwh / sustain_h)
     elif not (plant.has_ramps and math.isfinite(within_s)):
         return up, down
-    gen = np.clip(basepoint_mw + bounds.load_rest_mw, bounds.gen_low_mw, bounds.gen_high_mw)
-    load = np.clip(gen - basepoint_mw, bounds.load_low_mw, bounds.load_high_mw)
+    gen, load = _resting_mw(bounds, basepoint_mw)
     rise = np.minimum(bounds.gen_high_mw - gen, gen_mw)
     fall = np.minimum(gen - bounds.gen_low_mw, gen_mw)
     rise = rise + np.minimum(load - bounds.load_low_mw, load_mw)

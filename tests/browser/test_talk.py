@@ -126,11 +126,13 @@ def test_without_a_talk_the_open_page_is_shown_and_each_figure_has_its_own_sente
     for key, title in (("Home", "Best bid against"), ("ArrowRight", "by rating")):
         page.keyboard.press(key)  # the step passes over the figure that only up-down has
         expect(page.locator("#stage h2")).to_contain_text(title)
-    expect(page.locator("#stage-place")).to_have_text("2 of 6")
-    for number in "123456":
+    expect(page.locator("#stage-place")).to_have_text("2 of 8")
+    for number in "1234567":
         page.keyboard.press(number)
         said.append(week.settle().page.locator("#stage .finding").inner_text())
-    assert len(set(said) - {""}) == 6
+    assert len(set(said) - {""}) == 7
+    page.keyboard.press("8")
+    expect_slide(week, "8 of 8", "A buffer matters only to a load that")
     page.keyboard.press("Escape")
     expect(page.locator("#slot-soc-drift")).to_be_visible()
     week.go_to("Data").press("Present")

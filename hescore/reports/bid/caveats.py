@@ -111,7 +111,7 @@ def _basepoint_caveat(bid: Bid, simulation: Simulation) -> Caveat | None:
 
 def _slow_asset_caveat(bid: Bid, simulation: Simulation) -> Caveat | None:
     fewer = bid_of_fewer_assets(bid, simulation)
-    if fewer is None or fewer.bid_mw <= bid.bid_mw:
+    if fewer is None:
         return None
     operation = fewer.simulation.operation
     words = (
@@ -119,7 +119,7 @@ def _slow_asset_caveat(bid: Bid, simulation: Simulation) -> Caveat | None:
         f"plant could bid {megawatts(fewer.bid_mw)}."
     )
     changes = {"regulate": operation.regulate, "basepoint": "middle"}
-    return Caveat(words, True, "Leave the slow asset out", changes)
+    return Caveat(words, True, "Regulate with those alone", changes)
 
 
 def _live_market_caveat(bid: Bid, simulation: Simulation) -> Caveat | None:

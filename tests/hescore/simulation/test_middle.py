@@ -64,6 +64,17 @@ def test_a_slow_generator_does_not_lower_the_bid(market, profile, smaller):
     assert with_it >= without >= 4
 
 
+@pytest.mark.parametrize("market", LIVE)
+@pytest.mark.parametrize("ramp", [{}, {"gen_ramp_mw_per_min": 2}])
+def test_sun_does_not_make_a_slow_load_jump(market, ramp):
+    smaller = Plant(0, 20, 5, 5, load_ramp_mw_per_min=2)
+    without, with_it = (
+        hescore.optimal_bid(signal_for(market), plant, market=market, gen_profile=SUN).bid_mw
+        for plant in (smaller, replace(smaller, gen_mw=30, gen_min_mw=9, **ramp))
+    )
+    assert with_it >= without >= 5
+
+
 def test_a_slow_generator_beside_a_load_under_fcr():
     plant = Plant(10, 10, 0, 0, gen_ramp_mw_per_min=0.5)
     bid = hescore.optimal_bid(signal_for("fcr"), plant, market="fcr")
