@@ -1,7 +1,7 @@
 """An accelerator of flat sweeps for a plant whose load has a buffer, and which has no ramp limits.
 
 Like `hescore.control.lane_steps`, it stands in for the loop's `step_offers` and gives the same
-scores. It follows only the two stores, and measures the load from its demand.
+scores. It follows only the two stores, and describes the load by the buffer's next level.
 
 Powers are in MW. Energy is in MW·steps.
 """
@@ -56,32 +56,34 @@ def _step_lanes(
     filling, draining = 1 / gained, 1 / given
     above, below, room = -high * given, -low * filling, -limits.full * filling
 
-    # Most connections never have to shed the load or curtail the generator.
-    overrides = ends.gen_high_mw - max(ends.load_low_mw, demand) < ends.grid_low_mw
-    overrides |= ends.gen_low_mw - min(ends.load_high_mw, demand) > ends.grid_high_mw
+    # In most windows, the load can get its demand and the connection overrides no power.
+    is_strained = min(ends.gen_high_mw - ends.grid_low_mw, ends.load_high_mw) < demand
+    is_strained |= ends.gen_low_mw - demand > ends.grid_high_mw
 
     for step in range(np.uint64(first), np.uint64(stop)):
         target = requested(acted[step], up, down)
         if limits.connected:
             target = clip(target, floor, ceiling)
-        # The battery less the load must make up at least `needed`, and at most `allowed`.
-        needed, allowed = target - most, target - least
-        load_low = clip(-size - buffered, slowest, fastest)
-        load_high = min(size - buffered, fastest)
-        battery, load = zero, bought
+        # The battery less the next level must make up at least `needed`, and at most `allowed`.
+        needed, allowed = target - buffered - most, target - buffered - least
+        emptiest, fullest = max(buffered + slowest, -size), min(buffered + fastest, size)
+        if is_strained:
+            emptiest = min(emptiest, fullest)
+        battery, level = zero, buffered + bought
         if steers:
-            level = fused(buffered, shift, stored)
-            battery = min(max(fused(level, given, above), 0.0), fused(level, filling, below))
-            load = clip(bought, -band - buffered, band - buffered)
-        battery = clip(battery, needed + load_low, allowed + load_high)
+            both = fused(buffered, shift, stored)
+            battery = min(max(fused(both, given, above), 0.0), fused(both, filling, below))
+            level = clip(level, -band, band)
+        battery = clip(battery, needed + emptiest, allowed + fullest)
         charge, discharge = max(fused(stored, filling, room), -rating), min(stored * given, rating)
         battery = clip(battery, charge, discharge)
-        load = clip(clip(load, battery - allowed, battery - needed), load_low, load_high)
-        response = clip(target, least + (battery - load), most + (battery - load))
-        if overrides:
-            load = min(load, battery + (most - floor))
+        meeting = battery - allowed, battery - needed  # the levels at which the target is met
+        level = clip(clip(level, *meeting), emptiest, fullest)
+        response = target + (clip(level, *meeting) - level)
+        if is_strained:
+            level = max(level - max(floor - response, 0.0), -size)
             response = clip(response, floor, ceiling)
-        buffered = max(buffered + load, -size)
+        buffered = level
         stored = min(fused(battery, -draining, stored), fused(battery, -gained, stored))
 
         if wants_errors:
