@@ -69,9 +69,10 @@ class OfflineModel:
         self._searching = False
         self._solver_clock_s = 0.0
 
-    def _between(self, low: Floats | float, high: Floats) -> Any:
+    def _between(self, low: Floats | float, high: Floats | float) -> Any:
         """Return a variable for each step, between these powers in MW, or energies in MW·steps."""
-        ends = (np.column_stack(np.broadcast_arrays(low, high)) / self._unit_mw).tolist()
+        ends = np.column_stack([np.full(len(self._target), end) for end in (low, high)])
+        ends = (ends / self._unit_mw).tolist()
         return pyo.Var(self.model.steps, bounds=lambda _, k: tuple(ends[k]))
 
     def _add_assets(self) -> None:
@@ -176,7 +177,7 @@ class OfflineModel:
         demand = demand_mw / self._unit_mw
         model.buffered = self._between(  # since the start
             (-plant.load_buffer_mwh - start_mwh) * steps_an_hour,
-            (self._limits.fullest_mwh - start_mwh) * steps_an_hour,
+            (plant.load_buffer_mwh - start_mwh) * steps_an_hour,
         )
         model.unserved = self._between(0.0, self._limits.unserved)
         model.behind = pyo.Var(model.steps, bounds=(0, None))

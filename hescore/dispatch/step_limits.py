@@ -37,7 +37,6 @@ class StepLimits(NamedTuple):
     grid_low: Floats  # real time's rounding is allowed for, since it adds up in an empty battery
     grid_high: Floats
     unserved: Floats
-    fullest_mwh: Floats  # the buffer's highest level, which a slow load can be forced to overrun
 
 
 def step_limits(problem: WindowProblem, realtime: Dispatch) -> StepLimits:
@@ -60,7 +59,6 @@ def step_limits(problem: WindowProblem, realtime: Dispatch) -> StepLimits:
         np.minimum(bounds.grid_low_mw, realtime.output_mw),
         np.maximum(bounds.grid_high_mw, realtime.output_mw),
         realtime.unserved_mw,
-        np.maximum(problem.plant.load_buffer_mwh, realtime.buffer_mwh[1:]),
     )
 
 

@@ -195,8 +195,10 @@ def _with_offline_bound(request: Request, found: _Findings) -> Chart:
     chart, bid, simulation = found.score_chart(), found.bid, found.simulation
     swept = bid.curve.bids_mw
     shown = swept[: np.searchsorted(swept, (chart.x.limits or (0, np.inf))[1]) + 1]
-    # A long signal gets fewer points. The knees stay, because the curve bends there.
-    knees = shown[np.abs(shown - np.array([[bid.beta1_mw], [bid.beta2_mw]])).argmin(axis=1)]
+    # A long signal gets fewer points. The knees stay, because the curve bends there, and so
+    # does the plant's power at its lowest availability.
+    bends_mw = np.array([[bid.beta1_mw], [bid.beta2_mw], [bid.capability_mw]])
+    knees = shown[np.abs(shown - bends_mw).argmin(axis=1)]
     stride = 1 if len(simulation.windows) < _MANY_PERIODS else 4
     bids_mw = np.union1d(shown[::-stride], [shown[0], *knees])
     progress, bounds = request.progress("Finding the offline bound"), []
