@@ -13,6 +13,7 @@ from hescore.control.rules import DispatchRule
 from hescore.model.availability import Profile
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
+from hescore.simulation.basepoints import with_reachable_default
 from hescore.simulation.settings import BidRule, Operation, with_market_defaults
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.sweeps import Sweep
@@ -42,7 +43,8 @@ regulate : str or sequence of str, optional
 basepoint : float or {"middle", "best", "lowest", "highest"}, default 0
     The net export of the regulating assets while the signal is 0. [MW] A word names a place in
     the range of the generator and the load, which follows their availability. "best" is fitted
-    to the signal, with a γ of 0.9 and a threshold of 0.75 if the function takes neither.
+    to the signal, with a γ of 0.9 and a threshold of 0.75 if the function takes neither. If the
+    load's minimum or demand puts 0 MW out of reach, the default is "middle".
 depth : float, optional
     The share of the battery's usable range that regulation may use. By default, all of it.
 recharge : bool, default False
@@ -107,6 +109,7 @@ def configured(
     """
     refuse_unknown(settings)
     operation, checked = Operation.from_keys(with_market_defaults(settings)), BidRule(**rule)
+    operation = with_reachable_default(plant, operation, settings)
     profiles = settings.get("gen_profile"), settings.get("load_profile")
     return fitted(Simulation(signal, plant, operation, *profiles), checked), checked
 

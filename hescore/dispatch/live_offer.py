@@ -16,7 +16,7 @@ from hescore.model.bounds import Bounds
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.windows import HOUR_S, Windows
-from hescore.simulation.basepoints import Placing, check_reach
+from hescore.simulation.basepoints import Placing, check_reach, with_reachable_default
 from hescore.simulation.headroom import Room
 from hescore.simulation.settings import Operation, with_market_defaults
 from hescore.simulation.setup import Control
@@ -85,6 +85,7 @@ class LiveOffer:
                 "of its MW, or give the basepoint in MW."
             )
         operation = Operation.from_keys(with_market_defaults(settings))
+        operation = with_reachable_default(site, operation, settings)
         check_reach(site, operation)
         _check_step(step_s, operation)
         plant = operation.regulating_part(site)

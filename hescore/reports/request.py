@@ -68,7 +68,9 @@ class Request:
     @cached_property
     def scenario(self) -> Scenario:
         """The plant, the market and the costs."""
-        return self.resources.scenario(self.keys)
+        # A page shows the basepoint in a control, so no other default may take its place.
+        shown = {"basepoint": self.market.defaults.get("basepoint", 0)} if self.interactive else {}
+        return self.resources.scenario({**shown, **self.keys})
 
     @cached_property
     def market(self) -> Market:

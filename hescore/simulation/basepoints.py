@@ -1,7 +1,7 @@
 """Where the plant's basepoint lies, and whether the plant can hold it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -28,12 +28,26 @@ _BISECTIONS = 48
 _ROUNDING_MW = 1e-9
 
 
+def with_reachable_default(site: Plant, operation: Operation, given: Collection[str]) -> Operation:
+    """Replace a default basepoint by "middle", if a load with needs cannot hold that default."""
+    plant = operation.regulating_part(site)
+    if "basepoint" in given or not (plant.demand_mw or plant.load_min_mw):
+        return operation
+    holds = isinstance(operation.basepoint, str) or _holds(plant, operation.basepoint)
+    return operation if holds else replace(operation, basepoint="middle")
+
+
+def _holds(plant: Plant, basepoint_mw: float) -> bool:
+    least, most = plant.range_mw
+    return least - _ROUNDING_MW <= basepoint_mw <= most + _ROUNDING_MW
+
+
 def check_reach(site: Plant, operation: Operation) -> None:
     """Refuse assets that cannot regulate on their own, and a basepoint that they cannot hold."""
     _check_others(site, operation)
     plant, basepoint = operation.regulating_part(site), operation.basepoint
     least, most = plant.range_mw
-    if isinstance(basepoint, str) or least - _ROUNDING_MW <= basepoint <= most + _ROUNDING_MW:
+    if isinstance(basepoint, str) or _holds(plant, basepoint):
         return
     proviso = "" if plant.range_mw == site.range_mw else ", as far as they regulate"
     cause, settings = _why_out_of_reach(plant, basepoint)

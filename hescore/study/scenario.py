@@ -9,7 +9,7 @@ from hescore.errors import InputError
 from hescore.markets.market import Market
 from hescore.model.plant import Plant
 from hescore.model.prices import Prices
-from hescore.simulation.basepoints import check_reach
+from hescore.simulation.basepoints import check_reach, with_reachable_default
 from hescore.simulation.settings import BidRule, Operation, Sources, with_market_defaults
 from hescore.support.parameters import Declared, Parameter, Value
 
@@ -56,6 +56,7 @@ class Scenario:
                 problems += error.problems
         if problems:
             raise InputError(*problems)
+        parts["operation"] = with_reachable_default(parts["plant"], parts["operation"], values)
         return cls(**parts).with_prices(lambda name: None)
 
     def with_prices(self, open_prices: Callable[[str], Prices | None]) -> Self:

@@ -112,3 +112,10 @@ def test_only_the_papers_market_labels_a_control_with_its_symbol(week):
     assert label.inner_text() == "Confidence γ"
     week.choose("market", "pjm")
     assert label.inner_text() == "Confidence"
+
+
+def test_a_demand_that_the_shown_basepoint_cannot_feed_is_refused_with_its_fix(week):
+    week.open("/?gen=0&load=10&load-demand=8")
+    assert "A basepoint of 0 MW is out of reach" in week.messages()
+    week.page.locator("#messages button", has_text="middle").click()
+    expect(week.page.locator("#slot-bid-answer")).to_contain_text("basepoint of -8 MW")

@@ -131,8 +131,8 @@ def test_without_a_talk_the_open_page_is_shown_and_each_figure_has_its_own_sente
         page.keyboard.press(number)
         said.append(week.settle().page.locator("#stage .finding").inner_text())
     assert len(set(said) - {""}) == 7
-    page.keyboard.press("8")
-    expect_slide(week, "8 of 8", "A buffer matters only to a load that")
+    page.keyboard.press("8")  # this plant's load has no buffer to vary
+    expect(page.locator("#stage-place")).to_have_text("7 of 7")
     page.keyboard.press("Escape")
     expect(page.locator("#slot-soc-drift")).to_be_visible()
     week.go_to("Data").press("Present")

@@ -13,6 +13,7 @@ from hescore.bidding.arguments import configured
 from hescore.model.bounds import buffer_levels
 from hescore.reports.bid.caveats import bid_caveats
 from hescore.simulation.replay import ledger, trace_all, trace_windows
+from hescore.study.scenario import Scenario
 from tests import reference, strategies
 from tests.hescore.control.test_rules import low_pass
 from tests.hescore.control.test_scheduled import any_offer
@@ -208,9 +209,9 @@ def test_an_impossible_plant_names_its_conflict(values, words):
 @pytest.mark.parametrize(
     ("plant", "how", "words"),
     [
-        (ELECTROLYSER, {}, "must get 8 MW on average.*only -8 MW"),
+        (ELECTROLYSER, {"basepoint": 0}, "must get 8 MW on average.*only -8 MW"),
         (Plant(export_limit_mw=1), {"basepoint": 2}, "lets the plant export 1 MW"),
-        (Plant(0, 3, load_min_mw=1), {}, "never runs below 1 MW"),
+        (Plant(0, 3, load_min_mw=1), {"basepoint": 0}, "never runs below 1 MW"),
         (ELECTROLYSER, {"basepoint": -8, "load_profile": Profile([0.5] * 24)}, "5 MW that its"),
         (
             Plant(10, load_demand_mw=3, import_limit_mw=0),
@@ -223,3 +224,15 @@ def test_an_impossible_plant_names_its_conflict(values, words):
 def test_impossible_settings_name_their_conflict(plant, how, words):
     with pytest.raises(InputError, match=words):
         hescore.sweep(Signal.from_array([1.0, -1.0] * 30, 60), plant, [1], **how)
+
+
+@pytest.mark.parametrize(
+    ("plant", "basepoint_mw"),
+    [(ELECTROLYSER, -8), (Plant(0, 3, load_min_mw=1), -2), (Plant(8, load_demand_mw=1), 0)],
+)
+def test_the_default_basepoint_moves_only_if_the_load_cannot_hold_it(plant, basepoint_mw):
+    signal = Signal.from_array([1.0, -1.0] * 30, 60)
+    assert hescore.optimal_bid(signal, plant).basepoint_mw == basepoint_mw
+    assert hescore.LiveController(plant, 1).step(0).basepoint_mw == basepoint_mw
+    keys = {key: value for key, value in plant.to_keys().items() if value is not None}
+    assert Scenario.from_keys(keys).operation.basepoint == ("middle" if basepoint_mw else 0)

@@ -1,7 +1,6 @@
 """Plans for plants with a grid connection, and for loads with a minimum, a demand and a buffer."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pytest
@@ -21,9 +20,6 @@ FREE = Economics(fuel_cost=0, load_value=0, battery_cost_per_kwh=0)
 SUN = Profile([0] * 6 + [0.3, 0.7, 1, 1, 0.2, 1] * 2 + [0] * 6)
 ELECTROLYSER = Plant(0, 10, 0, 0, load_min_mw=2, load_demand_mw=6, load_buffer_mwh=8)
 OFF_GRID = Plant(20, 10, 0, 0, import_limit_mw=0, load_demand_mw=5, load_buffer_mwh=100)
-
-
-planned = partial(plan_offer, basepoint="middle")  # for the flat bid, as 0 may be out of reach
 
 
 def said(plan):
@@ -72,7 +68,7 @@ def test_a_random_plant_keeps_every_limit_at_every_step(market, seed):
     plant, settings = random_site(seed + 5 * list(MARKETS).index(market))
     signal = signal_for(market, bias=0.05 * (-1) ** seed)
     prices = wild_prices(signal, 48, seed)
-    plan = planned(signal, plant, None, *prices, market=market, **settings)
+    plan = plan_offer(signal, plant, None, *prices, market=market, **settings)
     check_plan(plan)
     assert not plan.stopped
     assert plan.unserved_mwh == 0
@@ -83,7 +79,7 @@ def test_a_random_plant_keeps_every_limit_at_every_step(market, seed):
 
 def test_the_offer_fills_the_connection_and_no_more():
     plant = Plant(10, 10, 0, 0, export_limit_mw=4, import_limit_mw=2)
-    plan = planned(wave(2), plant, Economics(capability_price=500))
+    plan = plan_offer(wave(2), plant, Economics(capability_price=500))
     assert (plan.offer.bid_mw.tolist(), plan.offer.basepoint_mw.tolist()) == ([3, 3], [1, 1])
     assert plan.to_frame().loc[0, ["export_limit_mw", "import_limit_mw"]].tolist() == [4, 2]
     chart = charts.offer_chart(plan, "")
@@ -95,7 +91,7 @@ def test_the_offer_fills_the_connection_and_no_more():
 
 
 def test_a_plant_without_limits_shows_none():
-    plan = planned(wave(1), Plant())
+    plan = plan_offer(wave(1), Plant())
     assert not plan.to_frame().filter(regex="limit|buffer|unserved").columns.size
     assert "buffer_mwh" not in plan.trace()
     assert "limit" not in charts.offer_chart(plan, "").finding
@@ -103,14 +99,14 @@ def test_a_plant_without_limits_shows_none():
 
 def test_a_connection_too_small_for_the_market_is_told_so():
     plant = Plant(export_limit_mw=1.5, import_limit_mw=0)
-    plan = planned(signal_for("fcr", 1), plant, market="fcr")
+    plan = plan_offer(signal_for("fcr", 1), plant, market="fcr")
     assert "smallest offer, 1 MW." in offer_sentence(plan)[1]
 
 
 def test_the_load_runs_ahead_while_energy_is_cheap_and_ends_level():
     signal = wave(4)
     prices = regulation_prices(signal, [0] * 4), energy_prices(signal, [10, 20, 90, 80])
-    plan = planned(signal, replace(ELECTROLYSER, load_buffer_mwh=6), FREE, *prices)
+    plan = plan_offer(signal, replace(ELECTROLYSER, load_buffer_mwh=6), FREE, *prices)
     frame = plan.to_frame()
     assert frame["load_mw"].tolist() == [10, 8, 2, 4]
     assert frame["buffer_mwh"].tolist() == [4, 6, 2, 0]
@@ -123,11 +119,11 @@ def test_the_load_runs_ahead_while_energy_is_cheap_and_ends_level():
 @pytest.mark.parametrize(("buffer_mwh", "bid_mw"), [(0, 0), (0.5, 2), (8, 4)])
 def test_the_buffer_must_sustain_the_loads_share(buffer_mwh, bid_mw):
     plant = replace(ELECTROLYSER, load_buffer_mwh=buffer_mwh)
-    assert planned(wave(2), plant, FREE).offer.bid_mw.tolist() == [bid_mw] * 2
+    assert plan_offer(wave(2), plant, FREE).offer.bid_mw.tolist() == [bid_mw] * 2
 
 
 def test_each_day_starts_from_the_buffer_that_the_replay_reached():
-    plan = planned(signal_for("paper"), ELECTROLYSER, FREE)
+    plan = plan_offer(signal_for("paper"), ELECTROLYSER, FREE)
     reached = plan.trace().groupby("period")["buffer_mwh"].last()[23]
     ends, starts = plan.schedule.buffer_mwh[23, 1], plan.schedule.buffer_mwh[24, 0]
     assert starts == pytest.approx(reached) != pytest.approx(ends, abs=0.01)
@@ -137,7 +133,7 @@ def test_each_day_starts_from_the_buffer_that_the_replay_reached():
 def test_the_buffer_is_filled_for_a_calm_beyond_the_horizon():
     """The wind can add only 0.8 MW to the buffer, so the filling takes more than two days."""
     wind = hourly([0.29] * 96 + [0] * 34 + [1] * 38)
-    plan = planned(wave(168), OFF_GRID, FREE, gen_profile=wind)
+    plan = plan_offer(wave(168), OFF_GRID, FREE, gen_profile=wind)
     assert plan.unserved_mwh == 0
     assert plan.schedule.buffer_mwh[95, 1] >= 70 - 1e-6
     assert plan.offer.bid_mw.any()
@@ -145,7 +141,7 @@ def test_the_buffer_is_filled_for_a_calm_beyond_the_horizon():
 
 def test_a_calm_that_outlasts_the_buffer_is_planned_and_admitted():
     wind = hourly([1] * 30 + [0] * 44 + [1] * 22)
-    plan = planned(wave(96), replace(OFF_GRID, load_min_mw=1), FREE, gen_profile=wind)
+    plan = plan_offer(wave(96), replace(OFF_GRID, load_min_mw=1), FREE, gen_profile=wind)
     assert not plan.stopped
     assert plan.unserved_mwh == pytest.approx(44 * 5 - 2 * 100, rel=0.011)
     assert plan.to_frame()["unserved_mwh"].sum() == pytest.approx(plan.to_dict()["unserved_mwh"])
@@ -162,7 +158,9 @@ def test_a_plan_holds_back_what_the_load_needs_for_the_night(needs, day):
     """Without a reserve, the signal's drift empties the battery before dawn."""
     plant = Plant(20, 4, 8, 40, import_limit_mw=0, **needs)
     signal = signal_for("paper", 3)
-    plan = planned(signal, plant, FREE, None, wild_prices(signal, 72)[1], gen_profile=SUN, day=day)
+    plan = plan_offer(
+        signal, plant, FREE, None, wild_prices(signal, 72)[1], gen_profile=SUN, day=day
+    )
     assert plan.held_back
     assert plan.offer.bid_mw.any()
     assert plan.trace()["load_mw"].min() >= 2 - 1e-5
@@ -175,7 +173,7 @@ def test_assets_that_do_not_regulate_keep_their_part_of_the_connection():
         Plant(10, 0, 4, 16, export_limit_mw=10, charge_efficiency=1, discharge_efficiency=1),
     )
     prices = regulation_prices(signal, [60, 40]), energy_prices(signal, [50, 50])
-    plan = planned(signal, plant, FREE, *prices, regulate="battery")
+    plan = plan_offer(signal, plant, FREE, *prices, regulate="battery")
     assert plan.offer.bid_mw.tolist() == [4, 0]
     assert not plan.schedule.powers_mw[:, :, 0].any()
     assert (plan.planned_profit, plan.profit) == pytest.approx((1040, 1040))

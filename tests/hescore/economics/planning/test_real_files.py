@@ -68,7 +68,7 @@ def test_plants_as_they_are_built_earn_most_of_the_gain_of_one_lp(
     sun = read_profile(pjm_data / "weather/Actual_41.15_-94.85_2006_UPV_38MW_5_Min.csv", scale=38)
     costs = Economics(fuel_cost=0, load_value=0, battery_cost_per_kwh=0, mileage_ratio=2.26)
     plant = replace(plant, export_limit_mw=export_mw, import_limit_mw=import_mw)
-    settings = {"gen_profile": sun if plant.gen_mw else None, "basepoint": "middle"}
+    settings = {"gen_profile": sun if plant.gen_mw else None}
     plan = plan_offer(week[0], plant, costs, *week[1:], **settings)
     assert plan.baseline_profit == pytest.approx(baseline, abs=2)
     assert 0.9 <= plan.gain / (best - baseline) <= 1.01
