@@ -83,8 +83,10 @@ def has_power_to_trade(simulation: Simulation, offer: Offer) -> bool:
 
 
 def shares_work(plant: Plant) -> bool:
-    """Say whether a plant has both a battery and another asset, for a controller to choose from."""
-    return plant.usable_battery_mw > 0 and bool(np.ptp(Bounds.of(plant).swing_mw) > 0)
+    """Say whether a plant has both a store and another asset, for a controller to choose from."""
+    if not plant.usable_battery_mw:
+        return plant.has_store and plant.gen_mw > plant.gen_min_mw
+    return bool(np.ptp(Bounds.of(plant).swing_mw) > 0)
 
 
 def compare_controllers(

@@ -27,3 +27,14 @@ def test_a_kind_of_plant_has_a_bid_that_names_any_synthetic_weather(kind, market
     assert {(each.synthetic, "Synthetic" in each.signal) for each in figures} == {
         (has_weather,) * 2
     }
+
+
+@pytest.mark.parametrize("kind", KINDS[1:])
+def test_operation_draws_the_buffer_under_each_controller(kind):
+    keys = {key: str(value) for key, value in PRESETS[kind].items()}
+    with page_builder() as build:
+        chart = build("operation", short_signal("paper"), keys)["soc-over-time"]
+    panel = chart.panels[-1]
+    assert panel.y.label == "Buffer (MWh)"
+    assert [mark.name for mark in panel.marks[2:]] == ["Priority, carry", "Balancing, carry"]
+    assert "load's buffer is" in chart.finding + chart.caption

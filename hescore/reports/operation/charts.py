@@ -96,10 +96,10 @@ def soc_chart(runs: Sequence[ControllerRun]) -> Chart:
     line = f"at the start of each {windows.noun}" if sizes[0] == 1 else f"averaged over {hours:g} h"
     order = "; ".join(mode_label(run.mode).lower() for run in runs)
     order = f" The panels, from the top: {order}." if len(runs) >= _CROWDED else ""
-    stores, findings, captions = [], [], []
+    stores, finding, captions = [], "", []
     if panels:
         stores.append("state of charge")
-        findings.append(_soc_sentence(runs, (least, most) if allowed else None))
+        finding = _soc_sentence(runs, (least, most) if allowed else None)
         captions.append(
             f"The line is the state of charge (SoC, from 0 to 1) {line}. The band spans its lowest "
             f"and highest.{order}"
@@ -107,14 +107,15 @@ def soc_chart(runs: Sequence[ControllerRun]) -> Chart:
     if simulation.plant.load_buffer_mwh:
         panels.append(buffer_panel(runs, list(map(_look, runs)), x, firsts))
         stores.append("the load's buffer")
-        lead = "" if findings else f"{unbroken_at(runs[0])}, "
-        findings.append(capitalized(f"{lead}{buffer_words(runs)}."))
         captions.append(f"The buffer is how far the load is ahead of its demand, {line}.")
+        if finding:
+            captions.append(capitalized(f"{buffer_words(runs)}."))
+        finding = finding or capitalized(f"{unbroken_at(runs[0])}, {buffer_words(runs)}.")
     return Chart(
         capitalized(f"{joined(stores)} without a break, at {offered_in(offer)}"),
         _day_axis(windows),
         panels,
-        finding=" ".join(findings),
+        finding=finding,
         caption=" ".join(captions),
     )
 
