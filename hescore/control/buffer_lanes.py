@@ -32,6 +32,12 @@ def step_buffers(rule: Sharing, run: Run, window: int, first: int, stop: int) ->
     return True
 
 
+@compilable
+def _clip_twice(value: float, low: float, high: float, floor: float, ceiling: float) -> float:
+    """Clip to the first range and then to the second, with fewer operations that wait in turn."""
+    return max(min(max(value, low), min(high, ceiling)), floor)
+
+
 @borrowing
 def _step_lanes(
     run: Run, window: int, lane: int, first: int, stop: int, zero: float, steers: bool
@@ -47,10 +53,10 @@ def _step_lanes(
     low, high = take(state.band_low, at, zero), take(state.band_high, at, zero)
     shift = -band_per_buffer(low, high, take(state.kept, at, zero), limits)
     basepoint, bought = take(state.basepoint_mw, at, zero), -take(state.load_sold_mw, at, zero)
-    # The generator's range and the connection, as responses while the load is at its demand.
     demand, size, band = limits.load_rest_mw, limits.buffer, limits.buffer_band
-    least, most = ends.gen_low_mw - demand - basepoint, ends.gen_high_mw - demand - basepoint
-    floor, ceiling = ends.grid_low_mw - basepoint, ends.grid_high_mw - basepoint
+    # Net export is counted from the generator's highest power less the demand, in every lane alike.
+    origin, gen_range = ends.gen_high_mw - demand, ends.gen_high_mw - ends.gen_low_mw
+    idle, floor, ceiling = basepoint - origin, ends.grid_low_mw - origin, ends.grid_high_mw - origin
     slowest, fastest = ends.load_low_mw - demand, ends.load_high_mw - demand
     rating, gained, given = limits.battery_mw, limits.charge_efficiency, limits.discharge_efficiency
     filling, draining = 1 / gained, 1 / given
@@ -61,11 +67,12 @@ def _step_lanes(
     is_strained |= ends.gen_low_mw - demand > ends.grid_high_mw
 
     for step in range(np.uint64(first), np.uint64(stop)):
-        target = requested(acted[step], up, down)
-        if limits.connected:
-            target = clip(target, floor, ceiling)
+        signal = acted[step]
+        asked = fused(up if signal > 0 else down, signal, idle)
+        target = clip(asked, floor, ceiling) if limits.connected else asked
         # The battery less the next level must make up at least `needed`, and at most `allowed`.
-        needed, allowed = target - buffered - most, target - buffered - least
+        needed = target - buffered
+        allowed = needed + gen_range
         emptiest, fullest = max(buffered + slowest, -size), min(buffered + fastest, size)
         if is_strained:
             emptiest = min(emptiest, fullest)
@@ -74,27 +81,28 @@ def _step_lanes(
             both = fused(buffered, shift, stored)
             battery = min(max(fused(both, given, above), 0.0), fused(both, filling, below))
             level = clip(level, -band, band)
-        battery = clip(battery, needed + emptiest, allowed + fullest)
         charge, discharge = max(fused(stored, filling, room), -rating), min(stored * given, rating)
-        battery = clip(battery, charge, discharge)
+        battery = _clip_twice(battery, needed + emptiest, allowed + fullest, charge, discharge)
         meeting = battery - allowed, battery - needed  # the levels at which the target is met
-        level = clip(clip(level, *meeting), emptiest, fullest)
-        response = target + (clip(level, *meeting) - level)
-        if is_strained:
-            level = max(level - max(floor - response, 0.0), -size)
-            response = clip(response, floor, ceiling)
+        level = _clip_twice(level, meeting[0], meeting[1], emptiest, fullest)
+        excess = clip(level, *meeting) - level  # how far the output is above the request
+        if limits.connected or is_strained:
+            output = target + excess
+            if is_strained:
+                level = max(level - max(floor - output, 0.0), -size)
+                output = clip(output, floor, ceiling)
+            excess = output - asked
         buffered = level
         stored = min(fused(battery, -draining, stored), fused(battery, -gained, stored))
 
         if wants_errors:
             under, over = course.lowest[window, step], course.highest[window, step]
-            place = side_of(under), lane
-            if under == over:
-                error = abs(response - requested(under, up, down))
-            else:
-                error = missed(response, under, over, up, down)
+            place, error = (side_of(under), lane), abs(excess)
+            if not course.prompt:
+                error = missed(requested(signal, up, down) + excess, under, over, up, down)
             put(state.errors_mw, place, take(state.errors_mw, place, zero) + error)
         if rows[step] >= 0:
+            response = requested(signal, up, down) + excess
             put(record.responses_mw, (window, rows[step], lane), response)
         if watched:
             lowest, highest = min(lowest, stored), max(highest, stored)
