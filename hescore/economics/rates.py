@@ -50,6 +50,11 @@ class SlicedPeriods:
         beyond = np.average(self.energy - first, axis=1, weights=self.hours)
         return np.asarray(first[:, 0] + beyond)
 
+    @property
+    def availability_changes(self) -> bool:
+        """Whether availability changes within any period."""
+        return bool((self.availability != self.availability[:, :1])[self.hours > 0].any())
+
     @cached_property
     def edges_s(self) -> tuple[int, ...]:
         """The seconds into a period at which to meter the export, if its price ever changes."""

@@ -110,8 +110,11 @@ class _YearPlanner:
 
     def best_of(self, groups: list[Simulation], progress: Progress) -> PlannedYear:
         """Plan the year for the group of assets that gains most on a sample of days."""
-        # An asset can only harm a plan through a wrong energy price, or by lagging the signal.
+        # An asset can only harm a plan through a wrong energy price, by lagging the signal, or by
+        # holding one power through a period in which the baseline changes it.
         may_harm = self.largest.plant.has_ramps or (self.expected[2] != self.real[2]).any()
+        timeline = self.year.prices.timeline
+        may_harm |= bool(timeline.edges_s) or timeline.availability_changes
         if not may_harm or len(groups) == 1:
             return self._on_year(_Candidate(self.largest, self.terms, self.terms), progress)
         periods = priced_sample(self.year, self.largest.windows, _SAMPLED_DAYS, self._traits())

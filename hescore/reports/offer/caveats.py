@@ -111,6 +111,14 @@ def _method_caveats(plan: OfferPlan) -> Iterator[Caveat]:
             yield Caveat(f"The plan starts and ends at a state of charge of {soc:g}.")
         if simulation.plant.load_buffer_mwh:
             yield Caveat("The plan starts and ends with the load level with its demand.")
+    if prices.timeline.availability_changes and (
+        simulation.plant.gen_mw or simulation.plant.load_mw
+    ):
+        words = (
+            f"The plan counts only on the lowest availability in each {noun}, even where it offers "
+            "nothing, while the baseline uses all of it. Leaving an asset out may gain more."
+        )
+        yield Caveat(words, plan.gain < 0, *TO_THE_RECOMMENDATION)
     if prices.timeline.edges_s:
         yield Caveat(
             f"The plan holds one basepoint for each {noun}, while the baseline follows the energy "
