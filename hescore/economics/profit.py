@@ -43,6 +43,7 @@ def most_profitable(
                 settled = settle(simulation, offers, economics, prices)
                 for steps, each in zip(new, settled, strict=True):
                     complies = each.scores.complies(bid.gamma, bid.threshold)[0]
+                    complies &= each.year.nearly_complies(bid.gamma, bid.threshold)
                     complies &= each.year.is_sound
                     statements[steps], worths[steps] = (
                         each,

@@ -54,6 +54,9 @@ _PRICED = {
 }
 
 
+# A bid must meet γ on the signal. The year weighs the signal's days unequally, and meets them with
+# other weather, so there the compliance may fall this much short of γ.
+YEARLY_LEEWAY = 0.03
 NEGLIGIBLE_MWH = 0.01  # of unserved energy in a year
 
 
@@ -82,6 +85,10 @@ class YearResult(NamedTuple):
     def is_sound(self) -> bool:
         """Whether the offer may be recommended, if it complies."""
         return self.fits and not self.starves
+
+    def nearly_complies(self, gamma: float, threshold: float) -> bool:
+        """Say whether the year falls at most `YEARLY_LEEWAY` short of γ."""
+        return bool(self.scores.complies(max(gamma - YEARLY_LEEWAY, 1e-9), threshold)[0])
 
     @property
     def gain(self) -> float:

@@ -18,10 +18,6 @@ from hescore.economics.year_replay import on_year
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 
-# A bid must meet γ on the signal. The year weighs the signal's days unequally, and meets them with
-# other weather, so there the compliance may fall this much short of γ.
-YEARLY_LEEWAY = 0.03
-
 _AS_PROMISED = 0.01
 _AT_ONCE = 8  # offers that the CPU replays side by side
 _OF_THE_LARGEST = 0, 0.4, 0.65, 0.85, 0.95, 1  # the first bids to try
@@ -162,11 +158,14 @@ class SizeSearch:
         if not is_sample:
             new = [offer for offer, ok in zip(new, self._complies(new), strict=True) if ok]
         if sizes := [(grid.mw(up), grid.mw(down)) for up, down in new]:
-            gamma = rule.gamma if is_sample else max(rule.gamma - YEARLY_LEEWAY, 1e-9)
             years = settle_year(self._simulation, sizes, self._economics, self._year)
             for offer, size, year in zip(new, sizes, years, strict=True):
                 is_sound = year.is_sound or not any(offer)
-                if is_sound and year.scores.complies(gamma, rule.threshold)[0]:
+                if is_sample:
+                    complies = year.scores.complies(rule.gamma, rule.threshold)[0]
+                else:
+                    complies = year.nearly_complies(rule.gamma, rule.threshold)
+                if is_sound and complies:
                     self._found[offer] = FlatBid.of(self._simulation, size, year)
         return [-math.inf if (bid := self._found[o]) is None else bid.gain for o in offers]
 

@@ -1,7 +1,6 @@
 """What to know before relying on the gain of a bid."""
 
-from hescore.economics.flat.sizes import YEARLY_LEEWAY
-from hescore.economics.statement import Statement
+from hescore.economics.statement import YEARLY_LEEWAY, Statement
 from hescore.figures.blocks import Caveat
 from hescore.reports.caveats import (
     TO_THE_RECOMMENDATION,

@@ -100,7 +100,9 @@ def _leeway_caveat(advice: Recommendation) -> Caveat | None:
         return None
     return Caveat(
         f"The flat bid complies in {percent(flat.compliance(threshold))} of the signal's "
-        f"{flat.windows.noun}s, but in only {percent(in_a_year)} of the year's. It has no margin."
+        f"{flat.windows.noun}s, but in only {percent(in_a_year)} of the year's, short of the "
+        f"{percent(gamma)} asked for.",
+        warns=advice.action == "flat",
     )
 
 

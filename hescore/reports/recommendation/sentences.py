@@ -10,6 +10,7 @@ from hescore.model.assets import asset_words, assets_of
 from hescore.reports.flat_words import WORTH_SAYING, flat_sentence, regulating_words
 from hescore.reports.money import money, price_words
 from hescore.reports.quantities import megawatts, offered, percent
+from hescore.simulation.scores import meets_gamma
 from hescore.support.name_matching import joined
 
 if TYPE_CHECKING:
@@ -55,6 +56,9 @@ def outcome_sentence(advice: Recommendation) -> str:
     doing = chosen_offer(advice)
     if doing is None or (compliance := advice.chosen.compliance) is None:
         return ""
+    if advice.action == "flat" and advice.flat:
+        in_a_year = advice.flat.compliance(advice.rule.threshold, yearly=True)
+        compliance = compliance if meets_gamma(in_a_year, advice.rule.gamma) else in_a_year
     parts = [
         f"The market pays {money(doing.credits, advice.currency)} a year",
         f"{percent(compliance)} of the offered {advice.simulation.windows.noun}s comply",
