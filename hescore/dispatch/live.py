@@ -30,6 +30,7 @@ from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Floats
 
 _UNDATED = "2001-01-01"  # a midnight, months from a clock change
+_BUFFER_OVERRUN = 1.1  # times its size, up to which a measured level counts as being at the limit
 
 
 class LiveSetpoint(NamedTuple):
@@ -168,7 +169,8 @@ class LiveController:
             value beyond the plant's limits counts as being at the limit.
         buffer_mwh : float, optional
             The measured level of the load's buffer, which is taken in the same way. It is how far
-            the load is ahead of its demand, and is negative while the load is behind. [MWh]
+            the load is ahead of its demand, and is negative while the load is behind. A level more
+            than a tenth beyond the buffer's size is refused. [MWh]
         gen_available, load_available : float, default 1.0
             The shares of the two ratings that are available now, from 0 to 1. A basepoint that
             follows availability is set by the first sample of each period.
@@ -187,8 +189,12 @@ class LiveController:
         """
         r = self._checked(r)
         check_shares(gen_available, load_available, 0.0 if soc is None else soc)
-        if buffer_mwh is not None and not math.isfinite(buffer_mwh):
-            raise InputError(f"The buffer's level must be a number of MWh, not {buffer_mwh}.")
+        size_mwh = self._control.plant.load_buffer_mwh
+        if buffer_mwh is not None and not abs(buffer_mwh) <= _BUFFER_OVERRUN * size_mwh:
+            raise InputError(
+                f"The buffer's level ({buffer_mwh:g}) must lie within ±{size_mwh:g} MWh. Give how "
+                "far the load is ahead of its demand, which is 0 while a tank is half full."
+            )
         available, step = (gen_available, load_available), self._step
         signal, course, record = self._opened(available)
         driver = self._driver_at(course)

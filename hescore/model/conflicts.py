@@ -7,6 +7,7 @@ from hescore.model.plant_values import PlantValues
 from hescore.support.parameters import as_text
 
 _ROUNDING_MW = 1e-9
+_USUAL_LOAD_FACTOR = 0.4  # most loads with a demand average at least this share of their rating
 
 
 def conflicts_of(plant: PlantValues) -> Iterator[Problem]:
@@ -50,6 +51,11 @@ def _of_demand(plant: PlantValues) -> Iterator[Problem]:
             "load-quota",
             "load-demand",
         )
+    elif unit := _likelier_unit(plant, demand_mw):
+        limit = f"above the load's rating ({plant.load_mw:g} MW)"
+        if demand_mw < plant.load_min_mw:
+            limit = f"below the load's minimum ({plant.load_min_mw:g} MW)"
+        yield Problem(f"{demand} is {limit}. {unit} Otherwise change one of the two.", key)
     elif demand_mw > plant.load_mw + _ROUNDING_MW:
         yield Problem(
             f"{demand} is above the load's rating ({plant.load_mw:g} MW). Lower it, or raise the "
@@ -66,6 +72,23 @@ def _of_demand(plant: PlantValues) -> Iterator[Problem]:
             "load-min",
             fixes=[{"load-min": as_text(demand_mw)}],
         )
+
+
+def _likelier_unit(plant: PlantValues, demand_mw: float) -> str:
+    """Advise on an impossible demand that would suit the load if it were in another unit."""
+    if plant.load_min_mw - _ROUNDING_MW <= demand_mw <= plant.load_mw + _ROUNDING_MW:
+        return ""
+    readings = {
+        demand_mw / 24: "If that is in MWh a day, give it as the daily quota instead.",
+        demand_mw / 1000: "If that is in kW, divide it by 1,000.",
+    }
+    if plant.load_quota_mwh is not None:
+        readings = {
+            plant.load_quota_mwh: "If that is a mean power, give it as the demand instead.",
+            demand_mw / 1000: "If that is in kWh, divide it by 1,000.",
+        }
+    least_mw = max(plant.load_min_mw, _USUAL_LOAD_FACTOR * plant.load_mw)
+    return next((say for mw, say in readings.items() if 0 < least_mw <= mw <= plant.load_mw), "")
 
 
 def _of_charge(plant: PlantValues) -> Iterator[Problem]:

@@ -67,7 +67,8 @@ class Simulation:
         require(self.site, Plant, "Make one like Plant(gen_mw=3).")
         for profile in (self.gen_profile, self.load_profile):
             if profile is not None:
-                require(profile, Profile, "Make one with read_profile or Profile(values).")
+                makers = "read_profile, Profile(values), synthetic_sun() or synthetic_wind()"
+                require(profile, Profile, f"Make one with {makers}.")
         check_reach(self.site, self.operation)
         if self.has_profile and (self.site.demand_mw or self.site.load_min_mw):
             profiles = self.gen_profile, self.load_profile

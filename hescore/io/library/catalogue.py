@@ -108,9 +108,11 @@ class Library:
             choices = ", ".join(entry.reference for entry in found)
             raise InputError(f"Several datasets are called “{wanted}”. Use one of {choices}.")
         if not found:
+            built_in = f" The synthetic profiles are {' and '.join(SYNTHETIC_PROFILES)}."
             raise InputError(
                 f"The dataset “{wanted[:100]}” is not in this library. Import its file (on the "
                 "Data page, or with hes import), or choose another."
+                + (built_in if wanted.lower().startswith(SYNTHETIC) else "")
             )
         return found[0]
 

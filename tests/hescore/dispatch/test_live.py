@@ -184,6 +184,14 @@ def test_a_measured_state_of_charge_replaces_the_estimate():
     assert [reset.step(0, soc=soc).soc for soc in (0.3, None)] == pytest.approx([0.3, 0.5])
 
 
+def test_a_buffers_level_far_beyond_its_size_is_refused():
+    live = LiveController(Plant(0, 10, 0, 0, load_demand_mw=8, load_buffer_mwh=24), 2)
+    for level_mwh in (40, -24_000, float("nan")):
+        with pytest.raises(InputError, match="must lie within ±24 MWh"):
+            live.step(0, buffer_mwh=level_mwh)
+    assert live.step(0, buffer_mwh=25).buffer_mwh == pytest.approx(24)
+
+
 def test_a_controller_can_be_pickled():
     live = draining(37, controller=low_pass)
     copy = pickle.loads(pickle.dumps(live))

@@ -196,6 +196,16 @@ def test_demand_that_cannot_be_supplied_is_counted_and_said():
         ({"load_min_mw": 2, "load_demand_mw": 1}, "is below the load's minimum"),
         ({"load_demand_mw": 1, "load_quota_mwh": 24}, "both a demand"),
         ({"load_buffer_mwh": 1}, "but no demand"),
+        (
+            {"load_demand_mw": 60},
+            "above the load's rating.*in MWh a day, give it as the daily quota",
+        ),
+        ({"load_demand_mw": 2500}, "in kW, divide"),
+        ({"load_quota_mwh": 60_000}, "in kWh, divide"),
+        (
+            {"load_min_mw": 1, "load_quota_mwh": 2},
+            "below the load's minimum.*as the demand instead",
+        ),
         ({"gen_mw": 1, "load_demand_mw": 3, "import_limit_mw": 1}, "import limit is 1 MW"),
         ({"gen_mw": 0, "load_min_mw": 3, "import_limit_mw": 0}, "there is no generator"),
         ({"gen_min_mw": 3, "load_demand_mw": 1, "export_limit_mw": 1}, "has nowhere to go"),
