@@ -150,6 +150,13 @@ def steady_middle_mw(plant: Plant, bounds: Bounds, market: Market) -> float | No
     return float(_middle_mw(plant, scarcest, market) - _idle_mw(scarcest))
 
 
+def unused_generation(bounds: Bounds, basepoint_mw: Floats) -> float:
+    """Return the share of the generator's available energy that the basepoints do not call for."""
+    available_mw = bounds.gen_high_mw.sum()
+    gen_mw, _ = _resting_mw(bounds, basepoint_mw)
+    return float(1 - gen_mw.sum() / available_mw) if available_mw else 0.0
+
+
 def _idle_mw(bounds: Bounds) -> Floats:
     """Return the net export with the generator at its minimum and the load at rest."""
     return bounds.gen_low_mw - bounds.load_rest_mw

@@ -13,7 +13,12 @@ from hescore.bidding.checks import (
 from hescore.figures.blocks import Caveat
 from hescore.model.assets import asset_words
 from hescore.model.windows import Windows
-from hescore.reports.bid.sentences import PLAIN_BIDS, capability_sentence, offer_words
+from hescore.reports.bid.sentences import (
+    PLAIN_BIDS,
+    basepoint_words,
+    capability_sentence,
+    offer_words,
+)
 from hescore.reports.caveats import (
     FEWEST_FAILURES,
     TO_THE_RECOMMENDATION,
@@ -23,11 +28,13 @@ from hescore.reports.caveats import (
     standing_caveats,
 )
 from hescore.reports.quantities import megawatts, offered, percent, three_digits
+from hescore.simulation.basepoints import unused_generation
 from hescore.simulation.scores import meets_gamma
 from hescore.simulation.settings import BidRule, Operation
 from hescore.simulation.simulation import Simulation
 
 _WORTH_MOVING = 1.03  # times the bid, from which another basepoint is worth a mention
+_MUCH_UNUSED = 0.5  # of the available energy, as much as a middle that follows it leaves
 
 
 def bid_caveats(bid: Bid, simulation: Simulation) -> list[Caveat]:
@@ -71,6 +78,7 @@ def _costliest_first(bid: Bid, simulation: Simulation, *found: Caveat | None) ->
     caveats = distinct(
         _most_caveat(bid),
         *found,
+        _steady_caveat(bid),
         overbid,
         *standing_caveats(simulation),
         _ramp_caveat(simulation),
@@ -90,6 +98,22 @@ def _most_caveat(bid: Bid) -> Caveat | None:
     return Caveat(words, False, *TO_THE_RECOMMENDATION)
 
 
+def _steady_caveat(bid: Bid) -> Caveat | None:
+    """Say what it costs that the middle stays low, where a ramp cannot follow availability."""
+    simulation = bid.simulation
+    if not bid.bid_mw or simulation.placing.steady_mw is None or simulation.gen_profile is None:
+        return None
+    unused = unused_generation(simulation.bounds, simulation.room.basepoint_mw)
+    if simulation.operation.basepoint not in ("middle", "best") or unused < _MUCH_UNUSED:
+        return None
+    words = (
+        "A ramp limit cannot follow availability, so the basepoint suits the scarcest period. That "
+        f"leaves {unused:.0%} of the generator's available energy unused. Regulating without "
+        "the generator may gain more."
+    )
+    return Caveat(words, True, *TO_THE_RECOMMENDATION)
+
+
 def _ramp_caveat(simulation: Simulation) -> Caveat | None:
     plant, is_live_market = simulation.plant, not simulation.market.successor
     if not (is_live_market and plant.gen_mw and plant.gen_ramp_mw_per_min is None):
@@ -102,10 +126,7 @@ def _basepoint_caveat(bid: Bid, simulation: Simulation) -> Caveat | None:
     centred = centred_bid(bid, simulation)
     if centred is None or centred.bid_mw <= _WORTH_MOVING * bid.bid_mw:
         return None
-    words = (
-        f"Around a basepoint of {megawatts(centred.basepoint_mw)}, the plant could bid "
-        f"{megawatts(centred.bid_mw)}."
-    )
+    words = f"Around {basepoint_words(centred)}, the plant could bid {megawatts(centred.bid_mw)}."
     return Caveat(words, False, "Move the basepoint", {"basepoint": "middle"})
 
 

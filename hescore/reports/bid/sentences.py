@@ -44,11 +44,17 @@ _CAUSES = {
 def offer_words(bid: Bid) -> str:
     """Give the MW of each product, with the basepoint unless that is 0."""
     words = " and ".join(f"{megawatts(each.mw)}{each.product.words}" for each in bid.by_product)
+    has_basepoint = np.abs(bid.simulation.room.basepoint_mw).max() > 0
+    return f"{words} around {basepoint_words(bid)}" if has_basepoint else words
+
+
+def basepoint_words(bid: Bid) -> str:
+    """Give a bid's basepoint, or its range if it moves."""
     basepoints = bid.simulation.room.basepoint_mw
     if np.ptp(basepoints) > 1e-9:
         span = megawatts_between(round(basepoints.min(), 2), "to", round(basepoints.max(), 2))
-        return f"{words} around a basepoint of {span}, which follows availability"
-    return f"{words} around a basepoint of {megawatts(mw)}" if (mw := basepoints[0]) else words
+        return f"a basepoint of {span}, which follows availability"
+    return f"a basepoint of {megawatts(basepoints[0])}"
 
 
 def bid_sentence(bid: Bid) -> tuple[str, str]:
@@ -153,11 +159,14 @@ def _fix(bid: Bid, cause: Cause) -> str:
     simulation = bid.simulation
     if cause is Cause.CONNECTION and simulation.has_profile:
         return "Raise its limits, or plan an offer for the hours in which it has room"
+    is_fixed = not isinstance(simulation.operation.basepoint, str)
+    if cause is Cause.BUFFER and is_fixed and simulation.has_profile:
+        return "Move the basepoint to the middle, which follows availability"
     if cause is Cause.BUFFER and simulation.plant.load_buffer_mwh and not simulation.recharges:
         return "Carry the state over and recharge by trading, or give the load a larger buffer"
     if cause in (Cause.EXPORT, Cause.IMPORT, Cause.CAP, Cause.CONNECTION):
         least, most = simulation.plant.range_mw
-        if least < most and not isinstance(simulation.operation.basepoint, str):
+        if least < most and is_fixed:
             return "Move the basepoint to the middle"
         if simulation.has_profile:
             return "Bid only in the hours in which the plant is available, or add a battery"

@@ -7,7 +7,13 @@ from hescore.figures.blocks import Caveat
 from hescore.model.assets import ASSETS, asset_words, assets_of
 from hescore.model.plant import Plant
 from hescore.reports.asymmetry.caveats import SHRUNK_MINIMUM
-from hescore.reports.caveats import distinct, is_reset, short_signal_caveat, standing_caveats
+from hescore.reports.caveats import (
+    TO_THE_RECOMMENDATION,
+    distinct,
+    is_reset,
+    short_signal_caveat,
+    standing_caveats,
+)
 from hescore.reports.money import (
     FREE_RESETS,
     SHORT_LIFE_YEARS,
@@ -62,7 +68,13 @@ def sizing_caveats(study: Sizing) -> list[Caveat]:
         caveats.append(SHRUNK_MINIMUM)
     if whole := origin_of(study):
         few = short_signal_caveat(study.rule.gamma, whole.windows, market.words)
+        flat = (
+            "Each plant makes one flat bid, which must suit its least available periods. An offer "
+            "that is planned day by day may gain far more, and may rank the plants differently."
+        )
         caveats += [*standing_caveats(whole), few]
+        if whole.has_profile:
+            caveats.append(Caveat(flat, True, *TO_THE_RECOMMENDATION))
     return costly_first(distinct(*caveats), market)
 
 

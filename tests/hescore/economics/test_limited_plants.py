@@ -8,7 +8,10 @@ import pytest
 import hescore
 from hescore import Economics, InputError, Plant, Profile, Signal
 from hescore.economics.planning.yearly import PlannedYear
+from hescore.reports.bid.caveats import bid_caveats
+from hescore.reports.bid.sentences import cause_sentence
 from hescore.reports.notebook import content_of
+from hescore.reports.offer.caveats import offer_caveats
 from hescore.reports.sizing.caveats import sizing_caveats
 from hescore.reports.sizing.charts import loading
 from hescore.study.sizing_ranges import SizeRanges
@@ -171,3 +174,47 @@ def test_sizing_keeps_a_load_that_has_a_demand_unless_asked_to_drop_it():
     changes = loading(study, study.table.iloc[0].to_dict(), {})
     assert [changes[key] for key in ("load-min", "load-demand", "load-buffer")] == [None] * 3
     assert any("has no load" in caveat.text for caveat in sizing_caveats(study))
+
+
+SUN = {"gen_profile": hescore.synthetic_sun()}
+NO_IMPORT = replace(SOLAR, export_limit_mw=100, import_limit_mw=0)
+
+
+def test_a_solar_farm_plans_its_battery_alone_over_fcrs_long_blocks():
+    frequency, costs = hescore.synthetic_frequency(days=1), Economics(fuel_cost=0)
+    advice = hescore.recommend(frequency, NO_IMPORT, costs, market="fcr", **SUN)
+    assert (advice.action, advice.assets) == ("planned", ["battery"])
+    whole = hescore.plan_offer(frequency, NO_IMPORT, costs, market="fcr", **SUN)
+    assert any("lowest availability in each block" in each.text for each in offer_caveats(whole))
+
+
+def test_the_most_profitable_size_complies_over_the_year_too(real_signal):
+    how = {"market": "pjm", "basepoint": 12.5, **SUN}
+    assert hescore.optimal_bid(real_signal, NO_IMPORT, **how).bid_mw == pytest.approx(1.2)
+    statement = hescore.revenue(real_signal, NO_IMPORT, 0.9, **how)
+    assert "best flat bid" not in content_of(statement)["profit-answer"].sentence
+
+
+def test_a_bid_says_how_much_wind_a_steady_middle_leaves_unused():
+    farm = replace(OFF_GRID, import_limit_mw=None, load_buffer_mwh=24)
+    how = {"market": "pjm", "gen_profile": Profile([1.0] * 12 + [0.2] * 12)}
+
+    def said(plant):
+        bid = hescore.optimal_bid(WAVE, plant, **how)
+        return " ".join(each.text for each in bid_caveats(bid, bid.simulation))
+
+    assert "unused" not in said(farm)
+    assert "leaves 83% of the generator's" in said(replace(farm, gen_ramp_mw_per_min=1))
+
+
+def test_a_fixed_basepoint_that_empties_the_buffer_in_a_calm_is_named():
+    farm = replace(OFF_GRID, import_limit_mw=None)
+    bid = hescore.optimal_bid(WAVE, farm, gen_profile=Profile([1.0] * 12 + [0.2] * 12))
+    assert not bid.bid_mw
+    assert cause_sentence(bid).endswith("basepoint to the middle, which follows availability.")
+
+
+def test_sizing_with_a_profile_says_that_it_plans_no_offer():
+    for profile, says in ((SUN, True), ({}, False)):
+        study = hescore.sizing_study(WAVE, NO_IMPORT, {"battery_mw": [40]}, market="pjm", **profile)
+        assert any("planned day by day" in each.text for each in sizing_caveats(study)) == says
