@@ -117,7 +117,10 @@
     // Summarise the sidebar in one line, for phones, where it is hidden.
     const chosen = [
       hes.market().label,
-      ...hes.all(".source .slot:not([hidden]) select").map((list) => list.selectedOptions[0]?.text),
+      ...hes
+        .all(".source .slot:not([hidden])")
+        .flatMap((slot) => hes.all("select", slot))
+        .map((list) => list.selectedOptions[0]?.text),
     ];
     hes.one("#settings-summary").textContent = chosen.join(" · ");
   }
