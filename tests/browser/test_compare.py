@@ -53,6 +53,7 @@ def test_typing_goes_on_while_results_arrive_and_back_undoes_it(week, best_mw):
     box(week, "Case of Case 1").fill(name)
     page.keyboard.press("Tab")
     page.keyboard.type("2")
+    page.wait_for_url("**img*")  # edits that come before the URL is written would be one step
     week.settle()  # the new name comes back while the generator is half typed
     page.keyboard.type("5\n")
     expect(row(week, 0)).to_contain_text(f"{best_mw(gen_mw=25):.2f}")

@@ -59,6 +59,8 @@ def random_site(seed):
         import_limit_mw=sometimes(random.uniform(0.75, 1.1) * load_mw),
     )
     settings = {"gen_profile": sometimes(SUN) if gen_mw else None}
+    if plant.gen_min_mw > plant.load_mw:  # such a plant cannot hold the paper's basepoint of 0 MW
+        settings["basepoint"] = "middle"
     return plant, settings | {"regulate": sometimes("auto", random.choice(["battery", "gen,load"]))}
 
 
