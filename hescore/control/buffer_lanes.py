@@ -34,7 +34,10 @@ def step_buffers(rule: Sharing, run: Run, window: int, first: int, stop: int) ->
 
 @compilable
 def _clip_twice(value: float, low: float, high: float, floor: float, ceiling: float) -> float:
-    """Clip to the first range and then to the second, with fewer operations that wait in turn."""
+    """Return ``clip(clip(value, low, high), floor, ceiling)``.
+
+    This form is quicker, because the CPU can compare the two upper bounds while it clips the value.
+    """
     return max(min(max(value, low), min(high, ceiling)), floor)
 
 

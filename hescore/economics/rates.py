@@ -52,7 +52,7 @@ class SlicedPeriods:
 
     @property
     def availability_changes(self) -> bool:
-        """Whether availability changes within any period."""
+        """Whether the generator's or the load's available power changes within any period."""
         return bool((self.availability != self.availability[:, :1])[self.hours > 0].any())
 
     @cached_property

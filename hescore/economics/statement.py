@@ -87,7 +87,7 @@ class YearResult(NamedTuple):
         return self.fits and not self.starves
 
     def nearly_complies(self, gamma: float, threshold: float) -> bool:
-        """Say whether the year falls at most `YEARLY_LEEWAY` short of γ."""
+        """Say whether the share of the year's periods that comply is at least γ less the leeway."""
         return bool(self.scores.complies(max(gamma - YEARLY_LEEWAY, 1e-9), threshold)[0])
 
     @property

@@ -51,33 +51,26 @@ def _of_demand(plant: PlantValues) -> Iterator[Problem]:
             "load-quota",
             "load-demand",
         )
-    elif unit := _likelier_unit(plant, demand_mw):
-        limit = f"above the load's rating ({plant.load_mw:g} MW)"
-        if demand_mw < plant.load_min_mw:
-            limit = f"below the load's minimum ({plant.load_min_mw:g} MW)"
-        yield Problem(f"{demand} is {limit}. {unit} Otherwise change one of the two.", key)
     elif demand_mw > plant.load_mw + _ROUNDING_MW:
-        yield Problem(
-            f"{demand} is above the load's rating ({plant.load_mw:g} MW). Lower it, or raise the "
-            "rating.",
-            key,
-            "load",
-            fixes=[{"load": as_text(demand_mw)}],
-        )
+        words = f"{demand} is above the load's rating ({plant.load_mw:g} MW)."
+        yield _unmet_demand(plant, demand_mw, words, "Lower it, or raise the rating.", key, "load")
     elif demand_mw + _ROUNDING_MW < plant.load_min_mw <= plant.load_mw:
-        yield Problem(
-            f"{demand} is below the load's minimum ({plant.load_min_mw:g} MW). Raise it, or lower "
-            "the minimum.",
-            key,
-            "load-min",
-            fixes=[{"load-min": as_text(demand_mw)}],
-        )
+        words = f"{demand} is below the load's minimum ({plant.load_min_mw:g} MW)."
+        advice = "Raise it, or lower the minimum."
+        yield _unmet_demand(plant, demand_mw, words, advice, key, "load-min")
+
+
+def _unmet_demand(
+    plant: PlantValues, demand_mw: float, words: str, advice: str, key: str, limit_key: str
+) -> Problem:
+    """Offer to move the load's limit to its demand, unless the demand's unit looks mistaken."""
+    if unit := _likelier_unit(plant, demand_mw):
+        return Problem(f"{words} {unit} Otherwise change one of the two.", key)
+    return Problem(f"{words} {advice}", key, limit_key, fixes=[{limit_key: as_text(demand_mw)}])
 
 
 def _likelier_unit(plant: PlantValues, demand_mw: float) -> str:
-    """Advise on an impossible demand that would suit the load if it were in another unit."""
-    if plant.load_min_mw - _ROUNDING_MW <= demand_mw <= plant.load_mw + _ROUNDING_MW:
-        return ""
+    """Return a sentence that names a unit in which the typed demand would suit the load, or ""."""
     readings = {
         demand_mw / 24: "If that is in MWh a day, give it as the daily quota instead.",
         demand_mw / 1000: "If that is in kW, divide it by 1,000.",

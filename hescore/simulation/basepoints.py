@@ -151,7 +151,7 @@ def steady_middle_mw(plant: Plant, bounds: Bounds, market: Market) -> float | No
 
 
 def unused_generation(bounds: Bounds, basepoint_mw: Floats) -> float:
-    """Return the share of the generator's available energy that the basepoints do not call for."""
+    """Return the share of the generator's available energy that is unused at these basepoints."""
     available_mw = bounds.gen_high_mw.sum()
     gen_mw, _ = _resting_mw(bounds, basepoint_mw)
     return float(1 - gen_mw.sum() / available_mw) if available_mw else 0.0

@@ -34,7 +34,7 @@ from hescore.simulation.settings import BidRule, Operation
 from hescore.simulation.simulation import Simulation
 
 _WORTH_MOVING = 1.03  # times the bid, from which another basepoint is worth a mention
-_MUCH_UNUSED = 0.5  # of the available energy, as much as a middle that follows it leaves
+_MUCH_UNUSED = 0.5  # of the generator's available energy, from which a warning is given
 
 
 def bid_caveats(bid: Bid, simulation: Simulation) -> list[Caveat]:
@@ -99,7 +99,7 @@ def _most_caveat(bid: Bid) -> Caveat | None:
 
 
 def _steady_caveat(bid: Bid) -> Caveat | None:
-    """Say what it costs that the middle stays low, where a ramp cannot follow availability."""
+    """Warn of the sun or wind that is lost when a ramp limit keeps the basepoint low."""
     simulation = bid.simulation
     if not bid.bid_mw or simulation.placing.steady_mw is None or simulation.gen_profile is None:
         return None

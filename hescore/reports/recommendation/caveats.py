@@ -27,7 +27,7 @@ from hescore.reports.money import (
     unserved_words,
 )
 from hescore.reports.quantities import megawatts, offered, percent
-from hescore.reports.recommendation.sentences import chosen_offer
+from hescore.reports.recommendation.sentences import chosen_offer, short_yearly_compliance
 from hescore.simulation.scores import meets_gamma
 
 _FAR_LESS = 0.9
@@ -96,7 +96,7 @@ def _signal_caveat(advice: Recommendation) -> Caveat | None:
 def _leeway_caveat(advice: Recommendation) -> Caveat | None:
     """Explain a flat bid that meets γ on the signal, and falls just short of it in the year."""
     flat, (gamma, threshold) = advice.flat, (advice.rule.gamma, advice.rule.threshold)
-    if flat is None or meets_gamma(in_a_year := flat.compliance(threshold, yearly=True), gamma):
+    if flat is None or (in_a_year := short_yearly_compliance(advice)) is None:
         return None
     return Caveat(
         f"The flat bid complies in {percent(flat.compliance(threshold))} of the signal's "

@@ -51,14 +51,21 @@ def chosen_offer(advice: Recommendation) -> "FlatBid | PlannedYear | None":
     return {"flat": advice.flat_bid, "planned": advice.plan}.get(advice.action)
 
 
+def short_yearly_compliance(advice: Recommendation) -> float | None:
+    """Return the best flat bid's compliance over the year if that is below γ, and else None."""
+    if advice.flat is None:
+        return None
+    in_a_year = advice.flat.compliance(advice.rule.threshold, yearly=True)
+    return None if meets_gamma(in_a_year, advice.rule.gamma) else in_a_year
+
+
 def outcome_sentence(advice: Recommendation) -> str:
     """Give the recommended action's pay, its compliance and the life of its cells."""
     doing = chosen_offer(advice)
     if doing is None or (compliance := advice.chosen.compliance) is None:
         return ""
-    if advice.action == "flat" and advice.flat:
-        in_a_year = advice.flat.compliance(advice.rule.threshold, yearly=True)
-        compliance = compliance if meets_gamma(in_a_year, advice.rule.gamma) else in_a_year
+    if advice.action == "flat" and (in_a_year := short_yearly_compliance(advice)) is not None:
+        compliance = in_a_year
     parts = [
         f"The market pays {money(doing.credits, advice.currency)} a year",
         f"{percent(compliance)} of the offered {advice.simulation.windows.noun}s comply",

@@ -30,6 +30,10 @@ from hescore.support.displayed import origin_of
 from hescore.support.name_matching import joined
 
 _LABELS = {parameter.name: parameter.label.lower() for parameter in Plant.parameters()}
+_ONLY_FLAT = (
+    "Each plant makes one flat bid, which must suit its least available periods. An offer that is "
+    "planned day by day may gain far more, and may rank the plants differently."
+)
 
 
 def sizing_caveats(study: Sizing) -> list[Caveat]:
@@ -68,13 +72,9 @@ def sizing_caveats(study: Sizing) -> list[Caveat]:
         caveats.append(SHRUNK_MINIMUM)
     if whole := origin_of(study):
         few = short_signal_caveat(study.rule.gamma, whole.windows, market.words)
-        flat = (
-            "Each plant makes one flat bid, which must suit its least available periods. An offer "
-            "that is planned day by day may gain far more, and may rank the plants differently."
-        )
         caveats += [*standing_caveats(whole), few]
         if whole.has_profile:
-            caveats.append(Caveat(flat, True, *TO_THE_RECOMMENDATION))
+            caveats.append(Caveat(_ONLY_FLAT, True, *TO_THE_RECOMMENDATION))
     return costly_first(distinct(*caveats), market)
 
 

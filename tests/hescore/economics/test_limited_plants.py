@@ -12,6 +12,7 @@ from hescore.reports.bid.caveats import bid_caveats
 from hescore.reports.bid.sentences import cause_sentence
 from hescore.reports.notebook import content_of
 from hescore.reports.offer.caveats import offer_caveats
+from hescore.reports.recommendation.sentences import outcome_sentence
 from hescore.reports.sizing.caveats import sizing_caveats
 from hescore.reports.sizing.charts import loading
 from hescore.study.sizing_ranges import SizeRanges
@@ -218,3 +219,10 @@ def test_sizing_with_a_profile_says_that_it_plans_no_offer():
     for profile, says in ((SUN, True), ({}, False)):
         study = hescore.sizing_study(WAVE, NO_IMPORT, {"battery_mw": [40]}, market="pjm", **profile)
         assert any("planned day by day" in each.text for each in sizing_caveats(study)) == says
+
+
+def test_a_flat_bid_that_falls_short_over_the_year_is_given_with_that_share(real_signal):
+    costs, how = Economics(fuel_cost=0), {"market": "up-down", "flat_only": True, **SUN}
+    advice = hescore.recommend(real_signal, NO_IMPORT, costs, **how)
+    assert advice.chosen.compliance == 1
+    assert "87% of the offered hours comply" in outcome_sentence(advice)
