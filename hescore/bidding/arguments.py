@@ -11,6 +11,7 @@ from hescore.bidding.basepoint import fitted
 from hescore.control.controllers import Controller
 from hescore.control.rules import DispatchRule
 from hescore.model.availability import Profile
+from hescore.model.forecast import Forecast
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
 from hescore.simulation.basepoints import with_reachable_default
@@ -57,6 +58,12 @@ cap : bool, default False
     Whether to keep bids and basepoint moves within what the plant can deliver.
 gen_profile : Profile, optional
     The share of the generator's rating that is available in each hour.
+gen_forecast : Profile or "previous-day", optional
+    The generator's availability as it is known a day ahead. Basepoints, caps and plans are made on
+    it, and replayed on ``gen_profile``. By default the weather is taken as known.
+quantile : float, optional
+    The quantile of the generator's output, given its forecast, that offers count on. By default it
+    is the highest that still meets γ, up to the median.
 load_profile : Profile, optional
     The share of the load's rating that is available in each hour.
 """
@@ -81,6 +88,8 @@ class Settings(TypedDict, total=False):
     delay: float
     cap: bool
     gen_profile: Profile | None
+    gen_forecast: Profile | str | None
+    quantile: float | None
     load_profile: Profile | None
 
 
@@ -111,7 +120,9 @@ def configured(
     operation, checked = Operation.from_keys(with_market_defaults(settings)), BidRule(**rule)
     operation = with_reachable_default(plant, operation, settings)
     profiles = settings.get("gen_profile"), settings.get("load_profile")
-    return fitted(Simulation(signal, plant, operation, *profiles), checked), checked
+    forecast = Forecast.of(profiles[0], settings.get("gen_forecast"))
+    simulation = Simulation(signal, plant, operation, *profiles, gen_forecast=forecast)
+    return fitted(simulation, checked), checked
 
 
 @documents_settings

@@ -48,9 +48,10 @@ def credits(
         if ledger is None:
             return np.ones(len(hours))
         if offer.schedule is None:
-            return simulation.room.deliverable_shares(offer.bid_mw, ledger.soc_stuck)
-        # A plan keeps within the cap, so only the battery's share of the offer can fail.
+            return simulation.real_room.deliverable_shares(offer.bid_mw, ledger.soc_stuck)
+        # A plan keeps within the cap, so only the battery and the weather can fail it.
         lost_mw = offer.schedule.battery_share_mw * ledger.soc_stuck
+        lost_mw += offer.schedule.gen_lacking_mw(simulation.bounds.gen_high_mw)
         return np.asarray(1 - lost_mw / np.maximum(offer.bid_mw, lost_mw).clip(1e-12))
 
     paid = np.array([prices.capability, prices.mileage_ratio * prices.performance])[:, None]

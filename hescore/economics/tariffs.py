@@ -49,7 +49,7 @@ def tariff(
     own = period_prices(simulation, quotes, periods, periods, availability)
     return Tariff(
         **vars(own),
-        year=build_year(simulation, quotes) if builds_year else Year.scaled_from(windows, own),
+        year=build_year(simulation, quotes) if builds_year else Year.scaled_from(simulation, own),
         prices_label=prices.label if prices else "",
         energy_label=energy_prices.label if energy_prices else "",
         notes=(*notes, *_price_notes(simulation, quotes)),

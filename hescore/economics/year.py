@@ -26,7 +26,9 @@ from hescore.economics.calendars import (
     twelve_months,
 )
 from hescore.economics.rates import RATES, PeriodPrices, Quotes, period_prices
+from hescore.errors import InputError, Problem
 from hescore.model.availability import Profile
+from hescore.model.forecast import Forecast, Outlook
 from hescore.model.periods import Periods, cut_at_hours, local_times
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.windows import HOUR_S, Windows
@@ -57,6 +59,8 @@ class Year:
         The number of periods after which ``rows`` repeat, or 0 if they do not.
     whole
         The year that a sample of days stands for. The baseline is always that of the whole year.
+    outlook
+        What a forecast tells of the generator's availability. None if the weather is known.
     """
 
     rows: Ints
@@ -67,14 +71,21 @@ class Year:
     basis: str
     cycle: int = 0
     whole: "Year | None" = None
+    outlook: Outlook | None = None
 
     @classmethod
-    def scaled_from(cls, windows: Windows, prices: PeriodPrices) -> Self:
+    def scaled_from(cls, simulation: Simulation, prices: PeriodPrices) -> Self:
         """Let the signal's own periods stand for a year, as for a plan made at their prices."""
+        windows = simulation.windows
         count, months = len(windows), np.asarray(windows.starts.month, dtype=np.int64)
         weights = np.full(count, HOURS_A_YEAR / windows.hours)
         basis = f"A year is scaled from these {windows.hours:,g} hours, at their own prices."
-        return cls(np.arange(count), windows.days, months, weights, prices, basis)
+        periods = np.arange(count), windows.days, months, weights
+        return cls(*periods, prices, basis, outlook=simulation.outlook)
+
+    def with_known_weather(self) -> "Year":
+        """Return a copy without the forecast."""
+        return replace(self, outlook=None, whole=self.whole and self.whole.with_known_weather())
 
     @cached_property
     def availability(self) -> Floats:
@@ -87,6 +98,7 @@ class Year:
         prices, line = self.prices, self.prices.timeline
         arrays = [self.rows, self.weights, line.energy, line.availability, prices.parts]
         arrays += [getattr(prices, name) for name in RATES]
+        arrays += (self.outlook.forecast, self.outlook.quantiles) if self.outlook else ()
         return xxhash.xxh3_128_hexdigest(b"".join(a.tobytes() for a in arrays if a is not None))
 
 
@@ -114,10 +126,12 @@ def build_year(simulation: Simulation, quotes: Quotes, price_year: int | None = 
         return periods_on(dates, zone, windows.window_s)
 
     words = [_signal_words(windows, signal, has_gaps=signal_has_gaps), _price_words(files, laid)]
-    hourly = np.ones((HOURS_A_YEAR, 2))
-    for asset, profile in enumerate((simulation.gen_profile, simulation.load_profile)):
+    hourly, outlook = np.ones((HOURS_A_YEAR, 2)), None
+    weather = (simulation.gen_profile, simulation.gen_forecast), (simulation.load_profile, None)
+    for asset, (profile, forecast) in enumerate(weather):
         if profile is not None:
-            hourly[:, asset], said = _availability(profile, zone, first, own_last)
+            hourly[:, asset], ahead, said = _availability(profile, forecast, zone, first, own_last)
+            outlook = outlook or ahead
             words.append(said)
     slice_s = quotes.slice_s(windows.window_s)
     hours = np.arange(0, DAYS_A_YEAR * DAY_S, slice_s).reshape(DAYS_A_YEAR * per_day, -1) // HOUR_S
@@ -133,6 +147,7 @@ def build_year(simulation: Simulation, quotes: Quotes, price_year: int | None = 
         prices=prices,
         basis=" ".join(filter(None, words)),
         cycle=signal.repeats * per_day,
+        outlook=outlook and outlook.at(hours.ravel()).lowest(np.arange(len(hours)) * len(hours.T)),
     )
 
 
@@ -188,16 +203,34 @@ def _dates_with_prices(file: Prices | EnergyPrices, zone: str | tzinfo) -> pd.Da
 
 
 def _availability(
-    profile: Profile, zone: str | tzinfo, first: int, lasts: list[pd.Timestamp]
-) -> tuple[Floats, str]:
-    """Return a profile's share in each hour of the year, and what had to be assumed."""
+    profile: Profile,
+    forecast: Forecast | None,
+    zone: str | tzinfo,
+    first: int,
+    lasts: list[pd.Timestamp],
+) -> tuple[Floats, Outlook | None, str]:
+    """Return a profile's share and outlook in each hour of the year, and what had to be assumed.
+
+    Only the hours that have a forecast are used, if there is one.
+    """
     shares = profile.on_clock(zone, lasts[0].year if lasts else _COMMON_YEAR[0].year)
+    outlook, label = None, f"“{profile.label}”"
+    if forecast is not None:
+        start_s = pd.DatetimeIndex(shares.index).tz_convert(None).to_numpy().astype(np.int64)
+        outlook = forecast.hourly_outlook(Periods(start_s, np.array(HOUR_S), zone))
+        if not (is_forecast := ~np.isnan(outlook.forecast)).all():
+            shares, outlook = shares[is_forecast], outlook.at(is_forecast)
+            label += " with its forecast"
+        if shares.empty:
+            words = f"{forecast.label} has no hour in common with “{profile.label}”."
+            raise InputError(Problem(f"{words} Give a forecast of those days.", "gen-forecast"))
     dates, table, has_gaps = _tabled(pd.DatetimeIndex(shares.index).tz_localize(None), 24)
     laid, words = laid_over_year(dates, first, lasts), ""
     if laid.repeats:
-        words = f"“{profile.label}” has only {_days(laid.repeats)} of availability, repeated"
+        words = f"{label} has only {_days(laid.repeats)} of availability, repeated"
         words += ", and its hours stand for those that it lacks." if has_gaps else "."
-    return np.asarray(shares, dtype=np.float64)[table[laid.days].ravel()], words
+    hours = table[laid.days].ravel()
+    return np.asarray(shares, dtype=np.float64)[hours], outlook and outlook.at(hours), words
 
 
 def _signal_words(windows: Windows, laid: Laid, *, has_gaps: bool) -> str:

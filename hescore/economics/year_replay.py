@@ -9,6 +9,7 @@ import xxhash
 
 from hescore.economics.year import Year
 from hescore.model.bounds import POWERS
+from hescore.model.forecast import Outlook
 from hescore.model.offer import Offer
 from hescore.model.repeated_windows import repeated
 from hescore.model.windows import Windows
@@ -24,6 +25,7 @@ _SETTLED = 1e-7  # how near the states of charge and the buffers of the last pas
 class _OnRepeatedSignal(Simulation):
     rows: Ints = field(compare=False)
     shares: Floats = field(compare=False)
+    known_ahead: Outlook | None = field(compare=False)
 
     @cached_property
     def windows(self) -> Windows:
@@ -34,6 +36,10 @@ class _OnRepeatedSignal(Simulation):
         return self.shares
 
     @cached_property
+    def outlook(self) -> Outlook | None:
+        return self.known_ahead
+
+    @cached_property
     def key(self) -> tuple[object, ...]:
         return *super().key, xxhash.xxh3_128_hexdigest(self.rows.tobytes() + self.shares.tobytes())
 
@@ -41,11 +47,13 @@ class _OnRepeatedSignal(Simulation):
 def on_year(simulation: Simulation, year: Year, periods: slice = slice(None)) -> Simulation:
     """Return the plant on a year's signal and availability, or on some of its ``periods``."""
     rows, shares = year.rows[periods], year.availability[periods]
+    outlook = year.outlook and year.outlook.at(periods)
     is_own = np.array_equal(rows, np.arange(len(simulation.windows)))
-    if is_own and np.array_equal(shares, simulation.availability):
+    is_own = is_own and np.array_equal(shares, simulation.availability)
+    if is_own and (outlook and outlook.key) == (simulation.outlook and simulation.outlook.key):
         return simulation
     same = {each.name: getattr(simulation, each.name) for each in fields(Simulation)}
-    return _OnRepeatedSignal(**same, rows=rows, shares=shares)
+    return _OnRepeatedSignal(**same, rows=rows, shares=shares, known_ahead=outlook)
 
 
 def replay_year(
@@ -64,7 +72,7 @@ def replay_year(
     def offers_on(run: Simulation) -> list[Offer]:
         return [_admitted(simulation, run, *sizes) for sizes in sizes_mw]
 
-    limits = (getattr(whole.bounds, name) for name in POWERS)
+    limits = (getattr(b, name) for b in (whole.bounds, whole.counted_bounds) for name in POWERS)
     repeats = cycle and all(np.array_equal(mw[cycle:], mw[:-cycle]) for mw in limits)
     for count in (passes * cycle for passes in _PASSES if repeats):
         if 2 * count > len(year.rows):

@@ -44,13 +44,14 @@ def part_of(year: Year, periods: Ints) -> Year:
     """Return some periods of a year at their own prices, scaled to stand for the year."""
     days = np.unique(year.days[periods], return_inverse=True)[1]
     weights = np.full(len(periods), year.weights.sum() / len(periods))
-    prices = year.prices.at(periods)
-    return Year(year.rows[periods], days, year.months[periods], weights, prices, year.basis)
+    prices, outlook = year.prices.at(periods), year.outlook and year.outlook.at(periods)
+    chosen = year.rows[periods], days, year.months[periods]
+    return Year(*chosen, weights, prices, year.basis, outlook=outlook)
 
 
 def repeats_with_signal(year: Year, traits: Sequence[Floats]) -> bool:
     """Say whether the availability and some ``traits`` are the same in every pass of the signal."""
-    cycle = year.cycle
+    cycle, traits = year.cycle, [*traits, *([year.outlook.quantiles] if year.outlook else [])]
     return cycle > 0 and all((t[cycle:] == t[:-cycle]).all() for t in (year.availability, *traits))
 
 
@@ -62,6 +63,8 @@ def _typical_days(year: Year, windows: Windows, count: int, traits: Sequence[Flo
     stats = windows.statistics
     sizes = stats.mean_abs, stats.drift, np.abs(stats.energy)
     demands = stats.energy, stats.mileage, *sizes, *np.square(sizes)
+    if year.outlook:  # a sample must fall short of its forecast as often as the year does
+        traits = [*traits, (year.outlook.forecast - year.availability[:, 0]).clip(0)]
     rows = np.array([*traits, *year.availability.T, *(demand[year.rows] for demand in demands)])
     each = -(-len(days) // count)
     chosen = balanced_days(year.days, rows, each)

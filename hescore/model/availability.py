@@ -163,7 +163,7 @@ class Profile(Displayed):
         An `InputError` is raised if the profile has no value for some window.
         """
         periods = Periods.of(windows)
-        hours, firsts = _hours_of(periods)
+        hours, firsts = hours_of(periods)
         hourly, _ = self._hourly(hours)
         shares = np.minimum.reduceat(hourly, firsts)
         if (missing := np.flatnonzero(np.isnan(shares))).size:
@@ -177,7 +177,7 @@ class Profile(Displayed):
     def caveats(self, windows: Windows | Periods) -> tuple[str, ...]:
         """Return a sentence for each assumption needed to match the profile to these windows."""
         periods = Periods.of(windows)
-        hours, firsts = _hours_of(periods)
+        hours, firsts = hours_of(periods)
         shares, from_other_years = self._hourly(hours)
         name, caveats = f"“{self.name}”", []
         if from_other_years:
@@ -195,19 +195,27 @@ class Profile(Displayed):
 
         A day or a year that repeats is laid over the given ``year``.
         """
+        hours = self.own_hours(zone, year)
+        return pd.Series(self._hourly(hours)[0], local_times(hours.start_s, zone)).dropna()
+
+    def own_hours(self, zone: str | tzinfo, year: int) -> Periods:
+        """Return the hours that the profile spans in ``zone``, or the ``year``'s if it repeats."""
         first, count = pd.Timestamp(year, 1, 1, tz=zone), _YEAR
         if self.start is not None:  # add a day at each end, in case the signal's zone moves it
-            first, count = self.start.tz_convert(zone) - _DAY * _HOUR, len(self.values) + 2 * _DAY
-        times = pd.date_range(first, periods=count, freq="h", unit="s")
-        start_s = times.tz_convert(None).to_numpy().astype(np.int64)
-        shares, _ = self._hourly(Periods(start_s, np.full(count, HOUR_S), zone))
-        return pd.Series(shares, times).dropna()
+            first, count = self.start - _DAY * _HOUR, len(self.values) + 2 * _DAY
+        start_s = int(first.timestamp()) + HOUR_S * np.arange(count)
+        return Periods(start_s, np.full(count, HOUR_S), zone)
 
     def _hourly(self, hours: Periods) -> tuple[Floats, int]:
         """Return each hour's availability or NaN, and how many were taken from another year."""
+        places, borrowed = self.locate(hours)
+        return np.where(places < 0, np.nan, self.values[places]), int(borrowed.sum())
+
+    def locate(self, hours: Periods) -> tuple[Ints, Bools]:
+        """Return each hour's position in ``values`` or −1, and which come from another year."""
         instants = local_times(hours.start_s, "UTC")
         if self.start is None:
-            return self._repeated(hours, instants), 0
+            return self._repeated(hours, instants), np.zeros(len(hours), dtype=bool)
         if hours.zone is None:
             raise InputError(
                 f"“{self.name}” has times, but the signal has none. Date the signal, {_REPEAT}"
@@ -215,15 +223,15 @@ class Profile(Displayed):
         own, standard = zone_of(self.timezone or "UTC"), bool(self.standard_time)
         if self.follows_signal and str(hours.zone) != self.timezone:
             instants = self._moved_to_own_zone(instants, _zone(hours))
-        shares, outside = self._dated(instants)
+        places, outside = self._dated(instants)
         last = self.start + pd.Timedelta(hours=len(self.values))
         years = np.arange(self.start.year - 1, last.year + 2)
         apart = np.unique(np.subtract.outer(years, np.unique(instants.year))).tolist()
         for shift in sorted(apart, key=abs):
-            if (wanted := outside & np.isnan(shares)).any():
+            if (wanted := outside & (places < 0)).any():
                 then = clock_readings(instants[wanted], own, standard) + pd.DateOffset(years=shift)
-                shares[wanted] = self._dated(instants_of(then, own, standard))[0]
-        return shares, int(np.count_nonzero(outside & ~np.isnan(shares)))
+                places[wanted] = self._dated(instants_of(then, own, standard))[0]
+        return places, outside & (places >= 0)
 
     def _moved_to_own_zone(self, instants: pd.DatetimeIndex, zone: tzinfo) -> pd.DatetimeIndex:
         """Return the instants at which the profile's clock reads what ``zone``'s reads at these."""
@@ -235,15 +243,16 @@ class Profile(Displayed):
         own = zone_of(self.timezone) if self.timezone else self.start.tz
         return instants_of(readings, own, bool(self.standard_time), again)
 
-    def _dated(self, instants: pd.DatetimeIndex) -> tuple[Floats, Bools]:
-        """Return the values at some instants, and a mask of the instants outside the profile."""
+    def _dated(self, instants: pd.DatetimeIndex) -> tuple[Ints, Bools]:
+        """Return the positions of some instants or −1, and a mask of those outside the profile."""
         assert self.start is not None
         places = np.asarray((instants - self.start) // _HOUR)
         outside = (places < 0) | (places >= len(self.values))
-        return np.where(outside, np.nan, self.values[np.where(outside, 0, places)]), outside
+        is_missing = outside | np.isnan(self.values[np.where(outside, 0, places)])
+        return np.where(is_missing, -1, places), outside
 
-    def _repeated(self, hours: Periods, instants: pd.DatetimeIndex) -> Floats:
-        """Return the values of a repeating day or year at some hours."""
+    def _repeated(self, hours: Periods, instants: pd.DatetimeIndex) -> Ints:
+        """Return the positions of some hours in a repeating day or year."""
         if hours.zone is None:  # a signal without dates starts at midnight, in standard time
             instants = instants_of(instants.tz_localize(None), _zone(hours), True)
         zone = zone_of(self.timezone) if self.timezone else _zone(hours)
@@ -251,7 +260,7 @@ class Profile(Displayed):
         # 29 February repeats the 28th.
         day = np.asarray(times.day_of_year - 1 - (times.is_leap_year & (times.day_of_year > 59)))
         hour = times.hour if self.timezone or self.standard_time else hours.hours_of_day
-        return np.asarray(self.values[(day * _DAY + np.asarray(hour)) % len(self.values)])
+        return np.asarray((day * _DAY + np.asarray(hour)) % len(self.values), dtype=np.int64)
 
 
 def _zone(periods: Periods) -> tzinfo:
@@ -259,7 +268,7 @@ def _zone(periods: Periods) -> tzinfo:
     return zone_of(zone) if isinstance(zone, str) else zone
 
 
-def _hours_of(periods: Periods) -> tuple[Periods, Ints]:
+def hours_of(periods: Periods) -> tuple[Periods, Ints]:
     """Split periods into hours. Return the hours, and the position of each period's first hour."""
     if (periods.length_s <= HOUR_S).all():
         return periods, np.arange(len(periods))

@@ -7,6 +7,8 @@ import pandas as pd
 
 from hescore.support.arrays import Bools, Floats, Ints
 
+_ROUNDING_MW = 1e-6
+
 
 @dataclass(frozen=True, eq=False)
 class AssetSchedule:
@@ -22,6 +24,11 @@ class AssetSchedule:
     def battery_share_mw(self) -> Floats:
         """The larger of the battery's shares up and down, in each window."""
         return np.asarray(self.powers_mw[:, 1:, 2].max(axis=1))
+
+    def gen_lacking_mw(self, available_mw: Floats) -> Floats:
+        """Return by how much the generator's schedule and its share up exceed what is available."""
+        lacking_mw = self.powers_mw[:, :2, 0].sum(axis=1) - available_mw
+        return np.where(lacking_mw > _ROUNDING_MW, lacking_mw, 0.0)
 
     def at(self, windows: Ints | slice) -> "AssetSchedule":
         """Return the schedule of some periods, in any order."""

@@ -1,6 +1,6 @@
 """Periods of time, and averaging a series of intervals, such as prices, over each period."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 
 import numpy as np
@@ -65,6 +65,20 @@ class Periods:
         later = local_hours(start_s, zone) - local_hours(self.start_s, zone)[rows]
         values = by_hour[(self.hours_of_day[rows] + later) % 24]
         return group_means(rows, len(self), values, length_s)
+
+
+def midnights_s(periods: Periods) -> Ints:
+    """Return the start of each period's local day, in seconds from 1970 in UTC."""
+    zone = periods.zone or "UTC"
+    days = local_times(periods.start_s, zone).tz_localize(None).normalize()
+    starts = days.tz_localize(zone, np.ones(len(days), dtype=bool), "shift_forward")
+    return np.asarray(starts.tz_convert(None).as_unit("s").to_numpy().astype(np.int64))
+
+
+def within_24_hours(hours: Periods) -> Periods:
+    """Move the 25th hour of a long day back by one, so that 24 hours earlier is the day before."""
+    is_25th = hours.start_s - midnights_s(hours) >= 24 * HOUR_S
+    return replace(hours, start_s=hours.start_s - HOUR_S * is_25th)
 
 
 def means_within(

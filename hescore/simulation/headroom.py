@@ -31,7 +31,11 @@ class Room:
     @classmethod
     def of(cls, plant: Plant, bounds: Bounds, market: Market, placing: Placing) -> Self:
         """Work out the room from the bounds of each window."""
-        base = placing.basepoints_mw(plant, bounds, market)
+        return cls.around(plant, bounds, market, placing.basepoints_mw(plant, bounds, market))
+
+    @classmethod
+    def around(cls, plant: Plant, bounds: Bounds, market: Market, base: Floats) -> Self:
+        """Work out the room around basepoints that are fixed already."""
         up, down = flexible_reach_mw(plant, bounds, base, market.reach_s, market.sustain_h)
         grid_up, grid_down = bounds.grid_high_mw - base, base - bounds.grid_low_mw
         up, down = np.minimum(up, grid_up), np.minimum(down, grid_down)

@@ -16,6 +16,7 @@ from hescore.markets.scores.rule import ScoreRule
 from hescore.model.availability import Profile
 from hescore.model.bounds import Bounds
 from hescore.model.conflicts import connection_conflicts
+from hescore.model.forecast import Forecast, Outlook
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
@@ -29,6 +30,7 @@ from hescore.simulation.setup import Control, Setup
 from hescore.simulation.sweeps import Sweep
 from hescore.support.arrays import Floats, Ints, read_only
 from hescore.support.cache import ResultCache
+from hescore.support.memo import Memo
 
 _Result = TypeVar("_Result")
 
@@ -53,6 +55,8 @@ class Simulation:
     gen_profile: Profile | None = None
     load_profile: Profile | None = None
     _: KW_ONLY
+    gen_forecast: Forecast | None = None  # without one, the weather is taken as known
+    fitted_quantile: float = 0.1  # of the forecast; it counts unless the operation sets one
     every_nth_day: int = 1  # above 1, only a sample of days is simulated, as a quick approximation
     balanced: bool = False  # whether that sample resembles the whole signal, which takes longer
     lean: float = 0.5  # where the "best" basepoint lies, from 0 (most import) to 1 (most export)
@@ -136,6 +140,38 @@ class Simulation:
         """What the assets that regulate, and the grid connection, allow in each window."""
         return Bounds.of(self.site, self.availability, self.operation.assets)
 
+    @cached_property
+    def outlook(self) -> Outlook | None:
+        """What the forecast tells of each window in advance. None without a forecast."""
+        if (forecast := self.gen_forecast) is None:
+            return None
+        recent: Memo = self.windows.__dict__.setdefault("_outlooks", Memo(1))
+        with blaming("gen-forecast"):
+            return recent.get(forecast.fingerprint, lambda: forecast.outlook(self.windows))
+
+    @property
+    def quantile(self) -> float:
+        """The quantile of the generator's output that a flat bid counts on, given a forecast."""
+        typed = self.operation.quantile
+        return self.fitted_quantile if typed is None else typed
+
+    def counted_availability(self, quantile: float) -> Floats:
+        """Return the `availability` that an offer counts on, at a quantile of any forecast."""
+        if self.outlook is None:
+            return self.availability
+        return np.column_stack([self.outlook.counted(quantile), self.availability[:, 1]])
+
+    @cached_property
+    def counted_bounds(self) -> Bounds:
+        """The `bounds` as they are known in advance, on which basepoints and caps are made."""
+        if self.outlook is None:
+            return self.bounds
+        return Bounds.of(self.site, self.counted_availability(self.quantile), self.operation.assets)
+
+    def with_known_weather(self) -> Self:
+        """Return a copy without the forecast."""
+        return replace(self, gen_forecast=None)
+
     @property
     def may_starve_load(self) -> bool:
         """Whether there are windows in which the load's demand cannot be supplied."""
@@ -149,7 +185,7 @@ class Simulation:
         """How each window's basepoint is chosen."""
         steady_mw = None
         if self.has_profile and self.plant.has_ramps:
-            steady_mw = steady_middle_mw(self.plant, self.bounds, self.market)
+            steady_mw = steady_middle_mw(self.plant, self.counted_bounds, self.market)
         return Placing(self.operation.basepoint, self.lean, steady_mw)
 
     @cached_property
@@ -165,7 +201,14 @@ class Simulation:
     @cached_property
     def room(self) -> Room:
         """Each window's basepoint, and what the plant may offer around that basepoint."""
-        return Room.of(self.plant, self.bounds, self.market, self.placing)
+        return Room.of(self.plant, self.counted_bounds, self.market, self.placing)
+
+    @cached_property
+    def real_room(self) -> Room:
+        """What the plant can really deliver around those basepoints, once the weather is known."""
+        if self.outlook is None:
+            return self.room
+        return Room.around(self.plant, self.bounds, self.market, self.room.basepoint_mw)
 
     @property
     def capability_mw(self) -> Floats:
@@ -189,7 +232,8 @@ class Simulation:
     def key(self) -> tuple[object, ...]:
         """Everything that a cached result of this simulation depends on."""
         data = (self.signal, self.gen_profile, self.load_profile)
-        content = (dataset and dataset.fingerprint for dataset in data)
+        content: list[object] = [dataset and dataset.fingerprint for dataset in data]
+        content.append(self.outlook and (self.outlook.key, self.quantile))
         sample = self.every_nth_day, self.balanced and self.every_nth_day > 1
         return *self.setup.key, *content, self.site, self.operation, self.basepoint_mw, *sample
 

@@ -35,6 +35,7 @@ class SourceKind(NamedTuple):
 SOURCE_KINDS = {
     "dataset": SourceKind(Signal, ("signal", "frequency")),
     "gen-profile": SourceKind(Profile, ("profile",)),
+    "gen-forecast": SourceKind(Profile, ("profile",)),
     "load-profile": SourceKind(Profile, ("profile",)),
     "prices": SourceKind(Prices, ("prices",)),
     "energy-prices": SourceKind(EnergyPrices, ("energy-prices",)),

@@ -66,7 +66,7 @@ def sensitivities(
     if run.market.quantity == "regulation":  # grid frequency has no such counterpart
         signal = synthetic_signal(_DRIFTING_DAYS, energy_neutral=False)
         # The year holds the availability, so the profiles need not cover this signal's dates.
-        other = replace(run, signal=signal, gen_profile=None, load_profile=None)
+        other = replace(run, signal=signal, gen_profile=None, load_profile=None, gen_forecast=None)
         count = len(other.windows)
         drifting = replace(year, rows=np.arange(len(year.rows)) % count, cycle=count)
         yield row("signal", *settle_year(other, sizes, economics, drifting))
