@@ -47,6 +47,9 @@ class PlannedYear(NamedTuple):
     held_back: bool
     can_offer: bool  # whether the whole plant is large enough for the market's smallest offer
     unserved_mwh: float = 0.0  # the energy that the load needs in the year and does not get
+    complies: bool = True  # whether it nearly meets γ, also where the generator is expected to run
+    generating_compliance: float | None = None  # in those periods, if there is a forecast
+    quantile: float | None = None  # the mean quantile of the forecast that it counts on
 
 
 def plan_year(
