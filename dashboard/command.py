@@ -163,7 +163,8 @@ def _export(options: argparse.Namespace) -> None:
     name = scenario.sources.dataset or datasets.default_signal(scenario.market)
     keys["dataset"] = name if name == SYNTHETIC else datasets.lend(datasets.signal(name))
     for key, kind in SOURCE_KINDS.items():
-        if key in keys and key != "dataset" and not datasets.synthetic_profile(keys[key]):
+        is_built_in = keys.get(key, "").strip().lower() in datasets.built_in_labels(key)
+        if key in keys and key != "dataset" and not is_built_in:
             keys[key] = datasets.lend(datasets.open(keys[key], kind.held_as))
 
     with closing(Workspace(datasets)) as workspace, rare_collection():

@@ -11,6 +11,7 @@ from hescore.io.library import refers_to
 from hescore.markets import market_for
 from hescore.markets.market import Market
 from hescore.markets.paper import PAPER
+from hescore.model.forecast import PREVIOUS_DAY
 from hescore.model.signal import Signal
 from hescore.study.datasets import DatasetStore
 from hescore.study.resources import Resources
@@ -54,6 +55,8 @@ class Workspace(Resources):
         given = self.datasets.given
         if given and refers_to(name, given.fingerprint):
             return given.label
+        if name == PREVIOUS_DAY:
+            return self.datasets.built_in_labels("gen-forecast")[name]
         try:
             return (self.datasets.synthetic_profile(name) or self.library.find(name)).label
         except InputError:

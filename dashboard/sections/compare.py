@@ -106,10 +106,8 @@ def _options(context: Context, parameter: Parameter) -> dict[str, str]:
         return {}
     datasets, kinds = context.resources.datasets, SOURCE_KINDS[parameter.key].library_kinds
     stored = {e.reference: e.label for e in datasets.library.entries() if e.kind in kinds}
-    if "profile" in kinds:
-        return stored | datasets.profile_labels()
     if parameter.key != "dataset":
-        return stored
+        return stored | datasets.built_in_labels(parameter.key)
     given = {}
     if datasets.given:
         given[datasets.default_signal(context.resources.first_market)] = datasets.given.label

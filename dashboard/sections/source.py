@@ -98,7 +98,7 @@ def _dataset_chooser(context: Context, parameter: Parameter) -> Chooser:
     key, chosen = parameter.key, context.keys.get(parameter.key, "")
     choices = _stored_choices(context, key)
     if key == "gen-profile":
-        labels = context.resources.datasets.profile_labels()
+        labels = context.resources.datasets.built_in_labels(key)
         choices += [Choice(label, {key: name}, name == chosen) for name, label in labels.items()]
     if chosen and not any(choice.chosen for choice in choices):
         choices.append(Choice(context.resources.label_of(chosen), {key: chosen}, True))

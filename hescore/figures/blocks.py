@@ -32,7 +32,8 @@ class Box:
 class Table(Exhibit):
     """A frame whose column names are its headings. ``formats`` holds format specs by heading.
 
-    On the live page alone, each row's ``boxes`` stand in for its first cells.
+    On the live page alone, each row's ``boxes`` stand in for its first cells. Its files are
+    called ``file_name``, such as "offer-2017-01-01", or else after its place on the page.
     """
 
     title: str
@@ -42,6 +43,7 @@ class Table(Exhibit):
     highlight: Sequence[int] = ()
     row_buttons: Sequence[Sequence["Choice"]] = ()
     boxes: Sequence[Sequence[Box]] = ()
+    file_name: str = ""
 
     def cells(self, limit: int | None = None) -> list[list[str]]:
         """Return the cells as text, for all rows or for the first ``limit``."""

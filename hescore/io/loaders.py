@@ -15,6 +15,7 @@ Loaded = SignalReading | Profile | Prices | EnergyPrices
 _HOURLY_LOADERS: dict[str, Callable[..., Loaded]] = {
     "profile": load_profile,
     "gen-profile": load_profile,
+    "gen-forecast": load_profile,
     "load-profile": load_profile,
     "prices": load_prices,
     "energy-prices": load_energy_prices,

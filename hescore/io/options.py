@@ -47,6 +47,7 @@ OPTION_KEYS = {
     "signal": tuple(p.key for p in ReadOptions.parameters() if p.key not in NO_SIGNAL_KEYS),
     "profile": PROFILE_KEYS,
     "gen-profile": PROFILE_KEYS,
+    "gen-forecast": PROFILE_KEYS,
     "load-profile": PROFILE_KEYS,
     "prices": PRICE_KEYS,
     "energy-prices": ENERGY_PRICE_KEYS,

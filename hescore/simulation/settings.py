@@ -109,7 +109,12 @@ class Operation(Declared):
     """The share of the battery's usable range that regulation may use, around the middle of that
     range. If this is left out, all of it is used, and a recommendation may choose less."""
     quantile: float | None = number(
-        "quantile", "Quantile of the forecast", None, high=1, group="Operation"
+        "quantile",
+        "Quantile of the forecast",
+        None,
+        high=1,
+        only_with={"gen-forecast": SOME},
+        group="Operation",
     )
     """How much of the generator's forecast to count on. At 0.2, the real output falls short of it
     in one hour out of five. If this is left out, it is the highest that still meets γ."""
@@ -224,9 +229,11 @@ class Sources(Declared):
     gen_profile: str = text("gen-profile", "Generator availability", only_with={"gen": SOME})
     """The share of the generator's rating that is available in each hour, as a profile in your
     library, a file, synthetic-sun or synthetic-wind."""
-    gen_forecast: str = text("gen-forecast", "Generator forecast", only_with={"gen": SOME})
-    """The generator's availability as it is known a day ahead, as a profile in your library, a
-    file, previous-day, synthetic-sun or synthetic-wind. Offers are then made on the forecast, and
+    gen_forecast: str = text(
+        "gen-forecast", "Generator forecast", only_with={"gen": SOME, "gen-profile": SOME}
+    )
+    """The generator's availability as it is known a day ahead, as previous-day, a profile in
+    your library, a file, synthetic-sun or synthetic-wind. Offers are then made on the forecast, and
     replayed on the real availability. Leave this out to take the weather as known."""
     load_profile: str = text("load-profile", "Load availability", only_with={"load": SOME})
     """The share of the load's rating that is available in each hour, as a profile in your library

@@ -1,18 +1,20 @@
 """The one place where the name of a dataset becomes the dataset."""
 
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from hescore.errors import InputError, blaming
+from hescore.errors import InputError, Problem, blaming
 from hescore.io.library import Library, LibraryEntry, reference, refers_to
 from hescore.io.library.stored import Dataset
 from hescore.markets.market import Market
 from hescore.markets.paper import PAPER
 from hescore.model.availability import Profile
+from hescore.model.forecast import PREVIOUS_DAY, Forecast
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
-from hescore.simulation.settings import SYNTHETIC, SYNTHETIC_PROFILES
+from hescore.simulation.settings import SYNTHETIC, SYNTHETIC_PROFILES, Sources
 from hescore.study.set_aside import ANY_CURRENCY, PRICE_FILES
 from hescore.support.memo import Memo
 from hescore.synthetic.weather import synthetic_sun, synthetic_wind
@@ -94,14 +96,38 @@ class DatasetStore:
         key = entry, kind.__name__
         return self._opened.get(key, lambda: self.library.open(entry.id, kind))
 
-    def synthetic_profile(self, name: str) -> Profile | None:
-        """Return the synthetic sun or wind, or None if the name is neither's."""
-        make = _WEATHER.get(name.strip().lower())
-        return self._opened.get(make, make) if make else None
+    def synthetic_profile(self, name: str, *, forecast: bool = False) -> Profile | None:
+        """Return the synthetic sun or wind or its forecast, or None if the name is neither's."""
+        if (make := _WEATHER.get(name.strip().lower())) is None:
+            return None
+        return self._opened.get((make, forecast), partial(make, forecast=forecast))
 
-    def profile_labels(self) -> dict[str, str]:
-        """Return the labels of the synthetic profiles, by the names that settings give them."""
-        return {name: self.open(name, Profile).label for name in SYNTHETIC_PROFILES}
+    def built_in_labels(self, key: str) -> dict[str, str]:
+        """Return the labels of the profiles that a setting can name without a file, by name."""
+        if SOURCE_KINDS[key].held_as is not Profile:
+            return {}
+        is_forecast = key == "gen-forecast"
+        made = {name: self.synthetic_profile(name, forecast=is_forecast) for name in _WEATHER}
+        labels = {name: profile.label for name, profile in made.items() if profile}
+        return {PREVIOUS_DAY: "The previous day's weather", **labels} if is_forecast else labels
+
+    def forecast(self, sources: Sources) -> Forecast | None:
+        """Open the generator's forecast, with its outcome. None if the weather is known."""
+        if not (name := sources.gen_forecast):
+            return None
+        outcome = self.open_if_named("gen-profile", sources.gen_profile, Profile)
+        if name.strip().lower() == PREVIOUS_DAY:
+            return Forecast.of(outcome, PREVIOUS_DAY)
+        if (issued := self.synthetic_profile(name, forecast=True)) is None:
+            return Forecast.of(outcome, self.open_if_named("gen-forecast", name, Profile))
+        own = self.open(name, Profile)
+        if outcome is not None and outcome.fingerprint != own.fingerprint:
+            words = (
+                f"“{issued.label}” forecasts “{own.label}”, and says nothing about "
+                f"“{outcome.label}”. Choose another forecast, or leave it out."
+            )
+            raise InputError(Problem(words, "gen-forecast", fixes=[{"gen-forecast": None}]))
+        return Forecast.of(outcome, issued)
 
     def open_if_named(self, key: str, name: str, kind: type[AnyDataset]) -> AnyDataset | None:
         """Open the dataset that the setting ``key`` names. An empty name gives None."""

@@ -52,6 +52,7 @@ class Resources:
             scenario.operation,
             datasets.open_if_named("gen-profile", sources.gen_profile, Profile),
             datasets.open_if_named("load-profile", sources.load_profile, Profile),
+            gen_forecast=datasets.forecast(sources),
             cache=self.cache,
             checkpoint=checkpoint,
         )
@@ -80,7 +81,8 @@ class Resources:
 
 def _bid_key(simulation: Simulation, rule: BidRule) -> tuple[object, ...]:
     """Identify a bid. It holds its datasets, so a dataset that was renamed makes another."""
-    datasets = simulation.signal, simulation.gen_profile, simulation.load_profile
+    issued = simulation.gen_forecast.issued if simulation.gen_forecast else None
+    datasets = simulation.signal, simulation.gen_profile, simulation.load_profile, issued
     return simulation.key, rule, *(dataset and dataset.name for dataset in datasets)
 
 

@@ -23,6 +23,7 @@ from hescore.io.library.stored import (
     read_header,
     write_dataset,
 )
+from hescore.model.forecast import PREVIOUS_DAY
 from hescore.model.signal import labelled
 from hescore.simulation.settings import SYNTHETIC, SYNTHETIC_PROFILES
 from hescore.support.paths import data_folder, leftovers
@@ -193,7 +194,7 @@ class Library:
         printable = "".join(letter if letter.isprintable() else " " for letter in wanted)
         base = name = " ".join(printable.split())[:LONGEST_NAME] or "dataset"
         others, number = [entry for entry in self.entries() if entry.id != own_id], 1
-        built_in = SYNTHETIC, *SYNTHETIC_PROFILES
+        built_in = SYNTHETIC, *SYNTHETIC_PROFILES, PREVIOUS_DAY
         while name.casefold() in built_in or any(entry.answers_to(name) for entry in others):
             number += 1
             name = f"{base} ({number})"
