@@ -15,7 +15,6 @@ from hescore.study.ratings import RatingChoice
 from hescore.study.sizing_ranges import SizeRanges
 
 _PLANT = ("market", "gen", "load", "battery", "energy")
-_WEATHER = ("gen-profile", "gen-forecast")
 _RANGES = ("gen-range", "load-range", "battery-range", "energy-range")
 _SIZING = (SizeRanges, SizingOperation)
 
@@ -52,12 +51,12 @@ COMMANDS = (
     ).command(
         "recommend",
         "Say what to do about regulation, what that gains in a year, and how far to trust it.",
-        main=(*_PLANT, *_WEATHER, "prices", "energy-prices", "fuel-cost", "load-value", "summary"),
+        main=(*_PLANT, "prices", "energy-prices", "fuel-cost", "load-value", "summary"),
     ),
     Question("hescore.reports.bid.report:bid_report", options=(BidExtras, Lookback)).command(
         "bid",
         "Find the best bid that complies with the market's rules.",
-        main=(*_PLANT, *_WEATHER, "gamma", "basepoint", "soc", "scenario", "json"),
+        main=(*_PLANT, "gamma", "basepoint", "soc", "scenario", "json"),
     ),
     Question("hescore.reports.bid.sweep_report:sweep_report", options=(SweepOptions,)).command(
         "sweep",
@@ -85,7 +84,7 @@ COMMANDS = (
     ).command(
         "offer",
         "Plan each period's MW and basepoint with energy, then replay and settle the plan.",
-        main=(*_PLANT, *_WEATHER, "prices", "energy-prices", "day", "plan-from", "csv"),
+        main=(*_PLANT, "prices", "energy-prices", "day", "plan-from", "csv"),
     ),
     Question(
         "hescore.reports.sizing.report:sizing_report",

@@ -17,6 +17,7 @@ from hescore.support.parameters import Parameter, Value, as_text
 HELP_ALL = "--help-all"
 SIGNAL_READING = [p for p in ReadOptions.parameters() if p.key not in NO_SIGNAL_KEYS]
 _WEIGHT_KEYS = ("up-price", "down-price", "prices")  # the prices that can move a bid
+_WEATHER_KEYS = ("gen-profile", "gen-forecast", "quantile", "load-profile")
 
 
 class Option(NamedTuple):
@@ -105,8 +106,12 @@ _STUDY_FILE = option(
 def scenario_groups(*, money: bool, defaults: Mapping[str, Value] = {}) -> Groups:
     """Return the options for the plant and its market, and with ``money`` for prices and costs."""
     priced = [p for p in Scenario.parameters() if p in Economics.parameters() or "prices" in p.key]
-    others = [p for p in Scenario.parameters() if p not in priced]
-    groups = {"the plant and its market": [_STUDY_FILE, RULES, *declared(others, defaults)]}
+    weather = [p for key in _WEATHER_KEYS for p in Scenario.parameters() if p.key == key]
+    others = [p for p in Scenario.parameters() if p not in (*priced, *weather)]
+    groups = {
+        "sun, wind and other availability, and its forecast": declared(weather),
+        "the plant and its market": [_STUDY_FILE, RULES, *declared(others, defaults)],
+    }
     if money:
         return groups | {"prices and costs": declared(priced)}
     weights = [p for p in priced if p.key in _WEIGHT_KEYS]
