@@ -141,7 +141,7 @@ def steady_middle_mw(plant: Plant, bounds: Bounds, market: Market) -> float | No
     result is None where the middle can follow availability from one period to the next.
     """
     ramps_mw = plant.ramps_mw(min(market.reach_s, _FOLLOWING_S))
-    gen_mw, load_mw = _resting_mw(bounds, _middle_mw(plant, bounds, market))
+    gen_mw, load_mw = resting_mw(bounds, _middle_mw(plant, bounds, market))
     moved_mw = gen_mw - bounds.gen_low_mw, load_mw - bounds.load_rest_mw
     if (np.abs(np.diff(moved_mw)).max(axis=1, initial=0) <= ramps_mw).all():
         return None
@@ -153,7 +153,7 @@ def steady_middle_mw(plant: Plant, bounds: Bounds, market: Market) -> float | No
 def unused_generation(bounds: Bounds, basepoint_mw: Floats) -> float:
     """Return the share of the generator's available energy that is unused at these basepoints."""
     available_mw = bounds.gen_high_mw.sum()
-    gen_mw, _ = _resting_mw(bounds, basepoint_mw)
+    gen_mw, _ = resting_mw(bounds, basepoint_mw)
     return float(1 - gen_mw.sum() / available_mw) if available_mw else 0.0
 
 
@@ -162,7 +162,7 @@ def _idle_mw(bounds: Bounds) -> Floats:
     return bounds.gen_low_mw - bounds.load_rest_mw
 
 
-def _resting_mw(bounds: Bounds, basepoint_mw: Floats) -> tuple[Floats, Floats]:
+def resting_mw(bounds: Bounds, basepoint_mw: Floats) -> tuple[Floats, Floats]:
     """Return the powers of the generator and the load that hold a basepoint with the least fuel."""
     gen_mw = np.clip(basepoint_mw + bounds.load_rest_mw, bounds.gen_low_mw, bounds.gen_high_mw)
     return gen_mw, np.clip(gen_mw - basepoint_mw, bounds.load_low_mw, bounds.load_high_mw)
@@ -182,7 +182,7 @@ def flexible_reach_mw(
         load_mw = min(load_mw, plant.load_buffer_mwh / sustain_h)
     elif not (plant.has_ramps and math.isfinite(within_s)):
         return up, down
-    gen, load = _resting_mw(bounds, basepoint_mw)
+    gen, load = resting_mw(bounds, basepoint_mw)
     rise = np.minimum(bounds.gen_high_mw - gen, gen_mw)
     fall = np.minimum(gen - bounds.gen_low_mw, gen_mw)
     rise = rise + np.minimum(load - bounds.load_low_mw, load_mw)

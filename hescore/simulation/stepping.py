@@ -10,7 +10,7 @@ from hescore.control.driver import Driver, empty_record
 from hescore.control.meters import add_errors
 from hescore.control.operands import Course, Record
 from hescore.markets.scores.rule import Response
-from hescore.model.offer import AssetSchedule
+from hescore.model.offer import AssetSchedule, Offer
 from hescore.model.windows import HOUR_S, Windows
 from hescore.simulation.setup import Setup
 from hescore.support.arrays import Floats, read_only
@@ -28,6 +28,11 @@ class Offers(NamedTuple):
     up_mw: Floats
     down_mw: Floats
     basepoint_mw: Floats
+
+    @classmethod
+    def of(cls, offer: Offer) -> "Offers":
+        """Return one offer as the only column."""
+        return cls(offer.up_mw[:, None], offer.down_mw[:, None], offer.basepoint_mw[:, None])
 
 
 class Block(NamedTuple):
