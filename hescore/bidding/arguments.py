@@ -110,11 +110,12 @@ def refuse_unknown(settings: Mapping[str, Any]) -> None:
 
 
 def configured(
-    signal: Signal, plant: Plant, settings: Mapping[str, Any], **rule: Any
+    signal: Signal, plant: Plant, settings: Mapping[str, Any], *, fit: bool = True, **rule: Any
 ) -> tuple[Simulation, BidRule]:
     """Build the simulation and the `BidRule` from a public function's arguments.
 
     The market supplies every setting that is left out. ``rule`` holds the fields of the `BidRule`.
+    A caller that chooses the basepoint and the quantile itself asks not to ``fit`` them.
     """
     refuse_unknown(settings)
     operation, checked = Operation.from_keys(with_market_defaults(settings)), BidRule(**rule)
@@ -122,7 +123,7 @@ def configured(
     profiles = settings.get("gen_profile"), settings.get("load_profile")
     forecast = Forecast.of(profiles[0], settings.get("gen_forecast"))
     simulation = Simulation(signal, plant, operation, *profiles, gen_forecast=forecast)
-    return fitted(simulation, checked), checked
+    return fitted(simulation, checked) if fit else simulation, checked
 
 
 @documents_settings

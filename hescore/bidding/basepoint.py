@@ -1,10 +1,12 @@
-"""Fitting the "best" basepoint, around which the best compliant bid earns most."""
+"""Fitting the basepoint at which the best compliant bid earns most, and a forecast's quantile."""
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from hescore.bidding.offers import bid_grid, fine_grid, run_search
 from hescore.bidding.pairs import find_pair
+from hescore.bidding.quantile import at_default_quantile, best_quantile
 from hescore.bidding.search import BidSearch
 from hescore.markets.offer_grid import OfferGrid
 from hescore.simulation.settings import BidRule
@@ -22,15 +24,21 @@ _PAIR_STEPS = 500  # into which the room up plus the room down is cut
 
 
 def fitted(simulation: Simulation, rule: BidRule) -> Simulation:
-    """Fit the basepoint to the signal if it is set to "best". Otherwise change nothing."""
+    """Fit a "best" basepoint to the signal, and then the forecast's quantile if that is open."""
     least, most = simulation.plant.range_mw
-    if simulation.operation.basepoint != "best" or least == most:
+    leans = simulation.operation.basepoint == "best" and least < most
+    if not (leans or simulation.has_open_quantile):
         return simulation
-    centred, rule = replace(simulation, lean=0.5), replace(rule, cautious=False)
-    if simulation.fitted_to == (centred.key, rule):
+    run, rule = at_default_quantile(simulation.unfitted(), rule), replace(rule, cautious=False)
+    if simulation.fitted_to == (inputs := (run.key, rule)):
         return simulation
-    lean = centred.remember(("lean", rule), float, lambda: _best_lean(centred, rule))
-    return replace(simulation, lean=lean, fitted_to=(centred.key, rule))
+    if leans:
+        lean = run.remember(("lean", rule), float, partial(_best_lean, run, rule))
+        run = replace(run, lean=lean)
+    if run.has_open_quantile:
+        quantile = run.remember(("quantile", rule), float, partial(best_quantile, run, rule))
+        run = replace(run, fitted_quantile=quantile)
+    return replace(run, fitted_to=inputs)
 
 
 def _best_lean(simulation: Simulation, rule: BidRule) -> float:

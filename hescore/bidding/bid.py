@@ -85,6 +85,12 @@ class Bid(Displayed):
         Ĉ, the compliant bid that earns most, ignoring ``max_bid_mw``. [MW]
     max_bid_mw : float or None
         Cₘₐₓ, the lower of your own limit and the market's cap, or None without either. [MW]
+    quantile : float or None
+        The quantile of the generator's output, given its forecast, on which the basepoint and the
+        cap are made. None if neither depends on a forecast.
+    generating_compliance : float or None
+        The share of periods that pass at ``up_mw`` and ``down_mw``, among those in which the
+        generator is expected to run. None without a forecast.
     mean_score : float or None
         The mean score E[xₚ] at C*.
     score_quantile : float or None
@@ -230,6 +236,20 @@ class Bid(Displayed):
         if not (self.simulation and self.simulation.may_starve_load):
             return 0.0
         return float(ledger(self.simulation, self.offer).unserved_mwh.sum())
+
+    @property
+    def quantile(self) -> float | None:
+        """The quantile of the forecast that the bid counts on, or None if it counts on none."""
+        return self.simulation.counted_quantile if self.simulation else None
+
+    @cached_property
+    def generating_compliance(self) -> float | None:
+        """The offer's compliance in the periods in which the generator is expected to run."""
+        outlook = self.simulation and self.simulation.outlook
+        if not (outlook and (self.up_mw or self.down_mw)):
+            return None
+        scores = self.simulation.scores(np.array([self.up_mw]), np.array([self.down_mw]))
+        return scores.compliance_in(outlook.generating, self.threshold)
 
     @property
     def exceeds_capability(self) -> bool:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from hescore.bidding.arguments import Settings, configured, documents_settings
 from hescore.bidding.basepoint import fitted
+from hescore.bidding.quantile import at_default_quantile
 from hescore.bidding.search import BidSearch
 from hescore.errors import InputError
 from hescore.model.plant import Plant
@@ -203,7 +204,8 @@ def walk_forward(
     -----
     Each bid solves the problem of `optimal_bid` (the paper's equation 13) on the preceding days.
     The first days are only learnt from and not tested. They span a week, half of the signal or
-    ``lookback_days``, whichever is shortest.
+    ``lookback_days``, whichever is shortest. With a forecast, the quantile is 1 − γ, rounded down
+    to a step of 0.05 and at most the median, unless you give one.
 
     Examples
     --------
@@ -213,6 +215,7 @@ def walk_forward(
     (array([12.8, 12.8]), 1.0)
     """
     simulation, rule = configured(signal, plant, settings, gamma=gamma, threshold=threshold)
+    simulation = at_default_quantile(simulation, rule)
     return with_origin(walk_days(simulation, rule, Lookback(lookback_days).days), simulation)
 
 
@@ -220,8 +223,10 @@ def walk_days(simulation: Simulation, rule: BidRule, lookback_days: int = 28) ->
     """Run the walk-forward test that `walk_forward` describes.
 
     The plant runs through the untested first days on the first bid, so that a carried state of
-    charge is realistic when the test starts.
+    charge is realistic when the test starts. A fitted quantile would know of the later days, so
+    the default one is counted on.
     """
+    simulation = at_default_quantile(simulation, rule)
     days, groups = np.unique(simulation.windows.days, return_inverse=True)
     if len(days) < 2:
         raise InputError("A walk-forward test needs a signal of at least two days.")

@@ -73,6 +73,15 @@ def bid_of_fewer_assets(bid: Bid, simulation: Simulation) -> Bid | None:
     return None if best is bid else best
 
 
+def bid_in_known_weather(bid: Bid, simulation: Simulation) -> Bid | None:
+    """Return the best bid if the weather were known in advance, or None without a forecast."""
+    if simulation.outlook is None:
+        return None
+    if not simulation.counts_on_forecast:
+        return bid
+    return find_bid(simulation.with_known_weather(), bid.rule, rough=True)
+
+
 def standing_of(bid: Bid, forfeit_below: float) -> Standing | None:
     """Judge the bid by the market's forfeit and disqualification rules, if it has any."""
     market, window_s = bid.simulation.market, bid.simulation.windows.window_s

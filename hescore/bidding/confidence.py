@@ -121,7 +121,7 @@ def _always_compliant_tick(search: BidSearch) -> int:
     plant, operation = simulation.plant, simulation.operation
     if plant.has_ramps or plant.load_buffer_mwh or operation.delay_s or simulation.recharges:
         return 0
-    tick = search.grid.steps(float(simulation.room.flexible_mw.min()))
+    tick = search.grid.steps(float(simulation.real_room.flexible_mw.min()))
     return tick if tick >= search.grid.smallest_steps else 0
 
 

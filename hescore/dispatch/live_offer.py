@@ -55,8 +55,10 @@ class LiveOffer:
         """Check the arguments of a `LiveController`."""
         require(site, Plant, "Make one like Plant(gen_mw=3).")
         refuse_unknown(settings)
-        if settings.get("gen_profile") or settings.get("load_profile"):
-            raise InputError("A live controller takes no profile. Give the availability to step.")
+        if any(settings.get(name) for name in ("gen_profile", "gen_forecast", "load_profile")):
+            raise InputError(
+                "A live controller takes no profile or forecast. Give the availability to step."
+            )
         placing, planned = Placing("middle"), None
         if isinstance(given, Simulated):
             found = given.simulation

@@ -23,13 +23,15 @@ def configured_with_prices(
     prices: Prices | None,
     energy_prices: EnergyPrices | None,
     settings: Mapping[str, Any],
+    *,
+    fit: bool = True,
     **rule: Any,
 ) -> tuple[Simulation, BidRule, Quotes]:
-    """Check the arguments, and fill in the market's defaults. ``rule`` holds `BidRule` fields."""
-    simulation, bid_rule = configured(signal, plant, settings, **rule)
+    """Check the arguments, and fill in the market's defaults, as `configured` does."""
+    simulation, bid_rule = configured(signal, plant, settings, fit=False, **rule)
     quotes = Quotes(Economics.of(simulation.market, economics), prices, energy_prices).checked()
     bid_rule = priced_rule(bid_rule, simulation.market, quotes.economics, prices)
-    return fitted(simulation, bid_rule), bid_rule, quotes
+    return fitted(simulation, bid_rule) if fit else simulation, bid_rule, quotes
 
 
 def kept_by_arguments(simulation: Simulation, settings: Mapping[str, Any]) -> Kept:

@@ -4,17 +4,29 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hescore.bidding.basepoint import fitted
 from hescore.bidding.bid import Bid, Limit
 from hescore.bidding.offers import bid_grid, run_search
 from hescore.economics.assumptions import Economics
-from hescore.economics.settlement import settle
+from hescore.economics.settlement import settle, settle_year
 from hescore.economics.statement import Statement
 from hescore.economics.tariffs import Tariff
+from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 
 _POINTS = 8  # bids in one round of the search, which the CPU settles at once
 
 _Steps = tuple[int, int]  # an offer up and down, in steps of the offer grid
+
+
+def forecast_cost(simulation: Simulation, statement: Statement, rule: BidRule) -> float | None:
+    """Return how much more a flat bid gains in a year if the weather is known, given a forecast."""
+    if not simulation.counts_on_forecast:
+        return None if simulation.outlook is None else 0.0
+    known, year = fitted(simulation.with_known_weather(), rule), statement.tariff.year
+    sizes = [(statement.up_mw, statement.down_mw)]
+    (result,) = settle_year(known, sizes, statement.economics, year.with_known_weather())
+    return result.gain - statement.year.gain
 
 
 def most_profitable(

@@ -88,7 +88,9 @@ def year_result(
     of_a_year = simulation.windows.hours_each / HOURS_A_YEAR
     earned = _by_month(columns["profit"] + (baseline_ageing - ageing) * of_a_year, year)
     fits = fits_connection(simulation, ledger.offer)
-    return YearResult(sums, earned + others_by_month - baseline_by_month, ledger.scores, fits)
+    gains = earned + others_by_month - baseline_by_month
+    generating = year.outlook.generating if year.outlook else None
+    return YearResult(sums, gains, ledger.scores, fits, generating)
 
 
 def _others(

@@ -18,7 +18,7 @@ from hescore.model.plant import Plant
 from hescore.model.windows import Windows
 from hescore.simulation.scores import Scores
 from hescore.simulation.settings import BidRule, Operation
-from hescore.support.arrays import Floats
+from hescore.support.arrays import Bools, Floats
 from hescore.support.displayed import Displayed
 
 CREDITS = {
@@ -69,12 +69,14 @@ class YearResult(NamedTuple):
     """What an offer comes to in a year: each column's sum, each month's gain, and the scores.
 
     ``fits`` says whether the grid connection can carry the offer beside the other assets.
+    ``generating`` marks the periods in which a forecast expects the generator to run.
     """
 
     sums: dict[str, float]
     monthly_gains: Floats
     scores: Scores
     fits: bool = True
+    generating: Bools | None = None
 
     @property
     def starves(self) -> bool:
@@ -86,9 +88,18 @@ class YearResult(NamedTuple):
         """Whether the offer may be recommended, if it complies."""
         return self.fits and not self.starves
 
+    def complies(self, gamma: float, threshold: float) -> bool:
+        """Say whether γ is met in all periods, and while the generator is expected to run."""
+        judged = [] if self.generating is None else [self.scores.in_periods(self.generating)]
+        return all(scores.complies(gamma, threshold)[0] for scores in (self.scores, *judged))
+
     def nearly_complies(self, gamma: float, threshold: float) -> bool:
-        """Say whether the share of the year's periods that comply is at least γ less the leeway."""
-        return bool(self.scores.complies(max(gamma - YEARLY_LEEWAY, 1e-9), threshold)[0])
+        """Say whether the year `complies` with γ less the leeway."""
+        return self.complies(max(gamma - YEARLY_LEEWAY, 1e-9), threshold)
+
+    def generating_compliance(self, threshold: float) -> float | None:
+        """Return the compliance while the generator is expected to run, given a forecast."""
+        return self.scores.compliance_in(self.generating, threshold)
 
     @property
     def gain(self) -> float:

@@ -9,6 +9,7 @@ from hescore.model.assets import asset_words, assets_of
 from hescore.model.plant import Plant
 from hescore.model.windows import Windows
 from hescore.reports.quantities import capitalized, percent
+from hescore.reports.weather import weather_caveats
 from hescore.simulation.scores import meets_gamma
 from hescore.simulation.settings import Operation
 from hescore.simulation.simulation import Simulation
@@ -41,6 +42,7 @@ def standing_caveats(simulation: Simulation) -> list[Caveat]:
             words = f"The availability “{profile.name}” is synthetic. Use your own before you bid."
             caveats.append(Caveat(words, warns=True))
         caveats += map(Caveat, profile.caveats(simulation.windows))
+    caveats += weather_caveats(simulation)
     if words := _left_out_words(simulation):
         caveats.append(Caveat(words, False, "Let all regulate", {"regulate": None}))
     if simulation.site.demand_mw and not simulation.site.load_buffer_mwh:

@@ -53,7 +53,8 @@ def _basepoint_words(flat: Statement) -> str:
     if not (plant.gen_mw or plant.load_mw):
         return ""
     if isinstance(basepoint, str) and flat.offer.basepoint_mw.std() > 1e-9:
-        return f" around the {basepoint} basepoint that is available"
+        known = "forecast" if flat.tariff.year.outlook else "available"
+        return f" around the {basepoint} basepoint that is {known}"
     return (
         f" around a basepoint of {megawatts(round(flat.basepoint_mw, 4) + 0.0).replace('-', '−')}"
     )
@@ -81,7 +82,7 @@ def is_last_word(statement: Statement, kept: Kept) -> bool:
 def freeing_caveat(simulation: Simulation, kept: Kept, gain: float, freed_gain: float) -> Caveat:
     """Say which settings were kept as the user set them, and what leaving them open would gain."""
     names = {"assets": "the assets that regulate", "basepoint": "the basepoint"}
-    names["depth"] = "the battery's range of charge"
+    names |= {"depth": "the battery's range of charge", "quantile": "the forecast's quantile"}
     fixed = joined([names[name] for name, is_kept in kept._asdict().items() if is_kept])
     them = "it" if sum(kept) == 1 and not kept.assets else "them"
     if freed_gain <= (1 + WORTH_SAYING) * gain:
@@ -92,8 +93,9 @@ def freeing_caveat(simulation: Simulation, kept: Kept, gain: float, freed_gain: 
         f"more, or {money(freed_gain, currency)} in all."
     )
     changes: dict[str, str | None] = dict.fromkeys(
-        ["regulate"] * kept.assets + ["depth"] * kept.depth
+        ["regulate"] * kept.assets + ["depth"] * kept.depth + ["quantile"] * kept.quantile
     )
     changes |= {"basepoint": "best"} if kept.basepoint else {}
-    can_free = kept.assets or kept.basepoint or simulation.operation.depth is not None
+    has_depth = simulation.operation.depth is not None
+    can_free = kept.assets or kept.basepoint or kept.quantile or has_depth
     return Caveat(words, True, f"Leave {them} open" if can_free else "", changes)

@@ -14,6 +14,7 @@ from hescore.errors import InputError, Problem
 from hescore.figures.blocks import Content
 from hescore.markets import market_for
 from hescore.markets.market import Market
+from hescore.model.forecast import default_quantile
 from hescore.model.signal import Signal
 from hescore.reports.report import Report
 from hescore.simulation.settings import Sources, with_market_defaults
@@ -101,8 +102,12 @@ class Request:
 
     @cached_property
     def simulation(self) -> Simulation:
-        """The plant on the signal, with its basepoint fitted if the best one was asked for."""
-        return fitted(self.unfitted_simulation, self.scenario.rule)
+        """The plant on the signal, with a "best" basepoint and an open quantile fitted."""
+        simulation, rule = self.unfitted_simulation, self.scenario.rule
+        if self.draft and simulation.has_open_quantile and simulation.draft(dragged=True):
+            # An approximation has no time to fit the quantile.
+            simulation = simulation.with_operation(quantile=default_quantile(rule.gamma))
+        return fitted(simulation, rule)
 
     @cached_property
     def kept(self) -> Kept:

@@ -39,7 +39,7 @@ def score_flat(setup: Setup, up_mw: Floats, down_mw: Floats, basepoints_mw: Floa
     """Score ascending offers that are the same in every window, as products × windows × offers."""
     windows, rule = setup.windows, setup.rule
     setup.checkpoint(0, len(windows))
-    if _can_sweep_by_runs(setup):
+    if _can_sweep_by_runs(setup) and not np.ptp(basepoints_mw):  # a forecast may move them
         bounds, battery_mw = setup.bounds.at(0), setup.plant.usable_battery_mw
         (least, most), base = bounds.swing_mw, basepoints_mw[0]
         up_rooms = np.minimum(most - base + np.array([0, battery_mw]), bounds.grid_high_mw - base)

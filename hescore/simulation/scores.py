@@ -135,6 +135,12 @@ class Scores:
         """Return the share of scored periods that reach the threshold, for the worst product."""
         return np.asarray(np.fmin.reduce(self.product_compliance(threshold), axis=0))
 
+    def compliance_in(self, chosen: Bools | None, threshold: float) -> float | None:
+        """Return the first offer's compliance in some periods, or None if none is scored."""
+        if chosen is None:
+            return None
+        return _or_none(self.in_periods(chosen).compliance(threshold)[0])
+
     def complies(self, gamma: float, threshold: float) -> Bools:
         """Say which offers reach the threshold in a share γ of each product's scored periods."""
         enough = self.pass_counts(threshold) >= passes_needed(gamma, self.counts)

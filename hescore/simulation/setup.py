@@ -116,7 +116,7 @@ class Setup(Control):
     windows: Windows
     rule: ScoreRule
     bounds: Bounds
-    flexible_mw: Floats  # what generator and load can deliver both ways, in each window
+    flexible_mw: Floats  # what generator and load can really deliver both ways, in each window
     checkpoint: Callable[[int, int], None] = field(repr=False)
 
     @property

@@ -60,7 +60,7 @@ class Simulation:
     every_nth_day: int = 1  # above 1, only a sample of days is simulated, as a quick approximation
     balanced: bool = False  # whether that sample resembles the whole signal, which takes longer
     lean: float = 0.5  # where the "best" basepoint lies, from 0 (most import) to 1 (most export)
-    # The inputs for which `bidding.basepoint.fitted` set `lean`, so that it fits only once.
+    # The inputs for which `bidding.basepoint.fitted` set `lean` and the quantile, to fit only once.
     fitted_to: object = field(default=None, compare=False, repr=False)
     cache: ResultCache | None = field(default=None, compare=False)
     # Long computations call this with the windows done and their total. It may raise to cancel.
@@ -155,6 +155,27 @@ class Simulation:
         typed = self.operation.quantile
         return self.fitted_quantile if typed is None else typed
 
+    @cached_property
+    def feels_weather(self) -> bool:
+        """Whether the generator's availability changes what the assets that regulate can do."""
+        return not Bounds.of(self.site, [(0, 1), (1, 1)], self.operation.assets).is_constant
+
+    @property
+    def counts_on_forecast(self) -> bool:
+        """Whether a flat bid's basepoint or cap is made on a forecast."""
+        follows = self.operation.cap or isinstance(self.operation.basepoint, str)
+        return follows and self.outlook is not None and self.feels_weather
+
+    @property
+    def counted_quantile(self) -> float | None:
+        """The `quantile`, or None if a flat bid does not count on a forecast."""
+        return self.quantile if self.counts_on_forecast else None
+
+    @property
+    def has_open_quantile(self) -> bool:
+        """Whether the quantile can matter to a flat bid, and is left to be fitted."""
+        return self.operation.quantile is None and self.counts_on_forecast
+
     def counted_availability(self, quantile: float) -> Floats:
         """Return the `availability` that an offer counts on, at a quantile of any forecast."""
         if self.outlook is None:
@@ -171,6 +192,10 @@ class Simulation:
     def with_known_weather(self) -> Self:
         """Return a copy without the forecast."""
         return replace(self, gen_forecast=None)
+
+    def unfitted(self, **changes: Any) -> Self:
+        """Return a copy with some fields changed, and without a fitted basepoint or quantile."""
+        return replace(self, lean=0.5, fitted_quantile=Simulation.fitted_quantile, **changes)
 
     @property
     def may_starve_load(self) -> bool:
@@ -224,7 +249,7 @@ class Simulation:
             windows=self.windows,
             rule=self.score_rule,
             bounds=self.bounds,
-            flexible_mw=self.room.flexible_mw,
+            flexible_mw=self.real_room.flexible_mw,
             checkpoint=self.checkpoint,
         )
 

@@ -209,7 +209,7 @@ def vary_ratings(
 
     def row(asset: Asset, mw: float) -> RatingBid:
         own = bids[asset, mw, None]
-        centred = replace(variants[asset, mw, None], lean=own.lean).centred
+        centred = own.applied_to(variants[asset, mw, None]).centred
         return RatingBid(
             asset=asset,
             rating_mw=mw,

@@ -46,7 +46,8 @@ class BidSummary:
 
     Where up and down are bid apart, ``paid_mw`` is the paid capacity of the best pair, and
     ``equal_paid_mw`` that of the best equal bid at the same prices. ``lean`` places a fitted
-    basepoint in its range. Only an explained summary has a ``limit``, a ``cause`` and a ``curve``.
+    basepoint in its range, and ``quantile`` is that of any forecast. Only an explained summary has
+    a ``limit``, a ``cause`` and a ``curve``.
     """
 
     bid_mw: float
@@ -63,6 +64,7 @@ class BidSummary:
     cause: Cause | None = None
     curve: BidCurve | None = field(default=None, repr=False, compare=False)
     unserved_mwh: float = 0.0  # of the load's demand, over the signal, at the best offer
+    quantile: float = Simulation.fitted_quantile
 
     @classmethod
     def of(cls, bid: Bid, *, explained: bool = False) -> Self:
@@ -81,10 +83,15 @@ class BidSummary:
             compliance=bid.compliance,
             compliance_without_resets=bid.compliance if never_reset else unbroken_compliance(bid),
             unserved_mwh=bid.unserved_mwh,
+            quantile=simulation.quantile,
         )
         if not explained:
             return summary
         return replace(summary, limit=bid.limit, cause=bid.cause, curve=_curve(bid))
+
+    def applied_to(self, simulation: Simulation) -> Simulation:
+        """Return the simulation with the basepoint and the quantile that were fitted to it."""
+        return replace(simulation, lean=self.lean, fitted_quantile=self.quantile)
 
     @property
     def offers(self) -> bool:
@@ -143,6 +150,7 @@ def near_cap(simulation: Simulation, rule: BidRule) -> BidSummary | None:
         compliance=equal.compliance,
         compliance_without_resets=best.compliance,
         unserved_mwh=unserved_mwh,
+        quantile=simulation.quantile,
     )
 
 

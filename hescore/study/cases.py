@@ -9,6 +9,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from hescore.errors import InputError
 from hescore.model.plant import Plant
+from hescore.simulation.settings import with_fitting_forecast
 from hescore.study.scenario import Scenario
 from hescore.study.set_aside import TYPED_PRICES, in_market, market_of
 from hescore.support.name_matching import listed
@@ -112,7 +113,9 @@ def laid_over(keys: Mapping[str, object], changes: Mapping[str, object]) -> dict
 
     A market for which no regulation price was typed is compared at the study's, unless either
     market has a default price of its own. A load's demand replaces its quota, and the reverse.
+    Another profile of the generator does not keep a synthetic forecast.
     """
+    changes = with_fitting_forecast(keys, changes)
     if any(changes.get(key) not in (None, "") for key in _DEMAND_KEYS):
         keys = {key: value for key, value in keys.items() if key not in _DEMAND_KEYS}
     old, new = market_of(keys), market_of({**keys, **changes})

@@ -164,7 +164,7 @@ def _curves_through(
     }
     bids = find_bids({name: _around_zero(each) for name, each in variants.items()}, rule, runner)
     for name, variant in variants.items():  # give each bid its own plant's basepoint back
-        basepoint_mw = replace(variant, lean=bids[name].lean).basepoint_mw
+        basepoint_mw = bids[name].applied_to(variant).basepoint_mw
         bids[name] = replace(bids[name], basepoint_mw=round(basepoint_mw, 9))
 
     def point(asset: Asset, mw: float) -> RatingPoint:

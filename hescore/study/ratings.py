@@ -80,7 +80,7 @@ def with_site(
         basepoint = simulation.operation.basepoint
     nearest = nearest_basepoint(simulation.operation.regulating_part(site), basepoint)
     operation = replace(simulation.operation, basepoint=nearest)
-    return replace(simulation, site=site, operation=operation, lean=0.5)
+    return simulation.unfitted(site=site, operation=operation)
 
 
 def with_rating(

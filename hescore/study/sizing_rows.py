@@ -131,6 +131,7 @@ class Appraiser:
         # A plant that does not regulate at today's prices would break even at its largest bid.
         bidding = own if bid.bid_mw else self._year(variant, largest.bid)
         mean_price = float(np.mean(self.search.year.prices.capability))
+        settings = bid.settings | ({"quantile": bid.quantile} if variant.gen_forecast else {})
         excess_mw = (
             bid.applied_to(variant).room.beyond_mw(bid.up_mw, bid.down_mw) if bid.bid_mw else 0
         )
@@ -153,7 +154,7 @@ class Appraiser:
             "baseline_ageing": idle.ageing,
             "added_profit": own.earnings - before.earnings,
             **({"unserved_mwh": idle.unserved_mwh} if self.has_demand else {}),
-            **(bid.settings if bid.bid_mw else dict.fromkeys(bid.settings)),
+            **(settings if bid.bid_mw else dict.fromkeys(settings)),
         }
 
 

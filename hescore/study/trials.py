@@ -31,7 +31,7 @@ _BID_FIGURES = (
     "compliance_without_resets",
     "unserved_mwh",
 )
-_FLAT_FIGURES = "bid_mw", "up_mw", "down_mw", "regulate", "basepoint", "depth"
+_FLAT_FIGURES = "bid_mw", "up_mw", "down_mw", "regulate", "basepoint", "depth", "quantile"
 
 
 @dataclass(frozen=True)
@@ -54,8 +54,8 @@ class Trial:
     def simulation(self) -> Simulation:
         """A new simulation each time, because a simulation holds arrays as long as its signal."""
         plant, operation = self.scenario.plant, self.scenario.operation
-        lean = self.summary.lean if self.summary else Simulation.lean
-        return replace(self._on_same_data, site=plant, operation=operation, lean=lean)
+        simulation = replace(self._on_same_data, site=plant, operation=operation)
+        return self.summary.applied_to(simulation) if self.summary else simulation
 
     def tariff(self) -> Tariff:
         """Match the prices to the signal. Prices or profiles that do not fit raise `InputError`."""

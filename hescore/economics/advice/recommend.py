@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from hescore.bidding.arguments import Settings, documents_settings
 from hescore.economics.advice.options import AdviceOptions
@@ -16,6 +16,7 @@ from hescore.economics.flat.search import FlatSearch, statement_of
 from hescore.economics.rates import Quotes
 from hescore.economics.settlement import year_result
 from hescore.economics.tariffs import tariff
+from hescore.economics.year import Year
 from hescore.economics.year_replay import replay_year
 from hescore.errors import InputError
 from hescore.model.plant import Plant
@@ -23,6 +24,9 @@ from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
 from hescore.simulation.settings import BidRule, Operation
 from hescore.simulation.simulation import Simulation, unwatched
+
+if TYPE_CHECKING:
+    from hescore.economics.planning.yearly import PlannedYear
 
 _PLANNING_LIMIT_S = 1800.0
 
@@ -78,8 +82,8 @@ def recommend(
         Called now and then with the days planned and their total, or with two zeros before the
         planning starts. It may raise to cancel.
     **settings
-        The market and how the plant is operated. See Other Parameters. ``regulate``, ``basepoint``
-        and ``depth`` are kept if you give them, and are chosen for you otherwise.
+        The market and how the plant is operated. See Other Parameters. ``regulate``, ``basepoint``,
+        ``depth`` and ``quantile`` are kept if you give them, and are chosen for you otherwise.
 
     Returns
     -------
@@ -100,11 +104,10 @@ def recommend(
     >>> recommend(signal, factory, costs, market="pjm", flat_only=True).assets
     ['battery']
     """
-    rule = {"gamma": gamma, "threshold": threshold, "max_bid_mw": max_bid_mw}
+    rule: dict[str, Any] = {"gamma": gamma, "threshold": threshold, "max_bid_mw": max_bid_mw}
     fixed = {key: value for key, value in settings.items() if (key, value) != ("basepoint", "best")}
-    simulation, bid_rule, quotes = configured_with_prices(
-        signal, plant, economics, prices, energy_prices, {"basepoint": "middle", **fixed}, **rule
-    )
+    inputs = signal, plant, economics, prices, energy_prices, {"basepoint": "middle", **fixed}
+    simulation, bid_rule, quotes = configured_with_prices(*inputs, fit=False, **rule)
     watched = replace(simulation, checkpoint=lambda *_: progress(0, 0))
     options, kept = AdviceOptions(flat_only, ceiling), kept_by_arguments(simulation, fixed)
     *_, last = Adviser(watched, bid_rule, quotes, kept, options, lambda _: progress).stages()
@@ -123,7 +126,7 @@ class Adviser:
     start: Callable[[str], Progress]
 
     def stages(self) -> Iterator[Recommendation]:
-        """Yield the recommendation as it grows: the flat bid, then its risks, then the plan."""
+        """Yield the recommendation as it grows: the flat bid, its risks, the plan and the rest."""
         simulation, rule, quotes, kept = self.simulation, self.rule, self.quotes, self.kept
         self.start("Finding the best flat bid")
         prices, economics = tariff(simulation, *quotes), quotes.economics
@@ -141,7 +144,7 @@ class Adviser:
             found = replace(found, changes=tuple(changes))
         if any(kept):
             self.start("Trying other settings than yours")
-            free = simulation.with_operation(regulate=Operation.regulate, depth=None)
+            free = simulation.with_operation(regulate=Operation.regulate, depth=None, quantile=None)
             found = replace(found, freed=replace(search, kept=Kept()).best(free))
         yield found
         if simulation.site.has_connection:
@@ -155,22 +158,42 @@ class Adviser:
         if not self.options.flat_only:
             yield (found := self._with_plan(found, hindsight=False))
         if self.options.ceiling:
-            yield self._with_plan(found, hindsight=True)
+            yield (found := self._with_plan(found, hindsight=True))
+        if simulation.outlook is not None:
+            yield replace(found, gain_in_known_weather=self._gain_in_known_weather(found))
 
     def _with_plan(self, found: Recommendation, *, hindsight: bool) -> Recommendation:
-        from hescore.economics.planning.yearly import plan_year  # Pyomo is slow to import
-
         progress = self.start("Planning a year with hindsight" if hindsight else "Planning a year")
-        inputs = self.simulation, self.rule, self.quotes, found.tariff.year, self.kept
         try:
-            plan = plan_year(
-                *inputs, hindsight=hindsight, time_limit_s=_PLANNING_LIMIT_S, progress=progress
-            )
+            plan = self._plan(self.simulation, found.tariff.year, progress, hindsight=hindsight)
         except InputError as error:
             return replace(found, unplanned=str(error))
         if hindsight:  # a planner who knew that the plan would lose would run for energy alone
-            return replace(found, ceiling=plan and max(plan.gain * found.serves(plan), 0.0))
+            return replace(found, ceiling=plan and found.usable_gain(plan))
         return replace(found, plan=plan)
+
+    def _gain_in_known_weather(self, found: Recommendation) -> float | None:
+        """Weigh the same actions without the forecast. Return None if the plan then fails."""
+        progress = self.start("Trying the same year with the weather known")
+        known, year = self.simulation.with_known_weather(), found.tariff.year.with_known_weather()
+        search = FlatSearch.of(known.windows, self.rule, found.economics, self.kept, year)
+        gain = (search.best(known) or NO_BID).gain
+        if found.plan is None or self.kept.basepoint:
+            return gain
+        try:
+            return max(gain, found.usable_gain(self._plan(known, year, progress, hindsight=False)))
+        except InputError:
+            return None
+
+    def _plan(
+        self, simulation: Simulation, year: Year, progress: Progress, *, hindsight: bool
+    ) -> "PlannedYear | None":
+        from hescore.economics.planning.yearly import plan_year  # Pyomo is slow to import
+
+        inputs = simulation, self.rule, self.quotes, year, self.kept
+        return plan_year(
+            *inputs, hindsight=hindsight, time_limit_s=_PLANNING_LIMIT_S, progress=progress
+        )
 
 
 def _without_connection(simulation: Simulation, search: FlatSearch) -> Unconnected:

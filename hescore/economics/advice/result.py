@@ -12,7 +12,7 @@ import pandas as pd
 from hescore.economics.advice.sensitivities import Sensitivity
 from hescore.economics.appraisal import PlantYear
 from hescore.economics.assumptions import Economics
-from hescore.economics.flat.bid import FlatBid, Kept
+from hescore.economics.flat.bid import NO_BID, FlatBid, Kept
 from hescore.economics.statement import Statement, serves_less
 from hescore.economics.tariffs import Tariff
 from hescore.model.plant import Plant
@@ -39,6 +39,8 @@ class Action(NamedTuple):
     soc_max: float | None = None
     options: dict[str, Any] = {}  # noqa: RUF012 (never changed)
     unserved_mwh: float = 0.0
+    quantile: float | None = None
+    generating_compliance: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return the fields by name, as JSON can hold them."""
@@ -76,6 +78,15 @@ class Recommendation(Displayed):
     unserved_mwh : float
         The part of the load's yearly demand that it does not get. It is 0 unless the plant cannot
         supply that demand even without regulating. [MWh]
+    quantile : float or None
+        The quantile of the generator's output, given its forecast, that the action counts on. For
+        a plan it is the mean over the year. None if the action counts on no forecast.
+    generating_compliance : float or None
+        The action's compliance in the year's periods in which the generator is expected to run.
+        None without a forecast.
+    forecast_cost : float or None
+        How much more the best action would gain in a year if the weather were known in advance.
+        None without a forecast.
     alternatives : list of dict
         Each action's ``action``, ``yearly_gain`` and ``compliance``, with the keys above.
     by_month : list of dict
@@ -118,6 +129,7 @@ class Recommendation(Displayed):
     ceiling: float | None = None
     connection: Unconnected | None = None
     recharged: FlatBid | None = field(default=None, repr=False)  # the flat bid with recharging
+    gain_in_known_weather: float | None = field(default=None, repr=False)  # of the best action
 
     def __repr__(self) -> str:
         figures = f"bid_mw={self.bid_mw:.4g}, yearly_gain={self.yearly_gain:.0f}"
@@ -133,6 +145,14 @@ class Recommendation(Displayed):
         """Say whether a plan serves the load's demand as well as not regulating does."""
         return not serves_less(plan.unserved_mwh, self.baseline_unserved_mwh)
 
+    def admits(self, plan: "PlannedYear") -> bool:
+        """Say whether a plan may be recommended: it must comply, and serve the load."""
+        return plan.complies and self.serves(plan)
+
+    def usable_gain(self, plan: "PlannedYear | None") -> float:
+        """Return a plan's gain, or 0 if it loses money or may not be recommended."""
+        return max(plan.gain, 0.0) if plan and self.admits(plan) else 0.0
+
     @property
     def actions(self) -> list[Action]:
         """The actions that keep the user's settings, from the simplest to the most work."""
@@ -145,17 +165,18 @@ class Recommendation(Displayed):
             figures = flat.year.gain, flat.compliance(self.rule.threshold), *mw, bid.assets
             limits = _limits(flat.regulating_plant)
             how = flat.basepoint_mw, *limits, bid.options
-            actions[1] = Action("flat", *figures, *how, flat.yearly("unserved_mwh"))
+            weather = bid.quantile, flat.year.generating_compliance(self.rule.threshold)
+            actions[1] = Action("flat", *figures, *how, flat.yearly("unserved_mwh"), *weather)
         # A plan moves the basepoint, so it is no alternative for someone who fixed that.
         if (plan := self.plan) is not None and not self.kept.basepoint:
             mw = (plan.up_mw + plan.down_mw) / 2, plan.up_mw, plan.down_mw
             of_plan = plan.gain, plan.compliance, *mw, tuple(plan.regulate.split(","))
             options = {"regulate": plan.regulate, "plan-from": "previous-day"}
             limits = _limits(self.simulation.plant)
-            planned = Action(
-                "planned", *of_plan, plan.basepoint_mw, *limits, options, plan.unserved_mwh
-            )
-            is_possible = planned.bid_mw and self.serves(plan)
+            how = plan.basepoint_mw, *limits, options
+            weather = plan.quantile, plan.generating_compliance
+            planned = Action("planned", *of_plan, *how, plan.unserved_mwh, *weather)
+            is_possible = planned.bid_mw and self.admits(plan)
             actions.append(planned if is_possible else nothing._replace(action="planned"))
         return actions
 
@@ -225,6 +246,22 @@ class Recommendation(Displayed):
         return self.chosen.unserved_mwh
 
     @property
+    def quantile(self) -> float | None:
+        """The quantile of the forecast that the action counts on."""
+        return self.chosen.quantile
+
+    @property
+    def generating_compliance(self) -> float | None:
+        """The action's compliance while the generator is expected to run."""
+        return self.chosen.generating_compliance
+
+    @property
+    def forecast_cost(self) -> float | None:
+        """How much more the best action would gain in a year if the weather were known."""
+        known = self.gain_in_known_weather
+        return None if known is None else round(known - self.yearly_gain, 2) + 0.0
+
+    @property
     def alternatives(self) -> list[dict[str, Any]]:
         """Every action that was weighed, with its yearly gain and its compliance."""
         return [action.to_dict() for action in self.actions]
@@ -247,8 +284,7 @@ class Recommendation(Displayed):
         """The best yearly gain found without the settings that the user fixed, if there are any."""
         if not any(self.kept):
             return None
-        plan = self.plan if self.plan and self.serves(self.plan) else None
-        return max(self.yearly_gain, *(each.gain if each else 0.0 for each in (self.freed, plan)))
+        return max(self.yearly_gain, (self.freed or NO_BID).gain, self.usable_gain(self.plan))
 
     def to_dict(self) -> dict[str, Any]:
         """Return the action, its alternatives and its risks, keyed as ``hes recommend --json``."""
@@ -257,6 +293,7 @@ class Recommendation(Displayed):
             **self.chosen.to_dict(),
             **{name: getattr(self, name) for name in names},
             "connection": self.connection and self.connection._asdict(),
+            "forecast_cost": self.forecast_cost,
             "market": self.simulation.market.name,
             "yearly_basis": self.tariff.year.basis,
         }

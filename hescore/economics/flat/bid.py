@@ -12,6 +12,7 @@ class FlatBid(NamedTuple):
     """The same offer in every period, with the settings that replay it and its yearly figures.
 
     ``wear`` and ``life_used`` are those of the battery if it regulates or shares a connection.
+    ``quantile`` is None unless the basepoint or the cap is made on a forecast.
     """
 
     up_mw: float
@@ -23,6 +24,7 @@ class FlatBid(NamedTuple):
     credits: float
     wear: float
     life_used: float
+    quantile: float | None = None
 
     @classmethod
     def of(cls, simulation: Simulation, sizes: tuple[float, float], year: YearResult) -> Self:
@@ -37,6 +39,7 @@ class FlatBid(NamedTuple):
             credits=sum(sums[credit] for credit in CREDITS),
             wear=-sums["battery_wear"],
             life_used=sums["battery_life_used"],
+            quantile=simulation.counted_quantile,
         )
 
     @property
@@ -52,7 +55,8 @@ class FlatBid(NamedTuple):
     @property
     def settings(self) -> dict[str, Any]:
         """The settings that the bid is made under, by the names of their options."""
-        return {"regulate": self.regulate, "basepoint": self.basepoint, "depth": self.depth}
+        settings = {"regulate": self.regulate, "basepoint": self.basepoint, "depth": self.depth}
+        return settings | ({} if self.quantile is None else {"quantile": self.quantile})
 
     @property
     def options(self) -> dict[str, Any]:
@@ -75,6 +79,7 @@ class Kept(NamedTuple):
     assets: bool = False
     basepoint: bool = False
     depth: bool = False
+    quantile: bool = False
 
     @classmethod
     def of(cls, operation: Operation, typed: Collection[str]) -> Self:
@@ -87,4 +92,5 @@ class Kept(NamedTuple):
             assets=operation.regulate != Operation.regulate,
             basepoint="basepoint" in typed and operation.basepoint != "best",
             depth=operation.depth is not None or has_limits,
+            quantile=operation.quantile is not None,
         )

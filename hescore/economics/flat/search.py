@@ -15,7 +15,7 @@ import numpy as np
 from hescore.economics.assumptions import Economics
 from hescore.economics.flat.bid import FlatBid, Kept
 from hescore.economics.flat.peak import TOLERANCE
-from hescore.economics.flat.settings import best_settings
+from hescore.economics.flat.settings import best_settings, boldest
 from hescore.economics.flat.sizes import SizeSearch
 from hescore.economics.rates import running_costs
 from hescore.economics.settlement import settle, yearly_baseline
@@ -32,6 +32,7 @@ from hescore.support.compiled import each_on_a_core
 
 _FEW_DAYS, _MORE_DAYS = 6, 31
 _MISJUDGED = 0.03  # how far a sample of days may be off, as a share of the money at stake
+_BOLDER = 0.15  # how far above a sample's quantile the year's may lie
 
 
 def groups_to_try(simulation: Simulation, kept: Kept) -> list[Simulation]:
@@ -46,7 +47,7 @@ def groups_to_try(simulation: Simulation, kept: Kept) -> list[Simulation]:
         with suppress(InputError):
             site = simulation.site
             site = site if site.has_connection else only(site, group)
-            found.append(replace(simulation, site=site, operation=operation, lean=0.5))
+            found.append(simulation.unfitted(site=site, operation=operation))
     return found
 
 
@@ -100,11 +101,17 @@ class FlatSearch:
         return group.remember(("flat guess", *self.key), FlatBid, compute)
 
     def settled(self, group: Simulation, guess: FlatBid) -> FlatBid:
-        """Keep the settings of a guess, and find the size that gains most in the year."""
+        """Keep the settings of a guess, and find the size that gains most in the year.
+
+        A few days tell little of a forecast's errors, so an open quantile is chosen again.
+        """
+
+        def best_size(run: Simulation) -> FlatBid:
+            return SizeSearch(run, self.rule, self.economics, self.year).best_near(guess)
 
         def compute() -> FlatBid:
-            run = replace(guess.applied_to(group), cache=None)
-            return SizeSearch(run, self.rule, self.economics, self.year).best_near(guess)
+            run = replace(guess._replace(quantile=None).applied_to(group), cache=None)
+            return boldest(run, best_size, (guess.quantile or 0.0) + _BOLDER)
 
         if not guess.bid_mw or self._sample(group) is self.year:
             return guess

@@ -1,4 +1,4 @@
-"""The basepoint and the battery depth with which one group of assets gains most."""
+"""The basepoint, battery depth and forecast quantile with which one group of assets gains most."""
 
 import math
 from collections.abc import Callable
@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 
 from hescore.bidding.offers import bid_grid
+from hescore.bidding.quantile import FLAT_QUANTILES
 from hescore.economics.assumptions import Economics
 from hescore.economics.finance import calendar_cost
 from hescore.economics.flat.bid import NO_BID, FlatBid, Kept
@@ -29,12 +30,16 @@ def best_settings(
     simulation: Simulation, rule: BidRule, economics: Economics, sample: Year, kept: Kept
 ) -> FlatBid:
     """Find the best flat bid of the assets that regulate, on a sample of days. It may be 0 MW."""
-    simulation = replace(simulation, cache=None)
+    # Around a basepoint in MW the quantile sets only the cap, so the boldest allows most.
+    simulation = replace(simulation, cache=None, fitted_quantile=FLAT_QUANTILES[0])
     found: list[FlatBid] = []
 
+    def best_size(run: Simulation) -> FlatBid:
+        return SizeSearch(run, rule, economics, sample).best(_best(found) if found else NO_BID)
+
     def gain_with(run: Simulation) -> float:
-        rival = _best(found) if found else NO_BID
-        found.append(SizeSearch(run, rule, economics, sample).best(rival))
+        follows = isinstance(run.operation.basepoint, str)
+        found.append(boldest(run, best_size) if follows else best_size(run))
         return found[-1].gain
 
     def around(basepoint: float | str) -> float:
@@ -49,7 +54,7 @@ def best_settings(
         gain_at = cache(lambda index: around(places[index]))
         first = _without_hopeless_ends(sorted(set(first)), gain_at, kinks)
         peak(places, lambda tried: map(gain_at, tried), first, kinks=kinks, tolerance=_ROUGHLY)
-        if not simulation.bounds.is_constant:
+        if not simulation.counted_bounds.is_constant:
             for word in PLACES:  # these follow the availability
                 around(word)
     best = _best(found)
@@ -86,6 +91,21 @@ def best_settings(
     return _best(found)
 
 
+def boldest(
+    simulation: Simulation, best_size: Callable[[Simulation], FlatBid], highest: float = 1.0
+) -> FlatBid:
+    """Lower an open quantile from the ``highest`` until a bid complies and a lower one loses."""
+    if not simulation.has_open_quantile:
+        return best_size(simulation)
+    best = NO_BID
+    for quantile in (each for each in FLAT_QUANTILES if each <= highest):
+        bid = best_size(simulation.with_operation(quantile=quantile))
+        if best.bid_mw and not (bid.bid_mw and bid.gain > best.gain + TOLERANCE * abs(best.gain)):
+            break
+        best = bid
+    return best
+
+
 def _without_hopeless_ends(
     first: list[int], gain_at: Callable[[int], float], kinks: list[int]
 ) -> list[int]:
@@ -115,9 +135,8 @@ def _basepoints(simulation: Simulation) -> tuple[list[float], list[int], int]:
     plant, room = simulation.plant, simulation.room
     least, most = plant.range_mw
     # The range that the assets can hold in every period, whatever is available.
-    low, high = (
-        float(pick(mw)) for pick, mw in zip((max, min), simulation.bounds.range_mw, strict=True)
-    )
+    ends_mw = simulation.counted_bounds.range_mw
+    low, high = (float(pick(mw)) for pick, mw in zip((max, min), ends_mw, strict=True))
     step = bid_grid(simulation).step_mw
     step *= math.ceil(max(high - low, step) / 2 / step / _MOST_BASEPOINTS)
     up_mw, down_mw = np.min(list(room.battery_limits.values()), axis=0)

@@ -162,7 +162,7 @@ class SizeSearch:
             for offer, size, year in zip(new, sizes, years, strict=True):
                 is_sound = year.is_sound or not any(offer)
                 if is_sample:
-                    complies = year.scores.complies(rule.gamma, rule.threshold)[0]
+                    complies = year.complies(rule.gamma, rule.threshold)
                 else:
                     complies = year.nearly_complies(rule.gamma, rule.threshold)
                 if is_sound and complies:

@@ -97,7 +97,8 @@ def ramp_words(simulation: Simulation) -> str:
 
     def helps_to_lift(*assets: str) -> bool:
         unlimited: dict[str, Any] = dict.fromkeys(_RAMPS[asset] for asset in assets)
-        room = Room.of(replace(plant, **unlimited), simulation.bounds, market, simulation.placing)
+        quick = replace(plant, **unlimited)
+        room = Room.of(quick, simulation.counted_bounds, market, simulation.placing)
         return bool(room.flexible_mw.min() > simulation.room.flexible_mw.min() + 1e-9)
 
     if not (plant.has_ramps and np.isfinite(market.reach_s) and helps_to_lift(*_RAMPS)):

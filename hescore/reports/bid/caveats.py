@@ -4,6 +4,7 @@ import math
 
 from hescore.bidding.bid import Bid
 from hescore.bidding.checks import (
+    bid_in_known_weather,
     bid_of_fewer_assets,
     centred_bid,
     left_to_successor,
@@ -28,6 +29,7 @@ from hescore.reports.caveats import (
     standing_caveats,
 )
 from hescore.reports.quantities import megawatts, offered, percent, three_digits
+from hescore.reports.weather import cost_caveat, generating_caveat, quantile_caveat
 from hescore.simulation.basepoints import unused_generation
 from hescore.simulation.scores import meets_gamma
 from hescore.simulation.settings import BidRule, Operation
@@ -47,6 +49,8 @@ def bid_caveats(bid: Bid, simulation: Simulation) -> list[Caveat]:
         bid,
         simulation,
         _unserved_caveat(bid),
+        _forecast_cost_caveat(bid, simulation),
+        generating_caveat(bid.generating_compliance, bid.gamma, f"{simulation.windows.noun}s"),
         _basepoint_caveat(bid, simulation) or _slow_asset_caveat(bid, simulation),
         _buffer_caveat(simulation),
         _battery_caveat(bid, unbroken_compliance(bid) if has_resets else None),
@@ -78,6 +82,7 @@ def _costliest_first(bid: Bid, simulation: Simulation, *found: Caveat | None) ->
     caveats = distinct(
         _most_caveat(bid),
         *found,
+        quantile_caveat(bid.simulation) if bid.up_mw or bid.down_mw else None,
         _steady_caveat(bid),
         overbid,
         *standing_caveats(simulation),
@@ -96,6 +101,20 @@ def _most_caveat(bid: Bid) -> Caveat | None:
         "A smaller bid may gain more after costs."
     )
     return Caveat(words, False, *TO_THE_RECOMMENDATION)
+
+
+def _forecast_cost_caveat(bid: Bid, simulation: Simulation) -> Caveat | None:
+    known = bid_in_known_weather(bid, simulation)
+    if known is None or known is bid:
+        return None
+    paid_mw, known_mw = (round(each.best.paid_mw, 4) for each in (bid, known))
+    if_known = (
+        f"the bid would be {offered(known.up_mw, known.down_mw)}, paid as "
+        f"{three_digits(known_mw)} MW against {three_digits(paid_mw)} MW"
+    )
+    cost_mw = known_mw - paid_mw
+    amount = f"{three_digits(abs(cost_mw))} MW of paid capacity"
+    return cost_caveat(cost_mw, amount, if_known if known_mw else "no bid would comply")
 
 
 def _steady_caveat(bid: Bid) -> Caveat | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from hescore.bidding.bid import Bid, Limit
 from hescore.bidding.bid_schedules import Schedule, bids_by_hour, walk_days
-from hescore.bidding.checks import standing_of, unbroken_compliance
+from hescore.bidding.checks import bid_in_known_weather, standing_of, unbroken_compliance
 from hescore.bidding.confidence import find_interval
 from hescore.bidding.optimal import find_bid
 from hescore.dispatch.bound import bound_windows, ignored_limits
@@ -22,6 +22,7 @@ from hescore.reports.bid.options import BidChartOptions, BidExtras
 from hescore.reports.bid.tables import selected_bids_table
 from hescore.reports.report import Blocks, Report, Source, report_of
 from hescore.reports.request import Request
+from hescore.reports.weather import walk_quantile_sentence
 from hescore.simulation.settings import Lookback
 from hescore.simulation.simulation import Simulation
 
@@ -139,6 +140,8 @@ class _Findings:
         if self.by_hour or self.walk:
             windows = self.simulation.windows
             caveats += schedule_caveats(self.bid.rule, windows, by_hour=bool(self.by_hour))
+        if self.walk and self.simulation.has_open_quantile:
+            caveats.append(Caveat(walk_quantile_sentence(self.bid.gamma)))
         return caveats
 
     def _figures(self, *, with_limits: bool) -> Answer:
@@ -171,11 +174,14 @@ class _Findings:
         return printed
 
     def _json(self) -> dict[str, Any]:
-        bid = self.bid
+        bid, known = self.bid, bid_in_known_weather(self.bid, self.simulation)
         result = bid.to_dict() | {
             "bid_interval_mw": find_interval(self.simulation, bid.rule),
             "exceeds_capability": bid.exceeds_capability,
             "compliance_without_resets": unbroken_compliance(bid),
+            "quantile": bid.quantile,
+            "generating_compliance": bid.generating_compliance,
+            "forecast_cost": known and known.best.paid_mw - bid.best.paid_mw,
         }
         if self.simulation.plant.demand_mw is not None:
             result["unserved_mwh"] = bid.unserved_mwh

@@ -6,9 +6,10 @@ from hescore.figures.charts import Axis, Bars, Chart, Panel
 from hescore.markets.words import SYMBOLS
 from hescore.reports.bid.caveats import schedule_caveats
 from hescore.reports.bid.sentences import walk_sentence
-from hescore.reports.caveats import standing_caveats
+from hescore.reports.caveats import distinct, standing_caveats
 from hescore.reports.quantities import megawatts, percent
 from hescore.reports.report import Report, report_of
+from hescore.reports.weather import quantile_caveat
 from hescore.simulation.settings import BidRule
 from hescore.support.displayed import origin_of
 
@@ -26,7 +27,7 @@ def _(schedule: Schedule) -> Report:
     reason = f"These bids comply in {percent(schedule.compliance)} of the periods that they enter."
     caveats = []
     if simulation:
-        caveats = standing_caveats(simulation)
+        caveats = distinct(quantile_caveat(simulation, "Each bid"), *standing_caveats(simulation))
         caveats += schedule_caveats(BidRule(), simulation.windows, by_hour=by_hour)
         if not by_hour:
             reason = walk_sentence(schedule, simulation.windows)

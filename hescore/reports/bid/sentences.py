@@ -53,7 +53,8 @@ def basepoint_words(bid: Bid) -> str:
     basepoints = bid.simulation.room.basepoint_mw
     if np.ptp(basepoints) > 1e-9:
         span = megawatts_between(round(basepoints.min(), 2), "to", round(basepoints.max(), 2))
-        return f"a basepoint of {span}, which follows availability"
+        followed = "the forecast" if bid.simulation.counts_on_forecast else "availability"
+        return f"a basepoint of {span}, which follows {followed}"
     return f"a basepoint of {megawatts(basepoints[0])}"
 
 

@@ -11,10 +11,11 @@ from hescore.reports.bid.charts import sigma_band
 from hescore.reports.bid.options import SweepOptions
 from hescore.reports.bid.sentences import reached_words
 from hescore.reports.bid.tables import scores_table
-from hescore.reports.caveats import standing_caveats
+from hescore.reports.caveats import distinct, standing_caveats
 from hescore.reports.quantities import megawatts, percent
 from hescore.reports.report import Blocks, Report, Source, report_of
 from hescore.reports.request import Request
+from hescore.reports.weather import quantile_caveat
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.sweeps import Sweep
@@ -40,7 +41,9 @@ def _report(sweep: Sweep, simulation: Simulation | None, rule: BidRule) -> Repor
     title = f"Scores in {len(sweep.scores):,} periods"
     table = scores_table(title, rows, simulation, rule, decimals=4)
     noun = simulation.windows.noun if simulation else "period"
-    caveats = standing_caveats(simulation) if simulation else []
+    caveats = []
+    if simulation:
+        caveats = distinct(quantile_caveat(simulation, "Each bid"), *standing_caveats(simulation))
     blocks: Blocks = {
         "sweep-answer": Answer(*_sentence(sweep, rule, noun), caveats=caveats),
         "score-against-bid": partial(_chart, sweep, simulation, rule, noun),

@@ -21,6 +21,7 @@ from hescore.reports.money import (
     unserved_caveat,
 )
 from hescore.reports.quantities import megawatts, percent
+from hescore.reports.weather import cost_caveat, generating_caveat, quantile_caveat
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 
@@ -42,15 +43,26 @@ def gain_caveats(statement: Statement, simulation: Simulation, rule: BidRule) ->
 
 def flat_bid_caveats(statement: Statement, simulation: Simulation, rule: BidRule) -> list[Caveat]:
     """Return the caveats that depend on a flat bid's size, or on its money."""
+    generating = statement.year.generating_compliance(rule.threshold)
+    periods, subject = f"year's {statement.windows.noun}s", "The flat bid"
     return distinct(
         _capability_caveat(statement, simulation),
         _unpaid_caveat(statement),
         disqualification_caveat(simulation, statement.scores),
         _whole_year_caveat(statement, rule),
+        generating_caveat(generating, rule.gamma, periods, subject),
+        quantile_caveat(simulation, subject),
         _flat_bid_caveat(statement),
         _step_caveat(statement),
         *money_caveats(statement),
     )
+
+
+def forecast_cost_caveat(cost: float, gain: float, currency: str, subject: str) -> Caveat:
+    """Say what the forecast's error takes from a yearly ``gain``, which the ``subject`` makes."""
+    known = gain + cost
+    would = f"{'lose' if known < 0 else 'gain'} {money(abs(known), currency)} a year"
+    return cost_caveat(round(cost), f"{money(cost, currency)} a year", f"{subject} would {would}")
 
 
 def money_caveats(statement: Statement) -> list[Caveat]:

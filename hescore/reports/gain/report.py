@@ -13,7 +13,7 @@ from hescore.bidding.optimal import find_bid
 from hescore.dispatch.options import DownChoice
 from hescore.economics.flat.bid import FlatBid, Kept
 from hescore.economics.flat.search import FlatSearch, statement_of
-from hescore.economics.profit import most_profitable
+from hescore.economics.profit import forecast_cost, most_profitable
 from hescore.economics.settlement import settle
 from hescore.economics.statement import Statement
 from hescore.economics.tariffs import tariff
@@ -28,7 +28,7 @@ from hescore.reports.chosen_offer import (
 )
 from hescore.reports.flat_words import command_of, flat_phrase, flat_sentence, is_last_word
 from hescore.reports.gain import charts, sentences, tables
-from hescore.reports.gain.caveats import gain_caveats, money_caveats
+from hescore.reports.gain.caveats import forecast_cost_caveat, gain_caveats, money_caveats
 from hescore.reports.gain.sentences import bid_words
 from hescore.reports.money import (
     assumptions_json,
@@ -136,6 +136,7 @@ class _GainFindings:
     shown: Statement
     best: Statement | None
     caveats: list[Caveat]
+    forecast_cost: float | None
     flat: Statement | None = None
     flat_bid: FlatBid | None = None
     verdict: str = ""  # what to say if the search for the best flat bid found none
@@ -148,8 +149,11 @@ class _GainFindings:
         if 0 < bid.capability_mw < simulation.market.smallest_offer_mw:
             notes = [note for note in notes if note.action]  # another caveat names the cause
         best = most_profitable(simulation, bid, shown.economics, shown.tariff)
-        caveats = distinct(*notes, *gain_caveats(shown, simulation, bid.rule))
-        return cls(simulation, bid, shown, best, caveats)
+        cost, costly = forecast_cost(simulation, shown, bid.rule), None
+        if cost is not None and simulation.counts_on_forecast:
+            costly = forecast_cost_caveat(cost, shown.year.gain, shown.currency, "the same bid")
+        caveats = distinct(*notes, costly, *gain_caveats(shown, simulation, bid.rule))
+        return cls(simulation, bid, shown, best, caveats, cost)
 
     def beside(self, flat: tuple[FlatBid, Statement] | None, kept: Kept) -> "_GainFindings":
         """Add the result of the search for the best flat bid."""
@@ -228,6 +232,9 @@ class _GainFindings:
     def _json(self) -> dict[str, Any]:
         return {
             **self.shown.to_dict(),
+            "quantile": self.simulation.counted_quantile,
+            "generating_compliance": self.shown.year.generating_compliance(self.bid.threshold),
+            "forecast_cost": self.forecast_cost,
             "optimal_bid_mw": self.bid.bid_mw,
             "most_profitable": self.best.to_dict() if self.best else None,
             "best_flat": self.flat

@@ -227,5 +227,5 @@ def walk_forward_chart(simulation: Simulation, walk: Schedule, gamma: float) -> 
             ),
         ],
         finding=f"{walk_sentence(walk, windows)} {operated_sentence(simulation)}".strip(),
-        caption=" ".join(walk_conditions(simulation)),
+        caption=" ".join(walk_conditions(simulation, gamma)),
     )

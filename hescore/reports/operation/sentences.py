@@ -12,6 +12,7 @@ from hescore.dispatch.controller_comparison import (
 from hescore.figures.blocks import Answer
 from hescore.reports.dispatch.sentences import offered_in
 from hescore.reports.quantities import percent
+from hescore.reports.weather import walk_quantile_sentence
 from hescore.simulation.simulation import Simulation
 
 
@@ -74,10 +75,12 @@ def operated_sentence(simulation: Simulation) -> str:
     return f"The plant runs with {mode}." if simulation.plant.has_store else ""
 
 
-def walk_conditions(simulation: Simulation) -> list[str]:
+def walk_conditions(simulation: Simulation, gamma: float) -> list[str]:
     """Say how to read a walk-forward test."""
     sentences = ["This tests a way of bidding, in which the bid may change from day to day."]
     sentences += filter(None, [simulation.market.words.note])
     if simulation.operation.basepoint == "best":
         sentences.append("The basepoint is fitted to all days, and not only to the past.")
+    if simulation.has_open_quantile:
+        sentences.append(walk_quantile_sentence(gamma))
     return sentences

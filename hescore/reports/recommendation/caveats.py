@@ -1,6 +1,8 @@
 """What to know before acting on a recommendation, with the most costly first."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from hescore.economics.advice.result import Recommendation
 from hescore.figures.blocks import Caveat
@@ -13,7 +15,7 @@ from hescore.reports.caveats import (
     standing_caveats,
 )
 from hescore.reports.flat_words import WORTH_SAYING, freeing_caveat
-from hescore.reports.gain.caveats import flat_bid_caveats
+from hescore.reports.gain.caveats import flat_bid_caveats, forecast_cost_caveat
 from hescore.reports.money import (
     FREE_RESETS,
     SHORT_LIFE_YEARS,
@@ -28,7 +30,11 @@ from hescore.reports.money import (
 )
 from hescore.reports.quantities import megawatts, offered, percent
 from hescore.reports.recommendation.sentences import chosen_offer, short_yearly_compliance
+from hescore.reports.weather import WEATHER_IS_KNOWN, generating_caveat, quantile_words
 from hescore.simulation.scores import meets_gamma
+
+if TYPE_CHECKING:
+    from hescore.economics.planning.yearly import PlannedYear
 
 _FAR_LESS = 0.9
 
@@ -47,7 +53,8 @@ def recommendation_caveats(advice: Recommendation, *, planning: bool = False) ->
         placeholder_caveat(simulation.site, market, advice.economics, advice.tariff),
         *price_caveats(advice.tariff, market),
         _signal_caveat(advice),
-        *standing_caveats(simulation.with_operation(basepoint="middle")),
+        _forecast_cost_caveat(advice),
+        *_standing_caveats(advice),
         _life_caveat(advice),
         _limits_caveat(advice),
         *(() if planning else _plan_caveats(advice)),
@@ -64,6 +71,24 @@ def recommendation_caveats(advice: Recommendation, *, planning: bool = False) ->
     caveats = [caveat for caveat in caveats if caveat.text != coverage_words(advice.tariff)]
     # No real market has free resets, so that is the first thing to know.
     return costly_first(sorted(caveats, key=lambda c: not c.text.startswith(FREE_RESETS)), market)
+
+
+def _standing_caveats(advice: Recommendation) -> list[Caveat]:
+    """Return the standing caveats. Known weather is a warning only if the action feels it."""
+    simulation = advice.simulation.with_operation(basepoint="middle")
+    assets = ",".join(advice.assets)
+    warns = bool(assets) and simulation.with_operation(regulate=assets, depth=None).feels_weather
+    return [
+        replace(caveat, warns=warns) if caveat.text == WEATHER_IS_KNOWN else caveat
+        for caveat in standing_caveats(simulation)
+    ]
+
+
+def _forecast_cost_caveat(advice: Recommendation) -> Caveat | None:
+    if (cost := advice.forecast_cost) is None:
+        return None
+    subject = "the best of the same actions"
+    return forecast_cost_caveat(cost, advice.yearly_gain, advice.currency, subject)
 
 
 def _recharging_caveat(advice: Recommendation) -> Caveat | None:
@@ -127,6 +152,18 @@ def _life_caveat(advice: Recommendation) -> Caveat | None:
     return Caveat(f"{words} The gain is after paying for new ones.", warns=True)
 
 
+def _short_plan_words(advice: Recommendation, plan: "PlannedYear") -> str:
+    """Say why a plan that falls short of γ is ruled out."""
+    share, periods = plan.compliance or 0.0, f"offered {advice.simulation.windows.noun}s"
+    if plan.generating_compliance is not None and plan.generating_compliance < share:
+        share = plan.generating_compliance
+        periods += " in which the generator is expected to run"
+    return (
+        f"The planned offer is ruled out, because it complies in only {percent(share)} of the "
+        f"{periods}, short of the {percent(advice.rule.gamma)} asked for."
+    )
+
+
 def _plan_caveats(advice: Recommendation) -> Iterator[Caveat]:
     plan, simulation = advice.plan, advice.simulation
     if advice.unplanned:
@@ -143,6 +180,16 @@ def _plan_caveats(advice: Recommendation) -> Iterator[Caveat]:
         words = f"The planned offer is ruled out, because its load would go without {lacks}."
         yield Caveat(words, warns=plan.gain > advice.yearly_gain)
         return
+    if not plan.complies:
+        yield Caveat(_short_plan_words(advice, plan), warns=plan.gain > advice.yearly_gain)
+        return
+    periods = f"year's offered {simulation.windows.noun}s"
+    if generating := generating_caveat(
+        plan.generating_compliance, advice.rule.gamma, periods, "The plan"
+    ):
+        yield replace(generating, warns=generating.warns and advice.action == "planned")
+    if plan.quantile is not None:
+        yield Caveat(f"On average, the plan counts on {quantile_words(round(plan.quantile, 2))}.")
     yield from distinct(plan_ignores_rule_caveat(simulation))
     if advice.tariff.prices_label or advice.tariff.energy_label:
         yield Caveat(
@@ -164,8 +211,8 @@ def _plan_caveats(advice: Recommendation) -> Iterator[Caveat]:
             f"The plan offers at most {megawatts(plan.largest_mw)}. It keeps enough energy in the "
             "battery to sustain each offer, so even its ceiling can lie below the flat bid."
         )
-    if simulation.has_profile and {"gen", "load"} & set(plan.regulate.split(",")):
-        words = "The plan knows each day's availability in advance, which flatters its gain."
+    if simulation.load_profile and "load" in plan.regulate.split(","):
+        words = "The plan knows the load's availability in advance, which flatters its gain."
         yield Caveat(words, warns=advice.action == "planned")
     if plan.held_back:
         share = f"{percent(advice.rule.gamma)} of the offered {simulation.windows.noun}s"

@@ -96,6 +96,8 @@ def assumptions_table(advice: Recommendation) -> Table:
             f"available as in {profile.label}" if profile else "",
         ]
         rows[name] = ", ".join(filter(None, [megawatts(mw), *details]))
+    if simulation.gen_forecast and "gen" in assets:
+        rows["Generator forecast"] = capitalized(simulation.gen_forecast.label)
     if "battery" in assets:
         round_trip = site.charge_efficiency * site.discharge_efficiency
         rows["Battery"] = (
