@@ -49,6 +49,7 @@ class Sizing(Displayed):
         - ``bid_mw``: the best flat bid, or 0 if no bid beats not regulating. ``regulate``,
           ``basepoint`` and ``depth`` are the settings that it is made under. ``optimal_bid_mw`` is
           C*, and ``capability_mw`` what the plant can deliver.
+        - ``quantile``: how much of the generator's forecast that bid counts on, if there is one.
         - ``profit``, ``baseline_profit``: the profit at that bid, and without regulating.
         - ``ageing``, ``baseline_ageing``: what the cells cost beyond their wear in each case.
         - ``gain``: what regulating adds to the profit less ageing.
