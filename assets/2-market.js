@@ -36,7 +36,7 @@
   /** Whether a setting meets a condition of `Parameter.only_with`.
    * @param {string} key @param {string} wanted */
   function meets(key, wanted) {
-    const text = hes.state.get(key) ?? hes.market().defaults[key];
+    const text = hes.state.get(key) ?? hes.market().defaults[key] ?? "";
     return [text, Number(text.replace(",", ".")) === 0 ? "(none)" : "(some)"].includes(wanted);
   }
 

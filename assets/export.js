@@ -49,6 +49,7 @@
           return;
         }
         const reply = await response.json().catch(() => ({}));
+        if (response.status === 409) hes.refresh();
         if (!response.ok) {
           const problems = reply.problems ?? [
             "The server failed. See its terminal for the details.",
@@ -65,6 +66,20 @@
       line.remove();
     }
   };
+
+  /** Download what a slot shows. The server makes files from the present settings, so a result
+   * that the page shows for earlier settings is refused.
+   * @param {Slot} slot @param {string} ending */
+  function downloadShown(slot, ending) {
+    const section = slot.closest("[data-section]");
+    if (!section) return;
+    if (hes.isCurrent(section)) {
+      return hes.download(hes.exportPath(slot, ending), { shown: `${section.reply?.revision}` });
+    }
+    const run = section.querySelector(":scope.unasked > .runner > button")?.textContent;
+    const cure = run ? `Press “${run}” first.` : "Download it when it has been computed.";
+    tell(`Nothing was exported, because this result is not up to date. ${cure}`);
+  }
 
   hes.actions.summary = (button) => {
     const section = button.closest("[data-section]")?.dataset.section;
@@ -106,7 +121,7 @@
       for (const [format, ending] of Object.entries(formats)) {
         const onclick = () => {
           close(menu);
-          hes.download(hes.exportPath(slot, ending));
+          downloadShown(slot, ending);
         };
         const names = { textContent: format, ariaLabel: `${format}, ${label}` };
         choices.append(make("button", { type: "button", className: BUTTON, onclick, ...names }));

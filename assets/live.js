@@ -194,6 +194,8 @@
     resume(section);
   };
 
+  hes.isCurrent = (section) => section.answered === question(section) && !section.reply?.unasked;
+
   hes.refresh = () => {
     libraryChanges += 1;
     hes.announce();

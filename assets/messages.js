@@ -64,7 +64,10 @@
   /** @param {Set<string>} keys */
   function mark(keys) {
     for (const box of hes.all("[aria-invalid]")) box.ariaInvalid = null;
-    const boxes = [...keys].map((key) => document.getElementById(`control-${key}`));
+    const boxes = hes
+      .all("[data-key]")
+      .filter(({ dataset }) => keys.has(dataset.key))
+      .map((control) => control.querySelector("select, input"));
     const lists = hes
       .all(".chooser select")
       .filter(({ options }) =>

@@ -2,6 +2,7 @@
 "use strict";
 
 (() => {
+  const [PROFILE, FORECAST] = ["gen-profile", "gen-forecast"];
   const presets = () => hes.one(".presets select");
   /** The settings beyond the plant that an entry needs, such as its weather.
    * @param {HTMLOptionElement} option */
@@ -18,6 +19,13 @@
       if ([...list.options].some((option) => extrasOf(option)[key] === text)) changes[key] = null;
     }
     const extras = extrasOf(list.selectedOptions[0]);
+    // A forecast needs a profile, and a synthetic forecast goes only with its own profile.
+    const profile = hes.state.get(PROFILE);
+    if (PROFILE in changes) {
+      if (!extras[PROFILE] || hes.state.get(FORECAST) === profile) changes[FORECAST] = null;
+    } else if (profile && profile !== extras[PROFILE]) {
+      delete extras[FORECAST];
+    }
     const filled = Object.keys(extras).filter((key) => key in changes || !hes.state.get(key));
     for (const key of filled) changes[key] = extras[key];
     hes.change({ ...changes, [record]: filled.join() || null });
@@ -28,9 +36,11 @@
   }
 
   /** Whether the plant is an entry's plant, and each extra has the entry's value or the user's.
+   * The forecast may be left out.
    * @param {HTMLOptionElement} option */
   function isShowing(option) {
-    const [plant, extras] = [hes.parseChanges(option.value), extrasOf(option)].map(Object.entries);
+    const plant = Object.entries(hes.parseChanges(option.value));
+    const extras = Object.entries(extrasOf(option)).filter(([key]) => key !== FORECAST);
     return (
       plant.every(([key, text]) => hes.state.get(key) === text) &&
       extras.every(([key, text]) => hes.state.get(key) || hes.market().defaults[key] === text)

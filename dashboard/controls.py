@@ -30,10 +30,13 @@ def aria(**attributes: object) -> dict[str, Any]:
     return {f"aria-{name}": value for name, value in attributes.items()}
 
 
-def control(parameter: Parameter, *, placeholder: str = "") -> Component:
-    """Make the label and input box of a parameter, and its slider if it declares one."""
+def control(parameter: Parameter, *, placeholder: str = "", copy: str = "") -> Component:
+    """Make the label and input box of a parameter, and its slider if it declares one.
+
+    A second control for the same parameter needs a word, ``copy``, that tells it from the first.
+    """
     key, default = parameter.key, as_text(parameter.default)
-    box = {"id": f"control-{key}", "value": default}
+    box = {"id": f"control-{key}{copy and '-'}{copy}", "value": default}
     kind = parameter.kind
     if kind == "flag":
         field = dbc.Switch(**box | {"value": False})

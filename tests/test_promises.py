@@ -15,7 +15,7 @@ from hescore.io.library import Library
 from hescore.model.prices import Prices
 from hescore.study.kept_sweeps import each_sweep
 from hescore.study.scenario import Scenario
-from hescore.study.study_file import parse_study
+from hescore.study.study_file import parse_study, study_json
 from hescore.study.talk import slides_of
 
 FORMATS = Path(__file__).parent / "formats"
@@ -74,6 +74,14 @@ def test_a_study_with_a_talk_and_several_sweeps_opens_whole():
     assert [(slide.title, slide.keys.get("gen")) for slide in slides] == [("Süd", "8"), ("", None)]
     assert [figures[slide.figure].page.name for slide in slides] == ["Bid", "Compare"]
     assert {n: sweep["vary"] for n, sweep in each_sweep(keys).items()} == {1: "load", 2: "gen"}
+
+
+def test_a_study_with_a_forecast_opens_whole():
+    content = (FORMATS / "scenario-3-forecast.json").read_bytes()
+    keys, saved = parse_study(content), json.loads(content)
+    assert Scenario.from_keys(keys).to_keys().items() >= saved["values"].items()
+    assert (keys["gen-forecast"], keys["quantile"]) == ("previous-day", "0.25")
+    assert parse_study(study_json(keys).encode()) == keys
 
 
 def test_a_study_of_version_2_opens_whole():

@@ -83,6 +83,7 @@ interface Hes {
 
   // live.js
   progressLine(): HTMLElement;
+  isCurrent(section: Section): boolean;
   refresh(): void;
 
   // messages.js

@@ -44,7 +44,9 @@ def block_files(path: str, block: Chart | Table, size: str, suffixes: Sequence[s
 
         pictures = to_files(block, size, suffixes, block.signal, synthetic=block.synthetic)
         return list(zip([f"{path}-{size}.{suffix}" for suffix in suffixes], pictures, strict=True))
-    name = path.rpartition("/")[2]
+    folder, slash, name = path.rpartition("/")
+    if isinstance(block, Table) and block.file_name:
+        path = folder + slash + block.file_name
     return [(f"{path}.{each}", _data_file(name, block, each)) for each in suffixes]
 
 

@@ -16,7 +16,7 @@ from dashboard.controls import (
     toolbar,
 )
 from dashboard.pages.base import Page
-from dashboard.sections.data import LIBRARY, UPLOAD, UPLOAD_KIND
+from dashboard.sections.data import FORECAST, LIBRARY, UPLOAD, UPLOAD_KIND
 from hescore.io.library import LONGEST_NAME
 from hescore.io.options import ReadOptions
 from hescore.io.tables.containers import MOST_FILES
@@ -33,7 +33,9 @@ def _layout() -> list[Component]:
         html.Div(_corrections(), className="panel corrections"),
         slot("upload-dropped"),
     )
+    charts = side_by_side(slot("forecast-week"), slot("forecast-spread"))
     return [
+        live(FORECAST, slot("forecast-answer"), charts),
         live(LIBRARY, slot("library-answer"), _drop_zone(), upload, slot("library")),
         html.Div(_sources(), className="panel sources"),
     ]
@@ -107,4 +109,4 @@ def _sources() -> list[Component]:
     ]
 
 
-PAGE = Page("Data", "/data", _layout, (LIBRARY, UPLOAD))
+PAGE = Page("Data", "/data", _layout, (LIBRARY, UPLOAD, FORECAST))

@@ -1,5 +1,6 @@
 """The Economics page."""
 
+from dataclasses import replace
 from functools import partial
 
 from dash import html
@@ -27,10 +28,12 @@ from hescore.economics.advice.options import AdviceOptions
 from hescore.economics.assumptions import Economics
 from hescore.economics.planning.options import PlanOptions
 from hescore.figures.summary import SUMMARY_TYPES
+from hescore.model.plant import Plant
 from hescore.reports.gain.report import gain_report
 from hescore.reports.offer.report import offer_report
 from hescore.reports.recommendation.report import recommendation_report, summary_of
 from hescore.simulation.settings import BidChoice
+from hescore.support.parameters import SOME
 
 RECOMMENDATION = Section(
     "recommendation", recommendation_report, (AdviceOptions,), summary=summary_of
@@ -84,10 +87,15 @@ def _recommendation_tab() -> tuple[Component, Component]:
 
 def _offer_tab() -> tuple[Component, Component]:
     hints = {"day": "YYYY-MM-DD"}
-    options = (control(p, placeholder=hints.get(p.key, "")) for p in PlanOptions.parameters())
+    options = {
+        p.key: control(p, placeholder=hints.get(p.key, "")) for p in PlanOptions.parameters()
+    }
+    soc = next(parameter for parameter in Plant.parameters() if parameter.key == "soc-start")
+    start = control(replace(soc, only_with={**soc.only_with, "day": SOME}), copy="offer")
+    first = options.pop("plan-from"), options.pop("day"), start
     return tab(
         "Offer",
-        toolbar(*options),
+        toolbar(*first, *options.values()),
         live(
             OFFER,
             slot("offer-answer", "opening"),

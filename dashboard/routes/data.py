@@ -5,7 +5,7 @@ from typing import Any
 import flask
 
 from dashboard.sections.data import UPLOAD_KIND, Upload, read_upload
-from dashboard.sections.source import use_dataset
+from dashboard.sections.source import use_dataset, with_forecast
 from dashboard.uploads import LARGEST_BYTES
 from dashboard.workspace import Workspace
 from hescore.errors import InputError
@@ -19,6 +19,7 @@ from hescore.study.set_aside import PRICE_FILES, market_of, waiting_keys
 from hescore.synthetic.regd import synthetic_signal
 
 _SETTING_OF = {"signal": "dataset"}  # every other kind is named after the setting that uses it
+_PAGE_AFTER = dict.fromkeys(PRICE_FILES, "/economics") | {"gen-forecast": "/data"}  # or else Bid
 
 
 def data_routes(workspace: Workspace) -> flask.Blueprint:
@@ -60,7 +61,8 @@ def data_routes(workspace: Workspace) -> flask.Blueprint:
         dataset = dataset_of(read_upload(workspace, request.args))
         entry, message = _stored(workspace.library, dataset, request.args.get("name", ""))
         key, market = _SETTING_OF.get(upload.kind, upload.kind), market_of(request.args)
-        changes = dict(use_dataset(key, entry.reference, needs_of(entry), market))
+        changes = use_dataset(key, entry.reference, needs_of(entry), market)
+        changes = with_forecast(changes, request.args)
         is_priced = key in PRICE_FILES
         if is_priced and "market" in changes:  # prices alone are no reason to leave the signal
             other = MARKETS[str(changes["market"])]
@@ -71,7 +73,7 @@ def data_routes(workspace: Workspace) -> flask.Blueprint:
             "message": message,
             "changes": changes,
             "next": workspace.uploads.advance(upload.token),
-            "page": "/economics" if is_priced else "/",
+            "page": _PAGE_AFTER.get(key, "/"),
         }
 
     @routes.patch("/datasets/<key>")

@@ -27,7 +27,11 @@ def watcher() -> tuple[str, str]:
 
 
 def result_of(workspace: Workspace, key: Hashable, work: Callable[[Job], Any]) -> Any:
-    """Wait for the job's result, or reply with its progress if the client polls."""
+    """Wait for the job's result, or reply with its progress if the client polls.
+
+    A page names the revision that it shows as ``shown``. Any other result is refused, because work
+    that is done again, as after a restart or under a time limit, can end differently.
+    """
     job = workspace.jobs.watch(key, watcher(), work)
     while not (status := job.wait(job.status.revision, _LONGEST_WAIT_S)).finished:
         if flask.request.headers.get("X-Download"):
@@ -36,6 +40,10 @@ def result_of(workspace: Workspace, key: Hashable, work: Callable[[Job], Any]) -
     workspace.jobs.release(watcher())
     if status.problems:
         refuse(400, *status.problems)
+    if flask.request.args.get("shown", status.revision, type=int) != status.revision:
+        refuse(
+            409, "The result had to be computed again. Check it on the page, and download again."
+        )
     return status.result
 
 

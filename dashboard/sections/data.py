@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from dashboard.sections.base import Context, Section
-from dashboard.sections.source import use_dataset
+from dashboard.sections.source import is_own_outcome, use_dataset, with_forecast
 from dashboard.uploads import Files
 from dashboard.workspace import Workspace
 from hescore.errors import AmbiguityError, InputError, WrongKindError
 from hescore.figures.blocks import Answer, Caveat, Choice, Table
+from hescore.figures.charts import Changes
 from hescore.io.library import LibraryEntry
 from hescore.io.loaders import Loaded, dataset_of, load_dataset
 from hescore.io.options import OPTION_KEYS, ReadOptions
+from hescore.reports.datasets.forecast import forecast_report
 from hescore.reports.datasets.previews import preview_report
 from hescore.reports.labels import with_labels
 from hescore.reports.report import Blocks, Report
@@ -25,7 +27,11 @@ from hescore.support.parameters import Declared, choice, text
 
 _MOST_BUTTONS = 12
 _KEEP_AND_GO_ON = Choice("Add to the library and go on", {}, action="keep")
-_PURPOSES = {"gen-profile": " for the generator", "load-profile": " for the load"}
+_PURPOSES = {
+    "gen-profile": " for the generator",
+    "gen-forecast": " as the forecast",
+    "load-profile": " for the load",
+}
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,7 @@ class Upload(Declared):
         {
             "signal": "a regulation signal or frequency",
             "gen-profile": "the generator's availability",
+            "gen-forecast": "a forecast of the generator's availability",
             "load-profile": "the load's availability",
             "prices": "regulation prices",
             "energy-prices": "energy prices",
@@ -136,6 +143,12 @@ def _reading_problem(error: InputError, tried_kind: str) -> Answer:
     )
 
 
+def _forecast_report(context: Context) -> Report:
+    """Show the forecast against its outcome, unless the user has come to upload a file."""
+    is_uploading = any(parameter.key in context.keys for parameter in Upload.parameters())
+    return Report({}) if is_uploading else forecast_report(context)
+
+
 def _library_report(context: Context) -> Report:
     """List the stored datasets, with buttons to use, rename or remove each one."""
     library = context.resources.library
@@ -163,15 +176,23 @@ def _row_buttons(context: Context, entry: LibraryEntry) -> list[Choice]:
     for key, kind in SOURCE_KINDS.items():
         if entry.kind not in kind.library_kinds:
             continue
+        has_outcome = context.keys.get("gen-profile") and not is_own_outcome(context, key, entry)
+        if key == "gen-forecast" and not has_outcome:
+            continue
         in_use, purpose = entry.answers_to(context.keys.get(key, "")), _PURPOSES.get(key, "")
         changes = use_dataset(key, entry.reference, needs_of(entry), context.market)
+        changes = with_forecast(changes, context.keys)
         buttons.append(Choice(f"{'In use' if in_use else 'Use'}{purpose}", changes, in_use))
     named = {"id": entry.id, "name": entry.name}
     rename = [Choice("Rename", named, action="rename")] if buttons else []
-    return [*buttons, *rename, Choice("Remove", named | _removal(context, entry), action="remove")]
+    return [
+        *buttons,
+        *rename,
+        Choice("Remove", {**named, **_removal(context, entry)}, action="remove"),
+    ]
 
 
-def _removal(context: Context, entry: LibraryEntry) -> dict[str, str | None]:
+def _removal(context: Context, entry: LibraryEntry) -> Changes:
     """Return the keys that removing a dataset clears, with a warning if anything uses it."""
 
     def using(keys: Mapping[str, object]) -> list[str]:
@@ -187,10 +208,11 @@ def _removal(context: Context, entry: LibraryEntry) -> dict[str, str | None]:
         cases = context.options(CaseKeys).cases()
         if names := [f"“{case.name}”" for case in cases if using(case.changes)]:
             warnings.append(f"On the Compare page, {joined(names)} cannot run without it.")
-    return dict.fromkeys(cleared) | {"warning": " ".join(warnings)}
+    return {**with_forecast(dict.fromkeys(cleared), context.keys), "warning": " ".join(warnings)}
 
 
 UPLOAD = Section(
     "upload", _upload_report, (Upload, ReadOptions), uses_scenario=False, exported=False
 )
+FORECAST = Section("forecast", _forecast_report, (Upload,), uses_scenario=False, exported=False)
 LIBRARY = Section("library", _library_report, (CaseKeys,), uses_scenario=False, exported=False)

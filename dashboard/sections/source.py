@@ -1,25 +1,39 @@
 """The lists in which the user chooses the signal, the profiles and the prices."""
 
+from collections.abc import Mapping
+
 from dashboard.sections.base import Context, Section
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Caveat, Choice, Chooser
 from hescore.figures.charts import Changes
-from hescore.io.library import reference, refers_to
+from hescore.io.library import LibraryEntry, reference, refers_to
 from hescore.markets import MARKETS
 from hescore.markets.market import Market
 from hescore.model.availability import Profile
+from hescore.model.forecast import PREVIOUS_DAY
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
 from hescore.reports.gain.report import price_source_report
 from hescore.reports.quantities import period_count
 from hescore.reports.report import Report
-from hescore.simulation.settings import SYNTHETIC, Operation, Sources
+from hescore.simulation.settings import (
+    SYNTHETIC,
+    SYNTHETIC_PROFILES,
+    Operation,
+    Sources,
+    with_fitting_forecast,
+)
 from hescore.study.datasets import SOURCE_KINDS, needs_of
 from hescore.support.parameters import Parameter
 
 _SYNTHETIC_YEARS = {"regulation": "Synthetic RegD year", "frequency": "Synthetic frequency year"}
 _OPTIONAL_SOURCES = [parameter for parameter in Sources.parameters() if parameter.key != "dataset"]
 _PROFILES = [p for p in _OPTIONAL_SOURCES if SOURCE_KINDS[p.key].held_as is Profile]
+_WITHOUT = {
+    "gen-profile": "Always available",
+    "gen-forecast": "Taken as known",
+    "load-profile": "Always available",
+}
 
 
 def use_dataset(key: str, name: str, need: str | None, market: Market) -> Changes:
@@ -32,6 +46,13 @@ def use_dataset(key: str, name: str, need: str | None, market: Market) -> Change
     )
     other = next(fitting, market)
     return {key: name} if other is market else {"market": other.name, key: name}
+
+
+def with_forecast(changes: Changes, keys: Mapping[str, str]) -> Changes:
+    """Add what becomes of the forecast when a profile is chosen. A synthetic one brings its own."""
+    if (profile := changes.get("gen-profile")) in SYNTHETIC_PROFILES:
+        return {**changes, "gen-forecast": profile}
+    return {key: value or None for key, value in with_fitting_forecast(keys, changes).items()}
 
 
 def _signal_report(context: Context) -> Report:
@@ -59,7 +80,9 @@ def _signal_report(context: Context) -> Report:
         if p not in _PROFILES and (name := context.keys.get(p.key))
     ]
     answer = Answer("", detail=detail, caveats=in_use, choosers=[Chooser("Signal", choices)])
-    profiles = [_dataset_chooser(context, p) for p in _PROFILES if context.keys.get(p.key)]
+    shown = {key for key, name in context.keys.items() if name}
+    shown |= {"gen-forecast"} if "gen-profile" in shown else set()
+    profiles = [_dataset_chooser(context, p) for p in _PROFILES if p.key in shown]
     availability = {"availability": Answer("", choosers=profiles)} if profiles else {}
     return Report({"source": answer, **availability})
 
@@ -97,22 +120,39 @@ def _datasets_report(context: Context) -> Report:
 def _dataset_chooser(context: Context, parameter: Parameter) -> Chooser:
     key, chosen = parameter.key, context.keys.get(parameter.key, "")
     choices = _stored_choices(context, key)
-    if key == "gen-profile":
-        labels = context.resources.datasets.built_in_labels(key)
-        choices += [Choice(label, {key: name}, name == chosen) for name, label in labels.items()]
+    for name, label in _built_in(context, key).items():
+        choices.append(Choice(label, with_forecast({key: name}, context.keys), name == chosen))
     if chosen and not any(choice.chosen for choice in choices):
         choices.append(Choice(context.resources.label_of(chosen), {key: chosen}, True))
-    none = "Always available" if parameter in _PROFILES else "As typed under Economics"
+    without = with_forecast({key: None}, context.keys)
+    none = Choice(_WITHOUT.get(key, "As typed under Economics"), without)
     upload = Choice("Upload a file…", {"page": "/data", "kind": key})
-    return Chooser(parameter.label, [Choice(none, {key: None}), *choices, upload])
+    return Chooser(parameter.label, [none, *choices, upload])
+
+
+def _built_in(context: Context, key: str) -> dict[str, str]:
+    """Return the labels of what a setting can use without a file, by name."""
+    labels = context.resources.datasets.built_in_labels(key)
+    if key == "gen-forecast":
+        fitting = PREVIOUS_DAY, context.keys.get("gen-profile")
+        return {name: label for name, label in labels.items() if name in fitting}
+    return labels if key == "gen-profile" else {}
+
+
+def is_own_outcome(context: Context, key: str, entry: LibraryEntry) -> bool:
+    """Say whether a dataset would be the forecast of itself, if this setting used it."""
+    return key == "gen-forecast" and entry.answers_to(context.keys.get("gen-profile", ""))
 
 
 def _stored_choices(context: Context, key: str) -> list[Choice]:
     """List the datasets for one setting. One that needs another market says which."""
     choices = []
     for entry in context.resources.library.entries():
-        if entry.kind in SOURCE_KINDS[key].library_kinds:
+        if entry.kind in SOURCE_KINDS[key].library_kinds and not is_own_outcome(
+            context, key, entry
+        ):
             changes = use_dataset(key, entry.reference, needs_of(entry), context.market)
+            changes = with_forecast(changes, context.keys)
             other = f" (in “{MARKETS[str(changes['market'])]}”)" if "market" in changes else ""
             is_chosen = entry.answers_to(context.keys.get(key, ""))
             choices.append(Choice(entry.label + other, changes, is_chosen))

@@ -88,6 +88,8 @@ class Question:
         Whether prices and costs matter to the answer.
     writes
         By option, what the table that it writes holds.
+    named_after
+        By option, the report's table whose file name is taken when the option names a folder.
     summary
         Whether the report has a summary of one page, which ``--summary`` writes.
     cluster
@@ -107,6 +109,7 @@ class Question:
     defaults: Mapping[str, Value] = field(default_factory=dict)
     money: bool = False
     writes: Mapping[str, str] = field(default_factory=dict)
+    named_after: Mapping[str, str] = field(default_factory=dict)
     summary: bool = False
     cluster: bool = False
     many_markets: bool = False
@@ -116,8 +119,14 @@ class Question:
     def command(self, name: str, summary: str, main: Sequence[str] = ()) -> Command:
         """Make the command that asks this question."""
         own = [parameter for each in self.options for parameter in each.parameters()]
+        places = dict.fromkeys(self.named_after, ", or to a file named for the day in this folder")
         tables = [
-            option(key, f"Write {what} to this CSV file.", type=Path, metavar="PATH")
+            option(
+                key,
+                f"Write {what} to this CSV file{places.get(key, '')}.",
+                type=Path,
+                metavar="PATH",
+            )
             for key, what in self.writes.items()
         ]
         tables += [SUMMARY] if self.summary else []
@@ -141,7 +150,8 @@ class Question:
         scenario = Scenario.from_keys(keys)
         for each in self.options:
             each.from_keys(keys)
-        files.check_outputs(options, [*self.writes, *([SUMMARY.key] if self.summary else [])])
+        outputs = [*self.writes, *([SUMMARY.key] if self.summary else [])]
+        files.check_outputs(options, outputs, self.named_after)
         if not self.many_markets:
             settings.warn_of_unused(options, scenario.market, money=self.money)
 
@@ -160,6 +170,8 @@ class Question:
             request = Request(resources, keys, bar, interactive=False, strict=True)
             report = pkgutil.resolve_name(self.report)(request)
             bar.close()
+            files.name_in_folders(options, report, self.named_after)
+            files.check_outputs(options, outputs)
             files.write_tables(options, report, self.writes)
             if self.summary and (path := options.summary):
                 write_whole(path, report.summary_file(path.suffix))

@@ -81,6 +81,7 @@ COMMANDS = (
             "csv": "the offer, with a row for each period,",
             "trace": "the replay, with a row for each step,",
         },
+        named_after={"csv": "offer"},
     ).command(
         "offer",
         "Plan each period's MW and basepoint with energy, then replay and settle the plan.",

@@ -1,7 +1,7 @@
 """The files that a command reads and writes."""
 
 import argparse
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,6 +12,7 @@ from hescore.cli.options import SUMMARY
 from hescore.cli.output import warn
 from hescore.cli.settings import saved_keys
 from hescore.errors import InputError
+from hescore.figures.blocks import Table
 from hescore.figures.summary import checked_suffix
 from hescore.io.library.stored import kind_for
 from hescore.io.options import ReadOptions
@@ -116,13 +117,20 @@ def _read_without_options(path: Path, kind: type[AnyDataset]) -> AnyDataset:
     return dataset
 
 
-def check_outputs(options: argparse.Namespace, keys: Iterable[str]) -> None:
-    """Refuse a bad path to write to now, and not after work that may take minutes."""
+def check_outputs(
+    options: argparse.Namespace, keys: Iterable[str], folders: Collection[str] = ()
+) -> None:
+    """Refuse a bad path to write to now, and not after work that may take minutes.
+
+    The options in ``folders`` may name a folder.
+    """
     named = (getattr(options, p.key, None) for p in Sources.parameters() if p.key != "dataset")
     inputs = filter(None, (*options.files, getattr(options, "scenario", None), *named))
     input_paths, taken = {Path(path).resolve() for path in inputs}, dict[Path, str]()
     for key in keys:
         if (path := getattr(options, key.replace("-", "_"))) is None:
+            continue
+        if path.is_dir() and key in folders:
             continue
         if path.is_dir() or not path.parent.is_dir():
             raise InputError(f"--{key} needs a file in a folder that exists, not “{path}”.")
@@ -135,6 +143,19 @@ def check_outputs(options: argparse.Namespace, keys: Iterable[str]) -> None:
             raise InputError(f"--{key} would overwrite the input “{path}”. Choose another name.")
         if (other := taken.setdefault(path.resolve(), key)) != key:
             raise InputError(f"--{other} and --{key} name the same file. Give each its own.")
+
+
+def name_in_folders(
+    options: argparse.Namespace, report: "Report", names: Mapping[str, str]
+) -> None:
+    """Point each option that names a folder at a file in it, named as the report's table is."""
+    for key, name in names.items():
+        if (path := getattr(options, key.replace("-", "_"))) is not None and path.is_dir():
+            table = block() if callable(block := report.blocks[name]) else block
+            assert isinstance(table, Table)
+            path /= f"{table.file_name or name}.csv"
+            setattr(options, key.replace("-", "_"), path)
+            warn(f"Writing {path}")
 
 
 def write_tables(options: argparse.Namespace, report: "Report", keys: Iterable[str]) -> None:

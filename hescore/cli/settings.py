@@ -7,6 +7,7 @@ from hescore.cli.output import warn
 from hescore.errors import InputError
 from hescore.markets.market import Market
 from hescore.reports import settings_notes
+from hescore.simulation.settings import with_fitting_forecast
 from hescore.study.cases import laid_over
 from hescore.study.scenario import Scenario
 from hescore.study.set_aside import PRICE_FILES, arranged, in_market, market_of
@@ -45,6 +46,7 @@ def keys_of(
     saved, market = arranged(saved), market_of({**saved, **typed})
     if saved and market is not market_of(saved):
         saved = _in_another_market(saved, market, typed, keeps=options.keeps)
+    typed = with_fitting_forecast(saved, typed)
     return {key: as_text(value) for key, value in {**defaults, **saved, **typed}.items()}
 
 

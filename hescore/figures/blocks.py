@@ -4,6 +4,7 @@ As in a chart, all text is plain, and every renderer escapes it.
 """
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
@@ -32,8 +33,10 @@ class Box:
 class Table(Exhibit):
     """A frame whose column names are its headings. ``formats`` holds format specs by heading.
 
-    On the live page alone, each row's ``boxes`` stand in for its first cells. Its files are
-    called ``file_name``, such as "offer-2017-01-01", or else after its place on the page.
+    On the live page alone, each row's ``boxes`` stand in for its first cells.
+
+    A table that is handed in has a ``file_name``, such as "offer-2017-01-01". Its numbers show
+    every digit that its files hold. Any other table's files are named after its place on the page.
     """
 
     title: str
@@ -48,8 +51,9 @@ class Table(Exhibit):
     def cells(self, limit: int | None = None) -> list[list[str]]:
         """Return the cells as text, for all rows or for the first ``limit``."""
         specs = [self.formats.get(heading, "") for heading in self.frame.columns]
+        cell = _exact_cell if self.file_name else _cell
         return [
-            [_cell(value, spec) for value, spec in zip(row, specs, strict=True)]
+            [cell(value, spec) for value, spec in zip(row, specs, strict=True)]
             for row in self.frame.iloc[:limit].itertuples(index=False)
         ]
 
@@ -65,6 +69,17 @@ def _cell(value: Any, spec: str) -> str:
     if pd.isna(value):
         return "–"
     return (percent(value) if spec == SHARE else format(value, spec)).replace("-", "−")
+
+
+def _exact_cell(value: Any, spec: str) -> str:
+    """Format a cell as usual, unless that would round a number."""
+    text = _cell(value, spec)
+    if not isinstance(value, float) or pd.isna(value):
+        return text
+    with suppress(ValueError):
+        if float(text.replace("−", "-").replace(",", "")) == value:
+            return text
+    return _cell(value, ",.15g")
 
 
 @dataclass(frozen=True)

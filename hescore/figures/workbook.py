@@ -80,9 +80,8 @@ def _fill(book: Any, sheet: Any, table: Table, styles: Mapping[str, Any]) -> Non
         width = max(widest + 2, len(str(heading)) // 2 + 4, _NARROWEST)
         sheet.set_column(column, column, min(width, _WIDEST))
         sheet.write_string(0, column, _text(heading), styles["heading"])
-        number = book.add_format(
-            {"num_format": _number_format(table.formats.get(str(heading), ""))}
-        )
+        spec = "" if table.file_name else table.formats.get(str(heading), "")
+        number = book.add_format({"num_format": _number_format(spec)})
         for row, value in enumerate(values, 1):
             if pd.isna(value):
                 continue

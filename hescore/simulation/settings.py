@@ -246,6 +246,25 @@ class Sources(Declared):
     the fixed energy price that you enter."""
 
 
+def with_fitting_forecast(
+    keys: Mapping[str, object], changes: Mapping[str, object]
+) -> dict[str, object]:
+    """Add to a change of the generator's availability what that means for the study's forecast.
+
+    A forecast needs a profile, and a synthetic forecast belongs to its own synthetic profile.
+
+    >>> sun = {"gen-profile": "synthetic-sun", "gen-forecast": "synthetic-sun"}
+    >>> with_fitting_forecast(sun, {"gen-profile": "PV"})
+    {'gen-forecast': '', 'gen-profile': 'PV'}
+    """
+    profile, forecast = changes.get("gen-profile"), keys.get("gen-forecast")
+    if "gen-profile" not in changes or not forecast:
+        return dict(changes)
+    if profile and forecast not in SYNTHETIC_PROFILES:
+        return dict(changes)
+    return {"gen-forecast": profile if profile in SYNTHETIC_PROFILES else "", **changes}
+
+
 @dataclass(frozen=True)
 class Lookback(Declared):
     """How much of the past the walk-forward test bids from."""

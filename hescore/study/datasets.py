@@ -126,7 +126,7 @@ class DatasetStore:
                 f"“{issued.label}” forecasts “{own.label}”, and says nothing about "
                 f"“{outcome.label}”. Choose another forecast, or leave it out."
             )
-            raise InputError(Problem(words, "gen-forecast", fixes=[{"gen-forecast": None}]))
+            raise InputError(Problem(words, "gen-forecast"))
         return Forecast.of(outcome, issued)
 
     def open_if_named(self, key: str, name: str, kind: type[AnyDataset]) -> AnyDataset | None:

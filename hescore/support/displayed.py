@@ -81,7 +81,10 @@ def source_of(result: Any) -> tuple[str, bool]:
 def synthetic_profiles(*simulations: Any) -> tuple[str, ...]:
     """Return the labels of the synthetic availability profiles that some simulations run on."""
     profiles = (getattr(run, f"{a}_profile", None) for run in simulations for a in ("gen", "load"))
-    return tuple(dict.fromkeys(each.label for each in profiles if each and each.synthetic))
+    # A synthetic forecast needs no mention of its own beside a synthetic outcome.
+    forecasts = filter(None, (getattr(run, "gen_forecast", None) for run in simulations))
+    issued = (each.issued for each in forecasts if not each.outcome.synthetic)
+    return tuple(dict.fromkeys(p.label for p in (*profiles, *issued) if p and p.synthetic))
 
 
 def stamp_of(label: str, synthetic: bool, profiles: Sequence[str]) -> tuple[str, bool]:

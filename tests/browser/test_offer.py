@@ -46,3 +46,34 @@ def test_a_year_shows_progress_and_is_cancelled_for_one_day(year):
     answer = year.text("offer-answer")
     assert all(words in answer for words in ("by the hour", "2026-10-25"))
     assert "14 recent days" in year.text("offer-details")
+
+
+def test_a_download_is_the_table_on_the_screen_or_nothing(week):
+    page = week.open("/economics?tab=offer&market=pjm").page
+    soc, table = page.locator("#control-soc-start-offer"), page.locator("#slot-offer")
+    expect(soc).to_be_hidden()
+    week.enter("day", "2021-01-03").press("Plan the offer").unfold("The offer to submit")
+
+    def download():
+        table.get_by_label("Download").click()
+        table.get_by_role("button", name="CSV").click()
+
+    week.enter("soc-start-offer", "0.2")
+    expect(page.locator("#control-soc-start")).to_have_value("0.2")
+    download()
+    expect(page.locator("#toast")).to_contain_text("not up to date. Press “Plan the offer” first.")
+
+    week.press("Plan the offer")
+    with page.expect_download() as saved:
+        download()
+    shown = pd.read_csv(
+        io.StringIO(table.locator("table").inner_text().replace("−", "-")), sep="\t"
+    )
+    written = pd.read_csv(saved.value.path())[shown.columns]
+    pd.testing.assert_frame_equal(shown, written, check_dtype=False, atol=1e-12, rtol=0)
+    assert shown["Offer (MW)"].any()
+    assert saved.value.suggested_filename == "offer-2021-01-03.csv"
+
+    # A result that the server has computed again has another revision than the page's.
+    query = page.evaluate("String(hes.state)")
+    assert page.request.get(f"{week.url}/_export/offer/offer/csv?{query}&shown=0").status == 409

@@ -60,7 +60,7 @@ def test_an_uploaded_profile_gives_a_bid_for_each_hour(week, tmp_path, best_mw):
     expect(week.page.locator("#slot-bid-figures")).to_contain_text("Nameplate power")
     bids = week.settle().plot("bid-by-hour", "plot.data[0].y")
     assert sum(bids[6:18]) > 1.1 * sum(bids[:6] + bids[18:])
-    week.page.locator("#slot-availability select").select_option(label="Always available")
+    week.page.locator("#slot-availability select").first.select_option(label="Always available")
     assert f"Bid {best_mw():g} MW" in week.settle().text("bid-answer")
 
 

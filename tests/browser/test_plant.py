@@ -45,7 +45,8 @@ def test_a_kind_of_plant_bids_at_once_with_its_controls_on_one_screen(week, kind
     assert week.text("bid-answer").startswith("Bid ")
     assert (showing(week), shown(week, "#in-use"), week.messages()) == (kind, keys, "")
     chosen = page.locator("#slot-availability:visible option:checked")
-    expect(chosen).to_have_text([f"Synthetic {weather}"] if weather else [])
+    names = [f"Synthetic {weather}", f"Synthetic {weather} forecast"]
+    expect(chosen).to_have_text(names if weather else [])
     assert page.locator(".sidebar").evaluate("bar => bar.scrollHeight <= bar.clientHeight")
     for key, name in [("gen", "Generator"), ("energy", "Battery energy")]:
         expect(page.get_by_role("slider", name=name)).to_have_value(study(week)[key])

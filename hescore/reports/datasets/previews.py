@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from datetime import tzinfo
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from hescore.model.availability import Profile
 from hescore.model.periods import Periods
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
-from hescore.model.windows import HOUR_S, Windows
+from hescore.model.windows import HOUR_S, MARKET_TIMEZONE, Windows
 from hescore.reports.datasets.charts import mean_day_chart, price_chart, profile_chart
 from hescore.reports.datasets.report import dataset_answer
 from hescore.reports.labels import with_labels
@@ -130,6 +131,11 @@ def _notes(notes: Iterable[str]) -> list[Caveat]:
         else:
             shown.append(Caveat(with_labels(note)))
     return shown
+
+
+def signal_zone(request: Request) -> str | tzinfo:
+    """Return the time zone in which profiles are matched to the current signal."""
+    return Periods.of(_windows(request.signal, request)).zone or MARKET_TIMEZONE
 
 
 def _windows(signal: Signal, request: Request) -> Windows:

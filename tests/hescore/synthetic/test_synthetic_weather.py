@@ -19,6 +19,7 @@ FILES = {  # the file of each year, and the plant's rating in MW
     "sun": ("Actual_41.15_-94.85_2006_UPV_38MW_5_Min.csv", 38),
     "wind": ("wind_actual_5min.csv", 148.3),
 }
+FORECASTS = {"sun": "DA_41.15_-94.85_2006_UPV_38MW_60_Min.csv", "wind": "wind_day_ahead.csv"}
 MONTHS = pd.date_range("2021", periods=365).month
 
 
@@ -61,6 +62,39 @@ def test_a_year_resembles_the_one_that_it_is_calibrated_on(pjm_data, kind, seed)
     made, real = statistics(MAKERS[kind](seed).values), statistics(real_year(pjm_data, kind))
     for name, tolerance in TOLERANCES.items():
         assert made[name] == pytest.approx(real[name], abs=tolerance), name
+
+
+def real_forecast(folder, kind):
+    name, rating_mw = FORECASTS[kind], FILES[kind][1]
+    days = pd.read_csv(folder / "weather" / name).iloc[:, -1].to_numpy().reshape(-1, 24)
+    return (np.delete(days, 59, 0) if len(days) > 365 else days).ravel() / rating_mw
+
+
+@pytest.mark.parametrize("kind", MAKERS)
+@pytest.mark.parametrize("seed", [2021, 1, 2])
+def test_a_forecast_errs_like_the_one_that_it_is_calibrated_on(pjm_data, kind, seed):
+    def errors(outcome, forecast):
+        error = pd.Series(forecast - outcome)
+        lasting = [error.autocorr(hours) for hours in (1, 3, 6)]
+        return error.abs().mean(), np.corrcoef(outcome, forecast)[0, 1], lasting
+
+    made = errors(*(MAKERS[kind](seed, forecast=each).values for each in (False, True)))
+    real = errors(real_year(pjm_data, kind), real_forecast(pjm_data, kind))
+    assert made[0] == pytest.approx(real[0], rel=0.1)
+    assert made[1] == pytest.approx(real[1], abs=0.04)
+    assert made[2] == pytest.approx(real[2], abs=0.1)
+
+
+def test_the_years_and_their_forecasts_are_the_same_on_every_machine():
+    made = [make(forecast=each) for each in (False, True) for make in MAKERS.values()]
+    assert [profile.fingerprint[:8] for profile in made] == [
+        "90053b34",
+        "cf0fb5d3",
+        "9db45f42",
+        "d643ab27",
+    ]
+    assert (made[2].name, made[2].synthetic) == ("Synthetic sun forecast", True)
+    assert not made[2].values.reshape(-1, 24)[:, [*range(6), *range(19, 24)]].any()
 
 
 @pytest.mark.parametrize("kind", MAKERS)
