@@ -104,7 +104,8 @@ class ForecastErrors:
         errors = pd.Series(np.abs(self.issued - self.outcome))
         weeks = errors.groupby(np.arange(len(errors)) // _WEEK_H)
         fullest = weeks.mean()[weeks.count() == weeks.count().max()]
-        first = _WEEK_H * int((fullest - self.mean_absolute).abs().idxmin())
+        nearest = int((fullest - self.mean_absolute).abs().argmin())
+        first = _WEEK_H * int(fullest.index[nearest])
         return slice(first, min(first + _WEEK_H, len(errors)))
 
 
