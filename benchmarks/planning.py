@@ -24,13 +24,13 @@ def synthetic_prices(signal):
     )
 
 
-def plan_s(market, days):
-    """Time everything that ``hes offer`` computes, including the flat bid that it compares with."""
+def plan_s(market, days, plant, economics=None, **settings):
+    """Time everything that ``hes offer`` computes, including what it compares the plan with."""
     signal = synthetic_input(MARKETS[market], days)
     prices = synthetic_prices(signal)
 
     def plan():
-        found = hescore.plan_offer(signal, hescore.Plant(), None, *prices, market=market)
+        found = hescore.plan_offer(signal, plant, economics, *prices, market=market, **settings)
         assert not found.stopped, found.stopped
         assert found.compliance >= found.rule.gamma
 
@@ -39,12 +39,23 @@ def plan_s(market, days):
 
 def main():
     numpy_s = baseline_s()
+    wind_farm = {
+        "plant": hescore.Plant(40, 0, 5, 5),
+        "economics": hescore.Economics(fuel_cost=0),
+        "gen_profile": hescore.synthetic_wind(),
+        "gen_forecast": hescore.synthetic_wind(forecast=True),
+    }
+    cases = {
+        "on known prices": {"plant": hescore.Plant()},
+        "on a wind forecast": wind_farm,
+        "on a wind forecast and the previous day": wind_farm | {"plan_from": "previous-day"},
+    }
     for market in MARKETS:
-        plan_s(market, 10)  # compile
-        year_s = plan_s(market, 365)
-        ratio = year_s / numpy_s
-        measured = f"{year_s:.1f} s, {ratio:.2f}× the baseline"
-        report(f"A year planned and replayed under {market}", measured)
+        for name, case in cases.items():
+            plan_s(market, 10, **case)  # compile
+            year_s = plan_s(market, 365, **case)
+            measured = f"{year_s:.1f} s, {year_s / numpy_s:.2f}× the baseline"
+            report(f"A year planned {name} under {market}", measured)
     report("Memory of the process", f"{peak_memory_gb():.2f} GB")
 
 

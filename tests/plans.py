@@ -137,7 +137,11 @@ def check_trace(plan, trace):
 
 
 def check_plan(plan):
-    """All of that, and that the replay meets γ."""
+    """All of that, and that the replay meets γ. A plan that a flat bid replaced must pass too."""
+    if plan.superseded:
+        assert plan.gain > plan.superseded.gain
+        assert plan.compliance is None or plan.compliance >= plan.rule.gamma - 1e-12
+        plan = plan.superseded
     check_offer(plan)
     check_trace(plan, plan.trace())
     assert (plan.compliance is None) == (not plan.offer.bid_mw.any())

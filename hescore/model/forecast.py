@@ -40,11 +40,11 @@ class Outlook:
     forecast: Floats
     quantiles: Floats  # periods × evenly spaced quantiles of the outcome, from 0 to 1
 
-    def counted(self, quantile: float) -> Floats:
+    def counted(self, quantile: float | Floats) -> Floats:
         """Return the availability that the outcome falls short of with this probability."""
-        place = round(quantile * (len(_LEVELS) - 1), 9)
-        below = min(int(place), len(_LEVELS) - 2)
-        low, high = self.quantiles[:, below], self.quantiles[:, below + 1]
+        place = np.round(quantile * (len(_LEVELS) - 1), 9)
+        below, rows = np.minimum(place, len(_LEVELS) - 2).astype(int), np.arange(len(self.forecast))
+        low, high = self.quantiles[rows, below], self.quantiles[rows, below + 1]
         return np.asarray(low + (place - below) * (high - low))
 
     @property

@@ -1,6 +1,7 @@
 """The `Offer` class: what the plant promises the market, which is replayed and then settled."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,8 @@ class AssetSchedule:
     replanned: Bools  # whether the plan restarts here, from the energy that is really stored
     gen_first: bool  # whether a MW from the generator costs less than a MW from the load
     buffer_mwh: Floats | None = None  # (at the start, at the end): how far the load is ahead
+    # Under a forecast, the most by which a generator without a share may exceed its schedule.
+    surplus_mw: Floats | None = None
 
     @property
     def battery_share_mw(self) -> Floats:
@@ -32,9 +35,10 @@ class AssetSchedule:
 
     def at(self, windows: Ints | slice) -> "AssetSchedule":
         """Return the schedule of some periods, in any order."""
-        planned = self.powers_mw[windows], self.stored_mwh[windows]
-        buffer_mwh = None if self.buffer_mwh is None else self.buffer_mwh[windows]
-        return AssetSchedule(*planned, self.replanned[windows], self.gen_first, buffer_mwh)
+        values: list[Any] = [
+            x[windows] if isinstance(x, np.ndarray) else x for x in vars(self).values()
+        ]
+        return AssetSchedule(*values)
 
     @property
     def key(self) -> bytes:

@@ -119,14 +119,13 @@ class Windows:
     def utc_starts(self) -> pd.DatetimeIndex:
         """The start of each window in UTC.
 
-        A wall-clock hour that a clock change skips or repeats has no single time in UTC, so it
-        takes the time of the hour before.
+        A wall-clock hour that a clock change repeats is taken as the first of the two. One that it
+        skips has no time in UTC, so it takes the time of the hour before.
         """
         starts = self.starts
         if starts.tz is None:
-            matched = starts.tz_localize(MARKET_TIMEZONE, ambiguous="NaT", nonexistent="NaT")
-            back = pd.to_timedelta(np.asarray(matched.isna(), dtype=np.int64), unit="h")
-            starts = (starts - back).tz_localize(MARKET_TIMEZONE)
+            first = np.ones(len(starts), dtype=bool)
+            starts = starts.tz_localize(MARKET_TIMEZONE, first, pd.Timedelta(hours=-1))
         return starts.tz_convert("UTC")
 
     def every_nth_day(self, n: int, *, balanced: bool = False) -> "Windows":

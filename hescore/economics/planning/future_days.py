@@ -34,23 +34,55 @@ class FutureDays:
         """The number of days."""
         return round((self.end - self.start) / pd.Timedelta(days=1))
 
+    @property
+    def first(self) -> "FutureDays":
+        """The first of the days."""
+        return replace(self, end=self.start + _DAY)
+
+    @property
+    def day_before(self) -> "FutureDays":
+        """The day before the first."""
+        return replace(self, start=self.start - _DAY, end=self.start)
+
 
 def named_day(
-    simulation: Simulation, day: str, datasets: Sequence[Prices | EnergyPrices]
+    simulation: Simulation,
+    day: str,
+    datasets: Sequence[Prices | EnergyPrices],
+    *,
+    hindsight: bool = True,
 ) -> FutureDays:
-    """Return the day that the user named. If there are price files, one of them must cover it."""
+    """Return the day that the user named.
+
+    If there are price files, one must cover that day, or without ``hindsight`` the day before.
+    """
     start = pd.Timestamp(day).tz_localize(_zone(simulation), True, "shift_forward")
-    if datasets and not any(_priced(each, pd.DatetimeIndex([start])).all() for each in datasets):
-        held = "; ".join(f"“{each.name}” has {each.summary}" for each in datasets)
-        words = f"There are no prices for {day}: {held}. Choose one of those days."
-        starts_s = np.concatenate([each.start_s for each in datasets])
-        nearest_s = starts_s[np.abs(starts_s - start.timestamp()).argmin()]
-        nearest = pd.Timestamp(nearest_s, unit="s", tz=start.tz).normalize()
-        days = pd.date_range(nearest, periods=2)  # the first day's midnight may have no price
-        priced = days[np.any([_priced(each, days) for each in datasets], axis=0)]
-        fixes = [{"day": f"{each:%Y-%m-%d}"} for each in priced[:1]]
-        raise InputError(Problem(words, "day", fixes=fixes))
-    return FutureDays(start, start + _DAY)
+    days = FutureDays(start, start + _DAY)
+    has_own, has_earlier = (
+        any(has_prices(each, wanted) for each in datasets) for wanted in (days, days.day_before)
+    )
+    if has_own or not datasets or (has_earlier and not hindsight):
+        return days
+    held = "; ".join(f"“{each.name}” has {each.summary}" for each in datasets)
+    if has_earlier:
+        words = f"There are no prices for {day} yet: {held}. Plan it from the day before."
+        fix = {"plan-from": "previous-day"}
+        raise InputError(Problem(words, "day", "plan-from", fixes=[fix]))
+    wanted = day if hindsight else f"{day}, or for the day before"
+    words = f"There are no prices for {wanted}: {held}. Choose one of those days."
+    starts_s = np.concatenate([each.start_s for each in datasets])
+    nearest_s = starts_s[np.abs(starts_s - start.timestamp()).argmin()]
+    nearest = pd.Timestamp(nearest_s, unit="s", tz=start.tz).normalize()
+    near = pd.date_range(nearest, periods=2)  # the first day's midnight may have no price
+    priced = near[np.any([_priced(each, near) for each in datasets], axis=0)]
+    fixes = [{"day": f"{each:%Y-%m-%d}"} for each in priced[:1]]
+    raise InputError(Problem(words, "day", fixes=fixes))
+
+
+def has_prices(dataset: Prices | EnergyPrices | None, days: FutureDays) -> bool:
+    """Say whether a file has prices for most hours of each of these days."""
+    starts = pd.date_range(days.start, periods=days.count)
+    return dataset is not None and bool(_priced(dataset, starts).all())
 
 
 def days_ahead(

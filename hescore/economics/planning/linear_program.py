@@ -20,6 +20,7 @@ LIMITS = tuple(
     f"{asset}_{limit}_mw" for asset in ("gen", "load") for limit in ("low", "high", "rise", "fall")
 )
 LAST_RESORTS = "gen_cut_mw", "load_cut_mw", "unserved_mw"
+OFF_STEP = "above_step_mw", "below_step_mw"
 _LEVELS = "stored", "astray", "reserve", "dip"
 
 # Among equally good plans, the one that leaves the battery alone and the stores near their starting
@@ -75,17 +76,38 @@ class _Rules:
     def schedule_ramps(self, m: Any, t: int) -> Any:
         """Limit how far a schedule moves between periods.
 
-        With no offer, a move may take the whole period. The larger the offer, the sooner the move
-        must be over, because the lag counts against the score.
+        With no offer, a move may take the whole period. Under an offer it must be over sooner,
+        because the lag counts against the score. ``offered`` is 0 or 1 for a steady schedule, and
+        otherwise grows with the offer.
         """
         terms = self.terms
+        if terms.ramps_mw_per_min:
+            widest_mw = terms.widest_mw if terms.steady else terms.span_mw
+            yield m.up_mw[t] + m.down_mw[t] <= widest_mw * m.offered[t]
         for asset, ramp in terms.ramps_mw_per_min.items():
-            offered = 1 if terms.steady else (m.up_mw[t] + m.down_mw[t]) / terms.span_mw
             power, rise, fall = (m.component(f"{asset}_{x}mw") for x in ("", "rise_", "fall_"))
             move = power[t] - (power[t - 1] if t else m.before_mw[asset])
-            lost = ramp * max(60 * self.hours[t] - terms.move_min, 0) * offered
+            most_mw = free_mw = ramp * 60 * self.hours[t]
+            if terms.steady:  # no move exceeds the rating, and the tighter limit rounds better
+                free_mw = min(most_mw, getattr(terms.site, f"{asset}_mw"))
+            lost = most_mw - free_mw + max(free_mw - ramp * terms.move_min, 0) * m.offered[t]
             yield move + lost <= rise[t]
             yield lost - move <= fall[t] + _cut(m, asset, t)
+
+    def whole_steps(self, m: Any, t: int) -> Any:
+        """Count the offer and the basepoint in the market's steps, for a plan that is submitted.
+
+        Where the assets cannot hold any whole step, they miss it at the cost of a last resort.
+        """
+        terms, rating = self.terms, self.terms.site.usable_battery_mw
+        if terms.basepoint_step_mw:
+            own = sum(mw for asset, mw in _net_exports(m, t).items() if asset not in terms.others)
+            missed = m.above_step_mw[t] - m.below_step_mw[t]
+            yield own == terms.basepoint_step_mw * m.basepoint_steps[t] + missed
+            yield m.up_mw[t] == terms.step_mw * m.up_steps[t]
+            yield m.down_mw[t] == terms.step_mw * m.down_steps[t]
+            yield m.charge_mw[t] <= rating * m.charging[t]
+            yield m.discharge_mw[t] <= rating * (1 - m.charging[t])
 
     def storage(self, m: Any, t: int) -> Any:
         """Follow each store's level. The load charges its buffer, and the demand discharges it."""
@@ -184,13 +206,15 @@ def build(terms: PlanTerms, hours: tuple[float, ...]) -> Any:
         most |= {f"{asset}_up_mw": up_mw, f"{asset}_down_mw": down_mw}
     levels = [f"{asset}_{name}_mwh" for asset in terms.stores for name in _LEVELS]
     positive = [*SCHEDULES, *SHARES, *LIMITS, "up_mw", "down_mw", *levels]
-    positive += ["drawn_mwh", "regulation_wear"]
+    positive += ["drawn_mwh", "regulation_wear", "offered", "charging", *OFF_STEP]
+    most |= {"offered": 1, "charging": 1}
     if site.has_connection or site.load_buffer_mwh:
         positive += LAST_RESORTS
     for name in positive:
         m.add_component(name, pyo.Var(m.periods, bounds=(0, most.get(name))))
     grids = [f"{name}_{end}_mw" for name in connections(terms) for end in ("low", "high")]
-    for name in ("gen_mwh", "load_mwh", "export_mwh", *grids):
+    steps = "up_steps", "down_steps", "basepoint_steps"
+    for name in ("gen_mwh", "load_mwh", "export_mwh", *grids, *steps):
         m.add_component(name, pyo.Var(m.periods))
     for asset in terms.stores:
         m.add_component(f"{asset}_before_mwh", pyo.Var())

@@ -20,12 +20,18 @@ class PlanOptions(Declared):
     )
     """The prices that the plan is made from. It is always settled at the real prices."""
     day: str = text("day", "Day to plan")
-    """Plan only this day, such as 2025-05-31, and test the plan on the signal's most recent
-    days. Default: the signal's own days, and up to a week of prices beyond them."""
+    """Plan only this day, such as 2025-05-31, from the starting state of charge, and test the plan
+    on the signal's most recent days. For tomorrow, plan from the previous day.
+    Default: the signal's own days, and up to a week of prices beyond them."""
     time_limit_s: float = number(
         "plan-time-limit", "Time limit", 600, "s", above_low=True, high=86_400
     )
     """How long planning may take in all. The days that are done by then are kept."""
+
+    @property
+    def has_hindsight(self) -> bool:
+        """Whether the plan knows the real prices."""
+        return self.plan_from == PlanOptions.plan_from
 
     def _conflicts(self) -> Iterator[Problem]:
         if self.day and not _is_day(self.day):

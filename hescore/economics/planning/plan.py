@@ -1,42 +1,35 @@
 """Planning an offer: over the signal's span, and for days that have prices but no signal."""
 
 import time
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
 from typing import Unpack
 
 import numpy as np
 
 from hescore.bidding.arguments import Settings, documents_settings
-from hescore.bidding.optimal import find_bid
 from hescore.economics.accounts import baseline_columns
 from hescore.economics.arguments import configured_with_prices, kept_by_arguments
 from hescore.economics.assumptions import Economics
 from hescore.economics.flat.bid import Kept
-from hescore.economics.flat.search import FlatSearch
-from hescore.economics.planning.daily_planning import Calibration, DraftPlan, Progress, plan_days
-from hescore.economics.planning.future_days import FutureDays, days_ahead, named_day, stand_ins
+from hescore.economics.planning.daily_planning import DailyPlanner, Progress
+from hescore.economics.planning.day_ahead import DayAhead
+from hescore.economics.planning.draft import DraftPlan
+from hescore.economics.planning.future_days import FutureDays, days_ahead, named_day
 from hescore.economics.planning.options import PlanOptions
 from hescore.economics.planning.price_forecast import PriceForecast, from_previous_day, known
-from hescore.economics.planning.result import OfferPlan, compliance_of, mean_score_of
-from hescore.economics.planning.shortfall import is_needless, replayed_shortfall_mwh
-from hescore.economics.planning.solver import NoPlanError
-from hescore.economics.planning.terms import PlanTerms, as_planned, terms_of
-from hescore.economics.profit import most_profitable
+from hescore.economics.planning.real_clock import on_real_clock
+from hescore.economics.planning.result import OfferPlan
+from hescore.economics.planning.simpler_offers import or_simpler
+from hescore.economics.planning.terms import as_planned, terms_of
+from hescore.economics.planning.trials import Trials
 from hescore.economics.rates import Quotes
-from hescore.economics.settlement import settle
-from hescore.economics.statement import Statement
-from hescore.economics.tariffs import Tariff, tariff
 from hescore.errors import InputError
-from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
-from hescore.simulation.scores import meets_gamma
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation, unwatched
-from hescore.support.arrays import Floats
+from hescore.support.compiled import each_on_a_core
 
 
 @documents_settings
@@ -77,10 +70,11 @@ def plan_offer(
     max_bid_mw : float, optional
         The largest offer in any period. [MW]
     plan_from : {"known", "previous-day"}, default "known"
-        Whether the plan knows the real prices, which is hindsight, or only the previous day's.
-        Either plan is settled at the real prices.
+        Whether the plan knows the real prices and the whole signal, which is hindsight, or only
+        what came before each day. Either plan is settled at the real prices.
     day : str, optional
         Plan only this day, such as "2025-05-31", and test it on the signal's most recent days.
+        From the previous day it needs no price of its own. It starts at the plant's ``soc_start``.
     time_limit_s : float, default 600
         How long planning may take in all. [s] The days that are done by then are kept.
     progress : callable, optional
@@ -109,7 +103,7 @@ def plan_offer(
     options = PlanOptions(plan_from, str(day or ""), time_limit_s)
     rule = {"gamma": gamma, "threshold": threshold, "max_bid_mw": max_bid_mw}
     simulation, bid_rule, quotes = configured_with_prices(
-        signal, plant, economics, prices, energy_prices, settings, **rule
+        signal, plant, economics, prices, energy_prices, settings, fit=False, **rule
     )
     kept = kept_by_arguments(simulation, settings)
     return find_plan(simulation, bid_rule, quotes, options, progress, kept)
@@ -132,7 +126,9 @@ def find_plan(
     planner = _Planner(simulation, rule, quotes, options, kept, progress, deadline)
     datasets = quotes.files
     if options.day:
-        return planner.for_days(named_day(simulation, options.day, datasets))
+        return planner.for_days(
+            named_day(simulation, options.day, datasets, hindsight=options.has_hindsight)
+        )
     days = days_ahead(simulation, datasets)
     if days and days.alone:
         return planner.for_days(days)
@@ -155,133 +151,89 @@ class _Planner:
     progress: Progress
     deadline: float  # on the clock of `time.monotonic`
 
-    @cached_property
-    def terms(self) -> PlanTerms:
-        return terms_of(self.simulation, self.quotes.economics, self.rule.max_bid_mw)
-
     def over_the_signal(self) -> OfferPlan:
         """Plan and replay the signal's own days, one after another."""
-        simulation, economics = self.simulation, self.quotes.economics
-        prices = self._tariff(simulation)
-        expected = self._forecast(simulation, prices)
-        draft = plan_days(
-            simulation, self.terms, economics, self.rule, expected, self.deadline, self.progress
-        )
-        if draft.stopped:
-            simulation = _first_periods(simulation, draft.done)
-            prices = self._tariff(simulation)
-        return self._settled(draft, expected, [simulation], prices)
+        real = on_real_clock(self.simulation)
+        # A forecast is never judged with hindsight, and its rival with known weather plans alike.
+        learns = not self.options.has_hindsight or real.gen_forecast is not None
+
+        def planned(simulation: Simulation) -> OfferPlan:
+            trials, economics = Trials([simulation], self.quotes, self.rule), self.quotes.economics
+            if self.options.has_hindsight:
+                expected = known(simulation, self.quotes, trials.tariffs[0])
+            else:
+                expected = from_previous_day(simulation, self.quotes)
+            terms = terms_of(simulation, economics, self.rule.max_bid_mw)
+            progress = self.progress if simulation is real else unwatched
+            inputs = simulation, terms, economics, self.rule, expected, self.deadline, progress
+            days = DailyPlanner(*inputs)
+            draft = days.learning() if learns else days.with_hindsight()
+            if draft.stopped:
+                trials = trials.first_periods(draft.done)
+            return self._settled(draft, expected, trials, is_rival=simulation is not real)
+
+        if real.gen_forecast is None:
+            return planned(real)
+        plan, rival = each_on_a_core(planned, [real, real.with_known_weather()])
+        if plan.stopped or rival.stopped:
+            return plan
+        return replace(plan, gain_if_weather_known=rival.gain)
 
     def for_days(self, days: FutureDays) -> OfferPlan:
         """Plan days that have no signal, and test the plan on the signal's most recent days."""
-        trials = stand_ins(self.simulation, days)
-        prices = self._tariff(trials[0])
-        expected = self._forecast(trials[0], prices)
 
-        def tested(
-            terms: PlanTerms, calibration: Calibration
-        ) -> tuple[DraftPlan, tuple[Statement, ...]]:
-            self.progress(0, days.count)
-            draft = DraftPlan(trials[0], terms, expected, calibration, self.quotes.economics)
-            count = len(trials[0].windows)
-            try:
-                draft.extend(count, count, self.deadline)
-            except NoPlanError as error:
-                raise NoPlanError(f"The plan for {days.start:%Y-%m-%d} {error}") from None
-            return draft, self._replayed(trials, draft.offer, prices)
+        def planned(simulation: Simulation, *, is_rival: bool = False) -> OfferPlan:
+            inputs = days, self.quotes, self.rule, self.options.has_hindsight, self.deadline
+            return self._settled(*DayAhead(simulation, *inputs).plan(), days, is_rival=is_rival)
 
-        first_share = 1.0 if expected.wear_share is None else expected.wear_share
-        pilot, replays = tested(self.terms, Calibration(wear_share=first_share))
-        wear = -sum(each.total("battery_wear") for each in replays) / len(replays)
-        scores = np.full(pilot.done, mean_score_of(replays) or 1.0)
-        calibration = pilot.learn(scores, wear, len(replays) * days.count)
-        cautions = list(self.terms.with_growing_caution())
-
-        def shortfall_mwh(draft: DraftPlan) -> Floats:
-            tried = trials if self.terms.may_run_short else []
-            return np.array([replayed_shortfall_mwh(each, draft.offer).sum() for each in tried])
-
-        least_mwh = cache(lambda: shortfall_mwh(tested(cautions[-1], calibration)[0]))
-        draft = next(
-            draft
-            for draft, replays in (tested(terms, calibration) for terms in cautions)
-            if self._complies(replays) and not is_needless(shortfall_mwh(draft), least_mwh)
-        )
+        self.progress(0, days.count)
+        plan, forecast = planned(self.simulation), self.simulation.gen_forecast
         self.progress(days.count, days.count)
-        return replace(self._settled(draft, expected, trials, prices), days=days)
-
-    def _tariff(self, simulation: Simulation) -> Tariff:
-        return tariff(simulation, *self.quotes, builds_year=False)
-
-    def _forecast(self, simulation: Simulation, prices: Tariff) -> PriceForecast:
-        if self.options.plan_from == PlanOptions.plan_from:
-            return known(simulation, self.quotes, prices)
-        return from_previous_day(simulation, self.quotes)
-
-    def _replayed(
-        self, trials: Sequence[Simulation], offer: Offer, prices: Tariff
-    ) -> tuple[Statement, ...]:
-        return tuple(settle(each, [offer], self.quotes.economics, prices)[0] for each in trials)
-
-    def _complies(self, statements: tuple[Statement, ...]) -> bool:
-        share = compliance_of(statements, self.rule.threshold)
-        return share is None or meets_gamma(share, self.rule.gamma)
+        if forecast is None or not forecast.has_outcome(plan.simulation.windows):
+            return plan
+        rival = planned(self.simulation.with_known_weather(), is_rival=True)
+        return replace(plan, gain_if_weather_known=rival.gain)
 
     def _settled(
         self,
         draft: DraftPlan,
         expected: PriceForecast,
-        trials: Sequence[Simulation],
-        prices: Tariff,
+        trials: Trials,
+        days: FutureDays | None = None,
+        *,
+        is_rival: bool,
     ) -> OfferPlan:
-        offer, line = draft.offer, prices.timeline
+        """Replay a plan beside the best flat bid. A rival needs that bid only to adopt it."""
+        offer, line = draft.offer, trials.tariffs[0].timeline
         site, operation = self.simulation.site, self.simulation.operation
         band_mw = offer.basepoint_mw - offer.down_mw, offer.basepoint_mw + offer.up_mw
         others = baseline_columns(
             site, operation.other_assets, self.quotes.economics, line, line, band_mw
         )
-        return OfferPlan(
+        may_change = self.options.has_hindsight and not draft.stopped
+        kept = self.kept
+        if days and not np.isclose(
+            site.soc_start, (site.soc_min + site.soc_max) / 2
+        ):  # less depth would move the start
+            kept = kept._replace(depth=True)
+        flat = trials.best_flat(kept) if may_change or not is_rival else None
+        has_forecast = self.simulation.gen_forecast is not None and not is_rival
+        plan = OfferPlan(
             offer=offer,
             planned={item: own + others.get(item, 0.0) for item, own in draft.money.items()},
-            replays=self._replayed(trials, offer, prices),
-            flats=self._best_flat(trials, prices),
-            simulation=replace(trials[0], checkpoint=unwatched),  # no one watches it later
+            replays=trials.replayed(offer),
+            flats=flat.statements if flat else (),
+            simulation=replace(trials.simulations[0], checkpoint=unwatched),  # no one watches later
             recorded=replace(self.simulation, checkpoint=unwatched),
             rule=self.rule,
             options=self.options,
             terms=draft.terms,
             forecast=expected,
-            held_back=draft.terms != self.terms,
+            held_back=draft.held_back,
+            days=days,
             stopped=draft.stopped,
             kept=self.kept,
+            quantiles=np.array(draft.quantiles[: draft.done]) if has_forecast else None,
+            quotes=self.quotes,
         )
-
-    def _best_flat(self, trials: Sequence[Simulation], prices: Tariff) -> tuple[Statement, ...]:
-        """Find the best flat bid for the planned days, and replay it on every trial.
-
-        Its settings are chosen on the first trial. Of the sizes that are best on some trial, the
-        best that complies overall is kept.
-        """
-        first, economics = trials[0], self.quotes.economics
-        flat = FlatSearch.of(first.windows, self.rule, economics, self.kept, prices.year).best(
-            first
-        )
-        if flat is None:
-            return ()
-        trials = [flat.applied_to(each) for each in trials]
-        bests = (most_profitable(t, find_bid(t, self.rule), economics, prices) for t in trials[1:])
-        offers = [trials[0].offer(flat.up_mw, flat.down_mw), *(b.offer for b in bests if b)]
-        distinct = {offer.key: offer for offer in offers}.values()
-        tested = (self._replayed(trials, offer, prices) for offer in distinct)
-        return max(filter(self._complies, tested), key=_total_gain, default=())
-
-
-def _total_gain(statements: tuple[Statement, ...]) -> float:
-    return sum(statement.total("gain") for statement in statements)
-
-
-def _first_periods(simulation: Simulation, count: int) -> Simulation:
-    end = simulation.first_samples[count - 1] + simulation.windows.steps[count - 1]
-    return replace(
-        simulation, signal=replace(simulation.signal, values=simulation.signal.values[:end])
-    )
+        return or_simpler(plan, trials, flat) if flat and may_change else plan

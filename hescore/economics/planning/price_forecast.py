@@ -1,7 +1,8 @@
 """The prices that a plan expects: the real ones, or those of the day before."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -9,6 +10,14 @@ from hescore.economics.accounts import baseline_wear_share, credits
 from hescore.economics.calendars import DAY_S
 from hescore.economics.rates import PeriodPrices, Quotes
 from hescore.economics.tariffs import tariff
+from hescore.model.periods import (
+    Periods,
+    cut_at_hours,
+    local_hours,
+    means_within,
+    midnights_s,
+    within_24_hours,
+)
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.simulation.simulation import Simulation
 from hescore.support.arrays import Bools, Floats
@@ -20,25 +29,19 @@ _Dataset = TypeVar("_Dataset", Prices, EnergyPrices)
 class PriceForecast:
     """The prices that a plan expects in each period.
 
-    ``prices`` has three rows: a MW up for an hour, a MW down for an hour, and a MWh. A forecast
-    with ``clock_s``, the time of day of each period, knows only one day at a time. ``blind`` counts
-    the periods that lack the prices of the day before. A forecast with hindsight also has the
-    ``wear_share``, the share of its cost at which the baseline prices wear.
+    ``prices`` has three rows: a MW up for an hour, a MW down for an hour, and a MWh. ``blind``
+    counts the periods that lack the prices of the day before. A forecast with hindsight also has
+    the ``wear_share``, the share of its cost at which the baseline prices wear.
     """
 
     prices: Floats
-    clock_s: Floats | None = None
     blind: int = 0
     wear_share: float | None = None
 
-    def over(self, horizon: slice, kept: int) -> Floats:
-        """Return the prices expected over a horizon whose first ``kept`` periods are today's."""
-        prices = self.prices[:, horizon]
-        if self.clock_s is None:
-            return prices
-        clock_s = self.clock_s[horizon]
-        nearest = np.abs(clock_s[kept:, None] - clock_s[:kept]).argmin(axis=1)
-        return np.hstack([prices[:, :kept], prices[:, nearest]])
+    @property
+    def has_hindsight(self) -> bool:
+        """Whether every day's prices are known from the start, and not one day at a time."""
+        return self.wear_share is not None
 
 
 def known(simulation: Simulation, quotes: Quotes, prices: PeriodPrices) -> PriceForecast:
@@ -58,30 +61,60 @@ def paid_prices(simulation: Simulation, quotes: Quotes, prices: PeriodPrices) ->
 
 
 def from_previous_day(simulation: Simulation, quotes: Quotes) -> PriceForecast:
-    """Forecast the prices of 24 hours earlier, or the typed prices if a file starts too late."""
-    regulation, lacks_regulation = _a_day_late(simulation, quotes.prices)
-    energy, lacks_energy = _a_day_late(simulation, quotes.energy_prices)
-    late, typed = (
-        paid_prices(
-            simulation, quotes, tariff(simulation, quotes.economics, *files, builds_year=False)
-        )
-        for files in ((regulation, energy), ())
-    )
-    lacking = np.array([lacks_regulation, lacks_regulation, lacks_energy])
-    blind = int(lacking.any(axis=0).sum())
-    return PriceForecast(np.where(lacking, typed, late), clock_of(simulation), blind)
+    """Forecast the prices of 24 hours earlier."""
+    late, is_blind = a_day_late(simulation, quotes)
+    prices = tariff(simulation, *late, builds_year=False)
+    return PriceForecast(paid_prices(simulation, late, prices), int(is_blind.sum()))
 
 
-def clock_of(simulation: Simulation) -> Floats:
-    """Return the time of day at which each period starts, in seconds."""
-    clock = simulation.windows.starts.tz_localize(None)
-    return np.asarray((clock - clock.normalize()).total_seconds())
+def a_day_late(simulation: Simulation, quotes: Quotes) -> tuple[Quotes, Bools]:
+    """Give each period the prices of the day before. Also return the periods that have none.
+
+    Those take the mean of their hour over all earlier days, or else the typed price.
+    """
+    periods, economics = Periods.of(simulation.windows), quotes.economics
+    if periods.zone is None:  # a signal without dates has the same prices on every day
+        return quotes, np.zeros(len(periods), dtype=bool)
+    rows, start_s, length_s = cut_at_hours(periods.start_s, periods.length_s)
+    hours = Periods(start_s, length_s, periods.zone)
+    typed = Quotes(economics, None, None).regulation(simulation, hours)[0]
+    typed_energy = {"per_mwh": np.full(len(hours), economics.energy_price)}
+    regulation, lacks_regulation = _late(quotes.prices, hours, typed, "capability")
+    energy, lacks_energy = _late(quotes.energy_prices, hours, typed_energy, "per_mwh")
+    is_blind = np.bincount(rows, lacks_regulation | lacks_energy) > 0
+    return Quotes(economics, regulation, energy), is_blind
 
 
-def _a_day_late(simulation: Simulation, dataset: _Dataset | None) -> tuple[_Dataset | None, Bools]:
-    """Shift the prices by a day. Also return the periods that the shift leaves without a price."""
+def _late(
+    dataset: _Dataset | None, hours: Periods, typed: Mapping[str, Floats], main: str
+) -> tuple[_Dataset | None, Bools]:
+    """Return a dataset of just these hours, and where its ``main`` series had to be filled."""
     if dataset is None:
-        return None, np.zeros(len(simulation.windows), dtype=bool)
-    late = replace(dataset, start_s=dataset.start_s + DAY_S)
-    now, before = (each.matched(simulation.windows).covered for each in (dataset, late))
-    return late, now & ~before
+        return None, np.zeros(len(hours), dtype=bool)
+    yesterday = within_24_hours(hours).start_s - DAY_S, hours.length_s
+    series: dict[str, Any] = {}
+    gaps: dict[str, Bools] = {}
+    for name, usual in typed.items():
+        values = getattr(dataset, name)
+        late = means_within(*yesterday, dataset.start_s, dataset.length_s, values)
+        gaps[name] = np.isnan(late)
+        if gaps[name].any() and not np.isnan(values).all():
+            earlier = _earlier_means(dataset, values, hours)
+            late[gaps[name]] = np.where(np.isnan(earlier), usual, earlier)[gaps[name]]
+        series[name] = late
+    return replace(dataset, start_s=hours.start_s, length_s=hours.length_s, **series), gaps[main]
+
+
+def _earlier_means(dataset: Prices | EnergyPrices, values: Floats, hours: Periods) -> Floats:
+    """Return the mean of each hour of the day over the earlier days, or NaN if there are none."""
+    has_value = ~np.isnan(values)
+    rows, start_s, length_s = cut_at_hours(dataset.start_s[has_value], dataset.length_s[has_value])
+    of_day, midnight_s = local_hours(start_s, hours.zone or "UTC"), midnights_s(hours)
+    sums = np.array([values[has_value][rows] * length_s, length_s])
+    means = np.full(len(hours), np.nan)
+    for hour in np.unique(of_day):
+        known, wanted = of_day == hour, hours.hours_of_day == hour
+        totals, seconds = sums[:, known].cumsum(axis=1)
+        earlier = np.searchsorted(start_s[known], midnight_s[wanted])
+        means[wanted] = np.append(np.nan, totals / seconds)[earlier]
+    return means

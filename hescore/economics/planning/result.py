@@ -13,10 +13,13 @@ from hescore.economics.flat.bid import Kept
 from hescore.economics.planning.future_days import FutureDays
 from hescore.economics.planning.options import PlanOptions
 from hescore.economics.planning.price_forecast import PriceForecast
+from hescore.economics.planning.resting import resting_schedule
 from hescore.economics.planning.terms import PlanTerms
+from hescore.economics.rates import Quotes
 from hescore.economics.statement import CREDITS, RUNNING, Statement
 from hescore.model.assets import assets_of
 from hescore.model.bounds import buffer_levels
+from hescore.model.forecast import Outlook
 from hescore.model.offer import AssetSchedule, Offer
 from hescore.model.windows import HOUR_S
 from hescore.simulation.replay import trace_all
@@ -66,6 +69,13 @@ class OfferPlan(Displayed):
         Why the plan ends early. Empty if it is complete.
     ahead : OfferPlan or None
         The plan for the days on which the prices go on past the signal.
+    quantiles : ndarray or None
+        The quantile of the generator's forecast that each period counts on. None without one.
+    gain_if_weather_known : float or None
+        The gain of the same plan without the forecast. None if there is none, or no real weather.
+    superseded : OfferPlan or None
+        The plan by the period, if it gained clearly less on known prices than the best flat bid or
+        than not regulating. The `offer` is then that flat bid, or nothing.
 
     Examples
     --------
@@ -91,6 +101,10 @@ class OfferPlan(Displayed):
     stopped: str = ""
     ahead: "OfferPlan | None" = None
     kept: Kept = field(default_factory=Kept, repr=False)  # what the flat bid may not choose
+    quantiles: Floats | None = None
+    gain_if_weather_known: float | None = None
+    superseded: "OfferPlan | None" = None
+    quotes: Quotes | None = field(default=None, repr=False)  # the prices as the user gave them
 
     def __repr__(self) -> str:
         amounts = (f"{n}={getattr(self, n):.0f}" for n in ("planned_profit", "profit", "gain"))
@@ -103,9 +117,12 @@ class OfferPlan(Displayed):
 
     @property
     def schedule(self) -> AssetSchedule:
-        """Each asset's scheduled power and its share of the offer."""
-        assert self.offer.schedule is not None
-        return self.offer.schedule
+        """Each asset's scheduled power and its share of the offer.
+
+        A flat bid has no shares, since its controller divides the work. Its schedule has the powers
+        that hold its basepoint, and the levels that the stores have in the first replay.
+        """
+        return self.offer.schedule or resting_schedule(self.simulation, self.offer)
 
     @property
     def planned_profit(self) -> float:
@@ -148,6 +165,17 @@ class OfferPlan(Displayed):
         return compliance_of(self.replays, self.rule.threshold)
 
     @property
+    def generating_compliance(self) -> float | None:
+        """The `compliance` where the generator is expected to run. None without a forecast."""
+        return generating_compliance_of(self.replays, self.rule.threshold, self.simulation.outlook)
+
+    @property
+    def forecast_cost(self) -> float | None:
+        """How much less the plan gains than if the weather were known. None without a forecast."""
+        known = self.gain_if_weather_known
+        return None if known is None else known - self.gain
+
+    @property
     def unserved_mwh(self) -> float:
         """The energy that the load must get and does not get in the replay. [MWh]"""
         return _mean(self.replays, "unserved_mwh")
@@ -174,7 +202,7 @@ class OfferPlan(Displayed):
         The columns are ``planned``, ``replayed``, ``flat`` (if a flat bid gains) and ``baseline``.
         The rows are the items of money, ``profit``, ``ageing`` (a positive cost), ``gain``,
         ``mean_bid_mw``, ``mean_score`` and ``compliance``. A load with a demand adds
-        ``unserved_mwh``.
+        ``unserved_mwh``, and a forecast adds ``generating_compliance``.
         """
         baseline = {item: _mean(self.replays, f"baseline_{item}") for item in RUNNING}
         items = {
@@ -201,6 +229,11 @@ class OfferPlan(Displayed):
             "mean_score": {"replayed": self.mean_score, "flat": mean_score_of(self.flats)},
             "compliance": {"replayed": self.compliance, "flat": flat_compliance},
         }
+        if outlook := self.simulation.outlook:
+            others["generating_compliance"] = {
+                "replayed": self.generating_compliance,
+                "flat": generating_compliance_of(self.flats, self.rule.threshold, outlook),
+            }
         if self.simulation.site.demand_mw:
             others["unserved_mwh"] = {
                 "replayed": self.unserved_mwh,
@@ -219,6 +252,9 @@ class OfferPlan(Displayed):
             **{name: getattr(self, name) for name in (*figures, "mean_score", "compliance")},
             **{name: _mean(self.replays, name) for name in ("ageing", "baseline_ageing")},
             "unserved_mwh": self.unserved_mwh,
+            "generating_compliance": self.generating_compliance,
+            "forecast_cost": self.forecast_cost,
+            "superseded_gain": self.superseded and self.superseded.gain,
             "assets": list(assets_of(self.simulation.plant)),
             "flat_profit": self.flat_profit,
             "flat_gain": self.flat_gain,
@@ -248,21 +284,27 @@ class OfferPlan(Displayed):
 
         A plant that has them also gets its ``export_limit_mw`` and ``import_limit_mw``, the
         ``buffer_mwh`` by which the load is planned to be ahead at the period's end, and the
-        replay's ``unserved_mwh``.
+        replay's ``unserved_mwh``. A forecast adds ``gen_forecast_mw``, and ``gen_counted_mw`` for
+        the part of it that the plan counts on.
         """
-        simulation, plant, ledger = self.simulation, self.terms.plant, self.replays[0].to_frame()
-        offer, market = self.offer, simulation.market
+        simulation, plant, ledger = (
+            self.simulation,
+            self.simulation.plant,
+            self.replays[0].to_frame(),
+        )
+        offer, market, schedule = self.offer, simulation.market, self.schedule
         up, down, energy = self.forecast.prices[:, : len(ledger)]
-        soc = plant.soc_min + self.schedule.stored_mwh[:, 1] / (plant.battery_mwh or np.nan)
-        scheduled = np.column_stack([self.schedule.powers_mw[:, 0], soc]).round(6).T + 0.0
+        soc = plant.soc_min + schedule.stored_mwh[:, 1] / (plant.battery_mwh or np.nan)
+        scheduled = np.column_stack([schedule.powers_mw[:, 0], soc]).round(6).T + 0.0
         replayed = ledger.filter(["score", "complies", "profit", "baseline_profit"])
-        site, buffer_mwh = simulation.site, self.schedule.buffer_mwh
+        site, buffer_mwh = simulation.site, schedule.buffer_mwh
         if site.demand_mw:
             replayed["unserved_mwh"] = ledger["unserved_mwh"]
         optional = {
             "buffer_mwh": None if buffer_mwh is None else buffer_mwh[:, 1].round(6) + 0.0,
             "export_limit_mw": site.export_limit_mw,
             "import_limit_mw": site.import_limit_mw,
+            **self.weather_mw(),
         }
         frame = pd.DataFrame(
             {
@@ -280,6 +322,16 @@ class OfferPlan(Displayed):
         )
         return pd.concat([frame, self.ahead.to_frame()], ignore_index=True) if self.ahead else frame
 
+    def weather_mw(self) -> dict[str, Floats]:
+        """Return each period's ``gen_forecast_mw`` and ``gen_counted_mw``, given a forecast."""
+        simulation = self.simulation
+        if simulation.outlook is None or self.quantiles is None:
+            return {}
+        quantiles = simulation.quantile if self.superseded else self.quantiles
+        shares = simulation.outlook.forecast, simulation.outlook.counted(quantiles)
+        forecast_mw, counted_mw = (simulation.site.gen_mw * np.array(shares)).round(6)
+        return {"gen_forecast_mw": forecast_mw, "gen_counted_mw": counted_mw}
+
     def traces(self) -> Iterator[pd.DataFrame]:
         """Yield the first replay as tables with a row for each step, some periods at a time.
 
@@ -289,7 +341,7 @@ class OfferPlan(Displayed):
         """
         windows, plant = self.simulation.windows, self.simulation.plant
         steps = np.arange(windows.values.shape[1])
-        for part in trace_all(self.simulation, self.offer):
+        for part in trace_all(self.simulation, self.replays[0].offer):
             rows, columns = np.nonzero(steps < windows.steps[part.windows, None])
             periods = rows + part.windows.start
             time_s = columns * windows.step_s
@@ -328,13 +380,33 @@ def compliance_of(statements: tuple[Statement, ...], threshold: float) -> float 
     return float(np.mean([each.compliance(threshold) for each in statements]))
 
 
+def generating_compliance_of(
+    statements: tuple[Statement, ...], threshold: float, outlook: Outlook | None
+) -> float | None:
+    """Return their compliance where the generator is expected to run, if anything is offered."""
+    if outlook is None or not statements:
+        return None
+    shares = [
+        each.scores.in_periods(outlook.generating).compliance(threshold) for each in statements
+    ]
+    return None if np.isnan(shares).all() else float(np.nanmean(shares))
+
+
+def items_by_period(statements: tuple[Statement, ...]) -> dict[str, Floats]:
+    """Return the mean money of several replays in each period, by the items of a plan."""
+    means = {
+        name: np.mean([each.columns[name] for each in statements], axis=0)
+        for name in CREDITS | RUNNING
+    }
+    return {"regulation": np.sum([means.pop(credit) for credit in CREDITS], axis=0), **means}
+
+
 def _mean(statements: tuple[Statement, ...], column: str) -> float:
     return float(np.mean([each.total(column) for each in statements]))
 
 
 def _items(statements: tuple[Statement, ...]) -> dict[str, float]:
-    paid = sum(_mean(statements, credit) for credit in CREDITS)
-    return {"regulation": paid} | {item: _mean(statements, item) for item in RUNNING}
+    return {item: float(amounts.sum()) for item, amounts in items_by_period(statements).items()}
 
 
 def mean_score_of(statements: tuple[Statement, ...]) -> float | None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from hescore.model.offer import Offer
 from hescore.model.windows import HOUR_S
+from hescore.simulation.setup import Setup
 from hescore.simulation.simulation import Simulation
 from hescore.simulation.stepping import Block, Offers, blocks
 from hescore.support.arrays import Floats
@@ -14,22 +15,21 @@ _ROUNDING_MW = 1e-5  # a basepoint is rounded, so a replay may miss its schedule
 _TOLERANCE = 0.01  # of a shortfall that cannot be avoided
 
 
-def shortfall_mwh(simulation: Simulation, block: Block) -> Floats:
+def shortfall_mwh(setup: Setup, block: Block) -> Floats:
     """Return by how much the load misses its demand or its minimum, in each traced window."""
-    steps, meters = simulation.windows.steps[block.rows], block.record.meters
-    load_mw, minimum_mw = block.record.load_mw[..., 0], simulation.bounds.load_low_mw[block.rows]
+    steps, meters = setup.windows.steps[block.rows], block.record.meters
+    load_mw, minimum_mw = block.record.load_mw[..., 0], setup.bounds.load_low_mw[block.rows]
     in_window = np.arange(load_mw.shape[1]) < steps[:, None]
     shed = np.sum(np.maximum(minimum_mw[:, None] - load_mw, 0), axis=1, where=in_window)
     served = (meters.consumed + meters.buffered_before - meters.buffered_after)[:, 0]
-    lacking = np.maximum(shed, (simulation.plant.demand_mw or 0.0) * steps - served)
-    return np.where(lacking > _ROUNDING_MW * steps, lacking * simulation.windows.step_s / HOUR_S, 0)
+    lacking = np.maximum(shed, (setup.plant.demand_mw or 0.0) * steps - served)
+    return np.where(lacking > _ROUNDING_MW * steps, lacking * setup.windows.step_s / HOUR_S, 0)
 
 
 def replayed_shortfall_mwh(simulation: Simulation, offer: Offer) -> Floats:
     """Replay an offer, and return its `shortfall_mwh` in every window."""
-    offers = Offers(offer.up_mw[:, None], offer.down_mw[:, None], offer.basepoint_mw[:, None])
-    traced = blocks(simulation.setup, offers, "traces", schedule=offer.schedule)
-    return np.concatenate([shortfall_mwh(simulation, block) for block in traced])
+    traced = blocks(simulation.setup, Offers.of(offer), "traces", schedule=offer.schedule)
+    return np.concatenate([shortfall_mwh(simulation.setup, block) for block in traced])
 
 
 def is_needless(lacking_mwh: Floats, least_mwh: Callable[[], Floats]) -> bool:

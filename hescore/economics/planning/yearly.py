@@ -10,10 +10,12 @@ import numpy as np
 from hescore.economics.calendars import DAY_S
 from hescore.economics.flat.bid import Kept
 from hescore.economics.flat.search import groups_to_try
-from hescore.economics.planning.daily_planning import DraftPlan, Progress, plan_days
-from hescore.economics.planning.price_forecast import PriceForecast, clock_of, known, paid_prices
+from hescore.economics.planning.daily_planning import DailyPlanner, Progress
+from hescore.economics.planning.draft import DraftPlan
+from hescore.economics.planning.price_forecast import PriceForecast, known, paid_prices
 from hescore.economics.planning.solver import NoPlanError
 from hescore.economics.planning.terms import PlanTerms, as_planned, terms_of
+from hescore.economics.planning.weather import as_run
 from hescore.economics.rates import Quotes
 from hescore.economics.settlement import year_result
 from hescore.economics.statement import CREDITS, YearResult
@@ -21,7 +23,7 @@ from hescore.economics.year import Year
 from hescore.economics.year_replay import on_year
 from hescore.economics.year_samples import part_of, priced_sample, repeats_with_signal
 from hescore.model.offer import Offer
-from hescore.simulation.replay import replay
+from hescore.simulation.replay import Ledger, replay
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation, unwatched
 from hescore.support.arrays import Floats, Ints
@@ -78,10 +80,9 @@ def plan_year(
 
 
 class _Candidate(NamedTuple):
-    """A group of assets, with its terms before and after any caution that a sample called for."""
+    """A group of assets, with its usual terms and what it gained on a sample of days."""
 
     group: Simulation
-    least_cautious: PlanTerms
     terms: PlanTerms
     sampled_gain: float = 0.0
 
@@ -113,13 +114,14 @@ class _YearPlanner:
 
     def best_of(self, groups: list[Simulation], progress: Progress) -> PlannedYear:
         """Plan the year for the group of assets that gains most on a sample of days."""
-        # An asset can only harm a plan through a wrong energy price, by lagging the signal, or by
-        # holding one power through a period in which the baseline changes it.
+        # An asset can only harm a plan through a wrong energy price or forecast, by lagging the
+        # signal, or by holding one power through a period in which the baseline changes it.
         may_harm = self.largest.plant.has_ramps or (self.expected[2] != self.real[2]).any()
         timeline = self.year.prices.timeline
         may_harm |= bool(timeline.edges_s) or timeline.availability_changes
+        may_harm |= self.year.outlook is not None
         if not may_harm or len(groups) == 1:
-            return self._on_year(_Candidate(self.largest, self.terms, self.terms), progress)
+            return self._on_year(_Candidate(self.largest, self.terms), progress)
         periods = priced_sample(self.year, self.largest.windows, _SAMPLED_DAYS, self._traits())
         tried = each_on_a_core(lambda each: self._on_sample(each, periods), groups[::-1])[::-1]
         first, *others = sorted(tried, key=lambda each: -each.sampled_gain)
@@ -130,19 +132,16 @@ class _YearPlanner:
         return max((self._on_year(each, progress) for each in finalists), key=lambda y: y.gain)
 
     def _on_year(self, candidate: _Candidate, progress: Progress) -> PlannedYear:
-        (group, least_cautious, terms, _), economics = candidate, self.quotes.economics
+        (group, terms, _), economics = candidate, self.quotes.economics
         count = all_periods = len(self.year.rows)
         if repeats_with_signal(self.year, list(self.real)):
             least = _FEWEST_DAYS * DAY_S // group.windows.window_s
             count = min(-(-least // self.year.cycle) * self.year.cycle, all_periods)
-        draft, run, part = self._planned(group, terms, np.arange(count), progress)
-        (ledger,) = replay(
-            run, [draft.offer], economics.wear_exponent, part.prices.timeline.edges_s
-        )
+        draft, ledger, _ = self._planned(group, terms, np.arange(count), progress)
         copies = np.arange(all_periods) % count
-        ledger = ledger.at(copies, draft.offer.at(copies))
+        ledger = ledger.at(copies, ledger.offer.at(copies))
         result = year_result(on_year(group, self.year), ledger, economics, self.year)
-        return self._summary(group, ledger.offer, result, held_back=draft.terms != least_cautious)
+        return self._summary(group, ledger.offer, result, draft)
 
     def _traits(self) -> list[Floats]:
         """Return what a plan's gain depends on most: the prices, and the cost of a wrong one."""
@@ -158,31 +157,37 @@ class _YearPlanner:
     def _on_sample(self, group: Simulation, periods: Ints) -> _Candidate:
         economics = self.quotes.economics
         terms = terms_of(group, economics, self.rule.max_bid_mw)
-        draft, run, part = self._planned(group, terms, periods, lambda *_: group.checkpoint(0, 1))
-        (ledger,) = replay(
-            run, [draft.offer], economics.wear_exponent, part.prices.timeline.edges_s
+        draft, ledger, part = self._planned(
+            group, terms, periods, lambda *_: group.checkpoint(0, 1)
         )
-        return _Candidate(group, terms, draft.terms, year_result(run, ledger, economics, part).gain)
+        return _Candidate(group, terms, year_result(draft.simulation, ledger, economics, part).gain)
 
     def _planned(
         self, group: Simulation, terms: PlanTerms, periods: Ints, progress: Progress
-    ) -> tuple[DraftPlan, Simulation, Year]:
-        """Plan some of the year's periods in a row. Also return their simulation and their year."""
+    ) -> tuple[DraftPlan, Ledger, Year]:
+        """Plan some of the year's periods in a row. Also return their replay and their year."""
         part = part_of(self.year, periods)
         run = replace(on_year(group, part), cache=None)
-        forecast = PriceForecast(self.expected[:, periods], clock_of(run))
+        forecast = PriceForecast(self.expected[:, periods])
         if self.hindsight:
             forecast = known(run, self.quotes, part.prices)
         economics = self.quotes.economics
-        draft = plan_days(run, terms, economics, self.rule, forecast, self.deadline, progress)
+        days = DailyPlanner(run, terms, economics, self.rule, forecast, self.deadline, progress)
+        draft = days.with_hindsight() if self.hindsight and not part.outlook else days.learning()
         if draft.stopped:
             raise NoPlanError(draft.stopped.partition(" The ")[0])
-        return draft, run, part
+        edges_s = part.prices.timeline.edges_s
+        return (
+            draft,
+            replay(run, [as_run(run, draft.offer)], economics.wear_exponent, edges_s)[0],
+            part,
+        )
 
     def _summary(
-        self, group: Simulation, offer: Offer, result: YearResult, *, held_back: bool
+        self, group: Simulation, offer: Offer, result: YearResult, draft: DraftPlan
     ) -> PlannedYear:
-        compliance = result.scores.compliance(self.rule.threshold)[0]
+        rule, counts = self.rule, self.year.outlook is not None and group.feels_weather
+        compliance = result.scores.compliance(rule.threshold)[0]
         return PlannedYear(
             regulate=group.operation.regulate,
             up_mw=float(offer.up_mw.mean()),
@@ -194,7 +199,10 @@ class _YearPlanner:
             monthly_gains=result.monthly_gains,
             compliance=None if np.isnan(compliance) else float(compliance),
             life_used=result.sums["battery_life_used"],
-            held_back=held_back,
+            held_back=draft.held_back,
             can_offer=self.terms.most_mw >= self.terms.smallest_mw,
             unserved_mwh=result.sums["unserved_mwh"],
+            complies=result.nearly_complies(rule.gamma, rule.threshold),
+            generating_compliance=result.generating_compliance(rule.threshold),
+            quantile=float(draft.quantiles.mean()) if counts else None,
         )

@@ -4,17 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hescore.economics.planning.options import PlanOptions
 from hescore.economics.planning.result import OfferPlan
 from hescore.figures.blocks import Caveat
-from hescore.model.assets import assets_of
 from hescore.reports.caveats import (
     TO_THE_RECOMMENDATION,
     distinct,
     plan_ignores_rule_caveat,
     standing_caveats,
 )
-from hescore.reports.gain.caveats import money_caveats
+from hescore.reports.gain.caveats import flat_bid_caveats, money_caveats
+from hescore.reports.offer.knowledge import forecast_caveats, price_caveats
 from hescore.reports.quantities import megawatts, percent
 from hescore.simulation.scores import meets_gamma
 
@@ -23,54 +22,81 @@ def offer_caveats(plan: OfferPlan) -> list[Caveat]:
     """Return the caveats of a plan, and then those of its days beyond the signal."""
     return distinct(
         Caveat(plan.stopped, warns=True) if plan.stopped else None,
-        plan_ignores_rule_caveat(plan.recorded),
-        *_foresight_caveats(plan),
-        *_shortage_caveats(plan),
-        *_method_caveats(plan),
+        *price_caveats(plan),
+        _compliance_caveat(plan),
+        *forecast_caveats(plan),
+        *(_simpler_offer_caveats(plan) if plan.superseded else _method_caveats(plan)),
+        *_day_caveats(plan),
         *money_caveats(plan.replays[0]),
         *standing_caveats(plan.recorded),
         *(offer_caveats(plan.ahead) if plan.ahead else ()),
     )
 
 
-def _foresight_caveats(plan: OfferPlan) -> Iterator[Caveat]:
-    """Say what the plan knew of the prices. There is always something to say."""
-    prices, windows = plan.replays[0].tariff, plan.simulation.windows
-    from_files = prices.prices_label or prices.energy_label
-    if plan.options.plan_from != PlanOptions.plan_from:
-        if not from_files:
-            yield Caveat(
-                "Typed prices are the same every day, so planning from the previous day changes "
-                "nothing."
-            )
-            return
-        yield Caveat(
-            "The plan is made from the previous day's prices, and settled at the real prices. The "
-            "baseline and the flat bid know the real prices, so the gain is a cautious estimate."
+def _simpler_offer_caveats(plan: OfferPlan) -> list[Caveat]:
+    if not plan.offer.bid_mw.any():
+        return [Caveat("Every asset runs for energy alone, so the offer schedules none of them.")]
+    words = f"The {plan.simulation.operation.controller} controller shares the work of a flat bid."
+    return [Caveat(words), *flat_bid_caveats(plan.replays[0], plan.simulation, plan.rule)]
+
+
+def _compliance_caveat(plan: OfferPlan) -> Caveat | None:
+    """Warn of a plan that falls short of γ, or else say if it holds back in order to meet it."""
+    gamma, periods = plan.rule.gamma, f"offered {plan.simulation.windows.noun}s"
+    if plan.compliance is None:
+        return None
+    learns = not plan.options.has_hindsight or plan.quantiles is not None
+    if not meets_gamma(plan.compliance, gamma):
+        comply = "comply so far" if plan.stopped else "comply"
+        words = (
+            f"Only {percent(plan.compliance)} of the {periods} {comply}, "
+            f"short of the {percent(gamma)} asked for."
         )
-        if prices.energy_label and len(assets_of(plan.simulation.plant)) > 1:
-            words = "Every asset follows the day-old prices, and any loss from that counts here."
-            yield Caveat(f"{words} Leaving some out may gain more.", False, *TO_THE_RECOMMENDATION)
-        if plan.forecast.blind:
+        cause = " Without hindsight, a plan can learn from a bad day only afterwards."
+        return Caveat(words + cause * learns, warns=True)
+    if not plan.held_back:
+        return None
+    basis = "learnt from earlier days" if learns else "fitted to this signal"
+    return Caveat(
+        f"This plan holds more in reserve, so that {percent(gamma)} of the {periods} comply. The "
+        f"reserve is {basis}."
+    )
+
+
+def _day_caveats(plan: OfferPlan) -> Iterator[Caveat]:
+    """Say what the planned days start from, and how the signal was laid over them."""
+    simulation, recorded = plan.simulation, plan.recorded
+    if plan.days is None:
+        if simulation.windows.starts.tz and not recorded.windows.starts.tz:
             yield Caveat(
-                f"{plan.forecast.blind:,} {windows.noun}s lack the prices of the day before, and "
-                "are planned at the typed prices."
+                "The signal has 24 hours on the day of a clock change. An hour that the clock "
+                "skips is left out, and one that it repeats is replayed twice."
             )
-    elif plan.days is not None:
-        yield Caveat("The prices are taken as certain, and every offer as accepted.", warns=True)
-    elif from_files:
-        words = "This plan knows the prices in advance, which is hindsight. A real plan earns less."
-        yield Caveat(words, True, "Plan from the day before", {"plan-from": "previous-day"})
-    else:
+        return
+    if recorded.windows.hours < simulation.windows.hours:
+        words = f"The signal has only {recorded.windows.hours:g} h, which the test repeats."
+        yield Caveat(words, warns=True)
+    is_dated = recorded.windows.origin is not None
+    if (
+        not plan.options.has_hindsight
+        and is_dated
+        and recorded.windows.utc_starts[0] >= plan.days.start
+    ):
+        yield Caveat("No signal comes before that day, so the plan is made for a synthetic one.")
+    if (plant := simulation.plant).usable_battery_mw:
+        end = plant.soc_min + plan.schedule.stored_mwh[-1, 1] / plant.battery_mwh
         yield Caveat(
-            "Without price files, every period has the same prices. That leaves little to plan."
+            f"The plan starts at a state of charge of {plant.soc_start:g}, and ends at {end:.2g}. "
+            "Set the starting state of charge to the one that you expect at midnight."
         )
+    if simulation.plant.load_buffer_mwh:
+        yield Caveat("The plan starts with the load level with its demand.")
 
 
 def _shortage_caveats(plan: OfferPlan) -> Iterator[Caveat]:
     """Say where the grid connection leaves the plan no way to keep an asset's minimum."""
     bounds, windows = plan.simulation.bounds, plan.simulation.windows
-    gen_mw, load_mw, _ = plan.schedule.powers_mw[:, 0].T
+    gen_mw, load_mw, _ = (plan.replays[0].offer.schedule or plan.schedule).powers_mw[:, 0].T
     lacking_mw = {"generator": bounds.gen_low_mw - gen_mw}
     if plan.simulation.plant.load_min_mw:
         lacking_mw["load"] = (
@@ -85,32 +111,12 @@ def _shortage_caveats(plan: OfferPlan) -> Iterator[Caveat]:
             yield Caveat(f"{words}, so the plan runs it below that.", warns=True)
 
 
-def _method_caveats(plan: OfferPlan) -> Iterator[Caveat]:
+def _method_caveats(plan: OfferPlan) -> Iterator[Caveat | None]:
     """Say how the plan was made and tested, where that bears on its gain."""
     simulation, prices = plan.simulation, plan.replays[0].tariff
     noun, basepoint = simulation.windows.noun, simulation.operation.basepoint
-    if plan.compliance is not None and not meets_gamma(plan.compliance, plan.rule.gamma):
-        words = (
-            f"Only {percent(plan.compliance)} of the offered {noun}s comply so far, short of the "
-            f"{percent(plan.rule.gamma)} asked for."
-        )
-        yield Caveat(words, warns=True)  # only a plan that stopped early can fall short
-    elif plan.held_back and plan.compliance is not None:
-        yield Caveat(
-            f"This plan holds more in reserve, so that {percent(plan.rule.gamma)} of the offered "
-            f"{noun}s comply. The reserve is fitted to this signal."
-        )
-    if plan.days is not None:
-        if plan.recorded.windows.hours < simulation.windows.hours:
-            words = (
-                f"The signal has only {plan.recorded.windows.hours:g} h, which the test repeats."
-            )
-            yield Caveat(words, warns=True)
-        if simulation.plant.usable_battery_mw:
-            soc = simulation.plant.soc_start
-            yield Caveat(f"The plan starts and ends at a state of charge of {soc:g}.")
-        if simulation.plant.load_buffer_mwh:
-            yield Caveat("The plan starts and ends with the load level with its demand.")
+    yield plan_ignores_rule_caveat(plan.recorded)
+    yield from _shortage_caveats(plan)
     if prices.timeline.availability_changes and (
         simulation.plant.gen_mw or simulation.plant.load_mw
     ):

@@ -123,6 +123,11 @@ def asset_chart(plan: OfferPlan) -> Chart:
             time.band(f"{asset.title()}'s share", scheduled - fall, scheduled + rise, asset, 0.25),
             time.line(asset.title(), scheduled, asset, dash=style.series(column).dash),
         ]
+        if asset == "generator" and (weather := plan.weather_mw()):
+            marks.append(time.line("Forecast", weather["gen_forecast_mw"], "muted", "dash", 1.2))
+            if plan.gain_if_weather_known is not None:
+                real_mw = plan.simulation.bounds.gen_high_mw
+                marks.append(time.line("Really available", real_mw, "ink", "dot", 1.2))
         if asset == "load" and plant.demand_mw:
             marks.append(Level("Load's demand", plant.demand_mw, "muted"))
         if asset == "load" and plant.load_min_mw:
@@ -153,7 +158,7 @@ def asset_chart(plan: OfferPlan) -> Chart:
 def _shares_sentence(plan: OfferPlan) -> str:
     """Give each asset's share of all that is offered, up and down together."""
     offered_mwh = plan.simulation.windows.hours_each @ plan.schedule.powers_mw[:, 1:].sum(axis=1)
-    if not plan.offer.bid_mw.any():
+    if not offered_mwh.any():
         return "No asset carries an offer, and each runs for energy alone."
     shares = zip(_ASSETS, offered_mwh / offered_mwh.sum(), strict=True)
     each = [f"{percent(share)} from the {asset}" for asset, share in shares if share >= 0.001]

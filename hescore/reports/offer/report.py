@@ -49,7 +49,7 @@ def _report(plan: OfferPlan) -> Report:
             "offer-and-prices": partial(charts.offer_chart, plan, foremost),
             "offer-details": details,
             "offer-compared": partial(tables.comparison_table, plan, foremost),
-            "offer-by-asset": partial(charts.asset_chart, plan),
+            **({} if plan.superseded else {"offer-by-asset": partial(charts.asset_chart, plan)}),
             "offer": partial(tables.offer_table, plan),
         },
         source=Source.behind(plan.recorded),

@@ -12,9 +12,9 @@ from hescore.reports.quantities import megawatts
 def replay_sentence(plan: OfferPlan) -> str:
     """Give the plan's profit as it was replayed, beside the planned profit and the baseline's."""
     currency = plan.currency
+    planned = "" if plan.superseded else f" (planned: {money(plan.planned_profit, currency)})"
     words = (
-        f"{_tested_words(plan)}, the plan makes {money(plan.profit, currency)} (planned: "
-        f"{money(plan.planned_profit, currency)}), against "
+        f"{_tested_words(plan)}, the plan makes {money(plan.profit, currency)}{planned}, against "
         f"{money(plan.baseline_profit, currency)} without regulating."
     )
     if abs(ageing := plan.profit - plan.baseline_profit - plan.gain) >= 0.5:
@@ -27,6 +27,8 @@ def offer_sentence(plan: OfferPlan) -> tuple[str, str]:
     """Say what the plan gains, and whether a flat bid does better."""
     if plan.compliance is None:
         return _no_offer_sentence(plan)
+    if plan.superseded:
+        return _flat_instead_sentence(plan, plan.superseded)
     currency, flat_gain, reason = plan.currency, plan.flat_gain, ""
     offering = f"offering by the {plan.simulation.windows.noun}"
     amount = f"{money(abs(plan.gain), currency)} {span_words(plan)}"
@@ -42,6 +44,17 @@ def offer_sentence(plan: OfferPlan) -> tuple[str, str]:
         verdict = "Do not regulate" if _nothing_gains(plan) else "Do not follow this plan"
         headline = f"{verdict}: {offering} loses {amount}."
     return headline, reason
+
+
+def _flat_instead_sentence(plan: OfferPlan, by_period: OfferPlan) -> tuple[str, str]:
+    gain, noun = money(abs(by_period.gain), plan.currency), plan.simulation.windows.noun
+    outcome = f"would gain only {gain}" if by_period.gain > 0 else f"would lose {gain}"
+    if by_period.compliance is None:
+        outcome = "finds nothing to offer"
+    return (
+        f"Bid flat, which gains {money(plan.gain, plan.currency)} {span_words(plan)}.",
+        f"The offer is {flat_phrase(plan.flats[0])}. Planning by the {noun} {outcome}.",
+    )
 
 
 def span_words(plan: OfferPlan) -> str:
@@ -90,12 +103,13 @@ def connection_sentence(plan: OfferPlan) -> str:
 def _no_offer_sentence(plan: OfferPlan) -> tuple[str, str]:
     """Say why the plan offers nothing in any period."""
     baseline = f"{money(plan.baseline_profit, plan.currency)} {span_words(plan)}"
-    if plan.terms.most_mw < plan.terms.smallest_mw and not plan.held_back:
+    held_back = (plan.superseded or plan).held_back
+    if plan.terms.most_mw < plan.terms.smallest_mw and not held_back:
         smallest = f"{plan.simulation.market.operator}'s smallest offer"
         cause = f"The plant cannot make {smallest}, {megawatts(plan.terms.smallest_mw)}."
         lead = "These assets cannot regulate." if plan.kept.assets else "Do not regulate."
         return lead, f"{cause} Energy alone makes {baseline}."
-    no_plan = "No plan that complies" if plan.held_back else "No planned offer"
+    no_plan = "No plan that complies" if held_back else "No planned offer"
     reason = f"{no_plan} beats energy alone, which makes {baseline}."
     if plan.flat_gain is None:
         lead = "Do not regulate." if _nothing_gains(plan) else f"Offer nothing {span_words(plan)}."
@@ -114,6 +128,8 @@ def _tested_words(plan: OfferPlan) -> str:
     if plan.days is None:
         return "Replayed on the signal"
     count = len(plan.replays) * plan.days.count
+    if plan.simulation.gen_profile is not plan.recorded.gen_profile:
+        return f"On average over {len(plan.replays)} outcomes of the weather"
     if len(plan.replays) == 1:
         return "Tested on the signal's last days" if count > 1 else "Tested on one day of signal"
     return f"On average over {count} recent days of signal"

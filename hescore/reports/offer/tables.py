@@ -17,6 +17,10 @@ _COLUMNS = {
     "flat": "Best flat bid",
     "baseline": "Not regulating",
 }
+_NAME_A_DAY = (
+    "These are the signal's own days. Name a day for an offer that can be submitted, whose "
+    "basepoints are in the market's steps too."
+)
 _FLAT_BID_RULES = (
     "Like the plan, the flat bid has no free resets and keeps within what the plant can deliver."
 )
@@ -60,6 +64,8 @@ def _comparison_cells(plan: OfferPlan) -> pd.DataFrame:
     add("mean_bid_mw", f"Mean offer{each_way} (MW)", lambda mw: f"{float(f'{mw:.4g}'):,g}")
     add("mean_score", "Mean score", "{:.3f}".format)
     add("compliance", f"Offered {simulation.windows.noun}s that comply", percent)
+    if simulation.outlook:
+        add("generating_compliance", "Of those expected to generate", percent)
     if simulation.site.demand_mw:
         add("unserved_mwh", "Demand not served (MWh)", lambda mwh: f"{three_digits(mwh)}")
     return pd.DataFrame.from_dict(rows, orient="index", columns=frame.columns, dtype=object)
@@ -74,10 +80,15 @@ def offer_table(plan: OfferPlan) -> Table:
     numbers = {"hours": "Length (h)", **sizes, "basepoint_mw": "Basepoint (MW)"}
     headings = {"start": "Start", "start_utc": "Start (UTC)", **numbers}
     frame = plan.to_frame().filter(list(headings)).rename(columns=headings)
-    formats = dict.fromkeys(numbers.values(), ",.6g") | {"Basepoint (MW)": ",.3f"}
+    formats = dict.fromkeys(numbers.values(), ",.6g")
     spans = [
         megawatts_span(mw.min(), mw.max()) + product.words
         for product, mw in plan.simulation.market.by_product(plan.offer).items()
     ]
-    finding = f"The {len(frame):,} rows to submit hold offers of {' and '.join(spans)}."
-    return Table("The offer", frame, formats=formats, finding=finding)
+    finding = f"The {len(frame):,} rows hold offers of {' and '.join(spans)}."
+    caption = "" if plan.days else _NAME_A_DAY
+    days = dict.fromkeys(frame["Start"].iloc[[0, -1]].str[:10] if "Start (UTC)" in frame else ())
+    name = "-".join(["offer", "-to-".join(days)]).rstrip("-")
+    return Table(
+        "The offer", frame, formats=formats, finding=finding, caption=caption, file_name=name
+    )

@@ -185,7 +185,7 @@ def test_a_solar_farm_plans_its_battery_alone_over_fcrs_long_blocks():
     frequency, costs = hescore.synthetic_frequency(days=1), Economics(fuel_cost=0)
     advice = hescore.recommend(frequency, NO_IMPORT, costs, market="fcr", **SUN)
     assert (advice.action, advice.assets) == ("planned", ["battery"])
-    whole = hescore.plan_offer(frequency, NO_IMPORT, costs, market="fcr", **SUN)
+    whole = hescore.plan_offer(frequency, NO_IMPORT, costs, market="fcr", **SUN).superseded
     assert any("lowest availability in each block" in each.text for each in offer_caveats(whole))
 
 

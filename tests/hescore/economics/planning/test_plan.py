@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from hescore import Economics, InputError, Plant, Profile, Signal, plan_offer
-from hescore.economics.planning import daily_planning, solver
+from hescore.economics.planning import solver
+from hescore.economics.planning.horizon import Foresight
 from hescore.markets import MARKETS
 from hescore.reports.offer.caveats import offer_caveats
 from hescore.reports.offer.sentences import offer_sentence
@@ -151,9 +152,15 @@ def test_a_plant_too_small_for_the_market_is_told_so(market, smallest):
 def test_a_flat_bid_that_gains_is_not_hidden_by_a_plan_that_offers_nothing():
     """A plan must sustain its offer for 15 minutes, which this battery cannot."""
     plan = plan_offer(wave(2), Plant(0, 0, 1, 0.05), NO_WEAR, market="pjm")
-    assert not plan.offer.bid_mw.any()
-    assert plan.flat_profit > 0
-    assert offer_sentence(plan)[0] == "Bid flat instead."
+    assert not plan.superseded.offer.bid_mw.any()
+    assert plan.offer.bid_mw.tolist() == [plan.flats[0].bid_mw] * 4
+    assert plan.profit == plan.flat_profit > 0
+    assert offer_sentence(plan)[0].startswith("Bid flat, which gains")
+    blind = plan_offer(
+        wave(2), Plant(0, 0, 1, 0.05), NO_WEAR, market="pjm", plan_from="previous-day"
+    )
+    assert not blind.offer.bid_mw.any()  # the flat bid is chosen with hindsight
+    assert offer_sentence(blind)[0] == "Bid flat instead."
 
 
 def test_progress_counts_the_days_and_may_cancel():
@@ -204,14 +211,14 @@ def test_days_that_are_kept_say_if_they_fall_short(out_of_time_after):
 
 
 def test_an_infeasible_day_keeps_the_days_before_it(monkeypatch):
-    real = daily_planning.power_limits
+    real = Foresight.horizon
 
-    def impossible_on_day_four(*arguments):
-        gen, load = real(*arguments)
-        gen.low_mw[80] = gen.high_mw[80] + 1
-        return gen, load
+    def impossible_on_day_four(foresight, terms, today, *arguments):
+        horizon = real(foresight, terms, today, *arguments)
+        horizon.limits["gen_low_mw"][80 - today.start :] = 4
+        return horizon
 
-    monkeypatch.setattr(daily_planning, "power_limits", impossible_on_day_four)
+    monkeypatch.setattr(Foresight, "horizon", impossible_on_day_four)
     plan = plan_offer(wave(96), Plant(battery_mw=0))
     assert plan.stopped.startswith("The plan for 2025-05-03 is infeasible")
     assert len(plan.to_frame()) == 48

@@ -1,0 +1,20 @@
+"""Describing a flat bid in the form of a plan's schedule."""
+
+import numpy as np
+
+from hescore.model.offer import AssetSchedule, Offer
+from hescore.simulation.basepoints import resting_mw
+from hescore.simulation.replay import ledger
+from hescore.simulation.simulation import Simulation
+
+
+def resting_schedule(simulation: Simulation, offer: Offer) -> AssetSchedule:
+    """Return the powers that hold a flat bid's basepoint, with the levels of its replay."""
+    plant, run, count = simulation.plant, ledger(simulation, offer), len(offer.up_mw)
+    gen_mw, load_mw = resting_mw(simulation.counted_bounds, offer.basepoint_mw)
+    powers_mw = np.zeros((count, 3, 3))
+    powers_mw[:, 0] = np.column_stack([gen_mw, load_mw, offer.basepoint_mw - gen_mw + load_mw])
+    stored_mwh = (np.column_stack([run.soc_start, run.soc_end]) - plant.soc_min) * plant.battery_mwh
+    ahead_mwh = np.column_stack([run.buffer_start_mwh, run.buffer_end_mwh])
+    buffer_mwh = ahead_mwh if plant.load_buffer_mwh else None
+    return AssetSchedule(powers_mw, stored_mwh, np.zeros(count, dtype=bool), True, buffer_mwh)
