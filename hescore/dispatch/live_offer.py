@@ -67,6 +67,11 @@ class LiveOffer:
                     "This result was found for another plant or market. Pass the same plant and "
                     "leave the market out, or give the bid in MW."
                 )
+            if not found.operation.assets:
+                raise InputError(
+                    "This plan offers nothing and schedules no asset, so there is nothing to "
+                    "control. Run the plant for energy alone."
+                )
             # The delay stood for the real plant's own lag, so it must not be added again.
             settings, placing = {**found.operation.to_keys(), "delay": 0, **settings}, found.placing
             if isinstance(given, Bid):

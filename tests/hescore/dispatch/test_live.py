@@ -244,10 +244,18 @@ def test_a_step_that_fails_changes_nothing(r, more, words):
     assert live.save() == before
 
 
+def test_a_plan_that_leaves_every_asset_to_run_for_energy_is_refused():
+    sun, costs = hescore.Profile([0, 1] * 12), hescore.Economics(fuel_cost=0, capability_price=0)
+    farm, frequency = Plant(10, 0, 0, 0), short_signal("fcr", days=1, step_s=60)
+    plan = hescore.plan_offer(frequency, farm, costs, market="fcr", gen_profile=sun)
+    with pytest.raises(InputError, match="nothing to control"):
+        LiveController(farm, plan, step_s=60)
+
+
 def test_the_next_plan_takes_over_where_one_ends():
     signal = replace(short_signal("pjm", days=2, step_s=60), start=pd.Timestamp("2025-11-10"))
     days = [
-        hescore.plan_offer(signal, Plant(), market="pjm", day=day)
+        hescore.plan_offer(signal, Plant(), market="pjm", day=day, plan_from="previous-day")
         for day in ("2025-11-10", "2025-11-11")
     ]
     first, second = (LiveController(Plant(), plan, step_s=60) for plan in days)

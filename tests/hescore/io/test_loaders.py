@@ -37,6 +37,6 @@ def test_a_signal_reports_its_progress(save, wave, is_wave):
 
 
 def test_every_kind_that_is_recognised_has_its_options():
-    assert set(OPTION_KEYS) == {"profile", *get_args(Kind)}
+    assert set(OPTION_KEYS) == {"profile", "gen-forecast", *get_args(Kind)}
     assert "step" in OPTION_KEYS["signal"]
     assert "node" not in OPTION_KEYS["signal"]

@@ -27,7 +27,7 @@ def world(market, start, seed):
     signal = replace(signal, values=np.roll(signal.values, random.integers(9999)))
     regulation, energy = wild_prices(signal, hours, seed, from_day=-4)
     gaps = np.where(np.random.default_rng(0).random(hours) < 0.15, np.nan, 1)
-    series = {name: getattr(regulation, name) * gaps for name in ("capability", "up", "down")}
+    series = {name: getattr(regulation, name) * 4 * gaps for name in ("capability", "up", "down")}
     wind = random.random(hours // 6).repeat(6)
     forecast = (wind + random.normal(0, 0.15, hours)).clip(0, 1)
     first = signal.start - pd.DateOffset(days=4)
@@ -41,7 +41,7 @@ def world(market, start, seed):
 
 
 def joined(one, other, midnight):
-    """The first world until a midnight, and then the other. That day's forecast is known already."""
+    """The first world until a midnight, and then the other. That day's forecast is known."""
 
     def spliced(name, fields, count):
         pairs = {f: (getattr(one[name], f), getattr(other[name], f)) for f in fields}

@@ -43,7 +43,8 @@ def test_a_generator_without_a_share_runs_with_the_weather(export_mw, gen_mw):
     costs = Economics(fuel_cost=0, capability_price=20, performance_price=0, battery_cost_per_kwh=0)
     plan = plan_offer(WAVE, plant, costs, **WEATHER | {"plan_from": "known"})
     plan = plan.superseded or plan
-    assert (plan.offer.bid_mw.tolist(), plan.offer.basepoint_mw.tolist()) == ([1, 1], [5, 5])
+    assert plan.offer.bid_mw.all()
+    assert plan.schedule.powers_mw[:, :, 0].tolist() == [[5, 0, 0]] * 2
     assert plan.trace().groupby("period")["gen_mw"].mean().tolist() == pytest.approx(gen_mw)
     assert plan.mean_score == pytest.approx(1)
 

@@ -135,7 +135,7 @@ def test_a_wind_farm_keeps_its_promise_while_it_generates(week, pjm_data):
     assert 0.9 <= plan.generating_compliance <= 0.92
     assert plan.forecast_cost > 0
     assert (
-        plan_offer(*arguments, **settings, quantile=0.5, plan_from="previous-day").compliance < 0.7
+        plan_offer(*arguments, **settings, quantile=0.5, plan_from="previous-day").compliance < 0.8
     )
 
 

@@ -247,9 +247,9 @@ def test_matching_through_a_clock_change(day):
 
 
 @pytest.mark.parametrize(
-    ("day", "expected"), [("2024-03-10", [0, 1, 1, 2]), ("2024-11-03", [0, 0, 3, 4])]
+    ("day", "expected"), [("2024-03-10", [0, 1, 1, 2]), ("2024-11-03", [0, 1, 3, 4])]
 )
-def test_a_wall_clock_hour_without_a_single_match_takes_the_price_before(day, expected):
+def test_a_skipped_hour_takes_the_price_before_and_a_repeated_hour_its_first(day, expected):
     matched = counting(starts(day)).matched(windows(pd.Timestamp(day), 4))
     assert matched.capability.tolist() == expected
 
