@@ -148,4 +148,4 @@ def optimal_bid(
     """
     rule = {"gamma": gamma, "threshold": threshold, "max_bid_mw": max_bid_mw, "cautious": cautious}
     up_share = BidRule().at_prices(*directed_prices(up_price, down_price, prices)).up_share
-    return find_bid(*configured(signal, plant, settings, up_share=up_share, **rule))
+    return find_bid(*configured(signal, plant, settings, fit=True, up_share=up_share, **rule))

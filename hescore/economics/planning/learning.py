@@ -101,7 +101,7 @@ class Learner:
         rungs = int(np.floor(self._margin_days / _RUNG_DAYS + 0.5))
         default = default_quantile(self._rule.gamma)
         if rungs < 0:  # never quite 0, as a plan that offers nothing would earn no margin back
-            return default / 2 ** min(-rungs, _MOST_HALVINGS)
+            return default / 2.0 ** min(-rungs, _MOST_HALVINGS)
         return QUANTILES[max(QUANTILES.index(default) - rungs, 0)]
 
     def _least_caution(

@@ -255,9 +255,10 @@ def test_a_plan_that_leaves_every_asset_to_run_for_energy_is_refused():
 def test_the_next_plan_takes_over_where_one_ends():
     signal = replace(short_signal("pjm", days=2, step_s=60), start=pd.Timestamp("2025-11-10"))
     days = [
-        hescore.plan_offer(signal, Plant(), market="pjm", day=day, plan_from="previous-day")
+        hescore.plan_offer(signal, Plant(), market="pjm", day=day)
         for day in ("2025-11-10", "2025-11-11")
     ]
+    days = [plan.superseded or plan for plan in days]
     first, second = (LiveController(Plant(), plan, step_s=60) for plan in days)
     with pytest.raises(InputError, match="this offer starts at 2025-11-11"):
         second.restore(first.save())
