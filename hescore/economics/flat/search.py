@@ -88,7 +88,7 @@ class FlatSearch:
         hopes = list(map(self._hope, groups, guesses))
         bids: dict[int, FlatBid] = {}
         for index in sorted(range(len(groups)), key=lambda index: -hopes[index]):
-            if hopes[index] > max([0.0, *(bid.gain for bid in bids.values())]):
+            if hopes[index] > max([0.0, *(bid.gain for bid in bids.values() if bid.bid_mw)]):
                 bids[index] = self.settled(groups[index], guesses[index])
         return simplest([bids[index] for index in sorted(bids)])
 

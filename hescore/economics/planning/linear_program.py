@@ -146,8 +146,12 @@ class _Rules:
             yield dip >= reserve - _levels(m, asset, t)[1]
 
     def wear(self, m: Any, t: int) -> Any:
+        """Estimate wear. An offer that drains the battery deepens its cycles, as a sale does."""
         hours, share = self.hours[t], (m.battery_up_mw[t] + m.battery_down_mw[t]) / 2
-        yield m.drawn_mwh[t] == hours / self.terms.site.discharge_efficiency * m.discharge_mw[t]
+        yield m.drawn_mwh[t] >= hours / self.terms.site.discharge_efficiency * m.discharge_mw[t]
+        if len(self.terms.products) > 1:
+            before, after = _levels(m, "battery", t)
+            yield m.drawn_mwh[t] >= before - after
         for base, slope in self.terms.regulation_wear:
             yield m.regulation_wear[t] >= hours * (base + slope * share)
 

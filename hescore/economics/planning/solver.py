@@ -41,7 +41,7 @@ _MOST_NODES = 20  # of the search for whole steps
 _CHEAPEST_WEAR = 1e-3  # at no price at all, the program would not keep its estimate of wear tight
 # What a MWh costs where a plan falls short of an aim, in multiples of the most that it could earn
 # in an hour. Each outweighs the ones before it, even if those last through the whole horizon.
-_DIP_AN_HOUR, _ASTRAY_AT_END, _DIP_AT_END, _OFF_STEP, _LAST_RESORT = 2, 100, 200, 300, 500
+_DIP_AN_HOUR, _ASTRAY_AT_END, _DIP_AT_END, _OFF_STEP, _LAST_RESORT = 2, 100, 200, 400, 500
 _building = threading.Lock()  # Pyomo keeps global state
 
 

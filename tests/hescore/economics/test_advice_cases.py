@@ -12,7 +12,11 @@ import pytest
 
 import hescore
 from hescore import Economics, Plant
+from hescore.economics.arguments import configured_with_prices
+from hescore.economics.flat.bid import NO_BID, Kept
+from hescore.economics.flat.search import FlatSearch, groups_to_try
 from hescore.economics.planning.solver import HorizonSolver
+from hescore.economics.tariffs import tariff
 from hescore.model.prices import Prices
 from hescore.reports.notebook import content_of
 from tests.hescore.economics.test_year import hourly
@@ -359,3 +363,15 @@ def test_free_resets_alone_are_no_reason_to_regulate(days):
     assert milked.yearly("reset_energy") > milked.yearly("gain") > 0
     assert "The resets hand it energy worth" in milked._repr_html_()
     assert hescore.recommend(days, plant, unpaid, flat_only=True).action == "none"
+
+
+def test_no_bid_that_seems_to_gain_on_a_sample_hides_a_real_one(days):
+    """A sample can be windier than the year, so that 0 MW from the generator seems to gain."""
+    simulation, rule, quotes = configured_with_prices(
+        days, Plant(10, 0, 5, 5), None, None, None, {"market": "pjm"}
+    )
+    year = tariff(simulation, *quotes).year
+    search = FlatSearch.of(simulation.windows, rule, quotes.economics, Kept(), year)
+    _, *others = map(search.guess, groups_to_try(simulation, Kept()))
+    lucky = NO_BID._replace(regulate="gen", gain=1e12)
+    assert search.best(simulation, [lucky, *others]) == search.best(simulation) is not None

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from hescore import Economics, Plant, Profile, plan_offer
+from hescore import Economics, Plant, Profile, Signal, plan_offer
 from hescore.economics.planning.solver import HorizonSolver
 from hescore.markets import MARKETS
 from hescore.reports.offer.report import _report as report
-from tests.plans import check_plan, signal_for, wild_prices
+from tests.plans import check_plan, energy_prices, regulation_prices, signal_for, wild_prices
 
 SUN = Profile([0] * 6 + [0.3, 0.7, 1, 1, 0.2, 1] * 2 + [0] * 6)
 
@@ -61,3 +61,14 @@ def test_the_number_of_solves_does_not_grow_with_the_plant(monkeypatch, market, 
         plan_offer(signal, Plant(0, 0, mw, mw * hours), free, *prices, market=market, gamma=0.01)
     assert max(solves[1:]) <= 3 * 12
     assert solves[0] <= 3 * 30
+
+
+def test_an_offer_up_alone_is_no_way_to_sell_energy_without_wear():
+    """Energy is dear in the second hour, and the signal asks for half of any offer up."""
+    signal = Signal.from_array([1.0, -1.0] * 90 * 3, 20, start="2025-05-01 00:00-04:00")
+    prices = regulation_prices(signal, [0, 1, 0], [0, 0, 0]), energy_prices(signal, [10, 60, 10])
+    plan = plan_offer(signal, Plant(0, 0, 5, 5), None, *prices, market="up-down")
+    plan = plan.superseded or plan
+    drained_mwh = np.maximum(-np.diff(plan.schedule.stored_mwh), 0).sum()
+    assert drained_mwh > 0.5
+    assert -plan.planned["battery_wear"].sum() >= plan.terms.trading_wear * drained_mwh - 1e-6
