@@ -33,16 +33,19 @@ def warnings_in(*caveats: Caveat | None) -> str:
     return " ".join(caveat.text for caveat in distinct(*caveats) if caveat.warns)
 
 
-def standing_caveats(simulation: Simulation) -> list[Caveat]:
-    """Return the caveats that hold for every result of a simulation, and need no computing."""
-    operation, market = simulation.operation, simulation.market
+def standing_caveats(simulation: Simulation, dated: Simulation | None = None) -> list[Caveat]:
+    """Return the caveats that hold for every result of a simulation, and need no computing.
+
+    The weather is that of the ``dated`` simulation, if the signal was laid over other days.
+    """
+    operation, market, dated = simulation.operation, simulation.market, dated or simulation
     caveats = [Caveat(words, warns=True) for words in market.caveats(simulation.signal)]
-    for profile in dict.fromkeys(filter(None, (simulation.gen_profile, simulation.load_profile))):
+    for profile in dict.fromkeys(filter(None, (dated.gen_profile, dated.load_profile))):
         if profile.synthetic:
             words = f"The availability “{profile.name}” is synthetic. Use your own before you bid."
             caveats.append(Caveat(words, warns=True))
-        caveats += map(Caveat, profile.caveats(simulation.windows))
-    caveats += weather_caveats(simulation)
+        caveats += map(Caveat, profile.caveats(dated.windows))
+    caveats += weather_caveats(dated)
     if words := _left_out_words(simulation):
         caveats.append(Caveat(words, False, "Let all regulate", {"regulate": None}))
     if simulation.site.demand_mw and not simulation.site.load_buffer_mwh:

@@ -49,14 +49,22 @@ class Room:
     @property
     def up_mw(self) -> Floats:
         """The most that may be offered up."""
-        battery_mw = min(up for up, _ in self.battery_limits.values())
-        return np.asarray(np.minimum(self.flexible_up_mw + battery_mw, self.grid_up_mw).clip(0))
+        return self._admitted_mw[0]
 
     @property
     def down_mw(self) -> Floats:
         """The most that may be offered down."""
-        battery_mw = min(down for _, down in self.battery_limits.values())
-        return np.asarray(np.minimum(self.flexible_down_mw + battery_mw, self.grid_down_mw).clip(0))
+        return self._admitted_mw[1]
+
+    @property
+    def _admitted_mw(self) -> tuple[Floats, Floats]:
+        """Up and down. What the plant lacks to reach its basepoint cannot be offered back."""
+        battery_up, battery_down = np.min(list(self.battery_limits.values()), axis=0)
+        up, down = self.flexible_up_mw + battery_up, self.flexible_down_mw + battery_down
+        return (
+            np.minimum(up + down.clip(max=0), self.grid_up_mw).clip(0),
+            np.minimum(down + up.clip(max=0), self.grid_down_mw).clip(0),
+        )
 
     @property
     def limits_mw(self) -> dict[str, float]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from hescore.economics.planning.caution import with_growing_boldness, with_growing_caution
 from hescore.economics.planning.draft import Calibration, DraftPlan
-from hescore.economics.planning.future_days import FutureDays, has_prices, stand_ins
+from hescore.economics.planning.future_days import FutureDays, check_weather, has_prices, stand_ins
 from hescore.economics.planning.price_forecast import (
     PriceForecast,
     a_day_late,
@@ -20,15 +20,16 @@ from hescore.economics.planning.shortfall import is_needless, replayed_shortfall
 from hescore.economics.planning.signal_traits import Past, default_signal
 from hescore.economics.planning.solver import NoPlanError
 from hescore.economics.planning.terms import PlanTerms, terms_of
-from hescore.economics.planning.trials import Trials, first_periods
+from hescore.economics.planning.trials import Trials, first_periods, total_gain
 from hescore.economics.planning.weather import as_run
 from hescore.economics.rates import Quotes
-from hescore.model.forecast import QUANTILES, default_quantile
+from hescore.model.forecast import QUANTILES
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation
 from hescore.support.arrays import Floats
 
 _FEWEST_WEATHERS = 10
+_WEAR_SHARES = 1.0, 0.5, 0.25, 0.1, 0.0  # of its cost, since wear is free up to the cells' ageing
 
 
 @dataclass(frozen=True)
@@ -45,62 +46,85 @@ class DayAhead:
     hindsight: bool
     deadline: float  # on the clock of `time.monotonic`
 
-    def plan(self) -> tuple[DraftPlan, PriceForecast, Trials]:
-        """Return the plan, the prices that it expects, and the trials to settle it on."""
+    def plan(self) -> DraftPlan:
+        """Return the plan for all of the days."""
         draft = tested = self._least_cautious()
-        trials = self._trials(self._past or self.simulation, self.days, real_weather=True)
-        forecast = self._forecast(trials)
-        if draft.done < len(trials.simulations[0].windows):
-            draft = self._draft(trials, forecast, tested.terms, tested.calibration, tested.quantile)
+        if self.days.count > 1 and not self.hindsight:
+            choices = tested.terms, tested.calibration, tested.quantile
+            draft = self._draft(self.outcomes, *choices)
         draft.held_back = draft.terms in map(self._in_steps, with_growing_caution(self._terms)[1:])
-        return draft, forecast, trials
+        return draft
+
+    @cached_property
+    def expectations(self) -> Trials:
+        """The trials on what is known in advance. Without hindsight, that is the first day's."""
+        runs = self._runs(self._learnt_from, self.days if self.hindsight else self.days.first)
+        quotes = self.quotes if self.hindsight else a_day_late(runs[0], self.quotes)[0]
+        return Trials(runs, quotes, self.rule)
+
+    @cached_property
+    def outcomes(self) -> Trials:
+        """The trials at the real prices and in the real weather, as far as those are on record."""
+        runs = self._runs(self._past or self.simulation, self.days, real_weather=True)
+        real = self.quotes
+        late = real if self.hindsight else a_day_late(runs[0], real)[0]
+        regulation, energy = (real if has_prices(file, self.days) else late for file in real[1:])
+        quotes = Quotes(real.economics, regulation.prices, energy.energy_prices)
+        return Trials(runs, quotes, self.rule)
 
     def _least_cautious(self) -> DraftPlan:
-        """Choose the reserve, and then the highest quantile of any forecast that still complies.
+        """Choose the reserve, and then the highest quantile of any forecast that still complies."""
+        trials, cautions = self.expectations, with_growing_caution(self._terms)
+        typed, quantiles = self.simulation.operation.quantile, list(QUANTILES)
+        if typed is not None or self.simulation.gen_forecast is None:
+            quantiles = [typed or 0.0]
+        lowest = quantiles[-1]  # at which the weather is not to blame for a failure
+        calibration = self._calibration(lowest)
 
-        Without hindsight, only the first day is planned for that.
-        """
-        days, typed = self.days, self.simulation.operation.quantile
-        trials = self._trials(self._learnt_from, days if self.hindsight else days.first)
-        forecast = self._forecast(trials)
-        quantile = default_quantile(self.rule.gamma) if typed is None else typed
-        first = Calibration(wear_share=1.0 if forecast.wear_share is None else forecast.wear_share)
-        pilot = self._draft(trials, forecast, self._terms, first, quantile)
-        replays = trials.replayed(pilot.offer)
-        wear = -sum(each.total("battery_wear") for each in replays) / len(replays)
-        scores = np.full(pilot.done, mean_score_of(replays) or 1.0)
-        tested_days = len(replays) * (days.count if self.hindsight else 1)
-        calibration = pilot.learn(scores, wear, tested_days)
-        cautions = with_growing_caution(self._terms)
+        @cache
+        def drafted(terms: PlanTerms, quantile: float) -> DraftPlan:
+            return self._draft(trials, terms, calibration, quantile)
 
         def shortfall_mwh(draft: DraftPlan) -> Floats:
             runs = trials.simulations if self._terms.may_run_short else []
             lacking = (replayed_shortfall_mwh(each, as_run(each, draft.offer)) for each in runs)
             return np.array([mwh.sum() for mwh in lacking])
 
-        @cache
-        def drafted(terms: PlanTerms, quantile: float) -> DraftPlan:
-            return self._draft(trials, forecast, terms, calibration, quantile)
-
-        least_mwh = cache(lambda: shortfall_mwh(drafted(cautions[-1], pilot.quantile)))
+        least_mwh = cache(lambda: shortfall_mwh(drafted(cautions[-1], lowest)))
 
         def passes(terms: PlanTerms, quantile: float) -> bool:
             draft = drafted(terms, quantile)
             complies = trials.comply(trials.replayed(draft.offer))
             return complies and not is_needless(shortfall_mwh(draft), least_mwh)
 
-        terms = next((each for each in cautions if passes(each, quantile)), cautions[-1])
+        terms = next((each for each in cautions if passes(each, lowest)), cautions[-1])
         for bolder in with_growing_boldness(terms) if terms == self._terms else ():
-            if not passes(bolder, quantile):
+            if not passes(bolder, lowest):
                 break
             terms = bolder
-        if typed is None and self.simulation.gen_forecast is not None:
-            higher = (each for each in QUANTILES if each > quantile and passes(terms, each))
-            quantile = next(higher, quantile)
-        # Whole steps are slow to find, so only the choice that is made is tried with them.
-        left = cautions[cautions.index(terms) :] if terms in cautions else [terms, *cautions]
-        terms = next((each for each in left if passes(self._in_steps(each), quantile)), left[-1])
-        return drafted(self._in_steps(terms), quantile)
+        more_cautious = cautions[cautions.index(terms) + 1 :] if terms in cautions else cautions
+        choices = [*((terms, each) for each in quantiles), *((t, lowest) for t in more_cautious)]
+        # Whole steps are slow to find, so only a choice that passes without them is tried in them.
+        passing = (
+            (self._in_steps(each), quantile)
+            for each, quantile in choices
+            if passes(each, quantile) and passes(self._in_steps(each), quantile)
+        )
+        return drafted(*next(passing, (self._in_steps(cautions[-1]), lowest)))
+
+    def _calibration(self, quantile: float) -> Calibration:
+        """Plan at several prices of wear, and learn from the one that gains most on the trials."""
+        trials, terms = self.expectations, self._terms
+        least = self.forecast(trials).wear_share or 0.0
+        shares = {max(share, least) for share in _WEAR_SHARES} if terms.trading_wear else {1.0}
+        pilots = []
+        for share in sorted(shares, reverse=True):
+            pilot = self._draft(trials, terms, Calibration(wear_share=share), quantile)
+            pilots.append((share, pilot, trials.replayed(pilot.offer)))
+        share, pilot, replays = max(pilots, key=lambda each: round(total_gain(each[2]), 2))
+        wear = -sum(each.total("battery_wear") for each in replays) / len(replays)
+        scores = np.full(pilot.done, mean_score_of(replays) or 1.0)
+        return replace(pilot.learn(scores, wear, len(replays)), wear_share=share)
 
     @cached_property
     def _past(self) -> Simulation | None:
@@ -128,17 +152,18 @@ class DayAhead:
         trades_mw = self.simulation.market.recharging.step_mw
         return replace(terms, basepoint_step_mw=trades_mw or terms.step_mw)
 
-    def _trials(
+    def _runs(
         self, source: Simulation, days: FutureDays, *, real_weather: bool = False
-    ) -> Trials:
-        """Date the latest days of a signal as ``days``. A price file that lacks them is a day late.
+    ) -> list[Simulation]:
+        """Return the plant on each of a signal's latest stretches, dated as ``days``.
 
-        Under a forecast, the trials' weather ranges evenly from the worst to the best to expect,
-        unless the real weather is wanted and is on record.
+        Under a forecast, their weather ranges evenly from the worst to the best to expect, unless
+        the real weather is wanted and is on record.
         """
         runs = stand_ins(source, days)
+        check_weather(runs[0])
         forecast, windows = source.gen_forecast, runs[0].windows
-        if forecast and runs[0].outlook and not (real_weather and forecast.has_outcome(windows)):
+        if forecast and not (real_weather and forecast.has_outcome(windows)):
             count = max(len(runs), _FEWEST_WEATHERS)
             # The middle comes first, because the first trial is the one that is traced and drawn.
             levels = sorted((np.arange(count) + 0.5) / count, key=lambda level: abs(level - 0.5))
@@ -146,16 +171,10 @@ class DayAhead:
                 replace(run, gen_profile=forecast.as_if(windows, level))
                 for level, run in zip(levels, cycle(runs))
             ]
-        if self.hindsight:
-            return Trials(runs, self.quotes, self.rule)
-        real, (late, _) = self.quotes, a_day_late(runs[0], self.quotes)
-        settled = real._replace(
-            prices=real.prices if has_prices(real.prices, days) else late.prices,
-            energy_prices=(real if has_prices(real.energy_prices, days) else late).energy_prices,
-        )
-        return Trials(runs, settled, self.rule)
+        return runs
 
-    def _forecast(self, trials: Trials) -> PriceForecast:
+    def forecast(self, trials: Trials) -> PriceForecast:
+        """Return the prices that the plan expects in the periods of these trials."""
         if self.hindsight:
             return known(trials.simulations[0], self.quotes, trials.tariffs[0])
         return from_previous_day(trials.simulations[0], self.quotes)
@@ -163,13 +182,13 @@ class DayAhead:
     def _draft(
         self,
         trials: Trials,
-        forecast: PriceForecast,
         terms: PlanTerms,
         calibration: Calibration,
         quantile: float,
     ) -> DraftPlan:
         run, economics = trials.simulations[0], self.quotes.economics
         run.checkpoint(0, 1)
+        forecast = self.forecast(trials)
         draft = DraftPlan(run, terms, forecast, calibration, economics)
         draft.quantile = quantile
         try:

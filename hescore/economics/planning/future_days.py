@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from hescore.errors import InputError, Problem
+from hescore.model.availability import hours_of
+from hescore.model.forecast import PREVIOUS_DAY
 from hescore.model.periods import Periods, local_times
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.windows import HOUR_S
@@ -58,9 +60,8 @@ def named_day(
     """
     start = pd.Timestamp(day).tz_localize(_zone(simulation), True, "shift_forward")
     days = FutureDays(start, start + _DAY)
-    has_own, has_earlier = (
-        any(has_prices(each, wanted) for each in datasets) for wanted in (days, days.day_before)
-    )
+    has_own = any(has_prices(each, days) for each in datasets)
+    has_earlier = any(has_prices(each, days.day_before, 0.0) for each in datasets)
     if has_own or not datasets or (has_earlier and not hindsight):
         return days
     held = "; ".join(f"“{each.name}” has {each.summary}" for each in datasets)
@@ -79,10 +80,25 @@ def named_day(
     raise InputError(Problem(words, "day", fixes=fixes))
 
 
-def has_prices(dataset: Prices | EnergyPrices | None, days: FutureDays) -> bool:
-    """Say whether a file has prices for most hours of each of these days."""
+def has_prices(dataset: Prices | EnergyPrices | None, days: FutureDays, share: float = 0.5) -> bool:
+    """Say whether a file has prices for more than a share of the hours of each of these days."""
     starts = pd.date_range(days.start, periods=days.count)
-    return dataset is not None and bool(_priced(dataset, starts).all())
+    return dataset is not None and bool(_priced(dataset, starts, share).all())
+
+
+def check_weather(trial: Simulation) -> None:
+    """Refuse a stand-in whose days lack the generator's forecast, or else its availability."""
+    forecast, windows = trial.gen_forecast, trial.windows
+    if (profile := forecast.issued if forecast else trial.gen_profile) is None:
+        return
+    if (profile.locate(hours_of(Periods.of(windows))[0])[0] >= 0).all():
+        return
+    words = f"“{profile.name}” ({profile.summary}) does not cover {windows.starts[0]:%Y-%m-%d}."
+    if forecast:
+        raise InputError(Problem(f"{words} Give a forecast of that whole day.", "gen-forecast"))
+    cure = "Give a forecast of that day, or forecast it from the day before."
+    fix = {"gen-forecast": PREVIOUS_DAY}
+    raise InputError(Problem(f"{words} {cure}", "gen-forecast", fixes=[fix]))
 
 
 def days_ahead(
@@ -135,8 +151,8 @@ def _zone(simulation: Simulation) -> str | tzinfo:
     return simulation.windows.starts.tz or simulation.market.timezone
 
 
-def _priced(dataset: Prices | EnergyPrices, days: pd.DatetimeIndex) -> Bools:
-    """Say which days have prices for most of their hours."""
+def _priced(dataset: Prices | EnergyPrices, days: pd.DatetimeIndex, share: float = 0.5) -> Bools:
+    """Say which days have prices for more than a share of their hours."""
     hours_s = days.as_unit("s").astype("int64").to_numpy()[:, None] + HOUR_S * np.arange(24)
     covered = dataset.matched(Periods(hours_s.ravel(), np.array(HOUR_S))).covered
-    return np.asarray(covered.reshape(-1, 24).mean(axis=1) > 0.5)
+    return np.asarray(covered.reshape(-1, 24).mean(axis=1) > share)

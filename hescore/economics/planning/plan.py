@@ -19,7 +19,7 @@ from hescore.economics.planning.options import PlanOptions
 from hescore.economics.planning.price_forecast import PriceForecast, from_previous_day, known
 from hescore.economics.planning.real_clock import on_real_clock
 from hescore.economics.planning.result import OfferPlan
-from hescore.economics.planning.simpler_offers import or_simpler
+from hescore.economics.planning.simpler_offers import as_chosen, or_simpler
 from hescore.economics.planning.terms import as_planned, terms_of
 from hescore.economics.planning.trials import Trials
 from hescore.economics.rates import Quotes
@@ -184,7 +184,15 @@ class _Planner:
 
         def planned(simulation: Simulation, *, is_rival: bool = False) -> OfferPlan:
             inputs = days, self.quotes, self.rule, self.options.has_hindsight, self.deadline
-            return self._settled(*DayAhead(simulation, *inputs).plan(), days, is_rival=is_rival)
+            ahead = DayAhead(simulation, *inputs)
+            draft, outcomes = ahead.plan(), ahead.outcomes
+            expected = ahead.forecast(outcomes)
+            plan = self._settled(draft, expected, outcomes, days, is_rival=is_rival)
+            if self.options.has_hindsight or days.count > 1:
+                return plan
+            # A simpler offer is chosen on what was known, and only then settled on what came.
+            foreseen = self._settled(draft, expected, ahead.expectations, days, decides=True)
+            return as_chosen(plan, foreseen, outcomes)
 
         self.progress(0, days.count)
         plan, forecast = planned(self.simulation), self.simulation.gen_forecast
@@ -201,7 +209,8 @@ class _Planner:
         trials: Trials,
         days: FutureDays | None = None,
         *,
-        is_rival: bool,
+        is_rival: bool = False,
+        decides: bool = False,
     ) -> OfferPlan:
         """Replay a plan beside the best flat bid. A rival needs that bid only to adopt it."""
         offer, line = draft.offer, trials.tariffs[0].timeline
@@ -210,7 +219,7 @@ class _Planner:
         others = baseline_columns(
             site, operation.other_assets, self.quotes.economics, line, line, band_mw
         )
-        may_change = self.options.has_hindsight and not draft.stopped
+        may_change = (decides or self.options.has_hindsight) and not draft.stopped
         kept = self.kept
         if days and not np.isclose(
             site.soc_start, (site.soc_min + site.soc_max) / 2

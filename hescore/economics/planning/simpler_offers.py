@@ -6,13 +6,14 @@ basepoint through each period. A flat bid's controller and the baseline need do 
 
 from dataclasses import dataclass, replace
 
+from hescore.economics.planning.resting import energy_schedule
 from hescore.economics.planning.result import OfferPlan, items_by_period
 from hescore.economics.planning.trials import FlatTrials, Trials
 from hescore.economics.statement import Statement
 from hescore.simulation.settings import Operation
 from hescore.simulation.simulation import Simulation, unwatched
 
-_CLEARLY = 0.05  # of the flat bid's gain
+CLEARLY = 0.05  # of the flat bid's gain
 _NOTICEABLY = 0.01  # of the baseline's profit
 
 
@@ -26,7 +27,7 @@ class _ForEnergyAlone(Operation):
 def or_simpler(plan: OfferPlan, trials: Trials, flat: FlatTrials) -> OfferPlan:
     """Return the plan, unless the best flat bid or not regulating is clearly better."""
     if plan.flat_gain is not None and plan.flat_gain > 0 and _is_on_steps(plan, flat):
-        is_worse = plan.gain < (1 - _CLEARLY) * plan.flat_gain
+        is_worse = plan.gain < (1 - CLEARLY) * plan.flat_gain
         return _instead(plan, flat.statements, flat.simulation) if is_worse else plan
     slack = 0.0 if plan.offer.bid_mw.any() else _NOTICEABLY * abs(plan.baseline_profit)
     if plan.gain >= -slack - 0.005:
@@ -37,7 +38,19 @@ def or_simpler(plan: OfferPlan, trials: Trials, flat: FlatTrials) -> OfferPlan:
         basepoint="middle",
     )
     runs = [replace(each, operation=alone, cache=None) for each in trials.simulations]
-    return _instead(plan, trials.replayed(runs[0].offer(0.0), runs), runs[0])
+    replays = trials.replayed(runs[0].offer(0.0), runs)
+    offer = energy_schedule(replays[0], plan.terms.basepoint_step_mw)
+    return replace(_instead(plan, replays, runs[0]), offer=offer)
+
+
+def as_chosen(plan: OfferPlan, foreseen: OfferPlan, outcomes: Trials) -> OfferPlan:
+    """Return the plan, or the simpler offer that took its place on other trials, on these ones."""
+    if foreseen.superseded is None:
+        return plan
+    operation = foreseen.simulation.operation
+    runs = [replace(each, operation=operation, cache=None) for each in outcomes.simulations]
+    chosen = _instead(plan, outcomes.replayed(foreseen.replays[0].offer, runs), runs[0])
+    return replace(chosen, offer=foreseen.offer, planned=foreseen.planned)
 
 
 def _is_on_steps(plan: OfferPlan, flat: FlatTrials) -> bool:

@@ -76,7 +76,7 @@ class Trials:
         bests = (most_profitable(t, find_bid(t, rule), economics, prices) for t, prices in others)
         sizes = [(flat.up_mw, flat.down_mw), *((b.up_mw, b.down_mw) for b in bests if b)]
         tested = (self.replayed(runs[0].offer(*mw), runs) for mw in dict.fromkeys(sizes))
-        return FlatTrials(max(filter(self.comply, tested), key=_total_gain, default=()), runs[0])
+        return FlatTrials(max(filter(self.comply, tested), key=total_gain, default=()), runs[0])
 
     def first_periods(self, count: int) -> "Trials":
         """Return the trials cut short after some periods."""
@@ -91,5 +91,6 @@ def first_periods(simulation: Simulation, count: int) -> Simulation:
     )
 
 
-def _total_gain(statements: tuple[Statement, ...]) -> float:
+def total_gain(statements: tuple[Statement, ...]) -> float:
+    """Add up the gains of several replays."""
     return sum(statement.total("gain") for statement in statements)

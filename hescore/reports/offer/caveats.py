@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hescore.economics.planning.result import OfferPlan
+from hescore.economics.planning.simpler_offers import CLEARLY
 from hescore.figures.blocks import Caveat
 from hescore.reports.caveats import (
     TO_THE_RECOMMENDATION,
@@ -12,7 +13,7 @@ from hescore.reports.caveats import (
     plan_ignores_rule_caveat,
     standing_caveats,
 )
-from hescore.reports.gain.caveats import flat_bid_caveats, money_caveats
+from hescore.reports.gain.caveats import money_caveats
 from hescore.reports.offer.knowledge import forecast_caveats, price_caveats
 from hescore.reports.quantities import megawatts, percent
 from hescore.simulation.scores import meets_gamma
@@ -22,22 +23,33 @@ def offer_caveats(plan: OfferPlan) -> list[Caveat]:
     """Return the caveats of a plan, and then those of its days beyond the signal."""
     return distinct(
         Caveat(plan.stopped, warns=True) if plan.stopped else None,
+        _not_advised_caveat(plan),
         *price_caveats(plan),
         _compliance_caveat(plan),
         *forecast_caveats(plan),
-        *(_simpler_offer_caveats(plan) if plan.superseded else _method_caveats(plan)),
+        *([_simpler_offer_caveat(plan)] if plan.superseded else _method_caveats(plan)),
         *_day_caveats(plan),
         *money_caveats(plan.replays[0]),
-        *standing_caveats(plan.recorded),
+        *standing_caveats(plan.recorded, plan.simulation),
         *(offer_caveats(plan.ahead) if plan.ahead else ()),
     )
 
 
-def _simpler_offer_caveats(plan: OfferPlan) -> list[Caveat]:
+def _simpler_offer_caveat(plan: OfferPlan) -> Caveat:
     if not plan.offer.bid_mw.any():
-        return [Caveat("Every asset runs for energy alone, so the offer schedules none of them.")]
-    words = f"The {plan.simulation.operation.controller} controller shares the work of a flat bid."
-    return [Caveat(words), *flat_bid_caveats(plan.replays[0], plan.simulation, plan.rule)]
+        return Caveat("The schedule is each asset's mean power as the plant runs for energy alone.")
+    controller = plan.simulation.operation.controller
+    return Caveat(f"The {controller} controller shares the work of a flat bid among its assets.")
+
+
+def _not_advised_caveat(plan: OfferPlan) -> Caveat | None:
+    """Warn if the offer for a day is clearly not the best of those that the answer compares."""
+    if plan.days is None or plan.superseded or (best := max(plan.flat_gain or 0, 0)) == 0:
+        return None
+    if plan.gain >= (1 - CLEARLY) * best:
+        return None
+    words = f"The offer's table and file hold the plan by the {plan.simulation.windows.noun}"
+    return Caveat(f"{words}, and not the flat bid that gains more.", warns=True)
 
 
 def _compliance_caveat(plan: OfferPlan) -> Caveat | None:
@@ -115,7 +127,7 @@ def _method_caveats(plan: OfferPlan) -> Iterator[Caveat | None]:
     """Say how the plan was made and tested, where that bears on its gain."""
     simulation, prices = plan.simulation, plan.replays[0].tariff
     noun, basepoint = simulation.windows.noun, simulation.operation.basepoint
-    yield plan_ignores_rule_caveat(plan.recorded)
+    yield plan_ignores_rule_caveat(simulation)
     yield from _shortage_caveats(plan)
     if prices.timeline.availability_changes and (
         simulation.plant.gen_mw or simulation.plant.load_mw

@@ -66,9 +66,10 @@ def _unpaid_day_caveats(plan: OfferPlan) -> Iterator[Caveat]:
     elif file is None:
         words = f"No file gives regulation prices {when}, so the typed prices are used."
     elif not has_prices(file, days):
+        few = "few" if has_prices(file, days, 0.0) else "no"
         words = (
-            f"“{file.label}” has no regulation prices {when}, so the offer rests on the means of "
-            "other days, or on the typed prices. Add that day's prices before you submit it."
+            f"“{file.label}” has {few} regulation prices {when}, so the offer rests on the means "
+            "of other days, or on the typed prices. Add that day's prices before you submit it."
         )
     else:
         return
@@ -107,7 +108,8 @@ def _unknown_weather_caveat(plan: OfferPlan) -> Caveat | None:
         return None
     gains = [each.total("gain") for each in plan.replays]
     low, high = (money(pick(gains), plan.currency) for pick in (min, max))
+    spread = f" Its gain ranges from {low} to {high}." * (low != high)
     return Caveat(
-        f"The day's weather is not on record, so the plan is tested on {len(gains)} outcomes of "
-        f"the forecast, from poor to good. Its gain ranges from {low} to {high}."
+        f"The day's weather is not on record, so the offer is tested on {len(gains)} outcomes of "
+        f"the forecast, from poor to good.{spread}"
     )

@@ -13,8 +13,9 @@ def replay_sentence(plan: OfferPlan) -> str:
     """Give the plan's profit as it was replayed, beside the planned profit and the baseline's."""
     currency = plan.currency
     planned = "" if plan.superseded else f" (planned: {money(plan.planned_profit, currency)})"
+    subject = "the flat bid" if plan.superseded else "the plan"
     words = (
-        f"{_tested_words(plan)}, the plan makes {money(plan.profit, currency)}{planned}, against "
+        f"{_tested_words(plan)}, {subject} makes {money(plan.profit, currency)}{planned}, against "
         f"{money(plan.baseline_profit, currency)} without regulating."
     )
     if abs(ageing := plan.profit - plan.baseline_profit - plan.gain) >= 0.5:
@@ -48,12 +49,13 @@ def offer_sentence(plan: OfferPlan) -> tuple[str, str]:
 
 def _flat_instead_sentence(plan: OfferPlan, by_period: OfferPlan) -> tuple[str, str]:
     gain, noun = money(abs(by_period.gain), plan.currency), plan.simulation.windows.noun
-    outcome = f"would gain only {gain}" if by_period.gain > 0 else f"would lose {gain}"
+    outcome = f"would {'gain' if by_period.gain >= 0 else 'lose'} {gain}"
     if by_period.compliance is None:
         outcome = "finds nothing to offer"
+    verb = "gains" if plan.gain >= 0 else "was expected to gain, but loses"
     return (
-        f"Bid flat, which gains {money(plan.gain, plan.currency)} {span_words(plan)}.",
-        f"The offer is {flat_phrase(plan.flats[0])}. Planning by the {noun} {outcome}.",
+        f"Bid flat, which {verb} {money(abs(plan.gain), plan.currency)} {span_words(plan)}.",
+        f"The offer is {flat_phrase(plan.replays[0])}. Planning by the {noun} {outcome}.",
     )
 
 

@@ -29,9 +29,10 @@ _FLAT_BID_RULES = (
 def comparison_table(plan: OfferPlan, caveat: str = "") -> Table:
     """Set the plan, its replay, the best flat bid and the baseline side by side."""
     frame = _comparison_cells(plan)
-    gains = {name: money(gain, plan.currency) for name, gain in frame.T["Gain"].items()}
+    gains = {name: money(gain, plan.currency) for name, gain in frame.T["Gain"].dropna().items()}
+    planned = f"{gains['Planned']} as planned and " if "Planned" in gains else ""
     finding = (
-        f"Against not regulating {span_words(plan)}, the gain is {gains['Planned']} as planned and "
+        f"Against not regulating {span_words(plan)}, the gain is {planned}"
         f"{gains['Replayed']} as replayed"
     )
     finding += f", and {gains['Best flat bid']} with the best flat bid." if plan.flats else "."
@@ -56,6 +57,8 @@ def _comparison_cells(plan: OfferPlan) -> pd.DataFrame:
         if values.any() if key in (*ITEMS, "ageing") else values.notna().any():
             rows[label] = [each if pd.isna(each) else Cell.of(each, words(each)) for each in values]
 
+    if simulation.outlook:  # the baseline has other weather than the plan expected
+        frame.loc["gain", "Planned"] = float("nan")
     frame.loc["ageing"] *= -1  # shown as a cost, like the others
     totals = {"profit": "Profit", "ageing": "Ageing beyond wear", "gain": "Gain"}
     for key, label in (ITEMS | totals).items():

@@ -43,6 +43,7 @@ def test_a_solar_farm_that_offers_nothing_keeps_its_sun():
     assert plan.superseded.profit < 0.6 * plan.profit
     assert plan.profit == pytest.approx(2 * 100 * 8.4 * 35)
     assert plan.to_dict()["assets"] == []
+    assert plan.to_frame()["basepoint_mw"][:3].tolist() == [0, 25, 80]
 
 
 @pytest.mark.parametrize("market", MARKETS)
@@ -66,7 +67,7 @@ def test_the_number_of_solves_does_not_grow_with_the_plant(monkeypatch, market, 
 def test_an_offer_up_alone_is_no_way_to_sell_energy_without_wear():
     """Energy is dear in the second hour, and the signal asks for half of any offer up."""
     signal = Signal.from_array([1.0, -1.0] * 90 * 3, 20, start="2025-05-01 00:00-04:00")
-    prices = regulation_prices(signal, [0, 1, 0], [0, 0, 0]), energy_prices(signal, [10, 60, 10])
+    prices = regulation_prices(signal, [0, 1, 0], [0, 0, 0]), energy_prices(signal, [10, 300, 10])
     plan = plan_offer(signal, Plant(0, 0, 5, 5), None, *prices, market="up-down")
     plan = plan.superseded or plan
     drained_mwh = np.maximum(-np.diff(plan.schedule.stored_mwh), 0).sum()

@@ -26,7 +26,7 @@ def test_tomorrow_needs_nothing_of_its_own_and_is_in_the_markets_steps(market, p
     plan = plan_offer(signal, plant, None, *wild_prices(signal, 48), market=market, **TOMORROW)
     frame = plan.to_frame()
     assert frame["hours"].sum() == 24
-    assert frame["basepoint_mw"].any()
+    assert (plan.superseded or plan).offer.basepoint_mw.any()
     assert frame["basepoint_mw"].tolist() == frame["basepoint_mw"].round(1).tolist()
     assert plan.schedule.stored_mwh[0, 0] == pytest.approx(
         (plant.soc_start - 0.1) * plant.battery_mwh
@@ -87,7 +87,7 @@ def test_tomorrows_forecast_needs_no_weather_of_that_day():
     assert plan.forecast_cost is None
     assert "tested on 10 outcomes" in " ".join(caveat.text for caveat in offer_caveats(plan))
     assert plan_offer(*arguments, gen_forecast="previous-day", **settings).offer.down_mw.all()
-    with pytest.raises(InputError, match="lacks 24 of"):
+    with pytest.raises(InputError, match=r"does not cover 2025-05-03\. Give a forecast"):
         plan_offer(*arguments, gen_forecast=replace(outcome, name="old"), **settings)
 
 
@@ -123,3 +123,52 @@ def test_each_real_hour_replays_the_hour_that_the_clock_shows(start, recorded):
     levels = np.array([0.1, 0.2, 0.3, 0.4])
     plan = plan_offer(Signal(levels.repeat(60), 60, pd.Timestamp(start)), Plant(4, 0, 0, 0))
     assert plan.simulation.windows.values[:, 0].tolist() == levels[recorded].tolist()
+
+
+def wind_until_today(signal, days=40):
+    hours, first = (days + 2) * 24, signal.start - pd.Timedelta(days=days)
+    return Profile(np.random.default_rng(0).random(hours // 12).repeat(12), first, name="wind")
+
+
+@pytest.mark.parametrize("forecast", ["previous-day", "tomorrow alone"])
+def test_an_uncertain_wind_does_not_keep_the_battery_out_of_tomorrows_offer(forecast):
+    signal = signal_for("up-down")
+    if forecast == "tomorrow alone":
+        forecast = Profile(np.full(24, 0.6), signal.start + pd.Timedelta(days=2))
+    weather = {"gen_profile": wind_until_today(signal), "gen_forecast": forecast}
+    costs = Economics(fuel_cost=0, up_price=40, down_price=200)
+    plan = plan_offer(signal, Plant(100, 0, 10, 20), costs, market="up-down", **weather, **TOMORROW)
+    assert plan.mean_mw() > 9
+    assert plan.generating_compliance >= 0.9
+    assert "short of" not in warnings_of(plan)
+
+
+def test_tomorrow_without_any_weather_leads_to_a_forecast():
+    signal = signal_for("paper")
+    with pytest.raises(InputError, match="does not cover 2025-05-03") as error:
+        plan_offer(signal, Plant(), gen_profile=wind_until_today(signal), **TOMORROW)
+    assert list(error.value.problems[0].fixes) == [{"gen-forecast": "previous-day"}]
+
+
+def test_tomorrows_trades_do_not_wear_the_cells_at_a_loss():
+    signal = signal_for("paper")
+    prices = regulation_prices(signal, [0] * 48), energy_prices(signal, [20, 30] * 24)
+    plan = plan_offer(signal, Plant(0, 0, 10, 20), None, *prices, **TOMORROW)
+    assert (plan.superseded or plan).gain > -150  # trading on every spread would lose thousands
+
+
+def test_prices_that_end_at_noon_still_give_tomorrows_offer():
+    signal = signal_for("paper")
+    plan = plan_offer(
+        signal, Plant(4, 0, 0, 0), None, regulation_prices(signal, [50] * 35), **TOMORROW
+    )
+    assert plan.offer.bid_mw.tolist() == [2] * 24
+    assert "has few regulation prices on 2025-05-02" in warnings_of(plan)
+
+
+def test_tomorrows_file_holds_the_flat_bid_if_that_is_the_advice():
+    """A plan must sustain its offer for 15 minutes, which this battery cannot."""
+    signal = Signal.from_array([1.0, -1.0] * 90 * 48, 20, start="2025-05-01 00:00-04:00")
+    costs = Economics(battery_cost_per_kwh=0)
+    plan = plan_offer(signal, Plant(0, 0, 1, 0.05), costs, market="pjm", **TOMORROW)
+    assert plan.to_frame()["bid_mw"].tolist() == [1] * 48
