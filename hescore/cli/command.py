@@ -33,6 +33,13 @@ def _unchanged(keys: Keys, options: argparse.Namespace) -> Keys:
     return keys
 
 
+def _output_path(text: str) -> Path:
+    """Refuse a missing folder. A `Path` would drop the slash, and name a file after the folder."""
+    if text.endswith(("/", "\\")) and not Path(text).is_dir():
+        raise argparse.ArgumentTypeError(f"there is no folder “{text}”. Make it first.")
+    return Path(text)
+
+
 @dataclass(frozen=True)
 class Command:
     """A command of ``hes``. ``main`` names the options, ten at most, that its help puts first."""
@@ -124,7 +131,7 @@ class Question:
             option(
                 key,
                 f"Write {what} to this CSV file{places.get(key, '')}.",
-                type=Path,
+                type=_output_path,
                 metavar="PATH",
             )
             for key, what in self.writes.items()

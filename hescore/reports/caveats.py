@@ -40,11 +40,12 @@ def standing_caveats(simulation: Simulation, dated: Simulation | None = None) ->
     """
     operation, market, dated = simulation.operation, simulation.market, dated or simulation
     caveats = [Caveat(words, warns=True) for words in market.caveats(simulation.signal)]
-    for profile in dict.fromkeys(filter(None, (dated.gen_profile, dated.load_profile))):
+    for profile in dict.fromkeys(filter(None, (simulation.gen_profile, simulation.load_profile))):
         if profile.synthetic:
             words = f"The availability “{profile.name}” is synthetic. Use your own before you bid."
             caveats.append(Caveat(words, warns=True))
-        caveats += map(Caveat, profile.caveats(dated.windows))
+        if profile in (dated.gen_profile, dated.load_profile):  # else it was not replayed
+            caveats += map(Caveat, profile.caveats(dated.windows))
     caveats += weather_caveats(dated)
     if words := _left_out_words(simulation):
         caveats.append(Caveat(words, False, "Let all regulate", {"regulate": None}))

@@ -53,8 +53,10 @@ class Trials:
         )
 
     def comply(self, statements: tuple[Statement, ...]) -> bool:
-        """Say whether replays meet γ together, also where the generator is expected to run."""
-        threshold, outlook = self.rule.threshold, self.simulations[0].outlook
+        """Say whether replays meet γ together, also while a generator that matters should run."""
+        threshold, first = self.rule.threshold, self.simulations[0]
+        feels_weather = replace(first, operation=statements[0].operation).feels_weather
+        outlook = first.outlook if feels_weather else None
         shares = (
             compliance_of(statements, threshold),
             generating_compliance_of(statements, threshold, outlook),

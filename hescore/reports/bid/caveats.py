@@ -114,7 +114,11 @@ def _forecast_cost_caveat(bid: Bid, simulation: Simulation) -> Caveat | None:
     )
     cost_mw = known_mw - paid_mw
     amount = f"{three_digits(abs(cost_mw))} MW of paid capacity"
-    return cost_caveat(cost_mw * (cost_mw > 0.001 * known_mw), amount, if_known if known_mw else "no bid would comply")
+    return cost_caveat(
+        cost_mw * (cost_mw > 0.001 * known_mw),
+        amount,
+        if_known if known_mw else "no bid would comply",
+    )
 
 
 def _steady_caveat(bid: Bid) -> Caveat | None:
