@@ -52,6 +52,11 @@ class Outlook:
         """The availability that is expected on average."""
         return np.asarray(np.trapezoid(self.quantiles, _LEVELS))
 
+    def mean_between(self, low: Floats, high: float) -> Floats:
+        """Return the availability that is expected above ``low``, and no higher than ``high``."""
+        beyond = (np.minimum(self.quantiles, high) - low[:, None]).clip(0)
+        return np.asarray(np.trapezoid(beyond, _LEVELS))
+
     @property
     def generating(self) -> Bools:
         """The periods in which the generator is expected to run."""

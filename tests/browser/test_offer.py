@@ -9,8 +9,10 @@ from playwright.sync_api import expect
 
 def test_the_tab_shows_and_downloads_the_commands_plan(week, week_file, hes, tmp_path):
     saved = tmp_path / "offer.csv"
-    result = hes.json("offer", week_file, "--market", "up-down", "--up-price", 9, "--csv", saved)
-    week.open("/economics?market=up-down&up-price=9&tab=offer").press("Plan the offer")
+    options = "--market", "up-down", "--up-price", 9, "--plan-from", "previous-day"
+    result = hes.json("offer", week_file, *options, "--csv", saved)
+    week.open("/economics?market=up-down&up-price=9&plan-from=previous-day&tab=offer")
+    week.press("Plan the offer")
     answer = week.text("offer-answer").lower()
     assert "offering by the hour gains $" in answer
     assert ("bid flat instead" in answer) == (result["flat_gain"] > 1.01 * result["gain"])

@@ -23,8 +23,9 @@ _HORIZON_S = 48 * HOUR_S
 class Horizon:
     """The prices and limits expected in each period of a horizon.
 
-    Pay is for one MW through the whole period. So is ``spill_cost``, the worth of the weather
-    beyond its schedule that a generator gives up for a MW of share.
+    Pay is for one MW through the whole period. ``spill_cost`` is the worth of the weather beyond
+    its schedule, all of which a generator gives up for any share. Its shares up and down can add
+    up to ``gen_width_mw``.
     """
 
     hours: Floats
@@ -32,6 +33,7 @@ class Horizon:
     down_pay: Floats
     energy_price: Floats
     spill_cost: Floats
+    gen_width_mw: Floats
     limits: Mapping[str, Floats]  # by the name of the program's variable that is pinned to each
 
 
@@ -60,8 +62,8 @@ class Foresight:
         if simulation.outlook is not None:
             outlook = simulation.outlook.at(np.append(rows[0], repeated))
             shares[:, 0] = outlook.counted(quantile)
-            exported = np.minimum(outlook.mean, self._most_exported)
-            spilt_mw = terms.plant.gen_mw * (exported - shares[:, 0])[1:].clip(0)
+            spilt = outlook.mean_between(shares[:, 0], self._most_exported)
+            spilt_mw = terms.plant.gen_mw * spilt[1:]
         limits = self._limits(terms, windows.hours_each[rows], shares)
         if periods[-1] == len(windows) - 1 or not sees_tomorrow:  # it ends at the starting level
             for asset in terms.stores:
@@ -71,8 +73,9 @@ class Foresight:
             limits["load_reserve_mwh"][-1] = min(needed_mwh, buffer.usable_mwh)
         hours, width_mw = windows.hours_each[periods], limits["gen_high_mw"] - limits["gen_low_mw"]
         width_mw = width_mw.clip(terms.step_mw, sum(terms.largest_shares_mw["gen"]) or None)
-        spill_cost = hours * (energy - terms.fuel_cost).clip(0) * spilt_mw / width_mw
-        return Horizon(hours, up * hours * score, down * hours * score, energy, spill_cost, limits)
+        spill_cost = hours * (energy - terms.fuel_cost).clip(0) * spilt_mw
+        pay = up * hours * score, down * hours * score
+        return Horizon(hours, *pay, energy, spill_cost, width_mw, limits)
 
     def _knows_calms(self, terms: PlanTerms) -> bool:
         """Say whether the load may run short, and the weather that decides it is taken as known."""

@@ -50,7 +50,14 @@ def as_chosen(plan: OfferPlan, foreseen: OfferPlan, outcomes: Trials) -> OfferPl
     operation = foreseen.simulation.operation
     runs = [replace(each, operation=operation, cache=None) for each in outcomes.simulations]
     chosen = _instead(plan, outcomes.replayed(foreseen.replays[0].offer, runs), runs[0])
-    return replace(chosen, offer=foreseen.offer, planned=foreseen.planned)
+    flats = chosen.replays if foreseen.offer.bid_mw.any() else plan.flats
+    return replace(
+        chosen,
+        offer=foreseen.offer,
+        planned=foreseen.planned,
+        flats=flats,
+        superseded=replace(plan, flats=flats),
+    )
 
 
 def _is_on_steps(plan: OfferPlan, flat: FlatTrials) -> bool:

@@ -109,6 +109,8 @@ class HorizonSolver:
             self._high[self._columns[way]] = terms.largest_mw
         self._set_prices(horizon, *wear)
 
+        if horizon.spill_cost[:kept].any():
+            self._bar_small_shares(horizon, kept)
         if "offered" in self._columns and terms.steady:
             self._choose_periods(kept)
         self._solve()
@@ -138,7 +140,7 @@ class HorizonSolver:
         costs[self._columns["drawn_mwh"]] += wear + burning_penalty(terms.site, wear, price)
         costs[self._columns["regulation_wear"]] = share * wear_scale
         for way in ("up", "down"):
-            costs[self._columns[f"gen_{way}_mw"]] += horizon.spill_cost
+            costs[self._columns[f"gen_{way}_mw"]] += horizon.spill_cost / horizon.gen_width_mw
         if "offered" in self._columns:
             costs[self._columns["offered"]] -= _STEADY_TIE_BREAK * terms.steady
         pay = np.abs(horizon.up_pay) + np.abs(horizon.down_pay)
@@ -193,6 +195,16 @@ class HorizonSolver:
         grid = self.terms.grid
         rounded_mw = grid.rounded_down(offers_mw, min(grid.in_steps(_NEGLIGIBLE_MW), 0.5))
         return np.where(rounded_mw < _NEGLIGIBLE_MW, 0.0, rounded_mw)
+
+    def _bar_small_shares(self, horizon: Horizon, kept: int) -> None:
+        """Leave the generator out where its share is too small to pay for what it would spill."""
+        self._solve()
+        up, down = (self._columns[f"gen_{way}_mw"] for way in ("up", "down"))
+        up_mw, down_mw = self._values[up], self._values[down]
+        is_small = up_mw + down_mw < horizon.gen_width_mw / 2
+        pay = horizon.up_pay * up_mw + horizon.down_pay * down_mw
+        barred = np.flatnonzero((is_small & (pay < 2 * horizon.spill_cost))[:kept])
+        self._high[up[barred]] = self._high[down[barred]] = 0.0
 
     def _choose_periods(self, kept: int) -> None:
         """Decide in which periods a slow asset regulates, and in which it moves to a new power."""

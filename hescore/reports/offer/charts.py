@@ -11,7 +11,7 @@ from hescore.figures import style
 from hescore.figures.charts import Axis, Band, Chart, Level, Line, Mark, Panel
 from hescore.model.prices import currency_sign
 from hescore.model.windows import Windows
-from hescore.reports.offer.sentences import connection_sentence, size_sentence
+from hescore.reports.offer.sentences import connection_sentence, replaced_words, size_sentence
 from hescore.reports.quantities import percent
 from hescore.support.arrays import Floats
 from hescore.support.name_matching import joined
@@ -113,6 +113,8 @@ def _connection_levels(plan: OfferPlan) -> list[Mark]:
 
 def asset_chart(plan: OfferPlan) -> Chart:
     """Draw each asset's schedule, within the range that its share of the offer takes."""
+    has_outcome, replaced = plan.gain_if_weather_known is not None, replaced_words(plan)
+    plan = plan.superseded or plan
     time, plant = _TimeSteps(plan.simulation.windows), plan.terms.plant
     panels: list[Panel] = []
     ratings = plant.gen_mw, plant.load_mw, plant.usable_battery_mw
@@ -125,7 +127,7 @@ def asset_chart(plan: OfferPlan) -> Chart:
         ]
         if asset == "generator" and (weather := plan.weather_mw()):
             marks.append(time.line("Forecast", weather["gen_forecast_mw"], "muted", "dash", 1.2))
-            if plan.gain_if_weather_known is not None:
+            if has_outcome:
                 real_mw = plan.simulation.bounds.gen_high_mw
                 marks.append(time.line("Really available", real_mw, "ink", "dot", 1.2))
         if asset == "load" and plant.demand_mw:
@@ -137,7 +139,7 @@ def asset_chart(plan: OfferPlan) -> Chart:
     if plant.usable_battery_mw:
         soc = plant.soc_min + plan.schedule.stored_mwh[:, 1] / plant.battery_mwh
         panels.append(Panel(Axis(style.SOC, (0, 1)), [time.line("Planned SoC", soc, "ink")]))
-    caption = "A line is the schedule, and its band is the asset's share of the offer."
+    caption = f"{replaced}A line is the schedule, and its band is the asset's share of the offer."
     if (buffer_mwh := plan.schedule.buffer_mwh) is not None:
         size = 1.05 * plant.load_buffer_mwh
         line = time.line("Planned buffer", buffer_mwh[:, 1], "load")

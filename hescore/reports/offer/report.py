@@ -49,7 +49,7 @@ def _report(plan: OfferPlan) -> Report:
             "offer-and-prices": partial(charts.offer_chart, plan, foremost),
             "offer-details": details,
             "offer-compared": partial(tables.comparison_table, plan, foremost),
-            **({} if plan.superseded else {"offer-by-asset": partial(charts.asset_chart, plan)}),
+            "offer-by-asset": partial(charts.asset_chart, plan),
             "offer": partial(tables.offer_table, plan),
         },
         source=Source.behind(plan.recorded),
@@ -63,7 +63,7 @@ def _key_figures(plan: OfferPlan) -> list[KeyFigure]:
     windows = plan.simulation.windows
     periods = f"{np.count_nonzero(plan.offer.bid_mw):,} of {len(windows):,} {windows.noun}s"
     figures = [KeyFigure("Mean offer", mean_offer_words(plan), f"with an offer in {periods}")]
-    if plan.flat_gain is not None:
+    if plan.flat_gain is not None and not (plan.superseded and plan.offer.bid_mw.any()):
         flat, gain = plan.flats[0], money(plan.flat_gain, plan.currency)
         meaning = f"gains {gain}, from {asset_words(assets_of(flat.regulating_plant))}"
         figures.append(KeyFigure("Best flat bid for these days", bid_words(flat), meaning))

@@ -59,6 +59,14 @@ def _flat_instead_sentence(plan: OfferPlan, by_period: OfferPlan) -> tuple[str, 
     )
 
 
+def replaced_words(plan: OfferPlan) -> str:
+    """Say, for a caption, that it shows the plan whose place a simpler offer took. Or return ""."""
+    if not plan.superseded:
+        return ""
+    simpler = "the flat bid" if plan.offer.bid_mw.any() else "not regulating"
+    return f"This shows the plan by the {plan.simulation.windows.noun}, which {simpler} replaces. "
+
+
 def span_words(plan: OfferPlan) -> str:
     """Name the time that the plan's money is earned in, such as "in 7 days"."""
     if plan.days is None:

@@ -8,7 +8,7 @@ from hescore.economics.planning.result import ITEMS, OfferPlan
 from hescore.figures.blocks import Table
 from hescore.model.prices import currency_sign
 from hescore.reports.money import money
-from hescore.reports.offer.sentences import span_words
+from hescore.reports.offer.sentences import replaced_words, span_words
 from hescore.reports.quantities import Cell, megawatts_span, percent, three_digits
 
 _COLUMNS = {
@@ -28,6 +28,7 @@ _FLAT_BID_RULES = (
 
 def comparison_table(plan: OfferPlan, caveat: str = "") -> Table:
     """Set the plan, its replay, the best flat bid and the baseline side by side."""
+    caveat, plan = replaced_words(plan) + caveat, plan.superseded or plan
     frame = _comparison_cells(plan)
     gains = {name: money(gain, plan.currency) for name, gain in frame.T["Gain"].dropna().items()}
     planned = f"{gains['Planned']} as planned and " if "Planned" in gains else ""

@@ -89,6 +89,8 @@ def test_an_offer_written_to_a_folder_is_named_for_its_day(hes, days, tmp_path):
     path = tmp_path / "offer-2021-01-02.csv"
     assert len(pd.read_csv(path)) == 24
     assert f"Writing {path}" in said
+    with pytest.raises(SystemExit):
+        hes("offer", days, "--csv", f"{tmp_path}/missing/")
     signal = days.replace(path)
     assert "would overwrite" in hes("offer", signal, *options, code=2).err
 

@@ -51,7 +51,7 @@ def test_a_generator_without_a_share_runs_with_the_weather(export_mw, gen_mw):
 
 @pytest.mark.parametrize(("down_price", "down_mw"), [(100, 2), (30, 0)])
 def test_a_share_must_pay_for_the_weather_that_it_spills(down_price, down_mw):
-    """Counting on 2 MW of the 5 to expect spills 3 MW at 35 $/MWh, beside half of the 2 MW."""
+    """Counting on 2 MW of 0 to 10 spills 3.2 MW at 35 $/MWh, beside half of the 2 MW."""
     costs = Economics(fuel_cost=0, up_price=0, down_price=down_price)
     plan = plan_offer(
         WAVE, Plant(10, 0, 0, 0), costs, market="up-down", **WEATHER | {"quantile": 0.2}
@@ -79,3 +79,15 @@ def test_more_is_counted_on_while_the_offers_comply():
     plan = plan_offer(signal_for("paper", 35), Plant(10, 0, 0, 0), costs, **weather)
     assert plan.quantiles[[0, -1]].tolist() == [0.1, 0.5]
     assert (np.diff(plan.quantiles) >= 0).all()
+
+
+@pytest.mark.parametrize("day", ["", "2025-05-02"])
+def test_no_sliver_of_a_share_tops_an_offer_up_to_the_next_step(day):
+    """The least share would hold the generator to its schedule, and spill the wind above it."""
+    wind = Profile(np.full(48, 0.5), START)
+    weather = {"gen_profile": wind, "gen_forecast": wind, "quantile": 0.1, "day": day}
+    costs = Economics(fuel_cost=0, capability_price=30)
+    plan = plan_offer(signal_for("pjm", 1), Plant(100, 0, 0.97, 4), costs, market="pjm", **weather)
+    plan = plan.superseded or plan
+    assert plan.offer.bid_mw.any()
+    assert not plan.schedule.powers_mw[:, 1:, 0].any()
