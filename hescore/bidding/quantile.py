@@ -18,7 +18,7 @@ _NEARLY_BEST = 0.99  # of the most paid MW, from which a bolder quantile is pref
 
 
 def at_default_quantile(simulation: Simulation, rule: BidRule) -> Simulation:
-    """Count on the quantile that takes nothing from a replay, unless one is typed."""
+    """Use the quantile that follows from γ alone, without fitting, unless the user set one."""
     if not simulation.has_open_quantile:
         return simulation
     return replace(simulation, fitted_quantile=default_quantile(rule.gamma))

@@ -4,6 +4,7 @@ Each hour's outcome is expected to stand to its forecast as it did in earlier ho
 forecast. Nothing is ever learnt from the same day, or from a later one.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import tzinfo
 from functools import cached_property
@@ -166,14 +167,14 @@ class Forecast:
         (_, borrowed), (real, lent) = (p.locate(hours) for p in (self.issued, self.outcome))
         return bool(((real >= 0) & (borrowed | ~lent)).all())
 
-    def as_if(self, windows: Windows, quantile: float) -> Profile:
-        """Return the weather of some dated windows, if each hour came out at this quantile."""
+    def as_if(self, windows: Windows, quantiles: Sequence[float]) -> list[Profile]:
+        """Return the weather of some dated windows, if every hour came out at each quantile."""
         start, count = windows.utc_starts[0], int(np.ceil(windows.hours))
         start_s = int(start.timestamp()) + HOUR_S * np.arange(count)
         hours = Periods(start_s, np.full(count, HOUR_S), Periods.of(windows).zone)
-        shares = self.hourly_outlook(hours).counted(quantile)
-        first = pd.Timestamp(start).tz_convert(hours.zone)
-        return Profile(shares, first, self.outcome.name, self.outcome.synthetic)
+        outlook, first = self.hourly_outlook(hours), pd.Timestamp(start).tz_convert(hours.zone)
+        name, synthetic = self.outcome.name, self.outcome.synthetic
+        return [Profile(outlook.counted(each), first, name, synthetic) for each in quantiles]
 
 
 def default_quantile(gamma: float) -> float:

@@ -58,7 +58,10 @@ class Room:
 
     @property
     def _admitted_mw(self) -> tuple[Floats, Floats]:
-        """Up and down. What the plant lacks to reach its basepoint cannot be offered back."""
+        """The most that may be offered up, and down.
+
+        A plant that is 2 MW short of its basepoint has 2 MW less to turn down, and likewise up.
+        """
         battery_up, battery_down = np.min(list(self.battery_limits.values()), axis=0)
         up, down = self.flexible_up_mw + battery_up, self.flexible_down_mw + battery_down
         return (

@@ -91,7 +91,10 @@ class ForecastErrors:
         return bool(has_weather) and _correlation(*(unusual[c] for c in both)) < _LEAST_SKILL
 
     def spread(self) -> pd.DataFrame:
-        """Return the outcome's 0.1, 0.5 and 0.9 quantiles, by the mean of similar forecasts."""
+        """Group the hours by their forecast, and return how each group's outcomes are spread.
+
+        Each row is a group, indexed by its mean forecast, with the 0.1, 0.5 and 0.9 quantiles.
+        """
         both = pd.DataFrame({"issued": self.issued, "outcome": self.outcome}).dropna()
         groups = both.groupby((10 * both["issued"]).round())
         quantiles = pd.DataFrame({q: groups["outcome"].quantile(q) for q in (0.1, 0.5, 0.9)})

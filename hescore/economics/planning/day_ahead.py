@@ -12,15 +12,13 @@ from hescore.economics.planning.future_days import FutureDays, check_weather, ha
 from hescore.economics.planning.price_forecast import (
     PriceForecast,
     a_day_late,
-    from_previous_day,
-    known,
 )
-from hescore.economics.planning.result import mean_score_of
+from hescore.economics.planning.replay_means import mean_score_of, mean_total
 from hescore.economics.planning.shortfall import is_needless, replayed_shortfall_mwh
 from hescore.economics.planning.signal_traits import Past, default_signal
 from hescore.economics.planning.solver import NoPlanError
 from hescore.economics.planning.terms import PlanTerms, terms_of
-from hescore.economics.planning.trials import Trials, first_periods, total_gain
+from hescore.economics.planning.trials import Trials, first_periods
 from hescore.economics.planning.weather import as_run
 from hescore.economics.rates import Quotes
 from hescore.model.forecast import QUANTILES
@@ -51,13 +49,16 @@ class DayAhead:
         draft = tested = self._least_cautious()
         if self.days.count > 1 and not self.hindsight:
             choices = tested.terms, tested.calibration, tested.quantile
-            draft = self._draft(self.outcomes, *choices)
+            draft = self._draft(self.outcomes, self.prices, *choices)
         draft.held_back = draft.terms in map(self._in_steps, with_growing_caution(self._terms)[1:])
         return draft
 
     @cached_property
     def expectations(self) -> Trials:
-        """The trials on what is known in advance. Without hindsight, that is the first day's."""
+        """The trials by which the plan is chosen, at the prices and the weather that it expects.
+
+        Without hindsight they cover only the first day, since later days rest on later prices.
+        """
         runs = self._runs(self._learnt_from, self.days if self.hindsight else self.days.first)
         quotes = self.quotes if self.hindsight else a_day_late(runs[0], self.quotes)[0]
         return Trials(runs, quotes, self.rule)
@@ -72,6 +73,11 @@ class DayAhead:
         quotes = Quotes(real.economics, regulation.prices, energy.energy_prices)
         return Trials(runs, quotes, self.rule)
 
+    @cached_property
+    def prices(self) -> PriceForecast:
+        """The prices that the plan expects on all of its days."""
+        return self.outcomes.expected_prices(self.quotes, hindsight=self.hindsight)
+
     def _least_cautious(self) -> DraftPlan:
         """Choose the reserve, and then the highest quantile of any forecast that still complies."""
         trials, cautions = self.expectations, with_growing_caution(self._terms)
@@ -79,11 +85,12 @@ class DayAhead:
         if typed is not None or self.simulation.gen_forecast is None:
             quantiles = [typed or 0.0]
         lowest = quantiles[-1]  # at which the weather is not to blame for a failure
-        calibration = self._calibration(lowest)
+        prices = trials.expected_prices(self.quotes, hindsight=self.hindsight)
+        calibration = self._calibration(prices, lowest)
 
         @cache
         def drafted(terms: PlanTerms, quantile: float) -> DraftPlan:
-            return self._draft(trials, terms, calibration, quantile)
+            return self._draft(trials, prices, terms, calibration, quantile)
 
         def shortfall_mwh(draft: DraftPlan) -> Floats:
             runs = trials.simulations if self._terms.may_run_short else []
@@ -112,17 +119,18 @@ class DayAhead:
         )
         return drafted(*next(passing, (self._in_steps(cautions[-1]), lowest)))
 
-    def _calibration(self, quantile: float) -> Calibration:
+    def _calibration(self, prices: PriceForecast, quantile: float) -> Calibration:
         """Plan at several prices of wear, and learn from the one that gains most on the trials."""
         trials, terms = self.expectations, self._terms
-        least = self.forecast(trials).wear_share or 0.0
+        least = prices.wear_share or 0.0
         shares = {max(share, least) for share in _WEAR_SHARES} if terms.trading_wear else {1.0}
         pilots = []
         for share in sorted(shares, reverse=True):
-            pilot = self._draft(trials, terms, Calibration(wear_share=share), quantile)
+            pilot = self._draft(trials, prices, terms, Calibration(wear_share=share), quantile)
             pilots.append((share, pilot, trials.replayed(pilot.offer)))
-        share, pilot, replays = max(pilots, key=lambda each: round(total_gain(each[2]), 2))
-        wear = -sum(each.total("battery_wear") for each in replays) / len(replays)
+        gains = [round(sum(each.total("gain") for each in replays), 2) for *_, replays in pilots]
+        share, pilot, replays = pilots[gains.index(max(gains))]
+        wear = -mean_total(replays, "battery_wear")
         scores = np.full(pilot.done, mean_score_of(replays) or 1.0)
         return replace(pilot.learn(scores, wear, len(replays)), wear_share=share)
 
@@ -167,28 +175,20 @@ class DayAhead:
             count = max(len(runs), _FEWEST_WEATHERS)
             # The middle comes first, because the first trial is the one that is traced and drawn.
             levels = sorted((np.arange(count) + 0.5) / count, key=lambda level: abs(level - 0.5))
-            runs = [
-                replace(run, gen_profile=forecast.as_if(windows, level))
-                for level, run in zip(levels, cycle(runs))
-            ]
+            weathers = forecast.as_if(windows, levels)
+            runs = [replace(run, gen_profile=each) for each, run in zip(weathers, cycle(runs))]
         return runs
-
-    def forecast(self, trials: Trials) -> PriceForecast:
-        """Return the prices that the plan expects in the periods of these trials."""
-        if self.hindsight:
-            return known(trials.simulations[0], self.quotes, trials.tariffs[0])
-        return from_previous_day(trials.simulations[0], self.quotes)
 
     def _draft(
         self,
         trials: Trials,
+        forecast: PriceForecast,
         terms: PlanTerms,
         calibration: Calibration,
         quantile: float,
     ) -> DraftPlan:
         run, economics = trials.simulations[0], self.quotes.economics
         run.checkpoint(0, 1)
-        forecast = self.forecast(trials)
         draft = DraftPlan(run, terms, forecast, calibration, economics)
         draft.quantile = quantile
         try:

@@ -43,7 +43,7 @@ class FutureDays:
 
     @property
     def day_before(self) -> "FutureDays":
-        """The day before the first."""
+        """The one day that ends when these days begin."""
         return replace(self, start=self.start - _DAY, end=self.start)
 
 

@@ -49,21 +49,22 @@ class Learner:
         self._per_day = DAY_S // simulation.windows.window_s
         # The margin in periods: (all periods, those expected to generate) × products.
         self._margins = np.zeros((2, len(simulation.market.products)))
-        self._usual, self._level, self._went_badly = draft.terms, 0, False
+        self._levels: dict[int, PlanTerms] = {}  # 0 is the usual terms, and bolder ones are below
+        self._level, self._went_badly = 0, False
 
     def prepare(self, day: int, kept: int, deadline: float) -> None:
         """Set the draft up for its next day, which has ``kept`` periods."""
         draft, simulation = self._draft, self._simulation
         if day in _LEARNT_AFTER:
-            self._usual = terms_of(simulation, self._economics, self._rule.max_bid_mw, self._past)
+            usual = terms_of(simulation, self._economics, self._rule.max_bid_mw, self._past)
+            bolder, cautious = with_growing_boldness(usual), with_growing_caution(usual)
+            self._levels = dict(enumerate([*bolder[::-1], *cautious], -len(bolder)))
+            self._level = max(self._level, -len(bolder))
         draft.quantile = self._quantile()
-        bolder, cautious = with_growing_boldness(self._usual), with_growing_caution(self._usual)
-        levels = dict(enumerate([*bolder[::-1], *cautious], -len(bolder)))
-        self._level = max(self._level, min(levels))
         afresh = day < _REHEARSAL_EVERY
         if afresh or day % _REHEARSAL_EVERY == 0 or self._went_badly:
-            self._level = self._least_caution(levels, kept, deadline, afresh=afresh)
-        draft.terms = levels[self._level]
+            self._level = self._least_caution(kept, deadline, afresh=afresh)
+        draft.terms = self._levels[self._level]
         draft.held_back |= self._level > 0
 
     def hear(self, scores: Scores, day: slice) -> None:
@@ -92,7 +93,7 @@ class Learner:
 
     @property
     def _source(self) -> Simulation:
-        """The plant on the signal that is learnt from."""
+        """The simulation whose earlier days are known. Before the first day, it is synthetic."""
         return self._simulation if self._draft.done else self._default
 
     def _quantile(self) -> float:
@@ -104,11 +105,10 @@ class Learner:
             return default / 2.0 ** min(-rungs, _MOST_HALVINGS)
         return QUANTILES[max(QUANTILES.index(default) - rungs, 0)]
 
-    def _least_caution(
-        self, levels: dict[int, PlanTerms], kept: int, deadline: float, *, afresh: bool
-    ) -> int:
+    def _least_caution(self, kept: int, deadline: float, *, afresh: bool) -> int:
         """Return the first level that passes. The search starts one bolder than the last did."""
-        draft, last, margin = self._draft, max(levels), self._margin_days
+        draft, levels, margin = self._draft, self._levels, self._margin_days
+        last = max(levels)
         # The plan may use all that γ allows only once it has a margin to fall back on.
         gamma = 1 - (1 - self._rule.gamma) * float(np.clip(0.5 + margin / (2 * _RUNG_DAYS), 0, 1))
         least_mwh = cache(lambda: self._rehearsed(draft.tried(levels[last], kept, deadline))[1])

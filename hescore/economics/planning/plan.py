@@ -16,7 +16,7 @@ from hescore.economics.planning.day_ahead import DayAhead
 from hescore.economics.planning.draft import DraftPlan
 from hescore.economics.planning.future_days import FutureDays, days_ahead, named_day
 from hescore.economics.planning.options import PlanOptions
-from hescore.economics.planning.price_forecast import PriceForecast, from_previous_day, known
+from hescore.economics.planning.price_forecast import PriceForecast
 from hescore.economics.planning.real_clock import on_real_clock
 from hescore.economics.planning.result import OfferPlan
 from hescore.economics.planning.simpler_offers import as_chosen, or_simpler
@@ -159,10 +159,7 @@ class _Planner:
 
         def planned(simulation: Simulation) -> OfferPlan:
             trials, economics = Trials([simulation], self.quotes, self.rule), self.quotes.economics
-            if self.options.has_hindsight:
-                expected = known(simulation, self.quotes, trials.tariffs[0])
-            else:
-                expected = from_previous_day(simulation, self.quotes)
+            expected = trials.expected_prices(self.quotes, hindsight=self.options.has_hindsight)
             terms = terms_of(simulation, economics, self.rule.max_bid_mw)
             progress = self.progress if simulation is real else unwatched
             inputs = simulation, terms, economics, self.rule, expected, self.deadline, progress
@@ -185,8 +182,7 @@ class _Planner:
         def planned(simulation: Simulation, *, is_rival: bool = False) -> OfferPlan:
             inputs = days, self.quotes, self.rule, self.options.has_hindsight, self.deadline
             ahead = DayAhead(simulation, *inputs)
-            draft, outcomes = ahead.plan(), ahead.outcomes
-            expected = ahead.forecast(outcomes)
+            draft, outcomes, expected = ahead.plan(), ahead.outcomes, ahead.prices
             plan = self._settled(draft, expected, outcomes, days, is_rival=is_rival)
             if self.options.has_hindsight or days.count > 1:
                 return plan
@@ -212,7 +208,11 @@ class _Planner:
         is_rival: bool = False,
         decides: bool = False,
     ) -> OfferPlan:
-        """Replay a plan beside the best flat bid. A rival needs that bid only to adopt it."""
+        """Replay a plan beside the best flat bid.
+
+        A simpler offer may take its place if it has hindsight, or if the caller ``decides`` on
+        these trials. The rival with known weather is never shown, so it seeks the bid only then.
+        """
         offer, line = draft.offer, trials.tariffs[0].timeline
         site, operation = self.simulation.site, self.simulation.operation
         band_mw = offer.basepoint_mw - offer.down_mw, offer.basepoint_mw + offer.up_mw
@@ -220,13 +220,10 @@ class _Planner:
             site, operation.other_assets, self.quotes.economics, line, line, band_mw
         )
         may_change = (decides or self.options.has_hindsight) and not draft.stopped
-        kept = self.kept
-        if days and not np.isclose(
-            site.soc_start, (site.soc_min + site.soc_max) / 2
-        ):  # less depth would move the start
+        kept, middle = self.kept, (site.soc_min + site.soc_max) / 2
+        if days and not np.isclose(site.soc_start, middle):  # less depth would move the start
             kept = kept._replace(depth=True)
         flat = trials.best_flat(kept) if may_change or not is_rival else None
-        has_forecast = self.simulation.gen_forecast is not None and not is_rival
         plan = OfferPlan(
             offer=offer,
             planned={item: own + others.get(item, 0.0) for item, own in draft.money.items()},
@@ -242,7 +239,7 @@ class _Planner:
             days=days,
             stopped=draft.stopped,
             kept=self.kept,
-            quantiles=np.array(draft.quantiles[: draft.done]) if has_forecast else None,
+            quantiles=draft.quantiles[: draft.done] if draft.simulation.gen_forecast else None,
             quotes=self.quotes,
         )
         return or_simpler(plan, trials, flat) if flat and may_change else plan

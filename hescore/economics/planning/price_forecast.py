@@ -61,7 +61,7 @@ def paid_prices(simulation: Simulation, quotes: Quotes, prices: PeriodPrices) ->
 
 
 def from_previous_day(simulation: Simulation, quotes: Quotes) -> PriceForecast:
-    """Forecast the prices of 24 hours earlier."""
+    """Expect each period to have the prices that it had 24 hours earlier."""
     late, is_blind = a_day_late(simulation, quotes)
     prices = tariff(simulation, *late, builds_year=False)
     return PriceForecast(paid_prices(simulation, late, prices), int(is_blind.sum()))

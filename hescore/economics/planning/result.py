@@ -13,13 +13,19 @@ from hescore.economics.flat.bid import Kept
 from hescore.economics.planning.future_days import FutureDays
 from hescore.economics.planning.options import PlanOptions
 from hescore.economics.planning.price_forecast import PriceForecast
+from hescore.economics.planning.replay_means import (
+    compliance_of,
+    generating_compliance_of,
+    items_by_period,
+    mean_score_of,
+    mean_total,
+)
 from hescore.economics.planning.resting import resting_schedule
 from hescore.economics.planning.terms import PlanTerms
 from hescore.economics.rates import Quotes
-from hescore.economics.statement import CREDITS, RUNNING, Statement
+from hescore.economics.statement import RUNNING, Statement
 from hescore.model.assets import assets_of
 from hescore.model.bounds import buffer_levels
-from hescore.model.forecast import Outlook
 from hescore.model.offer import AssetSchedule, Offer
 from hescore.model.windows import HOUR_S
 from hescore.simulation.replay import trace_all
@@ -132,27 +138,27 @@ class OfferPlan(Displayed):
     @property
     def profit(self) -> float:
         """The profit of the replay, at the real prices."""
-        return _mean(self.replays, "profit")
+        return mean_total(self.replays, "profit")
 
     @property
     def baseline_profit(self) -> float:
         """The profit of the plant when it is run for energy alone, with the prices known."""
-        return _mean(self.replays, "baseline_profit")
+        return mean_total(self.replays, "baseline_profit")
 
     @property
     def gain(self) -> float:
         """The replay's profit less the baseline's, both after the ageing of the cells."""
-        return _mean(self.replays, "gain")
+        return mean_total(self.replays, "gain")
 
     @property
     def flat_gain(self) -> float | None:
         """The gain of the best flat bid. None if no compliant flat bid gains anything."""
-        return _mean(self.flats, "gain") if self.flats else None
+        return mean_total(self.flats, "gain") if self.flats else None
 
     @property
     def flat_profit(self) -> float | None:
         """The profit of the best flat bid. None if no compliant flat bid gains anything."""
-        return _mean(self.flats, "profit") if self.flats else None
+        return mean_total(self.flats, "profit") if self.flats else None
 
     @property
     def mean_score(self) -> float | None:
@@ -167,7 +173,7 @@ class OfferPlan(Displayed):
     @property
     def generating_compliance(self) -> float | None:
         """The `compliance` where the generator is expected to run. None without a forecast."""
-        return generating_compliance_of(self.replays, self.rule.threshold, self.simulation.outlook)
+        return generating_compliance_of(self.replays, self.rule.threshold)
 
     @property
     def forecast_cost(self) -> float | None:
@@ -178,7 +184,7 @@ class OfferPlan(Displayed):
     @property
     def unserved_mwh(self) -> float:
         """The energy that the load must get and does not get in the replay. [MWh]"""
-        return _mean(self.replays, "unserved_mwh")
+        return mean_total(self.replays, "unserved_mwh")
 
     def mean_mw(self, column: str = "bid_mw") -> float:
         """Average the offer over time.
@@ -204,7 +210,7 @@ class OfferPlan(Displayed):
         ``mean_bid_mw``, ``mean_score`` and ``compliance``. A load with a demand adds
         ``unserved_mwh``, and a forecast adds ``generating_compliance``.
         """
-        baseline = {item: _mean(self.replays, f"baseline_{item}") for item in RUNNING}
+        baseline = {item: mean_total(self.replays, f"baseline_{item}") for item in RUNNING}
         items = {
             "planned": {item: float(self.planned[item].sum()) for item in ITEMS},
             "replayed": _items(self.replays),
@@ -219,7 +225,7 @@ class OfferPlan(Displayed):
         frame.loc["ageing"] = (least + frame.loc["battery_wear"]).clip(lower=0)
         for name, statements in (("replayed", self.replays), ("flat", self.flats)):
             if statements:
-                frame.loc["ageing", name] = _mean(statements, "ageing")
+                frame.loc["ageing", name] = mean_total(statements, "ageing")
         earned = frame.loc["profit"] - frame.loc["ageing"]
         frame.loc["gain"] = earned - earned["baseline"]
         flat_mw = self.flats[0].bid_mw if self.flats else None
@@ -229,16 +235,16 @@ class OfferPlan(Displayed):
             "mean_score": {"replayed": self.mean_score, "flat": mean_score_of(self.flats)},
             "compliance": {"replayed": self.compliance, "flat": flat_compliance},
         }
-        if outlook := self.simulation.outlook:
+        if self.simulation.outlook:
             others["generating_compliance"] = {
                 "replayed": self.generating_compliance,
-                "flat": generating_compliance_of(self.flats, self.rule.threshold, outlook),
+                "flat": generating_compliance_of(self.flats, self.rule.threshold),
             }
         if self.simulation.site.demand_mw:
             others["unserved_mwh"] = {
                 "replayed": self.unserved_mwh,
-                "flat": _mean(self.flats, "unserved_mwh") if self.flats else None,
-                "baseline": _mean(self.replays, "baseline_unserved_mwh"),
+                "flat": mean_total(self.flats, "unserved_mwh") if self.flats else None,
+                "baseline": mean_total(self.replays, "baseline_unserved_mwh"),
             }
         rows = pd.DataFrame(others, index=frame.columns, dtype=float).T
         return pd.concat([frame, rows])
@@ -250,7 +256,7 @@ class OfferPlan(Displayed):
         return {
             "market": self.simulation.market.name,
             **{name: getattr(self, name) for name in (*figures, "mean_score", "compliance")},
-            **{name: _mean(self.replays, name) for name in ("ageing", "baseline_ageing")},
+            **{name: mean_total(self.replays, name) for name in ("ageing", "baseline_ageing")},
             "unserved_mwh": self.unserved_mwh,
             "generating_compliance": self.generating_compliance,
             "forecast_cost": self.forecast_cost,
@@ -373,43 +379,5 @@ class OfferPlan(Displayed):
         return pd.concat(self.traces(), ignore_index=True)
 
 
-def compliance_of(statements: tuple[Statement, ...], threshold: float) -> float | None:
-    """Return the mean compliance of several replays of one offer, or None if it offers nothing."""
-    if not statements or not statements[0].bid_mw:
-        return None
-    return float(np.mean([each.compliance(threshold) for each in statements]))
-
-
-def generating_compliance_of(
-    statements: tuple[Statement, ...], threshold: float, outlook: Outlook | None
-) -> float | None:
-    """Return their compliance where the generator is expected to run, if anything is offered."""
-    if outlook is None or not statements:
-        return None
-    shares = [
-        each.scores.in_periods(outlook.generating).compliance(threshold) for each in statements
-    ]
-    return None if np.isnan(shares).all() else float(np.nanmean(shares))
-
-
-def items_by_period(statements: tuple[Statement, ...]) -> dict[str, Floats]:
-    """Return the mean money of several replays in each period, by the items of a plan."""
-    means = {
-        name: np.mean([each.columns[name] for each in statements], axis=0)
-        for name in CREDITS | RUNNING
-    }
-    return {"regulation": np.sum([means.pop(credit) for credit in CREDITS], axis=0), **means}
-
-
-def _mean(statements: tuple[Statement, ...], column: str) -> float:
-    return float(np.mean([each.total(column) for each in statements]))
-
-
 def _items(statements: tuple[Statement, ...]) -> dict[str, float]:
     return {item: float(amounts.sum()) for item, amounts in items_by_period(statements).items()}
-
-
-def mean_score_of(statements: tuple[Statement, ...]) -> float | None:
-    """Return the mean score of several replays of one offer, or None if there is no score."""
-    scores = [each.mean_score for each in statements if each.mean_score is not None]
-    return float(np.mean(scores)) if scores else None

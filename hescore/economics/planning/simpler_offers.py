@@ -6,8 +6,9 @@ basepoint through each period. A flat bid's controller and the baseline need do 
 
 from dataclasses import dataclass, replace
 
+from hescore.economics.planning.replay_means import items_by_period
 from hescore.economics.planning.resting import energy_schedule
-from hescore.economics.planning.result import OfferPlan, items_by_period
+from hescore.economics.planning.result import OfferPlan
 from hescore.economics.planning.trials import FlatTrials, Trials
 from hescore.economics.statement import Statement
 from hescore.simulation.settings import Operation
@@ -44,7 +45,7 @@ def or_simpler(plan: OfferPlan, trials: Trials, flat: FlatTrials) -> OfferPlan:
 
 
 def as_chosen(plan: OfferPlan, foreseen: OfferPlan, outcomes: Trials) -> OfferPlan:
-    """Return the plan, or the simpler offer that took its place on other trials, on these ones."""
+    """Adopt any simpler offer that was chosen in advance, and settle it on the real outcomes."""
     if foreseen.superseded is None:
         return plan
     operation = foreseen.simulation.operation

@@ -267,7 +267,10 @@ class HorizonSolver:
         self._solve()
 
     def _round(self, kept: int) -> bool:
-        """Bound the offers that lie between two steps, and say whether that was worth a round."""
+        """Limit offers that lie between two of the market's steps, for the next solve.
+
+        Return False, and change nothing, if rounding them all down would lose almost nothing.
+        """
         step, columns = self.terms.step_mw, self._offers(kept)
         offers = self._values[columns]
         floors = self._floored(offers)

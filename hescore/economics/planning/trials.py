@@ -8,7 +8,12 @@ from typing import NamedTuple
 from hescore.bidding.optimal import find_bid
 from hescore.economics.flat.bid import Kept
 from hescore.economics.flat.search import FlatSearch
-from hescore.economics.planning.result import compliance_of, generating_compliance_of
+from hescore.economics.planning.price_forecast import PriceForecast, from_previous_day, known
+from hescore.economics.planning.replay_means import (
+    compliance_of,
+    generating_compliance_of,
+    mean_total,
+)
 from hescore.economics.planning.weather import as_run
 from hescore.economics.profit import most_profitable
 from hescore.economics.rates import Quotes
@@ -43,6 +48,13 @@ class Trials:
         made = {p: tariff(each, *self.quotes, builds_year=False) for p, each in by_weather.items()}
         return [made[each.gen_profile] for each in self.simulations]
 
+    def expected_prices(self, quotes: Quotes, *, hindsight: bool) -> PriceForecast:
+        """Return the prices that a plan for these periods expects, from the user's ``quotes``."""
+        first = self.simulations[0]
+        return (
+            known(first, quotes, self.tariffs[0]) if hindsight else from_previous_day(first, quotes)
+        )
+
     def replayed(
         self, offer: Offer, simulations: Sequence[Simulation] = ()
     ) -> tuple[Statement, ...]:
@@ -53,14 +65,15 @@ class Trials:
         )
 
     def comply(self, statements: tuple[Statement, ...]) -> bool:
-        """Say whether replays meet γ together, also while a generator that matters should run."""
+        """Say whether the replays of an offer meet γ together.
+
+        If the weather affects the assets that regulate, they must also meet it in the periods in
+        which the generator is expected to run.
+        """
         threshold, first = self.rule.threshold, self.simulations[0]
-        feels_weather = replace(first, operation=statements[0].operation).feels_weather
-        outlook = first.outlook if feels_weather else None
-        shares = (
-            compliance_of(statements, threshold),
-            generating_compliance_of(statements, threshold, outlook),
-        )
+        shares = [compliance_of(statements, threshold)]
+        if replace(first, operation=statements[0].operation).feels_weather:
+            shares.append(generating_compliance_of(statements, threshold))
         return all(share is None or meets_gamma(share, self.rule.gamma) for share in shares)
 
     def best_flat(self, kept: Kept) -> FlatTrials:
@@ -78,7 +91,8 @@ class Trials:
         bests = (most_profitable(t, find_bid(t, rule), economics, prices) for t, prices in others)
         sizes = [(flat.up_mw, flat.down_mw), *((b.up_mw, b.down_mw) for b in bests if b)]
         tested = (self.replayed(runs[0].offer(*mw), runs) for mw in dict.fromkeys(sizes))
-        return FlatTrials(max(filter(self.comply, tested), key=total_gain, default=()), runs[0])
+        best = max(filter(self.comply, tested), key=lambda s: mean_total(s, "gain"), default=())
+        return FlatTrials(best, runs[0])
 
     def first_periods(self, count: int) -> "Trials":
         """Return the trials cut short after some periods."""
@@ -91,8 +105,3 @@ def first_periods(simulation: Simulation, count: int) -> Simulation:
     return replace(
         simulation, signal=replace(simulation.signal, values=simulation.signal.values[:end])
     )
-
-
-def total_gain(statements: tuple[Statement, ...]) -> float:
-    """Add up the gains of several replays."""
-    return sum(statement.total("gain") for statement in statements)

@@ -13,7 +13,7 @@ from hescore.support.downsampling import keep_peaks
 
 _BUCKETS = 1000
 _SEASONS = {"June to August": (6, 7, 8), "December to February": (12, 1, 2)}
-_SHARE = Axis("Share of the rating", (-0.03, 1.03))
+SHARE_AXIS = Axis("Share of the rating", (-0.03, 1.03))
 _MOST_HOURS_DRAWN = 21 * 24  # more run together into a block
 
 
@@ -54,7 +54,7 @@ def profile_chart(profile: Profile) -> Chart:
         ]
     else:
         lines = [Line("Availability", x, profile.values, "primary", width=1.2, markers=len(x) < 50)]
-    return Chart("Availability", axis, [Panel(_SHARE, lines)])
+    return Chart("Availability", axis, [Panel(SHARE_AXIS, lines)])
 
 
 def mean_day_chart(shares: "pd.Series[float]") -> Chart:
@@ -77,6 +77,6 @@ def mean_day_chart(shares: "pd.Series[float]") -> Chart:
     return Chart(
         "The mean day, on the signal's clock",
         Axis(f"Time of day in {times.tz}", (0, 24), ticks=ticks),
-        [Panel(_SHARE, lines)],
+        [Panel(SHARE_AXIS, lines)],
         rules=[Rule("noon", 12, "muted")],
     )

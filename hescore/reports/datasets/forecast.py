@@ -8,13 +8,12 @@ import pandas as pd
 from hescore.figures.blocks import Answer, Caveat
 from hescore.figures.charts import Axis, Band, Chart, Line, Panel, Values
 from hescore.model.forecast import GENERATING, Forecast
+from hescore.reports.datasets.charts import SHARE_AXIS
 from hescore.reports.datasets.previews import signal_zone
 from hescore.reports.report import Report, Source
 from hescore.reports.request import Request
 from hescore.simulation.settings import Sources
 from hescore.study.forecast_errors import ForecastErrors
-
-_SHARE = Axis("Share of the rating", (-0.03, 1.03))
 
 
 def forecast_report(request: Request) -> Report:
@@ -107,7 +106,7 @@ def _week_chart(forecast: Forecast, errors: ForecastErrors) -> Chart:
         Line(_output_name(forecast), x, errors.outcome[week], "ink", width=1.4),
         Line(_forecast_name(forecast), x, errors.issued[week], "primary", dash="dash", width=1.6),
     ]
-    return Chart("A week with a typical error", axis, [Panel(_SHARE, lines)])
+    return Chart("A week with a typical error", axis, [Panel(SHARE_AXIS, lines)])
 
 
 def _spread_chart(forecast: Forecast, errors: ForecastErrors) -> Chart:
@@ -118,6 +117,6 @@ def _spread_chart(forecast: Forecast, errors: ForecastErrors) -> Chart:
         Line("Median", x, median, "primary", markers=True),
         Line("A perfect forecast", [0, 1], [0, 1], "muted", dash="dot", width=1.2),
     )
-    across = replace(_SHARE, label=f"{_forecast_name(forecast)} (share of the rating)")
-    up = replace(_SHARE, label=f"{_output_name(forecast)} (share)")
+    across = replace(SHARE_AXIS, label=f"{_forecast_name(forecast)} (share of the rating)")
+    up = replace(SHARE_AXIS, label=f"{_output_name(forecast)} (share)")
     return Chart("The output that followed each forecast", across, [Panel(up, marks)])
