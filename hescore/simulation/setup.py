@@ -23,7 +23,7 @@ from hescore.simulation.settings import Operation
 from hescore.support.arrays import Floats
 
 # Part of every cache key. Raise it with any change to a kernel, a score or the windows.
-ALGORITHM_VERSION = 11
+ALGORITHM_VERSION = 12
 
 NO_TRADING = Trading(0, 2**31, 2**31, 0.0, 1.0, 0.0, 0.0, 0.0, False)  # one endless period
 

@@ -45,6 +45,8 @@ class ScoreRule:
     mileage_ratio: float = 2.26  # the typical ratio, for when no price file gives one
     mileage_since_s: float = -np.inf  # ratios from before this Unix time were defined differently
     caveat: str = ""
+    metered: "ScoreRule | None" = None  # the rule for a real plant's meter log, if it differs
+    overhang: int = 0  # how many of its samples past a window's end the rule reads
 
     def __str__(self) -> str:
         return self.label
