@@ -46,7 +46,7 @@ class PlainPlant:
         self.rest = plant.load_min_mw if plant.demand_mw is None else plant.demand_mw
         self.gen = max(plant.gen_min_mw, basepoint + self.rest)
         self.load = self.rest if plant.load_buffer_mwh else self.gen - basepoint
-        self.buffer = buffer
+        self.buffer, self.output = buffer, basepoint
 
     def power_to_reach(self, soc):
         plant = self.plant
@@ -122,6 +122,7 @@ class PlainPlant:
             net = powers[0] - powers[1] + powers[2]
             powers[asset] = clip(powers[asset] - sign * (net - clip(net, *grid)), *ends)
         self.gen, self.load, battery = powers
+        self.output = self.gen - self.load + battery
         if battery:
             loss = 1 / plant.discharge_efficiency if battery > 0 else plant.charge_efficiency
             self.soc -= battery * loss * self.step_s / 3600 / plant.battery_mwh
@@ -153,7 +154,8 @@ def operated(simulation, up, down, rule=None):
     """Target, output, basepoint and SoC (4 × windows × steps) of one offer, from a plain loop.
 
     It keeps the controller's band, or calls a dispatch ``rule`` in Python, on the delayed signal.
-    It recharges as docs/method.md words it.
+    The target stays within the plant ramp of the latest output. It recharges as docs/method.md
+    words it.
     """
     plant, operation, windows = simulation.plant, simulation.operation, simulation.windows
     market, step_s, length = simulation.market, windows.step_s, windows.values.shape[1]
@@ -161,6 +163,7 @@ def operated(simulation, up, down, rule=None):
     period_s = how.period_s or windows.window_s
     signal, delay = windows.values.ravel(), math.ceil(operation.delay_s / step_s)
     acted = np.concatenate([np.zeros(delay), signal])
+    ramp = (operation.plant_ramp_mw_per_min or math.inf) * step_s / 60
     moves, rows = {}, []
 
     def drained_mwh(mw, seconds):
@@ -214,7 +217,8 @@ def operated(simulation, up, down, rule=None):
                 memory = np.zeros(rule.memory if rule else 0)
         recharge, sold = moves[period] = within_room(*moves.get(period, (0, 0)))
         moved = base + recharge + sold
-        target = clip(moved + acted[step] * (up if acted[step] > 0 else down), *grid)
+        target = moved + acted[step] * (up if acted[step] > 0 else down)
+        target = clip(clip(target, real.output - ramp, real.output + ramp), *grid)
         reach = real.reach(gen_share, load_share)
         if rule:
             ratings = plant.gen_mw, plant.load_mw, plant.usable_battery_mw

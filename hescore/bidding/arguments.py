@@ -54,6 +54,9 @@ notice : float, default 60
     How long before its period a move of the basepoint is fixed. [minutes]
 delay : float, default 0
     How late the plant acts on the signal. [s]
+plant_ramp : float, optional
+    How fast the plant's controller lets the net output of the regulating assets change, battery
+    included. By default there is no limit. [MW/min]
 cap : bool, default False
     Whether to keep bids and basepoint moves within what the plant can deliver.
 gen_profile : Profile, optional
@@ -86,6 +89,7 @@ class Settings(TypedDict, total=False):
     recharge: bool
     notice: float
     delay: float
+    plant_ramp: float | None
     cap: bool
     gen_profile: Profile | None
     gen_forecast: Profile | str | None
@@ -109,6 +113,15 @@ def refuse_unknown(settings: Mapping[str, Any]) -> None:
         raise TypeError(f"got an unexpected keyword argument '{unknown[0]}'")
 
 
+def as_keys(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Return keyword settings by their keys, which have hyphens where keywords have underscores.
+
+    >>> as_keys({"plant_ramp": 5})
+    {'plant-ramp': 5}
+    """
+    return {keyword.replace("_", "-"): value for keyword, value in settings.items()}
+
+
 def configured(
     signal: Signal, plant: Plant, settings: Mapping[str, Any], *, fit: bool = True, **rule: Any
 ) -> tuple[Simulation, BidRule]:
@@ -118,7 +131,8 @@ def configured(
     A caller that chooses the basepoint and the quantile itself asks not to ``fit`` them.
     """
     refuse_unknown(settings)
-    operation, checked = Operation.from_keys(with_market_defaults(settings)), BidRule(**rule)
+    operation = Operation.from_keys(with_market_defaults(as_keys(settings)))
+    checked = BidRule(**rule)
     operation = with_reachable_default(plant, operation, settings)
     profiles = settings.get("gen_profile"), settings.get("load_profile")
     forecast = Forecast.of(profiles[0], settings.get("gen_forecast"))

@@ -61,7 +61,7 @@ def replayed_cause(
     for cause, applies in (
         (Cause.RULE, has_rule),
         (Cause.DELAY, simulation.operation.delay_s > 0),
-        (Cause.RAMPS, plant.has_ramps),
+        (Cause.RAMPS, plant.has_ramps or simulation.setup.limits.plant_ramped),
         (Cause.BUFFER, plant.demand_mw is not None),
         (Cause.ENERGY, plant.usable_battery_mw > 0),
     ):
@@ -103,7 +103,8 @@ def _without(cause: Cause, simulation: Simulation) -> Simulation:
     if cause is Cause.DELAY:
         return simulation.with_operation(delay_s=0)
     if cause is Cause.RAMPS:
-        return simulation.with_plant(gen_ramp_mw_per_min=None, load_ramp_mw_per_min=None)
+        quick = simulation.with_operation(plant_ramp_mw_per_min=None)
+        return quick.with_plant(gen_ramp_mw_per_min=None, load_ramp_mw_per_min=None)
     endless = simulation.with_operation(controller="priority", soc="reset")
     return endless.with_plant(battery_mwh=_ENDLESS_MWH, soc_min=0, soc_max=1, soc_start=0.5)
 

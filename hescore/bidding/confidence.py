@@ -119,7 +119,8 @@ def _always_compliant_tick(search: BidSearch) -> int:
     """Return the bid that complies on any signal, as it needs no battery and meets no lag."""
     simulation = search.simulation
     plant, operation = simulation.plant, simulation.operation
-    if plant.has_ramps or plant.load_buffer_mwh or operation.delay_s or simulation.recharges:
+    lags = plant.has_ramps or operation.plant_ramp_mw_per_min or operation.delay_s
+    if lags or plant.load_buffer_mwh or simulation.recharges:
         return 0
     tick = search.grid.steps(float(simulation.real_room.flexible_mw.min()))
     return tick if tick >= search.grid.smallest_steps else 0

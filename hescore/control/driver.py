@@ -33,7 +33,8 @@ NO_DUTIES = np.empty(0, DUTY)
 # signal undoes most small drifts itself, and trades that are fixed long in advance would only
 # deepen the battery's cycles.
 _LEEWAY = 1 / 8
-_CARRIED = "stored", "buffered", "gen_mw", "load_mw", "memory", "recharge_mw", "load_sold_mw"
+_POWERS = "gen_mw", "load_mw", "battery_mw"
+_CARRIED = "stored", "buffered", *_POWERS, "memory", "recharge_mw", "load_sold_mw"
 
 
 class Driver:
@@ -63,10 +64,11 @@ class Driver:
         self._loop = schedule_loop if len(duties) else engine.loop(limits, accelerated=accelerated)
         self.state.stored[:] = limits.start
         for offer, basepoint_mw in enumerate(basepoints_mw.tolist()):
-            powers_mw = at_rest(basepoint_mw, limits)
+            gen_mw, load_mw = at_rest(basepoint_mw, limits)
             if len(duties):
-                powers_mw = duties["gen_mw"][0], duties["load_mw"][0]
-            self.state.gen_mw[offer], self.state.load_mw[offer] = powers_mw
+                gen_mw, load_mw = duties["gen_mw"][0], duties["load_mw"][0]
+            self.state.gen_mw[offer], self.state.load_mw[offer] = gen_mw, load_mw
+            self.state.battery_mw[offer] = basepoint_mw - (gen_mw - load_mw)
         self._carried = [getattr(self.state, name) for name in _CARRIED]
 
     @contextmanager

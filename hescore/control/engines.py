@@ -61,7 +61,7 @@ class Engine:
             return PythonLoop(self.make)
         if self.code is not None and isinstance(rule := self.code.definition, DispatchRule):
             return loop_of_rule(rule, self.code.fingerprint, stored=self.code in RIVALS)
-        if not accelerated or (limits.buffered and limits.ramped):
+        if not accelerated or limits.plant_ramped or (limits.buffered and limits.ramped):
             return _band_loop
         return _buffer_lanes if limits.buffered else _lane_loop
 

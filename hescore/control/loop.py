@@ -70,11 +70,13 @@ def step_offers(rule: Sharing, run: Run, window: int, first: int, stop: int) -> 
             _find_flexible_reach(run, ends)
         if limits.buffered:
             _mind_buffer(run)
-        # Each call is compiled by itself, so a plant without a connection pays nothing for it.
-        if limits.connected:
-            _ask_rule(rule, run, window, step, ends, True)
+        # Each call is compiled by itself, so a plant pays nothing for a limit that it lacks.
+        if limits.plant_ramped:
+            _ask_rule(rule, run, window, step, ends, True, True)
+        elif limits.connected:
+            _ask_rule(rule, run, window, step, ends, False, True)
         else:
-            _ask_rule(rule, run, window, step, ends, False)
+            _ask_rule(rule, run, window, step, ends, False, False)
         if _asks_for_infinity(run, step) or not _move_assets(run):
             return False
         if limits.connected and _breaches_connection(run, ends):
@@ -118,13 +120,23 @@ def _mind_buffer(run: Run) -> None:
 
 
 @compilable
-def _ask_rule(rule: Sharing, run: Run, window: int, step: int, ends: Ends, connected: bool) -> None:
-    """Ask the rule for the powers of the generator, the load and the battery."""
+def _ask_rule(
+    rule: Sharing, run: Run, window: int, step: int, ends: Ends, ramped: bool, connected: bool
+) -> None:
+    """Ask the rule for the powers of the generator, the load and the battery.
+
+    The target is first cut to the plant's ramp, and then to its grid connection. The ramp counts
+    from what the plant last delivered, so that it does not wind up while an asset is at a limit.
+    """
     prefer_widest_vectors()
     limits, state, signal = run.limits, run.state, run.course.acted[window, step]
     for offer in offers_in(run):
         can, basepoint_mw = reach_in(run, offer), state.basepoint_mw[offer]
         target_mw = basepoint_mw + requested(signal, state.up_mw[offer], state.down_mw[offer])
+        if ramped:
+            net_mw = state.gen_mw[offer] - state.load_mw[offer] + state.battery_mw[offer]
+            ramp_mw = limits.plant_ramp_mw
+            target_mw = clip(target_mw, net_mw - ramp_mw, net_mw + ramp_mw)
         if connected:
             target_mw, state.stored_before[offer] = (
                 through_grid(target_mw, ends),
@@ -240,7 +252,9 @@ def _open_window(run: Run, window: int) -> None:
         state.steered_high[offer] = state.band_high[offer]
         if run.first_step == 0 and not limits.carry:
             state.stored[offer] = limits.start
-            state.gen_mw[offer], state.load_mw[offer] = at_rest(basepoint, limits)
+            gen_mw, load_mw = at_rest(basepoint, limits)
+            state.gen_mw[offer], state.load_mw[offer] = gen_mw, load_mw
+            state.battery_mw[offer] = basepoint - (gen_mw - load_mw)
             for number in range(len(state.memory)):
                 state.memory[number, offer] = 0.0
     open_meters(run, window)

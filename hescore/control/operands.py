@@ -37,7 +37,9 @@ class Limits(NamedTuple):
     soc_per_energy: float
     band_low: float  # the band that the controller steers to, in shares of the working range
     band_high: float
+    plant_ramp_mw: float  # per step: how far the target may lie from the latest net export
     ramped: bool  # whether the generator or the load has a ramp limit
+    plant_ramped: bool  # whether the whole plant has one
     buffered: bool  # whether the load has a buffer
     connected: bool  # whether the grid connection has a limit
     carry: bool  # whether each window starts in the state in which the previous one ended
@@ -132,6 +134,7 @@ class State:
     buffered: Floats  # how far the load is ahead of its demand
     gen_mw: Floats
     load_mw: Floats
+    battery_mw: Floats  # before the first step, what the generator and load lack of the basepoint
     memory: Floats  # the dispatch rule's own numbers × offers
     # The terms of the present window and trading period.
     up_mw: Floats
@@ -154,7 +157,6 @@ class State:
     gen_asked_mw: Floats
     load_asked_mw: Floats
     battery_asked_mw: Floats
-    battery_mw: Floats
     response_mw: Floats  # the plant's net export less the basepoint
     # The meters of the present window.
     errors_mw: Floats  # (signal asks for export, for import, for neither) × offers

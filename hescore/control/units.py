@@ -16,9 +16,14 @@ _NO_LIMIT_MW = 1e12  # kernels take only finite numbers
 
 
 def limits_of(
-    plant: Plant, step_s: float, band: Band = WHOLE_RANGE, *, carry: bool = True
+    plant: Plant,
+    step_s: float,
+    band: Band = WHOLE_RANGE,
+    *,
+    carry: bool = True,
+    ramp_mw_per_min: float | None = None,
 ) -> Limits:
-    """Convert a plant and its controller's band to plain numbers."""
+    """Convert a plant, and its controller's band and ramp limit, to plain numbers."""
     capacity = plant.battery_mwh * HOUR_S / step_s
     band_low, band_high = band_shares(plant, band)
     gen_ramp_mw, load_ramp_mw = plant.ramps_mw(step_s)
@@ -43,7 +48,9 @@ def limits_of(
         soc_per_energy=1 / capacity if capacity else 0.0,
         band_low=band_low,
         band_high=band_high,
+        plant_ramp_mw=ramp_mw_per_min * step_s / 60 if ramp_mw_per_min else _NO_LIMIT_MW,
         ramped=plant.has_ramps,
+        plant_ramped=bool(ramp_mw_per_min),
         buffered=buffer > 0,
         connected=plant.has_connection,
         carry=carry,

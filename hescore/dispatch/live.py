@@ -80,9 +80,10 @@ class LiveController:
         The generator, the load and the battery.
     bid_mw : float, tuple of float, Bid, OfferPlan or Offer
         A flat bid, or a pair (up, down) where those are bid apart. [MW] The result of `optimal_bid`
-        or `plan_offer` also brings the settings that it was found with, except the delay, which a
-        real plant adds by itself. An `Offer` holds one row for each period from ``start`` on, and
-        brings no settings. A plan's assets follow their schedule, whatever the ``controller``.
+        or `plan_offer` also brings the settings that it was found with, except the delay and the
+        plant ramp, which a real plant adds by itself. An `Offer` holds one row for each period from
+        ``start`` on, and brings no settings. A plan's assets follow their schedule, whatever the
+        ``controller``.
     step_s : float, default 2.0
         The time between two samples. It must divide the market's periods evenly. [s]
     start : str or datetime, optional
@@ -264,6 +265,8 @@ class LiveController:
             saved.plant = self._soc(driver), float(state.gen_mw[0]), float(state.load_mw[0])
             saved.memory = state.memory[:memory, 0].tolist()
             saved.buffer_mwh = self._buffer_mwh(driver)
+            if driver.limits.plant_ramped:
+                saved.battery_mw = float(state.battery_mw[0])
             saved.trades = self._book().fixed(driver, self._offer)
         return saved.to_dict()
 
@@ -293,6 +296,7 @@ class LiveController:
             driver = self._driver_at(self._offer.course(0, np.zeros(1), (1.0, 1.0)))
             self._measure(driver, soc, state.buffer_mwh)
             driver.state.gen_mw[0], driver.state.load_mw[0] = gen_mw, load_mw
+            driver.state.battery_mw[0] = state.battery_mw
             driver.state.memory[: len(state.memory), 0] = state.memory
             self._book().restore(driver, state.trades)
 

@@ -6,7 +6,7 @@ from typing import Any, Protocol, Self, runtime_checkable
 
 import numpy as np
 
-from hescore.bidding.arguments import refuse_unknown
+from hescore.bidding.arguments import as_keys, refuse_unknown
 from hescore.bidding.bid import Bid
 from hescore.control.driver import one_window
 from hescore.control.operands import Course
@@ -59,7 +59,7 @@ class LiveOffer:
             raise InputError(
                 "A live controller takes no profile or forecast. Give the availability to step."
             )
-        placing, planned = Placing("middle"), None
+        settings, placing, planned = as_keys(settings), Placing("middle"), None
         if isinstance(given, Simulated):
             found = given.simulation
             if found.site != site or settings.get("market", found.market.name) != found.market.name:
@@ -72,8 +72,10 @@ class LiveOffer:
                     "This plan offers nothing and schedules no asset, so there is nothing to "
                     "control. Run the plant for energy alone."
                 )
-            # The delay stood for the real plant's own lag, so it must not be added again.
-            settings, placing = {**found.operation.to_keys(), "delay": 0, **settings}, found.placing
+            # The delay and the plant ramp stood for the real plant's own slowness, so they must
+            # not be added again.
+            settings = {**found.operation.to_keys(), "delay": 0, "plant-ramp": None, **settings}
+            placing = found.placing
             if isinstance(given, Bid):
                 given = (given.up_mw, given.down_mw) if given.pair else given.bid_mw
             else:

@@ -29,6 +29,7 @@ class LiveState:
     memory: list[float] = field(default_factory=list)
     trades: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_TRADE_KEYS))
     buffer_mwh: float = 0.0
+    battery_mw: float = 0.0  # kept only under a plant ramp, which counts from the latest output
 
     def to_dict(self) -> dict[str, Any]:
         """Return the state as plain values."""
@@ -46,6 +47,7 @@ class LiveState:
             "memory": self.memory,
             "trades_mw": for_battery,
             **(buffer if self.buffer_mwh or any(for_buffer.values()) else {}),
+            **({"battery_mw": self.battery_mw} if self.battery_mw else {}),
             "available_at_period_start": self.opening and list(map(float, self.opening)),
             "delayed_samples": self.delayed,
         }
@@ -93,6 +95,7 @@ class LiveState:
             starts = pd.DatetimeIndex([instant(start, timezone) for start in trades], tz=timezone)
             state.plant = soc, gen_mw, load_mw
             state.memory = _numbers(saved["memory"], settings["memory_size"])
+            (state.battery_mw,) = _numbers([saved.get("battery_mw", 0)], 1)
             # A state without the buffer's keys is that of a level buffer, with no trades.
             (state.buffer_mwh,) = _numbers([saved.get("buffer_mwh", 0)], 1)
             stores = (saved.get(key, dict.fromkeys(trades, 0)) for key in _TRADE_KEYS)

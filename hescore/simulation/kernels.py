@@ -26,8 +26,7 @@ def draft_stride(setup: Setup, *, dragged: bool = False) -> int:
     if _can_sweep_by_runs(setup):
         effort = 0.25 if dragged else 0.0
     else:
-        is_slow = setup.limits.ramped or setup.limits.buffered or not setup.engine.keeps_band
-        effort = 2 if is_slow else 1
+        effort = 2 if _is_held_back(setup) or not setup.engine.keeps_band else 1
     samples = _DRAGGED_SAMPLES if dragged else _QUICK_SAMPLES
     needed = (effort + setup.rule.effort) * setup.windows.values.size / samples
     # There are few strides, because each sample of days stays in memory. None is a multiple of 7,
@@ -56,7 +55,7 @@ def score_flat(setup: Setup, up_mw: Floats, down_mw: Floats, basepoints_mw: Floa
     if first == len(up_mw):
         return scores
 
-    accelerated = setup.engine.keeps_band
+    accelerated = setup.engine.keeps_band and not setup.limits.plant_ramped
     width = LANES if accelerated else VECTOR
 
     def work(span: slice, start: int, stop: int) -> None:
@@ -83,6 +82,10 @@ def score_flat(setup: Setup, up_mw: Floats, down_mw: Floats, basepoints_mw: Floa
 
 def _is_plain_tracking(setup: Setup) -> bool:
     """Say whether a band is kept under the paper's score, with no delay, ramp, buffer or trade."""
-    held_back = setup.limits.ramped or setup.limits.buffered or setup.delay_steps
-    is_plain = not (held_back or setup.trading.lead)
+    is_plain = not (_is_held_back(setup) or setup.delay_steps or setup.trading.lead)
     return setup.engine.keeps_band and setup.rule.is_tracking and is_plain
+
+
+def _is_held_back(setup: Setup) -> bool:
+    """Say whether a ramp limit or the load's buffer narrows what the plant can do in a step."""
+    return setup.limits.ramped or setup.limits.plant_ramped or setup.limits.buffered

@@ -95,6 +95,17 @@ class Operation(Declared):
     """How far ahead of its period a recharging trade must be fixed."""
     delay_s: float = number("delay", "Delay", 0.0, "s", high=300, group="Operation")
     """How long the plant takes to act on the signal."""
+    plant_ramp_mw_per_min: float | None = number(
+        "plant-ramp",
+        "Plant ramp",
+        None,
+        "MW/min",
+        above_low=True,
+        high=1000 * LARGEST_MW,
+        group="Operation",
+    )
+    """How fast the plant's controller lets the net output of the regulating assets rise or fall.
+    This holds back the battery too. Leave it out for no limit."""
     cap: bool = flag("cap", "Cap at what the plant can deliver", group="Market")
     """Limit the bid to what the market accepts from this plant in its least available period. Under
     the paper's rules, that is the power that the plant can deliver in both directions."""

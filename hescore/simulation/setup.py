@@ -47,10 +47,11 @@ class Control:
         trading = NO_TRADING
         if operation.recharges(plant):
             trading = _trading(plant, operation, step_s, basepoint_mw)
+        ramp = operation.plant_ramp_mw_per_min
         return cls(
             plant,
             engine,
-            limits_of(plant, step_s, engine.band, carry=operation.carry),
+            limits_of(plant, step_s, engine.band, carry=operation.carry, ramp_mw_per_min=ramp),
             trading,
             math.ceil(operation.delay_s / step_s - 1e-9),
             operation.venue.working_range_h,
@@ -129,7 +130,8 @@ class Setup(Control):
     @property
     def grace_steps(self) -> int:
         """How many steps late the score rule lets the plant be; 0 if it is never late."""
-        slow = self.delay_steps or self.plant.has_ramps or not self.engine.keeps_band
+        has_ramps = self.plant.has_ramps or self.limits.plant_ramped
+        slow = self.delay_steps or has_ramps or not self.engine.keeps_band
         return math.floor(self.rule.grace_s / self.windows.step_s + 1e-9) if slow else 0
 
     @cached_property

@@ -52,7 +52,7 @@ def plain_replay(simulation, offer):
         return clip(move, -room[0], room[1])
 
     stored, moves, rows = (plant.soc_start - plant.soc_min) * plant.battery_mwh, {}, []
-    gen, load, _ = schedule.powers_mw[0, 0]
+    gen, load, battery = schedule.powers_mw[0, 0]
     for now, r in enumerate(acted):
         period, step = divmod(now, length)
         if step == 0 and schedule.replanned[period]:
@@ -62,7 +62,10 @@ def plain_replay(simulation, offer):
         base = offer.basepoint_mw[period] + moves[now // trade]
         planned, up, down = schedule.powers_mw[period]
         share = up if r > 0 else down
-        target = base + r * share.sum()
+        ramp = simulation.operation.plant_ramp_mw_per_min
+        target = clip(
+            base + r * share.sum(), *reach(gen - load + battery, ramp, -math.inf, math.inf)
+        )
 
         most_gen, most_load = simulation.availability[period] * (plant.gen_mw, plant.load_mw)
         gens = reach(gen, plant.gen_ramp_mw_per_min, min(plant.gen_min_mw, most_gen), most_gen)
@@ -117,6 +120,7 @@ def any_offer(simulation, seed):
             "notice": st.sampled_from([0, 15, 35, 60]),
             "recharge": st.sampled_from([True, True, False]),
             "delay": st.sampled_from([0, 0, 60]),
+            "plant_ramp": st.sampled_from([None, None, 1, 6]),
             "gen_profile": profiles,
             "load_profile": profiles,
         }

@@ -54,7 +54,7 @@ def stepped(make, simulation, restart_at=None):
 
 
 def settings_of(simulation):
-    keys = simulation.operation.to_keys()
+    keys = {key.replace("-", "_"): value for key, value in simulation.operation.to_keys().items()}
     return {key: keys[key] for key in Settings.__optional_keys__ & keys.keys()}
 
 

@@ -41,6 +41,7 @@ def simulations(draw, markets=("paper", "pjm", "up-down", "fcr"), built=False):
         "recharge": draw(st.sampled_from([True, True, False])),
         "notice": draw(st.sampled_from([15, 35, 60, 0])),
         "delay": draw(st.sampled_from([0, 0, 120])),
+        "plant-ramp": draw(st.sampled_from([None, None, 0.5, 4])),
         "cap": draw(st.booleans()),
     }
     operation = Operation.from_keys(with_market_defaults(keys))
