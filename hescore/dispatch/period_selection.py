@@ -11,7 +11,7 @@ from hescore.dispatch.bound import OPTIMAL_WITHIN, bound_windows, has_optimum, i
 from hescore.dispatch.offline import solve_fast
 from hescore.dispatch.options import SHORTCUTS
 from hescore.dispatch.realtime import Bids, checked_offer, real_time
-from hescore.dispatch.scored_dispatch import ScoredDispatch, working_ranges
+from hescore.dispatch.scored_dispatch import ScoredDispatch, next_responses_mw, working_ranges
 from hescore.errors import InputError, Problem
 from hescore.model.offer import Offer
 from hescore.model.windows import HOUR_S, Windows
@@ -133,10 +133,10 @@ def _largest_gain(simulation: Simulation, offer: Offer) -> int | None:
         return bound.largest_gain_window
     first = np.argsort(-bound.gains, kind="stable")[:_MOST_TRACED]
     windows: list[int] = first[bound.gains[first] > OPTIMAL_WITHIN].tolist()
-    gains = {}
+    gains, later_mw = {}, next_responses_mw(simulation, offer, windows)
     for window, problem, realtime in real_time(simulation, offer, windows):
         before, after = (
-            ScoredDispatch(simulation, offer, window, dispatch).score
+            ScoredDispatch(simulation, offer, window, dispatch, later_mw).score
             for dispatch in (realtime, solve_fast(problem, realtime).dispatch)
         )
         gains[window] = after - before

@@ -1,11 +1,13 @@
 """The dispatch of one window, scored by its market's rule."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from hescore.control.units import Band
+from hescore.dispatch.realtime import real_time
 from hescore.dispatch.trace import Dispatch
 from hescore.markets.products import Product
 from hescore.model.offer import Offer
@@ -14,7 +16,7 @@ from hescore.model.windows import HOUR_S
 from hescore.simulation.scores import Scores
 from hescore.simulation.setup import Setup
 from hescore.simulation.simulation import Simulation
-from hescore.simulation.stepping import score_responses
+from hescore.simulation.stepping import score_window
 from hescore.support.arrays import Floats
 
 _ROUNDING = 1e-7
@@ -28,14 +30,34 @@ def working_ranges(simulation: Simulation, offer: Offer) -> tuple[Floats, Floats
     return plant.soc_min + kept, plant.soc_max - kept
 
 
+def next_responses_mw(
+    simulation: Simulation, offer: Offer, windows: Iterable[int]
+) -> dict[int, Floats]:
+    """Return the real-time response in the window after each of these, if the rule reads it."""
+    if not simulation.score_rule.overhang:
+        return {}
+    later = [window + 1 for window in windows if window + 1 < len(simulation.windows)]
+    replayed = real_time(simulation, offer, later)
+    return {window - 1: _response_mw(dispatch) for window, _, dispatch in replayed}
+
+
+def _response_mw(dispatch: Dispatch) -> Floats:
+    return dispatch.output_mw - dispatch.basepoint_mw
+
+
 @dataclass(frozen=True, eq=False)
 class ScoredDispatch:
-    """A dispatch of one of the simulation's windows, scored by the simulation's own rule."""
+    """A dispatch of one of the simulation's windows, scored by the simulation's own rule.
+
+    Where the rule reads past the window's end, every dispatch goes on as the real-time replay does.
+    To score many windows, give their `next_responses_mw`, which then take only one replay.
+    """
 
     simulation: Simulation
     offer: Offer
     window: int
     dispatch: Dispatch
+    next_responses_mw: dict[int, Floats] | None = None
 
     @cached_property
     def scores(self) -> Scores:
@@ -121,8 +143,12 @@ class ScoredDispatch:
 
     def _parts(self, setup: Setup) -> Floats:
         """Return the parts of the window's score, such as up and down."""
-        offer, dispatch, rows = self.offer, self.dispatch, slice(self.window, self.window + 1)
-        delivered_mw = np.zeros_like(setup.windows.values[rows])
-        delivered_mw[0, : len(dispatch.target_mw)] = dispatch.output_mw - dispatch.basepoint_mw
-        sizes_mw = offer.up_mw[rows], offer.down_mw[rows]
-        return score_responses(setup, rows, *sizes_mw, delivered_mw, dispatch.soc[None, 1:])[:, 0]
+        window, dispatch = self.window, self.dispatch
+        response_mw, later_mw = _response_mw(dispatch), self._next_responses_mw.get(window)
+        return score_window(setup, self.offer, window, response_mw, dispatch.soc[1:], later_mw)
+
+    @cached_property
+    def _next_responses_mw(self) -> dict[int, Floats]:
+        if self.next_responses_mw is not None:
+            return self.next_responses_mw
+        return next_responses_mw(self.simulation, self.offer, [self.window])

@@ -59,14 +59,17 @@ def score_flat(setup: Setup, up_mw: Floats, down_mw: Floats, basepoints_mw: Floa
     width = LANES if accelerated else VECTOR
 
     def work(span: slice, start: int, stop: int) -> None:
+        # A share's last window may need the start of the next share, which is then run twice.
+        run = slice(span.start, min(span.stop + bool(rule.overhang), len(windows)))
         for group in range(first + start, first + stop, MOST_OFFERS):
             columns = slice(group, min(group + MOST_OFFERS, first + stop))
             sizes = (in_vectors(setup, mw[columns], width) for mw in (up_mw, down_mw))
             offers = Offers(*np.broadcast_arrays(*sizes, basepoints_mw[:, None]))
             driver = setup.driver(offers.basepoint_mw[span.start], accelerated=accelerated)
-            for block in blocks(setup, offers, span=span, driver=driver):
-                parts = block.scores[..., : columns.stop - group]
-                scores[:, block.rows, columns] = rule.by_product(parts)
+            for block in blocks(setup, offers, span=run, driver=driver):
+                rows = slice(block.rows.start, min(block.rows.stop, span.stop))
+                parts = block.scores[:, : rows.stop - rows.start, : columns.stop - group]
+                scores[:, rows, columns] = rule.by_product(parts)
 
     count = len(up_mw) - first
     if setup.engine.in_python:  # Python runs on one core at a time

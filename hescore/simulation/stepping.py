@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import chain, pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -43,6 +44,14 @@ class Block(NamedTuple):
     record: Record
 
 
+class _Run(NamedTuple):
+    """A block that has run, and is still to be scored."""
+
+    rows: slice
+    response: Response
+    record: Record
+
+
 def in_vectors(setup: Setup, offers_mw: Floats, width: int = VECTOR) -> Floats:
     """Repeat offers along the last axis to fill whole vectors, where that makes the loop faster."""
     is_one_by_one = offers_mw.shape[-1] == 1 or setup.engine.in_python
@@ -62,13 +71,34 @@ def blocks(
 
     The run goes on from where the ``driver`` stands if one is given, and otherwise begins at the
     starting state of charge. A ``schedule`` needs a single offer.
+
+    A rule with an overhang reads the start of the next window, but never past the span's end.
+    Under such a rule the driver is one block ahead of the block that was yielded last.
     """
+    span = span or slice(0, len(setup.windows))
+    driver = driver or setup.driver(offers.basepoint_mw[span.start], setup.duties(schedule))
+    runs = _runs(setup, offers, detail, span, schedule, driver)
+    if setup.rule.overhang:
+        runs = _with_overhangs(setup, offers, runs)
+    for rows, response, record in runs:
+        yield Block(rows, setup.rule.score(response), record)
+
+
+def _runs(
+    setup: Setup,
+    offers: Offers,
+    detail: Detail,
+    span: slice,
+    schedule: AssetSchedule | None,
+    driver: Driver,
+) -> Iterator[_Run]:
+    """Run each block of a span. Its response has room for the overhang, still to be filled."""
     windows, rule = setup.windows, setup.rule
-    span = span or slice(0, len(windows))
     length, count = windows.values.shape[1], offers.up_mw.shape[1]
     sampled = rule.sampled_steps(windows.step_s, length)
     unique_steps, order = np.unique(sampled, return_inverse=True)
-    driver = driver or setup.driver(offers.basepoint_mw[span.start], setup.duties(schedule))
+    # A window's own first samples stand in for its overhang, until that is filled in.
+    sampled, order = (np.append(each, each[: rule.overhang]) for each in (sampled, order))
     watched, metered = setup.working_range_h > 0, detail != "scores"
 
     values_per_window = count * (len(unique_steps) + 1 + (length if metered else 0))
@@ -82,6 +112,9 @@ def blocks(
         course, reserve_mwh = _course(setup, offers, rows, schedule)
         wanted = {"watched": watched, "metered": metered, "traced": detail == "traces"}
         record = empty_record(course, setup.trading, unique_steps, **wanted)
+        if rule.overhang:
+            roomy = np.empty((len(course.steps), len(unique_steps) + rule.overhang, count))
+            record = record._replace(responses_mw=roomy)
         driver.run(course, record, partial(_moment, windows, first))
 
         strayed_mwh = reserve_mwh
@@ -94,10 +127,41 @@ def blocks(
             windows.requests[:, rows],
             record.errors_mw,
             windows.values[rows][:, sampled],
-            responses_mw if len(unique_steps) == len(sampled) else responses_mw[:, order],
+            responses_mw if responses_mw.shape[1] == len(sampled) else responses_mw[:, order],
             strayed_mwh,
         )
-        yield Block(rows, rule.score(response), record)
+        yield _Run(rows, response, record)
+
+
+def _with_overhangs(setup: Setup, offers: Offers, runs: Iterator[_Run]) -> Iterator[_Run]:
+    """Hold each block back until the next has run, and fill in the overhangs of its windows."""
+    overhang = setup.rule.overhang
+    for run, later in pairwise(chain(runs, [None])):
+        assert run is not None
+        signals, outputs_mw = run.response.signals, run.response.outputs_mw
+        scales = _overhang_scales(setup.windows, offers.up_mw, run.rows)[:, None]
+        signals[:-1, -overhang:] = signals[1:, :overhang]
+        np.multiply(outputs_mw[1:, :overhang], scales[:-1], out=outputs_mw[:-1, -overhang:])
+        if later is None:
+            signals[-1, -overhang:] = outputs_mw[-1, -overhang:] = np.nan
+        else:
+            signals[-1, -overhang:] = later.response.signals[0, :overhang]
+            outputs_mw[-1, -overhang:] = later.response.outputs_mw[0, :overhang] * scales[-1]
+        yield run
+
+
+def _overhang_scales(windows: Windows, up_mw: Floats, rows: slice) -> Floats:
+    """Return windows × offers: the factor that brings the next window's response to this offer.
+
+    A plant that follows exactly therefore still does so where its offer changes. The factor is NaN
+    where the next window is missing or has no offer.
+    """
+    own = np.arange(rows.start, rows.stop)
+    later = np.minimum(own + 1, len(windows) - 1)
+    adjoins = windows.slots[later] - windows.slots[own] == 1
+    offered_mw = np.where(up_mw[later] > 0, up_mw[later], np.nan)
+    scales = np.where(up_mw[own] > 0, up_mw[own] / offered_mw, 1.0)  # no offer has no score
+    return np.where(adjoins[:, None], scales, np.nan)
 
 
 def _course(
@@ -141,33 +205,45 @@ def _with_progress_bar(windows: range, setup: Setup, count: int) -> Iterable[int
     return tqdm(windows, words, unit=setup.windows.noun, delay=1, leave=False, mininterval=1)
 
 
-def score_responses(
-    setup: Setup, rows: slice, up_mw: Floats, down_mw: Floats, responses_mw: Floats, soc: Floats
+def score_window(
+    setup: Setup,
+    offer: Offer,
+    window: int,
+    response_mw: Floats,
+    soc: Floats,
+    next_response_mw: Floats | None = None,
 ) -> Floats:
-    """Score one offer from its response and state of charge at every step, as parts × windows.
+    """Return the parts of a window's score, from its response and state of charge at every step.
 
-    The response is the net export less the basepoint. Every array has a row for each of the
-    windows in ``rows``.
+    The response is the net export less the basepoint. A rule with an overhang also reads the start
+    of the next window's response, if that is given.
     """
-    windows, values = setup.windows, setup.windows.values[rows]
-    up, down = _scored_sizes(up_mw, down_mw)
+    windows, rule, plant, rows = setup.windows, setup.rule, setup.plant, slice(window, window + 1)
+    values, up_mw = windows.values[rows], offer.up_mw[:, None]
+    responses_mw = np.pad(response_mw, (0, values.shape[1] - len(response_mw)))[None]
+    up, down = _scored_sizes(offer.up_mw[rows], offer.down_mw[rows])
     _, lowest, highest, _ = signals_of(setup, rows)
-    errors_mw = np.zeros((3, len(values)))
+    errors_mw = np.zeros((3, 1))
     add_errors(responses_mw, (lowest, highest), windows.steps[rows], (up, down), errors_mw)
-    sampled = setup.rule.sampled_steps(windows.step_s, values.shape[1])
-    plant = setup.plant
-    margin = np.minimum(soc.min(axis=1) - plant.soc_min, plant.soc_max - soc.max(axis=1))
-    strayed_mwh = setup.kept_mwh(rows, up_mw[:, None]) - margin[:, None] * plant.battery_mwh
+    margin = min(soc.min() - plant.soc_min, plant.soc_max - soc.max())
+    strayed_mwh = setup.kept_mwh(rows, up_mw[rows]) - margin * plant.battery_mwh
+
+    sampled = rule.sampled_steps(windows.step_s, values.shape[1])
+    next_signal, next_mw = np.full((2, rule.overhang), np.nan)
+    if next_response_mw is not None:
+        early = sampled[: rule.overhang]
+        next_signal = windows.values[window + 1][early]
+        next_mw = next_response_mw[early] * _overhang_scales(windows, up_mw, rows).item()
     response = Response(
         up[:, None],
         down[:, None],
         windows.requests[:, rows],
         errors_mw[..., None],
-        values[:, sampled],
-        responses_mw[:, sampled, None],
+        np.append(values[0, sampled], next_signal)[None],
+        np.append(responses_mw[0, sampled], next_mw)[None, :, None],
         np.maximum(strayed_mwh, 0),
     )
-    return setup.rule.score(response)[..., 0]
+    return rule.score(response)[:, 0, 0]
 
 
 def signals_of(setup: Setup, rows: slice) -> tuple[Floats, Floats, Floats, bool]:

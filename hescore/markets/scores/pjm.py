@@ -1,10 +1,10 @@
 """PJM's performance scores, and its rules for forfeit and disqualification.
 
-The scores follow public descriptions of PJM's manuals, and are not official. docs/market.md says
-what is unconfirmed. Both scores sample the signal and the response every 10 s.
+The scores follow PJM's workbook and public descriptions of its manuals, and are not official.
+docs/market.md says what is unconfirmed. All of them sample the signal and the response every 10 s.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
@@ -25,10 +25,19 @@ ROLLING_HOURS = 100
 _CAVEAT = "The score follows PJM's rule as far as it is public."
 
 
-def _legacy(response: Response) -> Floats:
-    from hescore.markets.scores.pjm_kernels import score_legacy  # Numba is slow to import
+def _legacy_parts(response: Response, *, metered: bool) -> Floats:
+    from hescore.markets.scores.workbook_kernels import score_parts  # Numba is slow to import
 
-    return score_legacy(response.signals, response.outputs_mw, response.up_mw)[None]
+    return score_parts(response.signals, response.outputs_mw, response.up_mw, metered=metered)
+
+
+def _legacy(response: Response, *, metered: bool) -> Floats:
+    return np.asarray(_legacy_parts(response, metered=metered).mean(axis=0, keepdims=True))
+
+
+def workbook_parts(response: Response) -> Floats:
+    """Return (accuracy, delay, precision) × windows of one offer, by the rule for a meter log."""
+    return _legacy_parts(response, metered=True)[..., 0]
 
 
 def _since_2025(basis_minutes: int, response: Response) -> Floats:
@@ -40,8 +49,19 @@ def _since_2025(basis_minutes: int, response: Response) -> Floats:
     return score_2025(signals, outputs_mw, bids_mw, samples)
 
 
-LEGACY = ScoreRule(
-    "pjm-legacy", "PJM until October 2025", _legacy, sample_s=SAMPLE_S, effort=3, caveat=_CAVEAT
+_WORKBOOK = ScoreRule(
+    "pjm-legacy metered",
+    "PJM until October 2025",
+    partial(_legacy, metered=True),
+    sample_s=SAMPLE_S,
+    effort=3,
+    caveat=_CAVEAT,
+    overhang=600 // SAMPLE_S,  # the last sample's five-minute stretch, shifted by five minutes
+)
+# A simulated plant has no noise and no telemetry lag. The workbook would mark it down for being
+# steady and early, so this rule does not.
+LEGACY = replace(
+    _WORKBOOK, name="pjm-legacy", score=partial(_legacy, metered=False), metered=_WORKBOOK
 )
 
 

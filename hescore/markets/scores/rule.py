@@ -12,7 +12,11 @@ from hescore.support.arrays import Floats, Ints
 
 
 class Response(NamedTuple):
-    """How the plant responded in some windows, for several offers at once."""
+    """How the plant responded in some windows, for several offers at once.
+
+    The samples of each window are followed by the rule's ``overhang``, with NaN in any that are
+    missing.
+    """
 
     up_mw: Floats  # windows × offers
     down_mw: Floats

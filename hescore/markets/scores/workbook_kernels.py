@@ -1,0 +1,334 @@
+"""Compiled kernels for the score that PJM's workbook gave until October 2025.
+
+The samples are 10 s apart. A stretch is the five minutes from a sample on, and a shift is the
+number of samples by which the response is taken to lag the signal. Each window's scored samples are
+followed by an overhang, in which samples may be missing. A stretch that lacks none is whole.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hescore.support.arrays import Bools, Floats, Ints
+from hescore.support.compiled import borrowing, inlined, kernel, prefer_widest_vectors
+from hescore.support.lanes import LANES, any_above, many, one, padded, put, root, take, where_above
+
+_STRETCH = 31  # samples in five minutes, counting both ends
+_LONGEST_SHIFT = 30
+_OVERHANG = _STRETCH - 1 + _LONGEST_SHIFT
+_FEWEST = 10  # samples that a correlation needs
+_FLAT_SIGNAL = 0.05  # a signal is flat under this sample standard deviation
+_CONSTANT = 1e-12 * (_STRETCH - 1)  # a smaller Σ(x − mean)² is rounding, and has no correlation
+_NO_ACCURACY = 1e-6  # a smaller accuracy is rounding, and earns no delay score
+_NO_CHANGE = 1e-9  # a smaller step of the response is rounding
+_MIDDLE = (_STRETCH - 1) / 2
+_PER_MOMENT = 12 / (_STRETCH * (_STRETCH**2 - 1))  # turns Σ x·(offset − middle) into a slope
+
+
+class _Signal(NamedTuple):
+    """One window's signal, and its stretches."""
+
+    values: Floats  # 0 where a sample is missing
+    known: Floats  # 1 where a sample is there, and else 0
+    counts: Floats  # the known samples of each stretch, shifted ones included
+    totals: Floats  # each scored stretch's sum
+    spreads: Floats  # and its Σ(x − mean)²
+
+
+class _Response(NamedTuple):
+    """One window's response as a share of the bid. The last axis of each array is the lanes."""
+
+    values: Floats  # 0 where a sample is missing
+    means: Floats  # of each stretch
+    norms: Floats  # each stretch's 1 / √Σ(x − mean)², or 0 if it is constant
+    moves: Floats  # 0 at a sample that scores nothing because the response stands still, and else 1
+    products: Floats  # for each shift, the sliding sum Σ signal·response
+    slid_to: Ints  # for each shift, the stretch that this sum belongs to
+
+
+def score_parts(signals: Floats, outputs_mw: Floats, bids_mw: Floats, *, metered: bool) -> Floats:
+    """Return (accuracy, delay, precision) × windows × bids.
+
+    ``signals`` is windows × samples, ``outputs_mw`` is windows × samples × bids, and ``bids_mw`` is
+    windows × bids. A sample of the overhang is missing if the signal or the output is NaN. Unless
+    the plant is ``metered``, it may answer at once, and may stand still.
+    """
+    count = bids_mw.shape[1]
+    lacking = np.isnan(outputs_mw[:, -_OVERHANG:])
+    known = np.ones(signals.shape, dtype=bool)
+    known[:, -_OVERHANG:] = ~(lacking[..., 0] | np.isnan(signals[:, -_OVERHANG:]))
+    values, dense = np.ascontiguousarray(np.where(known, signals, 0.0)), np.ascontiguousarray
+    if count == 1:
+        return _score_one(values, known, dense(outputs_mw), dense(bids_mw), metered)
+    in_lanes = dense(padded(outputs_mw)), dense(padded(bids_mw))
+    parts = _score_many(values, known, *in_lanes, metered)[..., :count]
+    if lacking.any():
+        # Lanes must lack the same samples, so a bid that differs from the first is scored again.
+        rows, bids = np.nonzero((lacking != lacking[..., :1]).any(axis=1))
+        if len(rows):
+            alone = signals[rows], outputs_mw[rows, :, bids, None], bids_mw[rows, bids, None]
+            parts[:, rows, bids] = score_parts(*alone, metered=metered)[..., 0]
+    return parts
+
+
+@kernel
+def _score_one(
+    signals: Floats, known: Bools, outputs_mw: Floats, bids_mw: Floats, metered: bool
+) -> Floats:
+    return _score(signals, known, outputs_mw, bids_mw, metered, one(), 1)
+
+
+@kernel
+def _score_many(
+    signals: Floats, known: Bools, outputs_mw: Floats, bids_mw: Floats, metered: bool
+) -> Floats:
+    return _score(signals, known, outputs_mw, bids_mw, metered, many(), LANES)
+
+
+@kernel
+def _score(
+    signals: Floats,
+    known: Bools,
+    outputs_mw: Floats,
+    bids_mw: Floats,
+    metered: bool,
+    zero: float,
+    width: int,
+) -> Floats:
+    """Compute `score_parts` for ``width`` bids at a time, which is how many lanes ``zero`` has."""
+    prefer_widest_vectors()
+    windows, samples, count = outputs_mw.shape
+    scored, stretches = samples - _OVERHANG, samples - _STRETCH + 1
+    parts = np.empty((3, windows, count))
+    signal = _Signal(
+        np.empty(samples),
+        np.empty(samples),
+        np.empty(stretches),
+        np.empty(scored),
+        np.empty(scored),
+    )
+    response = _Response(
+        _aligned(samples, width),
+        _aligned(stretches, width),
+        _aligned(stretches, width),
+        _aligned(scored, width),
+        _aligned(_LONGEST_SHIFT + 1, width),
+        np.empty(_LONGEST_SHIFT + 1, dtype=np.int64),
+    )
+    for window in range(windows):
+        request = 0.0
+        for sample in range(samples):
+            signal.values[sample] = signals[window, sample]
+            signal.known[sample] = known[window, sample]
+            request += abs(signals[window, sample]) if sample < scored else 0.0
+        _describe_signal(signal)
+        for lane in range(0, count, width):
+            bid_mw = take(bids_mw, (window, lane), zero)
+            per_mw = 1 / bid_mw
+            for sample in range(samples):
+                share = zero
+                if known[window, sample]:
+                    share = take(outputs_mw, (window, sample, lane), zero) * per_mw
+                put(response.values, (sample, 0), share)
+            _describe_response(response, zero)
+            if metered:
+                _find_moves(signal, response, zero)
+            accuracy, delay = _accuracy_and_delay(signal, response, bid_mw, metered, zero)
+            put(parts, (0, window, lane), accuracy)
+            put(parts, (1, window, lane), delay)
+            precision = _precision(signal, response, request / scored, metered, zero)
+            put(parts, (2, window, lane), precision)
+    return parts
+
+
+@kernel
+def _aligned(rows: int, width: int) -> Floats:
+    """Allocate rows of lanes that start on a line of the CPU's cache, where they load fastest."""
+    spare = np.empty(rows * width + 8)
+    first = -(np.int64(spare.ctypes.data) // 8) % 8
+    return spare[first : first + rows * width].reshape((rows, width))
+
+
+@borrowing
+def _describe_signal(signal: _Signal) -> None:
+    """Fill in the counts, totals and spreads of the stretches."""
+    prefer_widest_vectors()
+    values, known, counts, totals, spreads = signal
+    counts[:], totals[:], spreads[:] = 0.0, 0.0, 0.0
+    for offset in range(_STRETCH):
+        later, weights = values[offset:], known[offset:]
+        for first in range(len(counts)):
+            counts[first] += weights[first]
+        for first in range(len(totals)):
+            rise = (later[first] - values[first]) * weights[first]
+            totals[first] += rise
+            spreads[first] += rise * rise
+    for first in range(len(totals)):
+        spreads[first] -= totals[first] ** 2 / counts[first]
+        totals[first] += counts[first] * values[first]
+
+
+@borrowing
+def _describe_response(response: _Response, zero: float) -> None:
+    """Fill in the means and norms. They hold only for whole stretches."""
+    prefer_widest_vectors()
+    values, means, norms = response.values, response.means, response.norms
+    # The sums start at a sample that the stretches share, so a constant stretch gives exactly 0.
+    for shared in range(_STRETCH - 1, len(values), _STRETCH):
+        origin, total, squares = take(values, (shared, 0), zero), zero, zero
+        for first in range(shared, shared - _STRETCH, -1):
+            rise = take(values, (first, 0), zero) - origin
+            total, squares = total + rise, squares + rise * rise
+            if first < len(means):
+                put(means, (first, 0), total)
+                put(norms, (first, 0), squares)
+        total = squares = zero
+        for first in range(shared - _STRETCH + 1, min(shared + 1, len(means))):
+            rise = take(values, (first + _STRETCH - 1, 0), zero) - origin
+            total, squares = total + rise, squares + rise * rise
+            whole = total + take(means, (first, 0), zero)
+            spread = squares + take(norms, (first, 0), zero) - whole * whole * (1 / _STRETCH)
+            put(means, (first, 0), origin + whole * (1 / _STRETCH))
+            put(norms, (first, 0), _norm(spread))
+
+
+@inlined
+def _norm(spread: float) -> float:
+    return where_above(spread, _CONSTANT, 1 / root(max(spread, _CONSTANT)), 0.0)
+
+
+@borrowing
+def _find_moves(signal: _Signal, response: _Response, zero: float) -> None:
+    """Mark the samples from which the response is known not to change for ten minutes."""
+    prefer_widest_vectors()
+    values, still = response.values, zero  # the steps ahead that bring no change
+    for sample in range(len(values) - 2, -1, -1):
+        step = take(values, (sample + 1, 0), zero) - take(values, (sample, 0), zero)
+        still = where_above(abs(step), _NO_CHANGE, 0.0, still + 1) * signal.known[sample + 1]
+        if sample < len(response.moves):
+            put(response.moves, (sample, 0), where_above(still, _OVERHANG - 1, 0.0, 1.0))
+
+
+@borrowing
+def _precision(
+    signal: _Signal, response: _Response, mean_request: float, metered: bool, zero: float
+) -> float:
+    """Return the mean precision. A metered sample has none if the next sample is missing."""
+    prefer_widest_vectors()
+    scale, summed, counted = 1 / max(mean_request, 1e-12), zero, 0
+    for sample in range(len(signal.totals)):
+        asked, has_later = signal.values[sample], signal.known[sample + 1] > 0
+        now = abs(take(response.values, (sample, 0), zero) - asked)
+        later = abs(take(response.values, (sample + 1, 0), zero) - asked)
+        if not metered:
+            summed += max(1 - (min(now, later) if has_later else now) * scale, 0.0)
+            counted += 1
+        elif has_later:
+            summed += max(1 - later * scale, 0.0) * take(response.moves, (sample, 0), zero)
+            counted += 1
+    return summed / max(counted, 1)
+
+
+@borrowing
+def _accuracy_and_delay(
+    signal: _Signal, response: _Response, bid_mw: float, metered: bool, zero: float
+) -> tuple[float, float]:
+    """Return the mean accuracy and delay of the stretches, each at the shift with the largest sum.
+
+    A shift is tried only if its delay score plus a perfect accuracy could beat the best so far.
+    """
+    prefer_widest_vectors()
+    counts, sums, delays, counted = signal.counts, zero, zero, 0
+    response.slid_to[:] = -_STRETCH
+    for first in range(len(signal.totals)):
+        count, spread = counts[first], signal.spreads[first]
+        is_flat = spread < _FLAT_SIGNAL**2 * (count - 1)
+        if count < (_STRETCH if is_flat else _FEWEST):
+            continue
+        scale = 0.0 if is_flat else 1 / np.sqrt(spread)
+        best = best_delay = zero + 1  # no shift and no accuracy
+        for shift in range(_LONGEST_SHIFT + 1):
+            delay = min(1.0, 1 - (shift - 1) * (1 / _LONGEST_SHIFT))
+            if not any_above(delay + 1, best):
+                break
+            if count + counts[first + shift] < 2 * _STRETCH:
+                if is_flat:
+                    continue
+                accuracy = _correlation_of_known(signal, response, first, shift, zero)
+            elif is_flat:
+                accuracy = 1 - abs(_slope_difference(signal, response, first, shift, bid_mw, zero))
+            else:
+                accuracy = _covariation(signal, response, first, shift, zero) * scale
+            if shift > 1:
+                best_delay = where_above(accuracy + delay, best, delay, best_delay)
+            best = max(best, accuracy + delay)
+        counts_as = where_above(best, 1 + _NO_ACCURACY, 1.0, 0.0)
+        if metered:
+            counts_as *= take(response.moves, (first, 0), zero)
+        sums += min(best, 1 + best_delay) * counts_as
+        delays += best_delay * counts_as
+        counted += 1
+    return (sums - delays) / max(counted, 1), delays / max(counted, 1)
+
+
+@inlined
+def _covariation(
+    signal: _Signal, response: _Response, first: int, shift: int, zero: float
+) -> float:
+    """Return the correlation of two whole stretches, times the signal's √Σ(x − mean)²."""
+    asked, values, last = signal.values, response.values, first + _STRETCH - 1
+    product = zero
+    if response.slid_to[shift] == first - 1:
+        product = take(response.products, (shift, 0), zero)
+        product += take(values, (last + shift, 0), zero) * asked[last]
+        product -= take(values, (first - 1 + shift, 0), zero) * asked[first - 1]
+    else:
+        for sample in range(first, last + 1):
+            product += take(values, (sample + shift, 0), zero) * asked[sample]
+    put(response.products, (shift, 0), product)
+    response.slid_to[shift] = first
+    mean = take(response.means, (first + shift, 0), zero)
+    total: float = signal.totals[first]
+    return (product - total * mean) * take(response.norms, (first + shift, 0), zero)
+
+
+@inlined
+def _slope_difference(
+    signal: _Signal, response: _Response, first: int, shift: int, bid_mw: float, zero: float
+) -> float:
+    """Subtract the slopes of two whole stretches, the response's in MW as the workbook has it."""
+    asked, given = 0.0, zero
+    for offset in range(_STRETCH):
+        asked += signal.values[first + offset] * (offset - _MIDDLE)
+        given += take(response.values, (first + shift + offset, 0), zero) * (offset - _MIDDLE)
+    return (given * bid_mw - asked) * _PER_MOMENT
+
+
+@inlined
+def _correlation_of_known(
+    signal: _Signal, response: _Response, first: int, shift: int, zero: float
+) -> float:
+    """Correlate the pairs of samples that are there. Too few of them give 0."""
+    origin = take(response.values, (first + shift, 0), zero)
+    pairs = asked_total = asked_squares = 0.0
+    total = squares = product = zero
+    for sample in range(first, first + _STRETCH):
+        if signal.known[sample] * signal.known[sample + shift] > 0:
+            asked = signal.values[sample] - signal.values[first]
+            given = take(response.values, (sample + shift, 0), zero) - origin
+            pairs, asked_total, asked_squares = (
+                pairs + 1,
+                asked_total + asked,
+                asked_squares + asked**2,
+            )
+            total, squares, product = (
+                total + given,
+                squares + given * given,
+                product + given * asked,
+            )
+    share = 1 / max(pairs, 1.0)
+    asked_spread = asked_squares - asked_total**2 * share
+    scale = 1 / np.sqrt(asked_spread) if pairs >= _FEWEST and asked_spread > _CONSTANT else 0.0
+    return (
+        (product - total * (asked_total * share)) * scale * _norm(squares - total * total * share)
+    )
