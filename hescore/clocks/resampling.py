@@ -107,11 +107,34 @@ def to_piece(
     notes: list[str],
     *,
     wall_clock: bool = False,
+    keep_gaps: bool = False,
 ) -> Piece | None:
     """Put samples on evenly spaced steps, or return None if none lies in the chosen days.
 
-    ``wall_clock`` says that the local times are known to have 24 hours in every day.
+    ``wall_clock`` says that the local times are known to have 24 hours in every day. With
+    ``keep_gaps``, no gap is filled, even if the file seems to record only changes.
     """
+    stamps, values, timeline = on_timeline(times, values, options, where, notes, wall_clock)
+    if timeline != "undated" and any(options.days):
+        first_us, end_us = _chosen_period(options, timeline)
+        chosen = (stamps >= first_us) & (stamps < end_us)
+        if not chosen.any():
+            return None
+        stamps, values = stamps[chosen], values[chosen]
+    piece = Piece(values, int(stamps[0]), 0, timeline, where)
+    piece = _resample(piece, stamps, options, notes, keep_gaps)
+    return replace(piece, start_us=0) if times.clock == "elapsed" else piece
+
+
+def on_timeline(
+    times: Times,
+    values: Floats,
+    options: Sampling,
+    where: str,
+    notes: list[str],
+    wall_clock: bool = False,
+) -> tuple[Ints, Floats, Timeline]:
+    """Return the times and values of the rows that have a time, and what those times count in."""
     stamps = times.values_us
     if not (known := stamps != NO_TIME).all():
         stamps, values = stamps[known], values[known]
@@ -131,15 +154,7 @@ def to_piece(
     elif times.clock == "local":
         stamps, timeline, clock_notes = local_to_utc(stamps, values, options.zone)
         notes += clock_notes
-    if timeline != "undated" and any(options.days):
-        first_us, end_us = _chosen_period(options, timeline)
-        chosen = (stamps >= first_us) & (stamps < end_us)
-        if not chosen.any():
-            return None
-        stamps, values = stamps[chosen], values[chosen]
-    piece = Piece(values, int(stamps[0]), 0, timeline, where)
-    piece = _resample(piece, stamps, options, notes)
-    return replace(piece, start_us=0) if times.clock == "elapsed" else piece
+    return stamps, values, timeline
 
 
 def _chosen_period(options: Sampling, timeline: Timeline) -> tuple[int, int]:
@@ -176,7 +191,9 @@ def _restore_seconds(stamps: Ints, values: Floats, notes: list[str]) -> tuple[In
     return (stamps + places * MINUTE_US // usual)[kept], values[kept]
 
 
-def _resample(piece: Piece, stamps: Ints, options: Sampling, notes: list[str]) -> Piece:
+def _resample(
+    piece: Piece, stamps: Ints, options: Sampling, notes: list[str], keep_gaps: bool
+) -> Piece:
     """Return the piece on evenly spaced steps, with NaN in the steps that have no sample."""
     values = piece.values
     asked_us = round((options.step_s or 0) * SECOND_US)
@@ -212,7 +229,8 @@ def _resample(piece: Piece, stamps: Ints, options: Sampling, notes: list[str]) -
         slots //= step_us
     grid = np.full(int(slots[-1]) + 1, np.nan)
     grid[slots] = values
-    _hold_deadband(grid, slots, values, step_us, options.scale, notes)
+    if not keep_gaps:
+        _hold_deadband(grid, slots, values, step_us, options.scale, notes)
     if held:
         grid = grid[np.arange(0, len(grid) * own_us, asked_us) // own_us]
         step_us = asked_us

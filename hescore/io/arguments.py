@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable
-from datetime import tzinfo
+from datetime import date, tzinfo
 from pathlib import Path
 from typing import Any
 
@@ -35,12 +35,19 @@ def to_options(
     timezone: str | tzinfo,
     sheet: str | None = None,
     column: str | int | None = None,
+    first_day: str | date | None = None,
+    last_day: str | date | None = None,
     **others: Any,
 ) -> ReadOptions:
     """Return the keyword arguments of a public reader as `ReadOptions`."""
     if not isinstance(sheet, str | None):
         raise InputError(f"sheet takes a name, such as sheet='Dynamic', not {sheet!r}.")
+    first, last = (
+        f"{day:%Y-%m-%d}" if isinstance(day, date) else day or "" for day in (first_day, last_day)
+    )
     return ReadOptions(
+        first_day=first,
+        last_day=last,
         sheet=sheet or "",
         column="" if column is None else str(column),
         timezone=str(timezone) if isinstance(timezone, tzinfo) else timezone,

@@ -4,14 +4,16 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from hescore.io.library.stored import Dataset
+from hescore.io.logs import load_log
 from hescore.io.options import ReadOptions
 from hescore.io.prices import load_energy_prices, load_prices
 from hescore.io.profiles import load_profile
 from hescore.io.signals.reader import SignalReading, load_signal
 from hescore.model.availability import Profile
+from hescore.model.meter_log import MeterLog
 from hescore.model.prices import EnergyPrices, Prices
 
-Loaded = SignalReading | Profile | Prices | EnergyPrices
+Loaded = SignalReading | MeterLog | Profile | Prices | EnergyPrices
 _HOURLY_LOADERS: dict[str, Callable[..., Loaded]] = {
     "profile": load_profile,
     "gen-profile": load_profile,
@@ -38,8 +40,10 @@ def load_dataset(
     """Read files as one kind of dataset.
 
     ``kind`` is a key of `OPTION_KEYS`: a word that `hes import --kind` takes, or that `recognise`
-    or `kind_for` returns. Only signals are large enough to report ``progress``.
+    or `kind_for` returns. Only signals and logs are large enough to report ``progress``.
     """
     if kind == "signal":
         return load_signal(paths, options, names=names, progress=progress)
+    if kind == "log":
+        return load_log(paths, options, names=names, progress=progress)
     return _HOURLY_LOADERS[kind](paths, options, names=names)

@@ -7,7 +7,8 @@ from hescore.model.frequency import UNITS
 from hescore.support.parameters import choice, number, text
 
 _TABLE_KEYS = ("sheet", "date-order", "timezone", "daylight", "stamps")
-NO_SIGNAL_KEYS = ("daylight", "stamps", "node", "mileage-cap")
+LOG_ONLY_KEYS = ("output-column", "output-unit", "bid-column", "basepoint-column")
+NO_SIGNAL_KEYS = ("daylight", "stamps", "node", "mileage-cap", *LOG_ONLY_KEYS)
 PRICE_KEYS = (*_TABLE_KEYS, "node", "mileage-cap")
 ENERGY_PRICE_KEYS = (*_TABLE_KEYS, "node", "column")
 PROFILE_KEYS = (*_TABLE_KEYS, "node", "column", "scale")
@@ -33,6 +34,22 @@ class ReadOptions(Sampling):
     unit: str = choice("unit", "The values are", UNITS, group=GROUP)
     """Whether the values are a regulation signal, or grid frequency or its deviation from 50 Hz. By
     default, this is judged from the size of the values and the name of their column."""
+    output_column: str = text("output-column", "Output column", group=GROUP)
+    """The column or tag of a meter log that holds the plant's net output, by its name or by its
+    number counted from 1. By default, the one that is named like an output."""
+    output_unit: str = choice(
+        "output-unit",
+        "Output unit",
+        {"auto": "From the file", "mw": "MW", "kw": "kW", "w": "W"},
+        group=GROUP,
+    )
+    """The unit of the output in a meter log that does not state it."""
+    bid_column: str = text("bid-column", "Bid column", group=GROUP)
+    """The column or tag of a meter log that holds the bid, or none to use no column. By default,
+    the one that is named like a bid, or a pair for up and down."""
+    basepoint_column: str = text("basepoint-column", "Basepoint column", group=GROUP)
+    """The column or tag of a meter log that holds the basepoint, or none to use no column. By
+    default, the one that is named like a basepoint."""
     node: str = text("node", "Node or zone", group=GROUP)
     """The node, bidding zone or country whose prices are read. In a file of European prices, the
     default is Germany."""
@@ -42,9 +59,11 @@ class ReadOptions(Sampling):
     barely moves from deciding the revenue."""
 
 
+_SIGNAL_KEYS = tuple(p.key for p in ReadOptions.parameters() if p.key not in NO_SIGNAL_KEYS)
 # The options that apply to each kind of dataset.
 OPTION_KEYS = {
-    "signal": tuple(p.key for p in ReadOptions.parameters() if p.key not in NO_SIGNAL_KEYS),
+    "signal": _SIGNAL_KEYS,
+    "log": (*LOG_ONLY_KEYS, *_SIGNAL_KEYS),
     "profile": PROFILE_KEYS,
     "gen-profile": PROFILE_KEYS,
     "gen-forecast": PROFILE_KEYS,

@@ -73,6 +73,7 @@ class MeterLog:
                 f"“{self.name}” has an output every {self.step_s:g} s, which is too seldom to be "
                 f"scored. Give a log with a sample every few seconds, and at most {LONGEST_STEP_S}."
             )
+        object.__setattr__(self, "step_s", float(self.step_s))
         for name, column in self.columns.items():
             values = np.ascontiguousarray(column, dtype=np.float64)
             if values.shape != (len(self.output_mw),):

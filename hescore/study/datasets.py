@@ -1,17 +1,18 @@
 """The one place where the name of a dataset becomes the dataset."""
 
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
 from hescore.errors import InputError, Problem, blaming
 from hescore.io.library import Library, LibraryEntry, reference, refers_to
-from hescore.io.library.stored import Dataset
+from hescore.io.library.stored import Dataset, held_signal
 from hescore.markets.market import Market
 from hescore.markets.paper import PAPER
 from hescore.model.availability import Profile
 from hescore.model.forecast import PREVIOUS_DAY, Forecast
+from hescore.model.meter_log import MeterLog
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
 from hescore.simulation.settings import SYNTHETIC, SYNTHETIC_PROFILES, Sources
@@ -31,6 +32,10 @@ class SourceKind(NamedTuple):
 
     held_as: type[Dataset]
     library_kinds: tuple[str, ...]
+
+    def takes(self, entry: LibraryEntry) -> bool:
+        """Return whether the setting can name a stored dataset. A log stands for its signal."""
+        return (entry.signal_kind or entry.kind) in self.library_kinds
 
 
 # What each setting of `Sources` can name, by the setting's key.
@@ -92,6 +97,10 @@ class DatasetStore:
         for fingerprint, dataset in self._lent.items():
             if refers_to(name, fingerprint) and isinstance(dataset, kind):
                 return dataset
+            if refers_to(name, fingerprint) and isinstance(dataset, MeterLog) and kind is Signal:
+                return cast(
+                    AnyDataset, self._opened.get(fingerprint, partial(held_signal, dataset))
+                )
         entry = self.library.find(name)
         key = entry, kind.__name__
         return self._opened.get(key, lambda: self.library.open(entry.id, kind))
@@ -143,6 +152,8 @@ class DatasetStore:
             if refers_to(name, fingerprint) and not isinstance(dataset, Profile):
                 if isinstance(dataset, Signal):
                     return dataset.quantity
+                if isinstance(dataset, MeterLog):
+                    return dataset.signal.quantity if dataset.signal else None
                 return dataset.currency or ANY_CURRENCY
         try:
             return needs_of(self.library.find(name))
@@ -154,8 +165,11 @@ def needs_of(entry: LibraryEntry) -> str | None:
     """Return the quantity or the currency that a market must have to use a stored dataset."""
     if entry.kind in PRICE_FILES:
         return entry.currency or ANY_CURRENCY
-    return {"signal": "regulation", "frequency": "frequency"}.get(entry.kind)
+    return {"signal": "regulation", "frequency": "frequency"}.get(entry.signal_kind or entry.kind)
 
 
 def _size_in_samples(dataset: Dataset) -> int:
+    if isinstance(dataset, MeterLog):
+        held = _size_in_samples(dataset.signal) if dataset.signal else _SAMPLES_OF_OVERHEAD
+        return held + sum(map(len, dataset.columns.values()))
     return np.size(getattr(dataset, "values", 0)) + _SAMPLES_OF_OVERHEAD

@@ -17,14 +17,17 @@ from typing import TypeVar
 from hescore.errors import InputError
 from hescore.io.library.stored import (
     Dataset,
+    held_signal,
     kind_for,
     kind_of,
     read_dataset,
     read_header,
+    signal_kind,
     write_dataset,
 )
 from hescore.model.forecast import PREVIOUS_DAY
-from hescore.model.signal import labelled
+from hescore.model.meter_log import MeterLog
+from hescore.model.signal import Signal, labelled
 from hescore.simulation.settings import SYNTHETIC, SYNTHETIC_PROFILES
 from hescore.support.paths import data_folder, leftovers
 
@@ -55,7 +58,10 @@ def refers_to(wanted: str, fingerprint: str) -> bool:
 
 @dataclass(frozen=True)
 class LibraryEntry:
-    """One dataset in the library's list. ``kind`` is "unreadable" if its file does not open."""
+    """One dataset in the library's list. ``kind`` is "unreadable" if its file does not open.
+
+    ``signal_kind`` is "signal" or "frequency" if the dataset is one, or is a log that holds one.
+    """
 
     id: str
     kind: str
@@ -64,6 +70,7 @@ class LibraryEntry:
     synthetic: bool = False
     currency: str | None = None
     former_names: tuple[str, ...] = ()
+    signal_kind: str | None = None
 
     @property
     def reference(self) -> str:
@@ -118,9 +125,11 @@ class Library:
         return found[0]
 
     def open(self, wanted: str, expected: type[_Dataset]) -> _Dataset:
-        """Read the dataset with this reference or name."""
+        """Read the dataset with this reference or name. A log can stand for its signal."""
         entry = self.find(wanted)
         dataset = read_dataset(self._path(entry.id))
+        if isinstance(dataset, MeterLog) and expected is Signal:
+            dataset = held_signal(dataset)
         if not isinstance(dataset, expected):
             raise InputError(
                 f"“{entry.name}” is of the kind {entry.kind}, where {kind_for(expected)} "
@@ -247,4 +256,5 @@ def _read_entry(path: Path, version: tuple[int, ...]) -> LibraryEntry:
         return LibraryEntry(path.stem, _UNREADABLE, path.stem, str(error))
     fields = {name: header[name] for name in ("kind", "name", "summary", "synthetic")}
     fields["former_names"] = tuple(map(str, header.get("former_names", ())))
+    fields["signal_kind"] = signal_kind(header)
     return LibraryEntry(path.stem, currency=header.get("currency"), **fields)

@@ -8,6 +8,7 @@ import json
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -16,15 +17,19 @@ import pandas as pd
 
 from hescore.errors import InputError
 from hescore.model.availability import Profile
+from hescore.model.meter_log import MeterLog, Submitted
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
 
 FORMAT = "hescore-dataset"
-VERSION = 2  # added frequency, energy prices, up and down prices, currencies and zones
+# Version 2 added frequency, energy prices, up and down prices, currencies and zones.
+VERSION = 3  # added meter logs
 _HEADER = "dataset.json"
 _PROFILE_CLOCK = ("timezone", "standard_time", "follows_signal")
 _PRICE_ARRAYS = ("start_s", "length_s", "capability", "performance", "mileage_ratio")
 _ENERGY_FIELDS = ("start_s", "length_s", "per_mwh", "currency", "timezone")
+_LOG_COLUMNS = ("output_mw", "up_mw", "down_mw", "basepoint_mw")
+_SIGNAL, _SUBMITTED = "signal.", "submitted."  # before the names of the fields of a log's parts
 
 _TYPES: dict[str, type] = {
     "signal": Signal,
@@ -32,9 +37,10 @@ _TYPES: dict[str, type] = {
     "profile": Profile,
     "prices": Prices,
     "energy-prices": EnergyPrices,
+    "log": MeterLog,
 }
 
-Dataset = Signal | Profile | Prices | EnergyPrices
+Dataset = Signal | Profile | Prices | EnergyPrices | MeterLog
 Fields = dict[str, Any]  # arrays, and values that JSON can hold
 
 
@@ -48,6 +54,16 @@ def kind_of(dataset: Dataset) -> str:
 def kind_for(held_as: type) -> str:
     """Return the word that `hes import --kind` uses for a type of dataset."""
     return next(kind for kind, known in _TYPES.items() if issubclass(held_as, known))
+
+
+def held_signal(log: MeterLog) -> Signal:
+    """Return a log's signal under the log's name, for a study that names the log as its signal."""
+    if log.signal is None:
+        raise InputError(
+            f"The log “{log.name}” holds no signal and no frequency. Choose another dataset, or "
+            "import the log again together with its signal's file."
+        )
+    return replace(log.signal, name=log.name)
 
 
 def write_dataset(
@@ -71,6 +87,12 @@ def read_header(path: Path) -> Fields:
     """Read a dataset's description, without its arrays."""
     with _opened(path) as archive:
         return _header(archive)
+
+
+def signal_kind(header: Fields) -> str | None:
+    """Return "signal" or "frequency" if the dataset with this header is one or holds one."""
+    kind: str = header.get(f"{_SIGNAL}kind") or header["kind"]
+    return kind if _TYPES.get(kind) is Signal else None
 
 
 def read_dataset(path: Path) -> Dataset:
@@ -98,13 +120,27 @@ def _encode(dataset: Dataset) -> Fields:
     if isinstance(dataset, Profile):
         clock = {name: getattr(dataset, name) for name in _PROFILE_CLOCK}
         return {"values": dataset.values, "start": start, **clock}
-    return {
-        "values": dataset.values,
-        "step_s": dataset.step_s,
-        "start": start,
-        "timezone": getattr(dataset.start and dataset.start.tz, "key", None),
-        "clipped": int(dataset.clipped),
-    }
+    zone = getattr(dataset.start and dataset.start.tz, "key", None)
+    times = {"step_s": dataset.step_s, "start": start, "timezone": zone}
+    if isinstance(dataset, MeterLog):
+        return {**times, **dataset.columns, **_encode_parts(dataset)}
+    return {"values": dataset.values, **times, "clipped": int(dataset.clipped)}
+
+
+def _encode_parts(log: MeterLog) -> Fields:
+    """Return the fields of a log's signal and of its offer."""
+    fields: Fields = {}
+    if log.submitted:
+        fields |= {_SUBMITTED + name: array for name, array in log.submitted._asdict().items()}
+    if signal := log.signal:
+        described = {name: getattr(signal, name) for name in ("name", "synthetic", "notes")}
+        described |= {"kind": kind_of(signal), **_encode(signal)}
+        fields |= {_SIGNAL + name: value for name, value in described.items()}
+    return fields
+
+
+def _part(fields: Fields, prefix: str) -> Fields:
+    return {key.removeprefix(prefix): fields[key] for key in fields if key.startswith(prefix)}
 
 
 def _decode(fields: Fields) -> Dataset:
@@ -123,6 +159,11 @@ def _decode(fields: Fields) -> Dataset:
         return Profile(fields["values"], start, **common, **clock)
     if start is not None and fields.get("timezone"):
         start = start.tz_convert(fields["timezone"])
+    if kind == "log":
+        common |= {name: fields.get(name) for name in _LOG_COLUMNS}
+        common["signal"] = _decode(part) if (part := _part(fields, _SIGNAL)) else None
+        common["submitted"] = Submitted(**part) if (part := _part(fields, _SUBMITTED)) else None
+        return MeterLog(step_s=fields["step_s"], start=start, **common)
     common["quantity"] = "frequency" if kind == "frequency" else "regulation"
     return Signal(fields["values"], fields["step_s"], start, clipped=fields["clipped"], **common)
 

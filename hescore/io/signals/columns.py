@@ -55,6 +55,12 @@ class SignalColumns:
         if any(len(set(table.sample[n])) > _MOST_DATES_IN_SAMPLE for n in self.clocks):
             self.parts = {}  # another column has whole timestamps, not just dates
 
+    def days(self) -> list[int]:
+        """Return the columns that are headed by a date, if the table has a column for each day."""
+        header = self.table.header
+        days = [n for n, name in enumerate(header) if n not in self.clocks and is_day(name)]
+        return days if 2 * len(days) >= len(self.candidates) else []
+
     def refuse_prices(self) -> None:
         """Raise if this is a table of prices, rather than a signal with a price beside it."""
         prices = [name for name in self.table.header if says(PRICE, name)]

@@ -22,7 +22,7 @@ from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.name_lookup import signal_pattern
 from hescore.io.options import ReadOptions
 from hescore.io.signals import qualifier_columns
-from hescore.io.signals.columns import SignalColumns, choose_clocks, is_day
+from hescore.io.signals.columns import SignalColumns, choose_clocks
 from hescore.io.signals.power_grids import PowerGrid, grid_of
 from hescore.io.tables.table import FileTable
 from hescore.model.frequency import as_deviation
@@ -63,14 +63,13 @@ class LayoutReader:
         self.pieces: list[Piece] = []
         self.notes: list[str] = []
         self.grids: set[PowerGrid | None] = set()
+        self.elapsed_us = 0  # the first time, if times count from a start and so are moved to 0
         self.columns = SignalColumns(table, options.column, where, self.notes)
 
     def read(self) -> None:
         """Read the signal in the table."""
-        header = self.table.header
         self.columns.refuse_prices()
-        days = [n for n, name in enumerate(header) if n not in self.columns.clocks and is_day(name)]
-        if days and 2 * len(days) >= len(self.columns.candidates):
+        if days := self.columns.days():
             self._refuse_column()
             self._read_days(days)
         elif not self.columns.candidates:
@@ -139,6 +138,8 @@ class LayoutReader:
     def _add(self, times: Times, values: Floats, where: str, wall_clock: bool = False) -> None:
         if piece := to_piece(times, values, self.options, where, self.notes, wall_clock=wall_clock):
             self.pieces.append(piece)
+        if times.clock == "elapsed":
+            self.elapsed_us = int(times.values_us[times.values_us != NO_TIME].min())
 
     def _read_days(self, days: list[int]) -> None:
         """Read PJM's monthly layout, in which the columns ``days`` are headed by their dates."""
@@ -177,14 +178,24 @@ class LayoutReader:
         number = self.columns.choose()
         if not (any(self.options.days) or self.options.step_s or self.columns.tag is not None):
             check_count(self.table.rows or 0, 0, self.where)  # the step is not known yet
-        clocks = self.columns.clocks[:1]
-        if not self.columns.parts:
-            clocks = choose_clocks(self.table, self.columns.clocks, self.options.date_order)
+        clocks, half = self._clocks(), qualifier_columns.half_day_column(self.table)
         quality = qualifier_columns.quality_column(self.table, number)
-        half = qualifier_columns.half_day_column(self.table)
         columns = self.columns.read([*clocks, *self.columns.parts.values(), number, quality, half])
         values = self._samples(columns, number, quality)
         del columns[number]
+        times = self._row_times(columns, clocks, half)
+        columns.clear()
+        pa.default_memory_pool().release_unused()
+        self._add(times, values, self.where)
+
+    def _clocks(self) -> list[int]:
+        """Return the columns of dates and times that are to be read."""
+        if self.columns.parts:
+            return self.columns.clocks[:1]
+        return choose_clocks(self.table, self.columns.clocks, self.options.date_order)
+
+    def _row_times(self, columns: dict[int, Column], clocks: list[int], half: int | None) -> Times:
+        """Return each row's time, from its ``clocks``, its parts, and its ``half`` of the day."""
         if self.columns.parts:
             parts = {part: columns[n] for part, n in self.columns.parts.items()}
             times = qualifier_columns.times_from_parts(parts, self.where)
@@ -200,10 +211,9 @@ class LayoutReader:
             times = Times(stamps, "utc" if in_utc else "local")
         elif times.clock == "daily" and (day := self.day()):
             rows, clock_us = _one_day(times, self.where)
-            times, values = Times(clock_us + day_us(day), "local"), values[rows]
-        columns.clear()
-        pa.default_memory_pool().release_unused()
-        self._add(times, values, self.where)
+            times = Times(np.full(len(times.values_us), NO_TIME), "local")
+            times.values_us[rows] = clock_us + day_us(day)
+        return times
 
     def _read_matrix(self) -> bool:
         """Read unnamed columns of 43,200 rows as days. Return False for any other table."""

@@ -5,7 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import date, tzinfo
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 import pyarrow as pa
 
@@ -17,11 +19,18 @@ from hescore.io.options import ReadOptions
 from hescore.io.signals.sheet_selection import SignalPieces
 from hescore.io.tables.containers import open_files
 from hescore.io.tables.filenames import joint_name, shared_date_order
+from hescore.io.tables.formats import sheets_of
 from hescore.model.frequency import REGULATION, other_grid_note, resembled_unit
 from hescore.model.signal import SHORTEST_WINDOW_S, Quantity, Signal, recorded_signal
 from hescore.support.name_matching import listed, says, says_synthetic
 
+DEVIATION_NOTE = (
+    "The values are very small and move like a frequency deviation, so they are read as one. If "
+    "they are a regulation signal, set --unit to regulation."
+)
 _MOST_NOTES = 20
+
+_Loaded = TypeVar("_Loaded")
 
 
 @dataclass(frozen=True)
@@ -117,9 +126,6 @@ def read_signal(
     paths = to_paths(
         source, "read_signal", "For data in memory, use Signal.from_array or Signal.from_series."
     )
-    first, last = (
-        f"{day:%Y-%m-%d}" if isinstance(day, date) else day or "" for day in (first_day, last_day)
-    )
     options = to_options(
         sheet=sheet,
         column=column,
@@ -127,8 +133,8 @@ def read_signal(
         scale=scale,
         sign=sign,
         unit=unit,
-        first_day=first,
-        last_day=last,
+        first_day=first_day,
+        last_day=last_day,
         date_order=date_order,
         timezone=timezone,
     )
@@ -152,36 +158,47 @@ def load_signal(
         raise InputError("No file was given. Give a signal's file, folder or zip.")
     names = names or [path.name or path.resolve().name for path in paths]
 
-    def load(options: ReadOptions, notes: list[str]) -> SignalReading:
-        """Load the files. If one file's date order is ambiguous, let the others settle it."""
-        try:
-            return _load(paths, options, names, progress, list(notes))
-        except AmbiguityError as error:
-            unsettled = error.key == "date-order" and options.date_order == "auto"
-            if not (unsettled and (order := shared_date_order(paths, names))):
-                raise
-        note = f"Dates are read {order}, as the files show when taken together."
-        return _load(paths, replace(options, date_order=order), names, progress, [*notes, note])
-
+    load = partial(with_shared_dates, partial(_load, paths, names, progress), paths, names)
     reading = load(options, [])
+    if is_unnamed_deviation(reading, options, names):
+        del reading
+        return load(replace(options, unit="hz"), [DEVIATION_NOTE])
+    return reading
+
+
+def with_shared_dates(
+    load: Callable[[ReadOptions, list[str]], _Loaded],
+    paths: Sequence[Path],
+    names: Sequence[str],
+    options: ReadOptions,
+    notes: list[str],
+) -> _Loaded:
+    """Load the files. If one file's date order is ambiguous, let the others settle it."""
+    try:
+        return load(options, list(notes))
+    except AmbiguityError as error:
+        unsettled = error.key == "date-order" and options.date_order == "auto"
+        if not (unsettled and (order := shared_date_order(paths, names))):
+            raise
+    note = f"Dates are read {order}, as the files show when taken together."
+    return load(replace(options, date_order=order), [*notes, note])
+
+
+def is_unnamed_deviation(
+    reading: SignalReading, options: ReadOptions, names: Sequence[str]
+) -> bool:
+    """Return whether what was read as a regulation signal is a frequency deviation in Hz."""
     signal = reading.signal
     named = any(says(REGULATION, name) for name in (reading.column, reading.sheet, *names))
     unnamed = options.unit == "auto" and options.scale == 1 and not named
-    if unnamed and signal.quantity == "regulation" and resembled_unit(signal.values) == "hz":
-        note = (
-            "The values are very small and move like a frequency deviation, so they are read as "
-            "one. If they are a regulation signal, set --unit to regulation."
-        )
-        del reading, signal
-        return load(replace(options, unit="hz"), [note])
-    return reading
+    return unnamed and signal.quantity == "regulation" and resembled_unit(signal.values) == "hz"
 
 
 def _load(
     paths: Sequence[Path],
-    options: ReadOptions,
     names: Sequence[str],
     progress: Callable[[int, int], None] | None,
+    options: ReadOptions,
     notes: list[str],
 ) -> SignalReading:
     gathered = SignalPieces(options, synthetic=any(map(says_synthetic, names)), notes=notes)
@@ -189,7 +206,7 @@ def _load(
     with closing(open_files(paths, names, progress)) as files:
         for file in files:
             try:
-                gathered.add(file)
+                gathered.add(file, sheets_of(file))
             except UnrelatedFileError as error:
                 if not file.bundled:
                     raise
@@ -201,7 +218,15 @@ def _load(
 
     if options.sheet.strip() and not any(gathered.sheets):
         raise no_sheets_error(names)
+    reading = joined_signal(gathered, joint_name(names, "signal"))
+    # Refuse a signal without one usable period. A copy is cut, so that the signal caches nothing.
+    replace(reading.signal).windows(SHORTEST_WINDOW_S)
+    return reading
 
+
+def joined_signal(gathered: SignalPieces, name: str) -> SignalReading:
+    """Join the pieces that were gathered into one signal, and scale and clean its samples."""
+    options = gathered.options
     pa.default_memory_pool().release_unused()
     pieces = gathered.take_pieces()
     taken = list(dict.fromkeys(column for _, column in gathered.taken_columns if column))
@@ -219,11 +244,9 @@ def _load(
         options = replace(options, usual_zone=grid.zone)
         if grid.other:
             gathered.notes.insert(0, other_grid_note(grid.other))
-    recording = join(pieces, options, joint_name(names, "signal"), gathered.notes)
+    recording = join(pieces, options, name, gathered.notes)
     signal = recorded_signal(recording, quantity, options.scale, options.sign == "import")
-    signal = replace(signal, synthetic=gathered.synthetic, notes=_merge_notes(signal.notes))
-    # Refuse a signal without one usable period. A copy is cut, so that the signal caches nothing.
-    replace(signal).windows(SHORTEST_WINDOW_S)
+    signal = replace(signal, synthetic=gathered.synthetic, notes=merge_notes(signal.notes))
     layout = "; ".join(dict.fromkeys(gathered.layouts))
     if grid:
         layout = f"grid frequency, as {layout}"
@@ -239,7 +262,7 @@ def _load(
     )
 
 
-def _merge_notes(notes: Iterable[str]) -> tuple[str, ...]:
+def merge_notes(notes: Iterable[str]) -> tuple[str, ...]:
     """Return each note once. Notes that differ only in the count at their end are added up."""
     counts: dict[str, int] = {}
     for note in notes:

@@ -22,7 +22,7 @@ from hescore.io.signals.layouts import LayoutReader
 from hescore.io.signals.power_grids import PowerGrid
 from hescore.io.tables.containers import File
 from hescore.io.tables.filenames import date_in_name, stem
-from hescore.io.tables.formats import Sheets, sheets_of
+from hescore.io.tables.formats import Sheets
 from hescore.io.tables.table import FileTable
 from hescore.support.name_matching import listed, says, says_synthetic
 
@@ -37,6 +37,7 @@ class SignalPieces:
     synthetic: bool
     files: int = 0
     samples: int = 0
+    elapsed_us: int = 0  # as in the first `LayoutReader`
     pieces: list[tuple[str, Piece]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     layouts: list[str] = field(default_factory=list)
@@ -60,30 +61,14 @@ class SignalPieces:
             )
         return next(iter(self.grids), None)
 
-    def add(self, file: File) -> None:
-        """Read the signal in one more file."""
-        sheets = sheets_of(file)
+    def add(self, file: File, sheets: Sheets) -> None:
+        """Read the signal in one more file, which has these sheets."""
         tables = 0
         for sheet, table, day in self._tables(file, sheets):
             where = f"“{file.name}”" + (f", sheet “{sheet}”" if sheet and len(sheets) > 1 else "")
             reader = LayoutReader(table, self.options, where, sheet or file.name, day)
             reader.read()
-            daily = sheet and date_in_name(sheet) and reader.columns.taken
-            self.layouts.append("one sheet a day" if daily else reader.layout)
-            self.pieces += [(file.name, piece) for piece in reader.pieces]
-            self.notes += reader.notes
-            self.grids = dict.fromkeys(reader.grids, file.name) | self.grids
-            self.columns += reader.columns.offered
-            self.taken_sheets.append(sheet)
-            self.taken_columns.append((file.name, reader.columns.taken))
-            marks = (file.name, sheet, *table.titles, *table.header)
-            self.synthetic |= any(map(says_synthetic, marks))
-            self.samples += sum(len(piece.values) for piece in reader.pieces)
-            if self.samples > MOST_SAMPLES:
-                raise InputError(
-                    f"The files hold more than the limit of {MOST_SAMPLES:,} samples ({MOST_YEARS} "
-                    "years at 1 s). Give fewer, or choose a period with --from and --to."
-                )
+            self.collect(reader, file.name, sheet)
             tables += 1
         if not tables:
             raise UnrelatedFileError(
@@ -92,6 +77,26 @@ class SignalPieces:
             )
         self.sheets += sheets
         self.files += 1
+
+    def collect(self, reader: LayoutReader, name: str, sheet: str) -> None:
+        """Keep what a reader found in one sheet of the file with this name."""
+        self.elapsed_us = self.elapsed_us if self.layouts else reader.elapsed_us
+        daily = sheet and date_in_name(sheet) and reader.columns.taken
+        self.layouts.append("one sheet a day" if daily else reader.layout)
+        self.pieces += [(name, piece) for piece in reader.pieces]
+        self.notes += reader.notes
+        self.grids = dict.fromkeys(reader.grids, name) | self.grids
+        self.columns += reader.columns.offered
+        self.taken_sheets.append(sheet)
+        self.taken_columns.append((name, reader.columns.taken))
+        marks = (name, sheet, *reader.table.titles, *reader.table.header)
+        self.synthetic |= any(map(says_synthetic, marks))
+        self.samples += sum(len(piece.values) for piece in reader.pieces)
+        if self.samples > MOST_SAMPLES:
+            raise InputError(
+                f"The files hold more than the limit of {MOST_SAMPLES:,} samples ({MOST_YEARS} "
+                "years at 1 s). Give fewer, or choose a period with --from and --to."
+            )
 
     def _tables(
         self, file: File, sheets: Sheets
@@ -130,9 +135,10 @@ class SignalPieces:
             self.notes += [f"Of the sheets {listed(names)}, “{name}” is taken." for name in chosen]
         for name in chosen:
             if table := loaded.get(name) or sheets[name]():
-                yield name, table, partial(self._day, name, daily, file)
+                yield name, table, partial(self.day, name, daily, file)
 
-    def _day(self, sheet: str, daily: list[str], file: File) -> date | None:
+    def day(self, sheet: str, daily: list[str], file: File) -> date | None:
+        """Return the date in a sheet's name if it is one of the ``daily``, or in the file's."""
         names = daily if sheet in daily else [stem(file.name)]
         texts = [date_in_name(name) for name in names]
         dates, notes = to_dates(texts, self.options.date_order, f"“{file.name}”")

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
 
@@ -22,6 +23,7 @@ from hescore.support.numbers import Column
 Sheets = Mapping[str, Callable[[], FileTable | None]]
 
 _MOST_VALUES = LARGEST_UNPACKED_BYTES // 16
+_EARLIEST_UNIX_S = 3e8
 
 
 def sheets_of(file: File) -> Sheets:
@@ -64,6 +66,28 @@ def _parquet_table(file: File) -> FileTable | None:
 
     header = tuple("" if name.startswith("__index_level_") else name for name in names)
     return FileTable(header, sample_of(head.columns), read, rows=rows)
+
+
+def frame_table(frame: pd.DataFrame) -> FileTable:
+    """Return a DataFrame as a table. Its index comes first, unless it only counts the rows."""
+    index = frame.index
+    named: list[tuple[object, Any]] = list(frame.items())
+    if any(index.names) or index.dtype.kind not in "iu" or index.min() > _EARLIEST_UNIX_S:
+        named[:0] = [(name, index.get_level_values(n)) for n, name in enumerate(index.names)]
+
+    def column(values: Any) -> Column:
+        cells = values.astype("string") if values.dtype.kind == "O" else values
+        converted = pa.array(cells, from_pandas=True)
+        return _to_supported_type(pa.chunked_array(getattr(converted, "chunks", [converted])))
+
+    return FileTable(
+        tuple("" if name is None else str(name) for name, _ in named),
+        sample_of(
+            [column(values.take(range(min(len(frame), SAMPLE_ROWS)))) for _, values in named]
+        ),
+        lambda numbers: [column(named[number][1]) for number in numbers],
+        rows=len(frame),
+    )
 
 
 def _to_supported_type(column: Column) -> Column:

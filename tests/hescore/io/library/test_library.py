@@ -70,7 +70,7 @@ def test_damage_is_noticed_and_a_new_import_mends_it(library, position):
 def test_a_dataset_from_a_newer_release_is_listed_and_left_alone(library):
     library.folder.mkdir()
     with zipfile.ZipFile(library.folder / "0123456789ab.hesdata", "w") as archive:
-        header = {"format": "hescore-dataset", "version": 3, "name": "Next"}
+        header = {"format": "hescore-dataset", "version": 99, "name": "Next"}
         archive.writestr("dataset.json", json.dumps(header))
     assert "newer hescore" in library.entries()[0].summary
 
