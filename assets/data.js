@@ -79,8 +79,10 @@
    * @param {string} token @returns {Promise<string | null>} */
   async function kindOf(token) {
     const chosen = hes.state.has("upload") ? null : hes.state.get("kind");
+    if (chosen === "log") return chosen; // a log's files are of several kinds
     const { kind, label, mixed } = (await hes.call(`${pathOf(token)}/kind`)) ?? {};
     if (chosen && !mixed) return chosen;
+    if (kind === "signal" && !mixed && hes.state.get("kind") === "log") return "log";
     if (!kind || kind === "signal") return null;
     if (!mixed) hes.toast(`The file seems to hold ${label}.`);
     return kind;
@@ -106,7 +108,7 @@
     forget({ ...reply.changes, ...reply.next });
     hes.refresh();
     hes.toast(reply.message);
-    if (!reply.next.upload) hes.goTo(reply.page);
+    if (!reply.next.upload) hes.goTo(reply.page, reply.tab);
   };
 
   /** @param {Json} entry A file or a folder. @returns {Promise<File[]>} */

@@ -92,6 +92,8 @@ def _sources() -> list[Component]:
     places: dict[str, Component] = {
         "PJM's signal": ["Monthly files are on PJM's ", link, ". ", sample, "."],
         "Grid frequency": "Monthly files from netztransparenz.de, or your own meter's record.",
+        "Meter logs": "Your plant's historian or meter: times and the output in MW or kW, with the "
+        "signal in the same file or another.",
         "Regulation prices": "PJM's Data Miner, ERCOT's through gridstatus, or FCR's results "
         "from regelleistung.net.",
         "Energy prices": "PJM's LMP feeds, gridstatus, SMARD, or any table of time and price.",

@@ -5,7 +5,7 @@ from typing import Any
 import flask
 
 from dashboard.sections.data import UPLOAD_KIND, Upload, read_upload
-from dashboard.sections.source import use_dataset, with_forecast
+from dashboard.sections.source import use_dataset, use_log, with_forecast
 from dashboard.uploads import LARGEST_BYTES
 from dashboard.workspace import Workspace
 from hescore.errors import InputError
@@ -62,7 +62,7 @@ def data_routes(workspace: Workspace) -> flask.Blueprint:
         entry, message = _stored(workspace.library, dataset, request.args.get("name", ""))
         key, market = _SETTING_OF.get(upload.kind, upload.kind), market_of(request.args)
         changes = use_dataset(key, entry.reference, needs_of(entry), market)
-        changes = with_forecast(changes, request.args)
+        changes = use_log(entry, market) if key == "log" else with_forecast(changes, request.args)
         is_priced = key in PRICE_FILES
         if is_priced and "market" in changes:  # prices alone are no reason to leave the signal
             other = MARKETS[str(changes["market"])]
@@ -71,9 +71,10 @@ def data_routes(workspace: Workspace) -> flask.Blueprint:
         return {
             "name": entry.name,
             "message": message,
-            "changes": changes,
+            "changes": {name: changes[name] for name in changes if name not in ("page", "tab")},
             "next": workspace.uploads.advance(upload.token),
-            "page": _PAGE_AFTER.get(key, "/"),
+            "page": changes.get("page") or _PAGE_AFTER.get(key, "/"),
+            "tab": changes.get("tab"),
         }
 
     @routes.patch("/datasets/<key>")

@@ -7,7 +7,13 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from dashboard.sections.base import Context, Section
-from dashboard.sections.source import is_own_outcome, use_dataset, with_forecast
+from dashboard.sections.source import (
+    LOG_CORRECTIONS,
+    is_own_outcome,
+    use_dataset,
+    use_log,
+    with_forecast,
+)
 from dashboard.uploads import Files
 from dashboard.workspace import Workspace
 from hescore.errors import AmbiguityError, InputError, WrongKindError
@@ -16,12 +22,14 @@ from hescore.figures.charts import Changes
 from hescore.io.library import LibraryEntry
 from hescore.io.loaders import Loaded, dataset_of, load_dataset
 from hescore.io.options import OPTION_KEYS, ReadOptions
+from hescore.model.frequency import CONTINENTAL_ZONE
 from hescore.reports.datasets.forecast import forecast_report
-from hescore.reports.datasets.previews import preview_report
+from hescore.reports.datasets.previews import as_log_offer, preview_report
 from hescore.reports.labels import with_labels
 from hescore.reports.report import Blocks, Report
 from hescore.study.cases import CaseKeys
 from hescore.study.datasets import SOURCE_KINDS, needs_of
+from hescore.study.set_aside import market_of
 from hescore.support.name_matching import joined, listed
 from hescore.support.parameters import Declared, choice, text
 
@@ -43,6 +51,7 @@ class Upload(Declared):
         "The file holds",
         {
             "signal": "a regulation signal or frequency",
+            "log": "a plant's meter log",
             "gen-profile": "the generator's availability",
             "gen-forecast": "a forecast of the generator's availability",
             "load-profile": "the load's availability",
@@ -53,6 +62,14 @@ class Upload(Declared):
     """The kind of data to read from the file."""
     token: str = text("upload", "Upload")
     """The server's name for the upload. The Data page sets it."""
+
+
+@dataclass(frozen=True)
+class _ScoredLog(Declared):
+    """The key of the Operation page that the library clears when it removes a log."""
+
+    log: str = text("log", "Meter log")
+    """The log that is being scored."""
 
 
 UPLOAD_KIND = next(parameter for parameter in Upload.parameters() if parameter.key == "kind")
@@ -66,6 +83,8 @@ def read_upload(
     """Read the upload that the URL names, with the reading options that apply to its kind."""
     upload = Upload.from_keys(keys)
     options = ReadOptions.from_keys({k: keys[k] for k in OPTION_KEYS[upload.kind] if k in keys})
+    if upload.kind == "log" and market_of(keys).quantity == "frequency":
+        options = replace(options, usual_zone=CONTINENTAL_ZONE)  # for a log without a signal
     paths, names = workspace.uploads.files(upload.token)
     return workspace.readings.get(
         (upload, len(paths), options),
@@ -120,6 +139,7 @@ def _files(names: Sequence[str]) -> str:
 def _reading_problem(error: InputError, tried_kind: str) -> Answer:
     """Explain why an upload was not read, with a button for each choice that could fix that."""
     headline, buttons = "The upload could not be read.", []
+    caveats = [Caveat(with_labels(problem, UPLOAD_KIND), warns=True) for problem in error.problems]
     if isinstance(error, AmbiguityError) and error.choices:
         label = next(p.label for p in ReadOptions.parameters() if p.key == error.key)
         headline = "Choose how to read the upload."
@@ -127,6 +147,7 @@ def _reading_problem(error: InputError, tried_kind: str) -> Answer:
             Choice(f"{label}: {value}", {error.key: value})
             for value in error.choices[:_MOST_BUTTONS]
         ]
+        caveats += as_log_offer(error.choices) if tried_kind == "signal" else []
     elif isinstance(error, WrongKindError):
         buttons = [
             Choice(f"Read it as {label}", {UPLOAD_KIND.key: kind})
@@ -136,9 +157,7 @@ def _reading_problem(error: InputError, tried_kind: str) -> Answer:
     return Answer(
         headline,
         "Nothing is stored yet, and your current signal is unchanged.",
-        caveats=[
-            Caveat(with_labels(problem, UPLOAD_KIND), warns=True) for problem in error.problems
-        ],
+        caveats=caveats,
         buttons=buttons,
     )
 
@@ -153,7 +172,7 @@ def _library_report(context: Context) -> Report:
     """List the stored datasets, with buttons to use, rename or remove each one."""
     library = context.resources.library
     entries = library.entries()
-    invitation = "Drop signals, profiles and prices here, just as they are."
+    invitation = "Drop signals, meter logs, profiles and prices here, just as they are."
     if not entries:
         return Report({"library-answer": Answer("Bid on your own signal.", invitation)})
     rows = [
@@ -172,14 +191,15 @@ def _library_report(context: Context) -> Report:
 
 def _row_buttons(context: Context, entry: LibraryEntry) -> list[Choice]:
     """Return a button for each setting that can use the dataset, and those that manage it."""
-    buttons = []
+    buttons = [Choice("Score", use_log(entry, context.market))] if entry.kind == "log" else []
     for key, kind in SOURCE_KINDS.items():
-        if entry.kind not in kind.library_kinds:
+        if not kind.takes(entry):
             continue
         has_outcome = context.keys.get("gen-profile") and not is_own_outcome(context, key, entry)
         if key == "gen-forecast" and not has_outcome:
             continue
         in_use, purpose = entry.answers_to(context.keys.get(key, "")), _PURPOSES.get(key, "")
+        purpose = " as the signal" if entry.kind == "log" else purpose
         changes = use_dataset(key, entry.reference, needs_of(entry), context.market)
         changes = with_forecast(changes, context.keys)
         buttons.append(Choice(f"{'In use' if in_use else 'Use'}{purpose}", changes, in_use))
@@ -208,6 +228,8 @@ def _removal(context: Context, entry: LibraryEntry) -> Changes:
         cases = context.options(CaseKeys).cases()
         if names := [f"“{case.name}”" for case in cases if using(case.changes)]:
             warnings.append(f"On the Compare page, {joined(names)} cannot run without it.")
+    if entry.answers_to(context.keys.get("log", "")):
+        cleared += ["log", *LOG_CORRECTIONS]
     return {**with_forecast(dict.fromkeys(cleared), context.keys), "warning": " ".join(warnings)}
 
 
@@ -215,4 +237,6 @@ UPLOAD = Section(
     "upload", _upload_report, (Upload, ReadOptions), uses_scenario=False, exported=False
 )
 FORECAST = Section("forecast", _forecast_report, (Upload,), uses_scenario=False, exported=False)
-LIBRARY = Section("library", _library_report, (CaseKeys,), uses_scenario=False, exported=False)
+LIBRARY = Section(
+    "library", _library_report, (CaseKeys, _ScoredLog), uses_scenario=False, exported=False
+)

@@ -26,6 +26,8 @@ from hescore.simulation.settings import (
 from hescore.study.datasets import SOURCE_KINDS, needs_of
 from hescore.support.parameters import Parameter
 
+LOG_CORRECTIONS = ("output-sign", "clock-offset", "log-basepoint")
+
 _SYNTHETIC_YEARS = {"regulation": "Synthetic RegD year", "frequency": "Synthetic frequency year"}
 _OPTIONAL_SOURCES = [parameter for parameter in Sources.parameters() if parameter.key != "dataset"]
 _PROFILES = [p for p in _OPTIONAL_SOURCES if SOURCE_KINDS[p.key].held_as is Profile]
@@ -48,6 +50,19 @@ def use_dataset(key: str, name: str, need: str | None, market: Market) -> Change
     return {key: name} if other is market else {"market": other.name, key: name}
 
 
+def use_log(entry: LibraryEntry, market: Market) -> Changes:
+    """Return the changes that score a stored log, in a market that can follow its signal.
+
+    What was set for the sign, the clock and the basepoint of another log is cleared.
+    """
+    return {
+        "page": "/operation",
+        "tab": "meter-log",
+        **use_dataset("log", entry.reference, needs_of(entry), market),
+        **dict.fromkeys(LOG_CORRECTIONS),
+    }
+
+
 def with_forecast(changes: Changes, keys: Mapping[str, str]) -> Changes:
     """Add what becomes of the forecast when a profile is chosen. A synthetic one brings its own."""
     if (profile := changes.get("gen-profile")) in SYNTHETIC_PROFILES:
@@ -67,7 +82,11 @@ def _signal_report(context: Context) -> Report:
         signals[current] = "Not available", market.quantity
     else:
         if current not in signals:  # the URL spells the signal's name in another way
-            matches = (name for name in signals if refers_to(name, signal.fingerprint))
+            entries = context.resources.library.entries()
+            matches = iter(
+                [entry.reference for entry in entries if entry.answers_to(current)]
+                + [name for name in signals if refers_to(name, signal.fingerprint)]
+            )
             current = next(matches, reference(signal.name, signal.fingerprint))
         detail = _usable_periods(context, signal)
     choices = [
@@ -96,7 +115,7 @@ def _available_signals(context: Context) -> dict[str, tuple[str, str | None]]:
         signals[name] = f"{given.label} (file)", given.quantity
     signals[SYNTHETIC] = _SYNTHETIC_YEARS[quantity], quantity
     for entry in workspace.library.entries():
-        if entry.kind in SOURCE_KINDS["dataset"].library_kinds:
+        if SOURCE_KINDS["dataset"].takes(entry):
             signals[entry.reference] = entry.label, needs_of(entry)
     return signals
 
@@ -148,9 +167,7 @@ def _stored_choices(context: Context, key: str) -> list[Choice]:
     """List the datasets for one setting. One that needs another market says which."""
     choices = []
     for entry in context.resources.library.entries():
-        if entry.kind in SOURCE_KINDS[key].library_kinds and not is_own_outcome(
-            context, key, entry
-        ):
+        if SOURCE_KINDS[key].takes(entry) and not is_own_outcome(context, key, entry):
             changes = use_dataset(key, entry.reference, needs_of(entry), context.market)
             changes = with_forecast(changes, context.keys)
             other = f" (in “{MARKETS[str(changes['market'])]}”)" if "market" in changes else ""

@@ -9,14 +9,23 @@ from hescore.cli.files import read_files
 from hescore.cli.options import JSON, declared, option
 from hescore.errors import InputError
 from hescore.io.library import Library, LibraryEntry
-from hescore.io.options import NO_SIGNAL_KEYS, PRICE_KEYS, PROFILE_KEYS, ReadOptions
+from hescore.io.options import LOG_ONLY_KEYS, NO_SIGNAL_KEYS, PRICE_KEYS, PROFILE_KEYS, ReadOptions
+
+_FOREIGN_KEYS = {
+    "signal": NO_SIGNAL_KEYS,
+    "log": tuple(key for key in NO_SIGNAL_KEYS if key not in LOG_ONLY_KEYS),
+}
 
 
 def _import(options: argparse.Namespace) -> None:
     kind = options.kind or _guessed_kind(options)
-    if kind == "signal" and (unused := [f"--{key}" for key in NO_SIGNAL_KEYS if key in options]):
-        raise InputError(f"{', '.join(unused)} cannot be used with a signal. Check --kind.")
+    foreign = _FOREIGN_KEYS.get(kind, LOG_ONLY_KEYS)  # the other readers refuse the rest
+    if unused := [f"--{key}" for key in foreign if key in options]:
+        noun = f"a {kind}" if kind in _FOREIGN_KEYS else f"--kind {kind}"
+        raise InputError(f"{', '.join(unused)} cannot be used with {noun}. Check --kind.")
     dataset = read_files(kind, options.files, ReadOptions.from_keys(vars(options)))
+    if kind == "signal" and not options.kind:
+        _suggest_log(options)
     library = Library()
     before = library.ids()
     entry = library.add(dataset, options.name)
@@ -34,11 +43,23 @@ def _guessed_kind(options: argparse.Namespace) -> str:
     from hescore.io.kinds import recognise
 
     signal_only = {p.key for p in ReadOptions.parameters()} - {*PROFILE_KEYS, *PRICE_KEYS}
-    kind: str = "signal" if signal_only & vars(options).keys() else recognise(options.files)
+    given = vars(options).keys()
+    kind: str = "signal" if signal_only & given else recognise(options.files)
+    if given & set(LOG_ONLY_KEYS):
+        kind = "log"
+    elif kind == "log" and given & {"column", "scale"}:  # these make a signal of any column
+        kind = "signal"
     if kind != "signal":
         kind = "profile" if kind.endswith("profile") else kind
         output.warn(f"This looks like --kind {kind}, and is read as that.")
     return kind
+
+
+def _suggest_log(options: argparse.Namespace) -> None:
+    from hescore.io.kinds import has_output
+
+    if has_output(options.files):
+        output.warn("This also seems to hold a plant's output. To score that, add --kind log.")
 
 
 def _list(options: argparse.Namespace) -> None:
@@ -76,8 +97,9 @@ def _as_json(entry: LibraryEntry) -> dict[str, object]:
 _NAME = option("name", "What to call the dataset. Default: the file's name.", default="")
 _KIND = option(
     "kind",
-    "What the file holds. A profile is hourly availability. Default: what the file looks like.",
-    choices=["signal", "profile", "prices", "energy-prices"],
+    "What the file holds. A log is what a plant's meter recorded, and a profile is hourly "
+    "availability. Default: what the file looks like.",
+    choices=["signal", "log", "profile", "prices", "energy-prices"],
 )
 _YES = option("yes", "Do not ask for confirmation.", action="store_true")
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 from itertools import islice
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -14,17 +14,20 @@ from hescore.errors import InputError
 from hescore.io.hourly.day_per_row import stack_hour_columns
 from hescore.io.hourly.row_times import part_columns
 from hescore.io.hourly.sheet import Sheet
+from hescore.io.logs.names import role_of, unit_of
+from hescore.io.logs.offers import offer_columns
 from hescore.io.name_lookup import REGA, REGD
 from hescore.io.options import ReadOptions
 from hescore.io.prices.columns import kind_of_prices
 from hescore.io.profiles.columns import LOAD, OUTPUT, WEATHER
 from hescore.io.profiles.typical_periods import ROWS_PER_HOUR
+from hescore.io.signals.qualifier_columns import tag_column
 from hescore.io.tables.containers import open_files
 from hescore.io.tables.formats import sheets_of
-from hescore.model.frequency import FREQUENCY
+from hescore.model.frequency import FREQUENCY, NOMINAL_HZ
 from hescore.support.name_matching import says
 
-Kind = Literal["signal", "gen-profile", "load-profile", "prices", "energy-prices"]
+Kind = Literal["signal", "log", "gen-profile", "load-profile", "prices", "energy-prices"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
 # Looking inside a larger workbook or archive would take as long as reading all of it.
@@ -34,11 +37,33 @@ _MOST_FILES, _MOST_SHEETS = 8, 4
 _MOST_LOOKED_AT = 40  # files of a mixed drop that are each opened
 _FINEST_STEP_S, _USUAL_STEP_S = 60, 300
 _SIGNAL = rf"{REGD}|{REGA}|{FREQUENCY}|\b(agc|signal)\b"
+_VALUE = "^value$"
+
+
+class _Found(NamedTuple):
+    """The kind of one or more files, and whether they have a plant's output or an offer."""
+
+    kind: Kind | None
+    has_output: bool = False
+    has_offer: bool = False
 
 
 def recognise(paths: Sequence[Path], names: Sequence[str] | None = None) -> Kind:
     """Return the kind of dataset that the files' first tables hold, or "signal" if in doubt."""
-    return _recognised(paths, names or [path.name for path in paths]) or "signal"
+    names = names or [path.name for path in paths]
+    found = [_recognised(paths, names)]
+    if len(paths) > 1 and any(map(_is_slow_to_open, paths[:_MOST_FILES])):
+        found += [
+            _recognised([path], [name])
+            for path, name in zip(paths[:_MOST_FILES], names, strict=False)
+        ]
+    return "log" if _make_a_log(found) else found[0].kind or "signal"
+
+
+def has_output(paths: Sequence[Path]) -> bool:
+    """Return whether the first file has a plant's output. Only plain text is quick to look into."""
+    is_text = paths[0].is_file() and paths[0].suffix.lower() in (".csv", ".tsv", ".txt")
+    return is_text and _recognised(paths[:1], [paths[0].name]).has_output
 
 
 def recognise_each(paths: Sequence[Path], names: Sequence[str]) -> list[Kind | None]:
@@ -47,38 +72,58 @@ def recognise_each(paths: Sequence[Path], names: Sequence[str]) -> list[Kind | N
     A file without a table of numbers gives None if it is of another type than the data, as a
     read-me is. Otherwise it goes with the first of the `KINDS` found, whose reader says what is
     wrong. Among many files, those whose names differ only in digits are taken to be of one kind.
+    A signal and an offer belong to a meter's log that is among the files.
     """
     is_many = len(paths) > _MOST_LOOKED_AT
     families = [re.sub(r"\d+", "", name) if is_many else at for at, name in enumerate(names)]
-    found: dict[str | int, Kind | None] = {}
+    seen: dict[str | int, _Found] = {}
     for family, path, name in zip(families, paths, names, strict=True):
-        if not found.get(family):
-            found[family] = _recognised([path], [name])
+        if family not in seen or not seen[family].kind:
+            seen[family] = _recognised([path], [name])
+    is_log = _make_a_log(list(seen.values()))
+    found: dict[str | int, Kind | None] = {
+        family: "log" if is_log and (each.kind == "signal" or each.has_offer) else each.kind
+        for family, each in seen.items()
+    }
     usual: Kind = next((kind for kind in KINDS if kind in found.values()), "signal")
     files = [(found[f], Path(name).suffix.lower()) for f, name in zip(families, names, strict=True)]
     types = {suffix for kind, suffix in files if kind}
     return [kind or (usual if suffix in types or not types else None) for kind, suffix in files]
 
 
-def _recognised(paths: Sequence[Path], names: Sequence[str]) -> Kind | None:
-    """Return the kind of the files' first tables, or None if no table with numbers is found."""
+def _make_a_log(found: Sequence[_Found]) -> bool:
+    """Return whether files are a log. A signal with an output beside it needs an offer for that."""
+    offered = any(each.has_output for each in found) and any(each.has_offer for each in found)
+    return offered or any(each.kind == "log" for each in found)
+
+
+def _recognised(paths: Sequence[Path], names: Sequence[str]) -> _Found:
+    """Return what the files' first tables hold. The kind is None if none of them has numbers."""
     kinds: list[Kind | None] = []
-    has_numbers = False
+    has_numbers = has_output = has_offer = False
     with suppress(InputError, OSError):  # the reader will say what is wrong
         if any(map(_is_slow_to_open, paths[:_MOST_FILES])):
-            return "signal"
+            return _Found("signal")
         with closing(open_files(paths, names)) as files:
             for file in islice(files, _MOST_FILES):
-                small = file.path.stat().st_size <= _LARGEST_BYTES
+                small, first = file.path.stat().st_size <= _LARGEST_BYTES, len(kinds)
                 for load in islice(sheets_of(file).values(), _MOST_SHEETS):
                     with suppress(InputError):
                         if table := load():
                             sheet = Sheet(table, file.name, ReadOptions())
                             has_numbers |= "number" in sheet.kinds
-                            kinds.append(_kind_of(sheet, small))
-                    if "signal" in kinds:
-                        return "signal"
-    return next(filter(None, kinds), "signal" if has_numbers else None)
+                            has_offer |= bool(offer_columns(table))
+                            kinds.append(kind := _kind_of(sheet, small))
+                            has_output |= kind in ("signal", "log") and bool(_outputs(sheet))
+                    if "signal" in kinds[first:]:  # a workbook is read as its signal's sheet
+                        kinds[first:] = ["signal"]
+                        break
+                is_slow = file.format in ("xlsx", "xls") or not small
+                if is_slow and file.bundled and kinds[first:] == ["signal"]:
+                    break  # the folder's other files would be as slow to open
+    leading: list[Kind | None] = [kind for kind in ("log", "signal") if kind in kinds]
+    kind = next(filter(None, leading + kinds), "signal" if has_numbers else None)
+    return _Found(kind, has_output, has_offer)
 
 
 def _is_slow_to_open(path: Path) -> bool:
@@ -95,7 +140,7 @@ def _kind_of(sheet: Sheet, small: bool) -> Kind | None:
     """
     step_s = _step_s(sheet)
     if step_s < _FINEST_STEP_S:
-        return "signal"
+        return "log" if _is_meter(sheet, small) else "signal"
     if prices := kind_of_prices(sheet):
         return prices
     if sheet.find(_SIGNAL):
@@ -111,6 +156,33 @@ def _kind_of(sheet: Sheet, small: bool) -> Kind | None:
         return None
     named = [sheet.names[n] for n in outputs] or [sheet.where]
     return "load-profile" if all(says(LOAD, name) for name in named) else "gen-profile"
+
+
+def _outputs(sheet: Sheet) -> list[int]:
+    named = (n for n, name in enumerate(sheet.table.header) if role_of(name) == "output")
+    return [n for n in named if sheet.kinds[n] == "number"]
+
+
+def _is_meter(sheet: Sheet, small: bool) -> bool:
+    """Return whether a table of fast samples has a plant's output, and nothing to be a signal."""
+    outputs, header = _outputs(sheet), sheet.table.header
+    signals = [
+        n for n, name in enumerate(header) if role_of(name) == "signal" or says(_VALUE, name)
+    ]
+    signals = [n for n in signals if sheet.kinds[n] != "text" and not _is_near(sheet, n, 60)]
+    if not outputs or signals or tag_column(sheet.table) is not None:
+        return False
+    if len(outputs) > 1 or unit_of(header[outputs[0]]):
+        return True
+    # Without a unit, a name such as "actual" may head a frequency or a signal from −1 to 1.
+    values = sheet.numbers(outputs[0]) if small else sheet.sample(outputs[0])
+    return not _is_near(sheet, outputs[0], NOMINAL_HZ) and bool(
+        np.mean(np.abs(values) > 1.05) > 0.05
+    )
+
+
+def _is_near(sheet: Sheet, number: int, hertz: float) -> bool:
+    return bool(np.mean(np.abs(sheet.sample(number) - hertz) < 1) > 0.9)
 
 
 def _step_s(sheet: Sheet) -> float:

@@ -217,3 +217,29 @@ def test_a_duplicate_is_called_one_and_a_dataset_in_use_is_guarded(week, tmp_pat
         "Remove “<b>third</b>”? The study uses it, and will go on without it. On the Compare page, "
         "“A” cannot run without it."
     ]
+
+
+def test_a_meter_log_is_read_from_three_files_and_leads_to_its_score(week, tmp_path):
+    times = pd.date_range("2024-03-20", periods=1080, freq="10s")
+    wave = np.sin(np.arange(1080) / 9)
+    pd.DataFrame({"RegD": wave}, times).to_csv(tmp_path / "regd.csv")
+    pd.DataFrame({"output": 3000 * wave}, times).to_csv(tmp_path / "plant.csv")
+    offer = "start_utc,hours,bid_mw,basepoint_mw\n2024-03-20 04:00,3,3,0\n"
+    (tmp_path / "offer.csv").write_text(offer)
+    page = week.open("/data").page
+    expect(page.locator("#control-output-column")).to_be_hidden()
+    answer = upload(week.open("/data?kind=log&clock-offset=4"), *sorted(tmp_path.glob("*.csv")))
+    answer.get_by_role("button", name="Output unit: kw").click()
+    expect(answer).to_contain_text("3 hours of output at 10 s")
+    expect(answer).to_contain_text("The offer is read from “offer.csv”")
+    expect(page.locator("#control-output-column")).to_be_visible()
+    assert week.settle().plot("upload-start", "plot.data.length") == 2
+    page.get_by_role("button", name="Add to the library").click()
+    expect(page).to_have_url(re.compile(r"/operation\?(?=.*log=plant-\w{12})(?=.*tab=meter-log)"))
+    assert not re.search("clock-offset|output-unit", page.url)
+    expect(page.locator("#slot-source option", has_text="plant")).to_have_count(1)
+
+    row = week.go_to("Data").page.get_by_role("row", name="plant")
+    expect(row.get_by_role("button", name="Score")).to_be_visible()
+    row.get_by_role("button", name="Remove").click()
+    expect(page).not_to_have_url(re.compile("log="))

@@ -1,7 +1,7 @@
 """Judge from the name of a log's column or tag what it holds, and in which unit."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from hescore.io.name_lookup import PRICE, REGA, REGD
@@ -93,6 +93,11 @@ def role_of(name: str) -> Role:
     if not is_power and says(_NO_POWER, name):
         return "other"
     return "output" if is_power or is_measured or says(_POWER, name) else "unknown"
+
+
+def outputs_among(names: Iterable[str]) -> list[str]:
+    """Return those of the names that suggest a plant's output."""
+    return [name for name in names if role_of(name) == "output"]
 
 
 def whole_plant(names: Sequence[str]) -> list[str]:

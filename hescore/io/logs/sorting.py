@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cache, partial
 
-from hescore.errors import AmbiguityError, InputError, UnrelatedFileError
+from hescore.errors import AmbiguityError, InputError, UnrelatedFileError, WrongKindError
 from hescore.io.logs.channels import NONE, LogTable
 from hescore.io.logs.names import Role, role_of
 from hescore.io.logs.offers import OfferFile, offer_file
@@ -162,7 +162,7 @@ class LogFiles:
             "and a column of power that is named like output_mw or P_kW"
         )
         if not offered:
-            return InputError(f"{problem}.")
+            return WrongKindError(f"{problem}.")
         fix = f"If one of {listed(offered)} is the measured output, give it as --output-column."
         return AmbiguityError(f"{problem}. {fix}", "output-column", offered)
 

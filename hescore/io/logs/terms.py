@@ -140,10 +140,11 @@ def _rows(
     elif timeline == "utc" and not in_utc:
         local = pd.to_datetime(stamps, unit="us", utc=True).tz_convert(options.zone)
         stamps = local.tz_localize(None).as_unit("us").to_numpy().astype(np.int64)
-    empty, moves = values == _EMPTY, np.diff(np.sort(stamps[-1000:]))
+    last_us: Ints = np.sort(stamps[-1000:])
+    empty, moves = values == _EMPTY, np.diff(last_us)
     usual_us = int(np.median(moves)) if len(moves) > 1 else 0
     is_even = usual_us > 0 and np.mean(np.abs(moves - usual_us) < usual_us / 2) > 0.75
     if is_even and not record.is_tag and empty.mean() < 0.5:
-        return stamps, np.where(empty, np.nan, values), int(np.max(stamps)) + usual_us
+        return stamps, np.where(empty, np.nan, values), int(last_us[-1]) + usual_us
     notes.append(f"Each value of “{record.name}” is held until the next.")
     return stamps[~empty], values[~empty], None

@@ -10,22 +10,27 @@ import numpy as np
 from hescore.errors import InputError
 from hescore.figures.blocks import Answer, Caveat, Choice, Chooser, KeyFigure
 from hescore.io.loaders import Loaded
+from hescore.io.logs.names import outputs_among
 from hescore.io.signals.reader import SignalReading
 from hescore.markets import market_for
 from hescore.model.availability import Profile
+from hescore.model.meter_log import MeterLog
 from hescore.model.periods import Periods
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.signal import Signal
 from hescore.model.windows import HOUR_S, MARKET_TIMEZONE, Windows
 from hescore.reports.datasets.charts import mean_day_chart, price_chart, profile_chart
+from hescore.reports.datasets.log_preview import log_chart, log_figures
 from hescore.reports.datasets.report import dataset_answer
 from hescore.reports.labels import with_labels
 from hescore.reports.report import Blocks, Report
 from hescore.reports.request import Request
 from hescore.reports.signal.charts import dropped_table, trace_chart
 from hescore.reports.signal.report import market_windows, usable_periods
+from hescore.support.name_matching import listed
 
 _PREVIEW_HOURS = 2
+_LOG_PREVIEW_S = 1200
 _ANY_YEAR = 2025
 _KEEP = Choice("Add to the library and use it", {}, action="keep")
 
@@ -34,6 +39,8 @@ def preview_report(loaded: Loaded, request: Request) -> Report:
     """Describe and draw what was read, with the button that stores it."""
     if isinstance(loaded, SignalReading):
         return _signal_preview(loaded, request)
+    if isinstance(loaded, MeterLog):
+        return _log_preview(loaded)
     if isinstance(loaded, Profile):
         return _profile_preview(loaded, request)
     return Report({"upload-answer": _answer(loaded), "upload-whole": price_chart(loaded)})
@@ -53,7 +60,7 @@ def _signal_preview(reading: SignalReading, request: Request) -> Report:
             f"in “{signal.label}”, from {windows.label(0)} to {windows.label(-1)}.",
             detail=detail,
             figures=_signal_figures(signal, windows),
-            caveats=_notes(signal.notes),
+            caveats=[*as_log_offer(reading.columns), *_notes(signal.notes)],
             folds_caveats=False,
             choosers=_choosers(reading),
             buttons=[replace(_KEEP, label="Add to the library and bid on it")],
@@ -65,6 +72,37 @@ def _signal_preview(reading: SignalReading, request: Request) -> Report:
     if len(windows.dropped_slots):
         blocks["upload-dropped"] = dropped_table(windows)
     return Report(blocks)
+
+
+def as_log_offer(columns: Iterable[str]) -> list[Caveat]:
+    """Offer to read a signal's file as a meter log, if one of its columns is a plant's output."""
+    if not (outputs := outputs_among(columns)):
+        return []
+    words = f"The file also seems to hold a plant's output, in {listed(outputs)}."
+    return [Caveat(words, False, "Read it as a meter log", {"kind": "log"})]
+
+
+def _log_preview(log: MeterLog) -> Report:
+    """Show the whole log, and its first minutes, in which a wrong column, sign or clock shows."""
+    first = int(np.isnan(log.output_mw).argmin())
+    stop = first + int(_LOG_PREVIEW_S / log.step_s)
+    answer = Answer(
+        f"“{log.label}”",
+        f"holds {log.summary}.",
+        detail=f"Times are shown in {log.start.tz}." if log.start and log.start.tz else "",
+        figures=log_figures(log),
+        caveats=_notes(log.notes),
+        folds_caveats=False,
+        buttons=[replace(_KEEP, label="Add to the library and score it")],
+        hints={"name": log.name, "step": f"{log.signal.step_s:g}" if log.signal else ""},
+    )
+    return Report(
+        {
+            "upload-answer": answer,
+            "upload-whole": log_chart(log, "All of it"),
+            "upload-start": log_chart(log, "The first minutes", first, stop),
+        }
+    )
 
 
 def _signal_figures(signal: Signal, windows: Windows) -> list[KeyFigure]:
