@@ -19,6 +19,7 @@ NAMES = [
     "planning",
     "recommending",
     "reading",
+    "scoring",
     "memory",
     "server_load",
     "exporting",

@@ -22,13 +22,17 @@ from .economics.planning.plan import plan_offer as plan_offer
 from .economics.planning.result import OfferPlan as OfferPlan
 from .economics.revenue import revenue as revenue
 from .errors import InputError as InputError
+from .io.logs import read_log as read_log
 from .io.prices import read_energy_prices as read_energy_prices
 from .io.prices import read_prices as read_prices
 from .io.profiles import read_profile as read_profile
 from .io.signals.reader import read_signal as read_signal
 from .markets.scores.paper import paper_revenue as paper_revenue
 from .markets.scores.paper import performance_score as performance_score
+from .metering.result import LogScore as LogScore
+from .metering.scoring import score_log as score_log
 from .model.availability import Profile as Profile
+from .model.meter_log import MeterLog as MeterLog
 from .model.plant import Plant as Plant
 from .model.signal import Signal as Signal
 from .simulation.sweeps import Sweep as Sweep

@@ -6,11 +6,12 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from hescore.cli import files, output, settings
 from hescore.cli.options import (
     JSON,
+    SAVE_SCENARIO,
     SCHEDULER,
     SIGNAL_READING,
     SUMMARY,
@@ -23,6 +24,7 @@ from hescore.cli.options import (
     wrapped,
 )
 from hescore.study.scenario import Scenario
+from hescore.study.study_file import study_json
 from hescore.support.parameters import Declared, Value
 from hescore.support.shortage import write_whole
 
@@ -77,6 +79,21 @@ def file_list(count: str, help: str) -> Option:
     return option("files", help, nargs=count, type=Path, metavar="FILE")
 
 
+class Reading(NamedTuple):
+    """The files that a question takes: their argument, the options for them, and their store."""
+
+    argument: Option
+    groups: Groups
+    datasets: type[files.CommandDatasets]
+
+
+_SIGNAL_FILES = Reading(
+    file_list("*", "Signal files or folders. Default: a synthetic year."),
+    {"reading the signal": declared(SIGNAL_READING)},
+    files.CommandDatasets,
+)
+
+
 @dataclass(frozen=True)
 class Question:
     """What a command that prints a report asks, and the options that it takes.
@@ -89,6 +106,10 @@ class Question:
         The declarations of the report's own options. A study file supplies these too.
     groups
         Further options, which ``adjust`` turns into keys.
+    helps
+        By option, the words that replace its usual help.
+    reads
+        What the command's files are, if not a signal.
     defaults
         Values that differ from the page's, for what neither an option nor the study file sets.
     money
@@ -99,6 +120,8 @@ class Question:
         By option, the report's table whose file name is taken when the option names a folder.
     summary
         Whether the report has a summary of one page, which ``--summary`` writes.
+    fits
+        Whether the report fits settings, which ``--save-scenario`` writes into a study file.
     cluster
         Whether the work can be sent to a Dask cluster.
     many_markets
@@ -113,11 +136,14 @@ class Question:
     _: KW_ONLY
     options: Sequence[type[Declared]] = ()
     groups: Groups = field(default_factory=dict)
+    helps: Mapping[str, str] = field(default_factory=dict)
+    reads: Reading = _SIGNAL_FILES
     defaults: Mapping[str, Value] = field(default_factory=dict)
     money: bool = False
     writes: Mapping[str, str] = field(default_factory=dict)
     named_after: Mapping[str, str] = field(default_factory=dict)
     summary: bool = False
+    fits: bool = False
     cluster: bool = False
     many_markets: bool = False
     scenario_keys: Sequence[str] = ()
@@ -136,7 +162,7 @@ class Question:
             )
             for key, what in self.writes.items()
         ]
-        tables += [SUMMARY] if self.summary else []
+        tables += self._documents
         scenario = scenario_groups(money=self.money, defaults=self.defaults)
         if self.scenario_keys:
             used = (p for p in Scenario.parameters() if p.key in self.scenario_keys)
@@ -145,19 +171,29 @@ class Question:
             "the question": declared(own, self.defaults),
             **self.groups,
             **scenario,
-            "reading the signal": declared(SIGNAL_READING),
+            **self.reads.groups,
             "running and output": [JSON, *tables, *([SCHEDULER] if self.cluster else [])],
         }
-        signals = file_list("*", "Signal files or folders. Default: a synthetic year.")
-        return Command(name, summary, self.ask, groups, main=main, positional=signals)
+        groups = {title: list(map(self._with_help, each)) for title, each in groups.items()}
+        return Command(name, summary, self.ask, groups, main=main, positional=self.reads.argument)
+
+    @property
+    def _documents(self) -> list[Option]:
+        """The options that write a file other than a table."""
+        return [SUMMARY] * self.summary + [SAVE_SCENARIO] * self.fits
+
+    def _with_help(self, given: Option) -> Option:
+        words = self.helps.get(given.key)
+        return Option(given.key, {**given.settings, "help": words}) if words else given
 
     def ask(self, options: argparse.Namespace) -> None:
         """Check the options, make the report, and print it."""
+        vars(options).setdefault("files", [])  # the signal's, which not every command takes
         keys = self.adjust(settings.keys_of(options, self.options, self.defaults), options)
         scenario = Scenario.from_keys(keys)
         for each in self.options:
             each.from_keys(keys)
-        outputs = [*self.writes, *([SUMMARY.key] if self.summary else [])]
+        outputs = [*self.writes, *(each.key for each in self._documents)]
         files.check_outputs(options, outputs, self.named_after)
         if not self.many_markets:
             settings.warn_of_unused(options, scenario.market, money=self.money)
@@ -168,7 +204,7 @@ class Question:
         from hescore.support.cache import ResultCache
 
         output.announce_compiling()
-        datasets = files.CommandDatasets(options, scenario)
+        datasets = self.reads.datasets(options, scenario)
         with (
             cluster(getattr(options, "scheduler", None)) as executor,
             closing(Resources(datasets, ResultCache(), executor)) as resources,
@@ -182,4 +218,6 @@ class Question:
             files.write_tables(options, report, self.writes)
             if self.summary and (path := options.summary):
                 write_whole(path, report.summary_file(path.suffix))
+            if self.fits and (path := options.save_scenario):
+                write_whole(path, study_json({**keys, **report.fitted}, path.stem).encode())
             output.print_report(report, options, datasets.given.notes if datasets.given else ())

@@ -2,7 +2,7 @@
 
 import argparse
 
-from hescore.cli import compare, datasets, prices, settings
+from hescore.cli import compare, datasets, prices, score, settings
 from hescore.cli.command import Keys, Question
 from hescore.dispatch.options import DownChoice, MilpCount, SolverChoice, WindowChoice
 from hescore.economics.advice.options import AdviceOptions
@@ -135,6 +135,7 @@ COMMANDS = (
         main=("gen-ratings", "load-ratings", "connection", *_PLANT, "csv", "json"),
     ),
     compare.COMMAND,
+    score.COMMAND,
     Question(
         "hescore.reports.signal.report:signal_report", scenario_keys=("dataset", "market")
     ).command(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from hescore.cli.options import SUMMARY
+from hescore.cli.options import SAVE_SCENARIO, SUMMARY
 from hescore.cli.output import warn
 from hescore.cli.settings import saved_keys
 from hescore.errors import InputError
@@ -55,8 +55,12 @@ class CommandDatasets(DatasetStore):
 
     def __init__(self, options: argparse.Namespace, scenario: Scenario) -> None:
         super().__init__()
-        self._options, self._scenario = options, scenario
+        self.options, self._scenario = options, scenario
         self._files: dict[tuple[str, type], Any] = {}
+        self.check_files(options, scenario)
+
+    def check_files(self, options: argparse.Namespace, scenario: Scenario) -> None:
+        """Refuse options for reading without a file, and say so if the signal is synthetic."""
         if not options.files:
             if unused := [f"--{p.key}" for p in ReadOptions.parameters() if p.key in options]:
                 raise InputError(f"{', '.join(unused)} can only be used with a FILE. Name one.")
@@ -66,17 +70,17 @@ class CommandDatasets(DatasetStore):
     @cached_property
     def given(self) -> Signal | None:
         """The signal in the files that were named, if any."""
-        if not self._options.files:
+        if not self.options.files:
             return None
-        reading = ReadOptions.from_keys(vars(self._options))
-        signal: Signal = read_files("signal", self._options.files, reading)
+        reading = ReadOptions.from_keys(vars(self.options))
+        signal: Signal = read_files("signal", self.options.files, reading)
         self._scenario.market.signal(signal)  # refuse the wrong kind, rather than go without it
         self.lend(signal)
         return signal
 
     def signal(self, name: str = "", market: Market = PAPER) -> Signal:
         """Open a signal. A FILE stands in for the study file's signal, in its cases too."""
-        saved_name = saved_keys(self._options).get("dataset")
+        saved_name = saved_keys(self.options).get("dataset")
         if self.given is not None and name == saved_name:
             name = ""
         try:
@@ -92,14 +96,18 @@ class CommandDatasets(DatasetStore):
         if kind is Signal:
             return super().open(name, kind)
         if not Path(name).exists():
-            try:
-                return super().open(name, kind)
-            except InputError as error:
-                raise InputError(f"There is no file “{name}”. {error}") from None
+            return self.stored(name, kind)
         if (name, kind) not in self._files:
             self._files[name, kind] = _read_without_options(Path(name), kind)
         dataset: AnyDataset = self._files[name, kind]
         return dataset
+
+    def stored(self, name: str, kind: type[AnyDataset]) -> AnyDataset:
+        """Open a dataset whose name might have been a path, but is none."""
+        try:
+            return super().open(name, kind)
+        except InputError as error:
+            raise InputError(f"There is no file “{name}”. {error}") from None
 
 
 def _read_without_options(path: Path, kind: type[AnyDataset]) -> AnyDataset:
@@ -125,7 +133,8 @@ def check_outputs(
     The options in ``folders`` may name a folder.
     """
     named = (getattr(options, p.key, None) for p in Sources.parameters() if p.key != "dataset")
-    inputs = filter(None, (*options.files, getattr(options, "scenario", None), *named))
+    lists = (path for key in ("files", "logs", "offer") for path in getattr(options, key, ()))
+    inputs = filter(None, (*lists, getattr(options, "scenario", None), *named))
     input_paths, taken = {Path(path).resolve() for path in inputs}, dict[Path, str]()
     for key in keys:
         if (path := getattr(options, key.replace("-", "_"))) is None:
@@ -136,7 +145,7 @@ def check_outputs(
             raise InputError(f"--{key} needs a file in a folder that exists, not “{path}”.")
         if key == SUMMARY.key:
             checked_suffix(path.suffix)
-        if path.suffix.lower() in (".xlsx", ".xls"):
+        if path.suffix.lower() in (".xlsx", ".xls") and key != SAVE_SCENARIO.key:
             fix = f"Name the file {path.stem}.csv."
             raise InputError(f"--{key} writes CSV, which Excel opens. {fix}")
         if path.resolve() in input_paths:

@@ -87,6 +87,12 @@ SUMMARY = option(
     type=Path,
     metavar="PATH",
 )
+SAVE_SCENARIO = option(
+    "save-scenario",
+    "Write the study with the fitted values to this file, for --scenario and the dashboard.",
+    type=Path,
+    metavar="FILE",
+)
 RULES = option(
     "rules",
     "Run this Python file, and offer its dispatch rules as controllers. May be given again.",

@@ -92,6 +92,9 @@ def print_report(report: "Report", options: argparse.Namespace, said: Collection
         print()
         if isinstance(block, Answer):
             _print_answer(block)
+            sys.stdout.flush()
+            for caveat in block.caveats:
+                warn(caveat_line(caveat))
         else:
             print_table(block)
             print(block.caption, end="\n" if block.caption else "")

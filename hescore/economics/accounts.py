@@ -1,6 +1,6 @@
 """The money and the energy of each period, for a replay and for the plant run for energy alone."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from functools import lru_cache
 
 import numpy as np
@@ -40,13 +40,12 @@ def credits(
 
     Without the offer's ``ledger``, the plant is taken to score 1 and to deliver in full.
     """
-    windows, market = simulation.windows, simulation.market
-    hours = windows.hours_each
-    parts = np.ones((len(market.products), len(hours))) if ledger is None else ledger.parts
+    count, products = len(simulation.windows), simulation.market.products
+    parts = np.ones((len(products), count)) if ledger is None else ledger.parts
 
     def deliverable() -> Floats:
         if ledger is None:
-            return np.ones(len(hours))
+            return np.ones(count)
         if offer.schedule is None:
             return simulation.real_room.deliverable_shares(offer.bid_mw, ledger.soc_stuck)
         # A plan keeps within the cap, so only the battery and the weather can fail it.
@@ -54,6 +53,20 @@ def credits(
         lost_mw += offer.schedule.gen_lacking_mw(simulation.bounds.gen_high_mw)
         return np.asarray(1 - lost_mw / np.maximum(offer.bid_mw, lost_mw).clip(1e-12))
 
+    return credits_at(simulation, economics, prices, offer, parts, deliverable)
+
+
+def credits_at(
+    simulation: Simulation,
+    economics: Economics,
+    prices: PeriodPrices,
+    offer: Offer,
+    parts: Floats,
+    deliverable: Callable[[], Floats],
+) -> tuple[Credits, Columns]:
+    """Return the `credits` of any scores, which are the score rule's parts × periods."""
+    windows, market = simulation.windows, simulation.market
+    hours = windows.hours_each
     paid = np.array([prices.capability, prices.mileage_ratio * prices.performance])[:, None]
     if prices.parts is not None and len(parts) in (1, prices.parts.shape[1]):
         paid = prices.parts

@@ -20,6 +20,8 @@ _DELIVERED_WITHIN_S = 30
 _POWER_MARGIN = 1.25  # MW of battery power needed for each MW offered
 _ENERGY_H = 0.917  # MWh of usable energy needed for each MW offered
 _ROUNDING = 1e-7  # a shortfall under this share of the offer is only a rounding error
+METER_TOLERANCE = 0.06  # of the offer: 5% for the deadband of 10 mHz, and 1% for the meter's error
+_METER_SAMPLE_S = 5
 _DEFAULTS: dict[str, Value] = {
     "notice": 15.0,
     "capability-price": 15.19,  # Germany's mean in 2025, in € per MW and hour
@@ -44,6 +46,25 @@ def _never_short(response: Response) -> Floats:
     """Score a block 1 if the plant delivered in full and kept its energy reserve, and else 0."""
     worst = np.maximum(response.errors_mw.sum(axis=0), response.strayed_mwh)
     return np.where(worst[None] <= _ROUNDING * response.up_mw, 1.0, 0.0)
+
+
+def _never_short_on_meter(response: Response) -> Floats:
+    """Score a block 1 if a real plant's output was never short by more than the tolerance.
+
+    The plant may be 30 s late, and the shortfall is averaged over 30 s to take out the meter's
+    noise. Delivering too much is no fault, and the energy reserve cannot be seen in a log.
+    """
+    from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
+
+    late = _DELIVERED_WITHIN_S // _METER_SAMPLE_S
+    lowest, highest = (
+        extreme(response.signals, late + 1, origin=late // 2)[:, late:, None]
+        for extreme in (minimum_filter1d, maximum_filter1d)
+    )
+    given = response.outputs_mw[:, late:] / response.up_mw[:, None]
+    short = (lowest > 0) * (lowest - given) + (highest < 0) * (given - highest)
+    worst = uniform_filter1d(short, late, axis=1).max(axis=1)
+    return np.where(worst[None] <= METER_TOLERANCE, 1.0, 0.0)
 
 
 def _battery_limits(plant: Plant) -> BatteryLimits:
@@ -92,6 +113,17 @@ FCR = Market(
         window_s=4 * HOUR_S,
         grace_s=_DELIVERED_WITHIN_S,
         graded=False,
+        metered=ScoreRule(
+            "fcr on a meter",
+            "Never short",
+            _never_short_on_meter,
+            window_s=4 * HOUR_S,
+            sample_s=_METER_SAMPLE_S,
+            graded=False,
+            caveat=f"A block is taken to fail if the output is short by over {METER_TOLERANCE:.0%} "
+            "of the offer for 30 s. That tolerance is our assumption, and the log does not show "
+            "whether the battery kept its energy reserve.",
+        ),
     ),
     offer_step_mw=1.0,
     smallest_offer_mw=1.0,

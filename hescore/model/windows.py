@@ -255,7 +255,7 @@ def cut_windows(
     origin, edges_s = _edges(start, (len(samples) - 1) * step_s, window_s)
     lengths = np.floor(np.diff(edges_s).round() / step_s + 1e-9).astype(np.int64).clip(1)
     firsts = np.ceil(edges_s[:-1] / step_s - 1e-6).astype(np.int64)
-    places, fills = _gap_fills(samples, step_s)
+    places, fills = short_gaps(samples, step_s)
 
     def filled(first: int, length: int) -> Floats:
         """Return a window with its short gaps filled. Filling the whole signal would copy it."""
@@ -361,7 +361,7 @@ def _in_breaks(faults: list[str], window_s: int) -> Bools:
     return in_breaks
 
 
-def _gap_fills(samples: Floats, step_s: float) -> tuple[Ints, Floats]:
+def short_gaps(samples: Floats, step_s: float) -> tuple[Ints, Floats]:
     """Return the ascending positions of samples in short gaps, and the value that fills each."""
     if not np.isnan(samples.sum()):  # a quick test that needs no mask as long as the signal
         return np.empty(0, dtype=np.int64), np.empty(0)

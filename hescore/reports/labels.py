@@ -4,12 +4,16 @@ from hescore.dispatch.options import DownChoice, SolverChoice, WindowChoice
 from hescore.economics.planning.options import PlanOptions
 from hescore.io.options import ReadOptions
 from hescore.markets import MARKETS
+from hescore.metering.options import LogOptions
 from hescore.simulation.settings import BidChoice
 from hescore.study.scenario import Scenario
 from hescore.support.flags import renamed
 from hescore.support.parameters import Parameter
 
-_DECLARED = ReadOptions, Scenario, BidChoice, DownChoice, WindowChoice, SolverChoice, PlanOptions
+_DECLARED = (
+    *(ReadOptions, Scenario, BidChoice, DownChoice),
+    *(WindowChoice, SolverChoice, PlanOptions, LogOptions),
+)
 CONTROLS = {p.key: p for declared in _DECLARED for p in declared.parameters()}
 
 

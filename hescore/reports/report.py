@@ -66,6 +66,8 @@ class Report:
     frames
         By the option that asks for it, such as ``csv``, what makes a table to write. A very long
         table comes in pieces.
+    fitted
+        The settings that the report has fitted, which ``--save-scenario`` adds to the study.
     summary
         Picks from the blocks what goes on a summary of one page, if the report has one.
     """
@@ -78,6 +80,7 @@ class Report:
     frames: Mapping[str, Callable[[], pd.DataFrame | Iterable[pd.DataFrame]]] = field(
         default_factory=dict
     )
+    fitted: Mapping[str, object] = field(default_factory=dict)
     summary: Callable[[Content], Summary] | None = None
 
     @property

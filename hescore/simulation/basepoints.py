@@ -33,11 +33,12 @@ def with_reachable_default(site: Plant, operation: Operation, given: Collection[
     plant = operation.regulating_part(site)
     if "basepoint" in given or not (plant.demand_mw or plant.load_min_mw):
         return operation
-    holds = isinstance(operation.basepoint, str) or _holds(plant, operation.basepoint)
-    return operation if holds else replace(operation, basepoint="middle")
+    is_held = isinstance(operation.basepoint, str) or holds(plant, operation.basepoint)
+    return operation if is_held else replace(operation, basepoint="middle")
 
 
-def _holds(plant: Plant, basepoint_mw: float) -> bool:
+def holds(plant: Plant, basepoint_mw: float) -> bool:
+    """Say whether the generator and the load can hold a basepoint."""
     least, most = plant.range_mw
     return least - _ROUNDING_MW <= basepoint_mw <= most + _ROUNDING_MW
 
@@ -47,7 +48,7 @@ def check_reach(site: Plant, operation: Operation) -> None:
     _check_others(site, operation)
     plant, basepoint = operation.regulating_part(site), operation.basepoint
     least, most = plant.range_mw
-    if isinstance(basepoint, str) or _holds(plant, basepoint):
+    if isinstance(basepoint, str) or holds(plant, basepoint):
         return
     proviso = "" if plant.range_mw == site.range_mw else ", as far as they regulate"
     cause, settings = _why_out_of_reach(plant, basepoint)

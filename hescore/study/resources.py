@@ -10,6 +10,7 @@ from hescore.dispatch.solver_pool import SolverPool
 from hescore.economics.rates import Quotes
 from hescore.model.availability import Profile
 from hescore.model.prices import EnergyPrices, Prices
+from hescore.model.signal import Signal
 from hescore.simulation.settings import BidRule
 from hescore.simulation.simulation import Simulation, unwatched
 from hescore.study.datasets import DatasetStore
@@ -42,12 +43,15 @@ class Resources:
         return scenario.with_prices(partial(self.datasets.open_if_named, "prices", kind=Prices))
 
     def simulation(
-        self, scenario: Scenario, checkpoint: Callable[[int, int], None] = unwatched
+        self,
+        scenario: Scenario,
+        checkpoint: Callable[[int, int], None] = unwatched,
+        signal: Signal | None = None,
     ) -> Simulation:
-        """Put the scenario's plant on the signal and the availability that the scenario names."""
+        """Put the scenario's plant on its availability, and on its own signal or another."""
         sources, datasets = scenario.sources, self.datasets
         return Simulation(
-            datasets.signal(sources.dataset, scenario.market),
+            signal or datasets.signal(sources.dataset, scenario.market),
             scenario.plant,
             scenario.operation,
             datasets.open_if_named("gen-profile", sources.gen_profile, Profile),

@@ -1,0 +1,1 @@
+"""Scoring a real plant from its meter log, and fitting the simulation to that log."""

@@ -1,0 +1,262 @@
+"""Matching a meter log to its signal and its offer, and asking where the two do not fit."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hescore.errors import InputError, Problem
+from hescore.markets.market import Market
+from hescore.markets.scores import pjm
+from hescore.markets.scores.rule import ScoreRule
+from hescore.metering.likeness import (
+    FAINT,
+    FOLLOWS,
+    LONGEST_LAG_S,
+    Likeness,
+    by_period,
+    far_lag_s,
+    likeness,
+)
+from hescore.metering.options import FURTHEST_CLOCK_S, LogOptions
+from hescore.metering.record import Record
+from hescore.metering.timeline import Timeline, bridged, submitted_columns
+from hescore.model.meter_log import MeterLog
+from hescore.model.offer import Offer
+from hescore.model.signal import Signal
+from hescore.support.arrays import Floats, true_stretches
+
+TEST_S = 2400  # the length of PJM's qualification test
+TEST_PASS_MARK = 0.75
+NO_OFFER, PART_OFFERED, REVERSED = "no offer", "offer for part of it", "output runs the wrong way"
+_TEST_SPAN_S = TEST_S - 60, TEST_S + 720  # the test may be logged with the ten minutes after it
+_LONGEST_LEAD_S = 10
+_WILDEST_GAIN = 30
+_AGAINST, _PERIOD_AGAINST = -0.25, -0.7  # correlations that show a reversed sign
+_ZONE_STEP_S = 900
+
+
+class Typed(NamedTuple):
+    """The bid that the user typed, and a number that the study has as its basepoint."""
+
+    up_mw: float | None = None
+    down_mw: float | None = None
+    basepoint_mw: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Matched:
+    """A record, with how its output follows the request and where its offer came from."""
+
+    record: Record
+    is_test: bool
+    lag_s: float  # negative if the output moves before the signal
+    correlations: Floats  # of the output with the request at that lag, in each window
+    slopes: Floats
+    knows_basepoint: bool
+    overridden: bool  # whether a typed bid replaces other bids that came with the log
+
+
+def match(
+    log: MeterLog,
+    signal: Signal,
+    market: Market,
+    rule: ScoreRule,
+    typed: Typed,
+    options: LogOptions,
+) -> Matched:
+    """Put a log, its signal and its offer on the same steps, and check the sign and the clock."""
+    market.signal(signal)  # refuses the wrong kind of signal
+    is_test = _is_test(signal, log, market, options)
+    try:
+        timeline = Timeline.of(log, signal, options.clock_offset_s or 0.0)
+    except InputError:
+        _ask_about_clock(log, signal, options)
+        raise
+    sign = -1.0 if options.output_sign == "import" else 1.0
+    output_mw = timeline.interpolated(bridged(log.output_mw, log.step_s))
+    output_mw = output_mw if sign > 0 else -output_mw
+    r = market.signal(timeline.signal).values
+    up_mw, down_mw, basepoint_mw = _offer(log, timeline, market, typed, options, sign)
+    knows_basepoint, bid_mw = basepoint_mw is not None, up_mw
+    if down_mw is not up_mw:
+        bid_mw = (up_mw + down_mw) / 2
+    asked_mw = r * (up_mw if down_mw is up_mw else np.where(r > 0, up_mw, down_mw))
+    if basepoint_mw is None:
+        basepoint_mw = np.broadcast_to(0.0, len(r))
+    given_mw = output_mw - basepoint_mw
+    lost = np.isnan(asked_mw + given_mw)
+
+    # The basepoint is left in, since its own column may be what has the wrong sign or unit.
+    found = likeness(asked_mw, output_mw, true_stretches(~lost & (bid_mw > 0)), signal.step_s)
+    if found is None or found.strength < FOLLOWS:
+        _ask_about_clock(log, signal, options)
+    if found is not None:
+        _check(found, log, options)
+
+    first, source = 0, timeline.signal
+    values = np.where(lost, np.nan, source.values) if lost.any() else source.values
+    if is_test:
+        first = int(np.argmax(np.abs(values) > 0))
+        values = values[first : first + round(TEST_S / signal.step_s)]
+        source, rule = replace(source, start=None), replace(pjm.LEGACY, window_s=TEST_S)
+    synthetic = log.synthetic or signal.synthetic
+    source = replace(source, values=values, name=log.name, synthetic=synthetic)
+    converted = market.signal(source)
+    windows = converted.windows(rule.window_s)
+    elapsed_s = (windows.starts - (converted.start or pd.Timestamp(0))).total_seconds().to_numpy()
+    firsts = first + np.ceil(elapsed_s / signal.step_s - 1e-6).astype(np.int64)
+    no_offer = Offer(*np.zeros((3, len(windows))))
+    columns = r, bid_mw, basepoint_mw, asked_mw + basepoint_mw, output_mw
+    record = Record(source, windows, firsts, no_offer, rule, *columns)
+
+    lag_s = found.lag_s if found and (found.lag_s > 0 or found.strength >= FOLLOWS) else 0.0
+    lagged = replace(record, firsts=(firsts - round(lag_s / signal.step_s)).clip(0))
+    correlations, slopes = by_period(lagged.sampled(asked_mw, 20), record.sampled(given_mw, 20))
+    record = _with_offer(record, up_mw, down_mw, correlations)
+    own_mw = log.up_mw if log.submitted is None else log.submitted.up_mw
+    overridden = not (typed.up_mw is None or own_mw is None or np.all(own_mw == typed.up_mw))
+    if not (found and found.strength > FAINT) and not (correlations > FOLLOWS).any():
+        raise InputError(
+            f"The output in “{log.name}” never follows the signal. Check that --output-column "
+            "names the plant's net output, and that the signal is the one that the plant was sent."
+        )
+    return Matched(record, is_test, lag_s, correlations, slopes, knows_basepoint, overridden)
+
+
+def _is_test(signal: Signal, log: MeterLog, market: Market, options: LogOptions) -> bool:
+    is_pjm = market.standing is not None
+    if options.qualification == "yes" and not is_pjm:
+        words = f"The qualification test is PJM's, and does not apply under “{market}”."
+        raise InputError(Problem(words, "qualification", "market"))
+    if options.qualification != "auto" or not is_pjm:
+        return options.qualification == "yes"
+    shortest_s, longest_s = _TEST_SPAN_S
+    if shortest_s <= len(log.output_mw) * log.step_s <= longest_s:
+        return True
+    moving = np.flatnonzero(np.abs(signal.values) > 0) if len(signal.values) < 10**5 else []
+    return len(moving) > 0 and shortest_s <= np.ptp(moving) * signal.step_s <= TEST_S + 60
+
+
+def _offer(
+    log: MeterLog,
+    timeline: Timeline,
+    market: Market,
+    typed: Typed,
+    options: LogOptions,
+    sign: float,
+) -> tuple[Floats, Floats, Floats | None]:
+    """Return the MW up, the MW down and any basepoint at each sample.
+
+    What the user typed comes first, then the offer's file, and then the log's own columns.
+    """
+    count = len(timeline.signal.values)
+    up_mw = down_mw = basepoint_mw = None
+    if log.submitted is not None and (typed.up_mw is None or options.basepoint_mw is None):
+        up_mw, down_mw, basepoint_mw = submitted_columns(log, timeline.signal)
+    elif log.submitted is None:
+        up_mw, down_mw, basepoint_mw = (
+            None if column is None else timeline.held(column)
+            for column in (log.up_mw, log.down_mw, log.basepoint_mw)
+        )
+        basepoint_mw = None if basepoint_mw is None else sign * basepoint_mw
+    if typed.up_mw is not None:
+        up_mw = down_mw = np.broadcast_to(float(typed.up_mw), count)
+    if typed.down_mw is not None and market.split:
+        down_mw = np.broadcast_to(float(typed.down_mw), count)
+    if options.basepoint_mw is not None:
+        basepoint_mw = np.broadcast_to(options.basepoint_mw, count)
+    elif basepoint_mw is None and typed.basepoint_mw is not None:
+        basepoint_mw = np.broadcast_to(typed.basepoint_mw, count)
+
+    if up_mw is None or down_mw is None:
+        words = (
+            f"“{log.name}” does not say what was bid. Give the bid that was in force with --bid, "
+            "or read the log together with the offer's file."
+        )
+        raise InputError(Problem(words, "bid"))
+    if np.array_equal(up_mw, down_mw, equal_nan=True):
+        down_mw = up_mw
+    elif not market.split:
+        words = f"“{log.name}” has different bids up and down, but “{market}” buys both as one."
+        raise InputError(Problem(words, "market", fixes=[{"market": "up-down"}]))
+    if np.fmin.reduce(up_mw) < 0 or np.fmin.reduce(down_mw) < 0:
+        words = f"“{log.name}” has bids below 0. Write both directions as positive MW."
+        raise InputError(words)
+    return up_mw, down_mw, basepoint_mw
+
+
+def _with_offer(record: Record, up_mw: Floats, down_mw: Floats, correlations: Floats) -> Record:
+    """Add each period's offer, and the reasons for which some whole periods are not scored."""
+    # The middle of each minute is taken, so that a change that is logged late does not count.
+    middles = replace(record, firsts=record.firsts + int(30 // record.windows.step_s))
+    up, down, basepoint = (middles.sampled(mw, 60) for mw in (up_mw, down_mw, record.basepoint_mw))
+    reasons = np.select(
+        [
+            ~(up + down > 0).any(axis=1),
+            (up + down == 0).any(axis=1),
+            correlations < _PERIOD_AGAINST,
+        ],
+        [NO_OFFER, PART_OFFERED, REVERSED],
+        "",
+    )
+    unscored = {int(window): str(reasons[window]) for window in np.flatnonzero(reasons != "")}
+    if len(unscored) == len(reasons):
+        counted = ", ".join(f"{n} × {why}" for why, n in pd.Series(reasons).value_counts().items())
+        raise InputError(
+            f"“{record.signal.name}” has no {record.windows.noun} that can be scored ({counted}). "
+            "Check the bid, and --output-sign."
+        )
+    up, down, basepoint = (np.nanmean(mw, axis=1).round(9) for mw in (up, down, basepoint))
+    offer = Offer(np.where(reasons == "", up, 0.0), np.where(reasons == "", down, 0.0), basepoint)
+    return replace(record, offer=offer, reasons=unscored)
+
+
+def _check(found: Likeness, log: MeterLog, options: LogOptions) -> None:
+    """Refuse an output that has the wrong sign, the wrong unit, or a clock that is behind."""
+    if found.correlation < _AGAINST:
+        other = "import" if options.output_sign == "export" else "export"
+        words = (
+            f"The output in “{log.name}” falls when the signal asks for export, so one of their "
+            f"signs is reversed. If the meter counts {other} as positive, set --output-sign to "
+            f"{other}. If the signal does, read it again with the other --sign."
+        )
+        raise InputError(Problem(words, "output-sign", fixes=[{"output-sign": other}]))
+    if found.strength < FOLLOWS:
+        return
+    if not 1 / _WILDEST_GAIN < found.gain < _WILDEST_GAIN:
+        words = (
+            f"The output in “{log.name}” moves by {found.gain:,.3g} MW for each MW requested. "
+            "Check that --bid is in MW, or read the log again with the right --output-unit."
+        )
+        raise InputError(Problem(words, "bid"))
+    if found.lag_s < -_LONGEST_LEAD_S and options.clock_offset_s is None:
+        raise _clock_error(log, found.lag_s)
+
+
+def _ask_about_clock(log: MeterLog, signal: Signal, options: LogOptions) -> None:
+    """Raise if the output matches the signal of another time, as in another time zone."""
+    ahead_s = options.clock_offset_s or 0.0
+    if options.clock_offset_s == 0:
+        return
+    try:
+        wide = Timeline.of(log, signal, ahead_s, FURTHEST_CLOCK_S)
+    except InputError:
+        return
+    lag_s = far_lag_s(wide.signal.values, signal.step_s, log.output_mw, log.step_s)
+    if lag_s is not None and abs(lag_s := lag_s - wide.places[0] * log.step_s) > LONGEST_LAG_S:
+        raise _clock_error(log, lag_s + ahead_s) from None
+
+
+def _clock_error(log: MeterLog, lag_s: float) -> InputError:
+    """Name the offset of the meter's clock. Near a time zone's step, the rest is the delay."""
+    zones_s = round(lag_s / _ZONE_STEP_S) * _ZONE_STEP_S
+    offset_s = zones_s if zones_s and -20 <= lag_s - zones_s <= LONGEST_LAG_S else round(lag_s)
+    span = f"{abs(offset_s) / 3600:g} h" if offset_s == zones_s else f"{abs(offset_s):,} s"
+    words = (
+        f"The output in “{log.name}” follows the signal of {span} "
+        f"{'earlier' if offset_s > 0 else 'later'}, so the two clocks differ. Set --clock-offset "
+        f"to {offset_s}, or to 0 if they really agree."
+    )
+    return InputError(Problem(words, "clock-offset", fixes=[{"clock-offset": offset_s}]))

@@ -1,0 +1,61 @@
+"""What a user may say about a meter log, beside the bid."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from hescore.model.plant import Plant
+from hescore.model.plant_values import LARGEST_MW
+from hescore.simulation.basepoints import holds
+from hescore.simulation.settings import Operation
+from hescore.support.parameters import Declared, choice, number, text
+
+FURTHEST_CLOCK_S = 26 * 3600  # the most by which two time zones differ
+
+
+@dataclass(frozen=True)
+class LogOptions(Declared):
+    """Which log to score, and how to take it."""
+
+    log: str = text("log", "Meter log")
+    """A meter log in your library (see hes datasets)."""
+    basepoint_mw: float | None = number(
+        "log-basepoint", "Logged basepoint", None, "MW", low=-LARGEST_MW, high=LARGEST_MW
+    )
+    """The net output that the plant was to hold while the signal was zero. If this is left out, it
+    comes from the offer's file, the log's own column, or a number set as the study's basepoint."""
+    output_sign: str = choice(
+        "output-sign",
+        "Sign of the output",
+        {"export": "Positive is export", "import": "Positive is import"},
+    )
+    """Whether the meter counts export or import as positive. The log's own column of basepoints is
+    taken to count in the same way."""
+    clock_offset_s: float | None = number(
+        "clock-offset", "Meter's clock ahead by", None, "s", low=-2 * 86_400, high=2 * 86_400
+    )
+    """How far the meter's clock is ahead of the signal's. Give 0 to confirm that the clocks
+    agree."""
+    qualification: str = choice(
+        "qualification",
+        "Qualification test",
+        {"auto": "If it lasts 40 minutes", "yes": "Yes", "no": "No"},
+    )
+    """Whether to score the log as PJM's 40-minute qualification test, which starts where the signal
+    first leaves zero. By default, a log is taken as the test if its signal lasts about as long."""
+
+
+def with_logged_basepoint(plant: Plant, keys: Mapping[str, Any]) -> dict[str, Any]:
+    """Take a basepoint in MW as the log's. It stays the study's only if the plant can hold it.
+
+    A log is thus scored even where the study does not describe its plant.
+
+    >>> with_logged_basepoint(Plant(), {"basepoint": 20})
+    {'log-basepoint': 20}
+    """
+    operation = Operation.from_keys(keys)
+    if "basepoint" not in keys or isinstance(operation.basepoint, str):
+        return dict(keys)
+    is_held = holds(operation.regulating_part(plant), operation.basepoint)
+    kept = {key: value for key, value in keys.items() if is_held or key != "basepoint"}
+    return {"log-basepoint": keys["basepoint"], **kept}

@@ -1,0 +1,1 @@
+"""What did the real plant score, why, and what should it bid next?"""

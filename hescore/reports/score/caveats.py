@@ -1,0 +1,187 @@
+"""What to know before relying on a log's scores, or on the bid that follows from them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hescore.economics.assumptions import Economics
+from hescore.figures.blocks import Caveat
+from hescore.metering.calibration import CLOSE
+from hescore.metering.likeness import FAINT
+from hescore.metering.matching import NO_OFFER, REVERSED
+from hescore.metering.result import LogScore
+from hescore.reports.bid.caveats import bid_caveats
+from hescore.reports.caveats import distinct
+from hescore.reports.chosen_offer import disqualification_caveat
+from hescore.reports.money import price_caveats, price_words
+from hescore.reports.quantities import megawatts, offered, percent
+from hescore.reports.score.sentences import periods_words
+
+_FINEST_NEEDED_S = 10
+_LONG_DELAY_S = 60
+_WRONG_GAIN = 0.05
+_STRAYED = 0.12  # of the bid: more than an empty battery can miss of a small request
+_MANY = 0.1  # of the periods
+
+
+def log_caveats(result: LogScore) -> list[Caveat]:
+    """Return the caveats of the scores and the fit. Doubts about the log itself come first."""
+    log, record = result.log, result.record
+    study = result.calibration.study
+    standing = None
+    if not result.is_test:
+        standing = disqualification_caveat(replace(study, signal=record.signal), result.scores)
+    caveats = distinct(
+        *_doubts(result),
+        _unscored_caveat(result),
+        standing,
+        *_price_caveats(result),
+        *_rule_caveats(result),
+        *map(Caveat, (*log.notes, *(log.signal.notes if log.signal else ()))),
+    )
+    return sorted(caveats, key=lambda caveat: not caveat.warns)
+
+
+def _doubts(result: LogScore) -> Iterator[Caveat]:
+    """Yield each sign that the log, the bid or the basepoint is not what it was taken for."""
+    log, matched, record = result.log, result.matched, result.record
+    if record.signal.synthetic:
+        yield Caveat(
+            f"“{log.name}” rests on synthetic data, and says nothing of a real plant.", True
+        )
+    if count := list(record.reasons.values()).count(REVERSED):
+        yield Caveat(
+            f"In {periods_words(result, count)} the output runs against the signal, as if its sign "
+            "were reversed. They are left unscored. If the sign is right, they scored about 0.",
+            True,
+        )
+    if count := np.count_nonzero(matched.correlations[result.scored] <= FAINT):
+        yield Caveat(
+            f"In {periods_words(result, int(count))} the output hardly follows the signal. They "
+            "are scored, so check that the plant was regulating then, and that the output's "
+            "column and clock are right.",
+            True,
+        )
+    if matched.overridden:
+        words = "The bid that you typed is used instead of the bids that came with the log."
+        yield Caveat(words, True, "Use the log's bids", {"bid": None, "down-bid": None})
+    gain, strayed = result.misfit
+    if abs(gain - 1) > _WRONG_GAIN:
+        yield Caveat(
+            f"Within its limits, the plant delivers {percent(gain)} of what the bid asks for. "
+            "Check the bid, and the meter's scale.",
+            True,
+        )
+    if (count := np.count_nonzero(np.abs(strayed) > _STRAYED)) > _MANY * result.periods:
+        yield Caveat(
+            f"In {periods_words(result, int(count))} the output is far from the basepoint while "
+            "the signal is near zero. If the basepoint moved, give it as a column of the log, or "
+            "with the offer's file.",
+            True,
+        )
+    if matched.lag_s < -record.windows.step_s:
+        words = f"The output moves {-matched.lag_s:g} s before the signal, so the clocks differ."
+        yield Caveat(f"{words} The fitted delay is too short.", True)
+    elif result.delay_s >= _LONG_DELAY_S:
+        words = f"A delay of {result.delay_s:g} s may also be a meter's clock that is ahead."
+        yield Caveat(f"{words} If it is, give --clock-offset.", True)
+    if log.step_s > record.windows.step_s:
+        yield Caveat(
+            f"The output is logged only every {log.step_s:g} s, and is interpolated in between. "
+            "That can lower the score, and hide the ramp.",
+            log.step_s > _FINEST_NEEDED_S,
+        )
+    if (log.start is None) != ((log.signal or result.calibration.study.signal).start is None):
+        yield Caveat("Only one of the output and the signal has dates, so both start together.")
+    if not matched.knows_basepoint:
+        yield Caveat("No basepoint is given, so it is taken as 0 MW.")
+
+
+def _unscored_caveat(result: LogScore) -> Caveat | None:
+    unscored, days = result.unscored, result.record.windows.break_days
+    counts = unscored.groupby("reason", sort=False)["periods"].sum()
+    reasons = [f"{count:,} × {reason}" for reason, count in counts.items()]
+    words = f"Left unscored: {periods_words(result, int(counts.sum()))} ({', '.join(reasons)})."
+    if not (reasons or days):
+        return None
+    words = (words if reasons else "") + (f" The log leaves out {days:,.0f} days." if days else "")
+    lost = counts.drop(NO_OFFER, errors="ignore").sum()
+    return Caveat(words.strip(), bool(lost > _MANY * result.periods))
+
+
+def _price_caveats(result: LogScore) -> Iterator[Caveat]:
+    if (prices := result.tariff) is None:
+        return
+    market, economics = result.calibration.study.market, result.economics
+    names = {"capability_price", *(f"{each.price_series}_price" for each in market.products)}
+    usual = Economics.of(market)
+    if not prices.prices_label and all(getattr(economics, n) == getattr(usual, n) for n in names):
+        price = price_words(economics.capability_price, market)
+        yield Caveat(
+            f"The pay rests on a placeholder price of {price}. Give your own prices.", True
+        )
+    yield from price_caveats(prices, market)
+
+
+def _rule_caveats(result: LogScore) -> Iterator[Caveat]:
+    rule, market = result.record.metered_rule, result.calibration.study.market
+    if result.is_test:
+        yield Caveat(
+            "The test is scored as PJM's workbook of 2013 scores it. PJM's own result decides, and "
+            "its test may have changed since October 2025.",
+        )
+    elif rule.is_tracking:
+        words = "This is the paper's score, which no real market pays by."
+        yield Caveat(words, True, "Score as PJM does today", {"market": market.successor})
+    elif rule.split:
+        yield from map(Caveat, market.caveats(result.record.signal))
+    elif rule.caveat:
+        yield Caveat(rule.caveat, not rule.graded)
+    if result.components:
+        yield Caveat(
+            "PJM's workbook marks a plant down for being steady or early, but the simulation is "
+            "scored without that. The difference counts as unexplained."
+        )
+
+
+def next_bid_caveats(result: LogScore) -> list[Caveat]:
+    """Return the caveats of the next bid. Some of them cost another search."""
+    calibration, best = result.calibration, result.next_bid
+    if best is None:
+        return []
+    caveats = [_flattery_caveat(result)]
+    if calibration.has_default_plant:
+        words = "The study still has the paper's generator, load and battery. Describe your own."
+        caveats.append(Caveat(words, True))
+    offer, fit = result.record.offer, calibration.fit
+    for way, mw, logged_mw, limit_mw in (
+        ("export", best.up_mw, offer.up_mw.max(), fit.export_limit_mw),
+        ("import", best.down_mw, offer.down_mw.max(), fit.import_limit_mw),
+    ):
+        if mw > logged_mw and limit_mw is None:
+            words = f"The log tests the {way} only up to a bid of {megawatts(logged_mw)}."
+            caveats.append(Caveat(f"{words} Beyond that, the bid rests on your ratings.", True))
+    own = bid_caveats(best, replace(best.simulation, checkpoint=calibration.study.checkpoint))
+    return distinct(*caveats, *(each for each in own if each.warns or each.action))
+
+
+def _flattery_caveat(result: LogScore) -> Caveat | None:
+    """Say how the bid errs, if the simulation does not reproduce the log."""
+    figure = "mean_score" if result.scores.graded else "compliance"
+    flattery = (result.reproduction[figure] or 0.0) - getattr(result, figure)
+    if abs(flattery) <= CLOSE:
+        return None
+    if not result.scores.graded:
+        words = "does better than the real plant did, so this bid may be too large."
+        if flattery < 0:
+            words = "fails more blocks than the log. It allows no shortfall, and needs the reserve."
+        return Caveat(f"The simulation {words}", flattery > 0)
+    other = result.calibration.bid_allowing_for(flattery)
+    outcome = f"the best bid is {offered(other.up_mw, other.down_mw)}"
+    more, moved = ("more", "taken off") if flattery > 0 else ("less", "added to")
+    return Caveat(
+        f"The simulation scores {abs(flattery):.3f} {more} than the real plant did. With that "
+        f"{moved} every score, {outcome if other.up_mw or other.down_mw else 'no bid complies'}.",
+        True,
+    )
