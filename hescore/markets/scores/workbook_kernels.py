@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hescore.support.arrays import Bools, Floats, Ints
+from hescore.support.arrays import Bools, Floats
 from hescore.support.compiled import borrowing, inlined, kernel, prefer_widest_vectors
 from hescore.support.lanes import LANES, any_above, many, one, padded, put, root, take, where_above
 
@@ -21,8 +21,9 @@ _FLAT_SIGNAL = 0.05  # a signal is flat under this sample standard deviation
 _CONSTANT = 1e-12 * (_STRETCH - 1)  # a smaller Σ(x − mean)² is rounding, and has no correlation
 _NO_ACCURACY = 1e-6  # a smaller accuracy is rounding, and earns no delay score
 _NO_CHANGE = 1e-9  # a smaller step of the response is rounding
+_DELAYS = np.minimum(1, 1 - (np.arange(_LONGEST_SHIFT + 1) - 1) / _LONGEST_SHIFT)  # by shift
 _MIDDLE = (_STRETCH - 1) / 2
-_PER_MOMENT = 12 / (_STRETCH * (_STRETCH**2 - 1))  # turns Σ x·(offset − middle) into a slope
+_PER_MOMENT = 12 / (_STRETCH * (_STRETCH**2 - 1))  # turns a moment into a slope
 
 
 class _Signal(NamedTuple):
@@ -32,7 +33,8 @@ class _Signal(NamedTuple):
     known: Floats  # 1 where a sample is there, and else 0
     counts: Floats  # the known samples of each stretch, shifted ones included
     totals: Floats  # each scored stretch's sum
-    spreads: Floats  # and its Σ(x − mean)²
+    spreads: Floats  # its Σ(x − mean)²
+    moments: Floats  # its Σ x·(offset − middle)
 
 
 class _Response(NamedTuple):
@@ -41,9 +43,9 @@ class _Response(NamedTuple):
     values: Floats  # 0 where a sample is missing
     means: Floats  # of each stretch
     norms: Floats  # each stretch's 1 / √Σ(x − mean)², or 0 if it is constant
+    moments: Floats
     moves: Floats  # 0 at a sample that scores nothing because the response stands still, and else 1
     products: Floats  # for each shift, the sliding sum Σ signal·response
-    slid_to: Ints  # for each shift, the stretch that this sum belongs to
 
 
 def score_parts(signals: Floats, outputs_mw: Floats, bids_mw: Floats, *, metered: bool) -> Floats:
@@ -62,12 +64,11 @@ def score_parts(signals: Floats, outputs_mw: Floats, bids_mw: Floats, *, metered
         return _score_one(values, known, dense(outputs_mw), dense(bids_mw), metered)
     in_lanes = dense(padded(outputs_mw)), dense(padded(bids_mw))
     parts = _score_many(values, known, *in_lanes, metered)[..., :count]
-    if lacking.any():
-        # Lanes must lack the same samples, so a bid that differs from the first is scored again.
-        rows, bids = np.nonzero((lacking != lacking[..., :1]).any(axis=1))
-        if len(rows):
-            alone = signals[rows], outputs_mw[rows, :, bids, None], bids_mw[rows, bids, None]
-            parts[:, rows, bids] = score_parts(*alone, metered=metered)[..., 0]
+    # Lanes must lack the same samples, so a bid that differs from the first is scored again.
+    if lacking.any() and (differs := lacking != lacking[..., :1]).any():
+        rows, bids = np.nonzero(differs.any(axis=1))
+        alone = signals[rows], outputs_mw[rows, :, bids, None], bids_mw[rows, bids, None]
+        parts[:, rows, bids] = score_parts(*alone, metered=metered)[..., 0]
     return parts
 
 
@@ -106,14 +107,15 @@ def _score(
         np.empty(stretches),
         np.empty(scored),
         np.empty(scored),
+        np.empty(scored),
     )
     response = _Response(
         _aligned(samples, width),
         _aligned(stretches, width),
         _aligned(stretches, width),
+        _aligned(stretches, width),
         _aligned(scored, width),
         _aligned(_LONGEST_SHIFT + 1, width),
-        np.empty(_LONGEST_SHIFT + 1, dtype=np.int64),
     )
     for window in range(windows):
         request = 0.0
@@ -151,10 +153,10 @@ def _aligned(rows: int, width: int) -> Floats:
 
 @borrowing
 def _describe_signal(signal: _Signal) -> None:
-    """Fill in the counts, totals and spreads of the stretches."""
+    """Fill in the counts, totals, spreads and moments of the stretches."""
     prefer_widest_vectors()
-    values, known, counts, totals, spreads = signal
-    counts[:], totals[:], spreads[:] = 0.0, 0.0, 0.0
+    values, known, counts, totals, spreads, moments = signal
+    counts[:], totals[:], spreads[:], moments[:] = 0.0, 0.0, 0.0, 0.0
     for offset in range(_STRETCH):
         later, weights = values[offset:], known[offset:]
         for first in range(len(counts)):
@@ -163,6 +165,7 @@ def _describe_signal(signal: _Signal) -> None:
             rise = (later[first] - values[first]) * weights[first]
             totals[first] += rise
             spreads[first] += rise * rise
+            moments[first] += rise * (offset - _MIDDLE)
     for first in range(len(totals)):
         spreads[first] -= totals[first] ** 2 / counts[first]
         totals[first] += counts[first] * values[first]
@@ -170,9 +173,12 @@ def _describe_signal(signal: _Signal) -> None:
 
 @borrowing
 def _describe_response(response: _Response, zero: float) -> None:
-    """Fill in the means and norms. They hold only for whole stretches."""
+    """Fill in the means, norms and moments. They hold only for whole stretches."""
     prefer_widest_vectors()
     values, means, norms = response.values, response.means, response.norms
+    moment = zero
+    for offset in range(_STRETCH):
+        moment += take(values, (offset, 0), zero) * (offset - _MIDDLE)
     # The sums start at a sample that the stretches share, so a constant stretch gives exactly 0.
     for shared in range(_STRETCH - 1, len(values), _STRETCH):
         origin, total, squares = take(values, (shared, 0), zero), zero, zero
@@ -188,7 +194,12 @@ def _describe_response(response: _Response, zero: float) -> None:
             total, squares = total + rise, squares + rise * rise
             whole = total + take(means, (first, 0), zero)
             spread = squares + take(norms, (first, 0), zero) - whole * whole * (1 / _STRETCH)
-            put(means, (first, 0), origin + whole * (1 / _STRETCH))
+            mean = origin + whole * (1 / _STRETCH)
+            if first:
+                gone = take(values, (first - 1, 0), zero)
+                moment += gone * _MIDDLE + (origin + rise) * (_MIDDLE + 1) - mean * _STRETCH
+            put(response.moments, (first, 0), moment)
+            put(means, (first, 0), mean)
             put(norms, (first, 0), _norm(spread))
 
 
@@ -233,35 +244,24 @@ def _precision(
 def _accuracy_and_delay(
     signal: _Signal, response: _Response, bid_mw: float, metered: bool, zero: float
 ) -> tuple[float, float]:
-    """Return the mean accuracy and delay of the stretches, each at the shift with the largest sum.
+    """Return the mean accuracy and delay of the stretches, each at its best shift.
 
-    A shift is tried only if its delay score plus a perfect accuracy could beat the best so far.
+    That shift has the largest sum of the two. A sum starts at 1, which is no shift and no accuracy.
+    A shift is tried only if its delay plus a perfect accuracy could beat the best sum so far.
     """
     prefer_widest_vectors()
     counts, sums, delays, counted = signal.counts, zero, zero, 0
-    response.slid_to[:] = -_STRETCH
+    tried = 0
     for first in range(len(signal.totals)):
+        slid, tried = tried, 0
         count, spread = counts[first], signal.spreads[first]
         is_flat = spread < _FLAT_SIGNAL**2 * (count - 1)
         if count < (_STRETCH if is_flat else _FEWEST):
             continue
-        scale = 0.0 if is_flat else 1 / np.sqrt(spread)
-        best = best_delay = zero + 1  # no shift and no accuracy
-        for shift in range(_LONGEST_SHIFT + 1):
-            delay = min(1.0, 1 - (shift - 1) * (1 / _LONGEST_SHIFT))
-            if not any_above(delay + 1, best):
-                break
-            if count + counts[first + shift] < 2 * _STRETCH:
-                if is_flat:
-                    continue
-                accuracy = _correlation_of_known(signal, response, first, shift, zero)
-            elif is_flat:
-                accuracy = 1 - abs(_slope_difference(signal, response, first, shift, bid_mw, zero))
-            else:
-                accuracy = _covariation(signal, response, first, shift, zero) * scale
-            if shift > 1:
-                best_delay = where_above(accuracy + delay, best, delay, best_delay)
-            best = max(best, accuracy + delay)
+        if is_flat:
+            best, best_delay = _best_by_slope(signal, response, first, bid_mw, zero)
+        else:
+            best, best_delay, tried = _best_by_correlation(signal, response, first, slid, zero)
         counts_as = where_above(best, 1 + _NO_ACCURACY, 1.0, 0.0)
         if metered:
             counts_as *= take(response.moves, (first, 0), zero)
@@ -272,60 +272,96 @@ def _accuracy_and_delay(
 
 
 @inlined
-def _covariation(
-    signal: _Signal, response: _Response, first: int, shift: int, zero: float
-) -> float:
-    """Return the correlation of two whole stretches, times the signal's √Σ(x − mean)²."""
+def _best_by_slope(
+    signal: _Signal, response: _Response, first: int, bid_mw: float, zero: float
+) -> tuple[float, float]:
+    """Return the largest sum of accuracy and delay for a flat signal, and that sum's delay.
+
+    The response's slope is in MW and the signal's is a share, as the workbook has them.
+    """
+    best = best_delay = zero + 1
+    for shift in range(_LONGEST_SHIFT + 1):
+        delay = _DELAYS[shift]
+        if not any_above(delay + 1, best):
+            break
+        if signal.counts[first + shift] == _STRETCH:
+            given = take(response.moments, (first + shift, 0), zero) * bid_mw
+            both = delay + 1 - abs(given - signal.moments[first]) * _PER_MOMENT
+            best, best_delay = max(best, both), where_above(both, best, delay, best_delay)
+    return best, best_delay
+
+
+@inlined
+def _best_by_correlation(
+    signal: _Signal, response: _Response, first: int, slid: int, zero: float
+) -> tuple[float, float, int]:
+    """Return the largest sum of correlation and delay, its delay, and how many products it left.
+
+    The stretch before left the products of its first ``slid`` shifts, which slide on by one sample.
+    """
     asked, values, last = signal.values, response.values, first + _STRETCH - 1
-    product = zero
-    if response.slid_to[shift] == first - 1:
-        product = take(response.products, (shift, 0), zero)
-        product += take(values, (last + shift, 0), zero) * asked[last]
-        product -= take(values, (first - 1 + shift, 0), zero) * asked[first - 1]
-    else:
-        for sample in range(first, last + 1):
-            product += take(values, (sample + shift, 0), zero) * asked[sample]
-    put(response.products, (shift, 0), product)
-    response.slid_to[shift] = first
-    mean = take(response.means, (first + shift, 0), zero)
-    total: float = signal.totals[first]
-    return (product - total * mean) * take(response.norms, (first + shift, 0), zero)
+    scale, total = 1 / np.sqrt(signal.spreads[first]), signal.totals[first]
+    gone, come = asked[first - 1], asked[last]
+    best = best_delay = zero + 1
+    shift, whole_shifts = 0, _LONGEST_SHIFT + 1
+    if signal.counts[first] + signal.counts[first + _LONGEST_SHIFT] < 2 * _STRETCH:
+        whole_shifts = 0
+        while signal.counts[first + whole_shifts] == _STRETCH:
+            whole_shifts += 1
+    while shift < whole_shifts:
+        delay = _DELAYS[np.uint64(shift)]
+        if shift < slid:
+            product = take(response.products, (shift, 0), zero)
+            product += take(values, (last + shift, 0), zero) * come
+            product -= take(values, (first - 1 + shift, 0), zero) * gone
+        else:
+            product = _product(asked, values, first, shift, zero)
+        put(response.products, (shift, 0), product)
+        mean = take(response.means, (first + shift, 0), zero)
+        norm = take(response.norms, (first + shift, 0), zero)
+        both = (product - total * mean) * (scale * norm) + delay
+        best, best_delay = max(best, both), where_above(both, best, delay, best_delay)
+        shift += 1
+        if not any_above(delay + (1 - 1 / _LONGEST_SHIFT), best) and shift > 1:
+            return best, best_delay, shift
+    for shift in range(whole_shifts, _LONGEST_SHIFT + 1):
+        delay = _DELAYS[shift]
+        if not any_above(delay + 1, best):
+            break
+        if signal.counts[first + shift] >= _FEWEST:
+            both = _correlation_of_known(signal, response, first, shift, zero) + delay
+            best, best_delay = max(best, both), where_above(both, best, delay, best_delay)
+    return best, best_delay, whole_shifts
 
 
 @inlined
-def _slope_difference(
-    signal: _Signal, response: _Response, first: int, shift: int, bid_mw: float, zero: float
-) -> float:
-    """Subtract the slopes of two whole stretches, the response's in MW as the workbook has it."""
-    asked, given = 0.0, zero
-    for offset in range(_STRETCH):
-        asked += signal.values[first + offset] * (offset - _MIDDLE)
-        given += take(response.values, (first + shift + offset, 0), zero) * (offset - _MIDDLE)
-    return (given * bid_mw - asked) * _PER_MOMENT
+def _product(asked: Floats, values: Floats, first: int, shift: int, zero: float) -> float:
+    """Return Σ signal·response over a stretch, in two sums that the CPU works on together."""
+    even, odd = take(values, (first + shift, 0), zero) * asked[np.uint64(first)], zero
+    for pair in range(_STRETCH // 2):
+        sample = first + 2 * pair + 1
+        odd += take(values, (sample + shift, 0), zero) * asked[np.uint64(sample)]
+        even += take(values, (sample + 1 + shift, 0), zero) * asked[np.uint64(sample + 1)]
+    return even + odd
 
 
-@inlined
+@borrowing
 def _correlation_of_known(
     signal: _Signal, response: _Response, first: int, shift: int, zero: float
 ) -> float:
     """Correlate the pairs of samples that are there. Too few of them give 0."""
-    origin = take(response.values, (first + shift, 0), zero)
+    prefer_widest_vectors()
+    asked_origin, origin = signal.values[first], take(response.values, (first + shift, 0), zero)
     pairs = asked_total = asked_squares = 0.0
     total = squares = product = zero
     for sample in range(first, first + _STRETCH):
-        if signal.known[sample] * signal.known[sample + shift] > 0:
-            asked = signal.values[sample] - signal.values[first]
+        if signal.known[np.uint64(sample)] and signal.known[np.uint64(sample + shift)]:
+            asked = signal.values[np.uint64(sample)] - asked_origin
             given = take(response.values, (sample + shift, 0), zero) - origin
-            pairs, asked_total, asked_squares = (
-                pairs + 1,
-                asked_total + asked,
-                asked_squares + asked**2,
-            )
-            total, squares, product = (
-                total + given,
-                squares + given * given,
-                product + given * asked,
-            )
+            pairs += 1
+            asked_total, asked_squares = asked_total + asked, asked_squares + asked * asked
+            total, squares = total + given, squares + given * given
+            product += given * asked
     share = 1 / max(pairs, 1.0)
     asked_spread = asked_squares - asked_total**2 * share
     scale = 1 / np.sqrt(asked_spread) if pairs >= _FEWEST and asked_spread > _CONSTANT else 0.0
