@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import chain, pairwise
+from itertools import chain, cycle, pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from hescore.model.offer import AssetSchedule, Offer
 from hescore.model.windows import HOUR_S, Windows
 from hescore.simulation.setup import Setup
 from hescore.support.arrays import Floats, read_only
+from hescore.support.compiled import exact
 from hescore.support.lanes import VECTOR, padded
 
 Detail = Literal["scores", "meters", "traces"]
@@ -73,7 +74,8 @@ def blocks(
     starting state of charge. A ``schedule`` needs a single offer.
 
     A rule with an overhang reads the start of the next window, but never past the span's end.
-    Under such a rule the driver is one block ahead of the block that was yielded last.
+    Under such a rule the driver is one block ahead of the block that was yielded last, and later
+    blocks overwrite a record's ``responses_mw``.
     """
     span = span or slice(0, len(setup.windows))
     driver = driver or setup.driver(offers.basepoint_mw[span.start], setup.duties(schedule))
@@ -106,6 +108,9 @@ def _runs(
     firsts: Iterable[int] = range(span.start, span.stop, size)
     if driver.engine.in_python:
         size, firsts = 1, _with_progress_bar(range(span.start, span.stop), setup, count)
+    # Two blocks wait for their scores at most. Reusing their memory saves mapping it anew.
+    most = min(size, span.stop - span.start) if rule.overhang else 0
+    rooms = cycle(np.empty((2, most, len(unique_steps) + rule.overhang, count)))
     for first in firsts:
         setup.checkpoint(first - span.start, span.stop - span.start)
         rows = slice(first, min(first + size, span.stop))
@@ -113,8 +118,7 @@ def _runs(
         wanted = {"watched": watched, "metered": metered, "traced": detail == "traces"}
         record = empty_record(course, setup.trading, unique_steps, **wanted)
         if rule.overhang:
-            roomy = np.empty((len(course.steps), len(unique_steps) + rule.overhang, count))
-            record = record._replace(responses_mw=roomy)
+            record = record._replace(responses_mw=next(rooms)[: len(course.steps)])
         driver.run(course, record, partial(_moment, windows, first))
 
         strayed_mwh = reserve_mwh
@@ -127,7 +131,9 @@ def _runs(
             windows.requests[:, rows],
             record.errors_mw,
             windows.values[rows][:, sampled],
-            responses_mw if responses_mw.shape[1] == len(sampled) else responses_mw[:, order],
+            responses_mw
+            if responses_mw.shape[1] == len(sampled)
+            else responses_mw.take(order, axis=1),
             strayed_mwh,
         )
         yield _Run(rows, response, record)
@@ -139,15 +145,26 @@ def _with_overhangs(setup: Setup, offers: Offers, runs: Iterator[_Run]) -> Itera
     for run, later in pairwise(chain(runs, [None])):
         assert run is not None
         signals, outputs_mw = run.response.signals, run.response.outputs_mw
-        scales = _overhang_scales(setup.windows, offers.up_mw, run.rows)[:, None]
-        signals[:-1, -overhang:] = signals[1:, :overhang]
-        np.multiply(outputs_mw[1:, :overhang], scales[:-1], out=outputs_mw[:-1, -overhang:])
+        after = (later or run).response
+        scales = _overhang_scales(setup.windows, offers.up_mw, run.rows)
         if later is None:
-            signals[-1, -overhang:] = outputs_mw[-1, -overhang:] = np.nan
-        else:
-            signals[-1, -overhang:] = later.response.signals[0, :overhang]
-            outputs_mw[-1, -overhang:] = later.response.outputs_mw[0, :overhang] * scales[-1]
+            scales[-1] = np.nan  # which marks the last overhang as missing
+        signals[:-1, -overhang:] = signals[1:, :overhang]
+        signals[-1, -overhang:] = after.signals[0, :overhang]
+        _copy_overhangs(outputs_mw, after.outputs_mw, scales, overhang)
         yield run
+
+
+@exact
+def _copy_overhangs(outputs_mw: Floats, after_mw: Floats, scales: Floats, overhang: int) -> None:
+    """End each window with the next one's scaled start. The last is followed by ``after_mw``."""
+    windows, samples, count = outputs_mw.shape
+    for window in range(windows):
+        starts = outputs_mw[window + 1] if window + 1 < windows else after_mw[0]
+        ends = outputs_mw[window, samples - overhang :]
+        for sample in range(overhang):
+            for offer in range(count):
+                ends[sample, offer] = starts[sample, offer] * scales[window, offer]
 
 
 def _overhang_scales(windows: Windows, up_mw: Floats, rows: slice) -> Floats:
@@ -157,7 +174,7 @@ def _overhang_scales(windows: Windows, up_mw: Floats, rows: slice) -> Floats:
     where the next window is missing or has no offer.
     """
     own = np.arange(rows.start, rows.stop)
-    later = np.minimum(own + 1, len(windows) - 1)
+    later = np.minimum(own + 1, len(up_mw) - 1)  # a plan in the making covers only some windows
     adjoins = windows.slots[later] - windows.slots[own] == 1
     offered_mw = np.where(up_mw[later] > 0, up_mw[later], np.nan)
     scales = np.where(up_mw[own] > 0, up_mw[own] / offered_mw, 1.0)  # no offer has no score

@@ -33,7 +33,7 @@ class _Signal(NamedTuple):
     known: Floats  # 1 where a sample is there, and else 0
     counts: Floats  # the known samples of each stretch, shifted ones included
     totals: Floats  # each scored stretch's sum
-    spreads: Floats  # its Σ(x − mean)²
+    norms: Floats  # its 1 / √Σ(x − mean)², or 0 if it is flat
     moments: Floats  # its Σ x·(offset − middle)
 
 
@@ -153,22 +153,22 @@ def _aligned(rows: int, width: int) -> Floats:
 
 @borrowing
 def _describe_signal(signal: _Signal) -> None:
-    """Fill in the counts, totals, spreads and moments of the stretches."""
-    prefer_widest_vectors()
-    values, known, counts, totals, spreads, moments = signal
-    counts[:], totals[:], spreads[:], moments[:] = 0.0, 0.0, 0.0, 0.0
-    for offset in range(_STRETCH):
-        later, weights = values[offset:], known[offset:]
-        for first in range(len(counts)):
-            counts[first] += weights[first]
-        for first in range(len(totals)):
-            rise = (later[first] - values[first]) * weights[first]
-            totals[first] += rise
-            spreads[first] += rise * rise
-            moments[first] += rise * (offset - _MIDDLE)
-    for first in range(len(totals)):
-        spreads[first] -= totals[first] ** 2 / counts[first]
-        totals[first] += counts[first] * values[first]
+    """Fill in the counts, totals, norms and moments, by sliding a stretch in from the left."""
+    values, known = signal.values, signal.known
+    count = total = squares = moment = 0.0
+    for last in range(len(values)):
+        first = last - _STRETCH + 1
+        come, gone = values[last], values[first - 1] if first > 0 else 0.0
+        count += known[last] - (known[first - 1] if first > 0 else 0.0)
+        total, squares = total + (come - gone), squares + (come * come - gone * gone)
+        moment += gone * _MIDDLE + come * (_MIDDLE + 1) - total
+        if first >= 0:
+            signal.counts[first] = count
+        if 0 <= first < len(signal.totals):
+            spread = squares - total * total / count
+            is_flat = spread < _FLAT_SIGNAL**2 * max(count - 1, 1.0)
+            signal.totals[first], signal.moments[first] = total, moment
+            signal.norms[first] = 0.0 if is_flat else 1 / np.sqrt(spread)
 
 
 @borrowing
@@ -250,13 +250,11 @@ def _accuracy_and_delay(
     A shift is tried only if its delay plus a perfect accuracy could beat the best sum so far.
     """
     prefer_widest_vectors()
-    counts, sums, delays, counted = signal.counts, zero, zero, 0
-    tried = 0
+    sums, delays, counted, tried = zero, zero, 0, 0
     for first in range(len(signal.totals)):
         slid, tried = tried, 0
-        count, spread = counts[first], signal.spreads[first]
-        is_flat = spread < _FLAT_SIGNAL**2 * (count - 1)
-        if count < (_STRETCH if is_flat else _FEWEST):
+        is_flat = signal.norms[first] == 0
+        if signal.counts[first] < (_STRETCH if is_flat else _FEWEST):
             continue
         if is_flat:
             best, best_delay = _best_by_slope(signal, response, first, bid_mw, zero)
@@ -300,7 +298,7 @@ def _best_by_correlation(
     The stretch before left the products of its first ``slid`` shifts, which slide on by one sample.
     """
     asked, values, last = signal.values, response.values, first + _STRETCH - 1
-    scale, total = 1 / np.sqrt(signal.spreads[first]), signal.totals[first]
+    scale, total = signal.norms[first], signal.totals[first]
     gone, come = asked[first - 1], asked[last]
     best = best_delay = zero + 1
     shift, whole_shifts = 0, _LONGEST_SHIFT + 1

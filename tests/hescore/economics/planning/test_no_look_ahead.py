@@ -95,6 +95,17 @@ def test_a_named_day_rests_on_earlier_days_alone(market, day):
     assert not first.equals(third)
 
 
+def test_a_score_that_reads_past_midnight_tells_the_plan_nothing_of_the_next_day():
+    one, other = world("pjm", "2025-05-01", 1), world("pjm", "2025-05-01", 2)
+    settings = {"market": "pjm", "score": "pjm-legacy", "plan_from": "previous-day"}
+    first, second = (
+        plan_offer(plant=PLANTS[0], **each, **settings).to_frame()[OFFERED][: 3 * 24]
+        for each in (one, joined(one, other, one["signal"].start + pd.DateOffset(days=2)))
+    )
+    assert first["bid_mw"].any()
+    pd.testing.assert_frame_equal(first, second)
+
+
 def test_a_longer_signal_changes_no_earlier_offer():
     long = signal_for("pjm", 4)
     short, prices = (
