@@ -335,7 +335,8 @@ def _best_by_correlation(
 @inlined
 def _product(asked: Floats, values: Floats, first: int, shift: int, zero: float) -> float:
     """Return Σ signal·response over a stretch, in two sums that the CPU works on together."""
-    even, odd = take(values, (first + shift, 0), zero) * asked[np.uint64(first)], zero
+    even: float = take(values, (first + shift, 0), zero) * asked[np.uint64(first)]
+    odd = zero
     for pair in range(_STRETCH // 2):
         sample = first + 2 * pair + 1
         odd += take(values, (sample + shift, 0), zero) * asked[np.uint64(sample)]
