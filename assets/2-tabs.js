@@ -13,6 +13,9 @@
       tab.tabIndex = tab === open ? 0 : -1;
       hes.one(`#panel-${tab.dataset.tab}`).hidden = tab !== open;
     }
+    // On a phone, the strip scrolls sideways.
+    const strip = open.parentElement;
+    strip?.scrollBy(open.getBoundingClientRect().right - strip.getBoundingClientRect().right, 0);
     announce();
   }
 

@@ -108,6 +108,7 @@ def studies(tmp_path_factory):
 
 def test_every_report_of_a_page_is_compared():
     exported = {name for name, section in SECTIONS.items() if section.exported}
+    exported.remove("meter-log")  # it needs a log; see hescore/cli/test_score.py
     exported.remove("buffer-curve")  # this plant has no demand; see test_limit_curves.py
     assert exported - ONLY_CHARTS == {section for section, _, _ in QUESTIONS.values() if section}
 

@@ -52,7 +52,7 @@ def _layout() -> list[Component]:
 def _log_tab() -> tuple[Component, Component]:
     options = {parameter.key: parameter for parameter in LogOptions.parameters()}
     del options["log"]  # it is chosen from a list
-    basepoint = control(options.pop("log-basepoint"), placeholder="from the log")
+    basepoint = control(options.pop("log-basepoint"), placeholder="auto")
     periods = slot("log-periods", "tabular long"), slot("log-unscored", "tabular long")
     return tab(
         "Meter log",

@@ -219,5 +219,6 @@ class Question:
             if self.summary and (path := options.summary):
                 write_whole(path, report.summary_file(path.suffix))
             if self.fits and (path := options.save_scenario):
-                write_whole(path, study_json({**keys, **report.fitted}, path.stem).encode())
+                study = {k: v for k, v in {**keys, **report.fitted}.items() if v is not None}
+                write_whole(path, study_json(study, path.stem).encode())
             output.print_report(report, options, datasets.given.notes if datasets.given else ())

@@ -2,7 +2,7 @@
 
 import argparse
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 from hescore.cli.command import Keys, Question, Reading
 from hescore.cli.console import expanded
@@ -55,13 +55,11 @@ class _LogDatasets(CommandDatasets):
         from hescore.io.logs import load_log, with_offer
 
         options, offers = self.options, expanded(self.options.offer)
-        log: Any
         if paths := _files(options):
             log = load_log(paths, ReadOptions.from_keys(vars(options)))
         else:
             log = self.stored(name, MeterLog)
-        opened: AnyDataset = with_offer(log, offers) if offers else log
-        return opened
+        return cast(AnyDataset, with_offer(log, offers) if offers else log)
 
 
 def _files(options: argparse.Namespace) -> list[Path]:

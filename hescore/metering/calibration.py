@@ -20,8 +20,11 @@ from hescore.simulation.settings import BidRule, Operation
 from hescore.simulation.simulation import Simulation
 from hescore.support.arrays import Floats
 
+Changes = dict[str, float | None]  # by the key of a setting; None removes a limit
+
 CLOSE = 0.01  # a mean score that differs by less is reproduced well
 _RATINGS = "gen_mw", "load_mw", "battery_mw", "battery_mwh"
+_CLEARLY_FASTER = 1.25
 _SLACK = 0.03  # the share of the bid by which the log may exceed the study's plant
 
 
@@ -41,9 +44,9 @@ class Calibration:
     find_bid: Callable[[Simulation, BidRule], Bid]
 
     @cached_property
-    def _applied(self) -> tuple[Simulation, dict[str, float]]:
+    def _applied(self) -> tuple[Simulation, Changes]:
         """Apply each fitted value that the study's plant can take."""
-        fitted, taken = self.study, {}
+        fitted, taken = self.study, Changes()
         for changes in self._changes():
             with suppress(InputError):
                 site = Plant.from_keys(fitted.site.to_keys() | changes)
@@ -52,22 +55,39 @@ class Calibration:
                 taken |= changes
         return fitted, taken
 
-    def _changes(self) -> Iterator[dict[str, float]]:
+    def _changes(self) -> Iterator[Changes]:
+        """Yield each fitted value, and remove a limit of the study's that the log exceeds."""
         fit, site, offer = self.fit, self.study.site, self.matched.record.offer
         basepoints_mw = np.unique(offer.basepoint_mw[offer.bid_mw > 0])
         own = self.study.operation.basepoint
         if len(basepoints_mw) == 1 and not isinstance(own, str) and own != basepoints_mw[0]:
             yield {"basepoint": float(basepoints_mw[0])}
         yield {"delay": fit.delay_s}
+        own_ramp = self.study.operation.plant_ramp_mw_per_min
         if fit.ramp_mw_per_min is not None:
             yield {"plant-ramp": fit.ramp_mw_per_min}
+        elif own_ramp and self._fastest_mw_per_min > _CLEARLY_FASTER * own_ramp:
+            yield {"plant-ramp": None}
+        slack_mw, own_limits_mw = _SLACK * self.matched.record.size_mw, site.to_keys()
         # A limit below 0 is the least that a lone load consumes, or that a lone generator makes.
-        for mw, limit, least, other_mw in (
-            (fit.export_limit_mw, "export-limit", "load-min", site.gen_mw),
-            (fit.import_limit_mw, "import-limit", "gen-min", site.load_mw),
+        for mw, reached_mw, limit, least, other_mw in (
+            (fit.export_limit_mw, self.reached_mw[0], "export-limit", "load-min", site.gen_mw),
+            (fit.import_limit_mw, self.reached_mw[1], "import-limit", "gen-min", site.load_mw),
         ):
             if mw is not None and (mw >= 0 or not (other_mw or site.usable_battery_mw)):
                 yield {limit: mw} if mw >= 0 else {least: -mw}
+            elif (
+                isinstance(own_mw := own_limits_mw[limit], float) and reached_mw > own_mw + slack_mw
+            ):
+                yield {limit: None}
+
+    @property
+    def _fastest_mw_per_min(self) -> float:
+        """The speed at which the real plant moved in its fastest hundredth of the time."""
+        record = self.matched.record
+        return float(
+            6 * np.nanquantile(np.abs(np.diff(record.sampled(record.output_mw, 10))), 0.99)
+        )
 
     @property
     def fitted(self) -> Simulation:
@@ -75,7 +95,7 @@ class Calibration:
         return self._applied[0]
 
     @property
-    def changes(self) -> dict[str, float]:
+    def changes(self) -> Changes:
         """The fitted values, by the keys of their settings."""
         return self._applied[1]
 

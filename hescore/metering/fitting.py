@@ -231,8 +231,8 @@ class _Sample:
             row, column = map(int, np.unravel_index(errors.argmin(), errors.shape))
             best = float(errors[row, column]), int(delays[row]), float(moves_mw[column])
             earliest, latest = delays[[max(row - 3, 0), min(row + 3, len(delays) - 1)]]
-            ends_mw = moves_mw[[max(column - 1, 0), min(column + 1, len(moves_mw) - 1)]]
-            moves_mw = np.geomspace(*ends_mw, len(moves_mw))
+            slowest, fastest = moves_mw[[max(column - 1, 0), min(column + 1, len(moves_mw) - 1)]]
+            moves_mw = np.geomspace(slowest, fastest, len(moves_mw))
         return best
 
     def _keeps(self, move_mw: float) -> bool:

@@ -135,8 +135,9 @@ def _is_test(signal: Signal, log: MeterLog, market: Market, options: LogOptions)
     shortest_s, longest_s = _TEST_SPAN_S
     if shortest_s <= len(log.output_mw) * log.step_s <= longest_s:
         return True
-    moving = np.flatnonzero(np.abs(signal.values) > 0) if len(signal.values) < 10**5 else []
-    return len(moving) > 0 and shortest_s <= np.ptp(moving) * signal.step_s <= TEST_S + 60
+    moving = np.abs(signal.values) > 0  # the test may be logged with hours of rest around it
+    span_s = (len(moving) - moving[::-1].argmax() - moving.argmax()) * signal.step_s
+    return bool(moving.any() and shortest_s <= span_s <= TEST_S + 60)
 
 
 def _offer(

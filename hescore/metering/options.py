@@ -8,9 +8,10 @@ from hescore.model.plant import Plant
 from hescore.model.plant_values import LARGEST_MW
 from hescore.simulation.basepoints import holds
 from hescore.simulation.settings import Operation
-from hescore.support.parameters import Declared, choice, number, text
+from hescore.support.parameters import SOME, Declared, choice, number, text
 
 FURTHEST_CLOCK_S = 26 * 3600  # the most by which two time zones differ
+_OF_A_LOG: dict[str, Any] = {"only_with": {"log": SOME}}
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,13 @@ class LogOptions(Declared):
     log: str = text("log", "Meter log")
     """A meter log in your library (see hes datasets)."""
     basepoint_mw: float | None = number(
-        "log-basepoint", "Logged basepoint", None, "MW", low=-LARGEST_MW, high=LARGEST_MW
+        "log-basepoint",
+        "Logged basepoint",
+        None,
+        "MW",
+        low=-LARGEST_MW,
+        high=LARGEST_MW,
+        **_OF_A_LOG,
     )
     """The net output that the plant was to hold while the signal was zero. If this is left out, it
     comes from the offer's file, the log's own column, or a number set as the study's basepoint."""
@@ -28,11 +35,18 @@ class LogOptions(Declared):
         "output-sign",
         "Sign of the output",
         {"export": "Positive is export", "import": "Positive is import"},
+        **_OF_A_LOG,
     )
     """Whether the meter counts export or import as positive. The log's own column of basepoints is
     taken to count in the same way."""
     clock_offset_s: float | None = number(
-        "clock-offset", "Meter's clock ahead by", None, "s", low=-2 * 86_400, high=2 * 86_400
+        "clock-offset",
+        "Meter's clock ahead by",
+        None,
+        "s",
+        low=-2 * 86_400,
+        high=2 * 86_400,
+        **_OF_A_LOG,
     )
     """How far the meter's clock is ahead of the signal's. Give 0 to confirm that the clocks
     agree."""
@@ -40,6 +54,7 @@ class LogOptions(Declared):
         "qualification",
         "Qualification test",
         {"auto": "If it lasts 40 minutes", "yes": "Yes", "no": "No"},
+        **_OF_A_LOG,
     )
     """Whether to score the log as PJM's 40-minute qualification test, which starts where the signal
     first leaves zero. By default, a log is taken as the test if its signal lasts about as long."""

@@ -59,7 +59,7 @@ class Record:
         count = round(steps.max() * step_s / every_s)
         offsets = np.floor(np.arange(count + overhang) * every_s / step_s + 1e-9).astype(np.int64)
         rows = self.firsts[:, None] + offsets
-        values = samples[rows.clip(0, len(samples) - 1)]
+        values: Floats = samples[rows.clip(0, len(samples) - 1)]
         values[:, count:][rows[:, count:] >= len(samples)] = np.nan
         for short in np.flatnonzero(steps < steps.max()):
             values[short, offsets >= steps[short]] = np.nan

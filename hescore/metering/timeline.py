@@ -55,7 +55,8 @@ class Timeline:
         if isinstance(self.places, range):
             return self.held(column)
         padded = np.concatenate([column[:1], column, column[-1:]])
-        return np.interp(self.places, np.arange(-1.0, len(column) + 1), padded, np.nan, np.nan)
+        rows = np.arange(-1.0, len(column) + 1)
+        return np.asarray(np.interp(self.places, rows, padded, np.nan, np.nan))
 
     def held(self, column: Floats) -> Floats:
         """Return a column at the signal's times, with each value held until the next."""
@@ -97,7 +98,7 @@ def submitted_columns(log: MeterLog, signal: Signal) -> list[Floats]:
         )
     into_s = 0.0 if signal.start is None else _into_hour_s(signal.start) % 60
     edges = np.ceil((60 * np.arange(len(minutes) + 1) - into_s) / signal.step_s - 1e-6)
-    counts = np.diff(edges.clip(0, len(signal.values)).astype(np.int64))
+    counts = np.diff(edges.clip(0, len(signal.values))).astype(np.int64)
     return [np.repeat(np.where(covered, column[rows], 0.0), counts) for column in columns]
 
 

@@ -56,9 +56,9 @@ def _doubts(result: LogScore) -> Iterator[Caveat]:
             "were reversed. They are left unscored. If the sign is right, they scored about 0.",
             True,
         )
-    if count := np.count_nonzero(matched.correlations[result.scored] <= FAINT):
+    if count := int((matched.correlations[result.scored] <= FAINT).sum()):
         yield Caveat(
-            f"In {periods_words(result, int(count))} the output hardly follows the signal. They "
+            f"In {periods_words(result, count)} the output hardly follows the signal. They "
             "are scored, so check that the plant was regulating then, and that the output's "
             "column and clock are right.",
             True,
@@ -73,9 +73,9 @@ def _doubts(result: LogScore) -> Iterator[Caveat]:
             "Check the bid, and the meter's scale.",
             True,
         )
-    if (count := np.count_nonzero(np.abs(strayed) > _STRAYED)) > _MANY * result.periods:
+    if (count := int((np.abs(strayed) > _STRAYED).sum())) > _MANY * result.periods:
         yield Caveat(
-            f"In {periods_words(result, int(count))} the output is far from the basepoint while "
+            f"In {periods_words(result, count)} the output is far from the basepoint while "
             "the signal is near zero. If the basepoint moved, give it as a column of the log, or "
             "with the offer's file.",
             True,
@@ -121,7 +121,8 @@ def _price_caveats(result: LogScore) -> Iterator[Caveat]:
         yield Caveat(
             f"The pay rests on a placeholder price of {price}. Give your own prices.", True
         )
-    yield from price_caveats(prices, market)
+    for caveat in price_caveats(prices, market):  # the default price has had its warning
+        yield replace(caveat, warns=caveat.warns and caveat.text != market.default_price_caveat)
 
 
 def _rule_caveats(result: LogScore) -> Iterator[Caveat]:
@@ -130,6 +131,7 @@ def _rule_caveats(result: LogScore) -> Iterator[Caveat]:
         yield Caveat(
             "The test is scored as PJM's workbook of 2013 scores it. PJM's own result decides, and "
             "its test may have changed since October 2025.",
+            True,
         )
     elif rule.is_tracking:
         words = "This is the paper's score, which no real market pays by."

@@ -7,9 +7,9 @@ import numpy as np
 from hescore.figures.charts import Axis, Chart, Level, Line, Mark, Panel, Points
 from hescore.metering.result import LogScore
 from hescore.reports.quantities import signed
-from hescore.reports.score.sentences import periods_words, reproduction_sentence
+from hescore.reports.score.sentences import periods_words, score_sentence
 from hescore.simulation.scores import passes
-from hescore.support.arrays import Floats
+from hescore.support.arrays import Floats, Ints
 from hescore.support.downsampling import keep_peaks
 from hescore.support.name_matching import joined
 
@@ -18,7 +18,7 @@ _BUCKETS = 900  # which keeps an hour of 2 s samples whole
 _SIMULATED = "Simulation with the fitted values"
 
 
-def scores_chart(result: LogScore, caption: str) -> Chart:
+def scores_chart(result: LogScore) -> Chart:
     """Draw each period's logged score, with the simulation's."""
     windows, scored, graded = result.record.windows, result.scored, result.scores.graded
     x = np.asarray(windows.starts.tz_localize(None))
@@ -52,12 +52,26 @@ def scores_chart(result: LogScore, caption: str) -> Chart:
         f"The {'score' if graded else 'result'} of each {windows.noun}",
         Axis(f"Start of the {windows.noun}" if dated else "Hours from the start", dates=dated),
         [Panel(y, list(filter(_has_values, marks)))],
-        finding=reproduction_sentence(result),
-        caption=caption,
+        finding=_failures_sentence(result, failed),
     )
 
 
-def worst_chart(result: LogScore, caption: str) -> Chart:
+def _failures_sentence(result: LogScore, failed: Ints) -> str:
+    windows, lowest = result.record.windows, np.nanmin(result.scores.worst)
+    words = f"{len(failed):,} of {periods_words(result)} failed"
+    if len(failed):
+        days = len(set(windows.days[failed].tolist()))
+        words += f", on {days:,} day{'s' * (days > 1)}"
+    else:
+        words = f"No {windows.noun} failed"
+    return (
+        f"{words}. The lowest score was {signed(lowest, '.3f')}."
+        if result.scores.graded
+        else f"{words}."
+    )
+
+
+def worst_chart(result: LogScore) -> Chart:
     """Draw the request, the metered output and the simulation in the periods that scored least."""
     record, windows, scores = result.record, result.record.windows, result.scores.overall[:, 0]
     # Among periods that only pass or fail, the least faithful is the worst.
@@ -72,9 +86,9 @@ def worst_chart(result: LogScore, caption: str) -> Chart:
     for window in worst:
         samples = record.samples_of(window)
         marks = [
-            replace(line("Request", record.request_mw[samples], "muted", 1.2), dash="dot"),
-            line("Metered output", record.output_mw[samples], "primary", 1.6),
-            replace(line(_SIMULATED, simulated[window], "quantile", 1.1), dash="dash"),
+            replace(line("Request", record.request_mw[samples], "ink", 1.1), dash="dot"),
+            line("Metered output", record.output_mw[samples], "primary", 2.6),
+            replace(line(_SIMULATED, simulated[window], "fair", 1.1), dash="dash"),
         ]
         marks = marks[:2] if result.calibration.beyond_plant else marks
         start = windows.label(window)[5 * (windows.origin is not None) :]
@@ -82,8 +96,8 @@ def worst_chart(result: LogScore, caption: str) -> Chart:
     minutes = float(windows.steps[worst].max() * windows.step_s / 60)
     if result.is_test:
         x = Axis("Minutes into the test", (0, minutes))
-        finding = reproduction_sentence(result)
-        return Chart("The qualification test", x, panels, finding=finding, caption=caption)
+        finding = score_sentence(result)[0]
+        return Chart("The qualification test", x, panels, finding=finding)
     outcomes = (
         f"{windows.label(window)} "
         + (
@@ -99,7 +113,6 @@ def worst_chart(result: LogScore, caption: str) -> Chart:
         Axis(f"Minutes into the {windows.noun}", (0, minutes)),
         panels,
         finding=f"{title} began at {joined(list(outcomes))}.",
-        caption=caption,
     )
 
 

@@ -7,6 +7,7 @@ from functools import cache, partial
 from hescore.dispatch.options import DownChoice
 from hescore.errors import InputError, Problem
 from hescore.figures.blocks import Answer, Choice, KeyFigure, Table
+from hescore.figures.charts import Changes
 from hescore.markets import market_for
 from hescore.metering.matching import Typed
 from hescore.metering.options import LogOptions
@@ -62,9 +63,11 @@ def score_report(request: Request) -> Report:
     result = assess(log, study, scenario.rule, request.quotes, typed, options, resources.bid)
     request.show(partial(_report, result, advises=False))
     request.announce("Finding the next bid")
-    is_stored = own is not None and resources.datasets.library.holding(log) is not None
-    use_signal = {"dataset": options.log} if is_stored and result.calibration.has_signal else {}
-    return _report(result, use_signal)
+    # A study can name only what is in the library.
+    stored = resources.datasets.library.holding(log)
+    has_signal = own is not None and result.calibration.has_signal
+    report = _report(result, {"dataset": stored.reference} if stored and has_signal else {})
+    return replace(report, fitted={**report.fitted, "log": stored and stored.reference})
 
 
 @report_of.register
@@ -73,24 +76,24 @@ def _report(result: LogScore, more: Mapping[str, str] = {}, *, advises: bool = T
     caveats, record = log_caveats(result), result.record
     answer = Answer(*score_sentence(result), detail=cause_of_loss_sentence(result), caveats=caveats)
     warnings, causes = warnings_in(*caveats), tables.causes_table(result)
-    fitted = {key: as_text(value) for key, value in result.calibration.changes.items()} | dict(more)
+    fitted: Changes = {**result.calibration.changes, **more}
     advice = cache(partial(_advice, result, fitted))
     blocks: Blocks = {"log-answer": answer}
     if result.is_test:
-        blocks["log-test"] = partial(charts.worst_chart, result, "")
+        blocks["log-test"] = partial(charts.worst_chart, result)
     else:
-        blocks["log-scores"] = partial(charts.scores_chart, result, "")
+        blocks["log-scores"] = partial(charts.scores_chart, result)
     blocks["log-causes"] = causes
     if advises:
         blocks["log-advice"] = advice
     if not result.is_test:
-        blocks["log-worst"] = partial(charts.worst_chart, result, "")
+        blocks["log-worst"] = partial(charts.worst_chart, result)
         blocks["log-periods"] = partial(tables.periods_table, result, warnings)
     if len(result.unscored):
         blocks["log-unscored"] = partial(tables.unscored_table, result)
 
     def printed() -> list[Answer | Table]:
-        options = " ".join(f"--{key} {value}" for key, value in fitted.items())
+        options = " ".join(f"--{k} {as_text(v)}" for k, v in fitted.items() if v is not None)
         applied = KeyFigure("Fitted options", options, "--save-scenario FILE keeps them in a study")
         gaps = [tables.unscored_table(result, _MOST_PRINTED)] if len(result.unscored) else []
         return [causes, *gaps, replace(advice(), figures=[applied])]
@@ -109,9 +112,10 @@ def _report(result: LogScore, more: Mapping[str, str] = {}, *, advises: bool = T
     )
 
 
-def _advice(result: LogScore, fitted: Mapping[str, str]) -> Answer:
+def _advice(result: LogScore, fitted: Changes) -> Answer:
     is_applied = result.calibration.is_applied and "dataset" not in fitted
-    button = Choice("Apply the fitted values to the study", fitted)
+    texts = {key: None if value is None else as_text(value) for key, value in fitted.items()}
+    button = Choice("Apply the fitted values to the study", texts)
     if is_applied:
         button = Choice("The study has these values. See its bid", {"page": "/", "tab": None})
     return Answer(

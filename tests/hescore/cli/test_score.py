@@ -1,0 +1,125 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import hescore
+from hescore.io.library import Library
+from tests.meter_logs import made_log
+from tests.renderers import page_builder
+
+R = hescore.synthetic_signal(days=2).values
+PLANT = {"delay_s": 8, "export": 6.5, "imports": 7, "noise": 0.003}
+TABLE = made_log(R, 10, gaps=[(4000, 500)], **PLANT)
+
+
+@pytest.fixture(scope="module")
+def log_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("log") / "june.csv"
+    TABLE.to_csv(path, index=False)
+    return path
+
+
+@pytest.fixture(autouse=True)
+def _own_library(monkeypatch, tmp_path):
+    monkeypatch.setenv("HESCORE_DATA_DIR", str(tmp_path / "library"))
+
+
+def test_the_command_the_page_and_python_give_one_answer(hes, log_file, tmp_path):
+    found = hescore.score_log(log_file, 10)
+    result = hes.json("score", log_file, "--bid", 10, "--csv", tmp_path / "hours.csv")
+    assert result.items() >= json.loads(json.dumps(found.to_dict())).items()
+    expected = {"periods": 47, "delay_s": 8, "export_limit_mw": 6.5, "import_limit_mw": 7}
+    assert result.items() >= expected.items()
+    assert {"mean_score", "compliance", "lost_pay"} <= result.keys()
+    assert pd.read_csv(tmp_path / "hours.csv")["score"].mean() == pytest.approx(found.mean_score)
+
+    printed = hes("score", log_file, "--bid", 10)
+    assert printed.out.startswith(result["headline"])
+    assert result["advice"] in printed.out
+    assert "2025-06-02 01:00      1  gap longer than 10 s" in printed.out
+    assert all(each in printed.err for each in (*result["caveats"], *result["advice_caveats"]))
+
+    keys = {"log": Library().add(hescore.read_log(log_file)).reference, "bid": "10", "dataset": ""}
+    with page_builder() as build:
+        blocks = build("meter-log", hescore.Signal(R, 2), keys)
+    assert blocks["log-answer"].headline == result["headline"]
+    assert blocks["log-advice"].sentence == result["advice"]
+    assert len(blocks["log-worst"].panels) == 3
+    assert found.plot(figure="log-worst").axes
+
+
+def test_the_saved_study_bids_what_was_advised(hes, log_file, tmp_path):
+    study = tmp_path / "fitted.json"
+    result = hes.json("score", log_file, "--bid", 10, "--gen", 4, "--save-scenario", study)
+    assert hes.json("bid", log_file, "--scenario", study)["bid_mw"] == result["next_bid"]["bid_mw"]
+    assert "june.csv" not in study.read_text()
+
+    hes("import", log_file, "--kind", "log", "--name", "June")
+    hes("score", "June", "--bid", 10, "--gen", 4, "--save-scenario", study)
+    assert hes.json("bid", "--scenario", study)["bid_mw"] == result["next_bid"]["bid_mw"]
+    assert hes.json("score", "--scenario", study)["mean_score"] == result["mean_score"]
+
+
+def test_two_files_in_kw_give_the_same_score(hes, log_file, tmp_path):
+    signal, meter = tmp_path / "regd.csv", tmp_path / "meter.csv"
+    TABLE[["time", "signal"]].to_csv(signal, index=False)
+    in_kw = {"time": TABLE["time"], "Active power (kW)": 1000 * (TABLE["output_mw"] + 20)}
+    pd.DataFrame(in_kw).to_csv(meter, index=False)
+    assert "--log-basepoint 20" in hes("score", meter, signal, "--bid", 10, code=2).err
+    result = hes.json("score", meter, signal, "--bid", 10, "--basepoint", 20)
+    whole = hes.json("score", log_file, "--bid", 10)
+    assert result["mean_score"] == pytest.approx(whole["mean_score"])
+    assert (result["export_limit_mw"], result["import_limit_mw"]) == (26.5, -13)
+
+    assert "but not the signal" in hes("score", meter, "--bid", 10, code=2).err
+    hes("import", signal, "--name", "RegD")
+    stored = hes.json("score", meter, "--dataset", "RegD", "--bid", 10, "--basepoint", 20)
+    assert stored["mean_score"] == result["mean_score"]
+
+
+def test_an_offers_file_gives_the_bids_and_basepoints(hes, tmp_path):
+    signal, offer, log = (tmp_path / f"{name}.csv" for name in ("signal", "offer", "log"))
+    made_log(R[:43_200])[["time", "signal"]].to_csv(signal, index=False)
+    hes("offer", signal, "--market", "pjm", "--csv", offer)
+    rows = pd.read_csv(offer)
+    rows = rows.assign(bid_mw=rows.index % 5 * 2.0, basepoint_mw=rows.index % 3 - 1.0)
+    rows.assign(**{key: rows["bid_mw"] for key in ("up_mw", "down_mw") if key in rows})[:40].to_csv(
+        offer, index=False
+    )
+    bids_mw, basepoints_mw = (
+        np.repeat(rows[k].to_numpy(), 900) for k in ("bid_mw", "basepoint_mw")
+    )
+    made_log(R[:43_200], bids_mw, basepoint_mw=basepoints_mw).to_csv(log, index=False)
+    result = hes.json("score", log, "--offer", offer, "--market", "pjm")
+    assert (result["periods"], result["mean_score"]) == (32, pytest.approx(1, abs=1e-4))
+    assert [row["bid_mw"] for row in result["by_period"]] == [2, 4, 6, 8] * 8
+    assert {row["reason"] for row in result["unscored"]} == {"no offer"}
+
+
+def test_a_reversed_sign_is_refused_with_its_fix(hes, tmp_path):
+    path = tmp_path / "reversed.csv"
+    TABLE.assign(output_mw=-TABLE["output_mw"]).to_csv(path, index=False)
+    assert "Try: --output-sign import" in hes("score", path, "--bid", 10, code=2).err
+    assert hes.json("score", path, "--bid", 10, "--output-sign", "import")["export_limit_mw"] == 6.5
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["--bid", "0"], "must be above 0"),
+        ([], "does not say what was bid"),
+        (["--bid", "10", "--market", "fcr"], "Try: --market paper"),
+        (["--bid", "10", "--market", "up-down", "--qualification", "yes"], "is PJM's"),
+    ],
+)
+def test_bad_options_are_refused(hes, log_file, arguments, words):
+    assert words in hes("score", log_file, *arguments, code=2).err
+
+
+def test_the_log_must_be_named_and_is_never_overwritten(hes, log_file):
+    assert "Name the meter log" in hes("score", "--bid", 10, code=2).err
+    assert "There is no file “nothing.csv”" in hes("score", "nothing.csv", code=2).err
+    for flag in ("--csv", "--save-scenario"):
+        assert "would overwrite" in hes("score", log_file, "--bid", 10, flag, log_file, code=2).err
