@@ -18,7 +18,7 @@ from dashboard.controls import (
 from dashboard.pages.base import Page
 from dashboard.sections.data import FORECAST, LIBRARY, UPLOAD, UPLOAD_KIND
 from hescore.io.library import LONGEST_NAME
-from hescore.io.options import ReadOptions
+from hescore.io.options import LOG_ONLY_KEYS, ReadOptions
 from hescore.io.tables.containers import MOST_FILES
 
 _PJM_PAGE = "https://www.pjm.com/markets-and-operations/ancillary-services"
@@ -62,6 +62,7 @@ def _drop_zone() -> Component:
 
 def _corrections() -> list[Component]:
     name = dbc.Input(id="control-name", size="sm", maxlength=LONGEST_NAME)
+    reading = sorted(ReadOptions.parameters(), key=lambda each: each.key not in LOG_ONLY_KEYS)
     discard = html.Button(
         "Discard this upload",
         className="btn btn-sm btn-outline-secondary",
@@ -75,7 +76,7 @@ def _corrections() -> list[Component]:
         html.Details(
             [
                 html.Summary("Correct how it is read"),
-                html.Div(controls(ReadOptions.parameters()), className="form-grid"),
+                html.Div(controls(reading), className="form-grid"),
             ],
             open=True,
         ),

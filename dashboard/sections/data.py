@@ -19,12 +19,14 @@ from dashboard.workspace import Workspace
 from hescore.errors import AmbiguityError, InputError, WrongKindError
 from hescore.figures.blocks import Answer, Caveat, Choice, Table
 from hescore.figures.charts import Changes
+from hescore.io.kinds import has_output
 from hescore.io.library import LibraryEntry
 from hescore.io.loaders import Loaded, dataset_of, load_dataset
 from hescore.io.options import OPTION_KEYS, ReadOptions
+from hescore.metering.options import LogOptions
 from hescore.model.frequency import CONTINENTAL_ZONE
 from hescore.reports.datasets.forecast import forecast_report
-from hescore.reports.datasets.previews import as_log_offer, preview_report
+from hescore.reports.datasets.previews import AS_LOG, preview_report
 from hescore.reports.labels import with_labels
 from hescore.reports.report import Blocks, Report
 from hescore.study.cases import CaseKeys
@@ -34,6 +36,7 @@ from hescore.support.name_matching import joined, listed
 from hescore.support.parameters import Declared, choice, text
 
 _MOST_BUTTONS = 12
+_MOST_LOOKED_AT = 4  # files that are searched for a plant's output
 _KEEP_AND_GO_ON = Choice("Add to the library and go on", {}, action="keep")
 _PURPOSES = {
     "gen-profile": " for the generator",
@@ -64,14 +67,6 @@ class Upload(Declared):
     """The server's name for the upload. The Data page sets it."""
 
 
-@dataclass(frozen=True)
-class _ScoredLog(Declared):
-    """The key of the Operation page that the library clears when it removes a log."""
-
-    log: str = text("log", "Meter log")
-    """The log that is being scored."""
-
-
 UPLOAD_KIND = next(parameter for parameter in Upload.parameters() if parameter.key == "kind")
 
 
@@ -98,15 +93,16 @@ def _upload_report(context: Context) -> Report:
     if not upload.token:
         return Report({})
     queue: Blocks = {}
+    files: Files = [], []
     try:
         uploads = context.resources.uploads
-        parts = uploads.parts(upload.token)
+        parts, files = uploads.parts(upload.token), uploads.files(upload.token)
         if notes := _queue_notes(parts, uploads.left_out(upload.token)):
             queue["upload-queue"] = Answer("", caveats=notes)
         reading = read_upload(context.resources, context.keys, context.progress("Reading"))
         preview = preview_report(reading, context)
     except InputError as error:
-        return Report({"upload-answer": _reading_problem(error, upload.kind), **queue})
+        return Report({"upload-answer": _reading_problem(error, upload.kind, files), **queue})
     answer = preview.answer
     if known := context.resources.library.holding(dataset_of(reading)):
         words = f"This is a duplicate: your library already holds it as “{known.name}”."
@@ -136,7 +132,7 @@ def _files(names: Sequence[str]) -> str:
     return f"“{names[0]}”{more}"
 
 
-def _reading_problem(error: InputError, tried_kind: str) -> Answer:
+def _reading_problem(error: InputError, tried_kind: str, files: Files) -> Answer:
     """Explain why an upload was not read, with a button for each choice that could fix that."""
     headline, buttons = "The upload could not be read.", []
     caveats = [Caveat(with_labels(problem, UPLOAD_KIND), warns=True) for problem in error.problems]
@@ -147,13 +143,14 @@ def _reading_problem(error: InputError, tried_kind: str) -> Answer:
             Choice(f"{label}: {value}", {error.key: value})
             for value in error.choices[:_MOST_BUTTONS]
         ]
-        caveats += as_log_offer(error.choices) if tried_kind == "signal" else []
     elif isinstance(error, WrongKindError):
         buttons = [
             Choice(f"Read it as {label}", {UPLOAD_KIND.key: kind})
             for kind, label in UPLOAD_KIND.choices
             if kind != tried_kind
         ]
+    if tried_kind == "signal" and any(map(has_output, files[0][:_MOST_LOOKED_AT], files[1])):
+        caveats.append(AS_LOG)
     return Answer(
         headline,
         "Nothing is stored yet, and your current signal is unchanged.",
@@ -238,5 +235,5 @@ UPLOAD = Section(
 )
 FORECAST = Section("forecast", _forecast_report, (Upload,), uses_scenario=False, exported=False)
 LIBRARY = Section(
-    "library", _library_report, (CaseKeys, _ScoredLog), uses_scenario=False, exported=False
+    "library", _library_report, (CaseKeys, LogOptions), uses_scenario=False, exported=False
 )

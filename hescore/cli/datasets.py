@@ -23,9 +23,9 @@ def _import(options: argparse.Namespace) -> None:
     if unused := [f"--{key}" for key in foreign if key in options]:
         noun = f"a {kind}" if kind in _FOREIGN_KEYS else f"--kind {kind}"
         raise InputError(f"{', '.join(unused)} cannot be used with {noun}. Check --kind.")
-    dataset = read_files(kind, options.files, ReadOptions.from_keys(vars(options)))
     if kind == "signal" and not options.kind:
         _suggest_log(options)
+    dataset = read_files(kind, options.files, ReadOptions.from_keys(vars(options)))
     library = Library()
     before = library.ids()
     entry = library.add(dataset, options.name)
@@ -58,7 +58,7 @@ def _guessed_kind(options: argparse.Namespace) -> str:
 def _suggest_log(options: argparse.Namespace) -> None:
     from hescore.io.kinds import has_output
 
-    if has_output(options.files):
+    if has_output(options.files[0], options.files[0].name):
         output.warn("This also seems to hold a plant's output. To score that, add --kind log.")
 
 

@@ -60,10 +60,10 @@ def recognise(paths: Sequence[Path], names: Sequence[str] | None = None) -> Kind
     return "log" if _make_a_log(found) else found[0].kind or "signal"
 
 
-def has_output(paths: Sequence[Path]) -> bool:
-    """Return whether the first file has a plant's output. Only plain text is quick to look into."""
-    is_text = paths[0].is_file() and paths[0].suffix.lower() in (".csv", ".tsv", ".txt")
-    return is_text and _recognised(paths[:1], [paths[0].name]).has_output
+def has_output(path: Path, name: str) -> bool:
+    """Return whether a file has a plant's output. Only plain text is quick to look into."""
+    is_text = path.is_file() and Path(name).suffix.lower() in (".csv", ".tsv", ".txt")
+    return is_text and _recognised([path], [name]).has_output
 
 
 def recognise_each(paths: Sequence[Path], names: Sequence[str]) -> list[Kind | None]:

@@ -228,6 +228,14 @@ def test_a_meter_log_is_read_from_three_files_and_leads_to_its_score(week, tmp_p
     (tmp_path / "offer.csv").write_text(offer)
     page = week.open("/data").page
     expect(page.locator("#control-output-column")).to_be_hidden()
+    (tmp_path / "short").mkdir()
+    both = pd.DataFrame({"RegD": wave, "P_MW": wave}, times)[:100]
+    both.to_csv(tmp_path / "short" / "both.csv")
+    answer = upload(week, tmp_path / "short" / "both.csv")
+    answer.get_by_role("button", name="Read it as a meter log").click()
+    expect(answer).to_contain_text("17 minutes of output")
+    week.press("Discard this upload")
+
     answer = upload(week.open("/data?kind=log&clock-offset=4"), *sorted(tmp_path.glob("*.csv")))
     answer.get_by_role("button", name="Output unit: kw").click()
     expect(answer).to_contain_text("3 hours of output at 10 s")

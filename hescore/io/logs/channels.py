@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -16,6 +17,7 @@ from hescore.io.logs.names import Role, role_of, unit_of, whole_plant
 from hescore.io.name_lookup import find_column, likeliest_signal
 from hescore.io.options import ReadOptions
 from hescore.io.signals import qualifier_columns
+from hescore.io.signals.columns import choose_clocks
 from hescore.io.signals.layouts import LayoutReader
 from hescore.io.tables.filenames import stem
 from hescore.io.tables.table import FileTable
@@ -26,7 +28,7 @@ from hescore.support.numbers import PERCENT_NOTE, Column, is_empty, is_number, t
 NONE = "none"  # what an option says in order to use no column
 _UNIT_CELL = r"(?i)[\[(]?([kmg]?(wh?|varh?|va)|%|p\.?u\.?|k?[av]|m?hz)[\])]?"
 _UNIT_COLUMN = r"\b(units?|uom|einheit)$"
-_NO_DATA = r"bad|invalid|no data|timeout|fail|shutdown|error"
+_NO_DATA = r"bad|invalid|no data|timeout|fail|shutdown|error|\d ?kw$"
 # The replay that hescore itself writes has the power of each asset, and not their sum.
 _ASSET_SIGNS = {"gen_mw": 1.0, "load_mw": -1.0, "battery_mw": 1.0}
 _REPLAY = {"r", "target_mw", "soc", *_ASSET_SIGNS}
@@ -143,7 +145,9 @@ class LogTable(LayoutReader):
                 stated = qualifier_columns.labels_of(cells[units[0]].filter(rows))
             text = " ".join([values.text, name, *(stated if len(stated) == 1 else [])])
             channels.append(Channel(name, text, values.number, role_of(text), name))
-        return channels
+        # The same text in every row, such as the plant's name, is no tag.
+        is_remark = len(channels) < 2 and all(role_of(c.name) == "unknown" for c in channels)
+        return [values] if is_remark and values.role != "unknown" else channels
 
     def _sample(self, number: int) -> Floats:
         values = to_numbers(self.table.sample_column(number))[0]
@@ -244,8 +248,10 @@ class LogTable(LayoutReader):
         if channel.role == "request" or channel.tag:
             return True
         values = self._sample(channel.number)
-        in_range = (np.abs(values) <= 1.05 * self.options.scale) | (np.abs(values - 50) < 1)
-        return len(set(values)) > 2 and bool(in_range.mean() > _MOSTLY)
+        if len(set(values)) < 2:  # a signal may start at rest
+            return len(values) > 0 and not values.any()
+        limit = 1.05 * max(self.options.scale, 100 if values.min() < 0 else 1)
+        return bool(np.mean((np.abs(values) <= limit) | (np.abs(values - 50) < 1)) > _MOSTLY)
 
     def load(self) -> list[str]:
         """Read the chosen channels and their times, in one pass. Return the notes about them."""
@@ -255,25 +261,40 @@ class LogTable(LayoutReader):
                 "one, written like 2020-07-16 13:00:02 or as seconds under the name time_s."
             )
         table, chosen = self.table, self.chosen.values()
-        clocks, half = self._clocks(), qualifier_columns.half_day_column(table)
+        clocks = {channel: self._clocks_of(channel) for channel in chosen}
+        half = qualifier_columns.half_day_column(table)
         qualities = {c: qualifier_columns.quality_column(table, c.number) for c in chosen}
-        needed = [*clocks, *self.columns.parts.values(), half, *qualities.values()]
+        needed = [*chain(*clocks.values()), *self.columns.parts.values(), half, *qualities.values()]
         needed += [n for c in chosen for n in (c.number, self.columns.tag if c.tag else None)]
         if any(channel.name == _NET for channel in chosen):
             needed += map(table.header.index, _ASSET_SIGNS)
         numbers = [n for n in dict.fromkeys(needed) if n is not None]
         columns = dict(zip(numbers, table.read(numbers), strict=True))
-        times = self._row_times(columns, clocks, half)
-        # Seconds since a start are kept as they are, so that two files stay in step.
-        self.is_elapsed = times.clock == "elapsed"
-        times = replace(times, clock="daily") if self.is_elapsed else times
+        timed = {each: self._row_times(columns, [*each], half) for each in set(clocks.values())}
+        self.is_elapsed = all(times.clock == "elapsed" for times in timed.values())
         notes, self.notes = self.notes, []
         for role, channel in self.chosen.items():
+            # Seconds since a start are kept as they are, so that two files stay in step.
+            times = timed[clocks[channel]]
+            times = replace(times, clock="daily") if times.clock == "elapsed" else times
             said = self.notes if role == "signal" else notes
             self.records[role] = self._record(channel, times, columns, qualities[channel], said)
         if "output" in self.chosen:  # nothing more is read, so a workbook's cells can be freed
             self.table = self.columns.table = replace(table, read=lambda _: [])
         return notes
+
+    def _clocks_of(self, channel: Channel) -> tuple[int, ...]:
+        """Return a channel's columns of times. A historian may put its own before each channel."""
+        clocks = self.columns.clocks
+        earlier = [c.number for c in self.channels if min(clocks, default=0) < c.number]
+        own: list[int] = []
+        for n in sorted(n for n in {*clocks, *earlier} if n < channel.number):
+            own = [*(own if n - 1 not in earlier else []), n] if n in clocks else own
+        last = max(c.number for c in self.channels)
+        is_mixed = any(min(earlier, default=last) < n < last for n in clocks)
+        if self.columns.parts or not (is_mixed and own):
+            return tuple(self._clocks())
+        return tuple(choose_clocks(self.table, own, self.options.date_order))
 
     def _record(
         self,
@@ -302,14 +323,17 @@ class LogTable(LayoutReader):
             said_once = notes if is_signal or channel is self.chosen.get("output") else []
             name = self.columns.names[quality]
             values[qualifier_columns.bad_rows(marks, name, self.where, said_once)] = np.nan
-        titled = re.findall(r"(?i)(?:\bin |units?: ?|[\[(])([km]w)\b", " ".join(self.table.titles))
+        titled = re.findall(
+            r"(?i)(?:\b(?:values|power|output) (?:are |is )?in |\bunits?\W+)([km]w)\b",
+            " ".join(self.table.titles),
+        )
         unit = unit_of(channel.text) or (titled[0].lower() if len(set(titled)) == 1 else "")
         return Record(channel.name, unit, self.where, bool(channel.tag), times, values, written)
 
     def read(self) -> None:
         """Make the pieces of the signal that was loaded beside the output."""
         record = self.records.pop("signal")
-        self.columns.taken = self.chosen["signal"].text
+        self.columns.taken = self.chosen["signal"].text or record.name
         times, values = record.at_own_step()
         values = self._convert_frequency(values)
         # Where rows are missing for the output too, the logger was down and the signal is unknown.

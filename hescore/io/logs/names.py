@@ -16,29 +16,31 @@ UNIT_WORDS = {"mw": "MW", "kw": "kW", "w": "W"}
 
 # A number before a unit makes it a rating, as in "BESS 20MW output".
 _UNITS = {
-    "mw": r"(?<!\d)(mw(e|el|ac|dc)?|megawatts?)(?![a-z])",
-    "kw": r"(?<!\d)(kw(e|el|ac|dc)?|kilowatts?)(?![a-z])",
-    "w": r"(?<![a-z\d])(w[\])]?$|watts?(?![a-z]))",
+    "mw": r"(?<!\d)((mw|(?<![a-z])m[ _]w)(e|el|ac|dc)?|megawatts?)(?![a-z])",
+    "kw": r"(?<!\d)((kw|(?<![a-z])k[ _]w)(e|el|ac|dc)?|kilowatts?)(?![a-z])",
+    "w": r"(?<![a-z\d])(?<!\b[kmg][ _])(?<!_[kmg][ _])(w[\])]?$|watts?(?![a-z]))",
 }
 # Patterns for `says`.
 _SIGNAL = rf"{REGD}|{REGA}|\b(reg|regulation|signal|agc)\b|^r$"
 _NEVER = (
     rf"{PRICE}|[kmg]wh|\b(wh|so[ceh]|q|[km]?var?h?|pf|cos ?(phi)?|eur|costs?|profit|revenue|score|"
     r"error|quality|qual|status|flags?|max|min|maximum|minimum|limits?|rat(ed|ing)|ramp|headroom|"
-    r"forecast|treg|loss(es)?|counter|cumulative)\b|state of|reactive|apparent|factor|availab|"
-    r"blind|schein|preis|z[äa]e?hlerstand"
+    r"forecast|treg|loss(es)?|counter|cumulative|ace)\b|curtail|state of|reactive|apparent|"
+    r"factor|availab|blind|schein|preis|z[äa]e?hlerstand"
 )
 _NO_POWER = (
     r"\b(id|no|number|serial|index|row|unnamed|period|mode|state|volts?|voltage|k?v|current|amps?|"
-    r"energy|energie|reading|register|temp|temperature)\b"
+    r"energy|energie|reading|register|temp|temperature|time|delay)\b"
 )
+_NO_OUTPUT = r"\b(deviation|delta|diff|difference|mismatch)\b|abweichung"
 _BASEPOINT = r"\bbase ?(point|line)|\b(schedul\w*|fahrplan|arbeitspunkt)\b"
 _BID = r"\b(bid|offer(ed)?|award(ed)?|assign(ment|ed)|a ?reg|cleared|gebot|zuschlag)\b|vorhalt"
 _RESERVE = r"\b(reg|regulation|fcr|prl) capacity\b"
 _REQUEST = (
     r"\b(set ?(point|pt)|set|sp|spt|req|request\w*|target|command\w*|cmd|desired|dispatch\w*|ref|"
-    r"reference|instruct\w*|expected|required|order\w*|p ?(ref|set|cmd))\b|soll"
+    r"reference|activation|instruct\w*|expected|required|order\w*|p ?(ref|set|cmd))\b|soll"
 )
+_SERVICE = r"\b(fcr|prl|reserve)\b|regelleistung"  # which may be asked for, held or delivered
 _MEASURED = r"\b(output|response|actual|meter(ed)?|measured|delivered|feedback|ist(wert)?)\b"
 _POWER = r"\b(p|pac|power|net|poi|pcc|generation)\b|leistung"
 _TOTAL = r"\b(net|netto|total|poi|pcc|site|gesamt\w*|summe)\b"
@@ -69,7 +71,7 @@ def role_of(name: str) -> Role:
     ['output', 'signal', 'bid', 'request', 'other']
     """
     is_power, is_measured = bool(unit_of(name)), says(_MEASURED, name)
-    if says(_NEVER, name):
+    if says(_NEVER, name) or "(A)" in name or (is_power and says(_NO_OUTPUT, name)):
         return "other"
     if says(_BASEPOINT, name):
         return "basepoint"
@@ -86,7 +88,7 @@ def role_of(name: str) -> Role:
         is_frequency = says(FREQUENCY, name) and not (is_power or says("response", name))
         if is_frequency or is_request or not is_measured:
             return "request" if is_power else "signal"
-    if is_request:
+    if is_request or (is_power and not is_measured and says(_SERVICE, name)):
         return "request"
     if "%" in name or says(r"\b(p ?u|pct|percent|capacity)\b", name):
         return "other"

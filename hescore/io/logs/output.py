@@ -20,6 +20,7 @@ _SMALLEST_SWING_KW, _LARGEST_LEVEL_MW = 50, 1000
 _MARKERS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99_999, 999_999, 32_767, 32_768, 65_535)
 _NO_POWER = 1e10
 _FAR_APART = 20
+_FEWEST_MOVES = 200  # in one direction for each move back, in a counter
 
 
 def blank_markers(record: Record, notes: list[str]) -> None:
@@ -34,7 +35,8 @@ def blank_markers(record: Record, notes: list[str]) -> None:
         return
     marked = np.isin(sizes, _MARKERS) | (sizes >= _NO_POWER)
     rest = np.fmax.reduce(sizes, where=~marked & (sizes < peak), initial=0)
-    if 0 < rest < peak / _FAR_APART:
+    is_code = len(set(f"{peak:.0f}")) == 1  # such as 8888
+    if 0 < rest < peak / (_FAR_APART if is_code else _FAR_APART**3):
         marked |= sizes == peak
     if not marked.any():
         return
@@ -62,7 +64,8 @@ def to_megawatts(records: Sequence[Record], options: ReadOptions, notes: list[st
             )
     if all(np.isnan(record.values).all() for record in records):
         raise InputError(
-            f"{records[0].where} has no numbers in “{records[0].name}”. Check --output-column."
+            f"{records[0].where} has no numbers in “{records[0].name}”. Write plain numbers "
+            "with the unit in the column's name, or check --output-column."
         )
     if not given and (unstated := [record for record in records if not record.unit]):
         given = _unstated_unit(unstated, notes)
@@ -80,6 +83,15 @@ def _unstated_unit(records: Sequence[Record], notes: list[str]) -> str:
     low = np.fmin.reduce([np.fmin.reduce(record.values) for record in records])
     high = np.fmax.reduce([np.fmax.reduce(record.values) for record in records])
     where, name = records[0].where, records[0].name
+    moves = np.diff(records[0].values)
+    rises, falls = np.count_nonzero(moves > 0), np.count_nonzero(moves < 0)
+    if max(rises, falls) > _FEWEST_MOVES * (1 + min(rises, falls)):
+        raise AmbiguityError(
+            f"{where} has “{name}” without a unit, and it moves only one way, like a counter of "
+            "energy. Give the plant's power instead. If this is the power, set --output-unit.",
+            "output-unit",
+            PER_MW,
+        )
     if high - low >= _SMALLEST_SWING_KW or max(high, -low) >= _LARGEST_LEVEL_MW:
         raise AmbiguityError(
             f"{where} does not give the unit of “{name}”, which runs from {low:,.6g} to "
@@ -105,7 +117,16 @@ def joined_output(
         pieces = _pieces(records, options, said)
     if pieces and all(np.isnan(piece.values).all() for piece in pieces):
         pieces.clear()
-    recording = join(pieces, options, name, said)
+    try:
+        recording = join(pieces, options, name, said)
+    except InputError as error:
+        if "overlap and disagree" not in str(error):
+            raise
+        if len(names := list(dict.fromkeys(record.name for record in records))) > 1:
+            problem = f"The files hold several powers for the same time: {listed(names)}."
+            fix = "Choose the plant's net output with --output-column."
+            raise AmbiguityError(f"{problem} {fix}", "output-column", names) from None
+        raise InputError(f"{error} If one is the signal, name its column signal.") from None
     notes += [note.replace("the signal is put", "the log is put") for note in said]
     return recording
 

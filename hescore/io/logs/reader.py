@@ -1,6 +1,6 @@
 """Read a plant's meter log, for Python, the commands and the dashboard."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from datetime import date, tzinfo
@@ -224,8 +224,8 @@ def _log_of(found: LogFiles, options: ReadOptions, names: Sequence[str]) -> _Rea
             signal = signal and replace(signal, start=None)
         moved = _EPOCH + ((start or _EPOCH) - first)
         start = None if moved == _EPOCH else moved
-    own_notes = merge_notes(notes)
-    said = tuple(dict.fromkeys([own_notes[0], *_signal_notes(found, reading), *own_notes]))
+    notes.insert(1, _signal_note(found, reading))
+    said = tuple(dict.fromkeys([*merge_notes(notes), *(signal.notes if signal else ())]))
     log = MeterLog(
         output.values, output.step_s, start, signal, name=name, synthetic=synthetic, notes=said
     )
@@ -249,12 +249,10 @@ def _signal(found: LogFiles, name: str) -> SignalReading | None:
     return joined_signal(found.signals, name) if beside else None
 
 
-def _signal_notes(found: LogFiles, reading: SignalReading | None) -> Iterator[str]:
+def _signal_note(found: LogFiles, reading: SignalReading | None) -> str:
     if reading is None:
-        yield "The log holds no signal and no frequency."
-        return
+        return "The log holds no signal and no frequency."
     noun = "frequency" if reading.signal.quantity == "frequency" else "signal"
     column = f"“{reading.column}”" if reading.column else ""
     files = f"in {listed(found.signal_files)}" if found.signal_files else ""
-    yield f"The {noun} is {' '.join(filter(None, [column, files]))}."
-    yield from reading.signal.notes
+    return f"The {noun} is {' '.join(filter(None, [column, files]))}."

@@ -11,7 +11,7 @@ from hescore.io.name_lookup import find_named, no_sheets_error, not_found_error,
 from hescore.io.options import ReadOptions
 from hescore.io.signals.sheet_selection import SignalPieces
 from hescore.io.tables.containers import File
-from hescore.io.tables.filenames import date_in_name
+from hescore.io.tables.filenames import date_in_name, stem
 from hescore.io.tables.formats import Sheets
 from hescore.support.name_matching import listed
 
@@ -61,11 +61,21 @@ class LogFiles:
             else:
                 named = found.named("signal") or found.columns.days() or role_of(name) == "signal"
                 given = self.options.column.strip() and found.named("request", "unknown")
-                is_signal = bool(named or given or (is_plain and not found.chosen))
+                is_signal = bool(named or given or (is_plain and self._may_be_signal(found)))
             if is_signal:
                 rest[name] = partial(lambda table: table.table, found) if found else sheets[name]
         if rest and self.options.column.strip().lower() != NONE:
             self._add_signal(file, rest, sheets)
+
+    def _may_be_signal(self, table: LogTable) -> bool:
+        """Return whether a table that is not named like a signal is worth reading as one."""
+        if table.chosen:
+            return False
+        titled = role_of(stem(table.title)) == "signal" or self.options.column.strip()
+        if titled or table.named("unknown", "request") or not table.channels:
+            return True
+        self.notes.append(f"{table.where} holds no part of the log, and is left out.")
+        return False
 
     def _tables(self, file: File, sheets: Sheets) -> dict[str, LogTable]:
         """Keep the offers, and return the other tables that could hold the output."""

@@ -98,6 +98,10 @@ def _at_samples(
     if len(records) > 1 and any(record.times.clock == "daily" for record in records):
         raise InputError(f"{where} has no dates, so its “{name}” cannot be joined. Add the dates.")
     rows = [_rows(record, output, options, notes) for record in records]
+    if len(rows) == 1 and len(rows[0][0]) and (rows[0][0][1:] > rows[0][0][:-1]).all():
+        stamps, values, end = rows[0]  # in one orderly table, only the changes matter
+        changes = np.flatnonzero(np.r_[True, values[1:] != values[:-1]])
+        rows = [(stamps[changes], values[changes], end)]
     # The end of one file comes first, so that a row of the next file at that time replaces it.
     ends = [end for _, _, end in rows if end is not None]
     stamps = np.concatenate([np.array(ends, np.int64), *(stamps for stamps, _, _ in rows)])
@@ -146,5 +150,6 @@ def _rows(
     is_even = usual_us > 0 and np.mean(np.abs(moves - usual_us) < usual_us / 2) > 0.75
     if is_even and not record.is_tag and empty.mean() < 0.5:
         return stamps, np.where(empty, np.nan, values), int(last_us[-1]) + usual_us
-    notes.append(f"Each value of “{record.name}” is held until the next.")
+    if not empty.all():
+        notes.append(f"Each value of “{record.name}” is held until the next.")
     return stamps[~empty], values[~empty], None

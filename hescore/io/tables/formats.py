@@ -76,7 +76,7 @@ def frame_table(frame: pd.DataFrame) -> FileTable:
         named[:0] = [(name, index.get_level_values(n)) for n, name in enumerate(index.names)]
 
     def column(values: Any) -> Column:
-        cells = values.astype("string") if values.dtype.kind == "O" else values
+        cells = values.astype("string") if values.dtype.kind in "Oc" else values
         converted = pa.array(cells, from_pandas=True)
         return _to_supported_type(pa.chunked_array(getattr(converted, "chunks", [converted])))
 

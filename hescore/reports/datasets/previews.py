@@ -27,7 +27,13 @@ from hescore.reports.report import Blocks, Report
 from hescore.reports.request import Request
 from hescore.reports.signal.charts import dropped_table, trace_chart
 from hescore.reports.signal.report import market_windows, usable_periods
-from hescore.support.name_matching import listed
+
+AS_LOG = Caveat(
+    "The file also seems to hold a plant's output.",
+    False,
+    "Read it as a meter log",
+    {"kind": "log"},
+)
 
 _PREVIEW_HOURS = 2
 _LOG_PREVIEW_S = 1200
@@ -60,7 +66,7 @@ def _signal_preview(reading: SignalReading, request: Request) -> Report:
             f"in “{signal.label}”, from {windows.label(0)} to {windows.label(-1)}.",
             detail=detail,
             figures=_signal_figures(signal, windows),
-            caveats=[*as_log_offer(reading.columns), *_notes(signal.notes)],
+            caveats=[*([AS_LOG] if outputs_among(reading.columns) else []), *_notes(signal.notes)],
             folds_caveats=False,
             choosers=_choosers(reading),
             buttons=[replace(_KEEP, label="Add to the library and bid on it")],
@@ -74,22 +80,15 @@ def _signal_preview(reading: SignalReading, request: Request) -> Report:
     return Report(blocks)
 
 
-def as_log_offer(columns: Iterable[str]) -> list[Caveat]:
-    """Offer to read a signal's file as a meter log, if one of its columns is a plant's output."""
-    if not (outputs := outputs_among(columns)):
-        return []
-    words = f"The file also seems to hold a plant's output, in {listed(outputs)}."
-    return [Caveat(words, False, "Read it as a meter log", {"kind": "log"})]
-
-
 def _log_preview(log: MeterLog) -> Report:
     """Show the whole log, and its first minutes, in which a wrong column, sign or clock shows."""
     first = int(np.isnan(log.output_mw).argmin())
     stop = first + int(_LOG_PREVIEW_S / log.step_s)
+    zone = f"Times are shown in {log.start.tz}. " if log.start and log.start.tz else ""
     answer = Answer(
         f"“{log.label}”",
         f"holds {log.summary}.",
-        detail=f"Times are shown in {log.start.tz}." if log.start and log.start.tz else "",
+        detail=f"{zone}Below, “Column”, “Step”, “Scale” and “Sign” apply to the signal.",
         figures=log_figures(log),
         caveats=_notes(log.notes),
         folds_caveats=False,

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hescore.cli import main
 
+from hescore.cli import main
 from hescore.errors import InputError
 from hescore.io.kinds import recognise, recognise_each
 from hescore.io.library import Library

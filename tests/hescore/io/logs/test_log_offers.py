@@ -6,6 +6,7 @@ import pytest
 
 import hescore
 from hescore.errors import InputError
+from hescore.figures.tabular import to_csv
 from hescore.io.logs import read_log, with_offer
 from hescore.model.periods import Periods
 from hescore.reports.offer.tables import offer_table
@@ -48,8 +49,8 @@ def test_what_hescore_writes_comes_back_on_the_same_periods(offered, start, mark
     plan = hescore.plan_offer(signal, hescore.Plant(battery_mw=0), market=market)
     periods = Periods.of(plan.simulation.windows)
     start_s, rows = np.unique(periods.start_s, return_index=True)
-    for frame in (plan.to_frame(), offer_table(plan).frame):
-        submitted = offered(csv_text(frame))
+    for text in (csv_text(plan.to_frame()), to_csv(offer_table(plan), "RegD, July")):
+        submitted = offered(text)
         np.testing.assert_array_equal(submitted.start_s, start_s)
         np.testing.assert_array_equal(submitted.length_s, periods.length_s[rows])
         for name in ("up_mw", "down_mw", "basepoint_mw"):

@@ -54,13 +54,25 @@ def test_forty_minutes_are_read_wherever_they_start(write):
     [
         *[(name, 1) for name in ("output", "Response", "Actual MW", "meter", "Net power", "P_MW")],
         *[(name, 1) for name in ("RegD response", "realtime_output_mw", "BESS 20MW output")],
-        *[(name, 1e3) for name in ("POI kW", "Wirkleistung [kW]", "ActivePowerkW", "P (kWe)")],
+        *[
+            (name, 1e3)
+            for name in ("POI kW", "Wirkleistung [kW]", "ActivePowerkW", "P (kWe)", "Poi K W")
+        ],
         ("P [W]", 1e6),
     ],
 )
 def test_the_output_is_found_among_columns_that_are_not_it(write, name, per_mw):
     others = ("Setpoint MW", "AGC MW", "request_kw", "SoC", "Q_Mvar", "Reactive power", "LMP")
-    others += ("Meter kWh", "Energy MWh", "Available MW", "Output %", "Meter ID", "Blindleistung")
+    others += (
+        "Meter kWh",
+        "Energy MWh",
+        "Available MW",
+        "Output %",
+        "Meter ID",
+        "Blindleistung",
+        "ACE MW",
+        "FCR MW",
+    )
     columns = {"RegD": R, **dict.fromkeys(others, 2 * MW), name: MW * per_mw}
     same(read_log(write(columns)).output_mw, MW)
     del columns[name]
@@ -346,3 +358,39 @@ def test_a_synthetic_name_marks_the_log_and_its_signal(write):
 def test_a_log_needs_times_a_few_seconds_apart(write, times, message):
     with pytest.raises(InputError, match=message):
         read_log(write({"P_MW": MW}, times=times))
+
+
+def test_each_column_takes_the_times_before_it(write):
+    later = TIMES + pd.Timedelta(seconds=30)
+    log = read_log(write({"RegD": R, "time 2": later, "P_MW": MW, "bid_mw": 3}))
+    assert log.start - log.signal.start == pd.Timedelta(seconds=30)
+    same(log.up_mw, 3)
+
+
+def test_a_counter_without_a_unit_is_not_taken_for_power(write):
+    with pytest.raises(InputError, match="like a counter of energy"):
+        read_log(write({"RegD": R, "Meter": np.cumsum(np.abs(R)) / 1800}))
+
+
+def test_a_title_gives_the_unit_only_if_it_speaks_of_the_values(write):
+    path = write({"output": 1000 * MW})
+    table = path.read_text()
+    path.write_text(f"All values in kW\n{table}")
+    same(read_log(path).output_mw, MW)
+    path.write_text(f"Rating (MW): five\n{table}")
+    assert question(path)[0] == "output-unit"
+
+
+def test_a_steady_level_far_from_the_rest_is_no_marker(write):
+    kw = np.where(R > 0.5, 100, 5000)
+    log = read_log(write({"P_kW": kw, "bid_kw": kw}))
+    same(log.output_mw, kw / 1000)
+    same(log.up_mw, kw / 1000)
+
+
+def test_another_quantitys_file_is_not_taken_for_the_signal(write):
+    paths = [write({"battery_mw": MW}), write({"gen_mw": R}, "a.csv"), write({"SoC": R}, "b.csv")]
+    assert question(paths) == ("output-column", ("battery_mw", "gen_mw"))
+    log = read_log(paths, output_column="battery_mw")
+    assert log.signal is None
+    assert "“b.csv” holds no part of the log, and is left out." in log.notes
