@@ -104,8 +104,8 @@ def _options(context: Context, parameter: Parameter) -> dict[str, str]:
         return dict(parameter.choices)
     if parameter.kind != "text":
         return {}
-    datasets, kinds = context.resources.datasets, SOURCE_KINDS[parameter.key].library_kinds
-    stored = {e.reference: e.label for e in datasets.library.entries() if e.kind in kinds}
+    datasets, kind = context.resources.datasets, SOURCE_KINDS[parameter.key]
+    stored = {e.reference: e.label for e in datasets.library.entries() if kind.takes(e)}
     if parameter.key != "dataset":
         return stored | datasets.built_in_labels(parameter.key)
     given = {}

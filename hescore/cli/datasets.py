@@ -47,12 +47,23 @@ def _guessed_kind(options: argparse.Namespace) -> str:
     kind: str = "signal" if signal_only & given else recognise(options.files)
     if given & set(LOG_ONLY_KEYS):
         kind = "log"
-    elif kind == "log" and given & {"column", "scale"}:  # these make a signal of any column
+    elif kind == "log" and (given & {"column", "scale"} or _reads_as_signal(options)):
         kind = "signal"
     if kind != "signal":
         kind = "profile" if kind.endswith("profile") else kind
         output.warn(f"This looks like --kind {kind}, and is read as that.")
     return kind
+
+
+def _reads_as_signal(options: argparse.Namespace) -> bool:
+    """Say whether files that look like a log make a signal too, as an output within ±1 MW does."""
+    from hescore.io.signals.reader import load_signal
+
+    try:
+        load_signal(options.files, ReadOptions.from_keys(vars(options)))
+    except InputError:
+        return False
+    return True
 
 
 def _suggest_log(options: argparse.Namespace) -> None:

@@ -55,7 +55,7 @@ class CommandDatasets(DatasetStore):
 
     def __init__(self, options: argparse.Namespace, scenario: Scenario) -> None:
         super().__init__()
-        self.options, self._scenario = options, scenario
+        self.options, self.scenario = options, scenario
         self._files: dict[tuple[str, type], Any] = {}
         self.check_files(options, scenario)
 
@@ -74,7 +74,7 @@ class CommandDatasets(DatasetStore):
             return None
         reading = ReadOptions.from_keys(vars(self.options))
         signal: Signal = read_files("signal", self.options.files, reading)
-        self._scenario.market.signal(signal)  # refuse the wrong kind, rather than go without it
+        self.scenario.market.signal(signal)  # refuse the wrong kind, rather than go without it
         self.lend(signal)
         return signal
 

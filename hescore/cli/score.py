@@ -1,6 +1,7 @@
 """``hes score``."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
@@ -55,11 +56,13 @@ class _LogDatasets(CommandDatasets):
         from hescore.io.logs import load_log, with_offer
 
         options, offers = self.options, expanded(self.options.offer)
+        reading = ReadOptions.from_keys(vars(options))
+        reading = replace(reading, usual_zone=self.scenario.market.timezone)
         if paths := _files(options):
-            log = load_log(paths, ReadOptions.from_keys(vars(options)))
+            log = load_log(paths, reading)
         else:
             log = self.stored(name, MeterLog)
-        return cast(AnyDataset, with_offer(log, offers) if offers else log)
+        return cast(AnyDataset, with_offer(log, offers, reading) if offers else log)
 
 
 def _files(options: argparse.Namespace) -> list[Path]:

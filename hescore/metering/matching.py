@@ -150,18 +150,20 @@ def _offer(
 ) -> tuple[Floats, Floats, Floats | None]:
     """Return the MW up, the MW down and any basepoint at each sample.
 
-    What the user typed comes first, then the offer's file, and then the log's own columns.
+    What the user typed comes first. The offer's file has the better word on the bid, and the log's
+    column on the basepoint, since that holds any recharging trades too.
     """
     count = len(timeline.signal.values)
-    up_mw = down_mw = basepoint_mw = None
-    if log.submitted is not None and (typed.up_mw is None or options.basepoint_mw is None):
-        up_mw, down_mw, basepoint_mw = submitted_columns(log, timeline.signal)
-    elif log.submitted is None:
-        up_mw, down_mw, basepoint_mw = (
-            None if column is None else timeline.held(column)
-            for column in (log.up_mw, log.down_mw, log.basepoint_mw)
-        )
-        basepoint_mw = None if basepoint_mw is None else sign * basepoint_mw
+    up_mw, down_mw, basepoint_mw = (
+        None if column is None else timeline.held(column)
+        for column in (log.up_mw, log.down_mw, log.basepoint_mw)
+    )
+    basepoint_mw = None if basepoint_mw is None else sign * basepoint_mw
+    if up_mw is not None and down_mw is not None:  # the log may have a column for one way alone
+        up_mw, down_mw = (np.zeros(count) if np.isnan(mw).all() else mw for mw in (up_mw, down_mw))
+    if log.submitted is not None:
+        up_mw, down_mw, offered_mw = submitted_columns(log, timeline.signal)
+        basepoint_mw = offered_mw if basepoint_mw is None else basepoint_mw
     if typed.up_mw is not None:
         up_mw = down_mw = np.broadcast_to(float(typed.up_mw), count)
     if typed.down_mw is not None and market.split:

@@ -30,7 +30,7 @@ class LogOptions(Declared):
         **_OF_A_LOG,
     )
     """The net output that the plant was to hold while the signal was zero. If this is left out, it
-    comes from the offer's file, the log's own column, or a number set as the study's basepoint."""
+    comes from the log's own column, the offer's file, or a number set as the study's basepoint."""
     output_sign: str = choice(
         "output-sign",
         "Sign of the output",

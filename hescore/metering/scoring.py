@@ -38,7 +38,8 @@ from hescore.support.displayed import with_origin
 from hescore.support.flags import renamed
 
 SHORTEST_FOR_A_BID_S = 86_400
-_UNSTATED_BASEPOINT = 0.05  # of the bid; an output centred further from 0 needs a basepoint
+# Offsets from the basepoint, as shares of the bid: one raises a doubt, and the other is refused.
+LARGE_OFFSET, _WILD_OFFSET = 0.05, 0.5
 # Each cause of lost score with the value that stands for it, in the order in which they are added.
 CAUSES = {
     "export_limit": "export_limit_mw",
@@ -69,14 +70,7 @@ def assess(
     scores = record.scores(parts)
     correlations = np.where(record.offer.bid_mw > 0, np.nan_to_num(matched.correlations), 0.0)
     found = fit(record, correlations > min(FAINT, abs(correlations.max()) / 2), matched.lag_s)
-    if not matched.knows_basepoint and abs(found.offset_mw) > _UNSTATED_BASEPOINT * record.size_mw:
-        words = (
-            f"The output in “{log.name}” is about {found.offset_mw:g} MW while the signal is zero, "
-            "but no basepoint is given. Set --log-basepoint to the basepoint that was in force, "
-            "even if that was 0."
-        )
-        fixes = {"log-basepoint": found.offset_mw}, {"log-basepoint": 0}
-        raise InputError(Problem(words, "log-basepoint", fixes=fixes))
+    _check_basepoint(matched, found.offset_mw)
 
     prices, pay, full_pay = None, np.full(1, np.nan), np.full(1, np.nan)
     if not matched.is_test:
@@ -88,6 +82,33 @@ def assess(
         log, matched, scores, losses, calibration, quotes.economics, prices, pay, full_pay
     )
     return with_origin(result, record.signal)
+
+
+def _check_basepoint(matched: Matched, offset_mw: float) -> None:
+    """Ask about a basepoint that is missing, has the wrong sign, or is far from the output's."""
+    record, offer = matched.record, matched.record.offer
+    basepoints_mw = offer.basepoint_mw[offer.bid_mw > 0]
+    taken_mw = float(basepoints_mw.mean())
+    rest_mw = round(taken_mw + offset_mw, 4)
+    lead = f"The output in “{record.signal.name}” is about {rest_mw:g} MW while the signal is zero"
+    if abs(offset_mw) <= LARGE_OFFSET * record.size_mw:
+        return
+    if not matched.knows_basepoint:
+        words = (
+            f"{lead}, but no basepoint is given. Set --log-basepoint to the basepoint that was in "
+            "force, even if that was 0."
+        )
+        fixes = [{"log-basepoint": rest_mw}, {"log-basepoint": 0.0}]
+        raise InputError(Problem(words, "log-basepoint", fixes=fixes))
+    is_reversed = abs(rest_mw + taken_mw) < abs(offset_mw) / 4
+    if is_reversed or abs(offset_mw) > _WILD_OFFSET * record.size_mw:
+        words = (
+            f"{lead}, but the basepoint is {taken_mw:.4g} MW. Correct it, and count export as "
+            "positive. --log-basepoint replaces any other basepoint."
+        )
+        meant_mw = -taken_mw if is_reversed else rest_mw
+        fixes = [] if np.ptp(basepoints_mw) else [{"log-basepoint": round(meant_mw, 9)}]
+        raise InputError(Problem(words, "log-basepoint", fixes=fixes))
 
 
 def _pay(
@@ -169,7 +190,7 @@ def score_log(
         The bid down, where up and down are bid apart. [MW]
     basepoint_mw : float, optional
         The net output that the plant was to hold while the signal was 0. [MW] By default it is a
-        number given as ``basepoint``, or comes from ``offer`` or from the log's own column.
+        number given as ``basepoint``, or comes from the log's own column or from ``offer``.
     offer : path or list of paths, optional
         The offer that was in force, as ``hes offer --csv`` writes it.
     signal : Signal, optional
@@ -226,7 +247,9 @@ def score_log(
         clock_offset_s=clock_offset_s,
         qualification={None: "auto", True: "yes", False: "no"}.get(qualification, "unclear"),
     )
-    log = log if isinstance(log, MeterLog) else read_log(log)
+    if not isinstance(log, MeterLog):
+        zone = signal and signal.start and signal.start.tz
+        log = read_log(log, timezone=zone or "")
     if offer is not None:
         log = with_offer(log, to_paths(offer, "offer"))
     if (signal := signal or log.signal) is None:

@@ -11,6 +11,7 @@ from hescore.metering.calibration import CLOSE
 from hescore.metering.likeness import FAINT
 from hescore.metering.matching import NO_OFFER, REVERSED
 from hescore.metering.result import LogScore
+from hescore.metering.scoring import LARGE_OFFSET
 from hescore.reports.bid.caveats import bid_caveats
 from hescore.reports.caveats import distinct
 from hescore.reports.chosen_offer import disqualification_caveat
@@ -38,7 +39,7 @@ def log_caveats(result: LogScore) -> list[Caveat]:
         standing,
         *_price_caveats(result),
         *_rule_caveats(result),
-        *map(Caveat, (*log.notes, *(log.signal.notes if log.signal else ()))),
+        *map(Caveat, log.notes),
     )
     return sorted(caveats, key=lambda caveat: not caveat.warns)
 
@@ -66,6 +67,9 @@ def _doubts(result: LogScore) -> Iterator[Caveat]:
     if matched.overridden:
         words = "The bid that you typed is used instead of the bids that came with the log."
         yield Caveat(words, True, "Use the log's bids", {"bid": None, "down-bid": None})
+    if abs(offset_mw := result.calibration.fit.offset_mw) > LARGE_OFFSET * record.size_mw:
+        side = f"{megawatts(abs(offset_mw))} {'above' if offset_mw > 0 else 'below'}"
+        yield Caveat(f"The output lies {side} the request throughout. Check the basepoint.", True)
     gain, strayed = result.misfit
     if abs(gain - 1) > _WRONG_GAIN:
         yield Caveat(

@@ -123,3 +123,21 @@ def test_the_log_must_be_named_and_is_never_overwritten(hes, log_file):
     assert "There is no file “nothing.csv”" in hes("score", "nothing.csv", code=2).err
     for flag in ("--csv", "--save-scenario"):
         assert "would overwrite" in hes("score", log_file, "--bid", 10, flag, log_file, code=2).err
+
+
+def test_an_import_that_makes_a_signal_still_does(hes, tmp_path):
+    """An output within ±1 MW can be read as a signal, and released scripts may rely on that."""
+    for scale, kind in ((0.1, "signal"), (1, "log")):
+        table = TABLE[["time"]].assign(power_mw=scale * TABLE["output_mw"])
+        table.to_csv(tmp_path / "power.csv", index=False)
+        assert hes.json("import", tmp_path / "power.csv")["kind"] == kind
+
+
+def test_a_meter_without_a_zone_is_in_the_markets(hes, tmp_path):
+    frequency = hescore.synthetic_frequency(days=1)
+    name = Library().add(frequency).reference
+    start, step_s = frequency.start.tz_localize(None), frequency.step_s
+    table = made_log(frequency.values / -0.2, 5, step_s=step_s, start=start)
+    table.drop(columns="signal").to_csv(path := tmp_path / "meter.csv", index=False)
+    assert hes.json("score", path, "--bid", 5, "--market", "fcr", "--dataset", name)["periods"] == 6
+    assert hescore.score_log(path, 5, signal=frequency, market="fcr").compliance == 1

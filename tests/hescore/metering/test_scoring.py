@@ -127,6 +127,19 @@ def test_a_doubtful_log_gets_a_question(changes, words):
         score_log(replace(LOG, **changes), 10)
 
 
+def test_a_basepoint_that_does_not_fit_is_questioned():
+    """A factory's meter counts import as positive, and its operator types the basepoint so too."""
+    log = replace(LOG, output_mw=0.6 - 3 * R)
+    with pytest.raises(InputError, match=r"about -0\.6 MW .* but the basepoint is 0\.6 MW"):
+        score_log(log, 3, output_sign="import", basepoint=0.6)
+    with pytest.raises(InputError, match="but the basepoint is 2 MW"):
+        score_log(log, 3, output_sign="import", basepoint=2)
+    assert score_log(log, 3, output_sign="import", basepoint=-0.6).mean_score == pytest.approx(1)
+    doubted = score_log(log, 3, output_sign="import", basepoint=0)
+    assert "lies 0.6 MW below the request" in doubted._repr_html_()
+    assert doubted.losses["offset"] == pytest.approx(1 - doubted.mean_score)
+
+
 def test_a_log_without_a_bid_asks_for_one():
     with pytest.raises(InputError, match="does not say what was bid"):
         score_log(LOG)
