@@ -77,7 +77,7 @@ def replayed_cause(
 
 
 def cap_cause(simulation: Simulation) -> Cause:
-    """Return the grid connection or the buffer if the cap would be higher without it, else CAP."""
+    """Return the connection, the buffer or the plant ramp if that lowers the cap, else CAP."""
 
     def cap_mw(variant: Simulation) -> float:
         most_mw = variant.room.up_mw.min(), variant.room.down_mw.min()
@@ -88,6 +88,10 @@ def cap_cause(simulation: Simulation) -> Cause:
     for cause in filter(applies.get, applies):
         if cap_mw(_without(cause, simulation)) > cap_mw(simulation) + 1e-6:
             return cause
+    if simulation.operation.plant_ramp_mw_per_min:
+        quick = simulation.with_operation(plant_ramp_mw_per_min=None)
+        if cap_mw(quick) > cap_mw(simulation) + 1e-6:
+            return Cause.RAMPS
     return Cause.CAP
 
 

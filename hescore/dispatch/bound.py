@@ -122,6 +122,8 @@ def no_optimum(operation: Operation) -> str:
 def ignored_limits(simulation: Simulation) -> str:
     """Name the plant's limits that the bound ignores, which make it loose. There may be none."""
     limits = milp_only_limits(simulation.plant)
+    if simulation.operation.plant_ramp_mw_per_min:
+        limits.append("the plant ramp")
     if simulation.plant.usable_battery_mw and strains_connection(simulation.bounds):
         limits.append("any minimum that the grid connection cannot carry")
     return " and ".join(limits)

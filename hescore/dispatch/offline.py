@@ -123,7 +123,8 @@ def offline_dispatch(
     unserved, only at the steps where that happens in real time, and by no more.
 
     If the state of charge is carried over, the period starts as the real-time controller starts
-    it, and keeps the basepoint that recharging gave it. Foresight makes up for any delay. The
+    it, and keeps the basepoint that recharging gave it. Foresight makes up for any delay. A
+    ``plant_ramp`` is ignored, so the result is then an upper bound on what that plant could do. The
     solver runs in this process, one call at a time.
 
     Parameters

@@ -1,5 +1,6 @@
 """How much regulation the plant may offer around its basepoint."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -18,7 +19,8 @@ class Room:
 
     ``flexible_up_mw`` and ``flexible_down_mw`` are what the generator and the load can deliver.
     They are negative in a window where those two cannot hold the basepoint. ``grid_up_mw`` and
-    ``grid_down_mw`` are what the connection lets through.
+    ``grid_down_mw`` are what the connection lets through. ``ramp_mw`` is how far the plant ramp
+    lets the output move in the time that the market allows.
     """
 
     basepoint_mw: Floats
@@ -27,6 +29,7 @@ class Room:
     grid_up_mw: Floats
     grid_down_mw: Floats
     battery_limits: BatteryLimits
+    ramp_mw: float = math.inf
 
     @classmethod
     def of(cls, plant: Plant, bounds: Bounds, market: Market, placing: Placing) -> Self:
@@ -65,8 +68,8 @@ class Room:
         battery_up, battery_down = np.min(list(self.battery_limits.values()), axis=0)
         up, down = self.flexible_up_mw + battery_up, self.flexible_down_mw + battery_down
         return (
-            np.minimum(up + down.clip(max=0), self.grid_up_mw).clip(0),
-            np.minimum(down + up.clip(max=0), self.grid_down_mw).clip(0),
+            np.minimum(up + down.clip(max=0), self.grid_up_mw).clip(0, self.ramp_mw),
+            np.minimum(down + up.clip(max=0), self.grid_down_mw).clip(0, self.ramp_mw),
         )
 
     @property

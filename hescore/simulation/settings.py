@@ -1,5 +1,6 @@
 """How the plant is operated and scored, and what a bid must satisfy."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
@@ -176,6 +177,11 @@ class Operation(Declared):
     def recharges(self, plant: Plant) -> bool:
         """Say whether trades restore the battery and the buffer. There must be no resets."""
         return self.recharge and self.carry and plant.has_store
+
+    @property
+    def ramp_reach_mw(self) -> float:
+        """How far the plant ramp lets the output move in the time that the market allows."""
+        return (self.plant_ramp_mw_per_min or math.inf) * self.venue.reach_s / 60
 
     @property
     def window_s(self) -> int:

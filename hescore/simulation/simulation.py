@@ -226,14 +226,16 @@ class Simulation:
     @cached_property
     def room(self) -> Room:
         """Each window's basepoint, and what the plant may offer around that basepoint."""
-        return Room.of(self.plant, self.counted_bounds, self.market, self.placing)
+        room = Room.of(self.plant, self.counted_bounds, self.market, self.placing)
+        return replace(room, ramp_mw=self.operation.ramp_reach_mw)
 
     @cached_property
     def real_room(self) -> Room:
         """What the plant can really deliver around those basepoints, once the weather is known."""
         if self.outlook is None:
             return self.room
-        return Room.around(self.plant, self.bounds, self.market, self.room.basepoint_mw)
+        room = Room.around(self.plant, self.bounds, self.market, self.room.basepoint_mw)
+        return replace(room, ramp_mw=self.room.ramp_mw)
 
     @property
     def capability_mw(self) -> Floats:

@@ -158,6 +158,7 @@ def _spans(scenario: Scenario, usual: float) -> Mapping[str, tuple[float, float]
     return {
         **dict.fromkeys(("gen", "battery", "energy"), (0, usual or power)),
         **dict.fromkeys(("gen-ramp", "load-ramp", "max-bid"), (0, usual or 2.5 * power)),
+        "plant-ramp": (0, usual or 2.5 * power),
         **dict.fromkeys(("gamma", "threshold"), (0.5, 1)),
         **dict.fromkeys(("charge-efficiency", "discharge-efficiency"), (0.75, 1)),
         **dict.fromkeys(("up-price", "down-price"), (0, price)),

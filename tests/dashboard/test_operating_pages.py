@@ -110,6 +110,8 @@ def test_dispatch_opens_on_a_difference_or_says_that_there_is_none(build):
     assert "Foresight gains in no hour" in notes[-1].text
     late = build(dispatch.SECTION, "bid=2&delay=120")["dispatch-answer"]
     assert "does not apply with a delay. Foresight gains 1.0000" in late.detail
+    slow = build(dispatch.SECTION, "bid=2&plant-ramp=0.1")["dispatch-answer"]
+    assert "with a plant ramp. The offline dispatch ignores the plant ramp" in slow.detail
 
 
 def test_a_block_shows_the_frequency_the_trades_and_the_working_range(build):

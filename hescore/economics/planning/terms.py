@@ -165,7 +165,7 @@ def terms_of(
         products=market.products,
         step_mw=market.offer_step_mw,
         smallest_mw=market.smallest_offer_mw,
-        largest_mw=max_bid_mw or math.inf,
+        largest_mw=min(max_bid_mw or math.inf, simulation.operation.ramp_reach_mw),
         battery_shares_mw=shares_mw,
         load_share_mw=2 * plant.load_buffer_mwh / market.sustain_h or math.inf,
         sustain_h=market.sustain_h,

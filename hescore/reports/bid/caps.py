@@ -26,6 +26,8 @@ def cap_sentence(simulation: Simulation) -> str:
         return f"{lead} at {most}, which is all that {connection} leaves{when}."
     if cause is Cause.BUFFER:
         return f"The bid is capped at {most}, because {buffer_words(simulation)}."
+    if cause is Cause.RAMPS:
+        return f"{lead} at {most}, which is all that {_plant_ramp_words(simulation)}."
     if ramps and not plant.usable_battery_mw:
         return f"{lead} at {most}, which is all that {ramps}{when}."
 
@@ -72,6 +74,8 @@ def plan_sentence(simulation: Simulation) -> str:
     """Say why a planned offer can exceed a cap that ramp limits set, or return "" if it cannot."""
     if len(_flexible_assets(simulation)) < len(_RAMPS) or not ramp_words(simulation):
         return ""
+    if cap_cause(simulation) is Cause.RAMPS:  # the plant ramp caps a planned offer too
+        return ""
     return (
         "A flat bid rests the generator or the load. A planned offer can run both at once, and so "
         "may offer more."
@@ -81,7 +85,9 @@ def plan_sentence(simulation: Simulation) -> str:
 def caps_mw(simulation: Simulation) -> dict[str, float]:
     """Return the cap on an equal bid under each rule that applies to this plant, smallest first."""
     limits_mw, others = simulation.room.limits_mw, asset_words(_flexible_assets(simulation))
-    if (cause := cap_cause(simulation)) is not Cause.CAP:
+    if (cause := cap_cause(simulation)) is Cause.RAMPS:
+        return {f"what {_plant_ramp_words(simulation)}": simulation.room.ramp_mw}
+    if cause is not Cause.CAP:
         what = "the grid connection" if cause is Cause.CONNECTION else "the load's buffer"
         return {f"what {what} allows": float(simulation.capability_mw.min())}
     if not simulation.plant.usable_battery_mw:
@@ -107,6 +113,10 @@ def ramp_words(simulation: Simulation) -> str:
     if len(slow) == 1:
         return f"the {ASSETS[slow[0]]}'s ramp limit allows {within}"
     return f"the ramp limits of the generator and the load allow {within}"
+
+
+def _plant_ramp_words(simulation: Simulation) -> str:
+    return f"the plant ramp allows in {simulation.market.reach_s:g} s"
 
 
 def _flexible_assets(simulation: Simulation) -> list[str]:

@@ -141,6 +141,8 @@ def _ramp_caveat(simulation: Simulation) -> Caveat | None:
     plant, is_live_market = simulation.plant, not simulation.market.successor
     if not (is_live_market and plant.gen_mw and plant.gen_ramp_mw_per_min is None):
         return None
+    if simulation.operation.plant_ramp_mw_per_min:
+        return None
     lowest = "" if plant.gen_min_mw else ", down to 0 MW"
     return Caveat(f"The generator has no ramp limit set, so it follows the signal at once{lowest}.")
 

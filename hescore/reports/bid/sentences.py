@@ -31,7 +31,7 @@ _CAUSES = {
     Cause.ENERGY: ("the battery runs full or empty", "Add storage, or lower {gamma}"),
     Cause.CONNECTION: ("{connection} {when}cannot carry the request", "Raise its limits"),
     Cause.BUFFER: ("{buffer}", "Give the load a larger buffer, or add a battery"),
-    Cause.RAMPS: ("the generator or the load ramps too slowly", "Add a battery to cover the lag"),
+    Cause.RAMPS: ("{slow} ramps too slowly", "Add a battery to cover the lag"),
     Cause.DELAY: ("the plant responds too late", "Shorten the delay"),
     Cause.RULE: (
         "the dispatch rule does not make full use of the plant",
@@ -132,10 +132,12 @@ def cause_sentence(bid: Bid) -> str:
     lead = _pair_limit(bid, bid.pair) if offers and bid.pair else bid.limit.words
     if cause is None or bid.limit is Limit.SEARCH_END:
         return lead
+    has_plant_ramp = simulation.operation.plant_ramp_mw_per_min is not None
     because = _CAUSES[cause][0].format(
         when="at times " if simulation.has_profile else "",
         ways="in either direction" if bid.pair else "in both directions",
         connection=connection_words(simulation.site),
+        slow="the plant" if has_plant_ramp else "the generator or the load",
         buffer=_BUFFER_RUNS_OUT if simulation.plant.load_buffer_mwh else buffer_words(simulation),
     )
     if offers or bid.limit is Limit.CONFIDENCE:
@@ -171,6 +173,9 @@ def _fix(bid: Bid, cause: Cause) -> str:
             return "Move the basepoint to the middle"
         if simulation.has_profile:
             return "Bid only in the hours in which the plant is available, or add a battery"
+    if cause is Cause.RAMPS and simulation.operation.plant_ramp_mw_per_min:
+        others = ", or add a battery to cover the other ramps" if simulation.plant.has_ramps else ""
+        return f"Raise the plant ramp{others}"
     if cause is Cause.ENERGY and not simulation.recharges:
         return "Carry the state of charge over and recharge the battery, or add storage"
     return _CAUSES[cause][1].format(gamma=simulation.market.words.gamma)

@@ -11,6 +11,7 @@ from hescore.reports.quantities import capitalized, megawatts, offered, percent
 NO_CEILING = "Foresight minimises the tracking error, so under this score it is no ceiling."
 BY_ERROR = "by tracking error"
 
+_IGNORES_PLANT_RAMP = "The offline dispatch ignores the plant ramp, so its gain is an upper bound."
 _SMALLEST_VISIBLE_GAIN = 5e-5  # in a score of four decimals
 _SMALLEST_CAUSE = 0.005  # as a share of the tracking error
 
@@ -106,10 +107,15 @@ def foresight_sentence(realtime: ScoredDispatch, offline: ScoredDispatch | None)
     """Say what foresight gains in a period, and why. In the paper, that is Theorem 1."""
     simulation = realtime.simulation
     if not simulation.score_rule.is_tracking:
-        return _error_sentence(realtime, offline) if offline else ""
+        if offline is None:
+            return ""
+        ignores = f" {_IGNORES_PLANT_RAMP}" if simulation.setup.limits.plant_ramped else ""
+        return _error_sentence(realtime, offline) + ignores
     words = simulation.market.words
     lead = words.either("Theorem 1 does not apply", "Real time need not be optimal")
-    if not simulation.setup.engine.keeps_band:
+    if simulation.setup.limits.plant_ramped:
+        cause = f"{lead} with a plant ramp. {_IGNORES_PLANT_RAMP}"
+    elif not simulation.setup.engine.keeps_band:
         cause = f"{lead} with the {simulation.operation.controller} controller."
     elif simulation.plant.has_ramps:
         cause = f"{lead} with ramp limits."

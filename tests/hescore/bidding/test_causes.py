@@ -17,6 +17,8 @@ DAY = hescore.synthetic_signal(days=2)
         (Plant(20, 1, 5, 50), {}, "import_power", "power to import"),
         (Plant(0, 0, 50, 1), {}, "stored_energy", "full or empty"),
         (Plant(20, 0, 0, 0, gen_ramp_mw_per_min=2), {"basepoint": 10}, "ramps", "too slowly"),
+        (Plant(0, 0, 10, 20), {"plant_ramp": 5}, "ramps", "the plant ramps too slowly"),
+        (Plant(), {"plant_ramp": 0.1, "market": "pjm", "threshold": 1}, "ramps", "Raise the plant"),
         (Plant(), {"delay": 60}, "delay", "Shorten the delay"),
         (Plant(), {"market": "pjm"}, "market_cap", "PJM caps the bid"),
         (Plant(), {"max_bid_mw": 6}, "max_bid", "Your largest bid"),

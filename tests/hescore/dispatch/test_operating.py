@@ -32,6 +32,7 @@ operations = st.fixed_dictionaries(
         "recharge": st.booleans(),
         "notice": st.sampled_from([0, 20, 60]),
         "delay": st.sampled_from([0, 30, 100]),
+        "plant_ramp": st.sampled_from([None, None, 2]),
         "cap": st.booleans(),
         "gen_profile": profiles,
     },

@@ -68,6 +68,17 @@ def test_a_delay_counts_only_beyond_30_s():
     assert [(bid.bid_mw, bid.cause) for bid in bids] == [(7, "market_cap"), (0, "delay")]
 
 
+def test_a_plant_ramp_has_the_grace_and_caps_the_offer_at_its_reach_in_30_s():
+    signal = frequency(np.tile(np.repeat([0.1, -0.1], 12), 120), step_s=5)
+    plant, how = Plant(0, 0, 10, 20), {"market": "fcr", "plant_ramp": 5}
+    assert hescore.sweep(signal, plant, [2, 4], **how).scores.tolist() == [[1, 0]]
+    bid = hescore.optimal_bid(signal, plant, **how)
+    assert (bid.bid_mw, bid.cause) == (2, "ramps")
+    assert "2.5 MW, which is all that the plant ramp allows in 30 s" in cause_sentence(bid)
+    calm = frequency([0.01, -0.01] * 1440)
+    assert hescore.plan_offer(calm, plant, **how).offer.up_mw.max() == 2
+
+
 def test_a_real_month(real_frequency):
     plant, battery = (
         hescore.optimal_bid(real_frequency, p, market="fcr") for p in (Plant(), BATTERY)

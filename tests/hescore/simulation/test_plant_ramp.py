@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import hescore
 from hescore import InputError, LiveController, Plant, Signal
 from hescore.bidding.arguments import configured
+from hescore.study.study_file import parse_study, study_json
 from hescore.support.cache import ResultCache
 from tests import strategies
 from tests.hescore.simulation.test_running import traces
@@ -101,3 +102,16 @@ def test_without_a_ramp_the_saved_state_has_no_new_key():
     ramped = LiveController(BATTERY, 5, plant_ramp=15)
     ramped.restore(live.save())
     assert ramped.step(1).output_mw == 0.5
+
+
+def test_the_bound_ignores_the_ramp_and_says_so():
+    free, slow = (hescore.offline_bound(DAYS, BATTERY, 8, plant_ramp=ramp) for ramp in (None, 5))
+    np.testing.assert_allclose(slow.bound_scores, free.bound_scores, atol=1e-6)
+    assert slow.realtime_mean_score < free.realtime_mean_score
+    assert (free.ignored, slow.ignored) == ("", "the plant ramp")
+
+
+def test_the_option_and_a_study_file_carry_the_ramp(hes, wave_file):
+    free, slow = (hes.json("bid", wave_file, *more) for more in ([], ["--plant-ramp", "1"]))
+    assert slow["bid_mw"] < free["bid_mw"]
+    assert parse_study(study_json({"plant-ramp": "5"}).encode()) == {"plant-ramp": "5"}
