@@ -70,13 +70,11 @@ def step_offers(rule: Sharing, run: Run, window: int, first: int, stop: int) -> 
             _find_flexible_reach(run, ends)
         if limits.buffered:
             _mind_buffer(run)
-        # Each call is compiled by itself, so a plant pays nothing for a limit that it lacks.
-        if limits.plant_ramped:
-            _ask_rule(rule, run, window, step, ends, True, True)
-        elif limits.connected:
-            _ask_rule(rule, run, window, step, ends, False, True)
+        # Each call is compiled by itself, so a plant without a connection pays nothing for it.
+        if limits.connected:
+            _ask_rule(rule, run, window, step, ends, True)
         else:
-            _ask_rule(rule, run, window, step, ends, False, False)
+            _ask_rule(rule, run, window, step, ends, False)
         if _asks_for_infinity(run, step) or not _move_assets(run):
             return False
         if limits.connected and _breaches_connection(run, ends):
@@ -120,23 +118,13 @@ def _mind_buffer(run: Run) -> None:
 
 
 @compilable
-def _ask_rule(
-    rule: Sharing, run: Run, window: int, step: int, ends: Ends, ramped: bool, connected: bool
-) -> None:
-    """Ask the rule for the powers of the generator, the load and the battery.
-
-    The target is first cut to the plant's ramp, and then to its grid connection. The ramp counts
-    from what the plant last delivered, so that it does not wind up while an asset is at a limit.
-    """
+def _ask_rule(rule: Sharing, run: Run, window: int, step: int, ends: Ends, connected: bool) -> None:
+    """Ask the rule for the powers of the generator, the load and the battery."""
     prefer_widest_vectors()
     limits, state, signal = run.limits, run.state, run.course.acted[window, step]
     for offer in offers_in(run):
         can, basepoint_mw = reach_in(run, offer), state.basepoint_mw[offer]
         target_mw = basepoint_mw + requested(signal, state.up_mw[offer], state.down_mw[offer])
-        if ramped:
-            net_mw = state.gen_mw[offer] - state.load_mw[offer] + state.battery_mw[offer]
-            ramp_mw = limits.plant_ramp_mw
-            target_mw = clip(target_mw, net_mw - ramp_mw, net_mw + ramp_mw)
         if connected:
             target_mw, state.stored_before[offer] = (
                 through_grid(target_mw, ends),
@@ -260,9 +248,34 @@ def _open_window(run: Run, window: int) -> None:
     open_meters(run, window)
 
 
-def compiled_loop(rule: Sharing, stepper: Stepper = step_offers, *, name: str = "") -> Loop:
-    """Compile the loop for one rule. Only a loop that has a ``name`` is kept on the disk."""
+def _behind_plant_ramp(rule: Sharing) -> Sharing:
+    """Return the rule with its target cut to the plant ramp, as far as the connection allows.
 
+    The ramp counts from what the plant last delivered, so that it does not wind up at a limit.
+    """
+
+    @compilable
+    def ramped(now: Now, run: Run, at: Place) -> Powers:
+        (gen, load, battery), ramp_mw = _powers(run, at.offer), run.limits.plant_ramp_mw
+        net_mw = gen - load + battery
+        target_mw = clip(now.target_mw, net_mw - ramp_mw, net_mw + ramp_mw)
+        return rule(Now(through_grid(target_mw, ends_in(run, at.window)), *now[1:]), run, at)
+
+    return ramped
+
+
+def compiled_loop(rule: Sharing, stepper: Stepper = step_offers, *, name: str = "") -> Loop:
+    """Compile the loop for one rule. Only a loop that has a ``name`` is kept on the disk.
+
+    A plant ramp has a loop of its own, which is compiled when first needed and has no accelerator.
+    A mere test for the ramp in every step would slow the sweeps of other plants by a tenth.
+    """
+    plain = _specialised_loop(rule, stepper, name)
+    ramped = _specialised_loop(_behind_plant_ramp(rule), step_offers, name and f"{name}_ramped")
+    return lambda run: (ramped if run.limits.plant_ramped else plain)(run)
+
+
+def _specialised_loop(rule: Sharing, stepper: Stepper, name: str) -> Loop:
     def loop(run: Run) -> bool:
         return run_windows(stepper, rule, run)
 

@@ -13,6 +13,7 @@ from hescore.bidding.arguments import configured
 from hescore.study.study_file import parse_study, study_json
 from hescore.support.cache import ResultCache
 from tests import strategies
+from tests.hescore.control.test_rules import LowPass
 from tests.hescore.simulation.test_running import traces
 
 BATTERY = Plant(0, 0, 10, 20)
@@ -30,7 +31,7 @@ def simulated(signal, plant=BATTERY, **settings):
     st.integers(0, 3),
     st.floats(-1, 1),
     st.tuples(st.floats(1, 12), st.floats(1, 12)),
-    st.sampled_from(["priority", "balancing", "filter-split", "rating-split"]),
+    st.sampled_from(["priority", "balancing", "filter-split", "rating-split", LowPass]),
 )
 def test_an_ample_plant_is_a_delay_a_rate_limiter_and_a_connection(
     signal, bid, ramp, late, base, limits, controller
