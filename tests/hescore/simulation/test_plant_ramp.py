@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import hescore
 from hescore import InputError, LiveController, Plant, Signal
 from hescore.bidding.arguments import configured
+from hescore.simulation.replay import trace_all
 from hescore.study.study_file import parse_study, study_json
 from hescore.support.cache import ResultCache
 from tests import strategies
@@ -45,7 +46,9 @@ def test_an_ample_plant_is_a_delay_a_rate_limiter_and_a_connection(
     for mw in np.append(np.zeros(late), request)[: len(request)]:
         ramped = np.clip(base + mw, expected[-1] - ramp / 2, expected[-1] + ramp / 2)
         expected.append(np.clip(ramped, -imported, exported))
-    target, output, *_ = traces(simulation, bid)
+    parts = list(trace_all(simulation, bid))
+    output = np.vstack([each.gen_mw - each.load_mw + each.battery_mw for each in parts])
+    target = np.vstack([each.target_mw for each in parts])
     np.testing.assert_allclose(output.ravel(), expected[1:], atol=1e-9)
     np.testing.assert_allclose(target.ravel(), base + request, atol=1e-9)
 
