@@ -18,7 +18,7 @@ def _logs_report(context: Context) -> Report:
     if chosen and not any(log.chosen for log in logs):
         logs.append(Choice("Not available", {"log": chosen}, True))
     upload = Choice("Upload a log…", {"page": "/data", "kind": "log", "tab": None})
-    chooser = Chooser("Meter log", [Choice("None", {"log": None}), *logs, upload])
+    chooser = Chooser("Meter log", [Choice("No log", {"log": None}), *logs, upload])
     return Report({"log-source": Answer("", choosers=[chooser])})
 
 

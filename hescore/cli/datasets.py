@@ -120,6 +120,7 @@ COMMANDS = (
         "Store a file in your library, for --dataset and the dashboard.",
         _import,
         {"the dataset": [_NAME, _KIND, JSON], "reading files": declared(ReadOptions.parameters())},
+        main=("name", "kind", "column", "scale", "step", "timezone", "node", "output-column"),
         positional=file_list("+", "Files or folders, which are joined into one dataset."),
     ),
     Command("datasets", "List the datasets in your library.", _list, {"output": [JSON]}),

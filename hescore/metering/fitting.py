@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from hescore.metering.likeness import LONGEST_LAG_S, stretch_starts
-from hescore.metering.record import Record
+from hescore.metering.record import LogRecord
 from hescore.support.arrays import Bools, Floats, Ints
 from hescore.support.compiled import exact, kernel, prefer_widest_vectors
 
@@ -106,7 +106,7 @@ def _errors(
     return errors
 
 
-def fit(record: Record, chosen: Bools, lag_s: float) -> Fit:
+def fit(record: LogRecord, chosen: Bools, lag_s: float) -> Fit:
     """Fit the plant to the ``chosen`` windows, in which its output lags by about ``lag_s``.
 
     The limits are read off the output's plateaus, and the delay and the ramp minimise the absolute
@@ -196,7 +196,7 @@ class _Sample:
     size_mw: float
 
     @classmethod
-    def of(cls, record: Record, spans: Ints, longest_delay_s: float) -> "_Sample":
+    def of(cls, record: LogRecord, spans: Ints, longest_delay_s: float) -> "_Sample":
         step_s = record.windows.step_s
         length, lead = round(_STRETCH_S / step_s), math.ceil(longest_delay_s / step_s)
         starts = stretch_starts(spans, length, _MOST_SAMPLES // length)

@@ -20,7 +20,7 @@ from hescore.metering.likeness import (
     likeness,
 )
 from hescore.metering.options import FURTHEST_CLOCK_S, LogOptions
-from hescore.metering.record import Record
+from hescore.metering.record import LogRecord
 from hescore.metering.timeline import Timeline, bridged, submitted_columns
 from hescore.model.meter_log import MeterLog
 from hescore.model.offer import Offer
@@ -49,7 +49,7 @@ class Typed(NamedTuple):
 class Matched:
     """A record, with how its output follows the request and where its offer came from."""
 
-    record: Record
+    record: LogRecord
     is_test: bool
     lag_s: float  # negative if the output moves before the signal
     correlations: Floats  # of the output with the request at that lag, in each window
@@ -109,7 +109,7 @@ def match(
     firsts = first + np.ceil(elapsed_s / signal.step_s - 1e-6).astype(np.int64)
     no_offer = Offer(*np.zeros((3, len(windows))))
     columns = r, bid_mw, basepoint_mw, asked_mw + basepoint_mw, output_mw
-    record = Record(source, windows, firsts, no_offer, rule, *columns)
+    record = LogRecord(source, windows, firsts, no_offer, rule, *columns)
 
     lag_s = found.lag_s if found and (found.lag_s > 0 or found.strength >= FOLLOWS) else 0.0
     lagged = replace(record, firsts=(firsts - round(lag_s / signal.step_s)).clip(0))
@@ -190,7 +190,9 @@ def _offer(
     return up_mw, down_mw, basepoint_mw
 
 
-def _with_offer(record: Record, up_mw: Floats, down_mw: Floats, correlations: Floats) -> Record:
+def _with_offer(
+    record: LogRecord, up_mw: Floats, down_mw: Floats, correlations: Floats
+) -> LogRecord:
     """Add each period's offer, and the reasons for which some whole periods are not scored."""
     # The middle of each minute is taken, so that a change that is logged late does not count.
     middles = replace(record, firsts=record.firsts + int(30 // record.windows.step_s))

@@ -1,4 +1,4 @@
-"""The `Record` class: what was requested and delivered in each period, and what that scores."""
+"""The `LogRecord` class: what was requested and delivered in each period, and what that scores."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,7 +17,7 @@ from hescore.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class LogRecord:
     """A log on the steps of its signal, cut into periods.
 
     The arrays of samples run on through the whole log, with NaN where nothing is known. ``signal``

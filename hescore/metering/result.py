@@ -11,9 +11,9 @@ from hescore.bidding.bid import Bid
 from hescore.economics.assumptions import Economics
 from hescore.economics.tariffs import Tariff
 from hescore.markets.scores.pjm import workbook_parts
-from hescore.metering.calibration import Calibration
+from hescore.metering.fitted_study import FittedStudy
 from hescore.metering.matching import TEST_PASS_MARK, Matched
-from hescore.metering.record import Record
+from hescore.metering.record import LogRecord
 from hescore.model.meter_log import MeterLog
 from hescore.model.plant import Plant
 from hescore.simulation.scores import Scores, passes
@@ -64,7 +64,7 @@ class LogScore(Displayed):
     matched: Matched = field(repr=False)
     scores: Scores = field(repr=False)
     losses: dict[str, float]
-    calibration: Calibration = field(repr=False)
+    calibration: FittedStudy = field(repr=False)
     economics: Economics = field(repr=False)
     tariff: Tariff | None = field(repr=False)
     pay: Floats = field(repr=False)  # in each window; NaN for a qualification test
@@ -75,7 +75,7 @@ class LogScore(Displayed):
         return f"LogScore({', '.join(f'{name}={getattr(self, name)!r}' for name in names)})"
 
     @property
-    def record(self) -> Record:
+    def record(self) -> LogRecord:
         """The log on the steps of its signal."""
         return self.matched.record
 

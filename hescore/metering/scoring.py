@@ -19,12 +19,12 @@ from hescore.economics.tariffs import Tariff, tariff
 from hescore.errors import InputError, Problem, blaming
 from hescore.io.arguments import Source, to_paths
 from hescore.io.logs import read_log, with_offer
-from hescore.metering.calibration import Calibration
+from hescore.metering.fitted_study import FittedStudy
 from hescore.metering.fitting import Fit, fit
 from hescore.metering.likeness import FAINT
 from hescore.metering.matching import Matched, Typed, match
 from hescore.metering.options import LogOptions, with_logged_basepoint
-from hescore.metering.record import Record
+from hescore.metering.record import LogRecord
 from hescore.metering.result import LogScore
 from hescore.model.meter_log import MeterLog
 from hescore.model.plant import Plant
@@ -76,7 +76,7 @@ def assess(
     if not matched.is_test:
         prices, pay, full_pay = _pay(matched, study, quotes, parts)
     is_long = len(study.signal.values) * study.signal.step_s >= SHORTEST_FOR_A_BID_S
-    calibration = Calibration(matched, found, study, rule, is_long, best_bid)
+    calibration = FittedStudy(matched, found, study, rule, is_long, best_bid)
     losses = _losses(record, found, scores)
     result = LogScore(
         log, matched, scores, losses, calibration, quotes.economics, prices, pay, full_pay
@@ -131,7 +131,7 @@ def _pay(
     return prices, paid(parts, delivered), paid(np.ones(parts.shape), whole)
 
 
-def _losses(record: Record, found: Fit, scores: Scores) -> dict[str, float]:
+def _losses(record: LogRecord, found: Fit, scores: Scores) -> dict[str, float]:
     """Split the lost score, by giving a perfect plant one fitted value after another."""
     rule = record.rule if record.rule.graded else record.metered_rule
     losses, plant, before = dict.fromkeys(CAUSES, 0.0), Fit(), 1.0

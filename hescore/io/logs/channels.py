@@ -48,7 +48,7 @@ class Channel:
 
 
 @dataclass(frozen=True)
-class Record:
+class ChannelRows:
     """One channel's rows. ``written`` is false where a cell is empty, and ``unit`` may be ""."""
 
     name: str
@@ -82,7 +82,7 @@ class LogTable(LayoutReader):
     ) -> None:
         super().__init__(table, options, where, title, day)
         self.chosen: dict[Role, Channel] = {}
-        self.records: dict[Role, Record] = {}
+        self.records: dict[Role, ChannelRows] = {}
         self.doubt: InputError | None = None
         self.is_elapsed = False
         self.channels = [] if self.columns.days() else self._channels()
@@ -303,7 +303,7 @@ class LogTable(LayoutReader):
         columns: dict[int, Column],
         quality: int | None,
         notes: list[str],
-    ) -> Record:
+    ) -> ChannelRows:
         cells, marks = columns[channel.number], None if quality is None else columns[quality]
         if channel.tag and self.columns.tag is not None:
             rows = qualifier_columns.rows_where(columns[self.columns.tag], channel.tag.__eq__)
@@ -328,7 +328,9 @@ class LogTable(LayoutReader):
             " ".join(self.table.titles),
         )
         unit = unit_of(channel.text) or (titled[0].lower() if len(set(titled)) == 1 else "")
-        return Record(channel.name, unit, self.where, bool(channel.tag), times, values, written)
+        return ChannelRows(
+            channel.name, unit, self.where, bool(channel.tag), times, values, written
+        )
 
     def read(self) -> None:
         """Make the pieces of the signal that was loaded beside the output."""

@@ -8,7 +8,7 @@ import numpy as np
 from hescore.clocks.joining import Recording, join
 from hescore.clocks.resampling import Piece, to_piece
 from hescore.errors import AmbiguityError, InputError, WrongKindError
-from hescore.io.logs.channels import Record
+from hescore.io.logs.channels import ChannelRows
 from hescore.io.logs.names import PER_MW, UNIT_WORDS
 from hescore.io.options import ReadOptions
 from hescore.model.meter_log import LONGEST_STEP_S
@@ -23,7 +23,7 @@ _FAR_APART = 20
 _FEWEST_MOVES = 200  # in one direction for each move back, in a counter
 
 
-def blank_markers(record: Record, notes: list[str]) -> None:
+def blank_markers(record: ChannelRows, notes: list[str]) -> None:
     """Replace the markers for no data with NaN, in place.
 
     A plant metered in kW can really pass through 999 or 9999, so such a value counts as a marker
@@ -52,7 +52,9 @@ def blank_markers(record: Record, notes: list[str]) -> None:
         values[marked] = np.nan
 
 
-def to_megawatts(records: Sequence[Record], options: ReadOptions, notes: list[str]) -> set[str]:
+def to_megawatts(
+    records: Sequence[ChannelRows], options: ReadOptions, notes: list[str]
+) -> set[str]:
     """Convert the records of the output to MW in place, and return the units that they had."""
     given = "" if options.output_unit == "auto" else options.output_unit
     for record in records:
@@ -79,7 +81,7 @@ def to_megawatts(records: Sequence[Record], options: ReadOptions, notes: list[st
     return units
 
 
-def _unstated_unit(records: Sequence[Record], notes: list[str]) -> str:
+def _unstated_unit(records: Sequence[ChannelRows], notes: list[str]) -> str:
     low = np.fmin.reduce([np.fmin.reduce(record.values) for record in records])
     high = np.fmax.reduce([np.fmax.reduce(record.values) for record in records])
     where, name = records[0].where, records[0].name
@@ -107,7 +109,7 @@ def _unstated_unit(records: Sequence[Record], notes: list[str]) -> str:
 
 
 def joined_output(
-    records: Sequence[Record], options: ReadOptions, name: str, notes: list[str]
+    records: Sequence[ChannelRows], options: ReadOptions, name: str, notes: list[str]
 ) -> Recording:
     """Join the records. Gaps stay, and so does the meter's step unless the files differ in it."""
     said: list[str] = []
@@ -131,7 +133,7 @@ def joined_output(
     return recording
 
 
-def _pieces(records: Sequence[Record], options: ReadOptions, notes: list[str]) -> list[Piece]:
+def _pieces(records: Sequence[ChannelRows], options: ReadOptions, notes: list[str]) -> list[Piece]:
     pieces = []
     for record in records:
         times, values = record.at_own_step()

@@ -11,7 +11,7 @@ from hescore.clocks.joining import Recording
 from hescore.clocks.resampling import disagree, on_timeline
 from hescore.clocks.timestamps import SECOND_US
 from hescore.errors import InputError
-from hescore.io.logs.channels import Record
+from hescore.io.logs.channels import ChannelRows
 from hescore.io.logs.names import PER_MW, UNIT_WORDS, Role
 from hescore.io.logs.output import blank_markers
 from hescore.io.options import ReadOptions
@@ -29,7 +29,7 @@ _SMALLEST_SHARE = 0.01  # of the output's swing, for a bid that can be in the ou
 
 
 def terms_of(
-    tables: Sequence[Mapping[Role, Record]],
+    tables: Sequence[Mapping[Role, ChannelRows]],
     output: Recording,
     units: set[str],
     options: ReadOptions,
@@ -67,8 +67,8 @@ def terms_of(
 
 
 def _in_megawatts(
-    record: Record, role: Role, output: Recording, units: set[str], notes: list[str]
-) -> Record:
+    record: ChannelRows, role: Role, output: Recording, units: set[str], notes: list[str]
+) -> ChannelRows:
     blank_markers(record, notes)
     unit = record.unit or min(units)
     values = record.values / PER_MW[unit]
@@ -91,7 +91,7 @@ def _key(role: Role) -> str:
 
 
 def _at_samples(
-    records: Sequence[Record], output: Recording, options: ReadOptions, notes: list[str]
+    records: Sequence[ChannelRows], output: Recording, options: ReadOptions, notes: list[str]
 ) -> Floats:
     """Return, for each sample of the output, the last value that was written by its time."""
     where, name = records[0].where, records[0].name
@@ -122,7 +122,7 @@ def _at_samples(
 
 
 def _rows(
-    record: Record, output: Recording, options: ReadOptions, notes: list[str]
+    record: ChannelRows, output: Recording, options: ReadOptions, notes: list[str]
 ) -> tuple[Ints, Floats, int | None]:
     """Return a record's times on the output's clock, its values, and the time at which it ends.
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from hescore.economics.assumptions import Economics
 from hescore.figures.blocks import Caveat
-from hescore.metering.calibration import CLOSE
+from hescore.metering.fitted_study import CLOSE
 from hescore.metering.likeness import FAINT
 from hescore.metering.matching import NO_OFFER, REVERSED
 from hescore.metering.result import LogScore

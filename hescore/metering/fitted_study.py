@@ -29,7 +29,7 @@ _SLACK = 0.03  # the share of the bid by which the log may exceed the study's pl
 
 
 @dataclass(frozen=True, eq=False)
-class Calibration:
+class FittedStudy:
     """A study, and the values that a log gives it.
 
     ``study`` holds the plant, its operation and any signal to bid on. ``has_signal`` is false if
