@@ -11,6 +11,7 @@ from benchmarks.harness import report, seconds
 from hescore.metering.fitting import Fit
 
 PLANT = Fit(delay_s=8, ramp_mw_per_min=12, export_limit_mw=6.5, import_limit_mw=8)
+BATTERY = hescore.Plant(0, 0, 50, 100)
 RULES = {
     "paper": {},
     "pjm-legacy": {"score": "pjm-legacy"},
@@ -45,7 +46,7 @@ def main():
             log = hescore.read_log(path)
 
             def score(log=log, bid_mw=bid_mw, settings=settings):
-                return hescore.score_log(log, bid_mw, **settings)
+                return hescore.score_log(log, bid_mw, BATTERY, **settings)
 
             assert score().delay_s == PLANT.delay_s  # this also compiles
             read_s, score_s = (
@@ -54,6 +55,8 @@ def main():
             )
             ratio = f"{score_s:.2f} s, {score_s / read_s:.2f}× the {read_s:.2f} s of reading"
             report(f"A month's log, scored and fitted under {name}", ratio)
+            whole_s = seconds(lambda score=score: score().to_dict(), 3)
+            report("  with the simulation and the next bid", f"{whole_s / read_s:.2f}× the reading")
 
 
 if __name__ == "__main__":

@@ -50,6 +50,10 @@ class _LogDatasets(CommandDatasets):
             flags = ", ".join(f"--{key}" for key in unused)
             raise InputError(f"{flags} can only be used with a log's file. Name one.")
 
+    def open_if_named(self, key: str, name: str, kind: type[AnyDataset]) -> AnyDataset | None:
+        # A fault in the log's file is no fault of the option --log.
+        return self.open(name, kind) if key == "log" else super().open_if_named(key, name, kind)
+
     def open(self, name: str, kind: type[AnyDataset]) -> AnyDataset:
         if kind is not MeterLog:
             return super().open(name, kind)
@@ -79,10 +83,11 @@ def _with_log(keys: Keys, options: argparse.Namespace) -> Keys:
         keys = keys | {"log": str(options.logs[0])}
     if not keys.get("log"):
         raise InputError("Name the meter log, as in: hes score log.csv --bid 10")
-    if "basepoint" not in options:
-        return keys
-    typed = {key: value for key, value in keys.items() if key != "log-basepoint" or key in options}
-    return with_logged_basepoint(Plant.from_keys(keys), typed)
+    if "basepoint" not in options and "basepoint" in keys:
+        return keys  # a study file's basepoint yields to the log's own
+    if "basepoint" in options and "log-basepoint" not in options:
+        keys = {key: value for key, value in keys.items() if key != "log-basepoint"}
+    return with_logged_basepoint(Plant.from_keys(keys), keys)
 
 
 COMMAND = Question(

@@ -7,7 +7,10 @@ from hescore.model.frequency import UNITS
 from hescore.support.parameters import choice, number, text
 
 _TABLE_KEYS = ("sheet", "date-order", "timezone", "daylight", "stamps")
-LOG_ONLY_KEYS = ("output-column", "output-unit", "bid-column", "basepoint-column")
+LOG_ONLY_KEYS = (
+    *("output-column", "output-unit", "output-timezone"),
+    *("bid-column", "basepoint-column"),
+)
 NO_SIGNAL_KEYS = ("daylight", "stamps", "node", "mileage-cap", *LOG_ONLY_KEYS)
 PRICE_KEYS = (*_TABLE_KEYS, "node", "mileage-cap")
 ENERGY_PRICE_KEYS = (*_TABLE_KEYS, "node", "column")
@@ -44,6 +47,9 @@ class ReadOptions(Sampling):
         group=GROUP,
     )
     """The unit of the output in a meter log that does not state it."""
+    output_timezone: str = text("output-timezone", "Meter's time zone", group=GROUP)
+    """The time zone of the meter's file, if the signal has a file of its own in another zone. EST
+    is standard time all year."""
     bid_column: str = text("bid-column", "Bid column", group=GROUP)
     """The column or tag of a meter log that holds the bid, or none to use no column. By default,
     the one that is named like a bid, or a pair for up and down."""

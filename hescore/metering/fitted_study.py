@@ -24,6 +24,8 @@ Changes = dict[str, float | None]  # by the key of a setting; None removes a lim
 
 CLOSE = 0.01  # a mean score that differs by less is reproduced well
 _RATINGS = "gen_mw", "load_mw", "battery_mw", "battery_mwh"
+_FAR_OFF = 0.15
+_TRADED = 0.25  # of the bid: how far recharging may take the basepoint out of its range
 _CLEARLY_FASTER = 1.25
 _SLACK = 0.03  # the share of the bid by which the log may exceed the study's plant
 
@@ -37,6 +39,7 @@ class FittedStudy:
     """
 
     matched: Matched
+    logged: Scores
     fit: Fit
     study: Simulation
     rule: BidRule
@@ -133,6 +136,32 @@ class FittedStudy:
         ways = ("export", "import"), self.reached_mw, (plant.export_mw, plant.import_mw)
         return next((way for way in zip(*ways, strict=True) if way[1] > way[2] + slack_mw), None)
 
+    @property
+    def unheld_basepoint_mw(self) -> float | None:
+        """The log's usual basepoint, if the study's generator and load cannot hold it."""
+        offer, (low_mw, high_mw) = self.matched.record.offer, self.fitted.plant.range_mw
+        usual_mw = float(np.median(offer.basepoint_mw[offer.bid_mw > 0]))
+        slack_mw = _TRADED * self.matched.record.size_mw
+        return None if low_mw - slack_mw <= usual_mw <= high_mw + slack_mw else usual_mw
+
+    @property
+    def is_another_plant(self) -> bool:
+        """Whether the study's plant cannot have made the log."""
+        return self.beyond_plant is not None or self.unheld_basepoint_mw is not None
+
+    @cached_property
+    def flattery(self) -> float:
+        """How much more the simulation scores than the log, or how many more blocks it passes."""
+        return float(np.nanmean(self.scores.overall) - np.nanmean(self.logged.overall))
+
+    @property
+    def is_far_off(self) -> bool:
+        """Whether the simulation misses the log by too much to advise on.
+
+        Where periods only pass or fail, the simulation is the stricter by design.
+        """
+        return (abs(self.flattery) if self.logged.graded else self.flattery) > _FAR_OFF
+
     @cached_property
     def _replayed(self) -> Simulation:
         """The fitted study on the log's own periods. A test is padded to an hour."""
@@ -161,21 +190,21 @@ class FittedStudy:
         record = self.matched.record
         if not self.matched.is_test:
             return ledger(self._replayed, record.offer).scores
-        output_mw = self.fit.output_mw(record.request_mw, record.windows.step_s)
+        output_mw = self.fit.followed(record)
         output_mw[record.samples_of(0)] = self.outputs_mw([0])[0]
         return record.scores(record.parts(output_mw, record.rule))
 
     @cached_property
     def bid(self) -> Bid | None:
         """The fitted study's best bid, or None if it would not be about the user's plant."""
-        if not self.has_signal or self.beyond_plant:
+        if not self.has_signal or self.is_another_plant or self.is_far_off:
             return None
         best, offer = self.find_bid(self.fitted, self.rule), self.matched.record.offer
         is_larger = best.up_mw > offer.up_mw.max() or best.down_mw > offer.down_mw.max()
         is_bounded = None not in (self.fit.export_limit_mw, self.fit.import_limit_mw)
         return None if self.has_default_plant and is_larger and not is_bounded else best
 
-    def bid_allowing_for(self, flattery: float) -> Bid:
-        """Return the best bid if every period scores ``flattery`` less than the simulation says."""
-        threshold = float(np.clip(self.rule.threshold + flattery, 0, 1))
+    def bid_without_flattery(self) -> Bid:
+        """Return the best bid if every period is scored less by the `flattery`."""
+        threshold = float(np.clip(self.rule.threshold + self.flattery, 0, 1))
         return self.find_bid(self.fitted, replace(self.rule, threshold=threshold))

@@ -21,10 +21,12 @@ _STRETCH_S, _MOST_SAMPLES = 600, 40_000  # the delay and the ramp are fitted to 
 _RAMPS, _DELAYS = 16, 24  # how many of each one round of the search tries
 _SLOWEST_RAMP, _FASTEST_RAMP = 0.01, 30.0  # in bids a minute
 _WORTH_IT = 0.98  # a ramp limit or an offset must cut the error to this share
+_WORTH_A_GAIN = 0.7  # and a gain to this one, since a sluggish plant seems to have one too
+_LEAST_RAMP_ERROR = 0.0005  # of the bid; a ramp that explains a smaller mean error is left out
 _MEAN_S = 10  # limits are found in means over this time, which have less noise
 _SHORTEST_PLATEAU = 3  # how many of those means must lie at a limit
 _NEGLIGIBLE = 0.005  # as a share of the bid
-_SMALLEST_OFFSET = 0.01
+_SMALLEST_OFFSET = 0.01  # as a share of the bid; also the least by which a gain differs from 1
 _MEDIAN_SIGMAS = 0.6745  # half of a normal distribution lies this close to its mean
 
 
@@ -32,8 +34,9 @@ _MEDIAN_SIGMAS = 0.6745  # half of a normal distribution lies this close to its 
 class Fit:
     """A plant's fitted values. A limit that the plant never reached is None.
 
-    ``offset_mw`` is how far the output lay above the request throughout. The largest import is
-    negative for a plant that always exports, and the largest export for one that always imports.
+    ``gain`` is the share of the requested regulation that the plant delivered within its limits,
+    and ``offset_mw`` is how far its output lay above that. The largest import is negative for a
+    plant that always exports, and the largest export for one that always imports.
     """
 
     delay_s: float = 0.0
@@ -41,6 +44,7 @@ class Fit:
     export_limit_mw: float | None = None
     import_limit_mw: float | None = None
     offset_mw: float = 0.0
+    gain: float = 1.0
 
     @property
     def range_mw(self) -> tuple[float, float]:
@@ -48,8 +52,15 @@ class Fit:
         low, high = self.import_limit_mw, self.export_limit_mw
         return -float(_ENDLESS if low is None else low), float(_ENDLESS if high is None else high)
 
+    def followed(self, record: LogRecord) -> Floats:
+        """Return what the fitted plant delivers throughout a log."""
+        request_mw = record.request_mw
+        if self.gain != 1:
+            request_mw = record.basepoint_mw + self.gain * (request_mw - record.basepoint_mw)
+        return self.output_mw(request_mw, record.windows.step_s)
+
     def output_mw(self, request_mw: Floats, step_s: float) -> Floats:
-        """Return what the fitted plant delivers.
+        """Return what the fitted plant delivers for a request that has had the gain applied.
 
         >>> Fit(2, 30, 2.5).output_mw(np.array([0.0, 3, 3, 3, 3]), step_s=2).tolist()
         [0.0, 0.0, 1.0, 2.0, 2.5]
@@ -129,33 +140,55 @@ def fit(record: LogRecord, chosen: Bools, lag_s: float) -> Fit:
     outputs_mw, is_calm = means(record.output_mw), np.abs(means(record.r)) < 0.1
     band_mw = 4 * sample.noise_mw / math.sqrt(per_mean) + _NEGLIGIBLE * size_mw
 
-    def trial(free_mw: Floats, offset_mw: float) -> tuple[float, Fit]:
-        found = (
-            _limit_mw(way * (free_mw + offset_mw), way * outputs_mw, band_mw) for way in (1, -1)
-        )
+    basepoints_mw = means(record.basepoint_mw)
+    # Modest requests are taken for the gain, since an empty battery seldom cuts those short.
+    is_modest = ~is_calm & (np.abs(means(record.r)) < 0.5)
+
+    def trial(asked_mw: Floats, gain: float, offset_mw: float) -> tuple[float, Fit]:
+        free_mw = basepoints_mw + gain * asked_mw + offset_mw
+        found = (_limit_mw(way * free_mw, way * outputs_mw, band_mw) for way in (1, -1))
         export_mw, import_mw = (mw and _rounded(mw, size_mw) for mw in found)
-        return sample.timed(Fit(0.0, None, export_mw, import_mw, offset_mw))
+        return sample.timed(Fit(0.0, None, export_mw, import_mw, offset_mw, gain))
 
     best = Fit(max(lag_s, 0.0))
     for _ in range(_PASSES):
-        free_mw = means(
-            Fit(best.delay_s, best.ramp_mw_per_min).output_mw(record.request_mw, step_s)
-        )
-        (error, better), (low_mw, high_mw) = trial(free_mw, 0.0), best.range_mw
-        inside = (
-            is_calm & (low_mw < free_mw + best.offset_mw) & (free_mw + best.offset_mw < high_mw)
-        )
-        offset_mw = float(np.median((outputs_mw - free_mw)[inside])) if inside.any() else 0.0
+        timed = Fit(best.delay_s, best.ramp_mw_per_min)
+        asked_mw = means(timed.followed(record)) - basepoints_mw
+        given_mw, (low_mw, high_mw) = outputs_mw - basepoints_mw, best.range_mw
+        free_mw = basepoints_mw + best.gain * asked_mw + best.offset_mw
+        inside = (low_mw < free_mw) & (free_mw < high_mw)
+        error, better = trial(asked_mw, 1.0, 0.0)
+        offset_mw = _median((given_mw - asked_mw)[inside & is_calm], 0.0)
         if abs(offset_mw) > _SMALLEST_OFFSET * size_mw:
-            offset_error, with_offset = trial(free_mw, _rounded(offset_mw, size_mw))
-            better = with_offset if offset_error < _WORTH_IT * error else better
-        is_settled = replace(better, export_limit_mw=None, import_limit_mw=None) == Fit(
-            best.delay_s, best.ramp_mw_per_min
-        )
-        if is_settled or better == best:
+            other = trial(asked_mw, 1.0, _rounded(offset_mw, size_mw))
+            error, better = other if other[0] < _WORTH_IT * error else (error, better)
+        moves = inside & is_modest & (np.abs(asked_mw) > _NEGLIGIBLE * size_mw)
+        gain = round(_median((given_mw[moves] - better.offset_mw) / asked_mw[moves], 1.0), 3)
+        if gain > 0 and abs(gain - 1) > _SMALLEST_OFFSET:
+            other = trial(asked_mw, gain, better.offset_mw)
+            better = other[1] if other[0] < _WORTH_A_GAIN * error else better
+        if better == best or replace(better, export_limit_mw=None, import_limit_mw=None) == timed:
             return better
         best = better
     return best
+
+
+def strayed_shares(record: LogRecord, plant: Fit) -> Floats:
+    """Return each offered window's mean error against a fitted plant, while the signal is calm.
+
+    The errors are shares of the bid. Large ones suggest a basepoint that moved.
+    """
+    offered = record.offer.bid_mw > 0
+    columns = plant.followed(record), record.output_mw, record.basepoint_mw, record.r
+    fitted, given, basepoints, r = (record.sampled(x, _MEAN_S)[offered] for x in columns)
+    rests = np.abs(fitted - basepoints - plant.offset_mw) < 0.1 * record.size_mw
+    is_calm = rests & (np.abs(r) < 0.1)
+    errors_mw = np.where(is_calm, given - fitted, 0).sum(axis=1) / is_calm.sum(axis=1).clip(1)
+    return np.asarray(errors_mw / record.offer.bid_mw[offered])
+
+
+def _median(values: Floats, otherwise: float) -> float:
+    return float(np.median(values)) if len(values) else otherwise
 
 
 def _limit_mw(asked_mw: Floats, given_mw: Floats, band_mw: float) -> float | None:
@@ -190,7 +223,8 @@ def _plateau_mw(asked_mw: Floats, given_mw: Floats, band_mw: float) -> float | N
 class _Sample:
     """Stretches (rows) of the request and the output. The request starts earlier, by a delay."""
 
-    asked_mw: Floats
+    asked_mw: Floats  # without the basepoint
+    basepoint_mw: Floats
     given_mw: Floats
     step_s: float
     size_mw: float
@@ -201,9 +235,10 @@ class _Sample:
         length, lead = round(_STRETCH_S / step_s), math.ceil(longest_delay_s / step_s)
         starts = stretch_starts(spans, length, _MOST_SAMPLES // length)
         rows = starts[:, None] + np.arange(-lead, length)
-        asked_mw = record.request_mw[rows.clip(0)]
-        asked_mw = np.where(np.isnan(asked_mw), asked_mw[:, lead, None], asked_mw)
-        return cls(asked_mw, record.output_mw[rows[:, lead:]], step_s, record.size_mw)
+        known = np.where(np.isnan(record.request_mw[rows.clip(0)]), starts[:, None], rows.clip(0))
+        basepoint_mw, given_mw = record.basepoint_mw[known], record.output_mw[rows[:, lead:]]
+        asked_mw = record.request_mw[known] - basepoint_mw
+        return cls(asked_mw, basepoint_mw, given_mw, step_s, record.size_mw)
 
     @cached_property
     def noise_mw(self) -> float:
@@ -216,14 +251,16 @@ class _Sample:
         error, delay, _ = self._search(plant, np.array([_ENDLESS]))
         moves_mw = np.geomspace(_SLOWEST_RAMP, _FASTEST_RAMP, _RAMPS) * per_step
         ramped_error, ramped_delay, move_mw = self._search(plant, moves_mw)
-        if ramped_error < _WORTH_IT * error and self._keeps(move_mw):
+        least_cut = _LEAST_RAMP_ERROR * self.size_mw * self.given_mw.size
+        if ramped_error < min(_WORTH_IT * error, error - least_cut) and self._keeps(move_mw):
             error, delay = ramped_error, ramped_delay
             plant = replace(plant, ramp_mw_per_min=float(f"{move_mw * 60 / self.step_s:.3g}"))
         return error, replace(plant, delay_s=round(delay * self.step_s, 3))
 
     def _search(self, plant: Fit, moves_mw: Floats) -> tuple[float, int, float]:
         """Return the least error, its delay and its move a step, from a grid that narrows."""
-        asked_mw, given_mw = self.asked_mw + plant.offset_mw, self.given_mw
+        asked_mw = self.basepoint_mw + plant.gain * self.asked_mw + plant.offset_mw
+        given_mw = self.given_mw
         earliest, latest = 0, asked_mw.shape[1] - given_mw.shape[1]
         for _ in range(3):
             delays = np.unique(np.linspace(earliest, latest, _DELAYS).round().astype(np.int64))

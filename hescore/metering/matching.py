@@ -25,16 +25,19 @@ from hescore.metering.timeline import Timeline, bridged, submitted_columns
 from hescore.model.meter_log import MeterLog
 from hescore.model.offer import Offer
 from hescore.model.signal import Signal
-from hescore.support.arrays import Floats, true_stretches
+from hescore.support.arrays import Bools, Floats, true_stretches
 
 TEST_S = 2400  # the length of PJM's qualification test
 TEST_PASS_MARK = 0.75
 NO_OFFER, PART_OFFERED, REVERSED = "no offer", "offer for part of it", "output runs the wrong way"
+FROZEN = "signal stands still"
 _TEST_SPAN_S = TEST_S - 60, TEST_S + 720  # the test may be logged with the ten minutes after it
 _LONGEST_LEAD_S = 10
 _WILDEST_GAIN = 30
 _AGAINST, _PERIOD_AGAINST = -0.25, -0.7  # correlations that show a reversed sign
 _ZONE_STEP_S = 900
+_FROZEN_MINUTES, _AT_LIMIT = 10, 0.98
+_MOVE = 0.1  # of the bid in a minute, which is more than a meter's noise
 
 
 class Typed(NamedTuple):
@@ -78,13 +81,17 @@ def match(
     output_mw = timeline.interpolated(bridged(log.output_mw, log.step_s))
     output_mw = output_mw if sign > 0 else -output_mw
     r = market.signal(timeline.signal).values
-    up_mw, down_mw, basepoint_mw = _offer(log, timeline, market, typed, options, sign)
+    up_mw, down_mw, basepoint_mw = _offer(log, timeline, market, typed, options)
     knows_basepoint, bid_mw = basepoint_mw is not None, up_mw
     if down_mw is not up_mw:
         bid_mw = (up_mw + down_mw) / 2
     asked_mw = r * (up_mw if down_mw is up_mw else np.where(r > 0, up_mw, down_mw))
     if basepoint_mw is None:
         basepoint_mw = np.broadcast_to(0.0, len(r))
+    elif sign < 0 and log.basepoint_mw is not None and options.basepoint_mw is None:
+        # The column may count as the meter does, or as the market does.
+        resting_mw = np.nan_to_num((output_mw - asked_mw)[::10] * basepoint_mw[::10])
+        basepoint_mw = basepoint_mw if resting_mw.sum() >= 0 else -basepoint_mw
     given_mw = output_mw - basepoint_mw
     lost = np.isnan(asked_mw + given_mw)
 
@@ -146,7 +153,6 @@ def _offer(
     market: Market,
     typed: Typed,
     options: LogOptions,
-    sign: float,
 ) -> tuple[Floats, Floats, Floats | None]:
     """Return the MW up, the MW down and any basepoint at each sample.
 
@@ -158,7 +164,6 @@ def _offer(
         None if column is None else timeline.held(column)
         for column in (log.up_mw, log.down_mw, log.basepoint_mw)
     )
-    basepoint_mw = None if basepoint_mw is None else sign * basepoint_mw
     if up_mw is not None and down_mw is not None:  # the log may have a column for one way alone
         up_mw, down_mw = (np.zeros(count) if np.isnan(mw).all() else mw for mw in (up_mw, down_mw))
     if log.submitted is not None:
@@ -202,8 +207,9 @@ def _with_offer(
             ~(up + down > 0).any(axis=1),
             (up + down == 0).any(axis=1),
             correlations < _PERIOD_AGAINST,
+            _has_frozen_signal(middles, (up + down) / 2),
         ],
-        [NO_OFFER, PART_OFFERED, REVERSED],
+        [NO_OFFER, PART_OFFERED, REVERSED, FROZEN],
         "",
     )
     unscored = {int(window): str(reasons[window]) for window in np.flatnonzero(reasons != "")}
@@ -216,6 +222,19 @@ def _with_offer(
     up, down, basepoint = (np.nanmean(mw, axis=1).round(9) for mw in (up, down, basepoint))
     offer = Offer(np.where(reasons == "", up, 0.0), np.where(reasons == "", down, 0.0), basepoint)
     return replace(record, offer=offer, reasons=unscored)
+
+
+def _has_frozen_signal(record: LogRecord, bids_mw: Floats) -> Bools:
+    """Mark the windows in which the signal holds one value while the output keeps regulating.
+
+    A logger's tag has then stopped. A real signal holds still for long only at its limits.
+    """
+    r, given_mw = (record.sampled(x, 60) for x in (record.r, record.output_mw))
+    still = (np.diff(r) == 0) & (np.abs(r[:, 1:]) < _AT_LIMIT)
+    moves = still & (np.abs(np.diff(given_mw)) > _MOVE * bids_mw[:, 1:])
+    return np.asarray(
+        (still.sum(axis=1) >= _FROZEN_MINUTES) & (3 * moves.sum(axis=1) > still.sum(axis=1))
+    )
 
 
 def _check(found: Likeness, log: MeterLog, options: LogOptions) -> None:

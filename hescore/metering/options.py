@@ -7,7 +7,7 @@ from typing import Any
 from hescore.model.plant import Plant
 from hescore.model.plant_values import LARGEST_MW
 from hescore.simulation.basepoints import holds
-from hescore.simulation.settings import Operation
+from hescore.simulation.settings import Operation, with_market_defaults
 from hescore.support.parameters import SOME, Declared, choice, number, text
 
 FURTHEST_CLOCK_S = 26 * 3600  # the most by which two time zones differ
@@ -37,8 +37,7 @@ class LogOptions(Declared):
         {"export": "Positive is export", "import": "Positive is import"},
         **_OF_A_LOG,
     )
-    """Whether the meter counts export or import as positive. The log's own column of basepoints is
-    taken to count in the same way."""
+    """Whether the meter counts export or import as positive."""
     clock_offset_s: float | None = number(
         "clock-offset",
         "Meter's clock ahead by",
@@ -66,11 +65,13 @@ def with_logged_basepoint(plant: Plant, keys: Mapping[str, Any]) -> dict[str, An
     A log is thus scored even where the study does not describe its plant.
 
     >>> with_logged_basepoint(Plant(), {"basepoint": 20})
-    {'log-basepoint': 20}
+    {'basepoint': 'middle', 'log-basepoint': 20}
     """
-    operation = Operation.from_keys(keys)
-    if "basepoint" not in keys or isinstance(operation.basepoint, str):
-        return dict(keys)
-    is_held = holds(operation.regulating_part(plant), operation.basepoint)
-    kept = {key: value for key, value in keys.items() if is_held or key != "basepoint"}
-    return {"log-basepoint": keys["basepoint"], **kept}
+    found, operation = dict(keys), Operation.from_keys(with_market_defaults(keys))
+    if isinstance(operation.basepoint, str):
+        return found
+    if "basepoint" in keys:
+        found.setdefault("log-basepoint", keys["basepoint"])
+    if not holds(operation.regulating_part(plant), operation.basepoint):
+        found["basepoint"] = "middle"
+    return found

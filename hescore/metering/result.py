@@ -45,9 +45,9 @@ class LogScore(Displayed):
     ramp_mw_per_min : float or None
         The fastest that the output moved, or None if that never held the plant back. [MW/min]
     losses : dict of str to float
-        The lost mean score by cause: "export_limit", "import_limit", "ramp", "delay", "offset" and
-        "unexplained". Each cause is added to those before it, and the losses add up to 1 less the
-        mean score. In the "fcr" market they are shares of the blocks.
+        The lost mean score by cause: "gain", "export_limit", "import_limit", "ramp", "delay",
+        "offset" and "unexplained". Each cause is added to those before it, and the losses add up to
+        1 less the mean score. In the "fcr" market they are shares of the blocks.
     plant : Plant
         The study's plant with the fitted limits.
     settings : dict
@@ -62,7 +62,6 @@ class LogScore(Displayed):
 
     log: MeterLog = field(repr=False)
     matched: Matched = field(repr=False)
-    scores: Scores = field(repr=False)
     losses: dict[str, float]
     calibration: FittedStudy = field(repr=False)
     economics: Economics = field(repr=False)
@@ -78,6 +77,11 @@ class LogScore(Displayed):
     def record(self) -> LogRecord:
         """The log on the steps of its signal."""
         return self.matched.record
+
+    @property
+    def scores(self) -> Scores:
+        """The logged scores, by product and period."""
+        return self.calibration.logged
 
     @property
     def is_test(self) -> bool:
@@ -181,26 +185,6 @@ class LogScore(Displayed):
             return {}
         parts = workbook_parts(record.response(record.output_mw, rule))
         return dict(zip(WORKBOOK_PARTS, parts, strict=True))
-
-    @cached_property
-    def misfit(self) -> tuple[float, Floats]:
-        """Two ways in which the log departs from the fitted plant, as shares of the bid.
-
-        The first is how much the output moves with the fitted plant's, within the limits. The
-        second is each scored period's mean error while the signal is near zero.
-        """
-        record, fit = self.record, self.calibration.fit
-        fitted_mw = fit.output_mw(record.request_mw, record.windows.step_s)
-        columns = fitted_mw, record.output_mw, record.basepoint_mw, record.r
-        fitted, given, basepoints, r = (record.sampled(x, 10)[self.scored] for x in columns)
-        errors, (low_mw, high_mw) = given - fitted, fit.range_mw
-        fitted, is_free = fitted - basepoints, (fitted > low_mw) & (fitted < high_mw)
-        is_calm = (np.abs(r) < 0.1) & (np.abs(fitted) < 0.1 * record.size_mw)
-        # Modest requests are taken, which an empty battery or a limit seldom cuts short.
-        moves = is_free & (np.abs(fitted) > 0.1 * record.size_mw) & (np.abs(r) < 0.5)
-        gain = 1 + float(np.median(errors[moves] / fitted[moves])) if moves.any() else 1.0
-        strayed_mw = np.where(is_calm, errors, 0).sum(axis=1) / is_calm.sum(axis=1).clip(1)
-        return gain, strayed_mw / record.offer.bid_mw[self.scored]
 
     def to_frame(self) -> pd.DataFrame:
         """Return a table with a row for each scored period."""

@@ -20,7 +20,7 @@ from hescore.errors import InputError, Problem, blaming
 from hescore.io.arguments import Source, to_paths
 from hescore.io.logs import read_log, with_offer
 from hescore.metering.fitted_study import FittedStudy
-from hescore.metering.fitting import Fit, fit
+from hescore.metering.fitting import Fit, fit, strayed_shares
 from hescore.metering.likeness import FAINT
 from hescore.metering.matching import Matched, Typed, match
 from hescore.metering.options import LogOptions, with_logged_basepoint
@@ -40,8 +40,14 @@ from hescore.support.flags import renamed
 SHORTEST_FOR_A_BID_S = 86_400
 # Offsets from the basepoint, as shares of the bid: one raises a doubt, and the other is refused.
 LARGE_OFFSET, _WILD_OFFSET = 0.05, 0.5
+STRAYED = 0.12  # of the bid: more than an empty battery can miss of a small request
+GIVE_BASEPOINTS = (
+    "Name the log's column of basepoints with --basepoint-column when you read it, or give the "
+    "offer's file."
+)
 # Each cause of lost score with the value that stands for it, in the order in which they are added.
 CAUSES = {
+    "gain": "gain",
     "export_limit": "export_limit_mw",
     "import_limit": "import_limit_mw",
     "ramp": "ramp_mw_per_min",
@@ -70,38 +76,39 @@ def assess(
     scores = record.scores(parts)
     correlations = np.where(record.offer.bid_mw > 0, np.nan_to_num(matched.correlations), 0.0)
     found = fit(record, correlations > min(FAINT, abs(correlations.max()) / 2), matched.lag_s)
-    _check_basepoint(matched, found.offset_mw)
+    _check_basepoint(matched, found)
 
     prices, pay, full_pay = None, np.full(1, np.nan), np.full(1, np.nan)
     if not matched.is_test:
         prices, pay, full_pay = _pay(matched, study, quotes, parts)
     is_long = len(study.signal.values) * study.signal.step_s >= SHORTEST_FOR_A_BID_S
-    calibration = FittedStudy(matched, found, study, rule, is_long, best_bid)
+    calibration = FittedStudy(matched, scores, found, study, rule, is_long, best_bid)
     losses = _losses(record, found, scores)
-    result = LogScore(
-        log, matched, scores, losses, calibration, quotes.economics, prices, pay, full_pay
-    )
+    result = LogScore(log, matched, losses, calibration, quotes.economics, prices, pay, full_pay)
     return with_origin(result, record.signal)
 
 
-def _check_basepoint(matched: Matched, offset_mw: float) -> None:
+def _check_basepoint(matched: Matched, found: Fit) -> None:
     """Ask about a basepoint that is missing, has the wrong sign, or is far from the output's."""
-    record, offer = matched.record, matched.record.offer
+    record, offer, offset_mw = matched.record, matched.record.offer, found.offset_mw
     basepoints_mw = offer.basepoint_mw[offer.bid_mw > 0]
     taken_mw = float(basepoints_mw.mean())
     rest_mw = round(taken_mw + offset_mw, 4)
     lead = f"The output in “{record.signal.name}” is about {rest_mw:g} MW while the signal is zero"
     if abs(offset_mw) <= LARGE_OFFSET * record.size_mw:
         return
+    is_wild = abs(offset_mw) > _WILD_OFFSET * record.size_mw
     if not matched.knows_basepoint:
-        words = (
-            f"{lead}, but no basepoint is given. Set --log-basepoint to the basepoint that was in "
-            "force, even if that was 0."
-        )
-        fixes = [{"log-basepoint": rest_mw}, {"log-basepoint": 0.0}]
+        if np.mean(np.abs(strayed_shares(record, found)) > STRAYED) > 1 / 3:
+            raise InputError(
+                f"The output in “{record.signal.name}” rests at a level that moves, but no "
+                f"basepoint is given. {GIVE_BASEPOINTS}"
+            )
+        words = f"{lead}, but no basepoint is given. Set --log-basepoint to the one in force."
+        fixes = [{"log-basepoint": mw} for mw in ([rest_mw] if is_wild else [rest_mw, 0.0])]
         raise InputError(Problem(words, "log-basepoint", fixes=fixes))
     is_reversed = abs(rest_mw + taken_mw) < abs(offset_mw) / 4
-    if is_reversed or abs(offset_mw) > _WILD_OFFSET * record.size_mw:
+    if is_reversed or is_wild:
         words = (
             f"{lead}, but the basepoint is {taken_mw:.4g} MW. Correct it, and count export as "
             "positive. --log-basepoint replaces any other basepoint."
@@ -138,8 +145,8 @@ def _losses(record: LogRecord, found: Fit, scores: Scores) -> dict[str, float]:
     for cause, name in CAUSES.items():
         if (value := getattr(found, name)) != getattr(plant, name):
             plant = replace(plant, **{name: value})
-            output_mw = plant.output_mw(record.request_mw, record.windows.step_s)
-            after = float(np.nanmean(record.scores(record.parts(output_mw, rule)).overall))
+            parts = record.parts(plant.followed(record), rule)
+            after = float(np.nanmean(record.scores(parts).overall))
             losses[cause], before = before - after, after
     return losses | {"unexplained": before - float(np.nanmean(scores.overall))}
 
@@ -265,5 +272,6 @@ def score_log(
             "sign": "`sign`",
             "output-unit": "`output_unit`",
             "output-column": "`output_column`",
+            "basepoint-column": "`basepoint_column`",
         }
         raise InputError(*(renamed(problem, names) for problem in error.problems)) from None

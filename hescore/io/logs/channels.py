@@ -11,9 +11,9 @@ import numpy as np
 import pyarrow as pa
 
 from hescore.clocks.resampling import to_piece
-from hescore.clocks.timestamps import Times
+from hescore.clocks.timestamps import NO_TIME, Times
 from hescore.errors import AmbiguityError, InputError
-from hescore.io.logs.names import Role, role_of, unit_of, whole_plant
+from hescore.io.logs.names import Role, role_of, two_ways, unit_of, whole_plant
 from hescore.io.name_lookup import find_column, likeliest_signal
 from hescore.io.options import ReadOptions
 from hescore.io.signals import qualifier_columns
@@ -32,19 +32,23 @@ _NO_DATA = r"bad|invalid|no data|timeout|fail|shutdown|error|\d ?kw$"
 # The replay that hescore itself writes has the power of each asset, and not their sum.
 _ASSET_SIGNS = {"gen_mw": 1.0, "load_mw": -1.0, "battery_mw": 1.0}
 _REPLAY = {"r", "target_mw", "soc", *_ASSET_SIGNS}
-_NET = "gen_mw − load_mw + battery_mw"
+_ENDING = r"\b(end|ending|ende|bis|he)\b"
 _MOSTLY = 0.75
 
 
 @dataclass(frozen=True)
 class Channel:
-    """A column, or the rows of one ``tag`` in it. ``text`` is its name with any unit beside it."""
+    """A column, or the rows of one ``tag`` in it. ``text`` is its name with any unit beside it.
+
+    A net power is the sum of several columns, whose numbers and signs are its ``summands``.
+    """
 
     name: str
     text: str
     number: int
     role: Role
     tag: str = ""
+    summands: tuple[tuple[int, float], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -123,7 +127,10 @@ class LogTable(LayoutReader):
         if columns.tag is not None and len(values) == 1:
             return self._tags(values[0], columns.tag)
         if set(table.header) >= _REPLAY and not any("output" in name for name in table.header):
-            channels.append(Channel(_NET, "net MW", table.header.index("gen_mw"), "output"))
+            assets = tuple((table.header.index(name), sign) for name, sign in _ASSET_SIGNS.items())
+            name = "gen_mw − load_mw + battery_mw"
+            channels.append(Channel(name, "net MW", assets[0][0], "output", summands=assets))
+        channels = _with_net_of_two_ways(channels)
         if len(values) == 1 and values[0].role == "unknown":  # the file's name may say more
             is_frequency = abs(self._typical(values[0].number) - 50) < 0.2
             role = "unknown" if is_frequency else role_of(stem(self.title))
@@ -191,7 +198,8 @@ class LogTable(LayoutReader):
             names = [channel.name for channel in outputs]
             raise AmbiguityError(
                 f"{self.where} has several powers that could be the plant's net output: "
-                f"{listed(names)}. Choose one with --output-column, or add a column of their sum.",
+                f"{listed(names)}. Choose one with --output-column, or add a column of the "
+                "net output.",
                 "output-column",
                 names,
             )
@@ -266,8 +274,7 @@ class LogTable(LayoutReader):
         qualities = {c: qualifier_columns.quality_column(table, c.number) for c in chosen}
         needed = [*chain(*clocks.values()), *self.columns.parts.values(), half, *qualities.values()]
         needed += [n for c in chosen for n in (c.number, self.columns.tag if c.tag else None)]
-        if any(channel.name == _NET for channel in chosen):
-            needed += map(table.header.index, _ASSET_SIGNS)
+        needed += [n for channel in chosen for n, _ in channel.summands]
         numbers = [n for n in dict.fromkeys(needed) if n is not None]
         columns = dict(zip(numbers, table.read(numbers), strict=True))
         timed = {each: self._row_times(columns, [*each], half) for each in set(clocks.values())}
@@ -278,7 +285,14 @@ class LogTable(LayoutReader):
             times = timed[clocks[channel]]
             times = replace(times, clock="daily") if times.clock == "elapsed" else times
             said = self.notes if role == "signal" else notes
+            ends = [n for n in clocks[channel] if says(_ENDING, table.header[n])]
+            if ends and role not in ("signal", "output") and "output" not in self.chosen:
+                times = _starts_of(times)
+                notes.append(f"“{table.header[ends[0]]}” is taken as the end of each interval.")
             self.records[role] = self._record(channel, times, columns, qualities[channel], said)
+        unused = [c.name for c in self._free("output", "request") if unit_of(c.text)]
+        if unused and "output" in self.chosen:
+            notes.append(f"These powers are not used: {listed(unused)}.")
         if "output" in self.chosen:  # nothing more is read, so a workbook's cells can be freed
             self.table = self.columns.table = replace(table, read=lambda _: [])
         return notes
@@ -315,9 +329,9 @@ class LogTable(LayoutReader):
             fix = "Leave out --scale." if is_signal else "Give that column in MW or kW."
             raise InputError(f"{self.where} has % signs in “{channel.name}”. {fix}")
         notes += [f"In “{channel.name}”, {note[0].lower()}{note[1:]}" for note in said]
-        if channel.name == _NET:
-            assets = ((self.table.header.index(name), sign) for name, sign in _ASSET_SIGNS.items())
-            values = np.sum([sign * to_numbers(columns[n])[0] for n, sign in assets], axis=0)
+        if channel.summands:  # what is subtracted may be logged with either sign
+            parts = ((to_numbers(columns[n])[0], sign) for n, sign in channel.summands)
+            values = np.sum([mw if sign > 0 else -np.abs(mw) for mw, sign in parts], axis=0)
         written = ~(is_empty(cells) if pa.types.is_string(cells.type) else np.isnan(values))
         if quality is not None:
             said_once = notes if is_signal or channel is self.chosen.get("output") else []
@@ -345,5 +359,24 @@ class LogTable(LayoutReader):
         self.pieces += [piece] if piece else []
 
 
+def _with_net_of_two_ways(channels: list[Channel]) -> list[Channel]:
+    """Put a meter's export less its import in the place of those two channels."""
+    outputs = {channel.text: channel for channel in channels if channel.role == "output"}
+    pair = [outputs[text] for text in two_ways([*outputs])]
+    if len(pair) != 2 or unit_of(pair[0].text) != unit_of(pair[1].text):
+        return channels
+    (export, imported), summands = pair, ((pair[0].number, 1.0), (pair[1].number, -1.0))
+    net = replace(export, name=f"{export.name} − {imported.name}", summands=summands)
+    return [*(replace(c, role="other") if c in pair else c for c in channels), net]
+
+
 def _of_rows(times: Times, rows: Bools) -> Times:
     return Times(times.values_us[rows], times.clock)
+
+
+def _starts_of(ends: Times) -> Times:
+    """Move times that mark the ends of intervals back by the shortest interval."""
+    known = ends.values_us != NO_TIME
+    lengths_us = np.diff(np.unique(ends.values_us[known]))
+    length_us = lengths_us.min() if len(lengths_us) else 0
+    return Times(np.where(known, ends.values_us - length_us, NO_TIME), ends.clock)

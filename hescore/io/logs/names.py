@@ -6,7 +6,7 @@ from typing import Literal
 
 from hescore.io.name_lookup import PRICE, REGA, REGD
 from hescore.model.frequency import FREQUENCY
-from hescore.support.name_matching import says
+from hescore.support.name_matching import says, words
 
 # A "request" is what the plant was asked for in units of power. "other" is known to be of no use.
 Role = Literal["output", "signal", "bid", "up", "down", "basepoint", "request", "other", "unknown"]
@@ -33,7 +33,7 @@ _NO_POWER = (
     r"energy|energie|reading|register|temp|temperature|time|delay)\b"
 )
 _NO_OUTPUT = r"\b(deviation|delta|diff|difference|mismatch)\b|abweichung"
-_BASEPOINT = r"\bbase ?(point|line)|\b(schedul\w*|fahrplan|arbeitspunkt)\b"
+_BASEPOINT = r"\bbase ?(point|line)|\b(bp|schedul\w*|fahrplan|arbeitspunkt)\b"
 _BID = r"\b(bid|offer(ed)?|award(ed)?|assign(ment|ed)|a ?reg|cleared|gebot|zuschlag)\b|vorhalt"
 _RESERVE = r"\b(reg|regulation|fcr|prl) capacity\b"
 _REQUEST = (
@@ -48,6 +48,8 @@ _PART = (
     r"\b(gen|generator|load|batt?|battery|b?ess|pv|solar|wind|inverter|inv|unit|gross|aux\w*|"
     r"import|export|charge|discharge|dc|phase|l[123])\d*\b"
 )
+_OUTWARD = r"\b(deliver(ed|y)|del|export(ed)?|out(put)?|discharg(e|ing)|lieferung|einspeisung)\b"
+_INWARD = r"\b(received?|rec|import(ed)?|in(put)?|charg(e|ing)|bezug)\b"
 
 
 def unit_of(name: str) -> str:
@@ -105,4 +107,17 @@ def outputs_among(names: Iterable[str]) -> list[str]:
 def whole_plant(names: Sequence[str]) -> list[str]:
     """Narrow the names of several powers to those that can mean the whole plant's output."""
     whole = [n for n in names if says(f"{_TOTAL}|{_MEASURED}", n) and not says(_PART, n)]
+    whole = [name for name in whole if name not in two_ways(names)]
     return [name for name in whole if says(_TOTAL, name)] or whole or list(names)
+
+
+def two_ways(names: Sequence[str]) -> tuple[str, ...]:
+    """Return the names of a meter's channels for export and for import, if it has one of each.
+
+    >>> two_ways(["PV MW", "MW Received", "MW Delivered"]), two_ways(["Output in MW", "PV in MW"])
+    (('MW Delivered', 'MW Received'), ())
+    """
+    directed = {name: re.sub(r"\bin [km]?w$", "", words(name)) for name in names}
+    outward = [name for name, text in directed.items() if re.search(_OUTWARD, text)]
+    inward = [name for name, text in directed.items() if re.search(_INWARD, text)]
+    return (*outward, *inward) if len(outward) == len(inward) == 1 and outward != inward else ()

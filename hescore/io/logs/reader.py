@@ -42,6 +42,7 @@ def read_log(
     column: str | int | None = None,
     output_column: str | int | None = None,
     output_unit: str = "auto",
+    output_timezone: str | tzinfo = "",
     bid_column: str | int | None = None,
     basepoint_column: str | int | None = None,
     sheet: str | None = None,
@@ -74,6 +75,8 @@ def read_log(
         The column or tag of the plant's net output. By default, the one that is named like it.
     output_unit : {"auto", "mw", "kw", "w"}, default "auto"
         The unit of an output whose name or row of units does not state one.
+    output_timezone : str or tzinfo, optional
+        The time zone of the meter's file, if the signal has a file of its own in another zone.
     bid_column, basepoint_column : str or int, optional
         The column or tag of the bid and of the basepoint, or "none" to use no column. By default,
         those that are named like them.
@@ -120,6 +123,7 @@ def read_log(
     options = to_options(
         **{f"{role}_column": "" if name is None else str(name) for role, name in given.items()},
         output_unit=output_unit.lower() if isinstance(output_unit, str) else output_unit,
+        output_timezone=str(output_timezone),
         sheet=sheet,
         column=column,
         step_s=step_s,
@@ -210,6 +214,14 @@ def _log_of(found: LogFiles, options: ReadOptions, names: Sequence[str]) -> _Rea
     if reading := _signal(found, name):
         grid = found.signals.grid()
         options = replace(options, usual_zone=grid.zone if grid else ReadOptions.usual_zone)
+
+    if options.output_timezone.strip():
+        if reading and not found.signal_files:
+            raise InputError("The output and the signal share a file. Give its zone as --timezone.")
+        try:
+            options = replace(options, timezone=options.output_timezone)
+        except InputError as error:
+            raise InputError(str(error).replace("--timezone", "--output-timezone")) from None
 
     outputs = [table.records["output"] for table in meters]
     units = to_megawatts(outputs, options, notes)

@@ -112,7 +112,8 @@ def _at_samples(
     if len(clashes := twice[disagree(values[twice], values[twice + 1])]):
         raise InputError(
             f"{where} has rows that disagree about “{name}” at one time: {values[clashes[0]]:g} "
-            f"and {values[clashes[0] + 1]:g} MW. Keep one row for each time."
+            f"and {values[clashes[0] + 1]:g} MW. Keep one row for each time, with the hour in "
+            "the time, as in 2020-07-16 13:00."
         )
     step_us = round(output.step_s * SECOND_US)
     start_us = 0 if output.start is None else output.start.value // 1000

@@ -8,21 +8,21 @@ import numpy as np
 from hescore.economics.assumptions import Economics
 from hescore.figures.blocks import Caveat
 from hescore.metering.fitted_study import CLOSE
+from hescore.metering.fitting import strayed_shares
 from hescore.metering.likeness import FAINT
 from hescore.metering.matching import NO_OFFER, REVERSED
 from hescore.metering.result import LogScore
-from hescore.metering.scoring import LARGE_OFFSET
+from hescore.metering.scoring import GIVE_BASEPOINTS, LARGE_OFFSET, STRAYED
 from hescore.reports.bid.caveats import bid_caveats
 from hescore.reports.caveats import distinct
 from hescore.reports.chosen_offer import disqualification_caveat
 from hescore.reports.money import price_caveats, price_words
 from hescore.reports.quantities import megawatts, offered, percent
-from hescore.reports.score.sentences import periods_words
+from hescore.reports.score.sentences import periods_words, power_words
 
 _FINEST_NEEDED_S = 10
 _LONG_DELAY_S = 60
 _WRONG_GAIN = 0.05
-_STRAYED = 0.12  # of the bid: more than an empty battery can miss of a small request
 _MANY = 0.1  # of the periods
 
 
@@ -47,6 +47,7 @@ def log_caveats(result: LogScore) -> list[Caveat]:
 def _doubts(result: LogScore) -> Iterator[Caveat]:
     """Yield each sign that the log, the bid or the basepoint is not what it was taken for."""
     log, matched, record = result.log, result.matched, result.record
+    fit = result.calibration.fit
     if record.signal.synthetic:
         yield Caveat(
             f"“{log.name}” rests on synthetic data, and says nothing of a real plant.", True
@@ -59,29 +60,27 @@ def _doubts(result: LogScore) -> Iterator[Caveat]:
         )
     if count := int((matched.correlations[result.scored] <= FAINT).sum()):
         yield Caveat(
-            f"In {periods_words(result, count)} the output hardly follows the signal. They "
-            "are scored, so check that the plant was regulating then, and that the output's "
-            "column and clock are right.",
+            f"The output hardly follows the signal{_in_periods(result, count)}, which counts "
+            "towards the score. An outage, an empty battery or a wrong clock does that.",
             True,
         )
     if matched.overridden:
         words = "The bid that you typed is used instead of the bids that came with the log."
         yield Caveat(words, True, "Use the log's bids", {"bid": None, "down-bid": None})
-    if abs(offset_mw := result.calibration.fit.offset_mw) > LARGE_OFFSET * record.size_mw:
+    if abs(offset_mw := fit.offset_mw) > LARGE_OFFSET * record.size_mw:
         side = f"{megawatts(abs(offset_mw))} {'above' if offset_mw > 0 else 'below'}"
         yield Caveat(f"The output lies {side} the request throughout. Check the basepoint.", True)
-    gain, strayed = result.misfit
-    if abs(gain - 1) > _WRONG_GAIN:
+    if abs(fit.gain - 1) > _WRONG_GAIN:
         yield Caveat(
-            f"Within its limits, the plant delivers {percent(gain)} of what the bid asks for. "
+            f"Within its limits, the plant delivers {percent(fit.gain)} of what the bid asks for. "
             "Check the bid, and the meter's scale.",
             True,
         )
-    if (count := int((np.abs(strayed) > _STRAYED).sum())) > _MANY * result.periods:
+    strayed = int((np.abs(strayed_shares(record, fit)) > STRAYED).sum())
+    if strayed > _MANY * result.periods:
         yield Caveat(
-            f"In {periods_words(result, count)} the output is far from the basepoint while "
-            "the signal is near zero. If the basepoint moved, give it as a column of the log, or "
-            "with the offer's file.",
+            f"The output is far from the basepoint while the signal is near zero"
+            f"{_in_periods(result, strayed)}. The basepoint may have moved. {GIVE_BASEPOINTS}",
             True,
         )
     if matched.lag_s < -record.windows.step_s:
@@ -100,6 +99,10 @@ def _doubts(result: LogScore) -> Iterator[Caveat]:
         yield Caveat("Only one of the output and the signal has dates, so both start together.")
     if not matched.knows_basepoint:
         yield Caveat("No basepoint is given, so it is taken as 0 MW.")
+
+
+def _in_periods(result: LogScore, count: int) -> str:
+    return "" if result.is_test else f" in {periods_words(result, count)}"
 
 
 def _unscored_caveat(result: LogScore) -> Caveat | None:
@@ -133,6 +136,12 @@ def _rule_caveats(result: LogScore) -> Iterator[Caveat]:
     rule, market = result.record.metered_rule, result.calibration.study.market
     if result.is_test:
         yield Caveat(
+            "The log is taken as the test, but its signal is not compared with PJM's test wave.",
+            True,
+            "If it is no test",
+            {"qualification": "no"},
+        )
+        yield Caveat(
             "The test is scored as PJM's workbook of 2013 scores it. PJM's own result decides, and "
             "its test may have changed since October 2025.",
             True,
@@ -154,9 +163,19 @@ def _rule_caveats(result: LogScore) -> Iterator[Caveat]:
 def next_bid_caveats(result: LogScore) -> list[Caveat]:
     """Return the caveats of the next bid. Some of them cost another search."""
     calibration, best = result.calibration, result.next_bid
+    unapplied = [
+        Caveat(
+            f"The largest {way}, {power_words(mw)}, is not among the fitted values, because the "
+            "study's plant cannot take it as a limit.",
+            True,
+        )
+        for way, least in (("export", "load-min"), ("import", "gen-min"))
+        if (mw := getattr(result, f"{way}_limit_mw")) is not None
+        and not {f"{way}-limit", least} & calibration.changes.keys()
+    ]
     if best is None:
-        return []
-    caveats = [_flattery_caveat(result)]
+        return unapplied
+    caveats = [_flattery_caveat(result), *unapplied]
     if calibration.has_default_plant:
         words = "The study still has the paper's generator, load and battery. Describe your own."
         caveats.append(Caveat(words, True))
@@ -168,14 +187,21 @@ def next_bid_caveats(result: LogScore) -> list[Caveat]:
         if mw > logged_mw and limit_mw is None:
             words = f"The log tests the {way} only up to a bid of {megawatts(logged_mw)}."
             caveats.append(Caveat(f"{words} Beyond that, the bid rests on your ratings.", True))
+    basepoints_mw, study = offer.basepoint_mw[offer.bid_mw > 0], calibration.study
+    if (
+        np.ptp(basepoints_mw) > result.record.size_mw
+        and study.plant.gen_mw
+        and not study.has_profile
+    ):
+        words = "The logged basepoint moves widely, but this bid counts on the whole generator."
+        caveats.append(Caveat(f"{words} For sun or wind, give --gen-profile.", True))
     own = bid_caveats(best, replace(best.simulation, checkpoint=calibration.study.checkpoint))
     return distinct(*caveats, *(each for each in own if each.warns or each.action))
 
 
 def _flattery_caveat(result: LogScore) -> Caveat | None:
     """Say how the bid errs, if the simulation does not reproduce the log."""
-    figure = "mean_score" if result.scores.graded else "compliance"
-    flattery = (result.reproduction[figure] or 0.0) - getattr(result, figure)
+    flattery = result.calibration.flattery
     if abs(flattery) <= CLOSE:
         return None
     if not result.scores.graded:
@@ -183,7 +209,7 @@ def _flattery_caveat(result: LogScore) -> Caveat | None:
         if flattery < 0:
             words = "fails more blocks than the log. It allows no shortfall, and needs the reserve."
         return Caveat(f"The simulation {words}", flattery > 0)
-    other = result.calibration.bid_allowing_for(flattery)
+    other = result.calibration.bid_without_flattery()
     outcome = f"the best bid is {offered(other.up_mw, other.down_mw)}"
     more, moved = ("more", "taken off") if flattery > 0 else ("less", "added to")
     return Caveat(

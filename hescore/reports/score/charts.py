@@ -33,7 +33,7 @@ def scores_chart(result: LogScore) -> Chart:
         marks.append(
             Points("Logged, failed", x[failed], logged[failed], "poor", symbol="x", size=7)
         )
-    if result.calibration.beyond_plant:  # then the simulation is of another plant
+    if result.calibration.is_another_plant:  # then the simulation is of another plant
         simulated = np.full(len(x), np.nan)
     if graded:
         breaks = np.flatnonzero(np.diff(windows.slots) > 1) + 1
@@ -90,7 +90,7 @@ def worst_chart(result: LogScore) -> Chart:
             line("Metered output", record.output_mw[samples], "primary", 2.6),
             replace(line(_SIMULATED, simulated[window], "fair", 1.1), dash="dash"),
         ]
-        marks = marks[:2] if result.calibration.beyond_plant else marks
+        marks = marks[:2] if result.calibration.is_another_plant else marks
         start = windows.label(window)[5 * (windows.origin is not None) :]
         panels.append(Panel(Axis("Power (MW)" if result.is_test else f"{start} (MW)"), marks))
     minutes = float(windows.steps[worst].max() * windows.step_s / 60)

@@ -37,7 +37,7 @@ def score_report(request: Request) -> Report:
     log = resources.datasets.open_if_named("log", options.log, MeterLog)
     if log is None:
         raise NotApplicable(
-            "Give a meter log to see what the plant really scored, why, and what to bid next. It "
+            "Give a meter log to see how well the plant really did, why, and what to bid next. It "
             "needs the times, the plant's output, and the signal or the frequency.",
             "Upload a log",
             {"page": "/data", "kind": "log", "tab": None},
@@ -49,7 +49,8 @@ def score_report(request: Request) -> Report:
         raise without_signal_error(log, fix)
     if log.signal and log.signal.quantity != request.market.quantity:
         market = market_for(log.signal.quantity)
-        words = f"The signal in “{log.name}” belongs to “{market}”, and not to “{request.market}”."
+        held = "grid frequency" if log.signal.quantity == "frequency" else "a regulation signal"
+        words = f"“{log.name}” holds {held}, which “{request.market}” does not follow."
         raise InputError(Problem(words, "market", "log", fixes=[{"market": market.name}]))
 
     request.announce("Scoring the log")

@@ -9,6 +9,7 @@ from hescore.support.name_matching import joined
 NOTICEABLE = 0.0005  # a smaller loss of score rounds to nothing
 _WORTH_EXPLAINING = 0.02
 CAUSE_LABELS = {
+    "gain": "Share delivered",
     "export_limit": "Largest export",
     "import_limit": "Largest import",
     "ramp": "Ramp",
@@ -35,6 +36,7 @@ def fitted_words(result: LogScore) -> dict[str, str]:
     powers = fit.export_limit_mw, fit.import_limit_mw, fit.ramp_mw_per_min, fit.offset_mw or None
     export, imported, ramp, offset = ("" if mw is None else power_words(mw) for mw in powers)
     return {
+        "gain": "" if fit.gain == 1 else percent(fit.gain),
         "export_limit": export,
         "import_limit": imported,
         "ramp": ramp and f"{ramp}/min",
@@ -77,20 +79,25 @@ def cause_of_loss_sentence(result: LogScore) -> str:
     total, largest = sum(losses.values()), max(losses, key=losses.__getitem__)
     if total < NOTICEABLE:
         return "The plant lost no score." if graded else "No block failed."
-    of_total = f"{loss_words(result, losses[largest])} of the {loss_words(result, total)}"
-    of_total += " that was lost" if graded else " of blocks that failed"
-    if largest == "unexplained":
-        return f"No delay, ramp or power limit explains {of_total}."
-    cause = f"{CAUSE_LABELS[largest].lower()}, {fitted_words(result)[largest]},"
-    return f"The {cause} cost most: {of_total}."
+    cost = loss_words(result, min(losses[largest], total))
+    cost = f"a score of {cost}" if graded else f"{cost} of the blocks"
+    if largest != "unexplained":
+        cause = f"{CAUSE_LABELS[largest].lower()}, {fitted_words(result)[largest]},"
+        return f"The {cause} cost most: {cost}."
+    lead = f"The fitted values leave the largest loss unexplained: {cost}."
+    if not result.calibration.is_another_plant and losses[largest] > max(
+        4 * (result.reproduction["mean_error"] or 0.0), _WORTH_EXPLAINING
+    ):
+        return f"{lead} The simulation loses it too, by a limit such as the battery's energy."
+    return f"{lead} It may be noise, an outage, or a battery that was empty or full."
 
 
 def reproduction_sentence(result: LogScore) -> str:
     """Say how closely the simulation with the fitted values reproduces the logged scores."""
     found, noun = result.reproduction, result.record.windows.noun
     lead = "With the fitted values, the simulation"
-    if result.calibration.beyond_plant:
-        return "The simulation cannot reproduce the log, because the study's plant is too small."
+    if result.calibration.is_another_plant:
+        return "The simulation cannot reproduce the log, because the study has another plant."
     if result.is_test:
         return f"{lead} scores {found['mean_score']:.3f}, against {result.mean_score:.3f} logged."
     error = found["mean_error"] or 0.0
@@ -100,16 +107,10 @@ def reproduction_sentence(result: LogScore) -> str:
             f"{lead} agrees with the log in {percent(1 - error)} of {noun}s, and its compliance is "
             f"{shares}."
         )
-    own_limits = ""
-    if result.losses["unexplained"] > max(4 * error, _WORTH_EXPLAINING):
-        own_limits = (
-            " So most of the unexplained loss comes from limits that the study has, such as the "
-            "battery's energy."
-        )
     return (
         f"{lead} scores {signed(found['mean_score'] or 0.0, '.3f')} against the log's "
         f"{signed(result.mean_score, '.3f')}, and its compliance is {shares}. It misses the score "
-        f"of a single {noun} by {error:.3f} on average.{own_limits}"
+        f"of a single {noun} by {error:.3f} on average."
     )
 
 
@@ -121,9 +122,15 @@ def next_bid_sentence(result: LogScore) -> tuple[str, str]:
         way, logged_mw, own_mw = beyond
         logged, own = (megawatts(float(f"{mw:.3g}")) for mw in (logged_mw, own_mw))
         return describe, f"The log shows an {way} of {logged}, but the study's plant has {own}."
+    if (basepoint_mw := calibration.unheld_basepoint_mw) is not None:
+        logged = power_words(round(basepoint_mw, 2))
+        return describe, f"The study's plant cannot hold the logged basepoint of {logged}."
     if not calibration.has_signal:
         reason = "Apply the fitted values, and find the bid on a signal of a day or more."
         return "This log is too short to choose a bid from.", reason
+    if calibration.is_far_off:
+        reason = "The simulation is too far from the log. Check the plant's ratings and its energy"
+        return "No bid can be advised yet.", f"{reason}, and the caveats about the log."
     if best is None:
         fit = calibration.fit
         limits = {"export": fit.export_limit_mw, "import": fit.import_limit_mw}

@@ -21,7 +21,7 @@ _SCORES = "score", "up_score", "down_score", "accuracy", "delay", "precision", "
 def causes_table(result: LogScore) -> Table:
     """List each cause with its fitted value, and the score that it cost."""
     values, losses = fitted_words(result) | {"unexplained": "–"}, result.losses
-    shown = [cause for cause in CAUSE_LABELS if values[cause] or cause != "offset"]
+    shown = [cause for cause in CAUSE_LABELS if values[cause] or cause not in ("gain", "offset")]
     lost = "Score lost" if result.scores.graded else "Blocks failed"
     rows = [
         (
@@ -35,7 +35,6 @@ def causes_table(result: LogScore) -> Table:
         "Why score was lost" if result.scores.graded else "Why blocks failed",
         pd.DataFrame(rows, columns=["Cause", "Fitted value", lost], dtype=object),
         formats={lost: ""},
-        highlight=[shown.index(max(shown, key=losses.__getitem__))],
         finding=cause_of_loss_sentence(result),
         caption="Each cause is added to those above it. The unexplained rest includes the meter's "
         "noise, outages, and a battery that was empty or full.",
@@ -71,5 +70,5 @@ def unscored_table(result: LogScore, most: int | None = None) -> Table:
         frame[:most].set_axis(["Unscored from", count, "Reason"], axis=1),
         formats={count: ",d"},
         finding=f"The log leaves {periods_words(result, int(frame['periods'].sum()))} unscored.",
-        caption=f"There are {more:,} more, which --json lists." if more > 0 else "",
+        caption=f"--json lists {more:,} more." if more > 0 else "",
     )

@@ -141,3 +141,41 @@ def test_a_meter_without_a_zone_is_in_the_markets(hes, tmp_path):
     table.drop(columns="signal").to_csv(path := tmp_path / "meter.csv", index=False)
     assert hes.json("score", path, "--bid", 5, "--market", "fcr", "--dataset", name)["periods"] == 6
     assert hescore.score_log(path, 5, signal=frequency, market="fcr").compliance == 1
+
+
+@pytest.mark.parametrize(
+    ("out", "into"),
+    [("MW Delivered", "MW Received"), ("Output MW", "Input MW"), ("Discharge MW", "Charge MW")],
+)
+def test_a_meter_with_a_channel_each_way_is_netted(out, into):
+    net_mw = TABLE["output_mw"]
+    table = TABLE[["time", "signal"]].assign(**{out: net_mw.clip(0), into: (-net_mw).clip(0)})
+    expected = hescore.read_log(TABLE).output_mw
+    assert hescore.read_log(table).output_mw == pytest.approx(expected, nan_ok=True)
+
+
+def test_awards_by_hour_ending_apply_to_the_hour_before(hes, tmp_path):
+    bids_mw = np.arange(24) % 3 * 4.0
+    made_log(R[:43_200], bids_mw.repeat(1800)).to_csv(tmp_path / "meter.csv", index=False)
+    ends = pd.date_range("2025-06-02 01:00", periods=24, freq="h")
+    awards = pd.DataFrame({"Hour Ending": ends, "Award MW": bids_mw})
+    awards.to_csv(tmp_path / "awards.csv", index=False)
+    result = hes.json("score", tmp_path / "meter.csv", tmp_path / "awards.csv")
+    assert (result["periods"], result["mean_score"]) == (16, pytest.approx(1, abs=1e-4))
+
+
+def test_a_meter_may_have_a_time_zone_of_its_own(hes, log_file, tmp_path):
+    signal, meter = tmp_path / "regd.csv", tmp_path / "meter.csv"
+    TABLE[["time", "signal"]].to_csv(signal, index=False)
+    standard = TABLE.assign(time=TABLE["time"] - pd.Timedelta(hours=1))
+    standard.drop(columns="signal").to_csv(meter, index=False)
+    assert "Try: --clock-offset -3600" in hes("score", meter, signal, "--bid", 10, code=2).err
+    result = hes.json("score", meter, signal, "--bid", 10, "--output-timezone", "EST")
+    assert result["mean_score"] == hes.json("score", log_file, "--bid", 10)["mean_score"]
+
+
+def test_a_generator_is_not_refused_over_a_basepoint_that_was_never_given(hes, tmp_path):
+    made_log(R[:7200], 5, basepoint_mw=50).to_csv(path := tmp_path / "unit.csv", index=False)
+    plant = "--gen", 60, "--gen-min", 30, "--load", 0, "--battery", 0
+    result = hes.json("score", path, "--bid", 5, "--log-basepoint", 50, *plant)
+    assert result["reproduction"]["mean_score"] == pytest.approx(1)

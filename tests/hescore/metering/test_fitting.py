@@ -1,5 +1,7 @@
 """Logs are made from plants whose values are known, and the values are recovered."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.signal import lfilter
@@ -96,13 +98,37 @@ def test_a_sluggish_plant_gets_a_delay_but_no_ramp_or_limit():
     assert (found.ramp_mw_per_min, found.export_limit_mw, found.import_limit_mw) == (None,) * 3
 
 
+@pytest.mark.parametrize("export", [None, 5])
+def test_a_plant_that_delivers_too_little_gets_no_false_limit(export):
+    found = hescore.score_log(log_of(delivered(7.5 * R, 2, 4, export=export)), 10)
+    assert found.losses["gain"] == pytest.approx(0.25, abs=0.005)
+    assert (found.delay_s, found.import_limit_mw) == (4, None)
+    assert found.export_limit_mw == pytest.approx(export, abs=0.02)
+    assert found.next_bid is None
+
+
+def test_steps_in_the_basepoint_make_no_ramp():
+    basepoints_mw = np.repeat(np.arange(48) % 4 * 3.0, 1800)
+    log = log_of(basepoints_mw + delivered(5 * R, 2, 6), 0.005)
+    found = hescore.score_log(replace(log, basepoint_mw=basepoints_mw), 5)
+    assert (found.delay_s, found.ramp_mw_per_min) == (6, None)
+
+
+def test_no_bid_is_advised_for_a_plant_that_cannot_hold_the_basepoint():
+    log = log_of(delivered(-6 + 2 * R, 2, export=-4.5), 0.01)
+    found = hescore.score_log(log, 2, hescore.Plant(0, 0, 10, 4), basepoint=-6, market="pjm")
+    assert found.next_bid is None
+    assert "cannot hold the logged basepoint of −6 MW" in found._repr_html_()
+    assert "−4.5 MW, is not among the fitted values" in found._repr_html_()
+
+
 def test_spikes_a_coarse_meter_and_an_outage_do_not_move_the_fit():
     output_mw = (2 * delivered(10 * R, 2, 8, None, 7, 8)).round() / 2
     output_mw[np.random.default_rng(1).choice(len(R), 100)] = 50
     output_mw[9000:18_000] = 0
     found = hescore.score_log(log_of(output_mw, 0), 10)
     assert (found.delay_s, found.export_limit_mw, found.import_limit_mw) == (8, 7, 8)
-    assert "In 5 hours the output hardly follows the signal" in found._repr_html_()
+    assert "The output hardly follows the signal in 5 hours" in found._repr_html_()
 
 
 @pytest.mark.parametrize("market", ["paper", "pjm", "up-down"])

@@ -140,6 +140,24 @@ def test_a_basepoint_that_does_not_fit_is_questioned():
     assert doubted.losses["offset"] == pytest.approx(1 - doubted.mean_score)
 
 
+@pytest.mark.parametrize("column_sign", [1, -1])
+def test_a_reversed_meters_basepoints_may_count_either_way(column_sign):
+    basepoints_mw = np.repeat(np.arange(24) % 4 * 3.0, 1800)
+    log = replace(LOG, output_mw=-basepoints_mw - 5 * R, basepoint_mw=column_sign * basepoints_mw)
+    assert score_log(log, 5, output_sign="import").mean_score == pytest.approx(1)
+    with pytest.raises(InputError, match="rests at a level that moves"):
+        score_log(replace(log, basepoint_mw=None), 5, output_sign="import")
+
+
+def test_a_frozen_signal_is_not_charged_to_the_plant():
+    r = R.copy()
+    r[9000:14_400] = 0.3
+    found = score_log(replace(LOG, signal=Signal(r, 2, START)), 10)
+    assert found.unscored.to_numpy().tolist() == [["2025-06-02 05:00", 3, "signal stands still"]]
+    followed = MeterLog(delivered(10 * r, 2, 8, 1), 2, START, Signal(r, 2, START))
+    assert score_log(followed, 10).unscored.empty
+
+
 def test_a_log_without_a_bid_asks_for_one():
     with pytest.raises(InputError, match="does not say what was bid"):
         score_log(LOG)
