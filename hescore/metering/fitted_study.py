@@ -24,6 +24,7 @@ Changes = dict[str, float | None]  # by the key of a setting; None removes a lim
 
 CLOSE = 0.01  # a mean score that differs by less is reproduced well
 _RATINGS = "gen_mw", "load_mw", "battery_mw", "battery_mwh"
+WRONG_GAIN = 0.05  # a gain further from 1 matters, and the study has no setting for it
 _FAR_OFF = 0.15
 _TRADED = 0.25  # of the bid: how far recharging may take the basepoint out of its range
 _CLEARLY_FASTER = 1.25
@@ -160,7 +161,8 @@ class FittedStudy:
 
         Where periods only pass or fail, the simulation is the stricter by design.
         """
-        return (abs(self.flattery) if self.logged.graded else self.flattery) > _FAR_OFF
+        miss = abs(self.flattery) if self.logged.graded else self.flattery
+        return miss > _FAR_OFF or abs(self.fit.gain - 1) > WRONG_GAIN
 
     @cached_property
     def _replayed(self) -> Simulation:

@@ -1,10 +1,11 @@
-"""Matching a meter log to its signal and its offer, and asking where the two do not fit."""
+"""Matching a meter log to its signal and its offer."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hescore.errors import InputError, Problem
 from hescore.markets.market import Market
@@ -13,13 +14,11 @@ from hescore.markets.scores.rule import ScoreRule
 from hescore.metering.likeness import (
     FAINT,
     FOLLOWS,
-    LONGEST_LAG_S,
-    Likeness,
     by_period,
-    far_lag_s,
     likeness,
 )
-from hescore.metering.options import FURTHEST_CLOCK_S, LogOptions
+from hescore.metering.options import LogOptions
+from hescore.metering.questions import ask_about_clock, check_likeness
 from hescore.metering.record import LogRecord
 from hescore.metering.timeline import Timeline, bridged, submitted_columns
 from hescore.model.meter_log import MeterLog
@@ -32,10 +31,7 @@ TEST_PASS_MARK = 0.75
 NO_OFFER, PART_OFFERED, REVERSED = "no offer", "offer for part of it", "output runs the wrong way"
 FROZEN = "signal stands still"
 _TEST_SPAN_S = TEST_S - 60, TEST_S + 720  # the test may be logged with the ten minutes after it
-_LONGEST_LEAD_S = 10
-_WILDEST_GAIN = 30
-_AGAINST, _PERIOD_AGAINST = -0.25, -0.7  # correlations that show a reversed sign
-_ZONE_STEP_S = 900
+_PERIOD_AGAINST = -0.7  # a period with a lower correlation has a reversed sign
 _FROZEN_MINUTES, _AT_LIMIT = 10, 0.98
 _MOVE = 0.1  # of the bid in a minute, which is more than a meter's noise
 
@@ -75,7 +71,7 @@ def match(
     try:
         timeline = Timeline.of(log, signal, options.clock_offset_s or 0.0)
     except InputError:
-        _ask_about_clock(log, signal, options)
+        ask_about_clock(log, signal, options)
         raise
     sign = -1.0 if options.output_sign == "import" else 1.0
     output_mw = timeline.interpolated(bridged(log.output_mw, log.step_s))
@@ -98,9 +94,9 @@ def match(
     # The basepoint is left in, since its own column may be what has the wrong sign or unit.
     found = likeness(asked_mw, output_mw, true_stretches(~lost & (bid_mw > 0)), signal.step_s)
     if found is None or found.strength < FOLLOWS:
-        _ask_about_clock(log, signal, options)
+        ask_about_clock(log, signal, options)
     if found is not None:
-        _check(found, log, options)
+        check_likeness(found, log, options)
 
     first, source = 0, timeline.signal
     values = np.where(lost, np.nan, source.values) if lost.any() else source.values
@@ -231,56 +227,6 @@ def _has_frozen_signal(record: LogRecord, bids_mw: Floats) -> Bools:
     """
     r, given_mw = (record.sampled(x, 60) for x in (record.r, record.output_mw))
     still = (np.diff(r) == 0) & (np.abs(r[:, 1:]) < _AT_LIMIT)
-    moves = still & (np.abs(np.diff(given_mw)) > _MOVE * bids_mw[:, 1:])
-    return np.asarray(
-        (still.sum(axis=1) >= _FROZEN_MINUTES) & (3 * moves.sum(axis=1) > still.sum(axis=1))
-    )
-
-
-def _check(found: Likeness, log: MeterLog, options: LogOptions) -> None:
-    """Refuse an output that has the wrong sign, the wrong unit, or a clock that is behind."""
-    if found.correlation < _AGAINST:
-        other = "import" if options.output_sign == "export" else "export"
-        words = (
-            f"The output in “{log.name}” falls when the signal asks for export, so one of their "
-            f"signs is reversed. If the meter counts {other} as positive, set --output-sign to "
-            f"{other}. If the signal does, read it again with the other --sign."
-        )
-        raise InputError(Problem(words, "output-sign", fixes=[{"output-sign": other}]))
-    if found.strength < FOLLOWS:
-        return
-    if not 1 / _WILDEST_GAIN < found.gain < _WILDEST_GAIN:
-        words = (
-            f"The output in “{log.name}” moves by {found.gain:,.3g} MW for each MW requested. "
-            "Check that --bid is in MW, or read the log again with the right --output-unit."
-        )
-        raise InputError(Problem(words, "bid"))
-    if found.lag_s < -_LONGEST_LEAD_S and options.clock_offset_s is None:
-        raise _clock_error(log, found.lag_s)
-
-
-def _ask_about_clock(log: MeterLog, signal: Signal, options: LogOptions) -> None:
-    """Raise if the output matches the signal of another time, as in another time zone."""
-    ahead_s = options.clock_offset_s or 0.0
-    if options.clock_offset_s == 0:
-        return
-    try:
-        wide = Timeline.of(log, signal, ahead_s, FURTHEST_CLOCK_S)
-    except InputError:
-        return
-    lag_s = far_lag_s(wide.signal.values, signal.step_s, log.output_mw, log.step_s)
-    if lag_s is not None and abs(lag_s := lag_s - wide.places[0] * log.step_s) > LONGEST_LAG_S:
-        raise _clock_error(log, lag_s + ahead_s) from None
-
-
-def _clock_error(log: MeterLog, lag_s: float) -> InputError:
-    """Name the offset of the meter's clock. Near a time zone's step, the rest is the delay."""
-    zones_s = round(lag_s / _ZONE_STEP_S) * _ZONE_STEP_S
-    offset_s = zones_s if zones_s and -20 <= lag_s - zones_s <= LONGEST_LAG_S else round(lag_s)
-    span = f"{abs(offset_s) / 3600:g} h" if offset_s == zones_s else f"{abs(offset_s):,} s"
-    words = (
-        f"The output in “{log.name}” follows the signal of {span} "
-        f"{'earlier' if offset_s > 0 else 'later'}, so the two clocks differ. Set --clock-offset "
-        f"to {offset_s}, or to 0 if they really agree."
-    )
-    return InputError(Problem(words, "clock-offset", fixes=[{"clock-offset": offset_s}]))
+    moves = np.abs(np.diff(given_mw)) > _MOVE * bids_mw[:, 1:]
+    still, moves = (sliding_window_view(x, _FROZEN_MINUTES, axis=1) for x in (still, moves))
+    return np.asarray((still.all(axis=2) & (moves.mean(axis=2) >= 1 / 2)).any(axis=1))

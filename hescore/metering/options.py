@@ -10,7 +10,6 @@ from hescore.simulation.basepoints import holds
 from hescore.simulation.settings import Operation, with_market_defaults
 from hescore.support.parameters import SOME, Declared, choice, number, text
 
-FURTHEST_CLOCK_S = 26 * 3600  # the most by which two time zones differ
 _OF_A_LOG: dict[str, Any] = {"only_with": {"log": SOME}}
 
 

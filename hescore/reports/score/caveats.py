@@ -7,7 +7,7 @@ import numpy as np
 
 from hescore.economics.assumptions import Economics
 from hescore.figures.blocks import Caveat
-from hescore.metering.fitted_study import CLOSE
+from hescore.metering.fitted_study import CLOSE, WRONG_GAIN
 from hescore.metering.fitting import strayed_shares
 from hescore.metering.likeness import FAINT
 from hescore.metering.matching import NO_OFFER, REVERSED
@@ -22,7 +22,6 @@ from hescore.reports.score.sentences import periods_words, power_words
 
 _FINEST_NEEDED_S = 10
 _LONG_DELAY_S = 60
-_WRONG_GAIN = 0.05
 _MANY = 0.1  # of the periods
 
 
@@ -70,7 +69,7 @@ def _doubts(result: LogScore) -> Iterator[Caveat]:
     if abs(offset_mw := fit.offset_mw) > LARGE_OFFSET * record.size_mw:
         side = f"{megawatts(abs(offset_mw))} {'above' if offset_mw > 0 else 'below'}"
         yield Caveat(f"The output lies {side} the request throughout. Check the basepoint.", True)
-    if abs(fit.gain - 1) > _WRONG_GAIN:
+    if abs(fit.gain - 1) > WRONG_GAIN:
         yield Caveat(
             f"Within its limits, the plant delivers {percent(fit.gain)} of what the bid asks for. "
             "Check the bid, and the meter's scale.",

@@ -80,16 +80,16 @@ def cause_of_loss_sentence(result: LogScore) -> str:
     if total < NOTICEABLE:
         return "The plant lost no score." if graded else "No block failed."
     cost = loss_words(result, min(losses[largest], total))
-    cost = f"a score of {cost}" if graded else f"{cost} of the blocks"
+    cost = f"took {cost} off the score" if graded else f"failed {cost} of the blocks"
     if largest != "unexplained":
         cause = f"{CAUSE_LABELS[largest].lower()}, {fitted_words(result)[largest]},"
-        return f"The {cause} cost most: {cost}."
-    lead = f"The fitted values leave the largest loss unexplained: {cost}."
+        return f"The {cause} cost most. It {cost}."
+    lead = f"What the fitted values leave unexplained cost most, and {cost}."
     if not result.calibration.is_another_plant and losses[largest] > max(
         4 * (result.reproduction["mean_error"] or 0.0), _WORTH_EXPLAINING
     ):
-        return f"{lead} The simulation loses it too, by a limit such as the battery's energy."
-    return f"{lead} It may be noise, an outage, or a battery that was empty or full."
+        return f"{lead} The simulation loses that too, by a limit such as the battery's energy."
+    return f"{lead} That may be noise, an outage, or a battery that was empty or full."
 
 
 def reproduction_sentence(result: LogScore) -> str:
