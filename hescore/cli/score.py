@@ -70,7 +70,7 @@ class _LogDatasets(CommandDatasets):
 
 
 def _files(options: argparse.Namespace) -> list[Path]:
-    """Return the log's files. One name that is no file is a log in the library."""
+    """Return the paths given as LOG, or none if LOG is the name of a log in the library."""
     paths = expanded(options.logs)
     return [] if len(paths) == 1 and not paths[0].exists() else list(paths)
 

@@ -26,6 +26,7 @@ CLOSE = 0.01  # a mean score that differs by less is reproduced well
 _RATINGS = "gen_mw", "load_mw", "battery_mw", "battery_mwh"
 WRONG_GAIN = 0.05  # a gain further from 1 matters, and the study has no setting for it
 _FAR_OFF = 0.15
+_SHORTEST_FOR_A_BID_S = 86_400
 _TRADED = 0.25  # of the bid: how far recharging may take the basepoint out of its range
 _CLEARLY_FASTER = 1.25
 _SLACK = 0.03  # the share of the bid by which the log may exceed the study's plant
@@ -35,8 +36,7 @@ _SLACK = 0.03  # the share of the bid by which the log may exceed the study's pl
 class FittedStudy:
     """A study, and the values that a log gives it.
 
-    ``study`` holds the plant, its operation and any signal to bid on. ``has_signal`` is false if
-    that signal is too short for a bid.
+    ``study`` holds the plant, its operation and the signal to bid on.
     """
 
     matched: Matched
@@ -44,8 +44,13 @@ class FittedStudy:
     fit: Fit
     study: Simulation
     rule: BidRule
-    has_signal: bool
     find_bid: Callable[[Simulation, BidRule], Bid]
+
+    @property
+    def has_signal(self) -> bool:
+        """Whether the study's signal is long enough to choose a bid from."""
+        signal = self.study.signal
+        return len(signal.values) * signal.step_s >= _SHORTEST_FOR_A_BID_S
 
     @cached_property
     def _applied(self) -> tuple[Simulation, Changes]:
@@ -61,8 +66,8 @@ class FittedStudy:
 
     def _changes(self) -> Iterator[Changes]:
         """Yield each fitted value, and remove a limit of the study's that the log exceeds."""
-        fit, site, offer = self.fit, self.study.site, self.matched.record.offer
-        basepoints_mw = np.unique(offer.basepoint_mw[offer.bid_mw > 0])
+        fit, site = self.fit, self.study.site
+        basepoints_mw = np.unique(self.matched.record.offered_basepoints_mw)
         own = self.study.operation.basepoint
         if len(basepoints_mw) == 1 and not isinstance(own, str) and own != basepoints_mw[0]:
             yield {"basepoint": float(basepoints_mw[0])}
@@ -118,9 +123,8 @@ class FittedStudy:
     def reached_mw(self) -> tuple[float, float]:
         """The most that the real plant exported and imported, as far as it was asked to."""
         record = self.matched.record
-        offered = record.offer.bid_mw > 0
         asked_mw, given_mw = (
-            record.sampled(mw, 10)[offered] for mw in (record.request_mw, record.output_mw)
+            record.sampled(mw, 10)[record.offered] for mw in (record.request_mw, record.output_mw)
         )
         low_mw, high_mw = self.fit.range_mw
         export_mw = min(np.nanmax(asked_mw), np.nanquantile(given_mw, 0.999), high_mw)
@@ -140,8 +144,8 @@ class FittedStudy:
     @property
     def unheld_basepoint_mw(self) -> float | None:
         """The log's usual basepoint, if the study's generator and load cannot hold it."""
-        offer, (low_mw, high_mw) = self.matched.record.offer, self.fitted.plant.range_mw
-        usual_mw = float(np.median(offer.basepoint_mw[offer.bid_mw > 0]))
+        low_mw, high_mw = self.fitted.plant.range_mw
+        usual_mw = float(np.median(self.matched.record.offered_basepoints_mw))
         slack_mw = _TRADED * self.matched.record.size_mw
         return None if low_mw - slack_mw <= usual_mw <= high_mw + slack_mw else usual_mw
 

@@ -1,4 +1,4 @@
-"""Fitting a delay, a ramp limit and two power limits to what a plant delivered.
+"""Fitting a delay, a ramp, two power limits, a gain and an offset to what a plant delivered.
 
 The fitted plant acts on the request after its delay, moves towards it no faster than its ramp, and
 stays within its largest import and export. It never runs out of energy.
@@ -137,12 +137,12 @@ def fit(record: LogRecord, chosen: Bools, lag_s: float) -> Fit:
         whole = samples[: len(counted) * per_mean].reshape(-1, per_mean)
         return np.asarray(np.einsum("ms->m", whole)[counted] / per_mean)
 
-    outputs_mw, is_calm = means(record.output_mw), np.abs(means(record.r)) < 0.1
+    outputs_mw, basepoints_mw = means(record.output_mw), means(record.basepoint_mw)
+    given_mw, sizes = outputs_mw - basepoints_mw, np.abs(means(record.r))
     band_mw = 4 * sample.noise_mw / math.sqrt(per_mean) + _NEGLIGIBLE * size_mw
-
-    basepoints_mw = means(record.basepoint_mw)
+    is_calm = sizes < 0.1
     # Modest requests are taken for the gain, since an empty battery seldom cuts those short.
-    is_modest = ~is_calm & (np.abs(means(record.r)) < 0.5)
+    is_modest = ~is_calm & (sizes < 0.5)
 
     def trial(asked_mw: Floats, gain: float, offset_mw: float) -> tuple[float, Fit]:
         free_mw = basepoints_mw + gain * asked_mw + offset_mw
@@ -154,7 +154,7 @@ def fit(record: LogRecord, chosen: Bools, lag_s: float) -> Fit:
     for _ in range(_PASSES):
         timed = Fit(best.delay_s, best.ramp_mw_per_min)
         asked_mw = means(timed.followed(record)) - basepoints_mw
-        given_mw, (low_mw, high_mw) = outputs_mw - basepoints_mw, best.range_mw
+        low_mw, high_mw = best.range_mw
         free_mw = basepoints_mw + best.gain * asked_mw + best.offset_mw
         inside = (low_mw < free_mw) & (free_mw < high_mw)
         error, better = trial(asked_mw, 1.0, 0.0)
@@ -178,7 +178,7 @@ def strayed_shares(record: LogRecord, plant: Fit) -> Floats:
 
     The errors are shares of the bid. Large ones suggest a basepoint that moved.
     """
-    offered = record.offer.bid_mw > 0
+    offered = record.offered
     columns = plant.followed(record), record.output_mw, record.basepoint_mw, record.r
     fitted, given, basepoints, r = (record.sampled(x, _MEAN_S)[offered] for x in columns)
     rests = np.abs(fitted - basepoints - plant.offset_mw) < 0.1 * record.size_mw

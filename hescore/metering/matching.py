@@ -11,12 +11,7 @@ from hescore.errors import InputError, Problem
 from hescore.markets.market import Market
 from hescore.markets.scores import pjm
 from hescore.markets.scores.rule import ScoreRule
-from hescore.metering.likeness import (
-    FAINT,
-    FOLLOWS,
-    by_period,
-    likeness,
-)
+from hescore.metering.likeness import FAINT, FOLLOWS, by_period, likeness
 from hescore.metering.options import LogOptions
 from hescore.metering.questions import ask_about_clock, check_likeness
 from hescore.metering.record import LogRecord
@@ -24,6 +19,7 @@ from hescore.metering.timeline import Timeline, bridged, submitted_columns
 from hescore.model.meter_log import MeterLog
 from hescore.model.offer import Offer
 from hescore.model.signal import Signal
+from hescore.model.windows import first_samples
 from hescore.support.arrays import Bools, Floats, true_stretches
 
 TEST_S = 2400  # the length of PJM's qualification test
@@ -73,9 +69,9 @@ def match(
     except InputError:
         ask_about_clock(log, signal, options)
         raise
-    sign = -1.0 if options.output_sign == "import" else 1.0
+    counts_import = options.output_sign == "import"
     output_mw = timeline.interpolated(bridged(log.output_mw, log.step_s))
-    output_mw = output_mw if sign > 0 else -output_mw
+    output_mw = -output_mw if counts_import else output_mw
     r = market.signal(timeline.signal).values
     up_mw, down_mw, basepoint_mw = _offer(log, timeline, market, typed, options)
     knows_basepoint, bid_mw = basepoint_mw is not None, up_mw
@@ -84,7 +80,7 @@ def match(
     asked_mw = r * (up_mw if down_mw is up_mw else np.where(r > 0, up_mw, down_mw))
     if basepoint_mw is None:
         basepoint_mw = np.broadcast_to(0.0, len(r))
-    elif sign < 0 and log.basepoint_mw is not None and options.basepoint_mw is None:
+    elif counts_import and log.basepoint_mw is not None and options.basepoint_mw is None:
         # The column may count as the meter does, or as the market does.
         resting_mw = np.nan_to_num((output_mw - asked_mw)[::10] * basepoint_mw[::10])
         basepoint_mw = basepoint_mw if resting_mw.sum() >= 0 else -basepoint_mw
@@ -108,8 +104,7 @@ def match(
     source = replace(source, values=values, name=log.name, synthetic=synthetic)
     converted = market.signal(source)
     windows = converted.windows(rule.window_s)
-    elapsed_s = (windows.starts - (converted.start or pd.Timestamp(0))).total_seconds().to_numpy()
-    firsts = first + np.ceil(elapsed_s / signal.step_s - 1e-6).astype(np.int64)
+    firsts = first + first_samples(windows, converted.start)
     no_offer = Offer(*np.zeros((3, len(windows))))
     columns = r, bid_mw, basepoint_mw, asked_mw + basepoint_mw, output_mw
     record = LogRecord(source, windows, firsts, no_offer, rule, *columns)

@@ -13,7 +13,7 @@ from hescore.model.offer import Offer
 from hescore.model.signal import Signal
 from hescore.model.windows import Windows
 from hescore.simulation.scores import Scores
-from hescore.support.arrays import Floats, Ints
+from hescore.support.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,13 +38,23 @@ class LogRecord:
 
     @property
     def metered_rule(self) -> ScoreRule:
-        """The rule that scores the meter's own readings."""
+        """The score rule for the real plant's output, which may differ from a simulation's."""
         return self.rule.metered or self.rule
+
+    @property
+    def offered(self) -> Bools:
+        """Which windows have an offer, and so are scored."""
+        return self.offer.bid_mw > 0
+
+    @property
+    def offered_basepoints_mw(self) -> Floats:
+        """The mean basepoint of each scored window."""
+        return self.offer.basepoint_mw[self.offered]
 
     @property
     def size_mw(self) -> float:
         """The mean offer of the scored periods."""
-        return float(self.offer.bid_mw[self.offer.bid_mw > 0].mean())
+        return float(self.offer.bid_mw[self.offered].mean())
 
     def samples_of(self, window: int) -> slice:
         """Return the samples of one window."""
@@ -70,7 +80,7 @@ class LogRecord:
 
         Where the bid changes within a period, each sample is measured against its own bid.
         """
-        windows, offered = self.windows, self.offer.bid_mw > 0
+        windows, offered = self.windows, self.offered
         up, down, bid = (
             np.where(offered, mw, 1.0)[:, None]
             for mw in (self.offer.up_mw, self.offer.down_mw, self.offer.bid_mw)

@@ -10,7 +10,7 @@ import pandas as pd
 from hescore.bidding.bid import Bid
 from hescore.economics.assumptions import Economics
 from hescore.economics.tariffs import Tariff
-from hescore.markets.scores.pjm import workbook_parts
+from hescore.markets.scores.pjm import LEGACY, workbook_parts
 from hescore.metering.fitted_study import FittedStudy
 from hescore.metering.matching import TEST_PASS_MARK, Matched
 from hescore.metering.record import LogRecord
@@ -56,8 +56,8 @@ class LogScore(Displayed):
         The ``mean_score`` and ``compliance`` of the fitted simulation at the logged offers, and the
         ``mean_error`` by which it misses a period's logged score.
     next_bid : Bid or None
-        The best bid of the fitted plant. None if the log is shorter than a day, or if ``plant``
-        does not describe the plant that was logged.
+        The best bid of the fitted plant. None if the log is shorter than a day, if ``plant`` is
+        not the plant that was logged, or if the simulation is far from the log.
     """
 
     log: MeterLog = field(repr=False)
@@ -181,7 +181,7 @@ class LogScore(Displayed):
     def components(self) -> dict[str, Floats]:
         """The three parts of each window's score, if PJM's workbook scores the log."""
         record, rule = self.record, self.record.metered_rule
-        if not rule.name.startswith("pjm-legacy"):
+        if rule is not LEGACY.metered:
             return {}
         parts = workbook_parts(record.response(record.output_mw, rule))
         return dict(zip(WORKBOOK_PARTS, parts, strict=True))

@@ -19,6 +19,7 @@ from hescore.economics.tariffs import Tariff, tariff
 from hescore.errors import InputError, Problem, blaming
 from hescore.io.arguments import Source, to_paths
 from hescore.io.logs import read_log, with_offer
+from hescore.io.options import ReadOptions
 from hescore.metering.fitted_study import FittedStudy
 from hescore.metering.fitting import Fit, fit, strayed_shares
 from hescore.metering.likeness import FAINT
@@ -31,13 +32,12 @@ from hescore.model.plant import Plant
 from hescore.model.prices import Prices
 from hescore.model.signal import Signal
 from hescore.simulation.scores import Scores
-from hescore.simulation.settings import BidRule
+from hescore.simulation.settings import BidChoice, BidRule
 from hescore.simulation.simulation import Simulation
 from hescore.support.arrays import Floats
 from hescore.support.displayed import with_origin
 from hescore.support.flags import renamed
 
-SHORTEST_FOR_A_BID_S = 86_400
 # Offsets from the basepoint, as shares of the bid: one raises a doubt, and the other is refused.
 LARGE_OFFSET, _WILD_OFFSET = 0.05, 0.5
 STRAYED = 0.12  # of the bid: more than an empty battery can miss of a small request
@@ -74,15 +74,14 @@ def assess(
     record = matched.record
     parts = record.parts(record.output_mw, record.metered_rule)
     scores = record.scores(parts)
-    correlations = np.where(record.offer.bid_mw > 0, np.nan_to_num(matched.correlations), 0.0)
+    correlations = np.where(record.offered, np.nan_to_num(matched.correlations), 0.0)
     found = fit(record, correlations > min(FAINT, abs(correlations.max()) / 2), matched.lag_s)
     _check_basepoint(matched, found)
 
     prices, pay, full_pay = None, np.full(1, np.nan), np.full(1, np.nan)
     if not matched.is_test:
         prices, pay, full_pay = _pay(matched, study, quotes, parts)
-    is_long = len(study.signal.values) * study.signal.step_s >= SHORTEST_FOR_A_BID_S
-    calibration = FittedStudy(matched, scores, found, study, rule, is_long, best_bid)
+    calibration = FittedStudy(matched, scores, found, study, rule, best_bid)
     losses = _losses(record, found, scores)
     result = LogScore(log, matched, losses, calibration, quotes.economics, prices, pay, full_pay)
     return with_origin(result, record.signal)
@@ -90,8 +89,8 @@ def assess(
 
 def _check_basepoint(matched: Matched, found: Fit) -> None:
     """Ask about a basepoint that is missing, has the wrong sign, or is far from the output's."""
-    record, offer, offset_mw = matched.record, matched.record.offer, found.offset_mw
-    basepoints_mw = offer.basepoint_mw[offer.bid_mw > 0]
+    record, offset_mw = matched.record, found.offset_mw
+    basepoints_mw = record.offered_basepoints_mw
     taken_mw = float(basepoints_mw.mean())
     rest_mw = round(taken_mw + offset_mw, 4)
     lead = f"The output in “{record.signal.name}” is about {rest_mw:g} MW while the signal is zero"
@@ -154,7 +153,7 @@ def _losses(record: LogRecord, found: Fit, scores: Scores) -> dict[str, float]:
 def without_signal_error(log: MeterLog, fix: str) -> InputError:
     """Return the error for a log that holds the output alone, where no signal is given."""
     words = f"“{log.name}” holds the plant's output, but not the signal that it followed. {fix}"
-    return InputError(Problem(words))
+    return InputError(words)
 
 
 @documents_settings
@@ -267,11 +266,6 @@ def score_log(
     try:
         return assess(log, study, rule, quotes, Typed(bid_mw, down_mw), options)
     except InputError as error:
-        names = {p.key: f"`{p.name}`" for p in options.parameters()} | {"bid": "`bid_mw`"}
-        names |= {
-            "sign": "`sign`",
-            "output-unit": "`output_unit`",
-            "output-column": "`output_column`",
-            "basepoint-column": "`basepoint_column`",
-        }
+        declared = ReadOptions, LogOptions, BidChoice
+        names = {p.key: f"`{p.name}`" for each in declared for p in each.parameters()}
         raise InputError(*(renamed(problem, names) for problem in error.problems)) from None

@@ -15,7 +15,7 @@ LARGEST_OVERSHOOT = 1.5
 _UNSCALED_BEYOND, _UNSCALED_SHARE = 1.05, 0.05
 _FAINTEST_PEAK = 0.05
 _LONGEST_ONE_SIDED_S = 2 * HOUR_S
-_USUAL_MARKERS = (999, 999.9, 9999, 9999.9, 99_999, 999_999, 32_767, 32_768, 65_535)
+USUAL_MARKERS = (999, 999.9, 9999, 9999.9, 99_999, 999_999, 32_767, 32_768, 65_535)
 
 
 def clean_samples(
@@ -51,7 +51,7 @@ def clean_samples(
 def _are_markers(sizes: Floats, scale: float) -> Bools:
     """Mark the values that mean no data: the usual codes, and up to three far above the rest."""
     distinct = np.unique(sizes)
-    usual = np.isclose(distinct[:, None] * scale, _USUAL_MARKERS, rtol=1e-7).any(axis=1)
+    usual = np.isclose(distinct[:, None] * scale, USUAL_MARKERS, rtol=1e-7).any(axis=1)
     largest = np.r_[1.0, distinct][-4:]
     apart = largest[1:][(largest[1:] > 10 * largest[:-1]) & (largest[1:] * scale >= 99)]
     markers = distinct[usual & (distinct > LARGEST_OVERSHOOT)]

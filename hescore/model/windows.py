@@ -302,6 +302,12 @@ def cut_windows(
     )
 
 
+def first_samples(windows: Windows, start: pd.Timestamp | None) -> Ints:
+    """Return the index of each window's first sample, in the signal that begins at ``start``."""
+    elapsed_s = (windows.starts - (start or pd.Timestamp(0))).total_seconds().to_numpy()
+    return np.asarray(np.ceil(elapsed_s / windows.step_s - 1e-6), dtype=np.int64)
+
+
 def window_noun(window_s: int) -> str:
     """Return the word for a window of this length."""
     return {HOUR_S: "hour", HOUR_S // 2: "half-hour", HOUR_S // 4: "quarter-hour"}.get(

@@ -7,7 +7,6 @@ from numbers import Real
 from typing import Any, Self, TypeVar
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from hescore.errors import InputError, blaming, require
@@ -20,7 +19,7 @@ from hescore.model.forecast import Forecast, Outlook
 from hescore.model.offer import Offer
 from hescore.model.plant import Plant
 from hescore.model.signal import Signal
-from hescore.model.windows import Windows
+from hescore.model.windows import Windows, first_samples
 from hescore.simulation.basepoints import Placing, check_reach, steady_middle_mw
 from hescore.simulation.headroom import Room
 from hescore.simulation.kernels import draft_stride, score_flat
@@ -105,9 +104,7 @@ class Simulation:
     @property
     def first_samples(self) -> Ints:
         """The index of each window's first sample in the signal."""
-        signal, starts = self.market.signal(self.signal), self.windows.starts
-        elapsed_s = (starts - (signal.start or pd.Timestamp(0))).total_seconds().to_numpy()
-        return np.asarray(np.ceil(elapsed_s / signal.step_s - 1e-6), dtype=np.int64)
+        return first_samples(self.windows, self.market.signal(self.signal).start)
 
     @property
     def has_profile(self) -> bool:

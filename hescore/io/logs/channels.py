@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import chain
 
@@ -11,9 +11,10 @@ import numpy as np
 import pyarrow as pa
 
 from hescore.clocks.resampling import to_piece
-from hescore.clocks.timestamps import NO_TIME, Times
+from hescore.clocks.timestamps import Times
 from hescore.errors import AmbiguityError, InputError
 from hescore.io.logs.names import Role, role_of, two_ways, unit_of, whole_plant
+from hescore.io.logs.rows import MOSTLY, ChannelRows, of_rows, starts_of
 from hescore.io.name_lookup import find_column, likeliest_signal
 from hescore.io.options import ReadOptions
 from hescore.io.signals import qualifier_columns
@@ -21,7 +22,7 @@ from hescore.io.signals.columns import choose_clocks
 from hescore.io.signals.layouts import LayoutReader
 from hescore.io.tables.filenames import stem
 from hescore.io.tables.table import FileTable
-from hescore.support.arrays import Bools, Floats
+from hescore.support.arrays import Floats
 from hescore.support.name_matching import listed, says, says_synthetic
 from hescore.support.numbers import PERCENT_NOTE, Column, is_empty, is_number, to_numbers
 
@@ -33,7 +34,6 @@ _NO_DATA = r"bad|invalid|no data|timeout|fail|shutdown|error|\d ?kw$"
 _ASSET_SIGNS = {"gen_mw": 1.0, "load_mw": -1.0, "battery_mw": 1.0}
 _REPLAY = {"r", "target_mw", "soc", *_ASSET_SIGNS}
 _ENDING = r"\b(end|ending|ende|bis|he)\b"
-_MOSTLY = 0.75
 
 
 @dataclass(frozen=True)
@@ -49,25 +49,6 @@ class Channel:
     role: Role
     tag: str = ""
     summands: tuple[tuple[int, float], ...] = ()
-
-
-@dataclass(frozen=True)
-class ChannelRows:
-    """One channel's rows. ``written`` is false where a cell is empty, and ``unit`` may be ""."""
-
-    name: str
-    unit: str
-    where: str
-    is_tag: bool
-    times: Times = field(repr=False)
-    values: Floats = field(repr=False)
-    written: Bools = field(repr=False)
-
-    def at_own_step(self) -> tuple[Times, Floats]:
-        """Return the times and values, without the rows that are there only for other columns."""
-        if self.written.mean() > _MOSTLY or not self.written.any():
-            return self.times, self.values
-        return _of_rows(self.times, self.written), self.values[self.written]
 
 
 class LogTable(LayoutReader):
@@ -259,7 +240,7 @@ class LogTable(LayoutReader):
         if len(set(values)) < 2:  # a signal may start at rest
             return len(values) > 0 and not values.any()
         limit = 1.05 * max(self.options.scale, 100 if values.min() < 0 else 1)
-        return bool(np.mean((np.abs(values) <= limit) | (np.abs(values - 50) < 1)) > _MOSTLY)
+        return bool(np.mean((np.abs(values) <= limit) | (np.abs(values - 50) < 1)) > MOSTLY)
 
     def load(self) -> list[str]:
         """Read the chosen channels and their times, in one pass. Return the notes about them."""
@@ -287,7 +268,7 @@ class LogTable(LayoutReader):
             said = self.notes if role == "signal" else notes
             ends = [n for n in clocks[channel] if says(_ENDING, table.header[n])]
             if ends and role not in ("signal", "output") and "output" not in self.chosen:
-                times = _starts_of(times)
+                times = starts_of(times)
                 notes.append(f"“{table.header[ends[0]]}” is taken as the end of each interval.")
             self.records[role] = self._record(channel, times, columns, qualities[channel], said)
         unused = [c.name for c in self._free("output", "request") if unit_of(c.text)]
@@ -321,7 +302,7 @@ class LogTable(LayoutReader):
         cells, marks = columns[channel.number], None if quality is None else columns[quality]
         if channel.tag and self.columns.tag is not None:
             rows = qualifier_columns.rows_where(columns[self.columns.tag], channel.tag.__eq__)
-            times, cells = _of_rows(times, rows), cells.filter(pa.array(rows))
+            times, cells = of_rows(times, rows), cells.filter(pa.array(rows))
             marks = None if marks is None else marks.filter(pa.array(rows))
         is_signal = channel is self.chosen.get("signal")
         values, said = to_numbers(cells, self.table.decimal_point and not is_signal)
@@ -368,15 +349,3 @@ def _with_net_of_two_ways(channels: list[Channel]) -> list[Channel]:
     (export, imported), summands = pair, ((pair[0].number, 1.0), (pair[1].number, -1.0))
     net = replace(export, name=f"{export.name} − {imported.name}", summands=summands)
     return [*(replace(c, role="other") if c in pair else c for c in channels), net]
-
-
-def _of_rows(times: Times, rows: Bools) -> Times:
-    return Times(times.values_us[rows], times.clock)
-
-
-def _starts_of(ends: Times) -> Times:
-    """Move times that mark the ends of intervals back by the shortest interval."""
-    known = ends.values_us != NO_TIME
-    lengths_us = np.diff(np.unique(ends.values_us[known]))
-    length_us = lengths_us.min() if len(lengths_us) else 0
-    return Times(np.where(known, ends.values_us - length_us, NO_TIME), ends.clock)

@@ -8,16 +8,17 @@ import numpy as np
 from hescore.clocks.joining import Recording, join
 from hescore.clocks.resampling import Piece, to_piece
 from hescore.errors import AmbiguityError, InputError, WrongKindError
-from hescore.io.logs.channels import ChannelRows
 from hescore.io.logs.names import PER_MW, UNIT_WORDS
+from hescore.io.logs.rows import ChannelRows
 from hescore.io.options import ReadOptions
+from hescore.model.cleaning import USUAL_MARKERS
 from hescore.model.meter_log import LONGEST_STEP_S
 from hescore.support.arrays import true_stretches
 from hescore.support.name_matching import listed
 
 # No plant regulates by so few kW, and one that swings by so little does not stand at so many MW.
 _SMALLEST_SWING_KW, _LARGEST_LEVEL_MW = 50, 1000
-_MARKERS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99_999, 999_999, 32_767, 32_768, 65_535)
+_MARKERS = (*USUAL_MARKERS, 999.99, 9999.99)
 _NO_POWER = 1e10
 _FAR_APART = 20
 _FEWEST_MOVES = 200  # in one direction for each move back, in a counter

@@ -11,9 +11,9 @@ from hescore.clocks.joining import Recording
 from hescore.clocks.resampling import disagree, on_timeline
 from hescore.clocks.timestamps import SECOND_US
 from hescore.errors import InputError
-from hescore.io.logs.channels import ChannelRows
 from hescore.io.logs.names import PER_MW, UNIT_WORDS, Role
 from hescore.io.logs.output import blank_markers
+from hescore.io.logs.rows import ChannelRows
 from hescore.io.options import ReadOptions
 from hescore.support.arrays import Floats, Ints
 from hescore.support.name_matching import listed

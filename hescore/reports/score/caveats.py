@@ -186,7 +186,7 @@ def next_bid_caveats(result: LogScore) -> list[Caveat]:
         if mw > logged_mw and limit_mw is None:
             words = f"The log tests the {way} only up to a bid of {megawatts(logged_mw)}."
             caveats.append(Caveat(f"{words} Beyond that, the bid rests on your ratings.", True))
-    basepoints_mw, study = offer.basepoint_mw[offer.bid_mw > 0], calibration.study
+    basepoints_mw, study = result.record.offered_basepoints_mw, calibration.study
     if (
         np.ptp(basepoints_mw) > result.record.size_mw
         and study.plant.gen_mw

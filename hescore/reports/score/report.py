@@ -74,7 +74,7 @@ def score_report(request: Request) -> Report:
 @report_of.register
 def _report(result: LogScore, more: Mapping[str, str] = {}, *, advises: bool = True) -> Report:
     """Make the report. Applying the fitted values also sets ``more``."""
-    caveats, record = log_caveats(result), result.record
+    caveats, signal = log_caveats(result), result.record.signal
     answer = Answer(*score_sentence(result), detail=cause_of_loss_sentence(result), caveats=caveats)
     warnings, causes = warnings_in(*caveats), tables.causes_table(result)
     fitted: Changes = {**result.calibration.changes, **more}
@@ -105,7 +105,7 @@ def _report(result: LogScore, more: Mapping[str, str] = {}, *, advises: bool = T
 
     return Report(
         blocks,
-        source=Source.of(record.signal, record.windows)._replace(summary=_summary(result)),
+        source=Source(signal.label, signal.synthetic, f"{signal.label}: {result.log.summary}"),
         printed=printed,
         json=as_json,
         frames={"csv": result.to_frame},
@@ -125,7 +125,3 @@ def _advice(result: LogScore, fitted: Changes) -> Answer:
         caveats=next_bid_caveats(result),
         buttons=[button],
     )
-
-
-def _summary(result: LogScore) -> str:
-    return f"{result.record.signal.label}: {result.log.summary}"

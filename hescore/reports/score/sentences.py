@@ -115,7 +115,7 @@ def reproduction_sentence(result: LogScore) -> str:
 
 
 def next_bid_sentence(result: LogScore) -> tuple[str, str]:
-    """Return the advice, and the reason for it."""
+    """Return a headline with the next bid, or with why there is none, and the reason for it."""
     calibration, best = result.calibration, result.next_bid
     describe = "Describe your plant to get the next bid."
     if beyond := calibration.beyond_plant:
