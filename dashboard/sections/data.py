@@ -24,7 +24,6 @@ from hescore.io.library import LibraryEntry
 from hescore.io.loaders import Loaded, dataset_of, load_dataset
 from hescore.io.options import OPTION_KEYS, ReadOptions
 from hescore.metering.options import LogOptions
-from hescore.model.frequency import CONTINENTAL_ZONE
 from hescore.reports.datasets.forecast import forecast_report
 from hescore.reports.datasets.previews import AS_LOG, preview_report
 from hescore.reports.labels import with_labels
@@ -78,8 +77,8 @@ def read_upload(
     """Read the upload that the URL names, with the reading options that apply to its kind."""
     upload = Upload.from_keys(keys)
     options = ReadOptions.from_keys({k: keys[k] for k in OPTION_KEYS[upload.kind] if k in keys})
-    if upload.kind == "log" and market_of(keys).quantity == "frequency":
-        options = replace(options, usual_zone=CONTINENTAL_ZONE)  # for a log without a signal
+    if upload.kind in ("log", "prices", "energy-prices"):  # a log's signal overrules this
+        options = replace(options, usual_zone=market_of(keys).timezone)
     paths, names = workspace.uploads.files(upload.token)
     return workspace.readings.get(
         (upload, len(paths), options),

@@ -11,7 +11,7 @@ from hescore.errors import AmbiguityError, InputError
 
 _MONTHS = "jan feb mar|mär|mrz apr may|mai jun jul aug sep oct|okt nov dec|dez"
 _FILLER = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\b(of|at)\b")
-_ORDERS = ("month-first", "day-first")
+ORDERS = ("month-first", "day-first")
 
 
 @lru_cache(maxsize=8192)
@@ -93,9 +93,9 @@ def choose_date_order(
     # For each order, the dates that can only be read that way.
     only = {
         order: [t for t, pair in zip(texts, pairs, strict=True) if pair[i] and not pair[1 - i]]
-        for i, order in enumerate(_ORDERS)
+        for i, order in enumerate(ORDERS)
     }
-    possible = [order for order in _ORDERS if only[order]]
+    possible = [order for order in ORDERS if only[order]]
     if len(possible) == 2:
         raise InputError(
             f"{where} mixes month-first dates (“{only['month-first'][0]}”) with day-first ones "
@@ -116,7 +116,7 @@ def choose_date_order(
     if not ambiguous:
         return "", ()
     text, (month_first, day_first) = ambiguous[0]
-    likely = [order for order in _ORDERS if _are_consecutive(_read_in_order(texts, order))]
+    likely = [order for order in ORDERS if _are_consecutive(_read_in_order(texts, order))]
     if len(likely) == 1:
         note = f"Dates such as “{text}” are read {likely[0]}, which makes the days consecutive."
         return likely[0], (note,)
@@ -124,7 +124,7 @@ def choose_date_order(
         f"In {where}, “{text}” may be {day_first:%d %B %Y} or {month_first:%d %B %Y}. "
         "Set --date-order to day-first or month-first.",
         "date-order",
-        sorted(_ORDERS),
+        sorted(ORDERS),
     )
 
 
@@ -134,7 +134,7 @@ def _shows_year_first(texts: Sequence[str], where: str) -> str:
     by_year = list(filter(None, _read_in_order(texts, "year-first")))
     if len(by_year) < len(texts):
         return ""
-    others = {order: list(filter(None, _read_in_order(texts, order))) for order in _ORDERS}
+    others = {order: list(filter(None, _read_in_order(texts, order))) for order in ORDERS}
     others = {order: days for order, days in others.items() if len(days) == len(texts)}
     if not others or by_year in others.values():
         return ""

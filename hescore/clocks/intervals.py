@@ -13,8 +13,10 @@ from hescore.clocks.timestamps import NO_TIME, SECOND_US, format_time
 from hescore.clocks.zones import Clock, is_fixed, standard_time, zone_of
 from hescore.errors import InputError
 from hescore.support.arrays import Bools, Floats, Ints
+from hescore.support.notes import Routine
 
 HOUR_S, DAY_S = 3600, 86_400
+_DISPATCH_S = 300  # the shortest interval that markets schedule
 
 # Together these zones cover the clock changes of every region that has a market here.
 _DAYLIGHT_SAVING_ZONES = ("America/New_York", "Europe/Berlin", "Europe/London", "Europe/Helsinki")
@@ -29,6 +31,7 @@ class RowTimes:
 
     If the times mark the ends of their intervals, ``ending`` gives the reason for thinking so.
     Otherwise ``ending`` is empty, and ``starting`` gives the reason for taking them as starts.
+    ``lone_step_s`` is the length of the interval if the table has only one time.
     """
 
     seconds: Floats
@@ -36,24 +39,32 @@ class RowTimes:
     ending: str = ""
     clock: Clock = field(default_factory=Clock)
     starting: str = ""
+    lone_step_s: int = HOUR_S
 
     @property
     def step_s(self) -> int:
-        """The usual time between rows, or an hour if there is only one row."""
+        """The usual time between rows."""
         steps = np.diff(np.unique(self.seconds[~np.isnan(self.seconds)]))
-        return int(np.quantile(steps, 0.5, method="lower")) if len(steps) else HOUR_S
+        return int(np.quantile(steps, 0.5, method="lower")) if len(steps) else self.lone_step_s
+
+    @property
+    def repeats(self) -> bool:
+        """Whether many times occur more than once, as in a table with several series."""
+        known = self.seconds[~np.isnan(self.seconds)]
+        return len(known) > 1.1 * len(np.unique(known))
 
     def lead_s(self, notes: list[str]) -> int:
         """Return how long before its row's time each interval starts."""
         if not self.ending:
             return 0
-        notes.append(f"Each time is taken as the end of its interval, {self.ending}.")
+        words = f"Each time is taken as the end of its interval, {self.ending}."
+        notes.append(words if "If not" in words else Routine(words))
         return min(round(self.step_s / 60) * 60, HOUR_S)
 
 
 @dataclass(frozen=True)
 class RowStarts:
-    """The start of each row in UTC, with `NO_TIME` for a row that is left out.
+    """The start of each row in UTC, with `NO_TIME` for a row that is left out, and its length.
 
     ``zone`` is the zone of the file's clock, and is ``assumed`` if neither the file nor the user
     named it. ``standard`` says whether that clock keeps standard time all year, or is None if
@@ -64,6 +75,7 @@ class RowStarts:
     zone: str = ""
     standard: bool | None = False
     assumed: bool = False
+    length_s: Ints = field(default_factory=lambda: np.empty(0, np.int64))
 
 
 def resolve_clock(stated: Clock, options: Sampling, where: str) -> Clock:
@@ -92,10 +104,10 @@ def resolve_clock(stated: Clock, options: Sampling, where: str) -> Clock:
 def describe_clock(clock: Clock, unnamed: str) -> str:
     """Return a note on the clock that is used. ``unnamed`` stands in for a zone without a name."""
     if clock.zone and is_fixed(zone_of(clock.zone)):
-        return f"Times are in {clock.zone}, {clock.reason}."
+        return Routine(f"Times are in {clock.zone}, {clock.reason}.")
     kept = "in standard time all year" if clock.daylight is False else "on the local clock"
-    advice = "" if clock.zone else " If not, give --timezone or --daylight."
-    return f"Times are {kept}, in {clock.zone or unnamed}, {clock.reason}.{advice}"
+    words = f"Times are {kept}, in {clock.zone or unnamed}, {clock.reason}."
+    return Routine(words) if clock.zone else f"{words} If not, give --timezone or --daylight."
 
 
 def to_row_starts(
@@ -115,8 +127,7 @@ def to_row_starts(
     rows = np.flatnonzero(timed if kept is None else timed & kept)
     if is_newest_first(stamps.seconds[rows]):
         rows = rows[::-1]
-    # Spreadsheets leave times a little off the minute.
-    seconds = np.rint(stamps.seconds[rows] / 60).astype(np.int64) * 60
+    seconds = _without_jitter(stamps.seconds[rows].astype(np.int64))
     lead_s = stamps.lead_s(notes)
     starts = np.full(len(timed), NO_TIME)
     if stamps.frame == "utc" or len(rows) == 0:
@@ -125,7 +136,7 @@ def to_row_starts(
         if options.timezone.strip():
             notes.append("The times carry their zone, so --timezone only sets where days begin.")
         starts[rows] = seconds - lead_s
-        return RowStarts(starts, options.timezone.strip())
+        return _with_lengths(RowStarts(starts, options.timezone.strip()), stamps, lead_s)
 
     values = values[rows].reshape(len(rows), -1)
     clock = resolve_clock(stamps.clock, options, where)
@@ -140,7 +151,39 @@ def to_row_starts(
         zone = standard_time(zone, 1970 + int(np.median(seconds) / DAY_S / 365.25))
     utc_s = _in_utc(seconds - early_s, values, zone, notes)
     starts[rows] = np.where(utc_s == NO_TIME, NO_TIME, utc_s - (lead_s - early_s))
-    return RowStarts(starts, name, standard, assumed)
+    return _with_lengths(RowStarts(starts, name, standard, assumed), stamps, lead_s)
+
+
+def _without_jitter(seconds: Ints) -> Ints:
+    """Move times that are a little off five minutes onto them, unless another row is as near."""
+    off_s = (seconds + _DISPATCH_S // 2) % _DISPATCH_S - _DISPATCH_S // 2
+    if not off_s.any():
+        return seconds
+    times, rows, places = np.unique(seconds, return_index=True, return_inverse=True)
+    moved = np.where(np.abs(off_s[rows]) <= 30, times - off_s[rows], times)
+    is_alone = np.r_[True, np.diff(moved) > 0] & np.r_[np.diff(moved) > 0, True]
+    return np.where(is_alone, moved, times)[places]
+
+
+def _with_lengths(starts: RowStarts, stamps: RowTimes, lead_s: int) -> RowStarts:
+    """Let each row last until the next, or from the one before if the times end their intervals.
+
+    So an extra dispatch run shortens its neighbour. Where the next row is much further away than is
+    usual nearby, rows are missing, and the row has the usual length.
+    """
+    timed = starts.start_s != NO_TIME
+    start_s, length_s = starts.start_s.copy(), np.zeros(len(timed), np.int64)
+    # Times that end their intervals are starts when time runs backwards.
+    times, places = np.unique(-start_s[timed] if lead_s else start_s[timed], return_inverse=True)
+    moves_s = np.diff(times) if len(times) > 1 else np.array([stamps.lone_step_s])
+    # The moves to and from an extra run do not show what is usual.
+    even_s = np.where(moves_s % _DISPATCH_S, np.quantile(moves_s, 0.5, method="lower"), moves_s)
+    nearby_s = np.lib.stride_tricks.sliding_window_view(np.pad(even_s, (2, 3), "symmetric"), 5)
+    usual_s = np.sort(nearby_s)[:, 2].clip(max=HOUR_S)
+    moves_s = np.append(moves_s, usual_s[-1])
+    length_s[timed] = np.where(moves_s < 1.5 * usual_s, moves_s, usual_s)[places]
+    start_s[timed] += lead_s and lead_s - length_s[timed]
+    return replace(starts, start_s=start_s, length_s=length_s)
 
 
 def _infer_clock(
@@ -171,21 +214,21 @@ def _infer_clock(
     return replace(clock, reason=clock.reason or "since the file names no zone"), own_zone, lead_s
 
 
-def to_times_of_day(days_s: Floats, into_s: Floats, step_s: int, zone: str) -> Floats:
+def to_times_of_day(days_s: Floats, into_s: Floats, step_s: Floats | int, zone: str) -> Floats:
     """Convert intervals that are numbered through a day of 23 or 25 hours to times of day.
 
     ``into_s`` is each interval's start according to its number. Days of 24 hours are unchanged.
     """
     into_s, known_s = into_s.copy(), days_s[~np.isnan(days_s)].astype(np.int64)
-    late = np.flatnonzero(into_s[1:] >= DAY_S) + 1
-    if len(late := late[into_s[late - 1] < 4 * HOUR_S]):  # 25 names the hour that comes twice
-        into_s[late] = into_s[late - 1]
+    before_s = into_s[np.maximum.accumulate(np.where(into_s < DAY_S, np.arange(len(into_s)), 0))]
+    late = (into_s >= DAY_S) & (before_s < 4 * HOUR_S)  # 25 names the hour that comes twice
+    into_s[late] = before_s[late]
     for name in dict.fromkeys([zone, *_DAYLIGHT_SAVING_ZONES]):
         for change in _changes(np.r_[known_s, known_s + DAY_S], zone_of(name)):
             day_s, at_s = divmod(change.first_us // SECOND_US, DAY_S)
             shift_s = (change.after_us - change.before_us) // SECOND_US
             day = days_s == day_s * DAY_S
-            if np.nanmax(into_s[day], initial=0) + step_s == DAY_S - shift_s:
+            if np.nanmax((into_s + step_s)[day], initial=0) == DAY_S - shift_s:
                 into_s[day & (into_s >= at_s + max(-shift_s, 0))] += shift_s
     return into_s
 
@@ -217,6 +260,10 @@ def _in_utc(wall_s: Ints, values: Floats, zone: tzinfo, notes: list[str]) -> Int
         inside = np.flatnonzero((wall_us >= change.first_us) & (wall_us < change.end_us))
         if not change.repeats:
             skipped[inside] = True
+            continue
+        back = np.flatnonzero(np.diff(wall_us[inside]) < (change.first_us - change.end_us) // 3)
+        if len(back) == 1:  # the rows run through the hour twice, perhaps at different times
+            utc_us[inside[back[0] + 1 :]] += change.before_us - change.after_us
             continue
         for time in np.unique(wall_us[inside]):
             first, *others = inside[wall_us[inside] == time]

@@ -1,5 +1,6 @@
 """The options that describe the times and the scale of samples, in a file or in a Series."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -87,6 +88,11 @@ class Sampling(Declared):
         if not isinstance(zone, ZoneInfo):
             raise ValueError("a stored signal keeps its zone by name")
         return zone
+
+    @property
+    def place(self) -> str:
+        """The typed zone if it names a place, or "". UTC or EST only says how times are written."""
+        return typed if re.match(r"(?!Etc)\w+/", typed := self.timezone.strip()) else ""
 
     @property
     def in_market_time(self) -> bool:

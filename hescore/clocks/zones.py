@@ -89,6 +89,9 @@ def clock_named(text: str, reason: str = "") -> Clock | None:
         with suppress(KeyError, ValueError, OSError):
             return Clock(ZoneInfo(region).key, None, reason)
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", text).lower()
+    text = re.sub(
+        r"(?<=time|date|hour)(?=utc|gmt)|(?<=utc|gmt)(?=time|date|hour|interval)", " ", text
+    )
     for pattern, (zone, daylight) in _NAMES.items():
         if re.search(rf"(?<![a-z])({pattern})(?![a-z])", text):
             return Clock(zone, daylight, reason)

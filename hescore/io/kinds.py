@@ -12,8 +12,8 @@ import numpy as np
 from hescore.clocks.timestamps import NO_TIME, SECOND_US, to_times
 from hescore.errors import InputError
 from hescore.io.hourly.day_per_row import stack_hour_columns
-from hescore.io.hourly.row_times import part_columns
 from hescore.io.hourly.sheet import Sheet
+from hescore.io.hourly.time_parts import part_columns
 from hescore.io.logs.names import role_of, unit_of
 from hescore.io.logs.offers import offer_columns
 from hescore.io.name_lookup import REGA, REGD

@@ -1,8 +1,11 @@
 """The options of the readers, and which of them apply to each kind of dataset."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from hescore.clocks.sampling_options import GROUP, Sampling
+from hescore.errors import Problem
 from hescore.model.frequency import UNITS
 from hescore.support.parameters import choice, number, text
 
@@ -11,9 +14,9 @@ LOG_ONLY_KEYS = (
     *("output-column", "output-unit", "output-timezone"),
     *("bid-column", "basepoint-column"),
 )
-NO_SIGNAL_KEYS = ("daylight", "stamps", "node", "mileage-cap", *LOG_ONLY_KEYS)
-PRICE_KEYS = (*_TABLE_KEYS, "node", "mileage-cap")
-ENERGY_PRICE_KEYS = (*_TABLE_KEYS, "node", "column")
+NO_SIGNAL_KEYS = ("daylight", "stamps", "node", "currency", "mileage-cap", *LOG_ONLY_KEYS)
+PRICE_KEYS = (*_TABLE_KEYS, "node", "currency", "mileage-cap")
+ENERGY_PRICE_KEYS = (*_TABLE_KEYS, "node", "currency", "column")
 PROFILE_KEYS = (*_TABLE_KEYS, "node", "column", "scale")
 
 
@@ -59,10 +62,18 @@ class ReadOptions(Sampling):
     node: str = text("node", "Node or zone", group=GROUP)
     """The node, bidding zone or country whose prices are read. In a file of European prices, the
     default is Germany."""
+    currency: str = text("currency", "Currency", group=GROUP)
+    """The currency of prices whose file does not show it, as a code such as EUR."""
     # The ratio is infinite when RegA stands still. The default is the 99th percentile of 2016.
     mileage_cap: float = number("mileage-cap", "Mileage cap", 10.0, low=1, high=1e6, group=GROUP)
     """The largest mileage ratio to accept from price files. The cap keeps a few hours in which RegA
     barely moves from deciding the revenue."""
+
+    def _conflicts(self) -> Iterator[Problem]:
+        yield from super()._conflicts()
+        if not re.fullmatch("([A-Za-z]{3})?", code := self.currency.strip()):
+            words = f"--currency must be a code of three letters, such as EUR, not “{code[:40]}”."
+            yield Problem(words, "currency")
 
 
 _SIGNAL_KEYS = tuple(p.key for p in ReadOptions.parameters() if p.key not in NO_SIGNAL_KEYS)

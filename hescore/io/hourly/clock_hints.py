@@ -14,10 +14,9 @@ _ZONE_FIELD = r"(?i)\W*(?:time ?_?zone|tz|zeitzone|utc ?_?offset|time reference)
 _DATA_ZONE_FIELD = r"(?i)\W*(?:data ?_?time ?_?zone|utc_offset_seconds)\b"
 _SITE_ZONE_FIELD = r"(?i)\W*(?:site|station) ?_?time ?_?zone\b"
 _OF_TIMES = r"(?i)\b(time(stamp|zone)?s?|dates|hours?|stamps?|zeit\w*)\b|^\W*(utc|gmt)\b"
-_OF_THE_FILE = r"(?i)\b(created|exported|generated|downloaded|updated|printed)\b|\d:\d\d:\d\d"
+OF_THE_FILE = r"(?i)\b(created|exported|generated|downloaded|updated|printed)\b|\d:\d\d:\d\d"
 # The first line of a TMY3 file has a station, its name and state, the zone and its position.
 _TMY3 = r"\d+,[^\d,][^,]*,[^,]*(,-?[\d.]+){4}(,|$)"
-_SMARD = r"(?i)(original|berechnete |calculated ) ?(aufl\S+sungen|resolutions)"
 
 
 def stated_clock(table: FileTable, number: int | None) -> Clock:
@@ -54,10 +53,6 @@ def _statements(table: FileTable, number: int | None) -> Iterator[Clock | None]:
     if not says(r"\blocal\b", name):
         yield from _in_fields(table.preamble)
         yield _in_titles(table.titles)
-    if any(re.search(_SMARD, column) for column in table.header):
-        yield Clock("Europe/Berlin", True, "as SMARD writes them")
-    if re.fullmatch(r"(?i)settlement ?_?period", name):
-        yield Clock("Europe/London", True, "as Britain's settlement periods are")
     if is_from_eia(table):
         yield Clock("UTC", False, "as EIA writes them")
     yield named
@@ -93,6 +88,6 @@ def _in_titles(titles: tuple[str, ...]) -> Clock | None:
     The zone of the time at which the file was exported is ignored.
     """
     phrases = (phrase for title in titles for phrase in re.split(r"[,;]", title[:2000]))
-    about = (p for p in phrases if re.search(_OF_TIMES, p) and not re.search(_OF_THE_FILE, p))
+    about = (p for p in phrases if re.search(_OF_TIMES, p) and not re.search(OF_THE_FILE, p))
     clocks = {clock_named(phrase, "as the title says") for phrase in about} - {None}
     return clocks.pop() if len(clocks) == 1 else None

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -13,7 +14,7 @@ from hescore.io.hourly.sheet import Sheet
 from hescore.io.name_lookup import find_named, no_sheets_error, not_found_error
 from hescore.io.options import ReadOptions
 from hescore.io.tables.containers import open_files
-from hescore.io.tables.filenames import joint_name
+from hescore.io.tables.filenames import joint_name, shared_date_order
 from hescore.io.tables.formats import sheets_of
 from hescore.support.name_matching import listed, says_synthetic
 
@@ -57,6 +58,7 @@ def read_tables(
     parts: list[_Read] = []
     notes: list[str] = []
     labels, refusals, has_sheets = list(names), {}, False
+    shared_order = cache(partial(shared_date_order, paths, names))
     with closing(open_files(paths, names)) as files:
         for file in files:
             sheets, taken, problems = sheets_of(file), [], []
@@ -70,7 +72,7 @@ def read_tables(
                 if not (table := sheets[title]()):
                     continue
                 where = f"“{file.name}”" + (f", sheet “{title}”" if len(sheets) > 1 else "")
-                sheet = stack_hour_columns(Sheet(table, where, options))
+                sheet = stack_hour_columns(Sheet(table, where, options, shared_order))
                 try:
                     parts.append(read(sheet))
                 except UnrelatedFileError as error:

@@ -6,18 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hescore.clocks.intervals import RowTimes
 from hescore.errors import AmbiguityError, InputError
 from hescore.io.hourly.sheet import Sheet
-from hescore.io.name_lookup import not_found_error
+from hescore.io.name_lookup import find_named, not_found_error
 from hescore.support.arrays import Bools
 from hescore.support.name_matching import listed, words
 
 _PLACE = r"(p ?node|node|location|settlement ?point|bus|hub|(price |bidding )?(zone|area)|region)"
 # The columns that can distinguish one series from another, the most informative first.
 _COLUMNS = (
-    rf"^{_PLACE} name$",
-    r"^(p ?node|node|location|settlement ?point|bus|hub|name)$",
-    rf"^{_PLACE}$|^(country|map code)$",
+    rf"^(?!time ?zone)(.* )?{_PLACE} ?(display )?name$",
+    r"^(p ?node|node|(settlement )?location|settlement ?point|bus|hub|name)$",
+    rf"^{_PLACE}$|^(country|(area )?map code)$",
     rf"^{_PLACE} ?id$|^ptid$",
     r"^(market( run id| type)?|sequence|settlement point type)$",
 )
@@ -35,24 +36,26 @@ class NodeChoice:
 def find_node(wanted: str, nodes: Sequence[str]) -> list[str]:
     """Return the nodes whose whole name, or a part between slashes, is what the user typed."""
     whole = [node for node in nodes if words(node.lower()) == words(wanted.lower())]
-    return whole or [
+    in_part = [
         node
         for node in nodes
         if words(wanted.lower()) in (words(part) for part in node.lower().split("/"))
     ]
+    offered = find_named(wanted, nodes)
+    return (whole or in_part) if offered is None else [nodes[offered]]
 
 
 def rows_of_node(
-    sheet: Sheet, kept: Bools, others: Sequence[str] = ()
+    sheet: Sheet, kept: Bools, stamps: RowTimes | None, others: Sequence[str] = ()
 ) -> tuple[Bools, tuple[str, ...], str]:
     """Return the ``kept`` rows that belong to one node, the names of all nodes, and that node.
 
     No rows and no node are returned if the choice is open, or if the table lacks the user's node.
-    ``others`` are patterns for further columns that distinguish series.
+    ``others`` are patterns for further columns that distinguish series. If rows of one node still
+    share their ``stamps``, a column of text under any name may distinguish them.
     """
-    numbers = list(
-        dict.fromkeys(n for pattern in (*_COLUMNS, *others) for n in sheet.find(pattern))
-    )
+    named = list(dict.fromkeys(n for pattern in (*_COLUMNS, *others) for n in sheet.find(pattern)))
+    numbers = named + (_telling_apart(sheet, kept, stamps, named) if stamps else [])
     if not numbers:
         return kept, (), ""
     cells = pd.DataFrame({n: sheet.labels(n) for n in numbers})
@@ -74,6 +77,26 @@ def rows_of_node(
     if len(chosen) != 1:
         return np.array(False), tuple(chosen or rows), ""
     return kept & (cells[naming] == rows[chosen[0]]).all(axis=1).to_numpy(), tuple(rows), chosen[0]
+
+
+def _telling_apart(sheet: Sheet, kept: Bools, stamps: RowTimes, named: list[int]) -> list[int]:
+    """Return the columns of text that separate rows with the same time and the ``named`` cells."""
+    seconds = np.where(kept, stamps.seconds, np.nan)
+    texts = [n for n in sheet.find("") if sheet.kinds[n] == "text" and n not in named]
+    if not texts or not RowTimes(seconds).repeats:
+        return []
+    rows = np.flatnonzero(~np.isnan(seconds))
+    keys = pd.DataFrame({n: sheet.labels(n).codes[rows] for n in named} | {-1: seconds[rows]})
+    found, series = [], len(keys.drop_duplicates())
+    for n in texts:
+        if len(rows) <= 1.1 * series:
+            break
+        keys[n] = sheet.labels(n).codes[rows]
+        before, series = series, len(keys.drop_duplicates())
+        # A label that nearly every row has to itself is a time or a value, and not a series.
+        if series > 1.1 * before and 3 * keys[n].nunique() <= len(rows):
+            found.append(n)
+    return found
 
 
 def check_one_node(parts: Sequence[NodeChoice], wanted: str, name: str, notes: list[str]) -> None:

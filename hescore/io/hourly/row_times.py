@@ -4,8 +4,6 @@ import re
 from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from hescore.clocks.intervals import (
     DAY_S,
@@ -18,53 +16,58 @@ from hescore.clocks.intervals import (
 )
 from hescore.clocks.spellings import LEAP_YEAR, is_interval
 from hescore.clocks.timestamps import NO_TIME, SECOND_US, Times, midnights_s
-from hescore.clocks.zones import Clock
+from hescore.clocks.zones import Clock, clock_named
 from hescore.errors import InputError, UnrelatedFileError
+from hescore.io.hourly.clashes import refuse_clashes
 from hescore.io.hourly.clock_hints import is_from_eia, stated_clock
+from hescore.io.hourly.publishers import ERCOT
 from hescore.io.hourly.sheet import Sheet
+from hescore.io.hourly.time_parts import (
+    ENDING,
+    NUMBERED,
+    hour_label,
+    hours_and_quarters,
+    numbered_through_day,
+    part_columns,
+    with_intervals_of_hour,
+)
 from hescore.support.arrays import Bools, Floats
 from hescore.support.name_matching import says
-from hescore.support.numbers import to_numbers
+from hescore.support.notes import Routine
 
 _LONGEST_SIGNAL_STEP_S = 10
-_ENDING = r"\b(end|ending|ende|bis|he)\b|hourending"
 _STARTING = r"\b(start|starting|begin|beginning|beginn|anfang|von|from|hb)\b"
 _TITLE_ENDING = (
     r"(?i)\b(hour|period|interval)[- ]ending|\bend of (the |each )?(hour|period|interval)"
 )
-_BOOKKEEPING = r"modified|updated|created|publish"
+_BOOKKEEPING = r"modified|update|creat|publi|retriev|download"
 _TIME_OF_DAY = r"\d\d?:|1899|190[04]|0 days"
-_PARTS = {
-    "year": r"^(year|yr|jahr)$",
-    "month": r"^(month|mo|monat)$",
-    "day": r"^(day|dy|tag|day of (the )?month)$",
-    "day of year": r"^(doy|day of (the )?year)$",
-    "hour": r"^(hour|hours|hr|he|hb|stunde)\b(?!.*\b[km]?wh?\b)|^h$|^opr hr$"
-    r"|^hour(ending|beginning)",
-    "period": r"^(settlement|trading) ?period$",
-    "minute": r"^min(ute)?s?$",
-    "fraction": r"^time( of day)?$",
-}
+_NO_SERIES = r"^(?!.*(id|node|price|wh?)\b)"
+UNSAID = "since nothing says otherwise. If not, set --stamps to end"
 
 
-def part_columns(sheet: Sheet) -> dict[str, int]:
-    """Return the columns of numbers that hold a part of the date or the time, keyed by part."""
-    parts = {}
-    for part, pattern in _PARTS.items():
-        if found := [n for n in sheet.find(pattern) if sheet.kinds[n] == "number"]:
-            parts[part] = min(found, key=lambda n: says(_ENDING, sheet.names[n]))
-    return parts
+def find_row_times(sheet: Sheet, wanted: str, *, dated: bool = False) -> RowTimes | None:
+    """Return each row's time, or None if there are no times. Refuse rows only seconds apart.
 
-
-def find_row_times(sheet: Sheet, wanted: str) -> RowTimes | None:
-    """Return each row's time, or None if there are no times. Refuse rows only seconds apart."""
+    If the rows must be ``dated``, and have only times of day, a title may give their date.
+    """
     stamps = _from_date_column(sheet) or _from_parts(sheet)
+    if dated and stamps and stamps.frame == "day" and (day_s := sheet.day_in_title()):
+        stamps = _through_days(sheet, np.full(len(stamps.seconds), day_s), "local", Clock())
     if stamps and stamps.step_s <= _LONGEST_SIGNAL_STEP_S:
         raise UnrelatedFileError(
             f"{sheet.where} has a row every {stamps.step_s:g} s, so it looks like a regulation "
             f"signal, not {wanted}. Give it as the signal, or average it to hours."
         )
-    return stamps
+    return stamps and with_intervals_of_hour(sheet, stamps, _hour_column(sheet))
+
+
+def on_publishers_clock(sheet: Sheet, stamps: RowTimes) -> RowTimes:
+    """Give the times their publisher's usual clock, if neither the file nor the user names one."""
+    if not sheet.publisher or stamps.clock.zone or sheet.options.timezone.strip():
+        return stamps
+    clock = sheet.publisher.clock
+    return replace(stamps, clock=replace(clock, daylight=False) if stamps.clock.reason else clock)
 
 
 def row_starts(
@@ -72,7 +75,9 @@ def row_starts(
 ) -> RowStarts:
     """Return the start of each row of a sheet in UTC, and note the rows that have no time."""
     note_rows_without_time(sheet, stamps, values, kept)
-    return to_row_starts(stamps, values, kept, sheet.options, sheet.where, sheet.notes, unnamed)
+    starts = to_row_starts(stamps, values, kept, sheet.options, sheet.where, sheet.notes, unnamed)
+    refuse_clashes(sheet, stamps, starts.start_s, values)
+    return starts
 
 
 def note_rows_without_time(
@@ -103,11 +108,11 @@ def _from_date_column(sheet: Sheet) -> RowTimes | None:
     ]
 
     def rank(n: int) -> tuple[bool, ...]:
-        """Prefer times of day, then starts, then a stated zone, then a name without "local"."""
+        """Prefer times of day, then a stated zone, then starts, then a name without "local"."""
         name, cells = sheet.names[n], sheet.table.sample[n]
         timed = any(re.search(r":[1-5]|:0[1-9]|([1-9]|[12]0):|\d{5}\.\d", c) for c in cells)
         zoned = says(r"utc|gmt", name) or _written_offset_s(sheet.first_cell(n)) is not None
-        return timed, not says(_ENDING, name), zoned, not says(r"\blocal\b", name)
+        return timed, zoned, not says(ENDING, name), not says(r"\blocal\b", name)
 
     if not dated:
         return None
@@ -118,8 +123,8 @@ def _from_date_column(sheet: Sheet) -> RowTimes | None:
         return None
     frame: TimeOrigin = "year" if number in sheet.yearless else times.clock
     clock = stated_clock(sheet.table, number)
-    if not np.nansum(seconds % DAY_S) and (within := _within_day(sheet)):
-        return _add_to_days(sheet, seconds, within, frame, clock)
+    if not np.nansum(seconds % DAY_S) and (stamps := _through_days(sheet, seconds, frame, clock)):
+        return stamps
     local_columns = [n for n in dated if n != number and rank(n) == (*rank(number)[:3], False)]
     if frame == "local" and not clock.zone and local_columns and rank(number)[3]:
         if np.nanmin(np.abs(_seconds(sheet.times(local_columns[0])) - seconds), initial=DAY_S):
@@ -135,39 +140,55 @@ def _from_date_column(sheet: Sheet) -> RowTimes | None:
 
 def _from_parts(sheet: Sheet) -> RowTimes | None:
     """Read the times from columns of years, months and days, or from hours or times alone."""
+    parts = part_columns(sheet)
+    years = sheet.numbers(parts["year"]) if "year" in parts else LEAP_YEAR
+    if {"month", "day"} <= set(parts):
+        days_s = midnights_s(years, sheet.numbers(parts["month"]), sheet.numbers(parts["day"]))
+    elif {"year", "day of year"} <= set(parts):
+        days = sheet.numbers(parts["day of year"])
+        days_s = midnights_s(years, 1 + 0 * days, 1) + (days - 1) * DAY_S
+    else:
+        return _within_day(sheet)
+    return _through_days(sheet, days_s, "local" if "year" in parts else "year", Clock())
+
+
+def _through_days(sheet: Sheet, days_s: Floats, frame: TimeOrigin, clock: Clock) -> RowTimes | None:
+    """Add its time of day to each row's date, or return None if no column gives one."""
+    column, parts = _hour_column(sheet), part_columns(sheet)
+    usual = sheet.publisher.zone if sheet.publisher else sheet.options.usual_zone
+    zone = clock.zone or sheet.options.timezone.strip() or usual
+    counters = [parts["interval"]] if "interval" in parts and column not in sheet.clocks else []
+    if column is None and RowTimes(days_s).repeats:  # a column of any name may count the hours
+        others = [n for n in sheet.find(_NO_SERIES) if hour_label(sheet.first_cell(n))]
+        others.sort(key=lambda n: not clock_named(sheet.names[n]))
+        counters += [n for n in others if n not in parts.values()]
+    for number in counters:
+        if counted := numbered_through_day(sheet, days_s, number):
+            into_s = to_times_of_day(days_s, *counted, zone) if frame == "local" else counted[0]
+            _refuse_long_days(sheet, into_s)
+            words = f"“{sheet.names[number][:40]}” is taken to number the intervals of each day."
+            sheet.notes.append(Routine(words) if number == parts.get("interval") else words)
+            sheet.counters.append(number)
+            clock = clock if clock.zone else stated_clock(sheet.table, number)
+            return RowTimes(days_s + into_s, frame, "", clock, NUMBERED, int(np.nanmin(counted[1])))
     if not (within := _within_day(sheet)):
         return None
-    parts = part_columns(sheet)
-    if {"month", "day"} <= set(parts) or "day of year" in parts:
-        years = sheet.numbers(parts["year"]) if "year" in parts else LEAP_YEAR
-        if "month" in parts and "day" in parts:
-            days_s = midnights_s(years, sheet.numbers(parts["month"]), sheet.numbers(parts["day"]))
-        elif "year" in parts:
-            days = sheet.numbers(parts["day of year"])
-            days_s = midnights_s(years, 1 + 0 * days, 1) + (days - 1) * DAY_S
-        else:
-            return within
-        if np.nanmax(within.seconds, initial=0) > 2 * DAY_S:  # hours of the year beside the dates
-            lead_s = within.lead_s([])
-            within = replace(within, seconds=(within.seconds - lead_s) % DAY_S + lead_s)
-        return _add_to_days(sheet, days_s, within, "local" if "year" in parts else "year", Clock())
-    return within
-
-
-def _add_to_days(
-    sheet: Sheet, days_s: Floats, within: RowTimes, frame: TimeOrigin, clock: Clock
-) -> RowTimes:
-    """Add the times of day in ``within`` to each row's date."""
     clock, lead_s = clock if clock.zone else within.clock, within.lead_s([])
     # Ignore the hour in a row without a date, which is a row of totals.
-    seconds, column = np.where(np.isnan(days_s), np.nan, within.seconds), _hour_column(sheet)
+    into_s = np.where(np.isnan(days_s), np.nan, within.seconds) - lead_s
+    if np.nanmax(into_s, initial=0) > 2 * DAY_S and "day" in " ".join(parts):  # hours of the year
+        into_s %= DAY_S
     if frame == "local" and column not in sheet.clocks:
-        zone = clock.zone or sheet.options.zone.key
-        seconds = to_times_of_day(days_s, seconds - lead_s, within.step_s, zone) + lead_s
-    if np.nanmax(seconds, initial=0) - lead_s >= DAY_S:
+        into_s = to_times_of_day(days_s, into_s, within.step_s, clock.zone or zone)
+    _refuse_long_days(sheet, into_s)
+    seconds = _move_closing_midnights(days_s + into_s + lead_s)
+    stamps = replace(within, seconds=seconds, frame=frame, clock=clock)
+    return _with_start_or_end(sheet, stamps, column) if within.starting == UNSAID else stamps
+
+
+def _refuse_long_days(sheet: Sheet, into_s: Floats) -> None:
+    if np.nanmax(into_s, initial=0) >= DAY_S:
         raise InputError(f"{sheet.where} has more than 24 hours in a day. Give its times in UTC.")
-    stamps = RowTimes(_move_closing_midnights(days_s + seconds), frame, within.ending, clock)
-    return stamps if within.ending else _with_start_or_end(sheet, stamps, column)
 
 
 def _move_closing_midnights(seconds: Floats) -> Floats:
@@ -180,23 +201,24 @@ def _move_closing_midnights(seconds: Floats) -> Floats:
 def _hour_column(sheet: Sheet) -> int | None:
     daily = [n for n in sheet.clocks if re.match(_TIME_OF_DAY, sheet.first_cell(n))]
     parts = part_columns(sheet)
-    fallback = parts.get("hour", parts.get("period", parts.get("fraction")))
-    return min(daily, key=lambda n: says(_ENDING, sheet.names[n]), default=fallback)
+    fallback = parts.get("hour", parts.get("fraction"))
+    return min(daily, key=lambda n: says(ENDING, sheet.names[n]), default=fallback)
 
 
 def _within_day(sheet: Sheet) -> RowTimes | None:
     """Read the times of day from a column of times or of hours, or return None if there is none."""
     parts, number = part_columns(sheet), _hour_column(sheet)
     if number is None:
-        return None
+        if (number := parts.get("interval")) is None or "day" in parts or sheet.clocks:
+            return None
+        # Without dates, the intervals are those of a day that repeats.
+        counted = numbered_through_day(sheet, 0 * sheet.numbers(number), number)
+        clock = stated_clock(sheet.table, number)
+        return counted and RowTimes(counted[0], "day", "", clock, NUMBERED)
     if number in sheet.clocks:
         seconds = _seconds(sheet.times(number))
     elif number == parts.get("hour"):
-        seconds = np.round(_hours(sheet, number) * HOUR_S / 60) * 60
-    elif number == parts.get("period"):
-        clock = stated_clock(sheet.table, number)
-        ends_s = sheet.numbers(number) * HOUR_S / 2
-        return RowTimes(ends_s, "day", "as half-hours are numbered from 1", clock)
+        seconds = np.round(hours_and_quarters(sheet, number)[0] * HOUR_S / 60) * 60
     else:  # a spreadsheet's times of day lose their format as fractions of a day
         seconds = np.round(sheet.numbers(number) * DAY_S, -1)
         if np.nanmax(seconds, initial=0) >= DAY_S:
@@ -216,16 +238,6 @@ def _within_day(sheet: Sheet) -> RowTimes | None:
     return stamps
 
 
-def _hours(sheet: Sheet, number: int) -> Floats:
-    """Read a column of hours, in which 02X or 2* may stand for the repeated hour."""
-    column = sheet.table.read([number])[0]
-    if pa.types.is_string(column.type):
-        column = pc.replace_substring_regex(column, r"^ *(0?[1-3]) ?[xX*ABab]$", r"\1")
-    hours, notes = to_numbers(column)
-    sheet.notes += notes
-    return hours
-
-
 def _written_offset_s(cell: str) -> int | None:
     if not (found := re.search(r":.*(?:Z|([+-])(\d\d):?(\d\d))$", cell)):
         return None
@@ -235,25 +247,39 @@ def _written_offset_s(cell: str) -> int | None:
 def _with_start_or_end(sheet: Sheet, stamps: RowTimes, number: int | None) -> RowTimes:
     """Decide whether the times mark the starts or the ends of intervals, and record the reason."""
     name, cells = ("", ()) if number is None else (sheet.names[number], sheet.table.sample[number])
-    ending, starting = "", "since nothing says otherwise. If not, set --stamps to end"
+    ending, starting = "", UNSAID
+    label, publisher = hour_label(cells[0]) if cells else None, sheet.publisher
     if sheet.options.stamps != "auto":
         starting = "as --stamps says"
         ending = starting if sheet.options.stamps == "end" else ""
-    elif cells and is_interval(cells[0]):
+    elif (cells and is_interval(cells[0])) or (label and label.is_range):
         starting = "as the cells give both ends"
     elif says(_STARTING, name):
         starting = f"as “{name[:40]}” says"
-    elif says(_ENDING, name):
+    elif says(ENDING, name):
         ending = f"as “{name[:40]}” says"
+    elif label and label.is_ending:
+        ending = "as the cells say"
     elif any(re.search(_TITLE_ENDING, title) for title in sheet.table.titles):
         ending = "as the title says"
     elif is_from_eia(sheet.table):
         ending = "as EIA writes them"
+    elif publisher and publisher.ends and _end_as_usual(stamps):
+        ending = f"as is usual for {publisher.name}"
     elif _end_at_midnight(stamps, cells):
         ending = "since the days run to 24:00. If not, set --stamps to start"
+    elif label and stamps.frame == "day" and np.nanmin(stamps.seconds, initial=DAY_S) == HOUR_S:
+        ending = "since the hours are numbered from 1. If not, set --stamps to start"
+    elif publisher is ERCOT and says("^delivery ?hour$", name) and "0" not in cells:
+        ending = "as is usual for ERCOT"
     if ending and not np.nansum((stamps.seconds + 60) % 300):  # 00:14 is a quarter's last minute
         return replace(stamps, seconds=stamps.seconds + 60, ending=ending)
     return replace(stamps, ending=ending, starting="" if ending else starting)
+
+
+def _end_as_usual(stamps: RowTimes) -> bool:
+    """Return whether the times of a publisher that stamps ends can be ends: none starts a day."""
+    return stamps.step_s < HOUR_S and bool(np.nanmin(stamps.seconds) % DAY_S)
 
 
 def _end_at_midnight(stamps: RowTimes, cells: tuple[str, ...]) -> bool:
@@ -266,10 +292,10 @@ def _end_at_midnight(stamps: RowTimes, cells: tuple[str, ...]) -> bool:
     at_24 = sum(bool(re.search(r"[ T]24:00", cell)) for cell in cells)
     if at_24 > 1 or (at_24 and not any(" 00:00" in cell for cell in cells)):
         return True
-    first, last = known[[0, -1]] if known[1] > known[0] else known[[-1, 0]]
+    first, last = known.min(), known.max()
     offset_s = (cells and _written_offset_s(cells[0])) or 0
     if offset_s and first % DAY_S == 0:
         return False  # whole days of UTC, written in local time
     # With an offset, the clock may have changed between the first row and the last.
     lasts = last + offset_s + np.array([0, -HOUR_S, HOUR_S] if offset_s else [0])
-    return bool((first + offset_s) % DAY_S == step_s and (lasts % DAY_S == 0).any())
+    return bool(0 < (first + offset_s) % DAY_S <= step_s and (lasts % DAY_S == 0).any())

@@ -1,7 +1,7 @@
 """A table of hourly or shorter intervals, with the methods that profile and price readers use."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,15 +9,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from hescore.clocks.spellings import dated_in_leap_year
-from hescore.clocks.timestamps import Times, is_time, to_times
+from hescore.clocks.timestamps import SECOND_US, Times, is_time, to_times
 from hescore.errors import AmbiguityError
+from hescore.io.hourly.clock_hints import OF_THE_FILE
+from hescore.io.hourly.publishers import publisher_of
 from hescore.io.options import ReadOptions
 from hescore.io.tables.table import FileTable
 from hescore.support.arrays import Floats, Ints
 from hescore.support.name_matching import says
-from hescore.support.numbers import to_numbers
+from hescore.support.notes import Routine
+from hescore.support.numbers import Column, to_numbers
 
 _NAMES_TIMES = r"time|date|datum|stamp|epoch|\b(utc|ept|start|end)\b"
+_DAY = r"\b(?:\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4})\b"
 _NAMES_UNIT = r"\b([kmg] ?)?(wh?|j)\b"
 
 
@@ -26,13 +30,21 @@ class Sheet:
 
     ``clocks`` are the numbers of the columns of dates and times, and ``yearless`` are those whose
     dates have no year. If the table was rearranged, ``origins`` gives each row's row in the file.
+    ``shared_order`` returns the order of dates that all the files show together, or "".
     """
 
     def __init__(
-        self, table: FileTable, where: str, options: ReadOptions, origins: Ints | None = None
+        self,
+        table: FileTable,
+        where: str,
+        options: ReadOptions,
+        shared_order: Callable[[], str] = str,
+        origins: Ints | None = None,
     ) -> None:
         self.table, self.where, self.options, self._origins = table, where, options, origins
+        self.shared_order, self.publisher = shared_order, publisher_of(table)
         self.notes: list[str] = []
+        self.counters: list[int] = []  # the columns that were found to number a day's intervals
         self.names = table.names
         self.kinds = table.kinds
         numbers = range(len(self.names))
@@ -81,17 +93,35 @@ class Sheet:
 
     def times(self, number: int) -> Times:
         """Return a column's times."""
-        column, name = self.table.read([number])[0], self.names[number]
+        column = self.table.read([number])[0]
         column = dated_in_leap_year(column) if number in self.yearless else column
+        return self._to_times(column, self.names[number], self.first_cell(number))
+
+    def day_in_title(self) -> float:
+        """Return the seconds from 1970 to the one day that the titles give for the table, or 0."""
+        titles = (title[:500] for title in self.table.titles if not re.search(OF_THE_FILE, title))
+        days = list({day for title in titles for day in re.findall(_DAY, title) if is_time(day)})
+        if len(days) != 1:
+            return 0
+        self.notes.append(f"The rows have no dates, so they are taken to be for “{days[0]}”.")
+        return float(self._to_times(pa.chunked_array([days]), "", "").values_us[0] / SECOND_US)
+
+    def _to_times(self, column: Column, name: str, first_cell: str) -> Times:
         try:
             times = to_times(column, name, self.options.date_order, self.where)
         except AmbiguityError:
             spelled = r"[1-9]\d?/[1-9]\d?/\d{4} \d+:\d\d:\d\d [AP]M"
-            as_exported = "datetime_" in name and re.fullmatch(spelled, self.first_cell(number))
-            if not (self.options.date_order == "auto" and as_exported):
+            as_exported = "datetime_" in name and re.fullmatch(spelled, first_cell)
+            if self.options.date_order != "auto":
                 raise
-            times = to_times(column, name, "month-first", self.where)
-            self.notes.append("Dates are read month first, as Data Miner writes them.")
+            if as_exported:
+                order, words = "month-first", "month first, as Data Miner writes them"
+            elif order := self.shared_order():
+                words = f"{order}, as the files and their names show when taken together"
+            else:
+                raise
+            times = to_times(column, name, order, self.where)
+            self.notes.append(Routine(f"Dates are read {words}."))
         self.notes += times.notes
         return times
 

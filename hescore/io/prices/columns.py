@@ -1,8 +1,11 @@
 """Find the columns that hold each kind of price, by their names."""
 
+import re
 from typing import Literal
 
+from hescore.errors import UnrelatedFileError
 from hescore.io.hourly.sheet import Sheet
+from hescore.io.hourly.time_parts import part_columns
 from hescore.support.name_matching import says
 
 # Patterns for each quantity's names, the most reliable first. In Data Miner, `regd_mileage` is an
@@ -31,8 +34,8 @@ _SUMS = r"\b(cr|credits?|charges?|revenue|procure\w*|requirement|awards?|quantit
 _IN_MW = r"^(?!.*(price|preis|\$|usd|eur|fcr|prl)).*\bmw\b"
 _ENERGY = (
     r"^total lmp( rt| da)?$",
-    r"^(lmp|lbmp|spp|rrp)( \$| usd|$)|settlement ?point ?price|locational marginal",
-    r"price|preis|prix|precio|prezzo|\blmp\b|(eur|usd|gbp|\$).* [mk] ?wh\b",
+    r"^(lmp|lbmp|spp|rrp|hoep)( \$| usd|$)|settlement ?point ?price|locational marginal",
+    r"price|preis|prix|precio|prezzo|\b(lmp|pris|prijs|cena|hinta)\b|(eur|usd|gbp|\$).* [mk] ?wh\b",
 )
 _NOT_ENERGY = (
     r"congestion|\bloss(es)?\b|\breg(ulation)?\b|reserve|capacity|capability|mileage|performance"
@@ -76,6 +79,23 @@ def block_columns(sheet: Sheet) -> list[int]:
     return sheet.find(r"settlement ?capacity price") if sheet.find(r"^product ?name$") else []
 
 
+def _other_reserve(sheet: Sheet, *, in_names: bool = False) -> str:
+    """Return aFRR or mFRR if a table's rows are for that reserve, or if its names mention it."""
+    texts = [sheet.first_cell(n) for n, kind in enumerate(sheet.kinds) if kind == "text"]
+    texts += [*sheet.table.header, *sheet.table.titles] if in_names else []
+    found = re.search(r"(?i)(?<![a-z])([am]) ?frr(?![a-z])", " ".join(texts))
+    return f"{found[1].lower()}FRR" if found else ""
+
+
+def refuse_other_reserves(sheet: Sheet) -> None:
+    """Raise if a table without prices that can be used is about aFRR or mFRR."""
+    if reserve := _other_reserve(sheet, in_names=True):
+        raise UnrelatedFileError(
+            f"{sheet.where} has results for {reserve}, a reserve that hescore does not model. "
+            "Give FCR's results as the regulation prices, or day-ahead prices as the energy prices."
+        )
+
+
 def holds_regulation(sheet: Sheet) -> bool:
     """Return whether a table has regulation prices or mileage."""
     return bool(regulation_columns(sheet) or long_columns(sheet) or block_columns(sheet))
@@ -83,11 +103,11 @@ def holds_regulation(sheet: Sheet) -> bool:
 
 def number_columns(sheet: Sheet) -> list[int]:
     """Return the columns of numbers that are neither times nor counters."""
-    header = sheet.table.header
+    header, times = sheet.table.header, {*sheet.clocks, *part_columns(sheet).values()}
     return [
         n
         for n, kind in enumerate(sheet.kinds)
-        if n not in sheet.clocks
+        if n not in times
         and (kind == "number" or (kind == "blank" and header[n]))
         and not says(_CALENDAR, header[n].replace("Day-ahead", "").replace("Day Ahead", ""))
     ]
@@ -96,7 +116,7 @@ def number_columns(sheet: Sheet) -> list[int]:
 def energy_columns(sheet: Sheet) -> list[int]:
     """Return the columns whose names are the most likely to mean an energy price."""
     header = sheet.table.header
-    if long_columns(sheet):
+    if long_columns(sheet) or _other_reserve(sheet):
         return []
     if sheet.find(r"^lmp type$"):
         return sheet.find(r"^(mw|prc|value)$")
@@ -117,4 +137,7 @@ def kind_of_prices(sheet: Sheet) -> Literal["prices", "energy-prices"] | None:
     """Return the kind of prices that a table's header shows, or None if it shows no prices."""
     if holds_regulation(sheet):
         return "prices"
-    return "energy-prices" if energy_columns(sheet) else None
+    if energy_columns(sheet):
+        return "energy-prices"
+    is_priced = sheet.find("price|preis")
+    return "prices" if is_priced and _other_reserve(sheet, in_names=True) else None

@@ -9,16 +9,23 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hescore.errors import AmbiguityError, InputError, UnrelatedFileError
+from hescore.errors import AmbiguityError, UnrelatedFileError
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
 from hescore.io.hourly.file_tables import read_tables
 from hescore.io.hourly.nodes import find_node, rows_of_node
 from hescore.io.hourly.sheet import Sheet
+from hescore.io.hourly.time_parts import part_columns
 from hescore.io.name_lookup import find_named, not_found_error
 from hescore.io.options import ENERGY_PRICE_KEYS, ReadOptions
 from hescore.io.prices import price_rows
-from hescore.io.prices.columns import energy_columns, holds_regulation, number_columns
+from hescore.io.prices.columns import (
+    energy_columns,
+    holds_regulation,
+    number_columns,
+    refuse_other_reserves,
+)
 from hescore.io.prices.price_rows import PriceRows, RowLimit
+from hescore.io.prices.units import price_unit
 from hescore.model.prices import EnergyPrices
 from hescore.model.windows import HOUR_S
 from hescore.support.name_matching import listed, says
@@ -26,7 +33,6 @@ from hescore.support.name_matching import listed, says
 _WANTED = "energy prices"
 _GERMANY = r"^(germany|deutschland) luxemb|^(germany|deutschland|de lu)$"
 _IN_DOLLARS = r"\b(lmp|lbmp|spp)\b|settlement ?point"
-_CENTS = r"(?i)(?<![a-z])(ct|c|¢|cents?|p|pence|øre|öre)\s*(/|per|_)"
 # A price this large marks a missing value. Europe's exchanges clear between −500 and 4,000, and
 # ERCOT's cap was 9,000.
 _MARKER_FROM = 99_999
@@ -43,6 +49,7 @@ def read_energy_prices(
     timezone: str | tzinfo = ReadOptions.timezone,
     daylight: str = "auto",
     stamps: str = "auto",
+    currency: str | None = None,
 ) -> EnergyPrices:
     """Read energy prices from files.
 
@@ -74,6 +81,8 @@ def read_energy_prices(
     stamps : {"auto", "start", "end"}, default "auto"
         Whether each time marks the start or the end of its interval. With "auto", it marks the
         start unless the file shows otherwise.
+    currency : str, optional
+        The currency's code, such as "EUR", if the files do not show it.
 
     Returns
     -------
@@ -104,6 +113,7 @@ def read_energy_prices(
         timezone=timezone,
         daylight=daylight,
         stamps=stamps,
+        currency=currency or "",
     )
     return load_energy_prices(to_paths(source, "read_energy_prices"), options)
 
@@ -131,11 +141,13 @@ def load_energy_prices(
 def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
     offered = _offered_columns(sheet)
     limit.check(sheet)
+    stamps = price_rows.dated_row_times(sheet, _WANTED)
+    offered = [n for n in offered if n not in sheet.counters] or offered
     zones = {_zone_of(sheet.names[n]): n for n in offered} if len(offered) > 1 else {}
-    kept = np.array(True)
+    kept = price_rows.current_rows(sheet, np.array(True))
     for number in sheet.find(r"^lmp type$"):  # CAISO has a row for each part of the price
         kept = kept & price_rows.cells_matching(sheet.labels(number), "^lmp$")
-    kept, nodes, node = rows_of_node(sheet, kept)
+    kept, nodes, node = rows_of_node(sheet, kept, stamps)
     if len(zones) == len(offered) and (len(nodes) < 2) and _are_zones(sheet, zones):
         kept, nodes, node = np.array(True), tuple(zones), _choose_zone(sheet, list(zones))
         offered = [zones[node]] if node else offered
@@ -151,18 +163,13 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
         return PriceRows(nodes=nodes)
 
     (number,) = offered
-    name = sheet.table.header[number]
-    currency = price_rows.currency_of(sheet, offered) or (
-        "USD" if says(_IN_DOLLARS, name) else None
-    )
-    in_pjm = any(says(r"\bept\b", header) for header in sheet.table.header)
-    zone = price_rows.choose_zone(sheet, currency, in_pjm=in_pjm)
-    stamps = price_rows.dated_row_times(sheet, _WANTED)
-    prices = sheet.numbers(number) * _to_mwh(sheet, number)
+    usual = "USD" if says(_IN_DOLLARS, sheet.table.header[number]) else None
+    currency, factor = price_unit(sheet, offered, usual)
+    zone = price_rows.choose_zone(sheet, currency)
+    prices = sheet.numbers(number) * factor
     if (marked := np.abs(prices) >= _MARKER_FROM).any():
         prices[marked] = np.nan
         sheet.notes.append(f"Prices of ±{_MARKER_FROM:,} or more, left out: {marked.sum():,}.")
-    kept = price_rows.current_rows(sheet, kept)
     dated = price_rows.with_intervals(sheet, stamps, pd.DataFrame({"per_mwh": prices}), kept)
     return PriceRows(price_rows.extend_to_next_row(dated), currency, zone, nodes=nodes, node=node)
 
@@ -181,14 +188,16 @@ def _offered_columns(sheet: Sheet) -> list[int]:
         return [number]
     if named := energy_columns(sheet):
         return named
+    refuse_other_reserves(sheet)
     if holds_regulation(sheet):
         raise UnrelatedFileError(
             f"{sheet.where} has regulation prices or mileage, not energy prices. Give it as the "
             "regulation prices."
         )
     other = r"\b([mkg]wh?|hz|load|demand|output|generation|reg ?[ad]|frequency|temp\w*)\b"
-    unnamed = [n for n in plain if not says(other, sheet.table.header[n])]
-    if not unnamed or not sheet.clocks:
+    unnamed = [n for n in plain if re.search(r"(?i)/ ?[km]wh", sheet.table.header[n])]
+    unnamed = unnamed or [n for n in plain if not says(other, sheet.table.header[n])]
+    if not unnamed or not (sheet.clocks or part_columns(sheet)):
         header = list(filter(None, sheet.table.header))
         only = f", only {listed(header)}" if header else ""
         raise UnrelatedFileError(
@@ -197,37 +206,26 @@ def _offered_columns(sheet: Sheet) -> list[int]:
             "--column."
         )
     if len(unnamed) == 1:
-        sheet.notes.append(f"The column “{sheet.names[unnamed[0]]}” is taken as the price per MWh.")
+        name = sheet.names[unnamed[0]]
+        per = "" if says("[km] ?wh", name) else " per MWh"
+        sheet.notes.append(f"The column “{name}” is taken as the price{per}.")
     return unnamed
 
 
 def _zone_of(name: str) -> str:
-    """Return a column's name without its unit and any text after the unit."""
-    return re.split(r"\s*[\[(][^\])]*Wh", name)[0] or name
+    """Return a column's name up to its unit, or up to the word “price” before the unit."""
+    return re.split(r"\s*([Pp]rice\s*[\[(]|[\[(][^\])]*Wh)", name)[0] or name
 
 
 def _are_zones(sheet: Sheet, zones: dict[str, int]) -> bool:
     """Return whether the columns are named after places, as opposed to kinds of price."""
     wanted = sheet.options.node.strip()
     chosen = bool(wanted and find_node(wanted, list(zones)))
-    return chosen or not any(says(r"price|preis|prix|lmp|^\d+$", zone) for zone in zones)
+    names = (sheet.names[n] for n in zones.values())
+    return chosen or not any(says(r"price|preis|prix|lmp|^\d+$", name) for name in names)
 
 
 def _choose_zone(sheet: Sheet, zones: list[str]) -> str:
     wanted = sheet.options.node.strip()
     found = find_node(wanted, zones) if wanted else [z for z in zones if says(_GERMANY, z)]
     return found[0] if len(found) == 1 else ""
-
-
-def _to_mwh(sheet: Sheet, number: int) -> float:
-    """Return the factor that converts a column's prices to prices per MWh."""
-    units = [sheet.table.sample[n][0] for n in sheet.find(r"^(units?|einheit)$")]
-    texts = (sheet.table.header[number], *units, *sheet.table.titles)
-    unit = next((text for text in texts if re.search(r"(?i)[km]wh", text)), "")
-    if "kwh" not in unit.lower():
-        return 1.0
-    if re.search(r"(?i)mwh", unit):
-        raise InputError(f"{sheet.where} names both kWh and MWh in “{unit[:40]}”. Keep one.")
-    factor = 10 if re.search(_CENTS, unit) else 1000
-    sheet.notes.append(f"Prices in “{unit[:40]}” are multiplied by {factor:,}, to be per MWh.")
-    return float(factor)

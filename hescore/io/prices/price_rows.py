@@ -1,7 +1,6 @@
 """Turn the rows of price tables into intervals that do not overlap, for both price readers."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,27 +10,19 @@ from hescore.clocks.intervals import RowTimes
 from hescore.clocks.timestamps import NO_TIME
 from hescore.errors import InputError
 from hescore.io.hourly.nodes import NodeChoice
-from hescore.io.hourly.row_times import find_row_times, row_starts
+from hescore.io.hourly.row_times import find_row_times, on_publishers_clock, row_starts
 from hescore.io.hourly.sheet import Sheet
-from hescore.io.options import ReadOptions
 from hescore.model.periods import means_within
 from hescore.model.windows import HOUR_S
 from hescore.support.arrays import Bools, Ints
 from hescore.support.name_matching import listed, says
+from hescore.support.notes import Routine
 
 MOST_ROWS = 5_000_000  # in all files together; eleven years of five minutes are 1.2 million
 
 TIMES = ["start_s", "length_s"]
 _LONGEST_INTERVAL_S = 25 * HOUR_S
-# A dollar sign alone comes last, since other countries have dollars too.
-_CURRENCIES = {
-    "EUR": "€|euros?|eur",
-    "GBP": "£|gbp",
-    **{code: code for code in ("CHF", "DKK", "NOK", "SEK", "PLN", "CZK", "AUD", "CAD", "NZD")},
-    "USD": r"\$|usd",
-}
 _ZONES = {"EUR": "Europe/Berlin", "GBP": "Europe/London"}
-_ERCOT = r"ercot|responsive reserve|\b(rrs|regdn|mcpc|spp|dst ?flag)\b|settlement ?point"
 
 
 @dataclass(frozen=True)
@@ -69,76 +60,36 @@ def current_rows(sheet: Sheet, kept: Bools) -> Bools:
     for number in sheet.find(r"^(row )?is current$"):
         stale = kept & cells_matching(sheet.labels(number), r"^(false|falsch|faux|no|f|n|0)$")
         if stale.any():
-            sheet.notes.append(f"Superseded rows, left out: {np.count_nonzero(stale):,}.")
+            sheet.notes.append(Routine(f"Superseded rows, left out: {np.count_nonzero(stale):,}."))
         kept = kept & ~stale
     return kept
 
 
-def currency_of(sheet: Sheet, numbers: Iterable[int]) -> str | None:
-    """Return the currency shown in the price columns, in a column of units, or in a title."""
-    table, numbers = sheet.table, list(numbers)
-    own = [*(table.header[n] for n in numbers), *(c for n in numbers for c in table.sample[n][:20])]
-    beside = [table.sample[n][0] for n in sheet.find(r"^(currency|units?|währung|einheit)$")]
-    for texts in (own, beside, table.titles):
-        for code, marks in _CURRENCIES.items():
-            if any(_has_mark(marks, text) for text in texts):
-                return code
-    return None
-
-
-def _has_mark(marks: str, text: str) -> bool:
-    apart = re.sub(r"(?<=[a-z])(?=[A-Z])|(?=[€£$])|(?<=[€£$])", " ", text)
-    return bool(re.search(rf"(?i)(?<![a-z])({marks})(?![a-z])", apart))
-
-
-def is_from_ercot(sheet: Sheet) -> bool:
-    """Return whether a table's header uses ERCOT's terms."""
-    return any(says(_ERCOT, name) for name in sheet.table.header)
-
-
-def choose_zone(sheet: Sheet, currency: str | None, *, in_pjm: bool = False) -> str:
+def choose_zone(sheet: Sheet, currency: str | None) -> str:
     """Return the market's time zone, and set the sheet to assume it for times without a zone."""
     options = sheet.options
-    zone = _ZONES.get(currency or "", ReadOptions.usual_zone if in_pjm else options.usual_zone)
-    if is_from_ercot(sheet):
-        zone = "America/Chicago"
+    zone = _ZONES.get(currency or "", options.usual_zone)
+    zone = sheet.publisher.zone if sheet.publisher else zone
     sheet.options = replace(options, usual_zone=zone)
-    # A typed UTC or EST says how the times are written, not where the market lies.
-    return typed if re.match(r"(?!Etc)\w+/", typed := options.timezone.strip()) else zone
+    return options.place or zone
 
 
 def dated_row_times(sheet: Sheet, wanted: str) -> RowTimes:
     """Return each row's date and time, or raise if the table has no dates."""
-    stamps = find_row_times(sheet, wanted)
+    stamps = find_row_times(sheet, wanted, dated=True)
     if stamps is None or stamps.frame not in ("utc", "local"):
         raise InputError(
             f"{sheet.where} has no column of dates and times that can be read. Keep "
             "datetime_beginning_utc, or write each interval's start like 2024-08-01 13:00."
         )
-    return stamps
+    return on_publishers_clock(sheet, stamps)
 
 
 def with_intervals(sheet: Sheet, stamps: RowTimes, rows: pd.DataFrame, kept: Bools) -> pd.DataFrame:
     """Return the ``kept`` rows, each with the start and the length of its interval."""
-    start_s = row_starts(sheet, stamps, rows.to_numpy(), np.broadcast_to(kept, len(rows))).start_s
-    timed = np.flatnonzero(start_s != NO_TIME)
-    return rows.take(timed).assign(start_s=start_s[timed], length_s=_lengths_s(start_s[timed]))
-
-
-def _lengths_s(start_s: Ints) -> Ints:
-    """Return each interval's length: the largest step that fits all the starts in its hour.
-
-    Missing rows can make that step too long, so it is limited to the longer of the steps in the two
-    neighbouring hours.
-    """
-    hours, places = np.unique(start_s // HOUR_S, return_inverse=True)
-    steps_s = np.full(len(hours), HOUR_S)
-    np.gcd.at(steps_s, places, start_s % HOUR_S)
-    if len(hours) > 1:
-        # Markets' intervals have only ever got shorter, so a first hour may well be coarser.
-        around_s = np.maximum(np.r_[HOUR_S, steps_s[:-1]], np.r_[steps_s[1:], 0])
-        steps_s = np.minimum(steps_s, around_s)
-    return steps_s[places]
+    starts = row_starts(sheet, stamps, rows.to_numpy(), np.broadcast_to(kept, len(rows)))
+    timed = np.flatnonzero(starts.start_s != NO_TIME)
+    return rows.take(timed).assign(start_s=starts.start_s[timed], length_s=starts.length_s[timed])
 
 
 def extend_to_next_row(rows: pd.DataFrame) -> pd.DataFrame:

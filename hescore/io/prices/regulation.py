@@ -14,6 +14,7 @@ from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
 from hescore.io.hourly.file_tables import read_tables
 from hescore.io.hourly.nodes import rows_of_node
+from hescore.io.hourly.publishers import PJM
 from hescore.io.hourly.row_times import find_row_times
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.options import PRICE_KEYS, ReadOptions
@@ -22,11 +23,13 @@ from hescore.io.prices.columns import (
     block_columns,
     energy_columns,
     long_columns,
+    refuse_other_reserves,
     regulation_columns,
 )
 from hescore.io.prices.fcr_blocks import read_blocks, to_hourly_prices
 from hescore.io.prices.mileage import MILEAGE, mileage_ratios
 from hescore.io.prices.price_rows import TIMES, PriceRows, RowLimit
+from hescore.io.prices.units import price_unit
 from hescore.model.periods import means_within
 from hescore.model.prices import ONE_SIGNAL_FROM_S, Prices
 from hescore.model.windows import HOUR_S
@@ -36,7 +39,6 @@ from hescore.support.name_matching import listed, says
 _PRICES = ["capability", "performance", "up", "down"]
 _FEEDS = "reg_zone_prelim_bill, reserve_market_results or reg_prices"
 _SERVICE = r"^(ancillary )?service( type)?$"
-_PJM = r"ccp|\bept\b|\brto\b|reg ?[ad] (hourly|mileage)"
 
 
 @naming_keywords
@@ -50,6 +52,7 @@ def read_prices(
     stamps: str = "auto",
     node: str | None = None,
     mileage_cap: float = ReadOptions.mileage_cap,
+    currency: str | None = None,
 ) -> Prices:
     """Read regulation prices from files.
 
@@ -81,6 +84,8 @@ def read_prices(
     mileage_cap : float, default 10
         The largest mileage ratio to accept. The ratio of RegD's mileage to RegA's becomes huge in
         hours when RegA barely moves.
+    currency : str, optional
+        The currency's code, such as "EUR", if the files do not show it.
 
     Returns
     -------
@@ -111,6 +116,7 @@ def read_prices(
         stamps=stamps,
         node=node or "",
         mileage_cap=mileage_cap,
+        currency=currency or "",
     )
     return load_prices(to_paths(source, "read_prices"), options)
 
@@ -180,22 +186,22 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
     kept = _matching_rows(sheet, r"^(locale|area|(reserve )?zone)$", r"\brto\b|^pjm$", "PJM_RTO")
     if columns:
         kept = kept & _matching_rows(sheet, _SERVICE, r"\breg(ulation)?\b", "regulation")
-    kept, nodes, node = rows_of_node(sheet, kept)
+    stamps = price_rows.dated_row_times(sheet, "prices")
+    kept = price_rows.current_rows(sheet, kept)
+    kept, nodes, node = rows_of_node(sheet, kept, stamps if columns else None)
     if nodes and not node:
         return PriceRows(nodes=nodes)
 
-    numbers = [n for ranked in columns.values() for n in ranked[0]] or list(long or ())
-    in_pjm = any(says(_PJM, name) for name in sheet.table.header)
+    numbers = [n for ranked in columns.values() for n in ranked[0]] or list(long or ())[::-1]
     of_fcr = any(says(r"\b(fcr|prl)\b", sheet.table.header[n]) for n in numbers)
-    usual = "EUR" if of_fcr else "USD" if in_pjm or price_rows.is_from_ercot(sheet) else None
-    currency = price_rows.currency_of(sheet, numbers) or usual
-    zone = price_rows.choose_zone(sheet, currency, in_pjm=in_pjm)
-    stamps = price_rows.dated_row_times(sheet, "prices")
+    currency, factor = price_unit(sheet, numbers, "EUR" if of_fcr else None)
+    if factor != 1:
+        raise InputError(f"{sheet.where} has prices per kW or in cents. Give them per MW.")
+    zone = price_rows.choose_zone(sheet, currency)
     if long and not columns:
         dated = _read_long(sheet, stamps, kept, *long)
     else:
         values = {key: _read_quantity(sheet, stamps, key, found) for key, found in columns.items()}
-        kept = price_rows.current_rows(sheet, kept)
         dated = price_rows.with_intervals(sheet, stamps, pd.DataFrame(values), kept)
     if currency == "EUR" and "capability" in columns:
         dated = _as_blocks(sheet, dated, sheet.table.header[columns["capability"][0][0]])
@@ -204,6 +210,7 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
 
 def _refuse_without_prices(sheet: Sheet) -> None:
     find_row_times(sheet, "prices")  # raises a more helpful error if the table is a signal
+    refuse_other_reserves(sheet)
     header = list(filter(None, sheet.table.header))
     other = (
         "These look like energy prices: give them as --energy-prices, or --kind energy-prices."
@@ -249,7 +256,6 @@ def _read_long(sheet: Sheet, stamps: RowTimes, kept: Bools, label: int, value: i
             f"{sheet.where} has no rows for regulation: “{sheet.names[label]}” is only ever "
             f"{listed(names)}. Export it again with the rows for regulation."
         )
-    kept = price_rows.current_rows(sheet, kept & np.any(list(found.values()), axis=0))
     tables = [
         price_rows.with_intervals(sheet, stamps, pd.DataFrame({key: numbers}), kept & service_rows)
         for key, service_rows in found.items()
@@ -280,7 +286,7 @@ def _matching_rows(sheet: Sheet, column: str, pattern: str, wanted: str) -> Bool
         if not others:
             continue
         if len(others) == len(labels):
-            if wanted == "PJM_RTO" and not any(says(_PJM, name) for name in sheet.table.header):
+            if wanted == "PJM_RTO" and sheet.publisher is not PJM:
                 continue  # another operator's zones
             raise UnrelatedFileError(
                 f"{sheet.where} has no rows for {wanted}: “{sheet.names[number]}” is only ever "

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from hescore.errors import AmbiguityError, UnrelatedFileError
-from hescore.io.hourly.row_times import part_columns
 from hescore.io.hourly.sheet import Sheet
+from hescore.io.hourly.time_parts import part_columns
 from hescore.io.name_lookup import PRICE, REGD, find_column
 from hescore.support.name_matching import listed, says
 from hescore.support.numbers import to_numbers
@@ -22,6 +22,7 @@ _NO_OUTPUT = (
     r"(wet|dry) ?bulb|snow\w*|precip\w*|zenith|azimuth|angle|h sun|wd\d+m|lat|long?)\b"
     r"|temperatur|humidity|pressure|direction|density|latitude|longitude|^field \d+$|^int$"
     r"|\b(ptid|esiid|account|code|number|nbr|version|revision|volts?|voltage|current|k? ?varh?)\b"
+    r"|^(pos|group)$|\btype$"
 )
 WEATHER = (
     r"\b([gd][hn]i|poa|swgdn|speed|ws\d+m|glob ?(hor|inc|eff)|w m[2²]?|m s)\b|^g[bdr]? [ihn]$"
@@ -49,7 +50,7 @@ def counter_column(sheet: Sheet) -> int | None:
 
 def choose_column(sheet: Sheet) -> int:
     """Return the column that the user names, or else the only one that can be the output."""
-    times = {*sheet.clocks, *part_columns(sheet).values(), counter_column(sheet)}
+    times = {*sheet.clocks, *sheet.counters, *part_columns(sheet).values(), counter_column(sheet)}
     times |= set(sheet.find(r"^(hour|time) (of (the )?\w+|ending|beginning|number)$"))
     offered = [
         sheet.names[n] for n in range(len(sheet.names)) if n not in times and _has_numbers(sheet, n)

@@ -15,7 +15,7 @@ from hescore.errors import InputError
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
 from hescore.io.hourly.file_tables import read_tables
 from hescore.io.hourly.nodes import NodeChoice, rows_of_node
-from hescore.io.hourly.row_times import find_row_times, row_starts
+from hescore.io.hourly.row_times import UNSAID, find_row_times, on_publishers_clock, row_starts
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.options import PROFILE_KEYS, ReadOptions
 from hescore.io.profiles.columns import WANTED, choose_column
@@ -29,6 +29,7 @@ from hescore.io.profiles.typical_periods import (
 from hescore.model.availability import Profile
 from hescore.support.arrays import Floats, true_stretches
 from hescore.support.name_matching import says
+from hescore.support.notes import Routine
 
 MOST_YEARS = 50
 
@@ -37,6 +38,10 @@ _NIGHT_H, _DUSK_SHARE = range(4, 19), 0.2
 # The columns, other than nodes and zones, that distinguish the series in a long table.
 _SERIES = (
     r"^(load area|respondent|fuel ?(type|category)|production type|plant|site|meter|channel)$",
+)
+_OPEN_METEO = (
+    r"^((shortwave|direct|diffuse|terrestrial) radiation|(direct normal|global tilted) irradiance)"
+    r"\b(?! instant)"
 )
 
 
@@ -167,9 +172,13 @@ def _read_sheet(sheet: Sheet) -> _TableProfile:
     stamps = find_row_times(sheet, WANTED)
     number = choose_column(sheet)
     values, scale = sheet.numbers(number), scale_of(sheet, number)
-    if stamps is None or not (sheet.options.node or _repeats_times(stamps)):
+    if stamps and stamps.starting == UNSAID and says(_OPEN_METEO, sheet.names[number]):
+        stamps, values = _of_interval_before(sheet, stamps, values)
+    if stamps and sheet.publisher and sheet.publisher.has_profiles:
+        stamps = on_publishers_clock(sheet, stamps)
+    if stamps is None or not (sheet.options.node or (stamps.frame != "day" and stamps.repeats)):
         return _read_rows(sheet, stamps, values, number, scale)
-    kept, nodes, node = rows_of_node(sheet, ~np.isnan(stamps.seconds), _SERIES)
+    kept, nodes, node = rows_of_node(sheet, ~np.isnan(stamps.seconds), stamps, _SERIES)
     if not kept.any():
         return _TableProfile(np.empty(0), scale, RowStarts(np.empty(0, np.int64)), nodes=nodes)
     stamps = replace(stamps, seconds=np.where(kept, stamps.seconds, np.nan))
@@ -177,17 +186,26 @@ def _read_sheet(sheet: Sheet) -> _TableProfile:
     return replace(part, nodes=nodes, node=node)
 
 
-def _repeats_times(stamps: RowTimes) -> bool:
-    """Return whether many times occur more than once, as in a table with several series."""
-    known = stamps.seconds[~np.isnan(stamps.seconds)]
-    return stamps.frame != "day" and len(known) > 1.1 * len(np.unique(known)) + 12
+def _of_interval_before(sheet: Sheet, stamps: RowTimes, values: Floats) -> tuple[RowTimes, Floats]:
+    """Take Open-Meteo's radiation as the mean of the interval before its time.
+
+    The last interval of the days that were asked for then has no row, and repeats the day before.
+    """
+    seconds, end_s = stamps.seconds, np.nanmax(stamps.seconds) + stamps.step_s
+    if not sheet.options.node and len(day_before := values[seconds == end_s - DAY_S]) == 1:
+        seconds, values = np.append(seconds, end_s), np.append(values, day_before)
+        sheet.notes.append(Routine("The last interval has no row, and repeats the day before."))
+    ending = "since Open-Meteo's radiation is the mean of the interval before"
+    return replace(stamps, seconds=seconds, ending=ending, starting=""), values
 
 
 def _read_rows(
     sheet: Sheet, stamps: RowTimes | None, values: Floats, number: int, scale: float
 ) -> _TableProfile:
     if stamps and stamps.starting:
-        sheet.notes.append(f"Each time is taken as the start of its interval, {stamps.starting}.")
+        words = f"Each time is taken as the start of its interval, {stamps.starting}."
+        matters = stamps.starting == UNSAID and stamps.step_s >= HOUR_S / 2
+        sheet.notes.append(words if matters else Routine(words))
     if stamps is None or stamps.frame == "day":
         _refuse_unread_times(sheet)
     else:
@@ -198,14 +216,14 @@ def _read_rows(
         return _TableProfile(to_shares(hourly, scale, sheet), scale, times)
     times = row_starts(sheet, stamps, values, unnamed=SIGNALS_ZONE)
     if stamps.frame == "utc":
-        sheet.notes.append("The times are in UTC, or carry their offset from it.")
+        sheet.notes.append(Routine("The times are in UTC, or carry their offset from it."))
     timed = times.start_s != NO_TIME
     kept = timed & ~np.isnan(values)
     if blanks := np.flatnonzero(timed & ~kept).tolist():
         sheet.notes.append(
             f"Rows with a time but no value, in {sheet.places(blanks)}: {len(blanks):,}."
         )
-    times = replace(times, start_s=times.start_s[kept])
+    times = replace(times, start_s=times.start_s[kept], length_s=times.length_s[kept])
     return _TableProfile(to_shares(values[kept], scale, sheet), scale, times)
 
 
@@ -237,6 +255,9 @@ def _by_hour(
     start_s = np.concatenate([part.times.start_s for part in parts])
     rows = pd.DataFrame({"start_s": start_s, "share": np.concatenate([p.shares for p in parts])})
     rows = rows.drop_duplicates()
+    # Intervals of uneven length count in proportion to it.
+    length_s = np.concatenate([part.times.length_s for part in parts])[rows.index]
+    rows["weight"] = length_s / np.median(length_s)
     if (clashes := int(rows["start_s"].duplicated().sum())) > max(2, 0.1 * len(rows)):
         raise InputError(
             f"The profile has {clashes:,} times with more than one value. Give one asset's rows."
@@ -251,9 +272,11 @@ def _by_hour(
             f"The profile runs from {first.year} for more than the limit of {MOST_YEARS} years. "
             "Correct any wrong dates, or give fewer."
         )
-    means = rows["share"].groupby((rows["start_s"] - int(first.timestamp())) // HOUR_S).mean()
+    rows["share"] *= rows["weight"]
+    sums = rows.groupby((rows["start_s"] - int(first.timestamp())) // HOUR_S).sum()
+    means = (sums["share"] / sums["weight"]).clip(upper=1)
     if len(means) < len(rows) - clashes:
-        notes.append("Values within one hour are averaged.")
+        notes.append(Routine("Values within one hour are averaged."))
     shares = means.reindex(range(means.index[-1] + 1)).to_numpy(copy=True)
     _fill_gaps(shares, pd.date_range(first, periods=len(shares), freq="h"), notes)
     return shares, first

@@ -9,6 +9,7 @@ from hescore.io.hourly.sheet import Sheet
 from hescore.io.profiles.columns import WANTED
 from hescore.model.availability import FAINTEST_PEAK
 from hescore.support.arrays import Floats
+from hescore.support.notes import Routine
 
 # An inverter draws a little at night, and gives a little more than its rating on a cold day.
 _LARGEST_CLIP = 0.05
@@ -75,7 +76,7 @@ def to_shares(values: Floats, scale: float, sheet: Sheet) -> Floats:
         )
     for outside, words in ((shares < 0, "below 0, raised to 0"), (shares > 1, "above 1, cut to 1")):
         if outside.any():
-            sheet.notes.append(f"Shares slightly {words}: {np.count_nonzero(outside):,}.")
+            sheet.notes.append(Routine(f"Shares slightly {words}: {outside.sum():,}."))
     return np.clip(shares, 0, 1)
 
 

@@ -15,6 +15,7 @@ from hescore.io.hourly.sheet import Sheet
 from hescore.io.profiles.columns import LAYOUTS, counter_column
 from hescore.io.profiles.scaling import refuse_signal_values
 from hescore.support.arrays import Floats, true_stretches
+from hescore.support.notes import Routine
 
 SIGNALS_ZONE = "the signal's zone"
 
@@ -68,7 +69,8 @@ def read_repeating(
         clock = Clock(clock.zone, False, "as is usual for a typical year")
     period = "day, from midnight" if len(hourly) == _DAY_H else "year, from 1 January"
     clock = replace(clock, reason=clock.reason or "since the file names no zone")
-    sheet.notes.append(f"The values repeat every {period}. {describe_clock(clock, SIGNALS_ZONE)}")
+    words = f"The values repeat every {period}. {describe_clock(clock, SIGNALS_ZONE)}"
+    sheet.notes.append(Routine(words) if clock.zone and stamps.frame != "day" else words)
     return hourly, clock
 
 
@@ -92,7 +94,7 @@ def _times_from_length(sheet: Sheet, values: Floats, number: int) -> RowTimes:
     spanned = np.arange(known[0], known[-1] + 1) if len(known) else known
     if len(spanned) - 1 in ROWS_PER_HOUR and len(known) not in ROWS_PER_HOUR:
         if np.isclose(np.nansum(values[spanned[:-1]]), values[spanned[-1]], rtol=1e-3):
-            sheet.notes.append("The last row is the total, and is left out.")
+            sheet.notes.append(Routine("The last row is the total, and is left out."))
             spanned = spanned[:-1]
         elif sheet.table.is_named_zero(number):
             sheet.notes.append("The 0 in the first row is taken as the column's name.")
@@ -167,13 +169,13 @@ def _hourly_means(sheet: Sheet, seconds: Floats, values: Floats, by_calendar: bo
             f"or year. {LAYOUTS}"
         )
     if len(values) > len(means) + 1:
-        sheet.notes.append("Values within one hour are averaged.")
+        sheet.notes.append(Routine("Values within one hour are averaged."))
     hourly = np.array(means.reindex(range(length)), np.float64)
     if length != _LEAP_YEAR_H:
         return hourly
     before, leap, after = hourly[58 * _DAY_H : 61 * _DAY_H].reshape(3, _DAY_H)
     if not np.isnan(leap).any():
-        sheet.notes.append("The year has 8,784 hours, so 29 February is left out.")
+        sheet.notes.append(Routine("The year has 8,784 hours, so 29 February is left out."))
     # A shift of zone, or times that end their intervals, can move hours onto 29 February.
     for day in (before, after):
         np.copyto(day, leap, where=np.isnan(day))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 
-from hescore.clocks.dates import choose_date_order, possible_dates
+from hescore.clocks.dates import ORDERS, choose_date_order, possible_dates
 from hescore.clocks.timestamps import date_in_cell
 from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.tables.containers import open_files
@@ -42,7 +42,14 @@ def shared_date_order(paths: Sequence[Path], names: Sequence[str]) -> str:
                 for table in filter(None, (load() for load in sheets.values())):
                     in_names += map(date_in_name, [stem(file.name), *sheets])
                     clocks = [table.sample[n] for n, k in enumerate(table.kinds) if k == "time"]
-                    in_cells.update(date_in_cell(c) for row in (table.header, *clocks) for c in row)
+                    rows = (table.header, *(clocks or table.preamble))
+                    in_cells.update(date_in_cell(cell) for row in rows for cell in row)
+    # A name such as 20240711 gives the order of the dates that agree with it.
+    named = {first for first, second in map(possible_dates, in_names) if first and first == second}
+    pairs = [pair for pair in map(possible_dates, in_cells) if pair[0] != pair[1]]
+    agreeing = [order for i, order in enumerate(ORDERS) if any(p[i] in named for p in pairs)]
+    if len(agreeing) == 1:
+        return agreeing[0]
     # Names and cells may use different orders, so each is judged alone and they must agree.
     try:
         orders = {choose_date_order(sorted(texts), "auto", "")[0] for texts in (in_names, in_cells)}

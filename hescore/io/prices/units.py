@@ -1,0 +1,148 @@
+"""Work out the currency of a column of prices, and what converts them to whole units per MW."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from hescore.errors import AmbiguityError, InputError
+from hescore.io.hourly.sheet import Sheet
+from hescore.support.notes import Routine
+
+_DOLLARS = ("USD", "CAD", "AUD", "NZD", "SGD", "MXN", "BRL", "CLP", "COP", "ARS")
+_CROWNS = ("crowns", "DKK", "NOK", "SEK", "ISK")
+_CODES = {*_DOLLARS, *_CROWNS[1:], "EUR", "GBP", "CHF", "PLN", "CZK", "HUF", "RON", "BGN", "HRK"}
+_CODES |= {"RSD", "UAH", "RUB", "TRY", "JPY", "CNY", "KRW", "INR", "PHP", "ZAR", "ILS"}
+# The currencies that a sign or a word can stand for. The first is meant unless the table or the
+# user names another of them. An empty one leaves the currency open.
+_WHOLE = {
+    r"€|euros?": ("EUR",),
+    r"£|pounds?": ("GBP",),
+    r"\$|dollars?": _DOLLARS,
+    r"us\$": ("USD",),
+    r"kr|kron(?:[ae]r?|or)|crowns?": _CROWNS,
+    r"ft|forints?": ("HUF",),
+    r"zł|zl|z[lł]oty": ("PLN",),
+    r"kč": ("CZK",),
+    r"lei": ("RON",),
+}
+_HUNDREDTHS = {
+    r"ct|c€|(€|euro?)(c|ct|cents?)|snt": ("EUR", *_DOLLARS),
+    r"c|¢|cents?": ("", "EUR", *_DOLLARS),
+    r"p|pence": ("GBP",),
+    r"[øöo]re": _CROWNS,
+    r"rp|rappen": ("CHF",),
+}
+# These are money only in a unit, such as p/kWh.
+_ONLY_IN_UNIT = r"ft|zl|kr|lei|c|ct|p|rp|ore|snt|try|cop|ron|php|ars|ils|rub|pounds?|crowns?"
+_WORD = r"[^\W\d_]+"
+_PER = r"\s*(?:/|_|-| |\bper\b|\bpro\b)[\s(_]*"
+_UNIT = rf"(?i)([^\s\[(_,;/\d-]+?)\.?(?:[\s_]+(?:per|pro|je)[\s_]+|{_PER})(?:[km] ?w|mega|kilo)"
+_OTHER_DOLLAR = r"(?<![A-Za-z])(?!DA|RT|US)[A-Z]{1,2}\$"
+_NO_MONEY = r"(?i)currency|price|preis|pri[sx]|lb?mp|spp|rrp|cost|value|rate|tariff|spot"
+
+
+class _Money(NamedTuple):
+    currencies: tuple[str, ...]
+    is_hundredth: bool = False
+
+
+def price_unit(sheet: Sheet, numbers: Sequence[int], usual: str | None) -> tuple[str | None, float]:
+    """Return the currency of some columns, and the factor that makes their prices whole per MW.
+
+    The unit is looked for in the columns, then in a column of units, and then in the titles.
+    ``usual`` is the currency if the table names none, and has no publisher that shows it.
+    """
+    texts = list(dict.fromkeys(_texts(sheet, numbers)))
+    unit = next((text for text in texts if re.search(r"(?i)[km] ?wh|/ ?[km]w", text)), "")
+    marks = [money for text in texts for money in _monies(text)]
+    typed = sheet.options.currency.strip().upper()
+    if not typed and (unknown := _unknown_money(unit or texts[0])):
+        raise AmbiguityError(
+            f"{sheet.where} has prices in “{unknown[:40]}”, which is not a known currency. If it "
+            "is a whole unit of one, name that with --currency, such as EUR. If not, convert it.",
+            "currency",
+            ["EUR", "USD", "GBP"],
+        )
+    usual = (sheet.publisher and sheet.publisher.currency) or usual
+    named = [typed, *(mark.currencies[0] for mark in marks if len(mark.currencies) == 1), usual]
+    possible = marks[0].currencies if marks else tuple(filter(None, named)) or ("",)
+    if typed and typed not in possible:
+        raise InputError(
+            f"{sheet.where} has prices in {possible[0] or 'cents'}, so --currency “{typed}” cannot "
+            "apply. Leave it out, or convert the prices."
+        )
+    currency = next((code for code in named if code and code in possible), possible[0])
+    if not currency:
+        sheet.notes.append(
+            "The file names no currency, so the prices count as the market's. If they are in "
+            "another, give --currency."
+        )
+    return currency or None, _factor(sheet, unit or texts[0])
+
+
+def _texts(sheet: Sheet, numbers: Sequence[int]) -> Iterator[str]:
+    """Yield the texts that can state the unit of some columns, the nearest first."""
+    table = sheet.table
+    yield from (table.header[n] for n in numbers)
+    yield from (re.sub(r"[\d.,-]", "", cell) for n in numbers for cell in table.sample[n][:20])
+    yield from map(sheet.first_cell, sheet.find(r"^(currency|(price )?units?|währung|einheit)$"))
+    yield from (row[n][:500] for row in reversed(table.preamble) for n in numbers if n < len(row))
+    yield from (title[:2000] for title in table.titles)
+
+
+def _money(word: str) -> _Money | None:
+    if word.upper() in _CODES:
+        return _Money((word.upper(),))
+    for marks in (_WHOLE, _HUNDREDTHS):
+        for pattern, currencies in marks.items():
+            if re.fullmatch(pattern, word.lower()):
+                return _Money(currencies, marks is _HUNDREDTHS)
+    return None
+
+
+def _monies(text: str) -> Iterator[_Money]:
+    """Yield the money that a text names, starting with what stands in a unit or in brackets."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][A-Z]|[A-Z][a-z]{2})|(?<=[A-Za-z]{3})(?=[€£$])", " ", text)
+    in_units = [
+        *re.findall(_UNIT, text),
+        *re.findall(r"[\[(]([^\W\d_]{3,}|kr|Ft|ct)\.?[\])]", text),
+    ]
+    others = [
+        word
+        for word in re.findall(rf"{_WORD}|[€£$¢]", text)
+        if word in _CODES or not re.fullmatch(_ONLY_IN_UNIT, word.lower())
+    ]
+    return filter(None, map(_money, (*in_units, *others)))
+
+
+def _unknown_money(text: str) -> str:
+    """Return what stands in the place of money in a unit such as Rs/MWh, if it is not known."""
+    before = re.findall(r"(?i)([^\s\[(_,;/\d-]+?)\.?\s*/[\s(]*[km] ?w", text)
+    before += re.findall(r"(?i)[\[(]([^\s\])]+) (?:per|pro) [km] ?w", text)
+    before += re.findall(_OTHER_DOLLAR, text)
+    before += [sign for sign in text if unicodedata.category(sign) == "Sc"]
+    for word in before:
+        is_plain = any(_monies(word)) or re.search(_NO_MONEY, word)
+        if not _money(word) and (re.fullmatch(_OTHER_DOLLAR, word) or not is_plain):
+            return str(word)
+    return ""
+
+
+def _factor(sheet: Sheet, unit: str) -> float:
+    """Return what converts prices in a unit to whole units of their currency per MW or MWh."""
+    in_kilo, in_mega = (bool(re.search(rf"(?i){k} ?wh|/ ?{k}w", unit)) for k in "km")
+    if in_kilo and in_mega:
+        raise InputError(f"{sheet.where} names both kWh and MWh in “{unit[:40]}”. Keep one.")
+    is_hundredth = any(money.is_hundredth for money in _monies(unit))
+    per_other = re.search(r"(?i)/ ?(gwh|wh|therm|th|mm?btu|gj|mj|bbl|t|m3|m³)\b", unit)
+    if not (in_kilo or in_mega) and (is_hundredth or per_other):
+        raise InputError(
+            f"{sheet.where} has prices in “{unit[:60]}”, which is not per MWh or per kWh. Choose "
+            "another column, or give its unit as in EUR/MWh or ct/kWh."
+        )
+    factor = (1000 if in_kilo else 1) / (100 if is_hundredth else 1)
+    if factor != 1:
+        words = f"Prices in “{unit[:40]}” are multiplied by {factor:,g}, to be per MWh."
+        sheet.notes.append(Routine(words))
+    return factor
