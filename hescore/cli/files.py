@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from hescore.cli.named_files import NamedFile, named_files
 from hescore.cli.options import SAVE_SCENARIO, SUMMARY
 from hescore.cli.output import warn
 from hescore.cli.settings import saved_keys
@@ -19,7 +20,7 @@ from hescore.io.options import ReadOptions
 from hescore.markets.market import Market
 from hescore.markets.paper import PAPER
 from hescore.model.signal import Signal
-from hescore.simulation.settings import SYNTHETIC, Sources
+from hescore.simulation.settings import SYNTHETIC
 from hescore.study.datasets import AnyDataset, DatasetStore
 from hescore.study.scenario import Scenario
 from hescore.support.shortage import write_whole
@@ -30,7 +31,7 @@ if TYPE_CHECKING:
 
 
 def read_files(kind: str, paths: Sequence[Path], options: ReadOptions) -> Any:
-    """Read a dataset of the kind that is named, and tell the user what had to be assumed."""
+    """Read a dataset of the kind that is named, and tell the user how it was understood."""
     from hescore.io.loaders import load_dataset
     from hescore.io.signals.reader import SignalReading
 
@@ -63,7 +64,9 @@ class CommandDatasets(DatasetStore):
         """Refuse options for reading without a file, and say so if the signal is synthetic."""
         if not options.files:
             if unused := [f"--{p.key}" for p in ReadOptions.parameters() if p.key in options]:
-                raise InputError(f"{', '.join(unused)} can only be used with a FILE. Name one.")
+                problem = f"{', '.join(unused)} can only be used with a FILE. Name one."
+                files = named_files(options)
+                raise InputError(problem, *(files[0].where_to_type(unused) if files else ()))
             if scenario.sources.dataset in ("", SYNTHETIC):
                 warn("No file was given, so this is the synthetic year.")
 
@@ -95,10 +98,12 @@ class CommandDatasets(DatasetStore):
         """Open the file at this path, or else the dataset of this name."""
         if kind is Signal:
             return super().open(name, kind)
-        if not Path(name).exists():
+        if not (file := NamedFile.of(name)).path.exists():
             return self.stored(name, kind)
         if (name, kind) not in self._files:
-            self._files[name, kind] = _read_without_options(Path(name), kind)
+            # A signal's zone shows where the plant is better than the market's does.
+            zone = ReadOptions.from_keys(vars(self.options)).place or self.scenario.market.timezone
+            self._files[name, kind] = file.read(kind_for(kind), zone, explains=not self._files)
         dataset: AnyDataset = self._files[name, kind]
         return dataset
 
@@ -110,21 +115,6 @@ class CommandDatasets(DatasetStore):
             raise InputError(f"There is no file “{name}”. {error}") from None
 
 
-def _read_without_options(path: Path, kind: type[AnyDataset]) -> AnyDataset:
-    """Read a profile or prices. The command's reading options apply to the signal alone."""
-    fix = (
-        "Options for reading apply to the signal alone. To give them for this file, store it "
-        f"first with: hes import --kind {kind_for(kind)} FILE --name NAME. Then use NAME here."
-    )
-    try:
-        dataset: AnyDataset = read_files(kind_for(kind), [path], ReadOptions())
-    except InputError as error:
-        raise InputError(*error.problems, fix) from None
-    if any("--" in note for note in dataset.notes):
-        warn(fix)
-    return dataset
-
-
 def check_outputs(
     options: argparse.Namespace, keys: Iterable[str], folders: Collection[str] = ()
 ) -> None:
@@ -132,7 +122,7 @@ def check_outputs(
 
     The options in ``folders`` may name a folder.
     """
-    named = (getattr(options, p.key, None) for p in Sources.parameters() if p.key != "dataset")
+    named = (file.path for file in named_files(options))
     lists = (path for key in ("files", "logs", "offer") for path in getattr(options, key, ()))
     inputs = filter(None, (*lists, getattr(options, "scenario", None), *named))
     input_paths, taken = {Path(path).resolve() for path in inputs}, dict[Path, str]()

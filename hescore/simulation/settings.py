@@ -245,7 +245,8 @@ class Sources(Declared):
     )
     gen_profile: str = text("gen-profile", "Generator availability", only_with={"gen": SOME})
     """The share of the generator's rating that is available in each hour, as a profile in your
-    library, a file, synthetic-sun or synthetic-wind."""
+    library, a file, synthetic-sun or synthetic-wind. In a command, options for reading any such
+    file go after its path, in quotes, as in "pv.csv --scale 38"."""
     gen_forecast: str = text(
         "gen-forecast", "Generator forecast", only_with={"gen": SOME, "gen-profile": SOME}
     )

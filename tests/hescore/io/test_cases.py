@@ -113,7 +113,7 @@ def test_weather_is_never_taken_unasked(hes):
 def test_a_faint_profile_is_named_beside_the_bid(hes):
     said = hes("bid", case("signal_2024-07-15"), "--gen-profile", case("shares_of_a_year"))
     assert "its peak is 0.000114" in said.err
-    assert "store it first" in said.err
+    assert "after its path, in quotes" in said.err
 
 
 def test_quarters_that_end_at_midnight(stored):
