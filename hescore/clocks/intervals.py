@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import tzinfo
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -41,13 +42,13 @@ class RowTimes:
     starting: str = ""
     lone_step_s: int = HOUR_S
 
-    @property
+    @cached_property
     def step_s(self) -> int:
         """The usual time between rows."""
         steps = np.diff(np.unique(self.seconds[~np.isnan(self.seconds)]))
         return int(np.quantile(steps, 0.5, method="lower")) if len(steps) else self.lone_step_s
 
-    @property
+    @cached_property
     def repeats(self) -> bool:
         """Whether many times occur more than once, as in a table with several series."""
         known = self.seconds[~np.isnan(self.seconds)]

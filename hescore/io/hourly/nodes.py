@@ -55,9 +55,18 @@ def rows_of_node(
     share their ``stamps``, a column of text under any name may distinguish them.
     """
     named = list(dict.fromkeys(n for pattern in (*_COLUMNS, *others) for n in sheet.find(pattern)))
-    numbers = named + (_telling_apart(sheet, kept, stamps, named) if stamps else [])
+    rows, nodes, node = _rows_by_columns(sheet, kept, named)
+    if stamps and (more := _telling_apart(sheet, rows if node else kept, stamps, named)):
+        return _rows_by_columns(sheet, kept, named + more)
+    return rows, nodes, node
+
+
+def _rows_by_columns(
+    sheet: Sheet, kept: Bools, numbers: list[int]
+) -> tuple[Bools, tuple[str, ...], str]:
     if not numbers:
         return kept, (), ""
+    sheet.columns(numbers)
     cells = pd.DataFrame({n: sheet.labels(n) for n in numbers})
     kept = kept & (cells != "").any(axis=1).to_numpy()
     distinct = cells[kept].drop_duplicates()
@@ -86,6 +95,7 @@ def _telling_apart(sheet: Sheet, kept: Bools, stamps: RowTimes, named: list[int]
     if not texts or not RowTimes(seconds).repeats:
         return []
     rows = np.flatnonzero(~np.isnan(seconds))
+    sheet.columns(texts)
     keys = pd.DataFrame({n: sheet.labels(n).codes[rows] for n in named} | {-1: seconds[rows]})
     found, series = [], len(keys.drop_duplicates())
     for n in texts:

@@ -141,6 +141,7 @@ def _from_date_column(sheet: Sheet) -> RowTimes | None:
 def _from_parts(sheet: Sheet) -> RowTimes | None:
     """Read the times from columns of years, months and days, or from hours or times alone."""
     parts = part_columns(sheet)
+    sheet.columns(list(parts.values()))
     years = sheet.numbers(parts["year"]) if "year" in parts else LEAP_YEAR
     if {"month", "day"} <= set(parts):
         days_s = midnights_s(years, sheet.numbers(parts["month"]), sheet.numbers(parts["day"]))

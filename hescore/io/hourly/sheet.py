@@ -45,6 +45,7 @@ class Sheet:
         self.shared_order, self.publisher = shared_order, publisher_of(table)
         self.notes: list[str] = []
         self.counters: list[int] = []  # the columns that were found to number a day's intervals
+        self._columns: dict[int, Column] = {}
         self.names = table.names
         self.kinds = table.kinds
         numbers = range(len(self.names))
@@ -79,21 +80,27 @@ class Sheet:
         """Return the numbers in a column's first rows."""
         return to_numbers(self.table.sample_column(number))[0]
 
+    def columns(self, numbers: Sequence[int]) -> list[Column]:
+        """Return whole columns. Those that were not read before are read in one pass."""
+        if unread := sorted(set(numbers) - set(self._columns)):
+            self._columns.update(zip(unread, self.table.read(unread), strict=True))
+        return [self._columns[number] for number in numbers]
+
     def numbers(self, number: int) -> Floats:
         """Return a column's numbers, with NaN for a cell without one."""
-        values, notes = to_numbers(self.table.read([number])[0], self.table.decimal_point)
+        values, notes = to_numbers(self.columns([number])[0], self.table.decimal_point)
         self.notes += notes
         return values
 
     def labels(self, number: int) -> pd.Categorical:
         """Return a column's cells as trimmed text."""
-        cells = self.table.read([number])[0].cast(pa.string()).fill_null("")
+        cells = self.columns([number])[0].cast(pa.string()).fill_null("")
         cells = pc.utf8_trim_whitespace(pc.utf8_normalize(cells, "NFKC"))
         return pd.Categorical(cells.dictionary_encode().to_pandas())
 
     def times(self, number: int) -> Times:
         """Return a column's times."""
-        column = self.table.read([number])[0]
+        column = self.columns([number])[0]
         column = dated_in_leap_year(column) if number in self.yearless else column
         return self._to_times(column, self.names[number], self.first_cell(number))
 

@@ -101,7 +101,7 @@ def numbered_through_day(sheet: Sheet, days_s: Floats, number: int) -> tuple[Flo
     steps_s = steps_s.cummin().ffill().bfill()  # markets' intervals have only ever got shorter
     if not whole.any() and says(r"^(settlement|trading) ?period$", sheet.names[number]):
         steps_s[:] = 1800
-    step_s: Floats = steps_s.reindex(days_s).to_numpy()
+    step_s = np.asarray(steps_s.reindex(days_s), np.float64)
     into_s = (hours - first) * step_s
     return (into_s, step_s) if 0 <= np.nanmax(into_s, initial=-1) < DAY_S + HOUR_S else None
 

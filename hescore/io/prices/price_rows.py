@@ -42,7 +42,7 @@ class RowLimit:
 
     def check(self, sheet: Sheet) -> None:
         """Add a table's rows to the count. This reads at most one column."""
-        self._rows += sheet.table.rows or len(sheet.table.read([0])[0])
+        self._rows += sheet.table.rows or len(sheet.columns([0])[0])
         if self._rows > MOST_ROWS:
             raise InputError(
                 f"With {sheet.where}, the prices have more than the limit of {MOST_ROWS:,} rows. "
