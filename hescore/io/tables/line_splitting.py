@@ -13,6 +13,7 @@ from hescore.support.numbers import is_number
 NO_DELIMITER = "\x1f"
 
 _DELIMITERS = "\t;|,"
+_SEVERAL_CELLS = r"[\t;|]|,\S*,"  # which can pass for a date, as 2024;7;16 does
 _MOST_LINES_A_ROW = 20
 _OPENS = re.compile(r"""(?:^|[\t;|,]) *"(?:[^"]|"")*$""")
 _CLOSES = re.compile(r"""(?:[^"]|"")*" *(?:[\t;|,]|$)""")
@@ -57,7 +58,7 @@ def find_delimiter(lines: list[str], name: str) -> str:
     unquoted = [re.sub(r'"[^"]*"', "q", line) for line in body]
     common = [d for d in _DELIMITERS if 2 * sum(d in line for line in unquoted) > len(body)]
     if common:
-        delimiter = _choose_delimiter(common, unquoted, name)
+        delimiter = _choose_delimiter(common, body[:: len(body) // 10 + 1], name)
     else:
         delimiter = "," if "," in "".join(unquoted) else ""
     if delimiter == ",":
@@ -77,21 +78,32 @@ def _is_value(cell: str) -> bool:
 
 
 def _choose_delimiter(common: list[str], lines: list[str], name: str) -> str:
-    """Return the first delimiter that leaves no cell with a time and a number still joined."""
+    """Return the delimiter that best sets times and numbers apart in cells of their own.
+
+    The other candidates then lie inside cells, as in "BZN|DE" or "0,25". A delimiter that leaves a
+    time and a number joined is never taken.
+    """
 
     def joined(line: str, delimiter: str) -> bool:
         cells = (cell for cell in line[:2000].split(delimiter) if not _is_value(cell))
-        pieces = (re.split(f"[{_DELIMITERS}]", cell) for cell in cells)
-        return any(all(map(_is_value, p)) and any(map(is_time, p)) for p in pieces)
+        pieces = (list(filter(None, re.split(f"[{_DELIMITERS}]", cell))) for cell in cells)
+        values = (p for p in pieces if all(map(_is_value, p)))
+        return any(any(map(is_time, p)) and any(map(is_number, p)) for p in values)
 
-    if len(common) == 1:
-        return common[0]
-    for delimiter in common:
-        if not all(joined(line, delimiter) for line in lines[:10]):
-            return delimiter
-    raise InputError(
-        f"“{name}” mixes separators, as in “{lines[0][:60]}”. Use one between all columns."
-    )
+    def rank(delimiter: str) -> tuple[bool, int]:
+        cells = [cell.strip() for line in lines for cell in split(line[:2000], delimiter)]
+        has_times = any(is_time(cell) for cell in cells if not re.search(_SEVERAL_CELLS, cell))
+        return has_times, sum(len(cell) for cell in cells if is_number(cell))
+
+    usable = [d for d in common if len(common) == 1 or not all(joined(t, d) for t in lines)]
+    if not usable:
+        raise InputError(
+            f"“{name}” mixes separators, as in “{lines[0][:60]}”. Use one between all columns."
+        )
+    # Times and remarks have spaces in them, so a space is the last resort.
+    if not any(any(rank(d)) for d in usable) and len({len(t.split()) for t in lines}) == 1:
+        usable.append(" ")
+    return max(usable, key=rank)
 
 
 def split(line: str, delimiter: str) -> list[str]:

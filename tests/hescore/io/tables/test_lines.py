@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from hescore import InputError, read_profile, read_signal
+from hescore.io.tables.line_splitting import find_delimiter
 
 
 @pytest.mark.parametrize("row", [0, 1, 198, 199, 400, 719])
@@ -51,3 +52,30 @@ def test_thousands_are_not_decimals(save, separator, cells):
     rows = [f"{hour}{separator}{cells[hour % 2]}" for hour in range(24)]
     profile = read_profile(save("\n".join([f"hour{separator}MW", *rows])), scale=2500)
     np.testing.assert_allclose(profile.values[:2], [1093 / 2500, 1])
+
+
+@pytest.mark.parametrize(
+    ("separator", "cell"),
+    [
+        (separator, cell)
+        for separator in ",;\t| "
+        for cell in ("BZN|XX", "a;b", "a,b", "a\tb", "a b", "x|y|z;w", "12;13")
+        if separator not in cell and (separator != " " or cell not in ("a\tb", "12;13"))
+    ],
+)
+def test_a_separator_inside_a_cell_does_not_win(wave, save, is_wave, separator, cell):
+    rows = [("Time", "Area", "RegD"), *((t.isoformat(), cell, str(v)) for t, v in wave.items())]
+    is_wave(read_signal(save("\n".join(map(separator.join, rows)))))
+
+
+@pytest.mark.parametrize(("separator", "point"), [(",", "."), (";", ","), ("\t", ",")])
+def test_an_interval_beside_a_cell_with_a_pipe(save, separator, point):
+    spans = (f"14/01/2025 {hour:02}:00 - 14/01/2025 {hour:02}:59" for hour in range(24))
+    rows = [("MTU (UTC)", "Area", "MW"), *((span, "BZN|XX", f"0{point}25") for span in spans)]
+    profile = read_profile(save("\n".join(map(separator.join, rows))))
+    assert profile.values.tolist() == [0.25] * 24
+
+
+def test_numbers_between_semicolons_are_not_a_date():
+    rows = [f"7;16;{hour};0,25" for hour in range(1, 13)]
+    assert find_delimiter(rows, "") == find_delimiter(["2024;7;15,5"] * 4, "") == ";"
