@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from hescore.clocks.dates import lacks_year
 from hescore.errors import AmbiguityError, InputError
 from hescore.model.frequency import FREQUENCY
-from hescore.support.name_matching import listed, says, words
+from hescore.support.name_matching import listed, says, shortened, words
 
 # Patterns for `says`.
 REGD = r"\breg(ulation)? ?d\b|\bregd|\bdynamic\b"
@@ -15,15 +15,29 @@ PRICE = r"price|\b(r?m[cp]?cp|lmp|ccp|pcp|usd|mileage|credit)\b|\$"
 _SIGNAL = r"\b(reg|regulation|signal|agc|value)\b|" + REGA
 _NO_SIGNAL = r"\b(quality|status|flags?|id|index|row|unnamed|year|month|day|hour|minute|second)\b"
 _DERIVED = r"\b(response|actual|output|feedback|measured|error|score)\b"
+_SHORTEST_START = 30  # characters. A shorter text is likely to be the whole of another name.
 
 
 def find_named(wanted: str, names: Sequence[str]) -> int | None:
-    """Return the index of the name that the user typed. Case and spacing may differ."""
-    for simplify in (str, lambda name: " ".join(name.casefold().split())):
-        simple = [simplify(name) for name in names]
-        if simplify(wanted) in simple:
-            return simple.index(simplify(wanted))
+    """Return the index of the one name that the user typed, or None if none or several fit.
+
+    Case and spacing may differ. A long name may be given as a message shows it, or by its start,
+    unless that ends within a number.
+    """
+    typed = _simplified(wanted)
+    start = re.compile(re.escape(typed) + r"(?!\d)")
+    for fits in (
+        lambda name: name == wanted,
+        lambda name: typed in (_simplified(name), _simplified(shortened(name))),
+        lambda name: len(typed) >= _SHORTEST_START and start.match(_simplified(name)),
+    ):
+        if found := [n for n, name in enumerate(names) if fits(name)]:
+            return found[0] if len(found) == 1 else None
     return None
+
+
+def _simplified(name: str) -> str:
+    return " ".join(name.casefold().split())
 
 
 def find_column(
@@ -65,7 +79,8 @@ def no_sheets_error(names: Sequence[str]) -> InputError:
 
 def not_found_error(key: str, wanted: str, names: Sequence[str], where: str) -> InputError:
     """Return the error for a sheet, column or node that a file does not have."""
-    problem = f"{where} has no {key} “{wanted[:40]}”. Set --{key} to one of {listed(names)}."
+    nearest = sorted(names, key=lambda name: _simplified(wanted) not in _simplified(name))
+    problem = f"{where} has no {key} {listed([wanted])}. Set --{key} to one of {listed(nearest)}."
     return AmbiguityError(problem, key, names)
 
 

@@ -28,9 +28,15 @@ def says_synthetic(text: str) -> bool:
     return bool(re.search(r"(?i)(?<!non.)(?<!not.)(?<!non)synthetic", text))
 
 
+def shortened(name: str) -> str:
+    """Return a name as a message shows it. A very long name keeps both of its ends."""
+    return name if len(name) <= 120 else f"{name[:70]}…{name[-49:]}"
+
+
 def listed(names: Sequence[str]) -> str:
     """Return the first few names, in quotes, for use in a message."""
-    return ", ".join(f"“{name[:40]}”" for name in names[:8]) + (", …" if len(names) > 8 else "")
+    shown = ", ".join(f"“{shortened(name)}”" for name in names[:8])
+    return shown + (", …" if len(names) > 8 else "")
 
 
 def joined(names: Sequence[str], conjunction: str = "and") -> str:

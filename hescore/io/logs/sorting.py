@@ -178,5 +178,5 @@ class LogFiles:
 
 
 def _not_found(key: str, wanted: str, offered: list[str], where: str) -> InputError:
-    problem = f"There is no column “{wanted[:40]}” in {where}. Set --{key} to one of"
+    problem = f"There is no column {listed([wanted])} in {where}. Set --{key} to one of"
     return AmbiguityError(f"{problem} {listed(offered)}.", key, offered)
