@@ -1,11 +1,13 @@
 """Read the sheets of Excel and OpenDocument workbooks as tables."""
 
+import io
+import math
 import re
 import zipfile
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import timedelta
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import pyarrow as pa
@@ -27,6 +29,12 @@ book = CalamineWorkbook.from_filelike(stream)
 for name in book.sheet_names:
     book.get_sheet_by_name(name)
 """
+# In an xls file, the byte that marks a constant or a formula's result as an error, and the byte
+# that marks it as true or false instead.
+_XLS_ERRORS = {
+    rb"(?s)(\x05\x02\x08\x00.{7})\x01": b"\\g<1>\x00",
+    rb"(?s)(\x06\x00.{8})\x02(?=\x00.{4}\xff\xff)": b"\\g<1>\x01",
+}
 
 
 def workbook_sheets(file: File) -> dict[str, Callable[[], FileTable | None]]:
@@ -39,7 +47,27 @@ def workbook_sheets(file: File) -> dict[str, Callable[[], FileTable | None]]:
     with file.path.open("rb") as stream:  # given a path, calamine would trust its suffix
         book = CalamineWorkbook.from_filelike(stream)
     sheets = (sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet)
-    return {name: partial(_sheet_table, file, book, name) for name in sheets}
+    with_errors = cache(partial(_with_errors_shown, file))
+    return {name: partial(_sheet_table, file, book, with_errors, name) for name in sheets}
+
+
+def _with_errors_shown(file: File) -> CalamineWorkbook | None:
+    """Return a copy of a workbook whose errors are ordinary values, or None if it has no errors.
+
+    Calamine reads an error such as #N/A as an empty cell, and has no option to tell them apart.
+    """
+    if file.format == "xls":
+        changed = content = file.path.read_bytes()
+        for error, value in _XLS_ERRORS.items():
+            changed = re.sub(error, value, changed)
+        return None if changed == content else CalamineWorkbook.from_filelike(io.BytesIO(changed))
+    with zipfile.ZipFile(file.path) as archive:
+        if not any(b' t="e"' in archive.read(part) for part in archive.namelist()):
+            return None
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as target:
+            for part in archive.namelist():
+                target.writestr(part, archive.read(part).replace(b' t="e"', b' t="str"'))
+    return CalamineWorkbook.from_filelike(io.BytesIO(copy.getvalue()))
 
 
 def _check_extent(file: File) -> None:
@@ -63,7 +91,12 @@ def _check_extent(file: File) -> None:
                     )
 
 
-def _sheet_table(file: File, book: CalamineWorkbook, name: str) -> FileTable | None:
+def _sheet_table(
+    file: File,
+    book: CalamineWorkbook,
+    with_errors: Callable[[], CalamineWorkbook | None],
+    name: str,
+) -> FileTable | None:
     sheet = book.get_sheet_by_name(name)
     if sheet.width > MOST_COLUMNS or sheet.width * sheet.height > MOST_CELLS:
         raise InputError(
@@ -71,11 +104,20 @@ def _sheet_table(file: File, book: CalamineWorkbook, name: str) -> FileTable | N
             "columns, which is too many. Delete the stray cells, or save the sheet as CSV."
         )
     rows = sheet.to_python()
+    table = _table(rows)
+    # Without times, an empty row is skipped, whereas an error is a sample that keeps its place.
+    is_bare = table and "time" not in table.kinds
+    if is_bare and any("" in row for row in rows) and (shown := with_errors()):
+        for row, cells in zip(rows, shown.get_sheet_by_name(name).to_python(), strict=True):
+            if "" in row:
+                row[:] = (math.nan if a == "" != b else a for a, b in zip(row, cells, strict=True))
+        return _table(rows)
+    return table
+
+
+def _table(rows: list[list[Any]]) -> FileTable | None:
     heading = find_heading([[_text(cell) for cell in row] for row in rows[:SAMPLE_ROWS]])
-    if heading is None:
-        return None
-    del rows[: heading.first_row]
-    return heading.table(partial(_columns, rows))
+    return heading.table(partial(_columns, rows[heading.first_row :])) if heading else None
 
 
 def _columns(rows: list[list[Any]], numbers: Sequence[int]) -> list[Column]:
