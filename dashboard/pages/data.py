@@ -49,8 +49,8 @@ def _drop_zone() -> Component:
             html.P(["Drop files here, or ", choose]),
             toolbar(control(UPLOAD_KIND)),
             html.P(
-                "Files may be CSV, TSV, xlsx, xls, Parquet, npy or mat, and may be gzipped or "
-                "zipped. Drop any mix of them, up to "
+                "Files may be CSV, TSV, JSON, xlsx, xls, Parquet, npy or mat, and may be gzipped "
+                "or zipped. Drop any mix of them, up to "
                 f"{uploads.LARGEST_BYTES // 2**30} GB. Nothing leaves this machine.",
                 className="caption",
             ),

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 
 from hescore.clocks.timestamps import NO_TIME, SECOND_US, to_times
-from hescore.errors import AmbiguityError, InputError
+from hescore.errors import AmbiguityError, InputError, UnrelatedFileError
 from hescore.io.logs.names import PER_MW, unit_of
 from hescore.io.options import ReadOptions
 from hescore.io.tables.containers import open_files
@@ -75,7 +75,9 @@ def with_offer(
     offers = []
     with closing(open_files(paths, [path.name or str(path) for path in paths])) as files:
         for file in files:
-            tables = filter(None, (load() for load in sheets_of(file).values()))
+            tables = []
+            with suppress(UnrelatedFileError):
+                tables = list(filter(None, (load() for load in sheets_of(file).values())))
             found = list(filter(None, (offer_file(table, f"“{file.name}”") for table in tables)))
             if not (found or file.bundled):
                 raise _no_offer(f"“{file.name}”")

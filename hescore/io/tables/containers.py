@@ -18,6 +18,7 @@ from hescore.support.shortage import out_of_memory, writing_to
 LARGEST_FILE_BYTES = 2 * 1024**3
 LARGEST_UNPACKED_BYTES = 8 * 1024**3
 MOST_FILES = 10_000
+FORMATS = "CSV, JSON, xlsx, xls, Parquet, npy or mat"
 
 # Signals compress about fivefold. A file is refused only if it is large and compresses far more.
 _LARGEST_RATIO, _ANY_RATIO_BYTES = 100, 256 * 1024**2

@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from hescore.errors import InputError, UnrelatedFileError
-from hescore.io.tables.containers import File, reading
+from hescore.io.tables.containers import FORMATS, File, reading
 from hescore.io.tables.line_splitting import find_delimiter, join_quoted_lines, split
 from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, FileTable, Heading, find_heading
 from hescore.support.numbers import Column, could_be_thousands, is_number
@@ -29,18 +29,29 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _MOST_REMARKS = 1000
+# A declaration, or a tag with attributes or another tag in it. "<DATE>,<TIME>" is a CSV's header.
+_MARKUP = r"(?i)\s*<(\?xml|!doctype|[\w:.-]+(\s+[\w:.-]+=[\"']|>(\s*\n *\t*)?<))"
+
+
+def read_head(file: File, size: int = _HEAD_BYTES) -> tuple[str, str]:
+    """Return a text file's encoding, and the text in its first ``size`` bytes."""
+    with file.path.open("rb") as stream:
+        head = stream.read(size)
+    encoding = _encoding(head)
+    return encoding, head.decode(encoding, errors="replace").lstrip("\ufeff")
 
 
 def read_text_table(file: File) -> FileTable | None:
     """Return the table in a text file, or None if the file has no numbers or times."""
-    with file.path.open("rb") as stream:
-        head = stream.read(_HEAD_BYTES)
-    encoding = _encoding(head)
-    text = head.decode(encoding, errors="replace").lstrip("\ufeff")
+    encoding, text = read_head(file)
     if text.startswith("%PDF") or len(re.findall("[\x00-\x08]", text[:4096])) > 8:
         raise UnrelatedFileError(
-            f"“{file.name}” is in no format that can be read. Save it as CSV, xlsx, xls, Parquet, "
-            "npy or mat."
+            f"“{file.name}” is in no format that can be read. Save it as {FORMATS}."
+        )
+    if re.match(_MARKUP, text):
+        raise UnrelatedFileError(
+            f"“{file.name}” is {'HTML' if '<html' in text[:4096].lower() else 'XML'}, which cannot "
+            "be read. Download or export the data as CSV."
         )
     lines = re.split(r"\r\n|\r|\n", text, maxsplit=SAMPLE_ROWS)
     lines = lines[:-1] if len(lines) > 1 else lines  # the last may be cut short

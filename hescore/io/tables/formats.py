@@ -15,6 +15,7 @@ import pyarrow.parquet
 from hescore.errors import InputError
 from hescore.io.tables.containers import LARGEST_UNPACKED_BYTES, File, reading
 from hescore.io.tables.delimited import read_text_table
+from hescore.io.tables.json_tables import json_sheets
 from hescore.io.tables.table import MOST_COLUMNS, SAMPLE_ROWS, FileTable, sample_of
 from hescore.io.tables.trial_parse import try_in_subprocess
 from hescore.io.tables.workbooks import workbook_sheets
@@ -27,7 +28,7 @@ _EARLIEST_UNIX_S = 3e8
 
 
 def sheets_of(file: File) -> Sheets:
-    """Return a function that loads each sheet or MATLAB variable, keyed by its name.
+    """Return a function that loads each sheet, MATLAB variable or JSON array, keyed by its name.
 
     A file of any other format has one sheet, named "". The function returns None for a sheet
     without numbers or times.
@@ -37,8 +38,10 @@ def sheets_of(file: File) -> Sheets:
             sheets: Sheets = workbook_sheets(file)
         elif file.format == "mat":
             sheets = _matlab_variables(file)
+        elif file.format == "text":
+            sheets = json_sheets(file) or {"": partial(read_text_table, file)}
         else:
-            readers = {"text": read_text_table, "parquet": _parquet_table, "npy": _numpy_table}
+            readers = {"parquet": _parquet_table, "npy": _numpy_table}
             sheets = {"": partial(readers[file.format], file)}
     report_damage = reading(file.name)  # used as a decorator
     return {name: report_damage(load) for name, load in sheets.items()}

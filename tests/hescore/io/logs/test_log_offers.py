@@ -111,3 +111,10 @@ def test_an_offer_among_the_files_is_recognised(log, tmp_path):
     )
     with pytest.raises(InputError, match="output is missing"):
         read_log(tmp_path / "day.csv")
+
+
+def test_a_folder_of_offers_may_hold_a_study_and_xml(log, tmp_path):
+    (tmp_path / "offer.csv").write_text(HEADER + FIRST + SECOND)
+    (tmp_path / "study.json").write_text('{"format": "hescore-scenario"}')
+    (tmp_path / "receipt.xml").write_text('<?xml version="1.0"?><receipt/>')
+    assert with_offer(log, [tmp_path]).submitted.start_s.tolist() == [START_S, START_S + 3600]
