@@ -88,7 +88,8 @@ def recognise_each(paths: Sequence[Path], names: Sequence[str]) -> list[Kind | N
     usual: Kind = next((kind for kind in KINDS if kind in found.values()), "signal")
     files = [(found[f], Path(name).suffix.lower()) for f, name in zip(families, names, strict=True)]
     types = {suffix for kind, suffix in files if kind}
-    return [kind or (usual if suffix in types or not types else None) for kind, suffix in files]
+    data_types = types - {".json"}  # which a study file has too
+    return [kind or (usual if end in data_types or not types else None) for kind, end in files]
 
 
 def _make_a_log(found: Sequence[_Found]) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 # A pattern for `says` that matches the name of a column of times.
 TIME = (
@@ -9,6 +10,7 @@ TIME = (
 )
 
 
+@lru_cache(maxsize=4096)
 def words(name: str) -> str:
     """Return a name in lower case, with spaces between its words.
 

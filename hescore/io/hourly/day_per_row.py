@@ -33,8 +33,9 @@ def stack_hour_columns(sheet: Sheet) -> Sheet:
         name = "Time"
     if len(labels) < min(_DAY_COLUMNS):
         return sheet
-    # Columns after the hours hold totals and the like, and are dropped.
+    # Columns after the hours hold totals and the like, and are dropped unless one has the date.
     kept = [n for n in range(min(labels)) if table.header[n] or n in sheet.clocks]
+    kept += [n for n in sheet.clocks[:1] if n > max(labels)]
     read = table.read([*kept, *labels])
     days, each = np.divmod(np.arange(len(read[0]) * len(labels)), len(labels))
     values = [chunk for column in read[len(kept) :] for chunk in column.cast(pa.string()).chunks]

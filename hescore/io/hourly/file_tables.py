@@ -69,11 +69,11 @@ def read_tables(
                     raise not_found_error("sheet", asked, chosen, f"“{file.name}”")
                 chosen = [chosen[place]]
             for title in chosen:
-                if not (table := sheets[title]()):
-                    continue
-                where = f"“{file.name}”" + (f", sheet “{title}”" if len(sheets) > 1 else "")
-                sheet = stack_hour_columns(Sheet(table, where, options, shared_order))
                 try:
+                    if not (table := sheets[title]()):
+                        continue
+                    where = f"“{file.name}”" + (f", sheet “{title}”" if len(sheets) > 1 else "")
+                    sheet = stack_hour_columns(Sheet(table, where, options, shared_order))
                     parts.append(read(sheet))
                 except UnrelatedFileError as error:
                     problems.append(str(error))

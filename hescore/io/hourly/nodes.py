@@ -1,5 +1,6 @@
 """Choose one node, zone or country from files that have rows for several."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -34,12 +35,13 @@ class NodeChoice:
 
 
 def find_node(wanted: str, nodes: Sequence[str]) -> list[str]:
-    """Return the nodes whose whole name, or a part between slashes, is what the user typed."""
+    """Return the nodes whose whole name, or a part between separators, is what the user typed."""
     whole = [node for node in nodes if words(node.lower()) == words(wanted.lower())]
     in_part = [
         node
         for node in nodes
-        if words(wanted.lower()) in (words(part) for part in node.lower().split("/"))
+        if words(wanted.lower())
+        in map(words, (*node.lower().split("/"), *re.split(r"[/|.]", node.lower())))
     ]
     offered = find_named(wanted, nodes)
     return (whole or in_part) if offered is None else [nodes[offered]]
@@ -55,10 +57,11 @@ def rows_of_node(
     share their ``stamps``, a column of text under any name may distinguish them.
     """
     named = list(dict.fromkeys(n for pattern in (*_COLUMNS, *others) for n in sheet.find(pattern)))
-    rows, nodes, node = _rows_by_columns(sheet, kept, named)
+    untimed = kept & (np.isnan(stamps.seconds) if stamps else False)  # such as a row of totals
+    rows, nodes, node = _rows_by_columns(sheet, kept & ~untimed, named)
     if stamps and (more := _telling_apart(sheet, rows if node else kept, stamps, named)):
-        return _rows_by_columns(sheet, kept, named + more)
-    return rows, nodes, node
+        rows, nodes, node = _rows_by_columns(sheet, kept & ~untimed, named + more)
+    return rows | untimed, nodes, node
 
 
 def _rows_by_columns(

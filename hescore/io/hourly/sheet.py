@@ -20,7 +20,7 @@ from hescore.support.name_matching import says
 from hescore.support.notes import Routine
 from hescore.support.numbers import Column, to_numbers
 
-_NAMES_TIMES = r"time|date|datum|stamp|epoch|\b(utc|ept|start|end)\b"
+_NAMES_TIMES = r"time|date|datum|stamp|epoch|unix|\b(utc|ept|start|end)\b"
 _DAY = r"\b(?:\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4})\b"
 _NAMES_UNIT = r"\b([kmg] ?)?(wh?|j)\b"
 

@@ -91,6 +91,7 @@ def numbered_through_day(sheet: Sheet, days_s: Floats, number: int) -> tuple[Flo
     of the days before it.
     """
     hours, quarters = hours_and_quarters(sheet, number)
+    hours = hours + 0 * days_s  # NaN in a row of totals
     if quarters.any() or (first := np.nanmin(hours, initial=2)) not in (0, 1):
         return None
     counts = pd.Series(hours - first + 1).groupby(days_s)
@@ -113,7 +114,7 @@ def with_intervals_of_hour(sheet: Sheet, stamps: RowTimes, hours: int | None) ->
     if hours is not None and label and label.quarter:
         counts, per_hour = hours_and_quarters(sheet, hours)[1], 4
     elif number is not None and not np.nansum(stamps.seconds % HOUR_S):
-        counts = sheet.numbers(number)
+        counts = sheet.numbers(number) + 0 * stamps.seconds  # NaN in a row of totals
         counts = counts + (np.nanmin(counts, initial=1) == 0)
         per_hour = int(np.nanmax(counts, initial=0))
         pairs = pd.DataFrame({"time": stamps.seconds, "count": counts}).drop_duplicates()

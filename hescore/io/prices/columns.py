@@ -35,7 +35,8 @@ _IN_MW = r"^(?!.*(price|preis|\$|usd|eur|fcr|prl)).*\bmw\b"
 _ENERGY = (
     r"^total lmp( rt| da)?$",
     r"^(lmp|lbmp|spp|rrp|hoep)( \$| usd|$)|settlement ?point ?price|locational marginal",
-    r"price|preis|prix|precio|prezzo|\b(lmp|pris|prijs|cena|hinta)\b|(eur|usd|gbp|\$).* [mk] ?wh\b",
+    r"price|preis|prix|precio|prezzo|\blmp\b|(eur|usd|gbp|\$).* [mk] ?wh\b",
+    r"\b(pris|prijs|cena|hinta)\b",
 )
 _NOT_ENERGY = (
     r"congestion|\bloss(es)?\b|\breg(ulation)?\b|reserve|capacity|capability|mileage|performance"

@@ -32,7 +32,7 @@ from hescore.support.name_matching import listed, says
 
 _WANTED = "energy prices"
 _GERMANY = r"^(germany|deutschland) luxemb|^(germany|deutschland|de lu)$"
-_IN_DOLLARS = r"\b(lmp|lbmp|spp)\b|settlement ?point"
+_IN_DOLLARS = r"\b(lmp|lbmp|spp)\b|settlement ?point|locational marginal"
 # A price this large marks a missing value. Europe's exchanges clear between −500 and 4,000, and
 # ERCOT's cap was 9,000.
 _MARKER_FROM = 99_999

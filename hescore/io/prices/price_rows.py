@@ -10,7 +10,7 @@ from hescore.clocks.intervals import RowTimes
 from hescore.clocks.timestamps import NO_TIME
 from hescore.errors import InputError
 from hescore.io.hourly.nodes import NodeChoice
-from hescore.io.hourly.row_times import find_row_times, on_publishers_clock, row_starts
+from hescore.io.hourly.row_times import UNSAID, find_row_times, on_publishers_clock, row_starts
 from hescore.io.hourly.sheet import Sheet
 from hescore.model.periods import means_within
 from hescore.model.windows import HOUR_S
@@ -82,6 +82,8 @@ def dated_row_times(sheet: Sheet, wanted: str) -> RowTimes:
             f"{sheet.where} has no column of dates and times that can be read. Keep "
             "datetime_beginning_utc, or write each interval's start like 2024-08-01 13:00."
         )
+    if stamps.starting == UNSAID and np.nanmin(stamps.seconds) % HOUR_S:  # perhaps an end
+        sheet.notes.append(f"Each time is taken as the start of its interval, {UNSAID}.")
     return on_publishers_clock(sheet, stamps)
 
 
@@ -124,8 +126,8 @@ def join_tables(
     clashes = int((groups.max() > groups.min()).any(axis=1).sum())
     if clashes > max(2, 0.1 * len(rows)):
         raise InputError(
-            f"The rows disagree on the {what} of {clashes:,} intervals. Give one market's rows, "
-            "each with its date and its time of day."
+            f"The files or sheets disagree on the {what} of {clashes:,} intervals. Give those of "
+            "one market, or choose a sheet with --sheet."
         )
     covered = np.zeros(len(rows), bool)
     start_s, length_s = intervals(rows)

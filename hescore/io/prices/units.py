@@ -53,7 +53,7 @@ def price_unit(sheet: Sheet, numbers: Sequence[int], usual: str | None) -> tuple
     The unit is looked for in the columns, then in a column of units, and then in the titles.
     ``usual`` is the currency if the table names none, and has no publisher that shows it.
     """
-    texts = list(dict.fromkeys(_texts(sheet, numbers)))
+    texts = list(dict.fromkeys(unicodedata.normalize("NFKC", t) for t in _texts(sheet, numbers)))
     unit = next((text for text in texts if re.search(r"(?i)[km] ?wh|/ ?[km]w", text)), "")
     marks = [money for text in texts for money in _monies(text)]
     typed = sheet.options.currency.strip().upper()
@@ -135,7 +135,7 @@ def _factor(sheet: Sheet, unit: str) -> float:
     if in_kilo and in_mega:
         raise InputError(f"{sheet.where} names both kWh and MWh in “{unit[:40]}”. Keep one.")
     is_hundredth = any(money.is_hundredth for money in _monies(unit))
-    per_other = re.search(r"(?i)/ ?(gwh|wh|therm|th|mm?btu|gj|mj|bbl|t|m3|m³)\b", unit)
+    per_other = re.search(r"(?i)/ ?(gwh|wh|therm|th|mm?btu|gj|mj|bbl|t|m3)\b", unit)
     if not (in_kilo or in_mega) and (is_hundredth or per_other):
         raise InputError(
             f"{sheet.where} has prices in “{unit[:60]}”, which is not per MWh or per kWh. Choose "

@@ -66,7 +66,7 @@ def read_signal(
 ) -> Signal:
     """Read a regulation signal or grid frequency from files.
 
-    CSV and TSV (also gzipped), xlsx, xls, Parquet, npy and mat files are recognised by their
+    CSV and TSV (also gzipped), xlsx, xls, JSON, Parquet, npy and mat files are recognised by their
     content. Grid frequency is recognised too, and is stored as f − 50 Hz for ``market="fcr"``.
 
     Parameters

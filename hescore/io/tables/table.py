@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import pyarrow as pa
@@ -20,7 +21,7 @@ Kind = Literal["blank", "number", "time", "text"]
 _UNIT = re.compile(
     r"(?i)[\[(](?!\$?\d[\d.,]*[.,]\d+\)).*[\])]"
     r"|[-=_ ]*|s|sec|p\.?u\.?|[mk]?wh?|%|units?|[hmsdy]+[:/-][hmsdy:/ -]+"
-    r"|k?wh?/m.{1,2}|m/s|[°º]c?|[av]|ratio"
+    r"|k?wh?/m.{1,2}|m/s|[°º]c?|[av]|ratio|[$€£]"
 )
 # The columns of weather files are identified only by their position.
 _EPW_HEADING_ROWS = 8
@@ -158,6 +159,7 @@ def _starts_data(fits: list[bool], at: int, rows: list[list[str]], filled: list[
     return any(re.fullmatch(r"-?\d?[.,]\d{2,}", cell) for cell in rows[filled[at]])
 
 
+@lru_cache(maxsize=4096)
 def _kind(cell: str) -> Kind:
     if not cell:
         return "blank"
@@ -188,10 +190,13 @@ def _is_data(row: list[str], usual: dict[int, Kind], key: int | None) -> bool:
 
 
 def _header_rank(row: list[str], usual: dict[int, Kind]) -> tuple[bool, bool, bool]:
-    """Rank a possible header: dates are best, then names for the columns, and units are worst."""
+    """Rank a possible header: dates are best, then names for the columns, and units are worst.
+
+    ISO New England has a row of data types, such as “String”, where others have units.
+    """
     cells = [row[i] for i in usual if row[i]]
     return (
         sum(_kind(cell) == "time" for cell in cells) > max(1, len(usual) // 2),
         len(cells) >= max(1, len(usual) - 1),
-        not all(_UNIT.fullmatch(cell) for cell in cells),
+        not all(_UNIT.fullmatch(cell) for cell in cells) and row.count("String") < 2,
     )

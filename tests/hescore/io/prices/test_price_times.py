@@ -180,3 +180,28 @@ def test_a_profile_weighs_uneven_rows_by_their_length(save):
     extra = times[:1].repeat(3) + pd.to_timedelta([12, 13, 14], "min")
     table = pd.DataFrame({"time": times.append(extra), "pv": [0] * 96 + [1] * 3})
     assert read_profile(save(table.sort_values("time"))).values[0] == pytest.approx(3 / 60)
+
+
+def test_a_row_of_totals_is_no_interval_and_no_node(save):
+    times = days("2024-07-15", CHICAGO, "15min")
+    table = ercot(times).assign(PTID=7)
+    table.loc["total"] = table.sum(numeric_only=True)
+    is_read(read_energy_prices(save(table.fillna({"DeliveryDate": "Total"}))), times)
+
+
+def test_a_row_of_data_types_is_no_header(tmp_path):
+    times = days("2024-07-15", NEW_YORK, "h", 1)
+    lines = [
+        "H,Date,Hour Ending,Location Name,Location Type,Locational Marginal Price,Loss",
+        "H,Date,HE,String,String,Number,Number",
+        *(f"D,07/15/2024,{n:02},HUB,HUB,{price},0.1" for n, price in enumerate(values(times), 1)),
+    ]
+    (tmp_path / "lmp.csv").write_text("\n".join(lines))
+    is_read(read_energy_prices(tmp_path / "lmp.csv"), times)
+
+
+@pytest.mark.parametrize("name", ["SE3 Price (EUR)", "BZN|SE3", "entryPerArea.SE3"])
+def test_a_zone_is_found_inside_its_columns_name(save, name):
+    times = days("2024-07-15", "UTC", "h")
+    table = pd.DataFrame({"time": times, name.replace("3", "4"): 1.5, name: values(times)})
+    is_read(read_energy_prices(save(table), node="se3"), times)

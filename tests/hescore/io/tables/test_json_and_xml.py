@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from hescore import InputError, read_energy_prices, read_profile, read_signal
-from hescore.io.kinds import recognise
+from hescore.io.kinds import recognise, recognise_each
 from hescore.io.tables import json_tables
 from hescore.study.study_file import study_json
 
@@ -35,7 +35,7 @@ XML = [
         json.dumps({"errors": [], "links": [{"page": 1}] * 3, "data": {"rows": NESTED}}),
         json.dumps({"today": RECORDS[:12], "tomorrow": RECORDS[12:]}),
         json.dumps([{"mean": 1, "hours": RECORDS[n : n + 6]} for n in range(0, 24, 6)]),
-        json.dumps({"timestamp": UNIX_S, "price": PRICES, "deprecated": False}),
+        json.dumps({"unix_seconds": UNIX_S, "price": PRICES, "deprecated": False}),
         json.dumps({"series": [[1000 * t, p] for t, p in zip(UNIX_S, PRICES, strict=True)]}),
         json.dumps([{**r, "price": str(r["price"]), "final": True} for r in RECORDS]),
     ],
@@ -115,3 +115,15 @@ def test_a_folder_of_signals_leaves_out_other_files(save, wave, is_wave):
     signal = read_signal(save(wave, "folder/signal.csv").parent)
     is_wave(signal)
     assert "left out: “a.json”, “b.json”, “meter.xml”" in " ".join(signal.notes)
+
+
+def test_a_folder_of_prices_leaves_out_other_files(save):
+    save_others(save)
+    folder = save(json.dumps(RECORDS), "folder/prices.json").parent
+    assert recognise([folder]) == "energy-prices"
+    assert read_energy_prices(folder).per_mwh.tolist() == PRICES
+
+
+def test_a_study_is_left_out_of_a_drop_with_json_data(save, wave):
+    paths = [save(wave), save(json.dumps(RECORDS), "p.json"), save(study_json({}), "study.json")]
+    assert recognise_each(paths, [path.name for path in paths]) == ["signal", "energy-prices", None]
