@@ -9,6 +9,7 @@ import inspect
 import math
 import re
 import textwrap
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
@@ -23,6 +24,7 @@ Kind = Literal["number", "integer", "choice", "flag", "text"]
 
 # What `Parameter.only_with` may ask of another setting, beside a value: to be more than 0, or not.
 SOME, NONE = "(some)", "(none)"
+_parsing = threading.Lock()  # in Python 3.11, two threads in `ast.parse` can raise a SystemError
 
 _YES = {"1", "true", "yes", "on"}
 _NO = {"0", "false", "no", "off"}
@@ -224,7 +226,8 @@ def _docstrings(cls: type) -> Iterator[tuple[str, str]]:
     if not vars(cls).get("__dataclass_fields__"):
         return
     try:
-        (definition,) = ast.parse(textwrap.dedent(inspect.getsource(cls))).body
+        with _parsing:
+            (definition,) = ast.parse(textwrap.dedent(inspect.getsource(cls))).body
     except (OSError, TypeError):  # a class typed at the prompt has no source, and needs no help
         return
     for pair in pairwise(ast.iter_child_nodes(definition)):
