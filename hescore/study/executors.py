@@ -1,9 +1,9 @@
 """Where work is done: on the local cores, on any ``concurrent.futures`` executor, or on Dask."""
 
-import warnings
-from collections.abc import Callable, Iterable, Iterator
+import logging
+from collections.abc import Callable, Collection, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -31,25 +31,39 @@ def as_done(
         if executor is None:
             executor = ThreadPoolExecutor(core_count())  # the kernels release the GIL
             stack.callback(executor.shutdown, wait=False)
+        submit: Callable[..., Future[_Result]] = executor.submit
+        first_done = _first_done
+        if _dask_client(executor):
+            from hescore.study.dask_plugin import Cluster
+
+            dask = Cluster(executor)
+            submit, first_done = dask.submit, dask.first_done
         try:
             while True:
                 for index, values in islice(waiting, _MOST_IN_FLIGHT - len(running)):
-                    running[executor.submit(task, *values)] = index
+                    running[submit(task, *values)] = index
                 if not running:
                     return
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                for future in first_done(running):
                     yield running.pop(future), future.result()
         finally:
             for future in running:
                 future.cancel()
 
 
+def _first_done(running: Collection[Future[Any]]) -> set[Future[Any]]:
+    return wait(running, return_when=FIRST_COMPLETED).done
+
+
+def _dask_client(executor: Executor | None) -> Any:
+    return getattr(executor, "_client", None)  # only Dask's executor has one
+
+
 def shared_signal(
     signal: Signal, executor: Executor | None
 ) -> AbstractContextManager[SignalSource]:
     """Return what stands for the signal in a task, so that Dask sends it to each worker once."""
-    client = getattr(executor, "_client", None)  # only Dask's executor has one
-    if client is None:
+    if (client := _dask_client(executor)) is None:
         return nullcontext(signal)
     from hescore.study.dask_plugin import handed_over
 
@@ -64,6 +78,7 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
         return
     try:
         from distributed import Client
+        from distributed.utils import silence_logging_cmgr
     except ImportError:
         raise InputError(
             '--scheduler needs Dask. In the checkout, run: pip install ".[dask]"'
@@ -76,7 +91,10 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
             f"No Dask scheduler answers at “{address}” ({error}). Give an address such as "
             "tcp://127.0.0.1:8786, and start one there with: dask scheduler"
         ) from None
-    with client:
-        if not client.nthreads():
-            warnings.warn(f"The scheduler at {address} has no worker yet; waiting.", stacklevel=1)
-        yield client.get_executor(pure=False)
+    quiet: Any = silence_logging_cmgr
+    with quiet(logging.CRITICAL):  # Dask logs tracebacks when it loses its scheduler
+        try:
+            yield client.get_executor()
+        finally:
+            with suppress(OSError):  # a scheduler that hangs does not say goodbye
+                client.close()
