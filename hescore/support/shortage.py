@@ -3,13 +3,13 @@
 import errno
 import os
 import re
-import secrets
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from hescore.errors import InputError
+from hescore.support.paths import partial_file
 
 NO_MEMORY = "There is not enough memory for this. Close other programs, or use a shorter signal."
 
@@ -78,15 +78,13 @@ def write_whole(path: Path, content: bytes | Iterable[bytes]) -> None:
             write(path)
             return
         target = path.resolve()
-        partial = target.with_name(f".{secrets.token_hex(4)}.partial")
         try:
-            write(partial)
-            if target.exists():
-                os.close(os.open(target, os.O_WRONLY))  # a read-only file is not replaced
-                shutil.copymode(target, partial)
-            partial.replace(target)
+            with partial_file(target.parent) as partial:
+                write(partial)
+                if target.exists():
+                    os.close(os.open(target, os.O_WRONLY))  # a read-only file is not replaced
+                    shutil.copymode(target, partial)
+                partial.replace(target)
         except OSError as error:
             error.filename, error.filename2 = str(path), None
             raise
-        finally:
-            partial.unlink(missing_ok=True)

@@ -6,7 +6,6 @@ written. So a killed process, a full disk or a second server cannot damage the l
 
 import os
 import re
-import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -29,7 +28,7 @@ from hescore.model.forecast import PREVIOUS_DAY
 from hescore.model.meter_log import MeterLog
 from hescore.model.signal import Signal, labelled
 from hescore.simulation.settings import SYNTHETIC, SYNTHETIC_PROFILES
-from hescore.support.paths import data_folder, leftovers
+from hescore.support.paths import data_folder, leftovers, partial_file
 
 LONGEST_NAME = 80
 _ID_LENGTH = 12
@@ -215,15 +214,13 @@ class Library:
         try:
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._delete_leftovers()
-            descriptor, partial = tempfile.mkstemp(suffix=".partial", dir=self.folder)
-            try:
-                with os.fdopen(descriptor, "wb") as file:
+            with partial_file(self.folder) as partial:
+                partial.touch(0o600)
+                with partial.open("wb") as file:
                     write_dataset(file, dataset, name, former_names)
                     file.flush()
                     os.fsync(file.fileno())
-                Path(partial).replace(self._path(key))
-            finally:
-                Path(partial).unlink(missing_ok=True)
+                partial.replace(self._path(key))
         except OSError as error:
             raise InputError(
                 f"The {kind_of(dataset)} could not be stored in {self.folder} ({error.strerror}). "
@@ -232,7 +229,7 @@ class Library:
         return self._entry(key)
 
     def _delete_leftovers(self) -> None:
-        for pattern in ("*.partial", f"*{_REMOVED}"):
+        for pattern in ("tmp*.partial", f"*{_REMOVED}"):  # earlier versions wrote the first kind
             for leftover in leftovers(self.folder, pattern):
                 with suppress(OSError):
                     leftover.unlink()

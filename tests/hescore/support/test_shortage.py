@@ -96,3 +96,44 @@ def test_a_file_is_written_through_a_link_and_keeps_its_mode(tmp_path):
     write_whole(link, b"new")
     assert link.is_symlink()
     assert (target.read_bytes(), target.stat().st_mode & 0o777) == (b"new", 0o600)
+
+
+def test_only_the_partial_file_of_a_killed_writer_is_deleted(tmp_path):
+    own = {"notes.partial", ".hescore-notes.partial", ".hescore-notes.lock"}
+    for name in own:
+        (tmp_path / name).touch()
+    script = (
+        "import pathlib, sys; from hescore.support.shortage import write_whole;"
+        "write_whole(pathlib.Path(sys.argv[1]), iter(lambda: input('>').encode(), None))"
+    )
+    command = [sys.executable, "-c", script, tmp_path / "slow.csv"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as writer:
+        writer.stdout.read(1)
+        write_whole(tmp_path / "table.csv", b"first")
+        assert len(list(tmp_path.glob("*.partial"))) == 3
+        writer.kill()
+        writer.wait()
+    write_whole(tmp_path / "table.csv", b"second")
+    assert {path.name for path in tmp_path.iterdir()} == {*own, "table.csv"}
+
+
+def test_a_file_that_this_process_is_writing_is_kept(tmp_path):
+    def pieces():
+        yield b"before "
+        write_whole(tmp_path / "other.csv", b"other")
+        yield b"after"
+
+    write_whole(tmp_path / "table.csv", pieces())
+    assert (tmp_path / "table.csv").read_bytes() == b"before after"
+
+
+def test_a_file_system_without_locks_is_still_written_to(tmp_path, monkeypatch):
+    monkeypatch.setattr("filelock.FileLock.acquire", raising(OSError(errno.ENOLCK, "No locks")))
+    write_whole(tmp_path / "table.csv", b"new")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"new"]
+
+
+def test_a_mistyped_folder_is_not_created(tmp_path):
+    with pytest.raises(FileNotFoundError, match=r"table\.csv"):
+        write_whole(tmp_path / "typo" / "table.csv", b"new")
+    assert not list(tmp_path.iterdir())

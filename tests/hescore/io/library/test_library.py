@@ -96,6 +96,9 @@ def test_a_kill_during_an_import_leaves_the_library_whole(library, wave_file):
     assert subprocess.run([sys.executable, "-c", script, wave_file]).returncode == -signals.SIGKILL
     assert [entry.name for entry in library.entries()] == ["kept"]
     assert library.open("kept", Signal).fingerprint == wave(0.1).fingerprint
+    assert len(list(library.folder.glob("*.partial"))) == 1
+    library.add(wave(0.2), "next")
+    assert [path.suffix for path in library.folder.iterdir()] == [".hesdata"] * 2
 
 
 def test_import_list_use_and_remove(hes, library, wave_file):
