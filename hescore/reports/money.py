@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 SHORT_LIFE_YEARS = 5  # cells that wear out sooner than this get a warning
 FREE_RESETS = "The battery is reset at no cost in every period, which flatters the profit."
 UNSERVED = "The load goes without"
+UNPUBLISHED = "as for prices that are not yet published"
 LARGE_SHARE = 0.02  # a bid of this share of the market may move the price
 _REGULATION_PRICES = ("capability-price", "performance-price", "up-price", "down-price")
 
@@ -62,42 +63,54 @@ def _is_coverage(words: str) -> bool:
 def costly_first(caveats: Iterable[Caveat], market: Market) -> list[Caveat]:
     """Put warnings first, as a page shows only two caveats. Their order is otherwise kept.
 
-    Unserved demand leads, and then prices that miss the signal's dates. The note on the default
-    price is the last warning, because it only adds to the warning about placeholders.
+    Days whose prices are all 0 lead, then unserved demand, and then prices that miss the signal's
+    dates. The note on the default price is the last warning, because it only adds to the warning
+    about placeholders.
     """
     last = market.default_price_caveat
 
     def rank(caveat: Caveat) -> tuple[bool, ...]:
         text = caveat.text
-        return not caveat.warns, not text.startswith(UNSERVED), not _is_coverage(text), text == last
+        leads = caveat.warns, UNPUBLISHED in text, text.startswith(UNSERVED), _is_coverage(text)
+        return *(not each for each in leads), text == last
 
     return sorted(caveats, key=rank)
 
 
 def placeholder_caveat(
-    plant: "Plant", market: Market, economics: Economics, prices: "Tariff", *, capital: bool = False
+    plant: "Plant | None",
+    market: Market,
+    economics: Economics,
+    prices: "Tariff",
+    *,
+    capital: bool = False,
 ) -> Caveat | None:
-    """Name the prices and costs that matter to this plant and are still at their defaults."""
+    """Name the prices and costs that matter to this plant and are still at their defaults.
+
+    Without a plant, the result is regulation pay alone, and only that price matters.
+    """
     usual = Economics.of(market)
 
     def is_default(name: str) -> bool:
         return bool(getattr(economics, name) == getattr(usual, name))
 
     is_typed = not any(is_default(f"{each.price_series}_price") for each in market.products)
-    costs = {
-        "gen_cost_per_kw": plant.gen_mw,
-        "load_cost_per_kw": plant.load_mw,
-        "battery_cost_per_kw": plant.battery_mw,
+    placeholders: dict[str, object] = {
+        "regulation price": is_default("capability_price") and not (prices.prices_label or is_typed)
     }
-    placeholders = {
-        "regulation price": is_default("capability_price")
-        and not (prices.prices_label or is_typed),
-        "energy price": is_default("energy_price") and not prices.energy_label,
-        "fuel cost": is_default("fuel_cost") and plant.gen_mw,
-        "load's value": is_default("load_value") and plant.load_mw,
-        "cost of cells": is_default("battery_cost_per_kwh") and plant.usable_battery_mw,
-        "capital costs": capital and any(is_default(name) and mw for name, mw in costs.items()),
-    }
+    if plant is not None:
+        costs = {
+            "gen_cost_per_kw": plant.gen_mw,
+            "load_cost_per_kw": plant.load_mw,
+            "battery_cost_per_kw": plant.battery_mw,
+        }
+        placeholders |= {
+            "energy price": is_default("energy_price") and not prices.energy_label,
+            "fuel cost": is_default("fuel_cost") and plant.gen_mw,
+            "load's value": is_default("load_value") and plant.load_mw,
+            "cost of cells": is_default("battery_cost_per_kwh") and plant.usable_battery_mw,
+            "capital costs": capital and any(is_default(name) and mw for name, mw in costs.items()),
+        }
     names = [name for name, is_one in placeholders.items() if is_one]
     if not names:
         return None

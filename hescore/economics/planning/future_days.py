@@ -11,7 +11,7 @@ import pandas as pd
 from hescore.errors import InputError, Problem
 from hescore.model.availability import hours_of
 from hescore.model.forecast import PREVIOUS_DAY
-from hescore.model.periods import Periods, local_times
+from hescore.model.periods import Periods, cut_at_hours, local_times
 from hescore.model.prices import EnergyPrices, Prices
 from hescore.model.windows import HOUR_S
 from hescore.simulation.simulation import Simulation
@@ -84,6 +84,23 @@ def has_prices(dataset: Prices | EnergyPrices | None, days: FutureDays, share: f
     """Say whether a file has prices for more than a share of the hours of each of these days."""
     starts = pd.date_range(days.start, periods=days.count)
     return dataset is not None and bool(_priced(dataset, starts, share).all())
+
+
+def zero_days(dataset: Prices | EnergyPrices, simulation: Simulation) -> pd.DatetimeIndex:
+    """Return the dates that have prices for over 12 hours, all of them exactly 0.
+
+    A date counts on the simulation's clock, and also on the clock of the prices' own market.
+    """
+    prices = dataset.to_frame().drop(columns=["length_s", "mileage_ratio"], errors="ignore")
+    rows, start_s, length_s = cut_at_hours(dataset.start_s, dataset.length_s)
+    known_s = pd.Series(length_s * prices.notna().any(axis=1).to_numpy()[rows])
+    is_priced = prices.fillna(0).any(axis=1).to_numpy()[rows]
+    found = pd.DatetimeIndex([])
+    for zone in {_zone(simulation), dataset.timezone}:
+        dates = local_times(start_s, zone).tz_localize(None).normalize()
+        is_known = known_s.groupby(dates).transform("sum").to_numpy() > 12 * HOUR_S
+        found = found.union(dates[is_known].difference(dates[is_priced]))
+    return found
 
 
 def check_weather(trial: Simulation) -> None:

@@ -14,13 +14,17 @@ from hescore.reports.caveats import (
     standing_caveats,
 )
 from hescore.reports.gain.caveats import money_caveats
-from hescore.reports.offer.knowledge import forecast_caveats, price_caveats
+from hescore.reports.offer.knowledge import forecast_caveats, price_caveats, zero_price_caveats
 from hescore.reports.quantities import megawatts, percent
 from hescore.simulation.scores import meets_gamma
 
 
 def offer_caveats(plan: OfferPlan) -> list[Caveat]:
     """Return the caveats of a plan, and then those of its days beyond the signal."""
+    return [*zero_price_caveats(plan), *_other_caveats(plan)]
+
+
+def _other_caveats(plan: OfferPlan) -> list[Caveat]:
     return distinct(
         Caveat(plan.stopped, warns=True) if plan.stopped else None,
         _not_advised_caveat(plan),
@@ -31,7 +35,7 @@ def offer_caveats(plan: OfferPlan) -> list[Caveat]:
         *_day_caveats(plan),
         *money_caveats(plan.replays[0]),
         *standing_caveats(plan.recorded, plan.simulation),
-        *(offer_caveats(plan.ahead) if plan.ahead else ()),
+        *(_other_caveats(plan.ahead) if plan.ahead else ()),
     )
 
 

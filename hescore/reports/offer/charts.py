@@ -111,7 +111,7 @@ def _connection_levels(plan: OfferPlan) -> list[Mark]:
     ]
 
 
-def asset_chart(plan: OfferPlan) -> Chart:
+def asset_chart(plan: OfferPlan, caveat: str = "") -> Chart:
     """Draw each asset's schedule, within the range that its share of the offer takes."""
     has_outcome, replaced = plan.gain_if_weather_known is not None, replaced_words(plan)
     plan = plan.superseded or plan
@@ -153,7 +153,7 @@ def asset_chart(plan: OfferPlan) -> Chart:
         time.axis,
         panels,
         finding=_shares_sentence(plan),
-        caption=caption + time.caption,
+        caption=caveat + caption + time.caption,
     )
 
 

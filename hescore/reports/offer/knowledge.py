@@ -2,14 +2,21 @@
 
 from collections.abc import Iterator
 
-from hescore.economics.planning.future_days import has_prices
+import numpy as np
+import pandas as pd
+
+from hescore.economics.planning.future_days import has_prices, zero_days
 from hescore.economics.planning.result import OfferPlan
 from hescore.figures.blocks import Caveat
 from hescore.model.assets import assets_of
+from hescore.model.prices import EnergyPrices, Prices
 from hescore.reports.caveats import TO_THE_RECOMMENDATION
-from hescore.reports.money import money
+from hescore.reports.money import UNPUBLISHED, money
 from hescore.reports.offer.sentences import span_words
 from hescore.reports.weather import cost_caveat, generating_caveat, quantile_caveat, quantile_words
+from hescore.support.name_matching import joined
+
+_MOST_NAMED = 3  # days in a sentence
 
 
 def price_caveats(plan: OfferPlan) -> Iterator[Caveat]:
@@ -53,6 +60,32 @@ def _previous_day_words(plan: OfferPlan) -> str:
     )
 
 
+def zero_price_caveats(plan: OfferPlan) -> Iterator[Caveat]:
+    """Warn of each price file that has only zeros on a day that is planned, or planned from."""
+    for file in plan.quotes.files if plan.quotes else ():
+        if days := _zero_days_used(plan, file):
+            more = [f"{len(days) - _MOST_NAMED:,} more"] * (len(days) > _MOST_NAMED)
+            kind = "regulation" if isinstance(file, Prices) else "energy"
+            words = (
+                f"Every {kind} price of “{file.label}” is exactly 0 on "
+                f"{joined(days[:_MOST_NAMED] + more)}, {UNPUBLISHED}. Check the file before you "
+                "rely on this plan."
+            )
+            yield Caveat(words, warns=True)
+
+
+def _zero_days_used(plan: OfferPlan, file: Prices | EnergyPrices | None) -> list[str]:
+    windows = [each.simulation.windows for each in (plan, plan.ahead) if each]
+    if file is None or windows[0].origin is None:
+        return []
+    used = pd.DatetimeIndex(
+        np.concatenate([w.starts.tz_localize(None).normalize() for w in windows])
+    )
+    if not plan.options.has_hindsight:
+        used = used.union(used - pd.Timedelta(days=1))
+    return [f"{day:%Y-%m-%d}" for day in zero_days(file, plan.simulation) if day in used]
+
+
 def _unpaid_day_caveats(plan: OfferPlan) -> Iterator[Caveat]:
     """Warn if the day that an offer takes its regulation prices from has none, or only zeros."""
     if plan.days is None or plan.quotes is None:
@@ -61,8 +94,10 @@ def _unpaid_day_caveats(plan: OfferPlan) -> Iterator[Caveat]:
     days = plan.days if hindsight else plan.days.day_before
     when = span_words(plan) if hindsight else f"on {days.start:%Y-%m-%d}"
     if not plan.forecast.prices[:2].any():
+        if _zero_days_used(plan, file):  # those have their own warning
+            return
         source = f"The regulation prices of “{file.label}”" if file else "Typed regulation prices"
-        words = f"{source} are all zero {when}, so regulation earns nothing. Check them."
+        words = f"{source} are exactly 0 {when}, so regulation earns nothing. Check them."
     elif file is None:
         words = f"No file gives regulation prices {when}, so the typed prices are used."
     elif not has_prices(file, days):

@@ -9,7 +9,7 @@ from hescore.economics.planning.result import OfferPlan
 from hescore.figures.blocks import Answer, KeyFigure
 from hescore.model.assets import asset_words, assets_of
 from hescore.reports.gain.sentences import bid_words
-from hescore.reports.money import costly_first, money
+from hescore.reports.money import UNPUBLISHED, costly_first, money
 from hescore.reports.offer import charts, tables
 from hescore.reports.offer.caveats import offer_caveats
 from hescore.reports.offer.sentences import mean_offer_words, offer_sentence, replay_sentence
@@ -42,15 +42,16 @@ def _report(plan: OfferPlan) -> Report:
         said += [replay_sentence(plan.ahead)] if plan.ahead.compliance is not None else []
     details = Answer("", detail=" ".join(filter(None, said)), figures=_key_figures(plan))
     # A figure or a table may be exported alone, so each says what the plan knew.
-    foremost = caveats[0].text
+    zeros = "".join(f"{each.text} " for each in caveats if UNPUBLISHED in each.text)
+    foremost = zeros + next(each.text for each in caveats if UNPUBLISHED not in each.text)
     return Report(
         {
             "offer-answer": answer,
             "offer-and-prices": partial(charts.offer_chart, plan, foremost),
             "offer-details": details,
             "offer-compared": partial(tables.comparison_table, plan, foremost),
-            "offer-by-asset": partial(charts.asset_chart, plan),
-            "offer": partial(tables.offer_table, plan),
+            "offer-by-asset": partial(charts.asset_chart, plan, zeros),
+            "offer": partial(tables.offer_table, plan, zeros),
         },
         source=Source.behind(plan.recorded),
         printed=lambda: [details, *(tables.comparison_table(p) for p in (plan, plan.ahead) if p)],

@@ -75,7 +75,7 @@ def _comparison_cells(plan: OfferPlan) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index", columns=frame.columns, dtype=object)
 
 
-def offer_table(plan: OfferPlan) -> Table:
+def offer_table(plan: OfferPlan, caveat: str = "") -> Table:
     """List the offer as it would be submitted."""
     sizes = {
         product.mw_key: f"{product.words.strip().capitalize() or 'Offer'} (MW)"
@@ -90,7 +90,7 @@ def offer_table(plan: OfferPlan) -> Table:
         for product, mw in plan.simulation.market.by_product(plan.offer).items()
     ]
     finding = f"The {len(frame):,} rows hold offers of {' and '.join(spans)}."
-    caption = "" if plan.days else _NAME_A_DAY
+    caption = (caveat + ("" if plan.days else _NAME_A_DAY)).strip()
     days = dict.fromkeys(frame["Start"].iloc[[0, -1]].str[:10] if "Start (UTC)" in frame else ())
     name = "-".join(["offer", "-to-".join(days)]).rstrip("-")
     return Table(

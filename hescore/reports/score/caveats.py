@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from hescore.economics.assumptions import Economics
 from hescore.figures.blocks import Caveat
 from hescore.metering.fitted_study import CLOSE, WRONG_GAIN
 from hescore.metering.fitting import strayed_shares
@@ -16,7 +15,7 @@ from hescore.metering.scoring import GIVE_BASEPOINTS, LARGE_OFFSET, STRAYED
 from hescore.reports.bid.caveats import bid_caveats
 from hescore.reports.caveats import distinct
 from hescore.reports.chosen_offer import disqualification_caveat
-from hescore.reports.money import price_caveats, price_words
+from hescore.reports.money import placeholder_caveat, price_caveats
 from hescore.reports.quantities import megawatts, offered, percent
 from hescore.reports.score.sentences import periods_words, power_words
 
@@ -116,17 +115,11 @@ def _unscored_caveat(result: LogScore) -> Caveat | None:
     return Caveat(words.strip(), bool(lost > _MANY * result.periods))
 
 
-def _price_caveats(result: LogScore) -> Iterator[Caveat]:
+def _price_caveats(result: LogScore) -> Iterator[Caveat | None]:
     if (prices := result.tariff) is None:
         return
-    market, economics = result.calibration.study.market, result.economics
-    names = {"capability_price", *(f"{each.price_series}_price" for each in market.products)}
-    usual = Economics.of(market)
-    if not prices.prices_label and all(getattr(economics, n) == getattr(usual, n) for n in names):
-        price = price_words(economics.capability_price, market)
-        yield Caveat(
-            f"The pay rests on a placeholder price of {price}. Give your own prices.", True
-        )
+    market = result.calibration.study.market
+    yield placeholder_caveat(None, market, result.economics, prices)
     for caveat in price_caveats(prices, market):  # the default price has had its warning
         yield replace(caveat, warns=caveat.warns and caveat.text != market.default_price_caveat)
 

@@ -179,3 +179,20 @@ def test_a_generator_is_not_refused_over_a_basepoint_that_was_never_given(hes, t
     plant = "--gen", 60, "--gen-min", 30, "--load", 0, "--battery", 0
     result = hes.json("score", path, "--bid", 5, "--log-basepoint", 50, *plant)
     assert result["reproduction"]["mean_score"] == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("typed", "warns"),
+    [
+        ([], True),
+        (["--up-price", 9], True),
+        (["--down-price", 4], True),
+        (["--up-price", 9, "--down-price", 4], False),
+        (["--capability-price", 13], False),
+    ],
+)
+def test_the_pay_is_a_placeholder_until_both_directions_have_a_price(hes, tmp_path, typed, warns):
+    TABLE[:3600].to_csv(log := tmp_path / "short.csv", index=False)
+    caveats = hes.json("score", log, "--bid", 10, "--market", "up-down", *typed)["caveats"]
+    said = ["The regulation price is a placeholder, not this plant's own."]
+    assert [each for each in caveats if "placeholder" in each] == said * warns

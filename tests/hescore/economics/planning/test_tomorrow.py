@@ -10,6 +10,7 @@ from hescore import Economics, InputError, Plant, Profile, Signal, plan_offer
 from hescore.markets import MARKETS
 from hescore.reports.offer.caveats import offer_caveats
 from hescore.reports.offer.tables import offer_table
+from hescore.reports.report import report_of
 from tests.plans import check_plan, energy_prices, regulation_prices, signal_for, wild_prices
 
 TOMORROW = {"day": "2025-05-03", "plan_from": "previous-day"}
@@ -64,7 +65,7 @@ def test_a_day_after_the_prices_leads_to_the_previous_day():
     ("regulation", "words"),
     [
         ([20] * 24, "has no regulation prices on 2025-05-02"),
-        ([20] * 24 + [0] * 24, "are all zero on 2025-05-02"),
+        ([20] * 24 + [0] * 24, "Every regulation price of “prices” is exactly 0 on 2025-05-02"),
         (None, "No file gives regulation prices on 2025-05-02"),
     ],
 )
@@ -72,6 +73,59 @@ def test_a_day_without_regulation_pay_is_warned_of(regulation, words, when):
     signal = signal_for("paper")
     prices = regulation and regulation_prices(signal, regulation), energy_prices(signal, [30] * 48)
     assert words in warnings_of(plan_offer(signal, Plant(4, 0, 0, 0), None, *prices, **when))
+
+
+def zero_warnings(plan):
+    return [each.text for each in report_of(plan).answer.caveats if "exactly 0" in each.text]
+
+
+@pytest.mark.parametrize("kind", ["energy", "regulation"])
+@pytest.mark.parametrize(
+    ("days", "when", "named"),
+    [
+        ([30, 30, 0], {"day": "2025-05-03"}, "2025-05-03"),
+        ([30, 30, 0], TOMORROW, "2025-05-03"),
+        ([30, 0], TOMORROW, "2025-05-02"),
+        ([30, 0], {}, "2025-05-02"),
+        ([0, 30, 0], {}, "2025-05-01 and 2025-05-03"),
+        ([30, 0, 30], {"day": "2025-05-03"}, None),
+    ],
+)
+def test_a_day_of_zero_prices_leads_the_answer_and_every_caption(kind, days, when, named):
+    signal, given = (
+        signal_for("paper"),
+        {"energy": [30] * len(days), "regulation": [20] * len(days)},
+    )
+    hourly = {key: np.repeat(each, 24) for key, each in (given | {kind: days}).items()}
+    files = regulation_prices(signal, hourly["regulation"]), energy_prices(signal, hourly["energy"])
+    plan = plan_offer(signal, Plant(4, 0, 0, 0), None, *files, **when)
+    if named is None:
+        assert not zero_warnings(plan)
+        return
+    (words,), report = zero_warnings(plan), report_of(plan)
+    assert words.startswith(f"Every {kind} price of")
+    assert f"exactly 0 on {named}, as for prices that are not yet published" in words
+    assert (report.answer.caveats[0].text, report.answer.caveats[0].warns) == (words, True)
+    assert words in plan._repr_html_()
+    assert [words in b.caption for b in report.content().values() if hasattr(b, "caption")] == [
+        True
+    ] * 4
+
+
+@pytest.mark.parametrize(
+    ("per_mwh", "zone", "count"),
+    [
+        ([30] * 24 + [5, -5] * 12, "America/New_York", 0),  # a mean of 0
+        ([30] * 24 + [0] * 23 + [0.01], "America/New_York", 0),
+        ([30] * 24 + [0] * 3, "America/New_York", 0),  # the file ends in a few free hours
+        ([30] * 24 + [0] * 20 + [np.nan] * 4, "America/New_York", 1),
+        ([30] * 25 + [0] * 24, "America/Chicago", 1),
+    ],
+)
+def test_only_a_whole_day_of_zeros_is_taken_for_unpublished(per_mwh, zone, count):
+    signal = signal_for("paper")
+    prices = replace(energy_prices(signal, per_mwh), timezone=zone)
+    assert len(zero_warnings(plan_offer(signal, Plant(4, 0, 0, 0), None, None, prices))) == count
 
 
 def test_tomorrows_forecast_needs_no_weather_of_that_day():
