@@ -34,7 +34,7 @@ def as_done(
         submit: Callable[..., Future[_Result]] = executor.submit
         first_done = _first_done
         if _dask_client(executor):
-            from hescore.study.dask_plugin import Cluster
+            from hescore.study.dask_cluster import Cluster
 
             dask = Cluster(executor)
             submit, first_done = dask.submit, dask.first_done

@@ -9,14 +9,14 @@ from distributed import Client, LocalCluster
 
 import hescore
 from hescore import InputError
-from hescore.study import dask_plugin
+from hescore.study import dask_cluster
 from hescore.study.executors import as_done, shared_signal
 
 
 @pytest.fixture
 def empty(monkeypatch):
     """A client whose cluster has no worker yet, and gives a task up when its first worker dies."""
-    monkeypatch.setattr(dask_plugin, "_POLL_S", 0.05)
+    monkeypatch.setattr(dask_cluster, "_POLL_S", 0.05)
     with (
         dask.config.set({"distributed.scheduler.allowed-failures": 0}),
         LocalCluster(
@@ -42,14 +42,14 @@ def test_a_command_without_workers_waits_and_then_stops(empty, hes, wave_file, m
 
 
 def test_a_late_worker_is_waited_for_and_a_task_that_ends_it_is_reported(empty, monkeypatch):
-    monkeypatch.setattr(dask_plugin._log, "warning", lambda *_: empty.cluster.scale(1))
+    monkeypatch.setattr(dask_cluster._log, "warning", lambda *_: empty.cluster.scale(1))
     assert results(empty) == [(0, 3)]
     with pytest.raises(InputError, match=r"ended every Dask worker.*--memory-limit"):
         results(empty, os._exit, 1)
 
 
 def test_a_scheduler_that_goes_away_is_reported(empty, monkeypatch):
-    monkeypatch.setattr(dask_plugin._log, "warning", lambda *_: empty.cluster.close())
+    monkeypatch.setattr(dask_cluster._log, "warning", lambda *_: empty.cluster.close())
     for _ in ("while it waits", "from the start"):
         with pytest.raises(InputError, match="scheduler has gone away"):
             results(empty)
