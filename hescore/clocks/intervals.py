@@ -11,7 +11,7 @@ from hescore.clocks.daylight_saving import ClockChange, clock_changes, first_pas
 from hescore.clocks.resampling import is_newest_first
 from hescore.clocks.sampling_options import Sampling
 from hescore.clocks.timestamps import NO_TIME, SECOND_US, format_time
-from hescore.clocks.zones import Clock, is_fixed, standard_time, zone_of
+from hescore.clocks.zones import IF_ANOTHER_CLOCK, Clock, is_fixed, standard_time, zone_of
 from hescore.errors import InputError
 from hescore.support.arrays import Bools, Floats, Ints
 from hescore.support.notes import Routine
@@ -58,8 +58,7 @@ class RowTimes:
         """Return how long before its row's time each interval starts."""
         if not self.ending:
             return 0
-        words = f"Each time is taken as the end of its interval, {self.ending}."
-        notes.append(words if "If not" in words else Routine(words))
+        notes.append(Routine(f"Each time is taken as the end of its interval, {self.ending}."))
         return min(round(self.step_s / 60) * 60, HOUR_S)
 
 
@@ -108,7 +107,7 @@ def describe_clock(clock: Clock, unnamed: str) -> str:
         return Routine(f"Times are in {clock.zone}, {clock.reason}.")
     kept = "in standard time all year" if clock.daylight is False else "on the local clock"
     words = f"Times are {kept}, in {clock.zone or unnamed}, {clock.reason}."
-    return Routine(words) if clock.zone else f"{words} If not, give --timezone or --daylight."
+    return Routine(words) if clock.zone else f"{words} {IF_ANOTHER_CLOCK} --timezone or --daylight."
 
 
 def to_row_starts(

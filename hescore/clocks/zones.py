@@ -36,6 +36,8 @@ for _letter, (_word, _zone) in _AMERICAN.items():
 _OFFSET = r"([+−-]) ?(\d\d?)(?::?([0-5]\d)|(\.\d+))?(?!\d)"
 _UNIVERSAL = rf"(?<![a-z])(?:utc|gmt|universal time)(?![a-z])(?: ?{_OFFSET})?"
 _REGION = r"\b(?:Africa|America|Asia|Atlantic|Australia|Etc|Europe|Indian|Pacific)(?:/[\w+-]+)+"
+# Starts the advice that ends a note on a clock that nobody named.
+IF_ANOTHER_CLOCK = "If not, give"
 
 
 @dataclass(frozen=True)

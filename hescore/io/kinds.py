@@ -150,9 +150,7 @@ def _kind_of(sheet: Sheet, small: bool) -> Kind | None:
     if step_s < _USUAL_STEP_S and not outputs:
         return "signal"
     hour = part_columns(sheet).get("hour")
-    hourly = np.isfinite(step_s) or (
-        hour is not None and np.ptp(np.nan_to_num(sheet.sample(hour))) > 2
-    )
+    hourly = np.isfinite(step_s) or (hour is not None and len(set(sheet.table.sample[hour])) > 3)
     if not (hourly or (small and (stack_hour_columns(sheet) is not sheet or _is_bare(sheet)))):
         return None
     named = [sheet.names[n] for n in outputs] or [sheet.where]

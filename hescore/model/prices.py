@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import xxhash
 
+from hescore.clocks.zones import IF_ANOTHER_CLOCK, standard_time, zone_of
 from hescore.errors import InputError, Problem
 from hescore.model.periods import Periods, group_means, local_times, means_by_hour, means_within
 from hescore.model.signal import labelled
@@ -19,6 +20,7 @@ from hescore.support.displayed import Displayed
 # PJM replaced RegA and RegD with one signal on this date, which changed the mileage ratio.
 ONE_SIGNAL_FROM_S = pd.Timestamp("2025-10-01", tz=MARKET_TIMEZONE).timestamp()
 BY_HOUR_OF_DAY = "of their hour of day."  # ends the note on periods that a file does not cover
+ON_ANOTHER_CLOCK = "names no time zone"  # in the note on prices that may be hours early or late
 
 _SYMMETRIC = ("capability", "performance", "mileage_ratio")
 _SPLIT = ("up", "down")
@@ -145,7 +147,19 @@ class _ByInterval(Displayed):
             f"{' and '.join(words)} {BY_HOUR_OF_DAY}"
             for count, words in lacking.items()
         ]
-        return series, read_only(covered[0]), filled + notes
+        return series, read_only(covered[0]), filled + notes + self._clock_notes(periods)
+
+    def _clock_notes(self, periods: Periods) -> list[str]:
+        """Warn if the prices' zone was only assumed, and the periods are in another."""
+        if not periods.zone or not any(IF_ANOTHER_CLOCK in note for note in self.notes):
+            return []
+        zone = zone_of(periods.zone) if isinstance(periods.zone, str) else periods.zone
+        if standard_time(zone) == standard_time(zone_of(self.timezone)):
+            return []
+        return [
+            f"“{self.name}” {ON_ANOTHER_CLOCK} and was read in {self.timezone}, but it is used in "
+            f"{zone}. If its times are local there, read it again with that time zone."
+        ]
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from hescore.economics.calendars import HOURS_A_YEAR
 from hescore.economics.statement import NEGLIGIBLE_MWH, serves_less
 from hescore.figures.blocks import Answer, Caveat, KeyFigure
 from hescore.markets.market import Market
-from hescore.model.prices import BY_HOUR_OF_DAY, currency_sign
+from hescore.model.prices import BY_HOUR_OF_DAY, ON_ANOTHER_CLOCK, currency_sign
 from hescore.reports.quantities import megawatts, three_digits
 from hescore.support.name_matching import joined
 
@@ -47,7 +47,10 @@ def price_words(price: float, market: Market) -> str:
 def price_caveats(prices: "Tariff", market: Market) -> list[Caveat]:
     """Say what was assumed of the prices, and what the market's pay leaves out."""
     notes = (note for note in (*prices.notes, market.pay.caveat) if not _is_coverage(note))
-    caveats = [Caveat(words, words == market.default_price_caveat) for words in notes if words]
+    caveats = [
+        Caveat(words, words == market.default_price_caveat or ON_ANOTHER_CLOCK in words)
+        for words in filter(None, notes)
+    ]
     return [Caveat(words, True), *caveats] if (words := coverage_words(prices)) else caveats
 
 

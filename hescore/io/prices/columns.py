@@ -42,6 +42,7 @@ _NOT_ENERGY = (
     r"congestion|\bloss(es)?\b|\breg(ulation)?\b|reserve|capacity|capability|mileage|performance"
     r"|\b(fcr|prl|afrr|mfrr|area|zone|type|node)\b"
 )
+_NO_PRICE = r"\b([kmg]?wh?|pv|solar|wind|load|output|power|generation|reg ?[ad]|signal|hz)\b"
 _CALENDAR = (
     r"^(delivery |opr |settlement )?(year|month|day|hour|hr|he|hb|minute|interval|period|stunde)\b"
     r"|hour ?(ending|beginning)|\b(id|ptid|index|row|version|flag|group|pos|voltage)\b|^unnamed"
@@ -140,5 +141,8 @@ def kind_of_prices(sheet: Sheet) -> Literal["prices", "energy-prices"] | None:
         return "prices"
     if energy_columns(sheet):
         return "energy-prices"
-    is_priced = sheet.find("price|preis")
-    return "prices" if is_priced and _other_reserve(sheet, in_names=True) else None
+    if sheet.find("price|preis") and _other_reserve(sheet, in_names=True):
+        return "prices"  # whose reader names the reserve
+    # An exchange names its columns after zones or hours, and says what they hold in a title.
+    titled = any(says(r"\b(prices?|preise?|lmps?)\b", title[:500]) for title in sheet.table.titles)
+    return "energy-prices" if titled and not sheet.find(_NO_PRICE) else None

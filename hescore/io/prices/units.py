@@ -59,8 +59,8 @@ def price_unit(sheet: Sheet, numbers: Sequence[int], usual: str | None) -> tuple
     typed = sheet.options.currency.strip().upper()
     if not typed and (unknown := _unknown_money(unit or texts[0])):
         raise AmbiguityError(
-            f"{sheet.where} has prices in “{unknown[:40]}”, which is not a known currency. If it "
-            "is a whole unit of one, name that with --currency, such as EUR. If not, convert it.",
+            f"{sheet.where} has prices in “{unknown[:40]}”, which is not a known currency. Give "
+            "its code as --currency. If it is a fraction, such as a cent, convert it first.",
             "currency",
             ["EUR", "USD", "GBP"],
         )

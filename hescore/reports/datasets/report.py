@@ -59,6 +59,8 @@ def _figures(prices: Prices | EnergyPrices) -> list[tuple[str, str, float, str]]
 def _printed(prices: Prices | EnergyPrices) -> list[Answer]:
     lengths_min, counts = np.unique(prices.length_s / 60, return_counts=True)
     lengths = ", or ".join(f"{length:g} min" for length in lengths_min[np.argsort(-counts)])
+    if len(lengths_min) > 3:
+        lengths = f"mostly {lengths_min[counts.argmax()]:.3g} min, and uneven"
     figures = [KeyFigure("Interval", lengths)]
     for _key, label, value, unit in _figures(prices):
         if not math.isnan(value):

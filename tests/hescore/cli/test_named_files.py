@@ -72,3 +72,14 @@ def test_prices_that_name_no_zone_are_on_the_studys_clock(hes, study, zone):
 
     assert total("spot.csv") == total(f"spot.csv --timezone {zone}")
     assert total("spot.csv") != total("spot.csv --timezone UTC")
+
+
+@pytest.mark.parametrize("command", [["revenue", "--bid", 1], ["offer"], ["recommend"]])
+def test_stored_prices_on_an_assumed_clock_are_warned_of_in_another(hes, command):
+    def said(*options):
+        hes("import", "spot.csv", "--name", len(options), *options)
+        study = "frequency.csv", "--market", "fcr", "--energy-prices", len(options)
+        return hes(*command, *study).err
+
+    assert "was read in America/New_York, but it is used in Europe/Berlin" in said()
+    assert "was read in" not in said("--timezone", "Europe/Berlin")
