@@ -18,9 +18,8 @@ _OPTION = r"--([a-z][a-z-]*)"
 
 
 class NamedFile(NamedTuple):
-    """A setting such as “pv.csv --scale 38”: its text, its path, and its options by key."""
+    """A setting such as “pv.csv --scale 38”: its path, and its options by key."""
 
-    text: str
     path: Path
     keys: dict[str, str]
 
@@ -31,11 +30,12 @@ class NamedFile(NamedTuple):
         >>> NamedFile.of("my pv.csv --column AC power --scale=38").keys
         {'column': 'AC power', 'scale': '38'}
         """
-        path, *pairs = re.split(rf"\s+{_OPTION}=?", text)
+        path, *pairs = re.split(rf"\s+{_OPTION}=?", _unquoted(text))
+        if path.startswith(("~/", "~\\")):  # the shell leaves this alone inside quotes
+            path = str(Path.home() / path[2:])
         if not Path(path).exists():  # the dashes may be a part of the file's name
             path, pairs = text, []
-        values = (re.sub(r"""^(["'])(.*)\1$""", r"\2", value.strip()) for value in pairs[1::2])
-        return cls(text, Path(path), dict(zip(pairs[::2], values, strict=True)))
+        return cls(Path(path), dict(zip(pairs[::2], map(_unquoted, pairs[1::2]), strict=True)))
 
     def read(self, kind: str, usual_zone: str, *, explains: bool) -> Dataset:
         """Read the file, and print what was assumed. ``explains`` adds where options are typed."""
@@ -60,7 +60,13 @@ class NamedFile(NamedTuple):
         """Say where the first option that the messages name has to be typed, if they name any."""
         if not (found := re.search(_OPTION, " ".join(messages))):
             return []
-        return [f'Put options for this file after its path, in quotes: "{self.text} {found[0]} …".']
+        typed = "".join(f" --{key} {value}" for key, value in self.keys.items() if key != found[1])
+        example = f"{self.path}{typed} {found[0]} …"
+        return [f'Put options for this file after its path, in quotes: "{example}".']
+
+
+def _unquoted(text: str) -> str:
+    return re.sub(r"""^(["'])(.*)\1$""", r"\2", text.strip())
 
 
 def named_files(options: argparse.Namespace) -> list[NamedFile]:

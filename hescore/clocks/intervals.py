@@ -220,9 +220,10 @@ def to_times_of_day(days_s: Floats, into_s: Floats, step_s: Floats | int, zone: 
     ``into_s`` is each interval's start according to its number. Days of 24 hours are unchanged.
     """
     into_s, known_s = into_s.copy(), days_s[~np.isnan(days_s)].astype(np.int64)
-    before_s = into_s[np.maximum.accumulate(np.where(into_s < DAY_S, np.arange(len(into_s)), 0))]
-    late = (into_s >= DAY_S) & (before_s < 4 * HOUR_S)  # 25 names the hour that comes twice
-    into_s[late] = before_s[late]
+    # An hour 25 that follows an early hour of its own day is that hour's second pass.
+    before = np.maximum.accumulate(np.where(into_s < DAY_S, np.arange(len(into_s)), 0))
+    late = (into_s >= DAY_S) & (into_s[before] < 4 * HOUR_S) & (days_s[before] == days_s)
+    into_s[late] = into_s[before[late]]
     for name in dict.fromkeys([zone, *_DAYLIGHT_SAVING_ZONES]):
         for change in _changes(np.r_[known_s, known_s + DAY_S], zone_of(name)):
             day_s, at_s = divmod(change.first_us // SECOND_US, DAY_S)

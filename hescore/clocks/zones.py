@@ -28,11 +28,12 @@ _NAMES: dict[str, tuple[str, bool | None]] = {
     r"eest": ("Europe/Helsinki", True),
     r"eet": ("Europe/Helsinki", None),
     r"bst|wet/west": ("Europe/London", True),
+    r"uk time|time \(uk": ("Europe/London", None),
 }
 for _letter, (_word, _zone) in _AMERICAN.items():
     _NAMES[rf"{_letter}[pd]t|{_word} (prevailing|daylight)"] = _zone, True
     _NAMES[rf"{_letter}st|{_word} standard"] = _zone, False
-    _NAMES[rf"{_word} time|us/{_word}|(?<=\(){_letter}t(?=\))"] = _zone, None
+    _NAMES[rf"{_word} time|us/{_word}|(?<=\()({_letter}t|{_word})(?=\))"] = _zone, None
 _OFFSET = r"([+−-]) ?(\d\d?)(?::?([0-5]\d)|(\.\d+))?(?!\d)"
 _UNIVERSAL = rf"(?<![a-z])(?:utc|gmt|universal time)(?![a-z])(?: ?{_OFFSET})?"
 _REGION = r"\b(?:Africa|America|Asia|Atlantic|Australia|Etc|Europe|Indian|Pacific)(?:/[\w+-]+)+"

@@ -34,6 +34,6 @@ def refuse_clashes(sheet: Sheet, stamps: RowTimes, start_s: Ints, values: Floats
     raise InputError(
         f"{sheet.where} has times with more than one value. At {time}, {len(sharing):,} rows "
         f"disagree ({sheet.places(sharing)}), and differ in {listed(differing)}. If a column has "
-        "the hour, name it “Hour”. If it numbers the intervals, name it “Interval”, and if it "
-        "tells series apart, “Node”. Otherwise keep one row for each time."
+        "the hour, name it “Hour”. If it numbers the intervals of whole days or hours, name it "
+        "“Interval”, and if it tells series apart, “Node”. Otherwise keep one row for each time."
     )

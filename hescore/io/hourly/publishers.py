@@ -38,13 +38,16 @@ ERCOT = Publisher(
     "USD",
 )
 PJM = Publisher(
-    "PJM", r"\b(rm|reg ?)?ccp\b|\b(ept|rto)\b|reg ?[ad] (hourly|mileage)", _NEW_YORK, "USD"
+    "PJM",
+    r"\b(rm|reg ?)?ccp\b|\b(ept|rto|pjm|total lmp)\b|reg ?[ad] (hourly|mileage)",
+    _NEW_YORK,
+    "USD",
 )
 _PUBLISHERS = (
     PJM,
     ERCOT,
     Publisher("NYISO", r"\|time stamp\|.*\|ptid\|", _NEW_YORK, "USD", ends=True),
-    Publisher("CAISO", r"\|opr (dt|hr)\|", "America/Los_Angeles", "USD"),
+    Publisher("CAISO", r"\|opr (dt|hr)\||caiso", "America/Los_Angeles", "USD"),
     Publisher("IESO", r"\bhoep\b", "UTC-05:00", "CAD"),
     Publisher("AESO", r"\|date he\|.*price", "America/Edmonton", "CAD"),
     Publisher("AEMO", r"\|settlementdate\|.*\|rrp\|", "UTC+10:00", "AUD", ends=True),
@@ -69,8 +72,12 @@ _PUBLISHERS = (
 
 def publisher_of(table: FileTable) -> Publisher | None:
     """Return the publisher that a table's header shows, or else its titles, if any."""
-    for names in (table.header, [title[:500] for title in table.titles]):
-        text = f"|{'|'.join(map(words, names))}|"
-        if found := next((each for each in _PUBLISHERS if re.search(each.pattern, text)), None):
-            return found
-    return None
+    titles = [title[:500] for title in table.titles]
+    # Europe's exchanges also run auctions elsewhere, and are named in studies of other markets.
+    abroad = re.search(r"[£$]|GBP|USD", " ".join([*table.header, *titles]))
+    possible = [each for each in _PUBLISHERS if not (abroad and each.zone == _BERLIN)]
+    in_header, in_titles = (
+        [each for each in possible if re.search(each.pattern, f"|{'|'.join(map(words, names))}|")]
+        for names in (table.header, titles)
+    )
+    return next(iter(in_header or (in_titles if len(in_titles) == 1 else ())), None)

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from hescore.clocks.intervals import (
     DAY_S,
@@ -14,13 +15,13 @@ from hescore.clocks.intervals import (
     to_row_starts,
     to_times_of_day,
 )
-from hescore.clocks.spellings import LEAP_YEAR, is_interval
+from hescore.clocks.spellings import LEAP_YEAR
 from hescore.clocks.timestamps import NO_TIME, SECOND_US, Times, midnights_s
-from hescore.clocks.zones import Clock, clock_named
+from hescore.clocks.zones import Clock
 from hescore.errors import InputError, UnrelatedFileError
 from hescore.io.hourly.clashes import refuse_clashes
-from hescore.io.hourly.clock_hints import is_from_eia, stated_clock
-from hescore.io.hourly.publishers import ERCOT
+from hescore.io.hourly.clock_hints import stated_clock
+from hescore.io.hourly.interval_ends import UNSAID, with_start_or_end, written_offset_s
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.hourly.time_parts import (
     ENDING,
@@ -36,14 +37,9 @@ from hescore.support.name_matching import says
 from hescore.support.notes import Routine
 
 _LONGEST_SIGNAL_STEP_S = 10
-_STARTING = r"\b(start|starting|begin|beginning|beginn|anfang|von|from|hb)\b"
-_TITLE_ENDING = (
-    r"(?i)\b(hour|period|interval)[- ]ending|\bend of (the |each )?(hour|period|interval)"
-)
 _BOOKKEEPING = r"modified|update|creat|publi|retriev|download"
 _TIME_OF_DAY = r"\d\d?:|1899|190[04]|0 days"
 _NO_SERIES = r"^(?!.*(id|node|price|wh?)\b)"
-UNSAID = "since nothing says otherwise. If not, set --stamps to end"
 
 
 def find_row_times(sheet: Sheet, wanted: str, *, dated: bool = False) -> RowTimes | None:
@@ -107,11 +103,16 @@ def _from_date_column(sheet: Sheet) -> RowTimes | None:
         and not re.match(_TIME_OF_DAY, sheet.first_cell(n))
     ]
 
+    if any(says("deliver|liefer", sheet.names[n]) for n in dated):
+        dated = [
+            n for n in dated if not says("trad(e|ing)|auction|handel", sheet.names[n])
+        ] or dated
+
     def rank(n: int) -> tuple[bool, ...]:
         """Prefer times of day, then a stated zone, then starts, then a name without "local"."""
         name, cells = sheet.names[n], sheet.table.sample[n]
         timed = any(re.search(r":[1-5]|:0[1-9]|([1-9]|[12]0):|\d{5}\.\d", c) for c in cells)
-        zoned = says(r"utc|gmt", name) or _written_offset_s(sheet.first_cell(n)) is not None
+        zoned = says(r"utc|gmt", name) or written_offset_s(sheet.first_cell(n)) is not None
         return timed, zoned, not says(ENDING, name), not says(r"\blocal\b", name)
 
     if not dated:
@@ -133,7 +134,7 @@ def _from_date_column(sheet: Sheet) -> RowTimes | None:
             )
         else:
             seconds = _seconds(sheet.times(local_columns[0]))
-    return _with_start_or_end(
+    return with_start_or_end(
         sheet, RowTimes(_move_closing_midnights(seconds), frame, clock=clock), number
     )
 
@@ -158,22 +159,36 @@ def _through_days(sheet: Sheet, days_s: Floats, frame: TimeOrigin, clock: Clock)
     column, parts = _hour_column(sheet), part_columns(sheet)
     usual = sheet.publisher.zone if sheet.publisher else sheet.options.usual_zone
     zone = clock.zone or sheet.options.timezone.strip() or usual
+    if np.isnan(days_s).mean() > 0.5:  # as when a spreadsheet's dates are merged cells
+        days_s = np.asarray(pd.Series(days_s).ffill(), np.float64)
+        sheet.notes.append("Rows without a date take the date of the row above.")
+    is_numbered = column is not None and column == parts.get("hour")
     counters = [parts["interval"]] if "interval" in parts and column not in sheet.clocks else []
+    if is_numbered and np.nanmax(sheet.sample(parts["hour"]), initial=0) > 25:
+        counters.append(parts["hour"])
     if column is None and RowTimes(days_s).repeats:  # a column of any name may count the hours
-        others = [n for n in sheet.find(_NO_SERIES) if hour_label(sheet.first_cell(n))]
-        others.sort(key=lambda n: not clock_named(sheet.names[n]))
-        counters += [n for n in others if n not in parts.values()]
+        firsts = {
+            n: hour for n in sheet.find(_NO_SERIES) if (hour := hour_label(sheet.first_cell(n)))
+        }
+        counters += [n for n in sorted(firsts, key=firsts.__getitem__) if n not in parts.values()]
     for number in counters:
         if counted := numbered_through_day(sheet, days_s, number):
             into_s = to_times_of_day(days_s, *counted, zone) if frame == "local" else counted[0]
             _refuse_long_days(sheet, into_s)
-            words = f"“{sheet.names[number][:40]}” is taken to number the intervals of each day."
-            sheet.notes.append(Routine(words) if number == parts.get("interval") else words)
+            name, step_s = sheet.names[number][:40], int(np.nanmin(counted[1]))
+            words = f"“{name}” is taken to number each day's intervals of {step_s // 60} minutes."
+            # A part of one day's quarter-hours looks like a whole day's hours.
+            is_sure = number == parts.get("interval") and np.nanmin(days_s) < np.nanmax(days_s)
+            sheet.notes.append(Routine(words) if is_sure else words)
             sheet.counters.append(number)
             clock = clock if clock.zone else stated_clock(sheet.table, number)
-            return RowTimes(days_s + into_s, frame, "", clock, NUMBERED, int(np.nanmin(counted[1])))
+            return RowTimes(days_s + into_s, frame, "", clock, NUMBERED, step_s)
     if not (within := _within_day(sheet)):
         return None
+    if is_numbered and within.starting == UNSAID and _count_from_one(days_s, within, zone):
+        ending = "since the hours are numbered from 1. If not, set --stamps to start"
+        sheet.notes.append(f"Each time is taken as the end of its interval, {ending}.")
+        within = replace(within, ending=ending, starting="")
     clock, lead_s = clock if clock.zone else within.clock, within.lead_s([])
     # Ignore the hour in a row without a date, which is a row of totals.
     into_s = np.where(np.isnan(days_s), np.nan, within.seconds) - lead_s
@@ -184,12 +199,24 @@ def _through_days(sheet: Sheet, days_s: Floats, frame: TimeOrigin, clock: Clock)
     _refuse_long_days(sheet, into_s)
     seconds = _move_closing_midnights(days_s + into_s + lead_s)
     stamps = replace(within, seconds=seconds, frame=frame, clock=clock)
-    return _with_start_or_end(sheet, stamps, column) if within.starting == UNSAID else stamps
+    return with_start_or_end(sheet, stamps, column) if within.starting == UNSAID else stamps
+
+
+def _count_from_one(days_s: Floats, hours: RowTimes, zone: str) -> bool:
+    """Return whether hours count from 1 although none is 24: the day is unfinished, or short."""
+    if np.nanmin(hours.seconds, initial=DAY_S) != HOUR_S:
+        return False
+    into_s = hours.seconds - HOUR_S
+    is_short_day = np.nansum(to_times_of_day(days_s, into_s, HOUR_S, zone) - into_s) > 0
+    return bool(is_short_day or np.nanmax(hours.seconds) < DAY_S - HOUR_S)
 
 
 def _refuse_long_days(sheet: Sheet, into_s: Floats) -> None:
     if np.nanmax(into_s, initial=0) >= DAY_S:
-        raise InputError(f"{sheet.where} has more than 24 hours in a day. Give its times in UTC.")
+        raise InputError(
+            f"{sheet.where} has more than 24 hours in a day. Number its hours from 1 to 24, or "
+            "give its times in UTC."
+        )
 
 
 def _move_closing_midnights(seconds: Floats) -> Floats:
@@ -225,78 +252,15 @@ def _within_day(sheet: Sheet) -> RowTimes | None:
         if np.nanmax(seconds, initial=0) >= DAY_S:
             return None
     stamps = RowTimes(seconds, "day", clock=stated_clock(sheet.table, number))
-    stamps = _with_start_or_end(sheet, stamps, number)
+    stamps = with_start_or_end(sheet, stamps, number)
     if number in sheet.clocks or "minute" not in parts:
         return stamps
     minutes_s = 60 * sheet.numbers(parts["minute"])
     if np.nanmin(seconds, initial=DAY_S) == 0 or not stamps.ending:
-        return _with_start_or_end(sheet, replace(stamps, seconds=seconds + minutes_s), number)
+        return with_start_or_end(sheet, replace(stamps, seconds=seconds + minutes_s), number)
     # Hours are numbered from 1, and minutes say where in its hour a row ends or starts.
     if len(np.unique(minutes_s[~np.isnan(minutes_s)])) > 1:
         step_s = RowTimes(minutes_s).step_s
         ends_s = minutes_s if np.nanmax(minutes_s) == HOUR_S else minutes_s + step_s
         return replace(stamps, seconds=seconds - HOUR_S + ends_s)
     return stamps
-
-
-def _written_offset_s(cell: str) -> int | None:
-    if not (found := re.search(r":.*(?:Z|([+-])(\d\d):?(\d\d))$", cell)):
-        return None
-    return int(f"{found[1]}{int(found[2]) * HOUR_S + int(found[3]) * 60}") if found[1] else 0
-
-
-def _with_start_or_end(sheet: Sheet, stamps: RowTimes, number: int | None) -> RowTimes:
-    """Decide whether the times mark the starts or the ends of intervals, and record the reason."""
-    name, cells = ("", ()) if number is None else (sheet.names[number], sheet.table.sample[number])
-    ending, starting = "", UNSAID
-    label, publisher = hour_label(cells[0]) if cells else None, sheet.publisher
-    if sheet.options.stamps != "auto":
-        starting = "as --stamps says"
-        ending = starting if sheet.options.stamps == "end" else ""
-    elif (cells and is_interval(cells[0])) or (label and label.is_range):
-        starting = "as the cells give both ends"
-    elif says(_STARTING, name):
-        starting = f"as “{name[:40]}” says"
-    elif says(ENDING, name):
-        ending = f"as “{name[:40]}” says"
-    elif label and label.is_ending:
-        ending = "as the cells say"
-    elif any(re.search(_TITLE_ENDING, title) for title in sheet.table.titles):
-        ending = "as the title says"
-    elif is_from_eia(sheet.table):
-        ending = "as EIA writes them"
-    elif publisher and publisher.ends and _end_as_usual(stamps):
-        ending = f"as is usual for {publisher.name}"
-    elif _end_at_midnight(stamps, cells):
-        ending = "since the days run to 24:00. If not, set --stamps to start"
-    elif label and stamps.frame == "day" and np.nanmin(stamps.seconds, initial=DAY_S) == HOUR_S:
-        ending = "since the hours are numbered from 1. If not, set --stamps to start"
-    elif publisher is ERCOT and says("^delivery ?hour$", name) and "0" not in cells:
-        ending = "as is usual for ERCOT"
-    if ending and not np.nansum((stamps.seconds + 60) % 300):  # 00:14 is a quarter's last minute
-        return replace(stamps, seconds=stamps.seconds + 60, ending=ending)
-    return replace(stamps, ending=ending, starting="" if ending else starting)
-
-
-def _end_as_usual(stamps: RowTimes) -> bool:
-    """Return whether the times of a publisher that stamps ends can be ends: none starts a day."""
-    return stamps.step_s < HOUR_S and bool(np.nanmin(stamps.seconds) % DAY_S)
-
-
-def _end_at_midnight(stamps: RowTimes, cells: tuple[str, ...]) -> bool:
-    """Return whether the rows start one step after a midnight and end on a midnight."""
-    known, step_s = stamps.seconds[~np.isnan(stamps.seconds)], stamps.step_s
-    if len(known) < 3 or step_s > HOUR_S:
-        return False
-    if stamps.frame == "day":
-        return bool(known.min() == step_s and known.max() >= DAY_S)
-    at_24 = sum(bool(re.search(r"[ T]24:00", cell)) for cell in cells)
-    if at_24 > 1 or (at_24 and not any(" 00:00" in cell for cell in cells)):
-        return True
-    first, last = known.min(), known.max()
-    offset_s = (cells and _written_offset_s(cells[0])) or 0
-    if offset_s and first % DAY_S == 0:
-        return False  # whole days of UTC, written in local time
-    # With an offset, the clock may have changed between the first row and the last.
-    lasts = last + offset_s + np.array([0, -HOUR_S, HOUR_S] if offset_s else [0])
-    return bool(0 < (first + offset_s) % DAY_S <= step_s and (lasts % DAY_S == 0).any())

@@ -29,8 +29,8 @@ _PARTS = {
     "fraction": r"^time( of day)?$",
 }
 _LABEL = re.compile(
-    r"(?i)(?:(?P<ending>he|hour ?_?ending)|hb|h|hr|hour|stunde)?[ _]?(?P<hour>\d{1,3})(?:\.0)?"
-    r" ?(?P<again>[bx*]?)a?(?:[ _-]*q(?P<quarter>[1-4])| ?[-–] ?(?P<until>\d\d?))?"
+    r"(?i)(?:(?P<ending>he|hour ?_?ending)|hb|h|hr|hour|stunde|q)?[ _]?(?P<hour>\d{1,3})(?:\.0)?"
+    r" ?(?P<again>[bx*]?)a?(?:[ _-]*q(?P<quarter>[1-4])| ?[-–] ?(?P<until>\d\d?)(?: ?uhr)?)?"
 )
 _STEPS_S = np.array([HOUR_S, 1800, 900, 300])
 
@@ -67,7 +67,8 @@ def part_columns(sheet: Sheet) -> dict[str, int]:
         found = [
             n
             for n in sheet.find(pattern)
-            if sheet.kinds[n] == "number" or (part == "hour" and hour_label(sheet.first_cell(n)))
+            if sheet.kinds[n] == "number"
+            or (part in ("hour", "interval") and hour_label(sheet.first_cell(n)))
         ]
         if found:
             parts[part] = min(found, key=lambda n: says(ENDING, sheet.names[n]))
@@ -79,7 +80,10 @@ def hours_and_quarters(sheet: Sheet, number: int) -> tuple[Floats, Floats]:
     cells = sheet.labels(number)
     labels = [hour_label(text) for text in cells.categories]
     if sheet.kinds[number] == "number" and not any(label and label.is_repeat for label in labels):
-        return sheet.numbers(number), np.zeros(len(cells))
+        hours = sheet.numbers(number)
+        if np.nanmax(hours, initial=0) <= 1 and np.nansum(hours % 1):  # fractions of a day
+            hours = hours * 24
+        return hours, np.zeros(len(cells))
     read = np.array([label[:2] if label else (np.nan, 0) for label in labels], np.float64)
     return read[cells.codes, 0], read[cells.codes, 1]
 
@@ -92,15 +96,16 @@ def numbered_through_day(sheet: Sheet, days_s: Floats, number: int) -> tuple[Flo
     """
     hours, quarters = hours_and_quarters(sheet, number)
     hours = hours + 0 * days_s  # NaN in a row of totals
-    if quarters.any() or (first := np.nanmin(hours, initial=2)) not in (0, 1):
+    if quarters.any():
         return None
+    first = int(np.nanmin(hours, initial=1) != 0)
     counts = pd.Series(hours - first + 1).groupby(days_s)
     most, distinct = counts.max(), counts.nunique().to_numpy()
     fits = np.abs(np.outer(most, _STEPS_S) - DAY_S) <= HOUR_S
     whole = fits.any(axis=1) & (distinct > 0.9 * most.to_numpy())
     steps_s = pd.Series(np.where(whole, _STEPS_S[fits.argmax(axis=1)], np.nan), most.index)
     steps_s = steps_s.cummin().ffill().bfill()  # markets' intervals have only ever got shorter
-    if not whole.any() and says(r"^(settlement|trading) ?period$", sheet.names[number]):
+    if says(r"^(settlement|trading) ?period$", sheet.names[number]) and most.max() <= 50:
         steps_s[:] = 1800
     step_s = np.asarray(steps_s.reindex(days_s), np.float64)
     into_s = (hours - first) * step_s
@@ -114,7 +119,7 @@ def with_intervals_of_hour(sheet: Sheet, stamps: RowTimes, hours: int | None) ->
     if hours is not None and label and label.quarter:
         counts, per_hour = hours_and_quarters(sheet, hours)[1], 4
     elif number is not None and not np.nansum(stamps.seconds % HOUR_S):
-        counts = sheet.numbers(number) + 0 * stamps.seconds  # NaN in a row of totals
+        counts = hours_and_quarters(sheet, number)[0] + 0 * stamps.seconds  # NaN in a row of totals
         counts = counts + (np.nanmin(counts, initial=1) == 0)
         per_hour = int(np.nanmax(counts, initial=0))
         pairs = pd.DataFrame({"time": stamps.seconds, "count": counts}).drop_duplicates()

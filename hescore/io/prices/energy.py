@@ -36,6 +36,7 @@ _IN_DOLLARS = r"\b(lmp|lbmp|spp)\b|settlement ?point|locational marginal"
 # A price this large marks a missing value. Europe's exchanges clear between −500 and 4,000, and
 # ERCOT's cap was 9,000.
 _MARKER_FROM = 99_999
+_LOWEST_PEAK = 2  # prices that stay below this look like prices per kWh
 
 
 @naming_keywords
@@ -133,6 +134,11 @@ def load_energy_prices(
         notes.append(f"Each price holds for {np.median(length_s) / HOUR_S:g} hours.")
     notes += price_rows.gap_notes(prices, zone)
     per_mwh = prices["per_mwh"].to_numpy(np.float64)
+    if len(per_mwh) > 1 and 0 < np.abs(per_mwh).max() < _LOWEST_PEAK:
+        notes.append(
+            f"No price reaches {_LOWEST_PEAK} per MWh. If they are per kWh, add that unit to the "
+            "column's name, as in “price (EUR/kWh)”."
+        )
     return EnergyPrices(
         start_s, length_s, per_mwh, found.name, found.synthetic, tuple(notes), currency, zone
     )
@@ -195,7 +201,7 @@ def _offered_columns(sheet: Sheet) -> list[int]:
             "regulation prices."
         )
     other = r"\b([mkg]wh?|hz|load|demand|output|generation|reg ?[ad]|frequency|temp\w*)\b"
-    unnamed = [n for n in plain if re.search(r"(?i)/ ?[km]wh", sheet.table.header[n])]
+    unnamed = [n for n in plain if re.search(r"(?i)(/|per)[ _]?[km]w", sheet.table.header[n])]
     unnamed = unnamed or [n for n in plain if not says(other, sheet.table.header[n])]
     if not unnamed or not (sheet.clocks or part_columns(sheet)):
         header = list(filter(None, sheet.table.header))

@@ -6,11 +6,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from hescore.clocks.intervals import RowTimes
+from hescore.clocks.intervals import DAY_S, RowTimes
 from hescore.clocks.timestamps import NO_TIME
 from hescore.errors import InputError
+from hescore.io.hourly.interval_ends import UNSAID
 from hescore.io.hourly.nodes import NodeChoice
-from hescore.io.hourly.row_times import UNSAID, find_row_times, on_publishers_clock, row_starts
+from hescore.io.hourly.row_times import find_row_times, on_publishers_clock, row_starts
 from hescore.io.hourly.sheet import Sheet
 from hescore.model.periods import means_within
 from hescore.model.windows import HOUR_S
@@ -82,7 +83,8 @@ def dated_row_times(sheet: Sheet, wanted: str) -> RowTimes:
             f"{sheet.where} has no column of dates and times that can be read. Keep "
             "datetime_beginning_utc, or write each interval's start like 2024-08-01 13:00."
         )
-    if stamps.starting == UNSAID and np.nanmin(stamps.seconds) % HOUR_S:  # perhaps an end
+    whole_s = HOUR_S if stamps.frame == "utc" else DAY_S
+    if stamps.starting == UNSAID and np.nanmin(stamps.seconds) % whole_s:  # perhaps an end
         sheet.notes.append(f"Each time is taken as the start of its interval, {UNSAID}.")
     return on_publishers_clock(sheet, stamps)
 

@@ -51,6 +51,7 @@ def counter_column(sheet: Sheet) -> int | None:
 def choose_column(sheet: Sheet) -> int:
     """Return the column that the user names, or else the only one that can be the output."""
     times = {*sheet.clocks, *sheet.counters, *part_columns(sheet).values(), counter_column(sheet)}
+    times -= set(sheet.find("^q$"))  # which may be heat, as well as a quarter
     times |= set(sheet.find(r"^(hour|time) (of (the )?\w+|ending|beginning|number)$"))
     offered = [
         sheet.names[n] for n in range(len(sheet.names)) if n not in times and _has_numbers(sheet, n)

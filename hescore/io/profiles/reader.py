@@ -14,8 +14,9 @@ from hescore.clocks.zones import zone_of
 from hescore.errors import InputError
 from hescore.io.arguments import Source, naming_keywords, to_options, to_paths
 from hescore.io.hourly.file_tables import read_tables
+from hescore.io.hourly.interval_ends import UNSAID
 from hescore.io.hourly.nodes import NodeChoice, rows_of_node
-from hescore.io.hourly.row_times import UNSAID, find_row_times, on_publishers_clock, row_starts
+from hescore.io.hourly.row_times import find_row_times, on_publishers_clock, row_starts
 from hescore.io.hourly.sheet import Sheet
 from hescore.io.options import PROFILE_KEYS, ReadOptions
 from hescore.io.profiles.columns import WANTED, choose_column

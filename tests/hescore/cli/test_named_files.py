@@ -83,3 +83,10 @@ def test_stored_prices_on_an_assumed_clock_are_warned_of_in_another(hes, command
 
     assert "was read in America/New_York, but it is used in Europe/Berlin" in said()
     assert "was read in" not in said("--timezone", "Europe/Berlin")
+
+
+def test_quotes_and_the_home_folder_are_understood_without_a_shell(hes, tmp_path, monkeypatch):
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    plain = hes.json(*bid("my pv.csv --column 3 --scale 38"))["bid_mw"]
+    assert hes.json(*bid('"~/my pv.csv --column 3 --scale 38"'))["bid_mw"] == plain

@@ -33,6 +33,10 @@ PARTS = {
     "hour and interval": ("15min", lambda t: {"Trade Hour": t.hour + 1, "Q": t.minute // 15 + 1}),
     "hour and twelfth": ("5min", lambda t: {"Hour": t.hour + 1, "Interval": t.minute // 5 + 1}),
     "both from 0": ("15min", lambda t: {"Hour": t.hour, "Quarter": t.minute // 15}),
+    "named quarters": (
+        "15min",
+        lambda t: {"Hour": t.hour, "Q": [f"Q{m // 15 + 1}" for m in t.minute]},
+    ),
     "time and interval": ("15min", lambda t: {"T": t.strftime("%H:00"), "Q": t.minute // 15 + 1}),
     "ranges": ("h", lambda t: {"Hours": [f"{h:02}\xa0-\xa0{(h + 1) % 24:02}" for h in t.hour]}),
     "short ranges": ("h", lambda t: {"Stunde": [f"{h}-{h + 1}" for h in t.hour]}),
@@ -205,3 +209,43 @@ def test_a_zone_is_found_inside_its_columns_name(save, name):
     times = days("2024-07-15", "UTC", "h")
     table = pd.DataFrame({"time": times, name.replace("3", "4"): 1.5, name: values(times)})
     is_read(read_energy_prices(save(table), node="se3"), times)
+
+
+def numbered(times, name="Hour"):
+    return pd.DataFrame({"Date": times.date, name: through_day(times), "EUR/MWh": values(times)})
+
+
+@pytest.mark.parametrize(("name", "step"), [("Hour", "h"), ("Period", "15min"), ("Hour", "15min")])
+def test_numbered_rows_newest_first_through_the_autumn_change(save, name, step):
+    times = days("2024-10-26", BERLIN, step)
+    is_read(read_energy_prices(save(numbered(times, name)[::-1])), times)
+
+
+def test_a_day_with_23_numbered_hours_counts_from_one_only_in_spring(save):
+    spring = days("2024-03-31", BERLIN, "h", 1)
+    is_read(read_energy_prices(save(numbered(spring))), spring)
+    summer = days("2024-07-15", BERLIN, "h", 1)[1:]
+    is_read(read_energy_prices(save(numbered(summer))), summer)
+
+
+@pytest.mark.parametrize("rows", [slice(24), slice(16, 40)])
+def test_a_part_of_a_days_settlement_periods(save, rows):
+    times = days("2024-07-15", "Europe/London", "30min", 1)
+    table = numbered(times, "Settlement Period")[rows].assign(**{"EUR/MWh": values(times[rows])})
+    is_read(read_energy_prices(save(table)), times[rows])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda t: t.assign(Date=t["Date"].mask(t["Hour"] > 1)),
+        lambda t: t.assign(Hour=t["Hour"] / 24),
+        lambda t: pd.DataFrame({"Trade date": t["Date"] - pd.Timedelta(days=1), **t}).rename(
+            columns={"Date": "Delivery date"}
+        ),
+    ],
+    ids=["merged dates", "hours as fractions of a day", "a trade date first"],
+)
+def test_as_people_keep_prices_in_a_workbook(save, change):
+    times = days("2024-07-15", BERLIN, "h")
+    is_read(read_energy_prices(save(change(numbered(times)), suffix="xlsx")), times)

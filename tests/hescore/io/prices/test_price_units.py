@@ -30,6 +30,11 @@ def plain(name, **others):
         ("Price NOK (øre/kWh)", "NOK", 10),
         ("Price (kr/kWh)", "crowns", 1000),
         ("Price (p/kWh)", "GBP", 10),
+        ("Price (GBp/kWh)", "GBP", 10),
+        ("kWh-Preis in ct", "EUR", 10),
+        ("SEK_per_kWh", "SEK", 1000),
+        ("Preis brutto/kWh (EUR)", "EUR", 1000),
+        ("Price DA/MWh", None, 1),
         ("Price (pence per kWh)", "GBP", 10),
         ("Preis in ct/kWh", "EUR", 10),
         ("Preis (Cent pro kWh)", None, 10),
@@ -127,3 +132,41 @@ def test_other_reserves_are_refused_by_name(save, read, reserve):
     with pytest.raises(InputError, match=f"results for {reserve}"):
         read(save(table))
     assert recognise(save(table)) == "prices"
+
+
+@pytest.mark.parametrize(
+    ("title", "name", "currency", "factor", "zone"),
+    [
+        ("Battery: 500 kWh at $300/kWh", "LMP", "USD", 1, "America/New_York"),
+        ("Retail tariff 12 c/kWh", "price", None, 1, "America/New_York"),
+        ("Prices 2024 in ct/kWh", "price", "EUR", 10, "Europe/Berlin"),
+        ("Author: RON", "price", None, 1, "America/New_York"),
+        ("Prices in RON", "price", "RON", 1, "America/New_York"),
+        ("EPEX SPOT GB", "Price (GBP/MWh)", "GBP", 1, "Europe/London"),
+        ("Benchmark: Nord Pool", "total_lmp_da", "USD", 1, "America/New_York"),
+        ("PJM against ERCOT", "price", None, 1, "America/New_York"),
+    ],
+)
+def test_a_title_counts_only_where_it_describes_the_prices(
+    tmp_path, title, name, currency, factor, zone
+):
+    path = tmp_path / "spot.csv"
+    path.write_text(f"{title}\n{plain(name).to_csv(index=False)}")
+    prices = read_energy_prices(path)
+    assert (prices.currency, prices.mean_price, prices.timezone) == (currency, 2.5 * factor, zone)
+
+
+def test_a_volumes_unit_does_not_scale_the_price(save):
+    assert read_energy_prices(save(plain("price", Volume=7, Unit="kWh"))).mean_price == 2.5
+    assert read_energy_prices(save(plain("price", Currency="EUR", Unit="kWh"))).mean_price == 2500
+
+
+def test_thousands_are_not_taken_as_whole_units(save):
+    with pytest.raises(AmbiguityError, match="kEUR"):
+        read_energy_prices(save(plain("Price (kEUR/MWh)")))
+
+
+def test_prices_as_small_as_those_per_kwh_are_noted(save):
+    for price, is_noted in ((0.25, True), (2.5, False)):
+        notes = read_energy_prices(save(plain("price").assign(price=price))).notes
+        assert any("If they are per kWh" in note for note in notes) == is_noted
