@@ -1,4 +1,4 @@
-"""Time reading signal files, against python-calamine and pandas reading the same files."""
+"""Time reading signals and prices, against python-calamine and pandas reading the same files."""
 
 import argparse
 import tempfile
@@ -14,7 +14,7 @@ import xlsxwriter
 from python_calamine import CalamineWorkbook
 
 from benchmarks.harness import in_new_process, peak_memory_gb, report, seconds
-from hescore import read_signal
+from hescore import read_energy_prices, read_signal
 
 DAY_ROWS = 43_200
 
@@ -49,12 +49,19 @@ def write_year(path, year, american=False):
     pyarrow.csv.write_csv(table, path, pyarrow.csv.WriteOptions(quoting_style="none"))
 
 
+def write_prices(path):
+    """Write ten years of five-minute prices, with local times that have no offset."""
+    times = pd.date_range("2015", "2025", freq="5min", tz="US/Eastern", inclusive="left")
+    prices = (50 * samples(len(times), 0) + 50).round(2)
+    pd.DataFrame({"Price ($/MWh)": prices}, times.tz_localize(None).rename("time")).to_csv(path)
+
+
 def read_sheet(path):
     return CalamineWorkbook.from_path(path).get_sheet_by_name("Dynamic").to_python()
 
 
 def measure(read, source):
-    import hescore.io.signals.reader  # noqa: F401 (keeps the import out of the timing)
+    import hescore.io.loaders  # noqa: F401 (keeps the import out of the timing)
 
     return seconds(lambda: read(source)), peak_memory_gb()
 
@@ -76,6 +83,11 @@ def main(ten_years=True):
         in_new_process(write_workbook, workbook)
         (ours_s, _), (baseline_s, _) = in_turns(workbook, read_signal, read_sheet)
         compare("Monthly workbook", ours_s, baseline_s, "calamine")
+
+        prices = folder / "prices.csv"
+        in_new_process(write_prices, prices)
+        (ours_s, _), (baseline_s, _) = in_turns(prices, read_energy_prices, pd.read_csv)
+        compare("Ten years of five-minute prices", ours_s, baseline_s, "read_csv")
 
         years = [folder / f"{year}.csv" for year in range(2011, 2021)]
         for times in ("12-hour", "ISO"):

@@ -201,7 +201,7 @@ def _day_and_hour(before: str, has_colon: bool) -> tuple[str, int]:
     if not match:
         return "", -1
     day, hour = match[1] or "", int(match[2])
-    if span := re.fullmatch(r"([0-9]{1,4}) days?", day):
+    if day.endswith(("day", "days")) and (span := re.fullmatch(r"([0-9]{1,4}) days?", day)):
         return "", 24 * int(span[1]) + hour
     return day, -1 if day and hour > 24 else hour
 
