@@ -37,12 +37,8 @@ class NodeChoice:
 def find_node(wanted: str, nodes: Sequence[str]) -> list[str]:
     """Return the nodes whose whole name, or a part between separators, is what the user typed."""
     whole = [node for node in nodes if words(node.lower()) == words(wanted.lower())]
-    in_part = [
-        node
-        for node in nodes
-        if words(wanted.lower())
-        in map(words, (*node.lower().split("/"), *re.split(r"[/|.]", node.lower())))
-    ]
+    parts = {node: (*node.lower().split("/"), *re.split(r"[/|.]", node.lower())) for node in nodes}
+    in_part = [node for node in nodes if words(wanted.lower()) in map(words, parts[node])]
     offered = find_named(wanted, nodes)
     return (whole or in_part) if offered is None else [nodes[offered]]
 
@@ -71,8 +67,7 @@ def _rows_by_columns(
         return kept, (), ""
     sheet.columns(numbers)
     cells = pd.DataFrame({n: sheet.labels(n) for n in numbers})
-    kept = kept & (cells != "").any(axis=1).to_numpy()
-    distinct = cells[kept].drop_duplicates()
+    distinct = cells[kept & (cells != "").any(axis=1).to_numpy()].drop_duplicates()
     naming: list[int] = []
     for n in numbers:  # a column joins the name only if it tells more nodes apart
         nodes_before = len(distinct[naming].drop_duplicates()) if naming else 0
@@ -80,7 +75,7 @@ def _rows_by_columns(
         if (distinct[n] != "").any() and nodes_after > nodes_before:
             naming.append(n)
     if not naming:
-        return np.array(True), (), ""
+        return kept, (), ""
     rows = {_SEPARATOR.join(filter(None, row)): row for row in distinct[naming].to_numpy().tolist()}
     chosen = list(rows)
     if wanted := sheet.options.node.strip():

@@ -79,6 +79,9 @@ def test_smard_in_german_through_a_clock_change(save, day):
         lmps(),
         lmps(market="da"),
         pd.concat([lmps(), lmps(more=50).assign(row_is_current=False)]),
+        pd.concat([lmps(), lmps(more=50).assign(row_is_current=False)]).drop(
+            columns=["pnode_id", "pnode_name"]
+        ),
         pd.DataFrame({"Interval Start": HOURS, "Location": "A", "LMP": PRICES, "Energy": 9}),
         pd.DataFrame({"Time": HOURS, "Location": "HB_WEST", "SPP": PRICES}),
         pd.DataFrame({"Date": "2024-07-16", "Hour": range(24), "DA": PRICES}),
