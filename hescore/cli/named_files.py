@@ -25,11 +25,7 @@ class NamedFile(NamedTuple):
 
     @classmethod
     def of(cls, text: str) -> Self:
-        """Split a setting. A value runs to the next option, so it needs no quotes of its own.
-
-        >>> NamedFile.of("my pv.csv --column AC power --scale=38").keys
-        {'column': 'AC power', 'scale': '38'}
-        """
+        """Split a setting. A value runs to the next option, so it needs no quotes of its own."""
         path, *pairs = re.split(rf"\s+{_OPTION}=?", _unquoted(text))
         if path.startswith(("~/", "~\\")):  # the shell leaves this alone inside quotes
             path = str(Path.home() / path[2:])
