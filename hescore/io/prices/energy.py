@@ -150,12 +150,12 @@ def _read_sheet(sheet: Sheet, limit: RowLimit) -> PriceRows:
     stamps = price_rows.dated_row_times(sheet, _WANTED)
     offered = [n for n in offered if n not in sheet.counters] or offered
     zones = {_zone_of(sheet.names[n]): n for n in offered} if len(offered) > 1 else {}
-    kept = price_rows.current_rows(sheet, np.array(True))
+    kept = current = price_rows.current_rows(sheet, np.array(True))
     for number in sheet.find(r"^lmp type$"):  # CAISO has a row for each part of the price
         kept = kept & price_rows.cells_matching(sheet.labels(number), "^lmp$")
     kept, nodes, node = rows_of_node(sheet, kept, stamps)
     if len(zones) == len(offered) and (len(nodes) < 2) and _are_zones(sheet, zones):
-        kept, nodes, node = np.array(True), tuple(zones), _choose_zone(sheet, list(zones))
+        kept, nodes, node = current, tuple(zones), _choose_zone(sheet, list(zones))
         offered = [zones[node]] if node else offered
     elif len(offered) > 1:
         names = [sheet.names[n] for n in offered]

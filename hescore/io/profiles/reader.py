@@ -173,8 +173,6 @@ def _read_sheet(sheet: Sheet) -> _TableProfile:
     stamps = find_row_times(sheet, WANTED)
     number = choose_column(sheet)
     values, scale = sheet.numbers(number), scale_of(sheet, number)
-    if stamps and stamps.starting == UNSAID and says(_OPEN_METEO, sheet.names[number]):
-        stamps, values = _of_interval_before(sheet, stamps, values)
     if stamps and sheet.publisher and sheet.publisher.has_profiles:
         stamps = on_publishers_clock(sheet, stamps)
     if stamps is None or not (sheet.options.node or (stamps.frame != "day" and stamps.repeats)):
@@ -193,7 +191,7 @@ def _of_interval_before(sheet: Sheet, stamps: RowTimes, values: Floats) -> tuple
     The last interval of the days that were asked for then has no row, and repeats the day before.
     """
     seconds, end_s = stamps.seconds, np.nanmax(stamps.seconds) + stamps.step_s
-    if not sheet.options.node and len(day_before := values[seconds == end_s - DAY_S]) == 1:
+    if len(day_before := values[seconds == end_s - DAY_S]) == 1:
         seconds, values = np.append(seconds, end_s), np.append(values, day_before)
         sheet.notes.append(Routine("The last interval has no row, and repeats the day before."))
     ending = "since Open-Meteo's radiation is the mean of the interval before"
@@ -203,6 +201,8 @@ def _of_interval_before(sheet: Sheet, stamps: RowTimes, values: Floats) -> tuple
 def _read_rows(
     sheet: Sheet, stamps: RowTimes | None, values: Floats, number: int, scale: float
 ) -> _TableProfile:
+    if stamps and stamps.starting == UNSAID and says(_OPEN_METEO, sheet.names[number]):
+        stamps, values = _of_interval_before(sheet, stamps, values)
     if stamps and stamps.starting:
         words = f"Each time is taken as the start of its interval, {stamps.starting}."
         matters = stamps.starting == UNSAID and stamps.step_s >= HOUR_S / 2

@@ -151,3 +151,15 @@ def test_xml_is_refused_by_name(hes):
 )
 def test_a_title_shows_that_a_table_holds_prices(name):
     assert recognise([case(name)]) == "energy-prices"
+
+
+@pytest.mark.parametrize("node", ["", "Roof"])
+def test_radiation_covers_its_last_hour_beside_a_column_of_places(save, node):
+    times = pd.date_range("2024-07-15", periods=48, freq="h", tz="UTC", name="time")
+    table = pd.DataFrame({"location": "Roof", "shortwave_radiation": 2.0 * times.hour + 1}, times)
+    path = save(pd.concat([table[:20], table]), "weather.csv")  # two downloads that overlap
+    profile = hescore.read_profile(path, scale=100, node=node)
+    assert profile.on_clock("UTC", 2024)["2024-07-16 22:00":"2024-07-16 23:00"].tolist() == [
+        0.47,
+        0.01,
+    ]

@@ -169,3 +169,9 @@ def test_python_takes_the_options_that_the_notes_name(save):
     assert read_energy_prices(path).start_s.tolist() == seconds(HOURS)
     assert (read_energy_prices(path, stamps="end").start_s + 3600).tolist() == seconds(HOURS)
     assert (read_energy_prices(path, daylight="no").start_s - 3600).tolist() == seconds(HOURS)
+
+
+def test_superseded_rows_are_left_out_of_a_column_for_each_zone(save):
+    table = plain("North").assign(South=7.5, is_current=True)
+    paths = save(pd.concat([table, table.assign(North=99.5, is_current=False)]))
+    assert read_energy_prices(paths, node="North").per_mwh.tolist() == PRICES.tolist()
