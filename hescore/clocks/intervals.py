@@ -54,11 +54,17 @@ class RowTimes:
         known = self.seconds[~np.isnan(self.seconds)]
         return len(known) > 1.1 * len(np.unique(known))
 
+    @property
+    def note(self) -> str:
+        """The sentence that says whether the times are taken as starts or as ends, and why."""
+        edge = "end" if self.ending else "start"
+        return f"Each time is taken as the {edge} of its interval, {self.ending or self.starting}."
+
     def lead_s(self, notes: list[str]) -> int:
         """Return how long before its row's time each interval starts."""
         if not self.ending:
             return 0
-        notes.append(Routine(f"Each time is taken as the end of its interval, {self.ending}."))
+        notes.append(Routine(self.note))
         return min(round(self.step_s / 60) * 60, HOUR_S)
 
 
@@ -182,7 +188,8 @@ def _with_lengths(starts: RowStarts, stamps: RowTimes, lead_s: int) -> RowStarts
     usual_s = np.sort(nearby_s)[:, 2].clip(max=HOUR_S)
     moves_s = np.append(moves_s, usual_s[-1])
     length_s[timed] = np.where(moves_s < 1.5 * usual_s, moves_s, usual_s)[places]
-    start_s[timed] += lead_s and lead_s - length_s[timed]
+    if lead_s:  # the start was put one usual step before the end, and not the row's own length
+        start_s[timed] += lead_s - length_s[timed]
     return replace(starts, start_s=start_s, length_s=length_s)
 
 

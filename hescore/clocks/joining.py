@@ -15,6 +15,10 @@ from hescore.errors import AmbiguityError, InputError
 from hescore.support.arrays import Floats
 
 
+class OverlapError(InputError):
+    """Two files or sheets have different samples for the same time."""
+
+
 @dataclass(frozen=True)
 class Recording:
     """Evenly spaced samples as they were recorded, with NaN for a missing one."""
@@ -141,7 +145,7 @@ def _overlay(
         if len(clashes := np.flatnonzero(disagree(joined, added))):
             time_us = piece.start_us + int(clashes[0]) * step_us
             time_us += offset_us(time_us, zone) if piece.timeline == "utc" else 0
-            raise InputError(
+            raise OverlapError(
                 f"{latest} and {piece.where} overlap and disagree, first at {format_time(time_us)} "
                 f"({joined[clashes[0]]:g} and {added[clashes[0]]:g}). Leave one of them out, or "
                 "cut it so that they do not overlap."

@@ -134,7 +134,7 @@ def on_timeline(
     notes: list[str],
     wall_clock: bool = False,
 ) -> tuple[Ints, Floats, Timeline]:
-    """Return the times and values of the rows that have a time, and what those times count in."""
+    """Drop the rows without a time. Return the times, the values and the clock they are on."""
     stamps = times.values_us
     if not (known := stamps != NO_TIME).all():
         stamps, values = stamps[known], values[known]

@@ -163,7 +163,7 @@ def _outputs(sheet: Sheet) -> list[int]:
 
 
 def _is_meter(sheet: Sheet, small: bool) -> bool:
-    """Return whether a table of fast samples has a plant's output, and nothing to be a signal."""
+    """Return whether a table of fast samples has a plant's output, but no column for a signal."""
     outputs, header = _outputs(sheet), sheet.table.header
     signals = [
         n for n, name in enumerate(header) if role_of(name) == "signal" or says(_VALUE, name)

@@ -33,7 +33,10 @@ class Likeness(NamedTuple):
 
 
 def stretch_starts(usable: Ints, length: int, most: int = _MOST_STRETCHES) -> Ints:
-    """Return the starts of evenly spread stretches, within the spans (rows) of usable samples."""
+    """Return the first samples of at most ``most`` stretches of ``length``, spread over the log.
+
+    Each row of ``usable`` is the start and the end of a span without gaps, which no stretch leaves.
+    """
     starts = [np.arange(first, stop - length + 1, length) for first, stop in usable.tolist()]
     every = np.concatenate([np.empty(0, dtype=np.int64), *starts])
     return every[np.unique(np.linspace(0, len(every) - 1, min(most, len(every))).astype(np.int64))]
@@ -92,7 +95,10 @@ def far_lag_s(signal: Floats, step_s: float, output: Floats, output_step_s: floa
 
 
 def by_period(asked_mw: Floats, given_mw: Floats) -> tuple[Floats, Floats]:
-    """Return the correlation of each row of outputs with its row of requests, and the slope."""
+    """Return each period's correlation of output with request, and the MW given per MW asked.
+
+    Both arguments have a row of samples for each period.
+    """
     asked, given = (np.nan_to_num(x - np.nanmean(x, axis=1)[:, None]) for x in (asked_mw, given_mw))
     product, own, other = (
         np.einsum("ps,ps->p", *pair) for pair in ((asked, given), (asked, asked), (given, given))

@@ -38,7 +38,7 @@ def with_reachable_default(site: Plant, operation: Operation, given: Collection[
 
 
 def holds(plant: Plant, basepoint_mw: float) -> bool:
-    """Say whether the generator and the load can hold a basepoint."""
+    """Return whether the generator and the load can hold a basepoint without the battery."""
     least, most = plant.range_mw
     return least - _ROUNDING_MW <= basepoint_mw <= most + _ROUNDING_MW
 

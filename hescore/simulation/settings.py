@@ -180,7 +180,7 @@ class Operation(Declared):
 
     @property
     def ramp_reach_mw(self) -> float:
-        """How far the plant ramp lets the output move in the time that the market allows."""
+        """The MW by which the plant's output can ramp within the market's response time."""
         return (self.plant_ramp_mw_per_min or math.inf) * self.venue.reach_s / 60
 
     @property

@@ -36,11 +36,15 @@ class NodeChoice:
 
 def find_node(wanted: str, nodes: Sequence[str]) -> list[str]:
     """Return the nodes whose whole name, or a part between separators, is what the user typed."""
-    whole = [node for node in nodes if words(node.lower()) == words(wanted.lower())]
-    parts = {node: (*node.lower().split("/"), *re.split(r"[/|.]", node.lower())) for node in nodes}
-    in_part = [node for node in nodes if words(wanted.lower()) in map(words, parts[node])]
-    offered = find_named(wanted, nodes)
-    return (whole or in_part) if offered is None else [nodes[offered]]
+    if (offered := find_named(wanted, nodes)) is not None:
+        return [nodes[offered]]
+    typed = words(wanted.lower())
+
+    def is_part_of(node: str) -> bool:
+        return typed in map(words, (*node.split("/"), *re.split(r"[/|.]", node)))
+
+    whole = [node for node in nodes if words(node.lower()) == typed]
+    return whole or [node for node in nodes if is_part_of(node.lower())]
 
 
 def rows_of_node(

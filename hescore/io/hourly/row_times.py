@@ -59,7 +59,10 @@ def find_row_times(sheet: Sheet, wanted: str, *, dated: bool = False) -> RowTime
 
 
 def on_publishers_clock(sheet: Sheet, stamps: RowTimes) -> RowTimes:
-    """Give the times their publisher's usual clock, if neither the file nor the user names one."""
+    """Assume the time zone in which the table's publisher usually writes, such as ERCOT's Chicago.
+
+    A zone that the file states, or that the user gives, is kept.
+    """
     if not sheet.publisher or stamps.clock.zone or sheet.options.timezone.strip():
         return stamps
     clock = sheet.publisher.clock
@@ -162,44 +165,63 @@ def _through_days(sheet: Sheet, days_s: Floats, frame: TimeOrigin, clock: Clock)
     if np.isnan(days_s).mean() > 0.5:  # as when a spreadsheet's dates are merged cells
         days_s = np.asarray(pd.Series(days_s).ffill(), np.float64)
         sheet.notes.append("Rows without a date take the date of the row above.")
-    is_numbered = column is not None and column == parts.get("hour")
-    counters = [parts["interval"]] if "interval" in parts and column not in sheet.clocks else []
-    if is_numbered and np.nanmax(sheet.sample(parts["hour"]), initial=0) > 25:
-        counters.append(parts["hour"])
-    if column is None and RowTimes(days_s).repeats:  # a column of any name may count the hours
-        firsts = {
-            n: hour for n in sheet.find(_NO_SERIES) if (hour := hour_label(sheet.first_cell(n)))
-        }
-        counters += [n for n in sorted(firsts, key=firsts.__getitem__) if n not in parts.values()]
-    for number in counters:
-        if counted := numbered_through_day(sheet, days_s, number):
-            into_s = to_times_of_day(days_s, *counted, zone) if frame == "local" else counted[0]
-            _refuse_long_days(sheet, into_s)
-            name, step_s = sheet.names[number][:40], int(np.nanmin(counted[1]))
-            words = f"“{name}” is taken to number each day's intervals of {step_s // 60} minutes."
-            # A part of one day's quarter-hours looks like a whole day's hours.
-            is_sure = number == parts.get("interval") and np.nanmin(days_s) < np.nanmax(days_s)
-            sheet.notes.append(Routine(words) if is_sure else words)
-            sheet.counters.append(number)
-            clock = clock if clock.zone else stated_clock(sheet.table, number)
-            return RowTimes(days_s + into_s, frame, "", clock, NUMBERED, step_s)
+    if stamps := _from_interval_numbers(sheet, days_s, frame, clock, zone):
+        return stamps
     if not (within := _within_day(sheet)):
         return None
+    is_numbered = column is not None and column == parts.get("hour")
     if is_numbered and within.starting == UNSAID and _count_from_one(days_s, within, zone):
         ending = "since the hours are numbered from 1. If not, set --stamps to start"
-        sheet.notes.append(f"Each time is taken as the end of its interval, {ending}.")
         within = replace(within, ending=ending, starting="")
+        sheet.notes.append(within.note)
     clock, lead_s = clock if clock.zone else within.clock, within.lead_s([])
     # Ignore the hour in a row without a date, which is a row of totals.
     into_s = np.where(np.isnan(days_s), np.nan, within.seconds) - lead_s
-    if np.nanmax(into_s, initial=0) > 2 * DAY_S and "day" in " ".join(parts):  # hours of the year
-        into_s %= DAY_S
+    if np.nanmax(into_s, initial=0) > 2 * DAY_S and parts.keys() & {"day", "day of year"}:
+        into_s %= DAY_S  # the hours count through the year
     if frame == "local" and column not in sheet.clocks:
         into_s = to_times_of_day(days_s, into_s, within.step_s, clock.zone or zone)
     _refuse_long_days(sheet, into_s)
     seconds = _move_closing_midnights(days_s + into_s + lead_s)
     stamps = replace(within, seconds=seconds, frame=frame, clock=clock)
     return with_start_or_end(sheet, stamps, column) if within.starting == UNSAID else stamps
+
+
+def _from_interval_numbers(
+    sheet: Sheet, days_s: Floats, frame: TimeOrigin, clock: Clock, zone: str
+) -> RowTimes | None:
+    """Read the times from a column that numbers each day's intervals, such as 1 to 96, if any."""
+    for number in _possible_counters(sheet, days_s):
+        if not (counted := numbered_through_day(sheet, days_s, number)):
+            continue
+        into_s, steps_s = counted
+        if frame == "local":
+            into_s = to_times_of_day(days_s, into_s, steps_s, zone)
+        _refuse_long_days(sheet, into_s)
+        name, step_s = sheet.names[number][:40], int(np.nanmin(steps_s))
+        words = f"“{name}” is taken to number each day's intervals of {step_s // 60} minutes."
+        # A part of one day's quarter-hours looks like a whole day's hours.
+        has_days = np.nanmin(days_s) < np.nanmax(days_s)
+        is_sure = has_days and number == part_columns(sheet).get("interval")
+        sheet.notes.append(Routine(words) if is_sure else words)
+        sheet.counters.append(number)
+        clock = clock if clock.zone else stated_clock(sheet.table, number)
+        return RowTimes(days_s + into_s, frame, clock=clock, starting=NUMBERED, lone_step_s=step_s)
+    return None
+
+
+def _possible_counters(sheet: Sheet, days_s: Floats) -> list[int]:
+    """Return the columns that may number each day's intervals, the most likely first."""
+    column, parts = _hour_column(sheet), part_columns(sheet)
+    counters = [parts["interval"]] if "interval" in parts and column not in sheet.clocks else []
+    if column is None:
+        if RowTimes(days_s).repeats:  # a column of any name may count the hours
+            labels = ((n, hour_label(sheet.first_cell(n))) for n in sheet.find(_NO_SERIES))
+            firsts = {n: label for n, label in labels if label and n not in parts.values()}
+            counters += sorted(firsts, key=firsts.__getitem__)
+    elif column == parts.get("hour") and np.nanmax(sheet.sample(column), initial=0) > 25:
+        counters.append(column)
+    return counters
 
 
 def _count_from_one(days_s: Floats, hours: RowTimes, zone: str) -> bool:
@@ -242,7 +264,7 @@ def _within_day(sheet: Sheet) -> RowTimes | None:
         # Without dates, the intervals are those of a day that repeats.
         counted = numbered_through_day(sheet, 0 * sheet.numbers(number), number)
         clock = stated_clock(sheet.table, number)
-        return counted and RowTimes(counted[0], "day", "", clock, NUMBERED)
+        return counted and RowTimes(counted[0], "day", clock=clock, starting=NUMBERED)
     if number in sheet.clocks:
         seconds = _seconds(sheet.times(number))
     elif number == parts.get("hour"):

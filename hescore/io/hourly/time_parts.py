@@ -95,7 +95,7 @@ def numbered_through_day(sheet: Sheet, days_s: Floats, number: int) -> tuple[Flo
     of the days before it.
     """
     hours, quarters = hours_and_quarters(sheet, number)
-    hours = hours + 0 * days_s  # NaN in a row of totals
+    hours = np.where(np.isnan(days_s), np.nan, hours)  # a row of totals has no date
     if quarters.any():
         return None
     first = int(np.nanmin(hours, initial=1) != 0)
@@ -119,7 +119,8 @@ def with_intervals_of_hour(sheet: Sheet, stamps: RowTimes, hours: int | None) ->
     if hours is not None and label and label.quarter:
         counts, per_hour = hours_and_quarters(sheet, hours)[1], 4
     elif number is not None and not np.nansum(stamps.seconds % HOUR_S):
-        counts = hours_and_quarters(sheet, number)[0] + 0 * stamps.seconds  # NaN in a row of totals
+        is_total = np.isnan(stamps.seconds)
+        counts = np.where(is_total, np.nan, hours_and_quarters(sheet, number)[0])
         counts = counts + (np.nanmin(counts, initial=1) == 0)
         per_hour = int(np.nanmax(counts, initial=0))
         pairs = pd.DataFrame({"time": stamps.seconds, "count": counts}).drop_duplicates()

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hescore.clocks.joining import Recording, join
+from hescore.clocks.joining import OverlapError, Recording, join
 from hescore.clocks.resampling import Piece, to_piece
 from hescore.errors import AmbiguityError, InputError, WrongKindError
 from hescore.io.logs.names import PER_MW, UNIT_WORDS
@@ -122,9 +122,7 @@ def joined_output(
         pieces.clear()
     try:
         recording = join(pieces, options, name, said)
-    except InputError as error:
-        if "overlap and disagree" not in str(error):
-            raise
+    except OverlapError as error:
         if len(names := list(dict.fromkeys(record.name for record in records))) > 1:
             problem = f"The files hold several powers for the same time: {listed(names)}."
             fix = "Choose the plant's net output with --output-column."

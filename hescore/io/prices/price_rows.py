@@ -85,7 +85,7 @@ def dated_row_times(sheet: Sheet, wanted: str) -> RowTimes:
         )
     whole_s = HOUR_S if stamps.frame == "utc" else DAY_S
     if stamps.starting == UNSAID and np.nanmin(stamps.seconds) % whole_s:  # perhaps an end
-        sheet.notes.append(f"Each time is taken as the start of its interval, {UNSAID}.")
+        sheet.notes.append(stamps.note)
     return on_publishers_clock(sheet, stamps)
 
 

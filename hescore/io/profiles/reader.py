@@ -204,9 +204,8 @@ def _read_rows(
     if stamps and stamps.starting == UNSAID and says(_OPEN_METEO, sheet.names[number]):
         stamps, values = _of_interval_before(sheet, stamps, values)
     if stamps and stamps.starting:
-        words = f"Each time is taken as the start of its interval, {stamps.starting}."
         matters = stamps.starting == UNSAID and stamps.step_s >= HOUR_S / 2
-        sheet.notes.append(words if matters else Routine(words))
+        sheet.notes.append(stamps.note if matters else Routine(stamps.note))
     if stamps is None or stamps.frame == "day":
         _refuse_unread_times(sheet)
     else:
