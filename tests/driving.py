@@ -17,8 +17,10 @@ _MAIN = (
     "from dashboard.command import main; sys.exit(main())"
 )
 
+# The URL changes as soon as a link is followed, but the old page stays until the new one comes.
 SETTLED = """() => {
   if (!window.hes) return false;
+  if (document.querySelector(".page")?.dataset.path !== location.pathname) return false;
   const sections = [...document.querySelectorAll("[data-section]")].filter(hes.isShown);
   const isDone = (section) => section.answered && !section.busy;
   return sections.some((section) => section.closest(".page, #stage")) && sections.every(isDone);

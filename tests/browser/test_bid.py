@@ -143,7 +143,7 @@ def test_a_zoom_outlasts_a_change_of_plant(week):
     page.mouse.move(box["x"] + 350, box["y"] + 160, steps=4)
     page.mouse.up()
     expect(page.get_by_role("button", name="Reset zoom")).to_be_visible()
-    zoom = week.plot("score-against-bid", "plot.layout.xaxis.range")
+    zoom = week.settle().plot("score-against-bid", "plot.layout.xaxis.range")
     assert zoom[0] > 0
     assert week.enter("gen", "20").plot("score-against-bid", "plot.layout.xaxis.range") == zoom
     assert week.press("Reset zoom").plot("score-against-bid", "plot.layout.xaxis.range[0]") == 0

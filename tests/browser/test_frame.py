@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.driving import serving
+from tests.driving import SETTLED, serving
 
 
 @pytest.fixture(scope="module")
@@ -55,3 +55,13 @@ def test_a_section_that_does_not_apply_says_so_in_its_place(frame):
     assert frame.messages() == ""
     assert "for 1 MW" in frame.press("Add one").text("first")
     expect(frame.page.locator("#slot-first-notice")).to_be_hidden()
+
+
+def test_a_tab_has_not_settled_while_the_next_page_is_on_its_way(new_tab, week_url):
+    tab, held = new_tab(week_url, private=True).open("/data"), []
+    tab.page.route("**/_dash-update-component*", lambda route: held.append(route))
+    tab.page.get_by_role("link", name="Signal", exact=True).click()
+    expect(tab.page.get_by_role("heading", name="Data", level=1)).to_be_attached()
+    assert not tab.page.evaluate(SETTLED)
+    tab.page.unroute_all()  # which lets the held request go on
+    assert "synthetic" in tab.settle().text("signal-answer")
