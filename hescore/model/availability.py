@@ -182,6 +182,8 @@ class Profile(Displayed):
         name, caveats = f"“{self.name}”", []
         if from_other_years:
             caveats.append(f"{name} is from another year, so it is matched by calendar day.")
+        if self.start is not None and hours.zone is None:
+            caveats.append(f"The signal has no dates, so it is matched to {name} from 1 January.")
         if (np.minimum.reduceat(shares, firsts) < np.maximum.reduceat(shares, firsts)).any():
             caveats.append(
                 f"Each {periods.noun} has the availability of its lowest hour in {name}."
@@ -217,9 +219,7 @@ class Profile(Displayed):
         if self.start is None:
             return self._repeated(hours, instants), np.zeros(len(hours), dtype=bool)
         if hours.zone is None:
-            raise InputError(
-                f"“{self.name}” has times, but the signal has none. Date the signal, {_REPEAT}"
-            )
+            return self._from_new_year(hours), np.zeros(len(hours), dtype=bool)
         own, standard = zone_of(self.timezone or "UTC"), bool(self.standard_time)
         if self.follows_signal and str(hours.zone) != self.timezone:
             instants = self._moved_to_own_zone(instants, _zone(hours))
@@ -232,6 +232,19 @@ class Profile(Displayed):
                 then = clock_readings(instants[wanted], own, standard) + pd.DateOffset(years=shift)
                 places[wanted] = self._dated(instants_of(then, own, standard))[0]
         return places, outside & (places >= 0)
+
+    def _from_new_year(self, hours: Periods) -> Ints:
+        """Return the positions of hours without dates in the first calendar year, repeated."""
+        assert self.start is not None
+        leap_h = _DAY * self.start.is_leap_year
+        if (self.start.day_of_year, self.start.hour) != (1, 0) or len(self.values) < _YEAR + leap_h:
+            raise InputError(
+                f"“{self.name}” has times, but the signal has none. Date the signal, give a "
+                f"whole year from 1 January, {_REPEAT}"
+            )
+        places = hours.start_s // HOUR_S % _YEAR
+        places += leap_h * (places >= 59 * _DAY)  # 29 February is left out
+        return np.where(np.isnan(self.values[places]), -1, places)
 
     def _moved_to_own_zone(self, instants: pd.DatetimeIndex, zone: tzinfo) -> pd.DatetimeIndex:
         """Return the instants at which the profile's clock reads what ``zone``'s reads at these."""

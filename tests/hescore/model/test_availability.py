@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hescore import InputError, Plant, Profile, Signal, read_profile
+from hescore import InputError, Plant, Profile, Signal, optimal_bid, read_profile
 from hescore.io.library import Library
 from hescore.reports.caveats import standing_caveats
 from hescore.simulation.simulation import Simulation
@@ -103,3 +103,36 @@ def test_hours_that_follow_the_signal_need_no_zone_but_their_starts():
     profile = Profile(np.arange(24) / 100, start, follows_signal=True)
     morning = Signal(np.ones(3), 3600, pd.Timestamp("2021-07-01 08:00", tz="Europe/Berlin"))
     assert profile.shares(morning.windows()).tolist() == [0.08, 0.09, 0.1]
+
+
+def undated(days):
+    return Signal.from_array(np.resize([0.5, -0.5], days * 24 * 360), 10)
+
+
+@pytest.mark.parametrize("year", [2020, 2021])
+def test_a_signal_without_dates_meets_a_dated_year_as_it_would_a_repeating_one(tmp_path, year):
+    hours = pd.date_range(f"{year}-01-01", f"{year}-12-31 23:00", freq="h")
+    shares = np.random.default_rng(0).uniform(0.1, 1, len(hours)).round(3)
+    parts = {"Year": year, "Month": hours.month, "Day": hours.day, "Period": hours.hour + 1}
+    pd.DataFrame(parts | {"Output": shares}).to_csv(tmp_path / "wind.csv", index=False)
+    dated = read_profile(tmp_path / "wind.csv")
+    repeating = Profile(shares[(hours.month != 2) | (hours.day != 29)])
+    assert dated.start.year == year
+
+    windows = Simulation(undated(370), Plant(), Scenario().operation, dated).windows
+    np.testing.assert_allclose(dated.shares(windows), repeating.shares(windows))
+    assert dated.caveats(windows) == (
+        "The signal has no dates, so it is matched to “wind” from 1 January.",
+    )
+    first, second = (
+        optimal_bid(undated(3), Plant(), gen_profile=profile, gen_forecast="previous-day").bid_mw
+        for profile in (dated, repeating)
+    )
+    assert first == second > 0
+
+
+@pytest.mark.parametrize(("start", "hours"), [("2021-01-01", 8759), ("2021-07-01", 8760)])
+def test_a_signal_without_dates_is_refused_beside_any_other_dated_profile(start, hours):
+    profile = Profile(np.ones(hours), pd.Timestamp(start, tz=EAST))
+    with pytest.raises(InputError, match="Date the signal, give a whole year from 1 January"):
+        optimal_bid(undated(1), Plant(), gen_profile=profile)
