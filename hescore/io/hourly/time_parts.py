@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from hescore.clocks.intervals import DAY_S, HOUR_S, RowTimes
 from hescore.io.hourly.publishers import ERCOT
@@ -77,15 +78,17 @@ def part_columns(sheet: Sheet) -> dict[str, int]:
 
 def hours_and_quarters(sheet: Sheet, number: int) -> tuple[Floats, Floats]:
     """Return the hour in each cell of a column, and its quarter or 0."""
-    cells = sheet.labels(number)
-    labels = [hour_label(text) for text in cells.categories]
-    if sheet.kinds[number] == "number" and not any(label and label.is_repeat for label in labels):
-        hours = sheet.numbers(number)
-        if np.nanmax(hours, initial=0) <= 1 and np.nansum(hours % 1):  # fractions of a day
-            hours = hours * 24
-        return hours, np.zeros(len(cells))
-    read = np.array([label[:2] if label else (np.nan, 0) for label in labels], np.float64)
-    return read[cells.codes, 0], read[cells.codes, 1]
+    is_numeric = sheet.kinds[number] == "number"
+    if not (is_numeric and pa.types.is_floating(sheet.columns([number])[0].type)):
+        cells = sheet.labels(number)
+        labels = [hour_label(text) for text in cells.categories]
+        if not is_numeric or any(label and label.is_repeat for label in labels):
+            read = np.array([label[:2] if label else (np.nan, 0) for label in labels], np.float64)
+            return read[cells.codes, 0], read[cells.codes, 1]
+    hours = sheet.numbers(number)
+    if np.nanmax(hours, initial=0) <= 1 and np.nansum(hours % 1):  # fractions of a day
+        hours = hours * 24
+    return hours, np.zeros(len(hours))
 
 
 def numbered_through_day(sheet: Sheet, days_s: Floats, number: int) -> tuple[Floats, Floats] | None:

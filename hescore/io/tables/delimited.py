@@ -178,8 +178,8 @@ class _ColumnReader:
         """The number of lines in the file, or None if there is no quote below the heading."""
         with self.file.path.open("rb") as stream:
             # UTF-16 has more of these bytes than line ends, so this never skips too far.
-            below = stream.read(_HEAD_BYTES).splitlines()[self.heading.first_row :]
-            blocks = chain(below, iter(lambda: stream.read(_HEAD_BYTES), b""))
+            below = b"".join(stream.read(_HEAD_BYTES).splitlines()[self.heading.first_row :])
+            blocks = chain([below], iter(lambda: stream.read(_HEAD_BYTES), b""))
             if not any(b'"' in block for block in blocks):
                 return None
         count, last = 0, "\n"
