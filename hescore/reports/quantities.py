@@ -22,14 +22,14 @@ def megawatts(value: float) -> str:
     ('12.13 MW', '8 MW', '0.0758 MW', '1,213.46 MW')
     """
     decimals = 4 if value >= 1 or value <= 0 else 3 - math.floor(math.log10(value))
-    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".") + " MW"
+    return f"{value:z,.{decimals}f}".rstrip("0").rstrip(".") + " MW"
 
 
 def megawatts_between(first: float, word: str, second: float) -> str:
     """Join two powers with a word, and name the unit once.
 
-    >>> megawatts_between(11.9, "to", 12.5)
-    '11.9 to 12.5 MW'
+    >>> megawatts_between(11.9, "to", 12.5), megawatts_between(-1.5, "to", -0.0)
+    ('11.9 to 12.5 MW', '-1.5 to 0 MW')
     """
     return f"{megawatts(first).removesuffix(' MW')} {word} {megawatts(second)}"
 
