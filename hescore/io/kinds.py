@@ -61,7 +61,7 @@ def recognise(paths: Sequence[Path], names: Sequence[str] | None = None) -> Kind
 
 
 def has_output(path: Path, name: str) -> bool:
-    """Return whether a file has a plant's output. Only plain text is quick to look into."""
+    """Return whether a text file has a plant's output. Other formats are too slow to check."""
     is_text = path.is_file() and Path(name).suffix.lower() in (".csv", ".tsv", ".txt")
     return is_text and _recognised([path], [name]).has_output
 

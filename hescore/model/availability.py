@@ -10,7 +10,7 @@ import xxhash
 
 from hescore.clocks.zones import clock_readings, instants_of, is_fixed, zone_of
 from hescore.errors import InputError
-from hescore.model.periods import Periods, cut_at_hours, local_times
+from hescore.model.periods import Periods, cut_at_hours, local_times, local_zone
 from hescore.model.signal import checked_start, labelled
 from hescore.model.windows import HOUR_S, MARKET_TIMEZONE, Windows
 from hescore.support.arrays import Bools, Floats, Ints, read_only
@@ -222,7 +222,7 @@ class Profile(Displayed):
             return self._from_new_year(hours), np.zeros(len(hours), dtype=bool)
         own, standard = zone_of(self.timezone or "UTC"), bool(self.standard_time)
         if self.follows_signal and str(hours.zone) != self.timezone:
-            instants = self._moved_to_own_zone(instants, _zone(hours))
+            instants = self._moved_to_own_zone(instants, local_zone(hours))
         places, outside = self._dated(instants)
         last = self.start + pd.Timedelta(hours=len(self.values))
         years = np.arange(self.start.year - 1, last.year + 2)
@@ -267,18 +267,13 @@ class Profile(Displayed):
     def _repeated(self, hours: Periods, instants: pd.DatetimeIndex) -> Ints:
         """Return the positions of some hours in a repeating day or year."""
         if hours.zone is None:  # a signal without dates starts at midnight, in standard time
-            instants = instants_of(instants.tz_localize(None), _zone(hours), True)
-        zone = zone_of(self.timezone) if self.timezone else _zone(hours)
+            instants = instants_of(instants.tz_localize(None), local_zone(hours), True)
+        zone = zone_of(self.timezone) if self.timezone else local_zone(hours)
         times = clock_readings(instants, zone, bool(self.standard_time) or hours.zone is None)
         # 29 February repeats the 28th.
         day = np.asarray(times.day_of_year - 1 - (times.is_leap_year & (times.day_of_year > 59)))
         hour = times.hour if self.timezone or self.standard_time else hours.hours_of_day
         return np.asarray((day * _DAY + np.asarray(hour)) % len(self.values), dtype=np.int64)
-
-
-def _zone(periods: Periods) -> tzinfo:
-    zone = periods.zone or MARKET_TIMEZONE
-    return zone_of(zone) if isinstance(zone, str) else zone
 
 
 def hours_of(periods: Periods) -> tuple[Periods, Ints]:

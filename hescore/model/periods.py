@@ -6,6 +6,7 @@ from datetime import tzinfo
 import numpy as np
 import pandas as pd
 
+from hescore.clocks.zones import zone_of
 from hescore.errors import InputError
 from hescore.model.windows import HOUR_S, MARKET_TIMEZONE, Windows
 from hescore.support.arrays import Floats, Ints, joined_ranges, read_only
@@ -118,6 +119,12 @@ def group_means(groups: Ints, count: int, values: Floats, weights: Ints) -> Floa
     means = np.full(count, np.nan)
     np.divide(sums, totals, out=means, where=totals > 0)
     return means
+
+
+def local_zone(periods: Periods) -> tzinfo:
+    """Return the time zone of some periods, or PJM's if they have no dates."""
+    zone = periods.zone or MARKET_TIMEZONE
+    return zone_of(zone) if isinstance(zone, str) else zone
 
 
 def local_times(start_s: Ints, zone: str | tzinfo) -> pd.DatetimeIndex:

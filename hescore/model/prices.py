@@ -11,7 +11,14 @@ import xxhash
 
 from hescore.clocks.zones import IF_ANOTHER_CLOCK, standard_time, zone_of
 from hescore.errors import InputError, Problem
-from hescore.model.periods import Periods, group_means, local_times, means_by_hour, means_within
+from hescore.model.periods import (
+    Periods,
+    group_means,
+    local_times,
+    local_zone,
+    means_by_hour,
+    means_within,
+)
 from hescore.model.signal import labelled
 from hescore.model.windows import MARKET_TIMEZONE, Windows
 from hescore.support.arrays import Bools, Floats, Ints, read_only
@@ -153,7 +160,7 @@ class _ByInterval(Displayed):
         """Warn if the prices' zone was only assumed, and the periods are in another."""
         if not periods.zone or not any(IF_ANOTHER_CLOCK in note for note in self.notes):
             return []
-        zone = zone_of(periods.zone) if isinstance(periods.zone, str) else periods.zone
+        zone = local_zone(periods)
         if standard_time(zone) == standard_time(zone_of(self.timezone)):
             return []
         return [

@@ -225,7 +225,10 @@ def _possible_counters(sheet: Sheet, days_s: Floats) -> list[int]:
 
 
 def _count_from_one(days_s: Floats, hours: RowTimes, zone: str) -> bool:
-    """Return whether hours count from 1 although none is 24: the day is unfinished, or short."""
+    """Return whether a day's hours are numbered from 1, although none of them is numbered 24.
+
+    That is so if the day is unfinished, or has only 23 hours because the clock went forward.
+    """
     if np.nanmin(hours.seconds, initial=DAY_S) != HOUR_S:
         return False
     into_s = hours.seconds - HOUR_S

@@ -105,7 +105,7 @@ class Sheet:
         return self._to_times(column, self.names[number], self.first_cell(number))
 
     def day_in_title(self) -> float:
-        """Return the seconds from 1970 to the one day that the titles give for the table, or 0."""
+        """Return the date in the titles as seconds from 1970, or 0 if they have none or several."""
         titles = (title[:500] for title in self.table.titles if not re.search(OF_THE_FILE, title))
         days = list({day for title in titles for day in re.findall(_DAY, title) if is_time(day)})
         if len(days) != 1:

@@ -79,12 +79,17 @@ def part_columns(sheet: Sheet) -> dict[str, int]:
 def hours_and_quarters(sheet: Sheet, number: int) -> tuple[Floats, Floats]:
     """Return the hour in each cell of a column, and its quarter or 0."""
     is_numeric = sheet.kinds[number] == "number"
-    if not (is_numeric and pa.types.is_floating(sheet.columns([number])[0].type)):
-        cells = sheet.labels(number)
-        labels = [hour_label(text) for text in cells.categories]
-        if not is_numeric or any(label and label.is_repeat for label in labels):
-            read = np.array([label[:2] if label else (np.nan, 0) for label in labels], np.float64)
-            return read[cells.codes, 0], read[cells.codes, 1]
+    if is_numeric and pa.types.is_floating(sheet.columns([number])[0].type):
+        return _plain_hours(sheet, number)  # no cell can be a label such as “3B”
+    cells = sheet.labels(number)
+    labels = [hour_label(text) for text in cells.categories]
+    if is_numeric and not any(label and label.is_repeat for label in labels):
+        return _plain_hours(sheet, number)
+    read = np.array([label[:2] if label else (np.nan, 0) for label in labels], np.float64)
+    return read[cells.codes, 0], read[cells.codes, 1]
+
+
+def _plain_hours(sheet: Sheet, number: int) -> tuple[Floats, Floats]:
     hours = sheet.numbers(number)
     if np.nanmax(hours, initial=0) <= 1 and np.nansum(hours % 1):  # fractions of a day
         hours = hours * 24

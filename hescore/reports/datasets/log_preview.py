@@ -9,6 +9,7 @@ from hescore.model.frequency import NOMINAL_HZ
 from hescore.model.meter_log import MeterLog
 from hescore.model.signal import Signal
 from hescore.model.windows import HOUR_S, MARKET_TIMEZONE
+from hescore.reports.quantities import signed
 from hescore.support.arrays import Floats
 from hescore.support.downsampling import keep_peaks
 
@@ -20,7 +21,7 @@ def log_figures(log: MeterLog) -> list[KeyFigure]:
     low, high = np.nanmin(log.output_mw), np.nanmax(log.output_mw)
     missing = np.count_nonzero(np.isnan(log.output_mw))
     figures = [
-        KeyFigure("Output", f"{low:z,.4g} to {high:z,.4g} MW".replace("-", "−"), "as metered"),
+        KeyFigure("Output", f"{signed(low, ',.4g')} to {signed(high, ',.4g')} MW", "as metered"),
         KeyFigure("Missing", f"{missing:,}", "samples of the output"),
     ]
     if log.signal is None:

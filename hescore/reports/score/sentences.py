@@ -20,13 +20,13 @@ CAUSE_LABELS = {
 
 
 def periods_words(result: LogScore, count: int | None = None) -> str:
-    """Count periods, by default those that were scored."""
+    """Give a number of periods, as in "48 hours". By default, it is how many were scored."""
     count = result.periods if count is None else count
     return f"{count:,} {result.record.windows.noun}{'s' * (count != 1)}"
 
 
 def power_words(mw: float) -> str:
-    """Give a power that may be negative."""
+    """Give a power in MW, with a true minus sign if it is negative."""
     return megawatts(mw).replace("-", "−")
 
 
